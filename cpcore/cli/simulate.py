@@ -1,0 +1,36 @@
+"""`cpcore simulate`."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
+    """Declare the command and its options."""
+    summary = "print a simulated, labelled mock data challenge as a trigger table"
+    parser = add_parser("simulate", help=summary, description=summary)
+    parser.add_argument("--seed", type=int, metavar="N", help="picks the sample (default: 0)")
+    parser.add_argument(
+        "--injection-rate", type=float, metavar="R", help="signals per day (default: 125)"
+    )
+    parser.add_argument(
+        "--fault-size", type=float, metavar="F", help="0 (no faults) to 2 (default: 1)"
+    )
+    parser.set_defaults(run=_run)
+
+
+def _run(options: Namespace) -> tuple["pd.DataFrame", list[str]]:
+    from cpcore.studies import PipelineStudy
+    from cpcore.studies.settings import apply_setting
+
+    study = PipelineStudy()
+    for name in ("seed", "injection_rate", "fault_size"):
+        if (value := getattr(options, name)) is not None:
+            apply_setting(study, name, value, f"--{name.replace('_', '-')}")
+    return study.table, [
+        f"Simulated data: {len(study.table):,} triggers from {study.injected:,} injections "
+        "and noise."
+    ]

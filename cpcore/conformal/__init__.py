@@ -1,0 +1,1 @@
+"""Conformal prediction on plain arrays, for any number of classes."""

@@ -1,0 +1,95 @@
+"""Turn a caller's input into checked arrays. Messages count rows from 1."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+def as_floats(values: ArrayLike, name: str) -> Floats:
+    """Convert to float64, which holds every float32 exactly."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "c":
+            raise TypeError("complex numbers have no order")
+        return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of real numbers: {error}.") from None
+
+
+def refuse_rows(bad: Bools, name: str, fault: str) -> None:
+    """Raise for the first row in which `bad` holds anywhere."""
+    if bad.any():
+        row = int(np.argwhere(bad)[0][0])
+        raise ValueError(f"Row {row + 1} of {name} (index {row}) {fault}.")
+
+
+def as_alphas(alphas: ArrayLike) -> Floats:
+    """Check error rates; return shape (A,)."""
+    array = np.atleast_1d(as_floats(alphas, "alpha"))
+    if array.ndim != 1:
+        raise ValueError(f"alphas must be one-dimensional; its shape is {array.shape}.")
+    bad = ~((array >= 0) & (array <= 1))
+    if bad.any():
+        raise ValueError(f"alpha is {array[bad][0]}; it must lie between 0 and 1.")
+    return array
+
+
+def as_alpha(alpha: float) -> float:
+    """Check one error rate."""
+    if np.ndim(alpha) != 0:
+        raise ValueError(f"alpha must be one number; its shape is {np.shape(alpha)}.")
+    return float(as_alphas(alpha)[0])
+
+
+def as_p_values(p: ArrayLike) -> Floats:
+    """Check p-values of shape (m, K)."""
+    array = as_floats(p, "p")
+    if array.ndim != 2 or array.shape[1] == 0:
+        raise ValueError(f"p must have shape (rows, classes); its shape is {array.shape}.")
+    refuse_rows(~((array >= 0) & (array <= 1)), "p", "has a value that is not between 0 and 1")
+    return array
+
+
+def as_weights(weights: ArrayLike, rows: int) -> Floats:
+    """Check one finite, non-negative weight a row."""
+    array = as_floats(weights, "weights")
+    if array.shape != (rows,):
+        raise ValueError(f"weights must have shape ({rows},), one a row; it has {array.shape}.")
+    refuse_rows(~(np.isfinite(array) & (array >= 0)), "weights", "is negative or not finite")
+    with np.errstate(over="ignore"):
+        if np.isinf(array.sum()):
+            raise ValueError("weights add up to more than a float can hold; rescale them.")
+    return array
+
+
+def as_labels(labels: ArrayLike, rows: int, beside: str) -> NDArray[Any]:
+    """Check that there is one label for each of the `rows` rows of the argument `beside`."""
+    array = np.asarray(labels)
+    if array.ndim != 1:
+        raise ValueError(f"labels must be one-dimensional; its shape is {array.shape}.")
+    if len(array) != rows:
+        raise ValueError(f"{beside} has {rows} rows but labels has {len(array)}; they must match.")
+    if array.dtype.kind == "f":
+        refuse_rows(np.isnan(array), "labels", "is missing")
+    return array
+
+
+def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
+    """Give each label's position in `classes`."""
+    columns = np.full(len(labels), -1, dtype=np.intp)
+    for column, name in enumerate(classes):
+        try:
+            columns[labels == name] = column
+        except TypeError:
+            raise ValueError("labels has a missing value; every row needs a label.") from None
+    unknown = columns < 0
+    if unknown.any():
+        label = labels[unknown][:1].tolist()[0]
+        refuse_rows(unknown, "labels", f"is {label!r}, which is not in the classes {list(classes)}")
+    return columns

@@ -1,0 +1,54 @@
+"""Where measured coverage falls 95% of the time, at one alpha, with equal weights and no ties."""
+
+import numpy as np
+from scipy import special, stats
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.pool import threshold_ranks
+
+BANDS = ("beta-binomial", "binomial")
+_QUANTILES = np.array([0.025, 0.975])
+# The distribution is log-concave, so under 1e-8 of it lies this many deviations from its mean.
+_REACH = 20
+
+
+def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -> Floats:
+    """(A, 2): the band's ends, as shares of m test rows ranked in a pool of n; NaN if m = 0.
+
+    The covered count is beta-binomial (m, k, n + 1 - k), for the threshold's rank k. The
+    binomial (m, 1 - alpha) leaves out that the calibration rows vary too, and is too narrow.
+    """
+    if kind not in BANDS:
+        raise ValueError(f"The band is {kind!r}; it must be one of {', '.join(BANDS)}.")
+    if m == 0:
+        return np.full((len(alphas), 2), np.nan)
+    if kind == "binomial":
+        return np.asarray(stats.binom.ppf(_QUANTILES, m, 1 - alphas[:, None]) / m)
+    ranks = threshold_ranks(n, alphas)
+    counts = np.zeros((len(alphas), 2))
+    counts[ranks > n] = m
+    inside = (ranks > 0) & (ranks <= n)
+    if inside.any():
+        counts[inside] = _beta_binomial_quantiles(m, ranks[inside], n + 1 - ranks[inside])
+    return counts / m
+
+
+def _beta_binomial_quantiles(m: int, a: Ints, b: Ints) -> Ints:
+    # SciPy's betabinom.ppf searches one alpha at a time, which takes seconds for a curve.
+    total = a + b
+    variance = m * (a / total) * (b / total) * (total + m) / (total + 1)
+    width = min(m + 1, 2 * int(_REACH * (np.sqrt(variance.max()) + 1)))
+    first = np.clip((m * a / total).astype(np.intp) - width // 2, 0, m + 1 - width)
+    x = first[:, None] + np.arange(width)
+    log_gamma = special.gammaln(np.arange(m + total.max() + 1))
+    log_pmf = (
+        log_gamma[x + a[:, None]]
+        + log_gamma[m - x + b[:, None]]
+        - log_gamma[x + 1]
+        - log_gamma[m - x + 1]
+    )
+    cdf = np.exp(log_pmf - log_pmf.max(axis=1, keepdims=True)).cumsum(axis=1)
+    # The slack settles a cumulative probability that equals a quantile exactly.
+    below = cdf[:, None, :] < (_QUANTILES[:, None] - 1e-12) * cdf[:, None, -1:]
+    quantiles: Ints = first[:, None] + below.sum(axis=2)
+    return quantiles

@@ -1,0 +1,69 @@
+"""One pool of calibration scores, and the rank of a new score in it."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.tail import Tail
+
+
+class Pool:
+    """Calibration scores that are exchangeable with one label's test scores."""
+
+    def __init__(self, scores: Floats, weights: Floats | None, relative: bool) -> None:
+        self.size = len(scores)
+        self.effective_size = float(self.size)
+        self._unit = 1.0
+        if weights is not None and self.size:
+            if weights.any():
+                scaled = weights / weights.max()
+                self.effective_size = float(scaled.sum() ** 2 / (scaled**2).sum())
+                if relative:
+                    self._unit = float(weights.mean())
+            else:
+                self.effective_size = 0.0
+            weights = weights / self._unit
+        self._tail = Tail(scores, weights)
+
+    @property
+    def floor(self) -> float:
+        """The p-value of a score above the whole pool."""
+        return 1 / (1 + self._tail.total)
+
+    def p_values(self, scores: Floats, weights: Floats | None, uniforms: Floats | None) -> Floats:
+        """Rank test scores, breaking ties with `uniforms` if there are any."""
+        own = 1.0 if weights is None else weights / self._unit
+        rank = own + self._tail.at_least(scores)
+        if uniforms is not None:
+            above = self._tail.above(scores)
+            rank = above + uniforms * (rank - above)
+        return rank / (own + self._tail.total)
+
+    def threshold(self, alpha: float) -> float:
+        """The largest score whose p-value exceeds alpha."""
+        rank = int(_ranks(self._tail.sums, np.array([alpha]))[0])
+        if rank == 0:
+            return -math.inf
+        return math.inf if rank > self.size else float(self._tail.values[rank - 1])
+
+
+def threshold_ranks(size: int, alphas: Floats) -> Ints:
+    """``k = ceil((n + 1)(1 - alpha))`` for an unweighted pool of `size` scores."""
+    return _ranks(np.arange(size, -1, -1, dtype=np.float64), alphas)
+
+
+def _ranks(tail_sums: Floats, alphas: Floats) -> Ints:
+    # Count the attainable p-values above alpha. The ceiling itself, taken in floating point,
+    # is off by one for pairs as plain as n = 9, alpha = 0.7.
+    levels = (1 + tail_sums[::-1]) / (1 + tail_sums[0])
+    ranks: Ints = len(levels) - levels.searchsorted(alphas, "right")
+    return ranks
+
+
+def rows_needed(alpha: float) -> int:
+    """The smallest pool that can leave its label out of a set, for alpha > 0."""
+    rows = math.ceil(1 / Fraction(alpha)) - 1
+    # Sets compare the rounded 1 / (n + 1) with alpha, and it can round down onto it.
+    return rows - 1 if rows and 1 / rows <= alpha else rows

@@ -1,0 +1,22 @@
+"""Prediction sets from p-values."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpcore.conformal.arrays import Bools, Floats, as_alpha
+
+# With two classes, column 0 is the null (noise, background) and column 1 the signal.
+NOISE, SIGNAL = 0, 1
+# The four sets over those two classes, indexed by `set_codes`.
+SET_NAMES = ("empty", "noise", "signal", "both")
+
+
+def prediction_sets(p: Floats, alpha: float) -> Bools:
+    """(m, K): a label is in the set exactly when its p-value exceeds alpha."""
+    return p > as_alpha(alpha)
+
+
+def set_codes(p: Floats, alpha: float) -> NDArray[np.uint8]:
+    """(m,): each row's set over two classes, as a position in `SET_NAMES`."""
+    sets = prediction_sets(p, alpha)
+    return (sets[:, NOISE] + 2 * sets[:, SIGNAL]).astype(np.uint8)

@@ -1,0 +1,1 @@
+"""The cosmic-ray detector: a counter that reports one count a minute."""

@@ -1,0 +1,29 @@
+"""The Poisson distribution, in forms that hold up far into both tails."""
+
+import numpy as np
+from scipy import special
+
+from cpcore.conformal.arrays import Floats, Ints
+
+
+def log_pmf(counts: Ints | Floats, mean: float) -> Floats:
+    """log P(X = count)."""
+    return np.asarray(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
+
+
+def log_tail(counts: Ints, mean: float) -> Floats:
+    """log P(X >= count), finite where the probability itself would underflow."""
+    distinct, back = np.unique(counts, return_inverse=True)
+    result = np.zeros(len(distinct))
+    low, high = (distinct > 0) & (distinct <= mean), distinct > mean
+    result[low] = np.log1p(-special.pdtr(distinct[low] - 1, mean))
+    # P(X >= x) / P(X = x) is the series 1F1(1; x + 1; mean), which is near 1 out here.
+    x = distinct[high].astype(np.float64)
+    result[high] = log_pmf(x, mean) + np.log(special.hyp1f1(1.0, x + 1, mean))
+    return result[back]
+
+
+def inverse_cdf(uniforms: Floats, mean: float) -> Ints:
+    """Map numbers in [0, 1) to counts. No count falls when the mean rises."""
+    reach = int(mean + 10 * np.sqrt(mean)) + 30
+    return np.searchsorted(special.pdtr(np.arange(reach), mean), uniforms, side="right")

@@ -1,0 +1,87 @@
+"""How a two-class calibration does on labelled test rows, as tables."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.band import coverage_band
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.tail import share
+from cpcore.conformal.tally import Tally
+
+# Dividing gives the floats nearest to 0.005, 0.01, ..., which are the alphas that users type.
+ALPHAS = np.arange(200, -1, -1) / 200
+
+
+class Evaluation:
+    """Test p-values of shape (m, 2) with their true labels, sorted once for every alpha."""
+
+    def __init__(
+        self, calibration: Calibration, p: Floats, labels: Ints, weights: Floats | None = None
+    ) -> None:
+        self.calibration = calibration
+        self.weighted = weights is not None
+        self._tally = Tally(p, labels, weights)
+        self.sizes = self._tally.sizes
+
+    def at(self, alpha: float) -> pd.DataFrame:
+        """The one row of `curves` for this alpha, without the bands."""
+        return _frame(self._measure(np.array([alpha])))
+
+    def curves(self, band: str) -> pd.DataFrame:
+        """A row an alpha. Shares run from 0 to 1, and are NaN where they are shares of nothing.
+
+        alpha, promised: the error rate, and 1 - alpha.
+        coverage_all, coverage_noise, coverage_signal: the share of sets with the true label.
+        low_*, high_*: the band for each of those; NaN where none applies.
+        share_empty, share_noise, share_signal, share_both: the four sets.
+        kept, purity_kept: the rows whose set holds "signal", and the share that are signals.
+        alone, purity_alone: the same for the rows whose set is exactly {signal}.
+        """
+        columns = self._measure(ALPHAS)
+        pools, tests = self.calibration.sizes, self.sizes
+        # Only a group that has a pool of its own has a guarantee, and so a band.
+        sizes = {"all": (pools[NOISE], tests.sum())}
+        if self.calibration.mondrian:
+            sizes = {
+                "noise": (pools[NOISE], tests[NOISE]),
+                "signal": (pools[SIGNAL], tests[SIGNAL]),
+            }
+        for group in ("all", "noise", "signal"):
+            n, m = sizes[group] if group in sizes and not self.weighted else (0, 0)
+            columns[f"low_{group}"], columns[f"high_{group}"] = _band(n, m, band).T
+        return _frame(columns)
+
+    def _measure(self, alphas: Floats) -> dict[str, Floats]:
+        tally = self._tally
+        coverage, sizes = tally.coverage(alphas), tally.set_sizes(alphas)
+        singles = tally.single_labels(alphas)
+        columns = {
+            "alpha": alphas,
+            "promised": 1 - alphas,
+            "coverage_all": coverage[:, 0],
+            "coverage_noise": coverage[:, 1 + NOISE],
+            "coverage_signal": coverage[:, 1 + SIGNAL],
+            "share_empty": sizes[:, 0],
+            "share_noise": singles[:, NOISE],
+            "share_signal": singles[:, SIGNAL],
+            "share_both": sizes[:, 2],
+        }
+        picks = {"kept": tally.kept(alphas, SIGNAL), "alone": tally.alone(alphas, SIGNAL)}
+        for rule, by_truth in picks.items():
+            columns[rule] = by_truth.sum(axis=1)
+            columns[f"purity_{rule}"] = share(by_truth[:, SIGNAL], columns[rule])
+        return columns
+
+
+def _frame(columns: dict[str, Floats]) -> pd.DataFrame:
+    return pd.DataFrame(np.column_stack(list(columns.values())), columns=list(columns))
+
+
+@lru_cache(maxsize=64)
+def _band(n: int, m: int, kind: str) -> Floats:
+    # Most settings leave the numbers of rows alone, and the band depends on nothing else.
+    return coverage_band(n, m, ALPHAS, kind)

@@ -1,0 +1,52 @@
+"""A study's settings as text, for URLs, typed values and command lines."""
+
+from typing import Any
+
+import param
+
+_SWITCH = {"true": True, "1": True, "false": False, "0": False}
+_LONGEST_QUOTE = 40
+
+
+def apply_setting(owner: param.Parameterized, name: str, value: Any, shown_as: str) -> None:
+    """Set a parameter from a value or its text; else raise a ValueError that says what it takes."""
+    parameter = owner.param[name]
+    try:
+        parsed = _parse(parameter, value) if isinstance(value, str) else value
+        # Checking here, not by catching the assignment, leaves watchers' errors to surface.
+        parameter._validate(parsed)
+    except (KeyError, ValueError):
+        text = as_text(value)
+        quoted = text[:_LONGEST_QUOTE] + "…" * (len(text) > _LONGEST_QUOTE)
+        raise ValueError(f"{shown_as} is “{quoted}”; it must be {_accepts(parameter)}.") from None
+    setattr(owner, name, parsed)
+
+
+def as_text(value: Any) -> str:
+    """The shortest text from which `apply_setting` gets the value back."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def _parse(parameter: Any, text: str) -> Any:
+    text = text.strip()
+    if isinstance(parameter, param.Boolean):
+        return _SWITCH[text.lower()]
+    if isinstance(parameter, param.Integer):
+        return int(text)
+    if isinstance(parameter, param.Number):
+        return float(text)
+    return text
+
+
+def _accepts(parameter: Any) -> str:
+    if isinstance(parameter, param.Boolean):
+        return "true or false"
+    if isinstance(parameter, param.Selector):
+        return f"one of {', '.join(parameter.objects)}"
+    low, high = parameter.bounds
+    kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
+    return f"{kind} from {low} to {high}"

@@ -1,0 +1,50 @@
+"""A cached property that recomputes only when something that it read has changed."""
+
+from collections.abc import Callable
+from typing import Any, Generic, Self, TypeVar, overload
+
+T = TypeVar("T")
+
+
+class stage(Generic[T]):
+    """Decorate a study's method that depends only on its parameters and its other stages.
+
+    Nothing runs until the stage is read. Its inputs are whatever it read from ``self`` last
+    time, so there is no list of them to keep right.
+    """
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute = compute
+        self._key = f"_stage_{compute.__name__}"
+        self.__doc__ = compute.__doc__
+
+    @overload
+    def __get__(self, study: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, study: object, owner: type) -> T: ...
+    def __get__(self, study: object, owner: type) -> Self | T:
+        if study is None:
+            return self
+        last: tuple[dict[str, Any], T] | None = vars(study).get(self._key)
+        if last is None or not all(_same(getattr(study, k), v) for k, v in last[0].items()):
+            inputs: dict[str, Any] = {}
+            last = vars(study)[self._key] = inputs, self._compute(_Recorder(study, inputs))
+        return last[1]
+
+    def __set__(self, study: object, value: T) -> None:
+        raise AttributeError(f"{self._compute.__name__} is a result; set a parameter instead.")
+
+
+class _Recorder:
+    """Stands in for the study while a stage runs, and writes down what is read."""
+
+    def __init__(self, study: object, inputs: dict[str, Any]) -> None:
+        self.__study, self.__inputs = study, inputs
+
+    def __getattr__(self, name: str) -> Any:
+        value = self.__inputs[name] = getattr(self.__study, name)
+        return value
+
+
+def _same(new: Any, old: Any) -> bool:
+    return new is old or (isinstance(new, int | float | str) and bool(new == old))

@@ -1,0 +1,26 @@
+"""The settings that every study has."""
+
+from typing import Any
+
+import param
+
+from cpcore.conformal.band import BANDS
+
+LARGEST_SEED = 2**32 - 1
+
+
+class Study(param.Parameterized):
+    """Parameters go in; stages come out, computed when they are read."""
+
+    alpha = param.Number(
+        default=0.1, bounds=(0.0001, 0.9999), doc="The allowed share of sets without the truth."
+    )
+    band: "param.Selector[str]" = param.Selector(
+        default=BANDS[0], objects=list(BANDS), doc="The 95% band drawn around coverage."
+    )
+    seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the simulated sample.")
+
+    def __init__(self, **settings: Any) -> None:
+        if unknown := sorted(set(settings) - set(type(self).param)):
+            raise ValueError(f"{type(self).__name__} has no setting {', '.join(unknown)}.")
+        super().__init__(**settings)  # type: ignore[no-untyped-call]

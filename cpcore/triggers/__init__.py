@@ -1,0 +1,1 @@
+"""Tables of search triggers: simulated, read from a file, matched and calibrated."""

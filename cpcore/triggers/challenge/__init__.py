@@ -1,0 +1,38 @@
+"""A simulated mock data challenge: injections and noise, seen by four imperfect pipelines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpcore.triggers.challenge.pipelines import PIPELINES
+from cpcore.triggers.challenge.search import run_search
+from cpcore.triggers.challenge.sky import draw_sky
+from cpcore.triggers.table import trigger_table
+
+INJECTIONS_PER_DAY = 125.0
+
+
+@dataclass(frozen=True, eq=False)
+class Challenge:
+    """A labelled trigger table, and the number of signals injected, found or not."""
+
+    triggers: pd.DataFrame
+    injected: int
+
+
+def simulate_challenge(
+    seed: int, injections_per_day: float = INJECTIONS_PER_DAY, fault_size: float = 1.0
+) -> Challenge:
+    """With a `fault_size` of 0, every pipeline's FAR and p_astro are right."""
+    sky = draw_sky(seed, injections_per_day)
+    searches = [
+        run_search(pipeline, sky, fault_size, np.random.SeedSequence([seed, 1, number]))
+        for number, pipeline in enumerate(PIPELINES)
+    ]
+    order = np.argsort(np.concatenate([search["gps"] for search in searches]), kind="stable")
+    columns = {
+        name: np.concatenate([search[name] for search in searches])[order] for name in searches[0]
+    }
+    columns["id"] = np.char.add("simulated-", np.arange(1, len(order) + 1).astype(str))
+    return Challenge(trigger_table(columns), len(sky.snr))

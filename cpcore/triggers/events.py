@@ -1,0 +1,62 @@
+"""Match triggers into events across pipelines, and split the events in two."""
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.triggers.table import numbers
+
+WINDOW_S = 0.1
+# A trigger is compared with this many that follow it. No real window holds so many, and the
+# limit keeps the work at n log n when a table gives every row the same time.
+_NEIGHBOURS = 32
+
+
+def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
+    """(n,): an event number for each trigger, from 0, in order of time.
+
+    Triggers of different pipelines within `window_s` of each other are joined, closest pair
+    first, unless the event would then hold two triggers of one pipeline. A trigger without a
+    time is an event of its own.
+    """
+    gps = numbers(table, "gps")
+    order = np.argsort(gps, kind="stable")
+    times, pipelines = gps[order], pd.factorize(table["pipeline"])[0][order]
+    starts = np.ones(len(times), dtype=bool)
+    starts[1:] = ~(np.diff(times) <= window_s)
+    # An event is named by the position of its first trigger. A run of close triggers is one
+    # event, unless some pipeline appears in it twice.
+    first = np.flatnonzero(starts)[np.cumsum(starts) - 1]
+    repeats = pd.Index(first * (pipelines.max(initial=0) + 1) + pipelines).duplicated()
+    crowded = np.flatnonzero(np.isin(first, first[repeats]))
+    first[crowded] = crowded[_join_closest(times[crowded], pipelines[crowded], window_s)]
+    events = np.empty(len(times), dtype=np.intp)
+    events[order] = np.unique(first, return_inverse=True)[1]
+    return events
+
+
+def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
+    """For triggers in order of time, the position of the first trigger of each one's event."""
+    pairs = []
+    for step in range(1, _NEIGHBOURS + 1):
+        close = times[step:] - times[:-step] <= window_s
+        early = np.flatnonzero(close & (pipelines[step:] != pipelines[:-step]))
+        pairs.append(np.column_stack([early, early + step]))
+    joined = np.concatenate(pairs)
+    gaps = times[joined[:, 1]] - times[joined[:, 0]]
+    first = np.arange(len(times))
+    members: dict[int, dict[int, int]] = {}
+    for a, b in joined[np.argsort(gaps, kind="stable")]:
+        kept, merged = sorted((int(first[a]), int(first[b])))
+        ours, theirs = (members.get(i) or {pipelines[i]: i} for i in (kept, merged))
+        if ours.keys().isdisjoint(theirs):
+            members[kept] = ours | theirs
+            first[list(theirs.values())] = kept
+    return first
+
+
+def split_events(events: Ints, seed: int) -> Bools:
+    """(n,): true for the triggers of a random half of the events, the half that calibrates."""
+    count = int(events.max(initial=-1)) + 1
+    calibrates: Bools = np.random.default_rng(seed).permutation(count) < (count + 1) // 2
+    return calibrates[events]

@@ -1,0 +1,56 @@
+"""How pure the triggers above a threshold are, and how pure their p_astro says they are."""
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats
+from cpcore.conformal.sets import SIGNAL
+from cpcore.conformal.tail import Tail, share
+from cpcore.triggers.far import YEAR_S, invert
+from cpcore.triggers.scores import SCORES, loudness
+from cpcore.triggers.table import label_columns, numbers
+
+_THRESHOLDS = 201
+
+
+def purity_curve(table: pd.DataFrame, score: str, weights: Floats | None = None) -> pd.DataFrame:
+    """A row for each threshold on `score`, over the triggers at least that loud.
+
+    threshold: p_astro, the statistic, or the inverse FAR in years.
+    triggers: their number, or their weight.
+    actual: signals / triggers. NaN with no trigger, or if the table has no labels.
+    estimated: sum of p_astro / triggers. NaN unless the score is p_astro.
+
+    If some rows have labels, only those count, so that both purities describe the same rows.
+    """
+    labels, loud = label_columns(table), loudness(table, score)
+    labelled = bool((labels >= 0).any())
+    rows = ~np.isnan(loud) & ((labels >= 0) | (not labelled))
+    weight = np.ones(len(table)) if weights is None else weights
+    values = numbers(table, SCORES[score][0])
+    cuts = _cuts(values[rows], score)
+
+    def total(amounts: Floats) -> Floats:
+        return Tail(loud[rows], amounts[rows]).at_least(SCORES[score][1] * cuts)
+
+    triggers = total(weight)
+    return pd.DataFrame(
+        {
+            "threshold": invert(cuts, YEAR_S) if score == "far" else cuts,
+            "triggers": triggers,
+            "actual": share(total(weight * (labels == SIGNAL)), triggers) if labelled else np.nan,
+            "estimated": share(total(weight * values), triggers) if score == "p_astro" else np.nan,
+        }
+    )
+
+
+def _cuts(values: Floats, score: str) -> Floats:
+    """Thresholds in the column's own unit, from the quietest trigger to the loudest."""
+    if score == "p_astro":
+        return np.arange(_THRESHOLDS) / (_THRESHOLDS - 1)
+    drawable = values[np.isfinite(values) & ((values > 0) | (score != "far"))]
+    if not len(drawable):
+        return drawable
+    if score == "far":
+        return np.geomspace(drawable.max(), drawable.min(), _THRESHOLDS)
+    return np.linspace(drawable.min(), drawable.max(), _THRESHOLDS)

@@ -1,0 +1,36 @@
+"""Non-conformity scores for triggers, from the columns that pipelines report."""
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats
+from cpcore.triggers.table import numbers
+
+# In order of preference: each score's column, and the sign that makes larger mean louder.
+SCORES = {"far": ("far_hz", -1.0), "p_astro": ("p_astro", 1.0), "stat": ("stat", 1.0)}
+SCORE_COLUMNS = tuple(column for column, _ in SCORES.values())
+
+
+def loudness(table: pd.DataFrame, score: str) -> Floats:
+    """(n,): larger for a trigger that looks more like a signal; NaN where the score is missing."""
+    column, sign = SCORES[score]
+    return sign * numbers(table, column)
+
+
+def score_triggers(table: pd.DataFrame, score: str) -> Floats:
+    """(n, 2): the scores for noise and for signal.
+
+    Mondrian calibration sees only each label's order, so a change of sign stands in for
+    1 / FAR and 1 - p_astro. Unlike them, it never rounds two different values to a tie.
+    """
+    loud = loudness(table, score)
+    return np.column_stack([loud, -loud])
+
+
+def available_scores(*tables: pd.DataFrame) -> list[str]:
+    """The scores for which every table has a value, the default first."""
+    return [
+        score
+        for score, (column, _) in SCORES.items()
+        if all(table[column].notna().any() for table in tables)
+    ]
