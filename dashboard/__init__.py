@@ -1,0 +1,1 @@
+"""The Panel app: `panel serve dashboard` runs main.py once for each visitor."""

@@ -27,6 +27,7 @@ PIPELINES_PER_PAGE = 4
 class PipelineResult:
     """All that is known of one pipeline before alpha is chosen."""
 
+    labelled: bool
     signals: int
     unlabelled: int
     unscored: int  # labelled, but without the score
@@ -113,6 +114,11 @@ class PipelineStudy(Study):
         return int(self.events.max(initial=-1)) + 1
 
     @stage
+    def untimed(self) -> int:
+        """How many candidates have no time, and so cannot be matched."""
+        return int(self.candidates["gps"].isna().sum())
+
+    @stage
     def calibrates(self) -> Bools:
         """For each candidate, whether it calibrates or tests. One split serves every pipeline."""
         return split_events(self.events, self.split_seed)
@@ -167,6 +173,7 @@ def _evaluate(
     own = available_scores(rows)
     purity_score = next(name for name in ("p_astro", score, *own) if name in own) if own else score
     return PipelineResult(
+        labelled=bool((labels >= 0).any()),
         signals=int((labels == SIGNAL).sum()),
         unlabelled=int((labels < 0).sum()),
         unscored=int(((labels >= 0) & ~usable).sum()),

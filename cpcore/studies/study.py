@@ -23,4 +23,4 @@ class Study(param.Parameterized):
     def __init__(self, **settings: Any) -> None:
         if unknown := sorted(set(settings) - set(type(self).param)):
             raise ValueError(f"{type(self).__name__} has no setting {', '.join(unknown)}.")
-        super().__init__(**settings)  # type: ignore[no-untyped-call]
+        super().__init__(**settings)

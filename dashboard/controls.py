@@ -1,0 +1,162 @@
+"""Widgets that set a parameter, and follow it when something else does."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import param
+from markupsafe import Markup
+
+from cpcore.studies.settings import apply_setting, as_text
+from dashboard.layout import box
+from dashboard.resources import asset
+from dashboard.text import Text
+
+_LABEL = Markup("<b>{}</b> {}<small>{}</small>")
+
+
+class _Slider(pn.widgets.FloatSlider):
+    # Panel waits 50 ms before it acts. This is just long enough for queued moves to arrive and
+    # replace each other, so that only the last is computed.
+    _debounce = 3
+
+
+class Controls:
+    """Makes the widgets for one object's parameters.
+
+    `notify` gets the message for a refused value, or nothing after a good one. `released` is
+    called when a slider is let go; until then, `dragging` is true.
+    """
+
+    def __init__(
+        self,
+        owner: param.Parameterized,
+        notify: Callable[..., None],
+        released: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._owner, self._notify, self._released = owner, notify, released
+        self._following = False
+        self._held: _Slider | None = None
+
+    @property
+    def dragging(self) -> bool:
+        """Whether a slider has moved and has not been let go."""
+        return self._held is not None
+
+    def slider(
+        self, name: str, label: str, unit: str, scale: tuple[float, float, float], symbol: str = ""
+    ) -> pn.Column:
+        """`scale` is the slider's start, end and step. A typed value may lie beyond it."""
+        start, end, step = scale
+        slider = _Slider(
+            start=start, end=end, step=step, show_value=False, **_common(name, label, "dragged")
+        )
+        low, high = self._owner.param[name].bounds
+
+        def drag(value: float) -> None:
+            self._held = slider
+            # Rounding drops the browser's float noise: alpha must be 0.3, not 0.30000000000000004.
+            self._set(name, min(max(round(value, 10), low), high), label)
+
+        def release(event: Any) -> None:
+            self._held = None
+            with pn.io.hold():
+                self._released()
+
+        def follow(value: float | None) -> None:
+            if self._held is not slider and value is not None:
+                slider.value = min(max(value, start), end)
+
+        self._bind(slider, name, drag, follow)
+        slider.param.watch(release, "value_throttled", onlychanged=False)
+        field = self.number(name, label, unit, symbol)
+        field.append(slider)
+        return field
+
+    def number(self, name: str, label: str, unit: str, symbol: str = "") -> pn.Column:
+        """A typed value. Where the parameter may be None, an empty box means that."""
+        optional = self._owner.param[name].allow_None
+        entry = pn.widgets.TextInput(
+            placeholder="the truth" if optional else "",
+            max_length=32,
+            **_common(name, label, "typed"),
+        )
+
+        def follow(value: float | None) -> None:
+            entry.value = as_text(value)
+
+        def typed(text: str) -> None:
+            self._held = None
+            self._set(name, None if optional and not text.strip() else text, label)
+            self._quietly(follow, getattr(self._owner, name))
+
+        self._bind(entry, name, typed, follow)
+        return box("field", Text("label", _LABEL.format(label, symbol, unit)).pane, entry)
+
+    def choice(self, name: str, label: str, options: Mapping[Any, str]) -> pn.widgets.Select:
+        """A menu; `options` gives each value's words."""
+        select = pn.widgets.Select(
+            options={words: value for value, words in options.items()},
+            **_common(name, label, "menu"),
+        )
+        self.link(select, name)
+        return select
+
+    def link(self, widget: Any, name: str) -> None:
+        """Keep a widget's value and a parameter the same."""
+
+        def chosen(value: Any) -> None:
+            self._held = None
+            self._set(name, value, name)
+
+        self._bind(widget, name, chosen, lambda value: setattr(widget, "value", value))
+
+    def button(self, label: str, action: Callable[[], None]) -> pn.widgets.Button:
+        """A button whose changes reach the browser together."""
+        button = pn.widgets.Button(**_common("action", label, "button"))
+
+        def click(event: Any) -> None:
+            self._held = None
+            with pn.io.hold():
+                self._notify()
+                action()
+
+        button.on_click(click)
+        return button
+
+    def _set(self, name: str, value: Any, label: str) -> None:
+        try:
+            apply_setting(self._owner, name, value, label)
+        except ValueError as error:
+            self._notify(f"{error} It stays as it was.")
+        else:
+            self._notify()
+
+    def _bind(
+        self, widget: Any, name: str, changed: Callable[[Any], None], follow: Callable[[Any], None]
+    ) -> None:
+        def from_user(event: Any) -> None:
+            if not self._following:
+                with pn.io.hold():
+                    changed(event.new)
+
+        self._quietly(follow, getattr(self._owner, name))
+        widget.param.watch(from_user, "value")
+        self._owner.param.watch(lambda event: self._quietly(follow, event.new), name)
+
+    def _quietly(self, follow: Callable[[Any], None], value: Any) -> None:
+        self._following = True
+        try:
+            follow(value)
+        finally:
+            self._following = False
+
+
+def _common(name: str, label: str, role: str) -> dict[str, Any]:
+    return {
+        "label": label,
+        "css_classes": [role, f"setting-{name}"],
+        "stylesheets": [asset("widgets.css")],
+        "margin": 0,
+        "sizing_mode": "stretch_width",
+    }

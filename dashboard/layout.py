@@ -1,0 +1,33 @@
+"""Boxes that layout.css arranges."""
+
+from typing import Any
+
+import panel as pn
+from markupsafe import Markup
+
+from dashboard.resources import asset
+from dashboard.text import Text
+
+
+def box(role: str, *contents: Any, **options: Any) -> pn.Column:
+    """A container with this class, as wide as its place."""
+    return pn.Column(
+        *contents,
+        css_classes=[role],
+        stylesheets=[asset("layout.css")],
+        margin=0,
+        sizing_mode="stretch_width",
+        **options,
+    )
+
+
+def fold(title: str, *contents: Any) -> pn.Card:
+    """Contents that are folded away until their title is clicked."""
+    return pn.Card(
+        box("group", *contents),
+        header=Text("label", Markup("<b>{}</b>").format(title)).pane,
+        collapsed=True,
+        margin=0,
+        sizing_mode="stretch_width",
+        stylesheets=[asset("fold.css")],
+    )

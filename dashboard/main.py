@@ -1,0 +1,14 @@
+"""What `panel serve dashboard [--args TRIGGERS.csv]` runs for each visitor."""
+
+import sys
+from pathlib import Path
+
+import panel as pn
+
+from dashboard.app import App
+
+pn.extension("filedropper", respect_explicit_sizing=True)
+
+App(
+    pn.state.session_args, triggers=Path(sys.argv[-1]) if len(sys.argv) > 1 else None
+).template.servable(title="Conformal prediction in astronomy")

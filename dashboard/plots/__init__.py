@@ -1,0 +1,1 @@
+"""Charts: tables in, HoloViews objects out. No widgets and no statistics."""

@@ -1,0 +1,108 @@
+"""The detector's charts against count: its minutes, and the confidence that each count earns."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart, Span
+from dashboard.plots.layers import Layer, Line, Points, Rules, Scale
+from dashboard.plots.promise import MINUTES
+from dashboard.plots.tooltip import Tooltip
+
+COLOURINGS = {
+    "set": "Prediction set",
+    "signed-confidence": "Signed confidence",
+    "conditional-confidence": "Conditional confidence in a ray",
+}
+_COUNT_AXIS = Axis("Count (per minute)")
+# The engine's codes for a confidence that belongs to no label are negative.
+_UNDECIDED, _UNLIKE_EITHER = -1, -2
+_CONFIDENCE_ROWS = (
+    ("confidence", "@confidence{number}, @favoured{favoured}"),
+    (f"p-value, {MINUTES.noise}", "@p_noise{number}"),
+    (f"p-value, {MINUTES.signal}", "@p_signal{number}"),
+)
+_FAVOURED = (f"in {MINUTES.noise}", f"in {MINUTES.signal}", "unlike either", "undecided")
+
+
+def scatter_chart(colouring: str, minutes: int) -> Chart:
+    """The paper's Figs. 10, 11, 13 and 15. Takes the table `minutes`."""
+    base = Points(table="minutes", x="minute", y="count", look=theme.ALL, hover=True)
+    shaded = replace(base, look=replace(theme.ALL, size=5.5, opacity=1))
+    layers: list[Layer]
+    if colouring == "set":
+        layers = [
+            replace(base, only=("set", code), look=look, label=name)
+            for code, (name, look) in enumerate(zip(MINUTES.sets, theme.SETS, strict=True))
+        ]
+    elif colouring == "signed-confidence":
+        ends = (f"−1 {MINUTES.noise}", f"+1 {MINUTES.signal}")
+        scale = Scale("signed_confidence", theme.SIGNED_SCALE, -1, 1, ends)
+        layers = [
+            replace(shaded, only=("favoured", 0), scale=scale),
+            replace(shaded, only=("favoured", 1), scale=scale),
+            *_without_label(base),
+        ]
+    else:
+        ends = (f"p-value of {MINUTES.signal}: 0", "1")
+        layers = [replace(shaded, scale=Scale("p_signal", theme.SIGNAL_SCALE, 0, 1, ends))]
+    ring = replace(base, only=("ray", 1), look=theme.TRUTH_RING, label="true ray", hover=False)
+    rows = (
+        ("minute", "@minute{count}"),
+        ("count", "@count{count}"),
+        ("truth", "@ray{truth}"),
+        ("prediction set", "@set{set}"),
+        *_CONFIDENCE_ROWS,
+    )
+    words = (
+        ("truth", (MINUTES.noise, MINUTES.signal)),
+        ("set", MINUTES.sets),
+        ("favoured", _FAVOURED),
+    )
+    margin = max(0.5, minutes / 100)
+    return Chart(
+        "Which minutes held a cosmic ray?",
+        Axis("Time (minutes)", (1 - margin, minutes + margin)),
+        _COUNT_AXIS,
+        (*layers, ring),
+        Tooltip(rows, words),
+    )
+
+
+def confidence_map_chart() -> Chart:
+    """The paper's Fig. 12. Takes `map`, a row a count, and `now`, with the current alpha."""
+    line = Line(table="map", x="count", y="p_noise", look=replace(theme.NOISE, width=1.6))
+    dots = Points(table="map", x="count", y="confidence", look=theme.NOISE)
+    layers = (
+        replace(line, label=MINUTES.noise, hover=True),
+        replace(line, y="p_signal", look=replace(theme.SIGNAL, width=1.6), label=MINUTES.signal),
+        replace(dots, only=("favoured", 0), label="confidence"),
+        replace(dots, only=("favoured", 1), look=theme.SIGNAL, label="confidence"),
+        *_without_label(dots),
+        Rules(table="now", at="alpha", upright=False, look=theme.CURRENT, label="your α"),
+    )
+    rows = (("count", "@count{count}"), ("test minutes", "@minutes{count}"), *_CONFIDENCE_ROWS)
+    return Chart(
+        "How sure is it, for each count?",
+        _COUNT_AXIS,
+        Axis("Confidence or p-value", (-0.03, 1.03)),
+        layers,
+        Tooltip(rows, (("favoured", _FAVOURED),), across=True),
+    )
+
+
+def count_span(counts: pd.Series) -> Span:
+    """Round limits around the counts, which stay the same for small changes."""
+    low, high = float(counts.min()), float(counts.max())
+    step = 10 ** math.floor(math.log10(max(high - low, 5) / 5))
+    margin = max(0.5, (high - low) / 50)
+    return step * math.floor(low / step) - margin, step * math.ceil(high / step) + margin
+
+
+def _without_label(points: Points) -> list[Layer]:
+    return [
+        replace(points, only=("favoured", code), look=theme.NO_LABEL, label="neither")
+        for code in (_UNDECIDED, _UNLIKE_EITHER)
+    ]

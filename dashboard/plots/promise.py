@@ -1,0 +1,89 @@
+"""What the charts against promised coverage share.
+
+They take `curves`, a row an alpha, and `now`, the one row for the current alpha.
+"""
+
+from dataclasses import dataclass, replace
+
+from dashboard.plots import theme
+from dashboard.plots.chart import Chart, share_axis
+from dashboard.plots.layers import Layer, Line, Points, Rules
+from dashboard.plots.theme import Look
+from dashboard.plots.tooltip import Tooltip
+
+_MARK_GROWTH = 3.5
+
+
+@dataclass(frozen=True)
+class Names:
+    """What a page calls its rows and its two labels."""
+
+    rows: str
+    noise: str
+    signal: str
+
+    @property
+    def sets(self) -> tuple[str, str, str, str]:
+        """In the order of the engine's set codes."""
+        return "empty", f"{{{self.noise}}}", f"{{{self.signal}}}", "both"
+
+
+MINUTES = Names("minutes", "background", "cosmic ray")
+TRIGGERS = Names("triggers", "noise", "signal")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A column of shares. `aside` follows its value in the tooltip."""
+
+    column: str
+    label: str
+    look: Look
+    aside: str = ""
+
+
+def promise_chart(
+    question: str,
+    measure: str,
+    curves: list[Curve],
+    under: tuple[Layer, ...] = (),
+    diagonal: str | None = None,
+) -> Chart:
+    """Curves against 1 - alpha, each marked at the current alpha."""
+    layers: list[Layer] = list(under)
+    if diagonal is not None:
+        # The diagonal is defined at every alpha, where a curve may not be: it carries the tooltip.
+        layers.append(
+            Line(
+                table="curves",
+                x="promised",
+                y="promised",
+                look=theme.PROMISE,
+                label=diagonal,
+                hover=True,
+            )
+        )
+    for number, curve in enumerate(curves):
+        hover = diagonal is None and number == 0
+        layers.append(
+            Line(
+                table="curves",
+                x="promised",
+                y=curve.column,
+                look=curve.look,
+                label=curve.label,
+                hover=hover,
+            )
+        )
+    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label="your α"))
+    for curve in curves:
+        look = replace(curve.look, size=curve.look.size + _MARK_GROWTH, opacity=1)
+        layers.append(Points(table="now", x="promised", y=curve.column, look=look, on_top=True))
+    rows = [(curve.label, f"@{curve.column}{{share}}{curve.aside}") for curve in curves]
+    return Chart(
+        question,
+        share_axis("Promised coverage, 1 − α"),
+        share_axis(measure),
+        tuple(layers),
+        Tooltip((("promised", "@promised{share} (α = @alpha{number})"), *rows), across=True),
+    )

@@ -1,0 +1,79 @@
+"""A pipeline's purity: above a threshold (the paper's Fig. 17), and after conformal prediction."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cpcore.triggers.far import DAY_S, MONTH_S, YEAR_S
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart, Span, share_axis
+from dashboard.plots.layers import Layer, Line, Rules
+from dashboard.plots.promise import Curve, promise_chart
+from dashboard.plots.tooltip import Tooltip
+
+_AXES = {
+    "p_astro": Axis("Threshold on p_astro (probability)", (-0.02, 1.02)),
+    "far": Axis("Threshold on inverse FAR (years)", log=True),
+    "stat": Axis("Threshold on the ranking statistic"),
+}
+# The thresholds that analysts know.
+_LANDMARKS = {
+    "p_astro": ("p_astro 0.5", [0.5]),
+    "far": ("2 a day, 1 a month, 2 and 1 a year", [DAY_S / 2 / YEAR_S, MONTH_S / YEAR_S, 0.5, 1]),
+    "stat": ("", []),
+}
+
+
+def threshold_chart(score: str, labelled: bool) -> Chart:
+    """Takes the tables of `threshold_tables`. Only p_astro has an estimated purity."""
+    curves = []
+    if labelled:
+        curves.append(("actual", replace(theme.ALL, width=2)))
+    if score == "p_astro":
+        curves.append(("estimated", theme.ESTIMATE))
+    layers: list[Layer] = [
+        Line(table="purity", x="threshold", y=name, look=look, label=name, hover=number == 0)
+        for number, (name, look) in enumerate(curves)
+    ]
+    layers.append(
+        Rules(table="landmarks", at="threshold", look=theme.PROMISE, label=_LANDMARKS[score][0])
+    )
+    rows = (
+        ("threshold", "@threshold{number}" + (" years" if score == "far" else "")),
+        ("triggers kept", "@triggers{count}"),
+        *((f"{name} purity", f"@{name}{{share}}") for name, _ in curves),
+    )
+    return Chart(
+        "Is it as pure as it claims?" if score == "p_astro" else "How pure is each cut?",
+        _AXES[score],
+        share_axis("Purity above threshold"),
+        tuple(layers),
+        Tooltip(rows, across=True),
+    )
+
+
+def threshold_tables(purity: pd.DataFrame, score: str) -> dict[str, pd.DataFrame]:
+    """A study's purity curve, with the thresholds to mark on it."""
+    landmarks = pd.DataFrame({"threshold": np.array(_LANDMARKS[score][1], dtype=float)})
+    return {"purity": purity, "landmarks": landmarks}
+
+
+def threshold_span(purity: pd.DataFrame, score: str) -> Span:
+    """The thresholds' range, with a margin."""
+    values = purity["threshold"].to_numpy()
+    values = values[np.isfinite(values) & ((values > 0) | (score != "far"))]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
+    if score == "far":
+        return low / 1.5, high * 1.5
+    margin = (high - low) / 50 or 1
+    return low - margin, high + margin
+
+
+def catalogue_chart() -> Chart:
+    """The purity of the triggers that each alpha's sets pick out."""
+    curves = [
+        Curve("purity_kept", "signal in set", theme.BOTH, " of @kept{count} triggers"),
+        Curve("purity_alone", "alone", theme.SIGNAL, " of @alone{count} triggers"),
+    ]
+    return promise_chart("How pure is the catalogue?", "Actual purity", curves, diagonal="1 − α")

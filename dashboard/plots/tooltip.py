@@ -1,0 +1,49 @@
+"""What a chart says under the pointer."""
+
+import re
+from dataclasses import dataclass
+
+from bokeh.models import CustomJSHover, HoverTool
+
+# Codes travel to the browser as numbers, and become words only here.
+_FORMAT = """
+if (value == null || Number.isNaN(value)) return "none"
+if (format == "share") return `${(100 * value).toFixed(1)}%`
+if (format == "count") return value.toLocaleString("en", {maximumFractionDigits: 1})
+if (format == "number") {
+  const rounded = Number(value.toPrecision(4))
+  const size = Math.abs(rounded)
+  return size >= 1e6 || (size > 0 && size < 1e-4) ? rounded.toExponential() : `${rounded}`
+}
+return words[format].at(value)
+"""
+
+
+@dataclass(frozen=True)
+class Tooltip:
+    """`rows` pairs a name with text in which ``@column{format}`` stands for a value.
+
+    A format is share, count, number, or the name of a list in `words`, which the value indexes.
+    With `across`, the pointer needs only to be at the right x.
+    """
+
+    rows: tuple[tuple[str, str], ...]
+    words: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    across: bool = False
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that the rows quote."""
+        return list(dict.fromkeys(re.findall(r"@(\w+)", " ".join(text for _, text in self.rows))))
+
+    def tool(self) -> HoverTool:
+        """A new Bokeh tool; one figure cannot share it with another."""
+        formatter = CustomJSHover(code=_FORMAT, args={"words": dict(self.words)})
+        return HoverTool(
+            tooltips=list(self.rows),
+            formatters={f"@{column}": formatter for column in self.columns},
+            mode="vline" if self.across else "mouse",
+            line_policy="nearest",
+            limit=1,
+            visible=False,
+        )

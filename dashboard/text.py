@@ -1,0 +1,48 @@
+"""Words on the page. This is the one way in, and it escapes whatever is not `Markup`."""
+
+from collections.abc import Iterable
+
+import panel as pn
+from markupsafe import Markup, escape
+
+from dashboard.resources import asset
+
+
+class Text:
+    """A block of text, styled by its `role` in text.css."""
+
+    def __init__(self, role: str, content: str = "") -> None:
+        self.pane = pn.pane.HTML(
+            css_classes=[role],
+            stylesheets=[asset("text.css")],
+            margin=0,
+            disable_math=True,
+            sizing_mode="stretch_width",
+        )
+        self.show(content)
+
+    def show(self, content: str) -> None:
+        """Replace the text."""
+        html = str(escape(content))
+        if html != self.pane.object:
+            self.pane.object = html
+
+
+def paragraphs(sentences: Iterable[str], role: str = "remark") -> Markup:
+    """One paragraph a sentence."""
+    return Markup().join(Markup('<p class="{}">{}</p>').format(role, text) for text in sentences)
+
+
+def percent(share: float) -> str:
+    """A measured share, to a tenth of a per cent."""
+    return f"{100 * share:.1f}%"
+
+
+def promised(alpha: float) -> str:
+    """1 - alpha, with all its digits."""
+    return f"{round(100 * (1 - alpha), 8):.10g}%"
+
+
+def counted(number: float, noun: str) -> str:
+    """Such as '1 minute' or '1,000 minutes'."""
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
