@@ -56,11 +56,12 @@ class App:
         self.template = pn.Template(asset("shell.html"))
         self.template.add_variable("shell_css", asset("shell.css"))
         roots = {
+            "address": address.view,
             "tabs": tabs,
             "notice": self._notice.pane,
             "side": self._side,
+            # Last, because Bokeh walks the whole document again for each root that is added.
             "main": self._main,
-            "address": address.view,
         }
         for name, root in roots.items():
             self.template.add_panel(name, root)

@@ -1,5 +1,6 @@
 """Widgets that set a parameter, and follow it when something else does."""
 
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -16,9 +17,17 @@ _LABEL = Markup("<b>{}</b> {}<small>{}</small>")
 
 
 class _Slider(pn.widgets.FloatSlider):
-    # Panel waits 50 ms before it acts. This is just long enough for queued moves to arrive and
-    # replace each other, so that only the last is computed.
-    _debounce = 3
+    """Acts at once, where Panel's own waits 50 ms, and skips the moves that it is too slow for."""
+
+    _debounce = 2
+
+    def _process_events(self, events: dict[str, Any]) -> None:
+        start = time.perf_counter()
+        super()._process_events(events)
+        # Moves queue up while one is computed. Waiting a share of that time lets them all
+        # arrive and replace each other, so that only the last is computed.
+        busy_ms = 0 if "value_throttled" in events else 1000 * (time.perf_counter() - start)
+        self._debounce = _Slider._debounce + round(min(busy_ms / 3, 100))
 
 
 class Controls:

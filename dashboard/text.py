@@ -1,6 +1,7 @@
 """Words on the page. This is the one way in, and it escapes whatever is not `Markup`."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import panel as pn
 from markupsafe import Markup, escape
@@ -8,11 +9,18 @@ from markupsafe import Markup, escape
 from dashboard.resources import asset
 
 
+class _Html(pn.pane.HTML):
+    def _update(self, ref: str, model: Any) -> None:
+        # Panel would send the stylesheets again too. For that Bokeh walks the whole document,
+        # and the first move of a slider would stall for seconds.
+        model.text = self._transform_object(self.object)["object"]
+
+
 class Text:
     """A block of text, styled by its `role` in text.css."""
 
     def __init__(self, role: str, content: str = "") -> None:
-        self.pane = pn.pane.HTML(
+        self.pane = _Html(
             css_classes=[role],
             stylesheets=[asset("text.css")],
             margin=0,

@@ -8,8 +8,9 @@ from cpcore.conformal.pool import threshold_ranks
 
 BANDS = ("beta-binomial", "binomial")
 _QUANTILES = np.array([0.025, 0.975])
-# The distribution is log-concave, so under 1e-8 of it lies this many deviations from its mean.
-_REACH = 20
+# Sums run this many deviations either side of the mean, for the deviation at the middle rank.
+# That one is widest and nearly normal; skewed ones are far narrower.
+_REACH = 7
 
 
 def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -> Floats:
@@ -29,18 +30,18 @@ def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -
     counts[ranks > n] = m
     inside = (ranks > 0) & (ranks <= n)
     if inside.any():
-        counts[inside] = _beta_binomial_quantiles(m, ranks[inside], n + 1 - ranks[inside])
+        counts[inside] = _beta_binomial_quantiles(m, ranks[inside], n + 1)
     return counts / m
 
 
-def _beta_binomial_quantiles(m: int, a: Ints, b: Ints) -> Ints:
+def _beta_binomial_quantiles(m: int, a: Ints, total: int) -> Ints:
     # SciPy's betabinom.ppf searches one alpha at a time, which takes seconds for a curve.
-    total = a + b
-    variance = m * (a / total) * (b / total) * (total + m) / (total + 1)
-    width = min(m + 1, 2 * int(_REACH * (np.sqrt(variance.max()) + 1)))
+    b = total - a
+    deviation = np.sqrt(m / 4 * (total + m) / (total + 1))
+    width = min(m + 1, 2 * int(_REACH * (deviation + 1)))
     first = np.clip((m * a / total).astype(np.intp) - width // 2, 0, m + 1 - width)
     x = first[:, None] + np.arange(width)
-    log_gamma = special.gammaln(np.arange(m + total.max() + 1))
+    log_gamma = special.gammaln(np.arange(m + total + 1))
     log_pmf = (
         log_gamma[x + a[:, None]]
         + log_gamma[m - x + b[:, None]]

@@ -94,6 +94,7 @@ class DetectorStudy(Study):
             {
                 "minute": np.arange(1, len(minutes.counts) + 1),
                 "count": minutes.counts,
+                "alike": np.bincount(minutes.counts)[minutes.counts],
                 "ray": minutes.labels,
                 **_confidences(self.p_values, self.calibration),
             }
@@ -101,7 +102,10 @@ class DetectorStudy(Study):
 
     @stage
     def minutes(self) -> pd.DataFrame:
-        """A row a test minute: its count, truth, p-values, confidences and prediction set."""
+        """A row a test minute: its count, truth, p-values, confidences and prediction set.
+
+        `alike` is the number of test minutes with the same count.
+        """
         return self._minutes_without_sets.assign(set=set_codes(self.p_values, self.alpha))
 
     @stage

@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend that `opts` checks styles against
 import pandas as pd
-from bokeh.models import NumeralTickFormatter
+from bokeh.models import BasicTicker, NumeralTickFormatter
 
 from dashboard.plots.layers import Columns, Layer
 from dashboard.plots.theme import style_figure
@@ -25,6 +25,7 @@ class Axis:
     span: Span | None = None
     log: bool = False
     percent: bool = False
+    whole: bool = False
 
 
 def share_axis(label: str) -> Axis:
@@ -69,6 +70,8 @@ class Chart:
             }
             if axis.percent:
                 options[f"{name}formatter"] = NumeralTickFormatter(format="0[.][00]%")
+            if axis.whole:
+                options[f"{name}ticks"] = BasicTicker(min_interval=1)
         return hv.Overlay(elements).opts(
             title=self.question if titled else "",
             show_legend=titled,

@@ -16,7 +16,7 @@ COLOURINGS = {
     "signed-confidence": "Signed confidence",
     "conditional-confidence": "Conditional confidence in a ray",
 }
-_COUNT_AXIS = Axis("Count (per minute)")
+_COUNT_AXIS = Axis("Count (per minute)", whole=True)
 # The engine's codes for a confidence that belongs to no label are negative.
 _UNDECIDED, _UNLIKE_EITHER = -1, -2
 _CONFIDENCE_ROWS = (
@@ -51,7 +51,7 @@ def scatter_chart(colouring: str, minutes: int) -> Chart:
     ring = replace(base, only=("ray", 1), look=theme.TRUTH_RING, label="true ray", hover=False)
     rows = (
         ("minute", "@minute{count}"),
-        ("count", "@count{count}"),
+        ("count", "@count{count} (minutes with this count: @alike{count})"),
         ("truth", "@ray{truth}"),
         ("prediction set", "@set{set}"),
         *_CONFIDENCE_ROWS,
@@ -64,7 +64,7 @@ def scatter_chart(colouring: str, minutes: int) -> Chart:
     margin = max(0.5, minutes / 100)
     return Chart(
         "Which minutes held a cosmic ray?",
-        Axis("Time (minutes)", (1 - margin, minutes + margin)),
+        Axis("Time (minutes)", (1 - margin, minutes + margin), whole=True),
         _COUNT_AXIS,
         (*layers, ring),
         Tooltip(rows, words),

@@ -25,6 +25,8 @@ SLIDERS = {
 }
 CHANGES = 4
 QUIET_S = 0.6
+# Clearing away an earlier round's session would be charged to whichever slider was moving.
+KEEP_SESSIONS = "--unused-session-lifetime=3600000"
 
 
 def cpu_ms(server):
@@ -74,14 +76,14 @@ def measure(browser, server, view, results):
 def verdict(view, what, live, baseline):
     """The target, the measured ratio, and whether it holds."""
     ours, slider = live[view, what], what.split()[0]
-    if what == "first view":
+    if what == "first view" and view == "detector":
         return "at most 1.5 × the baseline", (ratio := ours / baseline[view, what]), ratio <= 1.5
     if "drag" in what:
         ratio = ours / live[view, f"{slider} to repaint"]
         return "at most 2 × one change", ratio, ratio <= 2
     if view != "detector":
         kind = what.removeprefix(slider)
-        ratio = ours / max(live["detector", name + kind] for name in SLIDERS["detector"])
+        ratio = ours / max(t for (v, w), t in live.items() if v == "detector" and w.endswith(kind))
         return "at most 1 × the detector's slowest", ratio, ratio <= 1
     least = 20 if "CPU" in what else 7
     return (
@@ -97,8 +99,8 @@ def main():
     rounds = parser.parse_args().rounds
     with (
         sync_playwright() as playwright,
-        serve() as app,
-        serve("tests/benchmarks/baseline.py") as rebuilt,
+        serve("dashboard", KEEP_SESSIONS) as app,
+        serve("tests/benchmarks/baseline.py", KEEP_SESSIONS) as rebuilt,
     ):
         browser = chromium.launch(playwright)
         if browser is None:
@@ -107,9 +109,10 @@ def main():
         for server, _ in runs:
             Visitor(browser, server.url).context.close()
         for _ in range(rounds):
-            for view in SLIDERS:
-                for server, results in runs:
-                    measure(browser, server, view, results)
+            for server, results in runs:
+                measure(browser, server, "detector", results)
+            # The other page is held to the detector page's times, not to a baseline of its own.
+            measure(browser, app, "pipelines", runs[0][1])
         print(
             f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
             f"Chromium {browser.version}, {rounds} rounds\n"
@@ -119,7 +122,8 @@ def main():
     print("|---|---|---|---|---|---|---|")
     for (view, what), ours in live.items():
         target, ratio, met = verdict(view, what, live, baseline)
-        cells = view, what, f"{ours:,.0f}", f"{baseline[view, what]:,.0f}", target, f"{ratio:.2f}"
+        theirs = f"{baseline[view, what]:,.0f}" if view == "detector" else ""
+        cells = view, what, f"{ours:,.0f}", theirs, target, f"{ratio:.2f}"
         print("|", " | ".join(cells), "|", "yes" if met else "no", "|")
 
 

@@ -1,0 +1,62 @@
+"""Bokeh figures without data, rendered by HoloViews once for the whole server and then copied.
+
+A copy takes under half the time of a rendering, and a class of visitors all open the same charts.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import holoviews as hv
+import pandas as pd
+from bokeh.core.property.vectorization import Field
+from bokeh.model import Model
+from bokeh.models import Plot
+
+from dashboard.plots.chart import Chart, Tables
+
+_Headers = tuple[tuple[str, tuple[str, ...]], ...]
+
+
+def blank_figure(chart: Chart, tables: Tables) -> Any:
+    """A new figure of the chart, for tables with these columns. It holds none of their rows."""
+    headers = tuple((name, tuple(table.columns)) for name, table in tables.items())
+    return _copy(_render(chart, headers), {})
+
+
+@lru_cache(maxsize=64)
+def _render(chart: Chart, headers: _Headers) -> Any:
+    tables = {name: pd.DataFrame(1.0, range(2), list(columns)) for name, columns in headers}
+    figure = hv.render(chart.draw(tables, (1, 2), titled=False), backend="bokeh")
+    # Layers of one table share one source, so that a column crosses the network once.
+    shared: dict[str, Any] = {}
+    for layer, renderer in zip(chart.layers, figure.renderers, strict=True):
+        # Nothing is ever selected or muted, and Bokeh would feed and ship these glyphs too.
+        renderer.update(
+            selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
+        )
+        empty = {name: column[:0] for name, column in renderer.data_source.data.items()}
+        renderer.data_source.data = empty
+        if layer.follows_rows:
+            renderer.data_source = shared.setdefault(layer.table, renderer.data_source)
+            renderer.data_source.data.update(empty)
+    return figure
+
+
+def _copy(value: Any, copies: dict[Model, Model]) -> Any:
+    """Bokeh's own `clone` would share the models inside, and a model has only one document."""
+    if isinstance(value, Model):
+        if value not in copies:
+            # The constructor of `figure`, unlike its base's, would add axes and tools of its own.
+            kind = Plot if isinstance(value, Plot) else type(value)
+            copies[value] = kind(
+                **_copy(value.properties_with_values(include_defaults=False), copies)
+            )
+        return copies[value]
+    if isinstance(value, Field):
+        return replace(value, transform=_copy(value.transform, copies))
+    if isinstance(value, dict):
+        return {key: _copy(item, copies) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_copy(item, copies) for item in value]
+    return value
