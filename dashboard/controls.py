@@ -96,7 +96,7 @@ class Controls:
 
         def typed(text: str) -> None:
             self._held = None
-            self._set(name, None if optional and not text.strip() else text, label)
+            self._set(name, text, label)
             self._quietly(follow, getattr(self._owner, name))
 
         self._bind(entry, name, typed, follow)

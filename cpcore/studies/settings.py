@@ -33,6 +33,8 @@ def as_text(value: Any) -> str:
 
 def _parse(parameter: Any, text: str) -> Any:
     text = text.strip()
+    if not text and parameter.allow_None:
+        return None
     if isinstance(parameter, param.Boolean):
         return _SWITCH[text.lower()]
     if isinstance(parameter, param.Integer):

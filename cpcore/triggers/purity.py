@@ -11,6 +11,7 @@ from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import label_columns, numbers
 
 _THRESHOLDS = 201
+_LARGEST_CUT = 1e150
 
 
 def purity_curve(table: pd.DataFrame, score: str, weights: Floats | None = None) -> pd.DataFrame:
@@ -48,9 +49,13 @@ def _cuts(values: Floats, score: str) -> Floats:
     """Thresholds in the column's own unit, from the quietest trigger to the loudest."""
     if score == "p_astro":
         return np.arange(_THRESHOLDS) / (_THRESHOLDS - 1)
-    drawable = values[np.isfinite(values) & ((values > 0) | (score != "far"))]
-    if not len(drawable):
-        return drawable
-    if score == "far":
-        return np.geomspace(drawable.max(), drawable.min(), _THRESHOLDS)
-    return np.linspace(drawable.min(), drawable.max(), _THRESHOLDS)
+    # Rows beyond these limits count at every threshold, or at none, but no axis can reach them.
+    lowest = 1 / _LARGEST_CUT if score == "far" else -_LARGEST_CUT
+    values = values[(lowest < values) & (values < _LARGEST_CUT)]
+    if not len(values):
+        return values
+    # Even steps draw the whole range; quantiles keep the detail where one outlier stretches it.
+    spaced = np.geomspace if score == "far" else np.linspace
+    even = spaced(values.min(), values.max(), _THRESHOLDS // 2).clip(values.min(), values.max())
+    cuts = np.union1d(even, np.quantile(values, np.linspace(0, 1, len(even)), method="lower"))
+    return cuts[::-1] if score == "far" else cuts

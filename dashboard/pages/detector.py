@@ -104,7 +104,7 @@ class DetectorPage(Page):
             span=span,
             hold=hold,
             tag=figures["confidence"],
-            caption="Lines are p-values (conditional confidence): above α, the label is in the set.",
+            caption="Lines are p-values (conditional confidence): above α, a label is in the set.",
             empty=away,
         )
         cards["coverage"].show(

@@ -116,7 +116,7 @@ class Points(_Series):
 
 @dataclass(frozen=True, kw_only=True)
 class Band(Layer):
-    """The area between two curves."""
+    """The area between two curves, which are NaN everywhere or nowhere."""
 
     follows_rows = False
 
@@ -125,11 +125,9 @@ class Band(Layer):
     high: str
 
     def columns(self, table: Columns) -> Columns:
-        x = table[self.x]
-        return {
-            "x": np.concatenate([x, x[::-1]]),
-            "y": np.concatenate([table[self.high], table[self.low][::-1]]),
-        }
+        defined = ~np.isnan(table[self.low])
+        x, low, high = (table[name][defined] for name in (self.x, self.low, self.high))
+        return {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([high, low[::-1]])}
 
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
         data = {name: table[name] for name in (self.x, self.low, self.high)}

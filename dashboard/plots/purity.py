@@ -62,7 +62,6 @@ def threshold_tables(purity: pd.DataFrame, score: str) -> dict[str, pd.DataFrame
 def threshold_span(purity: pd.DataFrame, score: str) -> Span:
     """The thresholds' range, with a margin."""
     values = purity["threshold"].to_numpy()
-    values = values[np.isfinite(values) & ((values > 0) | (score != "far"))]
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
     if score == "far":
         return low / 1.5, high * 1.5

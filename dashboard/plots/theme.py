@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import SaveTool
+from bokeh.models import BoxZoomTool, SaveTool
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,10 @@ def style_figure(plot: Any, element: Any) -> None:
     )
     # Bokeh's save tool would leave out the title, the key and the mark of simulated data.
     tools = [tool for tool in figure.tools if not isinstance(tool, SaveTool)]
-    figure.toolbar.update(tools=tools, logo=None, autohide=True, active_scroll=None)
+    zoom = next(tool for tool in tools if isinstance(tool, BoxZoomTool))
+    figure.toolbar.update(
+        tools=tools, logo=None, autohide=True, active_drag=zoom, active_scroll=None
+    )
     figure.update(toolbar_inner=True, toolbar_location="above")
     for grid in figure.grid:
         grid.grid_line_color = _GRID

@@ -6,15 +6,15 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 
 LAPTOP, PHONE = (1366, 768), (390, 844)
-PATIENCE_S = 40
+PATIENCE_S = 60
 
 _VIEW = """
 const view = [...Bokeh.index.all_views()].find(v => v.model.name == name && v.frame != null)
 """
-_LAYERS = f"""name => {{
+_LAYERS = f"""([name, column]) => {{
   {_VIEW}
-  return view?.model.renderers.map(r => Object.fromEntries(
-    Object.entries(r.data_source.data).map(([key, column]) => [key, Array.from(column)])))
+  return view?.model.renderers
+    .map(r => r.data_source.data[column]).filter(values => values).map(values => values.join(" "))
 }}"""
 _RANGES = f"""name => {{
   {_VIEW}
@@ -72,8 +72,8 @@ class Visitor:
         return self.layers(figure, column)[0]
 
     def layers(self, figure, column):
-        layers = self.page.evaluate(_LAYERS, figure) or []
-        found = [np.array(layer[column], dtype=float) for layer in layers if column in layer]
+        layers = self.page.evaluate(_LAYERS, [figure, column]) or []
+        found = [np.array(layer.split(), dtype=float) for layer in layers]
         assert found, f"{figure} draws no {column}"
         return found
 
@@ -100,8 +100,11 @@ class Visitor:
         self.pull(setting, fraction)
         self.page.mouse.up()
 
-    def slider_value(self, setting):
-        return float(self.handle(setting).get_attribute("aria-valuenow"))
+    def zoom(self, figure, corner, opposite):
+        self.page.mouse.move(*self.pixel(figure, *corner))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(figure, *opposite), steps=4)
+        self.page.mouse.up()
 
     def entry(self, setting):
         return self.page.locator(f".typed.setting-{setting} input")

@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import cpcore
+from cpcore.studies import PipelineStudy
+from cpcore.triggers.readers import parse_triggers
+from tests.browser.server import serve
+from tests.browser.visitor import PHONE
+
+MARKUP = "<img src=x onerror=alert(1)>$$a$$"
+OWN = (
+    "pipeline,ifar_yr,label\n" + "".join(f"{MARKUP},{n + 1},{n % 2}\n" for n in range(60))
+).encode()
+
+
+def shows(visitor, **settings):
+    """Wait until each pipeline's three plots hold the engine's numbers, and there are no others."""
+    study = PipelineStudy(**settings)
+
+    def check():
+        assert len(visitor.figures()) == 3 * len(study.results)
+        for slot, (name, result) in enumerate(study.results.items()):
+            pairs = [
+                (visitor.plotted(f"purity_{slot}", "actual"), result.purity["actual"]),
+                (
+                    visitor.plotted(f"coverage_{slot}", "coverage_signal"),
+                    result.curves["coverage_signal"],
+                ),
+                (
+                    visitor.layers(f"catalogue_{slot}", "purity_kept")[-1],
+                    study.summaries[name]["purity_kept"],
+                ),
+            ]
+            for plotted, expected in pairs:
+                np.testing.assert_array_equal(plotted, expected)
+
+    visitor.eventually(check)
+    return study
+
+
+def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
+    visitor = visit("alpha=0.2&score=broken")
+    visitor.click("Search pipelines")
+    study = shows(visitor, alpha=0.2)
+    np.testing.assert_array_equal(
+        visitor.plotted("purity_1", "estimated"), study.results["B"].purity["estimated"]
+    )
+    assert "Simulated challenge" in visitor.text("sentence")
+    assert visitor.page.locator("h3", has_text="simulated").count() == 12
+    visitor.drag("fault_size", 0)
+    visitor.drag("injection_rate", 0.1)
+    visitor.choose("score", "p_astro")
+    visitor.drag("alpha", 0.5)
+    shows(visitor, alpha=0.5, fault_size=0, injection_rate=40, score="p_astro")
+    expected = {"view": "pipelines", "trigger_score": "p_astro", "score": "broken", "alpha": "0.5"}
+    visitor.eventually(lambda: expected.items() <= visitor.query().items())
+
+    visitor.click("Cosmic-ray detector")
+    visitor.eventually(lambda: visitor.plotted("confidence", "alpha").tolist() == [0.5])
+    visitor.type("alpha", 0.05)
+    visitor.click("Search pipelines")
+    shows(visitor, alpha=0.05, fault_size=0, injection_rate=40, score="p_astro")
+
+
+def test_an_upload_stays_text_outlives_a_bad_one_and_stays_private(visit):
+    visitor = visit("view=pipelines")
+    visitor.upload("<b>mine.csv", OWN)
+    table = parse_triggers(OWN, "mine.csv")
+    shows(visitor, triggers=table)
+    assert f"Pipeline {MARKUP}" in visitor.text("pipeline")
+    assert "<b>mine.csv" in visitor.text("sentence")
+    assert visitor.page.locator("h3", has_text="simulated").count() == 0
+
+    visitor.upload("bad.csv", b"p_astro\n<i>x</i>\n")
+    visitor.eventually(lambda: "p_astro is <i>x</i>" in visitor.text("notice"))
+    shows(visitor, triggers=table)
+
+    visitor.eventually(lambda: visitor.query().get("data") == "file")
+    link = visitor.page.evaluate("location.search")[1:]
+    assert "mine" not in link
+    other = visit(link)
+    shows(other)
+    assert "does not carry an uploaded file" in other.text("notice")
+
+
+def test_the_real_search_can_be_uploaded(visit, real_data):
+    path = real_data / "sage_labelled.csv"
+    visitor = visit("view=pipelines")
+    visitor.upload(path.name, path.read_bytes())
+    shows(visitor, triggers=cpcore.read_triggers(path))
+    assert "10,610 triggers" in visitor.text("sentence")
+    assert visitor.plotted("purity_0", "actual")[0] == 514 / 10_610
+    visitor.page.mouse.move(*visitor.pixel("purity_0", 0.6, 0.5), steps=2)
+    expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("actual purity")
+    visitor.choose("data", "Simulated challenge")
+    shows(visitor)
+
+
+@pytest.fixture
+def started_with_a_file(browser, tmp_path):
+    (tmp_path / "own.csv").write_bytes(OWN)
+    with serve("dashboard", "--args", tmp_path / "own.csv") as running:
+        yield running
+
+
+def test_a_table_can_be_named_at_start_up_and_fits_a_phone(started_with_a_file, visit):
+    visitor = visit("view=pipelines", PHONE, at=started_with_a_file)
+    shows(visitor, triggers=parse_triggers(OWN, "own.csv"))
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]

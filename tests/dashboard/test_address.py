@@ -1,0 +1,75 @@
+from urllib.parse import parse_qs
+
+import param
+import pytest
+
+from dashboard.address import read_query, write_query
+from dashboard.app import App
+
+# Links leave out most settings at their defaults, so a changed default would change old links.
+DEFAULTS = (
+    "view=detector&alpha=0.1&band=beta-binomial&lambda_b=100&lambda_c=20&score=poisson&seed=0"
+    "&lambda_r=0.2&assumed_lambda_b=&assumed_lambda_c=&n_calibration=5000&n_test=1000"
+    "&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
+    "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
+    "&window_s=0.1&weight_kind=unknown"
+)
+
+
+def arguments(query):
+    return {k: [v.encode() for v in values] for k, values in parse_qs(query, True).items()}
+
+
+def values(app):
+    return {key: getattr(owner, name) for key, (owner, name) in app.settings.items()}
+
+
+@pytest.fixture
+def app():
+    app = App({})
+    app.pages["detector"].close()
+    return app
+
+
+def test_the_parameters_and_their_defaults(app):
+    written = arguments(write_query(app.settings, dict.fromkeys(app.settings, object())))
+    assert written == arguments(DEFAULTS)
+    assert read_query(app.settings, written) == []
+
+
+def test_every_setting_of_every_study_is_in_the_url(app):
+    for page in app.pages.values():
+        own = {name for owner, name in page.settings.values() if owner is page.study}
+        assert set(page.study.param) - own <= {"name", "alpha", "band", "triggers"}
+
+
+def test_every_setting_survives_the_url(app):
+    defaults = values(app)
+    for key, (owner, name) in app.settings.items():
+        parameter = owner.param[name]
+        if key in ("view", "data"):
+            continue
+        if isinstance(parameter, param.Selector):
+            setattr(owner, name, parameter.objects[-1])
+        elif isinstance(parameter, param.Boolean):
+            setattr(owner, name, not defaults[key])
+        else:
+            setattr(owner, name, 7 if isinstance(parameter, param.Integer) else 1 / 3)
+    reopened = App(arguments(write_query(app.settings, defaults)))
+    assert values(reopened) == values(app)
+    assert reopened.pages["pipelines"].study.alpha == 1 / 3
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *("alpha=7", "alpha=nan", "alpha=abc", "alpha=", "lambda_b=0", "lambda_c=inf"),
+        *("n_test=1000000000", "n_test=1.5", "seed=-1", "score=best", "mondrian=maybe"),
+        *("view=nowhere", "lamda_b=5", "assumed_lambda_b=-1"),
+    ],
+)
+def test_a_bad_value_falls_back_with_a_notice(app, query):
+    before = values(app)
+    (notice,) = read_query(app.settings, arguments(query))
+    assert query.split("=")[0] in notice
+    assert values(app) == before

@@ -1,0 +1,45 @@
+"""Odd tables, through the whole page but without a browser."""
+
+import pytest
+
+from cpcore.triggers.readers import parse_triggers
+from dashboard.app import App
+
+
+@pytest.fixture(scope="module")
+def page():
+    return App({"view": [b"pipelines"]}).pages["pipelines"]
+
+
+def words(page):
+    side, main = page.open()
+    blocks = [pane for part in side + main for pane in part.select()]
+    return " ".join(b.object for b in blocks if isinstance(getattr(b, "object", None), str))
+
+
+@pytest.mark.parametrize(
+    ("content", "panels", "explanation"),
+    [
+        ("stat,label\n", 0, "no trigger with a value"),
+        ("stat,label\n,noise\n", 0, "no trigger with a value"),
+        ("stat,label,weight\n1,noise,5\n", 0, "have weights"),
+        ("stat,label\n1,noise\n", 1, "fell in the test half"),
+        ("stat\n1\n2\n", 1, "have no labels"),
+        ("p_astro\n0.1\n", 1, "have no labels"),
+        ("far_hz,label\n0,signal\ninf,noise\n", 1, "no range of scores"),
+        ("far_hz,label\n5e-324,signal\n1e308,noise\n", 1, "Too few calibration rows"),
+        ("stat,label\n-1e308,signal\n1e308,noise\n", 1, "Too few calibration rows"),
+        ("stat,label\n" + "1,noise\n" * 30, 1, "“signal” stays in every set"),
+        ("pipeline,far_hz,stat,label\nA,1,1,1\nB,,1,0\n", 2, "without FAR: 1"),
+        ("pipeline,stat,label\n" + "".join(f"p{i},1,0\n" for i in range(9)), 4, "page 1 of 3"),
+    ],
+)
+def test_an_odd_table_is_explained(page, content, panels, explanation):
+    page.study.triggers = parse_triggers(content.encode(), "odd.csv")
+    assert explanation in words(page)
+    assert len(page.open()[1][-1].objects) == panels
+
+
+def test_a_challenge_without_injections_is_explained(page):
+    page.study.param.update(triggers=None, injection_rate=0)
+    assert "“signal” stays in every set" in words(page)

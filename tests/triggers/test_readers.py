@@ -1,0 +1,194 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cpcore
+from cpcore.triggers.challenge import simulate_challenge
+from cpcore.triggers.readers import parse_triggers
+from cpcore.triggers.spreadsheet import guard, unguard, write_csv
+from cpcore.triggers.table import trigger_table
+
+HEADER = "pipeline,id,gps,far_hz,p_astro,stat,snr,label,weight\n"
+CLEAN = (
+    HEADER
+    + "new,007,1300000000.125,1e-8,,9.5,10,signal,1\nother,é,1300000003.25,1e-4,0,5,7,noise,1\n"
+)
+
+
+def read(text, encoding="utf-8"):
+    return parse_triggers(text if isinstance(text, bytes) else text.encode(encoding), "t.csv")
+
+
+def written(table):
+    file = io.StringIO()
+    write_csv(table, file)
+    return file.getvalue()
+
+
+def test_values_are_kept_exactly_and_missing_is_not_zero():
+    table = read(CLEAN)
+    assert table["pipeline"].tolist() == ["new", "other"]
+    assert table["id"].tolist() == ["007", "é"]
+    assert table["gps"].tolist() == [1300000000.125, 1300000003.25]
+    np.testing.assert_array_equal(table["p_astro"], [np.nan, 0])
+
+
+VARIANTS = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16-unmarked": CLEAN.encode("utf-16-be"),
+    "windows-1252": CLEAN.encode("cp1252"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "decimal-commas": CLEAN.replace(",", ";").replace(".", ","),
+    "title": "Triggers ranked by\nstat\n# run 3, 2 pipelines\n\n" + CLEAN,
+    "commented-header": "# " + CLEAN,
+    "header-case": CLEAN.replace(
+        HEADER, "Pipeline, ID ,GPS time,FAR (Hz),P astro,Stat,SNR,Label,Weight\n"
+    ),
+    "empty-rows": CLEAN.replace("1\n", "1\n\n,,,,,,,,\n"),
+    "trailing-commas": CLEAN.replace("\n", ",,\n"),
+    "two-files-joined": CLEAN.replace("other", HEADER + "# second\nother"),
+    "missing-marks": CLEAN.replace(",,", ",--,"),
+    "limit": CLEAN.replace("1e-8", "<1E-08"),
+    "labels-as-digits": CLEAN.replace("signal", "1").replace("noise", "0"),
+    "labels-as-words": CLEAN.replace("signal", "INJ").replace("noise", " bkg"),
+}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(name):
+    pd.testing.assert_frame_equal(read(VARIANTS[name]), read(CLEAN), check_exact=True)
+
+
+def test_what_was_passed_over_or_assumed_is_reported():
+    notes = " ".join(read("title\nifar_yr\n>100\n\n").attrs["notes"])
+    for part in (
+        "above the header, passed over: 1",
+        "Empty rows, passed over: 1",
+        "Limits",
+        "converted",
+    ):
+        assert part in notes
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "far_hz"),
+    [
+        ("ifar_yr", "100", 3.168808781402895e-10),
+        ("FAR (1/yr)", "2", 6.33761756280579e-08),
+        ("far [yr^-1]", "2", 6.33761756280579e-08),
+        ("far_per_day", "2", 2 / 86_400),
+        ("IFAR [days]", "1", 1 / 86_400),
+        ("far_hz", "1e-8", 1e-8),
+        ("ifar_yr", "inf", 0),
+        ("ifar_yr", "1e40", 3.168808781402895e-48),
+        ("ifar_yr", "0", np.inf),
+    ],
+)
+def test_far_units(header, value, far_hz):
+    table = read(f"{header}\n{value}\n")
+    assert table["far_hz"][0] == pytest.approx(far_hz, rel=1e-15, abs=0)
+    assert read(written(table))["far_hz"][0] == table["far_hz"][0]
+
+
+def test_a_header_alone_gives_no_rows_and_the_usual_types():
+    empty, full = read(HEADER), read(CLEAN)
+    assert list(empty) == HEADER.strip().split(",")
+    for tables in ([empty, full], [full, empty]):
+        pd.testing.assert_frame_equal(pd.concat(tables), full)
+
+
+def test_a_source_class_is_a_signal_and_other_columns_are_carried_as_typed():
+    table = read("stat,label,mass\n1,bbh,1.50\n2,Terrestrial,NA\n3,,\n")
+    table = table.select_dtypes(exclude="number").fillna("?")
+    assert table["label"].tolist() == ["signal", "noise", "?"]
+    assert table["source_class"].tolist() == ["BBH", "?", "?"]
+    assert table["mass"].tolist() == ["1.50", "NA", "?"]
+    assert set(table["pipeline"]) == {"unnamed"}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "t.csv is empty"),
+        ("a,b\n1,2\n", "no score column"),
+        (b"\x89HDF\r\n", "an HDF5 file"),
+        (b"abc\0\1\2", "binary data"),
+        ("far,label\n1,noise\n", "far of t.csv does not give its unit"),
+        ("far_yr,stat\n1,1\n", "far_yr of t.csv does not give its unit"),
+        (
+            "\np_astro\n0.5\n1.7\n",
+            r"Row 2 of t.csv \(line 4\): p_astro is 1.7; it must lie between",
+        ),
+        ("far_hz\n-1\n", "must not be negative"),
+        ("stat,weight\n1,inf\n", "weight is inf"),
+        ("stat\n1_000\n", "stat is 1_000; it must be a plain number"),
+        ("stat,label\n1,maybe\n", "label is maybe"),
+        ("stat;label\n1,234;noise\n", "decimals or thousands"),
+        ("stat;snr\n1,5;2.5\n", "one mark throughout"),
+        ("stat,snr,label\n1,2,noise\n1,2", "Line 3 of t.csv has 2 cells but the header has 3"),
+        ("stat,label\n1,5,noise\n", "Line 2 of t.csv has 3 cells"),
+        ('stat,id\n1,"a\n2,b\n', "Line 2 of t.csv opens a quote"),
+        ("stat,stat\n1,2\n", "two columns named stat"),
+        ("ifar_yr,far_per_yr\n1,1\n", "both give far_hz"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_a_missing_file_is_a_value_error(tmp_path):
+    with pytest.raises(ValueError, match=r"Cannot read .*absent\.csv"):
+        cpcore.read_triggers(tmp_path / "absent.csv")
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, len(CLEAN)), st.sampled_from([*b',;"\n\r#\0\xff-e. '])), max_size=6
+    )
+)
+def test_a_damaged_file_is_read_or_refused_by_name(damage):
+    content = bytearray(CLEAN.encode())
+    for position, byte in damage:
+        content[position] = byte
+    try:
+        outcome = ",".join(read(bytes(content)).columns)
+    except ValueError as error:
+        outcome = str(error)
+    assert outcome.startswith(HEADER.strip()) or "t.csv" in outcome
+
+
+def test_the_simulated_challenge_survives_a_round_trip():
+    table = simulate_challenge(0).triggers
+    pd.testing.assert_frame_equal(read(written(table)), table, check_exact=True)
+
+
+def test_formulas_are_written_as_text_and_numbers_as_numbers():
+    table = trigger_table({"id": ["=1+1", "@x", "-5"], "stat": [-1.0, 0, 1], "+note": "-a"})
+    text = written(table)
+    for cell in (",'=1+1,", ",'@x,", ",-5,", ",-1.0,", ",'+note", ",'-a"):
+        assert cell in text
+    pd.testing.assert_frame_equal(read(text), table)
+
+
+@given(st.text("'=+-@1a \t"))
+def test_a_guard_comes_off_again(text):
+    assert unguard(guard(text)) == text
+
+
+def test_the_real_tables(real_data):
+    sage = cpcore.read_triggers(real_data / "sage_labelled.csv")
+    assert sage["label"].value_counts().to_dict() == {"noise": 10_096, "signal": 514}
+    assert sage["stat"].nunique() == 10_450
+    catalogue = cpcore.read_triggers(real_data / "gwtc_triggers.csv")
+    assert len(catalogue) == 1243
+    assert catalogue["far_hz"][catalogue["id"] == "1264316116"].min() == pytest.approx(
+        9.029283e-41, rel=1e-6, abs=0
+    )
