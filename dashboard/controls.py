@@ -27,7 +27,8 @@ class _Slider(pn.widgets.FloatSlider):
         # Moves queue up while one is computed. Waiting a share of that time lets them all
         # arrive and replace each other, so that only the last is computed.
         busy_ms = 0 if "value_throttled" in events else 1000 * (time.perf_counter() - start)
-        self._debounce = _Slider._debounce + round(min(busy_ms / 3, 100))
+        wait_ms = _Slider._debounce + round(min(busy_ms / 3, 100))
+        self._debounce = wait_ms  # type: ignore[misc]
 
 
 class Controls:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from dashboard.plots.chart import Chart
 from dashboard.plots.layers import Band, Layer, Points, Scale
 
-_DASHES = {"solid": "none", "dashed": "5 3", "dotted": "1.5 2.5"}
+_DASHES = {"solid": "none", "dashed": "5 2", "dotted": "1.5 2.5"}
 _MARKERS = {
     "circle": "M6 2a4 4 0 1 0 .01 0z",
     "triangle": "M6 1.5l5 8.5h-10z",
@@ -34,7 +34,7 @@ def key_for(chart: Chart) -> Markup:
 
 
 def _mark(layer: Layer) -> Markup:
-    look, width = layer.look, 16
+    look, width = layer.look, 13
     if isinstance(layer, Points):
         hollow = look.opacity == 0 or look.marker == "x"
         paint = 'fill="none" stroke="{0}" stroke-width="1.2"' if hollow else 'fill="{0}"'
@@ -43,7 +43,7 @@ def _mark(layer: Layer) -> Markup:
         shape, width = f'd="M0 1h9v10h-9z" fill="{look.colour}" opacity="{look.opacity + 0.1}"', 9
     else:
         shape = (
-            f'd="M0 6h16" stroke="{look.colour}" stroke-width="{look.width}" '
+            f'd="M0 6h13" stroke="{look.colour}" stroke-width="{look.width}" '
             f'stroke-dasharray="{_DASHES[look.dash]}"'
         )
     return Markup(f'<svg width="{width}" height="12" aria-hidden="true"><path {shape}/></svg>')

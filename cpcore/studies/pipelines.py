@@ -13,7 +13,7 @@ from cpcore.studies.evaluation import Evaluation
 from cpcore.studies.stage import stage
 from cpcore.studies.study import LARGEST_SEED, Study
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, Challenge, simulate_challenge
-from cpcore.triggers.events import WINDOW_S, match_events, split_events
+from cpcore.triggers.events import WINDOW_S, match_events, matching_doubts, split_events
 from cpcore.triggers.prediction import calibrate_pipeline, usable_rows
 from cpcore.triggers.purity import purity_curve
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, score_triggers
@@ -114,9 +114,9 @@ class PipelineStudy(Study):
         return int(self.events.max(initial=-1)) + 1
 
     @stage
-    def untimed(self) -> int:
-        """How many candidates have no time, and so cannot be matched."""
-        return int(self.candidates["gps"].isna().sum())
+    def matching_doubts(self) -> list[str]:
+        """A sentence for each reason why `events` may be wrong."""
+        return matching_doubts(self.candidates)
 
     @stage
     def calibrates(self) -> Bools:

@@ -35,6 +35,22 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     return events
 
 
+def matching_doubts(table: pd.DataFrame) -> list[str]:
+    """Why the table's times may not tell which triggers belong together."""
+    if table["pipeline"].nunique() < 2:
+        return []
+    doubts, gps = [], table["gps"].dropna()
+    if untimed := len(table) - len(gps):
+        doubts.append(f"Triggers without a GPS time, each taken as its own event: {untimed:,}.")
+    # Single precision spaces GPS times 64 s apart until 2014, and 128 s apart since.
+    if len(gps) and (gps % 64 == 0).all():
+        doubts.append(
+            "The GPS times are all multiples of 64 s, as if they were once stored in single "
+            "precision. They are too coarse to match triggers into events."
+        )
+    return doubts
+
+
 def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
     """For triggers in order of time, the position of the first trigger of each one's event."""
     pairs = []

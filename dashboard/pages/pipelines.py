@@ -96,7 +96,8 @@ class PipelinesPage(Page):
             panel.draw(study, name)
         views = [panel.view for panel in self.panels[: len(names)]]
         if views != self._panels.objects:
-            self._panels.objects = views
+            roles = ["panels", "single"] if len(views) == 1 else ["panels"]
+            self._panels.param.update(objects=views, css_classes=roles)
 
     def reset(self) -> None:
         self.restore_defaults("triggers", "weight_kind")

@@ -10,16 +10,17 @@ from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.challenge.sky import DAYS
 from cpcore.triggers.prediction import describe_pools
 from cpcore.triggers.scores import SCORES
+from cpcore.triggers.table import UNNAMED
 from dashboard.text import counted, paragraphs, percent, promised
 
 _FAULTS = {pipeline.name: pipeline.fault for pipeline in PIPELINES}
 _SCORE_NAMES = {"far": "FAR", "p_astro": "p_astro", "stat": "ranking statistic"}
-_SENTENCE = Markup(
-    "<p><b>{source}</b>: {triggers} in {events}. Each pipeline's {score} is calibrated on half of "
-    "the events, and promises to keep at least <b>{promise}</b> of its signals, on average. "
-    "That is coverage, not purity.</p>"
+_SENTENCE = Markup("<p><b>{source}</b>: {triggers} in {events}. {claim}</p>")
+_PROMISE = Markup(
+    "Each pipeline's {score} is calibrated on half of the events, and promises to keep at least "
+    "<b>{promise}</b> of its signals, on average. That is coverage, not purity."
 )
-_HEADING = Markup("<h2>Pipeline {name} <small>{about}</small></h2><p>{measured}</p>")
+_HEADING = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
 
 
 def sentence(study: PipelineStudy, file_name: str) -> Markup:
@@ -27,12 +28,14 @@ def sentence(study: PipelineStudy, file_name: str) -> Markup:
     source = f"Simulated challenge, {DAYS} days"
     if study.triggers is not None:
         source = file_name + (" (has simulated triggers)" if study.simulated else "")
+    claim = "Without labels, nothing can be calibrated or promised."
+    if any(result.labelled for result in study.results.values()):
+        claim = _PROMISE.format(score=_SCORE_NAMES[study.score_used], promise=promised(study.alpha))
     return _SENTENCE.format(
         source=source,
         triggers=counted(len(study.candidates), "trigger"),
         events=counted(study.event_count, "event"),
-        score=_SCORE_NAMES[study.score_used],
-        promise=promised(study.alpha),
+        claim=claim,
     )
 
 
@@ -49,11 +52,7 @@ def warnings(study: PipelineStudy) -> list[str]:
             f"This is page {min(study.page, len(study.pages)):,} of {len(study.pages):,} of the "
             "table's pipelines."
         )
-    if study.untimed and sum(map(len, study.pages)) > 1:
-        found.append(
-            f"Triggers without a GPS time, each taken as an event of its own: {study.untimed:,}."
-        )
-    return found
+    return found + study.matching_doubts
 
 
 def remarks(study: PipelineStudy) -> list[str]:
@@ -87,7 +86,11 @@ def pipeline_heading(study: PipelineStudy, name: str) -> Markup:
             )
         )
     return (
-        _HEADING.format(name=name, about=about, measured=Markup(" ").join(measured))
+        _HEADING.format(
+            name="Unnamed pipeline" if name == UNNAMED else f"Pipeline {name}",
+            about=about,
+            measured=Markup(" ").join(measured),
+        )
         + paragraphs([_row_counts(study, result)], "caption")
         + paragraphs(study.warnings[name] if result.labelled else [], "warning")
     )
@@ -112,6 +115,8 @@ def why_no_coverage(result: PipelineResult) -> str:
 
 
 def _row_counts(study: PipelineStudy, result: PipelineResult) -> str:
+    if not result.labelled:
+        return f"{counted(result.unlabelled, 'trigger')}, none with a label."
     parts = [f"Calibrated on {describe_pools(result.evaluation.calibration)}."]
     if study.injected:
         parts.append(f"Found {result.signals:,} of {study.injected:,} injections.")

@@ -9,14 +9,20 @@ from typing import Any
 import pandas as pd
 import panel as pn
 import param
+from markupsafe import Markup
 
 from cpcore.triggers.readers import parse_triggers, read_triggers
 from dashboard.controls import Controls
+from dashboard.layout import box
 from dashboard.resources import asset
+from dashboard.text import Text
 
 SIMULATED, FILE = "simulated", "file"
 _CHALLENGE = {SIMULATED: "Simulated challenge"}
 _LARGEST_UPLOAD = "200MB"
+_INVITATION = Markup(
+    "<b>Your own CSV table</b><small>with label, and far_hz, p_astro or stat</small>"
+)
 
 
 class _Choice(param.Parameterized):
@@ -48,7 +54,14 @@ class TriggerSource:
             self._notify(f"{error} The simulated challenge is shown instead.")
             self.choice.data = SIMULATED
         self._menu = Controls(self.choice, self._notify).choice("data", "Triggers", self._options())
-        self._dropper = pn.widgets.FileDropper(
+        self._upload = box("upload", Text("label", _INVITATION).pane, self._drop_zone())
+        self.choice.param.watch(self._apply, "data")
+        self._apply()
+        return [self._menu, self._upload]
+
+    def _drop_zone(self) -> pn.widgets.FileDropper:
+        # It sends chunks, so a file may be larger than one websocket message.
+        dropper = pn.widgets.FileDropper(
             max_file_size=_LARGEST_UPLOAD,
             chunk_size=2_000_000,
             previews=[],
@@ -57,10 +70,8 @@ class TriggerSource:
             sizing_mode="stretch_width",
             stylesheets=[asset("dropper.css")],
         )
-        self._dropper.param.watch(self._receive, "value")
-        self.choice.param.watch(self._apply, "data")
-        self._apply()
-        return [self._menu, self._dropper]
+        dropper.param.watch(self._receive, "value")
+        return dropper
 
     def _options(self) -> dict[str, str]:
         return _CHALLENGE if self._table is None else {**_CHALLENGE, FILE: f"File: {self.name}"}
@@ -69,9 +80,12 @@ class TriggerSource:
         self._use(self._table if self.choice.data == FILE else None)
 
     async def _receive(self, event: Any) -> None:
-        if not self._dropper.value:
+        if not event.new:
             return
-        name, content = self._dropper.value.popitem()
+        name, content = event.new.popitem()
+        self._notify(f"Reading {name}…")
+        # A used drop zone would say "Upload complete", also of a file that is then refused.
+        self._upload[-1] = self._drop_zone()
         # The widget has decoded whatever the browser called text, if it was UTF-8.
         raw = content.encode() if isinstance(content, str) else content
         try:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import BoxZoomTool, SaveTool
+from bokeh.models import BoxZoomTool, CustomJS, SaveTool
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,8 @@ MUTED = "#566573"
 _GRID = "#eceff2"
 _AXIS = "#b4bdc6"
 _FONT = "system-ui, sans-serif"
+# Plots fill a phone's width, so an active drag tool would leave nowhere to scroll the page by.
+_LET_FINGERS_SCROLL = 'if (matchMedia("(pointer: coarse)").matches) zoom.active = false'
 
 NOISE = Look("#e69f00", "circle", size=4)
 SIGNAL = Look("#0072b2", "triangle", size=6.5)
@@ -52,7 +54,7 @@ def style_figure(plot: Any, element: Any) -> None:
         background_fill_color=None,
         border_fill_color=None,
         min_border_top=6,
-        min_border_right=14,
+        toolbar_location="right",
         min_border_bottom=2,
     )
     # Bokeh's save tool would leave out the title, the key and the mark of simulated data.
@@ -61,7 +63,7 @@ def style_figure(plot: Any, element: Any) -> None:
     figure.toolbar.update(
         tools=tools, logo=None, autohide=True, active_drag=zoom, active_scroll=None
     )
-    figure.update(toolbar_inner=True, toolbar_location="above")
+    figure.js_on_change("inner_width", CustomJS(args={"zoom": zoom}, code=_LET_FINGERS_SCROLL))
     for grid in figure.grid:
         grid.grid_line_color = _GRID
     for axis in figure.axis:

@@ -157,3 +157,16 @@ def test_the_page_fits(visit, size):
     for figure in figures.values():
         assert figure["box"]["width"] > 330
         assert figure["box"]["height"] > 200
+
+
+def test_a_finger_on_a_plot_scrolls_the_page(visit):
+    visitor = visit(size=PHONE)
+    x, y = visitor.pixel("scatter", 500, 100)
+    whole, top = visitor.ranges("scatter"), visitor.page.evaluate("scrollY")
+    device = visitor.context.new_cdp_session(visitor.page)
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 10]):
+        finger = {"x": x + step, "y": y - 20 * step}
+        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+    device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    visitor.eventually(lambda: visitor.page.evaluate("scrollY") > top + 100)
+    assert visitor.ranges("scatter") == whole

@@ -34,7 +34,9 @@ _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
 
 class Visitor:
     def __init__(self, browser, url, size=LAPTOP, script=None):
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, has_touch=size == PHONE
+        )
         self.page = self.context.new_page()
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.complaints, self.requests = [], []

@@ -30,6 +30,8 @@ def words(page):
         ("far_hz,label\n5e-324,signal\n1e308,noise\n", 1, "Too few calibration rows"),
         ("stat,label\n-1e308,signal\n1e308,noise\n", 1, "Too few calibration rows"),
         ("stat,label\n" + "1,noise\n" * 30, 1, "“signal” stays in every set"),
+        ("pipeline,gps,stat\nA,1300000000,1\nB,1300000128,1\n", 2, "too coarse to match"),
+        ("pipeline,gps,stat\nA,1300000001,1\nB,,1\n", 2, "its own event: 1"),
         ("pipeline,far_hz,stat,label\nA,1,1,1\nB,,1,0\n", 2, "without FAR: 1"),
         ("pipeline,stat,label\n" + "".join(f"p{i},1,0\n" for i in range(9)), 4, "page 1 of 3"),
     ],

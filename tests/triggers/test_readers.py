@@ -46,6 +46,8 @@ VARIANTS = {
     "cr": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
     "decimal-commas": CLEAN.replace(",", ";").replace(".", ","),
+    "mixed-marks": CLEAN.replace(",", ";").replace("9.5", "9,5"),
+    "row-of-dashes": CLEAN.replace(HEADER, HEADER + ",,-,,-,-,-,,\n"),
     "title": "Triggers ranked by\nstat\n# run 3, 2 pipelines\n\n" + CLEAN,
     "commented-header": "# " + CLEAN,
     "header-case": CLEAN.replace(
@@ -131,7 +133,7 @@ def test_a_source_class_is_a_signal_and_other_columns_are_carried_as_typed():
         ("stat\n1_000\n", "stat is 1_000; it must be a plain number"),
         ("stat,label\n1,maybe\n", "label is maybe"),
         ("stat;label\n1,234;noise\n", "decimals or thousands"),
-        ("stat;snr\n1,5;2.5\n", "one mark throughout"),
+        ("stat;snr\n1,5;2.500\n", "snr is 2.500; that may mark decimals or thousands"),
         ("stat,snr,label\n1,2,noise\n1,2", "Line 3 of t.csv has 2 cells but the header has 3"),
         ("stat,label\n1,5,noise\n", "Line 2 of t.csv has 3 cells"),
         ('stat,id\n1,"a\n2,b\n', "Line 2 of t.csv opens a quote"),

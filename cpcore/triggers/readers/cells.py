@@ -18,7 +18,7 @@ _LABELS = {
 _NUMBER = re.compile(
     r"([<>≤≥]=?)?\s*([+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?))", re.ASCII
 )
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def is_missing(cell: str) -> bool:
@@ -61,19 +61,22 @@ def _spellings(sheet: Sheet, header: str) -> list[str]:
 
 
 def _check_commas(sheet: Sheet, spelled: dict[str, list[str]]) -> None:
-    commas = [
-        (row, header, text)
-        for header, texts in spelled.items()
-        for row, text in enumerate(texts)
-        if "," in text
-    ]
-    if not commas:
+    """1,234 is a decimal only if other numbers show that the comma is the file's one mark."""
+    if not any("," in text for texts in spelled.values() for text in texts):
         return
-    row, header, _ = commas[0]
-    if any("." in text for texts in spelled.values() for text in texts):
-        sheet.refuse(row, header, "other numbers have a decimal point, so use one mark throughout")
-    if all(_MAYBE_THOUSANDS.fullmatch(text) for _, _, text in commas):
-        sheet.refuse(
-            row, header, "its comma may mark decimals or thousands, so use a point or none"
-        )
+    doubtful, marks = [], set()
+    for header, texts in spelled.items():
+        for row, text in enumerate(texts):
+            if _MAYBE_THOUSANDS.fullmatch(text):
+                doubtful.append((row, header, text[-4]))
+            else:
+                marks |= {",", "."} & set(text)
+    for row, header, mark in doubtful:
+        if marks != {mark}:
+            sheet.refuse(
+                row,
+                header,
+                "that may mark decimals or thousands, so use one decimal mark throughout, "
+                "best a point, and none for thousands",
+            )
     sheet.notes.append("Commas in numbers were read as decimal marks.")

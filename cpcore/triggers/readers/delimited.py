@@ -9,6 +9,7 @@ import io
 from collections import Counter
 from itertools import islice
 
+from cpcore.triggers.readers.cells import is_missing
 from cpcore.triggers.readers.headers import meaning
 from cpcore.triggers.readers.sheet import Sheet, shorten
 from cpcore.triggers.scores import SCORE_COLUMNS
@@ -52,7 +53,7 @@ def read_delimited(content: bytes, name: str) -> Sheet:
         end = above + reader.line_num
         for row in reader:
             line, end = end + 1, above + reader.line_num
-            if not "".join(row).strip():
+            if all(map(is_missing, row)):
                 passed_over["Empty rows"] += 1
             elif row == header:
                 passed_over["Repeats of the header"] += 1
