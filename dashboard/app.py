@@ -1,19 +1,17 @@
-"""One visitor's app: the pages, what they share, and the frame around them."""
+"""One visitor's app: the pages, and the settings that they share."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import panel as pn
 import param
+from bokeh.document import Document
 
 from dashboard.address import AddressBar, Settings, read_query
 from dashboard.controls import Controls
-from dashboard.layout import box
 from dashboard.pages import PAGES
 from dashboard.pages.page import Session
-from dashboard.resources import asset
-from dashboard.text import Text, paragraphs
+from dashboard.shell import Shell
 
 _SHARED = ("alpha", "band")
 
@@ -26,8 +24,8 @@ class App:
     """`query` is the request's arguments; `triggers` is a table named at start-up."""
 
     def __init__(self, query: Mapping[str, Sequence[bytes]], triggers: Path | None = None) -> None:
-        self._notice = Text("notice")
-        session = Session(self._notify, triggers)
+        self._shell = Shell({name: page.title for name, page in PAGES.items()})
+        session = Session(self._shell.notify, triggers)
         self.pages = {name: page(session) for name, page in PAGES.items()}
         self.navigation = _Navigation()
         first, *others = (page.study for page in self.pages.values())
@@ -40,40 +38,21 @@ class App:
             **{name: (first, name) for name in _SHARED},
             **{key: to for page in self.pages.values() for key, to in page.settings.items()},
         }
-        address = AddressBar(self.settings)
-        self._notify(*read_query(self.settings, query))
-
-        tabs = pn.widgets.RadioButtonGroup(
-            options={page.title: name for name, page in self.pages.items()},
-            margin=0,
-            stylesheets=[asset("tabs.css")],
-        )
-        Controls(self.navigation, self._notify).link(tabs, "view")
-        self._side, self._main = box("side"), box("main")
+        self._address = AddressBar(self.settings)
+        self._shell.notify(*read_query(self.settings, query))
+        Controls(self.navigation, self._shell.notify).link(self._shell.tabs, "view")
         self.navigation.param.watch(self._open, "view")
         self._open()
 
-        self.template = pn.Template(asset("shell.html"))
-        self.template.add_variable("shell_css", asset("shell.css"))
-        roots = {
-            "address": address.view,
-            "tabs": tabs,
-            "notice": self._notice.pane,
-            "side": self._side,
-            # Last, because Bokeh walks the whole document again for each root that is added.
-            "main": self._main,
-        }
-        for name, root in roots.items():
-            self.template.add_panel(name, root)
+    def serve(self, document: Document) -> None:
+        """Put the app into this visitor's document."""
+        self._shell.serve(document, self._address.view)
 
     def _open(self, *events: Any) -> None:
         for page in self.pages.values():
             page.close()
-        side, main = self.pages[self.navigation.view].open()
-        self._side.objects, self._main.objects = side, main
-
-    def _notify(self, *messages: str) -> None:
-        self._notice.show(paragraphs(messages, "warning"))
+        view = self.navigation.view
+        self._shell.show(view, self.pages[view].open())
 
 
 def _share(source: param.Parameterized, target: param.Parameterized) -> None:

@@ -19,16 +19,19 @@ _LABEL = Markup("<b>{}</b> {}<small>{}</small>")
 class _Slider(pn.widgets.FloatSlider):
     """Acts at once, where Panel's own waits 50 ms, and skips the moves that it is too slow for."""
 
-    _debounce = 2
+    _rest_until = 0.0
+
+    @property
+    def _debounce(self) -> int:  # type: ignore[override]
+        return max(2, round(1000 * (self._rest_until - time.monotonic())))
 
     def _process_events(self, events: dict[str, Any]) -> None:
-        start = time.perf_counter()
+        start = time.monotonic()
         super()._process_events(events)
-        # Moves queue up while one is computed. Waiting a share of that time lets them all
+        # Moves queue up while one is computed. Resting for a share of that time lets them all
         # arrive and replace each other, so that only the last is computed.
-        busy_ms = 0 if "value_throttled" in events else 1000 * (time.perf_counter() - start)
-        wait_ms = _Slider._debounce + round(min(busy_ms / 3, 100))
-        self._debounce = wait_ms  # type: ignore[misc]
+        end = time.monotonic()
+        self._rest_until = end + min((end - start) / 2, 0.1)
 
 
 class Controls:
@@ -59,7 +62,12 @@ class Controls:
         """`scale` is the slider's start, end and step. A typed value may lie beyond it."""
         start, end, step = scale
         slider = _Slider(
-            start=start, end=end, step=step, show_value=False, **_common(name, label, "dragged")
+            start=start,
+            end=end,
+            step=step,
+            show_value=False,
+            tooltips=False,
+            **_common(name, label, "dragged"),
         )
         low, high = self._owner.param[name].bounds
 
@@ -106,7 +114,7 @@ class Controls:
     def choice(self, name: str, label: str, options: Mapping[Any, str]) -> pn.widgets.Select:
         """A menu; `options` gives each value's words."""
         select = pn.widgets.Select(
-            options={words: value for value, words in options.items()},
+            options=menu_options(options),
             **_common(name, label, "menu"),
         )
         self.link(select, name)
@@ -160,6 +168,11 @@ class Controls:
             follow(value)
         finally:
             self._following = False
+
+
+def menu_options(options: Mapping[Any, str]) -> dict[str, Any]:
+    """Each value's words, turned round as Panel's menus want them."""
+    return {words: value for value, words in options.items()}
 
 
 def _common(name: str, label: str, role: str) -> dict[str, Any]:

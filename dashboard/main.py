@@ -4,11 +4,10 @@ import sys
 from pathlib import Path
 
 import panel as pn
+from bokeh.io import curdoc
 
 from dashboard.app import App
 
 pn.extension("filedropper", respect_explicit_sizing=True)
 
-App(
-    pn.state.session_args, triggers=Path(sys.argv[-1]) if len(sys.argv) > 1 else None
-).template.servable(title="Conformal prediction in astronomy")
+App(pn.state.session_args, Path(sys.argv[-1]) if len(sys.argv) > 1 else None).serve(curdoc())

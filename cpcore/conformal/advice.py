@@ -1,5 +1,6 @@
 """Say when a calibration is too small for the error rate asked of it."""
 
+import math
 from collections.abc import Sequence
 
 from cpcore.conformal.calibration import Calibration
@@ -14,9 +15,19 @@ def too_few_rows(
     outcome = "is left out only by chance" if random_ties else "stays in every set"
     return [
         f"Too few calibration rows for α = {alpha:g}: {subject} {outcome} "
-        f"(its pool has {size:,} and needs {rows_needed(alpha):,})."
+        f"({_shortfall(size, floor, rows_needed(alpha))})."
         for subject, size, floor in zip(
             subjects, calibration.sizes, calibration.floors, strict=False
         )
         if floor > alpha
     ]
+
+
+def _shortfall(size: int, floor: float, needed: int) -> str:
+    weight = 1 / floor - 1
+    if math.isclose(weight, size):
+        return f"its pool has {size:,} and needs {needed:,}"
+    return (
+        f"its pool's weights count as {weight:.3g} rows, and it needs {needed:,}; "
+        "if they are relative weights, say so"
+    )

@@ -28,6 +28,7 @@ class PipelineResult:
     """All that is known of one pipeline before alpha is chosen."""
 
     labelled: bool
+    usable: bool  # some row has both a label and the score
     signals: int
     unlabelled: int
     unscored: int  # labelled, but without the score
@@ -174,6 +175,7 @@ def _evaluate(
     purity_score = next(name for name in ("p_astro", score, *own) if name in own) if own else score
     return PipelineResult(
         labelled=bool((labels >= 0).any()),
+        usable=bool(usable.any()),
         signals=int((labels == SIGNAL).sum()),
         unlabelled=int((labels < 0).sum()),
         unscored=int(((labels >= 0) & ~usable).sum()),

@@ -37,10 +37,11 @@ def _parse(parameter: Any, text: str) -> Any:
         return None
     if isinstance(parameter, param.Boolean):
         return _SWITCH[text.lower()]
-    if isinstance(parameter, param.Integer):
-        return int(text)
     if isinstance(parameter, param.Number):
-        return float(text)
+        number = float(text)
+        return (
+            int(number) if isinstance(parameter, param.Integer) and number.is_integer() else number
+        )
     return text
 
 

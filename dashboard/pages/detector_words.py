@@ -17,8 +17,8 @@ _ALONE = Markup(" (<b>{purity}</b> of the {alone:,.0f} with that label alone)")
 _SCORE_REMARKS = {
     "poisson": "This score asks how unusual a count is, either way, so a very bright ray fits "
     "neither label and gets the empty set.",
-    "likelihood-ratio": "This score asks which label explains a count better. It gives the most "
-    "single-label answers.",
+    "likelihood-ratio": "This score asks which label explains a count better. With the right "
+    "rates, it gives the most single-label answers.",
     "broken": "The ray's score is a random number. Coverage still holds, but the sets say little, "
     "and the confidence map shows one draw for each count.",
 }
@@ -52,8 +52,10 @@ def warnings(study: DetectorStudy) -> list[str]:
     if study.lambda_c == 0:
         found.append(
             "A ray adds no counts, so no score can tell it from background. The promise still "
-            "holds, but the sets carry no information."
+            "holds, but which label a count favours is down to chance."
         )
+    elif study.score == "likelihood-ratio" and study.assumed_rates[1] == 0:
+        found.append("The score assumes that a ray adds no counts, so every minute ties.")
     if study.lambda_b < 1 and not study.random_ties:
         found.append(
             "Most background minutes count 0, so their scores tie and coverage moves in big "
@@ -70,8 +72,6 @@ def warnings(study: DetectorStudy) -> list[str]:
 def remarks(study: DetectorStudy) -> list[str]:
     """What to notice about the score and the calibration."""
     found = []
-    if study.score in _SCORE_REMARKS:
-        found.append(_SCORE_REMARKS[study.score])
     if study.score == "far" and study.mondrian and study.assumed_rates[1] > 0:
         found.append(
             "Under Mondrian calibration, the FAR gives the same sets as the likelihood ratio: "
@@ -90,6 +90,9 @@ def remarks(study: DetectorStudy) -> list[str]:
         )
     if burst != study.lambda_c:
         found.append(f"The score assumes {burst:g} extra counts per ray, not {study.lambda_c:g}.")
+    # Room is short, so the general remark gives way to any that a setting has called for.
+    if study.score in _SCORE_REMARKS and not (found or warnings(study)):
+        found.append(_SCORE_REMARKS[study.score])
     return found
 
 

@@ -41,21 +41,26 @@ class Page(ABC):
         self.session = session
         self.controls = Controls(self.study, session.notify, self._redraw)
         self._parts: Parts | None = None
-        self.is_open = False
+        self._is_open = False
         for owner in (self.study, *watched):
             owner.param.watch(self._redraw, list(owner.param))
+
+    @property
+    def is_built(self) -> bool:
+        """Whether the page has ever been opened."""
+        return self._parts is not None
 
     def open(self) -> Parts:
         """The contents of the side bar and of the main area, up to date."""
         if self._parts is None:
             self._parts = self.build()
-        self.is_open = True
+        self._is_open = True
         self.draw()
         return self._parts
 
     def close(self) -> None:
         """Stop following the study."""
-        self.is_open = False
+        self._is_open = False
 
     @abstractmethod
     def build(self) -> Parts:
@@ -81,7 +86,7 @@ class Page(ABC):
             self.controls.number("seed", "Seed", "picks the simulated sample"),
             box(
                 "buttons",
-                self.controls.button("New sample", self._new_sample),
+                self.controls.button("New sample", self.new_sample),
                 self.controls.button("Reset", self.reset),
             ),
         ]
@@ -92,10 +97,16 @@ class Page(ABC):
         names = set(parameters) - {"name", *kept}
         self.study.param.update({name: parameters[name].default for name in names})
 
-    def _new_sample(self) -> None:
-        self.study.seed = (self.study.seed + 1) % (LARGEST_SEED + 1)
+    def sample_seed(self) -> str:
+        """The name of the seed that "New sample" steps."""
+        return "seed"
+
+    def new_sample(self) -> None:
+        """Step on to the next seed."""
+        seed = self.sample_seed()
+        setattr(self.study, seed, (getattr(self.study, seed) + 1) % (LARGEST_SEED + 1))
 
     def _redraw(self, *events: Any) -> None:
-        if self.is_open:
+        if self._is_open:
             with pn.io.hold():
                 self.draw()

@@ -27,7 +27,7 @@ class PipelinePanel:
         evaluation, score = result.evaluation, result.purity_score
         curves = {"curves": result.curves, "now": study.summaries[name]}
         simulated = ["simulated"] * study.simulated
-        no_tests = words.why_no_coverage(result)
+        no_tests = words.why_no_coverage(study, result)
         self._heading.show(words.pipeline_heading(study, name))
         self.cards["purity"].show(
             purity.threshold_chart(score, result.labelled),

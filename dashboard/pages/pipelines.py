@@ -101,6 +101,12 @@ class PipelinesPage(Page):
 
     def reset(self) -> None:
         self.restore_defaults("triggers", "weight_kind")
+        self._reset_zoom()
+
+    def sample_seed(self) -> str:
+        return "seed" if self.study.triggers is None else "split_seed"
+
+    def _reset_zoom(self) -> None:
         for panel in self.panels:
             for card in panel.cards.values():
                 card.figure.reset_zoom()
@@ -108,6 +114,8 @@ class PipelinesPage(Page):
     def _use(self, table: pd.DataFrame | None) -> None:
         if table is self.study.triggers:
             return
-        # What one file's weights meant says nothing of the next one's.
-        again = {"weight_kind": "unknown", "page": 1} if self.is_open else {}
+        self._reset_zoom()
+        # What one file's weights meant says nothing of the next one's. The first table keeps
+        # what the link said.
+        again = {"weight_kind": "unknown", "page": 1} if self.is_built else {}
         self.study.param.update(triggers=table, **again)

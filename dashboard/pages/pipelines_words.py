@@ -64,7 +64,9 @@ def remarks(study: PipelineStudy) -> list[str]:
     if early := len(study.table) - len(study.candidates):
         found.append(f"Early-warning triggers, left out: {early:,}.")
     if study.weighted:
-        found.append("Shares and counts use the weights. Weighted coverage has no band.")
+        found.append(
+            "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
+        )
     return [*found, *study.table.attrs.get("notes", ())]
 
 
@@ -80,9 +82,11 @@ def pipeline_heading(study: PipelineStudy, name: str) -> Markup:
             Markup("Keeps <b>{}</b> of signals.").format(percent(now["coverage_signal"]))
         )
     if now["kept"]:
+        weighted = result.evaluation.weighted
+        kept = "weighted test triggers" if weighted else counted(now["kept"], "test trigger")
         measured.append(
             Markup("The catalogue of {} with “signal” in their set is <b>{}</b> pure.").format(
-                counted(now["kept"], "test trigger"), percent(now["purity_kept"])
+                kept, percent(now["purity_kept"])
             )
         )
     return (
@@ -92,7 +96,7 @@ def pipeline_heading(study: PipelineStudy, name: str) -> Markup:
             measured=Markup(" ").join(measured),
         )
         + paragraphs([_row_counts(study, result)], "caption")
-        + paragraphs(study.warnings[name] if result.labelled else [], "warning")
+        + paragraphs(study.warnings[name] if result.usable else [], "warning")
     )
 
 
@@ -100,15 +104,17 @@ def why_no_purity(result: PipelineResult) -> str:
     """Empty if the purity chart has a curve."""
     if not result.labelled and result.purity_score != "p_astro":
         return "Without labels or p_astro there is no purity to draw."
-    if len(result.purity) < 2:
-        return "These triggers have no range of scores to draw purity against."
-    return "" if result.purity["triggers"].iloc[0] else "No labelled trigger has this score."
+    if (result.purity["triggers"] > 0).sum() < 2:
+        return f"These triggers have no range of {_SCORE_NAMES[result.purity_score]} to draw."
+    return ""
 
 
-def why_no_coverage(result: PipelineResult) -> str:
+def why_no_coverage(study: PipelineStudy, result: PipelineResult) -> str:
     """Empty if there are test triggers."""
     if not result.labelled:
         return "These triggers have no labels. Calibration needs a label column: signal or noise."
+    if not result.usable:
+        return f"This pipeline gives no {_SCORE_NAMES[study.score_used]}. Choose another score."
     if not result.evaluation.sizes.any():
         return "No labelled trigger with this score fell in the test half."
     return ""

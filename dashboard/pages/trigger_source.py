@@ -1,4 +1,4 @@
-"""Where the pipelines page gets its triggers: the simulation, or one visitor's file."""
+"""Where the pipelines page gets its triggers: the simulation, a start-up file or an upload."""
 
 import asyncio
 from collections.abc import Callable
@@ -12,13 +12,13 @@ import param
 from markupsafe import Markup
 
 from cpcore.triggers.readers import parse_triggers, read_triggers
-from dashboard.controls import Controls
+from dashboard.controls import Controls, menu_options
 from dashboard.layout import box
 from dashboard.resources import asset
 from dashboard.text import Text
 
-SIMULATED, FILE = "simulated", "file"
-_CHALLENGE = {SIMULATED: "Simulated challenge"}
+SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
+_PREFIXES = {SIMULATED: "", FILE: "File: ", UPLOAD: "Upload: "}
 _LARGEST_UPLOAD = "200MB"
 _INVITATION = Markup(
     "<b>Your own CSV table</b><small>with label, and far_hz, p_astro or stat</small>"
@@ -26,7 +26,7 @@ _INVITATION = Markup(
 
 
 class _Choice(param.Parameterized):
-    data: "param.Selector[str]" = param.Selector(objects=[SIMULATED, FILE])
+    data: "param.Selector[str]" = param.Selector(objects=[SIMULATED, FILE, UPLOAD])
 
 
 class TriggerSource:
@@ -39,20 +39,29 @@ class TriggerSource:
         notify: Callable[..., None],
     ) -> None:
         self.choice = _Choice(data=FILE if path else SIMULATED)
-        self.name = path.name if path else ""
         self._path, self._use, self._notify = path, use, notify
-        self._table: pd.DataFrame | None = None
+        self._tables: dict[str, tuple[str, pd.DataFrame | None]] = {
+            SIMULATED: ("Simulated challenge", None)
+        }
+
+    @property
+    def name(self) -> str:
+        """What the chosen table is called."""
+        return self._tables[self.choice.data][0]
 
     def build(self) -> list[Any]:
         """Read the file named at start-up, and make the menu and the drop zone."""
+        trouble = ""
         try:
             if self._path:
-                self._table = _read_once(self._path)
-            elif self.choice.data == FILE:
-                raise ValueError("A link does not carry an uploaded file: drop it in again.")
+                self._tables[FILE] = self._path.name, _read_once(self._path)
         except ValueError as error:
-            self._notify(f"{error} The simulated challenge is shown instead.")
-            self.choice.data = SIMULATED
+            trouble = str(error)
+        if self.choice.data not in self._tables:
+            self.choice.data = FILE if FILE in self._tables else SIMULATED
+            trouble = trouble or "A link does not carry an uploaded file: drop it in again."
+        if trouble:
+            self._notify(f"{trouble} Shown instead: {self.name}.")
         self._menu = Controls(self.choice, self._notify).choice("data", "Triggers", self._options())
         self._upload = box("upload", Text("label", _INVITATION).pane, self._drop_zone())
         self.choice.param.watch(self._apply, "data")
@@ -74,10 +83,10 @@ class TriggerSource:
         return dropper
 
     def _options(self) -> dict[str, str]:
-        return _CHALLENGE if self._table is None else {**_CHALLENGE, FILE: f"File: {self.name}"}
+        return {key: _PREFIXES[key] + name for key, (name, _) in self._tables.items()}
 
     def _apply(self, *events: Any) -> None:
-        self._use(self._table if self.choice.data == FILE else None)
+        self._use(self._tables[self.choice.data][1])
 
     async def _receive(self, event: Any) -> None:
         if not event.new:
@@ -95,9 +104,8 @@ class TriggerSource:
             return
         with pn.io.hold():
             self._notify()
-            self._table, self.name = table, name
-            self._menu.options = {words: value for value, words in self._options().items()}
-            self.choice.data = FILE
+            self._tables[UPLOAD] = name, table
+            self._menu.param.update(options=menu_options(self._options()), value=UPLOAD)
             self._apply()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend that `opts` checks styles against
 import pandas as pd
-from bokeh.models import BasicTicker, LogTicker, NumeralTickFormatter
+from bokeh.models import BasicTicker, NumeralTickFormatter
 
 from dashboard.plots.layers import Columns, Layer
 from dashboard.plots.theme import style_figure
@@ -72,8 +72,6 @@ class Chart:
                 options[f"{name}formatter"] = NumeralTickFormatter(format="0[.][00]%")
             if axis.whole:
                 options[f"{name}ticks"] = BasicTicker(min_interval=1)
-            if axis.log:
-                options[f"{name}ticks"] = LogTicker(desired_num_ticks=4, mantissas=[1, 2, 5])
         return hv.Overlay(elements).opts(
             title=self.question if titled else "",
             show_legend=titled,

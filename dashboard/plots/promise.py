@@ -85,5 +85,7 @@ def promise_chart(
         share_axis("Promised coverage, 1 − α"),
         share_axis(measure),
         tuple(layers),
-        Tooltip((("promised", "@promised{share} (α = @alpha{number})"), *rows), across=True),
+        Tooltip(
+            (("promised coverage", "@promised{share} (α = @alpha{number})"), *rows), across=True
+        ),
     )

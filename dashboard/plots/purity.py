@@ -20,7 +20,7 @@ _AXES = {
 # The thresholds that analysts know.
 _LANDMARKS = {
     "p_astro": ("p_astro 0.5", [0.5]),
-    "far": ("2 a day, 1 a month, 2 and 1 a year", [DAY_S / 2 / YEAR_S, MONTH_S / YEAR_S, 0.5, 1]),
+    "far": ("FAR 2/day, 1/month, 2/yr, 1/yr", [DAY_S / 2 / YEAR_S, MONTH_S / YEAR_S, 0.5, 1]),
     "stat": ("", []),
 }
 
@@ -64,7 +64,8 @@ def threshold_span(purity: pd.DataFrame, score: str) -> Span:
     values = purity["threshold"].to_numpy()
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
     if score == "far":
-        return low / 1.5, high * 1.5
+        # The loudest signals reach 1e30 years, long after purity has stopped changing.
+        return low / 1.5, min(high, low * 1e9) * 1.5
     margin = (high - low) / 50 or 1
     return low - margin, high + margin
 
@@ -73,6 +74,6 @@ def catalogue_chart() -> Chart:
     """The purity of the triggers that each alpha's sets pick out."""
     curves = [
         Curve("purity_kept", "signal in set", theme.BOTH, " of @kept{count} triggers"),
-        Curve("purity_alone", "alone", theme.SIGNAL, " of @alone{count} triggers"),
+        Curve("purity_alone", "only signal", theme.SIGNAL, " of @alone{count} triggers"),
     ]
     return promise_chart("How pure is the catalogue?", "Actual purity", curves, diagonal="1 − α")

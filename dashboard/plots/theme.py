@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import BoxZoomTool, CustomJS, SaveTool
+from bokeh.models import BoxZoomTool, CustomJS, LogAxis, NoOverlap, SaveTool
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,8 @@ def style_figure(plot: Any, element: Any) -> None:
     for grid in figure.grid:
         grid.grid_line_color = _GRID
     for axis in figure.axis:
+        if isinstance(axis, LogAxis):
+            axis.major_label_policy = NoOverlap(min_distance=12)
         axis.update(
             axis_line_color=_AXIS,
             major_tick_line_color=_AXIS,

@@ -9,6 +9,9 @@ from tests.browser import chromium
 from tests.browser.server import serve
 from tests.browser.visitor import LAPTOP, Visitor
 
+# BokehJS sends a newly added widget back whole if the next message names it. Bokeh keeps its own.
+_RESENT = re.compile("BokehUserWarning: reference already known")
+
 
 @pytest.fixture(scope="package")
 def browser():
@@ -41,5 +44,5 @@ def visit(browser, server):
         visitor.context.close()
         assert visitor.complaints == []
         assert visitor.hosts() == {urlsplit(at.url).netloc}
-        log = at.log.read_text()[already_logged:]
-        assert not re.search("Traceback|WARNING|ERROR", log), log
+        log = _RESENT.sub("", at.log.read_text()[already_logged:])
+        assert not re.search("traceback|warning|error", log, re.IGNORECASE), log

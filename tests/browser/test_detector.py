@@ -3,7 +3,8 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
-from tests.browser.visitor import LAPTOP, PHONE
+from tests.browser.server import serve
+from tests.browser.visitor import LAPTOP, PHONE, Visitor
 
 FIGURES = {"scatter", "coverage", "confidence", "set_sizes"}
 
@@ -105,7 +106,7 @@ def test_the_folded_settings_and_every_corner(visit):
         visitor.type(name, value)
         settings[name] = value
         shows(visitor, **settings)
-        assert explanation in visitor.text("remarks")
+        expect(visitor.page.get_by_text(explanation)).to_be_in_viewport()
     visitor.click("Reset")
     shows(visitor)
     visitor.choose("mondrian", "Standard: one pool")
@@ -170,3 +171,12 @@ def test_a_finger_on_a_plot_scrolls_the_page(visit):
     device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     visitor.eventually(lambda: visitor.page.evaluate("scrollY") > top + 100)
     assert visitor.ranges("scatter") == whole
+
+
+def test_a_lost_connection_is_announced(browser):
+    with serve() as server:
+        visitor = Visitor(browser, server.url)
+        notice = visitor.page.get_by_text("The connection to the server is lost")
+        expect(notice).to_be_hidden()
+    expect(notice).to_be_visible()
+    visitor.context.close()

@@ -42,12 +42,13 @@ def shows(visitor, **settings):
 def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     visitor = visit("alpha=0.2&score=broken")
     visitor.click("Search pipelines")
+    expect(visitor.page.locator("body")).to_have_class("waiting")
     study = shows(visitor, alpha=0.2)
     np.testing.assert_array_equal(
         visitor.plotted("purity_1", "estimated"), study.results["B"].purity["estimated"]
     )
     assert "Simulated challenge" in visitor.text("sentence")
-    assert visitor.page.locator("h3", has_text="simulated").count() == 12
+    assert visitor.page.locator("h3:visible", has_text="simulated").count() == 12
     visitor.drag("fault_size", 0)
     visitor.drag("injection_rate", 0.1)
     visitor.choose("score", "p_astro")
@@ -70,15 +71,19 @@ def test_an_upload_stays_text_outlives_a_bad_one_and_stays_private(visit):
     shows(visitor, triggers=table)
     assert f"Pipeline {MARKUP}" in visitor.text("pipeline")
     assert "<b>mine.csv" in visitor.text("sentence")
-    assert visitor.page.locator("h3", has_text="simulated").count() == 0
+    assert visitor.page.locator("h3:visible", has_text="simulated").count() == 0
 
     visitor.upload("bad.csv", b"p_astro\n<i>x</i>\n")
     visitor.eventually(lambda: "p_astro is <i>x</i>" in visitor.text("notice"))
     shows(visitor, triggers=table)
 
-    visitor.eventually(lambda: visitor.query().get("data") == "file")
+    visitor.upload("second.csv", OWN + b"Z,1,1\n")
+    shows(visitor, triggers=parse_triggers(OWN + b"Z,1,1\n", "second.csv"))
+    assert "second.csv" in visitor.text("sentence")
+
+    visitor.eventually(lambda: visitor.query().get("data") == "upload")
     link = visitor.page.evaluate("location.search")[1:]
-    assert "mine" not in link
+    assert "csv" not in link
     other = visit(link)
     shows(other)
     assert "does not carry an uploaded file" in other.text("notice")
@@ -88,6 +93,9 @@ def test_the_real_search_can_be_uploaded(visit, real_data):
     path = real_data / "sage_labelled.csv"
     visitor = visit("view=pipelines")
     visitor.upload(path.name, path.read_bytes())
+    visitor.click("Cosmic-ray detector")  # which must not cut the upload off
+    visitor.eventually(lambda: "scatter" in visitor.figures())
+    visitor.click("Search pipelines")
     shows(visitor, triggers=cpcore.read_triggers(path))
     assert "10,610 triggers" in visitor.text("sentence")
     assert visitor.plotted("purity_0", "actual")[0] == 514 / 10_610

@@ -28,7 +28,7 @@ _PIXEL = f"""([name, x, y]) => {{
   return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
 _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
-  .filter(v => v.frame != null && v.model.renderers && v.model.name)
+  .filter(v => v.frame != null && v.model.renderers && v.model.name && v.el.checkVisibility())
   .map(v => [v.model.name, {id: v.model.id, box: v.el.getBoundingClientRect().toJSON()}]))"""
 
 
@@ -64,7 +64,7 @@ class Visitor:
         return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
 
     def text(self, role):
-        return " ".join(self.page.locator(f".{role} :is(p, h2)").all_inner_texts())
+        return " ".join(self.page.locator(f".{role} :is(p, h2):visible").all_inner_texts())
 
     def figures(self):
         return self.page.evaluate(_FIGURES)
@@ -86,7 +86,7 @@ class Visitor:
         return self.page.evaluate(_PIXEL, [figure, float(x), float(y)])
 
     def handle(self, setting):
-        return self.page.locator(f".dragged.setting-{setting} .noUi-handle")
+        return self.page.locator(f".dragged.setting-{setting} .noUi-handle:visible")
 
     def grab(self, setting):
         self.handle(setting).hover()
@@ -94,7 +94,7 @@ class Visitor:
 
     def pull(self, setting, fraction, steps=4):
         """Move a grabbed slider to this fraction of its length."""
-        box = self.page.locator(f".dragged.setting-{setting} .noUi-base").bounding_box()
+        box = self.page.locator(f".dragged.setting-{setting} .noUi-base:visible").bounding_box()
         self.page.mouse.move(box["x"] + fraction * box["width"], box["y"], steps=steps)
 
     def drag(self, setting, fraction):
@@ -109,17 +109,17 @@ class Visitor:
         self.page.mouse.up()
 
     def entry(self, setting):
-        return self.page.locator(f".typed.setting-{setting} input")
+        return self.page.locator(f".typed.setting-{setting} input:visible")
 
     def type(self, setting, text):
         self.entry(setting).fill(str(text))
         self.entry(setting).press("Enter")
 
     def choose(self, setting, words):
-        self.page.locator(f".menu.setting-{setting} select").select_option(label=words)
+        self.page.locator(f".menu.setting-{setting} select:visible").select_option(label=words)
 
     def click(self, words):
-        self.page.get_by_text(words, exact=True).click()
+        self.page.get_by_text(words, exact=True).filter(visible=True).click()
 
     def upload(self, name, content):
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
