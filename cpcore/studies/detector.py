@@ -17,6 +17,8 @@ from cpcore.studies.stage import stage
 from cpcore.studies.study import Study
 
 LABEL_NAMES = ("background", "cosmic ray")
+# What the column `favoured` holds where confidence belongs to no label.
+NO_LABEL_CODES = (confidence.UNDECIDED, confidence.UNLIKE_ANY)
 # Above about 700, the FARs of low counts all round to 1 even as logarithms, and tie.
 _BACKGROUND_BOUNDS = (0.001, 700)
 _BURST_BOUNDS = (0, 1000)

@@ -17,7 +17,7 @@ from cpcore.triggers.events import WINDOW_S, match_events, matching_doubts, spli
 from cpcore.triggers.prediction import calibrate_pipeline, usable_rows
 from cpcore.triggers.purity import purity_curve
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, score_triggers
-from cpcore.triggers.table import COLUMNS, EARLY_WARNING, MOCK, is_kind, label_columns
+from cpcore.triggers.table import COLUMNS, EARLY_WARNING, LABELS, MOCK, is_kind, label_columns
 from cpcore.triggers.weights import WEIGHT_KINDS, check_weights, has_weights, row_weights
 
 PIPELINES_PER_PAGE = 4
@@ -156,7 +156,7 @@ class PipelineStudy(Study):
     def warnings(self) -> dict[str, list[str]]:
         """By name, a sentence for each pool that is too small for alpha."""
         return {
-            name: too_few_rows(result.evaluation.calibration, self.alpha, ("noise", "signal"))
+            name: too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
             for name, result in self.results.items()
         }
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats
-from cpcore.triggers.table import LABELS, numbers
+from cpcore.triggers.table import numbers
 
 WEIGHT_KINDS = ("count", "relative")
 
@@ -28,8 +28,7 @@ def check_weights(table: pd.DataFrame, kind: str | None, how_to_say: str) -> Non
             "The labelled triggers have weights. Say whether each is a count of triggers or a "
             f"relative weight, {how_to_say}."
         )
-    labelled = table[table["label"].isin(LABELS)]
-    for (pipeline, label), rows in labelled.groupby(["pipeline", "label"]):
+    for (pipeline, label), rows in table.groupby(["pipeline", "label"]):
         if has_weights(rows) and (missing := int(rows["weight"].isna().sum())):
             raise ValueError(
                 f"{missing:,} of the {len(rows):,} {label} rows of pipeline “{pipeline}” have no "

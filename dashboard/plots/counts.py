@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cpcore.studies.detector import NO_LABEL_CODES
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Layer, Line, Points, Rules, Scale
@@ -17,13 +18,12 @@ COLOURINGS = {
     "conditional-confidence": "Conditional confidence in a ray",
 }
 _COUNT_AXIS = Axis("Count (per minute)", whole=True)
-# The engine's codes for a confidence that belongs to no label are negative.
-_UNDECIDED, _UNLIKE_EITHER = -1, -2
 _CONFIDENCE_ROWS = (
     ("confidence", "@confidence{number}, @favoured{favoured}"),
     (f"p-value, {MINUTES.noise}", "@p_noise{number}"),
     (f"p-value, {MINUTES.signal}", "@p_signal{number}"),
 )
+# Indexed by code; the negative ones count from the end.
 _FAVOURED = (f"in {MINUTES.noise}", f"in {MINUTES.signal}", "unlike either", "undecided")
 
 
@@ -104,5 +104,5 @@ def count_span(counts: pd.Series) -> Span:
 def _without_label(points: Points) -> list[Layer]:
     return [
         replace(points, only=("favoured", code), look=theme.NO_LABEL, label="neither")
-        for code in (_UNDECIDED, _UNLIKE_EITHER)
+        for code in NO_LABEL_CODES
     ]

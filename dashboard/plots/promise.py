@@ -5,6 +5,8 @@ They take `curves`, a row an alpha, and `now`, the one row for the current alpha
 
 from dataclasses import dataclass, replace
 
+from cpcore.studies.detector import LABEL_NAMES
+from cpcore.triggers.table import LABELS
 from dashboard.plots import theme
 from dashboard.plots.chart import Chart, share_axis
 from dashboard.plots.layers import Layer, Line, Points, Rules
@@ -28,8 +30,8 @@ class Names:
         return "empty", f"{{{self.noise}}}", f"{{{self.signal}}}", "both"
 
 
-MINUTES = Names("minutes", "background", "cosmic ray")
-TRIGGERS = Names("triggers", "noise", "signal")
+MINUTES = Names("minutes", *LABEL_NAMES)
+TRIGGERS = Names("triggers", *LABELS)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ def measure(browser, server, view, results):
         results[view, f"{slider} server CPU"].append((cpu_ms(server) - used) / CHANGES)
     for slider in SLIDERS[view][:2]:
         visitor.grab(slider)
-        track = visitor.page.locator(f".dragged.setting-{slider} .noUi-base").bounding_box()
+        track = visitor.page.locator(f".dragged.setting-{slider} .noUi-base:visible").bounding_box()
         handle = visitor.handle(slider).bounding_box()
         before, start = now(), time.monotonic()
         for step in range(1, 31):
