@@ -24,7 +24,12 @@ _GRID = "#eceff2"
 _AXIS = "#b4bdc6"
 _FONT = "system-ui, sans-serif"
 # Plots fill a phone's width, so an active drag tool would leave nowhere to scroll the page by.
-_LET_FINGERS_SCROLL = 'if (matchMedia("(pointer: coarse)").matches) zoom.active = false'
+_LET_FINGERS_SCROLL = """
+if (matchMedia("(pointer: coarse)").matches) {
+  zoom.active = false
+  cb_obj.toolbar.active_changed.emit()  // Bokeh 3.10 does not notice by itself
+}
+"""
 
 NOISE = Look("#e69f00", "circle", size=4)
 SIGNAL = Look("#0072b2", "triangle", size=6.5)
