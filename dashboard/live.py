@@ -36,7 +36,9 @@ class LiveFigure:
         if rebuilt or any(table is not self._tables[name] for name, table in tables.items()):
             _fill(figure, chart, tables)
         if span and (self.span is None or not (hold or _suits(self.span, span))):
-            _refit(figure.y_range if chart.x.span else figure.x_range, span)
+            for axis, view in ((chart.x, figure.x_range), (chart.y, figure.y_range)):
+                if axis.span is None:
+                    _refit(view, span)
             self.span = span
         if rebuilt:
             self.pane.object = figure

@@ -59,6 +59,9 @@ def test_an_updated_figure_equals_a_fresh_one(name):
         chart.x.label,
         chart.y.label,
     ]
+    for view in ("x_range", "y_range"):
+        ours, theirs = getattr(figure, view), getattr(fresh, view)
+        assert (ours.start, ours.end) == (theirs.start, theirs.end)
     for ours, theirs in zip(figure.renderers, fresh.renderers, strict=True):
         assert type(ours.glyph) is type(theirs.glyph)
         for column, values in theirs.data_source.data.items():
