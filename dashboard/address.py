@@ -46,10 +46,14 @@ def read_query(settings: Settings, query: Mapping[str, Sequence[bytes]]) -> list
 
 def write_query(settings: Settings, defaults: Mapping[str, Any]) -> str:
     """The query string that `read_query` turns back into these settings."""
-    values = {key: getattr(owner, name) for key, (owner, name) in settings.items()}
+    values = _values(settings)
     return urlencode(
         {k: as_text(value) for k, value in values.items() if k in _ALWAYS or value != defaults[k]}
     )
+
+
+def _values(settings: Settings) -> dict[str, Any]:
+    return {key: getattr(owner, name) for key, (owner, name) in settings.items()}
 
 
 class AddressBar:
@@ -57,7 +61,7 @@ class AddressBar:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._defaults = {key: getattr(owner, name) for key, (owner, name) in settings.items()}
+        self._defaults = _values(settings)
         self.view = pn.widgets.TextInput(visible=False, max_length=10_000)
         self.view.jscallback(value=_REPLACE)
         for owner, name in settings.values():

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-import cpcore
+from dashboard.startup import startup_table
 
 _LOOPBACK = "127.0.0.1"
 
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"--port is {options.port}; it must lie between 1 and 65535")
     if options.triggers:
         try:
-            cpcore.read_triggers(options.triggers)
+            startup_table(options.triggers)
         except ValueError as error:
             print(f"cpcore-dashboard: {error}", file=sys.stderr)
             return 2
@@ -49,5 +49,5 @@ def serve_arguments(port: int, room: str | None, triggers: Path | None) -> list[
         f"--address={'0.0.0.0' if room else _LOOPBACK}",
         f"--port={port}",
         *(f"--allow-websocket-origin={host}:{port}" for host in hosts),
-        *(["--args", str(triggers.resolve())] if triggers else []),
+        *(["--args", str(triggers)] if triggers else []),
     ]

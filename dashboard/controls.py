@@ -72,7 +72,6 @@ class Controls:
         low, high = self._owner.param[name].bounds
 
         def drag(value: float) -> None:
-            self._held = slider
             # Rounding drops the browser's float noise: alpha must be 0.3, not 0.30000000000000004.
             self._set(name, min(max(round(value, 10), low), high), label)
 
@@ -81,8 +80,8 @@ class Controls:
             with pn.io.hold():
                 self._released()
 
-        def follow(value: float | None) -> None:
-            if self._held is not slider and value is not None:
+        def follow(value: float) -> None:
+            if self._held is not slider:
                 slider.value = min(max(value, start), end)
 
         self._bind(slider, name, drag, follow)
@@ -104,7 +103,6 @@ class Controls:
             entry.value = as_text(value)
 
         def typed(text: str) -> None:
-            self._held = None
             self._set(name, text, label)
             self._quietly(follow, getattr(self._owner, name))
 
@@ -122,12 +120,12 @@ class Controls:
 
     def link(self, widget: Any, name: str) -> None:
         """Keep a widget's value and a parameter the same."""
-
-        def chosen(value: Any) -> None:
-            self._held = None
-            self._set(name, value, name)
-
-        self._bind(widget, name, chosen, lambda value: setattr(widget, "value", value))
+        self._bind(
+            widget,
+            name,
+            lambda value: self._set(name, value, name),
+            lambda value: setattr(widget, "value", value),
+        )
 
     def button(self, label: str, action: Callable[[], None]) -> pn.widgets.Button:
         """A button whose changes reach the browser together."""
@@ -155,6 +153,7 @@ class Controls:
     ) -> None:
         def from_user(event: Any) -> None:
             if not self._following:
+                self._held = widget if isinstance(widget, _Slider) else None
                 with pn.io.hold():
                     changed(event.new)
 

@@ -36,8 +36,7 @@ def key_for(chart: Chart) -> Markup:
 def _mark(layer: Layer) -> Markup:
     look, width = layer.look, 13
     if isinstance(layer, Points):
-        hollow = look.opacity == 0 or look.marker == "x"
-        paint = 'fill="none" stroke="{0}" stroke-width="1.2"' if hollow else 'fill="{0}"'
+        paint = 'fill="none" stroke="{0}" stroke-width="1.2"' if look.outlined else 'fill="{0}"'
         shape, width = f'd="{_MARKERS[look.marker]}" {paint.format(look.colour)}', 12
     elif isinstance(layer, Band):
         shape, width = f'd="M0 1h9v10h-9z" fill="{look.colour}" opacity="{look.opacity + 0.1}"', 9

@@ -9,7 +9,7 @@ from dashboard.resources import asset
 from dashboard.text import Text
 
 
-def box(role: str, *contents: Any, **options: Any) -> pn.Column:
+def box(role: str, *contents: Any) -> pn.Column:
     """A container with this class, as wide as its place."""
     return pn.Column(
         *contents,
@@ -17,7 +17,6 @@ def box(role: str, *contents: Any, **options: Any) -> pn.Column:
         stylesheets=[asset("layout.css")],
         margin=0,
         sizing_mode="stretch_width",
-        **options,
     )
 
 

@@ -135,6 +135,11 @@ class DetectorStudy(Study):
         return self._evaluation.at(self.alpha)
 
     @stage
+    def banded(self) -> tuple[str, ...]:
+        """The groups for which `curves` has a band."""
+        return self._evaluation.banded
+
+    @stage
     def test_sizes(self) -> Ints:
         """(2,): the test minutes without a ray, and with one."""
         return self._evaluation.sizes

@@ -27,6 +27,13 @@ class Evaluation:
         self._tally = Tally(p, labels, weights)
         self.sizes = self._tally.sizes
 
+    @property
+    def banded(self) -> tuple[str, ...]:
+        """The groups with a band: those that have a pool of their own, and so a guarantee."""
+        if self.weighted:
+            return ()
+        return ("noise", "signal") if self.calibration.mondrian else ("all",)
+
     def at(self, alpha: float) -> pd.DataFrame:
         """The one row of `curves` for this alpha, without the bands."""
         return _frame(self._measure(np.array([alpha])))
@@ -43,15 +50,13 @@ class Evaluation:
         """
         columns = self._measure(ALPHAS)
         pools, tests = self.calibration.sizes, self.sizes
-        # Only a group that has a pool of its own has a guarantee, and so a band.
-        sizes = {"all": (pools[NOISE], tests.sum())}
-        if self.calibration.mondrian:
-            sizes = {
-                "noise": (pools[NOISE], tests[NOISE]),
-                "signal": (pools[SIGNAL], tests[SIGNAL]),
-            }
-        for group in ("all", "noise", "signal"):
-            n, m = sizes[group] if group in sizes and not self.weighted else (0, 0)
+        sizes = {
+            "all": (pools[NOISE], tests.sum()),
+            "noise": (pools[NOISE], tests[NOISE]),
+            "signal": (pools[SIGNAL], tests[SIGNAL]),
+        }
+        for group in sizes:
+            n, m = sizes[group] if group in self.banded else (0, 0)
             columns[f"low_{group}"], columns[f"high_{group}"] = _band(n, m, band).T
         return _frame(columns)
 

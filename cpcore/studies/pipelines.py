@@ -136,12 +136,17 @@ class PipelineStudy(Study):
         return [names[i : i + PIPELINES_PER_PAGE] for i in range(0, len(names), PIPELINES_PER_PAGE)]
 
     @stage
+    def page_used(self) -> int:
+        """`page`, or the last page if it is past that."""
+        return min(self.page, len(self.pages))
+
+    @stage
     def results(self) -> dict[str, PipelineResult]:
-        """By name, for the pipelines on the current page, or on the last if it is past that."""
+        """By name, for the pipelines on the page in use."""
         score, kind = self.score_used, None if self.weight_kind == "unknown" else self.weight_kind
         check_weights(self.candidates, kind, "under “The weights are” (weight_kind)")
         table, calibrates = self.candidates[list(COLUMNS)], self.calibrates
-        rows = {name: self._rows[name] for name in self.pages[min(self.page, len(self.pages)) - 1]}
+        rows = {name: self._rows[name] for name in self.pages[self.page_used - 1]}
         return {
             name: _evaluate(table.iloc[own], calibrates[own], score, kind, self.band)
             for name, own in rows.items()

@@ -108,7 +108,7 @@ class DetectorPage(Page):
             empty=away,
         )
         cards["coverage"].show(
-            coverage_chart(MINUTES, ("noise", "signal") if study.mondrian else ("all",)),
+            coverage_chart(MINUTES, study.banded),
             curves,
             tag=figures["coverage"],
             caption="Only below the band is a failure; tied scores can lift a curve above it.",

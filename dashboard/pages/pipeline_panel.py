@@ -37,7 +37,7 @@ class PipelinePanel:
             empty=words.why_no_purity(result),
         )
         self.cards["coverage"].show(
-            coverage_chart(TRIGGERS, () if evaluation.weighted else ("noise", "signal")),
+            coverage_chart(TRIGGERS, evaluation.banded),
             curves,
             tag=" · ".join([*simulated, "Fig. 18"]),
             empty=no_tests,

@@ -49,8 +49,7 @@ def warnings(study: PipelineStudy) -> list[str]:
         )
     if len(study.pages) > 1:
         found.append(
-            f"This is page {min(study.page, len(study.pages)):,} of {len(study.pages):,} of the "
-            "table's pipelines."
+            f"This is page {study.page_used:,} of {len(study.pages):,} of the table's pipelines."
         )
     return found + study.matching_doubts
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,11 @@ import panel as pn
 import param
 from markupsafe import Markup
 
-from cpcore.triggers.readers import parse_triggers, read_triggers
+from cpcore.triggers.readers import parse_triggers
 from dashboard.controls import Controls, menu_options
 from dashboard.layout import box
 from dashboard.resources import asset
+from dashboard.startup import startup_table
 from dashboard.text import Text
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
@@ -54,7 +54,7 @@ class TriggerSource:
         trouble = ""
         try:
             if self._path:
-                self._tables[FILE] = self._path.name, _read_once(self._path)
+                self._tables[FILE] = self._path.name, startup_table(self._path)
         except ValueError as error:
             trouble = str(error)
         if self.choice.data not in self._tables:
@@ -107,9 +107,3 @@ class TriggerSource:
             self._tables[UPLOAD] = name, table
             self._menu.param.update(options=menu_options(self._options()), value=UPLOAD)
             self._apply()
-
-
-@lru_cache(maxsize=1)
-def _read_once(path: Path) -> pd.DataFrame:
-    # Every visitor gets this same table, and no study changes its table.
-    return read_triggers(path)

@@ -97,14 +97,13 @@ class Points(_Series):
 
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
         look = self.look
-        outlined = look.opacity == 0 or look.marker == "x"
         style: dict[str, Any] = {
             "color": look.colour,
             "marker": look.marker,
             "size": look.size,
             "fill_alpha": look.opacity,
-            "line_width": look.width if outlined else 0,
-            "line_alpha": 0.75 if outlined else 0,
+            "line_width": look.width if look.outlined else 0,
+            "line_alpha": 0.75 if look.outlined else 0,
             "hooks": [_lift] if self.on_top else [],
         }
         if scale := self.scale:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from cpcore.triggers.far import DAY_S, MONTH_S, YEAR_S
@@ -22,6 +21,10 @@ _LANDMARKS = {
     "p_astro": ("p_astro 0.5", [0.5]),
     "far": ("FAR 2/day, 1/month, 2/yr, 1/yr", [DAY_S / 2 / YEAR_S, MONTH_S / YEAR_S, 0.5, 1]),
     "stat": ("", []),
+}
+# Made once: a figure skips its update only when it is given the very same tables.
+_LANDMARK_TABLES = {
+    score: pd.DataFrame({"threshold": at}, dtype=float) for score, (_, at) in _LANDMARKS.items()
 }
 
 
@@ -55,8 +58,7 @@ def threshold_chart(score: str, labelled: bool) -> Chart:
 
 def threshold_tables(purity: pd.DataFrame, score: str) -> dict[str, pd.DataFrame]:
     """A study's purity curve, with the thresholds to mark on it."""
-    landmarks = pd.DataFrame({"threshold": np.array(_LANDMARKS[score][1], dtype=float)})
-    return {"purity": purity, "landmarks": landmarks}
+    return {"purity": purity, "landmarks": _LANDMARK_TABLES[score]}
 
 
 def threshold_span(purity: pd.DataFrame, score: str) -> Span:

@@ -17,6 +17,11 @@ class Look:
     width: float = 2
     opacity: float = 0.85
 
+    @property
+    def outlined(self) -> bool:
+        """Whether the marker is drawn by its outline, having nothing to fill."""
+        return self.opacity == 0 or self.marker == "x"
+
 
 INK = "#1b2733"
 MUTED = "#566573"
