@@ -47,9 +47,14 @@ def read_query(settings: Settings, query: Mapping[str, Sequence[bytes]]) -> list
 def write_query(settings: Settings, defaults: Mapping[str, Any]) -> str:
     """The query string that `read_query` turns back into these settings."""
     values = _values(settings)
-    return urlencode(
+    return query_string(
         {k: as_text(value) for k, value in values.items() if k in _ALWAYS or value != defaults[k]}
     )
+
+
+def query_string(values: Mapping[str, str]) -> str:
+    """With the colons and commas of a pin left readable."""
+    return urlencode(values, safe=":,")
 
 
 def _values(settings: Settings) -> dict[str, Any]:

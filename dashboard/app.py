@@ -1,59 +1,64 @@
-"""One visitor's app: the pages, and the settings that they share."""
+"""One visitor's app: a workspace, shown in the shell and kept in the address bar."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import param
 from bokeh.document import Document
 
-from dashboard.address import AddressBar, Settings, read_query
+from dashboard.address import AddressBar
+from dashboard.channel import Channel, Download
 from dashboard.controls import Controls
+from dashboard.export import FORMATS, export
 from dashboard.pages import PAGES
 from dashboard.pages.page import Session
+from dashboard.restructuring import restructuring
 from dashboard.shell import Shell
-
-_SHARED = ("alpha", "band")
-
-
-class _Navigation(param.Parameterized):
-    view: "param.Selector[str]" = param.Selector(objects=list(PAGES))
+from dashboard.workspace import Workspace
 
 
-class App:
+class App(Workspace):
     """`query` is the request's arguments; `triggers` is a table named at start-up."""
 
     def __init__(self, query: Mapping[str, Sequence[bytes]], triggers: Path | None = None) -> None:
-        self._shell = Shell({name: page.title for name, page in PAGES.items()})
-        session = Session(self._shell.notify, triggers)
-        self.pages = {name: page(session) for name, page in PAGES.items()}
-        self.navigation = _Navigation()
-        first, *others = (page.study for page in self.pages.values())
-        for other in others:
-            _share(first, other)
-            _share(other, first)
-
-        self.settings: Settings = {
-            "view": (self.navigation, "view"),
-            **{name: (first, name) for name in _SHARED},
-            **{key: to for page in self.pages.values() for key, to in page.settings.items()},
-        }
+        self._shell = shell = Shell(PAGES)
+        super().__init__(Session(shell.notify, shell.card.show, triggers))
         self._address = AddressBar(self.settings)
-        self._shell.notify(*read_query(self.settings, query))
-        Controls(self.navigation, self._shell.notify).link(self._shell.tabs, "view")
-        self.navigation.param.watch(self._open, "view")
+        self._channel = Channel(
+            {"save": self._save, "figure": self._find, "close": lambda _: self.page.pick(None)}
+        )
+        shell.notify(*self.follow(query))
         self._open()
+        self.navigation.param.watch(self._open, "view")
+        navigation = Controls(self.navigation, shell.notify)
+        for row in shell.questions.values():
+            navigation.choose_with(row, "view", lambda view: view)
+        navigation.choose_with(shell.tabs, "view", lambda page: shell.questions[page].value)
 
     def serve(self, document: Document) -> None:
         """Put the app into this visitor's document."""
-        self._shell.serve(document, self._address.view)
+        self._shell.serve(document, self._address.view, self._channel.view)
 
-    def _open(self, *events: Any) -> None:
+    def _close(self) -> None:
         for page in self.pages.values():
             page.close()
+
+    def _open(self, *events: Any) -> None:
+        self._close()
         view = self.navigation.view
-        self._shell.show(view, self.pages[view].open())
+        with restructuring(not self.page.views[view].cards):
+            self._shell.show(self.page_name, view, *self.page.open(view))
 
+    def _find(self, number: str) -> None:
+        # Closed pages draw nothing, so the figure's settings cost one drawing in all.
+        self._close()
+        self._shell.notify(*self.follow({"figure": [number.encode()]}))
+        self._open()
 
-def _share(source: param.Parameterized, target: param.Parameterized) -> None:
-    source.param.watch(lambda event: setattr(target, event.name, event.new), list(_SHARED))
+    def _save(self, wanted: str) -> Download | None:
+        name, _, kind = wanted.rpartition(".")
+        if name not in self.page.view.cards or kind not in FORMATS:
+            return None
+        plot = self.page.view.cards[name].as_shown
+        number = f"fig{plot.figure:02}-" if plot.figure else ""
+        return number + wanted, export([plot], self.record(), [kind])[kind]

@@ -24,14 +24,15 @@ def blank_figure(chart: Chart, tables: Tables) -> Any:
     return _copy(_render(chart, headers), {})
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _render(chart: Chart, headers: _Headers) -> Any:
     tables = {name: pd.DataFrame(1.0, range(2), list(columns)) for name, columns in headers}
-    figure = hv.render(chart.draw(tables, (1, 2), titled=False), backend="bokeh")
+    spans = {name: axis.span or (1, 2) for name, axis in chart.axes.items()}
+    figure = hv.render(chart.draw(tables, spans), backend="bokeh")
     # Layers of one table share one source, so that a column crosses the network once.
     shared: dict[str, Any] = {}
     for layer, renderer in zip(chart.layers, figure.renderers, strict=True):
-        # Nothing is ever selected or muted, and Bokeh would feed and ship these glyphs too.
+        # Bokeh never selects or mutes anything here, and would feed and ship these glyphs too.
         renderer.update(
             selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
         )

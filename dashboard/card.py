@@ -1,40 +1,51 @@
-"""A chart on the page: its question, its key, a caption and the figure."""
+"""A plot on the page: its question, its key, a caption, a menu of downloads and the figure."""
+
+from dataclasses import replace
+from typing import Any
 
 from markupsafe import Markup
 
 from dashboard import live
+from dashboard.channel import action_button
+from dashboard.export import FORMATS
 from dashboard.key import key_for
 from dashboard.layout import box
-from dashboard.plots.chart import Chart, Span, Tables
+from dashboard.plots.plot import Plot
 from dashboard.text import Text, paragraphs
 
 _HEADING = Markup("<h3>{} <small>{}</small></h3>")
+_SAVE = Markup(
+    '<details class="save" name="save"><summary title="Download" aria-label="Download this plot">'
+    '<svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">'
+    '<path d="M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10"/></svg></summary><div>{}</div></details>'
+)
 
 
 class ChartCard:
-    """`name` names the Bokeh figure."""
+    """`name` names the Bokeh figure, and `listeners` go to its `LiveFigure`."""
 
-    def __init__(self, name: str) -> None:
-        self.figure = live.LiveFigure(name)
+    def __init__(self, name: str, **listeners: Any) -> None:
+        self.figure = live.LiveFigure(name, **listeners)
         self._heading = Text("heading")
+        self._save = _SAVE.format(
+            Markup().join(action_button(kind.upper(), "save", f"{name}.{kind}") for kind in FORMATS)
+        )
         self.view = box("chart", self._heading.pane, self.figure.pane)
 
-    def show(
-        self,
-        chart: Chart,
-        tables: Tables,
-        *,
-        span: Span | None = None,
-        hold: bool = False,
-        tag: str = "",
-        caption: str = "",
-        empty: str = "",
-    ) -> None:
-        """`tag` follows the question. `empty` says, across the plot, why there is nothing on it."""
-        self.figure.show(chart, tables, span, hold)
+    def show(self, plot: Plot, simulated: bool, hold: bool = False, titled: bool = False) -> None:
+        """With `titled`, the plot's subject stands in the heading too."""
+        self._plot = plot
+        self.figure.show(plot, hold)
+        title = plot.title if titled else plot.chart.question
         self._heading.show(
-            _HEADING.format(chart.question, tag)
-            + key_for(chart)
-            + paragraphs(filter(None, [caption]), "caption")
-            + paragraphs(filter(None, [empty]), "empty")
+            self._save
+            + _HEADING.format(title, plot.tag(simulated))
+            + key_for(plot.chart)
+            + paragraphs(filter(None, [plot.caption]), "caption")
+            + paragraphs(filter(None, [plot.empty]), "empty")
         )
+
+    @property
+    def as_shown(self) -> Plot:
+        """The plot, with its axes as the visitor has them."""
+        return replace(self._plot, spans=self.figure.shown)

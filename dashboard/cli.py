@@ -1,17 +1,18 @@
-"""The `cpcore-dashboard` command: `panel serve`, on this computer only unless told otherwise."""
+"""The `cpcore-dashboard` command: serve the app, or write the paper's figures."""
 
 import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from dashboard.export import FORMATS
 from dashboard.startup import startup_table
 
 _LOOPBACK = "127.0.0.1"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Serve the app until interrupted."""
+    """Serve until interrupted, on this computer only unless told otherwise; or run a command."""
     parser = argparse.ArgumentParser(
         prog="cpcore-dashboard", description="Serve the conformal prediction dashboard."
     )
@@ -24,20 +25,39 @@ def main(arguments: Sequence[str] | None = None) -> int:
         metavar="HOST",
         help="serve other computers too; HOST is the name or address that they type for this one",
     )
+    commands = parser.add_subparsers(dest="command", title="instead of serving")
+    about = "write the paper's 20 figures, fig01 to fig20"
+    figures = commands.add_parser("figures", help=about, description=f"{about.capitalize()}.")
+    figures.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
+    figures.add_argument(
+        "--format", action="append", choices=FORMATS, help="may be repeated; default: all four"
+    )
     options = parser.parse_args(arguments)
+    if options.command and options.triggers:
+        parser.error("figures draws the built-in data; download a plot of your own from the page")
     if not 0 < options.port < 2**16:
         parser.error(f"--port is {options.port}; it must lie between 1 and 65535")
-    if options.triggers:
-        try:
+    try:
+        if options.command:
+            from dashboard.export.paper import write_figures
+
+            for path in write_figures(options.folder, options.format or FORMATS, _say):
+                print(path)
+            return 0
+        if options.triggers:
             startup_table(options.triggers)
-        except ValueError as error:
-            print(f"cpcore-dashboard: {error}", file=sys.stderr)
-            return 2
+    except ValueError as error:
+        _say(str(error))
+        return 2
     from panel.command import main as panel
 
     sys.argv = ["panel", *serve_arguments(options.port, options.room, options.triggers)]
     panel()
     return 0
+
+
+def _say(message: str) -> None:
+    print(f"cpcore-dashboard: {message}", file=sys.stderr)
 
 
 def serve_arguments(port: int, room: str | None, triggers: Path | None) -> list[str]:

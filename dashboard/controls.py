@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -115,17 +116,27 @@ class Controls:
             options=menu_options(options),
             **_common(name, label, "menu"),
         )
-        self.link(select, name)
+        self._bind(select, name, lambda value: self._set(name, value, name), partial(_show, select))
         return select
 
-    def link(self, widget: Any, name: str) -> None:
-        """Keep a widget's value and a parameter the same."""
-        self._bind(
-            widget,
-            name,
-            lambda value: self._set(name, value, name),
-            lambda value: setattr(widget, "value", value),
-        )
+    def offer(self, select: pn.widgets.Select, name: str, options: Mapping[Any, str]) -> None:
+        """Give a menu new options, and leave its parameter as it is."""
+
+        def follow(value: Any) -> None:
+            select.options = menu_options(options)
+            _show(select, value)
+
+        self._quietly(follow, getattr(self._owner, name))
+
+    def choose_with(self, widget: Any, name: str, meaning: Callable[[Any], Any]) -> None:
+        """Set a parameter to the `meaning` of a widget's value. The widget does not follow it."""
+
+        def chosen(event: Any) -> None:
+            if (value := meaning(event.new)) != getattr(self._owner, name):
+                with pn.io.hold():
+                    self._set(name, value, name)
+
+        widget.param.watch(chosen, "value")
 
     def button(self, label: str, action: Callable[[], None]) -> pn.widgets.Button:
         """A button whose changes reach the browser together."""
@@ -172,6 +183,10 @@ class Controls:
 def menu_options(options: Mapping[Any, str]) -> dict[str, Any]:
     """Each value's words, turned round as Panel's menus want them."""
     return {words: value for value, words in options.items()}
+
+
+def _show(select: pn.widgets.Select, value: Any) -> None:
+    select.value = value if value in select.values else select.values[0]
 
 
 def _common(name: str, label: str, role: str) -> dict[str, Any]:

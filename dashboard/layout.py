@@ -10,10 +10,10 @@ from dashboard.text import Text
 
 
 def box(role: str, *contents: Any) -> pn.Column:
-    """A container with this class, as wide as its place."""
+    """A container with these classes, as wide as its place."""
     return pn.Column(
         *contents,
-        css_classes=[role],
+        css_classes=role.split(),
         stylesheets=[asset("layout.css")],
         margin=0,
         sizing_mode="stretch_width",

@@ -3,86 +3,122 @@
 Building new HoloViews objects for each move of a slider is many times slower, and loses zoom.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import panel as pn
+from bokeh.events import SelectionGeometry, Tap
+from numpy.typing import NDArray
 
 from dashboard.blanks import blank_figure
-from dashboard.plots.chart import Chart, Span, Tables
+from dashboard.plots import picking
+from dashboard.plots.chart import Span
+from dashboard.plots.plot import Plot
 
 # A free axis is refitted once its data would fill less than this share of it.
 _LEAST_FILL = 0.6
 
 
 class LiveFigure:
-    """Rebuilds only when it is given a chart of another structure."""
+    """Rebuilds only when it is given a chart of another structure.
 
-    def __init__(self, name: str) -> None:
-        self.pane = pn.pane.Bokeh(margin=0, sizing_mode="stretch_both")
-        self.span: Span | None = None
-        self._name = name
-        self._chart: Chart | None = None
-        self._tables: Tables = {}
+    A click calls `picked` with what it hit, or None. A box calls `selected` with what it holds.
+    """
 
-    def show(
-        self, chart: Chart, tables: Tables, span: Span | None = None, hold: bool = False
+    def __init__(
+        self,
+        name: str,
+        picked: Callable[[int | None], None] = lambda hit: None,
+        selected: Callable[[NDArray[np.intp]], None] = lambda held: None,
     ) -> None:
-        """`span` is what the free axis should cover; with `hold`, that axis stays as it is."""
+        self.pane = pn.pane.Bokeh(margin=0, sizing_mode="stretch_both")
+        self.spans: dict[str, Span] = {}
+        self._name, self._picked, self._selected = name, picked, selected
+        self._plot: Plot | None = None
+
+    @property
+    def shown(self) -> dict[str, Span]:
+        """What each axis now covers, zoom included."""
+        return {name: (view.start, view.end) for name, view in _ranges(self.pane.object).items()}
+
+    def suits(self, plot: Plot) -> bool:
+        """Whether it can show this plot without being rebuilt."""
+        return self._plot is not None and self._plot.chart == plot.chart
+
+    def show(self, plot: Plot, hold: bool = False) -> None:
+        """With `hold`, the free axes stay as they are."""
         figure: Any = self.pane.object
-        rebuilt = chart != self._chart
+        last = self._plot
+        rebuilt = not self.suits(plot)
         if rebuilt:
-            figure = self._rebuild(chart, tables)
-        if rebuilt or any(table is not self._tables[name] for name, table in tables.items()):
-            _fill(figure, chart, tables)
-        if span and (self.span is None or not (hold or _suits(self.span, span))):
-            for axis, view in ((chart.x, figure.x_range), (chart.y, figure.y_range)):
-                if axis.span is None:
-                    _refit(view, span)
-            self.span = span
+            figure = self._rebuild(plot)
+        if not last or rebuilt or any(t is not last.tables.get(k) for k, t in plot.tables.items()):
+            _fill(figure, plot)
+        for name, span in plot.spans.items():
+            log = plot.chart.axes[name].log
+            if name not in self.spans or not (hold or _fits(self.spans[name], span, log)):
+                _refit(_ranges(figure)[name], span)
+                self.spans[name] = span
         if rebuilt:
             self.pane.object = figure
-        self._chart, self._tables = chart, tables
+        self._plot = plot
 
     def reset_zoom(self) -> None:
         """Show each axis whole."""
-        figure = self.pane.object
-        for view in (figure.x_range, figure.y_range) if figure else ():
+        for view in _ranges(self.pane.object).values():
             view.update(start=view.reset_start, end=view.reset_end)
 
-    def _rebuild(self, chart: Chart, tables: Tables) -> Any:
+    def _rebuild(self, plot: Plot) -> Any:
         """A blank figure, in which each axis that is as before keeps its range and zoom."""
-        figure = blank_figure(chart, tables)
+        figure = blank_figure(plot.chart, plot.tables)
         figure.name = self._name
-        for name, axis in (("x", chart.x), ("y", chart.y)):
-            if self._chart and getattr(self._chart, name) == axis:
-                old = getattr(self.pane.object, f"{name}_range")
-                ends = {
-                    end: getattr(old, end) for end in ("start", "end", "reset_start", "reset_end")
-                }
-                getattr(figure, f"{name}_range").update(**ends)
-            elif axis.span is None:
-                self.span = None
+        for name, axis in plot.chart.axes.items():
+            if self._plot and self._plot.chart.axes[name] == axis:
+                old = _ranges(self.pane.object)[name]
+                ends = ("start", "end", "reset_start", "reset_end")
+                _ranges(figure)[name].update(**{end: getattr(old, end) for end in ends})
+            else:
+                self.spans.pop(name, None)
+        if plot.chart.picks:
+            figure.on_event(Tap, self._tap)
+        if plot.chart.selects:
+            figure.on_event(SelectionGeometry, self._box)
         return figure
 
+    def _tap(self, event: Any) -> None:
+        if self._plot and event.model is self.pane.object:
+            size = {"x": event.model.inner_width, "y": event.model.inner_height}
+            at = {"x": event.x, "y": event.y}
+            self._picked(picking.nearest(self._plot, at, self.shown, size))
 
-def _fill(figure: Any, chart: Chart, tables: Tables) -> None:
+    def _box(self, event: Any) -> None:
+        if self._plot and event.final and event.geometry["type"] == "rect":
+            box = {name: (event.geometry[f"{name}0"], event.geometry[f"{name}1"]) for name in "xy"}
+            self._selected(picking.inside(self._plot, box))
+
+
+def _ranges(figure: Any) -> dict[str, Any]:
+    return {"x": figure.x_range, "y": figure.y_range} if figure else {}
+
+
+def _fill(figure: Any, plot: Plot) -> None:
     by_source: dict[Any, dict[str, Any]] = {}
-    for renderer, columns in zip(figure.renderers, chart.columns(tables), strict=True):
+    for renderer, columns in zip(figure.renderers, plot.chart.columns(plot.tables), strict=True):
         by_source.setdefault(renderer.data_source, {}).update(columns)
     for source, data in by_source.items():
         changed = {
             name: column
             for name, column in data.items()
-            if not np.array_equal(column, source.data[name], equal_nan=True)
+            if not np.array_equal(column, source.data[name], equal_nan=column.dtype != object)
         }
         if changed:
             source.data.update(changed)
 
 
-def _suits(current: Span, wanted: Span) -> bool:
-    inside = current[0] <= wanted[0] and wanted[1] <= current[1]
-    return inside and wanted[1] - wanted[0] >= _LEAST_FILL * (current[1] - current[0])
+def _fits(current: Span, wanted: Span, log: bool) -> bool:
+    (start, end), (low, high) = np.log([current, wanted]) if log else (current, wanted)
+    return bool(start <= low and high <= end and high - low >= _LEAST_FILL * (end - start))
 
 
 def _refit(view: Any, span: Span) -> None:

@@ -8,6 +8,6 @@ from bokeh.io import curdoc
 
 from dashboard.app import App
 
-pn.extension("filedropper", respect_explicit_sizing=True)
+pn.extension("filedropper", "tabulator", respect_explicit_sizing=True)
 
 App(pn.state.session_args, Path(sys.argv[-1]) if len(sys.argv) > 1 else None).serve(curdoc())

@@ -1,5 +1,6 @@
-"""The frame around the pages: tabs, notices, side bar and main area."""
+"""The frame around the pages: tabs, questions, notices, side bar, main area and card."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import panel as pn
@@ -8,63 +9,81 @@ from bokeh.events import ClientReconnected, ConnectionLost
 from bokeh.models import CustomJS
 
 from dashboard.controls import menu_options
+from dashboard.figures import FIGURES
 from dashboard.layout import box
+from dashboard.pages.page import Page
 from dashboard.resources import asset
 from dashboard.text import Text, paragraphs
 
 _TITLE = "Conformal prediction in astronomy"
-# The first drawing of a page takes seconds, in which the server can tell the browser nothing.
+# The first drawing of a view takes seconds, in which the server can tell the browser nothing.
 _MARK_WAITING = """
-document.body.classList.toggle("waiting", !mains.children[tabs.active].visible)
+const view = first[tabs.active] + rows.children[tabs.active].active
+document.body.classList.toggle("waiting", !mains.children[view].visible)
 """
 
 
 class Shell:
-    """`titles` gives each page's tab, by its name."""
+    """`tabs` chooses a page by its name, and that page's row of `questions` one of its views."""
 
-    def __init__(self, titles: dict[str, str]) -> None:
-        self.tabs = pn.widgets.RadioButtonGroup(
-            options=menu_options(titles),
-            margin=0,
-            stylesheets=[asset("tabs.css")],
-        )
-        self._notice = Text("notice")
-        self._places = {name: (box("side"), box("main")) for name in titles}
-        self._sides = box("sides", *(side for side, _ in self._places.values()))
-        self._mains = box("mains", *(main for _, main in self._places.values()))
-        models = {"tabs": self.tabs, "mains": self._mains}
-        self.tabs.jscallback(args=models, value=_MARK_WAITING)
-        for _, main in self._places.values():
+    def __init__(self, pages: Mapping[str, type[Page]]) -> None:
+        self.tabs = _tabs("tabs", {name: page.title for name, page in pages.items()})
+        self.questions = {
+            name: _tabs("questions", {view.name: view.question for view in page.view_types})
+            for name, page in pages.items()
+        }
+        self._notice, self.card = Text("notice"), Text("why", sheet="why.css")
+        self._sides = {name: box("side") for name in pages}
+        self._mains = {v.name: box("main") for page in pages.values() for v in page.view_types}
+        self._roots = {
+            "tabs": self.tabs,
+            "questions": box("rows", *self.questions.values()),
+            "notice": self._notice.pane,
+            "card": self.card.pane,
+            "side": box("sides", *self._sides.values()),
+            # Last, because Bokeh walks the whole document again for each root that is added.
+            "main": box("mains", *self._mains.values()),
+        }
+        models = {
+            "tabs": self.tabs,
+            "rows": self._roots["questions"],
+            "mains": self._roots["main"],
+            "first": [list(self._mains).index(page.view_types[0].name) for page in pages.values()],
+        }
+        for tabs in (self.tabs, *self.questions.values()):
+            tabs.jscallback(args=models, value=_MARK_WAITING)
+        for main in self._mains.values():
             main.jscallback(args=models, visible=_MARK_WAITING)
 
     def notify(self, *messages: str) -> None:
         """Show these notices in place of the last ones."""
         self._notice.show(paragraphs(messages, "warning"))
 
-    def show(self, name: str, parts: tuple[list[Any], list[Any]]) -> None:
-        """Hide the other pages. They stay in the browser, where an upload may be under way."""
-        for place, contents in zip(self._places[name], parts, strict=True):
-            if not place.objects:
-                place.objects = contents
-        for other, places in self._places.items():
-            for place in places:
+    def show(self, page: str, view: str, side: list[Any], main: list[Any]) -> None:
+        """Hide the other views. They stay in the browser, where an upload may be under way."""
+        self.questions[page].value, self.tabs.value = view, page
+        for places, name, contents in ((self._sides, page, side), (self._mains, view, main)):
+            if not places[name].objects:
+                places[name].objects = contents
+            for other, place in places.items():
                 place.visible = other == name
+        for other, row in self.questions.items():
+            row.visible = other == page
 
-    def serve(self, document: Document, address: Any) -> None:
-        """Put the frame into a visitor's document, with the unseen `address` widget."""
+    def serve(self, document: Document, *unseen: Any) -> None:
+        """Put the frame into a visitor's document."""
         template = pn.Template(asset("shell.html"))
         template.add_variable("shell_css", asset("shell.css"))
-        roots = {
-            "address": address,
-            "tabs": self.tabs,
-            "notice": self._notice.pane,
-            "side": self._sides,
-            # Last, because Bokeh walks the whole document again for each root that is added.
-            "main": self._mains,
-        }
-        for name, root in roots.items():
+        template.add_variable("figures", FIGURES)
+        for name, root in {"unseen": pn.Row(*unseen), **self._roots}.items():
             template.add_panel(name, root)
         for event, action in ((ConnectionLost, "add"), (ClientReconnected, "remove")):
             code = f'document.body.classList.{action}("disconnected")'
             document.js_on_event(event, CustomJS(code=code))
         template.server_doc(document, title=_TITLE, location=False)
+
+
+def _tabs(role: str, words: Mapping[str, str]) -> pn.widgets.RadioButtonGroup:
+    return pn.widgets.RadioButtonGroup(
+        options=menu_options(words), margin=0, css_classes=[role], stylesheets=[asset("tabs.css")]
+    )

@@ -1,5 +1,6 @@
 """Words on the page. This is the one way in, and it escapes whatever is not `Markup`."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -17,12 +18,12 @@ class _Html(pn.pane.HTML):
 
 
 class Text:
-    """A block of text, styled by its `role` in text.css."""
+    """A block of text, styled by its `role` in text.css, and by any other `sheet`."""
 
-    def __init__(self, role: str, content: str = "") -> None:
+    def __init__(self, role: str, content: str = "", sheet: str = "") -> None:
         self.pane = _Html(
             css_classes=[role],
-            stylesheets=[asset("text.css")],
+            stylesheets=[asset(name) for name in ("text.css", sheet) if name],
             margin=0,
             disable_math=True,
             sizing_mode="stretch_width",
@@ -49,6 +50,14 @@ def percent(share: float) -> str:
 def promised(alpha: float) -> str:
     """1 - alpha, with all its digits."""
     return f"{round(100 * (1 - alpha), 8):.10g}%"
+
+
+def figure(value: float) -> str:
+    """Three significant digits, or as many more as tell a value just under 1 from 1."""
+    if 0.9 < value < 1:
+        return f"{value:.{min(16, 2 - math.floor(math.log10(1 - value)))}g}"
+    text = f"{value:,.0f}" if 1e3 <= abs(value) < 1e6 else f"{value + 0.0:.3g}"
+    return text.replace("-", "−").replace("inf", "∞")
 
 
 def counted(number: float, noun: str) -> str:

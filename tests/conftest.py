@@ -1,4 +1,9 @@
+import socket
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -9,6 +14,33 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_internet(tmp_path_factory):
+    """No test, nor a server that it starts, can fetch a public list or use the user's cache."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("https_proxy", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1")
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("CPCORE_DATA", str(DATA))
+        yield
+
+
+@pytest.fixture
+def file_server(tmp_path):
+    """Serves `tmp_path` on loopback, and lists the requests."""
+    requests = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_request(self, *details):
+            requests.append(self.path)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield SimpleNamespace(url=f"http://127.0.0.1:{server.server_port}", requests=requests)
+        server.shutdown()
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ import pytest
         ("cpcore", {"pandas", "scipy", "param", "panel"}),
         ("cpcore.cli", {"pandas", "scipy", "param", "panel"}),
         ("cpcore.studies", {"panel", "holoviews", "bokeh"}),
+        ("dashboard.cli", {"pandas", "panel"}),
+        ("dashboard.app", {"h5py", "pooch", "matplotlib.pyplot"}),
     ],
 )
 def test_an_import_stays_light(module, too_heavy):

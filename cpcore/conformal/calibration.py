@@ -18,7 +18,7 @@ class Calibration:
     def __init__(self, classes: Sequence[Hashable], pools: Sequence[Pool], mondrian: bool) -> None:
         self.classes = tuple(classes)
         self.mondrian = mondrian
-        self._pools = tuple(pools)
+        self.pools = tuple(pools)
 
     def __repr__(self) -> str:
         return (
@@ -29,12 +29,12 @@ class Calibration:
     @property
     def sizes(self) -> Ints:
         """(K,): the rows in the pool that ranks each class."""
-        return np.array([pool.size for pool in self._pools], dtype=np.intp)
+        return np.array([pool.size for pool in self.pools], dtype=np.intp)
 
     @property
     def effective_sizes(self) -> Floats:
         """(K,): ``(sum w)^2 / sum w^2`` for each pool; its size if the weights are equal."""
-        return np.array([pool.effective_size for pool in self._pools])
+        return np.array([pool.effective_size for pool in self.pools])
 
     @property
     def floors(self) -> Floats:
@@ -42,7 +42,7 @@ class Calibration:
 
         A class whose floor exceeds alpha is in every set. With weights, n is their sum.
         """
-        return np.array([pool.floor for pool in self._pools])
+        return np.array([pool.floor for pool in self.pools])
 
     def threshold(self, alpha: float) -> Floats:
         """(K,): the k-th smallest score of each pool, ``k = ceil((n + 1)(1 - alpha))``.
@@ -51,7 +51,7 @@ class Calibration:
         for a test row of weight 1 whose ties are not broken at random.
         """
         alpha = arrays.as_alpha(alpha)
-        return np.array([pool.threshold(alpha) for pool in self._pools])
+        return np.array([pool.threshold(alpha) for pool in self.pools])
 
     def p_values(
         self,
@@ -82,7 +82,7 @@ class Calibration:
         if tie_seed is not None:
             uniforms = 1 - np.random.default_rng(tie_seed).random(len(scores))
         return np.column_stack(
-            [pool.p_values(scores[:, k], own, uniforms) for k, pool in enumerate(self._pools)]
+            [pool.p_values(scores[:, k], own, uniforms) for k, pool in enumerate(self.pools)]
         )
 
     def predict_sets(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpcore.conformal.arrays import Floats, Ints, as_p_values
-from cpcore.conformal.sets import NOISE
+from cpcore.conformal.sets import NOISE, SIGNAL
 
 # What `favoured_label` gives where confidence belongs to no label.
 UNDECIDED, UNLIKE_ANY = -1, -2
@@ -56,3 +56,21 @@ def signed_confidence(p: Floats, floors: Floats) -> Floats:
 def not_noise_confidence(p: Floats) -> Floats:
     """(m,): ``1 - p_noise``. It is no probability of a signal, and at most ``n / (n + 1)``."""
     return 1 - p[:, NOISE]
+
+
+def not_noise_ceiling(floors: Floats) -> float:
+    """The highest not-noise confidence that a calibration with these floors can give."""
+    return float(1 - floors[NOISE])
+
+
+def confidence_columns(p: Floats, floors: Floats) -> dict[str, Floats | Ints]:
+    """Every summary of two-class p-values of shape (m, 2), by the name that tables give it."""
+    return {
+        "p_noise": p[:, NOISE],
+        "p_signal": p[:, SIGNAL],
+        "confidence": confidence(p),
+        "favoured": favoured_label(p, floors),
+        "signed_confidence": signed_confidence(p, floors),
+        "credibility": credibility(p),
+        "not_noise_confidence": not_noise_confidence(p),
+    }

@@ -32,6 +32,11 @@ class Pool:
         """The p-value of a score above the whole pool."""
         return 1 / (1 + self._tail.total)
 
+    @property
+    def scores(self) -> Floats:
+        """In rising order."""
+        return self._tail.values
+
     def p_values(self, scores: Floats, weights: Floats | None, uniforms: Floats | None) -> Floats:
         """Rank test scores, breaking ties with `uniforms` if there are any."""
         own = 1.0 if weights is None else weights / self._unit

@@ -1,5 +1,7 @@
 """Prediction sets from p-values."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,12 @@ SET_NAMES = ("empty", "noise", "signal", "both")
 def prediction_sets(p: Floats, alpha: float) -> Bools:
     """(m, K): a label is in the set exactly when its p-value exceeds alpha."""
     return p > as_alpha(alpha)
+
+
+def set_ranges(p: Floats) -> list[tuple[int, float, float]]:
+    """For one row's two p-values, each set's code with the alphas ``low <= alpha < high``."""
+    edges = sorted({0.0, *map(float, p), 1.0})
+    return [(int(set_codes(p[None], low)[0]), low, high) for low, high in pairwise(edges)]
 
 
 def set_codes(p: Floats, alpha: float) -> NDArray[np.uint8]:

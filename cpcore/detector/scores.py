@@ -50,3 +50,10 @@ SCORES: dict[str, Score] = {
 def score_counts(name: str, counts: Ints, dice: Floats, lambda_b: float, lambda_c: float) -> Floats:
     """(n, 2): the named score of each count, for background and for a cosmic ray."""
     return np.column_stack(SCORES[name](counts, dice, lambda_b, lambda_c))
+
+
+def plain_scores(name: str, scores: Floats) -> Floats:
+    """Scores as a reader knows them: ``1 - pmf`` itself, and the FARs' logarithms to base 10."""
+    if name in ("poisson", "broken"):
+        return -np.expm1(-scores)
+    return scores / np.log(10) if name == "far" else scores

@@ -22,16 +22,20 @@ def draw_uniforms(seed: int, stream: int, minutes: int) -> Floats:
     return np.random.default_rng([seed, stream]).random((minutes, 4))
 
 
+def ray_share(lambda_r: float) -> float:
+    """The probability that a minute holds a ray, ``1 - exp(-lambda_r)``."""
+    return float(-np.expm1(-lambda_r))
+
+
 def simulate_minutes(
     uniforms: Floats, lambda_b: float, lambda_c: float, lambda_r: float
 ) -> Minutes:
-    """A minute holds a ray with probability ``1 - exp(-lambda_r)``.
+    """A minute's count is Poisson(lambda_b), plus Poisson(lambda_c) with a ray.
 
-    Its count is Poisson(lambda_b), plus Poisson(lambda_c) with a ray. The same uniforms serve
-    every rate, so a small change of rate moves each count a little.
+    The same uniforms serve every rate, so a small change of rate moves each count a little.
     """
     for_ray, for_background, for_burst, dice = uniforms.T
-    ray = for_ray < -np.expm1(-lambda_r)
+    ray = for_ray < ray_share(lambda_r)
     counts = inverse_cdf(for_background, lambda_b)
     counts[ray] += inverse_cdf(for_burst[ray], lambda_c)
     return Minutes(counts, ray.astype(np.intp), dice)

@@ -1,5 +1,7 @@
 """The cosmic-ray detector, from its rates to its prediction sets."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import param
@@ -9,20 +11,20 @@ from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
-from cpcore.detector.far_test import FarTest, far_test
-from cpcore.detector.scores import SCORES, score_counts
+from cpcore.detector.far_test import FarTest, exact_rates, far_test, measured_rates
+from cpcore.detector.poisson import log_tail
+from cpcore.detector.scores import SCORES, plain_scores, score_counts
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
+from cpcore.studies.count_rules import CountRules, count_rules
 from cpcore.studies.evaluation import Evaluation
+from cpcore.studies.explanation import Explanation, explain
 from cpcore.studies.stage import stage
 from cpcore.studies.study import Study
 
 LABEL_NAMES = ("background", "cosmic ray")
-# What the column `favoured` holds where confidence belongs to no label.
-NO_LABEL_CODES = (confidence.UNDECIDED, confidence.UNLIKE_ANY)
 # Above about 700, the FARs of low counts all round to 1 even as logarithms, and tie.
 _BACKGROUND_BOUNDS = (0.001, 700)
 _BURST_BOUNDS = (0, 1000)
-_FAR_PER_MINUTE = 1 / 20
 # Random streams. Stream 0 is the bare seed, which breaks ties and must not also draw minutes.
 _CALIBRATION, _TEST, _MAP = 1, 2, 3
 
@@ -44,6 +46,9 @@ class DetectorStudy(Study):
     n_test = param.Integer(default=1000, bounds=(1, 10_000), doc="Test minutes.")
     mondrian = param.Boolean(default=True, doc="Calibrate each label in a pool of its own.")
     random_ties = param.Boolean(default=False, doc="Break ties between scores at random.")
+    far_threshold = param.Number(
+        default=0.05, bounds=(0.000001, 0.9999), doc="The classical test's false alarms per minute."
+    )
 
     @stage
     def _calibration_uniforms(self) -> Floats:
@@ -79,11 +84,25 @@ class DetectorStudy(Study):
         return calibrate(scores, minutes.labels, (NOISE, SIGNAL), self.mondrian)
 
     @stage
+    def _test_scores(self) -> Floats:
+        minutes = self._test_minutes
+        return score_counts(self.score, minutes.counts, minutes.dice, *self.assumed_rates)
+
+    @stage
+    def _counts(self) -> Ints:
+        return plausible_counts(self.lambda_b, self.lambda_c, self._test_minutes.counts)
+
+    @stage
+    def _count_scores(self) -> Floats:
+        counts = self._counts
+        dice = draw_uniforms(self.seed, _MAP, counts[-1] + 1)[counts, 0]
+        return score_counts(self.score, counts, dice, *self.assumed_rates)
+
+    @stage
     def p_values(self) -> Floats:
         """(n_test, 2): for background, and for a cosmic ray."""
-        minutes = self._test_minutes
         tie_seed = self.seed if self.random_ties else None
-        return _rank(self, minutes.counts, minutes.dice, tie_seed)
+        return self.calibration.p_values(self._test_scores, tie_seed=tie_seed)
 
     @stage
     def _evaluation(self) -> Evaluation:
@@ -98,7 +117,7 @@ class DetectorStudy(Study):
                 "count": minutes.counts,
                 "alike": np.bincount(minutes.counts)[minutes.counts],
                 "ray": minutes.labels,
-                **_confidences(self.p_values, self.calibration),
+                **confidence.confidence_columns(self.p_values, self.calibration.floors),
             }
         )
 
@@ -113,14 +132,13 @@ class DetectorStudy(Study):
     @stage
     def confidence_map(self) -> pd.DataFrame:
         """A row a count: its p-values and confidences with ties kept, and its test minutes."""
-        seen = self._test_minutes.counts
-        counts = plausible_counts(self.lambda_b, self.lambda_c, seen)
-        dice = draw_uniforms(self.seed, _MAP, counts[-1] + 1)[counts, 0]
+        seen, counts, calibration = self._test_minutes.counts, self._counts, self.calibration
+        p = calibration.p_values(self._count_scores)
         return pd.DataFrame(
             {
                 "count": counts,
                 "minutes": np.bincount(seen - counts[0], minlength=len(counts)),
-                **_confidences(_rank(self, counts, dice, None), self.calibration),
+                **confidence.confidence_columns(p, calibration.floors),
             }
         )
 
@@ -146,25 +164,71 @@ class DetectorStudy(Study):
 
     @stage
     def far_test(self) -> FarTest:
-        """The classical test at 1 false alarm in 20 minutes, under the assumed background."""
-        return far_test(_FAR_PER_MINUTE, self.assumed_rates[0], self.lambda_b, self.lambda_c)
+        """The classical test at `far_threshold`, under the assumed background."""
+        return far_test(self.far_threshold, self.assumed_rates[0], self.lambda_b, self.lambda_c)
+
+    @stage
+    def far_minutes(self) -> pd.DataFrame:
+        """A row a test minute, with its FAR per minute and whether the test has `called` a ray."""
+        minutes = self._minutes_without_sets[["minute", "count", "alike", "ray"]]
+        counts = self._test_minutes.counts
+        return minutes.assign(
+            far=np.exp(log_tail(counts, self.assumed_rates[0])),
+            called=(counts >= self.far_test.lowest_count).astype(int),
+        )
+
+    @stage
+    def far_curves(self) -> pd.DataFrame:
+        """A row for each count at which the test could cut: its FAR, and the test's rates."""
+        # Under a wrong model, the FAR runs from 1 to 0 over counts that may never occur.
+        either = plausible_counts(self.assumed_rates[0], 0, self._counts)
+        return _far_rates(self, np.append(either, either[-1] + 1))
+
+    @stage
+    def far_summary(self) -> pd.DataFrame:
+        """The one row of `far_curves` at which `far_threshold` cuts."""
+        return _far_rates(self, np.array([self.far_test.lowest_count]))
+
+    @stage
+    def score_curves(self) -> pd.DataFrame:
+        """A row a count: its two scores, in their plain form."""
+        noise, signal = plain_scores(self.score, self._count_scores).T
+        return pd.DataFrame({"count": self._counts, "score_noise": noise, "score_signal": signal})
+
+    @stage
+    def score_thresholds(self) -> pd.DataFrame:
+        """One row: the plain score up to which each label is kept; NaN if it always is."""
+        thresholds = self.calibration.threshold(self.alpha)
+        noise, signal = plain_scores(self.score, np.where(np.isinf(thresholds), np.nan, thresholds))
+        return pd.DataFrame({"threshold_noise": [noise], "threshold_signal": [signal]})
+
+    @stage
+    def count_rules(self) -> CountRules:
+        """What the FAR test and the prediction sets make of each count, with ties kept."""
+        p = self.confidence_map[["p_noise", "p_signal"]].to_numpy()
+        return count_rules(self._counts, p, self.alpha, self.far_test.lowest_count)
 
     @stage
     def warnings(self) -> list[str]:
         """A sentence for each pool that is too small for alpha."""
         return too_few_rows(self.calibration, self.alpha, LABEL_NAMES, self.random_ties)
 
+    def explain(self, minute: int) -> Explanation:
+        """Why this test minute, counted from 1, gets its sets."""
+        if not 1 <= minute <= self.n_test:
+            raise ValueError(f"The minute is {minute}; it must be from 1 to {self.n_test}.")
+        scores, p = self._test_scores[minute - 1], self.p_values[minute - 1]
+        return explain(self.calibration, scores, p, partial(plain_scores, self.score))
 
-def _rank(study: DetectorStudy, counts: Ints, dice: Floats, tie_seed: int | None) -> Floats:
-    scores = score_counts(study.score, counts, dice, *study.assumed_rates)
-    return study.calibration.p_values(scores, tie_seed=tie_seed)
 
-
-def _confidences(p: Floats, calibration: Calibration) -> dict[str, Floats | Ints]:
-    return {
-        "p_noise": p[:, NOISE],
-        "p_signal": p[:, SIGNAL],
-        "confidence": confidence.confidence(p),
-        "favoured": confidence.favoured_label(p, calibration.floors),
-        "signed_confidence": confidence.signed_confidence(p, calibration.floors),
-    }
+def _far_rates(study: DetectorStudy, cuts: Ints) -> pd.DataFrame:
+    log_far = log_tail(cuts, study.assumed_rates[0])
+    return pd.DataFrame(
+        {
+            "lowest_count": cuts,
+            "far": np.exp(log_far),
+            "one_minus_far": -np.expm1(log_far),
+            **measured_rates(cuts, study._test_minutes),
+            **exact_rates(cuts, study.lambda_b, study.lambda_c, study.lambda_r),
+        }
+    )

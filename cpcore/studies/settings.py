@@ -50,6 +50,8 @@ def _accepts(parameter: Any) -> str:
         return "true or false"
     if isinstance(parameter, param.Selector):
         return f"one of {', '.join(parameter.objects)}"
+    if isinstance(parameter, param.String):
+        return str(parameter.doc)
     low, high = parameter.bounds
     kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
     return f"{kind} from {low} to {high}"

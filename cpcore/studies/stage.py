@@ -10,7 +10,8 @@ class stage(Generic[T]):
     """Decorate a study's method that depends only on its parameters and its other stages.
 
     Nothing runs until the stage is read. Its inputs are whatever it read from ``self`` last
-    time, so there is no list of them to keep right.
+    time, so there is no list of them to keep right. A stage must not catch another's exception,
+    which would hide that input.
     """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.triggers.table import numbers
@@ -69,6 +70,16 @@ def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
             members[kept] = ours | theirs
             first[list(theirs.values())] = kept
     return first
+
+
+def event_names(table: pd.DataFrame, events: Ints) -> NDArray[np.object_]:
+    """For each event: the first id among its triggers, else its GPS time, else its number."""
+    first = table[["id", "gps"]].groupby(events).first()
+    names = first["id"].to_numpy(dtype=object, copy=True)
+    gps = numbers(first, "gps")
+    for event in np.flatnonzero(first["id"].isna()):
+        names[event] = f"event {event + 1}" if np.isnan(gps[event]) else f"GPS {gps[event]:.2f}"
+    return names
 
 
 def split_events(events: Ints, seed: int) -> Bools:

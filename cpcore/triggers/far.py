@@ -8,13 +8,20 @@ from cpcore.conformal.tail import Tail
 HOUR_S = 3_600.0
 DAY_S = 86_400.0
 YEAR_S = 31_557_600.0
-MONTH_S = YEAR_S / 12
+# The thresholds that analysts know, per year: 2 a day, 1 a month, 2 a year and 1 a year.
+KNOWN_FARS_PER_YR = (2 * YEAR_S / DAY_S, 12.0, 2.0, 1.0)
 
 
 def invert(values: Floats, unit_s: float) -> Floats:
     """Turn FARs in Hz into inverse FARs in units of `unit_s` seconds, or the other way."""
     with np.errstate(divide="ignore", over="ignore"):
         return 1 / (np.abs(values) * unit_s)
+
+
+def per_year(far_hz: Floats) -> Floats:
+    """FARs in Hz, as FARs per year."""
+    with np.errstate(over="ignore"):
+        return far_hz * YEAR_S
 
 
 def empirical_far(

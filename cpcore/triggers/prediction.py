@@ -131,7 +131,7 @@ def _count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, column: str) -
 def _describe(calibration: Calibration, rows: pd.DataFrame) -> str:
     text = (
         f"Calibrated on {describe_pools(calibration)}. Not-noise confidence is no p_astro: "
-        f"it is at most {1 - calibration.floors[NOISE]:.8g}"
+        f"it is at most {confidence.not_noise_ceiling(calibration.floors):.8g}"
     )
     if rows["far_hz"].notna().any():
         text += f", and is relative to the table's FAR cut, {rows['far_hz'].max():.3g} Hz"
@@ -140,19 +140,10 @@ def _describe(calibration: Calibration, rows: pd.DataFrame) -> str:
 
 def _results(p: Floats, floors: Floats, alpha: float) -> pd.DataFrame:
     rows = np.flatnonzero(~np.isnan(p[:, NOISE]))
-    known, known_floors = p[rows], floors[rows]
-    favoured = pd.Series(confidence.favoured_label(known, known_floors)).map(_FAVOURED)
-    results = {
-        "p_noise": known[:, NOISE],
-        "p_signal": known[:, SIGNAL],
-        "prediction_set": np.array(SET_NAMES)[set_codes(known, alpha)],
-        "confidence": confidence.confidence(known),
-        "confidence_label": favoured.to_numpy(),
-        "signed_confidence": confidence.signed_confidence(known, known_floors),
-        "credibility": confidence.credibility(known),
-        "not_noise_confidence": confidence.not_noise_confidence(known),
-    }
-    return pd.DataFrame(results, index=rows).reindex(range(len(p)))
+    results = pd.DataFrame(confidence.confidence_columns(p[rows], floors[rows]), index=rows)
+    results.insert(2, "prediction_set", np.array(SET_NAMES)[set_codes(p[rows], alpha)])
+    results["favoured"] = results["favoured"].map(_FAVOURED)
+    return results.rename(columns={"favoured": "confidence_label"}).reindex(range(len(p)))
 
 
 def _make_room(table: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[str]]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats
+from cpcore.triggers.far import YEAR_S, invert, per_year
 from cpcore.triggers.table import numbers
 
 # In order of preference: each score's column, and the sign that makes larger mean louder.
@@ -25,6 +26,14 @@ def score_triggers(table: pd.DataFrame, score: str) -> Floats:
     """
     loud = loudness(table, score)
     return np.column_stack([loud, -loud])
+
+
+def plain_scores(score: str, scores: Floats) -> Floats:
+    """(n, 2) scores as analysts know them: 1 / FAR in years and FAR per year, or 1 - p_astro."""
+    noise, signal = scores.T
+    if score == "far":
+        return np.column_stack([invert(noise, YEAR_S), per_year(signal)])
+    return np.column_stack([noise, 1 + signal]) if score == "p_astro" else scores
 
 
 def available_scores(*tables: pd.DataFrame) -> list[str]:

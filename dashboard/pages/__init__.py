@@ -1,8 +1,8 @@
-"""One module a page: widgets, charts and sentences bound to a study."""
+"""One package a page: a study, its controls, and a module for each view of it."""
 
-from dashboard.pages.detector import DetectorPage
+from dashboard.pages.detector.page import DetectorPage
 from dashboard.pages.page import Page
-from dashboard.pages.pipelines import PipelinesPage
+from dashboard.pages.pipelines.page import PipelinesPage
 
-# By the URL's `view`. The first opens by default.
+# The first view of the first page opens by default.
 PAGES: dict[str, type[Page]] = {"detector": DetectorPage, "pipelines": PipelinesPage}

@@ -1,4 +1,4 @@
-"""What every page does: build itself when first opened, and redraw only while it is open."""
+"""What every page does: build a view when it is first opened, and redraw only the open one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -8,13 +8,15 @@ from typing import Any, ClassVar
 
 import panel as pn
 import param
+from markupsafe import Markup
 
 from cpcore.studies.study import LARGEST_SEED, Study
 from dashboard.address import Settings
 from dashboard.controls import Controls
 from dashboard.layout import box
-
-Parts = tuple[list[Any], list[Any]]
+from dashboard.pages.view import View
+from dashboard.restructuring import restructuring
+from dashboard.text import Text, paragraphs
 
 _BANDS = {
     "beta-binomial": "Beta-binomial (exact)",
@@ -22,57 +24,126 @@ _BANDS = {
 }
 
 
+def _ignore(*words: str) -> None:
+    """Without a browser, there is nobody to tell."""
+
+
 @dataclass(frozen=True)
 class Session:
-    """What the app gives its pages. `notify` shows its arguments as notices, or clears them."""
+    """What the app gives its pages.
 
-    notify: Callable[..., None]
-    triggers: Path | None
+    `notify` shows its arguments as notices, or clears them. `explain` shows a card, or none.
+    """
+
+    notify: Callable[..., None] = _ignore
+    explain: Callable[[str], None] = _ignore
+    triggers: Path | None = None
 
 
 class Page(ABC):
-    """A subclass makes `study` and `settings`, its URL parameters, and then calls this."""
+    """A subclass makes `study` and `settings`, its URL parameters, and then calls this.
+
+    `clicked` is the minute or event whose card is open.
+    """
 
     title: ClassVar[str]
+    view_types: ClassVar[tuple[type[View[Any]], ...]]
     study: Study
     settings: Settings
 
     def __init__(self, session: Session, *watched: param.Parameterized) -> None:
         self.session = session
-        self.controls = Controls(self.study, session.notify, self._redraw)
-        self._parts: Parts | None = None
+        self.controls = Controls(self.study, session.notify, self.redraw)
+        self.views = {kind.name: kind(self) for kind in self.view_types}
+        self.view = next(iter(self.views.values()))
+        self.clicked: int | None = None
+        self._side: list[Any] = []
+        self._mains: dict[str, list[Any]] = {}
         self._is_open = False
         for owner in (self.study, *watched):
-            owner.param.watch(self._redraw, list(owner.param))
+            owner.param.watch(self.redraw, list(owner.param))
 
-    @property
-    def is_built(self) -> bool:
-        """Whether the page has ever been opened."""
-        return self._parts is not None
-
-    def open(self) -> Parts:
-        """The contents of the side bar and of the main area, up to date."""
-        if self._parts is None:
-            self._parts = self.build()
+    def open(self, view: str) -> tuple[list[Any], list[Any]]:
+        """The contents of the side bar and of this view's main area, up to date."""
+        if not self._side:
+            self.start()
+            self._remarks = Text("remarks")
+            self._side = [*self.build(), self._remarks.pane]
+        self.view = self.views[view]
+        if view not in self._mains:
+            self._mains[view] = self.view.build()
         self._is_open = True
-        self.draw()
-        return self._parts
+        self._draw()
+        return self._side, self._mains[view]
 
     def close(self) -> None:
         """Stop following the study."""
         self._is_open = False
 
+    def pick(self, clicked: int | None) -> None:
+        """Open the card of this minute or event, or close the card."""
+        self.clicked = clicked
+        self.redraw()
+
+    def redraw(self, *events: Any) -> None:
+        """Bring the open view up to date, in one message."""
+        if self._is_open:
+            with pn.io.hold():
+                self._draw()
+
+    def start(self) -> None:  # noqa: B027
+        """Give the study its data, once the link's settings are in."""
+
+    @property
     @abstractmethod
-    def build(self) -> Parts:
-        """Make the widgets and the places for the charts."""
+    def simulated(self) -> bool:
+        """Whether the data in use is."""
 
     @abstractmethod
-    def draw(self) -> None:
-        """Bring the charts and sentences up to date."""
+    def build(self) -> list[Any]:
+        """Make the side bar's widgets."""
+
+    @abstractmethod
+    def refresh(self) -> None:
+        """Fit the widgets, and what is clicked, to the view and the study."""
+
+    @abstractmethod
+    def warnings(self) -> list[str]:
+        """Where the page could not do what was asked."""
+
+    @abstractmethod
+    def explanation(self, clicked: int) -> Markup:
+        """The card."""
+
+    @abstractmethod
+    def source_note(self) -> str:
+        """What a file says of the data."""
 
     @abstractmethod
     def reset(self) -> None:
-        """Go back to the default settings and zoom."""
+        """Go back to the default settings."""
+
+    def banner(self) -> Markup:
+        """What stands above every view's sentence."""
+        return Markup()
+
+    def remarks(self) -> list[str]:
+        """What follows every view's remarks."""
+        return []
+
+    def refusal(self, error: ValueError) -> str:
+        """What to say when the study cannot work on its data."""
+        raise error
+
+    def settings_in_use(self, settings: dict[str, str]) -> dict[str, str]:
+        """Of the URL's settings, those that describe the plots."""
+        return settings
+
+    def reset_zoom(self) -> None:
+        """Show every plot whole."""
+        for view in self.views.values():
+            for card in view.cards.values():
+                card.figure.reset_zoom()
 
     def alpha_slider(self) -> pn.Column:
         """The control that every page has first."""
@@ -87,7 +158,7 @@ class Page(ABC):
             box(
                 "buttons",
                 self.controls.button("New sample", self.new_sample),
-                self.controls.button("Reset", self.reset),
+                self.controls.button("Reset", self._reset),
             ),
         ]
 
@@ -106,7 +177,23 @@ class Page(ABC):
         seed = self.sample_seed()
         setattr(self.study, seed, (getattr(self.study, seed) + 1) % (LARGEST_SEED + 1))
 
-    def _redraw(self, *events: Any) -> None:
-        if self._is_open:
-            with pn.io.hold():
-                self.draw()
+    def _reset(self) -> None:
+        self.clicked = None
+        self.reset()
+        self.redraw()
+        self.reset_zoom()
+
+    def _draw(self) -> None:
+        view = self.view
+        self.refresh()
+        try:
+            plots, sentence = view.plots(), view.sentence()
+            remarks = paragraphs(self.warnings(), "warning")
+            remarks += paragraphs(view.remarks() + self.remarks())
+        except ValueError as error:
+            plots, sentence, remarks = {}, paragraphs([self.refusal(error)], "warning"), Markup()
+        with restructuring(not view.suits(plots)):
+            view.draw(plots)
+        view.words.show(self.banner() + sentence)
+        self._remarks.show(remarks)
+        self.session.explain("" if self.clicked is None else self.explanation(self.clicked))

@@ -1,7 +1,8 @@
 """A chart is a question, two axes and layers. Given its tables, it draws itself in HoloViews."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -9,23 +10,26 @@ import holoviews.plotting.bokeh  # registers the backend that `opts` checks styl
 import pandas as pd
 from bokeh.models import BasicTicker, NumeralTickFormatter
 
-from dashboard.plots.layers import Columns, Layer
-from dashboard.plots.theme import style_figure
+from dashboard.plots.layers import Backend, Columns, Layer, Points, Scale
+from dashboard.plots.screen import style_figure
 from dashboard.plots.tooltip import Tooltip
 
 Span = tuple[float, float]
+# By axis, "x" or "y".
+Spans = Mapping[str, Span]
 Tables = Mapping[str, pd.DataFrame]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Without a `span`, the axis takes the one given with the tables."""
+    """Without a `span`, the axis takes the one given with the tables. `ticks` are named places."""
 
     label: str
     span: Span | None = None
     log: bool = False
     percent: bool = False
     whole: bool = False
+    ticks: tuple[tuple[float, str], ...] = ()
 
 
 def share_axis(label: str) -> Axis:
@@ -35,17 +39,45 @@ def share_axis(label: str) -> Axis:
 
 @dataclass(frozen=True)
 class Chart:
-    """Equal charts have the same structure, so that a figure of one can show the other's data."""
+    """Equal charts have the same structure, so that a figure of one can show the other's data.
+
+    `picks` is the column that says what a click has hit. With `selects`, a drag selects.
+    `indent` is the least room left of the plot on screen, in pixels.
+    """
 
     question: str
     x: Axis
     y: Axis
     layers: tuple[Layer, ...]
     tooltip: Tooltip
+    picks: str = ""
+    selects: bool = False
+    indent: int = 0
+
+    @property
+    def axes(self) -> dict[str, Axis]:
+        """By name."""
+        return {"x": self.x, "y": self.y}
+
+    @property
+    def key(self) -> dict[str, list[Layer]]:
+        """For each label, one layer of each look that has it."""
+        marks: dict[str, dict[Any, Layer]] = {}
+        for layer in self.layers:
+            if layer.label:
+                shown = replace(layer, look=layer.key_look or layer.look)
+                marks.setdefault(layer.label, {})[type(layer), shown.look] = shown
+        return {label: list(layers.values()) for label, layers in marks.items()}
+
+    @property
+    def scales(self) -> list[Scale]:
+        """The colour scales that the key has too."""
+        points = (layer for layer in self.layers if isinstance(layer, Points))
+        return list(dict.fromkeys(layer.scale for layer in points if layer.scale))
 
     def columns(self, tables: Tables) -> list[Columns]:
         """The data of each layer's glyph, without the cost of drawing it."""
-        arrays, quoted = _arrays(tables), self.tooltip.columns
+        arrays, quoted = self._arrays(tables), self.tooltip.columns
         return [
             {
                 **layer.columns(arrays[layer.table]),
@@ -54,40 +86,47 @@ class Chart:
             for layer in self.layers
         ]
 
-    def draw(self, tables: Tables, span: Span | None = None, titled: bool = True) -> Any:
-        """The HoloViews overlay. The page sets the title and key itself, as text that can wrap."""
-        arrays, hover = _arrays(tables), self.tooltip.tool()
-        elements = []
-        for layer in self.layers:
-            element = layer.element(arrays[layer.table], self.tooltip.columns * layer.hover)
-            elements.append(element.opts(tools=[hover]) if layer.hover else element)
-        options: dict[str, Any] = {}
-        for name, axis in (("x", self.x), ("y", self.y)):
+    def draw(self, tables: Tables, spans: Spans, backend: Backend = "bokeh") -> Any:
+        """The HoloViews overlay. The title and key are left to its frame, as text that can wrap."""
+        arrays = self._arrays(tables)
+        on_screen = backend == "bokeh"
+        hover = {"tools": [self.tooltip.tool()]} if on_screen else {}
+        elements = [
+            layer.element(arrays[layer.table], self.tooltip.columns * layer.hover).opts(
+                backend=backend, **layer.style(backend), **(hover if layer.hover else {})
+            )
+            for layer in self.layers
+        ]
+        options: dict[str, Any] = {"aspect": "auto"}
+        if on_screen:
+            hooks = [partial(style_figure, selects=self.selects, indent=self.indent)]
+            options = {"responsive": True, "min_height": 100, "shared_axes": False, "hooks": hooks}
+        for name, axis in self.axes.items():
             options |= {
                 f"{name}label": axis.label,
-                f"{name}lim": axis.span or span or (None, None),
+                f"{name}lim": spans.get(name, axis.span),
                 f"log{name}": axis.log,
             }
-            if axis.percent:
+            if axis.ticks:
+                options[f"{name}ticks"] = list(axis.ticks)
+            if axis.percent and on_screen:
                 options[f"{name}formatter"] = NumeralTickFormatter(format="0[.][00]%")
-            if axis.whole:
+            if axis.whole and on_screen:
                 options[f"{name}ticks"] = BasicTicker(min_interval=1)
         return hv.Overlay(elements).opts(
-            title=self.question if titled else "",
-            show_legend=titled,
-            legend_position="right",
-            show_grid=True,
-            responsive=True,
-            min_height=300 if titled else 100,
-            shared_axes=False,
-            hooks=[style_figure],
-            **options,
+            backend=backend, title="", show_legend=False, show_grid=True, **options
         )
 
+    def _arrays(self, tables: Tables) -> dict[str, Columns]:
+        return {name: _arrays(tables[name]) for name in {layer.table for layer in self.layers}}
 
-def _arrays(tables: Tables) -> dict[str, Columns]:
-    # The tables hold numbers only, and one conversion is far cheaper than one for each column.
-    return {
-        name: dict(zip(table.columns, table.to_numpy(dtype=float).T.copy(), strict=True))
-        for name, table in tables.items()
+
+def _arrays(table: pd.DataFrame) -> Columns:
+    text = {
+        str(name): table[name].to_numpy(dtype=object)
+        for name, dtype in table.dtypes.items()
+        if dtype.kind == "O"
     }
+    numbers = table.drop(columns=list(text)) if text else table
+    # One conversion is far cheaper than one for each column.
+    return dict(zip(numbers.columns, numbers.to_numpy(dtype=float).T.copy(), strict=True)) | text

@@ -1,15 +1,16 @@
 """The detector's charts against count: its minutes, and the confidence that each count earns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.studies.detector import NO_LABEL_CODES
+from cpcore.studies.explanation import NO_LABEL_CODES
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Layer, Line, Points, Rules, Scale
-from dashboard.plots.promise import MINUTES
+from dashboard.plots.promise import MINUTES, YOUR_ALPHA
 from dashboard.plots.tooltip import Tooltip
 
 COLOURINGS = {
@@ -17,14 +18,18 @@ COLOURINGS = {
     "signed-confidence": "Signed confidence",
     "conditional-confidence": "Conditional confidence in a ray",
 }
-_COUNT_AXIS = Axis("Count (per minute)", whole=True)
+COUNT_AXIS = Axis("Count (per minute)", whole=True)
 _CONFIDENCE_ROWS = (
     ("confidence", "@confidence{number}, @favoured{favoured}"),
     (f"p-value, {MINUTES.noise}", "@p_noise{number}"),
     (f"p-value, {MINUTES.signal}", "@p_signal{number}"),
 )
-# Indexed by code; the negative ones count from the end.
-_FAVOURED = (f"in {MINUTES.noise}", f"in {MINUTES.signal}", "unlike either", "undecided")
+MINUTE_ROWS = (
+    ("minute", "@minute{count}"),
+    ("count", "@count{count} (minutes with this count: @alike{count})"),
+    ("truth", "@ray{truth}"),
+)
+TRUTH = ("truth", (MINUTES.noise, MINUTES.signal))
 
 
 def scatter_chart(colouring: str, minutes: int) -> Chart:
@@ -48,26 +53,26 @@ def scatter_chart(colouring: str, minutes: int) -> Chart:
     else:
         ends = (f"p-value of {MINUTES.signal}: 0", "1")
         layers = [replace(shaded, scale=Scale("p_signal", theme.SIGNAL_SCALE, 0, 1, ends))]
-    ring = replace(base, only=("ray", 1), look=theme.TRUTH_RING, label="true ray", hover=False)
-    rows = (
-        ("minute", "@minute{count}"),
-        ("count", "@count{count} (minutes with this count: @alike{count})"),
-        ("truth", "@ray{truth}"),
-        ("prediction set", "@set{set}"),
-        *_CONFIDENCE_ROWS,
-    )
-    words = (
-        ("truth", (MINUTES.noise, MINUTES.signal)),
-        ("set", MINUTES.sets),
-        ("favoured", _FAVOURED),
-    )
+    rows = (*MINUTE_ROWS, ("prediction set", "@set{set}"), *_CONFIDENCE_ROWS)
+    words = (TRUTH, ("set", MINUTES.sets), ("favoured", MINUTES.favoured))
+    return minutes_chart("Which minutes held a cosmic ray?", minutes, layers, Tooltip(rows, words))
+
+
+def minutes_chart(question: str, minutes: int, layers: Sequence[Layer], tooltip: Tooltip) -> Chart:
+    """Count against time, with rings on the true rays and on the rows of the table `_clicked`."""
+    ring = Points(table="minutes", x="minute", y="count", look=theme.TRUTH_RING)
     margin = max(0.5, minutes / 100)
     return Chart(
-        "Which minutes held a cosmic ray?",
+        question,
         Axis("Time (minutes)", (1 - margin, minutes + margin), whole=True),
-        _COUNT_AXIS,
-        (*layers, ring),
-        Tooltip(rows, words),
+        COUNT_AXIS,
+        (
+            *layers,
+            replace(ring, only=("ray", 1), label="true ray"),
+            replace(ring, table="_clicked", look=theme.CLICKED, on_top=True),
+        ),
+        tooltip,
+        picks="minute",
     )
 
 
@@ -81,15 +86,15 @@ def confidence_map_chart() -> Chart:
         replace(dots, only=("favoured", 0), label="confidence"),
         replace(dots, only=("favoured", 1), look=theme.SIGNAL, label="confidence"),
         *_without_label(dots),
-        Rules(table="now", at="alpha", upright=False, look=theme.CURRENT, label="your α"),
+        Rules(table="now", at="alpha", upright=False, look=theme.CURRENT, label=YOUR_ALPHA),
     )
     rows = (("count", "@count{count}"), ("test minutes", "@minutes{count}"), *_CONFIDENCE_ROWS)
     return Chart(
         "How sure is it, for each count?",
-        _COUNT_AXIS,
+        COUNT_AXIS,
         Axis("Confidence or p-value", (-0.03, 1.03)),
         layers,
-        Tooltip(rows, (("favoured", _FAVOURED),), across=True),
+        Tooltip(rows, (("favoured", MINUTES.favoured),), across=True),
     )
 
 

@@ -7,16 +7,20 @@ reads. The page draws the first once, and from then on sends only the second.
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import holoviews as hv
 import numpy as np
 from bokeh.palettes import interp_palette
 from numpy.typing import NDArray
 
-from dashboard.plots.theme import Look
+from dashboard.plots.theme import MARKERS, POINTS_PER_PIXEL, Look
 
 Columns = Mapping[str, NDArray[Any]]
+Backend = Literal["bokeh", "matplotlib"]
+Style = dict[str, Any]
+
+_OUTLINE_OPACITY = 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +34,13 @@ class Layer(ABC):
     look: Look
     label: str = ""
     hover: bool = False
+    pinnable: bool = False  # whether a pin keeps a copy of it
+    key_look: Look | None = None  # where one mark in the key stands for several colours
+
+    @property
+    @abstractmethod
+    def reads(self) -> tuple[str, ...]:
+        """The columns of the table that it draws."""
 
     @abstractmethod
     def columns(self, table: Columns) -> Columns:
@@ -37,16 +48,24 @@ class Layer(ABC):
 
     @abstractmethod
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
-        """The styled element, which also carries the `extra` columns for its tooltip."""
+        """The element, which also carries the `extra` columns for its tooltip."""
+
+    @abstractmethod
+    def style(self, backend: Backend) -> Style:
+        """The element's look, in the words of the library that draws it."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Series(Layer):
+class Series(Layer):
     """`only` is a column and a code: rows with another code are not drawn."""
 
     x: str
     y: str
     only: tuple[str, int] | None = None
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return self.x, self.y, *(self.only or ())[:1]
 
     def columns(self, table: Columns) -> Columns:
         if self.only is None:
@@ -58,16 +77,21 @@ class _Series(Layer):
         return {self.x: table[self.x], name: np.where(table[by] == code, table[self.y], np.nan)}
 
     def _build(self, kind: Any, table: Columns, extra: Sequence[str]) -> Any:
-        data = {**_Series.columns(self, table), **{name: table[name] for name in extra}}
-        return kind(data, self.x, list(data)[1:], label=self.label)
+        data = {**Series.columns(self, table), **{name: table[name] for name in extra}}
+        return kind(data, self.x, list(data)[1:])
 
 
 @dataclass(frozen=True, kw_only=True)
-class Line(_Series):
+class Line(Series):
     """A curve, broken where y is NaN."""
 
+    pinnable: bool = True
+
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
-        return self._build(hv.Curve, table, extra).opts(**_stroke(self.look))
+        return self._build(hv.Curve, table, extra)
+
+    def style(self, backend: Backend) -> Style:
+        return _stroke(self.look, backend)
 
 
 @dataclass(frozen=True)
@@ -80,9 +104,14 @@ class Scale:
     high: float
     ends: tuple[str, str]
 
+    @property
+    def palette(self) -> list[str]:
+        """The colours, with steps between them too fine to see."""
+        return list(interp_palette(self.colours, 64))
+
 
 @dataclass(frozen=True, kw_only=True)
-class Points(_Series):
+class Points(Series):
     """Markers. Those `on_top` can move without the rest of the plot being painted again."""
 
     scale: Scale | None = None
@@ -95,26 +124,56 @@ class Points(_Series):
         values = table[self.scale.column]
         return {**columns, self.scale.column: values, "color": values}
 
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return *super().reads, *([self.scale.column] if self.scale else [])
+
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
+        return self._build(
+            hv.Scatter, table, [*extra, *([self.scale.column] if self.scale else [])]
+        )
+
+    def style(self, backend: Backend) -> Style:
         look = self.look
-        style: dict[str, Any] = {
-            "color": look.colour,
-            "marker": look.marker,
-            "size": look.size,
-            "fill_alpha": look.opacity,
-            "line_width": look.width if look.outlined else 0,
-            "line_alpha": 0.75 if look.outlined else 0,
-            "hooks": [_lift] if self.on_top else [],
-        }
+        style: Style
+        if backend == "bokeh":
+            style = {
+                "color": look.colour,
+                "marker": look.marker,
+                "size": look.size,
+                "fill_alpha": look.opacity,
+                "line_width": look.width if look.outlined else 0,
+                "line_alpha": _OUTLINE_OPACITY if look.outlined else 0,
+                "hooks": [_lift] if self.on_top else [],
+            }
+        else:
+            marker, growth = MARKERS[look.marker].printed
+            style = {
+                "marker": marker,
+                "s": (POINTS_PER_PIXEL * growth * look.size) ** 2,
+                "alpha": look.opacity or _OUTLINE_OPACITY,
+                "linewidth": 0 if look.opacity else POINTS_PER_PIXEL * look.width,
+            }
+            hollow = {"facecolors": "none", "edgecolors": look.colour}
+            style |= {"color": look.colour} if look.opacity else hollow
         if scale := self.scale:
-            extra = [*extra, scale.column]
-            palette = list(interp_palette(scale.colours, 64))
-            style |= {"color": scale.column, "cmap": palette, "clim": (scale.low, scale.high)}
-        return self._build(hv.Scatter, table, extra).opts(**style)
+            style |= {"color": scale.column, "cmap": scale.palette, "clim": (scale.low, scale.high)}
+        return style
 
 
 @dataclass(frozen=True, kw_only=True)
-class Band(Layer):
+class Area(Layer):
+    """A layer that is filled, and has no outline."""
+
+    def style(self, backend: Backend) -> Style:
+        look = self.look
+        if backend == "bokeh":
+            return {"color": look.colour, "fill_alpha": look.opacity, "line_alpha": 0}
+        return {"facecolor": look.colour, "alpha": look.opacity, "linewidth": 0}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Band(Area):
     """The area between two curves, which are NaN everywhere or nowhere."""
 
     follows_rows = False
@@ -123,16 +182,33 @@ class Band(Layer):
     low: str
     high: str
 
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return self.x, self.low, self.high
+
     def columns(self, table: Columns) -> Columns:
         defined = ~np.isnan(table[self.low])
-        x, low, high = (table[name][defined] for name in (self.x, self.low, self.high))
+        x, low, high = (table[name][defined] for name in self.reads)
         return {"x": np.concatenate([x, x[::-1]]), "y": np.concatenate([high, low[::-1]])}
 
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
-        data = {name: table[name] for name in (self.x, self.low, self.high)}
-        return hv.Area(data, self.x, [self.low, self.high], label=self.label).opts(
-            color=self.look.colour, fill_alpha=self.look.opacity, line_alpha=0
-        )
+        return hv.Area({name: table[name] for name in self.reads}, self.x, [self.low, self.high])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Blocks(Area):
+    """A rectangle for each row, from its `left`, `bottom`, `right` and `top`."""
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return "left", "bottom", "right", "top"
+
+    def columns(self, table: Columns) -> Columns:
+        return {name: table[name] for name in self.reads}
+
+    def element(self, table: Columns, extra: Sequence[str]) -> Any:
+        data = {name: table[name] for name in (*self.reads, *extra)}
+        return hv.Rectangles(data, list(self.reads), list(data)[4:])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,14 +218,18 @@ class Rules(Layer):
     at: str
     upright: bool = True
 
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return (self.at,)
+
     def columns(self, table: Columns) -> Columns:
         return {self.at: table[self.at]}
 
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
-        kind = hv.VLines if self.upright else hv.HLines
-        return kind(dict(self.columns(table)), self.at, label=self.label).opts(
-            level="overlay", **_stroke(self.look)
-        )
+        return (hv.VLines if self.upright else hv.HLines)(dict(self.columns(table)), self.at)
+
+    def style(self, backend: Backend) -> Style:
+        return _stroke(self.look, backend) | ({"level": "overlay"} if backend == "bokeh" else {})
 
 
 def _lift(plot: Any, element: Any) -> None:
@@ -157,5 +237,11 @@ def _lift(plot: Any, element: Any) -> None:
     plot.handles["glyph_renderer"].level = "overlay"
 
 
-def _stroke(look: Look) -> dict[str, Any]:
-    return {"color": look.colour, "line_dash": look.dash, "line_width": look.width}
+def _stroke(look: Look, backend: Backend) -> Style:
+    if backend == "bokeh":
+        return {"color": look.colour, "line_dash": look.dash, "line_width": look.width}
+    return {
+        "color": look.colour,
+        "linestyle": look.dash,
+        "linewidth": POINTS_PER_PIXEL * look.width,
+    }

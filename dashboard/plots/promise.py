@@ -3,7 +3,7 @@
 They take `curves`, a row an alpha, and `now`, the one row for the current alpha.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from cpcore.studies.detector import LABEL_NAMES
 from cpcore.triggers.table import LABELS
@@ -13,7 +13,7 @@ from dashboard.plots.layers import Layer, Line, Points, Rules
 from dashboard.plots.theme import Look
 from dashboard.plots.tooltip import Tooltip
 
-_MARK_GROWTH = 3.5
+YOUR_ALPHA = "your α"
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,11 @@ class Names:
     def sets(self) -> tuple[str, str, str, str]:
         """In the order of the engine's set codes."""
         return "empty", f"{{{self.noise}}}", f"{{{self.signal}}}", "both"
+
+    @property
+    def favoured(self) -> tuple[str, str, str, str]:
+        """Whose a confidence is, by the engine's code; the negative ones count from the end."""
+        return f"in {self.noise}", f"in {self.signal}", "unlike either", "undecided"
 
 
 MINUTES = Names("minutes", *LABEL_NAMES)
@@ -62,6 +67,7 @@ def promise_chart(
                 y="promised",
                 look=theme.PROMISE,
                 label=diagonal,
+                pinnable=False,
                 hover=True,
             )
         )
@@ -77,9 +83,9 @@ def promise_chart(
                 hover=hover,
             )
         )
-    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label="your α"))
+    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label=YOUR_ALPHA))
     for curve in curves:
-        look = replace(curve.look, size=curve.look.size + _MARK_GROWTH, opacity=1)
+        look = theme.marked(curve.look)
         layers.append(Points(table="now", x="promised", y=curve.column, look=look, on_top=True))
     rows = [(curve.label, f"@{curve.column}{{share}}{curve.aside}") for curve in curves]
     return Chart(

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.triggers.far import DAY_S, MONTH_S, YEAR_S
+from cpcore.triggers.agreement import P_ASTRO_THRESHOLD
+from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Layer, Line, Rules
+from dashboard.plots.pipelines import KNOWN_FARS
+from dashboard.plots.plot import padded
 from dashboard.plots.promise import Curve, promise_chart
 from dashboard.plots.tooltip import Tooltip
 
@@ -18,8 +21,8 @@ _AXES = {
 }
 # The thresholds that analysts know.
 _LANDMARKS = {
-    "p_astro": ("p_astro 0.5", [0.5]),
-    "far": ("FAR 2/day, 1/month, 2/yr, 1/yr", [DAY_S / 2 / YEAR_S, MONTH_S / YEAR_S, 0.5, 1]),
+    "p_astro": ("p_astro 0.5", [P_ASTRO_THRESHOLD]),
+    "far": (KNOWN_FARS, [1 / far for far in KNOWN_FARS_PER_YR]),
     "stat": ("", []),
 }
 # Made once: a figure skips its update only when it is given the very same tables.
@@ -40,7 +43,7 @@ def threshold_chart(score: str, labelled: bool) -> Chart:
         for number, (name, look) in enumerate(curves)
     ]
     layers.append(
-        Rules(table="landmarks", at="threshold", look=theme.PROMISE, label=_LANDMARKS[score][0])
+        Rules(table="_landmarks", at="threshold", look=theme.LANDMARK, label=_LANDMARKS[score][0])
     )
     rows = (
         ("threshold", "@threshold{number}" + (" years" if score == "far" else "")),
@@ -58,18 +61,17 @@ def threshold_chart(score: str, labelled: bool) -> Chart:
 
 def threshold_tables(purity: pd.DataFrame, score: str) -> dict[str, pd.DataFrame]:
     """A study's purity curve, with the thresholds to mark on it."""
-    return {"purity": purity, "landmarks": _LANDMARK_TABLES[score]}
+    return {"purity": purity, "_landmarks": _LANDMARK_TABLES[score]}
 
 
 def threshold_span(purity: pd.DataFrame, score: str) -> Span:
     """The thresholds' range, with a margin."""
+    if score != "far":
+        return padded(purity["threshold"])
     values = purity["threshold"].to_numpy()
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
-    if score == "far":
-        # The loudest signals reach 1e30 years, long after purity has stopped changing.
-        return low / 1.5, min(high, low * 1e9) * 1.5
-    margin = (high - low) / 50 or 1
-    return low - margin, high + margin
+    # The loudest signals reach 1e30 years, long after purity has stopped changing.
+    return low / 1.5, min(high, low * 1e9) * 1.5
 
 
 def catalogue_chart() -> Chart:

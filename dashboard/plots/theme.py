@@ -1,9 +1,9 @@
-"""One colour and one marker for each label and set, from Okabe and Ito's palette."""
+"""One colour and one marker for each label, set and pipeline.
 
-from dataclasses import dataclass
-from typing import Any
+Labels and sets take Okabe and Ito's palette, and pipelines take Paul Tol's muted one.
+"""
 
-from bokeh.models import BoxZoomTool, CustomJS, LogAxis, NoOverlap, SaveTool
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -23,18 +23,29 @@ class Look:
         return self.opacity == 0 or self.marker == "x"
 
 
+@dataclass(frozen=True)
+class Marker:
+    """A shape: as an SVG path in a 12-pixel box, and as matplotlib's marker and size factor."""
+
+    path: str
+    printed: tuple[str, float]
+
+
+MARKERS = {
+    "circle": Marker("M6 2a4 4 0 1 0 .01 0z", ("o", 1)),
+    "triangle": Marker("M6 1.5l5 8.5h-10z", ("^", 1)),
+    "inverted_triangle": Marker("M6 10.5l5-8.5h-10z", ("v", 1)),
+    "square": Marker("M2.5 2.5h7v7h-7z", ("s", 1)),
+    "diamond": Marker("M6 .5l4 5.5l-4 5.5l-4-5.5z", ("d", 0.75)),
+    "plus": Marker("M4.5 1h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z", ("P", 1)),
+    "x": Marker("M2.5 2.5l7 7m0-7l-7 7", ("X", 0.8)),
+}
+
 INK = "#1b2733"
 MUTED = "#566573"
-_GRID = "#eceff2"
-_AXIS = "#b4bdc6"
-_FONT = "system-ui, sans-serif"
-# Plots fill a phone's width, so an active drag tool would leave nowhere to scroll the page by.
-_LET_FINGERS_SCROLL = """
-if (matchMedia("(pointer: coarse)").matches) {
-  zoom.active = false
-  cb_obj.toolbar.active_changed.emit()  // Bokeh 3.10 does not notice by itself
-}
-"""
+GRID = "#eceff2"
+AXIS = "#b4bdc6"
+POINTS_PER_PIXEL = 0.7
 
 NOISE = Look("#e69f00", "circle", size=4)
 SIGNAL = Look("#0072b2", "triangle", size=6.5)
@@ -49,49 +60,29 @@ TRUTH_RING = Look(INK, size=9.5, width=0.8, opacity=0)
 PROMISE = Look("#7f8b96", dash="dotted", width=1.2)
 CURRENT = Look("#d55e00", dash="dashed", width=1.3)
 ESTIMATE = Look(MUTED, dash="dashed")
+EQUAL = Look("#7f8b96", width=0.8)
+LANDMARK = Look("#a3adb7", dash="dotted", width=1)
+STRADDLING = Look("#f0e442", size=13, opacity=1)
+FAR_CUT = Look(INK, dash="dashed", width=1.3)
+CLICKED = Look(CURRENT.colour, size=17, width=2.5, opacity=0)
+P_ASTRO = Look("#98a3ae", opacity=0.9)
+NOT_NOISE = Look(SIGNAL.colour, opacity=0.9)
 
+# Four for a page of pipelines, and two for those that are compared from other pages.
+PIPELINES = (
+    Look("#332288", "circle", size=5),
+    Look("#cc6677", "triangle", size=6),
+    Look("#44aa99", "square", size=4.5),
+    Look("#999933", "diamond", size=7),
+    Look("#882255", "inverted_triangle", size=6),
+    Look("#88ccee", "plus", size=6),
+)
+
+PALE = {NOISE.colour: "#f7e1b0", SIGNAL.colour: "#bcdaeb"}
 SIGNED_SCALE = ("#8a5200", NOISE.colour, "#f1e8d8", "#56b4e9", "#004a75")
 SIGNAL_SCALE = ("#e3e8ec", "#56b4e9", SIGNAL.colour, "#002b45")
 
 
-def style_figure(plot: Any, element: Any) -> None:
-    """A HoloViews hook that gives a Bokeh figure the page's type and rules."""
-    figure = plot.state
-    figure.update(
-        # WebGL, the default in HoloViews, gains nothing at these sizes and crawls without a GPU.
-        output_backend="canvas",
-        outline_line_color=None,
-        background_fill_color=None,
-        border_fill_color=None,
-        min_border_top=6,
-        toolbar_location="right",
-        min_border_bottom=2,
-    )
-    # Bokeh's save tool would leave out the title, the key and the mark of simulated data.
-    tools = [tool for tool in figure.tools if not isinstance(tool, SaveTool)]
-    zoom = next(tool for tool in tools if isinstance(tool, BoxZoomTool))
-    figure.toolbar.update(
-        tools=tools, logo=None, autohide=True, active_drag=zoom, active_scroll=None
-    )
-    figure.js_on_change("inner_width", CustomJS(args={"zoom": zoom}, code=_LET_FINGERS_SCROLL))
-    for grid in figure.grid:
-        grid.grid_line_color = _GRID
-    for axis in figure.axis:
-        if isinstance(axis, LogAxis):
-            axis.major_label_policy = NoOverlap(min_distance=12)
-        axis.update(
-            axis_line_color=_AXIS,
-            major_tick_line_color=_AXIS,
-            minor_tick_line_color=None,
-            major_tick_in=0,
-            major_tick_out=4,
-            major_label_standoff=3,
-            axis_label_standoff=4,
-            major_label_text_color=MUTED,
-            major_label_text_font=_FONT,
-            major_label_text_font_size="11px",
-            axis_label_text_color=INK,
-            axis_label_text_font=_FONT,
-            axis_label_text_font_size="12px",
-            axis_label_text_font_style="normal",
-        )
+def marked(look: Look) -> Look:
+    """The marker that shows the current setting on a curve."""
+    return replace(look, size=look.size + 3.5, opacity=1)

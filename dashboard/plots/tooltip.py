@@ -24,7 +24,9 @@ class Tooltip:
     """`rows` pairs a name with text in which ``@column{format}`` stands for a value.
 
     A format is share, count, number, or the name of a list in `words`, which the value indexes.
-    With `across`, the pointer needs only to be at the right x.
+    A column of text takes no format. Users' words belong in a column or in `words`, never in
+    `rows`, where Bokeh would look for placeholders in them. With `across`, the pointer needs
+    only to be at the right x.
     """
 
     rows: tuple[tuple[str, str], ...]
@@ -36,12 +38,17 @@ class Tooltip:
         """The columns that the rows quote."""
         return list(dict.fromkeys(re.findall(r"@(\w+)", " ".join(text for _, text in self.rows))))
 
+    @property
+    def formats(self) -> dict[str, str]:
+        """The format of each column that has one."""
+        return dict(re.findall(r"@(\w+)\{(\w+)\}", " ".join(text for _, text in self.rows)))
+
     def tool(self) -> HoverTool:
         """A new Bokeh tool; one figure cannot share it with another."""
         formatter = CustomJSHover(code=_FORMAT, args={"words": dict(self.words)})
         return HoverTool(
             tooltips=list(self.rows),
-            formatters={f"@{column}": formatter for column in self.columns},
+            formatters={f"@{column}": formatter for column in self.formats},
             mode="vline" if self.across else "mouse",
             line_policy="nearest",
             limit=1,

@@ -9,19 +9,24 @@ import dashboard.live
 
 
 class RebuiltFigure:
-    def __init__(self, name):
+    def __init__(self, name, **listeners):
         self.pane = pn.pane.HoloViews(margin=0, sizing_mode="stretch_both", linked_axes=False)
-        self.span = None
+        self.spans = {}
         self._name, self._last = name, None
 
-    def show(self, chart, tables, span=None, hold=False):
+    def suits(self, plot):
+        return self._shown(plot) == self._last
+
+    def show(self, plot, hold=False):
         # Letting go of a slider redraws the page with nothing changed; that is not charged here.
-        shown = [*tables.values(), chart.question]
-        if self._last and all(a is b for a, b in zip(shown, self._last, strict=True)):
-            return
-        self._last, self.span = shown, span
-        overlay = chart.draw(tables, span, titled=False)
-        self.pane.object = overlay.opts(backend_opts={"plot.name": self._name})
+        if not self.suits(plot):
+            self._last, self._plot, self.spans = self._shown(plot), plot, plot.spans
+            overlay = plot.chart.draw(plot.tables, plot.spans)
+            self.pane.object = overlay.opts(backend_opts={"plot.name": self._name})
+
+    @staticmethod
+    def _shown(plot):
+        return [id(table) for name, table in plot.tables.items() if not name.startswith("_")]
 
 
 dashboard.live.LiveFigure = RebuiltFigure

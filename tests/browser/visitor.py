@@ -21,11 +21,27 @@ _RANGES = f"""name => {{
   const {{x_range: x, y_range: y}} = view.model
   return [x.start, x.end, y.start, y.end]
 }}"""
+_Y_LABEL = f"""name => {{
+  {_VIEW}
+  const label = view.model.left[0].axis_label
+  return [label.type, label.text]
+}}"""
 _PIXEL = f"""([name, x, y]) => {{
   {_VIEW}
   view.el.scrollIntoView({{block: "nearest"}})
   const box = view.canvas_view.el.getBoundingClientRect()
   return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}}"""
+_MARKS = f"""name => {{
+  {_VIEW}
+  const within = (value, range) => range.start <= value && value <= range.end
+  const counts = view.model.renderers.map(({{glyph, data_source: {{data}}}}) => {{
+    const [x, y] = [glyph.x ?? glyph.left, glyph.y ?? glyph.top].map(spec => data[spec?.field])
+    if (!x || !y) return 0
+    const {{x_range, y_range}} = view.model
+    return [...x].filter((_, i) => within(x[i], x_range) && within(y[i], y_range)).length
+  }})
+  return Math.max(...counts)
 }}"""
 _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
   .filter(v => v.frame != null && v.model.renderers && v.model.name && v.el.checkVisibility())
@@ -82,6 +98,10 @@ class Visitor:
     def ranges(self, figure):
         return self.page.evaluate(_RANGES, figure)
 
+    def y_label(self, figure):
+        """Its Bokeh type and its text, for a label that is no bare string."""
+        return self.page.evaluate(_Y_LABEL, figure)
+
     def pixel(self, figure, x, y):
         return self.page.evaluate(_PIXEL, [figure, float(x), float(y)])
 
@@ -120,6 +140,28 @@ class Visitor:
 
     def click(self, words):
         self.page.get_by_text(words, exact=True).filter(visible=True).click()
+
+    def tap(self, figure, x, y):
+        self.page.mouse.click(*self.pixel(figure, x, y))
+
+    def card(self):
+        return " ".join(" ".join(self.page.locator(".why section").all_inner_texts()).split())
+
+    def heading(self, figure):
+        return self.page.locator(f'.heading:has(button[value="{figure}.csv"])')
+
+    def title(self, figure):
+        return self.heading(figure).locator("h3").inner_text()
+
+    def download(self, figure, kind):
+        self.heading(figure).get_by_label("Download this plot").click()
+        with self.page.expect_download() as download:
+            self.heading(figure).get_by_role("button", name=kind.upper()).click()
+        return download.value.suggested_filename, download.value.path().read_bytes()
+
+    def marks(self, figure):
+        """How many points, corners or blocks of the figure's data lie inside its frame."""
+        return self.page.evaluate(_MARKS, figure)
 
     def upload(self, name, content):
         file = {"name": name, "mimeType": "text/csv", "buffer": content}

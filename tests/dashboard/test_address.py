@@ -12,7 +12,7 @@ DEFAULTS = (
     "&lambda_r=0.2&assumed_lambda_b=&assumed_lambda_c=&n_calibration=5000&n_test=1000"
     "&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
-    "&window_s=0.1&weight_kind=unknown"
+    "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
 )
 
 
@@ -51,6 +51,8 @@ def test_every_setting_survives_the_url(app):
             continue
         if isinstance(parameter, param.Selector):
             setattr(owner, name, parameter.objects[-1])
+        elif key == "pinned":
+            setattr(owner, name, "score:far,assumed_lambda_b:1e+02,mondrian:false")
         elif isinstance(parameter, param.Boolean):
             setattr(owner, name, not defaults[key])
         else:
@@ -66,10 +68,17 @@ def test_every_setting_survives_the_url(app):
         *("alpha=7", "alpha=nan", "alpha=abc", "alpha=", "lambda_b=0", "lambda_c=inf"),
         *("n_test=1000000000", "n_test=1.5", "seed=-1", "score=best", "mondrian=maybe"),
         *("view=nowhere", "lamda_b=5", "assumed_lambda_b=-1"),
+        *("pinned=score", "pinned=alpha:0.2", "pinned=n_test:1e9", "pair_first=-1"),
+        *("figure=0", "figure=21", "figure=two"),
     ],
 )
 def test_a_bad_value_falls_back_with_a_notice(app, query):
     before = values(app)
-    (notice,) = read_query(app.settings, arguments(query))
+    (notice,) = app.follow(arguments(query))
     assert query.split("=")[0] in notice
     assert values(app) == before
+
+
+def test_a_figure_stands_for_its_settings_and_gives_way_to_others(app):
+    assert app.follow(arguments("score=far&figure=8")) == []
+    assert (values(app)["mondrian"], values(app)["score"]) == (False, "far")

@@ -1,64 +1,30 @@
 """A figure that has been updated holds what HoloViews would draw afresh."""
 
+from dataclasses import replace
+
 import holoviews as hv
 import numpy as np
 import pytest
 
-from cpcore.studies import DetectorStudy, PipelineStudy
+from cpcore.studies import PipelineStudy
 from cpcore.triggers.purity import purity_curve
 from dashboard.live import LiveFigure
-from dashboard.plots import counts, purity
+from dashboard.plots import picking, purity
 from dashboard.plots.coverage import coverage_chart
-from dashboard.plots.promise import MINUTES, TRIGGERS
-from dashboard.plots.set_sizes import set_size_chart
-
-DETECTORS = DetectorStudy(), DetectorStudy(alpha=0.4, lambda_b=7, lambda_r=0, score="broken")
-SEARCHES = PipelineStudy(), PipelineStudy(alpha=0.3, injection_rate=20)
+from dashboard.plots.plot import Plot
+from dashboard.plots.promise import TRIGGERS
+from tests.dashboard.states import LINKS, plots, workspace
 
 
-def promise_tables(study):
-    if isinstance(study, PipelineStudy):
-        return {"curves": study.results["B"].curves, "now": study.summaries["B"]}
-    return {"curves": study.curves, "now": study.summary}
-
-
-MAPS = [{"map": study.confidence_map, "now": study.summary} for study in DETECTORS]
-CHARTS = {
-    **{
-        f"scatter-{colour}": (
-            counts.scatter_chart(colour, 1000),
-            [{"minutes": study.minutes} for study in DETECTORS],
-        )
-        for colour in counts.COLOURINGS
-    },
-    "map": (counts.confidence_map_chart(), MAPS),
-    "coverage": (coverage_chart(MINUTES, ("noise", "signal")), [*map(promise_tables, DETECTORS)]),
-    "coverage-no-band": (coverage_chart(TRIGGERS, ()), [*map(promise_tables, SEARCHES)]),
-    "set-sizes": (set_size_chart(MINUTES), [*map(promise_tables, DETECTORS)]),
-    "catalogue": (purity.catalogue_chart(), [*map(promise_tables, SEARCHES)]),
-    **{
-        f"purity-{score}": (
-            purity.threshold_chart(score, labelled=True),
-            [purity.threshold_tables(purity_curve(s.candidates, score), score) for s in SEARCHES],
-        )
-        for score in ("p_astro", "far", "stat")
-    },
-}
-
-
-@pytest.mark.parametrize("name", CHARTS)
-def test_an_updated_figure_equals_a_fresh_one(name):
-    chart, (first, second) = CHARTS[name]
-    live = LiveFigure(name)
-    live.show(chart, first, (1, 200))
+def check_update(first, second):
+    live, chart = LiveFigure("figure"), second.chart
+    live.show(first)
     figure = live.pane.object
-    live.show(chart, second, (1, 200))
+    live.spans.clear()
+    live.show(second)
     assert live.pane.object is figure
-    fresh = hv.render(chart.draw(second, (1, 200)))
-    assert [axis.axis_label for axis in figure.below + figure.left] == [
-        chart.x.label,
-        chart.y.label,
-    ]
+    fresh = hv.render(chart.draw(second.tables, second.spans))
+    assert [a.axis_label for a in figure.below + figure.left] == [chart.x.label, chart.y.label]
     for view in ("x_range", "y_range"):
         ours, theirs = getattr(figure, view), getattr(fresh, view)
         assert (ours.start, ours.end) == (theirs.start, theirs.end)
@@ -68,33 +34,61 @@ def test_an_updated_figure_equals_a_fresh_one(name):
             np.testing.assert_array_equal(ours.data_source.data[column], values, column)
 
 
+@pytest.mark.parametrize("link", LINKS)
+def test_an_updated_figure_equals_a_fresh_one(link):
+    (before, _), (after, _) = plots(link), plots(link, moved=True)
+    assert before
+    for name in before:
+        check_update(before[name], after[name])
+
+
+def test_so_do_those_that_only_a_users_table_shows():
+    studies = PipelineStudy(), PipelineStudy(alpha=0.3, injection_rate=20)
+    for score in ("far", "stat"):
+        tables = [
+            purity.threshold_tables(purity_curve(s.candidates, score), score) for s in studies
+        ]
+        check_update(
+            *(Plot(purity.threshold_chart(score, True), t, {"x": (1, 200)}) for t in tables)
+        )
+    tables = [{"curves": s.results["B"].curves, "now": s.summaries["B"]} for s in studies]
+    check_update(*(Plot(coverage_chart(TRIGGERS, ()), t) for t in tables))
+
+
 def test_two_figures_of_one_chart_share_nothing():
-    chart, (first, second) = CHARTS["scatter-signed-confidence"]
     figures = LiveFigure("mine"), LiveFigure("yours")
-    for live, tables in zip(figures, (first, second), strict=True):
-        live.show(chart, tables, (0, 200))
+    for live, moved in zip(figures, (False, True), strict=True):
+        live.show(plots("colour=signed-confidence&mondrian=false", moved)[0]["scatter"])
     mine, yours = (live.pane.object.references() for live in figures)
     assert not mine & yours
 
 
 def test_alpha_sends_only_the_columns_that_it_changes():
-    study, live = DetectorStudy(), LiveFigure("scatter")
-    chart = counts.scatter_chart("signed-confidence", 1000)
-    live.show(chart, {"minutes": study.minutes}, (0, 200))
+    page, live = workspace("colour=signed-confidence").page, LiveFigure("scatter")
+    live.show(page.view.plots()["scatter"])
     source = live.pane.object.renderers[0].data_source
     before = dict(source.data)
-    study.alpha = 0.3
-    live.show(chart, {"minutes": study.minutes}, (0, 200))
+    page.study.alpha = 0.3
+    live.show(page.view.plots()["scatter"])
     assert [name for name in before if source.data[name] is not before[name]] == ["set"]
 
 
+@pytest.mark.parametrize("view", ["events", "disagree", "differences"])
+def test_alpha_costs_nothing_in_a_view_that_does_not_depend_on_it(view):
+    page = workspace(f"view={view}").page
+    before = page.views[view].plots()
+    page.study.alpha = 0.3
+    assert page.views[view].plots() is before
+    page.study.fault_size = 0
+    assert page.views[view].plots() is not before
+
+
 def test_the_free_axis_holds_during_a_drag_and_leaves_a_zoom_alone():
-    chart, (tables, _) = CHARTS["map"]
-    live = LiveFigure("map")
+    plot, live = plots("view=detector")[0]["confidence"], LiveFigure("map")
 
     def view_after(span, hold=False):
-        live.show(chart, tables, span, hold)
-        return live.pane.object.x_range.start, live.pane.object.x_range.end
+        live.show(replace(plot, spans={"x": span}), hold)
+        return live.shown["x"]
 
     assert view_after((50, 180)) == (50, 180)
     assert view_after((60, 170)) == (50, 180)
@@ -103,3 +97,12 @@ def test_the_free_axis_holds_during_a_drag_and_leaves_a_zoom_alone():
     live.pane.object.x_range.update(start=100, end=120)
     assert view_after((50, 180)) == (100, 120)
     assert view_after((0, 20)) == (0, 20)
+
+
+def test_a_click_picks_the_nearest_point_on_screen_and_nothing_from_afar():
+    plot = plots("view=disagree")[0]["far"]
+    rows, size = plot.tables["events"], {"x": 300, "y": 300}
+    row = rows.loc[(rows["drawn_y"] / rows["drawn_x"]).idxmax()]
+    near = {"x": row["drawn_x"] / 1.2, "y": row["drawn_y"] * 1.2}
+    assert picking.nearest(plot, near, plot.spans, size) == row["event"]
+    assert picking.nearest(plot, {"x": 1e4, "y": 1e-5}, plot.spans, size) is None

@@ -1,9 +1,12 @@
 """Odd tables, through the whole page but without a browser."""
 
+import numpy as np
 import pytest
 
 from cpcore.triggers.readers import parse_triggers
+from cpcore.triggers.table import trigger_table
 from dashboard.app import App
+from dashboard.plots import picking
 
 
 @pytest.fixture(scope="module")
@@ -11,8 +14,8 @@ def page():
     return App({"view": [b"pipelines"]}).pages["pipelines"]
 
 
-def words(page):
-    side, main = page.open()
+def words(page, view="pipelines"):
+    side, main = page.open(view)
     blocks = [pane for part in side + main for pane in part.select()]
     return " ".join(b.object for b in blocks if isinstance(getattr(b, "object", None), str))
 
@@ -39,7 +42,7 @@ def words(page):
 def test_an_odd_table_is_explained(page, content, panels, explanation):
     page.study.triggers = parse_triggers(content.encode(), "odd.csv")
     assert explanation in words(page)
-    assert len(page.open()[1][-1].objects) == panels
+    assert len(page.open("pipelines")[1][-1].objects) == panels
 
 
 def test_a_challenge_without_injections_is_explained(page):
@@ -60,3 +63,71 @@ def test_a_new_sample_of_a_file_is_a_new_split(page):
     before = page.study.calibrates
     page.new_sample()
     assert (page.study.calibrates != before).any()
+
+
+PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
+
+
+@pytest.mark.parametrize(
+    ("view", "content", "explanation"),
+    [
+        ("disagree", "stat,label\n", "no trigger with a value"),
+        ("disagree", "p_astro\n0.1\n", "This table has one pipeline"),
+        ("disagree", PAIR.format("p_astro", 0.9, 2, 0.1), "within 0.1 s of each other"),
+        ("disagree", PAIR.format("p_astro", 0.9, 1, 0.1), "No event has a FAR from two"),
+        ("disagree", PAIR.format("far_hz", 0, 1, "inf"), "drawn there: 1"),
+        ("disagree", PAIR.format("stat,weight", "1,5", 1, "2,5"), "Weights play no part"),
+        ("events", "stat,label\n", "no trigger with a value"),
+        ("events", "p_astro\n0.1\n", "have no labels"),
+        ("events", "stat,label\n1,noise\n", "to both calibrate and test"),
+        ("events", "far_hz,label\n" + "0,signal\ninf,noise\n" * 9, "At an inverse FAR of 1 year"),
+        ("events", "stat,label\n" + "-1e308,signal\ninf,noise\n" * 9, "9 triggers"),
+        ("differences", "p_astro\n0.1\n", "This table has one pipeline"),
+        ("differences", PAIR.format("p_astro", 0.9, 1, 0.1), "Confidence would need labels"),
+        ("differences", PAIR.format("stat", 9, 1, 1), "neither a p_astro nor a calibration"),
+    ],
+)
+def test_an_odd_table_is_explained_in_every_view(page, view, content, explanation):
+    page.close()
+    page.study.param.update(
+        triggers=parse_triggers(content.encode(), "odd.csv"), weight_kind="unknown"
+    )
+    assert explanation in words(page, view)
+    if len(page.study.candidates):
+        assert "Seen by" in page.explanation(0)
+
+
+def test_pipelines_on_different_pages_can_be_compared(page):
+    content = "pipeline,gps,p_astro\n" + "".join(f"p{i},1,0.{i}\n" for i in range(1, 10))
+    page.close()
+    page.study.param.update(triggers=parse_triggers(content.encode(), "t.csv"), page=3)
+    assert "Choose two different pipelines" in words(page, "disagree")
+    page.study.param.update(pair_first=2, pair_second=7)
+    plot = page.view.plots()["p_astro"]
+    assert plot.chart.y.label == "p_astro of p7"
+    assert plot.tables["_straddling"].to_numpy().tolist() == [[0.2, 0.7]]
+    page.close()
+    page.reset()
+
+
+def test_a_long_table_is_thinned_on_the_plot_but_not_in_a_selection(page):
+    rows = 15_000
+    table = trigger_table({"gps": range(rows), "far_hz": 1e-6, "p_astro": np.linspace(0, 1, rows)})
+    page.close()
+    page.study.triggers = table
+    assert "Drawn: 12,000 of 15,000 points" in words(page, "disagree")
+    plot = page.view.plots()["significance"]
+    assert len(picking.inside(plot, {"x": (1, 100), "y": (1.1, 0.5)})) == rows // 2
+
+
+def test_a_card_and_a_selection_do_not_outlive_their_events(page):
+    page.close()
+    page.study.triggers = None
+    page.reset()
+    page.open("disagree")
+    page.view.listeners()["selected"](np.array([3, 4]))
+    page.pick(3)
+    page.study.alpha = 0.2
+    assert (page.clicked, "2 selected" in words(page, "disagree")) == (3, True)
+    page.study.seed = 1
+    assert (page.clicked, "2 selected" in words(page, "disagree")) == (None, False)

@@ -77,6 +77,7 @@ def test_a_changed_study_equals_a_fresh_one():
         "n_test": 200,
         "mondrian": False,
         "random_ties": True,
+        "far_threshold": 0.2,
     }
     study = DetectorStudy()
     assert set(changes) == set(study.param) - {"name"}
@@ -88,6 +89,14 @@ def test_a_changed_study_equals_a_fresh_one():
         fresh = DetectorStudy(**so_far)
         for ours, theirs in zip(read_all(study)[:4], read_all(fresh)[:4], strict=True):
             assert ours.equals(theirs), name
+        for table in (
+            "far_minutes",
+            "far_curves",
+            "far_summary",
+            "score_curves",
+            "score_thresholds",
+        ):
+            assert getattr(study, table).equals(getattr(fresh, table)), name
 
 
 @pytest.mark.parametrize("random_ties", [False, True])

@@ -3,7 +3,7 @@ import pytest
 
 import cpcore
 from cpcore.conformal import tail
-from cpcore.studies import PipelineStudy, pipelines
+from cpcore.studies import PipelineStudy, triggers
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import trigger_table
 
@@ -18,7 +18,7 @@ def test_alpha_sorts_nothing_and_a_score_simulates_and_matches_nothing(monkeypat
     study = PipelineStudy()
     before = study.summaries["A"]
     for name in ("simulate_challenge", "match_events", "split_events"):
-        monkeypatch.delattr(pipelines, name)
+        monkeypatch.delattr(triggers, name)
     with monkeypatch.context() as patch:
         patch.delattr(tail.Tail, "__init__")
         study.alpha = 0.3

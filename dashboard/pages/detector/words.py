@@ -1,19 +1,25 @@
 """What the detector page says about its current state."""
 
-from markupsafe import Markup
+from collections.abc import Callable
 
 from cpcore.studies import DetectorStudy
-from dashboard.plots.chart import Span
-from dashboard.text import counted, percent, promised
+from dashboard.pages.detector.pin import differences
+from dashboard.text import percent
 
-_SENTENCE = Markup(
-    "<p>We promised the true label in at least <b>{promise}</b> of the sets, on average, and "
-    "measured <b>{coverage}</b> on {minutes}; {purity}.</p>"
-)
-_PURITY = Markup(
-    "of the {kept:,.0f} whose set holds “cosmic ray”, <b>{purity}</b> really had one{alone}"
-)
-_ALONE = Markup(" (<b>{purity}</b> of the {alone:,.0f} with that label alone)")
+CLICK = "Click a minute to see why it gets its set."
+_SETTING_WORDS: dict[str, Callable[[str], str]] = {
+    "seed": "seed {}".format,
+    "lambda_b": "background {} per minute".format,
+    "lambda_c": "{} extra counts per ray".format,
+    "lambda_r": "{} rays per minute".format,
+    "score": "{} score".format,
+    "assumed_lambda_b": lambda rate: f"assumed background {rate or 'as it is'}",
+    "assumed_lambda_c": lambda rate: f"assumed extra counts {rate or 'as they are'}",
+    "n_calibration": "{} calibration minutes".format,
+    "n_test": "{} test minutes".format,
+    "mondrian": lambda on: "Mondrian calibration" if on == "true" else "standard calibration",
+    "random_ties": lambda on: "ties broken at random" if on == "true" else "ties kept",
+}
 _SCORE_REMARKS = {
     "poisson": "This score asks how unusual a count is, either way, so a very bright ray fits "
     "neither label and gets the empty set.",
@@ -22,23 +28,6 @@ _SCORE_REMARKS = {
     "broken": "The ray's score is a random number. Coverage still holds, but the sets say little, "
     "and the confidence map shows one draw for each count.",
 }
-
-
-def sentence(study: DetectorStudy) -> Markup:
-    """What was promised, what was measured, and how pure the calls of "cosmic ray" are."""
-    now = study.summary.iloc[0]
-    purity: str = "no set holds “cosmic ray”, so there is no purity to measure"
-    if now["kept"]:
-        alone: str = " (none has that label alone)"
-        if now["alone"]:
-            alone = _ALONE.format(purity=percent(now["purity_alone"]), alone=now["alone"])
-        purity = _PURITY.format(kept=now["kept"], purity=percent(now["purity_kept"]), alone=alone)
-    return _SENTENCE.format(
-        promise=promised(study.alpha),
-        coverage=percent(now["coverage_all"]),
-        minutes=counted(study.n_test, "simulated minute"),
-        purity=purity,
-    )
 
 
 def warnings(study: DetectorStudy) -> list[str]:
@@ -79,38 +68,31 @@ def remarks(study: DetectorStudy) -> list[str]:
         )
     if not study.mondrian:
         found.append("One pool promises coverage over all minutes, not for each label.")
-    background, burst = study.assumed_rates
-    if background != study.lambda_b:
-        test = study.far_test
-        found.append(
-            f"The score assumes a background of {background:g} counts per minute, not "
-            f"{study.lambda_b:g}. A classical test set to fire on {test.far_per_minute:.0%} of "
-            f"background minutes would fire on {percent(test.false_positive_rate)}; conformal "
-            "prediction keeps its promise."
-        )
-    if burst != study.lambda_c:
-        found.append(f"The score assumes {burst:g} extra counts per ray, not {study.lambda_c:g}.")
+    found += wrong_model(study)
     # Room is short, so the general remark gives way to any that a setting has called for.
     if study.score in _SCORE_REMARKS and not (found or warnings(study)):
         found.append(_SCORE_REMARKS[study.score])
     return found
 
 
-def out_of_frame(study: DetectorStudy, frame: Span | None) -> str:
-    """Axes hold still during a drag, so the counts can slide out of them."""
-    if frame is None or frame[0] <= study.lambda_b <= frame[1]:
-        return ""
-    return "The counts have left the frame. Let go of the slider, and the axis will follow."
+def wrong_model(study: DetectorStudy) -> list[str]:
+    """A sentence for each rate that the score has wrong."""
+    found = []
+    background, burst = study.assumed_rates
+    if background != study.lambda_b:
+        test = study.far_test
+        found.append(
+            f"The score assumes a background of {background:g} counts per minute, not "
+            f"{study.lambda_b:g}. A classical test set to fire on "
+            f"{100 * test.far_per_minute:.4g}% of background minutes would fire on "
+            f"{percent(test.false_positive_rate)}; conformal prediction keeps its promise."
+        )
+    if burst != study.lambda_c:
+        found.append(f"The score assumes {burst:g} extra counts per ray, not {study.lambda_c:g}.")
+    return found
 
 
-def figure_numbers(study: DetectorStudy, colouring: str) -> dict[str, str]:
-    """Which of the paper's figures each chart now stands for."""
-    broken = study.score == "broken"
-    scatter = {"set": 15 if broken else 10, "signed-confidence": 11, "conditional-confidence": 13}
-    numbers = {
-        "scatter": scatter[colouring],
-        "coverage": 9 if study.mondrian else 8,
-        "confidence": 12,
-        "set_sizes": 16 if broken else 14,
-    }
-    return {name: f"simulated · Fig. {number}" for name, number in numbers.items()}
+def pin_caption(pinned: DetectorStudy, study: DetectorStudy) -> str:
+    """How the pinned curves' settings differ from the current ones."""
+    parts = [_SETTING_WORDS[name](value) for name, value in differences(pinned, study).items()]
+    return f"Pinned: {', '.join(parts)}." if parts else "Pinned. Change a setting to compare."

@@ -1,0 +1,46 @@
+"""The numbers behind plots, as CSV."""
+
+import io
+from collections.abc import Sequence
+
+import pandas as pd
+
+from cpcore.triggers.spreadsheet import write_csv
+from dashboard.export.record import Record
+from dashboard.plots.plot import Plot
+
+
+def write_numbers(plots: Sequence[Plot], record: Record) -> bytes:
+    """Comment lines, then one table. Its column `part` tells the plots' tables apart."""
+    parts = []
+    comments = []
+    for plot in plots:
+        comments += [f"{plot.title} {plot.tag(record.simulated)}", plot.caption, plot.empty]
+        for name in plot.tables:
+            if not name.startswith("_"):
+                heads = {"plot": plot.title} if len(plots) > 1 else {}
+                part = _numbers(plot, name)
+                parts.append(pd.DataFrame(heads | {"part": name}, part.index).join(part))
+    comments += [record.source, f"Settings: {record.link}", record.maker]
+    file = io.StringIO()
+    write_csv(pd.concat(parts), file, list(filter(None, comments)))
+    return file.getvalue().encode()
+
+
+def _numbers(plot: Plot, name: str) -> pd.DataFrame:
+    """The columns that are drawn or quoted, with words in place of codes."""
+    table, tooltip = plot.tables[name], plot.chart.tooltip
+    wanted = {
+        column
+        for layer in plot.chart.layers
+        if layer.table == name
+        for column in (*layer.reads, *tooltip.columns * layer.hover)
+    }
+    numbers = table[[column for column in table if column in wanted or not wanted]]
+    # Whole numbers stay whole where another part leaves their column empty.
+    numbers = numbers.astype(dict.fromkeys(numbers.select_dtypes("integer"), "Int64"))
+    words = dict(tooltip.words)
+    for column, kind in tooltip.formats.items():
+        if column in wanted and kind in words:
+            numbers[column] = [words[kind][int(code)] for code in numbers[column]]
+    return numbers.reset_index(drop=True)

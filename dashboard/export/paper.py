@@ -1,0 +1,48 @@
+"""All of the paper's figures, as files."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from cpcore.files import write_whole
+from cpcore.triggers.datasets import DATASETS
+from cpcore.triggers.datasets.dataset import UnavailableError
+from dashboard.export import export
+from dashboard.export.record import Record
+from dashboard.figures import FIGURES
+from dashboard.pages.page import Session
+from dashboard.plots.plot import Plot
+from dashboard.workspace import Workspace
+
+
+def write_figures(
+    folder: Path, kinds: Sequence[str], warn: Callable[[str], None]
+) -> Iterator[Path]:
+    """Write fig01 to fig20 in each format, and yield each file."""
+    missing = set()
+    for key in {figure.settings.get("data", "") for figure in FIGURES.values()} & set(DATASETS):
+        try:
+            DATASETS[key].load()
+        except UnavailableError as error:
+            warn(f"{error} Its figures use the simulated challenge instead.")
+            missing.add(key)
+    for number, figure in FIGURES.items():
+        plots, record = paper_figure(number, stand_in=figure.settings.get("data") in missing)
+        for kind, content in export(plots, record, kinds).items():
+            path = folder / f"fig{number:02}.{kind}"
+            write_whole(path, content)
+            yield path
+
+
+def paper_figure(number: int, stand_in: bool = False) -> tuple[list[Plot], Record]:
+    """A figure's panels, as its link opens them; with `stand_in`, on the simulated challenge."""
+    workspace = Workspace(Session())
+    workspace.follow({"figure": [b"%d" % number]} | ({"data": [b"simulated"]} if stand_in else {}))
+    workspace.page.start()
+    view = workspace.page.views[workspace.navigation.view]
+    plots = [plot for plot in view.plots().values() if plot.figure == number]
+    if stand_in:
+        absent = DATASETS[FIGURES[number].settings["data"]].title
+        note = f"The simulated challenge stands in for the {absent}, which were not at hand."
+        plots = [replace(plot, caption=f"{note} {plot.caption}".strip()) for plot in plots]
+    return plots, workspace.record()

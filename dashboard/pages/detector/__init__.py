@@ -1,0 +1,1 @@
+"""The cosmic-ray detector's page, and its views."""

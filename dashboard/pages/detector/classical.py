@@ -1,0 +1,76 @@
+"""The classical test: one threshold on the false alarm rate."""
+
+import pandas as pd
+from markupsafe import Markup
+
+from cpcore.studies import DetectorStudy
+from dashboard.pages.detector import words
+from dashboard.pages.detector.view import DetectorView
+from dashboard.plots.classical import calls_chart, precision_chart, roc_chart
+from dashboard.plots.counts import count_span
+from dashboard.plots.plot import Plot
+from dashboard.text import counted, percent
+
+_SENTENCE = Markup(
+    "<p>A FAR below {far:g} per minute (1 in {every:,.4g}) calls a ray from <b>{lowest:,}</b> "
+    "counts up. In {minutes}, it finds <b>{true_positives:,.0f}</b> rays and misses "
+    "<b>{false_negatives:,.0f}</b>; of the background minutes, it calls "
+    "<b>{false_positives:,.0f}</b> wrongly and passes over <b>{true_negatives:,.0f}</b>.</p>"
+)
+_OUTCOMES = ("true_positives", "false_positives", "false_negatives", "true_negatives")
+
+
+class ClassicalView(DetectorView):
+    """The paper's Figs. 4 to 6."""
+
+    name = "classical"
+    question = "What would a FAR threshold do?"
+    layout = "quartet lead"
+
+    def plots_of(self, study: DetectorStudy) -> dict[str, Plot]:
+        now = study.far_summary.iloc[0]
+        outcomes = " · ".join(f"{name.replace('_', ' ')} {now[name]:,.0f}" for name in _OUTCOMES)
+        rates = {"cuts": study.far_curves, "now": study.far_summary}
+        calls = {
+            "minutes": study.far_minutes,
+            "cut": pd.DataFrame({"count": [study.far_test.lowest_count - 0.5]}),
+            "_clicked": self.page.clicked_minute(),
+        }
+        both = study.test_sizes.all()
+        return {
+            "calls": Plot(
+                calls_chart(study.n_test),
+                calls,
+                {"y": count_span(study.confidence_map["count"])},
+                figure=4,
+                caption=outcomes.capitalize(),
+                empty=self.out_of_frame("calls", "y"),
+            ),
+            "roc": Plot(
+                roc_chart(),
+                rates,
+                figure=5,
+                caption="" if both else "Nothing is measured without minutes of both kinds.",
+            ),
+            "precision": Plot(precision_chart(), rates, figure=6),
+        }
+
+    def sentence(self) -> Markup:
+        study = self.page.study
+        return _SENTENCE.format(
+            far=study.far_threshold,
+            every=1 / study.far_threshold,
+            lowest=study.far_test.lowest_count,
+            minutes=counted(study.n_test, "simulated minute"),
+            **{name: study.far_summary[name].iloc[0] for name in _OUTCOMES},
+        )
+
+    def remarks(self) -> list[str]:
+        study = self.page.study
+        rate = percent(study.far_test.false_positive_rate)
+        return words.wrong_model(study) or [
+            words.CLICK,
+            f"Counts are whole, so the test fires on {rate} of background minutes in the long "
+            "run. It promises nothing about the rays: a stricter threshold makes the calls "
+            "purer, and misses nearly all of them.",
+        ]

@@ -1,0 +1,154 @@
+"""The cosmic-ray detector."""
+
+from typing import Any
+
+import pandas as pd
+import param
+from markupsafe import Markup
+
+from cpcore.studies import DetectorStudy
+from cpcore.studies.stage import stage
+from dashboard.controls import Controls
+from dashboard.layout import box, fold
+from dashboard.pages import why
+from dashboard.pages.detector import words
+from dashboard.pages.detector.classical import ClassicalView
+from dashboard.pages.detector.pin import Pin, pin_text, pinned_study
+from dashboard.pages.detector.scores import ScoresView
+from dashboard.pages.detector.sets import SetsView
+from dashboard.pages.page import Page, Session
+from dashboard.plots.counts import COLOURINGS
+from dashboard.plots.promise import MINUTES
+from dashboard.text import paragraphs
+
+_SCORES = {
+    "poisson": "Poisson (the paper's)",
+    "likelihood-ratio": "Likelihood ratio",
+    "far": "False alarm rate (FAR)",
+    "broken": "Broken (random for rays)",
+}
+_SETTINGS = (
+    *("lambda_b", "lambda_c", "score", "seed", "lambda_r", "assumed_lambda_b", "assumed_lambda_c"),
+    *("n_calibration", "n_test", "mondrian", "random_ties", "far_threshold"),
+)
+_FORMULAS = {
+    "poisson": ("1 − the count's probability",) * 2,
+    "likelihood-ratio": ("the log likelihood ratio for a ray", "the same for background"),
+    "far": ("log₁₀ of 1/FAR in minutes", "log₁₀ of the FAR per minute"),
+    "broken": ("1 − the count's probability", "a random number"),
+}
+_MINUTE = Markup(
+    "<h3>Minute {minute:,} <small>simulated</small></h3>"
+    "<p>It counted <b>{count:,.0f}</b>, and in truth {truth}. {verdict}</p>"
+)
+_LAMBDA = Markup("λ<sub>{}</sub>")
+
+
+class _Display(param.Parameterized):
+    colour: "param.Selector[str]" = param.Selector(objects=list(COLOURINGS))
+    pinned = Pin(default="", doc="“defaults”, or settings such as “score:far,mondrian:false”")
+
+
+class DetectorPage(Page):
+    """Its views follow three sliders and a score."""
+
+    title = "Cosmic-ray detector"
+    view_types = (SetsView, ClassicalView, ScoresView)
+    simulated = True
+    study: DetectorStudy
+
+    def __init__(self, session: Session) -> None:
+        self.study, self.display = DetectorStudy(), _Display()
+        self.settings = {
+            **{name: (self.study, name) for name in _SETTINGS},
+            **{name: (self.display, name) for name in ("colour", "pinned")},
+        }
+        super().__init__(session, self.display)
+
+    @property
+    def _pin_text(self) -> str:
+        return str(self.display.pinned)
+
+    @stage
+    def pinned(self) -> DetectorStudy | None:
+        """The study whose curves are pinned."""
+        return pinned_study(self._pin_text)
+
+    def clicked_minute(self) -> pd.DataFrame:
+        """Its row of the study's minutes, or no row."""
+        return self.study.minutes.iloc[(self.clicked or 1) - 1 : self.clicked or 0]
+
+    def build(self) -> list[Any]:
+        add = self.controls
+        b, c, r = (_LAMBDA.format(letter) for letter in "bcr")
+        display = Controls(self.display, self.session.notify)
+        self._colour = display.choice("colour", "Colour the minutes by", COLOURINGS)
+        self._threshold = box(
+            "group",
+            add.slider(
+                "far_threshold", "FAR threshold", "false alarms per minute", (0.005, 0.5, 0.005)
+            ),
+        )
+        self._pin = add.button("Pin", self._toggle_pin)
+        return [
+            self._threshold,
+            self.alpha_slider(),
+            add.slider("lambda_b", "Background rate", "counts per minute", (0, 200, 1), b),
+            add.slider("lambda_c", "Ray brightness", "extra counts per ray", (0, 100, 1), c),
+            add.choice("score", "Score: how badly a label fits", _SCORES),
+            self._colour,
+            self._pin,
+            fold(
+                "More settings",
+                add.slider("lambda_r", "Ray rate", "rays per minute", (0, 2, 0.01), r),
+                add.number("assumed_lambda_b", "Score assumes", "counts per minute", b),
+                add.number("assumed_lambda_c", "Score assumes", "extra counts per ray", c),
+                add.number("n_calibration", "Calibration size", "minutes"),
+                add.number("n_test", "Test size", "minutes"),
+                add.choice(
+                    "mondrian",
+                    "Calibration",
+                    {True: "Mondrian: each label apart", False: "Standard: one pool"},
+                ),
+                add.choice(
+                    "random_ties", "Tied scores", {False: "Keep the label", True: "Break at random"}
+                ),
+                *self.common_settings(),
+            ),
+        ]
+
+    def refresh(self) -> None:
+        self._colour.visible = self.view.name == SetsView.name
+        self._threshold.visible = self.view.name != SetsView.name
+        self._pin.label = (
+            "Unpin the curves" if self.display.pinned else "Pin these curves to compare"
+        )
+        if self.clicked and self.clicked > self.study.n_test:
+            self.clicked = None
+
+    def warnings(self) -> list[str]:
+        return words.warnings(self.study)
+
+    def explanation(self, clicked: int) -> Markup:
+        study, minute = self.study, self.clicked_minute().iloc[0]
+        explanation = study.explain(clicked)
+        about = _MINUTE.format(
+            minute=clicked,
+            count=minute["count"],
+            truth="held a ray" if minute["ray"] else "held no ray",
+            verdict=why.verdict(explanation, MINUTES, study.alpha),
+        )
+        notes = ["Ties are broken at random, which lowers the p-values."] * study.random_ties
+        notes += ["One pool ranks both labels' scores."] * (not study.mondrian)
+        reasons = why.reasons(explanation, MINUTES, _FORMULAS[study.score], study.alpha)
+        return why.card([about, reasons, paragraphs(notes, "caption")])
+
+    def source_note(self) -> str:
+        return "Simulated minutes of a toy cosmic-ray detector."
+
+    def reset(self) -> None:
+        self.restore_defaults()
+        self.display.param.update(colour=_Display.colour, pinned="")
+
+    def _toggle_pin(self) -> None:
+        self.display.pinned = "" if self.display.pinned else pin_text(self.study)

@@ -1,0 +1,90 @@
+"""The detector's prediction sets: the minutes, coverage, confidence and set sizes."""
+
+from markupsafe import Markup
+
+from cpcore.studies import DetectorStudy
+from dashboard.pages.detector import words
+from dashboard.pages.detector.view import DetectorView
+from dashboard.plots.counts import confidence_map_chart, count_span, scatter_chart
+from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.plot import Plot
+from dashboard.plots.promise import MINUTES
+from dashboard.plots.set_sizes import set_size_chart
+from dashboard.text import counted, percent, promised
+
+_SENTENCE = Markup(
+    "<p>We promised the true label in at least <b>{promise}</b> of the sets, on average, and "
+    "measured <b>{coverage}</b> on {minutes}; {purity}.</p>"
+)
+_PURITY = Markup(
+    "of the {kept:,.0f} whose set holds “cosmic ray”, <b>{purity}</b> really had one{alone}"
+)
+_ALONE = Markup(" (<b>{purity}</b> of the {alone:,.0f} with that label alone)")
+_LINES = "Lines are p-values (conditional confidence): above α, a label is in the set."
+
+
+class SetsView(DetectorView):
+    """The paper's Figs. 8 to 16."""
+
+    name = "detector"
+    question = "What do the prediction sets say?"
+
+    def plots_of(self, study: DetectorStudy) -> dict[str, Plot]:
+        colour, broken = self.page.display.colour, study.score == "broken"
+        scatter = {
+            "set": 15 if broken else 10,
+            "signed-confidence": 11,
+            "conditional-confidence": 13,
+        }
+        subject = "Broken score" if broken else ""
+        curves = {"curves": study.curves, "now": study.summary}
+        span, away = count_span(study.confidence_map["count"]), self.out_of_frame("scatter", "y")
+        return {
+            "scatter": Plot(
+                scatter_chart(colour, study.n_test),
+                {"minutes": study.minutes, "_clicked": self.page.clicked_minute()},
+                {"y": span},
+                figure=scatter[colour],
+                subject=subject,
+                empty=away,
+            ),
+            "coverage": Plot(
+                coverage_chart(MINUTES, study.banded),
+                curves,
+                figure=9 if study.mondrian else 8,
+                subject="Mondrian calibration" if study.mondrian else "Standard calibration",
+                caption="Only below the band is a failure; tied scores can lift a curve above it.",
+            ),
+            "confidence": Plot(
+                confidence_map_chart(),
+                {"map": study.confidence_map, "now": study.summary},
+                {"x": span},
+                figure=12,
+                caption=_LINES,
+                empty=away,
+            ),
+            "set_sizes": Plot(
+                set_size_chart(MINUTES), curves, figure=16 if broken else 14, subject=subject
+            ),
+        }
+
+    def sentence(self) -> Markup:
+        study = self.page.study
+        now = study.summary.iloc[0]
+        purity: str = "no set holds “cosmic ray”, so there is no purity to measure"
+        if now["kept"]:
+            alone: str = " (none has that label alone)"
+            if now["alone"]:
+                alone = _ALONE.format(purity=percent(now["purity_alone"]), alone=now["alone"])
+            purity = _PURITY.format(
+                kept=now["kept"], purity=percent(now["purity_kept"]), alone=alone
+            )
+        return _SENTENCE.format(
+            promise=promised(study.alpha),
+            coverage=percent(now["coverage_all"]),
+            minutes=counted(study.n_test, "simulated minute"),
+            purity=purity,
+        )
+
+    def remarks(self) -> list[str]:
+        return [words.CLICK, *words.remarks(self.page.study)]

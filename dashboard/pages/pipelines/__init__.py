@@ -1,0 +1,1 @@
+"""The search pipelines' page, and its views."""

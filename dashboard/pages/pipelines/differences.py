@@ -1,0 +1,100 @@
+"""Whether calibration brings two pipelines' verdicts on an event closer than p_astro has them."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from markupsafe import Markup
+
+from cpcore.studies.comparison import MEASURES, Differences, Pair
+from cpcore.studies.stage import stage
+from dashboard.pages.pipelines import words
+from dashboard.pages.view import View
+from dashboard.plots.differences import MEASURE_NAMES, difference_plot
+from dashboard.plots.plot import Plot
+from dashboard.text import counted, percent
+
+if TYPE_CHECKING:
+    from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
+
+_SENTENCE = Markup("<p><b>{}</b>: {}</p>")
+_BOTH = Markup(
+    "over {pairs}, the median difference is <b>{ours.median:.3f}</b> in not-noise confidence and "
+    "<b>{theirs.median:.3f}</b> in p_astro. One value is over three times the other in "
+    "<b>{ours.far_apart:.1%}</b> and <b>{theirs.far_apart:.1%}</b> of them. {verdict}"
+)
+_ONE = Markup(
+    "over {pairs}, the median difference in {name} is <b>{spread.median:.3f}</b>, and one value is "
+    "over three times the other in <b>{spread.far_apart:.1%}</b> of them. {lack}"
+)
+# By whether confidence is the closer in the median, and in the tails.
+_VERDICTS = {
+    (True, True): "As in the paper, confidence is the closer",
+    (True, False): "Confidence is closer as a rule, but unlike in the paper, not in the tails",
+    (False, True): "Confidence is closer in the tails, but unlike in the paper, not as a rule",
+    (False, False): "Unlike in the paper, confidence is no closer",
+}
+
+
+class DifferencesView(View["PipelinesPage"]):
+    """The paper's Fig. 20."""
+
+    name = "differences"
+    question = "Does calibration reconcile them?"
+    layout = "trio roomy"
+    titled = True
+
+    @property
+    def _inputs(self) -> dict[Pair, Differences]:
+        return self.page.study.differences
+
+    @stage
+    def _plots(self) -> dict[str, Plot]:
+        by_pair, plots = self._inputs, {}
+        heights = [part.histogram[list(MEASURES)].to_numpy().max() for part in by_pair.values()]
+        for slot, (pair, part) in enumerate(by_pair.items()):
+            spreads = [spread for spread in part.spreads.values() if spread.count]
+            caption, empty = "", "These two share no event with a p_astro or a confidence."
+            if spreads:
+                shares = " and ".join(percent(spread.far_apart) for spread in spreads)
+                caption, empty = f"{counted(spreads[0].count, 'event')}; beyond ±0.5: {shares}.", ""
+            plot = difference_plot(pair, part.histogram, max(heights))
+            plots[f"difference_{slot}"] = replace(plot, figure=20, caption=caption, empty=empty)
+        return plots
+
+    def plots(self) -> dict[str, Plot]:
+        return self._plots
+
+    def sentence(self) -> Markup:
+        study = self.page.study
+        return _SENTENCE.format(self.page.source_name, words.why_no_pairs(study) or self._finding())
+
+    def remarks(self) -> list[str]:
+        found = [
+            "Only events that did not calibrate count. Every loud trigger has a not-noise "
+            "confidence near its ceiling, which by itself makes pipelines agree on loud signals."
+        ]
+        if dropped := sum(part.without_p_astro for part in self._inputs.values()):
+            found.append(f"Pairs of triggers left out for want of a p_astro: {dropped:,}.")
+        return found
+
+    def _finding(self) -> str:
+        spreads = self.page.study.overall_spreads
+        theirs, ours = (spreads[measure] for measure in MEASURES)
+        pairs = f"{max(ours.count, theirs.count):,} pairs of triggers"
+        if not (ours.count or theirs.count):
+            return "there is neither a p_astro nor a calibration to compare."
+        if not (ours.count and theirs.count):
+            (measure,) = (measure for measure in MEASURES if spreads[measure].count)
+            lack = "There is no p_astro." if ours.count else "Confidence would need labels."
+            return _ONE.format(
+                pairs=pairs, name=MEASURE_NAMES[measure], spread=spreads[measure], lack=lack
+            )
+        verdict = _VERDICTS[ours.median < theirs.median, ours.far_apart < theirs.far_apart]
+        wider = [
+            pair
+            for pair, part in self._inputs.items()
+            if part.spreads[MEASURES[1]].far_apart > part.spreads[MEASURES[0]].far_apart
+        ]
+        if wider and ours.far_apart < theirs.far_apart:
+            verdict += f", but its tails are wider in {len(wider)} of the {len(self._inputs)} plots"
+        return _BOTH.format(pairs=pairs, ours=ours, theirs=theirs, verdict=f"{verdict}.")

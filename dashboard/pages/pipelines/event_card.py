@@ -1,0 +1,68 @@
+"""The "Why this set?" card of an event: what each pipeline reported, and what follows from it."""
+
+import math
+
+from markupsafe import Markup
+
+from cpcore.studies import PipelineStudy
+from cpcore.studies.comparison import Sighting
+from dashboard.pages import why
+from dashboard.pages.pipelines.words import pipeline_title
+from dashboard.plots.promise import TRIGGERS
+from dashboard.text import counted, figure, paragraphs
+
+_FORMULAS = {
+    "far": ("1/FAR in years", "the FAR per year"),
+    "p_astro": ("p_astro", "1 − p_astro"),
+    "stat": ("the statistic", "minus the statistic"),
+}
+_REPORTED = {
+    "far_per_yr": "FAR {} per year",
+    "p_astro": "p_astro {}",
+    "stat": "statistic {}",
+    "snr": "SNR {}",
+}
+_EVENT = Markup("<h3>{name} <small>{mark}</small></h3><p>{time}Seen by {seen} of {all}.</p>")
+_PIPELINE = Markup("<tr><td>{name}</td><td>{verdict}<small>{reported}</small></td></tr>")
+_UNRANKED = (
+    "A trigger gets p-values and sets only if it has the score, and its pipeline a calibration."
+)
+
+
+def event_card(study: PipelineStudy, event: int) -> Markup:
+    """All the pipelines in brief, then each one's reasons."""
+    sightings = study.sightings(event)
+    gps = sightings[0].reported["gps"]
+    about = _EVENT.format(
+        name=study.event_names[event],
+        mark="simulated" * study.simulated,
+        time="" if math.isnan(gps) else f"GPS {gps:.3f} s. ",
+        seen=f"{len(sightings):,}",
+        all=counted(len(study.names), "pipeline"),
+    )
+    briefs = Markup().join(_brief(sighting, study.alpha) for sighting in sightings)
+    notes = [_UNRANKED] * any(sighting.explanation is None for sighting in sightings)
+    if any(sighting.pooled for sighting in sightings):
+        notes.append("This event helped to calibrate, so it is ranked among the others that did.")
+    if study.weighted:
+        notes.append("The p-values count weight, not rows.")
+    reasons = [
+        Markup("<h3 class='pipeline'>{}</h3>").format(pipeline_title(sighting.pipeline))
+        + why.reasons(sighting.explanation, TRIGGERS, _FORMULAS[study.score_used], study.alpha)
+        for sighting in sightings
+        if sighting.explanation
+    ]
+    table = Markup('<table class="briefs">{}</table>').format(briefs)
+    return why.card([about, table, paragraphs(notes, "caption"), *reasons])
+
+
+def _brief(sighting: Sighting, alpha: float) -> Markup:
+    values = {form: sighting.reported[column] for column, form in _REPORTED.items()}
+    reported = [form.format(figure(v)) for form, v in values.items() if not math.isnan(v)]
+    reported += [f"labelled {sighting.label}"] * bool(sighting.label)
+    explanation = sighting.explanation
+    return _PIPELINE.format(
+        name=sighting.pipeline,
+        verdict=why.verdict(explanation, TRIGGERS, alpha) if explanation else "",
+        reported=", ".join(reported),
+    )

@@ -1,0 +1,178 @@
+"""Each pipeline's purity and coverage, with the words above them."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from markupsafe import Markup
+
+from cpcore.studies import PipelineStudy
+from cpcore.studies.pipelines import PipelineResult
+from cpcore.triggers.challenge.pipelines import PIPELINES
+from cpcore.triggers.prediction import describe_pools
+from dashboard.layout import box
+from dashboard.pages.pipelines import words
+from dashboard.pages.pipelines.words import SCORE_NAMES
+from dashboard.pages.view import View
+from dashboard.plots import purity
+from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.plot import Plot
+from dashboard.plots.promise import TRIGGERS
+from dashboard.text import Text, counted, paragraphs, percent, promised
+
+if TYPE_CHECKING:
+    from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
+
+_KINDS = ("purity", "coverage", "catalogue")
+_FAULTS = {pipeline.name: pipeline.fault for pipeline in PIPELINES}
+_SENTENCE = Markup("<p><b>{source}</b>: {triggers} in {events}. {claim}</p>")
+_PROMISE = Markup(
+    "Each pipeline's {score} is calibrated on half of the events, and promises to keep at least "
+    "<b>{promise}</b> of its signals, on average. That is coverage, not purity."
+)
+_HEADING = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
+
+
+class PurityView(View["PipelinesPage"]):
+    """The paper's Figs. 17 and 18."""
+
+    name = "pipelines"
+    question = "Is each one pure and covered?"
+    layout = "panels"
+
+    def plots(self) -> dict[str, Plot]:
+        study, plots = self.page.study, {}
+        for slot, (name, result) in enumerate(study.results.items()):
+            score, subject = result.purity_score, words.pipeline_title(name)
+            curves = {"curves": result.curves, "now": study.summaries[name]}
+            no_tests = _why_no_coverage(study, result)
+            chart = purity.threshold_chart(score, result.labelled)
+            plots[f"purity_{slot}"] = Plot(
+                chart,
+                purity.threshold_tables(result.purity, score),
+                {} if chart.x.span else {"x": purity.threshold_span(result.purity, score)},
+                figure=17,
+                subject=subject,
+                empty=_why_no_purity(result),
+            )
+            plots[f"coverage_{slot}"] = Plot(
+                coverage_chart(TRIGGERS, result.evaluation.banded),
+                curves,
+                figure=18,
+                subject=subject,
+                empty=no_tests,
+            )
+            plots[f"catalogue_{slot}"] = Plot(
+                purity.catalogue_chart(), curves, subject=subject, empty=no_tests
+            )
+        return plots
+
+    def sentence(self) -> Markup:
+        study = self.page.study
+        claim: str = "Without labels, nothing can be calibrated or promised."
+        if any(result.labelled for result in study.results.values()):
+            claim = _PROMISE.format(
+                score=SCORE_NAMES[study.score_used], promise=promised(study.alpha)
+            )
+        elif study.pairs:
+            claim += " The pipelines can still be compared, under “Where do they disagree?”."
+        return _SENTENCE.format(
+            source=self.page.source_name,
+            triggers=counted(len(study.candidates), "trigger"),
+            events=counted(study.event_count, "event"),
+            claim=claim,
+        )
+
+    def remarks(self) -> list[str]:
+        found = [
+            "Coverage is among the signals in the table; it is no detection efficiency. Only below "
+            "its band is a failure: tied scores can lift a curve above it."
+        ]
+        if self.page.study.weighted:
+            found.append(
+                "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
+            )
+        return found
+
+    def build(self) -> list[Any]:
+        self._panels: list[tuple[Text, Any]] = []
+        return super().build()
+
+    def arrange(self, names: list[str]) -> list[Any]:
+        study, count = self.page.study, len(names) // len(_KINDS)
+        for slot in range(count):
+            if slot == len(self._panels):
+                heading = Text("pipeline")
+                charts = box("trio", *(self.cards[f"{kind}_{slot}"].view for kind in _KINDS))
+                self._panels.append((heading, box("pipeline", heading.pane, charts)))
+            self._panels[slot][0].show(_heading(study, study.on_page[slot]))
+        self.grid.css_classes = ["panels", "single"] if count == 1 else ["panels"]
+        return [panel for _, panel in self._panels[:count]]
+
+
+def _heading(study: PipelineStudy, name: str) -> Markup:
+    """The pipeline's name and fault, its numbers at the current alpha, and its row counts."""
+    result, now = study.results[name], study.summaries[name].iloc[0]
+    about = ""
+    if study.injected is not None:
+        about = f"simulated fault: {_FAULTS[name]}" if study.fault_size else "simulated, no fault"
+    measured = []
+    if not math.isnan(now["coverage_signal"]):
+        measured.append(
+            Markup("Keeps <b>{}</b> of signals.").format(percent(now["coverage_signal"]))
+        )
+    if now["kept"]:
+        weighted = result.evaluation.weighted
+        kept = "weighted test triggers" if weighted else counted(now["kept"], "test trigger")
+        measured.append(
+            Markup("The catalogue of {} with “signal” in their set is <b>{}</b> pure.").format(
+                kept, percent(now["purity_kept"])
+            )
+        )
+    return (
+        _HEADING.format(
+            name=words.pipeline_title(name),
+            about=about,
+            measured=Markup(" ").join(measured),
+        )
+        + paragraphs([_row_counts(study, result)], "caption")
+        + paragraphs(study.warnings[name] if result.usable else [], "warning")
+    )
+
+
+def _why_no_purity(result: PipelineResult) -> str:
+    """Empty if the purity chart has a curve."""
+    if not result.labelled and result.purity_score != "p_astro":
+        return "Without labels or p_astro there is no purity to draw."
+    if (result.purity["triggers"] > 0).sum() < 2:
+        return f"These triggers have no range of {SCORE_NAMES[result.purity_score]} to draw."
+    return ""
+
+
+def _why_no_coverage(study: PipelineStudy, result: PipelineResult) -> str:
+    """Empty if there are test triggers."""
+    if not result.labelled:
+        return words.NO_LABELS
+    if not result.usable:
+        return f"This pipeline gives no {SCORE_NAMES[study.score_used]}. Choose another score."
+    if not result.evaluation.sizes.any():
+        return "No labelled trigger with this score fell in the test half."
+    return ""
+
+
+def _row_counts(study: PipelineStudy, result: PipelineResult) -> str:
+    if not result.labelled:
+        return f"{counted(result.unlabelled, 'trigger')}, none with a label."
+    parts = [f"Calibrated on {describe_pools(result.evaluation.calibration)}."]
+    if study.injected:
+        parts.append(f"Found {result.signals:,} of {study.injected:,} injections.")
+    lacking = {
+        "a label": result.unlabelled,
+        SCORE_NAMES[study.score_used]: result.unscored,
+    }
+    parts += [f"Left out, without {what}: {rows:,}." for what, rows in lacking.items() if rows]
+    if result.purity_score != study.score_used and result.without_purity_score:
+        parts.append(
+            f"Not in the first plot, without {SCORE_NAMES[result.purity_score]}: "
+            f"{result.without_purity_score:,}."
+        )
+    return " ".join(parts)

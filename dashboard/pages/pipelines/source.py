@@ -1,0 +1,164 @@
+"""Where the pipelines page gets its triggers: the simulation, a public list or the user's file."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import param
+from markupsafe import Markup
+
+from cpcore.triggers.datasets import DATASETS
+from cpcore.triggers.datasets.dataset import Dataset, UnavailableError
+from cpcore.triggers.readers import parse_triggers
+from dashboard.controls import Controls, menu_options
+from dashboard.layout import box
+from dashboard.resources import asset
+from dashboard.startup import startup_table
+from dashboard.text import Text, paragraphs
+
+SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
+_PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
+_LARGEST_UPLOAD = "200MB"
+_INVITATION = Markup(
+    "<b>Your own CSV table</b><small>with label, and far_hz, p_astro or stat</small>"
+)
+
+
+class _Choice(param.Parameterized):
+    data: "param.Selector[str]" = param.Selector(objects=[SIMULATED, *DATASETS, FILE, UPLOAD])
+
+
+class TriggerSource:
+    """Calls `use` with the table in use, or None for the simulation, whenever it has news.
+
+    `used` is the choice that has taken effect. `status` says why it is not the one asked for.
+    `linked` is the choice that the page opened with, until another is made.
+    """
+
+    def __init__(
+        self,
+        path: Path | None,
+        use: Callable[[pd.DataFrame | None], None],
+        notify: Callable[..., None],
+    ) -> None:
+        self.choice = _Choice(data=FILE if path else SIMULATED)
+        self.used, self.linked, self.status = SIMULATED, "", Markup()
+        self._path, self._use, self._notify = path, use, notify
+        self._names = {
+            SIMULATED: "Simulated challenge",
+            **{k: d.title for k, d in DATASETS.items()},
+        }
+        self._tables: dict[str, pd.DataFrame | None] = {SIMULATED: None}
+
+    @property
+    def name(self) -> str:
+        """What the table in use is called."""
+        return self._names[self.used]
+
+    @property
+    def dataset(self) -> Dataset | None:
+        """The public list in use, if it is one."""
+        return DATASETS.get(self.used)
+
+    def start(self) -> None:
+        """Read the file named at start-up, and put the choice into effect."""
+        trouble = ""
+        try:
+            if self._path:
+                self._tables[FILE], self._names[FILE] = startup_table(self._path), self._path.name
+                self.used = FILE
+        except ValueError as error:
+            trouble = str(error)
+        if self.choice.data not in self._names:
+            self.choice.data = self.used
+            trouble = trouble or "A link does not carry an uploaded file: drop it in again."
+        if trouble:
+            self._notify(f"{trouble} Shown instead: {self._names[self.choice.data]}.")
+        self.linked = self.choice.data
+        self.choice.param.watch(self._apply, "data")
+        self._apply()
+
+    def build(self) -> list[Any]:
+        """The menu, the chosen list's credit and limits, and the drop zone."""
+        self._menu = Controls(self.choice, self._notify).choice("data", "Triggers", self._options())
+        self._upload = box("upload", Text("label", _INVITATION).pane, self._drop_zone())
+        self._about = Text("about")
+        return [box("upload", self._menu, self._about.pane), self._upload]
+
+    def refresh(self) -> None:
+        """Bring the credit and limits up to date."""
+        about = [self.dataset.credit, self.dataset.limits] if self.dataset else []
+        self._about.show(paragraphs(about, "caption"))
+
+    def _drop_zone(self) -> pn.widgets.FileDropper:
+        # It sends chunks, so a file may be larger than one websocket message.
+        dropper = pn.widgets.FileDropper(
+            max_file_size=_LARGEST_UPLOAD,
+            chunk_size=2_000_000,
+            previews=[],
+            layout="compact",
+            margin=0,
+            sizing_mode="stretch_width",
+            stylesheets=[asset("dropper.css")],
+        )
+        dropper.param.watch(self._receive, "value")
+        return dropper
+
+    def _options(self) -> dict[str, str]:
+        return {key: _PREFIXES.get(key, "") + name for key, name in self._names.items()}
+
+    def _apply(self, *events: Any) -> None:
+        key = self.choice.data
+        if key != self.linked:
+            self.linked = ""
+        if key not in self._tables and (table := DATASETS[key].at_hand()) is not None:
+            self._tables[key] = table
+        if key in self._tables:
+            self.used = key
+            self._tell("")
+        else:
+            self._tell(f"Fetching the {self._names[key]}… Until then: {self.name}.")
+            pn.state.execute(partial(self._fetch, key))
+
+    def _tell(self, status: str) -> None:
+        self.status = paragraphs(filter(None, [status]), "warning")
+        self._use(self._tables[self.used])
+
+    async def _fetch(self, key: str) -> None:
+        trouble = ""
+        try:
+            self._tables[key] = await asyncio.to_thread(DATASETS[key].load)
+        except UnavailableError as error:
+            trouble = f"{error} Then choose it again. Shown instead: {self.name}."
+        if self.choice.data != key:
+            return
+        with pn.io.hold():
+            if trouble:
+                self.choice.data = self.used
+                self._tell(trouble)
+            else:
+                self._apply()
+
+    async def _receive(self, event: Any) -> None:
+        if not event.new:
+            return
+        name, content = event.new.popitem()
+        self._notify(f"Reading {name}…")
+        # A used drop zone would say "Upload complete", also of a file that is then refused.
+        self._upload[-1] = self._drop_zone()
+        # The widget has decoded whatever the browser called text, if it was UTF-8.
+        raw = content.encode() if isinstance(content, str) else content
+        try:
+            table = await asyncio.to_thread(parse_triggers, raw, name)
+        except ValueError as error:
+            self._notify(f"{error} The triggers shown are unchanged.")
+            return
+        with pn.io.hold():
+            self._notify()
+            self._tables[UPLOAD], self._names[UPLOAD] = table, name
+            self._menu.param.update(options=menu_options(self._options()), value=UPLOAD)
+            self._apply()

@@ -1,0 +1,132 @@
+"""Each trigger's confidences against its loudness, by pipeline (the paper's Fig. 19)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cpcore.studies.comparison import Confidences
+from cpcore.triggers.far import KNOWN_FARS_PER_YR
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart, Span
+from dashboard.plots.layers import Layer, Line, Points, Rules
+from dashboard.plots.pipelines import KNOWN_FARS, pipeline_looks, short
+from dashboard.plots.plot import MOST_POINTS, Plot, padded, thin
+from dashboard.plots.promise import TRIGGERS
+from dashboard.plots.tooltip import Tooltip
+
+LARGEST_IFAR_YR = 1e4
+_SMALLEST_IFAR_YR = 1e-12
+# By score: its column, its axis, and its name in a tooltip.
+_ACROSS = {
+    "far": ("ifar_yr", Axis("Inverse FAR (years)", log=True)),
+    "p_astro": ("p_astro", Axis("p_astro (probability)")),
+    "stat": ("stat", Axis("Ranking statistic")),
+}
+_FULL = (-0.03, 1.03)
+# The close view reaches this many times as far below 1 as the lowest curve ends.
+_CLOSE_STEPS = 10
+_KNOWN = pd.DataFrame({"ifar_yr": 1 / np.array(KNOWN_FARS_PER_YR)})
+
+
+def confidence_plots(
+    by_name: Mapping[str, Confidences], across: str, joined: bool, clicked: Sequence[int]
+) -> dict[str, Plot]:
+    """`across` is the score on the x axis. Only `joined` triggers lie on a curve along it."""
+    x, axis = _ACROSS[across]
+    looks = pipeline_looks(list(by_name))
+    share = MOST_POINTS // len(theme.PIPELINES)
+    tables = {
+        f"triggers_{slot}": thin(part.triggers, share).assign(pipeline=slot)
+        for slot, part in enumerate(by_name.values())
+    }
+    every = pd.concat([part.triggers for part in by_name.values()])
+    ceilings = {f"ceiling_{slot}": [p.not_noise_ceiling] for slot, p in enumerate(by_name.values())}
+    tables |= {
+        "ceilings": pd.DataFrame(
+            {"pipeline": list(by_name), "ceiling": [at for (at,) in ceilings.values()]}
+        ),
+        "_ceilings": pd.DataFrame(ceilings),
+        "_known": _KNOWN,
+        "_no_label": thin(every[every["favoured"] < 0]),
+        "_clicked": every[every["event"].isin(clicked)],
+    }
+    rows = (
+        ("event", "@name"),
+        ("pipeline", "@pipeline{pipeline}"),
+        (axis.label, f"@{x}{{number}}"),
+        ("confidence", "@confidence{number}, @favoured{favoured}"),
+        ("conditional confidence in a signal", "@p_signal{number}"),
+        ("not-noise confidence", "@not_noise_confidence{number}"),
+    )
+    tooltip = Tooltip(rows, (("pipeline", tuple(by_name)), ("favoured", TRIGGERS.favoured)))
+    spans = {"x": _ifar_span(every[x]) if axis.log else padded(every[x])}
+    known = [Rules(table="_known", at=x, look=theme.LANDMARK, label=KNOWN_FARS)] * axis.log
+
+    def marks(y: str, only: tuple[str, int] | None = None, lesser: bool = False) -> list[Layer]:
+        layers: list[Layer] = []
+        for slot, (name, look) in enumerate(looks.items()):
+            if lesser:
+                look = replace(look, dash="dashed", opacity=0, width=1.5 if joined else 0.7)
+            layer = (Line if joined else Points)(table=f"triggers_{slot}", x=x, y=y, look=look)
+            layer = replace(layer, only=only, label=short(name), hover=True)
+            if lesser:
+                layer = replace(layer, label="in noise", key_look=_in_grey(look))
+            layers.append(layer)
+        return layers
+
+    def plot(question: str, y: str, measure: Axis, layers: list[Layer]) -> Plot:
+        ring = Points(table="_clicked", x=x, y=y, look=theme.CLICKED, on_top=True)
+        chart = Chart(question, axis, measure, (*layers, *known, ring), tooltip, picks="event")
+        return Plot(chart, tables, spans)
+
+    neither = Points(table="_no_label", x=x, y="confidence", look=theme.NO_LABEL, label="neither")
+    branches = [
+        *marks("confidence", ("favoured", 1)),
+        *marks("confidence", ("favoured", 0), lesser=True),
+        neither,
+    ]
+    y = "not_noise_confidence"
+    tops = [
+        Rules(
+            table="_ceilings",
+            at=column,
+            upright=False,
+            look=replace(look, dash="dotted", width=1),
+            key_look=replace(theme.ALL, dash="dotted", width=1),
+            label="ceiling",
+        )
+        for column, look in zip(ceilings, looks.values(), strict=True)
+    ]
+    close = plot("How near 1 does it get?", y, Axis("Not-noise confidence"), marks(y) + tops)
+    step = max((1 - p.triggers[y].max() for p in by_name.values() if len(p.triggers)), default=1)
+    standard = plot("How sure is the best label?", "confidence", Axis("Confidence"), branches)
+    lowest = np.floor(10 * every["confidence"].to_numpy().min(initial=0.9)) / 10
+    return {
+        "standard": replace(standard, spans={**spans, "y": _up_to_one(1 - lowest)}),
+        "conditional": plot(
+            "How much like a signal is it?",
+            "p_signal",
+            Axis("Conditional confidence", _FULL),
+            marks("p_signal"),
+        ),
+        "not_noise": plot(
+            "How unlike noise is it?", y, Axis("Not-noise confidence", _FULL), marks(y)
+        ),
+        "close": replace(close, spans={**spans, "y": _up_to_one(min(_CLOSE_STEPS * step, 1))}),
+    }
+
+
+def _up_to_one(depth: float) -> Span:
+    return 1 - depth, 1 + depth / 30
+
+
+def _ifar_span(ifar_yr: pd.Series) -> Span:
+    values = ifar_yr[ifar_yr > _SMALLEST_IFAR_YR]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
+    return min(low, LARGEST_IFAR_YR / 10) / 1.5, min(high * 1.5, LARGEST_IFAR_YR)
+
+
+def _in_grey(look: theme.Look) -> theme.Look:
+    return replace(look, colour=theme.MUTED, marker="circle", size=5)

@@ -1,0 +1,106 @@
+"""The detector's scores (the paper's Fig. 7), and the cuts that they make in the count."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from cpcore.studies.count_rules import RULES, CountRules
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart, Tables
+from dashboard.plots.counts import COUNT_AXIS
+from dashboard.plots.layers import Blocks, Layer, Line, Rules
+from dashboard.plots.promise import MINUTES, YOUR_ALPHA
+from dashboard.plots.tooltip import Tooltip
+
+SCORE_AXES = {
+    "poisson": "Score, 1 − probability",
+    "likelihood-ratio": "Score, log likelihood ratio",
+    "far": "Score, log₁₀ of FAR or 1/FAR (minutes)",
+    "broken": "Score, 1 − probability or random",
+}
+_LANES = ("FAR test", "background\nis kept", "cosmic ray\nis kept", "prediction set")
+_LANE_HALF_WIDTH = 0.3
+# Room for the names of the lanes, so that the two count axes line up.
+_INDENT = 92
+
+
+def score_chart(score: str) -> Chart:
+    """Takes `scores`, a row a count, and `thresholds`."""
+    layers: list[Layer] = []
+    for label, look in (("noise", theme.NOISE), ("signal", theme.SIGNAL)):
+        name, first = getattr(MINUTES, label), not layers
+        layers.append(
+            Line(table="scores", x="count", y=f"score_{label}", look=look, label=name, hover=first)
+        )
+    for label, look in (("noise", theme.NOISE), ("signal", theme.SIGNAL)):
+        cut = Rules(table="thresholds", at=f"threshold_{label}", upright=False, look=_cut(look))
+        layers.append(replace(cut, label=f"thresholds at {YOUR_ALPHA}", pinnable=True))
+    rows = (
+        ("count", "@count{count}"),
+        (f"score for {MINUTES.noise}", "@score_noise{number}"),
+        (f"score for {MINUTES.signal}", "@score_signal{number}"),
+    )
+    return Chart(
+        "How badly does each label fit a count?",
+        COUNT_AXIS,
+        Axis(SCORE_AXES[score]),
+        tuple(layers),
+        Tooltip(rows, across=True),
+        indent=_INDENT,
+    )
+
+
+def rules_chart() -> Chart:
+    """A lane for each of the engine's rules, from the top down. Takes `rules_tables`."""
+    names = (MINUTES.sets[0], MINUTES.noise, MINUTES.signal, MINUTES.sets[3])
+    blocks = [
+        Blocks(table=f"answer_{code}", look=look, label=name, hover=True)
+        for code, (name, look) in enumerate(zip(names, theme.SETS, strict=True))
+    ]
+    cut = Rules(table="_cuts", at="far", look=theme.FAR_CUT, label="FAR threshold")
+    conformal = replace(cut, label="conformal thresholds")
+    rows = (
+        ("rule", "@rule{rule}"),
+        ("answer", "@answer{answer}"),
+        ("counts", "@first{count} to @last{count}"),
+    )
+    return Chart(
+        "One threshold, or two?",
+        COUNT_AXIS,
+        Axis("", (0.5 - len(RULES), 0.5), ticks=tuple((-i, n) for i, n in enumerate(_LANES))),
+        (
+            *blocks,
+            cut,
+            replace(conformal, at="noise", look=_cut(theme.NOISE)),
+            replace(conformal, at="signal", look=_cut(theme.SIGNAL)),
+        ),
+        Tooltip(
+            rows, (("rule", tuple(" ".join(name.split()) for name in _LANES)), ("answer", names))
+        ),
+        indent=_INDENT,
+    )
+
+
+def rules_tables(rules: CountRules) -> Tables:
+    """Blocks and thresholds end halfway between two counts."""
+    ranges, thresholds = rules.ranges, rules.thresholds
+    blocks = ranges.assign(
+        left=ranges["first"] - 0.5,
+        right=ranges["last"] + 0.5,
+        bottom=-ranges["rule"] - _LANE_HALF_WIDTH,
+        top=-ranges["rule"] + _LANE_HALF_WIDTH,
+    )
+    cuts = pd.DataFrame(
+        {
+            "far": thresholds["lowest_called"] - 0.5,
+            "noise": thresholds["highest_noise"] + 0.5,
+            "signal": thresholds["lowest_signal"] - 0.5,
+        }
+    )
+    by_answer = {f"answer_{c}": blocks[blocks["answer"] == c] for c in range(len(theme.SETS))}
+    return {**by_answer, "thresholds": thresholds, "_cuts": cuts}
+
+
+def _cut(look: theme.Look) -> theme.Look:
+    # The two often coincide, and then the dashes of one lie on the other.
+    return replace(look, dash="solid" if look is theme.NOISE else "dashed", width=1.2)

@@ -1,0 +1,80 @@
+"""The finish that a chart gets on screen."""
+
+import re
+from typing import Any
+
+from bokeh.models import (
+    BoxSelectTool,
+    BoxZoomTool,
+    CustomJS,
+    Drag,
+    LogAxis,
+    NoOverlap,
+    PlainText,
+    SaveTool,
+)
+
+from dashboard.plots.theme import AXIS, GRID, INK, MUTED
+
+_FONT = "system-ui, sans-serif"
+# Bokeh would typeset these as mathematics, and a label can hold a user's name for a pipeline.
+_TEX = re.compile(r"[$\\]")
+# Plots fill a phone's width, so an active drag tool would leave nowhere to scroll the page by.
+_LET_FINGERS_SCROLL = """
+if (matchMedia("(pointer: coarse)").matches) {
+  drag.active = false
+  cb_obj.toolbar.active_changed.emit()  // Bokeh 3.10 does not notice by itself
+}
+"""
+
+
+def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None:
+    """A HoloViews hook that gives a Bokeh figure the page's type and rules.
+
+    With `selects`, a drag draws a selection box in place of a zoom.
+    """
+    figure = plot.state
+    figure.update(
+        # WebGL, the default in HoloViews, gains nothing at these sizes and crawls without a GPU.
+        output_backend="canvas",
+        outline_line_color=None,
+        background_fill_color=None,
+        border_fill_color=None,
+        min_border_top=6,
+        min_border_left=indent or None,
+        toolbar_location="right",
+        min_border_bottom=2,
+    )
+    # Bokeh's save tool would leave out the title, the key and the mark of simulated data.
+    tools = [tool for tool in figure.tools if not isinstance(tool, SaveTool)]
+    drag: Drag = next(tool for tool in tools if isinstance(tool, BoxZoomTool))
+    if selects:
+        # It has no renderers: the server selects, also among the rows that are not drawn.
+        tools.append(drag := BoxSelectTool(renderers=[]))
+    figure.toolbar.update(
+        tools=tools, logo=None, autohide=True, active_drag=drag, active_scroll=None
+    )
+    figure.js_on_change("inner_width", CustomJS(args={"drag": drag}, code=_LET_FINGERS_SCROLL))
+    for grid in figure.grid:
+        grid.grid_line_color = GRID
+    for axis in figure.axis:
+        if _TEX.search(axis.axis_label):
+            axis.axis_label = PlainText(axis.axis_label)
+        if isinstance(axis, LogAxis):
+            axis.major_label_policy = NoOverlap(min_distance=12)
+        axis.update(
+            axis_line_color=AXIS,
+            major_tick_line_color=AXIS,
+            minor_tick_line_color=None,
+            major_tick_in=0,
+            major_tick_out=4,
+            major_label_standoff=3,
+            axis_label_standoff=4,
+            major_label_text_color=MUTED,
+            major_label_text_font=_FONT,
+            major_label_text_font_size="11px",
+            axis_label_text_color=INK,
+            axis_label_text_font=_FONT,
+            axis_label_text_font_size="12px",
+            axis_label_text_font_style="normal",
+        )

@@ -1,0 +1,76 @@
+"""The pages and all their settings, without a widget: what a link describes."""
+
+from collections.abc import Mapping, Sequence
+
+import param
+
+from cpcore.studies.settings import as_text
+from dashboard.address import Settings, read_query
+from dashboard.export.record import Record
+from dashboard.figures import FIGURES
+from dashboard.pages import PAGES
+from dashboard.pages.page import Page, Session
+
+_SHARED = ("alpha", "band")
+_PAGE_OF = {view.name: name for name, page in PAGES.items() for view in page.view_types}
+
+
+class _Navigation(param.Parameterized):
+    view: "param.Selector[str]" = param.Selector(objects=list(_PAGE_OF))
+
+
+class _Shortcut(param.Parameterized):
+    figure = param.Integer(default=None, bounds=(1, len(FIGURES)))
+
+
+class Workspace:
+    """`settings` has every URL parameter."""
+
+    def __init__(self, session: Session) -> None:
+        self.pages = {name: page(session) for name, page in PAGES.items()}
+        self.navigation = _Navigation()
+        first, *others = (page.study for page in self.pages.values())
+        for other in others:
+            _share(first, other)
+            _share(other, first)
+        self._common: Settings = {
+            "view": (self.navigation, "view"),
+            **{name: (first, name) for name in _SHARED},
+        }
+        own = {key: to for page in self.pages.values() for key, to in page.settings.items()}
+        self.settings: Settings = {**self._common, **own}
+
+    @property
+    def page_name(self) -> str:
+        """The page that has the chosen view."""
+        return _PAGE_OF[self.navigation.view]
+
+    @property
+    def page(self) -> Page:
+        """That page itself."""
+        return self.pages[self.page_name]
+
+    def follow(self, query: Mapping[str, Sequence[bytes]]) -> list[str]:
+        """Apply a link's arguments, and give a notice for each that is refused.
+
+        `figure` stands for that figure's settings, and the other arguments override them.
+        """
+        shortcut, rest = _Shortcut(), dict(query)
+        asked = {"figure": rest.pop("figure")} if "figure" in rest else {}
+        notices = read_query({"figure": (shortcut, "figure")}, asked)
+        implied = FIGURES[shortcut.figure].settings if shortcut.figure else {}
+        arguments = {key: [value.encode()] for key, value in implied.items()}
+        return notices + read_query(self.settings, arguments | rest)
+
+    def record(self) -> Record:
+        """Where the chosen view's plots come from."""
+        page = self.page
+        settings = {
+            key: as_text(getattr(owner, name))
+            for key, (owner, name) in {**self._common, **page.settings}.items()
+        }
+        return Record(page.simulated, page.source_note(), page.settings_in_use(settings))
+
+
+def _share(source: param.Parameterized, target: param.Parameterized) -> None:
+    source.param.watch(lambda event: setattr(target, event.name, event.new), list(_SHARED))

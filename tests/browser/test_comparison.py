@@ -1,0 +1,122 @@
+"""Linked selection, an event's card, and the public lists."""
+
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from cpcore.studies import PipelineStudy
+from cpcore.triggers.datasets import DATASETS
+from tests.browser.server import serve
+
+MARKUP = "<img src=x>$$a$$@x{safe}"
+OWN = f"""pipeline,id,gps,p_astro,far_hz
+{MARKUP},<img src=y>,1,0.9,1e-9
+B,,1,0.1,1e-6
+{MARKUP},agreed,5,0.8,1e-8
+B,,5,0.7,1e-8
+""".encode()
+
+
+def listed(visitor):
+    cells = visitor.page.locator(".tabulator-cell[tabulator-field=name]")
+    return cells.all_inner_texts()
+
+
+def coloured(visitor, figure):
+    """Points in colour: the layers after the yellow and the grey, and before the rings."""
+    return sum(len(layer) for layer in visitor.layers(figure, "drawn_x")[2:-1])
+
+
+def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, real_data):
+    visitor, study = visit("figure=1"), PipelineStudy(triggers=DATASETS["gwtc3"].load())
+    pairs, triggers, events = study.pair_reports, study.trigger_reports, study.event_reports
+    assert "harder than the paper's" in visitor.text("about")
+    visitor.page.mouse.move(*visitor.pixel("p_astro", 0.1347, 0.9432), steps=2)
+    expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("GW191103_012549")
+
+    visitor.zoom("p_astro", (-0.02, 0.6), (0.25, 1.02))
+    held = pairs["event"][(pairs["p_astro_first"] < 0.25) & (pairs["p_astro_second"] > 0.6)]
+    chosen = events[events.index.isin(held)]
+    visitor.eventually(lambda: listed(visitor) == chosen["name"].tolist())
+    assert coloured(visitor, "far") == pairs["event"].isin(held).sum() < len(pairs)
+    assert coloured(visitor, "significance") == triggers["event"].isin(held).sum()
+
+    visitor.page.locator(".tabulator-col[tabulator-field=name]").click()
+    visitor.eventually(lambda: listed(visitor) == sorted(chosen["name"]))
+    last = chosen["name"].max()
+    visitor.page.locator(".tabulator-cell", has_text=last).click()
+    visitor.eventually(lambda: last in visitor.card())
+    np.testing.assert_array_equal(
+        visitor.layers("significance", "drawn_y")[-1], triggers["p_astro"][triggers["name"] == last]
+    )
+
+    visitor.click("Select those that straddle")
+    visitor.eventually(
+        lambda: coloured(visitor, "far") == pairs["event"].isin(study.straddling).sum()
+    )
+    visitor.click("Show all")
+    visitor.eventually(lambda: coloured(visitor, "far") == len(pairs))
+    visitor.tap("p_astro", 1.0, 0.3038)
+    visitor.eventually(lambda: "GW200316_215756" in visitor.card())
+    expect(visitor.page.locator(".tabulator-selected")).to_contain_text("GW200316_215756")
+    assert all(name in visitor.card() for name in study.names)
+
+
+def test_users_names_stay_text_in_the_table_tooltip_key_axis_and_card(visit):
+    visitor = visit("view=disagree&injection_rate=0")
+    visitor.upload("own.csv", OWN)
+    visitor.eventually(lambda: listed(visitor) == ["<img src=y>", "agreed"])
+    expect(visitor.page.locator(".tabulator-col[tabulator-field=p_astro_0]")).to_contain_text(
+        MARKUP
+    )
+    visitor.page.mouse.move(*visitor.pixel("p_astro", 0.9, 0.1), steps=2)
+    for words in ("<img src=y>", f"{MARKUP} and B"):
+        expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text(words)
+    visitor.tap("p_astro", 0.9, 0.1)
+    visitor.eventually(lambda: MARKUP in visitor.card() and "<img src=y>" in visitor.card())
+    visitor.choose("pair_first", "2. B")
+    visitor.eventually(lambda: visitor.layers("p_astro", "drawn_x")[1].tolist() == [0.1, 0.7])
+    assert not visitor.page.locator("img").count()
+    assert visitor.y_label("p_astro") == ["PlainText", f"p_astro of {MARKUP}"]
+    assert "img" not in visitor.page.evaluate("location.href")
+
+
+def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(visit):
+    visitor = visit("view=events&injection_rate=30")
+    study = PipelineStudy(injection_rate=30)
+    assert "Early-warning triggers, left out" in visitor.text("remarks")
+    triggers = study.confidences["A"].triggers
+    row = triggers[triggers["ifar_yr"] > 5].iloc[0]
+    visitor.tap("conditional", row["ifar_yr"], row["p_signal"])
+    visitor.eventually(lambda: f"{row['name']} simulated" in visitor.card())
+    sightings = study.sightings(row["event"])
+    assert len(sightings) > 1
+    for sighting in sightings:
+        p_noise = sighting.explanation.standings[0].p_value
+        assert f"Pipeline {sighting.pipeline} Noise: p-value {p_noise:.3g}" in visitor.card()
+
+
+@pytest.fixture
+def mirrored(browser, file_server, tmp_path, monkeypatch):
+    monkeypatch.delenv("CPCORE_DATA")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("MIRROR", file_server.url)
+    with serve("tests/browser/mirrored.py") as running:
+        yield running
+
+
+def test_a_missing_list_is_explained_and_is_fetched_once_it_can_be(
+    mirrored, visit, real_data, tmp_path
+):
+    visitor = visit("figure=1&injection_rate=10", at=mirrored)
+    visitor.eventually(lambda: "Download alltrigs.hdf from" in visitor.text("sentence"))
+    assert str(tmp_path / "cache" / "cpcore") in visitor.text("sentence")
+    assert "simulated" in visitor.title("p_astro")
+    visitor.eventually(lambda: "data" not in visitor.query())
+    shutil.copy(real_data / "alltrigs.hdf", tmp_path)
+    visitor.choose("data", "GWTC-3 candidates")
+    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 551"))
+    assert "simulated" not in visitor.title("p_astro")
+    assert (tmp_path / "cache" / "cpcore" / "alltrigs.hdf").exists()
