@@ -41,7 +41,7 @@ class Channel:
 
     def __init__(self, handlers: Mapping[str, Callable[[str], Download | None]]) -> None:
         self._handlers = handlers
-        # shell.html writes to this model's tags.
+        # shell.js writes to this model's tags.
         inbox = Div(name="actions", visible=False)
         inbox.on_change("tags", self._receive)
         self._outbox = Div(visible=False)

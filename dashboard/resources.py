@@ -1,4 +1,4 @@
-"""The page's stylesheets and template."""
+"""The page's stylesheets, script and template."""
 
 from functools import cache
 from pathlib import Path

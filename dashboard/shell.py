@@ -74,6 +74,7 @@ class Shell:
         """Put the frame into a visitor's document."""
         template = pn.Template(asset("shell.html"))
         template.add_variable("shell_css", asset("shell.css"))
+        template.add_variable("shell_js", asset("shell.js"))
         template.add_variable("figures", FIGURES)
         for name, root in {"unseen": pn.Row(*unseen), **self._roots}.items():
             template.add_panel(name, root)

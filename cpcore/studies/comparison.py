@@ -33,7 +33,8 @@ class Confidences:
     """
 
     triggers: pd.DataFrame
-    landmarks: pd.DataFrame  # the confidences at 1 and 1,000 years, if the score is the FAR
+    landmarks: pd.DataFrame  # at 1 and 1,000 years, if the score is the FAR and no pool is empty
+    pool_sizes: Ints
     not_noise_ceiling: float
     far_cut_per_yr: float  # the highest FAR among all its triggers; NaN if it gives none
 
@@ -198,8 +199,9 @@ class ComparisonStudy(TriggerStudy):
 
     @stage
     def overall_spreads(self) -> dict[str, agreement.Spread]:
-        """Each measure's `differences`, over all the pairs."""
+        """Each measure's `differences`, over the pairs with both measures, if any has both."""
         parts = list(self.differences.values())
+        parts = [part for part in parts if all(s.count for s in part.spreads.values())] or parts
         return {
             measure: agreement.spread(np.concatenate([[], *(d.values[measure] for d in parts)]))
             for measure in MEASURES
@@ -264,12 +266,14 @@ def _confidences(
         **{column: numbers(table, column)[rows] for column in ("p_astro", "stat")},
         **_summaries(pools, name, table.iloc[rows]),
     }
-    years = np.array([1.0, 1000.0] if pools.score == "far" and len(rows) else [])
+    calibration = pools.calibration(name)
+    years = np.array([1.0, 1000.0] if pools.score == "far" and calibration.sizes.all() else [])
     marks = pd.DataFrame({"far_hz": invert(years, YEAR_S)})
     return Confidences(
         pd.DataFrame(triggers),
         pd.DataFrame(_summaries(pools, name, marks) if len(years) else {}, index=years),
-        not_noise_ceiling(pools.calibration(name).floors),
+        calibration.sizes,
+        not_noise_ceiling(calibration.floors),
         float(np.fmax.reduce(per_year(far_hz[pools.rows[name]]))),
     )
 

@@ -112,7 +112,7 @@ class Sheet:
 def _handle(layer: Layer) -> Artist:
     style, look = layer.style("matplotlib"), layer.look
     if isinstance(layer, Area):
-        return Patch(**style)
+        return Patch(facecolor=look.colour, alpha=look.opacity)
     if not isinstance(layer, Points):
         return Line2D([], [], **style)
     return Line2D(

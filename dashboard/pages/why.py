@@ -10,9 +10,7 @@ from dashboard.plots import theme
 from dashboard.plots.promise import Names
 from dashboard.text import figure
 
-_CARD = Markup(
-    '<section aria-label="Why this set?"><header><h2>Why this set?</h2>{}</header>{}</section>'
-)
+_CARD = Markup('<section aria-label="{0}"><header><h2>{0}</h2>{1}</header><div>{2}</div></section>')
 _STANDING = Markup(
     "<h4>{label}: p-value <b>{p}</b>, {fate}</h4>"
     "<p>Its score, {formula}, is <b>{score}</b>. {rank}</p>"
@@ -33,9 +31,9 @@ _RANGES = Markup(
 )
 
 
-def card(parts: Iterable[Markup]) -> Markup:
+def card(parts: Iterable[Markup], title: str = "Why this set?") -> Markup:
     """The frame, with its button to close it."""
-    return _CARD.format(action_button("Close", "close"), Markup().join(parts))
+    return _CARD.format(title, action_button("Close", "close"), Markup().join(parts))
 
 
 def verdict(explanation: Explanation, names: Names, alpha: float) -> Markup:

@@ -96,6 +96,7 @@ class Chart:
                 backend=backend, **layer.style(backend), **(hover if layer.hover else {})
             )
             for layer in self.layers
+            if on_screen or layer.look.opacity or layer.look.width
         ]
         options: dict[str, Any] = {"aspect": "auto"}
         if on_screen:

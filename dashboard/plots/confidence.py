@@ -11,14 +11,14 @@ from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Layer, Line, Points, Rules
-from dashboard.plots.pipelines import KNOWN_FARS, pipeline_looks, short
-from dashboard.plots.plot import MOST_POINTS, Plot, padded, thin
+from dashboard.plots.pipelines import known_fars, pipeline_looks, short
+from dashboard.plots.plot import MOST_POINTS, Plot, padded, thin, thinned
 from dashboard.plots.promise import TRIGGERS
 from dashboard.plots.tooltip import Tooltip
 
-LARGEST_IFAR_YR = 1e4
+_LARGEST_IFAR_YR = 1e4
 _SMALLEST_IFAR_YR = 1e-12
-# By score: its column, its axis, and its name in a tooltip.
+# By score: its column and its axis.
 _ACROSS = {
     "far": ("ifar_yr", Axis("Inverse FAR (years)", log=True)),
     "p_astro": ("p_astro", Axis("p_astro (probability)")),
@@ -36,7 +36,7 @@ def confidence_plots(
     """`across` is the score on the x axis. Only `joined` triggers lie on a curve along it."""
     x, axis = _ACROSS[across]
     looks = pipeline_looks(list(by_name))
-    share = MOST_POINTS // len(theme.PIPELINES)
+    share = MOST_POINTS // len(by_name)
     tables = {
         f"triggers_{slot}": thin(part.triggers, share).assign(pipeline=slot)
         for slot, part in enumerate(by_name.values())
@@ -62,7 +62,13 @@ def confidence_plots(
     )
     tooltip = Tooltip(rows, (("pipeline", tuple(by_name)), ("favoured", TRIGGERS.favoured)))
     spans = {"x": _ifar_span(every[x]) if axis.log else padded(every[x])}
-    known = [Rules(table="_known", at=x, look=theme.LANDMARK, label=KNOWN_FARS)] * axis.log
+    drawn = sum(min(share, len(part.triggers)) for part in by_name.values())
+    caption = thinned(drawn, len(every))
+    hidden = len(every) and not every[x].between(*spans["x"]).any()
+    empty = "Every trigger lies beyond the ends of this axis." if hidden else ""
+    known = [
+        Rules(table="_known", at=x, look=theme.LANDMARK, label=known_fars(rising=False))
+    ] * axis.log
 
     def marks(y: str, only: tuple[str, int] | None = None, lesser: bool = False) -> list[Layer]:
         layers: list[Layer] = []
@@ -79,7 +85,7 @@ def confidence_plots(
     def plot(question: str, y: str, measure: Axis, layers: list[Layer]) -> Plot:
         ring = Points(table="_clicked", x=x, y=y, look=theme.CLICKED, on_top=True)
         chart = Chart(question, axis, measure, (*layers, *known, ring), tooltip, picks="event")
-        return Plot(chart, tables, spans)
+        return Plot(chart, tables, spans, caption=caption, empty=empty)
 
     neither = Points(table="_no_label", x=x, y="confidence", look=theme.NO_LABEL, label="neither")
     branches = [
@@ -125,7 +131,7 @@ def _up_to_one(depth: float) -> Span:
 def _ifar_span(ifar_yr: pd.Series) -> Span:
     values = ifar_yr[ifar_yr > _SMALLEST_IFAR_YR]
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
-    return min(low, LARGEST_IFAR_YR / 10) / 1.5, min(high * 1.5, LARGEST_IFAR_YR)
+    return min(low, _LARGEST_IFAR_YR / 10) / 1.5, min(high * 1.5, _LARGEST_IFAR_YR)
 
 
 def _in_grey(look: theme.Look) -> theme.Look:

@@ -13,14 +13,15 @@ from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
-from dashboard.plots.pipelines import KNOWN_FARS, P_ASTRO_SPAN, short
-from dashboard.plots.plot import Plot, thin
+from dashboard.plots.pipelines import P_ASTRO_SPAN, known_fars, short
+from dashboard.plots.plot import Plot, thin, thinned
 from dashboard.plots.theme import Look
 from dashboard.plots.tooltip import Tooltip
 
 # Per year. The loudest events reach 1e-33, and would squeeze all the others into a corner.
 _FAR_LIMITS = (1e-8, 1e8)
 _UNSELECTED = Look("#cfd5db", size=5, opacity=0.6)
+_UNSEEN = Look(theme.INK, size=8, width=0, opacity=0)
 # Past this many points, markers take the smaller size and the lower opacity.
 _CROWD, _SPARSE, _CROWDED = 1500, (1.0, 0.8), (0.6, 0.55)
 (_LOW, _HIGH), _HALF = P_ASTRO_SPAN, P_ASTRO_THRESHOLD
@@ -33,7 +34,7 @@ _GUIDES = {
     "_known": pd.DataFrame({"at": KNOWN_FARS_PER_YR}),
     "_equal": pd.DataFrame({"at": _FAR_LIMITS}),
 }
-_KNOWN = Rules(table="_known", at="at", look=theme.LANDMARK, label=KNOWN_FARS)
+_KNOWN = Rules(table="_known", at="at", look=theme.LANDMARK, label=known_fars(rising=True))
 _XY = ["drawn_x", "drawn_y"]
 _STRADDLES = ("straddles", ("no", "yes"))
 
@@ -130,13 +131,21 @@ def _scatter(
         name: rows[column].clip(*_FAR_LIMITS) if axis.log else rows[column]
         for (name, axis), column in zip(chart.axes.items(), places, strict=True)
     }
-    moved = int(((at["x"] != rows[places[0]]) | (at["y"] != rows[places[1]])).sum())
+    reported = rows[[c for axis, c in zip(chart.axes.values(), places, strict=True) if axis.log]]
+    beyond = {
+        "below 10⁻⁸": (reported < _FAR_LIMITS[0]).any(axis=1).sum(),
+        "above 10⁸": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
+    }
     rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
     drawn = thin(rows)
-    lit = drawn if choice.selected is None else drawn[drawn["event"].isin(choice.selected)]
+    is_lit = np.full(len(drawn), True)
+    if choice.selected is not None:
+        is_lit = drawn["event"].isin(choice.selected).to_numpy()
+    lit = drawn[is_lit]
     tables = {
         **_GUIDES,
         "events": drawn,
+        "_unselected": drawn.loc[~is_lit, _XY],
         **{f"_group_{code}": lit.loc[lit[by] == code, _XY] for code in range(len(groups))},
         "_straddling": lit.loc[lit["straddles"] == 1, _XY],
         "_clicked": rows.loc[rows["event"].isin(choice.clicked), _XY],
@@ -149,8 +158,10 @@ def _scatter(
         )
 
     layers = (
+        # One unseen layer has the tooltip, so that a pile of points gives one and not six.
+        Points(table="events", x=_XY[0], y=_XY[1], look=_UNSEEN, hover=True),
+        points("_unselected", _UNSELECTED),
         points("_straddling", theme.STRADDLING, "straddles 0.5"),
-        replace(points("events", _UNSELECTED), hover=True),
         *(
             points(f"_group_{code}", replace(look, opacity=opacity), name)
             for code, (name, look) in enumerate(groups)
@@ -158,13 +169,13 @@ def _scatter(
         Points(table="_clicked", x=_XY[0], y=_XY[1], look=theme.CLICKED, on_top=True),
     )
     logs = [name for name, axis in chart.axes.items() if axis.log]
-    notes = [f"Beyond 10⁻⁸ or 10⁸ a year, drawn there: {moved:,}."] * bool(moved)
-    notes += [f"Drawn: {len(drawn):,} of {len(rows):,} points."] * (len(drawn) < len(rows))
+    notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
+    notes.append(thinned(len(drawn), len(rows)))
     return Plot(
         replace(chart, layers=chart.layers + layers, picks="event", selects=True),
         tables,
         dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {},
-        caption=" ".join(notes),
+        caption=" ".join(notes).strip(),
         rows=rows,
     )
 

@@ -169,7 +169,9 @@ class Area(Layer):
         look = self.look
         if backend == "bokeh":
             return {"color": look.colour, "fill_alpha": look.opacity, "line_alpha": 0}
-        return {"facecolor": look.colour, "alpha": look.opacity, "linewidth": 0}
+        # HoloViews has a default for each of the two, and either would win over the other.
+        colours = {"color": look.colour, "facecolor": look.colour}
+        return {**colours, "alpha": look.opacity, "linewidth": 0}
 
 
 @dataclass(frozen=True, kw_only=True)

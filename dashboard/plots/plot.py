@@ -77,6 +77,11 @@ def thin(table: pd.DataFrame, most: int = MOST_POINTS) -> pd.DataFrame:
     return table.iloc[np.linspace(0, len(table) - 1, most).astype(int)]
 
 
+def thinned(drawn: int, rows: int) -> str:
+    """The caption of a plot that `thin` has left rows out of."""
+    return f"Drawn: {drawn:,} of {rows:,} points." if drawn < rows else ""
+
+
 def padded(values: pd.Series | pd.DataFrame) -> Span:
     """The range of the finite values, with a margin."""
     flat = values.to_numpy(dtype=float).ravel()

@@ -9,7 +9,7 @@ from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Layer, Line, Rules
-from dashboard.plots.pipelines import KNOWN_FARS
+from dashboard.plots.pipelines import known_fars
 from dashboard.plots.plot import padded
 from dashboard.plots.promise import Curve, promise_chart
 from dashboard.plots.tooltip import Tooltip
@@ -22,7 +22,7 @@ _AXES = {
 # The thresholds that analysts know.
 _LANDMARKS = {
     "p_astro": ("p_astro 0.5", [P_ASTRO_THRESHOLD]),
-    "far": (KNOWN_FARS, [1 / far for far in KNOWN_FARS_PER_YR]),
+    "far": (known_fars(rising=False), [1 / far for far in KNOWN_FARS_PER_YR]),
     "stat": ("", []),
 }
 # Made once: a figure skips its update only when it is given the very same tables.

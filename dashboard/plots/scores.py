@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from cpcore.studies.count_rules import RULES, CountRules
@@ -90,13 +91,10 @@ def rules_tables(rules: CountRules) -> Tables:
         bottom=-ranges["rule"] - _LANE_HALF_WIDTH,
         top=-ranges["rule"] + _LANE_HALF_WIDTH,
     )
-    cuts = pd.DataFrame(
-        {
-            "far": thresholds["lowest_called"] - 0.5,
-            "noise": thresholds["highest_noise"] + 0.5,
-            "signal": thresholds["lowest_signal"] - 0.5,
-        }
-    )
+    at = thresholds.iloc[0]
+    # A score that is high in both tails meets its threshold twice.
+    ends = {k: [at[f"lowest_{k}"] - 0.5, at[f"highest_{k}"] + 0.5] for k in ("noise", "signal")}
+    cuts = pd.DataFrame({"far": [at["lowest_called"] - 0.5, np.nan], **ends})
     by_answer = {f"answer_{c}": blocks[blocks["answer"] == c] for c in range(len(theme.SETS))}
     return {**by_answer, "thresholds": thresholds, "_cuts": cuts}
 

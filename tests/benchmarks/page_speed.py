@@ -22,6 +22,9 @@ PAINTS = Path(__file__).with_name("paints.js").read_text()
 SLIDERS = {
     "detector": ("alpha", "lambda_b", "lambda_c"),
     "pipelines": ("alpha", "injection_rate", "fault_size"),
+    # One slider each: the one that has the most to compute and to draw.
+    **dict.fromkeys(("classical", "scores"), ("lambda_b",)),
+    **dict.fromkeys(("events", "disagree", "differences"), ("injection_rate",)),
 }
 CHANGES = 4
 QUIET_S = 0.6
@@ -108,17 +111,20 @@ def main():
         runs = [(app, defaultdict(list)), (rebuilt, defaultdict(list))]
         for server, _ in runs:
             Visitor(browser, server.url).context.close()
+        for view in list(SLIDERS)[1:]:
+            Visitor(browser, f"{app.url}?view={view}").context.close()
         for _ in range(rounds):
             for server, results in runs:
                 measure(browser, server, "detector", results)
-            # The other page is held to the detector page's times, not to a baseline of its own.
-            measure(browser, app, "pipelines", runs[0][1])
+            # The other views are held to the detector's times, not to baselines of their own.
+            for view in list(SLIDERS)[1:]:
+                measure(browser, app, view, runs[0][1])
         print(
             f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
             f"Chromium {browser.version}, {rounds} rounds\n"
         )
     live, baseline = ({key: median(values) for key, values in r.items()} for _, r in runs)
-    print("| Page | Measure | App (ms) | Baseline (ms) | Target | Ratio | Met |")
+    print("| View | Measure | App (ms) | Baseline (ms) | Target | Ratio | Met |")
     print("|---|---|---|---|---|---|---|")
     for (view, what), ours in live.items():
         target, ratio, met = verdict(view, what, live, baseline)

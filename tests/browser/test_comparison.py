@@ -25,8 +25,8 @@ def listed(visitor):
 
 
 def coloured(visitor, figure):
-    """Points in colour: the layers after the yellow and the grey, and before the rings."""
-    return sum(len(layer) for layer in visitor.layers(figure, "drawn_x")[2:-1])
+    """The layers after the unseen, the grey and the yellow, and before the rings."""
+    return sum(len(layer) for layer in visitor.layers(figure, "drawn_x")[3:-1])
 
 
 def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, real_data):
@@ -52,7 +52,20 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
         visitor.layers("significance", "drawn_y")[-1], triggers["p_astro"][triggers["name"] == last]
     )
 
+    visitor.click("Show all")
+    by_name = events.sort_values("name")
+    visitor.page.get_by_label("Show Page 3", exact=True).click()
+    visitor.eventually(lambda: listed(visitor) == by_name["name"].iloc[16:24].tolist())
     visitor.click("Select those that straddle")
+    first_page = by_name.loc[by_name["straddles"], "name"].iloc[:8].tolist()
+    visitor.eventually(lambda: listed(visitor) == first_page)
+    fars = visitor.page.locator(".tabulator-cell[tabulator-field=far_per_yr_3]").all_inner_texts()
+    expected = by_name.loc[by_name["straddles"], "far_per_yr_3"].iloc[:8]
+    np.testing.assert_allclose(
+        [float(far.replace("–", "nan")) for far in fars], expected, rtol=5e-3
+    )
+    visitor.page.wait_for_timeout(1000)  # in which the browser may ask for another page
+    assert listed(visitor) == first_page
     visitor.eventually(
         lambda: coloured(visitor, "far") == pairs["event"].isin(study.straddling).sum()
     )
@@ -77,7 +90,7 @@ def test_users_names_stay_text_in_the_table_tooltip_key_axis_and_card(visit):
     visitor.tap("p_astro", 0.9, 0.1)
     visitor.eventually(lambda: MARKUP in visitor.card() and "<img src=y>" in visitor.card())
     visitor.choose("pair_first", "2. B")
-    visitor.eventually(lambda: visitor.layers("p_astro", "drawn_x")[1].tolist() == [0.1, 0.7])
+    visitor.eventually(lambda: visitor.layers("p_astro", "drawn_x")[0].tolist() == [0.1, 0.7])
     assert not visitor.page.locator("img").count()
     assert visitor.y_label("p_astro") == ["PlainText", f"p_astro of {MARKUP}"]
     assert "img" not in visitor.page.evaluate("location.href")

@@ -58,7 +58,8 @@ def test_the_classical_views_follow_the_threshold_and_are_drawn_only_when_opened
     visitor.eventually(check)
     visitor.page.get_by_label("Find a figure").select_option("7")
     visitor.eventually(lambda: set(visitor.figures()) == {"scores", "thresholds"})
-    assert visitor.plotted("thresholds", "far").tolist() == [now["lowest_count"] - 0.5]
+    assert visitor.plotted("thresholds", "far")[0] == now["lowest_count"] - 0.5
+    assert visitor.plotted("thresholds", "signal").tolist() == [102.5, 137.5]
     visitor.eventually(lambda: visitor.query()["view"] == "scores")
     expect(visitor.page.locator("body")).not_to_have_class(re.compile("waiting|working"))
     visitor.page.mouse.move(*visitor.pixel("thresholds", 110, -3), steps=2)
@@ -111,3 +112,11 @@ def test_a_tap_on_a_minute_opens_its_card_which_follows_alpha_on_a_phone(visit):
     visitor.eventually(lambda: "it gets both labels" in visitor.card())
     visitor.click("Close")
     visitor.eventually(lambda: visitor.card() == "")
+
+
+def test_a_link_scrolls_to_its_figure_which_nothing_covers(visit):
+    for size in (PHONE, (1024, 768)):
+        visitor = visit("figure=3&data=simulated&injection_rate=5", size)
+        expect(visitor.heading("significance").locator("h3")).to_be_in_viewport()
+        plot = visitor.figures()["significance"]["box"]
+        assert plot["bottom"] <= min(size[1], visitor.page.locator(".listed").bounding_box()["y"])

@@ -37,7 +37,8 @@ _MARKS = f"""name => {{
   const within = (value, range) => range.start <= value && value <= range.end
   const counts = view.model.renderers.map(({{glyph, data_source: {{data}}}}) => {{
     const [x, y] = [glyph.x ?? glyph.left, glyph.y ?? glyph.top].map(spec => data[spec?.field])
-    if (!x || !y) return 0
+    const unseen = glyph.fill_alpha?.value === 0 && glyph.line_width?.value === 0
+    if (!x || !y || unseen) return 0
     const {{x_range, y_range}} = view.model
     return [...x].filter((_, i) => within(x[i], x_range) && within(y[i], y_range)).length
   }})

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
 from PIL import Image
@@ -42,18 +43,26 @@ def test_a_printed_plot_has_the_screens_data_colours_and_axes_and_all_its_words_
         assert axes.get_xlim() == plot.spans.get("x", chart.x.span)
         assert axes.get_ylim() == plot.spans.get("y", chart.y.span)
         lines = [(to_hex(line.get_color()), line.get_xydata()) for line in axes.lines]
-        dots = [np.ma.filled(marks.get_offsets(), np.nan) for marks in axes.collections]
-        fills = {to_hex(colour) for marks in axes.collections for colour in marks.get_facecolor()}
+        dots = [(marks, np.ma.filled(marks.get_offsets(), np.nan)) for marks in axes.collections]
+        areas = [marks for marks in axes.collections if not isinstance(marks, PathCollection)]
+        fills = [{to_hex(colour) for colour in marks.get_facecolor()} for marks in areas]
         for layer, columns in zip(chart.layers, chart.columns(plot.tables), strict=True):
             xy = np.column_stack(list(columns.values())[:2])
+            if not (layer.look.opacity or layer.look.width):
+                continue
             if isinstance(layer, Line):
                 same = [colour for colour, data in lines if np.array_equal(data, xy, True)]
                 assert layer.look.colour in same
             elif isinstance(layer, Points) and np.isfinite(xy).all(axis=1).any():
                 shown = xy[np.isfinite(xy).all(axis=1)]
-                assert any(np.array_equal(d[np.isfinite(d).all(axis=1)], shown) for d in dots)
+                same = [m for m, d in dots if np.array_equal(d[np.isfinite(d).all(axis=1)], shown)]
+                paints = [
+                    m.get_facecolor() if layer.look.opacity else m.get_edgecolor() for m in same
+                ]
+                assert same
+                assert layer.scale or layer.look.colour in [to_hex(p[0]) for p in paints if len(p)]
             elif isinstance(layer, Area) and len(xy):
-                assert layer.look.colour in fills
+                assert {layer.look.colour} in fills
     words = [*figure.texts, *figure.legends]
     words += [axis.label for axes in panels for axis in (axes.xaxis, axes.yaxis)]
     figure.draw_without_rendering()

@@ -49,6 +49,7 @@ def test_a_challenge_without_injections_is_explained(page):
     page.study.param.update(triggers=None, injection_rate=0)
     assert "“signal” stays in every set" in words(page)
     assert "no range of p_astro" in words(page)
+    assert "its p-value is always 1" in words(page, "events")
 
 
 def test_weights_are_not_passed_off_as_rows(page):
@@ -75,13 +76,23 @@ PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
         ("disagree", "p_astro\n0.1\n", "This table has one pipeline"),
         ("disagree", PAIR.format("p_astro", 0.9, 2, 0.1), "within 0.1 s of each other"),
         ("disagree", PAIR.format("p_astro", 0.9, 1, 0.1), "No event has a FAR from two"),
-        ("disagree", PAIR.format("far_hz", 0, 1, "inf"), "drawn there: 1"),
+        (
+            "disagree",
+            PAIR.format("far_hz", 0, 1, "inf"),
+            "FARs above 10⁸ are drawn at that value (1)",
+        ),
+        ("disagree", PAIR.format("far_hz", 1, 1, 2), "None of those has a p_astro"),
         ("disagree", PAIR.format("stat,weight", "1,5", 1, "2,5"), "Weights play no part"),
         ("events", "stat,label\n", "no trigger with a value"),
         ("events", "p_astro\n0.1\n", "have no labels"),
         ("events", "stat,label\n1,noise\n", "to both calibrate and test"),
         ("events", "far_hz,label\n" + "0,signal\ninf,noise\n" * 9, "At an inverse FAR of 1 year"),
         ("events", "stat,label\n" + "-1e308,signal\ninf,noise\n" * 9, "9 triggers"),
+        (
+            "events",
+            "far_hz,label\n" + "0,signal\n1e-20,noise\n" * 9,
+            "beyond the ends of this axis",
+        ),
         ("differences", "p_astro\n0.1\n", "This table has one pipeline"),
         ("differences", PAIR.format("p_astro", 0.9, 1, 0.1), "Confidence would need labels"),
         ("differences", PAIR.format("stat", 9, 1, 1), "neither a p_astro nor a calibration"),

@@ -133,3 +133,10 @@ def test_the_gwtc3_candidates_form_the_events_that_their_source_counts(real_data
     assert seen_by.value_counts().to_dict() == {1: 487, 2: 39, 3: 7, 4: 17}
     assert study.shared_event_count == 63
     assert len(study.pair_reports) == 39 + 3 * 7 + 6 * 17
+
+
+def test_the_overall_spreads_leave_out_a_pair_that_lacks_a_measure():
+    table = STUDY.table.assign(p_astro=STUDY.table["p_astro"].where(STUDY.table["pipeline"] > "B"))
+    study = PipelineStudy(triggers=table)
+    assert study.differences["A", "B"].spreads["not_noise_confidence"].count > 0
+    assert study.overall_spreads == study.differences["C", "D"].spreads

@@ -18,14 +18,15 @@ if TYPE_CHECKING:
 
 _SENTENCE = Markup("<p><b>{}</b>: {}</p>")
 _BOTH = Markup(
-    "over {pairs}, the median difference is <b>{ours.median:.3f}</b> in not-noise confidence and "
-    "<b>{theirs.median:.3f}</b> in p_astro. One value is over three times the other in "
-    "<b>{ours.far_apart:.1%}</b> and <b>{theirs.far_apart:.1%}</b> of them. {verdict}"
+    "over {pairs}, the median difference is <b>{theirs.median:.3f}</b> in p_astro and "
+    "<b>{ours.median:.3f}</b> in not-noise confidence. One value is over three times the other in "
+    "<b>{theirs.far_apart:.1%}</b> and <b>{ours.far_apart:.1%}</b> of them. {verdict}"
 )
 _ONE = Markup(
     "over {pairs}, the median difference in {name} is <b>{spread.median:.3f}</b>, and one value is "
     "over three times the other in <b>{spread.far_apart:.1%}</b> of them. {lack}"
 )
+_SHORT = dict(zip(MEASURES, ("p_astro", "confidence"), strict=True))
 # By whether confidence is the closer in the median, and in the tails.
 _VERDICTS = {
     (True, True): "As in the paper, confidence is the closer",
@@ -52,11 +53,12 @@ class DifferencesView(View["PipelinesPage"]):
         by_pair, plots = self._inputs, {}
         heights = [part.histogram[list(MEASURES)].to_numpy().max() for part in by_pair.values()]
         for slot, (pair, part) in enumerate(by_pair.items()):
-            spreads = [spread for spread in part.spreads.values() if spread.count]
+            known = {m: spread for m, spread in part.spreads.items() if spread.count}
             caption, empty = "", "These two share no event with a p_astro or a confidence."
-            if spreads:
-                shares = " and ".join(percent(spread.far_apart) for spread in spreads)
-                caption, empty = f"{counted(spreads[0].count, 'event')}; beyond ±0.5: {shares}.", ""
+            if known:
+                events = counted(next(iter(known.values())).count, "event")
+                shares = ", ".join(f"{_SHORT[m]} {percent(s.far_apart)}" for m, s in known.items())
+                caption, empty = f"{events}. Past ±0.5: {shares}.", ""
             plot = difference_plot(pair, part.histogram, max(heights))
             plots[f"difference_{slot}"] = replace(plot, figure=20, caption=caption, empty=empty)
         return plots
@@ -70,11 +72,16 @@ class DifferencesView(View["PipelinesPage"]):
 
     def remarks(self) -> list[str]:
         found = [
-            "Only events that did not calibrate count. Every loud trigger has a not-noise "
+            "Only events held out of calibration count. Every loud trigger has a not-noise "
             "confidence near its ceiling, which by itself makes pipelines agree on loud signals."
         ]
         if dropped := sum(part.without_p_astro for part in self._inputs.values()):
             found.append(f"Pairs of triggers left out for want of a p_astro: {dropped:,}.")
+        partial = [
+            p for p in self._inputs.values() if sum(not s.count for s in p.spreads.values()) == 1
+        ]
+        if partial and all(spread.count for spread in self.page.study.overall_spreads.values()):
+            found.append(f"Plots with one measure only, left out of the sentence: {len(partial)}.")
         return found
 
     def _finding(self) -> str:

@@ -22,10 +22,11 @@ if TYPE_CHECKING:
     from dashboard.pages.pipelines.page import PipelinesPage
 
 _SENTENCE = Markup("<p><b>{source}</b>: {finding}</p>")
-_FINDING = Markup(
-    "of {events}, <b>{shared:,}</b> were seen by two pipelines or more. On <b>{straddling:,}</b> "
-    "of those, one pipeline puts p_astro above 0.5 and another does not."
+_FINDING = Markup("of {events}, <b>{shared:,}</b> were seen by two pipelines or more. ")
+_STRADDLING = Markup(
+    "On <b>{straddling:,}</b> of those, one pipeline puts p_astro above 0.5 and another does not."
 )
+_UNJUDGED = Markup("None of those has a p_astro from two pipelines.")
 _LISTED = Markup("<h3>{} <small>{}</small></h3>")
 
 
@@ -86,7 +87,10 @@ class DisagreeView(View["PipelinesPage"]):
 
     def sentence(self) -> Markup:
         study = self.page.study
-        finding = words.why_no_pairs(study) or _FINDING.format(
+        judged = study.pair_reports[["p_astro_first", "p_astro_second"]].notna().all(axis=1).any()
+        finding = words.why_no_pairs(study) or (
+            _FINDING + (_STRADDLING if judged else _UNJUDGED)
+        ).format(
             events=counted(len(study.event_reports), "event"),
             shared=study.shared_event_count,
             straddling=len(study.straddling),

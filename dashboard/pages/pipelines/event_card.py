@@ -53,7 +53,8 @@ def event_card(study: PipelineStudy, event: int) -> Markup:
         if sighting.explanation
     ]
     table = Markup('<table class="briefs">{}</table>').format(briefs)
-    return why.card([about, table, paragraphs(notes, "caption"), *reasons])
+    parts = [about, table, paragraphs(notes, "caption"), *reasons]
+    return why.card(parts) if reasons else why.card(parts, "What was reported?")
 
 
 def _brief(sighting: Sighting, alpha: float) -> Markup:

@@ -46,7 +46,7 @@ class EventTable:
             if events is not self._shown[0] or choice.selected is not self._shown[1]:
                 self._shown = events, choice.selected
                 self._fill(events, names, choice)
-            if sorted(choice.clicked) != sorted(self._events()):
+            elif sorted(choice.clicked) != sorted(self._events()):
                 self._reveal(choice.clicked)
         finally:
             self._following = False
@@ -65,15 +65,20 @@ class EventTable:
             self._names = names
             formatters = {column: _formatter(column) for column in titles}
             columns = {"titles": titles, "formatters": formatters, "sorters": []}
-        self.view.param.update(value=rows, selection=[], page=1, **columns)
+        # The page first: told of fewer pages, the browser would ask for the last of them.
+        self.view.page = 1
+        self.view.param.update(value=rows, selection=[], **columns)
+        self.view.selection = self._rows(choice.clicked)
 
     def _events(self) -> list[int]:
         return [int(event) for event in self.view.value.index[self.view.selection]]
 
+    def _rows(self, events: Sequence[int]) -> list[int]:
+        return [int(row) for row in self.view.value.index.get_indexer(pd.Index(events)) if row >= 0]
+
     def _reveal(self, events: Sequence[int]) -> None:
-        rows = [int(row) for row in self.view.value.index.get_indexer(pd.Index(events)) if row >= 0]
-        self.view.selection = rows
-        if rows:
+        self.view.selection = self._rows(events)
+        if self.view.selection:
             place = int(self.view.current_view.index.get_indexer(pd.Index(events)).max())
             self.view.page = place // _ROWS_A_PAGE + 1
 
@@ -86,7 +91,8 @@ def _formatter(column: str) -> Any:
     if column in ("name", "straddles"):
         return {"type": "plaintext"}
     if column.startswith("far"):
+        # Its precision counts decimals, so a FAR below 1 needs an exponent to keep its digits.
         return ScientificFormatter(
-            precision=2, power_limit_low=-3, power_limit_high=5, nan_format="–", null_format="–"
+            precision=2, power_limit_low=0, power_limit_high=5, nan_format="–", null_format="–"
         )
     return NumberFormatter(format="0.000", nan_format="–", null_format="–")

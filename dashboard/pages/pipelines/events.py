@@ -18,7 +18,7 @@ from dashboard.text import counted, figure
 if TYPE_CHECKING:
     from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
 
-_SENTENCE = Markup("<p><b>{source}</b>: {triggers} that did not calibrate. {finding}</p>")
+_SENTENCE = Markup("<p><b>{source}</b>: {triggers}, held out of calibration. {finding}</p>")
 _LANDMARKS = Markup(
     "At an inverse FAR of 1 year, not-noise confidence is <b>{not_noise}</b>. At 1,000 years, the "
     "conditional confidence in a signal is <b>{conditional}</b> (in the paper, from about 0.5)."
@@ -64,7 +64,12 @@ class EventsView(View["PipelinesPage"]):
             else "",
         }
         return {
-            name: replace(plot, figure=19, empty=empty, caption=captions.get(name, ""))
+            name: replace(
+                plot,
+                figure=19,
+                empty=empty or plot.empty,
+                caption=f"{captions.get(name, '')} {plot.caption}".strip(),
+            )
             for name, plot in plots.items()
         }
 
@@ -79,6 +84,10 @@ class EventsView(View["PipelinesPage"]):
             finding = _LANDMARKS.format(
                 not_noise=_range(mark["not_noise_confidence"].iloc[0] for mark in marks),
                 conditional=_range(mark["p_signal"].iloc[1] for mark in marks),
+            )
+        elif any(len(part.triggers) and not part.pool_sizes.all() for part in parts):
+            finding = (
+                "One label has no calibration rows, so its p-value is always 1 and says nothing."
             )
         count = counted(sum(len(part.triggers) for part in parts), "trigger")
         return _SENTENCE.format(source=self.page.source_name, triggers=count, finding=finding)

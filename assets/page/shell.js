@@ -1,0 +1,47 @@
+// Plain buttons and menus reach the server through one model; see channel.py.
+window.lastAction = 0
+function act(action, argument, delay = 0) {
+  const inbox = window.Bokeh?.documents[0]?.get_model_by_name("actions")
+  if (!inbox) return
+  const serial = ++window.lastAction
+  document.body.classList.add("working")
+  setTimeout(() => { inbox.tags = [serial, action, argument] }, delay)
+}
+document.addEventListener("click", event => {
+  const button = event.composedPath().find(node => node.matches?.("button[data-action]"))
+  if (!button) return
+  button.closest("details")?.removeAttribute("open")
+  act(button.dataset.action, button.value)
+})
+document.addEventListener("input", event => {
+  const menu = event.composedPath()[0]
+  if (menu.tagName != "SELECT") return
+  if (menu.dataset.action) {
+    act(menu.dataset.action, menu.value)
+    reveal(menu.value)
+    setTimeout(() => { menu.value = "" })
+  } else {
+    // One of Panel's menus. An empty action, sent once Panel has passed on the choice, is
+    // answered when the work on that is done.
+    act("", "", 150)
+  }
+})
+
+// Scroll to a figure of the paper once it is drawn, and outline it for a moment.
+function reveal(number) {
+  const asked = window.lastAction
+  const timer = setInterval(() => {
+    if (!window.Bokeh?.documents[0]?.is_idle || document.body.matches(".working, .waiting")) return
+    clearInterval(timer)
+    if (asked != window.lastAction) return
+    const headings = [...Bokeh.index.all_views()].filter(
+      ({model, el}) => model.css_classes?.includes("heading") && el.checkVisibility()
+        && model.text.includes(`Fig. ${number}&lt;/small`))
+    headings[0]?.parent.el.scrollIntoView({block: "nearest"})
+    for (const {parent} of headings) {
+      parent.el.animate({boxShadow: ["inset 0 0 0 3px #0072b2", "inset 0 0 0 3px #0072b200"]}, {duration: 3000, easing: "ease-in"})
+    }
+  }, 200)
+}
+const linkedFigure = Number(new URLSearchParams(location.search).get("figure"))
+if (linkedFigure) reveal(linkedFigure)
