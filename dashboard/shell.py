@@ -13,6 +13,7 @@ from dashboard.figures import FIGURES
 from dashboard.layout import box
 from dashboard.pages.page import Page
 from dashboard.resources import asset
+from dashboard.restructuring import restructuring
 from dashboard.text import Text, paragraphs
 
 _TITLE = "Conformal prediction in astronomy"
@@ -21,6 +22,12 @@ _MARK_WAITING = """
 const view = first[tabs.active] + rows.children[tabs.active].active
 document.body.classList.toggle("waiting", !mains.children[view].visible)
 """
+
+
+class _Template(pn.Template):
+    def __repr__(self) -> str:
+        # Panel would describe every widget in it, each time that a part is added.
+        return "Template"
 
 
 class Shell:
@@ -41,7 +48,6 @@ class Shell:
             "notice": self._notice.pane,
             "card": self.card.pane,
             "side": box("sides", *self._sides.values()),
-            # Last, because Bokeh walks the whole document again for each root that is added.
             "main": box("mains", *self._mains.values()),
         }
         models = {
@@ -72,7 +78,7 @@ class Shell:
 
     def serve(self, document: Document, *unseen: Any) -> None:
         """Put the frame into a visitor's document."""
-        template = pn.Template(asset("shell.html"))
+        template = _Template(asset("shell.html"))
         template.add_variable("shell_css", asset("shell.css"))
         template.add_variable("shell_js", asset("shell.js"))
         template.add_variable("figures", FIGURES)
@@ -81,7 +87,8 @@ class Shell:
         for event, action in ((ConnectionLost, "add"), (ClientReconnected, "remove")):
             code = f'document.body.classList.{action}("disconnected")'
             document.js_on_event(event, CustomJS(code=code))
-        template.server_doc(document, title=_TITLE, location=False)
+        with restructuring():
+            template.server_doc(document, title=_TITLE, location=False)
 
 
 def _tabs(role: str, words: Mapping[str, str]) -> pn.widgets.RadioButtonGroup:

@@ -37,9 +37,11 @@ function reveal(number) {
     const headings = [...Bokeh.index.all_views()].filter(
       ({model, el}) => model.css_classes?.includes("heading") && el.checkVisibility()
         && model.text.includes(`Fig. ${number}&lt;/small`))
-    headings[0]?.parent.el.scrollIntoView({block: "nearest"})
+    // On a small screen, the foot of the page is where a card would open.
+    headings[0]?.parent.el.scrollIntoView({block: innerWidth > 1150 ? "nearest" : "start"})
     for (const {parent} of headings) {
-      parent.el.animate({boxShadow: ["inset 0 0 0 3px #0072b2", "inset 0 0 0 3px #0072b200"]}, {duration: 3000, easing: "ease-in"})
+      const boxShadow = ["inset 0 0 0 3px #0072b2", "inset 0 0 0 3px #0072b200"]
+      parent.el.animate({boxShadow}, {duration: 3000, easing: "ease-in"})
     }
   }, 200)
 }

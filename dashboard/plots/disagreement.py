@@ -14,7 +14,7 @@ from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
 from dashboard.plots.pipelines import P_ASTRO_SPAN, known_fars, short
-from dashboard.plots.plot import Plot, thin, thinned
+from dashboard.plots.plot import MOST_POINTS, Plot, thin, thinned
 from dashboard.plots.theme import Look
 from dashboard.plots.tooltip import Tooltip
 
@@ -41,10 +41,14 @@ _STRADDLES = ("straddles", ("no", "yes"))
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The events that are `selected`, or None for all; and those that have been `clicked`."""
+    """The events that are `selected`, or None for all; and those that have been `clicked`.
+
+    A `sketch` draws few enough points for a browser to keep up with a slider.
+    """
 
     selected: NDArray[np.intp] | None = None
     clicked: Sequence[int] = ()
+    sketch: bool = False
 
 
 def pair_plot(
@@ -137,7 +141,7 @@ def _scatter(
         "above 10⁸": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
     }
     rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
-    drawn = thin(rows)
+    drawn = thin(rows, _CROWD) if choice.sketch else thin(rows)
     is_lit = np.full(len(drawn), True)
     if choice.selected is not None:
         is_lit = drawn["event"].isin(choice.selected).to_numpy()
@@ -150,7 +154,7 @@ def _scatter(
         "_straddling": lit.loc[lit["straddles"] == 1, _XY],
         "_clicked": rows.loc[rows["event"].isin(choice.clicked), _XY],
     }
-    scale, opacity = _CROWDED if len(drawn) > _CROWD else _SPARSE
+    scale, opacity = _CROWDED if len(rows) > _CROWD else _SPARSE
 
     def points(table: str, look: Look, label: str = "") -> Points:
         return Points(
@@ -170,7 +174,7 @@ def _scatter(
     )
     logs = [name for name, axis in chart.axes.items() if axis.log]
     notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
-    notes.append(thinned(len(drawn), len(rows)))
+    notes.append(thinned(min(len(rows), MOST_POINTS), len(rows)))
     return Plot(
         replace(chart, layers=chart.layers + layers, picks="event", selects=True),
         tables,

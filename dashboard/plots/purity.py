@@ -51,7 +51,7 @@ def threshold_chart(score: str, labelled: bool) -> Chart:
         *((f"{name} purity", f"@{name}{{share}}") for name, _ in curves),
     )
     return Chart(
-        "Is it as pure as it claims?" if score == "p_astro" else "How pure is each cut?",
+        "As pure as it claims?" if score == "p_astro" else "How pure is each cut?",
         _AXES[score],
         share_axis("Purity above threshold"),
         tuple(layers),

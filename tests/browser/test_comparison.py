@@ -111,6 +111,18 @@ def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(v
         assert f"Pipeline {sighting.pipeline} Noise: p-value {p_noise:.3g}" in visitor.card()
 
 
+def test_the_points_are_sketched_during_a_drag_and_all_drawn_after_it(visit):
+    visitor = visit("view=disagree&injection_rate=5")
+    visitor.grab("injection_rate")
+    visitor.pull("injection_rate", 0.05)
+    expect(visitor.entry("injection_rate")).to_have_value("20", timeout=60_000)
+    visitor.pull("injection_rate", 0.1)
+    triggers = PipelineStudy(injection_rate=40).trigger_reports.dropna()
+    visitor.eventually(lambda: coloured(visitor, "significance") == 1500 < len(triggers))
+    visitor.page.mouse.up()
+    visitor.eventually(lambda: coloured(visitor, "significance") == len(triggers))
+
+
 @pytest.fixture
 def mirrored(browser, file_server, tmp_path, monkeypatch):
     monkeypatch.delenv("CPCORE_DATA")

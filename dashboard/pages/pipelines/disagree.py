@@ -43,6 +43,7 @@ class DisagreeView(View["PipelinesPage"]):
     def __init__(self, page: "PipelinesPage") -> None:
         super().__init__(page)
         self._choice = Choice()
+        self._was_dragging = False
         self._chosen_among: pd.DataFrame | None = None
 
     @property
@@ -77,9 +78,14 @@ class DisagreeView(View["PipelinesPage"]):
         }
 
     def plots(self) -> dict[str, Plot]:
-        clicked = self.page.clicked
+        clicked, dragging = self.page.clicked, self.page.controls.dragging
         if self._chosen_among is not self._reports:
-            self._chosen_among, self._choice = self._reports, Choice()
+            # One move alone, as from an arrow key, is not worth drawing twice.
+            sketch = dragging and self._was_dragging
+            self._chosen_among, self._choice = self._reports, Choice(sketch=sketch)
+        elif self._choice.sketch and not dragging:
+            self._choice = replace(self._choice, sketch=False)
+        self._was_dragging = dragging
         # The table may have ringed several events, of which the card shows one.
         if clicked not in self._choice.clicked and (self._choice.clicked or clicked is not None):
             self._choice = replace(self._choice, clicked=[] if clicked is None else [clicked])
