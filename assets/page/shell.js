@@ -26,6 +26,10 @@ document.addEventListener("input", event => {
     act("", "", 150)
   }
 })
+// A used drop zone would say "Upload complete", also of a file that is then refused.
+document.addEventListener("FilePond:processfile", ({detail: {pond, file, error}}) => {
+  if (!error) pond.removeFile(file.id, {revert: false})
+})
 
 // Scroll to a figure of the paper once it is drawn, and outline it for a moment.
 function reveal(number) {

@@ -58,7 +58,7 @@ class Visitor:
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.complaints, self.requests = [], []
         self.page.on("console", self._logged)
-        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("pageerror", lambda error: self.complaints.append(error.stack or str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", lambda socket: self.requests.append(socket.url))
         if script:

@@ -15,14 +15,13 @@ from cpcore.triggers.datasets import DATASETS
 from cpcore.triggers.datasets.dataset import Dataset, UnavailableError
 from cpcore.triggers.readers import parse_triggers
 from dashboard.controls import Controls, menu_options
+from dashboard.drop_zone import drop_zone
 from dashboard.layout import box
-from dashboard.resources import asset
 from dashboard.startup import startup_table
 from dashboard.text import Text, paragraphs
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
-_LARGEST_UPLOAD = "200MB"
 _INVITATION = Markup(
     "<b>Your own CSV table</b><small>with label, and far_hz, p_astro or stat</small>"
 )
@@ -85,28 +84,14 @@ class TriggerSource:
     def build(self) -> list[Any]:
         """The menu, the chosen list's credit and limits, and the drop zone."""
         self._menu = Controls(self.choice, self._notify).choice("data", "Triggers", self._options())
-        self._upload = box("upload", Text("label", _INVITATION).pane, self._drop_zone())
+        upload = box("upload", Text("label", _INVITATION).pane, drop_zone(self._receive, False))
         self._about = Text("about")
-        return [box("upload", self._menu, self._about.pane), self._upload]
+        return [box("upload", self._menu, self._about.pane), upload]
 
     def refresh(self) -> None:
         """Bring the credit and limits up to date."""
         about = [self.dataset.credit, self.dataset.limits] if self.dataset else []
         self._about.show(paragraphs(about, "caption"))
-
-    def _drop_zone(self) -> pn.widgets.FileDropper:
-        # It sends chunks, so a file may be larger than one websocket message.
-        dropper = pn.widgets.FileDropper(
-            max_file_size=_LARGEST_UPLOAD,
-            chunk_size=2_000_000,
-            previews=[],
-            layout="compact",
-            margin=0,
-            sizing_mode="stretch_width",
-            stylesheets=[asset("dropper.css")],
-        )
-        dropper.param.watch(self._receive, "value")
-        return dropper
 
     def _options(self) -> dict[str, str]:
         return {key: _PREFIXES.get(key, "") + name for key, name in self._names.items()}
@@ -143,17 +128,10 @@ class TriggerSource:
             else:
                 self._apply()
 
-    async def _receive(self, event: Any) -> None:
-        if not event.new:
-            return
-        name, content = event.new.popitem()
+    async def _receive(self, name: str, content: bytes) -> None:
         self._notify(f"Reading {name}…")
-        # A used drop zone would say "Upload complete", also of a file that is then refused.
-        self._upload[-1] = self._drop_zone()
-        # The widget has decoded whatever the browser called text, if it was UTF-8.
-        raw = content.encode() if isinstance(content, str) else content
         try:
-            table = await asyncio.to_thread(parse_triggers, raw, name)
+            table = await asyncio.to_thread(parse_triggers, content, name)
         except ValueError as error:
             self._notify(f"{error} The triggers shown are unchanged.")
             return
