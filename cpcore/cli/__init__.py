@@ -1,14 +1,12 @@
 """The `cpcore` command: parse, call, print. Tables go to standard output, messages to error."""
 
 import argparse
-import io
-import os
-import sys
 from collections.abc import Sequence
 
-from cpcore.cli import predict, simulate
+from cpcore.cli import calibrate, convert, evaluate, predict, simulate
+from cpcore.cli.output import say
 
-_COMMANDS = (simulate, predict)
+_COMMANDS = (simulate, convert, predict, calibrate, evaluate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,20 +19,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command.add_to(commands.add_parser)
     options = parser.parse_args(arguments)
     # Each command loads pandas only once it runs, so that --help answers at once.
-    from cpcore.triggers.spreadsheet import write_csv
-
     try:
-        table, notes = options.run(options)
+        options.run(options)
     except ValueError as error:
-        print(f"cpcore: {error}", file=sys.stderr)
+        say([f"cpcore: {error}"])
         return 2
-    print(*notes, sep="\n", file=sys.stderr)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
-    try:
-        write_csv(table, sys.stdout)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader, such as `head`, has had enough. Python would complain again on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except MemoryError:
+        say(["cpcore: There is not enough memory for these files."])
+        return 2
     return 0

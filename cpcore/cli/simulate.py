@@ -2,10 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    import pandas as pd
+from cpcore.cli.output import add_output, emit, say
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -19,10 +17,11 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser.add_argument(
         "--fault-size", type=float, metavar="F", help="0 (no faults) to 2 (default: 1)"
     )
+    add_output(parser)
     parser.set_defaults(run=_run)
 
 
-def _run(options: Namespace) -> tuple["pd.DataFrame", list[str]]:
+def _run(options: Namespace) -> None:
     from cpcore.studies import PipelineStudy
     from cpcore.studies.settings import apply_setting
 
@@ -30,7 +29,6 @@ def _run(options: Namespace) -> tuple["pd.DataFrame", list[str]]:
     for name in ("seed", "injection_rate", "fault_size"):
         if (value := getattr(options, name)) is not None:
             apply_setting(study, name, value, f"--{name.replace('_', '-')}")
-    return study.table, [
-        f"Simulated data: {len(study.table):,} triggers from {study.injected:,} injections "
-        "and noise."
-    ]
+    triggers = f"{len(study.table):,} triggers from {study.injected:,} injections and noise"
+    say([f"Simulated data: {triggers}."])
+    emit(study.table, options.output)

@@ -19,7 +19,7 @@ from cpcore.studies.count_rules import CountRules, count_rules
 from cpcore.studies.evaluation import Evaluation
 from cpcore.studies.explanation import Explanation, explain
 from cpcore.studies.stage import stage
-from cpcore.studies.study import Study
+from cpcore.studies.study import SeededStudy
 
 LABEL_NAMES = ("background", "cosmic ray")
 # Above about 700, the FARs of low counts all round to 1 even as logarithms, and tie.
@@ -29,7 +29,7 @@ _BURST_BOUNDS = (0, 1000)
 _CALIBRATION, _TEST, _MAP = 1, 2, 3
 
 
-class DetectorStudy(Study):
+class DetectorStudy(SeededStudy):
     """In every table, "noise" is background and "signal" is a cosmic ray."""
 
     lambda_b = param.Number(default=100.0, bounds=_BACKGROUND_BOUNDS, doc="Counts per minute.")

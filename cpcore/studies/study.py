@@ -18,9 +18,14 @@ class Study(param.Parameterized):
     band: "param.Selector[str]" = param.Selector(
         default=BANDS[0], objects=list(BANDS), doc="The 95% band drawn around coverage."
     )
-    seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the simulated sample.")
 
     def __init__(self, **settings: Any) -> None:
         if unknown := sorted(set(settings) - set(type(self).param)):
             raise ValueError(f"{type(self).__name__} has no setting {', '.join(unknown)}.")
         super().__init__(**settings)
+
+
+class SeededStudy(Study):
+    """A study that can simulate its data."""
+
+    seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the simulated sample.")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
-from cpcore.studies.study import LARGEST_SEED, Study
+from cpcore.studies.study import LARGEST_SEED, SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, Challenge, simulate_challenge
 from cpcore.triggers.events import (
     WINDOW_S,
@@ -18,13 +18,13 @@ from cpcore.triggers.events import (
     split_events,
 )
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
-from cpcore.triggers.table import COLUMNS, EARLY_WARNING, MOCK, is_kind
+from cpcore.triggers.table import COLUMNS, EARLY_WARNING, MOCK, is_kind, rows_by_pipeline
 from cpcore.triggers.weights import WEIGHT_KINDS, check_weights, has_weights
 
 PIPELINES_PER_PAGE = 4
 
 
-class TriggerStudy(Study):
+class TriggerStudy(SeededStudy):
     """The settings and first stages of `PipelineStudy`."""
 
     triggers = param.DataFrame(default=None, columns=set(COLUMNS), doc="A trigger table.")
@@ -116,8 +116,7 @@ class TriggerStudy(Study):
 
     @stage
     def _rows(self) -> dict[str, Ints]:
-        groups = self.candidates.groupby("pipeline").indices
-        return {str(name): np.asarray(rows) for name, rows in groups.items()}
+        return rows_by_pipeline(self.candidates)
 
     @stage
     def names(self) -> list[str]:

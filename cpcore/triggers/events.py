@@ -43,13 +43,19 @@ def matching_doubts(table: pd.DataFrame) -> list[str]:
     doubts, gps = [], table["gps"].dropna()
     if untimed := len(table) - len(gps):
         doubts.append(f"Triggers without a GPS time, each taken as its own event: {untimed:,}.")
-    # Single precision spaces GPS times 64 s apart until 2014, and 128 s apart since.
-    if len(gps) and (gps % 64 == 0).all():
+    if single_precision(gps.to_numpy()):
         doubts.append(
             "The GPS times are all multiples of 64 s, as if they were once stored in single "
             "precision. They are too coarse to match triggers into events."
         )
     return doubts
+
+
+def single_precision(gps: Floats) -> bool:
+    """Whether times lie on float32's grid: 64 s apart until 2014, and 128 s apart since."""
+    gps = gps[np.isfinite(gps)]
+    # One or two round times may be chance, or a typist's.
+    return len(gps) > 2 and not np.fmod(gps[:100], 64).any() and not np.fmod(gps, 64).any()
 
 
 def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:

@@ -1,6 +1,7 @@
 """Calibrate each pipeline apart, and score candidates against their own pipeline."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -10,23 +11,56 @@ from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
-from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, score_triggers
-from cpcore.triggers.table import EARLY_WARNING, LABELS, MOCK, is_kind, label_columns
-from cpcore.triggers.weights import has_weights, row_weights
+from cpcore.triggers.findings import cautions, choose_score, count_rows, describe
+from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
+from cpcore.triggers.readers.errors import some
+from cpcore.triggers.scores import SCORES, loudness, score_triggers
+from cpcore.triggers.table import LABELS, free_name, label_columns, rows_by_pipeline, words
+from cpcore.triggers.weights import row_weights
 
-_FAVOURED = {
-    **dict(enumerate(LABELS)),
-    confidence.UNDECIDED: "undecided",
-    confidence.UNLIKE_ANY: "unlike either",
-}
+SET_COLUMN = "prediction_set"
+# By the code of `favoured_label`; a negative one counts from the end.
+_FAVOURED = (*LABELS, "unlike either", "undecided")
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """The candidates with their results, and what the user should know about them."""
+    """All that is known of the candidates before alpha is chosen.
 
-    table: pd.DataFrame
+    `p` is (n, 2), and NaN for a label that the candidate's pipeline has no rows of.
+    """
+
+    score: str
+    p: Floats
+    columns: pd.DataFrame
+    calibrations: dict[str, Calibration]
     notes: list[str]
+    warnings: list[str]
+
+    def table(self, alpha: float) -> pd.DataFrame:
+        """The candidates in their order, with their p-values, sets and confidences."""
+        table = self.columns.copy(deep=False)
+        sets = words(SET_NAMES, self._codes(alpha)).set_axis(table.index)
+        table.insert(list(table.columns).index("p_signal") + 1, SET_COLUMN, sets)
+        return table
+
+    def set_counts(self, alpha: float) -> dict[str, int]:
+        """How many candidates have each set."""
+        counts = np.bincount(self._codes(alpha) + 1, minlength=len(SET_NAMES) + 1)[1:]
+        return dict(zip(SET_NAMES, counts.tolist(), strict=True))
+
+    def too_few_rows(self, alpha: float) -> list[str]:
+        """A sentence for each pool that is too small for alpha."""
+        return [
+            f"Pipeline “{name}”: {sentence}"
+            for name, calibration in islice(self.calibrations.items(), MOST_PIPELINES_LISTED)
+            if calibration.sizes.all()
+            for sentence in too_few_rows(calibration, alpha, LABELS)
+        ]
+
+    def _codes(self, alpha: float) -> np.ndarray:
+        unknown = np.isnan(self.p[:, NOISE] + self.p[:, SIGNAL])
+        return np.where(unknown, -1, set_codes(self.p, alpha).astype(np.int8))
 
 
 def usable_rows(table: pd.DataFrame, score: str) -> Bools:
@@ -45,118 +79,68 @@ def calibrate_pipeline(rows: pd.DataFrame, score: str, weight_kind: str | None) 
     )
 
 
-def describe_pools(calibration: Calibration) -> str:
-    """Such as '258 signal and 5,047 noise rows', with the effective sizes if weights differ."""
-    sizes, effective = calibration.sizes, calibration.effective_sizes
-    text = f"{sizes[SIGNAL]:,} signal and {sizes[NOISE]:,} noise rows"
-    if (sizes != effective).any():
-        text += f" (effective sizes {effective[SIGNAL]:,.1f} and {effective[NOISE]:,.1f})"
-    return text
-
-
 def predict(
     candidates: pd.DataFrame,
     labelled: pd.DataFrame,
-    alpha: float,
     score: str | None = None,
     weight_kind: str | None = None,
 ) -> Prediction:
-    """Add p-values, sets and confidences to the candidates, which keep their order.
-
-    A candidate without the score, or whose pipeline has no calibration, gets empty results.
-    """
-    if labelled["label"].isna().all():
-        raise ValueError("The calibration table has no row labelled signal or noise.")
-    score = _choose_score(candidates, labelled[labelled["label"].notna()], score)
-    column = SCORES[score][0]
-    usable, scored = usable_rows(labelled, score), candidates[column].notna().to_numpy()
-    notes = [f"Score: {score}.", *_count_rows(candidates, labelled, column)]
-    pools = dict(iter(labelled[usable].groupby("pipeline")))
+    """A candidate without the score, or whose pipeline has no calibration, gets empty results."""
+    score = choose_score(candidates, labelled, score)
+    notes, warnings = [f"Score: {score}.", *count_rows(candidates, labelled, score)], list[str]()
+    needed = list(dict.fromkeys(["pipeline", "label", "weight", "far_hz", SCORES[score][0]]))
+    known = labelled[needed][usable_rows(labelled, score)]
+    pools, scores = rows_by_pipeline(known), score_triggers(candidates, score)
+    scored, far = ~np.isnan(loudness(candidates, score)), candidates["far_hz"].to_numpy()
     p, floors = np.full((2, len(candidates), 2), np.nan)
-    wanted = candidates.reset_index(drop=True)[scored]
-    for pipeline, rows in wanted.groupby("pipeline"):
-        if pipeline not in pools:
-            notes.append(
-                f"Pipeline “{pipeline!s}” has no calibration rows, so its candidates "
-                f"({len(rows):,}) have empty results."
-            )
+    calibrations, strangers = {}, {}
+    for name, own in rows_by_pipeline(candidates).items():
+        if name not in pools:
+            strangers[name] = len(own)
             continue
-        calibration = calibrate_pipeline(pools[pipeline], score, weight_kind)
-        p[rows.index] = calibration.p_values(score_triggers(rows, score))
-        floors[rows.index] = calibration.floors
-        about = [_describe(calibration, pools[pipeline]), *too_few_rows(calibration, alpha, LABELS)]
-        notes += [f"Pipeline “{pipeline!s}”: {sentence}" for sentence in about]
-    if len(wanted) and np.isnan(p).all():
+        pool, rows = known.iloc[pools[name]], own[scored[own]]
+        calibration = calibrations[name] = calibrate_pipeline(pool, score, weight_kind)
+        p[rows] = np.where(calibration.sizes > 0, calibration.p_values(scores[rows]), np.nan)
+        floors[rows] = calibration.floors
+        if len(notes) < 2 * MOST_PIPELINES_LISTED:
+            notes.append(f"Pipeline “{name}”: {describe(calibration, pool)}")
+        if len(warnings) < MOST_PIPELINES_LISTED:
+            warnings += [f"Pipeline “{name}”: {text}" for text in cautions(pool, score, far[own])]
+    if strangers and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
-            f"{_some(set(wanted['pipeline']))}, and the calibration from {_some(set(pools))}."
+            f"{some(strangers)}, and the calibration from {some(pools)}. If they are one "
+            "pipeline, give both files the same name for it."
         )
-    results = _results(p, floors, alpha).set_axis(candidates.index)
-    table, renamed = _make_room(candidates, list(results.columns))
-    return Prediction(pd.concat([table, results], axis=1), notes + renamed)
+    results = _results(p, floors).set_axis(candidates.index)
+    taken = candidates.columns.intersection([*results.columns, SET_COLUMN])
+    renamed = {name: free_name(name, candidates.columns) for name in taken}
+    notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
+    columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
+    return Prediction(score, p, columns, calibrations, notes, _uncalibrated(strangers) + warnings)
 
 
-def _choose_score(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str | None) -> str:
-    tables = {"calibration rows": labelled} | (
-        {"candidates": candidates} if len(candidates) else {}
-    )
-    if score is None:
-        if shared := available_scores(*tables.values()):
-            return shared[0]
-        raise ValueError(
-            "The candidates and the calibration rows share no score: both need values in the "
-            f"same one of {', '.join(SCORE_COLUMNS)}."
-        )
-    for name, table in tables.items():
-        if score not in available_scores(table):
-            raise ValueError(f"The {name} have no {SCORES[score][0]}, which score {score} needs.")
-    return score
+def _uncalibrated(counts: dict[str, int]) -> list[str]:
+    rest = len(counts) - MOST_PIPELINES_LISTED
+    return [
+        f"Pipeline “{name}” has no calibration rows, so its candidates ({count:,}) have empty "
+        "results."
+        for name, count in islice(counts.items(), MOST_PIPELINES_LISTED)
+    ] + [f"The same holds for {rest:,} more pipelines."] * (rest > 0)
 
 
-def _count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, column: str) -> list[str]:
-    unlabelled = labelled["label"].isna()
-    counts: dict[str, Bools | pd.Series] = {
-        "Calibration rows left out for want of a label": unlabelled,
-        f"Calibration rows left out for want of {column}": ~unlabelled & labelled[column].isna(),
-        f"Candidates with empty results for want of {column}": candidates[column].isna(),
-        "Calibration rows marked as simulated (mock)": is_kind(labelled, MOCK),
-        "Early-warning triggers in the calibration table, kept": is_kind(labelled, EARLY_WARNING),
-    }
-    notes = [f"{what}: {rows.sum():,}." for what, rows in counts.items() if rows.any()]
-    if has_weights(candidates):
-        notes.append("The candidates' own weights are not used: each counts as one trigger.")
-    return notes
-
-
-def _describe(calibration: Calibration, rows: pd.DataFrame) -> str:
-    text = (
-        f"Calibrated on {describe_pools(calibration)}. Not-noise confidence is no p_astro: "
-        f"it is at most {confidence.not_noise_ceiling(calibration.floors):.8g}"
-    )
-    if rows["far_hz"].notna().any():
-        text += f", and is relative to the table's FAR cut, {rows['far_hz'].max():.3g} Hz"
-    return text + "."
-
-
-def _results(p: Floats, floors: Floats, alpha: float) -> pd.DataFrame:
-    rows = np.flatnonzero(~np.isnan(p[:, NOISE]))
-    results = pd.DataFrame(confidence.confidence_columns(p[rows], floors[rows]), index=rows)
-    results.insert(2, "prediction_set", np.array(SET_NAMES)[set_codes(p[rows], alpha)])
-    results["favoured"] = results["favoured"].map(_FAVOURED)
-    return results.rename(columns={"favoured": "confidence_label"}).reindex(range(len(p)))
-
-
-def _make_room(table: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[str]]:
-    """Rename the user's columns that results would otherwise overwrite."""
-    renamed = {}
-    for name in table.columns.intersection(names):
-        renamed[name] = f"input_{name}"
-        while renamed[name] in table:
-            renamed[name] = f"input_{renamed[name]}"
-    notes = [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
-    return table.rename(columns=renamed), notes
-
-
-def _some(names: set[object]) -> str:
-    quoted = sorted(f"“{name}”" for name in names)
-    return ", ".join(quoted[:5] + ["…"] * (len(quoted) > 5))
+def _results(p: Floats, floors: Floats) -> pd.DataFrame:
+    """With one label's rows alone, only that label's p-value is known, and what follows from it."""
+    both = ~np.isnan(p[:, NOISE] + p[:, SIGNAL])
+    found = confidence.confidence_columns(np.nan_to_num(p), floors)
+    results: dict[str, Floats | pd.Series] = {}
+    for name, values in found.items():
+        if name == "favoured":
+            codes = np.where(both, values % len(_FAVOURED), -1).astype(np.intp)
+            results["confidence_label"] = words(_FAVOURED, codes)
+        else:
+            label = {"p_noise": NOISE, "not_noise_confidence": NOISE, "p_signal": SIGNAL}.get(name)
+            results[name] = np.where(
+                both if label is None else ~np.isnan(p[:, label]), values, np.nan
+            )
+    return pd.DataFrame(results, copy=False)

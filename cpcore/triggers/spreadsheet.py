@@ -1,41 +1,79 @@
 """Write tables as CSV in which no text can run as a spreadsheet formula."""
 
-import csv
 import re
-from collections.abc import Sequence
-from typing import TextIO
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 # Text that already starts with guards gets one more, so that `unguard` restores it exactly.
-_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
-_NUMBER = re.compile(r"\s*[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?\s*")
+_FORMULA = r"'*(?:[ \t\r\n]*[=+\-@]|[\t\r])"
+_NUMBER = r"'* *[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)? *"
+# A semicolon or a tab would start a new cell where that is the spreadsheet's separator.
+_NEEDS_QUOTES = r'[",;\t\r\n]|^[ #]'
+_CHUNK_CELLS = 500_000
 
 
-def guard(text: str) -> str:
+def guard(text: pd.Series) -> pd.Series:
     """Put an apostrophe before text that starts like a formula. A number stays a number."""
-    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text.lstrip("'")) else text
+    risky = _is_formula(text)
+    return text.mask(risky, "'" + text) if risky.any() else text
 
 
-def unguard(text: str) -> str:
+def unguard(text: pd.Series) -> pd.Series:
     """Undo `guard`."""
-    return text[1:] if text.startswith("'") and guard(text[1:]) == text else text
+    marked = text.str.startswith("'")
+    return text.mask(marked & _is_formula(text), text.str[1:]) if marked.any() else text
 
 
-def write_csv(table: pd.DataFrame, file: TextIO, comments: Sequence[str] = ()) -> None:
-    """Floats are written with every digit, and missing values as empty cells.
+def as_text(cells: pd.Series) -> pd.Series:
+    """Any column as text; "" where it is missing. A float has every digit that it needs."""
+    if pd.api.types.is_float_dtype(cells):
+        digits = pa.array(cells, from_pandas=True).cast(pa.large_string())
+        cells = pd.Series(pd.array(digits, dtype="str"), cells.index)
+    return cells.astype("str").fillna("")
 
-    Each comment is a line that starts with #. Text is then quoted, as it may hold a # too.
+
+def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[bytes]:
+    """The table as UTF-8, a piece at a time. Missing values are empty cells.
+
+    Each comment is a line that starts with #. All text is then quoted, as it may hold a # too.
     """
     for comment in comments:
-        cells = re.split("([,;])", " ".join(comment.replace('"', "”").split()))
-        file.write(f"# {''.join(map(guard, cells))}\n")
-    safe = table.copy()
-    for name in safe.select_dtypes(exclude="number"):
-        safe[name] = safe[name].map(guard, na_action="ignore")
-    safe.rename(columns=guard).to_csv(
-        file,
-        index=False,
-        lineterminator="\n",
-        quoting=csv.QUOTE_NONNUMERIC if comments else csv.QUOTE_MINIMAL,
-    )
+        parts = re.split("([,;])", " ".join(comment.replace('"', "”").split()))
+        yield f"# {''.join(guard(pd.Series(parts, dtype='str')))}\n".encode()
+    headers = _cells(pd.Series(table.columns, dtype="str"), bool(comments))
+    yield f"{','.join(headers)}\n".encode()
+    step = max(1, _CHUNK_CELLS // len(table.columns))
+    comma, end, nothing = (pa.scalar(mark, pa.large_string()) for mark in (",", "\n", ""))
+    for start in range(0, len(table), step):
+        rows = table.iloc[start : start + step]
+        columns = [pa.array(_cells(cells, bool(comments))) for _, cells in rows.items()]
+        lines = pc.binary_join_element_wise(*columns, comma)
+        yield "".join(pc.binary_join_element_wise(lines, end, nothing).to_pylist()).encode()
+
+
+def _is_formula(text: pd.Series) -> pd.Series:
+    starts = text.str.match(_FORMULA)
+    return starts & ~text.str.fullmatch(_NUMBER) if starts.any() else starts
+
+
+def _cells(cells: pd.Series, always_quote: bool) -> pd.Series:
+    text = as_text(cells).reset_index(drop=True)
+    if pd.api.types.is_float_dtype(cells):
+        # Some parsers count leading zeros among the 17 digits that they keep.
+        if (small := text.str.contains("0.0000", regex=False)).any():
+            tiny = text[small]
+            for power in (5, 6):
+                pattern = rf"^(-?)0\.{'0' * (power - 1)}([1-9])([0-9]*)$"
+                tiny = tiny.str.replace(pattern, rf"\1\2.\3e-0{power}", regex=True)
+            text[small] = tiny.str.replace(".e", "e", regex=False)
+        # The point tells the next reader that the column is of floats.
+        whole = text.str.lstrip("-").str.isdigit()
+        return text.mask(whole, text + ".0") if whole.any() else text
+    if pd.api.types.is_numeric_dtype(cells):
+        return text
+    text = guard(text)
+    quoted = text != "" if always_quote else text.str.contains(_NEEDS_QUOTES)
+    return text.mask(quoted, '"' + text.str.replace('"', '""') + '"') if quoted.any() else text

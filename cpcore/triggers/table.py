@@ -1,10 +1,11 @@
 """The trigger table: the one form that simulated and uploaded triggers both take."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 
@@ -15,16 +16,41 @@ OPTIONAL_COLUMNS = ("source_class", *CLASS_PROBABILITIES, "kind")
 NUMBER_COLUMNS = ("gps", "far_hz", "p_astro", "stat", "snr", "weight", *CLASS_PROBABILITIES)
 LABELS = ("noise", "signal")
 UNNAMED = "unnamed"
-EARLY_WARNING, MOCK = "early-warning", "mock"
+EARLY_WARNING, MOCK, TEST = "early-warning", "mock", "test"
 
 
 def trigger_table(columns: Mapping[str, Any]) -> pd.DataFrame:
     """Put the nine standard columns first, with fixed types; what is not given is missing."""
-    given = pd.DataFrame(dict(columns))
+    given = pd.DataFrame(dict(columns), copy=False)
     table = given.reindex(columns=[*COLUMNS, *(name for name in given if name not in COLUMNS)])
-    table = table.astype({name: float if name in NUMBER_COLUMNS else "str" for name in table})
+    for name in table.columns.intersection([*COLUMNS, *OPTIONAL_COLUMNS]):
+        if name in NUMBER_COLUMNS:
+            table[name] = table[name].astype(float)
+        elif name in given:
+            table[name] = table[name].astype("str")
+        else:
+            table[name] = words([], np.full(len(table), -1)).set_axis(table.index)
     table["pipeline"] = table["pipeline"].fillna(UNNAMED)
     return table
+
+
+def words(choices: Sequence[str | None], codes: NDArray[np.integer[Any]]) -> pd.Series:
+    """A column of text from positions in `choices`; missing at -1."""
+    return pd.Series(pd.array([*choices, None], dtype="str").take(codes.astype(np.intp)))
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """What a user's column is called when one of ours needs its name."""
+    name = f"input_{name}"
+    return free_name(name, taken) if name in taken else name
+
+
+def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
+    """Each pipeline's positions in the table, in order of name."""
+    codes, names = pd.factorize(table["pipeline"], sort=True)
+    order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
+    ends = np.bincount(codes, minlength=len(names)).cumsum()
+    return dict(zip(names.tolist(), np.split(order, ends[:-1]), strict=False))
 
 
 def numbers(table: pd.DataFrame, column: str) -> Floats:
@@ -34,7 +60,8 @@ def numbers(table: pd.DataFrame, column: str) -> Floats:
 
 def label_columns(table: pd.DataFrame) -> Ints:
     """Each row's position in `LABELS`; -1 where it has no label."""
-    return pd.Index(LABELS).get_indexer(pd.Index(table["label"]))
+    noise, signal = ((table["label"] == label).to_numpy(dtype=np.intp) for label in LABELS)
+    return noise + 2 * signal - 1
 
 
 def is_kind(table: pd.DataFrame, kind: str) -> Bools:

@@ -1,11 +1,10 @@
 """The numbers behind plots, as CSV."""
 
-import io
 from collections.abc import Sequence
 
 import pandas as pd
 
-from cpcore.triggers.spreadsheet import write_csv
+from cpcore.triggers.spreadsheet import csv_chunks
 from dashboard.export.record import Record
 from dashboard.plots.plot import Plot
 
@@ -22,9 +21,7 @@ def write_numbers(plots: Sequence[Plot], record: Record) -> bytes:
                 part = _numbers(plot, name)
                 parts.append(pd.DataFrame(heads | {"part": name}, part.index).join(part))
     comments += [record.source, f"Settings: {record.link}", record.maker]
-    file = io.StringIO()
-    write_csv(pd.concat(parts), file, list(filter(None, comments)))
-    return file.getvalue().encode()
+    return b"".join(csv_chunks(pd.concat(parts), list(filter(None, comments))))
 
 
 def _numbers(plot: Plot, name: str) -> pd.DataFrame:

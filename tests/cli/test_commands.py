@@ -67,12 +67,18 @@ def test_candidates_keep_their_place_and_their_own_pipeline(predict):
     status, table, notes = predict(candidates, LABELLED, "--alpha", "0.3")
     assert status == 0
     np.testing.assert_array_equal(table["p_noise"], [1, np.nan, np.nan, 1 / 4])
-    assert table["prediction_set"].fillna("").tolist() == ["both", "", "", "signal"]
-    assert table["confidence_label"].fillna("").tolist() == ["undecided", "", "", "signal"]
+    assert table["prediction_set"].fillna("").tolist() == ["", "", "", "signal"]
+    assert table["confidence_label"].fillna("").tolist() == ["", "", "", "signal"]
     columns = ["confidence", "signed_confidence", "credibility", "not_noise_confidence"]
     assert table[columns].iloc[3].tolist() == [0.75, 0.75, 1, 0.75]
     assert table["input_confidence"].tolist() == ["mine", "x", "y", "z"]
-    for part in ("“C” has no calibration", "want of stat: 1", "needs 3", "at most 0.75"):
+    for part in (
+        "“C” has no calibration",
+        "want of stat: 1",
+        "needs 3",
+        "at most 0.75",
+        "“B”: It has noise rows alone",
+    ):
         assert part in notes
 
 

@@ -1,5 +1,4 @@
 import hashlib
-import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 import cpcore
 from cpcore.triggers.datasets import DATASETS
 from cpcore.triggers.datasets.dataset import UnavailableError, cache_folder
-from cpcore.triggers.datasets.gwtc import _list_cells, read_index
 
 CONTENT = b"stat,label\n1,noise\n2,signal\n"
 
@@ -78,28 +76,13 @@ def test_each_failure_names_its_cause_and_the_advice_works(origin, tmp_path):
     assert len(offline.load()) == 2
 
 
-def test_a_pickle_is_read_without_being_run(tmp_path):
-    class Trap:
-        def __reduce__(self):
-            return open, (str(tmp_path / "ran"), "w")
-
-    word = "again"
-    assert _list_cells(pickle.dumps((Trap(), [word, 0.5, None, word]), 4)) == [
-        word,
-        0.5,
-        None,
-        word,
-    ]
-    assert not (tmp_path / "ran").exists()
-
-
 def test_the_compiled_gwtc_file_equals_the_table_derived_from_it(real_data):
-    index = read_index(real_data / "alltrigs.hdf")
+    index = cpcore.read_triggers(real_data / "alltrigs.hdf")
     assert len(index) == 1814
     ours = index[index["source"].str.startswith("GWTC")]
     theirs = pd.read_csv(real_data / "gwtc_triggers.csv", dtype={"id": str})
-    names = {"name": "id", "ifar": "ifar_yr", "pastro": "p_astro", "mass": "total_mass"}
-    for column in (*names, "gps", "snr", "pipeline"):
+    names = {"mass": "total_mass"}
+    for column in (*names, "id", "p_astro", "gps", "snr", "pipeline"):
         assert ours[column].tolist() == theirs[names.get(column, column)].tolist()
 
     table, theirs = DATASETS["gwtc3"].load(), theirs[theirs["catalogue"] == "GWTC-3"]

@@ -2,21 +2,16 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from cpcore.triggers.datasets.dataset import Dataset
-from cpcore.triggers.table import LABELS, trigger_table
+from cpcore.triggers.readers import read_triggers
+from cpcore.triggers.table import trigger_table
 
 
 def _read(path: Path) -> pd.DataFrame:
-    import h5py
-
-    with h5py.File(path) as file:
-        gps, stat, _ = file["fg-events"][:]
-        found = np.isin(np.arange(len(gps)), file["true-positive-event-indices"][:])
-    labels = np.array(LABELS)[found.astype(int)]
-    return trigger_table({"pipeline": "Sage", "gps": gps, "stat": stat, "label": labels})
+    table = read_triggers(path)
+    return trigger_table({"pipeline": "Sage", **{c: table[c] for c in ("gps", "stat", "label")}})
 
 
 MLGWSC1 = Dataset(

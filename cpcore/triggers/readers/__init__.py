@@ -1,27 +1,45 @@
-"""Read a file as a trigger table."""
+"""Read a file as a trigger table.
 
+`formats` finds the file's format and gives its cells as a `Sheet`. `interpretation` gives them
+their meaning, with the user's `Corrections`.
+"""
+
+from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
-from cpcore.triggers.readers.columns import interpret
-from cpcore.triggers.readers.delimited import read_delimited
+from cpcore.triggers.readers.corrections import Corrections
+from cpcore.triggers.readers.formats import read_sheet
+from cpcore.triggers.readers.interpretation import interpret
+from cpcore.triggers.readers.source import Source
 
 
-def read_triggers(path: str | PathLike[str]) -> pd.DataFrame:
-    """Read a CSV trigger table; raise a ValueError that names the cause if it cannot be read.
+def read_triggers(
+    path: str | PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    far_unit: str | None = None,
+    direction: str = "larger",
+    labels: Mapping[str, str] | None = None,
+    pipeline: str | None = None,
+    table: str | None = None,
+) -> pd.DataFrame:
+    """Read a trigger file of any known format; raise a ValueError that names the cause if not.
 
-    ``table.attrs["notes"]`` lists what was converted, assumed or passed over.
+    columns: the file's header for a column of the trigger table, or "" for none.
+    far_unit: such as "hz", "per-year" or "ifar-years", for a FAR whose unit the file omits.
+    direction: "smaller" if a smaller `stat` looks more like a signal.
+    labels: "signal", "noise" or "none" for a value of the label column.
+    pipeline: the name for rows that have none.
+    table: which sheet or group, in a file that has several.
+
+    ``attrs["notes"]`` of the result lists what was converted, assumed or passed over.
     """
-    file = Path(path)
-    try:
-        content = file.read_bytes()
-    except OSError as error:
-        raise ValueError(f"Cannot read {file}: {error.strerror}.") from None
-    return parse_triggers(content, file.name)
+    corrections = Corrections(columns or {}, far_unit, direction, labels or {}, pipeline, table)
+    return interpret(read_sheet(Source.from_path(path), table), corrections)
 
 
 def parse_triggers(content: bytes, name: str) -> pd.DataFrame:
-    """As `read_triggers`, for a file's content. `name` is for messages."""
-    return interpret(read_delimited(content, name))
+    """As `read_triggers` without corrections, for a file's content. `name` is for messages."""
+    return interpret(read_sheet(Source(name, content)), Corrections())

@@ -1,82 +1,52 @@
-"""Read numbers and labels as people write them, and refuse what could mean two things."""
+"""Read missing values and labels as people write them."""
 
-import re
+from collections.abc import Mapping
 
-import numpy as np
+import pandas as pd
 
-from cpcore.conformal.arrays import Floats
+from cpcore.conformal.arrays import Bools
+from cpcore.triggers.readers.corrections import NO_LABEL
 from cpcore.triggers.readers.sheet import Sheet
-from cpcore.triggers.table import SOURCE_CLASSES
+from cpcore.triggers.table import SOURCE_CLASSES, words
 
-_MISSING = {"", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "none", "null"}
-_LABELS = {
-    **dict.fromkeys(("signal", "1", "1.0", "1,0", "true", "yes", "inj", "injection"), "signal"),
-    **dict.fromkeys((name.lower() for name in SOURCE_CLASSES), "signal"),
-    **dict.fromkeys(("noise", "0", "0.0", "0,0", "false", "no", "bkg", "background"), "noise"),
-    "terrestrial": "noise",
-}
-_NUMBER = re.compile(
-    r"([<>≤≥]=?)?\s*([+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?))", re.ASCII
+_MISSING = (
+    *("", "-", "--", "---", "–", "—", "−", "...", "…", "?"),
+    *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "none", "null", "\\n"),
 )
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SIGNAL = ("signal", "sig", "1", "1.0", "1,0", "true", "t", "yes", "y", "inj", "injection")
+_NOISE = ("noise", "0", "0.0", "0,0", "false", "f", "no", "n", "bkg", "bg", "background")
+_LABELS = {
+    **dict.fromkeys((*_SIGNAL, *map(str.lower, SOURCE_CLASSES)), "signal"),
+    **dict.fromkeys((*_NOISE, "terrestrial"), "noise"),
+    **dict.fromkeys(_MISSING, NO_LABEL),
+}
 
 
-def is_missing(cell: str) -> bool:
-    """Whether a cell says that there is no value."""
-    return cell.strip().lower() in _MISSING
+def are_missing(cells: pd.Series) -> Bools:
+    """Which cells of text say that there is no value."""
+    return cells.str.strip().str.lower().isin(_MISSING).to_numpy()
 
 
-def read_numbers(sheet: Sheet, headers: list[str]) -> dict[str, Floats]:
-    """Read the number columns together: one file has one decimal mark."""
-    spelled = {header: _spellings(sheet, header) for header in headers}
-    _check_commas(sheet, spelled)
-    return {
-        header: np.array([float(text.replace(",", ".")) for text in texts], dtype=np.float64)
-        for header, texts in spelled.items()
-    }
+def label_meaning(value: str, given: Mapping[str, str]) -> str | None:
+    """'signal', 'noise', `NO_LABEL`, or None if nobody has said. `given` comes first."""
+    key = value.strip().lower()
+    own = (label for text, label in given.items() if text.strip().lower() == key)
+    return next(own, _LABELS.get(key))
 
 
-def read_labels(sheet: Sheet, header: str) -> list[str | None]:
-    """'signal', 'noise' or None for each row."""
-    labels = [_LABELS.get(cell.strip().lower()) for cell in sheet.columns[header]]
-    for row, (label, cell) in enumerate(zip(labels, sheet.columns[header], strict=True)):
-        if label is None and not is_missing(cell):
-            sheet.refuse(row, header, "it must be signal, noise, a source class or empty")
-    return labels
-
-
-def _spellings(sheet: Sheet, header: str) -> list[str]:
-    texts, limits = [], 0
-    for row, cell in enumerate(sheet.columns[header]):
-        if match := _NUMBER.fullmatch(cell.strip().lower().replace("−", "-")):
-            limits += bool(match[1])
-            texts.append(match[2])
-        elif is_missing(cell):
-            texts.append("nan")
-        else:
-            sheet.refuse(row, header, "it must be a plain number, such as 1234.5 or 1e-8")
-    if limits:
-        sheet.notes.append(f"Limits (< or >) in {header}, read as their values: {limits:,}.")
-    return texts
-
-
-def _check_commas(sheet: Sheet, spelled: dict[str, list[str]]) -> None:
-    """1,234 is a decimal only if other numbers show that the comma is the file's one mark."""
-    if not any("," in text for texts in spelled.values() for text in texts):
-        return
-    doubtful, marks = [], set()
-    for header, texts in spelled.items():
-        for row, text in enumerate(texts):
-            if _MAYBE_THOUSANDS.fullmatch(text):
-                doubtful.append((row, header, text[-4]))
-            else:
-                marks |= {",", "."} & set(text)
-    for row, header, mark in doubtful:
-        if marks != {mark}:
+def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str, pd.Series]:
+    """The column `label`, and `source_class` if some labels name one."""
+    codes, values = pd.factorize(sheet.text(header))
+    labels = []
+    for code, value in enumerate(values):
+        if not (label := label_meaning(value, given)):
             sheet.refuse(
-                row,
+                codes == code,
                 header,
-                "that may mark decimals or thousands, so use one decimal mark throughout, "
-                "best a point, and none for thousands",
+                "it is not known as signal or noise",
+                "Say which with --label VALUE=signal, noise or none.",
             )
-    sheet.notes.append("Commas in numbers were read as decimal marks.")
+        labels.append(None if label == NO_LABEL else label)
+    classes = [name if (name := v.strip().upper()) in SOURCE_CLASSES else None for v in values]
+    found = {"label": labels} | ({"source_class": classes} if any(classes) else {})
+    return {name: words(choices, codes) for name, choices in found.items()}

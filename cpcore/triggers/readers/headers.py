@@ -7,41 +7,78 @@ from dataclasses import dataclass
 from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
 
-_NAMES = {name.replace("_", ""): name for name in (*COLUMNS, *OPTIONAL_COLUMNS)} | {
-    "gpss": "gps",
-    "gpstime": "gps",
-    "gpstimes": "gps",
-    "networksnr": "snr",
-    "rankingstatistic": "stat",
-}
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "second", "seconds"), 1.0),
-    **dict.fromkeys(("h", "hr", "hour", "hours"), HOUR_S),
-    **dict.fromkeys(("d", "day", "days"), DAY_S),
-    **dict.fromkeys(("y", "yr", "yrs", "year", "years"), YEAR_S),
-}
-_UNIT = "|".join(_SECONDS)
-_RATE = re.compile(rf"far(?:(?:1?/|per)({_UNIT})|({_UNIT})\^?[-−]1)")
-_INVERSE = re.compile(rf"ifar({_UNIT})")
-_UNITLESS = re.compile(rf"i?far|far(?:{_UNIT})")
-
 
 @dataclass(frozen=True)
 class Meaning:
-    """A FAR is per `unit_s` seconds or, if `inverse`, in them. None is an unknown unit."""
+    """A FAR is per `unit_s` seconds or, if `inverse`, in them. None is unknown."""
 
     column: str
     unit_s: float | None = 1.0
-    inverse: bool = False
+    inverse: bool | None = False
+
+
+_PERIODS = {"second": 1.0, "hour": HOUR_S, "day": DAY_S, "month": YEAR_S / 12, "year": YEAR_S}
+FAR_UNITS = {
+    **{"hz" if s == 1 else f"per-{name}": Meaning("far_hz", s) for name, s in _PERIODS.items()},
+    **{f"ifar-{name}s": Meaning("far_hz", s, inverse=True) for name, s in _PERIODS.items()},
+}
+_SECONDS = {
+    **{spelling: s for name, s in _PERIODS.items() for spelling in (name, f"{name}s", name[0])},
+    **{"sec": 1.0, "hr": HOUR_S, "yr": YEAR_S, "yrs": YEAR_S},
+}
+del _SECONDS["m"]  # minutes, to most people
+_UNIT = "|".join(_SECONDS)
+_RATE = re.compile(rf"(?:1?/|per)({_UNIT})|({_UNIT})(?:\^|\*\*)?[-−]1")
+_FAR = re.compile(r"(i|inverse)?(?:far|falsealarmrate)(?:in(?=[hyds]))?(.*)")
+_NAMES = {name.replace("_", ""): name for name in (*COLUMNS, *OPTIONAL_COLUMNS)} | {
+    **dict.fromkeys(("gpss", "gpstime", "gpstimes"), "gps"),
+    "networksnr": "snr",
+    "rankingstatistic": "stat",
+}
+# Looser names, each taken only if the file has no better. The earlier is the better.
+_GUESSES = {
+    "gps": ("geocenttime", "geocentendtime", "tc", "endtime", "time", "times", "injectiontime"),
+    "id": ("graceid", "eventid", "name", "eventname"),
+    "stat": ("rankingstat", "statistic", "score"),
+    "label": ("issignal", "isinjection", "truth"),
+}
+
+
+def plain(header: str) -> str:
+    """Without case, spaces, brackets and invisible characters."""
+    text = unicodedata.normalize("NFKC", header).casefold()
+    return re.sub(r"[\s_()\[\]{}\ufeff\u200b]", "", text)
 
 
 def meaning(header: str) -> Meaning | None:
-    """Case, spaces and brackets do not matter. None is one of the user's own columns."""
-    key = re.sub(r"[\s_()\[\]{}]", "", unicodedata.normalize("NFKC", header).casefold())
+    """None is one of the user's own columns, or no more than a guess."""
+    key = plain(header)
     if name := _NAMES.get(re.sub(r"[-.]", "", key)):
         return Meaning(name)
+    if not (far := _FAR.fullmatch(key)):
+        return None
+    inverse, unit = bool(far[1]), unit_meaning(far[2])
+    if not unit:
+        # LIGO_LW's false_alarm_rate is no FAR, so that name counts only with a unit.
+        return Meaning("far_hz", None, inverse) if key in ("far", "ifar") else None
+    # far_yr may be per year or, misnamed, in years; and ifar_hz contradicts itself.
+    stated = unit.inverse is (None if inverse else False)
+    return Meaning("far_hz", unit.unit_s if stated else None, inverse)
+
+
+def guess(header: str) -> tuple[str, int] | None:
+    """The column that a looser name suggests, and its rank among such names."""
+    key = plain(header)
+    return next(((c, names.index(key)) for c, names in _GUESSES.items() if key in names), None)
+
+
+def unit_meaning(unit: str) -> Meaning | None:
+    """A bare period, such as 'yr', leaves open whether the FAR is per it or in it."""
+    key = re.sub(r"-(?!1)", "", plain(unit))
+    if key == "hz":
+        return FAR_UNITS["hz"]
     if rate := _RATE.fullmatch(key):
         return Meaning("far_hz", _SECONDS[rate[1] or rate[2]])
-    if inverse := _INVERSE.fullmatch(key.replace("-", "")):
-        return Meaning("far_hz", _SECONDS[inverse[1]], inverse=True)
-    return Meaning("far_hz", None) if _UNITLESS.fullmatch(key) else None
+    if seconds := _SECONDS.get(key.removeprefix("ifar")):
+        return Meaning("far_hz", seconds, key.startswith("ifar") or None)
+    return None

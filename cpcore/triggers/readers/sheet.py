@@ -1,29 +1,66 @@
-"""What a reader hands on: a file's cells as text, before they have a meaning."""
+"""What a reader hands on: a file's cells, before they have a meaning."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NoReturn
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Ints
+from cpcore.triggers.readers.errors import CorrectableError, UnreadableError, shorten
+from cpcore.triggers.readers.headers import Meaning
+from cpcore.triggers.spreadsheet import as_text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """`columns` is keyed by header; `lines` gives each row's line in the file."""
+    """`cells` has a column for each header: text, or numbers where the format stores them."""
 
     name: str
-    columns: Mapping[str, Sequence[str]]
-    lines: Sequence[int]
-    notes: list[str]
+    format: str
+    cells: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+    # Each row's line in a text file, or its row in a spreadsheet.
+    lines: Ints | None = None
+    # What the format defines. The first header for a column is the one used.
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    # The table that was read, and all that the file has.
+    table: str | None = None
+    tables: tuple[str, ...] = ()
+    # The number that the format writes for no value.
+    blank: float | None = None
+    weight_kind: str | None = None
 
-    def refuse(self, row: int, header: str, reason: str) -> NoReturn:
-        """Raise for one cell; `row` counts from 0."""
-        cell = shorten(self.columns[header][row].strip())
-        raise ValueError(
-            f"Row {row + 1} of {self.name} (line {self.lines[row]}): "
-            f"{shorten(header)} is {cell}; {reason}."
-        )
+    @property
+    def headers(self) -> list[str]:
+        """In the file's order."""
+        return list(self.cells.columns)
+
+    def text(self, header: str) -> pd.Series:
+        """A column as text; "" where it has no value."""
+        return as_text(self.cells[header])
+
+    def refuse(self, rows: Bools, header: str, reason: str, advice: str = "") -> NoReturn:
+        """Raise for the first of these rows."""
+        row = int(rows.argmax())
+        cell = shorten(as_text(self.cells[header].iloc[[row]]).iloc[0].strip())
+        line = "" if self.lines is None else f" (line {self.lines[row]})"
+        cause = f"Row {row + 1} of {self.name}{line}: {shorten(header)} is {cell}; {reason}."
+        raise CorrectableError(cause, advice) if advice else UnreadableError(cause)
 
 
-def shorten(text: str, most: int = 60) -> str:
-    """A user's text, cut to one short printable line for a message."""
-    printable = "".join(c if c.isprintable() else " " for c in text[:most])
-    return printable + "…" * (len(text) > most)
+def named_cells(name: str, columns: Iterable[tuple[str, Any]]) -> pd.DataFrame:
+    """Refuse a header that comes twice, and columns of different lengths."""
+    cells: dict[str, Any] = {}
+    for header, values in columns:
+        if header in cells:
+            raise UnreadableError(f"{name} has two columns named {shorten(header)}; rename one.")
+        cells[header] = values
+    if len({len(values) for values in cells.values()}) > 1:
+        raise UnreadableError(f"{name} has columns of different lengths.")
+    return pd.DataFrame(cells, copy=False)
+
+
+def counted(counts: Mapping[str, Any]) -> list[str]:
+    """A note for each count that is not 0."""
+    return [f"{what}: {int(count):,}." for what, count in counts.items() if count]

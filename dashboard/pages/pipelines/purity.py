@@ -8,7 +8,7 @@ from markupsafe import Markup
 from cpcore.studies import PipelineStudy
 from cpcore.studies.pipelines import PipelineResult
 from cpcore.triggers.challenge.pipelines import PIPELINES
-from cpcore.triggers.prediction import describe_pools
+from cpcore.triggers.findings import describe_pools
 from dashboard.layout import box
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.words import SCORE_NAMES

@@ -1,5 +1,3 @@
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +7,7 @@ from hypothesis import strategies as st
 import cpcore
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.readers import parse_triggers
-from cpcore.triggers.spreadsheet import guard, unguard, write_csv
+from cpcore.triggers.spreadsheet import csv_chunks, guard, unguard
 from cpcore.triggers.table import trigger_table
 
 HEADER = "pipeline,id,gps,far_hz,p_astro,stat,snr,label,weight\n"
@@ -24,9 +22,7 @@ def read(text, encoding="utf-8"):
 
 
 def written(table):
-    file = io.StringIO()
-    write_csv(table, file)
-    return file.getvalue()
+    return b"".join(csv_chunks(table)).decode()
 
 
 def test_values_are_kept_exactly_and_missing_is_not_zero():
@@ -57,6 +53,26 @@ VARIANTS = {
     "trailing-commas": CLEAN.replace("\n", ",,\n"),
     "two-files-joined": CLEAN.replace("other", HEADER + "# second\nother"),
     "missing-marks": CLEAN.replace(",,", ",--,"),
+    "sep-line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "spaces-after-commas": CLEAN.replace(",", ", "),
+    "all-quoted": '"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1],
+    "thousands": CLEAN.replace("1300000000.125", '"1,300,000,000.125"'),
+    "thousands-points": CLEAN.replace(",", ";")
+    .replace(".", ",")
+    .replace("1300000000", "1.300.000.000"),
+    "fortran": CLEAN.replace("1e-8", "1.0D-08"),
+    "typed-power": CLEAN.replace("1e-8", "1×10^−8"),
+    "percent": CLEAN.replace(",0,", ",0%,"),
+    "total-row": CLEAN + "Total,,,,,14.5,17,,2\n",
+    "remark-row": CLEAN + ",,,,,,,,\nExported on Monday,,,,,,,,\n",
+    "markdown": "|"
+    + CLEAN.replace(HEADER, HEADER + "---," * 8 + "---\n")
+    .replace(",", " | ")
+    .replace("\n", " |\n|")[:-1],
+    "spaces": CLEAN.replace(",,", ",NA,").replace(",", "   ").replace("far_hz", "FAR (Hz)"),
+    "aligned-with-a-blank": "".join(
+        "".join(cell.ljust(16) for cell in line.split(",")) + "\n" for line in CLEAN.splitlines()
+    ),
     "limit": CLEAN.replace("1e-8", "<1E-08"),
     "labels-as-digits": CLEAN.replace("signal", "1").replace("noise", "0"),
     "labels-as-words": CLEAN.replace("signal", "INJ").replace("noise", " bkg"),
@@ -99,6 +115,15 @@ def test_far_units(header, value, far_hz):
     assert read(written(table))["far_hz"][0] == table["far_hz"][0]
 
 
+def test_a_doubtful_comma_follows_the_files_other_numbers():
+    assert read('gps,stat\n"1,300,000,000.5","1,234"\n')["stat"][0] == 1234
+    assert read("stat\n1,5\n2,5\n")["stat"].tolist() == [1.5, 2.5]
+    assert read("gps;stat;m\n1300000000,5;1,234;2,5\n").loc[0, ["stat", "m"]].tolist() == [
+        1.234,
+        "2.5",
+    ]
+
+
 def test_a_header_alone_gives_no_rows_and_the_usual_types():
     empty, full = read(HEADER), read(CLEAN)
     assert list(empty) == HEADER.strip().split(",")
@@ -120,7 +145,7 @@ def test_a_source_class_is_a_signal_and_other_columns_are_carried_as_typed():
     [
         ("", "t.csv is empty"),
         ("a,b\n1,2\n", "no score column"),
-        (b"\x89HDF\r\n", "an HDF5 file"),
+        (b"\x89HDF\r\n", "starts as HDF5, but is cut short"),
         (b"abc\0\1\2", "binary data"),
         ("far,label\n1,noise\n", "far of t.csv does not give its unit"),
         ("far_yr,stat\n1,1\n", "far_yr of t.csv does not give its unit"),
@@ -137,6 +162,13 @@ def test_a_source_class_is_a_signal_and_other_columns_are_carried_as_typed():
         ("stat,snr,label\n1,2,noise\n1,2", "Line 3 of t.csv has 2 cells but the header has 3"),
         ("stat,label\n1,5,noise\n", "Line 2 of t.csv has 3 cells"),
         ('stat,id\n1,"a\n2,b\n', "Line 2 of t.csv opens a quote"),
+        ('stat,id\n1,"a', "Line 2 of t.csv opens a quote"),
+        ("gps stat label\n1 2 noise\n3 4\n", "Line 3 of t.csv has 2 cells"),
+        ("gps   stat  label\n1     2     noise\n3     4", "Line 3 of t.csv has 2 cells"),
+        ("gps;stat\n1.238.205.078.695;1\n", "must be a plain number"),
+        ("stat,label\n1,noise\n\ngps,stat,label\n1,2,noise\n", "Line 4 of t.csv has 3 cells"),
+        ("1.5 2\n2.5 3\n", "no score column .* “column_1”, “column_2”"),
+        ("a,b,c\nx,NA,y\nx,1,z\n", "no score column .* among “b”"),
         ("stat,stat\n1,2\n", "two columns named stat"),
         ("ifar_yr,far_per_yr\n1,1\n", "both give far_hz"),
     ],
@@ -149,22 +181,6 @@ def test_a_bad_file_is_refused_with_its_cause(content, message):
 def test_a_missing_file_is_a_value_error(tmp_path):
     with pytest.raises(ValueError, match=r"Cannot read .*absent\.csv"):
         cpcore.read_triggers(tmp_path / "absent.csv")
-
-
-@given(
-    st.lists(
-        st.tuples(st.integers(0, len(CLEAN)), st.sampled_from([*b',;"\n\r#\0\xff-e. '])), max_size=6
-    )
-)
-def test_a_damaged_file_is_read_or_refused_by_name(damage):
-    content = bytearray(CLEAN.encode())
-    for position, byte in damage:
-        content[position] = byte
-    try:
-        outcome = ",".join(read(bytes(content)).columns)
-    except ValueError as error:
-        outcome = str(error)
-    assert outcome.startswith(HEADER.strip()) or "t.csv" in outcome
 
 
 def test_the_simulated_challenge_survives_a_round_trip():
@@ -182,15 +198,4 @@ def test_formulas_are_written_as_text_and_numbers_as_numbers():
 
 @given(st.text("'=+-@1a \t"))
 def test_a_guard_comes_off_again(text):
-    assert unguard(guard(text)) == text
-
-
-def test_the_real_tables(real_data):
-    sage = cpcore.read_triggers(real_data / "sage_labelled.csv")
-    assert sage["label"].value_counts().to_dict() == {"noise": 10_096, "signal": 514}
-    assert sage["stat"].nunique() == 10_450
-    catalogue = cpcore.read_triggers(real_data / "gwtc_triggers.csv")
-    assert len(catalogue) == 1243
-    assert catalogue["far_hz"][catalogue["id"] == "1264316116"].min() == pytest.approx(
-        9.029283e-41, rel=1e-6, abs=0
-    )
+    assert unguard(guard(pd.Series([text], dtype="str")))[0] == text

@@ -1,0 +1,29 @@
+"""`cpcore calibrate`."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from cpcore.cli.files import add_labelling, add_settings, study_of
+from cpcore.cli.output import say
+from cpcore.files import write_whole
+
+
+def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
+    """Declare the command and its options."""
+    summary = "save a calibration in one file, for predict and for the page"
+    parser = add_parser("calibrate", help=summary, description=summary)
+    parser.add_argument("calibration", nargs="*", metavar="FILE", help="triggers to calibrate on")
+    parser.add_argument(
+        "--output", "-o", type=Path, required=True, metavar="FILE", help="such as run.cpcal"
+    )
+    add_settings(parser)
+    add_labelling(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(options: Namespace) -> None:
+    study = study_of(options)
+    write_whole(options.output, study.calibration_file())
+    labelled = study.reference.table["label"].count()
+    say([*study.reference.notes, f"Saved {labelled:,} labelled rows to {options.output}."])

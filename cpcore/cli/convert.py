@@ -1,0 +1,25 @@
+"""`cpcore convert`."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from cpcore.cli.files import add_labelling, study_of
+from cpcore.cli.output import add_output, emit, say
+
+
+def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
+    """Declare the command and its options."""
+    summary = "print trigger files as one trigger table, labelled if you say how"
+    parser = add_parser("convert", help=summary, description=summary)
+    parser.add_argument("calibration", nargs="*", metavar="FILE", help="in any known format")
+    add_output(parser)
+    add_labelling(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(options: Namespace) -> None:
+    if not (options.calibration or options.background or options.found):
+        raise ValueError("Name a file to convert.")
+    reference = study_of(options).reference
+    say(reference.notes)
+    emit(reference.table, options.output)

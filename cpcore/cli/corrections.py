@@ -1,0 +1,75 @@
+"""The flags that correct how a file is read: from a command line, and back to one."""
+
+from argparse import Action, ArgumentParser, Namespace
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cpcore.triggers.readers.corrections import Corrections
+
+# By the field of `Corrections` that each sets: the flag, its value's name, and its help.
+_FLAGS = {
+    "columns": (
+        "--column",
+        "NAME=HEADER",
+        "take gps, far, p_astro, stat, label, pipeline, id, snr or weight from this header; "
+        "nothing after = means from none",
+    ),
+    "far_unit": (
+        "--far-unit",
+        "UNIT",
+        "hz, per-year, per-day, ifar-years, ifar-days…, for a FAR whose unit the file omits",
+    ),
+    "direction": ("--direction", "larger|smaller", "which stat looks more like a signal"),
+    "labels": ("--label", "VALUE=MEANING", "a label's meaning: signal, noise or none"),
+    "pipeline": ("--pipeline", "NAME", "the pipeline of rows that name none"),
+    "table": ("--table", "NAME", "the sheet or group, in a file that has several"),
+    "live_time_s": (
+        "--live-time",
+        "SECONDS",
+        "that of each file's noise rows; FARs are then measured on them",
+    ),
+}
+_PAIRS = ("columns", "labels")
+EVERY_FILE = ""
+
+
+class _Scoped(Action):
+    """Files a flag's value under the last --for."""
+
+    def __call__(
+        self, parser: ArgumentParser, options: Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        options.corrections = options.corrections or {}
+        given = options.corrections.setdefault(options.scope, {})
+        if self.dest not in _PAIRS:
+            given[self.dest] = value
+        elif "=" in value:
+            # A column's name and a label's meaning hold no =, but the user's text may.
+            split = value.partition if self.dest == "columns" else value.rpartition
+            key, _, meaning = split("=")
+            given.setdefault(self.dest, {})[key] = meaning
+        else:
+            parser.error(f"{flag} takes {self.metavar}, not {value}")
+
+
+def add_corrections(parser: ArgumentParser) -> None:
+    """They arrive as `corrections`: by file, the arguments of `Corrections`."""
+    group = parser.add_argument_group(
+        "corrections", "Each holds for every file that it fits, or, after --for FILE, for that one."
+    )
+    group.add_argument("--for", dest="scope", default=EVERY_FILE, metavar="FILE")
+    for field, (flag, value, words) in _FLAGS.items():
+        kind = float if field == "live_time_s" else str
+        group.add_argument(flag, dest=field, action=_Scoped, type=kind, metavar=value, help=words)
+    parser.set_defaults(corrections=None)
+
+
+def as_flags(corrections: "Corrections") -> list[str]:
+    """The arguments that say the same."""
+    flags = []
+    for field, (flag, _, _) in _FLAGS.items():
+        value = getattr(corrections, field)
+        if value != getattr(type(corrections)(), field):
+            for text in [f"{k}={v}" for k, v in value.items()] if field in _PAIRS else [str(value)]:
+                flags += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return flags

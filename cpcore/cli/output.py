@@ -1,0 +1,49 @@
+"""Where a command's table and messages go."""
+
+import os
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cpcore.files import write_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def add_output(parser: ArgumentParser) -> None:
+    """Declare --output."""
+    parser.add_argument(
+        "--output",
+        "-o",
+        type=Path,
+        metavar="FILE",
+        help="write here, whole or not at all: Parquet if FILE ends in .parquet, else CSV",
+    )
+
+
+def say(messages: Iterable[str]) -> None:
+    """One on each line. A name from a file must not steer the terminal."""
+    for message in messages:
+        print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+
+
+def emit(table: "pd.DataFrame", path: Path | None) -> None:
+    """Write the table to the file, or else as CSV to standard output."""
+    from cpcore.triggers.writers import table_chunks
+
+    if path:
+        kind = "parquet" if path.suffix.lower() in (".parquet", ".pq") else "csv"
+        write_whole(path, table_chunks(table, kind))
+        return
+    try:
+        sys.stdout.buffer.writelines(table_chunks(table, "csv"))
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        # Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # A broken pipe only means that the reader, such as `head`, has had enough.
+        if not isinstance(error, BrokenPipeError):
+            raise ValueError(f"Cannot write the table: {error.strerror}.") from None

@@ -1,0 +1,81 @@
+"""Read a command's files, each with the corrections that are meant for it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cpcore.cli.corrections import EVERY_FILE
+from cpcore.cli.output import say
+from cpcore.triggers.inputs import CALIBRATION, PURPOSES, Input, fingerprint
+from cpcore.triggers.readers.assignment import assign, find_header
+from cpcore.triggers.readers.corrections import Corrections
+from cpcore.triggers.readers.errors import some
+from cpcore.triggers.readers.formats import read_sheet
+from cpcore.triggers.readers.sheet import Sheet
+from cpcore.triggers.readers.source import TIMES, Source
+from cpcore.triggers.saved import Saved, load_calibration
+
+_Given = Mapping[str, Any]
+
+
+def read_files(
+    paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]
+) -> list[Input | Saved]:
+    """`flags` has the corrections by what followed --for: a path, or ROLE:PATH."""
+    general = Corrections(**flags.get(EVERY_FILE, {}))
+    for scope in flags.keys() - {EVERY_FILE}:
+        if not any(_means(scope, role, path) for role, path in paths):
+            raise ValueError(f"--for {scope} is none of the command's files.")
+    files: list[Input | Saved] = []
+    unused, headers = {header for header in general.columns.values() if header}, list[str]()
+    for role, path in paths:
+        source = Source.from_path(path)
+        if role == CALIBRATION and (saved := load_calibration(source)):
+            say([f"{path}: a saved calibration of {len(saved.reference.table):,} rows."])
+            files.append(saved)
+            continue
+        own = [given for scope, given in flags.items() if scope and _means(scope, role, path)]
+        table = next((given["table"] for given in own if "table" in given), general.table)
+        sheet = read_sheet(source, table, PURPOSES[role])
+        corrections = _fitting(general, sheet, role) if len(paths) > 1 else general
+        unused -= set(corrections.columns.values())
+        headers += sheet.headers
+        for given in own:
+            said = Corrections(**given)
+            pairs = {
+                key: {**getattr(corrections, key), **getattr(said, key)}
+                for key in ("columns", "labels")
+            }
+            corrections = replace(corrections, **{**given, **pairs})
+        file = Input.from_sheet(role, sheet, fingerprint(source), corrections)
+        say(f"{path}: {note}" for note in [_summary(file, sheet), *file.notes])
+        files.append(file)
+    if unused:
+        raise ValueError(f"No file has a column {some(unused)}; they have {some(headers, 20)}.")
+    return files
+
+
+def _means(scope: str, role: str, path: Path) -> bool:
+    name = scope.removeprefix(f"{role}:")
+    return Path(name) == path or name == path.name
+
+
+def _fitting(general: Corrections, sheet: Sheet, role: str) -> Corrections:
+    """Of the corrections for every file, those whose columns this one has."""
+    columns = {c: h for c, h in general.columns.items() if not h or find_header(sheet, h)}
+    if PURPOSES[role] == TIMES:
+        return Corrections({c: h for c, h in columns.items() if c == "gps"}, table=general.table)
+    fitting = replace(general, columns=columns)
+    has_stat = "stat" in assign(sheet, fitting).headers
+    return fitting if has_stat else replace(fitting, direction=Corrections.direction)
+
+
+def _summary(file: Input, sheet: Sheet) -> str:
+    table = f", table {sheet.table}" if len(sheet.tables) > 1 else ""
+    renamed = [
+        f"{column} from {header}"
+        for column, header in assign(sheet, file.corrections).headers.items()
+        if column != header and (column == "gps" or PURPOSES[file.role] != TIMES)
+    ]
+    return "; ".join([f"{sheet.format}{table}", f"rows: {len(file.table):,}", *renamed]) + "."

@@ -1,0 +1,120 @@
+"""A user's own files: labelled, calibrated, and applied to candidates."""
+
+import pandas as pd
+import param
+
+from cpcore.studies.stage import stage
+from cpcore.studies.study import Study
+from cpcore.triggers.background import with_empirical_fars
+from cpcore.triggers.findings import choose_score
+from cpcore.triggers.inputs import CANDIDATES, Input, joined
+from cpcore.triggers.labelling import INJECTION_WINDOW_S
+from cpcore.triggers.prediction import Prediction, predict
+from cpcore.triggers.reference import Reference, assemble
+from cpcore.triggers.saved import Saved, calibration_bytes
+from cpcore.triggers.scores import SCORES
+from cpcore.triggers.table import MOCK, is_kind
+from cpcore.triggers.weights import WEIGHT_KINDS, check_weights
+
+
+class CandidateStudy(Study):
+    """`files` holds `Input`s, or candidates and one `Saved` calibration."""
+
+    files: "param.List[list[Input | Saved]]" = param.List(
+        default=[], doc="What the user has brought."
+    )
+    score: "param.Selector[str]" = param.Selector(
+        default="auto", objects=["auto", *SCORES], doc="auto is the first that the tables share."
+    )
+    injection_window_s = param.Number(
+        default=INJECTION_WINDOW_S, bounds=(0, 1000), doc="A trigger this close found an injection."
+    )
+    weight_kind: "param.Selector[str]" = param.Selector(
+        default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."
+    )
+
+    @stage
+    def saved(self) -> Saved | None:
+        """The saved calibration in use, if there is one."""
+        files = [f for f in self.files if isinstance(f, Saved) or f.role != CANDIDATES]
+        saved = next((file for file in files if isinstance(file, Saved)), None)
+        if saved and len(files) > 1:
+            other = next(file for file in files if file is not saved)
+            raise ValueError(
+                f"{saved.name} is a whole calibration, so it cannot be joined with {other.name}."
+            )
+        return saved
+
+    @stage
+    def reference(self) -> Reference:
+        """The labelled triggers."""
+        if self.saved:
+            return self.saved.reference
+        files = [f for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
+        kind = None if self.weight_kind == "unknown" else self.weight_kind
+        return assemble(files, self.injection_window_s, kind)
+
+    @stage
+    def checked_reference(self) -> Reference:
+        """The same, once its weights are known to be usable."""
+        reference = self.reference
+        how = "with --weight-kind count or relative, or under “The weights are”"
+        check_weights(reference.table, reference.weight_kind, how)
+        return reference
+
+    @stage
+    def score_asked(self) -> str:
+        """`score`; or for auto, the saved one, or the statistic behind measured FARs."""
+        if self.score != "auto":
+            return str(self.score)
+        if self.saved and self.saved.score != "auto":
+            return self.saved.score
+        # A measured FAR orders triggers as the statistic does, but ties the loudest.
+        return "stat" if self.reference.live_times_s else "auto"
+
+    @stage
+    def _candidates(self) -> list[Input]:
+        return [f for f in self.files if isinstance(f, Input) and f.role == CANDIDATES]
+
+    @stage
+    def prediction(self) -> Prediction:
+        """The candidates' p-values and confidences."""
+        reference, notes = self.checked_reference, list[str]()
+        candidates = joined([file.table for file in self._candidates])
+        if reference.live_times_s:
+            candidates, notes = with_empirical_fars(
+                candidates, reference.table, reference.live_times_s, reference.weight_kind
+            )
+        score = None if self.score_asked == "auto" else self.score_asked
+        prediction = predict(candidates, reference.table, score, reference.weight_kind)
+        prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
+        pooled = {(f["sha256"], f.get("rows")) for f in reference.inputs}
+        prediction.warnings.extend(
+            f"{file.name} both calibrates and is scored. Each trigger is ranked against itself "
+            "too, so these results say nothing of coverage."
+            for file in self._candidates
+            if (file.sha256, len(file.table)) in pooled
+        )
+        return prediction
+
+    @stage
+    def table(self) -> pd.DataFrame:
+        """The candidates with their results."""
+        return self.prediction.table(self.alpha)
+
+    @stage
+    def warnings(self) -> list[str]:
+        """Why the results are incomplete, or may mislead."""
+        return self.prediction.warnings + self.prediction.too_few_rows(self.alpha)
+
+    @stage
+    def simulated(self) -> bool:
+        """Whether a file marks any of its triggers as simulated."""
+        tables = (f.reference.table if isinstance(f, Saved) else f.table for f in self.files)
+        return any(is_kind(table, MOCK).any() for table in tables)
+
+    def calibration_file(self) -> bytes:
+        """The calibration, to save. It is refused if it could score nothing."""
+        reference, score = self.checked_reference, self.score_asked
+        choose_score(reference.table[:0], reference.table, None if score == "auto" else score)
+        return calibration_bytes(reference, score, self.alpha)

@@ -1,0 +1,30 @@
+"""Tell whether two sets of triggers passed different FAR cuts, which no file records."""
+
+import numpy as np
+
+from cpcore.conformal.arrays import Floats
+
+_LEAST_RATIO = 1.5
+_CHANCE = 0.01
+# Noise is uniform in FAR, so 99% of it lies within this factor of the cut. Louder triggers are
+# mostly signals, which say nothing of where the cut is.
+_NEAR_THE_CUT = 100
+
+
+def different_cuts(candidates: Floats, noise: Floats) -> tuple[float, float] | None:
+    """The largest FAR of each, if they are further apart than chance allows under one cut.
+
+    Under one cut, the noise of both is exchangeable, so the chance that the k largest FARs all
+    come from one side, of n rows beside m, is the product of (n - i) / (n + m - i) for i < k.
+    """
+    sides = [far[np.isfinite(far)] for far in (candidates, noise)]
+    if not all(map(len, sides)):
+        return None
+    strict, loose = sorted(sides, key=np.max)
+    if loose.max() / _LEAST_RATIO <= strict.max():
+        return None
+    others = (strict >= strict.max() / _NEAR_THE_CUT).sum()
+    steps = np.arange((loose > strict.max()).sum())
+    if np.log((len(loose) - steps) / (len(loose) + others - steps)).sum() >= np.log(_CHANCE):
+        return None
+    return float(sides[0].max()), float(sides[1].max())

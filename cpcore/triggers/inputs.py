@@ -1,0 +1,85 @@
+"""A user's file as one input of an analysis: its role, its table, and where it came from."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from cpcore.triggers.readers.corrections import Corrections
+from cpcore.triggers.readers.interpretation import interpret, interpret_times
+from cpcore.triggers.readers.sheet import Sheet
+from cpcore.triggers.readers.source import BACKGROUND, TIMES, TRIGGERS, Source
+from cpcore.triggers.spreadsheet import as_text
+from cpcore.triggers.table import trigger_table
+
+# Each role is also a flag of the command line, but for the candidates.
+CANDIDATES, CALIBRATION, FOUND = "candidates", "calibration", "found"
+INJECTIONS, KNOWN_EVENTS = "injections", "known-events"
+PURPOSES = {
+    CANDIDATES: TRIGGERS,
+    CALIBRATION: TRIGGERS,
+    BACKGROUND: BACKGROUND,
+    FOUND: TRIGGERS,
+    INJECTIONS: TIMES,
+    KNOWN_EVENTS: TIMES,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """`role` is one of `PURPOSES`, and `sha256` is of the file as it was given."""
+
+    role: str
+    name: str
+    sha256: str
+    corrections: Corrections
+    table: pd.DataFrame
+
+    @classmethod
+    def from_sheet(cls, role: str, sheet: Sheet, sha256: str, corrections: Corrections) -> "Input":
+        """Raises a ValueError if the sheet cannot play the role."""
+        read = interpret_times if PURPOSES[role] == TIMES else interpret
+        return cls(role, sheet.name, sha256, corrections, read(sheet, corrections))
+
+    @property
+    def notes(self) -> list[str]:
+        """What its reader converted, assumed or passed over."""
+        return list(self.table.attrs["notes"])
+
+    def record(self) -> dict[str, Any]:
+        """As plain data, for a saved calibration."""
+        return {
+            "role": self.role,
+            "name": self.name,
+            "sha256": self.sha256,
+            "rows": len(self.table),
+            "corrections": {key: value for key, value in asdict(self.corrections).items() if value},
+        }
+
+
+def fingerprint(source: Source) -> str:
+    """The SHA-256 of a file."""
+    return hashlib.sha256(source.content).hexdigest()
+
+
+def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One table after another. A user's column becomes text where the files' types differ."""
+    if len(tables) == 1:
+        return tables[0].copy(deep=False)
+    kinds: dict[Any, list[Any]] = {}
+    for table in tables:
+        for name, kind in table.dtypes.items():
+            kinds.setdefault(name, []).append(kind)
+    # A gap would turn integers into floats, and round a long one.
+    mixed = [
+        name
+        for name, found in kinds.items()
+        if len(set(found)) > 1 or (len(found) < len(tables) and found[0].kind != "f")
+    ]
+    alike = [
+        table.assign(**{n: as_text(table[n]).mask(table[n].isna()) for n in mixed if n in table})
+        for table in tables
+    ]
+    return trigger_table(dict(pd.concat(alike, ignore_index=True).items()))  # type: ignore[arg-type]

@@ -1,0 +1,114 @@
+"""Label triggers by their role, or by their time: near an injection or a known event."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.readers.sheet import counted
+from cpcore.triggers.table import LABELS, label_columns, numbers, rows_by_pipeline, words
+
+INJECTION_WINDOW_S = 0.5
+MOST_PIPELINES_LISTED = 20
+
+
+def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
+    """(n,): the position in sorted `times` nearest to each `gps`; -1 if none is in the window."""
+    if not len(times):
+        return np.full(len(gps), -1)
+    after = times.searchsorted(gps).clip(max=len(times) - 1)
+    before = (after - 1).clip(min=0)
+    with np.errstate(over="ignore"):
+        nearest = np.where(gps - times[before] <= times[after] - gps, before, after)
+        return np.where(np.abs(times[nearest] - gps) <= window_s, nearest, -1)
+
+
+def label_all(file: Input, label: int) -> pd.DataFrame:
+    """A file whose role is its label. A row that says otherwise is refused."""
+    other = label_columns(file.table) == 1 - label
+    if other.any():
+        raise ValueError(
+            f"{file.name} is given as {LABELS[label]} only, but {other.sum():,} of its rows are "
+            f"labelled {LABELS[1 - label]}, from row {other.argmax() + 1}. Give it as calibration "
+            "triggers, or set its label column to none."
+        )
+    return file.table.assign(label=LABELS[label])
+
+
+def label_by_time(
+    table: pd.DataFrame, injections: Sequence[Input], known: Sequence[Input], window_s: float
+) -> tuple[pd.DataFrame, list[str]]:
+    """A trigger near an injection or a known event is a signal, whatever its label was.
+
+    With injections, every other trigger that has a time and no label is noise.
+    """
+    gps, given = numbers(table, "gps"), label_columns(table)
+    timed = ~np.isnan(gps)
+    if len(table) and not timed.any():
+        raise ValueError("The calibration triggers have no GPS times to match.")
+    labels, notes = given.copy(), list[str]()
+    if injections:
+        times = _times(injections, notes)
+        found = nearest_within(gps, times, window_s)
+        _check_overlap(gps[timed], times, window_s)
+        labels[timed & (given < 0)] = NOISE
+        labels[found >= 0] = SIGNAL
+        notes += _found(table, found, len(times), window_s)
+    if known:
+        times = _times(known, notes)
+        real = nearest_within(gps, times, window_s)
+        labels[real >= 0] = SIGNAL
+        notes.append(
+            f"Triggers within {window_s:g} s of a known event, labelled signal: "
+            f"{(real >= 0).sum():,}."
+        )
+    notes += counted(
+        {
+            "Triggers labelled noise in their file, and signal by their time": (
+                (given == NOISE) & (labels == SIGNAL)
+            ).sum(),
+            "Triggers without a GPS time, which cannot be matched": (~timed).sum(),
+        }
+    )
+    return table.assign(label=words(LABELS, labels).set_axis(table.index)), notes
+
+
+def _times(files: Sequence[Input], notes: list[str]) -> Floats:
+    times = np.concatenate([numbers(file.table, "gps") for file in files])
+    timed = times[~np.isnan(times)]
+    distinct = np.unique(timed)
+    role = files[0].role.replace("-", " ")
+    if not len(distinct):
+        raise ValueError(f"{files[0].name} lists no times of {role}.")
+    notes += counted(
+        {
+            f"Rows of {role} without a time, left out": len(times) - len(timed),
+            f"Rows of {role} that repeat a time, counted once": len(timed) - len(distinct),
+        }
+    )
+    return distinct
+
+
+def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
+    if len(gps) and (times[0] - window_s > gps.max() or times[-1] + window_s < gps.min()):
+        raise ValueError(
+            f"The injections ({times[0]:.13g} to {times[-1]:.13g} s) do not overlap the triggers "
+            f"({gps.min():.13g} to {gps.max():.13g} s). Both must be GPS times of the same run."
+        )
+
+
+def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[str]:
+    notes = []
+    for name, rows in list(rows_by_pipeline(table).items())[:MOST_PIPELINES_LISTED]:
+        matches = found[rows][found[rows] >= 0]
+        count = len(np.unique(matches))
+        note = (
+            f"Pipeline “{name}” found {count:,} of {injected:,} injections, within {window_s:g} s."
+        )
+        if len(matches) > count:
+            note += f" They have {len(matches):,} triggers, which are not independent signals."
+        notes.append(note)
+    return notes

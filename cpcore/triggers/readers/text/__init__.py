@@ -1,0 +1,21 @@
+"""CSV, TSV and space-aligned text, as editors, Windows and spreadsheets save it."""
+
+from cpcore.triggers.readers.sheet import Sheet
+from cpcore.triggers.readers.source import Request
+from cpcore.triggers.readers.text.aligned import split_aligned
+from cpcore.triggers.readers.text.delimited import split_delimited
+from cpcore.triggers.readers.text.grid import tidy
+from cpcore.triggers.readers.text.header import SPACES, find_header
+
+_FORMATS = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "text with bars"}
+
+
+def read(request: Request) -> Sheet:
+    """The request's content is UTF-8."""
+    content = request.content
+    request.limits.check_lines(request.name, content.count(b"\n") or content.count(b"\r"))
+    header = find_header(content, request.name)
+    request.limits.check_shape(request.name, 0, len(header.cells))
+    if header.delimiter == SPACES:
+        return tidy(request, "space-aligned text", split_aligned(request, header))
+    return tidy(request, _FORMATS[header.delimiter], split_delimited(request, header))
