@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from cpcore.cli.corrections import EVERY_FILE
 from cpcore.cli.output import say
-from cpcore.triggers.inputs import CALIBRATION, PURPOSES, Input, fingerprint
+from cpcore.threads import each
+from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, PURPOSES, Input, fingerprint
 from cpcore.triggers.readers.assignment import assign, find_header
 from cpcore.triggers.readers.corrections import Corrections
 from cpcore.triggers.readers.errors import some
@@ -27,33 +29,36 @@ def read_files(
     for scope in flags.keys() - {EVERY_FILE}:
         if not any(_means(scope, role, path) for role, path in paths):
             raise ValueError(f"--for {scope} is none of the command's files.")
-    files: list[Input | Saved] = []
-    unused, headers = {header for header in general.columns.values() if header}, list[str]()
-    for role, path in paths:
+    wanted, headers = {header for header in general.columns.values() if header}, list[str]()
+
+    def read(named: tuple[str, Path]) -> tuple[Input | Saved, list[str]]:
+        role, path = named
         source = Source.from_path(path)
         if role == CALIBRATION and (saved := load_calibration(source)):
-            say([f"{path}: a saved calibration of {len(saved.reference.table):,} rows."])
-            files.append(saved)
-            continue
+            return saved, [f"a saved calibration of {len(saved.reference.table):,} rows."]
         own = [given for scope, given in flags.items() if scope and _means(scope, role, path)]
         table = next((given["table"] for given in own if "table" in given), general.table)
         sheet = read_sheet(source, table, PURPOSES[role])
+        sha256 = "" if role == CANDIDATES else fingerprint(source)
+        del source
         corrections = _fitting(general, sheet, role) if len(paths) > 1 else general
-        unused -= set(corrections.columns.values())
-        headers += sheet.headers
-        for given in own:
-            said = Corrections(**given)
-            pairs = {
-                key: {**getattr(corrections, key), **getattr(said, key)}
-                for key in ("columns", "labels")
-            }
-            corrections = replace(corrections, **{**given, **pairs})
-        file = Input.from_sheet(role, sheet, fingerprint(source), corrections)
-        say(f"{path}: {note}" for note in [_summary(file, sheet), *file.notes])
-        files.append(file)
-    if unused:
-        raise ValueError(f"No file has a column {some(unused)}; they have {some(headers, 20)}.")
-    return files
+        wanted.difference_update(corrections.columns.values())
+        headers.extend(sheet.headers)
+        file = Input.from_sheet(role, sheet, sha256, reduce(_overridden, own, corrections))
+        return file, [_summary(file, sheet), *file.notes]
+
+    found = each(read, paths)
+    for (_, path), (_, notes) in zip(paths, found, strict=True):
+        say(f"{path}: {note}" for note in notes)
+    if wanted:
+        raise ValueError(f"No file has a column {some(wanted)}; they have {some(headers, 20)}.")
+    return [file for file, _ in found]
+
+
+def _overridden(corrections: Corrections, given: _Given) -> Corrections:
+    said = Corrections(**given)
+    columns, labels = {**corrections.columns, **said.columns}, {**corrections.labels, **said.labels}
+    return replace(corrections, **{**given, "columns": columns, "labels": labels})
 
 
 def _means(scope: str, role: str, path: Path) -> bool:

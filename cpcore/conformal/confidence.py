@@ -11,6 +11,8 @@ from cpcore.conformal.sets import NOISE, SIGNAL
 
 # What `favoured_label` gives where confidence belongs to no label.
 UNDECIDED, UNLIKE_ANY = -1, -2
+# By that label: signed confidence is negative for noise, and undefined for no label.
+_SIGNS = np.array([-1, 1, np.nan, np.nan])
 
 
 def confidence(p: ArrayLike) -> Floats:
@@ -28,29 +30,24 @@ def runner_up(p: Floats) -> Floats:
     """(m,): the second-largest p-value of each row; 0 if there is only one class."""
     if p.shape[1] < 2:
         return np.zeros(len(p))
+    if p.shape[1] == 2:
+        return np.minimum(p[:, 0], p[:, 1])
     return np.partition(p, -2, axis=1)[:, -2]
 
 
 def favoured_label(p: Floats, floors: Floats) -> Ints:
-    """(m,): the column that confidence belongs to, or `UNDECIDED`, or `UNLIKE_ANY`.
+    """(m,): the class of two that confidence belongs to, or `UNDECIDED`, or `UNLIKE_ANY`.
 
     A p-value at its pool's floor says only how small the pool is. Letting it win would hand
-    both far tails to the rarer class. `floors` is (K,), or (m, K) for weighted test rows.
+    both far tails to the rarer class. `floors` is (2,), or (m, 2) where rows differ in them.
     """
-    label: Ints = p.argmax(axis=1)
-    rows = np.arange(len(p))
-    largest = p[rows, label]
-    at_floor = largest <= np.broadcast_to(floors, p.shape)[rows, label]
-    label[largest == runner_up(p)] = UNDECIDED
+    noise, signal = p[:, NOISE], p[:, SIGNAL]
+    is_signal = signal > noise
+    at_floor = np.where(is_signal, signal <= floors[..., SIGNAL], noise <= floors[..., NOISE])
+    label = is_signal.astype(np.intp)
+    label[noise == signal] = UNDECIDED
     label[at_floor] = UNLIKE_ANY
     return label
-
-
-def signed_confidence(p: Floats, floors: Floats) -> Floats:
-    """(m,): confidence, negative where it belongs to noise and NaN where to no label."""
-    label = favoured_label(p, floors)
-    sign: Floats = np.select([label < 0, label == NOISE], [np.nan, -1.0], 1.0)
-    return sign * confidence(p)
 
 
 def not_noise_confidence(p: Floats) -> Floats:
@@ -65,12 +62,13 @@ def not_noise_ceiling(floors: Floats) -> float:
 
 def confidence_columns(p: Floats, floors: Floats) -> dict[str, Floats | Ints]:
     """Every summary of two-class p-values of shape (m, 2), by the name that tables give it."""
+    label, sure = favoured_label(p, floors), 1 - runner_up(p)
     return {
         "p_noise": p[:, NOISE],
         "p_signal": p[:, SIGNAL],
-        "confidence": confidence(p),
-        "favoured": favoured_label(p, floors),
-        "signed_confidence": signed_confidence(p, floors),
-        "credibility": credibility(p),
+        "confidence": sure,
+        "favoured": label,
+        "signed_confidence": sure * _SIGNS[label],
+        "credibility": np.maximum(p[:, NOISE], p[:, SIGNAL]),
         "not_noise_confidence": not_noise_confidence(p),
     }

@@ -12,7 +12,7 @@ from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.prediction import Prediction, predict
 from cpcore.triggers.reference import Reference, assemble
 from cpcore.triggers.saved import Saved, calibration_bytes
-from cpcore.triggers.scores import SCORES
+from cpcore.triggers.scores import SCORE_COLUMNS, SCORES
 from cpcore.triggers.table import MOCK, is_kind
 from cpcore.triggers.weights import WEIGHT_KINDS, check_weights
 
@@ -88,12 +88,12 @@ class CandidateStudy(Study):
         score = None if self.score_asked == "auto" else self.score_asked
         prediction = predict(candidates, reference.table, score, reference.weight_kind)
         prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
-        pooled = {(f["sha256"], f.get("rows")) for f in reference.inputs}
+        pooled = [f.table for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
         prediction.warnings.extend(
             f"{file.name} both calibrates and is scored. Each trigger is ranked against itself "
             "too, so these results say nothing of coverage."
             for file in self._candidates
-            if (file.sha256, len(file.table)) in pooled
+            if any(_same_triggers(file.table, table) for table in (reference.table, *pooled))
         )
         return prediction
 
@@ -118,3 +118,9 @@ class CandidateStudy(Study):
         reference, score = self.checked_reference, self.score_asked
         choose_score(reference.table[:0], reference.table, None if score == "auto" else score)
         return calibration_bytes(reference, score, self.alpha)
+
+
+def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    return len(one) == len(other) > 0 and all(
+        one[column].equals(other[column]) for column in ("gps", *SCORE_COLUMNS)
+    )

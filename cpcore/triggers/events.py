@@ -54,8 +54,10 @@ def matching_doubts(table: pd.DataFrame) -> list[str]:
 def single_precision(gps: Floats) -> bool:
     """Whether times lie on float32's grid: 64 s apart until 2014, and 128 s apart since."""
     gps = gps[np.isfinite(gps)]
-    # One or two round times may be chance, or a typist's.
-    return len(gps) > 2 and not np.fmod(gps[:100], 64).any() and not np.fmod(gps, 64).any()
+    if np.fmod(gps[:100], 64).any() or np.fmod(gps, 64).any():
+        return False
+    # One round time may be chance, or a typist's.
+    return bool((gps != gps[:1]).any())
 
 
 def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:

@@ -29,7 +29,7 @@ PURPOSES = {
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """`role` is one of `PURPOSES`, and `sha256` is of the file as it was given."""
+    """`role` is one of `PURPOSES`. `sha256` is of the file as given; candidates need none."""
 
     role: str
     name: str

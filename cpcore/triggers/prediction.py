@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,12 @@ from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
+from cpcore.threads import each
 from cpcore.triggers.findings import cautions, choose_score, count_rows, describe
 from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
 from cpcore.triggers.readers.errors import some
-from cpcore.triggers.scores import SCORES, loudness, score_triggers
-from cpcore.triggers.table import LABELS, free_name, label_columns, rows_by_pipeline, words
+from cpcore.triggers.scores import SCORES, loudness, score_loudness, score_triggers
+from cpcore.triggers.table import LABELS, free_name, label_columns, numbers, rows_by_pipeline, words
 from cpcore.triggers.weights import row_weights
 
 SET_COLUMN = "prediction_set"
@@ -90,22 +92,29 @@ def predict(
     notes, warnings = [f"Score: {score}.", *count_rows(candidates, labelled, score)], list[str]()
     needed = list(dict.fromkeys(["pipeline", "label", "weight", "far_hz", SCORES[score][0]]))
     known = labelled[needed][usable_rows(labelled, score)]
-    pools, scores = rows_by_pipeline(known), score_triggers(candidates, score)
-    scored, far = ~np.isnan(loudness(candidates, score)), candidates["far_hz"].to_numpy()
-    p, floors = np.full((2, len(candidates), 2), np.nan)
-    calibrations, strangers = {}, {}
-    for name, own in rows_by_pipeline(candidates).items():
-        if name not in pools:
-            strangers[name] = len(own)
-            continue
-        pool, rows = known.iloc[pools[name]], own[scored[own]]
-        calibration = calibrations[name] = calibrate_pipeline(pool, score, weight_kind)
-        p[rows] = np.where(calibration.sizes > 0, calibration.p_values(scores[rows]), np.nan)
-        floors[rows] = calibration.floors
-        if len(notes) < 2 * MOST_PIPELINES_LISTED:
-            notes.append(f"Pipeline “{name}”: {describe(calibration, pool)}")
+    pools, groups = rows_by_pipeline(known), rows_by_pipeline(candidates)
+    strangers = {name: len(rows) for name, rows in groups.items() if name not in pools}
+    loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
+    # A label's values lie together, as each becomes a column.
+    p, floors = (np.full((2, len(candidates)), np.nan).T for _ in range(2))
+
+    def rank(name: str) -> tuple[Calibration, str, list[str]]:
+        pool, own = known.iloc[pools[name]], groups[name]
+        calibration = calibrate_pipeline(pool, score, weight_kind)
+        values = loud[own]
+        scored = ~np.isnan(values)
+        rows, found = own[scored], calibration.p_values(score_loudness(values[scored]))
+        for label in np.flatnonzero(calibration.sizes):
+            p[:, label][rows], floors[:, label][rows] = found[:, label], calibration.floors[label]
+        return calibration, describe(calibration, pool), cautions(pool, score, far[own])
+
+    names, calibrations = [name for name in groups if name in pools], {}
+    for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
+        calibrations[name], about, doubts = ranked
+        if len(calibrations) <= MOST_PIPELINES_LISTED:
+            notes.append(f"Pipeline “{name}”: {about}")
         if len(warnings) < MOST_PIPELINES_LISTED:
-            warnings += [f"Pipeline “{name}”: {text}" for text in cautions(pool, score, far[own])]
+            warnings += [f"Pipeline “{name}”: {doubt}" for doubt in doubts]
     if strangers and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
@@ -131,16 +140,8 @@ def _uncalibrated(counts: dict[str, int]) -> list[str]:
 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:
     """With one label's rows alone, only that label's p-value is known, and what follows from it."""
-    both = ~np.isnan(p[:, NOISE] + p[:, SIGNAL])
-    found = confidence.confidence_columns(np.nan_to_num(p), floors)
-    results: dict[str, Floats | pd.Series] = {}
-    for name, values in found.items():
-        if name == "favoured":
-            codes = np.where(both, values % len(_FAVOURED), -1).astype(np.intp)
-            results["confidence_label"] = words(_FAVOURED, codes)
-        else:
-            label = {"p_noise": NOISE, "not_noise_confidence": NOISE, "p_signal": SIGNAL}.get(name)
-            results[name] = np.where(
-                both if label is None else ~np.isnan(p[:, label]), values, np.nan
-            )
-    return pd.DataFrame(results, copy=False)
+    # NaN runs through every column that needs the missing p-value.
+    results: dict[str, Any] = confidence.confidence_columns(p, floors)
+    codes = np.where(np.isnan(results["confidence"]), -1, results["favoured"] % len(_FAVOURED))
+    results["favoured"] = words(_FAVOURED, codes)
+    return pd.DataFrame(results, copy=False).rename(columns={"favoured": "confidence_label"})

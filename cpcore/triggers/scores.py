@@ -24,8 +24,12 @@ def score_triggers(table: pd.DataFrame, score: str) -> Floats:
     Mondrian calibration sees only each label's order, so a change of sign stands in for
     1 / FAR and 1 - p_astro. Unlike them, it never rounds two different values to a tie.
     """
-    loud = loudness(table, score)
-    return np.column_stack([loud, -loud])
+    return score_loudness(loudness(table, score))
+
+
+def score_loudness(loud: Floats) -> Floats:
+    """(n, 2): the same, from `loudness`."""
+    return np.stack([loud, -loud]).T
 
 
 def plain_scores(score: str, scores: Floats) -> Floats:

@@ -4,9 +4,11 @@ python -m tests.benchmarks.reading_speed [--rows N]
 """
 
 import argparse
+import io
 import statistics
 import tempfile
 import time
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +19,7 @@ from cpcore.files import write_whole
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.writers import table_chunks
 
-ROUNDS = 3
+ROUNDS = 5
 TARGET = 2
 
 
@@ -40,8 +42,15 @@ def simulated_triggers(rows, seed):
     )
 
 
+def read_exactly(path, types):
+    # Before 3.1, pandas' own parser of floats is inexact.
+    old = pd.__version__.startswith("3.0")
+    return pd.read_csv(path, dtype=types, **({"float_precision": "round_trip"} if old else {}))
+
+
 def scored(candidates, calibration):
-    files = read_files([("candidates", candidates), ("calibration", calibration)], {})
+    with redirect_stderr(io.StringIO()):
+        files = read_files([("candidates", candidates), ("calibration", calibration)], {})
     return CandidateStudy(files=files).table
 
 
@@ -54,14 +63,15 @@ def main():
         for path, count in ((big, rows), (small, rows // 10)):
             write_whole(path, table_chunks(simulated_triggers(count, count), "csv"))
         works = {
-            "pandas reads it exactly": lambda: pd.read_csv(big, float_precision="round_trip"),
+            "pandas reads it exactly, with ids as typed": lambda: read_exactly(big, {"id": str}),
+            "pandas reads it, guessing the ids' type": lambda: read_exactly(big, None),
             "read and scored, on a calibration a tenth its size": lambda: scored(big, small),
             "read twice, as candidates and as calibration, and scored": lambda: scored(big, big),
-            "as the second row, and written as CSV": lambda: write_whole(
+            "as the third row, and written as CSV": lambda: write_whole(
                 out, table_chunks(scored(big, small), "csv")
             ),
         }
-        exact, ours = works["pandas reads it exactly"](), scored(big, small)
+        exact, ours = read_exactly(big, {"id": str}), scored(big, small)
         pd.testing.assert_frame_equal(ours[list(exact)], exact, check_exact=True)
         del exact, ours
         seconds = {name: [] for name in works}
@@ -72,10 +82,11 @@ def main():
                 seconds[name].append(time.perf_counter() - start)
         print(f"{rows:,} rows, {big.stat().st_size / 1e6:.0f} MB; pandas {pd.__version__}\n")
     medians = {name: statistics.median(times) for name, times in seconds.items()}
-    print("| Work | Time (s) | Beside pandas |\n|---|---|---|")
+    exact, guessing, *_ = medians.values()
+    print("| Work | Time (s) | Beside the first row | Beside the second |\n|---|---|---|---|")
     for name, median in medians.items():
-        print(f"| {name} | {median:.2f} | {median / next(iter(medians.values())):.2f} |")
-    print(f"\nThe target for the second row is at most {TARGET}.")
+        print(f"| {name} | {median:.2f} | {median / exact:.2f} | {median / guessing:.2f} |")
+    print(f"\nThe target for the third row is at most {TARGET} times pandas.")
 
 
 if __name__ == "__main__":

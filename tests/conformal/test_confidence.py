@@ -23,7 +23,7 @@ def test_confidence_belongs_to_no_label_at_a_tie_or_a_floor():
         unlike,
     ]
     np.testing.assert_array_equal(
-        confidence.signed_confidence(p, floors), [-0.75, 0.75, *[np.nan] * 3]
+        confidence.confidence_columns(p, floors)["signed_confidence"], [-0.75, 0.75, *[np.nan] * 3]
     )
 
 

@@ -1,12 +1,14 @@
 """Turn a sheet into a trigger table, and check its values."""
 
-from collections.abc import Collection
+import operator
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats
+from cpcore.threads import each
 from cpcore.triggers.far import invert
 from cpcore.triggers.readers.assignment import Assignment, assign
 from cpcore.triggers.readers.cells import are_missing, read_labels
@@ -82,8 +84,12 @@ def _lacking(sheet: Sheet, what: str, column: str) -> CorrectableError:
 def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd.DataFrame:
     headers, notes = assignment.headers, [*sheet.notes, *assignment.notes]
     numeric = {column: header for column, header in headers.items() if column in NUMBER_COLUMNS}
-    numbers, commas = _numbers(sheet, numeric, notes)
-    read: dict[str, Any] = dict(numbers)
+    jobs: list[Callable[[], Any]] = [
+        lambda: _numbers(sheet, numeric, notes),
+        lambda: _texts(sheet, headers, corrections),
+    ]
+    (numbers, commas), texts = each(operator.call, jobs, len(sheet.cells))
+    read: dict[str, Any] = numbers | texts
     kept = set(assignment.kept)
     if assignment.far:
         read["far_hz"] = _in_hz(read["far_hz"], headers["far_hz"], assignment.far, notes)
@@ -93,13 +99,6 @@ def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd
         read["stat"] = 0 - read["stat"]
         kept.add(headers["stat"])
         notes.append(f"A smaller {shorten(headers['stat'])} is louder, so stat is its negative.")
-    for column in headers.keys() - {*NUMBER_COLUMNS, "label"}:
-        read[column] = _words(sheet.text(headers[column]), column)
-    if "label" in headers:
-        for column, cells in read_labels(sheet, headers["label"], corrections.labels).items():
-            read[column] = read[column].fillna(cells) if column in read else cells
-    if name := (corrections.pipeline or "").strip():
-        read["pipeline"] = read["pipeline"].fillna(name) if "pipeline" in read else name
     columns: dict[str, Any] = {}
     for header in sheet.headers:
         uses = [column for column, used in headers.items() if used == header]
@@ -144,6 +143,18 @@ def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floa
         return values
     notes.append(f"Column {shorten(header)} was converted to far_hz from {name}.")
     return invert(values, unit.unit_s) if unit.inverse else values / unit.unit_s
+
+
+def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> dict[str, Any]:
+    read: dict[str, Any] = {}
+    for column in headers.keys() - {*NUMBER_COLUMNS, "label"}:
+        read[column] = _words(sheet.text(headers[column]), column)
+    if "label" in headers:
+        for column, cells in read_labels(sheet, headers["label"], corrections.labels).items():
+            read[column] = read[column].fillna(cells) if column in read else cells
+    if name := (corrections.pipeline or "").strip():
+        read["pipeline"] = read["pipeline"].fillna(name) if "pipeline" in read else name
+    return read
 
 
 def _words(cells: pd.Series, column: str) -> pd.Series:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cpcore.conformal.arrays import Floats
+from cpcore.threads import each
 from cpcore.triggers.readers.cells import are_missing
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.table import CLASS_PROBABILITIES
@@ -49,8 +50,9 @@ def read_numbers(
     They are read together, because one file has one decimal mark.
     """
     values, spelled = {}, {}
-    for column, header in columns.items():
-        if (quick := _plain_numbers(sheet.cells[header])) is None:
+    plain = each(_plain_numbers, [sheet.cells[h] for h in columns.values()], len(sheet.cells))
+    for (column, header), quick in zip(columns.items(), plain, strict=True):
+        if quick is None:
             spelled[column] = _spellings(sheet, column, header, notes)
         else:
             values[column] = quick
@@ -80,8 +82,9 @@ def with_decimal_points(cells: pd.Series) -> pd.Series:
 def _cast(text: pd.Series) -> Floats:
     # Arrow gives the nearest float64, as Python does, and is many times faster.
     cells = pa.array(text)
-    numbers = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
-    return np.array(numbers, dtype=np.float64)
+    if pc.min(pc.binary_length(cells)).as_py() == 0:
+        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+    return np.require(cells.cast(pa.float64()).to_numpy(zero_copy_only=False), np.float64, "W")
 
 
 def _plain_numbers(cells: pd.Series) -> Floats | None:

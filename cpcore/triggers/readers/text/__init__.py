@@ -1,5 +1,6 @@
 """CSV, TSV and space-aligned text, as editors, Windows and spreadsheets save it."""
 
+from cpcore.triggers.readers.limits import count_lines
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.readers.source import Request
 from cpcore.triggers.readers.text.aligned import split_aligned
@@ -13,7 +14,7 @@ _FORMATS = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "text with
 def read(request: Request) -> Sheet:
     """The request's content is UTF-8."""
     content = request.content
-    request.limits.check_lines(request.name, content.count(b"\n") or content.count(b"\r"))
+    request.limits.check_lines(request.name, count_lines(content))
     header = find_header(content, request.name)
     request.limits.check_shape(request.name, 0, len(header.cells))
     if header.delimiter == SPACES:

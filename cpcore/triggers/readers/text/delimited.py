@@ -13,10 +13,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from cpcore.threads import may_use_threads
 from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.source import Request
 from cpcore.triggers.readers.text.grid import Grid, as_series, collect
 from cpcore.triggers.readers.text.header import Header
+
+_BLOCK = 1 << 22
 
 
 def split_delimited(request: Request, header: Header) -> Grid:
@@ -38,8 +41,11 @@ def split_regular(request: Request, header: Header) -> Grid | None:
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(content).slice(header.end)),
-            # Threads would take from other visitors, and fail to start under a memory cap.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 23),
+            pyarrow.csv.ReadOptions(
+                column_names=names,
+                use_threads=len(content) > _BLOCK and may_use_threads(),
+                block_size=_BLOCK,
+            ),
             pyarrow.csv.ParseOptions(
                 delimiter=header.delimiter, ignore_empty_lines=False, newlines_in_values=quoted
             ),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cpcore.conformal.arrays import Bools, Ints
+from cpcore.conformal.arrays import Ints
 from cpcore.triggers.readers.cells import are_missing
 from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.sheet import Sheet, counted, named_cells
@@ -89,8 +89,8 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     keep = np.ones(len(grid.lines), dtype=bool)
     passed_over = Counter({"Lines above the header": grid.above}) + grid.passed_over
     for what, rows in _not_data(grid).items():
-        passed_over[what] += int((rows & keep).sum())
-        keep &= ~rows
+        passed_over[what] += int(keep[rows].sum())
+        keep[rows] = False
     columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
     titles = unguard(pd.Series(grid.header, dtype="str").str.strip())
     named = [
@@ -105,26 +105,33 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep])
 
 
-def _not_data(grid: Grid) -> dict[str, Bools]:
+def _not_data(grid: Grid) -> dict[str, Ints]:
     """Each test looks at the next column only in the rows that have passed so far."""
-    columns, every = grid.columns, np.arange(len(grid.lines))
-    empty, repeats = every, every
-    first = columns[0].str.strip()
-    comments = np.flatnonzero(first.str.startswith("#"))
-    for place, (title, cells) in enumerate(zip(grid.header, columns, strict=True)):
-        text = cells.iloc[empty] if place else first
-        empty = empty[are_missing(text) | text.str.fullmatch(RULE).to_numpy()]
-        text = cells.iloc[repeats].str.strip() if place else first.str.lstrip("# ")
-        repeats = repeats[(text == title.strip()).to_numpy()]
-        if place:
-            comments = comments[(cells.iloc[comments] == "").to_numpy()]
-    found = {
+    empty = repeats = comments = _suspects(grid)
+    for place, (title, cells) in enumerate(zip(grid.header, grid.columns, strict=True)):
+        if len(empty):
+            text = cells.iloc[empty]
+            empty = empty[are_missing(text) | text.str.fullmatch(RULE).to_numpy()]
+        if len(repeats):
+            text = cells.iloc[repeats].str.lstrip("# ").str.strip()
+            repeats = repeats[(text == title.lstrip("# ").strip()).to_numpy()]
+        if len(comments):
+            text = cells.iloc[comments].str.lstrip()
+            comments = comments[(text == "" if place else text.str.startswith("#")).to_numpy()]
+    return {
         _EMPTY: empty,
         "Repeats of the header": repeats,
         _COMMENTS: comments,
         "Rows of totals or remarks under the table": _footer(grid, empty),
     }
-    return {what: np.isin(every, rows) for what, rows in found.items()}
+
+
+def _suspects(grid: Grid) -> Ints:
+    """A row with a cell that starts with a digit is no gap, header or comment."""
+    for title, cells in zip(grid.header, grid.columns, strict=True):
+        if len(cells) and cells.iloc[0][:1].isdigit() and not title[:1].isdigit():
+            return np.flatnonzero((cells < "0") | (cells >= ":"))
+    return np.arange(len(grid.lines))
 
 
 def _footer(grid: Grid, empty: Ints) -> Ints:

@@ -17,6 +17,8 @@ WITHIN_LINES = 200
 _DELIMITERS = (",", ";", "\t", "|", SPACES)
 _WITHIN_BYTES = 1 << 20
 _ROWS_TO_FIT = 10
+# How good a header a line is, from worst to best.
+_DOUBTFUL, _HEADLESS, _COMMENT, _FAMILIAR, _FITTING, _SCORED = range(6)
 _NUMBER = re.compile(rf"\s*[<>]?{NUMBER}\s*", re.IGNORECASE)
 RULE = r"[-=+:|_ \t]*[-=]{2}[-=+:|_ \t]*"
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
@@ -47,12 +49,14 @@ def find_header(content: bytes, name: str) -> Header:
     """The line and delimiter that look most like a table's top."""
     raw = content[:_WITHIN_BYTES].splitlines(keepends=True)[: WITHIN_LINES + _ROWS_TO_FIT]
     lines = [line.decode(errors="ignore").rstrip("\r\n") for line in raw]
-    options = []
+    options, depth = [], WITHIN_LINES
     for delimiter in _DELIMITERS:
         rows = [_split(line, delimiter) for line in lines]
-        heads = [_header_cells(line, delimiter) for line in lines]
+        heads = [_header_cells(line, delimiter) for line in lines[:depth]]
         if found := best_row(heads, rows, delimiter == SPACES):
             options.append((*found, delimiter, heads[found[1]]))
+            tier, _, fits, width, *_ = found[0]
+            depth = found[1] + 1 if tier == _SCORED and fits and width > 1 else depth
     if not options:
         start = next((line.strip() for line in lines if line.strip()), "")
         raise UnreadableError(f"{name} holds no table: it starts “{shorten(start)}”.")
@@ -82,23 +86,25 @@ def best_row(
         hints = len(known) + sum(bool(guess(cell.strip(' "'))) for cell in filled)
         numeric, commented = sum(map(_is_value, filled)), _is_comment(rows[place])
         if is_headless(cells) and not commented and fits:
-            tier = 1
+            tier = _HEADLESS
         elif numeric >= max(hints, 1) or (numeric and commented):
             continue
         elif scored and (fits or (len(filled) > 1 and not spaced)):
-            tier = 5
+            tier = _SCORED
         elif fits and (below or hints):
-            tier = 4 if hints or not commented else 2 if len(filled) > 1 else 0
+            tier = (
+                _FITTING if hints or not commented else _COMMENT if len(filled) > 1 else _DOUBTFUL
+            )
         elif hints and len(filled) > 1:
-            tier = 3
+            tier = _FAMILIAR
         elif hints or (len(filled) > 1 and not (below or spaced)):
-            tier = 0
+            tier = _DOUBTFUL
         else:
             continue
         ranked.append(((tier, hints, fits, len(filled), not commented, -place), place))
         # Rows have begun. A later header is another table's, and must not hide this one.
         begun = bool(below) and _heads(cells, below[:1]) and not commented
-        if begun and (tier == 1 or (tier == 5 and len(filled) > 1)):
+        if begun and (tier == _HEADLESS or (tier == _SCORED and len(filled) > 1)):
             break
     return max(ranked, default=None)
 

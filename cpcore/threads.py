@@ -1,0 +1,30 @@
+"""Share large array work among the cores. NumPy and Arrow release Python's lock for it."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+# With fewer rows, starting threads costs more than they save.
+_FROM_ROWS = 50_000
+_MOST_THREADS = 8
+
+
+def may_use_threads() -> bool:
+    """Not under a cap on memory, where one may fail to start, and Arrow then aborts."""
+    if sys.platform == "win32":
+        return True
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_AS)[0] == resource.RLIM_INFINITY
+
+
+def each(work: Callable[[T], R], items: Sequence[T], rows: int = _FROM_ROWS) -> list[R]:
+    """``map``, in threads unless there are known to be few `rows` in all."""
+    if rows < _FROM_ROWS or len(items) < 2 or not may_use_threads():
+        return list(map(work, items))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        return list(pool.map(work, items))
