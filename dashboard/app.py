@@ -4,16 +4,20 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from bokeh.document import Document
 
 from dashboard.address import AddressBar
-from dashboard.channel import Channel, Download
+from dashboard.channel import Channel
 from dashboard.controls import Controls
+from dashboard.courier import Courier
 from dashboard.export import FORMATS, export
 from dashboard.pages import PAGES
 from dashboard.pages.page import Session
+from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.restructuring import restructuring
 from dashboard.shell import Shell
+from dashboard.worker import Worker
 from dashboard.workspace import Workspace
 
 
@@ -22,10 +26,22 @@ class App(Workspace):
 
     def __init__(self, query: Mapping[str, Sequence[bytes]], triggers: Path | None = None) -> None:
         self._shell = shell = Shell(PAGES)
-        super().__init__(Session(shell.notify, shell.card.show, triggers))
+        worker = Worker(shell.report)
+        self._courier = Courier(worker, shell.notify)
+        super().__init__(
+            Session(
+                shell.notify, shell.card.show, triggers, worker, self._courier.send, self._explore
+            )
+        )
         self._address = AddressBar(self.settings)
         self._channel = Channel(
-            {"save": self._save, "figure": self._find, "close": lambda _: self.page.pick(None)}
+            {
+                "save": self._save,
+                "figure": self._find,
+                "close": lambda _: self.page.pick(None),
+                "view": lambda view: shell.notify(*self.follow({"view": [view.encode()]})),
+                **{name: act for page in self.pages.values() for name, act in page.actions.items()},
+            }
         )
         shell.notify(*self.follow(query))
         self._open()
@@ -37,7 +53,7 @@ class App(Workspace):
 
     def serve(self, document: Document) -> None:
         """Put the app into this visitor's document."""
-        self._shell.serve(document, self._address.view, self._channel.view)
+        self._shell.serve(document, self._address.view, self._channel.view, self._courier.view)
 
     def _close(self) -> None:
         for page in self.pages.values():
@@ -55,10 +71,16 @@ class App(Workspace):
         self._shell.notify(*self.follow({"figure": [number.encode()]}))
         self._open()
 
-    def _save(self, wanted: str) -> Download | None:
+    def _explore(self, name: str, table: pd.DataFrame, score: str, weight_kind: str) -> None:
+        page = self.pages["pipelines"]
+        assert isinstance(page, PipelinesPage)
+        page.explore(name, table, score, weight_kind)
+        self.navigation.view = "pipelines"
+
+    def _save(self, wanted: str) -> None:
         name, _, kind = wanted.rpartition(".")
         if name not in self.page.view.cards or kind not in FORMATS:
-            return None
+            return
         plot = self.page.view.cards[name].as_shown
         number = f"fig{plot.figure:02}-" if plot.figure else ""
-        return number + wanted, export([plot], self.record(), [kind])[kind]
+        self._courier.send(number + wanted, [export([plot], self.record(), [kind])[kind]])

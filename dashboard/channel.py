@@ -1,9 +1,8 @@
-"""Clicks on buttons that are plain HTML, and files for the browser to save.
+"""Buttons, menus and boxes that are plain HTML, and the one model through which they call.
 
 Four download widgets on each of twelve plots would take longer to build than the plots.
 """
 
-from base64 import b64encode
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,34 +11,46 @@ from bokeh.models import CustomJS
 from bokeh.models.widgets.markups import Div
 from markupsafe import Markup
 
-_ANSWERED = """
-const [serial, name, content] = cb_obj.tags
-if (serial == window.lastAction) document.body.classList.remove("working")
-if (name) {
-  const bytes = Uint8Array.from(atob(content), letter => letter.charCodeAt(0))
-  const href = URL.createObjectURL(new Blob([bytes]))
-  Object.assign(document.createElement("a"), {href, download: name}).click()
-  setTimeout(() => URL.revokeObjectURL(href), 60000)
-}
-"""
+_ANSWERED = 'if (cb_obj.tags[0] == window.lastAction) document.body.classList.remove("working")'
+_LONGEST_ENTRY = 200
 
-# A file for the browser to save: its name and its content.
-Download = tuple[str, bytes]
+# By action. The argument is text from the browser, and may be anything.
+Actions = Mapping[str, Callable[[str], None]]
 
 
-def action_button(words: str, action: str, argument: str = "") -> Markup:
+def action_button(words: str, action: str, argument: str = "", enabled: bool = True) -> Markup:
     """A button that calls the channel's handler for this action."""
-    button = Markup('<button type="button" data-action="{}" value="{}">{}</button>')
-    return button.format(action, argument, words)
+    button = Markup('<button type="button" data-action="{}" value="{}"{}>{}</button>')
+    return button.format(action, argument, "" if enabled else " disabled", words)
+
+
+def action_menu(
+    label: str, action: str, name: str, options: Mapping[Any, str], chosen: object
+) -> Markup:
+    """Its argument is ``name=value``. Unless `chosen` is among the `options`, it asks for one."""
+    option = Markup('<option value="{}"{}>{}</option>')
+    choices = Markup().join(
+        option.format(value, " selected" * (value == chosen), words)
+        for value, words in options.items()
+    )
+    if chosen not in options:
+        choices = option.format("", " selected disabled", "Choose…") + choices
+    menu = Markup('<select required data-action="{}" name="{}" aria-label="{}">{}</select>')
+    return menu.format(action, name, label, choices)
+
+
+def action_entry(label: str, action: str, name: str, value: str, hint: str = "") -> Markup:
+    """A box for text. Its argument is ``name=text``, on Enter or on leaving it."""
+    return Markup(
+        '<input data-action="{}" name="{}" aria-label="{}" value="{}" placeholder="{}" '
+        'maxlength="{}" autocomplete="off">'
+    ).format(action, name, label, value, hint, _LONGEST_ENTRY)
 
 
 class Channel:
-    """`handlers` get an action's argument, which is text from the browser and may be anything.
+    """Every action is answered, also one without a handler, so the page knows when it is done."""
 
-    Every action is answered, also one without a handler, so the page knows when work is done.
-    """
-
-    def __init__(self, handlers: Mapping[str, Callable[[str], Download | None]]) -> None:
+    def __init__(self, handlers: Actions) -> None:
         self._handlers = handlers
         # shell.js writes to this model's tags.
         inbox = Div(name="actions", visible=False)
@@ -50,11 +61,9 @@ class Channel:
 
     def _receive(self, attribute: str, old: Any, new: Any) -> None:
         serial, action, argument = map(str, new)
-        answer = [serial]
         try:
-            with pn.io.hold():
-                file = self._handlers[action](argument) if action in self._handlers else None
-            if file:
-                answer += [file[0], b64encode(file[1]).decode()]
+            if action in self._handlers:
+                with pn.io.hold():
+                    self._handlers[action](argument[: 2 * _LONGEST_ENTRY])
         finally:
-            self._outbox.tags = answer
+            self._outbox.tags = [serial]

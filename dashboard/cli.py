@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prog="cpcore-dashboard", description="Serve the conformal prediction dashboard."
     )
     parser.add_argument(
-        "--triggers", type=Path, metavar="FILE", help="a CSV trigger table for the pipelines page"
+        "--triggers", type=Path, metavar="FILE", help="a trigger file for the pipelines page"
     )
     parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
     parser.add_argument(

@@ -180,6 +180,17 @@ class Controls:
             self._following = False
 
 
+def search_box(label: str, typed: Callable[[str], None]) -> pn.widgets.TextInput:
+    """Calls `typed` with its text at each key."""
+    entry = pn.widgets.TextInput(
+        placeholder=f"{label}: any text, or a GPS time",
+        max_length=100,
+        **_common("search", label, "search"),
+    )
+    entry.param.watch(lambda event: typed(event.new or ""), "value_input")
+    return entry
+
+
 def menu_options(options: Mapping[Any, str]) -> dict[str, Any]:
     """Each value's words, turned round as Panel's menus want them."""
     return {words: value for value, words in options.items()}

@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.events import ClientReconnected, ConnectionLost
 from bokeh.models import CustomJS
+from markupsafe import Markup
 
 from dashboard.controls import menu_options
 from dashboard.figures import FIGURES
@@ -17,6 +18,7 @@ from dashboard.restructuring import restructuring
 from dashboard.text import Text, paragraphs
 
 _TITLE = "Conformal prediction in astronomy"
+_PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
 # The first drawing of a view takes seconds, in which the server can tell the browser nothing.
 _MARK_WAITING = """
 const view = first[tabs.active] + rows.children[tabs.active].active
@@ -40,12 +42,15 @@ class Shell:
             for name, page in pages.items()
         }
         self._notice, self.card = Text("notice"), Text("why", sheet="why.css")
+        self._progress = Text("progress")
+        self.report("")
         self._sides = {name: box("side") for name in pages}
         self._mains = {v.name: box("main") for page in pages.values() for v in page.view_types}
         self._roots = {
             "tabs": self.tabs,
             "questions": box("rows", *self.questions.values()),
             "notice": self._notice.pane,
+            "progress": self._progress.pane,
             "card": self.card.pane,
             "side": box("sides", *self._sides.values()),
             "main": box("mains", *self._mains.values()),
@@ -64,6 +69,12 @@ class Shell:
     def notify(self, *messages: str) -> None:
         """Show these notices in place of the last ones."""
         self._notice.show(paragraphs(messages, "warning"))
+
+    def report(self, work: str) -> None:
+        """Say what is being worked on, or nothing."""
+        self._progress.pane.visible = bool(work)
+        if work:
+            self._progress.show(_PROGRESS.format(work))
 
     def show(self, page: str, view: str, side: list[Any], main: list[Any]) -> None:
         """Hide the other views. They stay in the browser, where an upload may be under way."""

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
 import panel as pn
 from markupsafe import Markup, escape
 
+from cpcore.triggers.readers.errors import shorten
 from dashboard.resources import asset
 
 
@@ -58,6 +60,15 @@ def figure(value: float) -> str:
         return f"{value:.{min(16, 2 - math.floor(math.log10(1 - value)))}g}"
     text = f"{value:,.0f}" if 1e3 <= abs(value) < 1e6 else f"{value + 0.0:.3g}"
     return text.replace("-", "−").replace("inf", "∞")
+
+
+def cell(value: Any, is_time: bool = False) -> str:
+    """A table's value, short enough to list. A time keeps its milliseconds."""
+    if pd.isna(value) is True:
+        return "–"
+    if isinstance(value, float):
+        return f"{value:.3f}" if is_time and abs(value) < 1e12 else figure(value)
+    return shorten(str(value))
 
 
 def counted(number: float, noun: str) -> str:

@@ -10,13 +10,16 @@ function act(action, argument, delay = 0) {
 document.addEventListener("click", event => {
   const button = event.composedPath().find(node => node.matches?.("button[data-action]"))
   if (!button) return
-  button.closest("details")?.removeAttribute("open")
+  button.closest("details.save")?.removeAttribute("open")
+  keepPlace(button)
   act(button.dataset.action, button.value)
 })
 document.addEventListener("input", event => {
   const menu = event.composedPath()[0]
   if (menu.tagName != "SELECT") return
-  if (menu.dataset.action) {
+  if (menu.name && menu.dataset.action) {
+    send(menu)
+  } else if (menu.dataset.action) {
     act(menu.dataset.action, menu.value)
     reveal(menu.value)
     setTimeout(() => { menu.value = "" })
@@ -25,6 +28,47 @@ document.addEventListener("input", event => {
     // answered when the work on that is done.
     act("", "", 150)
   }
+})
+for (const type of ["keydown", "focusout"]) {
+  document.addEventListener(type, event => {
+    const box = event.composedPath()[0]
+    if (!box.matches?.("input[data-action]") || box.value == box.defaultValue) return
+    if (type == "keydown" && event.key != "Enter") return
+    box.defaultValue = box.value
+    send(box)
+  })
+}
+function send(control) {
+  keepPlace(control)
+  act(control.dataset.action, `${control.name}=${control.value}`)
+}
+// The server answers with new HTML, which would lose the focus, open folds and scrolling.
+const watched = new WeakSet()
+function keepPlace(control) {
+  const root = control.getRootNode()
+  if (watched.has(root) || !(root instanceof ShadowRoot)) return
+  watched.add(root)
+  const key = node => node.name || node.textContent
+  let focused = key(control), scrolled = root.querySelector(".scrolls")?.scrollLeft
+  root.addEventListener("focusin", ({target}) => { focused = key(target) })
+  root.addEventListener("scroll", ({target}) => { scrolled = target.scrollLeft }, true)
+  new MutationObserver(changes => {
+    for (const old of changes.flatMap(change => [...change.removedNodes])) {
+      for (const {id} of old.querySelectorAll?.("details[id][open]") ?? []) {
+        root.getElementById(id)?.setAttribute("open", "")
+      }
+    }
+    root.querySelector(".scrolls")?.scrollTo({left: scrolled})
+    if (document.activeElement != document.body) return
+    const same = [...root.querySelectorAll("[data-action]")].find(node => key(node) == focused)
+    same?.focus({preventScroll: true})
+  }).observe(root, {childList: true, subtree: true})
+}
+
+// The server would mix up the pieces of two files of one name.
+document.addEventListener("FilePond:addfilestart", ({detail: {pond}}) => {
+  const names = pond.getFiles().map(file => file.filename)
+  pond.maxParallelUploads = new Set(names).size < names.length ? 1 : 4
 })
 // A used drop zone would say "Upload complete", also of a file that is then refused.
 document.addEventListener("FilePond:processfile", ({detail: {pond, file, error}}) => {

@@ -1,10 +1,11 @@
 """The files and settings of the commands that label and calibrate."""
 
 from argparse import ArgumentParser, Namespace
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cpcore.cli.corrections import add_corrections
+from cpcore.cli.corrections import add_corrections, as_flags
 
 if TYPE_CHECKING:
     from cpcore.studies.candidates import CandidateStudy
@@ -76,6 +77,27 @@ def study_of(options: Namespace) -> "CandidateStudy":
     if study.saved and alpha is None:
         study.alpha = study.saved.alpha
     return study
+
+
+def predict_arguments(study: "CandidateStudy") -> list[str]:
+    """The arguments of `cpcore` that give the study's table, in the folder that has its files."""
+    from cpcore.studies.settings import as_text
+    from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
+
+    candidates, named, corrections = [], [], {}
+    for file in study.files:
+        role = file.role if isinstance(file, Input) else CALIBRATION
+        path = f"./{file.name}" if file.name.startswith("-") else file.name
+        if role == CANDIDATES:
+            candidates.append(path)
+        else:
+            named += [f"--{role}", path]
+        if isinstance(file, Input) and (flags := as_flags(file.corrections)):
+            corrections[path] = ["--for", path, *flags]
+    for name, flag in _SETTINGS.items():
+        if name == "alpha" or getattr(study, name) != study.param[name].default:
+            named += [flag, as_text(getattr(study, name))]
+    return ["predict", *candidates, *named, *chain(*corrections.values())]
 
 
 def _spare_inputs(output: Path | None, paths: list[Path]) -> None:

@@ -1,8 +1,13 @@
 """One package a page: a study, its controls, and a module for each view of it."""
 
+from dashboard.pages.data.page import DataPage
 from dashboard.pages.detector.page import DetectorPage
 from dashboard.pages.page import Page
 from dashboard.pages.pipelines.page import PipelinesPage
 
 # The first view of the first page opens by default.
-PAGES: dict[str, type[Page]] = {"detector": DetectorPage, "pipelines": PipelinesPage}
+PAGES: dict[str, type[Page]] = {
+    "detector": DetectorPage,
+    "pipelines": PipelinesPage,
+    "data": DataPage,
+}

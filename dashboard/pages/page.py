@@ -1,22 +1,25 @@
 """What every page does: build a view when it is first opened, and redraw only the open one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+import pandas as pd
 import panel as pn
 import param
 from markupsafe import Markup
 
 from cpcore.studies.study import LARGEST_SEED, Study
 from dashboard.address import Settings
+from dashboard.channel import Actions
 from dashboard.controls import Controls
 from dashboard.layout import box
 from dashboard.pages.view import View
 from dashboard.restructuring import restructuring
 from dashboard.text import Text, paragraphs
+from dashboard.worker import Worker
 
 _BANDS = {
     "beta-binomial": "Beta-binomial (exact)",
@@ -24,7 +27,7 @@ _BANDS = {
 }
 
 
-def _ignore(*words: str) -> None:
+def _ignore(*anything: object) -> None:
     """Without a browser, there is nobody to tell."""
 
 
@@ -33,11 +36,16 @@ class Session:
     """What the app gives its pages.
 
     `notify` shows its arguments as notices, or clears them. `explain` shows a card, or none.
+    `download` has the browser save a file. `explore` opens a table on the pipelines page, given
+    its name, the table, its score and the kind of its weights.
     """
 
     notify: Callable[..., None] = _ignore
     explain: Callable[[str], None] = _ignore
     triggers: Path | None = None
+    worker: Worker = field(default_factory=Worker)
+    download: Callable[[str, Iterable[bytes]], None] = _ignore
+    explore: Callable[[str, pd.DataFrame, str, str], None] = _ignore
 
 
 class Page(ABC):
@@ -107,21 +115,26 @@ class Page(ABC):
     def refresh(self) -> None:
         """Fit the widgets, and what is clicked, to the view and the study."""
 
-    @abstractmethod
+    @property
+    def actions(self) -> Actions:
+        """What its plain buttons and menus call."""
+        return {}
+
     def warnings(self) -> list[str]:
         """Where the page could not do what was asked."""
+        return []
 
-    @abstractmethod
     def explanation(self, clicked: int) -> Markup:
         """The card."""
+        return Markup()
 
-    @abstractmethod
     def source_note(self) -> str:
-        """What a file says of the data."""
+        """What a plot's file says of the data."""
+        return ""
 
-    @abstractmethod
     def reset(self) -> None:
         """Go back to the default settings."""
+        self.restore_defaults()
 
     def banner(self) -> Markup:
         """What stands above every view's sentence."""

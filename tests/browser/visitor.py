@@ -164,9 +164,15 @@ class Visitor:
         """How many points, corners or blocks of the figure's data lie inside its frame."""
         return self.page.evaluate(_MARKS, figure)
 
-    def upload(self, name, content):
-        file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        self.page.locator("input[type=file]").set_input_files(file)
+    def upload(self, *names_and_contents):
+        pairs = zip(names_and_contents[::2], names_and_contents[1::2], strict=True)
+        files = [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in pairs]
+        self.page.locator(".filepond--root:visible input[type=file]").set_input_files(files)
+
+    def save(self, button):
+        with self.page.expect_download() as download:
+            self.click(button)
+        return download.value.path().read_bytes()
 
     def eventually(self, check):
         """Run `check` until it neither fails an assertion nor returns False."""

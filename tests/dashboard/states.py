@@ -6,7 +6,7 @@ from dashboard.pages import PAGES
 from dashboard.pages.page import Session
 from dashboard.workspace import Workspace
 
-VIEWS = [view.name for page in PAGES.values() for view in page.view_types]
+VIEWS = [view.name for name, page in PAGES.items() if name != "data" for view in page.view_types]
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",

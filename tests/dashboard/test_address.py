@@ -13,6 +13,7 @@ DEFAULTS = (
     "&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
     "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
+    "&data_score=auto&injection_window_s=0.5&data_weight_kind=unknown"
 )
 
 
@@ -40,7 +41,7 @@ def test_the_parameters_and_their_defaults(app):
 def test_every_setting_of_every_study_is_in_the_url(app):
     for page in app.pages.values():
         own = {name for owner, name in page.settings.values() if owner is page.study}
-        assert set(page.study.param) - own <= {"name", "alpha", "band", "triggers"}
+        assert set(page.study.param) - own <= {"name", "alpha", "band", "triggers", "files"}
 
 
 def test_every_setting_survives_the_url(app):

@@ -12,6 +12,7 @@ import pandas as pd
 from cpcore.triggers.readers.corrections import Corrections
 from cpcore.triggers.readers.formats import read_sheet
 from cpcore.triggers.readers.interpretation import interpret
+from cpcore.triggers.readers.limits import ON_DISK, Limits
 from cpcore.triggers.readers.source import Source
 
 
@@ -40,6 +41,6 @@ def read_triggers(
     return interpret(read_sheet(Source.from_path(path), table), corrections)
 
 
-def parse_triggers(content: bytes, name: str) -> pd.DataFrame:
+def parse_triggers(content: bytes, name: str, limits: Limits = ON_DISK) -> pd.DataFrame:
     """As `read_triggers` without corrections, for a file's content. `name` is for messages."""
-    return interpret(read_sheet(Source(name, content)), Corrections())
+    return interpret(read_sheet(Source(name, content, limits)), Corrections())

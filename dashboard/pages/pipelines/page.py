@@ -9,6 +9,7 @@ from cpcore.studies import PipelineStudy
 from cpcore.studies.triggers import PIPELINES_PER_PAGE
 from cpcore.triggers.challenge.sky import DAYS
 from dashboard.layout import box, fold
+from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS
 from dashboard.pages.page import Page, Session
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.differences import DifferencesView
@@ -19,17 +20,6 @@ from dashboard.pages.pipelines.purity import PurityView
 from dashboard.pages.pipelines.source import TriggerSource
 from dashboard.plots.pipelines import short
 
-_SCORES = {
-    "auto": "The first that the table has",
-    "far": "False alarm rate (the paper's)",
-    "p_astro": "p_astro",
-    "stat": "Ranking statistic",
-}
-_WEIGHT_KINDS = {
-    "unknown": "Choose…",
-    "count": "Counts of triggers",
-    "relative": "Relative weights",
-}
 _PAIR = {"pair_first": "Compare", "pair_second": "with"}
 _SETTINGS = {
     "trigger_score": "score",
@@ -50,7 +40,7 @@ class PipelinesPage(Page):
 
     def __init__(self, session: Session) -> None:
         self.study = PipelineStudy()
-        self.source = TriggerSource(session.triggers, self._use, session.notify)
+        self.source = TriggerSource(session, self._use)
         self.settings = {
             "data": (self.source.choice, "data"),
             **{key: (self.study, name) for key, name in _SETTINGS.items()},
@@ -80,7 +70,7 @@ class PipelinesPage(Page):
             add.slider("injection_rate", "Injection rate", "signals per day", (0, 400, 5)),
             add.slider("fault_size", "Size of the faults", "0 is none, 1 as stated", (0, 2, 0.05)),
         )
-        self._weights = add.choice("weight_kind", "The weights are", _WEIGHT_KINDS)
+        self._weights = add.choice("weight_kind", "The weights are", WEIGHT_KINDS)
         self._pager = box(
             "group", add.number("page", "Page of pipelines", f"{PIPELINES_PER_PAGE} to a page")
         )
@@ -88,7 +78,7 @@ class PipelinesPage(Page):
         self._pair = box("group", box("buttons", *self._pair_menus.values()))
         return [
             self.alpha_slider(),
-            add.choice("score", "Score to calibrate", _SCORES),
+            add.choice("score", "Score to calibrate", TRIGGER_SCORES),
             self._simulation,
             self._weights,
             self._pager,
@@ -146,6 +136,11 @@ class PipelinesPage(Page):
 
     def sample_seed(self) -> str:
         return "seed" if self.study.triggers is None else "split_seed"
+
+    def explore(self, name: str, table: pd.DataFrame, score: str, weight_kind: str) -> None:
+        """Use a table from another page, as if it had been dropped in."""
+        self.source.use_upload(name, table)
+        self.study.param.update(score=score, weight_kind=weight_kind)
 
     def _pair_options(self) -> dict[int, str]:
         # The number keeps two names apart that are cut to the same words.

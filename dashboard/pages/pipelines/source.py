@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,16 +13,19 @@ from markupsafe import Markup
 from cpcore.triggers.datasets import DATASETS
 from cpcore.triggers.datasets.dataset import Dataset, UnavailableError
 from cpcore.triggers.readers import parse_triggers
+from cpcore.triggers.readers.errors import CorrectableError, shorten
+from cpcore.triggers.readers.limits import IN_PAGE
 from dashboard.controls import Controls, menu_options
 from dashboard.drop_zone import drop_zone
 from dashboard.layout import box
+from dashboard.pages.page import Session
 from dashboard.startup import startup_table
 from dashboard.text import Text, paragraphs
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
 _INVITATION = Markup(
-    "<b>Your own CSV table</b><small>with label, and far_hz, p_astro or stat</small>"
+    "<b>Your own table</b><small>To join, label or correct files, see “Your data”</small>"
 )
 
 
@@ -38,15 +40,12 @@ class TriggerSource:
     `linked` is the choice that the page opened with, until another is made.
     """
 
-    def __init__(
-        self,
-        path: Path | None,
-        use: Callable[[pd.DataFrame | None], None],
-        notify: Callable[..., None],
-    ) -> None:
-        self.choice = _Choice(data=FILE if path else SIMULATED)
+    def __init__(self, session: Session, use: Callable[[pd.DataFrame | None], None]) -> None:
+        self.choice = _Choice(data=FILE if session.triggers else SIMULATED)
         self.used, self.linked, self.status = SIMULATED, "", Markup()
-        self._path, self._use, self._notify = path, use, notify
+        self._path, self._use, self._notify = session.triggers, use, session.notify
+        self._worker = session.worker
+        self._menu: pn.widgets.Select | None = None
         self._names = {
             SIMULATED: "Simulated challenge",
             **{k: d.title for k, d in DATASETS.items()},
@@ -93,6 +92,14 @@ class TriggerSource:
         about = [self.dataset.credit, self.dataset.limits] if self.dataset else []
         self._about.show(paragraphs(about, "caption"))
 
+    def use_upload(self, name: str, table: pd.DataFrame) -> None:
+        """Put a visitor's own table into the menu, in place of the last, and choose it."""
+        self._tables[UPLOAD], self._names[UPLOAD] = table, name
+        if self._menu:
+            self._menu.param.update(options=menu_options(self._options()), value=UPLOAD)
+        self.choice.data = UPLOAD
+        self._apply()
+
     def _options(self) -> dict[str, str]:
         return {key: _PREFIXES.get(key, "") + name for key, name in self._names.items()}
 
@@ -128,15 +135,17 @@ class TriggerSource:
             else:
                 self._apply()
 
-    async def _receive(self, name: str, content: bytes) -> None:
-        self._notify(f"Reading {name}…")
-        try:
-            table = await asyncio.to_thread(parse_triggers, content, name)
-        except ValueError as error:
-            self._notify(f"{error} The triggers shown are unchanged.")
-            return
-        with pn.io.hold():
-            self._notify()
-            self._tables[UPLOAD], self._names[UPLOAD] = table, name
-            self._menu.param.update(options=menu_options(self._options()), value=UPLOAD)
-            self._apply()
+    def _receive(self, name: str, content: bytes) -> None:
+        def refuse(reason: str) -> None:
+            self._notify(f"{reason} The triggers shown are unchanged.")
+
+        def read() -> pd.DataFrame:
+            try:
+                return parse_triggers(content, name, IN_PAGE)
+            except CorrectableError as error:
+                raise ValueError(f"{error.cause} The page “Your data” lets you say.") from None
+
+        self._notify()
+        self._worker.submit(
+            f"Reading {shorten(name)}", read, partial(self.use_upload, name), refuse
+        )

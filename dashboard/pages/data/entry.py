@@ -1,0 +1,133 @@
+"""One of the user's files on the page: its bytes, its role, its corrections and their outcome."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+from cpcore.triggers.inputs import (
+    CALIBRATION,
+    CANDIDATES,
+    INJECTIONS,
+    KNOWN_EVENTS,
+    PURPOSES,
+    Input,
+    fingerprint,
+)
+from cpcore.triggers.readers.assignment import assign
+from cpcore.triggers.readers.corrections import Corrections
+from cpcore.triggers.readers.errors import CorrectableError
+from cpcore.triggers.readers.formats import read_sheet
+from cpcore.triggers.readers.interpretation import time_header
+from cpcore.triggers.readers.limits import IN_PAGE, MB
+from cpcore.triggers.readers.sheet import Sheet
+from cpcore.triggers.readers.source import BACKGROUND, ChoiceError, Source
+from cpcore.triggers.saved import Saved, load_calibration
+from cpcore.triggers.scores import SCORE_COLUMNS
+
+MOST_FILES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """While `file` is None, `trouble` says why. `guessed` holds until the user picks a role."""
+
+    key: int
+    source: Source
+    sha256: str
+    role: str = CANDIDATES
+    guessed: bool = True
+    corrections: Corrections = field(default_factory=Corrections)
+    sheet: Sheet | None = None
+    tables: tuple[str, ...] = ()
+    file: Input | Saved | None = None
+    trouble: str = ""
+
+    @property
+    def name(self) -> str:
+        """No other entry has it."""
+        return self.source.name
+
+
+def add(entries: Sequence[Entry], key: int, name: str, content: bytes) -> list[Entry]:
+    """With one more file. Raises a ValueError if no correction could make it readable."""
+    source = Source(_free_name(name, entries), content, IN_PAGE)
+    if len(entries) >= MOST_FILES:
+        raise ValueError(f"The page holds {MOST_FILES} files; remove one to add {source.name}.")
+    if sum(len(entry.source.content) for entry in entries) + len(content) > IN_PAGE.size:
+        raise ValueError(
+            f"With {source.name}, the files would pass the page's limit of "
+            f"{IN_PAGE.size // MB} MB in all. The command line takes more."
+        )
+    entry = Entry(key, source, fingerprint(source))
+    if saved := load_calibration(source):
+        return [*entries, replace(entry, role=CALIBRATION, guessed=False, file=saved)]
+    try:
+        sheet = read_sheet(source)
+    except ChoiceError as error:
+        return [*entries, replace(entry, tables=error.tables, trouble=error.cause)]
+    return with_guesses([*entries, understood(replace(entry, sheet=sheet))])
+
+
+def understood(entry: Entry) -> Entry:
+    """Read as its role and corrections say. A sheet that it still has is used again."""
+    try:
+        table, purpose = entry.corrections.table, PURPOSES[entry.role]
+        sheet = entry.sheet or read_sheet(entry.source, table, purpose)
+        entry = replace(entry, sheet=sheet, tables=sheet.tables)
+        file = Input.from_sheet(entry.role, sheet, entry.sha256, entry.corrections)
+    except ValueError as error:
+        cause = error.cause if isinstance(error, CorrectableError) else str(error)
+        return replace(entry, file=None, trouble=cause)
+    return replace(entry, file=file, trouble="")
+
+
+def in_role(entry: Entry, role: str) -> Entry:
+    """A file of several tables may hold another one for another role."""
+    if role == entry.role:
+        return entry
+    corrections = entry.corrections
+    if role not in (CALIBRATION, BACKGROUND):
+        corrections = replace(corrections, live_time_s=None)
+    same = len(entry.tables) < 2 or corrections.table or PURPOSES[role] == PURPOSES[entry.role]
+    if same:
+        return understood(replace(entry, role=role, corrections=corrections))
+    return understood(replace(entry, role=role, corrections=Corrections(), sheet=None))
+
+
+def with_guesses(entries: Sequence[Entry]) -> list[Entry]:
+    """Give each file whose role nobody has picked the likeliest one."""
+    roles = {entry: _likely_role(entry) if entry.guessed else entry.role for entry in entries}
+    # A list of injections needs triggers to label.
+    if INJECTIONS in roles.values() and CALIBRATION not in roles.values():
+        open_to_it = [e for e in entries if e.guessed and roles[e] == CANDIDATES and e.sheet]
+        if open_to_it:
+            roles[min(open_to_it, key=_named_as_candidates)] = CALIBRATION
+    return [in_role(entry, role) for entry, role in roles.items()]
+
+
+def _likely_role(entry: Entry) -> str:
+    if not entry.sheet:
+        return entry.role
+    assignment, name = assign(entry.sheet, entry.corrections), entry.name.lower()
+    headers = assignment.headers
+    if not headers.keys() & set(SCORE_COLUMNS) and "label" not in headers:
+        # Triggers whose score has an unknown name look the same, until the user corrects them.
+        if time_header(entry.sheet, assignment) and not _named_as_candidates(entry):
+            return KNOWN_EVENTS if "known" in name else INJECTIONS
+        return CANDIDATES
+    if _named_as_candidates(entry):
+        return CANDIDATES
+    unlabelled = isinstance(entry.file, Input) and entry.file.table["label"].isna().all()
+    if "label" in headers and not unlabelled:
+        return CALIBRATION
+    return BACKGROUND if BACKGROUND in name else CANDIDATES
+
+
+def _named_as_candidates(entry: Entry) -> bool:
+    return "cand" in entry.name.lower()
+
+
+def _free_name(name: str, entries: Sequence[Entry]) -> str:
+    taken, path = {entry.name for entry in entries}, PurePath(name)
+    copies = (f"{path.stem[:100]} ({n}){path.suffix}" for n in range(2, len(taken) + 2))
+    return next(free for free in (name, *copies) if Source(free, b"").name not in taken)

@@ -1,0 +1,99 @@
+"""The files that one visitor has brought, and the changes that they ask for."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import count
+
+from markupsafe import Markup
+
+from cpcore.studies import PipelineStudy
+from cpcore.triggers.readers.errors import shorten
+from cpcore.triggers.writers import table_chunks
+from dashboard.pages.data.edits import edited
+from dashboard.pages.data.entry import MOST_FILES, Entry, add, with_guesses
+from dashboard.pages.data.file_card import file_card
+from dashboard.pages.page import Session
+
+_Cards = Mapping[Entry, Markup]
+
+
+class Shelf:
+    """Each change is made in the worker's thread, and then calls `changed`."""
+
+    def __init__(self, session: Session, changed: Callable[[], None]) -> None:
+        self.cards: _Cards = {}
+        self._session, self._changed = session, changed
+        self._keys = count()
+        # Of files that are dropped together, a good one must not hide that another was refused.
+        self.refusals: list[str] = []
+
+    @property
+    def entries(self) -> list[Entry]:
+        """In the order in which they came."""
+        return list(self.cards)
+
+    def receive(self, name: str, content: bytes) -> None:
+        """Add a file."""
+        key = next(self._keys)
+        self._submit(
+            f"Reading {shorten(name)}",
+            lambda: add(self.entries, key, name, content),
+            self._refuse,
+        )
+
+    def add_examples(self, argument: str = "") -> None:
+        """Add two simulated challenges: one with its labels, and one without."""
+
+        def simulate() -> list[Entry]:
+            labelled, other = (PipelineStudy(seed=seed).table for seed in (1, 2))
+            candidates = other.drop(columns=["label", "source_class"])
+            entries = self.entries
+            for name, table in (("labelled", labelled), ("candidates", candidates)):
+                content = b"".join(table_chunks(table.dropna(axis=1, how="all"), "csv"))
+                entries = add(entries, next(self._keys), f"simulated-{name}.csv", content)
+            return entries
+
+        self._submit("Simulating", simulate, self._refuse)
+
+    def edit(self, argument: str) -> None:
+        """The argument is ``key:control=value``."""
+        name, _, value = argument.partition("=")
+        key, _, control = name.partition(":")
+
+        def change() -> list[Entry]:
+            entries = [edited(e, control, value) if str(e.key) == key else e for e in self.entries]
+            return with_guesses(entries)
+
+        def failed(reason: str) -> None:
+            self._session.notify(f"{reason} It stays as it was.")
+
+        self._submit("Reading the file again", change, failed)
+
+    def remove(self, key: str) -> None:
+        """Forget a file."""
+        self._submit(
+            "Removing the file",
+            lambda: [entry for entry in self.entries if str(entry.key) != key],
+            self._session.notify,
+        )
+
+    def dismiss(self, argument: str = "") -> None:
+        """Forget the refusals."""
+        self.refusals = []
+        self._changed()
+
+    def _submit(
+        self, words: str, change: Callable[[], Sequence[Entry]], failed: Callable[[str], None]
+    ) -> None:
+        def work() -> _Cards:
+            return {entry: self.cards.get(entry) or file_card(entry) for entry in change()}
+
+        def done(cards: _Cards) -> None:
+            self.cards = cards
+            self._changed()
+
+        self._session.notify()
+        self._session.worker.submit(words, work, done, failed)
+
+    def _refuse(self, reason: str) -> None:
+        self.refusals = [*self.refusals, f"Not added: {reason}"][-MOST_FILES:]
+        self._changed()

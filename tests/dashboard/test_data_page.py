@@ -1,0 +1,115 @@
+"""The data page without a browser, where its worker does each job at once."""
+
+import html
+import itertools
+from dataclasses import replace
+
+import pytest
+
+from dashboard.pages.data import entry
+from dashboard.pages.data.file_card import ROLES
+from dashboard.pages.data.page import DataPage
+from dashboard.pages.page import Session
+from tests.triggers.readers.files import hdf5
+
+TRIGGERS, TIMES = b"gps,stat\n1,5\n2,6\n3,7\n", b"tc\n2.1\n"
+LABELLED = b"stat,label\n1,noise\n2,signal\n"
+
+
+@pytest.fixture
+def page():
+    notices = []
+    page = DataPage(Session(notify=lambda *said: notices.extend(said)))
+    page.notices = notices
+    return page
+
+
+def words(page, view="data"):
+    _, main = page.open(view)
+    blocks = [getattr(pane, "object", None) for part in main for pane in part.select()]
+    return html.unescape(" ".join(block for block in blocks if isinstance(block, str)))
+
+
+def roles(page):
+    return {entry.name: entry.role for entry in page.shelf.entries}
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(["run", "inj", "candidates"])))
+def test_roles_are_guessed_whatever_the_order(page, order):
+    for name in order:
+        page.shelf.receive(name, TIMES if name == "inj" else TRIGGERS)
+    assert roles(page) == {"run": "calibration", "inj": "injections", "candidates": "candidates"}
+
+
+def test_a_role_that_the_user_picked_stays(page):
+    page.shelf.receive("a.csv", TRIGGERS)
+    page.shelf.edit("0:role=background")
+    page.shelf.receive("a.csv", TIMES)
+    assert roles(page) == {"a.csv": "background", "a (2).csv": "injections"}
+    assert "none were given" in words(page, "candidates")
+    page.shelf.remove("1")
+    assert "Calibrated on <b>3 labelled triggers" in words(page, "candidates")
+
+
+def test_nothing_is_calibrated_until_it_is_asked_for(page):
+    page.open("data")
+    page.shelf.receive("a.csv", LABELLED)
+    assert page.outcome.table is None
+    page.open("candidates")
+    assert len(page.outcome.table) == 2
+
+
+def test_a_file_in_trouble_is_named_beside_the_results(page):
+    page.shelf.receive("a.csv", LABELLED)
+    page.shelf.receive("b.csv", b"stat,label\nloud,noise\n")
+    assert "b.csv is not used. Row 1 of b.csv" in words(page, "candidates")
+
+
+def test_a_unit_overrides_one_that_the_file_states(page):
+    page.shelf.receive("a.csv", b"far_hz\n86400\n")
+    page.shelf.edit("0:unit=per-day")
+    assert page.study.files[0].table["far_hz"].tolist() == [1]
+
+
+def test_one_of_several_tables_is_chosen(page):
+    page.shelf.receive("t.h5", hdf5({"one/stat": [1.0, 2.0], "two/stat": [1.0, 2.0, 3.0]}))
+    assert "holds several tables" in words(page)
+    page.shelf.edit("0:table=1")
+    assert len(page.study.files[0].table) == 3
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [
+        *("0:live_time=soon", "0:live_time=nan", "0:column.gps=99", "0:column.mass=0"),
+        *("0:direction=up", "0:label.7=signal", "0:label.0=maybe", "0:table=0"),
+    ],
+)
+def test_a_bad_correction_changes_nothing(page, argument):
+    page.shelf.receive("a.csv", LABELLED)
+    before = page.shelf.entries
+    page.shelf.edit(argument)
+    assert page.shelf.entries == before
+    assert page.notices[-1].endswith("It stays as it was.")
+
+
+def test_a_visitor_s_files_are_bounded(page, monkeypatch):
+    for _ in range(entry.MOST_FILES + 1):
+        page.shelf.receive("a.csv", TRIGGERS)
+    assert len(roles(page)) == entry.MOST_FILES
+    assert "remove one to add" in words(page)
+    page.shelf.remove("0")
+    monkeypatch.setattr(entry, "IN_PAGE", replace(entry.IN_PAGE, size=19 * len(TRIGGERS) + 1))
+    page.shelf.receive("b.csv", TRIGGERS)
+    assert "would pass the page's limit" in words(page)
+
+
+def test_every_sample_can_be_given_every_role(page, real_data):
+    for key, path in enumerate(p for p in real_data.iterdir() if p.suffix != ".md"):
+        page.shelf.receive(path.name, path.read_bytes())
+        assert page.shelf.entries[-1].file, path.name
+        for role in ROLES:
+            page.shelf.edit(f"{key}:role={role}")
+            assert roles(page) == {path.name: role}
+        page.shelf.remove(str(key))
+    assert page.notices == []
