@@ -7,6 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cpcore.threads import each
+
 # Text that already starts with guards gets one more, so that `unguard` restores it exactly.
 _FORMULA = r"'*(?:[ \t\r\n]*[=+\-@]|[\t\r])"
 _NUMBER = r"'* *[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)? *"
@@ -49,7 +51,8 @@ def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[by
     comma, end, nothing = (pa.scalar(mark, pa.large_string()) for mark in (",", "\n", ""))
     for start in range(0, len(table), step):
         rows = table.iloc[start : start + step]
-        columns = [pa.array(_cells(cells, bool(comments))) for _, cells in rows.items()]
+        own = [cells for _, cells in rows.items()]
+        columns = each(lambda cells: pa.array(_cells(cells, bool(comments))), own, rows.size)
         lines = pc.binary_join_element_wise(*columns, comma)
         yield "".join(pc.binary_join_element_wise(lines, end, nothing).to_pylist()).encode()
 
@@ -63,7 +66,7 @@ def _cells(cells: pd.Series, always_quote: bool) -> pd.Series:
     text = as_text(cells).reset_index(drop=True)
     if pd.api.types.is_float_dtype(cells):
         # Some parsers count leading zeros among the 17 digits that they keep.
-        if (small := text.str.contains("0.0000", regex=False)).any():
+        if (small := text.str.startswith(("0.0000", "-0.0000"))).any():
             tiny = text[small]
             for power in (5, 6):
                 pattern = rf"^(-?)0\.{'0' * (power - 1)}([1-9])([0-9]*)$"
