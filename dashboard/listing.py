@@ -1,5 +1,6 @@
 """A table of any length on the page: searched, sorted and paged on the server."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -59,6 +60,9 @@ class Listing:
             for column in searched:
                 text = as_text(table[column].iloc[rows])
                 holds |= text.str.contains(word, case=False, regex=False).to_numpy()
+            if re.fullmatch(r"[0-9]+\.[0-9]{1,3}", word) and "gps" in table:
+                # The listing shows a time rounded, or padded with zeros.
+                holds |= np.abs(table["gps"].to_numpy()[rows] - float(word)) <= 0.000501
             rows = rows[holds]
         return rows
 

@@ -7,7 +7,7 @@ from cpcore.studies.stage import stage
 from cpcore.studies.study import Study
 from cpcore.triggers.background import with_empirical_fars
 from cpcore.triggers.findings import choose_score
-from cpcore.triggers.inputs import CANDIDATES, Input, joined
+from cpcore.triggers.inputs import CANDIDATES, Input, joined, mixed_directions
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.prediction import Prediction, predict
 from cpcore.triggers.reference import Reference, assemble
@@ -77,6 +77,10 @@ class CandidateStudy(Study):
         return [f for f in self.files if isinstance(f, Input) and f.role == CANDIDATES]
 
     @stage
+    def _direction_doubts(self) -> list[str]:
+        return mixed_directions([*self.reference.inputs, *(f.record() for f in self._candidates)])
+
+    @stage
     def prediction(self) -> Prediction:
         """The candidates' p-values and confidences."""
         reference, notes = self.checked_reference, list[str]()
@@ -88,6 +92,8 @@ class CandidateStudy(Study):
         score = None if self.score_asked == "auto" else self.score_asked
         prediction = predict(candidates, reference.table, score, reference.weight_kind)
         prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
+        if prediction.score == "stat" or reference.live_times_s:
+            prediction.warnings[:0] = self._direction_doubts
         pooled = [f.table for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
         prediction.warnings.extend(
             f"{file.name} both calibrates and is scored. Each trigger is ranked against itself "

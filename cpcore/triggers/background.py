@@ -56,7 +56,8 @@ def with_empirical_fars(
             raise ValueError(f"The background of pipeline “{name}” has no stat to measure FARs on.")
         if has_weights(background) and weight_kind != "count":
             raise ValueError(
-                "A FAR counts triggers, so the background's weights must be declared as counts."
+                "A FAR counts triggers, so the background's weights must be declared as counts, "
+                "with --weight-kind or under “The weights are”."
             )
         weights = np.nan_to_num(numbers(background, "weight"), nan=1.0)
         far[rows], measured[rows] = np.nan, True
@@ -72,6 +73,6 @@ def with_empirical_fars(
     kept = {free_name(c, table.columns): table[c] for c in own + [_IS_LIMIT] * (_IS_LIMIT in table)}
     notes += [f"The file's own values are kept as {column}." for column in kept]
     notes += counted(
-        {"Louder than all the background, so the FAR is an upper limit": is_limit.sum()}
+        {"Triggers louder than all the background, whose FAR is an upper limit": is_limit.sum()}
     )
     return table.assign(**kept, far_hz=far, **{_IS_LIMIT: is_limit}), notes

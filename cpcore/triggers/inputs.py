@@ -1,13 +1,14 @@
 """A user's file as one input of an analysis: its role, its table, and where it came from."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import pandas as pd
 
 from cpcore.triggers.readers.corrections import Corrections
+from cpcore.triggers.readers.errors import some
 from cpcore.triggers.readers.interpretation import interpret, interpret_times
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.readers.source import BACKGROUND, TIMES, TRIGGERS, Source
@@ -57,6 +58,19 @@ class Input:
             "rows": len(self.table),
             "corrections": {key: value for key, value in asdict(self.corrections).items() if value},
         }
+
+
+def mixed_directions(records: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A warning if only some of these files' statistics were turned round."""
+    names: dict[bool, list[str]] = {True: [], False: []}
+    for record in records:
+        if PURPOSES.get(record["role"]) != TIMES:
+            names[record["corrections"].get("direction") == "smaller"].append(record["name"])
+    return [
+        f"A smaller stat is taken as louder in {some(names[True])}, and a larger one in "
+        f"{some(names[False])}. If it is the same statistic, every result is wrong: give them the "
+        "same direction."
+    ] * all(names.values())
 
 
 def fingerprint(source: Source) -> str:

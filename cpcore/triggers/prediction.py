@@ -92,6 +92,11 @@ def predict(
     notes, warnings = [f"Score: {score}.", *count_rows(candidates, labelled, score)], list[str]()
     needed = list(dict.fromkeys(["pipeline", "label", "weight", "far_hz", SCORES[score][0]]))
     known = labelled[needed][usable_rows(labelled, score)]
+    if len(known) < (labels := labelled["label"].count()) / 2:
+        warnings.append(
+            f"Only {len(known):,} of {labels:,} labelled rows have {SCORES[score][0]}, and the "
+            "others do not calibrate. Another score may suit these files better."
+        )
     pools, groups = rows_by_pipeline(known), rows_by_pipeline(candidates)
     strangers = {name: len(rows) for name, rows in groups.items() if name not in pools}
     loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
@@ -130,12 +135,11 @@ def predict(
 
 
 def _uncalibrated(counts: dict[str, int]) -> list[str]:
-    rest = len(counts) - MOST_PIPELINES_LISTED
+    subject = "Pipeline {} has" if len(counts) == 1 else "Pipelines {} have"
     return [
-        f"Pipeline “{name}” has no calibration rows, so its candidates ({count:,}) have empty "
-        "results."
-        for name, count in islice(counts.items(), MOST_PIPELINES_LISTED)
-    ] + [f"The same holds for {rest:,} more pipelines."] * (rest > 0)
+        f"{subject.format(some(counts, MOST_PIPELINES_LISTED))} no calibration rows. Candidates "
+        f"with empty results for that reason: {sum(counts.values()):,}."
+    ] * bool(counts)
 
 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:

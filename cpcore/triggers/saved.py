@@ -104,6 +104,7 @@ def _is_sound(about: dict[str, Any]) -> bool:
             and settings["weight_kind"] in (None, *WEIGHT_KINDS)
             and settings["injection_window_s"] >= 0
             and all(0 < seconds < float("inf") for seconds in settings["live_times_s"].values())
+            and all(isinstance(file["corrections"], dict) for file in about["inputs"])
             and all(isinstance(note, str) for note in about["notes"])
             and all(
                 isinstance(f[k], str) for f in about["inputs"] for k in ("role", "name", "sha256")

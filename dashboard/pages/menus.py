@@ -1,7 +1,7 @@
 """The words of the menus that several pages have."""
 
 TRIGGER_SCORES = {
-    "auto": "The first that the table has",
+    "auto": "FAR, else p_astro, else statistic",
     "far": "False alarm rate (the paper's)",
     "p_astro": "p_astro",
     "stat": "Ranking statistic",

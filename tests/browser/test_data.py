@@ -102,7 +102,7 @@ def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     says(visitor, "files", f"Not added: {MARKUP}.csv is a PDF")
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
     visitor.click("score the candidates")
-    says(visitor, "sentence", "Simulated data.")
+    says(visitor, "sentence", "Includes simulated triggers.")
     table = pd.read_csv(io.BytesIO(visitor.save("Candidates, CSV")))
     found = table[table["id"].str.contains("-77") & (table["prediction_set"] == "both")]
 

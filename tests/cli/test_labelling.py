@@ -109,6 +109,19 @@ def test_a_different_far_cut_is_warned_of(run, cut, warned):
     assert ("different FAR cut" in said) == warned
 
 
+@pytest.mark.parametrize("calibration", ["l.csv --for l.csv --direction smaller", "l.cpcal"])
+def test_a_direction_that_only_the_calibration_has_is_warned_of(run, calibration):
+    run("calibrate l.csv --direction smaller -o l.cpcal", l="stat,label\n1,1\n9,0\n", c="stat\n9\n")
+    line = f"predict c.csv --calibration {calibration}"
+    assert "louder in “l.csv”, and a larger one in “c.csv”" in run(line).said
+    assert "same direction" not in run(f"{line} --for c.csv --direction smaller").said
+
+
+def test_a_score_that_most_rows_lack_is_warned_of(run):
+    files = {"c": "far_hz,stat\n1,1\n", "l": "far_hz,stat,label\n1,1,1\n,1,0\n,2,0\n"}
+    assert "Warning: Only 1 of 3" in run("predict c.csv --calibration l.csv", **files).said
+
+
 COARSE = "gps,stat\n1300000000,1\n1300000128,2\n1300000512,3\n"
 
 

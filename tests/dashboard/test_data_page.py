@@ -51,6 +51,22 @@ def test_a_role_that_the_user_picked_stays(page):
     assert "Calibrated on <b>3 labelled triggers" in words(page, "candidates")
 
 
+def test_roles_are_guessed_again_when_a_file_goes(page):
+    for name, content in (("a", TRIGGERS), ("b", TRIGGERS + b"4,8\n"), ("inj", TIMES)):
+        page.shelf.receive(name, content)
+    assert (roles(page)["a"], roles(page)["b"]) == ("candidates", "calibration")
+    page.shelf.remove("1")
+    assert roles(page)["a"] == "calibration"
+
+
+@pytest.mark.parametrize("shown", ["1300000031.000", "1238205078.696"])
+def test_a_time_is_found_as_it_is_shown(page, shown):
+    page.shelf.receive("a.csv", b"gps,stat,label\n1300000031,1,0\n1238205078.6958,2,1\n")
+    page.search(shown)
+    assert f"<td>{shown}</td>" in words(page, "candidates")
+    assert "1 row found among 2" in words(page, "candidates")
+
+
 def test_nothing_is_calibrated_until_it_is_asked_for(page):
     page.open("data")
     page.shelf.receive("a.csv", LABELLED)

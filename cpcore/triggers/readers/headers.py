@@ -38,7 +38,7 @@ _NAMES = {name.replace("_", ""): name for name in (*COLUMNS, *OPTIONAL_COLUMNS)}
 # Looser names, each taken only if the file has no better. The earlier is the better.
 _GUESSES = {
     "gps": ("geocenttime", "geocentendtime", "tc", "endtime", "time", "times", "injectiontime"),
-    "id": ("graceid", "eventid", "name", "eventname"),
+    "id": ("graceid", "eventid", "name", "eventname", "event"),
     "stat": ("rankingstat", "statistic", "score"),
     "label": ("issignal", "isinjection", "truth"),
 }

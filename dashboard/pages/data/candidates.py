@@ -61,7 +61,10 @@ class CandidatesView(View["DataPage"]):
         self._takings.show(warnings + (row if buttons else Markup()))
         self._search.visible = bool(outcome.listing)
         self._rows.show(outcome.listing)
-        command = Markup("<h3>The same on the command line</h3><pre>{}</pre>")
+        command = Markup(
+            "<h3>The same on the command line</h3><pre>{}</pre>"
+            '<p class="caption">Run it in a folder that has the files under these names.</p>'
+        )
         self._notes.show(
             paragraphs(outcome.notes) + (command.format(outcome.command) if scored else Markup())
         )
@@ -75,7 +78,7 @@ class CandidatesView(View["DataPage"]):
             return Markup("There is nothing to score yet. Start with {}").format(back)
         if outcome.trouble:
             return Markup("<b>Not scored.</b> {} See {}").format(outcome.trouble, back)
-        mark = Markup("<b>Simulated data.</b> " * outcome.simulated)
+        mark = Markup("<b>Includes simulated triggers.</b> " * outcome.simulated)
         if outcome.table is None:
             if not outcome.labelled:
                 return Markup("Calibrating…" if self.page.busy else "No trigger has a label.")

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from cpcore.triggers.inputs import (
     CALIBRATION,
     CANDIDATES,
+    FOUND,
     INJECTIONS,
     KNOWN_EVENTS,
     PURPOSES,
@@ -64,7 +65,10 @@ def add(entries: Sequence[Entry], key: int, name: str, content: bytes) -> list[E
     try:
         sheet = read_sheet(source)
     except ChoiceError as error:
-        return [*entries, replace(entry, tables=error.tables, trouble=error.cause)]
+        return [
+            *entries,
+            replace(entry, tables=error.tables, trouble=f"{error.cause} Choose one above."),
+        ]
     return with_guesses([*entries, understood(replace(entry, sheet=sheet))])
 
 
@@ -101,7 +105,9 @@ def with_guesses(entries: Sequence[Entry]) -> list[Entry]:
     if INJECTIONS in roles.values() and CALIBRATION not in roles.values():
         open_to_it = [e for e in entries if e.guessed and roles[e] == CANDIDATES and e.sheet]
         if open_to_it:
-            roles[min(open_to_it, key=_named_as_candidates)] = CALIBRATION
+            roles[
+                min(open_to_it, key=lambda e: (_named_as_candidates(e), -len(e.source.content)))
+            ] = CALIBRATION
     return [in_role(entry, role) for entry, role in roles.items()]
 
 
@@ -120,7 +126,7 @@ def _likely_role(entry: Entry) -> str:
     unlabelled = isinstance(entry.file, Input) and entry.file.table["label"].isna().all()
     if "label" in headers and not unlabelled:
         return CALIBRATION
-    return BACKGROUND if BACKGROUND in name else CANDIDATES
+    return next((role for role in (BACKGROUND, FOUND) if role in name), CANDIDATES)
 
 
 def _named_as_candidates(entry: Entry) -> bool:

@@ -133,9 +133,15 @@ def _saved(file: Saved) -> Markup:
     inputs = [
         f"Made from {shorten(used['name'])} ({shorten(used['role'])}), "
         f"SHA-256 {shorten(used['sha256'], 64)}."
+        + f" Corrections: {shorten(_said(used['corrections']), 300)}."
+        * bool(_said(used["corrections"]))
         for used in reference.inputs
     ]
     return paragraphs([" ".join(facts)], "summary") + paragraphs(inputs)
+
+
+def _said(corrections: Mapping[str, Any]) -> str:
+    return "; ".join(f"{key} {value}" for key, value in corrections.items() if value != "larger")
 
 
 class _Form:

@@ -58,7 +58,7 @@ class FilesView(View["DataPage"]):
         if not entries:
             return Markup("Drop in your files. You see how each was read before any is used.")
         if waiting := [entry.name for entry in entries if not entry.file]:
-            return Markup("<b>{}</b> of {} cannot be used yet. The card of {} says why.").format(
+            return Markup("<b>{}</b> of {} cannot be used yet. See below: {}.").format(
                 len(waiting), counted(len(entries), "file"), ", ".join(waiting)
             )
         return Markup("<b>{}</b> read. Check each one's role and columns, then {}").format(

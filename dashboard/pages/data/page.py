@@ -121,7 +121,7 @@ class DataPage(Page):
             return reference.table, study.score_asked, reference.weight_kind or "unknown"
 
         def show(found: tuple[pd.DataFrame, str, str]) -> None:
-            session.explore("Your labelled triggers", *found)
+            session.explore("A copy of your labelled triggers", *found)
 
         session.worker.submit("Labelling", labelled, show, session.notify)
 

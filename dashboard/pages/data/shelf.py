@@ -65,6 +65,9 @@ class Shelf:
 
         def failed(reason: str) -> None:
             self._session.notify(f"{reason} It stays as it was.")
+            # Only new HTML takes the refused text out of its box.
+            self.cards = {entry: card + " " for entry, card in self.cards.items()}
+            self._changed()
 
         self._submit("Reading the file again", change, failed)
 
@@ -72,7 +75,7 @@ class Shelf:
         """Forget a file."""
         self._submit(
             "Removing the file",
-            lambda: [entry for entry in self.entries if str(entry.key) != key],
+            lambda: with_guesses([entry for entry in self.entries if str(entry.key) != key]),
             self._session.notify,
         )
 
