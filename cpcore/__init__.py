@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.confidence import confidence, credibility
+from cpcore.conformal.selection import select
 from cpcore.conformal.tally import coverage_curve
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ __all__ = [
     "coverage_curve",
     "credibility",
     "read_triggers",
+    "select",
 ]
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from bokeh.document import Document
 
 from dashboard.address import AddressBar
@@ -14,7 +13,6 @@ from dashboard.courier import Courier
 from dashboard.export import FORMATS, export
 from dashboard.pages import PAGES
 from dashboard.pages.page import Session
-from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.restructuring import restructuring
 from dashboard.shell import Shell
 from dashboard.worker import Worker
@@ -29,9 +27,7 @@ class App(Workspace):
         worker = Worker(shell.report)
         self._courier = Courier(worker, shell.notify)
         super().__init__(
-            Session(
-                shell.notify, shell.card.show, triggers, worker, self._courier.send, self._explore
-            )
+            Session(shell.notify, shell.card.show, triggers, worker, self._courier.send, self._go)
         )
         self._address = AddressBar(self.settings)
         self._channel = Channel(
@@ -39,7 +35,7 @@ class App(Workspace):
                 "save": self._save,
                 "figure": self._find,
                 "close": lambda _: self.page.pick(None),
-                "view": lambda view: shell.notify(*self.follow({"view": [view.encode()]})),
+                "view": lambda view: self._go({"view": view}),
                 **{name: act for page in self.pages.values() for name, act in page.actions.items()},
             }
         )
@@ -68,14 +64,11 @@ class App(Workspace):
     def _find(self, number: str) -> None:
         # Closed pages draw nothing, so the figure's settings cost one drawing in all.
         self._close()
-        self._shell.notify(*self.follow({"figure": [number.encode()]}))
+        self._go({"figure": number})
         self._open()
 
-    def _explore(self, name: str, table: pd.DataFrame, score: str, weight_kind: str) -> None:
-        page = self.pages["pipelines"]
-        assert isinstance(page, PipelinesPage)
-        page.explore(name, table, score, weight_kind)
-        self.navigation.view = "pipelines"
+    def _go(self, settings: Mapping[str, str]) -> None:
+        self._shell.notify(*self.follow({key: [value.encode()] for key, value in settings.items()}))
 
     def _save(self, wanted: str) -> None:
         name, _, kind = wanted.rpartition(".")

@@ -1,5 +1,6 @@
 """Boxes that layout.css arranges."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import panel as pn
@@ -18,6 +19,11 @@ def box(role: str, *contents: Any) -> pn.Column:
         margin=0,
         sizing_mode="stretch_width",
     )
+
+
+def hideable(widgets: Mapping[str, Any]) -> dict[str, pn.Column]:
+    """Each in a box of its own, as a field's grid would show even when it is not `visible`."""
+    return {name: box("group", widget) for name, widget in widgets.items()}
 
 
 def fold(title: str, *contents: Any) -> pn.Card:

@@ -1,7 +1,7 @@
 """Words on the page. This is the one way in, and it escapes whatever is not `Markup`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -44,14 +44,36 @@ def paragraphs(sentences: Iterable[str], role: str = "remark") -> Markup:
     return Markup().join(Markup('<p class="{}">{}</p>').format(role, text) for text in sentences)
 
 
+def small_table(
+    heads: Sequence[str], rows: Sequence[Sequence[str]], note: str, marked: int | None = None
+) -> Markup:
+    """Words in the first column, and numbers in the others. One row may be `marked`."""
+    top = Markup().join(map(Markup("<th>{}</th>").format, heads))
+    body = Markup().join(
+        Markup('<tr class="{}">{}</tr>').format(
+            "marked" * (place == marked), Markup().join(map(Markup("<td>{}</td>").format, row))
+        )
+        for place, row in enumerate(rows)
+    )
+    return Markup(
+        '<div class="numbers"><div class="scrolls" tabindex="0"><table><tr>{}</tr>{}</table></div>'
+        "{}</div>"
+    ).format(top, body, paragraphs(filter(None, [note]), "caption"))
+
+
 def percent(share: float) -> str:
     """A measured share, to a tenth of a per cent."""
-    return f"{100 * share:.1f}%"
+    return "–" if math.isnan(share) else f"{100 * share:.1f}%"
+
+
+def asked(share: float) -> str:
+    """A share that was set, with all its digits."""
+    return f"{round(100 * share, 8):.10g}%"
 
 
 def promised(alpha: float) -> str:
     """1 - alpha, with all its digits."""
-    return f"{round(100 * (1 - alpha), 8):.10g}%"
+    return asked(1 - alpha)
 
 
 def figure(value: float) -> str:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
+from panel.io.state import set_curdoc
 
 T = TypeVar("T")
 _LOG = logging.getLogger(__name__)
@@ -55,23 +56,31 @@ class Worker:
 
     async def _run(self, document: Any) -> None:
         ending = await asyncio.to_thread(_attempt, self._jobs[0])
-        if document.session_context:
-            document.add_next_tick_callback(partial(self._end, document, ending))
+        when_connected(document, partial(self._end, document, ending))
 
     def _end(self, document: Any, ending: Callable[[], None]) -> None:
-        try:
-            with pn.io.hold():
+        with pn.io.hold():
+            try:
                 ending()
-        finally:
-            self._jobs.popleft()
-            self._tell()
-            if self._jobs:
-                pn.state.execute(partial(self._run, document))
+            finally:
+                self._jobs.popleft()
+                self._tell()
+                if self._jobs:
+                    pn.state.execute(partial(self._run, document))
 
     def _tell(self) -> None:
         waiting = len(self._jobs) - 1
         words = self._jobs[0].words if self._jobs else self.meanwhile
         self._report(words and f"{words}…" + f" ({waiting} more to do)" * (waiting > 0))
+
+
+def when_connected(document: Any, change: Callable[[], None]) -> None:
+    """Change the page from a coroutine. Panel drops what is changed while it is still loading."""
+    if not document:
+        change()
+    elif document.session_context:
+        with set_curdoc(document):
+            pn.state.onload(lambda: document.add_next_tick_callback(change))
 
 
 def _attempt(job: _Job) -> Callable[[], None]:

@@ -1,6 +1,9 @@
 """The pages and all their settings, without a widget: what a link describes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from itertools import permutations
+from typing import Any
 
 import param
 
@@ -29,10 +32,8 @@ class Workspace:
     def __init__(self, session: Session) -> None:
         self.pages = {name: page(session) for name, page in PAGES.items()}
         self.navigation = _Navigation()
-        first, *others = (page.study for page in self.pages.values())
-        for other in others:
-            _share(first, other)
-            _share(other, first)
+        first = next(iter(self.pages.values())).study
+        _link(self.pages.values())
         self._common: Settings = {
             "view": (self.navigation, "view"),
             **{name: (first, name) for name in _SHARED},
@@ -72,5 +73,18 @@ class Workspace:
         return Record(page.simulated, page.source_note(), page.settings_in_use(settings))
 
 
-def _share(source: param.Parameterized, target: param.Parameterized) -> None:
-    source.param.watch(lambda event: setattr(target, event.name, event.new), list(_SHARED))
+def _link(pages: Iterable[Page]) -> None:
+    """Have the parameters that stand for one setting follow each other."""
+    linked: dict[str, dict[int, tuple[param.Parameterized, str]]] = {}
+    for page in pages:
+        shared = {name: (page.study, name) for name in _SHARED}
+        for key, (owner, name) in (*shared.items(), *page.settings.items(), *page.links.items()):
+            linked.setdefault(key, {})[id(owner)] = owner, name
+    for places in linked.values():
+        for (source, name), target in permutations(places.values(), 2):
+            source.param.watch(partial(_follow, *target), name)
+
+
+def _follow(owner: param.Parameterized, name: str, event: Any) -> None:
+    if getattr(owner, name) != event.new:
+        setattr(owner, name, event.new)

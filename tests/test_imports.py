@@ -11,7 +11,7 @@ import pytest
         ("cpcore.cli", {"pandas", "scipy", "param", "panel"}),
         ("cpcore.studies", {"panel", "holoviews", "bokeh"}),
         ("dashboard.cli", {"pandas", "panel"}),
-        ("dashboard.app", {"h5py", "pooch", "matplotlib.pyplot"}),
+        ("dashboard.app", {"h5py", "pooch", "sklearn", "matplotlib.pyplot"}),
     ],
 )
 def test_an_import_stays_light(module, too_heavy):

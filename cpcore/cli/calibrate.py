@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from cpcore.cli.files import add_labelling, add_settings, study_of
+from cpcore.cli.files import add_combining, add_labelling, add_settings, add_splitting, study_of
 from cpcore.cli.output import say
 from cpcore.files import write_whole
 
@@ -18,6 +18,8 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
         "--output", "-o", type=Path, required=True, metavar="FILE", help="such as run.cpcal"
     )
     add_settings(parser)
+    add_splitting(parser)
+    add_combining(parser)
     add_labelling(parser)
     parser.set_defaults(run=_run)
 

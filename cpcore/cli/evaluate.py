@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cpcore.cli.files import add_labelling, add_settings, study_of
+from cpcore.cli.files import add_events, add_labelling, add_settings, study_of
 from cpcore.cli.output import add_output, emit, say
 
 
@@ -13,13 +13,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser = add_parser("evaluate", help=summary, description=summary)
     parser.add_argument("calibration", nargs="*", metavar="FILE", help="labelled triggers")
     add_settings(parser)
-    parser.add_argument("--split-seed", type=int, metavar="N", help="picks the halves (default: 0)")
-    parser.add_argument(
-        "--window",
-        type=float,
-        metavar="S",
-        help="pipelines' triggers this close, in seconds, are one event (default: 0.1)",
-    )
+    add_events(parser)
     add_output(parser)
     add_labelling(parser)
     parser.set_defaults(run=_run)
@@ -34,16 +28,12 @@ def _run(options: Namespace) -> None:
     reference = files.checked_reference
     study = PipelineStudy(
         triggers=reference.table,
+        split_seed=files.split_seed,
+        window_s=files.window_s,
         score=files.score_asked,
         weight_kind=reference.weight_kind or "unknown",
     )
-    for name, flag, value in (
-        ("alpha", "--alpha", files.alpha),
-        ("split_seed", "--split-seed", options.split_seed),
-        ("window_s", "--window", options.window),
-    ):
-        if value is not None:
-            apply_setting(study, name, value, flag)
+    apply_setting(study, "alpha", files.alpha, "--alpha")
     table, notes = report(study)
     say([*reference.notes, *notes])
     emit(table, options.output)

@@ -3,21 +3,22 @@
 import pandas as pd
 import param
 
+from cpcore.studies.choices import GroupSettings
 from cpcore.studies.stage import stage
-from cpcore.studies.study import Study
 from cpcore.triggers.background import with_empirical_fars
-from cpcore.triggers.findings import choose_score
-from cpcore.triggers.inputs import CANDIDATES, Input, joined, mixed_directions
+from cpcore.triggers.groups import Grouping, chosen_grouping, splitting_columns
+from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, FOUND, Input, joined, mixed_directions
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.prediction import Prediction, predict
+from cpcore.triggers.readers.source import BACKGROUND
 from cpcore.triggers.reference import Reference, assemble
-from cpcore.triggers.saved import Saved, calibration_bytes
+from cpcore.triggers.saved import Saved
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES
 from cpcore.triggers.table import MOCK, is_kind
 from cpcore.triggers.weights import WEIGHT_KINDS, check_weights
 
 
-class CandidateStudy(Study):
+class CandidateStudy(GroupSettings):
     """`files` holds `Input`s, or candidates and one `Saved` calibration."""
 
     files: "param.List[list[Input | Saved]]" = param.List(
@@ -77,30 +78,73 @@ class CandidateStudy(Study):
         return [f for f in self.files if isinstance(f, Input) and f.role == CANDIDATES]
 
     @stage
-    def _direction_doubts(self) -> list[str]:
+    def has_candidates(self) -> bool:
+        """Whether a file has that role."""
+        return bool(self._candidates)
+
+    @stage
+    def candidates(self) -> tuple[pd.DataFrame, list[str]]:
+        """As one table, with measured FARs if there are live times; and the notes on that."""
+        if not self.has_candidates:
+            raise ValueError("There are no candidates.")
+        reference, table = self.checked_reference, joined([f.table for f in self._candidates])
+        if not reference.live_times_s:
+            return table, []
+        return with_empirical_fars(
+            table, reference.table, reference.live_times_s, reference.weight_kind
+        )
+
+    @stage
+    def pipelines(self) -> list[str]:
+        """The candidates', in order of name."""
+        return sorted({name for f in self._candidates for name in f.table["pipeline"].unique()})
+
+    @stage
+    def split_columns(self) -> list[str]:
+        """What `split_by` counts among, from 1."""
+        tables = (
+            file.reference.table if isinstance(file, Saved) else file.table
+            for file in self.files
+            if isinstance(file, Saved) or file.role in (CALIBRATION, BACKGROUND, FOUND)
+        )
+        return list(dict.fromkeys(name for table in tables for name in splitting_columns(table)))
+
+    @stage
+    def grouping(self) -> Grouping | None:
+        """How the calibration is split: as asked, or else as it was saved."""
+        asked = (
+            chosen_grouping(self.split_columns, self.split_by, self.bins) if self.split_by else None
+        )
+        return asked or (self.saved.grouping if self.saved else None)
+
+    @stage
+    def direction_doubts(self) -> list[str]:
+        """A warning if only some files' statistics were turned round."""
         return mixed_directions([*self.reference.inputs, *(f.record() for f in self._candidates)])
+
+    @stage
+    def overlap_doubts(self) -> list[str]:
+        """A warning for each file that both calibrates and is scored."""
+        pooled = [f.table for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
+        return [
+            f"{file.name} both calibrates and is scored. Each trigger is ranked against itself "
+            "too, so these results say nothing of coverage or purity."
+            for file in self._candidates
+            if any(_same_triggers(file.table, table) for table in (self.reference.table, *pooled))
+        ]
 
     @stage
     def prediction(self) -> Prediction:
         """The candidates' p-values and confidences."""
-        reference, notes = self.checked_reference, list[str]()
-        candidates = joined([file.table for file in self._candidates])
-        if reference.live_times_s:
-            candidates, notes = with_empirical_fars(
-                candidates, reference.table, reference.live_times_s, reference.weight_kind
-            )
+        reference, (candidates, notes) = self.checked_reference, self.candidates
         score = None if self.score_asked == "auto" else self.score_asked
-        prediction = predict(candidates, reference.table, score, reference.weight_kind)
+        prediction = predict(
+            candidates, reference.table, score, reference.weight_kind, self.grouping
+        )
         prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
         if prediction.score == "stat" or reference.live_times_s:
-            prediction.warnings[:0] = self._direction_doubts
-        pooled = [f.table for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
-        prediction.warnings.extend(
-            f"{file.name} both calibrates and is scored. Each trigger is ranked against itself "
-            "too, so these results say nothing of coverage."
-            for file in self._candidates
-            if any(_same_triggers(file.table, table) for table in (reference.table, *pooled))
-        )
+            prediction.warnings[:0] = self.direction_doubts
+        prediction.warnings.extend(self.overlap_doubts)
         return prediction
 
     @stage
@@ -118,12 +162,6 @@ class CandidateStudy(Study):
         """Whether a file marks any of its triggers as simulated."""
         tables = (f.reference.table if isinstance(f, Saved) else f.table for f in self.files)
         return any(is_kind(table, MOCK).any() for table in tables)
-
-    def calibration_file(self) -> bytes:
-        """The calibration, to save. It is refused if it could score nothing."""
-        reference, score = self.checked_reference, self.score_asked
-        choose_score(reference.table[:0], reference.table, None if score == "auto" else score)
-        return calibration_bytes(reference, score, self.alpha)
 
 
 def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:

@@ -14,7 +14,7 @@ from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
 from cpcore.studies.explanation import Explanation
 from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
-from cpcore.studies.triggers import TriggerStudy
+from cpcore.studies.triggers import PagedStudy
 from cpcore.triggers import agreement
 from cpcore.triggers.far import YEAR_S, invert, per_year
 from cpcore.triggers.scores import loudness, score_triggers
@@ -60,7 +60,7 @@ class Sighting:
     explanation: Explanation | None
 
 
-class ComparisonStudy(TriggerStudy):
+class ComparisonStudy(PagedStudy):
     """The stages of `PipelineStudy` that set pipelines against each other."""
 
     pair_first = param.Integer(

@@ -29,13 +29,18 @@ _BURST_BOUNDS = (0, 1000)
 _CALIBRATION, _TEST, _MAP = 1, 2, 3
 
 
-class DetectorStudy(SeededStudy):
-    """In every table, "noise" is background and "signal" is a cosmic ray."""
+class DetectorSettings(SeededStudy):
+    """The detector's true rates, and its score."""
 
     lambda_b = param.Number(default=100.0, bounds=_BACKGROUND_BOUNDS, doc="Counts per minute.")
     lambda_c = param.Number(default=20.0, bounds=_BURST_BOUNDS, doc="Extra counts per ray.")
     lambda_r = param.Number(default=0.2, bounds=(0, 10), doc="Rays per minute.")
     score: "param.Selector[str]" = param.Selector(default="poisson", objects=list(SCORES))
+
+
+class DetectorStudy(DetectorSettings):
+    """In every table, "noise" is background and "signal" is a cosmic ray."""
+
     assumed_lambda_b = param.Number(
         default=None, bounds=_BACKGROUND_BOUNDS, doc="What the score assumes; None is the truth."
     )

@@ -27,7 +27,7 @@ class stage(Generic[T]):
         if study is None:
             return self
         last: tuple[dict[str, Any], T] | None = vars(study).get(self._key)
-        if last is None or not all(_same(getattr(study, k), v) for k, v in last[0].items()):
+        if last is None or not all(same_input(getattr(study, k), v) for k, v in last[0].items()):
             inputs: dict[str, Any] = {}
             last = vars(study)[self._key] = inputs, self._compute(_Recorder(study, inputs))
         return last[1]
@@ -47,5 +47,6 @@ class _Recorder:
         return value
 
 
-def _same(new: Any, old: Any) -> bool:
+def same_input(new: Any, old: Any) -> bool:
+    """Numbers and text by their value, and anything else by its identity."""
     return new is old or (isinstance(new, int | float | str) and bool(new == old))

@@ -6,12 +6,12 @@ import param
 from numpy.typing import NDArray
 
 from cpcore.conformal.arrays import Bools, Ints
+from cpcore.studies.choices import EventSettings
 from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
-from cpcore.studies.study import LARGEST_SEED, SeededStudy
+from cpcore.studies.study import SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, Challenge, simulate_challenge
 from cpcore.triggers.events import (
-    WINDOW_S,
     event_names,
     match_events,
     matching_doubts,
@@ -24,8 +24,8 @@ from cpcore.triggers.weights import WEIGHT_KINDS, check_weights, has_weights
 PIPELINES_PER_PAGE = 4
 
 
-class TriggerStudy(SeededStudy):
-    """The settings and first stages of `PipelineStudy`."""
+class TriggerStudy(SeededStudy, EventSettings):
+    """Works on `triggers` or, while that is None, on the simulated challenge."""
 
     triggers = param.DataFrame(default=None, columns=set(COLUMNS), doc="A trigger table.")
     score: "param.Selector[str]" = param.Selector(
@@ -35,15 +35,8 @@ class TriggerStudy(SeededStudy):
         default=INJECTIONS_PER_DAY, bounds=(0, 1000), doc="Simulated signals per day."
     )
     fault_size = param.Number(default=1.0, bounds=(0, 2), doc="0 is no fault, 1 the default ones.")
-    split_seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the two halves.")
-    window_s = param.Number(
-        default=WINDOW_S, bounds=(0, 10), doc="Triggers this close, in seconds, are one event."
-    )
     weight_kind: "param.Selector[str]" = param.Selector(
         default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."
-    )
-    page = param.Integer(
-        default=1, bounds=(1, 1_000_000), doc="Which four pipelines, in order of name, to work on."
     )
 
     @stage
@@ -122,6 +115,14 @@ class TriggerStudy(SeededStudy):
     def names(self) -> list[str]:
         """All the pipelines, in order of name."""
         return sorted(self._rows)
+
+
+class PagedStudy(TriggerStudy):
+    """Calibrates each pipeline apart, a page of them at a time."""
+
+    page = param.Integer(
+        default=1, bounds=(1, 1_000_000), doc="Which four pipelines, in order of name, to work on."
+    )
 
     @stage
     def pages(self) -> list[list[str]]:

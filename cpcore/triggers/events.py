@@ -8,6 +8,7 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.triggers.table import numbers
 
 WINDOW_S = 0.1
+FIT, CALIBRATE, TEST = range(3)
 # A trigger is compared with this many that follow it. No real window holds so many, and the
 # limit keeps the work at n log n when a table gives every row the same time.
 _NEIGHBOURS = 32
@@ -92,6 +93,11 @@ def event_names(table: pd.DataFrame, events: Ints) -> NDArray[np.object_]:
 
 def split_events(events: Ints, seed: int) -> Bools:
     """(n,): true for the triggers of a random half of the events, the half that calibrates."""
-    count = int(events.max(initial=-1)) + 1
-    calibrates: Bools = np.random.default_rng(seed).permutation(count) < (count + 1) // 2
+    calibrates: Bools = split_roles(int(events.max(initial=-1)) + 1, seed) != TEST
     return calibrates[events]
+
+
+def split_roles(count: int, seed: int) -> Ints:
+    """(count,): the same halves by event, with half of the first set aside to `FIT` with."""
+    places = np.random.default_rng(seed).permutation(count)
+    return np.searchsorted([count // 4, (count + 1) // 2], places, "right")

@@ -80,16 +80,22 @@ def describe(calibration: Calibration, pool: pd.DataFrame) -> str:
 
 def cautions(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str]:
     """Why one pipeline's results are incomplete, or may mislead."""
-    labels, loud, found = label_columns(pool), loudness(pool, score), []
-    noise, signal = labels == NOISE, labels == SIGNAL
-    if not signal.any():
+    labels, found = label_columns(pool), []
+    if not (labels == SIGNAL).any():
         found.append(
             "It has noise rows alone, which give p_noise and the not-noise confidence. Prediction "
             "sets, p_signal and the other confidences need signal rows too, such as injections."
         )
-    elif not noise.any():
+    elif not (labels == NOISE).any():
         found.append("It has signal rows alone, which give p_signal. All else needs noise rows.")
-    elif min(noise.sum(), signal.sum()) >= _ROWS_FOR_A_MEDIAN and _median(loud[signal]) < _median(
+    return found + pool_doubts(pool, score, candidate_fars)
+
+
+def pool_doubts(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str]:
+    """Why they may mislead."""
+    labels, loud, found = label_columns(pool), loudness(pool, score), []
+    noise, signal = labels == NOISE, labels == SIGNAL
+    if min(noise.sum(), signal.sum()) >= _ROWS_FOR_A_MEDIAN and _median(loud[signal]) < _median(
         loud[noise]
     ):
         found.append(

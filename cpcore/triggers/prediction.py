@@ -9,11 +9,12 @@ import pandas as pd
 
 from cpcore.conformal import confidence
 from cpcore.conformal.advice import too_few_rows
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
 from cpcore.threads import each
 from cpcore.triggers.findings import cautions, choose_score, count_rows, describe
+from cpcore.triggers.groups import Grouping
 from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
 from cpcore.triggers.readers.errors import some
 from cpcore.triggers.scores import SCORES, loudness, score_loudness, score_triggers
@@ -86,18 +87,22 @@ def predict(
     labelled: pd.DataFrame,
     score: str | None = None,
     weight_kind: str | None = None,
+    grouping: Grouping | None = None,
 ) -> Prediction:
     """A candidate without the score, or whose pipeline has no calibration, gets empty results."""
     score = choose_score(candidates, labelled, score)
     notes, warnings = [f"Score: {score}.", *count_rows(candidates, labelled, score)], list[str]()
     needed = list(dict.fromkeys(["pipeline", "label", "weight", "far_hz", SCORES[score][0]]))
-    known = labelled[needed][usable_rows(labelled, score)]
+    usable = usable_rows(labelled, score)
+    known = labelled[needed][usable]
     if len(known) < (labels := labelled["label"].count()) / 2:
         warnings.append(
             f"Only {len(known):,} of {labels:,} labelled rows have {SCORES[score][0]}, and the "
             "others do not calibrate. Another score may suit these files better."
         )
-    pools, groups = rows_by_pipeline(known), rows_by_pipeline(candidates)
+    pools = _pools(labelled[usable] if grouping else known, grouping, "calibration rows")
+    groups = _pools(candidates, grouping, "candidates")
+    notes += [grouping.describe()] if grouping else []
     strangers = {name: len(rows) for name, rows in groups.items() if name not in pools}
     loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
     # A label's values lie together, as each becomes a column.
@@ -132,6 +137,14 @@ def predict(
     notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
     return Prediction(score, p, columns, calibrations, notes, _uncalibrated(strangers) + warnings)
+
+
+def _pools(table: pd.DataFrame, grouping: Grouping | None, whose: str) -> dict[str, Ints]:
+    """Each group of a pipeline is calibrated as a pipeline of its own."""
+    if grouping:
+        groups = f", {grouping.column} " + grouping.names(table, whose)
+        table = (table["pipeline"] + groups).to_frame("pipeline")
+    return rows_by_pipeline(table)
 
 
 def _uncalibrated(counts: dict[str, int]) -> list[str]:

@@ -5,10 +5,15 @@ Keeping the rows, not sorted scores, sends a loaded calibration down the same pa
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from cpcore.triggers.groups import Grouping, parse_edges
+from cpcore.triggers.meta import Fitted, MetaModel
 from cpcore.triggers.readers.corrections import Corrections
 from cpcore.triggers.readers.formats import read_sheet
 from cpcore.triggers.readers.interpretation import interpret
@@ -16,7 +21,7 @@ from cpcore.triggers.readers.parquet import read_metadata
 from cpcore.triggers.readers.source import Source
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.spreadsheet import guard
+from cpcore.triggers.spreadsheet import as_text, guard
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
 from cpcore.triggers.weights import WEIGHT_KINDS
 from cpcore.triggers.writers import parquet_bytes
@@ -24,6 +29,7 @@ from cpcore.triggers.writers import parquet_bytes
 VERSION = 1
 SUFFIX = ".cpcal"
 _KEY, _CHECKSUM = "cpcore.calibration", "cpcore.calibration.sha256"
+_SPLIT, _FITTED = "split_by", "fitted"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +40,24 @@ class Saved:
     reference: Reference
     score: str
     alpha: float
+    grouping: Grouping | None
+    fitted: Fitted | None
 
 
-def calibration_bytes(reference: Reference, score: str, alpha: float) -> bytes:
-    """The file's content. The user's own columns are left out."""
+def calibration_bytes(
+    reference: Reference, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
+) -> bytes:
+    """The file's content. The user's own columns are left out, but for one that splits it."""
+    rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
+    extras: dict[str, Any] = {}
+    if grouping:
+        grouping.names(reference.table, "calibration rows")
+        extras["split"] = asdict(grouping)
+        # Under its own name, a reader might take it for one of the table's columns.
+        rows = rows.assign(**{_SPLIT: as_text(reference.table[grouping.column])})
+    if fitted:
+        extras["meta"] = {"model": fitted.model.numbers(), "window_s": fitted.window_s}
+        rows = rows.assign(**{_FITTED: fitted.rows.astype(np.int8)})
     about = json.dumps(
         {
             "version": VERSION,
@@ -51,9 +71,9 @@ def calibration_bytes(reference: Reference, score: str, alpha: float) -> bytes:
             },
             "inputs": reference.inputs,
             "notes": reference.notes,
+            **extras,
         }
     )
-    rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
     # Every reader takes a spreadsheet's guard off text, so it has to be there.
     rows = rows.assign(**{c: guard(rows[c]) for c in rows.select_dtypes(exclude="number").columns})
     return parquet_bytes(rows, {_KEY: about, _CHECKSUM: _checksum(about.encode())})
@@ -79,6 +99,10 @@ def load_calibration(source: Source) -> Saved | None:
     if metadata.get(_CHECKSUM.encode()) != _checksum(text).encode() or not _is_sound(about):
         raise damaged
     settings, table = about["settings"], interpret(read_sheet(source), Corrections())
+    try:
+        grouping, fitted = _grouping(about, table), _fitted(about, table)
+    except (TypeError, KeyError, AttributeError, ValueError, OverflowError):
+        raise damaged from None
     table.attrs = {"notes": tuple(about["notes"])}
     reference = Reference(
         table,
@@ -88,7 +112,24 @@ def load_calibration(source: Source) -> Saved | None:
         about["inputs"],
         about["notes"],
     )
-    return Saved(source.name, reference, settings["score"], settings["alpha"])
+    return Saved(source.name, reference, settings["score"], settings["alpha"], grouping, fitted)
+
+
+def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:
+    """Gives the table's column back its name."""
+    if "split" not in about:
+        return None
+    column, values = str(about["split"]["column"]), table.pop(_SPLIT)
+    if column not in table:
+        table[column] = values
+    return Grouping(column, parse_edges(" ".join(map(str, about["split"]["edges"]))))
+
+
+def _fitted(about: dict[str, Any], table: pd.DataFrame) -> Fitted | None:
+    if "meta" not in about:
+        return None
+    model, rows = MetaModel.from_numbers(about["meta"]["model"]), table.pop(_FITTED)
+    return Fitted(model, (rows == 1).to_numpy(), float(about["meta"]["window_s"]))
 
 
 def _checksum(text: bytes) -> str:

@@ -18,6 +18,15 @@ def loudness(table: pd.DataFrame, score: str) -> Floats:
     return sign * numbers(table, column)
 
 
+def evidence(table: pd.DataFrame, score: str) -> Floats:
+    """(n,): loudness on a scale that can be added: decades of FAR, or of p_astro's odds."""
+    values = numbers(table, SCORES[score][0])
+    with np.errstate(divide="ignore"):
+        if score == "far":
+            return -np.log10(values)
+        return np.log10(values) - np.log10(1 - values) if score == "p_astro" else values
+
+
 def score_triggers(table: pd.DataFrame, score: str) -> Floats:
     """(n, 2): the scores for noise and for signal.
 

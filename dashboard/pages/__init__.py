@@ -4,10 +4,12 @@ from dashboard.pages.data.page import DataPage
 from dashboard.pages.detector.page import DetectorPage
 from dashboard.pages.page import Page
 from dashboard.pages.pipelines.page import PipelinesPage
+from dashboard.pages.tune.page import TunePage
 
 # The first view of the first page opens by default.
 PAGES: dict[str, type[Page]] = {
     "detector": DetectorPage,
     "pipelines": PipelinesPage,
+    "tune": TunePage,
     "data": DataPage,
 }

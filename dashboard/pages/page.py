@@ -1,12 +1,13 @@
 """What every page does: build a view when it is first opened, and redraw only the open one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, ClassVar
 
-import pandas as pd
 import panel as pn
 import param
 from markupsafe import Markup
@@ -16,6 +17,7 @@ from dashboard.address import Settings
 from dashboard.channel import Actions
 from dashboard.controls import Controls
 from dashboard.layout import box
+from dashboard.pages.source import TriggerSource
 from dashboard.pages.view import View
 from dashboard.restructuring import restructuring
 from dashboard.text import Text, paragraphs
@@ -36,8 +38,7 @@ class Session:
     """What the app gives its pages.
 
     `notify` shows its arguments as notices, or clears them. `explain` shows a card, or none.
-    `download` has the browser save a file. `explore` opens a table on the pipelines page, given
-    its name, the table, its score and the kind of its weights.
+    `download` has the browser save a file. `go` applies URL parameters.
     """
 
     notify: Callable[..., None] = _ignore
@@ -45,12 +46,18 @@ class Session:
     triggers: Path | None = None
     worker: Worker = field(default_factory=Worker)
     download: Callable[[str, Iterable[bytes]], None] = _ignore
-    explore: Callable[[str, pd.DataFrame, str, str], None] = _ignore
+    go: Callable[[Mapping[str, str]], None] = _ignore
+
+    @cached_property
+    def source(self) -> TriggerSource:
+        """The trigger table that the pages share."""
+        return TriggerSource(self.triggers, self.notify, self.worker)
 
 
 class Page(ABC):
     """A subclass makes `study` and `settings`, its URL parameters, and then calls this.
 
+    Parameters that pages list under one name, there or in `links`, follow each other.
     `clicked` is the minute or event whose card is open.
     """
 
@@ -58,6 +65,7 @@ class Page(ABC):
     view_types: ClassVar[tuple[type[View[Any]], ...]]
     study: Study
     settings: Settings
+    links: Settings = MappingProxyType({})
 
     def __init__(self, session: Session, *watched: param.Parameterized) -> None:
         self.session = session
@@ -118,7 +126,7 @@ class Page(ABC):
     @property
     def actions(self) -> Actions:
         """What its plain buttons and menus call."""
-        return {}
+        return {name: act for view in self.views.values() for name, act in view.actions.items()}
 
     def warnings(self) -> list[str]:
         """Where the page could not do what was asked."""
@@ -181,14 +189,14 @@ class Page(ABC):
         names = set(parameters) - {"name", *kept}
         self.study.param.update({name: parameters[name].default for name in names})
 
-    def sample_seed(self) -> str:
-        """The name of the seed that "New sample" steps."""
-        return "seed"
+    def sample_seed(self) -> tuple[Study, str]:
+        """The seed that "New sample" steps."""
+        return self.study, "seed"
 
     def new_sample(self) -> None:
         """Step on to the next seed."""
-        seed = self.sample_seed()
-        setattr(self.study, seed, (getattr(self.study, seed) + 1) % (LARGEST_SEED + 1))
+        study, seed = self.sample_seed()
+        setattr(study, seed, (getattr(study, seed) + 1) % (LARGEST_SEED + 1))
 
     def _reset(self) -> None:
         self.clicked = None

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from markupsafe import Markup
 
 from dashboard.card import ChartCard
+from dashboard.channel import Actions
 from dashboard.layout import box
 from dashboard.plots.plot import Plot
 from dashboard.text import Text
@@ -41,6 +42,11 @@ class View(ABC, Generic[P]):
     def remarks(self) -> list[str]:
         """How to read the plots."""
         return []
+
+    @property
+    def actions(self) -> Actions:
+        """What its plain buttons and menus call."""
+        return {}
 
     def build(self) -> list[Any]:
         """The contents of the main area."""

@@ -99,7 +99,7 @@ def test_users_names_stay_text_in_the_table_tooltip_key_axis_and_card(visit):
 def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(visit):
     visitor = visit("view=events&injection_rate=30")
     study = PipelineStudy(injection_rate=30)
-    assert "Early-warning triggers, left out" in visitor.text("remarks")
+    visitor.says("remarks", "Early-warning triggers, left out")
     triggers = study.confidences["A"].triggers
     row = triggers[triggers["ifar_yr"] > 5].iloc[0]
     visitor.tap("conditional", row["ifar_yr"], row["p_signal"])

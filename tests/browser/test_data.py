@@ -48,21 +48,17 @@ def correct(visitor, label, words):
     visitor.page.get_by_label(label, exact=True).select_option(label=words)
 
 
-def says(visitor, role, words):
-    visitor.eventually(lambda: words in visitor.text(role))
-
-
 def test_a_messy_csv_and_an_injection_list_give_the_command_line_s_table(visit, command, tmp_path):
     visitor = visit("view=data&alpha=0.2")
     visitor.upload(*(part for file in FILES.items() for part in file))
-    says(visitor, "sentence", "2 of 3 files cannot be used yet")
-    says(visitor, "files", "Column FAR of run 7.csv does not give its unit")
+    visitor.says("sentence", "2 of 3 files cannot be used yet")
+    visitor.says("files", "Column FAR of run 7.csv does not give its unit")
     for name, left in (("run 7.csv", "1 of 3"), ("candidates.csv", "3 files read")):
         correct(visitor, f"Unit of the FAR, {name}", "per year")
-        says(visitor, "sentence", left)
-    says(visitor, "files", f"CSV with semicolons, 300 rows. Pipelines: {MARKUP} (150), Zwei (150)")
+        visitor.says("sentence", left)
+    visitor.says("files", f"CSV with semicolons, 300 rows. Pipelines: {MARKUP} (150), Zwei (150)")
     visitor.click("score the candidates")
-    says(visitor, "notes", "found 50 of 100 injections")
+    visitor.says("notes", "found 50 of 100 injections")
 
     downloaded = visitor.save("Candidates, CSV")
     flags = "--calibration 'run 7.csv' --injections injections.txt --alpha 0.2"
@@ -83,31 +79,31 @@ def test_a_messy_csv_and_an_injection_list_give_the_command_line_s_table(visit, 
     command(f"calibrate {flags.removeprefix('--calibration')} --far-unit per-year -o own.cpcal")
     other = visit(visitor.page.evaluate("location.search")[1:].replace("0.2", "0.4"))
     assert "csv" not in str(other.query())
-    says(other, "sentence", "nothing to score yet")
+    other.says("sentence", "nothing to score yet")
     other.click("your files")
-    says(other, "files", "Candidates to score")
+    other.says("files", "Candidates to score")
     converted = command("convert candidates.csv --far-unit per-year")
     other.upload("own.cpcal", (tmp_path / "own.cpcal").read_bytes(), "new.csv", converted)
-    says(other, "sentence", "2 files read")
+    other.says("sentence", "2 files read")
     other.click("score the candidates")
-    says(other, "sentence", "At α = 0.2")
+    other.says("sentence", "At α = 0.2")
     assert other.save("Candidates, CSV") == expected
 
 
 def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     visitor = visit("view=data", PHONE)
     visitor.click("Try two simulated files")
-    says(visitor, "sentence", "2 files read")
+    visitor.says("sentence", "2 files read")
     visitor.upload(f"{MARKUP}.csv", b"%PDF-1.4")
-    says(visitor, "files", f"Not added: {MARKUP}.csv is a PDF")
+    visitor.says("files", f"Not added: {MARKUP}.csv is a PDF")
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
     visitor.click("score the candidates")
-    says(visitor, "sentence", "Includes simulated triggers.")
+    visitor.says("sentence", "Includes simulated triggers.")
     table = pd.read_csv(io.BytesIO(visitor.save("Candidates, CSV")))
     found = table[table["id"].str.contains("-77") & (table["prediction_set"] == "both")]
 
-    visitor.page.get_by_placeholder("Search the candidates").fill("-77 BOTH")
-    says(visitor, "rows", f"of {len(found)} rows found among {len(table):,}")
+    visitor.page.get_by_placeholder("Search").fill("-77 BOTH")
+    visitor.says("rows", f"of {len(found)} rows found among {len(table):,}")
     for order in ("ascending", "descending"):
         visitor.page.get_by_role("button", name="far_hz").click()
         visitor.page.locator(f"[aria-sort={order}]").wait_for()
@@ -116,9 +112,9 @@ def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     expect(visitor.page.locator(".rows tbody td:nth-child(2)")).to_have_text(ids[12:24])
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
 
-    visitor.click("Check coverage and purity →")
-    says(visitor, "pipeline", "Pipeline D")
-    says(visitor, "sentence", "has simulated triggers")
+    visitor.click("check coverage and purity")
+    visitor.says("pipeline", "Pipeline D")
+    visitor.says("sentence", "has simulated triggers")
 
 
 def test_any_score_is_corrected_by_keyboard_and_a_large_table_comes_whole(visit, command, tmp_path):
@@ -131,19 +127,19 @@ def test_any_score_is_corrected_by_keyboard_and_a_large_table_comes_whole(visit,
     expect(visitor.page.get_by_text("Used as")).to_be_visible()
     correct(visitor, "Ranking statistic, wines.csv", "acid")
     visitor.page.get_by_label("Direction, wines.csv").press("ArrowDown")
-    says(visitor, "files", "A smaller acid is louder")
+    visitor.says("files", "A smaller acid is louder")
     expect(visitor.page.get_by_label("Direction, wines.csv")).to_be_focused()
     visitor.page.get_by_text("Other columns").click()
     correct(visitor, "Label, wines.csv", "verdict")
     for value, meaning in (("ok", "signal"), ("bad", "noise")):
         correct(visitor, f"Meaning of {value}, wines.csv", meaning)
-    says(visitor, "sentence", "1 file read")
+    visitor.says("sentence", "1 file read")
     box = visitor.page.get_by_label("Pipeline of rows that name none, wines.csv")
     box.fill("cellar=1")
     box.press("Enter")
-    says(visitor, "files", "Pipelines: cellar=1 (60,000)")
+    visitor.says("files", "Pipelines: cellar=1 (60,000)")
     visitor.click("score the candidates")
-    says(visitor, "takings", "both calibrates and is scored")
+    visitor.says("above", "both calibrates and is scored")
     downloaded = visitor.save("Candidates, CSV")
     assert len(downloaded) > 8_000_000
     assert downloaded == command(

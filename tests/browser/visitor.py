@@ -83,6 +83,12 @@ class Visitor:
     def text(self, role):
         return " ".join(self.page.locator(f".{role} :is(p, h2):visible").all_inner_texts())
 
+    def says(self, role, words):
+        def check():
+            assert words in self.text(role)
+
+        self.eventually(check)
+
     def figures(self):
         return self.page.evaluate(_FIGURES)
 

@@ -13,8 +13,10 @@ LINKS = [
     "colour=conditional-confidence&pinned=score:far",
     "view=scores&pinned=mondrian:false",
     "view=events&trigger_score=stat",
+    "view=choose&subject=detector",
+    "view=drift&subject=detector",
 ]
-_MOVED = "alpha=0.4&lambda_b=7&lambda_r=0&far_threshold=0.3&injection_rate=90&fault_size=2"
+_MOVED = "alpha=0.4&lambda_b=7&far_threshold=0.3&injection_rate=90&fault_size=2&purity=0.7"
 
 
 def workspace(link):
@@ -29,6 +31,10 @@ def workspace(link):
 def plots(link, moved=False):
     """One of each kind of chart in the view, and the view's record."""
     space = workspace(f"{link}&{_MOVED}" if moved else link)
+    # A corner for the detector's own page; without rays there is no score to tune.
+    if moved and space.page_name == "detector":
+        space.page.study.lambda_r = 0
     space.page.clicked = 7 if moved else None
-    found = space.page.views[space.navigation.view].plots()
+    space.page.view = space.page.views[space.navigation.view]
+    found = space.page.view.plots()
     return {n: plot for n, plot in found.items() if n[-1] not in "12345"}, space.record()

@@ -14,6 +14,9 @@ DEFAULTS = (
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
     "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
     "&data_score=auto&injection_window_s=0.5&data_weight_kind=unknown"
+    "&data_only=0&data_split_by=0&data_bins=&purity=0.9&method=bh&combine=best&only=0"
+    "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
+    "&drift=0.1&subject=triggers"
 )
 
 
@@ -44,6 +47,17 @@ def test_every_setting_of_every_study_is_in_the_url(app):
         assert set(page.study.param) - own <= {"name", "alpha", "band", "triggers", "files"}
 
 
+def test_pages_that_have_one_setting_follow_each_other(app):
+    detector, pipelines, tune, data = app.pages.values()
+    assert app.follow(arguments("lambda_b=7&injection_rate=9&purity=0.6&objective=singles")) == []
+    assert detector.study.lambda_b == tune.detector.lambda_b == 7
+    assert pipelines.study.injection_rate == tune.study.injection_rate == 9
+    assert tune.study.purity == data.study.purity == 0.6
+    assert tune.study.objective == tune.detector.objective == "singles"
+    data.study.alpha, detector.study.seed = 0.3, 4
+    assert (tune.detector.alpha, tune.detector.seed, tune.study.seed) == (0.3, 4, 0)
+
+
 def test_every_setting_survives_the_url(app):
     defaults = values(app)
     for key, (owner, name) in app.settings.items():
@@ -54,6 +68,8 @@ def test_every_setting_survives_the_url(app):
             setattr(owner, name, parameter.objects[-1])
         elif key == "pinned":
             setattr(owner, name, "score:far,assumed_lambda_b:1e+02,mondrian:false")
+        elif key.endswith("bins"):
+            setattr(owner, name, "5, 20")
         elif isinstance(parameter, param.Boolean):
             setattr(owner, name, not defaults[key])
         else:
@@ -70,7 +86,7 @@ def test_every_setting_survives_the_url(app):
         *("n_test=1000000000", "n_test=1.5", "seed=-1", "score=best", "mondrian=maybe"),
         *("view=nowhere", "lamda_b=5", "assumed_lambda_b=-1"),
         *("pinned=score", "pinned=alpha:0.2", "pinned=n_test:1e9", "pair_first=-1"),
-        *("figure=0", "figure=21", "figure=two"),
+        *("figure=0", "figure=21", "figure=two", "purity=1", "bins=9,1", "bins=x"),
     ],
 )
 def test_a_bad_value_falls_back_with_a_notice(app, query):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from cpcore.studies import candidates
 from dashboard.pages.data import entry
 from dashboard.pages.data.file_card import ROLES
 from dashboard.pages.data.page import DataPage
@@ -62,17 +63,19 @@ def test_roles_are_guessed_again_when_a_file_goes(page):
 @pytest.mark.parametrize("shown", ["1300000031.000", "1238205078.696"])
 def test_a_time_is_found_as_it_is_shown(page, shown):
     page.shelf.receive("a.csv", b"gps,stat,label\n1300000031,1,0\n1238205078.6958,2,1\n")
-    page.search(shown)
+    page.views["candidates"].search(shown)
     assert f"<td>{shown}</td>" in words(page, "candidates")
     assert "1 row found among 2" in words(page, "candidates")
 
 
-def test_nothing_is_calibrated_until_it_is_asked_for(page):
+def test_nothing_is_calibrated_until_it_is_asked_for(page, monkeypatch):
+    calibrated, assemble = [], candidates.assemble
+    monkeypatch.setattr(candidates, "assemble", lambda *a: calibrated.append(a) or assemble(*a))
     page.open("data")
     page.shelf.receive("a.csv", LABELLED)
-    assert page.outcome.table is None
-    page.open("candidates")
-    assert len(page.outcome.table) == 2
+    assert calibrated == []
+    assert "2 candidates" in words(page, "candidates")
+    assert len(calibrated) == 1
 
 
 def test_a_file_in_trouble_is_named_beside_the_results(page):

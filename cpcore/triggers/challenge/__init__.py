@@ -22,12 +22,21 @@ class Challenge:
 
 
 def simulate_challenge(
-    seed: int, injections_per_day: float = INJECTIONS_PER_DAY, fault_size: float = 1.0
+    seed: int,
+    injections_per_day: float = INJECTIONS_PER_DAY,
+    fault_size: float = 1.0,
+    noise_drift: float = 0.0,
 ) -> Challenge:
-    """With a `fault_size` of 0, every pipeline's FAR and p_astro are right."""
+    """With a `fault_size` of 0, every pipeline's FAR and p_astro are right.
+
+    By the end of the run, the noise's spread has grown by `noise_drift` times its first value,
+    which no pipeline knows.
+    """
     sky = draw_sky(seed, injections_per_day)
     searches = [
-        run_search(pipeline, sky, fault_size, np.random.SeedSequence([seed, 1, number]))
+        run_search(
+            pipeline, sky, fault_size, noise_drift, np.random.SeedSequence([seed, 1, number])
+        )
         for number, pipeline in enumerate(PIPELINES)
     ]
     order = np.argsort(np.concatenate([search["gps"] for search in searches]), kind="stable")

@@ -43,7 +43,9 @@ class NoiseModel:
         )
 
 
-def draw_noise(pipeline: Pipeline, sky: Sky, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def draw_noise(
+    pipeline: Pipeline, sky: Sky, drift: float, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
     """The times and statistics of the noise triggers during the challenge."""
     bulk = rng.poisson(_BULK_RATE_HZ * DURATION_S)
     passed = rng.random(len(sky.glitch_times)) < pipeline.glitch_share
@@ -61,7 +63,8 @@ def draw_noise(pipeline: Pipeline, sky: Sky, rng: np.random.Generator) -> tuple[
         rng.exponential(_BULK_SCALE, bulk),
         -pipeline.glitch_scale * special.log_ndtr(-response),
     ]
-    return np.concatenate(times), LOWEST_STAT + np.concatenate(excess)
+    gps = np.concatenate(times)
+    return gps, LOWEST_STAT + np.concatenate(excess) * (1 + drift * (gps - START_GPS) / DURATION_S)
 
 
 def draw_background(model: NoiseModel, rng: np.random.Generator) -> tuple[Floats, Floats]:

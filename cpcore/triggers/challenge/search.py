@@ -27,7 +27,11 @@ _DRAWS = 3 + len(SOURCE_CLASSES)
 
 
 def run_search(
-    pipeline: Pipeline, sky: Sky, fault_size: float, seed: np.random.SeedSequence
+    pipeline: Pipeline,
+    sky: Sky,
+    fault_size: float,
+    noise_drift: float,
+    seed: np.random.SeedSequence,
 ) -> dict[str, NDArray[Any]]:
     """The columns of the triggers that pass the FAR cut."""
     for_signals, for_noise, for_background = np.random.default_rng(seed).spawn(3)
@@ -38,7 +42,7 @@ def run_search(
         + pipeline.scatter * draws[:, _DRAWS]
     )
     warned = (sky.source_classes == SOURCE_CLASSES.index("BNS")) & pipeline.early_warning
-    noise_times, noise_stat = draw_noise(pipeline, sky, for_noise)
+    noise_times, noise_stat = draw_noise(pipeline, sky, noise_drift, for_noise)
     noise_draws = for_noise.standard_normal((len(noise_stat), _DRAWS + 1))
 
     # Three blocks of rows: signals, early warnings of them, noise.

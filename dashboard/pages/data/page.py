@@ -1,134 +1,142 @@
 """From the user's files to calibrated candidates."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from cpcore.studies.candidates import CandidateStudy
-from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, KNOWN_EVENTS, Input
+from cpcore.studies.own_catalogue import OwnCatalogueStudy, saved_settings
+from cpcore.studies.settings import apply_setting
+from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, INJECTIONS, KNOWN_EVENTS, Input
 from cpcore.triggers.saved import Saved
 from cpcore.triggers.weights import has_weights
 from dashboard.channel import Actions
-from dashboard.layout import box
-from dashboard.listing import Browsing
-from dashboard.pages.data.candidates import DOWNLOADS, EXPLORE, TAKE, CandidatesView
+from dashboard.layout import hideable
+from dashboard.mirror import Mirror
+from dashboard.pages.data.candidates import EXPLORE, CandidatesView
+from dashboard.pages.data.catalogue import OwnCatalogueView
 from dashboard.pages.data.file_card import EDIT, REMOVE
 from dashboard.pages.data.files import DISMISS, EXAMPLE, FilesView
-from dashboard.pages.data.scoring import BROWSE, Outcome, Scoring
 from dashboard.pages.data.shelf import Shelf
-from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS
+from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, ListMenus, idle_menus
 from dashboard.pages.page import Page, Session
 
 _SETTINGS = {
-    "data_score": "score",
-    "injection_window_s": "injection_window_s",
-    "data_weight_kind": "weight_kind",
+    **{f"data_{name}": name for name in ("score", "weight_kind", "only", "split_by", "bins")},
+    **{
+        n: n
+        for n in ("injection_window_s", "purity", "method", "combine", "window_s", "split_seed")
+    },
 }
 
 
 class DataPage(Page):
-    """`outcome` is the last that was computed; while `busy`, another is on its way."""
+    """Its study holds the settings and the files; the mirror's twin does the work."""
 
     title = "Your data"
-    view_types = (FilesView, CandidatesView)
-    study: CandidateStudy
+    view_types = (FilesView, CandidatesView, OwnCatalogueView)
+    study: OwnCatalogueStudy
 
     def __init__(self, session: Session) -> None:
-        self.study = CandidateStudy()
+        self.study = OwnCatalogueStudy()
+        self.mirror = Mirror(self.study)
         self.settings = {key: (self.study, name) for key, name in _SETTINGS.items()}
         self.shelf = Shelf(session, self._use_files)
-        self.outcome, self.busy = Outcome(), False
-        self._scoring, self._browsing = Scoring(), Browsing()
-        self._asked: object = None
+        self._files: list[Input | Saved] = []
         super().__init__(session)
 
     @property
     def actions(self) -> Actions:
         return {
+            **super().actions,
             EDIT: self.shelf.edit,
             REMOVE: self.shelf.remove,
             EXAMPLE: self.shelf.add_examples,
             DISMISS: self.shelf.dismiss,
-            BROWSE: self._browse,
-            TAKE: self._take,
             EXPLORE: self._explore,
         }
 
     @property
     def simulated(self) -> bool:
-        return self.outcome.simulated
+        return self.study.simulated
 
     def build(self) -> list[Any]:
         add = self.controls
-        self._window = box(
-            "group", add.number("injection_window_s", "Injection window", "seconds, either side")
-        )
-        self._weights = add.choice("weight_kind", "The weights are", WEIGHT_KINDS)
-        score = add.choice("score", "Score to calibrate", TRIGGER_SCORES)
-        return [self.alpha_slider(), score, self._window, self._weights]
+        self._menus = ListMenus(add)
+        widgets = {
+            "alpha": self.alpha_slider(),
+            **self._menus.widgets,
+            "score": add.choice("score", "Score to calibrate", TRIGGER_SCORES),
+            "window": add.number("injection_window_s", "Injection window", "seconds, either side"),
+            "weights": add.choice("weight_kind", "The weights are", WEIGHT_KINDS),
+            "window_s": add.number("window_s", "Matching window", "seconds between pipelines"),
+            "split_seed": add.number("split_seed", "Split seed", "picks the half that fits"),
+        }
+        self._widgets = hideable(widgets)
+        return list(self._widgets.values())
 
     def refresh(self) -> None:
-        inputs = [file for file in self.study.files if isinstance(file, Input)]
-        self._window.visible = any(file.role in (INJECTIONS, KNOWN_EVENTS) for file in inputs)
-        self._weights.visible = any(map(_needs_weight_kind, inputs))
-        wanted = self.study.param.values(), self._browsing
-        if not self.study.files:
-            self.outcome = Outcome()
-        elif isinstance(self.view, CandidatesView) and wanted != self._asked and not self.busy:
-            self._asked, self.busy = wanted, True
-            work = partial(self._scoring.outcome, *wanted)
-            self.session.worker.submit(
-                "Scoring the candidates", work, self._show, lambda why: self._show(Outcome(why))
-            )
+        study, shown = self.study, {"score", *getattr(self.view, "controls", ())}
+        inputs = [file for file in study.files if isinstance(file, Input)]
+        self._menus.offer(study.pipelines, study.split_columns)
+        idle = idle_menus(len(study.pipelines), study.only, study.split_by)
+        idle |= {"window_s", "split_seed"} if "combine" in idle else set()
+        idle |= set() if study.combine == "meta" else {"split_seed"}
+        shown |= {"window"} if any(f.role in (INJECTIONS, KNOWN_EVENTS) for f in inputs) else set()
+        shown |= {"weights"} if any(map(_needs_weight_kind, inputs)) else set()
+        for name, widget in self._widgets.items():
+            widget.visible = name in shown - idle
 
-    def search(self, text: str) -> None:
-        """List only the candidates that hold these words."""
-        self._browsing = replace(self._browsing, search=text, page=0)
-        self.redraw()
-
-    def _browse(self, argument: str) -> None:
-        self._browsing = self._browsing.after(argument, self.outcome.columns)
-        self.redraw()
-
-    def _show(self, outcome: Outcome) -> None:
-        self.outcome, self.busy = outcome, False
-        self.redraw()
+    def source_note(self) -> str:
+        return f"From {', '.join(dict.fromkeys(file.name for file in self.study.files))}."
 
     def _use_files(self) -> None:
         study, files = self.study, [entry.file for entry in self.shelf.entries if entry.file]
-        changes: dict[str, Any] = {"files": files}
-        if files != study.files:
-            self.outcome, self._asked = Outcome(), None
-        for file in files:
-            if isinstance(file, Saved) and file not in study.files:
-                low, high = study.param.alpha.bounds
-                changes |= {"alpha": min(max(file.alpha, low), high), "score": "auto"}
-        study.param.update(changes)
+        new, self._files = [file for file in files if file not in self._files], files
+        before = study.pipelines, study.split_columns
+        study.files = _with_candidates(files)
+        # These two go by place, and the place may now be another's.
+        if before[0] and study.pipelines != before[0]:
+            study.only = 0
+        if before[1] and study.split_columns != before[1]:
+            study.split_by = 0
+        for saved in (file for file in new if isinstance(file, Saved)):
+            for name, value in {
+                "score": "auto",
+                "combine": "best",
+                **saved_settings(saved),
+            }.items():
+                try:
+                    apply_setting(study, name, value, f"The saved {name}")
+                except ValueError as error:
+                    self.session.notify(f"{error} It was not taken over.")
         self.redraw()
 
-    def _take(self, name: str) -> None:
-        if name in DOWNLOADS and self.study.files:
-            self.session.download(name, self._scoring.chunks(self.study.param.values(), name))
+    def _explore(self, view: str) -> None:
+        snapshot, session = self.mirror.snapshot(), self.session
 
-    def _explore(self, argument: str) -> None:
-        settings, session = self.study.param.values(), self.session
-
-        def labelled() -> tuple[pd.DataFrame, str, str]:
-            study = self._scoring.following(settings)
+        def labelled() -> tuple[pd.DataFrame, dict[str, str]]:
+            study = snapshot.study()
             reference = study.checked_reference
-            return reference.table, study.score_asked, reference.weight_kind or "unknown"
+            kind = reference.weight_kind or "unknown"
+            return reference.table, {"trigger_score": study.score_asked, "weight_kind": kind}
 
-        def show(found: tuple[pd.DataFrame, str, str]) -> None:
-            session.explore("A copy of your labelled triggers", *found)
+        def show(found: tuple[pd.DataFrame, dict[str, str]]) -> None:
+            session.source.use_upload("A copy of your labelled triggers", found[0])
+            session.go({**found[1], "view": view})
 
         session.worker.submit("Labelling", labelled, show, session.notify)
 
 
+def _with_candidates(files: Sequence[Input | Saved]) -> list[Input | Saved]:
+    """Without candidates, the calibration triggers are scored, which the study warns of."""
+    inputs = [file for file in files if isinstance(file, Input)]
+    if any(file.role == CANDIDATES for file in inputs):
+        return list(files)
+    return [*(replace(f, role=CANDIDATES) for f in inputs if f.role == CALIBRATION), *files]
+
+
 def _needs_weight_kind(file: Input) -> bool:
-    return (
-        file.role != CANDIDATES
-        and not file.table.attrs.get("weight_kind")
-        and has_weights(file.table)
-    )
+    known = file.role == CANDIDATES or file.table.attrs.get("weight_kind")
+    return not known and has_weights(file.table)

@@ -13,6 +13,7 @@ from dashboard.layout import box, fold
 from dashboard.pages import why
 from dashboard.pages.detector import words
 from dashboard.pages.detector.classical import ClassicalView
+from dashboard.pages.detector.controls import LAMBDA, detector_controls
 from dashboard.pages.detector.pin import Pin, pin_text, pinned_study
 from dashboard.pages.detector.scores import ScoresView
 from dashboard.pages.detector.sets import SetsView
@@ -21,12 +22,6 @@ from dashboard.plots.counts import COLOURINGS
 from dashboard.plots.promise import MINUTES
 from dashboard.text import paragraphs
 
-_SCORES = {
-    "poisson": "Poisson (the paper's)",
-    "likelihood-ratio": "Likelihood ratio",
-    "far": "False alarm rate (FAR)",
-    "broken": "Broken (random for rays)",
-}
 _SETTINGS = (
     *("lambda_b", "lambda_c", "score", "seed", "lambda_r", "assumed_lambda_b", "assumed_lambda_c"),
     *("n_calibration", "n_test", "mondrian", "random_ties", "far_threshold"),
@@ -41,7 +36,6 @@ _MINUTE = Markup(
     "<h3>Minute {minute:,} <small>simulated</small></h3>"
     "<p>It counted <b>{count:,.0f}</b>, and in truth {truth}. {verdict}</p>"
 )
-_LAMBDA = Markup("λ<sub>{}</sub>")
 
 
 class _Display(param.Parameterized):
@@ -80,7 +74,7 @@ class DetectorPage(Page):
 
     def build(self) -> list[Any]:
         add = self.controls
-        b, c, r = (_LAMBDA.format(letter) for letter in "bcr")
+        rates, b, c = detector_controls(add), LAMBDA["b"], LAMBDA["c"]
         display = Controls(self.display, self.session.notify)
         self._colour = display.choice("colour", "Colour the minutes by", COLOURINGS)
         self._threshold = box(
@@ -93,14 +87,12 @@ class DetectorPage(Page):
         return [
             self._threshold,
             self.alpha_slider(),
-            add.slider("lambda_b", "Background rate", "counts per minute", (0, 200, 1), b),
-            add.slider("lambda_c", "Ray brightness", "extra counts per ray", (0, 100, 1), c),
-            add.choice("score", "Score: how badly a label fits", _SCORES),
+            *(rates[name] for name in ("lambda_b", "lambda_c", "score")),
             self._colour,
             self._pin,
             fold(
                 "More settings",
-                add.slider("lambda_r", "Ray rate", "rays per minute", (0, 2, 0.01), r),
+                rates["lambda_r"],
                 add.number("assumed_lambda_b", "Score assumes", "counts per minute", b),
                 add.number("assumed_lambda_c", "Score assumes", "extra counts per ray", c),
                 add.number("n_calibration", "Calibration size", "minutes"),

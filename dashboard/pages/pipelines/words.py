@@ -1,6 +1,7 @@
 """What several views of the pipelines page say."""
 
 from cpcore.studies import PipelineStudy
+from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import UNNAMED
 
@@ -13,14 +14,17 @@ def pipeline_title(name: str) -> str:
     return "Unnamed pipeline" if name == UNNAMED else f"Pipeline {name}"
 
 
+def score_warnings(study: TriggerStudy) -> list[str]:
+    """A sentence if the score in use is not the one asked for."""
+    if study.score in ("auto", study.score_used):
+        return []
+    used = SCORE_NAMES[study.score_used]
+    return [f"This table has no {SCORES[study.score][0]}, so its {used} is the score."]
+
+
 def warnings(study: PipelineStudy) -> list[str]:
     """Where the page could not do what was asked."""
-    found = []
-    if study.score not in ("auto", study.score_used):
-        found.append(
-            f"This table has no {SCORES[study.score][0]}, so its "
-            f"{SCORE_NAMES[study.score_used]} is the score."
-        )
+    found = score_warnings(study)
     if len(study.pages) > 1:
         found.append(
             f"This is page {study.page_used:,} of {len(study.pages):,} of the table's pipelines."

@@ -1,8 +1,9 @@
-"""Where the pipelines page gets its triggers: the simulation, a public list or the user's file."""
+"""Where the pages get their triggers: the simulation, a public list or the user's file."""
 
 import asyncio
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -15,12 +16,12 @@ from cpcore.triggers.datasets.dataset import Dataset, UnavailableError
 from cpcore.triggers.readers import parse_triggers
 from cpcore.triggers.readers.errors import CorrectableError, shorten
 from cpcore.triggers.readers.limits import IN_PAGE
-from dashboard.controls import Controls, menu_options
+from dashboard.controls import Controls
 from dashboard.drop_zone import drop_zone
 from dashboard.layout import box
-from dashboard.pages.page import Session
 from dashboard.startup import startup_table
 from dashboard.text import Text, paragraphs
+from dashboard.worker import Worker, when_connected
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
@@ -34,18 +35,18 @@ class _Choice(param.Parameterized):
 
 
 class TriggerSource:
-    """Calls `use` with the table in use, or None for the simulation, whenever it has news.
+    """Calls its `listeners` whenever it has news.
 
     `used` is the choice that has taken effect. `status` says why it is not the one asked for.
     `linked` is the choice that the page opened with, until another is made.
     """
 
-    def __init__(self, session: Session, use: Callable[[pd.DataFrame | None], None]) -> None:
-        self.choice = _Choice(data=FILE if session.triggers else SIMULATED)
+    def __init__(self, path: Path | None, notify: Callable[..., None], worker: Worker) -> None:
+        self.choice = _Choice(data=FILE if path else SIMULATED)
+        self.listeners: list[Callable[[], None]] = []
         self.used, self.linked, self.status = SIMULATED, "", Markup()
-        self._path, self._use, self._notify = session.triggers, use, session.notify
-        self._worker = session.worker
-        self._menu: pn.widgets.Select | None = None
+        self._path, self.notify, self._worker = path, notify, worker
+        self._started = False
         self._names = {
             SIMULATED: "Simulated challenge",
             **{k: d.title for k, d in DATASETS.items()},
@@ -58,13 +59,20 @@ class TriggerSource:
         return self._names[self.used]
 
     @property
+    def table(self) -> pd.DataFrame | None:
+        """The one in use; None for the simulation."""
+        return self._tables[self.used]
+
+    @property
     def dataset(self) -> Dataset | None:
         """The public list in use, if it is one."""
         return DATASETS.get(self.used)
 
     def start(self) -> None:
         """Read the file named at start-up, and put the choice into effect."""
-        trouble = ""
+        if self._started:
+            return
+        self._started, trouble = True, ""
         try:
             if self._path:
                 self._tables[FILE], self._names[FILE] = startup_table(self._path), self._path.name
@@ -75,32 +83,19 @@ class TriggerSource:
             self.choice.data = self.used
             trouble = trouble or "A link does not carry an uploaded file: drop it in again."
         if trouble:
-            self._notify(f"{trouble} Shown instead: {self._names[self.choice.data]}.")
+            self.notify(f"{trouble} Shown instead: {self._names[self.choice.data]}.")
         self.linked = self.choice.data
         self.choice.param.watch(self._apply, "data")
         self._apply()
 
-    def build(self) -> list[Any]:
-        """The menu, the chosen list's credit and limits, and the drop zone."""
-        self._menu = Controls(self.choice, self._notify).choice("data", "Triggers", self._options())
-        upload = box("upload", Text("label", _INVITATION).pane, drop_zone(self._receive, False))
-        self._about = Text("about")
-        return [box("upload", self._menu, self._about.pane), upload]
-
-    def refresh(self) -> None:
-        """Bring the credit and limits up to date."""
-        about = [self.dataset.credit, self.dataset.limits] if self.dataset else []
-        self._about.show(paragraphs(about, "caption"))
-
     def use_upload(self, name: str, table: pd.DataFrame) -> None:
         """Put a visitor's own table into the menu, in place of the last, and choose it."""
         self._tables[UPLOAD], self._names[UPLOAD] = table, name
-        if self._menu:
-            self._menu.param.update(options=menu_options(self._options()), value=UPLOAD)
         self.choice.data = UPLOAD
         self._apply()
 
-    def _options(self) -> dict[str, str]:
+    def options(self) -> dict[str, str]:
+        """The words for each choice."""
         return {key: _PREFIXES.get(key, "") + name for key, name in self._names.items()}
 
     def _apply(self, *events: Any) -> None:
@@ -118,14 +113,18 @@ class TriggerSource:
 
     def _tell(self, status: str) -> None:
         self.status = paragraphs(filter(None, [status]), "warning")
-        self._use(self._tables[self.used])
+        for listener in self.listeners:
+            listener()
 
     async def _fetch(self, key: str) -> None:
-        trouble = ""
+        trouble, document = "", pn.state.curdoc
         try:
             self._tables[key] = await asyncio.to_thread(DATASETS[key].load)
         except UnavailableError as error:
             trouble = f"{error} Then choose it again. Shown instead: {self.name}."
+        when_connected(document, partial(self._fetched, key, trouble))
+
+    def _fetched(self, key: str, trouble: str) -> None:
         if self.choice.data != key:
             return
         with pn.io.hold():
@@ -135,9 +134,11 @@ class TriggerSource:
             else:
                 self._apply()
 
-    def _receive(self, name: str, content: bytes) -> None:
+    def receive(self, name: str, content: bytes) -> None:
+        """Read a file that was dropped in, and use it if it can be read."""
+
         def refuse(reason: str) -> None:
-            self._notify(f"{reason} The triggers shown are unchanged.")
+            self.notify(f"{reason} The triggers shown are unchanged.")
 
         def read() -> pd.DataFrame:
             try:
@@ -145,7 +146,27 @@ class TriggerSource:
             except CorrectableError as error:
                 raise ValueError(f"{error.cause} The page “Your data” lets you say.") from None
 
-        self._notify()
+        self.notify()
         self._worker.submit(
             f"Reading {shorten(name)}", read, partial(self.use_upload, name), refuse
         )
+
+
+class SourceControls:
+    """One page's `widgets`: the menu, the chosen list's credit and limits, and the drop zone."""
+
+    def __init__(self, source: TriggerSource) -> None:
+        self._source, self._options = source, source.options()
+        self._controls = Controls(source.choice, source.notify)
+        self._menu = self._controls.choice("data", "Triggers", self._options)
+        self._about = Text("about")
+        zone = box("upload", Text("label", _INVITATION).pane, drop_zone(source.receive, False))
+        self.widgets = [box("upload", self._menu, self._about.pane), zone]
+
+    def refresh(self) -> None:
+        """Bring them up to date."""
+        if (options := self._source.options()) != self._options:
+            self._options = options
+            self._controls.offer(self._menu, "data", options)
+        dataset = self._source.dataset
+        self._about.show(paragraphs([dataset.credit, dataset.limits] if dataset else [], "caption"))

@@ -1,0 +1,115 @@
+"""The meta-pipeline: one score for an event, from what each pipeline saw of it or did not."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.scores import SCORES, evidence
+
+MOST_PIPELINES = 12
+_MOST_EVENTS = 50_000
+# A light penalty, on standardised features. It keeps the weights finite if the labels separate.
+_INVERSE_PENALTY = 100.0
+
+
+@dataclass(frozen=True)
+class Term:
+    """A trigger adds `seen` to its event's log odds, and `slope` for each unit of its `evidence`
+    above `low`, up to `high`. A pipeline that saw nothing adds nothing, which is evidence too.
+    """
+
+    low: float
+    high: float
+    seen: float = 0.0
+    slope: float = 0.0
+
+
+@dataclass(frozen=True)
+class MetaModel:
+    """A logistic model, with a term for each pipeline that it was fitted on."""
+
+    score: str
+    intercept: float
+    terms: Mapping[str, Term]
+
+    def log_odds(self, events: EventList) -> Floats:
+        """(count,): only their order is relied on. NaN for an event without the score."""
+        total = np.full(events.count, self.intercept)
+        for term, seen, excess in _features(events, self.score, self.terms):
+            total += term.seen * seen + term.slope * excess
+        return np.where(np.isnan(events.best(self.score)), np.nan, total)
+
+    def numbers(self) -> dict[str, Any]:
+        """As plain data."""
+        return asdict(self)
+
+    @classmethod
+    def from_numbers(cls, data: Any) -> "MetaModel":
+        """The other way. Bad data raises a TypeError, KeyError, AttributeError or ValueError."""
+        terms = {name: Term(**term) for name, term in data["terms"].items()}
+        values = [data["intercept"], *(v for term in terms.values() for v in vars(term).values())]
+        if data["score"] not in SCORES or not all(map(math.isfinite, values)):
+            raise ValueError("The model's numbers are not finite.")
+        return cls(data["score"], data["intercept"], terms)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A model, the `rows` of a table that its fit has seen, and the window that made its events."""
+
+    model: MetaModel
+    rows: Bools
+    window_s: float
+
+
+def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
+    """Of the events, it sees only those that are `fitting`."""
+    from sklearn.linear_model import LogisticRegression
+
+    if not 2 <= len(events.rows) <= MOST_PIPELINES:
+        raise ValueError(
+            f"A meta-pipeline combines 2 to {MOST_PIPELINES} pipelines, and these triggers have "
+            f"{len(events.rows):,}."
+        )
+    chosen = np.flatnonzero(fitting & (events.labels >= 0))
+    chosen = chosen[:: max(1, math.ceil(len(chosen) / _MOST_EVENTS))]
+    if len(set(events.labels[chosen])) < 2:
+        raise ValueError(
+            "A meta-pipeline needs both signals and noise among the events kept for its fit."
+        )
+    own = events.keeping(np.isin(events.of, chosen))
+    values, ranges = evidence(own.triggers, score), {}
+    for name, rows in own.rows.items():
+        finite = values[rows][np.abs(values[rows]) < 1e100]
+        ranges[name] = Term(float(finite.min()), float(finite.max())) if len(finite) else Term(0, 0)
+    pairs = (pair for _, *pair in _features(own, score, ranges))
+    features = np.column_stack([column[chosen] for pair in pairs for column in pair])
+    centre, spread = features.mean(axis=0), features.std(axis=0)
+    spread[spread == 0] = 1
+    fitted = LogisticRegression(C=_INVERSE_PENALTY, solver="newton-cholesky")
+    fitted.fit((features - centre) / spread, events.labels[chosen])
+    weights = fitted.coef_[0] / spread
+    terms = {
+        name: Term(term.low, term.high, *pair)
+        for (name, term), pair in zip(ranges.items(), weights.reshape(-1, 2).tolist(), strict=True)
+    }
+    return MetaModel(score, float(fitted.intercept_[0] - weights @ centre), terms)
+
+
+def _features(
+    events: EventList, score: str, terms: Mapping[str, Term]
+) -> Iterator[tuple[Term, Floats, Floats]]:
+    values = evidence(events.triggers, score)
+    for name, term in terms.items():
+        seen, excess = np.zeros((2, events.count))
+        if (rows := events.rows.get(name)) is not None:
+            seen[events.of[rows]] = 1
+            excess[events.of[rows]] = np.nan_to_num(
+                values[rows].clip(term.low, term.high) - term.low
+            )
+        yield term, seen, excess

@@ -1,0 +1,28 @@
+"""The detector's rates and score, which the Tune page sets too."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from dashboard.controls import Controls
+
+LAMBDA = {letter: Markup("λ<sub>{}</sub>").format(letter) for letter in "bcr"}
+_SCORES = {
+    "poisson": "Poisson (the paper's)",
+    "likelihood-ratio": "Likelihood ratio",
+    "far": "False alarm rate (FAR)",
+    "broken": "Broken (random for rays)",
+}
+
+
+def detector_controls(add: Controls) -> dict[str, Any]:
+    """By the name of their setting."""
+    b, c, r = LAMBDA.values()
+    return {
+        "lambda_b": add.slider("lambda_b", "Background rate", "counts per minute", (0, 200, 1), b),
+        "lambda_c": add.slider(
+            "lambda_c", "Ray brightness", "extra counts per ray", (0, 100, 1), c
+        ),
+        "lambda_r": add.slider("lambda_r", "Ray rate", "rays per minute", (0, 2, 0.01), r),
+        "score": add.choice("score", "Score: how badly a label fits", _SCORES),
+    }

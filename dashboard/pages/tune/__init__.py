@@ -1,0 +1,1 @@
+"""Thresholds that keep their promise: purity, combined pipelines, scores, classes and drift."""

@@ -1,0 +1,108 @@
+"""Rank the scores by an objective, and tune one for it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from cpcore.studies.tuning import TuneStudy
+from cpcore.studies.tuning.contest import Contest
+from cpcore.studies.tuning.detector import TUNED, DetectorTuning
+from cpcore.studies.tuning.scores import BLEND
+from dashboard.pages.answer import Answer
+from dashboard.pages.pipelines.words import SCORE_NAMES
+from dashboard.pages.tune.view import DETECTOR, TuneView, sentence
+from dashboard.plots import tuning
+from dashboard.plots.plot import Plot, padded
+from dashboard.text import figure, paragraphs, percent, small_table
+
+OBJECTIVES = {
+    "signals": "Most signals found",
+    "singles": "Most single labels",
+    "doubles": "Fewest double labels",
+}
+_MEASURES = {"signals": "Signals found", "singles": "Single labels", "doubles": "Double labels"}
+_COLUMNS = SCORE_NAMES | {"snr": "SNR", BLEND: "blend (tuned)"}
+_SCORES = {
+    "poisson": "Poisson",
+    "likelihood_ratio": "likelihood ratio",
+    "far": "FAR",
+    "broken": "broken",
+    TUNED: "Poisson (tuned)",
+}
+_REMARK = (
+    "Signals are counted at a false-positive rate of α. Every score keeps its coverage. "
+    "Once no set has both labels, a sharper score gives more empty ones, and fewer singles."
+)
+
+
+class ChooseView(TuneView):
+    """The ranking uses rows that neither calibrate nor test."""
+
+    name = "choose"
+    question = "Which score is best?"
+    working = "Tuning the scores"
+    controls = ("objective", "alpha", "only")
+    detector_controls = ("objective", "alpha", "lambda_b", "lambda_c")
+
+    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+        answer = _answer(study.contest, _COLUMNS, BLEND, study.objective, study.alpha, source)
+        remarks = [_REMARK, "A quarter of the events tune, a quarter calibrate, and half test."]
+        if not study.blend:
+            return replace(answer, remarks=[*remarks, "With one column there is nothing to blend."])
+        parts = ", ".join(f"{_COLUMNS[c]} {figure(w)}" for c, w in study.blend.weights.items())
+        blend = (
+            f"The blend's weights, for a standard deviation of each: {parts}. FAR and p_astro "
+            "enter as −log FAR and log odds. An event has each column's loudest value, and a "
+            "missing one counts as the quietest."
+        )
+        return replace(answer, above=answer.above + paragraphs([blend]), remarks=remarks)
+
+    def of_detector(self, study: DetectorTuning) -> Answer:
+        answer = _answer(study.contest, _SCORES, TUNED, study.objective, study.alpha, DETECTOR)
+        grid, b, c = study.rate_grid, study.lambda_b, study.lambda_c
+        truth = pd.DataFrame({"background": [b], "with_ray": [b + c]})
+        rates = Plot(
+            tuning.rates_chart(_MEASURES[study.objective]),
+            {"grid": grid, "truth": truth, "best": grid[:1]},
+            {"x": padded(grid["background"]), "y": padded(grid["with_ray"])},
+            caption="On the tuning minutes.",
+        )
+        tuned = (
+            "The tuned score assumes {:.4g} counts per minute of background, and {:.4g} more for a "
+            "ray. The others assume the true rates, which need not be the best."
+        ).format(*study.tuned_rates)
+        return replace(
+            answer,
+            above=answer.above + paragraphs([tuned]),
+            plots={**answer.plots, "rates": rates},
+            remarks=[_REMARK, "5,000 minutes each tune, calibrate and test."],
+        )
+
+
+def _answer(
+    contest: Contest,
+    words: Mapping[str, str],
+    fitted: str,
+    objective: str,
+    alpha: float,
+    source: str,
+) -> Answer:
+    ranked, measure = contest.ranked.to_dict("index"), _MEASURES[objective]
+    rows = [
+        [f"{place}. {words[str(name)]}", *(percent(row[c]) for c in ("tuning", *_MEASURES))]
+        for place, (name, row) in enumerate(ranked.items(), 1)
+    ]
+    winner = next(iter(ranked))
+    names = {name: label for name, label in words.items() if name in ranked}
+    tables = {"curves": contest.curves, "now": pd.DataFrame({"alpha": [alpha]})}
+    heads = ["Score", f"{measure}, in tuning", *(f"{m}, in the test" for m in _MEASURES.values())]
+    return Answer(
+        sentence(
+            source,
+            "at α = {:g}, <b>{}</b> ranks first in tuning. On the test rows: {} <b>{}</b>.",
+            *(alpha, words[str(winner)], measure.lower(), percent(ranked[winner][objective])),
+        ),
+        above=small_table(heads, rows, "", marked=0),
+        plots={"contest": Plot(tuning.contest_chart(names, fitted, measure), tables)},
+    )

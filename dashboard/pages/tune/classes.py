@@ -1,0 +1,76 @@
+"""Prediction sets over the kinds of source, and calibration split by a column."""
+
+from cpcore.studies.tuning import TuneStudy
+from cpcore.triggers.source_classes import CLASSES
+from dashboard.pages.answer import Answer
+from dashboard.pages.tune.view import TuneView, noun, sentence
+from dashboard.plots import tuning
+from dashboard.plots.plot import Plot
+from dashboard.text import counted, figure, percent, promised, small_table
+
+_HEADS = ("Class", "Calibration rows", "Test rows", "Coverage", "95% band", "Mean labels in a set")
+_MOST_WARNINGS = 6
+
+
+class ClassesView(TuneView):
+    """Mondrian by class, and within each group."""
+
+    name = "classes"
+    question = "What kind of source?"
+    working = "Calibrating each class"
+    controls = ("alpha", "only", "split_by", "bins")
+    first = (
+        *("pipeline", "id", "gps", "class_set", "source_class", "label"),
+        *(f"p_value_{name.lower()}" for name in (*CLASSES, "noise", "signal")),
+    )
+
+    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+        result, now = study.class_result, study.class_now
+        tables = {"curves": study.class_curves, "now": now}
+        warnings = study.class_warnings[:_MOST_WARNINGS]
+        if (more := len(study.class_warnings) - _MOST_WARNINGS) > 0:
+            warnings.append(f"The same holds in {counted(more, 'more pool')}.")
+        remarks = ["An event goes by its loudest trigger."] * study.lists_events
+        if result.classes == CLASSES:
+            remarks.append("A class's score is 1 minus the probability that the pipeline gave it.")
+        else:
+            warnings.insert(
+                0,
+                "This table lacks p_bns, p_nsbh, p_bbh or a true source_class, so its classes are "
+                "noise and signal.",
+            )
+        if result.left_out:
+            remarks.append(f"Left out, without a class or its probabilities: {result.left_out:,}.")
+        return Answer(
+            sentence(
+                source,
+                "each class is promised <b>{}</b> coverage{}. Of {}, <b>{}</b> get one label.",
+                promised(study.alpha),
+                f", within each group of {study.grouping.column}" if study.grouping else "",
+                counted(len(result.tests), f"test {noun(study)}"),
+                percent(now["size_1"].iloc[0]),
+            ),
+            warnings=warnings,
+            plots={
+                "class_coverage": Plot(tuning.class_coverage_chart(result.classes), tables),
+                "class_sizes": Plot(tuning.class_sizes_chart(len(result.classes)), tables),
+            },
+            below=_table(study),
+            downloads={"classes.csv": "Sets, CSV", "classes.parquet": "Sets, Parquet"},
+            rows=study.class_table,
+            remarks=remarks,
+        )
+
+
+def _table(study: TuneStudy) -> str:
+    rows = [
+        [
+            f"{row['group']}: {row['class']}" if study.grouping else row["class"],
+            *(f"{row[name]:,}" for name in ("calibration", "test")),
+            percent(row["coverage"]),
+            f"{percent(row['low'])} to {percent(row['high'])}" if row["test"] else "–",
+            figure(row["set_size"]) if row["test"] else "–",
+        ]
+        for row in study.class_summary.to_dict("records")
+    ]
+    return small_table(_HEADS, rows, "")

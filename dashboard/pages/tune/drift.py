@@ -1,0 +1,101 @@
+"""Break exchangeability, catch it, and repair it."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from cpcore.studies.tuning import TuneStudy
+from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.studies.tuning.timeline import FALSE_ALARM_RATE, Timeline
+from dashboard.pages.answer import Answer
+from dashboard.pages.tune.view import DETECTOR, TuneView, sentence
+from dashboard.plots import drift
+from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.plot import Plot, padded
+from dashboard.plots.promise import MINUTES, TRIGGERS, Names
+from dashboard.text import asked, percent, promised
+
+_CHECK = (
+    f"The check compares each label with its calibration, at ten times. With no drift it warns in "
+    f"at most {asked(FALSE_ALARM_RATE)} of runs, whatever the share of signals does."
+)
+
+
+class DriftView(TuneView):
+    """The calibration comes first in time."""
+
+    name = "drift"
+    question = "What if the noise drifts?"
+    working = "Following the drift"
+    controls = ("noise_drift", "half_life", "alpha", "only", "score")
+    detector_controls = ("drift", "alpha", "lambda_b", "lambda_c", "detector_score")
+
+    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+        if study.triggers is None and study.noise_drift:
+            source += ", with growing noise"
+        answer = _answer(study.timeline, study, source, TRIGGERS, "day")
+        repair = (
+            "The first third of the events calibrates. The repair calibrates each period on all "
+            "before it, and recent events weigh more. Its guarantee is only approximate: it lags "
+            "behind a drift, and needs the labels as time goes on."
+        )
+        return replace(answer, remarks=[repair, *answer.remarks])
+
+    def of_detector(self, study: DetectorTuning) -> Answer:
+        answer = _answer(study.timeline, study, DETECTOR, MINUTES, "minute")
+        repair = (
+            "Each calibration minute is weighted by how much likelier its count has become. With "
+            "these exact weights the guarantee holds, on average. Ties are broken at random."
+        )
+        return replace(answer, remarks=[repair, *answer.remarks])
+
+
+def _answer(
+    timeline: Timeline, study: TuneStudy | DetectorTuning, source: str, names: Names, unit: str
+) -> Answer:
+    alpha, time = study.alpha, f"Time ({unit}s)"
+    periods = timeline.over_time(alpha, study.band)
+    periods["drawn"] = periods["check"].clip(lower=drift.LEAST_P)
+    promise, spans = pd.DataFrame({"promised": [1 - alpha]}), {"x": padded(periods["time"])}
+    plain, repaired = (
+        {"curves": curves, "now": evaluation.at(alpha)}
+        for curves, evaluation in zip(
+            timeline.curves(study.band), timeline.evaluations, strict=True
+        )
+    )
+    weighted = replace(coverage_chart(names, ()), question="Do weights repair it?")
+    alarm = timeline.alarm
+    return Answer(
+        sentence(
+            source,
+            "promised {}, a calibration made once covers <b>{}</b> of the later {}, and a weighted "
+            "one <b>{}</b>. The check <b>{}</b>.",
+            promised(alpha),
+            percent(plain["now"]["coverage_noise"].iloc[0]),
+            names.noise,
+            percent(repaired["now"]["coverage_noise"].iloc[0]),
+            "gives no warning" if alarm is None else f"warns of drift by {unit} {alarm:,.4g}",
+        ),
+        plots={
+            "drift_time": Plot(
+                drift.time_chart(time, names.noise),
+                {"periods": periods, "promise": promise},
+                {**spans, "y": padded(periods[["plain", "repaired", "low", "high"]])},
+            ),
+            "drift_check": Plot(
+                drift.check_chart(time),
+                {"periods": periods, "alarm": pd.DataFrame({"level": [FALSE_ALARM_RATE]})},
+                spans,
+                caption="Smaller values are drawn at 10⁻¹²."
+                * bool((periods["check"] < drift.LEAST_P).any()),
+            ),
+            "drift_coverage": Plot(coverage_chart(names, ("noise", "signal")), plain),
+            "drift_repaired": Plot(
+                weighted,
+                repaired,
+                caption=f"By the end, the {names.noise} pool's weights count as "
+                f"{timeline.effective[-1]:,.0f} rows.",
+            ),
+        },
+        remarks=[_CHECK],
+    )

@@ -1,0 +1,105 @@
+"""One score from all the pipelines, beside each one's own and the best of theirs."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+from markupsafe import Markup
+
+from cpcore.studies.tuning import TuneStudy
+from cpcore.triggers.meta import MetaModel
+from cpcore.triggers.saved import SUFFIX
+from dashboard.pages.answer import Answer
+from dashboard.pages.pipelines.words import SCORE_NAMES, pipeline_title
+from dashboard.pages.tune.view import TuneView, sentence
+from dashboard.plots import purity_asked
+from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.plot import Plot
+from dashboard.plots.promise import TRIGGERS
+from dashboard.text import asked, figure, percent, small_table
+
+_UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold odds", "stat": "unit of statistic"}
+
+
+class MetaView(TuneView):
+    """A quarter of the events fit the model, a quarter calibrate it, and half test."""
+
+    name = "meta"
+    question = "Better together?"
+    working = "Fitting the meta-pipeline"
+    controls = ("purity", "method", "score", "alpha")
+
+    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+        summary, model = study.rival_summary, study.rivals["meta"].model
+        assert model
+        best = f"best {SCORE_NAMES[study.score_used]} of any"
+        names = {"meta": "Meta-pipeline", "best": f"The {best}"}
+        names |= {f"own_{n}": pipeline_title(name) for n, name in enumerate(study.names)}
+        equal = summary["at_equal"]
+        single = str(equal.drop(["meta", "best"]).idxmax())
+        curves, evaluation = study.rival_curves, study.meta_evaluation
+        return Answer(
+            sentence(
+                source,
+                "at a real purity of {}, the meta-pipeline finds <b>{:,.0f}</b> of the test half's "
+                "signals. The {} finds <b>{:,.0f}</b>, and the best single one, {}, "
+                "<b>{:,.0f}</b>.",
+                *(asked(study.purity), equal["meta"], best, equal["best"]),
+                *(names[single], equal[single]),
+            ),
+            plots={
+                "rivals": Plot(
+                    purity_asked.rivals_chart(best, study.names),
+                    {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
+                    {"y": purity_asked.count_span(curves.drop(columns="purity"))},
+                ),
+                "meta_coverage": Plot(
+                    coverage_chart(TRIGGERS, evaluation.banded),
+                    {"curves": study.meta_curves, "now": evaluation.at(study.alpha)},
+                    caption="The meta-pipeline's sets, calibrated like any pipeline's.",
+                ),
+            },
+            below=Markup('<div class="tables">{}{}</div>').format(
+                _comparison(summary, names, study.purity), _weights(model)
+            ),
+            downloads={f"meta-pipeline{SUFFIX}": "The model, with its calibration"},
+            remarks=[
+                "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
+                "other lists fit nothing, so half calibrate them."
+            ],
+        )
+
+    def chunks(self, study: object, name: str) -> Iterable[bytes]:
+        assert isinstance(study, TuneStudy)
+        return [study.meta_file()]
+
+
+def _comparison(summary: pd.DataFrame, names: dict[str, str], purity: float) -> Markup:
+    rows = [
+        [
+            names[str(key)],
+            *(f"{row[c]:,.0f}" for c in ("at_equal", "signals")),
+            percent(row["real"]),
+        ]
+        for key, row in summary.to_dict("index").items()
+    ]
+    heads = [
+        "Signals found by",
+        f"At a real {asked(purity)}",
+        f"Asked for {asked(purity)}",
+        "Its purity",
+    ]
+    note = "A cut at the real purity needs the test half's truth. Asking for it does not."
+    return small_table(heads, rows, note, marked=0)
+
+
+def _weights(model: MetaModel) -> Markup:
+    rows = [
+        [pipeline_title(name), figure(term.seen), figure(term.slope)]
+        for name, term in model.terms.items()
+    ]
+    note = (
+        f"Log odds of a signal start at {figure(model.intercept)}. A pipeline that saw nothing "
+        "adds nothing. A weight may be negative where another pipeline's counts the same thing."
+    )
+    heads = ["The model's weights", "For a trigger", f"For each {_UNITS[model.score]}"]
+    return small_table(heads, rows, note)

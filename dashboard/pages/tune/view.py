@@ -1,0 +1,65 @@
+"""What the Tune page's views share."""
+
+from abc import abstractmethod
+from dataclasses import replace
+from typing import TYPE_CHECKING, ClassVar
+
+from markupsafe import Markup
+
+from cpcore.studies.tuning import TuneStudy
+from cpcore.studies.tuning.detector import DetectorTuning
+from dashboard.mirror import Snapshot
+from dashboard.pages.answer import Answer, AnswerView
+from dashboard.pages.pipelines import words
+from dashboard.plots.pipelines import short
+
+if TYPE_CHECKING:
+    from dashboard.pages.tune.page import TunePage  # noqa: F401
+
+DETECTOR = "Simulated detector"
+
+
+class TuneView(AnswerView["TunePage", TuneStudy | DetectorTuning]):
+    """One with `detector_controls` can work on the toy detector too."""
+
+    detector_controls: ClassVar[tuple[str, ...]] = ()
+
+    @abstractmethod
+    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+        """`source` names the table and the list."""
+
+    def of_detector(self, study: DetectorTuning) -> Answer:
+        """The same for the detector."""
+        raise NotImplementedError
+
+    def inputs(self) -> tuple[Snapshot[TuneStudy | DetectorTuning], object]:
+        page = self.page
+        if self.detector_controls and page.display.subject == "detector":
+            return page.detector_mirror.snapshot(), DETECTOR
+        self._source = page.source_name
+        return page.mirror.snapshot(), (self._source, id(page.study.triggers))
+
+    def answer(self, study: TuneStudy | DetectorTuning) -> Answer:
+        if isinstance(study, DetectorTuning):
+            return self.of_detector(study)
+        source = self._source
+        if study.pipeline is not None and "only" in self.controls:
+            source += f", {short(words.pipeline_title(study.pipeline))}"
+        found = self.of_triggers(study, source)
+        warnings = [*words.score_warnings(study), *study.matching_doubts, *found.warnings]
+        if study.weighted:
+            warnings.append(
+                "This page counts rows and ignores their weights, so its numbers are of the table "
+                "and not of the population. The page “Your data” uses the weights."
+            )
+        return replace(found, warnings=warnings, remarks=[*found.remarks, *study.left_out])
+
+
+def sentence(source: str, text: str, *values: object) -> Markup:
+    """`text` is markup, with a place for each of `values`."""
+    return Markup("<p><b>{}</b>: {}</p>").format(source, Markup(text).format(*values))
+
+
+def noun(study: TuneStudy) -> str:
+    """What a row of the list is."""
+    return "event" if study.lists_events else "trigger"

@@ -1,0 +1,135 @@
+"""Charts against the purity of a catalogue. `curve` has a row a purity, and `now` the one asked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart, Span, share_axis
+from dashboard.plots.layers import Layer, Line, Points, Rules
+from dashboard.plots.pipelines import short
+from dashboard.plots.promise import Curve
+from dashboard.plots.tooltip import Tooltip
+
+_SPAN = (0.49, 1.01)
+_ASKED = Axis("Purity asked", _SPAN, percent=True)
+_YOURS = Rules(table="now", at="purity", look=theme.CURRENT, label="asked")
+_DIAGONAL = Line(
+    table="curve", x="purity", y="purity", look=theme.PROMISE, label="as asked", hover=True
+)
+RULE_LOOKS = {
+    "p_astro": theme.Look("#7f8b96", "square"),
+    "far": theme.Look(theme.INK, "plus", size=7),
+    "in_set": replace(theme.BOTH, marker="circle", size=5),
+    "alone": replace(theme.EMPTY, size=7),
+    "asked": theme.SIGNAL,
+}
+
+
+def count_span(counts: pd.Series | pd.DataFrame) -> Span:
+    """From just under 0 to just over the largest."""
+    top = max(float(counts.to_numpy().max(initial=0)), 5)
+    return -top / 40, top * 1.05
+
+
+def size_chart(labelled: bool) -> Chart:
+    """How many candidates each purity picks."""
+    curves = [Curve("size", "picked", replace(theme.ALL, width=2))]
+    curves += [Curve("signals", "signals among them", theme.SIGNAL)] * labelled
+    y = Axis("Candidates", whole=True)
+    return _chart("What does purity cost?", _ASKED, y, curves, "count", marked=True)
+
+
+def real_chart() -> Chart:
+    """The share of signals among them."""
+    curves = [Curve("real", "real", theme.SIGNAL, " of @size{count}")]
+    y = share_axis("Real purity")
+    return _chart("As pure as asked, this time?", _ASKED, y, curves, "share", True, _DIAGONAL)
+
+
+def rules_chart(names: Mapping[str, str]) -> Chart:
+    """Means over many splits, for the rules that follow the purity asked."""
+    curves = [Curve(rule, names[rule], RULE_LOOKS[rule]) for rule in ("in_set", "alone", "asked")]
+    curves.append(Curve("empty", "share that are empty", theme.ESTIMATE))
+    y = share_axis("Mean real purity")
+    return _chart("Is the promise kept, on average?", _ASKED, y, curves, "share", False, _DIAGONAL)
+
+
+def splits_chart(names: Mapping[str, str]) -> Chart:
+    """`splits` has a row for each rule in each split; `rule` is its place in `names`."""
+    layers: list[Layer] = [
+        Points(
+            table="splits",
+            x="signals",
+            y="purity",
+            only=("rule", place),
+            look=replace(RULE_LOOKS[rule], opacity=0.55),
+            label=name,
+            hover=True,
+        )
+        for place, (rule, name) in enumerate(names.items())
+    ]
+    rows = (
+        ("rule", "@rule{rules}"),
+        ("picked", "@size{count}"),
+        ("signals", "@signals{count}"),
+        ("real purity", "@purity{share}"),
+    )
+    return Chart(
+        "How much does one split vary?",
+        Axis("Signals found", whole=True),
+        share_axis("Real purity"),
+        (*layers, replace(_YOURS, upright=False)),
+        Tooltip(rows, (("rules", tuple(names.values())),)),
+    )
+
+
+def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
+    """The signals found at each real purity. Pipelines' columns are their places, from 0."""
+    curves = [
+        Curve("meta", "meta-pipeline", replace(theme.SIGNAL, width=3)),
+        Curve("best", best, replace(theme.ALL, dash="dashed", width=2)),
+    ]
+    own = [
+        Curve(f"own_{place}", short(name), replace(look, width=1.4))
+        for place, (name, look) in enumerate(zip(pipelines, theme.PIPELINES, strict=False))
+    ]
+    x, y = Axis("Real purity", _SPAN, percent=True), Axis("Signals found", whole=True)
+    chart = _chart("Who finds most, at equal purity?", x, y, curves + own, "count")
+    # A tooltip's own rows are no place for a user's words.
+    named = [(f"pipeline {n}", f"@{curve.column}{{count}}") for n, curve in enumerate(own, 1)]
+    rows = (*chart.tooltip.rows[: 1 + len(curves)], *named)
+    return replace(chart, tooltip=replace(chart.tooltip, rows=rows))
+
+
+def _chart(
+    question: str,
+    x: Axis,
+    y: Axis,
+    curves: Sequence[Curve],
+    kind: str,
+    marked: bool = False,
+    under: Layer | None = None,
+) -> Chart:
+    layers: list[Layer] = [under] if under else []
+    layers += [
+        Line(
+            table="curve",
+            x="purity",
+            y=c.column,
+            look=c.look,
+            label=c.label,
+            hover=not (n or under),
+        )
+        for n, c in enumerate(curves)
+    ]
+    layers.append(_YOURS)
+    if marked:
+        layers += [
+            Points(table="now", x="purity", y=c.column, look=theme.marked(c.look), on_top=True)
+            for c in curves
+        ]
+    rows = [(c.label, f"@{c.column}{{{kind}}}{c.aside}") for c in curves]
+    tooltip = Tooltip(((x.label.lower(), "@purity{share}"), *rows), across=True)
+    return Chart(question, x, y, tuple(layers), tooltip)

@@ -1,0 +1,81 @@
+"""Charts that compare scores, and charts of the sets over several classes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart, share_axis
+from dashboard.plots.layers import Layer, Line, Points, Rules, Scale
+from dashboard.plots.promise import YOUR_ALPHA, Curve, promise_chart
+from dashboard.plots.tooltip import Tooltip
+
+# Scores often give the same curve, which a dash lets show through.
+_DASHES = ("solid", "dashed", "dotted", "solid")
+_CLASS_LOOKS = {
+    **dict(zip(("BNS", "NSBH", "BBH"), theme.PIPELINES, strict=False)),
+    **dict.fromkeys(("Terrestrial", "noise"), theme.NOISE),
+    "signal": theme.SIGNAL,
+}
+_SIZE_LOOKS = (theme.EMPTY, theme.SIGNAL, theme.BOTH, theme.PIPELINES[3], theme.ALL)
+
+
+def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
+    """`curves` has a column for each of `names`, and `now` the current `alpha`."""
+    looks = {
+        name: replace(look, dash=dash)
+        for name, look, dash in zip(
+            (n for n in names if n != fitted), theme.PIPELINES, _DASHES, strict=False
+        )
+    } | {fitted: replace(theme.ALL, width=1.3)}
+    layers: list[Layer] = [
+        Line(table="curves", x="alpha", y=name, look=looks[name], label=words, hover=not place)
+        for place, (name, words) in enumerate(names.items())
+    ]
+    rows = [(words, f"@{name}{{share}}") for name, words in names.items()]
+    return Chart(
+        "How do they do on the test rows?",
+        Axis("Allowed error rate, α", (0, 0.51), percent=True),
+        share_axis(measure),
+        (*layers, Rules(table="now", at="alpha", look=theme.CURRENT, label=YOUR_ALPHA)),
+        Tooltip((("α", "@alpha{share}"), *rows), across=True),
+    )
+
+
+def rates_chart(measure: str) -> Chart:
+    """`grid` has the means that the score could assume; `truth` and `best` have one pair each."""
+    scale = Scale("goodness", theme.SIGNAL_SCALE, 0, 1, ("worst", "best"))
+    at: dict[str, Any] = {"x": "background", "y": "with_ray"}
+    square = theme.Look(theme.SIGNAL.colour, "square", size=10, opacity=1)
+    layers = (
+        Points(table="grid", look=square, scale=scale, hover=True, **at),
+        Points(
+            table="truth", look=theme.Look(theme.NOISE.colour, "plus", size=11), label="true", **at
+        ),
+        Points(table="best", look=theme.CLICKED, label="chosen", **at),
+    )
+    rows = (
+        ("background", "@background{number} counts"),
+        ("with a ray", "@with_ray{number} counts"),
+        (measure.lower(), "@value{share}"),
+    )
+    return Chart(
+        "Which rates should the score assume?",
+        Axis("Background (counts per minute)"),
+        Axis("With a ray (counts)"),
+        layers,
+        Tooltip(rows),
+    )
+
+
+def class_coverage_chart(classes: Sequence[str]) -> Chart:
+    """Takes a study's `class_curves`."""
+    curves = [Curve(f"coverage_{k}", name, _CLASS_LOOKS[name]) for k, name in enumerate(classes)]
+    return promise_chart("Is each class covered?", "Measured coverage", curves, diagonal="")
+
+
+def class_sizes_chart(classes: int) -> Chart:
+    """The same."""
+    words = ["empty", "1 label", *(f"{size} labels" for size in range(2, classes + 1))]
+    curves = [Curve(f"size_{k}", name, _SIZE_LOOKS[k]) for k, name in enumerate(words)]
+    return promise_chart("How many labels does a set need?", "Share of sets", curves)

@@ -1,0 +1,103 @@
+import io
+import shlex
+
+import numpy as np
+import pandas as pd
+
+from cpcore.cli import main
+from cpcore.studies.tuning import TuneStudy
+from cpcore.studies.tuning.detector import DetectorTuning
+from tests.browser.visitor import PHONE, Visitor
+
+
+def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
+    visitor = visit()
+    visitor.click("Tune")
+    visitor.type("purity", 0.95)
+    visitor.choose("combine", "The meta-pipeline's (fitted)")
+    study = TuneStudy(purity=0.95, combine="meta")
+    expected = study.catalogue.table(0.95, "bh")
+    visitor.says("sentence", f"asked for 95% purity, {len(expected):,} of")
+    np.testing.assert_array_equal(visitor.plotted("size", "size"), study.size_curve["size"])
+    table = pd.read_csv(io.BytesIO(visitor.save("Catalogue, CSV")))
+    assert table["id"].tolist() == expected["id"].tolist()
+    assert 0 < table["q_value"].max() <= 0.05
+    assert b"simulated" in visitor.download("size", "csv")[1]
+    visitor.eventually(
+        lambda: {"purity": "0.95", "combine": "meta"}.items() <= visitor.query().items()
+    )
+
+    visitor.grab("purity")
+    for fraction in (0.8, 0.2, 0.6, 0):
+        visitor.pull("purity", fraction)
+    visitor.page.mouse.up()
+    visitor.says("sentence", f"50% purity, {study.catalogue.ranking.size(0.5, 'bh'):,} of")
+    visitor.type("purity", 0.9999)
+    visitor.says("above", "too few noise rows")
+    assert visitor.page.get_by_text("Catalogue, CSV").count() == 0
+
+
+def test_an_answer_that_is_ready_while_the_page_loads_is_not_lost(browser, server):
+    slow = """const send = WebSocket.prototype.send, late = []
+    let holding = false
+    WebSocket.prototype.send = function (data) {
+      if (holding === false && String(data).includes("PATCH-DOC")) {
+        holding = true
+        setTimeout(() => { holding = null; late.forEach(go => go()) }, 10000)
+      }
+      if (holding) late.push(() => send.call(this, data))
+      else send.call(this, data)
+    }"""
+    link = f"{server.url}?view=rules&combine=meta&injection_rate=1000"
+    visitor = Visitor(browser, link, script=slow)
+    visitor.says("sentence", "on average over 100 splits")
+    visitor.eventually(lambda: sorted(visitor.figures()) == ["promises", "splits"])
+    assert visitor.complaints == []
+    visitor.context.close()
+
+
+def test_every_view_draws_its_data_on_a_phone(visit):
+    visitor = visit("view=rules", PHONE)
+
+    def draws(*figures):
+        visitor.eventually(lambda: sorted(visitor.figures()) == sorted(figures))
+        visitor.eventually(lambda: all(visitor.marks(figure) >= 10 for figure in figures))
+        assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+
+    draws("splits", "promises")
+    assert not visitor.entry("drift").count()
+    visitor.click("Better together?")
+    draws("rivals", "meta_coverage")
+    visitor.click("What kind of source?")
+    draws("class_coverage", "class_sizes")
+    visitor.click("Which score is best?")
+    draws("contest")
+    visitor.choose("subject", "The simulated detector")
+    draws("contest", "rates")
+    visitor.click("What if the noise drifts?")
+    draws("drift_time", "drift_check", "drift_coverage", "drift_repaired")
+    visitor.type("drift", -0.05)
+    expected = DetectorTuning(drift=-0.05).timeline.over_time(0.1, "beta-binomial")["repaired"]
+    visitor.eventually(
+        lambda: np.testing.assert_array_equal(visitor.plotted("drift_time", "repaired"), expected)
+    )
+
+
+def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for seed, name in enumerate(("known.csv", "candidates.csv")):
+        assert main(["simulate", f"--seed={seed}", "-o", name]) == 0
+    visitor = visit("view=data&purity=0.95&combine=meta&method=storey")
+    visitor.upload(
+        *(part for path in tmp_path.iterdir() for part in (path.name, path.read_bytes()))
+    )
+    visitor.says("sentence", "2 files read")
+    visitor.click("Which make a pure catalogue?")
+    for listed in ("events are picked", "triggers are picked"):
+        visitor.says("sentence", listed)
+        assert main(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:]) == 0
+        assert visitor.save("Catalogue, CSV") == (tmp_path / "catalogue.csv").read_bytes()
+        visitor.choose("only", "3. C, alone")
+    visitor.click("How do my candidates score?")
+    visitor.click("compare rules and scores")
+    visitor.says("sentence", "A copy of your labelled triggers (has simulated triggers): asked for")

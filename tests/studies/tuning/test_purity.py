@@ -1,0 +1,159 @@
+"""The promise of a catalogue, over seeded runs."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from cpcore.studies.tuning import TuneStudy
+from cpcore.triggers.catalogue import event_scores
+from cpcore.triggers.challenge import simulate_challenge
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import TEST
+from cpcore.triggers.meta import fit_meta
+from cpcore.triggers.ranking import Ranking
+from cpcore.triggers.table import trigger_table
+
+PURITY, ALLOWED = 0.9, 0.1
+FAINTEST = 1.5
+SHARES = [0.01, 0.1, 0.5]
+
+
+def keeps_promise(picks):
+    """`picks` has each run's truth among what it picked."""
+    false = np.array([(truth == 0).sum() / max(len(truth), 1) for truth in picks])
+    return false.mean() <= ALLOWED + 3 * stats.sem(false)
+
+
+def check_rules(runs):
+    for method in ("bh", "storey"):
+        picks = [truth[: ranking.size(PURITY, method)] for ranking, truth in runs]
+        assert keeps_promise(picks)
+        assert sum(map(len, picks)) > len(runs), "Picking nothing would keep any promise."
+    assert not keeps_promise([truth[ranking.p[:, 1] > ALLOWED] for ranking, truth in runs])
+
+
+def toy(seed, share, step):
+    """Unit normal noise. Most signals are faint and a few loud, as real ones are."""
+    rng = np.random.default_rng(seed)
+    labels = (rng.random(16_000) < share).astype(int)
+    loud = rng.normal(labels * FAINTEST * (1 + rng.pareto(3, 16_000)))
+    loud = np.round(loud / step) * step if step else loud
+    order = 12_000 + np.argsort(-loud[12_000:])
+    return Ranking(loud[:12_000], labels[:12_000], loud[order]), labels[order]
+
+
+@pytest.mark.parametrize("step", [0, 0.5], ids=["distinct", "ties"])
+@pytest.mark.parametrize("share", SHARES)
+def test_the_false_share_keeps_its_target_and_the_paper_s_rule_does_not(share, step):
+    check_rules([toy(seed, share, step) for seed in range(400)])
+
+
+@cache
+def challenge(seed, tied):
+    table = simulate_challenge(seed).triggers
+    if tied:
+        table["far_hz"] = 10 ** ((4 * np.log10(table["far_hz"])).round() / 4)
+    return EventList.match(table, 0.1)
+
+
+def by_event(seed, share, variant):
+    """One challenge fits and three calibrate. The candidates' signals are thinned to the share."""
+    events, fitting, *known = (challenge((seed + n) % 60, variant == "ties") for n in range(5))
+    assert len(events.rows) == 4
+    model = fit_meta(fitting, fitting.labels >= 0, "far") if variant == "meta" else None
+    noise, signals = np.bincount(events.labels)
+    dice = np.random.default_rng(seed).random(events.count)
+    kept = (events.labels == 0) | (dice < share / (1 - share) * noise / signals)
+    loud = event_scores(events, "far", model)[kept]
+    order = np.argsort(-loud)
+    theirs = np.concatenate([event_scores(run, "far", model) for run in known])
+    labels = np.concatenate([run.labels for run in known])
+    return Ranking(theirs, labels, loud[order]), events.labels[kept][order]
+
+
+@pytest.mark.parametrize("variant", ["best", "ties", "meta"])
+@pytest.mark.parametrize("share", SHARES)
+def test_so_it_does_by_event_over_four_pipelines(share, variant):
+    check_rules([by_event(seed, share, variant) for seed in range(60)])
+
+
+@pytest.mark.parametrize("share", [0.3, 0.5])
+def test_the_certain_cut_is_pure_in_the_population_95_times_in_100(share):
+    cuts = []
+    for seed in range(300):
+        ranking, _ = toy(seed, share, 0)
+        if (cut := ranking._cuts.cut(PURITY)) is not None:
+            cuts.append(cut)
+    strengths = FAINTEST / np.cbrt((np.arange(2000) + 0.5) / 2000)
+    signals = share * stats.norm.sf(np.c_[cuts], strengths).mean(axis=1)
+    noise = (1 - share) * stats.norm.sf(cuts)
+    assert len(cuts) > 250
+    assert (signals / (signals + noise) < PURITY).sum() <= stats.binom.ppf(0.999, 300, 0.05)
+
+
+def test_an_empty_catalogue_names_the_right_cause():
+    def ranking(noise, candidates):
+        return Ranking(
+            np.array(noise, float), np.zeros(len(noise), int), np.array(candidates, float)
+        )
+
+    candidates = [9, 9, 0, 0, 0]
+    few = ranking([1] * 23, candidates).why_empty(0.9, "bh")
+    assert "picking 2 of the 5 candidates needs at least 24, and the calibration has 23" in few
+    assert "picks anything is 89.5%, with 2" in few
+    assert ranking([1] * 24, candidates).size(0.9, "bh") == 2
+    loud = ranking([9] * 100 + [1] * 900, candidates).why_empty(0.9, "bh")
+    assert "would not cure: 100 of 1,000 reach the top 2" in loud
+
+
+def test_the_rules_equal_a_plain_count_of_the_test_events():
+    study = TuneStudy(injection_rate=20, purity=0.8, far_cut_per_yr=30)
+    tests = study.candidates.assign(event=study.events)[study.roles[study.events] == TEST]
+    events = tests.groupby("event").agg({"p_astro": "max", "far_hz": "min", "label": "max"})
+    known = study.candidates.assign(event=study.events)[study.calibrates]
+    pools = known.groupby("event").agg({"far_hz": "min", "label": "max"}).groupby("label")
+    noise, signal = (pools.get_group(k)["far_hz"].to_numpy()[:, None] for k in ("noise", "signal"))
+    far = events["far_hz"].to_numpy()
+    p_noise = (1 + (noise <= far).sum(0)) / (1 + len(noise))
+    p_signal = (1 + (signal >= far).sum(0)) / (1 + len(signal))
+    expected = {
+        "p_astro": events["p_astro"] > 0.5,
+        "far": far * 31_557_600 < 30,
+        "in_set": p_signal > 0.2,
+        "alone": (p_signal > 0.2) & (p_noise <= 0.2),
+        "asked": stats.false_discovery_control(p_noise) <= 0.2,
+    }
+    first = study.rule_outcomes.query("split == 0").set_index("rule")
+    for rule, picked in expected.items():
+        truth = events["label"][picked] == "signal"
+        assert first.loc[rule, ["size", "signals"]].tolist() == [len(truth), truth.sum()]
+    table = study.catalogue.table(0.8, "bh")
+    assert sorted(table["far_hz"]) == sorted(far[expected["asked"]])
+    assert (table["q_value"] <= 0.2).all()
+    cuts = study.catalogue.cuts(0.8, "bh").set_index("pipeline")["far_per_yr"] / 31_557_600
+    below = tests[tests["far_hz"] <= table["far_hz"].max()].groupby("pipeline")["far_hz"].max()
+    np.testing.assert_allclose(cuts, below, 1e-15)
+
+
+def test_empty_catalogues_are_counted_apart():
+    study = TuneStudy(injection_rate=3)
+    own = study.rule_outcomes.query("rule == 'asked'")
+    full = own[own["size"] > 0]
+    summary = study.rule_summary.loc["asked"]
+    assert 0 < len(full) < len(own) == 100
+    assert summary["empty"] == pytest.approx(1 - len(full) / 100)
+    assert summary["rest"] == pytest.approx((full["signals"] / full["size"]).mean())
+    at_90 = study.rule_curves.set_index("purity").loc[0.9]
+    expected = summary["empty"] + (1 - summary["empty"]) * summary["rest"]
+    assert [summary["mean_purity"], at_90["asked"]] == pytest.approx([expected] * 2)
+
+
+def test_a_cut_at_a_real_purity_does_not_part_ties():
+    stat = [3] * 40 + [2] * 40 + [2] * 40 + [1] * 40
+    labels = ["signal"] * 80 + ["noise"] * 80
+    table = {"pipeline": ["A", "B"] * 80, "gps": range(160), "stat": stat, "label": labels}
+    study = TuneStudy(triggers=trigger_table(table), purity=0.99)
+    loudest = ((study.table["stat"] == 3) & ~study.calibrates).sum()
+    assert study.rival_summary.loc["best", "at_equal"] == loudest
