@@ -26,6 +26,7 @@ screenshots: browser
 .PHONY: browser
 browser: .venv/.dev
 	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/python -m tests.browser.axe
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import panel as pn
 import param
@@ -50,6 +50,11 @@ def write_query(settings: Settings, defaults: Mapping[str, Any]) -> str:
     return query_string(
         {k: as_text(value) for k, value in values.items() if k in _ALWAYS or value != defaults[k]}
     )
+
+
+def parse_link(link: str) -> dict[str, str]:
+    """The settings of a whole link, or of its part after the ?."""
+    return dict(parse_qsl(link.rpartition("?")[2].partition("#")[0], keep_blank_values=True))
 
 
 def query_string(values: Mapping[str, str]) -> str:

@@ -1,22 +1,29 @@
 """One visitor's app: a workspace, shown in the shell and kept in the address bar."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from bokeh.document import Document
 
-from dashboard.address import AddressBar
+from cpcore.studies.settings import as_text
+from dashboard.address import AddressBar, parse_link
 from dashboard.channel import Channel
 from dashboard.controls import Controls
 from dashboard.courier import Courier
 from dashboard.export import FORMATS, export
 from dashboard.pages import PAGES
+from dashboard.pages.learn.presets import PRESET
+from dashboard.pages.learn.texts import presets
 from dashboard.pages.page import Session
+from dashboard.pages.source import UPLOAD
 from dashboard.restructuring import restructuring
 from dashboard.shell import Shell
 from dashboard.worker import Worker
 from dashboard.workspace import Workspace
+
+# The settings that stylesheets and scripts follow.
+_MARKED = ("view", "theme", "projector", "kiosk")
 
 
 class App(Workspace):
@@ -29,11 +36,15 @@ class App(Workspace):
         super().__init__(
             Session(shell.notify, shell.card.show, triggers, worker, self._courier.send, self._go)
         )
+        self._room, self._moving = self.page.session.room, False
         self._address = AddressBar(self.settings)
         self._channel = Channel(
             {
                 "save": self._save,
                 "figure": self._find,
+                "switch": self._switch,
+                "report": self._hand_out,
+                PRESET: self._preset,
                 "close": lambda _: self.page.pick(None),
                 "view": lambda view: self._go({"view": view}),
                 **{name: act for page in self.pages.values() for name, act in page.actions.items()},
@@ -41,6 +52,9 @@ class App(Workspace):
         )
         shell.notify(*self.follow(query))
         self._open()
+        self._mark()
+        for owner, name in map(self.settings.__getitem__, _MARKED):
+            owner.param.watch(self._mark, name)
         self.navigation.param.watch(self._open, "view")
         navigation = Controls(self.navigation, shell.notify)
         for row in shell.questions.values():
@@ -56,19 +70,51 @@ class App(Workspace):
             page.close()
 
     def _open(self, *events: Any) -> None:
+        if self._moving:
+            return
         self._close()
         view = self.navigation.view
         with restructuring(not self.page.views[view].cards):
             self._shell.show(self.page_name, view, *self.page.open(view))
 
     def _find(self, number: str) -> None:
-        # Closed pages draw nothing, so the figure's settings cost one drawing in all.
-        self._close()
         self._go({"figure": number})
+
+    def _go(self, settings: Mapping[str, str], *notices: str) -> None:
+        # Closed pages draw nothing, so many settings cost one drawing in all.
+        self._close()
+        self._moving = True
+        try:
+            self._shell.notify(*self.apply(settings), *notices)
+        finally:
+            self._moving = False
         self._open()
 
-    def _go(self, settings: Mapping[str, str]) -> None:
-        self._shell.notify(*self.follow({key: [value.encode()] for key, value in settings.items()}))
+    def _preset(self, place: str) -> None:
+        for preset in presets()[int(place) :][:1] if place.isdecimal() else ():
+            self._go(self.afresh(parse_link(preset.settings)), f"{preset.title}: {preset.look}")
+
+    def _switch(self, name: str) -> None:
+        if name == "theme":
+            self._room.theme = "light" if self._room.theme == "dark" else "dark"
+        elif name == "projector":
+            self._room.projector = not self._room.projector
+
+    def _mark(self, *events: Any) -> None:
+        self._shell.mark({key: as_text(getattr(*self.settings[key])) for key in _MARKED})
+
+    def _hand_out(self, argument: str) -> None:
+        settings, source = self.link(), self.page.session.source
+        settings |= {key: as_text(getattr(self._room, key)) for key in ("theme", "projector")}
+        table = None if source.table is None or source.dataset else (source.name, source.table)
+        settings["data"] = UPLOAD if table else source.used
+
+        def chunks() -> Iterator[bytes]:
+            from dashboard.export.report import report
+
+            yield report(settings, table)
+
+        self._courier.send(f"{self.navigation.view}.html", chunks())
 
     def _save(self, wanted: str) -> None:
         name, _, kind = wanted.rpartition(".")

@@ -11,6 +11,7 @@ from dashboard.export import FORMATS
 from dashboard.key import key_for
 from dashboard.layout import box
 from dashboard.plots.plot import Plot
+from dashboard.room import Finish
 from dashboard.text import Text, paragraphs
 
 _HEADING = Markup("<h3>{} <small>{}</small></h3>")
@@ -32,20 +33,23 @@ class ChartCard:
         )
         self.view = box("chart", self._heading.pane, self.figure.pane)
 
-    def show(self, plot: Plot, simulated: bool, hold: bool = False, titled: bool = False) -> None:
-        """With `titled`, the plot's subject stands in the heading too."""
+    def show(self, plot: Plot, simulated: bool, hold: bool, titled: bool, finish: Finish) -> None:
+        """With `hold`, the axes stay as they are."""
         self._plot = plot
-        self.figure.show(plot, hold)
-        title = plot.title if titled else plot.chart.question
-        self._heading.show(
-            self._save
-            + _HEADING.format(title, plot.tag(simulated))
-            + key_for(plot.chart)
-            + paragraphs(filter(None, [plot.caption]), "caption")
-            + paragraphs(filter(None, [plot.empty]), "empty")
-        )
+        self.figure.show(plot, hold, finish)
+        self._heading.show(self._save + heading(plot, simulated, titled))
 
     @property
     def as_shown(self) -> Plot:
         """The plot, with its axes as the visitor has them."""
         return replace(self._plot, spans=self.figure.shown)
+
+
+def heading(plot: Plot, simulated: bool, titled: bool) -> Markup:
+    """All the words around a figure. With `titled`, its subject stands before its question."""
+    return (
+        _HEADING.format(plot.title if titled else plot.chart.question, plot.tag(simulated))
+        + key_for(plot.chart)
+        + paragraphs(filter(None, [plot.caption]), "caption")
+        + paragraphs(filter(None, [plot.empty]), "empty")
+    )

@@ -1,10 +1,11 @@
-"""The `cpcore-dashboard` command: serve the app, or write the paper's figures."""
+"""The `cpcore-dashboard` command: serve the app, or write the paper's figures or a hand-out."""
 
 import argparse
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from cpcore.files import write_whole
 from dashboard.export import FORMATS
 from dashboard.startup import startup_table
 
@@ -32,12 +33,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     figures.add_argument(
         "--format", action="append", choices=FORMATS, help="may be repeated; default: all four"
     )
+    about = "write one view as one HTML file, which needs no Python and no network"
+    hand_out = commands.add_parser("report", help=about, description=about)
+    hand_out.add_argument("file", type=Path, metavar="FILE.html")
+    hand_out.add_argument(
+        "--link", default="", help="the view's address, or settings such as 'lambda_c=5&score=far'"
+    )
+    hand_out.add_argument("--triggers", type=Path, metavar="FILE", default=argparse.SUPPRESS)
     options = parser.parse_args(arguments)
-    if options.command and options.triggers:
+    if options.command == "figures" and options.triggers:
         parser.error("figures draws the built-in data; download a plot of your own from the page")
     if not 0 < options.port < 2**16:
         parser.error(f"--port is {options.port}; it must lie between 1 and 65535")
     try:
+        if options.command == "report":
+            _report(options.file, options.link, options.triggers)
+            return 0
         if options.command:
             from dashboard.export.paper import write_figures
 
@@ -54,6 +65,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     sys.argv = ["panel", *serve_arguments(options.port, options.room, options.triggers)]
     panel()
     return 0
+
+
+def _report(file: Path, link: str, triggers: Path | None) -> None:
+    from dashboard.address import parse_link
+    from dashboard.export.report import report
+
+    settings, table = parse_link(link), None
+    if triggers:
+        if triggers.resolve() == file.resolve():
+            raise ValueError(f"{file} is the input, and the report would overwrite it.")
+        table = triggers.name, startup_table(triggers)
+        settings = {"view": "pipelines", **settings, "data": "upload"}
+    write_whole(file, report(settings, table))
+    print(file)
 
 
 def _say(message: str) -> None:

@@ -74,15 +74,15 @@ class Controls:
 
         def drag(value: float) -> None:
             # Rounding drops the browser's float noise: alpha must be 0.3, not 0.30000000000000004.
-            self._set(name, min(max(round(value, 10), low), high), label)
+            self._set(name, as_text(float(min(max(round(value, 10), low), high))), label)
 
         def release(event: Any) -> None:
             self._held = None
             with pn.io.hold():
                 self._released()
 
-        def follow(value: float) -> None:
-            if self._held is not slider:
+        def follow(value: float | None) -> None:
+            if self._held is not slider and value is not None:
                 slider.value = min(max(value, start), end)
 
         self._bind(slider, name, drag, follow)
@@ -178,6 +178,15 @@ class Controls:
             follow(value)
         finally:
             self._following = False
+
+
+def asking_box(label: str, hint: str, asked: Callable[[str], None]) -> pn.widgets.TextInput:
+    """Calls `asked` with its text, on Enter."""
+    entry = pn.widgets.TextInput(
+        placeholder=hint, max_length=100, **_common("why", label, "asking")
+    )
+    entry.param.watch(lambda event: asked(event.new.strip()), "value")
+    return entry
 
 
 def search_box(label: str, typed: Callable[[str], None]) -> pn.widgets.TextInput:

@@ -8,7 +8,7 @@ from dashboard.plots.chart import Chart
 from dashboard.plots.layers import Area, Layer, Points, Scale
 from dashboard.plots.theme import MARKERS
 
-_DASHES = {"solid": "none", "dashed": "5 2", "dotted": "1.5 2.5"}
+_DASHES = {"solid": "none", "dashed": "5 2", "dotted": "1.5 2.5", "dashdot": "6 2 1.5 2"}
 
 
 @lru_cache(maxsize=128)
@@ -24,20 +24,21 @@ def key_for(chart: Chart) -> Markup:
 
 def _mark(layer: Layer) -> Markup:
     look, width = layer.look, 13
+    colour = f"var(--on-dark-{look.colour[1:]}, {look.colour})"
     if isinstance(layer, Points):
         paint = 'fill="none" stroke="{0}" stroke-width="1.2"' if look.outlined else 'fill="{0}"'
-        shape, width = f'd="{MARKERS[look.marker].path}" {paint.format(look.colour)}', 12
+        shape, width = f'd="{MARKERS[look.marker].path}" {paint.format(colour)}', 12
     elif isinstance(layer, Area):
         shape, width = (
-            f'd="M0 1h9v10h-9z" fill="{look.colour}" opacity="{min(look.opacity + 0.1, 1)}"',
+            f'd="M0 1h9v10h-9z" fill="{colour}" opacity="{min(look.opacity + 0.1, 1)}"',
             9,
         )
     else:
         shape = (
-            f'd="M0 6h13" stroke="{look.colour}" stroke-width="{look.width}" '
+            f'd="M0 6h13" stroke="{colour}" stroke-width="{look.width}" '
             f'stroke-dasharray="{_DASHES[look.dash]}"'
         )
-    return Markup(f'<svg width="{width}" height="12" aria-hidden="true"><path {shape}/></svg>')
+    return Markup(f'<svg viewBox="0 0 {width} 12" aria-hidden="true"><path {shape}/></svg>')
 
 
 def _scale(scale: Scale) -> Markup:

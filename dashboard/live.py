@@ -15,9 +15,11 @@ from dashboard.blanks import blank_figure
 from dashboard.plots import picking
 from dashboard.plots.chart import Span
 from dashboard.plots.plot import Plot
+from dashboard.room import Finish
 
 # A free axis is refitted once its data would fill less than this share of it.
 _LEAST_FILL = 0.6
+_PLAIN = Finish()
 
 
 class LiveFigure:
@@ -36,22 +38,24 @@ class LiveFigure:
         self.spans: dict[str, Span] = {}
         self._name, self._picked, self._selected = name, picked, selected
         self._plot: Plot | None = None
+        self._finish = _PLAIN
 
     @property
     def shown(self) -> dict[str, Span]:
         """What each axis now covers, zoom included."""
         return {name: (view.start, view.end) for name, view in _ranges(self.pane.object).items()}
 
-    def suits(self, plot: Plot) -> bool:
+    def suits(self, plot: Plot, finish: Finish) -> bool:
         """Whether it can show this plot without being rebuilt."""
-        return self._plot is not None and self._plot.chart == plot.chart
+        return self._plot is not None and (self._plot.chart, self._finish) == (plot.chart, finish)
 
-    def show(self, plot: Plot, hold: bool = False) -> None:
+    def show(self, plot: Plot, hold: bool = False, finish: Finish = _PLAIN) -> None:
         """With `hold`, the free axes stay as they are."""
         figure: Any = self.pane.object
         last = self._plot
-        rebuilt = not self.suits(plot)
+        rebuilt = not self.suits(plot, finish)
         if rebuilt:
+            self._finish = finish
             figure = self._rebuild(plot)
         if not last or rebuilt or any(t is not last.tables.get(k) for k, t in plot.tables.items()):
             _fill(figure, plot)
@@ -71,7 +75,7 @@ class LiveFigure:
 
     def _rebuild(self, plot: Plot) -> Any:
         """A blank figure, in which each axis that is as before keeps its range and zoom."""
-        figure = blank_figure(plot.chart, plot.tables)
+        figure = blank_figure(plot.chart, plot.tables, self._finish)
         figure.name = self._name
         for name, axis in plot.chart.axes.items():
             if self._plot and self._plot.chart.axes[name] == axis:
@@ -102,11 +106,16 @@ def _ranges(figure: Any) -> dict[str, Any]:
     return {"x": figure.x_range, "y": figure.y_range} if figure else {}
 
 
-def _fill(figure: Any, plot: Plot) -> None:
+def source_columns(figure: Any, plot: Plot) -> dict[Any, dict[str, Any]]:
+    """What each of the figure's sources must hold, to show the plot."""
     by_source: dict[Any, dict[str, Any]] = {}
     for renderer, columns in zip(figure.renderers, plot.chart.columns(plot.tables), strict=True):
         by_source.setdefault(renderer.data_source, {}).update(columns)
-    for source, data in by_source.items():
+    return by_source
+
+
+def _fill(figure: Any, plot: Plot) -> None:
+    for source, data in source_columns(figure, plot).items():
         changed = {
             name: column
             for name, column in data.items()

@@ -1,4 +1,4 @@
-"""The page's stylesheets, script and template."""
+"""The page's stylesheets, scripts and templates, and the lesson's words."""
 
 from functools import cache
 from pathlib import Path
@@ -7,8 +7,8 @@ _PACKAGE = Path(__file__).resolve().parent
 
 
 @cache
-def asset(name: str) -> str:
-    """The text of a file in assets/page: inside an installed package, or beside a checkout's."""
+def asset(name: str, folder: str = "page") -> str:
+    """The text of a file in assets: inside an installed package, or beside a checkout's."""
     installed = _PACKAGE / "assets"
-    folder = installed if installed.is_dir() else _PACKAGE.parent / "assets"
-    return (folder / "page" / name).read_text(encoding="utf-8")
+    assets = installed if installed.is_dir() else _PACKAGE.parent / "assets"
+    return (assets / folder / name).read_text(encoding="utf-8")

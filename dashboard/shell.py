@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.events import ClientReconnected, ConnectionLost
 from bokeh.models import CustomJS
+from bokeh.models.widgets.markups import Div
 from markupsafe import Markup
 
 from dashboard.controls import menu_options
@@ -15,10 +16,15 @@ from dashboard.layout import box
 from dashboard.pages.page import Page
 from dashboard.resources import asset
 from dashboard.restructuring import restructuring
+from dashboard.room import dark_colours
 from dashboard.text import Text, paragraphs
 
 _TITLE = "Conformal prediction in astronomy"
 _PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
+_MARK = """
+const [marks] = cb_obj.tags
+mark(marks instanceof Map ? Object.fromEntries(marks) : marks)
+"""
 # The first drawing of a view takes seconds, in which the server can tell the browser nothing.
 _MARK_WAITING = """
 const view = first[tabs.active] + rows.children[tabs.active].active
@@ -44,6 +50,8 @@ class Shell:
         self._notice, self.card = Text("notice"), Text("why", sheet="why.css")
         self._progress = Text("progress")
         self.report("")
+        self._marks = Div(visible=False, tags=[{}])
+        self._marks.js_on_change("tags", CustomJS(code=_MARK))
         self._sides = {name: box("side") for name in pages}
         self._mains = {v.name: box("main") for page in pages.values() for v in page.view_types}
         self._roots = {
@@ -70,6 +78,10 @@ class Shell:
         """Show these notices in place of the last ones."""
         self._notice.show(paragraphs(messages, "warning"))
 
+    def mark(self, settings: Mapping[str, str]) -> None:
+        """Put these on the page's root element, as data attributes."""
+        self._marks.tags = [dict(settings)]
+
     def report(self, work: str) -> None:
         """Say what is being worked on, or nothing."""
         self._progress.pane.visible = bool(work)
@@ -90,10 +102,14 @@ class Shell:
     def serve(self, document: Document, *unseen: Any) -> None:
         """Put the frame into a visitor's document."""
         template = _Template(asset("shell.html"))
-        template.add_variable("shell_css", asset("shell.css"))
-        template.add_variable("shell_js", asset("shell.js"))
+        template.add_variable(
+            "shell_css", asset("colours.css") + dark_colours() + asset("shell.css")
+        )
+        scripts = map(asset, ("describe.js", "shell.js", "learn.js"))
+        template.add_variable("shell_js", "\n".join(scripts))
+        template.add_variable("marks", self._marks.tags[0])
         template.add_variable("figures", FIGURES)
-        for name, root in {"unseen": pn.Row(*unseen), **self._roots}.items():
+        for name, root in {"unseen": pn.Row(self._marks, *unseen), **self._roots}.items():
             template.add_panel(name, root)
         for event, action in ((ConnectionLost, "add"), (ClientReconnected, "remove")):
             code = f'document.body.classList.{action}("disconnected")'

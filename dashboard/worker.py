@@ -29,7 +29,7 @@ class Worker:
     `meanwhile` is reported in place of that, between the jobs of one long task.
     """
 
-    def __init__(self, report: Callable[[str], None] = lambda words: None) -> None:
+    def __init__(self, report: Callable[[str], None] | None = None) -> None:
         self._report = report
         self._jobs: deque[_Job] = deque()
         self.meanwhile = ""
@@ -43,10 +43,11 @@ class Worker:
     ) -> None:
         """`work` must touch no widget. `done` gets its result, or `failed` the reason for none.
 
-        Either has returned before the next job starts. Without a browser, all happens at once.
+        Either has returned before the next job starts. With no `report` or no browser, all
+        happens at once.
         """
         job, document = _Job(words, work, done, failed), pn.state.curdoc
-        if not (document and document.session_context):
+        if not (self._report and document and document.session_context):
             _attempt(job)()
             return
         self._jobs.append(job)
@@ -71,6 +72,7 @@ class Worker:
     def _tell(self) -> None:
         waiting = len(self._jobs) - 1
         words = self._jobs[0].words if self._jobs else self.meanwhile
+        assert self._report
         self._report(words and f"{words}…" + f" ({waiting} more to do)" * (waiting > 0))
 
 

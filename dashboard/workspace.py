@@ -15,6 +15,9 @@ from dashboard.pages import PAGES
 from dashboard.pages.page import Page, Session
 
 _SHARED = ("alpha", "band")
+_ROOM = ("theme", "projector")
+# The pages whose plots follow from a link and a table alone.
+WITH_PLOTS = ("detector", "pipelines", "tune")
 _PAGE_OF = {view.name: name for name, page in PAGES.items() for view in page.view_types}
 
 
@@ -39,7 +42,9 @@ class Workspace:
             **{name: (first, name) for name in _SHARED},
         }
         own = {key: to for page in self.pages.values() for key, to in page.settings.items()}
-        self.settings: Settings = {**self._common, **own}
+        room = {name: (session.room, name) for name in _ROOM}
+        self.settings: Settings = {**self._common, **own, **room}
+        self._defaults = self.link()
 
     @property
     def page_name(self) -> str:
@@ -62,6 +67,22 @@ class Workspace:
         implied = FIGURES[shortcut.figure].settings if shortcut.figure else {}
         arguments = {key: [value.encode()] for key, value in implied.items()}
         return notices + read_query(self.settings, arguments | rest)
+
+    def apply(self, settings: Mapping[str, str]) -> list[str]:
+        """As `follow`, for settings that are text."""
+        return self.follow({key: [value.encode()] for key, value in settings.items()})
+
+    def link(self) -> dict[str, str]:
+        """The view, and every setting of the pages that a link can describe in full."""
+        keys = dict.fromkeys(key for name in WITH_PLOTS for key in self.pages[name].settings)
+        places = {key: self.settings[key] for key in (*self._common, *keys)}
+        return {key: as_text(getattr(*place)) for key, place in places.items()}
+
+    def afresh(self, settings: Mapping[str, str]) -> dict[str, str]:
+        """These settings, and the rest of their page's at their defaults."""
+        page = self.pages[_PAGE_OF.get(settings.get("view", ""), WITH_PLOTS[0])]
+        keys = (key for key in (*self._common, *page.settings) if key in self._defaults)
+        return {**{key: self._defaults[key] for key in keys if key != "data"}, **settings}
 
     def record(self) -> Record:
         """Where the chosen view's plots come from."""

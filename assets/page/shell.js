@@ -10,7 +10,7 @@ function act(action, argument, delay = 0) {
 document.addEventListener("click", event => {
   const button = event.composedPath().find(node => node.matches?.("button[data-action]"))
   if (!button) return
-  button.closest("details.save")?.removeAttribute("open")
+  button.closest("details.save, #more")?.removeAttribute("open")
   keepPlace(button)
   act(button.dataset.action, button.value)
 })
@@ -61,7 +61,9 @@ function keepPlace(control) {
     root.querySelector(".scrolls")?.scrollTo({left: scrolled})
     if (document.activeElement != document.body) return
     const same = [...root.querySelectorAll("[data-action]")].find(node => key(node) == focused)
-    same?.focus({preventScroll: true})
+    // In the game, each scene has other buttons.
+    const next = same ?? root.querySelector(".answers button")
+    next?.focus({preventScroll: true})
   }).observe(root, {childList: true, subtree: true})
 }
 
@@ -84,6 +86,22 @@ document.addEventListener("FilePond:processfile", ({detail: {pond, file, error}}
     if (!document.body.matches(".disconnected")) event.preventDefault()
   }
 })
+
+// The server's settings that the stylesheets follow; see shell.py.
+function mark(marks) {
+  Object.assign(document.documentElement.dataset, marks)
+  for (const button of document.querySelectorAll("[data-when]")) {
+    const on = document.documentElement.dataset[button.value] == button.dataset.when
+    button.setAttribute("aria-pressed", on)
+  }
+}
+mark({})
+const starting = setInterval(() => {
+  if (!window.Bokeh?.documents[0]?.is_idle) return
+  clearInterval(starting)
+  Bokeh.documents[0].on_change(describeSoon)
+  describeSoon()
+}, 200)
 
 // Scroll to a figure of the paper once it is drawn, and outline it for a moment.
 function reveal(number) {

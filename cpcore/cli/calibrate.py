@@ -28,4 +28,6 @@ def _run(options: Namespace) -> None:
     study = study_of(options)
     write_whole(options.output, study.calibration_file())
     labelled = study.reference.table["label"].count()
-    say([*study.reference.notes, f"Saved {labelled:,} labelled rows to {options.output}."])
+    model = ", with a meta-pipeline" * bool(study.fitted)
+    say([*study.reference.notes, *([study.grouping.describe()] if study.grouping else [])])
+    say([f"Saved {labelled:,} labelled rows to {options.output}{model}."])

@@ -21,6 +21,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
         help="Benjamini-Hochberg (default), Storey's, or at least that pure with 95%% certainty",
     )
     parser.add_argument("--only", metavar="PIPELINE", help="list its triggers, not all the events")
+    parser.add_argument("--all", action="store_true", help="print those that are not picked too")
     add_score(parser)
     add_combining(parser)
     add_output(parser)
@@ -46,4 +47,6 @@ def _run(options: Namespace) -> None:
             name, count = cut.pop("pipeline"), cut.pop("triggers")
             values = ", ".join(f"{k} {v:.6g}" for k, v in cut.items() if v == v) or "none"
             say([f"Pipeline “{name}”: triggers picked: {count:,}; cut on its own: {values}."])
-    emit(study.picked, options.output)
+    emit(
+        catalogue.table(*asked, picked_only=False) if options.all else study.picked, options.output
+    )

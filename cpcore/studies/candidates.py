@@ -144,6 +144,10 @@ class CandidateStudy(GroupSettings):
         prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
         if prediction.score == "stat" or reference.live_times_s:
             prediction.warnings[:0] = self.direction_doubts
+        if self.saved and self.saved.fitted:
+            prediction.notes.append(
+                "The calibration has a meta-pipeline, which only a catalogue uses."
+            )
         prediction.warnings.extend(self.overlap_doubts)
         return prediction
 

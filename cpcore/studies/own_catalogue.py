@@ -135,6 +135,7 @@ class OwnCatalogueStudy(CandidateStudy, CatalogueSettings, EventSettings):
         """Why the promise may not hold."""
         (known, unknown, strangers), score = self._lists, self._score
         found = [*(self.direction_doubts if score == "stat" else []), *self.overlap_doubts]
+        found += self.catalogue.doubts(known, self.purity, self.method)
         if strangers:
             found.append(f"Left out, for want of noise rows: the candidates of {some(strangers)}.")
         for name, rows in list(unknown.rows.items())[:MOST_PIPELINES_LISTED]:

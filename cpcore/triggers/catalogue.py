@@ -28,6 +28,8 @@ _PROMISES = {
     "as common among the candidates as in the calibration, which an inflated injection rate "
     "breaks.",
 }
+# Unrelated triggers coincide less often than this.
+_ACCIDENTS = 0.01
 _UNION = "The promise is for this one list: a union of pipelines' lists has no guarantee."
 _SCALES = (
     "Pipelines' statistics may be on different scales. The promise holds, but a FAR finds more."
@@ -59,6 +61,28 @@ class Catalogue:
         promise = _PROMISES[method].format(f"{100 * purity:.6g}%")
         return [promise, *[_UNION] * (not several), *[_SCALES] * unlike]
 
+    def doubts(self, known: EventList, purity: float, method: str) -> list[str]:
+        """What a comparison with the calibration's events shows to be amiss."""
+        found, noise = self.ranking.doubts(purity, method), known.labels == NOISE
+        best = self.events.best(self.score)[self.members]
+        if len(self.events.rows) > 1:
+            faint = self.events.sizes[self.members[np.argsort(best)[: len(best) // 2]]] > 1
+            shared = ((known.sizes[noise] > 1).sum() + 1) / noise.sum()
+            if shared < _ACCIDENTS and faint.sum() > 4 + 5 * shared * len(faint):
+                found.append(
+                    "Hardly any of the calibration's noise is seen by two pipelines, but many "
+                    "faint candidates are. If it is from separate time slides, the catalogue is "
+                    "less pure than asked: use one pipeline's own list."
+                )
+        if self.model:
+            passed_over = best[self.ranking.size(purity, method) :]
+            if loud := int((passed_over > np.nanmax(known.best(self.score)[noise])).sum()):
+                found.append(
+                    f"Events louder than all the calibration's noise but not picked: {loud:,}. "
+                    "The meta-pipeline doubts what few pipelines saw, so look at them yourself."
+                )
+        return found
+
     def curve(self, method: str, purities: Floats = PURITIES) -> pd.DataFrame:
         """A row for each purity asked. `signals` and `real` need every candidate's label."""
         sizes = np.array([self.ranking.size(purity, method) for purity in purities])
@@ -83,7 +107,10 @@ class Catalogue:
         if self.model:
             added["meta_score"] = self.ranking.loud[ranks]
         added |= {"p_noise": self.ranking.p[ranks, NOISE], "q_value": q[ranks]}
-        added |= {} if picked_only else {"picked": ranks < size}
+        if not picked_only:
+            if self.ranking.calibration.sizes[SIGNAL]:
+                added["p_signal"] = self.ranking.p[ranks, SIGNAL]
+            added["picked"] = ranks < size
         rows = self.events.triggers.iloc[np.sort(leaders)].reset_index(drop=True)
         renamed = {name: free_name(name, rows.columns) for name in added if name in rows}
         return rows.rename(columns=renamed).assign(**added)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Tell whether two sets of triggers passed different FAR cuts, which no file records."""
+"""Tell whether two sets of triggers passed different cuts, which no file records."""
 
 import numpy as np
 
@@ -28,3 +28,15 @@ def different_cuts(candidates: Floats, noise: Floats) -> tuple[float, float] | N
     if np.log((len(loose) - steps) / (len(loose) + others - steps)).sum() >= np.log(_CHANCE):
         return None
     return float(sides[0].max()), float(sides[1].max())
+
+
+def stricter_cut(p_noise: Floats) -> float | None:
+    """The largest p-value, if candidates end there more abruptly than uniform noise would.
+
+    This needs no FAR. Of the noise above half of that value, a share ``top / (2 - top)`` lies
+    below it, so the chance that all k do is that to the power k.
+    """
+    top = float(p_noise.max(initial=0))
+    if not 0 < top < 1 / 1.1:
+        return None
+    return top if (top / (2 - top)) ** int((p_noise > top / 2).sum()) < _CHANCE else None

@@ -39,6 +39,11 @@ class EventList:
         np.maximum.at(labels, self.of, label_columns(self.triggers))
         return labels
 
+    @property
+    def sizes(self) -> Ints:
+        """(count,): each event's triggers."""
+        return np.bincount(self.of, minlength=self.count)
+
     def keeping(self, triggers: Bools | Ints) -> "EventList":
         """With these triggers alone. Events keep their numbers, and so their side of a split."""
         return EventList(self.triggers.iloc[triggers], self.of[triggers], self.count)

@@ -74,7 +74,7 @@ def describe(calibration: Calibration, pool: pd.DataFrame) -> str:
             f"it is at most {not_noise_ceiling(calibration.floors):.8g}"
         )
         if (far := pool["far_hz"][pool["label"] == "noise"]).notna().any():
-            text += f", and is relative to the table's FAR cut, {far.max():.3g} Hz"
+            text += f", and is relative to its noise's largest FAR, {far.max():.3g} Hz"
     return text + "."
 
 

@@ -92,7 +92,10 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
     centre, spread = features.mean(axis=0), features.std(axis=0)
     spread[spread == 0] = 1
     fitted = LogisticRegression(C=_INVERSE_PENALTY, solver="newton-cholesky")
-    fitted.fit((features - centre) / spread, events.labels[chosen])
+    standard = (features - centre) / spread
+    # A louder trigger must never count against its event: such a slope is held at 0.
+    while (slopes := fitted.fit(standard, events.labels[chosen]).coef_[0, 1::2]).min() < 0:
+        standard[:, 2 * slopes.argmin() + 1] = 0
     weights = fitted.coef_[0] / spread
     terms = {
         name: Term(term.low, term.high, *pair)

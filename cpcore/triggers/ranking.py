@@ -4,15 +4,18 @@ import math
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.certainty import CertainCuts, first_test_size
 from cpcore.conformal.selection import BH, STOREY, Selection, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.cuts import stricter_cut
 from cpcore.triggers.scores import score_loudness
 
 CERTAIN = "certain"
+_LIKE_SHARE = 0.85
 METHODS = (BH, STOREY, CERTAIN)
 # Dividing gives the floats nearest to 0.5, 0.505, ..., which are the purities that users type.
 PURITIES = np.arange(100, 200) / 200
@@ -63,9 +66,28 @@ class Ranking:
         if highest := self.highest_purity(method):
             return (
                 f"{cause} The highest purity that picks anything is {100 * highest:.4g}%, with "
-                f"{self.size(highest, method):,}."
+                f"{self.size(highest, method):,} of the candidates."
             )
         return f"{cause} No purity picks anything."
+
+    def doubts(self, purity: float, method: str) -> list[str]:
+        """Signs that candidates from other files are not what the method assumes."""
+        found, size = [], self.size(purity, method)
+        if size and (top := stricter_cut(self.p[:, NOISE])):
+            found.append(
+                f"Every candidate is louder than {100 * (1 - top):.4g}% of the calibration's "
+                "noise. If they passed a stricter cut than it did, the catalogue is less pure than "
+                "asked: give all the candidates, or cut the calibration in the same way."
+            )
+        if size and method == CERTAIN:
+            theirs, ours = np.mean(self._known >= self.loud[size - 1]), size / len(self.loud)
+            if ours < _LIKE_SHARE * theirs and special.bdtr(size, len(self.loud), theirs) < 0.01:
+                found.append(
+                    f"{theirs:.1%} of the calibration is above the cut, and only {ours:.1%} of the "
+                    "candidates. Signals seem to be rarer among them, so this bound does not hold. "
+                    "Benjamini-Hochberg's promise would."
+                )
+        return found
 
     @cached_property
     def _cuts(self) -> CertainCuts:
@@ -97,7 +119,7 @@ class Ranking:
         top = int((self.p[:, NOISE] == self.p[0, NOISE]).sum())
         return (
             "Noise is as loud as the loudest candidates, which more noise rows would not cure: "
-            f"{louder[0] * rows:,.0f} of {rows:,.0f} reach the top {top:,}."
+            f"{louder[0] * rows:,.0f} of {rows:,.0f} noise rows are as loud as the top {top:,}."
         )
 
     def _uncertain(self, purity: float) -> str:

@@ -2,6 +2,7 @@
 
 from dashboard.pages.data.page import DataPage
 from dashboard.pages.detector.page import DetectorPage
+from dashboard.pages.learn.page import LearnPage
 from dashboard.pages.page import Page
 from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.pages.tune.page import TunePage
@@ -12,4 +13,5 @@ PAGES: dict[str, type[Page]] = {
     "pipelines": PipelinesPage,
     "tune": TunePage,
     "data": DataPage,
+    "learn": LearnPage,
 }

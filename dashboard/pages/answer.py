@@ -95,9 +95,6 @@ class AnswerView(View[P], Generic[P, S]):
     def sentence(self) -> Markup:
         return self._answer.sentence
 
-    def remarks(self) -> list[str]:
-        return list(self._answer.remarks)
-
     def build(self) -> list[Any]:
         words, grid = super().build()
         self._texts = {r: Text(r, sheet="sheets.css") for r in ("above", "below", "rows", "notes")}
@@ -117,7 +114,7 @@ class AnswerView(View[P], Generic[P, S]):
             "above": paragraphs(answer.warnings, "warning") + answer.above,
             "below": Markup() + answer.below + (takings if buttons else ""),
             "rows": self._rows if listed else "",
-            "notes": answer.notes,
+            "notes": paragraphs(answer.remarks) + answer.notes,
         }
         for role, text in self._texts.items():
             text.show(contents[role])

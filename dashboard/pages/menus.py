@@ -1,4 +1,4 @@
-"""The menus that several pages have."""
+"""The controls that several pages have."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -27,6 +27,22 @@ _METHODS = {
 _COMBINING = {"best": "Its loudest trigger's", "meta": "The meta-pipeline's (fitted)"}
 
 
+def alpha_slider(add: Controls) -> Any:
+    """For a study's `alpha`."""
+    unit = "share of wrong sets"
+    return add.slider("alpha", "Allowed error rate", unit, (0.01, 0.99, 0.01), "α")
+
+
+def purity_slider(add: Controls) -> Any:
+    """For its `purity`."""
+    return add.slider("purity", "Purity asked", "share of signals", (0.5, 0.99, 0.01))
+
+
+def fault_slider(add: Controls) -> Any:
+    """For its `fault_size`."""
+    return add.slider("fault_size", "Size of the faults", "0 is none, 1 as stated", (0, 2, 0.05))
+
+
 class ListMenus:
     """The controls of a catalogue and of a split calibration, by the name of their setting."""
 
@@ -34,11 +50,11 @@ class ListMenus:
         self._controls = add = controls
         self._offered: dict[str, Mapping[int, str]] = {}
         self.widgets: dict[str, Any] = {
-            "purity": add.slider("purity", "Purity asked", "share of signals", (0.5, 0.99, 0.01)),
+            "purity": purity_slider(add),
             "method": add.choice("method", "Promise it", _METHODS),
             "only": add.choice("only", "List", {0: "Events"}),
             "combine": add.choice("combine", "An event's score is", _COMBINING),
-            "split_by": add.choice("split_by", "Calibrate apart by", {0: "Nothing more"}),
+            "split_by": add.choice("split_by", "Calibrate apart by", {0: "No column"}),
             "bins": add.number("bins", "Bin edges", "for numbers, such as 5, 20"),
         }
 
@@ -48,7 +64,7 @@ class ListMenus:
         splits = {n: f"{n}. {short(name)}" for n, name in enumerate(columns[:_MOST], 1)}
         for name, options in (
             ("only", {0: "Events of all pipelines", **lists}),
-            ("split_by", {0: "Nothing more", **splits}),
+            ("split_by", {0: "No column", **splits}),
         ):
             if options != self._offered.get(name):
                 self._offered[name] = options

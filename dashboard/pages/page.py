@@ -20,6 +20,7 @@ from dashboard.layout import box
 from dashboard.pages.source import TriggerSource
 from dashboard.pages.view import View
 from dashboard.restructuring import restructuring
+from dashboard.room import Room
 from dashboard.text import Text, paragraphs
 from dashboard.worker import Worker
 
@@ -47,6 +48,7 @@ class Session:
     worker: Worker = field(default_factory=Worker)
     download: Callable[[str, Iterable[bytes]], None] = _ignore
     go: Callable[[Mapping[str, str]], None] = _ignore
+    room: Room = field(default_factory=Room)
 
     @cached_property
     def source(self) -> TriggerSource:
@@ -76,7 +78,7 @@ class Page(ABC):
         self._side: list[Any] = []
         self._mains: dict[str, list[Any]] = {}
         self._is_open = False
-        for owner in (self.study, *watched):
+        for owner in (self.study, session.room, *watched):
             owner.param.watch(self.redraw, list(owner.param))
 
     def open(self, view: str) -> tuple[list[Any], list[Any]]:
@@ -165,11 +167,6 @@ class Page(ABC):
         for view in self.views.values():
             for card in view.cards.values():
                 card.figure.reset_zoom()
-
-    def alpha_slider(self) -> pn.Column:
-        """The control that every page has first."""
-        unit = "share of wrong sets"
-        return self.controls.slider("alpha", "Allowed error rate", unit, (0.01, 0.99, 0.01), "α")
 
     def common_settings(self) -> list[Any]:
         """The controls that end every page's folded settings."""

@@ -69,6 +69,6 @@ def _cuts(catalogue: Catalogue, purity: float, method: str) -> Markup:
     ]
     note = "The values are those of each pipeline's faintest trigger that passes on its own."
     if catalogue.model:
-        note += " The meta-pipeline also picks fainter ones that several pipelines saw."
+        note += " A dash means that none does. Fainter ones pass if several pipelines saw them."
     heads = ["Cut of", "Triggers picked", *(_CUTS[name] for name in columns)]
     return small_table(heads, rows, note)

@@ -88,6 +88,13 @@ class TriggerSource:
         self.choice.param.watch(self._apply, "data")
         self._apply()
 
+    def fetch_now(self) -> None:
+        """Wait for the chosen public list. Raises a ValueError if the choice cannot be had."""
+        if (key := self.choice.data) in DATASETS:
+            self._tables[key] = DATASETS[key].load()
+        elif key not in self._tables:
+            raise ValueError(f"The link asks for data={key}, but no file was given.")
+
     def use_upload(self, name: str, table: pd.DataFrame) -> None:
         """Put a visitor's own table into the menu, in place of the last, and choose it."""
         self._tables[UPLOAD], self._names[UPLOAD] = table, name

@@ -9,6 +9,7 @@ from cpcore.studies.study import Study
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.challenge.sky import DAYS
 from dashboard.layout import box
+from dashboard.pages.menus import fault_slider
 from dashboard.pages.page import Page, Session
 from dashboard.pages.source import SourceControls
 
@@ -59,7 +60,7 @@ class TriggerPage(Page):
         self._simulation = box(
             "group",
             add.slider("injection_rate", "Injection rate", "signals per day", (0, 400, 5)),
-            add.slider("fault_size", "Size of the faults", "0 is none, 1 as stated", (0, 2, 0.05)),
+            fault_slider(add),
         )
         self._source_controls = SourceControls(self.source)
         return self._simulation, self._source_controls.widgets

@@ -35,6 +35,12 @@ class View(ABC, Generic[P]):
     def plots(self) -> dict[str, Plot]:
         """By the name of their figure in the browser."""
 
+    def plot(self, name: str) -> Plot:
+        """One of them."""
+        if name not in (plots := self.plots()):
+            raise ValueError(f"The view {self.name} has no plot {name}, only: {', '.join(plots)}.")
+        return plots[name]
+
     @abstractmethod
     def sentence(self) -> Markup:
         """The answer, in numbers."""
@@ -56,7 +62,8 @@ class View(ABC, Generic[P]):
 
     def suits(self, plots: dict[str, Plot]) -> bool:
         """Whether its figures can show these plots without a new one being built."""
-        return all(n in self.cards and self.cards[n].figure.suits(p) for n, p in plots.items())
+        cards, finish = self.cards, self.page.session.room.finish
+        return all(n in cards and cards[n].figure.suits(p, finish) for n, p in plots.items())
 
     def draw(self, plots: dict[str, Plot]) -> None:
         """Show these plots, and no others."""
@@ -64,7 +71,9 @@ class View(ABC, Generic[P]):
         for name, plot in plots.items():
             if name not in self.cards:
                 self.cards[name] = ChartCard(name, **self.listeners())
-            self.cards[name].show(plot, page.simulated, page.controls.dragging, self.titled)
+            self.cards[name].show(
+                plot, page.simulated, page.controls.dragging, self.titled, page.session.room.finish
+            )
         if (contents := self.arrange(list(plots))) != self.grid.objects:
             self.grid.objects = contents
 

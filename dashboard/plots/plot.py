@@ -37,6 +37,10 @@ class Plot:
         question = self.chart.question
         return f"{self.subject}: {question[0].lower()}{question[1:]}" if self.subject else question
 
+    def without_clicks(self) -> "Plot":
+        """For where nothing answers a click or a selection."""
+        return replace(self, chart=replace(self.chart, picks="", selects=False))
+
     def tag(self, simulated: bool) -> str:
         """What follows the question."""
         return " · ".join(["simulated"] * simulated + [f"Fig. {self.figure}"] * bool(self.figure))

@@ -86,7 +86,11 @@ def promise_chart(
     layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label=YOUR_ALPHA))
     for curve in curves:
         look = theme.marked(curve.look)
-        layers.append(Points(table="now", x="promised", y=curve.column, look=look, on_top=True))
+        layers.append(
+            Points(
+                table="now", x="promised", y=curve.column, look=look, label=curve.label, on_top=True
+            )
+        )
     rows = [(curve.label, f"@{curve.column}{{share}}{curve.aside}") for curve in curves]
     return Chart(
         question,

@@ -14,15 +14,15 @@ from dashboard.plots.tooltip import Tooltip
 
 _SPAN = (0.49, 1.01)
 _ASKED = Axis("Purity asked", _SPAN, percent=True)
-_YOURS = Rules(table="now", at="purity", look=theme.CURRENT, label="asked")
+_YOURS = Rules(table="now", at="purity", look=theme.CURRENT, label="your target")
 _DIAGONAL = Line(
-    table="curve", x="purity", y="purity", look=theme.PROMISE, label="as asked", hover=True
+    table="curve", x="purity", y="purity", look=theme.PROMISE, label="target met", hover=True
 )
 RULE_LOOKS = {
     "p_astro": theme.Look("#7f8b96", "square"),
     "far": theme.Look(theme.INK, "plus", size=7),
     "in_set": replace(theme.BOTH, marker="circle", size=5),
-    "alone": replace(theme.EMPTY, size=7),
+    "alone": replace(theme.EMPTY, size=7, dash="dashdot"),
     "asked": theme.SIGNAL,
 }
 
@@ -92,7 +92,7 @@ def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
         Curve("best", best, replace(theme.ALL, dash="dashed", width=2)),
     ]
     own = [
-        Curve(f"own_{place}", short(name), replace(look, width=1.4))
+        Curve(f"own_{place}", short(name), replace(look, dash="dotted"))
         for place, (name, look) in enumerate(zip(pipelines, theme.PIPELINES, strict=False))
     ]
     x, y = Axis("Real purity", _SPAN, percent=True), Axis("Signals found", whole=True)
@@ -127,7 +127,14 @@ def _chart(
     layers.append(_YOURS)
     if marked:
         layers += [
-            Points(table="now", x="purity", y=c.column, look=theme.marked(c.look), on_top=True)
+            Points(
+                table="now",
+                x="purity",
+                y=c.column,
+                look=theme.marked(c.look),
+                label=c.label,
+                on_top=True,
+            )
             for c in curves
         ]
     rows = [(c.label, f"@{c.column}{{{kind}}}{c.aside}") for c in curves]

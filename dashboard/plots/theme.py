@@ -47,9 +47,9 @@ GRID = "#eceff2"
 AXIS = "#b4bdc6"
 POINTS_PER_PIXEL = 0.7
 
-NOISE = Look("#e69f00", "circle", size=4)
+NOISE = Look("#e69f00", "circle", "dashdot", size=4)
 SIGNAL = Look("#0072b2", "triangle", size=6.5)
-BOTH = Look("#009e73", "square", size=4)
+BOTH = Look("#009e73", "square", size=4, width=3)
 EMPTY = Look("#cc79a7", "diamond", size=7.5)
 # In the order of the engine's set codes.
 SETS = (EMPTY, NOISE, SIGNAL, BOTH)
@@ -70,17 +70,31 @@ NOT_NOISE = Look(SIGNAL.colour, opacity=0.9)
 
 # Four for a page of pipelines, and two for those that are compared from other pages.
 PIPELINES = (
-    Look("#332288", "circle", size=5),
-    Look("#cc6677", "triangle", size=6),
-    Look("#44aa99", "square", size=4.5),
-    Look("#999933", "diamond", size=7),
+    Look("#332288", "circle", size=5, width=1),
+    Look("#cc6677", "triangle", size=6, width=1.8),
+    Look("#44aa99", "square", size=4.5, width=2.6),
+    Look("#999933", "diamond", size=7, width=3.4),
     Look("#882255", "inverted_triangle", size=6),
     Look("#88ccee", "plus", size=6),
 )
 
 PALE = {NOISE.colour: "#f7e1b0", SIGNAL.colour: "#bcdaeb"}
+# For each colour that a dark page would swallow, or on which it would glare.
+ON_DARK = {
+    INK: "#e8edf2",
+    MUTED: "#aab6c2",
+    GRID: "#2a3641",
+    AXIS: "#6f7e8c",
+    SIGNAL.colour: "#56b4e9",
+    CURRENT.colour: "#ff8a3d",
+    PIPELINES[0].colour: "#a99bf5",
+    PIPELINES[4].colour: "#e07ab0",
+    STRADDLING.colour: "#6b6414",
+    PALE[NOISE.colour]: "#594412",
+    PALE[SIGNAL.colour]: "#21475e",
+}
 SIGNED_SCALE = ("#8a5200", NOISE.colour, "#f1e8d8", "#56b4e9", "#004a75")
-SIGNAL_SCALE = ("#e3e8ec", "#56b4e9", SIGNAL.colour, "#002b45")
+SIGNAL_SCALE = ("#e3e8ec", "#56b4e9", SIGNAL.colour, "#004a75")
 
 
 def marked(look: Look) -> Look:

@@ -44,15 +44,23 @@ _MARKS = f"""name => {{
   }})
   return Math.max(...counts)
 }}"""
+_DESCRIBED = f"""name => {{
+  {_VIEW}
+  return view.canvas_view.el.ariaLabel ?? ""
+}}"""
+_LINE_WIDTH = f"""name => {{
+  {_VIEW}
+  return view.model.renderers[0].glyph.line_width.value
+}}"""
 _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
   .filter(v => v.frame != null && v.model.renderers && v.model.name && v.el.checkVisibility())
   .map(v => [v.model.name, {id: v.model.id, box: v.el.getBoundingClientRect().toJSON()}]))"""
 
 
 class Visitor:
-    def __init__(self, browser, url, size=LAPTOP, script=None):
+    def __init__(self, browser, url, size=LAPTOP, script=None, offline=False):
         self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, has_touch=size == PHONE
+            viewport={"width": size[0], "height": size[1]}, has_touch=size == PHONE, offline=offline
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(1000 * PATIENCE_S)
@@ -72,6 +80,22 @@ class Visitor:
     def go(self, url):
         self.page.goto(url)
         self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+
+    def rest(self):
+        """Wait until nothing is being worked on or drawn, and the plots have been described."""
+        for _ in range(2):
+            self.page.wait_for_timeout(500)
+            self.page.locator(".progress:visible, .waiting, .working").first.wait_for(
+                state="detached"
+            )
+            self.page.wait_for_function("Bokeh.documents[0].is_idle")
+        self.page.wait_for_function("!describing")
+
+    def described(self, figure):
+        return self.page.evaluate(_DESCRIBED, figure)
+
+    def line_width(self, figure):
+        return self.page.evaluate(_LINE_WIDTH, figure)
 
     def hosts(self):
         urls = map(urlsplit, self.requests)

@@ -75,6 +75,34 @@ def test_a_catalogue_that_cannot_be_made_says_why(run, options, message):
     assert message in run(f"catalogue c.csv {options}", 2, c=SEEN, b=NOISE).said
 
 
+def test_candidates_cut_on_their_statistic_are_warned_of(run, sage_halves):
+    line = ["catalogue", "c.csv", "--calibration", sage_halves[0], "--purity", 0.6]
+    candidates = pd.read_csv(sage_halves[1])
+    assert "Warning" not in run(line, c=candidates).said
+    assert "a stricter cut" in run(line, c=candidates.query("stat > 0.9")).said
+
+
+def test_what_breaks_a_promise_in_the_challenge_is_warned_of(run):
+    known, candidates = (PipelineStudy(seed=seed).table for seed in (0, 1))
+    line = "catalogue c.csv --calibration k.csv"
+    for options in ("", "--combine meta", "--method certain"):
+        assert "Warning" not in run(f"{line} {options}", c=candidates, k=known).said
+    rare = PipelineStudy(seed=1, injection_rate=12).table
+    assert "this bound does not hold" in run(f"{line} --method certain", c=rare).said
+    slides = known["gps"] + (known["label"] == "noise") * known["pipeline"].map(ord) * 7.0
+    assert "time slides" in run(f"{line} --combine meta", k=known.assign(gps=slides)).said
+
+
+def test_a_loud_event_that_the_meta_pipeline_passes_over_is_named(run):
+    known, candidates = (PipelineStudy(seed=seed).table for seed in (0, 1))
+    loud = pipeline_rows("D", [1.0], [1e-14])
+    line = "catalogue c.csv --calibration k.csv --combine meta --purity 0.99 --all"
+    result = run(line, c=pd.concat([loud, candidates]), k=known)
+    assert not result.table.loc[0, "picked"]
+    assert "louder than all the calibration's noise" in result.said
+    assert result.table["p_signal"].between(0, 1).all()
+
+
 def test_no_candidates_give_a_header(run):
     result = run("catalogue c.csv --background b.csv", c=SEEN[:0], b=NOISE)
     assert (len(result.table), result.table.columns[-1]) == (0, "q_value")
@@ -89,6 +117,7 @@ def test_a_meta_pipeline_saves_as_plain_numbers_and_gives_the_same_catalogue(run
     assert run("catalogue c.csv --calibration meta.cpcal --purity 0.95").out == direct.out
     best = run("catalogue c.csv --calibration meta.cpcal --purity 0.95 --combine best")
     assert len(best.table) < len(direct.table)
+    assert "only a catalogue uses" in run("predict c.csv --calibration meta.cpcal").said
     stored = pyarrow.parquet.read_table("meta.cpcal")
     model = json.loads(stored.schema.metadata[b"cpcore.calibration"])["meta"]["model"]
 
@@ -96,6 +125,7 @@ def test_a_meta_pipeline_saves_as_plain_numbers_and_gives_the_same_catalogue(run
     event = direct.table.iloc[0]
     seen = cpcore.read_triggers("c.csv").query("kind == 'mock'")
     score = model["intercept"]
+    assert all(term["slope"] >= 0 for term in model["terms"].values())
     for trigger in seen[(seen["gps"] - event["gps"]).abs() < 0.2].itertuples():
         term = model["terms"][trigger.pipeline]
         decades = np.clip(-np.log10(trigger.far_hz), term["low"], term["high"]) - term["low"]

@@ -4,9 +4,9 @@ from functools import cache
 
 from dashboard.pages import PAGES
 from dashboard.pages.page import Session
-from dashboard.workspace import Workspace
+from dashboard.workspace import WITH_PLOTS, Workspace
 
-VIEWS = [view.name for name, page in PAGES.items() if name != "data" for view in page.view_types]
+VIEWS = [view.name for name in WITH_PLOTS for view in PAGES[name].view_types]
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",

@@ -16,7 +16,7 @@ DEFAULTS = (
     "&data_score=auto&injection_window_s=0.5&data_weight_kind=unknown"
     "&data_only=0&data_split_by=0&data_bins=&purity=0.9&method=bh&combine=best&only=0"
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
-    "&drift=0.1&subject=triggers"
+    "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false"
 )
 
 
@@ -48,7 +48,7 @@ def test_every_setting_of_every_study_is_in_the_url(app):
 
 
 def test_pages_that_have_one_setting_follow_each_other(app):
-    detector, pipelines, tune, data = app.pages.values()
+    detector, pipelines, tune, data, _ = app.pages.values()
     assert app.follow(arguments("lambda_b=7&injection_rate=9&purity=0.6&objective=singles")) == []
     assert detector.study.lambda_b == tune.detector.lambda_b == 7
     assert pipelines.study.injection_rate == tune.study.injection_rate == 9

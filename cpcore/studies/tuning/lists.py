@@ -55,7 +55,7 @@ class ListStudy(TriggerStudy, CatalogueSettings):
     @stage
     def left_out(self) -> list[str]:
         """What the table holds that no claim is about."""
-        present = np.bincount(self.listed.of, minlength=self.event_count) > 0
+        present = self.listed.sizes > 0
         return counted(
             {
                 "Early-warning triggers, left out": len(self.table) - len(self.candidates),

@@ -19,7 +19,7 @@ from dashboard.pages.data.catalogue import OwnCatalogueView
 from dashboard.pages.data.file_card import EDIT, REMOVE
 from dashboard.pages.data.files import DISMISS, EXAMPLE, FilesView
 from dashboard.pages.data.shelf import Shelf
-from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, ListMenus, idle_menus
+from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, ListMenus, alpha_slider, idle_menus
 from dashboard.pages.page import Page, Session
 
 _SETTINGS = {
@@ -65,7 +65,7 @@ class DataPage(Page):
         add = self.controls
         self._menus = ListMenus(add)
         widgets = {
-            "alpha": self.alpha_slider(),
+            "alpha": alpha_slider(add),
             **self._menus.widgets,
             "score": add.choice("score", "Score to calibrate", TRIGGER_SCORES),
             "window": add.number("injection_window_s", "Injection window", "seconds, either side"),

@@ -3,7 +3,7 @@
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.studies import DetectorStudy
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector import words
 from dashboard.pages.detector.view import DetectorView
 from dashboard.plots.classical import calls_chart, precision_chart, roc_chart
@@ -27,7 +27,7 @@ class ClassicalView(DetectorView):
     question = "What would a FAR threshold do?"
     layout = "quartet lead"
 
-    def plots_of(self, study: DetectorStudy) -> dict[str, Plot]:
+    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
         now = study.far_summary.iloc[0]
         outcomes = " · ".join(f"{name.replace('_', ' ')} {now[name]:,.0f}" for name in _OUTCOMES)
         rates = {"cuts": study.far_curves, "now": study.far_summary}

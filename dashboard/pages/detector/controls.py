@@ -1,4 +1,4 @@
-"""The detector's rates and score, which the Tune page sets too."""
+"""The detector's controls that other pages have too."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ _SCORES = {
     "far": "False alarm rate (FAR)",
     "broken": "Broken (random for rays)",
 }
+_POOLS = {True: "Mondrian: each label apart", False: "Standard: one pool"}
 
 
 def detector_controls(add: Controls) -> dict[str, Any]:
@@ -25,4 +26,15 @@ def detector_controls(add: Controls) -> dict[str, Any]:
         ),
         "lambda_r": add.slider("lambda_r", "Ray rate", "rays per minute", (0, 2, 0.01), r),
         "score": add.choice("score", "Score: how badly a label fits", _SCORES),
+    }
+
+
+def study_controls(add: Controls) -> dict[str, Any]:
+    """Those, and two that only the detector's own study has."""
+    return {
+        **detector_controls(add),
+        "far_threshold": add.slider(
+            "far_threshold", "FAR threshold", "false alarms per minute", (0.005, 0.5, 0.005)
+        ),
+        "mondrian": add.choice("mondrian", "Calibration", _POOLS),
     }

@@ -6,17 +6,19 @@ import pandas as pd
 import param
 from markupsafe import Markup
 
-from cpcore.studies import DetectorStudy
 from cpcore.studies.stage import stage
-from dashboard.controls import Controls
+from cpcore.studies.workings import WorkingsStudy
+from dashboard.controls import Controls, asking_box
 from dashboard.layout import box, fold
 from dashboard.pages import why
 from dashboard.pages.detector import words
 from dashboard.pages.detector.classical import ClassicalView
-from dashboard.pages.detector.controls import LAMBDA, detector_controls
+from dashboard.pages.detector.controls import LAMBDA, study_controls
+from dashboard.pages.detector.inside import InsideView
 from dashboard.pages.detector.pin import Pin, pin_text, pinned_study
 from dashboard.pages.detector.scores import ScoresView
 from dashboard.pages.detector.sets import SetsView
+from dashboard.pages.menus import alpha_slider
 from dashboard.pages.page import Page, Session
 from dashboard.plots.counts import COLOURINGS
 from dashboard.plots.promise import MINUTES
@@ -24,7 +26,7 @@ from dashboard.text import paragraphs
 
 _SETTINGS = (
     *("lambda_b", "lambda_c", "score", "seed", "lambda_r", "assumed_lambda_b", "assumed_lambda_c"),
-    *("n_calibration", "n_test", "mondrian", "random_ties", "far_threshold"),
+    *("n_calibration", "n_test", "mondrian", "random_ties", "far_threshold", "runs"),
 )
 _FORMULAS = {
     "poisson": ("1 − the count's probability",) * 2,
@@ -47,12 +49,12 @@ class DetectorPage(Page):
     """Its views follow three sliders and a score."""
 
     title = "Cosmic-ray detector"
-    view_types = (SetsView, ClassicalView, ScoresView)
+    view_types = (SetsView, ClassicalView, ScoresView, InsideView)
     simulated = True
-    study: DetectorStudy
+    study: WorkingsStudy
 
     def __init__(self, session: Session) -> None:
-        self.study, self.display = DetectorStudy(), _Display()
+        self.study, self.display = WorkingsStudy(), _Display()
         self.settings = {
             **{name: (self.study, name) for name in _SETTINGS},
             **{name: (self.display, name) for name in ("colour", "pinned")},
@@ -64,7 +66,7 @@ class DetectorPage(Page):
         return str(self.display.pinned)
 
     @stage
-    def pinned(self) -> DetectorStudy | None:
+    def pinned(self) -> WorkingsStudy | None:
         """The study whose curves are pinned."""
         return pinned_study(self._pin_text)
 
@@ -74,19 +76,14 @@ class DetectorPage(Page):
 
     def build(self) -> list[Any]:
         add = self.controls
-        rates, b, c = detector_controls(add), LAMBDA["b"], LAMBDA["c"]
+        rates, b, c = study_controls(add), LAMBDA["b"], LAMBDA["c"]
         display = Controls(self.display, self.session.notify)
         self._colour = display.choice("colour", "Colour the minutes by", COLOURINGS)
-        self._threshold = box(
-            "group",
-            add.slider(
-                "far_threshold", "FAR threshold", "false alarms per minute", (0.005, 0.5, 0.005)
-            ),
-        )
+        self._threshold = box("group", rates["far_threshold"])
         self._pin = add.button("Pin", self._toggle_pin)
         return [
             self._threshold,
-            self.alpha_slider(),
+            alpha_slider(add),
             *(rates[name] for name in ("lambda_b", "lambda_c", "score")),
             self._colour,
             self._pin,
@@ -97,21 +94,19 @@ class DetectorPage(Page):
                 add.number("assumed_lambda_c", "Score assumes", "extra counts per ray", c),
                 add.number("n_calibration", "Calibration size", "minutes"),
                 add.number("n_test", "Test size", "minutes"),
-                add.choice(
-                    "mondrian",
-                    "Calibration",
-                    {True: "Mondrian: each label apart", False: "Standard: one pool"},
-                ),
+                rates["mondrian"],
+                add.number("runs", "Fresh calibrations", "in “How does it work?”"),
                 add.choice(
                     "random_ties", "Tied scores", {False: "Keep the label", True: "Break at random"}
                 ),
+                asking_box("Why this set?", "a minute's number", self._ask),
                 *self.common_settings(),
             ),
         ]
 
     def refresh(self) -> None:
         self._colour.visible = self.view.name == SetsView.name
-        self._threshold.visible = self.view.name != SetsView.name
+        self._threshold.visible = self.view.name in (ClassicalView.name, ScoresView.name)
         self._pin.label = (
             "Unpin the curves" if self.display.pinned else "Pin these curves to compare"
         )
@@ -141,6 +136,11 @@ class DetectorPage(Page):
     def reset(self) -> None:
         self.restore_defaults()
         self.display.param.update(colour=_Display.colour, pinned="")
+
+    def _ask(self, text: str) -> None:
+        known = text.isdecimal() and 1 <= int(text) <= self.study.n_test
+        self.session.notify(*[f"There is no test minute “{text}”."] * bool(text and not known))
+        self.pick(int(text) if known else None)
 
     def _toggle_pin(self) -> None:
         self.display.pinned = "" if self.display.pinned else pin_text(self.study)

@@ -4,11 +4,13 @@ from typing import Any
 
 import param
 
-from cpcore.studies import DetectorStudy
 from cpcore.studies.settings import apply_setting, as_text
+from cpcore.studies.workings import WorkingsStudy
 
 # The others move a mark along the curves, or the band around them, and change no curve.
-_PINNED = [n for n in DetectorStudy.param if n not in ("name", "alpha", "band", "far_threshold")]
+_PINNED = [
+    n for n in WorkingsStudy.param if n not in ("name", "alpha", "band", "far_threshold", "runs")
+]
 _DEFAULTS = "defaults"
 
 
@@ -20,16 +22,16 @@ class Pin(param.String):  # type: ignore[type-arg]
         pinned_study(value)
 
 
-def pin_text(study: DetectorStudy) -> str:
+def pin_text(study: WorkingsStudy) -> str:
     """The text from which `pinned_study` gets these curves back."""
-    return ",".join(f"{k}:{v}" for k, v in differences(study, DetectorStudy()).items()) or _DEFAULTS
+    return ",".join(f"{k}:{v}" for k, v in differences(study, WorkingsStudy()).items()) or _DEFAULTS
 
 
-def pinned_study(text: str) -> DetectorStudy | None:
+def pinned_study(text: str) -> WorkingsStudy | None:
     """None for no pin. Bad text raises a ValueError."""
     if not text:
         return None
-    study = DetectorStudy()
+    study = WorkingsStudy()
     for item in text.split(",") if text != _DEFAULTS else ():
         name, _, value = item.partition(":")
         if name not in _PINNED:
@@ -38,7 +40,7 @@ def pinned_study(text: str) -> DetectorStudy | None:
     return study
 
 
-def differences(study: DetectorStudy, other: DetectorStudy) -> dict[str, str]:
+def differences(study: WorkingsStudy, other: WorkingsStudy) -> dict[str, str]:
     """The study's settings, as text, where the other's are not the same."""
     values = {name: getattr(study, name) for name in _PINNED}
     return {name: as_text(value) for name, value in values.items() if value != getattr(other, name)}

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.studies import DetectorStudy
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector import words
 from dashboard.pages.detector.view import DetectorView
 from dashboard.plots.counts import count_span
@@ -34,7 +34,7 @@ class ScoresView(DetectorView):
     question = "Where do the scores cut?"
     layout = "quartet stack"
 
-    def plots_of(self, study: DetectorStudy) -> dict[str, Plot]:
+    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
         scores, thresholds = study.score_curves, study.score_thresholds
         across, away = {"x": count_span(scores["count"])}, self.out_of_frame("scores", "x")
         values = [_NO_THRESHOLD if math.isnan(v) else figure(v) for v in thresholds.iloc[0]]

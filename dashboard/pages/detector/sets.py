@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from cpcore.studies import DetectorStudy
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector import words
 from dashboard.pages.detector.view import DetectorView
 from dashboard.plots.counts import confidence_map_chart, count_span, scatter_chart
@@ -29,7 +29,7 @@ class SetsView(DetectorView):
     name = "detector"
     question = "What do the prediction sets say?"
 
-    def plots_of(self, study: DetectorStudy) -> dict[str, Plot]:
+    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
         colour, broken = self.page.display.colour, study.score == "broken"
         scatter = {
             "set": 15 if broken else 10,

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from cpcore.studies import DetectorStudy
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector import words
 from dashboard.pages.view import View
 from dashboard.plots.plot import Plot, with_pin
@@ -18,7 +18,7 @@ class DetectorView(View["DetectorPage"]):
     """A subclass gives the plots of any study, and so of the pinned one too."""
 
     @abstractmethod
-    def plots_of(self, study: DetectorStudy) -> dict[str, Plot]:
+    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
         """As `plots`, without the pin."""
 
     def plots(self) -> dict[str, Plot]:

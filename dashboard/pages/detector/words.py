@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cpcore.studies import DetectorStudy
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector.pin import differences
 from dashboard.text import percent
 
@@ -30,7 +30,7 @@ _SCORE_REMARKS = {
 }
 
 
-def warnings(study: DetectorStudy) -> list[str]:
+def warnings(study: WorkingsStudy) -> list[str]:
     """Why the charts look odd, at a corner of the settings."""
     found = list(study.warnings)
     without_ray, with_ray = study.test_sizes
@@ -58,7 +58,7 @@ def warnings(study: DetectorStudy) -> list[str]:
     return found
 
 
-def remarks(study: DetectorStudy) -> list[str]:
+def remarks(study: WorkingsStudy) -> list[str]:
     """What to notice about the score and the calibration."""
     found = []
     if study.score == "far" and study.mondrian and study.assumed_rates[1] > 0:
@@ -75,7 +75,7 @@ def remarks(study: DetectorStudy) -> list[str]:
     return found
 
 
-def wrong_model(study: DetectorStudy) -> list[str]:
+def wrong_model(study: WorkingsStudy) -> list[str]:
     """A sentence for each rate that the score has wrong."""
     found = []
     background, burst = study.assumed_rates
@@ -92,7 +92,7 @@ def wrong_model(study: DetectorStudy) -> list[str]:
     return found
 
 
-def pin_caption(pinned: DetectorStudy, study: DetectorStudy) -> str:
+def pin_caption(pinned: WorkingsStudy, study: WorkingsStudy) -> str:
     """How the pinned curves' settings differ from the current ones."""
     parts = [_SETTING_WORDS[name](value) for name, value in differences(pinned, study).items()]
     return f"Pinned: {', '.join(parts)}." if parts else "Pinned. Change a setting to compare."

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.triggers import PIPELINES_PER_PAGE
+from dashboard.controls import asking_box
 from dashboard.layout import box, fold
-from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS
+from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, alpha_slider
 from dashboard.pages.page import Session
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.differences import DifferencesView
@@ -47,14 +49,19 @@ class PipelinesPage(TriggerPage):
         self._pair_menus = {n: add.choice(n, label, {0: "each"}) for n, label in _PAIR.items()}
         self._pair = box("group", box("buttons", *self._pair_menus.values()))
         return [
-            self.alpha_slider(),
+            alpha_slider(add),
             add.choice("score", "Score to calibrate", TRIGGER_SCORES),
             simulation,
             self._weights,
             self._pager,
             self._pair,
             *source,
-            fold("More settings", *self.split_controls(), *self.common_settings()),
+            fold(
+                "More settings",
+                *self.split_controls(),
+                asking_box("Why this set?", "an event's name", self._ask),
+                *self.common_settings(),
+            ),
         ]
 
     def refresh(self) -> None:
@@ -82,6 +89,11 @@ class PipelinesPage(TriggerPage):
 
     def source_note(self) -> str:
         return " ".join([super().source_note(), *words.left_out(self.study)])
+
+    def _ask(self, name: str) -> None:
+        events = np.flatnonzero(self.study.event_names == name).tolist()
+        self.session.notify(*[f"No event is named “{name}”."] * bool(name and not events))
+        self.pick(events[0] if events else None)
 
     def _pair_options(self) -> dict[int, str]:
         # The number keeps two names apart that are cut to the same words.

@@ -99,7 +99,7 @@ def _weights(model: MetaModel) -> Markup:
     ]
     note = (
         f"Log odds of a signal start at {figure(model.intercept)}. A pipeline that saw nothing "
-        "adds nothing. A weight may be negative where another pipeline's counts the same thing."
+        "adds nothing. A slope is never below 0, so a louder trigger never counts against."
     )
     heads = ["The model's weights", "For a trigger", f"For each {_UNITS[model.score]}"]
     return small_table(heads, rows, note)

@@ -11,7 +11,7 @@ from dashboard.controls import Controls
 from dashboard.layout import box, fold, hideable
 from dashboard.mirror import Mirror
 from dashboard.pages.detector.controls import detector_controls
-from dashboard.pages.menus import TRIGGER_SCORES, ListMenus, idle_menus
+from dashboard.pages.menus import TRIGGER_SCORES, ListMenus, alpha_slider, idle_menus
 from dashboard.pages.page import Session
 from dashboard.pages.triggers import TriggerPage
 from dashboard.pages.tune.catalogue import CatalogueView
@@ -86,7 +86,7 @@ class TunePage(TriggerPage):
             **{name: menus[name] for name in ("only", "combine", "split_by", "bins")},
             "score": add.choice("score", "Score to calibrate", TRIGGER_SCORES),
             "far_cut_per_yr": add.number("far_cut_per_yr", "FAR cut to compare", "per year"),
-            "alpha": self.alpha_slider(),
+            "alpha": alpha_slider(add),
             **{name: detector[name] for name in ("lambda_b", "lambda_c")},
             "detector_score": detector["score"],
         }
@@ -110,6 +110,7 @@ class TunePage(TriggerPage):
         if not self.on_detector:
             self._menus.offer(study.names, study.split_columns if "split_by" in shown else [])
             shown -= idle_menus(len(study.names), study.only, study.split_by)
+            shown -= set() if "far" in study.scores else {"far_cut_per_yr"}
             shown -= set() if study.triggers is None else {"noise_drift"}
         shown |= {"subject"} if view.detector_controls else set()
         for name, widget in self._widgets.items():

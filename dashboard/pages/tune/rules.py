@@ -1,6 +1,9 @@
 """The usual rules and the paper's, beside the one that is asked for a purity."""
 
+from typing import Any
+
 import pandas as pd
+from markupsafe import Markup
 
 from cpcore.studies.tuning import TuneStudy
 from dashboard.pages.answer import Answer
@@ -14,7 +17,7 @@ _NAMES = {
     "far": "FAR cut",
     "in_set": "signal in the set",
     "alone": "signal alone",
-    "asked": "purity asked",
+    "asked": "Tune's catalogue",
 }
 _HEADS = (
     *("Rule", "Picked", "Signals", "Purity"),
@@ -45,12 +48,9 @@ class RulesView(TuneView):
         return Answer(
             sentence(
                 source,
-                "asked for {}, the catalogue is <b>{}</b> pure on average over {} splits, and "
-                "<b>{}</b> of them are empty. The paper's “signal in the set” is <b>{}</b> pure.",
+                "asked for {}, {} The paper's “signal in the set” is <b>{}</b> pure.",
                 asked(study.purity),
-                percent(ours["mean_purity"]),
-                splits,
-                percent(ours["empty"]),
+                _finding(ours, splits),
                 percent(summary["mean_purity"]["in_set"]),
             ),
             above=_table(study, names, splits),
@@ -67,6 +67,19 @@ class RulesView(TuneView):
             },
             remarks=remarks,
         )
+
+
+def _finding(ours: dict[Any, Any], splits: int) -> Markup:
+    if ours["empty"] == 1:
+        return Markup("<b>every catalogue is empty</b> in {} splits.").format(splits)
+    if not ours["empty"]:
+        return Markup("the catalogues are <b>{}</b> pure on average over {} splits.").format(
+            percent(ours["rest"]), splits
+        )
+    return Markup(
+        "<b>{}</b> of the catalogues of {} splits are empty, and the others are <b>{}</b> pure on "
+        "average."
+    ).format(percent(ours["empty"]), splits, percent(ours["rest"]))
 
 
 def _table(study: TuneStudy, names: dict[str, str], splits: int) -> str:

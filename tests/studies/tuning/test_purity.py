@@ -105,7 +105,7 @@ def test_an_empty_catalogue_names_the_right_cause():
     assert "picks anything is 89.5%, with 2" in few
     assert ranking([1] * 24, candidates).size(0.9, "bh") == 2
     loud = ranking([9] * 100 + [1] * 900, candidates).why_empty(0.9, "bh")
-    assert "would not cure: 100 of 1,000 reach the top 2" in loud
+    assert "would not cure: 100 of 1,000 noise rows are as loud as the top 2" in loud
 
 
 def test_the_rules_equal_a_plain_count_of_the_test_events():

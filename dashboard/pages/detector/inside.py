@@ -1,0 +1,93 @@
+"""How conformal prediction works on the detector, a step at a time."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from markupsafe import Markup
+
+from cpcore.studies.workings import WorkingsStudy
+from dashboard.pages.detector.view import DetectorView
+from dashboard.plots import workings
+from dashboard.plots.counts import count_span
+from dashboard.plots.plot import Plot, padded, thin
+from dashboard.plots.purity_asked import count_span as from_zero
+from dashboard.text import counted, percent, promised
+
+_SENTENCE = Markup(
+    "<p>We promised <b>{}</b> coverage. Over {} with a fresh calibration, the mean is <b>{}</b>, "
+    "and <b>{:,.0f}</b> are inside the band.</p>"
+)
+_MOST_SCORES = 1_500
+
+
+def _overlap(study: WorkingsStudy) -> Plot:
+    counts = study.histogram
+    spans = {"x": count_span(counts["count"]), "y": from_zero(counts[["noise", "signal"]])}
+    return Plot(workings.overlap_chart(), {"counts": counts.assign(floor=0)}, spans)
+
+
+def _sorted(study: WorkingsStudy) -> Plot:
+    scores = study.sorted_scores
+    return Plot(
+        workings.sorted_chart(),
+        {"scores": thin(scores, _MOST_SCORES), "cut": study.cut},
+        {"x": padded(scores["rank"]), "y": padded(scores["score"])},
+        caption="" if len(study.cut) else "There are too few scores for this α to pick one.",
+    )
+
+
+def _reruns(study: WorkingsStudy) -> Plot:
+    runs = study.reruns
+    low, high = runs.iloc[0][["low", "high"]]
+    band = pd.DataFrame(
+        {"run": workings.RUN_SPAN, "low": low, "high": high, "promised": 1 - study.alpha}
+    )
+    # Wide enough for a small calibration, so that its band is seen to be wider.
+    reach = max(high - low, 0.1)
+    return Plot(
+        workings.reruns_chart(),
+        {"runs": runs, "band": band},
+        {"y": (max(1 - study.alpha - reach, -0.01), min(1 - study.alpha + reach, 1.01))},
+        caption="{:,} minutes calibrate in one pool, and {:,} test; ties are broken.".format(
+            *study.rerun_sizes
+        ),
+    )
+
+
+def _wrong_model(study: WorkingsStudy) -> Plot:
+    rates, now = study.wrong_model, study.wrong_model_now
+    shown = pd.concat([rates, now])
+    return Plot(
+        workings.wrong_model_chart(),
+        {"rates": rates, "now": now, "promise": pd.DataFrame({"alpha": [study.alpha]})},
+        {"x": padded(shown["assumed"]), "y": padded(shown[["far_test", "conformal"]])},
+        empty="" if len(rates) else "No test minute is background.",
+    )
+
+
+_PLOTS: dict[str, Callable[[WorkingsStudy], Plot]] = {
+    "overlap": _overlap,
+    "sorted": _sorted,
+    "reruns": _reruns,
+    "wrong_model": _wrong_model,
+}
+
+
+class InsideView(DetectorView):
+    """The lesson's own plots."""
+
+    name = "inside"
+    question = "How does it work?"
+
+    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
+        return {name: make(study) for name, make in _PLOTS.items()}
+
+    def plot(self, name: str) -> Plot:
+        return _PLOTS[name](self.page.study)
+
+    def sentence(self) -> Markup:
+        study, found = self.page.study, self.page.study.rerun_summary
+        runs = counted(study.runs, "run")
+        return _SENTENCE.format(
+            promised(study.alpha), runs, percent(found["mean"]), found["inside"]
+        )

@@ -1,0 +1,79 @@
+"""The numbers that a step's words may quote. Each is read from the study of the step's view."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dashboard.text import figure, percent
+
+# The count whose confidences the lesson follows.
+_COUNT = 120
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A change of less than `same` counts as none."""
+
+    read: Callable[[Any], float]
+    write: Callable[[float], str] = percent
+    same: float = 0.015
+
+
+def _whole(read: Callable[[Any], float]) -> Fact:
+    return Fact(read, lambda value: "–" if np.isnan(value) else f"{value:,.0f}", 0.5)
+
+
+def _now(column: str) -> Callable[[Any], float]:
+    return lambda study: float(study.summary[column].iloc[0])
+
+
+def _of_count(column: str) -> Fact:
+    return Fact(
+        lambda s: s.confidence_map.loc[s.confidence_map["count"] == _COUNT, column].max(), figure
+    )
+
+
+def _catalogue(column: str) -> Callable[[Any], float]:
+    return lambda s: float(s.catalogue.curve(s.method, np.array([s.purity]))[column].iloc[0])
+
+
+FACTS = {
+    "overlap": Fact(lambda s: s.overlap),
+    "missed": Fact(lambda s: s.far_summary["miss_rate"].iloc[0]),
+    "far_fires": Fact(lambda s: s.far_summary["false_positive_rate"].iloc[0]),
+    "conformal_fires": Fact(lambda s: s.wrong_model_now["conformal"].max()),
+    "crossing": _whole(lambda s: s.crossing),
+    "pool": _whole(lambda s: len(s.sorted_scores)),
+    "rank": _whole(lambda s: s.cut["rank"].max()),
+    "singles": Fact(lambda s: _now("share_noise")(s) + _now("share_signal")(s)),
+    "doubles": Fact(_now("share_both")),
+    "empties": Fact(_now("share_empty")),
+    "coverage": Fact(_now("coverage_all")),
+    "noise_coverage": Fact(_now("coverage_noise")),
+    "ray_coverage": Fact(_now("coverage_signal")),
+    "purity": Fact(_now("purity_kept")),
+    "runs": _whole(lambda s: s.runs),
+    "inside": _whole(lambda s: s.rerun_summary["inside"]),
+    "mean_coverage": Fact(lambda s: s.rerun_summary["mean"]),
+    "scatter": Fact(lambda s: s.rerun_summary["scatter"], lambda v: f"±{percent(v)}", 0.003),
+    "confidence": _of_count("confidence"),
+    "conditional": _of_count("p_signal"),
+    "not_noise": _of_count("not_noise_confidence"),
+    "straddling": _whole(lambda s: len(s.straddling)),
+    "picked": _whole(_catalogue("size")),
+    "real_purity": Fact(_catalogue("real")),
+}
+
+
+class Reading(dict[str, str]):
+    """For `str.format_map`: only the facts that are quoted get computed."""
+
+    def __init__(self, study: Any) -> None:
+        self._study = study
+
+    def __missing__(self, name: str) -> str:
+        if name not in FACTS:
+            raise ValueError(f"The lesson quotes {{{name}}}; it knows {', '.join(FACTS)}.")
+        return FACTS[name].write(FACTS[name].read(self._study))

@@ -1,0 +1,100 @@
+"""Charts of the detector's steps: its counts, its sorted scores, many runs, and a wrong model."""
+
+from dataclasses import replace
+
+from cpcore.studies.workings import MOST_RUNS
+from dashboard.plots import theme
+from dashboard.plots.chart import Axis, Chart
+from dashboard.plots.counts import COUNT_AXIS
+from dashboard.plots.layers import Band, Line, Points, Rules
+from dashboard.plots.promise import MINUTES
+from dashboard.plots.tooltip import Tooltip
+
+RUN_SPAN = (0, MOST_RUNS + 1)
+
+
+def overlap_chart() -> Chart:
+    """Takes `counts`, a study's histogram with a column `floor` of zeros."""
+    piles = (("noise", MINUTES.noise, theme.NOISE), ("signal", MINUTES.signal, theme.SIGNAL))
+    areas = [
+        Band(table="counts", x="count", low="floor", high=y, look=replace(look, opacity=0.25))
+        for y, _, look in piles
+    ]
+    lines = [
+        Line(table="counts", x="count", y=y, look=look, label=name, hover=y == "noise")
+        for y, name, look in piles
+    ]
+    rows = (("count", "@count{count}"), *((name, f"@{y}{{count}} minutes") for y, name, _ in piles))
+    return Chart(
+        "Can a count tell them apart?",
+        COUNT_AXIS,
+        Axis("Minutes with this count", whole=True),
+        (*areas, *lines),
+        Tooltip(rows, across=True),
+    )
+
+
+def sorted_chart() -> Chart:
+    """Takes `scores`, by rank, and `cut`, the one that alpha picks."""
+    look = replace(theme.NOISE, dash="solid")
+    layers = (
+        Line(table="scores", x="rank", y="score", look=look, label="sorted scores", hover=True),
+        Rules(table="cut", at="rank", look=theme.CURRENT, label="the cut that α picks"),
+        Rules(table="cut", at="score", look=theme.CURRENT, upright=False),
+    )
+    return Chart(
+        "Where does α cut the background's scores?",
+        Axis("Rank among the calibration minutes", whole=True),
+        Axis("Score"),
+        layers,
+        Tooltip((("rank", "@rank{count}"), ("score", "@score{number}")), across=True),
+    )
+
+
+def reruns_chart() -> Chart:
+    """Takes `runs`, and `band`, with a row for each end of the axis."""
+    dots = Points(table="runs", x="run", y="coverage", look=theme.ALL, hover=True)
+    band = replace(theme.BOTH, opacity=0.2)
+    layers = (
+        Band(table="band", x="run", low="low", high="high", look=band, label="95% band"),
+        Line(table="band", x="run", y="promised", look=theme.PROMISE, label="1 − α"),
+        replace(dots, only=("inside", 1), look=replace(theme.ALL, size=6), label="inside"),
+        replace(
+            dots,
+            only=("inside", 0),
+            look=theme.Look(theme.CURRENT.colour, "diamond", size=10),
+            label="outside",
+        ),
+    )
+    return Chart(
+        "How much does coverage vary between runs?",
+        Axis("Run, with a fresh calibration and test", RUN_SPAN, whole=True),
+        Axis("Measured coverage", percent=True),
+        layers,
+        Tooltip((("run", "@run{count}"), ("coverage", "@coverage{share}"))),
+    )
+
+
+def wrong_model_chart() -> Chart:
+    """Takes `rates`, a row an assumed rate; `now`, the one in use; and `promise`, with `alpha`."""
+    rules = (
+        ("far_test", "FAR test at α", theme.ALL),
+        ("conformal", "conformal prediction", theme.BOTH),
+    )
+    lines = [
+        Line(table="rates", x="assumed", y=y, look=look, label=name, hover=y == "far_test")
+        for y, name, look in rules
+    ]
+    marks = [
+        Points(table="now", x="assumed", y=y, look=theme.marked(look), label=name, on_top=True)
+        for y, name, look in rules
+    ]
+    promise = Rules(table="promise", at="alpha", look=theme.CURRENT, label="α", upright=False)
+    rows = (("assumed", "@assumed{number}"), *((name, f"@{y}{{share}}") for y, name, _ in rules))
+    return Chart(
+        "What if the background rate is wrong?",
+        Axis("Assumed background (counts per minute)"),
+        Axis("Background ruled out", percent=True),
+        (*lines, promise, *marks),
+        Tooltip(rows, across=True),
+    )

@@ -1,0 +1,104 @@
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+from cpcore.studies import DetectorStudy
+from cpcore.studies.game import ALPHAS
+from dashboard.pages.learn.texts import steps
+from tests.browser.visitor import PHONE
+
+
+def test_a_clicker_walks_the_lesson_and_each_question_is_answered(visit):
+    visitor = visit("view=lesson&lambda_c=77")
+    page = visitor.page
+    page.locator(".term").first.focus()
+    expect(page.get_by_role("tooltip")).to_contain_text("with no cosmic ray")
+    assert page.locator("math").first.bounding_box()["width"] > 50
+    for number, step in enumerate(steps(), 1):
+        visitor.says("story", step.title)
+        visitor.eventually(lambda: visitor.marks("lesson") > 0)
+        assert list(visitor.figures()) == ["lesson"]
+        before = visitor.text("sentence")
+        visitor.click("It falls")
+        visitor.says("quiz", ": from ")
+        assert visitor.text("sentence") != before
+        visitor.eventually(lambda n=number: visitor.query().get("step", "1") == str(n))
+        page.keyboard.press("PageDown" if number % 2 else "ArrowRight")
+    page.keyboard.press("ArrowLeft")
+    visitor.says("story", steps()[-2].title)
+    assert visitor.query()["lambda_c"] == "77"
+
+
+def test_a_step_has_a_link_fills_its_band_and_opens_in_the_dashboard(visit):
+    visitor = visit("view=lesson&step=6", PHONE)
+    visitor.says("sentence", "Of 1 runs")
+    visitor.click("Recalibrate 100 times")
+    visitor.says("sentence", "Of 100 runs")
+    visitor.handle("n_calibration").press("ArrowLeft")
+    visitor.eventually(lambda: visitor.entry("n_calibration").input_value() == "4980")
+    coverage = visitor.layers("lesson", "coverage")[0]
+    visitor.click("Open this step in the full dashboard")
+    visitor.eventually(
+        lambda: {"view": "inside", "n_calibration": "4980"}.items() <= visitor.query().items()
+    )
+    visitor.eventually(
+        lambda: np.testing.assert_array_equal(visitor.layers("reruns", "coverage")[0], coverage)
+    )
+
+
+def test_a_preset_is_one_click_and_says_what_to_look_at(visit):
+    visitor = visit("view=presets&lambda_b=50")
+    visitor.click("Faint rays")
+    visitor.says("notice", "most sets now hold both labels")
+    expected = DetectorStudy(lambda_c=5).minutes["count"]
+    visitor.eventually(
+        lambda: np.testing.assert_array_equal(visitor.plotted("scatter", "count"), expected)
+    )
+
+
+COUNT_SOUNDS = """window.sounds = 0
+const start = AudioBufferSourceNode.prototype.start
+AudioBufferSourceNode.prototype.start = function () { sounds++; start.call(this) }
+null"""
+
+
+def test_a_round_of_the_game_at_a_kiosk(visit):
+    visitor = visit("view=game&kiosk=60", PHONE)
+    page, seen = visitor.page, []
+    page.evaluate(COUNT_SOUNDS)
+    expect(page.locator("header")).to_be_hidden()
+    visitor.click("Play")
+    for minute in range(10):
+        visitor.says("game", f"Minute {minute + 1} of 10")
+        count = int(re.search(r"(\d+) clicks", page.locator(".count").inner_text())[1])
+        assert page.locator(".dots i").count() == count
+        if minute < 2:
+            page.wait_for_timeout(2000)
+            assert page.evaluate("sounds") == minute * count
+        button = page.get_by_role("button", name="Cosmic ray")
+        assert min(button.bounding_box()[side] for side in ("width", "height")) >= 48
+        button.click()
+        visitor.says("game", "The computer said")
+        seen.append((count, "It was a cosmic ray" in page.locator(".say").inner_text()))
+        if not minute:
+            visitor.click("Turn the clicks on")
+            expect(page.get_by_text("Turn the clicks off")).to_be_visible()
+        visitor.click("Next minute" if minute < 9 else "See the scores")
+    rays = sum(ray for _, ray in seen)
+    visitor.says(
+        "game", f"Dared to answer 10 of 10 times, and got {rays} right and {10 - rays} wrong"
+    )
+    for level in ("Bold", "Very bold"):
+        visitor.click("Bolder")
+        expect(page.locator(".dial p")).to_have_text(level)
+    # At its boldest, it calls a ray from the count at which the two are equally likely: 13.6.
+    right = sum((count >= 14) == ray for count, ray in seen)
+    expect(page.locator(".player").last).to_contain_text(f"10 of 10 times, and got {right} right")
+    assert not re.search(f"[α-ω]|{ALPHAS[0]}", page.locator(".game section").inner_text())
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+    page.clock.install()
+    page.keyboard.press("Shift")
+    page.clock.run_for(61_000)
+    page.clock.resume()
+    visitor.says("game", "Catch the cosmic rays")

@@ -1,0 +1,57 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from cpcore.studies.game import ALPHAS, ANSWERS, Game, tally
+from cpcore.studies.workings import WorkingsStudy
+
+
+@pytest.mark.parametrize("alpha", ["0.1", "0.7", "0.005"])
+def test_the_cut_has_the_formula_s_rank(alpha):
+    study = WorkingsStudy(alpha=float(alpha), n_calibration=99, mondrian=False, score="broken")
+    rank = math.ceil(100 * (1 - Fraction(alpha)))
+    assert study.cut["rank"].tolist() == [rank] * (rank <= 99)
+
+
+def test_the_landmarks():
+    study = WorkingsStudy()
+    assert study.crossing == 110
+    assert study.overlap == pytest.approx(1 - 0.5846, abs=1e-4)
+    assert study.histogram[["noise", "signal"]].sum().tolist() == study.calibration.sizes.tolist()
+
+
+def test_the_runs_scatter_as_the_beta_binomial_does():
+    runs = [WorkingsStudy(seed=seed, n_calibration=99, n_test=200).reruns for seed in range(8)]
+    coverage = np.concatenate([run["coverage"] for run in runs])
+    law = stats.betabinom(200, 90, 10)
+    assert coverage.mean() == pytest.approx(0.9, abs=3 * stats.sem(coverage))
+    assert coverage.std() == pytest.approx(law.std() / 200, rel=0.1)
+    assert np.mean([run["inside"] for run in runs]) == pytest.approx(0.955, abs=0.025)
+
+
+def test_a_wrong_model_moves_the_far_test_alone():
+    rates = WorkingsStudy(score="far", alpha=0.05, n_test=10_000).wrong_model
+    exact = stats.poisson.sf(stats.poisson.isf(0.05, rates["assumed"]), 100)
+    np.testing.assert_allclose(rates["far_test"], exact, atol=0.015)
+    assert rates["conformal"].nunique() == 1
+    assert 0.035 < rates["conformal"].iloc[0] < 0.057
+
+
+def test_a_more_careful_computer_dares_less_and_errs_less():
+    game = Game(0)
+    dared, wrong = np.transpose([game.long_run(level) for level in range(len(ALPHAS))])
+    assert dared[0] == 100
+    assert (np.diff(dared) < 0).all()
+    assert (np.diff(wrong) < 0).all()
+    assert (wrong <= 100 * np.array(ALPHAS)).all()
+    assert {a for level in range(len(ALPHAS)) for a in game._all_answers(level)} == set(ANSWERS)
+
+
+def test_playing_safe_is_neither_right_nor_wrong():
+    total = tally(
+        ["signal", "noise", "both", "noise"], ["signal", "signal", "noise", "noise", "noise"]
+    )
+    assert (total.right, total.wrong, total.dared) == (2, 1, 3)
