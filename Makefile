@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench screenshots
+.PHONY: run test lint wheel bench screenshots
 
 # Such as: make run ARGS="--triggers triggers.csv --port 8000"
 run: .venv/.app
@@ -15,6 +15,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel: .venv/.dev
+	$(BIN)/python -m tests.installed
 
 bench: browser
 	$(BIN)/python -m tests.benchmarks.reading_speed
