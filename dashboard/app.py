@@ -104,10 +104,10 @@ class App(Workspace):
         self._shell.mark({key: as_text(getattr(*self.settings[key])) for key in _MARKED})
 
     def _hand_out(self, argument: str) -> None:
-        settings, source = self.link(), self.page.session.source
-        settings |= {key: as_text(getattr(self._room, key)) for key in ("theme", "projector")}
+        source = self.page.session.source
         table = None if source.table is None or source.dataset else (source.name, source.table)
-        settings["data"] = UPLOAD if table else source.used
+        settings = self.page.link(self.link() | {"data": UPLOAD if table else source.used})
+        settings |= {key: as_text(getattr(self._room, key)) for key in ("theme", "projector")}
 
         def chunks() -> Iterator[bytes]:
             from dashboard.export.report import report

@@ -44,8 +44,9 @@ function send(control) {
 }
 // The server answers with new HTML, which would lose the focus, open folds and scrolling.
 const watched = new WeakSet()
+let lastUsed
 function keepPlace(control) {
-  const root = control.getRootNode()
+  const root = lastUsed = control.getRootNode()
   if (watched.has(root) || !(root instanceof ShadowRoot)) return
   watched.add(root)
   const key = node => node.name || node.textContent
@@ -59,7 +60,7 @@ function keepPlace(control) {
       }
     }
     root.querySelector(".scrolls")?.scrollTo({left: scrolled})
-    if (document.activeElement != document.body) return
+    if (document.activeElement != document.body || root != lastUsed) return
     const same = [...root.querySelectorAll("[data-action]")].find(node => key(node) == focused)
     // In the game, each scene has other buttons.
     const next = same ?? root.querySelector(".answers button")

@@ -9,7 +9,7 @@ from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.pool import threshold_ranks
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.detector.far_test import far_test
+from cpcore.detector.far_test import FarTest, far_test
 from cpcore.detector.scores import plain_scores, score_counts
 from cpcore.detector.simulation import draw_uniforms, simulate_minutes
 from cpcore.studies.detector import DetectorStudy
@@ -18,7 +18,6 @@ from cpcore.studies.stage import stage
 MOST_RUNS = 100
 _MOST_ROWS = 5_000
 _FIRST_RERUN_STREAM = 100
-# Background counts this high, or lower, 19 times in 20.
 _ORDINARY = 0.95
 _ASSUMED = np.linspace(0.88, 1.12, 25)
 
@@ -40,14 +39,14 @@ class WorkingsStudy(DetectorStudy):
         return pd.DataFrame({"count": low + np.arange(size), "noise": noise, "signal": signal})
 
     @stage
+    def ordinary(self) -> FarTest:
+        """The cut that 19 in 20 background minutes stay below."""
+        return far_test(1 - _ORDINARY, self.lambda_b, self.lambda_b, self.lambda_c)
+
+    @stage
     def overlap(self) -> float:
-        """The share of rays that count no more than 19 in 20 background minutes do."""
-        return (
-            1
-            - far_test(
-                1 - _ORDINARY, self.lambda_b, self.lambda_b, self.lambda_c
-            ).true_positive_rate
-        )
+        """The share of rays that stay below it too."""
+        return 1 - self.ordinary.true_positive_rate
 
     @stage
     def crossing(self) -> float:

@@ -20,10 +20,10 @@ from cpcore.triggers.table import free_name, numbers
 
 _LIKE = "if the calibration's noise is like the candidates'"
 _PROMISES = {
-    BH: "Benjamini-Hochberg: at least {} pure on average over runs, in which an empty catalogue "
-    f"counts as pure, however rare signals are, {_LIKE}.",
-    STOREY: "Storey's: at least {} pure on average, as for Benjamini-Hochberg, but with the share "
-    f"of noise estimated, which finds more where signals are common, {_LIKE}.",
+    BH: "Benjamini-Hochberg promises at least {} purity on average (an empty catalogue counts as "
+    f"pure), {_LIKE}.",
+    STOREY: "Storey's rule promises at least {} purity on average, and finds more where signals "
+    f"are common, {_LIKE}.",
     CERTAIN: "With 95% certainty, the population above the cut is at least {} pure, if signals are "
     "as common among the candidates as in the calibration, which an inflated injection rate "
     "breaks.",

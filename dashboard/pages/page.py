@@ -162,6 +162,10 @@ class Page(ABC):
         """Of the URL's settings, those that describe the plots."""
         return settings
 
+    def link(self, shown: dict[str, str]) -> dict[str, str]:
+        """The settings that open what is on show in the full dashboard, given the URL's."""
+        return shown
+
     def reset_zoom(self) -> None:
         """Show every plot whole."""
         for view in self.views.values():

@@ -10,11 +10,12 @@ from dashboard.plots.layers import Band, Line, Points, Rules
 from dashboard.plots.promise import MINUTES
 from dashboard.plots.tooltip import Tooltip
 
+_EDGE = "95% of background is left of this"
 RUN_SPAN = (0, MOST_RUNS + 1)
 
 
 def overlap_chart() -> Chart:
-    """Takes `counts`, a study's histogram with a column `floor` of zeros."""
+    """Takes `counts`, a study's histogram with a column `floor` of zeros, and `edge`."""
     piles = (("noise", MINUTES.noise, theme.NOISE), ("signal", MINUTES.signal, theme.SIGNAL))
     areas = [
         Band(table="counts", x="count", low="floor", high=y, look=replace(look, opacity=0.25))
@@ -29,7 +30,7 @@ def overlap_chart() -> Chart:
         "Can a count tell them apart?",
         COUNT_AXIS,
         Axis("Minutes with this count", whole=True),
-        (*areas, *lines),
+        (*areas, *lines, Rules(table="edge", at="count", look=theme.FAR_CUT, label=_EDGE)),
         Tooltip(rows, across=True),
     )
 

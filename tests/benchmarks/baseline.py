@@ -14,10 +14,10 @@ class RebuiltFigure:
         self.spans = {}
         self._name, self._last = name, None
 
-    def suits(self, plot):
+    def suits(self, plot, finish=None):
         return self._shown(plot) == self._last
 
-    def show(self, plot, hold=False):
+    def show(self, plot, hold=False, finish=None):
         # Letting go of a slider redraws the page with nothing changed; that is not charged here.
         if not self.suits(plot):
             self._last, self._plot, self.spans = self._shown(plot), plot, plot.spans

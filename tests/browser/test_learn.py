@@ -32,19 +32,33 @@ def test_a_clicker_walks_the_lesson_and_each_question_is_answered(visit):
 
 def test_a_step_has_a_link_fills_its_band_and_opens_in_the_dashboard(visit):
     visitor = visit("view=lesson&step=6", PHONE)
-    visitor.says("sentence", "Of 1 runs")
+    visitor.says("sentence", "Runs so far: 1.")
     visitor.click("Recalibrate 100 times")
-    visitor.says("sentence", "Of 100 runs")
+    visitor.says("sentence", "Runs so far: 100.")
     visitor.handle("n_calibration").press("ArrowLeft")
     visitor.eventually(lambda: visitor.entry("n_calibration").input_value() == "4980")
+    visitor.click("It rises")
+    visitor.says("quiz", "Right.")
     coverage = visitor.layers("lesson", "coverage")[0]
     visitor.click("Open this step in the full dashboard")
     visitor.eventually(
-        lambda: {"view": "inside", "n_calibration": "4980"}.items() <= visitor.query().items()
+        lambda: {"view": "inside", "n_calibration": "100"}.items() <= visitor.query().items()
     )
     visitor.eventually(
         lambda: np.testing.assert_array_equal(visitor.layers("reruns", "coverage")[0], coverage)
     )
+
+
+def test_the_step_menu_keeps_the_focus(visit):
+    visitor = visit("view=lesson")
+    visitor.click("It rises")
+    visitor.says("quiz", "Right.")
+    visitor.page.get_by_label("Step", exact=True).focus()
+    for step in steps()[1:3]:
+        visitor.page.keyboard.press("ArrowDown")
+        visitor.says("story", step.title)
+    visitor.click("More")
+    assert b"where do the scores cut?" in visitor.save("Save this view as one HTML file")
 
 
 def test_a_preset_is_one_click_and_says_what_to_look_at(visit):

@@ -23,7 +23,8 @@ _MOST_SCORES = 1_500
 def _overlap(study: WorkingsStudy) -> Plot:
     counts = study.histogram
     spans = {"x": count_span(counts["count"]), "y": from_zero(counts[["noise", "signal"]])}
-    return Plot(workings.overlap_chart(), {"counts": counts.assign(floor=0)}, spans)
+    edge = pd.DataFrame({"count": [study.ordinary.lowest_count - 0.5]})
+    return Plot(workings.overlap_chart(), {"counts": counts.assign(floor=0), "edge": edge}, spans)
 
 
 def _sorted(study: WorkingsStudy) -> Plot:

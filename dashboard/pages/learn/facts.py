@@ -57,7 +57,7 @@ FACTS = {
     "runs": _whole(lambda s: s.runs),
     "inside": _whole(lambda s: s.rerun_summary["inside"]),
     "mean_coverage": Fact(lambda s: s.rerun_summary["mean"]),
-    "scatter": Fact(lambda s: s.rerun_summary["scatter"], lambda v: f"±{percent(v)}", 0.003),
+    "scatter": Fact(lambda s: s.rerun_summary["scatter"], same=0.003),
     "confidence": _of_count("confidence"),
     "conditional": _of_count("p_signal"),
     "not_noise": _of_count("not_noise_confidence"),

@@ -46,7 +46,9 @@ class LearnPage(Page):
     def source_note(self) -> str:
         return "Simulated data, from the guided lesson."
 
+    def link(self, shown: dict[str, str]) -> dict[str, str]:
+        return self.view.bench.workspace.link() if isinstance(self.view, LessonView) else shown
+
     def settings_in_use(self, settings: dict[str, str]) -> dict[str, str]:
-        lesson = self.views[LessonView.name]
-        assert isinstance(lesson, LessonView)
-        return dict(lesson.bench.workspace.record().settings)
+        assert isinstance(self.view, LessonView)
+        return dict(self.view.bench.workspace.record().settings)
