@@ -33,10 +33,10 @@ class Finish:
 
     def apply(self, figure: Any) -> None:
         """Once, to a new figure."""
-        for model in figure.references():
+        for model in figure.references() if self.dark or self.large else ():
             if not isinstance(model, Axis | Glyph | Grid):
                 continue
-            for name, value in model.properties_with_values(include_defaults=False).items():
+            for name, value in model.properties_with_values().items():
                 if (new := self._changed(name, getattr(value, "value", value))) is not None:
                     setattr(model, name, new)
 

@@ -30,7 +30,7 @@ def test_the_answer_follows_the_live_state(lesson):
     lesson.actions["step"]("to=7")
     lesson.actions["guess"]("rises")
     before = lesson._answer()
-    lesson.bench.change({"alpha": 0.5})
+    lesson.bench.change({"alpha": 0.1})
     assert lesson._answer() != before
 
 
