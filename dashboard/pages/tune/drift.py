@@ -86,8 +86,7 @@ def _answer(
                 drift.check_chart(time),
                 {"periods": periods, "alarm": pd.DataFrame({"level": [FALSE_ALARM_RATE]})},
                 spans,
-                caption="Smaller values are drawn at 10⁻¹²."
-                * bool((periods["check"] < drift.LEAST_P).any()),
+                caption="Values below 10⁻¹² are drawn there.",
             ),
             "drift_coverage": Plot(coverage_chart(names, ("noise", "signal")), plain),
             "drift_repaired": Plot(
