@@ -137,9 +137,8 @@ class CandidateStudy(GroupSettings):
     def prediction(self) -> Prediction:
         """The candidates' p-values and confidences."""
         reference, (candidates, notes) = self.checked_reference, self.candidates
-        score = None if self.score_asked == "auto" else self.score_asked
         prediction = predict(
-            candidates, reference.table, score, reference.weight_kind, self.grouping
+            candidates, reference.table, self.score_asked, reference.weight_kind, self.grouping
         )
         prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
         if prediction.score == "stat" or reference.live_times_s:

@@ -42,7 +42,7 @@ class OwnCatalogueStudy(CandidateStudy, CatalogueSettings, EventSettings):
         if saved and self.score in ("auto", saved.model.score):
             return saved
         beside = self.candidates[0] if self.pipelines else table[:0]
-        score = choose_score(beside, table, None if asked == "auto" else asked)
+        score = choose_score(beside, table, asked)
         if table["gps"].isna().all() and len(self._known.rows) > 1:
             raise ValueError(
                 "A meta-pipeline needs GPS times, to tell which triggers are one event."
@@ -61,7 +61,7 @@ class OwnCatalogueStudy(CandidateStudy, CatalogueSettings, EventSettings):
     def _score(self) -> str:
         asked = self.fitted.model.score if self.fitted else self.score_asked
         table = self.checked_reference.table
-        return choose_score(self.candidates[0], table, None if asked == "auto" else asked)
+        return choose_score(self.candidates[0], table, asked)
 
     @stage
     def _lists(self) -> tuple[EventList, EventList, list[str]]:
@@ -157,7 +157,7 @@ class OwnCatalogueStudy(CandidateStudy, CatalogueSettings, EventSettings):
     def calibration_file(self) -> bytes:
         """The calibration, to save. It is refused if it could score nothing."""
         reference, score = self.checked_reference, self.score_asked
-        choose_score(reference.table[:0], reference.table, None if score == "auto" else score)
+        choose_score(reference.table[:0], reference.table, score)
         return calibration_bytes(reference, score, self.alpha, self.grouping, self.fitted)
 
 

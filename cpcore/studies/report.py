@@ -15,7 +15,7 @@ _MEASURES = (
 
 def report(study: PipelineStudy) -> tuple[pd.DataFrame, list[str]]:
     """The numbers that the pipelines page shows, for all its pages; and what to know of them."""
-    choose_score(study.table[:0], study.table, None if study.score == "auto" else study.score)
+    choose_score(study.table[:0], study.table, study.score)
     rows = []
     notes = [
         f"Score: {study.score_used}. Half of the {study.event_count:,} events calibrate, and the "

@@ -64,6 +64,10 @@ class TriggerStudy(SeededStudy, EventSettings):
         return has_weights(self.table)
 
     @stage
+    def _weight_kind(self) -> str | None:
+        return None if self.weight_kind == "unknown" else self.weight_kind
+
+    @stage
     def candidates(self) -> pd.DataFrame:
         """The table without its early warnings, which would count their events twice."""
         return self.table[~is_kind(self.table, EARLY_WARNING)]
@@ -139,10 +143,6 @@ class PagedStudy(TriggerStudy):
     def on_page(self) -> list[str]:
         """The names of the pipelines on the page in use."""
         return self.pages[self.page_used - 1] if self.pages else []
-
-    @stage
-    def _weight_kind(self) -> str | None:
-        return None if self.weight_kind == "unknown" else self.weight_kind
 
     @stage
     def weight_fault(self) -> str:

@@ -17,8 +17,8 @@ from cpcore.triggers.weights import has_weights
 _ROWS_FOR_A_MEDIAN = 20
 
 
-def choose_score(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str | None) -> str:
-    """`score` if both tables have it; or, for None, the first that they share."""
+def choose_score(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> str:
+    """`score` if both tables have it; or, for "auto", the first that they share."""
     known = labelled["label"].notna()
     if not known.any():
         raise ValueError(
@@ -27,7 +27,7 @@ def choose_score(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str | 
         )
     tables = {"calibration rows": labelled[list(SCORE_COLUMNS)][known]}
     tables |= {"candidates": candidates} if len(candidates) else {}
-    if score is None:
+    if score == "auto":
         if shared := available_scores(*tables.values()):
             return shared[0]
         raise ValueError(

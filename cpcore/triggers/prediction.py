@@ -85,7 +85,7 @@ def calibrate_pipeline(rows: pd.DataFrame, score: str, weight_kind: str | None) 
 def predict(
     candidates: pd.DataFrame,
     labelled: pd.DataFrame,
-    score: str | None = None,
+    score: str = "auto",
     weight_kind: str | None = None,
     grouping: Grouping | None = None,
 ) -> Prediction:

@@ -112,8 +112,7 @@ class PurityStudy(ListStudy):
         """A saved calibration with the model. Its test events calibrate too, from then on."""
         model = self.rivals["meta"].model
         assert model
-        kind = None if self.weight_kind == "unknown" else self.weight_kind
-        reference = Reference(self.candidates, kind, INJECTION_WINDOW_S)
+        reference = Reference(self.candidates, self._weight_kind, INJECTION_WINDOW_S)
         fitted = Fitted(model, self.roles[self.events] == FIT, self.window_s)
         return calibration_bytes(reference, self.score_used, self.alpha, None, fitted)
 
