@@ -1,18 +1,15 @@
 """Bokeh figures without data, rendered by HoloViews once for the whole server and then copied.
 
-A copy takes under half the time of a rendering, and a class of visitors all open the same charts.
+A copy is far quicker than a rendering, and a class of visitors all open the same charts.
 """
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import holoviews as hv
 import pandas as pd
-from bokeh.core.property.vectorization import Field
-from bokeh.model import Model
-from bokeh.models import Plot
 
+from dashboard.bokeh_shortcuts import copy_models
 from dashboard.plots.chart import Chart, Tables
 from dashboard.room import Finish
 
@@ -22,7 +19,7 @@ _Headers = tuple[tuple[str, tuple[str, ...]], ...]
 def blank_figure(chart: Chart, tables: Tables, finish: Finish) -> Any:
     """A new figure of the chart, for tables with these columns. It holds none of their rows."""
     headers = tuple((name, tuple(table.columns)) for name, table in tables.items())
-    return _copy(_render(chart, headers, finish), {})
+    return copy_models(_render(chart, headers, finish), {})
 
 
 @lru_cache(maxsize=128)
@@ -46,22 +43,3 @@ def _render(chart: Chart, headers: _Headers, finish: Finish) -> Any:
             renderer.data_source.data.update(empty)
     finish.apply(figure)
     return figure
-
-
-def _copy(value: Any, copies: dict[Model, Model]) -> Any:
-    """Bokeh's own `clone` would share the models inside, and a model has only one document."""
-    if isinstance(value, Model):
-        if value not in copies:
-            # The constructor of `figure`, unlike its base's, would add axes and tools of its own.
-            kind = Plot if isinstance(value, Plot) else type(value)
-            copies[value] = kind(
-                **_copy(value.properties_with_values(include_defaults=False), copies)
-            )
-        return copies[value]
-    if isinstance(value, Field):
-        return replace(value, transform=_copy(value.transform, copies))
-    if isinstance(value, dict):
-        return {key: _copy(item, copies) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_copy(item, copies) for item in value]
-    return value

@@ -21,6 +21,8 @@ class _Slider(pn.widgets.FloatSlider):
     """Acts at once, where Panel's own waits 50 ms, and skips the moves that it is too slow for."""
 
     _rest_until = 0.0
+    # Telling `pn.state` that it is busy, which nothing shows, would be a tenth of a move's cost.
+    _busy__ignore = ["value", "value_throttled"]  # noqa: RUF012
 
     @property
     def _debounce(self) -> int:  # type: ignore[override]

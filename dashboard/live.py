@@ -39,6 +39,7 @@ class LiveFigure:
         self._name, self._picked, self._selected = name, picked, selected
         self._plot: Plot | None = None
         self._finish = _PLAIN
+        self.held = False
 
     @property
     def shown(self) -> dict[str, Span]:
@@ -50,7 +51,7 @@ class LiveFigure:
         return self._plot is not None and (self._plot.chart, self._finish) == (plot.chart, finish)
 
     def show(self, plot: Plot, hold: bool = False, finish: Finish = _PLAIN) -> None:
-        """With `hold`, the free axes stay as they are."""
+        """With `hold`, the free axes stay as they are; `held` says if one would have moved."""
         figure: Any = self.pane.object
         last = self._plot
         rebuilt = not self.suits(plot, finish)
@@ -59,9 +60,13 @@ class LiveFigure:
             figure = self._rebuild(plot)
         if not last or rebuilt or any(t is not last.tables.get(k) for k, t in plot.tables.items()):
             _fill(figure, plot)
+        self.held = False
         for name, span in plot.spans.items():
-            log = plot.chart.axes[name].log
-            if name not in self.spans or not (hold or _fits(self.spans[name], span, log)):
+            if name in self.spans and _fits(self.spans[name], span, plot.chart.axes[name].log):
+                continue
+            if hold and name in self.spans:
+                self.held = True
+            else:
                 _refit(_ranges(figure)[name], span)
                 self.spans[name] = span
         if rebuilt:

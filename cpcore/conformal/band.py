@@ -1,6 +1,7 @@
 """Where measured coverage falls 95% of the time, at one alpha, with equal weights and no ties."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special, stats
 
 from cpcore.conformal.arrays import Floats, Ints
@@ -11,6 +12,8 @@ _QUANTILES = np.array([0.025, 0.975])
 # Sums run this many deviations either side of the mean, for the deviation at the middle rank.
 # That one is widest and nearly normal; skewed ones are far narrower.
 _REACH = 7
+# Smaller terms add nothing, and exp is many times slower where it underflows.
+_LEAST_LOG = -100
 
 
 def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -> Floats:
@@ -40,16 +43,17 @@ def _beta_binomial_quantiles(m: int, a: Ints, total: int) -> Ints:
     deviation = np.sqrt(m / 4 * (total + m) / (total + 1))
     width = min(m + 1, 2 * int(_REACH * (deviation + 1)))
     first = np.clip((m * a / total).astype(np.intp) - width // 2, 0, m + 1 - width)
-    x = first[:, None] + np.arange(width)
     log_gamma = special.gammaln(np.arange(m + total + 1))
-    log_pmf = (
-        log_gamma[x + a[:, None]]
-        + log_gamma[m - x + b[:, None]]
-        - log_gamma[x + 1]
-        - log_gamma[m - x + 1]
-    )
-    cdf = np.exp(log_pmf - log_pmf.max(axis=1, keepdims=True)).cumsum(axis=1)
+    # For the counts x from `first` on: log_gamma at x + k, and at m - x + k.
+    rising = sliding_window_view(log_gamma, width)
+    falling, last = rising[:, ::-1], m - first - width + 1
+    log_pmf = rising[first + a] + falling[last + b]
+    log_pmf -= rising[first + 1]
+    log_pmf -= falling[last + 1]
+    log_pmf -= log_pmf.max(axis=1, keepdims=True)
+    cdf = np.exp(log_pmf.clip(min=_LEAST_LOG), out=log_pmf).cumsum(axis=1)
     # The slack settles a cumulative probability that equals a quantile exactly.
-    below = cdf[:, None, :] < (_QUANTILES[:, None] - 1e-12) * cdf[:, None, -1:]
-    quantiles: Ints = first[:, None] + below.sum(axis=2)
+    levels = (_QUANTILES - 1e-12) * cdf[:, -1:]
+    below = [(cdf >= level[:, None]).argmax(axis=1) for level in levels.T]
+    quantiles: Ints = first[:, None] + np.column_stack(below)
     return quantiles

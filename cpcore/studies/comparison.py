@@ -17,7 +17,7 @@ from cpcore.studies.stage import stage
 from cpcore.studies.triggers import PagedStudy
 from cpcore.triggers import agreement
 from cpcore.triggers.far import YEAR_S, invert, per_year
-from cpcore.triggers.scores import loudness, score_triggers
+from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import numbers
 
 Pair = tuple[str, str]
@@ -190,7 +190,7 @@ class ComparisonStudy(PagedStudy):
         not_noise = np.full(len(p_astro), np.nan)
         for name in self.compared:
             rows = pools.held_out(name)
-            summaries = _summaries(pools, name, pools.table.iloc[rows])
+            summaries = _summaries(pools, name, pools.p_values(name, rows))
             not_noise[rows] = summaries["not_noise_confidence"]
         return {
             pair: _differences(dict(zip(MEASURES, (p_astro, not_noise), strict=True)), *rows)
@@ -246,10 +246,8 @@ def _joined(parts: list[Ints]) -> Ints:
     return np.concatenate([np.empty(0, dtype=np.intp), *parts])
 
 
-def _summaries(pools: Pools, name: str, triggers: pd.DataFrame) -> dict[str, Floats | Ints]:
-    calibration = pools.calibration(name)
-    p = calibration.p_values(score_triggers(triggers, pools.score))
-    return confidence_columns(p, calibration.floors)
+def _summaries(pools: Pools, name: str, p: Floats) -> dict[str, Floats | Ints]:
+    return confidence_columns(p, pools.calibration(name).floors)
 
 
 def _confidences(
@@ -264,11 +262,11 @@ def _confidences(
         "name": names[events[rows]],
         "ifar_yr": invert(far_hz[rows], YEAR_S),
         **{column: numbers(table, column)[rows] for column in ("p_astro", "stat")},
-        **_summaries(pools, name, table.iloc[rows]),
+        **_summaries(pools, name, pools.p_values(name, rows)),
     }
     calibration = pools.calibration(name)
     years = np.array([1.0, 1000.0] if pools.score == "far" and calibration.sizes.all() else [])
-    marks = pd.DataFrame({"far_hz": invert(years, YEAR_S)})
+    marks = calibration.p_values(score_loudness(-invert(years, YEAR_S)))
     return Confidences(
         pd.DataFrame(triggers),
         pd.DataFrame(_summaries(pools, name, marks) if len(years) else {}, index=years),

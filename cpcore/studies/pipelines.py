@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from cpcore.conformal.advice import too_few_rows
@@ -10,11 +11,9 @@ from cpcore.studies.comparison import ComparisonStudy
 from cpcore.studies.evaluation import Evaluation
 from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
-from cpcore.triggers.prediction import usable_rows
 from cpcore.triggers.purity import purity_curve
-from cpcore.triggers.scores import SCORES, available_scores, score_triggers
-from cpcore.triggers.table import LABELS, label_columns
-from cpcore.triggers.weights import row_weights
+from cpcore.triggers.scores import SCORES
+from cpcore.triggers.table import LABELS, numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +56,19 @@ class PipelineStudy(ComparisonStudy):
 
 
 def _evaluate(pools: Pools, name: str, band: str) -> PipelineResult:
-    own_rows, score = pools.rows[name], pools.score
-    rows, calibrates = pools.table.iloc[own_rows], pools.calibrates[own_rows]
-    usable, labels, weights = usable_rows(rows, score), label_columns(rows), row_weights(rows)
-    calibration = pools.calibration(name)
-    tests = usable & ~calibrates
-    p = calibration.p_values(score_triggers(rows, score)[tests])
+    rows, score = pools.rows[name], pools.score
+    labels, weights = pools.labels[rows], pools.weights(rows)
+    usable = (labels >= 0) & pools.scored[rows]
+    tests = usable & ~pools.pooled[rows]
     evaluation = Evaluation(
-        calibration, p, labels[tests], None if weights is None else weights[tests]
+        pools.calibration(name),
+        pools.p_values(name, rows[tests]),
+        labels[tests],
+        None if weights is None else weights[tests],
     )
-    own = available_scores(rows)
-    purity_score = next(name for name in ("p_astro", score, *own) if name in own) if own else score
+    columns = {key: numbers(pools.table, column)[rows] for key, (column, _) in SCORES.items()}
+    own = (key for key in ("p_astro", score, *SCORES) if not np.isnan(columns[key]).all())
+    purity_score = next(own, score)
     return PipelineResult(
         labelled=bool((labels >= 0).any()),
         usable=bool(usable.any()),
@@ -75,8 +76,8 @@ def _evaluate(pools: Pools, name: str, band: str) -> PipelineResult:
         unlabelled=int((labels < 0).sum()),
         unscored=int(((labels >= 0) & ~usable).sum()),
         purity_score=purity_score,
-        without_purity_score=int(rows[SCORES[purity_score][0]].isna().sum()),
-        purity=purity_curve(rows, purity_score, weights),
+        without_purity_score=int(np.isnan(columns[purity_score]).sum()),
+        purity=purity_curve(columns[purity_score], labels, purity_score, weights),
         evaluation=evaluation,
         curves=evaluation.curves(band),
     )

@@ -160,5 +160,5 @@ class PagedStudy(TriggerStudy):
         """Each pipeline's calibration, made when it is asked for."""
         if self.weight_fault:
             raise ValueError(self.weight_fault)
-        table = self.candidates[list(COLUMNS)]
-        return Pools(table, self._rows, self.calibrates, self.score_used, self._weight_kind)
+        relative = self.weight_kind == "relative"
+        return Pools(self.candidates, self._rows, self.calibrates, self.score_used, relative)

@@ -10,14 +10,14 @@ import pandas as pd
 from cpcore.conformal import confidence
 from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.calibration import Calibration, calibrate
+from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
 from cpcore.threads import each
 from cpcore.triggers.findings import cautions, choose_score, count_rows, describe
 from cpcore.triggers.groups import Grouping
 from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
 from cpcore.triggers.readers.errors import some
-from cpcore.triggers.scores import SCORES, loudness, score_loudness, score_triggers
+from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness, score_loudness
 from cpcore.triggers.table import LABELS, free_name, label_columns, numbers, rows_by_pipeline, words
 from cpcore.triggers.weights import row_weights
 
@@ -71,17 +71,6 @@ def usable_rows(table: pd.DataFrame, score: str) -> Bools:
     return (label_columns(table) >= 0) & table[SCORES[score][0]].notna().to_numpy()
 
 
-def calibrate_pipeline(rows: pd.DataFrame, score: str, weight_kind: str | None) -> Calibration:
-    """Mondrian calibration on one pipeline's usable rows."""
-    return calibrate(
-        score_triggers(rows, score),
-        label_columns(rows),
-        classes=(NOISE, SIGNAL),
-        weights=row_weights(rows),
-        relative_weights=weight_kind == "relative",
-    )
-
-
 def predict(
     candidates: pd.DataFrame,
     labelled: pd.DataFrame,
@@ -110,7 +99,9 @@ def predict(
 
     def rank(name: str) -> tuple[Calibration, str, list[str]]:
         pool, own = known.iloc[pools[name]], groups[name]
-        calibration = calibrate_pipeline(pool, score, weight_kind)
+        calibration = calibrate_loudness(
+            loudness(pool, score), label_columns(pool), row_weights(pool), weight_kind == "relative"
+        )
         values = loud[own]
         scored = ~np.isnan(values)
         rows, found = own[scored], calibration.p_values(score_loudness(values[scored]))

@@ -3,19 +3,22 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import SIGNAL
 from cpcore.conformal.tail import Tail, share
 from cpcore.triggers.far import YEAR_S, invert
-from cpcore.triggers.scores import SCORES, loudness
-from cpcore.triggers.table import label_columns, numbers
+from cpcore.triggers.scores import SCORES
 
 _THRESHOLDS = 201
 _LARGEST_CUT = 1e150
 
 
-def purity_curve(table: pd.DataFrame, score: str, weights: Floats | None = None) -> pd.DataFrame:
+def purity_curve(
+    values: Floats, labels: Ints, score: str, weights: Floats | None = None
+) -> pd.DataFrame:
     """A row for each threshold on `score`, over the triggers at least that loud.
+
+    `values` is the score's column, and `labels` are the triggers' codes.
 
     threshold: p_astro, the statistic, or the inverse FAR in years.
     triggers: their number, or their weight.
@@ -24,11 +27,12 @@ def purity_curve(table: pd.DataFrame, score: str, weights: Floats | None = None)
 
     If some rows have labels, only those count, so that both purities describe the same rows.
     """
-    labels, loud = label_columns(table), loudness(table, score)
+    loud = SCORES[score][1] * values
     labelled = bool((labels >= 0).any())
-    rows = ~np.isnan(loud) & ((labels >= 0) | (not labelled))
-    weight = np.ones(len(table)) if weights is None else weights
-    values = numbers(table, SCORES[score][0])
+    rows = np.flatnonzero(~np.isnan(loud) & ((labels >= 0) | (not labelled)))
+    # Each of the three sums then finds them in order.
+    rows = rows[np.argsort(loud[rows])]
+    weight = np.ones(len(values)) if weights is None else weights
     cuts = _cuts(values[rows], score)
 
     def total(amounts: Floats) -> Floats:

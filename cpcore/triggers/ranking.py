@@ -7,12 +7,11 @@ import numpy as np
 from scipy import special
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.certainty import CertainCuts, first_test_size
 from cpcore.conformal.selection import BH, STOREY, Selection, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.cuts import stricter_cut
-from cpcore.triggers.scores import score_loudness
+from cpcore.triggers.scores import calibrate_loudness, score_loudness
 
 CERTAIN = "certain"
 _LIKE_SHARE = 0.85
@@ -34,9 +33,7 @@ class Ranking:
     ) -> None:
         self.loud, self._known, self._labels = loud, known, labels
         self._weighted = weights is not None
-        self.calibration: Calibration = calibrate(
-            score_loudness(known), labels, (NOISE, SIGNAL), True, weights, relative_weights=relative
-        )
+        self.calibration = calibrate_loudness(known, labels, weights, relative)
         self.p = self.calibration.p_values(score_loudness(loud))
         self._selections: dict[str, Selection] = {}
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.calibration import Calibration, calibrate
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.far import YEAR_S, invert, per_year
 from cpcore.triggers.table import numbers
 
@@ -27,18 +29,21 @@ def evidence(table: pd.DataFrame, score: str) -> Floats:
         return np.log10(values) - np.log10(1 - values) if score == "p_astro" else values
 
 
-def score_triggers(table: pd.DataFrame, score: str) -> Floats:
+def score_loudness(loud: Floats) -> Floats:
     """(n, 2): the scores for noise and for signal.
 
     Mondrian calibration sees only each label's order, so a change of sign stands in for
     1 / FAR and 1 - p_astro. Unlike them, it never rounds two different values to a tie.
     """
-    return score_loudness(loudness(table, score))
-
-
-def score_loudness(loud: Floats) -> Floats:
-    """(n, 2): the same, from `loudness`."""
     return np.stack([loud, -loud]).T
+
+
+def calibrate_loudness(
+    loud: Floats, labels: Ints, weights: Floats | None = None, relative: bool = False
+) -> Calibration:
+    """Mondrian calibration on labelled triggers or events."""
+    own = np.where(labels == SIGNAL, -loud, loud)
+    return calibrate(own, labels, (NOISE, SIGNAL), weights=weights, relative_weights=relative)
 
 
 def plain_scores(score: str, scores: Floats) -> Floats:

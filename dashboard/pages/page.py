@@ -71,7 +71,7 @@ class Page(ABC):
 
     def __init__(self, session: Session, *watched: param.Parameterized) -> None:
         self.session = session
-        self.controls = Controls(self.study, session.notify, self.redraw)
+        self.controls = Controls(self.study, session.notify, self.let_go)
         self.views = {kind.name: kind(self) for kind in self.view_types}
         self.view = next(iter(self.views.values()))
         self.clicked: int | None = None
@@ -108,6 +108,11 @@ class Page(ABC):
         if self._is_open:
             with pn.io.hold():
                 self._draw()
+
+    def let_go(self) -> None:
+        """Finish what waited for the end of a drag."""
+        if self.view.held:
+            self.redraw()
 
     def start(self) -> None:  # noqa: B027
         """Give the study its data, once the link's settings are in."""

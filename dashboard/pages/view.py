@@ -65,6 +65,11 @@ class View(ABC, Generic[P]):
         cards, finish = self.cards, self.page.session.room.finish
         return all(n in cards and cards[n].figure.suits(p, finish) for n, p in plots.items())
 
+    @property
+    def held(self) -> bool:
+        """Whether some of its drawing waits for a slider to be let go."""
+        return any(card.figure.held for card in self.cards.values())
+
     def draw(self, plots: dict[str, Plot]) -> None:
         """Show these plots, and no others."""
         page = self.page

@@ -11,7 +11,7 @@ import dashboard.live
 class RebuiltFigure:
     def __init__(self, name, **listeners):
         self.pane = pn.pane.HoloViews(margin=0, sizing_mode="stretch_both", linked_axes=False)
-        self.spans = {}
+        self.spans, self.held = {}, False
         self._name, self._last = name, None
 
     def suits(self, plot, finish=None):

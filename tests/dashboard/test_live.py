@@ -8,6 +8,7 @@ import pytest
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.table import numbers
 from dashboard.live import LiveFigure
 from dashboard.plots import picking, purity
 from dashboard.plots.coverage import coverage_chart
@@ -44,10 +45,11 @@ def test_an_updated_figure_equals_a_fresh_one(link):
 
 def test_so_do_those_that_only_a_users_table_shows():
     studies = PipelineStudy(), PipelineStudy(alpha=0.3, injection_rate=20)
-    for score in ("far", "stat"):
-        tables = [
-            purity.threshold_tables(purity_curve(s.candidates, score), score) for s in studies
-        ]
+    for score, column in (("far", "far_hz"), ("stat", "stat")):
+        curves = (
+            purity_curve(numbers(s.candidates, column), s.pools.labels, score) for s in studies
+        )
+        tables = [purity.threshold_tables(curve, score) for curve in curves]
         check_update(
             *(Plot(purity.threshold_chart(score, True), t, {"x": (1, 200)}) for t in tables)
         )

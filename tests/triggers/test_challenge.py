@@ -7,6 +7,7 @@ from cpcore.triggers.challenge.sky import DURATION_S, draw_sky
 from cpcore.triggers.events import match_events
 from cpcore.triggers.far import empirical_far
 from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.table import label_columns, numbers
 
 
 def pooled(seeds, **settings):
@@ -16,7 +17,10 @@ def pooled(seeds, **settings):
 
 def purity_gaps(table):
     """Actual minus estimated purity, by pipeline, at p_astro 0, 0.25, 0.5 and 0.75."""
-    curves = [purity_curve(rows, "p_astro") for _, rows in table.groupby("pipeline")]
+    curves = [
+        purity_curve(numbers(rows, "p_astro"), label_columns(rows), "p_astro")
+        for _, rows in table.groupby("pipeline")
+    ]
     return np.array([(c["actual"] - c["estimated"])[[0, 50, 100, 150]] for c in curves])
 
 

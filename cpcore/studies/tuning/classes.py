@@ -17,7 +17,7 @@ from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy
 from cpcore.triggers.events import TEST
 from cpcore.triggers.groups import Grouping, chosen_grouping, splitting_columns
-from cpcore.triggers.scores import score_triggers
+from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.source_classes import CLASSES, class_scores, has_classes, true_classes
 from cpcore.triggers.table import LABELS, free_name, label_columns, words
 
@@ -54,7 +54,7 @@ class ClassStudy(ListStudy, GroupSettings):
         events = np.flatnonzero(self.usable)
         rows = self.listed.triggers.iloc[self.listed.leaders(self.score_used)[events]]
         classes: tuple[str, ...] = LABELS
-        scores, truth = score_triggers(rows, self.score_used), label_columns(rows)
+        scores, truth = score_loudness(loudness(rows, self.score_used)), label_columns(rows)
         if has_classes(rows):
             classes, scores, truth = CLASSES, class_scores(rows), true_classes(rows)
         known = (truth >= 0) & ~np.isnan(scores).any(axis=1)

@@ -5,16 +5,15 @@ from itertools import pairwise
 import numpy as np
 import param
 
-from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.drift import drift_p_values
-from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.sets import NOISE
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy, own_list
 from cpcore.studies.tuning.timeline import PERIODS, Timeline, periods_of
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import DAY_S
-from cpcore.triggers.scores import score_loudness
+from cpcore.triggers.scores import calibrate_loudness, score_loudness
 from cpcore.triggers.table import numbers
 
 _LEAST_EVENTS = 3 * PERIODS
@@ -52,12 +51,12 @@ class DriftStudy(ListStudy):
         days = gps[order] / DAY_S - gps[order[0]] / DAY_S
         loud, labels, first = loud[order], events.labels[order], len(order) // 3
         scores, periods = score_loudness(loud), periods_of(len(order) - first)
-        calibration = calibrate(scores[:first], labels[:first], (NOISE, SIGNAL))
+        calibration = calibrate_loudness(loud[:first], labels[:first])
         starts = first + periods.searchsorted(np.arange(PERIODS + 1))
         repaired, effective = [], []
         for start, end in pairwise(starts):
             weights = 0.5 ** ((days[start] - days[:start]) / (self.half_life * days[-1]))
-            recent = calibrate(scores[:start], labels[:start], (NOISE, SIGNAL), weights=weights)
+            recent = calibrate_loudness(loud[:start], labels[:start], weights)
             repaired.append(recent.p_values(scores[start:end]))
             effective.append(recent.effective_sizes[NOISE])
         later = loud[first:], labels[first:], periods

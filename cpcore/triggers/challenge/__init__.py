@@ -1,14 +1,16 @@
 """A simulated mock data challenge: injections and noise, seen by four imperfect pipelines."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from cpcore.triggers.challenge.pipelines import PIPELINES
-from cpcore.triggers.challenge.search import run_search
+from cpcore.triggers.challenge.search import WORDS, run_search
 from cpcore.triggers.challenge.sky import draw_sky
-from cpcore.triggers.table import trigger_table
+from cpcore.triggers.table import trigger_table, words
 
 INJECTIONS_PER_DAY = 125.0
 
@@ -40,8 +42,12 @@ def simulate_challenge(
         for number, pipeline in enumerate(PIPELINES)
     ]
     order = np.argsort(np.concatenate([search["gps"] for search in searches]), kind="stable")
-    columns = {
+    columns: dict[str, Any] = {
         name: np.concatenate([search[name] for search in searches])[order] for name in searches[0]
     }
-    columns["id"] = np.char.add("simulated-", np.arange(1, len(order) + 1).astype(str))
+    makers = np.repeat(np.arange(len(searches)), [len(search["gps"]) for search in searches])
+    columns["pipeline"] = words([pipeline.name for pipeline in PIPELINES], makers[order])
+    columns |= {name: words(choices, columns[name]) for name, choices in WORDS.items()}
+    numbers = pa.array(np.arange(1, len(order) + 1)).cast(pa.large_string())
+    columns["id"] = "simulated-" + pd.Series(pd.array(numbers, dtype="str"))
     return Challenge(trigger_table(columns), len(sky.snr))

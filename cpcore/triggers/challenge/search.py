@@ -12,9 +12,15 @@ from cpcore.triggers.challenge.pipelines import Pipeline
 from cpcore.triggers.challenge.significance import estimate_p_astro, measure_far
 from cpcore.triggers.challenge.sky import CLASS_SHARES, Sky
 from cpcore.triggers.far import HOUR_S
-from cpcore.triggers.table import CLASS_PROBABILITIES, EARLY_WARNING, MOCK, SOURCE_CLASSES
+from cpcore.triggers.table import CLASS_PROBABILITIES, EARLY_WARNING, LABELS, MOCK, SOURCE_CLASSES
 
 FAR_CUT_HZ = 1 / HOUR_S
+WORDS = {
+    "label": LABELS,
+    "source_class": SOURCE_CLASSES,
+    "kind": (MOCK, EARLY_WARNING),
+    "far_is_upper_limit": ("false", "true"),
+}
 _NO_SOURCE = -1
 _WITHOUT_P_ASTRO = 0.03
 # Before merger, a neutron-star binary has built up part of its SNR, and its time is a forecast.
@@ -33,7 +39,7 @@ def run_search(
     noise_drift: float,
     seed: np.random.SeedSequence,
 ) -> dict[str, NDArray[Any]]:
-    """The columns of the triggers that pass the FAR cut."""
+    """The columns of the triggers that pass the FAR cut; those of `WORDS` as their codes."""
     for_signals, for_noise, for_background = np.random.default_rng(seed).spawn(3)
     draws = for_signals.standard_normal((len(sky.snr), _DRAWS + 1))
     signal_stat = (
@@ -67,18 +73,17 @@ def run_search(
     p_astro[early | (draws[:, 1] < special.ndtri(_WITHOUT_P_ASTRO))] = np.nan
     classes = p_astro[:, None] * _classify(source, draws[:, 3:_DRAWS])
     return {
-        "pipeline": np.full(len(stat), pipeline.name, dtype=object),
         "gps": gps[kept],
         "far_hz": far_hz[kept],
         "p_astro": p_astro,
         "stat": stat,
         # The statistic is an SNR that consistency tests have marked down.
         "snr": stat + _SNR_SCATTER * np.abs(draws[:, 2]),
-        "label": _words(source != _NO_SOURCE, "noise", "signal"),
-        "source_class": _words(source, *SOURCE_CLASSES, None),
+        "label": source != _NO_SOURCE,
+        "source_class": source,
         **dict(zip(CLASS_PROBABILITIES, classes.T, strict=True)),
-        "kind": _words(early, MOCK, EARLY_WARNING),
-        "far_is_upper_limit": _words(is_limit[kept], "false", "true"),
+        "kind": early,
+        "far_is_upper_limit": is_limit[kept],
     }
 
 
@@ -87,7 +92,3 @@ def _classify(source: Ints, scatter: Floats) -> Floats:
     is_true = source[:, None] == np.arange(len(SOURCE_CLASSES))
     evidence = _CLASS_SEPARATION * (_CLASS_SEPARATION * is_true + scatter)
     return np.asarray(special.softmax(np.log(CLASS_SHARES) + evidence, axis=1))
-
-
-def _words(codes: NDArray[Any], *words: str | None) -> NDArray[np.object_]:
-    return np.array(words, dtype=object)[codes.astype(np.intp)]

@@ -91,6 +91,10 @@ class DisagreeView(View["PipelinesPage"]):
             self._choice = replace(self._choice, clicked=[] if clicked is None else [clicked])
         return self._plots
 
+    @property
+    def held(self) -> bool:
+        return self._was_dragging or super().held
+
     def sentence(self) -> Markup:
         study = self.page.study
         judged = study.pair_reports[["p_astro_first", "p_astro_second"]].notna().all(axis=1).any()

@@ -64,7 +64,7 @@ class TunePage(TriggerPage):
         return self.on_detector or super().simulated
 
     def build(self) -> list[Any]:
-        add, toy = self.controls, Controls(self.detector, self.session.notify, self.redraw)
+        add, toy = self.controls, Controls(self.detector, self.session.notify)
         self._menus = ListMenus(add)
         menus, detector = self._menus.widgets, detector_controls(toy)
         widgets = {
