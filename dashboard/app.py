@@ -120,6 +120,13 @@ class App(Workspace):
         name, _, kind = wanted.rpartition(".")
         if name not in self.page.view.cards or kind not in FORMATS:
             return
-        plot = self.page.view.cards[name].as_shown
+        if not self.page.up_to_date:
+            self._shell.notify("This plot is about to change. Download it once it has.")
+            return
+        plot, record = self.page.view.cards[name].as_shown, self.record()
         number = f"fig{plot.figure:02}-" if plot.figure else ""
-        self._courier.send(number + wanted, [export([plot], self.record(), [kind])[kind]])
+
+        def chunks() -> Iterator[bytes]:
+            yield export([plot], record, [kind])[kind]
+
+        self._courier.send(number + wanted, chunks())

@@ -14,6 +14,7 @@ from dashboard.layout import box
 from dashboard.resources import asset
 from dashboard.text import Text
 
+_LONGEST_QUESTION = 100
 _LABEL = Markup("<b>{}</b> {}<small>{}</small>")
 
 
@@ -185,9 +186,9 @@ class Controls:
 def asking_box(label: str, hint: str, asked: Callable[[str], None]) -> pn.widgets.TextInput:
     """Calls `asked` with its text, on Enter."""
     entry = pn.widgets.TextInput(
-        placeholder=hint, max_length=100, **_common("why", label, "asking")
+        placeholder=hint, max_length=_LONGEST_QUESTION, **_common("why", label, "asking")
     )
-    entry.param.watch(lambda event: asked(event.new.strip()), "value")
+    entry.param.watch(lambda event: asked(event.new[:_LONGEST_QUESTION].strip()), "value")
     return entry
 
 
@@ -195,10 +196,10 @@ def search_box(label: str, typed: Callable[[str], None]) -> pn.widgets.TextInput
     """Calls `typed` with its text at each key."""
     entry = pn.widgets.TextInput(
         placeholder=f"{label}: any text, or a GPS time",
-        max_length=100,
+        max_length=_LONGEST_QUESTION,
         **_common("search", label, "search"),
     )
-    entry.param.watch(lambda event: typed(event.new or ""), "value_input")
+    entry.param.watch(lambda event: typed((event.new or "")[:_LONGEST_QUESTION]), "value_input")
     return entry
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from cpcore.studies.settings import settings_of
 from cpcore.studies.stage import same_input
 from cpcore.studies.study import Study
 
@@ -37,5 +38,4 @@ class Mirror(Generic[S]):
 
     def snapshot(self) -> Snapshot[S]:
         """As the study is now."""
-        values = self._study.param.values()
-        return Snapshot(self._twin, {name: values[name] for name in values if name != "name"})
+        return Snapshot(self._twin, settings_of(self._study))

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import special, stats
+from scipy import special
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.pool import threshold_ranks
@@ -27,6 +27,9 @@ def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -
     if m == 0:
         return np.full((len(alphas), 2), np.nan)
     if kind == "binomial":
+        # It takes a second to load.
+        from scipy import stats
+
         return np.asarray(stats.binom.ppf(_QUANTILES, m, 1 - alphas[:, None]) / m)
     ranks = threshold_ranks(n, alphas)
     counts = np.zeros((len(alphas), 2))

@@ -1,7 +1,6 @@
 """Check, as labelled rows come in, that they are still like the calibration's."""
 
 import numpy as np
-from scipy import stats
 
 from cpcore.conformal.arrays import Floats, Ints
 
@@ -17,6 +16,8 @@ def drift_p_values(
     in the share of signals is no drift. The least p-value is multiplied by the number of tests in
     all. Without drift, the chance that any look is at or below a level is then at most that level.
     """
+    from scipy import stats
+
     classes, least = np.unique(known_labels), np.ones(looks)
     for label in classes:
         pool, own = known[known_labels == label], labels == label

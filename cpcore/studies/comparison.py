@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 import pandas as pd
 import param
-from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
@@ -251,7 +251,7 @@ def _summaries(pools: Pools, name: str, p: Floats) -> dict[str, Floats | Ints]:
 
 
 def _confidences(
-    pools: Pools, name: str, axis: str, events: Ints, names: NDArray[np.object_]
+    pools: Pools, name: str, axis: str, events: Ints, names: ExtensionArray
 ) -> Confidences:
     table, rows = pools.table, pools.held_out(name)
     loud = loudness(table, axis)[rows]

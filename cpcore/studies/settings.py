@@ -22,6 +22,11 @@ def apply_setting(owner: param.Parameterized, name: str, value: Any, shown_as: s
     setattr(owner, name, parsed)
 
 
+def settings_of(owner: param.Parameterized) -> dict[str, Any]:
+    """Every parameter's value, by name."""
+    return {name: value for name, value in owner.param.values().items() if name != "name"}
+
+
 def as_text(value: Any) -> str:
     """The shortest text from which `apply_setting` gets the value back."""
     if isinstance(value, bool):

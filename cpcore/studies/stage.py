@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Generic, Self, TypeVar, overload
 
 T = TypeVar("T")
+_PREFIX = "_stage_"
 
 
 class stage(Generic[T]):
@@ -16,7 +17,7 @@ class stage(Generic[T]):
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute = compute
-        self._key = f"_stage_{compute.__name__}"
+        self._key = _PREFIX + compute.__name__
         self.__doc__ = compute.__doc__
 
     @overload
@@ -45,6 +46,21 @@ class _Recorder:
     def __getattr__(self, name: str) -> Any:
         value = self.__inputs[name] = getattr(self.__study, name)
         return value
+
+
+def is_current(study: object, name: str) -> bool:
+    """Whether reading this stage, or parameter, would compute nothing."""
+    if not isinstance(getattr(type(study), name, None), stage):
+        return True
+    last = vars(study).get(_PREFIX + name)
+    return last is not None and all(
+        is_current(study, k) and same_input(getattr(study, k), v) for k, v in last[0].items()
+    )
+
+
+def share_stages(source: object, target: object) -> None:
+    """Give one study what another has computed. It uses those results whose inputs it has too."""
+    vars(target).update({k: last for k, last in vars(source).items() if k.startswith(_PREFIX)})
 
 
 def same_input(new: Any, old: Any) -> bool:

@@ -1,9 +1,8 @@
 """A trigger table, matched into events and split into halves that calibrate and test."""
 
-import numpy as np
 import pandas as pd
 import param
-from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.studies.choices import EventSettings
@@ -97,7 +96,7 @@ class TriggerStudy(SeededStudy, EventSettings):
         return int(self.events.max(initial=-1)) + 1
 
     @stage
-    def event_names(self) -> NDArray[np.object_]:
+    def event_names(self) -> ExtensionArray:
         """What each event is called."""
         return event_names(self.candidates, self.events)
 

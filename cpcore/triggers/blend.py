@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.objectives import measure_on_itself, merit
@@ -33,6 +32,8 @@ class Blend:
 
 def fit_blend(columns: Mapping[str, Floats], labels: Ints, objective: str, alpha: float) -> Blend:
     """A simplex search, from the best of the single columns and their plain sum."""
+    from scipy import optimize
+
     ranges = {name: _range(values) for name, values in columns.items()}
     features = np.column_stack([_standard(columns[name], *ranges[name]) for name in columns])
 

@@ -1,8 +1,10 @@
 """Match triggers into events across pipelines, and split the events in two."""
 
+import math
+
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.triggers.table import numbers
@@ -81,14 +83,24 @@ def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
     return first
 
 
-def event_names(table: pd.DataFrame, events: Ints) -> NDArray[np.object_]:
+def event_names(table: pd.DataFrame, events: Ints) -> ExtensionArray:
     """For each event: the first id among its triggers, else its GPS time, else its number."""
-    first = table[["id", "gps"]].groupby(events).first()
-    names = first["id"].to_numpy(dtype=object, copy=True)
-    gps = numbers(first, "gps")
-    for event in np.flatnonzero(first["id"].isna()):
-        names[event] = f"event {event + 1}" if np.isnan(gps[event]) else f"GPS {gps[event]:.2f}"
-    return names
+    ids, gps = (_first_given(table[column], events) for column in ("id", "gps"))
+    unnamed = np.flatnonzero(ids.isna())
+    ids[unnamed] = [
+        f"event {event + 1}" if math.isnan(time) else f"GPS {time:.2f}"
+        for event, time in zip(unnamed.tolist(), gps[unnamed].tolist(), strict=True)
+    ]
+    return ids
+
+
+def _first_given(cells: pd.Series, events: Ints) -> ExtensionArray:
+    rows, first = np.flatnonzero(cells.notna()), np.full(events.max(initial=-1) + 1, len(cells))
+    np.minimum.at(first, events[rows], rows)
+    found: ExtensionArray = cells.array.take(
+        np.where(first < len(cells), first, -1), allow_fill=True
+    )
+    return found
 
 
 def split_events(events: Ints, seed: int) -> Bools:

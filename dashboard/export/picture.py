@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -25,6 +26,8 @@ from dashboard.plots.promise import YOUR_ALPHA
 _PANEL_WIDTH, _PLOT_HEIGHT = 4.8, 2.7
 _EDGE, _LEFT, _RIGHT, _BELOW, _TICK_LETTER = 0.12, 0.72, 0.22, 0.6, 0.07
 _DPI = 300
+# A style is the whole process's, and visitors' downloads are drawn in threads.
+_ONE_AT_A_TIME = threading.Lock()
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -42,7 +45,7 @@ def write_pictures(plots: Sequence[Plot], record: Record, kinds: Sequence[str]) 
     """As SVG, PDF or PNG. The settings are printed at the foot, and are in the metadata too."""
     files = {kind: io.BytesIO() for kind in kinds}
     # The default style first, so that a user's matplotlibrc cannot upset the layout.
-    with mpl.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, mpl.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = draw_figure(plots, record)
         for kind, file in files.items():

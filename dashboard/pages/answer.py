@@ -53,6 +53,7 @@ class AnswerView(View[P], Generic[P, S]):
         self._asked: object = None
         self._about: object = None
         self._busy = False
+        self._worked: tuple[Snapshot[S], object, Answer] | None = None
         self._listing: Listing | None = None
 
     @abstractmethod
@@ -86,7 +87,7 @@ class AnswerView(View[P], Generic[P, S]):
             arrived = partial(self._arrived, about)
             self.page.session.worker.submit(
                 self.working,
-                partial(self._work, snapshot, self.browsing),
+                partial(self._work, snapshot, about, self.browsing),
                 arrived,
                 lambda reason: arrived((Answer(self.refusal(reason)), Markup())),
             )
@@ -126,8 +127,13 @@ class AnswerView(View[P], Generic[P, S]):
         self.browsing = replace(self.browsing, search=text, page=0)
         self.page.redraw()
 
-    def _work(self, snapshot: Snapshot[S], browsing: Browsing) -> tuple[Answer, Markup]:
-        answer = self.answer(snapshot.study())
+    def _work(
+        self, snapshot: Snapshot[S], about: object, browsing: Browsing
+    ) -> tuple[Answer, Markup]:
+        # A search, a sort or another page of the listing needs no new answer.
+        if not self._worked or self._worked[:2] != (snapshot, about):
+            self._worked = snapshot, about, self.answer(snapshot.study())
+        answer = self._worked[2]
         if answer.rows is None or answer.rows.empty:
             return answer, Markup()
         if not self._listing or self._listing.table is not answer.rows:

@@ -77,7 +77,7 @@ class Page(ABC):
         self.clicked: int | None = None
         self._side: list[Any] = []
         self._mains: dict[str, list[Any]] = {}
-        self._is_open = False
+        self._is_open, self.up_to_date = False, True
         for owner in (self.study, session.room, *watched):
             owner.param.watch(self.redraw, list(owner.param))
 
@@ -126,8 +126,11 @@ class Page(ABC):
     def build(self) -> list[Any]:
         """Make the side bar's widgets."""
 
-    @abstractmethod
-    def refresh(self) -> None:
+    def ready(self) -> bool:
+        """Whether the open view can be drawn without a wait. If not, redraw it once it can."""
+        return True
+
+    def refresh(self) -> None:  # noqa: B027
         """Fit the widgets, and what is clicked, to the view and the study."""
 
     @property
@@ -212,6 +215,9 @@ class Page(ABC):
 
     def _draw(self) -> None:
         view = self.view
+        self.up_to_date = self.ready()
+        if not self.up_to_date:
+            return
         self.refresh()
         try:
             plots, sentence = view.plots(), view.sentence()

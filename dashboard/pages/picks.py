@@ -9,7 +9,7 @@ from dashboard.listing import Browsing
 from dashboard.pages.answer import Answer
 from dashboard.pages.pipelines.words import pipeline_title
 from dashboard.plots import purity_asked
-from dashboard.plots.plot import Plot
+from dashboard.plots.plot import Plot, from_zero
 from dashboard.text import asked, cell, counted, percent, small_table
 
 FIRST = (
@@ -34,11 +34,7 @@ def catalogue_answer(
     if size and known:
         sentence += Markup(" In truth, <b>{}</b> of them are signals.").format(percent(real))
     tables = {"curve": curve, "now": now}
-    plots = {
-        "size": Plot(
-            purity_asked.size_chart(known), tables, {"y": purity_asked.count_span(curve["size"])}
-        )
-    }
+    plots = {"size": Plot(purity_asked.size_chart(known), tables, {"y": from_zero(curve["size"])})}
     if known:
         empty = "" if curve["size"].any() else "No purity from 50% up picks anything."
         plots["real"] = Plot(purity_asked.real_chart(), tables, empty=empty)

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from cpcore.studies.study import Study
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.challenge.sky import DAYS
+from dashboard.head_start import HeadStart
 from dashboard.layout import box
 from dashboard.pages.menus import fault_slider
 from dashboard.pages.page import Page, Session
@@ -18,17 +19,21 @@ _SETTINGS = {
     "challenge_seed": "seed",
     **{n: n for n in ("injection_rate", "fault_size", "split_seed", "window_s", "weight_kind")},
 }
+# Up to here, a table takes about as long as the simulated challenge, and is worked on at once.
+_FEW_ROWS = 20_000
 _SIMULATION = ("challenge_seed", "injection_rate", "fault_size")
 
 
 class TriggerPage(Page):
     """A subclass makes `study` and its own `settings`.
 
-    `per_table` names the parameters that mean nothing for the next table.
+    `per_table` names the parameters that mean nothing for the next table. `slow_stages` are
+    those that every view reads, as a view's own are.
     """
 
     study: TriggerStudy
     per_table: tuple[str, ...] = ()
+    slow_stages: tuple[str, ...] = ("simulated", "names", "scores")
 
     def __init__(self, session: Session, *watched: param.Parameterized) -> None:
         self.source = session.source
@@ -38,6 +43,7 @@ class TriggerPage(Page):
             **{key: (self.study, name) for key, name in _SETTINGS.items()},
             **self.settings,
         }
+        self._head_start = HeadStart(self.study, session.worker, self.redraw, session.notify)
         super().__init__(session, *watched)
 
     @property
@@ -71,6 +77,12 @@ class TriggerPage(Page):
             self.controls.number("window_s", "Matching window", "seconds between pipelines"),
             self.controls.number("split_seed", "Split seed", "picks the calibration half"),
         ]
+
+    def ready(self) -> bool:
+        if (table := self.study.triggers) is None or len(table) <= _FEW_ROWS:
+            return True
+        stages = self.slow_stages + self.view.slow_stages
+        return self._head_start.ready(stages, f"Working on {len(table):,} triggers")
 
     def refresh(self) -> None:
         self._source_controls.refresh()

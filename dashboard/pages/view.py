@@ -26,6 +26,8 @@ class View(ABC, Generic[P]):
     layout: ClassVar[str] = "quartet"
     # Whether a plot's heading names its subject.
     titled: ClassVar[bool] = False
+    # The study's stages that it reads, and that take long on a large table.
+    slow_stages: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, page: P) -> None:
         self.page = page

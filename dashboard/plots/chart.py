@@ -1,5 +1,6 @@
 """A chart is a question, two axes and layers. Given its tables, it draws itself in HoloViews."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,6 +19,8 @@ Span = tuple[float, float]
 # By axis, "x" or "y".
 Spans = Mapping[str, Span]
 Tables = Mapping[str, pd.DataFrame]
+# HoloViews numbers the options of all threads in one register, and two could take one number.
+_NUMBERING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,10 @@ class Chart:
 
     def draw(self, tables: Tables, spans: Spans, backend: Backend = "bokeh") -> Any:
         """The HoloViews overlay. The title and key are left to its frame, as text that can wrap."""
-        arrays = self._arrays(tables)
+        with _NUMBERING:
+            return self._overlay(self._arrays(tables), spans, backend)
+
+    def _overlay(self, arrays: dict[str, Columns], spans: Spans, backend: Backend) -> Any:
         on_screen = backend == "bokeh"
         hover = {"tools": [self.tooltip.tool()]} if on_screen else {}
         elements = [

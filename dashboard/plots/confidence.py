@@ -12,8 +12,9 @@ from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Layer, Line, Points, Rules
 from dashboard.plots.pipelines import known_fars, pipeline_looks, short
-from dashboard.plots.plot import MOST_POINTS, Plot, padded, thin, thinned
+from dashboard.plots.plot import Plot, padded
 from dashboard.plots.promise import TRIGGERS
+from dashboard.plots.thinning import MOST_POINTS, thin, thin_bulk, thinned
 from dashboard.plots.tooltip import Tooltip
 
 _LARGEST_IFAR_YR = 1e4
@@ -38,7 +39,9 @@ def confidence_plots(
     looks = pipeline_looks(list(by_name))
     share = MOST_POINTS // len(by_name)
     tables = {
-        f"triggers_{slot}": thin(part.triggers, share).assign(pipeline=slot)
+        f"triggers_{slot}": thin_bulk(
+            part.triggers, np.arange(float(len(part.triggers))), share
+        ).assign(pipeline=slot)
         for slot, part in enumerate(by_name.values())
     }
     every = pd.concat([part.triggers for part in by_name.values()])
@@ -63,7 +66,7 @@ def confidence_plots(
     tooltip = Tooltip(rows, (("pipeline", tuple(by_name)), ("favoured", TRIGGERS.favoured)))
     spans = {"x": _ifar_span(every[x]) if axis.log else padded(every[x])}
     drawn = sum(min(share, len(part.triggers)) for part in by_name.values())
-    caption = thinned(drawn, len(every))
+    caption = thinned(drawn, len(every), share, "each pipeline's")
     hidden = len(every) and not every[x].between(*spans["x"]).any()
     empty = "Every trigger lies beyond the ends of this axis." if hidden else ""
     known = [

@@ -11,11 +11,12 @@ from cpcore.studies.comparison import Pair
 from cpcore.triggers.agreement import P_ASTRO_THRESHOLD
 from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
-from dashboard.plots.chart import Axis, Chart, Span
+from dashboard.plots.chart import Axis, Chart, Span, Spans
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
 from dashboard.plots.pipelines import P_ASTRO_SPAN, known_fars, short
-from dashboard.plots.plot import MOST_POINTS, Plot, thin, thinned
+from dashboard.plots.plot import Plot
 from dashboard.plots.theme import Look
+from dashboard.plots.thinning import MOST_POINTS, thin_bulk, thinned
 from dashboard.plots.tooltip import Tooltip
 
 # Per year. The loudest events reach 1e-33, and would squeeze all the others into a corner.
@@ -51,13 +52,46 @@ class Choice:
     sketch: bool = False
 
 
-def pair_plot(
-    column: str,
-    reports: pd.DataFrame,
-    pairs: Sequence[Pair],
-    looks: Mapping[str, Look],
-    choice: Choice,
-) -> Plot:
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """A scatter plot, before any choice of events. Its `chart` has only the guides.
+
+    Of all its `rows`, some are `drawn`, and fewer are in its `sketch`. Column `by` is a
+    position in `groups`.
+    """
+
+    chart: Chart
+    rows: pd.DataFrame
+    drawn: pd.DataFrame
+    sketch: pd.DataFrame
+    by: str
+    groups: Sequence[tuple[str, Look]]
+    spans: Spans
+    caption: str
+
+    def plot(self, choice: Choice) -> Plot:
+        """With the selected events in colour, and rings on the clicked ones."""
+        rows, drawn = self.rows, self.sketch if choice.sketch else self.drawn
+        is_lit = np.full(len(drawn), True)
+        if choice.selected is not None:
+            is_lit = drawn["event"].isin(choice.selected).to_numpy()
+        points, groups = drawn[_XY], drawn[self.by].to_numpy()
+        tables = {
+            **_GUIDES,
+            "events": drawn,
+            "_unselected": points[~is_lit],
+            **{f"_group_{k}": points[is_lit & (groups == k)] for k in range(len(self.groups))},
+            "_straddling": points[is_lit & (drawn["straddles"] == 1).to_numpy()],
+            "_clicked": rows.loc[np.isin(rows["event"], choice.clicked), _XY],
+        }
+        layers = self.chart.layers + _point_layers(self.groups, crowded=len(rows) > _CROWD)
+        chart = replace(self.chart, layers=layers, picks="event", selects=True)
+        return Plot(chart, tables, self.spans, caption=self.caption, rows=rows)
+
+
+def pair_cloud(
+    column: str, reports: pd.DataFrame, pairs: Sequence[Pair], looks: Mapping[str, Look]
+) -> Cloud:
     """One pipeline's p_astro, or its far_per_yr, against another's.
 
     A point has the colour of the pipeline across and the marker of the pipeline up.
@@ -90,10 +124,10 @@ def pair_plot(
         Tooltip(rows, (("pair", tuple(map(" and ".join, pairs))), _STRADDLES)),
     )
     places = f"{column}_first", f"{column}_second"
-    return _scatter(chart, reports, places, "pair", list(groups.items()), choice)
+    return _cloud(chart, reports, places, "pair", list(groups.items()))
 
 
-def significance_plot(reports: pd.DataFrame, looks: Mapping[str, Look], choice: Choice) -> Plot:
+def significance_cloud(reports: pd.DataFrame, looks: Mapping[str, Look]) -> Cloud:
     """Each trigger's FAR and p_astro. `looks` has the pipelines, in the order of their codes."""
     rows = (
         ("event", "@name"),
@@ -110,7 +144,7 @@ def significance_plot(reports: pd.DataFrame, looks: Mapping[str, Look], choice: 
         Tooltip(rows, (("pipeline", tuple(looks)), _STRADDLES)),
     )
     groups = [(short(name), look) for name, look in looks.items()]
-    return _scatter(chart, reports, ("far_per_yr", "p_astro"), "pipeline", groups, choice)
+    return _cloud(chart, reports, ("far_per_yr", "p_astro"), "pipeline", groups)
 
 
 def _far_axis(owner: str) -> Axis:
@@ -121,15 +155,13 @@ def _p_astro_axis(owner: str) -> Axis:
     return Axis(f"p_astro{owner}", P_ASTRO_SPAN)
 
 
-def _scatter(
+def _cloud(
     chart: Chart,
     reports: pd.DataFrame,
     places: tuple[str, str],
     by: str,
     groups: Sequence[tuple[str, Look]],
-    choice: Choice,
-) -> Plot:
-    """Add the points to a chart that has its guides. Column `by` is a position in `groups`."""
+) -> Cloud:
     rows = reports.dropna(subset=list(places))
     at = {
         name: rows[column].clip(*_FAR_LIMITS) if axis.log else rows[column]
@@ -141,27 +173,31 @@ def _scatter(
         "above 10⁸": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
     }
     rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
-    drawn = thin(rows, _CROWD) if choice.sketch else thin(rows)
-    is_lit = np.full(len(drawn), True)
-    if choice.selected is not None:
-        is_lit = drawn["event"].isin(choice.selected).to_numpy()
-    lit = drawn[is_lit]
-    tables = {
-        **_GUIDES,
-        "events": drawn,
-        "_unselected": drawn.loc[~is_lit, _XY],
-        **{f"_group_{code}": lit.loc[lit[by] == code, _XY] for code in range(len(groups))},
-        "_straddling": lit.loc[lit["straddles"] == 1, _XY],
-        "_clicked": rows.loc[rows["event"].isin(choice.clicked), _XY],
-    }
-    scale, opacity = _CROWDED if len(rows) > _CROWD else _SPARSE
+    loud = _loudness(rows)
+    drawn, sketch = (thin_bulk(rows, loud, most) for most in (MOST_POINTS, _CROWD))
+    logs = [name for name, axis in chart.axes.items() if axis.log]
+    spans = dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {}
+    notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
+    caption = " ".join([*notes, thinned(len(drawn), len(rows), MOST_POINTS, "the")]).strip()
+    return Cloud(chart, rows, drawn, sketch, by, groups, spans, caption)
+
+
+def _loudness(rows: pd.DataFrame) -> NDArray[np.float64]:
+    """By a row's lowest FAR; in a table without FARs, by its highest p_astro."""
+    fars, p_astro = (rows.filter(like=name).to_numpy() for name in ("far_per_yr", "p_astro"))
+    loud = p_astro if np.isnan(fars).all() else -fars
+    return np.asarray(np.fmax.reduce(loud, axis=1, initial=-np.inf))
+
+
+def _point_layers(groups: Sequence[tuple[str, Look]], crowded: bool) -> tuple[Layer, ...]:
+    scale, opacity = _CROWDED if crowded else _SPARSE
 
     def points(table: str, look: Look, label: str = "") -> Points:
         return Points(
             table=table, x=_XY[0], y=_XY[1], look=replace(look, size=scale * look.size), label=label
         )
 
-    layers = (
+    return (
         # One unseen layer has the tooltip, so that a pile of points gives one and not six.
         Points(table="events", x=_XY[0], y=_XY[1], look=_UNSEEN, hover=True),
         points("_unselected", _UNSELECTED),
@@ -171,16 +207,6 @@ def _scatter(
             for code, (name, look) in enumerate(groups)
         ),
         Points(table="_clicked", x=_XY[0], y=_XY[1], look=theme.CLICKED, on_top=True),
-    )
-    logs = [name for name, axis in chart.axes.items() if axis.log]
-    notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
-    notes.append(thinned(min(len(rows), MOST_POINTS), len(rows)))
-    return Plot(
-        replace(chart, layers=chart.layers + layers, picks="event", selects=True),
-        tables,
-        dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {},
-        caption=" ".join(notes).strip(),
-        rows=rows,
     )
 
 

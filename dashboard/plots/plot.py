@@ -8,8 +8,6 @@ import pandas as pd
 from dashboard.plots.chart import Chart, Span, Spans, Tables
 from dashboard.plots.layers import Line
 
-# More points than a plot has room to tell apart, and few enough for a browser.
-MOST_POINTS = 12_000
 _PINNED_WIDTH = 1.3
 
 
@@ -74,18 +72,6 @@ def with_pin(plot: Plot, pinned: Plot, label: str) -> Plot:
     )
 
 
-def thin(table: pd.DataFrame, most: int = MOST_POINTS) -> pd.DataFrame:
-    """At most `most` rows, evenly spread, with the first and the last among them."""
-    if len(table) <= most:
-        return table
-    return table.iloc[np.linspace(0, len(table) - 1, most).astype(int)]
-
-
-def thinned(drawn: int, rows: int) -> str:
-    """The caption of a plot that `thin` has left rows out of."""
-    return f"Drawn: {drawn:,} of {rows:,} points." if drawn < rows else ""
-
-
 def padded(values: pd.Series | pd.DataFrame) -> Span:
     """The range of the finite values, with a margin."""
     flat = values.to_numpy(dtype=float).ravel()
@@ -93,6 +79,12 @@ def padded(values: pd.Series | pd.DataFrame) -> Span:
     low, high = (float(flat.min()), float(flat.max())) if len(flat) else (0.0, 1.0)
     margin = (high - low) / 30 or max(1.0, abs(low) / 30)
     return low - margin, high + margin
+
+
+def from_zero(counts: pd.Series | pd.DataFrame) -> Span:
+    """From just under 0 to just over the largest."""
+    top = max(float(counts.to_numpy().max(initial=0)), 5)
+    return -top / 40, top * 1.05
 
 
 def _union(first: Span, second: Span) -> Span:

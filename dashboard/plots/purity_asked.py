@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from dashboard.plots import theme
-from dashboard.plots.chart import Axis, Chart, Span, share_axis
+from dashboard.plots.chart import Axis, Chart, share_axis
 from dashboard.plots.layers import Layer, Line, Points, Rules
 from dashboard.plots.pipelines import short
 from dashboard.plots.promise import Curve
@@ -25,12 +23,6 @@ RULE_LOOKS = {
     "alone": replace(theme.EMPTY, size=7, dash="dashdot"),
     "asked": theme.SIGNAL,
 }
-
-
-def count_span(counts: pd.Series | pd.DataFrame) -> Span:
-    """From just under 0 to just over the largest."""
-    top = max(float(counts.to_numpy().max(initial=0)), 5)
-    return -top / 40, top * 1.05
 
 
 def size_chart(labelled: bool) -> Chart:

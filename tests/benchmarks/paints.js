@@ -1,4 +1,4 @@
-// Writes down each paint of each figure, with a checksum of what it showed.
+// Writes down each paint of each figure, sentence and card, with a checksum of what it showed.
 window.paints = []
 window.lastInput = 0
 
@@ -16,17 +16,27 @@ function checksum(figure) {
   return sum
 }
 
+function note(name, sum) {
+  const record = {name, sum, at: performance.now(), setting: window.followed?.value}
+  paints.push(record)
+  // A task queued from a frame's callback runs once the browser has drawn that frame.
+  setTimeout(() => { record.at = performance.now() })
+}
+
 const waiting = setInterval(() => {
-  if (!window.Bokeh?.require) return
+  const html = window.Bokeh?.Models?.["panel.models.markup.HTML"]?.prototype.default_view.prototype
+  if (!html) return
   clearInterval(waiting)
+  const write = html.set_html
+  html.set_html = function (text) {
+    write.call(this, text)
+    if (["sentence", "why"].includes(this.model.css_classes[0])) requestAnimationFrame(() => note(this.model.id, text))
+  }
   const view = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
   const paint = view._actual_paint
   view._actual_paint = function () {
     paint.call(this)
-    const record = {name: this.model.name, sum: checksum(this.model), at: performance.now()}
-    paints.push(record)
-    // A task queued from a frame's callback runs once the browser has drawn that frame.
-    setTimeout(() => { record.at = performance.now() })
+    note(this.model.name, checksum(this.model))
   }
 }, 1)
 

@@ -5,41 +5,20 @@ python -m tests.benchmarks.reading_speed [--rows N]
 
 import argparse
 import io
-import statistics
 import tempfile
-import time
 from contextlib import redirect_stderr
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from cpcore.cli.reading import read_files
 from cpcore.files import write_whole
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.writers import table_chunks
+from tests.benchmarks.large_table import simulated_triggers
+from tests.benchmarks.report import heading, median_seconds, table
 
 ROUNDS = 5
-TARGET = 2
-
-
-def simulated_triggers(rows, seed):
-    chance = np.random.default_rng(seed)
-    signal = chance.random(rows) < 0.1
-    stat = chance.exponential(1 + 5 * signal)
-    return pd.DataFrame(
-        {
-            "pipeline": chance.choice(list("ABCD"), rows),
-            "id": [f"simulated-{row}" for row in range(rows)],
-            "gps": 1.3e9 + np.sort(chance.random(rows)) * 3e7,
-            "far_hz": 2e-5 * np.exp(-stat),
-            "p_astro": 1 - np.exp(-stat / 4),
-            "stat": stat,
-            "snr": 6 + np.sqrt(stat),
-            "label": np.where(signal, "signal", "noise"),
-            "weight": 1.0,
-        }
-    )
 
 
 def read_exactly(path, types):
@@ -74,19 +53,13 @@ def main():
         exact, ours = read_exactly(big, {"id": str}), scored(big, small)
         pd.testing.assert_frame_equal(ours[list(exact)], exact, check_exact=True)
         del exact, ours
-        seconds = {name: [] for name in works}
-        for _ in range(ROUNDS):
-            for name, work in works.items():
-                start = time.perf_counter()
-                work()
-                seconds[name].append(time.perf_counter() - start)
-        print(f"{rows:,} rows, {big.stat().st_size / 1e6:.0f} MB; pandas {pd.__version__}\n")
-    medians = {name: statistics.median(times) for name, times in seconds.items()}
-    exact, guessing, *_ = medians.values()
-    print("| Work | Time (s) | Beside the first row | Beside the second |\n|---|---|---|---|")
-    for name, median in medians.items():
-        print(f"| {name} | {median:.2f} | {median / exact:.2f} | {median / guessing:.2f} |")
-    print(f"\nThe target for the third row is at most {TARGET} times pandas.")
+        medians = median_seconds(works, ROUNDS)
+        heading("Reading", "pandas", more=f"{rows:,} rows in {big.stat().st_size / 1e6:.0f} MB")
+    exact = next(iter(medians.values()))
+    table(
+        ["Work", "Time (s)", "Beside the first row"],
+        [(name, f"{seconds:.2f}", f"{seconds / exact:.2f}") for name, seconds in medians.items()],
+    )
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -19,11 +21,15 @@ class Server:
     log: Path
 
 
-@contextmanager
-def serve(app="dashboard", *arguments):
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(app="dashboard", *arguments, port=None):
+    port = port or free_port()
     command = [sys.executable, "-m", "panel", "serve", app, "--address=127.0.0.1", f"--port={port}"]
     command += [f"--allow-websocket-origin=127.0.0.1:{port}", *map(str, arguments)]
     with tempfile.TemporaryDirectory() as folder:
@@ -38,5 +44,8 @@ def serve(app="dashboard", *arguments):
                 time.sleep(0.1)
             yield Server(f"http://127.0.0.1:{port}/{Path(app).stem}", process.pid, log)
         finally:
-            process.terminate()
+            # With --num-procs, they would outlive it.
+            forks = psutil.Process(process.pid).children() if process.poll() is None else []
+            for own in (process, *forks):
+                own.terminate()
             process.wait()

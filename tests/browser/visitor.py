@@ -68,10 +68,13 @@ class Visitor:
         self.page.on("console", self._logged)
         self.page.on("pageerror", lambda error: self.complaints.append(error.stack or str(error)))
         self.page.on("request", lambda request: self.requests.append(request.url))
-        self.page.on("websocket", lambda socket: self.requests.append(socket.url))
+        self.page.on("websocket", self._connected)
         if script:
             self.page.add_init_script(script)
         self.go(url)
+
+    def _connected(self, socket):
+        self.requests.append(socket.url)
 
     def _logged(self, message):
         if message.type == "error":

@@ -9,8 +9,8 @@ from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector.view import DetectorView
 from dashboard.plots import workings
 from dashboard.plots.counts import count_span
-from dashboard.plots.plot import Plot, padded, thin
-from dashboard.plots.purity_asked import count_span as from_zero
+from dashboard.plots.plot import Plot, from_zero, padded
+from dashboard.plots.thinning import thin
 from dashboard.text import counted, percent, promised
 
 _SENTENCE = Markup(

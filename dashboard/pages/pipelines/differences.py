@@ -43,6 +43,7 @@ class DifferencesView(View["PipelinesPage"]):
     question = "Does calibration reconcile them?"
     layout = "trio roomy"
     titled = True
+    slow_stages = ("overall_spreads", "shared_event_count")
 
     @property
     def _inputs(self) -> dict[Pair, Differences]:

@@ -13,8 +13,7 @@ from dashboard.layout import box
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.event_table import EventTable
 from dashboard.pages.view import View
-from dashboard.plots.disagreement import Choice, pair_plot, significance_plot
-from dashboard.plots.pipelines import pipeline_looks
+from dashboard.plots.disagreement import Choice, Cloud
 from dashboard.plots.plot import Plot
 from dashboard.text import Text, counted
 
@@ -39,6 +38,7 @@ class DisagreeView(View["PipelinesPage"]):
     name = "disagree"
     question = "Where do they disagree?"
     layout = "trio tall"
+    slow_stages = ("clouds", "event_reports", "shared_event_count")
 
     def __init__(self, page: "PipelinesPage") -> None:
         super().__init__(page)
@@ -47,23 +47,13 @@ class DisagreeView(View["PipelinesPage"]):
         self._chosen_among: pd.DataFrame | None = None
 
     @property
-    def _reports(self) -> pd.DataFrame:
-        return self.page.study.trigger_reports
-
-    @property
-    def _on_page(self) -> list[str]:
-        return self.page.study.on_page
+    def _clouds(self) -> dict[str, Cloud]:
+        return self.page.study.clouds
 
     @stage
     def _plots(self) -> dict[str, Plot]:
-        study, choice = self.page.study, self._choice
-        looks = pipeline_looks(self._on_page, study.compared)
-        own = {name: looks[name] for name in study.compared}
-        plots = {
-            "p_astro": pair_plot("p_astro", study.pair_reports, study.pairs, looks, choice),
-            "far": pair_plot("far_per_yr", study.pair_reports, study.pairs, looks, choice),
-            "significance": significance_plot(self._reports, own, choice),
-        }
+        study = self.page.study
+        plots = {name: cloud.plot(self._choice) for name, cloud in self._clouds.items()}
         no_pairs = words.why_no_pairs(study)
         reasons = (
             no_pairs or "No event has a p_astro from two pipelines.",
@@ -79,10 +69,11 @@ class DisagreeView(View["PipelinesPage"]):
 
     def plots(self) -> dict[str, Plot]:
         clicked, dragging = self.page.clicked, self.page.controls.dragging
-        if self._chosen_among is not self._reports:
+        reports = self.page.study.trigger_reports
+        if self._chosen_among is not reports:
             # One move alone, as from an arrow key, is not worth drawing twice.
             sketch = dragging and self._was_dragging
-            self._chosen_among, self._choice = self._reports, Choice(sketch=sketch)
+            self._chosen_among, self._choice = reports, Choice(sketch=sketch)
         elif self._choice.sketch and not dragging:
             self._choice = replace(self._choice, sketch=False)
         self._was_dragging = dragging
@@ -97,7 +88,7 @@ class DisagreeView(View["PipelinesPage"]):
 
     def sentence(self) -> Markup:
         study = self.page.study
-        judged = study.pair_reports[["p_astro_first", "p_astro_second"]].notna().all(axis=1).any()
+        judged = len(self._clouds["p_astro"].rows)
         finding = words.why_no_pairs(study) or (
             _FINDING + (_STRADDLING if judged else _UNJUDGED)
         ).format(

@@ -30,6 +30,7 @@ class EventsView(View["PipelinesPage"]):
 
     name = "events"
     question = "How sure is one trigger?"
+    slow_stages = ("confidences",)
 
     @property
     def _inputs(self) -> dict[str, Confidences]:

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from markupsafe import Markup
 
-from cpcore.studies import PipelineStudy
 from cpcore.studies.triggers import PIPELINES_PER_PAGE
 from dashboard.controls import asking_box
 from dashboard.layout import box, fold
@@ -17,6 +17,7 @@ from dashboard.pages.pipelines.disagree import DisagreeView
 from dashboard.pages.pipelines.event_card import event_card
 from dashboard.pages.pipelines.events import EventsView
 from dashboard.pages.pipelines.purity import PurityView
+from dashboard.pages.pipelines.study import DrawnStudy
 from dashboard.pages.triggers import TriggerPage
 from dashboard.plots.pipelines import short
 
@@ -30,10 +31,11 @@ class PipelinesPage(TriggerPage):
     title = "Search pipelines"
     view_types = (PurityView, EventsView, DisagreeView, DifferencesView)
     per_table = ("page", *_PAIR)
-    study: PipelineStudy
+    slow_stages = (*TriggerPage.slow_stages, "weighted", "matching_doubts", "event_names")
+    study: DrawnStudy
 
     def __init__(self, session: Session) -> None:
-        self.study = PipelineStudy()
+        self.study = DrawnStudy()
         self.settings = {key: (self.study, name) for key, name in _SETTINGS.items()}
         self._numbering: object = None
         self._names: list[str] | None = None
@@ -91,7 +93,7 @@ class PipelinesPage(TriggerPage):
         return " ".join([super().source_note(), *words.left_out(self.study)])
 
     def _ask(self, name: str) -> None:
-        events = np.flatnonzero(self.study.event_names == name).tolist()
+        events = np.flatnonzero(pd.Series(self.study.event_names) == name).tolist()
         self.session.notify(*[f"No event is named “{name}”."] * bool(name and not events))
         self.pick(events[0] if events else None)
 

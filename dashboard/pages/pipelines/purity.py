@@ -38,6 +38,7 @@ class PurityView(View["PipelinesPage"]):
     name = "pipelines"
     question = "Is each one pure and covered?"
     layout = "panels"
+    slow_stages = ("results",)
 
     def plots(self) -> dict[str, Plot]:
         study, plots = self.page.study, {}

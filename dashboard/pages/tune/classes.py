@@ -19,6 +19,7 @@ class ClassesView(TuneView):
     question = "What kind of source?"
     working = "Calibrating each class"
     controls = ("alpha", "only", "split_by", "bins")
+    slow_stages = ("split_columns",)
     first = (
         *("pipeline", "id", "gps", "class_set", "source_class", "label"),
         *(f"p_value_{name.lower()}" for name in (*CLASSES, "noise", "signal")),

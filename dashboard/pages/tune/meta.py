@@ -13,7 +13,7 @@ from dashboard.pages.pipelines.words import SCORE_NAMES, pipeline_title
 from dashboard.pages.tune.view import TuneView, sentence
 from dashboard.plots import purity_asked
 from dashboard.plots.coverage import coverage_chart
-from dashboard.plots.plot import Plot
+from dashboard.plots.plot import Plot, from_zero
 from dashboard.plots.promise import TRIGGERS
 from dashboard.text import asked, figure, percent, small_table
 
@@ -50,7 +50,7 @@ class MetaView(TuneView):
                 "rivals": Plot(
                     purity_asked.rivals_chart(best, study.names),
                     {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
-                    {"y": purity_asked.count_span(curves.drop(columns="purity"))},
+                    {"y": from_zero(curves.drop(columns="purity"))},
                 ),
                 "meta_coverage": Plot(
                     coverage_chart(TRIGGERS, evaluation.banded),

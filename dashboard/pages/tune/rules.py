@@ -9,7 +9,7 @@ from cpcore.studies.tuning import TuneStudy
 from dashboard.pages.answer import Answer
 from dashboard.pages.tune.view import TuneView, sentence
 from dashboard.plots import purity_asked
-from dashboard.plots.plot import Plot
+from dashboard.plots.plot import Plot, from_zero
 from dashboard.text import asked, percent, small_table
 
 _NAMES = {
@@ -58,7 +58,7 @@ class RulesView(TuneView):
                 "splits": Plot(
                     purity_asked.splits_chart(names),
                     {"splits": coded, "now": now},
-                    {"x": purity_asked.count_span(outcomes["signals"])},
+                    {"x": from_zero(outcomes["signals"])},
                     caption="A mark for each catalogue that is not empty.",
                 ),
                 "promises": Plot(

@@ -1,0 +1,29 @@
+// Moves a slider by a key once a second, and gives the delay of each move in milliseconds: until
+// the first paint that shows its value, or a later one.
+async ([handle, slider, step, moves, wait, painting]) => {
+  const views = [...Bokeh.index.all_views()]
+  const box = role => views.find(({model, el}) => el.checkVisibility?.()
+    && [role, `setting-${slider}`].every(name => model.css_classes?.includes(name))).model
+  const pause = ms => new Promise(go => setTimeout(go, ms))
+  const figures = views.filter(view => view.frame).map(view => view.model)
+  const paint = on => figures.forEach(f => f.setv({hold_render: !on}, {sync: false}))
+  // The server writes this box in the message that has the plots' new data.
+  window.followed = box("typed")
+  const made = [], from = paints.length
+  paint(painting)
+  for (let move = 0, start = performance.now() + wait; move < moves; move++) {
+    const due = start + 1000 * move
+    await pause(due - performance.now())
+    handle.dispatchEvent(new KeyboardEvent("keydown", {key: step > 0 ? "ArrowRight" : "ArrowLeft"}))
+    made.push({due, value: box("dragged").value})
+  }
+  const reached = (shown, value) => step * (Number(shown) - value) > -1e-9
+  for (let turn = 0; turn < 600 && !reached(followed.value, made.at(-1).value); turn++) await pause(100)
+  await pause(1000)
+  paint(true)
+  const delays = made.map(({due, value}) => {
+    const later = paints.slice(from).filter(p => p.name == "scatter" && reached(p.setting, value))
+    return later.length ? later[0].at - due : null
+  })
+  return {delays: painting ? delays : [], last: Number(made.at(-1).value.toFixed(9))}
+}
