@@ -82,14 +82,15 @@ def as_labels(labels: ArrayLike, rows: int, beside: str) -> NDArray[Any]:
 
 def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
     """Give each label's position in `classes`."""
-    columns = np.full(len(labels), -1, dtype=np.intp)
+    # Sums, and small ones, are many times quicker than assigning through a mask.
+    columns = np.full(len(labels), -1, dtype=np.min_scalar_type(-len(classes) - 1))
     for column, name in enumerate(classes):
         try:
-            columns[labels == name] = column
+            columns += np.asarray(labels == name, dtype=bool) * columns.dtype.type(column + 1)
         except TypeError:
             raise ValueError("labels has a missing value; every row needs a label.") from None
     unknown = columns < 0
     if unknown.any():
         label = labels[unknown][:1].tolist()[0]
         refuse_rows(unknown, "labels", f"is {label!r}, which is not in the classes {list(classes)}")
-    return columns
+    return columns.astype(np.intp)

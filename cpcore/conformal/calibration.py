@@ -126,24 +126,24 @@ def calibrate(
     arrays.refuse_rows(np.isnan(values), "scores", "is NaN")
     if values.ndim == 2:
         _check_columns(values, "scores", order)
-        values = values[np.arange(len(values)), columns]
+    values = np.ascontiguousarray(values)
     row_weights = None if weights is None else arrays.as_weights(weights, len(values))
 
-    def pool(rows: Bools | slice) -> Pool:
-        pool_weights = None if row_weights is None else row_weights[rows]
-        return Pool(values[rows], pool_weights, relative_weights)
+    def pool(rows: Ints, column: int | Ints) -> Pool:
+        own = values.take(rows if values.ndim == 1 else rows * len(order) + column)
+        return Pool(own, None if row_weights is None else row_weights[rows], relative_weights)
 
     if mondrian:
-        pools = [pool(columns == k) for k in range(len(order))]
+        pools = [pool(np.flatnonzero(columns == k), k) for k in range(len(order))]
     else:
-        pools = [pool(slice(None))] * len(order)
+        pools = [pool(np.arange(len(values)), columns)] * len(order)
     return Calibration(order, pools, bool(mondrian))
 
 
 def _class_order(labels: NDArray[Any], classes: Iterable[Hashable] | None) -> list[Hashable]:
     if classes is None:
         try:
-            classes = np.unique(labels).tolist()
+            classes = _distinct(labels).tolist()
         except TypeError:
             raise ValueError(
                 "labels must be all integers or all strings, with none missing."
@@ -154,6 +154,12 @@ def _class_order(labels: NDArray[Any], classes: Iterable[Hashable] | None) -> li
     if len(set(order)) != len(order):
         raise ValueError(f"classes names a class twice: {order}.")
     return order
+
+
+def _distinct(labels: NDArray[Any]) -> NDArray[Any]:
+    small = labels.dtype.kind == "i" and 0 <= labels.min(initial=0) <= labels.max(initial=0) < 2**16
+    # Counting is several times quicker.
+    return np.flatnonzero(np.bincount(labels)) if small else np.unique(labels)
 
 
 def _check_columns(scores: Floats, name: str, classes: Sequence[Hashable]) -> None:

@@ -40,11 +40,13 @@ class Pool:
     def p_values(self, scores: Floats, weights: Floats | None, uniforms: Floats | None) -> Floats:
         """Rank test scores, breaking ties with `uniforms` if there are any."""
         own = 1.0 if weights is None else weights / self._unit
-        rank = own + self._tail.at_least(scores)
+        rank = self._tail.at_least(scores)
+        rank += own
         if uniforms is not None:
             above = self._tail.above(scores)
             rank = above + uniforms * (rank - above)
-        return rank / (own + self._tail.total)
+        rank /= own + self._tail.total
+        return rank
 
     def threshold(self, alpha: float) -> float:
         """The largest score whose p-value exceeds alpha."""

@@ -6,8 +6,9 @@ import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
 
-# Past this many queries, sorting them first repays itself in cache hits.
-_SORT_QUERIES_FROM = 4096
+# A search is slow where it leaves the processor's cache. So many queries are put in order, a block
+# at a time, and each batch of them searches only its own stretch of the sample.
+_BLOCK, _BATCH = 2**20, 2**11
 
 
 class Tail:
@@ -33,19 +34,37 @@ class Tail:
 
     def at_least(self, queries: Floats) -> Floats:
         """The weight of the values >= each query."""
-        return self.sums[self._search(queries, "left")]
+        return self._weigh(queries, "left")
 
     def above(self, queries: Floats) -> Floats:
         """The weight of the values > each query."""
-        return self.sums[self._search(queries, "right")]
+        return self._weigh(queries, "right")
 
-    def _search(self, queries: Floats, side: Literal["left", "right"]) -> Ints:
-        if len(queries) < _SORT_QUERIES_FROM:
-            return self.values.searchsorted(queries, side)
-        order = np.argsort(queries)
-        found = np.empty(len(queries), dtype=np.intp)
-        found[order] = self.values.searchsorted(queries[order], side)
-        return found
+    def _weigh(self, queries: Floats, side: Literal["left", "right"]) -> Floats:
+        if len(queries) < _BATCH:
+            return self.sums[self.values.searchsorted(queries, side)]
+        weights = np.empty(len(queries))
+        for start in range(0, len(queries), _BLOCK):
+            block = np.ascontiguousarray(queries[start : start + _BLOCK], dtype=np.float64)
+            order = _rough_order(block)
+            found = block.take(order)
+            for batch in np.split(found, range(_BATCH, len(found), _BATCH)):
+                low, high = self.values.searchsorted([np.fmin.reduce(batch), batch.max()], side)
+                batch[:] = self.sums[low:].take(self.values[low:high].searchsorted(batch, side))
+            weights[start : start + _BLOCK][order] = found
+        return weights
+
+
+def _rough_order(block: Floats) -> Ints:
+    """Puts near values side by side, which is all that the search gains from.
+
+    Each value's last bits make way for its position, as `sort` is much quicker than `argsort`.
+    """
+    keys = block.view(np.int64) & -_BLOCK
+    keys |= np.arange(len(block))
+    keys.sort()
+    keys &= _BLOCK - 1
+    return keys
 
 
 def share(part: Floats, whole: Floats | float) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cpcore.conformal import arrays
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.confidence import runner_up
 from cpcore.conformal.tail import Tail, share
 
@@ -23,6 +23,7 @@ class Tally:
         self._classes = range(classes)
         self._labels = arrays.class_columns(arrays.as_labels(labels, rows, "p"), self._classes)
         self._weights = None if weights is None else arrays.as_weights(weights, rows)
+        self._rows = [np.flatnonzero(self._labels == k) for k in self._classes]
         self.sizes = np.bincount(self._labels, minlength=classes)
         self._totals = np.bincount(self._labels, self._weights, classes).astype(np.float64)
 
@@ -58,15 +59,15 @@ class Tally:
             counts.append(np.where(difference > 1e-12 * holding, difference, 0))
         return np.column_stack(counts)
 
-    def _tail(self, values: Floats, rows: Bools | slice) -> Tail:
+    def _tail(self, values: Floats, rows: Ints | slice) -> Tail:
         return Tail(values[rows], None if self._weights is None else self._weights[rows])
 
     def _split_by_truth(self, values: Floats) -> list[Tail]:
-        return [self._tail(values, self._labels == truth) for truth in self._classes]
+        return [self._tail(values, rows) for rows in self._rows]
 
     @cached_property
     def _true_label(self) -> list[Tail]:
-        return [self._tail(self._p[:, k], self._labels == k) for k in self._classes]
+        return [self._tail(self._p[:, k], rows) for k, rows in enumerate(self._rows)]
 
     @cached_property
     def _by_rank(self) -> list[Tail]:

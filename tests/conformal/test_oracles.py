@@ -105,3 +105,18 @@ def test_random_ties_are_seeded_and_uniform_between_the_two_ranks():
     assert 1 / 6 < p.min() < p.max() <= 5 / 6
     levels = np.linspace(0, 1, 11)
     np.testing.assert_allclose(np.quantile(p, levels), (1 + 4 * levels) / 6, atol=0.01)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_more_queries_than_a_block_equal_a_plain_search(weighted):
+    rng = np.random.default_rng(2)
+    odd = [np.inf, -np.inf, 0.0, -0.0, 5e-324, 1 + 2e-16, 1.0, 1 - 1e-16]
+    scores = np.append(rng.normal(size=50_000).round(3), odd)
+    weights = rng.integers(1, 4, len(scores)) if weighted else np.ones(len(scores), int)
+    tests = rng.permutation(np.append(rng.normal(size=2**20 + 999).round(3), odd * 3000))
+    pool = np.sort(np.repeat(scores, weights))
+    calibration = cpcore.calibrate(
+        scores, np.zeros(len(scores), int), weights=weights if weighted else None
+    )
+    expected = (1 + len(pool) - pool.searchsorted(tests)) / (1 + len(pool))
+    np.testing.assert_array_equal(calibration.p_values(tests[:, None])[:, 0], expected)
