@@ -10,7 +10,7 @@ from dashboard.resources import asset
 
 
 def drop_zone(receive: Callable[[str, bytes], None], multiple: bool) -> Any:
-    """`receive` gets each file's name and content. shell.js clears the zone for the next."""
+    """`receive` gets each file's name and content. dropper.js clears the zone for the next."""
     # It sends chunks, so a file may be larger than one websocket message.
     dropper = pn.widgets.FileDropper(
         max_file_size=f"{LARGEST_UPLOAD // MB}MB",

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from cpcore.studies.stage import stage
 from cpcore.triggers.readers.errors import shorten
 from cpcore.triggers.spreadsheet import as_text
+from cpcore.triggers.table import has_values
 from dashboard.channel import action_button
 from dashboard.text import cell, counted
 
@@ -45,7 +46,7 @@ class Listing:
     def __init__(self, table: pd.DataFrame, action: str, first: tuple[str, ...]) -> None:
         self.table, self._action = table, action
         wanted = dict.fromkeys([*(name for name in first if name in table), *table.columns])
-        filled = [name for name in wanted if table[name].notna().any()]
+        filled = [name for name in wanted if has_values(table[name])]
         self.columns, self._unshown = filled[:_MOST_COLUMNS], len(filled[_MOST_COLUMNS:])
         self.search, self.descending = "", False
         self.sort: str | None = None

@@ -107,6 +107,7 @@ class Shell:
         )
         scripts = map(asset, ("shortcuts.js", "describe.js", "shell.js", "learn.js"))
         template.add_variable("shell_js", "\n".join(scripts))
+        template.add_variable("dropper_js", asset("dropper.js"))
         template.add_variable("marks", self._marks.tags[0])
         template.add_variable("figures", FIGURES)
         for name, root in {"unseen": pn.Row(self._marks, *unseen), **self._roots}.items():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL
 
@@ -18,12 +18,16 @@ def measure(
     signals: the share of signals whose set leaves noise out, at a false-positive rate of alpha.
     singles, doubles: the share of sets with one label, and with both.
     """
-    weights = np.ones(len(p)) if counts is None else counts
     noise, signal, real = p[:, NOISE] > alpha, p[:, SIGNAL] > alpha, labels == SIGNAL
+
+    def total(rows: Bools) -> np.float64:
+        return np.float64(np.count_nonzero(rows) if counts is None else counts[rows].sum())
+
+    whole = len(p) if counts is None else counts.sum()
     return {
-        "signals": float(weights[real & ~noise].sum() / weights[real].sum()),
-        "singles": float(weights[noise != signal].sum() / weights.sum()),
-        "doubles": float(weights[noise & signal].sum() / weights.sum()),
+        "signals": float(total(real & ~noise) / total(real)),
+        "singles": float(total(noise != signal) / whole),
+        "doubles": float(total(noise & signal) / whole),
     }
 
 

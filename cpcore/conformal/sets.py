@@ -26,5 +26,5 @@ def set_ranges(p: Floats) -> list[tuple[int, float, float]]:
 
 def set_codes(p: Floats, alpha: float) -> NDArray[np.uint8]:
     """(m,): each row's set over two classes, as a position in `SET_NAMES`."""
-    sets = prediction_sets(p, alpha)
-    return (sets[:, NOISE] + 2 * sets[:, SIGNAL]).astype(np.uint8)
+    sets = prediction_sets(p, alpha).view(np.uint8)
+    return sets[:, NOISE] + 2 * sets[:, SIGNAL]

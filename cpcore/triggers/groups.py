@@ -10,7 +10,7 @@ import pandas as pd
 from cpcore.triggers.readers.cells import are_missing
 from cpcore.triggers.readers.errors import shorten
 from cpcore.triggers.spreadsheet import as_text
-from cpcore.triggers.table import words
+from cpcore.triggers.table import has_values, words
 
 MOST_GROUPS = 20
 NO_VALUE = "missing"
@@ -20,7 +20,7 @@ _UNFIT = ("label", "source_class", "weight", "id")
 
 def splitting_columns(table: pd.DataFrame) -> list[str]:
     """The columns that could define groups."""
-    return [name for name in table.columns if name not in _UNFIT and table[name].notna().any()]
+    return [name for name in table.columns if name not in _UNFIT and has_values(table[name])]
 
 
 def parse_edges(text: str) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """Calibrate each pipeline apart, and score candidates against their own pipeline."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -49,8 +50,8 @@ class Prediction:
 
     def set_counts(self, alpha: float) -> dict[str, int]:
         """How many candidates have each set."""
-        counts = np.bincount(self._codes(alpha) + 1, minlength=len(SET_NAMES) + 1)[1:]
-        return dict(zip(SET_NAMES, counts.tolist(), strict=True))
+        codes = self._codes(alpha)
+        return {name: int(np.count_nonzero(codes == code)) for code, name in enumerate(SET_NAMES)}
 
     def too_few_rows(self, alpha: float) -> list[str]:
         """A sentence for each pool that is too small for alpha."""
@@ -61,9 +62,14 @@ class Prediction:
             for sentence in too_few_rows(calibration, alpha, LABELS)
         ]
 
+    @cached_property
+    def _unknown(self) -> Ints:
+        return np.flatnonzero(np.isnan(self.p[:, NOISE] + self.p[:, SIGNAL]))
+
     def _codes(self, alpha: float) -> np.ndarray:
-        unknown = np.isnan(self.p[:, NOISE] + self.p[:, SIGNAL])
-        return np.where(unknown, -1, set_codes(self.p, alpha).astype(np.int8))
+        codes = set_codes(self.p, alpha).view(np.int8)
+        codes[self._unknown] = -1
+        return codes
 
 
 def usable_rows(table: pd.DataFrame, score: str) -> Bools:

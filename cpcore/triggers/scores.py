@@ -7,7 +7,7 @@ from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.far import YEAR_S, invert, per_year
-from cpcore.triggers.table import numbers
+from cpcore.triggers.table import has_values, numbers
 
 # In order of preference: each score's column, and the sign that makes larger mean louder.
 SCORES = {"far": ("far_hz", -1.0), "p_astro": ("p_astro", 1.0), "stat": ("stat", 1.0)}
@@ -59,5 +59,5 @@ def available_scores(*tables: pd.DataFrame) -> list[str]:
     return [
         score
         for score, (column, _) in SCORES.items()
-        if all(table[column].notna().any() for table in tables)
+        if all(has_values(table[column]) for table in tables)
     ]

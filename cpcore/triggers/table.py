@@ -53,6 +53,11 @@ def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
     return dict(zip(names.tolist(), np.split(order, ends[:-1]), strict=False))
 
 
+def has_values(cells: pd.Series) -> bool:
+    """Whether any is not missing. The first few nearly always tell."""
+    return any(part.notna().any() for part in (cells.iloc[:64], cells))
+
+
 def numbers(table: pd.DataFrame, column: str) -> Floats:
     """A column as float64, NaN where it is missing."""
     return table[column].to_numpy(dtype=np.float64)

@@ -12,7 +12,15 @@ NO_BROWSER = (
     "No Chromium was found. Install Chromium or Chrome, run `playwright install chromium`, "
     "or set CHROMIUM to a browser's path."
 )
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "msedge")
+# The headless shell opens a page in half the time of a whole browser.
+_NAMES = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "msedge",
+)
 _MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -31,7 +39,11 @@ def launch(playwright):
 
 def _installers():
     if hasattr(os, "geteuid") and os.geteuid() == 0 and shutil.which("apt-get"):
-        yield [["apt-get", "update", "-qq"], ["apt-get", "install", "-y", "-qq", "chromium"]]
+        yield [
+            ["apt-get", "update", "-qq"],
+            ["apt-get", "install", "-y", "-qq", "chromium-headless-shell"],
+        ]
+        yield [["apt-get", "install", "-y", "-qq", "chromium"]]
     yield [[sys.executable, "-m", "playwright", "install", "chromium"]]
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import calibrate
-from cpcore.conformal.objectives import measure, measure_on_itself, merit
+from cpcore.conformal.objectives import measure, merit
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import CALIBRATE, FIT, TEST
 
@@ -34,21 +34,29 @@ def check_roles(labels: Ints, roles: Ints) -> None:
         )
 
 
-def contest(
-    scores: Mapping[str, Floats], labels: Ints, roles: Ints, objective: str, alpha: float
-) -> Contest:
-    """Each of `scores` is (n, 2)."""
-    tunes, calibrates, tests = (roles == role for role in (FIT, CALIBRATE, TEST))
-    rows, curves = {}, {"alpha": _ALPHAS}
-    for name, values in scores.items():
-        calibration = calibrate(values[calibrates], labels[calibrates], (NOISE, SIGNAL))
-        p, truth = calibration.p_values(values[tests]), labels[tests]
-        tuning = measure_on_itself(values[tunes], labels[tunes], alpha)
+class Contestant:
+    """One score, of shape (n, 2), calibrated once for every alpha."""
+
+    def __init__(self, scores: Floats, labels: Ints, roles: Ints) -> None:
+        def ranked(calibrating: int, testing: int) -> tuple[Floats, Ints]:
+            known, tests = (np.flatnonzero(roles == role) for role in (calibrating, testing))
+            calibration = calibrate(scores[known], labels[known], (NOISE, SIGNAL))
+            return np.asfortranarray(calibration.p_values(scores[tests])), labels[tests]
+
+        self.tuning, self.test = ranked(FIT, FIT), ranked(CALIBRATE, TEST)
+        self.curves = pd.DataFrame([measure(*self.test, alpha) for alpha in _ALPHAS])
+
+
+def contest(contestants: Mapping[str, Contestant], objective: str, alpha: float) -> Contest:
+    """The tuning rows both calibrate and test, which is good for choosing and for no claim."""
+    rows = {}
+    for name, own in contestants.items():
+        tuning = measure(*own.tuning, alpha)
         rows[name] = {
             "merit": merit(tuning, objective),
             "tuning": tuning[objective],
-            **measure(p, truth, alpha),
+            **measure(*own.test, alpha),
         }
-        curves[name] = np.array([measure(p, truth, at)[objective] for at in _ALPHAS])
     ranked = pd.DataFrame(rows).T.sort_values("merit", ascending=False, kind="stable")
-    return Contest(ranked.drop(columns="merit"), pd.DataFrame(curves))
+    curves = {name: own.curves[objective] for name, own in contestants.items()}
+    return Contest(ranked.drop(columns="merit"), pd.DataFrame({"alpha": _ALPHAS, **curves}))

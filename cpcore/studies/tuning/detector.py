@@ -15,7 +15,7 @@ from cpcore.detector.tuning import rate_grid
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.detector import DetectorSettings
 from cpcore.studies.stage import stage
-from cpcore.studies.tuning.contest import Contest, check_roles, contest
+from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.tuning.timeline import PERIODS, Timeline, periods_of
 from cpcore.triggers.events import CALIBRATE, FIT, TEST
 
@@ -60,7 +60,8 @@ class DetectorTuning(DetectorSettings, ObjectiveSettings):
         rates = self.lambda_b, self.lambda_c
         scores = {name.replace("-", "_"): _scores(name, minutes, *rates) for name in SCORES}
         scores[TUNED] = _scores("poisson", minutes, *self.tuned_rates)
-        return contest(scores, minutes.labels, roles, self.objective, self.alpha)
+        contestants = {name: Contestant(own, minutes.labels, roles) for name, own in scores.items()}
+        return contest(contestants, self.objective, self.alpha)
 
     @stage
     def timeline(self) -> Timeline:

@@ -5,7 +5,7 @@ import numpy as np
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.stage import stage
-from cpcore.studies.tuning.contest import Contest, check_roles, contest
+from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.tuning.lists import ListStudy
 from cpcore.triggers.blend import Blend, fit_blend
 from cpcore.triggers.events import FIT
@@ -20,7 +20,7 @@ class ScoreStudy(ListStudy, ObjectiveSettings):
     """An event has each column's loudest value. One that lacks it counts as the quietest."""
 
     @stage
-    def _contestants(self) -> tuple[dict[str, Floats], Ints, Ints]:
+    def _columns(self) -> tuple[dict[str, Floats], Ints, Ints]:
         events, labelled = self.listed, self.listed.labels >= 0
         values = {score: evidence(events.triggers, score) for score in SCORES}
         values["snr"] = numbers(events.triggers, "snr")
@@ -36,7 +36,7 @@ class ScoreStudy(ListStudy, ObjectiveSettings):
     @stage
     def blend(self) -> Blend | None:
         """Fitted for `objective` at `alpha`; None if there is only one column."""
-        columns, labels, roles = self._contestants
+        columns, labels, roles = self._columns
         if len(columns) < 2:
             return None
         rows = np.flatnonzero(roles == FIT)
@@ -48,11 +48,17 @@ class ScoreStudy(ListStudy, ObjectiveSettings):
         return fit_blend(own, labels[rows], self.objective, self.alpha)
 
     @stage
+    def _plain(self) -> dict[str, Contestant]:
+        columns, labels, roles = self._columns
+        loud = {name: np.where(np.isnan(own), -np.inf, own) for name, own in columns.items()}
+        return {name: Contestant(score_loudness(own), labels, roles) for name, own in loud.items()}
+
+    @stage
     def contest(self) -> Contest:
         """Of the columns and their blend."""
-        columns, labels, roles = self._contestants
-        loud = {name: np.where(np.isnan(own), -np.inf, own) for name, own in columns.items()}
+        (columns, labels, roles), contestants = self._columns, dict(self._plain)
         if self.blend:
-            loud[BLEND] = self.blend.loudness(columns)
-        scores = {name: score_loudness(values) for name, values in loud.items()}
-        return contest(scores, labels, roles, self.objective, self.alpha)
+            contestants[BLEND] = Contestant(
+                score_loudness(self.blend.loudness(columns)), labels, roles
+            )
+        return contest(contestants, self.objective, self.alpha)
