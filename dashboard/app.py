@@ -15,7 +15,7 @@ from dashboard.export import FORMATS, export
 from dashboard.pages import PAGES
 from dashboard.pages.learn.presets import PRESET
 from dashboard.pages.learn.texts import presets
-from dashboard.pages.page import Session
+from dashboard.pages.session import Session
 from dashboard.pages.source import UPLOAD
 from dashboard.restructuring import restructuring
 from dashboard.shell import Shell

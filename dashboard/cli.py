@@ -15,7 +15,9 @@ _LOOPBACK = "127.0.0.1"
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve until interrupted, on this computer only unless told otherwise; or run a command."""
     parser = argparse.ArgumentParser(
-        prog="cpcore-dashboard", description="Serve the conformal prediction dashboard."
+        prog="cpcore-dashboard",
+        description="Serve the conformal prediction dashboard.",
+        epilog="Options after -- go to `panel serve`, such as: -- --num-procs 4",
     )
     parser.add_argument(
         "--triggers", type=Path, metavar="FILE", help="a trigger file for the pipelines page"
@@ -40,7 +42,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "--link", default="", help="the view's address, or settings such as 'lambda_c=5&score=far'"
     )
     hand_out.add_argument("--triggers", type=Path, metavar="FILE", default=argparse.SUPPRESS)
-    options = parser.parse_args(arguments)
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    own = given.index("--") if "--" in given else len(given)
+    options, for_panel = parser.parse_args(given[:own]), given[own + 1 :]
+    if options.command and for_panel:
+        parser.error(f"{options.command} serves nothing, so it takes no options after --")
     if options.command == "figures" and options.triggers:
         parser.error("figures draws the built-in data; download a plot of your own from the page")
     if not 0 < options.port < 2**16:
@@ -62,7 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     from panel.command import main as panel
 
-    sys.argv = ["panel", *serve_arguments(options.port, options.room, options.triggers)]
+    sys.argv = ["panel", *serve_arguments(options.port, options.room, options.triggers, for_panel)]
     panel()
     return 0
 
@@ -85,7 +91,9 @@ def _say(message: str) -> None:
     print(f"cpcore-dashboard: {message}", file=sys.stderr)
 
 
-def serve_arguments(port: int, room: str | None, triggers: Path | None) -> list[str]:
+def serve_arguments(
+    port: int, room: str | None, triggers: Path | None, more: Sequence[str] = ()
+) -> list[str]:
     """The arguments for the `panel` command."""
     hosts = ["localhost", _LOOPBACK, *filter(None, [room])]
     return [
@@ -94,5 +102,6 @@ def serve_arguments(port: int, room: str | None, triggers: Path | None) -> list[
         f"--address={'0.0.0.0' if room else _LOOPBACK}",
         f"--port={port}",
         *(f"--allow-websocket-origin={host}:{port}" for host in hosts),
+        *more,
         *(["--args", str(triggers)] if triggers else []),
     ]

@@ -10,9 +10,8 @@ from markupsafe import Markup
 from numpy.typing import NDArray
 
 from cpcore.studies.stage import stage
-from cpcore.triggers.readers.errors import shorten
-from cpcore.triggers.spreadsheet import as_text
-from cpcore.triggers.table import has_values
+from cpcore.triggers.table import column_text, has_values
+from cpcore.wording import shorten
 from dashboard.channel import action_button
 from dashboard.text import cell, counted
 
@@ -59,7 +58,7 @@ class Listing:
         for word in self.search.split():
             holds = np.zeros(len(rows), dtype=bool)
             for column in searched:
-                text = as_text(table[column].iloc[rows])
+                text = column_text(table[column].iloc[rows])
                 holds |= text.str.contains(word, case=False, regex=False).to_numpy()
             if re.fullmatch(r"[0-9]+\.[0-9]{1,3}", word) and "gps" in table:
                 # The listing shows a time rounded, or padded with zeros.

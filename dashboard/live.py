@@ -4,6 +4,7 @@ Building new HoloViews objects for each move of a slider is many times slower, a
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -58,8 +59,9 @@ class LiveFigure:
         if rebuilt:
             self._finish = finish
             figure = self._rebuild(plot)
-        if not last or rebuilt or any(t is not last.tables.get(k) for k, t in plot.tables.items()):
-            _fill(figure, plot)
+        before = last.tables if last and not rebuilt else {}
+        if new := {name: t for name, t in plot.tables.items() if t is not before.get(name)}:
+            _fill(figure, replace(plot, tables=new))
         self.held = False
         for name, span in plot.spans.items():
             if name in self.spans and _fits(self.spans[name], span, plot.chart.axes[name].log):

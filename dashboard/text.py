@@ -8,7 +8,7 @@ import pandas as pd
 import panel as pn
 from markupsafe import Markup, escape
 
-from cpcore.triggers.readers.errors import shorten
+from cpcore.wording import shorten
 from dashboard.resources import asset
 
 
@@ -23,9 +23,10 @@ class Text:
     """A block of text, styled by its `role` in text.css, and by any other `sheet`."""
 
     def __init__(self, role: str, content: str = "", sheet: str = "") -> None:
+        own = ("buttons.css", sheet) if sheet else ()
         self.pane = _Html(
             css_classes=[role],
-            stylesheets=[asset(name) for name in ("text.css", sheet) if name],
+            stylesheets=[asset(name) for name in ("text.css", *own)],
             margin=0,
             disable_math=True,
             sizing_mode="stretch_width",

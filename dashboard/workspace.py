@@ -12,12 +12,11 @@ from dashboard.address import Settings, read_query
 from dashboard.export.record import Record
 from dashboard.figures import FIGURES
 from dashboard.pages import PAGES
-from dashboard.pages.page import Page, Session
+from dashboard.pages.page import Page
+from dashboard.pages.session import Session
 
 _SHARED = ("alpha", "band")
 _ROOM = ("theme", "projector")
-# The pages whose plots follow from a link and a table alone.
-WITH_PLOTS = ("detector", "pipelines", "tune")
 _PAGE_OF = {view.name: name for name, page in PAGES.items() for view in page.view_types}
 
 
@@ -74,13 +73,15 @@ class Workspace:
 
     def link(self) -> dict[str, str]:
         """The view, and every setting of the pages that a link can describe in full."""
-        keys = dict.fromkeys(key for name in WITH_PLOTS for key in self.pages[name].settings)
+        keys = dict.fromkeys(
+            key for page in self.pages.values() if page.linkable for key in page.settings
+        )
         places = {key: self.settings[key] for key in (*self._common, *keys)}
         return {key: as_text(getattr(*place)) for key, place in places.items()}
 
     def afresh(self, settings: Mapping[str, str]) -> dict[str, str]:
         """These settings, and the rest of their page's at their defaults."""
-        page = self.pages[_PAGE_OF.get(settings.get("view", ""), WITH_PLOTS[0])]
+        page = self.pages[_PAGE_OF.get(settings.get("view", ""), next(iter(PAGES)))]
         keys = (key for key in (*self._common, *page.settings) if key in self._defaults)
         return {**{key: self._defaults[key] for key in keys if key != "data"}, **settings}
 

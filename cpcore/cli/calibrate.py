@@ -4,8 +4,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from cpcore.cli.files import add_combining, add_labelling, add_settings, add_splitting, study_of
+from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_splitting
 from cpcore.cli.output import say
+from cpcore.cli.study import study_of
 from cpcore.files import write_whole
 
 

@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cpcore.cli.files import add_labelling, study_of
+from cpcore.cli.flags import add_labelling
 from cpcore.cli.output import add_output, emit, say
+from cpcore.cli.study import study_of
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

@@ -4,7 +4,7 @@ import shlex
 from itertools import chain
 
 from cpcore.cli.corrections import as_flags
-from cpcore.cli.files import SETTINGS
+from cpcore.cli.flags import SETTINGS
 from cpcore.studies.own_catalogue import OwnCatalogueStudy, saved_settings
 from cpcore.studies.settings import as_text
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input

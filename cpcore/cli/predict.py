@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cpcore.cli.files import add_candidates, add_labelling, add_settings, add_splitting, study_of
+from cpcore.cli.flags import add_candidates, add_labelling, add_settings, add_splitting
 from cpcore.cli.output import add_output, emit, say
+from cpcore.cli.study import study_of
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

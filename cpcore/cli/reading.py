@@ -12,11 +12,11 @@ from cpcore.threads import each
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, PURPOSES, Input, fingerprint
 from cpcore.triggers.readers.assignment import assign, find_header
 from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.errors import some
 from cpcore.triggers.readers.formats import read_sheet
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.readers.source import TIMES, Source
 from cpcore.triggers.saved import Saved, load_calibration
+from cpcore.wording import some
 
 _Given = Mapping[str, Any]
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import param
 
-from cpcore.studies.choices import GroupSettings
+from cpcore.studies.choices import GroupSettings, WeightSettings
 from cpcore.studies.stage import stage
 from cpcore.triggers.background import with_empirical_fars
 from cpcore.triggers.groups import Grouping, chosen_grouping, splitting_columns
@@ -15,10 +15,10 @@ from cpcore.triggers.reference import Reference, assemble
 from cpcore.triggers.saved import Saved
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES
 from cpcore.triggers.table import MOCK, is_kind
-from cpcore.triggers.weights import WEIGHT_KINDS, check_weights
+from cpcore.triggers.weights import check_weights
 
 
-class CandidateStudy(GroupSettings):
+class CandidateStudy(GroupSettings, WeightSettings):
     """`files` holds `Input`s, or candidates and one `Saved` calibration."""
 
     files: "param.List[list[Input | Saved]]" = param.List(
@@ -29,9 +29,6 @@ class CandidateStudy(GroupSettings):
     )
     injection_window_s = param.Number(
         default=INJECTION_WINDOW_S, bounds=(0, 1000), doc="A trigger this close found an injection."
-    )
-    weight_kind: "param.Selector[str]" = param.Selector(
-        default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."
     )
 
     @stage
@@ -52,8 +49,7 @@ class CandidateStudy(GroupSettings):
         if self.saved:
             return self.saved.reference
         files = [f for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
-        kind = None if self.weight_kind == "unknown" else self.weight_kind
-        return assemble(files, self.injection_window_s, kind)
+        return assemble(files, self.injection_window_s, self._weight_kind)
 
     @stage
     def checked_reference(self) -> Reference:

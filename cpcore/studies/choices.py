@@ -5,10 +5,12 @@ from typing import Any
 import param
 
 from cpcore.conformal.objectives import OBJECTIVES
+from cpcore.studies.stage import stage
 from cpcore.studies.study import LARGEST_SEED, Study
 from cpcore.triggers.events import WINDOW_S
 from cpcore.triggers.groups import parse_edges
 from cpcore.triggers.ranking import METHODS
+from cpcore.triggers.weights import WEIGHT_KINDS
 
 BEST, META = "best", "meta"
 
@@ -20,6 +22,18 @@ class EventSettings(Study):
     window_s = param.Number(
         default=WINDOW_S, bounds=(0, 10), doc="Triggers this close, in seconds, are one event."
     )
+
+
+class WeightSettings(Study):
+    """What a table's weights are, which only its maker knows."""
+
+    weight_kind: "param.Selector[str]" = param.Selector(
+        default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."
+    )
+
+    @stage
+    def _weight_kind(self) -> str | None:
+        return None if self.weight_kind == "unknown" else self.weight_kind
 
 
 class CatalogueSettings(Study):

@@ -1,63 +1,24 @@
 """Pipelines side by side: what each reported for an event, and what calibration makes of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 import param
-from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
-from cpcore.studies.explanation import Explanation
-from cpcore.studies.pools import Pools
+from cpcore.studies.confidences import Confidences, confidences_of, summaries_of
+from cpcore.studies.sightings import Sighting, sightings_of
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import PagedStudy
 from cpcore.triggers import agreement
-from cpcore.triggers.far import YEAR_S, invert, per_year
-from cpcore.triggers.scores import loudness, score_loudness
+from cpcore.triggers.agreement import MEASURES, Differences, differences_of
+from cpcore.triggers.far import per_year
 from cpcore.triggers.table import numbers
 
 Pair = tuple[str, str]
-MEASURES = ("p_astro", "not_noise_confidence")
 _NUMBER = (0, 1_000_000)
-
-
-@dataclass(frozen=True, eq=False)
-class Confidences:
-    """One pipeline's held-out triggers, from the quietest to the loudest by `confidence_axis`.
-
-    `triggers` has their event, its name, ifar_yr, p_astro, stat, p-values and confidences.
-    """
-
-    triggers: pd.DataFrame
-    landmarks: pd.DataFrame  # at 1 and 1,000 years, if the score is the FAR and no pool is empty
-    pool_sizes: Ints
-    not_noise_ceiling: float
-    far_cut_per_yr: float  # the highest FAR among all its triggers; NaN if it gives none
-
-
-@dataclass(frozen=True, eq=False)
-class Differences:
-    """Normalised differences in each of `MEASURES`, over the same events."""
-
-    histogram: pd.DataFrame
-    values: dict[str, Floats]
-    spreads: dict[str, agreement.Spread]
-    without_p_astro: int
-
-
-@dataclass(frozen=True, eq=False)
-class Sighting:
-    """A pipeline's trigger for an event. `reported` has gps, far_per_yr, p_astro, stat, snr."""
-
-    pipeline: str
-    label: str
-    reported: dict[str, float]
-    pooled: bool  # whether it calibrated
-    explanation: Explanation | None
 
 
 class ComparisonStudy(PagedStudy):
@@ -178,7 +139,7 @@ class ComparisonStudy(PagedStudy):
     def confidences(self) -> dict[str, Confidences]:
         """By name, for the pipelines on the page."""
         pools, axis, events, names = self.pools, self.confidence_axis, self.events, self.event_names
-        return {name: _confidences(pools, name, axis, events, names) for name in self.on_page}
+        return {name: confidences_of(pools, name, axis, events, names) for name in self.on_page}
 
     @stage
     def differences(self) -> dict[Pair, Differences]:
@@ -190,10 +151,10 @@ class ComparisonStudy(PagedStudy):
         not_noise = np.full(len(p_astro), np.nan)
         for name in self.compared:
             rows = pools.held_out(name)
-            summaries = _summaries(pools, name, pools.p_values(name, rows))
+            summaries = summaries_of(pools, name, pools.p_values(name, rows))
             not_noise[rows] = summaries["not_noise_confidence"]
         return {
-            pair: _differences(dict(zip(MEASURES, (p_astro, not_noise), strict=True)), *rows)
+            pair: differences_of(dict(zip(MEASURES, (p_astro, not_noise), strict=True)), *rows)
             for pair, rows in self._shared.items()
         }
 
@@ -212,83 +173,8 @@ class ComparisonStudy(PagedStudy):
         """Gives an event's triggers, in order of pipeline, and remembers the last answer."""
         # What the pipelines reported needs no calibration.
         pools = self.pools if self.scores and not self.weight_fault else None
-        return lru_cache(maxsize=1)(partial(_sightings, self.candidates, self.events, pools))
-
-
-def _sightings(
-    table: pd.DataFrame, events: Ints, pools: Pools | None, event: int
-) -> list[Sighting]:
-    rows = np.flatnonzero(events == event)
-    own = table.iloc[rows]
-    reported = own[["gps", "p_astro", "stat", "snr"]].assign(
-        far_per_yr=per_year(numbers(own, "far_hz"))
-    )
-    found = [
-        Sighting(
-            pipeline,
-            label,
-            dict(zip(reported.columns, values, strict=True)),
-            bool(pools and pools.pooled[row]),
-            pools.explain(row) if pools else None,
-        )
-        for row, pipeline, label, values in zip(
-            rows.tolist(),
-            own["pipeline"],
-            own["label"].fillna(""),
-            reported.to_numpy().tolist(),
-            strict=True,
-        )
-    ]
-    return sorted(found, key=lambda sighting: sighting.pipeline)
+        return lru_cache(maxsize=1)(partial(sightings_of, self.candidates, self.events, pools))
 
 
 def _joined(parts: list[Ints]) -> Ints:
     return np.concatenate([np.empty(0, dtype=np.intp), *parts])
-
-
-def _summaries(pools: Pools, name: str, p: Floats) -> dict[str, Floats | Ints]:
-    return confidence_columns(p, pools.calibration(name).floors)
-
-
-def _confidences(
-    pools: Pools, name: str, axis: str, events: Ints, names: ExtensionArray
-) -> Confidences:
-    table, rows = pools.table, pools.held_out(name)
-    loud = loudness(table, axis)[rows]
-    rows = rows[np.argsort(loud, kind="stable")][: int((~np.isnan(loud)).sum())]
-    far_hz = numbers(table, "far_hz")
-    triggers = {
-        "event": events[rows],
-        "name": names[events[rows]],
-        "ifar_yr": invert(far_hz[rows], YEAR_S),
-        **{column: numbers(table, column)[rows] for column in ("p_astro", "stat")},
-        **_summaries(pools, name, pools.p_values(name, rows)),
-    }
-    calibration = pools.calibration(name)
-    years = np.array([1.0, 1000.0] if pools.score == "far" and calibration.sizes.all() else [])
-    marks = calibration.p_values(score_loudness(-invert(years, YEAR_S)))
-    return Confidences(
-        pd.DataFrame(triggers),
-        pd.DataFrame(_summaries(pools, name, marks) if len(years) else {}, index=years),
-        calibration.sizes,
-        not_noise_ceiling(calibration.floors),
-        float(np.fmax.reduce(per_year(far_hz[pools.rows[name]]))),
-    )
-
-
-def _differences(measures: dict[str, Floats], first: Ints, second: Ints) -> Differences:
-    values = {
-        name: agreement.normalised_difference(column[first], column[second])
-        for name, column in measures.items()
-    }
-    # A measure that no event has would leave nothing of the other to show.
-    has_p_astro, held_out = (
-        known if known.any() else ~known for known in (~np.isnan(values[m]) for m in MEASURES)
-    )
-    values = {name: column[has_p_astro & held_out] for name, column in values.items()}
-    return Differences(
-        agreement.difference_histogram(values),
-        values,
-        {name: agreement.spread(column) for name, column in values.items()},
-        int((held_out & ~has_p_astro).sum()),
-    )

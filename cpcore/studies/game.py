@@ -20,7 +20,7 @@ _TEST_MINUTES = 10_000
 
 
 @dataclass(frozen=True)
-class Tally:
+class Marks:
     """Of the answers that named one label, how many were right."""
 
     right: int
@@ -37,10 +37,10 @@ def outcome(answer: str, truth: str) -> str:
     return "unsure" if answer == UNSURE else "right" if answer == truth else "wrong"
 
 
-def tally(answers: Sequence[str], truths: Sequence[str]) -> Tally:
+def tally(answers: Sequence[str], truths: Sequence[str]) -> Marks:
     """For as many minutes as have been answered."""
     outcomes = list(map(outcome, answers, truths))
-    return Tally(outcomes.count("right"), outcomes.count("wrong"))
+    return Marks(outcomes.count("right"), outcomes.count("wrong"))
 
 
 class Game:

@@ -9,16 +9,16 @@ from cpcore.studies.choices import META, CatalogueSettings, EventSettings
 from cpcore.studies.stage import stage
 from cpcore.triggers.catalogue import Catalogue, rank_events
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import TEST, matching_doubts, split_roles
+from cpcore.triggers.events import matching_doubts
 from cpcore.triggers.findings import choose_score, count_rows, pool_doubts
 from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
 from cpcore.triggers.meta import Fitted, fit_meta
 from cpcore.triggers.prediction import usable_rows
-from cpcore.triggers.readers.errors import some
-from cpcore.triggers.readers.sheet import counted
 from cpcore.triggers.saved import Saved, calibration_bytes
+from cpcore.triggers.splits import TEST, split_roles
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers
 from cpcore.triggers.weights import row_weights
+from cpcore.wording import count_notes, some
 
 
 class OwnCatalogueStudy(CandidateStudy, CatalogueSettings, EventSettings):
@@ -125,7 +125,7 @@ class OwnCatalogueStudy(CandidateStudy, CatalogueSettings, EventSettings):
             *self.reference.notes,
             f"Score: {self._score}. Calibrated on {pool.sizes[NOISE]:,} noise events.",
             *count_rows(unknown.triggers, known.triggers, self._score),
-            *counted({"Early-warning triggers, left out": early}),
+            *count_notes({"Early-warning triggers, left out": early}),
             *["A catalogue ranks all candidates together, so the split is not used."]
             * bool(self.grouping),
         ]

@@ -4,6 +4,8 @@ from typing import Any
 
 import param
 
+from cpcore.wording import shorten
+
 _SWITCH = {"true": True, "1": True, "false": False, "0": False}
 _LONGEST_QUOTE = 40
 
@@ -16,8 +18,7 @@ def apply_setting(owner: param.Parameterized, name: str, value: Any, shown_as: s
         # Checking here, not by catching the assignment, leaves watchers' errors to surface.
         parameter._validate(parsed)
     except (KeyError, ValueError):
-        text = as_text(value)
-        quoted = text[:_LONGEST_QUOTE] + "…" * (len(text) > _LONGEST_QUOTE)
+        quoted = shorten(as_text(value), _LONGEST_QUOTE)
         raise ValueError(f"{shown_as} is “{quoted}”; it must be {_accepts(parameter)}.") from None
     setattr(owner, name, parsed)
 

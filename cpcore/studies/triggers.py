@@ -5,25 +5,21 @@ import param
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Ints
-from cpcore.studies.choices import EventSettings
+from cpcore.studies.choices import EventSettings, WeightSettings
 from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, Challenge, simulate_challenge
-from cpcore.triggers.events import (
-    event_names,
-    match_events,
-    matching_doubts,
-    split_events,
-)
+from cpcore.triggers.events import event_names, match_events, matching_doubts
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
+from cpcore.triggers.splits import split_events
 from cpcore.triggers.table import COLUMNS, EARLY_WARNING, MOCK, is_kind, rows_by_pipeline
-from cpcore.triggers.weights import WEIGHT_KINDS, check_weights, has_weights
+from cpcore.triggers.weights import check_weights, has_weights
 
 PIPELINES_PER_PAGE = 4
 
 
-class TriggerStudy(SeededStudy, EventSettings):
+class TriggerStudy(SeededStudy, EventSettings, WeightSettings):
     """Works on `triggers` or, while that is None, on the simulated challenge."""
 
     triggers = param.DataFrame(default=None, columns=set(COLUMNS), doc="A trigger table.")
@@ -34,9 +30,6 @@ class TriggerStudy(SeededStudy, EventSettings):
         default=INJECTIONS_PER_DAY, bounds=(0, 1000), doc="Simulated signals per day."
     )
     fault_size = param.Number(default=1.0, bounds=(0, 2), doc="0 is no fault, 1 the default ones.")
-    weight_kind: "param.Selector[str]" = param.Selector(
-        default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."
-    )
 
     @stage
     def _challenge(self) -> Challenge:
@@ -61,10 +54,6 @@ class TriggerStudy(SeededStudy, EventSettings):
     def weighted(self) -> bool:
         """Whether the table has weights, so that `weight_kind` must be set."""
         return has_weights(self.table)
-
-    @stage
-    def _weight_kind(self) -> str | None:
-        return None if self.weight_kind == "unknown" else self.weight_kind
 
     @stage
     def candidates(self) -> pd.DataFrame:

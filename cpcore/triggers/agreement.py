@@ -8,6 +8,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.tail import share
 
+MEASURES = ("p_astro", "not_noise_confidence")
 P_ASTRO_THRESHOLD = 0.5
 # At this normalised difference, one value is three times the other.
 FAR_APART = 0.5
@@ -57,3 +58,31 @@ def spread(differences: Floats) -> Spread:
     if not len(sizes):
         return Spread(0, np.nan, np.nan)
     return Spread(len(sizes), float(np.median(sizes)), float((sizes > FAR_APART).mean()))
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """Normalised differences in each of `MEASURES`, over the same events."""
+
+    histogram: pd.DataFrame
+    values: dict[str, Floats]
+    spreads: dict[str, Spread]
+    without_p_astro: int
+
+
+def differences_of(measures: dict[str, Floats], first: Ints, second: Ints) -> Differences:
+    values = {
+        name: normalised_difference(column[first], column[second])
+        for name, column in measures.items()
+    }
+    # A measure that no event has would leave nothing of the other to show.
+    has_p_astro, held_out = (
+        known if known.any() else ~known for known in (~np.isnan(values[m]) for m in MEASURES)
+    )
+    values = {name: column[has_p_astro & held_out] for name, column in values.items()}
+    return Differences(
+        difference_histogram(values),
+        values,
+        {name: spread(column) for name, column in values.items()},
+        int((held_out & ~has_p_astro).sum()),
+    )

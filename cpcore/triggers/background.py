@@ -9,9 +9,9 @@ import pandas as pd
 from cpcore.conformal.sets import NOISE
 from cpcore.triggers.far import empirical_far
 from cpcore.triggers.inputs import Input
-from cpcore.triggers.readers.sheet import counted
 from cpcore.triggers.table import free_name, label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import has_weights
+from cpcore.wording import count_notes
 
 _IS_LIMIT = "far_is_upper_limit"
 
@@ -72,7 +72,7 @@ def with_empirical_fars(
     own = ["far_hz"] * bool(table["far_hz"][measured].notna().any())
     kept = {free_name(c, table.columns): table[c] for c in own + [_IS_LIMIT] * (_IS_LIMIT in table)}
     notes += [f"The file's own values are kept as {column}." for column in kept]
-    notes += counted(
+    notes += count_notes(
         {"Triggers louder than all the background, whose FAR is an upper limit": is_limit.sum()}
     )
     return table.assign(**kept, far_hz=far, **{_IS_LIMIT: is_limit}), notes

@@ -16,7 +16,7 @@ from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
 from cpcore.triggers.meta import MetaModel
 from cpcore.triggers.ranking import CERTAIN, PURITIES, Ranking
 from cpcore.triggers.scores import loudness
-from cpcore.triggers.table import free_name, numbers
+from cpcore.triggers.table import numbers, renamings
 
 _LIKE = "if the calibration's noise is like the candidates'"
 _PROMISES = {
@@ -112,8 +112,7 @@ class Catalogue:
                 added["p_signal"] = self.ranking.p[ranks, SIGNAL]
             added["picked"] = ranks < size
         rows = self.events.triggers.iloc[np.sort(leaders)].reset_index(drop=True)
-        renamed = {name: free_name(name, rows.columns) for name in added if name in rows}
-        return rows.rename(columns=renamed).assign(**added)  # type: ignore[arg-type]
+        return rows.rename(columns=renamings(rows, added)).assign(**added)  # type: ignore[arg-type]
 
     def cuts(self, purity: float, method: str) -> pd.DataFrame:
         """A row a pipeline: its triggers in the catalogue, and the faintest that needs no help.
@@ -129,7 +128,7 @@ class Catalogue:
         values = {name: numbers(listed.triggers, name) for name in ("far_hz", "p_astro", "stat")}
         values = {"far_per_yr": per_year(values.pop("far_hz")), **values}
         for name in islice(events.rows, MOST_PIPELINES_LISTED):
-            own = listed.rows.get(name, np.array([], dtype=np.intp))
+            own = listed.rows_of(name)
             passing = own[enough[own]]
             cut = [
                 v[passing[loud[passing].argmin()]] if len(passing) else np.nan

@@ -44,6 +44,10 @@ class EventList:
         """(count,): each event's triggers."""
         return np.bincount(self.of, minlength=self.count)
 
+    def rows_of(self, pipeline: str) -> Ints:
+        """Its triggers; none if the list lacks it."""
+        return self.rows.get(pipeline, np.array([], dtype=np.intp))
+
     def keeping(self, triggers: Bools | Ints) -> "EventList":
         """With these triggers alone. Events keep their numbers, and so their side of a split."""
         return EventList(self.triggers.iloc[triggers], self.of[triggers], self.count)

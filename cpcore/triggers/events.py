@@ -1,4 +1,4 @@
-"""Match triggers into events across pipelines, and split the events in two."""
+"""Match triggers into events across pipelines."""
 
 import math
 
@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.triggers.table import numbers
 
 WINDOW_S = 0.1
-FIT, CALIBRATE, TEST = range(3)
 # A trigger is compared with this many that follow it. No real window holds so many, and the
 # limit keeps the work at n log n when a table gives every row the same time.
 _NEIGHBOURS = 32
@@ -101,15 +100,3 @@ def _first_given(cells: pd.Series, events: Ints) -> ExtensionArray:
         np.where(first < len(cells), first, -1), allow_fill=True
     )
     return found
-
-
-def split_events(events: Ints, seed: int) -> Bools:
-    """(n,): true for the triggers of a random half of the events, the half that calibrates."""
-    calibrates: Bools = split_roles(int(events.max(initial=-1)) + 1, seed) != TEST
-    return calibrates[events]
-
-
-def split_roles(count: int, seed: int) -> Ints:
-    """(count,): the same halves by event, with half of the first set aside to `FIT` with."""
-    places = np.random.default_rng(seed).permutation(count)
-    return np.searchsorted([count // 4, (count + 1) // 2], places, "right")

@@ -8,10 +8,10 @@ from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.cuts import different_cuts
-from cpcore.triggers.readers.sheet import counted
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, loudness
 from cpcore.triggers.table import EARLY_WARNING, MOCK, is_kind, label_columns, numbers
 from cpcore.triggers.weights import has_weights
+from cpcore.wording import count_notes
 
 # With fewer rows of a label, its median may fall on the wrong side by chance.
 _ROWS_FOR_A_MEDIAN = 20
@@ -50,7 +50,7 @@ def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> 
         "Calibration rows marked as simulated (mock)": is_kind(labelled, MOCK),
         "Early-warning triggers in the calibration table, kept": is_kind(labelled, EARLY_WARNING),
     }
-    notes = counted({what: which.sum() for what, which in rows.items()})
+    notes = count_notes({what: which.sum() for what, which in rows.items()})
     if has_weights(candidates):
         notes.append("The candidates' own weights are not used: each counts as one trigger.")
     return notes

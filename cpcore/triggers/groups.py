@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.triggers.readers.cells import are_missing
-from cpcore.triggers.readers.errors import shorten
-from cpcore.triggers.spreadsheet import as_text
-from cpcore.triggers.table import has_values, words
+from cpcore.triggers.table import column_text, has_values, words
+from cpcore.wording import shorten
 
 MOST_GROUPS = 20
 NO_VALUE = "missing"
@@ -50,7 +49,7 @@ class Grouping:
             raise ValueError(f"Calibration cannot be split by {self.column}.")
         if self.column not in table:
             raise ValueError(f"The {whose} have no column “{shorten(self.column)}” to split by.")
-        text = as_text(table[self.column]).str.strip()
+        text = column_text(table[self.column]).str.strip()
         codes, values = pd.factorize(text.mask(are_missing(text)))
         numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(dtype=float)
         if self.edges:

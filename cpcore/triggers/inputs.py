@@ -8,12 +8,11 @@ from typing import Any
 import pandas as pd
 
 from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.errors import some
 from cpcore.triggers.readers.interpretation import interpret, interpret_times
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.readers.source import BACKGROUND, TIMES, TRIGGERS, Source
-from cpcore.triggers.spreadsheet import as_text
-from cpcore.triggers.table import trigger_table
+from cpcore.triggers.table import column_text, trigger_table
+from cpcore.wording import some
 
 # Each role is also a flag of the command line, but for the candidates.
 CANDIDATES, CALIBRATION, FOUND = "candidates", "calibration", "found"
@@ -93,7 +92,9 @@ def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         if len(set(found)) > 1 or (len(found) < len(tables) and found[0].kind != "f")
     ]
     alike = [
-        table.assign(**{n: as_text(table[n]).mask(table[n].isna()) for n in mixed if n in table})
+        table.assign(
+            **{n: column_text(table[n]).mask(table[n].isna()) for n in mixed if n in table}
+        )
         for table in tables
     ]
     return trigger_table(dict(pd.concat(alike, ignore_index=True).items()))  # type: ignore[arg-type]

@@ -8,8 +8,8 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.inputs import Input
-from cpcore.triggers.readers.sheet import counted
 from cpcore.triggers.table import LABELS, label_columns, numbers, rows_by_pipeline, words
+from cpcore.wording import count_notes
 
 INJECTION_WINDOW_S = 0.5
 MOST_PIPELINES_LISTED = 20
@@ -65,7 +65,7 @@ def label_by_time(
             f"Triggers within {window_s:g} s of a known event, labelled signal: "
             f"{(real >= 0).sum():,}."
         )
-    notes += counted(
+    notes += count_notes(
         {
             "Triggers labelled noise in their file, and signal by their time": (
                 (given == NOISE) & (labels == SIGNAL)
@@ -83,7 +83,7 @@ def _times(files: Sequence[Input], notes: list[str]) -> Floats:
     role = files[0].role.replace("-", " ")
     if not len(distinct):
         raise ValueError(f"{files[0].name} lists no times of {role}.")
-    notes += counted(
+    notes += count_notes(
         {
             f"Rows of {role} without a time, left out": len(times) - len(timed),
             f"Rows of {role} that repeat a time, counted once": len(timed) - len(distinct),

@@ -110,9 +110,7 @@ def _features(
     values = evidence(events.triggers, score)
     for name, term in terms.items():
         seen, excess = np.zeros((2, events.count))
-        if (rows := events.rows.get(name)) is not None:
-            seen[events.of[rows]] = 1
-            excess[events.of[rows]] = np.nan_to_num(
-                values[rows].clip(term.low, term.high) - term.low
-            )
+        rows = events.rows_of(name)
+        seen[events.of[rows]] = 1
+        excess[events.of[rows]] = np.nan_to_num(values[rows].clip(term.low, term.high) - term.low)
         yield term, seen, excess

@@ -17,10 +17,10 @@ from cpcore.threads import each
 from cpcore.triggers.findings import cautions, choose_score, count_rows, describe
 from cpcore.triggers.groups import Grouping
 from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
-from cpcore.triggers.readers.errors import some
 from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness, score_loudness
-from cpcore.triggers.table import LABELS, free_name, label_columns, numbers, rows_by_pipeline, words
+from cpcore.triggers.table import LABELS, label_columns, numbers, renamings, rows_by_pipeline, words
 from cpcore.triggers.weights import row_weights
+from cpcore.wording import some
 
 SET_COLUMN = "prediction_set"
 # By the code of `favoured_label`; a negative one counts from the end.
@@ -129,8 +129,7 @@ def predict(
             "pipeline, give both files the same name for it."
         )
     results = _results(p, floors).set_axis(candidates.index)
-    taken = candidates.columns.intersection([*results.columns, SET_COLUMN])
-    renamed = {name: free_name(name, candidates.columns) for name in taken}
+    renamed = renamings(candidates, [*results.columns, SET_COLUMN])
     notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
     return Prediction(score, p, columns, calibrations, notes, _uncalibrated(strangers) + warnings)

@@ -21,8 +21,8 @@ from cpcore.triggers.readers.parquet import read_metadata
 from cpcore.triggers.readers.source import Source
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.spreadsheet import as_text, guard
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
+from cpcore.triggers.spreadsheet import guard
+from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
 from cpcore.triggers.weights import WEIGHT_KINDS
 from cpcore.triggers.writers import parquet_bytes
 
@@ -54,7 +54,7 @@ def calibration_bytes(
         grouping.names(reference.table, "calibration rows")
         extras["split"] = asdict(grouping)
         # Under its own name, a reader might take it for one of the table's columns.
-        rows = rows.assign(**{_SPLIT: as_text(reference.table[grouping.column])})
+        rows = rows.assign(**{_SPLIT: column_text(reference.table[grouping.column])})
     if fitted:
         extras["meta"] = {"model": fitted.model.numbers(), "window_s": fitted.window_s}
         rows = rows.assign(**{_FITTED: fitted.rows.astype(np.int8)})

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cpcore.threads import each
+from cpcore.triggers.table import column_text
 
 # Text that already starts with guards gets one more, so that `unguard` restores it exactly.
 _FORMULA = r"'*(?:[ \t\r\n]*[=+\-@]|[\t\r])"
@@ -27,14 +28,6 @@ def unguard(text: pd.Series) -> pd.Series:
     """Undo `guard`."""
     marked = text.str.startswith("'")
     return text.mask(marked & _is_formula(text), text.str[1:]) if marked.any() else text
-
-
-def as_text(cells: pd.Series) -> pd.Series:
-    """Any column as text; "" where it is missing. A float has every digit that it needs."""
-    if pd.api.types.is_float_dtype(cells):
-        digits = pa.array(cells, from_pandas=True).cast(pa.large_string())
-        cells = pd.Series(pd.array(digits, dtype="str"), cells.index)
-    return cells.astype("str").fillna("")
 
 
 def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[bytes]:
@@ -63,7 +56,7 @@ def _is_formula(text: pd.Series) -> pd.Series:
 
 
 def _cells(cells: pd.Series, always_quote: bool) -> pd.Series:
-    text = as_text(cells).reset_index(drop=True)
+    text = column_text(cells).reset_index(drop=True)
     if pd.api.types.is_float_dtype(cells):
         # Some parsers count leading zeros among the 17 digits that they keep.
         if (small := text.str.startswith(("0.0000", "-0.0000"))).any():

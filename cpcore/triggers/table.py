@@ -1,10 +1,11 @@
 """The trigger table: the one form that simulated and uploaded triggers both take."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
@@ -45,6 +46,12 @@ def free_name(name: str, taken: Collection[str]) -> str:
     return free_name(name, taken) if name in taken else name
 
 
+def renamings(table: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
+    """New names for those of its columns whose names the `added` ones need."""
+    ours = set(added)
+    return {name: free_name(name, table.columns) for name in table.columns if name in ours}
+
+
 def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
     """Each pipeline's positions in the table, in order of name."""
     codes, names = pd.factorize(table["pipeline"], sort=True)
@@ -74,3 +81,11 @@ def is_kind(table: pd.DataFrame, kind: str) -> Bools:
     if "kind" not in table:
         return np.zeros(len(table), dtype=bool)
     return (table["kind"] == kind).to_numpy(dtype=bool)
+
+
+def column_text(cells: pd.Series) -> pd.Series:
+    """Any column as text; "" where it is missing. A float has every digit that it needs."""
+    if pd.api.types.is_float_dtype(cells):
+        digits = pa.array(cells, from_pandas=True).cast(pa.large_string())
+        cells = pd.Series(pd.array(digits, dtype="str"), cells.index)
+    return cells.astype("str").fillna("")

@@ -10,7 +10,7 @@ from cpcore.triggers.datasets.dataset import UnavailableError
 from dashboard.export import export
 from dashboard.export.record import Record
 from dashboard.figures import FIGURES
-from dashboard.pages.page import Session
+from dashboard.pages.session import Session
 from dashboard.plots.plot import Plot
 from dashboard.workspace import Workspace
 

@@ -17,12 +17,14 @@ from markupsafe import Markup
 
 from dashboard.card import heading
 from dashboard.live import LiveFigure, source_columns
-from dashboard.pages.page import Page, Session
+from dashboard.pages.page import Page
+from dashboard.pages.session import Session
+from dashboard.pages.triggers import TriggerPage
 from dashboard.plots.plot import Plot
 from dashboard.resources import asset
 from dashboard.room import dark_colours
 from dashboard.text import paragraphs
-from dashboard.workspace import WITH_PLOTS, Workspace
+from dashboard.workspace import Workspace
 
 _ALPHAS = np.arange(1, 100) / 100
 
@@ -38,10 +40,10 @@ def report(
         source.use_upload(*table)
     if notices := workspace.apply(settings):
         raise ValueError(" ".join(notices))
-    if workspace.page_name not in WITH_PLOTS:
+    if not workspace.page.linkable:
         raise ValueError("A hand-out is of a view of the detector, the pipelines or Tune.")
     page = workspace.page
-    if workspace.page_name != "detector":
+    if isinstance(page, TriggerPage):
         source.fetch_now()
     page.start()
     page.view = page.views[workspace.navigation.view]

@@ -1,10 +1,6 @@
 """What every page does: build a view when it is first opened, and redraw only the open one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar
 
@@ -17,43 +13,15 @@ from dashboard.address import Settings
 from dashboard.channel import Actions
 from dashboard.controls import Controls
 from dashboard.layout import box
-from dashboard.pages.source import TriggerSource
+from dashboard.pages.session import Session
 from dashboard.pages.view import View
 from dashboard.restructuring import restructuring
-from dashboard.room import Room
 from dashboard.text import Text, paragraphs
-from dashboard.worker import Worker
 
 _BANDS = {
     "beta-binomial": "Beta-binomial (exact)",
     "binomial": "Binomial (the paper's; too narrow)",
 }
-
-
-def _ignore(*anything: object) -> None:
-    """Without a browser, there is nobody to tell."""
-
-
-@dataclass(frozen=True)
-class Session:
-    """What the app gives its pages.
-
-    `notify` shows its arguments as notices, or clears them. `explain` shows a card, or none.
-    `download` has the browser save a file. `go` applies URL parameters.
-    """
-
-    notify: Callable[..., None] = _ignore
-    explain: Callable[[str], None] = _ignore
-    triggers: Path | None = None
-    worker: Worker = field(default_factory=Worker)
-    download: Callable[[str, Iterable[bytes]], None] = _ignore
-    go: Callable[[Mapping[str, str]], None] = _ignore
-    room: Room = field(default_factory=Room)
-
-    @cached_property
-    def source(self) -> TriggerSource:
-        """The trigger table that the pages share."""
-        return TriggerSource(self.triggers, self.notify, self.worker)
 
 
 class Page(ABC):
@@ -65,6 +33,8 @@ class Page(ABC):
 
     title: ClassVar[str]
     view_types: ClassVar[tuple[type[View[Any]], ...]]
+    # Whether its plots follow from a link and a table alone.
+    linkable: ClassVar[bool] = True
     study: Study
     settings: Settings
     links: Settings = MappingProxyType({})

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from cpcore.triggers.catalogue import Catalogue
 from dashboard.listing import Browsing
 from dashboard.pages.answer import Answer
-from dashboard.pages.pipelines.words import pipeline_title
+from dashboard.pages.trigger_words import pipeline_title
 from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.text import asked, cell, counted, percent, small_table

@@ -14,20 +14,15 @@ from markupsafe import Markup
 from cpcore.triggers.datasets import DATASETS
 from cpcore.triggers.datasets.dataset import Dataset, UnavailableError
 from cpcore.triggers.readers import parse_triggers
-from cpcore.triggers.readers.errors import CorrectableError, shorten
+from cpcore.triggers.readers.errors import CorrectableError
 from cpcore.triggers.readers.limits import IN_PAGE
-from dashboard.controls import Controls
-from dashboard.drop_zone import drop_zone
-from dashboard.layout import box
+from cpcore.wording import shorten
 from dashboard.startup import startup_table
-from dashboard.text import Text, paragraphs
+from dashboard.text import paragraphs
 from dashboard.worker import Worker, when_connected
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
-_INVITATION = Markup(
-    "<b>Your own table</b><small>To join, label or correct files, see “Your data”</small>"
-)
 
 
 class _Choice(param.Parameterized):
@@ -157,23 +152,3 @@ class TriggerSource:
         self._worker.submit(
             f"Reading {shorten(name)}", read, partial(self.use_upload, name), refuse
         )
-
-
-class SourceControls:
-    """One page's `widgets`: the menu, the chosen list's credit and limits, and the drop zone."""
-
-    def __init__(self, source: TriggerSource) -> None:
-        self._source, self._options = source, source.options()
-        self._controls = Controls(source.choice, source.notify)
-        self._menu = self._controls.choice("data", "Triggers", self._options)
-        self._about = Text("about")
-        zone = box("upload", Text("label", _INVITATION).pane, drop_zone(source.receive, False))
-        self.widgets = [box("upload", self._menu, self._about.pane), zone]
-
-    def refresh(self) -> None:
-        """Bring them up to date."""
-        if (options := self._source.options()) != self._options:
-            self._options = options
-            self._controls.offer(self._menu, "data", options)
-        dataset = self._source.dataset
-        self._about.show(paragraphs([dataset.credit, dataset.limits] if dataset else [], "caption"))

@@ -11,8 +11,9 @@ from cpcore.triggers.challenge.sky import DAYS
 from dashboard.head_start import HeadStart
 from dashboard.layout import box
 from dashboard.pages.menus import fault_slider
-from dashboard.pages.page import Page, Session
-from dashboard.pages.source import SourceControls
+from dashboard.pages.page import Page
+from dashboard.pages.session import Session
+from dashboard.pages.source_controls import SourceControls
 
 _SETTINGS = {
     "trigger_score": "score",

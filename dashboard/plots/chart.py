@@ -79,13 +79,15 @@ class Chart:
         return list(dict.fromkeys(layer.scale for layer in points if layer.scale))
 
     def columns(self, tables: Tables) -> list[Columns]:
-        """The data of each layer's glyph, without the cost of drawing it."""
+        """The data of each layer's glyph, without drawing it; none if its table is not given."""
         arrays, quoted = self._arrays(tables), self.tooltip.columns
         return [
             {
                 **layer.columns(arrays[layer.table]),
                 **{name: arrays[layer.table][name] for name in quoted if layer.hover},
             }
+            if layer.table in arrays
+            else {}
             for layer in self.layers
         ]
 
@@ -125,7 +127,8 @@ class Chart:
         )
 
     def _arrays(self, tables: Tables) -> dict[str, Columns]:
-        return {name: _arrays(tables[name]) for name in {layer.table for layer in self.layers}}
+        drawn = {layer.table for layer in self.layers}
+        return {name: _arrays(table) for name, table in tables.items() if name in drawn}
 
 
 def _arrays(table: pd.DataFrame) -> Columns:

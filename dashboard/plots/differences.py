@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from cpcore.studies.comparison import MEASURES, Pair
+from cpcore.studies.comparison import Pair
+from cpcore.triggers.agreement import MEASURES
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart
 from dashboard.plots.layers import Blocks

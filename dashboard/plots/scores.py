@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from cpcore.detector.scores import SCORES
 from cpcore.studies.count_rules import RULES, CountRules
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Tables
@@ -13,12 +14,6 @@ from dashboard.plots.layers import Blocks, Layer, Line, Rules
 from dashboard.plots.promise import MINUTES, YOUR_ALPHA
 from dashboard.plots.tooltip import Tooltip
 
-SCORE_AXES = {
-    "poisson": "Score, 1 − probability",
-    "likelihood-ratio": "Score, log likelihood ratio",
-    "far": "Score, log₁₀ of FAR or 1/FAR (minutes)",
-    "broken": "Score, 1 − probability or random",
-}
 _LANES = ("FAR test", "background\nis kept", "cosmic ray\nis kept", "prediction set")
 _LANE_HALF_WIDTH = 0.3
 # Room for the names of the lanes, so that the two count axes line up.
@@ -44,7 +39,7 @@ def score_chart(score: str) -> Chart:
     return Chart(
         "How badly does each label fit a count?",
         COUNT_AXIS,
-        Axis(SCORE_AXES[score]),
+        Axis(f"Score, {SCORES[score].axis}"),
         tuple(layers),
         Tooltip(rows, across=True),
         indent=_INDENT,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 from dashboard.plots import theme
@@ -25,7 +26,7 @@ def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
     looks = {
         name: replace(look, dash=dash)
         for name, look, dash in zip(
-            (n for n in names if n != fitted), theme.PIPELINES, _DASHES, strict=False
+            (n for n in names if n != fitted), cycle(theme.PIPELINES), cycle(_DASHES), strict=False
         )
     } | {fitted: replace(theme.ALL, width=1.3)}
     layers: list[Layer] = [

@@ -3,10 +3,10 @@
 from functools import cache
 
 from dashboard.pages import PAGES
-from dashboard.pages.page import Session
-from dashboard.workspace import WITH_PLOTS, Workspace
+from dashboard.pages.session import Session
+from dashboard.workspace import Workspace
 
-VIEWS = [view.name for name in WITH_PLOTS for view in PAGES[name].view_types]
+VIEWS = [view.name for page in PAGES.values() if page.linkable for view in page.view_types]
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",

@@ -10,7 +10,7 @@ from cpcore.studies import candidates
 from dashboard.pages.data import entry
 from dashboard.pages.data.file_card import ROLES
 from dashboard.pages.data.page import DataPage
-from dashboard.pages.page import Session
+from dashboard.pages.session import Session
 from tests.triggers.readers.files import hdf5
 
 TRIGGERS, TIMES = b"gps,stat\n1,5\n2,6\n3,7\n", b"tc\n2.1\n"

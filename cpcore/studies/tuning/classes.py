@@ -15,11 +15,11 @@ from cpcore.studies.choices import GroupSettings
 from cpcore.studies.evaluation import ALPHAS
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy
-from cpcore.triggers.events import TEST
 from cpcore.triggers.groups import Grouping, chosen_grouping, splitting_columns
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.source_classes import CLASSES, class_scores, has_classes, true_classes
-from cpcore.triggers.table import LABELS, free_name, label_columns, words
+from cpcore.triggers.splits import TEST
+from cpcore.triggers.table import LABELS, label_columns, renamings, words
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +124,7 @@ class ClassStudy(ListStudy, GroupSettings):
         added |= {
             f"p_value_{n.lower()}": p for n, p in zip(result.classes, result.p.T, strict=True)
         }
-        renamed = {name: free_name(name, result.tests.columns) for name in added}
-        return result.tests.rename(columns=renamed).assign(**added)
+        return result.tests.rename(columns=renamings(result.tests, added)).assign(**added)
 
 
 def _curves(tally: Tally, alphas: Floats) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.objectives import measure, merit
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.triggers.events import CALIBRATE, FIT, TEST
+from cpcore.triggers.splits import CALIBRATE, FIT, TEST
 
 _ALPHAS = np.arange(1, 51) / 100
 

@@ -17,7 +17,7 @@ from cpcore.studies.detector import DetectorSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.tuning.timeline import PERIODS, Timeline, periods_of
-from cpcore.triggers.events import CALIBRATE, FIT, TEST
+from cpcore.triggers.splits import CALIBRATE, FIT, TEST
 
 TUNED = "tuned"
 MINUTES = 5_000
@@ -55,7 +55,7 @@ class DetectorTuning(DetectorSettings, ObjectiveSettings):
 
     @stage
     def contest(self) -> Contest:
-        """Of the four scores with the true rates, and the Poisson score with the tuned ones."""
+        """Of the scores with the true rates, and the Poisson score with the tuned ones."""
         minutes, roles = self._choosing
         rates = self.lambda_b, self.lambda_c
         scores = {name.replace("-", "_"): _scores(name, minutes, *rates) for name in SCORES}

@@ -8,9 +8,9 @@ from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.catalogue import Catalogue, rank_events
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import CALIBRATE, FIT, TEST, split_roles
 from cpcore.triggers.meta import fit_meta
-from cpcore.triggers.readers.sheet import counted
+from cpcore.triggers.splits import CALIBRATE, FIT, TEST, split_roles
+from cpcore.wording import count_notes
 
 
 class ListStudy(TriggerStudy, CatalogueSettings):
@@ -56,7 +56,7 @@ class ListStudy(TriggerStudy, CatalogueSettings):
     def left_out(self) -> list[str]:
         """What the table holds that no claim is about."""
         present = self.listed.sizes > 0
-        return counted(
+        return count_notes(
             {
                 "Early-warning triggers, left out": len(self.table) - len(self.candidates),
                 "Events without a label or the score, left out": (present & ~self.usable).sum(),
@@ -66,9 +66,7 @@ class ListStudy(TriggerStudy, CatalogueSettings):
 
 def own_list(events: EventList, pipeline: str | None) -> EventList:
     """One pipeline's triggers or, for None, all."""
-    if pipeline is None:
-        return events
-    return events.keeping(events.rows.get(pipeline, np.array([], dtype=np.intp)))
+    return events if pipeline is None else events.keeping(events.rows_of(pipeline))
 
 
 def split_catalogue(events: EventList, roles: Ints, score: str, fitted: bool) -> Catalogue:

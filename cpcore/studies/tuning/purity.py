@@ -11,12 +11,12 @@ from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy, own_list, split_catalogue
 from cpcore.triggers import rules
 from cpcore.triggers.catalogue import Catalogue
-from cpcore.triggers.events import FIT, split_roles
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.meta import Fitted
 from cpcore.triggers.ranking import PURITIES
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.saved import calibration_bytes
+from cpcore.triggers.splits import FIT, split_roles
 
 _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
 

@@ -8,8 +8,8 @@ from cpcore.studies.stage import stage
 from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.tuning.lists import ListStudy
 from cpcore.triggers.blend import Blend, fit_blend
-from cpcore.triggers.events import FIT
 from cpcore.triggers.scores import SCORES, evidence, score_loudness
+from cpcore.triggers.splits import FIT
 from cpcore.triggers.table import numbers
 
 BLEND = "blend"

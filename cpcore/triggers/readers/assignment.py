@@ -3,11 +3,12 @@
 from dataclasses import dataclass, replace
 
 from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.errors import CorrectableError, shorten, some
+from cpcore.triggers.readers.errors import CorrectableError
 from cpcore.triggers.readers.headers import Meaning, guess, meaning, plain, unit_meaning
 from cpcore.triggers.readers.numbers import are_numbers
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.table import NUMBER_COLUMNS
+from cpcore.wording import shorten, some
 
 _UNIT_ADVICE = "Give it with --far-unit: hz, per-year, per-day, ifar-years or ifar-days."
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cpcore.triggers.readers.errors import shorten
 from cpcore.triggers.readers.headers import FAR_UNITS, unit_meaning
 from cpcore.triggers.table import COLUMNS, LABELS, OPTIONAL_COLUMNS
+from cpcore.wording import shorten
 
 DIRECTIONS = ("larger", "smaller")
 NO_LABEL = "none"

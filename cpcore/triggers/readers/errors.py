@@ -1,6 +1,6 @@
-"""What readers raise, and how they quote a user's text."""
+"""What readers raise."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 
@@ -28,16 +28,3 @@ def library_errors(name: str, kind: str) -> Iterator[None]:
         raise
     except Exception:
         raise UnreadableError(f"{name} starts as {kind}, but is cut short or damaged.") from None
-
-
-def shorten(text: str, most: int = 60) -> str:
-    """A user's text, cut to one short printable line for a message."""
-    printable = "".join(c if c.isprintable() else " " for c in text[:most])
-    return printable + "…" * (len(text) > most)
-
-
-def some(names: Iterable[object], most: int = 8) -> str:
-    """The first few of a user's names, quoted, and how many more there are."""
-    names = list(names)
-    quoted = ", ".join(f"“{shorten(str(name))}”" for name in names[:most])
-    return quoted + f" and {len(names) - most:,} more" * (len(names) > most)

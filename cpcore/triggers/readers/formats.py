@@ -3,29 +3,29 @@
 import gzip
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from importlib import import_module
 from typing import BinaryIO, cast
 
-from cpcore.triggers.readers import hdf5, json_records, ligolw, parquet, text, xlsx
 from cpcore.triggers.readers.catalogues import recognise
 from cpcore.triggers.readers.errors import UnreadableError, library_errors
 from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.readers.source import TRIGGERS, Request, Source, enough_memory
 from cpcore.triggers.readers.text.encoding import as_utf8
 
-_Reader = Callable[[Request], Sheet]
-# By how a file starts. Text is first turned into UTF-8.
-_BINARY: dict[bytes, _Reader] = {
-    hdf5.START: hdf5.read,
-    parquet.START: parquet.read,
-    xlsx.START: xlsx.read,
-}
-_TEXT: dict[bytes, _Reader] = {
-    ligolw.START: ligolw.read,
-    json_records.START: json_records.read,
-    rb"": text.read,
-}
+# Each module has START, a pattern for a file's first bytes, and `read`, from a Request to a Sheet.
+# The first that matches reads the file. Text is turned into UTF-8 before it is matched.
+_BINARY = (
+    "hdf5",
+    "parquet",
+    "xlsx",
+)
+_TEXT = (
+    "ligolw",
+    "json_records",
+    "text",
+)
 _REFUSED = {
     rb"\x80[\x02-\x05]": "a pickle, which is never opened because it can run code",
     rb"\xd0\xcf\x11\xe0": "an old or encrypted Office file; save it as xlsx or CSV",
@@ -53,16 +53,21 @@ def read_sheet(source: Source, table: str | None = None, purpose: str = TRIGGERS
 
 
 def _read(request: Request) -> Sheet:
+    if read := _reader(_BINARY, request.content):
+        return read(request)
     for start, kind in _REFUSED.items():
         if re.match(start, request.content):
             raise UnreadableError(f"{request.name} is {kind}.")
-    for start, read in _BINARY.items():
-        if re.match(start, request.content):
-            return read(request)
     content, notes = as_utf8(request.content, request.name)
-    read = next(read for start, read in _TEXT.items() if re.match(start, content))
+    read = _reader(_TEXT, content)
+    assert read
     sheet = read(replace(request, content=content))
     return replace(sheet, notes=notes + sheet.notes)
+
+
+def _reader(formats: Sequence[str], content: bytes) -> Callable[[Request], Sheet] | None:
+    modules = (import_module(f"{__package__}.{name}") for name in formats)
+    return next((module.read for module in modules if re.match(module.START, content)), None)
 
 
 def _unpack(source: Source) -> bytes:

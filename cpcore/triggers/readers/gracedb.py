@@ -3,10 +3,10 @@
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from cpcore.triggers.readers.errors import UnreadableError, shorten, some
-from cpcore.triggers.readers.sheet import counted
+from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.utc import gps_seconds
 from cpcore.triggers.table import EARLY_WARNING, MOCK, SOURCE_CLASSES, TEST
+from cpcore.wording import count_notes, shorten, some
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")
 _CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
@@ -38,7 +38,7 @@ def triggers(records: list[_Record], name: str) -> tuple[str, list[_Record], lis
         else:
             retracted.append(record["superevent_id"])
     keys = [(str(row["pipeline"]), str(row["id"])) for row in rows]
-    notes = counted(
+    notes = count_notes(
         {
             "Retractions, which have no trigger": len(retracted),
             "Rows that repeat an earlier one's event and pipeline, kept": len(keys)

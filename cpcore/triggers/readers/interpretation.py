@@ -13,7 +13,7 @@ from cpcore.triggers.far import invert
 from cpcore.triggers.readers.assignment import Assignment, assign
 from cpcore.triggers.readers.cells import are_missing, read_labels
 from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.errors import CorrectableError, shorten, some
+from cpcore.triggers.readers.errors import CorrectableError
 from cpcore.triggers.readers.headers import FAR_UNITS, Meaning
 from cpcore.triggers.readers.numbers import are_numbers, read_numbers, with_decimal_points
 from cpcore.triggers.readers.remarks import coarse_times, remarks
@@ -29,6 +29,7 @@ from cpcore.triggers.table import (
     free_name,
     trigger_table,
 )
+from cpcore.wording import shorten, some
 
 _LARGEST = np.finfo(np.float64).max
 _RANGES = {

@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from cpcore.triggers.readers import gracedb
-from cpcore.triggers.readers.errors import UnreadableError, shorten, some
+from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.headers import meaning
 from cpcore.triggers.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
 from cpcore.triggers.readers.sheet import Sheet, named_cells
 from cpcore.triggers.readers.source import Request
+from cpcore.wording import shorten, some
 
 START = rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))'
 _MOST_CONTAINERS = 10_000_000

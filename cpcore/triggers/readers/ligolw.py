@@ -7,11 +7,12 @@ from xml.parsers import expat
 
 import pandas as pd
 
-from cpcore.triggers.readers.errors import UnreadableError, shorten
+from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.headers import FAR_UNITS, Meaning
 from cpcore.triggers.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
-from cpcore.triggers.readers.sheet import Sheet, counted, named_cells
+from cpcore.triggers.readers.sheet import Sheet, named_cells
 from cpcore.triggers.readers.source import TIMES, Request
+from cpcore.wording import count_notes, shorten
 
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
 _COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"
@@ -152,5 +153,5 @@ def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[st
         shifted = offsets.groupby(slides["time_slide_id"]).nunique() > 1
         background = event["time_slide_id"].isin(shifted.index[shifted])
         added["label"] = pd.Series("noise", cells.index, dtype="str").where(background)
-        notes += counted({"Time-shifted coincidences, labelled noise": background.sum()})
+        notes += count_notes({"Time-shifted coincidences, labelled noise": background.sum()})
     return cells.assign(**{name: values for name, values in added.items() if values.notna().any()})

@@ -6,9 +6,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpcore.triggers.readers.errors import library_errors, some
+from cpcore.triggers.readers.errors import library_errors
 from cpcore.triggers.readers.sheet import Sheet, named_cells
 from cpcore.triggers.readers.source import Request, Source
+from cpcore.wording import some
 
 START = rb"PAR1"
 _BATCH_ROWS = 16_384

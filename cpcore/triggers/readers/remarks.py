@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cpcore.triggers.events import single_precision
-from cpcore.triggers.readers.errors import shorten, some
-from cpcore.triggers.readers.sheet import Sheet, counted
+from cpcore.triggers.readers.sheet import Sheet
 from cpcore.triggers.table import EARLY_WARNING, MOCK, TEST, UNNAMED, is_kind, numbers
+from cpcore.wording import count_notes, shorten, some
 
 _KINDS = {MOCK: "simulated (mock)", TEST: "test", EARLY_WARNING: "early-warning"}
 # Such as 1.23821E+09: a spreadsheet has saved the digits that it showed.
@@ -27,7 +27,7 @@ def remarks(table: pd.DataFrame) -> list[str]:
     names = pd.Series(table["pipeline"].unique())
     if len(names) > 1:
         unnamed = (table["pipeline"] == UNNAMED).sum()
-        notes += counted({f"Rows without a pipeline, taken as one named “{UNNAMED}”": unnamed})
+        notes += count_notes({f"Rows without a pipeline, taken as one named “{UNNAMED}”": unnamed})
     if len(alike := names[names.str.lower().duplicated(keep=False)]):
         notes.append(f"Pipelines that differ only in case are kept apart: {some(alike)}.")
     return notes

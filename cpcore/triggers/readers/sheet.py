@@ -7,9 +7,10 @@ from typing import Any, NoReturn
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Ints
-from cpcore.triggers.readers.errors import CorrectableError, UnreadableError, shorten
+from cpcore.triggers.readers.errors import CorrectableError, UnreadableError
 from cpcore.triggers.readers.headers import Meaning
-from cpcore.triggers.spreadsheet import as_text
+from cpcore.triggers.table import column_text
+from cpcore.wording import shorten
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +39,12 @@ class Sheet:
 
     def text(self, header: str) -> pd.Series:
         """A column as text; "" where it has no value."""
-        return as_text(self.cells[header])
+        return column_text(self.cells[header])
 
     def refuse(self, rows: Bools, header: str, reason: str, advice: str = "") -> NoReturn:
         """Raise for the first of these rows."""
         row = int(rows.argmax())
-        cell = shorten(as_text(self.cells[header].iloc[[row]]).iloc[0].strip())
+        cell = shorten(column_text(self.cells[header].iloc[[row]]).iloc[0].strip())
         line = "" if self.lines is None else f" (line {self.lines[row]})"
         cause = f"Row {row + 1} of {self.name}{line}: {shorten(header)} is {cell}; {reason}."
         raise CorrectableError(cause, advice) if advice else UnreadableError(cause)
@@ -59,8 +60,3 @@ def named_cells(name: str, columns: Iterable[tuple[str, Any]]) -> pd.DataFrame:
     if len({len(values) for values in cells.values()}) > 1:
         raise UnreadableError(f"{name} has columns of different lengths.")
     return pd.DataFrame(cells, copy=False)
-
-
-def counted(counts: Mapping[str, Any]) -> list[str]:
-    """A note for each count that is not 0."""
-    return [f"{what}: {int(count):,}." for what, count in counts.items() if count]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from cpcore.triggers.readers.errors import CorrectableError, UnreadableError, shorten, some
+from cpcore.triggers.readers.errors import CorrectableError, UnreadableError
 from cpcore.triggers.readers.limits import LARGEST_DOCUMENT, ON_DISK, Limits
+from cpcore.wording import shorten, some
 
 # What a file is read for. Some hold a different table for each.
 TRIGGERS, BACKGROUND, TIMES = "triggers", "background", "times"

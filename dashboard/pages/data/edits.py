@@ -7,9 +7,9 @@ from typing import Any
 from cpcore.triggers.inputs import PURPOSES
 from cpcore.triggers.readers.assignment import assign
 from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.errors import shorten
 from cpcore.triggers.readers.headers import FAR_UNITS
 from cpcore.triggers.readers.sheet import Sheet
+from cpcore.wording import shorten
 from dashboard.pages.data.entry import Entry, in_role, understood
 
 NO_HEADER = "none"

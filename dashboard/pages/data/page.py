@@ -16,11 +16,13 @@ from dashboard.layout import hideable
 from dashboard.mirror import Mirror
 from dashboard.pages.data.candidates import EXPLORE, CandidatesView
 from dashboard.pages.data.catalogue import OwnCatalogueView
-from dashboard.pages.data.file_card import EDIT, REMOVE
+from dashboard.pages.data.column_form import EDIT
+from dashboard.pages.data.file_card import REMOVE
 from dashboard.pages.data.files import DISMISS, EXAMPLE, FilesView
 from dashboard.pages.data.shelf import Shelf
 from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, ListMenus, alpha_slider, idle_menus
-from dashboard.pages.page import Page, Session
+from dashboard.pages.page import Page
+from dashboard.pages.session import Session
 
 _SETTINGS = {
     **{f"data_{name}": name for name in ("score", "weight_kind", "only", "split_by", "bins")},
@@ -36,6 +38,7 @@ class DataPage(Page):
 
     title = "Your data"
     view_types = (FilesView, CandidatesView, OwnCatalogueView)
+    linkable = False
     study: OwnCatalogueStudy
 
     def __init__(self, session: Session) -> None:

@@ -6,12 +6,12 @@ from itertools import count
 from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.readers.errors import shorten
 from cpcore.triggers.writers import table_chunks
+from cpcore.wording import shorten
 from dashboard.pages.data.edits import edited
 from dashboard.pages.data.entry import MOST_FILES, Entry, add, with_guesses
 from dashboard.pages.data.file_card import file_card
-from dashboard.pages.page import Session
+from dashboard.pages.session import Session
 
 _Cards = Mapping[Entry, Markup]
 

@@ -4,15 +4,11 @@ from typing import Any
 
 from markupsafe import Markup
 
+from cpcore.detector.scores import SCORES
 from dashboard.controls import Controls
 
 LAMBDA = {letter: Markup("λ<sub>{}</sub>").format(letter) for letter in "bcr"}
-_SCORES = {
-    "poisson": "Poisson (the paper's)",
-    "likelihood-ratio": "Likelihood ratio",
-    "far": "False alarm rate (FAR)",
-    "broken": "Broken (random for rays)",
-}
+_SCORES = {name: score.title for name, score in SCORES.items()}
 _POOLS = {True: "Mondrian: each label apart", False: "Standard: one pool"}
 
 

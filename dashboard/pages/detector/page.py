@@ -6,6 +6,7 @@ import pandas as pd
 import param
 from markupsafe import Markup
 
+from cpcore.detector.scores import SCORES
 from cpcore.studies.stage import stage
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.controls import Controls, asking_box
@@ -19,7 +20,8 @@ from dashboard.pages.detector.pin import Pin, pin_text, pinned_study
 from dashboard.pages.detector.scores import ScoresView
 from dashboard.pages.detector.sets import SetsView
 from dashboard.pages.menus import alpha_slider
-from dashboard.pages.page import Page, Session
+from dashboard.pages.page import Page
+from dashboard.pages.session import Session
 from dashboard.plots.counts import COLOURINGS
 from dashboard.plots.promise import MINUTES
 from dashboard.text import paragraphs
@@ -28,12 +30,6 @@ _SETTINGS = (
     *("lambda_b", "lambda_c", "score", "seed", "lambda_r", "assumed_lambda_b", "assumed_lambda_c"),
     *("n_calibration", "n_test", "mondrian", "random_ties", "far_threshold", "runs"),
 )
-_FORMULAS = {
-    "poisson": ("1 − the count's probability",) * 2,
-    "likelihood-ratio": ("the log likelihood ratio for a ray", "the same for background"),
-    "far": ("log₁₀ of 1/FAR in minutes", "log₁₀ of the FAR per minute"),
-    "broken": ("1 − the count's probability", "a random number"),
-}
 _MINUTE = Markup(
     "<h3>Minute {minute:,} <small>simulated</small></h3>"
     "<p>It counted <b>{count:,.0f}</b>, and in truth {truth}. {verdict}</p>"
@@ -127,7 +123,7 @@ class DetectorPage(Page):
         )
         notes = ["Ties are broken at random, which lowers the p-values."] * study.random_ties
         notes += ["One pool ranks both labels' scores."] * (not study.mondrian)
-        reasons = why.reasons(explanation, MINUTES, _FORMULAS[study.score], study.alpha)
+        reasons = why.reasons(explanation, MINUTES, SCORES[study.score].formulas, study.alpha)
         return why.card([about, reasons, paragraphs(notes, "caption")])
 
     def source_note(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from cpcore.detector.scores import SCORES
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.pages.detector.pin import differences
 from dashboard.text import percent
@@ -19,14 +20,6 @@ _SETTING_WORDS: dict[str, Callable[[str], str]] = {
     "n_test": "{} test minutes".format,
     "mondrian": lambda on: "Mondrian calibration" if on == "true" else "standard calibration",
     "random_ties": lambda on: "ties broken at random" if on == "true" else "ties kept",
-}
-_SCORE_REMARKS = {
-    "poisson": "This score asks how unusual a count is, either way, so a very bright ray fits "
-    "neither label and gets the empty set.",
-    "likelihood-ratio": "This score asks which label explains a count better. With the right "
-    "rates, it gives the most single-label answers.",
-    "broken": "The ray's score is a random number. Coverage still holds, but the sets say little, "
-    "and the confidence map shows one draw for each count.",
 }
 
 
@@ -70,8 +63,8 @@ def remarks(study: WorkingsStudy) -> list[str]:
         found.append("One pool promises coverage over all minutes, not for each label.")
     found += wrong_model(study)
     # Room is short, so the general remark gives way to any that a setting has called for.
-    if study.score in _SCORE_REMARKS and not (found or warnings(study)):
-        found.append(_SCORE_REMARKS[study.score])
+    if (remark := SCORES[study.score].remark) and not (found or warnings(study)):
+        found.append(remark)
     return found
 
 

@@ -1,17 +1,14 @@
 """A dashboard of the lesson's own, out of sight, so that a step disturbs no other page."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cpcore.studies.settings import as_text
 from dashboard.address import parse_link
 from dashboard.pages.learn.facts import FACTS, Reading
 from dashboard.pages.learn.texts import Step
-from dashboard.pages.page import Session
+from dashboard.pages.session import Session
 from dashboard.plots.plot import Plot
-
-if TYPE_CHECKING:
-    pass
 
 
 class Bench:

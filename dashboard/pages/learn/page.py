@@ -10,7 +10,8 @@ from dashboard.pages.learn.game import GameView
 from dashboard.pages.learn.lesson import LessonView
 from dashboard.pages.learn.presets import PresetsView
 from dashboard.pages.learn.texts import steps
-from dashboard.pages.page import Page, Session
+from dashboard.pages.page import Page
+from dashboard.pages.session import Session
 
 
 class _Place(param.Parameterized):
@@ -26,6 +27,7 @@ class LearnPage(Page):
     title = "Learn"
     view_types = (LessonView, PresetsView, GameView)
     simulated = True
+    linkable = False
 
     def __init__(self, session: Session) -> None:
         self.study, self.place = Study(), _Place()

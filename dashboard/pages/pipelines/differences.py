@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from cpcore.studies.comparison import MEASURES, Differences, Pair
+from cpcore.studies.comparison import Pair
 from cpcore.studies.stage import stage
+from cpcore.triggers.agreement import MEASURES, Differences
 from dashboard.pages.pipelines import words
 from dashboard.pages.view import View
 from dashboard.plots.differences import MEASURE_NAMES, difference_plot

@@ -5,9 +5,9 @@ import math
 from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
-from cpcore.studies.comparison import Sighting
+from cpcore.studies.sightings import Sighting
 from dashboard.pages import why
-from dashboard.pages.pipelines.words import pipeline_title
+from dashboard.pages.trigger_words import pipeline_title
 from dashboard.plots.promise import TRIGGERS
 from dashboard.text import counted, figure, paragraphs
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from cpcore.studies.comparison import Confidences
+from cpcore.studies.confidences import Confidences
 from cpcore.studies.stage import stage
 from dashboard.pages.pipelines import words
 from dashboard.pages.view import View

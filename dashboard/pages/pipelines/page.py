@@ -10,7 +10,6 @@ from cpcore.studies.triggers import PIPELINES_PER_PAGE
 from dashboard.controls import asking_box
 from dashboard.layout import box, fold
 from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, alpha_slider
-from dashboard.pages.page import Session
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.differences import DifferencesView
 from dashboard.pages.pipelines.disagree import DisagreeView
@@ -18,6 +17,7 @@ from dashboard.pages.pipelines.event_card import event_card
 from dashboard.pages.pipelines.events import EventsView
 from dashboard.pages.pipelines.purity import PurityView
 from dashboard.pages.pipelines.study import DrawnStudy
+from dashboard.pages.session import Session
 from dashboard.pages.triggers import TriggerPage
 from dashboard.plots.pipelines import short
 

@@ -11,7 +11,7 @@ from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.findings import describe_pools
 from dashboard.layout import box
 from dashboard.pages.pipelines import words
-from dashboard.pages.pipelines.words import SCORE_NAMES
+from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
 from dashboard.pages.view import View
 from dashboard.plots import purity
 from dashboard.plots.coverage import coverage_chart
@@ -43,7 +43,7 @@ class PurityView(View["PipelinesPage"]):
     def plots(self) -> dict[str, Plot]:
         study, plots = self.page.study, {}
         for slot, (name, result) in enumerate(study.results.items()):
-            score, subject = result.purity_score, words.pipeline_title(name)
+            score, subject = result.purity_score, pipeline_title(name)
             curves = {"curves": result.curves, "now": study.summaries[name]}
             no_tests = _why_no_coverage(study, result)
             chart = purity.threshold_chart(score, result.labelled)
@@ -131,7 +131,7 @@ def _heading(study: PipelineStudy, name: str) -> Markup:
         )
     return (
         _HEADING.format(
-            name=words.pipeline_title(name),
+            name=pipeline_title(name),
             about=about,
             measured=Markup(" ").join(measured),
         )

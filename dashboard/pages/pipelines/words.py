@@ -1,25 +1,9 @@
 """What several views of the pipelines page say."""
 
 from cpcore.studies import PipelineStudy
-from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.scores import SCORES
-from cpcore.triggers.table import UNNAMED
+from dashboard.pages.trigger_words import score_warnings
 
-SCORE_NAMES = {"far": "FAR", "p_astro": "p_astro", "stat": "ranking statistic"}
 NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."
-
-
-def pipeline_title(name: str) -> str:
-    """Such as 'Pipeline A'."""
-    return "Unnamed pipeline" if name == UNNAMED else f"Pipeline {name}"
-
-
-def score_warnings(study: TriggerStudy) -> list[str]:
-    """A sentence if the score in use is not the one asked for."""
-    if study.score in ("auto", study.score_used):
-        return []
-    used = SCORE_NAMES[study.score_used]
-    return [f"This table has no {SCORES[study.score][0]}, so its {used} is the score."]
 
 
 def warnings(study: PipelineStudy) -> list[str]:

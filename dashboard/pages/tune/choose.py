@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cpcore.detector.scores import SCORES
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.contest import Contest
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
 from cpcore.studies.tuning.scores import BLEND
 from dashboard.pages.answer import Answer
-from dashboard.pages.pipelines.words import SCORE_NAMES
+from dashboard.pages.trigger_words import SCORE_NAMES
 from dashboard.pages.tune.view import DETECTOR, TuneView, sentence
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot, padded
@@ -23,13 +24,8 @@ OBJECTIVES = {
 }
 _MEASURES = {"signals": "Signals found", "singles": "Single labels", "doubles": "Double labels"}
 _COLUMNS = SCORE_NAMES | {"snr": "SNR", BLEND: "blend (tuned)"}
-_SCORES = {
-    "poisson": "Poisson",
-    "likelihood_ratio": "likelihood ratio",
-    "far": "FAR",
-    "broken": "broken",
-    TUNED: "Poisson (tuned)",
-}
+_SCORES = {name.replace("-", "_"): score.word for name, score in SCORES.items()}
+_SCORES[TUNED] = "Poisson (tuned)"
 _REMARK = (
     "Signals are counted at a false-positive rate of α. Every score keeps its coverage. "
     "Once no set has both labels, a sharper score gives more empty ones, and fewer singles."

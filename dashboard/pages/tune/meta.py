@@ -9,7 +9,7 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.meta import MetaModel
 from cpcore.triggers.saved import SUFFIX
 from dashboard.pages.answer import Answer
-from dashboard.pages.pipelines.words import SCORE_NAMES, pipeline_title
+from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
 from dashboard.pages.tune.view import TuneView, sentence
 from dashboard.plots import purity_asked
 from dashboard.plots.coverage import coverage_chart

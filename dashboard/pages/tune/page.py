@@ -12,7 +12,7 @@ from dashboard.layout import box, fold, hideable
 from dashboard.mirror import Mirror
 from dashboard.pages.detector.controls import detector_controls
 from dashboard.pages.menus import TRIGGER_SCORES, ListMenus, alpha_slider, idle_menus
-from dashboard.pages.page import Session
+from dashboard.pages.session import Session
 from dashboard.pages.triggers import TriggerPage
 from dashboard.pages.tune.catalogue import CatalogueView
 from dashboard.pages.tune.choose import OBJECTIVES, ChooseView

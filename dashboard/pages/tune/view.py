@@ -10,7 +10,7 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from dashboard.mirror import Snapshot
 from dashboard.pages.answer import Answer, AnswerView
-from dashboard.pages.pipelines import words
+from dashboard.pages.trigger_words import pipeline_title, score_warnings
 from dashboard.plots.pipelines import short
 
 if TYPE_CHECKING:
@@ -44,9 +44,9 @@ class TuneView(AnswerView["TunePage", TuneStudy | DetectorTuning]):
             return self.of_detector(study)
         source = self._source
         if study.pipeline is not None and "only" in self.controls:
-            source += f", {short(words.pipeline_title(study.pipeline))}"
+            source += f", {short(pipeline_title(study.pipeline))}"
         found = self.of_triggers(study, source)
-        warnings = [*words.score_warnings(study), *study.matching_doubts, *found.warnings]
+        warnings = [*score_warnings(study), *study.matching_doubts, *found.warnings]
         if study.weighted:
             warnings.append(
                 "This page counts rows and ignores their weights, so its numbers are of the table "

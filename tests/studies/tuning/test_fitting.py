@@ -8,7 +8,7 @@ from scipy import special
 from cpcore.conformal.objectives import measure
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.triggers.events import CALIBRATE, FIT, TEST
+from cpcore.triggers.splits import CALIBRATE, FIT, TEST
 from cpcore.triggers.table import trigger_table
 
 

@@ -10,9 +10,9 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue import event_scores
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import TEST
 from cpcore.triggers.meta import fit_meta
 from cpcore.triggers.ranking import Ranking
+from cpcore.triggers.splits import TEST
 from cpcore.triggers.table import trigger_table
 
 PURITY, ALLOWED = 0.9, 0.1

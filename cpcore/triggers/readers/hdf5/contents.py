@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpcore.triggers.readers.errors import UnreadableError, some
+from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.source import Request
+from cpcore.wording import some
 
 ROOT = "/"
 _MOST_OBJECTS = 20_000

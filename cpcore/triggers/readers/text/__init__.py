@@ -8,6 +8,8 @@ from cpcore.triggers.readers.text.delimited import split_delimited
 from cpcore.triggers.readers.text.grid import tidy
 from cpcore.triggers.readers.text.header import SPACES, find_header
 
+# Any text that no other format has claimed.
+START = rb""
 _FORMATS = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "text with bars"}
 
 

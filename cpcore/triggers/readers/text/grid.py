@@ -12,10 +12,11 @@ import pyarrow as pa
 from cpcore.conformal.arrays import Ints
 from cpcore.triggers.readers.cells import are_missing
 from cpcore.triggers.readers.errors import UnreadableError
-from cpcore.triggers.readers.sheet import Sheet, counted, named_cells
+from cpcore.triggers.readers.sheet import Sheet, named_cells
 from cpcore.triggers.readers.source import Request
 from cpcore.triggers.readers.text.header import RULE
 from cpcore.triggers.spreadsheet import unguard
+from cpcore.wording import count_notes
 
 _BATCH_CELLS = 200_000
 _EMPTY, _COMMENTS = "Empty rows", "Comment lines"
@@ -98,7 +99,7 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
         for place, (title, cells) in enumerate(zip(titles, columns, strict=True), 1)
         if title or (cells.str.strip() != "").any()
     ]
-    notes = counted({f"{what}, passed over": count for what, count in passed_over.items()})
+    notes = count_notes({f"{what}, passed over": count for what, count in passed_over.items()})
     if not any(titles):
         notes.append("The file has no header, so its columns are numbered.")
     cells = named_cells(request.name, named)

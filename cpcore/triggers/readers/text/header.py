@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from cpcore.triggers.readers.errors import UnreadableError, shorten
+from cpcore.triggers.readers.errors import UnreadableError
 from cpcore.triggers.readers.headers import guess, meaning
 from cpcore.triggers.readers.limits import MOST_COLUMNS
 from cpcore.triggers.readers.numbers import NUMBER
 from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.wording import shorten
 
 SPACES = " "
 WITHIN_LINES = 200

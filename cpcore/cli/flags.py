@@ -1,15 +1,10 @@
-"""The files and settings of the commands that label and calibrate."""
+"""The flags that several commands have."""
 
-from argparse import ArgumentParser, Namespace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from argparse import ArgumentParser
 
 from cpcore.cli.corrections import add_corrections
 
-if TYPE_CHECKING:
-    from cpcore.studies.own_catalogue import OwnCatalogueStudy
-
-_ROLES = {
+ROLES = {
     "background": "triggers that are all noise",
     "found": "triggers that are all signals: found injections",
     "injections": "injected times: calibration triggers near one are signals, and the rest noise",
@@ -43,7 +38,7 @@ def add_candidates(parser: ArgumentParser) -> None:
 def add_labelling(parser: ArgumentParser) -> None:
     """Declare the other files that label triggers, and the corrections."""
     group = parser.add_argument_group("labels", "Each flag for a file may be repeated.")
-    for role, words in _ROLES.items():
+    for role, words in ROLES.items():
         group.add_argument(f"--{role}", dest=role, action="append", metavar="FILE", help=words)
     group.add_argument(
         "--injection-window",
@@ -106,50 +101,3 @@ def add_combining(parser: ArgumentParser) -> None:
         "labelled events (default: meta if one was saved)",
     )
     add_events(parser)
-
-
-def study_of(options: Namespace) -> "OwnCatalogueStudy":
-    """Read the files, say what was understood of each, and apply the settings."""
-    from cpcore.cli.reading import read_files
-    from cpcore.studies.own_catalogue import OwnCatalogueStudy, saved_settings
-    from cpcore.studies.settings import apply_setting
-
-    study, given = OwnCatalogueStudy(), vars(options)
-    if "candidates" in given and not (options.calibration or options.background or options.found):
-        raise ValueError("Give triggers to calibrate on, with --calibration or --background.")
-    if given.get("bins") and not given.get("split_by"):
-        raise ValueError("--bins needs --split-by, to name the column.")
-    if given.get("only") and given.get("combine") == "meta":
-        raise ValueError("--only lists one pipeline, so there is nothing to --combine.")
-    # The page's slider stops short of what a threshold may need.
-    study.param.alpha.bounds, study.param.alpha.inclusive_bounds = (0, 1), (False, False)
-    if (alpha := given.get("alpha")) is not None and not 0 < alpha < 1:
-        raise ValueError(f"--alpha is {alpha}; it must lie above 0 and below 1.")
-    for name, flag in SETTINGS.items():
-        if given.get(name) is not None:
-            apply_setting(study, name, given[name], flag)
-    roles = ("candidates", "calibration", *_ROLES)
-    paths = [(role, Path(path)) for role in roles for path in given.get(role) or ()]
-    _spare_inputs(options.output, [path for _, path in paths])
-    study.files = read_files(paths, options.corrections or {})
-    for name, value in saved_settings(study.saved).items():
-        if given.get(name) is None:
-            apply_setting(study, name, value, f"The saved {name}")
-    if given.get("only") is not None:
-        study.only = _place("--only", options.only, study.pipelines)
-    if given.get("split_by") is not None:
-        study.split_by = _place("--split-by", options.split_by, study.split_columns)
-    return study
-
-
-def _place(flag: str, name: str, names: list[str]) -> int:
-    from cpcore.triggers.readers.errors import shorten, some
-
-    if name not in names:
-        raise ValueError(f"{flag} is “{shorten(name)}”; it must be one of {some(names, 30)}.")
-    return names.index(name) + 1
-
-
-def _spare_inputs(output: Path | None, paths: list[Path]) -> None:
-    if output and any(output.resolve() == path.resolve() for path in paths):
-        raise ValueError(f"{output} is an input, and --output would overwrite it.")

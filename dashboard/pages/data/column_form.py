@@ -1,0 +1,156 @@
+"""A file's columns, each with the menus that correct it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from cpcore.studies.settings import as_text
+from cpcore.triggers.inputs import (
+    CALIBRATION,
+    PURPOSES,
+    Input,
+)
+from cpcore.triggers.readers.assignment import assign
+from cpcore.triggers.readers.cells import label_meaning
+from cpcore.triggers.readers.corrections import NO_LABEL
+from cpcore.triggers.readers.headers import FAR_UNITS
+from cpcore.triggers.readers.interpretation import time_header
+from cpcore.triggers.readers.sheet import Sheet
+from cpcore.triggers.readers.source import BACKGROUND, TIMES
+from cpcore.triggers.table import UNNAMED
+from cpcore.wording import shorten, some
+from dashboard.channel import action_entry, action_menu
+from dashboard.pages.data.edits import NO_HEADER, label_values
+from dashboard.pages.data.entry import Entry
+from dashboard.text import cell, paragraphs
+
+EDIT = "edit-file"
+_COLUMNS = {
+    "pipeline": "Pipeline",
+    "id": "Id",
+    "gps": "GPS time (s)",
+    "far_hz": "FAR (Hz)",
+    "p_astro": "p_astro",
+    "stat": "Ranking statistic",
+    "snr": "SNR",
+    "label": "Label",
+    "weight": "Weight",
+    "source_class": "True source class",
+    "p_bns": "P(BNS)",
+    "p_nsbh": "P(NSBH)",
+    "p_bbh": "P(BBH)",
+    "kind": "Kind",
+}
+_UNITS = {
+    unit: "Hz" if unit == "hz" else unit.replace("ifar-", "inverse FAR, ").replace("-", " ")
+    for unit in FAR_UNITS
+}
+_DIRECTIONS = {"larger": "larger is louder", "smaller": "smaller is louder"}
+_MEANINGS = {"signal": "signal", "noise": "noise", NO_LABEL: "no label"}
+_ROWS_SHOWN, _MOST_LABELS = 2, 24
+_ROW = Markup('<tr><th scope="row">{}</th><td class="row">{}</td><td>{}</td><td>{}</td></tr>')
+_HEAD = Markup("<tr><th>Column</th><th>Taken from</th><th>In the file</th><th>Read as</th></tr>")
+
+
+def entry_menu(
+    entry: Entry, control: str, label: str, options: Mapping[Any, str], now: Any
+) -> Markup:
+    return action_menu(f"{label}, {entry.name}", EDIT, f"{entry.key}:{control}", options, now)
+
+
+def numbered(names: Sequence[str]) -> dict[Any, str]:
+    return {place: shorten(name, 40) for place, name in enumerate(names)}
+
+
+class ColumnForm:
+    """A row for each column of the trigger table. Those not in use are folded away."""
+
+    def __init__(self, entry: Entry, sheet: Sheet) -> None:
+        self._entry, self._sheet = entry, sheet
+        self._assignment = assign(sheet, entry.corrections)
+        self._times_only = PURPOSES[entry.role] == TIMES
+        self._headers = self._assignment.headers
+        if self._times_only:
+            header = time_header(sheet, self._assignment)
+            self._headers = {"gps": header} if header else {}
+
+    def html(self) -> Markup:
+        table = Markup('<table class="form">{}</table>')
+        if self._times_only:
+            return table.format(_HEAD + self._row("gps"))
+        entry, used = self._entry, [c for c in _COLUMNS if c in self._headers]
+        # Without a score nothing can be done, so its menus are not hidden.
+        scores = [] if {"far_hz", "p_astro", "stat"} & set(used) else ["far_hz", "p_astro", "stat"]
+        shown = [c for c in _COLUMNS if c in (*used, *scores, *entry.corrections.columns)]
+        more = [self._row(column) for column in _COLUMNS if column not in shown]
+        name = self._entry_box("pipeline", "Pipeline of rows that name none", UNNAMED)
+        seconds = self._entry_box("live_time", "Live time of the noise (s)", "to measure FARs")
+        boxes = name + (seconds if entry.role in (CALIBRATION, BACKGROUND) else Markup())
+        own = [header for header in self._sheet.headers if header not in self._headers.values()]
+        return (
+            table.format(_HEAD + Markup().join(map(self._row, shown)))
+            + Markup(
+                '<details id="more{}"><summary>Other columns, pipeline name{}</summary>'
+                '<div class="row">{}</div>{}</details>'
+            ).format(
+                entry.key, ", live time" * (boxes != name), boxes, table.format(Markup().join(more))
+            )
+            + paragraphs([f"Your own columns, carried through: {some(own, 12)}."] * bool(own))
+        )
+
+    def _entry_box(self, control: str, label: str, hint: str) -> Markup:
+        entry, said = self._entry, self._entry.corrections
+        value = as_text(said.pipeline if control == "pipeline" else said.live_time_s)
+        box = action_entry(f"{label}, {entry.name}", EDIT, f"{entry.key}:{control}", value, hint)
+        return Markup("<label>{} {}</label>").format(label, box)
+
+    def _row(self, column: str) -> Markup:
+        entry, sheet, header = self._entry, self._sheet, self._headers.get(column)
+        now: object = sheet.headers.index(header) if header else NO_HEADER
+        unit_unknown = column == "far_hz" and not self._assignment.far
+        if column in self._assignment.doubts and not unit_unknown:
+            now = None
+        options = {NO_HEADER: "no column", **numbered(sheet.headers)}
+        menus = entry_menu(entry, f"column.{column}", _COLUMNS[column], options, now)
+        if not header:
+            return _ROW.format(_COLUMNS[column], menus, "", "")
+        raw = " | ".join(shorten(t, 24) for t in sheet.cells[header][:_ROWS_SHOWN].pipe(_as_typed))
+        file = entry.file
+        read = file.table[column][:_ROWS_SHOWN].tolist() if isinstance(file, Input) else []
+        values = " | ".join(shorten(cell(value, column == "gps"), 24) for value in read)
+        return _ROW.format(_COLUMNS[column], menus + self._meaning(column, header), raw, values)
+
+    def _meaning(self, column: str, header: str) -> Markup:
+        entry, said = self._entry, self._entry.corrections
+        if column == "far_hz":
+            unit = next(
+                (k for k, known in FAR_UNITS.items() if known == self._assignment.far), None
+            )
+            menu = entry_menu(entry, "unit", "Unit of the FAR", _UNITS, unit)
+            return Markup("<label>in {}</label>").format(menu)
+        if column == "stat":
+            return entry_menu(entry, "direction", "Direction", _DIRECTIONS, said.direction)
+        if column != "label":
+            return Markup()
+        meanings = [
+            (place, value, label_meaning(value, said.labels))
+            for place, value in enumerate(label_values(self._sheet, header)[: 10 * _MOST_LABELS])
+            if value
+        ]
+        if len(meanings) > _MOST_LABELS:
+            meanings.sort(key=lambda found: found[2] is not None)
+        return Markup().join(
+            Markup("<label>“{}” is {}</label>").format(
+                shorten(value, 24),
+                entry_menu(
+                    entry, f"label.{place}", f"Meaning of {shorten(value, 24)}", _MEANINGS, now
+                ),
+            )
+            for place, value, now in meanings[:_MOST_LABELS]
+        )
+
+
+def _as_typed(cells: pd.Series) -> list[str]:
+    return ["–" if pd.isna(value) or value == "" else str(value) for value in cells]
