@@ -7,8 +7,9 @@ BIN := .venv/bin
 run: .venv/.app
 	$(BIN)/cpcore-dashboard $(ARGS)
 
+# The two processes have a core each, so NumPy's own threads would only wait for one.
 test: browser
-	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -19,9 +20,9 @@ lint: .venv/.dev
 wheel: .venv/.dev
 	$(BIN)/python -m tests.installed
 
+BENCHMARKS ?= engine_speed reading_speed page_speed million_speed class_speed neighbour_speed session_memory
 bench: browser
-	$(BIN)/python -m tests.benchmarks.reading_speed
-	$(BIN)/python -m tests.benchmarks.page_speed $(ARGS)
+	@for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name $(ARGS) || exit; done
 
 screenshots: browser
 	$(BIN)/python -m tests.browser.screenshots

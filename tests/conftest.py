@@ -1,4 +1,5 @@
 import socket
+import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -14,6 +15,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def pytest_collection_finish(session):
+    # The tests run with the server's own shortcuts, if any of them has loaded the dashboard.
+    if "dashboard.blanks" in sys.modules:
+        from dashboard.process import prepare_process
+
+        prepare_process()
 
 
 @pytest.fixture(scope="session", autouse=True)

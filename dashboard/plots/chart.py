@@ -101,7 +101,9 @@ class Chart:
         hover = {"tools": [self.tooltip.tool()]} if on_screen else {}
         elements = [
             layer.element(arrays[layer.table], self.tooltip.columns * layer.hover).opts(
-                backend=backend, **layer.style(backend), **(hover if layer.hover else {})
+                backend=backend,
+                **layer.style(backend),
+                **(hover if layer.hover else {}),
             )
             for layer in self.layers
             if on_screen or layer.look.opacity or layer.look.width

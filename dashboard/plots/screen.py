@@ -28,6 +28,11 @@ if (matchMedia("(pointer: coarse)").matches) {
 """
 
 
+def literal(words: str) -> str | PlainText:
+    """Words that Bokeh draws as they are."""
+    return PlainText(text=words) if _TEX.search(words) else words
+
+
 def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None:
     """A HoloViews hook that gives a Bokeh figure the page's type and rules.
 
@@ -55,11 +60,12 @@ def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None
         tools=tools, logo=None, autohide=True, active_drag=drag, active_scroll=None
     )
     figure.js_on_change("inner_width", CustomJS(args={"drag": drag}, code=_LET_FINGERS_SCROLL))
+    if figure.title:
+        figure.title.text = literal(figure.title.text)
     for grid in figure.grid:
         grid.grid_line_color = GRID
     for axis in figure.axis:
-        if _TEX.search(axis.axis_label):
-            axis.axis_label = PlainText(axis.axis_label)
+        axis.axis_label = literal(axis.axis_label)
         if isinstance(axis, LogAxis):
             axis.major_label_policy = NoOverlap(min_distance=12)
         axis.update(

@@ -18,12 +18,11 @@ async ([handle, slider, step, moves, wait, painting]) => {
     made.push({due, value: box("dragged").value})
   }
   const reached = (shown, value) => step * (Number(shown) - value) > -1e-9
-  for (let turn = 0; turn < 600 && !reached(followed.value, made.at(-1).value); turn++) await pause(100)
-  await pause(1000)
+  const shown = value => paints.slice(from).find(p => p.name == "confidence" && reached(p.setting, value))
+  const landed = value => painting ? shown(value) : reached(followed.value, value)
+  for (let turn = 0; turn < 600 && !landed(made.at(-1).value); turn++) await pause(100)
+  await pause(200)
   paint(true)
-  const delays = made.map(({due, value}) => {
-    const later = paints.slice(from).filter(p => p.name == "scatter" && reached(p.setting, value))
-    return later.length ? later[0].at - due : null
-  })
+  const delays = made.map(({due, value}) => shown(value) ? shown(value).at - due : null)
   return {delays: painting ? delays : [], last: Number(made.at(-1).value.toFixed(9))}
 }

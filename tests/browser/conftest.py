@@ -7,7 +7,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
 from tests.browser.server import serve
-from tests.browser.visitor import LAPTOP, Visitor
+from tests.browser.visitor import LAPTOP, PHONE, Visitor
 
 # BokehJS sends a newly added widget back whole if the next message names it. Bokeh keeps its own.
 _RESENT = re.compile("BokehUserWarning: reference already known")
@@ -29,19 +29,28 @@ def server(browser):
         yield running
 
 
+@pytest.fixture(scope="package")
+def profiles(browser):
+    """By size. Tabs that share one have its scripts cached; the app stores nothing in it."""
+    return {size: browser.new_context(has_touch=size == PHONE) for size in (LAPTOP, PHONE)}
+
+
 @pytest.fixture
-def visit(browser, server):
+def visit(browser, server, profiles):
     """Open the app. Afterwards, no page may have logged an error or asked another host."""
     visits = []
 
-    def open_page(query="", size=LAPTOP, at=server):
+    def open_page(query="", size=LAPTOP, at=server, alone=False):
         already_logged = len(at.log.read_text())
-        visits.append((Visitor(browser, f"{at.url}?{query}", size), at, already_logged))
-        return visits[-1][0]
+        visitor = Visitor(
+            browser, f"{at.url}?{query}", size, context=None if alone else profiles.get(size)
+        )
+        visits.append((visitor, at, already_logged))
+        return visitor
 
     yield open_page
     for visitor, at, already_logged in visits:
-        visitor.context.close()
+        visitor.page.close()
         assert visitor.complaints == []
         assert visitor.hosts() == {urlsplit(at.url).netloc}
         log = _RESENT.sub("", at.log.read_text()[already_logged:])

@@ -78,7 +78,7 @@ null"""
 
 
 def test_a_round_of_the_game_at_a_kiosk(visit):
-    visitor = visit("view=game&kiosk=60", PHONE)
+    visitor = visit("view=game&kiosk=60", PHONE, alone=True)
     page, seen = visitor.page, []
     page.evaluate(COUNT_SOUNDS)
     expect(page.locator("header")).to_be_hidden()

@@ -58,11 +58,12 @@ _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
 
 
 class Visitor:
-    def __init__(self, browser, url, size=LAPTOP, script=None, offline=False):
-        self.context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, has_touch=size == PHONE, offline=offline
-        )
+    """In a browser profile of its own, unless it is given the `context` of one."""
+
+    def __init__(self, browser, url, size=LAPTOP, script=None, offline=False, context=None):
+        self.context = context or browser.new_context(has_touch=size == PHONE, offline=offline)
         self.page = self.context.new_page()
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.set_default_timeout(1000 * PATIENCE_S)
         self.complaints, self.requests = [], []
         self.page.on("console", self._logged)
@@ -87,7 +88,7 @@ class Visitor:
     def rest(self):
         """Wait until nothing is being worked on or drawn, and the plots have been described."""
         for _ in range(2):
-            self.page.wait_for_timeout(500)
+            self.page.wait_for_timeout(250)
             self.page.locator(".progress:visible, .waiting, .working").first.wait_for(
                 state="detached"
             )

@@ -5,6 +5,8 @@ import pytest
 
 from dashboard.address import read_query, write_query
 from dashboard.app import App
+from dashboard.pages.session import Session
+from dashboard.workspace import Workspace
 
 # Links leave out most settings at their defaults, so a changed default would change old links.
 DEFAULTS = (
@@ -30,9 +32,7 @@ def values(app):
 
 @pytest.fixture
 def app():
-    app = App({})
-    app.pages["detector"].close()
-    return app
+    return Workspace(Session())
 
 
 def test_the_parameters_and_their_defaults(app):
@@ -94,6 +94,14 @@ def test_a_bad_value_falls_back_with_a_notice(app, query):
     (notice,) = app.follow(arguments(query))
     assert query.split("=")[0] in notice
     assert values(app) == before
+
+
+def test_no_setting_is_unbounded(app):
+    for key in app.settings:
+        for value in ("1e12", "-1e12", "inf", "1," * 5_000):
+            # One bin edge may lie anywhere, and costs the same.
+            fine = key.endswith("bins") and value.endswith("e12")
+            assert bool(app.apply({key: value})) != fine, (key, value[:9])
 
 
 def test_a_figure_stands_for_its_settings_and_gives_way_to_others(app):

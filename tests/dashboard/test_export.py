@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -120,12 +121,14 @@ def test_the_command_writes_all_twenty_and_says_where_a_simulation_stands_in(
 ):
     monkeypatch.delenv("CPCORE_DATA")
     folder = tmp_path / "new" / "folder"
-    assert main(["figures", str(folder), "--format", "pdf", "--format", "csv"]) == 0
+    assert main(["figures", str(folder), "--format", "svg", "--format", "csv"]) == 0
     assert "Download alltrigs.hdf" in capsys.readouterr().err
-    names = [f"fig{number:02}.{kind}" for number in range(1, 21) for kind in ("csv", "pdf")]
+    names = [f"fig{number:02}.{kind}" for number in range(1, 21) for kind in ("csv", "svg")]
     assert sorted(path.name for path in folder.iterdir()) == names
     for number in range(1, 21):
-        text = pdf_text((folder / f"fig{number:02}.pdf").read_bytes())
+        # Beside the outlines of each line of text, matplotlib leaves its words.
+        picture = (folder / f"fig{number:02}.svg").read_text(encoding="utf-8")
+        text = " ".join(re.findall("<!-- (.*?) -->", picture))
         assert text.count(f"Simulated · Fig. {number}") == {17: 4, 18: 4, 19: 4, 20: 6}.get(
             number, 1
         )

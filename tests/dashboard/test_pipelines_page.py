@@ -121,14 +121,24 @@ def test_pipelines_on_different_pages_can_be_compared(page):
     page.reset()
 
 
-def test_a_long_table_is_thinned_on_the_plot_but_not_in_a_selection(page):
-    rows = 15_000
-    table = trigger_table({"gps": range(rows), "far_hz": 1e-6, "p_astro": np.linspace(0, 1, rows)})
+def test_a_long_table_is_thinned_but_for_its_loudest_and_not_in_a_selection(page):
+    rows, rng = 50_000, np.random.default_rng(0)
+    far, label = rng.random(rows) / 1e5, rng.choice(["signal", "noise"], rows)
+    columns = {"far_hz": far, "p_astro": np.linspace(0, 1, rows), "label": label}
     page.close()
-    page.study.triggers = table
-    assert "Drawn: 12,000 of 15,000 points" in words(page, "disagree")
+    page.study.triggers = trigger_table({"gps": range(rows), **columns})
+    assert "Drawn: 12,000 of 50,000 points, with the loudest 3,000" in words(page, "disagree")
     plot = page.view.plots()["significance"]
-    assert len(picking.inside(plot, {"x": (1, 100), "y": (1.1, 0.5)})) == rows // 2
+    drawn = plot.tables["events"]["event"]
+    assert len(set(drawn)) == 12_000
+    assert set(np.argsort(far)[:3_000]) <= set(drawn)
+    assert len(picking.inside(plot, {"x": (0, 1000), "y": (1.1, 0.5)})) == rows // 2
+    assert "12,000 of 25,000 points, with each pipeline&#39;s loudest 3,000" in words(
+        page, "events"
+    )
+    held_out = np.flatnonzero(~page.study.calibrates)
+    drawn = page.view.plots()["standard"].tables["triggers_0"]["event"]
+    assert set(held_out[np.argsort(far[held_out])[:3_000]]) <= set(drawn)
 
 
 def test_a_card_and_a_selection_do_not_outlive_their_events(page):

@@ -1,0 +1,48 @@
+"""The shortcuts through Bokeh give what Bokeh's own ways do."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from bokeh.core.validation import check_integrity
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+
+from dashboard.app import App
+
+# Its output has no ids, as copies are numbered in another order.
+_DESCRIBE = """
+import json, re, sys
+import holoviews as hv
+from bokeh.core.serialization import Serializer
+from dashboard.bokeh_shortcuts import copy_models, take_shortcuts
+from tests.dashboard.states import plots
+
+def describe(figure):
+    every = [str(m.properties_with_values(include_undefined=True)) for m in figure.references()]
+    sent = str(Serializer(deferred=False).encode(figure))
+    return [re.sub(r"p[0-9]{4,}", "", text) for text in every], re.sub(r"p[0-9]{4,}", "", sent)
+
+plot = plots("colour=signed-confidence&mondrian=false")[0]["scatter"]
+draw = lambda: hv.render(plot.chart.draw(plot.tables, plot.spans))
+before = describe(draw())
+take_shortcuts()
+json.dump([before, describe(copy_models(draw(), {}))], sys.stdout)
+"""
+
+
+def test_a_copy_made_with_the_shortcuts_equals_a_figure_made_without():
+    before, after = json.loads(subprocess.check_output([sys.executable, "-c", _DESCRIBE]))
+    assert len(before[0]) > 40
+    assert sorted(after[0]) == sorted(before[0])
+    assert after[1] == before[1]
+
+
+@pytest.mark.parametrize("view", ["detector", "disagree", "catalogue", "data", "lesson"])
+def test_each_page_passes_the_validation_that_the_server_skips(view):
+    with set_curdoc(document := Document()):
+        App({"view": [view.encode()]}).serve(document)
+    issues = check_integrity(document.models)
+    assert len(document.models) > 50
+    assert issues.error + issues.warning == []
