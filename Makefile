@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint wheel bench screenshots
+.PHONY: run test lint wheel lowest bench screenshots
 
 # Such as: make run ARGS="--triggers triggers.csv --port 8000"
 run: .venv/.app
@@ -19,6 +19,11 @@ lint: .venv/.dev
 
 wheel: .venv/.dev
 	$(BIN)/python -m tests.installed
+
+lowest:
+	$(PYTHON) -m venv build/lowest
+	build/lowest/bin/pip install --quiet --editable '.[dev]' $$($(PYTHON) -m tests.lowest)
+	$(MAKE) --old-file=.venv/.dev test BIN=build/lowest/bin
 
 BENCHMARKS ?= engine_speed reading_speed page_speed million_speed class_speed neighbour_speed session_memory
 bench: browser

@@ -1,35 +1,45 @@
-"""Build the wheel, install it in a clean environment, and use it outside the checkout."""
+"""Install from a wheel, and from git, in a clean environment; and use it outside the checkout."""
 
 import os
-import socket
+import re
 import subprocess
 import sys
 import tempfile
 import time
 import venv
 from pathlib import Path
+from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
+
+from tests.browser.server import free_port
 
 ROOT = Path(__file__).parents[1]
 VIEWS = ("detector", "pipelines", "catalogue", "data", "lesson", "presets", "game")
 
 
-def check(folder):
+def wheel(folder):
+    build = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT]
+    subprocess.run(build, cwd=folder, check=True)
+    return next(folder.glob("*.whl"))
+
+
+def last_commit(folder):
+    return f"git+{ROOT.as_uri()}"
+
+
+def check(folder, origin):
     def run(*command):
         return subprocess.check_output(command, cwd=folder, text=True)
 
     venv.create(folder / "env", with_pip=True)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", ROOT)
-    run(programs / "pip", "install", "--quiet", *folder.glob("*.whl"))
+    run(programs / "pip", "install", "--quiet", origin)
     assert list((folder / "env").rglob("cpcore/py.typed"))
     run(programs / "cpcore", "simulate", "-o", "t.parquet")
     meta = ("--calibration", "t.parquet", "--combine", "meta")
     assert "q_value" in run(programs / "cpcore", "catalogue", "t.parquet", *meta)
     run(programs / "cpcore-dashboard", "report", "r.html")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port, fetch = free_port(), build_opener(ProxyHandler({})).open
     log, url = folder / "log", f"http://127.0.0.1:{port}/dashboard"
     command = [programs / "cpcore-dashboard", f"--port={port}"]
     with log.open("w") as output:
@@ -41,15 +51,19 @@ def check(folder):
             assert time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
         for view in VIEWS:
-            with build_opener(ProxyHandler({})).open(f"{url}?view={view}") as answer:
-                # A page whose code failed is served too, but without this template.
-                assert f'"view": "{view}"' in answer.read().decode(), log.read_text()
+            page = fetch(f"{url}?view={view}").read().decode()
+            # A page whose code failed is served too, but without this template.
+            assert f'"view": "{view}"' in page, log.read_text()
+        files = re.findall(r'(?:src|href)="(static/[^"]+)"', page)
+        assert files
+        assert all(fetch(urljoin(url, file)).read() for file in files)
     finally:
         server.terminate()
         server.wait()
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        check(Path(scratch))
-    print("The wheel installs, and serves every page.")
+    for origin in (wheel, last_commit) if (ROOT / ".git").exists() else (wheel,):
+        with tempfile.TemporaryDirectory() as scratch:
+            check(Path(scratch), origin(Path(scratch)))
+        print(f"The {origin.__name__.replace('_', ' ')} installs, and serves every page.")
