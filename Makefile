@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The processes fill the cores, so NumPy's own threads would only wait for one.
+PYTEST = OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: run test lint wheel lowest bench screenshots
+.PHONY: run test test-slow lint wheel lowest bench screenshots
 
 # Such as: make run ARGS="--triggers triggers.csv --port 8000"
 run: .venv/.app
 	$(BIN)/cpcore-dashboard $(ARGS)
 
-# The two processes have a core each, so NumPy's own threads would only wait for one.
 test: browser
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: browser
+	$(PYTEST) -m slow $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -17,6 +17,13 @@ settings.load_profile("seeded")
 DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames and not item.get_closest_marker("main_path"):
+            item.add_marker("slow")
+
+
 def pytest_collection_finish(session):
     # The tests run with the server's own shortcuts, if any of them has loaded the dashboard.
     if "dashboard.blanks" in sys.modules:

@@ -9,14 +9,13 @@ from cpcore.triggers.readers.cells import are_missing
 from cpcore.triggers.spreadsheet import csv_chunks
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
 
-TABLE_FORMATS = ("csv", "parquet")
 # Leading zeros, and more digits than a number holds, mark a code that must stay text.
 _INTEGER = r"-?(?:0|[1-9][0-9]{0,17})"
 _FLOAT = r"[+-]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?|-?inf"
 
 
 def table_chunks(table: pd.DataFrame, kind: str) -> Iterable[bytes]:
-    """In one of `TABLE_FORMATS`."""
+    """`kind` is csv or parquet."""
     if kind == "csv":
         return csv_chunks(table)
     own = [name for name in table.columns if name not in (*COLUMNS, *OPTIONAL_COLUMNS)]

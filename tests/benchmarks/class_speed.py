@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
@@ -14,21 +15,24 @@ from tests.benchmarks.timing import KEEP_SESSIONS, TimedVisitor, browser_to_time
 from tests.browser.server import serve
 
 MOVES = Path(__file__).with_name("moves.js").read_text()
-SLIDERS = ("alpha", "lambda_b")
+STARTS = {"alpha": 0.1, "lambda_b": 100}
 
 
 class Student(TimedVisitor):
-    """Its slider goes up in one turn, and back down in the next."""
+    """In each turn, its slider moves a step at a time from a low start."""
 
     def __init__(self, browser, server, seat):
         super().__init__(browser, server, f"seed={seat}")
-        self.seat, self.slider, self.step = seat, SLIDERS[seat % 2], 1
+        self.seat, self.slider = seat, list(STARTS)[seat % 2]
 
     def start(self, moves, wait=0, painting=True):
-        arguments = [self.slider, self.step, moves, wait, painting]
+        arguments = [self.slider, moves, wait, painting]
         begin = f"(handle, rest) => {{ window.moving = ({MOVES})([handle, ...rest]) }}"
         self.handle(self.slider).evaluate(begin, arguments)
-        self.step = -self.step
+
+    def go_back(self):
+        self.type(self.slider, start := STARTS[self.slider])
+        self.eventually(lambda: float(self.query().get(self.slider, start)) == start)
 
     def finish(self):
         self._found = self.page.evaluate("moving")
@@ -52,13 +56,16 @@ def turn(students, moves, painters):
         student.finish()
     used = (cpu_ms(students[0].server) - used) / (moves * len(students))
     delays = [delay for student in students for delay in student.delays()]
+    for student in students:
+        student.go_back()
+    time.sleep(1)
     return *np.quantile(delays, [0.5, 0.95, 1]), used
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, choices=range(2, 101), default=30, metavar="N")
-    parser.add_argument("--seconds", type=int, choices=range(1, 81), default=60, metavar="S")
+    parser.add_argument("--seconds", type=int, choices=range(1, 61), default=60, metavar="S")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     size, results = options.students, defaultdict(list)
@@ -73,10 +80,12 @@ def main():
         }
         for _ in range(options.rounds):
             for processes, students in rooms.items():
-                for student in students[:2] * 2:
-                    results[processes, "one user"].append(turn([student], 4, 1))
-                for who, painters in ((f"{size}, of which 2 paint", 2), (f"{size}", size)):
-                    results[processes, who].append(turn(students, options.seconds, painters))
+                for student in students[:2]:
+                    results[processes, "one user"].append(turn([student], 5, 1))
+                results[processes, f"{size}"].append(turn(students, options.seconds, size))
+                # In a real class, the others paint on their own computers.
+                brief = turn(students, -(-options.seconds // 4), 2)
+                results[processes, f"{size}, of which 2 paint"].append(brief)
         for server in (single, double):
             log = server.log.read_text()
             assert not re.search("traceback|error", log, re.IGNORECASE), log

@@ -16,7 +16,7 @@ from tests.browser.server import serve
 VIEWS = ("pipelines", "events", "disagree", "differences", "meta", "choose", "classes", "drift")
 # Only an event's card follows alpha in these.
 WITH_CARD = ("events", "disagree", "differences")
-TURNS = 7
+TURNS = 5
 
 
 def opened(browser, server, view, data):

@@ -1,6 +1,6 @@
 // Moves a slider by a key once a second, and gives the delay of each move in milliseconds: until
 // the first paint that shows its value, or a later one.
-async ([handle, slider, step, moves, wait, painting]) => {
+async ([handle, slider, moves, wait, painting]) => {
   const views = [...Bokeh.index.all_views()]
   const box = role => views.find(({model, el}) => el.checkVisibility?.()
     && [role, `setting-${slider}`].every(name => model.css_classes?.includes(name))).model
@@ -14,10 +14,10 @@ async ([handle, slider, step, moves, wait, painting]) => {
   for (let move = 0, start = performance.now() + wait; move < moves; move++) {
     const due = start + 1000 * move
     await pause(due - performance.now())
-    handle.dispatchEvent(new KeyboardEvent("keydown", {key: step > 0 ? "ArrowRight" : "ArrowLeft"}))
+    handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight"}))
     made.push({due, value: box("dragged").value})
   }
-  const reached = (shown, value) => step * (Number(shown) - value) > -1e-9
+  const reached = (shown, value) => Number(shown) - value > -1e-9
   const shown = value => paints.slice(from).find(p => p.name == "confidence" && reached(p.setting, value))
   const landed = value => painting ? shown(value) : reached(followed.value, value)
   for (let turn = 0; turn < 600 && !landed(made.at(-1).value); turn++) await pause(100)

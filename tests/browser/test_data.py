@@ -48,6 +48,7 @@ def correct(visitor, label, words):
     visitor.page.get_by_label(label, exact=True).select_option(label=words)
 
 
+@pytest.mark.main_path
 def test_a_messy_csv_and_an_injection_list_give_the_command_line_s_table(visit, command, tmp_path):
     visitor = visit("view=data&alpha=0.2")
     visitor.upload(*(part for file in FILES.items() for part in file))

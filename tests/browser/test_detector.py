@@ -34,6 +34,7 @@ def shows(visitor, **settings):
     return study
 
 
+@pytest.mark.main_path
 def test_the_plots_follow_each_main_control_and_the_url_reopens_them(visit):
     visitor = visit()
     shows(visitor)
@@ -117,6 +118,7 @@ def test_the_folded_settings_and_every_corner(visit):
     np.testing.assert_array_equal(visitor.plotted("coverage", "low_all"), study.curves["low_all"])
 
 
+@pytest.mark.main_path
 def test_bad_values_fall_back_with_a_notice_that_runs_no_markup(visit):
     visitor = visit("alpha=7&lambda_b=nan&lambda_c=30&score=<img src=x>")
     shows(visitor, lambda_c=30)

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
@@ -30,6 +31,7 @@ def test_a_clicker_walks_the_lesson_and_each_question_is_answered(visit):
     assert visitor.query()["lambda_c"] == "77"
 
 
+@pytest.mark.main_path
 def test_a_step_has_a_link_fills_its_band_and_opens_in_the_dashboard(visit):
     visitor = visit("view=lesson&step=6", PHONE)
     visitor.says("sentence", "Runs so far: 1.")

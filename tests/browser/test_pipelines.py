@@ -39,6 +39,7 @@ def shows(visitor, **settings):
     return study
 
 
+@pytest.mark.main_path
 def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     visitor = visit("alpha=0.2&score=broken")
     visitor.click("Search pipelines")

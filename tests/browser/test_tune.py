@@ -3,6 +3,7 @@ import shlex
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from cpcore.cli import main
 from cpcore.studies.tuning import TuneStudy
@@ -10,6 +11,7 @@ from cpcore.studies.tuning.detector import DetectorTuning
 from tests.browser.visitor import PHONE, Visitor
 
 
+@pytest.mark.main_path
 def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor = visit()
     visitor.click("Tune")

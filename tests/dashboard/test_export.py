@@ -34,6 +34,7 @@ def numbers(content):
 
 
 @pytest.mark.parametrize("link", LINKS)
+@pytest.mark.slow
 def test_a_printed_plot_has_the_screens_data_colours_and_axes_and_all_its_words_fit(link):
     found, record = plots(link, moved=True)
     figure = draw_figure(list(found.values()), record)
@@ -116,6 +117,7 @@ def test_users_words_stay_text_in_every_file():
     assert not [cell for cell in cells if cell.strip().startswith(("=", "@", "-x"))]
 
 
+@pytest.mark.slow
 def test_the_command_writes_all_twenty_and_says_where_a_simulation_stands_in(
     tmp_path, monkeypatch, capsys
 ):

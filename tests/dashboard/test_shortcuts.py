@@ -45,4 +45,5 @@ def test_each_page_passes_the_validation_that_the_server_skips(view):
         App({"view": [view.encode()]}).serve(document)
     issues = check_integrity(document.models)
     assert len(document.models) > 50
-    assert issues.error + issues.warning == []
+    # A view that has not been opened is an empty box, and Panel silences that warning too.
+    assert {issue.name for issue in issues.error + issues.warning} == {"EMPTY_LAYOUT"}

@@ -15,7 +15,7 @@ from cpcore.triggers.readers.interpretation import interpret, interpret_times
 from cpcore.triggers.readers.source import BACKGROUND, TIMES, Source
 from cpcore.triggers.readers.utc import gps_seconds
 from cpcore.triggers.table import COLUMNS
-from cpcore.triggers.writers import TABLE_FORMATS, table_chunks
+from cpcore.triggers.writers import table_chunks
 from tests.triggers.readers.files import ROWS, WRITERS, hdf5, ligolw, read, xlsx
 
 COINC = "coinc_event_id end_time end_time_ns combined_far snr"
@@ -35,7 +35,7 @@ def test_every_format_gives_the_same_table_and_survives_being_written(kind):
     expected = [3.168808781402895e-10, 3.168808781402895e-48, np.inf]
     np.testing.assert_allclose(table["far_hz"], expected, rtol=1e-15)
     assert table[["stat", "snr", "weight"]].isna().all(axis=None)
-    for written in TABLE_FORMATS:
+    for written in ("csv", "parquet"):
         again = read(b"".join(table_chunks(table, written)))
         pd.testing.assert_frame_equal(again, table, check_exact=True)
 

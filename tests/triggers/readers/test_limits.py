@@ -73,6 +73,7 @@ TOO_MUCH = {
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the memory cap.")
 @pytest.mark.parametrize("case", TOO_MUCH)
+@pytest.mark.slow
 def test_too_much_is_refused_under_a_memory_cap_of_2_gb(case, tmp_path):
     write, message = TOO_MUCH[case]
     write(tmp_path / "big")
