@@ -9,6 +9,7 @@ from bokeh.events import ClientReconnected, ConnectionLost
 from bokeh.models import CustomJS
 from bokeh.models.widgets.markups import Div
 from markupsafe import Markup
+from panel.io.resources import LOCAL_DIST
 
 from dashboard.controls import menu_options
 from dashboard.figures import FIGURES
@@ -101,6 +102,9 @@ class Shell:
 
     def serve(self, document: Document, *unseen: Any) -> None:
         """Put the frame into a visitor's document."""
+        # Panel sets this only as it writes the HTML. With --num-procs another process may have done
+        # that, and this one's widgets would ask a CDN for their stylesheets.
+        document._template_variables["dist_url"] = LOCAL_DIST
         template = _Template(asset("shell.html"))
         template.add_variable(
             "shell_css", asset("colours.css") + dark_colours() + asset("shell.css")

@@ -14,6 +14,7 @@ from dashboard.pages.menus import fault_slider
 from dashboard.pages.page import Page
 from dashboard.pages.session import Session
 from dashboard.pages.source_controls import SourceControls
+from dashboard.text import paragraphs
 
 _SETTINGS = {
     "trigger_score": "score",
@@ -82,8 +83,11 @@ class TriggerPage(Page):
     def ready(self) -> bool:
         if (table := self.study.triggers) is None or len(table) <= _FEW_ROWS:
             return True
-        stages = self.slow_stages + self.view.slow_stages
-        return self._head_start.ready(stages, f"Working on {len(table):,} triggers")
+        words = f"Working on {len(table):,} triggers"
+        ready = self._head_start.ready(self.slow_stages + self.view.slow_stages, words)
+        if not (ready or self.view.cards):
+            self.view.words.show(paragraphs([f"{words}…"], ""))
+        return ready
 
     def refresh(self) -> None:
         self._source_controls.refresh()

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
+from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -44,6 +45,7 @@ class Student(TimedVisitor):
             np.testing.assert_array_equal(self.plotted("scatter", column), study.minutes[column])
         assert None not in self._found["delays"]
         assert not self.complaints, self.complaints
+        assert self.hosts() == {urlsplit(self.server.url).netloc}
         return self._found["delays"]
 
 

@@ -7,6 +7,7 @@ import sys
 import pytest
 from bokeh.core.validation import check_integrity
 from bokeh.document import Document
+from bokeh.models import ImportedStyleSheet
 from panel.io.state import set_curdoc
 
 from dashboard.app import App
@@ -40,9 +41,11 @@ def test_a_copy_made_with_the_shortcuts_equals_a_figure_made_without():
 
 
 @pytest.mark.parametrize("view", ["detector", "disagree", "catalogue", "data", "lesson"])
-def test_each_page_passes_the_validation_that_the_server_skips(view):
+def test_each_page_is_valid_and_links_no_other_host_before_its_html_is_written(view):
     with set_curdoc(document := Document()):
         App({"view": [view.encode()]}).serve(document)
+    urls = [model.url for model in document.models if isinstance(model, ImportedStyleSheet)]
+    assert {url.partition("/")[0] for url in urls} == {"static"}
     issues = check_integrity(document.models)
     assert len(document.models) > 50
     # A view that has not been opened is an empty box, and Panel silences that warning too.
