@@ -109,7 +109,7 @@ class Shell:
         template.add_variable(
             "shell_css", asset("colours.css") + dark_colours() + asset("shell.css")
         )
-        scripts = map(asset, ("shortcuts.js", "describe.js", "shell.js", "learn.js"))
+        scripts = map(asset, ("shortcuts.js", "resize.js", "describe.js", "shell.js", "learn.js"))
         template.add_variable("shell_js", "\n".join(scripts))
         template.add_variable("dropper_js", asset("dropper.js"))
         template.add_variable("marks", self._marks.tags[0])

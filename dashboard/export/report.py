@@ -73,7 +73,9 @@ def report(
         # Its rendered tags would also link to the scripts of Panel's widgets.
         bokeh=Markup("\n".join(Resources(mode="inline", components=["bokeh"]).js_raw)),
         css=Markup(asset("colours.css") + dark_colours() + asset("text.css")),
-        script=Markup("".join(map(asset, ("shortcuts.js", "describe.js", "report.js")))),
+        script=Markup(
+            "".join(map(asset, ("shortcuts.js", "resize.js", "describe.js", "report.js")))
+        ),
     )
     return page_html.encode()
 

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.datasets import DATASETS
+from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.server import serve
 
 MARKUP = "<img src=x>$$a$$@x{safe}"
@@ -145,3 +146,11 @@ def test_a_missing_list_is_explained_and_is_fetched_once_it_can_be(
     visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 551"))
     assert "simulated" not in visitor.title("p_astro")
     assert (tmp_path / "cache" / "cpcore" / "alltrigs.hdf").exists()
+
+
+def test_a_large_table_is_worked_on_and_its_caption_finds_room(visit):
+    visitor = visit("view=disagree")
+    assert "Drawn" not in visitor.text("heading")
+    visitor.upload("large.parquet", simulated_triggers(30_000, 0).to_parquet())
+    visitor.says("heading", "12,000 of 30,000 points, with the loudest 3,000")
+    visitor.eventually(lambda: all(visitor.overhang(name) < 1 for name in visitor.figures()))

@@ -52,6 +52,11 @@ _LINE_WIDTH = f"""name => {{
   {_VIEW}
   return view.model.renderers[0].glyph.line_width.value
 }}"""
+_OVERHANG = f"""name => {{
+  {_VIEW}
+  const bottom = el => el.getBoundingClientRect().bottom
+  return bottom(view.canvas_view.primary.el) - bottom(view.el)
+}}"""
 _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
   .filter(v => v.frame != null && v.model.renderers && v.model.name && v.el.checkVisibility())
   .map(v => [v.model.name, {id: v.model.id, box: v.el.getBoundingClientRect().toJSON()}]))"""
@@ -100,6 +105,10 @@ class Visitor:
 
     def line_width(self, figure):
         return self.page.evaluate(_LINE_WIDTH, figure)
+
+    def overhang(self, figure):
+        """How many pixels of it are drawn below its place."""
+        return self.page.evaluate(_OVERHANG, figure)
 
     def hosts(self):
         urls = map(urlsplit, self.requests)
