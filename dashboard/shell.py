@@ -28,6 +28,8 @@ mark(marks instanceof Map ? Object.fromEntries(marks) : marks)
 """
 # The first drawing of a view takes seconds, in which the server can tell the browser nothing.
 _MARK_WAITING = """
+const named = name => cb_obj.document.get_model_by_name(name)
+const [tabs, rows, mains] = ["tabs", "questions", "main"].map(named)
 const view = first[tabs.active] + rows.children[tabs.active].active
 document.body.classList.toggle("waiting", !mains.children[view].visible)
 """
@@ -64,16 +66,12 @@ class Shell:
             "side": box("sides", *self._sides.values()),
             "main": box("mains", *self._mains.values()),
         }
-        models = {
-            "tabs": self.tabs,
-            "rows": self._roots["questions"],
-            "mains": self._roots["main"],
-            "first": [list(self._mains).index(page.view_types[0].name) for page in pages.values()],
-        }
+        # No widget goes in here: Panel would hold on to it, and so to the whole session, for ever.
+        first = [list(self._mains).index(page.view_types[0].name) for page in pages.values()]
         for tabs in (self.tabs, *self.questions.values()):
-            tabs.jscallback(args=models, value=_MARK_WAITING)
+            tabs.jscallback(args={"first": first}, value=_MARK_WAITING)
         for main in self._mains.values():
-            main.jscallback(args=models, visible=_MARK_WAITING)
+            main.jscallback(args={"first": first}, visible=_MARK_WAITING)
 
     def notify(self, *messages: str) -> None:
         """Show these notices in place of the last ones."""

@@ -6,6 +6,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -13,6 +14,10 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=100, deadline=None, database=None
 )
 settings.load_profile("seeded")
+
+if pd.__version__.startswith("3.0"):
+    # Tests check numbers to the last digit with it, and before 3.1 it is inexact by default.
+    pd.read_csv = partial(pd.read_csv, float_precision="round_trip")
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 

@@ -1,14 +1,19 @@
 """The shortcuts through Bokeh give what Bokeh's own ways do."""
 
+import gc
 import json
 import subprocess
 import sys
+import weakref
+from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from bokeh.core.validation import check_integrity
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
-from panel.io.state import set_curdoc
+from panel.io.document import _destroy_document
+from panel.io.state import set_curdoc, state
 
 from dashboard.app import App
 
@@ -50,3 +55,20 @@ def test_each_page_is_valid_and_links_no_other_host_before_its_html_is_written(v
     assert len(document.models) > 50
     # A view that has not been opened is an empty box, and Panel silences that warning too.
     assert {issue.name for issue in issues.error + issues.warning} == {"EMPTY_LAYOUT"}
+
+
+def test_a_closed_session_is_freed(monkeypatch):
+    monkeypatch.setattr(type(state), "schedule_task", lambda *task, **when: None)
+    with set_curdoc(document := Document()):
+        app = App({})
+        app.serve(document)
+    study = weakref.ref(app.page.study)
+    for closed in document.session_destroyed_callbacks:
+        closed(SimpleNamespace(id="", _document=document))
+    document.destroy = partial(_destroy_document, document)  # as the server has it
+    document.destroy(None)
+    del app, document, closed
+    # Panel's tables let go of a document's entries only once it has been collected.
+    for _ in range(3):
+        gc.collect()
+    assert study() is None
