@@ -26,8 +26,8 @@ class Student(TimedVisitor):
         super().__init__(browser, server, f"seed={seat}")
         self.seat, self.slider = seat, list(STARTS)[seat % 2]
 
-    def start(self, moves, wait=0, painting=True):
-        arguments = [self.slider, moves, wait, painting]
+    def start(self, moves, wait=0):
+        arguments = [self.slider, moves, wait]
         begin = f"(handle, rest) => {{ window.moving = ({MOVES})([handle, ...rest]) }}"
         self.handle(self.slider).evaluate(begin, arguments)
 
@@ -49,11 +49,11 @@ class Student(TimedVisitor):
         return self._found["delays"]
 
 
-def turn(students, moves, painters):
-    """Their moves are spread over each second. The first `painters` paint, and are timed."""
+def turn(students, moves):
+    """Their moves are spread over each second."""
     used = cpu_ms(students[0].server)
     for place, student in enumerate(students):
-        student.start(moves, 1000 * place / len(students), place < painters)
+        student.start(moves, 1000 * place / len(students))
     for student in students:
         student.finish()
     used = (cpu_ms(students[0].server) - used) / (moves * len(students))
@@ -68,7 +68,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, choices=range(2, 101), default=30, metavar="N")
     parser.add_argument("--seconds", type=int, choices=range(1, 61), default=60, metavar="S")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=2)
     options = parser.parse_args()
     size, results = options.students, defaultdict(list)
     with (
@@ -83,11 +83,8 @@ def main():
         for _ in range(options.rounds):
             for processes, students in rooms.items():
                 for student in students[:2]:
-                    results[processes, "one user"].append(turn([student], 5, 1))
-                results[processes, f"{size}"].append(turn(students, options.seconds, size))
-                # In a real class, the others paint on their own computers.
-                brief = turn(students, -(-options.seconds // 4), 2)
-                results[processes, f"{size}, of which 2 paint"].append(brief)
+                    results[processes, "one user"].append(turn([student], 5))
+                results[processes, f"{size}"].append(turn(students, options.seconds))
         for server in (single, double):
             log = server.log.read_text()
             assert not re.search("traceback|error", log, re.IGNORECASE), log

@@ -1,16 +1,13 @@
 // Moves a slider by a key once a second, and gives the delay of each move in milliseconds: until
 // the first paint that shows its value, or a later one.
-async ([handle, slider, moves, wait, painting]) => {
+async ([handle, slider, moves, wait]) => {
   const views = [...Bokeh.index.all_views()]
   const box = role => views.find(({model, el}) => el.checkVisibility?.()
     && [role, `setting-${slider}`].every(name => model.css_classes?.includes(name))).model
   const pause = ms => new Promise(go => setTimeout(go, ms))
-  const figures = views.filter(view => view.frame).map(view => view.model)
-  const paint = on => figures.forEach(f => f.setv({hold_render: !on}, {sync: false}))
   // The server writes this box in the message that has the plots' new data.
   window.followed = box("typed")
   const made = [], from = paints.length
-  paint(painting)
   for (let move = 0, start = performance.now() + wait; move < moves; move++) {
     const due = start + 1000 * move
     await pause(due - performance.now())
@@ -19,10 +16,8 @@ async ([handle, slider, moves, wait, painting]) => {
   }
   const reached = (shown, value) => Number(shown) - value > -1e-9
   const shown = value => paints.slice(from).find(p => p.name == "confidence" && reached(p.setting, value))
-  const landed = value => painting ? shown(value) : reached(followed.value, value)
-  for (let turn = 0; turn < 600 && !landed(made.at(-1).value); turn++) await pause(100)
+  for (let turn = 0; turn < 600 && !shown(made.at(-1).value); turn++) await pause(100)
   await pause(200)
-  paint(true)
   const delays = made.map(({due, value}) => shown(value) ? shown(value).at - due : null)
-  return {delays: painting ? delays : [], last: Number(made.at(-1).value.toFixed(9))}
+  return {delays, last: Number(made.at(-1).value.toFixed(9))}
 }
