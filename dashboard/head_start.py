@@ -22,27 +22,27 @@ class HeadStart:
         self._study, self._worker, self._arrived, self._failed = study, worker, arrived, failed
         self._mirror = Mirror(study)
         self._tried: object = None
-        self.busy = False
+        self._busy = False
 
     def ready(self, stages: Sequence[str], words: str) -> bool:
         """Whether they can be read at once. If not, work on them starts, under these `words`."""
-        if self.busy or all(is_current(self._study, name) for name in stages):
-            return not self.busy
+        if self._busy or all(is_current(self._study, name) for name in stages):
+            return not self._busy
         snapshot = self._mirror.snapshot()
         # A stage that refuses its data is never current. The page reads it to learn why.
         if (snapshot, stages) != self._tried:
-            self._tried, self.busy = (snapshot, stages), True
+            self._tried, self._busy = (snapshot, stages), True
             share_stages(self._study, snapshot.twin)
             self._worker.submit(words, lambda: _compute(snapshot, stages), self._adopt, self._fail)
-        return not self.busy
+        return not self._busy
 
     def _adopt(self, twin: Study) -> None:
-        self.busy = False
+        self._busy = False
         share_stages(twin, self._study)
         self._arrived()
 
     def _fail(self, reason: str) -> None:
-        self._tried, self.busy = None, False
+        self._tried, self._busy = None, False
         self._failed(reason)
 
 

@@ -13,7 +13,7 @@ from dashboard.bokeh_shortcuts import take_shortcuts
 def prepare_process() -> None:
     """Call it once the app's modules are loaded."""
     take_shortcuts()
-    # A test validates each view, so that no visitor waits for it.
+    # A test validates a view of each page, so that no visitor waits for it.
     settings.perform_document_validation = False
     # Panel sends MathJax, a third of all its scripts, with any HTML. Our formulas are MathML.
     panel.io.resources._panel_use_mathjax = lambda roots: False

@@ -12,3 +12,8 @@ def asset(name: str, folder: str = "page") -> str:
     installed = _PACKAGE / "assets"
     assets = installed if installed.is_dir() else _PACKAGE.parent / "assets"
     return (assets / folder / name).read_text(encoding="utf-8")
+
+
+def page_script(*own: str) -> str:
+    """The scripts that every page with plots needs, and then its `own`."""
+    return "\n".join(map(asset, ("shortcuts.js", "resize.js", "describe.js", *own)))

@@ -15,7 +15,7 @@ from dashboard.controls import menu_options
 from dashboard.figures import FIGURES
 from dashboard.layout import box
 from dashboard.pages.page import Page
-from dashboard.resources import asset
+from dashboard.resources import asset, page_script
 from dashboard.restructuring import restructuring
 from dashboard.room import dark_colours
 from dashboard.text import Text, paragraphs
@@ -107,8 +107,7 @@ class Shell:
         template.add_variable(
             "shell_css", asset("colours.css") + dark_colours() + asset("shell.css")
         )
-        scripts = map(asset, ("shortcuts.js", "resize.js", "describe.js", "shell.js", "learn.js"))
-        template.add_variable("shell_js", "\n".join(scripts))
+        template.add_variable("shell_js", page_script("shell.js", "learn.js"))
         template.add_variable("dropper_js", asset("dropper.js"))
         template.add_variable("marks", self._marks.tags[0])
         template.add_variable("figures", FIGURES)

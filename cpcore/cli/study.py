@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cpcore.cli.flags import ROLES, SETTINGS
+from cpcore.wording import shorten, some
 
 if TYPE_CHECKING:
     from cpcore.studies.own_catalogue import OwnCatalogueStudy
@@ -45,8 +46,6 @@ def study_of(options: Namespace) -> "OwnCatalogueStudy":
 
 
 def _place(flag: str, name: str, names: list[str]) -> int:
-    from cpcore.wording import shorten, some
-
     if name not in names:
         raise ValueError(f"{flag} is “{shorten(name)}”; it must be one of {some(names, 30)}.")
     return names.index(name) + 1

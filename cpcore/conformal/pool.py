@@ -1,6 +1,7 @@
 """One pool of calibration scores, and the rank of a new score in it."""
 
 import math
+from bisect import bisect_left
 from fractions import Fraction
 
 import numpy as np
@@ -50,7 +51,9 @@ class Pool:
 
     def threshold(self, alpha: float) -> float:
         """The largest score whose p-value exceeds alpha."""
-        rank = int(_ranks(self._tail.sums, np.array([alpha]))[0])
+        sums = self._tail.sums
+        # The search that `threshold_ranks` makes, without working out every level.
+        rank = bisect_left(sums, True, key=lambda above: (1 + above) / (1 + sums[0]) <= alpha)
         if rank == 0:
             return -math.inf
         return math.inf if rank > self.size else float(self._tail.values[rank - 1])
@@ -58,13 +61,9 @@ class Pool:
 
 def threshold_ranks(size: int, alphas: Floats) -> Ints:
     """``k = ceil((n + 1)(1 - alpha))`` for an unweighted pool of `size` scores."""
-    return _ranks(np.arange(size, -1, -1, dtype=np.float64), alphas)
-
-
-def _ranks(tail_sums: Floats, alphas: Floats) -> Ints:
     # Count the attainable p-values above alpha. The ceiling itself, taken in floating point,
     # is off by one for pairs as plain as n = 9, alpha = 0.7.
-    levels = (1 + tail_sums[::-1]) / (1 + tail_sums[0])
+    levels = np.arange(1, size + 2) / (size + 1)
     ranks: Ints = len(levels) - levels.searchsorted(alphas, "right")
     return ranks
 

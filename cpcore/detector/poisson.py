@@ -1,5 +1,7 @@
 """The Poisson distribution, in forms that hold up far into both tails."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
@@ -8,6 +10,9 @@ from cpcore.conformal.arrays import Floats, Ints
 
 def log_pmf(counts: Ints | Floats, mean: float) -> Floats:
     """log P(X = count)."""
+    if counts.dtype.kind == "i" and counts.max(initial=0) < len(counts) / 2:
+        # Thousands of minutes share a few counts.
+        return log_pmf(np.arange(counts.max() + 1.0), mean)[counts.astype(np.intp, copy=False)]
     return np.asarray(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
 
 
@@ -25,5 +30,10 @@ def log_tail(counts: Ints, mean: float) -> Floats:
 
 def inverse_cdf(uniforms: Floats, mean: float) -> Ints:
     """Map numbers in [0, 1) to counts. No count falls when the mean rises."""
+    return _cdf(mean).searchsorted(uniforms, side="right")
+
+
+@lru_cache(maxsize=32)
+def _cdf(mean: float) -> Floats:
     reach = int(mean + 10 * np.sqrt(mean)) + 30
-    return np.searchsorted(special.pdtr(np.arange(reach), mean), uniforms, side="right")
+    return np.asarray(special.pdtr(np.arange(reach), mean))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.objectives import OBJECTIVES, measure_on_itself, merit
+from cpcore.conformal.objectives import OBJECTIVES, Trial, merit
 from cpcore.detector.scores import score_counts
 from cpcore.detector.simulation import Minutes
 
@@ -30,7 +30,7 @@ def rate_grid(
     for background in backgrounds:
         for ray in rays[rays >= background]:
             scores = score_counts("poisson", values, values, background, ray - background)
-            measures = measure_on_itself(scores, labels, alpha, counts.astype(float))
+            measures = Trial(scores, labels, counts.astype(float)).at(alpha)
             away = abs(background - lambda_b) + abs(ray - lambda_b - lambda_c)
             rows.append((background, ray, measures[objective], merit(measures, objective), away))
     grid = pd.DataFrame(rows, columns=["background", "with_ray", "value", "merit", "away"])

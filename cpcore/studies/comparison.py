@@ -8,7 +8,8 @@ import pandas as pd
 import param
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.studies.confidences import Confidences, confidences_of, summaries_of
+from cpcore.conformal.confidence import confidence_columns
+from cpcore.studies.confidences import Confidences, confidences_of
 from cpcore.studies.sightings import Sighting, sightings_of
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import PagedStudy
@@ -151,7 +152,9 @@ class ComparisonStudy(PagedStudy):
         not_noise = np.full(len(p_astro), np.nan)
         for name in self.compared:
             rows = pools.held_out(name)
-            summaries = summaries_of(pools, name, pools.p_values(name, rows))
+            summaries = confidence_columns(
+                pools.p_values(name, rows), pools.calibration(name).floors
+            )
             not_noise[rows] = summaries["not_noise_confidence"]
         return {
             pair: differences_of(dict(zip(MEASURES, (p_astro, not_noise), strict=True)), *rows)

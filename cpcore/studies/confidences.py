@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Ints
 from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
 from cpcore.studies.pools import Pools
 from cpcore.triggers.far import YEAR_S, invert, per_year
@@ -28,30 +28,27 @@ class Confidences:
     far_cut_per_yr: float  # the highest FAR among all its triggers; NaN if it gives none
 
 
-def summaries_of(pools: Pools, name: str, p: Floats) -> dict[str, Floats | Ints]:
-    return confidence_columns(p, pools.calibration(name).floors)
-
-
 def confidences_of(
     pools: Pools, name: str, axis: str, events: Ints, names: ExtensionArray
 ) -> Confidences:
     table, rows = pools.table, pools.held_out(name)
     loud = loudness(table, axis)[rows]
     rows = rows[np.argsort(loud, kind="stable")][: int((~np.isnan(loud)).sum())]
-    far_hz = numbers(table, "far_hz")
+    far_hz, calibration = numbers(table, "far_hz"), pools.calibration(name)
     triggers = {
         "event": events[rows],
         "name": names[events[rows]],
         "ifar_yr": invert(far_hz[rows], YEAR_S),
         **{column: numbers(table, column)[rows] for column in ("p_astro", "stat")},
-        **summaries_of(pools, name, pools.p_values(name, rows)),
+        **confidence_columns(pools.p_values(name, rows), calibration.floors),
     }
-    calibration = pools.calibration(name)
     years = np.array([1.0, 1000.0] if pools.score == "far" and calibration.sizes.all() else [])
     marks = calibration.p_values(score_loudness(-invert(years, YEAR_S)))
     return Confidences(
         pd.DataFrame(triggers),
-        pd.DataFrame(summaries_of(pools, name, marks) if len(years) else {}, index=years),
+        pd.DataFrame(
+            confidence_columns(marks, calibration.floors) if len(years) else {}, index=years
+        ),
         calibration.sizes,
         not_noise_ceiling(calibration.floors),
         float(np.fmax.reduce(per_year(far_hz[pools.rows[name]]))),

@@ -58,7 +58,7 @@ class PipelineStudy(ComparisonStudy):
 def _evaluate(pools: Pools, name: str, band: str) -> PipelineResult:
     rows, score = pools.rows[name], pools.score
     labels, weights = pools.labels[rows], pools.weights(rows)
-    usable = (labels >= 0) & pools.scored[rows]
+    usable = pools.usable[rows]
     tests = usable & ~pools.pooled[rows]
     evaluation = Evaluation(
         pools.calibration(name),

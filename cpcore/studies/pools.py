@@ -27,7 +27,8 @@ class Pools:
         self.table, self.rows, self.score = table, rows, score
         self.labels, self._loud = label_columns(table), loudness(table, score)
         self.scored: Bools = ~np.isnan(self._loud)
-        self.pooled: Bools = (self.labels >= 0) & self.scored & calibrates
+        self.usable: Bools = (self.labels >= 0) & self.scored
+        self.pooled: Bools = self.usable & calibrates
         self._weights, self._relative = row_weights(table), relative
         self._calibrations: dict[str, Calibration] = {}
 

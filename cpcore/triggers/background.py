@@ -9,7 +9,7 @@ import pandas as pd
 from cpcore.conformal.sets import NOISE
 from cpcore.triggers.far import empirical_far
 from cpcore.triggers.inputs import Input
-from cpcore.triggers.table import free_name, label_columns, numbers, rows_by_pipeline
+from cpcore.triggers.table import free_name, has_values, label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import has_weights
 from cpcore.wording import count_notes
 
@@ -69,7 +69,7 @@ def with_empirical_fars(
             f"FARs of pipeline “{name}” are measured on {weights.sum():,.10g} background triggers "
             f"in {live_times_s[name]:,.10g} s."
         )
-    own = ["far_hz"] * bool(table["far_hz"][measured].notna().any())
+    own = ["far_hz"] * has_values(table["far_hz"][measured])
     kept = {free_name(c, table.columns): table[c] for c in own + [_IS_LIMIT] * (_IS_LIMIT in table)}
     notes += [f"The file's own values are kept as {column}." for column in kept]
     notes += count_notes(

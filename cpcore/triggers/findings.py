@@ -9,7 +9,7 @@ from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.cuts import different_cuts
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, loudness
-from cpcore.triggers.table import EARLY_WARNING, MOCK, is_kind, label_columns, numbers
+from cpcore.triggers.table import EARLY_WARNING, MOCK, has_values, is_kind, label_columns, numbers
 from cpcore.triggers.weights import has_weights
 from cpcore.wording import count_notes
 
@@ -73,7 +73,7 @@ def describe(calibration: Calibration, pool: pd.DataFrame) -> str:
             ". Not-noise confidence is no p_astro: "
             f"it is at most {not_noise_ceiling(calibration.floors):.8g}"
         )
-        if (far := pool["far_hz"][pool["label"] == "noise"]).notna().any():
+        if has_values(far := pool["far_hz"][pool["label"] == "noise"]):
             text += f", and is relative to its noise's largest FAR, {far.max():.3g} Hz"
     return text + "."
 

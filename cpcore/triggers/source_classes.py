@@ -5,7 +5,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE
-from cpcore.triggers.table import CLASS_PROBABILITIES, SOURCE_CLASSES, label_columns
+from cpcore.triggers.table import CLASS_PROBABILITIES, SOURCE_CLASSES, has_values, label_columns
 
 CLASSES = (*SOURCE_CLASSES, "Terrestrial")
 
@@ -13,7 +13,7 @@ CLASSES = (*SOURCE_CLASSES, "Terrestrial")
 def has_classes(table: pd.DataFrame) -> bool:
     """Whether it has class probabilities, and some true class to calibrate them with."""
     needed = (*CLASS_PROBABILITIES, "source_class")
-    return all(column in table and table[column].notna().any() for column in needed)
+    return all(column in table and has_values(table[column]) for column in needed)
 
 
 def class_scores(table: pd.DataFrame) -> Floats:

@@ -24,13 +24,14 @@ def trigger_table(columns: Mapping[str, Any]) -> pd.DataFrame:
     """Put the nine standard columns first, with fixed types; what is not given is missing."""
     given = pd.DataFrame(dict(columns), copy=False)
     table = given.reindex(columns=[*COLUMNS, *(name for name in given if name not in COLUMNS)])
-    for name in table.columns.intersection([*COLUMNS, *OPTIONAL_COLUMNS]):
+    for name, dtype in table.dtypes.items():
         if name in NUMBER_COLUMNS:
-            table[name] = table[name].astype(float)
-        elif name in given:
-            table[name] = table[name].astype("str")
-        else:
+            if dtype != np.float64:
+                table[name] = table[name].astype(float)
+        elif name not in given:
             table[name] = words([], np.full(len(table), -1)).set_axis(table.index)
+        elif name in (*COLUMNS, *OPTIONAL_COLUMNS) and dtype != "str":
+            table[name] = table[name].astype("str")
     table["pipeline"] = table["pipeline"].fillna(UNNAMED)
     return table
 
@@ -85,7 +86,7 @@ def is_kind(table: pd.DataFrame, kind: str) -> Bools:
 
 def column_text(cells: pd.Series) -> pd.Series:
     """Any column as text; "" where it is missing. A float has every digit that it needs."""
-    if pd.api.types.is_float_dtype(cells):
+    if cells.dtype.kind in "fiu":
         digits = pa.array(cells, from_pandas=True).cast(pa.large_string())
         cells = pd.Series(pd.array(digits, dtype="str"), cells.index)
     return cells.astype("str").fillna("")

@@ -19,9 +19,8 @@ from dashboard.card import heading
 from dashboard.live import LiveFigure, source_columns
 from dashboard.pages.page import Page
 from dashboard.pages.session import Session
-from dashboard.pages.triggers import TriggerPage
 from dashboard.plots.plot import Plot
-from dashboard.resources import asset
+from dashboard.resources import asset, page_script
 from dashboard.room import dark_colours
 from dashboard.text import paragraphs
 from dashboard.workspace import Workspace
@@ -35,17 +34,14 @@ def report(
 ) -> bytes:
     """`settings` are URL parameters, and `table` is a user's own, with its name."""
     workspace = Workspace(session := Session())
-    source = session.source
     if table:
-        source.use_upload(*table)
+        session.source.use_upload(*table)
     if notices := workspace.apply(settings):
         raise ValueError(" ".join(notices))
     if not workspace.page.linkable:
         raise ValueError("A hand-out is of a view of the detector, the pipelines or Tune.")
     page = workspace.page
-    if isinstance(page, TriggerPage):
-        source.fetch_now()
-    page.start()
+    page.start(wait=True)
     page.view = page.views[workspace.navigation.view]
     if not (plots := page.view.plots()):
         raise ValueError(f"There is nothing to plot. {page.view.sentence().striptags()}")
@@ -73,9 +69,7 @@ def report(
         # Its rendered tags would also link to the scripts of Panel's widgets.
         bokeh=Markup("\n".join(Resources(mode="inline", components=["bokeh"]).js_raw)),
         css=Markup(asset("colours.css") + dark_colours() + asset("text.css")),
-        script=Markup(
-            "".join(map(asset, ("shortcuts.js", "resize.js", "describe.js", "report.js")))
-        ),
+        script=Markup(page_script("report.js")),
     )
     return page_html.encode()
 

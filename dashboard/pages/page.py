@@ -84,8 +84,11 @@ class Page(ABC):
         if self.view.held:
             self.redraw()
 
-    def start(self) -> None:  # noqa: B027
-        """Give the study its data, once the link's settings are in."""
+    def start(self, wait: bool = False) -> None:  # noqa: B027
+        """Give the study its data, once the link's settings are in.
+
+        With `wait`, nothing stands in for data that has to be fetched, or that cannot be had.
+        """
 
     @property
     @abstractmethod

@@ -5,6 +5,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.triggers.catalogue import Catalogue
+from cpcore.triggers.table import has_values
 from dashboard.listing import Browsing
 from dashboard.pages.answer import Answer
 from dashboard.pages.trigger_words import pipeline_title
@@ -58,7 +59,7 @@ def catalogue_answer(
 
 def _cuts(catalogue: Catalogue, purity: float, method: str) -> Markup:
     cuts = catalogue.cuts(purity, method)
-    columns = [name for name in _CUTS if cuts[name].notna().any()]
+    columns = [name for name in _CUTS if has_values(cuts[name])]
     rows = [
         [pipeline_title(row["pipeline"]), f"{row['triggers']:,}", *(cell(row[c]) for c in columns)]
         for row in cuts.to_dict("records")

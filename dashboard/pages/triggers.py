@@ -59,7 +59,9 @@ class TriggerPage(Page):
             return f"Simulated challenge, {DAYS} days"
         return self.source.name + (" (has simulated triggers)" if self.study.simulated else "")
 
-    def start(self) -> None:
+    def start(self, wait: bool = False) -> None:
+        if wait:
+            self.source.fetch_now()
         self.source.start()
 
     def source_controls(self) -> tuple[Any, list[Any]]:

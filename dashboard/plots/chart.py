@@ -93,8 +93,9 @@ class Chart:
 
     def draw(self, tables: Tables, spans: Spans, backend: Backend = "bokeh") -> Any:
         """The HoloViews overlay. The title and key are left to its frame, as text that can wrap."""
+        arrays = self._arrays(tables)
         with _NUMBERING:
-            return self._overlay(self._arrays(tables), spans, backend)
+            return self._overlay(arrays, spans, backend)
 
     def _overlay(self, arrays: dict[str, Columns], spans: Spans, backend: Backend) -> Any:
         on_screen = backend == "bokeh"
@@ -134,11 +135,10 @@ class Chart:
 
 
 def _arrays(table: pd.DataFrame) -> Columns:
-    text = {
-        str(name): table[name].to_numpy(dtype=object)
-        for name, dtype in table.dtypes.items()
-        if dtype.kind == "O"
-    }
-    numbers = table.drop(columns=list(text)) if text else table
+    if any(dtype.kind == "O" for dtype in table.dtypes):
+        return {
+            str(name): cells.to_numpy(object if cells.dtype.kind == "O" else float, copy=True)
+            for name, cells in table.items()
+        }
     # One conversion is far cheaper than one for each column.
-    return dict(zip(numbers.columns, numbers.to_numpy(dtype=float).T.copy(), strict=True)) | text
+    return dict(zip(table.columns.tolist(), table.to_numpy(dtype=float).T.copy(), strict=True))

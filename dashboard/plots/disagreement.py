@@ -56,14 +56,12 @@ class Choice:
 class Cloud:
     """A scatter plot, before any choice of events. Its `chart` has only the guides.
 
-    Of all its `rows`, some are `drawn`, and fewer are in its `sketch`. Column `by` is a
-    position in `groups`.
+    Of all its `rows`, some are `drawn`. Column `by` is a position in `groups`.
     """
 
     chart: Chart
     rows: pd.DataFrame
     drawn: pd.DataFrame
-    sketch: pd.DataFrame
     by: str
     groups: Sequence[tuple[str, Look]]
     spans: Spans
@@ -71,7 +69,8 @@ class Cloud:
 
     def plot(self, choice: Choice) -> Plot:
         """With the selected events in colour, and rings on the clicked ones."""
-        rows, drawn = self.rows, self.sketch if choice.sketch else self.drawn
+        rows = self.rows
+        drawn = thin_bulk(rows, _loudness(rows), _CROWD) if choice.sketch else self.drawn
         is_lit = np.full(len(drawn), True)
         if choice.selected is not None:
             is_lit = drawn["event"].isin(choice.selected).to_numpy()
@@ -173,13 +172,12 @@ def _cloud(
         "above 10⁸": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
     }
     rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
-    loud = _loudness(rows)
-    drawn, sketch = (thin_bulk(rows, loud, most) for most in (MOST_POINTS, _CROWD))
+    drawn = thin_bulk(rows, _loudness(rows), MOST_POINTS)
     logs = [name for name, axis in chart.axes.items() if axis.log]
     spans = dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {}
     notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
     caption = " ".join([*notes, thinned(len(drawn), len(rows), MOST_POINTS, "the")]).strip()
-    return Cloud(chart, rows, drawn, sketch, by, groups, spans, caption)
+    return Cloud(chart, rows, drawn, by, groups, spans, caption)
 
 
 def _loudness(rows: pd.DataFrame) -> NDArray[np.float64]:

@@ -28,7 +28,7 @@ if (matchMedia("(pointer: coarse)").matches) {
 """
 
 
-def literal(words: str) -> str | PlainText:
+def _literal(words: str) -> str | PlainText:
     """Words that Bokeh draws as they are."""
     return PlainText(text=words) if _TEX.search(words) else words
 
@@ -61,11 +61,11 @@ def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None
     )
     figure.js_on_change("inner_width", CustomJS(args={"drag": drag}, code=_LET_FINGERS_SCROLL))
     if figure.title:
-        figure.title.text = literal(figure.title.text)
+        figure.title.text = _literal(figure.title.text)
     for grid in figure.grid:
         grid.grid_line_color = GRID
     for axis in figure.axis:
-        axis.axis_label = literal(axis.axis_label)
+        axis.axis_label = _literal(axis.axis_label)
         if isinstance(axis, LogAxis):
             axis.major_label_policy = NoOverlap(min_distance=12)
         axis.update(

@@ -13,9 +13,10 @@ _MODULES = (
     "far",
     "broken",
 )
-# By the name that a link gives it.
+# By the name that a link gives it: what its module, and its column in a table, are called.
+IDENTIFIERS = {module.replace("_", "-"): module for module in _MODULES}
 SCORES: dict[str, Score] = {
-    module.replace("_", "-"): resolve_name(f"{__name__}.{module}:SCORE") for module in _MODULES
+    name: resolve_name(f"{__name__}.{module}:SCORE") for name, module in IDENTIFIERS.items()
 }
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import calibrate
-from cpcore.conformal.objectives import measure, merit
+from cpcore.conformal.objectives import Trial, merit
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.splits import CALIBRATE, FIT, TEST
 
@@ -38,24 +38,24 @@ class Contestant:
     """One score, of shape (n, 2), calibrated once for every alpha."""
 
     def __init__(self, scores: Floats, labels: Ints, roles: Ints) -> None:
-        def ranked(calibrating: int, testing: int) -> tuple[Floats, Ints]:
-            known, tests = (np.flatnonzero(roles == role) for role in (calibrating, testing))
-            calibration = calibrate(scores[known], labels[known], (NOISE, SIGNAL))
-            return np.asfortranarray(calibration.p_values(scores[tests])), labels[tests]
+        def part(role: int) -> tuple[Floats, Ints]:
+            rows = np.flatnonzero(roles == role)
+            return scores.T.take(rows, axis=1).T, labels[rows]
 
-        self.tuning, self.test = ranked(FIT, FIT), ranked(CALIBRATE, TEST)
-        self.curves = pd.DataFrame([measure(*self.test, alpha) for alpha in _ALPHAS])
+        self.tuning = Trial(*part(FIT))
+        self.test = Trial(*part(TEST), calibration=calibrate(*part(CALIBRATE), (NOISE, SIGNAL)))
+        self.curves = pd.DataFrame([self.test.at(alpha) for alpha in _ALPHAS])
 
 
 def contest(contestants: Mapping[str, Contestant], objective: str, alpha: float) -> Contest:
     """The tuning rows both calibrate and test, which is good for choosing and for no claim."""
     rows = {}
     for name, own in contestants.items():
-        tuning = measure(*own.tuning, alpha)
+        tuning = own.tuning.at(alpha)
         rows[name] = {
             "merit": merit(tuning, objective),
             "tuning": tuning[objective],
-            **measure(*own.test, alpha),
+            **own.test.at(alpha),
         }
     ranked = pd.DataFrame(rows).T.sort_values("merit", ascending=False, kind="stable")
     curves = {name: own.curves[objective] for name, own in contestants.items()}

@@ -9,7 +9,7 @@ from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.drift import drift_p_values
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.detector.drift import drifting_minutes, reweighted_p_values
-from cpcore.detector.scores import SCORES, score_counts
+from cpcore.detector.scores import IDENTIFIERS, score_counts
 from cpcore.detector.simulation import Minutes, draw_uniforms, simulate_minutes
 from cpcore.detector.tuning import rate_grid
 from cpcore.studies.choices import ObjectiveSettings
@@ -58,7 +58,7 @@ class DetectorTuning(DetectorSettings, ObjectiveSettings):
         """Of the scores with the true rates, and the Poisson score with the tuned ones."""
         minutes, roles = self._choosing
         rates = self.lambda_b, self.lambda_c
-        scores = {name.replace("-", "_"): _scores(name, minutes, *rates) for name in SCORES}
+        scores = {column: _scores(name, minutes, *rates) for name, column in IDENTIFIERS.items()}
         scores[TUNED] = _scores("poisson", minutes, *self.tuned_rates)
         contestants = {name: Contestant(own, minutes.labels, roles) for name, own in scores.items()}
         return contest(contestants, self.objective, self.alpha)

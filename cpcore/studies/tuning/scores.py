@@ -7,7 +7,7 @@ from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.tuning.lists import ListStudy
-from cpcore.triggers.blend import Blend, fit_blend
+from cpcore.triggers.blend import blend_scores, fit_blend, standardise
 from cpcore.triggers.scores import SCORES, evidence, score_loudness
 from cpcore.triggers.splits import FIT
 from cpcore.triggers.table import numbers
@@ -34,18 +34,30 @@ class ScoreStudy(ListStudy, ObjectiveSettings):
         )
 
     @stage
-    def blend(self) -> Blend | None:
-        """Fitted for `objective` at `alpha`; None if there is only one column."""
+    def _features(self) -> tuple[Floats, Ints]:
+        """The standardised columns of all rows, and the rows that the blend is fitted on."""
         columns, labels, roles = self._columns
-        if len(columns) < 2:
-            return None
         rows = np.flatnonzero(roles == FIT)
         # Thinning each label apart keeps a rare one.
         rows = np.concatenate(
             [rows[labels[rows] == label][:: len(rows) // _MOST_FITTED + 1] for label in (0, 1)]
         )
-        own = {name: values[rows] for name, values in columns.items()}
-        return fit_blend(own, labels[rows], self.objective, self.alpha)
+        return np.array([standardise(values, rows) for values in columns.values()]), rows
+
+    @stage
+    def fitted_count(self) -> int:
+        """How many those are: all that tune, up to about 20,000."""
+        return len(self._features[1])
+
+    @stage
+    def blend(self) -> dict[str, float]:
+        """Each column's weight, fitted for `objective` at `alpha`; none if there is only one."""
+        columns, labels, _ = self._columns
+        if len(columns) < 2:
+            return {}
+        features, rows = self._features
+        weights = fit_blend(features.take(rows, axis=1), labels[rows], self.objective, self.alpha)
+        return dict(zip(columns, weights.tolist(), strict=True))
 
     @stage
     def _plain(self) -> dict[str, Contestant]:
@@ -56,9 +68,8 @@ class ScoreStudy(ListStudy, ObjectiveSettings):
     @stage
     def contest(self) -> Contest:
         """Of the columns and their blend."""
-        (columns, labels, roles), contestants = self._columns, dict(self._plain)
+        (_, labels, roles), contestants = self._columns, dict(self._plain)
         if self.blend:
-            contestants[BLEND] = Contestant(
-                score_loudness(self.blend.loudness(columns)), labels, roles
-            )
+            scores = blend_scores(self._features[0], np.array([*self.blend.values()]))
+            contestants[BLEND] = Contestant(scores, labels, roles)
         return contest(contestants, self.objective, self.alpha)

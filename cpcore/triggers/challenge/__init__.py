@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.challenge.search import WORDS, run_search
 from cpcore.triggers.challenge.sky import draw_sky
-from cpcore.triggers.table import trigger_table, words
+from cpcore.triggers.table import column_text, trigger_table, words
 
 INJECTIONS_PER_DAY = 125.0
 
@@ -48,6 +47,5 @@ def simulate_challenge(
     makers = np.repeat(np.arange(len(searches)), [len(search["gps"]) for search in searches])
     columns["pipeline"] = words([pipeline.name for pipeline in PIPELINES], makers[order])
     columns |= {name: words(choices, columns[name]) for name, choices in WORDS.items()}
-    numbers = pa.array(np.arange(1, len(order) + 1)).cast(pa.large_string())
-    columns["id"] = "simulated-" + pd.Series(pd.array(numbers, dtype="str"))
+    columns["id"] = "simulated-" + column_text(pd.Series(np.arange(1, len(order) + 1)))
     return Challenge(trigger_table(columns), len(sky.snr))

@@ -12,6 +12,7 @@ from cpcore.triggers.readers.headers import FAR_UNITS, Meaning
 from cpcore.triggers.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
 from cpcore.triggers.readers.sheet import Sheet, named_cells
 from cpcore.triggers.readers.source import TIMES, Request
+from cpcore.triggers.table import has_values
 from cpcore.wording import count_notes, shorten
 
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
@@ -154,4 +155,4 @@ def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[st
         background = event["time_slide_id"].isin(shifted.index[shifted])
         added["label"] = pd.Series("noise", cells.index, dtype="str").where(background)
         notes += count_notes({"Time-shifted coincidences, labelled noise": background.sum()})
-    return cells.assign(**{name: values for name, values in added.items() if values.notna().any()})
+    return cells.assign(**{name: values for name, values in added.items() if has_values(values)})

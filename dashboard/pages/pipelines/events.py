@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from cpcore.studies.confidences import Confidences
 from cpcore.studies.stage import stage
+from cpcore.triggers.table import has_values
 from dashboard.pages.pipelines import words
 from dashboard.pages.view import View
 from dashboard.plots.confidence import confidence_plots
@@ -48,7 +49,7 @@ class EventsView(View["PipelinesPage"]):
         ranked = [part for part in by_name.values() if len(part.triggers)]
         empty = ""
         if not ranked:
-            labelled = study.candidates["label"].notna().any()
+            labelled = has_values(study.candidates["label"])
             empty = (
                 "No pipeline here has triggers to both calibrate and test."
                 if labelled

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.detector.scores import SCORES
+from cpcore.detector.scores import IDENTIFIERS, SCORES
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.contest import Contest
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
@@ -24,7 +24,7 @@ OBJECTIVES = {
 }
 _MEASURES = {"signals": "Signals found", "singles": "Single labels", "doubles": "Double labels"}
 _COLUMNS = SCORE_NAMES | {"snr": "SNR", BLEND: "blend (tuned)"}
-_SCORES = {name.replace("-", "_"): score.word for name, score in SCORES.items()}
+_SCORES = {IDENTIFIERS[name]: score.word for name, score in SCORES.items()}
 _SCORES[TUNED] = "Poisson (tuned)"
 _REMARK = (
     "Signals are counted at a false-positive rate of α. Every score keeps its coverage. "
@@ -46,11 +46,11 @@ class ChooseView(TuneView):
         remarks = [_REMARK, "A quarter of the events tune, a quarter calibrate, and half test."]
         if not study.blend:
             return replace(answer, remarks=[*remarks, "With one column there is nothing to blend."])
-        parts = ", ".join(f"{_COLUMNS[c]} {figure(w)}" for c, w in study.blend.weights.items())
+        parts = ", ".join(f"{_COLUMNS[c]} {figure(w)}" for c, w in study.blend.items())
         blend = (
-            f"The blend's weights, for a standard deviation of each: {parts}. FAR and p_astro "
-            "enter as −log FAR and log odds. An event has each column's loudest value, and a "
-            "missing one counts as the quietest."
+            f"The blend's weights, fitted on {study.fitted_count:,} events, for a standard "
+            f"deviation of each: {parts}. FAR and p_astro enter as −log FAR and log odds. An event "
+            "has each column's loudest value, and a missing one counts as the quietest."
         )
         return replace(answer, above=answer.above + paragraphs([blend]), remarks=remarks)
 

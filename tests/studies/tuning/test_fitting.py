@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy import special
 
-from cpcore.conformal.objectives import measure
+from cpcore import calibrate
+from cpcore.conformal.objectives import Trial, measure
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.triggers.splits import CALIBRATE, FIT, TEST
@@ -89,8 +90,20 @@ def test_the_model_s_plain_numbers_recover_a_known_law():
 
 def test_the_objectives_count_sets():
     p = np.array([[0.9, 0.9], [0.1, 0.9], [0.1, 0.1], [0.9, 0.05], [0.05, 0.5]])
-    found = measure(p, np.array([1, 1, 1, 0, 0]), 0.1, np.array([1.0, 2, 1, 3, 3]))
+    found = measure(p > 0.1, np.array([1, 1, 1, 0, 0]) == 1, np.array([1.0, 2, 1, 3, 3]))
     assert found == {"signals": 3 / 4, "singles": 8 / 10, "doubles": 1 / 10}
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_trial_s_thresholds_give_the_sets_of_p_values(weighted):
+    rng = np.random.default_rng(0)
+    for rows in (2, 9, 19, 60):
+        scores, labels = rng.choice([-np.inf, 0, 1, 2, 3, np.inf], (rows, 2)), np.arange(rows) % 2
+        counts = rng.integers(1, 4, rows).astype(float) if weighted else None
+        p = calibrate(scores, labels, weights=counts).p_values(scores)
+        for alpha in {*np.arange(1, 100) / 100, *p[p < 1]}:
+            expected = measure(p > alpha, labels == 1, counts)
+            assert Trial(scores, labels, counts).at(alpha) == expected
 
 
 @pytest.mark.parametrize("objective", ["signals", "singles", "doubles"])
