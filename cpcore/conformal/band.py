@@ -46,13 +46,12 @@ def _beta_binomial_quantiles(m: int, a: Ints, total: int) -> Ints:
     deviation = np.sqrt(m / 4 * (total + m) / (total + 1))
     width = min(m + 1, 2 * int(_REACH * (deviation + 1)))
     first = np.clip((m * a / total).astype(np.intp) - width // 2, 0, m + 1 - width)
-    log_gamma = special.gammaln(np.arange(m + total + 1))
-    # For the counts x from `first` on: log_gamma at x + k, and at m - x + k.
-    rising = sliding_window_view(log_gamma, width)
-    falling, last = rising[:, ::-1], m - first - width + 1
-    log_pmf = rising[first + a] + falling[last + b]
-    log_pmf -= rising[first + 1]
-    log_pmf -= falling[last + 1]
+    last = m - first - width + 1
+    # For the counts x from `first` on: log gamma at x + k, and at m - x + k.
+    runs = _log_gamma_runs(np.array([first + a, last + b, first + 1, last + 1]), width)
+    log_pmf = runs[0] + runs[1, :, ::-1]
+    log_pmf -= runs[2]
+    log_pmf -= runs[3, :, ::-1]
     log_pmf -= log_pmf.max(axis=1, keepdims=True)
     cdf = np.exp(log_pmf.clip(min=_LEAST_LOG), out=log_pmf).cumsum(axis=1)
     # The slack settles a cumulative probability that equals a quantile exactly.
@@ -60,3 +59,10 @@ def _beta_binomial_quantiles(m: int, a: Ints, total: int) -> Ints:
     below = [(cdf >= level[:, None]).argmax(axis=1) for level in levels.T]
     quantiles: Ints = first[:, None] + np.column_stack(below)
     return quantiles
+
+
+def _log_gamma_runs(starts: Ints, width: int) -> Floats:
+    """Log gamma at `width` whole numbers from each start: from one table, if that is less work."""
+    if (end := starts.max() + width) > starts.size * width:
+        return np.asarray(special.gammaln(starts[..., None] + np.arange(width)))
+    return np.asarray(sliding_window_view(special.gammaln(np.arange(end)), width)[starts])

@@ -51,9 +51,9 @@ class Pool:
 
     def threshold(self, alpha: float) -> float:
         """The largest score whose p-value exceeds alpha."""
-        sums = self._tail.sums
+        sums, whole = self._tail.sums.data, 1 + self._tail.total
         # The search that `threshold_ranks` makes, without working out every level.
-        rank = bisect_left(sums, True, key=lambda above: (1 + above) / (1 + sums[0]) <= alpha)
+        rank = bisect_left(sums, True, key=lambda above: (1 + above) / whole <= alpha)
         if rank == 0:
             return -math.inf
         return math.inf if rank > self.size else float(self._tail.values[rank - 1])
@@ -66,6 +66,14 @@ def threshold_ranks(size: int, alphas: Floats) -> Ints:
     levels = np.arange(1, size + 2) / (size + 1)
     ranks: Ints = len(levels) - levels.searchsorted(alphas, "right")
     return ranks
+
+
+def threshold_of(scores: Floats, alpha: float) -> float:
+    """`Pool.threshold` without a sort, for unweighted scores that are asked only once."""
+    rank = int(threshold_ranks(len(scores), np.array([alpha]))[0])
+    if not 0 < rank <= len(scores):
+        return math.inf if rank else -math.inf
+    return float(np.partition(scores, rank - 1)[rank - 1])
 
 
 def rows_needed(alpha: float) -> int:

@@ -3,7 +3,9 @@
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.objectives import Trial, merit
+from cpcore.conformal.objectives import measure, merit
+from cpcore.conformal.pool import threshold_of
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.scores import score_loudness
 
 _TRIES = 150
@@ -24,15 +26,23 @@ def standardise(values: Floats, fitted: Ints) -> Floats:
 def blend_scores(features: Floats, weights: Floats) -> Floats:
     """(n, 2), from k standardised columns as (k, n)."""
     # A matrix product may round equal rows differently, which would break their tie.
-    return score_loudness((features * weights[:, None]).sum(axis=0))
+    loud = features[0] * weights[0]
+    for values, weight in zip(features[1:], weights[1:], strict=True):
+        loud += values * weight
+    return score_loudness(loud)
 
 
 def fit_blend(features: Floats, labels: Ints, objective: str, alpha: float) -> Floats:
     """(k,) weights: a simplex search, from the best of the single columns and their plain sum."""
     from scipy import optimize
 
+    real = labels == SIGNAL
+
     def loss(weights: Floats) -> float:
-        return -merit(Trial(blend_scores(features, weights), labels).at(alpha), objective)
+        scores = blend_scores(features, weights)
+        pools = scores[:, NOISE][~real], scores[:, SIGNAL][real]
+        sets = scores <= [threshold_of(pool, alpha) for pool in pools]
+        return -merit(measure(sets, real), objective)
 
     singles = np.eye(len(features))
     start = min([*singles, singles.mean(axis=0)], key=loss)

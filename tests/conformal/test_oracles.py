@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpcore
-from cpcore.conformal.pool import rows_needed, threshold_ranks
+from cpcore.conformal.pool import rows_needed, threshold_of, threshold_ranks
 
 SCORES = st.sampled_from([-np.inf, -1.0, 0.0, 1e-30, 1e-20, 0.5, 1.0, 2.0, np.inf])
 PERCENTS = st.integers(0, 100)
@@ -44,6 +44,13 @@ def test_p_values_sets_and_thresholds_equal_brute_force(problem, weighted, perce
     assert calibration.predict_sets(tests, percent / 100).tolist() == sets
     if percent < 100:
         assert (np.array(tests) <= calibration.threshold(percent / 100)).tolist() == sets
+
+
+@given(st.lists(SCORES, max_size=25), PERCENTS)
+def test_a_threshold_without_a_sort_is_the_score_of_the_exact_rank(scores, percent):
+    rank = math.ceil((len(scores) + 1) * (1 - Fraction(percent, 100)))
+    expected = [-np.inf, *sorted(scores), np.inf][rank]
+    assert threshold_of(np.array(scores), percent / 100) == expected
 
 
 @given(problems(), st.integers(1, 7))

@@ -35,12 +35,12 @@ def check_roles(labels: Ints, roles: Ints) -> None:
 
 
 class Contestant:
-    """One score, of shape (n, 2), calibrated once for every alpha."""
+    """One score, of shape (n, 2), calibrated once for every alpha. Rows are in order of role."""
 
     def __init__(self, scores: Floats, labels: Ints, roles: Ints) -> None:
         def part(role: int) -> tuple[Floats, Ints]:
-            rows = np.flatnonzero(roles == role)
-            return scores.T.take(rows, axis=1).T, labels[rows]
+            rows = slice(*roles.searchsorted([role, role + 1]))
+            return scores[rows], labels[rows]
 
         self.tuning = Trial(*part(FIT))
         self.test = Trial(*part(TEST), calibration=calibrate(*part(CALIBRATE), (NOISE, SIGNAL)))

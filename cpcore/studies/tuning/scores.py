@@ -21,7 +21,8 @@ class ScoreStudy(ListStudy, ObjectiveSettings):
 
     @stage
     def _columns(self) -> tuple[dict[str, Floats], Ints, Ints]:
-        events, labelled = self.listed, self.listed.labels >= 0
+        events, labelled = self.listed, np.flatnonzero(self.listed.labels >= 0)
+        labelled = labelled[np.argsort(self.roles[labelled], kind="stable")]
         values = {score: evidence(events.triggers, score) for score in SCORES}
         values["snr"] = numbers(events.triggers, "snr")
         columns = {name: events.largest(own)[labelled] for name, own in values.items()}

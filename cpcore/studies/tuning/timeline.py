@@ -56,15 +56,10 @@ class Timeline:
 
     def over_time(self, alpha: float, band: str) -> pd.DataFrame:
         """A row a period: the noise's coverage, `plain` with its band and `repaired`."""
-        noise = self.labels == NOISE
-        periods = periods_of(len(noise))[noise]
-        rows = np.bincount(periods, minlength=PERIODS)
+        rows = np.array([len(p) for p in self._noise_by_period[0]])
         plain, repaired = (
-            share(
-                np.bincount(periods, p[noise, NOISE] > alpha, PERIODS).astype(float),
-                rows.astype(float),
-            )
-            for p in self._both
+            share(np.array([np.count_nonzero(p > alpha) for p in own], float), rows.astype(float))
+            for own in self._noise_by_period
         )
         pool, alphas = self.calibration.sizes[NOISE], np.array([alpha])
         ends = np.array([coverage_band(pool, m, alphas, band)[0] if m else (0, 1) for m in rows])
@@ -79,6 +74,12 @@ class Timeline:
                 "check": self.check,
             }
         )
+
+    @cached_property
+    def _noise_by_period(self) -> list[list[Floats]]:
+        noise = self.labels == NOISE
+        starts = periods_of(len(noise))[noise].searchsorted(np.arange(1, PERIODS))
+        return [np.split(p[noise, NOISE], starts) for p in self._both]
 
     @property
     def _both(self) -> tuple[Floats, Floats]:
