@@ -34,7 +34,7 @@ def opened(browser, server, view, data):
 
 def uploaded(browser, server, path):
     visitor = TimedVisitor(browser, server, "view=data")
-    visitor.page.locator(".filepond--root:visible input[type=file]").set_input_files(path)
+    visitor.drop(path)
     visitor.click("score the candidates")
     visitor.says("sentence", "the sets of")
     visitor.settle()

@@ -19,17 +19,13 @@ from tests.browser.server import serve
 def chores(other, path):
     """By name: how to start each, and how to tell that it is done."""
 
-    def upload():
-        other.page.locator(".filepond--root:visible input[type=file]").set_input_files(path)
-
     def fit():
         other.click("Tune")
         other.click("Better together?")
 
     def download():
         other.page.once("download", saved.append)
-        other.heading("rivals").get_by_label("Download this plot").click()
-        other.heading("rivals").get_by_role("button", name="PDF").click()
+        other.ask_for("rivals", "pdf")
 
     def says(words):
         return lambda: words in other.text("sentence")
@@ -37,7 +33,10 @@ def chores(other, path):
     saved = []
     return {
         "nothing": (lambda: None, lambda: True),
-        "uploads a million triggers, and calibrates them": (upload, says("1,000,000 triggers")),
+        "uploads a million triggers, and calibrates them": (
+            lambda: other.drop(path),
+            says("1,000,000 triggers"),
+        ),
         "compares their pipelines": (
             lambda: other.click("Where do they disagree?"),
             says("were seen by two"),

@@ -23,6 +23,11 @@ MEASURES = ("repaint", "server CPU", "after a drag")
 CHANGES = 3
 
 
+def forward(slider):
+    """The key towards the end at which the slider has room."""
+    return "ArrowLeft" if slider == "purity" else "ArrowRight"
+
+
 def open_view(browser, server, view):
     """With the time of its first paint. The candidates need files first, and so have none."""
     if view != "candidates":
@@ -41,7 +46,7 @@ def measure(browser, server, view, results):
     if first:
         results[view, "", "first view"].append(first)
     for slider in SLIDERS[view]:
-        used, key = cpu_ms(server), "ArrowLeft" if slider == "purity" else "ArrowRight"
+        used, key = cpu_ms(server), forward(slider)
         results[view, slider, "repaint"] += [visitor.nudge(slider, key) for _ in range(CHANGES)]
         results[view, slider, "server CPU"].append((cpu_ms(server) - used) / CHANGES)
     for slider in SLIDERS[view]:

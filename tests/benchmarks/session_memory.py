@@ -18,7 +18,7 @@ CLEARED_S = 16
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sessions", type=int, choices=range(5, 1001), default=200, metavar="N")
+    parser.add_argument("--sessions", type=int, choices=range(6, 1001), default=300, metavar="N")
     sessions, sizes = parser.parse_args().sessions, {}
     with browser_to_time() as browser, serve("dashboard", *SOON) as server:
         visitor = TimedVisitor(browser, server, "view=data")
@@ -26,7 +26,7 @@ def main():
             visitor.go(f"{server.url}?view={view}&seed={number}&challenge_seed={number}")
             visitor.page.wait_for_function("paints.some(paint => typeof paint.sum == 'number')")
             visitor.handle(slider).press("ArrowRight")
-            if number % (sessions // 5) == 0:
+            if number % (sessions // 6) == 0:
                 visitor.page.goto("about:blank")
                 time.sleep(CLEARED_S)
                 sizes[number] = psutil.Process(server.pid).memory_info().rss / 1e6

@@ -197,10 +197,13 @@ class Visitor:
     def title(self, figure):
         return self.heading(figure).locator("h3").inner_text()
 
-    def download(self, figure, kind):
+    def ask_for(self, figure, kind):
         self.heading(figure).get_by_label("Download this plot").click()
+        self.heading(figure).get_by_role("button", name=kind.upper()).click()
+
+    def download(self, figure, kind):
         with self.page.expect_download() as download:
-            self.heading(figure).get_by_role("button", name=kind.upper()).click()
+            self.ask_for(figure, kind)
         return download.value.suggested_filename, download.value.path().read_bytes()
 
     def marks(self, figure):
@@ -209,7 +212,9 @@ class Visitor:
 
     def upload(self, *names_and_contents):
         pairs = zip(names_and_contents[::2], names_and_contents[1::2], strict=True)
-        files = [{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in pairs]
+        self.drop([{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in pairs])
+
+    def drop(self, files):
         self.page.locator(".filepond--root:visible input[type=file]").set_input_files(files)
 
     def save(self, button):
