@@ -15,7 +15,8 @@ from tests.benchmarks.report import heading, table
 from tests.benchmarks.timing import KEEP_SESSIONS, browser_to_time, cpu_ms
 from tests.browser.server import serve
 
-CHANGES = 8
+# Twice this many steps must fit on each slider: the noise's drift has room for 15.
+CHANGES = 7
 SIMULATING, STATISTICS, PLOTS, SENDING = PARTS = ("Simulating", "Statistics", "Plots", "Sending")
 _SIMULATIONS = ("/triggers/challenge/", "/detector/simulation.py")
 # py-spy takes a thread that has just been woken for a busy one.
