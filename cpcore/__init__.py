@@ -11,7 +11,7 @@ from cpcore.conformal.selection import select
 from cpcore.conformal.tally import coverage_curve
 
 if TYPE_CHECKING:
-    from cpcore.triggers.readers import read_triggers
+    from cpcore.io.readers import read_triggers
 
 __all__ = [
     "Calibration",
@@ -27,7 +27,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Loading the readers loads pandas, which users of the arrays alone should not wait for.
     if name == "read_triggers":
-        from cpcore.triggers.readers import read_triggers
+        from cpcore.io.readers import read_triggers
 
         return read_triggers
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from cpcore.files import write_whole
+from cpcore.io.files import write_whole
 from dashboard.export import FORMATS
 from dashboard.startup import startup_table
 

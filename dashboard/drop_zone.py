@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from cpcore.triggers.readers.limits import LARGEST_UPLOAD, MB
+from cpcore.io.readers.limits import LARGEST_UPLOAD, MB
 from dashboard.resources import asset
 
 

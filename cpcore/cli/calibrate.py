@@ -7,7 +7,7 @@ from pathlib import Path
 from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_splitting
 from cpcore.cli.output import say
 from cpcore.cli.study import study_of
-from cpcore.files import write_whole
+from cpcore.io.files import write_whole
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

@@ -4,7 +4,7 @@ from argparse import Action, ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cpcore.triggers.readers.corrections import Corrections
+    from cpcore.io.readers.corrections import Corrections
 
 # By the field of `Corrections` that each sets: the flag, its value's name, and its help.
 _FLAGS = {

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cpcore.files import write_whole
+from cpcore.io.files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ def say(messages: Iterable[str]) -> None:
 
 def emit(table: "pd.DataFrame", path: Path | None) -> None:
     """Write the table to the file, or else as CSV to standard output."""
-    from cpcore.triggers.writers import table_chunks
+    from cpcore.io.writers import table_chunks
 
     if path:
         kind = "parquet" if path.suffix.lower() in (".parquet", ".pq") else "csv"

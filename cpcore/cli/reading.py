@@ -8,14 +8,14 @@ from typing import Any
 
 from cpcore.cli.corrections import EVERY_FILE
 from cpcore.cli.output import say
+from cpcore.io.readers.assignment import assign, find_header
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.source import TIMES, Source
+from cpcore.io.saved import Saved, load_calibration
 from cpcore.threads import each
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, PURPOSES, Input, fingerprint
-from cpcore.triggers.readers.assignment import assign, find_header
-from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.formats import read_sheet
-from cpcore.triggers.readers.sheet import Sheet
-from cpcore.triggers.readers.source import TIMES, Source
-from cpcore.triggers.saved import Saved, load_calibration
 from cpcore.wording import some
 
 _Given = Mapping[str, Any]

@@ -3,16 +3,16 @@
 import pandas as pd
 import param
 
+from cpcore.io.readers.source import BACKGROUND
+from cpcore.io.saved import Saved
 from cpcore.studies.choices import GroupSettings, WeightSettings
 from cpcore.studies.stage import stage
 from cpcore.triggers.background import with_empirical_fars
-from cpcore.triggers.groups import Grouping, chosen_grouping, splitting_columns
+from cpcore.triggers.calibration.groups import Grouping, chosen_grouping, splitting_columns
+from cpcore.triggers.calibration.prediction import Prediction, predict
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, FOUND, Input, joined, mixed_directions
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
-from cpcore.triggers.prediction import Prediction, predict
-from cpcore.triggers.readers.source import BACKGROUND
 from cpcore.triggers.reference import Reference, assemble
-from cpcore.triggers.saved import Saved
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES
 from cpcore.triggers.table import MOCK, is_kind
 from cpcore.triggers.weights import check_weights

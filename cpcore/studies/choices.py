@@ -7,9 +7,9 @@ import param
 from cpcore.conformal.objectives import OBJECTIVES
 from cpcore.studies.stage import stage
 from cpcore.studies.study import LARGEST_SEED, Study
+from cpcore.triggers.calibration.groups import parse_edges
+from cpcore.triggers.catalogue.ranking import METHODS
 from cpcore.triggers.events import WINDOW_S
-from cpcore.triggers.groups import parse_edges
-from cpcore.triggers.ranking import METHODS
 from cpcore.triggers.weights import WEIGHT_KINDS
 
 BEST, META = "best", "meta"

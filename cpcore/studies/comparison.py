@@ -9,12 +9,12 @@ import param
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.confidence import confidence_columns
-from cpcore.studies.confidences import Confidences, confidences_of
-from cpcore.studies.sightings import Sighting, sightings_of
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import PagedStudy
-from cpcore.triggers import agreement
-from cpcore.triggers.agreement import MEASURES, Differences, differences_of
+from cpcore.triggers.comparison import agreement
+from cpcore.triggers.comparison.agreement import MEASURES, Differences, differences_of
+from cpcore.triggers.comparison.confidences import Confidences, confidences_of
+from cpcore.triggers.comparison.sightings import Sighting, sightings_of
 from cpcore.triggers.far import per_year
 from cpcore.triggers.table import numbers
 

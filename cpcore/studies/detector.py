@@ -11,13 +11,13 @@ from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
+from cpcore.detector.count_rules import CountRules, count_rules
 from cpcore.detector.far_test import FarTest, exact_rates, far_test, measured_rates
 from cpcore.detector.poisson import log_tail
 from cpcore.detector.scores import SCORES, plain_scores, score_counts
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
-from cpcore.studies.count_rules import CountRules, count_rules
-from cpcore.studies.evaluation import Evaluation
-from cpcore.studies.explanation import Explanation, explain
+from cpcore.evaluation.coverage import Evaluation
+from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
 

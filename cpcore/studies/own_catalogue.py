@@ -4,18 +4,18 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE
+from cpcore.conformal.splits import TEST, split_roles
+from cpcore.io.saved import Saved, calibration_bytes
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.choices import META, CatalogueSettings, EventSettings
 from cpcore.studies.stage import stage
-from cpcore.triggers.catalogue import Catalogue, rank_events
+from cpcore.triggers.calibration.findings import choose_score, count_rows, pool_doubts
+from cpcore.triggers.calibration.prediction import usable_rows
+from cpcore.triggers.catalogue.events import Catalogue, rank_events
+from cpcore.triggers.catalogue.meta import Fitted, fit_meta
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import matching_doubts
-from cpcore.triggers.findings import choose_score, count_rows, pool_doubts
 from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
-from cpcore.triggers.meta import Fitted, fit_meta
-from cpcore.triggers.prediction import usable_rows
-from cpcore.triggers.saved import Saved, calibration_bytes
-from cpcore.triggers.splits import TEST, split_roles
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers
 from cpcore.triggers.weights import row_weights
 from cpcore.wording import count_notes, some

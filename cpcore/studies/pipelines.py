@@ -7,11 +7,11 @@ import pandas as pd
 
 from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.sets import SIGNAL
+from cpcore.evaluation.coverage import Evaluation
 from cpcore.studies.comparison import ComparisonStudy
-from cpcore.studies.evaluation import Evaluation
-from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
-from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.calibration.pools import Pools
+from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import LABELS, numbers
 

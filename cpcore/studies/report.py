@@ -4,7 +4,7 @@ import pandas as pd
 
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.studies.pipelines import PipelineStudy
-from cpcore.triggers.findings import choose_score
+from cpcore.triggers.calibration.findings import choose_score
 
 _MEASURES = (
     *("alpha", "coverage_all", "coverage_noise", "coverage_signal"),

@@ -5,14 +5,14 @@ import param
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Ints
+from cpcore.conformal.splits import split_events
 from cpcore.studies.choices import EventSettings, WeightSettings
-from cpcore.studies.pools import Pools
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
+from cpcore.triggers.calibration.pools import Pools
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, Challenge, simulate_challenge
 from cpcore.triggers.events import event_names, match_events, matching_doubts
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
-from cpcore.triggers.splits import split_events
 from cpcore.triggers.table import COLUMNS, EARLY_WARNING, MOCK, is_kind, rows_by_pipeline
 from cpcore.triggers.weights import check_weights, has_weights
 

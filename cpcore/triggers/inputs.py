@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.interpretation import interpret, interpret_times
-from cpcore.triggers.readers.sheet import Sheet
-from cpcore.triggers.readers.source import BACKGROUND, TIMES, TRIGGERS, Source
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.interpretation import interpret, interpret_times
+from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.source import BACKGROUND, TIMES, TRIGGERS, Source
 from cpcore.triggers.table import column_text, trigger_table
 from cpcore.wording import some
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.io.readers.source import BACKGROUND
 from cpcore.triggers.background import live_times, with_empirical_fars
 from cpcore.triggers.inputs import CALIBRATION, FOUND, INJECTIONS, KNOWN_EVENTS, Input, joined
 from cpcore.triggers.labelling import label_all, label_by_time
-from cpcore.triggers.readers.source import BACKGROUND
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import has_weights
 

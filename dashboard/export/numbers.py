@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cpcore.triggers.spreadsheet import csv_chunks
+from cpcore.io.spreadsheet import csv_chunks
 from dashboard.export.record import Record
 from dashboard.plots.plot import Plot
 

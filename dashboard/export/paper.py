@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cpcore.files import write_whole
-from cpcore.triggers.datasets import DATASETS
-from cpcore.triggers.datasets.dataset import UnavailableError
+from cpcore.io.datasets import DATASETS
+from cpcore.io.datasets.dataset import UnavailableError
+from cpcore.io.files import write_whole
 from dashboard.export import export
 from dashboard.export.record import Record
 from dashboard.figures import FIGURES

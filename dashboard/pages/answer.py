@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.writers import table_chunks
 from cpcore.studies.study import Study
-from cpcore.triggers.writers import table_chunks
 from dashboard.channel import Actions, action_button
 from dashboard.controls import search_box
 from dashboard.layout import box

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.triggers.catalogue import Catalogue
+from cpcore.triggers.catalogue.events import Catalogue
 from cpcore.triggers.table import has_values
 from dashboard.listing import Browsing
 from dashboard.pages.answer import Answer

@@ -11,11 +11,11 @@ import panel as pn
 import param
 from markupsafe import Markup
 
-from cpcore.triggers.datasets import DATASETS
-from cpcore.triggers.datasets.dataset import Dataset, UnavailableError
-from cpcore.triggers.readers import parse_triggers
-from cpcore.triggers.readers.errors import CorrectableError
-from cpcore.triggers.readers.limits import IN_PAGE
+from cpcore.io.datasets import DATASETS
+from cpcore.io.datasets.dataset import Dataset, UnavailableError
+from cpcore.io.readers import parse_triggers
+from cpcore.io.readers.errors import CorrectableError
+from cpcore.io.readers.limits import IN_PAGE
 from cpcore.wording import shorten
 from dashboard.startup import startup_table
 from dashboard.text import paragraphs

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from cpcore.studies.explanation import Explanation, Standing
+from cpcore.evaluation.explanation import Explanation, Standing
 from dashboard.channel import action_button
 from dashboard.plots import theme
 from dashboard.plots.promise import Names

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpcore.studies.confidences import Confidences
+from cpcore.triggers.comparison.confidences import Confidences
 from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span

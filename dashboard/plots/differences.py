@@ -3,7 +3,7 @@
 import pandas as pd
 
 from cpcore.studies.comparison import Pair
-from cpcore.triggers.agreement import MEASURES
+from cpcore.triggers.comparison.agreement import MEASURES
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart
 from dashboard.plots.layers import Blocks

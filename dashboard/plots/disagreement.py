@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpcore.studies.comparison import Pair
-from cpcore.triggers.agreement import P_ASTRO_THRESHOLD
+from cpcore.triggers.comparison.agreement import P_ASTRO_THRESHOLD
 from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, Spans

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.triggers.agreement import P_ASTRO_THRESHOLD
+from cpcore.triggers.comparison.agreement import P_ASTRO_THRESHOLD
 from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis

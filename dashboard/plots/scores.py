@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from cpcore.detector.count_rules import RULES, CountRules
 from cpcore.detector.scores import SCORES
-from cpcore.studies.count_rules import RULES, CountRules
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Tables
 from dashboard.plots.counts import COUNT_AXIS

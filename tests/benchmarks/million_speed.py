@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from cpcore.files import write_whole
-from cpcore.triggers.writers import table_chunks
+from cpcore.io.files import write_whole
+from cpcore.io.writers import table_chunks
 from tests.benchmarks.large_table import simulated_triggers
 from tests.benchmarks.page_speed import open_view
 from tests.benchmarks.report import heading, table, verdict

@@ -8,8 +8,8 @@ from statistics import median
 
 import numpy as np
 
-from cpcore.files import write_whole
-from cpcore.triggers.writers import table_chunks
+from cpcore.io.files import write_whole
+from cpcore.io.writers import table_chunks
 from tests.benchmarks.large_table import simulated_triggers
 from tests.benchmarks.report import heading, table
 from tests.benchmarks.timing import KEEP_SESSIONS, TimedVisitor, browser_to_time

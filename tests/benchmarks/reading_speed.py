@@ -12,9 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 from cpcore.cli.reading import read_files
-from cpcore.files import write_whole
+from cpcore.io.files import write_whole
+from cpcore.io.writers import table_chunks
 from cpcore.studies.candidates import CandidateStudy
-from cpcore.triggers.writers import table_chunks
 from tests.benchmarks.large_table import simulated_triggers
 from tests.benchmarks.report import heading, median_seconds, table
 

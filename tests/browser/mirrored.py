@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import dashboard
-from cpcore.triggers.datasets import DATASETS
+from cpcore.io.datasets import DATASETS
 
 for key, dataset in DATASETS.items():
     DATASETS[key] = replace(dataset, url=f"{os.environ['MIRROR']}/{dataset.file_name}")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.datasets import DATASETS
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.server import serve
 

@@ -3,8 +3,8 @@ import pytest
 from playwright.sync_api import expect
 
 import cpcore
+from cpcore.io.readers import parse_triggers
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.readers import parse_triggers
 from tests.browser.server import serve
 from tests.browser.visitor import PHONE
 

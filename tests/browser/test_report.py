@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from cpcore.io.readers import parse_triggers
 from cpcore.studies import DetectorStudy, PipelineStudy
-from cpcore.triggers.readers import parse_triggers
 from dashboard.cli import main
 from tests.browser.visitor import PHONE, Visitor
 

@@ -9,9 +9,9 @@ import pytest
 
 import cpcore
 from cpcore.cli.corrections import as_flags
-from cpcore.files import write_whole
+from cpcore.io.files import write_whole
+from cpcore.io.readers.corrections import Corrections
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.readers.corrections import Corrections
 
 HEADER = "pipeline,id,gps,far_hz,p_astro,stat,snr,label,weight\n"
 ONE = HEADER + "search,a,1300000000,1e-8,0.9,9,10,signal,1\n"

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cpcore.triggers.labelling import nearest_within
-from tests.triggers.readers.files import hdf5
+from tests.io.readers.files import hdf5
 
 T = 1_300_000_001
 EIGHTHS = st.lists(st.integers(0, 80).map(lambda n: T + n / 8), max_size=12)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pyarrow.parquet
 import pytest
 
-from cpcore.triggers import saved
+from cpcore.io import saved
 
 FILES = {
     "c": "pipeline,stat\n'=A,2\n'=A,9\nB,1\n",

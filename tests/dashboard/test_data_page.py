@@ -11,7 +11,7 @@ from dashboard.pages.data import entry
 from dashboard.pages.data.file_card import ROLES
 from dashboard.pages.data.page import DataPage
 from dashboard.pages.session import Session
-from tests.triggers.readers.files import hdf5
+from tests.io.readers.files import hdf5
 
 TRIGGERS, TIMES = b"gps,stat\n1,5\n2,6\n3,7\n", b"tc\n2.1\n"
 LABELLED = b"stat,label\n1,noise\n2,signal\n"

@@ -12,8 +12,8 @@ from matplotlib.text import Text
 from PIL import Image
 from pypdf import PdfReader
 
+from cpcore.io.readers import parse_triggers
 from cpcore.studies import DetectorStudy
-from cpcore.triggers.readers import parse_triggers
 from dashboard.cli import main
 from dashboard.export import FORMATS, export
 from dashboard.export.paper import paper_figure

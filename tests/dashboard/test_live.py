@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.table import numbers
 from dashboard.live import LiveFigure
 from dashboard.plots import picking, purity

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cpcore.triggers.readers import parse_triggers
+from cpcore.io.readers import parse_triggers
 from cpcore.triggers.table import trigger_table
 from dashboard.app import App
 from dashboard.plots import picking

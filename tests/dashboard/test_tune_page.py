@@ -5,7 +5,7 @@ import html
 import pytest
 
 import cpcore
-from cpcore.triggers.readers import parse_triggers
+from cpcore.io.readers import parse_triggers
 from dashboard.app import App
 from dashboard.pages.tune.page import TunePage
 

@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.agreement import normalised_difference, straddles
-from cpcore.triggers.datasets import DATASETS
+from cpcore.triggers.comparison.agreement import normalised_difference, straddles
 from cpcore.triggers.table import trigger_table
 
 STUDY = PipelineStudy(injection_rate=25)

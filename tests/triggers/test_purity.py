@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.table import label_columns, numbers, trigger_table
 
 

@@ -10,15 +10,20 @@ from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import prediction_sets
+from cpcore.conformal.splits import TEST
 from cpcore.conformal.tally import Tally
+from cpcore.evaluation.coverage import ALPHAS
 from cpcore.studies.choices import GroupSettings
-from cpcore.studies.evaluation import ALPHAS
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy
-from cpcore.triggers.groups import Grouping, chosen_grouping, splitting_columns
+from cpcore.triggers.calibration.groups import Grouping, chosen_grouping, splitting_columns
+from cpcore.triggers.calibration.source_classes import (
+    CLASSES,
+    class_scores,
+    has_classes,
+    true_classes,
+)
 from cpcore.triggers.scores import loudness, score_loudness
-from cpcore.triggers.source_classes import CLASSES, class_scores, has_classes, true_classes
-from cpcore.triggers.splits import TEST
 from cpcore.triggers.table import LABELS, label_columns, renamings, words
 
 

@@ -8,16 +8,16 @@ from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.drift import drift_p_values
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.detector.drift import drifting_minutes, reweighted_p_values
 from cpcore.detector.scores import IDENTIFIERS, score_counts
 from cpcore.detector.simulation import Minutes, draw_uniforms, simulate_minutes
 from cpcore.detector.tuning import rate_grid
+from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
+from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.detector import DetectorSettings
 from cpcore.studies.stage import stage
-from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
-from cpcore.studies.tuning.timeline import PERIODS, Timeline, periods_of
-from cpcore.triggers.splits import CALIBRATE, FIT, TEST
 
 TUNED = "tuned"
 MINUTES = 5_000

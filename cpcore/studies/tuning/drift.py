@@ -7,9 +7,9 @@ import param
 
 from cpcore.conformal.drift import drift_p_values
 from cpcore.conformal.sets import NOISE
+from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy, own_list
-from cpcore.studies.tuning.timeline import PERIODS, Timeline, periods_of
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import DAY_S

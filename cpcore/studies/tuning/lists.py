@@ -3,13 +3,13 @@
 import numpy as np
 
 from cpcore.conformal.arrays import Bools, Ints
+from cpcore.conformal.splits import CALIBRATE, FIT, TEST, split_roles
 from cpcore.studies.choices import CatalogueSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.catalogue import Catalogue, rank_events
+from cpcore.triggers.catalogue.events import Catalogue, rank_events
+from cpcore.triggers.catalogue.meta import fit_meta
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.meta import fit_meta
-from cpcore.triggers.splits import CALIBRATE, FIT, TEST, split_roles
 from cpcore.wording import count_notes
 
 

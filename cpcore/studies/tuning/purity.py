@@ -5,18 +5,18 @@ import pandas as pd
 import param
 
 from cpcore.conformal.arrays import Bools
+from cpcore.conformal.splits import FIT, split_roles
+from cpcore.evaluation.coverage import Evaluation
+from cpcore.io.saved import calibration_bytes
 from cpcore.studies.choices import META
-from cpcore.studies.evaluation import Evaluation
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.lists import ListStudy, own_list, split_catalogue
-from cpcore.triggers import rules
-from cpcore.triggers.catalogue import Catalogue
+from cpcore.triggers.catalogue.events import Catalogue
+from cpcore.triggers.catalogue.meta import Fitted
+from cpcore.triggers.catalogue.ranking import PURITIES
+from cpcore.triggers.comparison import rules
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
-from cpcore.triggers.meta import Fitted
-from cpcore.triggers.ranking import PURITIES
 from cpcore.triggers.reference import Reference
-from cpcore.triggers.saved import calibration_bytes
-from cpcore.triggers.splits import FIT, split_roles
 
 _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
 

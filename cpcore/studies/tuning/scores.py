@@ -3,13 +3,13 @@
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.splits import FIT
+from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.stage import stage
-from cpcore.studies.tuning.contest import Contest, Contestant, check_roles, contest
 from cpcore.studies.tuning.lists import ListStudy
-from cpcore.triggers.blend import blend_scores, fit_blend, standardise
+from cpcore.triggers.comparison.blend import blend_scores, fit_blend, standardise
 from cpcore.triggers.scores import SCORES, evidence, score_loudness
-from cpcore.triggers.splits import FIT
 from cpcore.triggers.table import numbers
 
 BLEND = "blend"

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from markupsafe import Markup
 
+from cpcore.io.saved import SUFFIX
+from cpcore.io.writers import table_chunks
 from cpcore.studies.own_catalogue import OwnCatalogueStudy
-from cpcore.triggers.saved import SUFFIX
-from cpcore.triggers.writers import table_chunks
 from dashboard.channel import action_button
 from dashboard.pages.answer import Answer
 from dashboard.pages.data.view import BACK, DataView, footer

@@ -6,19 +6,19 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.readers.assignment import assign
+from cpcore.io.readers.cells import label_meaning
+from cpcore.io.readers.corrections import NO_LABEL
+from cpcore.io.readers.headers import FAR_UNITS
+from cpcore.io.readers.interpretation import time_header
+from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.source import BACKGROUND, TIMES
 from cpcore.studies.settings import as_text
 from cpcore.triggers.inputs import (
     CALIBRATION,
     PURPOSES,
     Input,
 )
-from cpcore.triggers.readers.assignment import assign
-from cpcore.triggers.readers.cells import label_meaning
-from cpcore.triggers.readers.corrections import NO_LABEL
-from cpcore.triggers.readers.headers import FAR_UNITS
-from cpcore.triggers.readers.interpretation import time_header
-from cpcore.triggers.readers.sheet import Sheet
-from cpcore.triggers.readers.source import BACKGROUND, TIMES
 from cpcore.triggers.table import UNNAMED
 from cpcore.wording import shorten, some
 from dashboard.channel import action_entry, action_menu

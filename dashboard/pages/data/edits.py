@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cpcore.io.readers.assignment import assign
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.headers import FAR_UNITS
+from cpcore.io.readers.sheet import Sheet
 from cpcore.triggers.inputs import PURPOSES
-from cpcore.triggers.readers.assignment import assign
-from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.headers import FAR_UNITS
-from cpcore.triggers.readers.sheet import Sheet
 from cpcore.wording import shorten
 from dashboard.pages.data.entry import Entry, in_role, understood
 

@@ -4,6 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
+from cpcore.io.readers.assignment import assign
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.errors import CorrectableError
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.interpretation import time_header
+from cpcore.io.readers.limits import IN_PAGE, MB
+from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.source import BACKGROUND, ChoiceError, Source
+from cpcore.io.saved import Saved, load_calibration
 from cpcore.triggers.inputs import (
     CALIBRATION,
     CANDIDATES,
@@ -14,15 +23,6 @@ from cpcore.triggers.inputs import (
     Input,
     fingerprint,
 )
-from cpcore.triggers.readers.assignment import assign
-from cpcore.triggers.readers.corrections import Corrections
-from cpcore.triggers.readers.errors import CorrectableError
-from cpcore.triggers.readers.formats import read_sheet
-from cpcore.triggers.readers.interpretation import time_header
-from cpcore.triggers.readers.limits import IN_PAGE, MB
-from cpcore.triggers.readers.sheet import Sheet
-from cpcore.triggers.readers.source import BACKGROUND, ChoiceError, Source
-from cpcore.triggers.saved import Saved, load_calibration
 from cpcore.triggers.scores import SCORE_COLUMNS
 
 MOST_FILES = 20

@@ -6,6 +6,9 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.source import BACKGROUND, TIMES
+from cpcore.io.saved import Saved
 from cpcore.triggers.inputs import (
     CALIBRATION,
     CANDIDATES,
@@ -15,9 +18,6 @@ from cpcore.triggers.inputs import (
     PURPOSES,
     Input,
 )
-from cpcore.triggers.readers.sheet import Sheet
-from cpcore.triggers.readers.source import BACKGROUND, TIMES
-from cpcore.triggers.saved import Saved
 from cpcore.triggers.table import MOCK, is_kind
 from cpcore.wording import shorten
 from dashboard.channel import action_button

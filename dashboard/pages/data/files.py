@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from cpcore.triggers.readers.limits import LARGEST_UPLOAD, MB
+from cpcore.io.readers.limits import LARGEST_UPLOAD, MB
 from dashboard.channel import action_button
 from dashboard.drop_zone import drop_zone
 from dashboard.layout import box

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from cpcore.io.saved import Saved
 from cpcore.studies.own_catalogue import OwnCatalogueStudy, saved_settings
 from cpcore.studies.settings import apply_setting
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, INJECTIONS, KNOWN_EVENTS, Input
-from cpcore.triggers.saved import Saved
 from cpcore.triggers.weights import has_weights
 from dashboard.channel import Actions
 from dashboard.layout import hideable

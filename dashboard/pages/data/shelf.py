@@ -5,8 +5,8 @@ from itertools import count
 
 from markupsafe import Markup
 
+from cpcore.io.writers import table_chunks
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.writers import table_chunks
 from cpcore.wording import shorten
 from dashboard.pages.data.edits import edited
 from dashboard.pages.data.entry import MOST_FILES, Entry, add, with_guesses

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from cpcore.studies.comparison import Pair
 from cpcore.studies.stage import stage
-from cpcore.triggers.agreement import MEASURES, Differences
+from cpcore.triggers.comparison.agreement import MEASURES, Differences
 from dashboard.pages.pipelines import words
 from dashboard.pages.view import View
 from dashboard.plots.differences import MEASURE_NAMES, difference_plot

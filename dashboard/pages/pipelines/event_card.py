@@ -5,7 +5,7 @@ import math
 from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
-from cpcore.studies.sightings import Sighting
+from cpcore.triggers.comparison.sightings import Sighting
 from dashboard.pages import why
 from dashboard.pages.trigger_words import pipeline_title
 from dashboard.plots.promise import TRIGGERS

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from cpcore.studies.confidences import Confidences
 from cpcore.studies.stage import stage
+from cpcore.triggers.comparison.confidences import Confidences
 from cpcore.triggers.table import has_values
 from dashboard.pages.pipelines import words
 from dashboard.pages.view import View

@@ -7,8 +7,8 @@ from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.pipelines import PipelineResult
+from cpcore.triggers.calibration.findings import describe_pools
 from cpcore.triggers.challenge.pipelines import PIPELINES
-from cpcore.triggers.findings import describe_pools
 from dashboard.layout import box
 from dashboard.pages.pipelines import words
 from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title

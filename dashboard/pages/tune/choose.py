@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from cpcore.detector.scores import IDENTIFIERS, SCORES
+from cpcore.evaluation.contest import Contest
 from cpcore.studies.tuning import TuneStudy
-from cpcore.studies.tuning.contest import Contest
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
 from cpcore.studies.tuning.scores import BLEND
 from dashboard.pages.answer import Answer

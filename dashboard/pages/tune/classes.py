@@ -1,7 +1,7 @@
 """Prediction sets over the kinds of source, and calibration split by a column."""
 
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.source_classes import CLASSES
+from cpcore.triggers.calibration.source_classes import CLASSES
 from dashboard.pages.answer import Answer
 from dashboard.pages.tune.view import TuneView, noun, sentence
 from dashboard.plots import tuning

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cpcore.evaluation.timeline import FALSE_ALARM_RATE, Timeline
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.studies.tuning.timeline import FALSE_ALARM_RATE, Timeline
 from dashboard.pages.answer import Answer
 from dashboard.pages.tune.view import DETECTOR, TuneView, sentence
 from dashboard.plots import drift

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.saved import SUFFIX
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.meta import MetaModel
-from cpcore.triggers.saved import SUFFIX
+from cpcore.triggers.catalogue.meta import MetaModel
 from dashboard.pages.answer import Answer
 from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
 from dashboard.pages.tune.view import TuneView, sentence

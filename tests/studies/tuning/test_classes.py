@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.groups import Grouping
+from cpcore.triggers.calibration.groups import Grouping
 
 
 def test_sets_equal_brute_force_within_each_class_and_bin():

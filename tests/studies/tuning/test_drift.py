@@ -7,9 +7,9 @@ from scipy import stats
 from cpcore.conformal.drift import drift_p_values
 from cpcore.detector.drift import reweighted_p_values
 from cpcore.detector.simulation import Minutes
+from cpcore.evaluation.timeline import FALSE_ALARM_RATE, periods_of
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.studies.tuning.timeline import FALSE_ALARM_RATE, periods_of
 from cpcore.triggers.table import trigger_table
 
 

@@ -7,9 +7,9 @@ from scipy import special
 
 from cpcore import calibrate
 from cpcore.conformal.objectives import Trial, measure
+from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.triggers.splits import CALIBRATE, FIT, TEST
 from cpcore.triggers.table import trigger_table
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cpcore.conformal.splits import TEST
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue import event_scores
+from cpcore.triggers.catalogue.events import event_scores
+from cpcore.triggers.catalogue.meta import fit_meta
+from cpcore.triggers.catalogue.ranking import Ranking
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.meta import fit_meta
-from cpcore.triggers.ranking import Ranking
-from cpcore.triggers.splits import TEST
 from cpcore.triggers.table import trigger_table
 
 PURITY, ALLOWED = 0.9, 0.1

@@ -1,0 +1,1 @@
+"""How a calibration does on labelled rows, as tables. It serves the detector and the triggers."""

@@ -1,0 +1,1 @@
+"""Every file in or out: trigger formats, saved calibrations and the public lists."""

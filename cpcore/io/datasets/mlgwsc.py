@@ -1,0 +1,27 @@
+"""One machine-learning search's labelled triggers in the MLGWSC-1 challenge."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from cpcore.io.datasets.dataset import Dataset
+from cpcore.io.readers import read_triggers
+from cpcore.triggers.table import trigger_table
+
+
+def _read(path: Path) -> pd.DataFrame:
+    table = read_triggers(path)
+    return trigger_table({"pipeline": "Sage", **{c: table[c] for c in ("gps", "stat", "label")}})
+
+
+MLGWSC1 = Dataset(
+    title="MLGWSC-1 search",
+    url="https://raw.githubusercontent.com/nnarenraju/sage/"
+    "20ea27e639a852b87e509a0c5393b4cad3ad302f/diagnostics/test_inference/eval-output.hdf",
+    sha256="d2fed0ba2703ed0b9336e2ee8e8c75f82f32ddb7926df49de6f53906a2748f2f",
+    credit="Data: N. Naren Raju's Sage search (MIT licence) on the MLGWSC-1 challenge, whose "
+    "signals are simulated injections.",
+    limits="One pipeline's diagnostic run, with no FAR or p_astro. Its statistic saturates at 1, "
+    "and some noise triggers lie within a second of an injection.",
+    read=_read,
+)

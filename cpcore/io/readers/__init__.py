@@ -1,0 +1,46 @@
+"""Read a file as a trigger table.
+
+`formats` finds the file's format and gives its cells as a `Sheet`. `interpretation` gives them
+their meaning, with the user's `Corrections`.
+"""
+
+from collections.abc import Mapping
+from os import PathLike
+
+import pandas as pd
+
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.interpretation import interpret
+from cpcore.io.readers.limits import ON_DISK, Limits
+from cpcore.io.readers.source import Source
+
+
+def read_triggers(
+    path: str | PathLike[str],
+    *,
+    columns: Mapping[str, str] | None = None,
+    far_unit: str | None = None,
+    direction: str = "larger",
+    labels: Mapping[str, str] | None = None,
+    pipeline: str | None = None,
+    table: str | None = None,
+) -> pd.DataFrame:
+    """Read a trigger file of any known format; raise a ValueError that names the cause if not.
+
+    columns: the file's header for a column of the trigger table, or "" for none.
+    far_unit: such as "hz", "per-year" or "ifar-years", for a FAR whose unit the file omits.
+    direction: "smaller" if a smaller `stat` looks more like a signal.
+    labels: "signal", "noise" or "none" for a value of the label column.
+    pipeline: the name for rows that have none.
+    table: which sheet or group, in a file that has several.
+
+    ``attrs["notes"]`` of the result lists what was converted, assumed or passed over.
+    """
+    corrections = Corrections(columns or {}, far_unit, direction, labels or {}, pipeline, table)
+    return interpret(read_sheet(Source.from_path(path), table), corrections)
+
+
+def parse_triggers(content: bytes, name: str, limits: Limits = ON_DISK) -> pd.DataFrame:
+    """As `read_triggers` without corrections, for a file's content. `name` is for messages."""
+    return interpret(read_sheet(Source(name, content, limits)), Corrections())

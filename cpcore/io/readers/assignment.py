@@ -1,0 +1,130 @@
+"""Choose a header for each column of the trigger table: the user's word, the format's, or ours."""
+
+from dataclasses import dataclass, replace
+
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.errors import CorrectableError
+from cpcore.io.readers.headers import Meaning, guess, meaning, plain, unit_meaning
+from cpcore.io.readers.numbers import are_numbers
+from cpcore.io.readers.sheet import Sheet
+from cpcore.triggers.table import NUMBER_COLUMNS
+from cpcore.wording import shorten, some
+
+_UNIT_ADVICE = "Give it with --far-unit: hz, per-year, per-day, ifar-years or ifar-days."
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`headers` is by column of the table. While there are `doubts`, by column, it is a proposal.
+
+    `far` is the unit of the FAR's header. `kept` are headers that stay the user's columns too.
+    """
+
+    headers: dict[str, str]
+    far: Meaning | None
+    kept: set[str]
+    doubts: dict[str, CorrectableError]
+    notes: list[str]
+
+
+def find_header(sheet: Sheet, wanted: str) -> str | None:
+    """The header that the user means, whose case and spaces may differ."""
+    alike = [header for header in sheet.headers if plain(header) == plain(wanted)]
+    return wanted if wanted in sheet.headers else alike[0] if len(alike) == 1 else None
+
+
+def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
+    """Never raises, so that a page can show the proposal beside its doubts."""
+    doubts: dict[str, CorrectableError] = {}
+    given = {}
+    for column, wanted in corrections.columns.items():
+        if wanted and (header := find_header(sheet, wanted)):
+            given[column] = header
+        elif wanted:
+            doubts[column] = CorrectableError(
+                f"{sheet.name} has no column “{shorten(wanted)}”.",
+                f"For --column, it has {some(sheet.headers, 20)}.",
+            )
+    free = [header for header in sheet.headers if header not in given.values()]
+    named = _by_name(sheet, free, set(corrections.columns), doubts)
+    taken = {*corrections.columns, *named}
+    guessed = _by_guess(sheet, [h for h in free if h not in named.values()], taken)
+    headers = given | named | guessed
+    notes = [f"Column {shorten(h)} was taken as {column}." for column, h in guessed.items()]
+    far = None
+    if "far_hz" in headers:
+        far = _far_unit(sheet, headers["far_hz"], corrections, doubts, notes)
+    kept = {header for column, header in (given | guessed).items() if header != column}
+    return Assignment(headers, far, kept, doubts, notes)
+
+
+def _by_name(
+    sheet: Sheet, free: list[str], taken: set[str], doubts: dict[str, CorrectableError]
+) -> dict[str, str]:
+    chosen: dict[str, str] = {}
+    for header, defined in sheet.meanings.items():
+        if header in free and defined.column not in taken:
+            chosen.setdefault(defined.column, header)
+    rivals: dict[str, dict[str, Meaning]] = {}
+    for header in free:
+        found = None if header in sheet.meanings else meaning(header)
+        if found and found.column not in {*taken, *chosen}:
+            rivals.setdefault(found.column, {})[header] = found
+    for column, options in rivals.items():
+        best = [header for header, found in options.items() if found.unit_s] or list(options)
+        chosen[column] = column if column in best else best[0]
+        if len(best) > 1 and column not in best:
+            doubts[column] = CorrectableError(
+                f"Columns {shorten(best[0])} and {shorten(best[1])} of {sheet.name} both give "
+                f"{column}.",
+                f"Choose one with --column {column}=HEADER.",
+            )
+    return chosen
+
+
+def _by_guess(sheet: Sheet, free: list[str], taken: set[str]) -> dict[str, str]:
+    guesses = sorted((found, header) for header in free if (found := guess(header)))
+    chosen: dict[str, str] = {}
+    for (column, _), header in guesses:
+        if column not in taken and (
+            column not in NUMBER_COLUMNS or are_numbers(sheet.cells[header])
+        ):
+            chosen.setdefault(column, header)
+    return chosen
+
+
+def _far_unit(
+    sheet: Sheet,
+    header: str,
+    corrections: Corrections,
+    doubts: dict[str, CorrectableError],
+    notes: list[str],
+) -> Meaning | None:
+    own = sheet.meanings.get(header) or meaning(header)
+    if not own or own.column != "far_hz":
+        own = Meaning("far_hz", None, None)
+    given = unit_meaning(corrections.far_unit or "")
+    if given and given.inverse is None:
+        given = replace(given, inverse=own.inverse)
+    named = "far_hz" in corrections.columns
+    subject = f"Column {shorten(header)} of {sheet.name}"
+    if own.unit_s and not (given and named):
+        if given and given != own:
+            notes.append(
+                f"The unit of {shorten(header)} is the file's own, not {corrections.far_unit}. "
+                "To override it, name the column too."
+            )
+        return own
+    if not given or given.inverse is None:
+        doubts.setdefault(
+            "far_hz", CorrectableError(f"{subject} does not give its unit.", _UNIT_ADVICE)
+        )
+    elif given.inverse != own.inverse and not named:
+        kind = "an inverse FAR" if own.inverse else "a rate"
+        doubts["far_hz"] = CorrectableError(
+            f"{subject} is named as {kind}, which “{corrections.far_unit}” does not fit.",
+            "Give each file its --far-unit after --for FILE, or insist with --column far=HEADER.",
+        )
+    else:
+        return given
+    return None

@@ -1,0 +1,74 @@
+"""Know a public catalogue by its headers, whatever format holds it, and so know its units."""
+
+from dataclasses import dataclass, replace
+
+from cpcore.io.readers.headers import FAR_UNITS, Meaning, plain
+from cpcore.io.readers.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """All of `marks` must be there. Headers are written as `plain` gives them."""
+
+    title: str
+    marks: tuple[str, ...]
+    meanings: dict[str, Meaning]
+    blank: float | None = None
+    # The header that names an event, where each version of it has a row.
+    event: str = ""
+    note: str = ""
+
+
+_GWOSC = {"far": FAR_UNITS["per-year"], "networkmatchedfiltersnr": Meaning("snr")}
+_FLOORS = "GWOSC reports the smallest FARs as a floor, such as 1e-5 or 1e-7 a year."
+_OGC = {"ifar": FAR_UNITS["ifar-years"], "name": Meaning("id")}
+_LAYOUTS = (
+    _Layout(
+        "GWOSC event list",
+        ("commonname", "catalog.shortname"),
+        _GWOSC,
+        event="commonname",
+        note=_FLOORS,
+    ),
+    _Layout(
+        "GWOSC event list",
+        ("name", "shortname", "catalog", "version"),
+        _GWOSC | {"shortname": Meaning("id")},
+        event="name",
+        note=_FLOORS,
+    ),
+    _Layout("OGC table", ("name", "gpstime", "obs", "triggered", "pastro", "ifar"), _OGC, blank=-1),
+    _Layout(
+        "trigger index",
+        ("name", "ifar", "mass", "gps", "pastro", "source", "snr", "pipeline"),
+        _OGC,
+        blank=-1,
+        note="It joins several catalogues, so one trigger may have a row from each.",
+    ),
+)
+
+
+def recognise(sheet: Sheet) -> Sheet:
+    """The sheet with its catalogue's meanings, or as it is."""
+    headers = {plain(header): header for header in sheet.headers}
+    layout = next((one for one in _LAYOUTS if headers.keys() >= set(one.marks)), None)
+    if layout is None:
+        return sheet
+    notes = [*sheet.notes, *filter(None, [layout.note])]
+    if layout.blank is not None:
+        notes.append(f"A value of {layout.blank:g} was read as missing.")
+    events = sheet.cells[headers[layout.event]].nunique() if layout.event else len(sheet.cells)
+    if events < len(sheet.cells):
+        notes.append(
+            f"Its {len(sheet.cells):,} rows are versions of {events:,} events. All were read, "
+            "so an event may count more than once."
+        )
+    # A table that was written here has far_hz, beside what is left of the catalogue's columns.
+    meanings = {headers[key]: found for key, found in layout.meanings.items() if key in headers}
+    return replace(
+        sheet,
+        format=f"{layout.title} ({sheet.format})",
+        notes=notes,
+        meanings={**({} if "far_hz" in sheet.headers else meanings), **sheet.meanings},
+        blank=layout.blank,
+    )

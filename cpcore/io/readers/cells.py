@@ -1,0 +1,52 @@
+"""Read missing values and labels as people write them."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools
+from cpcore.io.readers.corrections import NO_LABEL
+from cpcore.io.readers.sheet import Sheet
+from cpcore.triggers.table import SOURCE_CLASSES, words
+
+_MISSING = (
+    *("", "-", "--", "---", "–", "—", "−", "...", "…", "?"),
+    *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "none", "null", "\\n"),
+)
+_SIGNAL = ("signal", "sig", "1", "1.0", "1,0", "true", "t", "yes", "y", "inj", "injection")
+_NOISE = ("noise", "0", "0.0", "0,0", "false", "f", "no", "n", "bkg", "bg", "background")
+_LABELS = {
+    **dict.fromkeys((*_SIGNAL, *map(str.lower, SOURCE_CLASSES)), "signal"),
+    **dict.fromkeys((*_NOISE, "terrestrial"), "noise"),
+    **dict.fromkeys(_MISSING, NO_LABEL),
+}
+
+
+def are_missing(cells: pd.Series) -> Bools:
+    """Which cells of text say that there is no value."""
+    return cells.str.strip().str.lower().isin(_MISSING).to_numpy()
+
+
+def label_meaning(value: str, given: Mapping[str, str]) -> str | None:
+    """'signal', 'noise', `NO_LABEL`, or None if nobody has said. `given` comes first."""
+    key = value.strip().lower()
+    own = (label for text, label in given.items() if text.strip().lower() == key)
+    return next(own, _LABELS.get(key))
+
+
+def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str, pd.Series]:
+    """The column `label`, and `source_class` if some labels name one."""
+    codes, values = pd.factorize(sheet.text(header))
+    labels = []
+    for code, value in enumerate(values):
+        if not (label := label_meaning(value, given)):
+            sheet.refuse(
+                codes == code,
+                header,
+                "it is not known as signal or noise",
+                "Say which with --label VALUE=signal, noise or none.",
+            )
+        labels.append(None if label == NO_LABEL else label)
+    classes = [name if (name := v.strip().upper()) in SOURCE_CLASSES else None for v in values]
+    found = {"label": labels} | ({"source_class": classes} if any(classes) else {})
+    return {name: words(choices, codes) for name, choices in found.items()}

@@ -1,0 +1,50 @@
+"""What a user may say of a file, where it does not say so itself or was misunderstood."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from cpcore.io.readers.headers import FAR_UNITS, unit_meaning
+from cpcore.triggers.table import COLUMNS, LABELS, OPTIONAL_COLUMNS
+from cpcore.wording import shorten
+
+DIRECTIONS = ("larger", "smaller")
+NO_LABEL = "none"
+_ALIASES = {"far": "far_hz", "ifar": "far_hz", "time": "gps", "score": "stat"}
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """The arguments of `read_triggers`, and the live time of the file's noise rows.
+
+    `far_unit` overrides a unit that the file states only if `columns` names the FAR's column too.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    far_unit: str | None = None
+    direction: str = DIRECTIONS[0]
+    labels: Mapping[str, str] = field(default_factory=dict)
+    pipeline: str | None = None
+    table: str | None = None
+    live_time_s: float | None = None
+
+    def __post_init__(self) -> None:
+        columns = {_ALIASES.get(name, name): header for name, header in self.columns.items()}
+        object.__setattr__(self, "columns", columns)
+        for name in columns:
+            _check("The column to set", name, (*COLUMNS, *OPTIONAL_COLUMNS))
+        for label in self.labels.values():
+            _check("A label's meaning", label, (*LABELS, NO_LABEL))
+        _check("The direction", self.direction, DIRECTIONS)
+        if self.far_unit is not None and not unit_meaning(self.far_unit):
+            _check("The FAR's unit", self.far_unit, tuple(FAR_UNITS))
+        if self.live_time_s is not None and not 0 < self.live_time_s < float("inf"):
+            raise ValueError(
+                f"The live time is {self.live_time_s}; it must be a positive number of seconds."
+            )
+
+
+def _check(what: str, value: str, allowed: tuple[str, ...]) -> None:
+    if value not in allowed:
+        raise ValueError(
+            f"{what} is “{shorten(str(value))}”; it must be one of {', '.join(allowed)}."
+        )

@@ -1,0 +1,123 @@
+"""GraceDB's events and superevents, and IGWN alerts, as rows. Their numbers arrive as text."""
+
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.utc import gps_seconds
+from cpcore.triggers.table import EARLY_WARNING, MOCK, SOURCE_CLASSES, TEST
+from cpcore.wording import count_notes, shorten, some
+
+HEADERS = ("pipeline", "id", "gps", "far_hz")
+_CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
+_Record = dict[str, Any]
+
+
+def is_entry(record: _Record) -> bool:
+    """Whether a JSON object is an event, a superevent or an alert."""
+    return any(
+        record.keys() >= keys
+        for keys in (
+            {"graceid", "gpstime"},
+            {"superevent_id", "t_0"},
+            {"superevent_id", "alert_type", "event"},
+        )
+    )
+
+
+def triggers(records: list[_Record], name: str) -> tuple[str, list[_Record], list[str]]:
+    """The format's name, a row for each pipeline's trigger, and notes."""
+    rows, retracted = [], []
+    for number, record in enumerate(records, 1):
+        if not is_entry(record):
+            raise UnreadableError(f"Entry {number} of {name} is no GraceDB entry, as others are.")
+        if "alert_type" not in record or "event" not in record:
+            rows += _superevent(record) if "t_0" in record else [_event(record)]
+        elif isinstance(record["event"], dict) and record["alert_type"] != "RETRACTION":
+            rows.append(_alert(record, f"Entry {number} of {name}"))
+        else:
+            retracted.append(record["superevent_id"])
+    keys = [(str(row["pipeline"]), str(row["id"])) for row in rows]
+    notes = count_notes(
+        {
+            "Retractions, which have no trigger": len(retracted),
+            "Rows that repeat an earlier one's event and pipeline, kept": len(keys)
+            - len(set(keys)),
+        }
+    )
+    if withdrawn := sorted({event for _, event in keys} & set(map(str, retracted))):
+        notes.append(f"Earlier alerts of retracted events are kept: {some(withdrawn)}.")
+    alerts = all("alert_type" in record for record in records)
+    rows = [{key: value for key, value in row.items() if value is not None} for row in rows]
+    return "IGWN alert" if alerts else "GraceDB JSON", rows, notes
+
+
+def _part(record: _Record, *path: str) -> _Record:
+    for key in path:
+        record = record[key] if isinstance(record.get(key), dict) else {}
+    return record
+
+
+def _event(event: _Record, owner: _Record | None = None) -> _Record:
+    attributes = _part(event, "extra_attributes")
+    found = _part(attributes, "CoincInspiral") or _part(attributes, "MultiBurst")
+    instruments = event.get("instruments")
+    return {
+        "pipeline": event.get("pipeline"),
+        "id": (owner or {}).get("superevent_id", event.get("graceid")),
+        "gps": event.get("gpstime"),
+        "far_hz": event.get("far"),
+        "snr": found.get("snr"),
+        "kind": _kind(event, owner or {}),
+        "graceid": event.get("graceid") if owner else None,
+        "instruments": ",".join(map(str, instruments))
+        if isinstance(instruments, list)
+        else instruments,
+        **{key: event.get(key) for key in _CARRIED},
+        **{key: found.get(key) for key in ("mchirp", "mass")},
+    }
+
+
+def _superevent(record: _Record) -> list[_Record]:
+    """The preferred event, and then each other pipeline's."""
+    own = {"gpstime": record["t_0"], "far": record.get("far")}
+    preferred = own | _part(record, "preferred_event_data")
+    others = _part(record, "pipeline_preferred_events")
+    events = [{"pipeline": name} | _part(others, name) for name in others]
+    rest = [event for event in events if event["pipeline"] != preferred.get("pipeline")]
+    return [_event(event, record) for event in (preferred, *rest)]
+
+
+def _alert(record: _Record, place: str) -> _Record:
+    event, classes = record["event"], _part(record, "event", "classification")
+    time, terrestrial = event.get("time"), classes.get("Terrestrial")
+    try:
+        gps = None if time is None else gps_seconds(str(time))
+    except ValueError:
+        raise UnreadableError(f"{place}: the time “{shorten(str(time))}” is no UTC date.") from None
+    try:
+        p_astro = None if terrestrial is None else 1 - Decimal(str(terrestrial))
+    except (InvalidOperation, ArithmeticError):
+        raise UnreadableError(f"{place}: Terrestrial is not a probability.") from None
+    probabilities = {f"p_{name.lower()}": classes.get(name) for name in SOURCE_CLASSES}
+    row = _event(event, record) | {"gps": gps, "p_astro": p_astro} | probabilities
+    return row | {"alert_type": record["alert_type"]}
+
+
+def _kind(event: _Record, owner: _Record) -> str | None:
+    """An early warning counts its event twice, so that mark wins over the others."""
+    marks = [
+        event.get("search"),
+        event.get("group"),
+        owner.get("category"),
+        owner.get("alert_type"),
+    ]
+    marks += event["labels"] if isinstance(event.get("labels"), list) else []
+    words = {str(mark).lower().replace("_", "") for mark in marks}
+    # The first letter of an id: M for a mock event, and T for a test.
+    letter = str(owner.get("superevent_id", event.get("graceid")))[:1]
+    if "earlywarning" in words:
+        return EARLY_WARNING
+    if "test" in words or letter == "T":
+        return TEST
+    return MOCK if "mdc" in words or letter == "M" else None

@@ -1,0 +1,105 @@
+"""The one way into an HDF5 file: it stays inside the file, and within the limits."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.source import Request
+from cpcore.wording import some
+
+ROOT = "/"
+_MOST_OBJECTS = 20_000
+_DEEPEST = 6
+# Many strings may point to one long one, so they are read a few at a time.
+_STRINGS_AT_ONCE = 4096
+
+
+class Contents:
+    """`datasets` and `groups` are by path, without a slash at either end."""
+
+    def __init__(self, file: Any, request: Request) -> None:
+        self.request = request
+        self.datasets: dict[str, Any] = {}
+        self.groups: dict[str, Any] = {ROOT: file}
+        self._links: list[str] = []
+        self._size = 0
+        self._walk(file, "")
+
+    def notes(self) -> list[str]:
+        """What was not looked at."""
+        return [f"Links, which are never followed: {some(self._links)}."] * bool(self._links)
+
+    def within(self, group: str) -> dict[str, str]:
+        """The paths of a group's datasets, at any depth, by their path from it."""
+        start = "" if group == ROOT else f"{group}/"
+        return {path.removeprefix(start): path for path in self.datasets if path.startswith(start)}
+
+    def read(self, path: str) -> NDArray[Any]:
+        """A whole dataset, once its unpacked size is known to be within the limits."""
+        dataset, name, limits = self.datasets[path], self.request.name, self.request.limits
+        limits.check_shape(name, max(dataset.shape, default=0))
+        self._spend(dataset.size * dataset.dtype.itemsize)
+        limits.check_size(name, math.prod(dataset.chunks or ()) * dataset.dtype.itemsize)
+        if dataset.dtype.kind != "O" or dataset.ndim != 1:
+            return np.asarray(dataset[()])
+        pieces, start, step = [np.empty(0, object)], 0, 1
+        while start < len(dataset):
+            pieces.append(dataset[start : start + step])
+            self._spend(sum(map(len, pieces[-1])))
+            start, step = start + step, min(2 * step, _STRINGS_AT_ONCE)
+        return np.concatenate(pieces)
+
+    def columns(self, paths: dict[str, str], rows: int) -> tuple[dict[str, pd.Series], list[str]]:
+        """Those datasets that have a value for each row, and a note that names the others."""
+        fitting = {
+            name: path
+            for name, path in paths.items()
+            if self.datasets[path].shape == (rows,) and is_column(self.datasets[path].dtype)
+        }
+        self.request.limits.check_shape(self.request.name, rows, len(fitting))
+        rest = [name for name in paths if name not in fitting]
+        notes = [f"Arrays that are no column of the table, left out: {some(rest)}."] * bool(rest)
+        return {name: as_column(self.read(path)) for name, path in fitting.items()}, notes
+
+    def _spend(self, size: int) -> None:
+        self._size += size
+        self.request.limits.check_size(self.request.name, self._size)
+
+    def _walk(self, group: Any, start: str) -> None:
+        import h5py
+
+        for name in group:
+            path = f"{start}{name}"
+            if len(self.datasets) + len(self.groups) + len(self._links) > _MOST_OBJECTS:
+                raise UnreadableError(
+                    f"{self.request.name} has more than the limit of {_MOST_OBJECTS:,} objects."
+                )
+            if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+                self._links.append(path)
+            elif isinstance(item := group[name], h5py.Dataset):
+                if item.is_virtual or item.external:
+                    self._links.append(path)
+                elif item.shape is not None:
+                    self.datasets[path] = item
+            elif isinstance(item, h5py.Group) and path.count("/") < _DEEPEST:
+                self.groups[path] = item
+                self._walk(item, f"{path}/")
+
+
+def is_column(kind: np.dtype[Any]) -> bool:
+    """Whether values of this type are numbers or text."""
+    import h5py
+
+    return kind.kind in "biuf" or h5py.check_string_dtype(kind) is not None
+
+
+def as_column(values: NDArray[Any]) -> pd.Series:
+    """Numbers in this computer's byte order, or text."""
+    if values.dtype.kind in "SO":
+        return pd.Series([value.decode(errors="replace") for value in values], dtype="str")
+    wide = values.dtype.kind == "f" and values.dtype.itemsize not in (4, 8)
+    return pd.Series(values.astype(np.float64 if wide else values.dtype.newbyteorder("=")))

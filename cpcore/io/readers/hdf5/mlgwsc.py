@@ -1,0 +1,34 @@
+"""MLGWSC-1: a search's submission, or the evaluation that labels it."""
+
+import numpy as np
+
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.hdf5.contents import ROOT, Contents, as_column
+from cpcore.io.readers.headers import Meaning
+from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.triggers.table import LABELS, words
+
+_HEADERS = ("time", "stat", "var")
+_EVENTS, _FOUND = "fg-events", "true-positive-event-indices"
+
+
+def tables(contents: Contents) -> tuple[list[str], list[str]]:
+    """There is never a choice."""
+    paths = contents.datasets.keys()
+    found = [_EVENTS] if paths >= {_EVENTS, _FOUND} else [ROOT] * (paths == set(_HEADERS))
+    return found, found
+
+
+def read(contents: Contents, table: str) -> Sheet:
+    """An evaluation's arrays of FARs are curves, with no value for a trigger, and are not read."""
+    name, meanings = contents.request.name, {"time": Meaning("gps")}
+    if table == ROOT:
+        cells = named_cells(name, ((h, as_column(contents.read(h))) for h in _HEADERS))
+        return Sheet(name, "MLGWSC-1 HDF5", cells, meanings=meanings)
+    cells = named_cells(name, zip(_HEADERS, map(as_column, contents.read(_EVENTS)), strict=True))
+    found = contents.read(_FOUND)
+    if not np.isin(found, np.arange(len(cells))).all():
+        raise UnreadableError(f"In {name}, {_FOUND} points outside {_EVENTS}.")
+    cells["label"] = words(LABELS, np.isin(np.arange(len(cells)), found).astype(int))
+    notes = ["Its true positives are labelled signal, and its other triggers noise."]
+    return Sheet(name, "MLGWSC-1 evaluation (HDF5)", cells, notes, meanings=meanings)

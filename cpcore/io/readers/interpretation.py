@@ -1,0 +1,182 @@
+"""Turn a sheet into a trigger table, and check its values."""
+
+import operator
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats
+from cpcore.io.readers.assignment import Assignment, assign
+from cpcore.io.readers.cells import are_missing, read_labels
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.errors import CorrectableError
+from cpcore.io.readers.headers import FAR_UNITS, Meaning
+from cpcore.io.readers.numbers import are_numbers, read_numbers, with_decimal_points
+from cpcore.io.readers.remarks import coarse_times, remarks
+from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.source import enough_memory
+from cpcore.io.spreadsheet import unguard
+from cpcore.threads import each
+from cpcore.triggers.far import invert
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import (
+    CLASS_PROBABILITIES,
+    COLUMNS,
+    NUMBER_COLUMNS,
+    OPTIONAL_COLUMNS,
+    free_name,
+    trigger_table,
+)
+from cpcore.wording import shorten, some
+
+_LARGEST = np.finfo(np.float64).max
+_RANGES = {
+    **dict.fromkeys(("p_astro", *CLASS_PROBABILITIES), (0, 1, "it must lie between 0 and 1")),
+    "gps": (-_LARGEST, _LARGEST, "it must be finite"),
+    "far_hz": (0, np.inf, "it must not be negative"),
+    "weight": (0, _LARGEST, "it must be finite and not negative"),
+}
+
+
+def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
+    """The trigger table, with the user's other columns as the file has them.
+
+    Its `attrs` are `notes`; `weight_kind`, if the format defines it; and `coarse_times`, the
+    reason why its times cannot be matched, if there is one.
+    """
+    assignment = assign(sheet, corrections)
+    for doubt in assignment.doubts.values():
+        raise doubt
+    if not set(SCORE_COLUMNS) & set(assignment.headers):
+        raise _lacking(sheet, f"score column ({', '.join(SCORE_COLUMNS)})", "stat")
+    with enough_memory(sheet.name):
+        return _table(sheet, assignment, corrections)
+
+
+def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
+    """As `interpret`, for a list of injections or events, of which only `gps` is read."""
+    assignment = assign(sheet, corrections)
+    if "gps" in assignment.doubts:
+        raise assignment.doubts["gps"]
+    if not (header := time_header(sheet, assignment)):
+        raise _lacking(sheet, "column of GPS times", "gps")
+    notes = list(sheet.notes)
+    values, _ = _numbers(sheet, {"gps": header}, notes)
+    table = trigger_table(values)
+    table.attrs = {"notes": tuple(notes), "coarse_times": coarse_times(sheet, header, table)}
+    return table
+
+
+def time_header(sheet: Sheet, assignment: Assignment) -> str | None:
+    """In a list of times, a lone column needs no name."""
+    return assignment.headers.get("gps", sheet.headers[0] if len(sheet.headers) == 1 else None)
+
+
+def _lacking(sheet: Sheet, what: str, column: str) -> CorrectableError:
+    numeric = [header for header in sheet.headers[:100] if are_numbers(sheet.cells[header])]
+    return CorrectableError(
+        f"{sheet.name} has no {what} among {some(numeric or sheet.headers)}.",
+        f"Name one with --column {column}=HEADER.",
+    )
+
+
+def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd.DataFrame:
+    headers, notes = assignment.headers, [*sheet.notes, *assignment.notes]
+    numeric = {column: header for column, header in headers.items() if column in NUMBER_COLUMNS}
+    jobs: list[Callable[[], Any]] = [
+        lambda: _numbers(sheet, numeric, notes),
+        lambda: _texts(sheet, headers, corrections),
+    ]
+    (numbers, commas), texts = each(operator.call, jobs, len(sheet.cells))
+    read: dict[str, Any] = numbers | texts
+    kept = set(assignment.kept)
+    if assignment.far:
+        read["far_hz"] = _in_hz(read["far_hz"], headers["far_hz"], assignment.far, notes)
+    if corrections.direction == "smaller":
+        if "stat" not in read:
+            raise _lacking(sheet, "ranking statistic to turn round", "stat")
+        read["stat"] = 0 - read["stat"]
+        kept.add(headers["stat"])
+        notes.append(f"A smaller {shorten(headers['stat'])} is louder, so stat is its negative.")
+    columns: dict[str, Any] = {}
+    for header in sheet.headers:
+        uses = [column for column, used in headers.items() if used == header]
+        columns |= {column: read[column] for column in uses}
+        if not uses or header in kept:
+            columns[_own_name(header, sheet.headers, notes)] = _own(sheet, header, commas)
+    table = trigger_table(columns | read)
+    coarse = coarse_times(sheet, headers["gps"], table) if "gps" in headers else ""
+    table.attrs = {
+        "notes": (*notes, *remarks(table), *filter(None, [coarse])),
+        "weight_kind": None if "weight" in corrections.columns else sheet.weight_kind,
+        "coarse_times": coarse,
+    }
+    return table
+
+
+def _numbers(
+    sheet: Sheet, headers: dict[str, str], notes: list[str]
+) -> tuple[dict[str, Floats], bool]:
+    nanoseconds = f"{headers.get('gps')}_ns"
+    extra = {"nanoseconds": nanoseconds} if nanoseconds in sheet.headers else {}
+    values, commas = read_numbers(sheet, headers | extra, notes)
+    for column, header in headers.items():
+        if sheet.blank is not None:
+            values[column][values[column] == sheet.blank] = np.nan
+        if column in _RANGES:
+            low, high, rule = _RANGES[column]
+            if (bad := (values[column] < low) | (values[column] > high)).any():
+                sheet.refuse(bad, header, rule)
+    if extra:
+        fraction = np.nan_to_num(values.pop("nanoseconds")) / 1e9
+        # Otherwise the two columns give the same time in two units.
+        if (np.abs(fraction) < 1).all() and not (values["gps"] % 1 > 0).any():
+            values["gps"] += fraction
+            notes.append(f"The nanoseconds in {shorten(nanoseconds)} were added to the times.")
+    return values, commas
+
+
+def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floats:
+    name = next(name for name, known in FAR_UNITS.items() if known == unit)
+    if name == "hz" or not unit.unit_s:
+        return values
+    notes.append(f"Column {shorten(header)} was converted to far_hz from {name}.")
+    return invert(values, unit.unit_s) if unit.inverse else values / unit.unit_s
+
+
+def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> dict[str, Any]:
+    read: dict[str, Any] = {}
+    for column in headers.keys() - {*NUMBER_COLUMNS, "label"}:
+        read[column] = _words(sheet.text(headers[column]), column)
+    if "label" in headers:
+        for column, cells in read_labels(sheet, headers["label"], corrections.labels).items():
+            read[column] = read[column].fillna(cells) if column in read else cells
+    if name := (corrections.pipeline or "").strip():
+        read["pipeline"] = read["pipeline"].fillna(name) if "pipeline" in read else name
+    return read
+
+
+def _words(cells: pd.Series, column: str) -> pd.Series:
+    """An id is kept as typed; names lose the spaces around them."""
+    text = unguard(cells if column == "id" else cells.str.strip())
+    return text.mask(are_missing(text) if column in ("kind", "source_class") else text == "")
+
+
+def _own(sheet: Sheet, header: str, commas: bool) -> pd.Series:
+    cells = sheet.cells[header]
+    if sheet.blank is not None:
+        cells = cells.mask(pd.to_numeric(cells, errors="coerce") == sheet.blank)
+    if not pd.api.types.is_string_dtype(cells):
+        return cells
+    text = unguard(with_decimal_points(cells.fillna("")) if commas else cells)
+    return text.mask(text == "")
+
+
+def _own_name(header: str, others: Collection[str], notes: list[str]) -> str:
+    if header not in (*COLUMNS, *OPTIONAL_COLUMNS):
+        return header
+    name = free_name(header, others)
+    notes.append(f"The file's own column {header} is kept as {name}.")
+    return name

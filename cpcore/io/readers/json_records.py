@@ -1,0 +1,164 @@
+"""JSON: GraceDB's entries, IGWN alerts, GWOSC's event lists, or a table of one's own."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from cpcore.io.readers import gracedb
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.headers import meaning
+from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
+from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.readers.source import Request
+from cpcore.wording import shorten, some
+
+START = rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))'
+_MOST_CONTAINERS = 10_000_000
+_SPACE = re.compile(r"\s*")
+Record = dict[str, Any]
+
+
+def read(request: Request) -> Sheet:
+    """One document, or one on each line."""
+    content, name = request.content, request.name
+    request.limits.check_size(name, len(content), LARGEST_DOCUMENT)
+    if content.count(b"{") + content.count(b"[") > _MOST_CONTAINERS:
+        raise UnreadableError(
+            f"{name} has more than the limit of {_MOST_CONTAINERS:,} JSON objects and lists."
+        )
+    documents = list(_documents(content.decode(), name))
+    records = [record for document in documents for record in _records(document, name, 0)]
+    request.limits.check_shape(name, len(records))
+    if not any(map(gracedb.is_entry, records)):
+        if not records:
+            return Sheet(name, "JSON", _cells(request, [], [], gracedb.HEADERS))
+        notes: list[str] = []
+        return Sheet(name, "JSON", _cells(request, records, notes), notes)
+    kind, rows, notes = gracedb.triggers(records, name)
+    return Sheet(name, kind, _cells(request, rows, notes, gracedb.HEADERS), notes)
+
+
+def _documents(text: str, name: str) -> Iterator[Any]:
+    def record(pairs: list[tuple[str, Any]]) -> Record:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise UnreadableError(f"{name} has the key “{shorten(key)}” twice in one object.")
+        return found
+
+    # Numbers stay as they were typed, so an id keeps its digits and nothing is rounded twice.
+    decoder = json.JSONDecoder(
+        parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=record
+    )
+    position = 0
+    try:
+        while (position := _SPACE.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+            document, position = decoder.raw_decode(text, position)
+            yield document
+    except json.JSONDecodeError as error:
+        raise UnreadableError(
+            f"{name} starts as JSON, but is cut short or damaged at line {error.lineno}, "
+            f"column {error.colno}."
+        ) from None
+    except RecursionError:
+        raise _too_deep(name) from None
+
+
+def _too_deep(name: str) -> UnreadableError:
+    return UnreadableError(f"{name} is nested more than {DEEPEST_NESTING} deep.")
+
+
+def _records(document: Any, name: str, depth: int) -> list[Record]:
+    """Look through wrappers for the objects that are rows."""
+    if depth > DEEPEST_NESTING:
+        raise _too_deep(name)
+    if isinstance(document, list):
+        return [record for item in document for record in _item(item, name, depth + 1)]
+    if not isinstance(document, dict):
+        raise UnreadableError(f"{name} is JSON, but holds something other than a list of records.")
+    if gracedb.is_entry(document):
+        return [document]
+    # A notification has its event under both of these.
+    for key in ("object", "data"):
+        if isinstance(document.get(key), dict) and gracedb.is_entry(document[key]):
+            return [document[key]]
+    inner = {key: value for key, value in document.items() if isinstance(value, list | dict)}
+    known = [key for key in document if meaning(key)]
+    if known and all(key in inner for key in known):
+        return _by_column(inner, name)
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return _by_row(document["columns"], document["data"], name)
+    lists = [key for key, value in inner.items() if _holds_records(value)]
+    if len(lists) > 1 and len(lists) < len(document):
+        raise UnreadableError(f"{name} holds several lists of records, {some(lists)}; keep one.")
+    if len(lists) == 1:
+        rows = inner[lists[0]]
+        shared = {key: document[key] for key in known if key == "pipeline"}
+        found = _records(rows, name, depth + 1) if isinstance(rows, list) else _by_id(rows)
+        return [shared | record for record in found]
+    return _by_id(document) if document and _holds_records(document) else [document]
+
+
+def _item(item: Any, name: str, depth: int) -> list[Record]:
+    is_row = isinstance(item, dict) and not item.keys() & {
+        "object",
+        "data",
+        "superevents",
+        "events",
+    }
+    return [item] if is_row else _records(item, name, depth)
+
+
+def _holds_records(value: Any) -> bool:
+    items = value.values() if isinstance(value, dict) else value
+    return all(isinstance(item, dict) for item in items) and bool(value or value == [])
+
+
+def _by_id(records: dict[str, Record]) -> list[Record]:
+    return [{"id": key} | record for key, record in records.items()]
+
+
+def _by_column(columns: dict[str, Any], name: str) -> list[Record]:
+    rows: dict[object, Record] = {}
+    for header, cells in columns.items():
+        for row, cell in cells.items() if isinstance(cells, dict) else enumerate(cells):
+            rows.setdefault(row, {})[header] = cell
+    if len({len(cells) for cells in columns.values()}) > 1:
+        raise UnreadableError(f"{name} has columns of different lengths.")
+    return list(rows.values())
+
+
+def _by_row(headers: list[Any], rows: list[Any], name: str) -> list[Record]:
+    if not all(isinstance(row, list) and len(row) == len(headers) for row in rows):
+        raise UnreadableError(f"{name} has rows that do not fit its columns.")
+    return [dict(zip(map(str, headers), row, strict=True)) for row in rows]
+
+
+def _cells(
+    request: Request, records: list[Record], notes: list[str], first: tuple[str, ...] = ()
+) -> pd.DataFrame:
+    headers = list(dict.fromkeys([*first, *(key for record in records for key in record)]))
+    request.limits.check_shape(request.name, len(records), len(headers))
+    columns, nested = [], []
+    for header in headers:
+        cells = [record.get(header) for record in records]
+        if any(isinstance(cell, list | dict) for cell in cells):
+            if meaning(header):
+                raise UnreadableError(
+                    f"In {request.name}, {shorten(header)} is a list or a record, not one value."
+                )
+            nested.append(header)
+        else:
+            columns.append((_text(header), pd.Series(map(_text, cells), dtype="str")))
+    if nested:
+        notes.append(f"Fields that hold lists or records, left out: {some(nested)}.")
+    return named_cells(request.name, columns)
+
+
+def _text(cell: object) -> str:
+    # JSON can spell half of a character, which no table can store.
+    return "" if cell is None else str(cell).encode(errors="replace").decode()

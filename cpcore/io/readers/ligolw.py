@@ -1,0 +1,158 @@
+"""LIGO_LW XML: the coincidences of `coinc_inspiral`, or the injections of `sim_inspiral`."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NoReturn
+from xml.parsers import expat
+
+import pandas as pd
+
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.headers import FAR_UNITS, Meaning
+from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
+from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.readers.source import TIMES, Request
+from cpcore.triggers.table import has_values
+from cpcore.wording import count_notes, shorten
+
+START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
+_COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"
+_WANTED = (_COINCIDENCES, _INJECTIONS, "coinc_event", "process", "time_slide")
+_MEANINGS = {
+    "coinc_event_id": Meaning("id"),
+    "combined_far": FAR_UNITS["hz"],
+    "end_time": Meaning("gps"),
+    "geocent_end_time": Meaning("gps"),
+}
+
+
+@dataclass
+class _Table:
+    columns: list[str] = field(default_factory=list)
+    delimiter: str = ","
+    stream: list[str] = field(default_factory=list)
+
+
+def read(request: Request) -> Sheet:
+    """Fetches no DTD and expands no entity."""
+    request.limits.check_size(request.name, len(request.content), LARGEST_DOCUMENT)
+    tables = _Document(request).tables
+    names = [name for name in (_COINCIDENCES, _INJECTIONS) if name in tables]
+    if not names:
+        raise UnreadableError(
+            f"{request.name} is XML, but has no LIGO_LW table {_COINCIDENCES} or {_INJECTIONS}."
+        )
+    name = request.choose(names, names[-1:] if request.purpose == TIMES else names[:1])
+    frames = {key: _cells(request, key, table) for key, table in tables.items()}
+    cells, notes = frames[name], list[str]()
+    if name == _COINCIDENCES:
+        cells = _joined(cells, frames, notes)
+    return Sheet(
+        request.name, "LIGO_LW XML", cells, notes, None, _MEANINGS, table=name, tables=tuple(names)
+    )
+
+
+class _Document:
+    """Keeps the tables that are wanted, as they stream past."""
+
+    def __init__(self, request: Request) -> None:
+        self.tables: dict[str, _Table] = {}
+        self._name, self._depth = request.name, 0
+        self._table: _Table | None = None
+        # The text is UTF-8 by now, whatever its first line says.
+        self._parser = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._entity
+        try:
+            parser.Parse(request.content.lstrip(), True)
+        except expat.ExpatError as error:
+            raise UnreadableError(
+                f"{request.name} starts as XML, but is cut short or damaged at line {error.lineno}."
+            ) from None
+
+    def _entity(self, *details: object) -> NoReturn:
+        raise UnreadableError(f"{self._name} uses XML entities, which are never expanded.")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > DEEPEST_NESTING:
+            raise UnreadableError(f"{self._name} is nested more than {DEEPEST_NESTING} deep.")
+        # Old files put the table's name before each column's, and a group's before the table's.
+        name = attributes.get("Name", "").lower().removesuffix(":table").rpartition(":")[2]
+        if tag == "Table" and name in _WANTED:
+            if name in self.tables:
+                raise UnreadableError(f"{self._name} has two {name} tables; merge them first.")
+            self._table = self.tables[name] = _Table()
+        elif self._table and tag == "Column":
+            self._table.columns.append(name)
+        elif self._table and tag == "Stream":
+            self._table.delimiter = attributes.get("Delimiter", "")[:1] or ","
+            self._parser.CharacterDataHandler = self._table.stream.append
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        self._parser.CharacterDataHandler = None
+        if tag == "Table":
+            self._table = None
+
+
+def _cells(request: Request, name: str, table: _Table) -> pd.DataFrame:
+    """Line ends mean nothing in a stream: its cells just fill one row after another."""
+    text, width, mark = "".join(table.stream).strip(), len(table.columns), table.delimiter
+    request.limits.check_shape(request.name, text.count(mark) // max(width, 1), width)
+    end = r"\s" if mark.isspace() else re.escape(mark)
+    token = re.compile(
+        rf'\s*+(?:"((?:[^"\\]|\\.)*+)"[^\S{end}]*+|([^{end}"]*+))(?:([{end}])|\s*\Z)', re.S
+    )
+    cells, position, more = [], 0, bool(text)
+    while more and (match := token.match(text, position)):
+        quoted, bare, more = match[1], match[2], bool(match[3])
+        cells.append(bare.rstrip() if quoted is None else re.sub(r"\\(.)", r"\1", quoted))
+        position = match.end()
+    # A last cell that is empty is marked by one more delimiter.
+    if width and len(cells) % width == 1 and not cells[-1]:
+        cells.pop()
+    if more or not width or len(cells) % width:
+        raise UnreadableError(
+            f"Table {shorten(name)} of {request.name} has a stray quote, or cells that do not "
+            f"fill its {width} columns."
+        )
+    columns = {place: pd.Series(cells[place::width], dtype="str") for place in range(width)}
+    for place, header in enumerate(table.columns):
+        # "coinc_event:coinc_event_id:7" in old files is 7 in new ones.
+        if header.endswith("_id"):
+            columns[place] = columns[place].str.replace(r"^\w+:\w+:", "", regex=True)
+    return named_cells(request.name, zip(table.columns, columns.values(), strict=True))
+
+
+def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[str]) -> pd.DataFrame:
+    """Add each coincidence's program and likelihood, and label the time-shifted ones."""
+
+    def lookup(table: str, key: str, column: str, keys: pd.Series) -> pd.Series:
+        frame = frames.get(table, pd.DataFrame())
+        known = (
+            dict(zip(frame[key], frame[column], strict=True)) if {key, column} <= {*frame} else {}
+        )
+        return keys.map(known).astype("str")
+
+    ids = cells.get("coinc_event_id", pd.Series("", cells.index, dtype="str"))
+    event = {
+        column: lookup("coinc_event", "coinc_event_id", column, ids)
+        for column in ("process_id", "time_slide_id", "likelihood")
+    }
+    added = {
+        "pipeline": lookup("process", "process_id", "program", event["process_id"]),
+        "likelihood": event["likelihood"],
+    }
+    programs = frames.get("process", pd.DataFrame()).get("program", pd.Series()).unique()
+    if len(programs) == 1:
+        added["pipeline"] = added["pipeline"].fillna(programs[0])
+    slides = frames.get("time_slide", pd.DataFrame())
+    if {"time_slide_id", "offset"} <= {*slides}:
+        offsets = pd.to_numeric(slides["offset"], errors="coerce")
+        shifted = offsets.groupby(slides["time_slide_id"]).nunique() > 1
+        background = event["time_slide_id"].isin(shifted.index[shifted])
+        added["label"] = pd.Series("noise", cells.index, dtype="str").where(background)
+        notes += count_notes({"Time-shifted coincidences, labelled noise": background.sum()})
+    return cells.assign(**{name: values for name, values in added.items() if has_values(values)})

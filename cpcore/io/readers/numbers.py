@@ -1,0 +1,158 @@
+"""Read numbers as people write them, and refuse what could mean two things."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cpcore.conformal.arrays import Floats
+from cpcore.io.readers.cells import are_missing
+from cpcore.io.readers.sheet import Sheet
+from cpcore.threads import each
+from cpcore.triggers.table import CLASS_PROBABILITIES
+
+NUMBER = r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
+_LIMIT = r"^[<>≤≥]=? *"
+_MAYBE_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_GROUPS = r"[+-]?[1-9][0-9]{0,2}"
+# Where a mark can only stand for thousands. Points alone do not count: 1.238.205.078.695 is
+# what some spreadsheets make of a decimal.
+_THOUSANDS = {
+    ",": rf"{_GROUPS}(?:(?:,[0-9]{{3}})+\.[0-9]+|(?:,[0-9]{{3}}){{2,3}})",
+    r"\.": rf"{_GROUPS}(?:\.[0-9]{{3}})+,[0-9]+",
+    "[ '’]": rf"{_GROUPS}(?:[ '’][0-9]{{3}})+(?:[.,][0-9]+)?",
+}
+_RESPELLINGS = {
+    "[−–]": "-",
+    "[\u00a0\u202f\u2009]": " ",
+    "∞": "inf",
+    # Fortran's exponent, and a typist's.
+    r"([0-9.])(?:d| ?[x×*] ?10\^)([+-]?[0-9]+)$": r"\1e\2",
+}
+
+
+def are_numbers(cells: pd.Series) -> bool:
+    """Whether a column looks like numbers, by its first rows."""
+    if not pd.api.types.is_string_dtype(cells):
+        return pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells)
+    text = cells.head(100).dropna()
+    text = text[~are_missing(text)]
+    return bool(len(text)) and bool(_respelled(text).str.fullmatch(NUMBER).mean() > 0.5)
+
+
+def read_numbers(
+    sheet: Sheet, columns: Mapping[str, str], notes: list[str]
+) -> tuple[dict[str, Floats], bool]:
+    """Each of the table's `columns` from its header, and whether the decimal mark is a comma.
+
+    They are read together, because one file has one decimal mark.
+    """
+    values, spelled = {}, {}
+    plain = each(_plain_numbers, [sheet.cells[h] for h in columns.values()], len(sheet.cells))
+    for (column, header), quick in zip(columns.items(), plain, strict=True):
+        if quick is None:
+            spelled[column] = _spellings(sheet, column, header, notes)
+        else:
+            values[column] = quick
+    if _has_comma(spelled):
+        typed = [c for c in values if pd.api.types.is_string_dtype(sheet.cells[columns[c]])]
+        spelled = _settle_marks(
+            sheet, columns, spelled | {c: sheet.text(columns[c]) for c in typed}
+        )
+    if commas := _has_comma(spelled):
+        notes.append("Commas in numbers were read as decimal marks.")
+    for column, text in spelled.items():
+        values[column] = _cast(text.str.replace(",", ".", regex=False))
+    return values, commas
+
+
+def with_decimal_points(cells: pd.Series) -> pd.Series:
+    """One of the user's own columns, respelled only if all of it is numbers."""
+    missing = are_missing(cells)
+    if cells.str.lstrip().str.contains(_LIMIT).any() or not are_numbers(cells):
+        return cells
+    text = _respelled(cells.mask(missing, "0"))
+    if not text.str.fullmatch(NUMBER).all():
+        return cells
+    return cells.where(missing, text.str.replace(",", ".", regex=False))
+
+
+def _cast(text: pd.Series) -> Floats:
+    # Arrow gives the nearest float64, as Python does, and is many times faster.
+    cells = pa.array(text)
+    if pc.min(pc.binary_length(cells)).as_py() == 0:
+        cells = pc.if_else(pc.equal(cells, ""), None, cells)
+    return np.require(cells.cast(pa.float64()).to_numpy(zero_copy_only=False), np.float64, "W")
+
+
+def _plain_numbers(cells: pd.Series) -> Floats | None:
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+    try:
+        return _cast(cells)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _respelled(cells: pd.Series) -> pd.Series:
+    text = cells.str.strip().str.lower()
+    odd = ~text.str.fullmatch(NUMBER)
+    if not odd.any():
+        return text
+    rest = text[odd].str.replace(_LIMIT, "", regex=True)
+    for pattern, replacement in _RESPELLINGS.items():
+        rest = rest.str.replace(pattern, replacement, regex=True)
+    for mark, pattern in _THOUSANDS.items():
+        rest = rest.mask(rest.str.fullmatch(pattern), rest.str.replace(mark, "", regex=True))
+    text[odd] = rest
+    return text
+
+
+def _spellings(sheet: Sheet, column: str, header: str, notes: list[str]) -> pd.Series:
+    cells = sheet.text(header)
+    missing = are_missing(cells)
+    text = _respelled(cells.mask(missing, "0"))
+    if column in ("p_astro", *CLASS_PROBABILITIES):
+        text = text.str.replace(r"^([0-9.,]+) ?%$", r"\1e-2", regex=True)
+    if (bad := ~text.str.fullmatch(NUMBER).to_numpy()).any():
+        sheet.refuse(bad, header, "it must be a plain number, such as 1234.5 or 1e-8")
+    if limits := cells.str.lstrip().str.contains(_LIMIT).sum():
+        notes.append(f"Limits (< or >) in {header}, read as their values: {limits:,}.")
+    return text.mask(missing, "")
+
+
+def _settle_marks(
+    sheet: Sheet, headers: Mapping[str, str], spelled: dict[str, pd.Series]
+) -> dict[str, pd.Series]:
+    """1,234 is read only if the file's other numbers show what its comma is."""
+    doubtful = {column: text.str.fullmatch(_MAYBE_THOUSANDS) for column, text in spelled.items()}
+    decimal = "".join(
+        mark
+        for mark in ",."
+        if any(
+            text[~doubtful[c]].str.contains(mark, regex=False).any() for c, text in spelled.items()
+        )
+    )
+    other = {",": r"\.", ".": ","}.get(decimal, "")
+    grouped = other and any(
+        sheet.text(headers[column]).str.strip().str.fullmatch(_THOUSANDS[other]).any()
+        for column in spelled
+    )
+    settled = {}
+    for column, text in spelled.items():
+        unlike = doubtful[column] & (text.str[-4:-3] != decimal)
+        if unlike.any() and not grouped:
+            sheet.refuse(
+                unlike.to_numpy(),
+                headers[column],
+                "that may mark decimals or thousands, so use one decimal mark throughout, "
+                "best a point, and none for thousands",
+            )
+        settled[column] = text.mask(unlike, text.str.replace("[,.]", "", regex=True))
+    return settled
+
+
+def _has_comma(columns: dict[str, pd.Series]) -> bool:
+    return any(text.str.contains(",", regex=False).any() for text in columns.values())

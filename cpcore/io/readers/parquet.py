@@ -1,0 +1,80 @@
+"""Parquet tables."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cpcore.io.readers.errors import library_errors
+from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.readers.source import Request, Source
+from cpcore.wording import some
+
+START = rb"PAR1"
+_BATCH_ROWS = 16_384
+_PANDAS_INDEX = "__index_level_0__"
+
+
+def read(request: Request) -> Sheet:
+    """Numbers keep their type. Lists and other nested columns are left out, and named."""
+    with library_errors(request.name, "Parquet"):
+        file = _open(request)
+        metadata = file.metadata
+        request.limits.check_shape(request.name, metadata.num_rows, metadata.num_columns)
+        size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
+        request.limits.check_size(request.name, size)
+        fields = [field for field in file.schema_arrow if field.name != _PANDAS_INDEX]
+        nested = [field.name for field in fields if pa.types.is_nested(field.type)]
+        names = [field.name for field in fields if field.name not in nested]
+        named_cells(request.name, ((name, []) for name in names))
+        # One long text may stand for a million rows, so its size is known before it is spread out.
+        file = _open(request, read_dictionary=names)
+        batches, size = [], 0
+        for batch in file.iter_batches(_BATCH_ROWS, columns=names, use_threads=False):
+            size += sum(map(_spread_size, batch.columns))
+            request.limits.check_size(request.name, size)
+            batches.append(batch)
+        table = pa.Table.from_batches(batches) if batches else file.schema_arrow.empty_table()
+        cells = named_cells(request.name, ((name, _series(table[name])) for name in names))
+    notes = [f"Columns of lists or records, left out: {some(nested)}."] * bool(nested)
+    return Sheet(request.name, "Parquet", cells, notes)
+
+
+def read_metadata(source: Source) -> dict[bytes, bytes]:
+    """The key-value pairs in the file's footer; none if it is no Parquet file."""
+    if not source.content.startswith(START):
+        return {}
+    with library_errors(source.name, "Parquet"):
+        return dict(_open(source).metadata.metadata or {})
+
+
+def _open(source: Source, **options: Any) -> Any:
+    import pyarrow.parquet
+
+    return pyarrow.parquet.ParquetFile(
+        pa.BufferReader(source.content),
+        page_checksum_verification=True,
+        pre_buffer=False,
+        **options,
+    )
+
+
+def _spread_size(cells: pa.Array) -> int:
+    if not pa.types.is_dictionary(cells.type) or pa.types.is_primitive(cells.type.value_type):
+        return int(cells.nbytes)
+    return int(pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)
+
+
+def _series(cells: pa.ChunkedArray) -> pd.Series:
+    kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
+    if pa.types.is_floating(kind):
+        return pd.Series(cells.cast(kind).to_numpy())
+    if pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+        return pd.Series(pd.arrays.ArrowExtensionArray(cells.cast(kind)))
+    try:
+        text = cells.cast(pa.large_string())
+        text.validate(full=True)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        text = [None if value is None else str(value) for value in cells.to_pylist()]
+    return pd.Series(pd.array(text, dtype="str"))

@@ -1,0 +1,62 @@
+"""What a reader hands on: a file's cells, before they have a meaning."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Ints
+from cpcore.io.readers.errors import CorrectableError, UnreadableError
+from cpcore.io.readers.headers import Meaning
+from cpcore.triggers.table import column_text
+from cpcore.wording import shorten
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`cells` has a column for each header: text, or numbers where the format stores them."""
+
+    name: str
+    format: str
+    cells: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+    # Each row's line in a text file, or its row in a spreadsheet.
+    lines: Ints | None = None
+    # What the format defines. The first header for a column is the one used.
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    # The table that was read, and all that the file has.
+    table: str | None = None
+    tables: tuple[str, ...] = ()
+    # The number that the format writes for no value.
+    blank: float | None = None
+    weight_kind: str | None = None
+
+    @property
+    def headers(self) -> list[str]:
+        """In the file's order."""
+        return list(self.cells.columns)
+
+    def text(self, header: str) -> pd.Series:
+        """A column as text; "" where it has no value."""
+        return column_text(self.cells[header])
+
+    def refuse(self, rows: Bools, header: str, reason: str, advice: str = "") -> NoReturn:
+        """Raise for the first of these rows."""
+        row = int(rows.argmax())
+        cell = shorten(column_text(self.cells[header].iloc[[row]]).iloc[0].strip())
+        line = "" if self.lines is None else f" (line {self.lines[row]})"
+        cause = f"Row {row + 1} of {self.name}{line}: {shorten(header)} is {cell}; {reason}."
+        raise CorrectableError(cause, advice) if advice else UnreadableError(cause)
+
+
+def named_cells(name: str, columns: Iterable[tuple[str, Any]]) -> pd.DataFrame:
+    """Refuse a header that comes twice, and columns of different lengths."""
+    cells: dict[str, Any] = {}
+    for header, values in columns:
+        if header in cells:
+            raise UnreadableError(f"{name} has two columns named {shorten(header)}; rename one.")
+        cells[header] = values
+    if len({len(values) for values in cells.values()}) > 1:
+        raise UnreadableError(f"{name} has columns of different lengths.")
+    return pd.DataFrame(cells, copy=False)

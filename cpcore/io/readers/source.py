@@ -1,0 +1,82 @@
+"""A file's bytes, and what a reader is asked to find in them."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from cpcore.io.readers.errors import CorrectableError, UnreadableError
+from cpcore.io.readers.limits import LARGEST_DOCUMENT, ON_DISK, Limits
+from cpcore.wording import shorten, some
+
+# What a file is read for. Some hold a different table for each.
+TRIGGERS, BACKGROUND, TIMES = "triggers", "background", "times"
+_LONGEST_NAME = 120
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is for messages, and says nothing of the format."""
+
+    name: str
+    content: bytes
+    limits: Limits = ON_DISK
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", shorten(self.name, _LONGEST_NAME))
+
+    @classmethod
+    def from_path(cls, path: str | PathLike[str]) -> "Source":
+        """Read a file or a pipe."""
+        file = Path(path)
+        name = shorten(file.name, _LONGEST_NAME)
+        try:
+            with enough_memory(name), file.open("rb") as stream:
+                size = file.stat().st_size
+                ON_DISK.check_size(name, size)
+                if size > LARGEST_DOCUMENT:
+                    ON_DISK.check_stream(name, stream)
+                    stream.seek(0)
+                content = bytearray() if not size else stream.read()
+                while isinstance(content, bytearray) and (chunk := stream.read(1 << 20)):
+                    content += chunk
+                    ON_DISK.check_size(name, len(content))
+                return cls(name, bytes(content))
+        except OSError as error:
+            raise UnreadableError(f"Cannot read {file}: {error.strerror}.") from None
+
+
+@dataclass(frozen=True)
+class Request(Source):
+    """`table` names one of several in the file. Without it, `purpose` may choose."""
+
+    table: str | None = None
+    purpose: str = TRIGGERS
+
+    def choose(self, tables: Sequence[str], likely: Sequence[str]) -> str:
+        """The table asked for, or else the only `likely` one."""
+        if self.table in tables:
+            return str(self.table)
+        if self.table is not None:
+            raise ChoiceError(f"{self.name} has no table “{shorten(self.table)}”.", tables)
+        if len(likely) != 1:
+            raise ChoiceError(f"{self.name} holds several tables.", tables)
+        return likely[0]
+
+
+class ChoiceError(CorrectableError):
+    """One of `tables` has to be chosen."""
+
+    def __init__(self, cause: str, tables: Sequence[str]) -> None:
+        super().__init__(cause, f"Choose one of {some(tables)} with --table.")
+        self.tables = tuple(tables)
+
+
+@contextmanager
+def enough_memory(name: str) -> Iterator[None]:
+    """A file within the limits may still be too much for a small computer."""
+    try:
+        yield
+    except MemoryError:
+        raise UnreadableError(f"There is not enough memory to read {name}.") from None

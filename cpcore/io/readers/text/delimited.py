@@ -1,0 +1,104 @@
+"""Split rows at a delimiter.
+
+Arrow's parser takes a regular file, many times faster than the standard library's, which takes
+any other. pandas' would pad a cut-off row in silence.
+"""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.source import Request
+from cpcore.io.readers.text.grid import Grid, as_series, collect
+from cpcore.io.readers.text.header import Header
+from cpcore.threads import may_use_threads
+
+_BLOCK = 1 << 22
+
+
+def split_delimited(request: Request, header: Header) -> Grid:
+    """The rows under the header."""
+    grid = split_regular(request, header) or split_any(request, header)
+    # Tables with bars are padded, to line the bars up.
+    padded = header.delimiter == "|"
+    return replace(grid, columns=[cells.str.strip() for cells in grid.columns]) if padded else grid
+
+
+def split_regular(request: Request, header: Header) -> Grid | None:
+    """None unless each line is one whole row."""
+    content, names = request.content, [str(place) for place in range(len(header.cells))]
+    quoted, spaced = (content.find(mark, header.end) >= 0 for mark in (b'"', b" "))
+    if quoted and (content.count(b'"', header.end) % 2 or content.find(b' "', header.end) >= 0):
+        return None
+    if quoted and content.find(b'" ', header.end) >= 0:
+        return None
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(content).slice(header.end)),
+            pyarrow.csv.ReadOptions(
+                column_names=names,
+                use_threads=len(content) > _BLOCK and may_use_threads(),
+                block_size=_BLOCK,
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=header.delimiter, ignore_empty_lines=False, newlines_in_values=quoted
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    columns = [as_series(column) for column in table.columns]
+    if quoted and any(cells.str.contains("[\r\n]").any() for cells in columns):
+        return None
+    if spaced:
+        columns = [cells.str.lstrip(" ") for cells in columns]
+    first = header.above + 1 + bool(header.line)
+    return Grid(header.cells, columns, first + np.arange(len(table)), header.above)
+
+
+def split_any(request: Request, header: Header) -> Grid:
+    """Takes comments, ragged ends and cells that span lines; refuses a broken row by its line."""
+    spanning: list[int] = []
+    grid = collect(request, header.cells, _rows(request, header, spanning), header.above)
+    if not spanning:
+        return grid
+    note = f"Rows with a quoted cell of several lines: {len(spanning):,}, from line {spanning[0]}."
+    return replace(grid, notes=(note,))
+
+
+def _rows(request: Request, header: Header, spanning: list[int]) -> Iterator[tuple[int, list[str]]]:
+    stream = io.BytesIO(request.content)
+    stream.seek(header.end)
+    exhausted = False
+
+    def lines() -> Iterator[str]:
+        nonlocal exhausted
+        yield from io.TextIOWrapper(stream, "utf-8", newline="")
+        exhausted = True
+
+    reader = csv.reader(lines(), delimiter=header.delimiter, skipinitialspace=True)
+    end = offset = header.above + bool(header.line)
+    try:
+        for row in reader:
+            line, end = end + 1, offset + reader.line_num
+            # Only an open quote makes the parser ask for a line past the last.
+            if exhausted:
+                raise UnreadableError(
+                    f"Line {line} of {request.name} opens a quote that is not closed."
+                )
+            if end > line:
+                spanning.append(line)
+            yield line, row
+    except csv.Error:
+        raise UnreadableError(
+            f"Line {end + 1} of {request.name} opens a quote that is not closed, or has a cell of "
+            f"over {csv.field_size_limit():,} characters."
+        ) from None

@@ -1,0 +1,151 @@
+"""From rows of text to a sheet: check that each is whole, and pass over those that are no data."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cpcore.conformal.arrays import Ints
+from cpcore.io.readers.cells import are_missing
+from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.readers.source import Request
+from cpcore.io.readers.text.header import RULE
+from cpcore.io.spreadsheet import unguard
+from cpcore.wording import count_notes
+
+_BATCH_CELLS = 200_000
+_EMPTY, _COMMENTS = "Empty rows", "Comment lines"
+_SUMMARY = r"(?:grand )?(?:totals?|sum|mean|average|median|count)\b[^0-9]*"
+_LAST_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A column of text for each of the header's cells, and each row's line."""
+
+    header: list[str]
+    columns: list[pd.Series]
+    lines: Ints
+    above: int
+    passed_over: Counter[str] = field(default_factory=Counter)
+    notes: tuple[str, ...] = ()
+
+
+class RaggedError(UnreadableError):
+    """A row has too few cells, or too many."""
+
+
+def collect(
+    request: Request, header: list[str], rows: Iterable[tuple[int, list[str]]], above: int
+) -> Grid:
+    """Gather rows, each with its line. They are packed as they come, to bound the memory."""
+    width = len(header)
+    needed = max((i + 1 for i, cell in enumerate(header) if cell.strip()), default=width)
+    chunks: list[list[pa.Array]] = [[] for _ in header]
+    batch: list[list[str]] = []
+    lines, passed_over = list[int](), Counter[str]()
+
+    def pack() -> None:
+        request.limits.check_shape(request.name, len(lines), width)
+        for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=False):
+            chunk.append(pa.array(cells, pa.large_string()))
+        batch.clear()
+
+    for line, row in rows:
+        if len(row) != width:
+            if not "".join(row).strip(" \t-=+"):
+                passed_over[_EMPTY] += 1
+                continue
+            if row[0].lstrip().startswith("#"):
+                passed_over[_COMMENTS] += 1
+                continue
+            if len(row) < needed or "".join(row[width:]).strip():
+                raise RaggedError(
+                    f"Line {line} of {request.name} has {len(row)} cells but the header has "
+                    f"{needed}: it may be cut short, be no row, or hold a stray separator or quote."
+                )
+            row = (row + [""] * width)[:width]
+        batch.append(row)
+        lines.append(line)
+        if len(batch) * width >= _BATCH_CELLS:
+            pack()
+    pack()
+    columns = [as_series(pa.chunked_array(chunk, pa.large_string())) for chunk in chunks]
+    return Grid(header, columns, np.array(lines, dtype=np.intp), above, passed_over)
+
+
+def as_series(cells: pa.ChunkedArray) -> pd.Series:
+    """Without a copy."""
+    return pd.Series(pd.array(cells, dtype="str"), copy=False)
+
+
+def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
+    """Name the columns, and count the rows that are passed over."""
+    request.limits.check_shape(request.name, len(grid.lines))
+    keep = np.ones(len(grid.lines), dtype=bool)
+    passed_over = Counter({"Lines above the header": grid.above}) + grid.passed_over
+    for what, rows in _not_data(grid).items():
+        passed_over[what] += int(keep[rows].sum())
+        keep[rows] = False
+    columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
+    titles = unguard(pd.Series(grid.header, dtype="str").str.strip())
+    named = [
+        (title or f"column_{place}", cells)
+        for place, (title, cells) in enumerate(zip(titles, columns, strict=True), 1)
+        if title or (cells.str.strip() != "").any()
+    ]
+    notes = count_notes({f"{what}, passed over": count for what, count in passed_over.items()})
+    if not any(titles):
+        notes.append("The file has no header, so its columns are numbered.")
+    cells = named_cells(request.name, named)
+    return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep])
+
+
+def _not_data(grid: Grid) -> dict[str, Ints]:
+    """Each test looks at the next column only in the rows that have passed so far."""
+    empty = repeats = comments = _suspects(grid)
+    for place, (title, cells) in enumerate(zip(grid.header, grid.columns, strict=True)):
+        if len(empty):
+            text = cells.iloc[empty]
+            empty = empty[are_missing(text) | text.str.fullmatch(RULE).to_numpy()]
+        if len(repeats):
+            text = cells.iloc[repeats].str.lstrip("# ").str.strip()
+            repeats = repeats[(text == title.lstrip("# ").strip()).to_numpy()]
+        if len(comments):
+            text = cells.iloc[comments].str.lstrip()
+            comments = comments[(text == "" if place else text.str.startswith("#")).to_numpy()]
+    return {
+        _EMPTY: empty,
+        "Repeats of the header": repeats,
+        _COMMENTS: comments,
+        "Rows of totals or remarks under the table": _footer(grid, empty),
+    }
+
+
+def _suspects(grid: Grid) -> Ints:
+    """A row with a cell that starts with a digit is no gap, header or comment."""
+    for title, cells in zip(grid.header, grid.columns, strict=True):
+        if len(cells) and cells.iloc[0][:1].isdigit() and not title[:1].isdigit():
+            return np.flatnonzero((cells < "0") | (cells >= ":"))
+    return np.arange(len(grid.lines))
+
+
+def _footer(grid: Grid, empty: Ints) -> Ints:
+    """At the end: a row that starts with a word such as Total, or a lone text set apart."""
+    found = []
+    last = np.setdiff1d(np.arange(len(grid.lines))[-100:], empty)[-_LAST_ROWS - 1 :]
+    for before, row in reversed(list(pairwise(last))):
+        cells = pd.Series([column.iloc[row] for column in grid.columns], dtype="str").str.strip()
+        filled = cells[cells != ""].str.lower()
+        apart = grid.lines[row] > grid.lines[before] + 1
+        lone = len(filled) == 1 < len(cells) and " " in filled.iloc[0]
+        summary = filled.str.fullmatch(_SUMMARY).iloc[0] and (apart or len(filled) < len(cells))
+        if not (summary or (lone and (apart or filled.index[0] == 0))):
+            break
+        found.append(row)
+    return np.array(found, dtype=np.intp)

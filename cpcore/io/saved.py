@@ -1,0 +1,155 @@
+"""A calibration in one file: its labelled rows as Parquet, and its settings as JSON in the footer.
+
+Keeping the rows, not sorted scores, sends a loaded calibration down the same path as a new one.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.interpretation import interpret
+from cpcore.io.readers.parquet import read_metadata
+from cpcore.io.readers.source import Source
+from cpcore.io.spreadsheet import guard
+from cpcore.io.writers import parquet_bytes
+from cpcore.triggers.calibration.groups import Grouping, parse_edges
+from cpcore.triggers.catalogue.meta import Fitted, MetaModel
+from cpcore.triggers.reference import Reference
+from cpcore.triggers.scores import SCORES
+from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
+from cpcore.triggers.weights import WEIGHT_KINDS
+
+VERSION = 1
+SUFFIX = ".cpcal"
+_KEY, _CHECKSUM = "cpcore.calibration", "cpcore.calibration.sha256"
+_SPLIT, _FITTED = "split_by", "fitted"
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """`score` and `alpha` are those that were asked for when it was saved."""
+
+    name: str
+    reference: Reference
+    score: str
+    alpha: float
+    grouping: Grouping | None
+    fitted: Fitted | None
+
+
+def calibration_bytes(
+    reference: Reference, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
+) -> bytes:
+    """The file's content. The user's own columns are left out, but for one that splits it."""
+    rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
+    extras: dict[str, Any] = {}
+    if grouping:
+        grouping.names(reference.table, "calibration rows")
+        extras["split"] = asdict(grouping)
+        # Under its own name, a reader might take it for one of the table's columns.
+        rows = rows.assign(**{_SPLIT: column_text(reference.table[grouping.column])})
+    if fitted:
+        extras["meta"] = {"model": fitted.model.numbers(), "window_s": fitted.window_s}
+        rows = rows.assign(**{_FITTED: fitted.rows.astype(np.int8)})
+    about = json.dumps(
+        {
+            "version": VERSION,
+            "written_by": f"cpcore {version('cpcore')}",
+            "settings": {
+                "score": score,
+                "alpha": alpha,
+                "weight_kind": reference.weight_kind,
+                "injection_window_s": reference.injection_window_s,
+                "live_times_s": reference.live_times_s,
+            },
+            "inputs": reference.inputs,
+            "notes": reference.notes,
+            **extras,
+        }
+    )
+    # Every reader takes a spreadsheet's guard off text, so it has to be there.
+    rows = rows.assign(**{c: guard(rows[c]) for c in rows.select_dtypes(exclude="number").columns})
+    return parquet_bytes(rows, {_KEY: about, _CHECKSUM: _checksum(about.encode())})
+
+
+def load_calibration(source: Source) -> Saved | None:
+    """None if the file is no saved calibration."""
+    metadata = read_metadata(source)
+    if not metadata.keys() & {_KEY.encode(), _CHECKSUM.encode()}:
+        return None
+    damaged = ValueError(f"{source.name} is a saved calibration, but its settings are damaged.")
+    text = metadata.get(_KEY.encode(), b"")
+    try:
+        about = json.loads(text)
+        newer = about["version"] > VERSION
+    except (ValueError, TypeError, KeyError, RecursionError):
+        raise damaged from None
+    if newer:
+        raise ValueError(
+            f"{source.name} was saved by a newer cpcore (format {about['version']}, and this one "
+            f"reads up to {VERSION}); upgrade cpcore to open it."
+        )
+    if metadata.get(_CHECKSUM.encode()) != _checksum(text).encode() or not _is_sound(about):
+        raise damaged
+    settings, table = about["settings"], interpret(read_sheet(source), Corrections())
+    try:
+        grouping, fitted = _grouping(about, table), _fitted(about, table)
+    except (TypeError, KeyError, AttributeError, ValueError, OverflowError):
+        raise damaged from None
+    table.attrs = {"notes": tuple(about["notes"])}
+    reference = Reference(
+        table,
+        settings["weight_kind"],
+        settings["injection_window_s"],
+        settings["live_times_s"],
+        about["inputs"],
+        about["notes"],
+    )
+    return Saved(source.name, reference, settings["score"], settings["alpha"], grouping, fitted)
+
+
+def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:
+    """Gives the table's column back its name."""
+    if "split" not in about:
+        return None
+    column, values = str(about["split"]["column"]), table.pop(_SPLIT)
+    if column not in table:
+        table[column] = values
+    return Grouping(column, parse_edges(" ".join(map(str, about["split"]["edges"]))))
+
+
+def _fitted(about: dict[str, Any], table: pd.DataFrame) -> Fitted | None:
+    if "meta" not in about:
+        return None
+    model, rows = MetaModel.from_numbers(about["meta"]["model"]), table.pop(_FITTED)
+    return Fitted(model, (rows == 1).to_numpy(), float(about["meta"]["window_s"]))
+
+
+def _checksum(text: bytes) -> str:
+    return hashlib.sha256(text).hexdigest()
+
+
+def _is_sound(about: dict[str, Any]) -> bool:
+    try:
+        settings = about["settings"]
+        return bool(
+            settings["score"] in ("auto", *SCORES)
+            and 0 < settings["alpha"] < 1
+            and settings["weight_kind"] in (None, *WEIGHT_KINDS)
+            and settings["injection_window_s"] >= 0
+            and all(0 < seconds < float("inf") for seconds in settings["live_times_s"].values())
+            and all(isinstance(file["corrections"], dict) for file in about["inputs"])
+            and all(isinstance(note, str) for note in about["notes"])
+            and all(
+                isinstance(f[k], str) for f in about["inputs"] for k in ("role", "name", "sha256")
+            )
+        )
+    except (TypeError, KeyError, AttributeError):
+        return False

@@ -1,0 +1,47 @@
+"""A trigger table as a file's content."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+import pyarrow as pa
+
+from cpcore.io.readers.cells import are_missing
+from cpcore.io.spreadsheet import csv_chunks
+from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
+
+# Leading zeros, and more digits than a number holds, mark a code that must stay text.
+_INTEGER = r"-?(?:0|[1-9][0-9]{0,17})"
+_FLOAT = r"[+-]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?|-?inf"
+
+
+def table_chunks(table: pd.DataFrame, kind: str) -> Iterable[bytes]:
+    """`kind` is csv or parquet."""
+    if kind == "csv":
+        return csv_chunks(table)
+    own = [name for name in table.columns if name not in (*COLUMNS, *OPTIONAL_COLUMNS)]
+    return [parquet_bytes(table.assign(**{name: _typed(table[name]) for name in own}))]
+
+
+def parquet_bytes(table: pd.DataFrame, metadata: Mapping[str, str] | None = None) -> bytes:
+    """With a checksum on each page, so that damage is found when it is read."""
+    import pyarrow.parquet
+
+    columns = {name: pa.array(cells, from_pandas=True) for name, cells in table.items()}
+    file = pa.BufferOutputStream()
+    pyarrow.parquet.write_table(
+        pa.table(columns, metadata=metadata), file, write_page_checksum=True, store_schema=True
+    )
+    return bytes(file.getvalue())
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    """A user's column of text as numbers, if that is all it holds."""
+    if not pd.api.types.is_string_dtype(cells):
+        return cells
+    text = cells.fillna("").str.strip()
+    missing = are_missing(text)
+    for pattern, kind in ((_INTEGER, pa.int64()), (_FLOAT, pa.float64())):
+        if not missing.all() and (text.str.fullmatch(pattern) | missing).all():
+            numbers = pa.array(text.mask(missing)).cast(kind)
+            return pd.Series(pd.arrays.ArrowExtensionArray(numbers), cells.index)
+    return cells

@@ -1,0 +1,115 @@
+"""What a user should know of a calibration, and of the candidates that it scores."""
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.confidence import not_noise_ceiling
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.calibration.unequal_cuts import different_cuts
+from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, loudness
+from cpcore.triggers.table import EARLY_WARNING, MOCK, has_values, is_kind, label_columns, numbers
+from cpcore.triggers.weights import has_weights
+from cpcore.wording import count_notes
+
+# With fewer rows of a label, its median may fall on the wrong side by chance.
+_ROWS_FOR_A_MEDIAN = 20
+
+
+def choose_score(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> str:
+    """`score` if both tables have it; or, for "auto", the first that they share."""
+    known = labelled["label"].notna()
+    if not known.any():
+        raise ValueError(
+            "The calibration table has no row labelled signal or noise. It needs a label column, "
+            "a list of injections, or a file of background."
+        )
+    tables = {"calibration rows": labelled[list(SCORE_COLUMNS)][known]}
+    tables |= {"candidates": candidates} if len(candidates) else {}
+    if score == "auto":
+        if shared := available_scores(*tables.values()):
+            return shared[0]
+        raise ValueError(
+            "The candidates and the calibration rows share no score: both need values in the "
+            f"same one of {', '.join(SCORE_COLUMNS)}."
+        )
+    for name, table in tables.items():
+        if score not in available_scores(table):
+            raise ValueError(f"The {name} have no {SCORES[score][0]}, which score {score} needs.")
+    return score
+
+
+def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[str]:
+    """The rows that are left out, or are not what they seem."""
+    column, unlabelled = SCORES[score][0], labelled["label"].isna()
+    rows: dict[str, Bools | pd.Series] = {
+        "Calibration rows left out for want of a label": unlabelled,
+        f"Calibration rows left out for want of {column}": ~unlabelled & labelled[column].isna(),
+        f"Candidates with empty results for want of {column}": candidates[column].isna(),
+        "Calibration rows marked as simulated (mock)": is_kind(labelled, MOCK),
+        "Early-warning triggers in the calibration table, kept": is_kind(labelled, EARLY_WARNING),
+    }
+    notes = count_notes({what: which.sum() for what, which in rows.items()})
+    if has_weights(candidates):
+        notes.append("The candidates' own weights are not used: each counts as one trigger.")
+    return notes
+
+
+def describe_pools(calibration: Calibration) -> str:
+    """Such as '258 signal and 5,047 noise rows', with the effective sizes if weights differ."""
+    sizes, effective = calibration.sizes, calibration.effective_sizes
+    text = f"{sizes[SIGNAL]:,} signal and {sizes[NOISE]:,} noise rows"
+    if (sizes != effective).any():
+        text += f" (effective sizes {effective[SIGNAL]:,.1f} and {effective[NOISE]:,.1f})"
+    return text
+
+
+def describe(calibration: Calibration, pool: pd.DataFrame) -> str:
+    """One pipeline's pools, and what bounds its not-noise confidence."""
+    text = f"Calibrated on {describe_pools(calibration)}"
+    if calibration.sizes[NOISE]:
+        text += (
+            ". Not-noise confidence is no p_astro: "
+            f"it is at most {not_noise_ceiling(calibration.floors):.8g}"
+        )
+        if has_values(far := pool["far_hz"][pool["label"] == "noise"]):
+            text += f", and is relative to its noise's largest FAR, {far.max():.3g} Hz"
+    return text + "."
+
+
+def cautions(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str]:
+    """Why one pipeline's results are incomplete, or may mislead."""
+    labels, found = label_columns(pool), []
+    if not (labels == SIGNAL).any():
+        found.append(
+            "It has noise rows alone, which give p_noise and the not-noise confidence. Prediction "
+            "sets, p_signal and the other confidences need signal rows too, such as injections."
+        )
+    elif not (labels == NOISE).any():
+        found.append("It has signal rows alone, which give p_signal. All else needs noise rows.")
+    return found + pool_doubts(pool, score, candidate_fars)
+
+
+def pool_doubts(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str]:
+    """Why they may mislead."""
+    labels, loud, found = label_columns(pool), loudness(pool, score), []
+    noise, signal = labels == NOISE, labels == SIGNAL
+    if min(noise.sum(), signal.sum()) >= _ROWS_FOR_A_MEDIAN and _median(loud[signal]) < _median(
+        loud[noise]
+    ):
+        found.append(
+            "Its signals are quieter than its noise. The score's direction, or the labels, may be "
+            "the wrong way round."
+        )
+    if cuts := different_cuts(candidate_fars, numbers(pool, "far_hz")[noise | ~noise.any()]):
+        found.append(
+            f"The candidates' FARs reach {cuts[0]:.3g} Hz, and the calibration's {cuts[1]:.3g} Hz. "
+            "They seem to have passed a different FAR cut, and the guarantee needs the same."
+        )
+    return found
+
+
+def _median(values: Floats) -> float:
+    # One of the values, as the mean of two infinite ones may be undefined.
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])

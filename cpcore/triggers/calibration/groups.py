@@ -1,0 +1,97 @@
+"""Split a calibration by a column, such as the detector network, or by bins of one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from cpcore.io.readers.cells import are_missing
+from cpcore.triggers.table import column_text, has_values, words
+from cpcore.wording import shorten
+
+MOST_GROUPS = 20
+NO_VALUE = "missing"
+# A group must be known before the truth is, and must hold more than one row.
+_UNFIT = ("label", "source_class", "weight", "id")
+
+
+def splitting_columns(table: pd.DataFrame) -> list[str]:
+    """The columns that could define groups."""
+    return [name for name in table.columns if name not in _UNFIT and has_values(table[name])]
+
+
+def parse_edges(text: str) -> tuple[float, ...]:
+    """Bin edges from text such as '5, 20'."""
+    try:
+        edges = tuple(float(part) for part in text.replace(",", " ").split())
+    except ValueError:
+        edges = (np.nan,)
+    if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any() or len(edges) >= MOST_GROUPS:
+        raise ValueError(
+            f"The bin edges are “{shorten(text)}”; they must be up to {MOST_GROUPS - 1} rising "
+            "numbers, such as 5, 20."
+        )
+    return edges
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A group for each value of `column` or, with `edges`, each bin. A bin holds its low end."""
+
+    column: str
+    edges: tuple[float, ...] = ()
+
+    def names(self, table: pd.DataFrame, whose: str) -> pd.Series:
+        """Each row's group. Rows without a value form one of their own."""
+        if self.column in _UNFIT:
+            raise ValueError(f"Calibration cannot be split by {self.column}.")
+        if self.column not in table:
+            raise ValueError(f"The {whose} have no column “{shorten(self.column)}” to split by.")
+        text = column_text(table[self.column]).str.strip()
+        codes, values = pd.factorize(text.mask(are_missing(text)))
+        numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(dtype=float)
+        if self.edges:
+            return words(self._bins(values, numbers), self._bin_codes(values, codes)).set_axis(
+                table.index
+            )
+        if len(values) > MOST_GROUPS:
+            raise ValueError(self._too_many(len(values), numbers))
+        # One file's 1 is another's 1.0.
+        shown = [t if np.isnan(x) else f"{x:.15g}" for t, x in zip(values, numbers, strict=True)]
+        return words(shown, codes).fillna(NO_VALUE).set_axis(table.index)
+
+    def describe(self) -> str:
+        """For a note."""
+        edges = ", ".join(f"{edge:.15g}" for edge in self.edges)
+        return f"Calibrated apart by {shorten(self.column)}{f', cut at {edges}' if edges else ''}."
+
+    def _bins(self, values: pd.Index, numbers: np.ndarray) -> list[str]:
+        if (bad := np.isnan(numbers)).any():
+            raise ValueError(
+                f"Column “{shorten(self.column)}” holds “{shorten(values[bad][0])}”, which is no "
+                "number, so it cannot be binned."
+            )
+        edges = [f"{edge:.15g}" for edge in self.edges]
+        inner = [f"{low} to {high}" for low, high in pairwise(edges)]
+        return [f"below {edges[0]}", *inner, f"from {edges[-1]}", NO_VALUE]
+
+    def _bin_codes(self, values: pd.Index, codes: np.ndarray) -> np.ndarray:
+        bins = np.searchsorted(self.edges, values.to_numpy(dtype=float), "right")
+        return np.asarray(np.append(bins, len(self.edges) + 1)[codes])
+
+    def _too_many(self, count: int, numbers: np.ndarray) -> str:
+        cause = (
+            f"Column “{shorten(self.column)}” has {count:,} values, and {MOST_GROUPS} is the most"
+        )
+        if not np.isfinite(numbers).all():
+            return f"{cause} to split by."
+        low, high = np.quantile(numbers, [1 / 3, 2 / 3])
+        digits = next((n for n in range(2, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 17)
+        return f"{cause}. Give bin edges, such as {low:.{digits}g}, {high:.{digits}g}."
+
+
+def chosen_grouping(columns: Sequence[str], place: int, edges: str) -> Grouping | None:
+    """By the column's place, from 1; None for any other place."""
+    return Grouping(columns[place - 1], parse_edges(edges)) if 0 < place <= len(columns) else None

@@ -1,0 +1,160 @@
+"""Calibrate each pipeline apart, and score candidates against their own pipeline."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal import confidence
+from cpcore.conformal.advice import too_few_rows
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
+from cpcore.threads import each
+from cpcore.triggers.calibration.findings import cautions, choose_score, count_rows, describe
+from cpcore.triggers.calibration.groups import Grouping
+from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
+from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness, score_loudness
+from cpcore.triggers.table import LABELS, label_columns, numbers, renamings, rows_by_pipeline, words
+from cpcore.triggers.weights import row_weights
+from cpcore.wording import some
+
+SET_COLUMN = "prediction_set"
+# By the code of `favoured_label`; a negative one counts from the end.
+_FAVOURED = (*LABELS, "unlike either", "undecided")
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """All that is known of the candidates before alpha is chosen.
+
+    `p` is (n, 2), and NaN for a label that the candidate's pipeline has no rows of.
+    """
+
+    score: str
+    p: Floats
+    columns: pd.DataFrame
+    calibrations: dict[str, Calibration]
+    notes: list[str]
+    warnings: list[str]
+
+    def table(self, alpha: float) -> pd.DataFrame:
+        """The candidates in their order, with their p-values, sets and confidences."""
+        table = self.columns.copy(deep=False)
+        sets = words(SET_NAMES, self._codes(alpha)).set_axis(table.index)
+        table.insert(list(table.columns).index("p_signal") + 1, SET_COLUMN, sets)
+        return table
+
+    def set_counts(self, alpha: float) -> dict[str, int]:
+        """How many candidates have each set."""
+        codes = self._codes(alpha)
+        return {name: int(np.count_nonzero(codes == code)) for code, name in enumerate(SET_NAMES)}
+
+    def too_few_rows(self, alpha: float) -> list[str]:
+        """A sentence for each pool that is too small for alpha."""
+        return [
+            f"Pipeline “{name}”: {sentence}"
+            for name, calibration in islice(self.calibrations.items(), MOST_PIPELINES_LISTED)
+            if calibration.sizes.all()
+            for sentence in too_few_rows(calibration, alpha, LABELS)
+        ]
+
+    @cached_property
+    def _unknown(self) -> Ints:
+        return np.flatnonzero(np.isnan(self.p[:, NOISE] + self.p[:, SIGNAL]))
+
+    def _codes(self, alpha: float) -> np.ndarray:
+        codes = set_codes(self.p, alpha).view(np.int8)
+        codes[self._unknown] = -1
+        return codes
+
+
+def usable_rows(table: pd.DataFrame, score: str) -> Bools:
+    """Which rows have both a label and the score."""
+    return (label_columns(table) >= 0) & table[SCORES[score][0]].notna().to_numpy()
+
+
+def predict(
+    candidates: pd.DataFrame,
+    labelled: pd.DataFrame,
+    score: str = "auto",
+    weight_kind: str | None = None,
+    grouping: Grouping | None = None,
+) -> Prediction:
+    """A candidate without the score, or whose pipeline has no calibration, gets empty results."""
+    score = choose_score(candidates, labelled, score)
+    notes, warnings = [f"Score: {score}.", *count_rows(candidates, labelled, score)], list[str]()
+    needed = list(dict.fromkeys(["pipeline", "label", "weight", "far_hz", SCORES[score][0]]))
+    usable = usable_rows(labelled, score)
+    known = labelled[needed][usable]
+    if len(known) < (labels := labelled["label"].count()) / 2:
+        warnings.append(
+            f"Only {len(known):,} of {labels:,} labelled rows have {SCORES[score][0]}, and the "
+            "others do not calibrate. Another score may suit these files better."
+        )
+    pools = _pools(labelled[usable] if grouping else known, grouping, "calibration rows")
+    groups = _pools(candidates, grouping, "candidates")
+    notes += [grouping.describe()] if grouping else []
+    strangers = {name: len(rows) for name, rows in groups.items() if name not in pools}
+    loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
+    # A label's values lie together, as each becomes a column.
+    p, floors = (np.full((2, len(candidates)), np.nan).T for _ in range(2))
+
+    def rank(name: str) -> tuple[Calibration, str, list[str]]:
+        pool, own = known.iloc[pools[name]], groups[name]
+        calibration = calibrate_loudness(
+            loudness(pool, score), label_columns(pool), row_weights(pool), weight_kind == "relative"
+        )
+        values = loud[own]
+        scored = ~np.isnan(values)
+        rows, found = own[scored], calibration.p_values(score_loudness(values[scored]))
+        for label in np.flatnonzero(calibration.sizes):
+            p[:, label][rows], floors[:, label][rows] = found[:, label], calibration.floors[label]
+        return calibration, describe(calibration, pool), cautions(pool, score, far[own])
+
+    names, calibrations = [name for name in groups if name in pools], {}
+    for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
+        calibrations[name], about, doubts = ranked
+        if len(calibrations) <= MOST_PIPELINES_LISTED:
+            notes.append(f"Pipeline “{name}”: {about}")
+        if len(warnings) < MOST_PIPELINES_LISTED:
+            warnings += [f"Pipeline “{name}”: {doubt}" for doubt in doubts]
+    if strangers and not calibrations:
+        raise ValueError(
+            f"No candidate's pipeline has a calibration: the candidates are from "
+            f"{some(strangers)}, and the calibration from {some(pools)}. If they are one "
+            "pipeline, give both files the same name for it."
+        )
+    results = _results(p, floors).set_axis(candidates.index)
+    renamed = renamings(candidates, [*results.columns, SET_COLUMN])
+    notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
+    columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
+    return Prediction(score, p, columns, calibrations, notes, _uncalibrated(strangers) + warnings)
+
+
+def _pools(table: pd.DataFrame, grouping: Grouping | None, whose: str) -> dict[str, Ints]:
+    """Each group of a pipeline is calibrated as a pipeline of its own."""
+    if grouping:
+        groups = f", {grouping.column} " + grouping.names(table, whose)
+        table = (table["pipeline"] + groups).to_frame("pipeline")
+    return rows_by_pipeline(table)
+
+
+def _uncalibrated(counts: dict[str, int]) -> list[str]:
+    subject = "Pipeline {} has" if len(counts) == 1 else "Pipelines {} have"
+    return [
+        f"{subject.format(some(counts, MOST_PIPELINES_LISTED))} no calibration rows. Candidates "
+        f"with empty results for that reason: {sum(counts.values()):,}."
+    ] * bool(counts)
+
+
+def _results(p: Floats, floors: Floats) -> pd.DataFrame:
+    """With one label's rows alone, only that label's p-value is known, and what follows from it."""
+    # NaN runs through every column that needs the missing p-value.
+    results: dict[str, Any] = confidence.confidence_columns(p, floors)
+    codes = np.where(np.isnan(results["confidence"]), -1, results["favoured"] % len(_FAVOURED))
+    results["favoured"] = words(_FAVOURED, codes)
+    return pd.DataFrame(results, copy=False).rename(columns={"favoured": "confidence_label"})

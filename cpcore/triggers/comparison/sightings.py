@@ -1,0 +1,50 @@
+"""One event's triggers: what each pipeline reported, and why it gets its sets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Ints
+from cpcore.evaluation.explanation import Explanation
+from cpcore.triggers.calibration.pools import Pools
+from cpcore.triggers.far import per_year
+from cpcore.triggers.table import numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """A pipeline's trigger for an event. `reported` has gps, far_per_yr, p_astro, stat, snr."""
+
+    pipeline: str
+    label: str
+    reported: dict[str, float]
+    pooled: bool  # whether it calibrated
+    explanation: Explanation | None
+
+
+def sightings_of(
+    table: pd.DataFrame, events: Ints, pools: Pools | None, event: int
+) -> list[Sighting]:
+    rows = np.flatnonzero(events == event)
+    own = table.iloc[rows]
+    reported = own[["gps", "p_astro", "stat", "snr"]].assign(
+        far_per_yr=per_year(numbers(own, "far_hz"))
+    )
+    found = [
+        Sighting(
+            pipeline,
+            label,
+            dict(zip(reported.columns, values, strict=True)),
+            bool(pools and pools.pooled[row]),
+            pools.explain(row) if pools else None,
+        )
+        for row, pipeline, label, values in zip(
+            rows.tolist(),
+            own["pipeline"],
+            own["label"].fillna(""),
+            reported.to_numpy().tolist(),
+            strict=True,
+        )
+    ]
+    return sorted(found, key=lambda sighting: sighting.pipeline)

@@ -1,7 +1,0 @@
-"""Real, public trigger lists. The project holds none: each is fetched once from its origin."""
-
-from cpcore.triggers.datasets.dataset import Dataset
-from cpcore.triggers.datasets.gwtc import GWTC3
-from cpcore.triggers.datasets.mlgwsc import MLGWSC1
-
-DATASETS: dict[str, Dataset] = {"gwtc3": GWTC3, "mlgwsc1": MLGWSC1}

@@ -1,0 +1,86 @@
+import gzip
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+import pytest
+
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.limits import IN_PAGE, LARGEST_UPLOAD, MB, ON_DISK, Limits
+from cpcore.io.readers.source import Source
+from tests.io.readers.files import WRITERS, hdf5
+
+
+def test_the_limits_are_above_what_analysts_bring():
+    assert ON_DISK.rows > 5_000_000
+    assert IN_PAGE.size > LARGEST_UPLOAD > 200 * 2**20
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_every_format_keeps_to_the_row_limit(kind):
+    content = WRITERS[kind](pd.DataFrame({"stat": [1.5] * 11, "snr": 2.5}))
+    assert len(read_sheet(Source("t", content, Limits(MB, rows=11))).cells) == 11
+    with pytest.raises(ValueError, match="more than the limit of 10 rows"):
+        read_sheet(Source("t", content, Limits(MB, rows=10)))
+
+
+def packed(piece, times):
+    return lambda path: path.write_bytes(gzip.compress(piece) * times)
+
+
+def sparse(path):
+    with path.open("wb") as file:
+        file.truncate(3_000 * MB)
+
+
+def hollow(shape, kind):
+    def prepare(file):
+        file.create_dataset("stat", shape, kind, chunks=True, compression="gzip")
+
+    return lambda path: path.write_bytes(hdf5({}, prepare))
+
+
+def repeated_text(path):
+    ids = pa.DictionaryArray.from_arrays([0] * 100_000, ["x" * MB])
+    pyarrow.parquet.write_table(pa.table({"id": ids}), path, store_schema=False)
+
+
+def swollen_workbook(path):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/workbook.xml", b" " * (251 * MB))
+
+
+TOO_MUCH = {
+    "plain": (sparse, "limit of 2,000 MB"),
+    "gzip-long-rows": (packed((b"0" * 999 + b"\n") * 10_000, 300), "limit of 2,000 MB"),
+    "rows": (lambda path: path.write_bytes(b"stat\n" + b"1\n" * 10_100_000), "10,000,000 rows"),
+    "columns": (lambda path: path.write_bytes(b"stat" + b",a" * 10**7), "2,000 columns"),
+    "gzip-rows": (packed(b"1\n" * MB, 5_000), "10,000,000 rows"),
+    "gzip-bytes": (packed(b"0" * (10 * MB), 1_000), "unpacked"),
+    "hdf5-rows": (hollow((10**11,), "f8"), "10,000,000 rows"),
+    "hdf5-bytes": (hollow((10**6,), "S100000"), "limit of 2,000 MB"),
+    "parquet": (repeated_text, "limit of 2,000 MB"),
+    "xlsx": (swollen_workbook, "limit of 250 MB"),
+    "json-depth": (lambda path: path.write_bytes(b"[" * MB), "nested more than 64 deep"),
+    "json-lists": (lambda path: path.write_bytes(b"[" + b"[]," * 3 * 10**7), "objects and lists"),
+    "xml-depth": (lambda path: path.write_bytes(b"<a>" * MB), "nested more than 64 deep"),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the memory cap.")
+@pytest.mark.parametrize("case", TOO_MUCH)
+@pytest.mark.slow
+def test_too_much_is_refused_under_a_memory_cap_of_2_gb(case, tmp_path):
+    write, message = TOO_MUCH[case]
+    write(tmp_path / "big")
+    cpcore = Path(sys.executable).with_name("cpcore")
+    command = ["sh", "-c", 'ulimit -v 2000000; exec "$0" convert "$1"', cpcore, tmp_path / "big"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    (tmp_path / "big").unlink()
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert done.stderr.count("\n") == 1
