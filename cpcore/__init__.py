@@ -3,6 +3,7 @@
 The names in ``__all__``, here and in `cpcore.studies`, are the public interface.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cpcore.conformal.calibration import Calibration, calibrate
@@ -11,23 +12,25 @@ from cpcore.conformal.selection import select
 from cpcore.conformal.tally import coverage_curve
 
 if TYPE_CHECKING:
+    from cpcore.dataframes import catalogue, predict
     from cpcore.io.readers import read_triggers
 
 __all__ = [
     "Calibration",
     "calibrate",
+    "catalogue",
     "confidence",
     "coverage_curve",
     "credibility",
+    "predict",
     "read_triggers",
     "select",
 ]
+# These load pandas, which users of the arrays alone should not wait for.
+_LAZY = {"read_triggers": "io.readers", "predict": "dataframes", "catalogue": "dataframes"}
 
 
 def __getattr__(name: str) -> Any:
-    # Loading the readers loads pandas, which users of the arrays alone should not wait for.
-    if name == "read_triggers":
-        from cpcore.io.readers import read_triggers
-
-        return read_triggers
+    if name in _LAZY:
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -20,3 +20,9 @@ def some(names: Iterable[object], most: int = 8) -> str:
 def count_notes(counts: Mapping[str, Any]) -> list[str]:
     """A note for each count that is not 0."""
     return [f"{what}: {int(count):,}." for what, count in counts.items() if count]
+
+
+def refuse(faults: Iterable[str]) -> None:
+    """Raise a ValueError for the first of these faults, if there is one."""
+    for fault in faults:
+        raise ValueError(fault)

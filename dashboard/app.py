@@ -105,14 +105,14 @@ class App(Workspace):
 
     def _hand_out(self, argument: str) -> None:
         source = self.page.session.source
-        table = None if source.table is None or source.dataset else (source.name, source.table)
-        settings = self.page.link(self.link() | {"data": UPLOAD if table else source.used})
+        files = None if source.dataset else source.files
+        settings = self.page.link(self.link() | {"data": UPLOAD if files else source.used})
         settings |= {key: as_text(getattr(self._room, key)) for key in ("theme", "projector")}
 
         def chunks() -> Iterator[bytes]:
             from dashboard.export.report import report
 
-            yield report(settings, table)
+            yield report(settings, files)
 
         self._courier.send(f"{self.navigation.view}.html", chunks())
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cpcore.io.files import write_whole
 from dashboard.export import FORMATS
-from dashboard.startup import startup_table
+from dashboard.startup import startup_files
 
 _LOOPBACK = "127.0.0.1"
 
@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         epilog="Options after -- go to `panel serve`, such as: -- --num-procs 4",
     )
     parser.add_argument(
-        "--triggers", type=Path, metavar="FILE", help="a trigger file for the pipelines page"
+        "--triggers", type=Path, metavar="FILE", help="a trigger file for Search pipelines and Tune"
     )
     parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
     parser.add_argument(
@@ -62,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 print(path)
             return 0
         if options.triggers:
-            startup_table(options.triggers)
+            startup_files(options.triggers)
     except ValueError as error:
         _say(str(error))
         return 2
@@ -77,13 +77,13 @@ def _report(file: Path, link: str, triggers: Path | None) -> None:
     from dashboard.address import parse_link
     from dashboard.export.report import report
 
-    settings, table = parse_link(link), None
+    settings, files = parse_link(link), None
     if triggers:
         if triggers.resolve() == file.resolve():
             raise ValueError(f"{file} is the input, and the report would overwrite it.")
-        table = triggers.name, startup_table(triggers)
+        files = startup_files(triggers)
         settings = {"view": "pipelines", **settings, "data": "upload"}
-    write_whole(file, report(settings, table))
+    write_whole(file, report(settings, files))
     print(file)
 
 

@@ -14,7 +14,7 @@ from dashboard.layout import box
 from dashboard.resources import asset
 from dashboard.text import Text
 
-_LONGEST_QUESTION = 100
+_LONGEST_QUESTION, _LONGEST_TEXT = 100, 500
 _LABEL = Markup("<b>{}</b> {}<small>{}</small>")
 
 
@@ -94,15 +94,28 @@ class Controls:
         field.append(slider)
         return field
 
-    def number(self, name: str, label: str, unit: str, symbol: str = "") -> pn.Column:
-        """A typed value. Where the parameter may be None, an empty box means that."""
+    def number(
+        self, name: str, label: str, unit: str, symbol: str = "", empty: str = "the truth"
+    ) -> pn.Column:
+        """A typed value. Where the parameter may be None, an empty box shows the word `empty`."""
         optional = self._owner.param[name].allow_None
         entry = pn.widgets.TextInput(
-            placeholder="the truth" if optional else "",
+            placeholder=empty if optional else "",
             max_length=32,
             **_common(name, label, "typed"),
         )
+        self._bind_text(entry, name, label)
+        return box("field", Text("label", _LABEL.format(label, symbol, unit)).pane, entry)
 
+    def text(self, name: str, label: str, hint: str) -> pn.widgets.TextInput:
+        """A typed value that needs a whole line."""
+        entry = pn.widgets.TextInput(
+            placeholder=hint, max_length=_LONGEST_TEXT, **_common(name, label, "typed-line")
+        )
+        self._bind_text(entry, name, label)
+        return entry
+
+    def _bind_text(self, entry: pn.widgets.TextInput, name: str, label: str) -> None:
         def follow(value: float | None) -> None:
             entry.value = as_text(value)
 
@@ -111,7 +124,6 @@ class Controls:
             self._quietly(follow, getattr(self._owner, name))
 
         self._bind(entry, name, typed, follow)
-        return box("field", Text("label", _LABEL.format(label, symbol, unit)).pane, entry)
 
     def choice(self, name: str, label: str, options: Mapping[Any, str]) -> pn.widgets.Select:
         """A menu; `options` gives each value's words."""

@@ -9,13 +9,13 @@ from cpcore.io.readers.limits import LARGEST_UPLOAD, MB
 from dashboard.resources import asset
 
 
-def drop_zone(receive: Callable[[str, bytes], None], multiple: bool) -> Any:
+def drop_zone(receive: Callable[[str, bytes], None]) -> Any:
     """`receive` gets each file's name and content. dropper.js clears the zone for the next."""
     # It sends chunks, so a file may be larger than one websocket message.
     dropper = pn.widgets.FileDropper(
         max_file_size=f"{LARGEST_UPLOAD // MB}MB",
         chunk_size=2_000_000,
-        multiple=multiple,
+        multiple=True,
         previews=[],
         layout="compact",
         margin=0,

@@ -36,7 +36,7 @@ FIGURES = {
     14: Figure("Set sizes", _SETS),
     15: Figure("Minutes, broken score", {"colour": "set", **_BROKEN}),
     16: Figure("Set sizes, broken score", _BROKEN),
-    17: Figure("Estimated and actual purity", {**_CHALLENGE, "view": "pipelines"}),
+    17: Figure("Estimated purity, and the sample's", {**_CHALLENGE, "view": "pipelines"}),
     18: Figure("Coverage by pipeline", {**_CHALLENGE, "view": "pipelines"}),
     19: Figure("Confidences against inverse FAR", {**_CHALLENGE, "view": "events"}),
     20: Figure("Differences between pipelines", {**_CHALLENGE, "view": "differences"}),

@@ -15,7 +15,7 @@ from cpcore.wording import shorten
 from dashboard.channel import action_button
 from dashboard.text import cell, counted
 
-_ROWS_A_PAGE, _MOST_COLUMNS = 12, 60
+_MOST_COLUMNS = 60
 _TITLES = {"gps": "gps (s)"}
 
 
@@ -27,6 +27,10 @@ class Browsing:
     sort: str | None = None
     descending: bool = False
     page: int = 0
+
+    def or_sorted_by(self, column: str | None) -> "Browsing":
+        """Sort by this column, unless the visitor has chosen one."""
+        return self if self.sort else replace(self, sort=column)
 
     def after(self, argument: str, columns: list[str]) -> "Browsing":
         """Once a button of the listing, which showed these `columns`, has sent its `argument`."""
@@ -42,8 +46,10 @@ class Browsing:
 class Listing:
     """Its buttons send `action`. The columns in `first` come first, and empty ones not at all."""
 
-    def __init__(self, table: pd.DataFrame, action: str, first: tuple[str, ...]) -> None:
-        self.table, self._action = table, action
+    def __init__(
+        self, table: pd.DataFrame, action: str, first: tuple[str, ...], page_rows: int
+    ) -> None:
+        self.table, self._action, self._page_rows = table, action, page_rows
         wanted = dict.fromkeys([*(name for name in first if name in table), *table.columns])
         filled = [name for name in wanted if has_values(table[name])]
         self.columns, self._unshown = filled[:_MOST_COLUMNS], len(filled[_MOST_COLUMNS:])
@@ -85,10 +91,10 @@ class Listing:
         rows = self._sorted
         if not len(rows):
             return Markup("<p>No row holds “{}”.</p>").format(asked.search)
-        last = (len(rows) - 1) // _ROWS_A_PAGE
+        last = (len(rows) - 1) // self._page_rows
         page = min(asked.page, last)
-        start = page * _ROWS_A_PAGE
-        shown = self.table.iloc[rows[start : start + _ROWS_A_PAGE]][self.columns]
+        start = page * self._page_rows
+        shown = self.table.iloc[rows[start : start + self._page_rows]][self.columns]
         body = Markup().join(
             Markup("<tr>{}</tr>").format(Markup().join(map(_cell, self.columns, row)))
             for row in shown.itertuples(index=False, name=None)

@@ -4,13 +4,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import cpcore
-
 if TYPE_CHECKING:
-    import pandas as pd
+    from cpcore.studies.triggers import File
 
 
 @lru_cache(maxsize=1)
-def startup_table(path: Path) -> "pd.DataFrame":
-    """Read once for the command's check and every visitor; no study changes its table."""
-    return cpcore.read_triggers(path)
+def startup_files(path: Path) -> "list[File]":
+    """Read it once for the command's check and every visitor; no study changes its table."""
+    from cpcore import read_triggers
+    from cpcore.triggers.inputs import Input
+
+    return [Input.alone(path.name, read_triggers(path))]

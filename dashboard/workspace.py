@@ -16,6 +16,13 @@ from dashboard.pages.page import Page
 from dashboard.pages.session import Session
 
 _SHARED = ("alpha", "band")
+# Older links gave the page "Your data" settings of its own. They still hold, unless the link
+# opens a page that did not follow them.
+OLD_NAMES = {
+    "data_score": "trigger_score",
+    **{f"data_{name}": name for name in ("weight_kind", "only", "split_by", "bins")},
+}
+_WITHOUT_OLD_NAMES = ("pipelines", "tune")
 _ROOM = ("theme", "projector")
 _PAGE_OF = {view.name: name for name, page in PAGES.items() for view in page.view_types}
 
@@ -64,8 +71,12 @@ class Workspace:
         asked = {"figure": rest.pop("figure")} if "figure" in rest else {}
         notices = read_query({"figure": (shortcut, "figure")}, asked)
         implied = FIGURES[shortcut.figure].settings if shortcut.figure else {}
-        arguments = {key: [value.encode()] for key, value in implied.items()}
-        return notices + read_query(self.settings, arguments | rest)
+        arguments = {key: [value.encode()] for key, value in implied.items()} | rest
+        old = {key: arguments.pop(key) for key in OLD_NAMES if key in arguments}
+        notices += read_query(self.settings, arguments)
+        if self.page_name not in _WITHOUT_OLD_NAMES:
+            notices += read_query({key: self.settings[new] for key, new in OLD_NAMES.items()}, old)
+        return notices
 
     def apply(self, settings: Mapping[str, str]) -> list[str]:
         """As `follow`, for settings that are text."""

@@ -1,3 +1,4 @@
+import io
 import socket
 import sys
 import threading
@@ -9,6 +10,8 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 from hypothesis import settings
+
+from cpcore.cli import main
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=100, deadline=None, database=None
@@ -72,6 +75,13 @@ def real_data():
 
 
 @pytest.fixture(scope="session")
+def samples():
+    if not (folder := DATA.with_name("samples")).is_dir():
+        pytest.skip("The sample files are not in ../shared/samples.")
+    return folder
+
+
+@pytest.fixture(scope="session")
 def sage_halves(real_data, tmp_path_factory):
     """The real search's even rows, which calibrate, and its odd rows, which test."""
     header, *rows = (real_data / "sage_labelled.csv").read_text().splitlines(keepends=True)
@@ -79,3 +89,23 @@ def sage_halves(real_data, tmp_path_factory):
     for name, half in (("calibration.csv", rows[0::2]), ("test.csv", rows[1::2])):
         (folder / name).write_text(header + "".join(half))
     return folder / "calibration.csv", folder / "test.csv"
+
+
+@pytest.fixture
+def run(tmp_path, capsys, monkeypatch):
+    """Run `cpcore` in an empty folder. Each keyword is first written there, as NAME.csv."""
+    monkeypatch.chdir(tmp_path)
+
+    def cpcore(line, status=0, **files):
+        for name, content in files.items():
+            text = content.to_csv(index=False) if isinstance(content, pd.DataFrame) else content
+            Path(f"{name}.csv").write_text(text, encoding="utf-8")
+        returned = main(line.split() if isinstance(line, str) else list(map(str, line)))
+        out, err = capsys.readouterr()
+        assert returned == status, err
+        assert not (status and out)
+        return SimpleNamespace(
+            out=out, said=err, table=pd.read_csv(io.StringIO(out)) if out else None
+        )
+
+    return cpcore

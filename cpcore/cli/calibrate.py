@@ -5,9 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_splitting
-from cpcore.cli.output import say
+from cpcore.cli.output import say, warn
 from cpcore.cli.study import study_of
 from cpcore.io.files import write_whole
+from cpcore.wording import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -27,8 +28,12 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 def _run(options: Namespace) -> None:
     study = study_of(options)
+    if not study.labelled_files:
+        raise ValueError("There are no triggers to calibrate on.")
+    refuse(study.catalogue_faults)
     write_whole(options.output, study.calibration_file())
     labelled = study.reference.table["label"].count()
-    model = ", with a meta-pipeline" * bool(study.fitted)
-    say([*study.reference.notes, *([study.grouping.describe()] if study.grouping else [])])
+    model = ", with a meta-pipeline" if study.combines else ""
+    say([*study.data.notes, *([study.grouping.describe()] if study.grouping else [])])
+    warn(study.data.doubts)
     say([f"Saved {labelled:,} labelled rows to {options.output}{model}."])

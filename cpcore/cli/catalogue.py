@@ -1,53 +1,65 @@
 """`cpcore catalogue`."""
 
+import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cpcore.cli.flags import add_candidates, add_combining, add_labelling, add_score
-from cpcore.cli.output import add_output, emit, say
+from cpcore.cli.flags import (
+    add_candidates,
+    add_combining,
+    add_labelling,
+    add_score,
+    add_signal_rate,
+)
+from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import study_of
+from cpcore.wording import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     """Declare the command and its options."""
     summary = "print the candidates that make a catalogue of known purity"
     parser = add_parser("catalogue", help=summary, description=summary)
-    add_candidates(parser)
+    add_candidates(parser, "half of the labelled events are the candidates")
     parser.add_argument(
         "--purity", type=float, metavar="P", help="the share of signals asked for (default: 0.9)"
     )
     parser.add_argument(
         "--method",
-        choices=("bh", "storey", "certain"),
-        help="Benjamini-Hochberg (default), Storey's, or at least that pure with 95%% certainty",
+        choices=("bh", "storey", "certain", "rate"),
+        help="Benjamini-Hochberg (the default with a calibration); Storey's; at least that pure "
+        "with 95%% certainty; or the rate rule (the default without one), which needs the "
+        "observing time, and FARs or a background's live time",
     )
     parser.add_argument("--only", metavar="PIPELINE", help="list its triggers, not all the events")
     parser.add_argument("--all", action="store_true", help="print those that are not picked too")
     add_score(parser)
     add_combining(parser)
+    add_signal_rate(parser)
     add_output(parser)
     add_labelling(parser)
     parser.set_defaults(run=_run)
 
 
 def _run(options: Namespace) -> None:
+    from cpcore.triggers.catalogue.cuts import THRESHOLDS, cut_table, threshold_text
+
+    if not (options.candidates or options.calibration or options.background or options.found):
+        raise ValueError("Name the file of candidates.")
     study = study_of(options)
-    catalogue, asked = study.catalogue, (study.purity, study.method)
-    say(study.catalogue_notes)
-    say(f"Warning: {warning}" for warning in study.catalogue_warnings)
-    say(
-        [
-            f"Picked {len(study.picked):,} of {len(catalogue.members):,}.",
-            *catalogue.promises(*asked),
-        ]
-    )
-    if study.picked.empty:
-        say([catalogue.ranking.why_empty(*asked)])
-    else:
-        for cut in catalogue.cuts(*asked).to_dict("records"):
-            name, count = cut.pop("pipeline"), cut.pop("triggers")
-            values = ", ".join(f"{k} {v:.6g}" for k, v in cut.items() if v == v) or "none"
-            say([f"Pipeline “{name}”: triggers picked: {count:,}; cut on its own: {values}."])
-    emit(
-        catalogue.table(*asked, picked_only=False) if options.all else study.picked, options.output
-    )
+    refuse(study.catalogue_faults)
+    catalogue, verdict, asked = study.catalogue, study.verdict, (study.purity, study.method_used)
+    size = catalogue.size(*asked)
+    say(verdict.notes)
+    warn(verdict.warnings)
+    say([f"Picked {size:,} of {len(catalogue.members):,}.", *verdict.promises, *verdict.purity])
+    for cut in cut_table(catalogue, size).to_dict("records") if size else ():
+        known = [name for name in THRESHOLDS if not math.isnan(cut[name])]
+        rule = " or ".join(f"{n} {THRESHOLDS[n]} {threshold_text(cut[n])}" for n in known)
+        if not isinstance(cut["pipeline"], str):
+            say([f"The events' cut: {rule} keeps {cut['passing']:,}."])
+            continue
+        alone = f"On its own, {rule} keeps {cut['passing']:,}" if rule else "None passes on its own"
+        say([f"Pipeline “{cut['pipeline']}”: triggers picked: {cut['listed']:,}. {alone}."])
+    say([verdict.outcome])
+    emit(catalogue.table(*asked, picked_only=not options.all), options.output)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_labelling
-from cpcore.cli.output import add_output, emit, say
+from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import study_of
 
 
@@ -21,6 +21,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 def _run(options: Namespace) -> None:
     if not (options.calibration or options.background or options.found):
         raise ValueError("Name a file to convert.")
-    reference = study_of(options).reference
-    say(reference.notes)
-    emit(reference.table, options.output)
+    data = study_of(options).data
+    say(data.notes)
+    warn(data.doubts)
+    emit(data.table, options.output)

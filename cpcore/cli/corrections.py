@@ -1,10 +1,8 @@
 """The flags that correct how a file is read: from a command line, and back to one."""
 
 from argparse import Action, ArgumentParser, Namespace
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from cpcore.io.readers.corrections import Corrections
+from collections.abc import Mapping
+from typing import Any
 
 # By the field of `Corrections` that each sets: the flag, its value's name, and its help.
 _FLAGS = {
@@ -25,8 +23,20 @@ _FLAGS = {
     "table": ("--table", "NAME", "the sheet or group, in a file that has several"),
     "live_time_s": (
         "--live-time",
-        "SECONDS",
+        "DURATION",
         "that of each file's noise rows; FARs are then measured on them",
+    ),
+    "observing_time_s": (
+        "--observing-time",
+        "DURATION",
+        "how long the candidates were searched for, such as 142d, 36h, 1.5yr or seconds; "
+        "PIPELINE=DURATION gives one pipeline's. It is that of the whole run; after --for FILE, "
+        "that of the file's candidates, or of the stretch that its background stands for",
+    ),
+    "injected": (
+        "--injected",
+        "N",
+        "how many injections were made for each file's signal rows, the missed ones included",
     ),
 }
 _PAIRS = ("columns", "labels")
@@ -41,7 +51,9 @@ class _Scoped(Action):
     ) -> None:
         options.corrections = options.corrections or {}
         given = options.corrections.setdefault(options.scope, {})
-        if self.dest not in _PAIRS:
+        if self.dest == "observing_time_s" and self.dest in given:
+            given[self.dest] += f"; {value}"
+        elif self.dest not in _PAIRS:
             given[self.dest] = value
         elif "=" in value:
             # A column's name and a label's meaning hold no =, but the user's text may.
@@ -59,17 +71,21 @@ def add_corrections(parser: ArgumentParser) -> None:
     )
     group.add_argument("--for", dest="scope", default=EVERY_FILE, metavar="FILE")
     for field, (flag, value, words) in _FLAGS.items():
-        kind = float if field == "live_time_s" else str
+        kind = float if field == "injected" else str
         group.add_argument(flag, dest=field, action=_Scoped, type=kind, metavar=value, help=words)
     parser.set_defaults(corrections=None)
 
 
-def as_flags(corrections: "Corrections") -> list[str]:
-    """The arguments that say the same."""
+def as_flags(corrections: Mapping[str, Any]) -> list[str]:
+    """Give the arguments that say the same as an input's record of its corrections."""
+    from cpcore.triggers.durations import as_typed
+
     flags = []
     for field, (flag, _, _) in _FLAGS.items():
-        value = getattr(corrections, field)
-        if value != getattr(type(corrections)(), field):
-            for text in [f"{k}={v}" for k, v in value.items()] if field in _PAIRS else [str(value)]:
-                flags += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        value = corrections.get(field)
+        if not value or (field, value) == ("direction", "larger"):
+            continue
+        texts = [as_typed(value) if field == "observing_time_s" else str(value)]
+        for text in [f"{k}={v}" for k, v in value.items()] if field in _PAIRS else texts:
+            flags += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
     return flags

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cpcore.cli.flags import add_events, add_labelling, add_settings
-from cpcore.cli.output import add_output, emit, say
-from cpcore.cli.study import study_of
+from cpcore.cli.flags import add_events, add_labelling, add_settings, add_signal_rate
+from cpcore.cli.output import add_output, emit, say, warn
+from cpcore.cli.study import apply_options
+from cpcore.wording import count_notes, refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -15,26 +16,40 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser.add_argument("calibration", nargs="*", metavar="FILE", help="labelled triggers")
     add_settings(parser)
     add_events(parser)
+    add_signal_rate(parser)
     add_output(parser)
     add_labelling(parser)
     parser.set_defaults(run=_run)
 
 
 def _run(options: Namespace) -> None:
-    from cpcore.studies import PipelineStudy
-    from cpcore.studies.report import report
-    from cpcore.studies.settings import apply_setting
+    import pandas as pd
 
-    files = study_of(options)
-    reference = files.checked_reference
-    study = PipelineStudy(
-        triggers=reference.table,
-        split_seed=files.split_seed,
-        window_s=files.window_s,
-        score=files.score_asked,
-        weight_kind=reference.weight_kind or "unknown",
+    from cpcore.studies import PipelineStudy
+    from cpcore.triggers.calibration.score_choice import check_labelled
+    from cpcore.triggers.sky import purity_caveats
+
+    study = PipelineStudy()
+    apply_options(study, options)
+    if not study.labelled_files:
+        raise ValueError("There are no triggers to calibrate on.")
+    check_labelled(study.data)
+    refuse(filter(None, [study.score_fault]))
+    rows, warnings = [], list(study.doubts)
+    for page in range(1, len(study.pages) + 1):
+        study.page = page
+        rows += study.report
+        warnings += [f"Pipeline “{name}”: {w}" for name, own in study.warnings.items() for w in own]
+    early = len(study.table) - len(study.candidates)
+    say(
+        [
+            *study.data.notes,
+            f"Score: {study.score_used}. Half of the {study.event_count:,} events calibrate, and "
+            "the others test.",
+            *count_notes({"Early-warning triggers, left out": early}),
+            "Coverage is among the rows of the table. It is no purity, and no efficiency.",
+            *purity_caveats(study.data, (), study.signal_rate),
+        ]
     )
-    apply_setting(study, "alpha", files.alpha, "--alpha")
-    table, notes = report(study)
-    say([*reference.notes, *notes])
-    emit(table, options.output)
+    warn(warnings)
+    emit(pd.DataFrame(rows), options.output)

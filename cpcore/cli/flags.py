@@ -21,12 +21,21 @@ SETTINGS = {
     "window_s": "--window",
     "split_seed": "--split-seed",
     "bins": "--bins",
+    "signal_rate": "--signal-rate",
+    "observing_time": "--observing-time",
+    "only": "--only",
+    "split_by": "--split-by",
 }
 
 
-def add_candidates(parser: ArgumentParser) -> None:
-    """Declare them, and --calibration."""
-    parser.add_argument("candidates", nargs="+", metavar="CANDIDATES", help="trigger files")
+def add_candidates(parser: ArgumentParser, without: str = "") -> None:
+    """Declare them, and --calibration. If there may be none, `without` says what happens then."""
+    parser.add_argument(
+        "candidates",
+        nargs="*" if without else "+",
+        metavar="CANDIDATES",
+        help=f"trigger files; without them, {without}" if without else "trigger files",
+    )
     parser.add_argument(
         "--calibration",
         action="append",
@@ -72,6 +81,16 @@ def add_score(parser: ArgumentParser) -> None:
     )
 
 
+def add_signal_rate(parser: ArgumentParser) -> None:
+    """Declare --signal-rate."""
+    parser.add_argument(
+        "--signal-rate",
+        type=float,
+        metavar="R",
+        help="the real rate of the injected population, per day, at which to give the purity too",
+    )
+
+
 def add_splitting(parser: ArgumentParser) -> None:
     """Declare --split-by and --bins."""
     parser.add_argument(
@@ -87,7 +106,8 @@ def add_events(parser: ArgumentParser) -> None:
         dest="window_s",
         type=float,
         metavar="S",
-        help="pipelines' triggers this close, in seconds, are one event (default: 0.1)",
+        help="pipelines' triggers this close, in seconds, are one event (default: the saved "
+        "window, or 0.1)",
     )
     parser.add_argument("--split-seed", type=int, metavar="N", help="picks the halves (default: 0)")
 

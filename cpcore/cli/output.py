@@ -30,6 +30,11 @@ def say(messages: Iterable[str]) -> None:
         print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
 
 
+def warn(warnings: Iterable[str]) -> None:
+    """Say each as a warning."""
+    say(f"Warning: {warning}" for warning in warnings)
+
+
 def emit(table: "pd.DataFrame", path: Path | None) -> None:
     """Write the table to the file, or else as CSV to standard output."""
     from cpcore.io.writers import table_chunks

@@ -4,8 +4,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_candidates, add_labelling, add_settings, add_splitting
-from cpcore.cli.output import add_output, emit, say
+from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import study_of
+from cpcore.wording import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -21,7 +22,10 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
+    if not (options.calibration or options.background or options.found):
+        raise ValueError("Give triggers to calibrate on, with --calibration or --background.")
     study = study_of(options)
+    refuse(study.prediction_faults)
     say([f"α = {study.alpha:g}.", *study.prediction.notes])
-    say(f"Warning: {warning}" for warning in study.warnings)
-    emit(study.table, options.output)
+    warn(study.prediction_warnings)
+    emit(study.scored, options.output)

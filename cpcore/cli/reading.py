@@ -8,6 +8,7 @@ from typing import Any
 
 from cpcore.cli.corrections import EVERY_FILE
 from cpcore.cli.output import say
+from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.readers.assignment import assign, find_header
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.formats import read_sheet
@@ -15,7 +16,7 @@ from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
 from cpcore.threads import each
-from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, PURPOSES, Input, fingerprint
+from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
 from cpcore.wording import some
 
 _Given = Mapping[str, Any]
@@ -34,9 +35,14 @@ def read_files(
     def read(named: tuple[str, Path]) -> tuple[Input | Saved, list[str]]:
         role, path = named
         source = Source.from_path(path)
-        if role == CALIBRATION and (saved := load_calibration(source)):
-            return saved, [f"a saved calibration of {len(saved.reference.table):,} rows."]
         own = [given for scope, given in flags.items() if scope and _means(scope, role, path)]
+        if role == CALIBRATION and (saved := load_calibration(source)):
+            if any("observing_time_s" in given for given in own):
+                raise ValueError(
+                    f"{saved.name} is a saved calibration, which keeps the times that it was made "
+                    "with. For the candidates' observing time, give the flag before any --for."
+                )
+            return saved, [f"a saved calibration of {len(saved.table):,} rows."]
         table = next((given["table"] for given in own if "table" in given), general.table)
         sheet = read_sheet(source, table, PURPOSES[role])
         sha256 = "" if role == CANDIDATES else fingerprint(source)
@@ -44,8 +50,9 @@ def read_files(
         corrections = _fitting(general, sheet, role) if len(paths) > 1 else general
         wanted.difference_update(corrections.columns.values())
         headers.extend(sheet.headers)
-        file = Input.from_sheet(role, sheet, sha256, reduce(_overridden, own, corrections))
-        return file, [_summary(file, sheet), *file.notes]
+        corrections = reduce(_overridden, own, corrections)
+        file = input_from_sheet(role, sheet, sha256, corrections)
+        return file, [_summary(file, sheet, corrections), *file.notes]
 
     found = each(read, paths)
     for (_, path), (_, notes) in zip(paths, found, strict=True):
@@ -76,11 +83,11 @@ def _fitting(general: Corrections, sheet: Sheet, role: str) -> Corrections:
     return fitting if has_stat else replace(fitting, direction=Corrections.direction)
 
 
-def _summary(file: Input, sheet: Sheet) -> str:
+def _summary(file: Input, sheet: Sheet, corrections: Corrections) -> str:
     table = f", table {sheet.table}" if len(sheet.tables) > 1 else ""
     renamed = [
         f"{column} from {header}"
-        for column, header in assign(sheet, file.corrections).headers.items()
+        for column, header in assign(sheet, corrections).headers.items()
         if column != header and (column == "gps" or PURPOSES[file.role] != TIMES)
     ]
     return "; ".join([f"{sheet.format}{table}", f"rows: {len(file.table):,}", *renamed]) + "."

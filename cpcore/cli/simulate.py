@@ -22,13 +22,15 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cpcore.studies import PipelineStudy
     from cpcore.studies.settings import apply_setting
+    from cpcore.studies.triggers import TriggerStudy
+    from cpcore.triggers.challenge.sky import DAYS
 
-    study = PipelineStudy()
+    study = TriggerStudy()
     for name in ("seed", "injection_rate", "fault_size"):
         if (value := getattr(options, name)) is not None:
             apply_setting(study, name, value, f"--{name.replace('_', '-')}")
-    triggers = f"{len(study.table):,} triggers from {study.injected:,} injections and noise"
-    say([f"Simulated data: {triggers}."])
-    emit(study.table, options.output)
+    table = study.sources[0].table
+    triggers = f"{len(table):,} triggers from {table.attrs['injected']:,} injections and noise"
+    say([f"Simulated data: {triggers}, in {DAYS} days."])
+    emit(table, options.output)

@@ -16,17 +16,23 @@ def measure(sets: Bools, real: Bools, counts: Floats | None = None) -> dict[str,
     signals: the share of signals whose set leaves noise out, at a false-positive rate of alpha.
     singles, doubles: the share of sets with one label, and with both.
     """
-    noise, signal = sets[:, NOISE], sets[:, SIGNAL]
 
     def total(rows: Bools) -> np.float64:
         return np.float64(np.count_nonzero(rows) if counts is None else counts[rows].sum())
 
     whole = len(sets) if counts is None else counts.sum()
     return {
-        "signals": float(total(real & ~noise) / total(real)),
-        "singles": float(total(noise != signal) / whole),
-        "doubles": float(total(noise & signal) / whole),
+        "signals": float(total(real & _met(sets, "signals")) / total(real)),
+        **{name: float(total(_met(sets, name)) / whole) for name in ("singles", "doubles")},
     }
+
+
+def _met(sets: Bools, objective: str) -> Bools:
+    """Tell which rows' sets count towards an objective."""
+    noise, signal = sets[:, NOISE], sets[:, SIGNAL]
+    if objective == "signals":
+        return ~noise
+    return noise != signal if objective == "singles" else noise & signal
 
 
 class Trial:
@@ -51,8 +57,33 @@ class Trial:
 
     def at(self, alpha: float) -> dict[str, float]:
         """Every objective. Two thresholds give the same sets as p-values, with no row ranked."""
-        sets = self._scores <= self._calibration.threshold(alpha)
-        return measure(sets, self._real, self._counts)
+        return measure(self._sets(alpha), self._real, self._counts)
+
+    @property
+    def noise_floor(self) -> float:
+        """The least alpha at which noise can be left out of a set."""
+        return float(self._calibration.floors[NOISE])
+
+    def leads(self, other: "Trial", objective: str, alpha: float) -> bool:
+        """Tell whether it beats another score on the same rows by over two standard errors.
+
+        Both vary with the test rows, and with where the calibration puts their thresholds.
+        """
+        weights = np.ones(len(self._real)) if self._counts is None else self._counts
+        weights = weights * self._real if objective == "signals" else weights
+        weights = weights / weights.sum()
+        gains = np.subtract(*(_met(t._sets(alpha), objective) for t in (self, other)), dtype=float)
+        lead = weights @ gains
+        variance = weights**2 @ (gains - lead) ** 2
+        # One standard error of the error rate that the calibration rows really give.
+        step = np.sqrt(alpha * (1 - alpha) / max(self._calibration.effective_sizes.min(), 1))
+        for trial in (self, other):
+            low, high = (trial.at(float(np.clip(alpha + side * step, 0, 1))) for side in (-1, 1))
+            variance += ((high[objective] - low[objective]) / 2) ** 2
+        return bool(OBJECTIVES[objective] * lead > 2 * np.sqrt(variance))
+
+    def _sets(self, alpha: float) -> Bools:
+        return self._scores <= self._calibration.threshold(alpha)
 
 
 def merit(measures: dict[str, float], objective: str) -> float:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from cpcore.conformal import arrays
 from cpcore.conformal.arrays import Bools, Floats
 
-BH, STOREY = "bh", "storey"
+BH, STOREY, RATE = "bh", "storey", "rate"
 # Storey's count of the noise is twice the number of p-values above this, plus one.
 _MIDDLE = 0.5
 _ROUNDING = 1e-12
@@ -18,12 +18,12 @@ class Selection:
     """Benjamini and Hochberg's rule on sorted noise p-values, for any purity.
 
     `noise_count` is how many candidates it takes to be noise: all of them, or Storey's estimate.
+    For `RATE`, the values are not p-values but the noise expected at least as loud, which is a
+    p-value times the true amount of noise.
     """
 
     def __init__(self, rising: Floats, method: str) -> None:
-        if method not in (BH, STOREY):
-            raise ValueError(f"method is {method!r}; it must be {BH!r} or {STOREY!r}.")
-        self.noise_count, self._p = len(rising), rising
+        self.noise_count, self._p = 1 if method == RATE else len(rising), rising
         if method == STOREY:
             self._p = rising[rising <= _MIDDLE]
             self.noise_count = 2 * (1 + len(rising) - len(self._p))
@@ -64,6 +64,8 @@ def select(p_noise: ArrayLike, purity: float = 0.9, *, method: str = BH) -> Bool
     In the expectation, keeping nothing counts as pure. `method` is "bh" (Benjamini-Hochberg) or
     "storey", which estimates the share of noise, and so keeps more where signals are common.
     """
+    if method not in (BH, STOREY):
+        raise ValueError(f"method is {method!r}; it must be {BH!r} or {STOREY!r}.")
     p = arrays.as_floats(p_noise, "p_noise")
     if p.ndim != 1:
         raise ValueError(f"p_noise must be one-dimensional; its shape is {p.shape}.")

@@ -19,10 +19,15 @@ _ALPHAS = np.arange(1, 51) / 100
 class Contest:
     """`ranked` has a row a score, the best first: the objective on the `tuning` rows, which ranks
     it, and every objective on the test rows. `curves` has the objective there, against alpha.
+
+    `can_reject` is whether the noise rows are enough to leave noise out of a set at this alpha.
+    `clear_lead` is whether the first is ahead of the second on the test rows by more than chance.
     """
 
     ranked: pd.DataFrame
     curves: pd.DataFrame
+    can_reject: bool
+    clear_lead: bool
 
 
 def check_roles(labels: Ints, roles: Ints) -> None:
@@ -37,13 +42,17 @@ def check_roles(labels: Ints, roles: Ints) -> None:
 class Contestant:
     """One score, of shape (n, 2), calibrated once for every alpha. Rows are in order of role."""
 
-    def __init__(self, scores: Floats, labels: Ints, roles: Ints) -> None:
-        def part(role: int) -> tuple[Floats, Ints]:
+    def __init__(
+        self, scores: Floats, labels: Ints, roles: Ints, counts: Floats | None = None
+    ) -> None:
+        def part(role: int) -> tuple[Floats, Ints, Floats | None]:
             rows = slice(*roles.searchsorted([role, role + 1]))
-            return scores[rows], labels[rows]
+            return scores[rows], labels[rows], None if counts is None else counts[rows]
 
         self.tuning = Trial(*part(FIT))
-        self.test = Trial(*part(TEST), calibration=calibrate(*part(CALIBRATE), (NOISE, SIGNAL)))
+        known, truth, weights = part(CALIBRATE)
+        calibration = calibrate(known, truth, (NOISE, SIGNAL), weights=weights)
+        self.test = Trial(*part(TEST), calibration=calibration)
         self.curves = pd.DataFrame([self.test.at(alpha) for alpha in _ALPHAS])
 
 
@@ -59,4 +68,8 @@ def contest(contestants: Mapping[str, Contestant], objective: str, alpha: float)
         }
     ranked = pd.DataFrame(rows).T.sort_values("merit", ascending=False, kind="stable")
     curves = {name: own.curves[objective] for name, own in contestants.items()}
-    return Contest(ranked.drop(columns="merit"), pd.DataFrame({"alpha": _ALPHAS, **curves}))
+    first, *others = (contestants[name] for name in ranked.index)
+    can_reject = max(first.tuning.noise_floor, first.test.noise_floor) <= alpha
+    clear_lead = bool(others) and first.test.leads(others[0].test, objective, alpha)
+    curve_table = pd.DataFrame({"alpha": _ALPHAS, **curves})
+    return Contest(ranked.drop(columns="merit"), curve_table, can_reject, clear_lead)

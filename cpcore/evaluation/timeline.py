@@ -1,5 +1,6 @@
 """Coverage as time goes on, with and without a repair, and the check that warns of drift."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,11 +38,14 @@ class Timeline:
     ends: Floats
     check: Floats
     effective: Floats
+    weights: Floats | None = None
 
     @cached_property
     def evaluations(self) -> tuple[Evaluation, Evaluation]:
         """Without the repair, and with it."""
-        plain, repaired = (Evaluation(self.calibration, p, self.labels) for p in self._both)
+        plain, repaired = (
+            Evaluation(self.calibration, p, self.labels, self.weights) for p in self._both
+        )
         return plain, repaired
 
     @property
@@ -50,19 +54,43 @@ class Timeline:
         warns = self.check <= FALSE_ALARM_RATE
         return float(self.ends[warns.argmax()]) if warns.any() else None
 
+    @property
+    def noise_rows(self) -> tuple[int, int]:
+        """How many noise rows calibrate, and how many come later."""
+        return int(self.calibration.sizes[NOISE]), int((self.labels == NOISE).sum())
+
+    def can_reject(self, alpha: float) -> bool:
+        """Tell whether the calibration's noise rows are enough to leave noise out of a set."""
+        return bool(self.calibration.floors[NOISE] <= alpha)
+
+    @property
+    def can_warn(self) -> bool:
+        """Whether the noise rows are enough for the check to warn of even the plainest drift."""
+        first, later = self.noise_rows
+        # The chance that one sample lies wholly above the other, or below it.
+        log_chance = math.log(2) + sum(map(math.lgamma, (first + 1, later + 1)))
+        log_chance -= math.lgamma(first + later + 1)
+        return log_chance + math.log(2 * PERIODS) <= math.log(FALSE_ALARM_RATE)
+
     def curves(self, band: str) -> list[pd.DataFrame]:
         """Those of the `evaluations`."""
         return [evaluation.curves(band) for evaluation in self.evaluations]
 
     def over_time(self, alpha: float, band: str) -> pd.DataFrame:
-        """A row a period: the noise's coverage, `plain` with its band and `repaired`."""
-        rows = np.array([len(p) for p in self._noise_by_period[0]])
+        """A row a period: the noise's coverage, `plain` with its band, and `repaired`.
+
+        Weighted rows have no band.
+        """
+        *both, weights = self._noise_by_period
+        rows, totals = np.array([len(w) for w in weights]), np.array([w.sum() for w in weights])
         plain, repaired = (
-            share(np.array([np.count_nonzero(p > alpha) for p in own], float), rows.astype(float))
-            for own in self._noise_by_period
+            share(np.array([w @ (p > alpha) for p, w in zip(own, weights, strict=True)]), totals)
+            for own in both
         )
         pool, alphas = self.calibration.sizes[NOISE], np.array([alpha])
         ends = np.array([coverage_band(pool, m, alphas, band)[0] if m else (0, 1) for m in rows])
+        if self.weights is not None:
+            ends = np.full(ends.shape, np.nan)
         return pd.DataFrame(
             {
                 "time": self.ends,
@@ -79,7 +107,9 @@ class Timeline:
     def _noise_by_period(self) -> list[list[Floats]]:
         noise = self.labels == NOISE
         starts = periods_of(len(noise))[noise].searchsorted(np.arange(1, PERIODS))
-        return [np.split(p[noise, NOISE], starts) for p in self._both]
+        weights = np.ones(len(noise)) if self.weights is None else self.weights
+        columns = (*(p[:, NOISE] for p in self._both), weights)
+        return [np.split(column[noise], starts) for column in columns]
 
     @property
     def _both(self) -> tuple[Floats, Floats]:

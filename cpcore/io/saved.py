@@ -17,37 +17,48 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import interpret
 from cpcore.io.readers.parquet import read_metadata
 from cpcore.io.readers.source import Source
+from cpcore.io.saved_version_1 import upgrade
 from cpcore.io.spreadsheet import guard
 from cpcore.io.writers import parquet_bytes
 from cpcore.triggers.calibration.groups import Grouping, parse_edges
 from cpcore.triggers.catalogue.meta import Fitted, MetaModel
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.durations import to_seconds
+from cpcore.triggers.injections import Injections
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES
+from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
 from cpcore.triggers.weights import WEIGHT_KINDS
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".cpcal"
 _KEY, _CHECKSUM = "cpcore.calibration", "cpcore.calibration.sha256"
-_SPLIT, _FITTED = "split_by", "fitted"
+_SPLIT, _FITTED, _NUMBER, _SHARE = "split_by", "fitted", "injection_number", "injection_share"
 
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    """`score` and `alpha` are those that were asked for when it was saved."""
+    """`alpha` and `window_s` are those that were asked for when it was saved, if it has them."""
 
     name: str
     reference: Reference
-    score: str
     alpha: float
+    window_s: float | None
     grouping: Grouping | None
     fitted: Fitted | None
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """Its labelled rows."""
+        return self.reference.table
+
 
 def calibration_bytes(
-    reference: Reference, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
+    data: TriggerData, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
 ) -> bytes:
-    """The file's content. The user's own columns are left out, but for one that splits it."""
+    """Write the labelled rows, without the user's own columns but for one that splits them."""
+    reference, exposure = data.reference, data.labelled_alone.exposure
     rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
     extras: dict[str, Any] = {}
     if grouping:
@@ -56,8 +67,14 @@ def calibration_bytes(
         # Under its own name, a reader might take it for one of the table's columns.
         rows = rows.assign(**{_SPLIT: column_text(reference.table[grouping.column])})
     if fitted:
-        extras["meta"] = {"model": fitted.model.numbers(), "window_s": fitted.window_s}
+        extras["meta"] = {"model": fitted.model.numbers()}
         rows = rows.assign(**{_FITTED: fitted.rows.astype(np.int8)})
+    if injections := reference.injections:
+        extras["injected"] = float(injections.total)
+        rows = rows.assign(**{_NUMBER: injections.number, _SHARE: injections.share})
+    times = NoiseTimes(
+        dict(exposure.noise_times_s), dict(exposure.observing_times_s), exposure.has_live_time
+    )
     about = json.dumps(
         {
             "version": VERSION,
@@ -67,10 +84,13 @@ def calibration_bytes(
                 "alpha": alpha,
                 "weight_kind": reference.weight_kind,
                 "injection_window_s": reference.injection_window_s,
-                "live_times_s": reference.live_times_s,
+                "window_s": data.window_s,
+                "live_times_s": reference.far_live_times_s,
             },
+            "times": asdict(times),
             "inputs": reference.inputs,
             "notes": reference.notes,
+            "doubts": reference.doubts,
             **extras,
         }
     )
@@ -98,21 +118,40 @@ def load_calibration(source: Source) -> Saved | None:
         )
     if metadata.get(_CHECKSUM.encode()) != _checksum(text).encode() or not _is_sound(about):
         raise damaged
-    settings, table = about["settings"], interpret(read_sheet(source), Corrections())
+    table = interpret(read_sheet(source), Corrections())
+    table.attrs = {}
     try:
-        grouping, fitted = _grouping(about, table), _fitted(about, table)
+        if about["version"] == 1:
+            about = upgrade(about, source.name, table)
+        return _saved(source.name, about, table)
     except (TypeError, KeyError, AttributeError, ValueError, OverflowError):
         raise damaged from None
-    table.attrs = {"notes": tuple(about["notes"])}
+
+
+def _saved(name: str, about: dict[str, Any], table: pd.DataFrame) -> Saved:
+    """Take the extra columns off the table. Bad settings raise a built-in exception."""
+    settings, times = about["settings"], NoiseTimes(**about["times"])
+    for seconds in (*times.spans_s.values(), *times.observing_times_s.values()):
+        to_seconds(seconds + 0, "A time")
+    injections = None
+    if "injected" in about:
+        number, share = table.pop(_NUMBER).to_numpy(np.intp), table.pop(_SHARE).to_numpy(float)
+        injections = Injections(number, share, float(about["injected"]))
+    grouping, fitted = _grouping(about, table), _fitted(about, table)
     reference = Reference(
         table,
         settings["weight_kind"],
         settings["injection_window_s"],
+        times,
         settings["live_times_s"],
+        injections,
         about["inputs"],
         about["notes"],
+        [str(doubt) for doubt in about["doubts"]],
+        settings["score"],
     )
-    return Saved(source.name, reference, settings["score"], settings["alpha"], grouping, fitted)
+    window_s = None if settings["window_s"] is None else float(settings["window_s"])
+    return Saved(name, reference, settings["alpha"], window_s, grouping, fitted)
 
 
 def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:
@@ -129,7 +168,7 @@ def _fitted(about: dict[str, Any], table: pd.DataFrame) -> Fitted | None:
     if "meta" not in about:
         return None
     model, rows = MetaModel.from_numbers(about["meta"]["model"]), table.pop(_FITTED)
-    return Fitted(model, (rows == 1).to_numpy(), float(about["meta"]["window_s"]))
+    return Fitted(model, (rows == 1).to_numpy())
 
 
 def _checksum(text: bytes) -> str:

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 import pyarrow as pa
 
-from cpcore.io.readers.cells import are_missing
 from cpcore.io.spreadsheet import csv_chunks
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
+from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, are_missing
 
 # Leading zeros, and more digits than a number holds, mark a code that must stay text.
 _INTEGER = r"-?(?:0|[1-9][0-9]{0,17})"

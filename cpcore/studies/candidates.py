@@ -1,169 +1,209 @@
-"""A user's own files: labelled, calibrated, and applied to candidates."""
+"""Candidates' prediction sets, and their catalogue: for the pages, the commands and Python."""
+
+from dataclasses import replace
 
 import pandas as pd
-import param
 
-from cpcore.io.readers.source import BACKGROUND
-from cpcore.io.saved import Saved
-from cpcore.studies.choices import GroupSettings, WeightSettings
+from cpcore.io.saved import Saved, calibration_bytes
+from cpcore.studies.choices import CatalogueSettings, GroupSettings
 from cpcore.studies.stage import stage
-from cpcore.triggers.background import with_empirical_fars
+from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.groups import Grouping, chosen_grouping, splitting_columns
 from cpcore.triggers.calibration.prediction import Prediction, predict
-from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, FOUND, Input, joined, mixed_directions
-from cpcore.triggers.labelling import INJECTION_WINDOW_S
-from cpcore.triggers.reference import Reference, assemble
-from cpcore.triggers.scores import SCORE_COLUMNS, SCORES
-from cpcore.triggers.table import MOCK, is_kind
-from cpcore.triggers.weights import check_weights
+from cpcore.triggers.calibration.score_choice import (
+    check_labelled,
+    choose_score,
+    preferred_score,
+    score_fault,
+)
+from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
+from cpcore.triggers.catalogue.counts import Counts, count_candidates
+from cpcore.triggers.catalogue.doubts import Findings
+from cpcore.triggers.catalogue.lists import EventLists, bare_lists, calibrated_lists
+from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
+from cpcore.triggers.catalogue.methods import META, REPORTED_FARS, basis_of, choose_method
+from cpcore.triggers.catalogue.verdicts import Verdict, judge, unused_settings
+from cpcore.triggers.data import TriggerData, combine
+from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
 
 
-class CandidateStudy(GroupSettings, WeightSettings):
-    """`files` holds `Input`s, or candidates and one `Saved` calibration."""
-
-    files: "param.List[list[Input | Saved]]" = param.List(
-        default=[], doc="What the user has brought."
-    )
-    score: "param.Selector[str]" = param.Selector(
-        default="auto", objects=["auto", *SCORES], doc="auto is the first that the tables share."
-    )
-    injection_window_s = param.Number(
-        default=INJECTION_WINDOW_S, bounds=(0, 1000), doc="A trigger this close found an injection."
-    )
-
-    @stage
-    def saved(self) -> Saved | None:
-        """The saved calibration in use, if there is one."""
-        files = [f for f in self.files if isinstance(f, Saved) or f.role != CANDIDATES]
-        saved = next((file for file in files if isinstance(file, Saved)), None)
-        if saved and len(files) > 1:
-            other = next(file for file in files if file is not saved)
-            raise ValueError(
-                f"{saved.name} is a whole calibration, so it cannot be joined with {other.name}."
-            )
-        return saved
-
-    @stage
-    def reference(self) -> Reference:
-        """The labelled triggers."""
-        if self.saved:
-            return self.saved.reference
-        files = [f for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
-        return assemble(files, self.injection_window_s, self._weight_kind)
-
-    @stage
-    def checked_reference(self) -> Reference:
-        """The same, once its weights are known to be usable."""
-        reference = self.reference
-        how = "with --weight-kind count or relative, or under “The weights are”"
-        check_weights(reference.table, reference.weight_kind, how)
-        return reference
-
-    @stage
-    def score_asked(self) -> str:
-        """`score`; or for auto, the saved one, or the statistic behind measured FARs."""
-        if self.score != "auto":
-            return str(self.score)
-        if self.saved and self.saved.score != "auto":
-            return self.saved.score
-        # A measured FAR orders triggers as the statistic does, but ties the loudest.
-        return "stat" if self.reference.live_times_s else "auto"
-
-    @stage
-    def _candidates(self) -> list[Input]:
-        return [f for f in self.files if isinstance(f, Input) and f.role == CANDIDATES]
-
-    @stage
-    def has_candidates(self) -> bool:
-        """Whether a file has that role."""
-        return bool(self._candidates)
-
-    @stage
-    def candidates(self) -> tuple[pd.DataFrame, list[str]]:
-        """As one table, with measured FARs if there are live times; and the notes on that."""
-        if not self.has_candidates:
-            raise ValueError("There are no candidates.")
-        reference, table = self.checked_reference, joined([f.table for f in self._candidates])
-        if not reference.live_times_s:
-            return table, []
-        return with_empirical_fars(
-            table, reference.table, reference.live_times_s, reference.weight_kind
-        )
-
-    @stage
-    def pipelines(self) -> list[str]:
-        """The candidates', in order of name."""
-        return sorted({name for f in self._candidates for name in f.table["pipeline"].unique()})
+class PredictionStudy(TriggerStudy, GroupSettings):
+    """Scores the candidates or, without them, the calibration triggers themselves."""
 
     @stage
     def split_columns(self) -> list[str]:
         """What `split_by` counts among, from 1."""
-        tables = (
-            file.reference.table if isinstance(file, Saved) else file.table
-            for file in self.files
-            if isinstance(file, Saved) or file.role in (CALIBRATION, BACKGROUND, FOUND)
-        )
-        return list(dict.fromkeys(name for table in tables for name in splitting_columns(table)))
+        files = self.labelled_files or self.candidate_files
+        return list(dict.fromkeys(name for f in files for name in splitting_columns(f.table)))
 
     @stage
     def grouping(self) -> Grouping | None:
         """How the calibration is split: as asked, or else as it was saved."""
-        asked = (
-            chosen_grouping(self.split_columns, self.split_by, self.bins) if self.split_by else None
-        )
+        asked = None
+        if self.split_by:
+            asked = chosen_grouping(self.split_columns, self.split_by, self.bins)
         return asked or (self.saved.grouping if self.saved else None)
 
     @stage
-    def direction_doubts(self) -> list[str]:
-        """A warning if only some files' statistics were turned round."""
-        return mixed_directions([*self.reference.inputs, *(f.record() for f in self._candidates)])
+    def scored_files(self) -> list[Input]:
+        """The files whose rows get results."""
+        own = [f for f in self.sources if isinstance(f, Input) and f.role == CALIBRATION]
+        return self.candidate_files or [replace(file, role=CANDIDATES) for file in own]
 
     @stage
-    def overlap_doubts(self) -> list[str]:
-        """A warning for each file that both calibrates and is scored."""
-        pooled = [f.table for f in self.files if isinstance(f, Input) and f.role != CANDIDATES]
-        return [
-            f"{file.name} both calibrates and is scored. Each trigger is ranked against itself "
-            "too, so these results say nothing of coverage or purity."
-            for file in self._candidates
-            if any(_same_triggers(file.table, table) for table in (self.reference.table, *pooled))
-        ]
+    def scored_data(self) -> TriggerData:
+        """The data, with those files as its candidates."""
+        if self.candidate_files:
+            return self.data
+        labelled = [file for file in self.labelled_files if isinstance(file, Input)]
+        return combine(self.scored_files, self.reference, self.whole_run_s, labelled=labelled)
 
     @stage
     def prediction(self) -> Prediction:
-        """The candidates' p-values and confidences."""
-        reference, (candidates, notes) = self.checked_reference, self.candidates
-        prediction = predict(
-            candidates, reference.table, self.score_asked, reference.weight_kind, self.grouping
-        )
-        prediction.notes[:0] = [*reference.notes, *(f"Candidates: {note}" for note in notes)]
-        if prediction.score == "stat" or reference.live_times_s:
-            prediction.warnings[:0] = self.direction_doubts
+        """Their p-values and confidences."""
+        data = self.scored_data
+        prediction = predict(data, choose_score(data, self.score), self.grouping)
         if self.saved and self.saved.fitted:
             prediction.notes.append(
                 "The calibration has a meta-pipeline, which only a catalogue uses."
             )
-        prediction.warnings.extend(self.overlap_doubts)
         return prediction
 
     @stage
-    def table(self) -> pd.DataFrame:
+    def scored(self) -> pd.DataFrame:
         """The candidates with their results."""
         return self.prediction.table(self.alpha)
 
     @stage
-    def warnings(self) -> list[str]:
+    def prediction_faults(self) -> list[str]:
+        """The settings that could not be followed. A command refuses these; a page warns."""
+        return list(filter(None, [score_fault(self.scored_data, self.score)]))
+
+    @stage
+    def prediction_warnings(self) -> list[str]:
         """Why the results are incomplete, or may mislead."""
         return self.prediction.warnings + self.prediction.too_few_rows(self.alpha)
 
+
+class CandidateStudy(PredictionStudy, CatalogueSettings):
+    """Picks a catalogue too. A labelled table alone is split, by `split_seed`."""
+
     @stage
-    def simulated(self) -> bool:
-        """Whether a file marks any of its triggers as simulated."""
-        tables = (f.reference.table if isinstance(f, Saved) else f.table for f in self.files)
-        return any(is_kind(table, MOCK).any() for table in tables)
+    def pipeline(self) -> str | None:
+        """The name that `only` stands for."""
+        return self.pipelines[self.only - 1] if 0 < self.only <= len(self.pipelines) else None
+
+    @stage
+    def method_used(self) -> str:
+        """`method`, with auto settled."""
+        return choose_method(self.data, self.method)
+
+    @stage
+    def _meta_fault(self) -> str:
+        return meta_fault(self.data) if self.combine == META and not self.pipeline else ""
+
+    @stage
+    def combines(self) -> bool:
+        """Whether a meta-pipeline is asked for, and there are pipelines to combine."""
+        return self.combine == META and not self.pipeline and not self._meta_fault
+
+    @stage
+    def _saved_fit(self) -> Fitted | None:
+        """The saved meta-pipeline, unless its score is overridden."""
+        fitted = self.saved.fitted if self.saved and self.combines else None
+        return fitted if fitted and self.score in ("auto", fitted.model.score) else None
+
+    @stage
+    def _score_asked(self) -> str:
+        return self._saved_fit.model.score if self._saved_fit else str(self.score)
+
+    @stage
+    def _score(self) -> str:
+        return choose_score(self.data, self._score_asked)
+
+    @stage
+    def basis(self) -> str:
+        """What the catalogue rests on."""
+        return basis_of(self.data, self.method_used, self._score == "far" and not self.combines)
+
+    @stage
+    def lists(self) -> EventLists:
+        """The labelled events and the candidates."""
+        if self._on_fars:
+            return bare_lists(self.data, self.pipeline)
+        return calibrated_lists(self.data, self._score, self.pipeline)
+
+    @stage
+    def _on_fars(self) -> bool:
+        return self.basis == REPORTED_FARS
+
+    @stage
+    def fitted(self) -> Fitted | None:
+        """The meta-pipeline in use. A saved one may have seen rows that a split would test."""
+        if not self.combines or self._on_fars:
+            return None
+        saved, lists = self._saved_fit, self.lists
+        if saved and not lists.halves and saved.model.score == lists.score:
+            return saved
+        return fit_for(lists, self.split_seed)
+
+    @stage
+    def catalogue(self) -> Catalogue:
+        """All that is known before the purity is chosen."""
+        lists = self.lists
+        return rank_events(lists, self.basis, self.split_seed if lists.halves else 0, self.fitted)
+
+    @stage
+    def size_curve(self) -> pd.DataFrame:
+        """The catalogue's size against the purity asked."""
+        return self.catalogue.curve(self.method_used, signals_per_day=self.signal_rate)
+
+    @stage
+    def picked(self) -> pd.DataFrame:
+        """The catalogue's rows."""
+        return self.catalogue.table(self.purity, self.method_used)
+
+    @stage
+    def counts(self) -> Counts | None:
+        """The candidates and the expected noise above each inverse FAR, where time is known."""
+        return count_candidates(self.catalogue)
+
+    @stage
+    def findings(self) -> Findings:
+        """The notes and warnings that no purity changes."""
+        return Findings(self.catalogue)
+
+    @stage
+    def verdict(self) -> Verdict:
+        """All that is said of the catalogue."""
+        asked = self.purity, self.method_used, self.signal_rate
+        verdict = judge(self.catalogue, self.findings, *asked)
+        more = unused_settings(self.catalogue, self.score, self.combines, bool(self.grouping))
+        return replace(verdict, notes=verdict.notes + more)
+
+    @stage
+    def catalogue_faults(self) -> list[str]:
+        """The settings that could not be followed. A command refuses these; a page warns."""
+        return list(filter(None, [score_fault(self.data, self._score_asked), self._meta_fault]))
+
+    def calibration_file(self) -> bytes:
+        """Write the calibration, to save. It is refused if it could score nothing."""
+        data = self.data.labelled_alone
+        check_labelled(self.data)
+        if fault := data.reference.weight_fault or score_fault(data, self._score_asked):
+            raise ValueError(fault)
+        score, fitted = choose_score(data, self._score_asked), self._saved_fit
+        if self.combines and not fitted:
+            fitted = fit_on_half(data, score, self.split_seed)
+        asked = preferred_score(data, self.score)
+        return calibration_bytes(data, asked, self.alpha, self.grouping, fitted)
 
 
-def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:
-    return len(one) == len(other) > 0 and all(
-        one[column].equals(other[column]) for column in ("gps", *SCORE_COLUMNS)
-    )
+def saved_settings(saved: Saved | None) -> dict[str, float | str]:
+    """Give the parameters that loading it sets, unless the user has said otherwise."""
+    if not saved:
+        return {}
+    settings: dict[str, float | str] = {"alpha": saved.alpha}
+    if saved.window_s is not None:
+        settings["window_s"] = saved.window_s
+    return settings | ({"combine": META} if saved.fitted else {})

@@ -1,46 +1,66 @@
 """Groups of settings that several studies of triggers share."""
 
+from collections.abc import Callable
 from typing import Any
 
 import param
 
 from cpcore.conformal.objectives import OBJECTIVES
-from cpcore.studies.stage import stage
 from cpcore.studies.study import LARGEST_SEED, Study
 from cpcore.triggers.calibration.groups import parse_edges
-from cpcore.triggers.catalogue.ranking import METHODS
+from cpcore.triggers.catalogue.methods import BEST, META, METHODS
+from cpcore.triggers.durations import FORMAT_BY_PIPELINE, to_seconds_by_pipeline
 from cpcore.triggers.events import WINDOW_S
+from cpcore.triggers.labelling import INJECTION_WINDOW_S
+from cpcore.triggers.scores import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
 
-BEST, META = "best", "meta"
+
+def _checked_text(check: Callable[[str], object], doc: str) -> Any:
+    """Make a parameter of text, which is refused if `check` raises a ValueError."""
+
+    class Checked(param.String):  # type: ignore[type-arg]
+        def _validate_value(self, value: Any, allow_None: bool) -> None:
+            super()._validate_value(value, allow_None)
+            check(value)
+
+    return Checked(default="", doc=doc)
 
 
-class EventSettings(Study):
-    """How triggers are joined into events, and the events split."""
+class DataSettings(Study):
+    """How tables are understood, joined into events and split."""
 
-    split_seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the two halves.")
-    window_s = param.Number(
-        default=WINDOW_S, bounds=(0, 10), doc="Triggers this close, in seconds, are one event."
+    score: "param.Selector[str]" = param.Selector(
+        default="auto", objects=["auto", *SCORES], doc="auto is the first that the tables share."
     )
-
-
-class WeightSettings(Study):
-    """What a table's weights are, which only its maker knows."""
-
     weight_kind: "param.Selector[str]" = param.Selector(
         default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."
     )
-
-    @stage
-    def _weight_kind(self) -> str | None:
-        return None if self.weight_kind == "unknown" else self.weight_kind
+    injection_window_s = param.Number(
+        default=INJECTION_WINDOW_S, bounds=(0, 1000), doc="A trigger this close found an injection."
+    )
+    window_s = param.Number(
+        default=WINDOW_S, bounds=(0, 10), doc="Triggers this close, in seconds, are one event."
+    )
+    split_seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the two halves.")
+    observing_time = _checked_text(
+        lambda text: to_seconds_by_pipeline(text, "The observing time"),
+        f"positive, in {FORMAT_BY_PIPELINE}",
+    )
+    signal_rate = param.Number(
+        default=None,
+        bounds=(1e-9, 1e9),
+        doc="The real rate of the injected population, detected or not, in signals per day.",
+    )
 
 
 class CatalogueSettings(Study):
     """What is asked of a catalogue."""
 
     purity = param.Number(default=0.9, bounds=(0.01, 0.9999), doc="The share of signals asked for.")
-    method: "param.Selector[str]" = param.Selector(objects=list(METHODS), doc="How it is promised.")
+    method: "param.Selector[str]" = param.Selector(
+        objects=["auto", *METHODS], doc="auto is bh with a calibration, and rate without one."
+    )
     combine: "param.Selector[str]" = param.Selector(
         objects=[BEST, META], doc="An event's score: its loudest trigger's, or a fitted one."
     )
@@ -49,19 +69,13 @@ class CatalogueSettings(Study):
     )
 
 
-class _Edges(param.String):  # type: ignore[type-arg]
-    def _validate_value(self, value: Any, allow_None: bool) -> None:
-        super()._validate_value(value, allow_None)
-        parse_edges(value)
-
-
 class GroupSettings(Study):
     """How a calibration is split."""
 
     split_by = param.Integer(
         default=0, bounds=(0, 10_000), doc="A column, by its place among those that can split."
     )
-    bins = _Edges(default="", doc="empty, or rising numbers such as “5, 20”")
+    bins = _checked_text(parse_edges, "empty, or rising numbers such as “5, 20”")
 
 
 class ObjectiveSettings(Study):

@@ -3,26 +3,22 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 
-import numpy as np
 import pandas as pd
 import param
 
-from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.confidence import confidence_columns
+from cpcore.conformal.arrays import Ints
+from cpcore.studies.held_out import HeldOutStudy
 from cpcore.studies.stage import stage
-from cpcore.studies.triggers import PagedStudy
-from cpcore.triggers.comparison import agreement
-from cpcore.triggers.comparison.agreement import MEASURES, Differences, differences_of
+from cpcore.triggers.comparison import agreement, reports
+from cpcore.triggers.comparison.agreement import Differences, Pair, Spread
 from cpcore.triggers.comparison.confidences import Confidences, confidences_of
+from cpcore.triggers.comparison.reconciliation import Reconciliation, reconcile
 from cpcore.triggers.comparison.sightings import Sighting, sightings_of
-from cpcore.triggers.far import per_year
-from cpcore.triggers.table import numbers
 
-Pair = tuple[str, str]
 _NUMBER = (0, 1_000_000)
 
 
-class ComparisonStudy(PagedStudy):
+class ComparisonStudy(HeldOutStudy):
     """The stages of `PipelineStudy` that set pipelines against each other."""
 
     pair_first = param.Integer(
@@ -49,40 +45,18 @@ class ComparisonStudy(PagedStudy):
 
     @stage
     def _shared(self) -> dict[Pair, tuple[Ints, Ints]]:
-        rows, events = self._rows, self.events
+        rows, events = self.event_list.rows, self.events
         return {(a, b): agreement.shared_events(events, rows[a], rows[b]) for a, b in self.pairs}
 
     @stage
-    def _reported(self) -> tuple[Floats, Floats]:
-        return numbers(self.candidates, "p_astro"), per_year(numbers(self.candidates, "far_hz"))
-
-    @stage
     def pair_reports(self) -> pd.DataFrame:
-        """A row for each event that both of a `pair` saw: their p_astro and FAR, in turn.
-
-        `pair` is a position in `pairs`. `straddles` is 1 where only one is above p_astro 0.5.
-        """
-        (p_astro, far), shared = self._reported, list(self._shared.values())
-        first, second = (_joined([rows[side] for rows in shared]) for side in (0, 1))
-        events = self.events[first]
-        return pd.DataFrame(
-            {
-                "event": events,
-                "name": self.event_names[events],
-                "pair": np.repeat(np.arange(len(shared)), [len(rows) for rows, _ in shared]),
-                "p_astro_first": p_astro[first],
-                "p_astro_second": p_astro[second],
-                "far_per_yr_first": far[first],
-                "far_per_yr_second": far[second],
-                "straddles": agreement.straddles(p_astro[first], p_astro[second]).astype(int),
-            }
-        )
+        """A row for each event that both of a pair saw."""
+        return reports.pair_reports(self.event_list, self.event_names, [*self._shared.values()])
 
     @stage
     def straddling(self) -> Ints:
         """The events on which some pair straddles p_astro 0.5."""
-        reports = self.pair_reports
-        return np.unique(reports["event"].to_numpy()[reports["straddles"] == 1])
+        return reports.straddling_events(self.pair_reports)
 
     @stage
     def shared_event_count(self) -> int:
@@ -91,45 +65,15 @@ class ComparisonStudy(PagedStudy):
 
     @stage
     def trigger_reports(self) -> pd.DataFrame:
-        """A row a trigger, whose `pipeline` is a position in `compared`."""
-        (p_astro, far), own = self._reported, [self._rows[name] for name in self.compared]
-        rows = _joined(own)
-        events = self.events[rows]
-        return pd.DataFrame(
-            {
-                "event": events,
-                "name": self.event_names[events],
-                "pipeline": np.repeat(np.arange(len(own)), [len(part) for part in own]),
-                "p_astro": p_astro[rows],
-                "far_per_yr": far[rows],
-                "straddles": np.isin(events, self.straddling).astype(int),
-            }
-        )
+        """A row for each trigger of the pipelines that are `compared`."""
+        names = self.event_names
+        return reports.trigger_reports(self.event_list, names, self.compared, self.straddling)
 
     @stage
     def event_reports(self) -> pd.DataFrame:
-        """A row for each event of `trigger_reports`, by its number, with the widest `gap` first.
-
-        `gap` is the range of its p_astro. Pipeline k gives `p_astro_k` and `far_per_yr_k`.
-        """
-        reports = self.trigger_reports
-        events, at = np.unique(reports["event"].to_numpy(), return_inverse=True)
-        wide = {}
-        for column in ("p_astro", "far_per_yr"):
-            wide[column] = np.full((len(self.compared), len(events)), np.nan)
-            wide[column][reports["pipeline"], at] = reports[column]
-        p_astro = wide["p_astro"]
-        gap = np.fmax.reduce(p_astro, initial=0) - np.fmin.reduce(p_astro, initial=1)
-        table = pd.DataFrame(
-            {
-                "name": self.event_names[events],
-                "straddles": np.isin(events, self.straddling),
-                "gap": np.where((~np.isnan(p_astro)).sum(axis=0) > 1, gap, np.nan),
-                **{f"{c}_{k}": row for c, rows in wide.items() for k, row in enumerate(rows)},
-            },
-            index=events,
-        )
-        return table.sort_values("gap", ascending=False, kind="stable")
+        """A row for each of their events."""
+        triggers, names = self.trigger_reports, self.event_names
+        return reports.event_reports(triggers, names, len(self.compared), self.straddling)
 
     @stage
     def confidence_axis(self) -> str:
@@ -139,45 +83,28 @@ class ComparisonStudy(PagedStudy):
     @stage
     def confidences(self) -> dict[str, Confidences]:
         """By name, for the pipelines on the page."""
-        pools, axis, events, names = self.pools, self.confidence_axis, self.events, self.event_names
-        return {name: confidences_of(pools, name, axis, events, names) for name in self.on_page}
+        arguments = self.confidence_axis, self.events, self.event_names
+        return {name: confidences_of(self.held_out, name, *arguments) for name in self.on_page}
 
     @stage
     def differences(self) -> dict[Pair, Differences]:
-        """For each pair, over the events where neither trigger calibrated and both have p_astro.
-
-        If the table has no p_astro, or a pipeline no calibration, the other measure stands alone.
-        """
-        pools, p_astro = self.pools, self._reported[0]
-        not_noise = np.full(len(p_astro), np.nan)
-        for name in self.compared:
-            rows = pools.held_out(name)
-            summaries = confidence_columns(
-                pools.p_values(name, rows), pools.calibration(name).floors
-            )
-            not_noise[rows] = summaries["not_noise_confidence"]
-        return {
-            pair: differences_of(dict(zip(MEASURES, (p_astro, not_noise), strict=True)), *rows)
-            for pair, rows in self._shared.items()
-        }
+        """Each pair's normalised differences."""
+        return agreement.pair_differences(self.held_out, self._shared)
 
     @stage
-    def overall_spreads(self) -> dict[str, agreement.Spread]:
-        """Each measure's `differences`, over the pairs with both measures, if any has both."""
-        parts = list(self.differences.values())
-        parts = [part for part in parts if all(s.count for s in part.spreads.values())] or parts
-        return {
-            measure: agreement.spread(np.concatenate([[], *(d.values[measure] for d in parts)]))
-            for measure in MEASURES
-        }
+    def overall_spreads(self) -> dict[str, Spread]:
+        """Each measure's, over the pairs."""
+        return agreement.overall_spreads([*self.differences.values()])
+
+    @stage
+    def reconciliation(self) -> Reconciliation:
+        """Whether confidence is the closer measure."""
+        return reconcile([*self.differences.values()])
 
     @stage
     def sightings(self) -> Callable[[int], list[Sighting]]:
         """Gives an event's triggers, in order of pipeline, and remembers the last answer."""
         # What the pipelines reported needs no calibration.
-        pools = self.pools if self.scores and not self.weight_fault else None
-        return lru_cache(maxsize=1)(partial(sightings_of, self.candidates, self.events, pools))
-
-
-def _joined(parts: list[Ints]) -> Ints:
-    return np.concatenate([np.empty(0, dtype=np.intp), *parts])
+        usable = self.scores and not self.shown.reference.weight_fault
+        arguments = self.candidates, self.events, self.held_out if usable else None
+        return lru_cache(maxsize=1)(partial(sightings_of, *arguments))

@@ -1,30 +1,33 @@
-"""A trigger table, matched into events and split into halves that calibrate and test."""
+"""From the simulated challenge, one table or a user's files to `TriggerData`."""
 
 import pandas as pd
 import param
-from pandas.api.extensions import ExtensionArray
 
-from cpcore.conformal.arrays import Bools, Ints
-from cpcore.conformal.splits import split_events
-from cpcore.studies.choices import EventSettings, WeightSettings
+from cpcore.io.saved import Saved
+from cpcore.studies.choices import DataSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
-from cpcore.triggers.calibration.pools import Pools
-from cpcore.triggers.challenge import INJECTIONS_PER_DAY, Challenge, simulate_challenge
-from cpcore.triggers.events import event_names, match_events, matching_doubts
-from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
-from cpcore.triggers.table import COLUMNS, EARLY_WARNING, MOCK, is_kind, rows_by_pipeline
-from cpcore.triggers.weights import check_weights, has_weights
+from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
+from cpcore.triggers.data import TriggerData, combine
+from cpcore.triggers.durations import to_seconds_by_pipeline
+from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
+from cpcore.triggers.reference import Reference, assemble
+from cpcore.triggers.table import COLUMNS, MOCK, is_kind
+from cpcore.triggers.weights import has_weights
 
-PIPELINES_PER_PAGE = 4
+File = Input | Saved
 
 
-class TriggerStudy(SeededStudy, EventSettings, WeightSettings):
-    """Works on `triggers` or, while that is None, on the simulated challenge."""
+class TriggerStudy(SeededStudy, DataSettings):
+    """Works on `triggers`; without them, on `files`; and without either, on the simulation.
+
+    The stages down to `pipelines` look at the tables as they came, so they are quick and never
+    refuse.
+    """
 
     triggers = param.DataFrame(default=None, columns=set(COLUMNS), doc="A trigger table.")
-    score: "param.Selector[str]" = param.Selector(
-        default="auto", objects=["auto", *SCORES], doc="auto is the first that the table has."
+    files: "param.List[list[File] | None]" = param.List(
+        default=None, doc="Tables in their roles, or candidates and one saved calibration."
     )
     injection_rate = param.Number(
         default=INJECTIONS_PER_DAY, bounds=(0, 1000), doc="Simulated signals per day."
@@ -32,121 +35,97 @@ class TriggerStudy(SeededStudy, EventSettings, WeightSettings):
     fault_size = param.Number(default=1.0, bounds=(0, 2), doc="0 is no fault, 1 the default ones.")
 
     @stage
-    def _challenge(self) -> Challenge:
-        return simulate_challenge(self.seed, self.injection_rate, self.fault_size)
+    def is_simulation(self) -> bool:
+        """Whether it works on the simulated challenge."""
+        return self.triggers is None and self.files is None
 
     @stage
-    def table(self) -> pd.DataFrame:
-        """The trigger table in use."""
-        return self._challenge.triggers if self.triggers is None else self.triggers
+    def sources(self) -> list[File]:
+        """The tables in use."""
+        if self.triggers is not None:
+            return [Input.alone("triggers.csv", self.triggers)]
+        if self.files is not None:
+            return self.files
+        table = simulate_challenge(self.seed, self.injection_rate, self.fault_size)
+        return [Input.alone("simulated.csv", table, built_in=True)]
 
     @stage
-    def injected(self) -> int | None:
-        """The signals injected, found or not, where that is known."""
-        return self._challenge.injected if self.triggers is None else None
+    def candidate_files(self) -> list[Input]:
+        """Those that hold candidates."""
+        return [f for f in self.sources if isinstance(f, Input) and f.role == CANDIDATES]
+
+    @stage
+    def labelled_files(self) -> list[File]:
+        """Those that hold triggers to calibrate on."""
+        return [f for f in self.sources if isinstance(f, Saved) or f.role in LABELLED_ROLES]
 
     @stage
     def simulated(self) -> bool:
-        """Whether the table marks any of its triggers as simulated."""
-        return bool(is_kind(self.table, MOCK).any())
+        """Whether the data are simulated, or a table marks any of its triggers as such."""
+        return self.is_simulation or any(is_kind(f.table, MOCK).any() for f in self.sources)
 
     @stage
-    def weighted(self) -> bool:
-        """Whether the table has weights, so that `weight_kind` must be set."""
-        return has_weights(self.table)
+    def row_count(self) -> int:
+        """How many rows the tables have, or 0 for the simulation."""
+        return 0 if self.is_simulation else sum(len(file.table) for file in self.sources)
 
     @stage
-    def candidates(self) -> pd.DataFrame:
-        """The table without its early warnings, which would count their events twice."""
-        return self.table[~is_kind(self.table, EARLY_WARNING)]
+    def needs_weight_kind(self) -> bool:
+        """Whether a table that may calibrate has weights that only the user can explain."""
+        files = self.labelled_files or self.candidate_files
+        return any(
+            isinstance(f, Input) and not f.weight_kind and has_weights(f.table) for f in files
+        )
 
     @stage
-    def scores(self) -> list[str]:
-        """The scores that the table has."""
-        return available_scores(self.candidates)
+    def counts_injections(self) -> bool:
+        """Whether some table tells how many injections were made."""
+        return any(
+            f.reference.injections if isinstance(f, Saved) else f.injected or f.role == INJECTIONS
+            for f in self.sources
+        )
 
     @stage
-    def score_used(self) -> str:
-        """`score` if the table has it, else the first that it has."""
-        if not self.scores:
+    def pipelines(self) -> list[str]:
+        """The candidates' pipelines or, without candidates, the labelled table's, by name."""
+        files = self.candidate_files or self.labelled_files
+        return sorted({name for file in files for name in file.table["pipeline"].unique()})
+
+    @stage
+    def saved(self) -> Saved | None:
+        """The saved calibration in use, if there is one."""
+        files = [file for file in self.sources if file not in self.candidate_files]
+        saved = next((file for file in files if isinstance(file, Saved)), None)
+        if saved and len(files) > 1:
+            other = next(file for file in files if file is not saved)
             raise ValueError(
-                f"The table has no trigger with a value in any of {', '.join(SCORE_COLUMNS)}."
+                f"{saved.name} is a whole calibration, so it cannot be joined with {other.name}."
             )
-        return self.score if self.score in self.scores else self.scores[0]
+        return saved
 
     @stage
-    def events(self) -> Ints:
-        """An event number for each candidate."""
-        return match_events(self.candidates, self.window_s)
+    def reference(self) -> Reference:
+        """The labelled triggers."""
+        if self.saved:
+            return self.saved.reference
+        files = [f for f in self.sources if isinstance(f, Input) and f.role != CANDIDATES]
+        kind = None if self.weight_kind == "unknown" else self.weight_kind
+        return assemble(files, self.injection_window_s, kind)
 
     @stage
-    def event_count(self) -> int:
-        """How many events the candidates form."""
-        return int(self.events.max(initial=-1)) + 1
+    def whole_run_s(self) -> dict[str, float]:
+        """`observing_time` in seconds, by pipeline. The simulation keeps its own."""
+        text = "" if self.is_simulation else self.observing_time
+        return to_seconds_by_pipeline(text, "The observing time")
 
     @stage
-    def event_names(self) -> ExtensionArray:
-        """What each event is called."""
-        return event_names(self.candidates, self.events)
+    def data(self) -> TriggerData:
+        """What every analysis starts from."""
+        labelled = [file for file in self.labelled_files if isinstance(file, Input)]
+        files, reference = self.candidate_files, self.reference
+        return combine(files, reference, self.whole_run_s, self.window_s, labelled)
 
     @stage
-    def matching_doubts(self) -> list[str]:
-        """A sentence for each reason why `events` may be wrong."""
-        return matching_doubts(self.candidates)
-
-    @stage
-    def calibrates(self) -> Bools:
-        """For each candidate, whether it calibrates or tests. One split serves every pipeline."""
-        return split_events(self.events, self.split_seed)
-
-    @stage
-    def _rows(self) -> dict[str, Ints]:
-        return rows_by_pipeline(self.candidates)
-
-    @stage
-    def names(self) -> list[str]:
-        """All the pipelines, in order of name."""
-        return sorted(self._rows)
-
-
-class PagedStudy(TriggerStudy):
-    """Calibrates each pipeline apart, a page of them at a time."""
-
-    page = param.Integer(
-        default=1, bounds=(1, 1_000_000), doc="Which four pipelines, in order of name, to work on."
-    )
-
-    @stage
-    def pages(self) -> list[list[str]]:
-        """The pipelines' names, in fours. A table may name thousands; a page bounds the work."""
-        names = self.names
-        return [names[i : i + PIPELINES_PER_PAGE] for i in range(0, len(names), PIPELINES_PER_PAGE)]
-
-    @stage
-    def page_used(self) -> int:
-        """`page`, or the last page if it is past that."""
-        return min(self.page, len(self.pages))
-
-    @stage
-    def on_page(self) -> list[str]:
-        """The names of the pipelines on the page in use."""
-        return self.pages[self.page_used - 1] if self.pages else []
-
-    @stage
-    def weight_fault(self) -> str:
-        """Why the weights cannot be used; empty if they can."""
-        try:
-            check_weights(
-                self.candidates, self._weight_kind, "under “The weights are” (weight_kind)"
-            )
-        except ValueError as error:
-            return str(error)
-        return ""
-
-    @stage
-    def pools(self) -> Pools:
-        """Each pipeline's calibration, made when it is asked for."""
-        if self.weight_fault:
-            raise ValueError(self.weight_fault)
-        relative = self.weight_kind == "relative"
-        return Pools(self.candidates, self._rows, self.calibrates, self.score_used, relative)
+    def table(self) -> pd.DataFrame:
+        """The trigger table in use: the candidates or, without them, the labelled triggers."""
+        return self.data.table

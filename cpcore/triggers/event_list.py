@@ -1,31 +1,43 @@
-"""A list of events, each with its triggers, one label and one score."""
+"""A list of events, each with its triggers, one label, one weight and one score."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import match_events
-from cpcore.triggers.scores import loudness
+from cpcore.triggers.scores import calibrate_loudness, loudness
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, rows_by_pipeline
+from cpcore.triggers.weights import row_weights
 
 
 @dataclass(frozen=True, eq=False)
 class EventList:
-    """`of` has each trigger's event, below `count`. Arrays by event are NaN where it has none."""
+    """`of` has each trigger's event, below `count`. Arrays by event are NaN where it has none.
+
+    `positions` are the triggers' in the table that they came from. `weights` has one for each
+    event, once `weighted` has given them; if they are `relative`, only their ratios matter.
+    """
 
     triggers: pd.DataFrame
     of: Ints
     count: int
+    positions: Ints
+    weights: Floats | None = None
+    relative: bool = False
+    _best: dict[str, Floats] = field(default_factory=dict, init=False)
 
     @classmethod
     def match(cls, table: pd.DataFrame, window_s: float) -> "EventList":
-        """Without early warnings, which would count their events twice."""
-        triggers = table[~is_kind(table, EARLY_WARNING)]
+        """Match a table's triggers, but for early warnings, which would count an event twice."""
+        kept = ~is_kind(table, EARLY_WARNING)
+        triggers = table if kept.all() else table[kept]
         of = match_events(triggers, window_s)
-        return cls(triggers, of, int(of.max(initial=-1)) + 1)
+        return cls(triggers, of, int(of.max(initial=-1)) + 1, np.flatnonzero(kept))
 
     @cached_property
     def rows(self) -> dict[str, Ints]:
@@ -50,11 +62,58 @@ class EventList:
 
     def keeping(self, triggers: Bools | Ints) -> "EventList":
         """With these triggers alone. Events keep their numbers, and so their side of a split."""
-        return EventList(self.triggers.iloc[triggers], self.of[triggers], self.count)
+        return replace(
+            self,
+            triggers=self.triggers.iloc[triggers],
+            of=self.of[triggers],
+            positions=self.positions[triggers],
+        )
+
+    def of_pipelines(self, names: list[str]) -> "EventList":
+        """With these pipelines' triggers alone."""
+        if self.rows.keys() <= set(names):
+            return self
+        return self.keeping(self.triggers["pipeline"].isin(names).to_numpy())
 
     def apart(self) -> "EventList":
         """Each trigger as an event that no other pipeline saw."""
-        return EventList(self.triggers, np.arange(len(self.of)), len(self.of))
+        return EventList(self.triggers, np.arange(len(self.of)), len(self.of), self.positions)
+
+    def weighted(self, relative: bool, depths: dict[str, float] | None = None) -> "EventList":
+        """Give each event the largest weight of its triggers.
+
+        Where the pipelines' backgrounds differ in their `depths`, noise is scaled by its own.
+        """
+        weights = row_weights(self.triggers)
+        if depths and min(depths.values()) < (1 - 1e-12) * max(depths.values()):
+            labels = label_columns(self.triggers)
+            weights = np.ones(len(labels)) if weights is None else weights
+            weights = _with_mean_one(weights, labels) if relative else weights
+            for name, depth in depths.items():
+                rows = self.rows[name]
+                weights[rows[labels[rows] == NOISE]] *= depth / max(depths.values())
+            relative = False
+        if weights is None:
+            return self
+        return replace(self, weights=self.largest(weights), relative=relative)
+
+    def weights_of(self, events: Bools | Ints) -> Floats | None:
+        """Give these events' weights; None if they are all 1."""
+        if self.weights is None or (self.weights[events] == 1).all():
+            return None
+        return self.weights[events]
+
+    def counts_of(self, events: Bools | Ints) -> Floats | None:
+        """Give what each of these events counts for in a fit: relative weights have mean 1."""
+        weights = self.weights_of(events)
+        if weights is None or not self.relative:
+            return weights
+        return _with_mean_one(weights, self.labels[events])
+
+    def calibrate(self, loud: Floats, events: Bools | Ints) -> Calibration:
+        """Calibrate on these events, which must have a label and a value in `loud`."""
+        weights = self.weights_of(events)
+        return calibrate_loudness(loud[events], self.labels[events], weights, self.relative)
 
     def largest(self, values: Floats) -> Floats:
         """(count,): from a value for each trigger."""
@@ -64,11 +123,17 @@ class EventList:
 
     def best(self, score: str) -> Floats:
         """(count,): the loudness of each event's loudest trigger."""
-        return self.largest(loudness(self.triggers, score))
+        if score not in self._best:
+            self._best[score] = self.largest(loudness(self.triggers, score))
+        return self._best[score]
 
     def leaders(self, score: str) -> Ints:
-        """(count,): the position of that trigger, the first if several tie; -1 without one."""
-        loudest = np.flatnonzero(loudness(self.triggers, score) == self.best(score)[self.of])
+        """(count,): the position of that trigger, the first if several tie; -1 without one.
+
+        An event that lacks the score goes by its first trigger.
+        """
+        best = self.best(score)[self.of]
+        loudest = np.flatnonzero((loudness(self.triggers, score) == best) | np.isnan(best))
         events, first = np.unique(self.of[loudest], return_index=True)
         leaders = np.full(self.count, -1)
         leaders[events] = loudest[first]
@@ -81,3 +146,11 @@ class EventList:
             if (saw := np.isin(events, self.of[rows])).any():
                 names = names.mask(saw, names + f"+{name}")
         return names.str[1:]
+
+
+def _with_mean_one(weights: Floats, labels: Ints) -> Floats:
+    scaled = weights.copy()
+    for own in (labels == NOISE, labels == SIGNAL):
+        if weights[own].any():
+            scaled[own] /= weights[own].mean()
+    return scaled

@@ -10,6 +10,7 @@ DAY_S = 86_400.0
 YEAR_S = 31_557_600.0
 # The thresholds that analysts know, per year: 2 a day, 1 a month, 2 a year and 1 a year.
 KNOWN_FARS_PER_YR = (2 * YEAR_S / DAY_S, 12.0, 2.0, 1.0)
+P_ASTRO_THRESHOLD = 0.5
 
 
 def invert(values: Floats, unit_s: float) -> Floats:

@@ -1,86 +1,104 @@
-"""A user's file as one input of an analysis: its role, its table, and where it came from."""
+"""One table that goes into an analysis: its role, its times, and where it came from."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.interpretation import interpret, interpret_times
-from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import BACKGROUND, TIMES, TRIGGERS, Source
-from cpcore.triggers.table import column_text, trigger_table
-from cpcore.wording import some
+from cpcore.triggers.table import column_text, has_noise, trigger_table
 
 # Each role is also a flag of the command line, but for the candidates.
-CANDIDATES, CALIBRATION, FOUND = "candidates", "calibration", "found"
+CANDIDATES, CALIBRATION, BACKGROUND, FOUND = "candidates", "calibration", "background", "found"
 INJECTIONS, KNOWN_EVENTS = "injections", "known-events"
-PURPOSES = {
-    CANDIDATES: TRIGGERS,
-    CALIBRATION: TRIGGERS,
-    BACKGROUND: BACKGROUND,
-    FOUND: TRIGGERS,
-    INJECTIONS: TIMES,
-    KNOWN_EVENTS: TIMES,
-}
+LABELLED_ROLES = (CALIBRATION, BACKGROUND, FOUND)
+TIME_LIST_ROLES = (INJECTIONS, KNOWN_EVENTS)
+# The column that says which of a table's recorded stretches a row is of, if it has several.
+STRETCH_COLUMN = "detector_combination"
+# The name of a table's only stretch.
+WHOLE_TABLE = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """`role` is one of `PURPOSES`. `sha256` is of the file as given; candidates need none."""
+    """A trigger table, or a list of times, in one role.
+
+    `sha256` is of the file as given, and `corrections` is what the user said of it, as plain data.
+    A table that is `built_in` is no file of the user's. The table's `attrs` hold what its reader
+    found out, also as plain data, so that a DataFrame carries it into the Python functions.
+    """
 
     role: str
     name: str
-    sha256: str
-    corrections: Corrections
     table: pd.DataFrame
+    sha256: str = ""
+    corrections: Mapping[str, Any] = field(default_factory=dict)
+    built_in: bool = False
 
     @classmethod
-    def from_sheet(cls, role: str, sheet: Sheet, sha256: str, corrections: Corrections) -> "Input":
-        """Raises a ValueError if the sheet cannot play the role."""
-        read = interpret_times if PURPOSES[role] == TIMES else interpret
-        return cls(role, sheet.name, sha256, corrections, read(sheet, corrections))
+    def alone(cls, name: str, table: pd.DataFrame, built_in: bool = False) -> "Input":
+        """Give a table that comes with no other its role: it calibrates if it has noise rows."""
+        return cls(CALIBRATION if has_noise(table) else CANDIDATES, name, table, built_in=built_in)
 
     @property
     def notes(self) -> list[str]:
         """What its reader converted, assumed or passed over."""
-        return list(self.table.attrs["notes"])
+        return list(self.table.attrs.get("notes", ()))
+
+    @property
+    def weight_kind(self) -> str | None:
+        """What its weights are, if its format defines that."""
+        return self.table.attrs.get("weight_kind")
+
+    @property
+    def observing_times_s(self) -> Mapping[str, float]:
+        """The observing time that the user gave it, by pipeline."""
+        return self.table.attrs.get("observing_times_s") or {}
+
+    @property
+    def live_time_s(self) -> float | None:
+        """The live time that the user gave its noise rows."""
+        return self.table.attrs.get("live_time_s")
+
+    @property
+    def recorded_times_s(self) -> Mapping[str, Sequence[float | None]]:
+        """The observing time and live time of each stretch, as the source records them."""
+        return self.table.attrs.get("recorded_times_s") or {}
+
+    @property
+    def injected(self) -> float | None:
+        """How many injections were made for its signal rows, the missed ones included."""
+        return self.table.attrs.get("injected")
 
     def record(self) -> dict[str, Any]:
-        """As plain data, for a saved calibration."""
+        """Describe it as plain data, for a saved calibration."""
         return {
             "role": self.role,
             "name": self.name,
             "sha256": self.sha256,
             "rows": len(self.table),
-            "corrections": {key: value for key, value in asdict(self.corrections).items() if value},
+            "corrections": dict(self.corrections),
         }
 
 
-def mixed_directions(records: Sequence[Mapping[str, Any]]) -> list[str]:
-    """A warning if only some of these files' statistics were turned round."""
-    names: dict[bool, list[str]] = {True: [], False: []}
-    for record in records:
-        if PURPOSES.get(record["role"]) != TIMES:
-            names[record["corrections"].get("direction") == "smaller"].append(record["name"])
-    return [
-        f"A smaller stat is taken as louder in {some(names[True])}, and a larger one in "
-        f"{some(names[False])}. If it is the same statistic, every result is wrong: give them the "
-        "same direction."
-    ] * all(names.values())
-
-
-def fingerprint(source: Source) -> str:
-    """The SHA-256 of a file."""
-    return hashlib.sha256(source.content).hexdigest()
+def with_known_time(
+    table: pd.DataFrame, observing_time_s: float, injected: int | None = None
+) -> pd.DataFrame:
+    """Record a built-in table's observing time on it, as a reader does for a file."""
+    table.attrs |= {"recorded_times_s": {WHOLE_TABLE: [observing_time_s, None]}}
+    table.attrs |= {"injected": injected}
+    return table
 
 
 def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One table after another. A user's column becomes text where the files' types differ."""
+    """One table after another. A user's column becomes text where the files' types differ.
+
+    What a file's `attrs` say of time stays behind, as it may not hold for a part of the result.
+    """
     if len(tables) == 1:
-        return tables[0].copy(deep=False)
+        table = tables[0].copy(deep=False)
+        table.attrs = {key: value for key, value in table.attrs.items() if key == "notes"}
+        return table
     kinds: dict[Any, list[Any]] = {}
     for table in tables:
         for name, kind in table.dtypes.items():

@@ -8,11 +8,17 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.inputs import Input
-from cpcore.triggers.table import LABELS, label_columns, numbers, rows_by_pipeline, words
+from cpcore.triggers.table import (
+    LABELS,
+    MOST_PIPELINES_LISTED,
+    label_columns,
+    numbers,
+    rows_by_pipeline,
+    words,
+)
 from cpcore.wording import count_notes
 
 INJECTION_WINDOW_S = 0.5
-MOST_PIPELINES_LISTED = 20
 
 
 def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
@@ -40,25 +46,27 @@ def label_all(file: Input, label: int) -> pd.DataFrame:
 
 def label_by_time(
     table: pd.DataFrame, injections: Sequence[Input], known: Sequence[Input], window_s: float
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[str], tuple[Ints, Floats] | None]:
     """A trigger near an injection or a known event is a signal, whatever its label was.
 
-    With injections, every other trigger that has a time and no label is noise.
+    With injections, every other trigger that has a time and no label is noise. The last result
+    is then each trigger's injection, or -1, and the injections' weights.
     """
     gps, given = numbers(table, "gps"), label_columns(table)
     timed = ~np.isnan(gps)
     if len(table) and not timed.any():
         raise ValueError("The calibration triggers have no GPS times to match.")
-    labels, notes = given.copy(), list[str]()
+    labels, notes, listed = given.copy(), list[str](), None
     if injections:
-        times = _times(injections, notes)
+        times, weights = _times(injections, notes)
         found = nearest_within(gps, times, window_s)
         _check_overlap(gps[timed], times, window_s)
         labels[timed & (given < 0)] = NOISE
         labels[found >= 0] = SIGNAL
         notes += _found(table, found, len(times), window_s)
+        listed = (found, weights) if weights.sum() > 0 else None
     if known:
-        times = _times(known, notes)
+        times, _ = _times(known, notes)
         real = nearest_within(gps, times, window_s)
         labels[real >= 0] = SIGNAL
         notes.append(
@@ -73,13 +81,17 @@ def label_by_time(
             "Triggers without a GPS time, which cannot be matched": (~timed).sum(),
         }
     )
-    return table.assign(label=words(LABELS, labels).set_axis(table.index)), notes
+    return table.assign(label=words(LABELS, labels).set_axis(table.index)), notes, listed
 
 
-def _times(files: Sequence[Input], notes: list[str]) -> Floats:
-    times = np.concatenate([numbers(file.table, "gps") for file in files])
-    timed = times[~np.isnan(times)]
-    distinct = np.unique(timed)
+def _times(files: Sequence[Input], notes: list[str]) -> tuple[Floats, Floats]:
+    """Give the distinct times in rising order, and their weights: 1 where a list has none."""
+    times, weights = (
+        np.concatenate([numbers(file.table, column) for file in files])
+        for column in ("gps", "weight")
+    )
+    timed, weights = times[~np.isnan(times)], weights[~np.isnan(times)]
+    distinct, first = np.unique(timed, return_index=True)
     role = files[0].role.replace("-", " ")
     if not len(distinct):
         raise ValueError(f"{files[0].name} lists no times of {role}.")
@@ -89,7 +101,7 @@ def _times(files: Sequence[Input], notes: list[str]) -> Floats:
             f"Rows of {role} that repeat a time, counted once": len(timed) - len(distinct),
         }
     )
-    return distinct
+    return distinct, np.nan_to_num(weights[first], nan=1.0)
 
 
 def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:

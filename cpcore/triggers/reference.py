@@ -1,47 +1,87 @@
-"""The labelled triggers that candidates are ranked against, put together from a user's files."""
+"""The labelled triggers that candidates are ranked against, put together from their files."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.io.readers.source import BACKGROUND
-from cpcore.triggers.background import live_times, with_empirical_fars
-from cpcore.triggers.inputs import CALIBRATION, FOUND, INJECTIONS, KNOWN_EVENTS, Input, joined
-from cpcore.triggers.labelling import label_all, label_by_time
-from cpcore.triggers.table import numbers
-from cpcore.triggers.weights import has_weights
+from cpcore.triggers import injections
+from cpcore.triggers.exposure import observing_times
+from cpcore.triggers.injections import Injections
+from cpcore.triggers.inputs import (
+    BACKGROUND,
+    CALIBRATION,
+    FOUND,
+    INJECTIONS,
+    KNOWN_EVENTS,
+    Input,
+    joined,
+)
+from cpcore.triggers.labelling import INJECTION_WINDOW_S, label_all, label_by_time
+from cpcore.triggers.measured_fars import measurable_pipelines, with_measured_fars
+from cpcore.triggers.stretches import NoiseTimes, find_stretches, pooling_doubts, weigh_stretches
+from cpcore.triggers.table import free_name, label_columns, numbers, trigger_table
+from cpcore.triggers.weights import (
+    COUNT,
+    RELATIVE,
+    check_background_weights,
+    has_weights,
+    relative_as_counts,
+    weight_fault,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """`live_times_s` is, by pipeline, that of its noise rows, where FARs are computed from them.
+    """Labelled rows, whose noise is weighted by what it stands for.
 
-    `inputs` has a record of each file. `weight_kind` is None while nobody has said.
+    weight_kind: None while nobody has said.
+    far_live_times_s: by pipeline, the live time over which FARs are measured on its noise rows.
+    injections: None unless the missed injections are known.
+    score: the one that a saved calibration asks for.
+    inputs: a record of each file.
+    doubts: reasons why results on these rows may be wrong.
     """
 
     table: pd.DataFrame
     weight_kind: str | None
-    injection_window_s: float
-    live_times_s: Mapping[str, float] = field(default_factory=dict)
+    injection_window_s: float = INJECTION_WINDOW_S
+    times: NoiseTimes = field(default_factory=NoiseTimes)
+    far_live_times_s: Mapping[str, float] = field(default_factory=dict)
+    injections: Injections | None = None
     inputs: Sequence[Mapping[str, Any]] = ()
     notes: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+    score: str = "auto"
+
+    @cached_property
+    def weight_fault(self) -> str:
+        """Why the weights cannot be used; empty if they can."""
+        return weight_fault(self.table, self.weight_kind)
+
+    @property
+    def relative(self) -> bool:
+        """Whether only the weights' ratios matter. Raises a ValueError if they cannot be used."""
+        if self.weight_fault:
+            raise ValueError(self.weight_fault)
+        return self.weight_kind == RELATIVE
 
 
 def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -> Reference:
-    """The calibration files' rows, then the background's, then the found injections'."""
+    """Join the calibration files' rows, then the background's, then the found injections'."""
     _refuse_repeats(files)
-    calibration, background, found, injections, known = (
+    calibration, background, found, injected, known = (
         [file for file in files if file.role == role]
         for role in (CALIBRATION, BACKGROUND, FOUND, INJECTIONS, KNOWN_EVENTS)
     )
-    tables, notes = [file.table for file in calibration], list[str]()
-    if injections or known:
-        _check_matchable(calibration, [*injections, *known])
-        matched, notes = label_by_time(joined(tables), injections, known, window_s)
+    tables, notes, listed = [file.table for file in calibration], list[str](), None
+    if injected or known:
+        _check_matchable(calibration, [*injected, *known])
+        matched, notes, listed = label_by_time(joined(tables), injected, known, window_s)
         labels, ends = matched["label"].array, np.cumsum([0, *map(len, tables)])
         tables = [
             t.assign(label=labels[a:b]) for t, a, b in zip(tables, ends, ends[1:], strict=False)
@@ -49,21 +89,34 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     tables += [label_all(file, NOISE) for file in background]
     tables += [label_all(file, SIGNAL) for file in found]
     if not tables:
-        raise ValueError("There are no triggers to calibrate on.")
-    seconds = live_times([*calibration, *background, *found], tables)
-    table, kind = _weighted(tables, weight_kind)
-    if seconds:
-        table, measured = with_empirical_fars(table, table, seconds, kind)
-        notes += [f"Calibration rows: {note}" for note in measured]
-    table.attrs = {"notes": tuple(notes)}
-    return Reference(table, kind, window_s, seconds, [file.record() for file in files], notes)
+        return Reference(trigger_table({"stat": []}), weight_kind, window_s)
+    labelled, rows = [*calibration, *background, *found], joined(tables)
+    table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
+    made = injections.from_totals(labelled, rows, notes)
+    if listed and not has_weights(rows[["weight"]][label_columns(rows) == SIGNAL]):
+        made = injections.from_list(*listed, len(table))
+    stretches = find_stretches(labelled, table)
+    doubts = pooling_doubts(labelled, stretches, table)
+    factors, times = weigh_stretches(stretches, len(table))
+    if times.has_live_time:
+        check_background_weights(table, kind, times.spans_s)
+    if factors is not None and not weight_fault(table, kind):
+        table, kind = _rescaled(table, kind, factors, notes), COUNT
+    if not stretches:
+        times = NoiseTimes(observing_times_s=observing_times(labelled, {})[0])
+    measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}
+    if measured:
+        table, about = with_measured_fars(table, table, measured)
+        notes += [f"Calibration rows: {note}" for note in about]
+    records = [file.record() for file in files]
+    return Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
 
 
 def _refuse_repeats(files: Sequence[Input]) -> None:
     seen: dict[object, Input] = {}
     for file in files:
         first = seen.setdefault((file.role, file.sha256, repr(file.corrections)), file)
-        if first is not file and len(file.table):
+        if first is not file and file.sha256 and len(file.table):
             raise ValueError(
                 f"{first.name} and {file.name} are the same file, whose rows would count twice."
             )
@@ -75,19 +128,34 @@ def _check_matchable(triggers: Sequence[Input], lists: Sequence[Input]) -> None:
             f"The times in {lists[0].name} label calibration triggers, and none were given."
         )
     for file in (*triggers, *lists):
-        if reason := file.table.attrs["coarse_times"]:
+        if reason := file.table.attrs.get("coarse_times"):
             raise ValueError(reason)
 
 
-def _weighted(tables: list[pd.DataFrame], said: str | None) -> tuple[pd.DataFrame, str | None]:
-    """The joined table and its weights' kind. A format that defines the kind has the last word."""
-    kinds = [table.attrs["weight_kind"] or said if has_weights(table) else "" for table in tables]
-    table, stated = joined(tables), set(kinds) - {""}
+def _with_one_weight_kind(
+    files: Sequence[Input], table: pd.DataFrame, said: str | None
+) -> tuple[pd.DataFrame, str | None]:
+    """Settle what the joined table's weights are. A format that defines it has the last word."""
+    kinds = [file.weight_kind or said if has_weights(file.table) else "" for file in files]
+    stated = set(kinds) - {""}
     if len(stated) < 2 or None in stated:
         return table, None if None in stated else next(iter(stated), said)
-    # Beside counts, relative weights become counts with a mean of 1 in each pool.
-    relative = np.repeat([kind == "relative" for kind in kinds], list(map(len, tables)))
-    means = table[relative].groupby(["pipeline", "label"])["weight"].transform("mean")
-    weights = numbers(table, "weight").copy()
-    weights[relative] /= means.where(means > 0, 1).to_numpy()
-    return table.assign(weight=weights), "count"
+    relative = np.repeat([kind == RELATIVE for kind in kinds], [len(f.table) for f in files])
+    return relative_as_counts(table, relative), COUNT
+
+
+def _rescaled(
+    table: pd.DataFrame, kind: str | None, factors: np.ndarray, notes: list[str]
+) -> pd.DataFrame:
+    """Multiply the noise rows' weights by their stretch's factor, and keep the files' own."""
+    own, noise = table["weight"], label_columns(table) == NOISE
+    if kind == RELATIVE:
+        table = relative_as_counts(table, np.ones(len(table), dtype=bool))
+    weights = numbers(table, "weight")
+    weights = np.where(noise, np.nan_to_num(weights, nan=1.0) * factors, weights)
+    kept = free_name("weight", table.columns)
+    notes.append(
+        "The backgrounds differ in depth, so each noise row is weighted by its observing time over "
+        f"its live time, with the largest such ratio as 1. The files' own weights are in {kept}."
+    )
+    return table.assign(**{kept: own}, weight=weights)

@@ -18,6 +18,12 @@ NUMBER_COLUMNS = ("gps", "far_hz", "p_astro", "stat", "snr", "weight", *CLASS_PR
 LABELS = ("noise", "signal")
 UNNAMED = "unnamed"
 EARLY_WARNING, MOCK, TEST = "early-warning", "mock", "test"
+# A table may name thousands of pipelines; notes and warnings stop at this many.
+MOST_PIPELINES_LISTED = 20
+MISSING_WORDS = (
+    *("", "-", "--", "---", "–", "—", "−", "...", "…", "?"),
+    *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "none", "null", "\\n"),
+)
 
 
 def trigger_table(columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -64,6 +70,16 @@ def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
 def has_values(cells: pd.Series) -> bool:
     """Whether any is not missing. The first few nearly always tell."""
     return any(part.notna().any() for part in (cells.iloc[:64], cells))
+
+
+def are_missing(cells: pd.Series) -> Bools:
+    """Which cells of text say that there is no value."""
+    return cells.str.strip().str.lower().isin(MISSING_WORDS).to_numpy()
+
+
+def has_noise(table: pd.DataFrame) -> bool:
+    """Whether any row is labelled noise."""
+    return bool((table["label"] == LABELS[0]).any())
 
 
 def numbers(table: pd.DataFrame, column: str) -> Floats:

@@ -1,12 +1,16 @@
 """The weights of a trigger table, which mean nothing until the user says what they are."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats
-from cpcore.triggers.table import numbers
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.sets import NOISE
+from cpcore.triggers.table import label_columns, numbers
 
-WEIGHT_KINDS = ("count", "relative")
+COUNT, RELATIVE = WEIGHT_KINDS = ("count", "relative")
+_HOW_TO_SAY = "with --weight-kind (weight_kind in Python), or under “The weights are”"
 
 
 def has_weights(table: pd.DataFrame) -> bool:
@@ -19,18 +23,41 @@ def row_weights(table: pd.DataFrame) -> Floats | None:
     return np.nan_to_num(numbers(table, "weight"), nan=1.0) if has_weights(table) else None
 
 
-def check_weights(table: pd.DataFrame, kind: str | None, how_to_say: str) -> None:
-    """Refuse weights of an unknown kind, and a pool in which only some rows have one."""
+def weight_fault(table: pd.DataFrame, kind: str | None) -> str:
+    """Say why the weights cannot be used: their kind is unknown, or a pool has only some."""
     if not has_weights(table):
-        return
+        return ""
     if kind is None:
-        raise ValueError(
+        return (
             "The labelled triggers have weights. Say whether each is a count of triggers or a "
-            f"relative weight, {how_to_say}."
+            f"relative weight, {_HOW_TO_SAY}."
         )
-    for (pipeline, label), rows in table.groupby(["pipeline", "label"]):
+    for (pipeline, label), rows in table[["pipeline", "label", "weight"]].groupby(
+        ["pipeline", "label"]
+    ):
         if has_weights(rows) and (missing := int(rows["weight"].isna().sum())):
-            raise ValueError(
+            return (
                 f"{missing:,} of the {len(rows):,} {label} rows of pipeline “{pipeline}” have no "
                 "weight. Give a weight to all of them or to none."
             )
+    return ""
+
+
+def check_background_weights(
+    table: pd.DataFrame, kind: str | None, pipelines: Collection[str]
+) -> None:
+    """Refuse weights that are no counts, on the noise of pipelines that have a live time."""
+    timed = (label_columns(table) == NOISE) & table["pipeline"].isin(list(pipelines)).to_numpy()
+    if kind != COUNT and has_weights(table[["weight"]][timed]):
+        raise ValueError(
+            "A rate counts triggers, so the background's weights must be declared as counts, "
+            f"{_HOW_TO_SAY}."
+        )
+
+
+def relative_as_counts(table: pd.DataFrame, relative: Bools) -> pd.DataFrame:
+    """Rescale these rows' weights to a mean of 1 in each pool, so that they can join counts."""
+    means = table[relative].groupby(["pipeline", "label"])["weight"].transform("mean")
+    weights = numbers(table, "weight").copy()
+    weights[relative] /= means.where(means > 0, 1).to_numpy()
+    return table.assign(weight=weights)

@@ -10,11 +10,11 @@ from typing import Any
 
 import jinja2
 import numpy as np
-import pandas as pd
 from bokeh.embed import json_item
 from bokeh.resources import Resources
 from markupsafe import Markup
 
+from cpcore.studies.triggers import File
 from dashboard.card import heading
 from dashboard.live import LiveFigure, source_columns
 from dashboard.pages.page import Page
@@ -30,12 +30,12 @@ _ALPHAS = np.arange(1, 100) / 100
 
 def report(
     settings: Mapping[str, str],
-    table: tuple[str, pd.DataFrame] | None = None,
+    files: list[File] | None = None,
 ) -> bytes:
-    """`settings` are URL parameters, and `table` is a user's own, with its name."""
+    """`settings` are URL parameters, and `files` are a user's own."""
     workspace = Workspace(session := Session())
-    if table:
-        session.source.use_upload(*table)
+    if files:
+        session.source.use_upload(files)
     if notices := workspace.apply(settings):
         raise ValueError(" ".join(notices))
     if not workspace.page.linkable:

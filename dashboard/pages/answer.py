@@ -25,7 +25,10 @@ S = TypeVar("S", bound=Study)
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """In the order of the page. `downloads` has each file's name, and its button's words."""
+    """In the order of the page. `downloads` has each file's name, and its button's words.
+
+    `sort` is the column that orders the listing of `rows`, until the visitor picks one.
+    """
 
     sentence: Markup
     warnings: Sequence[str] = ()
@@ -34,6 +37,7 @@ class Answer:
     below: str = ""
     downloads: Mapping[str, str] = field(default_factory=dict)
     rows: pd.DataFrame | None = None
+    sort: str | None = None
     notes: str = ""
     remarks: Sequence[str] = ()
 
@@ -45,6 +49,7 @@ class AnswerView(View[P], Generic[P, S]):
     working: ClassVar[str]
     controls: ClassVar[tuple[str, ...]]
     first: ClassVar[tuple[str, ...]] = ()
+    page_rows: ClassVar[int] = 12
     browsing = Browsing()
 
     def __init__(self, page: P) -> None:
@@ -137,8 +142,8 @@ class AnswerView(View[P], Generic[P, S]):
         if answer.rows is None or answer.rows.empty:
             return answer, Markup()
         if not self._listing or self._listing.table is not answer.rows:
-            self._listing = Listing(answer.rows, f"browse-{self.name}", self.first)
-        return answer, self._listing.html(browsing)
+            self._listing = Listing(answer.rows, f"browse-{self.name}", self.first, self.page_rows)
+        return answer, self._listing.html(browsing.or_sorted_by(answer.sort))
 
     def _arrived(self, about: object, found: tuple[Answer, Markup]) -> None:
         self._busy = False
@@ -148,7 +153,8 @@ class AnswerView(View[P], Generic[P, S]):
 
     def _browse(self, argument: str) -> None:
         if self._listing:
-            self.browsing = self.browsing.after(argument, self._listing.columns)
+            shown = self.browsing.or_sorted_by(self._answer.sort)
+            self.browsing = shown.after(argument, self._listing.columns)
             self.page.redraw()
 
     def _take(self, name: str) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from cpcore.studies.candidates import CandidateStudy
+from cpcore.studies.triggers import TriggerStudy
 from dashboard.controls import Controls
 from dashboard.plots.pipelines import short
 
@@ -14,15 +16,23 @@ TRIGGER_SCORES = {
     "p_astro": "p_astro",
     "stat": "Ranking statistic",
 }
-WEIGHT_KINDS = {
+_WEIGHT_KINDS = {
     "unknown": "Choose…",
     "count": "Counts of triggers",
     "relative": "Relative weights",
 }
+# By URL parameter, the settings that every study of triggers has.
+DATA_SETTINGS = {
+    "trigger_score": "score",
+    **{name: name for name in ("weight_kind", "observing_time", "signal_rate")},
+    **{name: name for name in ("injection_window_s", "window_s", "split_seed")},
+}
 _METHODS = {
+    "auto": "On average, as the data allow",
     "bh": "On average (Benjamini-Hochberg)",
     "storey": "On average, and more (Storey)",
     "certain": "With 95% certainty",
+    "rate": "On average (the rate rule)",
 }
 _COMBINING = {"best": "Its loudest trigger's", "meta": "The meta-pipeline's (fitted)"}
 
@@ -41,6 +51,29 @@ def purity_slider(add: Controls) -> Any:
 def fault_slider(add: Controls) -> Any:
     """For its `fault_size`."""
     return add.slider("fault_size", "Size of the faults", "0 is none, 1 as stated", (0, 2, 0.05))
+
+
+def data_controls(add: Controls) -> dict[str, Any]:
+    """Make the controls for what a table does not say itself, by the name of their setting."""
+    return {
+        "weight_kind": add.choice("weight_kind", "The weights are", _WEIGHT_KINDS),
+        "observing_time": add.text(
+            "observing_time", "Observing time", "such as 30d, or 30d; A=25d"
+        ),
+        "signal_rate": add.number(
+            "signal_rate", "Real signal rate", "per day, detected or not", empty="none"
+        ),
+    }
+
+
+def idle_data_controls(study: TriggerStudy) -> set[str]:
+    """Name those of `data_controls` that the study's data have no use for."""
+    used = {
+        "weight_kind": study.needs_weight_kind,
+        "observing_time": not study.is_simulation,
+        "signal_rate": study.counts_injections,
+    }
+    return {name for name, in_use in used.items() if not in_use}
 
 
 class ListMenus:
@@ -71,7 +104,11 @@ class ListMenus:
                 self._controls.offer(self.widgets[name], name, options)
 
 
-def idle_menus(pipelines: int, only: int, split_by: int) -> set[str]:
-    """Those that have nothing to choose."""
-    idle = {"only", "combine"} if pipelines < 2 else {"combine"} if 0 < only <= pipelines else set()
-    return idle | (set() if split_by else {"bins"})
+def idle_menus(study: CandidateStudy) -> set[str]:
+    """Name those of `ListMenus` that have nothing to choose."""
+    idle = set() if study.split_by else {"bins"}
+    if len(study.pipelines) < 2:
+        idle.add("only")
+    if len(study.pipelines) < 2 or study.pipeline or not study.labelled_files:
+        idle.add("combine")
+    return idle

@@ -32,5 +32,5 @@ class Session:
 
     @cached_property
     def source(self) -> TriggerSource:
-        """The trigger table that the pages share."""
+        """The choice of data that the pages share."""
         return TriggerSource(self.triggers, self.notify, self.worker)

@@ -1,4 +1,4 @@
-"""Where the pages get their triggers: the simulation, a public list or the user's file."""
+"""Where the pages get their triggers: the simulation, a public list or the user's files."""
 
 import asyncio
 from collections.abc import Callable
@@ -13,15 +13,19 @@ from markupsafe import Markup
 
 from cpcore.io.datasets import DATASETS
 from cpcore.io.datasets.dataset import Dataset, UnavailableError
-from cpcore.io.readers import parse_triggers
-from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.limits import IN_PAGE
+from cpcore.studies.triggers import File
+from cpcore.triggers.inputs import Input
 from cpcore.wording import shorten
-from dashboard.startup import startup_table
+from dashboard.channel import action_button
+from dashboard.pages.data.uploads import Uploads
+from dashboard.startup import startup_files
 from dashboard.text import paragraphs
 from dashboard.worker import Worker, when_connected
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
+_TO_THE_CARDS = Markup('<p class="warning">See {}</p>').format(
+    action_button("your files", "view", "data")
+)
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
 
 
@@ -30,7 +34,7 @@ class _Choice(param.Parameterized):
 
 
 class TriggerSource:
-    """Calls its `listeners` whenever it has news.
+    """A visitor's one choice of data, and their `uploads`. Calls its `listeners` with any news.
 
     `used` is the choice that has taken effect. `status` says why it is not the one asked for.
     `linked` is the choice that the page opened with, until another is made.
@@ -40,13 +44,14 @@ class TriggerSource:
         self.choice = _Choice(data=FILE if path else SIMULATED)
         self.listeners: list[Callable[[], None]] = []
         self.used, self.linked, self.status = SIMULATED, "", Markup()
-        self._path, self.notify, self._worker = path, notify, worker
+        self._path, self.notify = path, notify
+        self.uploads = Uploads(notify, worker, self._uploads_changed)
         self._started = False
         self._names = {
             SIMULATED: "Simulated challenge",
             **{k: d.title for k, d in DATASETS.items()},
         }
-        self._tables: dict[str, pd.DataFrame | None] = {SIMULATED: None}
+        self._files: dict[str, list[File] | None] = {SIMULATED: None}
 
     @property
     def name(self) -> str:
@@ -54,9 +59,20 @@ class TriggerSource:
         return self._names[self.used]
 
     @property
-    def table(self) -> pd.DataFrame | None:
-        """The one in use; None for the simulation."""
-        return self._tables[self.used]
+    def files(self) -> list[File] | None:
+        """The tables in use; None for the simulation."""
+        return self._files[self.used]
+
+    @property
+    def uploaded(self) -> list[File] | None:
+        """The visitor's own files that can be used, whether they are the choice or not."""
+        return self._files.get(UPLOAD)
+
+    @property
+    def troubles(self) -> Markup:
+        """What was dropped in and is not used, with the way to its card."""
+        found = [*self.uploads.refusals, *self.uploads.troubles]
+        return paragraphs(found, "warning") + (_TO_THE_CARDS if found else "")
 
     @property
     def dataset(self) -> Dataset | None:
@@ -70,7 +86,7 @@ class TriggerSource:
         self._started, trouble = True, ""
         try:
             if self._path:
-                self._tables[FILE], self._names[FILE] = startup_table(self._path), self._path.name
+                self._files[FILE], self._names[FILE] = startup_files(self._path), self._path.name
                 self.used = FILE
         except ValueError as error:
             trouble = str(error)
@@ -86,27 +102,48 @@ class TriggerSource:
     def fetch_now(self) -> None:
         """Wait for the chosen public list. Raises a ValueError if the choice cannot be had."""
         if (key := self.choice.data) in DATASETS:
-            self._tables[key] = DATASETS[key].load()
-        elif key not in self._tables:
+            self._keep(key, DATASETS[key].load())
+        elif key not in self._files:
             raise ValueError(f"The link asks for data={key}, but no file was given.")
 
-    def use_upload(self, name: str, table: pd.DataFrame) -> None:
-        """Put a visitor's own table into the menu, in place of the last, and choose it."""
-        self._tables[UPLOAD], self._names[UPLOAD] = table, name
-        self.choice.data = UPLOAD
-        self._apply()
+    def use_upload(self, files: list[File]) -> None:
+        """Put a visitor's own files into the menu, in place of the last, and choose them."""
+        more = f" and {len(files) - 2} more" if len(files) > 3 else ""
+        named = ", ".join(shorten(file.name) for file in files[: 2 if more else 3])
+        self._files[UPLOAD], self._names[UPLOAD] = files, named + more
+        self._choose(UPLOAD)
 
     def options(self) -> dict[str, str]:
         """The words for each choice."""
         return {key: _PREFIXES.get(key, "") + name for key, name in self._names.items()}
 
+    def _choose(self, key: str) -> None:
+        watched = self._started and self.choice.data != key
+        self.choice.data = key
+        if not watched:
+            self._apply()
+
+    def _uploads_changed(self) -> None:
+        files = self.uploads.files
+        if files == (self.uploaded or []):
+            self._tell("")
+        elif files:
+            self.use_upload(files)
+        else:
+            del self._files[UPLOAD], self._names[UPLOAD]
+            first = FILE if FILE in self._files else SIMULATED
+            self._choose(first if self.used == UPLOAD else self.used)
+
+    def _keep(self, key: str, table: pd.DataFrame) -> None:
+        self._files[key] = [Input.alone(f"{key}.csv", table, built_in=True)]
+
     def _apply(self, *events: Any) -> None:
         key = self.choice.data
         if key != self.linked:
             self.linked = ""
-        if key not in self._tables and (table := DATASETS[key].at_hand()) is not None:
-            self._tables[key] = table
-        if key in self._tables:
+        if key not in self._files and (table := DATASETS[key].at_hand()) is not None:
+            self._keep(key, table)
+        if key in self._files:
             self.used = key
             self._tell("")
         else:
@@ -121,7 +158,7 @@ class TriggerSource:
     async def _fetch(self, key: str) -> None:
         trouble, document = "", pn.state.curdoc
         try:
-            self._tables[key] = await asyncio.to_thread(DATASETS[key].load)
+            self._keep(key, await asyncio.to_thread(DATASETS[key].load))
         except UnavailableError as error:
             trouble = f"{error} Then choose it again. Shown instead: {self.name}."
         when_connected(document, partial(self._fetched, key, trouble))
@@ -135,20 +172,3 @@ class TriggerSource:
                 self._tell(trouble)
             else:
                 self._apply()
-
-    def receive(self, name: str, content: bytes) -> None:
-        """Read a file that was dropped in, and use it if it can be read."""
-
-        def refuse(reason: str) -> None:
-            self.notify(f"{reason} The triggers shown are unchanged.")
-
-        def read() -> pd.DataFrame:
-            try:
-                return parse_triggers(content, name, IN_PAGE)
-            except CorrectableError as error:
-                raise ValueError(f"{error.cause} The page “Your data” lets you say.") from None
-
-        self.notify()
-        self._worker.submit(
-            f"Reading {shorten(name)}", read, partial(self.use_upload, name), refuse
-        )

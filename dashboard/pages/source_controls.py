@@ -9,7 +9,7 @@ from dashboard.pages.source import TriggerSource
 from dashboard.text import Text, paragraphs
 
 _INVITATION = Markup(
-    "<b>Your own table</b><small>To join, label or correct files, see “Your data”</small>"
+    "<b>Your own files</b><small>They join those on “Your data”, where you can correct them</small>"
 )
 
 
@@ -21,7 +21,7 @@ class SourceControls:
         self._controls = Controls(source.choice, source.notify)
         self._menu = self._controls.choice("data", "Triggers", self._options)
         self._about = Text("about")
-        zone = box("upload", Text("label", _INVITATION).pane, drop_zone(source.receive, False))
+        zone = box("upload", Text("label", _INVITATION).pane, drop_zone(source.uploads.receive))
         self.widgets = [box("upload", self._menu, self._about.pane), zone]
 
     def refresh(self) -> None:

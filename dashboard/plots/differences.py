@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from cpcore.studies.comparison import Pair
-from cpcore.triggers.comparison.agreement import MEASURES
+from cpcore.triggers.comparison.agreement import MEASURES, Pair
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart
 from dashboard.plots.layers import Blocks

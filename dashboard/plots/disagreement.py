@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpcore.studies.comparison import Pair
-from cpcore.triggers.comparison.agreement import P_ASTRO_THRESHOLD
-from cpcore.triggers.far import KNOWN_FARS_PER_YR
+from cpcore.triggers.comparison.agreement import Pair
+from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, Spans
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules

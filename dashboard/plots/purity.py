@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.triggers.comparison.agreement import P_ASTRO_THRESHOLD
-from cpcore.triggers.far import KNOWN_FARS_PER_YR
+from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Layer, Line, Rules
@@ -14,11 +13,13 @@ from dashboard.plots.plot import padded
 from dashboard.plots.promise import Curve, promise_chart
 from dashboard.plots.tooltip import Tooltip
 
+SKY_LABEL = "at the real rate"
 _AXES = {
     "p_astro": Axis("Threshold on p_astro (probability)", (-0.02, 1.02)),
     "far": Axis("Threshold on inverse FAR (years)", log=True),
     "stat": Axis("Threshold on the ranking statistic"),
 }
+_NAMES = {"actual": "this sample", "estimated": "estimated", "sky": SKY_LABEL}
 # The thresholds that analysts know.
 _LANDMARKS = {
     "p_astro": ("p_astro 0.5", [P_ASTRO_THRESHOLD]),
@@ -31,15 +32,19 @@ _LANDMARK_TABLES = {
 }
 
 
-def threshold_chart(score: str, labelled: bool) -> Chart:
+def threshold_chart(score: str, labelled: bool, sky: bool = False) -> Chart:
     """Takes the tables of `threshold_tables`. Only p_astro has an estimated purity."""
     curves = []
     if labelled:
         curves.append(("actual", replace(theme.ALL, width=2)))
     if score == "p_astro":
         curves.append(("estimated", theme.ESTIMATE))
+    if sky:
+        curves.append(("sky", theme.SKY))
     layers: list[Layer] = [
-        Line(table="purity", x="threshold", y=name, look=look, label=name, hover=number == 0)
+        Line(
+            table="purity", x="threshold", y=name, look=look, label=_NAMES[name], hover=number == 0
+        )
         for number, (name, look) in enumerate(curves)
     ]
     layers.append(
@@ -48,7 +53,7 @@ def threshold_chart(score: str, labelled: bool) -> Chart:
     rows = (
         ("threshold", "@threshold{number}" + (" years" if score == "far" else "")),
         ("triggers kept", "@triggers{count}"),
-        *((f"{name} purity", f"@{name}{{share}}") for name, _ in curves),
+        *((_NAMES[name], f"@{name}{{share}}") for name, _ in curves),
     )
     return Chart(
         "As pure as it claims?" if score == "p_astro" else "How pure is each cut?",
@@ -74,10 +79,13 @@ def threshold_span(purity: pd.DataFrame, score: str) -> Span:
     return low / 1.5, min(high, low * 1e9) * 1.5
 
 
-def catalogue_chart() -> Chart:
+def catalogue_chart(sky: bool = False) -> Chart:
     """The purity of the triggers that each alpha's sets pick out."""
     curves = [
         Curve("purity_kept", "signal in set", theme.BOTH, " of @kept{count} triggers"),
         Curve("purity_alone", "only signal", theme.SIGNAL, " of @alone{count} triggers"),
     ]
-    return promise_chart("How pure is the catalogue?", "Actual purity", curves, diagonal="1 − α")
+    if sky:
+        curves.append(Curve("sky_kept", f"in set, {SKY_LABEL}", theme.SKY))
+    y = "Purity" if sky else "Purity of this sample"
+    return promise_chart("How pure is the catalogue?", y, curves, diagonal="1 − α")

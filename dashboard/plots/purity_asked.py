@@ -8,8 +8,10 @@ from dashboard.plots.chart import Axis, Chart, share_axis
 from dashboard.plots.layers import Layer, Line, Points, Rules
 from dashboard.plots.pipelines import short
 from dashboard.plots.promise import Curve
+from dashboard.plots.purity import SKY_LABEL
 from dashboard.plots.tooltip import Tooltip
 
+_SAMPLE = "Purity of this sample"
 _SPAN = (0.49, 1.01)
 _ASKED = Axis("Purity asked", _SPAN, percent=True)
 _YOURS = Rules(table="now", at="purity", look=theme.CURRENT, label="your target")
@@ -22,6 +24,7 @@ RULE_LOOKS = {
     "in_set": replace(theme.BOTH, marker="circle", size=5),
     "alone": replace(theme.EMPTY, size=7, dash="dashdot"),
     "asked": theme.SIGNAL,
+    "rate": replace(theme.NOISE, marker="inverted_triangle", size=6.5, dash="solid"),
 }
 
 
@@ -33,18 +36,21 @@ def size_chart(labelled: bool) -> Chart:
     return _chart("What does purity cost?", _ASKED, y, curves, "count", marked=True)
 
 
-def real_chart() -> Chart:
-    """The share of signals among them."""
-    curves = [Curve("real", "real", theme.SIGNAL, " of @size{count}")]
-    y = share_axis("Real purity")
+def real_chart(sample: bool, sky: bool) -> Chart:
+    """The share of signals among them: in this `sample`, in the `sky`, or both."""
+    curves = [Curve("real", "this sample", theme.SIGNAL, " of @size{count}")] if sample else []
+    if sky:
+        curves.append(Curve("sky", SKY_LABEL, theme.SKY))
+    y = share_axis("Purity" if sky else _SAMPLE)
     return _chart("As pure as asked, this time?", _ASKED, y, curves, "share", True, _DIAGONAL)
 
 
 def rules_chart(names: Mapping[str, str]) -> Chart:
     """Means over many splits, for the rules that follow the purity asked."""
-    curves = [Curve(rule, names[rule], RULE_LOOKS[rule]) for rule in ("in_set", "alone", "asked")]
+    following = [rule for rule in names if rule not in ("p_astro", "far")]
+    curves = [Curve(rule, names[rule], RULE_LOOKS[rule]) for rule in following]
     curves.append(Curve("empty", "share that are empty", theme.ESTIMATE))
-    y = share_axis("Mean real purity")
+    y = share_axis("Mean purity of the sample")
     return _chart("Is the promise kept, on average?", _ASKED, y, curves, "share", False, _DIAGONAL)
 
 
@@ -66,19 +72,19 @@ def splits_chart(names: Mapping[str, str]) -> Chart:
         ("rule", "@rule{rules}"),
         ("picked", "@size{count}"),
         ("signals", "@signals{count}"),
-        ("real purity", "@purity{share}"),
+        ("purity of the sample", "@purity{share}"),
     )
     return Chart(
         "How much does one split vary?",
         Axis("Signals found", whole=True),
-        share_axis("Real purity"),
+        share_axis(_SAMPLE),
         (*layers, replace(_YOURS, upright=False)),
         Tooltip(rows, (("rules", tuple(names.values())),)),
     )
 
 
 def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
-    """The signals found at each real purity. Pipelines' columns are their places, from 0."""
+    """The signals found at each purity. Pipelines' columns are their places, from 0."""
     curves = [
         Curve("meta", "meta-pipeline", replace(theme.SIGNAL, width=3)),
         Curve("best", best, replace(theme.ALL, dash="dashed", width=2)),
@@ -87,7 +93,7 @@ def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
         Curve(f"own_{place}", short(name), replace(look, dash="dotted"))
         for place, (name, look) in enumerate(zip(pipelines, theme.PIPELINES, strict=False))
     ]
-    x, y = Axis("Real purity", _SPAN, percent=True), Axis("Signals found", whole=True)
+    x, y = Axis(_SAMPLE, _SPAN, percent=True), Axis("Signals found", whole=True)
     chart = _chart("Who finds most, at equal purity?", x, y, curves + own, "count")
     # A tooltip's own rows are no place for a user's words.
     named = [(f"pipeline {n}", f"@{curve.column}{{count}}") for n, curve in enumerate(own, 1)]

@@ -75,10 +75,10 @@ def test_an_upload_stays_text_outlives_a_bad_one_and_stays_private(visit):
     assert visitor.page.locator("h3:visible", has_text="simulated").count() == 0
 
     visitor.upload("bad.csv", b"p_astro\n<i>x</i>\n")
-    visitor.eventually(lambda: "p_astro is <i>x</i>" in visitor.text("notice"))
+    visitor.says("sentence", "p_astro is <i>x</i>")
     shows(visitor, triggers=table)
 
-    visitor.upload("second.csv", OWN + b"Z,1,1\n")
+    visitor.upload("second.csv", b"pipeline,ifar_yr,label\nZ,1,1\n")
     shows(visitor, triggers=parse_triggers(OWN + b"Z,1,1\n", "second.csv"))
     assert "second.csv" in visitor.text("sentence")
 
@@ -101,7 +101,7 @@ def test_the_real_search_can_be_uploaded(visit, real_data):
     assert "10,610 triggers" in visitor.text("sentence")
     assert visitor.plotted("purity_0", "actual")[0] == 514 / 10_610
     visitor.page.mouse.move(*visitor.pixel("purity_0", 0.6, 0.5), steps=2)
-    expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("actual purity")
+    expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("this sample")
     visitor.choose("data", "Simulated challenge")
     shows(visitor)
 

@@ -4,6 +4,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from cpcore.cli import main
 from cpcore.studies.tuning import TuneStudy
@@ -37,6 +38,40 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor.type("purity", 0.9999)
     visitor.says("above", "too few noise rows")
     assert visitor.page.get_by_text("Catalogue, CSV").count() == 0
+
+
+@pytest.mark.main_path
+def test_the_real_catalogue_of_gwtc_3(visit, real_data, run, tmp_path):
+    visitor = visit("view=catalogue")
+    visitor.choose("data", "GWTC-3 candidates")
+    visitor.says("sentence", "31 of 551 events are picked")
+    expect(visitor.page.locator(".rows tbody tr")).to_have_count(31)
+    expect(visitor.page.locator(".rows")).to_contain_text("GW200129_065458")
+    visitor.eventually(lambda: visitor.marks("counts") > 500)
+    (tmp_path / "gwtc3.csv").write_bytes(visitor.save("All triggers, CSV"))
+    for time in ("", "GstLAL=1d; 10d"):
+        visitor.type("observing_time", time)
+        expect(visitor.page.locator("pre:visible")).to_contain_text("10d" if time else "142d")
+        run(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:])
+        assert visitor.save("Catalogue, CSV") == (tmp_path / "catalogue.csv").read_bytes()
+    visitor.says("above", "The FARs or the observing time are too small")
+    visitor.type("observing_time", "a while")
+    visitor.says("notice", "Observing time is “a while”")
+
+
+def test_a_bare_list_dropped_on_tune_is_corrected_on_its_card(visit):
+    visitor = visit("view=catalogue")
+    visitor.upload("loud.csv", b"id,far\na,0.001\nb,0.1\nc,40\n")
+    visitor.says("sentence", "loud.csv is not used")
+    visitor.click("your files")
+    visitor.page.get_by_label("Unit of the FAR, loud.csv").select_option(label="per year")
+    visitor.says("sentence", "1 file read")
+    box = visitor.page.get_by_label("Observing time, loud.csv")
+    box.fill("1yr")
+    box.press("Enter")
+    visitor.rest()
+    visitor.click("Tune")
+    visitor.says("sentence", "loud.csv: asked for 90% purity, 2 of 3 triggers")
 
 
 def test_an_answer_that_is_ready_while_the_page_loads_is_not_lost(browser, server):
@@ -100,6 +135,9 @@ def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, mo
         assert main(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:]) == 0
         assert visitor.save("Catalogue, CSV") == (tmp_path / "catalogue.csv").read_bytes()
         visitor.choose("only", "3. C, alone")
-    visitor.click("How do my candidates score?")
-    visitor.click("compare rules and scores")
-    visitor.says("sentence", "A copy of your labelled triggers (has simulated triggers): asked for")
+    expected = visitor.save("Catalogue, CSV")
+    visitor.click("Tune")
+    visitor.says("sentence", "(has simulated triggers), Pipeline C: asked for 95%")
+    assert visitor.save("Catalogue, CSV") == expected
+    visitor.click("Which rule is honest?")
+    visitor.says("notes", "This is of your labelled triggers")

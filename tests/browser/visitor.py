@@ -173,7 +173,7 @@ class Visitor:
         self.page.mouse.up()
 
     def entry(self, setting):
-        return self.page.locator(f".typed.setting-{setting} input:visible")
+        return self.page.locator(f":is(.typed, .typed-line).setting-{setting} input:visible")
 
     def type(self, setting, text):
         self.entry(setting).fill(str(text))

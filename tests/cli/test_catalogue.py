@@ -143,7 +143,7 @@ def test_the_tune_page_s_model_loads(run, tmp_path):
     (tmp_path / "page.cpcal").write_bytes(study.meta_file())
     run("simulate -o c.csv")
     scores = run("catalogue c.csv --calibration page.cpcal").table["meta_score"]
-    assert np.isin(scores, study.rivals["meta"].model.log_odds(study.all_events)).all()
+    assert np.isin(scores, study.rivals["meta"].model.log_odds(study.listed)).all()
     assert len(scores) > 1000
 
 

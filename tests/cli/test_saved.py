@@ -34,6 +34,7 @@ def test_it_records_its_settings_and_its_inputs(calibration):
         "alpha": 0.3,
         "weight_kind": "count",
         "injection_window_s": 0.5,
+        "window_s": 0.1,
         "live_times_s": {"=A": 100, "B": 100},
     }
     assert [(file["name"], file["sha256"]) for file in about["inputs"]] == [

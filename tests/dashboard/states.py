@@ -13,6 +13,8 @@ LINKS = [
     "colour=conditional-confidence&pinned=score:far",
     "view=scores&pinned=mondrian:false",
     "view=events&trigger_score=stat",
+    "view=pipelines&signal_rate=1",
+    "view=catalogue&signal_rate=1&method=rate",
     "view=choose&subject=detector",
     "view=drift&subject=detector",
 ]

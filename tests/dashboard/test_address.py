@@ -15,8 +15,7 @@ DEFAULTS = (
     "&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
     "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
-    "&data_score=auto&injection_window_s=0.5&data_weight_kind=unknown"
-    "&data_only=0&data_split_by=0&data_bins=&purity=0.9&method=bh&combine=best&only=0"
+    "&injection_window_s=0.5&observing_time=&signal_rate=&purity=0.9&method=auto&combine=best&only=0"
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
     "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false"
 )
@@ -44,7 +43,15 @@ def test_the_parameters_and_their_defaults(app):
 def test_every_setting_of_every_study_is_in_the_url(app):
     for page in app.pages.values():
         own = {name for owner, name in page.settings.values() if owner is page.study}
-        assert set(page.study.param) - own <= {"name", "alpha", "band", "triggers", "files"}
+        # The page of the user's own files never simulates.
+        unused = {"seed", "injection_rate", "fault_size"} if page is app.pages["data"] else set()
+        assert set(page.study.param) - own - unused <= {
+            "name",
+            "alpha",
+            "band",
+            "triggers",
+            "files",
+        }
 
 
 def test_pages_that_have_one_setting_follow_each_other(app):
@@ -70,6 +77,8 @@ def test_every_setting_survives_the_url(app):
             setattr(owner, name, "score:far,assumed_lambda_b:1e+02,mondrian:false")
         elif key.endswith("bins"):
             setattr(owner, name, "5, 20")
+        elif key == "observing_time":
+            setattr(owner, name, "142d; A&B=1.5e+6")
         elif isinstance(parameter, param.Boolean):
             setattr(owner, name, not defaults[key])
         else:
@@ -99,8 +108,8 @@ def test_a_bad_value_falls_back_with_a_notice(app, query):
 def test_no_setting_is_unbounded(app):
     for key in app.settings:
         for value in ("1e12", "-1e12", "inf", "1," * 5_000):
-            # One bin edge may lie anywhere, and costs the same.
-            fine = key.endswith("bins") and value.endswith("e12")
+            # One bin edge may lie anywhere, and costs the same. So does a long time.
+            fine = value in {"bins": ("1e12", "-1e12"), "observing_time": ("1e12",)}.get(key, ())
             assert bool(app.apply({key: value})) != fine, (key, value[:9])
 
 

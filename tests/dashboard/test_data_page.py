@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from cpcore.studies import candidates
+from cpcore.studies import triggers
 from dashboard.pages.data import entry
 from dashboard.pages.data.file_card import ROLES
 from dashboard.pages.data.page import DataPage
@@ -32,68 +32,68 @@ def words(page, view="data"):
 
 
 def roles(page):
-    return {entry.name: entry.role for entry in page.shelf.entries}
+    return {entry.name: entry.role for entry in page.uploads.entries}
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(["run", "inj", "candidates"])))
 def test_roles_are_guessed_whatever_the_order(page, order):
     for name in order:
-        page.shelf.receive(name, TIMES if name == "inj" else TRIGGERS)
+        page.uploads.receive(name, TIMES if name == "inj" else TRIGGERS)
     assert roles(page) == {"run": "calibration", "inj": "injections", "candidates": "candidates"}
 
 
 def test_a_role_that_the_user_picked_stays(page):
-    page.shelf.receive("a.csv", TRIGGERS)
-    page.shelf.edit("0:role=background")
-    page.shelf.receive("a.csv", TIMES)
+    page.uploads.receive("a.csv", TRIGGERS)
+    page.uploads.edit("0:role=background")
+    page.uploads.receive("a.csv", TIMES)
     assert roles(page) == {"a.csv": "background", "a (2).csv": "injections"}
     assert "none were given" in words(page, "candidates")
-    page.shelf.remove("1")
+    page.uploads.remove("1")
     assert "Calibrated on <b>3 labelled triggers" in words(page, "candidates")
 
 
 def test_roles_are_guessed_again_when_a_file_goes(page):
     for name, content in (("a", TRIGGERS), ("b", TRIGGERS + b"4,8\n"), ("inj", TIMES)):
-        page.shelf.receive(name, content)
+        page.uploads.receive(name, content)
     assert (roles(page)["a"], roles(page)["b"]) == ("candidates", "calibration")
-    page.shelf.remove("1")
+    page.uploads.remove("1")
     assert roles(page)["a"] == "calibration"
 
 
 @pytest.mark.parametrize("shown", ["1300000031.000", "1238205078.696"])
 def test_a_time_is_found_as_it_is_shown(page, shown):
-    page.shelf.receive("a.csv", b"gps,stat,label\n1300000031,1,0\n1238205078.6958,2,1\n")
+    page.uploads.receive("a.csv", b"gps,stat,label\n1300000031,1,0\n1238205078.6958,2,1\n")
     page.views["candidates"].search(shown)
     assert f"<td>{shown}</td>" in words(page, "candidates")
     assert "1 row found among 2" in words(page, "candidates")
 
 
 def test_nothing_is_calibrated_until_it_is_asked_for(page, monkeypatch):
-    calibrated, assemble = [], candidates.assemble
-    monkeypatch.setattr(candidates, "assemble", lambda *a: calibrated.append(a) or assemble(*a))
+    calibrated, assemble = [], triggers.assemble
+    monkeypatch.setattr(triggers, "assemble", lambda *a: calibrated.append(a) or assemble(*a))
     page.open("data")
-    page.shelf.receive("a.csv", LABELLED)
+    page.uploads.receive("a.csv", LABELLED)
     assert calibrated == []
     assert "2 candidates" in words(page, "candidates")
     assert len(calibrated) == 1
 
 
 def test_a_file_in_trouble_is_named_beside_the_results(page):
-    page.shelf.receive("a.csv", LABELLED)
-    page.shelf.receive("b.csv", b"stat,label\nloud,noise\n")
+    page.uploads.receive("a.csv", LABELLED)
+    page.uploads.receive("b.csv", b"stat,label\nloud,noise\n")
     assert "b.csv is not used. Row 1 of b.csv" in words(page, "candidates")
 
 
 def test_a_unit_overrides_one_that_the_file_states(page):
-    page.shelf.receive("a.csv", b"far_hz\n86400\n")
-    page.shelf.edit("0:unit=per-day")
+    page.uploads.receive("a.csv", b"far_hz\n86400\n")
+    page.uploads.edit("0:unit=per-day")
     assert page.study.files[0].table["far_hz"].tolist() == [1]
 
 
 def test_one_of_several_tables_is_chosen(page):
-    page.shelf.receive("t.h5", hdf5({"one/stat": [1.0, 2.0], "two/stat": [1.0, 2.0, 3.0]}))
+    page.uploads.receive("t.h5", hdf5({"one/stat": [1.0, 2.0], "two/stat": [1.0, 2.0, 3.0]}))
     assert "holds several tables" in words(page)
-    page.shelf.edit("0:table=1")
+    page.uploads.edit("0:table=1")
     assert len(page.study.files[0].table) == 3
 
 
@@ -105,30 +105,30 @@ def test_one_of_several_tables_is_chosen(page):
     ],
 )
 def test_a_bad_correction_changes_nothing(page, argument):
-    page.shelf.receive("a.csv", LABELLED)
-    before = page.shelf.entries
-    page.shelf.edit(argument)
-    assert page.shelf.entries == before
+    page.uploads.receive("a.csv", LABELLED)
+    before = page.uploads.entries
+    page.uploads.edit(argument)
+    assert page.uploads.entries == before
     assert page.notices[-1].endswith("It stays as it was.")
 
 
 def test_a_visitor_s_files_are_bounded(page, monkeypatch):
     for _ in range(entry.MOST_FILES + 1):
-        page.shelf.receive("a.csv", TRIGGERS)
+        page.uploads.receive("a.csv", TRIGGERS)
     assert len(roles(page)) == entry.MOST_FILES
     assert "remove one to add" in words(page)
-    page.shelf.remove("0")
+    page.uploads.remove("0")
     monkeypatch.setattr(entry, "IN_PAGE", replace(entry.IN_PAGE, size=19 * len(TRIGGERS) + 1))
-    page.shelf.receive("b.csv", TRIGGERS)
+    page.uploads.receive("b.csv", TRIGGERS)
     assert "would pass the page's limit" in words(page)
 
 
 def test_every_sample_can_be_given_every_role(page, real_data):
     for key, path in enumerate(p for p in real_data.iterdir() if p.suffix != ".md"):
-        page.shelf.receive(path.name, path.read_bytes())
-        assert page.shelf.entries[-1].file, path.name
+        page.uploads.receive(path.name, path.read_bytes())
+        assert page.uploads.entries[-1].file, path.name
         for role in ROLES:
-            page.shelf.edit(f"{key}:role={role}")
+            page.uploads.edit(f"{key}:role={role}")
             assert roles(page) == {path.name: role}
-        page.shelf.remove(str(key))
+        page.uploads.remove(str(key))
     assert page.notices == []

@@ -5,6 +5,7 @@ import pytest
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.stage import is_current
+from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import trigger_table
 from dashboard.pages import PAGES
 from dashboard.pages.session import Session
@@ -28,7 +29,7 @@ class HeldWorker:
 @pytest.fixture
 def page():
     page = PAGES["pipelines"](Session(worker=HeldWorker()))
-    page.session.source.use_upload("large", TABLE)
+    page.session.source.use_upload([Input.alone("large", TABLE)])
     page.open("pipelines")
     return page
 
@@ -47,7 +48,7 @@ def test_changes_during_the_work_land_and_alpha_needs_none(page):
 
 
 def test_a_table_that_is_refused_is_explained_and_not_tried_for_ever(page):
-    page.session.source.use_upload("weighted", TABLE.assign(weight=2.0))
+    page.session.source.use_upload([Input.alone("weighted", TABLE.assign(weight=2.0))])
     for _ in range(2):
         page.session.worker.finish_one()
     assert page.session.worker.jobs == []

@@ -47,7 +47,7 @@ def test_so_do_those_that_only_a_users_table_shows():
     studies = PipelineStudy(), PipelineStudy(alpha=0.3, injection_rate=20)
     for score, column in (("far", "far_hz"), ("stat", "stat")):
         curves = (
-            purity_curve(numbers(s.candidates, column), s.pools.labels, score) for s in studies
+            purity_curve(numbers(s.candidates, column), s.held_out.labels, score) for s in studies
         )
         tables = [purity.threshold_tables(curve, score) for curve in curves]
         check_update(

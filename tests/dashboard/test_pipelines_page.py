@@ -56,7 +56,7 @@ def test_weights_are_not_passed_off_as_rows(page):
     content = b"stat,label,weight\n" + b"1,noise,0.01\n2,signal,0.01\n" * 100
     page.study.param.update(triggers=parse_triggers(content, "w.csv"), weight_kind="count")
     assert "if they are relative weights, say so" in words(page)
-    assert "catalogue of weighted test triggers" in words(page)
+    assert "the weighted test triggers" in words(page)
 
 
 def test_a_new_sample_of_a_file_is_a_new_split(page):

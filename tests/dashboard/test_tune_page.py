@@ -6,6 +6,7 @@ import pytest
 
 import cpcore
 from cpcore.io.readers import parse_triggers
+from cpcore.triggers.inputs import Input
 from dashboard.app import App
 from dashboard.pages.tune.page import TunePage
 
@@ -58,12 +59,14 @@ def test_an_odd_table_gets_an_answer_or_a_reason(app, view, table):
 @pytest.mark.parametrize(
     ("view", "table", "link", "expected"),
     [
-        ("catalogue", "stat\n1\n", "", "have no labels"),
+        ("rules", "stat\n1\n", "", "have no labels"),
+        ("catalogue", "stat\n1\n", "", "Give triggers to calibrate on"),
+        ("catalogue", "far_hz\n1\n", "", "Give the observing time"),
         ("catalogue", None, "purity=0.9999", "too few noise rows"),
         ("catalogue", None, "method=certain purity=0.9999", "too few calibration rows"),
         ("catalogue", None, "only=2", "union of pipelines' lists has no guarantee"),
         ("catalogue", None, "method=certain", "inflated injection rate"),
-        ("catalogue", "stat,label,weight\n" + "1,0,5\n" * 9, "", "ignores their weights"),
+        ("catalogue", "stat,label,weight\n" + "1,0,5\n" * 9, "", "Say whether each is a count"),
         ("meta", "stat,label\n" + "1,0\n2,1\n" * 9, "", "combines 2 to 12 pipelines"),
         ("meta", None, "injection_rate=0", "both signals and noise"),
         ("classes", None, "injection_rate=2 alpha=0.05", "“NSBH” stays in every set"),
@@ -83,7 +86,6 @@ def test_the_page_says_what_matters(app, view, table, link, expected):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_the_real_search_is_not_marked_as_simulated(app, view, real_data):
-    app.pages["tune"].source.use_upload(
-        "real", table := cpcore.read_triggers(real_data / "sage_labelled.csv")
-    )
+    table = cpcore.read_triggers(real_data / "sage_labelled.csv")
+    app.pages["tune"].source.use_upload([Input.alone("real", table)])
     assert "simulated" not in words(app, view, table).replace("picks the simulated", "").lower()

@@ -4,6 +4,8 @@ import pytest
 import cpcore
 from cpcore.conformal import tail
 from cpcore.studies import PipelineStudy, triggers
+from cpcore.triggers import event_list
+from cpcore.triggers.comparison import held_out
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import trigger_table
 
@@ -17,8 +19,9 @@ def table(rows=40, **columns):
 def test_alpha_sorts_nothing_and_a_score_simulates_and_matches_nothing(monkeypatch):
     study = PipelineStudy()
     before = study.summaries["A"]
-    for name in ("simulate_challenge", "match_events", "split_events"):
-        monkeypatch.delattr(triggers, name)
+    monkeypatch.delattr(triggers, "simulate_challenge")
+    monkeypatch.delattr(event_list, "match_events")
+    monkeypatch.delattr(held_out, "split_events")
     with monkeypatch.context() as patch:
         patch.delattr(tail.Tail, "__init__")
         study.alpha = 0.3

@@ -11,7 +11,7 @@ from cpcore.triggers.table import label_columns, numbers
 
 
 def pooled(seeds, **settings):
-    tables = pd.concat(simulate_challenge(seed, **settings).triggers for seed in range(seeds))
+    tables = pd.concat(simulate_challenge(seed, **settings) for seed in range(seeds))
     return tables[tables["kind"] == "mock"]
 
 
@@ -26,12 +26,12 @@ def purity_gaps(table):
 
 @pytest.fixture(scope="module")
 def triggers():
-    return simulate_challenge(0).triggers
+    return simulate_challenge(0)
 
 
 def test_the_challenge_is_seeded(triggers):
-    assert triggers.equals(simulate_challenge(0).triggers)
-    assert not triggers.equals(simulate_challenge(1).triggers)
+    assert triggers.equals(simulate_challenge(0))
+    assert not triggers.equals(simulate_challenge(1))
 
 
 def test_the_challenge_has_the_real_ones_outline(triggers):
@@ -86,9 +86,9 @@ def test_with_faults_every_pipeline_underestimates_its_purity_by_its_own_amount(
 
 def test_without_injections_all_is_noise():
     challenge = simulate_challenge(0, injections_per_day=0)
-    assert challenge.injected == 0
-    assert set(challenge.triggers["label"]) == {"noise"}
-    assert challenge.triggers["p_astro"].max() == 0
+    assert challenge.attrs["injected"] == 0
+    assert set(challenge["label"]) == {"noise"}
+    assert challenge["p_astro"].max() == 0
 
 
 def test_empirical_far_counts_ties_and_weights_and_marks_upper_limits():

@@ -7,6 +7,8 @@ import pandas as pd
 
 from cpcore.io.datasets.dataset import Dataset
 from cpcore.io.readers import read_triggers
+from cpcore.triggers.far import DAY_S
+from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.table import numbers, trigger_table
 
 _PIPELINES = {
@@ -18,6 +20,8 @@ _PIPELINES = {
 _NAMED_EVENTS = "Event-Portal"
 # The event portal rounds its times to a tenth of a second.
 _NAMING_WINDOW_S = 0.5
+# The time of the run O3b in which a detector was observing.
+_OBSERVING_TIME_S = 142 * DAY_S
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -25,13 +29,14 @@ def _read(path: Path) -> pd.DataFrame:
     rows, named = index[index["source"].isin(_PIPELINES)], index[index["source"] == _NAMED_EVENTS]
     gaps = np.abs(numbers(rows, "gps")[:, None] - numbers(named, "gps"))
     nearest = named["id"].to_numpy()[gaps.argmin(axis=1)]
-    return trigger_table(
+    table = trigger_table(
         {
             "pipeline": rows["source"].map(_PIPELINES).to_numpy(),
             "id": np.where(gaps.min(axis=1) <= _NAMING_WINDOW_S, nearest, rows["id"]),
             **{column: numbers(rows, column) for column in ("gps", "far_hz", "p_astro", "snr")},
         }
     )
+    return with_known_time(table, _OBSERVING_TIME_S)
 
 
 GWTC3 = Dataset(
@@ -42,6 +47,8 @@ GWTC3 = Dataset(
     credit="Data: LIGO-Virgo-KAGRA (GWTC-3, Zenodo 5546665), compiled by jkanner/trigger-index; "
     "event names from GWOSC.",
     limits="The list is cut at a FAR of 1 a day, harder than the paper's, so a pipeline that is "
-    "absent from an event may have had a weaker trigger. It has no labels, and no cWB.",
+    "absent from an event may have had a weaker trigger. It has no labels, and no cWB. Each "
+    "pipeline is taken to have observed for 142 days, which is cautious for one that needs two "
+    "detectors.",
     read=_read,
 )

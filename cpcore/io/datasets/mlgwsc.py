@@ -6,12 +6,18 @@ import pandas as pd
 
 from cpcore.io.datasets.dataset import Dataset
 from cpcore.io.readers import read_triggers
+from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.table import trigger_table
+
+# The run's own output file is named for this time. The steps of the evaluation's FAR curve
+# imply 128,000 s, but the triggers fill only a quarter of that.
+_OBSERVING_TIME_S = 32_000.0
 
 
 def _read(path: Path) -> pd.DataFrame:
     table = read_triggers(path)
-    return trigger_table({"pipeline": "Sage", **{c: table[c] for c in ("gps", "stat", "label")}})
+    columns = {"pipeline": "Sage", **{c: table[c] for c in ("gps", "stat", "label")}}
+    return with_known_time(trigger_table(columns), _OBSERVING_TIME_S)
 
 
 MLGWSC1 = Dataset(

@@ -1,30 +1,20 @@
-"""Read missing values and labels as people write them."""
+"""Read labels as people write them."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools
 from cpcore.io.readers.corrections import NO_LABEL
 from cpcore.io.readers.sheet import Sheet
-from cpcore.triggers.table import SOURCE_CLASSES, words
+from cpcore.triggers.table import MISSING_WORDS, SOURCE_CLASSES, words
 
-_MISSING = (
-    *("", "-", "--", "---", "–", "—", "−", "...", "…", "?"),
-    *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "none", "null", "\\n"),
-)
 _SIGNAL = ("signal", "sig", "1", "1.0", "1,0", "true", "t", "yes", "y", "inj", "injection")
 _NOISE = ("noise", "0", "0.0", "0,0", "false", "f", "no", "n", "bkg", "bg", "background")
 _LABELS = {
     **dict.fromkeys((*_SIGNAL, *map(str.lower, SOURCE_CLASSES)), "signal"),
     **dict.fromkeys((*_NOISE, "terrestrial"), "noise"),
-    **dict.fromkeys(_MISSING, NO_LABEL),
+    **dict.fromkeys(MISSING_WORDS, NO_LABEL),
 }
-
-
-def are_missing(cells: pd.Series) -> Bools:
-    """Which cells of text say that there is no value."""
-    return cells.str.strip().str.lower().isin(_MISSING).to_numpy()
 
 
 def label_meaning(value: str, given: Mapping[str, str]) -> str | None:

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
 from cpcore.io.readers.headers import FAR_UNITS, unit_meaning
+from cpcore.triggers.durations import Duration, to_seconds, to_seconds_by_pipeline
 from cpcore.triggers.table import COLUMNS, LABELS, OPTIONAL_COLUMNS
 from cpcore.wording import shorten
 
@@ -14,7 +16,7 @@ _ALIASES = {"far": "far_hz", "ifar": "far_hz", "time": "gps", "score": "stat"}
 
 @dataclass(frozen=True)
 class Corrections:
-    """The arguments of `read_triggers`, and the live time of the file's noise rows.
+    """The arguments of `read_triggers`. Durations are turned into seconds.
 
     `far_unit` overrides a unit that the file states only if `columns` names the FAR's column too.
     """
@@ -25,7 +27,9 @@ class Corrections:
     labels: Mapping[str, str] = field(default_factory=dict)
     pipeline: str | None = None
     table: str | None = None
-    live_time_s: float | None = None
+    live_time_s: Duration | None = None
+    observing_time_s: Duration | Mapping[str, Duration] | None = None
+    injected: float | None = None
 
     def __post_init__(self) -> None:
         columns = {_ALIASES.get(name, name): header for name, header in self.columns.items()}
@@ -37,9 +41,15 @@ class Corrections:
         _check("The direction", self.direction, DIRECTIONS)
         if self.far_unit is not None and not unit_meaning(self.far_unit):
             _check("The FAR's unit", self.far_unit, tuple(FAR_UNITS))
-        if self.live_time_s is not None and not 0 < self.live_time_s < float("inf"):
+        if self.live_time_s is not None:
+            object.__setattr__(self, "live_time_s", to_seconds(self.live_time_s, "The live time"))
+        observing = to_seconds_by_pipeline(self.observing_time_s, "The observing time")
+        object.__setattr__(self, "observing_time_s", observing or None)
+        if self.injected is not None and not (
+            isinstance(self.injected, Real) and 0 < float(self.injected) < float("inf")
+        ):
             raise ValueError(
-                f"The live time is {self.live_time_s}; it must be a positive number of seconds."
+                f"The number of injections made is {self.injected!r}; it must be a positive number."
             )
 
 

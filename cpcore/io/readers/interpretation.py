@@ -9,7 +9,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats
 from cpcore.io.readers.assignment import Assignment, assign
-from cpcore.io.readers.cells import are_missing, read_labels
+from cpcore.io.readers.cells import read_labels
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
@@ -26,6 +26,7 @@ from cpcore.triggers.table import (
     COLUMNS,
     NUMBER_COLUMNS,
     OPTIONAL_COLUMNS,
+    are_missing,
     free_name,
     trigger_table,
 )
@@ -43,8 +44,8 @@ _RANGES = {
 def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     """The trigger table, with the user's other columns as the file has them.
 
-    Its `attrs` are `notes`; `weight_kind`, if the format defines it; and `coarse_times`, the
-    reason why its times cannot be matched, if there is one.
+    Its `attrs` are `notes`; `weight_kind`, if the format defines it; `coarse_times`, the reason
+    why its times cannot be matched, if there is one; and what `Input` reads of its exposure.
     """
     assignment = assign(sheet, corrections)
     for doubt in assignment.doubts.values():
@@ -56,14 +57,17 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
 
 
 def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
-    """As `interpret`, for a list of injections or events, of which only `gps` is read."""
+    """As `interpret`, for a list of injections or events, of which `gps` and `weight` are read."""
     assignment = assign(sheet, corrections)
     if "gps" in assignment.doubts:
         raise assignment.doubts["gps"]
     if not (header := time_header(sheet, assignment)):
         raise _lacking(sheet, "column of GPS times", "gps")
     notes = list(sheet.notes)
-    values, _ = _numbers(sheet, {"gps": header}, notes)
+    headers, weight = {"gps": header}, assignment.headers.get("weight")
+    if weight and weight != header and are_numbers(sheet.cells[weight]):
+        headers["weight"] = weight
+    values, _ = _numbers(sheet, headers, notes)
     table = trigger_table(values)
     table.attrs = {"notes": tuple(notes), "coarse_times": coarse_times(sheet, header, table)}
     return table
@@ -112,6 +116,11 @@ def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd
         "notes": (*notes, *remarks(table), *filter(None, [coarse])),
         "weight_kind": None if "weight" in corrections.columns else sheet.weight_kind,
         "coarse_times": coarse,
+        "direction": corrections.direction,
+        "observing_times_s": corrections.observing_time_s,
+        "live_time_s": corrections.live_time_s,
+        "recorded_times_s": dict(sheet.recorded_times_s),
+        "injected": corrections.injected or sheet.injected,
     }
     return table
 

@@ -8,10 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cpcore.conformal.arrays import Floats
-from cpcore.io.readers.cells import are_missing
 from cpcore.io.readers.sheet import Sheet
 from cpcore.threads import each
-from cpcore.triggers.table import CLASS_PROBABILITIES
+from cpcore.triggers.table import CLASS_PROBABILITIES, are_missing
 
 NUMBER = r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
 _LIMIT = r"^[<>≤≥]=? *"

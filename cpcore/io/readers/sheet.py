@@ -31,6 +31,10 @@ class Sheet:
     # The number that the format writes for no value.
     blank: float | None = None
     weight_kind: str | None = None
+    # Each stretch's observing time and live time, in seconds, where the file records them.
+    recorded_times_s: Mapping[str, list[float | None]] = field(default_factory=dict)
+    # The injections made, missed ones included, where the rows are those that were found.
+    injected: int | None = None
 
     @property
     def headers(self) -> list[str]:

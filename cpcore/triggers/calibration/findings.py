@@ -8,36 +8,12 @@ from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.calibration.unequal_cuts import different_cuts
-from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores, loudness
+from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import EARLY_WARNING, MOCK, has_values, is_kind, label_columns, numbers
-from cpcore.triggers.weights import has_weights
 from cpcore.wording import count_notes
 
 # With fewer rows of a label, its median may fall on the wrong side by chance.
 _ROWS_FOR_A_MEDIAN = 20
-
-
-def choose_score(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> str:
-    """`score` if both tables have it; or, for "auto", the first that they share."""
-    known = labelled["label"].notna()
-    if not known.any():
-        raise ValueError(
-            "The calibration table has no row labelled signal or noise. It needs a label column, "
-            "a list of injections, or a file of background."
-        )
-    tables = {"calibration rows": labelled[list(SCORE_COLUMNS)][known]}
-    tables |= {"candidates": candidates} if len(candidates) else {}
-    if score == "auto":
-        if shared := available_scores(*tables.values()):
-            return shared[0]
-        raise ValueError(
-            "The candidates and the calibration rows share no score: both need values in the "
-            f"same one of {', '.join(SCORE_COLUMNS)}."
-        )
-    for name, table in tables.items():
-        if score not in available_scores(table):
-            raise ValueError(f"The {name} have no {SCORES[score][0]}, which score {score} needs.")
-    return score
 
 
 def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[str]:
@@ -50,10 +26,19 @@ def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> 
         "Calibration rows marked as simulated (mock)": is_kind(labelled, MOCK),
         "Early-warning triggers in the calibration table, kept": is_kind(labelled, EARLY_WARNING),
     }
-    notes = count_notes({what: which.sum() for what, which in rows.items()})
-    if has_weights(candidates):
-        notes.append("The candidates' own weights are not used: each counts as one trigger.")
-    return notes
+    return count_notes({what: which.sum() for what, which in rows.items()})
+
+
+def scarce_score(labelled: pd.DataFrame, score: str) -> list[str]:
+    """Warn if most labelled rows lack the score."""
+    column, known = SCORES[score][0], labelled["label"].notna()
+    usable = int((known & labelled[column].notna()).sum())
+    if usable >= known.sum() / 2:
+        return []
+    return [
+        f"Only {usable:,} of {known.sum():,} labelled rows have {column}, and the others do not "
+        "calibrate. Another score may suit these files better."
+    ]
 
 
 def describe_pools(calibration: Calibration) -> str:

@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cpcore.io.readers.cells import are_missing
-from cpcore.triggers.table import column_text, has_values, words
+from cpcore.triggers.table import are_missing, column_text, has_values, words
 from cpcore.wording import shorten
 
 MOST_GROUPS = 20

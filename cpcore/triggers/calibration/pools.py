@@ -1,73 +1,75 @@
-"""Each pipeline's calibration on its half of the events, and what it makes of a trigger."""
-
-from functools import partial
+"""Each pipeline's calibration, from its rows that have a label and the score."""
 
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Ints
 from cpcore.conformal.calibration import Calibration
-from cpcore.evaluation.explanation import Explanation, explain
-from cpcore.triggers.scores import calibrate_loudness, loudness, plain_scores, score_loudness
-from cpcore.triggers.table import label_columns
+from cpcore.triggers.calibration.groups import Grouping
+from cpcore.triggers.reference import Reference
+from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness
+from cpcore.triggers.table import label_columns, rows_by_pipeline
 from cpcore.triggers.weights import row_weights
 
 
 class Pools:
-    """`rows` gives each pipeline's positions in `table`, and `calibrates` each trigger's half."""
+    """Calibrates on those of the labelled rows that are `calibrating`, or on all of them.
+
+    `rows` gives each pool's positions in the labelled table. With a `grouping`, each group of a
+    pipeline is calibrated as a pipeline of its own.
+    """
 
     def __init__(
         self,
-        table: pd.DataFrame,
-        rows: dict[str, Ints],
-        calibrates: Bools,
+        reference: Reference,
         score: str,
-        relative: bool,
+        calibrating: Bools | None = None,
+        grouping: Grouping | None = None,
     ) -> None:
-        self.table, self.rows, self.score = table, rows, score
-        self.labels, self._loud = label_columns(table), loudness(table, score)
-        self.scored: Bools = ~np.isnan(self._loud)
-        self.usable: Bools = (self.labels >= 0) & self.scored
-        self.pooled: Bools = self.usable & calibrates
-        self._weights, self._relative = row_weights(table), relative
+        self.score, self._relative, table = score, reference.relative, reference.table
+        self._table = table[list(dict.fromkeys(["label", "weight", "far_hz", SCORES[score][0]]))]
+        usable = usable_rows(table, score)
+        used = np.flatnonzero(usable if calibrating is None else usable & calibrating)
+        named = (table if grouping else table[["pipeline"]]).iloc[used]
+        groups = rows_by_group(named, grouping, "calibration rows")
+        self.rows = {name: used[rows] for name, rows in groups.items()}
+        self._labels, self._loud = label_columns(table), loudness(table, score)
+        self._weights = row_weights(table)
         self._calibrations: dict[str, Calibration] = {}
 
-    def weights(self, rows: Ints) -> Floats | None:
-        """These triggers'; None if they are all 1."""
-        if self._weights is None or (self._weights[rows] == 1).all():
-            return None
-        return self._weights[rows]
+    def table_of(self, name: str) -> pd.DataFrame:
+        """Give one pool's labels, weights, FARs and scores."""
+        return self._table.iloc[self._rows_of(name)]
 
     def calibration(self, name: str) -> Calibration:
-        """The pipeline's calibration, made once."""
+        """Give one pool's calibration, which is made once. It may have no rows."""
         if name not in self._calibrations:
-            self._calibrations[name] = self._calibrate(self.rows[name])
+            self._calibrations[name] = self._calibrate(self._rows_of(name))
         return self._calibrations[name]
 
-    def p_values(self, name: str, rows: Ints) -> Floats:
-        """(rows, 2), for triggers of this pipeline that have the score."""
-        return self.calibration(name).p_values(score_loudness(self._loud[rows]))
+    def calibration_without(self, name: str, row: int) -> Calibration:
+        """Calibrate without one row, so that it is not ranked against itself."""
+        rows = self._rows_of(name)
+        return self._calibrate(rows[rows != row])
 
-    def held_out(self, name: str) -> Ints:
-        """The pipeline's triggers that have the score and did not calibrate; none if none did."""
-        rows = self.rows[name]
-        return rows[self.scored[rows] & ~self.pooled[rows] & self.pooled[rows].any()]
-
-    def explain(self, row: int) -> Explanation | None:
-        """None without the score or a calibration. A trigger is never ranked against itself."""
-        name = self.table["pipeline"].iloc[row]
-        own = self.rows[name]
-        calibration = (
-            self._calibrate(own[own != row]) if self.pooled[row] else self.calibration(name)
-        )
-        if not (self.scored[row] and calibration.sizes.any()):
-            return None
-        scores = score_loudness(self._loud[[row]])
-        p = calibration.p_values(scores)
-        return explain(calibration, scores[0], p[0], partial(plain_scores, self.score))
+    def _rows_of(self, name: str) -> Ints:
+        return self.rows.get(name, np.array([], dtype=np.intp))
 
     def _calibrate(self, rows: Ints) -> Calibration:
-        rows = rows[self.pooled[rows]]
-        return calibrate_loudness(
-            self._loud[rows], self.labels[rows], self.weights(rows), self._relative
-        )
+        weights = None if self._weights is None else self._weights[rows]
+        if weights is not None and (weights == 1).all():
+            weights = None
+        return calibrate_loudness(self._loud[rows], self._labels[rows], weights, self._relative)
+
+
+def usable_rows(table: pd.DataFrame, score: str) -> Bools:
+    """Tell which rows have both a label and the score."""
+    return (table["label"].notna() & table[SCORES[score][0]].notna()).to_numpy()
+
+
+def rows_by_group(table: pd.DataFrame, grouping: Grouping | None, whose: str) -> dict[str, Ints]:
+    """Give the positions of each pipeline's rows or, with a `grouping`, of each of its groups."""
+    if grouping:
+        groups = f", {grouping.column} " + grouping.names(table, whose)
+        table = (table["pipeline"] + groups).to_frame("pipeline")
+    return rows_by_pipeline(table)

@@ -10,16 +10,18 @@ import pandas as pd
 
 from cpcore.conformal import confidence
 from cpcore.conformal.advice import too_few_rows
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
 from cpcore.threads import each
-from cpcore.triggers.calibration.findings import cautions, choose_score, count_rows, describe
+from cpcore.triggers.calibration.findings import cautions, count_rows, describe, scarce_score
 from cpcore.triggers.calibration.groups import Grouping
-from cpcore.triggers.labelling import MOST_PIPELINES_LISTED
-from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness, score_loudness
-from cpcore.triggers.table import LABELS, label_columns, numbers, renamings, rows_by_pipeline, words
-from cpcore.triggers.weights import row_weights
+from cpcore.triggers.calibration.pools import Pools, rows_by_group
+from cpcore.triggers.calibration.score_choice import check_labelled
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.scores import loudness, score_loudness
+from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, numbers, renamings, words
+from cpcore.triggers.weights import has_weights
 from cpcore.wording import some
 
 SET_COLUMN = "prediction_set"
@@ -72,42 +74,27 @@ class Prediction:
         return codes
 
 
-def usable_rows(table: pd.DataFrame, score: str) -> Bools:
-    """Which rows have both a label and the score."""
-    return (label_columns(table) >= 0) & table[SCORES[score][0]].notna().to_numpy()
+def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> Prediction:
+    """Score each candidate against its pipeline's labelled rows, early warnings included.
 
-
-def predict(
-    candidates: pd.DataFrame,
-    labelled: pd.DataFrame,
-    score: str = "auto",
-    weight_kind: str | None = None,
-    grouping: Grouping | None = None,
-) -> Prediction:
-    """A candidate without the score, or whose pipeline has no calibration, gets empty results."""
-    score = choose_score(candidates, labelled, score)
-    notes, warnings = [f"Score: {score}.", *count_rows(candidates, labelled, score)], list[str]()
-    needed = list(dict.fromkeys(["pipeline", "label", "weight", "far_hz", SCORES[score][0]]))
-    usable = usable_rows(labelled, score)
-    known = labelled[needed][usable]
-    if len(known) < (labels := labelled["label"].count()) / 2:
-        warnings.append(
-            f"Only {len(known):,} of {labels:,} labelled rows have {SCORES[score][0]}, and the "
-            "others do not calibrate. Another score may suit these files better."
-        )
-    pools = _pools(labelled[usable] if grouping else known, grouping, "calibration rows")
-    groups = _pools(candidates, grouping, "candidates")
+    A candidate without the score, or whose pipeline has no calibration, gets empty results.
+    """
+    candidates, labelled = data.table, data.reference.table
+    pools = Pools(data.reference, score, grouping=grouping)
+    check_labelled(data)
+    notes = [*data.notes, f"Score: {score}.", *count_rows(candidates, labelled, score)]
+    if has_weights(candidates):
+        notes.append("The candidates' own weights are not used: each counts as one trigger.")
+    warnings = scarce_score(labelled, score)
+    groups = rows_by_group(candidates, grouping, "candidates")
     notes += [grouping.describe()] if grouping else []
-    strangers = {name: len(rows) for name, rows in groups.items() if name not in pools}
+    strangers = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}
     loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
     # A label's values lie together, as each becomes a column.
     p, floors = (np.full((2, len(candidates)), np.nan).T for _ in range(2))
 
     def rank(name: str) -> tuple[Calibration, str, list[str]]:
-        pool, own = known.iloc[pools[name]], groups[name]
-        calibration = calibrate_loudness(
-            loudness(pool, score), label_columns(pool), row_weights(pool), weight_kind == "relative"
-        )
+        calibration, pool, own = pools.calibration(name), pools.table_of(name), groups[name]
         values = loud[own]
         scored = ~np.isnan(values)
         rows, found = own[scored], calibration.p_values(score_loudness(values[scored]))
@@ -115,7 +102,7 @@ def predict(
             p[:, label][rows], floors[:, label][rows] = found[:, label], calibration.floors[label]
         return calibration, describe(calibration, pool), cautions(pool, score, far[own])
 
-    names, calibrations = [name for name in groups if name in pools], {}
+    names, calibrations = [name for name in groups if name in pools.rows], {}
     for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
         calibrations[name], about, doubts = ranked
         if len(calibrations) <= MOST_PIPELINES_LISTED:
@@ -125,22 +112,15 @@ def predict(
     if strangers and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
-            f"{some(strangers)}, and the calibration from {some(pools)}. If they are one "
+            f"{some(strangers)}, and the calibration from {some(pools.rows)}. If they are one "
             "pipeline, give both files the same name for it."
         )
     results = _results(p, floors).set_axis(candidates.index)
     renamed = renamings(candidates, [*results.columns, SET_COLUMN])
     notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
-    return Prediction(score, p, columns, calibrations, notes, _uncalibrated(strangers) + warnings)
-
-
-def _pools(table: pd.DataFrame, grouping: Grouping | None, whose: str) -> dict[str, Ints]:
-    """Each group of a pipeline is calibrated as a pipeline of its own."""
-    if grouping:
-        groups = f", {grouping.column} " + grouping.names(table, whose)
-        table = (table["pipeline"] + groups).to_frame("pipeline")
-    return rows_by_pipeline(table)
+    warnings = [*data.direction_doubts(score), *_uncalibrated(strangers), *warnings, *data.doubts]
+    return Prediction(score, p, columns, calibrations, notes, warnings)
 
 
 def _uncalibrated(counts: dict[str, int]) -> list[str]:

@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 
 from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.splits import TEST, split_roles
+from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.scores import SCORES, evidence
+from cpcore.triggers.table import has_values
 
 MOST_PIPELINES = 12
 _MOST_EVENTS = 50_000
@@ -60,22 +63,43 @@ class MetaModel:
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A model, the `rows` of a table that its fit has seen, and the window that made its events."""
+    """A model, and the `rows` of the labelled table that its fit has seen."""
 
     model: MetaModel
     rows: Bools
-    window_s: float
+
+
+def meta_fault(data: TriggerData) -> str:
+    """Say why the labelled triggers' pipelines cannot be combined; empty if they can."""
+    if 2 <= (count := len(data.reference_events.rows)) <= MOST_PIPELINES:
+        return ""
+    return (
+        f"A meta-pipeline combines 2 to {MOST_PIPELINES} pipelines, and the labelled triggers have "
+        f"{count:,}."
+    )
+
+
+def fit_on(data: TriggerData, score: str, fitting: Bools) -> Fitted:
+    """Fit on those of the data's labelled events that are `fitting`."""
+    if fault := meta_fault(data):
+        raise ValueError(fault)
+    events, table = data.weighted_events(), data.reference.table
+    if not has_values(table["gps"]):
+        raise ValueError("A meta-pipeline needs GPS times, to tell which triggers are one event.")
+    rows = np.zeros(len(table), dtype=bool)
+    rows[events.positions] = fitting[events.of]
+    return Fitted(fit_meta(events, fitting, score), rows)
+
+
+def fit_on_half(data: TriggerData, score: str, seed: int) -> Fitted:
+    """Fit on the half of the labelled events that would calibrate, if the others were tested."""
+    return fit_on(data, score, split_roles(data.reference_events.count, seed) != TEST)
 
 
 def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
     """Of the events, it sees only those that are `fitting`."""
     from sklearn.linear_model import LogisticRegression
 
-    if not 2 <= len(events.rows) <= MOST_PIPELINES:
-        raise ValueError(
-            f"A meta-pipeline combines 2 to {MOST_PIPELINES} pipelines, and these triggers have "
-            f"{len(events.rows):,}."
-        )
     chosen = np.flatnonzero(fitting & (events.labels >= 0))
     chosen = chosen[:: max(1, math.ceil(len(chosen) / _MOST_EVENTS))]
     if len(set(events.labels[chosen])) < 2:
@@ -93,8 +117,11 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
     spread[spread == 0] = 1
     fitted = LogisticRegression(C=_INVERSE_PENALTY, solver="newton-cholesky")
     standard = (features - centre) / spread
+    counts = events.counts_of(chosen)
+    # With a mean of 1, the weights leave the penalty as light as it is without them.
+    truth = events.labels[chosen], None if counts is None else counts / (counts.mean() or 1)
     # A louder trigger must never count against its event: such a slope is held at 0.
-    while (slopes := fitted.fit(standard, events.labels[chosen]).coef_[0, 1::2]).min() < 0:
+    while (slopes := fitted.fit(standard, *truth).coef_[0, 1::2]).min() < 0:
         standard[:, 2 * slopes.argmin() + 1] = 0
     weights = fitted.coef_[0] / spread
     terms = {

@@ -1,6 +1,5 @@
 """A simulated mock data challenge: injections and noise, seen by four imperfect pipelines."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,18 +7,11 @@ import pandas as pd
 
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.challenge.search import WORDS, run_search
-from cpcore.triggers.challenge.sky import draw_sky
+from cpcore.triggers.challenge.sky import DURATION_S, draw_sky
+from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.table import column_text, trigger_table, words
 
 INJECTIONS_PER_DAY = 125.0
-
-
-@dataclass(frozen=True, eq=False)
-class Challenge:
-    """A labelled trigger table, and the number of signals injected, found or not."""
-
-    triggers: pd.DataFrame
-    injected: int
 
 
 def simulate_challenge(
@@ -27,8 +19,10 @@ def simulate_challenge(
     injections_per_day: float = INJECTIONS_PER_DAY,
     fault_size: float = 1.0,
     noise_drift: float = 0.0,
-) -> Challenge:
-    """With a `fault_size` of 0, every pipeline's FAR and p_astro are right.
+) -> pd.DataFrame:
+    """Give a labelled trigger table, which records its duration and the injections made.
+
+    With a `fault_size` of 0, every pipeline's FAR and p_astro are right.
 
     By the end of the run, the noise's spread has grown by `noise_drift` times its first value,
     which no pipeline knows.
@@ -48,4 +42,4 @@ def simulate_challenge(
     columns["pipeline"] = words([pipeline.name for pipeline in PIPELINES], makers[order])
     columns |= {name: words(choices, columns[name]) for name, choices in WORDS.items()}
     columns["id"] = "simulated-" + column_text(pd.Series(np.arange(1, len(order) + 1)))
-    return Challenge(trigger_table(columns), len(sky.snr))
+    return with_known_time(trigger_table(columns), DURATION_S, len(sky.snr))

@@ -1,19 +1,24 @@
 """How far pipelines agree on the events that they both saw."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import share
+from cpcore.triggers.comparison.held_out import HeldOut
+from cpcore.triggers.far import P_ASTRO_THRESHOLD
+from cpcore.triggers.table import numbers
 
 MEASURES = ("p_astro", "not_noise_confidence")
-P_ASTRO_THRESHOLD = 0.5
 # At this normalised difference, one value is three times the other.
 FAR_APART = 0.5
 # Odd, so that agreement is the middle of a bin and not the edge between two.
 _BINS = 21
+Pair = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -62,27 +67,60 @@ def spread(differences: Floats) -> Spread:
 
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """Normalised differences in each of `MEASURES`, over the same events."""
+    """Normalised differences in each of `MEASURES`, over the same events.
+
+    `sides` has the two pipelines' own values. `against_noise` is whether both were calibrated on
+    any noise.
+    """
 
     histogram: pd.DataFrame
     values: dict[str, Floats]
+    sides: dict[str, tuple[Floats, Floats]]
     spreads: dict[str, Spread]
     without_p_astro: int
+    against_noise: bool
 
 
-def differences_of(measures: dict[str, Floats], first: Ints, second: Ints) -> Differences:
-    values = {
-        name: normalised_difference(column[first], column[second])
-        for name, column in measures.items()
+def pair_differences(
+    held_out: HeldOut, shared: Mapping[Pair, tuple[Ints, Ints]]
+) -> dict[Pair, Differences]:
+    """Compare each pair, over the events where neither trigger calibrated and both have p_astro.
+
+    If the table has no p_astro, or a pipeline no calibration, the other measure stands alone.
+    """
+    p_astro = numbers(held_out.table, "p_astro")
+    not_noise, has_noise = np.full(len(p_astro), np.nan), {}
+    for name in {name for pair in shared for name in pair}:
+        rows = held_out.tested(name)
+        not_noise[rows] = 1 - held_out.p_values(name, rows)[:, NOISE]
+        has_noise[name] = bool(held_out.calibration(name).sizes[NOISE])
+    measures = dict(zip(MEASURES, (p_astro, not_noise), strict=True))
+    return {
+        (a, b): _differences(measures, *rows, has_noise[a] and has_noise[b])
+        for (a, b), rows in shared.items()
     }
+
+
+def overall_spreads(parts: Sequence[Differences]) -> dict[str, Spread]:
+    """Give each measure's spread over the pairs that have both measures, if any has both."""
+    parts = [part for part in parts if all(s.count for s in part.spreads.values())] or parts
+    return {m: spread(np.concatenate([[], *(d.values[m] for d in parts)])) for m in MEASURES}
+
+
+def _differences(
+    measures: dict[str, Floats], first: Ints, second: Ints, against_noise: bool
+) -> Differences:
+    known = (~np.isnan(measures[m][first] + measures[m][second]) for m in MEASURES)
     # A measure that no event has would leave nothing of the other to show.
-    has_p_astro, held_out = (
-        known if known.any() else ~known for known in (~np.isnan(values[m]) for m in MEASURES)
-    )
-    values = {name: column[has_p_astro & held_out] for name, column in values.items()}
+    has_p_astro, held_out = (rows if rows.any() else ~rows for rows in known)
+    first, second = first[has_p_astro & held_out], second[has_p_astro & held_out]
+    sides = {name: (column[first], column[second]) for name, column in measures.items()}
+    values = {name: normalised_difference(*own) for name, own in sides.items()}
     return Differences(
         difference_histogram(values),
         values,
+        sides,
         {name: spread(column) for name, column in values.items()},
         int((held_out & ~has_p_astro).sum()),
+        against_noise,
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.objectives import measure, merit
+from cpcore.conformal.objectives import Trial, measure, merit
 from cpcore.conformal.pool import threshold_of
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.scores import score_loudness
@@ -32,7 +32,9 @@ def blend_scores(features: Floats, weights: Floats) -> Floats:
     return score_loudness(loud)
 
 
-def fit_blend(features: Floats, labels: Ints, objective: str, alpha: float) -> Floats:
+def fit_blend(
+    features: Floats, labels: Ints, objective: str, alpha: float, counts: Floats | None = None
+) -> Floats:
     """(k,) weights: a simplex search, from the best of the single columns and their plain sum."""
     from scipy import optimize
 
@@ -40,6 +42,8 @@ def fit_blend(features: Floats, labels: Ints, objective: str, alpha: float) -> F
 
     def loss(weights: Floats) -> float:
         scores = blend_scores(features, weights)
+        if counts is not None:
+            return -merit(Trial(scores, labels, counts).at(alpha), objective)
         pools = scores[:, NOISE][~real], scores[:, SIGNAL][real]
         sets = scores <= [threshold_of(pool, alpha) for pool in pools]
         return -merit(measure(sets, real), objective)

@@ -8,7 +8,7 @@ from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Ints
 from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
-from cpcore.triggers.calibration.pools import Pools
+from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.far import YEAR_S, invert, per_year
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import numbers
@@ -29,20 +29,21 @@ class Confidences:
 
 
 def confidences_of(
-    pools: Pools, name: str, axis: str, events: Ints, names: ExtensionArray
+    held_out: HeldOut, name: str, axis: str, events: Ints, names: ExtensionArray
 ) -> Confidences:
-    table, rows = pools.table, pools.held_out(name)
+    """Give one pipeline's confidences, in order of the score `axis`."""
+    table, rows = held_out.table, held_out.tested(name)
     loud = loudness(table, axis)[rows]
     rows = rows[np.argsort(loud, kind="stable")][: int((~np.isnan(loud)).sum())]
-    far_hz, calibration = numbers(table, "far_hz"), pools.calibration(name)
+    far_hz, calibration = numbers(table, "far_hz"), held_out.calibration(name)
     triggers = {
         "event": events[rows],
         "name": names[events[rows]],
         "ifar_yr": invert(far_hz[rows], YEAR_S),
         **{column: numbers(table, column)[rows] for column in ("p_astro", "stat")},
-        **confidence_columns(pools.p_values(name, rows), calibration.floors),
+        **confidence_columns(held_out.p_values(name, rows), calibration.floors),
     }
-    years = np.array([1.0, 1000.0] if pools.score == "far" and calibration.sizes.all() else [])
+    years = np.array([1.0, 1000.0] if held_out.score == "far" and calibration.sizes.all() else [])
     marks = calibration.p_values(score_loudness(-invert(years, YEAR_S)))
     return Confidences(
         pd.DataFrame(triggers),
@@ -51,5 +52,5 @@ def confidences_of(
         ),
         calibration.sizes,
         not_noise_ceiling(calibration.floors),
-        float(np.fmax.reduce(per_year(far_hz[pools.rows[name]]))),
+        float(np.fmax.reduce(per_year(far_hz[held_out.rows[name]]))),
     )

@@ -8,13 +8,18 @@ from cpcore.conformal.sets import SIGNAL
 from cpcore.conformal.tail import Tail, share
 from cpcore.triggers.far import YEAR_S, invert
 from cpcore.triggers.scores import SCORES
+from cpcore.triggers.sky import SkyPurity
 
 _THRESHOLDS = 201
 _LARGEST_CUT = 1e150
 
 
 def purity_curve(
-    values: Floats, labels: Ints, score: str, weights: Floats | None = None
+    values: Floats,
+    labels: Ints,
+    score: str,
+    weights: Floats | None = None,
+    sky: SkyPurity | None = None,
 ) -> pd.DataFrame:
     """A row for each threshold on `score`, over the triggers at least that loud.
 
@@ -22,8 +27,9 @@ def purity_curve(
 
     threshold: p_astro, the statistic, or the inverse FAR in years.
     triggers: their number, or their weight.
-    actual: signals / triggers. NaN with no trigger, or if the table has no labels.
+    actual: signals / triggers, the purity of this sample. NaN with no trigger, or no labels.
     estimated: sum of p_astro / triggers. NaN unless the score is p_astro.
+    sky: the purity at a real signal rate, if `sky` is given.
 
     If some rows have labels, only those count, so that both purities describe the same rows.
     """
@@ -39,7 +45,7 @@ def purity_curve(
         return Tail(loud[rows], amounts[rows]).at_least(SCORES[score][1] * cuts)
 
     triggers = total(weight)
-    return pd.DataFrame(
+    curve = pd.DataFrame(
         {
             "threshold": invert(cuts, YEAR_S) if score == "far" else cuts,
             "triggers": triggers,
@@ -47,6 +53,9 @@ def purity_curve(
             "estimated": share(total(weight * values), triggers) if score == "p_astro" else np.nan,
         }
     )
+    if sky:
+        curve["sky"] = np.where(triggers > 0, sky.purity(SCORES[score][1] * cuts), np.nan)
+    return curve
 
 
 def _cuts(values: Floats, score: str) -> Floats:

@@ -1,23 +1,24 @@
 """Rules for picking a catalogue, judged on candidates whose truth is known."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats
-from cpcore.conformal.selection import noise_allowed
-from cpcore.conformal.sets import SIGNAL
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.selection import RATE, Selection, noise_allowed
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
-from cpcore.triggers.catalogue.events import Catalogue
-from cpcore.triggers.comparison.agreement import P_ASTRO_THRESHOLD
+from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
+from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import YEAR_S
+from cpcore.triggers.far import P_ASTRO_THRESHOLD, YEAR_S
+from cpcore.triggers.sky import SkyPurity
 
-# The last three follow the purity asked. The paper's two take alpha to be 1 minus it.
-RULES = ("p_astro", "far", "in_set", "alone", "asked")
 _SPREAD = (0.05, 0.95)
+_MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
 
 
 def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
@@ -31,46 +32,96 @@ def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
 
 
 class Trial:
-    """One split. Each method gives, by rule, (A, 2): the catalogue's size, and its signals."""
+    """One split. Its methods give, by rule, (A, 3): the size, signals and purity of a catalogue.
+
+    The rules "in_set" and "alone" are the paper's, with alpha as 1 minus the purity. "asked" is a
+    conformal method, and "rate" is the rate rule, which is there only if time is known.
+    """
 
     def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
+        self.catalogue = catalogue
         self._real = catalogue.labels == SIGNAL
-        self._found = np.append(0, np.cumsum(self._real))
-        self._tally = Tally(catalogue.ranking.p, catalogue.labels)
+        self._weights = catalogue.events.weights_of(catalogue.members)
+        p, labels = catalogue.ranking.p, catalogue.labels
+        self._rows = Tally(p, labels)
+        self._weighted = self._rows if self._weights is None else Tally(p, labels, self._weights)
 
     def fixed(self, cuts: Mapping[str, Bools]) -> dict[str, Floats]:
-        """For the rules of `fixed_cuts`, with A = 1."""
-        picks = {rule: passes[self._catalogue.members] for rule, passes in cuts.items()}
-        return {
-            r: np.array([[own.sum(), self._real[own].sum()]], float) for r, own in picks.items()
-        }
+        """Judge the rules of `fixed_cuts`, with A = 1."""
+        picks = {r: np.flatnonzero(passes[self.catalogue.members]) for r, passes in cuts.items()}
+        return {rule: self._first(own, np.array([len(own)])) for rule, own in picks.items()}
 
     def asked(self, purities: Floats, method: str) -> dict[str, Floats]:
-        """For the rules that follow the purity."""
-        alphas = np.array([float(noise_allowed(purity)) for purity in purities])
-        sizes = np.array([self._catalogue.ranking.size(purity, method) for purity in purities])
-        sets = {
-            "in_set": self._tally.kept(alphas, SIGNAL),
-            "alone": self._tally.alone(alphas, SIGNAL),
-        }
-        return {
-            **{rule: np.column_stack([by.sum(axis=1), by[:, SIGNAL]]) for rule, by in sets.items()},
-            "asked": np.column_stack([sizes, self._found[sizes]]).astype(float),
-        }
+        """Judge the rules that follow the purity."""
+        alphas, found = np.array([float(noise_allowed(purity)) for purity in purities]), {}
+        for rule, count in (("in_set", Tally.kept), ("alone", Tally.alone)):
+            rows, weight = (count(tally, alphas, SIGNAL) for tally in (self._rows, self._weighted))
+            purity = share(weight[:, SIGNAL], weight.sum(axis=1))
+            found[rule] = np.column_stack([rows.sum(axis=1), rows[:, SIGNAL], purity])
+        sizes = np.array([self.catalogue.size(purity, method) for purity in purities])
+        found["asked"] = self._first(np.arange(sizes.max()), sizes)
+        if self._by_rate:
+            order, selection = self._by_rate
+            found[RATE] = self._first(order, np.array([selection.size(p) for p in purities]))
+        return found
+
+    def sky(
+        self, cuts: Mapping[str, Bools], purity: float, method: str, signals_per_day: float
+    ) -> dict[str, float]:
+        """Give each rule's purity at a real signal rate; NaN where it picks nothing."""
+        catalogue, alpha = self.catalogue, float(noise_allowed(purity))
+        lists, members, p = catalogue.lists, catalogue.members, catalogue.ranking.p
+        picks = {rule: passes[members] for rule, passes in cuts.items()}
+        picks["in_set"] = p[:, SIGNAL] > alpha
+        picks["alone"] = picks["in_set"] & (p[:, NOISE] <= alpha)
+        picks["asked"] = np.arange(len(members)) < catalogue.size(purity, method)
+        if self._by_rate:
+            order, selection = self._by_rate
+            picks[RATE] = np.isin(np.arange(len(members)), order[: selection.size(purity)])
+        found = {}
+        for rule, picked in picks.items():
+            loud = np.full(lists.known.count, np.nan)
+            loud[members[picked]] = 1
+            sky = SkyPurity(lists.data, lists.known, loud, signals_per_day, part=0.5)
+            found[rule] = float(sky.purity(np.ones(1))[0]) if picked.any() else np.nan
+        return found
+
+    @cached_property
+    def _by_rate(self) -> tuple[Ints, Selection] | None:
+        if (expected := self.catalogue.expected) is None:
+            return None
+        order = np.argsort(expected, kind="stable")[: int((~np.isnan(expected)).sum())]
+        return order, Selection(expected[order], RATE)
+
+    def _first(self, members: Ints, sizes: Ints) -> Floats:
+        """Judge the first `sizes` of these members."""
+        real = self._real[members]
+        weights = np.ones(len(members)) if self._weights is None else self._weights[members]
+        rows, signal, whole = (
+            np.append(0.0, np.cumsum(part))[sizes] for part in (real, real * weights, weights)
+        )
+        return np.column_stack([sizes, rows, share(signal, whole)])
+
+
+def many_splits(lists: EventLists, basis: str, first_seed: int, fitted: bool) -> list[Trial]:
+    """Split a labelled table again and again; the larger it is, the fewer times."""
+    splits = min(max(_EVENTS_IN_ALL // lists.known.count, _LEAST_SPLITS), _MOST_SPLITS)
+    return [
+        Trial(rank_events(lists, basis, seed, fit_for(lists, seed) if fitted else None))
+        for seed in range(first_seed, first_seed + splits)
+    ]
 
 
 def outcomes(
     trials: Sequence[Trial], cuts: Mapping[str, Bools], purity: float, method: str
 ) -> pd.DataFrame:
-    """A row for each split and rule, with the real `purity`: NaN for an empty catalogue."""
+    """A row for each split and rule, with the sample's `purity`: NaN for an empty catalogue."""
     rows = [
         (split, rule, *counts[0])
         for split, trial in enumerate(trials)
         for rule, counts in (trial.fixed(cuts) | trial.asked(np.array([purity]), method)).items()
     ]
-    table = pd.DataFrame(rows, columns=["split", "rule", "size", "signals"])
-    return table.assign(purity=share(table["signals"].to_numpy(), table["size"].to_numpy()))
+    return pd.DataFrame(rows, columns=["split", "rule", "size", "signals", "purity"])
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,21 +145,9 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def promise_curves(trials: Sequence[Trial], purities: Floats, method: str) -> pd.DataFrame:
-    """A row a purity asked: each rule's `mean_purity`, and the method's share `empty`."""
+    """A row a purity asked: each rule's `mean_purity`, and the conformal method's share `empty`."""
     found = [trial.asked(purities, method) for trial in trials]
     counts = {rule: np.array([split[rule] for split in found]) for rule in found[0]}
-    means = {
-        rule: np.nan_to_num(share(own[..., 1], own[..., 0]), nan=1).mean(axis=0)
-        for rule, own in counts.items()
-    }
+    means = {rule: np.nan_to_num(own[..., 2], nan=1).mean(axis=0) for rule, own in counts.items()}
     empty = (counts["asked"][..., 0] == 0).mean(axis=0)
     return pd.DataFrame({"purity": purities, **means, "empty": empty})
-
-
-def signals_at_purity(catalogue: Catalogue, purities: Floats) -> Floats:
-    """(A,): the most signals above any cut whose real purity is at least each of these."""
-    loud, found = catalogue.ranking.loud, np.cumsum(catalogue.labels == SIGNAL)
-    # A cut cannot part candidates that tie.
-    ends = np.flatnonzero(np.append(loud[1:] != loud[:-1], True)[: len(loud)])
-    real = found[ends] / (ends + 1)
-    return np.array([found[ends][real >= purity].max(initial=0) for purity in purities], float)

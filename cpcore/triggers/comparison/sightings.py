@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Ints
 from cpcore.evaluation.explanation import Explanation
-from cpcore.triggers.calibration.pools import Pools
+from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.far import per_year
 from cpcore.triggers.table import numbers
 
@@ -24,8 +24,9 @@ class Sighting:
 
 
 def sightings_of(
-    table: pd.DataFrame, events: Ints, pools: Pools | None, event: int
+    table: pd.DataFrame, events: Ints, held_out: HeldOut | None, event: int
 ) -> list[Sighting]:
+    """List an event's triggers, in order of pipeline."""
     rows = np.flatnonzero(events == event)
     own = table.iloc[rows]
     reported = own[["gps", "p_astro", "stat", "snr"]].assign(
@@ -36,8 +37,8 @@ def sightings_of(
             pipeline,
             label,
             dict(zip(reported.columns, values, strict=True)),
-            bool(pools and pools.pooled[row]),
-            pools.explain(row) if pools else None,
+            bool(held_out and held_out.pooled[row]),
+            held_out.explain(row) if held_out else None,
         )
         for row, pipeline, label, values in zip(
             rows.tolist(),

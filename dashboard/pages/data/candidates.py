@@ -6,20 +6,15 @@ from markupsafe import Markup
 
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
-from cpcore.studies.own_catalogue import OwnCatalogueStudy
-from dashboard.channel import action_button
+from cpcore.studies.candidates import CandidateStudy
 from dashboard.pages.answer import Answer
-from dashboard.pages.data.view import BACK, DataView, footer
+from dashboard.pages.data.view import BACK, DataView
+from dashboard.pages.trigger_words import footer, not_followed
 from dashboard.text import counted, paragraphs
 
-EXPLORE = "explore"
 _SCORED = {"scored.csv": "Candidates, CSV", "scored.parquet": "Candidates, Parquet"}
 _LABELLED = {f"calibration{SUFFIX}": "Calibration", "labelled.csv": "Labelled triggers, CSV"}
 _SETS = {"signal": "signal alone", "noise": "noise alone", "both": "both", "empty": "neither"}
-_EXPLORE = Markup('<div class="row">Open a copy of the labelled triggers to {} or {}</div>').format(
-    action_button("check coverage and purity", EXPLORE, "pipelines"),
-    action_button("compare rules and scores", EXPLORE, "rules"),
-)
 _REMARK = (
     "A set holds the true label for at least 1 − α of signals, and of noise. That is no purity: "
     "where signals are rare, most candidates with “signal” in their set are noise."
@@ -38,29 +33,33 @@ class CandidatesView(DataView):
         *("not_noise_confidence", "far_hz", "p_astro", "stat", "confidence", "confidence_label"),
     )
 
-    def of_files(self, study: OwnCatalogueStudy) -> Answer:
-        if not study.has_candidates:
-            reference = study.checked_reference
+    def of_files(self, study: CandidateStudy) -> Answer:
+        if not study.labelled_files:
+            raise ValueError(
+                "Prediction sets need triggers to calibrate on. A catalogue needs only FARs and "
+                "their observing time: it is the next question."
+            )
+        if not study.scored_files:
+            reference = study.reference
             labelled = counted(reference.table["label"].count(), "labelled trigger")
             return Answer(
                 Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(
                     labelled, BACK
                 ),
-                below=_EXPLORE,
+                warnings=[*filter(None, [reference.weight_fault]), *study.data.doubts],
                 downloads=_LABELLED,
                 notes=paragraphs(reference.notes),
             )
         return Answer(
             Markup("<p>{}</p>").format(_counts(study)),
-            warnings=study.warnings,
-            below=_EXPLORE,
+            warnings=[*not_followed(study.prediction_faults), *study.prediction_warnings],
             downloads=_SCORED | _LABELLED,
-            rows=study.table,
+            rows=study.scored,
             notes=footer(study.prediction.notes, "predict", study, "scored.csv"),
             remarks=[_REMARK],
         )
 
-    def chunks(self, study: OwnCatalogueStudy, name: str) -> Iterable[bytes]:
+    def chunks(self, study: CandidateStudy, name: str) -> Iterable[bytes]:
         if name.endswith(SUFFIX):
             return [study.calibration_file()]
         if name in _LABELLED:
@@ -68,9 +67,9 @@ class CandidatesView(DataView):
         return super().chunks(study, name)
 
 
-def _counts(study: OwnCatalogueStudy) -> Markup:
+def _counts(study: CandidateStudy) -> Markup:
     mark = Markup("<b>Includes simulated triggers.</b> " * study.simulated)
-    total, sets = len(study.table), study.prediction.set_counts(study.alpha)
+    total, sets = len(study.scored), study.prediction.set_counts(study.alpha)
     if (unknown := total - sum(sets.values())) == total:
         return mark + Markup("<b>{}</b>; none has a prediction set.").format(
             counted(total, "candidate")

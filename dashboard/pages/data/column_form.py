@@ -6,17 +6,21 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.assignment import assign
 from cpcore.io.readers.cells import label_meaning
 from cpcore.io.readers.corrections import NO_LABEL
 from cpcore.io.readers.headers import FAR_UNITS
 from cpcore.io.readers.interpretation import time_header
 from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import BACKGROUND, TIMES
+from cpcore.io.readers.source import TIMES
 from cpcore.studies.settings import as_text
+from cpcore.triggers.durations import as_typed, to_seconds_by_pipeline
 from cpcore.triggers.inputs import (
+    BACKGROUND,
     CALIBRATION,
-    PURPOSES,
+    CANDIDATES,
+    FOUND,
     Input,
 )
 from cpcore.triggers.table import UNNAMED
@@ -49,6 +53,12 @@ _UNITS = {
 }
 _DIRECTIONS = {"larger": "larger is louder", "smaller": "smaller is louder"}
 _MEANINGS = {"signal": "signal", "noise": "noise", NO_LABEL: "no label"}
+# The boxes for what a file stands for: each one's label and hint, and the roles that have it.
+_EXPOSURE = {
+    "observing_time": ("Observing time", "such as 142d", (CANDIDATES, CALIBRATION, BACKGROUND)),
+    "live_time": ("Live time of the noise", "such as 100yr", (CALIBRATION, BACKGROUND)),
+    "injected": ("Injections made", "missed ones too", (CALIBRATION, FOUND)),
+}
 _ROWS_SHOWN, _MOST_LABELS = 2, 24
 _ROW = Markup('<tr><th scope="row">{}</th><td class="row">{}</td><td>{}</td><td>{}</td></tr>')
 _HEAD = Markup("<tr><th>Column</th><th>Taken from</th><th>In the file</th><th>Read as</th></tr>")
@@ -86,23 +96,28 @@ class ColumnForm:
         shown = [c for c in _COLUMNS if c in (*used, *scores, *entry.corrections.columns)]
         more = [self._row(column) for column in _COLUMNS if column not in shown]
         name = self._entry_box("pipeline", "Pipeline of rows that name none", UNNAMED)
-        seconds = self._entry_box("live_time", "Live time of the noise (s)", "to measure FARs")
-        boxes = name + (seconds if entry.role in (CALIBRATION, BACKGROUND) else Markup())
+        times = Markup().join(
+            self._entry_box(control, label, hint)
+            for control, (label, hint, roles) in _EXPOSURE.items()
+            if entry.role in roles
+        )
         own = [header for header in self._sheet.headers if header not in self._headers.values()]
         return (
             table.format(_HEAD + Markup().join(map(self._row, shown)))
+            + Markup('<div class="row">{}</div>').format(times)
             + Markup(
-                '<details id="more{}"><summary>Other columns, pipeline name{}</summary>'
+                '<details id="more{}"><summary>Other columns, pipeline name</summary>'
                 '<div class="row">{}</div>{}</details>'
-            ).format(
-                entry.key, ", live time" * (boxes != name), boxes, table.format(Markup().join(more))
-            )
+            ).format(entry.key, name, table.format(Markup().join(more)))
             + paragraphs([f"Your own columns, carried through: {some(own, 12)}."] * bool(own))
         )
 
     def _entry_box(self, control: str, label: str, hint: str) -> Markup:
         entry, said = self._entry, self._entry.corrections
-        value = as_text(said.pipeline if control == "pipeline" else said.live_time_s)
+        durations = {"live_time": said.live_time_s, "observing_time": said.observing_time_s}
+        value = as_text(said.pipeline if control == "pipeline" else said.injected)
+        if control in durations:
+            value = as_typed(to_seconds_by_pipeline(durations[control], label))
         box = action_entry(f"{label}, {entry.name}", EDIT, f"{entry.key}:{control}", value, hint)
         return Markup("<label>{} {}</label>").format(label, box)
 

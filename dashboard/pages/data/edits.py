@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.assignment import assign
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.headers import FAR_UNITS
 from cpcore.io.readers.sheet import Sheet
-from cpcore.triggers.inputs import PURPOSES
 from cpcore.wording import shorten
 from dashboard.pages.data.entry import Entry, in_role, understood
 
@@ -55,8 +55,10 @@ def _changes(sheet: Sheet, now: Corrections, control: str, value: str) -> Mappin
         return {"direction": value}
     if kind == "pipeline":
         return {"pipeline": value.strip() or None}
-    if kind == "live_time":
-        return {"live_time_s": _seconds(value) if value.strip() else None}
+    if kind in ("live_time", "observing_time"):
+        return {f"{kind}_s": value.strip() or None}
+    if kind == "injected":
+        return {"injected": _count(value) if value.strip() else None}
     return {}
 
 
@@ -66,10 +68,10 @@ def _picked(choices: Sequence[str], place: str) -> str:
     return choices[int(place)]
 
 
-def _seconds(text: str) -> float:
+def _count(text: str) -> float:
     try:
         return float(text)
     except ValueError:
         raise ValueError(
-            f"The live time is “{shorten(text)}”; it must be a number of seconds."
+            f"The number of injections made is “{shorten(text)}”; it must be a number, as in 5000."
         ) from None

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
+from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.readers.assignment import assign
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
@@ -11,19 +12,19 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import time_header
 from cpcore.io.readers.limits import IN_PAGE, MB
 from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import BACKGROUND, ChoiceError, Source
+from cpcore.io.readers.source import ChoiceError, Source
 from cpcore.io.saved import Saved, load_calibration
 from cpcore.triggers.inputs import (
+    BACKGROUND,
     CALIBRATION,
     CANDIDATES,
     FOUND,
     INJECTIONS,
     KNOWN_EVENTS,
-    PURPOSES,
     Input,
-    fingerprint,
 )
 from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import has_noise
 
 MOST_FILES = 20
 
@@ -78,7 +79,7 @@ def understood(entry: Entry) -> Entry:
         table, purpose = entry.corrections.table, PURPOSES[entry.role]
         sheet = entry.sheet or read_sheet(entry.source, table, purpose)
         entry = replace(entry, sheet=sheet, tables=sheet.tables)
-        file = Input.from_sheet(entry.role, sheet, entry.sha256, entry.corrections)
+        file = input_from_sheet(entry.role, sheet, entry.sha256, entry.corrections)
     except ValueError as error:
         cause = error.cause if isinstance(error, CorrectableError) else str(error)
         return replace(entry, file=None, trouble=cause)
@@ -108,6 +109,9 @@ def with_guesses(entries: Sequence[Entry]) -> list[Entry]:
             roles[
                 min(open_to_it, key=lambda e: (_named_as_candidates(e), -len(e.source.content)))
             ] = CALIBRATION
+    # Labelled triggers with nothing to rank them against can still be split in halves.
+    if len(entries) == 1 and (lone := entries[0]).guessed and roles[lone] == CANDIDATES:
+        roles[lone] = CALIBRATION if lone.file and has_noise(lone.file.table) else CANDIDATES
     return [in_role(entry, role) for entry, role in roles.items()]
 
 

@@ -6,16 +6,18 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import BACKGROUND, TIMES
+from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
+from cpcore.triggers.exposure import describe_times
 from cpcore.triggers.inputs import (
+    BACKGROUND,
     CALIBRATION,
     CANDIDATES,
     FOUND,
     INJECTIONS,
     KNOWN_EVENTS,
-    PURPOSES,
     Input,
 )
 from cpcore.triggers.table import MOCK, is_kind
@@ -40,7 +42,7 @@ ROLES = {
 def file_card(entry: Entry) -> Markup:
     """All of one entry."""
     file, sheet = entry.file, entry.sheet
-    rows = file.reference.table if isinstance(file, Saved) else file.table if file else None
+    rows = file.table if file else None
     mock = rows is not None and is_kind(rows, MOCK).any()
     top = Markup('<div class="row"><h3>{} <small>{}</small></h3>{}{}</div>').format(
         entry.name,
@@ -94,6 +96,8 @@ def _saved(file: Saved) -> Markup:
         f"A saved calibration of {counted(len(reference.table), 'row')}, at α = {file.alpha:g}.",
         *_contents(reference.table),
     ]
+    if observed := reference.times.observing_times_s:
+        facts.append(f"Observing time: {describe_times(observed)}.")
     inputs = [
         f"Made from {shorten(used['name'])} ({shorten(used['role'])}), "
         f"SHA-256 {shorten(used['sha256'], 64)}."
@@ -101,7 +105,11 @@ def _saved(file: Saved) -> Markup:
         * bool(_said(used["corrections"]))
         for used in reference.inputs
     ]
-    return paragraphs([" ".join(facts)], "summary") + paragraphs(inputs)
+    return (
+        paragraphs([" ".join(facts)], "summary")
+        + paragraphs(reference.doubts, "warning")
+        + paragraphs(inputs)
+    )
 
 
 def _said(corrections: Mapping[str, Any]) -> str:

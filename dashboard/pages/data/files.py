@@ -21,7 +21,8 @@ _GUIDE = Markup(
     "<p><b>Triggers to calibrate on</b>, each with a FAR, a p_astro or any other score. To tell "
     "signals from noise, one of: a label column; a list of injected times; or one file of "
     "background and one of found injections. A saved calibration stands in for all of that.</p>"
-    "<p><b>Candidates to score</b>, from the same pipelines and past the same cuts.</p>"
+    "<p><b>Candidates to score</b>, from the same pipelines and past the same cuts. With FARs "
+    "and their observing time, they give a catalogue by themselves.</p>"
     "<p>CSV, TSV or aligned text, xlsx, Parquet, HDF5 (PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB "
     "and alert JSON, GWOSC and OGC lists; gzip too. Up to {} MB a file. The server keeps them in "
     'memory for this tab alone, and a reload forgets them.</p><div class="row">{}</div></section>'
@@ -39,29 +40,30 @@ class FilesView(View["DataPage"]):
 
     def build(self) -> list[Any]:
         self.words, self._cards = Text("sentence"), Text("files", sheet="sheets.css")
-        zone = drop_zone(self.page.shelf.receive, multiple=True)
+        zone = drop_zone(self.page.uploads.receive)
         return [box("sheet", self.words.pane, zone, self._cards.pane)]
 
     def draw(self, plots: dict[str, Plot]) -> None:
-        shelf = self.page.shelf
+        uploads = self.page.uploads
         refused = Markup('<div class="row refused"><div>{}</div>{}</div>').format(
-            paragraphs(shelf.refusals, "warning"), action_button("Dismiss", DISMISS)
+            paragraphs(uploads.refusals, "warning"), action_button("Dismiss", DISMISS)
         )
-        cards = Markup().join(shelf.cards.values()) or _GUIDE
-        self._cards.show(refused + cards if shelf.refusals else cards)
+        cards = Markup().join(uploads.cards.values()) or _GUIDE
+        self._cards.show(refused + cards if uploads.refusals else cards)
 
     def sentence(self) -> Markup:
         return Markup("<p>{}</p>").format(self._state())
 
     def _state(self) -> Markup:
-        entries = self.page.shelf.entries
+        entries = self.page.uploads.entries
         if not entries:
             return Markup("Drop in your files. You see how each was read before any is used.")
         if waiting := [entry.name for entry in entries if not entry.file]:
             return Markup("<b>{}</b> of {} cannot be used yet. See below: {}.").format(
                 len(waiting), counted(len(entries), "file"), ", ".join(waiting)
             )
-        return Markup("<b>{}</b> read. Check each one's role and columns, then {}").format(
+        return Markup("<b>{}</b> read. Check each one's role and columns, then {} or {}").format(
             counted(len(entries), "file"),
             action_button("score the candidates", "view", "candidates"),
+            action_button("pick a catalogue", "view", "picks"),
         )

@@ -1,36 +1,33 @@
 """From the user's files to calibrated candidates."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from cpcore.io.saved import Saved
-from cpcore.studies.own_catalogue import OwnCatalogueStudy, saved_settings
+from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import apply_setting
-from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, INJECTIONS, KNOWN_EVENTS, Input
-from cpcore.triggers.weights import has_weights
+from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
 from dashboard.channel import Actions
 from dashboard.layout import hideable
 from dashboard.mirror import Mirror
-from dashboard.pages.data.candidates import EXPLORE, CandidatesView
+from dashboard.pages.data.candidates import CandidatesView
 from dashboard.pages.data.catalogue import OwnCatalogueView
 from dashboard.pages.data.column_form import EDIT
 from dashboard.pages.data.file_card import REMOVE
 from dashboard.pages.data.files import DISMISS, EXAMPLE, FilesView
-from dashboard.pages.data.shelf import Shelf
-from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, ListMenus, alpha_slider, idle_menus
+from dashboard.pages.menus import (
+    DATA_SETTINGS,
+    TRIGGER_SCORES,
+    ListMenus,
+    alpha_slider,
+    data_controls,
+    idle_data_controls,
+    idle_menus,
+)
 from dashboard.pages.page import Page
 from dashboard.pages.session import Session
+from dashboard.pages.source import UPLOAD
 
-_SETTINGS = {
-    **{f"data_{name}": name for name in ("score", "weight_kind", "only", "split_by", "bins")},
-    **{
-        n: n
-        for n in ("injection_window_s", "purity", "method", "combine", "window_s", "split_seed")
-    },
-}
+_SETTINGS = ("purity", "method", "combine", "only", "split_by", "bins")
 
 
 class DataPage(Page):
@@ -39,30 +36,39 @@ class DataPage(Page):
     title = "Your data"
     view_types = (FilesView, CandidatesView, OwnCatalogueView)
     linkable = False
-    study: OwnCatalogueStudy
+    study: CandidateStudy
 
     def __init__(self, session: Session) -> None:
-        self.study = OwnCatalogueStudy()
+        self.study = CandidateStudy(files=[])
         self.mirror = Mirror(self.study)
-        self.settings = {key: (self.study, name) for key, name in _SETTINGS.items()}
-        self.shelf = Shelf(session, self._use_files)
-        self._files: list[Input | Saved] = []
+        names = DATA_SETTINGS | {name: name for name in _SETTINGS}
+        self.settings = {key: (self.study, name) for key, name in names.items()}
+        self.uploads = session.source.uploads
+        session.source.listeners.append(self._use_files)
         super().__init__(session)
 
     @property
     def actions(self) -> Actions:
         return {
             **super().actions,
-            EDIT: self.shelf.edit,
-            REMOVE: self.shelf.remove,
-            EXAMPLE: self.shelf.add_examples,
-            DISMISS: self.shelf.dismiss,
-            EXPLORE: self._explore,
+            EDIT: self.uploads.edit,
+            REMOVE: self.uploads.remove,
+            EXAMPLE: self.uploads.add_examples,
+            DISMISS: self.uploads.dismiss,
         }
 
     @property
     def simulated(self) -> bool:
         return self.study.simulated
+
+    def start(self, wait: bool = False) -> None:
+        self.session.source.start()
+
+    def open(self, view: str) -> tuple[list[Any], list[Any]]:
+        # The settings of a table are shared, so they must be those of the files shown here.
+        if self.session.source.uploaded:
+            self.session.source.choice.data = UPLOAD
+        return super().open(view)
 
     def build(self) -> list[Any]:
         add = self.controls
@@ -71,75 +77,48 @@ class DataPage(Page):
             "alpha": alpha_slider(add),
             **self._menus.widgets,
             "score": add.choice("score", "Score to calibrate", TRIGGER_SCORES),
+            **data_controls(add),
             "window": add.number("injection_window_s", "Injection window", "seconds, either side"),
-            "weights": add.choice("weight_kind", "The weights are", WEIGHT_KINDS),
             "window_s": add.number("window_s", "Matching window", "seconds between pipelines"),
-            "split_seed": add.number("split_seed", "Split seed", "picks the half that fits"),
+            "split_seed": add.number("split_seed", "Split seed", "picks the labelled halves"),
         }
         self._widgets = hideable(widgets)
         return list(self._widgets.values())
 
     def refresh(self) -> None:
-        study, shown = self.study, {"score", *getattr(self.view, "controls", ())}
-        inputs = [file for file in study.files if isinstance(file, Input)]
+        study, shown = self.study, {"score", "weight_kind", *getattr(self.view, "controls", ())}
         self._menus.offer(study.pipelines, study.split_columns)
-        idle = idle_menus(len(study.pipelines), study.only, study.split_by)
-        idle |= {"window_s", "split_seed"} if "combine" in idle else set()
-        idle |= set() if study.combine == "meta" else {"split_seed"}
-        shown |= {"window"} if any(f.role in (INJECTIONS, KNOWN_EVENTS) for f in inputs) else set()
-        shown |= {"weights"} if any(map(_needs_weight_kind, inputs)) else set()
+        idle = idle_menus(study) | idle_data_controls(study)
+        if "combine" in idle:
+            idle.add("window_s")
+        if study.candidate_files and (study.combine != "meta" or "combine" in idle):
+            idle.add("split_seed")
+        if any(isinstance(f, Input) and f.role in TIME_LIST_ROLES for f in study.sources):
+            shown.add("window")
         for name, widget in self._widgets.items():
             widget.visible = name in shown - idle
 
     def source_note(self) -> str:
-        return f"From {', '.join(dict.fromkeys(file.name for file in self.study.files))}."
+        return f"From {', '.join(dict.fromkeys(file.name for file in self.study.sources))}."
 
     def _use_files(self) -> None:
-        study, files = self.study, [entry.file for entry in self.shelf.entries if entry.file]
-        new, self._files = [file for file in files if file not in self._files], files
-        before = study.pipelines, study.split_columns
-        study.files = _with_candidates(files)
-        # These two go by place, and the place may now be another's.
-        if before[0] and study.pipelines != before[0]:
-            study.only = 0
-        if before[1] and study.split_columns != before[1]:
-            study.split_by = 0
-        for saved in (file for file in new if isinstance(file, Saved)):
-            for name, value in {
-                "score": "auto",
-                "combine": "best",
-                **saved_settings(saved),
-            }.items():
-                try:
-                    apply_setting(study, name, value, f"The saved {name}")
-                except ValueError as error:
-                    self.session.notify(f"{error} It was not taken over.")
+        study, files = self.study, self.session.source.uploaded or []
+        if files != study.files:
+            new = [file for file in files if file not in study.sources]
+            pipelines, columns = study.pipelines, study.split_columns
+            study.files = files
+            # These two go by place, and the place may now be another's.
+            if pipelines and study.pipelines != pipelines:
+                study.only = 0
+            if columns and study.split_columns != columns:
+                study.split_by = 0
+            for saved in (file for file in new if isinstance(file, Saved)):
+                self._take_over({"score": "auto", "combine": "best", **saved_settings(saved)})
         self.redraw()
 
-    def _explore(self, view: str) -> None:
-        snapshot, session = self.mirror.snapshot(), self.session
-
-        def labelled() -> tuple[pd.DataFrame, dict[str, str]]:
-            study = snapshot.study()
-            reference = study.checked_reference
-            kind = reference.weight_kind or "unknown"
-            return reference.table, {"trigger_score": study.score_asked, "weight_kind": kind}
-
-        def show(found: tuple[pd.DataFrame, dict[str, str]]) -> None:
-            session.source.use_upload("A copy of your labelled triggers", found[0])
-            session.go({**found[1], "view": view})
-
-        session.worker.submit("Labelling", labelled, show, session.notify)
-
-
-def _with_candidates(files: Sequence[Input | Saved]) -> list[Input | Saved]:
-    """Without candidates, the calibration triggers are scored, which the study warns of."""
-    inputs = [file for file in files if isinstance(file, Input)]
-    if any(file.role == CANDIDATES for file in inputs):
-        return list(files)
-    return [*(replace(f, role=CANDIDATES) for f in inputs if f.role == CALIBRATION), *files]
-
-
-def _needs_weight_kind(file: Input) -> bool:
-    known = file.role == CANDIDATES or file.table.attrs.get("weight_kind")
-    return not known and has_weights(file.table)
+    def _take_over(self, settings: dict[str, float | str]) -> None:
+        for name, value in settings.items():
+            try:
+                apply_setting(self.study, name, value, f"The saved {name}")
+            except ValueError as error:
+                self.session.notify(f"{error} It was not taken over.")

@@ -36,7 +36,7 @@ def _of_count(column: str) -> Fact:
 
 
 def _catalogue(column: str) -> Callable[[Any], float]:
-    return lambda s: float(s.catalogue.curve(s.method, np.array([s.purity]))[column].iloc[0])
+    return lambda s: float(s.catalogue.curve(s.method_used, np.array([s.purity]))[column].iloc[0])
 
 
 FACTS = {

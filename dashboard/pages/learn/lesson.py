@@ -1,5 +1,6 @@
 """One idea at a time: a few sentences, one plot, and a question to predict and then try."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -144,6 +145,11 @@ class LessonView(View["LearnPage"]):
         if self._tried[0] != (self._set_up, others):
             self._tried = (self._set_up, others), self._trials.trial(step, others)
         before, after = self._tried[1]
+        if math.isnan(before + after):
+            return Markup(
+                '<p class="verdict"><b>Cannot tell</b>, because with your other settings there is '
+                "nothing to measure it on.</p>{}"
+            ).format(prose(step.moral))
         found = (
             "rises"
             if after > before + fact.same

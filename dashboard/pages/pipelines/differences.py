@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from cpcore.studies.comparison import Pair
 from cpcore.studies.stage import stage
-from cpcore.triggers.comparison.agreement import MEASURES, Differences
+from cpcore.triggers.comparison import reconciliation
+from cpcore.triggers.comparison.agreement import MEASURES, Differences, Pair
 from dashboard.pages.pipelines import words
 from dashboard.pages.view import View
 from dashboard.plots.differences import MEASURE_NAMES, difference_plot
@@ -28,12 +28,17 @@ _ONE = Markup(
     "over three times the other in <b>{spread.far_apart:.1%}</b> of them. {lack}"
 )
 _SHORT = dict(zip(MEASURES, ("p_astro", "confidence"), strict=True))
-# By whether confidence is the closer in the median, and in the tails.
+_CONTROL = (
+    "Paired at random, the same values differ by {p_astro:.3f} and {not_noise_confidence:.3f}. "
+)
+_CANNOT = "Cannot tell whether confidence is the closer, because "
 _VERDICTS = {
-    (True, True): "As in the paper, confidence is the closer",
-    (True, False): "Confidence is closer as a rule, but unlike in the paper, not in the tails",
-    (False, True): "Confidence is closer in the tails, but unlike in the paper, not as a rule",
-    (False, False): "Unlike in the paper, confidence is no closer",
+    reconciliation.CLOSER: "As in the paper, confidence is the closer, against that control too.",
+    reconciliation.NO_CLOSER: "Against that control, unlike in the paper, p_astro is the closer.",
+    reconciliation.ALIKE: f"{_CANNOT}both gain about as much on that control.",
+    reconciliation.AS_SHUFFLED: f"{_CANNOT}it is about as close between unrelated events.",
+    reconciliation.FEW_PAIRS: f"{_CANNOT}that needs {reconciliation.FEWEST_PAIRS} pairs.",
+    reconciliation.NO_NOISE: f"{_CANNOT}a pipeline has no noise rows to calibrate on.",
 }
 
 
@@ -44,7 +49,7 @@ class DifferencesView(View["PipelinesPage"]):
     question = "Does calibration reconcile them?"
     layout = "trio roomy"
     titled = True
-    slow_stages = ("overall_spreads", "shared_event_count")
+    slow_stages = ("overall_spreads", "reconciliation", "shared_event_count")
 
     @property
     def _inputs(self) -> dict[Pair, Differences]:
@@ -98,12 +103,9 @@ class DifferencesView(View["PipelinesPage"]):
             return _ONE.format(
                 pairs=pairs, name=MEASURE_NAMES[measure], spread=spreads[measure], lack=lack
             )
-        verdict = _VERDICTS[ours.median < theirs.median, ours.far_apart < theirs.far_apart]
-        wider = [
-            pair
-            for pair, part in self._inputs.items()
-            if part.spreads[MEASURES[1]].far_apart > part.spreads[MEASURES[0]].far_apart
-        ]
-        if wider and ours.far_apart < theirs.far_apart:
-            verdict += f", but its tails are wider in {len(wider)} of the {len(self._inputs)} plots"
-        return _BOTH.format(pairs=pairs, ours=ours, theirs=theirs, verdict=f"{verdict}.")
+        judged = self.page.study.reconciliation
+        if judged.verdict == reconciliation.UNLIKE_PAIRS:
+            return f"{_CANNOT.lower()}no pair of pipelines has both that and a p_astro."
+        control = _CONTROL.format_map(judged.shuffled) if judged.shuffled else ""
+        verdict = control + _VERDICTS[judged.verdict]
+        return _BOTH.format(pairs=pairs, ours=ours, theirs=theirs, verdict=verdict)

@@ -120,6 +120,8 @@ class DisagreeView(View["PipelinesPage"]):
     def draw(self, plots: dict[str, Plot]) -> None:
         super().draw(plots)
         self._listing.visible = bool(plots)
+        if not plots:
+            return
         study, selected = self.page.study, self._choice.selected
         self._table.show(study.event_reports, study.compared, self._choice)
         every = counted(len(study.event_reports), "event")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.studies.triggers import PIPELINES_PER_PAGE
+from cpcore.studies.held_out import PIPELINES_PER_PAGE
 from dashboard.controls import asking_box
-from dashboard.layout import box, fold
-from dashboard.pages.menus import TRIGGER_SCORES, WEIGHT_KINDS, alpha_slider
+from dashboard.layout import box, fold, hideable
+from dashboard.pages.menus import TRIGGER_SCORES, alpha_slider, data_controls, idle_data_controls
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.differences import DifferencesView
 from dashboard.pages.pipelines.disagree import DisagreeView
@@ -31,7 +31,7 @@ class PipelinesPage(TriggerPage):
     title = "Search pipelines"
     view_types = (PurityView, EventsView, DisagreeView, DifferencesView)
     per_table = ("page", *_PAIR)
-    slow_stages = (*TriggerPage.slow_stages, "weighted", "matching_doubts", "event_names")
+    slow_stages = (*TriggerPage.slow_stages, "weighted", "doubts", "names", "event_names")
     study: DrawnStudy
 
     def __init__(self, session: Session) -> None:
@@ -44,7 +44,7 @@ class PipelinesPage(TriggerPage):
     def build(self) -> list[Any]:
         add = self.controls
         simulation, source = self.source_controls()
-        self._weights = add.choice("weight_kind", "The weights are", WEIGHT_KINDS)
+        self._data_controls = hideable(data_controls(add))
         self._pager = box(
             "group", add.number("page", "Page of pipelines", f"{PIPELINES_PER_PAGE} to a page")
         )
@@ -54,7 +54,7 @@ class PipelinesPage(TriggerPage):
             alpha_slider(add),
             add.choice("score", "Score to calibrate", TRIGGER_SCORES),
             simulation,
-            self._weights,
+            *self._data_controls.values(),
             self._pager,
             self._pair,
             *source,
@@ -69,9 +69,22 @@ class PipelinesPage(TriggerPage):
     def refresh(self) -> None:
         study = self.study
         super().refresh()
-        self._weights.visible = study.weighted
-        self._pager.visible = len(study.pages) > 1
+        idle = idle_data_controls(study)
+        # Here, time serves only the purity at a real rate.
+        if "signal_rate" in idle or not isinstance(self.view, PurityView):
+            idle |= {"observing_time", "signal_rate"}
+        for name, widget in self._data_controls.items():
+            widget.visible = name not in idle
         self._pair.visible = isinstance(self.view, DisagreeView | DifferencesView)
+        try:
+            self._fit_to_pipelines()
+        except ValueError:
+            # The files do not go together, which the view says in place of its plots.
+            self.clicked = None
+
+    def _fit_to_pipelines(self) -> None:
+        study = self.study
+        self._pager.visible = len(study.pages) > 1
         if study.names != self._names:
             self._names = study.names
             for name, menu in self._pair_menus.items():
@@ -93,7 +106,10 @@ class PipelinesPage(TriggerPage):
         return " ".join([super().source_note(), *words.left_out(self.study)])
 
     def _ask(self, name: str) -> None:
-        events = np.flatnonzero(pd.Series(self.study.event_names) == name).tolist()
+        try:
+            events = np.flatnonzero(pd.Series(self.study.event_names) == name).tolist()
+        except ValueError:
+            events = []
         self.session.notify(*[f"No event is named “{name}”."] * bool(name and not events))
         self.pick(events[0] if events else None)
 

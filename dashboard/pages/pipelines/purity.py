@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
-from cpcore.studies.pipelines import PipelineResult
 from cpcore.triggers.calibration.findings import describe_pools
 from cpcore.triggers.challenge.pipelines import PIPELINES
+from cpcore.triggers.comparison.pipelines import PipelineResult
+from cpcore.triggers.sky import purity_caveats
 from dashboard.layout import box
 from dashboard.pages.pipelines import words
 from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
@@ -17,7 +18,7 @@ from dashboard.plots import purity
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import TRIGGERS
-from dashboard.text import Text, counted, paragraphs, percent, promised
+from dashboard.text import Text, counted, figure, paragraphs, percent, promised
 
 if TYPE_CHECKING:
     from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
@@ -26,7 +27,7 @@ _KINDS = ("purity", "coverage", "catalogue")
 _FAULTS = {pipeline.name: pipeline.fault for pipeline in PIPELINES}
 _SENTENCE = Markup("<p><b>{source}</b>: {triggers} in {events}. {claim}</p>")
 _PROMISE = Markup(
-    "Each pipeline's {score} is calibrated on half of the events, and promises to keep at least "
+    "Each pipeline's {score} is calibrated on {rows}, and promises to keep at least "
     "<b>{promise}</b> of its signals, on average. That is coverage, not purity."
 )
 _HEADING = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
@@ -46,7 +47,7 @@ class PurityView(View["PipelinesPage"]):
             score, subject = result.purity_score, pipeline_title(name)
             curves = {"curves": result.curves, "now": study.summaries[name]}
             no_tests = _why_no_coverage(study, result)
-            chart = purity.threshold_chart(score, result.labelled)
+            chart = purity.threshold_chart(score, result.labelled, "sky" in result.purity)
             plots[f"purity_{slot}"] = Plot(
                 chart,
                 purity.threshold_tables(result.purity, score),
@@ -63,16 +64,20 @@ class PurityView(View["PipelinesPage"]):
                 empty=no_tests,
             )
             plots[f"catalogue_{slot}"] = Plot(
-                purity.catalogue_chart(), curves, subject=subject, empty=no_tests
+                purity.catalogue_chart(bool(result.sky)), curves, subject=subject, empty=no_tests
             )
         return plots
 
     def sentence(self) -> Markup:
         study = self.page.study
         claim: str = "Without labels, nothing can be calibrated or promised."
+        if study.data.tests_candidates:
+            claim = "Cannot tell their coverage or purity, because the candidates have no labels."
         if any(result.labelled for result in study.results.values()):
             claim = _PROMISE.format(
-                score=SCORE_NAMES[study.score_used], promise=promised(study.alpha)
+                score=SCORE_NAMES[study.score_used],
+                rows="your calibration" if study.data.tests_candidates else "half of the events",
+                promise=promised(study.alpha),
             )
         elif study.pairs:
             claim += " The pipelines can still be compared, under “Where do they disagree?”."
@@ -88,7 +93,10 @@ class PurityView(View["PipelinesPage"]):
             "Coverage is among the signals in the table; it is no detection efficiency. Only below "
             "its band is a failure: tied scores can lift a curve above it."
         ]
-        if self.page.study.weighted:
+        study = self.page.study
+        if any(result.labelled for result in study.results.values()):
+            found.append(" ".join(purity_caveats(study.shown, (), study.signal_rate)))
+        if study.weighted:
             found.append(
                 "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
             )
@@ -114,7 +122,7 @@ def _heading(study: PipelineStudy, name: str) -> Markup:
     """The pipeline's name and fault, its numbers at the current alpha, and its row counts."""
     result, now = study.results[name], study.summaries[name].iloc[0]
     about = ""
-    if study.injected is not None:
+    if study.is_simulation:
         about = f"simulated fault: {_FAULTS[name]}" if study.fault_size else "simulated, no fault"
     measured = []
     if not math.isnan(now["coverage_signal"]):
@@ -125,10 +133,16 @@ def _heading(study: PipelineStudy, name: str) -> Markup:
         weighted = result.evaluation.weighted
         kept = "weighted test triggers" if weighted else counted(now["kept"], "test trigger")
         measured.append(
-            Markup("The catalogue of {} with “signal” in their set is <b>{}</b> pure.").format(
+            Markup("In this sample, the {} with “signal” in their set are <b>{}</b> pure.").format(
                 kept, percent(now["purity_kept"])
             )
         )
+        if not math.isnan(now.get("sky_kept", math.nan)):
+            measured.append(
+                Markup("At a real {:g} a day: {} found a day, <b>{}</b> pure.").format(
+                    study.signal_rate, figure(now["detections_per_day"]), percent(now["sky_kept"])
+                )
+            )
     return (
         _HEADING.format(
             name=pipeline_title(name),
@@ -164,8 +178,8 @@ def _row_counts(study: PipelineStudy, result: PipelineResult) -> str:
     if not result.labelled:
         return f"{counted(result.unlabelled, 'trigger')}, none with a label."
     parts = [f"Calibrated on {describe_pools(result.evaluation.calibration)}."]
-    if study.injected:
-        parts.append(f"Found {result.signals:,} of {study.injected:,} injections.")
+    if (made := study.shown.reference.injections) and not study.data.tests_candidates:
+        parts.append(f"Signals found: {result.signals:,}, of {made.total:,.10g} injections.")
     lacking = {
         "a label": result.unlabelled,
         SCORE_NAMES[study.score_used]: result.unscored,

@@ -1,26 +1,37 @@
 """What several views of the pipelines page say."""
 
 from cpcore.studies import PipelineStudy
-from dashboard.pages.trigger_words import score_warnings
+from cpcore.triggers.inputs import Input
+from cpcore.wording import count_notes
+from dashboard.pages.trigger_words import not_followed
 
 NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."
 
 
 def warnings(study: PipelineStudy) -> list[str]:
     """Where the page could not do what was asked."""
-    found = score_warnings(study)
+    found = not_followed([study.score_fault])
     if len(study.pages) > 1:
         found.append(
             f"This is page {study.page_used:,} of {len(study.pages):,} of the table's pipelines."
         )
-    return found + study.matching_doubts
+    return found + study.doubts
 
 
 def left_out(study: PipelineStudy) -> list[str]:
     """What the table holds that the plots do not."""
-    early = len(study.table) - len(study.candidates)
-    counted = [f"Early-warning triggers, left out: {early:,}."] * bool(early)
-    return [*counted, *study.table.attrs.get("notes", ())]
+    early = len(study.shown.table) - len(study.candidates)
+    found = count_notes({"Early-warning triggers, left out": early})
+    if study.data.candidates is not None and study.data.has_calibration:
+        found.append(
+            "These are your candidates, each ranked against all of its pipeline's calibration."
+            if study.data.tests_candidates
+            else "These are your labelled triggers. The candidates are on Tune and on Your data."
+        )
+    files = [file for file in study.sources if isinstance(file, Input)]
+    for file in files:
+        found += [f"{file.name}: {note}" if len(files) > 1 else note for note in file.notes]
+    return [*found, *study.shown.notes]
 
 
 def why_no_pairs(study: PipelineStudy) -> str:

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
+from markupsafe import Markup
 
 from cpcore.detector.scores import IDENTIFIERS, SCORES
 from cpcore.evaluation.contest import Contest
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
-from cpcore.studies.tuning.scores import BLEND
+from cpcore.triggers.comparison.score_contest import BLEND
 from dashboard.pages.answer import Answer
 from dashboard.pages.trigger_words import SCORE_NAMES
-from dashboard.pages.tune.view import DETECTOR, TuneView, sentence
+from dashboard.pages.tune.view import DETECTOR, LabelledView, sentence
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot, padded
 from dashboard.text import figure, paragraphs, percent, small_table
@@ -32,7 +33,7 @@ _REMARK = (
 )
 
 
-class ChooseView(TuneView):
+class ChooseView(LabelledView):
     """The ranking uses rows that neither calibrate nor test."""
 
     name = "choose"
@@ -47,8 +48,9 @@ class ChooseView(TuneView):
         if not study.blend:
             return replace(answer, remarks=[*remarks, "With one column there is nothing to blend."])
         parts = ", ".join(f"{_COLUMNS[c]} {figure(w)}" for c, w in study.blend.items())
+        fitted = len(study.score_columns.fitted)
         blend = (
-            f"The blend's weights, fitted on {study.fitted_count:,} events, for a standard "
+            f"The blend's weights, fitted on {fitted:,} events, for a standard "
             f"deviation of each: {parts}. FAR and p_astro enter as −log FAR and log odds. An event "
             "has each column's loudest value, and a missing one counts as the quietest."
         )
@@ -89,16 +91,31 @@ def _answer(
         [f"{place}. {words[str(name)]}", *(percent(row[c]) for c in ("tuning", *_MEASURES))]
         for place, (name, row) in enumerate(ranked.items(), 1)
     ]
-    winner = next(iter(ranked))
     names = {name: label for name, label in words.items() if name in ranked}
     tables = {"curves": contest.curves, "now": pd.DataFrame({"alpha": [alpha]})}
     heads = ["Score", f"{measure}, in tuning", *(f"{m}, in the test" for m in _MEASURES.values())]
     return Answer(
-        sentence(
-            source,
-            "at α = {:g}, <b>{}</b> ranks first in tuning. On the test rows: {} <b>{}</b>.",
-            *(alpha, words[str(winner)], measure.lower(), percent(ranked[winner][objective])),
-        ),
-        above=small_table(heads, rows, "", marked=0),
+        sentence(source, "at α = {:g}, {}", alpha, _finding(contest, words, objective)),
+        above=small_table(heads, rows, "", marked=0 if contest.can_reject else None),
         plots={"contest": Plot(tuning.contest_chart(names, fitted, measure), tables)},
+    )
+
+
+def _finding(contest: Contest, words: Mapping[str, str], objective: str) -> Markup:
+    if not contest.can_reject:
+        return Markup(
+            "<b>cannot tell</b> which score is best, because there are too few noise rows to leave "
+            "noise out of any set."
+        )
+    first, *others = (words[name] for name in contest.ranked.index)
+    tested = Markup("On the test rows: {} <b>{}</b>.").format(
+        _MEASURES[objective].lower(), percent(contest.ranked[objective].iloc[0])
+    )
+    if not others:
+        return Markup("<b>{}</b> is the only score. {}").format(first, tested)
+    lead = "That is clearly ahead of {}."
+    if not contest.clear_lead:
+        lead = "Cannot tell whether it beats {}, because it is not ahead by more than chance."
+    return Markup("<b>{}</b> ranks first in tuning. {} {}").format(
+        first, tested, lead.format(others[0])
     )

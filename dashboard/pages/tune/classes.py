@@ -3,7 +3,8 @@
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.calibration.source_classes import CLASSES
 from dashboard.pages.answer import Answer
-from dashboard.pages.tune.view import TuneView, noun, sentence
+from dashboard.pages.trigger_words import SCORE_NAMES
+from dashboard.pages.tune.view import LabelledView, noun, sentence
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot
 from dashboard.text import counted, figure, percent, promised, small_table
@@ -12,13 +13,13 @@ _HEADS = ("Class", "Calibration rows", "Test rows", "Coverage", "95% band", "Mea
 _MOST_WARNINGS = 6
 
 
-class ClassesView(TuneView):
+class ClassesView(LabelledView):
     """Mondrian by class, and within each group."""
 
     name = "classes"
     question = "What kind of source?"
     working = "Calibrating each class"
-    controls = ("alpha", "only", "split_by", "bins")
+    controls = ("alpha", "only", "score", "split_by", "bins")
     slow_stages = ("split_columns",)
     first = (
         *("pipeline", "id", "gps", "class_set", "source_class", "label"),
@@ -31,25 +32,29 @@ class ClassesView(TuneView):
         warnings = study.class_warnings[:_MOST_WARNINGS]
         if (more := len(study.class_warnings) - _MOST_WARNINGS) > 0:
             warnings.append(f"The same holds in {counted(more, 'more pool')}.")
-        remarks = ["An event goes by its loudest trigger."] * study.lists_events
+        score, remarks = SCORE_NAMES[study.labelled_score], []
+        by = f"Triggers without a {score} are left out."
+        if noun(study) == "event":
+            by = f"An event goes by its loudest trigger in {score}."
         if result.classes == CLASSES:
             remarks.append("A class's score is 1 minus the probability that the pipeline gave it.")
         else:
             warnings.insert(
                 0,
                 "This table lacks p_bns, p_nsbh, p_bbh or a true source_class, so its classes are "
-                "noise and signal.",
+                f"noise and signal, told apart by the {score}.",
             )
         if result.left_out:
             remarks.append(f"Left out, without a class or its probabilities: {result.left_out:,}.")
         return Answer(
             sentence(
                 source,
-                "each class is promised <b>{}</b> coverage{}. Of {}, <b>{}</b> get one label.",
+                "each class is promised <b>{}</b> coverage{}. Of {}, <b>{}</b> get one label. {}",
                 promised(study.alpha),
                 f", within each group of {study.grouping.column}" if study.grouping else "",
                 counted(len(result.tests), f"test {noun(study)}"),
                 percent(now["size_1"].iloc[0]),
+                by,
             ),
             warnings=warnings,
             plots={
@@ -69,7 +74,7 @@ def _table(study: TuneStudy) -> str:
             f"{row['group']}: {row['class']}" if study.grouping else row["class"],
             *(f"{row[name]:,}" for name in ("calibration", "test")),
             percent(row["coverage"]),
-            f"{percent(row['low'])} to {percent(row['high'])}" if row["test"] else "–",
+            f"{percent(row['low'])} to {percent(row['high'])}" if row["low"] >= 0 else "–",
             figure(row["set_size"]) if row["test"] else "–",
         ]
         for row in study.class_summary.to_dict("records")

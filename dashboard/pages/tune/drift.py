@@ -3,17 +3,18 @@
 from dataclasses import replace
 
 import pandas as pd
+from markupsafe import Markup
 
 from cpcore.evaluation.timeline import FALSE_ALARM_RATE, Timeline
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from dashboard.pages.answer import Answer
-from dashboard.pages.tune.view import DETECTOR, TuneView, sentence
+from dashboard.pages.tune.view import DETECTOR, LabelledView, sentence
 from dashboard.plots import drift
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, padded
 from dashboard.plots.promise import MINUTES, TRIGGERS, Names
-from dashboard.text import asked, percent, promised
+from dashboard.text import asked, counted, percent, promised
 
 _CHECK = (
     f"The check compares each label with its calibration, at ten times. With no drift it warns in "
@@ -21,7 +22,7 @@ _CHECK = (
 )
 
 
-class DriftView(TuneView):
+class DriftView(LabelledView):
     """The calibration comes first in time."""
 
     name = "drift"
@@ -31,7 +32,7 @@ class DriftView(TuneView):
     detector_controls = ("drift", "alpha", "lambda_b", "lambda_c", "detector_score")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
-        if study.triggers is None and study.noise_drift:
+        if study.is_simulation and study.noise_drift:
             source += ", with growing noise"
         answer = _answer(study.timeline, study, source, TRIGGERS, "day")
         repair = (
@@ -64,18 +65,11 @@ def _answer(
         )
     )
     weighted = replace(coverage_chart(names, ()), question="Do weights repair it?")
-    alarm = timeline.alarm
+    covered = [percent(own["now"]["coverage_noise"].iloc[0]) for own in (plain, repaired)]
+    coverage = _coverage(timeline, alpha, names.noise, *covered)
+    banded = timeline.evaluations[0].banded
     return Answer(
-        sentence(
-            source,
-            "promised {}, a calibration made once covers <b>{}</b> of the later {}, and a weighted "
-            "one <b>{}</b>. The check <b>{}</b>.",
-            promised(alpha),
-            percent(plain["now"]["coverage_noise"].iloc[0]),
-            names.noise,
-            percent(repaired["now"]["coverage_noise"].iloc[0]),
-            "gives no warning" if alarm is None else f"warns of drift by {unit} {alarm:,.4g}",
-        ),
+        sentence(source, "{} {}", coverage, _check(timeline, names.noise, unit)),
         plots={
             "drift_time": Plot(
                 drift.time_chart(time, names.noise),
@@ -88,7 +82,7 @@ def _answer(
                 spans,
                 caption="Values below 10⁻¹² are drawn there.",
             ),
-            "drift_coverage": Plot(coverage_chart(names, ("noise", "signal")), plain),
+            "drift_coverage": Plot(coverage_chart(names, banded), plain),
             "drift_repaired": Plot(
                 weighted,
                 repaired,
@@ -98,3 +92,27 @@ def _answer(
         },
         remarks=[_CHECK],
     )
+
+
+def _coverage(timeline: Timeline, alpha: float, noise: str, plain: str, repaired: str) -> Markup:
+    first, later = timeline.noise_rows
+    if later and timeline.can_reject(alpha):
+        return Markup(
+            "promised {}, a calibration made once covers <b>{}</b> of the later {}, and a weighted "
+            "one <b>{}</b>."
+        ).format(promised(alpha), plain, noise, repaired)
+    cause = f"the calibration has {counted(first, 'row')} of it, too few to leave it out of a set"
+    return Markup("<b>cannot tell</b> whether the {} stays covered, because {}.").format(
+        noise, cause if later else "none comes later"
+    )
+
+
+def _check(timeline: Timeline, noise: str, unit: str) -> Markup:
+    if (alarm := timeline.alarm) is not None:
+        return Markup("The check <b>warns of drift by {} {:,.4g}</b>.").format(unit, alarm)
+    if timeline.can_warn:
+        return Markup("The check <b>gives no warning</b>.")
+    return Markup(
+        "The check <b>cannot tell</b> whether the {} drifts, because it has {:,} rows of it to "
+        "compare with {:,} later ones."
+    ).format(noise, *timeline.noise_rows)

@@ -8,47 +8,55 @@ from markupsafe import Markup
 from cpcore.io.saved import SUFFIX
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.meta import MetaModel
+from cpcore.triggers.sky import purity_caveats
 from dashboard.pages.answer import Answer
 from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
-from dashboard.pages.tune.view import TuneView, sentence
+from dashboard.pages.tune.view import LabelledView, sentence
 from dashboard.plots import purity_asked
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.plots.promise import TRIGGERS
 from dashboard.text import asked, figure, percent, small_table
 
+_TOGETHER = (
+    "where this sample is {} pure, the meta-pipeline finds <b>{:,.0f}</b> of the test half's "
+    "signals. The {} finds <b>{:,.0f}</b>"
+)
+_FOUND = _TOGETHER + ", and the best single one, {}, <b>{:,.0f}</b>."
+_NONE_ALONE = _TOGETHER + ". Cannot tell which single one is best, because none finds any."
 _UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold odds", "stat": "unit of statistic"}
 
 
-class MetaView(TuneView):
+class MetaView(LabelledView):
     """A quarter of the events fit the model, a quarter calibrate it, and half test."""
 
     name = "meta"
     question = "Better together?"
     working = "Fitting the meta-pipeline"
-    controls = ("purity", "method", "score", "alpha")
+    controls = ("purity", "method", "score", "observing_time", "signal_rate", "alpha")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         summary, model = study.rival_summary, study.rivals["meta"].model
         assert model
-        best = f"best {SCORE_NAMES[study.score_used]} of any"
+        pipelines = list(study.labelled.events.rows)
+        best = f"best {SCORE_NAMES[study.labelled_score]} of any"
         names = {"meta": "Meta-pipeline", "best": f"The {best}"}
-        names |= {f"own_{n}": pipeline_title(name) for n, name in enumerate(study.names)}
+        names |= {f"own_{n}": pipeline_title(name) for n, name in enumerate(pipelines)}
         equal = summary["at_equal"]
         single = str(equal.drop(["meta", "best"]).idxmax())
         curves, evaluation = study.rival_curves, study.meta_evaluation
+        finding = _FOUND if equal.drop(["meta", "best"]).any() else _NONE_ALONE
         return Answer(
             sentence(
                 source,
-                "at a real purity of {}, the meta-pipeline finds <b>{:,.0f}</b> of the test half's "
-                "signals. The {} finds <b>{:,.0f}</b>, and the best single one, {}, "
-                "<b>{:,.0f}</b>.",
+                finding,
                 *(asked(study.purity), equal["meta"], best, equal["best"]),
                 *(names[single], equal[single]),
             ),
+            warnings=study.meta_findings.warnings_at(study.purity, study.rival_method),
             plots={
                 "rivals": Plot(
-                    purity_asked.rivals_chart(best, study.names),
+                    purity_asked.rivals_chart(best, pipelines),
                     {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
                     {"y": from_zero(curves.drop(columns="purity"))},
                 ),
@@ -59,12 +67,13 @@ class MetaView(TuneView):
                 ),
             },
             below=Markup('<div class="tables">{}{}</div>').format(
-                _comparison(summary, names, study.purity), _weights(model)
+                _comparison(summary, names, study.purity, study.signal_rate), _weights(model)
             ),
             downloads={f"meta-pipeline{SUFFIX}": "The model, with its calibration"},
             remarks=[
                 "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
-                "other lists fit nothing, so half calibrate them."
+                "other lists fit nothing, so half calibrate them.",
+                " ".join(purity_caveats(study.labelled, pipelines, study.signal_rate)),
             ],
         )
 
@@ -73,22 +82,25 @@ class MetaView(TuneView):
         return [study.meta_file()]
 
 
-def _comparison(summary: pd.DataFrame, names: dict[str, str], purity: float) -> Markup:
+def _comparison(
+    summary: pd.DataFrame, names: dict[str, str], purity: float, rate: float | None
+) -> Markup:
     rows = [
         [
             names[str(key)],
             *(f"{row[c]:,.0f}" for c in ("at_equal", "signals")),
-            percent(row["real"]),
+            *(percent(row[c]) for c in ("real", "sky") if c in summary),
         ]
         for key, row in summary.to_dict("index").items()
     ]
     heads = [
         "Signals found by",
-        f"At a real {asked(purity)}",
+        f"Where the sample is {asked(purity)} pure",
         f"Asked for {asked(purity)}",
-        "Its purity",
+        "Its purity, in this sample",
+        *([f"At {rate:g} a day"] if "sky" in summary else []),
     ]
-    note = "A cut at the real purity needs the test half's truth. Asking for it does not."
+    note = "A cut at the sample's purity needs the test half's truth. Asking for it does not."
     return small_table(heads, rows, note, marked=0)
 
 

@@ -7,11 +7,19 @@ import param
 from cpcore.studies.study import Study
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.triggers.table import has_values
 from dashboard.controls import Controls
 from dashboard.layout import box, fold, hideable
 from dashboard.mirror import Mirror
 from dashboard.pages.detector.controls import detector_controls
-from dashboard.pages.menus import TRIGGER_SCORES, ListMenus, alpha_slider, idle_menus
+from dashboard.pages.menus import (
+    TRIGGER_SCORES,
+    ListMenus,
+    alpha_slider,
+    data_controls,
+    idle_data_controls,
+    idle_menus,
+)
 from dashboard.pages.session import Session
 from dashboard.pages.triggers import TriggerPage
 from dashboard.pages.tune.catalogue import CatalogueView
@@ -39,7 +47,9 @@ class TunePage(TriggerPage):
 
     title = "Tune"
     view_types = (CatalogueView, RulesView, MetaView, ChooseView, ClassesView, DriftView)
-    per_table = ("only", "split_by", "bins")
+    # The other pages' studies follow these.
+    per_table = ("only", "split_by", "bins", "weight_kind", "observing_time")
+    slow_stages = (*TriggerPage.slow_stages, "pipelines")
     study: TuneStudy
     view: TuneView
 
@@ -85,6 +95,7 @@ class TunePage(TriggerPage):
             ),
             **{name: menus[name] for name in ("only", "combine", "split_by", "bins")},
             "score": add.choice("score", "Score to calibrate", TRIGGER_SCORES),
+            **data_controls(add),
             "far_cut_per_yr": add.number("far_cut_per_yr", "FAR cut to compare", "per year"),
             "alpha": alpha_slider(add),
             **{name: detector[name] for name in ("lambda_b", "lambda_c")},
@@ -108,10 +119,12 @@ class TunePage(TriggerPage):
         study, view = self.study, self.view
         shown = set(view.detector_controls if self.on_detector else view.controls)
         if not self.on_detector:
-            self._menus.offer(study.names, study.split_columns if "split_by" in shown else [])
-            shown -= idle_menus(len(study.names), study.only, study.split_by)
-            shown -= set() if "far" in study.scores else {"far_cut_per_yr"}
-            shown -= set() if study.triggers is None else {"noise_drift"}
+            self._menus.offer(study.pipelines, study.split_columns if "split_by" in shown else [])
+            shown = (shown | {"weight_kind"}) - idle_menus(study) - idle_data_controls(study)
+            if not any(has_values(file.table["far_hz"]) for file in study.sources):
+                shown.discard("far_cut_per_yr")
+            if not study.is_simulation:
+                shown.discard("noise_drift")
         shown |= {"subject"} if view.detector_controls else set()
         for name, widget in self._widgets.items():
             widget.visible = name in shown

@@ -6,8 +6,11 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.studies.tuning import TuneStudy
+from cpcore.triggers.catalogue.lists import missing_time
+from cpcore.triggers.sky import purity_caveats
+from dashboard.pages import picks
 from dashboard.pages.answer import Answer
-from dashboard.pages.tune.view import TuneView, sentence
+from dashboard.pages.tune.view import LabelledView, sentence
 from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.text import asked, percent, small_table
@@ -17,43 +20,53 @@ _NAMES = {
     "far": "FAR cut",
     "in_set": "signal in the set",
     "alone": "signal alone",
-    "asked": "Tune's catalogue",
+    "rate": "rate rule",
 }
+_METHODS = {"bh": "Benjamini-Hochberg", "storey": "Storey's rule", "certain": "95% certainty"}
 _HEADS = (
-    *("Rule", "Picked", "Signals", "Purity"),
+    *("Rule", "Picked", "Signals", "Purity of this sample"),
     *("Mean signals", "Mean purity", "Empty", "Purity of the rest (5% to 95%)"),
 )
 
 
-class RulesView(TuneView):
+class RulesView(LabelledView):
     """Over many splits of the table."""
 
     name = "rules"
     question = "Which rule is honest?"
     working = "Trying many splits"
-    controls = ("purity", "method", "only", "combine", "score", "far_cut_per_yr")
+    controls = (*picks.CONTROLS, "far_cut_per_yr")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         outcomes, summary = study.rule_outcomes, study.rule_summary
-        names = {rule: _NAMES[rule] for rule in summary.index}
+        lists, method = study.trials[0].catalogue.lists, study.conformal_method
+        names = {rule: _NAMES.get(rule, _METHODS[method]) for rule in summary.index}
+        chosen = "rate" if study.method == "rate" else "asked"
+        if chosen not in names:
+            raise ValueError(missing_time(lists))
         splits = outcomes["split"].nunique()
         coded = outcomes.assign(rule=summary.index.get_indexer(pd.Index(outcomes["rule"])))
         now = pd.DataFrame({"purity": [study.purity]})
-        ours = summary.loc["asked"].to_dict()
+        ours = summary.loc[chosen].to_dict()
         remarks = [
             "The paper's two rules take α to be 1 minus the purity. The promise is an average in "
             "which an empty catalogue counts as pure. When signals are rare most are empty, and "
-            "the others fall short."
+            "the others fall short.",
+            " ".join(purity_caveats(lists.data, lists.pipelines, study.signal_rate)),
         ]
+        if "rate" not in names:
+            remarks.append("The rate rule is left out, as these triggers' time is not known.")
         return Answer(
             sentence(
                 source,
-                "asked for {}, {} The paper's “signal in the set” is <b>{}</b> pure.",
+                "asked for {} by {}, {} The paper's “signal in the set” is <b>{}</b> pure.",
                 asked(study.purity),
+                "the rate rule" if chosen == "rate" else names[chosen],
                 _finding(ours, splits),
                 percent(summary["mean_purity"]["in_set"]),
             ),
-            above=_table(study, names, splits),
+            warnings=study.trial_findings.warnings_at(study.purity, method),
+            above=_table(study, names, splits, chosen),
             plots={
                 "splits": Plot(
                     purity_asked.splits_chart(names),
@@ -73,17 +86,18 @@ def _finding(ours: dict[Any, Any], splits: int) -> Markup:
     if ours["empty"] == 1:
         return Markup("<b>every catalogue is empty</b> in {} splits.").format(splits)
     if not ours["empty"]:
-        return Markup("the catalogues are <b>{}</b> pure on average over {} splits.").format(
-            percent(ours["rest"]), splits
-        )
+        return Markup(
+            "this sample's catalogues are <b>{}</b> pure on average over {} splits."
+        ).format(percent(ours["rest"]), splits)
     return Markup(
         "<b>{}</b> of the catalogues of {} splits are empty, and the others are <b>{}</b> pure on "
         "average."
     ).format(percent(ours["empty"]), splits, percent(ours["rest"]))
 
 
-def _table(study: TuneStudy, names: dict[str, str], splits: int) -> str:
+def _table(study: TuneStudy, names: dict[str, str], splits: int, chosen: str) -> str:
     first = study.rule_outcomes.query("split == 0").set_index("rule").to_dict("index")
+    skies = study.rule_skies
     titles = names | {"far": f"FAR < {study.far_cut_per_yr:g} per year"}
     rows = [
         [
@@ -96,8 +110,13 @@ def _table(study: TuneStudy, names: dict[str, str], splits: int) -> str:
             "–"
             if over["empty"] == 1
             else f"{percent(over['rest'])} ({percent(over['low'])} to {percent(over['high'])})",
+            *([percent(skies[str(rule)])] if skies else []),
         ]
         for rule, over in study.rule_summary.to_dict("index").items()
     ]
     note = f"The first three numbers are of this split's test half, and the others of all {splits}."
-    return small_table(_HEADS, rows, note, marked=len(rows) - 1)
+    heads = list(_HEADS)
+    if skies:
+        heads.append(f"Purity at {study.signal_rate:g} a day")
+        note += " The last is of this split's cut, at the real signal rate."
+    return small_table(heads, rows, note, marked=list(names).index(chosen))

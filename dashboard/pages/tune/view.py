@@ -10,7 +10,7 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from dashboard.mirror import Snapshot
 from dashboard.pages.answer import Answer, AnswerView
-from dashboard.pages.trigger_words import pipeline_title, score_warnings
+from dashboard.pages.trigger_words import not_followed, pipeline_title
 from dashboard.plots.pipelines import short
 
 if TYPE_CHECKING:
@@ -37,22 +37,30 @@ class TuneView(AnswerView["TunePage", TuneStudy | DetectorTuning]):
         if self.detector_controls and page.display.subject == "detector":
             return page.detector_mirror.snapshot(), DETECTOR
         self._source = page.source_name
-        return page.mirror.snapshot(), (self._source, id(page.study.triggers))
+        return page.mirror.snapshot(), (self._source, id(page.study.triggers), id(page.study.files))
 
     def answer(self, study: TuneStudy | DetectorTuning) -> Answer:
         if isinstance(study, DetectorTuning):
             return self.of_detector(study)
         source = self._source
-        if study.pipeline is not None and "only" in self.controls:
+        if len(study.pipelines) > 1 and study.pipeline and "only" in self.controls:
             source += f", {short(pipeline_title(study.pipeline))}"
-        found = self.of_triggers(study, source)
-        warnings = [*score_warnings(study), *study.matching_doubts, *found.warnings]
-        if study.weighted:
-            warnings.append(
-                "This page counts rows and ignores their weights, so its numbers are of the table "
-                "and not of the population. The page “Your data” uses the weights."
-            )
-        return replace(found, warnings=warnings, remarks=[*found.remarks, *study.left_out])
+        return self.of_triggers(study, source)
+
+
+class LabelledView(TuneView):
+    """A view that needs the truth, and so works on the halves of the labelled table."""
+
+    def answer(self, study: TuneStudy | DetectorTuning) -> Answer:
+        found = super().answer(study)
+        if isinstance(study, DetectorTuning):
+            return found
+        faults = [study.labelled_fault] if "score" in self.controls else []
+        warnings = [*not_followed(faults), *study.labelled_doubts, *found.warnings]
+        remarks = [*found.remarks, *study.left_out]
+        if study.candidate_files and study.labelled_files:
+            remarks.append("This is of your labelled triggers. The candidates play no part in it.")
+        return replace(found, warnings=list(dict.fromkeys(warnings)), remarks=remarks)
 
 
 def sentence(source: str, text: str, *values: object) -> Markup:
@@ -62,4 +70,4 @@ def sentence(source: str, text: str, *values: object) -> Markup:
 
 def noun(study: TuneStudy) -> str:
     """What a row of the list is."""
-    return "event" if study.lists_events else "trigger"
+    return "event" if len(study.listed.rows) > 1 else "trigger"

@@ -184,7 +184,7 @@ def test_a_missing_file_is_a_value_error(tmp_path):
 
 
 def test_the_simulated_challenge_survives_a_round_trip():
-    table = simulate_challenge(0).triggers
+    table = simulate_challenge(0)
     pd.testing.assert_frame_equal(read(written(table)), table, check_exact=True)
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.calibration.groups import Grouping
 
@@ -10,7 +11,8 @@ from cpcore.triggers.calibration.groups import Grouping
 def test_sets_equal_brute_force_within_each_class_and_bin():
     study = TuneStudy(injection_rate=30, only=2, alpha=0.2, bins="7, 9")
     study.split_by = study.split_columns.index("snr") + 1
-    rows = study.candidates.assign(calibrates=study.calibrates).query("pipeline == 'B'")
+    split = PipelineStudy(injection_rate=30)
+    rows = split.candidates.assign(calibrates=split.calibrates).query("pipeline == 'B'")
     rows = rows.dropna(subset="p_bns")
     rows["truth"] = rows["source_class"].fillna("Terrestrial").str.lower()
     rows["bin"] = (rows["snr"] >= 7).astype(int) + (rows["snr"] >= 9)

@@ -15,8 +15,8 @@ from cpcore.triggers.table import trigger_table
 
 def scrambled(study, *roles):
     """The study, with other scores and labels for the events of these roles."""
-    table, rng = study.candidates.copy(), np.random.default_rng(0)
-    rows = np.isin(study.roles[study.events], roles)
+    table, rng = study.listed.triggers.copy(), np.random.default_rng(0)
+    rows = np.isin(study.roles[study.listed.of], roles)
     for column in ("far_hz", "p_astro", "stat", "snr", "label"):
         table.loc[rows, column] = rng.permutation(table.loc[rows, column].to_numpy())
     table.loc[rows, ["far_hz", "stat"]] *= 1.7

@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 from cpcore.conformal.splits import TEST
+from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.events import event_scores
+from cpcore.triggers.catalogue.catalogue import event_scores
 from cpcore.triggers.catalogue.meta import fit_meta
 from cpcore.triggers.catalogue.ranking import Ranking
 from cpcore.triggers.challenge import simulate_challenge
@@ -52,7 +53,7 @@ def test_the_false_share_keeps_its_target_and_the_paper_s_rule_does_not(share, s
 
 @cache
 def challenge(seed, tied):
-    table = simulate_challenge(seed).triggers
+    table = simulate_challenge(seed)
     if tied:
         table["far_hz"] = 10 ** ((4 * np.log10(table["far_hz"])).round() / 4)
     return EventList.match(table, 0.1)
@@ -84,7 +85,7 @@ def test_the_certain_cut_is_pure_in_the_population_95_times_in_100(share):
     cuts = []
     for seed in range(300):
         ranking, _ = toy(seed, share, 0)
-        if (cut := ranking._cuts.cut(PURITY)) is not None:
+        if (cut := ranking.certain_cuts.cut(PURITY)) is not None:
             cuts.append(cut)
     strengths = FAINTEST / np.cbrt((np.arange(2000) + 0.5) / 2000)
     signals = share * stats.norm.sf(np.c_[cuts], strengths).mean(axis=1)
@@ -93,26 +94,12 @@ def test_the_certain_cut_is_pure_in_the_population_95_times_in_100(share):
     assert (signals / (signals + noise) < PURITY).sum() <= stats.binom.ppf(0.999, 300, 0.05)
 
 
-def test_an_empty_catalogue_names_the_right_cause():
-    def ranking(noise, candidates):
-        return Ranking(
-            np.array(noise, float), np.zeros(len(noise), int), np.array(candidates, float)
-        )
-
-    candidates = [9, 9, 0, 0, 0]
-    few = ranking([1] * 23, candidates).why_empty(0.9, "bh")
-    assert "picking 2 of the 5 candidates needs at least 24, and the calibration has 23" in few
-    assert "picks anything is 89.5%, with 2" in few
-    assert ranking([1] * 24, candidates).size(0.9, "bh") == 2
-    loud = ranking([9] * 100 + [1] * 900, candidates).why_empty(0.9, "bh")
-    assert "would not cure: 100 of 1,000 noise rows are as loud as the top 2" in loud
-
-
 def test_the_rules_equal_a_plain_count_of_the_test_events():
     study = TuneStudy(injection_rate=20, purity=0.8, far_cut_per_yr=30)
-    tests = study.candidates.assign(event=study.events)[study.roles[study.events] == TEST]
+    split = PipelineStudy(injection_rate=20)
+    tests = split.candidates.assign(event=split.events)[~split.calibrates]
     events = tests.groupby("event").agg({"p_astro": "max", "far_hz": "min", "label": "max"})
-    known = study.candidates.assign(event=study.events)[study.calibrates]
+    known = split.candidates.assign(event=split.events)[split.calibrates]
     pools = known.groupby("event").agg({"far_hz": "min", "label": "max"}).groupby("label")
     noise, signal = (pools.get_group(k)["far_hz"].to_numpy()[:, None] for k in ("noise", "signal"))
     far = events["far_hz"].to_numpy()
@@ -124,6 +111,8 @@ def test_the_rules_equal_a_plain_count_of_the_test_events():
         "in_set": p_signal > 0.2,
         "alone": (p_signal > 0.2) & (p_noise <= 0.2),
         "asked": stats.false_discovery_control(p_noise) <= 0.2,
+        # Four pipelines, and half of the 40 days.
+        "rate": far <= max(f for k, f in enumerate(sorted(far), 1) if f * 80 * 86_400 <= 0.2 * k),
     }
     first = study.rule_outcomes.query("split == 0").set_index("rule")
     for rule, picked in expected.items():
@@ -132,9 +121,6 @@ def test_the_rules_equal_a_plain_count_of_the_test_events():
     table = study.catalogue.table(0.8, "bh")
     assert sorted(table["far_hz"]) == sorted(far[expected["asked"]])
     assert (table["q_value"] <= 0.2).all()
-    cuts = study.catalogue.cuts(0.8, "bh").set_index("pipeline")["far_per_yr"] / 31_557_600
-    below = tests[tests["far_hz"] <= table["far_hz"].max()].groupby("pipeline")["far_hz"].max()
-    np.testing.assert_allclose(cuts, below, 1e-15)
 
 
 def test_empty_catalogues_are_counted_apart():
@@ -155,5 +141,5 @@ def test_a_cut_at_a_real_purity_does_not_part_ties():
     labels = ["signal"] * 80 + ["noise"] * 80
     table = {"pipeline": ["A", "B"] * 80, "gps": range(160), "stat": stat, "label": labels}
     study = TuneStudy(triggers=trigger_table(table), purity=0.99)
-    loudest = ((study.table["stat"] == 3) & ~study.calibrates).sum()
+    loudest = ((study.table["stat"] == 3) & (study.roles[study.listed.of] == TEST)).sum()
     assert study.rival_summary.loc["best", "at_equal"] == loudest

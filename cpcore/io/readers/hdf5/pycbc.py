@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from cpcore.io.readers.errors import UnreadableError
-from cpcore.io.readers.hdf5.contents import Contents
+from cpcore.io.readers.hdf5.contents import ROOT, Contents
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import BACKGROUND, TIMES, TRIGGERS
+from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
+from cpcore.triggers.table import words
 
 _FOUND, _NOISE = ("found_after_vetoes", "found"), ("background_exc", "background")
 _INJECTIONS = "injections"
@@ -23,7 +25,8 @@ _MEANINGS = {
     **dict.fromkeys(("time", "tc", "end_time"), Meaning("gps")),
     "decimation_factor": Meaning("weight"),
 }
-_DETECTOR_TIME = re.compile(r"[A-Z]\d/time|time\d")
+_DETECTOR = r"[A-Z]\d"
+_DETECTOR_TIME = re.compile(rf"{_DETECTOR}/time|time\d")
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
@@ -50,23 +53,75 @@ def read(contents: Contents, table: str) -> Sheet:
         cells["time"] = cells[times].where(cells[times] > 0).bfill(axis=1).iloc[:, 0]
     if "ifar" in cells and "ifar_exc" in cells:
         notes.append("The FAR is from ifar; ifar_exc is kept beside it.")
+    injected = None
     if table in _FOUND:
         cells["label"] = pd.Series("signal", cells.index, dtype="str")
-        notes += _injections(contents, cells)
+        injected = _injections(contents, cells, notes)
     elif table in _NOISE:
         cells["label"] = pd.Series("noise", cells.index, dtype="str")
-        key = table.replace("background", "background_time")
-        if isinstance(seconds := contents.groups["/"].attrs.get(key), np.number):
-            notes.append(f"The file gives its background's live time as {seconds:.10g} s.")
-    return Sheet(name, "PyCBC HDF5", cells, notes, meanings=_MEANINGS, weight_kind="count")
+    return Sheet(
+        name,
+        "PyCBC HDF5",
+        cells,
+        notes,
+        meanings=_MEANINGS,
+        weight_kind="count",
+        recorded_times_s={} if table == _INJECTIONS else _times(contents, table, cells, notes),
+        injected=injected,
+    )
 
 
-def _injections(contents: Contents, cells: pd.DataFrame) -> list[str]:
-    """Add each trigger's injected time, and count the injections that have no trigger."""
+def _times(
+    contents: Contents, table: str, cells: pd.DataFrame, notes: list[str]
+) -> dict[str, list[float | None]]:
+    """Read each detector combination's observing time and live time, and mark its rows."""
+    ending = "_exc" if table.endswith("_exc") else ""
+
+    def of_group(group: str) -> list[float | None]:
+        attrs = contents.groups[group].attrs
+        observing, live = (attrs.get(f"{side}ground_time{ending}") for side in ("fore", "back"))
+        values = (observing, live if table in _NOISE else None)
+        return [float(v) if isinstance(v, np.number) and 0 < v < 1e100 else None for v in values]
+
+    found = {
+        "".join(sorted(re.findall(_DETECTOR, group))): of_group(group)
+        for group in contents.groups
+        if re.fullmatch(f"(?:{_DETECTOR})+", group) and any(of_group(group))
+    }
+    detectors = sorted(h[:2] for h in cells.columns if re.fullmatch(f"{_DETECTOR}/time", h))
+    if detectors and (table in _NOISE or len(found) > 1):
+        took_part = (cells[[f"{name}/time" for name in detectors]] > 0).to_numpy()
+        patterns, codes = np.unique(
+            took_part @ 2.0 ** np.arange(len(detectors)), return_inverse=True
+        )
+        names = ["".join(d for k, d in enumerate(detectors) if n // 2**k % 2) for n in patterns]
+        if len(found) > 1 or len(names) > 1:
+            cells[STRETCH_COLUMN] = words(names, codes)
+    whole = of_group(ROOT)
+    if len(found) < 2:
+        own = next(iter(found.values()), [None, None])
+        own = [mine or root for mine, root in zip(own, whole, strict=True)]
+        found = {WHOLE_TABLE: own} if any(own) else {}
+    for name, (observing, live) in found.items():
+        parts = [f"an observing time of {observing:.10g} s"] if observing else []
+        parts += [f"a live time of {live:.10g} s"] if live else []
+        notes.append(f"The file gives {name or 'its triggers'} {' and '.join(parts)}.")
+    total = sum(observing or 0 for observing, _ in found.values())
+    if whole[0] and total > 1.01 * whole[0] and table not in _FOUND:
+        notes.append(
+            f"The combinations overlap: their observing times add up to {total / whole[0]:.3g} "
+            "times the file's. The sum is used, which is cautious for a catalogue, but overstates "
+            "the signals expected at a real rate."
+        )
+    return found
+
+
+def _injections(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> int | None:
+    """Add each trigger's injected time, and count the injections made."""
     paths = contents.within(_INJECTIONS)
     path = paths.get("tc") or paths.get("end_time")
     if not path:
-        return []
+        return None
     times = contents.read(path)
     if "injection_index" in cells:
         if not cells["injection_index"].between(0, len(times) - 1).all():
@@ -80,4 +135,5 @@ def _injections(contents: Contents, cells: pd.DataFrame) -> list[str]:
     )
     if (missed := contents.datasets.get("missed/after_vetoes")) is not None:
         note += f"; {len(missed):,} of them were in analysed, unvetoed time"
-    return [f"{note}."]
+    notes.append(f"{note}.")
+    return len(times)

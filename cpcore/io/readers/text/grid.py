@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 
 from cpcore.conformal.arrays import Ints
-from cpcore.io.readers.cells import are_missing
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.header import RULE
 from cpcore.io.spreadsheet import unguard
+from cpcore.triggers.table import are_missing
 from cpcore.wording import count_notes
 
 _BATCH_CELLS = 200_000

@@ -1,6 +1,5 @@
 """FARs measured from a background and its live time, for each pipeline of a table."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,39 +8,40 @@ import pandas as pd
 from cpcore.conformal.sets import NOISE
 from cpcore.triggers.far import empirical_far
 from cpcore.triggers.inputs import Input
+from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import free_name, has_values, label_columns, numbers, rows_by_pipeline
-from cpcore.triggers.weights import has_weights
-from cpcore.wording import count_notes
+from cpcore.wording import count_notes, some
 
 _IS_LIMIT = "far_is_upper_limit"
 
 
-def live_times(files: Sequence[Input], labelled: Sequence[pd.DataFrame]) -> dict[str, float]:
-    """By pipeline, the sum over the files that hold its noise rows. Empty if none was given."""
-    if not any(file.corrections.live_time_s for file in files):
-        return {}
-    seconds: Counter[str] = Counter()
-    untimed = {}
-    for file, table in zip(files, labelled, strict=True):
-        for name in table["pipeline"][label_columns(table) == NOISE].unique():
-            if file.corrections.live_time_s:
-                seconds[name] += file.corrections.live_time_s  # type: ignore[assignment]
-            else:
-                untimed[name] = file.name
-    if not seconds:
+def measurable_pipelines(
+    files: Sequence[Input], table: pd.DataFrame, times: NoiseTimes, notes: list[str]
+) -> list[str]:
+    """List the pipelines whose noise rows have a statistic, and a live time that the user gave.
+
+    A live time that a format records measures nothing, as the file then has its own FARs.
+    """
+    timed = [file for file in files if file.live_time_s]
+    if not timed:
+        return []
+    asked = {name for file in timed for name in file.table["pipeline"].unique()}
+    if not (asked := asked & times.spans_s.keys()):
         raise ValueError("A live time is that of a background, but its file has no noise rows.")
-    for name in seconds.keys() & untimed.keys():
-        raise ValueError(
-            f"{untimed[name]} has noise rows of pipeline “{name}”, so it needs a live time too."
-        )
-    return dict(seconds)
+    notes += [
+        f"{file.name} records a live time for each detector combination, and those are used."
+        for file in timed
+        if len(file.recorded_times_s) > 1
+    ]
+    usable = (label_columns(table) == NOISE) & table["stat"].notna().to_numpy()
+    with_stat = asked & set(table["pipeline"][usable].unique())
+    if lacking := sorted(asked - with_stat):
+        notes.append(f"No FARs are measured for {some(lacking)}, whose background has no stat.")
+    return sorted(with_stat)
 
 
-def with_empirical_fars(
-    table: pd.DataFrame,
-    labelled: pd.DataFrame,
-    live_times_s: Mapping[str, float],
-    weight_kind: str | None,
+def with_measured_fars(
+    table: pd.DataFrame, labelled: pd.DataFrame, live_times_s: Mapping[str, float]
 ) -> tuple[pd.DataFrame, list[str]]:
     """Give `table` the FAR of each `stat` among its pipeline's noise rows in `labelled`."""
     noise = labelled[["pipeline", "stat", "weight"]][label_columns(labelled) == NOISE]
@@ -52,13 +52,6 @@ def with_empirical_fars(
         if name not in live_times_s or name not in pools:
             continue
         background = noise.iloc[pools[name]].dropna(subset="stat")
-        if background.empty:
-            raise ValueError(f"The background of pipeline “{name}” has no stat to measure FARs on.")
-        if has_weights(background) and weight_kind != "count":
-            raise ValueError(
-                "A FAR counts triggers, so the background's weights must be declared as counts, "
-                "with --weight-kind or under “The weights are”."
-            )
         weights = np.nan_to_num(numbers(background, "weight"), nan=1.0)
         far[rows], measured[rows] = np.nan, True
         scored = rows[~np.isnan(stat[rows])]

@@ -7,21 +7,24 @@ from markupsafe import Markup
 
 from cpcore.io.writers import table_chunks
 from cpcore.studies import PipelineStudy
+from cpcore.studies.triggers import File
 from cpcore.wording import shorten
 from dashboard.pages.data.edits import edited
 from dashboard.pages.data.entry import MOST_FILES, Entry, add, with_guesses
 from dashboard.pages.data.file_card import file_card
-from dashboard.pages.session import Session
+from dashboard.worker import Worker
 
 _Cards = Mapping[Entry, Markup]
 
 
-class Shelf:
+class Uploads:
     """Each change is made in the worker's thread, and then calls `changed`."""
 
-    def __init__(self, session: Session, changed: Callable[[], None]) -> None:
+    def __init__(
+        self, notify: Callable[..., None], worker: Worker, changed: Callable[[], None]
+    ) -> None:
         self.cards: _Cards = {}
-        self._session, self._changed = session, changed
+        self._notify, self._worker, self._changed = notify, worker, changed
         self._keys = count()
         # Of files that are dropped together, a good one must not hide that another was refused.
         self.refusals: list[str] = []
@@ -30,6 +33,16 @@ class Shelf:
     def entries(self) -> list[Entry]:
         """In the order in which they came."""
         return list(self.cards)
+
+    @property
+    def files(self) -> list[File]:
+        """Those that can be used."""
+        return [entry.file for entry in self.cards if entry.file]
+
+    @property
+    def troubles(self) -> list[str]:
+        """Why each of the others cannot."""
+        return [f"{e.name} is not used. {e.trouble}" for e in self.entries if e.trouble]
 
     def receive(self, name: str, content: bytes) -> None:
         """Add a file."""
@@ -64,7 +77,7 @@ class Shelf:
             return with_guesses(entries)
 
         def failed(reason: str) -> None:
-            self._session.notify(f"{reason} It stays as it was.")
+            self._notify(f"{reason} It stays as it was.")
             # Only new HTML takes the refused text out of its box.
             self.cards = {entry: card + " " for entry, card in self.cards.items()}
             self._changed()
@@ -76,7 +89,7 @@ class Shelf:
         self._submit(
             "Removing the file",
             lambda: with_guesses([entry for entry in self.entries if str(entry.key) != key]),
-            self._session.notify,
+            self._notify,
         )
 
     def dismiss(self, argument: str = "") -> None:
@@ -94,8 +107,8 @@ class Shelf:
             self.cards = cards
             self._changed()
 
-        self._session.notify()
-        self._session.worker.submit(words, work, done, failed)
+        self._notify()
+        self._worker.submit(words, work, done, failed)
 
     def _refuse(self, reason: str) -> None:
         self.refusals = [*self.refusals, f"Not added: {reason}"][-MOST_FILES:]

@@ -1,0 +1,215 @@
+"""The commands `predict` and `catalogue`, for DataFrames."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from cpcore.io.inputs import input_from_frame
+from cpcore.io.readers.source import Source
+from cpcore.io.saved import load_calibration
+from cpcore.studies.candidates import CandidateStudy
+from cpcore.studies.requests import set_up
+from cpcore.studies.triggers import File
+from cpcore.triggers import inputs
+from cpcore.triggers.durations import Duration, as_typed, to_seconds, to_seconds_by_pipeline
+from cpcore.wording import refuse
+
+Tables = pd.DataFrame | Sequence[pd.DataFrame]
+Calibration = Tables | str | PathLike[str]
+
+
+def predict(
+    candidates: Tables,
+    calibration: Calibration | None = None,
+    *,
+    alpha: float | None = None,
+    score: str | None = None,
+    background: Tables | None = None,
+    found: Tables | None = None,
+    injections: Tables | None = None,
+    known_events: Tables | None = None,
+    injection_window_s: float | None = None,
+    live_time_s: Duration | None = None,
+    weight_kind: str | None = None,
+    split_by: str | None = None,
+    bins: Sequence[float] | None = None,
+) -> pd.DataFrame:
+    """Give each candidate its p-values, prediction set and confidences, as `cpcore predict` does.
+
+    Parameters
+    ----------
+    candidates, calibration, background, found, injections, known_events
+        Each is a DataFrame or a list of them, in the role of the command's flag of that name.
+        Headers and labels are read as a file's are. `calibration` may be the path of a saved one.
+    alpha
+        The error rate; by default the saved one, or 0.1.
+    score
+        "far", "p_astro" or "stat"; by default the saved one, or the first that the tables share.
+    injection_window_s
+        A trigger this close to an injection found it; by default 0.5.
+    live_time_s
+        The live time of each table's noise rows, unless `read_triggers` gave it its own.
+    weight_kind
+        "count" or "relative", if the labelled rows have weights.
+    split_by, bins
+        A column to calibrate apart by, and the edges of its bins.
+
+    Returns
+    -------
+    DataFrame
+        The candidates in their order, with the results. ``attrs["notes"]`` and
+        ``attrs["warnings"]`` hold what the command would say; each warning is also issued.
+
+    Examples
+    --------
+    >>> known = pd.DataFrame({"stat": [1, 2, 3, 7, 8, 9], "label": [0, 0, 0, 1, 1, 1]})
+    >>> scored = predict(pd.DataFrame({"stat": [0, 8.5]}), known, alpha=0.25)
+    >>> scored[["p_noise", "p_signal", "prediction_set"]]
+       p_noise  p_signal prediction_set
+    0     1.00      0.25          noise
+    1     0.25      0.75         signal
+    """
+    if candidates is None or (calibration is None and background is None and found is None):
+        raise ValueError(
+            "Give candidates, and triggers to calibrate on: calibration or background."
+        )
+    study = _study(
+        (candidates, calibration, background, found, injections, known_events),
+        live_time_s,
+        alpha=alpha,
+        score=score,
+        injection_window_s=injection_window_s,
+        weight_kind=weight_kind,
+        split_by=split_by,
+        bins=bins if bins is None or isinstance(bins, str) else " ".join(map(str, bins)),
+    )
+    refuse(study.prediction_faults)
+    return _with_messages(study.scored, study.prediction.notes, study.prediction_warnings)
+
+
+def catalogue(
+    candidates: Tables | None,
+    calibration: Calibration | None = None,
+    *,
+    purity: float = 0.9,
+    observing_time_s: Duration | Mapping[str, Duration] | None = None,
+    method: str | None = None,
+    score: str | None = None,
+    background: Tables | None = None,
+    found: Tables | None = None,
+    injections: Tables | None = None,
+    known_events: Tables | None = None,
+    injection_window_s: float | None = None,
+    live_time_s: Duration | None = None,
+    weight_kind: str | None = None,
+    only: str | None = None,
+    combine: str | None = None,
+    window_s: float | None = None,
+    split_seed: int | None = None,
+    signal_rate: float | None = None,
+    all_candidates: bool = False,
+) -> pd.DataFrame:
+    """Pick the candidates that make a catalogue of known purity, as `cpcore catalogue` does.
+
+    The tables, `score`, `injection_window_s`, `live_time_s` and `weight_kind` are as in `predict`.
+    If `candidates` is None, half of the labelled events are the candidates.
+
+    Parameters
+    ----------
+    purity
+        The share of signals asked for.
+    observing_time_s
+        How long the whole run was searched: seconds, text such as "142d", or a dict by pipeline.
+    method
+        "bh", "storey", "certain" or "rate"; by default "bh" with a calibration, else "rate".
+    only
+        One pipeline, whose triggers are listed in place of the events of all.
+    combine
+        An event's score: "best", its loudest trigger's, or "meta", a fitted one.
+    window_s
+        Pipelines' triggers this close are one event; by default the saved window, or 0.1.
+    split_seed
+        Picks the halves, where labelled events are split.
+    signal_rate
+        A real rate of the injected population, per day. The notes then give the purity at it.
+    all_candidates
+        Whether to give those that are not picked too, with the column `picked`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each event picked, in the candidates' order, with its `q_value` and, where time
+        is known, `expected_noise`, `fap` and `sigma`. Its `attrs` are as in `predict`.
+
+    Examples
+    --------
+    >>> loud = pd.DataFrame({"id": ["a", "b", "c"], "far_per_yr": [0.001, 30, 0.15]})
+    >>> catalogue(loud, observing_time_s="1yr")[["id", "q_value", "expected_noise"]]
+      id  q_value  expected_noise
+    0  a    0.001           0.001
+    1  c    0.075           0.150
+    """
+    tables = (candidates, calibration, background, found, injections, known_events)
+    if all(table is None for table in tables):
+        raise ValueError("candidates is None, and there are no labelled triggers to split.")
+    study = _study(
+        tables,
+        live_time_s,
+        purity=purity,
+        observing_time=as_typed(to_seconds_by_pipeline(observing_time_s, "observing_time_s")),
+        method=method,
+        score=score,
+        injection_window_s=injection_window_s,
+        weight_kind=weight_kind,
+        only=only,
+        combine=combine,
+        window_s=window_s,
+        split_seed=split_seed,
+        signal_rate=signal_rate,
+    )
+    refuse(study.catalogue_faults)
+    table = study.catalogue.table(study.purity, study.method_used, not all_candidates)
+    said = study.verdict
+    notes = [*said.notes, *said.promises, *said.purity, said.outcome]
+    return _with_messages(table, notes, said.warnings)
+
+
+def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> CandidateStudy:
+    roles = (inputs.CANDIDATES, *inputs.LABELLED_ROLES, *inputs.TIME_LIST_ROLES)
+    seconds = None if live_time_s is None else to_seconds(live_time_s, "live_time_s")
+
+    def read_files() -> list[File]:
+        pairs = zip(roles, tables, strict=True)
+        return [
+            f for role, given in pairs if given is not None for f in _read(role, given, seconds)
+        ]
+
+    study = CandidateStudy()
+    set_up(study, asked, read_files, str)
+    return study
+
+
+def _read(role: str, given: Any, live_time_s: float | None) -> list[File]:
+    name = role.replace("-", "_")
+    if role == inputs.CALIBRATION and isinstance(given, str | PathLike):
+        if not (saved := load_calibration(Source.from_path(given))):
+            raise ValueError(f"{given} is no saved calibration; read it with cpcore.read_triggers.")
+        return [saved]
+    several = isinstance(given, list | tuple)
+    if several and not given:
+        raise ValueError(f"{name} is an empty list; it must hold at least one DataFrame.")
+    named = {f"{name}[{n}]": frame for n, frame in enumerate(given)} if several else {name: given}
+    files: list[File] = [input_from_frame(role, *own) for own in named.items()]
+    for file in files:
+        file.table.attrs["live_time_s"] = file.table.attrs.get("live_time_s") or live_time_s
+    return files
+
+
+def _with_messages(table: pd.DataFrame, notes: list[str], found: list[str]) -> pd.DataFrame:
+    for warning in found:
+        warnings.warn(warning, stacklevel=3)
+    table.attrs = {"notes": tuple(notes), "warnings": tuple(found)}
+    return table

@@ -1,0 +1,57 @@
+"""Turn a file, or a DataFrame, into one input of an analysis."""
+
+import hashlib
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from cpcore.io.readers import source
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.interpretation import interpret, interpret_times
+from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.spreadsheet import guard
+from cpcore.triggers import inputs
+from cpcore.triggers.inputs import Input
+
+# What a file is read for in each role. Some formats hold a different table for each.
+PURPOSES = {
+    inputs.CANDIDATES: source.TRIGGERS,
+    inputs.CALIBRATION: source.TRIGGERS,
+    inputs.BACKGROUND: source.BACKGROUND,
+    inputs.FOUND: source.TRIGGERS,
+    inputs.INJECTIONS: source.TIMES,
+    inputs.KNOWN_EVENTS: source.TIMES,
+}
+
+
+def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Corrections) -> Input:
+    """Read a sheet for a role. Raises a ValueError if it cannot play it."""
+    read = interpret_times if role in inputs.TIME_LIST_ROLES else interpret
+    said = {key: value for key, value in asdict(corrections).items() if value}
+    return Input(role, sheet.name, read(sheet, corrections), sha256, said)
+
+
+def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
+    """Read a DataFrame as a file with its headers would be, and keep what its `attrs` record."""
+    if not isinstance(frame, pd.DataFrame):
+        raise ValueError(f"{name} must be a pandas DataFrame; it is a {type(frame).__name__}.")
+    recorded = frame.attrs
+    frame = frame.reset_index(drop=not any(n and n not in frame for n in frame.index.names))
+    frame.attrs = {}
+    columns = ((str(header), _as_cells(cells)) for header, cells in frame.items())
+    sheet = Sheet(name, "DataFrame", named_cells(name, columns))
+    file = input_from_sheet(role, sheet, "", Corrections())
+    file.table.attrs |= {key: recorded[key] for key in file.table.attrs if recorded.get(key)}
+    return replace(file, corrections={"direction": recorded.get("direction", "larger")})
+
+
+def fingerprint(file: source.Source) -> str:
+    """Give the SHA-256 of a file."""
+    return hashlib.sha256(file.content).hexdigest()
+
+
+def _as_cells(cells: pd.Series) -> pd.Series:
+    """Give a column as a reader would: numbers, or text with a spreadsheet's guard on it."""
+    if pd.api.types.is_float_dtype(cells):
+        return cells if cells.dtype == "float32" else cells.astype(float)
+    return cells if pd.api.types.is_numeric_dtype(cells) else guard(cells.astype("str"))

@@ -1,0 +1,114 @@
+"""The triggers that pipelines are compared on, a page of pipelines at a time."""
+
+import pandas as pd
+import param
+from pandas.api.extensions import ExtensionArray
+
+from cpcore.conformal.arrays import Bools, Ints
+from cpcore.studies.stage import stage
+from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers.calibration.score_choice import choose_score, score_fault
+from cpcore.triggers.comparison.held_out import HeldOut, calibrating_rows, compared_data
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import event_names, matching_doubts
+from cpcore.triggers.scores import available_scores
+from cpcore.triggers.weights import has_weights
+
+PIPELINES_PER_PAGE = 4
+
+
+class HeldOutStudy(TriggerStudy):
+    """Calibrates each pipeline apart."""
+
+    page = param.Integer(
+        default=1, bounds=(1, 1_000_000), doc="Which four pipelines, in order of name, to work on."
+    )
+
+    @stage
+    def shown(self) -> TriggerData:
+        """The data whose table is shown."""
+        return compared_data(self.data)
+
+    @stage
+    def event_list(self) -> EventList:
+        """That table's events."""
+        return self.shown.events
+
+    @stage
+    def candidates(self) -> pd.DataFrame:
+        """Their triggers, which leaves out early warnings."""
+        return self.event_list.triggers
+
+    @stage
+    def events(self) -> Ints:
+        """An event number for each of those triggers."""
+        return self.event_list.of
+
+    @stage
+    def event_count(self) -> int:
+        """How many events they form."""
+        return self.event_list.count
+
+    @stage
+    def event_names(self) -> ExtensionArray:
+        """What each event is called."""
+        return event_names(self.candidates, self.events)
+
+    @stage
+    def calibrates(self) -> Bools:
+        """For each trigger, whether it calibrates or tests. One split serves every pipeline."""
+        return calibrating_rows(self.shown, self.split_seed)
+
+    @stage
+    def weighted(self) -> bool:
+        """Whether the triggers, or those that calibrate them, have weights."""
+        return has_weights(self.shown.reference.table) or has_weights(self.candidates)
+
+    @stage
+    def scores(self) -> list[str]:
+        """The scores that the triggers have."""
+        return available_scores(self.candidates)
+
+    @stage
+    def score_used(self) -> str:
+        """`score` if the tables have it, else the first that they have."""
+        return choose_score(self.shown, self.score)
+
+    @stage
+    def score_fault(self) -> str:
+        """Why that is not the score asked for; empty if it is."""
+        return score_fault(self.shown, self.score)
+
+    @stage
+    def doubts(self) -> list[str]:
+        """Why any of the results may be wrong."""
+        data = self.shown
+        directions = data.direction_doubts(self.score_used)
+        return [*directions, *data.doubts, *matching_doubts(self.candidates)]
+
+    @stage
+    def held_out(self) -> HeldOut:
+        """Each pipeline's calibration, made when it is asked for."""
+        return HeldOut(self.shown, self.score_used, self.calibrates)
+
+    @stage
+    def names(self) -> list[str]:
+        """The triggers' pipelines, in order of name."""
+        return list(self.event_list.rows)
+
+    @stage
+    def pages(self) -> list[list[str]]:
+        """The pipelines' names, in fours. A table may name thousands; a page bounds the work."""
+        names = self.names
+        return [names[i : i + PIPELINES_PER_PAGE] for i in range(0, len(names), PIPELINES_PER_PAGE)]
+
+    @stage
+    def page_used(self) -> int:
+        """`page`, or the last page if it is past that."""
+        return min(self.page, len(self.pages))
+
+    @stage
+    def on_page(self) -> list[str]:
+        """The names of the pipelines on the page in use."""
+        return self.pages[self.page_used - 1] if self.pages else []

@@ -1,0 +1,129 @@
+"""Rules for a catalogue side by side, and the meta-pipeline beside the other lists."""
+
+import pandas as pd
+import param
+
+from cpcore.conformal.arrays import Bools
+from cpcore.conformal.selection import BH, RATE
+from cpcore.evaluation.coverage import Evaluation
+from cpcore.io.saved import calibration_bytes
+from cpcore.studies.stage import stage
+from cpcore.studies.tuning.labelled import LabelledStudy
+from cpcore.triggers.catalogue.catalogue import PURITIES, Catalogue
+from cpcore.triggers.catalogue.doubts import Findings
+from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists
+from cpcore.triggers.catalogue.meta import Fitted
+from cpcore.triggers.catalogue.methods import NOISE_RATE, P_VALUES, basis_of
+from cpcore.triggers.comparison import rivals, rules
+
+
+class RuleStudy(LabelledStudy):
+    """Everything here is measured on test events, which neither fitted nor calibrated."""
+
+    far_cut_per_yr = param.Number(
+        default=2.0, bounds=(1e-9, 1e9), doc="The fixed FAR cut that is compared."
+    )
+
+    @stage
+    def conformal_method(self) -> str:
+        """The method that is set beside the rate rule."""
+        return BH if self.method in ("auto", RATE) else str(self.method)
+
+    @stage
+    def _labelled_lists(self) -> EventLists:
+        return calibrated_lists(self.labelled, self.labelled_score, self.pipeline)
+
+    @stage
+    def _trial_basis(self) -> str:
+        by_far = self.labelled_score == "far" and not self.combines
+        basis = basis_of(self.labelled, self.method, by_far)
+        # The other rules need p-values, which leave the rate rule its reported FARs.
+        return NOISE_RATE if basis == NOISE_RATE else P_VALUES
+
+    @stage
+    def trials(self) -> list[rules.Trial]:
+        """Many splits, of which the first is the one that `split_seed` picks."""
+        lists, basis = self._labelled_lists, self._trial_basis
+        return rules.many_splits(lists, basis, self.split_seed, self.combines)
+
+    @stage
+    def trial_findings(self) -> Findings:
+        """The warnings about the first split."""
+        return Findings(self.trials[0].catalogue)
+
+    @stage
+    def _fixed_cuts(self) -> dict[str, Bools]:
+        return rules.fixed_cuts(self._labelled_lists.candidates, self.far_cut_per_yr)
+
+    @stage
+    def rule_outcomes(self) -> pd.DataFrame:
+        """A row for each rule in each split."""
+        return rules.outcomes(self.trials, self._fixed_cuts, self.purity, self.conformal_method)
+
+    @stage
+    def rule_summary(self) -> pd.DataFrame:
+        """A row a rule."""
+        return rules.summarise(self.rule_outcomes)
+
+    @stage
+    def rule_skies(self) -> dict[str, float]:
+        """Each rule's purity at `signal_rate`, in the first split; none without what that needs."""
+        trial, asked = self.trials[0], (self.purity, self.conformal_method)
+        if not self.signal_rate or trial.catalogue.sky_lacks:
+            return {}
+        return trial.sky(self._fixed_cuts, *asked, self.signal_rate)
+
+    @stage
+    def rule_curves(self) -> pd.DataFrame:
+        """The sample's mean purity against the purity asked."""
+        return rules.promise_curves(self.trials, PURITIES[::2], self.conformal_method)
+
+    @stage
+    def rival_method(self) -> str:
+        """`method`, with auto settled."""
+        return BH if self.method == "auto" else str(self.method)
+
+    @stage
+    def _rival_basis(self) -> str:
+        # A meta-pipeline has no FAR, so all the lists take their rate from the noise rows.
+        return NOISE_RATE if self.method == RATE else P_VALUES
+
+    @stage
+    def _rivals(self) -> tuple[dict[str, Catalogue], Fitted]:
+        score, basis = self.labelled_score, self._rival_basis
+        return rivals.rival_catalogues(self.labelled, score, basis, self.split_seed)
+
+    @stage
+    def rivals(self) -> dict[str, Catalogue]:
+        """The meta-pipeline as "meta", the loudest trigger as "best", then "own_0", "own_1"…."""
+        return self._rivals[0]
+
+    @stage
+    def meta_findings(self) -> Findings:
+        """The warnings about the meta-pipeline's catalogue."""
+        return Findings(self.rivals["meta"])
+
+    @stage
+    def rival_curves(self) -> pd.DataFrame:
+        """The signals that each rival can find at each purity of the sample."""
+        return rivals.rival_curves(self.rivals)
+
+    @stage
+    def rival_summary(self) -> pd.DataFrame:
+        """By rival: its catalogue for `purity`."""
+        return rivals.rival_summary(self.rivals, self.purity, self.rival_method, self.signal_rate)
+
+    @stage
+    def meta_evaluation(self) -> Evaluation:
+        """The meta-pipeline's prediction sets."""
+        return rivals.evaluate_sets(self.rivals["meta"])
+
+    @stage
+    def meta_curves(self) -> pd.DataFrame:
+        """Their coverage against alpha."""
+        return self.meta_evaluation.curves(self.band)
+
+    def meta_file(self) -> bytes:
+        """Save a calibration with the model. Its test events calibrate too, from then on."""
+        data, score = self.labelled, self.labelled_score
+        return calibration_bytes(data, score, self.alpha, None, self._rivals[1])

@@ -1,0 +1,86 @@
+"""All that the Tune page works out for triggers."""
+
+import numpy as np
+import pandas as pd
+import param
+
+from cpcore.evaluation.contest import Contest
+from cpcore.evaluation.coverage import ALPHAS
+from cpcore.evaluation.timeline import Timeline
+from cpcore.studies.choices import ObjectiveSettings
+from cpcore.studies.stage import stage
+from cpcore.studies.tuning.rules import RuleStudy
+from cpcore.triggers.challenge import simulate_challenge
+from cpcore.triggers.comparison.classes import ClassResult, calibrate_classes
+from cpcore.triggers.comparison.drift import drift_timeline
+from cpcore.triggers.comparison.score_contest import ScoreColumns
+from cpcore.triggers.event_list import EventList
+
+
+class TuneStudy(RuleStudy, ObjectiveSettings):
+    """A catalogue, its rivals, the best score, source classes and drift, on one table."""
+
+    noise_drift = param.Number(
+        default=1.5, bounds=(0, 5), doc="How much the simulated noise's spread grows over the run."
+    )
+    half_life = param.Number(
+        default=0.05, bounds=(0.001, 10), doc="Of a row's weight, as a share of the whole run."
+    )
+
+    @stage
+    def score_columns(self) -> ScoreColumns:
+        """The columns that could be the score."""
+        return ScoreColumns(self.listed, self.roles)
+
+    @stage
+    def blend(self) -> dict[str, float]:
+        """Each column's weight, fitted for `objective` at `alpha`; none if there is only one."""
+        return self.score_columns.fit_blend(self.objective, self.alpha)
+
+    @stage
+    def contest(self) -> Contest:
+        """Of the columns and their blend."""
+        return self.score_columns.contest(self.blend, self.objective, self.alpha)
+
+    @stage
+    def class_result(self) -> ClassResult:
+        """All that is known of the source classes before alpha is chosen."""
+        return calibrate_classes(self.listed, self.roles, self.labelled_score, self.grouping)
+
+    @stage
+    def class_curves(self) -> pd.DataFrame:
+        """A row an alpha."""
+        return self.class_result.curves(ALPHAS)
+
+    @stage
+    def class_now(self) -> pd.DataFrame:
+        """The one row for `alpha`."""
+        return self.class_result.curves(np.array([self.alpha]))
+
+    @stage
+    def class_summary(self) -> pd.DataFrame:
+        """A row for each group and class, at `alpha`."""
+        return self.class_result.summary(self.alpha, self.band)
+
+    @stage
+    def class_warnings(self) -> list[str]:
+        """A sentence for each class that is too rare for `alpha`."""
+        return self.class_result.warnings(self.alpha)
+
+    @stage
+    def class_table(self) -> pd.DataFrame:
+        """The test triggers, with their sets."""
+        return self.class_result.table(self.alpha)
+
+    @stage
+    def _in_time(self) -> EventList:
+        if not self.is_simulation:
+            return self.listed
+        rates = self.injection_rate, self.fault_size, self.noise_drift
+        events = EventList.match(simulate_challenge(self.seed, *rates), self.window_s)
+        return events.of_pipelines([self.pipeline]) if self.pipeline else events
+
+    @stage
+    def timeline(self) -> Timeline:
+        """Coverage when the split is by time."""
+        return drift_timeline(self._in_time, self.labelled_score, self.half_life)

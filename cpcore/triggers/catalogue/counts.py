@@ -1,0 +1,74 @@
+"""The field's usual check of FARs: the count of candidates above each, against noise alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cpcore.conformal.arrays import Floats
+from cpcore.triggers.catalogue.catalogue import Catalogue
+from cpcore.triggers.catalogue.rate import BAND, faint_end
+from cpcore.triggers.far import YEAR_S
+
+_MOST_STEPS, _BAND_POINTS = 600, 240
+# The curves stop where this little noise is expected, which is past 4 sigma.
+_LEAST_EXPECTED, _MOST_EXPECTED = 1e-5, 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Tables against `ifar_yr`, and the verdict on the faint end.
+
+    candidates: the corners of the staircase of their `count`, with the noise `expected` there.
+    noise: what is `expected`, and the central 95% of its Poisson count, `low` to `high`.
+    """
+
+    candidates: pd.DataFrame
+    noise: pd.DataFrame
+    check: str
+
+    @staticmethod
+    def cut(catalogue: Catalogue, size: int) -> pd.DataFrame:
+        """Give the inverse FAR of the last one picked; no row unless that is what picks them."""
+        assert catalogue.expected is not None
+        by_it = catalogue.lists.score == "far" and not catalogue.model
+        last = catalogue.expected[: size if by_it or not catalogue.noise_from_fars else 0][-1:]
+        return pd.DataFrame({"ifar_yr": _ifar_yr(last, catalogue.time_s)})
+
+
+def count_candidates(catalogue: Catalogue) -> Counts | None:
+    """Count the candidates above each inverse FAR; None where time is not known."""
+    if catalogue.expected is None or np.isnan(catalogue.expected).all():
+        return None
+    rising = np.sort(catalogue.expected[~np.isnan(catalogue.expected)])
+    ranks = np.arange(1, len(rising) + 1)
+    if len(ranks) > _MOST_STEPS:
+        ranks = np.unique(np.geomspace(1, len(ranks), _MOST_STEPS).round().astype(np.intp))
+    corners, time_s = np.repeat(rising[ranks - 1], 2)[1:], catalogue.time_s
+    steps = {"count": np.repeat(ranks, 2)[:-1], "expected": corners}
+    most = min(max(rising[np.isfinite(rising)].max(initial=0), 1), _MOST_EXPECTED)
+    expected = np.geomspace(2 * most, _LEAST_EXPECTED, _BAND_POINTS)
+    low, high = (np.ceil(special.pdtrik(share, expected)) for share in BAND)
+    noise = {"expected": expected, "low": low, "high": high}
+    return Counts(
+        pd.DataFrame({"ifar_yr": _ifar_yr(corners, time_s), **steps}),
+        pd.DataFrame({"ifar_yr": _ifar_yr(expected, time_s), **noise}),
+        _check(rising),
+    )
+
+
+def _ifar_yr(expected: Floats, time_s: float) -> Floats:
+    return np.asarray(time_s / YEAR_S / expected.clip(_LEAST_EXPECTED, 2 * _MOST_EXPECTED))
+
+
+def _check(rising: Floats) -> str:
+    end = faint_end(rising)
+    if not end.can_tell:
+        return "Cannot tell whether the noise is as expected, because too little of it is listed."
+    counts = f"In a faint decade, {end.seen:,} are seen and noise gives {end.expected:,.0f}"
+    if end.too_many:
+        return f"{counts}: the noise is understated."
+    if end.within_band:
+        return f"{counts}: no sign that it is understated."
+    return f"{counts}. Cannot tell whether the rest are signals, or understated noise."

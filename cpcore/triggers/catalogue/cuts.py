@@ -1,0 +1,81 @@
+"""The thresholds that stand for a catalogue. Each, as printed, keeps the count beside it."""
+
+from decimal import ROUND_FLOOR, Context, Decimal
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.triggers.catalogue.catalogue import Catalogue, event_scores
+from cpcore.triggers.far import per_year
+from cpcore.triggers.scores import SCORES, loudness
+from cpcore.triggers.table import MOST_PIPELINES_LISTED
+
+# By score, the column of its threshold.
+_COLUMNS = {"far": "far_per_yr", "p_astro": "p_astro", "stat": "stat"}
+THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score": "≥"}
+_FEWEST_DIGITS = 3
+
+
+def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
+    """Give a row a pipeline and, first, one for the events of several, whose `pipeline` is None.
+
+    listed: its triggers, or the events, in the catalogue.
+    passing: those of the candidates that pass its thresholds. A pipeline's threshold is where a
+        trigger is picked on its own; fainter ones are listed if another pipeline saw their event.
+    far_per_yr (at most), p_astro, stat, meta_score (at least): NaN unless a threshold on that
+        column keeps just those.
+    """
+    score, members = catalogue.lists.score, catalogue.members
+    events = catalogue.events
+    rank = np.full(events.count, len(members))
+    rank[members] = np.arange(len(members))
+    rank, values = rank[events.of], {name: loudness(events.triggers, name) for name in SCORES}
+    picked, alone = rank < size, np.zeros(len(rank), dtype=bool)
+    alone[picked] = (
+        event_scores(events.keeping(picked).apart(), score, catalogue.model)
+        >= catalogue.loud[size - 1]
+    )
+    rows: list[dict[str, object]] = []
+    if len(events.rows) > 1 or catalogue.model:
+        kept = np.arange(len(members)) < size
+        if catalogue.model:
+            thresholds = {"meta_score": _threshold(catalogue.loud, kept)}
+        else:
+            thresholds = _thresholds({score: catalogue.loud}, kept)
+        rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
+    for name, own in islice(events.rows.items(), MOST_PIPELINES_LISTED):
+        own = own[rank[own] < len(members)]
+        loud = values[score][own]
+        kept = loud >= np.fmin.reduce(loud[alone[own]], initial=np.nan)
+        thresholds = _thresholds({other: column[own] for other, column in values.items()}, kept)
+        counts = {"listed": int(picked[own].sum()), "passing": int(kept.sum())}
+        rows.append({"pipeline": name, **counts, **thresholds})
+    return pd.DataFrame(rows, columns=["pipeline", "listed", "passing", *THRESHOLDS])
+
+
+def threshold_text(value: float) -> str:
+    """Write a threshold with every digit that it has."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _thresholds(louds: dict[str, Floats], kept: Bools) -> dict[str, float]:
+    return {
+        _COLUMNS[score]: -_threshold(per_year(loud), kept)
+        if score == "far"
+        else _threshold(loud, kept)
+        for score, loud in louds.items()
+    }
+
+
+def _threshold(values: Floats, kept: Bools) -> float:
+    """Give the shortest number that just the `kept` values reach; NaN if there is none."""
+    if not kept.any():
+        return np.nan
+    faintest, rival = float(values[kept].min()), np.fmax.reduce(values[~kept], initial=np.nan)
+    if np.isnan(faintest) or rival >= faintest:
+        return np.nan
+    exact = Decimal(repr(faintest))
+    rounded = (float(Context(n, ROUND_FLOOR).plus(exact)) for n in range(_FEWEST_DIGITS, 17))
+    return next((value for value in rounded if not rival >= value), faintest)

@@ -1,0 +1,66 @@
+"""What follows from the noise expected at least as loud as a candidate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from cpcore.conformal.arrays import Floats
+
+BAND = (0.025, 0.975)
+# The faint end is taken to stop here, so that a few stray FARs do not set it.
+_FAINT_QUANTILE = 0.9
+_DEVIATIONS, _LEAST_EXCESS, _MOST_GROWTH, _FEWEST_EXPECTED = 3, 1.5, 30, 10
+
+
+def significance(expected: Floats) -> dict[str, Floats]:
+    """Give the columns `expected_noise`, `fap` and `sigma`.
+
+    The false-alarm probability is that of at least one such noise candidate, ``1 - exp(-E)``, and
+    sigma is its one-sided normal quantile.
+    """
+    return {
+        "expected_noise": expected,
+        "fap": -np.expm1(-expected),
+        "sigma": special.ndtri_exp(-expected),
+    }
+
+
+@dataclass(frozen=True)
+class FaintEnd:
+    """The candidates `seen` and the noise `expected` in the faintest decade of FAR.
+
+    `too_many` is whether they show that the FARs, or the observing time, are too small.
+    """
+
+    seen: int
+    expected: float
+    too_many: bool
+
+    @property
+    def can_tell(self) -> bool:
+        """Whether the decade holds enough for a check."""
+        return self.too_many or self.expected >= _FEWEST_EXPECTED
+
+    @property
+    def within_band(self) -> bool:
+        """Whether noise alone could give as many."""
+        return bool(self.seen <= np.ceil(special.pdtrik(BAND[1], self.expected)))
+
+
+def faint_end(rising: Floats) -> FaintEnd:
+    """Compare the faintest decade with the one before it.
+
+    Signals add about as many to each decade. Noise that the FARs understate adds ten times more
+    to the fainter one.
+    """
+    finite = rising[np.isfinite(rising)]
+    if not len(finite):
+        return FaintEnd(0, 0.0, False)
+    edges = finite[int(_FAINT_QUANTILE * (len(finite) - 1))] / np.array([100, 10, 1])
+    (louder, seen), expected = np.diff(finite.searchsorted(edges, "right")), np.diff(edges)
+    growth = seen - expected[1] - 2 * max(louder - expected[0], 0)
+    grows = growth > _DEVIATIONS * np.sqrt(seen + 4 * louder)
+    # With next to none louder, it is a pile at the floor of a source's FARs, and no noise.
+    too_many = grows and _LEAST_EXCESS * expected[1] < seen <= _MOST_GROWTH * (louder + 0.5)
+    return FaintEnd(int(seen), float(expected[1]), bool(too_many))

@@ -1,0 +1,123 @@
+"""How well each pipeline's calibration does on its test triggers, and how pure they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.advice import too_few_rows
+from cpcore.conformal.arrays import Floats
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.evaluation.coverage import ALPHAS, Evaluation
+from cpcore.triggers.calibration.findings import pool_doubts
+from cpcore.triggers.comparison.held_out import HeldOut
+from cpcore.triggers.comparison.purity import purity_curve
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.scores import SCORES
+from cpcore.triggers.sky import SkyPurity, sky_lacks
+from cpcore.triggers.table import LABELS, numbers
+
+_REPORTED = (
+    *("alpha", "coverage_all", "coverage_noise", "coverage_signal"),
+    *("share_empty", "share_noise", "share_signal", "share_both"),
+    *("kept", "purity_kept", "alone", "purity_alone"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PipelineResult:
+    """All that is known of one pipeline before alpha is chosen."""
+
+    labelled: bool
+    usable: bool  # some row has both a label and the score
+    signals: int
+    unlabelled: int
+    unscored: int  # labelled, but without the score
+    purity_score: str  # what the thresholds of `purity` are on
+    without_purity_score: int
+    purity: pd.DataFrame
+    evaluation: Evaluation
+    curves: pd.DataFrame
+    doubts: list[str]
+    sky: SkyPurity | None  # on the score; None without a real signal rate, or what it needs
+
+    def at(self, alpha: float) -> pd.DataFrame:
+        """Give the one row of `curves` for this alpha, without the bands."""
+        return _with_sky(self.evaluation.at(alpha), self.evaluation, self.sky, np.array([alpha]))
+
+    def warnings(self, alpha: float) -> list[str]:
+        """List the doubts, and the pools that are too small for alpha."""
+        return self.doubts + too_few_rows(self.evaluation.calibration, alpha, LABELS)
+
+
+def evaluate_pipeline(
+    held_out: HeldOut, name: str, band: str, signals_per_day: float | None = None
+) -> PipelineResult:
+    """Measure one pipeline. With a real signal rate, its tables get the sky's purity too."""
+    rows, score = held_out.rows[name], held_out.score
+    labels, weights = held_out.labels[rows], held_out.weights(rows)
+    usable = held_out.usable[rows]
+    tests = usable & ~held_out.pooled[rows]
+    evaluation = Evaluation(
+        held_out.calibration(name),
+        held_out.p_values(name, rows[tests]),
+        labels[tests],
+        None if weights is None else weights[tests],
+    )
+    columns = {key: numbers(held_out.table, column)[rows] for key, (column, _) in SCORES.items()}
+    own = (key for key in ("p_astro", score, *SCORES) if not np.isnan(columns[key]).all())
+    purity_score = next(own, score)
+    skies = {s: _sky(held_out.data, name, s, signals_per_day) for s in {score, purity_score}}
+    values, fars = columns[purity_score], columns["far"][~held_out.pooled[rows]]
+    return PipelineResult(
+        labelled=bool((labels >= 0).any()),
+        usable=bool(usable.any()),
+        signals=int((labels == SIGNAL).sum()),
+        unlabelled=int((labels < 0).sum()),
+        unscored=int(((labels >= 0) & ~usable).sum()),
+        purity_score=purity_score,
+        without_purity_score=int(np.isnan(values).sum()),
+        purity=purity_curve(values, labels, purity_score, weights, skies[purity_score]),
+        evaluation=evaluation,
+        curves=_with_sky(evaluation.curves(band), evaluation, skies[score], ALPHAS),
+        doubts=pool_doubts(held_out.pools.table_of(name), score, fars),
+        sky=skies[score],
+    )
+
+
+def report_row(name: str, result: PipelineResult, alpha: float) -> dict[str, object]:
+    """Give one pipeline's row of the command `cpcore evaluate`."""
+    pools, tests = result.evaluation.calibration.sizes, result.evaluation.sizes
+    measures = result.at(alpha).iloc[0]
+    return {
+        "pipeline": name,
+        "calibration_noise": pools[NOISE],
+        "calibration_signal": pools[SIGNAL],
+        "test_noise": tests[NOISE],
+        "test_signal": tests[SIGNAL],
+        "left_out": result.unlabelled + result.unscored,
+        **{column: measures[column] for column in _REPORTED},
+        "mean_set_size": 1 - measures["share_empty"] + measures["share_both"],
+        **{column: measures[column] for column in ("sky_kept", "detections_per_day") if result.sky},
+    }
+
+
+def _sky(
+    data: TriggerData, name: str, score: str, signals_per_day: float | None
+) -> SkyPurity | None:
+    if not signals_per_day or sky_lacks(data, [name]):
+        return None
+    events = data.weighted_events([name])
+    return SkyPurity(data, events, events.best(score), signals_per_day)
+
+
+def _with_sky(
+    table: pd.DataFrame, evaluation: Evaluation, sky: SkyPurity | None, alphas: Floats
+) -> pd.DataFrame:
+    """Add the sky's purity of the triggers whose set holds "signal", which is a cut too."""
+    if not sky:
+        return table
+    pool = evaluation.calibration.pools[SIGNAL]
+    cuts = -np.array([pool.threshold(alpha) for alpha in alphas])
+    purity = np.where(table["kept"] > 0, sky.purity(cuts), np.nan)
+    return table.assign(sky_kept=purity, detections_per_day=sky.detections_per_day(cuts))

@@ -1,0 +1,70 @@
+"""Which of a table's columns makes the best score, and whether a blend of them does better."""
+
+from functools import cached_property
+
+import numpy as np
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.splits import FIT
+from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
+from cpcore.triggers.comparison.blend import blend_scores, fit_blend, standardise
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.scores import SCORES, evidence, score_loudness
+from cpcore.triggers.table import numbers
+
+BLEND = "blend"
+_MOST_FITTED = 20_000
+
+
+class ScoreColumns:
+    """The labelled events' loudest value of each column, in order of their `roles` in the split.
+
+    All scores are compared on the same events, so one that lacks a column counts as the quietest.
+    """
+
+    def __init__(self, events: EventList, roles: Ints) -> None:
+        labelled = np.flatnonzero(events.labels >= 0)
+        labelled = labelled[np.argsort(roles[labelled], kind="stable")]
+        values = {score: evidence(events.triggers, score) for score in SCORES}
+        values["snr"] = numbers(events.triggers, "snr")
+        columns = {name: events.largest(own)[labelled] for name, own in values.items()}
+        self._columns = {name: own for name, own in columns.items() if not np.isnan(own).all()}
+        self._labels, self._roles = events.labels[labelled], roles[labelled]
+        check_roles(self._labels, self._roles)
+        self._counts = events.counts_of(labelled)
+        rows = np.flatnonzero(self._roles == FIT)
+        step = len(rows) // _MOST_FITTED + 1
+        # Thinning each label apart keeps a rare one.
+        self.fitted = np.concatenate([rows[self._labels[rows] == k][::step] for k in (0, 1)])
+
+    def fit_blend(self, objective: str, alpha: float) -> dict[str, float]:
+        """Fit each column's weight; there is none if the table has only one column."""
+        if len(self._columns) < 2:
+            return {}
+        rows = self.fitted
+        counts = None if self._counts is None else self._counts[rows]
+        features = self._features.take(rows, axis=1)
+        weights = fit_blend(features, self._labels[rows], objective, alpha, counts)
+        return dict(zip(self._columns, weights.tolist(), strict=True))
+
+    def contest(self, blend: dict[str, float], objective: str, alpha: float) -> Contest:
+        """Rank the columns and this blend of them."""
+        contestants = dict(self._plain)
+        if blend:
+            scores = blend_scores(self._features, np.array([*blend.values()]))
+            contestants[BLEND] = self._contestant(scores)
+        return contest(contestants, objective, alpha)
+
+    @cached_property
+    def _features(self) -> Floats:
+        return np.array([standardise(values, self.fitted) for values in self._columns.values()])
+
+    @cached_property
+    def _plain(self) -> dict[str, Contestant]:
+        return {
+            name: self._contestant(score_loudness(np.where(np.isnan(own), -np.inf, own)))
+            for name, own in self._columns.items()
+        }
+
+    def _contestant(self, scores: Floats) -> Contestant:
+        return Contestant(scores, self._labels, self._roles, self._counts)

@@ -1,0 +1,178 @@
+"""`TriggerData`: the one form in which simulated, built-in and uploaded triggers are analysed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from cpcore.conformal.sets import SIGNAL
+from cpcore.triggers.durations import duration_of
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import WINDOW_S
+from cpcore.triggers.exposure import Exposure, check_pipeline_names, observing_times, span_doubts
+from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, joined
+from cpcore.triggers.measured_fars import with_measured_fars
+from cpcore.triggers.reference import Reference
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.stretches import NoiseTimes
+from cpcore.triggers.table import has_values, label_columns
+from cpcore.wording import some
+
+
+@dataclass(frozen=True, eq=False)
+class TriggerData:
+    """The rows that calibrate, the candidates, and what is known of time.
+
+    reference: the labelled rows. Its table is empty if there are only candidates.
+    candidates: None for a labelled table alone, half of whose events are then the candidates.
+    window_s: triggers of different pipelines that lie this close are one event.
+    inputs: a record of each file, of both kinds.
+    notes: how the tables were put together.
+    doubts: reasons why any result on them may be wrong.
+    """
+
+    reference: Reference
+    candidates: pd.DataFrame | None
+    exposure: Exposure
+    window_s: float = WINDOW_S
+    inputs: Sequence[Mapping[str, Any]] = ()
+    notes: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+
+    @property
+    def has_calibration(self) -> bool:
+        """Whether any table was given to calibrate on."""
+        return bool(self.reference.inputs or len(self.reference.table))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The candidates or, without them, the labelled table."""
+        return self.reference.table if self.candidates is None else self.candidates
+
+    @cached_property
+    def reference_events(self) -> EventList:
+        """The labelled rows, matched into events."""
+        return EventList.match(self.reference.table, self.window_s)
+
+    @cached_property
+    def events(self) -> EventList:
+        """`table`, matched into events."""
+        if self.candidates is None:
+            return self.reference_events
+        return EventList.match(self.candidates, self.window_s)
+
+    def weighted_events(self, pipelines: list[str] | None = None) -> EventList:
+        """Give the labelled events of these pipelines, or of all, with their weights."""
+        events = self.reference_events
+        if pipelines is not None:
+            events = events.of_pipelines(pipelines)
+        with_noise = [name for name in events.rows if name in self.exposure.noise_times_s]
+        return events.weighted(self.reference.relative, self.exposure.depths(with_noise))
+
+    @property
+    def labelled_alone(self) -> "TriggerData":
+        """The table whose halves are compared with the truth: the calibration, if there is one."""
+        return self if self.candidates is None else self._without_candidates
+
+    @cached_property
+    def _without_candidates(self) -> "TriggerData":
+        if self.has_calibration:
+            return combine([], self.reference, {}, self.window_s)
+        times = NoiseTimes(observing_times_s=dict(self.exposure.observing_times_s))
+        reference = replace(self.reference, table=self.table, times=times, inputs=self.inputs)
+        return combine([], reference, {}, self.window_s)
+
+    @cached_property
+    def tests_candidates(self) -> bool:
+        """Whether the candidates show more of a calibration than its own halves would."""
+        if self.candidates is None or not self.has_calibration:
+            return False
+        has_signals = (label_columns(self.reference.table) == SIGNAL).any()
+        return has_values(self.candidates["label"]) or not has_signals
+
+    def direction_doubts(self, score: str) -> list[str]:
+        """Warn if the score rests on the statistic, and only some files' was turned round."""
+        names: dict[bool, list[str]] = {True: [], False: []}
+        for file in self.inputs:
+            if file["role"] not in TIME_LIST_ROLES:
+                names[file["corrections"].get("direction") == "smaller"].append(file["name"])
+        if not (all(names.values()) and (score == "stat" or self.reference.far_live_times_s)):
+            return []
+        return [
+            f"A smaller stat is taken as louder in {some(names[True])}, and a larger one in "
+            f"{some(names[False])}. If it is the same statistic, every result is wrong: give them "
+            "the same direction."
+        ]
+
+
+def combine(
+    candidates: Sequence[Input],
+    reference: Reference,
+    observing_times_s: Mapping[str, float],
+    window_s: float = WINDOW_S,
+    labelled: Sequence[Input] = (),
+) -> TriggerData:
+    """Put candidates beside the labelled rows, and work out their observing time.
+
+    `observing_times_s` is that of the whole run, by pipeline. `labelled` are the files behind
+    `reference`, where they are at hand.
+    """
+    table = joined([file.table for file in candidates]) if candidates else None
+    own = set(reference.table["pipeline"].unique())
+    theirs = set() if table is None else set(table["pipeline"].unique())
+    check_pipeline_names(
+        [observing_times_s, *(file.observing_times_s for file in (*candidates, *labelled))],
+        own | theirs,
+    )
+    notes, doubts, times = list(reference.notes), list(reference.doubts), reference.times
+    if table is None:
+        given = {name: duration_of(observing_times_s, name) for name in sorted(own)}
+        observing = times.observing_times_s | {n: s for n, s in given.items() if s}
+        with_noise = [file for file in labelled if file.role != FOUND]
+        observing |= observing_times(with_noise, observing_times_s)[0]
+        spans = times.spans_s if times.has_live_time else observing
+        doubts += [] if times.has_live_time else span_doubts(reference.table, observing)
+    else:
+        observing, warnings = observing_times(candidates, observing_times_s)
+        borrowed = {
+            name: seconds
+            for name, seconds in times.observing_times_s.items()
+            if name in theirs - observing.keys()
+        }
+        observing = dict(sorted((observing | borrowed).items()))
+        spans = times.spans_s
+        doubts += [*_overlap_doubts(candidates, reference, labelled), *warnings]
+        # A recorded time is a sum over detector combinations, which may overlap.
+        if all(len(file.recorded_times_s) < 2 for file in candidates):
+            doubts += span_doubts(table, observing)
+        if borrowed:
+            notes.append(
+                f"The candidates of {some(sorted(borrowed))} have no observing time of their own, "
+                "so they take that of the calibration."
+            )
+        if reference.far_live_times_s:
+            table, measured = with_measured_fars(table, reference.table, reference.far_live_times_s)
+            notes += [f"Candidates: {note}" for note in measured]
+    records = [*reference.inputs, *(file.record() for file in candidates)]
+    exposure = Exposure(observing, spans, times.has_live_time)
+    return TriggerData(reference, table, exposure, window_s, records, notes, doubts)
+
+
+def _overlap_doubts(
+    candidates: Sequence[Input], reference: Reference, labelled: Sequence[Input]
+) -> list[str]:
+    tables = [reference.table, *(file.table for file in labelled)]
+    return [
+        f"{file.name} both calibrates and is scored. Each trigger is ranked against itself too, so "
+        "these results say nothing of coverage or purity."
+        for file in candidates
+        if any(_same_triggers(file.table, table) for table in tables)
+    ]
+
+
+def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    return len(one) == len(other) > 0 and all(
+        one[column].equals(other[column]) for column in ("gps", *SCORE_COLUMNS)
+    )

@@ -1,0 +1,81 @@
+"""Durations as users write them: seconds, or a number with a unit, for all pipelines or for one."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
+from cpcore.wording import shorten
+
+# Stands for every pipeline that has no duration under its own name.
+EVERY_PIPELINE = ""
+Duration = float | str
+FORMAT = "seconds or a number with a unit (s, min, h, d, yr), such as 142d"
+FORMAT_BY_PIPELINE = f"{FORMAT}; a pipeline's own follows its name, as in “142d; A=120d”"
+
+# "m" is left out, as it may be minutes or months.
+_UNITS_S = {
+    **dict.fromkeys(("", "s", "sec", "second"), 1.0),
+    **dict.fromkeys(("min", "minute"), 60.0),
+    **dict.fromkeys(("h", "hr", "hour"), HOUR_S),
+    **dict.fromkeys(("d", "day"), DAY_S),
+    **dict.fromkeys(("y", "yr", "year"), YEAR_S),
+}
+_DURATION = r"([+-]?[\d._]++(?:[eE][+-]?\d++)?)\s*+([a-zA-Z]*+)"
+# A comma before a digit may be a decimal comma, so it ends no entry.
+_ENTRY = re.compile(rf"(?:(.+?)=)??\s*+({_DURATION})\s*+(?:;|,(?!\d)|$)")
+
+
+def to_seconds(duration: Duration, what: str) -> float:
+    """Convert a positive duration to seconds. `what` names it in the error."""
+    seconds = math.nan
+    if parts := re.fullmatch(_DURATION, str(duration).strip()):
+        try:
+            seconds = float(parts[1]) * _UNITS_S[parts[2].lower().removesuffix("s")]
+        except (ValueError, KeyError):
+            seconds = math.nan
+    # The upper limit leaves room to add and multiply durations.
+    if not 0 < seconds < 1e100:
+        raise ValueError(f"{what} is “{shorten(str(duration))}”; it must be positive, in {FORMAT}.")
+    return seconds
+
+
+def to_seconds_by_pipeline(
+    durations: Duration | Mapping[str, Duration] | None, what: str
+) -> dict[str, float]:
+    """Convert one duration, a mapping of them, or text such as "142d; A=120d"."""
+    if isinstance(durations, Mapping):
+        return {str(name): to_seconds(value, what) for name, value in durations.items()}
+    text, found = "" if durations is None else str(durations).strip(), dict[str, float]()
+    start = 0
+    while start < len(text):
+        if not (entry := _ENTRY.match(text, start)):
+            raise ValueError(f"{what} is “{shorten(text)}”; it must be {FORMAT_BY_PIPELINE}.")
+        name, seconds = (entry[1] or EVERY_PIPELINE).strip(), to_seconds(entry[2], what)
+        if found.setdefault(name, seconds) != seconds:
+            whose = f"pipeline “{shorten(name)}”" if name else "the same triggers"
+            raise ValueError(f"{what} is “{shorten(text)}”, which gives {whose} two durations.")
+        start = entry.end()
+    return found
+
+
+def duration_of(durations_s: Mapping[str, float], pipeline: str) -> float | None:
+    """Return the pipeline's own duration, or else the one for every pipeline."""
+    return durations_s.get(pipeline, durations_s.get(EVERY_PIPELINE))
+
+
+def as_typed(durations_s: Mapping[str, float]) -> str:
+    """Write the text from which `to_seconds_by_pipeline` gets exactly these durations."""
+    entries = []
+    for name, seconds in sorted(durations_s.items()):
+        value = f"{seconds / DAY_S:.17g}d" if seconds % DAY_S == 0 else repr(seconds)
+        entries.append(f"{name}=" * bool(name) + value.removesuffix(".0"))
+    return "; ".join(entries)
+
+
+def in_words(seconds: float) -> str:
+    """Round a duration for a sentence, such as "142 days"."""
+    for unit, length, least in (("years", YEAR_S, 3), ("days", DAY_S, 2), ("hours", HOUR_S, 2)):
+        if seconds >= least * length:
+            return f"{float(f'{seconds / length:.4g}'):,.12g} {unit}"
+    return f"{seconds:,.4g} s"

@@ -1,0 +1,157 @@
+"""What is known of time: how long the candidates were searched for, and the noise rows."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from cpcore.triggers.durations import EVERY_PIPELINE, duration_of, in_words
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
+from cpcore.wording import shorten, some
+
+# Triggers that span less than this share of their observing time, and would do so by chance
+# less often than that, put the time in doubt.
+_LEAST_SPAN, _CHANCE = 0.5, 0.001
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Times in seconds, by pipeline. A pipeline whose time is not known has no entry.
+
+    observing_times_s: the time in which its candidates were found.
+    noise_times_s: the time that its weighted noise rows span.
+    has_live_time: whether those rows are a background with a live time.
+    """
+
+    observing_times_s: Mapping[str, float] = field(default_factory=dict)
+    noise_times_s: Mapping[str, float] = field(default_factory=dict)
+    has_live_time: bool = False
+
+    def total_s(self, pipelines: Collection[str]) -> float | None:
+        """Add up these pipelines' observing times, which counts their trials."""
+        if not all(name in self.observing_times_s for name in pipelines):
+            return None
+        return sum(self.observing_times_s[name] for name in pipelines)
+
+    def depths(self, pipelines: Collection[str]) -> dict[str, float] | None:
+        """Give the noise candidates that a noise row of weight 1 stands for, by pipeline.
+
+        Without observing times, backgrounds are taken to be of one stretch, of 1 s. The values
+        are then right only in their ratios.
+        """
+        if not pipelines or not all(name in self.noise_times_s for name in pipelines):
+            return None
+        if self.total_s(pipelines) is not None:
+            return {n: self.observing_times_s[n] / self.noise_times_s[n] for n in pipelines}
+        return {n: 1 / self.noise_times_s[n] for n in pipelines} if self.has_live_time else None
+
+    def slides(self, pipelines: Collection[str]) -> float | None:
+        """Give the least noise time over observing time: about the fewest time slides."""
+        if self.total_s(pipelines) is None or not self.depths(pipelines):
+            return None
+        return min(self.noise_times_s[n] / self.observing_times_s[n] for n in pipelines)
+
+    def full_weight_time_s(self, pipelines: Collection[str]) -> float | None:
+        """Give the time that these pipelines' noise events span, once they are weighted as one."""
+        if not (depths := self.depths(pipelines)):
+            return None
+        return max(depths[n] * self.noise_times_s[n] for n in pipelines) / max(depths.values())
+
+    def halved(self, pipelines: Collection[str]) -> "Exposure":
+        """Give the exposure when half of a labelled table's events are the candidates."""
+        noise = {name: seconds / 2 for name, seconds in self.noise_times_s.items()}
+        observing = {name: seconds / 2 for name, seconds in self.observing_times_s.items()}
+        if self.has_live_time:
+            # Half of a background holds as much noise as half of its live time.
+            depths = self.depths(pipelines) or {}
+            observing = {n: noise[n] * (d / max(depths.values())) for n, d in depths.items()}
+        return replace(self, observing_times_s=observing, noise_times_s=noise)
+
+
+def observing_times(
+    files: Sequence[Input], whole_run_s: Mapping[str, float]
+) -> tuple[dict[str, float], list[str]]:
+    """Give each pipeline's observing time over these files, and the warnings about it.
+
+    The first of these that is known holds: the sum of the files' own times, if the user gave
+    each; the time of the whole run; the sum of the files' own, given or recorded.
+    """
+    present = [set(file.table["pipeline"].unique()) for file in files]
+    found, warnings = dict[str, float](), list[str]()
+    for name in sorted(set[str]().union(*present)):
+        # A stretch in which nothing was found was observed all the same.
+        own = [
+            file
+            for file, has in zip(files, present, strict=True)
+            if name in has or name in file.observing_times_s or not has
+        ]
+        given = [duration_of(file.observing_times_s, name) for file in own]
+        known = [seconds or _recorded_s(file) for seconds, file in zip(given, own, strict=True)]
+        total, run = sum(filter(None, known)), duration_of(whole_run_s, name)
+        untimed = [f for f, seconds in zip(own, known, strict=True) if not seconds and len(f.table)]
+        if run and untimed and sum(filter(None, given)) >= run:
+            raise ValueError(
+                f"The whole run's observing time is {in_words(run)}, which leaves none for "
+                f"{untimed[0].name}: the other files have {in_words(total)} of their own."
+            )
+        if run and not all(given):
+            found[name] = run
+        elif not untimed:
+            found[name] = total
+        absent = [
+            file.name
+            for file, has in zip(files, present, strict=True)
+            if file not in own and any(has & other and name in other for other in present)
+        ]
+        if absent and found.get(name) == total and len(warnings) < MOST_PIPELINES_LISTED:
+            warnings.append(
+                f"{absent[0]} has no trigger of pipeline “{shorten(name)}”, so its observing time "
+                "does not count for that pipeline. If it did observe then, name it in that time."
+            )
+    return found, warnings
+
+
+def _recorded_s(file: Input) -> float | None:
+    # Each detector combination has FARs of its own, so their times add up even if they overlap.
+    return sum(observing or 0 for observing, _ in file.recorded_times_s.values()) or None
+
+
+def check_pipeline_names(durations: Sequence[Mapping[str, float]], known: Collection[str]) -> None:
+    """Refuse an observing time for a pipeline that no table has, which is likely a typing error."""
+    if unknown := sorted(set[str]().union(*durations) - {EVERY_PIPELINE, *known}):
+        raise ValueError(
+            f"There is an observing time for {some(unknown)}, but the pipelines are "
+            f"{some(sorted(known), MOST_PIPELINES_LISTED)}."
+        )
+
+
+def span_s(table: pd.DataFrame) -> float:
+    """Give the time from the first trigger to the last; 0 unless every one has a GPS time."""
+    gps = numbers(table, "gps")
+    return float(np.nan_to_num(np.ptp(gps / 2))) * 2 if len(gps) else 0.0
+
+
+def span_doubts(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[str]:
+    """Warn of an observing time far above the span of the triggers found in it."""
+    span, longest = span_s(table), max(observing_times_s.values(), default=0)
+    if not 0 < span < _LEAST_SPAN * longest:
+        return []
+    # Several pipelines may have seen one event, so only the busiest one's times are independent.
+    count = int(table["pipeline"].value_counts().max())
+    if count * (span / longest) ** (count - 1) >= _CHANCE:
+        return []
+    return [
+        f"The observing time, {in_words(longest)}, is far above the {in_words(span)} that the "
+        "triggers' GPS times span. Check its unit: too long a time overstates the noise."
+    ]
+
+
+def describe_times(observing_times_s: Mapping[str, float]) -> str:
+    """Say how long each pipeline observed, such as "142 days for each pipeline"."""
+    worded = {name: in_words(seconds) for name, seconds in observing_times_s.items()}
+    if len(set(worded.values())) == 1:
+        return next(iter(worded.values())) + (" for each pipeline" if len(worded) > 1 else "")
+    listed = list(worded.items())[:MOST_PIPELINES_LISTED]
+    return ", ".join(f"{words} for “{shorten(name)}”" for name, words in listed)

@@ -1,0 +1,60 @@
+"""Which injection each signal row found, among all that were made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.sets import SIGNAL
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers, rows_by_pipeline
+
+
+@dataclass(frozen=True, eq=False)
+class Injections:
+    """For each row of a table, the `number` of the injection that it found, or -1.
+
+    `share` is that injection's part of all the `total` made, missed ones included, or 0.
+    """
+
+    number: Ints
+    share: Floats
+    total: float
+
+
+def from_totals(files: Sequence[Input], table: pd.DataFrame, notes: list[str]) -> Injections | None:
+    """Take each signal row for one injection; None unless every file of signals has its total.
+
+    `table` has the files' rows in turn. The totals of one pipeline's files add up. A row's weight
+    counts, so a total is then the weight of all that were made.
+    """
+    signal = (label_columns(table) == SIGNAL) & ~is_kind(table, EARLY_WARNING)
+    totals: dict[str, float] = {}
+    start = 0
+    for file in files:
+        own = signal[start : start + len(file.table)]
+        start += len(file.table)
+        if own.any() and not file.injected:
+            return None
+        for name in file.table["pipeline"][own].unique():
+            totals[name] = totals.get(name, 0) + (file.injected or 0)
+    if not totals:
+        return None
+    share = np.where(signal, np.nan_to_num(numbers(table, "weight"), nan=1.0), 0)
+    for name, rows in rows_by_pipeline(table).items():
+        if name in totals and share[rows].sum() > totals[name] * (1 + 1e-9):
+            notes.append(
+                f"Pipeline “{name}” has {share[rows].sum():,.10g} signals, which is more than the "
+                f"{totals[name]:,.10g} injections made, so that number is not used."
+            )
+            return None
+        share[rows] /= totals.get(name, 1)
+    return Injections(np.where(signal, np.arange(len(table)), -1), share, max(totals.values()))
+
+
+def from_list(found: Ints, weights: Floats, rows: int) -> Injections:
+    """Count on a list of injections. `found` has a place in it, or -1, for the first of `rows`."""
+    number = np.append(found, np.full(rows - len(found), -1))
+    return Injections(number, np.append(weights / weights.sum(), 0)[number], len(weights))

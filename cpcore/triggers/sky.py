@@ -1,0 +1,106 @@
+"""Purity at a real signal rate, which a challenge's own share of signals does not tell."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from cpcore.conformal.arrays import Floats
+from cpcore.conformal.sets import NOISE
+from cpcore.conformal.tail import Tail
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.far import DAY_S
+
+
+class SkyPurity:
+    """The efficiency and the noise above any cut, from labelled events that are sorted once.
+
+    `events` are of the data's labelled rows, each with a `loud` value, or NaN if it does not
+    count. Those that count are a random `part` of all. `signals_per_day` is the real rate of the
+    injected population, detected or not.
+    """
+
+    def __init__(
+        self,
+        data: TriggerData,
+        events: EventList,
+        loud: Floats,
+        signals_per_day: float,
+        part: float = 1.0,
+    ) -> None:
+        injections, time_s = data.reference.injections, _noise_time_s(data, events.rows)
+        assert injections
+        assert time_s
+        used = ~np.isnan(loud)
+        number = events.largest(injections.number[events.positions].astype(float))
+        found = np.flatnonzero(used & (number >= 0))
+        # An injection with several triggers counts once, at its loudest.
+        found = found[np.argsort(-loud[found])]
+        found = found[np.unique(number[found], return_index=True)[1]]
+        shares = events.largest(injections.share[events.positions])[found]
+        noise = used & (events.labels == NOISE)
+        self._found = Tail(loud[found], shares / part)
+        self._noise = Tail(loud[noise], events.weights_of(noise))
+        self._days, self._signals_per_day = time_s * part / DAY_S, signals_per_day
+
+    def detections_per_day(self, cuts: Floats) -> Floats:
+        """Give the signals expected at or above each cut."""
+        return np.asarray(self._signals_per_day * self._found.at_least(cuts).clip(max=1))
+
+    def least_purity(self, cuts: Floats) -> Floats:
+        """Give their share of all that is expected there, with one noise row added.
+
+        As in a p-value, that row stands for the noise that the sample happens to lack.
+        """
+        signals = self.detections_per_day(cuts)
+        return np.asarray(signals / (signals + (1 + self._noise.at_least(cuts)) / self._days))
+
+    def purity(self, cuts: Floats) -> Floats:
+        """Give the same, but NaN above all the noise, where it is only a lower limit."""
+        return np.where(self._noise.at_least(cuts) > 0, self.least_purity(cuts), np.nan)
+
+
+def sky_lacks(data: TriggerData, pipelines: Collection[str] = ()) -> list[str]:
+    """List what else purity at a real rate needs, for these pipelines or for each on its own."""
+    lacks = []
+    times = data.labelled_alone.exposure.noise_times_s
+    if not (_noise_time_s(data, pipelines) if pipelines else times):
+        lacks.append("the labelled triggers' observing time or live time")
+    if not data.reference.injections:
+        lacks.append("the number of injections made, missed ones included")
+    return lacks
+
+
+def purity_caveats(
+    data: TriggerData, pipelines: Collection[str], signals_per_day: float | None
+) -> list[str]:
+    """Say what a sample's purity depends on, and what is missing for the sky's, if anything is."""
+    rate = injections_per_day(data)
+    injected = f" ({rate:,.4g} injections a day)" if rate else ""
+    found = [
+        f"The purity of this sample depends on how many signals{injected} and how much noise were "
+        "put into it."
+    ]
+    if lacks := sky_lacks(data, pipelines):
+        return [*found, cannot_tell_sky(lacks)]
+    if not signals_per_day:
+        return [*found, "For the sky's, give a real signal rate."]
+    return [*found, "Above all of the noise rows, it cannot tell the purity at the real rate."]
+
+
+def cannot_tell_sky(lacks: list[str]) -> str:
+    """Word the result of `sky_lacks`."""
+    return f"Cannot tell the purity at a real signal rate without {' and '.join(lacks)}."
+
+
+def injections_per_day(data: TriggerData) -> float | None:
+    """Give the labelled table's own injection rate, if it is known."""
+    injections, exposure = data.reference.injections, data.labelled_alone.exposure
+    if not injections or exposure.has_live_time or not exposure.observing_times_s:
+        return None
+    return injections.total * DAY_S / max(exposure.observing_times_s.values())
+
+
+def _noise_time_s(data: TriggerData, pipelines: Collection[str]) -> float | None:
+    own = data.exposure.full_weight_time_s(pipelines)
+    return own or data.labelled_alone.exposure.full_weight_time_s(pipelines)

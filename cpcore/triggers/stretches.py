@@ -1,0 +1,193 @@
+"""Weigh each noise row by the noise that it stands for, when backgrounds differ in depth.
+
+A stretch is one file, or one detector combination of a file. A row of it stands for
+``weight x T / B`` noise candidates, where T is its observing time and B its live time. Dividing by
+the pipeline's largest T / B turns all its stretches into one background with one live time, which
+is all that the rest of the analysis needs to know.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.sets import NOISE
+from cpcore.conformal.tail import Tail
+from cpcore.triggers.durations import duration_of
+from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, WHOLE_TABLE, Input
+from cpcore.triggers.scores import available_scores, loudness
+from cpcore.triggers.table import (
+    MOST_PIPELINES_LISTED,
+    free_name,
+    label_columns,
+    numbers,
+    rows_by_pipeline,
+)
+from cpcore.wording import shorten
+
+# Two backgrounds plainly differ if chance gives the gap less than once in a thousand, and it is
+# large too: rows of time slides share their triggers, so they scatter more than independent ones.
+_RATE_DEVIATIONS, _LEAST_RATE_RATIO = 3.3, 1.2
+_KOLMOGOROV_SMIRNOV_LIMIT, _LEAST_GAP = 1.95, 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """One pipeline's noise rows in one stretch, as positions in the joined table."""
+
+    name: str
+    rows: Ints
+    observing_time_s: float | None
+    live_time_s: float | None
+
+    @property
+    def span_s(self) -> float | None:
+        """The time that its rows span. Without time slides, that is the observing time."""
+        return self.live_time_s or self.observing_time_s
+
+
+@dataclass(frozen=True, eq=False)
+class NoiseTimes:
+    """What is known of the time behind a table's noise rows, by pipeline.
+
+    spans_s: the time that its rows span, once they are weighted as one background.
+    observing_times_s: the observing time that they stand for.
+    has_live_time: whether they are a background, and not triggers of the observing time itself.
+    """
+
+    spans_s: dict[str, float] = field(default_factory=dict)
+    observing_times_s: dict[str, float] = field(default_factory=dict)
+    has_live_time: bool = False
+
+
+def find_stretches(files: Sequence[Input], table: pd.DataFrame) -> dict[str, list[Stretch]]:
+    """List each pipeline's stretches. `table` has the files' rows in turn, with their labels."""
+    found: dict[str, list[Stretch]] = {}
+    is_noise, start = label_columns(table) == NOISE, 0
+    for file in files:
+        noise = np.flatnonzero(is_noise[start : start + len(file.table)])
+        for pipeline, rows in rows_by_pipeline(file.table[["pipeline"]].iloc[noise]).items():
+            found.setdefault(pipeline, []).extend(_stretches(file, pipeline, noise[rows], start))
+        start += len(file.table)
+    return found
+
+
+def _stretches(file: Input, pipeline: str, rows: Ints, start: int) -> list[Stretch]:
+    recorded, given = file.recorded_times_s, duration_of(file.observing_times_s, pipeline)
+    if len(recorded) < 2 or STRETCH_COLUMN not in file.table:
+        observing, live = next(iter(recorded.values()), (None, None))
+        stretch = Stretch(file.name, start + rows, given or observing, file.live_time_s or live)
+        if file.role == BACKGROUND and given and not stretch.live_time_s:
+            raise ValueError(
+                f"{file.name} is a background with an observing time, so it needs its live time "
+                "too: the ratio of the two says what each of its rows stands for."
+            )
+        return [stretch]
+    names = file.table[STRETCH_COLUMN].iloc[rows].fillna("")
+    return [
+        Stretch(
+            f"{file.name} ({shorten(name)})",
+            start + rows[(names == name).to_numpy()],
+            *recorded.get(name, (None, None)),
+        )
+        for name in dict.fromkeys([*names.unique(), *(n for n in recorded if recorded[n][1])])
+    ]
+
+
+def weigh_stretches(
+    stretches: dict[str, list[Stretch]], rows: int
+) -> tuple[Floats | None, NoiseTimes]:
+    """Give the factor for each row's weight, or None if all are 1; and the times that result."""
+    factors, spans_s, observing_times_s = np.ones(rows), {}, {}
+    for pipeline, own in stretches.items():
+        if any(stretch.live_time_s for stretch in own):
+            for stretch in (stretch for stretch in own if not stretch.span_s):
+                raise ValueError(
+                    f"{stretch.name} has noise rows of pipeline “{pipeline}”, so it needs a live "
+                    "time too."
+                )
+        pairs = [(s.observing_time_s, s.span_s) for s in own if s.observing_time_s and s.span_s]
+        if len(pairs) == len(own):
+            depths = [observing / span for observing, span in pairs]
+            for stretch, depth in zip(own, depths, strict=True):
+                factors[stretch.rows] = depth / max(depths)
+            observing_times_s[pipeline] = sum(observing for observing, _ in pairs)
+            spans_s[pipeline] = sum(
+                span * (depth / max(depths)) for (_, span), depth in zip(pairs, depths, strict=True)
+            )
+        elif all(stretch.span_s for stretch in own):
+            for stretch in (stretch for stretch in own if pairs and not stretch.observing_time_s):
+                raise ValueError(
+                    f"{stretch.name} needs the observing time that it stands for, as the other "
+                    f"backgrounds of pipeline “{pipeline}” have theirs."
+                )
+            spans_s[pipeline] = sum(stretch.span_s or 0 for stretch in own)
+    live = any(stretch.live_time_s for own in stretches.values() for stretch in own)
+    # Ratios that differ by rounding alone are equal.
+    factors[factors > 1 - 1e-12] = 1
+    return factors if (factors != 1).any() else None, NoiseTimes(spans_s, observing_times_s, live)
+
+
+def pooling_doubts(
+    files: Sequence[Input], stretches: dict[str, list[Stretch]], table: pd.DataFrame
+) -> list[str]:
+    """Warn of noise rows that are pooled as one stretch, although they cannot be of one."""
+    doubts = [
+        f"{file.name} has noise rows of several detector combinations, but not their times, so "
+        "they are pooled as if each had as many time slides. Give a file for each, with its live "
+        "time and its observing time."
+        for file in files
+        if _lost_its_times(file)
+    ]
+    for pipeline, own in list(stretches.items())[:MOST_PIPELINES_LISTED]:
+        if len(own) < 2 or all(stretch.observing_time_s for stretch in own):
+            continue
+        first, *others = sorted(own, key=lambda stretch: -len(stretch.rows))
+        for other in others:
+            if difference := _difference(first, other, table):
+                doubts.append(
+                    f"{first.name} and {other.name} cannot be of one stretch of data, as the noise "
+                    f"of pipeline “{pipeline}” differs in {difference}. Pooling their rows can "
+                    "make a catalogue far less pure than asked. Give each file its own observing "
+                    "time (--for FILE --observing-time, or on its card), and a background its "
+                    "live time."
+                )
+                break
+    return doubts
+
+
+def _lost_its_times(file: Input) -> bool:
+    table = file.table
+    if STRETCH_COLUMN not in table or free_name("weight", ()) in table:
+        # The second column marks a table whose weights are scaled already.
+        return False
+    combinations = table[STRETCH_COLUMN][label_columns(table) == NOISE].nunique()
+    return combinations > 1 and not file.recorded_times_s.keys() - {WHOLE_TABLE}
+
+
+def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> str:
+    """Name what plainly differs between two stretches' noise; "" if nothing does."""
+    sides = [table.iloc[stretch.rows] for stretch in (first, second)]
+    weights = [np.nan_to_num(numbers(side, "weight"), nan=1.0) for side in sides]
+    if not all(own.any() for own in weights):
+        return ""
+    error = math.sqrt(sum(((own / own.sum()) ** 2).sum() for own in weights))
+    if first.span_s and second.span_s:
+        ratio = weights[0].sum() / first.span_s / (weights[1].sum() / second.span_s)
+        if abs(math.log(ratio)) > max(_RATE_DEVIATIONS * error, math.log(_LEAST_RATE_RATIO)):
+            return f"its rate, by a factor of {max(ratio, 1 / ratio):.3g}"
+    for score in available_scores(*sides):
+        louds = [loudness(side, score) for side in sides]
+        tails = [
+            Tail(x[~np.isnan(x)], w[~np.isnan(x)]) for x, w in zip(louds, weights, strict=True)
+        ]
+        if not all(tail.total for tail in tails):
+            continue
+        places = np.concatenate([tail.values for tail in tails])
+        gap = np.abs(np.subtract(*(tail.at_least(places) / tail.total for tail in tails))).max()
+        if gap > max(_KOLMOGOROV_SMIRNOV_LIMIT * error, _LEAST_GAP):
+            return "its scores"
+    return ""

@@ -1,0 +1,93 @@
+"""Purity at a real signal rate."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cpcore.studies import PipelineStudy
+from cpcore.studies.tuning import TuneStudy
+
+DAY = 86_400
+FILES = {
+    "c": "stat\n5\n",
+    "b": "stat\n" + "1\n" * 97 + "6\n7\n",
+    # The first two triggers are of one injection.
+    "t": "gps,stat\n100.1,8\n99.9,9\n200,6\n300,2\n",
+    "f": "stat\n9\n6\n2\n",
+}
+LINE = "catalogue c.csv --background b.csv --signal-rate 2 --purity 0.5"
+LIVE = "--for b.csv --live-time 30d"
+
+
+def sky(said):
+    return re.search(r"detects ([\d.]+) a day.*, and is (.*) pure", said).groups()
+
+
+@pytest.mark.parametrize(
+    ("flags", "listed", "efficiency"),
+    [
+        ("--found f.csv --injected 8", "", 2 / 8),
+        ("--calibration t.csv --injections i.csv", "tc\n100\n200\n300\n400\n500\n", 2 / 5),
+        ("--calibration t.csv --injections i.csv", "tc,weight\n100,1\n200,2\n300,3\n400,4\n", 0.3),
+    ],
+)
+def test_missed_injections_count_with_their_weights(run, flags, listed, efficiency):
+    said = run(f"{LINE} {flags} {LIVE}", i=listed, **FILES).said
+    # Two background rows are louder, and the candidate counts as a third.
+    purity = 2 * efficiency / (2 * efficiency + 3 / 30)
+    assert sky(said) == (f"{2 * efficiency:.3g}", f"{purity:.1%}")
+    run(f"calibrate {flags.removeprefix('--calibration')} --background b.csv -o k.cpcal {LIVE}")
+    assert sky(run(LINE.replace("--background b.csv", "--calibration k.cpcal")).said) == sky(said)
+
+
+def test_above_all_the_noise_it_is_a_lower_limit(run):
+    said = run(f"{LINE} --found f.csv --injected 8 {LIVE}", **FILES | {"c": "stat\n8\n"}).said
+    assert sky(said) == ("0.25", f"at least {0.25 / (0.25 + 1 / 30):.1%}")
+
+
+@pytest.mark.parametrize(
+    ("flags", "lack"), [(LIVE, "the number of injections"), ("--injected 8", "or live time")]
+)
+def test_what_it_lacks_is_named(run, flags, lack):
+    said = run(f"{LINE} --found f.csv {flags}", **FILES).said
+    assert re.search(f"Cannot tell the purity at a real signal rate without .*{lack}", said)
+
+
+def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
+    study = TuneStudy(signal_rate=5, only=2)
+    now = study.catalogue.curve("bh", np.array([0.9]), 5).iloc[0]
+    cut, counts = study.picked["far_hz"].max(), []
+    for seed in range(1, 21):
+        rows = PipelineStudy(seed=seed, injection_rate=5).candidates
+        counts.append(
+            rows["label"][(rows["pipeline"] == "B") & (rows["far_hz"] <= cut)].value_counts()
+        )
+    mean = pd.DataFrame(counts).mean()
+    assert now["real"] > 0.9
+    # The estimate rests on about 20 noise rows and 600 signals.
+    assert now["sky"] == pytest.approx(mean["signal"] / mean.sum(), abs=0.12)
+    assert now["detections_per_day"] == pytest.approx(mean["signal"] / 40, rel=0.15)
+    assert "tuned on 125 injections a day, and does not carry over" in study.verdict.outcome
+
+
+def test_at_the_challenge_s_own_rate_it_is_the_sample_s_with_one_more_noise_row():
+    result = PipelineStudy(signal_rate=125).results["A"]
+    curve = result.purity.query("actual < 1")
+    assert len(curve) > 100
+    expected = curve["actual"] * curve["triggers"] / (curve["triggers"] + 1)
+    np.testing.assert_allclose(curve["sky"], expected)
+    assert result.purity.query("actual == 1")["sky"].isna().all()
+    study = TuneStudy(signal_rate=125)
+    first = study.rule_outcomes.query("split == 0 and purity < 1").set_index("rule")
+    assert len(first) == 5
+    for rule, row in first.iterrows():
+        assert study.rule_skies[rule] == pytest.approx(row["signals"] / (row["size"] + 1))
+
+
+def test_evaluate_gives_the_page_s(run):
+    run("simulate -o k.csv")
+    table = run("evaluate k.csv --observing-time 40d --injected 5000 --signal-rate 1").table
+    summaries = PipelineStudy(signal_rate=1).summaries
+    assert table["sky_kept"].tolist() == [s["sky_kept"][0] for s in summaries.values()]

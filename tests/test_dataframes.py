@@ -1,0 +1,81 @@
+"""`cpcore.predict` and `cpcore.catalogue`, on frames as users have them."""
+
+import doctest
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cpcore
+from cpcore import dataframes
+
+KNOWN = pd.DataFrame({"stat": range(40), "label": ["noise"] * 30 + ["signal"] * 10})
+
+
+def test_the_examples_run():
+    results = doctest.testmod(dataframes, extraglobs={"pd": pd})
+    assert (results.failed, results.attempted) == (0, 5)
+
+
+@pytest.mark.parametrize(
+    "known",
+    [
+        KNOWN.astype({"label": "category"}),
+        KNOWN.convert_dtypes(),
+        KNOWN.convert_dtypes(dtype_backend="pyarrow"),
+        KNOWN.astype(object),
+        KNOWN.assign(label=KNOWN["label"] == "signal").rename(columns=str.upper),
+        KNOWN.sample(frac=1, random_state=0),
+        [KNOWN[::2], KNOWN[1::2]],
+    ],
+)
+def test_a_frame_s_types_and_index_do_not_matter(known):
+    candidates = pd.DataFrame({"stat": pd.array([28, None, 35], "Int64"), "note": "'=1"})
+    candidates.index = pd.Index(["a", "b", "c"], name="id")
+    before = candidates.copy()
+    scored = cpcore.predict(candidates, known)
+    np.testing.assert_array_equal(scored["p_noise"], [3 / 31, np.nan, 1 / 31])
+    assert scored[["id", "note"]].to_numpy().tolist() == [[name, "'=1"] for name in "abc"]
+    pd.testing.assert_frame_equal(candidates, before)
+
+
+def test_a_candidate_without_the_score_keeps_its_place():
+    candidates = pd.DataFrame({"stat": [np.nan, 35, 0]})
+    table = cpcore.catalogue(candidates, KNOWN, purity=0.8, all_candidates=True)
+    assert table["picked"].tolist() == [False, True, False]
+    assert table["q_value"].isna().tolist() == [True, False, False]
+
+
+def test_warnings_are_issued_and_kept():
+    with pytest.warns(UserWarning, match="both calibrates and is scored"):
+        scored = cpcore.predict(KNOWN, KNOWN)
+    assert "both calibrates" in scored.attrs["warnings"][0]
+
+
+def test_a_saved_calibration_brings_its_alpha(run):
+    run("calibrate k.csv --alpha 0.01 -o k.cpcal", k=KNOWN)
+    with pytest.warns(UserWarning, match="Too few calibration rows for α = 0.01"):
+        assert cpcore.predict(KNOWN[:1], "k.cpcal")["prediction_set"].item() == "both"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"candidates": [1e-9]}, r"candidates\[0\] must be a pandas DataFrame"),
+        ({"candidates": []}, "empty list"),
+        ({"candidates": None}, "no labelled triggers to split"),
+        ({"candidates": pd.DataFrame({"far": [1.0]})}, "does not give its unit"),
+        ({"candidates": pd.DataFrame({"p_astro": [1.7]})}, "Row 1 of candidates: p_astro is 1.7"),
+        ({"observing_time_s": None}, "Give the observing time"),
+        ({"observing_time_s": -1}, "observing_time_s is “-1”"),
+        ({"observing_time_s": {"B": 1}}, "observing time for “B”"),
+        ({"purity": 90}, "purity is “90”"),
+        ({"method": "best"}, "method is “best”"),
+        ({"only": "B"}, "only is “B”"),
+        ({"calibration": __file__}, "no saved calibration"),
+    ],
+)
+def test_bad_input_raises_a_value_error(arguments, message):
+    usual = {"candidates": pd.DataFrame({"far_hz": [1e-9]}), "observing_time_s": 1e6}
+    with pytest.raises(ValueError, match=message):
+        cpcore.catalogue(**usual | arguments)
