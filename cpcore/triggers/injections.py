@@ -30,6 +30,8 @@ def from_totals(files: Sequence[Input], table: pd.DataFrame, notes: list[str]) -
     `table` has the files' rows in turn. The totals of one pipeline's files add up. A row's weight
     counts, so a total is then the weight of all that were made.
     """
+    if not any(file.injected for file in files):
+        return None
     signal = (label_columns(table) == SIGNAL) & ~is_kind(table, EARLY_WARNING)
     totals: dict[str, float] = {}
     start = 0

@@ -55,7 +55,7 @@ class Catalogue:
         assert self.conformal
         return self.conformal
 
-    @property
+    @cached_property
     def labels(self) -> Ints:
         """(m,): the members' truth; -1 where it is not known."""
         return self.events.labels[self.members]

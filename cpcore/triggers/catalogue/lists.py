@@ -1,6 +1,7 @@
 """The two lists of events behind a catalogue: the labelled ones, and the candidates."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class EventLists:
         """The candidates' pipelines, in order of name."""
         return list(self.candidates.rows)
 
-    @property
+    @cached_property
     def far_time_s(self) -> float | None:
         """The observing time summed over the pipelines that report FARs, if each is known."""
         far = ~np.isnan(numbers(self.candidates.triggers, "far_hz"))
