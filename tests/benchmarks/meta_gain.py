@@ -9,7 +9,8 @@ NAMES |= {f"own_{place}": f"Pipeline {name}" for place, name in enumerate("ABCD"
 
 if __name__ == "__main__":
     runs = pd.concat(TuneStudy(seed=seed, purity=0.95).rival_summary for seed in range(20))
-    print("| List | Signals at a real 95% | Signals when asked for 95% | Real purity of that |")
+    heads = "Signals where the sample is 95% pure | Signals when asked for 95%"
+    print(f"| List | {heads} | Its purity, in the sample |")
     print("|---|---|---|---|")
     for key, name in NAMES.items():
         mean, error = runs.loc[key].mean(), runs.loc[key].sem()

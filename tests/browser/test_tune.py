@@ -46,7 +46,7 @@ def test_the_real_catalogue_of_gwtc_3(visit, real_data, run, tmp_path):
     visitor.choose("data", "GWTC-3 candidates")
     visitor.says("sentence", "31 of 551 events are picked")
     expect(visitor.page.locator(".rows tbody tr")).to_have_count(31)
-    expect(visitor.page.locator(".rows")).to_contain_text("GW200129_065458")
+    expect(visitor.page.locator(".rows tbody")).to_contain_text("GW200129_065458")
     visitor.eventually(lambda: visitor.marks("counts") > 500)
     (tmp_path / "gwtc3.csv").write_bytes(visitor.save("All triggers, CSV"))
     for time in ("", "GstLAL=1d; 10d"):
