@@ -44,6 +44,7 @@ def predict(
     candidates, calibration, background, found, injections, known_events
         Each is a DataFrame or a list of them, in the role of the command's flag of that name.
         Headers and labels are read as a file's are. `calibration` may be the path of a saved one.
+        Give tables with their own times as a list, as `pd.concat` loses those.
     alpha
         The error rate; by default the saved one, or 0.1.
     score

@@ -46,6 +46,21 @@ def test_a_candidate_without_the_score_keeps_its_place():
     assert table["q_value"].isna().tolist() == [True, False, False]
 
 
+def test_tables_with_their_own_times_are_not_joined_in_silence(run):
+    run("convert u.csv", u="far_per_yr\n0.08\n")
+    table = cpcore.read_triggers("u.csv", observing_time_s="1yr")
+    both = cpcore.catalogue([table, table], all_candidates=True)
+    assert both["expected_noise"].tolist() == pytest.approx([0.16] * 2)
+    with pytest.raises(ValueError, match="Pass the tables as a list"):
+        cpcore.catalogue(pd.concat([table, table]))
+
+
+def test_a_foreground_given_as_background_is_warned_of(samples):
+    foreground = cpcore.read_triggers(samples / "statmap_noise.hdf")
+    with pytest.warns(UserWarning, match="Read the table background_exc instead"):
+        cpcore.catalogue(foreground[::2], background=foreground)
+
+
 def test_warnings_are_issued_and_kept():
     with pytest.warns(UserWarning, match="both calibrates and is scored"):
         scored = cpcore.predict(KNOWN, KNOWN)
@@ -68,7 +83,7 @@ def test_a_saved_calibration_brings_its_alpha(run):
         ({"candidates": pd.DataFrame({"p_astro": [1.7]})}, "Row 1 of candidates: p_astro is 1.7"),
         ({"observing_time_s": None}, "Give the observing time"),
         ({"observing_time_s": -1}, "observing_time_s is “-1”"),
-        ({"observing_time_s": {"B": 1}}, "observing time for “B”"),
+        ({"observing_time_s": {"Unnamed": 1}}, "the pipeline is called “unnamed”"),
         ({"purity": 90}, "purity is “90”"),
         ({"method": "best"}, "method is “best”"),
         ({"only": "B"}, "only is “B”"),

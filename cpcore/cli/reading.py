@@ -42,7 +42,12 @@ def read_files(
                     f"{saved.name} is a saved calibration, which keeps the times that it was made "
                     "with. For the candidates' observing time, give the flag before any --for."
                 )
-            return saved, [f"a saved calibration of {len(saved.table):,} rows."]
+            said = [f"a saved calibration of {len(saved.table):,} rows."]
+            if general.live_time_s or any("live_time_s" in given for given in own):
+                said.append(
+                    "It keeps the live time that it was made with, so the flag is not used."
+                )
+            return saved, said
         table = next((given["table"] for given in own if "table" in given), general.table)
         sheet = read_sheet(source, table, PURPOSES[role])
         sha256 = "" if role == CANDIDATES else fingerprint(source)

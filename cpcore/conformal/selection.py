@@ -29,7 +29,7 @@ class Selection:
             self.noise_count = 2 * (1 + len(rising) - len(self._p))
         ratios = self._p * self.noise_count / np.arange(1, len(self._p) + 1)
         self._q = np.minimum.accumulate(ratios[::-1])[::-1]
-        self._rows = len(rising)
+        self._rows, self._exact = len(rising), method != RATE
 
     @property
     def q_values(self) -> Floats:
@@ -42,6 +42,9 @@ class Selection:
         sure, most = self._q.searchsorted(
             [float(level) * (1 - _ROUNDING), float(level) * (1 + _ROUNDING)], "right"
         )
+        if not self._exact:
+            # A rate has been through changes of unit, so a tie with the level is only a near one.
+            return int(most)
         # One division of whole numbers rounds as a p-value's did, so a tie stays a tie.
         ranks = np.arange(sure + 1, most + 1, dtype=np.float64)
         bounds = ranks * level.numerator / float(level.denominator * self.noise_count)

@@ -22,6 +22,7 @@ PURPOSES = {
     inputs.INJECTIONS: source.TIMES,
     inputs.KNOWN_EVENTS: source.TIMES,
 }
+_EXPOSURE = ("observing_times_s", "live_time_s", "recorded_times_s", "injected")
 
 
 def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Corrections) -> Input:
@@ -36,6 +37,12 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
     if not isinstance(frame, pd.DataFrame):
         raise ValueError(f"{name} must be a pandas DataFrame; it is a {type(frame).__name__}.")
     recorded = frame.attrs
+    timed = any(recorded.get(key) for key in _EXPOSURE)
+    if timed and len(frame) > recorded.get("rows", len(frame)):
+        raise ValueError(
+            f"{name} has more rows than the file whose times it carries, as after pd.concat. Pass "
+            "the tables as a list, so that each keeps its own."
+        )
     frame = frame.reset_index(drop=not any(n and n not in frame for n in frame.index.names))
     frame.attrs = {}
     columns = ((str(header), _as_cells(cells)) for header, cells in frame.items())

@@ -21,7 +21,13 @@ from cpcore.triggers.catalogue.counts import Counts, count_candidates
 from cpcore.triggers.catalogue.doubts import Findings
 from cpcore.triggers.catalogue.lists import EventLists, bare_lists, calibrated_lists
 from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
-from cpcore.triggers.catalogue.methods import META, REPORTED_FARS, basis_of, choose_method
+from cpcore.triggers.catalogue.methods import (
+    META,
+    NOISE_RATE,
+    REPORTED_FARS,
+    basis_of,
+    choose_method,
+)
 from cpcore.triggers.catalogue.verdicts import Verdict, judge, unused_settings
 from cpcore.triggers.data import TriggerData, combine
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
@@ -124,23 +130,20 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     @stage
     def basis(self) -> str:
         """What the catalogue rests on."""
-        return basis_of(self.data, self.method_used, self._score == "far" and not self.combines)
+        by_far = not self.data.has_calibration or (self._score == "far" and not self.combines)
+        return basis_of(self.data, self.method_used, by_far)
 
     @stage
     def lists(self) -> EventLists:
         """The labelled events and the candidates."""
-        if self._on_fars:
+        if self.basis == REPORTED_FARS:
             return bare_lists(self.data, self.pipeline)
-        return calibrated_lists(self.data, self._score, self.pipeline)
-
-    @stage
-    def _on_fars(self) -> bool:
-        return self.basis == REPORTED_FARS
+        return calibrated_lists(self.data, self._score, self.pipeline, self.basis == NOISE_RATE)
 
     @stage
     def fitted(self) -> Fitted | None:
         """The meta-pipeline in use. A saved one may have seen rows that a split would test."""
-        if not self.combines or self._on_fars:
+        if not self.combines or self.basis == REPORTED_FARS:
             return None
         saved, lists = self._saved_fit, self.lists
         if saved and not lists.halves and saved.model.score == lists.score:

@@ -47,6 +47,6 @@ def set_up(
 def _place(setting: str, name: str, names: list[str]) -> int:
     if name not in names:
         raise ValueError(
-            f"{setting} is “{shorten(str(name))}”; it must be one of {some(names, 30)}."
+            f"{setting} is “{shorten(str(name))}”; it must be one of {some(names, 30) or 'none'}."
         )
     return names.index(name) + 1

@@ -11,7 +11,7 @@ from cpcore.conformal.sets import SIGNAL
 from cpcore.triggers.durations import duration_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S
-from cpcore.triggers.exposure import Exposure, check_pipeline_names, observing_times, span_doubts
+from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_doubts
 from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, joined
 from cpcore.triggers.measured_fars import with_measured_fars
 from cpcore.triggers.reference import Reference
@@ -31,6 +31,7 @@ class TriggerData:
     inputs: a record of each file, of both kinds.
     notes: how the tables were put together.
     doubts: reasons why any result on them may be wrong.
+    without_triggers: pipelines that an observing time names, and that found no candidate.
     """
 
     reference: Reference
@@ -40,6 +41,7 @@ class TriggerData:
     inputs: Sequence[Mapping[str, Any]] = ()
     notes: Sequence[str] = ()
     doubts: Sequence[str] = ()
+    without_triggers: Sequence[str] = ()
 
     @property
     def has_calibration(self) -> bool:
@@ -122,13 +124,13 @@ def combine(
     table = joined([file.table for file in candidates]) if candidates else None
     own = set(reference.table["pipeline"].unique())
     theirs = set() if table is None else set(table["pipeline"].unique())
-    check_pipeline_names(
+    named = named_pipelines(
         [observing_times_s, *(file.observing_times_s for file in (*candidates, *labelled))],
         own | theirs,
     )
     notes, doubts, times = list(reference.notes), list(reference.doubts), reference.times
     if table is None:
-        given = {name: duration_of(observing_times_s, name) for name in sorted(own)}
+        given = {name: duration_of(observing_times_s, name) for name in sorted(own | named)}
         observing = times.observing_times_s | {n: s for n, s in given.items() if s}
         with_noise = [file for file in labelled if file.role != FOUND]
         observing |= observing_times(with_noise, observing_times_s)[0]
@@ -136,12 +138,11 @@ def combine(
         doubts += [] if times.has_live_time else span_doubts(reference.table, observing)
     else:
         observing, warnings = observing_times(candidates, observing_times_s)
-        borrowed = {
-            name: seconds
-            for name, seconds in times.observing_times_s.items()
-            if name in theirs - observing.keys()
-        }
-        observing = dict(sorted((observing | borrowed).items()))
+        # A pipeline with a background and no candidate was searched for as long as the others.
+        whole_run = {name: duration_of(observing_times_s, name) for name in own - theirs}
+        observing = {name: seconds for name, seconds in whole_run.items() if seconds} | observing
+        borrowed = (times.observing_times_s.keys() & theirs) - observing.keys()
+        observing = dict(sorted((times.observing_times_s | observing).items()))
         spans = times.spans_s
         doubts += [*_overlap_doubts(candidates, reference, labelled), *warnings]
         # A recorded time is a sum over detector combinations, which may overlap.
@@ -157,7 +158,8 @@ def combine(
             notes += [f"Candidates: {note}" for note in measured]
     records = [*reference.inputs, *(file.record() for file in candidates)]
     exposure = Exposure(observing, spans, times.has_live_time)
-    return TriggerData(reference, table, exposure, window_s, records, notes, doubts)
+    silent = sorted((named - (own if table is None else theirs)) & observing.keys())
+    return TriggerData(reference, table, exposure, window_s, records, notes, doubts, silent)
 
 
 def _overlap_doubts(

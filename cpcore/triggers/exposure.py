@@ -9,11 +9,13 @@ import pandas as pd
 from cpcore.triggers.durations import EVERY_PIPELINE, duration_of, in_words
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
-from cpcore.wording import shorten, some
+from cpcore.wording import shorten
 
 # Triggers that span less than this share of their observing time, and would do so by chance
 # less often than that, put the time in doubt.
 _LEAST_SPAN, _CHANCE = 0.5, 0.001
+# A typed time may be rounded by this much.
+_SAME = 0.98
 
 
 @dataclass(frozen=True)
@@ -77,15 +79,17 @@ def observing_times(
 
     The first of these that is known holds: the sum of the files' own times, if the user gave
     each; the time of the whole run; the sum of the files' own, given or recorded.
+    A pipeline that a time names gets one even if it has no trigger.
     """
     present = [set(file.table["pipeline"].unique()) for file in files]
     found, warnings = dict[str, float](), list[str]()
-    for name in sorted(set[str]().union(*present)):
+    named = set[str]().union(whole_run_s, *(file.observing_times_s for file in files))
+    for name in sorted(named.union(*present) - {EVERY_PIPELINE}):
         # A stretch in which nothing was found was observed all the same.
         own = [
             file
             for file, has in zip(files, present, strict=True)
-            if name in has or name in file.observing_times_s or not has
+            if name in has or name in file.observing_times_s or file.is_empty_for(name)
         ]
         given = [duration_of(file.observing_times_s, name) for file in own]
         known = [seconds or _recorded_s(file) for seconds, file in zip(given, own, strict=True)]
@@ -96,21 +100,31 @@ def observing_times(
                 f"The whole run's observing time is {in_words(run)}, which leaves none for "
                 f"{untimed[0].name}: the other files have {in_words(total)} of their own."
             )
-        if run and not all(given):
+        if run and not (own and all(given)):
             found[name] = run
+            if not untimed and run < _SAME * total:
+                warnings.append(
+                    f"The observing time given, {in_words(run)}, is less than the "
+                    f"{in_words(total)} that the files record. Too short a time hides noise."
+                )
         elif not untimed:
             found[name] = total
+            if run and run < _SAME * total:
+                warnings.append(
+                    f"The whole run's observing time, {in_words(run)}, is less than its files' "
+                    f"own, which add up to {in_words(total)}. Those are used."
+                )
         absent = [
             file.name
             for file, has in zip(files, present, strict=True)
             if file not in own and any(has & other and name in other for other in present)
         ]
-        if absent and found.get(name) == total and len(warnings) < MOST_PIPELINES_LISTED:
+        if absent and found.get(name) == total:
             warnings.append(
                 f"{absent[0]} has no trigger of pipeline “{shorten(name)}”, so its observing time "
                 "does not count for that pipeline. If it did observe then, name it in that time."
             )
-    return found, warnings
+    return found, list(dict.fromkeys(warnings))[:MOST_PIPELINES_LISTED]
 
 
 def _recorded_s(file: Input) -> float | None:
@@ -118,13 +132,21 @@ def _recorded_s(file: Input) -> float | None:
     return sum(observing or 0 for observing, _ in file.recorded_times_s.values()) or None
 
 
-def check_pipeline_names(durations: Sequence[Mapping[str, float]], known: Collection[str]) -> None:
-    """Refuse an observing time for a pipeline that no table has, which is likely a typing error."""
-    if unknown := sorted(set[str]().union(*durations) - {EVERY_PIPELINE, *known}):
-        raise ValueError(
-            f"There is an observing time for {some(unknown)}, but the pipelines are "
-            f"{some(sorted(known), MOST_PIPELINES_LISTED)}."
-        )
+def named_pipelines(durations: Sequence[Mapping[str, float]], known: Collection[str]) -> set[str]:
+    """List the pipelines that these times name; refuse one that is a known name mistyped."""
+    named = set[str]().union(*durations) - {EVERY_PIPELINE}
+    spellings = {_letters(name): name for name in known}
+    for name in sorted(named - set(known)):
+        if meant := spellings.get(_letters(name)):
+            raise ValueError(
+                f"There is an observing time for “{shorten(name)}”, but the pipeline is called "
+                f"“{shorten(meant)}”."
+            )
+    return named
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def span_s(table: pd.DataFrame) -> float:
@@ -152,6 +174,8 @@ def describe_times(observing_times_s: Mapping[str, float]) -> str:
     """Say how long each pipeline observed, such as "142 days for each pipeline"."""
     worded = {name: in_words(seconds) for name, seconds in observing_times_s.items()}
     if len(set(worded.values())) == 1:
-        return next(iter(worded.values())) + (" for each pipeline" if len(worded) > 1 else "")
+        return next(iter(worded.values())) + (
+            f" for each of {len(worded):,} pipelines" if len(worded) > 1 else ""
+        )
     listed = list(worded.items())[:MOST_PIPELINES_LISTED]
     return ", ".join(f"{words} for “{shorten(name)}”" for name, words in listed)

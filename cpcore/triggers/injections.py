@@ -8,8 +8,9 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import SIGNAL
-from cpcore.triggers.inputs import Input
+from cpcore.triggers.inputs import FOUND, Input
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers, rows_by_pipeline
+from cpcore.triggers.weights import COUNT, has_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +25,13 @@ class Injections:
     total: float
 
 
-def from_totals(files: Sequence[Input], table: pd.DataFrame, notes: list[str]) -> Injections | None:
+def from_totals(
+    files: Sequence[Input], table: pd.DataFrame, weight_kind: str | None, notes: list[str]
+) -> Injections | None:
     """Take each signal row for one injection; None unless every file of signals has its total.
 
-    `table` has the files' rows in turn. The totals of one pipeline's files add up. A row's weight
-    counts, so a total is then the weight of all that were made.
+    `table` has the files' rows in turn. The totals of one pipeline's files add up. A row may stand
+    for a count of injections, but relative weights say nothing of the missed ones.
     """
     if not any(file.injected for file in files):
         return None
@@ -40,10 +43,19 @@ def from_totals(files: Sequence[Input], table: pd.DataFrame, notes: list[str]) -
         start += len(file.table)
         if own.any() and not file.injected:
             return None
+        if has_weights(file.table[["weight"]][own]) and (file.weight_kind or weight_kind) != COUNT:
+            notes.append(
+                f"The signals of {file.name} have relative weights, and those of the missed "
+                "injections are not known, so the number of injections made is not used."
+            )
+            return None
         for name in file.table["pipeline"][own].unique():
             totals[name] = totals.get(name, 0) + (file.injected or 0)
     if not totals:
         return None
+    for file in (file for file in files if file.role == FOUND):
+        for name in filter(file.is_empty_for, totals):
+            totals[name] += file.injected or 0
     share = np.where(signal, np.nan_to_num(numbers(table, "weight"), nan=1.0), 0)
     for name, rows in rows_by_pipeline(table).items():
         if name in totals and share[rows].sum() > totals[name] * (1 + 1e-9):

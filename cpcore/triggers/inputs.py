@@ -70,6 +70,10 @@ class Input:
         """How many injections were made for its signal rows, the missed ones included."""
         return self.table.attrs.get("injected")
 
+    def is_empty_for(self, pipeline: str) -> bool:
+        """Tell whether it has no rows, and so may be of a stretch in which this one found none."""
+        return not len(self.table) and self.corrections.get("pipeline", pipeline) == pipeline
+
     def record(self) -> dict[str, Any]:
         """Describe it as plain data, for a saved calibration."""
         return {

@@ -28,11 +28,6 @@ def measurable_pipelines(
     asked = {name for file in timed for name in file.table["pipeline"].unique()}
     if not (asked := asked & times.spans_s.keys()):
         raise ValueError("A live time is that of a background, but its file has no noise rows.")
-    notes += [
-        f"{file.name} records a live time for each detector combination, and those are used."
-        for file in timed
-        if len(file.recorded_times_s) > 1
-    ]
     usable = (label_columns(table) == NOISE) & table["stat"].notna().to_numpy()
     with_stat = asked & set(table["pipeline"][usable].unique())
     if lacking := sorted(asked - with_stat):

@@ -24,7 +24,13 @@ from cpcore.triggers.inputs import (
 from cpcore.triggers.labelling import INJECTION_WINDOW_S, label_all, label_by_time
 from cpcore.triggers.measured_fars import measurable_pipelines, with_measured_fars
 from cpcore.triggers.stretches import NoiseTimes, find_stretches, pooling_doubts, weigh_stretches
-from cpcore.triggers.table import free_name, label_columns, numbers, trigger_table
+from cpcore.triggers.table import (
+    MOST_PIPELINES_LISTED,
+    free_name,
+    label_columns,
+    numbers,
+    trigger_table,
+)
 from cpcore.triggers.weights import (
     COUNT,
     RELATIVE,
@@ -92,16 +98,26 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
         return Reference(trigger_table({"stat": []}), weight_kind, window_s)
     labelled, rows = [*calibration, *background, *found], joined(tables)
     table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
-    made = injections.from_totals(labelled, rows, notes)
+    made = injections.from_totals(labelled, rows, weight_kind, notes)
     if listed and not has_weights(rows[["weight"]][label_columns(rows) == SIGNAL]):
         made = injections.from_list(*listed, len(table))
     stretches = find_stretches(labelled, table)
     doubts = pooling_doubts(labelled, stretches, table)
+    notes += [
+        f"{file.name} records the times of each detector combination, so those given are not used."
+        for file in labelled
+        if len(file.recorded_times_s) > 1 and (file.live_time_s or file.observing_times_s)
+        if file.role != FOUND
+    ]
     factors, times = weigh_stretches(stretches, len(table))
     if times.has_live_time:
         check_background_weights(table, kind, times.spans_s)
     if factors is not None and not weight_fault(table, kind):
         table, kind = _rescaled(table, kind, factors, notes), COUNT
+        notes += [
+            f"With those weights, pipeline “{name}” has a live time of {seconds:.10g} s."
+            for name, seconds in list(times.spans_s.items())[:MOST_PIPELINES_LISTED]
+        ]
     if not stretches:
         times = NoiseTimes(observing_times_s=observing_times(labelled, {})[0])
     measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}

@@ -72,6 +72,11 @@ def find_stretches(files: Sequence[Input], table: pd.DataFrame) -> dict[str, lis
         for pipeline, rows in rows_by_pipeline(file.table[["pipeline"]].iloc[noise]).items():
             found.setdefault(pipeline, []).extend(_stretches(file, pipeline, noise[rows], start))
         start += len(file.table)
+    # A background in which nothing was loud enough has its depth all the same.
+    for file in files:
+        if file.role == BACKGROUND and (file.live_time_s or file.recorded_times_s):
+            for pipeline in filter(file.is_empty_for, found):
+                found[pipeline] += _stretches(file, pipeline, np.array([], dtype=np.intp), 0)
     return found
 
 
@@ -141,6 +146,12 @@ def pooling_doubts(
         "time and its observing time."
         for file in files
         if _lost_its_times(file)
+    ]
+    doubts += [
+        f"{file.name} is given as a background, but it is the foreground of a PyCBC file. Read the "
+        "table background_exc instead."
+        for file in files
+        if file.role == BACKGROUND and file.table.attrs.get("table") == "foreground"
     ]
     for pipeline, own in list(stretches.items())[:MOST_PIPELINES_LISTED]:
         if len(own) < 2 or all(stretch.observing_time_s for stretch in own):

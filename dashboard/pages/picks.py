@@ -72,7 +72,7 @@ def _sentence(study: CandidateStudy, source: str, now: pd.Series) -> Markup:
     if now["size"] and catalogue.truth_is_known:
         sentence += Markup(" In this sample, that is <b>{}</b> pure.").format(percent(now["real"]))
     if not np.isnan(now.get("sky", np.nan)):
-        sentence += Markup(" At a real {:g} a day, it would be <b>{}</b>.").format(
+        sentence += Markup(" At a real rate of {:g} a day, it would be <b>{}</b>.").format(
             study.signal_rate, percent(now["sky"])
         )
     return Markup("<p>{}</p>").format(sentence)

@@ -23,9 +23,7 @@ from dashboard.text import paragraphs
 from dashboard.worker import Worker, when_connected
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
-_TO_THE_CARDS = Markup('<p class="warning">See {}</p>').format(
-    action_button("your files", "view", "data")
-)
+_TROUBLES = Markup('<p class="warning">{} See {}</p>')
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
 
 
@@ -71,8 +69,9 @@ class TriggerSource:
     @property
     def troubles(self) -> Markup:
         """What was dropped in and is not used, with the way to its card."""
-        found = [*self.uploads.refusals, *self.uploads.troubles]
-        return paragraphs(found, "warning") + (_TO_THE_CARDS if found else "")
+        if not (found := [*self.uploads.refusals, *self.uploads.troubles]):
+            return Markup()
+        return _TROUBLES.format(" ".join(found), action_button("your files", "view", "data"))
 
     @property
     def dataset(self) -> Dataset | None:

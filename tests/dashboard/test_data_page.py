@@ -42,6 +42,12 @@ def test_roles_are_guessed_whatever_the_order(page, order):
     assert roles(page) == {"run": "calibration", "inj": "injections", "candidates": "candidates"}
 
 
+def test_a_pycbc_file_stays_a_background_when_another_file_comes(page, samples):
+    page.uploads.receive("background.hdf", (samples / "statmap_noise.hdf").read_bytes())
+    page.uploads.receive("a.csv", TRIGGERS)
+    assert roles(page) == {"background.hdf": "background", "a.csv": "candidates"}
+
+
 def test_a_role_that_the_user_picked_stays(page):
     page.uploads.receive("a.csv", TRIGGERS)
     page.uploads.edit("0:role=background")

@@ -77,6 +77,27 @@ def test_a_whole_run_s_time_is_saved_too(run):
     assert longer["expected_noise"].tolist() == [7.3, 0.3, 0.1, 0.1]
 
 
+def test_a_background_without_rows_has_its_depth(run):
+    result = run(f"catalogue c.csv --all {BOTH} {LIVE} {TIMES}", **FILES | {"shallow": "stat\n"})
+    assert result.table["expected_noise"].iloc[-1] == pytest.approx(30 / 60)
+
+
+def test_a_pipeline_without_a_candidate_still_has_its_noise(run):
+    files = {"a": "pipeline,stat\nA,1\n", "b": "pipeline,stat\nB,8\n", "c": "pipeline,stat\nA,5\n"}
+    line = "catalogue c.csv --all --method rate --background a.csv --background b.csv"
+    times = "--observing-time 1 --for a.csv --live-time 100 --for b.csv --live-time 10"
+    assert run(f"{line} {times}", **files).table["expected_noise"].item() == pytest.approx(0.2)
+    assert run(f"{line} {times} --only A").table["expected_noise"].item() == pytest.approx(0.01)
+
+
+def test_the_halves_of_unequal_backgrounds_are_not_all_picked(run):
+    rng = np.random.default_rng(0)
+    deep, shallow = (pd.DataFrame({"stat": rng.exponential(size=rows)}) for rows in (3000, 100))
+    line = f"catalogue {BOTH} --method rate --for deep.csv --live-time 300 --observing-time 1"
+    line += " --for shallow.csv --live-time 10 --observing-time 1"
+    assert run(line, deep=deep, shallow=shallow).table.empty
+
+
 def test_one_background_s_time_asks_for_the_other_s(run):
     line = f"catalogue c.csv {BOTH} {LIVE} --for deep.csv --observing-time 10"
     assert "shallow.csv needs the observing time" in run(line, 2, **FILES).said
@@ -121,6 +142,9 @@ def test_a_pycbc_file_gives_each_combination_its_times(run, tmp_path):
     assert table["expected_noise"].tolist() == pytest.approx([0.2 + 9 / 40, 0.1 + 9 / 40, 0.1])
     bare = run("catalogue s.hdf --all").table
     assert bare["expected_noise"].tolist() == pytest.approx([30 / 31_557_600] * 3)
+    assert (
+        "less than the 30 s that the files record" in run("catalogue s.hdf --observing-time 9").said
+    )
     (tmp_path / "s.hdf").write_bytes(statmap({}))
     assert "but not their times" in run("catalogue c.csv --background s.hdf").said
 

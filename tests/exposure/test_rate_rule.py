@@ -79,6 +79,8 @@ FILES = {
         ("ab.csv --observing-time 50", 100),
         ("ab.csv --observing-time 50 --observing-time B=20", 70),
         ("ab.csv --observing-time 50 --observing-time B=20 --only B", 20),
+        ("a1.csv --observing-time 50 --observing-time B=20", 70),
+        ("a1.csv --observing-time 50 --observing-time B=20 --only A", 50),
         ("a1.csv b.csv --observing-time 50 --for b.csv --observing-time 20", 70),
         ("a1.csv ab.csv --for a1.csv --observing-time A=1;B=2 --for ab.csv --observing-time 4", 11),
     ],
@@ -95,7 +97,7 @@ def test_time_adds_up_over_stretches_and_pipelines(run, line, seconds):
         ("ab.csv", "Give the observing time, such as 142d, with --observing-time"),
         ("ab.csv --observing-time A=5", "Give the observing time of “B”"),
         ("a1.csv a2.csv --for a1.csv --observing-time 10", "Give the observing time"),
-        ("ab.csv --observing-time a=5", "observing time for “a”, but the pipelines are “A”, “B”"),
+        ("ab.csv --observing-time a=5", "observing time for “a”, but the pipeline is called “A”"),
         ("a1.csv a2.csv --observing-time 5 --for a1.csv --observing-time 9", "leaves none for a2"),
         ("ab.csv --observing-time soon", "--observing-time is “soon”"),
         ("ab.csv --observing-time 5 --method bh", "Give triggers to calibrate on"),
@@ -107,6 +109,23 @@ def test_time_adds_up_over_stretches_and_pipelines(run, line, seconds):
 )
 def test_what_is_missing_is_named(run, line, message):
     assert message in run(f"catalogue {line}", 2, s="stat\n1\n", **FILES).said
+
+
+def test_a_tie_with_the_level_survives_a_change_of_unit(run):
+    assert (
+        len(run("catalogue c.csv --observing-time 3yr", c="far_per_yr\n0\n0.05\n0.1\n").table) == 3
+    )
+
+
+def test_a_list_without_rows_gives_a_header(run):
+    assert run("catalogue c.csv --observing-time 1d", c="far_hz\n").table.columns[-1] == "sigma"
+
+
+def test_a_cut_on_another_column_counts_the_rows_that_lack_the_score(run):
+    rows = "far_per_yr,p_astro\n.01,.9\n.02,.9\n50,.1\n"
+    line = "catalogue c.csv --observing-time 1yr"
+    assert "far_per_yr ≤ 0.02 or p_astro ≥ 0.9 keeps 2" in run(line, c=rows).said
+    assert "far_per_yr ≤ 0.02 keeps 2" in run(line, c=rows + ",.99\n").said
 
 
 def test_a_stretch_in_which_a_pipeline_found_nothing_is_asked_about(run):
@@ -159,6 +178,7 @@ def test_a_background_with_a_stricter_cut_is_warned_of(run):
     noise = pd.DataFrame({"stat": rng.exponential(size=20_000)})
     line += " --live-time 100 --observing-time 1"
     assert "Warning" not in run(line, c=noise[:200], b=noise[200:]).said
+    assert "observing time is too short" in run(line.replace("100", "3000")).said
     assert "fainter than all of the background" in run(line, b=noise[200:].query("stat > 3")).said
 
 

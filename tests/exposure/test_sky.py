@@ -29,6 +29,7 @@ def sky(said):
     ("flags", "listed", "efficiency"),
     [
         ("--found f.csv --injected 8", "", 2 / 8),
+        ("--found f.csv --found i.csv --injected 8", "stat\n", 2 / 16),
         ("--calibration t.csv --injections i.csv", "tc\n100\n200\n300\n400\n500\n", 2 / 5),
         ("--calibration t.csv --injections i.csv", "tc,weight\n100,1\n200,2\n300,3\n400,4\n", 0.3),
     ],
@@ -42,16 +43,30 @@ def test_missed_injections_count_with_their_weights(run, flags, listed, efficien
     assert sky(run(LINE.replace("--background b.csv", "--calibration k.cpcal")).said) == sky(said)
 
 
+def test_a_list_s_weights_that_are_none_do_not_stop_its_times(run):
+    said = run("convert t.csv --injections i.csv", i="tc,weight\n100,-1\n200,2\n", **FILES).said
+    assert "The weights are not used. Row 1 of i.csv" in said
+
+
 def test_above_all_the_noise_it_is_a_lower_limit(run):
     said = run(f"{LINE} --found f.csv --injected 8 {LIVE}", **FILES | {"c": "stat\n8\n"}).said
     assert sky(said) == ("0.25", f"at least {0.25 / (0.25 + 1 / 30):.1%}")
 
 
 @pytest.mark.parametrize(
-    ("flags", "lack"), [(LIVE, "the number of injections"), ("--injected 8", "or live time")]
+    ("flags", "lack"),
+    [
+        (LIVE, "the number of injections"),
+        ("--injected 8", "or live time"),
+        (
+            f"--injected 8 --found w.csv --weight-kind relative --only unnamed {LIVE}",
+            "the number of injections",
+        ),
+    ],
 )
 def test_what_it_lacks_is_named(run, flags, lack):
-    said = run(f"{LINE} --found f.csv {flags}", **FILES).said
+    weighted = "pipeline,stat,weight\nB,9,0.001\n"
+    said = run(f"{LINE} --found f.csv {flags}", w=weighted, **FILES).said
     assert re.search(f"Cannot tell the purity at a real signal rate without .*{lack}", said)
 
 

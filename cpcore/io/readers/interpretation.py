@@ -64,10 +64,13 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     if not (header := time_header(sheet, assignment)):
         raise _lacking(sheet, "column of GPS times", "gps")
     notes = list(sheet.notes)
-    headers, weight = {"gps": header}, assignment.headers.get("weight")
-    if weight and weight != header and are_numbers(sheet.cells[weight]):
-        headers["weight"] = weight
-    values, _ = _numbers(sheet, headers, notes)
+    values, _ = _numbers(sheet, {"gps": header}, notes)
+    if (weight := assignment.headers.get("weight")) and weight != header:
+        try:
+            values |= _numbers(sheet, {"weight": weight}, notes)[0]
+        except ValueError as error:
+            # The times label triggers all the same.
+            notes.append(f"The weights are not used. {error}")
     table = trigger_table(values)
     table.attrs = {"notes": tuple(notes), "coarse_times": coarse_times(sheet, header, table)}
     return table
@@ -116,6 +119,8 @@ def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd
         "notes": (*notes, *remarks(table), *filter(None, [coarse])),
         "weight_kind": None if "weight" in corrections.columns else sheet.weight_kind,
         "coarse_times": coarse,
+        "table": sheet.table,
+        "rows": len(table),
         "direction": corrections.direction,
         "observing_times_s": corrections.observing_time_s,
         "live_time_s": corrections.live_time_s,

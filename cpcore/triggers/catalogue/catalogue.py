@@ -15,7 +15,7 @@ from cpcore.triggers.catalogue.lists import EventLists, missing_time
 from cpcore.triggers.catalogue.meta import Fitted, MetaModel, fit_on, fit_on_half
 from cpcore.triggers.catalogue.methods import CERTAIN, NOISE_RATE, P_VALUES, REPORTED_FARS
 from cpcore.triggers.catalogue.ranking import Ranking
-from cpcore.triggers.catalogue.rate import significance
+from cpcore.triggers.catalogue.rate import rate_selection, significance
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.sky import SkyPurity, sky_lacks
 from cpcore.triggers.table import renamings
@@ -194,7 +194,8 @@ class Catalogue:
     def _by_rate(self) -> Selection:
         if self.expected is None and len(self.members):
             raise ValueError(missing_time(self.lists))
-        return Selection(self.loud if self.expected is None else self.expected, RATE)
+        rising = self.loud if self.expected is None else self.expected
+        return rate_selection(rising, self.events.weights_of(self.members))
 
     @cached_property
     def _weight_so_far(self) -> tuple[Floats, Floats]:

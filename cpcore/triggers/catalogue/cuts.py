@@ -46,7 +46,7 @@ def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
             thresholds = _thresholds({score: catalogue.loud}, kept)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
     for name, own in islice(events.rows.items(), MOST_PIPELINES_LISTED):
-        own = own[rank[own] < len(members)]
+        own = own[catalogue.testing[events.of[own]]]
         loud = values[score][own]
         kept = loud >= np.fmin.reduce(loud[alone[own]], initial=np.nan)
         thresholds = _thresholds({other: column[own] for other, column in values.items()}, kept)

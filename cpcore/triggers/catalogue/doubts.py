@@ -48,7 +48,11 @@ class Findings:
             )
         self.doubts = [*data.direction_doubts(lists.score), *data.doubts]
         self.doubts += self._candidate_doubts()
-        self.doubts += self._calibration_doubts() if catalogue.conformal else self._far_doubts()
+        self.doubts += (
+            self._calibration_doubts() if catalogue.conformal else self._selection_doubts()
+        )
+        # A wrong time spoils only the expected noise, unless that picks the catalogue.
+        (self.warnings if catalogue.basis == P_VALUES else self.doubts).extend(self._rate_doubts())
 
     def doubts_at(self, purity: float, method: str) -> list[str]:
         """List every reason to doubt the promise, at this purity."""
@@ -108,13 +112,25 @@ class Findings:
                 f"The events are all of one labelled table. {fitting} calibrate, and the labelled "
                 "ones among the rest are the candidates."
             )
-        if catalogue.expected is not None and lists.pipelines:
+        # Half of a background has no observing time of its own.
+        timed = lists.pipelines and not (lists.halves and lists.exposure.has_live_time)
+        if timed and catalogue.expected is not None:
             times = lists.exposure.observing_times_s
             own = {name: times[name] for name in lists.pipelines if name in times}
             source = "their FARs" if catalogue.noise_from_fars else "the calibration's noise"
             notes.append(
                 f"The candidates' observing time: {describe_times(own)}. The expected noise "
                 f"follows from that and {source}."
+            )
+        if lists.silent:
+            notes.append(
+                f"Pipelines without a candidate, whose noise counts: {some(lists.silent)}."
+            )
+        fewest = min(map(len, data.events.rows.values()), default=0)
+        if not catalogue.conformal and 0 < fewest < _FEWEST_FOR_A_PATTERN:
+            notes.append(
+                "In so short a list, a pipeline may have found nothing. Its noise counts only if "
+                "the observing time names it, as in “142d; B=142d”."
             )
         notes += count_rows(self._candidates.triggers, known, lists.score)
         return notes + count_notes({"Early-warning triggers, left out": early})
@@ -124,20 +140,25 @@ class Findings:
         found = [f"Candidates: {doubt}" for doubt in matching_doubts(candidates.triggers)]
         if candidates.weights_of(catalogue.members[catalogue.labels != SIGNAL]) is not None:
             found.append(
-                "The candidates have weights, but each counts as one. If one stands for several, "
-                "as in a thinned list, the catalogue may be less pure than asked."
+                "The candidates have weights, of their own or from backgrounds of unequal depth, "
+                "but each is picked as one. The catalogue may be less pure than asked."
             )
         return found
 
-    def _far_doubts(self) -> list[str]:
-        catalogue, found = self._catalogue, []
-        assert catalogue.expected is not None
-        if (end := faint_end(catalogue.expected)).too_many:
-            found.append(
-                f"The faint candidates are too many for their FARs: {end.seen:,} in a range where "
-                f"{end.expected:,.3g} are expected from noise, and more so the fainter. The FARs "
-                "or the observing time are too small; check the units of both."
-            )
+    def _rate_doubts(self) -> list[str]:
+        expected = self._catalogue.expected
+        if expected is None or not (end := faint_end(np.sort(expected))).too_many:
+            return []
+        cause = "The FARs or the observing time are too small"
+        if not self._catalogue.noise_from_fars:
+            cause = "The observing time is too short, or the live time too long"
+        return [
+            f"The faint candidates are too many: {end.seen:,} in a range where {end.expected:,.3g} "
+            f"are expected from noise, and more so the fainter. {cause}; check the units of both."
+        ]
+
+    def _selection_doubts(self) -> list[str]:
+        found = []
         p_astro = self._candidates.largest(numbers(self._candidates.triggers, "p_astro"))
         p_astro = p_astro[~np.isnan(p_astro)]
         if len(p_astro) >= _FEWEST_FOR_A_PATTERN and p_astro.min() >= P_ASTRO_THRESHOLD:
@@ -158,7 +179,7 @@ class Findings:
             pool = pool[usable_rows(pool, lists.score)]
             doubts = pool_doubts(pool, lists.score, fars[rows] if needs_like_noise else fars[:0])
             found += [f"Pipeline “{name}”: {doubt}" for doubt in doubts]
-        if len(candidates.rows) < 2:
+        if len(lists.pipelines) < 2:
             return found
         found += [f"Calibration: {doubt}" for doubt in matching_doubts(known.triggers)]
         if needs_like_noise and _noise_is_separate(catalogue, known):

@@ -1,6 +1,6 @@
 """The two lists of events behind a catalogue: the labelled ones, and the candidates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,9 @@ from cpcore.triggers.exposure import Exposure, span_s
 from cpcore.triggers.table import has_values, label_columns, numbers
 from cpcore.wording import some
 
+_HOW_TO_CALIBRATE = (
+    " Give triggers to calibrate on, with --calibration or --background, for the other methods."
+)
 _HOW_TO_GIVE_TIME = "with --observing-time, or under “Observing time”"
 
 
@@ -23,7 +26,8 @@ class EventLists:
     """Both lists, cut to the pipelines in use. `exposure` is of the candidates that are tested.
 
     With `halves`, they are one list, which a seed splits. `uncalibrated` are the candidates'
-    pipelines that were left out for want of noise rows.
+    pipelines that were left out for want of noise rows. The `silent` ones have no candidate, but
+    were searched, so the noise that they could have given counts.
     """
 
     data: TriggerData
@@ -33,22 +37,29 @@ class EventLists:
     exposure: Exposure
     halves: bool = False
     uncalibrated: tuple[str, ...] = ()
+    silent: tuple[str, ...] = ()
 
     @property
     def pipelines(self) -> list[str]:
-        """The candidates' pipelines, in order of name."""
-        return list(self.candidates.rows)
+        """The pipelines that were searched."""
+        return [*self.candidates.rows, *self.silent]
 
     @cached_property
     def far_time_s(self) -> float | None:
         """The observing time summed over the pipelines that report FARs, if each is known."""
         far = ~np.isnan(numbers(self.candidates.triggers, "far_hz"))
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
-        return self.exposure.total_s(names) or None
+        return self.exposure.total_s([*names, *self.silent]) or None
 
 
-def calibrated_lists(data: TriggerData, score: str, pipeline: str | None = None) -> EventLists:
-    """List the events of one pipeline, or of all that have noise rows to be ranked against."""
+def calibrated_lists(
+    data: TriggerData, score: str, pipeline: str | None = None, by_rate: bool = False
+) -> EventLists:
+    """List the events of one pipeline, or of all that have noise rows to be ranked against.
+
+    A p-value needs the noise of just the candidates' pipelines. `by_rate`, a pipeline's noise
+    counts even if it has no candidate.
+    """
     if not data.has_calibration:
         raise ValueError(
             "This method ranks the candidates against noise. Give triggers to calibrate on, with "
@@ -66,19 +77,20 @@ def calibrated_lists(data: TriggerData, score: str, pipeline: str | None = None)
             f"A catalogue needs noise rows of the candidates' pipeline ({some(wanted)}), and the "
             f"calibration has {has}."
         )
-    return lists_of(data, score, shared, tuple(name for name in wanted if name not in calibrated))
+    silent = sorted(calibrated - set(wanted)) if by_rate and not pipeline else []
+    uncalibrated = tuple(name for name in wanted if name not in calibrated)
+    lists = lists_of(data, score, [*shared, *silent])
+    return replace(lists, uncalibrated=uncalibrated, silent=tuple(silent))
 
 
-def lists_of(
-    data: TriggerData, score: str, pipelines: list[str], uncalibrated: tuple[str, ...] = ()
-) -> EventLists:
+def lists_of(data: TriggerData, score: str, pipelines: list[str]) -> EventLists:
     """List the events of these pipelines, whether they have noise rows or not."""
     known = data.weighted_events(pipelines)
     if data.candidates is None:
         exposure = data.exposure.halved(pipelines)
-        return EventLists(data, score, known, known, exposure, True, uncalibrated)
+        return EventLists(data, score, known, known, exposure, halves=True)
     candidates = data.events.of_pipelines(pipelines).weighted(relative=False)
-    return EventLists(data, score, known, candidates, data.exposure, False, uncalibrated)
+    return EventLists(data, score, known, candidates, data.exposure)
 
 
 def bare_lists(data: TriggerData, pipeline: str | None = None) -> EventLists:
@@ -87,17 +99,17 @@ def bare_lists(data: TriggerData, pipeline: str | None = None) -> EventLists:
     candidates = data.events.of_pipelines(pipelines).weighted(relative=False)
     if len(candidates.triggers) and not has_values(candidates.triggers["far_hz"]):
         raise ValueError(
-            "These triggers have no FARs, so the rate rule needs a background with its live time, "
-            "and the observing time. Give triggers to calibrate on, with --calibration or "
-            "--background."
+            "These triggers have no FARs, so the rate rule needs a background with its live time "
+            "(--live-time, or on its card), and the observing time."
+            + ("" if data.has_calibration else _HOW_TO_CALIBRATE)
         )
     known = candidates
     if data.candidates is not None:
         known = data.weighted_events(pipelines)
-    lists = EventLists(data, "far", known, candidates, data.exposure)
+    silent = () if pipeline else tuple(data.without_triggers)
+    lists = EventLists(data, "far", known, candidates, data.exposure, silent=silent)
     if len(candidates.triggers) and lists.far_time_s is None:
-        advice = " Give triggers to calibrate on for the other methods."
-        raise ValueError(missing_time(lists) + ("" if data.has_calibration else advice))
+        raise ValueError(missing_time(lists) + ("" if data.has_calibration else _HOW_TO_CALIBRATE))
     return lists
 
 

@@ -49,6 +49,6 @@ class Ranking:
         if self._weighted or not self.calibration.sizes[SIGNAL]:
             raise ValueError(
                 "The high-certainty bound counts signal and noise rows, so it needs both, without "
-                "weights. Choose another method."
+                "weights, and from backgrounds of one depth. Choose another method."
             )
         return CertainCuts(self.known, self.labels == NOISE)

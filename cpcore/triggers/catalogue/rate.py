@@ -6,11 +6,24 @@ import numpy as np
 from scipy import special
 
 from cpcore.conformal.arrays import Floats
+from cpcore.conformal.selection import RATE, Selection
 
 BAND = (0.025, 0.975)
 # The faint end is taken to stop here, so that a few stray FARs do not set it.
 _FAINT_QUANTILE = 0.9
 _DEVIATIONS, _LEAST_EXCESS, _MOST_GROWTH, _FEWEST_EXPECTED = 3, 1.5, 30, 10
+
+
+def rate_selection(rising: Floats, weights: Floats | None) -> Selection:
+    """Apply the rate rule to each candidate's expected noise, from the loudest.
+
+    A candidate that stands for less than one, as a row of a deep background does, adds only that
+    much to the count that the noise is set against.
+    """
+    if weights is not None:
+        counted = np.cumsum(weights.clip(max=1)) / np.arange(1, len(rising) + 1)
+        rising = np.divide(rising, counted, out=np.full(len(rising), np.inf), where=counted > 0)
+    return Selection(rising, RATE)
 
 
 def significance(expected: Floats) -> dict[str, Floats]:

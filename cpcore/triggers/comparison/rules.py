@@ -13,6 +13,7 @@ from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
 from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
 from cpcore.triggers.catalogue.lists import EventLists
+from cpcore.triggers.catalogue.rate import rate_selection
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import P_ASTRO_THRESHOLD, YEAR_S
 from cpcore.triggers.sky import SkyPurity
@@ -91,7 +92,9 @@ class Trial:
         if (expected := self.catalogue.expected) is None:
             return None
         order = np.argsort(expected, kind="stable")[: int((~np.isnan(expected)).sum())]
-        return order, Selection(expected[order], RATE)
+        return order, rate_selection(
+            expected[order], None if self._weights is None else self._weights[order]
+        )
 
     def _first(self, members: Ints, sizes: Ints) -> Floats:
         """Judge the first `sizes` of these members."""

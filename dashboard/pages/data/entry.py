@@ -127,6 +127,9 @@ def _likely_role(entry: Entry) -> str:
         return CANDIDATES
     if _named_as_candidates(entry):
         return CANDIDATES
+    # In that role, a file of several tables shows its background, which has labels.
+    if entry.role == BACKGROUND and len(entry.tables) > 1:
+        return BACKGROUND
     unlabelled = isinstance(entry.file, Input) and entry.file.table["label"].isna().all()
     if "label" in headers and not unlabelled:
         return CALIBRATION

@@ -139,7 +139,9 @@ def _heading(study: PipelineStudy, name: str) -> Markup:
         )
         if not math.isnan(now.get("sky_kept", math.nan)):
             measured.append(
-                Markup("At a real {:g} a day: {} found a day, <b>{}</b> pure.").format(
+                Markup(
+                    "At a real rate of {:g} a day, they are {} signals a day, and <b>{}</b> pure."
+                ).format(
                     study.signal_rate, figure(now["detections_per_day"]), percent(now["sky_kept"])
                 )
             )
