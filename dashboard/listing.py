@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from numpy.typing import NDArray
 
 from cpcore.studies.stage import stage
@@ -123,4 +123,4 @@ class Listing:
 
 
 def _cell(column: str, value: object) -> Markup:
-    return Markup("<td>{}</td>").format(cell(value, column == "gps"))
+    return Markup(f"<td>{escape(cell(value, column == 'gps'))}</td>")

@@ -1,6 +1,7 @@
 """Pick candidates so that, on average, no more than a given share of them are noise."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,8 +57,13 @@ def noise_allowed(purity: float) -> Fraction:
     value = arrays.as_floats(purity, "purity")
     if value.ndim or not 0 <= value <= 1:
         raise ValueError(f"purity is {purity}; it must be one number between 0 and 1.")
-    simple = Fraction(float(value)).limit_denominator(10**7)
-    return 1 - simple if float(simple) == value else Fraction(1 - float(value))
+    return _complement(float(value))
+
+
+@lru_cache(maxsize=1024)
+def _complement(value: float) -> Fraction:
+    simple = Fraction(value).limit_denominator(10**7)
+    return 1 - simple if float(simple) == value else Fraction(1 - value)
 
 
 def select(p_noise: ArrayLike, purity: float = 0.9, *, method: str = BH) -> Bools:

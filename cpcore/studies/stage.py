@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Generic, Self, TypeVar, overload
 
 T = TypeVar("T")
-_PREFIX = "_stage_"
+_PREFIX, _CHECKED = "_stage_", "_checked_stages"
 
 
 class stage(Generic[T]):
@@ -28,9 +28,13 @@ class stage(Generic[T]):
         if study is None:
             return self
         last: tuple[dict[str, Any], T] | None = vars(study).get(self._key)
+        checked: set[str] = vars(study).get(_CHECKED, set())
+        if last is not None and self._key in checked:
+            return last[1]
         if last is None or not all(same_input(getattr(study, k), v) for k, v in last[0].items()):
             inputs: dict[str, Any] = {}
             last = vars(study)[self._key] = inputs, self._compute(_Recorder(study, inputs))
+        checked.add(self._key)
         return last[1]
 
     def __set__(self, study: object, value: T) -> None:
@@ -48,6 +52,15 @@ class _Recorder:
         return value
 
 
+def mark_changed(study: object) -> None:
+    """Have each stage check its inputs once more, and then not until the next call of this.
+
+    An object that never calls this has its stages checked at every read, which in a deep chain of
+    stages costs more than the work itself.
+    """
+    vars(study)[_CHECKED] = set()
+
+
 def is_current(study: object, name: str) -> bool:
     """Whether reading this stage, or parameter, would compute nothing."""
     if not isinstance(getattr(type(study), name, None), stage):
@@ -61,6 +74,7 @@ def is_current(study: object, name: str) -> bool:
 def share_stages(source: object, target: object) -> None:
     """Give one study what another has computed. It uses those results whose inputs it has too."""
     vars(target).update({k: last for k, last in vars(source).items() if k.startswith(_PREFIX)})
+    mark_changed(target)
 
 
 def same_input(new: Any, old: Any) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 import param
 
 from cpcore.conformal.band import BANDS
+from cpcore.studies.stage import mark_changed
 
 LARGEST_SEED = 2**32 - 1
 
@@ -23,6 +24,11 @@ class Study(param.Parameterized):
         if unknown := sorted(set(settings) - set(type(self).param)):
             raise ValueError(f"{type(self).__name__} has no setting {', '.join(unknown)}.")
         super().__init__(**settings)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # This comes first, as setting a parameter calls watchers, which may read stages.
+        mark_changed(self)
+        super().__setattr__(name, value)
 
 
 class SeededStudy(Study):
