@@ -69,7 +69,7 @@ def as_typed(durations_s: Mapping[str, float]) -> str:
     entries = []
     for name, seconds in sorted(durations_s.items()):
         value = f"{seconds / DAY_S:.17g}d" if seconds % DAY_S == 0 else repr(seconds)
-        entries.append(f"{name}=" * bool(name) + value.removesuffix(".0"))
+        entries.append((f"{name}=" if name else "") + value.removesuffix(".0"))
     return "; ".join(entries)
 
 

@@ -28,7 +28,7 @@ def score_fault(data: TriggerData, asked: str) -> str:
     """Say which table lacks the score that was asked for; empty if none does."""
     if (wanted := preferred_score(data, asked)) != AUTO:
         for name, table in _tables(data).items():
-            if wanted not in available_scores(table):
+            if len(table) and wanted not in available_scores(table):
                 return f"The {name} have no {SCORES[wanted][0]}, which score {wanted} needs."
     return ""
 
