@@ -6,7 +6,7 @@ from collections.abc import Callable
 from cpcore.cli.flags import add_events, add_labelling, add_settings, add_signal_rate
 from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import apply_options
-from cpcore.wording import count_notes, refuse
+from cpcore.wording import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -40,13 +40,12 @@ def _run(options: Namespace) -> None:
         study.page = page
         rows += study.report
         warnings += [f"Pipeline “{name}”: {w}" for name, own in study.warnings.items() for w in own]
-    early = len(study.table) - len(study.candidates)
     say(
         [
             *study.data.notes,
             f"Score: {study.score_used}. Half of the {study.event_count:,} events calibrate, and "
             "the others test.",
-            *count_notes({"Early-warning triggers, left out": early}),
+            *study.data.early_warning_notes(),
             "Coverage is among the rows of the table. It is no purity, and no efficiency.",
             *purity_caveats(study.data, (), study.signal_rate),
         ]

@@ -53,7 +53,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
     @stage
     def scored_files(self) -> list[Input]:
         """The files whose rows get results."""
-        own = [f for f in self.sources if isinstance(f, Input) and f.role == CALIBRATION]
+        own = [file for file in self.labelled_inputs if file.role == CALIBRATION]
         return self.candidate_files or [replace(file, role=CANDIDATES) for file in own]
 
     @stage
@@ -61,8 +61,9 @@ class PredictionStudy(TriggerStudy, GroupSettings):
         """The data, with those files as its candidates."""
         if self.candidate_files:
             return self.data
-        labelled = [file for file in self.labelled_files if isinstance(file, Input)]
-        return combine(self.scored_files, self.reference, self.whole_run_s, labelled=labelled)
+        return combine(
+            self.scored_files, self.reference, self.whole_run_s, labelled=self.labelled_inputs
+        )
 
     @stage
     def prediction(self) -> Prediction:

@@ -11,7 +11,7 @@ from cpcore.triggers.calibration.score_choice import choose_score, score_fault
 from cpcore.triggers.comparison.held_out import HeldOut, calibrating_rows, compared_data
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import event_names, matching_doubts
+from cpcore.triggers.events import event_names
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.weights import has_weights
 
@@ -83,9 +83,7 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def doubts(self) -> list[str]:
         """Why any of the results may be wrong."""
-        data = self.shown
-        directions = data.direction_doubts(self.score_used)
-        return [*directions, *data.doubts, *matching_doubts(self.candidates)]
+        return self.shown.event_doubts(self.event_list, self.score_used)
 
     @stage
     def held_out(self) -> HeldOut:

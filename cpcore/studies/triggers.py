@@ -60,6 +60,11 @@ class TriggerStudy(SeededStudy, DataSettings):
         return [f for f in self.sources if isinstance(f, Saved) or f.role in LABELLED_ROLES]
 
     @stage
+    def labelled_inputs(self) -> list[Input]:
+        """The same, without a saved calibration."""
+        return [file for file in self.labelled_files if isinstance(file, Input)]
+
+    @stage
     def simulated(self) -> bool:
         """Whether the data are simulated, or a table marks any of its triggers as such."""
         return self.is_simulation or any(is_kind(f.table, MOCK).any() for f in self.sources)
@@ -121,9 +126,8 @@ class TriggerStudy(SeededStudy, DataSettings):
     @stage
     def data(self) -> TriggerData:
         """What every analysis starts from."""
-        labelled = [file for file in self.labelled_files if isinstance(file, Input)]
         files, reference = self.candidate_files, self.reference
-        return combine(files, reference, self.whole_run_s, self.window_s, labelled)
+        return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)
 
     @stage
     def table(self) -> pd.DataFrame:

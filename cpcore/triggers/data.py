@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from cpcore.conformal.sets import SIGNAL
-from cpcore.triggers.durations import duration_of
+from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import WINDOW_S
+from cpcore.triggers.events import WINDOW_S, matching_doubts
 from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_doubts
 from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, joined
 from cpcore.triggers.measured_fars import with_measured_fars
@@ -18,7 +18,7 @@ from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import has_values, label_columns
-from cpcore.wording import some
+from cpcore.wording import count_notes, some
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +94,17 @@ class TriggerData:
         has_signals = (label_columns(self.reference.table) == SIGNAL).any()
         return has_values(self.candidates["label"]) or not has_signals
 
+    def early_warning_notes(self, of_calibration_too: bool = False) -> list[str]:
+        """Count the early warnings that `events` leaves out, and if asked `reference_events`."""
+        early = len(self.table) - len(self.events.triggers)
+        if of_calibration_too and self.candidates is not None:
+            early += len(self.reference.table) - len(self.reference_events.triggers)
+        return count_notes({"Early-warning triggers, left out": early})
+
+    def event_doubts(self, events: EventList, score: str) -> list[str]:
+        """List the reasons why any result on these of its events may be wrong."""
+        return [*self.direction_doubts(score), *self.doubts, *matching_doubts(events.triggers)]
+
     def direction_doubts(self, score: str) -> list[str]:
         """Warn if the score rests on the statistic, and only some files' was turned round."""
         names: dict[bool, list[str]] = {True: [], False: []}
@@ -130,8 +141,7 @@ def combine(
     )
     notes, doubts, times = list(reference.notes), list(reference.doubts), reference.times
     if table is None:
-        given = {name: duration_of(observing_times_s, name) for name in sorted(own | named)}
-        observing = times.observing_times_s | {n: s for n, s in given.items() if s}
+        observing = times.observing_times_s | durations_of(observing_times_s, own | named)
         with_noise = [file for file in labelled if file.role != FOUND]
         observing |= observing_times(with_noise, observing_times_s)[0]
         spans = times.spans_s if times.has_live_time else observing
@@ -139,8 +149,7 @@ def combine(
     else:
         observing, warnings = observing_times(candidates, observing_times_s)
         # A pipeline with a background and no candidate was searched for as long as the others.
-        whole_run = {name: duration_of(observing_times_s, name) for name in own - theirs}
-        observing = {name: seconds for name, seconds in whole_run.items() if seconds} | observing
+        observing = durations_of(observing_times_s, own - theirs) | observing
         borrowed = (times.observing_times_s.keys() & theirs) - observing.keys()
         observing = dict(sorted((times.observing_times_s | observing).items()))
         spans = times.spans_s

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
 from cpcore.wording import shorten
@@ -30,10 +31,8 @@ def to_seconds(duration: Duration, what: str) -> float:
     """Convert a positive duration to seconds. `what` names it in the error."""
     seconds = math.nan
     if parts := re.fullmatch(_DURATION, str(duration).strip()):
-        try:
+        with suppress(ValueError, KeyError):
             seconds = float(parts[1]) * _UNITS_S[parts[2].lower().removesuffix("s")]
-        except (ValueError, KeyError):
-            seconds = math.nan
     # The upper limit leaves room to add and multiply durations.
     if not 0 < seconds < 1e100:
         raise ValueError(f"{what} is “{shorten(str(duration))}”; it must be positive, in {FORMAT}.")
@@ -62,6 +61,12 @@ def to_seconds_by_pipeline(
 def duration_of(durations_s: Mapping[str, float], pipeline: str) -> float | None:
     """Return the pipeline's own duration, or else the one for every pipeline."""
     return durations_s.get(pipeline, durations_s.get(EVERY_PIPELINE))
+
+
+def durations_of(durations_s: Mapping[str, float], pipelines: Iterable[str]) -> dict[str, float]:
+    """Give `duration_of` for those of these pipelines that have one, in order of name."""
+    found = {name: duration_of(durations_s, name) for name in sorted(pipelines)}
+    return {name: seconds for name, seconds in found.items() if seconds}
 
 
 def as_typed(durations_s: Mapping[str, float]) -> str:

@@ -12,7 +12,7 @@ from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import match_events
 from cpcore.triggers.scores import calibrate_loudness, loudness
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, rows_by_pipeline
-from cpcore.triggers.weights import row_weights
+from cpcore.triggers.weights import row_weights, some_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +99,7 @@ class EventList:
 
     def weights_of(self, events: Bools | Ints) -> Floats | None:
         """Give these events' weights; None if they are all 1."""
-        if self.weights is None or (self.weights[events] == 1).all():
-            return None
-        return self.weights[events]
+        return some_weights(self.weights, events)
 
     def counts_of(self, events: Bools | Ints) -> Floats | None:
         """Give what each of these events counts for in a fit: relative weights have mean 1."""

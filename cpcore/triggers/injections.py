@@ -9,8 +9,8 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import SIGNAL
 from cpcore.triggers.inputs import FOUND, Input
-from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers, rows_by_pipeline
-from cpcore.triggers.weights import COUNT, has_weights
+from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, rows_by_pipeline
+from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ def from_totals(
     for file in (file for file in files if file.role == FOUND):
         for name in filter(file.is_empty_for, totals):
             totals[name] += file.injected or 0
-    share = np.where(signal, np.nan_to_num(numbers(table, "weight"), nan=1.0), 0)
+    share = np.where(signal, weights_or_ones(table), 0)
     for name, rows in rows_by_pipeline(table).items():
         if name in totals and share[rows].sum() > totals[name] * (1 + 1e-9):
             notes.append(

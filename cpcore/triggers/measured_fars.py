@@ -10,6 +10,7 @@ from cpcore.triggers.far import empirical_far
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import free_name, has_values, label_columns, numbers, rows_by_pipeline
+from cpcore.triggers.weights import weights_or_ones
 from cpcore.wording import count_notes, some
 
 _IS_LIMIT = "far_is_upper_limit"
@@ -47,7 +48,7 @@ def with_measured_fars(
         if name not in live_times_s or name not in pools:
             continue
         background = noise.iloc[pools[name]].dropna(subset="stat")
-        weights = np.nan_to_num(numbers(background, "weight"), nan=1.0)
+        weights = weights_or_ones(background)
         far[rows], measured[rows] = np.nan, True
         scored = rows[~np.isnan(stat[rows])]
         far[scored], is_limit[scored] = empirical_far(

@@ -38,6 +38,7 @@ from cpcore.triggers.weights import (
     has_weights,
     relative_as_counts,
     weight_fault,
+    weights_or_ones,
 )
 
 
@@ -167,8 +168,7 @@ def _rescaled(
     own, noise = table["weight"], label_columns(table) == NOISE
     if kind == RELATIVE:
         table = relative_as_counts(table, np.ones(len(table), dtype=bool))
-    weights = numbers(table, "weight")
-    weights = np.where(noise, np.nan_to_num(weights, nan=1.0) * factors, weights)
+    weights = np.where(noise, weights_or_ones(table) * factors, numbers(table, "weight"))
     kept = free_name("weight", table.columns)
     notes.append(
         "The backgrounds differ in depth, so each noise row is weighted by its observing time over "

@@ -23,9 +23,9 @@ from cpcore.triggers.table import (
     MOST_PIPELINES_LISTED,
     free_name,
     label_columns,
-    numbers,
     rows_by_pipeline,
 )
+from cpcore.triggers.weights import weights_or_ones
 from cpcore.wording import shorten
 
 # Two backgrounds plainly differ if chance gives the gap less than once in a thousand, and it is
@@ -108,12 +108,12 @@ def weigh_stretches(
     """Give the factor for each row's weight, or None if all are 1; and the times that result."""
     factors, spans_s, observing_times_s = np.ones(rows), {}, {}
     for pipeline, own in stretches.items():
-        if any(stretch.live_time_s for stretch in own):
-            for stretch in (stretch for stretch in own if not stretch.span_s):
-                raise ValueError(
-                    f"{stretch.name} has noise rows of pipeline “{pipeline}”, so it needs a live "
-                    "time too."
-                )
+        untimed = [stretch.name for stretch in own if not stretch.span_s]
+        if untimed and any(stretch.live_time_s for stretch in own):
+            raise ValueError(
+                f"{untimed[0]} has noise rows of pipeline “{pipeline}”, so it needs a live "
+                "time too."
+            )
         pairs = [(s.observing_time_s, s.span_s) for s in own if s.observing_time_s and s.span_s]
         if len(pairs) == len(own):
             depths = [observing / span for observing, span in pairs]
@@ -123,10 +123,11 @@ def weigh_stretches(
             spans_s[pipeline] = sum(
                 span * (depth / max(depths)) for (_, span), depth in zip(pairs, depths, strict=True)
             )
-        elif all(stretch.span_s for stretch in own):
-            for stretch in (stretch for stretch in own if pairs and not stretch.observing_time_s):
+        elif not untimed:
+            if pairs:
+                lacking = next(stretch.name for stretch in own if not stretch.observing_time_s)
                 raise ValueError(
-                    f"{stretch.name} needs the observing time that it stands for, as the other "
+                    f"{lacking} needs the observing time that it stands for, as the other "
                     f"backgrounds of pipeline “{pipeline}” have theirs."
                 )
             spans_s[pipeline] = sum(stretch.span_s or 0 for stretch in own)
@@ -182,7 +183,7 @@ def _lost_its_times(file: Input) -> bool:
 def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> str:
     """Name what plainly differs between two stretches' noise; "" if nothing does."""
     sides = [table.iloc[stretch.rows] for stretch in (first, second)]
-    weights = [np.nan_to_num(numbers(side, "weight"), nan=1.0) for side in sides]
+    weights = [weights_or_ones(side) for side in sides]
     if not all(own.any() for own in weights):
         return ""
     error = math.sqrt(sum(((own / own.sum()) ** 2).sum() for own in weights))

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.triggers.table import label_columns, numbers
 
@@ -20,7 +20,18 @@ def has_weights(table: pd.DataFrame) -> bool:
 
 def row_weights(table: pd.DataFrame) -> Floats | None:
     """(n,): the weights, 1 where there is none; None if they are all 1."""
-    return np.nan_to_num(numbers(table, "weight"), nan=1.0) if has_weights(table) else None
+    return weights_or_ones(table) if has_weights(table) else None
+
+
+def weights_or_ones(table: pd.DataFrame) -> Floats:
+    """(n,): the weights, 1 where there is none."""
+    return np.nan_to_num(numbers(table, "weight"), nan=1.0)
+
+
+def some_weights(weights: Floats | None, rows: Bools | Ints) -> Floats | None:
+    """Give these rows' weights; None if they are all 1."""
+    own = None if weights is None else weights[rows]
+    return None if own is None or (own == 1).all() else own
 
 
 def weight_fault(table: pd.DataFrame, kind: str | None) -> str:

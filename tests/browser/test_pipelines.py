@@ -3,10 +3,10 @@ import pytest
 from playwright.sync_api import expect
 
 import cpcore
-from cpcore.io.readers import parse_triggers
 from cpcore.studies import PipelineStudy
 from tests.browser.server import serve
 from tests.browser.visitor import PHONE
+from tests.io.readers.parsing import parse_triggers
 
 MARKUP = "<img src=x onerror=alert(1)>$$a$$"
 OWN = (

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from cpcore.io.readers import parse_triggers
 from cpcore.studies import DetectorStudy, PipelineStudy
 from dashboard.cli import main
 from tests.browser.visitor import PHONE, Visitor
+from tests.io.readers.parsing import parse_triggers
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 

@@ -12,7 +12,6 @@ from matplotlib.text import Text
 from PIL import Image
 from pypdf import PdfReader
 
-from cpcore.io.readers import parse_triggers
 from cpcore.studies import DetectorStudy
 from dashboard.cli import main
 from dashboard.export import FORMATS, export
@@ -20,6 +19,7 @@ from dashboard.export.paper import paper_figure
 from dashboard.export.picture import draw_figure
 from dashboard.plots.layers import Area, Line, Points
 from tests.dashboard.states import LINKS, plots, workspace
+from tests.io.readers.parsing import parse_triggers
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from cpcore.io.readers import parse_triggers
 from cpcore.triggers.table import trigger_table
 from dashboard.app import App
 from dashboard.plots import picking
+from tests.io.readers.parsing import parse_triggers
 
 
 @pytest.fixture(scope="module")

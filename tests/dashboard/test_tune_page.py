@@ -5,10 +5,10 @@ import html
 import pytest
 
 import cpcore
-from cpcore.io.readers import parse_triggers
 from cpcore.triggers.inputs import Input
 from dashboard.app import App
 from dashboard.pages.tune.page import TunePage
+from tests.io.readers.parsing import parse_triggers
 
 VIEWS = [view.name for view in TunePage.view_types]
 PAIRS = "pipeline,gps,far_hz,label\n" + "".join(

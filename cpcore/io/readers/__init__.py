@@ -12,7 +12,6 @@ import pandas as pd
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import interpret
-from cpcore.io.readers.limits import ON_DISK, Limits
 from cpcore.io.readers.source import Source
 from cpcore.triggers.durations import Duration
 
@@ -58,8 +57,3 @@ def read_triggers(
         injected,
     )
     return interpret(read_sheet(Source.from_path(path), table), corrections)
-
-
-def parse_triggers(content: bytes, name: str, limits: Limits = ON_DISK) -> pd.DataFrame:
-    """As `read_triggers` without corrections, for a file's content. `name` is for messages."""
-    return interpret(read_sheet(Source(name, content, limits)), Corrections())

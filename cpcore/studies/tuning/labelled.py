@@ -6,7 +6,6 @@ from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.calibration.score_choice import choose_score, score_fault
 from cpcore.triggers.comparison.labelled import (
-    labelled_doubts,
     labelled_events,
     left_out,
     with_truth,
@@ -46,7 +45,7 @@ class LabelledStudy(CandidateStudy):
     @stage
     def labelled_doubts(self) -> list[str]:
         """Why any result on the list may be wrong."""
-        return labelled_doubts(self.labelled, self.listed, self.labelled_score)
+        return self.labelled.event_doubts(self.listed, self.labelled_score)
 
     @stage
     def left_out(self) -> list[str]:

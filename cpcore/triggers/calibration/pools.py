@@ -9,7 +9,7 @@ from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness
 from cpcore.triggers.table import label_columns, rows_by_pipeline
-from cpcore.triggers.weights import row_weights
+from cpcore.triggers.weights import row_weights, some_weights
 
 
 class Pools:
@@ -56,9 +56,7 @@ class Pools:
         return self.rows.get(name, np.array([], dtype=np.intp))
 
     def _calibrate(self, rows: Ints) -> Calibration:
-        weights = None if self._weights is None else self._weights[rows]
-        if weights is not None and (weights == 1).all():
-            weights = None
+        weights = some_weights(self._weights, rows)
         return calibrate_loudness(self._loud[rows], self._labels[rows], weights, self._relative)
 
 

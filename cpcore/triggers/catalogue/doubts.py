@@ -18,7 +18,7 @@ from cpcore.triggers.events import matching_doubts
 from cpcore.triggers.exposure import describe_times
 from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
-from cpcore.wording import count_notes, some
+from cpcore.wording import some
 
 # Unrelated triggers coincide less often than this.
 _ACCIDENTS = 0.01
@@ -82,7 +82,11 @@ class Findings:
 
     def warnings_at(self, purity: float, method: str) -> list[str]:
         """List the doubts and all other warnings, at this purity."""
-        catalogue, found = self._catalogue, [*self.doubts_at(purity, method), *self.warnings]
+        return self.doubts_at(purity, method) + self.omissions_at(purity, method)
+
+    def omissions_at(self, purity: float, method: str) -> list[str]:
+        """List the warnings that leave the promise standing, at this purity."""
+        catalogue, found = self._catalogue, list(self.warnings)
         if catalogue.model:
             score, known = catalogue.lists.score, self._known
             passed_over = catalogue.members[catalogue.size(purity, method) :]
@@ -97,13 +101,10 @@ class Findings:
     def _notes(self) -> list[str]:
         catalogue, lists = self._catalogue, self._catalogue.lists
         data, known = lists.data, self._known.triggers
-        early = len(data.table) - len(data.events.triggers)
         notes = [f"Score: {lists.score}."]
         if catalogue.conformal:
             noise = catalogue.conformal.calibration.sizes[NOISE]
             notes[0] += f" Calibrated on {noise:,} noise events."
-            if not lists.halves:
-                early += len(data.reference.table) - len(data.reference_events.triggers)
         else:
             known = known[:0]
         if lists.halves:
@@ -133,7 +134,7 @@ class Findings:
                 "the observing time names it, as in “142d; B=142d”."
             )
         notes += count_rows(self._candidates.triggers, known, lists.score)
-        return notes + count_notes({"Early-warning triggers, left out": early})
+        return notes + data.early_warning_notes(of_calibration_too=bool(catalogue.conformal))
 
     def _candidate_doubts(self) -> list[str]:
         catalogue, candidates = self._catalogue, self._candidates

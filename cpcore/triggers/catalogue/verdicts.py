@@ -63,10 +63,10 @@ def judge(
     signals_per_day: float | None,
 ) -> Verdict:
     """Put into words the catalogue for one purity."""
-    picks = catalogue.size(purity, method) > 0
+    picks, doubts = catalogue.size(purity, method) > 0, findings.doubts_at(purity, method)
     return Verdict(
-        findings.warnings_at(purity, method),
-        _promises(catalogue, purity, method, bool(findings.doubts_at(purity, method))),
+        doubts + findings.omissions_at(purity, method),
+        _promises(catalogue, purity, method, bool(doubts)),
         _sky_purity(catalogue, purity, method, signals_per_day) if picks else [],
         carry_over(catalogue) if picks else why_empty(catalogue, purity, method),
         findings.notes,

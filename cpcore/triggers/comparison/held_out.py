@@ -12,7 +12,7 @@ from cpcore.triggers.calibration.pools import Pools
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.scores import loudness, plain_scores, score_loudness
 from cpcore.triggers.table import label_columns
-from cpcore.triggers.weights import row_weights
+from cpcore.triggers.weights import row_weights, some_weights
 
 
 def compared_data(data: TriggerData) -> TriggerData:
@@ -45,9 +45,7 @@ class HeldOut:
 
     def weights(self, rows: Ints) -> Floats | None:
         """Give these triggers' weights; None if they are all 1."""
-        if self._weights is None or (self._weights[rows] == 1).all():
-            return None
-        return self._weights[rows]
+        return some_weights(self._weights, rows)
 
     def calibration(self, name: str) -> Calibration:
         """Give the pipeline's calibration."""

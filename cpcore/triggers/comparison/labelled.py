@@ -4,7 +4,6 @@ import numpy as np
 
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import matching_doubts
 from cpcore.triggers.table import has_values
 from cpcore.wording import count_notes, shorten
 
@@ -26,17 +25,8 @@ def labelled_events(data: TriggerData, pipeline: str | None) -> EventList:
     return data.weighted_events(None if pipeline is None else [pipeline])
 
 
-def labelled_doubts(data: TriggerData, events: EventList, score: str) -> list[str]:
-    """List the reasons why any result on these events may be wrong."""
-    return [*data.direction_doubts(score), *data.doubts, *matching_doubts(events.triggers)]
-
-
 def left_out(data: TriggerData, events: EventList, score: str) -> list[str]:
     """Count what the table holds that no claim is about."""
     unusable = (events.sizes > 0) & ((events.labels < 0) | np.isnan(events.best(score)))
-    return count_notes(
-        {
-            "Early-warning triggers, left out": len(data.table) - len(data.events.triggers),
-            "Events without a label or the score, left out": unusable.sum(),
-        }
-    )
+    counted = count_notes({"Events without a label or the score, left out": unusable.sum()})
+    return data.early_warning_notes() + counted

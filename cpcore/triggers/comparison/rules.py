@@ -45,7 +45,7 @@ class Trial:
         self._weights = catalogue.events.weights_of(catalogue.members)
         p, labels = catalogue.ranking.p, catalogue.labels
         self._rows = Tally(p, labels)
-        self._weighted = self._rows if self._weights is None else Tally(p, labels, self._weights)
+        self._weighted = None if self._weights is None else Tally(p, labels, self._weights)
 
     def fixed(self, cuts: Mapping[str, Bools]) -> dict[str, Floats]:
         """Judge the rules of `fixed_cuts`, with A = 1."""
@@ -56,7 +56,8 @@ class Trial:
         """Judge the rules that follow the purity."""
         alphas, found = np.array([float(noise_allowed(purity)) for purity in purities]), {}
         for rule, count in (("in_set", Tally.kept), ("alone", Tally.alone)):
-            rows, weight = (count(tally, alphas, SIGNAL) for tally in (self._rows, self._weighted))
+            rows = count(self._rows, alphas, SIGNAL)
+            weight = count(self._weighted, alphas, SIGNAL) if self._weighted else rows
             purity = share(weight[:, SIGNAL], weight.sum(axis=1))
             found[rule] = np.column_stack([rows.sum(axis=1), rows[:, SIGNAL], purity])
         sizes = np.array([self.catalogue.size(purity, method) for purity in purities])

@@ -2,7 +2,6 @@
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.inputs import Input
-from cpcore.wording import count_notes
 from dashboard.pages.trigger_words import not_followed
 
 NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."
@@ -20,8 +19,7 @@ def warnings(study: PipelineStudy) -> list[str]:
 
 def left_out(study: PipelineStudy) -> list[str]:
     """What the table holds that the plots do not."""
-    early = len(study.shown.table) - len(study.candidates)
-    found = count_notes({"Early-warning triggers, left out": early})
+    found = study.shown.early_warning_notes()
     if study.data.candidates is not None and study.data.has_calibration:
         found.append(
             "These are your candidates, each ranked against all of its pipeline's calibration."

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from cpcore.io.readers import parse_triggers
+from tests.io.readers.parsing import parse_triggers
 
 ROWS = pd.DataFrame(
     {

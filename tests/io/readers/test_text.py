@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpcore
-from cpcore.io.readers import parse_triggers
 from cpcore.io.spreadsheet import csv_chunks, guard, unguard
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.table import trigger_table
+from tests.io.readers.parsing import parse_triggers
 
 HEADER = "pipeline,id,gps,far_hz,p_astro,stat,snr,label,weight\n"
 CLEAN = (
