@@ -10,12 +10,12 @@ import pandas as pd
 from cpcore.io.inputs import input_from_frame
 from cpcore.io.readers.source import Source
 from cpcore.io.saved import load_calibration
+from cpcore.quoting import refuse
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.requests import set_up
 from cpcore.studies.triggers import File
 from cpcore.triggers import inputs
 from cpcore.triggers.durations import Duration, as_typed, to_seconds, to_seconds_by_pipeline
-from cpcore.wording import refuse
 
 Tables = pd.DataFrame | Sequence[pd.DataFrame]
 Calibration = Tables | str | PathLike[str]

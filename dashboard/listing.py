@@ -9,9 +9,9 @@ import pandas as pd
 from markupsafe import Markup, escape
 from numpy.typing import NDArray
 
+from cpcore.quoting import shorten
 from cpcore.studies.stage import stage
 from cpcore.triggers.table import column_text, has_values
-from cpcore.wording import shorten
 from dashboard.channel import action_button
 from dashboard.text import cell, counted
 

@@ -8,7 +8,7 @@ import pandas as pd
 import panel as pn
 from markupsafe import Markup, escape
 
-from cpcore.wording import shorten
+from cpcore.quoting import shorten
 from dashboard.resources import asset
 
 

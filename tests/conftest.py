@@ -28,7 +28,9 @@ DATA = Path(__file__).parents[2] / "shared" / "data"
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "browser" in item.fixturenames and not item.get_closest_marker("main_path"):
+        if "browser" in getattr(item, "fixturenames", ()) and not item.get_closest_marker(
+            "main_path"
+        ):
             item.add_marker("slow")
 
 

@@ -8,7 +8,7 @@ from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_spl
 from cpcore.cli.output import say, warn
 from cpcore.cli.study import study_of
 from cpcore.io.files import write_whole
-from cpcore.wording import refuse
+from cpcore.quoting import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

@@ -13,7 +13,7 @@ from cpcore.cli.flags import (
 )
 from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import study_of
-from cpcore.wording import refuse
+from cpcore.quoting import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

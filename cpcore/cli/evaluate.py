@@ -6,7 +6,7 @@ from collections.abc import Callable
 from cpcore.cli.flags import add_events, add_labelling, add_settings, add_signal_rate
 from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import apply_options
-from cpcore.wording import refuse
+from cpcore.quoting import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from cpcore.cli.flags import add_candidates, add_labelling, add_settings, add_splitting
 from cpcore.cli.output import add_output, emit, say, warn
 from cpcore.cli.study import study_of
-from cpcore.wording import refuse
+from cpcore.quoting import refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:

@@ -15,9 +15,9 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
+from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
-from cpcore.wording import some
 
 _Given = Mapping[str, Any]
 

@@ -7,7 +7,6 @@ import pandas as pd
 import param
 
 from cpcore.conformal import confidence
-from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
@@ -20,6 +19,7 @@ from cpcore.evaluation.coverage import Evaluation
 from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
+from cpcore.wording.small_pools import too_few_rows
 
 LABEL_NAMES = ("background", "cosmic ray")
 # Above about 700, the FARs of low counts all round to 1 even as logarithms, and tie.

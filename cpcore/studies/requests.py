@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from cpcore.quoting import shorten, some
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import apply_setting
 from cpcore.studies.triggers import File, TriggerStudy
-from cpcore.wording import shorten, some
 
 
 def set_up(

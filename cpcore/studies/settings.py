@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from cpcore.wording import shorten
+from cpcore.quoting import shorten
 
 _SWITCH = {"true": True, "1": True, "false": False, "0": False}
 _LONGEST_QUOTE = 40

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cpcore.conformal.sets import SIGNAL
+from cpcore.quoting import count_notes, some
 from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S, matching_doubts
@@ -18,7 +19,6 @@ from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import has_values, label_columns
-from cpcore.wording import count_notes, some
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
+from cpcore.quoting import shorten
 from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
-from cpcore.wording import shorten
 
 # Stands for every pipeline that has no duration under its own name.
 EVERY_PIPELINE = ""

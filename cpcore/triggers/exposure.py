@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from cpcore.quoting import shorten
 from cpcore.triggers.durations import EVERY_PIPELINE, duration_of, in_words
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
-from cpcore.wording import shorten
 
 # Triggers that span less than this share of their observing time, and would do so by chance
 # less often than that, put the time in doubt.

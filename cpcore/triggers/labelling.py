@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.quoting import count_notes
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import (
     LABELS,
@@ -16,7 +17,6 @@ from cpcore.triggers.table import (
     rows_by_pipeline,
     words,
 )
-from cpcore.wording import count_notes
 
 INJECTION_WINDOW_S = 0.5
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE
+from cpcore.quoting import count_notes, some
 from cpcore.triggers.far import empirical_far
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import free_name, has_values, label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import weights_or_ones
-from cpcore.wording import count_notes, some
 
 _IS_LIMIT = "far_is_upper_limit"
 

@@ -16,6 +16,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import Tail
+from cpcore.quoting import shorten
 from cpcore.triggers.durations import duration_of
 from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, WHOLE_TABLE, Input
 from cpcore.triggers.scores import available_scores, loudness
@@ -26,7 +27,6 @@ from cpcore.triggers.table import (
     rows_by_pipeline,
 )
 from cpcore.triggers.weights import weights_or_ones
-from cpcore.wording import shorten
 
 # Two backgrounds plainly differ if chance gives the gap less than once in a thousand, and it is
 # large too: rows of time slides share their triggers, so they scatter more than independent ones.

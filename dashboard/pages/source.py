@@ -13,9 +13,9 @@ from markupsafe import Markup
 
 from cpcore.io.datasets import DATASETS
 from cpcore.io.datasets.dataset import Dataset, UnavailableError
+from cpcore.quoting import shorten
 from cpcore.studies.triggers import File
 from cpcore.triggers.inputs import Input
-from cpcore.wording import shorten
 from dashboard.channel import action_button
 from dashboard.pages.data.uploads import Uploads
 from dashboard.startup import startup_files

@@ -7,8 +7,8 @@ from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.headers import Meaning, guess, meaning, plain, unit_meaning
 from cpcore.io.readers.numbers import are_numbers
 from cpcore.io.readers.sheet import Sheet
+from cpcore.quoting import shorten, some
 from cpcore.triggers.table import NUMBER_COLUMNS
-from cpcore.wording import shorten, some
 
 _UNIT_ADVICE = "Give it with --far-unit: hz, per-year, per-day, ifar-years or ifar-days."
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from cpcore.io.readers.headers import FAR_UNITS, unit_meaning
+from cpcore.quoting import shorten
 from cpcore.triggers.durations import Duration, to_seconds, to_seconds_by_pipeline
 from cpcore.triggers.table import COLUMNS, LABELS, OPTIONAL_COLUMNS
-from cpcore.wording import shorten
 
 DIRECTIONS = ("larger", "smaller")
 NO_LABEL = "none"

@@ -5,8 +5,8 @@ from typing import Any
 
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.utc import gps_seconds
+from cpcore.quoting import count_notes, shorten, some
 from cpcore.triggers.table import EARLY_WARNING, MOCK, SOURCE_CLASSES, TEST
-from cpcore.wording import count_notes, shorten, some
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")
 _CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")

@@ -18,6 +18,7 @@ from cpcore.io.readers.remarks import coarse_times, remarks
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import enough_memory
 from cpcore.io.spreadsheet import unguard
+from cpcore.quoting import shorten, some
 from cpcore.threads import each
 from cpcore.triggers.far import invert
 from cpcore.triggers.scores import SCORE_COLUMNS
@@ -30,7 +31,6 @@ from cpcore.triggers.table import (
     free_name,
     trigger_table,
 )
-from cpcore.wording import shorten, some
 
 _LARGEST = np.finfo(np.float64).max
 _RANGES = {

@@ -14,7 +14,7 @@ from cpcore.io.readers.headers import meaning
 from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
-from cpcore.wording import shorten, some
+from cpcore.quoting import shorten, some
 
 START = rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))'
 _MOST_CONTAINERS = 10_000_000

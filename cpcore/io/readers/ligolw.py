@@ -12,8 +12,8 @@ from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
+from cpcore.quoting import count_notes, shorten
 from cpcore.triggers.table import has_values
-from cpcore.wording import count_notes, shorten
 
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
 _COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from cpcore.io.readers.errors import library_errors
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request, Source
-from cpcore.wording import some
+from cpcore.quoting import some
 
 START = rb"PAR1"
 _BATCH_ROWS = 16_384

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cpcore.io.readers.sheet import Sheet
+from cpcore.quoting import count_notes, shorten, some
 from cpcore.triggers.events import single_precision
 from cpcore.triggers.table import EARLY_WARNING, MOCK, TEST, UNNAMED, is_kind, numbers
-from cpcore.wording import count_notes, shorten, some
 
 _KINDS = {MOCK: "simulated (mock)", TEST: "test", EARLY_WARNING: "early-warning"}
 # Such as 1.23821E+09: a spreadsheet has saved the digits that it showed.

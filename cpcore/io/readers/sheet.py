@@ -9,8 +9,8 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.io.readers.errors import CorrectableError, UnreadableError
 from cpcore.io.readers.headers import Meaning
+from cpcore.quoting import shorten
 from cpcore.triggers.table import column_text
-from cpcore.wording import shorten
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cpcore.io.readers.errors import CorrectableError, UnreadableError
 from cpcore.io.readers.limits import LARGEST_DOCUMENT, ON_DISK, Limits
-from cpcore.wording import shorten, some
+from cpcore.quoting import shorten, some
 
 # What a file is read for. Some hold a different table for each.
 TRIGGERS, BACKGROUND, TIMES = "triggers", "background", "times"

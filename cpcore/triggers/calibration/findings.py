@@ -7,10 +7,10 @@ from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.quoting import count_notes
 from cpcore.triggers.calibration.unequal_cuts import different_cuts
 from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import EARLY_WARNING, MOCK, has_values, is_kind, label_columns, numbers
-from cpcore.wording import count_notes
 
 # With fewer rows of a label, its median may fall on the wrong side by chance.
 _ROWS_FOR_A_MEDIAN = 20

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from cpcore.quoting import shorten
 from cpcore.triggers.table import are_missing, column_text, has_values, words
-from cpcore.wording import shorten
 
 MOST_GROUPS = 20
 NO_VALUE = "missing"

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal import confidence
-from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
+from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.calibration.findings import cautions, count_rows, describe, scarce_score
 from cpcore.triggers.calibration.groups import Grouping
@@ -22,7 +22,7 @@ from cpcore.triggers.data import TriggerData
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, numbers, renamings, words
 from cpcore.triggers.weights import has_weights
-from cpcore.wording import some
+from cpcore.wording.small_pools import too_few_rows
 
 SET_COLUMN = "prediction_set"
 # By the code of `favoured_label`; a negative one counts from the end.

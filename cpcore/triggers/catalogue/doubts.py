@@ -7,6 +7,7 @@ from scipy import special
 
 from cpcore.conformal.selection import RATE
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.quoting import some
 from cpcore.triggers.calibration.findings import count_rows, pool_doubts, scarce_score
 from cpcore.triggers.calibration.pools import usable_rows
 from cpcore.triggers.calibration.unequal_cuts import stricter_cut
@@ -18,7 +19,6 @@ from cpcore.triggers.events import matching_doubts
 from cpcore.triggers.exposure import describe_times
 from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
-from cpcore.wording import some
 
 # Unrelated triggers coincide less often than this.
 _ACCIDENTS = 0.01

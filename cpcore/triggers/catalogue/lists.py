@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cpcore.conformal.sets import NOISE
+from cpcore.quoting import some
 from cpcore.triggers.calibration.pools import usable_rows
 from cpcore.triggers.calibration.score_choice import check_labelled
 from cpcore.triggers.data import TriggerData
@@ -13,7 +14,6 @@ from cpcore.triggers.durations import in_words
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.exposure import Exposure, span_s
 from cpcore.triggers.table import has_values, label_columns, numbers
-from cpcore.wording import some
 
 _HOW_TO_CALIBRATE = (
     " Give triggers to calibrate on, with --calibration or --background, for the other methods."

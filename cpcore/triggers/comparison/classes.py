@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import Calibration, calibrate
@@ -24,6 +23,7 @@ from cpcore.triggers.calibration.source_classes import (
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, label_columns, renamings, words
+from cpcore.wording.small_pools import too_few_rows
 
 
 @dataclass(frozen=True, eq=False)

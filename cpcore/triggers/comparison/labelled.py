@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from cpcore.quoting import count_notes, shorten
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.table import has_values
-from cpcore.wording import count_notes, shorten
 
 
 def with_truth(data: TriggerData) -> TriggerData:

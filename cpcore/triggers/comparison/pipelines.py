@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.advice import too_few_rows
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.evaluation.coverage import ALPHAS, Evaluation
@@ -16,6 +15,7 @@ from cpcore.triggers.data import TriggerData
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.sky import SkyPurity, sky_lacks
 from cpcore.triggers.table import LABELS, numbers
+from cpcore.wording.small_pools import too_few_rows
 
 _REPORTED = (
     *("alpha", "coverage_all", "coverage_noise", "coverage_signal"),

@@ -14,6 +14,7 @@ from cpcore.io.readers.headers import FAR_UNITS
 from cpcore.io.readers.interpretation import time_header
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
+from cpcore.quoting import shorten, some
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import as_typed, to_seconds_by_pipeline
 from cpcore.triggers.inputs import (
@@ -24,7 +25,6 @@ from cpcore.triggers.inputs import (
     Input,
 )
 from cpcore.triggers.table import UNNAMED
-from cpcore.wording import shorten, some
 from dashboard.channel import action_entry, action_menu
 from dashboard.pages.data.edits import NO_HEADER, label_values
 from dashboard.pages.data.entry import Entry

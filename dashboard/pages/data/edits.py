@@ -9,7 +9,7 @@ from cpcore.io.readers.assignment import assign
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.headers import FAR_UNITS
 from cpcore.io.readers.sheet import Sheet
-from cpcore.wording import shorten
+from cpcore.quoting import shorten
 from dashboard.pages.data.entry import Entry, in_role, understood
 
 NO_HEADER = "none"

@@ -10,6 +10,7 @@ from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
+from cpcore.quoting import shorten
 from cpcore.triggers.exposure import describe_times
 from cpcore.triggers.inputs import (
     BACKGROUND,
@@ -21,7 +22,6 @@ from cpcore.triggers.inputs import (
     Input,
 )
 from cpcore.triggers.table import MOCK, is_kind
-from cpcore.wording import shorten
 from dashboard.channel import action_button
 from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
 from dashboard.pages.data.entry import Entry

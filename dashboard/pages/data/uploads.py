@@ -6,9 +6,9 @@ from itertools import count
 from markupsafe import Markup
 
 from cpcore.io.writers import table_chunks
+from cpcore.quoting import shorten
 from cpcore.studies import PipelineStudy
 from cpcore.studies.triggers import File
-from cpcore.wording import shorten
 from dashboard.pages.data.edits import edited
 from dashboard.pages.data.entry import MOST_FILES, Entry, add, with_guesses
 from dashboard.pages.data.file_card import file_card

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.source import Request
-from cpcore.wording import some
+from cpcore.quoting import some
 
 ROOT = "/"
 _MOST_OBJECTS = 20_000

@@ -15,8 +15,8 @@ from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.header import RULE
 from cpcore.io.spreadsheet import unguard
+from cpcore.quoting import count_notes
 from cpcore.triggers.table import are_missing
-from cpcore.wording import count_notes
 
 _BATCH_CELLS = 200_000
 _EMPTY, _COMMENTS = "Empty rows", "Comment lines"

@@ -10,8 +10,8 @@ from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.headers import guess, meaning
 from cpcore.io.readers.limits import MOST_COLUMNS
 from cpcore.io.readers.numbers import NUMBER
+from cpcore.quoting import shorten
 from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.wording import shorten
 
 SPACES = " "
 WITHIN_LINES = 200
