@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import Tail, share
 from cpcore.detector.poisson import inverse_cdf, log_tail
-from cpcore.detector.simulation import Minutes, ray_share
+from cpcore.detector.simulation import Minutes, plausible_counts, ray_share
 
 
 @dataclass(frozen=True)
@@ -21,16 +22,62 @@ class FarTest:
     false_positive_rate: float
     true_positive_rate: float
 
+    @property
+    def miss_rate(self) -> float:
+        """The share of rays that the test does not call."""
+        return 1 - self.true_positive_rate
+
+
+def lowest_called(far_per_minute: float, assumed_lambda_b: float) -> int:
+    """Return the least count x with ``P(X >= x | assumed_lambda_b)`` below `far_per_minute`."""
+    return int(inverse_cdf(np.array([1 - far_per_minute]), assumed_lambda_b)[0]) + 1
+
 
 def far_test(
     far_per_minute: float, assumed_lambda_b: float, lambda_b: float, lambda_c: float
 ) -> FarTest:
     """Keep the counts x with ``P(X >= x | assumed_lambda_b)`` below `far_per_minute`."""
-    lowest = inverse_cdf(np.array([1 - far_per_minute]), assumed_lambda_b) + 1
+    lowest = lowest_called(far_per_minute, assumed_lambda_b)
     false_positive, true_positive = (
-        float(np.exp(log_tail(lowest, mean)[0])) for mean in (lambda_b, lambda_b + lambda_c)
+        float(np.exp(log_tail(np.array([lowest]), mean)[0]))
+        for mean in (lambda_b, lambda_b + lambda_c)
     )
-    return FarTest(far_per_minute, int(lowest[0]), false_positive, true_positive)
+    return FarTest(far_per_minute, lowest, false_positive, true_positive)
+
+
+def far_calls(minutes: pd.DataFrame, assumed_lambda_b: float, lowest_count: int) -> pd.DataFrame:
+    """Return the rows of a `minute_table`, each with its `far` and whether it is `called` a ray."""
+    counts = minutes["count"].to_numpy()
+    return minutes[["minute", "count", "alike", "ray"]].assign(
+        far=np.exp(log_tail(counts, assumed_lambda_b)),
+        called=(counts >= lowest_count).astype(int),
+    )
+
+
+def possible_cuts(assumed_lambda_b: float, counts: Ints) -> Ints:
+    """Return every count at which the test could cut, up to one above the highest."""
+    # Under a wrong model, the FAR runs from 1 to 0 over counts that may never occur.
+    plausible = plausible_counts(assumed_lambda_b, 0, counts)
+    return np.append(plausible, plausible[-1] + 1)
+
+
+def rates_by_cut(
+    cuts: Ints, minutes: Minutes, assumed_lambda_b: float, true_rates: tuple[float, float, float]
+) -> pd.DataFrame:
+    """Return each cut's FAR, with the test's rates as measured on `minutes` and in closed form.
+
+    `true_rates` are lambda_b, lambda_c and lambda_r.
+    """
+    log_far = log_tail(cuts, assumed_lambda_b)
+    return pd.DataFrame(
+        {
+            "lowest_count": cuts,
+            "far": np.exp(log_far),
+            "one_minus_far": -np.expm1(log_far),
+            **measured_rates(cuts, minutes),
+            **exact_rates(cuts, *true_rates),
+        }
+    )
 
 
 def measured_rates(cuts: Ints, minutes: Minutes) -> dict[str, Floats]:

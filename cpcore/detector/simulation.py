@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.detector.poisson import inverse_cdf
 
 
@@ -15,6 +15,10 @@ class Minutes:
     counts: Ints
     labels: Ints  # 1 with a cosmic ray, else 0
     dice: Floats  # uniform numbers, unrelated to the rest, for a score that ignores the count
+
+    def take(self, rows: Bools) -> "Minutes":
+        """Return the minutes at which `rows` is true."""
+        return Minutes(self.counts[rows], self.labels[rows], self.dice[rows])
 
 
 def draw_uniforms(seed: int, stream: int, minutes: int) -> Floats:

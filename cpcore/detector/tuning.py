@@ -3,10 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from cpcore.conformal.arrays import Ints
 from cpcore.conformal.objectives import OBJECTIVES, Trial, merit
-from cpcore.detector.scores import score_counts
+from cpcore.detector.scores import IDENTIFIERS, score_counts
 from cpcore.detector.simulation import Minutes
+from cpcore.evaluation.contest import Contest, Contestant, contest
 
+# The name of the Poisson score with tuned rates, beside the other scores' identifiers.
+TUNED = "tuned"
 # In deviations of a count, either side of the true means.
 _REACH, _STEPS = 3, 19
 _LEAST_RATE = 0.001
@@ -38,3 +42,31 @@ def rate_grid(
     signed = OBJECTIVES[objective] * grid["value"]
     goodness = (signed - signed.min()) / (signed.max() - signed.min() or 1)
     return grid[["background", "with_ray", "value"]].assign(goodness=goodness)
+
+
+def best_rates(grid: pd.DataFrame) -> tuple[float, float]:
+    """Return the lambda_b and lambda_c of the best row of a `rate_grid`."""
+    best = grid.iloc[0]
+    return float(best["background"]), round(float(best["with_ray"] - best["background"]), 3)
+
+
+def compare_scores(
+    minutes: Minutes,
+    roles: Ints,
+    true_rates: tuple[float, float],
+    tuned_rates: tuple[float, float],
+    objective: str,
+    alpha: float,
+) -> Contest:
+    """Rank every score with `true_rates`, and the Poisson score with `tuned_rates`.
+
+    Each pair is lambda_b and lambda_c. `roles` says whether a minute tunes, calibrates or tests.
+    """
+
+    def contestant(score: str, rates: tuple[float, float]) -> Contestant:
+        scores = score_counts(score, minutes.counts, minutes.dice, *rates)
+        return Contestant(scores, minutes.labels, roles)
+
+    contestants = {column: contestant(name, true_rates) for name, column in IDENTIFIERS.items()}
+    contestants[TUNED] = contestant("poisson", tuned_rates)
+    return contest(contestants, objective, alpha)

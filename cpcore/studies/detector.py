@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 import param
 
-from cpcore.conformal import confidence
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
+from cpcore.detector import tables
 from cpcore.detector.count_rules import CountRules, count_rules
-from cpcore.detector.far_test import FarTest, exact_rates, far_test, measured_rates
-from cpcore.detector.poisson import log_tail
+from cpcore.detector.far_test import FarTest, far_calls, far_test, possible_cuts, rates_by_cut
 from cpcore.detector.scores import SCORES, plain_scores, score_counts
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
 from cpcore.evaluation.coverage import Evaluation
@@ -36,6 +35,10 @@ class DetectorSettings(SeededStudy):
     lambda_c = param.Number(default=20.0, bounds=_BURST_BOUNDS, doc="Extra counts per ray.")
     lambda_r = param.Number(default=0.2, bounds=(0, 10), doc="Rays per minute.")
     score: "param.Selector[str]" = param.Selector(default="poisson", objects=list(SCORES))
+
+    @stage
+    def _true_rates(self) -> tuple[float, float, float]:
+        return self.lambda_b, self.lambda_c, self.lambda_r
 
 
 class DetectorStudy(DetectorSettings):
@@ -65,12 +68,11 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def _calibration_minutes(self) -> Minutes:
-        uniforms = self._calibration_uniforms
-        return simulate_minutes(uniforms, self.lambda_b, self.lambda_c, self.lambda_r)
+        return simulate_minutes(self._calibration_uniforms, *self._true_rates)
 
     @stage
     def _test_minutes(self) -> Minutes:
-        return simulate_minutes(self._test_uniforms, self.lambda_b, self.lambda_c, self.lambda_r)
+        return simulate_minutes(self._test_uniforms, *self._true_rates)
 
     @stage
     def assumed_rates(self) -> tuple[float, float]:
@@ -115,16 +117,7 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def _minutes_without_sets(self) -> pd.DataFrame:
-        minutes = self._test_minutes
-        return pd.DataFrame(
-            {
-                "minute": np.arange(1, len(minutes.counts) + 1),
-                "count": minutes.counts,
-                "alike": np.bincount(minutes.counts)[minutes.counts],
-                "ray": minutes.labels,
-                **confidence.confidence_columns(self.p_values, self.calibration.floors),
-            }
-        )
+        return tables.minute_table(self._test_minutes, self.p_values, self.calibration.floors)
 
     @stage
     def minutes(self) -> pd.DataFrame:
@@ -137,15 +130,8 @@ class DetectorStudy(DetectorSettings):
     @stage
     def confidence_map(self) -> pd.DataFrame:
         """A row a count: its p-values and confidences with ties kept, and its test minutes."""
-        seen, counts, calibration = self._test_minutes.counts, self._counts, self.calibration
-        p = calibration.p_values(self._count_scores)
-        return pd.DataFrame(
-            {
-                "count": counts,
-                "minutes": np.bincount(seen - counts[0], minlength=len(counts)),
-                **confidence.confidence_columns(p, calibration.floors),
-            }
-        )
+        seen = self._test_minutes.counts
+        return tables.confidence_by_count(self.calibration, self._counts, self._count_scores, seen)
 
     @stage
     def curves(self) -> pd.DataFrame:
@@ -175,37 +161,30 @@ class DetectorStudy(DetectorSettings):
     @stage
     def far_minutes(self) -> pd.DataFrame:
         """A row a test minute, with its FAR per minute and whether the test has `called` a ray."""
-        minutes = self._minutes_without_sets[["minute", "count", "alike", "ray"]]
-        counts = self._test_minutes.counts
-        return minutes.assign(
-            far=np.exp(log_tail(counts, self.assumed_rates[0])),
-            called=(counts >= self.far_test.lowest_count).astype(int),
-        )
+        lowest_count = self.far_test.lowest_count
+        return far_calls(self._minutes_without_sets, self.assumed_rates[0], lowest_count)
 
     @stage
     def far_curves(self) -> pd.DataFrame:
         """A row for each count at which the test could cut: its FAR, and the test's rates."""
-        # Under a wrong model, the FAR runs from 1 to 0 over counts that may never occur.
-        either = plausible_counts(self.assumed_rates[0], 0, self._counts)
-        return _far_rates(self, np.append(either, either[-1] + 1))
+        cuts = possible_cuts(self.assumed_rates[0], self._counts)
+        return rates_by_cut(cuts, self._test_minutes, self.assumed_rates[0], self._true_rates)
 
     @stage
     def far_summary(self) -> pd.DataFrame:
         """The one row of `far_curves` at which `far_threshold` cuts."""
-        return _far_rates(self, np.array([self.far_test.lowest_count]))
+        cuts = np.array([self.far_test.lowest_count])
+        return rates_by_cut(cuts, self._test_minutes, self.assumed_rates[0], self._true_rates)
 
     @stage
     def score_curves(self) -> pd.DataFrame:
         """A row a count: its two scores, in their plain form."""
-        noise, signal = plain_scores(self.score, self._count_scores).T
-        return pd.DataFrame({"count": self._counts, "score_noise": noise, "score_signal": signal})
+        return tables.scores_by_count(self.score, self._counts, self._count_scores)
 
     @stage
     def score_thresholds(self) -> pd.DataFrame:
         """One row: the plain score up to which each label is kept; NaN if it always is."""
-        thresholds = self.calibration.threshold(self.alpha)
-        noise, signal = plain_scores(self.score, np.where(np.isinf(thresholds), np.nan, thresholds))
-        return pd.DataFrame({"threshold_noise": [noise], "threshold_signal": [signal]})
+        return tables.plain_thresholds(self.score, self.calibration, self.alpha)
 
     @stage
     def count_rules(self) -> CountRules:
@@ -224,16 +203,3 @@ class DetectorStudy(DetectorSettings):
             raise ValueError(f"The minute is {minute}; it must be from 1 to {self.n_test}.")
         scores, p = self._test_scores[minute - 1], self.p_values[minute - 1]
         return explain(self.calibration, scores, p, partial(plain_scores, self.score))
-
-
-def _far_rates(study: DetectorStudy, cuts: Ints) -> pd.DataFrame:
-    log_far = log_tail(cuts, study.assumed_rates[0])
-    return pd.DataFrame(
-        {
-            "lowest_count": cuts,
-            "far": np.exp(log_far),
-            "one_minus_far": -np.expm1(log_far),
-            **measured_rates(cuts, study._test_minutes),
-            **exact_rates(cuts, study.lambda_b, study.lambda_c, study.lambda_r),
-        }
-    )

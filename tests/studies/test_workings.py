@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from cpcore.conformal import tail
 from cpcore.studies.game import ALPHAS, ANSWERS, Game, tally
 from cpcore.studies.workings import WorkingsStudy
 
@@ -13,7 +14,7 @@ from cpcore.studies.workings import WorkingsStudy
 def test_the_cut_has_the_formula_s_rank(alpha):
     study = WorkingsStudy(alpha=float(alpha), n_calibration=99, mondrian=False, score="broken")
     rank = math.ceil(100 * (1 - Fraction(alpha)))
-    assert study.cut["rank"].tolist() == [rank] * (rank <= 99)
+    assert study.cut["rank"].tolist() == ([rank] if rank <= 99 else [])
 
 
 def test_the_landmarks():
@@ -38,6 +39,23 @@ def test_a_wrong_model_moves_the_far_test_alone():
     np.testing.assert_allclose(rates["far_test"], exact, atol=0.015)
     assert rates["conformal"].nunique() == 1
     assert 0.035 < rates["conformal"].iloc[0] < 0.057
+
+
+def test_a_new_alpha_sorts_nothing(monkeypatch):
+    def read_all(study):
+        return study.cut, study.reruns, study.wrong_model, study.wrong_model_now
+
+    study = WorkingsStudy(n_calibration=200, n_test=200)
+    read_all(study)
+    expected = read_all(WorkingsStudy(n_calibration=200, n_test=200, alpha=0.3))
+    monkeypatch.setattr(tail.Tail, "__init__", lambda *_: pytest.fail("A sample was sorted."))
+    study.alpha = 0.3
+    for ours, fresh in zip(read_all(study), expected, strict=True):
+        assert ours.equals(fresh)
+
+
+def test_without_background_minutes_the_wrong_model_has_no_rows():
+    assert WorkingsStudy(lambda_r=10, n_test=5).wrong_model.empty
 
 
 def test_a_more_careful_computer_dares_less_and_errs_less():

@@ -1,41 +1,41 @@
-"""The toy detector's scores, tuned; and its background, drifting."""
+"""The study that compares the detector's scores, and lets its background drift."""
 
 import numpy as np
 import pandas as pd
 import param
 
-from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.calibration import calibrate
-from cpcore.conformal.drift import drift_p_values
-from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.arrays import Ints
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
-from cpcore.detector.drift import drifting_minutes, reweighted_p_values
-from cpcore.detector.scores import IDENTIFIERS, score_counts
+from cpcore.detector.drift import drift_timeline
 from cpcore.detector.simulation import Minutes, draw_uniforms, simulate_minutes
-from cpcore.detector.tuning import rate_grid
-from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
-from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
+from cpcore.detector.tuning import TUNED, best_rates, compare_scores, rate_grid
+from cpcore.evaluation.contest import Contest, check_roles
+from cpcore.evaluation.timeline import Timeline
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.detector import DetectorSettings
 from cpcore.studies.stage import stage
 
-TUNED = "tuned"
+__all__ = ["TUNED", "DetectorTuning"]
+
 MINUTES = 5_000
 # Random streams, apart from those of `DetectorStudy`.
 _CHOOSING, _BEFORE, _AFTER = 4, 5, 6
 
 
 class DetectorTuning(DetectorSettings, ObjectiveSettings):
-    """Mondrian, with 5,000 minutes each to tune, to calibrate and to test."""
+    """Which score serves an objective best, and what a drifting background does to coverage.
+
+    Calibrations are Mondrian. Tuning, calibrating and testing each have 5,000 minutes.
+    """
 
     drift = param.Number(
         default=0.1, bounds=(-0.5, 0.5), doc="The background's relative change, by the last period."
     )
 
     @stage
-    def _choosing(self) -> tuple[Minutes, Ints]:
+    def _minutes_and_roles(self) -> tuple[Minutes, Ints]:
         uniforms = draw_uniforms(self.seed, _CHOOSING, 3 * MINUTES)
-        minutes = simulate_minutes(uniforms, self.lambda_b, self.lambda_c, self.lambda_r)
+        minutes = simulate_minutes(uniforms, *self._true_rates)
         roles = np.repeat([FIT, CALIBRATE, TEST], MINUTES)
         check_roles(minutes.labels, roles)
         return minutes, roles
@@ -43,60 +43,24 @@ class DetectorTuning(DetectorSettings, ObjectiveSettings):
     @stage
     def rate_grid(self) -> pd.DataFrame:
         """The Poisson score's objective on the tuning minutes, for many assumed means."""
-        minutes, roles = self._choosing
-        own = Minutes(*(values[roles == FIT] for values in vars(minutes).values()))
-        return rate_grid(own, self.lambda_b, self.lambda_c, self.objective, self.alpha)
+        minutes, roles = self._minutes_and_roles
+        tuning = minutes.take(roles == FIT)
+        return rate_grid(tuning, self.lambda_b, self.lambda_c, self.objective, self.alpha)
 
     @stage
     def tuned_rates(self) -> tuple[float, float]:
-        """The best lambda_b and lambda_c for it to assume."""
-        best = self.rate_grid.iloc[0]
-        return float(best["background"]), round(float(best["with_ray"] - best["background"]), 3)
+        """The best lambda_b and lambda_c for the Poisson score to assume."""
+        return best_rates(self.rate_grid)
 
     @stage
     def contest(self) -> Contest:
-        """Of the scores with the true rates, and the Poisson score with the tuned ones."""
-        minutes, roles = self._choosing
+        """The ranking of every score at the true rates, and the Poisson score at `tuned_rates`."""
+        minutes, roles = self._minutes_and_roles
         rates = self.lambda_b, self.lambda_c
-        scores = {column: _scores(name, minutes, *rates) for name, column in IDENTIFIERS.items()}
-        scores[TUNED] = _scores("poisson", minutes, *self.tuned_rates)
-        contestants = {name: Contestant(own, minutes.labels, roles) for name, own in scores.items()}
-        return contest(contestants, self.objective, self.alpha)
+        return compare_scores(minutes, roles, rates, self.tuned_rates, self.objective, self.alpha)
 
     @stage
     def timeline(self) -> Timeline:
-        """The background moves by a step each period. Ties are broken, so coverage is exact."""
-        b, c, periods = self.lambda_b, self.lambda_c, periods_of(MINUTES)
-        backgrounds = b * (1 + self.drift * np.arange(1, PERIODS + 1) / PERIODS)
-        before = simulate_minutes(draw_uniforms(self.seed, _BEFORE, MINUTES), b, c, self.lambda_r)
-        uniforms = draw_uniforms(self.seed, _AFTER, MINUTES)
-        after = drifting_minutes(uniforms, periods, backgrounds, c, self.lambda_r)
-        known, scores = (_scores(self.score, minutes, b, c) for minutes in (before, after))
-        calibration, extra = calibrate(known, before.labels, (NOISE, SIGNAL)), np.array([0, c])
-        repaired, effective = zip(
-            *(
-                reweighted_p_values(
-                    (before, known),
-                    after.counts[periods == period],
-                    scores[periods == period],
-                    (b + extra, now + extra),
-                    PERIODS * self.seed + period,
-                )
-                for period, now in enumerate(backgrounds)
-            ),
-            strict=True,
-        )
-        later = after.counts.astype(float), after.labels, periods
-        return Timeline(
-            calibration,
-            after.labels,
-            calibration.p_values(scores, tie_seed=self.seed),
-            np.concatenate(repaired),
-            np.bincount(periods).cumsum().astype(float),
-            drift_p_values(before.counts.astype(float), before.labels, *later, PERIODS),
-            np.array(effective),
-        )
-
-
-def _scores(name: str, minutes: Minutes, lambda_b: float, lambda_c: float) -> Floats:
-    return score_counts(name, minutes.counts, minutes.dice, lambda_b, lambda_c)
+        """The p-values of later minutes, whose background drifts away from the calibration's."""
+        before, after = (draw_uniforms(self.seed, stream, MINUTES) for stream in (_BEFORE, _AFTER))
+        return drift_timeline(before, after, self._true_rates, self.drift, self.score, self.seed)
