@@ -41,28 +41,48 @@ def predict(
 
     Parameters
     ----------
-    candidates, calibration, background, found, injections, known_events
-        Each is a DataFrame or a list of them, in the role of the command's flag of that name.
-        Headers and labels are read as a file's are. `calibration` may be the path of a saved one.
-        Give tables with their own times as a list, as `pd.concat` loses those.
-    alpha
-        The error rate; by default the saved one, or 0.1.
-    score
-        "far", "p_astro" or "stat"; by default the saved one, or the first that the tables share.
-    injection_window_s
-        A trigger this close to an injection found it; by default 0.5.
-    live_time_s
-        The live time of each table's noise rows, unless `read_triggers` gave it its own.
-    weight_kind
-        "count" or "relative", if the labelled rows have weights.
-    split_by, bins
-        A column to calibrate apart by, and the edges of its bins.
+    candidates : DataFrame or list of DataFrame
+        The triggers to score. In every table, headers and labels are read as a file's are. Give
+        tables with their own times as a list, as `pd.concat` loses those.
+    calibration : DataFrame, list of DataFrame or path, optional
+        Labelled triggers, triggers for `injections` or `known_events` to label, or the path of a
+        saved calibration. One of `calibration`, `background` and `found` is needed.
+    alpha : float, optional
+        The error rate, above 0 and below 1; by default the saved one, or 0.1.
+    score : {"far", "p_astro", "stat"}, optional
+        What ranks triggers; by default the saved score, or the first that the tables share.
+    background, found : DataFrame or list of DataFrame, optional
+        Triggers that are all noise, and triggers that are all signals (found injections).
+    injections, known_events : DataFrame or list of DataFrame, optional
+        GPS times of injections, and of real events. A calibration trigger near one is a signal.
+        With `injections`, the other unlabelled ones are noise.
+    injection_window_s : float, optional
+        How near that trigger must be, in seconds; by default 0.5.
+    live_time_s : float or str, optional
+        The live time of each table's noise rows, unless `read_triggers` gave it its own: seconds,
+        or text such as "100yr". FARs are then measured on those rows.
+    weight_kind : {"count", "relative"}, optional
+        What the labelled rows' weights are. It is needed if they have any.
+    split_by : str, optional
+        A column, for each of whose values a separate calibration is made.
+    bins : sequence of float, optional
+        Rising edges, to calibrate for each bin of `split_by` instead.
 
     Returns
     -------
     DataFrame
-        The candidates in their order, with the results. ``attrs["notes"]`` and
-        ``attrs["warnings"]`` hold what the command would say; each warning is also issued.
+        The candidates in their order, with `p_noise`, `p_signal`, `prediction_set` and the
+        confidences. ``attrs["notes"]`` and ``attrs["warnings"]`` hold the command's messages.
+
+    Raises
+    ------
+    ValueError
+        If a table or a setting is not valid, or no candidate's pipeline has a calibration.
+
+    Warns
+    -----
+    UserWarning
+        For each message in ``attrs["warnings"]``.
 
     Examples
     --------
@@ -115,35 +135,52 @@ def catalogue(
 ) -> pd.DataFrame:
     """Pick the candidates that make a catalogue of known purity, as `cpcore catalogue` does.
 
-    The tables, `score`, `injection_window_s`, `live_time_s` and `weight_kind` are as in `predict`.
-    If `candidates` is None, half of the labelled events are the candidates.
-
     Parameters
     ----------
-    purity
-        The share of signals asked for.
-    observing_time_s
+    candidates : DataFrame, list of DataFrame or None
+        The triggers to pick from. If None, half of the labelled events are the candidates.
+    calibration : DataFrame, list of DataFrame or path, optional
+        Labelled triggers, or the path of a saved calibration. Without any labelled triggers, the
+        candidates need FARs and an observing time.
+    purity : float, default 0.9
+        The share of signals asked for, from 0.01 to 0.9999.
+    observing_time_s : float, str or dict, optional
         How long the whole run was searched: seconds, text such as "142d", or a dict by pipeline.
-    method
-        "bh", "storey", "certain" or "rate"; by default "bh" with a calibration, else "rate".
-    only
+    method : {"bh", "storey", "certain", "rate"}, optional
+        Benjamini-Hochberg, Storey's rule, a bound with 95% certainty, or the rate rule; by default
+        "bh" with a calibration, else "rate".
+    score, background, found, injections, known_events, injection_window_s, live_time_s, weight_kind
+        As in `predict`.
+    only : str, optional
         One pipeline, whose triggers are listed in place of the events of all.
-    combine
-        An event's score: "best", its loudest trigger's, or "meta", a fitted one.
-    window_s
-        Pipelines' triggers this close are one event; by default the saved window, or 0.1.
-    split_seed
-        Picks the halves, where labelled events are split.
-    signal_rate
+    combine : {"best", "meta"}, optional
+        An event's score: its loudest trigger's, or a fitted one; by default "meta" only if a
+        fitted one was saved.
+    window_s : float, optional
+        Pipelines' triggers this close, in seconds, are one event; by default the saved window, or
+        0.1.
+    split_seed : int, optional
+        Picks the halves, where labelled events are split; by default 0.
+    signal_rate : float, optional
         A real rate of the injected population, per day. The notes then give the purity at it.
-    all_candidates
-        Whether to give those that are not picked too, with the column `picked`.
+    all_candidates : bool, default False
+        Whether to return the candidates that are not picked too, with the column `picked`.
 
     Returns
     -------
     DataFrame
         A row for each event picked, in the candidates' order, with its `q_value` and, where time
         is known, `expected_noise`, `fap` and `sigma`. Its `attrs` are as in `predict`.
+
+    Raises
+    ------
+    ValueError
+        If a table or a setting is not valid, or `method` lacks the noise rows or times it needs.
+
+    Warns
+    -----
+    UserWarning
+        For each message in ``attrs["warnings"]``.
 
     Examples
     --------
@@ -179,6 +216,7 @@ def catalogue(
 
 
 def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> CandidateStudy:
+    """Set up a study from the tables, in order of role, and the settings that were `asked`."""
     roles = (inputs.CANDIDATES, *inputs.LABELLED_ROLES, *inputs.TIME_LIST_ROLES)
     seconds = None if live_time_s is None else to_seconds(live_time_s, "live_time_s")
 
@@ -194,6 +232,7 @@ def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) ->
 
 
 def _read(role: str, given: Any, live_time_s: float | None) -> list[File]:
+    """Turn the DataFrames, or the saved calibration's path, `given` for one role into inputs."""
     name = role.replace("-", "_")
     if role == inputs.CALIBRATION and isinstance(given, str | PathLike):
         if not (saved := load_calibration(Source.from_path(given))):
@@ -210,6 +249,7 @@ def _read(role: str, given: Any, live_time_s: float | None) -> list[File]:
 
 
 def _with_messages(table: pd.DataFrame, notes: list[str], found: list[str]) -> pd.DataFrame:
+    """Issue the warnings in `found`, and return `table` with all messages in its `attrs`."""
     for warning in found:
         warnings.warn(warning, stacklevel=3)
     table.attrs = {"notes": tuple(notes), "warnings": tuple(found)}

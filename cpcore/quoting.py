@@ -1,28 +1,28 @@
-"""How messages quote a user's text, and count things."""
+"""Helpers for messages: quote a user's text, count things, and raise a fault."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 
 def shorten(text: str, most: int = 60) -> str:
-    """A user's text, cut to one short printable line for a message."""
+    """Return `text` as one printable line, cut with an ellipsis after `most` characters."""
     printable = "".join(c if c.isprintable() else " " for c in text[:most])
-    return printable + "…" * (len(text) > most)
+    return f"{printable}…" if len(text) > most else printable
 
 
 def some(names: Iterable[object], most: int = 8) -> str:
-    """The first few of a user's names, quoted, and how many more there are."""
+    """Return the first `most` names in quotes, followed by how many more there are."""
     names = list(names)
     quoted = ", ".join(f"“{shorten(str(name))}”" for name in names[:most])
-    return quoted + f" and {len(names) - most:,} more" * (len(names) > most)
+    return f"{quoted} and {len(names) - most:,} more" if len(names) > most else quoted
 
 
 def count_notes(counts: Mapping[str, Any]) -> list[str]:
-    """A note for each count that is not 0."""
+    """Return a note such as "Rows left out: 3." for each count that is not 0."""
     return [f"{what}: {int(count):,}." for what, count in counts.items() if count]
 
 
 def refuse(faults: Iterable[str]) -> None:
-    """Raise a ValueError for the first of these faults, if there is one."""
+    """Raise a ValueError with the first message in `faults`, if there is one."""
     for fault in faults:
         raise ValueError(fault)

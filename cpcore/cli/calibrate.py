@@ -1,4 +1,4 @@
-"""`cpcore calibrate`."""
+"""The command `cpcore calibrate`, which saves a calibration in one file."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable

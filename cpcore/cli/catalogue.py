@@ -1,4 +1,4 @@
-"""`cpcore catalogue`."""
+"""The command `cpcore catalogue`, which picks the candidates for a purity."""
 
 import math
 from argparse import ArgumentParser, Namespace
@@ -11,7 +11,7 @@ from cpcore.cli.flags import (
     add_score,
     add_signal_rate,
 )
-from cpcore.cli.output import add_output, emit, say, warn
+from cpcore.cli.output import add_output, say, warn, write_table
 from cpcore.cli.study import study_of
 from cpcore.quoting import refuse
 
@@ -62,4 +62,4 @@ def _run(options: Namespace) -> None:
         alone = f"On its own, {rule} keeps {cut['passing']:,}" if rule else "None passes on its own"
         say([f"Pipeline “{cut['pipeline']}”: triggers picked: {cut['listed']:,}. {alone}."])
     say([verdict.outcome])
-    emit(catalogue.table(*asked, picked_only=not options.all), options.output)
+    write_table(catalogue.table(*asked, picked_only=not options.all), options.output)

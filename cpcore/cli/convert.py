@@ -1,10 +1,10 @@
-"""`cpcore convert`."""
+"""The command `cpcore convert`, which joins trigger files into one table."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_labelling
-from cpcore.cli.output import add_output, emit, say, warn
+from cpcore.cli.output import add_output, say, warn, write_table
 from cpcore.cli.study import study_of
 
 
@@ -24,4 +24,4 @@ def _run(options: Namespace) -> None:
     data = study_of(options).data
     say(data.notes)
     warn(data.doubts)
-    emit(data.table, options.output)
+    write_table(data.table, options.output)

@@ -44,7 +44,7 @@ EVERY_FILE = ""
 
 
 class _Scoped(Action):
-    """Files a flag's value under the last --for."""
+    """An action that stores a correction for the file named by the last --for, or for all."""
 
     def __call__(
         self, parser: ArgumentParser, options: Namespace, value: Any, flag: str | None = None
@@ -65,7 +65,7 @@ class _Scoped(Action):
 
 
 def add_corrections(parser: ArgumentParser) -> None:
-    """They arrive as `corrections`: by file, the arguments of `Corrections`."""
+    """Declare the correction flags. They are parsed to `corrections`, a dict for each file."""
     group = parser.add_argument_group(
         "corrections", "Each holds for every file that it fits, or, after --for FILE, for that one."
     )
@@ -77,7 +77,7 @@ def add_corrections(parser: ArgumentParser) -> None:
 
 
 def as_flags(corrections: Mapping[str, Any]) -> list[str]:
-    """Give the arguments that say the same as an input's record of its corrections."""
+    """Return the command-line arguments that apply an input's recorded `corrections`."""
     from cpcore.triggers.durations import as_typed
 
     flags = []

@@ -1,4 +1,4 @@
-"""The command that gives what a study does, in the folder that has its files."""
+"""Write the command line that repeats a study's result, when run in its files' folder."""
 
 import shlex
 
@@ -18,7 +18,7 @@ _OWN = {
 
 
 def command_line(command: str, study: CandidateStudy, output: str) -> str:
-    """Write the command predict or catalogue. The quoting is a POSIX shell's."""
+    """Write the `command`, "predict" or "catalogue", for `study`, quoted for a POSIX shell."""
     files = list(study.sources)
     if command == "predict" and not study.candidate_files:
         files[:0] = study.scored_files
@@ -39,7 +39,7 @@ def command_line(command: str, study: CandidateStudy, output: str) -> str:
 
 
 def _time_flags(study: CandidateStudy) -> list[str]:
-    """A download of a built-in table is plain CSV, so flags have to say what the table records."""
+    """Return the flags for the study's times, also those that a built-in table's CSV lacks."""
     said: dict[str, object] = {"observing_time_s": study.whole_run_s}
     for file in study.sources:
         if isinstance(file, Input) and file.built_in:
@@ -50,6 +50,7 @@ def _time_flags(study: CandidateStudy) -> list[str]:
 
 
 def _setting_flags(command: str, study: CandidateStudy) -> list[str]:
+    """Return the flags for the study's settings that differ from the saved or default ones."""
     saved, flags = saved_settings(study.saved), []
     values = {name: getattr(study, name) for name in (*_OWN[command], *_COMMON)}
     # A page falls back from a setting that the data cannot follow, where a command would refuse.

@@ -1,10 +1,10 @@
-"""`cpcore evaluate`."""
+"""The command `cpcore evaluate`, which measures each pipeline's coverage and purity."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_events, add_labelling, add_settings, add_signal_rate
-from cpcore.cli.output import add_output, emit, say, warn
+from cpcore.cli.output import add_output, say, warn, write_table
 from cpcore.cli.study import apply_options
 from cpcore.quoting import refuse
 
@@ -51,4 +51,4 @@ def _run(options: Namespace) -> None:
         ]
     )
     warn(warnings)
-    emit(pd.DataFrame(rows), options.output)
+    write_table(pd.DataFrame(rows), options.output)

@@ -29,7 +29,10 @@ SETTINGS = {
 
 
 def add_candidates(parser: ArgumentParser, without: str = "") -> None:
-    """Declare them, and --calibration. If there may be none, `without` says what happens then."""
+    """Declare the candidates' files and --calibration.
+
+    `without` makes the candidates optional, and is the help's text on what happens without them.
+    """
     parser.add_argument(
         "candidates",
         nargs="*" if without else "+",
@@ -113,7 +116,7 @@ def add_events(parser: ArgumentParser) -> None:
 
 
 def add_combining(parser: ArgumentParser) -> None:
-    """Declare --combine, and how events are made."""
+    """Declare --combine, --window and --split-seed."""
     parser.add_argument(
         "--combine",
         choices=("best", "meta"),

@@ -25,17 +25,17 @@ def add_output(parser: ArgumentParser) -> None:
 
 
 def say(messages: Iterable[str]) -> None:
-    """One on each line. A name from a file must not steer the terminal."""
+    """Print each message as one line on standard error, with no control characters."""
     for message in messages:
         print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
-    """Say each as a warning."""
+    """Print each warning as one line on standard error, after "Warning:"."""
     say(f"Warning: {warning}" for warning in warnings)
 
 
-def emit(table: "pd.DataFrame", path: Path | None) -> None:
+def write_table(table: "pd.DataFrame", path: Path | None) -> None:
     """Write the table to the file, or else as CSV to standard output."""
     from cpcore.io.writers import table_chunks
 

@@ -1,10 +1,10 @@
-"""`cpcore predict`."""
+"""The command `cpcore predict`, which gives candidates their p-values and prediction sets."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_candidates, add_labelling, add_settings, add_splitting
-from cpcore.cli.output import add_output, emit, say, warn
+from cpcore.cli.output import add_output, say, warn, write_table
 from cpcore.cli.study import study_of
 from cpcore.quoting import refuse
 
@@ -28,4 +28,4 @@ def _run(options: Namespace) -> None:
     refuse(study.prediction_faults)
     say([f"α = {study.alpha:g}.", *study.prediction.notes])
     warn(study.prediction_warnings)
-    emit(study.scored, options.output)
+    write_table(study.scored, options.output)

@@ -25,17 +25,22 @@ _Given = Mapping[str, Any]
 def read_files(
     paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]
 ) -> list[Input | Saved]:
-    """`flags` has the corrections by what followed --for: a path, or ROLE:PATH."""
+    """Read each (role, path) in `paths`, and print what was understood of each file.
+
+    `flags` has the corrections, keyed by what followed --for: a path, or ROLE:PATH.
+    """
     general = Corrections(**flags.get(EVERY_FILE, {}))
     for scope in flags.keys() - {EVERY_FILE}:
-        if not any(_means(scope, role, path) for role, path in paths):
+        if not any(_scope_matches(scope, role, path) for role, path in paths):
             raise ValueError(f"--for {scope} is none of the command's files.")
     wanted, headers = {header for header in general.columns.values() if header}, list[str]()
 
     def read(named: tuple[str, Path]) -> tuple[Input | Saved, list[str]]:
         role, path = named
         source = Source.from_path(path)
-        own = [given for scope, given in flags.items() if scope and _means(scope, role, path)]
+        own = [
+            given for scope, given in flags.items() if scope and _scope_matches(scope, role, path)
+        ]
         if role == CALIBRATION and (saved := load_calibration(source)):
             if any("observing_time_s" in given for given in own):
                 raise ValueError(
@@ -52,7 +57,7 @@ def read_files(
         sheet = read_sheet(source, table, PURPOSES[role])
         sha256 = "" if role == CANDIDATES else fingerprint(source)
         del source
-        corrections = _fitting(general, sheet, role) if len(paths) > 1 else general
+        corrections = _applicable(general, sheet, role) if len(paths) > 1 else general
         wanted.difference_update(corrections.columns.values())
         headers.extend(sheet.headers)
         corrections = reduce(_overridden, own, corrections)
@@ -68,18 +73,20 @@ def read_files(
 
 
 def _overridden(corrections: Corrections, given: _Given) -> Corrections:
+    """Return `corrections` with those `given` for one file laid over them."""
     said = Corrections(**given)
     columns, labels = {**corrections.columns, **said.columns}, {**corrections.labels, **said.labels}
     return replace(corrections, **{**given, "columns": columns, "labels": labels})
 
 
-def _means(scope: str, role: str, path: Path) -> bool:
+def _scope_matches(scope: str, role: str, path: Path) -> bool:
+    """Return whether `scope`, the text after --for, names the file at `path` in `role`."""
     name = scope.removeprefix(f"{role}:")
     return Path(name) == path or name == path.name
 
 
-def _fitting(general: Corrections, sheet: Sheet, role: str) -> Corrections:
-    """Of the corrections for every file, those whose columns this one has."""
+def _applicable(general: Corrections, sheet: Sheet, role: str) -> Corrections:
+    """Return those of the `general` corrections that apply to the columns of `sheet`."""
     columns = {c: h for c, h in general.columns.items() if not h or find_header(sheet, h)}
     if PURPOSES[role] == TIMES:
         return Corrections({c: h for c, h in columns.items() if c == "gps"}, table=general.table)
@@ -89,6 +96,7 @@ def _fitting(general: Corrections, sheet: Sheet, role: str) -> Corrections:
 
 
 def _summary(file: Input, sheet: Sheet, corrections: Corrections) -> str:
+    """Describe a file in one line: its format, its rows and the columns that were renamed."""
     table = f", table {sheet.table}" if len(sheet.tables) > 1 else ""
     renamed = [
         f"{column} from {header}"

@@ -1,9 +1,9 @@
-"""`cpcore simulate`."""
+"""The command `cpcore simulate`, which writes the simulated challenge as a trigger table."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cpcore.cli.output import add_output, emit, say
+from cpcore.cli.output import add_output, say, write_table
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -33,4 +33,4 @@ def _run(options: Namespace) -> None:
     table = study.sources[0].table
     triggers = f"{len(table):,} triggers from {table.attrs['injected']:,} injections and noise"
     say([f"Simulated data: {triggers}, in {DAYS} days."])
-    emit(table, options.output)
+    write_table(table, options.output)

@@ -1,4 +1,4 @@
-"""From a command's flags to its study."""
+"""Set up the study that a command's flags describe."""
 
 from argparse import Namespace
 from pathlib import Path

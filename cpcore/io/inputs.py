@@ -26,7 +26,7 @@ _EXPOSURE = ("observing_times_s", "live_time_s", "recorded_times_s", "injected")
 
 
 def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Corrections) -> Input:
-    """Read a sheet for a role. Raises a ValueError if it cannot play it."""
+    """Interpret a sheet as an input in `role`. Raises a ValueError if it does not fit."""
     read = interpret_times if role in inputs.TIME_LIST_ROLES else interpret
     said = {key: value for key, value in asdict(corrections).items() if value}
     return Input(role, sheet.name, read(sheet, corrections), sha256, said)
@@ -53,12 +53,12 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
 
 
 def fingerprint(file: source.Source) -> str:
-    """Give the SHA-256 of a file."""
+    """Return the SHA-256 of a file's content, in hexadecimal."""
     return hashlib.sha256(file.content).hexdigest()
 
 
 def _as_cells(cells: pd.Series) -> pd.Series:
-    """Give a column as a reader would: numbers, or text with a spreadsheet's guard on it."""
+    """Convert a column to what a reader gives: numbers, or text guarded for spreadsheets."""
     if pd.api.types.is_float_dtype(cells):
         return cells if cells.dtype == "float32" else cells.astype(float)
     return cells if pd.api.types.is_numeric_dtype(cells) else guard(cells.astype("str"))

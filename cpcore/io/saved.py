@@ -39,7 +39,10 @@ _SPLIT, _FITTED, _NUMBER, _SHARE = "split_by", "fitted", "injection_number", "in
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    """`alpha` and `window_s` are those that were asked for when it was saved, if it has them."""
+    """A loaded calibration file, with the settings that it was saved with.
+
+    `window_s` is None for a file that does not record it.
+    """
 
     name: str
     reference: Reference
@@ -50,14 +53,14 @@ class Saved:
 
     @property
     def table(self) -> pd.DataFrame:
-        """Its labelled rows."""
+        """The calibration's labelled rows."""
         return self.reference.table
 
 
 def calibration_bytes(
     data: TriggerData, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
 ) -> bytes:
-    """Write the labelled rows, without the user's own columns but for one that splits them."""
+    """Return the bytes of a calibration file. Of a user's columns, only `grouping`'s is kept."""
     reference, exposure = data.reference, data.labelled_alone.exposure
     rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
     extras: dict[str, Any] = {}
@@ -100,7 +103,7 @@ def calibration_bytes(
 
 
 def load_calibration(source: Source) -> Saved | None:
-    """None if the file is no saved calibration."""
+    """Load a saved calibration; None for any other file. Refuse a damaged or newer one."""
     metadata = read_metadata(source)
     if not metadata.keys() & {_KEY.encode(), _CHECKSUM.encode()}:
         return None
@@ -129,7 +132,7 @@ def load_calibration(source: Source) -> Saved | None:
 
 
 def _saved(name: str, about: dict[str, Any], table: pd.DataFrame) -> Saved:
-    """Take the extra columns off the table. Bad settings raise a built-in exception."""
+    """Build a `Saved` from a file's settings and rows. Bad settings raise a built-in exception."""
     settings, times = about["settings"], NoiseTimes(**about["times"])
     for seconds in (*times.spans_s.values(), *times.observing_times_s.values()):
         to_seconds(seconds + 0, "A time")
@@ -155,7 +158,7 @@ def _saved(name: str, about: dict[str, Any], table: pd.DataFrame) -> Saved:
 
 
 def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:
-    """Gives the table's column back its name."""
+    """Return the saved grouping, if any, and give its column in `table` its own name back."""
     if "split" not in about:
         return None
     column, values = str(about["split"]["column"]), table.pop(_SPLIT)
@@ -165,6 +168,7 @@ def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:
 
 
 def _fitted(about: dict[str, Any], table: pd.DataFrame) -> Fitted | None:
+    """Return the saved meta-pipeline, if any, and take its column out of `table`."""
     if "meta" not in about:
         return None
     model, rows = MetaModel.from_numbers(about["meta"]["model"]), table.pop(_FITTED)
@@ -176,6 +180,7 @@ def _checksum(text: bytes) -> str:
 
 
 def _is_sound(about: dict[str, Any]) -> bool:
+    """Return whether a file's settings, `about`, have the right types and ranges."""
     try:
         settings = about["settings"]
         return bool(

@@ -18,7 +18,7 @@ _ADVICE = (
 
 
 def upgrade(about: dict[str, Any], name: str, table: pd.DataFrame) -> dict[str, Any]:
-    """Give its settings in the current format. Its rows keep their weights."""
+    """Convert the settings `about` of a format 1 file to the current format."""
     settings = about["settings"]
     live_times_s = settings["live_times_s"]
     # Live times that differ would now weigh one pipeline's noise against another's.
@@ -38,7 +38,7 @@ def upgrade(about: dict[str, Any], name: str, table: pd.DataFrame) -> dict[str, 
 
 
 def _pooled(inputs: list[dict[str, Any]], table: pd.DataFrame) -> str:
-    """Name the backgrounds that it pooled, if there were several. Its rows are in order of role."""
+    """Name the backgrounds that a file pooled, if several. `table` is in order of role."""
     files_of: Counter[str] = Counter()
     start = 0
     for file in (file for role in LABELLED_ROLES for file in inputs if file["role"] == role):
@@ -51,7 +51,7 @@ def _pooled(inputs: list[dict[str, Any]], table: pd.DataFrame) -> str:
 
 
 def _like_pycbc(name: str, noise: pd.DataFrame) -> bool:
-    """Format 1 did not record a file's format, so its name and its columns have to tell."""
+    """Guess from its name and columns whether a file was PyCBC's, which format 1 omits."""
     has = noise.notna().all()
     just_those = has[["gps", "far_hz", "stat"]].all() and not has[["id", "p_astro", "snr"]].any()
     return bool(just_those or _HDF5_NAME.search(name))

@@ -19,7 +19,7 @@ from cpcore.triggers.calibration.score_choice import (
 from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
 from cpcore.triggers.catalogue.counts import Counts, count_candidates
 from cpcore.triggers.catalogue.doubts import Findings
-from cpcore.triggers.catalogue.lists import EventLists, bare_lists, calibrated_lists
+from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists, reported_far_lists
 from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
 from cpcore.triggers.catalogue.methods import (
     META,
@@ -34,11 +34,11 @@ from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
 
 
 class PredictionStudy(TriggerStudy, GroupSettings):
-    """Scores the candidates or, without them, the calibration triggers themselves."""
+    """A study that scores the candidates or, without them, the calibration's own triggers."""
 
     @stage
     def split_columns(self) -> list[str]:
-        """What `split_by` counts among, from 1."""
+        """The columns that can split the calibration. `split_by` is a place in them, from 1."""
         files = self.labelled_files or self.candidate_files
         return list(dict.fromkeys(name for f in files for name in splitting_columns(f.table)))
 
@@ -58,7 +58,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
 
     @stage
     def scored_data(self) -> TriggerData:
-        """The data, with those files as its candidates."""
+        """The data with `scored_files` as its candidates."""
         if self.candidate_files:
             return self.data
         return combine(
@@ -67,7 +67,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
 
     @stage
     def prediction(self) -> Prediction:
-        """Their p-values and confidences."""
+        """The candidates' p-values and confidences, which do not depend on `alpha`."""
         data = self.scored_data
         prediction = predict(data, choose_score(data, self.score), self.grouping)
         if self.saved and self.saved.fitted:
@@ -78,31 +78,31 @@ class PredictionStudy(TriggerStudy, GroupSettings):
 
     @stage
     def scored(self) -> pd.DataFrame:
-        """The candidates with their results."""
+        """The table of candidates with their p-values, confidences and sets at `alpha`."""
         return self.prediction.table(self.alpha)
 
     @stage
     def prediction_faults(self) -> list[str]:
-        """The settings that could not be followed. A command refuses these; a page warns."""
+        """The settings that `prediction` cannot follow. A command refuses them; a page warns."""
         return list(filter(None, [score_fault(self.scored_data, self.score)]))
 
     @stage
     def prediction_warnings(self) -> list[str]:
-        """Why the results are incomplete, or may mislead."""
+        """Warnings that the results in `scored` are incomplete, or may mislead."""
         return self.prediction.warnings + self.prediction.too_few_rows(self.alpha)
 
 
 class CandidateStudy(PredictionStudy, CatalogueSettings):
-    """Picks a catalogue too. A labelled table alone is split, by `split_seed`."""
+    """A study that also picks a catalogue. A lone labelled table is split by `split_seed`."""
 
     @stage
     def pipeline(self) -> str | None:
-        """The name that `only` stands for."""
+        """The name of the pipeline that `only` selects; None for all pipelines."""
         return self.pipelines[self.only - 1] if 0 < self.only <= len(self.pipelines) else None
 
     @stage
     def method_used(self) -> str:
-        """`method`, with auto settled."""
+        """The catalogue's method: `method`, or the default for these data if that is "auto"."""
         return choose_method(self.data, self.method)
 
     @stage
@@ -130,20 +130,20 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     @stage
     def basis(self) -> str:
-        """What the catalogue rests on."""
+        """What the catalogue rests on: p-values, the rate of noise rows, or reported FARs."""
         by_far = not self.data.has_calibration or (self._score == "far" and not self.combines)
         return basis_of(self.data, self.method_used, by_far)
 
     @stage
     def lists(self) -> EventLists:
-        """The labelled events and the candidates."""
+        """The labelled events and the candidate events that the catalogue is made from."""
         if self.basis == REPORTED_FARS:
-            return bare_lists(self.data, self.pipeline)
+            return reported_far_lists(self.data, self.pipeline)
         return calibrated_lists(self.data, self._score, self.pipeline, self.basis == NOISE_RATE)
 
     @stage
     def fitted(self) -> Fitted | None:
-        """The meta-pipeline in use. A saved one may have seen rows that a split would test."""
+        """The meta-pipeline in use. A split fits anew, as a saved one has seen its test rows."""
         if not self.combines or self.basis == REPORTED_FARS:
             return None
         saved, lists = self._saved_fit, self.lists
@@ -153,7 +153,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     @stage
     def catalogue(self) -> Catalogue:
-        """All that is known before the purity is chosen."""
+        """The ranked candidates, which do not depend on `purity`."""
         lists = self.lists
         return rank_events(lists, self.basis, self.split_seed if lists.halves else 0, self.fitted)
 
@@ -164,7 +164,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     @stage
     def picked(self) -> pd.DataFrame:
-        """The catalogue's rows."""
+        """The table of the events that the catalogue picks at `purity`."""
         return self.catalogue.table(self.purity, self.method_used)
 
     @stage
@@ -179,7 +179,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     @stage
     def verdict(self) -> Verdict:
-        """All that is said of the catalogue."""
+        """The catalogue's warnings, promises and notes at `purity`, as sentences."""
         asked = self.purity, self.method_used, self.signal_rate
         verdict = judge(self.catalogue, self.findings, *asked)
         more = unused_settings(self.catalogue, self.score, self.combines, bool(self.grouping))
@@ -187,11 +187,11 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     @stage
     def catalogue_faults(self) -> list[str]:
-        """The settings that could not be followed. A command refuses these; a page warns."""
+        """The settings that `catalogue` cannot follow. A command refuses them; a page warns."""
         return list(filter(None, [score_fault(self.data, self._score_asked), self._meta_fault]))
 
     def calibration_file(self) -> bytes:
-        """Write the calibration, to save. It is refused if it could score nothing."""
+        """Return the bytes of a saved calibration. Refuse one that could score nothing."""
         data = self.data.labelled_alone
         check_labelled(self.data)
         if fault := data.reference.weight_fault or score_fault(data, self._score_asked):
@@ -204,7 +204,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
 
 def saved_settings(saved: Saved | None) -> dict[str, float | str]:
-    """Give the parameters that loading it sets, unless the user has said otherwise."""
+    """Return the study's parameters that a saved calibration sets, unless the user gave them."""
     if not saved:
         return {}
     settings: dict[str, float | str] = {"alpha": saved.alpha}

@@ -28,7 +28,7 @@ def _checked_text(check: Callable[[str], object], doc: str) -> Any:
 
 
 class DataSettings(Study):
-    """How tables are understood, joined into events and split."""
+    """The settings for how tables are understood, joined into events and split."""
 
     score: "param.Selector[str]" = param.Selector(
         default="auto", objects=["auto", *SCORES], doc="auto is the first that the tables share."
@@ -55,7 +55,7 @@ class DataSettings(Study):
 
 
 class CatalogueSettings(Study):
-    """What is asked of a catalogue."""
+    """The settings for how a catalogue is picked."""
 
     purity = param.Number(default=0.9, bounds=(0.01, 0.9999), doc="The share of signals asked for.")
     method: "param.Selector[str]" = param.Selector(
@@ -70,7 +70,7 @@ class CatalogueSettings(Study):
 
 
 class GroupSettings(Study):
-    """How a calibration is split."""
+    """The settings for splitting a calibration into groups."""
 
     split_by = param.Integer(
         default=0, bounds=(0, 10_000), doc="A column, by its place among those that can split."
@@ -79,6 +79,6 @@ class GroupSettings(Study):
 
 
 class ObjectiveSettings(Study):
-    """What a score is chosen for."""
+    """The setting for the objective that a score is chosen by."""
 
     objective: "param.Selector[str]" = param.Selector(objects=list(OBJECTIVES))

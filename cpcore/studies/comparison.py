@@ -24,7 +24,9 @@ class ComparisonStudy(HeldOutStudy):
     pair_first = param.Integer(
         default=0, bounds=_NUMBER, doc="A pipeline's place in order of name; 0 is all on the page."
     )
-    pair_second = param.Integer(default=0, bounds=_NUMBER, doc="The same, to compare it with.")
+    pair_second = param.Integer(
+        default=0, bounds=_NUMBER, doc="The place of the pipeline to compare with `pair_first`."
+    )
 
     @stage
     def pairs(self) -> list[Pair]:
@@ -40,7 +42,7 @@ class ComparisonStudy(HeldOutStudy):
 
     @stage
     def compared(self) -> list[str]:
-        """The pipelines in `pairs`; without a pair, those on the page."""
+        """The names of the pipelines in `pairs` or, without a pair, of those on the page."""
         return sorted({name for pair in self.pairs for name in pair}) or self.on_page
 
     @stage
@@ -50,7 +52,7 @@ class ComparisonStudy(HeldOutStudy):
 
     @stage
     def pair_reports(self) -> pd.DataFrame:
-        """A row for each event that both of a pair saw."""
+        """The reported p_astro and FARs, with a row for each event that both of a pair saw."""
         return reports.pair_reports(self.event_list, self.event_names, [*self._shared.values()])
 
     @stage
@@ -65,45 +67,45 @@ class ComparisonStudy(HeldOutStudy):
 
     @stage
     def trigger_reports(self) -> pd.DataFrame:
-        """A row for each trigger of the pipelines that are `compared`."""
+        """The reported p_astro and FAR of each trigger of the `compared` pipelines."""
         names = self.event_names
         return reports.trigger_reports(self.event_list, names, self.compared, self.straddling)
 
     @stage
     def event_reports(self) -> pd.DataFrame:
-        """A row for each of their events."""
+        """The values of `trigger_reports`, with a row for each event."""
         triggers, names = self.trigger_reports, self.event_names
         return reports.event_reports(triggers, names, len(self.compared), self.straddling)
 
     @stage
     def confidence_axis(self) -> str:
-        """What `confidences` are in order of: the FAR if the table has it, else the score."""
+        """The score that orders `confidences`: the FAR if the table has it, else `score_used`."""
         return "far" if "far" in self.scores else self.score_used
 
     @stage
     def confidences(self) -> dict[str, Confidences]:
-        """By name, for the pipelines on the page."""
+        """The held-out triggers' confidences, for each pipeline on the page, by name."""
         arguments = self.confidence_axis, self.events, self.event_names
         return {name: confidences_of(self.held_out, name, *arguments) for name in self.on_page}
 
     @stage
     def differences(self) -> dict[Pair, Differences]:
-        """Each pair's normalised differences."""
+        """Each pair's normalised differences in p_astro and in confidence."""
         return agreement.pair_differences(self.held_out, self._shared)
 
     @stage
     def overall_spreads(self) -> dict[str, Spread]:
-        """Each measure's, over the pairs."""
+        """The spread of the differences in p_astro and in confidence, over all `pairs`."""
         return agreement.overall_spreads([*self.differences.values()])
 
     @stage
     def reconciliation(self) -> Reconciliation:
-        """Whether confidence is the closer measure."""
+        """Whether the pipelines agree better in confidence than in p_astro."""
         return reconcile([*self.differences.values()])
 
     @stage
     def sightings(self) -> Callable[[int], list[Sighting]]:
-        """Gives an event's triggers, in order of pipeline, and remembers the last answer."""
+        """A function from an event's number to its triggers, which caches its last answer."""
         # What the pipelines reported needs no calibration.
         usable = self.scores and not self.shown.reference.weight_fault
         arguments = self.candidates, self.events, self.held_out if usable else None

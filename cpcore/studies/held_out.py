@@ -19,7 +19,7 @@ PIPELINES_PER_PAGE = 4
 
 
 class HeldOutStudy(TriggerStudy):
-    """Calibrates each pipeline apart."""
+    """A study that calibrates each pipeline apart, and holds out triggers to test it on."""
 
     page = param.Integer(
         default=1, bounds=(1, 1_000_000), doc="Which four pipelines, in order of name, to work on."
@@ -27,37 +27,37 @@ class HeldOutStudy(TriggerStudy):
 
     @stage
     def shown(self) -> TriggerData:
-        """The data whose table is shown."""
+        """The data that pipelines are compared on: with candidates, or the labelled table alone."""
         return compared_data(self.data)
 
     @stage
     def event_list(self) -> EventList:
-        """That table's events."""
+        """The events of the `shown` table."""
         return self.shown.events
 
     @stage
     def candidates(self) -> pd.DataFrame:
-        """Their triggers, which leaves out early warnings."""
+        """The triggers of the `shown` table, without early warnings."""
         return self.event_list.triggers
 
     @stage
     def events(self) -> Ints:
-        """An event number for each of those triggers."""
+        """The event number of each trigger in `candidates`."""
         return self.event_list.of
 
     @stage
     def event_count(self) -> int:
-        """How many events they form."""
+        """The number of events in the `shown` table."""
         return self.event_list.count
 
     @stage
     def event_names(self) -> ExtensionArray:
-        """What each event is called."""
+        """The name of each event, by its number."""
         return event_names(self.candidates, self.events)
 
     @stage
     def calibrates(self) -> Bools:
-        """For each trigger, whether it calibrates or tests. One split serves every pipeline."""
+        """Whether each trigger in `candidates` calibrates. One split serves every pipeline."""
         return calibrating_rows(self.shown, self.split_seed)
 
     @stage
@@ -67,32 +67,32 @@ class HeldOutStudy(TriggerStudy):
 
     @stage
     def scores(self) -> list[str]:
-        """The scores that the triggers have."""
+        """The names of the scores that `candidates` has values for."""
         return available_scores(self.candidates)
 
     @stage
     def score_used(self) -> str:
-        """`score` if the tables have it, else the first that they have."""
+        """The score in use: `score` if the tables have it, else the first that they have."""
         return choose_score(self.shown, self.score)
 
     @stage
     def score_fault(self) -> str:
-        """Why that is not the score asked for; empty if it is."""
+        """A sentence on why `score_used` is not the score asked for; empty if it is."""
         return score_fault(self.shown, self.score)
 
     @stage
     def doubts(self) -> list[str]:
-        """Why any of the results may be wrong."""
+        """Warnings that any result on the `shown` table may be wrong."""
         return self.shown.event_doubts(self.event_list, self.score_used)
 
     @stage
     def held_out(self) -> HeldOut:
-        """Each pipeline's calibration, made when it is asked for."""
+        """The split triggers, with each pipeline's calibration, which is made on demand."""
         return HeldOut(self.shown, self.score_used, self.calibrates)
 
     @stage
     def names(self) -> list[str]:
-        """The triggers' pipelines, in order of name."""
+        """The names of the pipelines in the `shown` table, sorted."""
         return list(self.event_list.rows)
 
     @stage
@@ -103,7 +103,7 @@ class HeldOutStudy(TriggerStudy):
 
     @stage
     def page_used(self) -> int:
-        """`page`, or the last page if it is past that."""
+        """The number of the page in use: `page`, or the last page if it is past that."""
         return min(self.page, len(self.pages))
 
     @stage

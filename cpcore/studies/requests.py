@@ -1,4 +1,4 @@
-"""Set up a study as a command line or a Python call asks: by names, where a page uses places."""
+"""Set up a study from a command line or a Python call, which name pipelines and columns."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -15,7 +15,7 @@ def set_up(
     read_files: Callable[[], list[File]],
     called: Callable[[str], str],
 ) -> None:
-    """Apply the settings that are not None, read the files, and fill in a saved calibration's.
+    """Apply the `asked` settings that are not None, read the files, then apply saved settings.
 
     `called` gives the name under which the user knows a setting. Bad settings are refused before
     any file is read.
@@ -45,6 +45,7 @@ def set_up(
 
 
 def _place(setting: str, name: str, names: list[str]) -> int:
+    """Return the place of `name` in `names`, from 1. Refuse a name that is not there."""
     if name not in names:
         raise ValueError(
             f"{setting} is “{shorten(str(name))}”; it must be one of {some(names, 30) or 'none'}."

@@ -19,7 +19,7 @@ File = Input | Saved
 
 
 class TriggerStudy(SeededStudy, DataSettings):
-    """Works on `triggers`; without them, on `files`; and without either, on the simulation.
+    """A study of `triggers`; without them, of `files`; and without either, of the simulation.
 
     The stages down to `pipelines` look at the tables as they came, so they are quick and never
     refuse.
@@ -36,12 +36,12 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def is_simulation(self) -> bool:
-        """Whether it works on the simulated challenge."""
+        """Whether the study works on the simulated challenge."""
         return self.triggers is None and self.files is None
 
     @stage
     def sources(self) -> list[File]:
-        """The tables in use."""
+        """The input tables and saved calibration in use."""
         if self.triggers is not None:
             return [Input.alone("triggers.csv", self.triggers)]
         if self.files is not None:
@@ -51,17 +51,17 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def candidate_files(self) -> list[Input]:
-        """Those that hold candidates."""
+        """The `sources` that hold candidates."""
         return [f for f in self.sources if isinstance(f, Input) and f.role == CANDIDATES]
 
     @stage
     def labelled_files(self) -> list[File]:
-        """Those that hold triggers to calibrate on."""
+        """The `sources` that hold triggers to calibrate on."""
         return [f for f in self.sources if isinstance(f, Saved) or f.role in LABELLED_ROLES]
 
     @stage
     def labelled_inputs(self) -> list[Input]:
-        """The same, without a saved calibration."""
+        """The `labelled_files` other than a saved calibration."""
         return [file for file in self.labelled_files if isinstance(file, Input)]
 
     @stage
@@ -92,7 +92,7 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def pipelines(self) -> list[str]:
-        """The candidates' pipelines or, without candidates, the labelled table's, by name."""
+        """The sorted names of the candidates' pipelines, or else of the labelled triggers'."""
         files = self.candidate_files or self.labelled_files
         return sorted({name for file in files for name in file.table["pipeline"].unique()})
 
@@ -110,7 +110,7 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def reference(self) -> Reference:
-        """The labelled triggers."""
+        """The labelled triggers, from the saved calibration or put together from their files."""
         if self.saved:
             return self.saved.reference
         files = [f for f in self.sources if isinstance(f, Input) and f.role != CANDIDATES]
@@ -119,17 +119,29 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def whole_run_s(self) -> dict[str, float]:
-        """`observing_time` in seconds, by pipeline. The simulation keeps its own."""
+        """The `observing_time` in seconds, by pipeline; empty for the simulation."""
         text = "" if self.is_simulation else self.observing_time
         return to_seconds_by_pipeline(text, "The observing time")
 
     @stage
     def data(self) -> TriggerData:
-        """What every analysis starts from."""
+        """The labelled triggers, candidates and times that every analysis starts from."""
         files, reference = self.candidate_files, self.reference
         return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)
 
     @stage
     def table(self) -> pd.DataFrame:
-        """The trigger table in use: the candidates or, without them, the labelled triggers."""
+        """The trigger table in use: the candidates or, without them, the labelled triggers.
+
+        Returns
+        -------
+        DataFrame
+            A row a trigger, with the columns that `cpcore.read_triggers` gives.
+
+        Examples
+        --------
+        >>> from cpcore.studies import PipelineStudy
+        >>> sorted(PipelineStudy().table["label"].unique())
+        ['noise', 'signal']
+        """
         return self.data.table

@@ -1,1 +1,1 @@
-"""Tables of search triggers: simulated, read from a file, matched and calibrated."""
+"""The analysis of search triggers: labels, events, calibrations, catalogues and comparisons."""

@@ -50,23 +50,23 @@ class TriggerData:
 
     @property
     def table(self) -> pd.DataFrame:
-        """The candidates or, without them, the labelled table."""
+        """The table of candidates or, if there is none, the labelled table."""
         return self.reference.table if self.candidates is None else self.candidates
 
     @cached_property
     def reference_events(self) -> EventList:
-        """The labelled rows, matched into events."""
+        """The labelled triggers, matched into events."""
         return EventList.match(self.reference.table, self.window_s)
 
     @cached_property
     def events(self) -> EventList:
-        """`table`, matched into events."""
+        """The triggers of `table`, matched into events."""
         if self.candidates is None:
             return self.reference_events
         return EventList.match(self.candidates, self.window_s)
 
     def weighted_events(self, pipelines: list[str] | None = None) -> EventList:
-        """Give the labelled events of these pipelines, or of all, with their weights."""
+        """Return the labelled events of `pipelines`, by default of all, with their weights."""
         events = self.reference_events
         if pipelines is not None:
             events = events.of_pipelines(pipelines)
@@ -75,7 +75,10 @@ class TriggerData:
 
     @property
     def labelled_alone(self) -> "TriggerData":
-        """The table whose halves are compared with the truth: the calibration, if there is one."""
+        """The data without separate candidates, for analyses that split one table in halves.
+
+        That table is the calibration or, if there is none, the candidates.
+        """
         return self if self.candidates is None else self._without_candidates
 
     @cached_property
@@ -88,7 +91,10 @@ class TriggerData:
 
     @cached_property
     def tests_candidates(self) -> bool:
-        """Whether the candidates show more of a calibration than its own halves would."""
+        """Whether to test the calibration on the candidates, instead of on half of its own rows.
+
+        That is so if the candidates have labels, or the calibration has no signals to test on.
+        """
         if self.candidates is None or not self.has_calibration:
             return False
         has_signals = (label_columns(self.reference.table) == SIGNAL).any()
@@ -102,11 +108,11 @@ class TriggerData:
         return count_notes({"Early-warning triggers, left out": early})
 
     def event_doubts(self, events: EventList, score: str) -> list[str]:
-        """List the reasons why any result on these of its events may be wrong."""
+        """List the reasons why any result on `events`, ranked by `score`, may be wrong."""
         return [*self.direction_doubts(score), *self.doubts, *matching_doubts(events.triggers)]
 
     def direction_doubts(self, score: str) -> list[str]:
-        """Warn if the score rests on the statistic, and only some files' was turned round."""
+        """Warn if `score` rests on the statistic, and the files disagree on its direction."""
         names: dict[bool, list[str]] = {True: [], False: []}
         for file in self.inputs:
             if file["role"] not in TIME_LIST_ROLES:
@@ -127,53 +133,72 @@ def combine(
     window_s: float = WINDOW_S,
     labelled: Sequence[Input] = (),
 ) -> TriggerData:
-    """Put candidates beside the labelled rows, and work out their observing time.
+    """Build the `TriggerData` of some files of candidates and the labelled `reference`.
 
-    `observing_times_s` is that of the whole run, by pipeline. `labelled` are the files behind
-    `reference`, where they are at hand.
+    `observing_times_s` is the observing time of the whole run, by pipeline. `labelled` are the
+    files that `reference` was made from; a saved calibration has none.
     """
     table = joined([file.table for file in candidates]) if candidates else None
-    own = set(reference.table["pipeline"].unique())
-    theirs = set() if table is None else set(table["pipeline"].unique())
+    calibrated = set(reference.table["pipeline"].unique())
+    with_triggers = calibrated if table is None else set(table["pipeline"].unique())
     named = named_pipelines(
         [observing_times_s, *(file.observing_times_s for file in (*candidates, *labelled))],
-        own | theirs,
+        calibrated | with_triggers,
     )
-    notes, doubts, times = list(reference.notes), list(reference.doubts), reference.times
+    notes, doubts = list(reference.notes), list(reference.doubts)
     if table is None:
-        observing = times.observing_times_s | durations_of(observing_times_s, own | named)
-        with_noise = [file for file in labelled if file.role != FOUND]
-        observing |= observing_times(with_noise, observing_times_s)[0]
-        spans = times.spans_s if times.has_live_time else observing
-        doubts += [] if times.has_live_time else span_doubts(reference.table, observing)
+        exposure = _labelled_exposure(reference, labelled, observing_times_s, calibrated | named)
+        if not exposure.has_live_time:
+            doubts += span_doubts(reference.table, exposure.observing_times_s)
     else:
-        observing, warnings = observing_times(candidates, observing_times_s)
+        doubts += _overlap_doubts(candidates, reference, labelled)
+        own_s, warnings = observing_times(candidates, observing_times_s)
         # A pipeline with a background and no candidate was searched for as long as the others.
-        observing = durations_of(observing_times_s, own - theirs) | observing
-        borrowed = (times.observing_times_s.keys() & theirs) - observing.keys()
-        observing = dict(sorted((times.observing_times_s | observing).items()))
-        spans = times.spans_s
-        doubts += [*_overlap_doubts(candidates, reference, labelled), *warnings]
+        own_s = durations_of(observing_times_s, calibrated - with_triggers) | own_s
+        exposure = _candidate_exposure(own_s, reference.times, with_triggers, notes)
+        doubts += warnings
         # A recorded time is a sum over detector combinations, which may overlap.
         if all(len(file.recorded_times_s) < 2 for file in candidates):
-            doubts += span_doubts(table, observing)
-        if borrowed:
-            notes.append(
-                f"The candidates of {some(sorted(borrowed))} have no observing time of their own, "
-                "so they take that of the calibration."
-            )
+            doubts += span_doubts(table, exposure.observing_times_s)
         if reference.far_live_times_s:
             table, measured = with_measured_fars(table, reference.table, reference.far_live_times_s)
             notes += [f"Candidates: {note}" for note in measured]
     records = [*reference.inputs, *(file.record() for file in candidates)]
-    exposure = Exposure(observing, spans, times.has_live_time)
-    silent = sorted((named - (own if table is None else theirs)) & observing.keys())
-    return TriggerData(reference, table, exposure, window_s, records, notes, doubts, silent)
+    without = sorted((named - with_triggers) & exposure.observing_times_s.keys())
+    return TriggerData(reference, table, exposure, window_s, records, notes, doubts, without)
+
+
+def _labelled_exposure(
+    reference: Reference,
+    files: Sequence[Input],
+    whole_run_s: Mapping[str, float],
+    pipelines: set[str],
+) -> Exposure:
+    """Work out the times of `pipelines` in a labelled table that has no separate candidates."""
+    times, with_noise = reference.times, [file for file in files if file.role != FOUND]
+    observing = times.observing_times_s | durations_of(whole_run_s, pipelines)
+    observing |= observing_times(with_noise, whole_run_s)[0]
+    spans = times.spans_s if times.has_live_time else observing
+    return Exposure(observing, spans, times.has_live_time)
+
+
+def _candidate_exposure(
+    own_s: dict[str, float], times: NoiseTimes, pipelines: set[str], notes: list[str]
+) -> Exposure:
+    """Complete the candidates' observing times, `own_s`, with the calibration's `times`."""
+    if untimed := (times.observing_times_s.keys() & pipelines) - own_s.keys():
+        notes.append(
+            f"The candidates of {some(sorted(untimed))} have no observing time of their own, "
+            "so they take that of the calibration."
+        )
+    observing = dict(sorted((times.observing_times_s | own_s).items()))
+    return Exposure(observing, times.spans_s, times.has_live_time)
 
 
 def _overlap_doubts(
     candidates: Sequence[Input], reference: Reference, labelled: Sequence[Input]
 ) -> list[str]:
+    """Warn of each file of candidates whose triggers are in the calibration too."""
     tables = [reference.table, *(file.table for file in labelled)]
     return [
         f"{file.name} both calibrates and is scored. Each trigger is ranked against itself too, so "

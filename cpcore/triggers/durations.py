@@ -42,7 +42,7 @@ def to_seconds(duration: Duration, what: str) -> float:
 def to_seconds_by_pipeline(
     durations: Duration | Mapping[str, Duration] | None, what: str
 ) -> dict[str, float]:
-    """Convert one duration, a mapping of them, or text such as "142d; A=120d"."""
+    """Convert a duration, a mapping, or text such as "142d; A=120d" to seconds by pipeline."""
     if isinstance(durations, Mapping):
         return {str(name): to_seconds(value, what) for name, value in durations.items()}
     text, found = "" if durations is None else str(durations).strip(), dict[str, float]()
@@ -64,13 +64,13 @@ def duration_of(durations_s: Mapping[str, float], pipeline: str) -> float | None
 
 
 def durations_of(durations_s: Mapping[str, float], pipelines: Iterable[str]) -> dict[str, float]:
-    """Give `duration_of` for those of these pipelines that have one, in order of name."""
+    """Return the duration of each of `pipelines` that has one, in order of name."""
     found = {name: duration_of(durations_s, name) for name in sorted(pipelines)}
     return {name: seconds for name, seconds in found.items() if seconds}
 
 
 def as_typed(durations_s: Mapping[str, float]) -> str:
-    """Write the text from which `to_seconds_by_pipeline` gets exactly these durations."""
+    """Write `durations_s` as text that `to_seconds_by_pipeline` reads back exactly."""
     entries = []
     for name, seconds in sorted(durations_s.items()):
         value = f"{seconds / DAY_S:.17g}d" if seconds % DAY_S == 0 else repr(seconds)
@@ -79,7 +79,7 @@ def as_typed(durations_s: Mapping[str, float]) -> str:
 
 
 def in_words(seconds: float) -> str:
-    """Round a duration for a sentence, such as "142 days"."""
+    """Write a duration in a rounded, readable form, such as "142 days"."""
     for unit, length, least in (("years", YEAR_S, 3), ("days", DAY_S, 2), ("hours", HOUR_S, 2)):
         if seconds >= least * length:
             return f"{float(f'{seconds / length:.4g}'):,.12g} {unit}"

@@ -17,10 +17,12 @@ from cpcore.triggers.weights import row_weights, some_weights
 
 @dataclass(frozen=True, eq=False)
 class EventList:
-    """`of` has each trigger's event, below `count`. Arrays by event are NaN where it has none.
+    """Triggers grouped into events. An array by event is NaN where an event has no trigger.
 
-    `positions` are the triggers' in the table that they came from. `weights` has one for each
-    event, once `weighted` has given them; if they are `relative`, only their ratios matter.
+    of: each trigger's event number, below `count`.
+    positions: each trigger's position in the table that it came from.
+    weights: each event's weight, once `weighted` has set them.
+    relative: whether only the ratios of those weights matter.
     """
 
     triggers: pd.DataFrame
@@ -33,7 +35,7 @@ class EventList:
 
     @classmethod
     def match(cls, table: pd.DataFrame, window_s: float) -> "EventList":
-        """Match a table's triggers, but for early warnings, which would count an event twice."""
+        """Match a table's triggers into events, without early warnings, which would count twice."""
         kept = ~is_kind(table, EARLY_WARNING)
         triggers = table if kept.all() else table[kept]
         of = match_events(triggers, window_s)
@@ -41,27 +43,27 @@ class EventList:
 
     @cached_property
     def rows(self) -> dict[str, Ints]:
-        """Each pipeline's triggers, in order of name."""
+        """The positions of each pipeline's triggers, by pipeline, in order of name."""
         return rows_by_pipeline(self.triggers)
 
     @cached_property
     def labels(self) -> Ints:
-        """(count,): signal if any of its triggers is; else noise if any is; else -1."""
+        """Each event's label: signal if any trigger is one, else noise if any is, else -1."""
         labels = np.full(self.count, -1)
         np.maximum.at(labels, self.of, label_columns(self.triggers))
         return labels
 
     @property
     def sizes(self) -> Ints:
-        """(count,): each event's triggers."""
+        """The number of triggers in each event."""
         return np.bincount(self.of, minlength=self.count)
 
     def rows_of(self, pipeline: str) -> Ints:
-        """Its triggers; none if the list lacks it."""
+        """Return the positions of a pipeline's triggers; empty if the list has none of them."""
         return self.rows.get(pipeline, np.array([], dtype=np.intp))
 
     def keeping(self, triggers: Bools | Ints) -> "EventList":
-        """With these triggers alone. Events keep their numbers, and so their side of a split."""
+        """Return the list with only `triggers`. Events keep their numbers, so splits hold."""
         return replace(
             self,
             triggers=self.triggers.iloc[triggers],
@@ -70,19 +72,20 @@ class EventList:
         )
 
     def of_pipelines(self, names: list[str]) -> "EventList":
-        """With these pipelines' triggers alone."""
+        """Return the list with only the triggers of the pipelines in `names`."""
         if self.rows.keys() <= set(names):
             return self
         return self.keeping(self.triggers["pipeline"].isin(names).to_numpy())
 
     def apart(self) -> "EventList":
-        """Each trigger as an event that no other pipeline saw."""
+        """Return the list in which each trigger is an event of its own."""
         return EventList(self.triggers, np.arange(len(self.of)), len(self.of), self.positions)
 
     def weighted(self, relative: bool, depths: dict[str, float] | None = None) -> "EventList":
-        """Give each event the largest weight of its triggers.
+        """Return the list with each event weighted by the largest weight of its triggers.
 
-        Where the pipelines' backgrounds differ in their `depths`, noise is scaled by its own.
+        `depths` come from `Exposure.depths`. If they differ between pipelines, each pipeline's
+        noise is scaled by its depth.
         """
         weights = row_weights(self.triggers)
         if depths and min(depths.values()) < (1 - 1e-12) * max(depths.values()):
@@ -98,47 +101,47 @@ class EventList:
         return replace(self, weights=self.largest(weights), relative=relative)
 
     def weights_of(self, events: Bools | Ints) -> Floats | None:
-        """Give these events' weights; None if they are all 1."""
+        """Return the weights of `events`; None if they are all 1."""
         return some_weights(self.weights, events)
 
     def counts_of(self, events: Bools | Ints) -> Floats | None:
-        """Give what each of these events counts for in a fit: relative weights have mean 1."""
+        """Return the weights of `events` for a fit, with relative ones scaled to a mean of 1."""
         weights = self.weights_of(events)
         if weights is None or not self.relative:
             return weights
         return _with_mean_one(weights, self.labels[events])
 
     def calibrate(self, loud: Floats, events: Bools | Ints) -> Calibration:
-        """Calibrate on these events, which must have a label and a value in `loud`."""
+        """Calibrate on `events`, each of which must have a label and a value in `loud`."""
         weights = self.weights_of(events)
         return calibrate_loudness(loud[events], self.labels[events], weights, self.relative)
 
     def largest(self, values: Floats) -> Floats:
-        """(count,): from a value for each trigger."""
+        """Return each event's largest value, given one value for each trigger."""
         largest = np.full(self.count, np.nan)
         np.fmax.at(largest, self.of, values)
         return largest
 
     def best(self, score: str) -> Floats:
-        """(count,): the loudness of each event's loudest trigger."""
+        """Return the loudness, by `score`, of each event's loudest trigger."""
         if score not in self._best:
             self._best[score] = self.largest(loudness(self.triggers, score))
         return self._best[score]
 
-    def leaders(self, score: str) -> Ints:
-        """(count,): the position of that trigger, the first if several tie; -1 without one.
+    def loudest_triggers(self, score: str) -> Ints:
+        """Return the position of each event's loudest trigger; -1 if it has no trigger.
 
-        An event that lacks the score goes by its first trigger.
+        If several triggers tie, or none has the score, the first is taken.
         """
         best = self.best(score)[self.of]
         loudest = np.flatnonzero((loudness(self.triggers, score) == best) | np.isnan(best))
         events, first = np.unique(self.of[loudest], return_index=True)
-        leaders = np.full(self.count, -1)
-        leaders[events] = loudest[first]
-        return leaders
+        loudest_triggers = np.full(self.count, -1)
+        loudest_triggers[events] = loudest[first]
+        return loudest_triggers
 
     def seen_by(self, events: Ints) -> pd.Series:
-        """For each of these events, its pipelines' names, joined with +."""
+        """Return the names of the pipelines that saw each of `events`, such as "A+C"."""
         names = pd.Series("", range(len(events)), dtype="str")
         for name, rows in self.rows.items():
             if (saw := np.isin(events, self.of[rows])).any():
@@ -147,6 +150,7 @@ class EventList:
 
 
 def _with_mean_one(weights: Floats, labels: Ints) -> Floats:
+    """Scale the noise's weights to a mean of 1, and the signals' weights likewise."""
     scaled = weights.copy()
     for own in (labels == NOISE, labels == SIGNAL):
         if weights[own].any():

@@ -16,7 +16,7 @@ _NEIGHBOURS = 32
 
 
 def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
-    """(n,): an event number for each trigger, from 0, in order of time.
+    """Return an event number for each trigger. Events are numbered from 0, in order of time.
 
     Triggers of different pipelines within `window_s` of each other are joined, closest pair
     first, unless the event would then hold two triggers of one pipeline. A trigger without a
@@ -39,7 +39,7 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
 
 
 def matching_doubts(table: pd.DataFrame) -> list[str]:
-    """Why the table's times may not tell which triggers belong together."""
+    """List the reasons why the table's GPS times may not tell which triggers are one event."""
     if table["pipeline"].nunique() < 2:
         return []
     doubts, gps = [], table["gps"].dropna()
@@ -54,7 +54,7 @@ def matching_doubts(table: pd.DataFrame) -> list[str]:
 
 
 def single_precision(gps: Floats) -> bool:
-    """Whether times lie on float32's grid: 64 s apart until 2014, and 128 s apart since."""
+    """Return whether `gps` lies on float32's grid: 64 s apart until 2014, and 128 s since."""
     gps = gps[np.isfinite(gps)]
     if np.fmod(gps[:100], 64).any() or np.fmod(gps, 64).any():
         return False
@@ -63,7 +63,7 @@ def single_precision(gps: Floats) -> bool:
 
 
 def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
-    """For triggers in order of time, the position of the first trigger of each one's event."""
+    """Return, for triggers in order of time, the position of the first of each one's event."""
     pairs = []
     for step in range(1, _NEIGHBOURS + 1):
         close = times[step:] - times[:-step] <= window_s
@@ -83,7 +83,7 @@ def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
 
 
 def event_names(table: pd.DataFrame, events: Ints) -> ExtensionArray:
-    """For each event: the first id among its triggers, else its GPS time, else its number."""
+    """Name each event by the first id of its triggers, else its GPS time, else its number."""
     ids, gps = (_first_given(table[column], events) for column in ("id", "gps"))
     unnamed = np.flatnonzero(ids.isna())
     ids[unnamed] = [
@@ -94,6 +94,7 @@ def event_names(table: pd.DataFrame, events: Ints) -> ExtensionArray:
 
 
 def _first_given(cells: pd.Series, events: Ints) -> ExtensionArray:
+    """Return, for each event, the first of its triggers' `cells` that is not missing."""
     rows, first = np.flatnonzero(cells.notna()), np.full(events.max(initial=-1) + 1, len(cells))
     np.minimum.at(first, events[rows], rows)
     found: ExtensionArray = cells.array.take(

@@ -1,4 +1,4 @@
-"""What is known of time: how long the candidates were searched for, and the noise rows."""
+"""The observing time of the candidates, and the time that the calibration's noise spans."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,11 +20,11 @@ _SAME = 0.98
 
 @dataclass(frozen=True)
 class Exposure:
-    """Times in seconds, by pipeline. A pipeline whose time is not known has no entry.
+    """The times of an analysis in seconds, by pipeline. An unknown time has no entry.
 
-    observing_times_s: the time in which its candidates were found.
-    noise_times_s: the time that its weighted noise rows span.
-    has_live_time: whether those rows are a background with a live time.
+    observing_times_s: the time in which a pipeline's candidates were found.
+    noise_times_s: the time that a pipeline's weighted noise rows span.
+    has_live_time: whether the noise rows are a background with a live time.
     """
 
     observing_times_s: Mapping[str, float] = field(default_factory=dict)
@@ -32,13 +32,13 @@ class Exposure:
     has_live_time: bool = False
 
     def total_s(self, pipelines: Collection[str]) -> float | None:
-        """Add up these pipelines' observing times, which counts their trials."""
+        """Return the sum of the observing times of `pipelines`; None if any is not known."""
         if not all(name in self.observing_times_s for name in pipelines):
             return None
         return sum(self.observing_times_s[name] for name in pipelines)
 
     def depths(self, pipelines: Collection[str]) -> dict[str, float] | None:
-        """Give the noise candidates that a noise row of weight 1 stands for, by pipeline.
+        """Return, by pipeline, how many noise candidates a noise row of weight 1 stands for.
 
         Without observing times, backgrounds are taken to be of one stretch, of 1 s. The values
         are then right only in their ratios.
@@ -50,19 +50,19 @@ class Exposure:
         return {n: 1 / self.noise_times_s[n] for n in pipelines} if self.has_live_time else None
 
     def slides(self, pipelines: Collection[str]) -> float | None:
-        """Give the least noise time over observing time: about the fewest time slides."""
+        """Return the least ratio of noise time to observing time: about the fewest time slides."""
         if self.total_s(pipelines) is None or not self.depths(pipelines):
             return None
         return min(self.noise_times_s[n] / self.observing_times_s[n] for n in pipelines)
 
     def full_weight_time_s(self, pipelines: Collection[str]) -> float | None:
-        """Give the time that these pipelines' noise events span, once they are weighted as one."""
+        """Return the time that the noise of `pipelines` spans, once weighted as one background."""
         if not (depths := self.depths(pipelines)):
             return None
         return max(depths[n] * self.noise_times_s[n] for n in pipelines) / max(depths.values())
 
     def halved(self, pipelines: Collection[str]) -> "Exposure":
-        """Give the exposure when half of a labelled table's events are the candidates."""
+        """Return the exposure when half of a labelled table's events are the candidates."""
         noise = {name: seconds / 2 for name, seconds in self.noise_times_s.items()}
         observing = {name: seconds / 2 for name, seconds in self.observing_times_s.items()}
         if self.has_live_time:
@@ -75,65 +75,76 @@ class Exposure:
 def observing_times(
     files: Sequence[Input], whole_run_s: Mapping[str, float]
 ) -> tuple[dict[str, float], list[str]]:
-    """Give each pipeline's observing time over these files, and the warnings about it.
+    """Return each pipeline's observing time over `files`, and the warnings about those times.
 
-    The first of these that is known holds: the sum of the files' own times, if the user gave
-    each; the time of the whole run; the sum of the files' own, given or recorded.
     A pipeline that a time names gets one even if it has no trigger.
     """
-    present = [set(file.table["pipeline"].unique()) for file in files]
-    found, warnings = dict[str, float](), list[str]()
+    present = {file: set(file.table["pipeline"].unique()) for file in files}
     named = set[str]().union(whole_run_s, *(file.observing_times_s for file in files))
-    for name in sorted(named.union(*present) - {EVERY_PIPELINE}):
+    times_s, warnings = dict[str, float](), list[str]()
+    for name in sorted(named.union(*present.values()) - {EVERY_PIPELINE}):
         # A stretch in which nothing was found was observed all the same.
         own = [
             file
-            for file, has in zip(files, present, strict=True)
-            if name in has or name in file.observing_times_s or file.is_empty_for(name)
+            for file in files
+            if name in present[file] or name in file.observing_times_s or file.is_empty_for(name)
         ]
-        given = [duration_of(file.observing_times_s, name) for file in own]
-        known = [seconds or _recorded_s(file) for seconds, file in zip(given, own, strict=True)]
-        total, run = sum(filter(None, known)), duration_of(whole_run_s, name)
-        untimed = [f for f, seconds in zip(own, known, strict=True) if not seconds and len(f.table)]
-        if run and untimed and sum(filter(None, given)) >= run:
-            raise ValueError(
-                f"The whole run's observing time is {in_words(run)}, which leaves none for "
-                f"{untimed[0].name}: the other files have {in_words(total)} of their own."
-            )
-        if run and not (own and all(given)):
-            found[name] = run
-            if not untimed and run < _SAME * total:
-                warnings.append(
-                    f"The observing time given, {in_words(run)}, is less than the "
-                    f"{in_words(total)} that the files record. Too short a time hides noise."
-                )
-        elif not untimed:
-            found[name] = total
-            if run and run < _SAME * total:
-                warnings.append(
-                    f"The whole run's observing time, {in_words(run)}, is less than its files' "
-                    f"own, which add up to {in_words(total)}. Those are used."
-                )
-        absent = [
-            file.name
-            for file, has in zip(files, present, strict=True)
-            if file not in own and any(has & other and name in other for other in present)
-        ]
-        if absent and found.get(name) == total:
+        own_s = sum(_file_time_s(file, name) or 0 for file in own)
+        seconds = _pipeline_time_s(name, own, own_s, duration_of(whole_run_s, name), warnings)
+        if seconds is not None:
+            times_s[name] = seconds
+        partners = set[str]().union(*(has for has in present.values() if name in has))
+        absent = [file.name for file in files if file not in own and present[file] & partners]
+        if absent and seconds == own_s:
             warnings.append(
                 f"{absent[0]} has no trigger of pipeline “{shorten(name)}”, so its observing time "
                 "does not count for that pipeline. If it did observe then, name it in that time."
             )
-    return found, list(dict.fromkeys(warnings))[:MOST_PIPELINES_LISTED]
+    return times_s, list(dict.fromkeys(warnings))[:MOST_PIPELINES_LISTED]
 
 
-def _recorded_s(file: Input) -> float | None:
+def _pipeline_time_s(
+    name: str, files: Sequence[Input], files_s: float, run_s: float | None, warnings: list[str]
+) -> float | None:
+    """Choose the observing time of pipeline `name`, whose `files` have `files_s` in all.
+
+    The first of these that is known holds: `files_s`, if the user gave each file's time; the time
+    of the whole run, `run_s`; `files_s`, if each file's time is given or recorded.
+    """
+    untimed = [file for file in files if len(file.table) and not _file_time_s(file, name)]
+    if not run_s:
+        return None if untimed else files_s
+    given = [duration_of(file.observing_times_s, name) for file in files]
+    if untimed and sum(filter(None, given)) >= run_s:
+        raise ValueError(
+            f"The whole run's observing time is {in_words(run_s)}, which leaves none for "
+            f"{untimed[0].name}: the other files have {in_words(files_s)} of their own."
+        )
+    too_short = not untimed and run_s < _SAME * files_s
+    if files and all(given):
+        if too_short:
+            warnings.append(
+                f"The whole run's observing time, {in_words(run_s)}, is less than its files' "
+                f"own, which add up to {in_words(files_s)}. Those are used."
+            )
+        return files_s
+    if too_short:
+        warnings.append(
+            f"The observing time given, {in_words(run_s)}, is less than the "
+            f"{in_words(files_s)} that the files record. Too short a time hides noise."
+        )
+    return run_s
+
+
+def _file_time_s(file: Input, pipeline: str) -> float | None:
+    """Return a file's observing time for `pipeline`: as given, or else as its format records."""
     # Each detector combination has FARs of its own, so their times add up even if they overlap.
-    return sum(observing or 0 for observing, _ in file.recorded_times_s.values()) or None
+    recorded = sum(observing or 0 for observing, _ in file.recorded_times_s.values())
+    return duration_of(file.observing_times_s, pipeline) or recorded or None
 
 
 def named_pipelines(durations: Sequence[Mapping[str, float]], known: Collection[str]) -> set[str]:
-    """List the pipelines that these times name; refuse one that is a known name mistyped."""
+    """Return the pipelines that `durations` name. Refuse a misspelling of a `known` one."""
     named = set[str]().union(*durations) - {EVERY_PIPELINE}
     spellings = {_letters(name): name for name in known}
     for name in sorted(named - set(known)):
@@ -150,7 +161,7 @@ def _letters(name: str) -> str:
 
 
 def span_s(table: pd.DataFrame) -> float:
-    """Give the time from the first trigger to the last; 0 unless every one has a GPS time."""
+    """Return the time from the first trigger to the last; 0 unless all have a GPS time."""
     gps = numbers(table, "gps")
     return float(np.nan_to_num(np.ptp(gps / 2))) * 2 if len(gps) else 0.0
 

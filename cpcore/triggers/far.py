@@ -20,7 +20,7 @@ def invert(values: Floats, unit_s: float) -> Floats:
 
 
 def per_year(far_hz: Floats) -> Floats:
-    """FARs in Hz, as FARs per year."""
+    """Convert FARs in Hz to FARs per year."""
     with np.errstate(over="ignore"):
         return far_hz * YEAR_S
 
@@ -28,10 +28,10 @@ def per_year(far_hz: Floats) -> Floats:
 def empirical_far(
     stat: Floats, background: Floats, weights: Floats, live_time_s: float
 ) -> tuple[Floats, Bools]:
-    """The weight of background at least as loud as each `stat`, over its live time, in Hz.
+    """Measure the FAR of each `stat` in Hz: the background at least as loud, over its live time.
 
-    Also gives which FARs are upper limits: a trigger louder than all the background counts as
-    if one background trigger had matched it.
+    Also returns which FARs are upper limits: a trigger louder than all the background counts as if
+    one background trigger had matched it.
     """
     louder = Tail(background, weights).at_least(stat)
     is_limit = louder == 0

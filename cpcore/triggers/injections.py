@@ -15,9 +15,11 @@ from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
 
 @dataclass(frozen=True, eq=False)
 class Injections:
-    """For each row of a table, the `number` of the injection that it found, or -1.
+    """The injections that the rows of a labelled table found.
 
-    `share` is that injection's part of all the `total` made, missed ones included, or 0.
+    number: for each row, the number of the injection that it found, or -1.
+    share: for each row, that injection's share of all that were made, or 0.
+    total: how many injections were made, the missed ones included.
     """
 
     number: Ints
@@ -28,7 +30,7 @@ class Injections:
 def from_totals(
     files: Sequence[Input], table: pd.DataFrame, weight_kind: str | None, notes: list[str]
 ) -> Injections | None:
-    """Take each signal row for one injection; None unless every file of signals has its total.
+    """Take each signal row as one injection; None unless each file of signals has its total.
 
     `table` has the files' rows in turn. The totals of one pipeline's files add up. A row may stand
     for a count of injections, but relative weights say nothing of the missed ones.
@@ -69,6 +71,9 @@ def from_totals(
 
 
 def from_list(found: Ints, weights: Floats, rows: int) -> Injections:
-    """Count on a list of injections. `found` has a place in it, or -1, for the first of `rows`."""
+    """Describe a table of `rows` rows whose injections were given as a list, with `weights`.
+
+    `found` has, for each of the table's first rows, a position in that list, or -1.
+    """
     number = np.append(found, np.full(rows - len(found), -1))
     return Injections(number, np.append(weights / weights.sum(), 0)[number], len(weights))

@@ -37,27 +37,27 @@ class Input:
 
     @classmethod
     def alone(cls, name: str, table: pd.DataFrame, built_in: bool = False) -> "Input":
-        """Give a table that comes with no other its role: it calibrates if it has noise rows."""
+        """Make the input for a lone table: a calibration if it has noise rows, else candidates."""
         return cls(CALIBRATION if has_noise(table) else CANDIDATES, name, table, built_in=built_in)
 
     @property
     def notes(self) -> list[str]:
-        """What its reader converted, assumed or passed over."""
+        """The reader's notes on what it converted, assumed or passed over in the table."""
         return list(self.table.attrs.get("notes", ()))
 
     @property
     def weight_kind(self) -> str | None:
-        """What its weights are, if its format defines that."""
+        """The kind of the table's weights, "count" or "relative", if its format defines it."""
         return self.table.attrs.get("weight_kind")
 
     @property
     def observing_times_s(self) -> Mapping[str, float]:
-        """The observing time that the user gave it, by pipeline."""
+        """The observing time that the user gave for the table, by pipeline."""
         return self.table.attrs.get("observing_times_s") or {}
 
     @property
     def live_time_s(self) -> float | None:
-        """The live time that the user gave its noise rows."""
+        """The live time that the user gave for the table's noise rows."""
         return self.table.attrs.get("live_time_s")
 
     @property
@@ -67,15 +67,15 @@ class Input:
 
     @property
     def injected(self) -> float | None:
-        """How many injections were made for its signal rows, the missed ones included."""
+        """How many injections were made for the table's signals, the missed ones included."""
         return self.table.attrs.get("injected")
 
     def is_empty_for(self, pipeline: str) -> bool:
-        """Tell whether it has no rows, and so may be of a stretch in which this one found none."""
+        """Return whether the table is empty, and may be a stretch where `pipeline` found none."""
         return not len(self.table) and self.corrections.get("pipeline", pipeline) == pipeline
 
     def record(self) -> dict[str, Any]:
-        """Describe it as plain data, for a saved calibration."""
+        """Describe this input as plain data, for a saved calibration."""
         return {
             "role": self.role,
             "name": self.name,
@@ -95,9 +95,9 @@ def with_known_time(
 
 
 def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One table after another. A user's column becomes text where the files' types differ.
+    """Concatenate trigger tables. A user's column becomes text where the files' types differ.
 
-    What a file's `attrs` say of time stays behind, as it may not hold for a part of the result.
+    The times in a table's `attrs` are dropped, as they may not hold for a part of the result.
     """
     if len(tables) == 1:
         table = tables[0].copy(deep=False)

@@ -22,7 +22,7 @@ INJECTION_WINDOW_S = 0.5
 
 
 def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
-    """(n,): the position in sorted `times` nearest to each `gps`; -1 if none is in the window."""
+    """Return the position in sorted `times` nearest to each `gps`; -1 if none is in the window."""
     if not len(times):
         return np.full(len(gps), -1)
     after = times.searchsorted(gps).clip(max=len(times) - 1)
@@ -33,7 +33,7 @@ def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
 
 
 def label_all(file: Input, label: int) -> pd.DataFrame:
-    """A file whose role is its label. A row that says otherwise is refused."""
+    """Return the file's table with `label` on every row. Refuse a row with the other label."""
     other = label_columns(file.table) == 1 - label
     if other.any():
         raise ValueError(
@@ -47,10 +47,11 @@ def label_all(file: Input, label: int) -> pd.DataFrame:
 def label_by_time(
     table: pd.DataFrame, injections: Sequence[Input], known: Sequence[Input], window_s: float
 ) -> tuple[pd.DataFrame, list[str], tuple[Ints, Floats] | None]:
-    """A trigger near an injection or a known event is a signal, whatever its label was.
+    """Label each trigger near an injection or a known event as a signal, whatever its label.
 
-    With injections, every other trigger that has a time and no label is noise. The last result
-    is then each trigger's injection, or -1, and the injections' weights.
+    With injections, every other trigger that has a time and no label becomes noise. Returns the
+    labelled table, notes on the matching and, with injections, a pair: each trigger's injection (or
+    -1), and the injections' weights.
     """
     gps, given = numbers(table, "gps"), label_columns(table)
     timed = ~np.isnan(gps)
@@ -85,7 +86,7 @@ def label_by_time(
 
 
 def _times(files: Sequence[Input], notes: list[str]) -> tuple[Floats, Floats]:
-    """Give the distinct times in rising order, and their weights: 1 where a list has none."""
+    """Return the files' distinct times in rising order, and their weights (by default 1)."""
     times, weights = (
         np.concatenate([numbers(file.table, column) for file in files])
         for column in ("gps", "weight")
@@ -105,6 +106,7 @@ def _times(files: Sequence[Input], notes: list[str]) -> tuple[Floats, Floats]:
 
 
 def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
+    """Refuse injection `times` that lie wholly before or after the triggers' `gps` times."""
     if len(gps) and (times[0] - window_s > gps.max() or times[-1] + window_s < gps.min()):
         raise ValueError(
             f"The injections ({times[0]:.13g} to {times[-1]:.13g} s) do not overlap the triggers "
@@ -113,6 +115,7 @@ def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
 
 
 def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[str]:
+    """Count the injections that each pipeline found."""
     notes = []
     for name, rows in list(rows_by_pipeline(table).items())[:MOST_PIPELINES_LISTED]:
         matches = found[rows][found[rows] >= 0]

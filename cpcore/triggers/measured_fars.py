@@ -39,7 +39,7 @@ def measurable_pipelines(
 def with_measured_fars(
     table: pd.DataFrame, labelled: pd.DataFrame, live_times_s: Mapping[str, float]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Give `table` the FAR of each `stat` among its pipeline's noise rows in `labelled`."""
+    """Return `table` with FARs measured on the noise rows of `labelled`, and notes on that."""
     noise = labelled[["pipeline", "stat", "weight"]][label_columns(labelled) == NOISE]
     pools, stat = rows_by_pipeline(noise), numbers(table, "stat")
     far, is_limit = numbers(table, "far_hz").copy(), np.zeros(len(table), dtype=bool)
@@ -58,8 +58,10 @@ def with_measured_fars(
             f"FARs of pipeline “{name}” are measured on {weights.sum():,.10g} background triggers "
             f"in {live_times_s[name]:,.10g} s."
         )
-    own = ["far_hz"] * has_values(table["far_hz"][measured])
-    kept = {free_name(c, table.columns): table[c] for c in own + [_IS_LIMIT] * (_IS_LIMIT in table)}
+    replaced = ["far_hz"] if has_values(table["far_hz"][measured]) else []
+    if _IS_LIMIT in table:
+        replaced.append(_IS_LIMIT)
+    kept = {free_name(column, table.columns): table[column] for column in replaced}
     notes += [f"The file's own values are kept as {column}." for column in kept]
     notes += count_notes(
         {"Triggers louder than all the background, whose FAR is an upper limit": is_limit.sum()}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers import injections
 from cpcore.triggers.exposure import observing_times
@@ -18,12 +19,19 @@ from cpcore.triggers.inputs import (
     FOUND,
     INJECTIONS,
     KNOWN_EVENTS,
+    LABELLED_ROLES,
     Input,
     joined,
 )
 from cpcore.triggers.labelling import INJECTION_WINDOW_S, label_all, label_by_time
 from cpcore.triggers.measured_fars import measurable_pipelines, with_measured_fars
-from cpcore.triggers.stretches import NoiseTimes, find_stretches, pooling_doubts, weigh_stretches
+from cpcore.triggers.stretches import (
+    NoiseTimes,
+    Stretch,
+    find_stretches,
+    pooling_doubts,
+    weigh_stretches,
+)
 from cpcore.triggers.table import (
     MOST_PIPELINES_LISTED,
     free_name,
@@ -44,14 +52,15 @@ from cpcore.triggers.weights import (
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """Labelled rows, whose noise is weighted by what it stands for.
+    """The labelled triggers of a calibration, with noise weighted by what it stands for.
 
-    weight_kind: None while nobody has said.
+    weight_kind: "count" or "relative"; None if neither the user nor a format has said.
     far_live_times_s: by pipeline, the live time over which FARs are measured on its noise rows.
     injections: None unless the missed injections are known.
-    score: the one that a saved calibration asks for.
     inputs: a record of each file.
+    notes: how the table was put together.
     doubts: reasons why results on these rows may be wrong.
+    score: the score that a saved calibration asks for.
     """
 
     table: pd.DataFrame
@@ -67,7 +76,7 @@ class Reference:
 
     @cached_property
     def weight_fault(self) -> str:
-        """Why the weights cannot be used; empty if they can."""
+        """The error message if the weights cannot be used; empty if they can."""
         return weight_fault(self.table, self.weight_kind)
 
     @property
@@ -79,8 +88,39 @@ class Reference:
 
 
 def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -> Reference:
-    """Join the calibration files' rows, then the background's, then the found injections'."""
+    """Label, join and weigh the rows of `files`, and measure FARs where a live time is given.
+
+    The calibration files' rows come first, then the background's, then the found injections'. A
+    trigger within `window_s` of an injection or a known event is a signal.
+    """
     _refuse_repeats(files)
+    labelled = [file for role in LABELLED_ROLES for file in files if file.role == role]
+    tables, notes, listed = _labelled_tables(files, window_s)
+    if not tables:
+        return Reference(trigger_table({"stat": []}), weight_kind, window_s)
+    rows = joined(tables)
+    table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
+    made = injections.from_totals(labelled, rows, weight_kind, notes)
+    if listed and not has_weights(rows[["weight"]][label_columns(rows) == SIGNAL]):
+        made = injections.from_list(*listed, len(table))
+    stretches = find_stretches(labelled, table)
+    doubts = pooling_doubts(labelled, stretches, table)
+    notes += _overridden_times(labelled)
+    table, kind, times = _weighted_by_depth(table, kind, stretches, notes)
+    if not stretches:
+        times = NoiseTimes(observing_times_s=observing_times(labelled, {})[0])
+    measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}
+    if measured:
+        table, about = with_measured_fars(table, table, measured)
+        notes += [f"Calibration rows: {note}" for note in about]
+    records = [file.record() for file in files]
+    return Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
+
+
+def _labelled_tables(
+    files: Sequence[Input], window_s: float
+) -> tuple[list[pd.DataFrame], list[str], tuple[Ints, Floats] | None]:
+    """Label each file of triggers, in order of role. The other results are `label_by_time`'s."""
     calibration, background, found, injected, known = (
         [file for file in files if file.role == role]
         for role in (CALIBRATION, BACKGROUND, FOUND, INJECTIONS, KNOWN_EVENTS)
@@ -95,41 +135,21 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
         ]
     tables += [label_all(file, NOISE) for file in background]
     tables += [label_all(file, SIGNAL) for file in found]
-    if not tables:
-        return Reference(trigger_table({"stat": []}), weight_kind, window_s)
-    labelled, rows = [*calibration, *background, *found], joined(tables)
-    table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
-    made = injections.from_totals(labelled, rows, weight_kind, notes)
-    if listed and not has_weights(rows[["weight"]][label_columns(rows) == SIGNAL]):
-        made = injections.from_list(*listed, len(table))
-    stretches = find_stretches(labelled, table)
-    doubts = pooling_doubts(labelled, stretches, table)
-    notes += [
+    return tables, notes, listed
+
+
+def _overridden_times(files: Sequence[Input]) -> list[str]:
+    """Note each file of noise whose own recorded times override those that the user gave."""
+    return [
         f"{file.name} records the times of each detector combination, so those given are not used."
-        for file in labelled
+        for file in files
         if len(file.recorded_times_s) > 1 and (file.live_time_s or file.observing_times_s)
         if file.role != FOUND
     ]
-    factors, times = weigh_stretches(stretches, len(table))
-    if times.has_live_time:
-        check_background_weights(table, kind, times.spans_s)
-    if factors is not None and not weight_fault(table, kind):
-        table, kind = _rescaled(table, kind, factors, notes), COUNT
-        notes += [
-            f"With those weights, pipeline “{name}” has a live time of {seconds:.10g} s."
-            for name, seconds in list(times.spans_s.items())[:MOST_PIPELINES_LISTED]
-        ]
-    if not stretches:
-        times = NoiseTimes(observing_times_s=observing_times(labelled, {})[0])
-    measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}
-    if measured:
-        table, about = with_measured_fars(table, table, measured)
-        notes += [f"Calibration rows: {note}" for note in about]
-    records = [file.record() for file in files]
-    return Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
 
 
 def _refuse_repeats(files: Sequence[Input]) -> None:
+    """Refuse a file that is given twice in one role, with the same corrections."""
     seen: dict[object, Input] = {}
     for file in files:
         first = seen.setdefault((file.role, file.sha256, repr(file.corrections)), file)
@@ -140,6 +160,7 @@ def _refuse_repeats(files: Sequence[Input]) -> None:
 
 
 def _check_matchable(triggers: Sequence[Input], lists: Sequence[Input]) -> None:
+    """Refuse lists of times if there are no triggers to label, or any times are too coarse."""
     if not triggers:
         raise ValueError(
             f"The times in {lists[0].name} label calibration triggers, and none were given."
@@ -152,7 +173,10 @@ def _check_matchable(triggers: Sequence[Input], lists: Sequence[Input]) -> None:
 def _with_one_weight_kind(
     files: Sequence[Input], table: pd.DataFrame, said: str | None
 ) -> tuple[pd.DataFrame, str | None]:
-    """Settle what the joined table's weights are. A format that defines it has the last word."""
+    """Return the joined `table` with weights of one kind, and that kind.
+
+    A kind that a file's format defines overrides the one that the user `said`.
+    """
     kinds = [file.weight_kind or said if has_weights(file.table) else "" for file in files]
     stated = set(kinds) - {""}
     if len(stated) < 2 or None in stated:
@@ -161,10 +185,15 @@ def _with_one_weight_kind(
     return relative_as_counts(table, relative), COUNT
 
 
-def _rescaled(
-    table: pd.DataFrame, kind: str | None, factors: np.ndarray, notes: list[str]
-) -> pd.DataFrame:
-    """Multiply the noise rows' weights by their stretch's factor, and keep the files' own."""
+def _weighted_by_depth(
+    table: pd.DataFrame, kind: str | None, stretches: dict[str, list[Stretch]], notes: list[str]
+) -> tuple[pd.DataFrame, str | None, NoiseTimes]:
+    """Scale the noise's weights if `stretches` differ in depth. Return table, kind and times."""
+    factors, times = weigh_stretches(stretches, len(table))
+    if times.has_live_time:
+        check_background_weights(table, kind, times.spans_s)
+    if factors is None or weight_fault(table, kind):
+        return table, kind, times
     own, noise = table["weight"], label_columns(table) == NOISE
     if kind == RELATIVE:
         table = relative_as_counts(table, np.ones(len(table), dtype=bool))
@@ -174,4 +203,8 @@ def _rescaled(
         "The backgrounds differ in depth, so each noise row is weighted by its observing time over "
         f"its live time, with the largest such ratio as 1. The files' own weights are in {kept}."
     )
-    return table.assign(**{kept: own}, weight=weights)
+    notes += [
+        f"With those weights, pipeline “{name}” has a live time of {seconds:.10g} s."
+        for name, seconds in list(times.spans_s.items())[:MOST_PIPELINES_LISTED]
+    ]
+    return table.assign(**{kept: own}, weight=weights), COUNT, times

@@ -15,13 +15,13 @@ SCORE_COLUMNS = tuple(column for column, _ in SCORES.values())
 
 
 def loudness(table: pd.DataFrame, score: str) -> Floats:
-    """(n,): larger for a trigger that looks more like a signal; NaN where the score is missing."""
+    """Return each trigger's `score`, signed so that larger is more like a signal, or NaN."""
     column, sign = SCORES[score]
     return sign * numbers(table, column)
 
 
 def evidence(table: pd.DataFrame, score: str) -> Floats:
-    """(n,): loudness on a scale that can be added: decades of FAR, or of p_astro's odds."""
+    """Return loudness on a scale that can be added: decades of FAR, or of p_astro's odds."""
     values = numbers(table, SCORES[score][0])
     with np.errstate(divide="ignore"):
         if score == "far":
@@ -30,7 +30,7 @@ def evidence(table: pd.DataFrame, score: str) -> Floats:
 
 
 def score_loudness(loud: Floats) -> Floats:
-    """(n, 2): the scores for noise and for signal.
+    """Turn loudness into non-conformity scores of shape (n, 2), for noise and for signal.
 
     Mondrian calibration sees only each label's order, so a change of sign stands in for
     1 / FAR and 1 - p_astro. Unlike them, it never rounds two different values to a tie.
@@ -41,13 +41,13 @@ def score_loudness(loud: Floats) -> Floats:
 def calibrate_loudness(
     loud: Floats, labels: Ints, weights: Floats | None = None, relative: bool = False
 ) -> Calibration:
-    """Mondrian calibration on labelled triggers or events."""
+    """Make a Mondrian calibration from the loudness of labelled triggers or events."""
     own = np.where(labels == SIGNAL, -loud, loud)
     return calibrate(own, labels, (NOISE, SIGNAL), weights=weights, relative_weights=relative)
 
 
 def plain_scores(score: str, scores: Floats) -> Floats:
-    """(n, 2) scores as analysts know them: 1 / FAR in years and FAR per year, or 1 - p_astro."""
+    """Convert (n, 2) scores to the familiar ones: 1 / FAR and FAR in years, or 1 - p_astro."""
     noise, signal = scores.T
     if score == "far":
         return np.column_stack([invert(noise, YEAR_S), per_year(signal)])
@@ -55,7 +55,7 @@ def plain_scores(score: str, scores: Floats) -> Floats:
 
 
 def available_scores(*tables: pd.DataFrame) -> list[str]:
-    """The scores for which every table has a value, the default first."""
+    """List the scores for which every table has a value, the default first."""
     return [
         score
         for score, (column, _) in SCORES.items()

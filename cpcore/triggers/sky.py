@@ -13,11 +13,11 @@ from cpcore.triggers.far import DAY_S
 
 
 class SkyPurity:
-    """The efficiency and the noise above any cut, from labelled events that are sorted once.
+    """The detections and purity above any cut, at a real signal rate.
 
-    `events` are of the data's labelled rows, each with a `loud` value, or NaN if it does not
-    count. Those that count are a random `part` of all. `signals_per_day` is the real rate of the
-    injected population, detected or not.
+    `events` are from the data's labelled rows. `loud` has each one's loudness, or NaN to leave it
+    out, and those that are left in are a random fraction `part` of all. `signals_per_day` is the
+    real rate of the injected population, detected or not.
     """
 
     def __init__(
@@ -44,11 +44,11 @@ class SkyPurity:
         self._days, self._signals_per_day = time_s * part / DAY_S, signals_per_day
 
     def detections_per_day(self, cuts: Floats) -> Floats:
-        """Give the signals expected at or above each cut."""
+        """Return the signals expected each day at or above each cut."""
         return np.asarray(self._signals_per_day * self._found.at_least(cuts).clip(max=1))
 
     def least_purity(self, cuts: Floats) -> Floats:
-        """Give their share of all that is expected there, with one noise row added.
+        """Return the expected purity at or above each cut, with one noise row added.
 
         As in a p-value, that row stands for the noise that the sample happens to lack.
         """
@@ -56,7 +56,7 @@ class SkyPurity:
         return np.asarray(signals / (signals + (1 + self._noise.at_least(cuts)) / self._days))
 
     def purity(self, cuts: Floats) -> Floats:
-        """Give the same, but NaN above all the noise, where it is only a lower limit."""
+        """Return `least_purity`, but NaN above all the noise, where it is only a lower limit."""
         return np.where(self._noise.at_least(cuts) > 0, self.least_purity(cuts), np.nan)
 
 
@@ -94,7 +94,7 @@ def cannot_tell_sky(lacks: list[str]) -> str:
 
 
 def injections_per_day(data: TriggerData) -> float | None:
-    """Give the labelled table's own injection rate, if it is known."""
+    """Return the rate of injections in the labelled table; None if it is not known."""
     injections, exposure = data.reference.injections, data.labelled_alone.exposure
     if not injections or exposure.has_live_time or not exposure.observing_times_s:
         return None

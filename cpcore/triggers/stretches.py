@@ -45,7 +45,7 @@ class Stretch:
 
     @property
     def span_s(self) -> float | None:
-        """The time that its rows span. Without time slides, that is the observing time."""
+        """The time that the stretch's rows span: its live time, or else its observing time."""
         return self.live_time_s or self.observing_time_s
 
 
@@ -53,8 +53,8 @@ class Stretch:
 class NoiseTimes:
     """What is known of the time behind a table's noise rows, by pipeline.
 
-    spans_s: the time that its rows span, once they are weighted as one background.
-    observing_times_s: the observing time that they stand for.
+    spans_s: the time that a pipeline's rows span, once they are weighted as one background.
+    observing_times_s: the observing time that those rows stand for.
     has_live_time: whether they are a background, and not triggers of the observing time itself.
     """
 
@@ -81,6 +81,7 @@ def find_stretches(files: Sequence[Input], table: pd.DataFrame) -> dict[str, lis
 
 
 def _stretches(file: Input, pipeline: str, rows: Ints, start: int) -> list[Stretch]:
+    """Split a pipeline's noise `rows` in a file, which begins at row `start`, into stretches."""
     recorded, given = file.recorded_times_s, duration_of(file.observing_times_s, pipeline)
     if len(recorded) < 2 or STRETCH_COLUMN not in file.table:
         observing, live = next(iter(recorded.values()), (None, None))
@@ -105,7 +106,7 @@ def _stretches(file: Input, pipeline: str, rows: Ints, start: int) -> list[Stret
 def weigh_stretches(
     stretches: dict[str, list[Stretch]], rows: int
 ) -> tuple[Floats | None, NoiseTimes]:
-    """Give the factor for each row's weight, or None if all are 1; and the times that result."""
+    """Return a factor for each row's weight (None if all are 1), and the resulting times."""
     factors, spans_s, observing_times_s = np.ones(rows), {}, {}
     for pipeline, own in stretches.items():
         untimed = [stretch.name for stretch in own if not stretch.span_s]
@@ -172,6 +173,7 @@ def pooling_doubts(
 
 
 def _lost_its_times(file: Input) -> bool:
+    """Return whether a file has noise of several detector combinations, but not their times."""
     table = file.table
     if STRETCH_COLUMN not in table or free_name("weight", ()) in table:
         # The second column marks a table whose weights are scaled already.

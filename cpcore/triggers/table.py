@@ -27,7 +27,7 @@ MISSING_WORDS = (
 
 
 def trigger_table(columns: Mapping[str, Any]) -> pd.DataFrame:
-    """Put the nine standard columns first, with fixed types; what is not given is missing."""
+    """Build a trigger table: the nine standard columns with fixed types, then any others."""
     given = pd.DataFrame(dict(columns), copy=False)
     table = given.reindex(columns=[*COLUMNS, *(name for name in given if name not in COLUMNS)])
     for name, dtype in table.dtypes.items():
@@ -43,24 +43,24 @@ def trigger_table(columns: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def words(choices: Sequence[str | None], codes: NDArray[np.integer[Any]]) -> pd.Series:
-    """A column of text from positions in `choices`; missing at -1."""
+    """Build a column of text from `codes`, which are positions in `choices`, or -1 for missing."""
     return pd.Series(pd.array([*choices, None], dtype="str").take(codes.astype(np.intp)))
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
-    """What a user's column is called when one of ours needs its name."""
+    """Return a name not in `taken` for a user's column, whose `name` a result column needs."""
     name = f"input_{name}"
     return free_name(name, taken) if name in taken else name
 
 
 def renamings(table: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
-    """New names for those of its columns whose names the `added` ones need."""
+    """Return new names for the table's columns whose names clash with the `added` ones."""
     ours = set(added)
     return {name: free_name(name, table.columns) for name in table.columns if name in ours}
 
 
 def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
-    """Each pipeline's positions in the table, in order of name."""
+    """Return the positions of each pipeline's rows in the table, in order of name."""
     codes, names = pd.factorize(table["pipeline"], sort=True)
     order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
     ends = np.bincount(codes, minlength=len(names)).cumsum()
@@ -68,40 +68,40 @@ def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
 
 
 def has_values(cells: pd.Series) -> bool:
-    """Whether any is not missing. The first few nearly always tell."""
+    """Return whether any cell has a value. The first few nearly always tell, so they go first."""
     return any(part.notna().any() for part in (cells.iloc[:64], cells))
 
 
 def are_missing(cells: pd.Series) -> Bools:
-    """Which cells of text say that there is no value."""
+    """Return which cells of text stand for a missing value, such as "n/a"."""
     return cells.str.strip().str.lower().isin(MISSING_WORDS).to_numpy()
 
 
 def has_noise(table: pd.DataFrame) -> bool:
-    """Whether any row is labelled noise."""
+    """Return whether any row of the table is labelled noise."""
     return bool((table["label"] == LABELS[0]).any())
 
 
 def numbers(table: pd.DataFrame, column: str) -> Floats:
-    """A column as float64, NaN where it is missing."""
+    """Return a column as a float64 array, with NaN where a value is missing."""
     return table[column].to_numpy(dtype=np.float64)
 
 
 def label_columns(table: pd.DataFrame) -> Ints:
-    """Each row's position in `LABELS`; -1 where it has no label."""
+    """Return each row's label as a position in `LABELS`; -1 where it has none."""
     noise, signal = ((table["label"] == label).to_numpy(dtype=np.intp) for label in LABELS)
     return noise + 2 * signal - 1
 
 
 def is_kind(table: pd.DataFrame, kind: str) -> Bools:
-    """Which rows are marked as this kind."""
+    """Return which rows have `kind`, such as "mock", in the optional column of that name."""
     if "kind" not in table:
         return np.zeros(len(table), dtype=bool)
     return (table["kind"] == kind).to_numpy(dtype=bool)
 
 
 def column_text(cells: pd.Series) -> pd.Series:
-    """Any column as text; "" where it is missing. A float has every digit that it needs."""
+    """Convert a column to text, with "" where it is missing. Floats keep all their digits."""
     if cells.dtype.kind in "fiu":
         digits = pa.array(cells, from_pandas=True).cast(pa.large_string())
         cells = pd.Series(pd.array(digits, dtype="str"), cells.index)

@@ -14,28 +14,28 @@ _HOW_TO_SAY = "with --weight-kind (weight_kind in Python), or under “The weigh
 
 
 def has_weights(table: pd.DataFrame) -> bool:
-    """Whether any row has a weight other than 1."""
+    """Return whether any row of the table has a weight other than 1."""
     return bool((table["weight"].dropna() != 1).any())
 
 
 def row_weights(table: pd.DataFrame) -> Floats | None:
-    """(n,): the weights, 1 where there is none; None if they are all 1."""
+    """Return each row's weight, with 1 where it has none; None if they are all 1."""
     return weights_or_ones(table) if has_weights(table) else None
 
 
 def weights_or_ones(table: pd.DataFrame) -> Floats:
-    """(n,): the weights, 1 where there is none."""
+    """Return each row's weight, with 1 where it has none."""
     return np.nan_to_num(numbers(table, "weight"), nan=1.0)
 
 
 def some_weights(weights: Floats | None, rows: Bools | Ints) -> Floats | None:
-    """Give these rows' weights; None if they are all 1."""
+    """Return the weights of `rows`; None if they are all 1."""
     own = None if weights is None else weights[rows]
     return None if own is None or (own == 1).all() else own
 
 
 def weight_fault(table: pd.DataFrame, kind: str | None) -> str:
-    """Say why the weights cannot be used: their kind is unknown, or a pool has only some."""
+    """Return the error message for weights of unknown kind, or with gaps; empty if usable."""
     if not has_weights(table):
         return ""
     if kind is None:
@@ -57,7 +57,7 @@ def weight_fault(table: pd.DataFrame, kind: str | None) -> str:
 def check_background_weights(
     table: pd.DataFrame, kind: str | None, pipelines: Collection[str]
 ) -> None:
-    """Refuse weights that are no counts, on the noise of pipelines that have a live time."""
+    """Refuse weights other than counts on the noise of `pipelines`, which have a live time."""
     timed = (label_columns(table) == NOISE) & table["pipeline"].isin(list(pipelines)).to_numpy()
     if kind != COUNT and has_weights(table[["weight"]][timed]):
         raise ValueError(
@@ -67,7 +67,7 @@ def check_background_weights(
 
 
 def relative_as_counts(table: pd.DataFrame, relative: Bools) -> pd.DataFrame:
-    """Rescale these rows' weights to a mean of 1 in each pool, so that they can join counts."""
+    """Rescale the `relative` rows' weights to a mean of 1 in each pool, so they can join counts."""
     means = table[relative].groupby(["pipeline", "label"])["weight"].transform("mean")
     weights = numbers(table, "weight").copy()
     weights[relative] /= means.where(means > 0, 1).to_numpy()

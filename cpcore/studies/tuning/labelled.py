@@ -15,39 +15,39 @@ from cpcore.triggers.event_list import EventList
 
 
 class LabelledStudy(CandidateStudy):
-    """The list is of all pipelines' events, or of `only` one's triggers."""
+    """A study of the labelled table's events: those of all pipelines, or of the `only` one."""
 
     @stage
     def labelled(self) -> TriggerData:
-        """The labelled table alone. Data without labels are refused."""
+        """The data's labelled table, without candidates. Data without labels are refused."""
         return with_truth(self.data)
 
     @stage
     def labelled_score(self) -> str:
-        """`score` if that table has it, else the first that it has."""
+        """The score in use: `score` if the labelled table has it, else the first that it has."""
         return choose_score(self.labelled, self.score)
 
     @stage
     def labelled_fault(self) -> str:
-        """Why that is not the score asked for; empty if it is."""
+        """A sentence on why `labelled_score` is not the score asked for; empty if it is."""
         return score_fault(self.labelled, self.score)
 
     @stage
     def listed(self) -> EventList:
-        """The list in use."""
+        """The labelled events of the selected pipeline, or of all pipelines."""
         return labelled_events(self.labelled, self.pipeline)
 
     @stage
     def roles(self) -> Ints:
-        """For each event: whether it fits, calibrates or tests."""
+        """Each labelled event's role in the split: it fits, calibrates or tests."""
         return split_roles(self.labelled.events.count, self.split_seed)
 
     @stage
     def labelled_doubts(self) -> list[str]:
-        """Why any result on the list may be wrong."""
+        """Warnings that any result on the `listed` events may be wrong."""
         return self.labelled.event_doubts(self.listed, self.labelled_score)
 
     @stage
     def left_out(self) -> list[str]:
-        """What the table holds that no claim is about."""
+        """Notes that count the triggers and events which no result covers."""
         return left_out(self.labelled, self.listed, self.labelled_score)

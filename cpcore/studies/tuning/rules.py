@@ -18,7 +18,7 @@ from cpcore.triggers.comparison import rivals, rules
 
 
 class RuleStudy(LabelledStudy):
-    """Everything here is measured on test events, which neither fitted nor calibrated."""
+    """A study that compares rules and lists on test events, which neither fit nor calibrate."""
 
     far_cut_per_yr = param.Number(
         default=2.0, bounds=(1e-9, 1e9), doc="The fixed FAR cut that is compared."
@@ -26,7 +26,7 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def conformal_method(self) -> str:
-        """The method that is set beside the rate rule."""
+        """The conformal method that is compared with the rate rule."""
         return BH if self.method in ("auto", RATE) else str(self.method)
 
     @stage
@@ -42,7 +42,7 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def trials(self) -> list[rules.Trial]:
-        """Many splits, of which the first is the one that `split_seed` picks."""
+        """The rules' catalogues in many splits, the first of which `split_seed` picks."""
         lists, basis = self._labelled_lists, self._trial_basis
         return rules.many_splits(lists, basis, self.split_seed, self.combines)
 
@@ -57,17 +57,17 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def rule_outcomes(self) -> pd.DataFrame:
-        """A row for each rule in each split."""
+        """The size, signals and purity of each rule's catalogue in each split."""
         return rules.outcomes(self.trials, self._fixed_cuts, self.purity, self.conformal_method)
 
     @stage
     def rule_summary(self) -> pd.DataFrame:
-        """A row a rule."""
+        """The means and spread of `rule_outcomes`, with a row for each rule."""
         return rules.summarise(self.rule_outcomes)
 
     @stage
     def rule_skies(self) -> dict[str, float]:
-        """Each rule's purity at `signal_rate`, in the first split; none without what that needs."""
+        """Each rule's purity at `signal_rate` in the first split; empty if it cannot be told."""
         trial, asked = self.trials[0], (self.purity, self.conformal_method)
         if not self.signal_rate or trial.catalogue.sky_lacks:
             return {}
@@ -75,12 +75,12 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def rule_curves(self) -> pd.DataFrame:
-        """The sample's mean purity against the purity asked."""
+        """Each rule's mean purity in the sample, against the purity asked."""
         return rules.promise_curves(self.trials, PURITIES[::2], self.conformal_method)
 
     @stage
     def rival_method(self) -> str:
-        """`method`, with auto settled."""
+        """The method that picks the `rivals`: `method`, or Benjamini-Hochberg for "auto"."""
         return BH if self.method == "auto" else str(self.method)
 
     @stage
@@ -95,7 +95,10 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def rivals(self) -> dict[str, Catalogue]:
-        """The meta-pipeline as "meta", the loudest trigger as "best", then "own_0", "own_1"…."""
+        """The catalogues of the meta-pipeline, the loudest trigger and each pipeline alone.
+
+        Their keys are "meta", "best", and "own_0", "own_1"… in order of the pipelines' names.
+        """
         return self._rivals[0]
 
     @stage
@@ -110,20 +113,20 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def rival_summary(self) -> pd.DataFrame:
-        """By rival: its catalogue for `purity`."""
+        """The size, signals and purity of each rival's catalogue at `purity`."""
         return rivals.rival_summary(self.rivals, self.purity, self.rival_method, self.signal_rate)
 
     @stage
     def meta_evaluation(self) -> Evaluation:
-        """The meta-pipeline's prediction sets."""
+        """The evaluation of the meta-pipeline's prediction sets on the test events."""
         return rivals.evaluate_sets(self.rivals["meta"])
 
     @stage
     def meta_curves(self) -> pd.DataFrame:
-        """Their coverage against alpha."""
+        """The coverage of the meta-pipeline's prediction sets, against alpha."""
         return self.meta_evaluation.curves(self.band)
 
     def meta_file(self) -> bytes:
-        """Save a calibration with the model. Its test events calibrate too, from then on."""
+        """Return a saved calibration with the meta-pipeline, where test events calibrate too."""
         data, score = self.labelled, self.labelled_score
         return calibration_bytes(data, score, self.alpha, None, self._rivals[1])

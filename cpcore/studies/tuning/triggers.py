@@ -1,4 +1,4 @@
-"""All that the Tune page works out for triggers."""
+"""The study behind the Tune page, for a table of triggers."""
 
 import numpy as np
 import pandas as pd
@@ -39,27 +39,27 @@ class TuneStudy(RuleStudy, ObjectiveSettings):
 
     @stage
     def contest(self) -> Contest:
-        """Of the columns and their blend."""
+        """The ranking of the score columns and their `blend`, by `objective`."""
         return self.score_columns.contest(self.blend, self.objective, self.alpha)
 
     @stage
     def class_result(self) -> ClassResult:
-        """All that is known of the source classes before alpha is chosen."""
+        """The source classes' calibrations and p-values, which do not depend on `alpha`."""
         return calibrate_classes(self.listed, self.roles, self.labelled_score, self.grouping)
 
     @stage
     def class_curves(self) -> pd.DataFrame:
-        """A row an alpha."""
+        """Each source class's coverage, and the share of each set size, against alpha."""
         return self.class_result.curves(ALPHAS)
 
     @stage
     def class_now(self) -> pd.DataFrame:
-        """The one row for `alpha`."""
+        """The values of `class_curves` at the current `alpha`, as one row."""
         return self.class_result.curves(np.array([self.alpha]))
 
     @stage
     def class_summary(self) -> pd.DataFrame:
-        """A row for each group and class, at `alpha`."""
+        """The coverage and mean set size of each group and source class, at `alpha`."""
         return self.class_result.summary(self.alpha, self.band)
 
     @stage
@@ -69,11 +69,12 @@ class TuneStudy(RuleStudy, ObjectiveSettings):
 
     @stage
     def class_table(self) -> pd.DataFrame:
-        """The test triggers, with their sets."""
+        """The test triggers, with their sets of source classes at `alpha`."""
         return self.class_result.table(self.alpha)
 
     @stage
     def _in_time(self) -> EventList:
+        """The events for `timeline`: the `listed` ones, or a simulation whose noise drifts."""
         if not self.is_simulation:
             return self.listed
         rates = self.injection_rate, self.fault_size, self.noise_drift
@@ -82,5 +83,5 @@ class TuneStudy(RuleStudy, ObjectiveSettings):
 
     @stage
     def timeline(self) -> Timeline:
-        """Coverage when the split is by time."""
+        """The coverage through time, when early events calibrate and later ones test."""
         return drift_timeline(self._in_time, self.labelled_score, self.half_life)

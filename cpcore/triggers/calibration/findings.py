@@ -17,7 +17,7 @@ _ROWS_FOR_A_MEDIAN = 20
 
 
 def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[str]:
-    """The rows that are left out, or are not what they seem."""
+    """Count the rows that are left out, simulated or early warnings."""
     column, unlabelled = SCORES[score][0], labelled["label"].isna()
     rows: dict[str, Bools | pd.Series] = {
         "Calibration rows left out for want of a label": unlabelled,
@@ -51,7 +51,7 @@ def describe_pools(calibration: Calibration) -> str:
 
 
 def describe(calibration: Calibration, pool: pd.DataFrame) -> str:
-    """One pipeline's pools, and what bounds its not-noise confidence."""
+    """Describe one pipeline's calibration: its sizes, and the limit of its not-noise confidence."""
     text = f"Calibrated on {describe_pools(calibration)}"
     if calibration.sizes[NOISE]:
         text += (
@@ -64,7 +64,7 @@ def describe(calibration: Calibration, pool: pd.DataFrame) -> str:
 
 
 def cautions(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str]:
-    """Why one pipeline's results are incomplete, or may mislead."""
+    """List the reasons why one pipeline's results are incomplete, or may mislead."""
     labels, found = label_columns(pool), []
     if not (labels == SIGNAL).any():
         found.append(
@@ -77,7 +77,7 @@ def cautions(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str
 
 
 def pool_doubts(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[str]:
-    """Why they may mislead."""
+    """List the reasons why results calibrated on one pipeline's rows, `pool`, may mislead."""
     labels, loud, found = label_columns(pool), loudness(pool, score), []
     noise, signal = labels == NOISE, labels == SIGNAL
     if min(noise.sum(), signal.sum()) >= _ROWS_FOR_A_MEDIAN and _median(loud[signal]) < _median(

@@ -17,12 +17,12 @@ _UNFIT = ("label", "source_class", "weight", "id")
 
 
 def splitting_columns(table: pd.DataFrame) -> list[str]:
-    """The columns that could define groups."""
+    """List the table's columns that a calibration can be split by."""
     return [name for name in table.columns if name not in _UNFIT and has_values(table[name])]
 
 
 def parse_edges(text: str) -> tuple[float, ...]:
-    """Bin edges from text such as '5, 20'."""
+    """Read rising bin edges from text such as "5, 20"."""
     try:
         edges = tuple(float(part) for part in text.replace(",", " ").split())
     except ValueError:
@@ -37,13 +37,16 @@ def parse_edges(text: str) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Grouping:
-    """A group for each value of `column` or, with `edges`, each bin. A bin holds its low end."""
+    """A split into a group for each value of `column` or, with `edges`, for each bin.
+
+    A bin includes its lower edge.
+    """
 
     column: str
     edges: tuple[float, ...] = ()
 
     def names(self, table: pd.DataFrame, whose: str) -> pd.Series:
-        """Each row's group. Rows without a value form one of their own."""
+        """Return the name of each row's group. `whose` names the rows in an error message."""
         if self.column in _UNFIT:
             raise ValueError(f"Calibration cannot be split by {self.column}.")
         if self.column not in table:
@@ -67,6 +70,7 @@ class Grouping:
         return f"Calibrated apart by {shorten(self.column)}{f', cut at {edges}' if edges else ''}."
 
     def _bins(self, values: pd.Index, numbers: np.ndarray) -> list[str]:
+        """Return the bins' names. Refuse a column whose `values` are not all numbers."""
         if (bad := np.isnan(numbers)).any():
             raise ValueError(
                 f"Column “{shorten(self.column)}” holds “{shorten(values[bad][0])}”, which is no "
@@ -81,6 +85,7 @@ class Grouping:
         return np.asarray(np.append(bins, len(self.edges) + 1)[codes])
 
     def _too_many(self, count: int, numbers: np.ndarray) -> str:
+        """Write the error message for a column that has too many values to split by."""
         cause = (
             f"Column “{shorten(self.column)}” has {count:,} values, and {MOST_GROUPS} is the most"
         )
@@ -92,5 +97,5 @@ class Grouping:
 
 
 def chosen_grouping(columns: Sequence[str], place: int, edges: str) -> Grouping | None:
-    """By the column's place, from 1; None for any other place."""
+    """Return the grouping by the column at `place`, counted from 1; None if there is none."""
     return Grouping(columns[place - 1], parse_edges(edges)) if 0 < place <= len(columns) else None

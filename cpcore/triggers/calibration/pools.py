@@ -13,10 +13,10 @@ from cpcore.triggers.weights import row_weights, some_weights
 
 
 class Pools:
-    """Calibrates on those of the labelled rows that are `calibrating`, or on all of them.
+    """A calibration for each pipeline, made on demand from its labelled rows.
 
-    `rows` gives each pool's positions in the labelled table. With a `grouping`, each group of a
-    pipeline is calibrated as a pipeline of its own.
+    `calibrating` limits the rows that are used. With a `grouping`, each group of a pipeline is
+    calibrated as a pipeline of its own. `rows` has each pool's positions in the labelled table.
     """
 
     def __init__(
@@ -38,17 +38,17 @@ class Pools:
         self._calibrations: dict[str, Calibration] = {}
 
     def table_of(self, name: str) -> pd.DataFrame:
-        """Give one pool's labels, weights, FARs and scores."""
+        """Return the labels, weights, FARs and scores of the rows in pool `name`."""
         return self._table.iloc[self._rows_of(name)]
 
     def calibration(self, name: str) -> Calibration:
-        """Give one pool's calibration, which is made once. It may have no rows."""
+        """Return the calibration of pool `name`, which may have no rows. It is cached."""
         if name not in self._calibrations:
             self._calibrations[name] = self._calibrate(self._rows_of(name))
         return self._calibrations[name]
 
     def calibration_without(self, name: str, row: int) -> Calibration:
-        """Calibrate without one row, so that it is not ranked against itself."""
+        """Calibrate pool `name` without `row`, so that the row is not ranked against itself."""
         rows = self._rows_of(name)
         return self._calibrate(rows[rows != row])
 
@@ -61,12 +61,12 @@ class Pools:
 
 
 def usable_rows(table: pd.DataFrame, score: str) -> Bools:
-    """Tell which rows have both a label and the score."""
+    """Return which rows have both a label and the score."""
     return (table["label"].notna() & table[SCORES[score][0]].notna()).to_numpy()
 
 
 def rows_by_group(table: pd.DataFrame, grouping: Grouping | None, whose: str) -> dict[str, Ints]:
-    """Give the positions of each pipeline's rows or, with a `grouping`, of each of its groups."""
+    """Return the positions of each pipeline's rows or, with a `grouping`, each group's."""
     if grouping:
         groups = f", {grouping.column} " + grouping.names(table, whose)
         table = (table["pipeline"] + groups).to_frame("pipeline")

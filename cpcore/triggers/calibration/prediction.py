@@ -31,7 +31,7 @@ _FAVOURED = (*LABELS, "unlike either", "undecided")
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """All that is known of the candidates before alpha is chosen.
+    """The candidates' p-values and confidences, from which any alpha gives their sets.
 
     `p` is (n, 2), and NaN for a label that the candidate's pipeline has no rows of.
     """
@@ -44,14 +44,14 @@ class Prediction:
     warnings: list[str]
 
     def table(self, alpha: float) -> pd.DataFrame:
-        """The candidates in their order, with their p-values, sets and confidences."""
+        """Return the candidates in their order, with their p-values, sets and confidences."""
         table = self.columns.copy(deep=False)
         sets = words(SET_NAMES, self._codes(alpha)).set_axis(table.index)
         table.insert(list(table.columns).index("p_signal") + 1, SET_COLUMN, sets)
         return table
 
     def set_counts(self, alpha: float) -> dict[str, int]:
-        """How many candidates have each set."""
+        """Count the candidates that have each prediction set at `alpha`."""
         codes = self._codes(alpha)
         return {name: int(np.count_nonzero(codes == code)) for code, name in enumerate(SET_NAMES)}
 
@@ -69,6 +69,7 @@ class Prediction:
         return np.flatnonzero(np.isnan(self.p[:, NOISE] + self.p[:, SIGNAL]))
 
     def _codes(self, alpha: float) -> np.ndarray:
+        """Return each candidate's set as a position in `SET_NAMES`; -1 if it is not known."""
         codes = set_codes(self.p, alpha).view(np.int8)
         codes[self._unknown] = -1
         return codes
@@ -88,7 +89,7 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     warnings = scarce_score(labelled, score)
     groups = rows_by_group(candidates, grouping, "candidates")
     notes += [grouping.describe()] if grouping else []
-    strangers = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}
+    uncalibrated = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}
     loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
     # A label's values lie together, as each becomes a column.
     p, floors = (np.full((2, len(candidates)), np.nan).T for _ in range(2))
@@ -109,30 +110,37 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
             notes.append(f"Pipeline “{name}”: {about}")
         if len(warnings) < MOST_PIPELINES_LISTED:
             warnings += [f"Pipeline “{name}”: {doubt}" for doubt in doubts]
-    if strangers and not calibrations:
+    if uncalibrated and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
-            f"{some(strangers)}, and the calibration from {some(pools.rows)}. If they are one "
+            f"{some(uncalibrated)}, and the calibration from {some(pools.rows)}. If they are one "
             "pipeline, give both files the same name for it."
         )
     results = _results(p, floors).set_axis(candidates.index)
     renamed = renamings(candidates, [*results.columns, SET_COLUMN])
     notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
-    warnings = [*data.direction_doubts(score), *_uncalibrated(strangers), *warnings, *data.doubts]
+    warnings = [
+        *data.direction_doubts(score),
+        *_uncalibrated(uncalibrated),
+        *warnings,
+        *data.doubts,
+    ]
     return Prediction(score, p, columns, calibrations, notes, warnings)
 
 
 def _uncalibrated(counts: dict[str, int]) -> list[str]:
+    if not counts:
+        return []
     subject = "Pipeline {} has" if len(counts) == 1 else "Pipelines {} have"
     return [
         f"{subject.format(some(counts, MOST_PIPELINES_LISTED))} no calibration rows. Candidates "
         f"with empty results for that reason: {sum(counts.values()):,}."
-    ] * bool(counts)
+    ]
 
 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:
-    """With one label's rows alone, only that label's p-value is known, and what follows from it."""
+    """Build the columns of p-values and confidences, with NaN where a p-value is missing."""
     # NaN runs through every column that needs the missing p-value.
     results: dict[str, Any] = confidence.confidence_columns(p, floors)
     codes = np.where(np.isnan(results["confidence"]), -1, results["favoured"] % len(_FAVOURED))

@@ -10,7 +10,7 @@ AUTO = "auto"
 
 
 def choose_score(data: TriggerData, asked: str) -> str:
-    """Give the score to use. If that is not the one `asked` for, `score_fault` says why."""
+    """Return the score `asked` for if the tables have it, else the first that they share."""
     tables = _tables(data)
     if not (shared := available_scores(*tables.values())):
         columns = ", ".join(SCORE_COLUMNS)
@@ -34,7 +34,7 @@ def score_fault(data: TriggerData, asked: str) -> str:
 
 
 def preferred_score(data: TriggerData, asked: str) -> str:
-    """Give `asked` or, for auto, the saved score, or the statistic behind measured FARs."""
+    """Return `asked` or, for "auto", the saved score, or the statistic behind measured FARs."""
     if asked != AUTO:
         return asked
     if data.reference.score != AUTO:
@@ -53,7 +53,7 @@ def check_labelled(data: TriggerData) -> None:
 
 
 def _tables(data: TriggerData) -> dict[str, pd.DataFrame]:
-    """Give the tables that must have the score. One without rows has no say."""
+    """Return the tables that must have the score, by name. An empty table is left out."""
     labelled, tables = data.reference.table, {}
     if (known := labelled["label"].notna()).any():
         tables["calibration rows"] = labelled[list(SCORE_COLUMNS)][known]

@@ -12,7 +12,7 @@ _NEAR_THE_CUT = 100
 
 
 def different_cuts(candidates: Floats, noise: Floats) -> tuple[float, float] | None:
-    """The largest FAR of each, if they are further apart than chance allows under one cut.
+    """Return the largest FARs of `candidates` and `noise`, if one cut cannot explain both.
 
     Under one cut, the noise of both is exchangeable, so the chance that the k largest FARs all
     come from one side, of n rows beside m, is the product of (n - i) / (n + m - i) for i < k.
@@ -31,7 +31,7 @@ def different_cuts(candidates: Floats, noise: Floats) -> tuple[float, float] | N
 
 
 def stricter_cut(p_noise: Floats) -> float | None:
-    """The largest p-value, if candidates end there more abruptly than uniform noise would.
+    """Return the largest p-value, if candidates end there more abruptly than noise would.
 
     This needs no FAR. Of the noise above half of that value, a share ``top / (2 - top)`` lies
     below it, so the chance that all k do is that to the power k.

@@ -26,12 +26,13 @@ PURITIES = np.arange(100, 200) / 200
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """All that is known before the purity is chosen.
+    """The candidate events in order of loudness, from which any purity picks the first few.
 
-    members: the candidate events that have the score, the loudest first; `loud` is that score.
+    members: the candidate events that have the score, the loudest first.
+    loud: the members' scores.
     testing: which events of `lists.candidates` are candidates at all.
-    calibrating: which of `lists.known` are neither candidates nor seen by the `model`'s fit.
-    conformal: None where the `basis` is reported FARs.
+    calibrating: which events of `lists.known` are neither candidates nor used to fit `model`.
+    conformal: the members' p-values; None where the `basis` is reported FARs.
     """
 
     lists: EventLists
@@ -46,18 +47,18 @@ class Catalogue:
 
     @property
     def events(self) -> EventList:
-        """The list that `members` are of."""
+        """The list of candidate events, which `members` indexes."""
         return self.lists.candidates
 
     @property
     def ranking(self) -> Ranking:
-        """The members' p-values, for a method that has them."""
+        """The members' p-values, for callers that know that the `basis` has them."""
         assert self.conformal
         return self.conformal
 
     @cached_property
     def labels(self) -> Ints:
-        """(m,): the members' truth; -1 where it is not known."""
+        """Each member's true label; -1 where it is not known."""
         return self.events.labels[self.members]
 
     @property
@@ -75,7 +76,7 @@ class Catalogue:
 
     @cached_property
     def expected(self) -> Floats | None:
-        """(m,): the noise candidates expected at least as loud; None where time is not known."""
+        """For each member, the noise candidates expected at least as loud; None without times."""
         lists, known = self.lists, self.lists.known
         if self.noise_from_fars:
             with np.errstate(over="ignore"):
@@ -84,7 +85,8 @@ class Catalogue:
             return None
         loud = event_scores(known, lists.score, self.model)
         noise = self.calibrating & (known.labels == NOISE) & ~np.isnan(loud)
-        part = self.calibrating.sum() / (known.count - lists.halves * (known.count // 2))
+        tested = known.count // 2 if lists.halves else 0
+        part = self.calibrating.sum() / (known.count - tested)
         louder = Tail(loud[noise], known.counts_of(noise)).at_least(self.loud)
         # The candidate counts as one row of the shallowest background.
         return np.asarray((1 + louder) / (slides * part))
@@ -98,11 +100,11 @@ class Catalogue:
 
     @property
     def sky_lacks(self) -> list[str]:
-        """What else the purity at a real signal rate needs."""
+        """The inputs that are missing for the purity at a real signal rate."""
         return sky_lacks(self.lists.data, self.lists.pipelines)
 
     def sky(self, signals_per_day: float | None) -> SkyPurity | None:
-        """Give the purity of any cut at this real signal rate, if there is what that needs."""
+        """Return the purity of any cut at a real signal rate; None if an input is missing."""
         lists, known = self.lists, self.lists.known
         if not signals_per_day or not known.rows or self.sky_lacks:
             return None
@@ -115,24 +117,24 @@ class Catalogue:
         return self._skies[signals_per_day]
 
     def size(self, purity: float, method: str) -> int:
-        """Count the first members that are picked."""
+        """Return how many members `method` picks for `purity`. They are the loudest ones."""
         if method == RATE:
             return self._by_rate.size(purity)
         return self.ranking.size(purity, method)
 
     def q_values(self, method: str) -> Floats:
-        """(m,): the least share of noise to allow, for each member to be picked."""
+        """Return each member's q-value: the least share of noise at which `method` picks it."""
         return (self._by_rate if method == RATE else self.ranking.selection(method)).q_values
 
     def sample_purity(self, sizes: Ints) -> Floats:
-        """Give the weighted share of signals among the first members; NaN among none."""
+        """Return the weighted share of signals among the first `sizes` members; NaN for 0."""
         signal, whole = self._weight_so_far
         return share(signal[sizes], whole[sizes])
 
     def curve(
         self, method: str, purities: Floats = PURITIES, signals_per_day: float | None = None
     ) -> pd.DataFrame:
-        """Give a row for each purity asked, with the catalogue's `size`.
+        """Return a row for each of `purities`, with the `size` of its catalogue.
 
         `signals` and `real`, the sample's purity, need every candidate's label. `sky` is the
         purity at a real rate, with the `detections_per_day`.
@@ -150,9 +152,9 @@ class Catalogue:
         return curve
 
     def table(self, purity: float, method: str, picked_only: bool = True) -> pd.DataFrame:
-        """Give a row an event, in the candidates' order: its loudest trigger, and what ranks it.
+        """Return a row an event, in the candidates' order: its loudest trigger and its results.
 
-        Among all the candidates, one that lacks the score keeps its place, with empty results.
+        Unless `picked_only`, a candidate that lacks the score keeps its place, with empty results.
         """
         size, q = self.size(purity, method), self.q_values(method)
         if method != CERTAIN:
@@ -163,8 +165,8 @@ class Catalogue:
             listed = self.testing & (self.events.sizes > 0)
             listed[self.members] = False
             events = np.append(self.members, np.flatnonzero(listed))
-        leaders = self._leaders[events]
-        ranks = np.argsort(leaders)
+        positions = self._loudest_triggers[events]
+        ranks = np.argsort(positions)
 
         def column(values: Floats) -> Floats:
             return np.append(values[: len(ranks)], np.nan).take(ranks, mode="clip")
@@ -183,12 +185,12 @@ class Catalogue:
             if self.conformal and self.conformal.calibration.sizes[SIGNAL]:
                 added["p_signal"] = column(self.conformal.p[:, SIGNAL])
             added["picked"] = ranks < size
-        rows = self.events.triggers.iloc[leaders[ranks]].reset_index(drop=True)
+        rows = self.events.triggers.iloc[positions[ranks]].reset_index(drop=True)
         return rows.rename(columns=renamings(rows, added)).assign(**added)  # type: ignore[arg-type]
 
     @cached_property
-    def _leaders(self) -> Ints:
-        return self.events.leaders(self.lists.score)
+    def _loudest_triggers(self) -> Ints:
+        return self.events.loudest_triggers(self.lists.score)
 
     @cached_property
     def _by_rate(self) -> Selection:
@@ -199,6 +201,7 @@ class Catalogue:
 
     @cached_property
     def _weight_so_far(self) -> tuple[Floats, Floats]:
+        """The running sums of the signals' weights and of all the members' weights, from 0."""
         weights = self.events.weights_of(self.members)
         weights = np.ones(len(self.members)) if weights is None else weights
         parts = (weights * (self.labels == SIGNAL), weights)
@@ -207,12 +210,12 @@ class Catalogue:
 
 
 def event_scores(events: EventList, score: str, model: MetaModel | None) -> Floats:
-    """(count,): larger for an event that looks more like a signal."""
+    """Return each event's log odds under `model` or, without one, its best loudness."""
     return model.log_odds(events) if model else events.best(score)
 
 
 def fit_for(lists: EventLists, seed: int) -> Fitted:
-    """Fit a meta-pipeline on half of the labelled events that are no candidates."""
+    """Fit a meta-pipeline on half of the labelled events that are not candidates."""
     if lists.halves:
         return fit_on(lists.data, lists.score, split_roles(lists.known.count, seed) == FIT)
     return fit_on_half(lists.data, lists.score, seed)
@@ -221,7 +224,7 @@ def fit_for(lists: EventLists, seed: int) -> Fitted:
 def rank_events(
     lists: EventLists, basis: str = P_VALUES, seed: int = 0, fitted: Fitted | None = None
 ) -> Catalogue:
-    """Put the candidates in order. `seed` picks the halves of a labelled table alone."""
+    """Rank the candidates by loudness. `seed` picks the halves of a lone labelled table."""
     known, candidates, model = lists.known, lists.candidates, fitted.model if fitted else None
     testing, calibrating = np.ones(candidates.count, bool), np.ones(known.count, bool)
     if lists.halves:

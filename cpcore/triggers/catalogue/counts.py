@@ -18,10 +18,11 @@ _LEAST_EXPECTED, _MOST_EXPECTED = 1e-5, 1e9
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Tables against `ifar_yr`, and the verdict on the faint end.
+    """The counts of candidates and of expected noise, against the inverse FAR `ifar_yr`.
 
-    candidates: the corners of the staircase of their `count`, with the noise `expected` there.
+    candidates: the corners of the steps of their `count`, with the noise `expected` there.
     noise: what is `expected`, and the central 95% of its Poisson count, `low` to `high`.
+    check: whether the faint candidates are as many as noise should give.
     """
 
     candidates: pd.DataFrame
@@ -30,7 +31,7 @@ class Counts:
 
     @staticmethod
     def cut(catalogue: Catalogue, size: int) -> pd.DataFrame:
-        """Give the inverse FAR of the last one picked; no row unless that is what picks them."""
+        """Return the inverse FAR of the last event picked; no row if FARs do not order them."""
         assert catalogue.expected is not None
         by_it = catalogue.lists.score == "far" and not catalogue.model
         last = catalogue.expected[: size if by_it or not catalogue.noise_from_fars else 0][-1:]

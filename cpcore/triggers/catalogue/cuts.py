@@ -1,4 +1,4 @@
-"""The thresholds that stand for a catalogue. Each, as printed, keeps the count beside it."""
+"""The score thresholds that reproduce a catalogue, with no more digits than they need."""
 
 from decimal import ROUND_FLOOR, Context, Decimal
 from itertools import islice
@@ -19,11 +19,13 @@ _FEWEST_DIGITS = 3
 
 
 def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
-    """Give a row a pipeline and, first, one for the events of several, whose `pipeline` is None.
+    """Return the thresholds of a catalogue of `size` events, with a row for each pipeline.
 
-    listed: its triggers, or the events, in the catalogue.
-    passing: those of the candidates that pass its thresholds. A pipeline's threshold is where a
-        trigger is picked on its own; fainter ones are listed if another pipeline saw their event.
+    If pipelines are combined, the first row is for their events, and its `pipeline` is None.
+
+    listed: the pipeline's triggers, or the events, in the catalogue.
+    passing: those of the candidates that pass the row's thresholds. A pipeline's threshold is where
+        a trigger is picked on its own; fainter ones are listed if another pipeline saw their event.
     far_per_yr (at most), p_astro, stat, meta_score (at least): NaN unless a threshold on that
         column keeps just those.
     """
@@ -70,7 +72,7 @@ def _thresholds(louds: dict[str, Floats], kept: Bools) -> dict[str, float]:
 
 
 def _threshold(values: Floats, kept: Bools) -> float:
-    """Give the shortest number that just the `kept` values reach; NaN if there is none."""
+    """Return the shortest number that only the `kept` values reach; NaN if there is none."""
     if not kept.any():
         return np.nan
     faintest, rival = float(values[kept].min()), np.fmax.reduce(values[~kept], initial=np.nan)

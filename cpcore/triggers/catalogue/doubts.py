@@ -123,9 +123,10 @@ class Findings:
                 f"The candidates' observing time: {describe_times(own)}. The expected noise "
                 f"follows from that and {source}."
             )
-        if lists.silent:
+        if lists.without_candidates:
             notes.append(
-                f"Pipelines without a candidate, whose noise counts: {some(lists.silent)}."
+                "Pipelines without a candidate, whose noise counts: "
+                f"{some(lists.without_candidates)}."
             )
         fewest = min(map(len, data.events.rows.values()), default=0)
         if not catalogue.conformal and 0 < fewest < _FEWEST_FOR_A_PATTERN:

@@ -23,11 +23,12 @@ _HOW_TO_GIVE_TIME = "with --observing-time, or under “Observing time”"
 
 @dataclass(frozen=True, eq=False)
 class EventLists:
-    """Both lists, cut to the pipelines in use. `exposure` is of the candidates that are tested.
+    """The labelled events, `known`, and the `candidates`, both limited to the pipelines in use.
 
-    With `halves`, they are one list, which a seed splits. `uncalibrated` are the candidates'
-    pipelines that were left out for want of noise rows. The `silent` ones have no candidate, but
-    were searched, so the noise that they could have given counts.
+    exposure: the times of the candidates that are tested.
+    halves: whether the two are one list, which a seed splits.
+    uncalibrated: the candidates' pipelines that are left out for want of noise rows.
+    without_candidates: pipelines that were searched and found nothing. Their noise still counts.
     """
 
     data: TriggerData
@@ -37,19 +38,19 @@ class EventLists:
     exposure: Exposure
     halves: bool = False
     uncalibrated: tuple[str, ...] = ()
-    silent: tuple[str, ...] = ()
+    without_candidates: tuple[str, ...] = ()
 
     @property
     def pipelines(self) -> list[str]:
         """The pipelines that were searched."""
-        return [*self.candidates.rows, *self.silent]
+        return [*self.candidates.rows, *self.without_candidates]
 
     @cached_property
     def far_time_s(self) -> float | None:
         """The observing time summed over the pipelines that report FARs, if each is known."""
         far = ~np.isnan(numbers(self.candidates.triggers, "far_hz"))
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
-        return self.exposure.total_s([*names, *self.silent]) or None
+        return self.exposure.total_s([*names, *self.without_candidates]) or None
 
 
 def calibrated_lists(
@@ -77,14 +78,14 @@ def calibrated_lists(
             f"A catalogue needs noise rows of the candidates' pipeline ({some(wanted)}), and the "
             f"calibration has {has}."
         )
-    silent = sorted(calibrated - set(wanted)) if by_rate and not pipeline else []
+    without_candidates = sorted(calibrated - set(wanted)) if by_rate and not pipeline else []
     uncalibrated = tuple(name for name in wanted if name not in calibrated)
-    lists = lists_of(data, score, [*shared, *silent])
-    return replace(lists, uncalibrated=uncalibrated, silent=tuple(silent))
+    lists = lists_of(data, score, [*shared, *without_candidates])
+    return replace(lists, uncalibrated=uncalibrated, without_candidates=tuple(without_candidates))
 
 
 def lists_of(data: TriggerData, score: str, pipelines: list[str]) -> EventLists:
-    """List the events of these pipelines, whether they have noise rows or not."""
+    """List the events of `pipelines`, whether they have noise rows or not."""
     known = data.weighted_events(pipelines)
     if data.candidates is None:
         exposure = data.exposure.halved(pipelines)
@@ -93,8 +94,8 @@ def lists_of(data: TriggerData, score: str, pipelines: list[str]) -> EventLists:
     return EventLists(data, score, known, candidates, data.exposure)
 
 
-def bare_lists(data: TriggerData, pipeline: str | None = None) -> EventLists:
-    """List every event by its reported FAR. Nothing calibrates, so nothing is split."""
+def reported_far_lists(data: TriggerData, pipeline: str | None = None) -> EventLists:
+    """List the events for ranking by their reported FARs, which needs no calibration or split."""
     pipelines = [pipeline] if pipeline else list(data.events.rows)
     candidates = data.events.of_pipelines(pipelines).weighted(relative=False)
     if len(candidates.triggers) and not has_values(candidates.triggers["far_hz"]):
@@ -106,15 +107,17 @@ def bare_lists(data: TriggerData, pipeline: str | None = None) -> EventLists:
     known = candidates
     if data.candidates is not None:
         known = data.weighted_events(pipelines)
-    silent = () if pipeline else tuple(data.without_triggers)
-    lists = EventLists(data, "far", known, candidates, data.exposure, silent=silent)
+    without_candidates = () if pipeline else tuple(data.without_triggers)
+    lists = EventLists(
+        data, "far", known, candidates, data.exposure, without_candidates=without_candidates
+    )
     if len(candidates.triggers) and lists.far_time_s is None:
         raise ValueError(missing_time(lists) + ("" if data.has_calibration else _HOW_TO_CALIBRATE))
     return lists
 
 
 def missing_time(lists: EventLists) -> str:
-    """Say which time the rate rule lacks, and how to give it."""
+    """Write the error message that says which time the rate rule lacks, and how to give it."""
     exposure, names = lists.exposure, lists.pipelines
     if exposure.has_live_time and (lacking := sorted(set(names) - exposure.noise_times_s.keys())):
         return (

@@ -22,8 +22,10 @@ _INVERSE_PENALTY = 100.0
 
 @dataclass(frozen=True)
 class Term:
-    """A trigger adds `seen` to its event's log odds, and `slope` for each unit of its `evidence`
-    above `low`, up to `high`. A pipeline that saw nothing adds nothing, which is evidence too.
+    """One pipeline's part in an event's log odds.
+
+    A trigger adds `seen`, and `slope` for each unit of its `evidence` above `low`, up to `high`. A
+    pipeline that saw nothing adds nothing, which is evidence too.
     """
 
     low: float
@@ -41,19 +43,22 @@ class MetaModel:
     terms: Mapping[str, Term]
 
     def log_odds(self, events: EventList) -> Floats:
-        """(count,): only their order is relied on. NaN for an event without the score."""
+        """Return each event's log odds of being a signal, for ranking; NaN without the score."""
         total = np.full(events.count, self.intercept)
         for term, seen, excess in _features(events, self.score, self.terms):
             total += term.seen * seen + term.slope * excess
         return np.where(np.isnan(events.best(self.score)), np.nan, total)
 
     def numbers(self) -> dict[str, Any]:
-        """As plain data."""
+        """Return the model as plain data, for a saved calibration."""
         return asdict(self)
 
     @classmethod
     def from_numbers(cls, data: Any) -> "MetaModel":
-        """The other way. Bad data raises a TypeError, KeyError, AttributeError or ValueError."""
+        """Rebuild a model from the result of `numbers`.
+
+        Bad data raise a TypeError, KeyError, AttributeError or ValueError.
+        """
         terms = {name: Term(**term) for name, term in data["terms"].items()}
         values = [data["intercept"], *(v for term in terms.values() for v in vars(term).values())]
         if data["score"] not in SCORES or not all(map(math.isfinite, values)):
@@ -63,14 +68,14 @@ class MetaModel:
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A model, and the `rows` of the labelled table that its fit has seen."""
+    """A meta-pipeline's model, and which `rows` of the labelled table it was fitted on."""
 
     model: MetaModel
     rows: Bools
 
 
 def meta_fault(data: TriggerData) -> str:
-    """Say why the labelled triggers' pipelines cannot be combined; empty if they can."""
+    """Return the error message if there are too few or many pipelines to combine, else ""."""
     if 2 <= (count := len(data.reference_events.rows)) <= MOST_PIPELINES:
         return ""
     return (
@@ -80,7 +85,7 @@ def meta_fault(data: TriggerData) -> str:
 
 
 def fit_on(data: TriggerData, score: str, fitting: Bools) -> Fitted:
-    """Fit on those of the data's labelled events that are `fitting`."""
+    """Fit a meta-pipeline on the data's labelled events that `fitting` marks."""
     if fault := meta_fault(data):
         raise ValueError(fault)
     events, table = data.weighted_events(), data.reference.table
@@ -92,12 +97,12 @@ def fit_on(data: TriggerData, score: str, fitting: Bools) -> Fitted:
 
 
 def fit_on_half(data: TriggerData, score: str, seed: int) -> Fitted:
-    """Fit on the half of the labelled events that would calibrate, if the others were tested."""
+    """Fit a meta-pipeline on the labelled events outside the test half that `seed` picks."""
     return fit_on(data, score, split_roles(data.reference_events.count, seed) != TEST)
 
 
 def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
-    """Of the events, it sees only those that are `fitting`."""
+    """Fit the logistic model on those of `events` that `fitting` marks and that have a label."""
     from sklearn.linear_model import LogisticRegression
 
     chosen = np.flatnonzero(fitting & (events.labels >= 0))
@@ -134,6 +139,7 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
 def _features(
     events: EventList, score: str, terms: Mapping[str, Term]
 ) -> Iterator[tuple[Term, Floats, Floats]]:
+    """Yield each pipeline's term, which events it saw, and their evidence above `Term.low`."""
     values = evidence(events.triggers, score)
     for name, term in terms.items():
         seen, excess = np.zeros((2, events.count))

@@ -12,7 +12,7 @@ P_VALUES, NOISE_RATE, REPORTED_FARS = "p-values", "noise rate", "reported FARs"
 
 
 def choose_method(data: TriggerData, asked: str) -> str:
-    """Give `asked` or, for auto, Benjamini-Hochberg if there is a calibration, else the rate."""
+    """Return `asked` or, for "auto", Benjamini-Hochberg with a calibration, else the rate rule."""
     if asked != "auto":
         return asked
     if has_noise(data.reference.table):
@@ -23,10 +23,11 @@ def choose_method(data: TriggerData, asked: str) -> str:
 
 
 def basis_of(data: TriggerData, method: str, ranks_by_far: bool) -> str:
-    """Say what a method rests on here. `ranks_by_far` is whether the list goes by its best FAR.
+    """Return what `method` rests on for these data: P_VALUES, NOISE_RATE or REPORTED_FARS.
 
-    A background always gives the rate rule its noise, since a FAR measured on it lacks the row
-    that stands for the candidate. Other noise rows do so only where reported FARs cannot.
+    `ranks_by_far` is whether events are ranked by their best FAR. A background always gives the
+    rate rule its noise, since a FAR measured on it lacks the row that stands for the candidate.
+    Other noise rows do so only where reported FARs cannot.
     """
     if method != RATE:
         return P_VALUES

@@ -13,7 +13,11 @@ from cpcore.triggers.scores import calibrate_loudness, score_loudness
 
 
 class Ranking:
-    """`known` and `labels` are the calibration's. `loud` is the candidates', the loudest first."""
+    """The candidates' conformal p-values, and the selections that follow from them.
+
+    `known` and `labels` are the calibration's loudness and labels. `loud` is the candidates'
+    loudness, the loudest first.
+    """
 
     def __init__(
         self,
@@ -30,14 +34,14 @@ class Ranking:
         self._selections: dict[str, Selection] = {}
 
     def size(self, purity: float, method: str) -> int:
-        """Count the first candidates that are kept."""
+        """Return how many of the loudest candidates `method` keeps for `purity`."""
         if method != CERTAIN:
             return self.selection(method).size(purity)
         cut = self.certain_cuts.cut(purity)
         return 0 if cut is None else int(np.count_nonzero(self.loud >= cut))
 
     def selection(self, method: str) -> Selection:
-        """Give Storey's rule for his method, and otherwise Benjamini and Hochberg's."""
+        """Return Storey's selection if that is the `method`, else Benjamini and Hochberg's."""
         method = STOREY if method == STOREY else BH
         if method not in self._selections:
             self._selections[method] = Selection(self.p[:, NOISE], method)

@@ -1,4 +1,4 @@
-"""What follows from the noise expected at least as loud as a candidate."""
+"""The rate rule, significances and a check of FARs, from each candidate's expected noise."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ def rate_selection(rising: Floats, weights: Floats | None) -> Selection:
 
 
 def significance(expected: Floats) -> dict[str, Floats]:
-    """Give the columns `expected_noise`, `fap` and `sigma`.
+    """Return the columns `expected_noise`, `fap` and `sigma` for the candidates' expected noise.
 
     The false-alarm probability is that of at least one such noise candidate, ``1 - exp(-E)``, and
     sigma is its one-sided normal quantile.
@@ -52,17 +52,17 @@ class FaintEnd:
 
     @property
     def can_tell(self) -> bool:
-        """Whether the decade holds enough for a check."""
+        """Whether the decade holds enough noise to check the FARs."""
         return self.too_many or self.expected >= _FEWEST_EXPECTED
 
     @property
     def within_band(self) -> bool:
-        """Whether noise alone could give as many."""
+        """Whether noise alone could give as many candidates as were seen."""
         return bool(self.seen <= np.ceil(special.pdtrik(BAND[1], self.expected)))
 
 
 def faint_end(rising: Floats) -> FaintEnd:
-    """Compare the faintest decade with the one before it.
+    """Compare the candidates in the faintest decade of expected noise with the one before it.
 
     Signals add about as many to each decade. Noise that the FARs understate adds ten times more
     to the fainter one.

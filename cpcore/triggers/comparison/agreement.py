@@ -23,7 +23,7 @@ Pair = tuple[str, str]
 
 @dataclass(frozen=True)
 class Spread:
-    """Of some normalised differences: the median size, and the share beyond `FAR_APART`."""
+    """The `median` size of `count` normalised differences, and the share beyond `FAR_APART`."""
 
     count: int
     median: float
@@ -31,7 +31,7 @@ class Spread:
 
 
 def shared_events(events: Ints, first: Ints, second: Ints) -> tuple[Ints, Ints]:
-    """Of two pipelines' rows, those of the events that both saw, in step."""
+    """Return those of two pipelines' rows whose event both saw, as two aligned arrays."""
     _, ours, theirs = np.intersect1d(
         events[first], events[second], assume_unique=True, return_indices=True
     )
@@ -39,26 +39,26 @@ def shared_events(events: Ints, first: Ints, second: Ints) -> tuple[Ints, Ints]:
 
 
 def straddles(first: Floats, second: Floats) -> Bools:
-    """Where one p_astro is above 0.5 and the other is not. A missing one is on neither side."""
+    """Return where one p_astro is above 0.5 and the other is not; False if one is missing."""
     low, high = np.minimum(first, second), np.maximum(first, second)
     return (low <= P_ASTRO_THRESHOLD) & (high > P_ASTRO_THRESHOLD)
 
 
 def normalised_difference(first: Floats, second: Floats) -> Floats:
-    """``(a - b) / (a + b)``: 0 where both are 0, and NaN where either is missing."""
+    """Return ``(a - b) / (a + b)``: 0 where both are 0, and NaN where either is missing."""
     total = first + second
     return np.where(total == 0, 0.0, share(first - second, total))
 
 
 def difference_histogram(differences: dict[str, Floats]) -> pd.DataFrame:
-    """A row a bin, `left` to `right`, with the events in it under each name. NaN is in none."""
+    """Count each array of `differences` in bins from `left` to `right`, leaving out NaN."""
     edges = np.linspace(-1, 1, _BINS + 1)
     counts = {name: np.histogram(d[~np.isnan(d)], edges)[0] for name, d in differences.items()}
     return pd.DataFrame({"left": edges[:-1], "right": edges[1:], **counts})
 
 
 def spread(differences: Floats) -> Spread:
-    """Over the differences that are not NaN."""
+    """Summarise the sizes of the `differences` that are not NaN."""
     sizes = np.abs(differences[~np.isnan(differences)])
     if not len(sizes):
         return Spread(0, np.nan, np.nan)
@@ -67,7 +67,7 @@ def spread(differences: Floats) -> Spread:
 
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """Normalised differences in each of `MEASURES`, over the same events.
+    """Two pipelines' normalised differences in each of `MEASURES`, over the same events.
 
     `sides` has the two pipelines' own values. `against_noise` is whether both were calibrated on
     any noise.
@@ -102,7 +102,7 @@ def pair_differences(
 
 
 def overall_spreads(parts: Sequence[Differences]) -> dict[str, Spread]:
-    """Give each measure's spread over the pairs that have both measures, if any has both."""
+    """Return each measure's spread over the pairs that have both measures, or else over all."""
     parts = [part for part in parts if all(s.count for s in part.spreads.values())] or parts
     return {m: spread(np.concatenate([[], *(d.values[m] for d in parts)])) for m in MEASURES}
 

@@ -12,7 +12,7 @@ _TRIES = 150
 
 
 def standardise(values: Floats, fitted: Ints) -> Floats:
-    """Cut to the range of its `fitted` rows, and counted in their standard deviations.
+    """Clip `values` to the range of the `fitted` rows, and scale by their standard deviation.
 
     A missing value counts as the lowest.
     """
@@ -24,7 +24,7 @@ def standardise(values: Floats, fitted: Ints) -> Floats:
 
 
 def blend_scores(features: Floats, weights: Floats) -> Floats:
-    """(n, 2), from k standardised columns as (k, n)."""
+    """Return (n, 2) scores from the weighted sum of k standardised columns, given as (k, n)."""
     # A matrix product may round equal rows differently, which would break their tie.
     loud = features[0] * weights[0]
     for values, weight in zip(features[1:], weights[1:], strict=True):
@@ -35,7 +35,10 @@ def blend_scores(features: Floats, weights: Floats) -> Floats:
 def fit_blend(
     features: Floats, labels: Ints, objective: str, alpha: float, counts: Floats | None = None
 ) -> Floats:
-    """(k,) weights: a simplex search, from the best of the single columns and their plain sum."""
+    """Find the columns' weights that do best on `objective`.
+
+    It is a simplex search, which starts from the best of the single columns and their plain sum.
+    """
     from scipy import optimize
 
     real = labels == SIGNAL

@@ -28,7 +28,10 @@ from cpcore.wording.small_pools import too_few_rows
 
 @dataclass(frozen=True, eq=False)
 class ClassResult:
-    """`tests` are the test triggers, with their `p` values, `truth`, `groups` and `weights`."""
+    """The source classes' calibrations, by group, and their results on the test triggers.
+
+    `p`, `truth`, `groups` and `weights` have a row for each trigger of `tests`.
+    """
 
     classes: tuple[str, ...]
     calibrations: dict[str, Calibration]
@@ -40,7 +43,7 @@ class ClassResult:
     left_out: int
 
     def curves(self, alphas: Floats) -> pd.DataFrame:
-        """Give a row an alpha: `coverage_K` of each class, and the share of sets of `size_K`."""
+        """Return a row an alpha: `coverage_K` of class K, and `size_K`, the share of such sets."""
         coverage, sizes = self._tally.coverage(alphas)[:, 1:], self._tally.set_sizes(alphas)
         return pd.DataFrame(
             {
@@ -52,7 +55,7 @@ class ClassResult:
         )
 
     def summary(self, alpha: float, band: str) -> pd.DataFrame:
-        """Give a row for each group and class. Weighted coverage has no band."""
+        """Return the coverage and set size of each group and class. Weighted ones have no band."""
         sets, rows = prediction_sets(self.p, alpha), []
         weights = np.ones(len(sets)) if self.weights is None else self.weights
         for group, calibration in self.calibrations.items():
@@ -76,7 +79,7 @@ class ClassResult:
         ]
 
     def table(self, alpha: float) -> pd.DataFrame:
-        """Give the test triggers, with a p-value for each class and their `class_set`."""
+        """Return the test triggers, with a p-value for each class and their `class_set`."""
         codes = prediction_sets(self.p, alpha) @ (1 << np.arange(len(self.classes)))
         names = [
             "+".join(name for k, name in enumerate(self.classes) if code >> k & 1) or "empty"
@@ -94,9 +97,12 @@ class ClassResult:
 def calibrate_classes(
     events: EventList, roles: Ints, score: str, grouping: Grouping | None
 ) -> ClassResult:
-    """Calibrate on each event's loudest trigger by `score`; on the two labels, without classes."""
+    """Calibrate by source class on each event's loudest trigger, and score the test events.
+
+    For a table without source classes, the classes are noise and signal.
+    """
     usable = np.flatnonzero((events.labels >= 0) & ~np.isnan(events.best(score)))
-    rows = events.triggers.iloc[events.leaders(score)[usable]]
+    rows = events.triggers.iloc[events.loudest_triggers(score)[usable]]
     classes: tuple[str, ...] = LABELS
     scores, truth = score_loudness(loudness(rows, score)), label_columns(rows)
     if has_classes(rows):

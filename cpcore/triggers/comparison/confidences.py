@@ -16,9 +16,9 @@ from cpcore.triggers.table import numbers
 
 @dataclass(frozen=True, eq=False)
 class Confidences:
-    """One pipeline's held-out triggers, from the quietest to the loudest by `confidence_axis`.
+    """The confidences of one pipeline's held-out triggers, from the quietest to the loudest.
 
-    `triggers` has their event, its name, ifar_yr, p_astro, stat, p-values and confidences.
+    `triggers` has each one's event, name, ifar_yr, p_astro, stat, p-values and confidences.
     """
 
     triggers: pd.DataFrame
@@ -31,7 +31,7 @@ class Confidences:
 def confidences_of(
     held_out: HeldOut, name: str, axis: str, events: Ints, names: ExtensionArray
 ) -> Confidences:
-    """Give one pipeline's confidences, in order of the score `axis`."""
+    """Return the confidences of pipeline `name`, in order of the score `axis`."""
     table, rows = held_out.table, held_out.tested(name)
     loud = loudness(table, axis)[rows]
     rows = rows[np.argsort(loud, kind="stable")][: int((~np.isnan(loud)).sum())]

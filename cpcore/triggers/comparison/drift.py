@@ -1,4 +1,4 @@
-"""Labelled events in order of time: the first third calibrates, and the rest tests."""
+"""Coverage through time, when the first third of the events calibrates and the rest tests."""
 
 from itertools import pairwise
 

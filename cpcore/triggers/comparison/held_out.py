@@ -16,19 +16,23 @@ from cpcore.triggers.weights import row_weights, some_weights
 
 
 def compared_data(data: TriggerData) -> TriggerData:
-    """Give the data itself if its candidates are to be shown, and else its labelled table."""
+    """Return the data to compare pipelines on: with candidates, or the labelled table alone."""
     return data if data.tests_candidates else data.labelled_alone
 
 
 def calibrating_rows(data: TriggerData, seed: int) -> Bools:
-    """Tell which triggers of `data.events` calibrate: a half of the events, or no candidate."""
+    """Return which triggers of `data.events` calibrate: half of the events, or no candidate."""
     if data.candidates is None:
         return split_events(data.events.of, seed)
     return np.zeros(len(data.events.of), dtype=bool)
 
 
 class HeldOut:
-    """The triggers of `data.events`. Those that are `pooled` calibrate, and the others test."""
+    """The triggers of `data.events`, split into those that calibrate and those that test.
+
+    `scored` marks the triggers that have the score, `usable` those that also have a label, and
+    `pooled` those of them that calibrate.
+    """
 
     def __init__(self, data: TriggerData, score: str, calibrates: Bools) -> None:
         events = data.events
@@ -44,24 +48,24 @@ class HeldOut:
         self._weights = row_weights(self.table)
 
     def weights(self, rows: Ints) -> Floats | None:
-        """Give these triggers' weights; None if they are all 1."""
+        """Return the weights of the triggers at `rows`; None if they are all 1."""
         return some_weights(self._weights, rows)
 
     def calibration(self, name: str) -> Calibration:
-        """Give the pipeline's calibration."""
+        """Return the calibration of pipeline `name`."""
         return self.pools.calibration(name)
 
     def p_values(self, name: str, rows: Ints) -> Floats:
-        """(rows, 2), for triggers of this pipeline that have the score."""
+        """Return the (n, 2) p-values of the triggers at `rows`, all of pipeline `name`."""
         return self.calibration(name).p_values(score_loudness(self._loud[rows]))
 
     def tested(self, name: str) -> Ints:
-        """Give the pipeline's triggers that have the score and did not calibrate, if any did."""
+        """Return the rows that test pipeline `name`; none if it has no calibration."""
         rows = self.rows[name]
         return rows[self.scored[rows] & ~self.pooled[rows] & (name in self.pools.rows)]
 
     def explain(self, row: int) -> Explanation | None:
-        """Say why a trigger gets its sets; None without the score or a calibration."""
+        """Explain the sets of the trigger at `row`; None without the score or a calibration."""
         name = self.table["pipeline"].iloc[row]
         calibration = self.calibration(name)
         if self.pooled[row]:

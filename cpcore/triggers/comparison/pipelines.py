@@ -26,7 +26,30 @@ _REPORTED = (
 
 @dataclass(frozen=True, eq=False)
 class PipelineResult:
-    """All that is known of one pipeline before alpha is chosen."""
+    """One pipeline's coverage and purity on its triggers, for every alpha and threshold.
+
+    Attributes
+    ----------
+    curves : DataFrame
+        A row for each `alpha`, in steps of 0.005, measured on the test triggers.
+        `coverage_all`, `coverage_noise` and `coverage_signal` are the shares of sets that hold the
+        true label, with the 95% bands `low_*` and `high_*`. `share_empty`, `share_noise`,
+        `share_signal` and `share_both` are the shares of the four sets. `kept` and `purity_kept`
+        are the number and purity of the triggers whose set holds "signal"; `alone` and
+        `purity_alone`, of those whose set holds nothing else. With a real signal rate, `sky_kept`
+        and `detections_per_day` describe the kept triggers at that rate.
+    purity : DataFrame
+        A row for each `threshold` on p_astro or, without it, on the score. `triggers` counts those
+        at least that loud, `actual` is their share of signals, and `estimated` their mean p_astro.
+        With a real signal rate, `sky` is the purity at that rate.
+
+    Examples
+    --------
+    >>> from cpcore.studies import PipelineStudy
+    >>> curves = PipelineStudy().results["A"].curves.set_index("alpha")
+    >>> float(curves.loc[0.1, "coverage_signal"].round(1))
+    0.9
+    """
 
     labelled: bool
     usable: bool  # some row has both a label and the score
@@ -42,7 +65,7 @@ class PipelineResult:
     sky: SkyPurity | None  # on the score; None without a real signal rate, or what it needs
 
     def at(self, alpha: float) -> pd.DataFrame:
-        """Give the one row of `curves` for this alpha, without the bands."""
+        """Return the one row of `curves` for `alpha`, without the bands."""
         return _with_sky(self.evaluation.at(alpha), self.evaluation, self.sky, np.array([alpha]))
 
     def warnings(self, alpha: float) -> list[str]:
@@ -53,7 +76,7 @@ class PipelineResult:
 def evaluate_pipeline(
     held_out: HeldOut, name: str, band: str, signals_per_day: float | None = None
 ) -> PipelineResult:
-    """Measure one pipeline. With a real signal rate, its tables get the sky's purity too."""
+    """Measure coverage and purity for pipeline `name`, also at a real signal rate if given."""
     rows, score = held_out.rows[name], held_out.score
     labels, weights = held_out.labels[rows], held_out.weights(rows)
     usable = held_out.usable[rows]
@@ -86,7 +109,7 @@ def evaluate_pipeline(
 
 
 def report_row(name: str, result: PipelineResult, alpha: float) -> dict[str, object]:
-    """Give one pipeline's row of the command `cpcore evaluate`."""
+    """Return one pipeline's row in the output of `cpcore evaluate`."""
     pools, tests = result.evaluation.calibration.sizes, result.evaluation.sizes
     measures = result.at(alpha).iloc[0]
     return {
@@ -114,7 +137,7 @@ def _sky(
 def _with_sky(
     table: pd.DataFrame, evaluation: Evaluation, sky: SkyPurity | None, alphas: Floats
 ) -> pd.DataFrame:
-    """Add the sky's purity of the triggers whose set holds "signal", which is a cut too."""
+    """Add to `table` the purity, at a real rate, of the triggers whose set holds "signal"."""
     if not sky:
         return table
     pool = evaluation.calibration.pools[SIGNAL]

@@ -21,7 +21,7 @@ def purity_curve(
     weights: Floats | None = None,
     sky: SkyPurity | None = None,
 ) -> pd.DataFrame:
-    """A row for each threshold on `score`, over the triggers at least that loud.
+    """Return the purity of the triggers at least as loud as each threshold on `score`.
 
     `values` is the score's column, and `labels` are the triggers' codes.
 
@@ -59,7 +59,7 @@ def purity_curve(
 
 
 def _cuts(values: Floats, score: str) -> Floats:
-    """Thresholds in the column's own unit, from the quietest trigger to the loudest."""
+    """Choose thresholds in the column's own unit, from the quietest trigger to the loudest."""
     if score == "p_astro":
         return np.arange(_THRESHOLDS) / (_THRESHOLDS - 1)
     # Rows beyond these limits count at every threshold, or at none, but no axis can reach them.

@@ -23,14 +23,18 @@ _PLAINLY = 0.8
 
 @dataclass(frozen=True)
 class Reconciliation:
-    """`shuffled` is each measure's median difference between triggers of different events."""
+    """Whether confidence agrees better between pipelines than p_astro does.
+
+    `verdict` is one of this module's codes. `shuffled` is each measure's median difference between
+    triggers of different events.
+    """
 
     verdict: str
     shuffled: dict[str, float]
 
 
 def reconcile(parts: Sequence[Differences]) -> Reconciliation:
-    """Judge the pairs of pipelines that have both measures."""
+    """Compare the two measures' agreement, over the pairs of pipelines that have both."""
     both = [part for part in parts if all(spread.count for spread in part.spreads.values())]
     if not both:
         return Reconciliation(UNLIKE_PAIRS, {})

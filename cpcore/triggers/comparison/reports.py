@@ -14,7 +14,7 @@ from cpcore.triggers.table import numbers
 def pair_reports(
     events: EventList, names: ExtensionArray, shared: list[tuple[Ints, Ints]]
 ) -> pd.DataFrame:
-    """Give a row for each event that both of a `pair` saw: their p_astro and FAR, in turn.
+    """Return a row for each event that both pipelines of a pair saw, with p_astro and FAR.
 
     `pair` is a position in `shared`. `straddles` is 1 where only one is above p_astro 0.5.
     """
@@ -35,14 +35,14 @@ def pair_reports(
 
 
 def straddling_events(pairs: pd.DataFrame) -> Ints:
-    """Give the events of `pair_reports` on which some pair straddles p_astro 0.5."""
+    """Return the events of `pair_reports` on which some pair straddles p_astro 0.5."""
     return np.unique(pairs["event"].to_numpy()[pairs["straddles"] == 1])
 
 
 def trigger_reports(
     events: EventList, names: ExtensionArray, pipelines: list[str], straddling: Ints
 ) -> pd.DataFrame:
-    """Give a row a trigger, whose `pipeline` is a position in `pipelines`."""
+    """Return a row for each trigger of `pipelines`. Its `pipeline` is a position in that list."""
     own = [events.rows[name] for name in pipelines]
     rows = _joined(own)
     return pd.DataFrame(
@@ -60,7 +60,7 @@ def trigger_reports(
 def event_reports(
     triggers: pd.DataFrame, names: ExtensionArray, pipelines: int, straddling: Ints
 ) -> pd.DataFrame:
-    """Give a row for each event of `trigger_reports`, by its number, the widest `gap` first.
+    """Return a row for each event of `trigger_reports`, by its number, the widest `gap` first.
 
     `gap` is the range of its p_astro. Pipeline k gives `p_astro_k` and `far_per_yr_k`.
     """

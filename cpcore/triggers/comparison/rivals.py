@@ -1,4 +1,4 @@
-"""The meta-pipeline beside each pipeline's own list and the best of their scores."""
+"""Compare the meta-pipeline with its rivals: the loudest trigger, and each pipeline alone."""
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from cpcore.triggers.data import TriggerData
 def rival_catalogues(
     data: TriggerData, score: str, basis: str, seed: int
 ) -> tuple[dict[str, Catalogue], Fitted]:
-    """Rank the test half as "meta", "best", "own_0", "own_1"…, and give the fit too."""
+    """Return the test half's catalogues "meta", "best", "own_0", "own_1"…, and the meta fit."""
     lists = calibrated_lists(data, score)
     fitted = fit_for(lists, seed)
     found = {
@@ -28,7 +28,7 @@ def rival_catalogues(
 
 
 def signals_at_purity(catalogue: Catalogue, purities: Floats) -> Floats:
-    """(A,): the most signals above any cut at which the sample is at least this pure."""
+    """Return, for each purity, the most signals above any cut that is at least that pure."""
     loud, found = catalogue.loud, np.cumsum(catalogue.labels == SIGNAL)
     # A cut cannot part candidates that tie.
     ends = np.flatnonzero(np.append(loud[1:] != loud[:-1], True)[: len(loud)])
@@ -37,7 +37,7 @@ def signals_at_purity(catalogue: Catalogue, purities: Floats) -> Floats:
 
 
 def rival_curves(rivals: dict[str, Catalogue]) -> pd.DataFrame:
-    """Give a row for each purity of the sample, with the signals that each rival finds at it."""
+    """Return a row for each purity of the sample, with the signals that each rival finds."""
     found = {name: signals_at_purity(rival, PURITIES) for name, rival in rivals.items()}
     return pd.DataFrame({"purity": PURITIES, **found})
 
@@ -45,7 +45,7 @@ def rival_curves(rivals: dict[str, Catalogue]) -> pd.DataFrame:
 def rival_summary(
     rivals: dict[str, Catalogue], purity: float, method: str, signals_per_day: float | None
 ) -> pd.DataFrame:
-    """Give, by rival, its catalogue for `purity`, and the signals `at_equal` sample purity."""
+    """Return a row a rival: its catalogue for `purity`, and its signals `at_equal` purity."""
     asked = np.array([purity])
     rows = [
         rival.curve(method, asked, signals_per_day).assign(at_equal=signals_at_purity(rival, asked))

@@ -23,7 +23,7 @@ _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
 
 
 def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
-    """By rule, the events that any pipeline passes; only the rules whose column the table has."""
+    """Return which events pass the fixed cut on p_astro and on FAR, if the table has those."""
     p_astro, far_hz = events.best("p_astro"), -events.best("far")
     cuts = {
         "p_astro": (p_astro, p_astro > P_ASTRO_THRESHOLD),
@@ -33,7 +33,10 @@ def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
 
 
 class Trial:
-    """One split. Its methods give, by rule, (A, 3): the size, signals and purity of a catalogue.
+    """The catalogues that each rule picks in one split of a labelled table.
+
+    `fixed` and `asked` return an (A, 3) array by rule: the size, signals and purity of its
+    catalogue at each of A purities.
 
     The rules "in_set" and "alone" are the paper's, with alpha as 1 minus the purity. "asked" is a
     conformal method, and "rate" is the rate rule, which is there only if time is known.
@@ -48,12 +51,12 @@ class Trial:
         self._weighted = None if self._weights is None else Tally(p, labels, self._weights)
 
     def fixed(self, cuts: Mapping[str, Bools]) -> dict[str, Floats]:
-        """Judge the rules of `fixed_cuts`, with A = 1."""
+        """Measure the catalogues of the `fixed_cuts`, which depend on no purity, so A is 1."""
         picks = {r: np.flatnonzero(passes[self.catalogue.members]) for r, passes in cuts.items()}
         return {rule: self._first(own, np.array([len(own)])) for rule, own in picks.items()}
 
     def asked(self, purities: Floats, method: str) -> dict[str, Floats]:
-        """Judge the rules that follow the purity."""
+        """Measure the catalogues of the rules that depend on the purity, at each of `purities`."""
         alphas, found = np.array([float(noise_allowed(purity)) for purity in purities]), {}
         for rule, count in (("in_set", Tally.kept), ("alone", Tally.alone)):
             rows = count(self._rows, alphas, SIGNAL)
@@ -70,7 +73,7 @@ class Trial:
     def sky(
         self, cuts: Mapping[str, Bools], purity: float, method: str, signals_per_day: float
     ) -> dict[str, float]:
-        """Give each rule's purity at a real signal rate; NaN where it picks nothing."""
+        """Return each rule's purity at a real signal rate; NaN where it picks nothing."""
         catalogue, alpha = self.catalogue, float(noise_allowed(purity))
         lists, members, p = catalogue.lists, catalogue.members, catalogue.ranking.p
         picks = {rule: passes[members] for rule, passes in cuts.items()}
@@ -98,7 +101,7 @@ class Trial:
         )
 
     def _first(self, members: Ints, sizes: Ints) -> Floats:
-        """Judge the first `sizes` of these members."""
+        """Return the size, signals and purity of the first n `members`, for each n in `sizes`."""
         real = self._real[members]
         weights = np.ones(len(members)) if self._weights is None else self._weights[members]
         rows, signal, whole = (
@@ -108,7 +111,7 @@ class Trial:
 
 
 def many_splits(lists: EventLists, basis: str, first_seed: int, fitted: bool) -> list[Trial]:
-    """Split a labelled table again and again; the larger it is, the fewer times."""
+    """Make a `Trial` for each of many splits of a labelled table; fewer for a large table."""
     splits = min(max(_EVENTS_IN_ALL // lists.known.count, _LEAST_SPLITS), _MOST_SPLITS)
     return [
         Trial(rank_events(lists, basis, seed, fit_for(lists, seed) if fitted else None))
@@ -119,7 +122,7 @@ def many_splits(lists: EventLists, basis: str, first_seed: int, fitted: bool) ->
 def outcomes(
     trials: Sequence[Trial], cuts: Mapping[str, Bools], purity: float, method: str
 ) -> pd.DataFrame:
-    """A row for each split and rule, with the sample's `purity`: NaN for an empty catalogue."""
+    """Return a row for each split and rule, with the sample's `purity`: NaN if it is empty."""
     rows = [
         (split, rule, *counts[0])
         for split, trial in enumerate(trials)
@@ -129,7 +132,7 @@ def outcomes(
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
-    """By rule, over the splits of `outcomes`.
+    """Summarise a table of `outcomes` over its splits, with a row for each rule.
 
     size, signals: means. mean_purity: with an empty catalogue as pure, as in the promise.
     empty: their share. rest, low, high: the mean and the central 90% of the others' purity.
@@ -149,7 +152,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def promise_curves(trials: Sequence[Trial], purities: Floats, method: str) -> pd.DataFrame:
-    """A row a purity asked: each rule's `mean_purity`, and the conformal method's share `empty`."""
+    """Return a row a purity asked: each rule's mean purity, and how often `method` is `empty`."""
     found = [trial.asked(purities, method) for trial in trials]
     counts = {rule: np.array([split[rule] for split in found]) for rule in found[0]}
     means = {rule: np.nan_to_num(own[..., 2], nan=1).mean(axis=0) for rule, own in counts.items()}

@@ -17,7 +17,7 @@ _MOST_FITTED = 20_000
 
 
 class ScoreColumns:
-    """The labelled events' loudest value of each column, in order of their `roles` in the split.
+    """The columns that could be the score, as each labelled event's loudest value.
 
     All scores are compared on the same events, so one that lacks a column counts as the quietest.
     """
@@ -38,7 +38,7 @@ class ScoreColumns:
         self.fitted = np.concatenate([rows[self._labels[rows] == k][::step] for k in (0, 1)])
 
     def fit_blend(self, objective: str, alpha: float) -> dict[str, float]:
-        """Fit each column's weight; there is none if the table has only one column."""
+        """Fit each column's weight in a blend; empty if the table has only one column."""
         if len(self._columns) < 2:
             return {}
         rows = self.fitted
@@ -48,7 +48,7 @@ class ScoreColumns:
         return dict(zip(self._columns, weights.tolist(), strict=True))
 
     def contest(self, blend: dict[str, float], objective: str, alpha: float) -> Contest:
-        """Rank the columns and this blend of them."""
+        """Rank the columns, and their blend with the weights `blend`, by `objective`."""
         contestants = dict(self._plain)
         if blend:
             scores = blend_scores(self._features, np.array([*blend.values()]))

@@ -14,7 +14,7 @@ from cpcore.triggers.table import numbers
 
 @dataclass(frozen=True, eq=False)
 class Sighting:
-    """A pipeline's trigger for an event. `reported` has gps, far_per_yr, p_astro, stat, snr."""
+    """One pipeline's trigger for an event. `reported` has gps, far_per_yr, p_astro, stat, snr."""
 
     pipeline: str
     label: str

@@ -26,7 +26,8 @@ def test_sets_equal_brute_force_within_each_class_and_bin():
             pool = rows.loc[own & rows["calibrates"], column := f"p_{name.lower()}"]
             p = (1 + (pool <= test[column]).sum()) / (1 + len(pool))
             assert found.loc[test["id"], f"p_value_{name.lower()}"] == p
-            held += [name] * int(p > 0.2)
+            if p > 0.2:
+                held.append(name)
         assert found.loc[test["id"], "class_set"] == ("+".join(held) or "empty")
 
 
