@@ -1,4 +1,4 @@
-"""A chart is a question, two axes and layers. Given its tables, it draws itself in HoloViews."""
+"""Describe a chart as a title, two axes and layers, and draw it from tables with HoloViews."""
 
 import threading
 from collections.abc import Mapping
@@ -25,7 +25,11 @@ _NUMBERING = threading.Lock()
 
 @dataclass(frozen=True)
 class Axis:
-    """Without a `span`, the axis takes the one given with the tables. `ticks` are named places."""
+    """An axis's label, range and scale.
+
+    Without a `span`, the axis takes the one given with the tables. `whole` keeps the ticks on whole
+    numbers, and `ticks` replaces them by positions with their labels.
+    """
 
     label: str
     span: Span | None = None
@@ -36,16 +40,16 @@ class Axis:
 
 
 def share_axis(label: str) -> Axis:
-    """From 0 to 100%, with room for a line that runs along either end."""
+    """Return an axis from 0 to 100%, with room for a line that runs along either end."""
     return Axis(label, (-0.02, 1.02), percent=True)
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Equal charts have the same structure, so that a figure of one can show the other's data.
+    """The structure of a plot, without its data. A figure can show the data of any equal chart.
 
-    `picks` is the column that says what a click has hit. With `selects`, a drag selects.
-    `indent` is the least room left of the plot on screen, in pixels.
+    `question` is the title. `picks` is the column that identifies the row under a click. With
+    `selects`, a drag selects points. `indent` is the least margin left of the plot, in pixels.
     """
 
     question: str
@@ -59,12 +63,12 @@ class Chart:
 
     @property
     def axes(self) -> dict[str, Axis]:
-        """By name."""
+        """The two axes, by the names "x" and "y"."""
         return {"x": self.x, "y": self.y}
 
     @property
     def key(self) -> dict[str, list[Layer]]:
-        """For each label, one layer of each look that has it."""
+        """The legend's entries: for each label, one layer of each look that has that label."""
         marks: dict[str, dict[Any, Layer]] = {}
         for layer in self.layers:
             if layer.label:
@@ -74,12 +78,12 @@ class Chart:
 
     @property
     def scales(self) -> list[Scale]:
-        """The colour scales that the key has too."""
+        """The colour scales of the chart's points, which the legend shows."""
         points = (layer for layer in self.layers if isinstance(layer, Points))
         return list(dict.fromkeys(layer.scale for layer in points if layer.scale))
 
     def columns(self, tables: Tables) -> list[Columns]:
-        """The data of each layer's glyph, without drawing it; none if its table is not given."""
+        """Return each layer's glyph data without drawing it; empty if its table is not given."""
         arrays, quoted = self._arrays(tables), self.tooltip.columns
         return [
             {
@@ -92,7 +96,10 @@ class Chart:
         ]
 
     def draw(self, tables: Tables, spans: Spans, backend: Backend = "bokeh") -> Any:
-        """The HoloViews overlay. The title and key are left to its frame, as text that can wrap."""
+        """Return the chart as a HoloViews overlay.
+
+        It has no title or legend: the caller adds those, as text that can wrap.
+        """
         arrays = self._arrays(tables)
         with _NUMBERING:
             return self._overlay(arrays, spans, backend)
@@ -101,7 +108,7 @@ class Chart:
         on_screen = backend == "bokeh"
         hover = {"tools": [self.tooltip.tool()]} if on_screen else {}
         elements = [
-            layer.element(arrays[layer.table], self.tooltip.columns * layer.hover).opts(
+            layer.element(arrays[layer.table], self.tooltip.columns if layer.hover else []).opts(
                 backend=backend,
                 **layer.style(backend),
                 **(hover if layer.hover else {}),
@@ -130,11 +137,13 @@ class Chart:
         )
 
     def _arrays(self, tables: Tables) -> dict[str, Columns]:
+        """Return the columns of each table that a layer draws."""
         drawn = {layer.table for layer in self.layers}
         return {name: _arrays(table) for name, table in tables.items() if name in drawn}
 
 
 def _arrays(table: pd.DataFrame) -> Columns:
+    """Return a copy of a table's columns, as floats unless they hold text."""
     if any(dtype.kind == "O" for dtype in table.dtypes):
         return {
             str(name): cells.to_numpy(object if cells.dtype.kind == "O" else float, copy=True)

@@ -1,4 +1,4 @@
-"""Each trigger's confidences against its loudness, by pipeline (the paper's Fig. 19)."""
+"""Plots of each trigger's confidences against its loudness, by pipeline (the paper's Fig. 19)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -19,8 +19,8 @@ from dashboard.plots.tooltip import Tooltip
 
 _LARGEST_IFAR_YR = 1e4
 _SMALLEST_IFAR_YR = 1e-12
-# By score: its column and its axis.
-_ACROSS = {
+# The column and the x axis of each score.
+_X_AXES = {
     "far": ("ifar_yr", Axis("Inverse FAR (years)", log=True)),
     "p_astro": ("p_astro", Axis("p_astro (probability)")),
     "stat": ("stat", Axis("Ranking statistic")),
@@ -34,8 +34,13 @@ _KNOWN = pd.DataFrame({"ifar_yr": 1 / np.array(KNOWN_FARS_PER_YR)})
 def confidence_plots(
     by_name: Mapping[str, Confidences], across: str, joined: bool, clicked: Sequence[int]
 ) -> dict[str, Plot]:
-    """`across` is the score on the x axis. Only `joined` triggers lie on a curve along it."""
-    x, axis = _ACROSS[across]
+    """Plot standard, conditional and not-noise confidence, and a close-up of the last.
+
+    `by_name` has each pipeline's confidences, and `across` names the score on the x axis. With
+    `joined`, the triggers lie on a curve along that axis and are drawn as a line. The events in
+    `clicked` get a ring.
+    """
+    x, axis = _X_AXES[across]
     looks = pipeline_looks(list(by_name))
     share = MOST_POINTS // len(by_name)
     tables = {
@@ -69,18 +74,17 @@ def confidence_plots(
     caption = thinned(drawn, len(every), share, "each pipeline's")
     hidden = len(every) and not every[x].between(*spans["x"]).any()
     empty = "Every trigger lies beyond the ends of this axis." if hidden else ""
-    known = [
-        Rules(table="_known", at=x, look=theme.LANDMARK, label=known_fars(rising=False))
-    ] * axis.log
+    usual_fars = Rules(table="_known", at=x, look=theme.LANDMARK, label=known_fars(rising=False))
+    known = [usual_fars] if axis.log else []
 
-    def marks(y: str, only: tuple[str, int] | None = None, lesser: bool = False) -> list[Layer]:
+    def marks(y: str, only: tuple[str, int] | None = None, in_noise: bool = False) -> list[Layer]:
         layers: list[Layer] = []
         for slot, (name, look) in enumerate(looks.items()):
-            if lesser:
+            if in_noise:
                 look = replace(look, dash="dashed", opacity=0, width=1.5 if joined else 0.7)
             layer = (Line if joined else Points)(table=f"triggers_{slot}", x=x, y=y, look=look)
             layer = replace(layer, only=only, label=short(name), hover=True)
-            if lesser:
+            if in_noise:
                 layer = replace(layer, label="in noise", key_look=_in_grey(look))
             layers.append(layer)
         return layers
@@ -93,7 +97,7 @@ def confidence_plots(
     neither = Points(table="_no_label", x=x, y="confidence", look=theme.NO_LABEL, label="neither")
     branches = [
         *marks("confidence", ("favoured", 1)),
-        *marks("confidence", ("favoured", 0), lesser=True),
+        *marks("confidence", ("favoured", 0), in_noise=True),
         neither,
     ]
     y = "not_noise_confidence"
@@ -128,14 +132,17 @@ def confidence_plots(
 
 
 def _up_to_one(depth: float) -> Span:
+    """Return a span from ``1 - depth`` to just above 1."""
     return 1 - depth, 1 + depth / 30
 
 
 def _ifar_span(ifar_yr: pd.Series) -> Span:
+    """Return the range of the inverse FARs, with a margin and without extreme values."""
     values = ifar_yr[ifar_yr > _SMALLEST_IFAR_YR]
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
     return min(low, _LARGEST_IFAR_YR / 10) / 1.5, min(high * 1.5, _LARGEST_IFAR_YR)
 
 
 def _in_grey(look: theme.Look) -> theme.Look:
+    """Return a grey version of `look`, for a legend entry that stands for every pipeline."""
     return replace(look, colour=theme.MUTED, marker="circle", size=5)

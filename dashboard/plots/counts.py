@@ -33,7 +33,10 @@ TRUTH = ("truth", (MINUTES.noise, MINUTES.signal))
 
 
 def scatter_chart(colouring: str, minutes: int) -> Chart:
-    """The paper's Figs. 10, 11, 13 and 15. Takes the table `minutes`."""
+    """Return the chart of the table `minutes`, coloured in one of the `COLOURINGS`.
+
+    These are the paper's Figs. 10, 11, 13 and 15.
+    """
     base = Points(table="minutes", x="minute", y="count", look=theme.ALL, hover=True)
     shaded = replace(base, look=replace(theme.ALL, size=5.5, opacity=1))
     layers: list[Layer]
@@ -59,7 +62,7 @@ def scatter_chart(colouring: str, minutes: int) -> Chart:
 
 
 def minutes_chart(question: str, minutes: int, layers: Sequence[Layer], tooltip: Tooltip) -> Chart:
-    """Count against time, with rings on the true rays and on the rows of the table `_clicked`."""
+    """Return a chart of count against time, with rings on true rays and on the table `_clicked`."""
     ring = Points(table="minutes", x="minute", y="count", look=theme.TRUTH_RING)
     margin = max(0.5, minutes / 100)
     return Chart(
@@ -77,7 +80,10 @@ def minutes_chart(question: str, minutes: int, layers: Sequence[Layer], tooltip:
 
 
 def confidence_map_chart() -> Chart:
-    """The paper's Fig. 12. Takes `map`, a row a count, and `now`, with the current alpha."""
+    """Return the chart of p-values and confidence against count (the paper's Fig. 12).
+
+    It draws the tables `map`, with a row for each count, and `now`, with the current alpha.
+    """
     line = Line(table="map", x="count", y="p_noise", look=replace(theme.NOISE, width=1.6))
     dots = Points(table="map", x="count", y="confidence", look=theme.NOISE)
     layers = (
@@ -99,7 +105,7 @@ def confidence_map_chart() -> Chart:
 
 
 def count_span(counts: pd.Series) -> Span:
-    """Round limits around the counts, which stay the same for small changes."""
+    """Return round limits around the counts, so that a small change leaves the axis alone."""
     low, high = float(counts.min()), float(counts.max())
     step = 10 ** math.floor(math.log10(max(high - low, 5) / 5))
     margin = max(0.5, (high - low) / 50)
@@ -107,6 +113,7 @@ def count_span(counts: pd.Series) -> Span:
 
 
 def _without_label(points: Points) -> list[Layer]:
+    """Return the layers for the points whose confidence is in neither label."""
     return [
         replace(points, only=("favoured", code), look=theme.NO_LABEL, label="neither")
         for code in NO_LABEL_CODES

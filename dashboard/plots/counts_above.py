@@ -1,4 +1,4 @@
-"""The count of candidates above each inverse FAR, beside the noise that is expected there."""
+"""Plot the number of candidates above each inverse FAR, beside the noise expected there."""
 
 from dataclasses import replace
 
@@ -48,7 +48,10 @@ _CHART = Chart(
 
 
 def counts_plot(counts: pd.DataFrame, noise: pd.DataFrame, cut: pd.DataFrame, caption: str) -> Plot:
-    """Draw the engine's tables. The loudest candidates run off the right-hand edge."""
+    """Plot the candidates' `counts`, the expected `noise` with its band, and the catalogue's `cut`.
+
+    The x axis follows `noise`, so the loudest candidates run off the right-hand edge.
+    """
     band = noise.assign(**{end: noise[end].clip(lower=_FLOOR) for end in ("low", "high")})
     spans = {
         "x": (float(noise["ifar_yr"].min()), float(noise["ifar_yr"].max()) / 1.5),

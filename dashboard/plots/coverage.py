@@ -1,4 +1,4 @@
-"""Measured against promised coverage (the paper's Figs. 8, 9 and 18)."""
+"""The chart of measured against promised coverage (the paper's Figs. 8, 9 and 18)."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ _BAND_OPACITY = 0.2
 
 
 def coverage_chart(names: Names, banded: tuple[str, ...]) -> Chart:
-    """`banded` lists the groups that have a band: some of all, noise and signal."""
+    """Return the coverage chart, with bands for the groups in `banded`: all, noise or signal."""
     groups = {
         "noise": (names.noise, theme.NOISE),
         "signal": (names.signal, theme.SIGNAL),

@@ -1,4 +1,4 @@
-"""How far two pipelines differ on the events that both saw (the paper's Fig. 20)."""
+"""Plot how far two pipelines differ on the events that both saw (the paper's Fig. 20)."""
 
 import pandas as pd
 
@@ -16,7 +16,10 @@ _FLOOR = 0.6
 
 
 def difference_plot(pair: Pair, histogram: pd.DataFrame, tallest: float) -> Plot:
-    """The two measures' bars stand side by side in each bin. The axis reaches `tallest`."""
+    """Plot a pair's histogram of differences, with the two measures' bars side by side in each bin.
+
+    The y axis reaches a count of `tallest`, so that several plots can share a scale.
+    """
     left, right = histogram["left"].to_numpy(), histogram["right"].to_numpy()
     middle, gap = (left + right) / 2, (right - left) / 12
     bins = {"low": left, "high": right, **{measure: histogram[measure] for measure in MEASURES}}

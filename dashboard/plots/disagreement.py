@@ -1,4 +1,4 @@
-"""What pipelines reported for the same events (the paper's Figs. 1 to 3)."""
+"""Scatter plots of what pipelines reported for the same events (the paper's Figs. 1 to 3)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -21,9 +21,9 @@ from dashboard.plots.tooltip import Tooltip
 # Per year. The loudest events reach 1e-33, and would squeeze all the others into a corner.
 _FAR_LIMITS = (1e-8, 1e8)
 _UNSELECTED = Look("#cfd5db", size=5, opacity=0.6)
-_UNSEEN = Look(theme.INK, size=8, width=0, opacity=0)
+_INVISIBLE = Look(theme.INK, size=8, width=0, opacity=0)
 # Past this many points, markers take the smaller size and the lower opacity.
-_CROWD, _SPARSE, _CROWDED = 1500, (1.0, 0.8), (0.6, 0.55)
+_MANY_POINTS, _SPARSE, _CROWDED = 1500, (1.0, 0.8), (0.6, 0.55)
 (_LOW, _HIGH), _HALF = P_ASTRO_SPAN, P_ASTRO_THRESHOLD
 _GUIDES = {
     "_corners": pd.DataFrame(
@@ -41,9 +41,9 @@ _STRADDLES = ("straddles", ("no", "yes"))
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The events that are `selected`, or None for all; and those that have been `clicked`.
+    """The events that a visitor has `selected`, or None for all, and those `clicked`.
 
-    A `sketch` draws few enough points for a browser to keep up with a slider.
+    With `sketch`, few enough points are drawn for a browser to keep up with a slider.
     """
 
     selected: NDArray[np.intp] | None = None
@@ -53,9 +53,10 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """A scatter plot, before any choice of events. Its `chart` has only the guides.
+    """A scatter plot's data, before any events are selected or clicked.
 
-    Of all its `rows`, some are `drawn`. Column `by` is a position in `groups`.
+    `chart` has only the guide lines and areas. `drawn` is the part of `rows` that is shown.
+    The column named by `by` holds each row's position in `groups`, which has labels and looks.
     """
 
     chart: Chart
@@ -67,22 +68,22 @@ class Cloud:
     caption: str
 
     def plot(self, choice: Choice) -> Plot:
-        """With the selected events in colour, and rings on the clicked ones."""
+        """Return the plot with the selected events in colour, and rings on the clicked ones."""
         rows = self.rows
-        drawn = thin_bulk(rows, _loudness(rows), _CROWD) if choice.sketch else self.drawn
-        is_lit = np.full(len(drawn), True)
+        drawn = thin_bulk(rows, _loudness(rows), _MANY_POINTS) if choice.sketch else self.drawn
+        is_selected = np.full(len(drawn), True)
         if choice.selected is not None:
-            is_lit = drawn["event"].isin(choice.selected).to_numpy()
+            is_selected = drawn["event"].isin(choice.selected).to_numpy()
         points, groups = drawn[_XY], drawn[self.by].to_numpy()
         tables = {
             **_GUIDES,
             "events": drawn,
-            "_unselected": points[~is_lit],
-            **{f"_group_{k}": points[is_lit & (groups == k)] for k in range(len(self.groups))},
-            "_straddling": points[is_lit & (drawn["straddles"] == 1).to_numpy()],
+            "_unselected": points[~is_selected],
+            **{f"_group_{k}": points[is_selected & (groups == k)] for k in range(len(self.groups))},
+            "_straddling": points[is_selected & (drawn["straddles"] == 1).to_numpy()],
             "_clicked": rows.loc[np.isin(rows["event"], choice.clicked), _XY],
         }
-        layers = self.chart.layers + _point_layers(self.groups, crowded=len(rows) > _CROWD)
+        layers = self.chart.layers + _point_layers(self.groups, crowded=len(rows) > _MANY_POINTS)
         chart = replace(self.chart, layers=layers, picks="event", selects=True)
         return Plot(chart, tables, self.spans, caption=self.caption, rows=rows)
 
@@ -90,9 +91,9 @@ class Cloud:
 def pair_cloud(
     column: str, reports: pd.DataFrame, pairs: Sequence[Pair], looks: Mapping[str, Look]
 ) -> Cloud:
-    """One pipeline's p_astro, or its far_per_yr, against another's.
+    """Return the scatter of one pipeline's `column`, p_astro or far_per_yr, against another's.
 
-    A point has the colour of the pipeline across and the marker of the pipeline up.
+    A point has the colour of the pipeline on the x axis, and the marker of that on the y axis.
     """
     far = column == "far_per_yr"
     groups = {
@@ -126,7 +127,10 @@ def pair_cloud(
 
 
 def significance_cloud(reports: pd.DataFrame, looks: Mapping[str, Look]) -> Cloud:
-    """Each trigger's FAR and p_astro. `looks` has the pipelines, in the order of their codes."""
+    """Return the scatter of each trigger's p_astro against its FAR.
+
+    `looks` has the pipelines, in the order of their codes.
+    """
     rows = (
         ("event", "@name"),
         ("pipeline", "@pipeline{pipeline}"),
@@ -160,6 +164,7 @@ def _cloud(
     by: str,
     groups: Sequence[tuple[str, Look]],
 ) -> Cloud:
+    """Place `reports` by the two columns in `places`, clip extreme FARs, and thin the rows."""
     rows = reports.dropna(subset=list(places))
     at = {
         name: rows[column].clip(*_FAR_LIMITS) if axis.log else rows[column]
@@ -180,13 +185,14 @@ def _cloud(
 
 
 def _loudness(rows: pd.DataFrame) -> NDArray[np.float64]:
-    """By a row's lowest FAR; in a table without FARs, by its highest p_astro."""
+    """Return each row's loudness: minus its lowest FAR, or without FARs its highest p_astro."""
     fars, p_astro = (rows.filter(like=name).to_numpy() for name in ("far_per_yr", "p_astro"))
     loud = p_astro if np.isnan(fars).all() else -fars
     return np.asarray(np.fmax.reduce(loud, axis=1, initial=-np.inf))
 
 
 def _point_layers(groups: Sequence[tuple[str, Look]], crowded: bool) -> tuple[Layer, ...]:
+    """Return the layers of points: the unselected, the straddling, each group, and the clicked."""
     scale, opacity = _CROWDED if crowded else _SPARSE
 
     def points(table: str, look: Look, label: str = "") -> Points:
@@ -195,8 +201,8 @@ def _point_layers(groups: Sequence[tuple[str, Look]], crowded: bool) -> tuple[La
         )
 
     return (
-        # One unseen layer has the tooltip, so that a pile of points gives one and not six.
-        Points(table="events", x=_XY[0], y=_XY[1], look=_UNSEEN, hover=True),
+        # One invisible layer has the tooltip, so that a pile of points gives one and not six.
+        Points(table="events", x=_XY[0], y=_XY[1], look=_INVISIBLE, hover=True),
         points("_unselected", _UNSELECTED),
         points("_straddling", theme.STRADDLING, "straddles 0.5"),
         *(
@@ -208,5 +214,6 @@ def _point_layers(groups: Sequence[tuple[str, Look]], crowded: bool) -> tuple[La
 
 
 def _far_span(fars: pd.DataFrame) -> Span:
+    """Return the range of the FARs, with a margin for a logarithmic axis."""
     low, high = (fars.to_numpy().min(), fars.to_numpy().max()) if len(fars) else (1, 1)
     return float(low) / 3, float(high) * 3

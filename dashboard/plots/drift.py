@@ -1,4 +1,4 @@
-"""Coverage, and the evidence of drift, as time goes on. `periods` has a row for each."""
+"""Charts of coverage, and of the evidence of drift, over time."""
 
 from dataclasses import replace
 
@@ -12,7 +12,10 @@ LEAST_P = 1e-12
 
 
 def time_chart(time: str, noise: str) -> Chart:
-    """`promise` has one row, with `promised`."""
+    """Return the chart of the noise's coverage over time. `time` and `noise` word its axes.
+
+    It draws the tables `periods`, with a row for each, and `promise`, with one `promised` coverage.
+    """
     band = replace(theme.NOISE, opacity=0.2)
     layers: list[Layer] = [
         Band(table="periods", x="time", low="low", high="high", look=band, label="95% band"),
@@ -35,7 +38,10 @@ def time_chart(time: str, noise: str) -> Chart:
 
 
 def check_chart(time: str) -> Chart:
-    """`alarm` has one row, with the `level` below which the check warns."""
+    """Return the chart of the drift check's p-value over time. `time` labels its x axis.
+
+    It draws the tables `periods`, and `alarm`, with the `level` below which the check warns.
+    """
     layers = (
         Rules(table="alarm", at="level", look=theme.CURRENT, label="alarm below", upright=False),
         *_series("drawn", "all labelled rows so far", replace(theme.ALL, size=7), hover=True),
@@ -46,6 +52,7 @@ def check_chart(time: str) -> Chart:
 
 
 def _series(column: str, label: str, look: theme.Look, hover: bool) -> list[Layer]:
+    """Return a line with markers for one column of the table `periods`."""
     return [
         Line(table="periods", x="time", y=column, look=look, label=label, hover=hover),
         Points(table="periods", x="time", y=column, look=look, label=label),

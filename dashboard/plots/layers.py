@@ -25,7 +25,7 @@ _OUTLINE_OPACITY = 0.75
 
 @dataclass(frozen=True, kw_only=True)
 class Layer(ABC):
-    """Drawn from the chart's table of this name. One with a `label` appears in the key."""
+    """One set of marks, drawn from the table named `table`. A `label` puts it in the legend."""
 
     # Whether the glyph's data has the table's own rows, so that layers can share a source.
     follows_rows: ClassVar[bool] = True
@@ -34,30 +34,33 @@ class Layer(ABC):
     look: Look
     label: str = ""
     hover: bool = False
-    pinnable: bool = False  # whether a pin keeps a copy of it
+    pinnable: bool = False  # whether a copy of it stays when the plot is pinned
     key_look: Look | None = None  # where one mark in the key stands for several colours
 
     @property
     @abstractmethod
     def reads(self) -> tuple[str, ...]:
-        """The columns of the table that it draws."""
+        """The names of the table's columns that the layer draws."""
 
     @abstractmethod
     def columns(self, table: Columns) -> Columns:
-        """The glyph's data, under the names that HoloViews gives it."""
+        """Return the glyph's data, under the names that HoloViews gives it."""
 
     @abstractmethod
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
-        """The element, which also carries the `extra` columns for its tooltip."""
+        """Return the HoloViews element, which also carries the `extra` columns for a tooltip."""
 
     @abstractmethod
     def style(self, backend: Backend) -> Style:
-        """The element's look, in the words of the library that draws it."""
+        """Return the layer's look as HoloViews options for `backend`."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Series(Layer):
-    """`only` is a column and a code: rows with another code are not drawn."""
+    """A layer that draws the column `y` against the column `x`.
+
+    `only` is a column and a code: rows with another code in that column are not drawn.
+    """
 
     x: str
     y: str
@@ -77,6 +80,7 @@ class Series(Layer):
         return {self.x: table[self.x], name: np.where(table[by] == code, table[self.y], np.nan)}
 
     def _build(self, kind: Any, table: Columns, extra: Sequence[str]) -> Any:
+        """Return an element of class `kind`, with the layer's columns and the `extra` ones."""
         data = {**Series.columns(self, table), **{name: table[name] for name in extra}}
         return kind(data, self.x, list(data)[1:])
 
@@ -96,7 +100,7 @@ class Line(Series):
 
 @dataclass(frozen=True)
 class Scale:
-    """Colours spread evenly from `low` to `high` of a column, with words for the two ends."""
+    """A colour scale from `low` to `high` of a column, with a label for each of the two `ends`."""
 
     column: str
     colours: tuple[str, ...]
@@ -112,7 +116,7 @@ class Scale:
 
 @dataclass(frozen=True, kw_only=True)
 class Points(Series):
-    """Markers. Those `on_top` can move without the rest of the plot being painted again."""
+    """A marker for each row. Markers `on_top` can move without the rest being painted again."""
 
     scale: Scale | None = None
     on_top: bool = False
@@ -144,7 +148,7 @@ class Points(Series):
                 "fill_alpha": look.opacity,
                 "line_width": look.width if look.outlined else 0,
                 "line_alpha": _OUTLINE_OPACITY if look.outlined else 0,
-                "hooks": [_lift] if self.on_top else [],
+                "hooks": [_draw_on_top] if self.on_top else [],
             }
         else:
             marker, growth = MARKERS[look.marker].printed
@@ -199,7 +203,7 @@ class Band(Area):
 
 @dataclass(frozen=True, kw_only=True)
 class Blocks(Area):
-    """A rectangle for each row, from its `left`, `bottom`, `right` and `top`."""
+    """A rectangle for each row, from its columns `left`, `bottom`, `right` and `top`."""
 
     @property
     def reads(self) -> tuple[str, ...]:
@@ -215,7 +219,7 @@ class Blocks(Area):
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(Layer):
-    """A line across the whole plot at each value of a column."""
+    """A line across the whole plot at each value of the column `at`; vertical if `upright`."""
 
     at: str
     upright: bool = True
@@ -234,12 +238,14 @@ class Rules(Layer):
         return _stroke(self.look, backend) | ({"level": "overlay"} if backend == "bokeh" else {})
 
 
-def _lift(plot: Any, element: Any) -> None:
+def _draw_on_top(plot: Any, element: Any) -> None:
+    """Draw an element above the others; a HoloViews hook."""
     # HoloViews has a `level` option for rules, but none for markers.
     plot.handles["glyph_renderer"].level = "overlay"
 
 
 def _stroke(look: Look, backend: Backend) -> Style:
+    """Return a line's look as HoloViews options for `backend`."""
     if backend == "bokeh":
         return {"color": look.colour, "line_dash": look.dash, "line_width": look.width}
     return {

@@ -1,4 +1,4 @@
-"""Which rows of a plot lie under a click, or inside a box."""
+"""Find the rows of a plot that lie under a click, or inside a box."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,10 @@ _REACH_PX = 20
 def nearest(
     plot: Plot, at: Mapping[str, float], shown: Spans, size_px: Mapping[str, float]
 ) -> int | None:
-    """The `picks` value of the point nearest on screen to `at`; None if none is within reach."""
+    """Return the `picks` value of the point nearest on screen to `at`; None if none is near.
+
+    `shown` has the range of each axis, and `size_px` its length in pixels.
+    """
     best, picked = float(_REACH_PX), None
     for layer in plot.chart.layers:
         if not (layer.hover and isinstance(layer, Series)):
@@ -38,7 +41,7 @@ def nearest(
 
 
 def inside(plot: Plot, box: Spans) -> NDArray[np.intp]:
-    """The distinct `picks` values of the rows in the box, whether or not they are drawn."""
+    """Return the distinct `picks` values of the rows in `box`, whether or not they are drawn."""
     assert plot.rows is not None
     x, y = (plot.rows[f"drawn_{name}"].between(min(box[name]), max(box[name])) for name in "xy")
     return np.unique(plot.rows[plot.chart.picks].to_numpy(dtype=np.intp)[x & y])

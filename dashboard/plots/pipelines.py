@@ -1,4 +1,4 @@
-"""What the charts of pipelines share."""
+"""The looks and labels that the charts of pipelines share."""
 
 from collections.abc import Sequence
 
@@ -10,17 +10,17 @@ _LONGEST_NAME = 24
 
 
 def pipeline_looks(on_page: Sequence[str], compared: Sequence[str] = ()) -> dict[str, theme.Look]:
-    """A pipeline's look follows its place on its page, whatever it is compared with."""
+    """Return each pipeline's look, by its place on its page, whatever it is compared with."""
     return dict(zip(dict.fromkeys([*on_page, *compared]), theme.PIPELINES, strict=False))
 
 
 def known_fars(rising: bool) -> str:
-    """The key to the usual thresholds, from left to right on an axis of FAR or of its inverse."""
+    """Return the legend's label for the usual FAR thresholds, in `rising` or falling order."""
     return "FAR " + ", ".join(_KNOWN_FARS[::-1] if rising else _KNOWN_FARS)
 
 
 def short(name: str) -> str:
-    """A pipeline's name, cut to fit a key or an axis."""
+    """Return a pipeline's name, shortened to fit a legend or an axis."""
     name = " ".join(name.split())
     if len(name) <= _LONGEST_NAME:
         return name

@@ -13,9 +13,10 @@ _PINNED_WIDTH = 1.3
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """A table whose name starts with "_" only helps to draw, and holds no numbers of its own.
+    """A chart with the tables that it draws, its axes' ranges, and the text around it.
 
-    `figure` is its number in the paper, and `subject` what it is of, such as one pipeline.
+    A table whose name starts with "_" only helps to draw, and holds no numbers of its own.
+    `figure` is the plot's number in the paper, and `subject` what it is of, such as one pipeline.
     `empty` says why there is nothing on it. `rows` has what a selection box can hold, as the
     columns drawn_x, drawn_y and the chart's `picks`.
     """
@@ -31,17 +32,20 @@ class Plot:
 
     @property
     def title(self) -> str:
-        """The subject, if there is one, and the question."""
+        """The chart's question, after the subject if there is one."""
         question = self.chart.question
         return f"{self.subject}: {question[0].lower()}{question[1:]}" if self.subject else question
 
     def without_clicks(self) -> "Plot":
-        """For where nothing answers a click or a selection."""
+        """Return a copy that offers no clicking or selecting, for use away from a live page."""
         return replace(self, chart=replace(self.chart, picks="", selects=False))
 
     def tag(self, simulated: bool) -> str:
-        """What follows the question."""
-        return " · ".join(["simulated"] * simulated + [f"Fig. {self.figure}"] * bool(self.figure))
+        """Return the note after the title: whether it is simulated, and its figure number."""
+        parts = ["simulated"] if simulated else []
+        if self.figure:
+            parts.append(f"Fig. {self.figure}")
+        return " · ".join(parts)
 
 
 def with_pin(plot: Plot, pinned: Plot, label: str) -> Plot:
@@ -73,7 +77,7 @@ def with_pin(plot: Plot, pinned: Plot, label: str) -> Plot:
 
 
 def padded(values: pd.Series | pd.DataFrame) -> Span:
-    """The range of the finite values, with a margin."""
+    """Return the range of the finite values, with a margin."""
     flat = values.to_numpy(dtype=float).ravel()
     flat = flat[np.abs(flat) < 1e150]
     low, high = (float(flat.min()), float(flat.max())) if len(flat) else (0.0, 1.0)
@@ -82,7 +86,7 @@ def padded(values: pd.Series | pd.DataFrame) -> Span:
 
 
 def from_zero(counts: pd.Series | pd.DataFrame) -> Span:
-    """From just under 0 to just over the largest."""
+    """Return a span from just under 0 to just over the largest count."""
     top = max(float(counts.to_numpy().max(initial=0)), 5)
     return -top / 40, top * 1.05
 

@@ -1,6 +1,6 @@
-"""What the charts against promised coverage share.
+"""The common form of the charts against promised coverage, 1 - alpha.
 
-They take `curves`, a row an alpha, and `now`, the one row for the current alpha.
+They draw the tables `curves`, with a row for each alpha, and `now`, with the current alpha's row.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ YOUR_ALPHA = "your α"
 
 @dataclass(frozen=True)
 class Names:
-    """What a page calls its rows and its two labels."""
+    """The words that a page uses for its rows and for its two labels."""
 
     rows: str
     noise: str
@@ -26,12 +26,12 @@ class Names:
 
     @property
     def sets(self) -> tuple[str, str, str, str]:
-        """In the order of the engine's set codes."""
+        """The names of the four prediction sets, in the order of the engine's set codes."""
         return "empty", f"{{{self.noise}}}", f"{{{self.signal}}}", "both"
 
     @property
     def favoured(self) -> tuple[str, str, str, str]:
-        """Whose a confidence is, by the engine's code; the negative ones count from the end."""
+        """The words for the engine's `favoured` codes; negative codes index from the end."""
         return f"in {self.noise}", f"in {self.signal}", "unlike either", "undecided"
 
 
@@ -41,7 +41,7 @@ TRIGGERS = Names("triggers", *LABELS)
 
 @dataclass(frozen=True)
 class Curve:
-    """A column of shares. `aside` follows its value in the tooltip."""
+    """A column to draw as a curve. `aside` is text that follows its value in the tooltip."""
 
     column: str
     label: str
@@ -56,7 +56,11 @@ def promise_chart(
     under: tuple[Layer, ...] = (),
     diagonal: str | None = None,
 ) -> Chart:
-    """Curves against 1 - alpha, each marked at the current alpha."""
+    """Return a chart of `curves` against 1 - alpha, each marked at the current alpha.
+
+    `measure` labels the y axis, and the layers `under` are drawn first. Unless `diagonal` is None,
+    the line y = x is drawn too, with that label.
+    """
     layers: list[Layer] = list(under)
     if diagonal is not None:
         # The diagonal is defined at every alpha, where a curve may not be: it carries the tooltip.

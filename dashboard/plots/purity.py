@@ -1,4 +1,4 @@
-"""A pipeline's purity: above a threshold (the paper's Fig. 17), and after conformal prediction."""
+"""Charts of a pipeline's purity: above a threshold (the paper's Fig. 17), and in its sets."""
 
 from dataclasses import replace
 
@@ -33,7 +33,11 @@ _LANDMARK_TABLES = {
 
 
 def threshold_chart(score: str, labelled: bool, sky: bool = False) -> Chart:
-    """Takes the tables of `threshold_tables`. Only p_astro has an estimated purity."""
+    """Return the chart of purity above a threshold on `score`, which draws `threshold_tables`.
+
+    It has a curve for the sample if that is `labelled`, one for the estimate that p_astro gives,
+    and with `sky` one for the real signal rate.
+    """
     curves = []
     if labelled:
         curves.append(("actual", replace(theme.ALL, width=2)))
@@ -65,12 +69,12 @@ def threshold_chart(score: str, labelled: bool, sky: bool = False) -> Chart:
 
 
 def threshold_tables(purity: pd.DataFrame, score: str) -> dict[str, pd.DataFrame]:
-    """A study's purity curve, with the thresholds to mark on it."""
+    """Return the tables for `threshold_chart`: a purity curve, and the usual thresholds."""
     return {"purity": purity, "_landmarks": _LANDMARK_TABLES[score]}
 
 
 def threshold_span(purity: pd.DataFrame, score: str) -> Span:
-    """The thresholds' range, with a margin."""
+    """Return the range of a purity curve's thresholds, with a margin."""
     if score != "far":
         return padded(purity["threshold"])
     values = purity["threshold"].to_numpy()
@@ -80,7 +84,7 @@ def threshold_span(purity: pd.DataFrame, score: str) -> Span:
 
 
 def catalogue_chart(sky: bool = False) -> Chart:
-    """The purity of the triggers that each alpha's sets pick out."""
+    """Return the chart of the purity of the triggers that each alpha's sets pick out."""
     curves = [
         Curve("purity_kept", "signal in set", theme.BOTH, " of @kept{count} triggers"),
         Curve("purity_alone", "only signal", theme.SIGNAL, " of @alone{count} triggers"),

@@ -1,4 +1,7 @@
-"""Charts against the purity of a catalogue. `curve` has a row a purity, and `now` the one asked."""
+"""Charts against the purity of a catalogue.
+
+Most draw the tables `curve`, with a row for each purity, and `now`, with the row of the one asked.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +17,7 @@ from dashboard.plots.tooltip import Tooltip
 _SAMPLE = "Purity of this sample"
 _SPAN = (0.49, 1.01)
 _ASKED = Axis("Purity asked", _SPAN, percent=True)
-_YOURS = Rules(table="now", at="purity", look=theme.CURRENT, label="your target")
+_TARGET = Rules(table="now", at="purity", look=theme.CURRENT, label="your target")
 _DIAGONAL = Line(
     table="curve", x="purity", y="purity", look=theme.PROMISE, label="target met", hover=True
 )
@@ -29,15 +32,19 @@ RULE_LOOKS = {
 
 
 def size_chart(labelled: bool) -> Chart:
-    """How many candidates each purity picks."""
+    """Return the chart of how many candidates each purity picks, with the signals if `labelled`."""
     curves = [Curve("size", "picked", replace(theme.ALL, width=2))]
-    curves += [Curve("signals", "signals among them", theme.SIGNAL)] * labelled
+    if labelled:
+        curves.append(Curve("signals", "signals among them", theme.SIGNAL))
     y = Axis("Candidates", whole=True)
     return _chart("What does purity cost?", _ASKED, y, curves, "count", marked=True)
 
 
 def real_chart(sample: bool, sky: bool) -> Chart:
-    """The share of signals among them: in this `sample`, in the `sky`, or both."""
+    """Return the chart of the purity reached against the purity asked.
+
+    `sample` adds a curve for this sample, and `sky` one for the real signal rate.
+    """
     curves = [Curve("real", "this sample", theme.SIGNAL, " of @size{count}")] if sample else []
     if sky:
         curves.append(Curve("sky", SKY_LABEL, theme.SKY))
@@ -46,7 +53,7 @@ def real_chart(sample: bool, sky: bool) -> Chart:
 
 
 def rules_chart(names: Mapping[str, str]) -> Chart:
-    """Means over many splits, for the rules that follow the purity asked."""
+    """Return the chart of mean purity over many splits, for the rules that follow the one asked."""
     following = [rule for rule in names if rule not in ("p_astro", "far")]
     curves = [Curve(rule, names[rule], RULE_LOOKS[rule]) for rule in following]
     curves.append(Curve("empty", "share that are empty", theme.ESTIMATE))
@@ -55,7 +62,10 @@ def rules_chart(names: Mapping[str, str]) -> Chart:
 
 
 def splits_chart(names: Mapping[str, str]) -> Chart:
-    """`splits` has a row for each rule in each split; `rule` is its place in `names`."""
+    """Return the chart of purity against signals found, with a point for each rule in each split.
+
+    It draws the table `splits`, whose column `rule` is a position in `names`.
+    """
     layers: list[Layer] = [
         Points(
             table="splits",
@@ -78,13 +88,16 @@ def splits_chart(names: Mapping[str, str]) -> Chart:
         "How much does one split vary?",
         Axis("Signals found", whole=True),
         share_axis(_SAMPLE),
-        (*layers, replace(_YOURS, upright=False)),
+        (*layers, replace(_TARGET, upright=False)),
         Tooltip(rows, (("rules", tuple(names.values())),)),
     )
 
 
 def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
-    """The signals found at each purity. Pipelines' columns are their places, from 0."""
+    """Return the chart of the signals that each list of events finds at each purity.
+
+    `best` labels the list by loudest trigger. `pipelines` have the columns own_0, own_1 and so on.
+    """
     curves = [
         Curve("meta", "meta-pipeline", replace(theme.SIGNAL, width=3)),
         Curve("best", best, replace(theme.ALL, dash="dashed", width=2)),
@@ -95,7 +108,7 @@ def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
     ]
     x, y = Axis(_SAMPLE, _SPAN, percent=True), Axis("Signals found", whole=True)
     chart = _chart("Who finds most, at equal purity?", x, y, curves + own, "count")
-    # A tooltip's own rows are no place for a user's words.
+    # Pipelines are numbered here, because Bokeh would look for placeholders in a user's names.
     named = [(f"pipeline {n}", f"@{curve.column}{{count}}") for n, curve in enumerate(own, 1)]
     rows = (*chart.tooltip.rows[: 1 + len(curves)], *named)
     return replace(chart, tooltip=replace(chart.tooltip, rows=rows))
@@ -110,6 +123,10 @@ def _chart(
     marked: bool = False,
     under: Layer | None = None,
 ) -> Chart:
+    """Return a chart of `curves` against purity, whose tooltip shows values in the format `kind`.
+
+    With `marked`, each curve has a marker at the purity asked. The layer `under` is drawn first.
+    """
     layers: list[Layer] = [under] if under else []
     layers += [
         Line(
@@ -122,7 +139,7 @@ def _chart(
         )
         for n, c in enumerate(curves)
     ]
-    layers.append(_YOURS)
+    layers.append(_TARGET)
     if marked:
         layers += [
             Points(

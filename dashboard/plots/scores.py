@@ -1,4 +1,4 @@
-"""The detector's scores (the paper's Fig. 7), and the cuts that they make in the count."""
+"""Charts of the detector's scores (the paper's Fig. 7), and of the counts that each rule keeps."""
 
 from dataclasses import replace
 
@@ -14,14 +14,14 @@ from dashboard.plots.layers import Blocks, Layer, Line, Rules
 from dashboard.plots.promise import MINUTES, YOUR_ALPHA
 from dashboard.plots.tooltip import Tooltip
 
-_LANES = ("FAR test", "background\nis kept", "cosmic ray\nis kept", "prediction set")
-_LANE_HALF_WIDTH = 0.3
-# Room for the names of the lanes, so that the two count axes line up.
+_RULE_NAMES = ("FAR test", "background\nis kept", "cosmic ray\nis kept", "prediction set")
+_HALF_HEIGHT = 0.3
+# Room for the names of the rules, so that the two count axes line up.
 _INDENT = 92
 
 
 def score_chart(score: str) -> Chart:
-    """Takes `scores`, a row a count, and `thresholds`."""
+    """Return the chart of `score` against count, from the tables `scores` and `thresholds`."""
     layers: list[Layer] = []
     for label, look in (("noise", theme.NOISE), ("signal", theme.SIGNAL)):
         name, first = getattr(MINUTES, label), not layers
@@ -47,7 +47,7 @@ def score_chart(score: str) -> Chart:
 
 
 def rules_chart() -> Chart:
-    """A lane for each of the engine's rules, from the top down. Takes `rules_tables`."""
+    """Return the chart with a row of blocks for each of `RULES`, which draws `rules_tables`."""
     names = (MINUTES.sets[0], MINUTES.noise, MINUTES.signal, MINUTES.sets[3])
     blocks = [
         Blocks(table=f"answer_{code}", look=look, label=name, hover=True)
@@ -63,7 +63,7 @@ def rules_chart() -> Chart:
     return Chart(
         "One threshold, or two?",
         COUNT_AXIS,
-        Axis("", (0.5 - len(RULES), 0.5), ticks=tuple((-i, n) for i, n in enumerate(_LANES))),
+        Axis("", (0.5 - len(RULES), 0.5), ticks=tuple((-i, n) for i, n in enumerate(_RULE_NAMES))),
         (
             *blocks,
             cut,
@@ -71,20 +71,21 @@ def rules_chart() -> Chart:
             replace(conformal, at="signal", look=_cut(theme.SIGNAL)),
         ),
         Tooltip(
-            rows, (("rule", tuple(" ".join(name.split()) for name in _LANES)), ("answer", names))
+            rows,
+            (("rule", tuple(" ".join(name.split()) for name in _RULE_NAMES)), ("answer", names)),
         ),
         indent=_INDENT,
     )
 
 
 def rules_tables(rules: CountRules) -> Tables:
-    """Blocks and thresholds end halfway between two counts."""
+    """Return the tables for `rules_chart`. Blocks and thresholds end halfway between two counts."""
     ranges, thresholds = rules.ranges, rules.thresholds
     blocks = ranges.assign(
         left=ranges["first"] - 0.5,
         right=ranges["last"] + 0.5,
-        bottom=-ranges["rule"] - _LANE_HALF_WIDTH,
-        top=-ranges["rule"] + _LANE_HALF_WIDTH,
+        bottom=-ranges["rule"] - _HALF_HEIGHT,
+        top=-ranges["rule"] + _HALF_HEIGHT,
     )
     at = thresholds.iloc[0]
     # A score that is high in both tails meets its threshold twice.
@@ -95,5 +96,6 @@ def rules_tables(rules: CountRules) -> Tables:
 
 
 def _cut(look: theme.Look) -> theme.Look:
+    """Return the look of a label's threshold line."""
     # The two often coincide, and then the dashes of one lie on the other.
     return replace(look, dash="solid" if look is theme.NOISE else "dashed", width=1.2)

@@ -1,4 +1,4 @@
-"""The finish that a chart gets on screen."""
+"""Style a chart's Bokeh figure for the page: its fonts, grid and tools."""
 
 import re
 from typing import Any
@@ -29,12 +29,12 @@ if (matchMedia("(pointer: coarse)").matches) {
 
 
 def _literal(words: str) -> str | PlainText:
-    """Words that Bokeh draws as they are."""
+    """Return `words` in a form that Bokeh draws as it is, and not as mathematics."""
     return PlainText(text=words) if _TEX.search(words) else words
 
 
 def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None:
-    """A HoloViews hook that gives a Bokeh figure the page's type and rules.
+    """Give a Bokeh figure the page's fonts, grid and tools; a HoloViews hook.
 
     With `selects`, a drag draws a selection box in place of a zoom.
     """

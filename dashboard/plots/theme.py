@@ -8,7 +8,10 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Look:
-    """`size` is a marker's and `width` a line's, in pixels. `opacity` 0 leaves a marker hollow."""
+    """The colour, marker and line style of a layer.
+
+    `size` is a marker's and `width` a line's, in pixels. An `opacity` of 0 leaves a marker hollow.
+    """
 
     colour: str
     marker: str = "circle"
@@ -80,7 +83,7 @@ PIPELINES = (
 )
 
 PALE = {NOISE.colour: "#f7e1b0", SIGNAL.colour: "#bcdaeb"}
-# For each colour that a dark page would swallow, or on which it would glare.
+# The dark theme's replacement for each colour that would be too faint or too bright in it.
 ON_DARK = {
     INK: "#e8edf2",
     MUTED: "#aab6c2",
@@ -99,5 +102,5 @@ SIGNAL_SCALE = ("#e3e8ec", "#56b4e9", SIGNAL.colour, "#004a75")
 
 
 def marked(look: Look) -> Look:
-    """The marker that shows the current setting on a curve."""
+    """Return the look of the marker that shows the current setting on a curve."""
     return replace(look, size=look.size + 3.5, opacity=1)

@@ -11,12 +11,12 @@ _LOUD_PART = 4
 
 
 def thin(table: pd.DataFrame, most: int = MOST_POINTS) -> pd.DataFrame:
-    """At most `most` rows, evenly spread, with the first and the last among them."""
+    """Return at most `most` rows, evenly spread, with the first and the last among them."""
     return table if len(table) <= most else table.iloc[_spread(len(table), most)]
 
 
 def thin_bulk(table: pd.DataFrame, loud: NDArray[np.float64], most: int) -> pd.DataFrame:
-    """At most `most` rows, in their order: all the loudest, and an even spread of the rest."""
+    """Return at most `most` rows, in order: all the loudest, and an even spread of the rest."""
     if len(table) <= most:
         return table
     loudest, kept = most // _LOUD_PART, np.zeros(len(table), dtype=bool)
@@ -27,10 +27,13 @@ def thin_bulk(table: pd.DataFrame, loud: NDArray[np.float64], most: int) -> pd.D
 
 
 def thinned(drawn: int, rows: int, most: int, whose: str) -> str:
-    """The caption of a plot that `thin_bulk` has left rows out of."""
+    """Return the caption that says how many rows `thin_bulk` kept; "" if it kept them all."""
+    if drawn >= rows:
+        return ""
     loudest = f"with {whose} loudest {most // _LOUD_PART:,}"
-    return f"Drawn: {drawn:,} of {rows:,} points, {loudest}. Numbers use all." * (drawn < rows)
+    return f"Drawn: {drawn:,} of {rows:,} points, {loudest}. Numbers use all."
 
 
 def _spread(rows: int, most: int) -> NDArray[np.intp]:
+    """Return `most` evenly spaced positions among `rows` rows, from the first to the last."""
     return np.linspace(0, rows - 1, most).astype(np.intp)

@@ -1,4 +1,4 @@
-"""What a chart says under the pointer."""
+"""The tooltip that a chart shows under the pointer."""
 
 import re
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ return words[format].at(value)
 
 @dataclass(frozen=True)
 class Tooltip:
-    """`rows` pairs a name with text in which ``@column{format}`` stands for a value.
+    """The rows of a tooltip, each a name and text in which ``@column{format}`` stands for a value.
 
     A format is share, count, number, or the name of a list in `words`, which the value indexes.
     A column of text takes no format. Users' words belong in a column or in `words`, never in
@@ -35,7 +35,7 @@ class Tooltip:
 
     @property
     def columns(self) -> list[str]:
-        """The columns that the rows quote."""
+        """The names of the columns whose values the tooltip shows."""
         return list(dict.fromkeys(re.findall(r"@(\w+)", " ".join(text for _, text in self.rows))))
 
     @property
@@ -44,7 +44,7 @@ class Tooltip:
         return dict(re.findall(r"@(\w+)\{(\w+)\}", " ".join(text for _, text in self.rows)))
 
     def tool(self) -> HoverTool:
-        """A new Bokeh tool; one figure cannot share it with another."""
+        """Return a new Bokeh hover tool; one figure cannot share it with another."""
         formatter = CustomJSHover(code=_FORMAT, args={"words": dict(self.words)})
         return HoverTool(
             tooltips=list(self.rows),

@@ -22,7 +22,10 @@ _SIZE_LOOKS = (theme.EMPTY, theme.SIGNAL, theme.BOTH, theme.PIPELINES[3], theme.
 
 
 def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
-    """`curves` has a column for each of `names`, and `now` the current `alpha`."""
+    """Return the chart of each score's `measure` against alpha, with the `fitted` one set apart.
+
+    It draws the tables `curves`, with a column for each of `names`, and `now`, with `alpha`.
+    """
     looks = {
         name: replace(look, dash=dash)
         for name, look, dash in zip(
@@ -44,7 +47,10 @@ def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
 
 
 def rates_chart(measure: str) -> Chart:
-    """`grid` has the means that the score could assume; `truth` and `best` have one pair each."""
+    """Return the chart of `measure` over the pairs of means that the Poisson score could assume.
+
+    It draws the tables `grid`, with every pair, and `truth` and `best`, with one pair each.
+    """
     scale = Scale("goodness", theme.SIGNAL_SCALE, 0, 1, ("worst", "best"))
     at: dict[str, Any] = {"x": "background", "y": "with_ray"}
     square = theme.Look(theme.SIGNAL.colour, "square", size=10, opacity=1)
@@ -70,13 +76,13 @@ def rates_chart(measure: str) -> Chart:
 
 
 def class_coverage_chart(classes: Sequence[str]) -> Chart:
-    """Takes a study's `class_curves`."""
+    """Return the chart of each class's coverage, which draws a study's `class_curves`."""
     curves = [Curve(f"coverage_{k}", name, _CLASS_LOOKS[name]) for k, name in enumerate(classes)]
     return promise_chart("Is each class covered?", "Measured coverage", curves, diagonal="")
 
 
 def class_sizes_chart(classes: int) -> Chart:
-    """The same."""
+    """Return the chart of the share of sets of each size, which draws a study's `class_curves`."""
     words = ["empty", "1 label", *(f"{size} labels" for size in range(2, classes + 1))]
     curves = [Curve(f"size_{k}", name, _SIZE_LOOKS[k]) for k, name in enumerate(words)]
     return promise_chart("How many labels does a set need?", "Share of sets", curves)

@@ -15,17 +15,24 @@ RUN_SPAN = (0, MOST_RUNS + 1)
 
 
 def overlap_chart() -> Chart:
-    """Takes `counts`, a study's histogram with a column `floor` of zeros, and `edge`."""
-    piles = (("noise", MINUTES.noise, theme.NOISE), ("signal", MINUTES.signal, theme.SIGNAL))
+    """Return the chart of the histograms of count for background and for cosmic rays.
+
+    It draws the tables `counts`, a study's histogram with a column `floor` of zeros, and `edge`,
+    with the count that 95% of background stays below.
+    """
+    labels = (("noise", MINUTES.noise, theme.NOISE), ("signal", MINUTES.signal, theme.SIGNAL))
     areas = [
         Band(table="counts", x="count", low="floor", high=y, look=replace(look, opacity=0.25))
-        for y, _, look in piles
+        for y, _, look in labels
     ]
     lines = [
         Line(table="counts", x="count", y=y, look=look, label=name, hover=y == "noise")
-        for y, name, look in piles
+        for y, name, look in labels
     ]
-    rows = (("count", "@count{count}"), *((name, f"@{y}{{count}} minutes") for y, name, _ in piles))
+    rows = (
+        ("count", "@count{count}"),
+        *((name, f"@{y}{{count}} minutes") for y, name, _ in labels),
+    )
     return Chart(
         "Can a count tell them apart?",
         COUNT_AXIS,
@@ -36,7 +43,10 @@ def overlap_chart() -> Chart:
 
 
 def sorted_chart() -> Chart:
-    """Takes `scores`, by rank, and `cut`, the one that alpha picks."""
+    """Return the chart of the background's calibration scores against their rank.
+
+    It draws the tables `scores`, and `cut`, with the row that is the threshold.
+    """
     look = replace(theme.NOISE, dash="solid")
     layers = (
         Line(table="scores", x="rank", y="score", look=look, label="sorted scores", hover=True),
@@ -53,7 +63,10 @@ def sorted_chart() -> Chart:
 
 
 def reruns_chart() -> Chart:
-    """Takes `runs`, and `band`, with a row for each end of the axis."""
+    """Return the chart of each rerun's coverage, with the 95% band.
+
+    It draws the tables `runs`, and `band`, with a row for each end of the x axis.
+    """
     dots = Points(table="runs", x="run", y="coverage", look=theme.ALL, hover=True)
     band = replace(theme.BOTH, opacity=0.2)
     layers = (
@@ -77,7 +90,11 @@ def reruns_chart() -> Chart:
 
 
 def wrong_model_chart() -> Chart:
-    """Takes `rates`, a row an assumed rate; `now`, the one in use; and `promise`, with `alpha`."""
+    """Return the chart of the background that each rule rejects, against the assumed rate.
+
+    It draws the tables `rates`, with a row for each assumed rate; `now`, with the one in use; and
+    `promise`, with `alpha`.
+    """
     rules = (
         ("far_test", "FAR test at α", theme.ALL),
         ("conformal", "conformal prediction", theme.BOTH),
