@@ -1,5 +1,9 @@
 """Conformal prediction for astronomy.
 
+`calibrate` turns the scores of labelled rows into a `Calibration`, which gives p-values and
+prediction sets for new rows. `confidence`, `credibility`, `coverage_curve` and `select` work on
+those p-values. `read_triggers`, `predict` and `catalogue` do the same jobs for tables of triggers.
+
 The names in ``__all__``, here and in `cpcore.studies`, are the public interface.
 """
 
@@ -31,6 +35,7 @@ _LAZY = {"read_triggers": "io.readers", "predict": "dataframes", "catalogue": "d
 
 
 def __getattr__(name: str) -> Any:
+    """Import the functions that need pandas when they are first used."""
     if name in _LAZY:
         return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,4 +1,4 @@
-"""Share large array work among the cores. NumPy and Arrow release Python's lock for it."""
+"""Run large array work in several threads; NumPy and Arrow release Python's lock for it."""
 
 import os
 import sys
@@ -14,7 +14,10 @@ _MOST_THREADS = 8
 
 
 def may_use_threads() -> bool:
-    """Not under a cap on memory, where one may fail to start, and Arrow then aborts."""
+    """Return whether threads are safe to start, which they are not under a limit on memory.
+
+    Under such a limit a thread may fail to start, and Arrow then aborts the process.
+    """
     if sys.platform == "win32":
         return True
     import resource
@@ -23,7 +26,7 @@ def may_use_threads() -> bool:
 
 
 def each(work: Callable[[T], R], items: Sequence[T], rows: int = _FROM_ROWS) -> list[R]:
-    """``map``, in threads unless there are known to be few `rows` in all."""
+    """Return ``work(item)`` for each item, in threads unless the items hold few `rows` in all."""
     if rows < _FROM_ROWS or len(items) < 2 or not may_use_threads():
         return list(map(work, items))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:

@@ -12,7 +12,7 @@ Bools = NDArray[np.bool_]
 
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
-    """Convert to float64, which holds every float32 exactly."""
+    """Convert the argument called `name` to float64, which holds every float32 exactly."""
     try:
         array = np.asarray(values)
         if array.dtype.kind == "c":
@@ -23,14 +23,14 @@ def as_floats(values: ArrayLike, name: str) -> Floats:
 
 
 def refuse_rows(bad: Bools, name: str, fault: str) -> None:
-    """Raise for the first row in which `bad` holds anywhere."""
+    """Raise a ValueError that names the first row in which `bad` is true anywhere."""
     if bad.any():
         row = int(np.argwhere(bad)[0][0])
         raise ValueError(f"Row {row + 1} of {name} (index {row}) {fault}.")
 
 
 def as_alphas(alphas: ArrayLike) -> Floats:
-    """Check error rates; return shape (A,)."""
+    """Check that error rates lie between 0 and 1, and return them with shape (A,)."""
     array = np.atleast_1d(as_floats(alphas, "alpha"))
     if array.ndim != 1:
         raise ValueError(f"alphas must be one-dimensional; its shape is {array.shape}.")
@@ -41,14 +41,14 @@ def as_alphas(alphas: ArrayLike) -> Floats:
 
 
 def as_alpha(alpha: float) -> float:
-    """Check one error rate."""
+    """Check that `alpha` is one number between 0 and 1, and return it as a float."""
     if np.ndim(alpha) != 0:
         raise ValueError(f"alpha must be one number; its shape is {np.shape(alpha)}.")
     return float(as_alphas(alpha)[0])
 
 
 def as_p_values(p: ArrayLike) -> Floats:
-    """Check p-values of shape (m, K)."""
+    """Check that `p` holds p-values of shape (m, K), and return them as floats."""
     array = as_floats(p, "p")
     if array.ndim != 2 or array.shape[1] == 0:
         raise ValueError(f"p must have shape (rows, classes); its shape is {array.shape}.")
@@ -57,7 +57,7 @@ def as_p_values(p: ArrayLike) -> Floats:
 
 
 def as_weights(weights: ArrayLike, rows: int) -> Floats:
-    """Check one finite, non-negative weight a row."""
+    """Check that each of `rows` rows has a finite, non-negative weight, and return them."""
     array = as_floats(weights, "weights")
     if array.shape != (rows,):
         raise ValueError(f"weights must have shape ({rows},), one a row; it has {array.shape}.")
@@ -81,7 +81,7 @@ def as_labels(labels: ArrayLike, rows: int, beside: str) -> NDArray[Any]:
 
 
 def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
-    """Give each label's position in `classes`."""
+    """Return each label's position in `classes`; refuse a label that is not there."""
     # Sums, and small ones, are many times quicker than assigning through a mask.
     columns = np.full(len(labels), -1, dtype=np.min_scalar_type(-len(classes) - 1))
     for column, name in enumerate(classes):

@@ -1,4 +1,4 @@
-"""Where measured coverage falls 95% of the time, at one alpha, with equal weights and no ties."""
+"""The band in which measured coverage falls 95% of the time, with equal weights and no ties."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,23 +11,24 @@ BANDS = ("beta-binomial", "binomial")
 _QUANTILES = np.array([0.025, 0.975])
 # Sums run this many deviations either side of the mean, for the deviation at the middle rank.
 # That one is widest and nearly normal; skewed ones are far narrower.
-_REACH = 7
+_DEVIATIONS = 7
 # Smaller terms add nothing, and exp is many times slower where it underflows.
 _LEAST_LOG = -100
 
 
 def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -> Floats:
-    """(A, 2): the band's ends, as shares of m test rows ranked in a pool of n; NaN if m = 0.
+    """Return the band's ends at each alpha, shape (A, 2), for m test rows and a pool of n scores.
 
-    The covered count is beta-binomial (m, k, n + 1 - k), for the threshold's rank k. The
-    binomial (m, 1 - alpha) leaves out that the calibration rows vary too, and is too narrow.
+    The ends are shares of the test rows, and NaN if m = 0. The number of covered rows is
+    beta-binomial (m, k, n + 1 - k), for the threshold's rank k. The binomial (m, 1 - alpha)
+    leaves out that the calibration rows vary too, and is too narrow.
     """
     if kind not in BANDS:
         raise ValueError(f"The band is {kind!r}; it must be one of {', '.join(BANDS)}.")
     if m == 0:
         return np.full((len(alphas), 2), np.nan)
     if kind == "binomial":
-        # It takes a second to load.
+        # scipy.stats takes a second to load.
         from scipy import stats
 
         return np.asarray(stats.binom.ppf(_QUANTILES, m, 1 - alphas[:, None]) / m)
@@ -41,10 +42,11 @@ def coverage_band(n: int, m: int, alphas: Floats, kind: str = "beta-binomial") -
 
 
 def _beta_binomial_quantiles(m: int, a: Ints, total: int) -> Ints:
+    """Return the 2.5% and 97.5% quantiles of beta-binomial (m, a, total - a), for each `a`."""
     # SciPy's betabinom.ppf searches one alpha at a time, which takes seconds for a curve.
     b = total - a
     deviation = np.sqrt(m / 4 * (total + m) / (total + 1))
-    width = min(m + 1, 2 * int(_REACH * (deviation + 1)))
+    width = min(m + 1, 2 * int(_DEVIATIONS * (deviation + 1)))
     first = np.clip((m * a / total).astype(np.intp) - width // 2, 0, m + 1 - width)
     last = m - first - width + 1
     # For the counts x from `first` on: log gamma at x + k, and at m - x + k.
@@ -62,7 +64,8 @@ def _beta_binomial_quantiles(m: int, a: Ints, total: int) -> Ints:
 
 
 def _log_gamma_runs(starts: Ints, width: int) -> Floats:
-    """Log gamma at `width` whole numbers from each start: from one table, if that is less work."""
+    """Return log gamma at `width` consecutive whole numbers from each of `starts`."""
+    # Overlapping runs are cheaper to slice from one table of log gamma.
     if (end := starts.max() + width) > starts.size * width:
         return np.asarray(special.gammaln(starts[..., None] + np.arange(width)))
     return np.asarray(sliding_window_view(special.gammaln(np.arange(end)), width)[starts])

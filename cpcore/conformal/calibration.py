@@ -13,7 +13,36 @@ from cpcore.conformal.sets import prediction_sets
 
 
 class Calibration:
-    """Sorted calibration scores, made by `calibrate`. K is the number of classes."""
+    """Sorted calibration scores, which turn new scores into p-values and prediction sets.
+
+    Make one with `calibrate`. The scores are kept in pools. A Mondrian calibration has a pool for
+    each class; a standard one ranks every class in the same pool. In the shapes below, K is the
+    number of classes and m the number of test rows.
+
+    Attributes
+    ----------
+    classes : tuple
+        The class labels, in the order of the columns of scores, p-values and sets.
+    mondrian : bool
+        Whether each class has a pool of its own.
+    sizes : ndarray of int, shape (K,)
+        The number of rows in the pool that ranks each class.
+    effective_sizes : ndarray, shape (K,)
+        The number of equally weighted rows that each pool is worth.
+    floors : ndarray, shape (K,)
+        The least p-value that each class can get.
+
+    Examples
+    --------
+    >>> import cpcore
+    >>> calibration = cpcore.calibrate([1, 2, 3, 10], ["noise", "noise", "noise", "signal"])
+    >>> calibration
+    Calibration(classes=('noise', 'signal'), mondrian=True, sizes=[3, 1])
+    >>> calibration.classes
+    ('noise', 'signal')
+    >>> calibration.mondrian
+    True
+    """
 
     def __init__(self, classes: Sequence[Hashable], pools: Sequence[Pool], mondrian: bool) -> None:
         self.classes = tuple(classes)
@@ -28,27 +57,87 @@ class Calibration:
 
     @property
     def sizes(self) -> Ints:
-        """(K,): the rows in the pool that ranks each class."""
+        """The number of calibration rows in the pool that ranks each class, shape (K,).
+
+        Examples
+        --------
+        >>> import cpcore
+        >>> cpcore.calibrate([1, 2, 3, 10], [0, 0, 0, 1]).sizes.tolist()
+        [3, 1]
+
+        Without Mondrian calibration, both classes are ranked among all four rows.
+
+        >>> cpcore.calibrate([1, 2, 3, 10], [0, 0, 0, 1], mondrian=False).sizes.tolist()
+        [4, 4]
+        """
         return np.array([pool.size for pool in self.pools], dtype=np.intp)
 
     @property
     def effective_sizes(self) -> Floats:
-        """(K,): ``(sum w)^2 / sum w^2`` for each pool; its size if the weights are equal."""
+        """The number of equally weighted rows that each class's pool is worth, shape (K,).
+
+        It is ``(sum w)^2 / sum w^2`` over the pool's weights w, and equals `sizes` if they are
+        all the same. A value far below `sizes` means that a few heavy rows decide the p-values.
+
+        Examples
+        --------
+        Weights of 1, 1 and 4 give ``6^2 / 18``.
+
+        >>> import cpcore
+        >>> cpcore.calibrate([1, 2, 3], [0, 0, 0], weights=[1, 1, 4]).effective_sizes.tolist()
+        [2.0]
+        """
         return np.array([pool.effective_size for pool in self.pools])
 
     @property
     def floors(self) -> Floats:
-        """(K,): ``1 / (n + 1)``, the p-value of a score above its whole pool.
+        """The least p-value that each class can get, shape (K,).
 
-        A class whose floor exceeds alpha is in every set. With weights, n is their sum.
+        It is ``1 / (n + 1)``, the p-value of a score above all n scores of the pool. With weights,
+        n is their sum. A class whose floor exceeds alpha is in every prediction set. Random
+        tie-breaking, or a test row that weighs less than 1, can give a p-value below the floor.
+
+        Examples
+        --------
+        >>> import cpcore
+        >>> cpcore.calibrate([1, 2, 3, 10], [0, 0, 0, 1]).floors.tolist()
+        [0.25, 0.5]
         """
         return np.array([pool.floor for pool in self.pools])
 
     def threshold(self, alpha: float) -> Floats:
-        """(K,): the k-th smallest score of each pool, ``k = ceil((n + 1)(1 - alpha))``.
+        """Return the highest score at which each class stays in the prediction set.
 
-        It is +inf if k > n, and -inf if k = 0. A score at or below it keeps its label,
-        for a test row of weight 1 whose ties are not broken at random.
+        It is the k-th smallest of the pool's n scores, with ``k = ceil((n + 1)(1 - alpha))``. With
+        weights, it is the highest score whose p-value exceeds alpha. Comparing scores with it
+        gives the same sets as `predict_sets`, when that is given no `weights` or `tie_seed`.
+
+        Parameters
+        ----------
+        alpha : float
+            The allowed error rate, from 0 to 1.
+
+        Returns
+        -------
+        ndarray, shape (K,)
+            A threshold for each class. It is +inf if the pool is too small to leave the class out
+            (k > n), and -inf if the class is always left out (k = 0).
+
+        Raises
+        ------
+        ValueError
+            If `alpha` is not one number from 0 to 1.
+
+        Examples
+        --------
+        With three scores a class, an alpha of 0.5 picks the second, and 0.1 needs more rows.
+
+        >>> import cpcore
+        >>> calibration = cpcore.calibrate([1, 2, 3, 10, 20, 30], [0, 0, 0, 1, 1, 1])
+        >>> calibration.threshold(0.5).tolist()
+        [2.0, 20.0]
+        >>> calibration.threshold(0.1).tolist()
+        [inf, inf]
         """
         alpha = arrays.as_alpha(alpha)
         return np.array([pool.threshold(alpha) for pool in self.pools])
@@ -60,12 +149,49 @@ class Calibration:
         weights: ArrayLike | None = None,
         tie_seed: int | None = None,
     ) -> Floats:
-        """(m, K): ``(w + sum of w_i where s_i >= score) / (w + sum of w_i)``.
+        """Return the conformal p-value of each class for each test row.
 
-        `test_scores` is (m, K). `weights` is (m,): each test row's w, on the scale of the
-        calibration weights. Without weights this is ``(1 + #{s_i >= score}) / (n + 1)``.
-        With a `tie_seed`, the row itself and the scores that tie with it count for a uniform
-        random share of their weight, drawn once a row.
+        A p-value says how ordinary the row's score would be if the class were its true one. For
+        a pool of n scores s_i, it is ``(1 + #{s_i >= score}) / (n + 1)``. With calibration weights
+        w_i and a test weight w, it is ``(w + sum of w_i where s_i >= score) / (w + sum of w_i)``.
+
+        Parameters
+        ----------
+        test_scores : array-like, shape (m, K)
+            Each test row's score for each class, in the order of `classes`.
+        weights : array-like, shape (m,), optional
+            Each test row's positive weight, on the scale of the calibration weights. By default
+            a test row counts as one row.
+        tie_seed : int, optional
+            A seed for breaking ties at random. The row itself, and the scores that tie with it,
+            then count for a uniform random share of their weight, drawn once for each row. That
+            makes coverage exactly ``1 - alpha`` on average. By default ties count in full, which
+            makes it at least that.
+
+        Returns
+        -------
+        ndarray, shape (m, K)
+            P-values from 0 to 1. A small one is evidence against the class.
+
+        Raises
+        ------
+        ValueError
+            If a shape is wrong, a score is NaN, or a weight is not positive and finite.
+
+        Examples
+        --------
+        One of the three scores of class 0 is at least 2.5, which gives ``(1 + 1) / 4``. None of
+        class 1 is at least 40, which gives ``(1 + 0) / 4``.
+
+        >>> import cpcore
+        >>> calibration = cpcore.calibrate([1, 2, 3, 10, 20, 30], [0, 0, 0, 1, 1, 1])
+        >>> calibration.p_values([[2.5, 40]]).tolist()
+        [[0.5, 0.25]]
+
+        With a test weight of 2, they are ``(2 + 1) / 5`` and ``(2 + 0) / 5``.
+
+        >>> calibration.p_values([[2.5, 40]], weights=[2]).tolist()
+        [[0.6, 0.4]]
         """
         scores = arrays.as_floats(test_scores, "test_scores")
         if scores.ndim != 2:
@@ -93,7 +219,41 @@ class Calibration:
         weights: ArrayLike | None = None,
         tie_seed: int | None = None,
     ) -> Bools:
-        """(m, K): whether each label is in each row's set, which is ``p_values > alpha``."""
+        """Return each test row's prediction set: the classes whose p-value exceeds `alpha`.
+
+        If the test rows are exchangeable with the calibration rows, a set holds the true class
+        with probability at least ``1 - alpha``. A set may hold several classes, or none.
+
+        Parameters
+        ----------
+        test_scores : array-like, shape (m, K)
+            Each test row's score for each class, in the order of `classes`.
+        alpha : float
+            The allowed error rate, from 0 to 1.
+        weights : array-like, shape (m,), optional
+            Each test row's weight; see `p_values`.
+        tie_seed : int, optional
+            A seed for breaking ties at random; see `p_values`.
+
+        Returns
+        -------
+        ndarray of bool, shape (m, K)
+            Whether each class is in each row's set.
+
+        Raises
+        ------
+        ValueError
+            If `alpha` is not one number from 0 to 1, or `p_values` refuses the other arguments.
+
+        Examples
+        --------
+        The thresholds here are 3 and 30. The rows fit the first class, both, and neither.
+
+        >>> import cpcore
+        >>> calibration = cpcore.calibrate([1, 2, 3, 10, 20, 30], [0, 0, 0, 1, 1, 1])
+        >>> calibration.predict_sets([[2, 40], [2, 20], [9, 40]], alpha=0.25).tolist()
+        [[True, False], [True, True], [False, False]]
+        """
         p = self.p_values(test_scores, weights=weights, tie_seed=tie_seed)
         return prediction_sets(p, alpha)
 
@@ -107,13 +267,53 @@ def calibrate(
     *,
     relative_weights: bool = False,
 ) -> Calibration:
-    """Keep the score of each row's true label, in one pool a class or, if not `mondrian`, in one.
+    """Calibrate a non-conformity score on labelled rows.
 
-    scores: (n, K), one column a class, or (n,), the true label's. Large means a bad fit.
-    labels: (n,) integers or strings.
-    classes: the column order; by default the sorted labels. A class may have no rows.
-    weights: (n,), the number of rows that each row stands for. With `relative_weights`, only
-        their ratios matter: they are rescaled to mean 1 in each pool.
+    A non-conformity score says how badly a row fits a class: the larger, the worse. The score of
+    each row's true class is kept, and the scores of new rows are later ranked among those. The
+    rows must not be ones that the score was fitted on.
+
+    Parameters
+    ----------
+    scores : array-like, shape (n, K) or (n,)
+        Each row's score for each of the K classes, or for its true class alone.
+    labels : array-like, shape (n,)
+        Each row's true class, as integers or strings.
+    classes : iterable, optional
+        The classes, in the order of the columns. By default, the sorted distinct labels. A class
+        may have no rows; a Mondrian calibration then keeps it in every set.
+    mondrian : bool, default True
+        Whether to rank each class among its own rows, so that coverage holds for every class.
+        Otherwise all rows form one pool, and coverage holds only on average over the classes.
+    weights : array-like, shape (n,), optional
+        The number of rows that each row stands for. By default, 1.
+    relative_weights : bool, default False
+        Whether only the ratios of `weights` matter. If so, they are rescaled to a mean of 1 in
+        each pool.
+
+    Returns
+    -------
+    Calibration
+        The sorted scores, which give p-values and prediction sets at any error rate.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, a score is NaN, a label is missing or not in `classes`, a class is
+        named twice, there is no class, or a weight is negative or not finite.
+
+    Examples
+    --------
+    A score of 9 is above all three noise scores, so its p-value is 1/4. A score of 5 is below
+    all three signal scores, so its p-value is 4/4.
+
+    >>> import cpcore
+    >>> labels = ["noise", "noise", "noise", "signal", "signal", "signal"]
+    >>> calibration = cpcore.calibrate([1, 2, 3, 10, 20, 30], labels)
+    >>> calibration.p_values([[9, 5]]).tolist()
+    [[0.25, 1.0]]
+    >>> calibration.predict_sets([[9, 5]], alpha=0.25).tolist()
+    [[False, True]]
     """
     values = arrays.as_floats(scores, "scores")
     if values.ndim not in (1, 2):
@@ -141,6 +341,7 @@ def calibrate(
 
 
 def _class_order(labels: NDArray[Any], classes: Iterable[Hashable] | None) -> list[Hashable]:
+    """Return the classes in column order: those given, or else the sorted distinct labels."""
     if classes is None:
         try:
             classes = _distinct(labels).tolist()
@@ -157,12 +358,14 @@ def _class_order(labels: NDArray[Any], classes: Iterable[Hashable] | None) -> li
 
 
 def _distinct(labels: NDArray[Any]) -> NDArray[Any]:
+    """Return the distinct labels, sorted."""
     small = labels.dtype.kind == "i" and 0 <= labels.min(initial=0) <= labels.max(initial=0) < 2**16
-    # Counting is several times quicker.
+    # Counting small integers is several times quicker than sorting them.
     return np.flatnonzero(np.bincount(labels)) if small else np.unique(labels)
 
 
 def _check_columns(scores: Floats, name: str, classes: Sequence[Hashable]) -> None:
+    """Raise a ValueError unless the argument called `name` has one column for each class."""
     if scores.shape[1] != len(classes):
         raise ValueError(
             f"{name} has {scores.shape[1]} columns but there are {len(classes)} classes, "

@@ -1,4 +1,4 @@
-"""A cut above which the population is pure enough, with high certainty (Learn-then-Test)."""
+"""Find a cut above which a population is pure enough, with 95% certainty (Learn-then-Test)."""
 
 import math
 
@@ -12,7 +12,7 @@ _STEP = 1.05
 
 
 def first_test_size(purity: float) -> int:
-    """The rows above the strictest cut that is tried.
+    """Return the number of rows above the strictest cut that is tried for this purity.
 
     It is twice the fewest that could pass, so that one loud noise row does not end the sequence.
     """
@@ -20,17 +20,21 @@ def first_test_size(purity: float) -> int:
 
 
 class CertainCuts:
-    """Labelled rows, in which signals must be as common as they are among the candidates."""
+    """Labelled rows, sorted once by loudness, in which to find a cut for any purity.
+
+    Signals must be as common in these rows as they are among the candidates.
+    """
 
     def __init__(self, loud: Floats, is_noise: Bools) -> None:
         order = np.argsort(-loud)
         self._quiet, self._noise = -loud[order], np.cumsum(is_noise[order])
 
     def cut(self, purity: float) -> float | None:
-        """The least loudness to keep; None if not even the strictest cut passes.
+        """Return the least loudness to keep for `purity`; None if not even the strictest passes.
 
-        Cuts are tried from strict to loose, at ranks that no label has chosen, by an exact
-        binomial test. Stopping at the first failure spends the error rate only once.
+        Cuts are tried from strict to loose, at ranks that do not depend on the labels, by an exact
+        binomial test. Stopping at the first failure means that the error rate needs no correction
+        for the number of tests.
         """
         first, rows = first_test_size(purity), len(self._quiet)
         if rows < first:

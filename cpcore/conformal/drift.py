@@ -1,4 +1,4 @@
-"""Check, as labelled rows come in, that they are still like the calibration's."""
+"""Test whether later labelled rows are still distributed as the calibration rows were."""
 
 import numpy as np
 
@@ -10,11 +10,12 @@ _EXACT_UP_TO = 100_000
 def drift_p_values(
     known: Floats, known_labels: Ints, later: Floats, labels: Ints, periods: Ints, looks: int
 ) -> Floats:
-    """(looks,): after each period, the evidence against exchangeability in the rows so far.
+    """Return a p-value of no drift after each of `looks` periods, from all `later` rows so far.
 
-    Each label's values are compared apart, by a two-sample Kolmogorov-Smirnov test, so a change
-    in the share of signals is no drift. The least p-value is multiplied by the number of tests in
-    all. Without drift, the chance that any look is at or below a level is then at most that level.
+    Each label's values are compared with its `known` ones by a two-sample Kolmogorov-Smirnov test,
+    so a change in the share of signals is no drift. The least p-value is multiplied by the number
+    of tests in all. Without drift, the chance that any result is at or below a level is then at
+    most that level.
     """
     from scipy import stats
 

@@ -1,4 +1,4 @@
-"""What makes one valid score better than another."""
+"""Measures of how informative prediction sets are, for choosing between valid scores."""
 
 import numpy as np
 
@@ -11,10 +11,11 @@ OBJECTIVES = {"signals": 1, "singles": 1, "doubles": -1}
 
 
 def measure(sets: Bools, real: Bools, counts: Floats | None = None) -> dict[str, float]:
-    """For two-class sets, of rows that are `real` signals or not, and each stand for `counts`.
+    """Return the value of each objective for two-class prediction sets.
 
-    signals: the share of signals whose set leaves noise out, at a false-positive rate of alpha.
-    singles, doubles: the share of sets with one label, and with both.
+    `real` marks the rows that are signals, and `counts` is how many rows each stands for.
+    "signals" is the share of signals whose set leaves noise out. "singles" and "doubles" are the
+    shares of sets with one label, and with both.
     """
 
     def total(rows: Bools) -> np.float64:
@@ -22,13 +23,13 @@ def measure(sets: Bools, real: Bools, counts: Floats | None = None) -> dict[str,
 
     whole = len(sets) if counts is None else counts.sum()
     return {
-        "signals": float(total(real & _met(sets, "signals")) / total(real)),
-        **{name: float(total(_met(sets, name)) / whole) for name in ("singles", "doubles")},
+        "signals": float(total(real & _meets(sets, "signals")) / total(real)),
+        **{name: float(total(_meets(sets, name)) / whole) for name in ("singles", "doubles")},
     }
 
 
-def _met(sets: Bools, objective: str) -> Bools:
-    """Tell which rows' sets count towards an objective."""
+def _meets(sets: Bools, objective: str) -> Bools:
+    """Return whether each row's set counts towards `objective`."""
     noise, signal = sets[:, NOISE], sets[:, SIGNAL]
     if objective == "signals":
         return ~noise
@@ -36,9 +37,10 @@ def _met(sets: Bools, objective: str) -> Bools:
 
 
 class Trial:
-    """Labelled scores, of shape (n, 2), to measure at any alpha.
+    """One score's values on labelled rows, of shape (n, 2), to be measured at any alpha.
 
-    Without a `calibration` they calibrate themselves: good for choosing a score, and for no claim.
+    Without a `calibration` the rows calibrate themselves. That is good enough for choosing a
+    score, but the measures then carry no guarantee.
     """
 
     def __init__(
@@ -56,7 +58,7 @@ class Trial:
         self._calibration = calibration
 
     def at(self, alpha: float) -> dict[str, float]:
-        """Every objective. Two thresholds give the same sets as p-values, with no row ranked."""
+        """Return the value of each objective at `alpha`."""
         return measure(self._sets(alpha), self._real, self._counts)
 
     @property
@@ -65,14 +67,16 @@ class Trial:
         return float(self._calibration.floors[NOISE])
 
     def leads(self, other: "Trial", objective: str, alpha: float) -> bool:
-        """Tell whether it beats another score on the same rows by over two standard errors.
+        """Return whether this score beats `other`, on the same rows, by over two standard errors.
 
-        Both vary with the test rows, and with where the calibration puts their thresholds.
+        The error includes the scatter of the test rows, and that of both scores' thresholds.
         """
         weights = np.ones(len(self._real)) if self._counts is None else self._counts
         weights = weights * self._real if objective == "signals" else weights
         weights = weights / weights.sum()
-        gains = np.subtract(*(_met(t._sets(alpha), objective) for t in (self, other)), dtype=float)
+        gains = np.subtract(
+            *(_meets(t._sets(alpha), objective) for t in (self, other)), dtype=float
+        )
         lead = weights @ gains
         variance = weights**2 @ (gains - lead) ** 2
         # One standard error of the error rate that the calibration rows really give.
@@ -83,9 +87,13 @@ class Trial:
         return bool(OBJECTIVES[objective] * lead > 2 * np.sqrt(variance))
 
     def _sets(self, alpha: float) -> Bools:
+        """Return the prediction sets, from thresholds, which is quicker than ranking each row."""
         return self._scores <= self._calibration.threshold(alpha)
 
 
 def merit(measures: dict[str, float], objective: str) -> float:
-    """Larger is better. Many scores may have no double label, so signals found settle a tie."""
+    """Return a number by which to rank scores on `objective`; the larger, the better.
+
+    Many scores may have no double label at all, so the share of signals found settles a tie.
+    """
     return OBJECTIVES[objective] * measures[objective] + 1e-6 * measures["signals"]

@@ -11,7 +11,10 @@ from cpcore.conformal.tail import Tail
 
 
 class Pool:
-    """Calibration scores that are exchangeable with one label's test scores."""
+    """The sorted calibration scores among which one label's test scores are ranked.
+
+    With `relative`, the weights are rescaled to a mean of 1, and test weights by the same factor.
+    """
 
     def __init__(self, scores: Floats, weights: Floats | None, relative: bool) -> None:
         self.size = len(scores)
@@ -35,11 +38,11 @@ class Pool:
 
     @property
     def scores(self) -> Floats:
-        """In rising order."""
+        """The pool's scores, in rising order."""
         return self._tail.values
 
     def p_values(self, scores: Floats, weights: Floats | None, uniforms: Floats | None) -> Floats:
-        """Rank test scores, breaking ties with `uniforms` if there are any."""
+        """Return each test score's p-value, breaking ties with `uniforms` if they are given."""
         own = 1.0 if weights is None else weights / self._unit
         rank = self._tail.at_least(scores)
         rank += own
@@ -50,7 +53,7 @@ class Pool:
         return rank
 
     def threshold(self, alpha: float) -> float:
-        """The largest score whose p-value exceeds alpha."""
+        """Return the largest score whose p-value exceeds `alpha`, which may be infinite."""
         sums, whole = self._tail.sums.data, 1 + self._tail.total
         # The search that `threshold_ranks` makes, without working out every level.
         rank = bisect_left(sums, True, key=lambda above: (1 + above) / whole <= alpha)
@@ -60,7 +63,7 @@ class Pool:
 
 
 def threshold_ranks(size: int, alphas: Floats) -> Ints:
-    """``k = ceil((n + 1)(1 - alpha))`` for an unweighted pool of `size` scores."""
+    """Return ``k = ceil((n + 1)(1 - alpha))`` at each alpha, for `size` unweighted scores."""
     # Count the attainable p-values above alpha. The ceiling itself, taken in floating point,
     # is off by one for pairs as plain as n = 9, alpha = 0.7.
     levels = np.arange(1, size + 2) / (size + 1)
@@ -69,7 +72,7 @@ def threshold_ranks(size: int, alphas: Floats) -> Ints:
 
 
 def threshold_of(scores: Floats, alpha: float) -> float:
-    """`Pool.threshold` without a sort, for unweighted scores that are asked only once."""
+    """Return the threshold of unweighted `scores` at one alpha, without sorting them."""
     rank = int(threshold_ranks(len(scores), np.array([alpha]))[0])
     if not 0 < rank <= len(scores):
         return math.inf if rank else -math.inf
@@ -77,7 +80,7 @@ def threshold_of(scores: Floats, alpha: float) -> float:
 
 
 def rows_needed(alpha: float) -> int:
-    """The smallest pool that can leave its label out of a set, for alpha > 0."""
+    """Return the size of the smallest pool that can leave its label out, for alpha > 0."""
     rows = math.ceil(1 / Fraction(alpha)) - 1
     # Sets compare the rounded 1 / (n + 1) with alpha, and it can round down onto it.
     return rows - 1 if rows and 1 / rows <= alpha else rows

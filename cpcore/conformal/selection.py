@@ -16,11 +16,11 @@ _ROUNDING = 1e-12
 
 
 class Selection:
-    """Benjamini and Hochberg's rule on sorted noise p-values, for any purity.
+    """The Benjamini-Hochberg rule on sorted noise p-values, ready to apply at any purity.
 
-    `noise_count` is how many candidates it takes to be noise: all of them, or Storey's estimate.
-    For `RATE`, the values are not p-values but the noise expected at least as loud, which is a
-    p-value times the true amount of noise.
+    `noise_count` is how many candidates the rule takes to be noise: all, or Storey's estimate.
+    For the method `RATE`, each value is the number of noise events expected to be at least as
+    loud. That is a p-value already multiplied by the amount of noise, so `noise_count` is 1.
     """
 
     def __init__(self, rising: Floats, method: str) -> None:
@@ -34,11 +34,11 @@ class Selection:
 
     @property
     def q_values(self) -> Floats:
-        """In the p-values' order: the least ``1 - purity`` at which each is picked, or 1."""
+        """The least ``1 - purity`` at which each sorted candidate is picked, or 1 if never."""
         return np.append(self._q.clip(max=1), np.ones(self._rows - len(self._q)))
 
     def size(self, purity: float) -> int:
-        """The largest k with ``p_(k) <= (1 - purity) k / noise_count``."""
+        """Return how many to pick: the largest k with ``p_(k) <= (1 - purity) k / noise_count``."""
         level = noise_allowed(purity)
         sure, most = self._q.searchsorted(
             [float(level) * (1 - _ROUNDING), float(level) * (1 + _ROUNDING)], "right"
@@ -53,7 +53,7 @@ class Selection:
 
 
 def noise_allowed(purity: float) -> Fraction:
-    """``1 - purity``, as it was meant: in floating point, 1 - 0.9 falls short of 0.1."""
+    """Return ``1 - purity`` as an exact fraction; in floating point, 1 - 0.9 is below 0.1."""
     value = arrays.as_floats(purity, "purity")
     if value.ndim or not 0 <= value <= 1:
         raise ValueError(f"purity is {purity}; it must be one number between 0 and 1.")
@@ -62,16 +62,50 @@ def noise_allowed(purity: float) -> Fraction:
 
 @lru_cache(maxsize=1024)
 def _complement(value: float) -> Fraction:
+    """Return ``1 - value``, reading `value` as a simple fraction if one rounds to it."""
     simple = Fraction(value).limit_denominator(10**7)
     return 1 - simple if float(simple) == value else Fraction(1 - value)
 
 
 def select(p_noise: ArrayLike, purity: float = 0.9, *, method: str = BH) -> Bools:
-    """(m,): which candidates to keep, so that their expected purity is at least `purity`.
+    """Pick candidates so that the expected share of signals among them is at least `purity`.
 
-    p_noise is (m,), from noise rows that are exchangeable with the noise among the candidates.
-    In the expectation, keeping nothing counts as pure. `method` is "bh" (Benjamini-Hochberg) or
-    "storey", which estimates the share of noise, and so keeps more where signals are common.
+    This controls the false discovery rate at ``1 - purity``. The guarantee is an average over
+    repeated experiments, in which picking nothing counts as pure; one list may fall short.
+
+    Parameters
+    ----------
+    p_noise : array-like, shape (m,)
+        Each candidate's p-value for the noise class. The noise rows that calibrated it must be
+        exchangeable with the noise among the candidates.
+    purity : float, default 0.9
+        The expected share of signals to ask for, from 0 to 1.
+    method : {"bh", "storey"}, default "bh"
+        "bh" is the Benjamini-Hochberg rule. It keeps the k smallest p-values, for the largest k
+        at which the k-th smallest is at most ``(1 - purity) k / m``. "storey" replaces m by an
+        estimate of the number of noise candidates, and so keeps more where signals are common.
+
+    Returns
+    -------
+    ndarray of bool, shape (m,)
+        Whether each candidate is picked, in the order of `p_noise`.
+
+    Raises
+    ------
+    ValueError
+        If `p_noise` is not one-dimensional, a p-value or `purity` is not from 0 to 1, or `method`
+        is unknown.
+
+    Examples
+    --------
+    For three candidates and a purity of 0.9, the sorted p-values are compared with 0.033, 0.067
+    and 0.1. For a purity of 0.95, they are compared with half of those.
+
+    >>> import cpcore
+    >>> cpcore.select([0.01, 0.5, 0.04], purity=0.9).tolist()
+    [True, False, True]
+    >>> cpcore.select([0.01, 0.5, 0.04], purity=0.95).tolist()
+    [True, False, False]
     """
     if method not in (BH, STOREY):
         raise ValueError(f"method is {method!r}; it must be {BH!r} or {STOREY!r}.")

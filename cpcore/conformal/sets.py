@@ -14,17 +14,20 @@ SET_NAMES = ("empty", "noise", "signal", "both")
 
 
 def prediction_sets(p: Floats, alpha: float) -> Bools:
-    """(m, K): a label is in the set exactly when its p-value exceeds alpha."""
+    """Return whether each label is in each row's set: whether its p-value exceeds `alpha`."""
     return p > as_alpha(alpha)
 
 
 def set_ranges(p: Floats) -> list[tuple[int, float, float]]:
-    """For one row's two p-values, each set's code with the alphas ``low <= alpha < high``."""
+    """Return ``(code, low, high)`` for each set that one row's two p-values can give.
+
+    The row gets the set with that code where ``low <= alpha < high``.
+    """
     edges = sorted({0.0, *map(float, p), 1.0})
     return [(int(set_codes(p[None], low)[0]), low, high) for low, high in pairwise(edges)]
 
 
 def set_codes(p: Floats, alpha: float) -> NDArray[np.uint8]:
-    """(m,): each row's set over two classes, as a position in `SET_NAMES`."""
+    """Return each row's set over two classes, as a position in `SET_NAMES`."""
     sets = prediction_sets(p, alpha).view(np.uint8)
     return sets[:, NOISE] + 2 * sets[:, SIGNAL]

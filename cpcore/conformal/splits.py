@@ -8,12 +8,18 @@ FIT, CALIBRATE, TEST = range(3)
 
 
 def split_events(events: Ints, seed: int) -> Bools:
-    """(n,): true for the triggers of a random half of the events, the half that calibrates."""
+    """Return whether each trigger is in the random half of the events that calibrates.
+
+    `events` has each trigger's event number, so the triggers of one event stay together.
+    """
     calibrates: Bools = split_roles(int(events.max(initial=-1)) + 1, seed) != TEST
     return calibrates[events]
 
 
 def split_roles(count: int, seed: int) -> Ints:
-    """(count,): the same halves by event, with half of the first set aside to `FIT` with."""
+    """Return a random role for each of `count` events: `FIT`, `CALIBRATE` or `TEST`.
+
+    Half of the events test, and a quarter have each of the other two roles.
+    """
     places = np.random.default_rng(seed).permutation(count)
     return np.searchsorted([count // 4, (count + 1) // 2], places, "right")

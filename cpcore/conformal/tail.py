@@ -1,4 +1,4 @@
-"""How much of a sample lies above a value: the one count behind p-values, curves and FARs."""
+"""Count how much of a sample lies above a value, as p-values, curves and FARs all need."""
 
 from typing import Literal
 
@@ -33,14 +33,15 @@ class Tail:
         return float(self.sums[0])
 
     def at_least(self, queries: Floats) -> Floats:
-        """The weight of the values >= each query."""
+        """Return the total weight of the values at or above each query."""
         return self._weigh(queries, "left")
 
     def above(self, queries: Floats) -> Floats:
-        """The weight of the values > each query."""
+        """Return the total weight of the values strictly above each query."""
         return self._weigh(queries, "right")
 
     def _weigh(self, queries: Floats, side: Literal["left", "right"]) -> Floats:
+        """Return the weight from each query's place in the sample up; `side` places a tie."""
         if len(queries) < _BATCH:
             return self.sums[self.values.searchsorted(queries, side)]
         weights = np.empty(len(queries))
@@ -56,9 +57,9 @@ class Tail:
 
 
 def _rough_order(block: Floats) -> Ints:
-    """Puts near values side by side, which is all that the search gains from.
+    """Return an order that puts near values side by side, which is all that the search needs.
 
-    Each value's last bits make way for its position, as `sort` is much quicker than `argsort`.
+    Each value's last bits are replaced by its position, as `sort` is much quicker than `argsort`.
     """
     keys = block.view(np.int64) & -_BLOCK
     keys |= np.arange(len(block))
@@ -68,7 +69,7 @@ def _rough_order(block: Floats) -> Ints:
 
 
 def share(part: Floats, whole: Floats | float) -> Floats:
-    """``part / whole``; NaN where the whole is 0, because a share of nothing is undefined."""
+    """Return ``part / whole``, or NaN where the whole is 0."""
     result = np.full(part.shape, np.nan)
     np.divide(part, whole, out=result, where=np.asarray(whole) > 0)
     return result

@@ -1,4 +1,4 @@
-"""The FAR test and the prediction sets, each as ranges on the one axis of count."""
+"""Express the FAR test and the prediction sets as ranges of counts, to compare them."""
 
 from dataclasses import dataclass
 
@@ -13,10 +13,11 @@ RULES = ("far_test", "holds_noise", "holds_signal", "set")
 
 @dataclass(frozen=True, eq=False)
 class CountRules:
-    """`ranges` has a row for each run of counts, `first` to `last`, that gets one answer.
+    """The answer that each rule gives to each count.
 
-    Its `rule` is a position in `RULES`, and its `answer` is a set's code. `thresholds` has one
-    row: the lowest count that the FAR test calls, and the lowest and highest whose set holds
+    `ranges` has a row for each run of counts, `first` to `last`, that gets one answer from one
+    rule. Its `rule` is a position in `RULES`, and its `answer` is a set's code. `thresholds` has
+    one row: the lowest count that the FAR test calls, and the lowest and highest whose set holds
     each label. An end that lies beyond the counts given is NaN.
     """
 
@@ -25,7 +26,10 @@ class CountRules:
 
 
 def count_rules(counts: Ints, p: Floats, alpha: float, lowest_called: int) -> CountRules:
-    """`counts` rise in steps of 1, and `p` has their p-values, of shape (counts, 2)."""
+    """Find the ranges of counts over which each rule gives one answer.
+
+    `counts` rise in steps of 1, and `p` has their p-values, of shape (counts, 2).
+    """
     sets, codes = prediction_sets(p, alpha), set_codes(p, alpha)
     only_noise, only_signal = 1 << NOISE, 1 << SIGNAL
     answers = (

@@ -1,4 +1,4 @@
-"""A background that moves away from the calibration's, and the weights that undo it exactly."""
+"""Simulate a background that drifts after calibration, and repair coverage with weights."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from cpcore.detector.scores import score_counts
 from cpcore.detector.simulation import Minutes, simulate_minutes
 from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
 
-# Beyond e to this power, one weight is all or nothing beside the others.
+# Log weights are clipped to avoid overflow. At this ratio, the lighter row is already negligible.
 _LARGEST_LOG_WEIGHT = 600
 
 
@@ -65,7 +65,7 @@ def drift_timeline(
 def drifting_minutes(
     uniforms: Floats, periods: Ints, backgrounds: Floats, lambda_c: float, lambda_r: float
 ) -> Minutes:
-    """Each minute has its period's background rate. `periods` rises."""
+    """Simulate minutes that each have their period's background rate. `periods` must be sorted."""
     parts = [
         simulate_minutes(uniforms[periods == period], rate, lambda_c, lambda_r)
         for period, rate in enumerate(backgrounds)
@@ -80,20 +80,21 @@ def reweighted_p_values(
     means: tuple[Floats, Floats],
     tie_seed: int,
 ) -> tuple[Floats, float]:
-    """(m, 2) for one period's minutes, and the effective size of the background's pool.
+    """Return one period's weighted p-values, (m, 2), and the background pool's effective size.
 
-    `known` has the calibration's minutes and scores. `means` has each label's mean count, then
-    and now. A count weighs its probability now over its probability then, under the label tried.
+    `known` has the calibration's minutes and scores. `means` has each label's mean count at
+    calibration, and in this period. For each label, a count's weight is its probability in this
+    period over its probability at calibration, which corrects for the drift exactly.
     """
     minutes, known_scores = known
     p, effective = np.ones((len(counts), 2)), np.zeros(2)
     for label, then, now in zip((NOISE, SIGNAL), *means, strict=True):
         own = minutes.labels == label
-        theirs, ours = (x * np.log(now / then) for x in (minutes.counts[own], counts))
-        top = theirs.max() if len(theirs) else 0
+        log_known, log_test = (x * np.log(now / then) for x in (minutes.counts[own], counts))
+        top = log_known.max() if len(log_known) else 0
         old, new = (
             np.exp((x - top).clip(-_LARGEST_LOG_WEIGHT, _LARGEST_LOG_WEIGHT))
-            for x in (theirs, ours)
+            for x in (log_known, log_test)
         )
         pool = calibrate(known_scores[own, label], minutes.labels[own], [label], weights=old)
         p[:, label] = pool.p_values(scores[:, [label]], weights=new, tie_seed=tie_seed)[:, 0]

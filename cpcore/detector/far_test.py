@@ -15,7 +15,7 @@ from cpcore.detector.simulation import Minutes, plausible_counts, ray_share
 
 @dataclass(frozen=True)
 class FarTest:
-    """The test's cut, and its exact rates under the true model."""
+    """The lowest count that the FAR test calls a ray, and its exact rates under the true model."""
 
     far_per_minute: float
     lowest_count: int
@@ -36,7 +36,7 @@ def lowest_called(far_per_minute: float, assumed_lambda_b: float) -> int:
 def far_test(
     far_per_minute: float, assumed_lambda_b: float, lambda_b: float, lambda_c: float
 ) -> FarTest:
-    """Keep the counts x with ``P(X >= x | assumed_lambda_b)`` below `far_per_minute`."""
+    """Set the test's cut under `assumed_lambda_b`, and work out its rates under the true rates."""
     lowest = lowest_called(far_per_minute, assumed_lambda_b)
     false_positive, true_positive = (
         float(np.exp(log_tail(np.array([lowest]), mean)[0]))
@@ -81,7 +81,7 @@ def rates_by_cut(
 
 
 def measured_rates(cuts: Ints, minutes: Minutes) -> dict[str, Floats]:
-    """What calling a ray at each count of `cuts`, and above, does to these minutes.
+    """Count the outcomes on `minutes` of calling a ray at or above each count in `cuts`.
 
     Precision is the share of calls that are right; the miss rate, of rays that are not called.
     """
@@ -102,7 +102,7 @@ def measured_rates(cuts: Ints, minutes: Minutes) -> dict[str, Floats]:
 
 
 def exact_rates(cuts: Ints, lambda_b: float, lambda_c: float, lambda_r: float) -> dict[str, Floats]:
-    """The four rates of `measured_rates` for endless minutes, each named ``exact_...``."""
+    """Return the four rates of `measured_rates` in closed form, each named ``exact_...``."""
     log_wrong, log_right = log_tail(cuts, lambda_b), log_tail(cuts, lambda_b + lambda_c)
     log_odds = special.logit(ray_share(lambda_r)) + log_right - log_wrong
     return {

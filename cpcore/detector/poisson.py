@@ -1,4 +1,4 @@
-"""The Poisson distribution, in forms that hold up far into both tails."""
+"""The Poisson distribution, in forms that stay accurate far into both tails."""
 
 from functools import lru_cache
 
@@ -9,7 +9,7 @@ from cpcore.conformal.arrays import Floats, Ints
 
 
 def log_pmf(counts: Ints | Floats, mean: float) -> Floats:
-    """log P(X = count)."""
+    """Return ``log P(X = count)`` for each count."""
     if counts.dtype.kind == "i" and counts.max(initial=0) < len(counts) / 2:
         # Thousands of minutes share a few counts.
         return log_pmf(np.arange(counts.max() + 1.0), mean)[counts.astype(np.intp, copy=False)]
@@ -17,7 +17,7 @@ def log_pmf(counts: Ints | Floats, mean: float) -> Floats:
 
 
 def log_tail(counts: Ints, mean: float) -> Floats:
-    """log P(X >= count), finite where the probability itself would underflow."""
+    """Return ``log P(X >= count)``, which is finite where the probability would underflow."""
     distinct, back = np.unique(counts, return_inverse=True)
     result = np.zeros(len(distinct))
     low, high = (distinct > 0) & (distinct <= mean), distinct > mean
@@ -29,11 +29,12 @@ def log_tail(counts: Ints, mean: float) -> Floats:
 
 
 def inverse_cdf(uniforms: Floats, mean: float) -> Ints:
-    """Map numbers in [0, 1) to counts. No count falls when the mean rises."""
+    """Turn uniform numbers in [0, 1) into Poisson counts. No count falls when the mean rises."""
     return _cdf(mean).searchsorted(uniforms, side="right")
 
 
 @lru_cache(maxsize=32)
 def _cdf(mean: float) -> Floats:
+    """Return ``P(X <= x)`` from x = 0 to where the remaining probability is negligible."""
     reach = int(mean + 10 * np.sqrt(mean)) + 30
     return np.asarray(special.pdtr(np.arange(reach), mean))

@@ -1,4 +1,8 @@
-"""Simulated minutes. Rates are in counts, or rays, per minute."""
+"""Simulate the detector's minutes.
+
+lambda_b is the mean background count in a minute, lambda_c the mean extra count in a minute that
+holds a cosmic ray, and lambda_r the number of rays per minute.
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +14,7 @@ from cpcore.detector.poisson import inverse_cdf
 
 @dataclass(frozen=True, eq=False)
 class Minutes:
-    """Each array has one entry a minute."""
+    """A sample of simulated minutes. Each array has one entry for each minute."""
 
     counts: Ints
     labels: Ints  # 1 with a cosmic ray, else 0
@@ -22,19 +26,22 @@ class Minutes:
 
 
 def draw_uniforms(seed: int, stream: int, minutes: int) -> Floats:
-    """(minutes, 4): all the chance in a sample. Asking for more minutes extends it."""
+    """Return the random numbers for `simulate_minutes`, of shape (minutes, 4).
+
+    Each `stream` is independent of the others. Asking for more minutes leaves the first unchanged.
+    """
     return np.random.default_rng([seed, stream]).random((minutes, 4))
 
 
 def ray_share(lambda_r: float) -> float:
-    """The probability that a minute holds a ray, ``1 - exp(-lambda_r)``."""
+    """Return the probability that a minute holds a ray, ``1 - exp(-lambda_r)``."""
     return float(-np.expm1(-lambda_r))
 
 
 def simulate_minutes(
     uniforms: Floats, lambda_b: float, lambda_c: float, lambda_r: float
 ) -> Minutes:
-    """A minute's count is Poisson(lambda_b), plus Poisson(lambda_c) with a ray.
+    """Simulate minutes whose count is Poisson(lambda_b), plus Poisson(lambda_c) with a ray.
 
     The same uniforms serve every rate, so a small change of rate moves each count a little.
     """
@@ -46,7 +53,7 @@ def simulate_minutes(
 
 
 def plausible_counts(lambda_b: float, lambda_c: float, seen: Ints) -> Ints:
-    """Every count within five deviations of either kind of minute, and as far as any `seen`."""
+    """Return every count within five deviations of either label's mean, extended to all `seen`."""
     with_ray = lambda_b + lambda_c
     low = min(max(0, int(lambda_b - 5 * np.sqrt(lambda_b))), int(seen.min()))
     high = max(int(with_ray + 5 * np.sqrt(with_ray)) + 3, int(seen.max()))

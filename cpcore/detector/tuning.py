@@ -1,4 +1,4 @@
-"""Try the detector's Poisson score with many assumed rates."""
+"""Tune the rates that the Poisson score assumes, and compare it with the other scores."""
 
 import numpy as np
 import pandas as pd
@@ -11,21 +11,22 @@ from cpcore.evaluation.contest import Contest, Contestant, contest
 
 # The name of the Poisson score with tuned rates, beside the other scores' identifiers.
 TUNED = "tuned"
-# In deviations of a count, either side of the true means.
-_REACH, _STEPS = 3, 19
+# The grid extends this many deviations of a count either side of the true means.
+_DEVIATIONS, _STEPS = 3, 19
 _LEAST_RATE = 0.001
 
 
 def rate_grid(
     minutes: Minutes, lambda_b: float, lambda_c: float, objective: str, alpha: float
 ) -> pd.DataFrame:
-    """A row for each pair of means that the score could assume, the best first.
+    """Return the objective for each pair of means that the Poisson score could assume, best first.
 
-    Among equals, the pair nearest to the truth is the better.
+    Among equals, the pair nearest to the truth comes first. `goodness` rescales the objective to
+    run from 0 for the worst pair to 1 for the best.
     """
     kinds, counts = np.unique([minutes.counts, minutes.labels], axis=1, return_counts=True)
     values, labels = kinds
-    steps = np.linspace(-_REACH, _REACH, _STEPS)
+    steps = np.linspace(-_DEVIATIONS, _DEVIATIONS, _STEPS)
     backgrounds, rays = (
         np.unique((mean + steps * np.sqrt(mean)).clip(_LEAST_RATE).round(3))
         for mean in (lambda_b, lambda_b + lambda_c)

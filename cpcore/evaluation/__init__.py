@@ -1,1 +1,1 @@
-"""How a calibration does on labelled rows, as tables. It serves the detector and the triggers."""
+"""Measure calibrations on labelled rows, for both the detector and the triggers."""

@@ -17,8 +17,11 @@ _ALPHAS = np.arange(1, 51) / 100
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """`ranked` has a row a score, the best first: the objective on the `tuning` rows, which ranks
-    it, and every objective on the test rows. `curves` has the objective there, against alpha.
+    """The result of comparing several scores at one alpha.
+
+    `ranked` has a row for each score, the best first. Its column `tuning` is the objective on the
+    tuning rows, which decides the order; the others are every objective on the test rows.
+    `curves` has each score's objective on the test rows, against alpha.
 
     `can_reject` is whether the noise rows are enough to leave noise out of a set at this alpha.
     `clear_lead` is whether the first is ahead of the second on the test rows by more than chance.
@@ -31,7 +34,7 @@ class Contest:
 
 
 def check_roles(labels: Ints, roles: Ints) -> None:
-    """Refuse rows too few to choose a score with."""
+    """Raise a ValueError unless the rows of each role include both labels."""
     if any(len(set(labels[roles == role])) < 2 for role in (FIT, CALIBRATE, TEST)):
         raise ValueError(
             "Choosing a score needs both labels among the rows that tune, those that calibrate "
@@ -40,7 +43,7 @@ def check_roles(labels: Ints, roles: Ints) -> None:
 
 
 class Contestant:
-    """One score, of shape (n, 2), calibrated once for every alpha. Rows are in order of role."""
+    """One score's values, (n, 2), calibrated once for every alpha. `roles` must be sorted."""
 
     def __init__(
         self, scores: Floats, labels: Ints, roles: Ints, counts: Floats | None = None
@@ -57,7 +60,10 @@ class Contestant:
 
 
 def contest(contestants: Mapping[str, Contestant], objective: str, alpha: float) -> Contest:
-    """The tuning rows both calibrate and test, which is good for choosing and for no claim."""
+    """Rank `contestants` by `objective` on their tuning rows, and measure them on their test rows.
+
+    The tuning rows calibrate themselves, so only the test rows give an unbiased measure.
+    """
     rows = {}
     for name, own in contestants.items():
         tuning = own.tuning.at(alpha)

@@ -1,4 +1,4 @@
-"""How a two-class calibration does on labelled test rows, as tables."""
+"""Tables of coverage, set sizes and purity, for a two-class calibration on labelled test rows."""
 
 from functools import lru_cache
 
@@ -35,18 +35,20 @@ class Evaluation:
         return ("noise", "signal") if self.calibration.mondrian else ("all",)
 
     def at(self, alpha: float) -> pd.DataFrame:
-        """The one row of `curves` for this alpha, without the bands."""
+        """Return one row with the columns of `curves` at `alpha`, without the bands."""
         return _frame(self._measure(np.array([alpha])))
 
     def curves(self, band: str) -> pd.DataFrame:
-        """A row an alpha. Shares run from 0 to 1, and are NaN where they are shares of nothing.
+        """Return coverage, set sizes and purity, with a row for each of `ALPHAS`.
+
+        Shares run from 0 to 1, and are NaN where they are shares of nothing. The columns are:
 
         alpha, promised: the error rate, and 1 - alpha.
         coverage_all, coverage_noise, coverage_signal: the share of sets with the true label.
         low_*, high_*: the band for each of those; NaN where none applies.
         share_empty, share_noise, share_signal, share_both: the four sets.
         kept, purity_kept: the rows whose set holds "signal", and the share that are signals.
-        alone, purity_alone: the same for the rows whose set is exactly {signal}.
+        alone, purity_alone: the rows whose set is exactly {signal}, and the share that are signals.
         """
         columns = self._measure(ALPHAS)
         pools, tests = self.calibration.sizes, self.sizes
@@ -61,6 +63,7 @@ class Evaluation:
         return _frame(columns)
 
     def _measure(self, alphas: Floats) -> dict[str, Floats]:
+        """Return the columns of `curves` at `alphas`, without the bands."""
         tally = self._tally
         coverage, sizes = tally.coverage(alphas), tally.set_sizes(alphas)
         singles = tally.single_labels(alphas)
@@ -88,5 +91,6 @@ def _frame(columns: dict[str, Floats]) -> pd.DataFrame:
 
 @lru_cache(maxsize=64)
 def _band(n: int, m: int, kind: str) -> Floats:
+    """Return the band at each of `ALPHAS`, for a pool of n scores and m test rows."""
     # Most settings leave the numbers of rows alone, and the band depends on nothing else.
     return coverage_band(n, m, ALPHAS, kind)

@@ -1,4 +1,4 @@
-"""Why one minute or trigger gets its prediction set, at every alpha."""
+"""Collect the numbers that explain one minute's or trigger's prediction set, at every alpha."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ NO_LABEL_CODES = (confidence.UNDECIDED, confidence.UNLIKE_ANY)
 
 @dataclass(frozen=True)
 class Standing:
-    """One label's score among the calibration scores that rank it, all in their plain form."""
+    """Where one label's score lies among its calibration scores, all in their plain form."""
 
     score: float
     p_value: float
@@ -28,7 +28,10 @@ class Standing:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`ranges` gives each set's code with the alphas, ``low <= alpha < high``, that give it."""
+    """One row's rank for each label, its prediction sets, and its confidences.
+
+    `ranges` has each set's code with the alphas, ``low <= alpha < high``, that give it.
+    """
 
     standings: tuple[Standing, ...]
     ranges: list[tuple[int, float, float]]
@@ -39,14 +42,17 @@ class Explanation:
     not_noise_ceiling: float
 
     def set_at(self, alpha: float) -> int:
-        """The code of the set at this alpha."""
+        """Return the code of the row's prediction set at `alpha`."""
         return int(set_codes(np.array([[s.p_value for s in self.standings]]), alpha)[0])
 
 
 def explain(
     calibration: Calibration, scores: Floats, p: Floats, plain: Callable[[Floats], Floats]
 ) -> Explanation:
-    """`scores` and `p` are one row's, of shape (2,). `plain` rewrites scores of shape (n, 2)."""
+    """Return the explanation of one row, from its `scores` and `p`, each of shape (2,).
+
+    `plain` converts scores of shape (n, 2) to the form in which they are shown.
+    """
     pools = [pool.scores for pool in calibration.pools]
     ends = np.column_stack([pool[[0, -1]] if len(pool) else [np.nan] * 2 for pool in pools])
     own, lowest, highest = plain(np.vstack([scores, ends])).tolist()

@@ -1,4 +1,4 @@
-"""Coverage as time goes on, with and without a repair, and the check that warns of drift."""
+"""Coverage over time, with and without a repair for drift, and the check that warns of drift."""
 
 import math
 from dataclasses import dataclass
@@ -19,16 +19,16 @@ FALSE_ALARM_RATE = 0.05
 
 
 def periods_of(rows: int) -> Ints:
-    """(rows,): ten periods with as many rows each, for rows in order of time."""
+    """Return each row's period, splitting `rows` rows in order of time into ten equal parts."""
     return np.arange(rows) * PERIODS // rows
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Test rows in order of time. `plain` and `repaired` are their p-values.
+    """The p-values of test rows in order of time: `plain` without the repair, and `repaired`.
 
-    By period: `ends` is when it ends, `check` the drift check's p-value by then, and `effective`
-    the effective size of the repair's noise pool.
+    Three arrays have an entry for each period: `ends` is when it ends, `check` the drift check's
+    p-value by then, and `effective` the effective size of the repair's noise pool.
     """
 
     calibration: Calibration
@@ -42,30 +42,31 @@ class Timeline:
 
     @cached_property
     def evaluations(self) -> tuple[Evaluation, Evaluation]:
-        """Without the repair, and with it."""
+        """The evaluations of the plain p-values, and of the repaired ones."""
         plain, repaired = (
-            Evaluation(self.calibration, p, self.labels, self.weights) for p in self._both
+            Evaluation(self.calibration, p, self.labels, self.weights)
+            for p in self._plain_and_repaired
         )
         return plain, repaired
 
     @property
     def alarm(self) -> float | None:
-        """When the check first warns."""
+        """The time at which the drift check first warns; None if it never does."""
         warns = self.check <= FALSE_ALARM_RATE
         return float(self.ends[warns.argmax()]) if warns.any() else None
 
     @property
     def noise_rows(self) -> tuple[int, int]:
-        """How many noise rows calibrate, and how many come later."""
+        """The numbers of noise rows in the calibration, and among the test rows."""
         return int(self.calibration.sizes[NOISE]), int((self.labels == NOISE).sum())
 
     def can_reject(self, alpha: float) -> bool:
-        """Tell whether the calibration's noise rows are enough to leave noise out of a set."""
+        """Return whether the calibration has enough noise rows to leave noise out of a set."""
         return bool(self.calibration.floors[NOISE] <= alpha)
 
     @property
     def can_warn(self) -> bool:
-        """Whether the noise rows are enough for the check to warn of even the plainest drift."""
+        """Whether there are enough noise rows for the check to warn of the largest drift."""
         first, later = self.noise_rows
         # The chance that one sample lies wholly above the other, or below it.
         log_chance = math.log(2) + sum(map(math.lgamma, (first + 1, later + 1)))
@@ -73,11 +74,11 @@ class Timeline:
         return log_chance + math.log(2 * PERIODS) <= math.log(FALSE_ALARM_RATE)
 
     def curves(self, band: str) -> list[pd.DataFrame]:
-        """Those of the `evaluations`."""
+        """Return the curves against alpha of the plain p-values, and of the repaired ones."""
         return [evaluation.curves(band) for evaluation in self.evaluations]
 
     def over_time(self, alpha: float, band: str) -> pd.DataFrame:
-        """A row a period: the noise's coverage, `plain` with its band, and `repaired`.
+        """Return the coverage of noise in each period: `plain` with its band, and `repaired`.
 
         Weighted rows have no band.
         """
@@ -105,12 +106,13 @@ class Timeline:
 
     @cached_property
     def _noise_by_period(self) -> list[list[Floats]]:
+        """The noise rows' plain p-values, repaired p-values and weights, each split by period."""
         noise = self.labels == NOISE
         starts = periods_of(len(noise))[noise].searchsorted(np.arange(1, PERIODS))
         weights = np.ones(len(noise)) if self.weights is None else self.weights
-        columns = (*(p[:, NOISE] for p in self._both), weights)
+        columns = (*(p[:, NOISE] for p in self._plain_and_repaired), weights)
         return [np.split(column[noise], starts) for column in columns]
 
     @property
-    def _both(self) -> tuple[Floats, Floats]:
+    def _plain_and_repaired(self) -> tuple[Floats, Floats]:
         return self.plain, self.repaired

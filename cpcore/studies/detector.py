@@ -1,4 +1,4 @@
-"""The cosmic-ray detector, from its rates to its prediction sets."""
+"""The study of the cosmic-ray detector, from its rates to its prediction sets."""
 
 from functools import partial
 
@@ -29,7 +29,7 @@ _CALIBRATION, _TEST, _MAP = 1, 2, 3
 
 
 class DetectorSettings(SeededStudy):
-    """The detector's true rates, and its score."""
+    """The parameters that the detector's studies share: the true rates, and the score."""
 
     lambda_b = param.Number(default=100.0, bounds=_BACKGROUND_BOUNDS, doc="Counts per minute.")
     lambda_c = param.Number(default=20.0, bounds=_BURST_BOUNDS, doc="Extra counts per ray.")
@@ -42,7 +42,77 @@ class DetectorSettings(SeededStudy):
 
 
 class DetectorStudy(DetectorSettings):
-    """In every table, "noise" is background and "signal" is a cosmic ray."""
+    """Conformal prediction on a simulated cosmic-ray detector, which reports one count a minute.
+
+    A minute's count is Poisson with mean `lambda_b`, or ``lambda_b + lambda_c`` if the minute
+    holds a cosmic ray. The study simulates labelled minutes, calibrates a score on them, and
+    predicts the labels of separate test minutes. In its tables, "noise" means background and
+    "signal" means a cosmic ray.
+
+    Give parameters as keywords, or assign them later. A result is computed when it is read, and
+    again only after something that it depends on has changed. Treat the tables as read-only.
+
+    Parameters
+    ----------
+    lambda_b : float, default 100
+        The mean background count per minute, from 0.001 to 700.
+    lambda_c : float, default 20
+        The mean extra count in a minute with a ray, from 0 to 1000.
+    lambda_r : float, default 0.2
+        Rays per minute, from 0 to 10. A share ``1 - exp(-lambda_r)`` of the minutes hold one.
+    score : {"poisson", "likelihood-ratio", "far", "broken"}, default "poisson"
+        The non-conformity score. "broken" gives a ray a random score, on purpose.
+    assumed_lambda_b, assumed_lambda_c : float, optional
+        The rates that the score assumes. By default, the true ones.
+    n_calibration : int, default 5000
+        The number of calibration minutes, from 1 to 100,000.
+    n_test : int, default 1000
+        The number of test minutes, from 1 to 10,000.
+    alpha : float, default 0.1
+        The allowed share of prediction sets without the true label, from 0.0001 to 0.9999.
+    mondrian : bool, default True
+        Whether to calibrate each label separately, so that coverage holds for both.
+    random_ties : bool, default False
+        Whether to break ties between scores at random, which makes coverage exact on average.
+    band : {"beta-binomial", "binomial"}, default "beta-binomial"
+        The 95% band around coverage in `curves`. The binomial one ignores that the calibration
+        minutes vary too, and is narrower.
+    far_threshold : float, default 0.05
+        The false alarms per minute that the classical test allows, from 0.000001 to 0.9999.
+    seed : int, default 0
+        The seed of the simulation.
+
+    Attributes
+    ----------
+    minutes : DataFrame
+        Each test minute's count, true label, p-values and prediction set.
+    confidence_map : DataFrame
+        The p-values and confidences of each possible count.
+    curves : DataFrame
+        Coverage, set sizes and purity against alpha.
+    summary : DataFrame
+        Coverage, set sizes and purity at the current alpha.
+
+    Raises
+    ------
+    ValueError
+        If a keyword is not a parameter, or a value is outside its range.
+
+    Examples
+    --------
+    Coverage is close to ``1 - alpha``, and follows a new alpha without a new simulation.
+
+    >>> from cpcore.studies import DetectorStudy
+    >>> study = DetectorStudy(n_test=10_000, random_ties=True)
+    >>> study.summary["coverage_all"].round(1).item()
+    0.9
+    >>> curves = study.curves
+    >>> study.alpha = 0.3
+    >>> study.summary["coverage_all"].round(1).item()
+    0.7
+    >>> study.curves is curves
+    True
+    """
 
     assumed_lambda_b = param.Number(
         default=None, bounds=_BACKGROUND_BOUNDS, doc="What the score assumes; None is the truth."
@@ -97,6 +167,7 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def _counts(self) -> Ints:
+        """Every count that is plausible at the true rates, or that a test minute has."""
         return plausible_counts(self.lambda_b, self.lambda_c, self._test_minutes.counts)
 
     @stage
@@ -107,7 +178,7 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def p_values(self) -> Floats:
-        """(n_test, 2): for background, and for a cosmic ray."""
+        """The test minutes' p-values for background and for a cosmic ray, shape (n_test, 2)."""
         tie_seed = self.seed if self.random_ties else None
         return self.calibration.p_values(self._test_scores, tie_seed=tie_seed)
 
@@ -121,26 +192,115 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def minutes(self) -> pd.DataFrame:
-        """A row a test minute: its count, truth, p-values, confidences and prediction set.
+        """The test minutes, each with its p-values and its prediction set at the current alpha.
 
-        `alike` is the number of test minutes with the same count.
+        Returns
+        -------
+        DataFrame
+            A row for each test minute. Its columns include:
+
+            - ``minute``: its number, from 1.
+            - ``count``: what the detector counted; ``alike`` minutes in all had that count.
+            - ``ray``: 1 if it truly held a cosmic ray, else 0.
+            - ``p_noise``, ``p_signal``: the p-values of background and of a ray.
+            - ``confidence``, ``credibility``: see `cpcore.confidence` and `cpcore.credibility`.
+            - ``signed_confidence``: the confidence, negated if background is the better label. It
+              is NaN if the p-values tie, or if the larger is the least that its pool can give.
+            - ``set``: 0 for the empty set, 1 for background, 2 for a ray, and 3 for both.
+
+        Examples
+        --------
+        A label is in the set when its p-value exceeds alpha.
+
+        >>> from cpcore.studies import DetectorStudy
+        >>> minutes = DetectorStudy(n_test=5, alpha=0.1).minutes
+        >>> minutes["minute"].tolist()
+        [1, 2, 3, 4, 5]
+        >>> minutes["set"].isin([2, 3]).equals(minutes["p_signal"] > 0.1)
+        True
         """
         return self._minutes_without_sets.assign(set=set_codes(self.p_values, self.alpha))
 
     @stage
     def confidence_map(self) -> pd.DataFrame:
-        """A row a count: its p-values and confidences with ties kept, and its test minutes."""
+        """The p-values and confidences that a minute would get, for each possible count.
+
+        Ties are not broken here, even with `random_ties`. The table does not depend on alpha.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ``count`` within five standard deviations of either label's mean, and
+            as far out as any test minute. ``minutes`` is the number of test minutes with that
+            count. The p-values and confidences have the same columns as in `minutes`.
+
+        Examples
+        --------
+        Under the Poisson score, a label's most likely count has a p-value of 1. For means of 100.5
+        and 120.5, those counts are 100 and 120.
+
+        >>> from cpcore.studies import DetectorStudy
+        >>> by_count = DetectorStudy(lambda_b=100.5, lambda_c=20).confidence_map.set_index("count")
+        >>> by_count.loc[100, "p_noise"].item(), by_count.loc[120, "p_signal"].item()
+        (1.0, 1.0)
+        """
         seen = self._test_minutes.counts
         return tables.confidence_by_count(self.calibration, self._counts, self._count_scores, seen)
 
     @stage
     def curves(self) -> pd.DataFrame:
-        """A row an alpha: coverage with its bands, the four set sizes, and purity."""
+        """Coverage, set sizes and purity on the test minutes, at every alpha.
+
+        Returns
+        -------
+        DataFrame
+            A row for each alpha, from 1 down to 0 in steps of 0.005. Shares run from 0 to 1, and
+            are NaN where there is no minute to count. The columns are:
+
+            - ``alpha``, ``promised``: the error rate, and ``1 - alpha``.
+            - ``coverage_all``, ``coverage_noise``, ``coverage_signal``: the share of sets that
+              hold the true label, among all minutes, those without a ray, and those with one.
+            - ``low_*``, ``high_*``: the 95% band of each coverage. A Mondrian study has one for
+              ``noise`` and ``signal``, and a standard one for ``all``; the others are NaN.
+            - ``share_empty``, ``share_noise``, ``share_signal``, ``share_both``: how common each
+              of the four sets is.
+            - ``kept``, ``purity_kept``: the number of minutes whose set holds a ray, and the
+              share of them that truly had one.
+            - ``alone``, ``purity_alone``: the number of minutes whose set holds only a ray, and
+              the share of them that truly had one.
+
+        Examples
+        --------
+        At an alpha of 1 every set is empty, and at 0 every set holds both labels.
+
+        >>> from cpcore.studies import DetectorStudy
+        >>> curves = DetectorStudy().curves.set_index("alpha")
+        >>> curves.loc[1, ["coverage_all", "share_empty"]].tolist()
+        [0.0, 1.0]
+        >>> curves.loc[0, ["coverage_all", "share_both"]].tolist()
+        [1.0, 1.0]
+        """
         return self._evaluation.curves(self.band)
 
     @stage
     def summary(self) -> pd.DataFrame:
-        """One row: the curves' values at the current alpha."""
+        """Coverage, set sizes and purity on the test minutes, at the current alpha.
+
+        Returns
+        -------
+        DataFrame
+            One row, with the columns of `curves` except the bands.
+
+        Examples
+        --------
+        Five calibration minutes cannot give a p-value below 1/6, so at an alpha of 0.1 every set
+        holds both labels.
+
+        >>> from cpcore.studies import DetectorStudy
+        >>> summary = DetectorStudy(n_calibration=5, n_test=200, alpha=0.1).summary
+        >>> summary.loc[0, ["coverage_all", "share_both", "kept"]].tolist()
+        [1.0, 1.0, 200.0]
+        """
         return self._evaluation.at(self.alpha)
 
     @stage
@@ -150,7 +310,7 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def test_sizes(self) -> Ints:
-        """(2,): the test minutes without a ray, and with one."""
+        """The numbers of test minutes without a ray, and with one."""
         return self._evaluation.sizes
 
     @stage
@@ -160,45 +320,45 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def far_minutes(self) -> pd.DataFrame:
-        """A row a test minute, with its FAR per minute and whether the test has `called` a ray."""
+        """The test minutes, each with its FAR per minute and whether it is `called` a ray."""
         lowest_count = self.far_test.lowest_count
         return far_calls(self._minutes_without_sets, self.assumed_rates[0], lowest_count)
 
     @stage
     def far_curves(self) -> pd.DataFrame:
-        """A row for each count at which the test could cut: its FAR, and the test's rates."""
+        """The classical test's FAR and error rates, for each count at which it could cut."""
         cuts = possible_cuts(self.assumed_rates[0], self._counts)
         return rates_by_cut(cuts, self._test_minutes, self.assumed_rates[0], self._true_rates)
 
     @stage
     def far_summary(self) -> pd.DataFrame:
-        """The one row of `far_curves` at which `far_threshold` cuts."""
+        """One row with the columns of `far_curves`, for the cut that `far_threshold` sets."""
         cuts = np.array([self.far_test.lowest_count])
         return rates_by_cut(cuts, self._test_minutes, self.assumed_rates[0], self._true_rates)
 
     @stage
     def score_curves(self) -> pd.DataFrame:
-        """A row a count: its two scores, in their plain form."""
+        """Each count's scores for background and for a cosmic ray, in their plain form."""
         return tables.scores_by_count(self.score, self._counts, self._count_scores)
 
     @stage
     def score_thresholds(self) -> pd.DataFrame:
-        """One row: the plain score up to which each label is kept; NaN if it always is."""
+        """One row with the plain score up to which each label is kept; NaN if it always is."""
         return tables.plain_thresholds(self.score, self.calibration, self.alpha)
 
     @stage
     def count_rules(self) -> CountRules:
-        """What the FAR test and the prediction sets make of each count, with ties kept."""
+        """The answers of the FAR test and the prediction sets to each count, with ties kept."""
         p = self.confidence_map[["p_noise", "p_signal"]].to_numpy()
         return count_rules(self._counts, p, self.alpha, self.far_test.lowest_count)
 
     @stage
     def warnings(self) -> list[str]:
-        """A sentence for each pool that is too small for alpha."""
+        """A warning for each pool that is too small to leave its label out at this alpha."""
         return too_few_rows(self.calibration, self.alpha, LABEL_NAMES, self.random_ties)
 
     def explain(self, minute: int) -> Explanation:
-        """Why this test minute, counted from 1, gets its sets."""
+        """Return the numbers behind the prediction sets of one test minute, counted from 1."""
         if not 1 <= minute <= self.n_test:
             raise ValueError(f"The minute is {minute}; it must be from 1 to {self.n_test}.")
         scores, p = self._test_scores[minute - 1], self.p_values[minute - 1]

@@ -76,12 +76,14 @@ class WorkingsStudy(DetectorStudy):
 
     @stage
     def _nearby_models(self) -> WrongModels:
+        """Calibrations that assume background rates on either side of the true one."""
         known, tests = self._calibration_minutes, self._test_minutes
         rates, lambda_c = nearby_rates(self.lambda_b), self.assumed_rates[1]
         return WrongModels(known, tests, self.score, rates, lambda_c)
 
     @stage
     def _assumed_model(self) -> WrongModels:
+        """The one calibration that assumes the study's `assumed_rates`."""
         known, tests = self._calibration_minutes, self._test_minutes
         lambda_b, lambda_c = self.assumed_rates
         return WrongModels(known, tests, self.score, np.array([lambda_b]), lambda_c)

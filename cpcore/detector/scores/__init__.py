@@ -13,7 +13,7 @@ _MODULES = (
     "far",
     "broken",
 )
-# By the name that a link gives it: what its module, and its column in a table, are called.
+# Maps a score's name in a link to the name of its module, and of its column in a table.
 IDENTIFIERS = {module.replace("_", "-"): module for module in _MODULES}
 SCORES: dict[str, Score] = {
     name: resolve_name(f"{__name__}.{module}:SCORE") for name, module in IDENTIFIERS.items()
@@ -21,10 +21,10 @@ SCORES: dict[str, Score] = {
 
 
 def score_counts(name: str, counts: Ints, dice: Floats, lambda_b: float, lambda_c: float) -> Floats:
-    """(n, 2): the named score of each count, for background and for a cosmic ray."""
+    """Return the named score of each count, for background and for a cosmic ray: (n, 2)."""
     return np.column_stack(SCORES[name].compute(counts, dice, lambda_b, lambda_c))
 
 
 def plain_scores(name: str, scores: Floats) -> Floats:
-    """Scores as a reader knows them."""
+    """Convert the named score's values from the form that is ranked to the form that is shown."""
     return SCORES[name].plain(scores)

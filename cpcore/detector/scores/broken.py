@@ -1,4 +1,7 @@
-"""The Poisson score for background, and a uniform ``A`` for a ray, as ``-log(1 - A)``."""
+"""A deliberately useless score: the Poisson score for background, and a random one for a ray.
+
+The ray's score is a uniform number ``A``, computed as ``-log(1 - A)`` to match the other.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""1 / FAR and FAR, as their logarithms."""
+"""The false alarm rate as a score: log(1 / FAR) for background, and log(FAR) for a ray."""
 
 import numpy as np
 

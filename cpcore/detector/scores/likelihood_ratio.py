@@ -1,4 +1,4 @@
-"""``log pmf_ray - log pmf_background``, and its negative."""
+"""The likelihood ratio as a score: ``log(pmf_ray / pmf_background)``, negated for a ray."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""All that the engine and the pages know of a score."""
+"""The definition of a detector score: how to compute it, and how to describe it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ from cpcore.conformal.arrays import Floats, Ints
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """`compute` takes counts, a uniform number for each, and the lambda_b and lambda_c to assume.
+    """A non-conformity score for the detector, with the words that the pages use for it.
 
-    It gives the scores for background and for a cosmic ray; large is a bad fit. Only ranks
-    matter, so where a formula would round distinct counts to a tie, it may give an increasing
-    function of it, which `plain` undoes.
+    `compute` takes counts, a uniform number for each, and the lambda_b and lambda_c to assume.
+    It returns the scores for background and for a cosmic ray; large is a bad fit. Only ranks
+    matter, so where a formula would round distinct counts to a tie, `compute` may return an
+    increasing function of it. `plain` undoes that function, for display.
     """
 
     compute: Callable[[Ints, Floats, float, float], tuple[Floats, Floats]]

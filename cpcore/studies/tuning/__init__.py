@@ -1,4 +1,4 @@
-"""Thresholds and scores: tuned on some rows, calibrated on others, and tested on the rest."""
+"""Studies that tune a threshold or a score on some rows, calibrate on others, and test it."""
 
 from cpcore.studies.tuning.triggers import TuneStudy
 

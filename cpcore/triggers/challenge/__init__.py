@@ -20,12 +20,11 @@ def simulate_challenge(
     fault_size: float = 1.0,
     noise_drift: float = 0.0,
 ) -> pd.DataFrame:
-    """Give a labelled trigger table, which records its duration and the injections made.
+    """Simulate a labelled trigger table, which records its duration and the injections made.
 
-    With a `fault_size` of 0, every pipeline's FAR and p_astro are right.
-
-    By the end of the run, the noise's spread has grown by `noise_drift` times its first value,
-    which no pipeline knows.
+    `fault_size` scales each pipeline's fault; at 0, every FAR and p_astro is right. By the end of
+    the run, the noise's spread has grown by `noise_drift` times its first value, which no pipeline
+    allows for.
     """
     sky = draw_sky(seed, injections_per_day)
     searches = [

@@ -1,4 +1,4 @@
-"""A pipeline's noise triggers: a steep bulk of its own, and a tail of shared glitches."""
+"""Simulate a pipeline's noise triggers: a steep bulk of its own, and a tail of shared glitches."""
 
 from dataclasses import dataclass
 
@@ -20,22 +20,23 @@ _KEPT_PER_TIER = 500
 
 @dataclass(frozen=True)
 class NoiseModel:
-    """Two exponentials in the statistic, from `LOWEST_STAT` up."""
+    """The rate of noise triggers: two exponentials in the statistic, from `LOWEST_STAT` up."""
 
     glitch_rate_hz: float
     glitch_scale: float
 
     def rate_above(self, stat: Floats) -> Floats:
-        """Triggers at least this loud, per second."""
+        """Return the number of noise triggers per second that are at least as loud as `stat`."""
         bulk, glitches = self._parts(stat)
         return bulk + glitches
 
     def density(self, stat: Floats) -> Floats:
-        """Triggers per second and unit of statistic."""
+        """Return the number of noise triggers per second and unit of statistic, at `stat`."""
         bulk, glitches = self._parts(stat)
         return bulk / _BULK_SCALE + glitches / self.glitch_scale
 
     def _parts(self, stat: Floats) -> tuple[Floats, Floats]:
+        """Return the rates above `stat` of the bulk, and of the glitches."""
         excess = stat - LOWEST_STAT
         return (
             _BULK_RATE_HZ * np.exp(-excess / _BULK_SCALE),
@@ -46,7 +47,7 @@ class NoiseModel:
 def draw_noise(
     pipeline: Pipeline, sky: Sky, drift: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The times and statistics of the noise triggers during the challenge."""
+    """Draw the GPS times and statistics of a pipeline's noise triggers during the challenge."""
     bulk = rng.poisson(_BULK_RATE_HZ * DURATION_S)
     passed = rng.random(len(sky.glitch_times)) < pipeline.glitch_share
     own, jitter = rng.standard_normal((2, passed.sum()))
@@ -68,7 +69,7 @@ def draw_noise(
 
 
 def draw_background(model: NoiseModel, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """The statistics and weights of a time-slide background, over `BACKGROUND_TIME_S`.
+    """Draw the statistics and weights of a time-slide background, over `BACKGROUND_TIME_S`.
 
     It has billions of triggers, so it is decimated as real ones are: the loudest are all
     kept, and each quieter tier keeps half as many of its own, at twice the weight.

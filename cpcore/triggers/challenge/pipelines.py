@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Pipeline:
-    """How a pipeline responds, and what it gets wrong at a fault size of 1."""
+    """A simulated pipeline's response to signals and glitches, and its fault at a size of 1."""
 
     name: str
     sensitivity: tuple[float, float, float]  # statistic per unit of SNR: BNS, NSBH, BBH

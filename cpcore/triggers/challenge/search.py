@@ -1,4 +1,4 @@
-"""One simulated pipeline's triggers."""
+"""Simulate the triggers that one pipeline reports."""
 
 from typing import Any
 
@@ -39,7 +39,10 @@ def run_search(
     noise_drift: float,
     seed: np.random.SeedSequence,
 ) -> dict[str, NDArray[Any]]:
-    """The columns of the triggers that pass the FAR cut; those of `WORDS` as their codes."""
+    """Return the columns of one pipeline's triggers that pass the FAR cut.
+
+    A column named in `WORDS` holds positions in that list of words.
+    """
     for_signals, for_noise, for_background = np.random.default_rng(seed).spawn(3)
     draws = for_signals.standard_normal((len(sky.snr), _DRAWS + 1))
     signal_stat = (
@@ -88,7 +91,7 @@ def run_search(
 
 
 def _classify(source: Ints, scatter: Floats) -> Floats:
-    """(n, 3): class probabilities, given that the trigger is a signal."""
+    """Return each trigger's class probabilities, (n, 3), given that it is a signal."""
     is_true = source[:, None] == np.arange(len(SOURCE_CLASSES))
     evidence = _CLASS_SEPARATION * (_CLASS_SEPARATION * is_true + scatter)
     return np.asarray(special.softmax(np.log(CLASS_SHARES) + evidence, axis=1))

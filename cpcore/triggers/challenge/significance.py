@@ -25,7 +25,7 @@ _STAT_GRID = np.linspace(noise.LOWEST_STAT, 40, 140)
 def measure_far(
     pipeline: Pipeline, fault_size: float, stat: Floats, signals: Floats, rng: np.random.Generator
 ) -> tuple[Floats, Bools]:
-    """Each `stat`'s FAR in Hz against the pipeline's background, and if it is an upper limit."""
+    """Return each `stat`'s FAR in Hz in a simulated background, and whether it is a limit."""
     background, weights = noise.draw_background(_assumed_noise(pipeline, fault_size), rng)
     leaked = _LEAKED_STAT * signals[signals < _LEAK_BELOW_STAT]
     repeats = fault_size * pipeline.leaked_share * noise.BACKGROUND_TIME_S / DURATION_S
@@ -38,7 +38,7 @@ def measure_far(
 
 
 def estimate_p_astro(pipeline: Pipeline, fault_size: float, stat: Floats, injected: int) -> Floats:
-    """The signals' share of a Poisson mixture at each `stat`, under the pipeline's beliefs."""
+    """Return p_astro at each `stat`: the signals' share of the rate that the pipeline assumes."""
     true_density = injected / DURATION_S * _signal_density(pipeline)
     signals = np.interp(stat, _STAT_GRID, true_density) / (1 + fault_size * pipeline.rate_shortfall)
     source = stat / _LEAKED_STAT
@@ -52,17 +52,19 @@ def estimate_p_astro(pipeline: Pipeline, fault_size: float, stat: Floats, inject
 
 
 def _assumed_live_time_s(pipeline: Pipeline, fault_size: float) -> float:
+    """Return the live time that the pipeline credits its background with."""
     return noise.BACKGROUND_TIME_S / (1 + fault_size * pipeline.live_time_shortfall)
 
 
 def _assumed_noise(pipeline: Pipeline, fault_size: float) -> noise.NoiseModel:
+    """Return the noise model that the pipeline's background follows."""
     glitches = pipeline.glitch_share * (1 + fault_size * pipeline.extra_glitches)
     return noise.NoiseModel(GLITCH_RATE_HZ * glitches, pipeline.glitch_scale)
 
 
 @cache
 def _signal_density(pipeline: Pipeline) -> Floats:
-    """The density of an injection's statistic on the grid: ρ^-4, scaled and blurred."""
+    """Return the density of an injection's statistic on the grid: ρ^-4, scaled and blurred."""
     edges = np.linspace(FAINTEST_SNR, 55, 400)
     mass = -np.diff((FAINTEST_SNR / edges) ** 3)
     means = np.multiply.outer(pipeline.sensitivity, (edges[1:] + edges[:-1]) / 2)

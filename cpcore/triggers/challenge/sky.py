@@ -1,4 +1,4 @@
-"""What all the pipelines look at: the injected signals and the detectors' glitches."""
+"""Simulate what every pipeline searches: the injected signals and the detectors' glitches."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ GLITCH_RATE_HZ = 0.5 / HOUR_S
 
 @dataclass(frozen=True, eq=False)
 class Sky:
-    """Times are GPS seconds."""
+    """The injected signals and the glitches of one challenge. Times are GPS seconds."""
 
     times: Floats
     snr: Floats
@@ -30,7 +30,7 @@ class Sky:
 
 
 def draw_sky(seed: int, injections_per_day: float) -> Sky:
-    """SNR has density ∝ ρ^-4, as for sources uniform in volume.
+    """Draw the injections and glitches. SNR has density ∝ ρ^-4, as for sources uniform in volume.
 
     A higher rate adds injections and keeps the others, so curves change smoothly with it.
     """

@@ -1,0 +1,48 @@
+"""Every public name is documented, with an example that runs."""
+
+import doctest
+import inspect
+import re
+
+import pytest
+
+import cpcore
+import cpcore.studies
+import dashboard.notebook
+from cpcore.studies.stage import stage
+
+EXPORTED = {
+    name: getattr(module, name)
+    for module in (cpcore, cpcore.studies, dashboard.notebook)
+    for name in module.__all__
+}
+STAGES_WITH_EXAMPLES = {
+    f"{owner}.{name}": member
+    for owner in cpcore.studies.__all__
+    for name, member in inspect.getmembers(EXPORTED[owner])
+    if isinstance(member, stage) and ">>>" in (member.__doc__ or "")
+}
+
+
+def section(documented, title):
+    """Return the text under one heading of a numpydoc docstring, or "" if there is none."""
+    _, *parts = re.split(r"^(\w[\w ]*)\n-{3,}$", inspect.getdoc(documented) or "", flags=re.M)
+    return dict(zip(parts[::2], parts[1::2], strict=True)).get(title, "")
+
+
+def described_parameters(documented):
+    entries = re.findall(r"^(\S.*?)(?: :.*)?$", section(documented, "Parameters"), flags=re.M)
+    return {name.lstrip("*") for entry in entries for name in entry.split(", ")}
+
+
+def test_the_detector_study_describes_each_parameter():
+    study = cpcore.studies.DetectorStudy
+    assert described_parameters(study) == set(study.param) - {"name"}
+
+
+@pytest.mark.parametrize("name", STAGES_WITH_EXAMPLES)
+def test_the_example_of_a_stage_gives_what_it_shows(name):
+    # --doctest-modules runs the other examples, but does not look inside a custom descriptor.
+    text = STAGES_WITH_EXAMPLES[name].__doc__
+    example = doctest.DocTestParser().get_doctest(text, EXPORTED, name, None, None)
+    assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
