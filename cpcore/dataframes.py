@@ -108,7 +108,7 @@ def predict(
         bins=bins if bins is None or isinstance(bins, str) else " ".join(map(str, bins)),
     )
     refuse(study.prediction_faults)
-    return _with_messages(study.scored, study.prediction.notes, study.prediction_warnings)
+    return _with_messages(study.scored, study.prediction_notes, study.prediction_warnings)
 
 
 def catalogue(

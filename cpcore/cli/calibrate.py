@@ -34,6 +34,6 @@ def _run(options: Namespace) -> None:
     write_whole(options.output, study.calibration_file())
     labelled = study.reference.table["label"].count()
     model = ", with a meta-pipeline" if study.combines else ""
-    say([*study.data.notes, *([study.grouping.describe()] if study.grouping else [])])
-    warn(study.data.doubts)
+    say([*study.data_notes, *([study.grouping.describe()] if study.grouping else [])])
+    warn(study.data_doubts)
     say([f"Saved {labelled:,} labelled rows to {options.output}{model}."])

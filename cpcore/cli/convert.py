@@ -21,7 +21,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 def _run(options: Namespace) -> None:
     if not (options.calibration or options.background or options.found):
         raise ValueError("Name a file to convert.")
-    data = study_of(options).data
-    say(data.notes)
-    warn(data.doubts)
-    write_table(data.table, options.output)
+    study = study_of(options)
+    say(study.data_notes)
+    warn(study.data_doubts)
+    write_table(study.table, options.output)

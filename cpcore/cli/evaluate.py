@@ -42,7 +42,7 @@ def _run(options: Namespace) -> None:
         warnings += [f"Pipeline “{name}”: {w}" for name, own in study.warnings.items() for w in own]
     say(
         [
-            *study.data.notes,
+            *study.data_notes,
             f"Score: {study.score_used}. Half of the {study.event_count:,} events calibrate, and "
             "the others test.",
             *study.data.early_warning_notes(),

@@ -31,6 +31,8 @@ from cpcore.triggers.catalogue.methods import (
 from cpcore.triggers.catalogue.verdicts import Verdict, judge, unused_settings
 from cpcore.triggers.data import TriggerData, combine
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
+from cpcore.triggers.table import LABELS
+from cpcore.wording.small_pools import too_few_rows_in
 
 
 class PredictionStudy(TriggerStudy, GroupSettings):
@@ -89,7 +91,13 @@ class PredictionStudy(TriggerStudy, GroupSettings):
     @stage
     def prediction_warnings(self) -> list[str]:
         """Warnings that the results in `scored` are incomplete, or may mislead."""
-        return self.prediction.warnings + self.prediction.too_few_rows(self.alpha)
+        small = too_few_rows_in("Pipeline", self.prediction.with_both_labels, self.alpha, LABELS)
+        return self.prediction.warnings + small
+
+    @stage
+    def prediction_notes(self) -> list[str]:
+        """Notes on what the results in `scored` were made from."""
+        return self.prediction.notes
 
 
 class CandidateStudy(PredictionStudy, CatalogueSettings):

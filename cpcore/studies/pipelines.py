@@ -5,6 +5,8 @@ import pandas as pd
 from cpcore.studies.comparison import ComparisonStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.comparison.pipelines import PipelineResult, evaluate_pipeline, report_row
+from cpcore.triggers.table import LABELS
+from cpcore.wording.small_pools import too_few_rows
 
 
 class PipelineStudy(ComparisonStudy):
@@ -105,7 +107,10 @@ class PipelineStudy(ComparisonStudy):
     @stage
     def warnings(self) -> dict[str, list[str]]:
         """Warnings that a pipeline's results may mislead, for each one on the page, by name."""
-        return {name: result.warnings(self.alpha) for name, result in self.results.items()}
+        return {
+            name: result.doubts + too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
+            for name, result in self.results.items()
+        }
 
     @stage
     def report(self) -> list[dict[str, object]]:

@@ -130,6 +130,16 @@ class TriggerStudy(SeededStudy, DataSettings):
         return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)
 
     @stage
+    def data_notes(self) -> list[str]:
+        """Notes on how the tables in `data` were put together."""
+        return list(self.data.notes)
+
+    @stage
+    def data_doubts(self) -> list[str]:
+        """Warnings that any result on `data` may be wrong."""
+        return list(self.data.doubts)
+
+    @stage
     def table(self) -> pd.DataFrame:
         """The trigger table in use: the candidates or, without them, the labelled triggers.
 

@@ -1,7 +1,7 @@
 """Say when a calibration is too small for the error rate asked of it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.pool import rows_needed
@@ -10,7 +10,7 @@ from cpcore.conformal.pool import rows_needed
 def too_few_rows(
     calibration: Calibration, alpha: float, names: Sequence[str], random_ties: bool = False
 ) -> list[str]:
-    """One sentence for each pool that cannot leave its label out of a set, for alpha > 0."""
+    """Return a sentence for each pool that cannot leave its label out of a set at `alpha` > 0."""
     subjects = [f"“{name}”" for name in names] if calibration.mondrian else ["every label"]
     outcome = "is left out only by chance" if random_ties else "stays in every set"
     return [
@@ -23,7 +23,19 @@ def too_few_rows(
     ]
 
 
+def too_few_rows_in(
+    kind: str, calibrations: Mapping[str, Calibration], alpha: float, names: Sequence[str]
+) -> list[str]:
+    """Return `too_few_rows` of each calibration, after its `kind` and its name, if it has one."""
+    return [
+        f"{kind} “{name}”: {sentence}" if name else sentence
+        for name, calibration in calibrations.items()
+        for sentence in too_few_rows(calibration, alpha, names)
+    ]
+
+
 def _shortfall(size: int, floor: float, needed: int) -> str:
+    """Say how far a pool of `size` rows, whose least p-value is `floor`, is from `needed`."""
     weight = 1 / floor - 1
     if math.isclose(weight, size):
         return f"its pool has {size:,} and needs {needed:,}"

@@ -15,6 +15,7 @@ from cpcore.triggers.comparison.classes import ClassResult, calibrate_classes
 from cpcore.triggers.comparison.drift import drift_timeline
 from cpcore.triggers.comparison.score_contest import ScoreColumns
 from cpcore.triggers.event_list import EventList
+from cpcore.wording.small_pools import too_few_rows_in
 
 
 class TuneStudy(RuleStudy, ObjectiveSettings):
@@ -65,7 +66,8 @@ class TuneStudy(RuleStudy, ObjectiveSettings):
     @stage
     def class_warnings(self) -> list[str]:
         """A sentence for each class that is too rare for `alpha`."""
-        return self.class_result.warnings(self.alpha)
+        result = self.class_result
+        return too_few_rows_in("Group", result.calibrations, self.alpha, result.classes)
 
     @stage
     def class_table(self) -> pd.DataFrame:

@@ -22,7 +22,6 @@ from cpcore.triggers.data import TriggerData
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, numbers, renamings, words
 from cpcore.triggers.weights import has_weights
-from cpcore.wording.small_pools import too_few_rows
 
 SET_COLUMN = "prediction_set"
 # By the code of `favoured_label`; a negative one counts from the end.
@@ -55,14 +54,11 @@ class Prediction:
         codes = self._codes(alpha)
         return {name: int(np.count_nonzero(codes == code)) for code, name in enumerate(SET_NAMES)}
 
-    def too_few_rows(self, alpha: float) -> list[str]:
-        """A sentence for each pool that is too small for alpha."""
-        return [
-            f"Pipeline “{name}”: {sentence}"
-            for name, calibration in islice(self.calibrations.items(), MOST_PIPELINES_LISTED)
-            if calibration.sizes.all()
-            for sentence in too_few_rows(calibration, alpha, LABELS)
-        ]
+    @property
+    def with_both_labels(self) -> dict[str, Calibration]:
+        """Those of the first few calibrations that give sets, and so may be too small for alpha."""
+        listed = islice(self.calibrations.items(), MOST_PIPELINES_LISTED)
+        return {name: calibration for name, calibration in listed if calibration.sizes.all()}
 
     @cached_property
     def _unknown(self) -> Ints:

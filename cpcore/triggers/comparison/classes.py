@@ -23,7 +23,6 @@ from cpcore.triggers.calibration.source_classes import (
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, label_columns, renamings, words
-from cpcore.wording.small_pools import too_few_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +68,6 @@ class ClassResult:
                 rows.append((group, name, size, len(own), *means, *ends))
         columns = ["group", "class", "calibration", "test", "coverage", "set_size", "low", "high"]
         return pd.DataFrame(rows, columns=columns)
-
-    def warnings(self, alpha: float) -> list[str]:
-        """Give a sentence for each class that is too rare for `alpha`."""
-        return [
-            f"Group “{group}”: {sentence}" if group else sentence
-            for group, calibration in self.calibrations.items()
-            for sentence in too_few_rows(calibration, alpha, self.classes)
-        ]
 
     def table(self, alpha: float) -> pd.DataFrame:
         """Return the test triggers, with a p-value for each class and their `class_set`."""

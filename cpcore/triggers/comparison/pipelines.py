@@ -14,8 +14,7 @@ from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.sky import SkyPurity, sky_lacks
-from cpcore.triggers.table import LABELS, numbers
-from cpcore.wording.small_pools import too_few_rows
+from cpcore.triggers.table import numbers
 
 _REPORTED = (
     *("alpha", "coverage_all", "coverage_noise", "coverage_signal"),
@@ -67,10 +66,6 @@ class PipelineResult:
     def at(self, alpha: float) -> pd.DataFrame:
         """Return the one row of `curves` for `alpha`, without the bands."""
         return _with_sky(self.evaluation.at(alpha), self.evaluation, self.sky, np.array([alpha]))
-
-    def warnings(self, alpha: float) -> list[str]:
-        """List the doubts, and the pools that are too small for alpha."""
-        return self.doubts + too_few_rows(self.evaluation.calibration, alpha, LABELS)
 
 
 def evaluate_pipeline(
