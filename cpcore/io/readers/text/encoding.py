@@ -1,36 +1,39 @@
-"""Turn text into UTF-8, and refuse what is no text."""
+"""Turn a text file's bytes into UTF-8, and refuse bytes that are no text."""
 
 import codecs
 
+import chardet
+
 from cpcore.io.readers.errors import UnreadableError
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_WINDOWS = "cp1252"
+_UNICODE = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_DOS_END_OF_FILE = b"\x1a"
 
 
 def as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
-    """Without byte-order marks, which joined files have in their middle too; and any notes."""
+    """Return `content` as UTF-8 without byte-order marks, and a note if it was Windows-1252."""
+    content = content.removeprefix(codecs.BOM_UTF8).rstrip(_DOS_END_OF_FILE)
+    encoding = chardet.detect(
+        content,
+        # The first character beyond ASCII may be in the last row.
+        max_bytes=len(content) + 1,
+        include_encodings=("ascii", *_UNICODE, _WINDOWS),
+        compat_names=False,
+    )["encoding"]
     notes = []
-    marked = (codec for mark, codec in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
-    encoding = next(marked, None)
-    if encoding is None and content[:2].count(0) == 1:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    if encoding or not content.isascii():
+    if encoding == _WINDOWS and not content.isascii():
+        notes.append("The text is not UTF-8, so it was read as Windows-1252.")
+    if encoding and encoding != "ascii":
         try:
-            text = content.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding or (error.reason == "unexpected end of data" and b"\0" not in content):
-                raise UnreadableError(f"{name} is not text, or is cut short.") from None
-            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-            notes.append("The text is not UTF-8, so it was read as Windows-1252.")
+            # Windows-1252 leaves five bytes undefined, which other code pages use for letters.
+            text = content.decode(encoding, "replace" if encoding == _WINDOWS else "strict")
+        except UnicodeDecodeError:
+            raise UnreadableError(f"{name} is not text, or is cut short.") from None
+        # Files that were joined have byte-order marks in their middle too.
         content = text.replace("\ufeff", "").encode()
-    if b"\0" in content:
+    if not encoding or b"\0" in content:
         raise UnreadableError(f"{name} holds binary data in no known format.")
-    content = content.rstrip(b"\x1a")
     if not content or content.isspace():
         raise UnreadableError(f"{name} is empty.")
     return content, notes
