@@ -11,7 +11,7 @@ import pandas as pd
 from cpcore.io.readers import gracedb
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.headers import meaning
-from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
+from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
 from cpcore.quoting import shorten, some
@@ -51,6 +51,7 @@ def _documents(text: str, name: str) -> Iterator[Any]:
         return found
 
     # Numbers stay as they were typed, so an id keeps its digits and nothing is rounded twice.
+    # The JSON readers of pandas and Arrow cannot keep them so.
     decoder = json.JSONDecoder(
         parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=record
     )
@@ -65,17 +66,13 @@ def _documents(text: str, name: str) -> Iterator[Any]:
             f"column {error.colno}."
         ) from None
     except RecursionError:
-        raise _too_deep(name) from None
-
-
-def _too_deep(name: str) -> UnreadableError:
-    return UnreadableError(f"{name} is nested more than {DEEPEST_NESTING} deep.")
+        raise too_deep(name) from None
 
 
 def _records(document: Any, name: str, depth: int) -> list[Record]:
     """Look through wrappers for the objects that are rows."""
     if depth > DEEPEST_NESTING:
-        raise _too_deep(name)
+        raise too_deep(name)
     if isinstance(document, list):
         return [record for item in document for record in _item(item, name, depth + 1)]
     if not isinstance(document, dict):

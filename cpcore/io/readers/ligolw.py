@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import NoReturn
-from xml.parsers import expat
+from xml.parsers.expat import errors
 
 import pandas as pd
+from defusedxml import DefusedXmlException, ElementTree  # type: ignore[import-untyped]
 
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
-from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT
+from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
 from cpcore.quoting import count_notes, shorten
@@ -18,6 +18,7 @@ from cpcore.triggers.table import has_values
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
 _COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"
 _WANTED = (_COINCIDENCES, _INJECTIONS, "coinc_event", "process", "time_slide")
+_UNDEFINED_ENTITY = errors.codes[errors.XML_ERROR_UNDEFINED_ENTITY]
 _MEANINGS = {
     "coinc_event_id": Meaning("id"),
     "combined_far": FAR_UNITS["hz"],
@@ -36,7 +37,7 @@ class _Table:
 def read(request: Request) -> Sheet:
     """Fetches no DTD and expands no entity."""
     request.limits.check_size(request.name, len(request.content), LARGEST_DOCUMENT)
-    tables = _Document(request).tables
+    tables = _tables(request)
     names = [name for name in (_COINCIDENCES, _INJECTIONS) if name in tables]
     if not names:
         raise UnreadableError(
@@ -52,48 +53,60 @@ def read(request: Request) -> Sheet:
     )
 
 
-class _Document:
-    """Keeps the tables that are wanted, as they stream past."""
+def _tables(request: Request) -> dict[str, _Table]:
+    """Return the columns and streams of the tables in `_WANTED`, by name."""
+    collector = _TableCollector(request.name)
+    # The text is UTF-8 by this point, whatever its first line says.
+    parser = ElementTree.XMLParser(target=collector, encoding="utf-8")
+    try:
+        parser.feed(request.content.lstrip())
+        parser.close()
+    except (DefusedXmlException, ElementTree.ParseError) as error:
+        if isinstance(error, DefusedXmlException) or error.code == _UNDEFINED_ENTITY:
+            cause = "uses XML entities, which are never expanded"
+        else:
+            cause = f"starts as XML, but is cut short or damaged at line {error.position[0]}"
+        raise UnreadableError(f"{request.name} {cause}.") from None
+    return collector.tables
 
-    def __init__(self, request: Request) -> None:
+
+class _TableCollector:
+    """A parser's target that keeps the wanted tables and builds no tree.
+
+    `fromstring` bounds neither depth nor memory, and `iterparse` takes minutes over a long comment.
+    """
+
+    def __init__(self, file_name: str) -> None:
         self.tables: dict[str, _Table] = {}
-        self._name, self._depth = request.name, 0
+        self._file_name = file_name
+        self._open_tags: list[str] = []
         self._table: _Table | None = None
-        # The text is UTF-8 by now, whatever its first line says.
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._entity
-        try:
-            parser.Parse(request.content.lstrip(), True)
-        except expat.ExpatError as error:
-            raise UnreadableError(
-                f"{request.name} starts as XML, but is cut short or damaged at line {error.lineno}."
-            ) from None
 
-    def _entity(self, *details: object) -> NoReturn:
-        raise UnreadableError(f"{self._name} uses XML entities, which are never expanded.")
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth > DEEPEST_NESTING:
-            raise UnreadableError(f"{self._name} is nested more than {DEEPEST_NESTING} deep.")
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Begin a table, or add a column or a delimiter to the one that is open."""
+        tag = tag.rpartition("}")[2]
+        self._open_tags.append(tag)
+        if len(self._open_tags) > DEEPEST_NESTING:
+            raise too_deep(self._file_name)
         # Old files put the table's name before each column's, and a group's before the table's.
         name = attributes.get("Name", "").lower().removesuffix(":table").rpartition(":")[2]
         if tag == "Table" and name in _WANTED:
             if name in self.tables:
-                raise UnreadableError(f"{self._name} has two {name} tables; merge them first.")
+                raise UnreadableError(f"{self._file_name} has two {name} tables; merge them first.")
             self._table = self.tables[name] = _Table()
         elif self._table and tag == "Column":
             self._table.columns.append(name)
         elif self._table and tag == "Stream":
             self._table.delimiter = attributes.get("Delimiter", "")[:1] or ","
-            self._parser.CharacterDataHandler = self._table.stream.append
 
-    def _end(self, tag: str) -> None:
-        self._depth -= 1
-        self._parser.CharacterDataHandler = None
-        if tag == "Table":
+    def data(self, text: str) -> None:
+        """Keep `text` if it is part of a wanted table's stream."""
+        if self._table and self._open_tags[-1] == "Stream":
+            self._table.stream.append(text)
+
+    def end(self, tag: str) -> None:
+        """Leave the innermost element, and the open table if that is the element."""
+        if self._open_tags.pop() == "Table":
             self._table = None
 
 
@@ -101,6 +114,7 @@ def _cells(request: Request, name: str, table: _Table) -> pd.DataFrame:
     """Line ends mean nothing in a stream: its cells just fill one row after another."""
     text, width, mark = "".join(table.stream).strip(), len(table.columns), table.delimiter
     request.limits.check_shape(request.name, text.count(mark) // max(width, 1), width)
+    # The csv module takes a line end for a row's end, and reads the damaged number 1\2 as 12.
     end = r"\s" if mark.isspace() else re.escape(mark)
     token = re.compile(
         rf'\s*+(?:"((?:[^"\\]|\\.)*+)"[^\S{end}]*+|([^{end}"]*+))(?:([{end}])|\s*\Z)', re.S

@@ -64,6 +64,11 @@ class Limits:
                 self.check_lines(name, lines)
 
 
+def too_deep(name: str) -> UnreadableError:
+    """Return the error for a JSON or XML file that is nested past the limit."""
+    return UnreadableError(f"{name} is nested more than {DEEPEST_NESTING} deep.")
+
+
 def count_lines(text: bytes) -> int:
     """Line ends of any one kind. NumPy counts them three times faster than `bytes.count`."""
     codes, end = np.frombuffer(text, np.uint8), ord("\n" if b"\n" in text else "\r")

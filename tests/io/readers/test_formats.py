@@ -182,6 +182,23 @@ def test_xml_fetches_no_dtd_and_expands_no_entity(file_server):
     assert file_server.requests == []
 
 
+def test_an_entity_that_only_the_dtd_could_define_is_not_dropped_from_a_number():
+    table = {"coinc_inspiral": (COINC, "7,1,2,3,4&e;5")}
+    with pytest.raises(ValueError, match="entities, which are never expanded"):
+        read(ligolw(table, '<!DOCTYPE LIGO_LW SYSTEM "a.dtd">'))
+
+
+def test_xml_in_a_namespace_and_with_a_comment_in_its_stream():
+    content = ligolw({"coinc_inspiral": (COINC, "7,1,0,<!-- FAR -->3,4")})
+    table = read(content.replace(b"<LIGO_LW>", b'<LIGO_LW xmlns="urn:example">'))
+    assert table.loc[0, ["far_hz", "snr"]].tolist() == [3, 4]
+
+
+def test_a_backslash_in_an_xml_number_is_not_dropped():
+    with pytest.raises(ValueError, match=r"snr is 1\\2; it must be a plain number"):
+        read(ligolw({"coinc_inspiral": (COINC, r"7,1,2,3,1\2")}))
+
+
 def test_hdf5_reads_no_other_file(tmp_path):
     (tmp_path / "other.h5").write_bytes(hdf5({"x": [5.0]}))
     (tmp_path / "raw").write_bytes(np.float64(5).tobytes())
