@@ -11,6 +11,7 @@ def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
         if path.exists() and not path.is_file():
             raise ValueError(f"Cannot write {path}: it is a folder or a device, not a file.")
         path = path.resolve() if path.is_symlink() else path
+        # A file from `tempfile` could be read by its owner alone.
         partial = path.with_name(f".{path.name}.{os.getpid()}.part")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

@@ -1,4 +1,8 @@
-"""Read numbers as people write them, and refuse what could mean two things."""
+"""Read numbers as people write them, and refuse what could mean two things.
+
+Arrow parses every number. The rest is respelling, since pandas and Arrow must be told a file's
+decimal mark, and know no limits such as <1e-5.
+"""
 
 from collections.abc import Mapping
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import BinaryIO
 
 from cpcore.io.readers.errors import CorrectableError, UnreadableError
 from cpcore.io.readers.limits import LARGEST_DOCUMENT, ON_DISK, Limits
@@ -33,16 +34,7 @@ class Source:
         name = shorten(file.name, _LONGEST_NAME)
         try:
             with enough_memory(name), file.open("rb") as stream:
-                size = file.stat().st_size
-                ON_DISK.check_size(name, size)
-                if size > LARGEST_DOCUMENT:
-                    ON_DISK.check_stream(name, stream)
-                    stream.seek(0)
-                content = bytearray() if not size else stream.read()
-                while isinstance(content, bytearray) and (chunk := stream.read(1 << 20)):
-                    content += chunk
-                    ON_DISK.check_size(name, len(content))
-                return cls(name, bytes(content))
+                return cls(name, _read_within_limits(name, stream, file.stat().st_size))
         except OSError as error:
             raise UnreadableError(f"Cannot read {file}: {error.strerror}.") from None
 
@@ -71,6 +63,22 @@ class ChoiceError(CorrectableError):
     def __init__(self, cause: str, tables: Sequence[str]) -> None:
         super().__init__(cause, f"Choose one of {some(tables)} with --table.")
         self.tables = tuple(tables)
+
+
+def _read_within_limits(name: str, stream: BinaryIO, size: int) -> bytes:
+    """Return all the bytes of `stream`, whose `size` is 0 if it is a pipe."""
+    ON_DISK.check_size(name, size)
+    if size > LARGEST_DOCUMENT:
+        ON_DISK.check_stream(name, stream)
+        stream.seek(0)
+    if size:
+        return stream.read()
+    # One read(limit) would take memory for the whole limit, however little arrives.
+    content = bytearray()
+    while chunk := stream.read(1 << 20):
+        content += chunk
+        ON_DISK.check_size(name, len(content))
+    return bytes(content)
 
 
 @contextmanager

@@ -188,6 +188,12 @@ def test_the_simulated_challenge_survives_a_round_trip():
     pd.testing.assert_frame_equal(read(written(table)), table, check_exact=True)
 
 
+def test_floats_are_written_with_a_point_or_an_exponent_and_few_leading_zeros():
+    table = pd.DataFrame({"stat": [2.0, 1e-4, 1e-5, -1.25e-6, 1e-7, 0.1 + 0.2]})
+    cells = ["2.0", "0.0001", "1e-05", "-1.25e-06", "1e-7", "0.30000000000000004"]
+    assert written(table).split() == ["stat", *cells]
+
+
 def test_formulas_are_written_as_text_and_numbers_as_numbers():
     table = trigger_table({"id": ["=1+1", "@x", "-5"], "stat": [-1.0, 0, 1], "+note": "-a"})
     text = written(table)

@@ -1,4 +1,7 @@
-"""Split rows at spaces or, where cells are blank or hold spaces, by the columns that they fill."""
+"""Split rows at spaces or, where cells are blank or hold spaces, by the columns that they fill.
+
+`pandas.read_fwf` would split a title such as "FAR (Hz)", and pad a cut-off row in silence.
+"""
 
 import io
 import re

@@ -1,7 +1,8 @@
 """Split rows at a delimiter.
 
-Arrow's parser takes a regular file, many times faster than the standard library's, which takes
-any other. pandas' would pad a cut-off row in silence.
+Arrow's parser takes a regular file, 15 times faster than the csv module, which takes any other.
+Arrow's cannot skip spaces before a quote, or give a row's line; pandas' pads a cut-off row in
+silence.
 """
 
 import csv

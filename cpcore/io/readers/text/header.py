@@ -1,4 +1,7 @@
-"""Find the header among titles and comments, and the delimiter with it."""
+"""Find the header among titles and comments, and the delimiter with it.
+
+`csv.Sniffer` finds no header below a title, and often the wrong delimiter in such a file.
+"""
 
 import csv
 import re
