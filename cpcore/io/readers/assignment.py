@@ -9,6 +9,7 @@ from cpcore.io.readers.numbers import are_numbers
 from cpcore.io.readers.sheet import Sheet
 from cpcore.quoting import shorten, some
 from cpcore.triggers.table import NUMBER_COLUMNS
+from cpcore.wording import files as wording
 
 _UNIT_ADVICE = "Give it with --far-unit: hz, per-year, per-day, ifar-years or ifar-days."
 
@@ -50,7 +51,7 @@ def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
     taken = {*corrections.columns, *named}
     guessed = _by_guess(sheet, [h for h in free if h not in named.values()], taken)
     headers = given | named | guessed
-    notes = [f"Column {shorten(h)} was taken as {column}." for column, h in guessed.items()]
+    notes = [wording.column_guessed(header, column) for column, header in guessed.items()]
     far = None
     if "far_hz" in headers:
         far = _far_unit(sheet, headers["far_hz"], corrections, doubts, notes)
@@ -110,10 +111,7 @@ def _far_unit(
     subject = f"Column {shorten(header)} of {sheet.name}"
     if own.unit_s and not (given and named):
         if given and given != own:
-            notes.append(
-                f"The unit of {shorten(header)} is the file's own, not {corrections.far_unit}. "
-                "To override it, name the column too."
-            )
+            notes.append(wording.far_unit_ignored(header, str(corrections.far_unit)))
         return own
     if not given or given.inverse is None:
         doubts.setdefault(

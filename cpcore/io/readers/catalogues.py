@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from cpcore.io.readers.headers import FAR_UNITS, Meaning, plain
 from cpcore.io.readers.sheet import Sheet
+from cpcore.wording import files as wording
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,6 @@ class _Layout:
 
 
 _GWOSC = {"far": FAR_UNITS["per-year"], "networkmatchedfiltersnr": Meaning("snr")}
-_FLOORS = "GWOSC reports the smallest FARs as a floor, such as 1e-5 or 1e-7 a year."
 _OGC = {"ifar": FAR_UNITS["ifar-years"], "name": Meaning("id")}
 _LAYOUTS = (
     _Layout(
@@ -28,14 +28,14 @@ _LAYOUTS = (
         ("commonname", "catalog.shortname"),
         _GWOSC,
         event="commonname",
-        note=_FLOORS,
+        note=wording.GWOSC_FAR_FLOOR,
     ),
     _Layout(
         "GWOSC event list",
         ("name", "shortname", "catalog", "version"),
         _GWOSC | {"shortname": Meaning("id")},
         event="name",
-        note=_FLOORS,
+        note=wording.GWOSC_FAR_FLOOR,
     ),
     _Layout("OGC table", ("name", "gpstime", "obs", "triggered", "pastro", "ifar"), _OGC, blank=-1),
     _Layout(
@@ -43,7 +43,7 @@ _LAYOUTS = (
         ("name", "ifar", "mass", "gps", "pastro", "source", "snr", "pipeline"),
         _OGC,
         blank=-1,
-        note="It joins several catalogues, so one trigger may have a row from each.",
+        note=wording.JOINED_CATALOGUES,
     ),
 )
 
@@ -56,13 +56,10 @@ def recognise(sheet: Sheet) -> Sheet:
         return sheet
     notes = [*sheet.notes, *filter(None, [layout.note])]
     if layout.blank is not None:
-        notes.append(f"A value of {layout.blank:g} was read as missing.")
+        notes.append(wording.blank_read_as_missing(layout.blank))
     events = sheet.cells[headers[layout.event]].nunique() if layout.event else len(sheet.cells)
     if events < len(sheet.cells):
-        notes.append(
-            f"Its {len(sheet.cells):,} rows are versions of {events:,} events. All were read, "
-            "so an event may count more than once."
-        )
+        notes.append(wording.event_versions(len(sheet.cells), events))
     # A table that was written here has far_hz, beside what is left of the catalogue's columns.
     meanings = {headers[key]: found for key, found in layout.meanings.items() if key in headers}
     return replace(

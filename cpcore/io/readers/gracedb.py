@@ -5,8 +5,9 @@ from typing import Any
 
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.utc import gps_seconds
-from cpcore.quoting import count_notes, shorten, some
+from cpcore.quoting import shorten
 from cpcore.triggers.table import EARLY_WARNING, MOCK, SOURCE_CLASSES, TEST
+from cpcore.wording import files as wording
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")
 _CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
@@ -38,15 +39,13 @@ def triggers(records: list[_Record], name: str) -> tuple[str, list[_Record], lis
         else:
             retracted.append(record["superevent_id"])
     keys = [(str(row["pipeline"]), str(row["id"])) for row in rows]
-    notes = count_notes(
-        {
-            "Retractions, which have no trigger": len(retracted),
-            "Rows that repeat an earlier one's event and pipeline, kept": len(keys)
-            - len(set(keys)),
-        }
-    )
+    notes = []
+    if retracted:
+        notes.append(wording.retractions(len(retracted)))
+    if repeats := len(keys) - len(set(keys)):
+        notes.append(wording.repeated_events(repeats))
     if withdrawn := sorted({event for _, event in keys} & set(map(str, retracted))):
-        notes.append(f"Earlier alerts of retracted events are kept: {some(withdrawn)}.")
+        notes.append(wording.retracted_events_kept(withdrawn))
     alerts = all("alert_type" in record for record in records)
     rows = [{key: value for key, value in row.items() if value is not None} for row in rows]
     return "IGWN alert" if alerts else "GraceDB JSON", rows, notes

@@ -18,7 +18,7 @@ from cpcore.io.readers.remarks import coarse_times, remarks
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import enough_memory
 from cpcore.io.spreadsheet import unguard
-from cpcore.quoting import shorten, some
+from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.far import invert
 from cpcore.triggers.scores import SCORE_COLUMNS
@@ -31,6 +31,7 @@ from cpcore.triggers.table import (
     free_name,
     trigger_table,
 )
+from cpcore.wording import files as wording
 
 _LARGEST = np.finfo(np.float64).max
 _RANGES = {
@@ -70,7 +71,7 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
             values |= _numbers(sheet, {"weight": weight}, notes)[0]
         except ValueError as error:
             # The times label triggers all the same.
-            notes.append(f"The weights are not used. {error}")
+            notes.append(wording.weights_unused(str(error)))
     table = trigger_table(values)
     table.attrs = {"notes": tuple(notes), "coarse_times": coarse_times(sheet, header, table)}
     return table
@@ -106,7 +107,7 @@ def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd
             raise _lacking(sheet, "ranking statistic to turn round", "stat")
         read["stat"] = 0 - read["stat"]
         kept.add(headers["stat"])
-        notes.append(f"A smaller {shorten(headers['stat'])} is louder, so stat is its negative.")
+        notes.append(wording.stat_negated(headers["stat"]))
     columns: dict[str, Any] = {}
     for header in sheet.headers:
         uses = [column for column, used in headers.items() if used == header]
@@ -148,7 +149,7 @@ def _numbers(
         # Otherwise the two columns give the same time in two units.
         if (np.abs(fraction) < 1).all() and not (values["gps"] % 1 > 0).any():
             values["gps"] += fraction
-            notes.append(f"The nanoseconds in {shorten(nanoseconds)} were added to the times.")
+            notes.append(wording.nanoseconds_added(nanoseconds))
     return values, commas
 
 
@@ -156,7 +157,7 @@ def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floa
     name = next(name for name, known in FAR_UNITS.items() if known == unit)
     if name == "hz" or not unit.unit_s:
         return values
-    notes.append(f"Column {shorten(header)} was converted to far_hz from {name}.")
+    notes.append(wording.far_converted(header, name))
     return invert(values, unit.unit_s) if unit.inverse else values / unit.unit_s
 
 
@@ -192,5 +193,5 @@ def _own_name(header: str, others: Collection[str], notes: list[str]) -> str:
     if header not in (*COLUMNS, *OPTIONAL_COLUMNS):
         return header
     name = free_name(header, others)
-    notes.append(f"The file's own column {header} is kept as {name}.")
+    notes.append(wording.column_renamed(header, name))
     return name

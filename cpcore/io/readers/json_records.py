@@ -15,6 +15,7 @@ from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
 from cpcore.quoting import shorten, some
+from cpcore.wording import files as wording
 
 START = rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))'
 _MOST_CONTAINERS = 10_000_000
@@ -152,7 +153,7 @@ def _cells(
         else:
             columns.append((_text(header), pd.Series(map(_text, cells), dtype="str")))
     if nested:
-        notes.append(f"Fields that hold lists or records, left out: {some(nested)}.")
+        notes.append(wording.nested_fields_left_out(nested))
     return named_cells(request.name, columns)
 
 

@@ -12,8 +12,9 @@ from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
-from cpcore.quoting import count_notes, shorten
+from cpcore.quoting import shorten
 from cpcore.triggers.table import has_values
+from cpcore.wording import files as wording
 
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
 _COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"
@@ -168,5 +169,6 @@ def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[st
         shifted = offsets.groupby(slides["time_slide_id"]).nunique() > 1
         background = event["time_slide_id"].isin(shifted.index[shifted])
         added["label"] = pd.Series("noise", cells.index, dtype="str").where(background)
-        notes += count_notes({"Time-shifted coincidences, labelled noise": background.sum()})
+        if background.any():
+            notes.append(wording.time_shifts_labelled(background.sum()))
     return cells.assign(**{name: values for name, values in added.items() if has_values(values)})

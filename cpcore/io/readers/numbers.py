@@ -15,6 +15,7 @@ from cpcore.conformal.arrays import Floats
 from cpcore.io.readers.sheet import Sheet
 from cpcore.threads import each
 from cpcore.triggers.table import CLASS_PROBABILITIES, are_missing
+from cpcore.wording import files as wording
 
 NUMBER = r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
 _LIMIT = r"^[<>≤≥]=? *"
@@ -65,7 +66,7 @@ def read_numbers(
             sheet, columns, spelled | {c: sheet.text(columns[c]) for c in typed}
         )
     if commas := _has_comma(spelled):
-        notes.append("Commas in numbers were read as decimal marks.")
+        notes.append(wording.DECIMAL_COMMAS)
     for column, text in spelled.items():
         values[column] = _cast(text.str.replace(",", ".", regex=False))
     return values, commas
@@ -122,7 +123,7 @@ def _spellings(sheet: Sheet, column: str, header: str, notes: list[str]) -> pd.S
     if (bad := ~text.str.fullmatch(NUMBER).to_numpy()).any():
         sheet.refuse(bad, header, "it must be a plain number, such as 1234.5 or 1e-8")
     if limits := cells.str.lstrip().str.contains(_LIMIT).sum():
-        notes.append(f"Limits (< or >) in {header}, read as their values: {limits:,}.")
+        notes.append(wording.limits_read_as_values(header, limits))
     return text.mask(missing, "")
 
 

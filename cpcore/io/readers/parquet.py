@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from cpcore.io.readers.errors import library_errors
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request, Source
-from cpcore.quoting import some
+from cpcore.wording import files as wording
 
 START = rb"PAR1"
 _BATCH_ROWS = 16_384
@@ -37,7 +37,7 @@ def read(request: Request) -> Sheet:
             batches.append(batch)
         table = pa.Table.from_batches(batches) if batches else file.schema_arrow.empty_table()
         cells = named_cells(request.name, ((name, _series(table[name])) for name in names))
-    notes = [f"Columns of lists or records, left out: {some(nested)}."] * bool(nested)
+    notes = [wording.nested_columns_left_out(nested)] if nested else []
     return Sheet(request.name, "Parquet", cells, notes)
 
 

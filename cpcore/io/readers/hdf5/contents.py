@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.source import Request
-from cpcore.quoting import some
+from cpcore.wording import files as wording
 
 ROOT = "/"
 _MOST_OBJECTS = 20_000
@@ -31,7 +31,7 @@ class Contents:
 
     def notes(self) -> list[str]:
         """What was not looked at."""
-        return [f"Links, which are never followed: {some(self._links)}."] * bool(self._links)
+        return [wording.links_not_followed(self._links)] if self._links else []
 
     def within(self, group: str) -> dict[str, str]:
         """The paths of a group's datasets, at any depth, by their path from it."""
@@ -62,7 +62,7 @@ class Contents:
         }
         self.request.limits.check_shape(self.request.name, rows, len(fitting))
         rest = [name for name in paths if name not in fitting]
-        notes = [f"Arrays that are no column of the table, left out: {some(rest)}."] * bool(rest)
+        notes = [wording.arrays_left_out(rest)] if rest else []
         return {name: as_column(self.read(path)) for name, path in fitting.items()}, notes
 
     def _spend(self, size: int) -> None:

@@ -7,6 +7,7 @@ from cpcore.io.readers.hdf5.contents import ROOT, Contents, as_column
 from cpcore.io.readers.headers import Meaning
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.triggers.table import LABELS, words
+from cpcore.wording import files as wording
 
 _HEADERS = ("time", "stat", "var")
 _EVENTS, _FOUND = "fg-events", "true-positive-event-indices"
@@ -15,8 +16,11 @@ _EVENTS, _FOUND = "fg-events", "true-positive-event-indices"
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
     """There is never a choice."""
     paths = contents.datasets.keys()
-    found = [_EVENTS] if paths >= {_EVENTS, _FOUND} else [ROOT] * (paths == set(_HEADERS))
-    return found, found
+    if paths >= {_EVENTS, _FOUND}:
+        return [_EVENTS], [_EVENTS]
+    if paths == set(_HEADERS):
+        return [ROOT], [ROOT]
+    return [], []
 
 
 def read(contents: Contents, table: str) -> Sheet:
@@ -30,5 +34,5 @@ def read(contents: Contents, table: str) -> Sheet:
     if not np.isin(found, np.arange(len(cells))).all():
         raise UnreadableError(f"In {name}, {_FOUND} points outside {_EVENTS}.")
     cells["label"] = words(LABELS, np.isin(np.arange(len(cells)), found).astype(int))
-    notes = ["Its true positives are labelled signal, and its other triggers noise."]
+    notes = [wording.TRUE_POSITIVES_LABELLED]
     return Sheet(name, "MLGWSC-1 evaluation (HDF5)", cells, notes, meanings=meanings)

@@ -12,6 +12,7 @@ from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import BACKGROUND, TIMES, TRIGGERS
 from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
 from cpcore.triggers.table import words
+from cpcore.wording import files as wording
 
 _FOUND, _NOISE = ("found_after_vetoes", "found"), ("background_exc", "background")
 _INJECTIONS = "injections"
@@ -36,7 +37,8 @@ def tables(contents: Contents) -> tuple[list[str], list[str]]:
     marks = ("ifar", "ifar_exc", "decimation_factor")
     if not any(f"{group}/{mark}" in paths for group in found for mark in marks):
         return [], []
-    found += [_INJECTIONS] * bool(contents.within(_INJECTIONS))
+    if contents.within(_INJECTIONS):
+        found.append(_INJECTIONS)
     suited = [group for group in _PREFERRED[contents.request.purpose] if group in found]
     return found, (suited or found)[:1]
 
@@ -52,7 +54,7 @@ def read(contents: Contents, table: str) -> Sheet:
         # A detector that took no part has the time -1.
         cells["time"] = cells[times].where(cells[times] > 0).bfill(axis=1).iloc[:, 0]
     if "ifar" in cells and "ifar_exc" in cells:
-        notes.append("The FAR is from ifar; ifar_exc is kept beside it.")
+        notes.append(wording.INCLUSIVE_IFAR_USED)
     injected = None
     if table in _FOUND:
         cells["label"] = pd.Series("signal", cells.index, dtype="str")
@@ -102,17 +104,10 @@ def _times(
         own = next(iter(found.values()), [None, None])
         own = [mine or root for mine, root in zip(own, whole, strict=True)]
         found = {WHOLE_TABLE: own} if any(own) else {}
-    for name, (observing, live) in found.items():
-        parts = [f"an observing time of {observing:.10g} s"] if observing else []
-        parts += [f"a live time of {live:.10g} s"] if live else []
-        notes.append(f"The file gives {name or 'its triggers'} {' and '.join(parts)}.")
+    notes += [wording.recorded_times(name, *times) for name, times in found.items()]
     total = sum(observing or 0 for observing, _ in found.values())
     if whole[0] and total > 1.01 * whole[0] and table not in _FOUND:
-        notes.append(
-            f"The combinations overlap: their observing times add up to {total / whole[0]:.3g} "
-            "times the file's. The sum is used, which is cautious for a catalogue, but overstates "
-            "the signals expected at a real rate."
-        )
+        notes.append(wording.combinations_overlap(total / whole[0]))
     return found
 
 
@@ -129,11 +124,7 @@ def _injections(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> in
                 f"In {contents.request.name}, an injection_index has no injection."
             )
         cells["injection_time"] = times[cells["injection_index"].to_numpy()]
-    note = (
-        f"Injections found: {len(cells):,} of {len(times):,}. "
-        f"The {len(times) - len(cells):,} missed are no rows"
-    )
-    if (missed := contents.datasets.get("missed/after_vetoes")) is not None:
-        note += f"; {len(missed):,} of them were in analysed, unvetoed time"
-    notes.append(f"{note}.")
+    missed = contents.datasets.get("missed/after_vetoes")
+    missed_unvetoed = None if missed is None else len(missed)
+    notes.append(wording.injections_found(len(cells), len(times), missed_unvetoed))
     return len(times)

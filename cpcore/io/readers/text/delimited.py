@@ -19,6 +19,7 @@ from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.grid import Grid, as_series, collect
 from cpcore.io.readers.text.header import Header
 from cpcore.threads import may_use_threads
+from cpcore.wording import files as wording
 
 _BLOCK = 1 << 22
 
@@ -71,8 +72,7 @@ def split_any(request: Request, header: Header) -> Grid:
     grid = collect(request, header.cells, _rows(request, header, spanning), header.above)
     if not spanning:
         return grid
-    note = f"Rows with a quoted cell of several lines: {len(spanning):,}, from line {spanning[0]}."
-    return replace(grid, notes=(note,))
+    return replace(grid, notes=(wording.cells_span_lines(len(spanning), spanning[0]),))
 
 
 def _rows(request: Request, header: Header, spanning: list[int]) -> Iterator[tuple[int, list[str]]]:

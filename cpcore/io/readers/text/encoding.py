@@ -5,6 +5,7 @@ import codecs
 import chardet
 
 from cpcore.io.readers.errors import UnreadableError
+from cpcore.wording import files as wording
 
 _WINDOWS = "cp1252"
 _UNICODE = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
@@ -23,7 +24,7 @@ def as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
     )["encoding"]
     notes = []
     if encoding == _WINDOWS and not content.isascii():
-        notes.append("The text is not UTF-8, so it was read as Windows-1252.")
+        notes.append(wording.WINDOWS_TEXT)
     if encoding and encoding != "ascii":
         try:
             # Windows-1252 leaves five bytes undefined, which other code pages use for letters.

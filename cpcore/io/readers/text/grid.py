@@ -15,11 +15,10 @@ from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.header import RULE
 from cpcore.io.spreadsheet import unguard
-from cpcore.quoting import count_notes
 from cpcore.triggers.table import are_missing
+from cpcore.wording import files as wording
 
 _BATCH_CELLS = 200_000
-_EMPTY, _COMMENTS = "Empty rows", "Comment lines"
 _SUMMARY = r"(?:grand )?(?:totals?|sum|mean|average|median|count)\b[^0-9]*"
 _LAST_ROWS = 5
 
@@ -32,7 +31,7 @@ class Grid:
     columns: list[pd.Series]
     lines: Ints
     above: int
-    passed_over: Counter[str] = field(default_factory=Counter)
+    passed_over: Counter[wording.SkipReason] = field(default_factory=Counter)
     notes: tuple[str, ...] = ()
 
 
@@ -48,7 +47,7 @@ def collect(
     needed = max((i + 1 for i, cell in enumerate(header) if cell.strip()), default=width)
     chunks: list[list[pa.Array]] = [[] for _ in header]
     batch: list[list[str]] = []
-    lines, passed_over = list[int](), Counter[str]()
+    lines, passed_over = list[int](), Counter[wording.SkipReason]()
 
     def pack() -> None:
         request.limits.check_shape(request.name, len(lines), width)
@@ -59,10 +58,10 @@ def collect(
     for line, row in rows:
         if len(row) != width:
             if not "".join(row).strip(" \t-=+"):
-                passed_over[_EMPTY] += 1
+                passed_over["empty"] += 1
                 continue
             if row[0].lstrip().startswith("#"):
-                passed_over[_COMMENTS] += 1
+                passed_over["comment"] += 1
                 continue
             if len(row) < needed or "".join(row[width:]).strip():
                 raise RaggedError(
@@ -88,9 +87,10 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     """Name the columns, and count the rows that are passed over."""
     request.limits.check_shape(request.name, len(grid.lines))
     keep = np.ones(len(grid.lines), dtype=bool)
-    passed_over = Counter({"Lines above the header": grid.above}) + grid.passed_over
-    for what, rows in _not_data(grid).items():
-        passed_over[what] += int(keep[rows].sum())
+    passed_over = Counter[wording.SkipReason]({"above_header": grid.above})
+    passed_over += grid.passed_over
+    for reason, rows in _not_data(grid).items():
+        passed_over[reason] += int(keep[rows].sum())
         keep[rows] = False
     columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
     titles = unguard(pd.Series(grid.header, dtype="str").str.strip())
@@ -99,14 +99,14 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
         for place, (title, cells) in enumerate(zip(titles, columns, strict=True), 1)
         if title or (cells.str.strip() != "").any()
     ]
-    notes = count_notes({f"{what}, passed over": count for what, count in passed_over.items()})
+    notes = wording.rows_passed_over(passed_over)
     if not any(titles):
-        notes.append("The file has no header, so its columns are numbered.")
+        notes.append(wording.NO_HEADER)
     cells = named_cells(request.name, named)
     return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep])
 
 
-def _not_data(grid: Grid) -> dict[str, Ints]:
+def _not_data(grid: Grid) -> dict[wording.SkipReason, Ints]:
     """Each test looks at the next column only in the rows that have passed so far."""
     empty = repeats = comments = _suspects(grid)
     for place, (title, cells) in enumerate(zip(grid.header, grid.columns, strict=True)):
@@ -120,10 +120,10 @@ def _not_data(grid: Grid) -> dict[str, Ints]:
             text = cells.iloc[comments].str.lstrip()
             comments = comments[(text == "" if place else text.str.startswith("#")).to_numpy()]
     return {
-        _EMPTY: empty,
-        "Repeats of the header": repeats,
-        _COMMENTS: comments,
-        "Rows of totals or remarks under the table": _footer(grid, empty),
+        "empty": empty,
+        "repeated_header": repeats,
+        "comment": comments,
+        "footer": _footer(grid, empty),
     }
 
 
