@@ -6,7 +6,10 @@ from pathlib import Path
 
 
 def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
-    """Make its folder if need be. On failure, raise a ValueError that names the cause."""
+    """Write `content` beside `path` and then rename it, so that no half-written file is left.
+
+    The folder is made if need be. A failure raises a ValueError that names the cause.
+    """
     try:
         if path.exists() and not path.is_file():
             raise ValueError(f"Cannot write {path}: it is a folder or a device, not a file.")

@@ -29,13 +29,13 @@ def guard(text: pd.Series) -> pd.Series:
 
 
 def unguard(text: pd.Series) -> pd.Series:
-    """Undo `guard`."""
+    """Take off the apostrophe that `guard` put before text that starts like a formula."""
     marked = text.str.startswith("'")
     return text.mask(marked & _is_formula(text), text.str[1:]) if marked.any() else text
 
 
 def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[bytes]:
-    """The table as UTF-8, a piece at a time. Missing values are empty cells.
+    """Yield `table` as UTF-8 CSV, a piece at a time. Missing values are empty cells.
 
     Each comment is a line that starts with #. All text is then quoted, as it may hold a # too.
     """
@@ -55,11 +55,13 @@ def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[by
 
 
 def _is_formula(text: pd.Series) -> pd.Series:
+    """Return which cells a spreadsheet would run as a formula, apostrophes before them aside."""
     starts = text.str.match(_FORMULA)
     return starts & ~text.str.fullmatch(_NUMBER) if starts.any() else starts
 
 
 def _cells(cells: pd.Series, always_quote: bool) -> pd.Series:
+    """Return a column as CSV cells: floats with every digit, and text guarded and quoted."""
     text = column_text(cells).reset_index(drop=True)
     if pd.api.types.is_float_dtype(cells):
         # Some parsers count leading zeros among the 17 digits that they keep.

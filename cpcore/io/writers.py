@@ -1,4 +1,4 @@
-"""A trigger table as a file's content."""
+"""Write a trigger table as CSV or Parquet."""
 
 from collections.abc import Iterable, Mapping
 
@@ -14,7 +14,7 @@ _FLOAT = r"[+-]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9
 
 
 def table_chunks(table: pd.DataFrame, kind: str) -> Iterable[bytes]:
-    """`kind` is csv or parquet."""
+    """Return the bytes of `table` in pieces, as the `kind` "csv" or "parquet"."""
     if kind == "csv":
         return csv_chunks(table)
     own = [name for name in table.columns if name not in (*COLUMNS, *OPTIONAL_COLUMNS)]
@@ -22,7 +22,7 @@ def table_chunks(table: pd.DataFrame, kind: str) -> Iterable[bytes]:
 
 
 def parquet_bytes(table: pd.DataFrame, metadata: Mapping[str, str] | None = None) -> bytes:
-    """With a checksum on each page, so that damage is found when it is read."""
+    """Return `table` as Parquet, with a checksum on each page so that a reader finds damage."""
     import pyarrow.parquet
 
     columns = {name: pa.array(cells, from_pandas=True) for name, cells in table.items()}
@@ -34,7 +34,7 @@ def parquet_bytes(table: pd.DataFrame, metadata: Mapping[str, str] | None = None
 
 
 def _typed(cells: pd.Series) -> pd.Series:
-    """A user's column of text as numbers, if that is all it holds."""
+    """Return a user's column of text as numbers if it holds nothing else, or else unchanged."""
     if not pd.api.types.is_string_dtype(cells):
         return cells
     text = cells.fillna("").str.strip()

@@ -1,4 +1,4 @@
-"""A public file, pinned by its address and its SHA-256, and how to come by it."""
+"""Find or fetch a public file that is pinned by its address and its SHA-256."""
 
 import hashlib
 import os
@@ -14,12 +14,12 @@ _PATIENCE_S = 10
 
 
 class UnavailableError(ValueError):
-    """The file is not at hand. The message says which file to put where."""
+    """A dataset's file cannot be found or fetched. The message says which file to put where."""
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """`read` sees only a file whose SHA-256 is right."""
+    """A public trigger list. `read` is called only on a file whose SHA-256 is right."""
 
     title: str
     url: str
@@ -30,18 +30,18 @@ class Dataset:
 
     @property
     def file_name(self) -> str:
-        """What the file is called, at its origin and here."""
+        """The name of the dataset's file, both at its origin and in the cache."""
         return self.url.rpartition("/")[2]
 
     def at_hand(self) -> pd.DataFrame | None:
-        """The trigger table, if the folder named by CPCORE_DATA, or else the cache, has it."""
+        """Return the trigger table if its file is in the CPCORE_DATA folder or in the cache."""
         if (named := self._named_file()) and self._holds(named):
             return _table(self, named)
         cached = cache_folder() / self.file_name
         return _table(self, cached) if self._holds(cached) else None
 
     def load(self) -> pd.DataFrame:
-        """The trigger table, fetched into the cache if it is not at hand. Do not change it."""
+        """Return the trigger table, fetching its file if need be. It is shared: do not edit it."""
         if (table := self.at_hand()) is not None:
             return table
         import pooch
@@ -57,16 +57,19 @@ class Dataset:
         return _table(self, Path(path))
 
     def _named_file(self) -> Path | None:
+        """Return the file's path in the folder that CPCORE_DATA names, if that is set."""
         folder = os.environ.get(FOLDER_VARIABLE)
         return Path(folder).expanduser() / self.file_name if folder else None
 
     def _holds(self, path: Path) -> bool:
+        """Return whether `path` can be read and has this dataset's SHA-256."""
         try:
             return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
         except OSError:
             return False
 
     def _advice(self, error: Exception) -> str:
+        """Return a message that says why the fetch failed, and where to put the file by hand."""
         response, named = getattr(error, "response", None), self._named_file()
         if response is not None:
             cause = f"its server answered {response.status_code}"
@@ -87,7 +90,7 @@ class Dataset:
 
 
 def cache_folder() -> Path:
-    """Where fetched files are kept."""
+    """Return the folder in which fetched files are kept."""
     import pooch
 
     return Path(pooch.os_cache("cpcore"))
@@ -95,4 +98,5 @@ def cache_folder() -> Path:
 
 @cache
 def _table(dataset: Dataset, path: Path) -> pd.DataFrame:
+    """Return the trigger table in a dataset's file, which is read once in a process."""
     return dataset.read(path)

@@ -25,6 +25,7 @@ _OBSERVING_TIME_S = 142 * DAY_S
 
 
 def _read(path: Path) -> pd.DataFrame:
+    """Return the index's GWTC-3 rows, each with the name of its event if it has one."""
     index = read_triggers(path)
     rows, named = index[index["source"].isin(_PIPELINES)], index[index["source"] == _NAMED_EVENTS]
     gaps = np.abs(numbers(rows, "gps")[:, None] - numbers(named, "gps"))

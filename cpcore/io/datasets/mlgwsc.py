@@ -15,6 +15,7 @@ _OBSERVING_TIME_S = 32_000.0
 
 
 def _read(path: Path) -> pd.DataFrame:
+    """Return the evaluation's labelled triggers, with their pipeline and observing time."""
     table = read_triggers(path)
     columns = {"pipeline": "Sage", **{c: table[c] for c in ("gps", "stat", "label")}}
     return with_known_time(trigger_table(columns), _OBSERVING_TIME_S)

@@ -29,21 +29,72 @@ def read_triggers(
     live_time_s: Duration | None = None,
     injected: float | None = None,
 ) -> pd.DataFrame:
-    """Read a trigger file of any known format; raise a ValueError that names the cause if not.
+    r"""Read a trigger file of any known format as a trigger table.
 
-    columns: the file's header for a column of the trigger table, or "" for none.
-    far_unit: such as "hz", "per-year" or "ifar-years", for a FAR whose unit the file omits.
-    direction: "smaller" if a smaller `stat` looks more like a signal.
-    labels: "signal", "noise" or "none" for a value of the label column.
-    pipeline: the name for rows that have none.
-    table: which sheet or group, in a file that has several.
-    observing_time_s: the time in which its triggers were found, or that its background stands
-        for: seconds, text such as "142d", or a dict by pipeline.
-    live_time_s: the live time of its noise rows, if they are a background.
-    injected: how many injections were made for its signal rows, the missed ones included.
+    The content tells the format, and the file's name does not. CSV and other text, xlsx, Parquet,
+    JSON, HDF5 and LIGO_LW XML are read, gzipped or not. Every keyword is a correction, needed only
+    where the file does not say something itself or is misunderstood.
 
-    ``attrs["notes"]`` of the result lists what was converted, assumed or passed over. Its
-    `attrs` also carry the times into `cpcore.predict` and `cpcore.catalogue`.
+    Parameters
+    ----------
+    path : str or path-like
+        The file, or a pipe.
+    columns : dict of str to str, optional
+        The file's header for a column of the trigger table, as in ``{"stat": "loudness"}``, or
+        ``""`` to leave that column empty.
+    far_unit : str, optional
+        The unit of a false alarm rate (FAR) whose unit the file omits, such as ``"hz"``,
+        ``"per-year"`` or ``"ifar-years"``. It overrides a unit that the file states only if
+        `columns` names the FAR's column too.
+    direction : {"larger", "smaller"}, default "larger"
+        Which values of ``stat`` look more like a signal. With ``"smaller"``, it is negated.
+    labels : dict of str to str, optional
+        ``"signal"``, ``"noise"`` or ``"none"`` for a value of the label column.
+    pipeline : str, optional
+        The pipeline of the rows that name none.
+    table : str, optional
+        The sheet or group to read, in a file that has several.
+    observing_time_s : float, str or dict, optional
+        The time in which the triggers were found, or that a background stands for: seconds, text
+        such as ``"142d"``, or a dict of these by pipeline.
+    live_time_s : float or str, optional
+        The live time of the noise rows, if they are a background.
+    injected : float, optional
+        How many injections were made for the signal rows, the missed ones included.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each trigger, in the file's order. The columns are ``pipeline``, ``id``, ``gps``,
+        ``far_hz``, ``p_astro``, ``stat``, ``snr``, ``label`` and ``weight``, missing where the
+        file has no value, and then the file's others. ``attrs["notes"]`` lists what was converted,
+        assumed or passed over. ``attrs`` also carries the times into `cpcore.predict` and
+        `cpcore.catalogue`.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read, is damaged, ambiguous or too large, has a value out of range,
+        or has none of ``far_hz``, ``p_astro`` and ``stat``; or if a correction is invalid. The
+        message names the cause.
+
+    Examples
+    --------
+    A bare ``far`` does not say its unit, so `far_unit` has to:
+
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import cpcore
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "run.csv")
+    ...     _ = path.write_text("id,far,label\n007,0.864,inj\n008,86.4,bkg\n")
+    ...     triggers = cpcore.read_triggers(path, far_unit="per-day", pipeline="mine")
+    >>> triggers[["pipeline", "id", "far_hz", "label"]]
+      pipeline   id   far_hz   label
+    0     mine  007  0.00001  signal
+    1     mine  008  0.00100   noise
+    >>> triggers.attrs["notes"]
+    ('Column far was converted to far_hz from per-day.',)
     """
     corrections = Corrections(
         columns or {},

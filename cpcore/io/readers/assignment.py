@@ -1,4 +1,4 @@
-"""Choose a header for each column of the trigger table: the user's word, the format's, or ours."""
+"""Choose a header for each column of the trigger table: as given, by its name, or by a guess."""
 
 from dataclasses import dataclass, replace
 
@@ -16,9 +16,10 @@ _UNIT_ADVICE = "Give it with --far-unit: hz, per-year, per-day, ifar-years or if
 
 @dataclass(frozen=True)
 class Assignment:
-    """`headers` is by column of the table. While there are `doubts`, by column, it is a proposal.
+    """The header chosen for each column of the trigger table; a proposal while there are `doubts`.
 
-    `far` is the unit of the FAR's header. `kept` are headers that stay the user's columns too.
+    `headers` and `doubts` are by column. `far` is the unit of the FAR's header. `kept` are headers
+    that stay the user's columns too.
     """
 
     headers: dict[str, str]
@@ -29,13 +30,13 @@ class Assignment:
 
 
 def find_header(sheet: Sheet, wanted: str) -> str | None:
-    """The header that the user means, whose case and spaces may differ."""
+    """Return the sheet's header that is `wanted`, whose case and spaces may differ."""
     alike = [header for header in sheet.headers if plain(header) == plain(wanted)]
     return wanted if wanted in sheet.headers else alike[0] if len(alike) == 1 else None
 
 
 def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
-    """Never raises, so that a page can show the proposal beside its doubts."""
+    """Choose the sheet's header for each column. Doubts are returned, so a page can show them."""
     doubts: dict[str, CorrectableError] = {}
     given = {}
     for column, wanted in corrections.columns.items():
@@ -62,6 +63,7 @@ def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
 def _by_name(
     sheet: Sheet, free: list[str], taken: set[str], doubts: dict[str, CorrectableError]
 ) -> dict[str, str]:
+    """Return the `free` headers that name a column not yet `taken`, and add rivals to `doubts`."""
     chosen: dict[str, str] = {}
     for header, defined in sheet.meanings.items():
         if header in free and defined.column not in taken:
@@ -84,6 +86,7 @@ def _by_name(
 
 
 def _by_guess(sheet: Sheet, free: list[str], taken: set[str]) -> dict[str, str]:
+    """Return the `free` headers whose loose names, such as "time", suggest a column not `taken`."""
     guesses = sorted((found, header) for header in free if (found := guess(header)))
     chosen: dict[str, str] = {}
     for (column, _), header in guesses:
@@ -101,6 +104,7 @@ def _far_unit(
     doubts: dict[str, CorrectableError],
     notes: list[str],
 ) -> Meaning | None:
+    """Return the unit of the FAR under `header`, or add a doubt if it is unknown or in conflict."""
     own = sheet.meanings.get(header) or meaning(header)
     if not own or own.column != "far_hz":
         own = Meaning("far_hz", None, None)

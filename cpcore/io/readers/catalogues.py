@@ -9,7 +9,7 @@ from cpcore.wording import files as wording
 
 @dataclass(frozen=True)
 class _Layout:
-    """All of `marks` must be there. Headers are written as `plain` gives them."""
+    """A catalogue's headers, as `plain` spells them. A sheet must have all of `marks` to match."""
 
     title: str
     marks: tuple[str, ...]
@@ -49,7 +49,7 @@ _LAYOUTS = (
 
 
 def recognise(sheet: Sheet) -> Sheet:
-    """The sheet with its catalogue's meanings, or as it is."""
+    """Return `sheet` with the meanings and notes of the catalogue that it matches, if any."""
     headers = {plain(header): header for header in sheet.headers}
     layout = next((one for one in _LAYOUTS if headers.keys() >= set(one.marks)), None)
     if layout is None:

@@ -18,14 +18,17 @@ _LABELS = {
 
 
 def label_meaning(value: str, given: Mapping[str, str]) -> str | None:
-    """'signal', 'noise', `NO_LABEL`, or None if nobody has said. `given` comes first."""
+    """Return "signal", "noise" or `NO_LABEL` for a label's `value`, or None if it is unknown.
+
+    The user's meanings, in `given`, come before the built-in ones.
+    """
     key = value.strip().lower()
     own = (label for text, label in given.items() if text.strip().lower() == key)
     return next(own, _LABELS.get(key))
 
 
 def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str, pd.Series]:
-    """The column `label`, and `source_class` if some labels name one."""
+    """Return the column `label` from `header`, and `source_class` if some labels name a class."""
     codes, values = pd.factorize(sheet.text(header))
     labels = []
     for code, value in enumerate(values):

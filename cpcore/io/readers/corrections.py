@@ -16,7 +16,7 @@ _ALIASES = {"far": "far_hz", "ifar": "far_hz", "time": "gps", "score": "stat"}
 
 @dataclass(frozen=True)
 class Corrections:
-    """The arguments of `read_triggers`. Durations are turned into seconds.
+    """What a user says of a file, as the arguments of `read_triggers`. Durations become seconds.
 
     `far_unit` overrides a unit that the file states only if `columns` names the FAR's column too.
     """
@@ -54,6 +54,7 @@ class Corrections:
 
 
 def _check(what: str, value: str, allowed: tuple[str, ...]) -> None:
+    """Raise a ValueError about `what` unless `value` is one of those `allowed`."""
     if value not in allowed:
         raise ValueError(
             f"{what} is “{shorten(str(value))}”; it must be one of {', '.join(allowed)}."

@@ -1,15 +1,15 @@
-"""What readers raise."""
+"""The exceptions with which readers refuse a file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 
 class UnreadableError(ValueError):
-    """The message names the file and the cause."""
+    """A file cannot be read. The message names the file and the cause."""
 
 
 class CorrectableError(UnreadableError):
-    """The file can be read once the user says something about it.
+    """A file can be read only once the user gives a correction.
 
     `cause` is the message without the `advice`, which names a flag of the command line.
     """
@@ -21,7 +21,7 @@ class CorrectableError(UnreadableError):
 
 @contextmanager
 def library_errors(name: str, kind: str) -> Iterator[None]:
-    """Give one sentence for the many exceptions with which a library meets a damaged file."""
+    """Turn whatever a library raises for a damaged file into one `UnreadableError`."""
     try:
         yield
     except (UnreadableError, MemoryError):

@@ -41,7 +41,7 @@ _REFUSED = {
 
 
 def read_sheet(source: Source, table: str | None = None, purpose: str = TRIGGERS) -> Sheet:
-    """The cells of the named `table`, or of the one that suits the `purpose`."""
+    """Return the cells of the `table` named in `source`, or of the one that suits `purpose`."""
     with enough_memory(source.name):
         packed = source.content.startswith(b"\x1f\x8b")
         content = _unpack(source) if packed else source.content
@@ -53,6 +53,7 @@ def read_sheet(source: Source, table: str | None = None, purpose: str = TRIGGERS
 
 
 def _read(request: Request) -> Sheet:
+    """Read an unpacked file with the module for its format, or refuse it by its kind."""
     if read := _reader(_BINARY, request.content):
         return read(request)
     for start, kind in _REFUSED.items():
@@ -66,11 +67,13 @@ def _read(request: Request) -> Sheet:
 
 
 def _reader(formats: Sequence[str], content: bytes) -> Callable[[Request], Sheet] | None:
+    """Return the `read` function of the first of `formats` whose START matches `content`."""
     modules = (import_module(f"{__package__}.{name}") for name in formats)
     return next((module.read for module in modules if re.match(module.START, content)), None)
 
 
 def _unpack(source: Source) -> bytes:
+    """Return a gzip file's content, once a first pass has shown it to be within the limits."""
     with library_errors(source.name, "gzip"), gzip.open(io.BytesIO(source.content)) as stream:
         source.limits.check_stream(source.name, cast(BinaryIO, stream))
         stream.seek(0)

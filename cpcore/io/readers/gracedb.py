@@ -15,7 +15,7 @@ _Record = dict[str, Any]
 
 
 def is_entry(record: _Record) -> bool:
-    """Whether a JSON object is an event, a superevent or an alert."""
+    """Return whether a JSON object is an event, a superevent or an alert."""
     return any(
         record.keys() >= keys
         for keys in (
@@ -27,7 +27,7 @@ def is_entry(record: _Record) -> bool:
 
 
 def triggers(records: list[_Record], name: str) -> tuple[str, list[_Record], list[str]]:
-    """The format's name, a row for each pipeline's trigger, and notes."""
+    """Return the format's name, a row for each pipeline's trigger in `records`, and notes."""
     rows, retracted = [], []
     for number, record in enumerate(records, 1):
         if not is_entry(record):
@@ -52,12 +52,14 @@ def triggers(records: list[_Record], name: str) -> tuple[str, list[_Record], lis
 
 
 def _part(record: _Record, *path: str) -> _Record:
+    """Return the object at `path` inside `record`, or an empty one."""
     for key in path:
         record = record[key] if isinstance(record.get(key), dict) else {}
     return record
 
 
 def _event(event: _Record, owner: _Record | None = None) -> _Record:
+    """Return the row of an `event`, with the id of the superevent or alert that is its `owner`."""
     attributes = _part(event, "extra_attributes")
     found = _part(attributes, "CoincInspiral") or _part(attributes, "MultiBurst")
     instruments = event.get("instruments")
@@ -78,7 +80,7 @@ def _event(event: _Record, owner: _Record | None = None) -> _Record:
 
 
 def _superevent(record: _Record) -> list[_Record]:
-    """The preferred event, and then each other pipeline's."""
+    """Return the rows of a superevent: its preferred event, and then each other pipeline's."""
     own = {"gpstime": record["t_0"], "far": record.get("far")}
     preferred = own | _part(record, "preferred_event_data")
     others = _part(record, "pipeline_preferred_events")
@@ -88,6 +90,7 @@ def _superevent(record: _Record) -> list[_Record]:
 
 
 def _alert(record: _Record, place: str) -> _Record:
+    """Return the row of an IGWN alert. `place` names the entry in an error."""
     event, classes = record["event"], _part(record, "event", "classification")
     time, terrestrial = event.get("time"), classes.get("Terrestrial")
     try:
@@ -104,7 +107,10 @@ def _alert(record: _Record, place: str) -> _Record:
 
 
 def _kind(event: _Record, owner: _Record) -> str | None:
-    """An early warning counts its event twice, so that mark wins over the others."""
+    """Return whether `event` is an early warning, a test or a mock, or None if it is real.
+
+    An early warning counts its event twice, so that mark wins over the others.
+    """
     marks = [
         event.get("search"),
         event.get("group"),

@@ -10,7 +10,10 @@ from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
 
 @dataclass(frozen=True)
 class Meaning:
-    """A FAR is per `unit_s` seconds or, if `inverse`, in them. None is unknown."""
+    """The column of the trigger table that a header names and, for a FAR, its unit.
+
+    A FAR is per `unit_s` seconds or, if `inverse`, in units of them. None stands for unknown.
+    """
 
     column: str
     unit_s: float | None = 1.0
@@ -45,13 +48,13 @@ _GUESSES = {
 
 
 def plain(header: str) -> str:
-    """Without case, spaces, brackets and invisible characters."""
+    """Return `header` in lower case, without spaces, underscores, brackets or invisible marks."""
     text = unicodedata.normalize("NFKC", header).casefold()
     return re.sub(r"[\s_()\[\]{}\ufeff\u200b]", "", text)
 
 
 def meaning(header: str) -> Meaning | None:
-    """None is one of the user's own columns, or no more than a guess."""
+    """Return the column and unit that `header` names for certain, or None if it names none."""
     key = plain(header)
     if name := _NAMES.get(re.sub(r"[-.]", "", key)):
         return Meaning(name)
@@ -67,13 +70,13 @@ def meaning(header: str) -> Meaning | None:
 
 
 def guess(header: str) -> tuple[str, int] | None:
-    """The column that a looser name suggests, and its rank among such names."""
+    """Return the column that a loosely named `header` suggests, and its rank among such names."""
     key = plain(header)
     return next(((c, names.index(key)) for c, names in _GUESSES.items() if key in names), None)
 
 
 def unit_meaning(unit: str) -> Meaning | None:
-    """A bare period, such as 'yr', leaves open whether the FAR is per it or in it."""
+    """Return the FAR unit that `unit` spells. A bare period, as in "yr", leaves `inverse` open."""
     key = re.sub(r"-(?!1)", "", plain(unit))
     if key == "hz":
         return FAR_UNITS["hz"]

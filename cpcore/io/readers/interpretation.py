@@ -43,7 +43,7 @@ _RANGES = {
 
 
 def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
-    """The trigger table, with the user's other columns as the file has them.
+    """Return the trigger table in `sheet`, with the user's other columns as the file has them.
 
     Its `attrs` are `notes`; `weight_kind`, if the format defines it; `coarse_times`, the reason
     why its times cannot be matched, if there is one; and what `Input` reads of its exposure.
@@ -58,7 +58,7 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
 
 
 def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
-    """As `interpret`, for a list of injections or events, of which `gps` and `weight` are read."""
+    """Return a list of injections or events as a trigger table with only `gps` and `weight`."""
     assignment = assign(sheet, corrections)
     if "gps" in assignment.doubts:
         raise assignment.doubts["gps"]
@@ -78,11 +78,12 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
 
 
 def time_header(sheet: Sheet, assignment: Assignment) -> str | None:
-    """In a list of times, a lone column needs no name."""
+    """Return the header of the GPS times in a list of times, where a lone column needs no name."""
     return assignment.headers.get("gps", sheet.headers[0] if len(sheet.headers) == 1 else None)
 
 
 def _lacking(sheet: Sheet, what: str, column: str) -> CorrectableError:
+    """Return the error for a sheet without `what`, which lists the headers that might serve."""
     numeric = [header for header in sheet.headers[:100] if are_numbers(sheet.cells[header])]
     return CorrectableError(
         f"{sheet.name} has no {what} among {some(numeric or sheet.headers)}.",
@@ -91,6 +92,7 @@ def _lacking(sheet: Sheet, what: str, column: str) -> CorrectableError:
 
 
 def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd.DataFrame:
+    """Build the trigger table and its `attrs` from the headers that `assignment` chose."""
     headers, notes = assignment.headers, [*sheet.notes, *assignment.notes]
     numeric = {column: header for column, header in headers.items() if column in NUMBER_COLUMNS}
     jobs: list[Callable[[], Any]] = [
@@ -134,6 +136,7 @@ def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd
 def _numbers(
     sheet: Sheet, headers: dict[str, str], notes: list[str]
 ) -> tuple[dict[str, Floats], bool]:
+    """Return the numeric columns, checked for range, and whether the decimal mark is a comma."""
     nanoseconds = f"{headers.get('gps')}_ns"
     extra = {"nanoseconds": nanoseconds} if nanoseconds in sheet.headers else {}
     values, commas = read_numbers(sheet, headers | extra, notes)
@@ -154,6 +157,7 @@ def _numbers(
 
 
 def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floats:
+    """Return FARs, or inverse FARs, in `unit` as FARs in Hz."""
     name = next(name for name, known in FAR_UNITS.items() if known == unit)
     if name == "hz" or not unit.unit_s:
         return values
@@ -162,6 +166,7 @@ def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floa
 
 
 def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> dict[str, Any]:
+    """Return the trigger table's columns of text, with labels and the default pipeline applied."""
     read: dict[str, Any] = {}
     for column in headers.keys() - {*NUMBER_COLUMNS, "label"}:
         read[column] = _words(sheet.text(headers[column]), column)
@@ -174,12 +179,13 @@ def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> d
 
 
 def _words(cells: pd.Series, column: str) -> pd.Series:
-    """An id is kept as typed; names lose the spaces around them."""
+    """Return a column of text with its blanks missing. An id keeps its spaces; a name does not."""
     text = unguard(cells if column == "id" else cells.str.strip())
     return text.mask(are_missing(text) if column in ("kind", "source_class") else text == "")
 
 
 def _own(sheet: Sheet, header: str, commas: bool) -> pd.Series:
+    """Return one of the user's own columns, with its blanks missing and points for decimals."""
     cells = sheet.cells[header]
     if sheet.blank is not None:
         cells = cells.mask(pd.to_numeric(cells, errors="coerce") == sheet.blank)
@@ -190,6 +196,7 @@ def _own(sheet: Sheet, header: str, commas: bool) -> pd.Series:
 
 
 def _own_name(header: str, others: Collection[str], notes: list[str]) -> str:
+    """Return the name for a user's column: `header`, unless the trigger table uses that."""
     if header not in (*COLUMNS, *OPTIONAL_COLUMNS):
         return header
     name = free_name(header, others)

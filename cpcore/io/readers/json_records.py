@@ -24,7 +24,7 @@ Record = dict[str, Any]
 
 
 def read(request: Request) -> Sheet:
-    """One document, or one on each line."""
+    """Return the cells of a file that holds one JSON document, or several in a row."""
     content, name = request.content, request.name
     request.limits.check_size(name, len(content), LARGEST_DOCUMENT)
     if content.count(b"{") + content.count(b"[") > _MOST_CONTAINERS:
@@ -44,7 +44,10 @@ def read(request: Request) -> Sheet:
 
 
 def _documents(text: str, name: str) -> Iterator[Any]:
+    """Yield each JSON document in `text`, and refuse an object that has a key twice."""
+
     def record(pairs: list[tuple[str, Any]]) -> Record:
+        """Return an object's `pairs` as a dict, unless a key comes twice."""
         found = dict(pairs)
         if len(found) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -71,7 +74,7 @@ def _documents(text: str, name: str) -> Iterator[Any]:
 
 
 def _records(document: Any, name: str, depth: int) -> list[Record]:
-    """Look through wrappers for the objects that are rows."""
+    """Return the objects in `document` that are rows, looking through any wrappers."""
     if depth > DEEPEST_NESTING:
         raise too_deep(name)
     if isinstance(document, list):
@@ -102,6 +105,7 @@ def _records(document: Any, name: str, depth: int) -> list[Record]:
 
 
 def _item(item: Any, name: str, depth: int) -> list[Record]:
+    """Return a list's `item` as one row or, if it is a wrapper, as the rows inside it."""
     is_row = isinstance(item, dict) and not item.keys() & {
         "object",
         "data",
@@ -112,15 +116,18 @@ def _item(item: Any, name: str, depth: int) -> list[Record]:
 
 
 def _holds_records(value: Any) -> bool:
+    """Return whether `value` is a list of objects, or an object of one or more objects."""
     items = value.values() if isinstance(value, dict) else value
     return all(isinstance(item, dict) for item in items) and bool(value or value == [])
 
 
 def _by_id(records: dict[str, Record]) -> list[Record]:
+    """Return rows from an object that maps each id to its record."""
     return [{"id": key} | record for key, record in records.items()]
 
 
 def _by_column(columns: dict[str, Any], name: str) -> list[Record]:
+    """Return rows from an object that maps each header to its cells."""
     rows: dict[object, Record] = {}
     for header, cells in columns.items():
         for row, cell in cells.items() if isinstance(cells, dict) else enumerate(cells):
@@ -131,6 +138,7 @@ def _by_column(columns: dict[str, Any], name: str) -> list[Record]:
 
 
 def _by_row(headers: list[Any], rows: list[Any], name: str) -> list[Record]:
+    """Return rows from a list of headers and a list of cells for each row."""
     if not all(isinstance(row, list) and len(row) == len(headers) for row in rows):
         raise UnreadableError(f"{name} has rows that do not fit its columns.")
     return [dict(zip(map(str, headers), row, strict=True)) for row in rows]
@@ -139,6 +147,7 @@ def _by_row(headers: list[Any], rows: list[Any], name: str) -> list[Record]:
 def _cells(
     request: Request, records: list[Record], notes: list[str], first: tuple[str, ...] = ()
 ) -> pd.DataFrame:
+    """Return `records` as columns of text, with the `first` headers first and no nested field."""
     headers = list(dict.fromkeys([*first, *(key for record in records for key in record)]))
     request.limits.check_shape(request.name, len(records), len(headers))
     columns, nested = [], []
@@ -158,5 +167,6 @@ def _cells(
 
 
 def _text(cell: object) -> str:
+    """Return a JSON value as text, or "" for null."""
     # JSON can spell half of a character, which no table can store.
     return "" if cell is None else str(cell).encode(errors="replace").decode()

@@ -30,13 +30,15 @@ _MEANINGS = {
 
 @dataclass
 class _Table:
+    """A LIGO_LW table as the file has it: its columns' names, and its stream's text in pieces."""
+
     columns: list[str] = field(default_factory=list)
     delimiter: str = ","
     stream: list[str] = field(default_factory=list)
 
 
 def read(request: Request) -> Sheet:
-    """Fetches no DTD and expands no entity."""
+    """Return the cells of a LIGO_LW file. No DTD is fetched, and no entity expanded."""
     request.limits.check_size(request.name, len(request.content), LARGEST_DOCUMENT)
     tables = _tables(request)
     names = [name for name in (_COINCIDENCES, _INJECTIONS) if name in tables]
@@ -112,7 +114,7 @@ class _TableCollector:
 
 
 def _cells(request: Request, name: str, table: _Table) -> pd.DataFrame:
-    """Line ends mean nothing in a stream: its cells just fill one row after another."""
+    """Split a table's stream into columns. Its cells fill one row after another, across lines."""
     text, width, mark = "".join(table.stream).strip(), len(table.columns), table.delimiter
     request.limits.check_shape(request.name, text.count(mark) // max(width, 1), width)
     # The csv module takes a line end for a row's end, and reads the damaged number 1\2 as 12.
@@ -142,9 +144,10 @@ def _cells(request: Request, name: str, table: _Table) -> pd.DataFrame:
 
 
 def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[str]) -> pd.DataFrame:
-    """Add each coincidence's program and likelihood, and label the time-shifted ones."""
+    """Return the coincidences with their program and likelihood, and time shifts labelled noise."""
 
     def lookup(table: str, key: str, column: str, keys: pd.Series) -> pd.Series:
+        """Return `column` of `table` for the rows whose `key` is each of `keys`."""
         frame = frames.get(table, pd.DataFrame())
         known = (
             dict(zip(frame[key], frame[column], strict=True)) if {key, column} <= {*frame} else {}

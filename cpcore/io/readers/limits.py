@@ -21,13 +21,13 @@ _OTHER_LINES = 1_000
 
 @dataclass(frozen=True)
 class Limits:
-    """`size` is in bytes, unpacked."""
+    """The most that a file may hold: `size` in bytes once unpacked, and `rows`."""
 
     size: int
     rows: int
 
     def check_size(self, name: str, size: float, most: int | None = None) -> None:
-        """Refuse more bytes than `size`, or than `most` if that is less."""
+        """Refuse a `size` in bytes above the limit, or above `most` if that is less."""
         limit = min(self.size, most or self.size)
         if size > limit:
             raise UnreadableError(
@@ -36,7 +36,7 @@ class Limits:
             )
 
     def check_shape(self, name: str, rows: int, columns: int = 0) -> None:
-        """Refuse too many rows, columns or cells."""
+        """Refuse a table with too many rows, columns or cells."""
         if rows > self.rows:
             raise UnreadableError(
                 f"{name} has more than the limit of {self.rows:,} rows; cut it at a threshold."
@@ -46,11 +46,11 @@ class Limits:
         self.check_size(name, 8 * rows * columns)
 
     def check_lines(self, name: str, lines: int) -> None:
-        """Refuse text that is sure to have too many rows."""
+        """Refuse text with so many `lines` that it is sure to have too many rows."""
         self.check_shape(name, lines - _OTHER_LINES)
 
     def check_stream(self, name: str, stream: BinaryIO) -> None:
-        """Read to the end and keep nothing, so that a huge file is refused in little memory."""
+        """Refuse a `stream` with too many bytes or lines, without keeping it in memory."""
         size = lines = 0
         is_table = is_binary = False
         while chunk := stream.read(_CHUNK):
@@ -70,7 +70,7 @@ def too_deep(name: str) -> UnreadableError:
 
 
 def count_lines(text: bytes) -> int:
-    """Line ends of any one kind. NumPy counts them three times faster than `bytes.count`."""
+    """Count the line ends in `text`. NumPy does so three times faster than `bytes.count`."""
     codes, end = np.frombuffer(text, np.uint8), ord("\n" if b"\n" in text else "\r")
     pieces = (codes[start : start + _CACHED] for start in range(0, len(codes), _CACHED))
     return sum(int(np.count_nonzero(piece == end)) for piece in pieces)

@@ -38,7 +38,7 @@ _RESPELLINGS = {
 
 
 def are_numbers(cells: pd.Series) -> bool:
-    """Whether a column looks like numbers, by its first rows."""
+    """Return whether most of a column's first cells are numbers."""
     if not pd.api.types.is_string_dtype(cells):
         return pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells)
     text = cells.head(100).dropna()
@@ -49,9 +49,9 @@ def are_numbers(cells: pd.Series) -> bool:
 def read_numbers(
     sheet: Sheet, columns: Mapping[str, str], notes: list[str]
 ) -> tuple[dict[str, Floats], bool]:
-    """Each of the table's `columns` from its header, and whether the decimal mark is a comma.
+    """Return the numbers of `columns`, which maps each to its header, and whether commas are used.
 
-    They are read together, because one file has one decimal mark.
+    The columns are read together, because one file has one decimal mark: a point or a comma.
     """
     values, spelled = {}, {}
     plain = each(_plain_numbers, [sheet.cells[h] for h in columns.values()], len(sheet.cells))
@@ -73,7 +73,7 @@ def read_numbers(
 
 
 def with_decimal_points(cells: pd.Series) -> pd.Series:
-    """One of the user's own columns, respelled only if all of it is numbers."""
+    """Return a user's column with points for its decimal commas, if it holds only numbers."""
     missing = are_missing(cells)
     if cells.str.lstrip().str.contains(_LIMIT).any() or not are_numbers(cells):
         return cells
@@ -84,6 +84,7 @@ def with_decimal_points(cells: pd.Series) -> pd.Series:
 
 
 def _cast(text: pd.Series) -> Floats:
+    """Return plainly spelled numbers as float64, with NaN for an empty cell."""
     # Arrow gives the nearest float64, as Python does, and is many times faster.
     cells = pa.array(text)
     if pc.min(pc.binary_length(cells)).as_py() == 0:
@@ -92,6 +93,7 @@ def _cast(text: pd.Series) -> Floats:
 
 
 def _plain_numbers(cells: pd.Series) -> Floats | None:
+    """Return `cells` as float64, or None if some need respelling first."""
     if pd.api.types.is_numeric_dtype(cells):
         return cells.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
     try:
@@ -101,6 +103,7 @@ def _plain_numbers(cells: pd.Series) -> Floats | None:
 
 
 def _respelled(cells: pd.Series) -> pd.Series:
+    """Return `cells` without limit signs, typographic characters and certain thousands marks."""
     text = cells.str.strip().str.lower()
     odd = ~text.str.fullmatch(NUMBER)
     if not odd.any():
@@ -115,6 +118,7 @@ def _respelled(cells: pd.Series) -> pd.Series:
 
 
 def _spellings(sheet: Sheet, column: str, header: str, notes: list[str]) -> pd.Series:
+    """Return a column's numbers respelled, and refuse a cell that is still no number."""
     cells = sheet.text(header)
     missing = are_missing(cells)
     text = _respelled(cells.mask(missing, "0"))
@@ -130,7 +134,7 @@ def _spellings(sheet: Sheet, column: str, header: str, notes: list[str]) -> pd.S
 def _settle_marks(
     sheet: Sheet, headers: Mapping[str, str], spelled: dict[str, pd.Series]
 ) -> dict[str, pd.Series]:
-    """1,234 is read only if the file's other numbers show what its comma is."""
+    """Resolve numbers such as 1,234 by the file's other numbers, or refuse them as ambiguous."""
     doubtful = {column: text.str.fullmatch(_MAYBE_THOUSANDS) for column, text in spelled.items()}
     decimal = "".join(
         mark
@@ -159,4 +163,5 @@ def _settle_marks(
 
 
 def _has_comma(columns: dict[str, pd.Series]) -> bool:
+    """Return whether any cell of `columns` holds a comma."""
     return any(text.str.contains(",", regex=False).any() for text in columns.values())

@@ -17,7 +17,7 @@ _PANDAS_INDEX = "__index_level_0__"
 
 
 def read(request: Request) -> Sheet:
-    """Numbers keep their type. Lists and other nested columns are left out, and named."""
+    """Return the cells of a Parquet file. Numbers keep their type; nested columns are left out."""
     with library_errors(request.name, "Parquet"):
         file = _open(request)
         metadata = file.metadata
@@ -42,7 +42,7 @@ def read(request: Request) -> Sheet:
 
 
 def read_metadata(source: Source) -> dict[bytes, bytes]:
-    """The key-value pairs in the file's footer; none if it is no Parquet file."""
+    """Return the key-value pairs in the footer of `source`, or none if it is no Parquet file."""
     if not source.content.startswith(START):
         return {}
     with library_errors(source.name, "Parquet"):
@@ -50,6 +50,7 @@ def read_metadata(source: Source) -> dict[bytes, bytes]:
 
 
 def _open(source: Source, **options: Any) -> Any:
+    """Open `source` as a Parquet file whose pages are checked against their checksums."""
     import pyarrow.parquet
 
     return pyarrow.parquet.ParquetFile(
@@ -61,12 +62,14 @@ def _open(source: Source, **options: Any) -> Any:
 
 
 def _spread_size(cells: pa.Array) -> int:
+    """Return the bytes that `cells` take once each row has its own copy of its text."""
     if not pa.types.is_dictionary(cells.type) or pa.types.is_primitive(cells.type.value_type):
         return int(cells.nbytes)
     return int(pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)
 
 
 def _series(cells: pa.ChunkedArray) -> pd.Series:
+    """Return an Arrow column as a Series of numbers or booleans, or else of text."""
     kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
     if pa.types.is_floating(kind):
         return pd.Series(cells.cast(kind).to_numpy())

@@ -1,4 +1,4 @@
-"""What a reader notices in a table that it has read right."""
+"""Notice what may surprise a user in a table that was read correctly."""
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ _ROUNDED_TIME = r"\s*[0-9](?:[.,][0-9]{1,7})?[eE]\+?0?9\s*"
 
 
 def remarks(table: pd.DataFrame) -> list[str]:
-    """A note for each thing that may surprise."""
+    """Return notes on triggers that are not real, and on missing or similar pipeline names."""
     notes = []
     mock, test, early = (int(is_kind(table, kind).sum()) for kind in (MOCK, TEST, EARLY_WARNING))
     if marked := mock + test + early:
@@ -27,7 +27,7 @@ def remarks(table: pd.DataFrame) -> list[str]:
 
 
 def coarse_times(sheet: Sheet, header: str, table: pd.DataFrame) -> str:
-    """Why the times in this column cannot be matched; empty if they can."""
+    """Return why the times under `header` are too coarse to be matched, or "" if they are not."""
     cells, gps = sheet.cells[header], numbers(table, "gps")
     narrow = pd.api.types.is_float_dtype(cells) and cells.to_numpy().itemsize < 8
     if (narrow and (gps > 1e6).any()) or single_precision(gps):

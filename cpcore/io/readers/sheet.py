@@ -15,7 +15,10 @@ from cpcore.triggers.table import column_text
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`cells` has a column for each header: text, or numbers where the format stores them."""
+    """A file's table before interpretation, with what its format says about it.
+
+    `cells` has a column for each header: text, or numbers where the format stores them.
+    """
 
     name: str
     format: str
@@ -38,15 +41,15 @@ class Sheet:
 
     @property
     def headers(self) -> list[str]:
-        """In the file's order."""
+        """The columns' headers, in the file's order."""
         return list(self.cells.columns)
 
     def text(self, header: str) -> pd.Series:
-        """A column as text; "" where it has no value."""
+        """Return the column under `header` as text, with "" where it has no value."""
         return column_text(self.cells[header])
 
     def refuse(self, rows: Bools, header: str, reason: str, advice: str = "") -> NoReturn:
-        """Raise for the first of these rows."""
+        """Raise an error that names the first of `rows`, its cell under `header`, and `reason`."""
         row = int(rows.argmax())
         cell = shorten(column_text(self.cells[header].iloc[[row]]).iloc[0].strip())
         line = "" if self.lines is None else f" (line {self.lines[row]})"
@@ -55,7 +58,7 @@ class Sheet:
 
 
 def named_cells(name: str, columns: Iterable[tuple[str, Any]]) -> pd.DataFrame:
-    """Refuse a header that comes twice, and columns of different lengths."""
+    """Return `columns` as a frame, and refuse a repeated header or columns of different lengths."""
     cells: dict[str, Any] = {}
     for header, values in columns:
         if header in cells:

@@ -18,7 +18,7 @@ _LONGEST_NAME = 120
 
 @dataclass(frozen=True)
 class Source:
-    """`name` is for messages, and says nothing of the format."""
+    """A file's bytes and the limits on it. `name` is for messages, and never tells the format."""
 
     name: str
     content: bytes
@@ -29,7 +29,7 @@ class Source:
 
     @classmethod
     def from_path(cls, path: str | PathLike[str]) -> "Source":
-        """Read a file or a pipe."""
+        """Read the file or pipe at `path`, within the limits for files on disk."""
         file = Path(path)
         name = shorten(file.name, _LONGEST_NAME)
         try:
@@ -41,13 +41,13 @@ class Source:
 
 @dataclass(frozen=True)
 class Request(Source):
-    """`table` names one of several in the file. Without it, `purpose` may choose."""
+    """A source and the table to read in it: the one named `table`, or else one for `purpose`."""
 
     table: str | None = None
     purpose: str = TRIGGERS
 
     def choose(self, tables: Sequence[str], likely: Sequence[str]) -> str:
-        """The table asked for, or else the only `likely` one."""
+        """Return the one of `tables` that was asked for, or else the only `likely` one."""
         if self.table in tables:
             return str(self.table)
         if self.table is not None:
@@ -58,7 +58,7 @@ class Request(Source):
 
 
 class ChoiceError(CorrectableError):
-    """One of `tables` has to be chosen."""
+    """A file holds several `tables`, and the user has to choose one."""
 
     def __init__(self, cause: str, tables: Sequence[str]) -> None:
         super().__init__(cause, f"Choose one of {some(tables)} with --table.")
@@ -83,7 +83,7 @@ def _read_within_limits(name: str, stream: BinaryIO, size: int) -> bytes:
 
 @contextmanager
 def enough_memory(name: str) -> Iterator[None]:
-    """A file within the limits may still be too much for a small computer."""
+    """Turn a MemoryError, which a file within the limits can cause, into an `UnreadableError`."""
     try:
         yield
     except MemoryError:

@@ -1,4 +1,4 @@
-"""UTC as GPS time, which has no leap seconds."""
+"""Convert UTC to GPS time, which has no leap seconds."""
 
 import re
 from datetime import UTC, datetime
@@ -8,7 +8,10 @@ _TAI_AHEAD_OF_GPS_S = 19
 
 
 def gps_seconds(text: str) -> float:
-    """For an ISO 8601 time from 1980 on; without a zone, it is UTC. Else raise a ValueError."""
+    """Return the GPS time of an ISO 8601 time, which is in UTC unless it names a zone.
+
+    Other text, or a time before GPS time began in 1980, raises a ValueError.
+    """
     import erfa
 
     # Python knows no second 60, so a leap second is read as the one before it, plus one.

@@ -27,7 +27,7 @@ _UNCOMPUTED = re.compile(
 
 
 def read(request: Request) -> Sheet:
-    """The one sheet that looks most like triggers, unless several do."""
+    """Return the cells of the sheet that was asked for, or of the one most like triggers."""
     import openpyxl
 
     with library_errors(request.name, "xlsx or zip"), warnings.catch_warnings():
@@ -49,7 +49,8 @@ def read(request: Request) -> Sheet:
         title = request.choose(list(found), [t for t in found if found[t][0][0] == tier])
         _, above, header = found[title]
         headless = is_headless(header)
-        rows = islice(enumerate(_rows(request, book[title]), 1), above + (not headless), None)
+        first = above if headless else above + 1
+        rows = islice(enumerate(_rows(request, book[title]), 1), first, None)
         header = [""] * len(header) if headless else header
         padded = ((n, row + [""] * (len(header) - len(row))) for n, row in rows)
         sheet = tidy(request, "xlsx", collect(request, header, padded, above))
@@ -57,6 +58,7 @@ def read(request: Request) -> Sheet:
 
 
 def _check_parts(request: Request) -> None:
+    """Refuse a zip file that is no workbook, is too large unpacked, or has uncomputed formulas."""
     with zipfile.ZipFile(io.BytesIO(request.content)) as archive:
         parts = archive.infolist()
         if "xl/workbook.xml" not in archive.namelist():
@@ -75,6 +77,7 @@ def _check_parts(request: Request) -> None:
 
 
 def _rows(request: Request, page: Any) -> Iterator[list[str]]:
+    """Yield each row of the worksheet `page` as text, without the empty cells at its end."""
     # Some programs state a sheet's size wrongly, which would cut rows off.
     page.reset_dimensions()
     for number, values in enumerate(page.iter_rows(values_only=True), 1):
@@ -86,6 +89,7 @@ def _rows(request: Request, page: Any) -> Iterator[list[str]]:
 
 
 def _text(value: object) -> str:
+    """Return a cell's value as text, with dates and times in ISO 8601."""
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     return "" if value is None else str(value)

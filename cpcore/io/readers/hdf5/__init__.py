@@ -16,7 +16,7 @@ _LAYOUTS = (pycbc, mlgwsc, pandas_frame, plain)
 
 
 def read(request: Request) -> Sheet:
-    """Follows no link, and opens no other file."""
+    """Return the cells of an HDF5 file. No link is followed, and no other file opened."""
     import h5py
 
     with library_errors(request.name, "HDF5"), h5py.File(io.BytesIO(request.content)) as file:

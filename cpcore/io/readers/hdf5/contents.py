@@ -1,4 +1,4 @@
-"""The one way into an HDF5 file: it stays inside the file, and within the limits."""
+"""List and read an HDF5 file's datasets, without leaving the file or passing the limits."""
 
 import math
 from typing import Any
@@ -19,7 +19,7 @@ _STRINGS_AT_ONCE = 4096
 
 
 class Contents:
-    """`datasets` and `groups` are by path, without a slash at either end."""
+    """An open HDF5 file's `datasets` and `groups`, by path without a slash at either end."""
 
     def __init__(self, file: Any, request: Request) -> None:
         self.request = request
@@ -30,16 +30,16 @@ class Contents:
         self._walk(file, "")
 
     def notes(self) -> list[str]:
-        """What was not looked at."""
+        """Return a note that names the links that were not followed, if there are any."""
         return [wording.links_not_followed(self._links)] if self._links else []
 
     def within(self, group: str) -> dict[str, str]:
-        """The paths of a group's datasets, at any depth, by their path from it."""
+        """Return the paths of the datasets in `group`, at any depth, by their path from it."""
         start = "" if group == ROOT else f"{group}/"
         return {path.removeprefix(start): path for path in self.datasets if path.startswith(start)}
 
     def read(self, path: str) -> NDArray[Any]:
-        """A whole dataset, once its unpacked size is known to be within the limits."""
+        """Return the dataset at `path`, once its unpacked size is known to be within the limits."""
         dataset, name, limits = self.datasets[path], self.request.name, self.request.limits
         limits.check_shape(name, max(dataset.shape, default=0))
         self._spend(dataset.size * dataset.dtype.itemsize)
@@ -54,7 +54,7 @@ class Contents:
         return np.concatenate(pieces)
 
     def columns(self, paths: dict[str, str], rows: int) -> tuple[dict[str, pd.Series], list[str]]:
-        """Those datasets that have a value for each row, and a note that names the others."""
+        """Return the datasets in `paths` that have a value for each row, and a note on the rest."""
         fitting = {
             name: path
             for name, path in paths.items()
@@ -66,10 +66,12 @@ class Contents:
         return {name: as_column(self.read(path)) for name, path in fitting.items()}, notes
 
     def _spend(self, size: int) -> None:
+        """Add `size` bytes to those read so far, and refuse the file if they pass the limit."""
         self._size += size
         self.request.limits.check_size(self.request.name, self._size)
 
     def _walk(self, group: Any, start: str) -> None:
+        """Record the datasets, groups and links under `group`, whose path is `start`."""
         import h5py
 
         for name in group:
@@ -91,14 +93,14 @@ class Contents:
 
 
 def is_column(kind: np.dtype[Any]) -> bool:
-    """Whether values of this type are numbers or text."""
+    """Return whether values of the type `kind` are numbers or text."""
     import h5py
 
     return kind.kind in "biuf" or h5py.check_string_dtype(kind) is not None
 
 
 def as_column(values: NDArray[Any]) -> pd.Series:
-    """Numbers in this computer's byte order, or text."""
+    """Return `values` as text, or as numbers in this computer's byte order."""
     if values.dtype.kind in "SO":
         return pd.Series([value.decode(errors="replace") for value in values], dtype="str")
     wide = values.dtype.kind == "f" and values.dtype.itemsize not in (4, 8)

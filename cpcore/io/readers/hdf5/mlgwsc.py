@@ -14,7 +14,7 @@ _EVENTS, _FOUND = "fg-events", "true-positive-event-indices"
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
-    """There is never a choice."""
+    """Return the one table of an MLGWSC-1 file, both as all its tables and as the likely ones."""
     paths = contents.datasets.keys()
     if paths >= {_EVENTS, _FOUND}:
         return [_EVENTS], [_EVENTS]
@@ -24,7 +24,10 @@ def tables(contents: Contents) -> tuple[list[str], list[str]]:
 
 
 def read(contents: Contents, table: str) -> Sheet:
-    """An evaluation's arrays of FARs are curves, with no value for a trigger, and are not read."""
+    """Return a submission's triggers, or an evaluation's with their labels.
+
+    An evaluation's arrays of FARs are curves, with no value for a trigger, and are not read.
+    """
     name, meanings = contents.request.name, {"time": Meaning("gps")}
     if table == ROOT:
         cells = named_cells(name, ((h, as_column(contents.read(h))) for h in _HEADERS))

@@ -18,13 +18,13 @@ _NO_CELL = object()
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
-    """Each frame's key."""
+    """Return the key of each pandas frame, both as all the tables and as the likely ones."""
     found = [group for group in contents.groups if f"{group}/block0_items" in contents.datasets]
     return found, found
 
 
 def read(contents: Contents, table: str) -> Sheet:
-    """The columns come in blocks, one for each type."""
+    """Return the frame under the key `table`, which pandas stores as a block for each type."""
     name, columns = contents.request.name, dict[str, pd.Series]()
     blocks = (f"{table}/block{number}" for number in count())
     for block in takewhile(lambda block: f"{block}_items" in contents.datasets, blocks):
@@ -44,7 +44,7 @@ def read(contents: Contents, table: str) -> Sheet:
 
 
 def _list_cells(pickled: bytes, name: str) -> list[str | None]:
-    """The items of a pickled array's list. The opcodes are only listed, so nothing in it runs."""
+    """Return the items of a pickled array. Its opcodes are only listed, so nothing in it runs."""
     memo: dict[Any, Any] = {}
     cells: list[str | None] | None = None
     latest: Any = _NO_CELL

@@ -8,7 +8,7 @@ from cpcore.io.readers.sheet import Sheet, named_cells
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
-    """Those with a header that we know are the likely ones."""
+    """Return the groups of arrays and arrays of records, and those that have a known header."""
     headers: dict[str, list[str]] = {}
     for path, dataset in contents.datasets.items():
         group, _, name = path.rpartition("/")
@@ -21,7 +21,10 @@ def tables(contents: Contents) -> tuple[list[str], list[str]]:
 
 
 def read(contents: Contents, table: str) -> Sheet:
-    """Where a group's arrays differ in length, the known ones, or else the most, decide."""
+    """Return the cells of `table`, an array of records or a group of arrays.
+
+    Where a group's arrays differ in length, those with known headers, or else the most, decide.
+    """
     name = contents.request.name
     if table in contents.datasets:
         records = contents.read(table)
@@ -41,4 +44,5 @@ def read(contents: Contents, table: str) -> Sheet:
 
 
 def _is_known(header: str) -> bool:
+    """Return whether `header` names or suggests a column of the trigger table."""
     return bool(meaning(header) or guess(header))

@@ -31,7 +31,7 @@ _DETECTOR_TIME = re.compile(rf"{_DETECTOR}/time|time\d")
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
-    """The groups of triggers, and the one that suits the request's purpose."""
+    """Return a PyCBC file's groups of triggers, and the one that suits the request's purpose."""
     paths = contents.datasets
     found = [group for group in _PREFERRED[TRIGGERS] if f"{group}/stat" in paths]
     marks = ("ifar", "ifar_exc", "decimation_factor")
@@ -44,7 +44,10 @@ def tables(contents: Contents) -> tuple[list[str], list[str]]:
 
 
 def read(contents: Contents, table: str) -> Sheet:
-    """Found injections are signals, background is noise, and the foreground has no label."""
+    """Return the triggers of the group `table`.
+
+    Found injections are labelled signal and background is labelled noise. Foreground has no label.
+    """
     name, paths = contents.request.name, contents.within(table)
     first = paths.get("stat") or next(iter(paths.values()))
     columns, notes = contents.columns(paths, len(contents.datasets[first]))
@@ -76,10 +79,11 @@ def read(contents: Contents, table: str) -> Sheet:
 def _times(
     contents: Contents, table: str, cells: pd.DataFrame, notes: list[str]
 ) -> dict[str, list[float | None]]:
-    """Read each detector combination's observing time and live time, and mark its rows."""
+    """Return each detector combination's observing time and live time, and mark it in `cells`."""
     ending = "_exc" if table.endswith("_exc") else ""
 
     def of_group(group: str) -> list[float | None]:
+        """Return the observing time and the live time in the attributes of `group`."""
         attrs = contents.groups[group].attrs
         observing, live = (attrs.get(f"{side}ground_time{ending}") for side in ("fore", "back"))
         values = (observing, live if table in _NOISE else None)
@@ -112,7 +116,7 @@ def _times(
 
 
 def _injections(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> int | None:
-    """Add each trigger's injected time, and count the injections made."""
+    """Add each trigger's injected time to `cells`, and return the number of injections made."""
     paths = contents.within(_INJECTIONS)
     path = paths.get("tc") or paths.get("end_time")
     if not path:

@@ -14,7 +14,7 @@ _FORMATS = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "text with
 
 
 def read(request: Request) -> Sheet:
-    """The request's content is UTF-8."""
+    """Return the cells of a text table, whose content must already be UTF-8."""
     content = request.content
     request.limits.check_lines(request.name, count_lines(content))
     header = find_header(content, request.name)

@@ -17,7 +17,7 @@ _WIDEST = 5_000
 
 
 def split_aligned(request: Request, header: Header) -> Grid:
-    """The rows under the header."""
+    """Split the rows under `header` at spaces or, if that leaves them ragged, by position."""
     words = (
         (n, ["#"] if _is_comment(line) else split_words(line))
         for n, line in _lines(request, header)
@@ -35,27 +35,30 @@ def split_aligned(request: Request, header: Header) -> Grid:
 
 
 def _lines(request: Request, header: Header) -> Iterator[tuple[int, str]]:
+    """Yield the number and text of each line under `header`. A line of dashes is made empty."""
     stream = io.BytesIO(request.content)
     stream.seek(header.end)
-    first = header.above + 1 + bool(header.line)
-    for number, line in enumerate(io.TextIOWrapper(stream, "utf-8"), first):
+    for number, line in enumerate(io.TextIOWrapper(stream, "utf-8"), header.first_row_line):
         yield number, "" if re.fullmatch(RULE, line[:1000].strip()) else line.expandtabs()
 
 
 def _is_comment(line: str) -> bool:
+    """Return whether `line` starts with #."""
     return line.lstrip().startswith("#")
 
 
 def _title(header: Header) -> str:
+    """Return the header's line with a space for its #, so that it lines up with the rows."""
     return header.line.expandtabs().replace("#", " ", 1)
 
 
 def _cut(line: str, spans: list[tuple[int, int]]) -> list[str]:
+    """Return the stripped text of `line` in each of `spans`."""
     return [line[start:end].strip() for start, end in spans]
 
 
 def _spans(request: Request, header: Header) -> list[tuple[int, int]]:
-    """The runs of positions between gutters; none unless they make each cell's column certain."""
+    """Return where each column starts and ends, or nothing if a cell's column is in doubt."""
     title = _title(header)
     filled = np.zeros(_WIDEST + 1, dtype=bool)
     for _, line in _lines(request, header):

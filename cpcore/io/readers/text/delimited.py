@@ -25,7 +25,7 @@ _BLOCK = 1 << 22
 
 
 def split_delimited(request: Request, header: Header) -> Grid:
-    """The rows under the header."""
+    """Split the rows under `header` at its delimiter."""
     grid = split_regular(request, header) or split_any(request, header)
     # Tables with bars are padded, to line the bars up.
     padded = header.delimiter == "|"
@@ -33,7 +33,7 @@ def split_delimited(request: Request, header: Header) -> Grid:
 
 
 def split_regular(request: Request, header: Header) -> Grid | None:
-    """None unless each line is one whole row."""
+    """Split the rows with Arrow, or return None unless each line is one whole row."""
     content, names = request.content, [str(place) for place in range(len(header.cells))]
     quoted, spaced = (content.find(mark, header.end) >= 0 for mark in (b'"', b" "))
     if quoted and (content.count(b'"', header.end) % 2 or content.find(b' "', header.end) >= 0):
@@ -62,12 +62,11 @@ def split_regular(request: Request, header: Header) -> Grid | None:
         return None
     if spaced:
         columns = [cells.str.lstrip(" ") for cells in columns]
-    first = header.above + 1 + bool(header.line)
-    return Grid(header.cells, columns, first + np.arange(len(table)), header.above)
+    return Grid(header.cells, columns, header.first_row_line + np.arange(len(table)), header.above)
 
 
 def split_any(request: Request, header: Header) -> Grid:
-    """Takes comments, ragged ends and cells that span lines; refuses a broken row by its line."""
+    """Split the rows with the csv module, allowing comments, ragged ends and multi-line cells."""
     spanning: list[int] = []
     grid = collect(request, header.cells, _rows(request, header, spanning), header.above)
     if not spanning:
@@ -76,17 +75,19 @@ def split_any(request: Request, header: Header) -> Grid:
 
 
 def _rows(request: Request, header: Header, spanning: list[int]) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row with its line, and add the lines of multi-line rows to `spanning`."""
     stream = io.BytesIO(request.content)
     stream.seek(header.end)
     exhausted = False
 
     def lines() -> Iterator[str]:
+        """Yield the lines under the header, and record when the last has been taken."""
         nonlocal exhausted
         yield from io.TextIOWrapper(stream, "utf-8", newline="")
         exhausted = True
 
     reader = csv.reader(lines(), delimiter=header.delimiter, skipinitialspace=True)
-    end = offset = header.above + bool(header.line)
+    end = offset = header.first_row_line - 1
     try:
         for row in reader:
             line, end = end + 1, offset + reader.line_num

@@ -1,4 +1,4 @@
-"""From rows of text to a sheet: check that each is whole, and pass over those that are no data."""
+"""Turn rows of text into a sheet: check that each is whole, and pass over those with no data."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ _LAST_ROWS = 5
 
 @dataclass(frozen=True)
 class Grid:
-    """A column of text for each of the header's cells, and each row's line."""
+    """A table's text: a column for each of the header's cells, and the line of each row."""
 
     header: list[str]
     columns: list[pd.Series]
@@ -42,7 +42,10 @@ class RaggedError(UnreadableError):
 def collect(
     request: Request, header: list[str], rows: Iterable[tuple[int, list[str]]], above: int
 ) -> Grid:
-    """Gather rows, each with its line. They are packed as they come, to bound the memory."""
+    """Gather `rows`, each with its line, into a grid, and refuse one that does not fit `header`.
+
+    Rows are packed into Arrow arrays as they come, to bound the memory.
+    """
     width = len(header)
     needed = max((i + 1 for i, cell in enumerate(header) if cell.strip()), default=width)
     chunks: list[list[pa.Array]] = [[] for _ in header]
@@ -50,6 +53,7 @@ def collect(
     lines, passed_over = list[int](), Counter[wording.SkipReason]()
 
     def pack() -> None:
+        """Move the rows in `batch` into an Arrow array for each column."""
         request.limits.check_shape(request.name, len(lines), width)
         for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=False):
             chunk.append(pa.array(cells, pa.large_string()))
@@ -79,12 +83,12 @@ def collect(
 
 
 def as_series(cells: pa.ChunkedArray) -> pd.Series:
-    """Without a copy."""
+    """Return Arrow text as a pandas Series, without a copy."""
     return pd.Series(pd.array(cells, dtype="str"), copy=False)
 
 
 def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
-    """Name the columns, and count the rows that are passed over."""
+    """Return `grid` as a sheet with named columns, without the rows that are no data."""
     request.limits.check_shape(request.name, len(grid.lines))
     keep = np.ones(len(grid.lines), dtype=bool)
     passed_over = Counter[wording.SkipReason]({"above_header": grid.above})
@@ -107,7 +111,10 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
 
 
 def _not_data(grid: Grid) -> dict[wording.SkipReason, Ints]:
-    """Each test looks at the next column only in the rows that have passed so far."""
+    """Return the positions of the rows that are no data, by reason.
+
+    Each test looks at the next column only in the rows that have passed so far.
+    """
     empty = repeats = comments = _suspects(grid)
     for place, (title, cells) in enumerate(zip(grid.header, grid.columns, strict=True)):
         if len(empty):
@@ -128,7 +135,7 @@ def _not_data(grid: Grid) -> dict[wording.SkipReason, Ints]:
 
 
 def _suspects(grid: Grid) -> Ints:
-    """A row with a cell that starts with a digit is no gap, header or comment."""
+    """Return the rows that may be empty, a header or a comment: those with no number in place."""
     for title, cells in zip(grid.header, grid.columns, strict=True):
         if len(cells) and cells.iloc[0][:1].isdigit() and not title[:1].isdigit():
             return np.flatnonzero((cells < "0") | (cells >= ":"))
@@ -136,7 +143,7 @@ def _suspects(grid: Grid) -> Ints:
 
 
 def _footer(grid: Grid, empty: Ints) -> Ints:
-    """At the end: a row that starts with a word such as Total, or a lone text set apart."""
+    """Return the last rows that start with a word such as Total, or are a lone remark."""
     found = []
     last = np.setdiff1d(np.arange(len(grid.lines))[-100:], empty)[-_LAST_ROWS - 1 :]
     for before, row in reversed(list(pairwise(last))):

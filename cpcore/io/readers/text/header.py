@@ -30,7 +30,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 @dataclass(frozen=True)
 class Header:
-    """`above` lines come before `line`, and the rows start at byte `end`.
+    """A text table's header: `above` lines come before `line`, and the rows start at byte `end`.
 
     A table of bare numbers has no such line, and its `cells` are empty.
     """
@@ -41,16 +41,21 @@ class Header:
     line: str
     end: int
 
+    @property
+    def first_row_line(self) -> int:
+        """The number, from 1, of the line on which the rows start."""
+        return self.above + 2 if self.line else self.above + 1
+
 
 def split_words(line: str) -> list[str]:
-    """At spaces, except between quotes."""
+    """Split `line` at spaces, except between quotes."""
     if '"' not in line:
         return line.split()
     return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
 
 
 def find_header(content: bytes, name: str) -> Header:
-    """The line and delimiter that look most like a table's top."""
+    """Return the line and delimiter that look most like the header of a table in `content`."""
     raw = content[:_WITHIN_BYTES].splitlines(keepends=True)[: WITHIN_LINES + _ROWS_TO_FIT]
     lines = [line.decode(errors="ignore").rstrip("\r\n") for line in raw]
     options, depth = [], WITHIN_LINES
@@ -73,9 +78,10 @@ def find_header(content: bytes, name: str) -> Header:
 def best_row(
     heads: Sequence[list[str]], rows: Sequence[list[str]], spaced: bool = False
 ) -> tuple[tuple[int, ...], int] | None:
-    """The rank and place of the likeliest header. `heads` are the `rows`, split as headers.
+    """Return the rank and place of the likeliest header among `rows`, if there is one.
 
-    Any title splits at spaces, so a `spaced` header counts for less unless the rows fit it.
+    `heads` are the same lines, split as headers. Any title splits at spaces, so a `spaced` header
+    counts for less unless the rows fit it.
     """
     ranked = []
     tabular = [i for i, row in enumerate(rows) if _is_tabular(row)]
@@ -114,6 +120,7 @@ def best_row(
 
 
 def _split(line: str, delimiter: str) -> list[str]:
+    """Return the cells of `line`, or none if it is a line of dashes or cannot be parsed."""
     if re.fullmatch(RULE, line[:1000]):
         return []
     if delimiter == SPACES:
@@ -126,6 +133,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _header_cells(line: str, delimiter: str) -> list[str]:
+    """Split `line` as a header: without a comment mark, and with each unit beside its name."""
     bare = line.lstrip(" ").lstrip("#%")
     if delimiter != SPACES:
         cells = _split(bare, delimiter)
@@ -143,28 +151,32 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
+    """Return whether `cell` is a number, or a limit such as <1e-5."""
     return bool(_NUMBER.fullmatch(cell[:100]))
 
 
 def _is_value(cell: str) -> bool:
+    """Return whether `cell` is a number, or a word for a missing one."""
     return _is_number(cell) or cell.strip().lower() in ("na", "n/a", "nan", "none", "null")
 
 
 def is_headless(cells: list[str]) -> bool:
-    """Whether a table's first row is already numbers."""
+    """Return whether `cells`, a table's first row, are all numbers and so no header."""
     return all(map(_is_number, cells))
 
 
 def _is_comment(row: list[str]) -> bool:
+    """Return whether `row` starts with # or %."""
     return bool(row) and row[0].lstrip().startswith(("#", "%"))
 
 
 def _is_tabular(row: list[str]) -> bool:
+    """Return whether `row` is neither empty nor a comment."""
     return any(cell.strip() for cell in row) and not _is_comment(row)
 
 
 def _heads(header: list[str], rows: list[list[str]]) -> bool:
-    """Whether the first of these rows, and most of them, have the header's width and a value."""
+    """Return whether the first of `rows`, and most of them, fit `header` and hold a value."""
     needed = max(i for i, cell in enumerate(header) if cell.strip()) + 1
     wide = [len(row) >= needed and not "".join(row[len(header) :]).strip() for row in rows]
     valued = [fits and any(map(_is_value, row)) for fits, row in zip(wide, rows, strict=True)]
