@@ -19,6 +19,11 @@ class CorrectableError(UnreadableError):
         self.cause = cause
 
 
+def damaged(name: str, kind: str) -> UnreadableError:
+    """Return the error for a file that starts in the format `kind` but cannot be read whole."""
+    return UnreadableError(f"{name} starts as {kind}, but is cut short or damaged.")
+
+
 @contextmanager
 def library_errors(name: str, kind: str) -> Iterator[None]:
     """Turn whatever a library raises for a damaged file into one `UnreadableError`."""
@@ -27,4 +32,4 @@ def library_errors(name: str, kind: str) -> Iterator[None]:
     except (UnreadableError, MemoryError):
         raise
     except Exception:
-        raise UnreadableError(f"{name} starts as {kind}, but is cut short or damaged.") from None
+        raise damaged(name, kind) from None

@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpcore.io.readers.errors import library_errors
+from cpcore.io.readers.errors import damaged, library_errors
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request, Source
 from cpcore.wording import files as wording
@@ -36,6 +36,9 @@ def read(request: Request) -> Sheet:
             request.limits.check_size(request.name, size)
             batches.append(batch)
         table = pa.Table.from_batches(batches) if batches else file.schema_arrow.empty_table()
+        # A page's header has no checksum, and Arrow stops in silence at one that is damaged.
+        if names and table.num_rows != metadata.num_rows:
+            raise damaged(request.name, "Parquet")
         cells = named_cells(request.name, ((name, _series(table[name])) for name in names))
     notes = [wording.nested_columns_left_out(nested)] if nested else []
     return Sheet(request.name, "Parquet", cells, notes)

@@ -262,6 +262,14 @@ def test_a_pycbc_file_gives_its_foreground_or_its_weighted_background():
     assert "2000000000 s" in notes(noise)
 
 
+def test_a_parquet_file_with_a_page_of_unknown_type_is_refused_and_not_read_as_empty():
+    content = bytearray(pd.DataFrame({"stat": [1.5, 2.5]}).to_parquet(use_dictionary=False))
+    # The first page's header follows "PAR1", and its second byte is the page's type.
+    content[5] = 0x10
+    with pytest.raises(ValueError, match="starts as Parquet, but is cut short or damaged"):
+        read(bytes(content))
+
+
 def test_parquet_keeps_the_users_numbers_as_numbers_and_codes_as_text():
     table = read("id,stat,mass,count,code,long\n1,1,1.50,3,007,12345678901234567890\n2,2,NA,,8,1\n")
     written = pd.read_parquet(BytesIO(b"".join(table_chunks(table, "parquet"))))
