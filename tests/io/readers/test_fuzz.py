@@ -1,12 +1,16 @@
-"""Whatever a file holds, it is read or refused by name. CPCORE_FUZZ sets the number of tries."""
+"""A damaged file is refused by name, or what is undamaged in it keeps its values.
+
+CPCORE_FUZZ sets the number of tries.
+"""
 
 import json
 import os
 import random
 
+import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from cpcore.io.readers.errors import UnreadableError
@@ -15,7 +19,8 @@ from cpcore.io.readers.text.delimited import split_any, split_regular
 from cpcore.io.readers.text.grid import tidy
 from cpcore.io.readers.text.header import Header
 from cpcore.io.spreadsheet import csv_chunks
-from cpcore.triggers.table import COLUMNS, trigger_table
+from cpcore.io.writers import parquet_bytes
+from cpcore.triggers.table import COLUMNS, LABELS, trigger_table
 from tests.io.readers.files import ROWS, WRITERS, ligolw, read
 
 TRIES = int(os.environ.get("CPCORE_FUZZ", "60"))
@@ -61,37 +66,141 @@ JSON = st.recursive(
 )
 
 
-def check(content):
+TABLE = pd.DataFrame(
+    {
+        "id": [f"row{number:02}" for number in range(8)],
+        "gps": 1_300_000_000.125 + np.arange(8),
+        "far_hz": [float(f"{number}.5e-9") for number in range(1, 9)],
+        "snr": 10.25 + np.arange(8),
+    }
+)
+ROW_BY_ROW = {
+    **{kind: WRITERS[kind](TABLE) for kind in ("csv", "tsv", "aligned", "json-lines")},
+    "decimal-commas": TABLE.to_csv(index=False, sep=";", decimal=",").encode(),
+    "bars": TABLE.to_csv(index=False, sep="|").encode(),
+    "json-records": WRITERS["json-records"](TABLE).replace(b"}, ", b"},\n"),
+    "xml": ligolw(
+        {
+            "coinc_inspiral": (
+                "coinc_event_id end_time combined_far snr",
+                ",\n".join('"{}",{},{},{}'.format(*row) for row in TABLE.to_numpy().tolist()),
+            )
+        }
+    ),
+}
+
+
+def read_or_refuse(content):
+    """Return a valid trigger table, or None after a refusal of one line that names the file."""
     try:
-        outcome = ",".join(read(content, "fuzzed").columns)
+        table = read(content, "fuzzed")
     except UnreadableError as error:
-        outcome = str(error)
-    assert outcome.startswith(",".join(COLUMNS)) or "fuzzed" in outcome
-    assert "\n" not in outcome or outcome.startswith("pipeline")
+        refusal = str(error)
+    else:
+        assert tuple(table.columns[: len(COLUMNS)]) == tuple(COLUMNS)
+        assert table["pipeline"].notna().all()
+        assert not np.isinf(table["gps"]).any()
+        assert not (table["far_hz"] < 0).any()
+        assert table["p_astro"].dropna().between(0, 1).all()
+        assert table["label"].dropna().isin(LABELS).all()
+        return table
+    assert "fuzzed" in refusal
+    assert "\n" not in refusal
+    return None
+
+
+def damaged(content, chance, most=4):
+    """Return `content` with up to `most` stretches replaced, removed or added."""
+    content = bytearray(content)
+    for _ in range(chance.randint(1, most)):
+        at = chance.randrange(len(content) + 1)
+        content[at : at + chance.choice([0, 1, 1, 3, 20])] = chance.choice(PIECES)
+    return bytes(content)
+
+
+def values(table):
+    """Return the rows of `table` as lists, in the columns of `TABLE`."""
+    return table[list(TABLE)].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("kind", ROW_BY_ROW)
+def test_damage_to_one_row_changes_no_other_and_loses_none_in_silence(kind):
+    rows, chance, accepted = values(TABLE), random.Random(kind), 0
+    assert values(read(ROW_BY_ROW[kind])) == rows
+    for _ in range(TRIES):
+        place = chance.randrange(len(rows))
+        lines = [
+            damaged(line, chance, most=2) if rows[place][0].encode() in line else line
+            for line in ROW_BY_ROW[kind].split(b"\n")
+        ]
+        content = b"\n".join(lines)
+        if (table := read_or_refuse(content)) is None:
+            continue
+        accepted += 1
+        found, before, after = values(table), rows[:place], rows[place + 1 :]
+        assert found[:place] == before, content
+        assert found[len(found) - len(after) :] == after, content
+        if len(found) < len(rows) and all(map(bytes.strip, lines[:-1])):
+            assert "passed over" in " ".join(table.attrs["notes"]), content
+    assert 0 < accepted < TRIES
+
+
+@pytest.mark.parametrize("kind", ROW_BY_ROW)
+def test_a_file_cut_short_gives_its_first_rows_with_no_cell_missing(kind):
+    whole, rows = ROW_BY_ROW[kind], values(TABLE)
+    for end in range(whole.index(b"row05"), whole.index(b"row06")):
+        if (table := read_or_refuse(whole[:end])) is not None:
+            found = values(table)
+            assert found[:5] == rows[:5]
+            # Nothing shows that a number at the very end has lost digits.
+            assert [row[:-1] for row in found[5:]] in ([], [rows[5][:-1]]), whole[:end]
+
+
+@pytest.mark.parametrize("kind", ["gzip", "xlsx", "parquet"])
+def test_a_format_with_checksums_gives_no_changed_value(kind):
+    whole = parquet_bytes(TABLE) if kind == "parquet" else WRITERS[kind](TABLE)
+    # A Parquet file's footer has no checksum.
+    end = len(whole) - 8 - int.from_bytes(whole[-8:-4], "little") if kind == "parquet" else None
+    chance = random.Random(kind)
+    for _ in range(TRIES):
+        content = bytearray(whole)
+        content[chance.randrange(4, len(whole[:end]))] ^= 1 << chance.randrange(8)
+        if (table := read_or_refuse(bytes(content))) is not None:
+            assert values(table) == values(TABLE)
 
 
 @pytest.mark.parametrize("kind", SEEDS)
-def test_a_damaged_file(kind):
+def test_damage_anywhere_gives_a_valid_table_or_a_refusal(kind):
     assert len(read(SEEDS[kind])) > 0
     chance = random.Random(kind)
     for _ in range(TRIES):
-        content = bytearray(SEEDS[kind])
-        for _ in range(chance.randint(1, 4)):
-            at = chance.randrange(len(content) + 1)
-            content[at : at + chance.choice([0, 1, 1, 3, 20])] = chance.choice(PIECES)
-        check(bytes(content))
+        read_or_refuse(damaged(SEEDS[kind], chance))
+
+
+@given(JSON)
+@example({"stat": [0.5, None, -1]})
+def test_json_of_any_shape_gives_only_numbers_that_it_holds(value):
+    text = json.dumps(value)
+    if (table := read_or_refuse(text)) is not None:
+        for number in (0.5, -1):
+            assert (table["stat"] == number).sum() <= text.count(str(number))
+        assert table["stat"].dropna().isin([0.5, -1]).all()
 
 
 @given(JSON, st.sampled_from(ENTRIES), st.data())
-def test_json_of_any_shape(value, entry, data):
-    check(json.dumps(value))
+def test_any_value_in_a_gracedb_entry_leaves_the_next_entry_as_it_is(value, entry, data):
     entry = inner = json.loads(json.dumps(entry))
     key = data.draw(st.sampled_from(sorted(inner)))
     while isinstance(inner[key], dict) and data.draw(st.booleans()):
         inner = inner[key]
         key = data.draw(st.sampled_from(sorted(inner)))
     inner[key] = value
-    check(json.dumps(entry))
+    read_or_refuse(json.dumps(entry))
+    intact = {"graceid": "G2", "gpstime": 7.25, "far": 3e-8, "pipeline": "q"}
+    if (table := read_or_refuse(json.dumps([entry, intact]))) is not None:
+        last = table.iloc[-1]
+        assert last[["id", "gps", "far_hz", "pipeline"]].tolist() == list(intact.values())
+        assert last[["snr", "p_astro"]].isna().all()
 
 
 CELL = st.sampled_from(["1", " 2", "", "#", '"a,b"', '"', '""', 'a"b', '"a""b"', '"a\nb"', '"a"b'])
@@ -101,7 +210,10 @@ CELL = st.sampled_from(["1", " 2", "", "#", '"a,b"', '"', '""', 'a"b', '"a""b"',
 def test_the_quick_parser_agrees_with_the_standard_librarys(rows, end):
     request = Request("t", end.join(["a,b", *map(",".join, rows), ""]).encode())
     header = Header(["a", "b"], ",", 0, "a,b", 4)
-    if quick := split_regular(request, header):
+    quick = split_regular(request, header)
+    if rows and all(row and '"' not in "".join(row) for row in rows):
+        assert quick
+    if quick:
         ours, theirs = (tidy(request, "", grid) for grid in (quick, split_any(request, header)))
         pd.testing.assert_frame_equal(ours.cells, theirs.cells)
         assert (ours.lines.tolist(), ours.notes) == (theirs.lines.tolist(), theirs.notes)
