@@ -1,132 +1,128 @@
-"""One visitor's app: a workspace, shown in the shell and kept in the address bar."""
+"""One visitor's app: their settings and pages, shown in the shell and kept in the address bar."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import panel as pn
 from bokeh.document import Document
+from bokeh.settings import settings as bokeh_settings
 
-from cpcore.studies.settings import as_text
-from dashboard.address import AddressBar, parse_link
-from dashboard.channel import Channel
-from dashboard.controls import Controls
-from dashboard.courier import Courier
-from dashboard.export import FORMATS, export
+from cpcore.studies.settings import as_text, settings_of
+from dashboard.components.download import Download
+from dashboard.components.header_menus import HeaderMenus
+from dashboard.components.shell import Shell
+from dashboard.export.files import export
 from dashboard.pages import PAGES
-from dashboard.pages.learn.presets import PRESET
-from dashboard.pages.learn.texts import presets
-from dashboard.pages.session import Session
-from dashboard.pages.source import UPLOAD
-from dashboard.restructuring import restructuring
-from dashboard.shell import Shell
-from dashboard.worker import Worker
-from dashboard.workspace import Workspace
+from dashboard.pages.page import Page
+from dashboard.pages.panels.page_panel import PagePanel
+from dashboard.pages.workspace import Workspace
+from dashboard.plots.plot import Plot
+from dashboard.state.address import write_link
+from dashboard.state.background import BackgroundTask
+from dashboard.state.data_choice import Data
+from dashboard.state.record import Record
+from dashboard.state.settings import UPLOAD
 
 # The settings that stylesheets and scripts follow.
 _MARKED = ("view", "theme", "projector", "kiosk")
 
 
-class App(Workspace):
-    """`query` is the request's arguments; `triggers` is a table named at start-up."""
+class App:
+    """Redraws the open view whenever the visitor's settings or data change.
 
-    def __init__(self, query: Mapping[str, Sequence[bytes]], triggers: Path | None = None) -> None:
-        self._shell = shell = Shell(PAGES)
-        worker = Worker(shell.report)
-        self._courier = Courier(worker, shell.notify)
-        super().__init__(
-            Session(shell.notify, shell.card.show, triggers, worker, self._courier.send, self._go)
+    `link` has the URL's parameters, and `triggers` is the file named at start-up.
+    """
+
+    def __init__(self, link: Mapping[str, str], triggers: Path | None = None) -> None:
+        self.workspace = Workspace(PAGES, triggers)
+        self.session, self.settings = self.workspace.session, self.workspace.settings
+        self._defaults = settings_of(self.settings)
+        self.session.open_link(link)
+        self._shell = Shell(
+            self.session, {p.title: {v.name: v.question for v in p.view_types} for p in PAGES}
         )
-        self._room, self._moving = self.page.session.room, False
-        self._address = AddressBar(self.settings)
-        self._channel = Channel(
-            {
-                "save": self._save,
-                "figure": self._find,
-                "switch": self._switch,
-                "report": self._hand_out,
-                PRESET: self._preset,
-                "close": lambda _: self.page.pick(None),
-                "view": lambda view: self._go({"view": view}),
-                **{name: act for page in self.pages.values() for name, act in page.actions.items()},
-            }
-        )
-        shell.notify(*self.follow(query))
-        self._open()
-        self._mark()
-        for owner, name in map(self.settings.__getitem__, _MARKED):
-            owner.param.watch(self._mark, name)
-        self.navigation.param.watch(self._open, "view")
-        navigation = Controls(self.navigation, shell.notify)
-        for row in shell.questions.values():
-            navigation.choose_with(row, "view", lambda view: view)
-        navigation.choose_with(shell.tabs, "view", lambda page: shell.questions[page].value)
+        self.menus = HeaderMenus(self.session, self._save_hand_out)
+        self.download = Download(BackgroundTask(self.session.progress), self.session.notify)
+        self._panels: dict[Page[Any], PagePanel] = {}
+        self._open_view, self._scheduled = "", False
+        self._update()
+        self.settings.param.watch(self._settings_changed, list(self._defaults))
+        self.session.data.param.watch(self._schedule_update, "current")
+        self.session.param.watch(self._schedule_update, "changed")
+
+    @property
+    def panel(self) -> PagePanel:
+        """The widgets of the open page."""
+        page = self.workspace.page
+        if page not in self._panels:
+            self._panels[page] = PagePanel(page, self.download.send, self._save_plot)
+        return self._panels[page]
 
     def serve(self, document: Document) -> None:
         """Put the app into this visitor's document."""
-        self._shell.serve(document, self._address.view, self._channel.view, self._courier.view)
+        self._shell.serve(document, self.menus, self.download)
 
-    def _close(self) -> None:
-        for page in self.pages.values():
-            page.close()
+    def _settings_changed(self, *events: Any) -> None:
+        self.session.notify()
+        self._schedule_update()
 
-    def _open(self, *events: Any) -> None:
-        if self._moving:
-            return
-        self._close()
-        view = self.navigation.view
-        with restructuring(not self.page.views[view].cards):
-            self._shell.show(self.page_name, view, *self.page.open(view))
+    def _schedule_update(self, *events: Any) -> None:
+        """Update once the present callback has ended, so that many changes cost one drawing."""
+        if not self._scheduled:
+            self._scheduled = True
+            pn.state.execute(self._update, schedule=True)
 
-    def _find(self, number: str) -> None:
-        self._go({"figure": number})
-
-    def _go(self, settings: Mapping[str, str], *notices: str) -> None:
-        # Closed pages draw nothing, so many settings cost one drawing in all.
-        self._close()
-        self._moving = True
+    def _update(self) -> None:
+        opening = self._open_view != self.settings.view
+        self._open_view = self.settings.view
         try:
-            self._shell.notify(*self.apply(settings), *notices)
+            if opening:
+                self.workspace.page.open()
         finally:
-            self._moving = False
-        self._open()
+            self._scheduled = False
+        with pn.io.hold(freeze=opening):
+            self.panel.update(self.workspace.view, opening)
+            if opening:
+                self._shell.show(self.panel.side.layout, self.panel.main, self.panel.card)
+            values, window = settings_of(self.settings), self._shell.window
+            window.query = write_link(values, self._defaults)
+            window.marks = {name: as_text(values[name]) for name in _MARKED}
 
-    def _preset(self, place: str) -> None:
-        for preset in presets()[int(place) :][:1] if place.isdecimal() else ():
-            self._go(self.afresh(parse_link(preset.settings)), f"{preset.title}: {preset.look}")
-
-    def _switch(self, name: str) -> None:
-        if name == "theme":
-            self._room.theme = "light" if self._room.theme == "dark" else "dark"
-        elif name == "projector":
-            self._room.projector = not self._room.projector
-
-    def _mark(self, *events: Any) -> None:
-        self._shell.mark({key: as_text(getattr(*self.settings[key])) for key in _MARKED})
-
-    def _hand_out(self, argument: str) -> None:
-        source = self.page.session.source
-        files = None if source.dataset else source.files
-        settings = self.page.link(self.link() | {"data": UPLOAD if files else source.used})
-        settings |= {key: as_text(getattr(self._room, key)) for key in ("theme", "projector")}
-
-        def chunks() -> Iterator[bytes]:
-            from dashboard.export.report import report
-
-            yield report(settings, files)
-
-        self._courier.send(f"{self.navigation.view}.html", chunks())
-
-    def _save(self, wanted: str) -> None:
-        name, _, kind = wanted.rpartition(".")
-        if name not in self.page.view.cards or kind not in FORMATS:
-            return
-        if not self.page.up_to_date:
-            self._shell.notify("This plot is about to change. Download it once it has.")
-            return
-        plot, record = self.page.view.cards[name].as_shown, self.record()
-        number = f"fig{plot.figure:02}-" if plot.figure else ""
+    def _save_plot(self, plot: Plot, record: Record, name: str) -> None:
+        kind = name.rpartition(".")[2]
 
         def chunks() -> Iterator[bytes]:
             yield export([plot], record, [kind])[kind]
 
-        self._courier.send(number + wanted, chunks())
+        self.download.send(f"fig{plot.figure:02}-{name}" if plot.figure else name, chunks())
+
+    def _save_hand_out(self) -> None:
+        data, page = self.session.data.current, self.workspace.page
+        if page.settings is not self.settings:
+            data = Data()
+        files = None if data.dataset else data.files
+        values = settings_of(page.settings) | {
+            "data": UPLOAD if files else data.key,
+            "theme": self.settings.theme,
+            "projector": self.settings.projector,
+        }
+
+        def chunks() -> Iterator[bytes]:
+            from dashboard.export.report import report
+
+            yield report({name: as_text(value) for name, value in values.items()}, files)
+
+        self.download.send(f"{self.settings.view}.html", chunks())
+
+
+@cache
+def prepare_process() -> None:
+    """Set the server's process up for many visitors, once the app's modules are loaded."""
+    # A test validates a view of each page, so that no visitor waits for it.
+    bokeh_settings.perform_document_validation = False
+    # The collector stops every visitor's page while it looks through the modules' objects.
+    gc.freeze()
+    gc.set_threshold(50_000)

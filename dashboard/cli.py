@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cpcore.io.files import write_whole
-from dashboard.export import FORMATS
-from dashboard.startup import startup_files
+from dashboard.state.record import FORMATS
+from dashboard.state.startup import startup_files
 
 _LOOPBACK = "127.0.0.1"
 
@@ -74,8 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _report(file: Path, link: str, triggers: Path | None) -> None:
-    from dashboard.address import parse_link
     from dashboard.export.report import report
+    from dashboard.state.address import parse_link
 
     settings, files = parse_link(link), None
     if triggers:
@@ -94,7 +94,7 @@ def _say(message: str) -> None:
 def serve_arguments(
     port: int, room: str | None, triggers: Path | None, more: Sequence[str] = ()
 ) -> list[str]:
-    """The arguments for the `panel` command."""
+    """Return the arguments for the `panel` command."""
     hosts = ["localhost", _LOOPBACK, *filter(None, [room])]
     return [
         "serve",

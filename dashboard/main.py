@@ -6,10 +6,10 @@ from pathlib import Path
 import panel as pn
 from bokeh.io import curdoc
 
-from dashboard.app import App
-from dashboard.process import prepare_process
+from dashboard.app import App, prepare_process
 
-pn.extension("filedropper", "tabulator", respect_explicit_sizing=True)
+pn.extension("filedropper", respect_explicit_sizing=True)
 
 prepare_process()
-App(pn.state.session_args, Path(sys.argv[-1]) if len(sys.argv) > 1 else None).serve(curdoc())
+link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+App(link, Path(sys.argv[-1]) if len(sys.argv) > 1 else None).serve(curdoc())

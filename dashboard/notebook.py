@@ -8,33 +8,62 @@ import holoviews as hv
 from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.studies.settings import settings_of
 from cpcore.studies.stage import share_stages
-from dashboard.pages import PAGES
-from dashboard.pages.session import Session
+from dashboard.pages.detector.page import DetectorPage
+from dashboard.pages.pipelines.page import PipelinesPage
+from dashboard.pages.workspace import Workspace
 from dashboard.plots.plot import Plot
 
 __all__ = ["plots"]
 
 
 def plots(study: DetectorStudy | PipelineStudy, view: str | None = None) -> dict[str, Any]:
-    """By name, the plots of one view of the study's page, as the study is now.
+    """Return the plots of one of the dashboard's views, drawn from a study.
 
-    `view` is as in a link; by default, the page's first. Each plot has its title and legend.
+    The plots show the study's settings at the time of the call. Each has its title and legend.
+
+    Parameters
+    ----------
+    study
+        A `DetectorStudy` or a `PipelineStudy`.
+    view
+        A view of that study's page, named as in a link, such as "classical" or "events". By
+        default, it is the page's first.
+
+    Returns
+    -------
+    dict
+        HoloViews overlays, by the plot's name.
+
+    Raises
+    ------
+    ValueError
+        If `study` is of another class, or its page has no such view.
+
+    Examples
+    --------
+    >>> from cpcore.studies import DetectorStudy
+    >>> list(plots(DetectorStudy(lambda_c=30)))
+    ['scatter', 'coverage', 'confidence', 'set_sizes']
+    >>> list(plots(DetectorStudy(), view="classical"))
+    ['calls', 'roc', 'precision']
     """
     if not isinstance(study, DetectorStudy | PipelineStudy):
         kind = type(study).__name__
         raise ValueError(f"study must be a DetectorStudy or a PipelineStudy; it is a {kind}.")
-    page = PAGES["detector" if isinstance(study, DetectorStudy) else "pipelines"](Session())
+    space = Workspace([DetectorPage if isinstance(study, DetectorStudy) else PipelinesPage])
+    page = space.page
     if view is not None and view not in page.views:
         raise ValueError(f"view is {view!r}; it must be one of {', '.join(page.views)}.")
-    page.study.param.update(settings_of(study))
-    share_stages(study, page.study)
-    found = (page.views[view] if view else page.view).plots()
-    share_stages(page.study, study)
-    return {name: _standalone(plot, page.simulated) for name, plot in found.items()}
+    # The page's study has more stages than the user's, with which it shares what both have.
+    own = page.study_type(**settings_of(study))
+    share_stages(study, own)
+    found = page.views[view or space.settings.view].answer(own, space.request()).plots
+    share_stages(own, study)
+    return {name: _standalone(plot, page.is_simulated(own)) for name, plot in found.items()}
 
 
 def _standalone(plot: Plot, simulated: bool) -> Any:
-    """On the page, the words around a plot are HTML."""
+    """Draw a plot with a title and a legend of its own, which on the page are HTML."""
     chart = plot.without_clicks().chart
     elements = chart.draw(plot.tables, plot.spans)
     words = plot.title, plot.tag(simulated), plot.caption, plot.empty

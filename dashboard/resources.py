@@ -8,12 +8,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 @cache
 def asset(name: str, folder: str = "page") -> str:
-    """The text of a file in assets: inside an installed package, or beside a checkout's."""
+    """Read a file of assets/, which is inside an installed package, or beside a checkout's."""
     installed = _PACKAGE / "assets"
     assets = installed if installed.is_dir() else _PACKAGE.parent / "assets"
     return (assets / folder / name).read_text(encoding="utf-8")
-
-
-def page_script(*own: str) -> str:
-    """The scripts that every page with plots needs, and then its `own`."""
-    return "\n".join(map(asset, ("shortcuts.js", "resize.js", "describe.js", *own)))

@@ -1,6 +1,5 @@
 import io
 import socket
-import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -12,17 +11,15 @@ import pytest
 from hypothesis import settings
 
 from cpcore.cli import main
+from tests.exact_csv import read_csv
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=100, deadline=None, database=None
 )
 settings.load_profile("seeded")
 
-if pd.__version__.startswith("3.0"):
-    # Tests check numbers to the last digit with it, and before 3.1 it is inexact by default.
-    pd.read_csv = partial(pd.read_csv, float_precision="round_trip")
-
-DATA = Path(__file__).parents[2] / "shared" / "data"
+SHARED = Path(__file__).parents[2] / "shared"
+DATA = SHARED / "data"
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -32,14 +29,6 @@ def pytest_collection_modifyitems(items):
             "main_path"
         ):
             item.add_marker("slow")
-
-
-def pytest_collection_finish(session):
-    # The tests run with the server's own shortcuts, if any of them has loaded the dashboard.
-    if "dashboard.blanks" in sys.modules:
-        from dashboard.process import prepare_process
-
-        prepare_process()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -69,18 +58,22 @@ def file_server(tmp_path):
         server.shutdown()
 
 
+def shared_folder(name):
+    """Tests skip only where there is no ../shared at all. Beside one, a missing file fails."""
+    if not SHARED.is_dir():
+        pytest.skip(f"There is no ../shared, whose folder {name} this test reads.")
+    assert (SHARED / name).is_dir(), f"../shared has no folder {name}."
+    return SHARED / name
+
+
 @pytest.fixture(scope="session")
 def real_data():
-    if not DATA.is_dir():
-        pytest.skip("The real trigger files are not in ../shared/data.")
-    return DATA
+    return shared_folder("data")
 
 
 @pytest.fixture(scope="session")
 def samples():
-    if not (folder := DATA.with_name("samples")).is_dir():
-        pytest.skip("The sample files are not in ../shared/samples.")
-    return folder
+    return shared_folder("samples")
 
 
 @pytest.fixture(scope="session")
@@ -106,8 +99,6 @@ def run(tmp_path, capsys, monkeypatch):
         out, err = capsys.readouterr()
         assert returned == status, err
         assert not (status and out)
-        return SimpleNamespace(
-            out=out, said=err, table=pd.read_csv(io.StringIO(out)) if out else None
-        )
+        return SimpleNamespace(out=out, said=err, table=read_csv(io.StringIO(out)) if out else None)
 
     return cpcore

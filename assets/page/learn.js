@@ -1,4 +1,7 @@
 // Keys and a clicker for the lesson; sound and an idle timer for the game.
+function act(action, argument) {
+  dispatchEvent(new CustomEvent("shortcut", {detail: {action, argument}}))
+}
 const state = document.documentElement.dataset
 
 document.addEventListener("keydown", event => {

@@ -3,6 +3,7 @@
 from typing import Any
 
 import param
+from param.parameterized import batch_call_watchers
 
 from cpcore.quoting import shorten
 
@@ -11,25 +12,28 @@ _LONGEST_QUOTE = 40
 
 
 def apply_setting(owner: param.Parameterized, name: str, value: Any, shown_as: str) -> None:
-    """Set a parameter from a value or its text; else raise a ValueError that says what it takes."""
+    """Set a parameter from a value or its text.
+
+    A refused value raises a ValueError that calls the parameter `shown_as`, and says what it takes.
+    """
     parameter = owner.param[name]
-    try:
-        parsed = _parse(parameter, value) if isinstance(value, str) else value
-        # Checking here, not by catching the assignment, leaves watchers' errors to surface.
-        parameter._validate(parsed)
-    except (KeyError, ValueError):
-        quoted = shorten(as_text(value), _LONGEST_QUOTE)
-        raise ValueError(f"{shown_as} is “{quoted}”; it must be {_accepts(parameter)}.") from None
-    setattr(owner, name, parsed)
+    # Watchers run after this block, so that their own errors are not taken for a bad value.
+    with batch_call_watchers(owner):
+        try:
+            setattr(owner, name, _parse(parameter, value) if isinstance(value, str) else value)
+        except (KeyError, ValueError):
+            quoted = shorten(as_text(value), _LONGEST_QUOTE)
+            message = f"{shown_as} is “{quoted}”; it must be {_accepts(parameter)}."
+            raise ValueError(message) from None
 
 
 def settings_of(owner: param.Parameterized) -> dict[str, Any]:
-    """Every parameter's value, by name."""
+    """Return the value of each of an object's parameters, by name."""
     return {name: value for name, value in owner.param.values().items() if name != "name"}
 
 
 def as_text(value: Any) -> str:
-    """The shortest text from which `apply_setting` gets the value back."""
+    """Return the shortest text from which `apply_setting` gets the value back."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):

@@ -5,13 +5,13 @@ from typing import Any
 import param
 
 from cpcore.conformal.band import BANDS
-from cpcore.studies.stage import mark_changed
+from cpcore.studies.stage import Staged
 
 LARGEST_SEED = 2**32 - 1
 
 
-class Study(param.Parameterized):
-    """Parameters go in; stages come out, computed when they are read."""
+class Study(Staged):
+    """Base class of all studies: settings are parameters, and results are cached stages."""
 
     alpha = param.Number(
         default=0.1, bounds=(0.0001, 0.9999), doc="The allowed share of sets without the truth."
@@ -24,11 +24,6 @@ class Study(param.Parameterized):
         if unknown := sorted(set(settings) - set(type(self).param)):
             raise ValueError(f"{type(self).__name__} has no setting {', '.join(unknown)}.")
         super().__init__(**settings)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        # This comes first, as setting a parameter calls watchers, which may read stages.
-        mark_changed(self)
-        super().__setattr__(name, value)
 
 
 class SeededStudy(Study):

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from cpcore.io.spreadsheet import csv_chunks
-from dashboard.export.record import Record
 from dashboard.plots.plot import Plot
+from dashboard.state.record import Record
 
 
 def write_numbers(plots: Sequence[Plot], record: Record) -> bytes:
-    """Comment lines, then one table. Its column `part` tells the plots' tables apart."""
+    """Write comment lines, then one table. Its column `part` tells the plots' tables apart."""
     parts = []
     comments = []
     for plot in plots:
@@ -25,13 +25,13 @@ def write_numbers(plots: Sequence[Plot], record: Record) -> bytes:
 
 
 def _numbers(plot: Plot, name: str) -> pd.DataFrame:
-    """The columns that are drawn or quoted, with words in place of codes."""
+    """Return the columns that are drawn or quoted, with words in place of codes."""
     table, tooltip = plot.tables[name], plot.chart.tooltip
     wanted = {
         column
         for layer in plot.chart.layers
         if layer.table == name
-        for column in (*layer.reads, *tooltip.columns * layer.hover)
+        for column in (*layer.reads, *(tooltip.columns if layer.hover else ()))
     }
     numbers = table[[column for column in table if column in wanted or not wanted]]
     # Whole numbers stay whole where another part leaves their column empty.

@@ -7,12 +7,13 @@ from pathlib import Path
 from cpcore.io.datasets import DATASETS
 from cpcore.io.datasets.dataset import UnavailableError
 from cpcore.io.files import write_whole
-from dashboard.export import export
-from dashboard.export.record import Record
-from dashboard.figures import FIGURES
-from dashboard.pages.session import Session
+from dashboard.export.files import export
+from dashboard.pages import PAGES
+from dashboard.pages.workspace import Workspace
 from dashboard.plots.plot import Plot
-from dashboard.workspace import Workspace
+from dashboard.state.figures import FIGURES
+from dashboard.state.record import Record
+from dashboard.state.settings import SIMULATED
 
 
 def write_figures(
@@ -35,12 +36,12 @@ def write_figures(
 
 
 def paper_figure(number: int, stand_in: bool = False) -> tuple[list[Plot], Record]:
-    """A figure's panels, as its link opens them; with `stand_in`, on the simulated challenge."""
-    workspace = Workspace(Session())
-    workspace.follow({"figure": [b"%d" % number]} | ({"data": [b"simulated"]} if stand_in else {}))
-    workspace.page.start()
-    view = workspace.page.views[workspace.navigation.view]
-    plots = [plot for plot in view.plots().values() if plot.figure == number]
+    """Return the panels that a figure's link opens; with `stand_in`, on the simulated challenge."""
+    workspace = Workspace(PAGES)
+    workspace.session.open_link({"figure": str(number)})
+    if stand_in:
+        workspace.settings.data = SIMULATED
+    plots = [plot for plot in workspace.result().answer.plots.values() if plot.figure == number]
     if stand_in:
         absent = DATASETS[FIGURES[number].settings["data"]].title
         note = f"The simulated challenge stands in for the {absent}, which were not at hand."

@@ -9,18 +9,20 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 from holoviews.plotting.mpl import MPLRenderer
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from dashboard.export.record import Record
 from dashboard.export.sheet import Sheet
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import YOUR_ALPHA
+from dashboard.state.address import parse_link
+from dashboard.state.record import Record
 
 # In inches. One panel fills a slide's half, and still reads when shrunk to a journal's column.
 _PANEL_WIDTH, _PLOT_HEIGHT = 4.8, 2.7
@@ -42,7 +44,7 @@ _STYLE: dict[Any, Any] = {
 
 
 def write_pictures(plots: Sequence[Plot], record: Record, kinds: Sequence[str]) -> dict[str, bytes]:
-    """As SVG, PDF or PNG. The settings are printed at the foot, and are in the metadata too."""
+    """Write SVG, PDF or PNG files, with the settings at the foot and in the metadata."""
     files = {kind: io.BytesIO() for kind in kinds}
     # The default style first, so that a user's matplotlibrc cannot upset the layout.
     with _ONE_AT_A_TIME, mpl.style.context(["default", _STYLE]), warnings.catch_warnings():
@@ -54,7 +56,7 @@ def write_pictures(plots: Sequence[Plot], record: Record, kinds: Sequence[str]) 
 
 
 def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
-    """Panels in rows of two, or of three if there are more than four."""
+    """Draw the plots as panels, in rows of two, or of three if there are more than four."""
     columns = min(len(plots), 2) if len(plots) <= 4 else 3
     figure = Figure(figsize=(columns * _PANEL_WIDTH, 1), dpi=_DPI)
     FigureCanvasAgg(figure)
@@ -74,7 +76,9 @@ def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
     # Only now: HoloViews relabels a figure's first axes whenever it draws a rule on any.
     for axes, plot in zip(panels, plots, strict=True):
         _finish(axes, plot)
-    settings = "  ".join(f"{name}={value}" for name, value in record.settings.items() if value)
+    settings = "  ".join(
+        f"{name}={value}" for name, value in parse_link(record.link).items() if value
+    )
     for line in (f"{record.source} {record.maker}.", settings):
         width = columns * _PANEL_WIDTH - 2 * _EDGE
         top = sheet.text(line, _EDGE, top, width, fontsize=5.5, color=theme.MUTED)
@@ -90,7 +94,7 @@ def _heading(sheet: Sheet, plot: Plot, record: Record, left: float, top: float) 
         words[:1].upper() + words[1:], left, top, width, fontsize=7.5, color=theme.MUTED
     )
     # On paper there is no slider to read the value from.
-    alpha = f"α = {record.settings['alpha']}"
+    alpha = f"α = {parse_link(record.link)['alpha']}"
     key = {label.replace(YOUR_ALPHA, alpha): marks for label, marks in plot.chart.key.items()}
     return sheet.key(plot.chart.scales, key, left, top, width)
 

@@ -14,41 +14,42 @@ from bokeh.embed import json_item
 from bokeh.resources import Resources
 from markupsafe import Markup
 
+from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import File
-from dashboard.card import heading
-from dashboard.live import LiveFigure, source_columns
-from dashboard.pages.page import Page
-from dashboard.pages.session import Session
+from dashboard.components.appearance import Appearance, dark_colours
+from dashboard.components.chart_card import heading
+from dashboard.components.live_figure import LiveFigure, source_columns
+from dashboard.components.markup import paragraphs
+from dashboard.pages import PAGES
+from dashboard.pages.triggers import TriggerPage
+from dashboard.pages.workspace import Workspace
 from dashboard.plots.plot import Plot
-from dashboard.resources import asset, page_script
-from dashboard.room import dark_colours
-from dashboard.text import paragraphs
-from dashboard.workspace import Workspace
+from dashboard.resources import asset
+from dashboard.state.address import apply_link
 
 _ALPHAS = np.arange(1, 100) / 100
 
 
-def report(
-    settings: Mapping[str, str],
-    files: list[File] | None = None,
-) -> bytes:
-    """`settings` are URL parameters, and `files` are a user's own."""
-    workspace = Workspace(session := Session())
+def report(link: Mapping[str, str], files: list[File] | None = None) -> bytes:
+    """Write the view that a link's parameters open, on a user's own `files` if there are any."""
+    workspace = Workspace(PAGES)
+    settings, choice = workspace.settings, workspace.session.data
     if files:
-        session.source.use_upload(files)
-    if notices := workspace.apply(settings):
+        choice.use_upload(files)
+    if notices := apply_link(settings, link):
         raise ValueError(" ".join(notices))
     if not workspace.page.linkable:
         raise ValueError("A hand-out is of a view of the detector, the pipelines or Tune.")
-    page = workspace.page
-    page.start(wait=True)
-    page.view = page.views[workspace.navigation.view]
-    if not (plots := page.view.plots()):
-        raise ValueError(f"There is nothing to plot. {page.view.sentence().striptags()}")
-    record, first = workspace.record(), page.study.alpha
-    figures = {name: _figure(name, plot, page) for name, plot in plots.items()}
+    if isinstance(workspace.page, TriggerPage):
+        choice.require()
+    answer = workspace.result().answer
+    if not answer.plots:
+        raise ValueError(f"There is nothing to plot. {Markup(answer.sentence).striptags()}")
+    record, first = workspace.record(), settings.alpha
+    appearance = Appearance.of(settings_of(settings))
+    figures = {name: _figure(name, plot, appearance) for name, plot in answer.plots.items()}
     store, alphas = _Store(), sorted({*_ALPHAS.tolist(), first})
-    frames = [_frame(page, alpha, figures, store) for alpha in alphas]
+    frames = [_frame(workspace, alpha, figures, store) for alpha in alphas]
     data = {
         "alphas": alphas,
         "first": alphas.index(first),
@@ -61,15 +62,15 @@ def report(
     # Bokeh defines a model where it first names it, so keys must stay in their order.
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page_html = templates.from_string(asset("report.html")).render(
-        question=page.view.question,
-        room=session.room,
+        question=workspace.view.question,
+        room=settings,
         record=record,
         names=list(figures),
         data=data,
         # Its rendered tags would also link to the scripts of Panel's widgets.
         bokeh=Markup("\n".join(Resources(mode="inline", components=["bokeh"]).js_raw)),
         css=Markup(asset("colours.css") + dark_colours() + asset("text.css")),
-        script=Markup(page_script("report.js")),
+        script=Markup(asset("describe.js") + asset("report.js")),
     )
     return page_html.encode()
 
@@ -87,7 +88,9 @@ class _Store:
         return self._places.setdefault(key, len(self._places))
 
     def packed(self) -> dict[str, Any]:
-        """`values` has a text, a list of words, or the length of the next run of `numbers`."""
+        """Return the store for JSON. Each of `values` is a text, a list of words,
+        or the length of the next run of `numbers`.
+        """
         numbers = b"".join(key for key in self._places if isinstance(key, bytes))
         return {
             "values": [len(key) // 8 if isinstance(key, bytes) else key for key in self._places],
@@ -95,26 +98,28 @@ class _Store:
         }
 
 
-def _figure(name: str, plot: Plot, page: Page) -> Any:
+def _figure(name: str, plot: Plot, appearance: Appearance) -> Any:
     live = LiveFigure(name)
-    live.show(plot.without_clicks(), finish=page.session.room.finish)
+    live.show(plot.without_clicks(), appearance=appearance)
     figure = live.pane.object
     figure.sizing_mode = "stretch_both"
     return figure
 
 
-def _frame(page: Page, alpha: float, figures: Mapping[str, Any], store: _Store) -> dict[str, Any]:
-    page.study.alpha = alpha
-    view, shown = page.view, {}
-    for name, plot in view.plots().items():
+def _frame(
+    workspace: Workspace, alpha: float, figures: Mapping[str, Any], store: _Store
+) -> dict[str, Any]:
+    workspace.settings.alpha = alpha
+    result, shown = workspace.result(), {}
+    for name, plot in result.answer.plots.items():
         sources = source_columns(figures[name], plot)
         shown[name] = {
-            "heading": store.add(heading(plot, page.simulated, bool(plot.subject))),
+            "heading": store.add(heading(plot, result.simulated, bool(plot.subject))),
             "spans": dict(plot.spans),
             "sources": {
                 source.id: {column: store.add(values) for column, values in columns.items()}
                 for source, columns in sources.items()
             },
         }
-    words = view.sentence() + paragraphs(page.warnings(), "warning")
+    words = result.answer.sentence + paragraphs(result.answer.warnings, "warning")
     return {"sentence": store.add(words), "plots": shown}

@@ -22,7 +22,10 @@ _BAR_WIDTH, _BAR_HEIGHT = 1.1, 0.11
 
 
 class Sheet:
-    """Places are in inches from the top left. Each method that sets words gives the next top."""
+    """Lays out a figure in inches from its top left.
+
+    Each method that sets words returns the top of what may follow them.
+    """
 
     def __init__(self, figure: Figure) -> None:
         self._figure = figure
@@ -31,13 +34,13 @@ class Sheet:
         self._places: dict[Axes, tuple[float, float, float, float]] = {}
 
     def axes(self, left: float, top: float, width: float, height: float) -> Axes:
-        """New axes, which `finish` puts in this place."""
+        """Add axes, which `finish` puts in this place."""
         axes = self._figure.add_axes((0, 0, 1, 1))
         self._places[axes] = left, top, width, height
         return axes
 
     def text(self, words: str, left: float, top: float, width: float, **style: Any) -> float:
-        """A paragraph, wrapped to the width."""
+        """Set a paragraph, wrapped to the width."""
         if not words:
             return top
         words = "".join(letter if letter.isprintable() else " " for letter in words)
@@ -56,7 +59,7 @@ class Sheet:
         top: float,
         width: float,
     ) -> float:
-        """Colour scales, and then labels in as few rows as fit."""
+        """Set a legend: colour scales, and then labels in as few rows as fit."""
         for scale in scales:
             top = self._scale(scale, left, top + _GAP)
         handles: list[Any] = [tuple(map(_handle, layers)) for layers in key.values()]

@@ -1,17 +1,19 @@
-"""One package a page: a study, its controls, and a module for each view of it."""
+"""A folder for each page, with a module for each of its views; and what they all share."""
 
-from pkgutil import resolve_name
+from typing import Any
 
+from dashboard.pages.data.page import DataPage
+from dashboard.pages.detector.page import DetectorPage
+from dashboard.pages.learn.page import LearnPage
 from dashboard.pages.page import Page
+from dashboard.pages.pipelines.page import PipelinesPage
+from dashboard.pages.tune.page import TunePage
 
 # In the order of their tabs. The first view of the first page opens by default.
-_CLASSES = {
-    "detector": "detector.page:DetectorPage",
-    "pipelines": "pipelines.page:PipelinesPage",
-    "tune": "tune.page:TunePage",
-    "data": "data.page:DataPage",
-    "learn": "learn.page:LearnPage",
-}
-PAGES: dict[str, type[Page]] = {
-    name: resolve_name(f"{__name__}.{place}") for name, place in _CLASSES.items()
-}
+PAGES: tuple[type[Page[Any]], ...] = (
+    DetectorPage,
+    PipelinesPage,
+    TunePage,
+    DataPage,
+    LearnPage,
+)

@@ -1,205 +1,197 @@
-"""What every page does: build a view when it is first opened, and redraw only the open one."""
+"""A page: its views, the study that they share, and what it adds to each one's answer."""
 
-from abc import ABC, abstractmethod
-from types import MappingProxyType
-from typing import Any, ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Generic
 
-import panel as pn
-import param
-from markupsafe import Markup
-
+from cpcore.studies.settings import settings_of
 from cpcore.studies.study import LARGEST_SEED, Study
-from dashboard.address import Settings
-from dashboard.channel import Actions
-from dashboard.controls import Controls
-from dashboard.layout import box
-from dashboard.pages.session import Session
-from dashboard.pages.view import View
-from dashboard.restructuring import restructuring
-from dashboard.text import Text, paragraphs
+from dashboard.components.controls import Controls
+from dashboard.components.markup import paragraphs
+from dashboard.pages.answer import Answer, Request, Selection
+from dashboard.pages.view import S, View
+from dashboard.state.address import query_string
+from dashboard.state.record import Record
+from dashboard.state.session import Session
+from dashboard.state.settings import settings_used_by
 
-_BANDS = {
-    "beta-binomial": "Beta-binomial (exact)",
-    "binomial": "Binomial (the paper's; too narrow)",
-}
+Values = Mapping[str, Any]
 
 
-class Page(ABC):
-    """A subclass makes `study` and `settings`, its URL parameters, and then calls this.
+@dataclass(frozen=True)
+class ControlState:
+    """The controls that the data have no use for, and the options of menus that depend on them."""
 
-    Parameters that pages list under one name, there or in `links`, follow each other.
-    `clicked` is the minute or event whose card is open.
+    unused: set[str] = field(default_factory=set)
+    options: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """An answer, with the `card` of what is clicked, and what is left of the `selection`."""
+
+    answer: Answer
+    simulated: bool = False
+    card: str = ""
+    selection: Selection = field(default_factory=Selection)
+    controls: ControlState | None = None
+
+
+class Page(Generic[S]):
+    """Computes its views' answers. A subclass sets the attributes, and overrides what it needs.
+
+    Methods that take a study or a request run in the page's background task, which alone touches
+    its studies. The others run on the server's loop, where they may change the `settings`.
+
+    Attributes
+    ----------
+    title
+        The words on its tab.
+    view_types, study_type
+        Its views, and the class of the study that they answer from.
+    controls, more_controls
+        What follows each view's controls in the side bar, and what is folded under "More settings".
+        Each is the name of a setting, "preface", "why", "buttons", or one that `widget` knows.
+    optional_controls
+        Those that stay hidden until the data are known to need them.
+    display_settings
+        The settings that its views follow besides the study's.
+    side_notes
+        If set, an answer's warnings, remarks and notes go in the side bar, with this CSS role.
+    linkable
+        Whether its plots follow from a link and a table alone.
     """
 
     title: ClassVar[str]
     view_types: ClassVar[tuple[type[View[Any]], ...]]
-    # Whether its plots follow from a link and a table alone.
+    study_type: ClassVar[type[Study]]
+    controls: ClassVar[tuple[str, ...]] = ()
+    more_controls: ClassVar[tuple[str, ...]] = ()
+    optional_controls: ClassVar[frozenset[str]] = frozenset()
+    display_settings: ClassVar[tuple[str, ...]] = ()
+    side_notes: ClassVar[str] = ""
     linkable: ClassVar[bool] = True
-    study: Study
-    settings: Settings
-    links: Settings = MappingProxyType({})
+    # The placeholder of the box "Why this set?".
+    find_hint: ClassVar[str] = ""
 
-    def __init__(self, session: Session, *watched: param.Parameterized) -> None:
-        self.session = session
-        self.controls = Controls(self.study, session.notify, self.let_go)
-        self.views = {kind.name: kind(self) for kind in self.view_types}
-        self.view = next(iter(self.views.values()))
-        self.clicked: int | None = None
-        self._side: list[Any] = []
-        self._mains: dict[str, list[Any]] = {}
-        self._is_open, self.up_to_date = False, True
-        for owner in (self.study, session.room, *watched):
-            owner.param.watch(self.redraw, list(owner.param))
+    def __init__(self, session: Session) -> None:
+        self.session, self.settings = session, session.settings
+        self.views = {kind.name: kind() for kind in self.view_types}
+        self._studies: dict[type[Study], Any] = {}
+        self._last_answer: tuple[object, Answer] | None = None
 
-    def open(self, view: str) -> tuple[list[Any], list[Any]]:
-        """The contents of the side bar and of this view's main area, up to date."""
-        if not self._side:
-            self.start()
-            self._remarks = Text("remarks")
-            self._side = [*self.build(), self._remarks.pane]
-        self.view = self.views[view]
-        if view not in self._mains:
-            self._mains[view] = self.view.build()
-        self._is_open = True
-        self._draw()
-        return self._side, self._mains[view]
+    def open(self) -> None:
+        """Get ready, each time that one of the views is opened."""
 
-    def close(self) -> None:
-        """Stop following the study."""
-        self._is_open = False
+    def controls_of(self, view: View[Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Name the controls of a view's side bar, and those under "More settings"."""
+        return (*view.controls, *self.controls), self.more_controls
 
-    def pick(self, clicked: int | None) -> None:
-        """Open the card of this minute or event, or close the card."""
-        self.clicked = clicked
-        self.redraw()
+    def widget(self, name: str, controls: Controls) -> Any:
+        """Make the control of this name."""
+        return controls.widget(name)
 
-    def redraw(self, *events: Any) -> None:
-        """Bring the open view up to date, in one message."""
-        if self._is_open:
-            with pn.io.hold():
-                self._draw()
+    def reset(self, view: View[Any]) -> None:
+        """Put the page's settings back to their defaults."""
+        self.settings.restore(self.setting_names(view, settings_of(self.settings)))
 
-    def let_go(self) -> None:
-        """Finish what waited for the end of a drag."""
-        if self.view.held:
-            self.redraw()
+    def seed_name(self, view: View[Any]) -> str:
+        """Name the setting that "New sample" steps."""
+        return "seed"
 
-    def start(self, wait: bool = False) -> None:  # noqa: B027
-        """Give the study its data, once the link's settings are in.
+    def new_sample(self, view: View[Any]) -> None:
+        """Step on to the next seed."""
+        name = self.seed_name(view)
+        setattr(self.settings, name, (getattr(self.settings, name) + 1) % (LARGEST_SEED + 1))
 
-        With `wait`, nothing stands in for data that has to be fetched, or that cannot be had.
-        """
+    def study_type_of(self, view: View[Any], settings: Values) -> type[Study]:
+        """Return the class of the study that a view answers from, under these settings."""
+        return self.study_type
 
-    @property
-    @abstractmethod
-    def simulated(self) -> bool:
-        """Whether the data in use is."""
+    def setting_names(self, view: View[Any], settings: Values) -> list[str]:
+        """Name the settings that a view's answer can depend on, in the order of a link."""
+        used = {*settings_used_by(self.study_type_of(view, settings)).values()}
+        return [name for name in self.settings.param if name in (*used, *self.display_settings)]
 
-    @abstractmethod
-    def build(self) -> list[Any]:
-        """Make the side bar's widgets."""
+    def study(self, view: View[Any], request: Request) -> S:
+        """Return the view's study, set as the request says. It keeps what it need not redo."""
+        kind = self.study_type_of(view, request.settings)
+        if kind not in self._studies:
+            self._studies[kind] = kind()
+        study: S = self._studies[kind]
+        values = {name: request.settings[key] for name, key in settings_used_by(kind).items()}
+        if "files" in kind.param:
+            values["files"] = self.files(request)
+        study.param.update({name: v for name, v in values.items() if v != getattr(study, name)})
+        return study
 
-    def ready(self) -> bool:
-        """Whether the open view can be drawn without a wait. If not, redraw it once it can."""
+    def files(self, request: Request) -> Any:
+        """Return the files for a study of triggers."""
+        return request.data.files
+
+    def result(self, view: View[Any], request: Request) -> Result:
+        """Compute all that the page shows for a request."""
+        study, card = self.study(view, request), ""
+        try:
+            selection = self.valid_selection(study, request.selection)
+            answer = self._answer(view, study, replace(request, selection=selection))
+            answer = self.complete(answer, study, request)
+            if selection.clicked:
+                card = self.card(study, selection.clicked[-1])
+        except ValueError as error:
+            answer, selection = Answer(self.refusal(str(error), request)), Selection()
+        controls = self.control_state(view, study)
+        return Result(answer, self.is_simulated(study), card, selection, controls)
+
+    def record(self, view: View[Any], request: Request) -> Record:
+        """Say where a view's plots come from, for their files."""
+        study, names = self.study(view, request), self.setting_names(view, request.settings)
+        values = {"view": view.name, **{name: request.settings[name] for name in names}}
+        link = query_string(self.recorded_settings(values, study, request))
+        return Record(self.is_simulated(study), self.source_note(study, request), f"?{link}")
+
+    def recorded_settings(self, values: Values, study: S, request: Request) -> Values:
+        """Return those of the page's settings that describe the plots."""
+        return values
+
+    def complete(self, answer: Answer, study: S, request: Request) -> Answer:
+        """Add what every view of the page says."""
+        return answer
+
+    def refusal(self, reason: str, request: Request) -> str:
+        """Return what stands in place of an answer that cannot be given."""
+        return paragraphs([reason], "warning")
+
+    def is_simulated(self, study: S) -> bool:
+        """Return whether the study's data are simulated."""
         return True
 
-    def refresh(self) -> None:  # noqa: B027
-        """Fit the widgets, and what is clicked, to the view and the study."""
-
-    @property
-    def actions(self) -> Actions:
-        """What its plain buttons and menus call."""
-        return {name: act for view in self.views.values() for name, act in view.actions.items()}
-
-    def warnings(self) -> list[str]:
-        """Where the page could not do what was asked."""
-        return []
-
-    def explanation(self, clicked: int) -> Markup:
-        """The card."""
-        return Markup()
-
-    def source_note(self) -> str:
-        """What a plot's file says of the data."""
+    def source_note(self, study: S, request: Request) -> str:
+        """Describe and credit the study's data."""
         return ""
 
-    def reset(self) -> None:
-        """Go back to the default settings."""
-        self.restore_defaults()
+    def control_state(self, view: View[Any], study: S) -> ControlState:
+        """Fit the side bar to the study's data."""
+        return ControlState()
 
-    def banner(self) -> Markup:
-        """What stands above every view's sentence."""
-        return Markup()
+    def valid_selection(self, study: S, selection: Selection) -> Selection:
+        """Return what still exists of a selection. By default, nothing can be selected."""
+        return Selection()
 
-    def remarks(self) -> list[str]:
-        """What follows every view's remarks."""
-        return []
+    def card(self, study: S, clicked: int) -> str:
+        """Explain the minute or event that was clicked."""
+        return ""
 
-    def refusal(self, error: ValueError) -> str:
-        """What to say when the study cannot work on its data."""
-        raise error
+    def find(self, study: S, text: str) -> int:
+        """Return the number of the minute or event that `text` names, or raise a ValueError."""
+        raise ValueError("This page has nothing to look up.")
 
-    def settings_in_use(self, settings: dict[str, str]) -> dict[str, str]:
-        """Of the URL's settings, those that describe the plots."""
-        return settings
-
-    def link(self, shown: dict[str, str]) -> dict[str, str]:
-        """The settings that open what is on show in the full dashboard, given the URL's."""
-        return shown
-
-    def reset_zoom(self) -> None:
-        """Show every plot whole."""
-        for view in self.views.values():
-            for card in view.cards.values():
-                card.figure.reset_zoom()
-
-    def common_settings(self) -> list[Any]:
-        """The controls that end every page's folded settings."""
-        return [
-            self.controls.choice("band", "Band around coverage", _BANDS),
-            self.controls.number("seed", "Seed", "picks the simulated sample"),
-            box(
-                "buttons",
-                self.controls.button("New sample", self.new_sample),
-                self.controls.button("Reset", self._reset),
-            ),
-        ]
-
-    def restore_defaults(self, *kept: str) -> None:
-        """Reset the study's parameters, but for those named."""
-        parameters = type(self.study).param
-        names = set(parameters) - {"name", *kept}
-        self.study.param.update({name: parameters[name].default for name in names})
-
-    def sample_seed(self) -> tuple[Study, str]:
-        """The seed that "New sample" steps."""
-        return self.study, "seed"
-
-    def new_sample(self) -> None:
-        """Step on to the next seed."""
-        study, seed = self.sample_seed()
-        setattr(study, seed, (getattr(study, seed) + 1) % (LARGEST_SEED + 1))
-
-    def _reset(self) -> None:
-        self.clicked = None
-        self.reset()
-        self.redraw()
-        self.reset_zoom()
-
-    def _draw(self) -> None:
-        view = self.view
-        self.up_to_date = self.ready()
-        if not self.up_to_date:
-            return
-        self.refresh()
-        try:
-            plots, sentence = view.plots(), view.sentence()
-            remarks = paragraphs(self.warnings(), "warning")
-            remarks += paragraphs(view.remarks() + self.remarks())
-        except ValueError as error:
-            plots, sentence, remarks = {}, paragraphs([self.refusal(error)], "warning"), Markup()
-        with restructuring(not view.suits(plots)):
-            view.draw(plots)
-        view.words.show(self.banner() + sentence)
-        self._remarks.show(remarks)
-        self.session.explain("" if self.clicked is None else self.explanation(self.clicked))
+    def _answer(self, view: View[Any], study: S, request: Request) -> Answer:
+        if view.depends_on_alpha:
+            return view.answer(study, request)
+        dragged = "" if request.dragged == "alpha" else request.dragged
+        selection = request.selection or None
+        asked = view, {**request.settings, "alpha": None}, request.data, selection, dragged
+        if not self._last_answer or self._last_answer[0] != asked:
+            self._last_answer = asked, view.answer(study, request)
+        return self._last_answer[1]

@@ -6,8 +6,11 @@ from markupsafe import Markup
 
 from cpcore.cli.equivalent import command_line
 from cpcore.studies.candidates import CandidateStudy
+from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers.challenge.sky import DAYS
 from cpcore.triggers.table import UNNAMED
-from dashboard.text import paragraphs
+from dashboard.components.markup import paragraphs
+from dashboard.state.data_choice import Data
 
 _COMMAND = Markup(
     "<h3>The same on the command line</h3><pre>{}</pre>"
@@ -17,8 +20,20 @@ SCORE_NAMES = {"far": "FAR", "p_astro": "p_astro", "stat": "ranking statistic"}
 
 
 def pipeline_title(name: str) -> str:
-    """Such as 'Pipeline A'."""
+    """Return a heading for a pipeline, such as 'Pipeline A'."""
     return "Unnamed pipeline" if name == UNNAMED else f"Pipeline {name}"
+
+
+def source_name(study: TriggerStudy, data: Data) -> str:
+    """Name the triggers in use, and mark them if any are simulated."""
+    if study.is_simulation:
+        return f"Simulated challenge, {DAYS} days"
+    return f"{data.name} (has simulated triggers)" if study.simulated else data.name
+
+
+def sentence(source: str, text: str, *values: object) -> Markup:
+    """Make an answer's sentence about a `source`. `text` is markup, with a {} for each value."""
+    return Markup("<p><b>{}</b>: {}</p>").format(source, Markup(text).format(*values))
 
 
 def not_followed(faults: Iterable[str]) -> list[str]:

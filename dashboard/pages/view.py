@@ -1,93 +1,66 @@
-"""One question of a page, with the plots and the sentence that answer it."""
+"""One question of a page."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
-from markupsafe import Markup
-
-from dashboard.card import ChartCard
-from dashboard.channel import Actions
-from dashboard.layout import box
+from cpcore.studies.study import Study
+from dashboard.components.text import Actions
+from dashboard.pages.answer import Answer, Request
 from dashboard.plots.plot import Plot
-from dashboard.text import Text
+from dashboard.state.session import Session
 
-if TYPE_CHECKING:
-    from dashboard.pages.page import Page
-
-P = TypeVar("P", bound="Page")
+S = TypeVar("S", bound=Study)
 
 
-class View(ABC, Generic[P]):
-    """`plots` needs no widget, so that files can be made of it. `name` is the URL's `view`."""
+class View(ABC, Generic[S]):
+    """Answers a question from its page's study. It has no widget, so exports can use it too.
+
+    Attributes
+    ----------
+    name
+        Its value of the URL parameter `view`.
+    question
+        The words on its tab.
+    controls
+        The settings whose controls stand in the side bar, by name, above the page's own.
+    layout
+        The classes, in layout.css, of the box that holds its plots.
+    activity
+        What the progress bar says while an answer takes long.
+    titled
+        Whether each plot's heading names its subject.
+    depends_on_alpha
+        If not, moving α costs nothing, because the last answer is kept.
+    stylesheet
+        The file in assets/page that styles the answer's HTML.
+    takes_files
+        Whether a drop zone follows its sentence.
+    """
 
     name: ClassVar[str]
     question: ClassVar[str]
-    # The classes, in layout.css, of the box that holds the plots.
+    controls: ClassVar[tuple[str, ...]] = ()
     layout: ClassVar[str] = "quartet"
-    # Whether a plot's heading names its subject.
+    activity: ClassVar[str] = "Working out the answer"
     titled: ClassVar[bool] = False
-    # The study's stages that it reads, and that take long on a large table.
-    slow_stages: ClassVar[tuple[str, ...]] = ()
-
-    def __init__(self, page: P) -> None:
-        self.page = page
-        self.cards: dict[str, ChartCard] = {}
+    depends_on_alpha: ClassVar[bool] = True
+    stylesheet: ClassVar[str] = "sheets.css"
+    takes_files: ClassVar[bool] = False
 
     @abstractmethod
-    def plots(self) -> dict[str, Plot]:
-        """By the name of their figure in the browser."""
+    def answer(self, study: S, request: Request) -> Answer:
+        """Answer from a study that has the request's settings. This runs in the background.
 
-    def plot(self, name: str) -> Plot:
-        """One of them."""
-        if name not in (plots := self.plots()):
+        The message of a ValueError is shown in place of the answer.
+        """
+
+    def plot(self, study: S, request: Request, name: str) -> Plot:
+        """Return one of the answer's plots. Override this where one alone is much quicker."""
+        plots = self.answer(study, request).plots
+        if name not in plots:
             raise ValueError(f"The view {self.name} has no plot {name}, only: {', '.join(plots)}.")
         return plots[name]
 
-    @abstractmethod
-    def sentence(self) -> Markup:
-        """The answer, in numbers."""
-
-    def remarks(self) -> list[str]:
-        """How to read the plots."""
-        return []
-
-    @property
-    def actions(self) -> Actions:
-        """What its plain buttons and menus call."""
+    def actions(self, session: Session) -> Actions:
+        """Return the handlers of any buttons and menus in its answer's HTML."""
         return {}
-
-    def build(self) -> list[Any]:
-        """The contents of the main area."""
-        self.words = Text("sentence")
-        self.grid = box(self.layout)
-        return [self.words.pane, self.grid]
-
-    def suits(self, plots: dict[str, Plot]) -> bool:
-        """Whether its figures can show these plots without a new one being built."""
-        cards, finish = self.cards, self.page.session.room.finish
-        return all(n in cards and cards[n].figure.suits(p, finish) for n, p in plots.items())
-
-    @property
-    def held(self) -> bool:
-        """Whether some of its drawing waits for a slider to be let go."""
-        return any(card.figure.held for card in self.cards.values())
-
-    def draw(self, plots: dict[str, Plot]) -> None:
-        """Show these plots, and no others."""
-        page = self.page
-        for name, plot in plots.items():
-            if name not in self.cards:
-                self.cards[name] = ChartCard(name, **self.listeners())
-            self.cards[name].show(
-                plot, page.simulated, page.controls.dragging, self.titled, page.session.room.finish
-            )
-        if (contents := self.arrange(list(plots))) != self.grid.objects:
-            self.grid.objects = contents
-
-    def listeners(self) -> dict[str, Any]:
-        """What a click or a box on one of the plots calls."""
-        return {"picked": self.page.pick}
-
-    def arrange(self, names: list[str]) -> list[Any]:
-        """What the grid holds, for the plots of these names."""
-        return [self.cards[name].view for name in names]

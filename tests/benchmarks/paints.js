@@ -23,15 +23,21 @@ function note(name, sum) {
   setTimeout(() => { record.at = performance.now() })
 }
 
+const attach = Element.prototype.attachShadow
+Element.prototype.attachShadow = function (options) {
+  const root = attach.call(this, options), name = Math.random()
+  // Only the classes say what it is, and they come later.
+  new MutationObserver((changes, observer) => {
+    if (!this.matches(".sentence, .why")) return observer.disconnect()
+    const text = [...root.querySelectorAll("div")].map(block => block.textContent).join("")
+    if (text) requestAnimationFrame(() => note(name, text))
+  }).observe(root, {childList: true, characterData: true, subtree: true})
+  return root
+}
+
 const waiting = setInterval(() => {
-  const html = window.Bokeh?.Models?.["panel.models.markup.HTML"]?.prototype.default_view.prototype
-  if (!html) return
+  if (!window.Bokeh?.require) return
   clearInterval(waiting)
-  const write = html.set_html
-  html.set_html = function (text) {
-    write.call(this, text)
-    if (["sentence", "why"].includes(this.model.css_classes[0])) requestAnimationFrame(() => note(this.model.id, text))
-  }
   const view = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
   const paint = view._actual_paint
   view._actual_paint = function () {

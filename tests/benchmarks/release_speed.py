@@ -1,16 +1,15 @@
 """Score a million candidates with this checkout and with an earlier commit, taking turns."""
 
 import argparse
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
+from tests.benchmarks.earlier import RELEASE, checkout_of
 from tests.benchmarks.report import heading, table, verdict
 
 ROOT = Path(__file__).parents[2]
@@ -49,12 +48,9 @@ def measure(code, source, folder, *arguments):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--commit", default="e2d5c2b")
+    parser.add_argument("--commit", default=RELEASE)
     commit, rows = parser.parse_args().commit, []
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit, "cpcore"], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(earlier := Path(folder, "earlier"), filter="data")
+    with tempfile.TemporaryDirectory() as folder, checkout_of(commit) as earlier:
         measure(_WRITE, ROOT, folder)
         code = "import sys; from cpcore.cli import main; sys.exit(main())"
         for line, stand_in in LINES.items():

@@ -28,14 +28,14 @@ def free_port():
 
 
 @contextmanager
-def serve(app="dashboard", *arguments, port=None):
+def serve(app="dashboard", *arguments, port=None, root=ROOT):
     port = port or free_port()
     command = [sys.executable, "-m", "panel", "serve", app, "--address=127.0.0.1", f"--port={port}"]
     command += [f"--allow-websocket-origin=127.0.0.1:{port}", *map(str, arguments)]
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "server.log")
         with log.open("w") as output:
-            process = subprocess.Popen(command, cwd=ROOT, stdout=output, stderr=output)
+            process = subprocess.Popen(command, cwd=root, stdout=output, stderr=output)
         try:
             deadline = time.monotonic() + 90
             while "Bokeh app running" not in log.read_text():

@@ -21,7 +21,7 @@ B,,5,0.7,1e-8
 
 
 def listed(visitor):
-    cells = visitor.page.locator(".tabulator-cell[tabulator-field=name]")
+    cells = visitor.page.locator(".rows tbody td:first-child")
     return cells.all_inner_texts()
 
 
@@ -44,10 +44,10 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
     assert coloured(visitor, "far") == pairs["event"].isin(held).sum() < len(pairs)
     assert coloured(visitor, "significance") == triggers["event"].isin(held).sum()
 
-    visitor.page.locator(".tabulator-col[tabulator-field=name]").click()
+    visitor.click("Event")
     visitor.eventually(lambda: listed(visitor) == sorted(chosen["name"]))
     last = chosen["name"].max()
-    visitor.page.locator(".tabulator-cell", has_text=last).click()
+    visitor.page.locator(".rows tbody tr", has_text=last).locator("td").last.click()
     visitor.eventually(lambda: last in visitor.card())
     np.testing.assert_array_equal(
         visitor.layers("significance", "drawn_y")[-1], triggers["p_astro"][triggers["name"] == last]
@@ -55,18 +55,20 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
 
     visitor.click("Show all")
     by_name = events.sort_values("name")
-    visitor.page.get_by_label("Show Page 3", exact=True).click()
+    for shown in ("1 to 8 of 551", "9 to 16 of 551"):
+        visitor.says("rows", shown)
+        visitor.click("Next")
     visitor.eventually(lambda: listed(visitor) == by_name["name"].iloc[16:24].tolist())
     visitor.click("Select those that straddle")
     first_page = by_name.loc[by_name["straddles"], "name"].iloc[:8].tolist()
     visitor.eventually(lambda: listed(visitor) == first_page)
-    fars = visitor.page.locator(".tabulator-cell[tabulator-field=far_per_yr_3]").all_inner_texts()
+    fars = visitor.page.locator(".rows tbody td:last-child").all_inner_texts()
     expected = by_name.loc[by_name["straddles"], "far_per_yr_3"].iloc[:8]
     np.testing.assert_allclose(
-        [float(far.replace("–", "nan")) for far in fars], expected, rtol=5e-3
+        [float(far.replace("–", "nan").replace("−", "-").replace(",", "")) for far in fars],
+        expected,
+        rtol=5e-3,
     )
-    visitor.page.wait_for_timeout(1000)  # in which the browser may ask for another page
-    assert listed(visitor) == first_page
     visitor.eventually(
         lambda: coloured(visitor, "far") == pairs["event"].isin(study.straddling).sum()
     )
@@ -74,7 +76,7 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
     visitor.eventually(lambda: coloured(visitor, "far") == len(pairs))
     visitor.tap("p_astro", 1.0, 0.3038)
     visitor.eventually(lambda: "GW200316_215756" in visitor.card())
-    expect(visitor.page.locator(".tabulator-selected")).to_contain_text("GW200316_215756")
+    expect(visitor.page.locator(".rows .chosen")).to_contain_text("GW200316_215756")
     assert all(name in visitor.card() for name in study.names)
 
 
@@ -82,9 +84,7 @@ def test_users_names_stay_text_in_the_table_tooltip_key_axis_and_card(visit):
     visitor = visit("view=disagree&injection_rate=0")
     visitor.upload("own.csv", OWN)
     visitor.eventually(lambda: listed(visitor) == ["<img src=y>", "agreed"])
-    expect(visitor.page.locator(".tabulator-col[tabulator-field=p_astro_0]")).to_contain_text(
-        MARKUP
-    )
+    expect(visitor.page.locator(".rows thead")).to_contain_text(MARKUP)
     visitor.page.mouse.move(*visitor.pixel("p_astro", 0.9, 0.1), steps=2)
     for words in ("<img src=y>", f"{MARKUP} and B"):
         expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text(words)

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from cpcore.cli import main
 from tests.browser.visitor import PHONE
+from tests.exact_csv import read_csv
 
 MARKUP = "<img src=x onerror=alert(1)>"
 T = 1_300_000_000
@@ -65,7 +66,7 @@ def test_a_messy_csv_and_an_injection_list_give_the_command_line_s_table(visit, 
     flags = "--calibration 'run 7.csv' --injections injections.txt --alpha 0.2"
     expected = command(f"predict candidates.csv {flags} --far-unit per-year")
     assert downloaded == expected
-    table = pd.read_csv(io.BytesIO(downloaded))
+    table = read_csv(io.BytesIO(downloaded))
     assert table[MARKUP][:2].tolist() == ["'=1+0", "'=1+1"]
     command(visitor.page.locator("pre").inner_text().removeprefix("cpcore "))
     assert (tmp_path / "scored.csv").read_bytes() == downloaded
@@ -100,7 +101,7 @@ def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
     visitor.click("score the candidates")
     visitor.says("sentence", "Includes simulated triggers.")
-    table = pd.read_csv(io.BytesIO(visitor.save("Candidates, CSV")))
+    table = read_csv(io.BytesIO(visitor.save("Candidates, CSV")))
     found = table[table["id"].str.contains("-77") & (table["prediction_set"] == "both")]
 
     visitor.page.get_by_placeholder("Search").fill("-77 BOTH")

@@ -4,7 +4,6 @@ import io
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
@@ -12,7 +11,9 @@ from pypdf import PdfReader
 from cpcore.studies import DetectorStudy
 from tests.browser.server import ROOT
 from tests.browser.visitor import PHONE
-from tests.conftest import DATA
+from tests.conftest import SHARED
+from tests.dashboard.states import workspace
+from tests.exact_csv import read_csv
 
 DOCS = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
 LINKS = re.findall(r"\[([^\]]+)\]\(http://localhost:5006/dashboard\?([^)]+)\)", DOCS)
@@ -23,17 +24,22 @@ def test_the_docs_link_to_all_twenty():
 
 
 @pytest.mark.parametrize(("words", "query"), LINKS, ids=[query for _, query in LINKS])
-def test_each_link_in_the_docs_opens_a_figure_with_data_drawn(visit, words, query):
+def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, words, query):
     visitor = visit(query)
-    names = list(visitor.figures())
+    plots = workspace(query).result().answer.plots
+    visitor.eventually(lambda: set(visitor.figures()) == set(plots))
+    names = list(plots)
     if words.isdigit():
         number = re.compile(rf"Fig\. {words}$")
         names = [n for n in names if number.search(visitor.title(n))]
         assert len(names) == {"17": 4, "18": 4, "19": 4, "20": 6}.get(words, 1)
-    assert names
     for name in names:
+        chart, drawn = plots[name].chart, visitor.sources(name)
+        for layer, columns in zip(drawn, chart.columns(plots[name].tables), strict=True):
+            for column, values in columns.items():
+                np.testing.assert_array_equal(np.array(layer[column], values.dtype), values)
         assert visitor.marks(name) >= (2 if name == "thresholds" else 20), name
-        real = words in ("1", "2", "3") and DATA.is_dir()
+        real = words in ("1", "2", "3") and SHARED.is_dir()
         assert ("simulated" in visitor.title(name)) != real
     assert visitor.text("notice") == ""
     assert not visitor.page.locator("p.empty").count()
@@ -82,7 +88,7 @@ def test_pinned_curves_stay_while_a_setting_changes_and_go_into_the_download(vis
     visitor.eventually(lambda: visitor.query().get("pinned") == "mondrian:false")
 
     name, content = visitor.download("set_sizes", "csv")
-    table = pd.read_csv(io.BytesIO(content), comment="#").set_index("part")
+    table = read_csv(io.BytesIO(content), comment="#").set_index("part")
     assert name == "fig14-set_sizes.csv"
     np.testing.assert_allclose(
         table.loc["pinned_curves", "share_both"], studies[1].curves["share_both"]

@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
 from cpcore.studies.game import ALPHAS
-from dashboard.pages.learn.texts import steps
-from tests.browser.visitor import PHONE
+from dashboard.state.teaching_texts import steps
+from tests.browser.visitor import DOUBLE_CLICK_MS, PHONE
 
 
 def test_a_clicker_walks_the_lesson_and_each_question_is_answered(visit):
@@ -86,7 +86,7 @@ def test_a_round_of_the_game_at_a_kiosk(visit):
     expect(page.locator("header")).to_be_hidden()
     visitor.click("Play")
     for minute in range(10):
-        visitor.says("game", f"Minute {minute + 1} of 10")
+        visitor.says("view-game", f"Minute {minute + 1} of 10")
         count = int(re.search(r"(\d+) clicks", page.locator(".count").inner_text())[1])
         assert page.locator(".dots i").count() == count
         if minute < 2:
@@ -94,16 +94,18 @@ def test_a_round_of_the_game_at_a_kiosk(visit):
             assert page.evaluate("sounds") == minute * count
         button = page.get_by_role("button", name="Cosmic ray")
         assert min(button.bounding_box()[side] for side in ("width", "height")) >= 48
+        page.wait_for_timeout(DOUBLE_CLICK_MS)
         button.click()
-        visitor.says("game", "The computer said")
+        visitor.says("view-game", "The computer said")
         seen.append((count, "It was a cosmic ray" in page.locator(".say").inner_text()))
         if not minute:
             visitor.click("Turn the clicks on")
             expect(page.get_by_text("Turn the clicks off")).to_be_visible()
+        page.wait_for_timeout(DOUBLE_CLICK_MS)
         visitor.click("Next minute" if minute < 9 else "See the scores")
     rays = sum(ray for _, ray in seen)
     visitor.says(
-        "game", f"Dared to answer 10 of 10 times, and got {rays} right and {10 - rays} wrong"
+        "view-game", f"Dared to answer 10 of 10 times, and got {rays} right and {10 - rays} wrong"
     )
     for level in ("Bold", "Very bold"):
         visitor.click("Bolder")
@@ -111,10 +113,10 @@ def test_a_round_of_the_game_at_a_kiosk(visit):
     # At its boldest, it calls a ray from the count at which the two are equally likely: 13.6.
     right = sum((count >= 14) == ray for count, ray in seen)
     expect(page.locator(".player").last).to_contain_text(f"10 of 10 times, and got {right} right")
-    assert not re.search(f"[α-ω]|{ALPHAS[0]}", page.locator(".game section").inner_text())
+    assert not re.search(f"[α-ω]|{ALPHAS[0]}", page.locator(".view-game section").inner_text())
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
     page.clock.install()
     page.keyboard.press("Shift")
     page.clock.run_for(61_000)
     page.clock.resume()
-    visitor.says("game", "Catch the cosmic rays")
+    visitor.says("view-game", "Catch the cosmic rays")

@@ -52,7 +52,7 @@ def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     assert visitor.page.locator("h3:visible", has_text="simulated").count() == 12
     visitor.drag("fault_size", 0)
     visitor.drag("injection_rate", 0.1)
-    visitor.choose("score", "p_astro")
+    visitor.choose("trigger_score", "p_astro")
     visitor.drag("alpha", 0.5)
     shows(visitor, alpha=0.5, fault_size=0, injection_rate=40, score="p_astro")
     expected = {"view": "pipelines", "trigger_score": "p_astro", "score": "broken", "alpha": "0.5"}

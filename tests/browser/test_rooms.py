@@ -12,11 +12,12 @@ from dashboard.pages import PAGES
 from tests.browser import axe
 from tests.browser.visitor import LAPTOP, PHONE
 
-# Tabulator's and FilePond's markup is their own. The rest is ours, or ours to label.
+PAGE_TYPES = {page.view_types[0].name: page for page in PAGES}
+# FilePond's markup is its own. The rest is ours, or ours to label.
 _FINDINGS = """async () => {
   const {violations} = await axe.run(document, {resultTypes: ["violations"]})
   return violations.filter(({impact}) => ["serious", "critical"].includes(impact)).flatMap(
-    ({id, nodes}) => nodes.filter(n => !/tabulator|filepond/.test(n.html)).map(n => [id, n.html]))
+    ({id, nodes}) => nodes.filter(n => !/filepond/.test(n.html)).map(n => [id, n.html]))
 }"""
 _CONTROLS = """() => {
   const all = root => [...root.querySelectorAll("*")]
@@ -44,14 +45,14 @@ def findings(visitor):
     [
         ("detector", "dark", LAPTOP),
         ("pipelines", "light", PHONE),
-        ("tune", "dark", LAPTOP),
+        ("catalogue", "dark", LAPTOP),
         ("data", "light", PHONE),
-        ("learn", "light", PHONE),
-        ("learn", "dark", LAPTOP),
+        ("lesson", "light", PHONE),
+        ("lesson", "dark", LAPTOP),
     ],
 )
 def test_axe_finds_nothing_serious_and_nothing_scrolls_sideways(visit, page, theme, size):
-    first, *others = PAGES[page].view_types
+    first, *others = PAGE_TYPES[page].view_types
     visitor = visit(f"view={first.name}&theme={theme}&injection_rate=20", size)
     if page == "data":
         visitor.click("Try two simulated files")

@@ -2,7 +2,6 @@ import io
 import shlex
 
 import numpy as np
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -10,6 +9,7 @@ from cpcore.cli import main
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from tests.browser.visitor import PHONE, Visitor
+from tests.exact_csv import read_csv
 
 
 @pytest.mark.main_path
@@ -22,7 +22,7 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     expected = study.catalogue.table(0.95, "bh")
     visitor.says("sentence", f"asked for 95% purity, {len(expected):,} of")
     np.testing.assert_array_equal(visitor.plotted("size", "size"), study.size_curve["size"])
-    table = pd.read_csv(io.BytesIO(visitor.save("Catalogue, CSV")))
+    table = read_csv(io.BytesIO(visitor.save("Catalogue, CSV")))
     assert table["id"].tolist() == expected["id"].tolist()
     assert 0 < table["q_value"].max() <= 0.05
     assert b"simulated" in visitor.download("size", "csv")[1]

@@ -1,5 +1,6 @@
 """One person at the dashboard: a browser tab, with what it asked for and what it logged."""
 
+import json
 import time
 from urllib.parse import parse_qsl, urlsplit
 
@@ -7,6 +8,8 @@ import numpy as np
 
 LAPTOP, PHONE = (1366, 768), (390, 844)
 PATIENCE_S = 60
+# A click that follows another in one place within this time is ignored.
+DOUBLE_CLICK_MS = 500
 
 _VIEW = """
 const view = [...Bokeh.index.all_views()].find(v => v.model.name == name && v.frame != null)
@@ -15,6 +18,12 @@ _LAYERS = f"""([name, column]) => {{
   {_VIEW}
   return view?.model.renderers
     .map(r => r.data_source.data[column]).filter(values => values).map(values => values.join(" "))
+}}"""
+_SOURCES = f"""name => {{
+  {_VIEW}
+  const text = ([key, values]) => [key, [...values].map(String)]
+  return JSON.stringify(view.model.renderers.map(
+    ({{data_source: {{data}}}}) => Object.fromEntries(Object.entries(data).map(text))))
 }}"""
 _RANGES = f"""name => {{
   {_VIEW}
@@ -139,6 +148,10 @@ class Visitor:
         assert found, f"{figure} draws no {column}"
         return found
 
+    def sources(self, figure):
+        """The columns of each of its layers, as text."""
+        return json.loads(self.page.evaluate(_SOURCES, figure))
+
     def ranges(self, figure):
         return self.page.evaluate(_RANGES, figure)
 
@@ -218,6 +231,7 @@ class Visitor:
         self.page.locator(".filepond--root:visible input[type=file]").set_input_files(files)
 
     def save(self, button):
+        self.page.wait_for_timeout(DOUBLE_CLICK_MS)
         with self.page.expect_download() as download:
             self.click(button)
         return download.value.path().read_bytes()

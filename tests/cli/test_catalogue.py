@@ -8,6 +8,7 @@ import pytest
 import cpcore
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
+from tests.exact_csv import read_csv
 
 REFERENCE = {0.5: (262, 135), 0.6: (214, 122), 0.7: (137, 99), 0.9: (0, 0)}
 
@@ -77,7 +78,7 @@ def test_a_catalogue_that_cannot_be_made_says_why(run, options, message):
 
 def test_candidates_cut_on_their_statistic_are_warned_of(run, sage_halves):
     line = ["catalogue", "c.csv", "--calibration", sage_halves[0], "--purity", 0.6]
-    candidates = pd.read_csv(sage_halves[1])
+    candidates = read_csv(sage_halves[1])
     assert "Warning" not in run(line, c=candidates).said
     assert "a stricter cut" in run(line, c=candidates.query("stat > 0.9")).said
 

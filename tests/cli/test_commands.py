@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import cpcore
 from cpcore.cli import main
 from cpcore.studies import PipelineStudy
+from tests.exact_csv import read_csv
 
 # alpha: signals covered, noise covered, {signal}, {noise}, both, empty
 REFERENCE = {
@@ -36,7 +36,7 @@ def predict(tmp_path, capsys):
         out, err = capsys.readouterr()
         return (
             status,
-            pd.read_csv(io.StringIO(out)) if out else None,
+            read_csv(io.StringIO(out)) if out else None,
             err,
         )
 

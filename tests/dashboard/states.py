@@ -1,12 +1,14 @@
 """Every plot of every view, in two states that share its structure."""
 
+from dataclasses import replace
 from functools import cache
 
 from dashboard.pages import PAGES
-from dashboard.pages.session import Session
-from dashboard.workspace import Workspace
+from dashboard.pages.answer import Selection
+from dashboard.pages.workspace import Workspace
+from dashboard.state.address import apply_link, parse_link
 
-VIEWS = [view.name for page in PAGES.values() if page.linkable for view in page.view_types]
+VIEWS = [view.name for page in PAGES if page.linkable for view in page.view_types]
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",
@@ -22,10 +24,8 @@ _MOVED = "alpha=0.4&lambda_b=7&far_threshold=0.3&injection_rate=90&fault_size=2&
 
 
 def workspace(link):
-    space = Workspace(Session())
-    arguments = dict(pair.split("=") for pair in link.split("&"))
-    assert space.follow({key: [value.encode()] for key, value in arguments.items()}) == []
-    space.page.start()
+    space = Workspace(PAGES)
+    assert apply_link(space.settings, parse_link(link)) == []
     return space
 
 
@@ -34,9 +34,9 @@ def plots(link, moved=False):
     """One of each kind of chart in the view, and the view's record."""
     space = workspace(f"{link}&{_MOVED}" if moved else link)
     # A corner for the detector's own page; without rays there is no score to tune.
-    if moved and space.page_name == "detector":
-        space.page.study.lambda_r = 0
-    space.page.clicked = 7 if moved else None
-    space.page.view = space.page.views[space.navigation.view]
-    found = space.page.view.plots()
+    if moved and space.page.title == PAGES[0].title:
+        space.settings.lambda_r = 0
+    request = space.request()
+    selection = replace(space.result().selection, clicked=(7,)) if moved else Selection()
+    found = space.page.result(space.view, replace(request, selection=selection)).answer.plots
     return {n: plot for n, plot in found.items() if n[-1] not in "12345"}, space.record()

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import cpcore
+from tests.exact_csv import read_csv
 
 SAVED = Path(__file__).parents[1] / "cli" / "saved"
 FILES = {
@@ -53,7 +54,7 @@ def test_python_takes_each_file_s_times_from_its_reader(run):
         for name, live, observing in (("deep", 800, 10), ("shallow", "1min", "30s"))
     ]
     asked = {"background": backgrounds, "weight_kind": "count", "all_candidates": True}
-    check_results(cpcore.catalogue(pd.read_csv("c.csv"), **asked))
+    check_results(cpcore.catalogue(read_csv("c.csv"), **asked))
 
 
 def test_a_saved_calibration_keeps_the_weights_the_times_and_the_window(run):

@@ -12,6 +12,7 @@ from scipy import stats
 
 import cpcore
 from cpcore.studies.tuning import TuneStudy
+from tests.exact_csv import read_csv
 
 YEAR, DAY = 31_557_600, 86_400
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -197,7 +198,7 @@ def test_the_band_is_poisson_s(real_data):
 
 @pytest.fixture
 def gwtc3(real_data):
-    return pd.read_csv(real_data / "gwtc_triggers.csv").query("catalogue == 'GWTC-3'")
+    return read_csv(real_data / "gwtc_triggers.csv").query("catalogue == 'GWTC-3'")
 
 
 @pytest.mark.parametrize(

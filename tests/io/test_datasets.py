@@ -8,6 +8,7 @@ import pytest
 import cpcore
 from cpcore.io.datasets import DATASETS
 from cpcore.io.datasets.dataset import UnavailableError, cache_folder
+from tests.exact_csv import read_csv
 
 CONTENT = b"stat,label\n1,noise\n2,signal\n"
 
@@ -80,7 +81,7 @@ def test_the_compiled_gwtc_file_equals_the_table_derived_from_it(real_data):
     index = cpcore.read_triggers(real_data / "alltrigs.hdf")
     assert len(index) == 1814
     ours = index[index["source"].str.startswith("GWTC")]
-    theirs = pd.read_csv(real_data / "gwtc_triggers.csv", dtype={"id": str})
+    theirs = read_csv(real_data / "gwtc_triggers.csv", dtype={"id": str})
     names = {"mass": "total_mass"}
     for column in (*names, "id", "p_astro", "gps", "snr", "pipeline"):
         assert ours[column].tolist() == theirs[names.get(column, column)].tolist()

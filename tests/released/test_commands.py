@@ -7,6 +7,7 @@ import pytest
 
 from cpcore.cli import main
 from dashboard import cli
+from tests.exact_csv import read_csv
 from tests.released.pins import Pins
 
 PINS = Pins("commands")
@@ -57,7 +58,7 @@ def output(inputs, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("line", LINES)
 def test_a_command_s_table(output, line):
-    PINS.check(line, {"out": pd.read_csv(output(line))})
+    PINS.check(line, {"out": read_csv(output(line))})
 
 
 @pytest.mark.parametrize(
@@ -92,5 +93,5 @@ def test_every_flag_is_still_there(program, command, capsys):
 @pytest.mark.slow
 def test_the_numbers_of_the_paper_s_figures(real_data, tmp_path):
     assert cli.main(["figures", str(tmp_path), "--format", "csv"]) == 0
-    tables = {path.stem: pd.read_csv(path, comment="#") for path in sorted(tmp_path.iterdir())}
+    tables = {path.stem: read_csv(path, comment="#") for path in sorted(tmp_path.iterdir())}
     PINS.check("figures", {name: t.select_dtypes("number") for name, t in tables.items()})

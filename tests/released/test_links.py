@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from dashboard.address import parse_link
-from dashboard.pages.session import Session
-from dashboard.workspace import OLD_NAMES, Workspace
+from dashboard.pages import PAGES
+from dashboard.pages.workspace import Workspace
+from dashboard.state.address import OLD_NAMES, apply_link, parse_link
 from tests.released.pins import Pins
 
 PINS = Pins("links")
@@ -59,30 +59,28 @@ AT_START_UP = [
 CORRECTED = "Cut of"
 
 
-def opened(link, session=None):
-    space = Workspace(session or Session())
-    assert space.apply(parse_link(link)) == []
-    space.page.start(wait=True)
+def opened(link, triggers=None):
+    space = Workspace(PAGES, triggers)
+    assert apply_link(space.settings, parse_link(link)) == []
     return space
 
 
 def check_view(case, space):
-    view = space.page.view = space.page.views[space.navigation.view]
+    answer = space.result().answer
     tables = {
         f"{name} {key}": table
-        for name, plot in view.plots().items()
+        for name, plot in answer.plots.items()
         for key, table in plot.tables.items()
         if not key.startswith("_")
     }
     if "splits splits" in tables:
-        rules = np.array(dict(view.plots()["splits"].chart.tooltip.words)["rules"])
+        rules = np.array(dict(answer.plots["splits"].chart.tooltip.words)["rules"])
         splits = tables["splits splits"]
         tables["splits splits"] = splits[rules[splits["rule"]] != "rate rule"]
-    answer = getattr(view, "_answer", None)
-    if answer and answer.rows is not None:
-        tables["rows"] = answer.rows
+    if answer.rows:
+        tables["rows"] = answer.rows.table
     PINS.check(case, tables)
-    if answer:
+    if not space.page.side_notes:
         printed = re.findall(r"<table>.*?</table>", answer.above + answer.below)
         rows = re.findall(r"<tr .*?</tr>", "".join(t for t in printed if CORRECTED not in t))
         found = [re.findall(r"<td>(.*?)</td>", row)[1:] for row in rows]
@@ -102,34 +100,31 @@ def test_a_public_list_s_tables(link, real_data):
 
 @pytest.mark.parametrize(("link", "file"), AT_START_UP)
 def test_the_tables_of_a_file_named_at_start_up(inputs, link, file):
-    space = Workspace(Session(triggers=inputs / f"{file}.csv"))
-    assert space.apply(parse_link(link)) == []
-    space.page.start()
-    check_view(f"{link} {file}", space)
+    check_view(f"{link} {file}", opened(link, inputs / f"{file}.csv"))
 
 
 @pytest.mark.parametrize(("link", "files"), UPLOADS)
 def test_the_tables_of_uploads(inputs, link, files):
     space = opened(link)
     for name in files.split():
-        space.page.uploads.receive(f"{name}.csv", (inputs / f"{name}.csv").read_bytes())
+        space.session.data.uploaded.receive(f"{name}.csv", (inputs / f"{name}.csv").read_bytes())
     check_view(f"{link} {files}", space)
 
 
 def test_every_parameter_takes_its_default_and_its_choices():
-    space = Workspace(Session())
+    settings = Workspace(PAGES).settings
 
     def accepted(key):
-        owner, name = space.settings[OLD_NAMES.get(key, key)]
-        parameter = owner.param[name]
+        name = OLD_NAMES.get(key, key)
+        parameter = settings.param[name]
         ends = getattr(parameter, "objects", None) or getattr(parameter, "bounds", None) or ()
-        return [value for value in (getattr(owner, name), *ends) if value is not None]
+        return [value for value in (getattr(settings, name), *ends) if value is not None]
 
     for key, values in PINS.released(
-        "values", lambda: {k: accepted(k) for k in space.settings}
+        "values", lambda: {k: accepted(k) for k in settings.param if k != "name"}
     ).items():
         # Where a catalogue could be made at all, "auto" is the released default.
         default = ["auto"] if key == "method" else values[:1]
         assert values == [] or accepted(key)[:1] == default, key
         for value in [*values, *values[:1]]:
-            assert space.apply({key: str(value)}) == [], key
+            assert apply_link(settings, {key: str(value)}) == [], key

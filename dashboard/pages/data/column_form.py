@@ -25,12 +25,11 @@ from cpcore.triggers.inputs import (
     Input,
 )
 from cpcore.triggers.table import UNNAMED
-from dashboard.channel import action_entry, action_menu
-from dashboard.pages.data.edits import NO_HEADER, label_values
-from dashboard.pages.data.entry import Entry
-from dashboard.text import cell, paragraphs
+from dashboard.components.markup import action_entry, action_menu, paragraphs
+from dashboard.components.numbers import cell
+from dashboard.state.uploads.edits import NO_HEADER, label_values
+from dashboard.state.uploads.entry import Entry
 
-EDIT = "edit-file"
 _COLUMNS = {
     "pipeline": "Pipeline",
     "id": "Id",
@@ -67,15 +66,17 @@ _HEAD = Markup("<tr><th>Column</th><th>Taken from</th><th>In the file</th><th>Re
 def entry_menu(
     entry: Entry, control: str, label: str, options: Mapping[Any, str], now: Any
 ) -> Markup:
-    return action_menu(f"{label}, {entry.name}", EDIT, f"{entry.key}:{control}", options, now)
+    """Make a menu that corrects one `control` of a file. `now` is the option that holds."""
+    return action_menu(f"{label}, {entry.name}", "edit", f"{entry.key}:{control}", options, now)
 
 
 def numbered(names: Sequence[str]) -> dict[Any, str]:
+    """Make a menu's options of names, each of which it sends as its position."""
     return {place: shorten(name, 40) for place, name in enumerate(names)}
 
 
 class ColumnForm:
-    """A row for each column of the trigger table. Those not in use are folded away."""
+    """A form with a row for each column of the trigger table. Unused ones are folded away."""
 
     def __init__(self, entry: Entry, sheet: Sheet) -> None:
         self._entry, self._sheet = entry, sheet
@@ -87,6 +88,7 @@ class ColumnForm:
             self._headers = {"gps": header} if header else {}
 
     def html(self) -> Markup:
+        """Return the form, with the boxes for the file's times and pipeline."""
         table = Markup('<table class="form">{}</table>')
         if self._times_only:
             return table.format(_HEAD + self._row("gps"))
@@ -109,7 +111,7 @@ class ColumnForm:
                 '<details id="more{}"><summary>Other columns, pipeline name</summary>'
                 '<div class="row">{}</div>{}</details>'
             ).format(entry.key, name, table.format(Markup().join(more)))
-            + paragraphs([f"Your own columns, carried through: {some(own, 12)}."] * bool(own))
+            + paragraphs([f"Your own columns, carried through: {some(own, 12)}."] if own else [])
         )
 
     def _entry_box(self, control: str, label: str, hint: str) -> Markup:
@@ -118,7 +120,7 @@ class ColumnForm:
         value = as_text(said.pipeline if control == "pipeline" else said.injected)
         if control in durations:
             value = as_typed(to_seconds_by_pipeline(durations[control], label))
-        box = action_entry(f"{label}, {entry.name}", EDIT, f"{entry.key}:{control}", value, hint)
+        box = action_entry(f"{label}, {entry.name}", "edit", f"{entry.key}:{control}", value, hint)
         return Markup("<label>{} {}</label>").format(label, box)
 
     def _row(self, column: str) -> Markup:

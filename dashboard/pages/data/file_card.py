@@ -22,12 +22,11 @@ from cpcore.triggers.inputs import (
     Input,
 )
 from cpcore.triggers.table import MOCK, is_kind
-from dashboard.channel import action_button
+from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.numbers import counted
 from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
-from dashboard.pages.data.entry import Entry
-from dashboard.text import counted, paragraphs
+from dashboard.state.uploads.entry import Entry
 
-REMOVE = "remove-file"
 _MOST_PIPELINES = 8
 ROLES = {
     CANDIDATES: "Candidates to score",
@@ -40,17 +39,17 @@ ROLES = {
 
 
 def file_card(entry: Entry) -> Markup:
-    """All of one entry."""
+    """Describe a file, with the menus that correct it and the button that removes it."""
     file, sheet = entry.file, entry.sheet
     rows = file.table if file else None
     mock = rows is not None and is_kind(rows, MOCK).any()
     top = Markup('<div class="row"><h3>{} <small>{}</small></h3>{}{}</div>').format(
         entry.name,
-        "simulated" * bool(mock),
+        "simulated" if mock else "",
         Markup() if isinstance(file, Saved) else _choices(entry),
-        action_button("Remove", REMOVE, str(entry.key)),
+        action_button("Remove", "remove", str(entry.key)),
     )
-    body = paragraphs(filter(None, [entry.trouble]), "warning")
+    body = paragraphs([entry.trouble], "warning")
     if isinstance(file, Saved):
         body += _saved(file)
     elif sheet:
@@ -58,7 +57,7 @@ def file_card(entry: Entry) -> Markup:
             paragraphs([_summary(entry, sheet)], "summary") + body + ColumnForm(entry, sheet).html()
         )
         body += paragraphs(file.notes if file else sheet.notes)
-    return Markup('<section class="file">{}{}</section>').format(top, body)
+    return Markup('<section class="file" id="file{}">{}{}</section>').format(entry.key, top, body)
 
 
 def _choices(entry: Entry) -> Markup:
@@ -83,8 +82,9 @@ def _summary(entry: Entry, sheet: Sheet) -> str:
 def _contents(table: pd.DataFrame) -> list[str]:
     pipelines, labels = table["pipeline"].value_counts().sort_index(), table["label"].value_counts()
     named = [f"{shorten(str(name))} ({n:,})" for name, n in pipelines[:_MOST_PIPELINES].items()]
-    named += [f"{len(pipelines) - _MOST_PIPELINES:,} more"] * (len(pipelines) > _MOST_PIPELINES)
-    facts = [f"Pipelines: {', '.join(named)}."] * bool(named)
+    if len(pipelines) > _MOST_PIPELINES:
+        named.append(f"{len(pipelines) - _MOST_PIPELINES:,} more")
+    facts = [f"Pipelines: {', '.join(named)}."] if named else []
     told = [f"{count:,} {label}" for label, count in labels.items()]
     told += [f"{missing:,} without"] if (missing := len(table) - labels.sum()) else []
     return [*facts, f"Labels: {', '.join(told)}." if len(labels) else "No labels."]
@@ -98,19 +98,19 @@ def _saved(file: Saved) -> Markup:
     ]
     if observed := reference.times.observing_times_s:
         facts.append(f"Observing time: {describe_times(observed)}.")
-    inputs = [
-        f"Made from {shorten(used['name'])} ({shorten(used['role'])}), "
-        f"SHA-256 {shorten(used['sha256'], 64)}."
-        + f" Corrections: {shorten(_said(used['corrections']), 300)}."
-        * bool(_said(used["corrections"]))
-        for used in reference.inputs
-    ]
     return (
         paragraphs([" ".join(facts)], "summary")
         + paragraphs(reference.doubts, "warning")
-        + paragraphs(inputs)
+        + paragraphs(map(_made_from, reference.inputs))
     )
 
 
-def _said(corrections: Mapping[str, Any]) -> str:
-    return "; ".join(f"{key} {value}" for key, value in corrections.items() if value != "larger")
+def _made_from(used: Mapping[str, Any]) -> str:
+    words = (
+        f"Made from {shorten(used['name'])} ({shorten(used['role'])}), "
+        f"SHA-256 {shorten(used['sha256'], 64)}."
+    )
+    said = "; ".join(
+        f"{k} {value}" for k, value in used["corrections"].items() if value != "larger"
+    )
+    return f"{words} Corrections: {shorten(said, 300)}." if said else words

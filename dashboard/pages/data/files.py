@@ -1,21 +1,23 @@
 """The first view: drop files in, and see and correct what was understood of each."""
 
-from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 from markupsafe import Markup
 
-from cpcore.io.readers.limits import LARGEST_UPLOAD, MB
-from dashboard.channel import action_button
-from dashboard.drop_zone import drop_zone
-from dashboard.layout import box
+from cpcore.studies.candidates import CandidateStudy
+from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.numbers import counted
+from dashboard.components.text import Actions
+from dashboard.pages.answer import Answer, Request
+from dashboard.pages.data.file_card import file_card
 from dashboard.pages.view import View
-from dashboard.plots.plot import Plot
-from dashboard.text import Text, counted, paragraphs
+from dashboard.state.session import Session
+from dashboard.state.uploads.entry import LARGEST_FILE_MB, Entry
+from dashboard.state.uploads.files import Uploads
 
-if TYPE_CHECKING:
-    from dashboard.pages.data.page import DataPage  # noqa: F401
-
-EXAMPLE, DISMISS = "example-files", "dismiss-refusals"
+_REFUSED = Markup('<div class="row refused"><div>{}</div>{}</div>')
+# A refused correction changes the count, and so the HTML, which takes the text out of its box.
+_FILES = Markup('<div class="files" data-refused-edits="{}">{}</div>')
 _GUIDE = Markup(
     '<section class="file"><h3>What to bring</h3>'
     "<p><b>Triggers to calibrate on</b>, each with a FAR, a p_astro or any other score. To tell "
@@ -26,44 +28,53 @@ _GUIDE = Markup(
     "<p>CSV, TSV or aligned text, xlsx, Parquet, HDF5 (PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB "
     "and alert JSON, GWOSC and OGC lists; gzip too. Up to {} MB a file. The server keeps them in "
     'memory for this tab alone, and a reload forgets them.</p><div class="row">{}</div></section>'
-).format(LARGEST_UPLOAD // MB, action_button("Try two simulated files", EXAMPLE))
+).format(LARGEST_FILE_MB, action_button("Try two simulated files", "examples"))
 
 
-class FilesView(View["DataPage"]):
-    """Nothing is calibrated while this view is open."""
+class FilesView(View[CandidateStudy]):
+    """Shows a card for each file. Nothing is calibrated while this view is open."""
 
     name = "data"
     question = "What is in my files?"
+    activity = "Describing the files"
+    controls = ("trigger_score",)
+    takes_files = True
 
-    def plots(self) -> dict[str, Plot]:
-        return {}
+    def __init__(self) -> None:
+        self._cards = WeakKeyDictionary[Entry, Markup]()
 
-    def build(self) -> list[Any]:
-        self.words, self._cards = Text("sentence"), Text("files", sheet="sheets.css")
-        zone = drop_zone(self.page.uploads.receive)
-        return [box("sheet", self.words.pane, zone, self._cards.pane)]
+    def actions(self, session: Session) -> Actions:
+        files = session.data.uploaded
+        return {
+            "edit": files.edit,
+            "remove": files.remove,
+            "examples": lambda _: files.add_examples(),
+            "dismiss": lambda _: files.dismiss_refusals(),
+        }
 
-    def draw(self, plots: dict[str, Plot]) -> None:
-        uploads = self.page.uploads
-        refused = Markup('<div class="row refused"><div>{}</div>{}</div>').format(
-            paragraphs(uploads.refusals, "warning"), action_button("Dismiss", DISMISS)
+    def answer(self, study: CandidateStudy, request: Request) -> Answer:
+        uploads = request.data.uploads
+        for entry in uploads.entries:
+            if entry not in self._cards:
+                self._cards[entry] = file_card(entry)
+        cards = Markup().join(self._cards[entry] for entry in uploads.entries) or _GUIDE
+        if uploads.refusals:
+            reasons = paragraphs(uploads.refusals, "warning")
+            cards = _REFUSED.format(reasons, action_button("Dismiss", "dismiss")) + cards
+        sentence = Markup("<p>{}</p>").format(_state(uploads))
+        return Answer(sentence, above=_FILES.format(uploads.refused_edits, cards))
+
+
+def _state(uploads: Uploads) -> Markup:
+    entries = uploads.entries
+    if not entries:
+        return Markup("Drop in your files. You see how each was read before any is used.")
+    if waiting := [entry.name for entry in entries if not entry.file]:
+        return Markup("<b>{}</b> of {} cannot be used yet. See below: {}.").format(
+            len(waiting), counted(len(entries), "file"), ", ".join(waiting)
         )
-        cards = Markup().join(uploads.cards.values()) or _GUIDE
-        self._cards.show(refused + cards if uploads.refusals else cards)
-
-    def sentence(self) -> Markup:
-        return Markup("<p>{}</p>").format(self._state())
-
-    def _state(self) -> Markup:
-        entries = self.page.uploads.entries
-        if not entries:
-            return Markup("Drop in your files. You see how each was read before any is used.")
-        if waiting := [entry.name for entry in entries if not entry.file]:
-            return Markup("<b>{}</b> of {} cannot be used yet. See below: {}.").format(
-                len(waiting), counted(len(entries), "file"), ", ".join(waiting)
-            )
-        return Markup("<b>{}</b> read. Check each one's role and columns, then {} or {}").format(
-            counted(len(entries), "file"),
-            action_button("score the candidates", "view", "candidates"),
-            action_button("pick a catalogue", "view", "picks"),
-        )
+    return Markup("<b>{}</b> read. Check each one's role and columns, then {} or {}").format(
+        counted(len(entries), "file"),
+        action_button("score the candidates", "view", "candidates"),
+        action_button("pick a catalogue", "view", "picks"),
+    )

@@ -2,38 +2,28 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
 from cpcore.studies.candidates import CandidateStudy
-from dashboard.channel import action_button
-from dashboard.mirror import Snapshot
-from dashboard.pages.answer import Answer, AnswerView
-
-if TYPE_CHECKING:
-    from dashboard.pages.data.page import DataPage  # noqa: F401
+from dashboard.components.markup import action_button
+from dashboard.pages.answer import Answer, Request
+from dashboard.pages.view import View
 
 BACK = action_button("your files", "view", "data")
 
 
-class DataView(AnswerView["DataPage", CandidateStudy]):
-    """Names the files that it could not use."""
+class DataView(View[CandidateStudy]):
+    """A view of results, which also names the files that could not be used."""
 
     @abstractmethod
     def of_files(self, study: CandidateStudy) -> Answer:
-        """There is at least one."""
+        """Answer from a study that has at least one file."""
 
-    def inputs(self) -> tuple[Snapshot[CandidateStudy], object]:
-        return self.page.mirror.snapshot(), self.page.uploads.entries
-
-    def answer(self, study: CandidateStudy) -> Answer:
+    def answer(self, study: CandidateStudy, request: Request) -> Answer:
         if not study.files:
             return Answer(
                 Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK)
             )
         found = self.of_files(study)
-        return replace(found, warnings=[*self.page.uploads.troubles, *found.warnings])
-
-    def refusal(self, reason: str) -> Markup:
-        return Markup("<p><b>No result.</b> {} See {}</p>").format(reason, BACK)
+        return replace(found, warnings=[*request.data.uploads.troubles, *found.warnings])

@@ -4,12 +4,13 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.studies.workings import WorkingsStudy
+from dashboard.components.numbers import counted, percent
+from dashboard.pages.answer import Request
 from dashboard.pages.detector import words
-from dashboard.pages.detector.view import DetectorView
+from dashboard.pages.detector.view import MAIN_CONTROLS, DetectorView, clicked_minute, out_of_frame
 from dashboard.plots.classical import calls_chart, precision_chart, roc_chart
 from dashboard.plots.counts import count_span
 from dashboard.plots.plot import Plot
-from dashboard.text import counted, percent
 
 _SENTENCE = Markup(
     "<p>A FAR below {far:g} per minute (1 in {every:,.4g}) calls a ray from <b>{lowest:,}</b> "
@@ -21,20 +22,21 @@ _OUTCOMES = ("true_positives", "false_positives", "false_negatives", "true_negat
 
 
 class ClassicalView(DetectorView):
-    """The paper's Figs. 4 to 6."""
+    """Shows what one FAR threshold finds and misses: the paper's Figs. 4 to 6."""
 
     name = "classical"
     question = "What would a FAR threshold do?"
+    controls = ("far_threshold", *MAIN_CONTROLS)
     layout = "quartet lead"
 
-    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
+    def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
         now = study.far_summary.iloc[0]
         outcomes = " · ".join(f"{name.replace('_', ' ')} {now[name]:,.0f}" for name in _OUTCOMES)
         rates = {"cuts": study.far_curves, "now": study.far_summary}
         calls = {
             "minutes": study.far_minutes,
             "cut": pd.DataFrame({"count": [study.far_test.lowest_count - 0.5]}),
-            "_clicked": self.page.clicked_minute(),
+            "_clicked": clicked_minute(study, request),
         }
         both = study.test_sizes.all()
         return {
@@ -44,7 +46,7 @@ class ClassicalView(DetectorView):
                 {"y": count_span(study.confidence_map["count"])},
                 figure=4,
                 caption=outcomes.capitalize(),
-                empty=self.out_of_frame("calls", "y"),
+                empty=out_of_frame(study, request, "calls", "y"),
             ),
             "roc": Plot(
                 roc_chart(),
@@ -55,8 +57,7 @@ class ClassicalView(DetectorView):
             "precision": Plot(precision_chart(), rates, figure=6),
         }
 
-    def sentence(self) -> Markup:
-        study = self.page.study
+    def sentence(self, study: WorkingsStudy) -> Markup:
         return _SENTENCE.format(
             far=study.far_threshold,
             every=1 / study.far_threshold,
@@ -65,8 +66,7 @@ class ClassicalView(DetectorView):
             **{name: study.far_summary[name].iloc[0] for name in _OUTCOMES},
         )
 
-    def remarks(self) -> list[str]:
-        study = self.page.study
+    def remarks(self, study: WorkingsStudy) -> list[str]:
         rate = percent(study.far_test.false_positive_rate)
         return words.wrong_model(study) or [
             words.CLICK,

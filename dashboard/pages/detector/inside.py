@@ -6,12 +6,13 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.studies.workings import WorkingsStudy
+from dashboard.components.numbers import counted, percent, promised
+from dashboard.pages.answer import Request
 from dashboard.pages.detector.view import DetectorView
 from dashboard.plots import workings
 from dashboard.plots.counts import count_span
 from dashboard.plots.plot import Plot, from_zero, padded
 from dashboard.plots.thinning import thin
-from dashboard.text import counted, percent, promised
 
 _SENTENCE = Markup(
     "<p>We promised <b>{}</b> coverage. Over {} with a fresh calibration, the mean is <b>{}</b>, "
@@ -75,19 +76,19 @@ _PLOTS: dict[str, Callable[[WorkingsStudy], Plot]] = {
 
 
 class InsideView(DetectorView):
-    """The lesson's own plots."""
+    """Shows the steps from counts to coverage, which the lesson uses too."""
 
     name = "inside"
     question = "How does it work?"
 
-    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
+    def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
         return {name: make(study) for name, make in _PLOTS.items()}
 
-    def plot(self, name: str) -> Plot:
-        return _PLOTS[name](self.page.study)
+    def plot(self, study: WorkingsStudy, request: Request, name: str) -> Plot:
+        return _PLOTS[name](study)
 
-    def sentence(self) -> Markup:
-        study, found = self.page.study, self.page.study.rerun_summary
+    def sentence(self, study: WorkingsStudy) -> Markup:
+        found = study.rerun_summary
         runs = counted(study.runs, "run")
         return _SENTENCE.format(
             promised(study.alpha), runs, percent(found["mean"]), found["inside"]

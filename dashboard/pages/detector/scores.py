@@ -6,12 +6,13 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.studies.workings import WorkingsStudy
+from dashboard.components.numbers import figure
+from dashboard.pages.answer import Request
 from dashboard.pages.detector import words
-from dashboard.pages.detector.view import DetectorView
+from dashboard.pages.detector.view import MAIN_CONTROLS, DetectorView, out_of_frame
 from dashboard.plots.counts import count_span
 from dashboard.plots.plot import Plot, padded
 from dashboard.plots.scores import rules_chart, rules_tables, score_chart
-from dashboard.text import figure
 
 _SENTENCE = Markup(
     "<p>The FAR test has one threshold, at <b>{lowest:,}</b> counts. Conformal prediction has one "
@@ -28,15 +29,19 @@ _GENERALISES = (
 
 
 class ScoresView(DetectorView):
-    """The paper's Fig. 7, and its argument that conformal prediction generalises the FAR test."""
+    """Shows the scores (the paper's Fig. 7), and how their thresholds generalise the FAR test."""
 
     name = "scores"
     question = "Where do the scores cut?"
+    controls = ("far_threshold", *MAIN_CONTROLS)
     layout = "quartet stack"
 
-    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
+    def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
         scores, thresholds = study.score_curves, study.score_thresholds
-        across, away = {"x": count_span(scores["count"])}, self.out_of_frame("scores", "x")
+        across, away = (
+            {"x": count_span(scores["count"])},
+            out_of_frame(study, request, "scores", "x"),
+        )
         values = [_NO_THRESHOLD if math.isnan(v) else figure(v) for v in thresholds.iloc[0]]
         caption = _KEPT.format(*values)
         return {
@@ -51,8 +56,7 @@ class ScoresView(DetectorView):
             "thresholds": Plot(rules_chart(), rules_tables(study.count_rules), across, empty=away),
         }
 
-    def sentence(self) -> Markup:
-        study = self.page.study
+    def sentence(self, study: WorkingsStudy) -> Markup:
         cuts = study.count_rules.thresholds.iloc[0]
         signal = _kept(cuts, "signal")
         return _SENTENCE.format(
@@ -62,8 +66,8 @@ class ScoresView(DetectorView):
             signal="at random" if study.score == "broken" else signal,
         )
 
-    def remarks(self) -> list[str]:
-        return [_GENERALISES, *words.remarks(self.page.study)]
+    def remarks(self, study: WorkingsStudy) -> list[str]:
+        return [_GENERALISES, *words.remarks(study)]
 
 
 def _kept(cuts: pd.Series, label: str) -> str:

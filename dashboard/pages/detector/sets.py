@@ -3,14 +3,15 @@
 from markupsafe import Markup
 
 from cpcore.studies.workings import WorkingsStudy
+from dashboard.components.numbers import counted, percent, promised
+from dashboard.pages.answer import Request
 from dashboard.pages.detector import words
-from dashboard.pages.detector.view import DetectorView
+from dashboard.pages.detector.view import MAIN_CONTROLS, DetectorView, clicked_minute, out_of_frame
 from dashboard.plots.counts import confidence_map_chart, count_span, scatter_chart
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import MINUTES
 from dashboard.plots.set_sizes import set_size_chart
-from dashboard.text import counted, percent, promised
 
 _SENTENCE = Markup(
     "<p>We promised the true label in at least <b>{promise}</b> of the sets, on average, and "
@@ -24,13 +25,14 @@ _LINES = "Lines are p-values (conditional confidence): above α, a label is in t
 
 
 class SetsView(DetectorView):
-    """The paper's Figs. 8 to 16."""
+    """Shows the prediction sets and their coverage: the paper's Figs. 8 to 16."""
 
     name = "detector"
     question = "What do the prediction sets say?"
+    controls = (*MAIN_CONTROLS, "colour")
 
-    def plots_of(self, study: WorkingsStudy) -> dict[str, Plot]:
-        colour, broken = self.page.display.colour, study.score == "broken"
+    def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
+        colour, broken = request.settings["colour"], study.score == "broken"
         scatter = {
             "set": 15 if broken else 10,
             "signed-confidence": 11,
@@ -38,11 +40,14 @@ class SetsView(DetectorView):
         }
         subject = "Broken score" if broken else ""
         curves = {"curves": study.curves, "now": study.summary}
-        span, away = count_span(study.confidence_map["count"]), self.out_of_frame("scatter", "y")
+        span, away = (
+            count_span(study.confidence_map["count"]),
+            out_of_frame(study, request, "scatter", "y"),
+        )
         return {
             "scatter": Plot(
                 scatter_chart(colour, study.n_test),
-                {"minutes": study.minutes, "_clicked": self.page.clicked_minute()},
+                {"minutes": study.minutes, "_clicked": clicked_minute(study, request)},
                 {"y": span},
                 figure=scatter[colour],
                 subject=subject,
@@ -68,8 +73,7 @@ class SetsView(DetectorView):
             ),
         }
 
-    def sentence(self) -> Markup:
-        study = self.page.study
+    def sentence(self, study: WorkingsStudy) -> Markup:
         now = study.summary.iloc[0]
         purity: str = "no set holds “cosmic ray”, so there is no purity to measure"
         if now["kept"]:
@@ -86,5 +90,5 @@ class SetsView(DetectorView):
             purity=purity,
         )
 
-    def remarks(self) -> list[str]:
-        return [words.CLICK, *words.remarks(self.page.study)]
+    def remarks(self, study: WorkingsStudy) -> list[str]:
+        return [words.CLICK, *words.remarks(study)]

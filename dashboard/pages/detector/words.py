@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from cpcore.detector.scores import SCORES
 from cpcore.studies.workings import WorkingsStudy
-from dashboard.pages.detector.pin import differences
-from dashboard.text import percent
+from dashboard.components.numbers import percent
+from dashboard.state.pin import differences
 
 CLICK = "Click a minute to see why it gets its set."
 _SETTING_WORDS: dict[str, Callable[[str], str]] = {
@@ -24,7 +24,7 @@ _SETTING_WORDS: dict[str, Callable[[str], str]] = {
 
 
 def warnings(study: WorkingsStudy) -> list[str]:
-    """Why the charts look odd, at a corner of the settings."""
+    """Say why the charts look odd at a corner of the settings."""
     found = list(study.warnings)
     without_ray, with_ray = study.test_sizes
     if not with_ray:
@@ -52,7 +52,7 @@ def warnings(study: WorkingsStudy) -> list[str]:
 
 
 def remarks(study: WorkingsStudy) -> list[str]:
-    """What to notice about the score and the calibration."""
+    """Say what to notice about the score and the calibration."""
     found = []
     if study.score == "far" and study.mondrian and study.assumed_rates[1] > 0:
         found.append(
@@ -69,7 +69,7 @@ def remarks(study: WorkingsStudy) -> list[str]:
 
 
 def wrong_model(study: WorkingsStudy) -> list[str]:
-    """A sentence for each rate that the score has wrong."""
+    """Return a sentence for each rate that the score has wrong."""
     found = []
     background, burst = study.assumed_rates
     if background != study.lambda_b:
@@ -86,6 +86,6 @@ def wrong_model(study: WorkingsStudy) -> list[str]:
 
 
 def pin_caption(pinned: WorkingsStudy, study: WorkingsStudy) -> str:
-    """How the pinned curves' settings differ from the current ones."""
+    """Say how the pinned curves' settings differ from the current ones."""
     parts = [_SETTING_WORDS[name](value) for name, value in differences(pinned, study).items()]
     return f"Pinned: {', '.join(parts)}." if parts else "Pinned. Change a setting to compare."

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.text import figure, percent
+from dashboard.components.numbers import figure, percent
 
 # The count whose confidences the lesson follows.
 _COUNT = 120
@@ -14,7 +14,7 @@ _COUNT = 120
 
 @dataclass(frozen=True)
 class Fact:
-    """A change of less than `same` counts as none."""
+    """How to `read` a number from a study and `write` it. A change below `same` counts as none."""
 
     read: Callable[[Any], float]
     write: Callable[[float], str] = percent
@@ -68,7 +68,7 @@ FACTS = {
 
 
 class Reading(dict[str, str]):
-    """For `str.format_map`: only the facts that are quoted get computed."""
+    """A study's facts as text, for `str.format_map`. Only those that are quoted get computed."""
 
     def __init__(self, study: Any) -> None:
         self._study = study

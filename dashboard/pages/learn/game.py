@@ -2,8 +2,8 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
@@ -17,15 +17,13 @@ from cpcore.studies.game import (
     outcome,
     tally,
 )
-from dashboard.channel import Actions, action_button
-from dashboard.layout import box
-from dashboard.pages.learn.texts import words_of
+from cpcore.studies.study import Study
+from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.text import Actions
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.view import View
-from dashboard.plots.plot import Plot
-from dashboard.text import Text, paragraphs
-
-if TYPE_CHECKING:
-    from dashboard.pages.learn.page import LearnPage
+from dashboard.state.session import Session
+from dashboard.state.teaching_texts import words_of
 
 _MARKS = {"right": "✓", "wrong": "✗", "unsure": "?"}
 _SECONDS_A_MINUTE = 1.6
@@ -36,131 +34,139 @@ _DIAL = Markup(
 )
 
 
-class GameView(View["LearnPage"]):
-    """`_minute` is the one on show, from 0: None before a round, and past the last after it."""
+@dataclass(frozen=True)
+class _State:
+    """`minute` is the one on show, from 0: None before a round, and past the last after it."""
+
+    round: int
+    minute: int | None = None
+    answers: tuple[str, ...] = ()
+    level: int = _FIRST_LEVEL
+    sound: bool = False
+
+    @property
+    def answered(self) -> bool:
+        """Whether the visitor has answered for the minute on show."""
+        return self.minute is not None and len(self.answers) > self.minute
+
+    def after(self, action: str) -> "_State":
+        """Return the state once a button has been pressed."""
+        if action == "start":
+            return replace(self, round=self.round + 1, minute=0, answers=())
+        if action == "reset":
+            return _State(self.round + 1, sound=self.sound)
+        if action in ANSWERS and self.minute == len(self.answers) < MINUTES_A_ROUND:
+            return replace(self, answers=(*self.answers, action))
+        if action == "next" and self.answered:
+            return replace(self, minute=len(self.answers))
+        if action in ("bolder", "safer"):
+            level = self.level + (1 if action == "safer" else -1)
+            return replace(self, level=min(max(level, 0), len(ALPHAS) - 1))
+        return replace(self, sound=not self.sound) if action == "sound" else self
+
+
+class GameView(View[Study]):
+    """Plays rounds of ten minutes, in which the visitor and the computer both make a call."""
 
     name = "game"
     question = "Game"
+    stylesheet = "learn.css"
 
-    def __init__(self, page: "LearnPage") -> None:
-        super().__init__(page)
-        self._minute: int | None = None
-        self._answers: list[str] = []
-        self._level, self._sound = _FIRST_LEVEL, False
+    def __init__(self) -> None:
+        self._state = _State(round=random.randrange(10**6))
 
     @cached_property
     def _game(self) -> Game:
-        return Game(random.randrange(10**6))
+        return Game(self._state.round)
 
-    @property
-    def actions(self) -> Actions:
-        return {"game": self._act}
+    def actions(self, session: Session) -> Actions:
+        def press(action: str) -> None:
+            self._state = self._state.after(action)
+            session.redraw()
 
-    def plots(self) -> dict[str, Plot]:
-        return {}
+        return {"game": press}
 
-    def sentence(self) -> Markup:
-        return Markup()
-
-    def build(self) -> list[Any]:
-        self.words, self._board = Text("unused"), Text("game", sheet="learn.css")
-        return [box("sheet", self._board.pane)]
-
-    def draw(self, plots: dict[str, Plot]) -> None:
-        say = words_of("game")
-        if self._minute is None:
+    def answer(self, study: Study, request: Request) -> Answer:
+        say, state, game = words_of("game"), self._state, self._game
+        game.round = state.round
+        if state.minute is None:
             scene = Markup("<h2>{}</h2>{}{}").format(
                 say["title"], paragraphs(say["welcome"], ""), _buttons({"start": say["start"]})
             )
+        elif state.minute < MINUTES_A_ROUND:
+            scene = _asking(game, state, state.minute)
         else:
-            scene = self._asking(self._minute) if self._minute < MINUTES_A_ROUND else self._scores()
-        sound = action_button(say["sound_off" if self._sound else "sound_on"], "game", "sound")
-        self._board.show(
-            Markup('<section class="{}">{}<footer><p>{}</p>{}</footer></section>').format(
-                "sounding" * self._sound, scene, say["pretend"], sound
+            scene = _scores(game, state)
+        sound = action_button(say["sound_off" if state.sound else "sound_on"], "game", "sound")
+        board = Markup('<section class="{}">{}<footer><p>{}</p>{}</footer></section>')
+        role = "sounding" if state.sound else ""
+        return Answer("", above=board.format(role, scene, say["pretend"], sound))
+
+
+def _asking(game: Game, state: _State, minute: int) -> Markup:
+    say, count = words_of("game"), game.counts[minute]
+    # The same minute ticks alike each time that it is drawn.
+    times = random.Random(game.round * MINUTES_A_ROUND + minute)
+    delays = sorted(_SECONDS_A_MINUTE * times.random() for _ in range(count))
+    dots = Markup().join(
+        Markup('<i style="animation-delay: {:.2f}s"></i>').format(d) for d in delays
+    )
+    top = Markup(
+        '<h2>{}</h2><div class="counter{}"><div class="dots">{}</div>'
+        '<p class="count" style="animation-delay: {}s">{}</p></div>'
+    ).format(
+        say["minute"].format(number=minute + 1, minutes=MINUTES_A_ROUND),
+        "" if state.answered else " ticking",
+        dots,
+        _SECONDS_A_MINUTE,
+        say["clicks"].format(count=count),
+    )
+    if not state.answered:
+        hint = say["hint"].format(quiet=BACKGROUND, loud=BACKGROUND + EXTRA)
+        ask = Markup('<div class="say"><h3>{}</h3><p>{}</p></div>').format(say["ask"], hint)
+        return top + ask + _buttons({answer: say["answers"][answer] for answer in ANSWERS})
+    truth = game.truths[minute]
+    lines = Markup().join(
+        Markup("<p>{} {}</p>").format(
+            say["said"].format(who=say[who], answer=say["answers"][answers[minute]]),
+            _mark(answers[minute], truth, spoken=True),
+        )
+        for who, answers in _players(game, state).items()
+    )
+    told = Markup('<div class="say" role="status"><h3>{}</h3>{}</div>')
+    onward = say["next" if minute + 1 < MINUTES_A_ROUND else "finish"]
+    return top + told.format(say["truths"][truth], lines) + _buttons({"next": onward})
+
+
+def _players(game: Game, state: _State) -> dict[str, Sequence[str]]:
+    return {"you": state.answers, "computer": game.computer(state.level)}
+
+
+def _scores(game: Game, state: _State) -> Markup:
+    say, truths, rows = words_of("game"), game.truths, []
+    for who, answers in _players(game, state).items():
+        total = tally(answers, truths)
+        words = say["tally"].format(minutes=MINUTES_A_ROUND, dared=total.dared, **vars(total))
+        rows.append(
+            Markup('<div class="player"><h3>{}</h3><div>{}</div><p>{}</p></div>').format(
+                say[who], Markup().join(map(_mark, answers, truths)), words
             )
         )
-
-    def _act(self, action: str) -> None:
-        answered = self._minute is not None and len(self._answers) > self._minute
-        if action in ("start", "reset"):
-            self._game.round += 1
-            self._minute, self._answers = 0 if action == "start" else None, []
-            self._level = _FIRST_LEVEL if action == "reset" else self._level
-        elif action in ANSWERS and self._minute == len(self._answers) < MINUTES_A_ROUND:
-            self._answers.append(action)
-        elif action == "next" and answered:
-            self._minute = len(self._answers)
-        elif action in ("bolder", "safer"):
-            step = 1 if action == "safer" else -1
-            self._level = min(max(self._level + step, 0), len(ALPHAS) - 1)
-        elif action == "sound":
-            self._sound = not self._sound
-        self.page.redraw()
-
-    def _asking(self, minute: int) -> Markup:
-        say, count = words_of("game"), self._game.counts[minute]
-        answered = len(self._answers) > minute
-        # The same minute ticks alike each time that it is drawn.
-        times = random.Random(self._game.round * MINUTES_A_ROUND + minute)
-        delays = sorted(_SECONDS_A_MINUTE * times.random() for _ in range(count))
-        dots = Markup().join(
-            Markup('<i style="animation-delay: {:.2f}s"></i>').format(d) for d in delays
-        )
-        top = Markup(
-            '<h2>{}</h2><div class="counter{}"><div class="dots">{}</div>'
-            '<p class="count" style="animation-delay: {}s">{}</p></div>'
-        ).format(
-            say["minute"].format(number=minute + 1, minutes=MINUTES_A_ROUND),
-            "" if answered else " ticking",
-            dots,
-            _SECONDS_A_MINUTE,
-            say["clicks"].format(count=count),
-        )
-        if not answered:
-            hint = say["hint"].format(quiet=BACKGROUND, loud=BACKGROUND + EXTRA)
-            ask = Markup('<div class="say"><h3>{}</h3><p>{}</p></div>').format(say["ask"], hint)
-            return top + ask + _buttons({answer: say["answers"][answer] for answer in ANSWERS})
-        truth = self._game.truths[minute]
-        lines = Markup().join(
-            Markup("<p>{} {}</p>").format(
-                say["said"].format(who=say[who], answer=say["answers"][answers[minute]]),
-                _mark(answers[minute], truth, spoken=True),
-            )
-            for who, answers in self._players().items()
-        )
-        told = Markup('<div class="say" role="status"><h3>{}</h3>{}</div>')
-        onward = say["next" if minute + 1 < MINUTES_A_ROUND else "finish"]
-        return top + told.format(say["truths"][truth], lines) + _buttons({"next": onward})
-
-    def _players(self) -> dict[str, Sequence[str]]:
-        return {"you": self._answers, "computer": self._game.computer(self._level)}
-
-    def _scores(self) -> Markup:
-        say, truths, rows = words_of("game"), self._game.truths, []
-        for who, answers in self._players().items():
-            total = tally(answers, truths)
-            words = say["tally"].format(minutes=MINUTES_A_ROUND, dared=total.dared, **vars(total))
-            rows.append(
-                Markup('<div class="player"><h3>{}</h3><div>{}</div><p>{}</p></div>').format(
-                    say[who], Markup().join(map(_mark, answers, truths)), words
-                )
-            )
-        dared, wrong = map(round, self._game.long_run(self._level))
-        last = len(ALPHAS) - 1
-        dial = Markup('<div class="dial">{}<div>{}<p>{}</p></div>{}</div>').format(
-            action_button(say["bolder"], "game", "bolder", self._level > 0),
-            _DIAL.format(150 * (self._level / last - 0.5)),
-            say["levels"][self._level],
-            action_button(say["safer"], "game", "safer", self._level < last),
-        )
-        trade = say["trade" if wrong > 1 else "trade_few"].format(dared=dared, wrong=wrong)
-        return Markup(
-            '<h2>{}</h2><div class="players">{}</div><h3>{}</h3>{}<p role="status">{} {}</p>{}'
-        ).format(
-            *(say["results"], Markup().join(rows), say["dial"], dial, trade, say["moral"]),
-            _buttons({"start": say["again"]}),
-        )
+    dared, wrong = map(round, game.long_run(state.level))
+    last = len(ALPHAS) - 1
+    dial = Markup('<div class="dial">{}<div>{}<p>{}</p></div>{}</div>').format(
+        action_button(say["bolder"], "game", "bolder", enabled=state.level > 0, repeats=True),
+        _DIAL.format(150 * (state.level / last - 0.5)),
+        say["levels"][state.level],
+        action_button(say["safer"], "game", "safer", enabled=state.level < last, repeats=True),
+    )
+    trade = say["trade" if wrong > 1 else "trade_few"].format(dared=dared, wrong=wrong)
+    return Markup(
+        '<h2>{}</h2><div class="players">{}</div><h3>{}</h3>{}<p role="status">{} {}</p>{}'
+    ).format(
+        *(say["results"], Markup().join(rows), say["dial"], dial, trade, say["moral"]),
+        _buttons({"start": say["again"]}),
+    )
 
 
 def _buttons(actions: dict[str, str]) -> Markup:

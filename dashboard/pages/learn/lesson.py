@@ -1,214 +1,147 @@
 """One idea at a time: a few sentences, one plot, and a question to predict and then try."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import panel as pn
-from markupsafe import Markup
+from param.parameterized import batch_call_watchers
 
+from cpcore.studies.settings import as_text, settings_of
+from cpcore.studies.study import Study
 from cpcore.studies.workings import MOST_RUNS
-from dashboard.channel import Actions, action_button, action_menu
-from dashboard.controls import Controls
-from dashboard.layout import hideable
-from dashboard.pages.detector.controls import LAMBDA, study_controls
-from dashboard.pages.learn.bench import Bench
-from dashboard.pages.learn.facts import FACTS
-from dashboard.pages.learn.texts import Step, prose, steps
-from dashboard.pages.menus import alpha_slider, fault_slider, purity_slider
+from dashboard.components.text import Actions
+from dashboard.pages.answer import Answer, Request
+from dashboard.pages.detector.page import DetectorPage
+from dashboard.pages.learn.facts import FACTS, Reading
+from dashboard.pages.learn.prose import prose
+from dashboard.pages.learn.quiz import GUESSES, question, verdict
+from dashboard.pages.learn.story import story
+from dashboard.pages.page import Page, Values
+from dashboard.pages.pipelines.page import PipelinesPage
+from dashboard.pages.tune.page import TunePage
 from dashboard.pages.view import View
-from dashboard.plots.plot import Plot
-from dashboard.text import Text
+from dashboard.pages.workspace import Workspace
+from dashboard.state.address import apply_link, parse_link
+from dashboard.state.session import Session
+from dashboard.state.teaching_texts import Step, steps
 
-if TYPE_CHECKING:
-    from dashboard.pages.learn.page import LearnPage
-
-_GUESSES = {"falls": "It falls", "stays": "It stays", "rises": "It rises"}
+SHOWN_PAGES = (DetectorPage, PipelinesPage, TunePage)
+# Settings that elsewhere are typed, with the start, end and step of their sliders here.
+_SLIDERS = {"assumed_lambda_b": (88, 112, 1), "n_calibration": (20, 5000, 20)}
 _RUNS_A_FRAME, _FRAME_MS = 3, 120
 
 
-class LessonView(View["LearnPage"]):
-    """The page's `place.step` says which step, from 1."""
+class LessonView(View[Study]):
+    """Shows one plot of another page's view, under `settings` of its own that each step sets up."""
 
     name = "lesson"
     question = "Guided lesson"
     layout = "quartet solo"
+    stylesheet = "learn.css"
 
-    def __init__(self, page: "LearnPage") -> None:
-        super().__init__(page)
-        self._set_up = 0
+    def __init__(self) -> None:
+        # The trials have studies of their own, so that the plot's keeps its results.
+        self._shown, self._trials = Workspace(SHOWN_PAGES), Workspace(SHOWN_PAGES)
+        self.settings = self._shown.settings
+        for name, (start, end, step) in _SLIDERS.items():
+            parameter: Any = self.settings.param[name]
+            parameter.softbounds, parameter.step = (start, end), step
+        self.settings.param.assumed_lambda_b.label = "Assumed background"
+        self._defaults = settings_of(self.settings)
         self._guess = ""
-        self._tried: tuple[object, tuple[float, float]] = (None, (0, 0))
-        self._changing = False
+        self._last_trial: tuple[object, list[float]] = (None, [])
         self._playing: Any = None
 
-    @cached_property
-    def bench(self) -> Bench:
-        """The settings that the visitor moves."""
-        return Bench()
+    def follow(self, session: Session) -> None:
+        """Set up the step that a visitor's settings name, now and whenever it changes."""
+        self._session = session
+        self._set_up(session.settings.step)
+        pn.bind(self._set_up, session.settings.param.step, watch=True)
+        self.settings.param.watch(lambda *events: session.redraw(), list(self._defaults))
 
-    @cached_property
-    def _trials(self) -> Bench:
-        return Bench()
+    def actions(self, session: Session) -> Actions:
+        return {"step": self._turn, "guess": self._predict, "open-step": self._open_in_dashboard}
 
-    @property
-    def step(self) -> Step:
-        """The one that is open."""
-        return steps()[self.page.place.step - 1]
+    def shown_by(self, settings: Values) -> tuple[Page[Any], View[Any]]:
+        """Return the page and the view whose plot a step with these settings shows."""
+        page = self._shown.page_of(settings["view"])
+        return page, page.views[settings["view"]]
 
-    @property
-    def actions(self) -> Actions:
-        return {"step": self._go, "guess": self._predict, "open-step": self._open}
-
-    def build_side(self) -> list[Any]:
-        """The step's words, its controls and its question."""
-        self._story, self._quiz = (Text(role, sheet="learn.css") for role in ("story", "quiz"))
-        detector, pipelines, tune = (
-            Controls(self.bench.workspace.pages[name].study, self.page.session.notify, self._moved)
-            for name in ("detector", "pipelines", "tune")
-        )
-        widgets = {
-            **study_controls(detector),
-            "alpha": alpha_slider(detector),
-            "assumed_lambda_b": detector.slider(
-                "assumed_lambda_b",
-                "Assumed background",
-                "counts per minute",
-                (88, 112, 1),
-                LAMBDA["b"],
-            ),
-            "n_calibration": detector.slider(
-                "n_calibration", "Calibration size", "minutes", (20, 5000, 20)
-            ),
-            "recalibrate": detector.button(f"Recalibrate {MOST_RUNS} times", self._play),
-            "fault_size": fault_slider(pipelines),
-            "purity": purity_slider(tune),
-        }
-        self._widgets = hideable(widgets)
-        for owner, name in self.bench.workspace.settings.values():
-            owner.param.watch(self._moved, name)
-        return [self._story.pane, *self._widgets.values(), self._quiz.pane]
-
-    def plots(self) -> dict[str, Plot]:
-        if self._set_up != self.page.place.step:
-            self._stop()
-            self._set_up, self._guess = self.page.place.step, ""
-            self._quietly(self.bench.set_up, self.step)
-            self.page.reset_zoom()
-        return {"lesson": replace(self.bench.plot(self.step.plot), figure=None)}
-
-    def sentence(self) -> Markup:
-        return prose(self.bench.reading(self.step.reading))
-
-    def listeners(self) -> dict[str, Any]:
-        return {}
-
-    def draw(self, plots: dict[str, Plot]) -> None:
-        super().draw(plots)
-        step = self.step
-        for name, widget in self._widgets.items():
-            widget.visible = name in step.controls
-        if plots:
-            self._story.show(
-                self._pager() + Markup("<h2>{}</h2>").format(step.title) + prose(step.text)
-            )
-            self._quiz.show(self._question())
-
-    def _pager(self) -> Markup:
-        now, titles = self.page.place.step, [step.title for step in steps()]
-        options = {n: f"{n} of {len(titles)}: {title}" for n, title in enumerate(titles, 1)}
-        return Markup('<div class="pager">{}{}{}</div>').format(
-            action_button("← Back", "step", "back", now > 1),
-            action_menu("Step", "step", "to", options, now),
-            action_button("Next →", "step", "next", now < len(titles)),
+    def answer(self, study: Study, request: Request) -> Answer:
+        step, guess = steps()[request.settings["step"] - 1], self._guess
+        page, view = self.shown_by(request.settings)
+        simulated = Request(request.settings)
+        shown = page.study(view, simulated)
+        plot = view.plot(shown, simulated, step.plot).without_clicks()
+        found = verdict(step, guess, *self._trial(step, request.settings)) if guess else ""
+        return Answer(
+            prose(step.reading.format_map(Reading(shown))),
+            plots={"lesson": replace(plot, figure=None)},
+            notes=question(step, found),
+            preface=story(request.settings["step"]),
+            about=request.settings["step"],
         )
 
-    def _question(self) -> Markup:
-        step = self.step
-        buttons = Markup().join(
-            action_button(words, "guess", key) for key, words in _GUESSES.items()
-        )
-        return Markup(
-            '<section><h3>Predict, then try</h3>{}<div class="guesses">{}</div>'
-            '<div role="status">{}</div></section><p class="leave">{}</p>'
-        ).format(
-            prose(step.question),
-            buttons,
-            self._answer() if self._guess else "",
-            action_button("Open this step in the full dashboard", "open-step"),
-        )
-
-    def _answer(self) -> Markup:
-        step, fact = self.step, FACTS[self.step.measure]
-        others = {k: v for k, v in self.bench.workspace.link().items() if k not in step.change}
-        if self._tried[0] != (self._set_up, others):
-            self._tried = (self._set_up, others), self._trials.trial(step, others)
-        before, after = self._tried[1]
-        if math.isnan(before + after):
-            return Markup(
-                '<p class="verdict"><b>Cannot tell</b>, because with your other settings there is '
-                "nothing to measure it on.</p>{}"
-            ).format(prose(step.moral))
-        found = (
-            "rises"
-            if after > before + fact.same
-            else "falls"
-            if after < before - fact.same
-            else "stays"
-        )
-        verdict = "Right." if found == self._guess else f"You said that it {self._guess}, but no."
-        return Markup('<p class="verdict"><b>{}</b> It {}: from {} to {}.</p>{}').format(
-            verdict,
-            found + " about the same" * (found == "stays"),
-            fact.write(before),
-            fact.write(after),
-            prose(step.moral),
-        )
-
-    def _go(self, where: str) -> None:
-        now, number = self.page.place.step, where.removeprefix("to=")
-        wanted = int(number) if number.isdecimal() else now + {"back": -1, "next": 1}.get(where, 0)
-        self.page.place.step = min(max(wanted, 1), len(steps()))
-
-    def _predict(self, guess: str) -> None:
-        if guess in _GUESSES and self._set_up:
-            self._stop()
-            self._guess = guess
-            self._quietly(self.bench.change, {k: pair[1] for k, pair in self.step.change.items()})
-            self.page.redraw()
-
-    def _open(self, argument: str) -> None:
-        workspace = self.bench.workspace
-        own = {"view", "alpha", "band", *workspace.page.settings}
-        self.page.session.go({key: value for key, value in workspace.link().items() if key in own})
-
-    def _moved(self, *events: Any) -> None:
-        if not self._changing:
-            self.page.redraw()
-
-    def _quietly(self, change: Any, argument: Any) -> None:
-        """Many settings at once, for one drawing."""
-        self._changing = True
-        try:
-            change(argument)
-        finally:
-            self._changing = False
-
-    def _play(self) -> None:
+    def play_runs(self) -> None:
+        """Add the fresh calibrations to the plot, a few at a time."""
         runs = iter([*range(1, MOST_RUNS, _RUNS_A_FRAME), MOST_RUNS])
 
         def advance() -> None:
             if (count := next(runs, None)) is None:
-                self._stop()
+                self._stop_playing()
             else:
-                with pn.io.hold():
-                    self.bench.change({"runs": count})
+                self.settings.runs = count
 
-        self._stop()
+        self._stop_playing()
         self._playing = pn.state.add_periodic_callback(advance, _FRAME_MS)
 
-    def _stop(self) -> None:
+    def _trial(self, step: Step, settings: Values) -> list[float]:
+        """Measure before and after the step's change, with the other settings as they are."""
+        others = {name: value for name, value in settings.items() if name not in step.change}
+        if self._last_trial[0] != others:
+            page, measures = self._trials.page_of(settings["view"]), []
+            for moment in (0, 1):
+                request = Request(others | {k: pair[moment] for k, pair in step.change.items()})
+                study = page.study(page.views[settings["view"]], request)
+                measures.append(float(FACTS[step.measure].read(study)))
+            self._last_trial = others, measures
+        return self._last_trial[1]
+
+    def _turn(self, where: str) -> None:
+        settings, number = self._session.settings, where.removeprefix("to=")
+        near = settings.step + {"back": -1, "next": 1}.get(where, 0)
+        settings.step = min(max(int(number) if number.isdecimal() else near, 1), len(steps()))
+
+    def _set_up(self, number: int) -> None:
+        self._stop_playing()
+        self._guess = ""
+        with batch_call_watchers(self.settings):
+            self.settings.param.update({**self._defaults, "step": number})
+            self._apply(parse_link(steps()[number - 1].settings))
+
+    def _predict(self, guess: str) -> None:
+        if guess in GUESSES:
+            self._stop_playing()
+            self._guess = guess
+            change = steps()[self.settings.step - 1].change
+            self._apply({name: as_text(after) for name, (_, after) in change.items()})
+            self._session.redraw()
+
+    def _apply(self, link: Mapping[str, str]) -> None:
+        if notices := apply_link(self.settings, link):
+            self._session.notify(f"assets/learn/lesson.toml: {' '.join(notices)}")
+
+    def _open_in_dashboard(self, argument: str) -> None:
+        values = settings_of(self.settings)
+        page, view = self.shown_by(values)
+        names = ["view", *page.setting_names(view, values)]
+        if not isinstance(page, DetectorPage):
+            # The choice of data comes first, because each choice has its own settings.
+            names.insert(0, "data")
+        self._session.open_link({name: as_text(values[name]) for name in names})
+
+    def _stop_playing(self) -> None:
         if self._playing:
             self._playing.stop()
             self._playing = None

@@ -2,55 +2,52 @@
 
 from typing import Any
 
-import param
-
 from cpcore.studies.study import Study
-from dashboard.layout import box
+from cpcore.studies.workings import MOST_RUNS
+from dashboard.components.controls import Controls, button
+from dashboard.pages.answer import Request
 from dashboard.pages.learn.game import GameView
 from dashboard.pages.learn.lesson import LessonView
 from dashboard.pages.learn.presets import PresetsView
-from dashboard.pages.learn.texts import steps
 from dashboard.pages.page import Page
-from dashboard.pages.session import Session
+from dashboard.pages.view import View
+from dashboard.state.record import Record
+from dashboard.state.session import Session
+from dashboard.state.teaching_texts import steps
 
 
-class _Place(param.Parameterized):
-    step = param.Integer(default=1, bounds=(1, len(steps())))
-    kiosk = param.Integer(
-        default=0, bounds=(0, 3600), doc="Idle seconds until the game resets; 0 is no kiosk."
-    )
-
-
-class LearnPage(Page):
-    """Only the lesson has a side bar."""
+class LearnPage(Page[Study]):
+    """Its `settings` are the lesson's own. It knows one more control: "recalibrate"."""
 
     title = "Learn"
-    view_types = (LessonView, PresetsView, GameView)
-    simulated = True
+    view_types = (
+        LessonView,
+        PresetsView,
+        GameView,
+    )
+    study_type = Study
+    side_notes = "quiz"
     linkable = False
 
     def __init__(self, session: Session) -> None:
-        self.study, self.place = Study(), _Place()
-        self.settings = {name: (self.place, name) for name in ("step", "kiosk")}
-        super().__init__(session, self.place)
+        super().__init__(session)
+        lesson = self.views[LessonView.name]
+        assert isinstance(lesson, LessonView)
+        self._lesson = lesson
+        self._lesson.follow(session)
+        self.settings = self._lesson.settings
 
-    def build(self) -> list[Any]:
-        self._lesson = box("group")
-        return [self._lesson]
+    def controls_of(self, view: View[Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        if view is not self._lesson:
+            return (), ()
+        return ("preface", *steps()[self.settings.step - 1].controls), ()
 
-    def refresh(self) -> None:
-        if isinstance(self.view, LessonView) and not self._lesson.objects:
-            self._lesson.objects = self.view.build_side()
+    def widget(self, name: str, controls: Controls) -> Any:
+        if name == "recalibrate":
+            return button(f"Recalibrate {MOST_RUNS} times", self._lesson.play_runs)
+        return controls.widget(name)
 
-    def refusal(self, error: ValueError) -> str:
-        return str(error)
-
-    def source_note(self) -> str:
-        return "Simulated data, from the guided lesson."
-
-    def link(self, shown: dict[str, str]) -> dict[str, str]:
-        return self.view.bench.workspace.link() if isinstance(self.view, LessonView) else shown
-
-    def settings_in_use(self, settings: dict[str, str]) -> dict[str, str]:
-        assert isinstance(self.view, LessonView)
-        return dict(self.view.bench.workspace.record().settings)
+    def record(self, view: View[Any], request: Request) -> Record:
+        page, shown = self._lesson.shown_by(request.settings)
+        link = page.record(shown, Request(request.settings)).link
+        return Record(True, "Simulated data, from the guided lesson.", link)

@@ -1,23 +1,20 @@
 """Whether calibration brings two pipelines' verdicts on an event closer than p_astro has them."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from cpcore.studies.stage import stage
+from cpcore.studies import PipelineStudy
 from cpcore.triggers.comparison import reconciliation
-from cpcore.triggers.comparison.agreement import MEASURES, Differences, Pair
+from cpcore.triggers.comparison.agreement import MEASURES
+from dashboard.components.numbers import counted, percent
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
-from dashboard.pages.view import View
+from dashboard.pages.pipelines.view import PipelinesView
+from dashboard.pages.trigger_words import sentence, source_name
 from dashboard.plots.differences import MEASURE_NAMES, difference_plot
 from dashboard.plots.plot import Plot
-from dashboard.text import counted, percent
 
-if TYPE_CHECKING:
-    from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
-
-_SENTENCE = Markup("<p><b>{}</b>: {}</p>")
 _BOTH = Markup(
     "over {pairs}, the median difference is <b>{theirs.median:.3f}</b> in p_astro and "
     "<b>{ours.median:.3f}</b> in not-noise confidence. One value is over three times the other in "
@@ -42,70 +39,70 @@ _VERDICTS = {
 }
 
 
-class DifferencesView(View["PipelinesPage"]):
-    """The paper's Fig. 20."""
+class DifferencesView(PipelinesView):
+    """Shows how far apart two pipelines' verdicts on an event are: the paper's Fig. 20."""
 
     name = "differences"
     question = "Does calibration reconcile them?"
     layout = "trio roomy"
     titled = True
-    slow_stages = ("overall_spreads", "reconciliation", "shared_event_count")
+    controls = (*PipelinesView.controls, "pair")
+    depends_on_alpha = False
 
-    @property
-    def _inputs(self) -> dict[Pair, Differences]:
-        return self.page.study.differences
+    def answer(self, study: PipelineStudy, request: Request) -> Answer:
+        finding = words.why_no_pairs(study) or _finding(study)
+        return Answer(
+            sentence(source_name(study, request.data), "{}", finding),
+            plots=_plots(study),
+            remarks=_remarks(study),
+        )
 
-    @stage
-    def _plots(self) -> dict[str, Plot]:
-        by_pair, plots = self._inputs, {}
-        heights = [part.histogram[list(MEASURES)].to_numpy().max() for part in by_pair.values()]
-        for slot, (pair, part) in enumerate(by_pair.items()):
-            known = {m: spread for m, spread in part.spreads.items() if spread.count}
-            caption, empty = "", "These two share no event with a p_astro or a confidence."
-            if known:
-                events = counted(next(iter(known.values())).count, "event")
-                shares = ", ".join(f"{_SHORT[m]} {percent(s.far_apart)}" for m, s in known.items())
-                caption, empty = f"{events}. Past ±0.5: {shares}.", ""
-            plot = difference_plot(pair, part.histogram, max(heights))
-            plots[f"difference_{slot}"] = replace(plot, figure=20, caption=caption, empty=empty)
-        return plots
 
-    def plots(self) -> dict[str, Plot]:
-        return self._plots
+def _plots(study: PipelineStudy) -> dict[str, Plot]:
+    by_pair, plots = study.differences, {}
+    heights = [part.histogram[list(MEASURES)].to_numpy().max() for part in by_pair.values()]
+    for slot, (pair, part) in enumerate(by_pair.items()):
+        known = {m: spread for m, spread in part.spreads.items() if spread.count}
+        caption, empty = "", "These two share no event with a p_astro or a confidence."
+        if known:
+            events = counted(next(iter(known.values())).count, "event")
+            shares = ", ".join(f"{_SHORT[m]} {percent(s.far_apart)}" for m, s in known.items())
+            caption, empty = f"{events}. Past ±0.5: {shares}.", ""
+        plot = difference_plot(pair, part.histogram, max(heights))
+        plots[f"difference_{slot}"] = replace(plot, figure=20, caption=caption, empty=empty)
+    return plots
 
-    def sentence(self) -> Markup:
-        study = self.page.study
-        return _SENTENCE.format(self.page.source_name, words.why_no_pairs(study) or self._finding())
 
-    def remarks(self) -> list[str]:
-        found = [
-            "Only events held out of calibration count. Every loud trigger has a not-noise "
-            "confidence near its ceiling, which by itself makes pipelines agree on loud signals."
-        ]
-        if dropped := sum(part.without_p_astro for part in self._inputs.values()):
-            found.append(f"Pairs of triggers left out for want of a p_astro: {dropped:,}.")
-        partial = [
-            p for p in self._inputs.values() if sum(not s.count for s in p.spreads.values()) == 1
-        ]
-        if partial and all(spread.count for spread in self.page.study.overall_spreads.values()):
-            found.append(f"Plots with one measure only, left out of the sentence: {len(partial)}.")
-        return found
+def _remarks(study: PipelineStudy) -> list[str]:
+    found = [
+        "Only events held out of calibration count. Every loud trigger has a not-noise "
+        "confidence near its ceiling, which by itself makes pipelines agree on loud signals."
+    ]
+    if dropped := sum(part.without_p_astro for part in study.differences.values()):
+        found.append(f"Pairs of triggers left out for want of a p_astro: {dropped:,}.")
+    partial = [
+        p for p in study.differences.values() if sum(not s.count for s in p.spreads.values()) == 1
+    ]
+    if partial and all(spread.count for spread in study.overall_spreads.values()):
+        found.append(f"Plots with one measure only, left out of the sentence: {len(partial)}.")
+    return found
 
-    def _finding(self) -> str:
-        spreads = self.page.study.overall_spreads
-        theirs, ours = (spreads[measure] for measure in MEASURES)
-        pairs = f"{max(ours.count, theirs.count):,} pairs of triggers"
-        if not (ours.count or theirs.count):
-            return "there is neither a p_astro nor a calibration to compare."
-        if not (ours.count and theirs.count):
-            (measure,) = (measure for measure in MEASURES if spreads[measure].count)
-            lack = "There is no p_astro." if ours.count else "Confidence would need labels."
-            return _ONE.format(
-                pairs=pairs, name=MEASURE_NAMES[measure], spread=spreads[measure], lack=lack
-            )
-        judged = self.page.study.reconciliation
-        if judged.verdict == reconciliation.UNLIKE_PAIRS:
-            return f"{_CANNOT.lower()}no pair of pipelines has both that and a p_astro."
-        control = _CONTROL.format_map(judged.shuffled) if judged.shuffled else ""
-        verdict = control + _VERDICTS[judged.verdict]
-        return _BOTH.format(pairs=pairs, ours=ours, theirs=theirs, verdict=verdict)
+
+def _finding(study: PipelineStudy) -> str:
+    spreads = study.overall_spreads
+    theirs, ours = (spreads[measure] for measure in MEASURES)
+    pairs = f"{max(ours.count, theirs.count):,} pairs of triggers"
+    if not (ours.count or theirs.count):
+        return "there is neither a p_astro nor a calibration to compare."
+    if not (ours.count and theirs.count):
+        (measure,) = (measure for measure in MEASURES if spreads[measure].count)
+        lack = "There is no p_astro." if ours.count else "Confidence would need labels."
+        return _ONE.format(
+            pairs=pairs, name=MEASURE_NAMES[measure], spread=spreads[measure], lack=lack
+        )
+    judged = study.reconciliation
+    if judged.verdict == reconciliation.UNLIKE_PAIRS:
+        return f"{_CANNOT.lower()}no pair of pipelines has both that and a p_astro."
+    control = _CONTROL.format_map(judged.shuffled) if judged.shuffled else ""
+    verdict = control + _VERDICTS[judged.verdict]
+    return _BOTH.format(pairs=pairs, ours=ours, theirs=theirs, verdict=verdict)

@@ -6,10 +6,11 @@ from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.comparison.sightings import Sighting
-from dashboard.pages import why
+from dashboard.components.markup import paragraphs
+from dashboard.components.numbers import counted, figure
+from dashboard.pages import why_card
 from dashboard.pages.trigger_words import pipeline_title
 from dashboard.plots.promise import TRIGGERS
-from dashboard.text import counted, figure, paragraphs
 
 _FORMULAS = {
     "far": ("1/FAR in years", "the FAR per year"),
@@ -30,40 +31,43 @@ _UNRANKED = (
 
 
 def event_card(study: PipelineStudy, event: int) -> Markup:
-    """All the pipelines in brief, then each one's reasons."""
+    """Explain an event: all the pipelines that saw it in brief, and then each one's reasons."""
     sightings = study.sightings(event)
     gps = sightings[0].reported["gps"]
     about = _EVENT.format(
         name=study.event_names[event],
-        mark="simulated" * study.simulated,
+        mark="simulated" if study.simulated else "",
         time="" if math.isnan(gps) else f"GPS {gps:.3f} s. ",
         seen=f"{len(sightings):,}",
         all=counted(len(study.names), "pipeline"),
     )
     briefs = Markup().join(_brief(sighting, study.alpha) for sighting in sightings)
-    notes = [_UNRANKED] * any(sighting.explanation is None for sighting in sightings)
+    notes = []
+    if any(sighting.explanation is None for sighting in sightings):
+        notes.append(_UNRANKED)
     if any(sighting.pooled for sighting in sightings):
         notes.append("This event helped to calibrate, so it is ranked among the others that did.")
     if study.weighted:
         notes.append("The p-values count weight, not rows.")
     reasons = [
         Markup("<h3 class='pipeline'>{}</h3>").format(pipeline_title(sighting.pipeline))
-        + why.reasons(sighting.explanation, TRIGGERS, _FORMULAS[study.score_used], study.alpha)
+        + why_card.reasons(sighting.explanation, TRIGGERS, _FORMULAS[study.score_used], study.alpha)
         for sighting in sightings
         if sighting.explanation
     ]
     table = Markup('<table class="briefs">{}</table>').format(briefs)
     parts = [about, table, paragraphs(notes, "caption"), *reasons]
-    return why.card(parts) if reasons else why.card(parts, "What was reported?")
+    return why_card.card(parts) if reasons else why_card.card(parts, "What was reported?")
 
 
 def _brief(sighting: Sighting, alpha: float) -> Markup:
     values = {form: sighting.reported[column] for column, form in _REPORTED.items()}
     reported = [form.format(figure(v)) for form, v in values.items() if not math.isnan(v)]
-    reported += [f"labelled {sighting.label}"] * bool(sighting.label)
+    if sighting.label:
+        reported.append(f"labelled {sighting.label}")
     explanation = sighting.explanation
     return _PIPELINE.format(
         name=sighting.pipeline,
-        verdict=why.verdict(explanation, TRIGGERS, alpha) if explanation else "",
+        verdict=why_card.verdict(explanation, TRIGGERS, alpha) if explanation else "",
         reported=", ".join(reported),
     )

@@ -3,100 +3,89 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from markupsafe import Markup
 
-from cpcore.studies.stage import stage
-from cpcore.triggers.comparison.confidences import Confidences
+from cpcore.studies import PipelineStudy
 from cpcore.triggers.table import has_values
+from dashboard.components.numbers import counted, figure
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
-from dashboard.pages.view import View
+from dashboard.pages.pipelines.view import PipelinesView
+from dashboard.pages.trigger_words import sentence, source_name
 from dashboard.plots.confidence import confidence_plots
 from dashboard.plots.plot import Plot
-from dashboard.text import counted, figure
 
-if TYPE_CHECKING:
-    from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
-
-_SENTENCE = Markup("<p><b>{source}</b>: {triggers}, held out of calibration. {finding}</p>")
 _LANDMARKS = Markup(
     "At an inverse FAR of 1 year, not-noise confidence is <b>{not_noise}</b>. At 1,000 years, the "
     "conditional confidence in a signal is <b>{conditional}</b> (in the paper, from about 0.5)."
 )
 
 
-class EventsView(View["PipelinesPage"]):
-    """The paper's Fig. 19."""
+class EventsView(PipelinesView):
+    """Shows each trigger's confidences against its inverse FAR: the paper's Fig. 19."""
 
     name = "events"
     question = "How sure is one trigger?"
-    slow_stages = ("confidences",)
+    depends_on_alpha = False
 
-    @property
-    def _inputs(self) -> dict[str, Confidences]:
-        return self.page.study.confidences
+    def answer(self, study: PipelineStudy, request: Request) -> Answer:
+        remark = "Click a curve to see why that trigger gets its set."
+        if study.confidence_axis == "far":
+            remark += " The axis stops at 10⁴ years."
+        return Answer(
+            _sentence(study, source_name(study, request.data)),
+            plots=_plots(study, list(request.selection.clicked)),
+            remarks=[remark],
+        )
 
-    @property
-    def _clicked(self) -> int | None:
-        return self.page.clicked
 
-    @stage
-    def _plots(self) -> dict[str, Plot]:
-        study, by_name = self.page.study, self._inputs
-        axis, clicked = study.confidence_axis, [] if self._clicked is None else [self._clicked]
-        plots = confidence_plots(by_name, axis, axis == study.score_used, clicked)
-        ranked = [part for part in by_name.values() if len(part.triggers)]
-        empty = ""
-        if not ranked:
-            labelled = has_values(study.candidates["label"])
-            empty = (
-                "No pipeline here has triggers to both calibrate and test."
-                if labelled
-                else words.NO_LABELS
-            )
-        cuts = [part.far_cut_per_yr for part in ranked if not math.isnan(part.far_cut_per_yr)]
-        ceilings = [part.not_noise_ceiling for part in ranked]
-        captions = {
-            "not_noise": f"Unlike p_astro, it depends on the FAR cut: {_range(cuts)} a year."
-            if cuts
-            else "",
-            "close": f"The ceiling is n / (n + 1) for n noise rows: {_range(ceilings)}."
-            if ranked
-            else "",
-        }
-        return {
-            name: replace(
-                plot,
-                figure=19,
-                empty=empty or plot.empty,
-                caption=f"{captions.get(name, '')} {plot.caption}".strip(),
-            )
-            for name, plot in plots.items()
-        }
+def _plots(study: PipelineStudy, clicked: list[int]) -> dict[str, Plot]:
+    by_name, axis = study.confidences, study.confidence_axis
+    plots = confidence_plots(by_name, axis, axis == study.score_used, clicked)
+    ranked = [part for part in by_name.values() if len(part.triggers)]
+    empty = ""
+    if not ranked:
+        labelled = has_values(study.candidates["label"])
+        empty = (
+            "No pipeline here has triggers to both calibrate and test."
+            if labelled
+            else words.NO_LABELS
+        )
+    cuts = [part.far_cut_per_yr for part in ranked if not math.isnan(part.far_cut_per_yr)]
+    ceilings = [part.not_noise_ceiling for part in ranked]
+    captions = {
+        "not_noise": f"Unlike p_astro, it depends on the FAR cut: {_range(cuts)} a year."
+        if cuts
+        else "",
+        "close": f"The ceiling is n / (n + 1) for n noise rows: {_range(ceilings)}."
+        if ranked
+        else "",
+    }
+    return {
+        name: replace(
+            plot,
+            figure=19,
+            empty=empty or plot.empty,
+            caption=f"{captions.get(name, '')} {plot.caption}".strip(),
+        )
+        for name, plot in plots.items()
+    }
 
-    def plots(self) -> dict[str, Plot]:
-        return self._plots
 
-    def sentence(self) -> Markup:
-        parts = self._inputs.values()
-        marks = [part.landmarks for part in parts if len(part.landmarks)]
-        finding = ""
-        if marks:
-            finding = _LANDMARKS.format(
-                not_noise=_range(mark["not_noise_confidence"].iloc[0] for mark in marks),
-                conditional=_range(mark["p_signal"].iloc[1] for mark in marks),
-            )
-        elif any(len(part.triggers) and not part.pool_sizes.all() for part in parts):
-            finding = (
-                "One label has no calibration rows, so its p-value is always 1 and says nothing."
-            )
-        count = counted(sum(len(part.triggers) for part in parts), "trigger")
-        return _SENTENCE.format(source=self.page.source_name, triggers=count, finding=finding)
-
-    def remarks(self) -> list[str]:
-        cut = " The axis stops at 10⁴ years." * (self.page.study.confidence_axis == "far")
-        return [f"Click a curve to see why that trigger gets its set.{cut}"]
+def _sentence(study: PipelineStudy, source: str) -> Markup:
+    parts = study.confidences.values()
+    marks = [part.landmarks for part in parts if len(part.landmarks)]
+    finding = ""
+    if marks:
+        finding = _LANDMARKS.format(
+            not_noise=_range(mark["not_noise_confidence"].iloc[0] for mark in marks),
+            conditional=_range(mark["p_signal"].iloc[1] for mark in marks),
+        )
+    elif any(len(part.triggers) and not part.pool_sizes.all() for part in parts):
+        finding = "One label has no calibration rows, so its p-value is always 1 and says nothing."
+    count = counted(sum(len(part.triggers) for part in parts), "trigger")
+    return sentence(source, "{}, held out of calibration. {}", count, finding)
 
 
 def _range(values: Iterable[float]) -> str:

@@ -1,7 +1,6 @@
 """Each pipeline's purity and coverage, with the words above them."""
 
 import math
-from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
@@ -10,22 +9,19 @@ from cpcore.triggers.calibration.findings import describe_pools
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.comparison.pipelines import PipelineResult
 from cpcore.triggers.sky import purity_caveats
-from dashboard.layout import box
+from dashboard.components.markup import paragraphs
+from dashboard.components.numbers import counted, figure, percent, promised
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
-from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
-from dashboard.pages.view import View
+from dashboard.pages.pipelines.view import MAIN_CONTROLS, PipelinesView
+from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title, sentence, source_name
 from dashboard.plots import purity
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import TRIGGERS
-from dashboard.text import Text, counted, figure, paragraphs, percent, promised
-
-if TYPE_CHECKING:
-    from dashboard.pages.pipelines.page import PipelinesPage  # noqa: F401
 
 _KINDS = ("purity", "coverage", "catalogue")
 _FAULTS = {pipeline.name: pipeline.fault for pipeline in PIPELINES}
-_SENTENCE = Markup("<p><b>{source}</b>: {triggers} in {events}. {claim}</p>")
 _PROMISE = Markup(
     "Each pipeline's {score} is calibrated on {rows}, and promises to keep at least "
     "<b>{promise}</b> of its signals, on average. That is coverage, not purity."
@@ -33,93 +29,89 @@ _PROMISE = Markup(
 _HEADING = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
 
 
-class PurityView(View["PipelinesPage"]):
-    """The paper's Figs. 17 and 18."""
+class PurityView(PipelinesView):
+    """Shows a row of three plots for each pipeline, with the paper's Figs. 17 and 18."""
 
     name = "pipelines"
     question = "Is each one pure and covered?"
     layout = "panels"
-    slow_stages = ("results",)
+    controls = (*MAIN_CONTROLS, "observing_time", "signal_rate", "pipeline_page")
 
-    def plots(self) -> dict[str, Plot]:
-        study, plots = self.page.study, {}
-        for slot, (name, result) in enumerate(study.results.items()):
-            score, subject = result.purity_score, pipeline_title(name)
-            curves = {"curves": result.curves, "now": study.summaries[name]}
-            no_tests = _why_no_coverage(study, result)
-            chart = purity.threshold_chart(score, result.labelled, "sky" in result.purity)
-            plots[f"purity_{slot}"] = Plot(
-                chart,
-                purity.threshold_tables(result.purity, score),
-                {} if chart.x.span else {"x": purity.threshold_span(result.purity, score)},
-                figure=17,
-                subject=subject,
-                empty=_why_no_purity(result),
-            )
-            plots[f"coverage_{slot}"] = Plot(
-                coverage_chart(TRIGGERS, result.evaluation.banded),
-                curves,
-                figure=18,
-                subject=subject,
-                empty=no_tests,
-            )
-            plots[f"catalogue_{slot}"] = Plot(
-                purity.catalogue_chart(bool(result.sky)), curves, subject=subject, empty=no_tests
-            )
-        return plots
-
-    def sentence(self) -> Markup:
-        study = self.page.study
-        claim: str = "Without labels, nothing can be calibrated or promised."
-        if study.data.tests_candidates:
-            claim = "Cannot tell their coverage or purity, because the candidates have no labels."
-        if any(result.labelled for result in study.results.values()):
-            claim = _PROMISE.format(
-                score=SCORE_NAMES[study.score_used],
-                rows="your calibration" if study.data.tests_candidates else "half of the events",
-                promise=promised(study.alpha),
-            )
-        elif study.pairs:
-            claim += " The pipelines can still be compared, under “Where do they disagree?”."
-        return _SENTENCE.format(
-            source=self.page.source_name,
-            triggers=counted(len(study.candidates), "trigger"),
-            events=counted(study.event_count, "event"),
-            claim=claim,
+    def answer(self, study: PipelineStudy, request: Request) -> Answer:
+        return Answer(
+            _sentence(study, source_name(study, request.data)),
+            plots=_plots(study),
+            groups=[
+                (_heading(study, name), [f"{kind}_{slot}" for kind in _KINDS])
+                for slot, name in enumerate(study.results)
+            ],
+            remarks=_remarks(study),
         )
 
-    def remarks(self) -> list[str]:
-        found = [
-            "Coverage is among the signals in the table; it is no detection efficiency. Only below "
-            "its band is a failure: tied scores can lift a curve above it."
-        ]
-        study = self.page.study
-        if any(result.labelled for result in study.results.values()):
-            found.append(" ".join(purity_caveats(study.shown, (), study.signal_rate)))
-        if study.weighted:
-            found.append(
-                "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
-            )
-        return found
 
-    def build(self) -> list[Any]:
-        self._panels: list[tuple[Text, Any]] = []
-        return super().build()
+def _plots(study: PipelineStudy) -> dict[str, Plot]:
+    plots = {}
+    for slot, (name, result) in enumerate(study.results.items()):
+        score, subject = result.purity_score, pipeline_title(name)
+        curves = {"curves": result.curves, "now": study.summaries[name]}
+        no_tests = _why_no_coverage(study, result)
+        chart = purity.threshold_chart(score, result.labelled, "sky" in result.purity)
+        plots[f"purity_{slot}"] = Plot(
+            chart,
+            purity.threshold_tables(result.purity, score),
+            {} if chart.x.span else {"x": purity.threshold_span(result.purity, score)},
+            figure=17,
+            subject=subject,
+            empty=_why_no_purity(result),
+        )
+        plots[f"coverage_{slot}"] = Plot(
+            coverage_chart(TRIGGERS, result.evaluation.banded),
+            curves,
+            figure=18,
+            subject=subject,
+            empty=no_tests,
+        )
+        plots[f"catalogue_{slot}"] = Plot(
+            purity.catalogue_chart(bool(result.sky)), curves, subject=subject, empty=no_tests
+        )
+    return plots
 
-    def arrange(self, names: list[str]) -> list[Any]:
-        study, count = self.page.study, len(names) // len(_KINDS)
-        for slot in range(count):
-            if slot == len(self._panels):
-                heading = Text("pipeline")
-                charts = box("trio", *(self.cards[f"{kind}_{slot}"].view for kind in _KINDS))
-                self._panels.append((heading, box("pipeline", heading.pane, charts)))
-            self._panels[slot][0].show(_heading(study, study.on_page[slot]))
-        self.grid.css_classes = ["panels", "single"] if count == 1 else ["panels"]
-        return [panel for _, panel in self._panels[:count]]
+
+def _sentence(study: PipelineStudy, source: str) -> Markup:
+    claim: str = "Without labels, nothing can be calibrated or promised."
+    if study.data.tests_candidates:
+        claim = "Cannot tell their coverage or purity, because the candidates have no labels."
+    if any(result.labelled for result in study.results.values()):
+        claim = _PROMISE.format(
+            score=SCORE_NAMES[study.score_used],
+            rows="your calibration" if study.data.tests_candidates else "half of the events",
+            promise=promised(study.alpha),
+        )
+    elif study.pairs:
+        claim += " The pipelines can still be compared, under “Where do they disagree?”."
+    triggers, events = (
+        counted(len(study.candidates), "trigger"),
+        counted(study.event_count, "event"),
+    )
+    return sentence(source, "{} in {}. {}", triggers, events, claim)
+
+
+def _remarks(study: PipelineStudy) -> list[str]:
+    found = [
+        "Coverage is among the signals in the table; it is no detection efficiency. Only below "
+        "its band is a failure: tied scores can lift a curve above it."
+    ]
+    if any(result.labelled for result in study.results.values()):
+        found.append(" ".join(purity_caveats(study.shown, (), study.signal_rate)))
+    if study.weighted:
+        found.append(
+            "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
+        )
+    return found
 
 
 def _heading(study: PipelineStudy, name: str) -> Markup:
-    """The pipeline's name and fault, its numbers at the current alpha, and its row counts."""
+    """Return a pipeline's name and fault, its numbers at the current alpha, and its row counts."""
     result, now = study.results[name], study.summaries[name].iloc[0]
     about = ""
     if study.is_simulation:
@@ -157,7 +149,7 @@ def _heading(study: PipelineStudy, name: str) -> Markup:
 
 
 def _why_no_purity(result: PipelineResult) -> str:
-    """Empty if the purity chart has a curve."""
+    """Say why the purity chart has no curve; or return no text, if it has one."""
     if not result.labelled and result.purity_score != "p_astro":
         return "Without labels or p_astro there is no purity to draw."
     if (result.purity["triggers"] > 0).sum() < 2:
@@ -166,7 +158,7 @@ def _why_no_purity(result: PipelineResult) -> str:
 
 
 def _why_no_coverage(study: PipelineStudy, result: PipelineResult) -> str:
-    """Empty if there are test triggers."""
+    """Say why a pipeline has no test triggers; or return no text, if it has some."""
     if not result.labelled:
         return words.NO_LABELS
     if not result.usable:

@@ -1,4 +1,7 @@
-"""The pipelines' study, with the slow part of their scatter plots as one more stage."""
+"""The pipelines' study, with the slow parts of its scatter plots and their table as stages."""
+
+import numpy as np
+import pandas as pd
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.stage import stage
@@ -6,8 +9,8 @@ from dashboard.plots.disagreement import Cloud, pair_cloud, significance_cloud
 from dashboard.plots.pipelines import pipeline_looks
 
 
-class DrawnStudy(PipelineStudy):
-    """For a large table, the worker then picks the points to draw too."""
+class PlottedStudy(PipelineStudy):
+    """Keeps the points that are drawn, so that a click on a million events is answered quickly."""
 
     @stage
     def clouds(self) -> dict[str, Cloud]:
@@ -20,3 +23,9 @@ class DrawnStudy(PipelineStudy):
                 self.trigger_reports, {name: looks[name] for name in self.compared}
             ),
         }
+
+    @stage
+    def event_table(self) -> pd.DataFrame:
+        """`event_reports`, with words for whether each event straddles p_astro 0.5."""
+        events = self.event_reports
+        return events.assign(straddles=np.where(events["straddles"], "yes", "no"))

@@ -8,7 +8,7 @@ NO_LABELS = "These triggers have no labels. Calibration needs a label column: si
 
 
 def warnings(study: PipelineStudy) -> list[str]:
-    """Where the page could not do what was asked."""
+    """Say where the page could not do what was asked."""
     found = not_followed([study.score_fault])
     if len(study.pages) > 1:
         found.append(
@@ -18,7 +18,7 @@ def warnings(study: PipelineStudy) -> list[str]:
 
 
 def left_out(study: PipelineStudy) -> list[str]:
-    """What the table holds that the plots do not."""
+    """Say what the table holds that the plots do not."""
     found = study.shown.early_warning_notes()
     if study.data.candidates is not None and study.data.has_calibration:
         found.append(
@@ -33,7 +33,7 @@ def left_out(study: PipelineStudy) -> list[str]:
 
 
 def why_no_pairs(study: PipelineStudy) -> str:
-    """Empty if some pair of pipelines saw an event."""
+    """Say why no pair of pipelines shares an event; or return no text, if some pair does."""
     if len(study.names) < 2:
         return "This table has one pipeline, and a comparison needs two."
     if not study.pairs:

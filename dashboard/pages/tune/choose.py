@@ -11,18 +11,14 @@ from cpcore.evaluation.contest import Contest
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
 from cpcore.triggers.comparison.score_contest import BLEND
+from dashboard.components.markup import paragraphs, small_table
+from dashboard.components.numbers import figure, percent
 from dashboard.pages.answer import Answer
-from dashboard.pages.trigger_words import SCORE_NAMES
-from dashboard.pages.tune.view import DETECTOR, LabelledView, sentence
+from dashboard.pages.trigger_words import SCORE_NAMES, sentence
+from dashboard.pages.tune.view import DETECTOR, LabelledView
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot, padded
-from dashboard.text import figure, paragraphs, percent, small_table
 
-OBJECTIVES = {
-    "signals": "Most signals found",
-    "singles": "Most single labels",
-    "doubles": "Fewest double labels",
-}
 _MEASURES = {"signals": "Signals found", "singles": "Single labels", "doubles": "Double labels"}
 _COLUMNS = SCORE_NAMES | {"snr": "SNR", BLEND: "blend (tuned)"}
 _SCORES = {IDENTIFIERS[name]: score.word for name, score in SCORES.items()}
@@ -34,12 +30,12 @@ _REMARK = (
 
 
 class ChooseView(LabelledView):
-    """The ranking uses rows that neither calibrate nor test."""
+    """Ranks the scores, on rows that neither calibrate nor test."""
 
     name = "choose"
     question = "Which score is best?"
-    working = "Tuning the scores"
-    controls = ("objective", "alpha", "only")
+    activity = "Tuning the scores"
+    controls = ("objective", "only", "alpha")
     detector_controls = ("objective", "alpha", "lambda_b", "lambda_c")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
@@ -96,7 +92,7 @@ def _answer(
     heads = ["Score", f"{measure}, in tuning", *(f"{m}, in the test" for m in _MEASURES.values())]
     return Answer(
         sentence(source, "at α = {:g}, {}", alpha, _finding(contest, words, objective)),
-        above=small_table(heads, rows, "", marked=0 if contest.can_reject else None),
+        above=small_table(heads, rows, marked=0 if contest.can_reject else None),
         plots={"contest": Plot(tuning.contest_chart(names, fitted, measure), tables)},
     )
 

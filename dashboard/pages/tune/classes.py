@@ -2,29 +2,30 @@
 
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.calibration.source_classes import CLASSES
-from dashboard.pages.answer import Answer
-from dashboard.pages.trigger_words import SCORE_NAMES
-from dashboard.pages.tune.view import LabelledView, noun, sentence
+from dashboard.components.markup import small_table
+from dashboard.components.numbers import counted, figure, percent, promised
+from dashboard.components.table import Rows
+from dashboard.pages.answer import Answer, table_downloads
+from dashboard.pages.trigger_words import SCORE_NAMES, sentence
+from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot
-from dashboard.text import counted, figure, percent, promised, small_table
 
 _HEADS = ("Class", "Calibration rows", "Test rows", "Coverage", "95% band", "Mean labels in a set")
+_FIRST = (
+    *("pipeline", "id", "gps", "class_set", "source_class", "label"),
+    *(f"p_value_{name.lower()}" for name in (*CLASSES, "noise", "signal")),
+)
 _MOST_WARNINGS = 6
 
 
 class ClassesView(LabelledView):
-    """Mondrian by class, and within each group."""
+    """Shows sets over source classes, calibrated apart for each class and within each group."""
 
     name = "classes"
     question = "What kind of source?"
-    working = "Calibrating each class"
-    controls = ("alpha", "only", "score", "split_by", "bins")
-    slow_stages = ("split_columns",)
-    first = (
-        *("pipeline", "id", "gps", "class_set", "source_class", "label"),
-        *(f"p_value_{name.lower()}" for name in (*CLASSES, "noise", "signal")),
-    )
+    activity = "Calibrating each class"
+    controls = ("only", "split_by", "bins", "trigger_score", "alpha")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         result, now = study.class_result, study.class_now
@@ -34,7 +35,8 @@ class ClassesView(LabelledView):
             warnings.append(f"The same holds in {counted(more, 'more pool')}.")
         score, remarks = SCORE_NAMES[study.labelled_score], []
         by = f"Triggers without a {score} are left out."
-        if noun(study) == "event":
+        noun = "event" if len(study.listed.rows) > 1 else "trigger"
+        if noun == "event":
             by = f"An event goes by its loudest trigger in {score}."
         if result.classes == CLASSES:
             remarks.append("A class's score is 1 minus the probability that the pipeline gave it.")
@@ -52,7 +54,7 @@ class ClassesView(LabelledView):
                 "each class is promised <b>{}</b> coverage{}. Of {}, <b>{}</b> get one label. {}",
                 promised(study.alpha),
                 f", within each group of {study.grouping.column}" if study.grouping else "",
-                counted(len(result.tests), f"test {noun(study)}"),
+                counted(len(result.tests), f"test {noun}"),
                 percent(now["size_1"].iloc[0]),
                 by,
             ),
@@ -62,8 +64,8 @@ class ClassesView(LabelledView):
                 "class_sizes": Plot(tuning.class_sizes_chart(len(result.classes)), tables),
             },
             below=_table(study),
-            downloads={"classes.csv": "Sets, CSV", "classes.parquet": "Sets, Parquet"},
-            rows=study.class_table,
+            downloads=table_downloads(study.class_table, "classes", "Sets"),
+            rows=Rows(study.class_table, _FIRST),
             remarks=remarks,
         )
 
@@ -79,4 +81,4 @@ def _table(study: TuneStudy) -> str:
         ]
         for row in study.class_summary.to_dict("records")
     ]
-    return small_table(_HEADS, rows, "")
+    return small_table(_HEADS, rows)

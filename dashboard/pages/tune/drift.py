@@ -8,13 +8,14 @@ from markupsafe import Markup
 from cpcore.evaluation.timeline import FALSE_ALARM_RATE, Timeline
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
+from dashboard.components.numbers import asked, counted, percent, promised
 from dashboard.pages.answer import Answer
-from dashboard.pages.tune.view import DETECTOR, LabelledView, sentence
+from dashboard.pages.trigger_words import sentence
+from dashboard.pages.tune.view import DETECTOR, LabelledView
 from dashboard.plots import drift
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, padded
 from dashboard.plots.promise import MINUTES, TRIGGERS, Names
-from dashboard.text import asked, counted, percent, promised
 
 _CHECK = (
     f"The check compares each label with its calibration, at ten times. With no drift it warns in "
@@ -23,13 +24,13 @@ _CHECK = (
 
 
 class DriftView(LabelledView):
-    """The calibration comes first in time."""
+    """Follows coverage over time, after a calibration on the start of the run."""
 
     name = "drift"
     question = "What if the noise drifts?"
-    working = "Following the drift"
-    controls = ("noise_drift", "half_life", "alpha", "only", "score")
-    detector_controls = ("drift", "alpha", "lambda_b", "lambda_c", "detector_score")
+    activity = "Following the drift"
+    controls = ("noise_drift", "half_life", "only", "trigger_score", "alpha")
+    detector_controls = ("drift", "alpha", "lambda_b", "lambda_c", "score")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         if study.is_simulation and study.noise_drift:

@@ -1,7 +1,5 @@
 """One score from all the pipelines, beside each one's own and the best of theirs."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 from markupsafe import Markup
 
@@ -9,14 +7,15 @@ from cpcore.io.saved import SUFFIX
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.meta import MetaModel
 from cpcore.triggers.sky import purity_caveats
-from dashboard.pages.answer import Answer
-from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title
-from dashboard.pages.tune.view import LabelledView, sentence
+from dashboard.components.markup import small_table
+from dashboard.components.numbers import asked, figure, percent
+from dashboard.pages.answer import Answer, Offer
+from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title, sentence
+from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.plots.promise import TRIGGERS
-from dashboard.text import asked, figure, percent, small_table
 
 _TOGETHER = (
     "where this sample is {} pure, the meta-pipeline finds <b>{:,.0f}</b> of the test half's "
@@ -28,12 +27,12 @@ _UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold odds", "stat": "unit o
 
 
 class MetaView(LabelledView):
-    """A quarter of the events fit the model, a quarter calibrate it, and half test."""
+    """Compares the meta-pipeline with each pipeline alone, and with the best of their scores."""
 
     name = "meta"
     question = "Better together?"
-    working = "Fitting the meta-pipeline"
-    controls = ("purity", "method", "score", "observing_time", "signal_rate", "alpha")
+    activity = "Fitting the meta-pipeline"
+    controls = ("purity", "method", "trigger_score", "observing_time", "signal_rate", "alpha")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         summary, model = study.rival_summary, study.rivals["meta"].model
@@ -69,17 +68,17 @@ class MetaView(LabelledView):
             below=Markup('<div class="tables">{}{}</div>').format(
                 _comparison(summary, names, study.purity, study.signal_rate), _weights(model)
             ),
-            downloads={f"meta-pipeline{SUFFIX}": "The model, with its calibration"},
+            downloads={
+                f"meta-pipeline{SUFFIX}": Offer(
+                    "The model, with its calibration", lambda: [study.meta_file()]
+                )
+            },
             remarks=[
                 "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
                 "other lists fit nothing, so half calibrate them.",
                 " ".join(purity_caveats(study.labelled, pipelines, study.signal_rate)),
             ],
         )
-
-    def chunks(self, study: object, name: str) -> Iterable[bytes]:
-        assert isinstance(study, TuneStudy)
-        return [study.meta_file()]
 
 
 def _comparison(

@@ -8,12 +8,14 @@ from markupsafe import Markup
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.lists import missing_time
 from cpcore.triggers.sky import purity_caveats
-from dashboard.pages import picks
+from dashboard.components.markup import small_table
+from dashboard.components.numbers import asked, percent
+from dashboard.pages import catalogue_answer
 from dashboard.pages.answer import Answer
-from dashboard.pages.tune.view import LabelledView, sentence
+from dashboard.pages.trigger_words import sentence
+from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
-from dashboard.text import asked, percent, small_table
 
 _NAMES = {
     "p_astro": "p_astro > 0.5",
@@ -30,12 +32,12 @@ _HEADS = (
 
 
 class RulesView(LabelledView):
-    """Over many splits of the table."""
+    """Compares the rules for a catalogue, over many splits of the table."""
 
     name = "rules"
     question = "Which rule is honest?"
-    working = "Trying many splits"
-    controls = (*picks.CONTROLS, "far_cut_per_yr")
+    activity = "Trying many splits"
+    controls = (*catalogue_answer.CONTROLS, "far_cut_per_yr")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         outcomes, summary = study.rule_outcomes, study.rule_summary

@@ -1,0 +1,111 @@
+// Shows the HTML of a `Text` (components/text.py), and sends what is done with its controls.
+
+// Panel fills a component only once it has loaded a module of its own, which `Window` is the first
+// to need. Without this wait, the plots would be laid out and painted before their headings came.
+await windowRendered.promise
+
+// While a button is held down, no text changes, so that nothing moves it from under the pointer.
+let pressed = false
+const postponed = new Set()
+addEventListener("pointerdown", event => {
+  pressed = event.composedPath().some(node => node.matches?.("button, summary"))
+}, true)
+for (const type of ["pointerup", "pointercancel", "blur"]) {
+  // The delay lets the click of a tap come first.
+  addEventListener(type, () => setTimeout(() => {
+    pressed = false
+    postponed.forEach(update => update())
+    postponed.clear()
+  }, 50))
+}
+
+const kind = node => [node.nodeName, ...["id", "class", "name"].map(key => node.getAttribute?.(key))].join()
+
+// Make the children of `shown` like those of `wanted`. Elements that both have are kept, and with
+// them the focus, open folds and scrolling.
+function patch(shown, wanted) {
+  let next = shown.firstChild
+  for (const node of [...wanted.childNodes]) {
+    let same = next
+    while (same && kind(same) != kind(node)) same = same.nextSibling
+    if (!same) {
+      shown.insertBefore(node, next)
+      continue
+    }
+    while (next != same) {
+      next = next.nextSibling
+      next.previousSibling.remove()
+    }
+    next = same.nextSibling
+    if (same instanceof Element) patchElement(same, node)
+    else same.data = node.data
+  }
+  while (next?.nextSibling) next.nextSibling.remove()
+  next?.remove()
+}
+
+function patchElement(shown, wanted) {
+  const {value} = wanted
+  for (const name of new Set([...shown.getAttributeNames(), ...wanted.getAttributeNames()])) {
+    if (name == "open") continue
+    if (!wanted.hasAttribute(name)) shown.removeAttribute(name)
+    else if (shown.getAttribute(name) != wanted.getAttribute(name)) shown.setAttribute(name, wanted.getAttribute(name))
+  }
+  patch(shown, wanted)
+  if (shown.matches("select, input") && !shown.beingTyped) shown.value = value
+}
+
+// A heading that grows takes room from its plot, which Bokeh would draw at its old size first.
+const heights = new WeakMap(), updated = new Set()
+function fitPlots(view) {
+  if (!updated.size) {
+    queueMicrotask(() => {
+      const resized = [...updated].filter(({el}) => el.offsetHeight != heights.get(el))
+      resized.forEach(({el}) => heights.set(el, el.offsetHeight))
+      updated.clear()
+      new Set(resized.map(({root}) => root)).forEach(root => root.compute_layout())
+    })
+  }
+  updated.add(view)
+}
+
+export function render({model, el, view}) {
+  const root = el.getRootNode()
+
+  function update() {
+    if (pressed) return postponed.add(update)
+    const focused = root.activeElement, wanted = document.createElement("template")
+    wanted.innerHTML = model.html
+    patch(el, wanted.content)
+    root.host.hidden = !model.html
+    if (root.host.matches(".heading, .sentence")) fitPlots(view)
+    if (focused && !focused.isConnected) {
+      // A menu may move to another table, and each scene of the game has other buttons.
+      const moved = [...el.querySelectorAll("[name]")].find(({name}) => name == focused.name)
+      ;(moved ?? el.querySelector(".answers button"))?.focus({preventScroll: true})
+    }
+  }
+
+  function send(action, argument) {
+    model.send_msg({action, argument})
+    dispatchEvent(new Event("action"))
+  }
+
+  el.addEventListener("click", ({target, ctrlKey, metaKey}) => {
+    const row = target.closest("tr.clickable")
+    const button = row?.querySelector("button") ?? target.closest("button[data-action]")
+    if (!button) return
+    button.closest("details.save, details.more")?.removeAttribute("open")
+    send(button.dataset.action, (row && (ctrlKey || metaKey) ? "+" : "") + button.value)
+  })
+  el.addEventListener("input", ({target}) => { target.beingTyped = true })
+  el.addEventListener("change", ({target}) => {
+    target.beingTyped = false
+    send(target.dataset.action, `${target.name}=${target.value}`)
+  })
+  addEventListener("shortcut", ({detail: {action, argument}}) => {
+    if (el.querySelector(`[data-action=${action}]`)) send(action, argument)
+  })
+  model.on("html", update)
+  update()
+}

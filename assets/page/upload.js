@@ -1,0 +1,20 @@
+// The drop zones, which are FilePond's.
+document.addEventListener("FilePond:initfile", ({detail: {pond}}) => {
+  // The server would mix up the pieces of two files of one name.
+  const names = pond.getFiles().map(file => file.source.name)
+  const maxParallelUploads = new Set(names).size < names.length ? 1 : 20
+  pond.setOptions({maxParallelUploads, allowMinimumUploadDuration: false})
+})
+document.addEventListener("FilePond:updatefiles", ({detail: {pond}}) => {
+  const waiting = pond.getFiles().filter(file => file.status != FilePond.FileStatus.LOAD_ERROR)
+  document.getElementById("progress").dataset.uploading = waiting.length || ""
+})
+// A used drop zone would say "Upload complete", also of a file that is then refused.
+// Leaving the page would forget the file.
+document.addEventListener("FilePond:processfile", ({detail: {pond, file, error}}) => {
+  if (error) return
+  pond.removeFile(file.id, {revert: false})
+  window.onbeforeunload = event => {
+    if (!document.body.matches(".disconnected")) event.preventDefault()
+  }
+})

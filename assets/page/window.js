@@ -1,0 +1,95 @@
+// The page as a whole; see components/window.py.
+const DOUBLE_CLICK_MS = 500, DOUBLE_CLICK_PX = 12
+
+const within = (event, selector) => event.composedPath().some(node => node.matches?.(selector))
+
+function boxBeingTypedIn() {
+  let focused = document.activeElement
+  while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement
+  return focused?.matches("input") ? focused : null
+}
+
+// These rules hold for every button, whether it is Panel's or in a block of text.
+function guardButtons() {
+  // Leaving a box enters its text. If pressing a button did that, the page could change, and move
+  // the button, before it is let go. So the box is left at the click, just before the action.
+  addEventListener("mousedown", event => {
+    if (within(event, "button, summary") && boxBeingTypedIn()) event.preventDefault()
+  }, true)
+  let last = {timeStamp: -Infinity}
+  addEventListener("click", event => {
+    if (!within(event, "button, summary") || !event.detail) return
+    boxBeingTypedIn()?.blur()
+    // By the second click of a double click, another button may have taken the first one's place.
+    const again = event.timeStamp - last.timeStamp < DOUBLE_CLICK_MS
+      && Math.hypot(event.x - last.x, event.y - last.y) < DOUBLE_CLICK_PX
+    const repeats = within(event, "summary, .repeats, [data-repeats]")
+    if ((again || event.detail > 1) && !(repeats && last.repeats)) event.stopPropagation()
+    else last = {timeStamp: event.timeStamp, x: event.x, y: event.y, repeats}
+  }, true)
+}
+
+// Scroll to a figure of the paper once it is drawn, and outline it for a moment.
+function reveal(number) {
+  const timer = setInterval(() => {
+    if (!Bokeh.documents[0].is_idle || document.querySelector(".working, .waiting, .progress:not([hidden])")) return
+    clearInterval(timer)
+    const headings = [...Bokeh.index.all_views()].filter(
+      ({model, el}) => model.css_classes?.includes("heading") && el.checkVisibility()
+        && model.data.html.includes(`Fig. ${number}</small`))
+    // On a small screen, the foot of the page is where a card would open.
+    headings[0]?.parent.el.scrollIntoView({block: innerWidth > 1150 ? "nearest" : "start"})
+    for (const {parent} of headings) {
+      const boxShadow = ["inset 0 0 0 3px #0072b2", "inset 0 0 0 3px #0072b200"]
+      parent.el.animate({boxShadow}, {duration: 3000, easing: "ease-in"})
+    }
+  }, 200)
+}
+
+export function render({model}) {
+  windowRendered.resolve()
+  guardButtons()
+
+  // The server answers a message once it has dealt with what came before. Until then, the body has
+  // the class `busy`. A message also ends the 50 ms for which Panel holds a widget's value back.
+  let sent = 0
+  function ask(busy) {
+    if (busy) document.body.classList.add(busy)
+    const number = ++sent
+    setTimeout(() => model.send_msg(number))
+  }
+  model.on("answered", () => {
+    if (model.answered == sent) document.body.classList.remove("working", "waiting")
+  })
+  addEventListener("action", () => ask("working"))
+  addEventListener("click", event => within(event, "nav") && ask("waiting"))
+  addEventListener("keydown", event => within(event, "[role=slider]") && !event.repeat && ask(), true)
+  addEventListener("input", event => {
+    const [menu] = event.composedPath()
+    if (!menu.matches("select")) return
+    ask("working")
+    if (menu.dataset.action == "figure") {
+      reveal(menu.value)
+      setTimeout(() => { menu.value = "" })
+    }
+  })
+
+  // Safari throws past 100 changes of the address in 10 seconds, hence the timer.
+  let timer
+  model.on("query", () => {
+    timer ??= setTimeout(() => {
+      timer = null
+      history.replaceState(null, "", `?${model.query}${location.hash}`)
+    }, 120)
+  })
+  model.on("marks", () => Object.assign(document.documentElement.dataset, model.marks))
+
+  const starting = setInterval(() => {
+    if (!Bokeh.documents[0].is_idle) return
+    clearInterval(starting)
+    Bokeh.documents[0].on_change(describeSoon)
+    describeSoon()
+  }, 200)
+  const linkedFigure = Number(new URLSearchParams(location.search).get("figure"))
+  if (linkedFigure) reveal(linkedFigure)
+}

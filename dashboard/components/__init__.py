@@ -1,0 +1,1 @@
+"""Widgets, blocks of text and live figures. They know no astronomy."""

@@ -1,0 +1,46 @@
+"""A chart's legend, as HTML: unlike Bokeh's own it wraps on a phone, and never covers data."""
+
+from functools import lru_cache
+
+from markupsafe import Markup
+
+from dashboard.plots.chart import Chart
+from dashboard.plots.layers import Area, Layer, Points, Scale
+from dashboard.plots.theme import MARKERS
+
+_DASHES = {"solid": "none", "dashed": "5 2", "dotted": "1.5 2.5", "dashdot": "6 2 1.5 2"}
+
+
+@lru_cache(maxsize=128)
+def legend(chart: Chart) -> Markup:
+    """Return a list with an entry for each label, showing the mark of each layer that has it."""
+    entries = [
+        *map(_scale, chart.scales),
+        *(Markup().join(map(_mark, layers)) + label for label, layers in chart.key.items()),
+    ]
+    items = Markup().join(Markup("<li>{}</li>").format(entry) for entry in entries)
+    return Markup('<ul class="key">{}</ul>').format(items)
+
+
+def _mark(layer: Layer) -> Markup:
+    look, width = layer.look, 13
+    colour = f"var(--on-dark-{look.colour[1:]}, {look.colour})"
+    if isinstance(layer, Points):
+        paint = 'fill="none" stroke="{0}" stroke-width="1.2"' if look.outlined else 'fill="{0}"'
+        shape, width = f'd="{MARKERS[look.marker].path}" {paint.format(colour)}', 12
+    elif isinstance(layer, Area):
+        shape, width = (
+            f'd="M0 1h9v10h-9z" fill="{colour}" opacity="{min(look.opacity + 0.1, 1)}"',
+            9,
+        )
+    else:
+        shape = (
+            f'd="M0 6h13" stroke="{colour}" stroke-width="{look.width}" '
+            f'stroke-dasharray="{_DASHES[look.dash]}"'
+        )
+    return Markup(f'<svg viewBox="0 0 {width} 12" aria-hidden="true"><path {shape}/></svg>')
+
+
+def _scale(scale: Scale) -> Markup:
+    bar = Markup('{} <span class="scale" style="background: linear-gradient(90deg, {})"></span> {}')
+    return bar.format(scale.ends[0], ", ".join(scale.colours), scale.ends[1])

@@ -1,0 +1,145 @@
+"""A figure that is built once, and that then receives only the columns that changed.
+
+Building new HoloViews objects for each move of a slider is many times slower, and loses zoom.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.events import SelectionGeometry, Tap
+from numpy.typing import NDArray
+
+from dashboard.components.appearance import Appearance
+from dashboard.components.figure_cache import empty_figure
+from dashboard.plots import picking
+from dashboard.plots.chart import Span
+from dashboard.plots.plot import Plot
+
+# A free axis is refitted once its data would fill less than this share of it.
+_LEAST_FILL = 0.6
+_PLAIN = Appearance()
+
+
+class LiveFigure:
+    """Shows one plot after another in its `pane`, and is rebuilt only for another kind of chart.
+
+    A click calls `picked` with what it hit, or None. A box calls `selected` with what it holds.
+    `spans` has each free axis's whole range, without the visitor's zoom.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        picked: Callable[[int | None], None] = lambda hit: None,
+        selected: Callable[[NDArray[np.intp]], None] = lambda held: None,
+    ) -> None:
+        self.pane = pn.pane.Bokeh(margin=0, sizing_mode="stretch_both")
+        self.spans: dict[str, Span] = {}
+        self._name, self._picked, self._selected = name, picked, selected
+        self._plot: Plot | None = None
+        self._appearance = _PLAIN
+
+    @property
+    def shown(self) -> dict[str, Span]:
+        """What each axis now covers, zoom included."""
+        return {name: (view.start, view.end) for name, view in _ranges(self.pane.object).items()}
+
+    def suits(self, plot: Plot, appearance: Appearance) -> bool:
+        """Return whether the figure can show this plot without being rebuilt."""
+        return self._plot is not None and (self._plot.chart, self._appearance) == (
+            plot.chart,
+            appearance,
+        )
+
+    def show(self, plot: Plot, hold: bool = False, appearance: Appearance = _PLAIN) -> None:
+        """Show a plot. With `hold`, as during a drag, the free axes stay as they are."""
+        figure: Any = self.pane.object
+        last = self._plot
+        rebuilt = not self.suits(plot, appearance)
+        if rebuilt:
+            self._appearance = appearance
+            figure = self._rebuild(plot)
+        before = last.tables if last and not rebuilt else {}
+        if new := {name: t for name, t in plot.tables.items() if t is not before.get(name)}:
+            _fill(figure, replace(plot, tables=new))
+        for name, span in plot.spans.items():
+            if name in self.spans and _fits(self.spans[name], span, plot.chart.axes[name].log):
+                continue
+            if not (hold and name in self.spans):
+                _refit(_ranges(figure)[name], span)
+                self.spans[name] = span
+        if rebuilt:
+            self.pane.object = figure
+        self._plot = plot
+
+    def reset_zoom(self) -> None:
+        """Show each axis whole."""
+        for view in _ranges(self.pane.object).values():
+            view.update(start=view.reset_start, end=view.reset_end)
+
+    def _rebuild(self, plot: Plot) -> Any:
+        """Return an empty figure, in which each axis that is as before keeps its range and zoom."""
+        figure = empty_figure(plot.chart, plot.tables, self._appearance)
+        figure.name = self._name
+        for name, axis in plot.chart.axes.items():
+            if self._plot and self._plot.chart.axes[name] == axis:
+                old = _ranges(self.pane.object)[name]
+                ends = ("start", "end", "reset_start", "reset_end")
+                _ranges(figure)[name].update(**{end: getattr(old, end) for end in ends})
+            else:
+                self.spans.pop(name, None)
+        if plot.chart.picks:
+            figure.on_event(Tap, self._tap)
+        if plot.chart.selects:
+            figure.on_event(SelectionGeometry, self._box)
+        return figure
+
+    def _tap(self, event: Any) -> None:
+        if self._plot and event.model is self.pane.object:
+            size = {"x": event.model.inner_width, "y": event.model.inner_height}
+            at = {"x": event.x, "y": event.y}
+            self._picked(picking.nearest(self._plot, at, self.shown, size))
+
+    def _box(self, event: Any) -> None:
+        if self._plot and event.final and event.geometry["type"] == "rect":
+            box = {name: (event.geometry[f"{name}0"], event.geometry[f"{name}1"]) for name in "xy"}
+            self._selected(picking.inside(self._plot, box))
+
+
+def _ranges(figure: Any) -> dict[str, Any]:
+    return {"x": figure.x_range, "y": figure.y_range} if figure else {}
+
+
+def source_columns(figure: Any, plot: Plot) -> dict[Any, dict[str, Any]]:
+    """Return the columns that each of a figure's sources must hold, to show the plot."""
+    by_source: dict[Any, dict[str, Any]] = {}
+    for renderer, columns in zip(figure.renderers, plot.chart.columns(plot.tables), strict=True):
+        by_source.setdefault(renderer.data_source, {}).update(columns)
+    return by_source
+
+
+def _fill(figure: Any, plot: Plot) -> None:
+    for source, data in source_columns(figure, plot).items():
+        changed = {
+            name: column
+            for name, column in data.items()
+            if not np.array_equal(column, source.data[name], equal_nan=column.dtype != object)
+        }
+        if changed:
+            source.data.update(changed)
+
+
+def _fits(current: Span, wanted: Span, log: bool) -> bool:
+    (start, end), (low, high) = np.log([current, wanted]) if log else (current, wanted)
+    return bool(start <= low and high <= end and high - low >= _LEAST_FILL * (end - start))
+
+
+def _refit(view: Any, span: Span) -> None:
+    zoomed = not np.allclose((view.start, view.end), (view.reset_start, view.reset_end), atol=0)
+    view.update(reset_start=span[0], reset_end=span[1])
+    # The user's zoom is kept for as long as some of the data is inside it.
+    if not zoomed or view.end < span[0] or view.start > span[1]:
+        view.update(start=span[0], end=span[1])

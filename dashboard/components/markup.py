@@ -1,0 +1,67 @@
+"""Pieces of HTML for a `Text`. Each escapes whatever it is given that is not `Markup`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+LONGEST_ENTRY = 200
+
+
+def paragraphs(sentences: Iterable[str], role: str = "remark") -> Markup:
+    """Make a paragraph of each sentence that is not empty, with the CSS class `role`."""
+    paragraph = Markup('<p class="{}">{}</p>')
+    return Markup().join(paragraph.format(role, text) for text in sentences if text)
+
+
+def small_table(
+    heads: Sequence[str], rows: Sequence[Sequence[str]], note: str = "", marked: int | None = None
+) -> Markup:
+    """Lay out a few finished numbers, with words in the first column. One row may be `marked`."""
+    top = Markup().join(map(Markup("<th>{}</th>").format, heads))
+    body = Markup().join(
+        Markup('<tr class="{}">{}</tr>').format(
+            "marked" if place == marked else "",
+            Markup().join(map(Markup("<td>{}</td>").format, row)),
+        )
+        for place, row in enumerate(rows)
+    )
+    return Markup(
+        '<div class="numbers"><div class="scrolls" tabindex="0"><table><tr>{}</tr>{}</table></div>'
+        "{}</div>"
+    ).format(top, body, paragraphs([note], "caption"))
+
+
+def action_button(
+    words: str, action: str, argument: str = "", *, enabled: bool = True, repeats: bool = False
+) -> Markup:
+    """Make a button that calls its `Text`'s handler for `action` with `argument`.
+
+    A double click counts once, unless the button is one that `repeats`, such as "Next".
+    """
+    flags = [flag for flag, on in (("disabled", not enabled), ("data-repeats", repeats)) if on]
+    button = Markup('<button type="button" data-action="{}" value="{}" {}>{}</button>')
+    return button.format(action, argument, " ".join(flags), words)
+
+
+def action_menu(
+    label: str, action: str, name: str, options: Mapping[Any, str], chosen: object
+) -> Markup:
+    """Make a menu that sends ``name=value``. It asks for a choice unless `chosen` is an option."""
+    option = Markup('<option value="{}"{}>{}</option>')
+    choices = Markup().join(
+        option.format(value, " selected" if value == chosen else "", words)
+        for value, words in options.items()
+    )
+    if chosen not in options:
+        choices = option.format("", " selected disabled", "Choose…") + choices
+    menu = Markup('<select required data-action="{}" name="{}" aria-label="{}">{}</select>')
+    return menu.format(action, name, label, choices)
+
+
+def action_entry(label: str, action: str, name: str, value: str, hint: str = "") -> Markup:
+    """Make a box for text that sends ``name=text``, on Enter or on leaving it."""
+    return Markup(
+        '<input data-action="{}" name="{}" aria-label="{}" value="{}" placeholder="{}" '
+        'maxlength="{}" autocomplete="off">'
+    ).format(action, name, label, value, hint, LONGEST_ENTRY)

@@ -1,0 +1,101 @@
+"""The frame around the pages: tabs, questions, notices, side bar, main area and card."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.events import ClientReconnected, ConnectionLost
+from bokeh.models import CustomJS
+from markupsafe import Markup
+from panel.io.resources import LOCAL_DIST
+
+from dashboard.components.appearance import dark_colours
+from dashboard.components.controls import menu_options
+from dashboard.components.layout import box, show_only
+from dashboard.components.markup import paragraphs
+from dashboard.components.text import Text
+from dashboard.components.window import Window
+from dashboard.resources import asset
+from dashboard.state.session import Session
+
+_TITLE = "Conformal prediction in astronomy"
+_PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
+
+
+class Shell:
+    """Shows a session's notices and progress, and lets its visitor choose a view.
+
+    `pages` has each page's title, with the question of each of its views by name.
+    """
+
+    def __init__(self, session: Session, pages: Mapping[str, Mapping[str, str]]) -> None:
+        self._settings, self._pages = session.settings, pages
+        self._last_views = {title: next(iter(views)) for title, views in pages.items()}
+        self.window = Window()
+        self._tabs, self._questions = _tabs("tabs"), _tabs("questions")
+        self._tabs.options = list(pages)
+        self._side, self._main, self._card = box("sides"), box("mains"), box("cards")
+        self._notice, self._progress = Text("notice"), Text("progress")
+        self._show_notices(session.notices)
+        self._show_view(session.settings.view)
+        pn.bind(self._show_notices, session.param.notices, watch=True)
+        pn.bind(self._show_progress, session.progress.param.activities, watch=True)
+        pn.bind(self._show_view, session.settings.param.view, watch=True)
+        pn.bind(lambda title: self._choose(self._last_views[title]), self._tabs, watch=True)
+        pn.bind(self._choose, self._questions, watch=True)
+
+    def show(self, side: Any, main: Any, card: Any) -> None:
+        """Show these as the side bar, the main area and the card, and hide the last ones."""
+        for place, contents in ((self._side, side), (self._main, main), (self._card, card)):
+            show_only(place, [contents])
+
+    def serve(self, document: Document, menus: Any, *unseen: Any) -> None:
+        """Put the frame into a visitor's document, with `menus` at the right of its header."""
+        # Panel sets this only as it writes the HTML. With --num-procs another process may have done
+        # that, and this one's widgets would ask a CDN for their stylesheets.
+        document.template_variables["dist_url"] = LOCAL_DIST
+        roots = {
+            # This comes first, because every `Text` waits for the window.
+            "unseen": pn.Row(self.window, *unseen),
+            "tabs": self._tabs,
+            "menus": menus,
+            "questions": self._questions,
+            "notice": self._notice,
+            "progress": self._progress,
+            "side": self._side,
+            "main": self._main,
+            "card": self._card,
+        }
+        template = pn.Template(asset("shell.html"), items=roots)
+        template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
+        template.add_variable(
+            "script", "".join(map(asset, ("describe.js", "upload.js", "learn.js")))
+        )
+        template.add_variable("marks", self.window.marks)
+        for event, action in ((ConnectionLost, "add"), (ClientReconnected, "remove")):
+            code = f'document.body.classList.{action}("disconnected")'
+            document.js_on_event(event, CustomJS(code=code))
+        with document.models.freeze():
+            template.server_doc(document, title=_TITLE, location=False)
+
+    def _choose(self, view: str) -> None:
+        self._settings.view = view
+
+    def _show_view(self, view: str) -> None:
+        title = next(title for title, views in self._pages.items() if view in views)
+        self._last_views[title] = view
+        self._questions.param.update(options=menu_options(self._pages[title]), value=view)
+        self._tabs.value = title
+
+    def _show_notices(self, notices: list[str]) -> None:
+        self._notice.display(paragraphs(notices, "warning"))
+
+    def _show_progress(self, activities: Mapping[object, str]) -> None:
+        self._progress.display(Markup().join(map(_PROGRESS.format, activities.values())))
+
+
+def _tabs(role: str) -> pn.widgets.RadioButtonGroup:
+    return pn.widgets.RadioButtonGroup(
+        margin=0, css_classes=[role], stylesheets=[asset("tabs.css")]
+    )

@@ -1,0 +1,162 @@
+"""The main area of one view."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import panel as pn
+from markupsafe import Markup
+
+from dashboard.components.appearance import Appearance
+from dashboard.components.chart_card import ChartCard
+from dashboard.components.layout import box, fill
+from dashboard.components.live_figure import LiveFigure
+from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.table import Table
+from dashboard.components.text import Actions, Text
+from dashboard.components.upload import drop_zone
+from dashboard.pages.answer import Answer
+from dashboard.pages.view import View
+from dashboard.plots.chart import Spans
+from dashboard.state.background import BackgroundTask
+from dashboard.state.session import Session
+
+_ORDER = ("sentence", "upload", "above", "plots", "below", "rows", "notes")
+_ROW = Markup('<div class="row {}">{}{}</div>')
+
+
+class AnswerPanel(pn.viewable.Viewer):
+    """Shows a view's answers, one after another. Each part is built when an answer first has it.
+
+    `actions` are for its buttons, and must have "download" and "save", which get a file's name.
+    `select` is called with the fields of the `Selection` that the visitor changes.
+    """
+
+    def __init__(
+        self, view: View[Any], session: Session, actions: Actions, select: Callable[..., None]
+    ) -> None:
+        super().__init__()
+        self.answer = Answer("")
+        self.cards: dict[str, ChartCard] = {}
+        self.table: Table | None = None
+        self.layout = box("main")
+        self._view, self._session, self._select = view, session, select
+        self._actions = {**actions, "select": self._select_by_button}
+        self._parts: dict[str, Any] = {}
+        self._groups: list[Any] = []
+        if view.takes_files:
+            self._parts["upload"] = drop_zone(session.data.uploaded.receive)
+
+    def __panel__(self) -> pn.Column:
+        return self.layout
+
+    @property
+    def spans(self) -> dict[str, Spans]:
+        """The whole range of each plot's free axes."""
+        return {name: dict(card.figure.spans) for name, card in self.cards.items()}
+
+    def display(self, answer: Answer, simulated: bool, hold: bool, appearance: Appearance) -> None:
+        """Show an answer. With `hold`, as during a drag, the axes stay as they are."""
+        if answer.plots and answer.about != self.answer.about:
+            self.reset_zoom()
+        self.answer = answer
+        # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
+        # costs one such walk, which is too much for a change that adds no model.
+        with pn.io.hold(freeze=self._needs_new_figures(answer, appearance)):
+            for name, plot in answer.plots.items():
+                card = self.cards.get(name) or self._new_card(name)
+                card.figure.show(plot, hold, appearance)
+                card.show_heading(plot, simulated, self._view.titled)
+            self._arrange_plots(answer)
+            self._show_texts(answer)
+            self._show_rows(answer)
+            fill(self.layout, [self._parts[name] for name in _ORDER if name in self._parts])
+
+    def reset_zoom(self) -> None:
+        """Show every plot whole."""
+        for card in self.cards.values():
+            card.figure.reset_zoom()
+
+    def _needs_new_figures(self, answer: Answer, appearance: Appearance) -> bool:
+        return not all(
+            name in self.cards and self.cards[name].figure.suits(plot, appearance)
+            for name, plot in answer.plots.items()
+        )
+
+    def _new_card(self, name: str) -> ChartCard:
+        figure = LiveFigure(
+            name,
+            picked=lambda hit: self._select(clicked=() if hit is None else (hit,)),
+            selected=lambda held: self._select_events(held if len(held) else None),
+        )
+        self.cards[name] = ChartCard(name, figure, self._actions["save"])
+        return self.cards[name]
+
+    def _arrange_plots(self, answer: Answer) -> None:
+        if not self.cards:
+            return
+        if "plots" not in self._parts:
+            self._parts["plots"] = box(self._view.layout)
+        grid = self._parts["plots"]
+        if not answer.groups:
+            fill(grid, self._layouts(list(answer.plots)))
+            return
+        while len(self._groups) < len(answer.groups):
+            self._groups.append(box("pipeline", Text("pipeline"), box("trio")))
+        for (heading, charts), (words, names) in zip(self._groups, answer.groups, strict=False):
+            heading.display(words)
+            fill(charts, self._layouts(names))
+        alone = ["single"] if len(answer.groups) == 1 else []
+        if (classes := [*self._view.layout.split(), *alone]) != grid.css_classes:
+            grid.css_classes = classes
+        fill(grid, self._groups[: len(answer.groups)])
+
+    def _layouts(self, names: Sequence[str]) -> list[pn.Column]:
+        return [self.cards[name].layout for name in names]
+
+    def _show_texts(self, answer: Answer) -> None:
+        below = Markup() + answer.below
+        if answer.selections:
+            below = _ROW.format(
+                "listed", below, _buttons("select", {w: w for w in answer.selections})
+            )
+        if answer.downloads:
+            offers = {name: offer.words for name, offer in answer.downloads.items()}
+            below += _ROW.format("", Markup("<b>Download</b>"), _buttons("download", offers))
+        contents = {
+            "sentence": answer.sentence,
+            "above": paragraphs(answer.warnings, "warning") + answer.above,
+            "below": below,
+            "notes": paragraphs(answer.remarks) + answer.notes,
+        }
+        for role, content in contents.items():
+            if role in self._parts:
+                self._parts[role].display(content)
+            elif content and role == "sentence":
+                self._parts[role] = Text(role, content, actions=self._actions)
+            elif content:
+                roles, sheet = f"{role} view-{self._view.name}", self._view.stylesheet
+                self._parts[role] = Text(roles, content, sheet, self._actions)
+
+    def _show_rows(self, answer: Answer) -> None:
+        listed = answer.rows is not None and not answer.rows.table.empty
+        if listed and not self.table:
+            task = BackgroundTask(self._session.progress)
+            self.table = Table(task, lambda chosen: self._select(clicked=tuple(chosen)))
+            self._parts["rows"] = pn.panel(self.table)
+        if self.table:
+            self._parts["rows"].visible = listed
+            if listed:
+                self.table.rows = answer.rows
+
+    def _select_by_button(self, words: str) -> None:
+        if words in self.answer.selections:
+            self._select_events(self.answer.selections[words])
+
+    def _select_events(self, events: Any) -> None:
+        if self.table:
+            self.table.page = 0
+        self._select(boxed=events)
+
+
+def _buttons(action: str, words: Mapping[str, str]) -> Markup:
+    return Markup().join(action_button(text, action, argument) for argument, text in words.items())

@@ -1,0 +1,81 @@
+"""Read a visitor's settings from a link, and write them as one."""
+
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import param
+
+from cpcore.studies.settings import apply_setting, as_text, settings_of
+from dashboard.state.figures import FIGURES
+from dashboard.state.settings import Settings
+
+# Other names for five settings, from links to the page "Your data".
+OLD_NAMES = {
+    "data_score": "trigger_score",
+    **{f"data_{name}": name for name in ("weight_kind", "only", "split_by", "bins")},
+}
+# Links to these views could carry the old names too, where they had no effect.
+_VIEWS_WITHOUT_OLD_NAMES = (
+    *("pipelines", "events", "disagree", "differences"),
+    *("catalogue", "rules", "meta", "choose", "classes", "drift"),
+)
+# These are written even at their defaults, so that every link shows how to edit it.
+_ALWAYS_WRITTEN = ("view", "alpha", "lambda_b", "lambda_c", "score", "seed")
+_MOST_NOTICES = 5
+
+
+class _FigureShortcut(param.Parameterized):
+    figure = param.Integer(default=None, bounds=(1, len(FIGURES)))
+
+
+def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
+    """Set what a link's parameters ask for, and return a notice for each that is refused.
+
+    `figure` stands for that figure's settings, which the other parameters override.
+    """
+    values, shortcut, notices = dict(link), _FigureShortcut(), []
+    if "figure" in values:
+        notices += _apply(shortcut, "figure", values.pop("figure"))
+    if shortcut.figure:
+        values = {**FIGURES[shortcut.figure].settings, **values}
+    old = {key: values.pop(key) for key in OLD_NAMES if key in values}
+    known = settings_of(settings)
+    for key, text in values.items():
+        if key in known:
+            notices += _apply(settings, key, text)
+        elif not key.startswith("bokeh-"):
+            notices.append(f"In the link, “{key[:40]}” is not a setting, and was ignored.")
+    if settings.view not in _VIEWS_WITHOUT_OLD_NAMES:
+        for key, text in old.items():
+            notices += _apply(settings, key, text)
+    if len(notices) > _MOST_NOTICES:
+        return [*notices[:_MOST_NOTICES], f"And {len(notices) - _MOST_NOTICES} more."]
+    return notices
+
+
+def write_link(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> str:
+    """Return the query string for these settings, without most of those at their defaults."""
+    return query_string(
+        {key: v for key, v in values.items() if key in _ALWAYS_WRITTEN or v != defaults[key]}
+    )
+
+
+def parse_link(link: str) -> dict[str, str]:
+    """Return the parameters of a whole link, or of its part after the ?."""
+    return dict(parse_qsl(link.rpartition("?")[2].partition("#")[0], keep_blank_values=True))
+
+
+def query_string(values: Mapping[str, Any]) -> str:
+    """Encode settings for a URL, with the colons and commas of a pin left readable."""
+    return urlencode({key: as_text(value) for key, value in values.items()}, safe=":,")
+
+
+def _apply(owner: param.Parameterized, key: str, text: str) -> list[str]:
+    name = OLD_NAMES.get(key, key)
+    try:
+        apply_setting(owner, name, text, key)
+    except ValueError as error:
+        kept = as_text(getattr(owner, name)) or "its default"
+        return [f"In the link, {error} Using {kept} instead."]
+    return []

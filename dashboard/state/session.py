@@ -1,0 +1,40 @@
+"""All that one visitor's pages share."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import param
+
+from dashboard.state.address import apply_link
+from dashboard.state.background import Progress
+from dashboard.state.data_choice import DataChoice
+from dashboard.state.settings import FILE, SIMULATED, Settings
+
+
+class Session(param.Parameterized):
+    """One visitor's `settings`, their choice of `data`, and the `progress` of their long work.
+
+    `views` names the views that they can open, and `triggers` is the file named at start-up.
+    """
+
+    notices: Any = param.List(doc="Sentences for the top of the page.")
+    changed = param.Event(doc="Triggered by `redraw`.")
+
+    def __init__(self, views: Sequence[str], triggers: Path | None = None) -> None:
+        super().__init__()
+        self.settings = Settings(views, data=FILE if triggers else SIMULATED)
+        self.progress = Progress()
+        self.data = DataChoice(self.settings, triggers, self.notify, self.progress)
+
+    def notify(self, *notices: str) -> None:
+        """Show these notices in place of the last ones."""
+        self.notices = list(notices)
+
+    def redraw(self) -> None:
+        """Have the open view drawn again, after a change that no setting holds."""
+        self.changed = True
+
+    def open_link(self, link: Mapping[str, str], *notices: str) -> None:
+        """Apply a link's parameters. Show a notice for each that is refused, and then `notices`."""
+        self.notify(*apply_link(self.settings, link), *notices)

@@ -1,0 +1,1 @@
+"""The files that a visitor brings: what is understood of each, and its corrections."""

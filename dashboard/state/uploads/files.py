@@ -1,0 +1,121 @@
+"""The files that one visitor has brought, and the changes that they ask for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import param
+
+from cpcore.io.writers import table_chunks
+from cpcore.quoting import shorten
+from cpcore.studies import PipelineStudy
+from cpcore.studies.triggers import File
+from dashboard.state.background import BackgroundTask
+from dashboard.state.uploads.edits import edited
+from dashboard.state.uploads.entry import MOST_FILES, Entry, add, with_guesses
+
+
+@dataclass(frozen=True, eq=False)
+class Uploads:
+    """A visitor's files at one moment, in the order in which they came.
+
+    `refusals` says why others were not added, and stays until it is dismissed: of files that are
+    dropped together, a good one must not hide that another was refused. `refused_edits` counts
+    the corrections that could not be made.
+    """
+
+    entries: Sequence[Entry] = ()
+    refusals: Sequence[str] = ()
+    refused_edits: int = 0
+
+    @cached_property
+    def files(self) -> list[File]:
+        """The files that can be used."""
+        return [entry.file for entry in self.entries if entry.file]
+
+    @property
+    def troubles(self) -> list[str]:
+        """For each file that cannot be used, a sentence that says why."""
+        return [f"{e.name} is not used. {e.trouble}" for e in self.entries if e.trouble]
+
+
+class UploadedFiles(param.Parameterized):
+    """Adds, corrects and removes files in the background, and then updates `current`."""
+
+    current: Any = param.ClassSelector(class_=Uploads, default=Uploads(), instantiate=False)
+
+    def __init__(self, notify: Callable[..., None], task: BackgroundTask) -> None:
+        super().__init__()
+        self._notify, self._task = notify, task
+        self._keys = count()
+
+    def receive(self, name: str, content: bytes) -> None:
+        """Add a file."""
+        self._change(
+            f"Reading {shorten(name)}",
+            lambda entries: add(entries, next(self._keys), name, content),
+            self._refuse_file,
+        )
+
+    def add_examples(self) -> None:
+        """Add two simulated challenges, one with labels and one without, unless they are there."""
+
+        def simulate(entries: Sequence[Entry]) -> Sequence[Entry]:
+            labelled, other = (PipelineStudy(seed=seed).table for seed in (1, 2))
+            tables = {
+                "simulated-labelled.csv": labelled,
+                "simulated-candidates.csv": other.drop(columns=["label", "source_class"]),
+            }
+            for name, table in tables.items():
+                if name not in (entry.name for entry in entries):
+                    content = b"".join(table_chunks(table.dropna(axis=1, how="all"), "csv"))
+                    entries = add(entries, next(self._keys), name, content)
+            return entries
+
+        self._change("Simulating", simulate, self._refuse_file)
+
+    def edit(self, argument: str) -> None:
+        """Correct a file. The argument is ``key:control=value``, as a file's card sends it."""
+        name, _, value = argument.partition("=")
+        key, _, control = name.partition(":")
+
+        def correct(entries: Sequence[Entry]) -> Sequence[Entry]:
+            return with_guesses(
+                [edited(e, control, value) if str(e.key) == key else e for e in entries]
+            )
+
+        self._change("Reading the file again", correct, self._refuse_edit)
+
+    def remove(self, key: str) -> None:
+        """Forget the file with this key."""
+        self._change(
+            "Removing the file",
+            lambda entries: with_guesses([entry for entry in entries if str(entry.key) != key]),
+            self._notify,
+        )
+
+    def dismiss_refusals(self) -> None:
+        """Forget why files were not added."""
+        self.current = replace(self.current, refusals=())
+
+    def _change(
+        self,
+        activity: str,
+        change: Callable[[Sequence[Entry]], Sequence[Entry]],
+        failed: Callable[[str], None],
+    ) -> None:
+        def keep(entries: Sequence[Entry]) -> None:
+            self.current = replace(self.current, entries=entries)
+
+        self._notify()
+        self._task.submit(activity, lambda: change(self.current.entries), keep, failed)
+
+    def _refuse_file(self, reason: str) -> None:
+        refusals = [*self.current.refusals, f"Not added: {reason}"]
+        self.current = replace(self.current, refusals=refusals[-MOST_FILES:])
+
+    def _refuse_edit(self, reason: str) -> None:
+        self._notify(f"{reason} It stays as it was.")
+        self.current = replace(self.current, refused_edits=self.current.refused_edits + 1)

@@ -1,0 +1,173 @@
+"""Every page, the commands and Python give the same numbers and the same warnings."""
+
+import io
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cpcore
+from cpcore.studies import PipelineStudy
+from tests.dashboard.visit import Visit
+from tests.exact_csv import read_csv
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def download(visit, view, name):
+    return visit.go(f"view={view}").download(name)
+
+
+def command(visit):
+    return shlex.split(re.search("<pre>(.*?)</pre>", visit.words)[1])[1:-2]
+
+
+def challenge(kind, seed=0):
+    table = PipelineStudy(seed=seed, injection_rate=40).table.copy()
+    rng = np.random.default_rng(seed)
+    if kind == "weighted":
+        table["weight"] = np.where(table["label"] == "noise", rng.integers(1, 6, len(table)), 1.0)
+    if kind == "gappy":
+        table["far_hz"] = table["far_hz"].mask(rng.random(len(table)) < 0.15)
+        table["label"] = table["label"].mask(rng.random(len(table)) < 0.05)
+    return table
+
+
+def same(frame, text):
+    written = read_csv(io.StringIO(frame.to_csv(index=False)))
+    pd.testing.assert_frame_equal(written, read_csv(io.StringIO(text)), check_exact=True)
+
+
+@pytest.mark.parametrize("kind", ["plain", "weighted", "gappy"])
+def test_the_same_halves_give_the_same_numbers_everywhere(run, kind):
+    table = challenge(kind)
+    split = PipelineStudy(triggers=table)
+    rows, known = split.candidates, split.calibrates
+    labelled = rows.groupby(split.events)["label"].transform("count").to_numpy() > 0
+    halves = {"known": rows[known], "candidates": rows[~known & labelled]}
+    flags, link = "--weight-kind count", "weight_kind=count&purity=0.7"
+    pair = f"candidates.csv --calibration known.csv {flags}"
+    picked = run(f"catalogue {pair} --purity 0.7", whole=table, **halves)
+    scored, report = run(f"predict {pair}"), run(f"evaluate whole.csv {flags}").table
+    assert len(picked.table) > 50
+    assert run(f"catalogue --calibration whole.csv {flags} --purity 0.7").out == picked.out
+
+    asked = {"purity": 0.7, "weight_kind": "count"}
+    same(cpcore.catalogue(halves["candidates"], halves["known"], **asked), picked.out)
+    same(cpcore.catalogue(None, table, **asked), picked.out)
+    same(cpcore.predict(halves["candidates"], halves["known"], weight_kind="count"), scored.out)
+
+    apart, whole = Visit(link, "known.csv", "candidates.csv"), Visit(link, "whole.csv")
+    assert download(apart, "candidates", "scored.csv") == scored.out
+    warnings = re.findall("Warning: (.*)", picked.said)
+    assert bool(warnings) == (kind == "weighted")
+    for visit in (apart, whole):
+        for view in ("catalogue", "picks"):
+            assert download(visit, view, "catalogue.csv") == picked.out
+            assert all(warning in visit.words for warning in warnings)
+            assert run(command(visit)).out == picked.out
+        study = visit.go("view=pipelines").study
+        kept = [summary["kept"][0] for summary in study.summaries.values()]
+        assert kept == report["kept"].tolist()
+        triggers = visit.go("view=events").study.confidences["B"].triggers
+        own = scored.table.query("pipeline == 'B'").dropna(subset="p_noise")
+        assert set(own["p_noise"]) <= set(triggers["p_noise"])
+    sets = scored.table.dropna(subset="label").query("prediction_set in ('signal', 'both')")
+    assert sets.groupby("pipeline")["weight"].agg(lambda w: w.fillna(1).sum()).tolist() == kept
+
+    size, tune = len(picked.table), whole.go("view=catalogue").study
+    assert tune.rule_outcomes.query("split == 0 and rule == 'asked'")["size"].item() == size
+    assert tune.rival_summary.loc["best", "size"] == size
+    assert f"<td>{size:,}</td>" in whole.go("view=rules").words
+
+
+def test_weights_reach_every_view_of_tune():
+    weighted = challenge("plain").assign(weight=lambda t: np.where(t["label"] == "noise", 3.0, 1.0))
+    studies = []
+    for table in (weighted, weighted.assign(weight=1.0)):
+        visit = Visit("weight_kind=count")
+        visit.uploaded.receive("t.csv", table.to_csv(index=False).encode())
+        studies.append(visit.go("view=catalogue").study)
+    ours, theirs = studies
+    events, tests = ours.listed, ours.roles == 2
+    noise = ~tests & (events.labels == 0)
+    assert ours.catalogue.ranking.calibration.floors[0] == 1 / (1 + events.weights[noise].sum())
+    first = ours.timeline.calibration
+    assert first.floors[0] < 0.5 / first.sizes[0]
+    assert ours.class_result.calibrations[""].floors[-1] < 0.5 / noise.sum()
+    assert ours.class_summary["low"].isna().all()
+    # Three times the noise takes log 3 off the log odds.
+    odds = [study.rivals["meta"].model.log_odds(events) for study in studies]
+    assert np.median(odds[1] - odds[0]) == pytest.approx(np.log(3), abs=0.2)
+    assert not ours.contest.ranked.equals(theirs.contest.ranked)
+
+
+def test_tune_names_the_loud_events_that_the_meta_pipeline_passes_over(run):
+    lonely = {"pipeline": "D", "gps": np.arange(8.0) * 9, "far_hz": 1e-14, "label": "signal"}
+    table = pd.concat([pd.DataFrame(lonely), PipelineStudy().table])
+    said = run("catalogue --calibration t.csv --combine meta --purity 0.99", t=table).said
+    warning = re.search("Warning: (Events louder than all.*)", said)[1]
+    visit = Visit("combine=meta&purity=0.99", "t.csv")
+    for view in ("catalogue", "meta", "picks"):
+        visit.go(f"view={view}")
+        assert warning in visit.words
+
+
+@pytest.mark.parametrize(
+    "link",
+    ["data=gwtc3", "data=gwtc3&observing_time=MBTA=100d&only=2", "signal_rate=1&method=rate"],
+)
+def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_data, link):
+    visit = Visit(link)
+    catalogue = download(visit, "catalogue", "catalogue.csv")
+    name = visit.study.files[0].name if visit.study.files else "simulated.csv"
+    Path(name).write_text(download(visit, "catalogue", name), encoding="utf-8")
+    result = run(command(visit))
+    assert result.out == catalogue
+    assert all(line in visit.words for line in re.findall("At a real rate.*", result.said))
+    if link == "data=gwtc3":
+        assert result.table["id"].str.startswith("GW").value_counts().tolist() == [25, 6]
+        same(cpcore.catalogue(cpcore.read_triggers(name), observing_time_s="142d"), catalogue)
+
+
+def test_a_file_dropped_anywhere_is_corrected_once_and_serves_every_page(run):
+    Path("loud.csv").write_text("pipeline,gps,far\nA,1,0.001\nB,1,0.01\nA,9,300\n")
+    visit = Visit("", "loud.csv")
+    visit.go("view=pipelines")
+    assert "loud.csv is not used. Column far of loud.csv does not give its unit" in visit.words
+    assert visit.session.data.current.key == "simulated"
+    visit.uploaded.edit("0:unit=per-year")
+    visit.go("view=catalogue")
+    assert "Give the observing time" in visit.words
+    visit.uploaded.edit("0:observing_time=1yr; B=0.5yr")
+    assert read_csv(io.StringIO(download(visit, "catalogue", "catalogue.csv")))[
+        "expected_noise"
+    ].tolist() == pytest.approx([0.0015])
+    assert run(command(visit)).out == download(visit, "picks", "catalogue.csv")
+    visit.go("view=disagree")
+    assert "<b>1</b> were seen by two" in visit.words
+    visit.uploaded.remove("0")
+    assert (visit.session.data.current.key, "upload" in visit.session.data.current.names) == (
+        "simulated",
+        False,
+    )
+
+
+def test_each_choice_of_data_keeps_its_own_time(run, real_data):
+    Path("loud.csv").write_text("far_hz\n1e-9\n")
+    visit = Visit("observing_time=3d", "loud.csv")
+    study = visit.go("view=catalogue&data=gwtc3").study
+    assert (study.observing_time, len(study.picked)) == ("", 31)
+    visit.go("view=picks")
+    assert (visit.session.data.current.key, visit.study.observing_time) == ("upload", "3d")
+
+
+@pytest.mark.parametrize("view", ["pipelines", "events", "disagree", "differences", "drift"])
+def test_files_that_do_not_go_together_say_so_on_every_page(run, view):
+    Path("injections.txt").write_text("tc\n1\n")
+    visit = Visit("", "injections.txt")
+    visit.go(f"view={view}")
+    assert "label calibration triggers, and none were given" in visit.words

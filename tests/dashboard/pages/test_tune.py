@@ -1,0 +1,125 @@
+"""Odd tables and corners of the settings, through every view but without a browser."""
+
+import pytest
+
+import cpcore
+from dashboard.pages.tune.page import TunePage
+from tests.dashboard.visit import Visit
+
+VIEWS = [view.name for view in TunePage.view_types]
+PAIRS = "pipeline,gps,far_hz,label\n" + "".join(
+    f"{name},{t},{'0' if t % 2 else 'inf'},{t % 2}\n" for t in range(60) for name in ("<i>A", "B")
+)
+
+
+def opened(view, table=None, link=""):
+    visit = Visit("view=data")
+    if table is not None:
+        visit.use(table)
+    visit.go("&".join([f"view={view}", *link.split()]))
+    assert "<i>" not in visit.html
+    return visit
+
+
+NO_VALUE, BOTH_LABELS = "no trigger with a value", "Choosing a score needs both labels"
+ONE_PIPELINE, FEW_EVENTS = "combines 2 to 12 pipelines", "needs at least 30 labelled events"
+# Each table, and what the views say of it, in their order.
+ODD_TABLES = {
+    "no rows": ("stat,label\n", ["0 of 0 triggers", *["have no labels"] * 5]),
+    "one row": (
+        "stat,label\n1,noise\n",
+        [
+            *("0 of 0 test triggers", "every catalogue is empty", ONE_PIPELINE, BOTH_LABELS),
+            *("fell in the test half", FEW_EVENTS),
+        ],
+    ),
+    "none usable": (
+        "stat,label\n,noise\n1,\n",
+        [NO_VALUE, NO_VALUE, NO_VALUE, BOTH_LABELS, NO_VALUE, NO_VALUE],
+    ),
+    "signals alone": (
+        "stat,label\n" + "1,signal\n" * 40,
+        [
+            *("needs a background", "needs noise rows", "needs noise rows", BOTH_LABELS),
+            *("Of 20 test triggers, 0.0% get one label", FEW_EVENTS),
+        ],
+    ),
+    # The statistic alternates in sign whatever the label, so it tells nothing.
+    "huge": (
+        "gps,stat,label\n" + "".join(f"{t},{1e308 * (-1) ** t},{t % 3 % 2}\n" for t in range(60)),
+        [
+            *("0 of 30 test triggers", "every catalogue is empty", ONE_PIPELINE),
+            *("signals found 0.0%", "Of 30 test triggers, 0.0% get one", "gives no warning"),
+        ],
+    ),
+    # Every signal has a FAR of 0, and all noise an infinite one.
+    "infinite": (
+        PAIRS,
+        [
+            *("of 30 test events", "the others are 100.0% pure", "best FAR of any finds 15"),
+            *("too few noise rows", "Of 30 test events, 100.0% get one", "covers 100.0%"),
+        ],
+    ),
+}
+
+
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("kind", ODD_TABLES)
+def test_an_odd_table_gets_its_answer_or_its_reason(view, kind):
+    table, sentences = ODD_TABLES[kind]
+    visit = opened(view, table)
+    assert sentences[VIEWS.index(view)] in visit.answer.sentence.striptags()
+    assert "nan" not in visit.words.lower().split()
+
+
+@pytest.mark.parametrize(
+    ("view", "table", "link", "expected"),
+    [
+        ("rules", "stat\n1\n", "", "have no labels"),
+        ("catalogue", "stat\n1\n", "", "Give triggers to calibrate on"),
+        ("catalogue", "far_hz\n1\n", "", "Give the observing time"),
+        ("catalogue", None, "purity=0.9999", "too few noise rows"),
+        ("catalogue", None, "method=certain purity=0.9999", "too few calibration rows"),
+        ("catalogue", None, "only=2", "union of pipelines' lists has no guarantee"),
+        ("catalogue", None, "method=certain", "inflated injection rate"),
+        ("catalogue", "stat,label,weight\n" + "1,0,5\n" * 9, "", "Say whether each is a count"),
+        ("meta", "stat,label\n" + "1,0\n2,1\n" * 9, "", "combines 2 to 12 pipelines"),
+        ("meta", None, "injection_rate=0", "both signals and noise"),
+        ("classes", None, "injection_rate=2 alpha=0.05", "“NSBH” stays in every set"),
+        ("classes", None, "split_by=6", "Give bin edges"),
+        ("classes", PAIRS, "", "its classes are noise and signal"),
+        ("drift", None, "", "only approximate"),
+        ("drift", "stat,label\n" + "1,0\n" * 99, "", "GPS times"),
+        ("drift", None, "subject=detector drift=0.5 lambda_b=700", "warns of drift"),
+        ("drift", None, "subject=detector drift=0 lambda_r=0 lambda_b=0.001", "gives no warning"),
+        ("choose", None, "subject=detector lambda_r=0", "needs both labels"),
+        ("choose", None, "subject=detector lambda_b=0.001 lambda_c=0", "ranks first"),
+    ],
+)
+def test_the_page_says_what_matters(view, table, link, expected):
+    assert expected in opened(view, table, link).words
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_the_real_search_is_not_marked_as_simulated(view, real_data):
+    table = cpcore.read_triggers(real_data / "sage_labelled.csv")
+    assert "simulated" not in opened(view, table).words.lower()
+
+
+def test_a_view_shows_only_the_controls_that_it_follows():
+    visit, always = opened("drift"), {"subject", "alpha"}
+    assert visit.controls == always | {"noise_drift", "half_life", "only", "trigger_score", "data"}
+    assert visit.go("subject=detector").controls == always | {
+        "drift",
+        "lambda_b",
+        "lambda_c",
+        "score",
+    }
+
+
+def test_a_download_that_the_settings_no_longer_give_is_explained():
+    visit = opened("catalogue", link="purity=0.9999")
+    visit.press("download", "catalogue.csv")
+    assert visit.session.notices == [
+        "These settings give no such table. catalogue.csv was not saved."
+    ]

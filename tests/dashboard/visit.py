@@ -1,0 +1,83 @@
+"""One visitor's whole app, without a browser, so that each background job ends at once."""
+
+import html
+from pathlib import Path
+
+import panel as pn
+
+from cpcore.triggers.inputs import Input
+from dashboard.app import App
+from dashboard.components.text import Text
+from dashboard.state.address import parse_link
+from tests.io.readers.parsing import parse_triggers
+
+
+class Visit:
+    """`files` are dropped in."""
+
+    def __init__(self, link="", *files):
+        self.app = App(parse_link(link))
+        self.session, self.settings = self.app.session, self.app.settings
+        self.uploaded = self.session.data.uploaded
+        assert self.session.notices == []
+        for name in files:
+            self.uploaded.receive(name, Path(name).read_bytes())
+
+    def use(self, table):
+        """Work on a trigger table or a file's text, without its card."""
+        if isinstance(table, str):
+            table = parse_triggers(table.encode(), "t.csv")
+        self.session.data.use_upload([Input.alone("t.csv", table)])
+        return self
+
+    def go(self, link):
+        self.session.open_link(parse_link(link))
+        assert self.session.notices == []
+        return self
+
+    @property
+    def panel(self):
+        return self.app.panel.panels[self.settings.view]
+
+    @property
+    def answer(self):
+        return self.panel.answer
+
+    @property
+    def study(self):
+        space = self.app.workspace
+        return space.page.study(space.view, space.request())
+
+    @property
+    def html(self):
+        """All that can be seen in the side bar, the main area and the card."""
+        parts = (self.app.panel.side.layout, self.app.panel.main, self.app.panel.card)
+        return " ".join(block.html for part in parts for block in shown(part, Text))
+
+    @property
+    def words(self):
+        return html.unescape(self.html)
+
+    @property
+    def controls(self):
+        """The settings whose controls can be seen."""
+        widgets = shown(self.app.panel.side.layout, pn.widgets.Widget)
+        classes = (name for widget in widgets for name in widget.css_classes)
+        return {name.removeprefix("setting-") for name in classes if name.startswith("setting-")}
+
+    def press(self, action, argument=""):
+        """Use a button or menu of the page's HTML."""
+        parts = (self.app.panel.side.layout, self.app.panel.main, self.app.panel.card)
+        blocks = (block for part in parts for block in shown(part, Text))
+        next(b for b in blocks if f'data-action="{action}"' in b.html).act(action, argument)
+
+    def download(self, name):
+        return b"".join(self.answer.downloads[name].chunks()).decode()
+
+
+def shown(part, kind):
+    if part.visible:
+        if isinstance(part, kind):
+            yield part
+        for inner in getattr(part, "objects", ()):
+            yield from shown(inner, kind)
