@@ -27,6 +27,8 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
+    from cpcore.wording.calibration import describe_grouping
+
     study = study_of(options)
     if not study.labelled_files:
         raise ValueError("There are no triggers to calibrate on.")
@@ -34,6 +36,8 @@ def _run(options: Namespace) -> None:
     write_whole(options.output, study.calibration_file())
     labelled = study.reference.table["label"].count()
     model = ", with a meta-pipeline" if study.combines else ""
-    say([*study.data_notes, *([study.grouping.describe()] if study.grouping else [])])
+    say(study.data_notes)
+    if grouping := study.grouping:
+        say([describe_grouping(grouping.column, grouping.edges)])
     warn(study.data_doubts)
     say([f"Saved {labelled:,} labelled rows to {options.output}{model}."])

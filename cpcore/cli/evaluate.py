@@ -28,6 +28,7 @@ def _run(options: Namespace) -> None:
     from cpcore.studies import PipelineStudy
     from cpcore.triggers.calibration.score_choice import check_labelled
     from cpcore.triggers.sky import purity_caveats
+    from cpcore.wording.sentences import sentences
 
     study = PipelineStudy()
     apply_options(study, options)
@@ -45,9 +46,9 @@ def _run(options: Namespace) -> None:
             *study.data_notes,
             f"Score: {study.score_used}. Half of the {study.event_count:,} events calibrate, and "
             "the others test.",
-            *study.data.early_warning_notes(),
+            *sentences(study.data.early_warning_notes()),
             "Coverage is among the rows of the table. It is no purity, and no efficiency.",
-            *purity_caveats(study.data, (), study.signal_rate),
+            *sentences(purity_caveats(study.data, (), study.signal_rate)),
         ]
     )
     warn(warnings)

@@ -24,12 +24,14 @@ from cpcore.triggers.calibration.groups import Grouping, parse_edges
 from cpcore.triggers.catalogue.meta import Fitted, MetaModel
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.durations import to_seconds
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.injections import Injections
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
 from cpcore.triggers.weights import WEIGHT_KINDS
+from cpcore.wording.sentences import sentences
 
 VERSION = 2
 SUFFIX = ".cpcal"
@@ -92,8 +94,8 @@ def calibration_bytes(
             },
             "times": asdict(times),
             "inputs": reference.inputs,
-            "notes": reference.notes,
-            "doubts": reference.doubts,
+            "notes": sentences(reference.notes),
+            "doubts": sentences(reference.doubts),
             **extras,
         }
     )
@@ -149,8 +151,8 @@ def _saved(name: str, about: dict[str, Any], table: pd.DataFrame) -> Saved:
         settings["live_times_s"],
         injections,
         about["inputs"],
-        about["notes"],
-        [str(doubt) for doubt in about["doubts"]],
+        [Finding("saved_text", text=note) for note in about["notes"]],
+        [Finding("saved_text", text=str(doubt)) for doubt in about["doubts"]],
         settings["score"],
     )
     window_s = None if settings["window_s"] is None else float(settings["window_s"])

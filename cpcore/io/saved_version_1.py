@@ -7,14 +7,12 @@ from typing import Any
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import LABELLED_ROLES
 from cpcore.triggers.table import label_columns
+from cpcore.wording.sentences import sentence
 
 _HDF5_NAME = re.compile(r"(?i)\.(hdf5?|h5)(\.gz)?$")
-_ADVICE = (
-    "It gives what it always gave, but if they differ in depth, a catalogue can be far less pure "
-    "than asked. Make it again from the same files, each with its observing time and live time."
-)
 
 
 def upgrade(about: dict[str, Any], name: str, table: pd.DataFrame) -> dict[str, Any]:
@@ -28,17 +26,16 @@ def upgrade(about: dict[str, Any], name: str, table: pd.DataFrame) -> dict[str, 
         "observing_times_s": {},
         "has_live_time": bool(live_times_s),
     }
-    pooled = _pooled(about["inputs"], table) or ("" if equal else "several pipelines' backgrounds")
-    warning = f"{name} was saved in an older format, which pooled {pooled} by rows. {_ADVICE}"
+    pooled = _pooled(about["inputs"], table) or (None if equal else Finding("pooled_pipelines"))
     return about | {
         "settings": settings | {"window_s": about.get("meta", {}).get("window_s")},
         "times": times,
-        "doubts": [warning] if pooled else [],
+        "doubts": [sentence(Finding("old_format", file=name, finding=pooled))] if pooled else [],
     }
 
 
-def _pooled(inputs: list[dict[str, Any]], table: pd.DataFrame) -> str:
-    """Name the backgrounds that a file pooled, if several. `table` is in order of role."""
+def _pooled(inputs: list[dict[str, Any]], table: pd.DataFrame) -> Finding | None:
+    """Find which backgrounds a file pooled, if several. `table` is in order of role."""
     files_of: Counter[str] = Counter()
     start = 0
     for file in (file for role in LABELLED_ROLES for file in inputs if file["role"] == role):
@@ -46,8 +43,8 @@ def _pooled(inputs: list[dict[str, Any]], table: pd.DataFrame) -> str:
         noise, start = rows[label_columns(rows) == NOISE], start + file["rows"]
         files_of.update(noise["pipeline"].unique().tolist())
         if len(noise) and noise["weight"].notna().all() and _like_pycbc(file["name"], noise):
-            return "the detector combinations of what seems to be a PyCBC background"
-    return "several backgrounds" if max(files_of.values(), default=0) > 1 else ""
+            return Finding("pooled_combinations")
+    return Finding("pooled_files") if max(files_of.values(), default=0) > 1 else None
 
 
 def _like_pycbc(name: str, noise: pd.DataFrame) -> bool:

@@ -14,11 +14,12 @@ from cpcore.triggers.calibration.score_choice import (
     check_labelled,
     choose_score,
     preferred_score,
-    score_fault,
+    score_faults,
 )
+from cpcore.triggers.catalogue import verdicts
 from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
 from cpcore.triggers.catalogue.counts import Counts, count_candidates
-from cpcore.triggers.catalogue.doubts import Findings
+from cpcore.triggers.catalogue.doubts import CatalogueChecks
 from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists, reported_far_lists
 from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
 from cpcore.triggers.catalogue.methods import (
@@ -28,11 +29,13 @@ from cpcore.triggers.catalogue.methods import (
     basis_of,
     choose_method,
 )
-from cpcore.triggers.catalogue.verdicts import Verdict, judge, unused_settings
 from cpcore.triggers.data import TriggerData, combine
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
 from cpcore.triggers.table import LABELS
+from cpcore.wording.sentences import paragraph, sentences
 from cpcore.wording.small_pools import too_few_rows_in
+from cpcore.wording.verdicts import Verdict
 
 
 class PredictionStudy(TriggerStudy, GroupSettings):
@@ -73,9 +76,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
         data = self.scored_data
         prediction = predict(data, choose_score(data, self.score), self.grouping)
         if self.saved and self.saved.fitted:
-            prediction.notes.append(
-                "The calibration has a meta-pipeline, which only a catalogue uses."
-            )
+            prediction.notes.append(Finding("meta_unused"))
         return prediction
 
     @stage
@@ -86,18 +87,18 @@ class PredictionStudy(TriggerStudy, GroupSettings):
     @stage
     def prediction_faults(self) -> list[str]:
         """The settings that `prediction` cannot follow. A command refuses them; a page warns."""
-        return list(filter(None, [score_fault(self.scored_data, self.score)]))
+        return sentences(score_faults(self.scored_data, self.score))
 
     @stage
     def prediction_warnings(self) -> list[str]:
         """Warnings that the results in `scored` are incomplete, or may mislead."""
         small = too_few_rows_in("Pipeline", self.prediction.with_both_labels, self.alpha, LABELS)
-        return self.prediction.warnings + small
+        return sentences(self.prediction.warnings) + small
 
     @stage
     def prediction_notes(self) -> list[str]:
         """Notes on what the results in `scored` were made from."""
-        return self.prediction.notes
+        return sentences(self.prediction.notes)
 
 
 class CandidateStudy(PredictionStudy, CatalogueSettings):
@@ -181,28 +182,35 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return count_candidates(self.catalogue)
 
     @stage
-    def findings(self) -> Findings:
-        """The notes and warnings that no purity changes."""
-        return Findings(self.catalogue)
+    def findings(self) -> CatalogueChecks:
+        """The checks of `catalogue` that give its notes and warnings."""
+        return CatalogueChecks(self.catalogue)
 
     @stage
     def verdict(self) -> Verdict:
         """The catalogue's warnings, promises and notes at `purity`, as sentences."""
-        asked = self.purity, self.method_used, self.signal_rate
-        verdict = judge(self.catalogue, self.findings, *asked)
-        more = unused_settings(self.catalogue, self.score, self.combines, bool(self.grouping))
-        return replace(verdict, notes=verdict.notes + more)
+        catalogue, checks, asked = self.catalogue, self.findings, (self.purity, self.method_used)
+        doubts = checks.doubts_at(*asked)
+        unused = verdicts.unused_settings(catalogue, self.score, self.combines, bool(self.grouping))
+        return Verdict(
+            sentences(doubts + checks.omissions_at(*asked)),
+            sentences(verdicts.promises(catalogue, *asked, in_doubt=bool(doubts))),
+            sentences(verdicts.purity_at_rate(catalogue, *asked, self.signal_rate)),
+            paragraph(verdicts.outcome(catalogue, *asked)),
+            sentences(checks.notes + unused),
+        )
 
     @stage
     def catalogue_faults(self) -> list[str]:
         """The settings that `catalogue` cannot follow. A command refuses them; a page warns."""
-        return list(filter(None, [score_fault(self.data, self._score_asked), self._meta_fault]))
+        faults = sentences(score_faults(self.data, self._score_asked))
+        return [*faults, self._meta_fault] if self._meta_fault else faults
 
     def calibration_file(self) -> bytes:
         """Return the bytes of a saved calibration. Refuse one that could score nothing."""
         data = self.data.labelled_alone
         check_labelled(self.data)
-        if fault := data.reference.weight_fault or score_fault(data, self._score_asked):
+        if fault := data.reference.weight_fault or paragraph(score_faults(data, self._score_asked)):
             raise ValueError(fault)
         score, fitted = choose_score(data, self._score_asked), self._saved_fit
         if self.combines and not fitted:

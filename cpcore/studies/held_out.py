@@ -7,13 +7,14 @@ from pandas.api.extensions import ExtensionArray
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.calibration.score_choice import choose_score, score_fault
+from cpcore.triggers.calibration.score_choice import choose_score, score_faults
 from cpcore.triggers.comparison.held_out import HeldOut, calibrating_rows, compared_data
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import event_names
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.weights import has_weights
+from cpcore.wording.sentences import paragraph, sentences
 
 PIPELINES_PER_PAGE = 4
 
@@ -78,12 +79,12 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def score_fault(self) -> str:
         """A sentence on why `score_used` is not the score asked for; empty if it is."""
-        return score_fault(self.shown, self.score)
+        return paragraph(score_faults(self.shown, self.score))
 
     @stage
     def doubts(self) -> list[str]:
         """Warnings that any result on the `shown` table may be wrong."""
-        return self.shown.event_doubts(self.event_list, self.score_used)
+        return sentences(self.shown.event_doubts(self.event_list, self.score_used))
 
     @stage
     def held_out(self) -> HeldOut:

@@ -6,6 +6,7 @@ from cpcore.studies.comparison import ComparisonStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.comparison.pipelines import PipelineResult, evaluate_pipeline, report_row
 from cpcore.triggers.table import LABELS
+from cpcore.wording.sentences import sentences
 from cpcore.wording.small_pools import too_few_rows
 
 
@@ -108,7 +109,8 @@ class PipelineStudy(ComparisonStudy):
     def warnings(self) -> dict[str, list[str]]:
         """Warnings that a pipeline's results may mislead, for each one on the page, by name."""
         return {
-            name: result.doubts + too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
+            name: sentences(result.doubts)
+            + too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
             for name, result in self.results.items()
         }
 

@@ -14,6 +14,7 @@ from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
 from cpcore.triggers.reference import Reference, assemble
 from cpcore.triggers.table import COLUMNS, MOCK, is_kind
 from cpcore.triggers.weights import has_weights
+from cpcore.wording.sentences import sentences
 
 File = Input | Saved
 
@@ -132,12 +133,12 @@ class TriggerStudy(SeededStudy, DataSettings):
     @stage
     def data_notes(self) -> list[str]:
         """Notes on how the tables in `data` were put together."""
-        return list(self.data.notes)
+        return sentences(self.data.notes)
 
     @stage
     def data_doubts(self) -> list[str]:
         """Warnings that any result on `data` may be wrong."""
-        return list(self.data.doubts)
+        return sentences(self.data.doubts)
 
     @stage
     def table(self) -> pd.DataFrame:

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from cpcore.conformal.sets import SIGNAL
-from cpcore.quoting import count_notes, some
 from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S, matching_doubts
 from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_doubts
+from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, joined
 from cpcore.triggers.measured_fars import with_measured_fars
 from cpcore.triggers.reference import Reference
@@ -39,8 +39,8 @@ class TriggerData:
     exposure: Exposure
     window_s: float = WINDOW_S
     inputs: Sequence[Mapping[str, Any]] = ()
-    notes: Sequence[str] = ()
-    doubts: Sequence[str] = ()
+    notes: Sequence[Finding] = ()
+    doubts: Sequence[Finding] = ()
     without_triggers: Sequence[str] = ()
 
     @property
@@ -100,18 +100,18 @@ class TriggerData:
         has_signals = (label_columns(self.reference.table) == SIGNAL).any()
         return has_values(self.candidates["label"]) or not has_signals
 
-    def early_warning_notes(self, of_calibration_too: bool = False) -> list[str]:
+    def early_warning_notes(self, of_calibration_too: bool = False) -> list[Finding]:
         """Count the early warnings that `events` leaves out, and if asked `reference_events`."""
         early = len(self.table) - len(self.events.triggers)
         if of_calibration_too and self.candidates is not None:
             early += len(self.reference.table) - len(self.reference_events.triggers)
-        return count_notes({"Early-warning triggers, left out": early})
+        return nonzero_counts({"early_warnings": early})
 
-    def event_doubts(self, events: EventList, score: str) -> list[str]:
+    def event_doubts(self, events: EventList, score: str) -> list[Finding]:
         """List the reasons why any result on `events`, ranked by `score`, may be wrong."""
         return [*self.direction_doubts(score), *self.doubts, *matching_doubts(events.triggers)]
 
-    def direction_doubts(self, score: str) -> list[str]:
+    def direction_doubts(self, score: str) -> list[Finding]:
         """Warn if `score` rests on the statistic, and the files disagree on its direction."""
         names: dict[bool, list[str]] = {True: [], False: []}
         for file in self.inputs:
@@ -119,11 +119,7 @@ class TriggerData:
                 names[file["corrections"].get("direction") == "smaller"].append(file["name"])
         if not (all(names.values()) and (score == "stat" or self.reference.far_live_times_s)):
             return []
-        return [
-            f"A smaller stat is taken as louder in {some(names[True])}, and a larger one in "
-            f"{some(names[False])}. If it is the same statistic, every result is wrong: give them "
-            "the same direction."
-        ]
+        return [Finding("mixed_directions", smaller=names[True], larger=names[False])]
 
 
 def combine(
@@ -162,7 +158,7 @@ def combine(
             doubts += span_doubts(table, exposure.observing_times_s)
         if reference.far_live_times_s:
             table, measured = with_measured_fars(table, reference.table, reference.far_live_times_s)
-            notes += [f"Candidates: {note}" for note in measured]
+            notes += [Finding("about_candidates", finding=note) for note in measured]
     records = [*reference.inputs, *(file.record() for file in candidates)]
     without = sorted((named - with_triggers) & exposure.observing_times_s.keys())
     return TriggerData(reference, table, exposure, window_s, records, notes, doubts, without)
@@ -183,26 +179,22 @@ def _labelled_exposure(
 
 
 def _candidate_exposure(
-    own_s: dict[str, float], times: NoiseTimes, pipelines: set[str], notes: list[str]
+    own_s: dict[str, float], times: NoiseTimes, pipelines: set[str], notes: list[Finding]
 ) -> Exposure:
     """Complete the candidates' observing times, `own_s`, with the calibration's `times`."""
     if untimed := (times.observing_times_s.keys() & pipelines) - own_s.keys():
-        notes.append(
-            f"The candidates of {some(sorted(untimed))} have no observing time of their own, "
-            "so they take that of the calibration."
-        )
+        notes.append(Finding("time_from_calibration", names=sorted(untimed)))
     observing = dict(sorted((times.observing_times_s | own_s).items()))
     return Exposure(observing, times.spans_s, times.has_live_time)
 
 
 def _overlap_doubts(
     candidates: Sequence[Input], reference: Reference, labelled: Sequence[Input]
-) -> list[str]:
+) -> list[Finding]:
     """Warn of each file of candidates whose triggers are in the calibration too."""
     tables = [reference.table, *(file.table for file in labelled)]
     return [
-        f"{file.name} both calibrates and is scored. Each trigger is ranked against itself too, so "
-        "these results say nothing of coverage or purity."
+        Finding("scored_against_itself", file=file.name)
         for file in candidates
         if any(_same_triggers(file.table, table) for table in tables)
     ]

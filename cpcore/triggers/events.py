@@ -7,6 +7,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Floats, Ints
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.table import numbers
 
 WINDOW_S = 0.1
@@ -38,18 +39,15 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     return events
 
 
-def matching_doubts(table: pd.DataFrame) -> list[str]:
+def matching_doubts(table: pd.DataFrame) -> list[Finding]:
     """List the reasons why the table's GPS times may not tell which triggers are one event."""
     if table["pipeline"].nunique() < 2:
         return []
     doubts, gps = [], table["gps"].dropna()
     if untimed := len(table) - len(gps):
-        doubts.append(f"Triggers without a GPS time, each taken as its own event: {untimed:,}.")
+        doubts.append(Finding("untimed", count=untimed))
     if single_precision(gps.to_numpy()):
-        doubts.append(
-            "The GPS times are all multiples of 64 s, as if they were once stored in single "
-            "precision. They are too coarse to match triggers into events."
-        )
+        doubts.append(Finding("coarse_times"))
     return doubts
 
 

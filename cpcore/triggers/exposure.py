@@ -8,6 +8,7 @@ import pandas as pd
 
 from cpcore.quoting import shorten
 from cpcore.triggers.durations import EVERY_PIPELINE, duration_of, in_words
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
 
@@ -74,14 +75,14 @@ class Exposure:
 
 def observing_times(
     files: Sequence[Input], whole_run_s: Mapping[str, float]
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, float], list[Finding]]:
     """Return each pipeline's observing time over `files`, and the warnings about those times.
 
     A pipeline that a time names gets one even if it has no trigger.
     """
     present = {file: set(file.table["pipeline"].unique()) for file in files}
     named = set[str]().union(whole_run_s, *(file.observing_times_s for file in files))
-    times_s, warnings = dict[str, float](), list[str]()
+    times_s, warnings = dict[str, float](), list[Finding]()
     for name in sorted(named.union(*present.values()) - {EVERY_PIPELINE}):
         # A stretch in which nothing was found was observed all the same.
         own = [
@@ -96,15 +97,13 @@ def observing_times(
         partners = set[str]().union(*(has for has in present.values() if name in has))
         absent = [file.name for file in files if file not in own and present[file] & partners]
         if absent and seconds == own_s:
-            warnings.append(
-                f"{absent[0]} has no trigger of pipeline “{shorten(name)}”, so its observing time "
-                "does not count for that pipeline. If it did observe then, name it in that time."
-            )
-    return times_s, list(dict.fromkeys(warnings))[:MOST_PIPELINES_LISTED]
+            warnings.append(Finding("absent_from_file", file=absent[0], name=name))
+    distinct = {repr(warning): warning for warning in warnings}
+    return times_s, list(distinct.values())[:MOST_PIPELINES_LISTED]
 
 
 def _pipeline_time_s(
-    name: str, files: Sequence[Input], files_s: float, run_s: float | None, warnings: list[str]
+    name: str, files: Sequence[Input], files_s: float, run_s: float | None, warnings: list[Finding]
 ) -> float | None:
     """Choose the observing time of pipeline `name`, whose `files` have `files_s` in all.
 
@@ -120,20 +119,12 @@ def _pipeline_time_s(
             f"The whole run's observing time is {in_words(run_s)}, which leaves none for "
             f"{untimed[0].name}: the other files have {in_words(files_s)} of their own."
         )
-    too_short = not untimed and run_s < _SAME * files_s
-    if files and all(given):
-        if too_short:
-            warnings.append(
-                f"The whole run's observing time, {in_words(run_s)}, is less than its files' "
-                f"own, which add up to {in_words(files_s)}. Those are used."
-            )
-        return files_s
-    if too_short:
-        warnings.append(
-            f"The observing time given, {in_words(run_s)}, is less than the "
-            f"{in_words(files_s)} that the files record. Too short a time hides noise."
-        )
-    return run_s
+    each_given = bool(files) and all(given)
+    if not untimed and run_s < _SAME * files_s:
+        # Rounded already, so that pipelines whose times read alike share one warning.
+        times = {"run": in_words(run_s), "files": in_words(files_s)}
+        warnings.append(Finding("run_below_given" if each_given else "run_below_recorded", **times))
+    return files_s if each_given else run_s
 
 
 def _file_time_s(file: Input, pipeline: str) -> float | None:
@@ -166,7 +157,7 @@ def span_s(table: pd.DataFrame) -> float:
     return float(np.nan_to_num(np.ptp(gps / 2))) * 2 if len(gps) else 0.0
 
 
-def span_doubts(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[str]:
+def span_doubts(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[Finding]:
     """Warn of an observing time far above the span of the triggers found in it."""
     span, longest = span_s(table), max(observing_times_s.values(), default=0)
     if not 0 < span < _LEAST_SPAN * longest:
@@ -175,18 +166,4 @@ def span_doubts(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> 
     count = int(table["pipeline"].value_counts().max())
     if count * (span / longest) ** (count - 1) >= _CHANCE:
         return []
-    return [
-        f"The observing time, {in_words(longest)}, is far above the {in_words(span)} that the "
-        "triggers' GPS times span. Check its unit: too long a time overstates the noise."
-    ]
-
-
-def describe_times(observing_times_s: Mapping[str, float]) -> str:
-    """Say how long each pipeline observed, such as "142 days for each pipeline"."""
-    worded = {name: in_words(seconds) for name, seconds in observing_times_s.items()}
-    if len(set(worded.values())) == 1:
-        return next(iter(worded.values())) + (
-            f" for each of {len(worded):,} pipelines" if len(worded) > 1 else ""
-        )
-    listed = list(worded.items())[:MOST_PIPELINES_LISTED]
-    return ", ".join(f"{words} for “{shorten(name)}”" for name, words in listed)
+    return [Finding("time_above_span", time_s=longest, span_s=span)]

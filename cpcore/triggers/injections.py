@@ -8,6 +8,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import SIGNAL
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import FOUND, Input
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, rows_by_pipeline
 from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
@@ -28,7 +29,7 @@ class Injections:
 
 
 def from_totals(
-    files: Sequence[Input], table: pd.DataFrame, weight_kind: str | None, notes: list[str]
+    files: Sequence[Input], table: pd.DataFrame, weight_kind: str | None, notes: list[Finding]
 ) -> Injections | None:
     """Take each signal row as one injection; None unless each file of signals has its total.
 
@@ -46,10 +47,7 @@ def from_totals(
         if own.any() and not file.injected:
             return None
         if has_weights(file.table[["weight"]][own]) and (file.weight_kind or weight_kind) != COUNT:
-            notes.append(
-                f"The signals of {file.name} have relative weights, and those of the missed "
-                "injections are not known, so the number of injections made is not used."
-            )
+            notes.append(Finding("relative_injections", file=file.name))
             return None
         for name in file.table["pipeline"][own].unique():
             totals[name] = totals.get(name, 0) + (file.injected or 0)
@@ -61,10 +59,8 @@ def from_totals(
     share = np.where(signal, weights_or_ones(table), 0)
     for name, rows in rows_by_pipeline(table).items():
         if name in totals and share[rows].sum() > totals[name] * (1 + 1e-9):
-            notes.append(
-                f"Pipeline “{name}” has {share[rows].sum():,.10g} signals, which is more than the "
-                f"{totals[name]:,.10g} injections made, so that number is not used."
-            )
+            counts = {"signals": share[rows].sum(), "injected": totals[name]}
+            notes.append(Finding("too_few_injections", name=name, **counts))
             return None
         share[rows] /= totals.get(name, 1)
     return Injections(np.where(signal, np.arange(len(table)), -1), share, max(totals.values()))

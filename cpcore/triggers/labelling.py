@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.quoting import count_notes
+from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import (
     LABELS,
@@ -46,7 +46,7 @@ def label_all(file: Input, label: int) -> pd.DataFrame:
 
 def label_by_time(
     table: pd.DataFrame, injections: Sequence[Input], known: Sequence[Input], window_s: float
-) -> tuple[pd.DataFrame, list[str], tuple[Ints, Floats] | None]:
+) -> tuple[pd.DataFrame, list[Finding], tuple[Ints, Floats] | None]:
     """Label each trigger near an injection or a known event as a signal, whatever its label.
 
     With injections, every other trigger that has a time and no label becomes noise. Returns the
@@ -57,7 +57,7 @@ def label_by_time(
     timed = ~np.isnan(gps)
     if len(table) and not timed.any():
         raise ValueError("The calibration triggers have no GPS times to match.")
-    labels, notes, listed = given.copy(), list[str](), None
+    labels, notes, listed = given.copy(), list[Finding](), None
     if injections:
         times, weights = _times(injections, notes)
         found = nearest_within(gps, times, window_s)
@@ -70,22 +70,13 @@ def label_by_time(
         times, _ = _times(known, notes)
         real = nearest_within(gps, times, window_s)
         labels[real >= 0] = SIGNAL
-        notes.append(
-            f"Triggers within {window_s:g} s of a known event, labelled signal: "
-            f"{(real >= 0).sum():,}."
-        )
-    notes += count_notes(
-        {
-            "Triggers labelled noise in their file, and signal by their time": (
-                (given == NOISE) & (labels == SIGNAL)
-            ).sum(),
-            "Triggers without a GPS time, which cannot be matched": (~timed).sum(),
-        }
-    )
+        notes.append(Finding("near_known_events", window_s=window_s, count=(real >= 0).sum()))
+    relabelled = (given == NOISE) & (labels == SIGNAL)
+    notes += nonzero_counts({"relabelled": relabelled.sum(), "unmatchable": (~timed).sum()})
     return table.assign(label=words(LABELS, labels).set_axis(table.index)), notes, listed
 
 
-def _times(files: Sequence[Input], notes: list[str]) -> tuple[Floats, Floats]:
+def _times(files: Sequence[Input], notes: list[Finding]) -> tuple[Floats, Floats]:
     """Return the files' distinct times in rising order, and their weights (by default 1)."""
     times, weights = (
         np.concatenate([numbers(file.table, column) for file in files])
@@ -96,12 +87,8 @@ def _times(files: Sequence[Input], notes: list[str]) -> tuple[Floats, Floats]:
     role = files[0].role.replace("-", " ")
     if not len(distinct):
         raise ValueError(f"{files[0].name} lists no times of {role}.")
-    notes += count_notes(
-        {
-            f"Rows of {role} without a time, left out": len(times) - len(timed),
-            f"Rows of {role} that repeat a time, counted once": len(timed) - len(distinct),
-        }
-    )
+    missing, repeated = len(times) - len(timed), len(timed) - len(distinct)
+    notes += nonzero_counts({"times_missing": missing, "times_repeated": repeated}, role=role)
     return distinct, np.nan_to_num(weights[first], nan=1.0)
 
 
@@ -114,16 +101,16 @@ def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
         )
 
 
-def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[str]:
+def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[Finding]:
     """Count the injections that each pipeline found."""
     notes = []
     for name, rows in list(rows_by_pipeline(table).items())[:MOST_PIPELINES_LISTED]:
         matches = found[rows][found[rows] >= 0]
         count = len(np.unique(matches))
-        note = (
-            f"Pipeline “{name}” found {count:,} of {injected:,} injections, within {window_s:g} s."
+        note = Finding(
+            "injections_found", name=name, count=count, injected=injected, window_s=window_s
         )
         if len(matches) > count:
-            note += f" They have {len(matches):,} triggers, which are not independent signals."
+            note = Finding("injections_found_twice", finding=note, triggers=len(matches))
         notes.append(note)
     return notes

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE
-from cpcore.quoting import count_notes, some
 from cpcore.triggers.far import empirical_far
+from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import free_name, has_values, label_columns, numbers, rows_by_pipeline
@@ -17,7 +17,7 @@ _IS_LIMIT = "far_is_upper_limit"
 
 
 def measurable_pipelines(
-    files: Sequence[Input], table: pd.DataFrame, times: NoiseTimes, notes: list[str]
+    files: Sequence[Input], table: pd.DataFrame, times: NoiseTimes, notes: list[Finding]
 ) -> list[str]:
     """List the pipelines whose noise rows have a statistic, and a live time that the user gave.
 
@@ -32,13 +32,13 @@ def measurable_pipelines(
     usable = (label_columns(table) == NOISE) & table["stat"].notna().to_numpy()
     with_stat = asked & set(table["pipeline"][usable].unique())
     if lacking := sorted(asked - with_stat):
-        notes.append(f"No FARs are measured for {some(lacking)}, whose background has no stat.")
+        notes.append(Finding("fars_not_measured", names=lacking))
     return sorted(with_stat)
 
 
 def with_measured_fars(
     table: pd.DataFrame, labelled: pd.DataFrame, live_times_s: Mapping[str, float]
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Finding]]:
     """Return `table` with FARs measured on the noise rows of `labelled`, and notes on that."""
     noise = labelled[["pipeline", "stat", "weight"]][label_columns(labelled) == NOISE]
     pools, stat = rows_by_pipeline(noise), numbers(table, "stat")
@@ -55,15 +55,12 @@ def with_measured_fars(
             stat[scored], numbers(background, "stat"), weights, live_times_s[name]
         )
         notes.append(
-            f"FARs of pipeline “{name}” are measured on {weights.sum():,.10g} background triggers "
-            f"in {live_times_s[name]:,.10g} s."
+            Finding("fars_measured", name=name, triggers=weights.sum(), seconds=live_times_s[name])
         )
     replaced = ["far_hz"] if has_values(table["far_hz"][measured]) else []
     if _IS_LIMIT in table:
         replaced.append(_IS_LIMIT)
     kept = {free_name(column, table.columns): table[column] for column in replaced}
-    notes += [f"The file's own values are kept as {column}." for column in kept]
-    notes += count_notes(
-        {"Triggers louder than all the background, whose FAR is an upper limit": is_limit.sum()}
-    )
+    notes += [Finding("own_fars_kept", column=column) for column in kept]
+    notes += nonzero_counts({"far_limits": is_limit.sum()})
     return table.assign(**kept, far_hz=far, **{_IS_LIMIT: is_limit}), notes

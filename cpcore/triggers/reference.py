@@ -12,6 +12,7 @@ from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers import injections
 from cpcore.triggers.exposure import observing_times
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.injections import Injections
 from cpcore.triggers.inputs import (
     BACKGROUND,
@@ -70,8 +71,8 @@ class Reference:
     far_live_times_s: Mapping[str, float] = field(default_factory=dict)
     injections: Injections | None = None
     inputs: Sequence[Mapping[str, Any]] = ()
-    notes: Sequence[str] = ()
-    doubts: Sequence[str] = ()
+    notes: Sequence[Finding] = ()
+    doubts: Sequence[Finding] = ()
     score: str = "auto"
 
     @cached_property
@@ -112,20 +113,20 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}
     if measured:
         table, about = with_measured_fars(table, table, measured)
-        notes += [f"Calibration rows: {note}" for note in about]
+        notes += [Finding("about_calibration_rows", finding=note) for note in about]
     records = [file.record() for file in files]
     return Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
 
 
 def _labelled_tables(
     files: Sequence[Input], window_s: float
-) -> tuple[list[pd.DataFrame], list[str], tuple[Ints, Floats] | None]:
+) -> tuple[list[pd.DataFrame], list[Finding], tuple[Ints, Floats] | None]:
     """Label each file of triggers, in order of role. The other results are `label_by_time`'s."""
     calibration, background, found, injected, known = (
         [file for file in files if file.role == role]
         for role in (CALIBRATION, BACKGROUND, FOUND, INJECTIONS, KNOWN_EVENTS)
     )
-    tables, notes, listed = [file.table for file in calibration], list[str](), None
+    tables, notes, listed = [file.table for file in calibration], list[Finding](), None
     if injected or known:
         _check_matchable(calibration, [*injected, *known])
         matched, notes, listed = label_by_time(joined(tables), injected, known, window_s)
@@ -138,10 +139,10 @@ def _labelled_tables(
     return tables, notes, listed
 
 
-def _overridden_times(files: Sequence[Input]) -> list[str]:
+def _overridden_times(files: Sequence[Input]) -> list[Finding]:
     """Note each file of noise whose own recorded times override those that the user gave."""
     return [
-        f"{file.name} records the times of each detector combination, so those given are not used."
+        Finding("times_overridden", file=file.name)
         for file in files
         if len(file.recorded_times_s) > 1 and (file.live_time_s or file.observing_times_s)
         if file.role != FOUND
@@ -186,7 +187,7 @@ def _with_one_weight_kind(
 
 
 def _weighted_by_depth(
-    table: pd.DataFrame, kind: str | None, stretches: dict[str, list[Stretch]], notes: list[str]
+    table: pd.DataFrame, kind: str | None, stretches: dict[str, list[Stretch]], notes: list[Finding]
 ) -> tuple[pd.DataFrame, str | None, NoiseTimes]:
     """Scale the noise's weights if `stretches` differ in depth. Return table, kind and times."""
     factors, times = weigh_stretches(stretches, len(table))
@@ -199,12 +200,9 @@ def _weighted_by_depth(
         table = relative_as_counts(table, np.ones(len(table), dtype=bool))
     weights = np.where(noise, weights_or_ones(table) * factors, numbers(table, "weight"))
     kept = free_name("weight", table.columns)
-    notes.append(
-        "The backgrounds differ in depth, so each noise row is weighted by its observing time over "
-        f"its live time, with the largest such ratio as 1. The files' own weights are in {kept}."
-    )
+    notes.append(Finding("weighted_by_depth", column=kept))
     notes += [
-        f"With those weights, pipeline “{name}” has a live time of {seconds:.10g} s."
+        Finding("weighted_live_time", name=name, seconds=seconds)
         for name, seconds in list(times.spans_s.items())[:MOST_PIPELINES_LISTED]
     ]
     return table.assign(**{kept: own}, weight=weights), COUNT, times

@@ -10,6 +10,7 @@ from cpcore.conformal.tail import Tail
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import DAY_S
+from cpcore.triggers.finding import Finding
 
 
 class SkyPurity:
@@ -61,36 +62,24 @@ class SkyPurity:
 
 
 def sky_lacks(data: TriggerData, pipelines: Collection[str] = ()) -> list[str]:
-    """List what else purity at a real rate needs, for these pipelines or for each on its own."""
+    """List what purity at a real rate lacks, "time" or "injections", for `pipelines` or any."""
     lacks = []
     times = data.labelled_alone.exposure.noise_times_s
     if not (_noise_time_s(data, pipelines) if pipelines else times):
-        lacks.append("the labelled triggers' observing time or live time")
+        lacks.append("time")
     if not data.reference.injections:
-        lacks.append("the number of injections made, missed ones included")
+        lacks.append("injections")
     return lacks
 
 
 def purity_caveats(
     data: TriggerData, pipelines: Collection[str], signals_per_day: float | None
-) -> list[str]:
-    """Say what a sample's purity depends on, and what is missing for the sky's, if anything is."""
-    rate = injections_per_day(data)
-    injected = f" ({rate:,.4g} injections a day)" if rate else ""
-    found = [
-        f"The purity of this sample depends on how many signals{injected} and how much noise were "
-        "put into it."
-    ]
+) -> list[Finding]:
+    """Report what a sample's purity depends on, and what limits the purity at a real rate."""
+    sample = Finding("sample_purity", rate=injections_per_day(data))
     if lacks := sky_lacks(data, pipelines):
-        return [*found, cannot_tell_sky(lacks)]
-    if not signals_per_day:
-        return [*found, "For the sky's, give a real signal rate."]
-    return [*found, "Above all of the noise rows, it cannot tell the purity at the real rate."]
-
-
-def cannot_tell_sky(lacks: list[str]) -> str:
-    """Word the result of `sky_lacks`."""
-    return f"Cannot tell the purity at a real signal rate without {' and '.join(lacks)}."
+        return [sample, Finding("sky_unknown", lacks=lacks)]
+    return [sample, Finding("above_all_noise" if signals_per_day else "no_signal_rate")]
 
 
 def injections_per_day(data: TriggerData) -> float | None:

@@ -18,6 +18,7 @@ from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import Tail
 from cpcore.quoting import shorten
 from cpcore.triggers.durations import duration_of
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, WHOLE_TABLE, Input
 from cpcore.triggers.scores import available_scores, loudness
 from cpcore.triggers.table import (
@@ -140,18 +141,15 @@ def weigh_stretches(
 
 def pooling_doubts(
     files: Sequence[Input], stretches: dict[str, list[Stretch]], table: pd.DataFrame
-) -> list[str]:
+) -> list[Finding]:
     """Warn of noise rows that are pooled as one stretch, although they cannot be of one."""
     doubts = [
-        f"{file.name} has noise rows of several detector combinations, but not their times, so "
-        "they are pooled as if each had as many time slides. Give a file for each, with its live "
-        "time and its observing time."
+        Finding("combinations_without_times", file=file.name)
         for file in files
         if _lost_its_times(file)
     ]
     doubts += [
-        f"{file.name} is given as a background, but it is the foreground of a PyCBC file. Read the "
-        "table background_exc instead."
+        Finding("foreground_as_background", file=file.name)
         for file in files
         if file.role == BACKGROUND and file.table.attrs.get("table") == "foreground"
     ]
@@ -161,12 +159,9 @@ def pooling_doubts(
         first, *others = sorted(own, key=lambda stretch: -len(stretch.rows))
         for other in others:
             if difference := _difference(first, other, table):
+                pair = {"first": first.name, "second": other.name}
                 doubts.append(
-                    f"{first.name} and {other.name} cannot be of one stretch of data, as the noise "
-                    f"of pipeline “{pipeline}” differs in {difference}. Pooling their rows can "
-                    "make a catalogue far less pure than asked. Give each file its own observing "
-                    "time (--for FILE --observing-time, or on its card), and a background its "
-                    "live time."
+                    Finding("unlike_stretches", name=pipeline, finding=difference, **pair)
                 )
                 break
     return doubts
@@ -182,17 +177,17 @@ def _lost_its_times(file: Input) -> bool:
     return combinations > 1 and not file.recorded_times_s.keys() - {WHOLE_TABLE}
 
 
-def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> str:
-    """Name what plainly differs between two stretches' noise; "" if nothing does."""
+def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> Finding | None:
+    """Return what plainly differs between two stretches' noise; None if nothing does."""
     sides = [table.iloc[stretch.rows] for stretch in (first, second)]
     weights = [weights_or_ones(side) for side in sides]
     if not all(own.any() for own in weights):
-        return ""
+        return None
     error = math.sqrt(sum(((own / own.sum()) ** 2).sum() for own in weights))
     if first.span_s and second.span_s:
         ratio = weights[0].sum() / first.span_s / (weights[1].sum() / second.span_s)
         if abs(math.log(ratio)) > max(_RATE_DEVIATIONS * error, math.log(_LEAST_RATE_RATIO)):
-            return f"its rate, by a factor of {max(ratio, 1 / ratio):.3g}"
+            return Finding("unlike_rates", factor=max(ratio, 1 / ratio))
     for score in available_scores(*sides):
         louds = [loudness(side, score) for side in sides]
         tails = [
@@ -203,5 +198,5 @@ def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> str:
         places = np.concatenate([tail.values for tail in tails])
         gap = np.abs(np.subtract(*(tail.at_least(places) / tail.total for tail in tails))).max()
         if gap > max(_KOLMOGOROV_SMIRNOV_LIMIT * error, _LEAST_GAP):
-            return "its scores"
-    return ""
+            return Finding("unlike_scores")
+    return None

@@ -8,6 +8,7 @@ from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.catalogue.catalogue import Catalogue
 from cpcore.triggers.catalogue.cuts import cut_table, threshold_text
 from cpcore.triggers.table import has_values
+from cpcore.wording.sentences import sentence
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, counted, percent
 from dashboard.components.table import Rows
@@ -68,16 +69,16 @@ def _sentence(study: CandidateStudy, source: str, now: pd.Series) -> Markup:
     catalogue = study.catalogue
     noun = "event" if len(catalogue.events.rows) > 1 else "trigger"
     candidates = counted(len(catalogue.members), f"test {noun}" if catalogue.lists.halves else noun)
-    sentence = Markup("<b>{}</b>: asked for {} purity, <b>{:,.0f}</b> of {} are picked.").format(
+    words = Markup("<b>{}</b>: asked for {} purity, <b>{:,.0f}</b> of {} are picked.").format(
         source, asked(study.purity), now["size"], candidates
     )
     if now["size"] and catalogue.truth_is_known:
-        sentence += Markup(" In this sample, that is <b>{}</b> pure.").format(percent(now["real"]))
+        words += Markup(" In this sample, that is <b>{}</b> pure.").format(percent(now["real"]))
     if not np.isnan(now.get("sky", np.nan)):
-        sentence += Markup(" At a real rate of {:g} a day, it would be <b>{}</b>.").format(
+        words += Markup(" At a real rate of {:g} a day, it would be <b>{}</b>.").format(
             study.signal_rate, percent(now["sky"])
         )
-    return Markup("<p>{}</p>").format(sentence)
+    return Markup("<p>{}</p>").format(words)
 
 
 def _plots(study: CandidateStudy, now: pd.DataFrame) -> dict[str, Plot]:
@@ -90,7 +91,7 @@ def _plots(study: CandidateStudy, now: pd.DataFrame) -> dict[str, Plot]:
     if not (counts := study.counts):
         return plots
     cut = counts.cut(study.catalogue, int(now["size"].iloc[0]))
-    plot = {"counts": counts_plot(counts.candidates, counts.noise, cut, counts.check)}
+    plot = {"counts": counts_plot(counts.candidates, counts.noise, cut, sentence(counts.check))}
     return plot | plots if study.method_used == "rate" else plots | plot
 
 

@@ -31,7 +31,7 @@ def source_name(study: TriggerStudy, data: Data) -> str:
     return f"{data.name} (has simulated triggers)" if study.simulated else data.name
 
 
-def sentence(source: str, text: str, *values: object) -> Markup:
+def about_source(source: str, text: str, *values: object) -> Markup:
     """Make an answer's sentence about a `source`. `text` is markup, with a {} for each value."""
     return Markup("<p><b>{}</b>: {}</p>").format(source, Markup(text).format(*values))
 

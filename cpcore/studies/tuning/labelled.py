@@ -4,7 +4,7 @@ from cpcore.conformal.arrays import Ints
 from cpcore.conformal.splits import split_roles
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.stage import stage
-from cpcore.triggers.calibration.score_choice import choose_score, score_fault
+from cpcore.triggers.calibration.score_choice import choose_score, score_faults
 from cpcore.triggers.comparison.labelled import (
     labelled_events,
     left_out,
@@ -12,6 +12,7 @@ from cpcore.triggers.comparison.labelled import (
 )
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
+from cpcore.wording.sentences import paragraph, sentences
 
 
 class LabelledStudy(CandidateStudy):
@@ -30,7 +31,7 @@ class LabelledStudy(CandidateStudy):
     @stage
     def labelled_fault(self) -> str:
         """A sentence on why `labelled_score` is not the score asked for; empty if it is."""
-        return score_fault(self.labelled, self.score)
+        return paragraph(score_faults(self.labelled, self.score))
 
     @stage
     def listed(self) -> EventList:
@@ -45,9 +46,9 @@ class LabelledStudy(CandidateStudy):
     @stage
     def labelled_doubts(self) -> list[str]:
         """Warnings that any result on the `listed` events may be wrong."""
-        return self.labelled.event_doubts(self.listed, self.labelled_score)
+        return sentences(self.labelled.event_doubts(self.listed, self.labelled_score))
 
     @stage
     def left_out(self) -> list[str]:
         """Notes that count the triggers and events which no result covers."""
-        return left_out(self.labelled, self.listed, self.labelled_score)
+        return sentences(left_out(self.labelled, self.listed, self.labelled_score))

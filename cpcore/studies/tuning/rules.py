@@ -10,7 +10,7 @@ from cpcore.io.saved import calibration_bytes
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.labelled import LabelledStudy
 from cpcore.triggers.catalogue.catalogue import PURITIES, Catalogue
-from cpcore.triggers.catalogue.doubts import Findings
+from cpcore.triggers.catalogue.doubts import CatalogueChecks
 from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists
 from cpcore.triggers.catalogue.meta import Fitted
 from cpcore.triggers.catalogue.methods import NOISE_RATE, P_VALUES, basis_of
@@ -47,9 +47,9 @@ class RuleStudy(LabelledStudy):
         return rules.many_splits(lists, basis, self.split_seed, self.combines)
 
     @stage
-    def trial_findings(self) -> Findings:
-        """The warnings about the first split."""
-        return Findings(self.trials[0].catalogue)
+    def trial_findings(self) -> CatalogueChecks:
+        """The checks of the first split's catalogue."""
+        return CatalogueChecks(self.trials[0].catalogue)
 
     @stage
     def _fixed_cuts(self) -> dict[str, Bools]:
@@ -102,9 +102,9 @@ class RuleStudy(LabelledStudy):
         return self._rivals[0]
 
     @stage
-    def meta_findings(self) -> Findings:
-        """The warnings about the meta-pipeline's catalogue."""
-        return Findings(self.rivals["meta"])
+    def meta_findings(self) -> CatalogueChecks:
+        """The checks of the meta-pipeline's catalogue."""
+        return CatalogueChecks(self.rivals["meta"])
 
     @stage
     def rival_curves(self) -> pd.DataFrame:

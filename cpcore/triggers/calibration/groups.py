@@ -64,11 +64,6 @@ class Grouping:
         shown = [t if np.isnan(x) else f"{x:.15g}" for t, x in zip(values, numbers, strict=True)]
         return words(shown, codes).fillna(NO_VALUE).set_axis(table.index)
 
-    def describe(self) -> str:
-        """For a note."""
-        edges = ", ".join(f"{edge:.15g}" for edge in self.edges)
-        return f"Calibrated apart by {shorten(self.column)}{f', cut at {edges}' if edges else ''}."
-
     def _bins(self, values: pd.Index, numbers: np.ndarray) -> list[str]:
         """Return the bins' names. Refuse a column whose `values` are not all numbers."""
         if (bad := np.isnan(numbers)).any():

@@ -14,11 +14,12 @@ from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
 from cpcore.quoting import some
 from cpcore.threads import each
-from cpcore.triggers.calibration.findings import cautions, count_rows, describe, scarce_score
+from cpcore.triggers.calibration.checks import cautions, count_rows, scarce_score, summarise_pool
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import Pools, rows_by_group
 from cpcore.triggers.calibration.score_choice import check_labelled
 from cpcore.triggers.data import TriggerData
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, numbers, renamings, words
 from cpcore.triggers.weights import has_weights
@@ -39,8 +40,8 @@ class Prediction:
     p: Floats
     columns: pd.DataFrame
     calibrations: dict[str, Calibration]
-    notes: list[str]
-    warnings: list[str]
+    notes: list[Finding]
+    warnings: list[Finding]
 
     def table(self, alpha: float) -> pd.DataFrame:
         """Return the candidates in their order, with their p-values, sets and confidences."""
@@ -79,33 +80,34 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     candidates, labelled = data.table, data.reference.table
     pools = Pools(data.reference, score, grouping=grouping)
     check_labelled(data)
-    notes = [*data.notes, f"Score: {score}.", *count_rows(candidates, labelled, score)]
+    notes = [*data.notes, Finding("score", score=score), *count_rows(candidates, labelled, score)]
     if has_weights(candidates):
-        notes.append("The candidates' own weights are not used: each counts as one trigger.")
+        notes.append(Finding("weights_unused"))
     warnings = scarce_score(labelled, score)
     groups = rows_by_group(candidates, grouping, "candidates")
-    notes += [grouping.describe()] if grouping else []
+    if grouping:
+        notes.append(Finding("grouped", column=grouping.column, edges=grouping.edges))
     uncalibrated = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}
     loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
     # A label's values lie together, as each becomes a column.
     p, floors = (np.full((2, len(candidates)), np.nan).T for _ in range(2))
 
-    def rank(name: str) -> tuple[Calibration, str, list[str]]:
+    def rank(name: str) -> tuple[Calibration, Finding, list[Finding]]:
         calibration, pool, own = pools.calibration(name), pools.table_of(name), groups[name]
         values = loud[own]
         scored = ~np.isnan(values)
         rows, found = own[scored], calibration.p_values(score_loudness(values[scored]))
         for label in np.flatnonzero(calibration.sizes):
             p[:, label][rows], floors[:, label][rows] = found[:, label], calibration.floors[label]
-        return calibration, describe(calibration, pool), cautions(pool, score, far[own])
+        return calibration, summarise_pool(calibration, pool), cautions(pool, score, far[own])
 
     names, calibrations = [name for name in groups if name in pools.rows], {}
     for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
         calibrations[name], about, doubts = ranked
         if len(calibrations) <= MOST_PIPELINES_LISTED:
-            notes.append(f"Pipeline “{name}”: {about}")
+            notes.append(Finding("about_pipeline", name=name, finding=about))
         if len(warnings) < MOST_PIPELINES_LISTED:
-            warnings += [f"Pipeline “{name}”: {doubt}" for doubt in doubts]
+            warnings += [Finding("about_pipeline", name=name, finding=doubt) for doubt in doubts]
     if uncalibrated and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
@@ -114,25 +116,13 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
         )
     results = _results(p, floors).set_axis(candidates.index)
     renamed = renamings(candidates, [*results.columns, SET_COLUMN])
-    notes += [f"The candidates' own column {old} is kept as {new}." for old, new in renamed.items()]
+    notes += [Finding("column_renamed", old=old, new=new) for old, new in renamed.items()]
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
-    warnings = [
-        *data.direction_doubts(score),
-        *_uncalibrated(uncalibrated),
-        *warnings,
-        *data.doubts,
-    ]
+    if uncalibrated:
+        count = sum(uncalibrated.values())
+        warnings.insert(0, Finding("uncalibrated", names=list(uncalibrated), count=count))
+    warnings = [*data.direction_doubts(score), *warnings, *data.doubts]
     return Prediction(score, p, columns, calibrations, notes, warnings)
-
-
-def _uncalibrated(counts: dict[str, int]) -> list[str]:
-    if not counts:
-        return []
-    subject = "Pipeline {} has" if len(counts) == 1 else "Pipelines {} have"
-    return [
-        f"{subject.format(some(counts, MOST_PIPELINES_LISTED))} no calibration rows. Candidates "
-        f"with empty results for that reason: {sum(counts.values()):,}."
-    ]
 
 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:

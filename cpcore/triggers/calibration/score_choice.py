@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cpcore.triggers.data import TriggerData
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
 from cpcore.triggers.table import has_values
 
@@ -24,13 +25,15 @@ def choose_score(data: TriggerData, asked: str) -> str:
     return wanted if wanted in shared else shared[0]
 
 
-def score_fault(data: TriggerData, asked: str) -> str:
-    """Say which table lacks the score that was asked for; empty if none does."""
+def score_faults(data: TriggerData, asked: str) -> list[Finding]:
+    """Report the first table that lacks the score `asked` for, if one does."""
     if (wanted := preferred_score(data, asked)) != AUTO:
         for name, table in _tables(data).items():
             if len(table) and wanted not in available_scores(table):
-                return f"The {name} have no {SCORES[wanted][0]}, which score {wanted} needs."
-    return ""
+                return [
+                    Finding("score_missing", table=name, column=SCORES[wanted][0], score=wanted)
+                ]
+    return []
 
 
 def preferred_score(data: TriggerData, asked: str) -> str:

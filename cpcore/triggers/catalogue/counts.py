@@ -10,6 +10,7 @@ from cpcore.conformal.arrays import Floats
 from cpcore.triggers.catalogue.catalogue import Catalogue
 from cpcore.triggers.catalogue.rate import BAND, faint_end
 from cpcore.triggers.far import YEAR_S
+from cpcore.triggers.finding import Finding
 
 _MOST_STEPS, _BAND_POINTS = 600, 240
 # The curves stop where this little noise is expected, which is past 4 sigma.
@@ -27,7 +28,7 @@ class Counts:
 
     candidates: pd.DataFrame
     noise: pd.DataFrame
-    check: str
+    check: Finding
 
     @staticmethod
     def cut(catalogue: Catalogue, size: int) -> pd.DataFrame:
@@ -63,13 +64,12 @@ def _ifar_yr(expected: Floats, time_s: float) -> Floats:
     return np.asarray(time_s / YEAR_S / expected.clip(_LEAST_EXPECTED, 2 * _MOST_EXPECTED))
 
 
-def _check(rising: Floats) -> str:
+def _check(rising: Floats) -> Finding:
+    """Compare the faintest candidates' number with their expected noise, `rising`."""
     end = faint_end(rising)
     if not end.can_tell:
-        return "Cannot tell whether the noise is as expected, because too little of it is listed."
-    counts = f"In a faint decade, {end.seen:,} are seen and noise gives {end.expected:,.0f}"
+        return Finding("faint_end_short")
+    counts = {"seen": end.seen, "expected": end.expected}
     if end.too_many:
-        return f"{counts}: the noise is understated."
-    if end.within_band:
-        return f"{counts}: no sign that it is understated."
-    return f"{counts}. Cannot tell whether the rest are signals, or understated noise."
+        return Finding("faint_end_too_many", **counts)
+    return Finding("faint_end_as_expected" if end.within_band else "faint_end_unclear", **counts)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from cpcore.quoting import count_notes, shorten
+from cpcore.quoting import shorten
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.table import has_values
 
 
@@ -25,8 +26,7 @@ def labelled_events(data: TriggerData, pipeline: str | None) -> EventList:
     return data.weighted_events(None if pipeline is None else [pipeline])
 
 
-def left_out(data: TriggerData, events: EventList, score: str) -> list[str]:
+def left_out(data: TriggerData, events: EventList, score: str) -> list[Finding]:
     """Count the early warnings, and the events without a label or the score, which are unused."""
     unusable = (events.sizes > 0) & ((events.labels < 0) | np.isnan(events.best(score)))
-    counted = count_notes({"Events without a label or the score, left out": unusable.sum()})
-    return data.early_warning_notes() + counted
+    return data.early_warning_notes() + nonzero_counts({"unusable_events": unusable.sum()})

@@ -8,10 +8,11 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.evaluation.coverage import ALPHAS, Evaluation
-from cpcore.triggers.calibration.findings import pool_doubts
+from cpcore.triggers.calibration.checks import pool_doubts
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.data import TriggerData
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.sky import SkyPurity, sky_lacks
 from cpcore.triggers.table import numbers
@@ -60,7 +61,7 @@ class PipelineResult:
     purity: pd.DataFrame
     evaluation: Evaluation
     curves: pd.DataFrame
-    doubts: list[str]
+    doubts: list[Finding]
     sky: SkyPurity | None  # on the score; None without a real signal rate, or what it needs
 
     def at(self, alpha: float) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from markupsafe import Markup
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
 from cpcore.studies.candidates import CandidateStudy
+from cpcore.wording.sentences import sentences
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import counted
 from dashboard.components.table import Rows
@@ -50,16 +51,16 @@ class CandidatesView(DataView):
                 Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(
                     labelled, BACK
                 ),
-                warnings=[*filter(None, [reference.weight_fault]), *study.data.doubts],
+                warnings=[*filter(None, [reference.weight_fault]), *study.data_doubts],
                 downloads=calibration,
-                notes=paragraphs(reference.notes),
+                notes=paragraphs(sentences(reference.notes)),
             )
         return Answer(
             Markup("<p>{}</p>").format(_counts(study)),
             warnings=[*not_followed(study.prediction_faults), *study.prediction_warnings],
             downloads=table_downloads(study.scored, "scored", "Candidates") | calibration,
             rows=Rows(study.scored, _FIRST),
-            notes=footer(study.prediction.notes, "predict", study, "scored.csv"),
+            notes=footer(study.prediction_notes, "predict", study, "scored.csv"),
             remarks=[_REMARK],
         )
 

@@ -11,7 +11,6 @@ from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
 from cpcore.quoting import shorten
-from cpcore.triggers.exposure import describe_times
 from cpcore.triggers.inputs import (
     BACKGROUND,
     CALIBRATION,
@@ -22,6 +21,8 @@ from cpcore.triggers.inputs import (
     Input,
 )
 from cpcore.triggers.table import MOCK, is_kind
+from cpcore.wording.sentences import sentences
+from cpcore.wording.times import describe_times
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.components.numbers import counted
 from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
@@ -100,7 +101,7 @@ def _saved(file: Saved) -> Markup:
         facts.append(f"Observing time: {describe_times(observed)}.")
     return (
         paragraphs([" ".join(facts)], "summary")
-        + paragraphs(reference.doubts, "warning")
+        + paragraphs(sentences(reference.doubts), "warning")
         + paragraphs(map(_made_from, reference.inputs))
     )
 

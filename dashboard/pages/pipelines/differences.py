@@ -11,7 +11,7 @@ from dashboard.components.numbers import counted, percent
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import PipelinesView
-from dashboard.pages.trigger_words import sentence, source_name
+from dashboard.pages.trigger_words import about_source, source_name
 from dashboard.plots.differences import MEASURE_NAMES, difference_plot
 from dashboard.plots.plot import Plot
 
@@ -52,7 +52,7 @@ class DifferencesView(PipelinesView):
     def answer(self, study: PipelineStudy, request: Request) -> Answer:
         finding = words.why_no_pairs(study) or _finding(study)
         return Answer(
-            sentence(source_name(study, request.data), "{}", finding),
+            about_source(source_name(study, request.data), "{}", finding),
             plots=_plots(study),
             remarks=_remarks(study),
         )

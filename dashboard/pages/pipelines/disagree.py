@@ -10,7 +10,7 @@ from dashboard.pages.answer import Answer, Request, Selection
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.study import PlottedStudy
 from dashboard.pages.pipelines.view import PipelinesView
-from dashboard.pages.trigger_words import sentence, source_name
+from dashboard.pages.trigger_words import about_source, source_name
 from dashboard.pages.triggers import SIMULATION_CONTROLS
 from dashboard.plots.disagreement import Choice
 from dashboard.plots.pipelines import short
@@ -53,7 +53,7 @@ class DisagreeView(PipelinesView):
         if selection.boxed is not None:
             title = f"{len(rows.table):,} selected, of {every}"
         return Answer(
-            sentence(source_name(study, request.data), "{}", _finding(study)),
+            about_source(source_name(study, request.data), "{}", _finding(study)),
             plots=_plots(study, Choice(selection.boxed, selection.clicked, sketch)),
             below=_LISTED.format(title, "simulated" if study.simulated else ""),
             selections={"Select those that straddle": study.straddling, "Show all": None},

@@ -12,7 +12,7 @@ from dashboard.components.numbers import counted, figure
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import PipelinesView
-from dashboard.pages.trigger_words import sentence, source_name
+from dashboard.pages.trigger_words import about_source, source_name
 from dashboard.plots.confidence import confidence_plots
 from dashboard.plots.plot import Plot
 
@@ -85,7 +85,7 @@ def _sentence(study: PipelineStudy, source: str) -> Markup:
     elif any(len(part.triggers) and not part.pool_sizes.all() for part in parts):
         finding = "One label has no calibration rows, so its p-value is always 1 and says nothing."
     count = counted(sum(len(part.triggers) for part in parts), "trigger")
-    return sentence(source, "{}, held out of calibration. {}", count, finding)
+    return about_source(source, "{}, held out of calibration. {}", count, finding)
 
 
 def _range(values: Iterable[float]) -> str:

@@ -5,16 +5,17 @@ import math
 from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.calibration.findings import describe_pools
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.comparison.pipelines import PipelineResult
 from cpcore.triggers.sky import purity_caveats
+from cpcore.wording.calibration import describe_pools
+from cpcore.wording.sentences import paragraph
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import counted, figure, percent, promised
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import MAIN_CONTROLS, PipelinesView
-from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title, sentence, source_name
+from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title, source_name
 from dashboard.plots import purity
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot
@@ -93,7 +94,7 @@ def _sentence(study: PipelineStudy, source: str) -> Markup:
         counted(len(study.candidates), "trigger"),
         counted(study.event_count, "event"),
     )
-    return sentence(source, "{} in {}. {}", triggers, events, claim)
+    return about_source(source, "{} in {}. {}", triggers, events, claim)
 
 
 def _remarks(study: PipelineStudy) -> list[str]:
@@ -102,7 +103,7 @@ def _remarks(study: PipelineStudy) -> list[str]:
         "its band is a failure: tied scores can lift a curve above it."
     ]
     if any(result.labelled for result in study.results.values()):
-        found.append(" ".join(purity_caveats(study.shown, (), study.signal_rate)))
+        found.append(paragraph(purity_caveats(study.shown, (), study.signal_rate)))
     if study.weighted:
         found.append(
             "Shares are weighted, and tooltips count weight. Weighted coverage has no band."

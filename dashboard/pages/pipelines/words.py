@@ -2,6 +2,7 @@
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.inputs import Input
+from cpcore.wording.sentences import sentences
 from dashboard.pages.trigger_words import not_followed
 
 NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."
@@ -19,7 +20,7 @@ def warnings(study: PipelineStudy) -> list[str]:
 
 def left_out(study: PipelineStudy) -> list[str]:
     """Say what the table holds that the plots do not."""
-    found = study.shown.early_warning_notes()
+    found = sentences(study.shown.early_warning_notes())
     if study.data.candidates is not None and study.data.has_calibration:
         found.append(
             "These are your candidates, each ranked against all of its pipeline's calibration."
@@ -29,7 +30,7 @@ def left_out(study: PipelineStudy) -> list[str]:
     files = [file for file in study.sources if isinstance(file, Input)]
     for file in files:
         found += [f"{file.name}: {note}" if len(files) > 1 else note for note in file.notes]
-    return [*found, *study.shown.notes]
+    return [*found, *sentences(study.shown.notes)]
 
 
 def why_no_pairs(study: PipelineStudy) -> str:

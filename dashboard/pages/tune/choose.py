@@ -14,7 +14,7 @@ from cpcore.triggers.comparison.score_contest import BLEND
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import figure, percent
 from dashboard.pages.answer import Answer
-from dashboard.pages.trigger_words import SCORE_NAMES, sentence
+from dashboard.pages.trigger_words import SCORE_NAMES, about_source
 from dashboard.pages.tune.view import DETECTOR, LabelledView
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot, padded
@@ -91,7 +91,7 @@ def _answer(
     tables = {"curves": contest.curves, "now": pd.DataFrame({"alpha": [alpha]})}
     heads = ["Score", f"{measure}, in tuning", *(f"{m}, in the test" for m in _MEASURES.values())]
     return Answer(
-        sentence(source, "at α = {:g}, {}", alpha, _finding(contest, words, objective)),
+        about_source(source, "at α = {:g}, {}", alpha, _finding(contest, words, objective)),
         above=small_table(heads, rows, marked=0 if contest.can_reject else None),
         plots={"contest": Plot(tuning.contest_chart(names, fitted, measure), tables)},
     )

@@ -6,7 +6,7 @@ from dashboard.components.markup import small_table
 from dashboard.components.numbers import counted, figure, percent, promised
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, table_downloads
-from dashboard.pages.trigger_words import SCORE_NAMES, sentence
+from dashboard.pages.trigger_words import SCORE_NAMES, about_source
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import tuning
 from dashboard.plots.plot import Plot
@@ -49,7 +49,7 @@ class ClassesView(LabelledView):
         if result.left_out:
             remarks.append(f"Left out, without a class or its probabilities: {result.left_out:,}.")
         return Answer(
-            sentence(
+            about_source(
                 source,
                 "each class is promised <b>{}</b> coverage{}. Of {}, <b>{}</b> get one label. {}",
                 promised(study.alpha),

@@ -10,7 +10,7 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from dashboard.components.numbers import asked, counted, percent, promised
 from dashboard.pages.answer import Answer
-from dashboard.pages.trigger_words import sentence
+from dashboard.pages.trigger_words import about_source
 from dashboard.pages.tune.view import DETECTOR, LabelledView
 from dashboard.plots import drift
 from dashboard.plots.coverage import coverage_chart
@@ -70,7 +70,7 @@ def _answer(
     coverage = _coverage(timeline, alpha, names.noise, *covered)
     banded = timeline.evaluations[0].banded
     return Answer(
-        sentence(source, "{} {}", coverage, _check(timeline, names.noise, unit)),
+        about_source(source, "{} {}", coverage, _check(timeline, names.noise, unit)),
         plots={
             "drift_time": Plot(
                 drift.time_chart(time, names.noise),

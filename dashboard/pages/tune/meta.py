@@ -7,10 +7,11 @@ from cpcore.io.saved import SUFFIX
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.meta import MetaModel
 from cpcore.triggers.sky import purity_caveats
+from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, figure, percent
 from dashboard.pages.answer import Answer, Offer
-from dashboard.pages.trigger_words import SCORE_NAMES, pipeline_title, sentence
+from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
 from dashboard.plots.coverage import coverage_chart
@@ -46,13 +47,13 @@ class MetaView(LabelledView):
         curves, evaluation = study.rival_curves, study.meta_evaluation
         finding = _FOUND if equal.drop(["meta", "best"]).any() else _NONE_ALONE
         return Answer(
-            sentence(
+            about_source(
                 source,
                 finding,
                 *(asked(study.purity), equal["meta"], best, equal["best"]),
                 *(names[single], equal[single]),
             ),
-            warnings=study.meta_findings.warnings_at(study.purity, study.rival_method),
+            warnings=sentences(study.meta_findings.warnings_at(study.purity, study.rival_method)),
             plots={
                 "rivals": Plot(
                     purity_asked.rivals_chart(best, pipelines),
@@ -76,7 +77,7 @@ class MetaView(LabelledView):
             remarks=[
                 "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
                 "other lists fit nothing, so half calibrate them.",
-                " ".join(purity_caveats(study.labelled, pipelines, study.signal_rate)),
+                paragraph(purity_caveats(study.labelled, pipelines, study.signal_rate)),
             ],
         )
 

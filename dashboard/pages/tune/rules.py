@@ -8,11 +8,12 @@ from markupsafe import Markup
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.lists import missing_time
 from cpcore.triggers.sky import purity_caveats
+from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, percent
 from dashboard.pages import catalogue_answer
 from dashboard.pages.answer import Answer
-from dashboard.pages.trigger_words import sentence
+from dashboard.pages.trigger_words import about_source
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
@@ -54,12 +55,12 @@ class RulesView(LabelledView):
             "The paper's two rules take α to be 1 minus the purity. The promise is an average in "
             "which an empty catalogue counts as pure. When signals are rare most are empty, and "
             "the others fall short.",
-            " ".join(purity_caveats(lists.data, lists.pipelines, study.signal_rate)),
+            paragraph(purity_caveats(lists.data, lists.pipelines, study.signal_rate)),
         ]
         if "rate" not in names:
             remarks.append("The rate rule is left out, as these triggers' time is not known.")
         return Answer(
-            sentence(
+            about_source(
                 source,
                 "asked for {} by {}, {} The paper's “signal in the set” is <b>{}</b> pure.",
                 asked(study.purity),
@@ -67,7 +68,7 @@ class RulesView(LabelledView):
                 _finding(ours, splits),
                 percent(summary["mean_purity"]["in_set"]),
             ),
-            warnings=study.trial_findings.warnings_at(study.purity, method),
+            warnings=sentences(study.trial_findings.warnings_at(study.purity, method)),
             above=_table(study, names, splits, chosen),
             plots={
                 "splits": Plot(

@@ -1,0 +1,76 @@
+"""Checks of a calibration, and of the candidates that it scores."""
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.confidence import not_noise_ceiling
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.calibration.unequal_cuts import different_cuts
+from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.triggers.scores import SCORES, loudness
+from cpcore.triggers.table import EARLY_WARNING, MOCK, has_values, is_kind, label_columns, numbers
+
+# With fewer rows of a label, its median may fall on the wrong side by chance.
+_ROWS_FOR_A_MEDIAN = 20
+
+
+def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[Finding]:
+    """Count the rows that are left out, simulated or early warnings."""
+    column, unlabelled = SCORES[score][0], labelled["label"].isna()
+    counts = {
+        "unlabelled_rows": unlabelled.sum(),
+        "unscored_rows": (~unlabelled & labelled[column].isna()).sum(),
+        "unscored_candidates": candidates[column].isna().sum(),
+        "mock_rows": is_kind(labelled, MOCK).sum(),
+        "early_warning_rows": is_kind(labelled, EARLY_WARNING).sum(),
+    }
+    return nonzero_counts(counts, column=column)
+
+
+def scarce_score(labelled: pd.DataFrame, score: str) -> list[Finding]:
+    """Warn if most labelled rows lack the score."""
+    column, known = SCORES[score][0], labelled["label"].notna()
+    usable = int((known & labelled[column].notna()).sum())
+    if usable >= known.sum() / 2:
+        return []
+    return [Finding("score_scarce", usable=usable, labelled=known.sum(), column=column)]
+
+
+def summarise_pool(calibration: Calibration, pool: pd.DataFrame) -> Finding:
+    """Report one pipeline's calibration, and the limits of its not-noise confidence."""
+    ceiling, far_hz = None, None
+    if calibration.sizes[NOISE]:
+        ceiling = not_noise_ceiling(calibration.floors)
+        if has_values(fars := pool["far_hz"][pool["label"] == "noise"]):
+            far_hz = fars.max()
+    return Finding("calibrated", calibration=calibration, ceiling=ceiling, far_hz=far_hz)
+
+
+def cautions(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[Finding]:
+    """List the reasons why one pipeline's results are incomplete, or may mislead."""
+    labels, found = label_columns(pool), []
+    if not (labels == SIGNAL).any():
+        found.append(Finding("noise_alone"))
+    elif not (labels == NOISE).any():
+        found.append(Finding("signals_alone"))
+    return found + pool_doubts(pool, score, candidate_fars)
+
+
+def pool_doubts(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[Finding]:
+    """List the reasons why results calibrated on one pipeline's rows, `pool`, may mislead."""
+    labels, loud, found = label_columns(pool), loudness(pool, score), []
+    noise, signal = labels == NOISE, labels == SIGNAL
+    if min(noise.sum(), signal.sum()) >= _ROWS_FOR_A_MEDIAN and _median(loud[signal]) < _median(
+        loud[noise]
+    ):
+        found.append(Finding("quiet_signals"))
+    if cuts := different_cuts(candidate_fars, numbers(pool, "far_hz")[noise | ~noise.any()]):
+        found.append(Finding("different_far_cuts", candidates_hz=cuts[0], calibration_hz=cuts[1]))
+    return found
+
+
+def _median(values: Floats) -> float:
+    # One of the values, as the mean of two infinite ones may be undefined.
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])

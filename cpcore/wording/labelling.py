@@ -1,0 +1,43 @@
+"""Sentences on how files were labelled, joined, matched into events and saved."""
+
+from cpcore.quoting import some
+
+WORDING = {
+    "about_pipeline": "Pipeline “{name}”: {finding}",
+    "about_candidates": "Candidates: {finding}",
+    "about_calibration": "Calibration: {finding}",
+    "about_calibration_rows": "Calibration rows: {finding}",
+    "saved_text": "{text}",
+    "injections_found": "Pipeline “{name}” found {count:,} of {injected:,} injections, within "
+    "{window_s:g} s.",
+    "injections_found_twice": "{finding} They have {triggers:,} triggers, which are not "
+    "independent signals.",
+    "near_known_events": "Triggers within {window_s:g} s of a known event, labelled signal: "
+    "{count:,}.",
+    "relabelled": "Triggers labelled noise in their file, and signal by their time: {count:,}.",
+    "unmatchable": "Triggers without a GPS time, which cannot be matched: {count:,}.",
+    "times_missing": "Rows of {role} without a time, left out: {count:,}.",
+    "times_repeated": "Rows of {role} that repeat a time, counted once: {count:,}.",
+    "relative_injections": "The signals of {file} have relative weights, and those of the missed "
+    "injections are not known, so the number of injections made is not used.",
+    "too_few_injections": "Pipeline “{name}” has {signals:,.10g} signals, which is more than the "
+    "{injected:,.10g} injections made, so that number is not used.",
+    "mixed_directions": lambda smaller, larger: (
+        f"A smaller stat is taken as louder in {some(smaller)}, and a larger one in "
+        f"{some(larger)}. If it is the same statistic, every result is wrong: give them the same "
+        "direction."
+    ),
+    "scored_against_itself": "{file} both calibrates and is scored. Each trigger is ranked against "
+    "itself too, so these results say nothing of coverage or purity.",
+    "untimed": "Triggers without a GPS time, each taken as its own event: {count:,}.",
+    "coarse_times": "The GPS times are all multiples of 64 s, as if they were once stored in "
+    "single precision. They are too coarse to match triggers into events.",
+    "early_warnings": "Early-warning triggers, left out: {count:,}.",
+    "unusable_events": "Events without a label or the score, left out: {count:,}.",
+    "old_format": "{file} was saved in an older format, which pooled {finding} by rows. It gives "
+    "what it always gave, but if they differ in depth, a catalogue can be far less pure than "
+    "asked. Make it again from the same files, each with its observing time and live time.",
+    "pooled_combinations": "the detector combinations of what seems to be a PyCBC background",
+    "pooled_files": "several backgrounds",
+    "pooled_pipelines": "several pipelines' backgrounds",
+}

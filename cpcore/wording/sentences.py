@@ -1,0 +1,35 @@
+"""Turn the analysis's findings into sentences.
+
+Each topic's module has a table `WORDING`, by reason code. An entry is a template for `str.format`,
+or a function where a sentence needs more than that. Both get the finding's facts as keywords.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from cpcore.triggers.finding import Finding
+from cpcore.wording import calibration, catalogue, labelling, sky, times, verdicts
+
+TOPICS = (calibration, catalogue, labelling, sky, times, verdicts)
+WORDING: dict[str, Any] = {code: entry for topic in TOPICS for code, entry in topic.WORDING.items()}
+
+
+def sentence(finding: Finding) -> str:
+    """Word one finding. A fact that is itself a finding is worded first.
+
+    >>> sentence(Finding("about_pipeline", name="A", finding=Finding("untimed", count=1200)))
+    'Pipeline “A”: Triggers without a GPS time, each taken as its own event: 1,200.'
+    """
+    facts = {k: sentence(v) if isinstance(v, Finding) else v for k, v in finding.facts.items()}
+    entry = WORDING[finding.reason]
+    return entry.format(**facts) if isinstance(entry, str) else str(entry(**facts))
+
+
+def sentences(findings: Iterable[Finding]) -> list[str]:
+    """Word each finding."""
+    return [sentence(finding) for finding in findings]
+
+
+def paragraph(findings: Iterable[Finding]) -> str:
+    """Word the findings as one text, which is empty if there are none."""
+    return " ".join(sentences(findings))

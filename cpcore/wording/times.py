@@ -1,0 +1,68 @@
+"""Sentences on observing times, the depth of backgrounds, and the FARs measured on them."""
+
+from collections.abc import Mapping
+
+from cpcore.quoting import shorten, some
+from cpcore.triggers.durations import in_words
+from cpcore.triggers.table import MOST_PIPELINES_LISTED
+
+
+def describe_times(observing_times_s: Mapping[str, float]) -> str:
+    """Say how long each pipeline observed, such as "142 days for each of 5 pipelines"."""
+    worded = {name: in_words(seconds) for name, seconds in observing_times_s.items()}
+    if len(set(worded.values())) == 1:
+        return next(iter(worded.values())) + (
+            f" for each of {len(worded):,} pipelines" if len(worded) > 1 else ""
+        )
+    listed = list(worded.items())[:MOST_PIPELINES_LISTED]
+    return ", ".join(f"{words} for “{shorten(name)}”" for name, words in listed)
+
+
+WORDING = {
+    "observing_time": lambda times_s, from_fars: (
+        f"The candidates' observing time: {describe_times(times_s)}. The expected noise follows "
+        + ("from that and their FARs." if from_fars else "from that and the calibration's noise.")
+    ),
+    "time_from_calibration": lambda names: (
+        f"The candidates of {some(names)} have no observing time of their own, so they take that "
+        "of the calibration."
+    ),
+    "absent_from_file": lambda file, name: (
+        f"{file} has no trigger of pipeline “{shorten(name)}”, so its observing time does not "
+        "count for that pipeline. If it did observe then, name it in that time."
+    ),
+    "run_below_given": "The whole run's observing time, {run}, is less than its files' own, which "
+    "add up to {files}. Those are used.",
+    "run_below_recorded": "The observing time given, {run}, is less than the {files} that the "
+    "files record. Too short a time hides noise.",
+    "time_above_span": lambda time_s, span_s: (
+        f"The observing time, {in_words(time_s)}, is far above the {in_words(span_s)} that the "
+        "triggers' GPS times span. Check its unit: too long a time overstates the noise."
+    ),
+    "times_overridden": "{file} records the times of each detector combination, so those given are "
+    "not used.",
+    "weighted_by_depth": "The backgrounds differ in depth, so each noise row is weighted by its "
+    "observing time over its live time, with the largest such ratio as 1. The files' own weights "
+    "are in {column}.",
+    "weighted_live_time": "With those weights, pipeline “{name}” has a live time of "
+    "{seconds:.10g} s.",
+    "combinations_without_times": "{file} has noise rows of several detector combinations, but not "
+    "their times, so they are pooled as if each had as many time slides. Give a file for each, "
+    "with its live time and its observing time.",
+    "foreground_as_background": "{file} is given as a background, but it is the foreground of a "
+    "PyCBC file. Read the table background_exc instead.",
+    "unlike_stretches": "{first} and {second} cannot be of one stretch of data, as the noise of "
+    "pipeline “{name}” differs in {finding}. Pooling their rows can make a catalogue far less pure "
+    "than asked. Give each file its own observing time (--for FILE --observing-time, or on its "
+    "card), and a background its live time.",
+    "unlike_rates": "its rate, by a factor of {factor:.3g}",
+    "unlike_scores": "its scores",
+    "fars_measured": "FARs of pipeline “{name}” are measured on {triggers:,.10g} background "
+    "triggers in {seconds:,.10g} s.",
+    "fars_not_measured": lambda names: (
+        f"No FARs are measured for {some(names)}, whose background has no stat."
+    ),
+    "own_fars_kept": "The file's own values are kept as {column}.",
+    "far_limits": "Triggers louder than all the background, whose FAR is an upper limit: "
+    "{count:,}.",
+}
