@@ -16,6 +16,15 @@ EXPORTED = {
     for module in (cpcore, cpcore.studies, dashboard.notebook)
     for name in module.__all__
 }
+MEMBERS = {
+    f"{owner}.{name}": getattr(EXPORTED[owner], name)
+    for owner, names in {
+        "Calibration": "p_values predict_sets threshold sizes effective_sizes floors",
+        "DetectorStudy": "minutes confidence_map curves summary",
+    }.items()
+    for name in names.split()
+}
+PUBLIC = EXPORTED | MEMBERS
 STAGES_WITH_EXAMPLES = {
     f"{owner}.{name}": member
     for owner in cpcore.studies.__all__
@@ -33,6 +42,18 @@ def section(documented, title):
 def described_parameters(documented):
     entries = re.findall(r"^(\S.*?)(?: :.*)?$", section(documented, "Parameters"), flags=re.M)
     return {name.lstrip("*") for entry in entries for name in entry.split(", ")}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_name_has_an_example(name):
+    assert doctest.DocTestParser().get_examples(section(PUBLIC[name], "Examples"))
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])])
+def test_a_public_function_describes_each_parameter_and_its_result(name):
+    parameters = set(inspect.signature(PUBLIC[name]).parameters) - {"self"}
+    assert parameters <= described_parameters(PUBLIC[name])
+    assert section(PUBLIC[name], "Returns")
 
 
 def test_the_detector_study_describes_each_parameter():
