@@ -12,6 +12,7 @@ from bokeh.settings import settings as bokeh_settings
 
 from cpcore.studies.settings import as_text, settings_of
 from dashboard.components.download import Download
+from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.components.header_menus import HeaderMenus
 from dashboard.components.shell import Shell
 from dashboard.export.files import export
@@ -123,6 +124,7 @@ def prepare_process() -> None:
     """Set the server's process up for many visitors, once the app's modules are loaded."""
     # A test validates a view of each page, so that no visitor waits for it.
     bokeh_settings.perform_document_validation = False
+    pn.state.schedule_task("copy figures ahead", FIGURE_CACHE.copy_ahead, period="0.1s")
     # The collector stops every visitor's page while it looks through the modules' objects.
     gc.freeze()
     gc.set_threshold(50_000)

@@ -1,9 +1,5 @@
 // Shows the HTML of a `Text` (components/text.py), and sends what is done with its controls.
 
-// Panel fills a component only once it has loaded a module of its own, which `Window` is the first
-// to need. Without this wait, the plots would be laid out and painted before their headings came.
-await windowRendered.promise
-
 // While a button is held down, no text changes, so that nothing moves it from under the pointer.
 let pressed = false
 const postponed = new Set()
@@ -55,30 +51,16 @@ function patchElement(shown, wanted) {
   if (shown.matches("select, input") && !shown.beingTyped) shown.value = value
 }
 
-// A heading that grows takes room from its plot, which Bokeh would draw at its old size first.
-const heights = new WeakMap(), updated = new Set()
-function fitPlots(view) {
-  if (!updated.size) {
-    queueMicrotask(() => {
-      const resized = [...updated].filter(({el}) => el.offsetHeight != heights.get(el))
-      resized.forEach(({el}) => heights.set(el, el.offsetHeight))
-      updated.clear()
-      new Set(resized.map(({root}) => root)).forEach(root => root.compute_layout())
-    })
-  }
-  updated.add(view)
-}
-
-export function render({model, el, view}) {
+// Fill the element `el`, and return the function that brings it up to date with `data.content`.
+window.mountText = (el, data) => {
   const root = el.getRootNode()
 
   function update() {
     if (pressed) return postponed.add(update)
     const focused = root.activeElement, wanted = document.createElement("template")
-    wanted.innerHTML = model.html
+    wanted.innerHTML = data.content.html
     patch(el, wanted.content)
-    root.host.hidden = !model.html
-    if (root.host.matches(".heading, .sentence")) fitPlots(view)
+    root.host.hidden = !data.content.html
     if (focused && !focused.isConnected) {
       // A menu may move to another table, and each scene of the game has other buttons.
       const moved = [...el.querySelectorAll("[name]")].find(({name}) => name == focused.name)
@@ -87,8 +69,7 @@ export function render({model, el, view}) {
   }
 
   function send(action, argument) {
-    model.send_msg({action, argument})
-    dispatchEvent(new Event("action"))
+    el.dispatchEvent(new CustomEvent("action", {detail: {action, argument}, composed: true, bubbles: true}))
   }
 
   el.addEventListener("click", ({target, ctrlKey, metaKey}) => {
@@ -106,6 +87,6 @@ export function render({model, el, view}) {
   addEventListener("shortcut", ({detail: {action, argument}}) => {
     if (el.querySelector(`[data-action=${action}]`)) send(action, argument)
   })
-  model.on("html", update)
   update()
+  return update
 }

@@ -36,7 +36,7 @@ function reveal(number) {
     clearInterval(timer)
     const headings = [...Bokeh.index.all_views()].filter(
       ({model, el}) => model.css_classes?.includes("heading") && el.checkVisibility()
-        && model.data.html.includes(`Fig. ${number}</small`))
+        && model.data.content.html.includes(`Fig. ${number}</small`))
     // On a small screen, the foot of the page is where a card would open.
     headings[0]?.parent.el.scrollIntoView({block: innerWidth > 1150 ? "nearest" : "start"})
     for (const {parent} of headings) {
@@ -47,14 +47,13 @@ function reveal(number) {
 }
 
 export function render({model}) {
-  windowRendered.resolve()
   guardButtons()
 
   // The server answers a message once it has dealt with what came before. Until then, the body has
-  // the class `busy`. A message also ends the 50 ms for which Panel holds a widget's value back.
+  // the class `busy`.
   let sent = 0
   function ask(busy) {
-    if (busy) document.body.classList.add(busy)
+    document.body.classList.add(busy)
     const number = ++sent
     setTimeout(() => model.send_msg(number))
   }
@@ -63,7 +62,10 @@ export function render({model}) {
   })
   addEventListener("action", () => ask("working"))
   addEventListener("click", event => within(event, "nav") && ask("waiting"))
-  addEventListener("keydown", event => within(event, "[role=slider]") && !event.repeat && ask(), true)
+  // Panel holds a slider's value back for 50 ms, in case more follow, or until any message comes.
+  // After a key or a drag's end, none follows.
+  addEventListener("keydown", event => within(event, "[role=slider]") && !event.repeat && model.send_msg(0))
+  addEventListener("mouseup", event => within(event, ".dragged") && model.send_msg(0))
   addEventListener("input", event => {
     const [menu] = event.composedPath()
     if (!menu.matches("select")) return

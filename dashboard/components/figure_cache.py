@@ -1,9 +1,12 @@
 """Bokeh figures without data, rendered by HoloViews once for the whole server and then copied.
 
-A copy takes a third of a rendering's time, and a class of visitors all open the same charts.
+A copy takes a third of a rendering's time, and a class of visitors all open the same charts. While
+no plot is changing, the server copies ahead, so that the next visitor finds their figures ready.
 """
 
-from dataclasses import replace
+import time
+from collections import deque
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -15,22 +18,54 @@ from bokeh.models import Plot
 
 from dashboard.components.appearance import Appearance
 from dashboard.plots.chart import Chart, Tables
+from dashboard.plots.layers import Points
 
 _Headers = tuple[tuple[str, tuple[str, ...]], ...]
+_Recipe = dict[Model, dict[str, Any]]
+# No view shows one chart more often than this.
+_MOST_SPARES = 6
+_IDLE_S = 2.0
 
 
-def empty_figure(chart: Chart, tables: Tables, appearance: Appearance) -> Any:
-    """Return a new figure of the chart for tables with these columns, without their rows."""
-    headers = tuple((name, tuple(table.columns)) for name, table in tables.items())
-    return _build(_recipe(chart, headers, appearance))
+@dataclass(frozen=True)
+class _Stock:
+    """The properties of each model of a rendered chart, figure first; and copies made ahead."""
+
+    recipe: _Recipe
+    spares: list[Any] = field(default_factory=list)
+
+
+class FigureCache:
+    """Hands out new figures, and replaces those that it handed out when the server is idle."""
+
+    def __init__(self) -> None:
+        self._to_replace: deque[_Stock] = deque(maxlen=4 * _MOST_SPARES)
+        self._last_busy = 0.0
+
+    def take(self, chart: Chart, tables: Tables, appearance: Appearance) -> Any:
+        """Return a new figure of the chart for tables with these columns, without their rows."""
+        headers = tuple((name, tuple(table.columns)) for name, table in tables.items())
+        stock = _stock(chart, headers, appearance)
+        self._to_replace.append(stock)
+        return stock.spares.pop() if stock.spares else _build(stock.recipe)
+
+    def note_drawing(self) -> None:
+        """Put off copying ahead, because a visitor's plot is changing."""
+        self._last_busy = time.monotonic()
+
+    def copy_ahead(self) -> None:
+        """Replace one figure that was taken, if no plot has changed for a while."""
+        if self._to_replace and time.monotonic() - self._last_busy > _IDLE_S:
+            stock = self._to_replace.popleft()
+            if len(stock.spares) < _MOST_SPARES:
+                stock.spares.append(_build(stock.recipe))
+
+
+FIGURE_CACHE = FigureCache()
 
 
 @lru_cache(maxsize=128)
-def _recipe(chart: Chart, headers: _Headers, appearance: Appearance) -> dict[Model, dict[str, Any]]:
-    """Render a chart, and return the properties that each of its models was given.
-
-    The figure comes first.
-    """
+def _stock(chart: Chart, headers: _Headers, appearance: Appearance) -> _Stock:
     tables = {name: pd.DataFrame(1.0, range(2), list(columns)) for name, columns in headers}
     spans = {name: axis.span or (1, 2) for name, axis in chart.axes.items()}
     figure = hv.render(chart.draw(tables, spans), backend="bokeh")
@@ -41,6 +76,9 @@ def _recipe(chart: Chart, headers: _Headers, appearance: Appearance) -> dict[Mod
         renderer.update(
             selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
         )
+        if isinstance(layer, Points) and not (layer.look.opacity or layer.look.width):
+            # These only carry a tooltip, and would be traced one by one with no ink.
+            renderer.glyph.marker = None
         # describe.js tells a screen reader of each renderer that has a name.
         renderer.name = layer.label or None
         empty = {name: column[:0] for name, column in renderer.data_source.data.items()}
@@ -50,10 +88,10 @@ def _recipe(chart: Chart, headers: _Headers, appearance: Appearance) -> dict[Mod
             renderer.data_source.data.update(empty)
     appearance.apply(figure)
     models = (figure, *figure.references())
-    return {model: model.properties_with_values(include_defaults=False) for model in models}
+    return _Stock({m: m.properties_with_values(include_defaults=False) for m in models})
 
 
-def _build(recipe: dict[Model, dict[str, Any]]) -> Any:
+def _build(recipe: _Recipe) -> Any:
     """Make new models from a recipe. Bokeh's own `clone` would share those inside the figure."""
     copies: dict[Model, Model] = {}
 

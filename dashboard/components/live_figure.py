@@ -13,7 +13,7 @@ from bokeh.events import SelectionGeometry, Tap
 from numpy.typing import NDArray
 
 from dashboard.components.appearance import Appearance
-from dashboard.components.figure_cache import empty_figure
+from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.plots import picking
 from dashboard.plots.chart import Span
 from dashboard.plots.plot import Plot
@@ -74,6 +74,7 @@ class LiveFigure:
         if rebuilt:
             self.pane.object = figure
         self._plot = plot
+        FIGURE_CACHE.note_drawing()
 
     def reset_zoom(self) -> None:
         """Show each axis whole."""
@@ -82,7 +83,7 @@ class LiveFigure:
 
     def _rebuild(self, plot: Plot) -> Any:
         """Return an empty figure, in which each axis that is as before keeps its range and zoom."""
-        figure = empty_figure(plot.chart, plot.tables, self._appearance)
+        figure = FIGURE_CACHE.take(plot.chart, plot.tables, self._appearance)
         figure.name = self._name
         for name, axis in plot.chart.axes.items():
             if self._plot and self._plot.chart.axes[name] == axis:

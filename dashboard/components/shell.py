@@ -56,7 +56,6 @@ class Shell:
         # that, and this one's widgets would ask a CDN for their stylesheets.
         document.template_variables["dist_url"] = LOCAL_DIST
         roots = {
-            # This comes first, because every `Text` waits for the window.
             "unseen": pn.Row(self.window, *unseen),
             "tabs": self._tabs,
             "menus": menus,
@@ -67,11 +66,19 @@ class Shell:
             "main": self._main,
             "card": self._card,
         }
+        # A template describes all its widgets each time that it is given a part, so the side bar
+        # and the main area are handed to it empty.
+        contents = {place: place.objects for place in (self._side, self._main)}
+        for place in contents:
+            place.clear()
         template = pn.Template(asset("shell.html"), items=roots)
+        for place, objects in contents.items():
+            place.objects = objects
         template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
         template.add_variable(
             "script", "".join(map(asset, ("describe.js", "upload.js", "learn.js")))
         )
+        template.add_variable("text_script", asset("text.js"))
         template.add_variable("marks", self.window.marks)
         for event, action in ((ConnectionLost, "add"), (ClientReconnected, "remove")):
             code = f'document.body.classList.{action}("disconnected")'

@@ -23,5 +23,6 @@ class Window(JSComponent):
     _esm = asset("window.js")
 
     def _handle_msg(self, data: Any) -> None:
-        # The redrawing that the visitor's action scheduled comes first.
-        pn.state.execute(partial(setattr, self, "answered", int(data)), schedule=True)
+        # Message 0 needs no answer. For others, the redrawing that was scheduled comes first.
+        if number := int(data):
+            pn.state.execute(partial(setattr, self, "answered", number), schedule=True)

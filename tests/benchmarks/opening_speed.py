@@ -1,6 +1,7 @@
 """Time each page's first view, and the detector's repaint, beside those of an earlier commit."""
 
 import argparse
+import time
 from collections import defaultdict
 from statistics import median
 
@@ -17,6 +18,7 @@ def main():
     parser.add_argument("views", nargs="*", default=VIEWS)
     parser.add_argument("--commit", default=RELEASE)
     parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--pause", type=float, default=3, help="idle seconds after each visit")
     options, times = parser.parse_args(), defaultdict(lambda: ([], []))
     with (
         checkout_of(options.commit) as earlier,
@@ -34,6 +36,7 @@ def main():
                         repaints = [visitor.nudge(slider) for _ in range(3)]
                         times[f"`{view}`, `{slider}` repaint"][side].append(median(repaints))
                     visitor.leave()
+                    time.sleep(options.pause)
     heading(f"The pages, beside {options.commit}", "panel", "bokeh", "holoviews")
     rows = []
     for name, sides in times.items():

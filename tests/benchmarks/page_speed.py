@@ -57,9 +57,9 @@ def measure(browser, server, view, results):
 
 def detector_rows(ours, theirs):
     key = "detector", "", "first view"
-    ratio = verdict(ours[key] / theirs[key], most=1.5)
-    yield "first view", f"{ours[key]:,.0f}", f"{theirs[key]:,.0f}", "at most 1.5 times", ratio
-    for what, least in zip(MEASURES, (7, 20, None), strict=True):
+    ratio = verdict(ours[key] / theirs[key], most=1)
+    yield "first view", f"{ours[key]:,.0f}", f"{theirs[key]:,.0f}", "no slower", ratio
+    for what, least in zip(MEASURES, (10, 20, None), strict=True):
         for slider in SLIDERS["detector"]:
             key = "detector", slider, what
             if least:
@@ -82,8 +82,8 @@ def other_rows(ours, views):
             yield (
                 f"`{view}`",
                 f"`{slider}`",
-                cell((view, "", "first view"), ours["detector", "", "first view"]),
-                *(cell((view, slider, what), slowest[what]) for what in MEASURES[:2]),
+                cell((view, "", "first view"), ours["detector", "", "first view"], most=1.5),
+                *(cell((view, slider, what), slowest[what], most=1.5) for what in MEASURES[:2]),
                 cell((view, slider, "after a drag"), ours[view, slider, "repaint"], most=2),
             )
 
