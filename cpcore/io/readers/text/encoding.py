@@ -15,31 +15,26 @@ _DOS_END_OF_FILE = b"\x1a"
 def as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
     """Return `content` as UTF-8 without byte-order marks, and a note if it was Windows-1252."""
     content = content.removeprefix(codecs.BOM_UTF8).rstrip(_DOS_END_OF_FILE)
-    encoding: str | None = "ascii"
-    # Plain ASCII needs no decoding. chardet's pass over it would slow a read by 40%, and would
-    # take a small file with one control character for binary.
-    if not content.isascii() or b"\0" in content:
-        encoding = chardet.detect(
-            content,
-            # The first character beyond ASCII may be in the last row.
-            max_bytes=len(content),
-            include_encodings=(*_UNICODE, _WINDOWS),
-            compat_names=False,
-        )["encoding"]
-        if encoding:
-            content = _recode(content, encoding, name)
+    encoding = chardet.detect(
+        content,
+        # The first character beyond ASCII may be in the last row.
+        max_bytes=len(content) + 1,
+        include_encodings=("ascii", *_UNICODE, _WINDOWS),
+        compat_names=False,
+    )["encoding"]
+    notes = []
+    if encoding == _WINDOWS and not content.isascii():
+        notes.append(wording.WINDOWS_TEXT)
+    if encoding and encoding != "ascii":
+        try:
+            # Windows-1252 leaves five bytes undefined, which other code pages use for letters.
+            text = content.decode(encoding, "replace" if encoding == _WINDOWS else "strict")
+        except UnicodeDecodeError:
+            raise UnreadableError(f"{name} is not text, or is cut short.") from None
+        # Files that were joined have byte-order marks in their middle too.
+        content = text.replace("\ufeff", "").encode()
     if not encoding or b"\0" in content:
         raise UnreadableError(f"{name} holds binary data in no known format.")
     if not content or content.isspace():
         raise UnreadableError(f"{name} is empty.")
-    return content, [wording.WINDOWS_TEXT] if encoding == _WINDOWS else []
-
-
-def _recode(content: bytes, encoding: str, name: str) -> bytes:
-    """Return text in `encoding` as UTF-8, without the byte-order marks that joined files have."""
-    try:
-        # Windows-1252 leaves five bytes undefined, which other code pages use for letters.
-        text = content.decode(encoding, "replace" if encoding == _WINDOWS else "strict")
-    except UnicodeDecodeError:
-        raise UnreadableError(f"{name} is not text, or is cut short.") from None
-    return text.replace("\ufeff", "").encode()
+    return content, notes
