@@ -29,33 +29,38 @@ def test_the_worked_example_prints_what_it_says(tmp_path):
 _USE_THEM = """
 import pandas as pd
 import cpcore
-from dashboard.app import App
-from dashboard.pages.session import Session
-from dashboard.workspace import Workspace
+from tests.dashboard.visit import Visit
 
 pd.DataFrame({"ifar_yr": [2.0]}).to_feather("t")
 assert cpcore.read_triggers("t")["far_hz"][0] == 1 / (2 * 31_557_600)
-space = Workspace(Session())
-assert space.apply({"score": "distance", "subject": "detector"}) == []
-assert "counts from the mean" in space.page.views["scores"].plots()["scores"].chart.y.label
-space.page.clicked = 1
-assert "its distance from the mean" in space.page.explanation(1)
-assert "distance" in space.pages["tune"].views["choose"].plots()["contest"].chart.key
-app = App({"view": [b"sizes"], "n_calibration": [b"40"]})
-assert "on 40 minutes" in app.page.view.words.pane.object
-assert app.page.view.cards["sizes"].figure.pane.object.renderers
+visit = Visit("score=distance&view=scores")
+assert "counts from the mean" in visit.answer.plots["scores"].chart.y.label
+visit.app.panel.select(clicked=(1,))
+assert "its distance from the mean" in visit.words
+assert "distance" in visit.go("view=choose&subject=detector").answer.plots["contest"].chart.key
+visit.go("view=loud&lowest_count=120")
+assert f"<b>{(visit.study.minutes['count'] >= 120).sum()}</b> simulated minutes" in visit.html
+assert "lowest_count" in visit.controls
+assert "lowest_count=120" in visit.app.workspace.record().link
+figure = visit.panel.cards["loud"].figure.pane.object
+assert figure.renderers[0].data_source.data["count"][0] == 120
 """
 
 
-def test_a_score_a_format_and_a_page_each_take_one_module_and_one_line(tmp_path):
+def test_the_recipes_for_a_score_a_format_and_a_view_work(tmp_path):
     page = (DOCS / "extending.md").read_text(encoding="utf-8")
-    recipe = r"Write `(.*?)`:.*?```python\n(.*?)```\s+In `(.*?)`, add `(.*?)` after `(.*?)`"
-    for folder in ("cpcore", "dashboard", "assets"):
+    for folder in ("cpcore", "dashboard", "assets", "tests"):
         shutil.copytree(DOCS.parent / folder, tmp_path / folder)
-    for module, code, listing, line, after in re.findall(recipe, page, re.DOTALL):
-        (tmp_path / module).write_text(code, encoding="utf-8")
-        text = (tmp_path / listing).read_text(encoding="utf-8")
-        (tmp_path / listing).write_text(text.replace(after, f"{after}\n{line}"), encoding="utf-8")
+    code = r"\s+```python\n(.*?)```"
+    for module, text in re.findall(rf"Write `(.*?)`:{code}", page, re.DOTALL):
+        (tmp_path / module).write_text(text, encoding="utf-8")
+    after = re.findall(r"In `(.*?)`, add `(.*?)` after `(.*?)`", page)
+    above = re.findall(rf"In `([^`]*)`, add this above `([^`]*)`:{code}", page, re.DOTALL)
+    edits = [(file, old, f"{old}\n{line}") for file, line, old in after]
+    edits += [(file, old, f"\n{lines}{old}") for file, old, lines in above]
+    for file, old, new in edits:
+        text = (tmp_path / file).read_text(encoding="utf-8")
+        (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
     subprocess.run([sys.executable, "-c", _USE_THEM], cwd=tmp_path, check=True)
 
 

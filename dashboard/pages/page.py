@@ -110,8 +110,11 @@ class Page(Generic[S]):
 
     def setting_names(self, view: View[Any], settings: Values) -> list[str]:
         """Name the settings that a view's answer can depend on, in the order of a link."""
-        used = {*settings_used_by(self.study_type_of(view, settings)).values()}
-        return [name for name in self.settings.param if name in (*used, *self.display_settings)]
+        study_type = self.study_type_of(view, settings)
+        used = {*settings_used_by(study_type).values(), *self.display_settings}
+        if study_type is self.study_type:
+            used |= set(view.controls)
+        return [name for name in self.settings.param if name in used]
 
     def study(self, view: View[Any], request: Request) -> S:
         """Return the view's study, set as the request says. It keeps what it need not redo."""

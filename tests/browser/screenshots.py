@@ -31,6 +31,7 @@ if __name__ == "__main__":
         if browser is None:
             raise SystemExit(chromium.NO_BROWSER)
         animate(Visitor(browser, server.url), ROOT / "assets" / "detector.gif")
-        page = Visitor(browser, f"{server.url}?view=pipelines").page
-        page.wait_for_timeout(1000)
-        page.screenshot(path=ROOT / "assets" / "pipelines.png")
+        for view in ("pipelines", "catalogue"):
+            visitor = Visitor(browser, f"{server.url}?view={view}")
+            visitor.rest()
+            visitor.page.screenshot(path=ROOT / "assets" / f"{view}.png")

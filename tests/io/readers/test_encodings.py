@@ -57,12 +57,13 @@ def test_the_first_character_beyond_ascii_comes_after_megabytes(encoding, name):
     ("content", "ids"),
     [
         (b"id,stat\r\na,1\r\n\x1a", ["a"]),
+        (b"id,stat\na\x1b,1\n", ["a\x1b"]),
         ("id,stat\na,1\n".encode("utf-8-sig") * 2, ["a", "a"]),
         (codecs.BOM_UTF8 + "id,stat\né,1\n".encode("cp1252"), ["é"]),
         ("id,stat\nü,1\n".encode("cp850"), ["\ufffd"]),
         ("# coding: latin-1\nid,stat\né,1\n".encode(), ["é"]),
     ],
-    ids=["dos-end", "joined", "wrong-mark", "undefined-byte", "wrong-declaration"],
+    ids=["dos-end", "control", "joined", "wrong-mark", "undefined-byte", "wrong-declaration"],
 )
 def test_what_other_programs_leave_in_a_file(content, ids):
     assert read(content)["id"].tolist() == ids

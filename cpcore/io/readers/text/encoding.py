@@ -22,18 +22,18 @@ def as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
         include_encodings=("ascii", *_UNICODE, _WINDOWS),
         compat_names=False,
     )["encoding"]
-    notes = []
-    if encoding == _WINDOWS and not content.isascii():
-        notes.append(wording.WINDOWS_TEXT)
-    if encoding and encoding != "ascii":
-        try:
-            # Windows-1252 leaves five bytes undefined, which other code pages use for letters.
-            text = content.decode(encoding, "replace" if encoding == _WINDOWS else "strict")
-        except UnicodeDecodeError:
-            raise UnreadableError(f"{name} is not text, or is cut short.") from None
-        # Files that were joined have byte-order marks in their middle too.
-        content = text.replace("\ufeff", "").encode()
-    if not encoding or b"\0" in content:
+    try:
+        # chardet names none for a few lines with a control character in them. Windows-1252 leaves
+        # five bytes undefined, which other code pages use for letters.
+        text = content.decode(encoding or "utf-8", "replace" if encoding == _WINDOWS else "strict")
+    except UnicodeDecodeError:
+        raise UnreadableError(
+            f"{name} holds binary data in no known format, or is cut short."
+        ) from None
+    notes = [wording.WINDOWS_TEXT] if encoding == _WINDOWS and not text.isascii() else []
+    # Files that were joined have byte-order marks in their middle too.
+    content = text.replace("\ufeff", "").encode()
+    if b"\0" in content:
         raise UnreadableError(f"{name} holds binary data in no known format.")
     if not content or content.isspace():
         raise UnreadableError(f"{name} is empty.")
