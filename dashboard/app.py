@@ -17,6 +17,7 @@ from dashboard.components.header_menus import HeaderMenus
 from dashboard.components.shell import Shell
 from dashboard.export.files import export
 from dashboard.pages import PAGES
+from dashboard.pages.learn.lesson import LessonView
 from dashboard.pages.page import Page
 from dashboard.pages.panels.page_panel import PagePanel
 from dashboard.pages.workspace import Workspace
@@ -101,11 +102,11 @@ class App:
         self.download.send(f"fig{plot.figure:02}-{name}" if plot.figure else name, chunks())
 
     def _save_hand_out(self) -> None:
-        data, page = self.session.data.current, self.workspace.page
-        if page.settings is not self.settings:
-            data = Data()
+        settings, data = self.settings, self.session.data.current
+        if settings.view == LessonView.name:
+            settings, data = self.workspace.page.settings, Data()
         files = None if data.dataset else data.files
-        values = settings_of(page.settings) | {
+        values = settings_of(settings) | {
             "data": UPLOAD if files else data.key,
             "theme": self.settings.theme,
             "projector": self.settings.projector,

@@ -80,6 +80,7 @@ window.mountText = (el, data) => {
     send(button.dataset.action, (row && (ctrlKey || metaKey) ? "+" : "") + button.value)
   })
   el.addEventListener("input", ({target}) => { target.beingTyped = true })
+  el.addEventListener("focusout", ({target}) => { target.beingTyped = false })
   el.addEventListener("change", ({target}) => {
     target.beingTyped = false
     send(target.dataset.action, `${target.name}=${target.value}`)

@@ -18,7 +18,6 @@ from bokeh.models import Plot
 
 from dashboard.components.appearance import Appearance
 from dashboard.plots.chart import Chart, Tables
-from dashboard.plots.layers import Points
 
 _Headers = tuple[tuple[str, tuple[str, ...]], ...]
 _Recipe = dict[Model, dict[str, Any]]
@@ -76,9 +75,6 @@ def _stock(chart: Chart, headers: _Headers, appearance: Appearance) -> _Stock:
         renderer.update(
             selection_glyph=None, nonselection_glyph=None, muted_glyph=None, hover_glyph=None
         )
-        if isinstance(layer, Points) and not (layer.look.opacity or layer.look.width):
-            # These only carry a tooltip, and would be traced one by one with no ink.
-            renderer.glyph.marker = None
         # describe.js tells a screen reader of each renderer that has a name.
         renderer.name = layer.label or None
         empty = {name: column[:0] for name, column in renderer.data_source.data.items()}

@@ -88,10 +88,11 @@ class Table(pn.viewable.Viewer):
     def _update(self) -> None:
         rows, chosen = self.rows, self.rows.chosen or ()
         reveal = chosen[-1] if chosen and chosen != self._revealed else None
-        self._revealed = chosen
         asked = {"search": self.search, "sort": self.sort or rows.sort}
         work = partial(self._list, rows, self.page, reveal, descending=self.descending, **asked)
-        self._task.submit("Listing the rows", work, self._show, self._refuse, replaceable=True)
+        self._task.submit(
+            "Listing the rows", work, partial(self._show, chosen), self._refuse, replaceable=True
+        )
 
     def _list(self, rows: Rows, page: int, reveal: int | None, **asked: Any) -> _Listed:
         """Make one page's HTML: that of the row to `reveal`, if there is one and it is listed."""
@@ -105,7 +106,8 @@ class Table(pn.viewable.Viewer):
             _page_html(rows, order, min(page, last), last), order.columns, last, turned_to
         )
 
-    def _show(self, listed: _Listed) -> None:
+    def _show(self, chosen: Sequence[int], listed: _Listed) -> None:
+        self._revealed = chosen
         self._columns, self._last_page = listed.columns, listed.last_page
         self.text.display(listed.html)
         if listed.turned_to is not None:

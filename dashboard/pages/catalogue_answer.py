@@ -25,7 +25,7 @@ _FIRST = (
 )
 # A real run's catalogue fits on one page.
 _PAGE_ROWS = 40
-LAYOUT = "trio deep"
+LAYOUT = "tiles deep"
 _CUTS = {
     "far_per_yr": "FAR ≤ (per year)",
     "p_astro": "p_astro ≥",

@@ -40,7 +40,7 @@ class View(ABC, Generic[S]):
     name: ClassVar[str]
     question: ClassVar[str]
     controls: ClassVar[tuple[str, ...]] = ()
-    layout: ClassVar[str] = "quartet"
+    layout: ClassVar[str] = "fill"
     activity: ClassVar[str] = "Working out the answer"
     titled: ClassVar[bool] = False
     depends_on_alpha: ClassVar[bool] = True

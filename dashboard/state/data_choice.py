@@ -183,7 +183,7 @@ class DataChoice(param.Parameterized):
                     apply_setting(settings, name, value, f"The saved {name}")
                 except ValueError as error:
                     refusals.append(f"{error} It was not taken over.")
-            self._notify(*refusals)
+            self.uploaded.add_refusals(*refusals)
 
     def _use(self, key: str, status: str = "") -> None:
         if key != self.current.key:
@@ -192,7 +192,9 @@ class DataChoice(param.Parameterized):
 
     def _swap_settings(self, last: str, key: str) -> None:
         """Put aside the settings that describe the last choice's table, and take this one's."""
-        self._kept_settings[last] = {name: getattr(self._settings, name) for name in _PER_TABLE}
+        # Data that only stood in for the link's choice never had these settings.
+        if self._linked != key:
+            self._kept_settings[last] = {name: getattr(self._settings, name) for name in _PER_TABLE}
         if key in self._kept_settings:
             self._settings.param.update(self._kept_settings[key])
         # What a link says, or is typed before the first file is dropped in, is meant for it.

@@ -5,6 +5,7 @@ import json
 import re
 import time
 from itertools import count
+from urllib.parse import parse_qs
 
 import numpy as np
 from tornado.httpclient import AsyncHTTPClient
@@ -37,11 +38,8 @@ class Classmate:
         document, buffers = await self._receive()
         models = list(_models(document))
 
-        def widget(role):
-            classes = [role, f"setting-{self.slider}"]
-            return next((i, a) for i, a in models if a.get("css_classes") == classes)
-
-        (self._dragged, slider), (self._typed, _) = widget("dragged"), widget("typed")
+        classes = ["dragged", f"setting-{self.slider}"]
+        self._dragged, slider = next((i, a) for i, a in models if a.get("css_classes") == classes)
         self._step = slider.get("step", 0.1)
         self._source, source = next(
             (i, a) for i, a in models if "set" in dict(a.get("data", {}).get("entries", []))
@@ -104,9 +102,10 @@ class Classmate:
                 model = event.get("model", {}).get("id")
                 if model == self._source and event["kind"] == "ColumnDataChanged":
                     self._keep(event["data"], buffers)
-                # The server writes this box in the message that has the plots' new data.
-                elif model == self._typed and event["attr"] == "value":
-                    self._arrivals.append((time.monotonic(), float(event["new"])))
+                # The server writes the address in the message that has the plots' new data.
+                elif event.get("attr") == "query":
+                    value = float(parse_qs(event["new"])[self.slider][0])
+                    self._arrivals.append((time.monotonic(), value))
 
     def _keep(self, data, buffers):
         for name, column in data["entries"]:

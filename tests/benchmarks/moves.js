@@ -5,13 +5,14 @@ async ([handle, slider, moves, wait]) => {
   const box = role => views.find(({model, el}) => el.checkVisibility?.()
     && [role, `setting-${slider}`].every(name => model.css_classes?.includes(name))).model
   const pause = ms => new Promise(go => setTimeout(go, ms))
-  // The server writes this box in the message that has the plots' new data.
-  window.followed = box("typed")
+  // The server writes the address in the message that has the plots' new data.
+  const {data} = views.find(({model}) => model.class_name == "Window").model
+  window.followed = {get value() { return new URLSearchParams(data.query).get(slider) }}
   const made = [], from = paints.length
   for (let move = 0, start = performance.now() + wait; move < moves; move++) {
     const due = start + 1000 * move
     await pause(due - performance.now())
-    handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight"}))
+    handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight", bubbles: true, composed: true}))
     made.push({due, value: box("dragged").value})
   }
   const reached = (shown, value) => Number(shown) - value > -1e-9

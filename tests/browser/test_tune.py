@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from cpcore.cli import main
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
+from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.visitor import PHONE, Visitor
 from tests.exact_csv import read_csv
 
@@ -141,3 +142,12 @@ def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, mo
     assert visitor.save("Catalogue, CSV") == expected
     visitor.click("Which rule is honest?")
     visitor.says("notes", "This is of your labelled triggers")
+
+
+def test_an_answer_about_other_data_does_not_stay_while_a_large_table_is_worked_on(visit):
+    visitor = visit("view=rules")
+    visitor.says("sentence", "Simulated challenge")
+    visitor.upload("large.parquet", simulated_triggers(100_000, 0).to_parquet())
+    visitor.says("sentence", "Trying many splits…")
+    assert visitor.figures() == {}
+    visitor.says("sentence", "large.parquet")

@@ -42,7 +42,7 @@ def estimate_p_astro(pipeline: Pipeline, fault_size: float, stat: Floats, inject
     true_density = injected / DURATION_S * _signal_density(pipeline)
     signals = np.interp(stat, _STAT_GRID, true_density) / (1 + fault_size * pipeline.rate_shortfall)
     source = stat / _LEAKED_STAT
-    leaked = np.interp(source, _STAT_GRID, true_density) * (source < _LEAK_BELOW_STAT)
+    leaked = np.where(source < _LEAK_BELOW_STAT, np.interp(source, _STAT_GRID, true_density), 0)
     background = (
         _assumed_noise(pipeline, fault_size).density(stat)
         + fault_size * pipeline.leaked_share * leaked / _LEAKED_STAT

@@ -27,7 +27,7 @@ class ClassicalView(DetectorView):
     name = "classical"
     question = "What would a FAR threshold do?"
     controls = ("far_threshold", *MAIN_CONTROLS)
-    layout = "quartet lead"
+    layout = "fill lead"
 
     def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
         now = study.far_summary.iloc[0]

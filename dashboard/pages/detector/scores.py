@@ -34,7 +34,7 @@ class ScoresView(DetectorView):
     name = "scores"
     question = "Where do the scores cut?"
     controls = ("far_threshold", *MAIN_CONTROLS)
-    layout = "quartet stack"
+    layout = "fill stack"
 
     def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
         scores, thresholds = study.score_curves, study.score_thresholds

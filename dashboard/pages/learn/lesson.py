@@ -37,7 +37,7 @@ class LessonView(View[Study]):
 
     name = "lesson"
     question = "Guided lesson"
-    layout = "quartet solo"
+    layout = "fill one-plot"
     stylesheet = "learn.css"
 
     def __init__(self) -> None:

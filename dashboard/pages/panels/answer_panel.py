@@ -42,6 +42,7 @@ class AnswerPanel(pn.viewable.Viewer):
         self._view, self._session, self._select = view, session, select
         self._actions = {**actions, "select": self._select_by_button}
         self._parts: dict[str, Any] = {}
+        self._about: object = None
         self._groups: list[Any] = []
         if view.takes_files:
             self._parts["upload"] = drop_zone(session.data.uploaded.receive)
@@ -56,7 +57,8 @@ class AnswerPanel(pn.viewable.Viewer):
 
     def display(self, answer: Answer, simulated: bool, hold: bool, appearance: Appearance) -> None:
         """Show an answer. With `hold`, as during a drag, the axes stay as they are."""
-        if answer.plots and answer.about != self.answer.about:
+        if answer.plots and answer.about != self._about:
+            self._about = answer.about
             self.reset_zoom()
         self.answer = answer
         # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
@@ -101,7 +103,7 @@ class AnswerPanel(pn.viewable.Viewer):
             fill(grid, self._layouts(list(answer.plots)))
             return
         while len(self._groups) < len(answer.groups):
-            self._groups.append(box("pipeline", Text("pipeline"), box("trio")))
+            self._groups.append(box("pipeline", Text("pipeline"), box("tiles")))
         for (heading, charts), (words, names) in zip(self._groups, answer.groups, strict=False):
             heading.display(words)
             fill(charts, self._layouts(names))

@@ -43,7 +43,8 @@ class PagePanel:
         self._save_file, self._save_plot = save_file, save_plot
         self._task = BackgroundTask(page.session.progress)
         self._view: View[Any] = next(iter(page.views.values()))
-        self._selection, self._answered = Selection(), Request({})
+        self._selection = Selection()
+        self._asked = self._answered = Request(settings_of(page.settings))
         self.panels: dict[str, AnswerPanel] = {}
         self.main = box("mains")
         self.card = Text("why", sheet="why.css", actions={"close": self._close_card})
@@ -62,23 +63,23 @@ class PagePanel:
         if view.name not in self.panels:
             self.panels[view.name] = self._new_panel(view)
         self.side.offer(*self._page.controls_of(view))
-        request = self._request()
+        panel, request = self.panels[view.name], self._request()
+        # What is on show may stay while its settings are overtaken, but not for other data.
+        has_results = bool(panel.answer.plots or panel.answer.downloads)
+        outdated = opening or (has_results and not self._same_subject(self._answered, request))
+        self._asked = request
         self._task.submit(
             view.activity,
             partial(self._page.result, view, request),
             partial(self._show, view, request),
-            lambda reason: self._show(
-                view, request, Result(Answer(paragraphs([reason], "warning")))
-            ),
+            partial(self._show_reason, view, request, "warning"),
             replaceable=True,
-            **({"wait_s": _OPENING_WAIT_S} if opening else {}),
+            **({"wait_s": _OPENING_WAIT_S} if outdated else {}),
         )
+        if outdated and self._answered is not request:
+            self._show_reason(view, request, "", f"{view.activity}…")
         if opening:
-            # The view's last answer may be for other settings.
-            if self._answered is not request:
-                waiting = Answer(paragraphs([f"{view.activity}…"], ""))
-                self._show(view, request, Result(waiting, selection=request.selection))
-            show_only(self.main, [self.panels[view.name].layout])
+            show_only(self.main, [panel.layout])
 
     def select(self, **changes: Any) -> None:
         """Change these fields of the selection, and redraw."""
@@ -100,8 +101,20 @@ class PagePanel:
         values, data = settings_of(self._page.settings), self._session.data.current
         return Request(values, data, self._selection, dragged, spans)
 
+    def _same_subject(self, first: Request, second: Request) -> bool:
+        """Return whether two requests are about the same data, whatever their other settings."""
+        one, other = (
+            (self._page.files(r), self._page.study_type_of(self._view, r.settings))
+            for r in (first, second)
+        )
+        return one == other
+
+    def _show_reason(self, view: View[Any], request: Request, role: str, reason: str) -> None:
+        answer = Answer(paragraphs([reason], role))
+        self._show(view, request, Result(answer, selection=request.selection))
+
     def _show(self, view: View[Any], request: Request, result: Result) -> None:
-        if view is not self._view:
+        if view is not self._view or not self._same_subject(request, self._asked):
             return
         self._answered, answer = request, result.answer
         if self._selection is request.selection:
@@ -143,8 +156,10 @@ class PagePanel:
 
         def save(found: tuple[Plot, Record]) -> None:
             plot, record = found
-            spans = self.panels[view.name].cards[name].figure.shown
-            self._save_plot(replace(plot, spans=spans), record, file_name)
+            panel = self.panels[view.name]
+            if view is self._view and name in panel.answer.plots:
+                plot = replace(plot, spans=panel.cards[name].figure.shown)
+            self._save_plot(plot, record, file_name)
 
         # The axes must be those of the present settings too.
         self.update(view, opening=False)

@@ -44,7 +44,7 @@ class DifferencesView(PipelinesView):
 
     name = "differences"
     question = "Does calibration reconcile them?"
-    layout = "trio roomy"
+    layout = "tiles roomy"
     titled = True
     controls = (*PipelinesView.controls, "pair")
     depends_on_alpha = False

@@ -39,7 +39,7 @@ class DisagreeView(PipelinesView):
 
     name = "disagree"
     question = "Where do they disagree?"
-    layout = "trio tall"
+    layout = "tiles tall"
     controls = (*PipelinesView.controls, "pair")
     depends_on_alpha = False
 

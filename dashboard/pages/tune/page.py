@@ -56,6 +56,9 @@ class TunePage(TriggerPage[Any]):
 
     def reset(self, view: View[Any]) -> None:
         subject = self.settings.subject
+        # This resets the subject too, and so leaves the triggers' settings for the second call.
+        if self._on_detector(view):
+            super().reset(view)
         super().reset(view)
         self.settings.subject = subject
 

@@ -17,7 +17,7 @@ DETECTOR = "Simulated detector"
 class TuneView(View[TuneStudy | DetectorTuning]):
     """A view of triggers. One that has `detector_controls` can work on the toy detector too."""
 
-    layout = "trio duo"
+    layout = "tiles two-wide"
     detector_controls: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod

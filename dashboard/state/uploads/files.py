@@ -96,6 +96,12 @@ class UploadedFiles(param.Parameterized):
             self._notify,
         )
 
+    def add_refusals(self, *sentences: str) -> None:
+        """Say what could not be used of a file, until the visitor dismisses it."""
+        if sentences:
+            refusals = [*self.current.refusals, *sentences]
+            self.current = replace(self.current, refusals=refusals[-MOST_FILES:])
+
     def dismiss_refusals(self) -> None:
         """Forget why files were not added."""
         self.current = replace(self.current, refusals=())
@@ -113,8 +119,7 @@ class UploadedFiles(param.Parameterized):
         self._task.submit(activity, lambda: change(self.current.entries), keep, failed)
 
     def _refuse_file(self, reason: str) -> None:
-        refusals = [*self.current.refusals, f"Not added: {reason}"]
-        self.current = replace(self.current, refusals=refusals[-MOST_FILES:])
+        self.add_refusals(f"Not added: {reason}")
 
     def _refuse_edit(self, reason: str) -> None:
         self._notify(f"{reason} It stays as it was.")

@@ -62,7 +62,7 @@ def test_so_do_those_that_only_a_users_table_shows():
 def test_a_figure_from_the_cache_looks_as_holoviews_drew_it(link):
     def looks(figure):
         parts = [*figure.below, *figure.left, *figure.center, *figure.toolbar.tools]
-        parts += [renderer.glyph for renderer in figure.renderers[1:]]
+        parts += [renderer.glyph for renderer in figure.renderers]
         described = (str(sorted(part.properties_with_values().items())) for part in parts)
         return [re.sub(r"id='\w+'", "", text) for text in described]
 

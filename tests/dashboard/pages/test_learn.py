@@ -85,3 +85,9 @@ def test_a_report_that_cannot_be_made_says_why(tmp_path, capsys, link, message):
     assert main(["report", str(tmp_path / "r.html"), "--link", link]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_the_game_has_no_hand_out():
+    visit = Visit("view=game")
+    visit.app.menus.text.act("report")
+    assert visit.session.notices[0].startswith("A hand-out is of a view of")

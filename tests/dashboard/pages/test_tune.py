@@ -123,3 +123,15 @@ def test_a_download_that_the_settings_no_longer_give_is_explained():
     assert visit.session.notices == [
         "These settings give no such table. catalogue.csv was not saved."
     ]
+
+
+def test_reset_on_the_detector_resets_the_whole_page_but_for_its_subject():
+    visit = opened("drift", link="subject=detector drift=0.2 purity=0.7 n_test=9")
+    visit.app.workspace.page.reset(visit.app.workspace.view)
+    settings = visit.settings
+    assert (settings.subject, settings.drift, settings.purity, settings.n_test) == (
+        "detector",
+        0.1,
+        0.9,
+        9,
+    )

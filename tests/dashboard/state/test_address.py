@@ -101,3 +101,14 @@ def test_no_setting_is_unbounded(settings):
 def test_a_figure_stands_for_its_settings_and_gives_way_to_others(settings):
     assert apply_link(settings, parse_link("score=far&figure=8")) == []
     assert (settings_of(settings)["mondrian"], settings_of(settings)["score"]) == (False, "far")
+
+
+@pytest.mark.parametrize(("linked", "other"), [("simulated", "file"), ("file", "simulated")])
+def test_what_a_link_says_of_its_table_is_not_said_of_another(tmp_path, linked, other):
+    (tmp_path / "t.csv").write_text("far_hz\n1e-9\n")
+    space = Workspace(PAGES, tmp_path / "t.csv")
+    space.session.open_link({"view": "catalogue", "data": linked, "observing_time": "5d"})
+    space.page.open()
+    for data, time in ((linked, "5d"), (other, ""), (linked, "5d")):
+        space.settings.data = data
+        assert (space.session.data.current.key, space.settings.observing_time) == (data, time)
