@@ -51,9 +51,24 @@ function patchElement(shown, wanted) {
   if (shown.matches("select, input") && !shown.beingTyped) shown.value = value
 }
 
+// A heading that grows takes room from its plot. Bokeh may miss that, and go on drawing the plot
+// over its card's edge, so it is asked for one more layout.
+let relayout
+function watchHeight(el, view) {
+  let last = 0
+  new ResizeObserver(([{contentRect: {height}}]) => {
+    if (last && height && height != last) {
+      cancelAnimationFrame(relayout)
+      relayout = requestAnimationFrame(() => view.invalidate_layout())
+    }
+    last = height
+  }).observe(el)
+}
+
 // Fill the element `el`, and return the function that brings it up to date with `data.content`.
-window.mountText = (el, data) => {
+window.mountText = (el, data, view) => {
   const root = el.getRootNode()
+  if (view.model.css_classes.some(role => ["heading", "sentence"].includes(role))) watchHeight(el, view)
 
   function update() {
     if (pressed) return postponed.add(update)

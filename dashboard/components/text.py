@@ -31,7 +31,7 @@ class Text(ReactiveHTML):
 
     _template = '<div id="block" class="text"></div>'
     _scripts: ClassVar[Any] = {
-        "render": "state.update = mountText(block, data)",
+        "render": "state.update = mountText(block, data, view)",
         "content": "state.update()",
     }
     _dom_events: ClassVar[Any] = {"block": ["action"]}

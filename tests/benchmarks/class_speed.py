@@ -124,6 +124,7 @@ def main():
     parser.add_argument("--students", type=int, choices=range(2, 101), default=30, metavar="N")
     parser.add_argument("--seconds", type=int, choices=range(1, 61), default=60, metavar="S")
     parser.add_argument("--rounds", type=int, default=3, help="the real tabs have only one")
+    parser.add_argument("--tabs", action="store_true", help="add a turn with every tab real")
     options = parser.parse_args()
     size, seconds, results = options.students, options.seconds, defaultdict(list)
     with (
@@ -144,10 +145,11 @@ def main():
             tab.leave()
             mates.leave()
         for processes, server in servers.items():
-            students = [Student(browser, server, seat) for seat in range(size)]
-            results[processes, f"{size} tabs"].append(turn(students, seconds))
-            for student in students:
-                student.leave()
+            if options.tabs:
+                students = [Student(browser, server, seat) for seat in range(size)]
+                results[processes, f"{size} tabs"].append(turn(students, seconds))
+                for student in students:
+                    student.leave()
             log = server.log.read_text()
             assert not re.search("traceback|error", log, re.IGNORECASE), log
     heading("A class", more="no error, and every last move landed")

@@ -124,5 +124,6 @@ def test_a_link_scrolls_to_its_figure_which_nothing_covers(visit):
     for size in (PHONE, (1024, 768)):
         visitor = visit("figure=3&data=simulated&injection_rate=5", size)
         expect(visitor.heading("significance").locator("h3")).to_be_in_viewport()
+        visitor.rest()
         plot = visitor.figures()["significance"]["box"]
         assert plot["bottom"] <= min(size[1], visitor.page.locator(".listed").bounding_box()["y"])
