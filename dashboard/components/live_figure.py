@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.events import SelectionGeometry, Tap
+from bokeh.events import Pan, PanEnd, SelectionGeometry, Tap
+from bokeh.models import CustomJS
 from numpy.typing import NDArray
 
 from dashboard.components.appearance import Appearance
@@ -21,13 +22,22 @@ from dashboard.plots.plot import Plot
 # A free axis is refitted once its data would fill less than this share of it.
 _LEAST_FILL = 0.6
 _PLAIN = Appearance()
+# Bokeh would send the server every move of the pointer, and those of a zoom too. This sends the
+# latest place twenty times a second, as a slider does, by way of the figure's tags.
+_SEND_DRAG = """
+const figure = cb_obj.origin, drags = (window.drags ??= {})
+if (figure.toolbar.tools.some(tool => tool.active && tool.event_role == "pan")) return
+drags.latest = [cb_obj.x, cb_obj.y, cb_obj.event_name == "pan"]
+drags.timer ??= setTimeout(() => { drags.timer = null; figure.tags = drags.latest }, 50)
+"""
 
 
 class LiveFigure:
     """Shows one plot after another in its `pane`, and is rebuilt only for another kind of chart.
 
     A click calls `picked` with what it hit, or None. A box calls `selected` with what it holds.
-    `spans` has each free axis's whole range, without the visitor's zoom.
+    For a chart that takes `clicks` or `drags`, `pointed` gets the pointer's x and y on the axes,
+    and whether it is still held. `spans` has each free axis's whole range, without any zoom.
     """
 
     def __init__(
@@ -35,10 +45,12 @@ class LiveFigure:
         name: str,
         picked: Callable[[int | None], None] = lambda hit: None,
         selected: Callable[[NDArray[np.intp]], None] = lambda held: None,
+        pointed: Callable[[float, float, bool], None] = lambda x, y, held: None,
     ) -> None:
         self.pane = pn.pane.Bokeh(margin=0, sizing_mode="stretch_both")
         self.spans: dict[str, Span] = {}
         self._name, self._picked, self._selected = name, picked, selected
+        self._pointed = pointed
         self._plot: Plot | None = None
         self._appearance = _PLAIN
 
@@ -96,7 +108,27 @@ class LiveFigure:
             figure.on_event(Tap, self._tap)
         if plot.chart.selects:
             figure.on_event(SelectionGeometry, self._box)
+        if plot.chart.clicks or plot.chart.drags:
+            figure.on_event(Tap, self._click)
+        if plot.chart.drags:
+            figure.js_on_event(Pan, CustomJS(code=_SEND_DRAG))
+            figure.js_on_event(PanEnd, CustomJS(code=_SEND_DRAG))
+            figure.on_change("tags", self._drag)
         return figure
+
+    def _click(self, event: Any) -> None:
+        at = {"x": event.x, "y": event.y}
+        if event.model is self.pane.object and all(
+            at[name] is not None and low <= at[name] <= high
+            for name, (low, high) in self.shown.items()
+        ):
+            self._pointed(event.x, event.y, False)
+
+    def _drag(self, attr: str, old: Any, new: Any) -> None:
+        x, y, held = new
+        self._pointed(
+            float(np.clip(x, *self.shown["x"])), float(np.clip(y, *self.shown["y"])), held
+        )
 
     def _tap(self, event: Any) -> None:
         if self._plot and event.model is self.pane.object:

@@ -1,6 +1,7 @@
 """One question of a page."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import ClassVar, Generic, TypeVar
 
 from cpcore.studies.study import Study
@@ -60,6 +61,10 @@ class View(ABC, Generic[S]):
         if name not in plots:
             raise ValueError(f"The view {self.name} has no plot {name}, only: {', '.join(plots)}.")
         return plots[name]
+
+    def pointed(self, plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
+        """Return the settings for a place on a plot whose chart takes `clicks` or `drags`."""
+        return {}
 
     def actions(self, session: Session) -> Actions:
         """Return the handlers of any buttons and menus in its answer's HTML."""

@@ -49,7 +49,8 @@ class Chart:
     """The structure of a plot, without its data. A figure can show the data of any equal chart.
 
     `question` is the title. `picks` is the column that identifies the row under a click. With
-    `selects`, a drag selects points. `indent` is the least margin left of the plot, in pixels.
+    `selects`, a drag selects points. With `clicks`, the view is told where a click was, and with
+    `drags`, where a drag is too. `indent` is the least margin left of the plot, in pixels.
     """
 
     question: str
@@ -60,6 +61,8 @@ class Chart:
     picks: str = ""
     selects: bool = False
     indent: int = 0
+    clicks: bool = False
+    drags: bool = False
 
     @property
     def axes(self) -> dict[str, Axis]:
@@ -118,7 +121,9 @@ class Chart:
         ]
         options: dict[str, Any] = {"aspect": "auto"}
         if on_screen:
-            hooks = [partial(style_figure, selects=self.selects, indent=self.indent)]
+            hooks = [
+                partial(style_figure, selects=self.selects, drags=self.drags, indent=self.indent)
+            ]
             options = {"responsive": True, "min_height": 100, "shared_axes": False, "hooks": hooks}
         for name, axis in self.axes.items():
             options |= {

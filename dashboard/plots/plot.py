@@ -38,7 +38,8 @@ class Plot:
 
     def without_clicks(self) -> "Plot":
         """Return a copy that offers no clicking or selecting, for use away from a live page."""
-        return replace(self, chart=replace(self.chart, picks="", selects=False))
+        still = replace(self.chart, picks="", selects=False, clicks=False, drags=False)
+        return replace(self, chart=still)
 
     def tag(self, simulated: bool) -> str:
         """Return the note after the title: whether it is simulated, and its figure number."""

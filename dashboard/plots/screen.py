@@ -33,10 +33,11 @@ def _literal(words: str) -> str | PlainText:
     return PlainText(text=words) if _TEX.search(words) else words
 
 
-def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None:
+def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent: int) -> None:
     """Give a Bokeh figure the page's fonts, grid and tools; a HoloViews hook.
 
-    With `selects`, a drag draws a selection box in place of a zoom.
+    With `selects`, a drag draws a selection box in place of a zoom. With `drags`, it is left to
+    the page, until the visitor picks a tool.
     """
     figure = plot.state
     figure.update(
@@ -57,7 +58,11 @@ def style_figure(plot: Any, element: Any, *, selects: bool, indent: int) -> None
         # It has no renderers: the server selects, also among the rows that are not drawn.
         tools.append(drag := BoxSelectTool(renderers=[]))
     figure.toolbar.update(
-        tools=tools, logo=None, autohide=True, active_drag=drag, active_scroll=None
+        tools=tools,
+        logo=None,
+        autohide=True,
+        active_drag=None if drags else drag,
+        active_scroll=None,
     )
     figure.js_on_change("inner_width", CustomJS(args={"drag": drag}, code=_LET_FINGERS_SCROLL))
     if figure.title:

@@ -1,6 +1,7 @@
 """The main area of one view."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -28,18 +29,24 @@ class AnswerPanel(pn.viewable.Viewer):
     """Shows a view's answers, one after another. Each part is built when an answer first has it.
 
     `actions` are for its buttons, and must have "download" and "save", which get a file's name.
-    `select` is called with the fields of the `Selection` that the visitor changes.
+    `select` is called with the fields of the `Selection` that the visitor changes. `point` gets
+    the name of a plot that is clicked or dragged on, and what its `LiveFigure` reports.
     """
 
     def __init__(
-        self, view: View[Any], session: Session, actions: Actions, select: Callable[..., None]
+        self,
+        view: View[Any],
+        session: Session,
+        actions: Actions,
+        select: Callable[..., None],
+        point: Callable[[str, float, float, bool], None],
     ) -> None:
         super().__init__()
         self.answer = Answer("")
         self.cards: dict[str, ChartCard] = {}
         self.table: Table | None = None
         self.layout = box("main")
-        self._view, self._session, self._select = view, session, select
+        self._view, self._session, self._select, self._point = view, session, select, point
         self._actions = {**actions, "select": self._select_by_button}
         self._parts: dict[str, Any] = {}
         self._about: object = None
@@ -89,6 +96,7 @@ class AnswerPanel(pn.viewable.Viewer):
             name,
             picked=lambda hit: self._select(clicked=() if hit is None else (hit,)),
             selected=lambda held: self._select_events(held if len(held) else None),
+            pointed=partial(self._point, name),
         )
         self.cards[name] = ChartCard(name, figure, self._actions["save"])
         return self.cards[name]

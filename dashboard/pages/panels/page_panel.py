@@ -93,7 +93,13 @@ class PagePanel:
             "save": self._download_plot,
             **view.actions(self._session),
         }
-        return AnswerPanel(view, self._session, actions, self.select)
+        return AnswerPanel(view, self._session, actions, self.select, partial(self._point, view))
+
+    def _point(self, view: View[Any], plot: str, x: float, y: float, held: bool) -> None:
+        """Apply the settings that a place on a plot stands for, as their sliders would."""
+        changes = view.pointed(plot, x, y, self._request())
+        self.side.controls.dragged = next(iter(changes), "") if held else ""
+        self._page.settings.param.update(changes)
 
     def _request(self) -> Request:
         dragged = self.side.controls.dragged
