@@ -9,5 +9,6 @@ import dashboard
 from cpcore.io.datasets import DATASETS
 
 for key, dataset in DATASETS.items():
-    DATASETS[key] = replace(dataset, url=f"{os.environ['MIRROR']}/{dataset.file_name}")
+    files = (replace(file, url=f"{os.environ['MIRROR']}/{file.name}") for file in dataset.files)
+    DATASETS[key] = replace(dataset, files=tuple(files))
 runpy.run_path(str(Path(dashboard.__file__).with_name("main.py")), run_name=__name__)

@@ -1,13 +1,15 @@
 import hashlib
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
 
 import cpcore
 from cpcore.io.datasets import DATASETS
-from cpcore.io.datasets.dataset import UnavailableError, cache_folder
+from cpcore.io.datasets.dataset import PinnedFile, UnavailableError, cache_folder
+from cpcore.studies import PipelineStudy
 from tests.exact_csv import read_csv
 
 CONTENT = b"stat,label\n1,noise\n2,signal\n"
@@ -19,13 +21,13 @@ def origin(file_server, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.delenv("CPCORE_DATA")
     (tmp_path / "list.csv").write_bytes(CONTENT)
-    dataset = replace(
-        DATASETS["gwtc3"],
-        url=f"{file_server.url}/list.csv",
-        sha256=hashlib.sha256(CONTENT).hexdigest(),
-        read=cpcore.read_triggers,
-    )
-    return dataset, file_server.requests
+    dataset = replace(DATASETS["gwtc3"], read=cpcore.read_triggers)
+    return at(dataset, f"{file_server.url}/list.csv"), file_server.requests
+
+
+def at(dataset, *urls):
+    sha256 = hashlib.sha256(CONTENT).hexdigest()
+    return replace(dataset, files=tuple(PinnedFile(url, sha256) for url in urls))
 
 
 def test_a_list_is_fetched_once_and_again_if_the_cache_is_damaged(origin):
@@ -61,20 +63,34 @@ def test_a_file_with_another_hash_is_neither_read_nor_kept_nor_overwritten(
 
 
 def test_each_failure_names_its_cause_and_the_advice_works(origin, tmp_path):
-    dataset, _ = origin
+    dataset, url = origin[0], origin[0].files[0].url
     (tmp_path / "cache").write_text("not a folder")
     with pytest.raises(UnavailableError, match="the cache cannot be written"):
         dataset.load()
     (tmp_path / "cache").unlink()
     with pytest.raises(UnavailableError, match="its server answered 404"):
-        replace(dataset, url=f"{dataset.url}.gone").load()
-    offline = replace(dataset, url=dataset.url.replace("http://127.0.0.1", "https://localhost"))
+        at(dataset, f"{url}.gone").load()
+    offline = at(dataset, url.replace("http://127.0.0.1", "https://localhost"))
     with pytest.raises(UnavailableError, match="there is no connection") as refusal:
         offline.load()
-    for part in ("list.csv", offline.url, str(cache_folder()), "CPCORE_DATA"):
+    for part in ("list.csv", offline.files[0].url, str(cache_folder()), "CPCORE_DATA"):
         assert part in str(refusal.value)
     (cache_folder() / "list.csv").write_bytes(CONTENT)
     assert len(offline.load()) == 2
+
+
+def test_of_several_files_only_the_missing_are_fetched_or_asked_for(origin, file_server, tmp_path):
+    urls = [f"{file_server.url}/{name}.csv" for name in ("list", "second", "third")]
+    dataset = replace(at(origin[0], *urls), read=lambda *paths: [path.stem for path in paths])
+    with pytest.raises(UnavailableError, match=r"answered 404.* put them in") as refusal:
+        dataset.load()
+    assert [url in str(refusal.value) for url in urls] == [False, True, True]
+    assert dataset.at_hand() is None
+    (cache_folder() / "second.csv").write_bytes(CONTENT)
+    (tmp_path / "third.csv").write_bytes(CONTENT)
+    file_server.requests.clear()
+    assert dataset.load() == ["list", "second", "third"]
+    assert file_server.requests == ["/third.csv"]
 
 
 def test_the_compiled_gwtc_file_equals_the_table_derived_from_it(real_data):
@@ -101,3 +117,33 @@ def test_the_challenges_file_equals_the_table_derived_from_it(real_data):
     ours = DATASETS["mlgwsc1"].load().sort_values("gps", ignore_index=True)
     theirs = cpcore.read_triggers(real_data / "sage_labelled.csv")
     pd.testing.assert_frame_equal(ours.drop(columns="pipeline"), theirs.drop(columns="pipeline"))
+
+
+@pytest.mark.parametrize(
+    ("file", "rows", "known", "loudest"),
+    [
+        ("E3_0025", 66_537, 23, 33.54083251953125),
+        ("E5_0026", 67_934, 24, 35.539878845214844),
+        ("R3_0036", 66_910, 22, 34.675621032714844),
+        ("R4_0038", 78_924, 22, 34.1016845703125),
+    ],
+)
+def test_an_o3b_search_is_named_as_by_gwoscs_own_list(real_data, file, rows, known, loudest):
+    ours = DATASETS["o3b"].load().query(f"pipeline == '{file[:2]}'")
+    assert (len(ours), ours["id"].count(), ours["stat"].max()) == (rows, known, loudest)
+    with h5py.File(real_data / f"{file}.hdf") as theirs:
+        np.testing.assert_array_equal(ours[["gps", "stat"]].T, [theirs["time"], theirs["stat"]])
+    events = read_csv(real_data / "gwosc_v2_event-versions.csv")
+    events = events[events["catalog"] == "GWTC-3-confident"]
+    assert len(events) == 35
+    trigger, event = np.nonzero(abs(ours[["gps"]].to_numpy() - events["gps"].to_numpy()) <= 0.5)
+    assert ours["id"].iloc[trigger].tolist() == events["name"].iloc[event].tolist()
+    assert ours["label"].tolist() == np.where(ours["id"].isna(), "noise", "signal").tolist()
+
+
+def test_the_o3b_searches_form_the_events_that_their_source_counts(real_data):
+    study = PipelineStudy(triggers=DATASETS["o3b"].load())
+    assert (len(study.table), study.table["id"].count()) == (280_305, 91)
+    assert (study.event_count, study.table["id"].nunique()) == (148_876, 24)
+    assert not study.simulated
+    assert not study.data.exposure.observing_times_s

@@ -1,4 +1,4 @@
-"""Find or fetch a public file that is pinned by its address and its SHA-256."""
+"""Find or fetch public files, each pinned by its address and its SHA-256."""
 
 import hashlib
 import os
@@ -14,63 +14,71 @@ _PATIENCE_S = 10
 
 
 class UnavailableError(ValueError):
-    """A dataset's file cannot be found or fetched. The message says which file to put where."""
+    """A dataset's file cannot be found or fetched. The message says which files to put where."""
 
 
 @dataclass(frozen=True)
-class Dataset:
-    """A public trigger list. `read` is called only on a file whose SHA-256 is right."""
+class PinnedFile:
+    """A public file, which is used only if its content has this SHA-256."""
 
-    title: str
     url: str
     sha256: str
-    credit: str
-    limits: str
-    read: Callable[[Path], pd.DataFrame]
 
     @property
-    def file_name(self) -> str:
-        """The name of the dataset's file, both at its origin and in the cache."""
+    def name(self) -> str:
+        """The file's name, both at its origin and in the cache."""
         return self.url.rpartition("/")[2]
 
-    def at_hand(self) -> pd.DataFrame | None:
-        """Return the trigger table if its file is in the CPCORE_DATA folder or in the cache."""
-        if (named := self._named_file()) and self._holds(named):
-            return _table(self, named)
-        cached = cache_folder() / self.file_name
-        return _table(self, cached) if self._holds(cached) else None
+    def find(self) -> Path | None:
+        """Return the file's path if it is in the CPCORE_DATA folder or in the cache."""
+        if (folder := _named_folder()) and self._is_at(folder / self.name):
+            return folder / self.name
+        cached = cache_folder() / self.name
+        return cached if self._is_at(cached) else None
 
-    def load(self) -> pd.DataFrame:
-        """Return the trigger table, fetching its file if need be. It is shared: do not edit it."""
-        if (table := self.at_hand()) is not None:
-            return table
+    def fetch(self) -> Path:
+        """Fetch the file into the cache. A failure is an OSError or a ValueError."""
         import pooch
 
         pooch.get_logger().setLevel("WARNING")
         download = pooch.HTTPDownloader(timeout=_PATIENCE_S)
-        try:
-            path = pooch.retrieve(
-                self.url, f"sha256:{self.sha256}", self.file_name, cache_folder(), None, download
-            )
-        except (OSError, ValueError) as error:
-            raise UnavailableError(self._advice(error)) from None
-        return _table(self, Path(path))
+        known_hash = f"sha256:{self.sha256}"
+        return Path(pooch.retrieve(self.url, known_hash, self.name, cache_folder(), None, download))
 
-    def _named_file(self) -> Path | None:
-        """Return the file's path in the folder that CPCORE_DATA names, if that is set."""
-        folder = os.environ.get(FOLDER_VARIABLE)
-        return Path(folder).expanduser() / self.file_name if folder else None
-
-    def _holds(self, path: Path) -> bool:
-        """Return whether `path` can be read and has this dataset's SHA-256."""
+    def _is_at(self, path: Path) -> bool:
         try:
             return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
         except OSError:
             return False
 
+
+@dataclass(frozen=True)
+class Dataset:
+    """A public trigger list. `read` gets the paths of its `files`, once each has been checked."""
+
+    title: str
+    files: tuple[PinnedFile, ...]
+    credit: str
+    limits: str
+    read: Callable[..., pd.DataFrame]
+
+    def at_hand(self) -> pd.DataFrame | None:
+        """Return the trigger table if none of its files has to be fetched."""
+        paths = tuple(file.find() for file in self.files)
+        return _table(self, paths) if all(paths) else None
+
+    def load(self) -> pd.DataFrame:
+        """Return the trigger table, fetching files if need be. It is shared: do not edit it."""
+        try:
+            paths = tuple(file.find() or file.fetch() for file in self.files)
+        except (OSError, ValueError) as error:
+            raise UnavailableError(self._advice(error)) from None
+        return _table(self, paths)
+
     def _advice(self, error: Exception) -> str:
-        """Return a message that says why the fetch failed, and where to put the file by hand."""
-        response, named = getattr(error, "response", None), self._named_file()
+        """Return a message that says why the fetch failed, and where to put the files by hand."""
+        response, folder = getattr(error, "response", None), _named_folder()
+        missing = [file for file in self.files if not file.find()]
         if response is not None:
             cause = f"its server answered {response.status_code}"
         elif isinstance(error, OSError):
@@ -78,14 +86,16 @@ class Dataset:
             cause = "the cache cannot be written" if error.filename else "there is no connection"
         else:
             cause = "what arrived has the wrong SHA-256"
-        if named and os.path.isfile(named):  # noqa: PTH113 (Path.is_file can raise)
-            cause += f", and {named} is unreadable or has the wrong SHA-256"
         place = f"{cache_folder()}, or in the folder that {FOLDER_VARIABLE} names"
-        if named:
-            place = f"{named.parent}, which {FOLDER_VARIABLE} names"
+        if folder:
+            place = f"{folder}, which {FOLDER_VARIABLE} names"
+            for path in (folder / file.name for file in missing):
+                if os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise)
+                    cause += f", and {path} is unreadable or has the wrong SHA-256"
+        downloads = ", ".join(f"{file.name} from {file.url}" for file in missing)
         return (
-            f"Could not fetch the {self.title}: {cause}. Download {self.file_name} from "
-            f"{self.url} and, on the computer that runs the dashboard, put it in {place}."
+            f"Could not fetch the {self.title}: {cause}. Download {downloads} and, on the computer "
+            f"that runs the dashboard, put {'it' if len(missing) == 1 else 'them'} in {place}."
         )
 
 
@@ -96,7 +106,13 @@ def cache_folder() -> Path:
     return Path(pooch.os_cache("cpcore"))
 
 
+def _named_folder() -> Path | None:
+    """Return the folder that CPCORE_DATA names, if that is set."""
+    folder = os.environ.get(FOLDER_VARIABLE)
+    return Path(folder).expanduser() if folder else None
+
+
 @cache
-def _table(dataset: Dataset, path: Path) -> pd.DataFrame:
-    """Return the trigger table in a dataset's file, which is read once in a process."""
-    return dataset.read(path)
+def _table(dataset: Dataset, paths: tuple[Path, ...]) -> pd.DataFrame:
+    """Return the trigger table in a dataset's files, which are read once in a process."""
+    return dataset.read(*paths)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cpcore.io.datasets.dataset import Dataset
+from cpcore.io.datasets.dataset import Dataset, PinnedFile
 from cpcore.io.readers import read_triggers
 from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.table import trigger_table
@@ -12,6 +12,11 @@ from cpcore.triggers.table import trigger_table
 # The run's own output file is named for this time. The steps of the evaluation's FAR curve
 # imply 128,000 s, but the triggers fill only a quarter of that.
 _OBSERVING_TIME_S = 32_000.0
+_EVALUATION = PinnedFile(
+    "https://raw.githubusercontent.com/nnarenraju/sage/"
+    "20ea27e639a852b87e509a0c5393b4cad3ad302f/diagnostics/test_inference/eval-output.hdf",
+    "d2fed0ba2703ed0b9336e2ee8e8c75f82f32ddb7926df49de6f53906a2748f2f",
+)
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -23,9 +28,7 @@ def _read(path: Path) -> pd.DataFrame:
 
 MLGWSC1 = Dataset(
     title="MLGWSC-1 search",
-    url="https://raw.githubusercontent.com/nnarenraju/sage/"
-    "20ea27e639a852b87e509a0c5393b4cad3ad302f/diagnostics/test_inference/eval-output.hdf",
-    sha256="d2fed0ba2703ed0b9336e2ee8e8c75f82f32ddb7926df49de6f53906a2748f2f",
+    files=(_EVALUATION,),
     credit="Data: N. Naren Raju's Sage search (MIT licence) on the MLGWSC-1 challenge, whose "
     "signals are simulated injections.",
     limits="One pipeline's diagnostic run, with no FAR or p_astro. Its statistic saturates at 1, "
