@@ -27,6 +27,7 @@ def _run(options: Namespace) -> None:
 
     from cpcore.studies import PipelineStudy
     from cpcore.triggers.calibration.score_choice import check_labelled
+    from cpcore.triggers.halves import split_notes
     from cpcore.triggers.sky import purity_caveats
     from cpcore.wording.sentences import sentences
 
@@ -41,11 +42,13 @@ def _run(options: Namespace) -> None:
         study.page = page
         rows += study.report
         warnings += [f"Pipeline “{name}”: {w}" for name, own in study.warnings.items() for w in own]
+    half = "About half" if study.data.reference.split_by_blocks else "Half"
     say(
         [
             *study.data_notes,
-            f"Score: {study.score_used}. Half of the {study.event_count:,} events calibrate, and "
+            f"Score: {study.score_used}. {half} of the {study.event_count:,} events calibrate, and "
             "the others test.",
+            *sentences(split_notes(study.data)),
             *sentences(study.data.early_warning_notes()),
             "Coverage is among the rows of the table. It is no purity, and no efficiency.",
             *sentences(purity_caveats(study.data, (), study.signal_rate)),

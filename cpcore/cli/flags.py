@@ -19,6 +19,7 @@ SETTINGS = {
     "method": "--method",
     "combine": "--combine",
     "window_s": "--window",
+    "split": "--split",
     "split_seed": "--split-seed",
     "bins": "--bins",
     "signal_rate": "--signal-rate",
@@ -103,7 +104,7 @@ def add_splitting(parser: ArgumentParser) -> None:
 
 
 def add_events(parser: ArgumentParser) -> None:
-    """Declare --window and --split-seed."""
+    """Declare --window, --split and --split-seed."""
     parser.add_argument(
         "--window",
         dest="window_s",
@@ -112,15 +113,22 @@ def add_events(parser: ArgumentParser) -> None:
         help="pipelines' triggers this close, in seconds, are one event (default: the saved "
         "window, or 0.1)",
     )
+    parser.add_argument(
+        "--split",
+        choices=("random", "blocks"),
+        help="halve the labelled events one by one (the default), or by whole blocks of time, "
+        "which keeps a burst of noise on one side",
+    )
     parser.add_argument("--split-seed", type=int, metavar="N", help="picks the halves (default: 0)")
 
 
 def add_combining(parser: ArgumentParser) -> None:
-    """Declare --combine, --window and --split-seed."""
+    """Declare --combine, and the flags of `add_events`."""
     parser.add_argument(
         "--combine",
-        choices=("best", "meta"),
-        help="an event's score: its loudest trigger's, or a meta-pipeline's, fitted on half of the "
-        "labelled events (default: meta if one was saved)",
+        choices=("best", "meta", "mean"),
+        help="an event's score: its loudest trigger's; a meta-pipeline's, fitted on half of the "
+        "labelled events; or the mean over pipelines of the log FAR or log rank, which needs only "
+        "noise (default: meta if one was saved, else best)",
     )
     add_events(parser)

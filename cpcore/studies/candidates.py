@@ -21,8 +21,11 @@ from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
 from cpcore.triggers.catalogue.counts import Counts, count_candidates
 from cpcore.triggers.catalogue.doubts import CatalogueChecks
 from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists, reported_far_lists
+from cpcore.triggers.catalogue.mean import mean_fault
 from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
 from cpcore.triggers.catalogue.methods import (
+    BEST,
+    MEAN,
     META,
     NOISE_RATE,
     REPORTED_FARS,
@@ -115,18 +118,25 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return choose_method(self.data, self.method)
 
     @stage
-    def _meta_fault(self) -> str:
-        return meta_fault(self.data) if self.combine == META and not self.pipeline else ""
+    def _combine_fault(self) -> str:
+        if self.combine == BEST or self.pipeline:
+            return ""
+        return meta_fault(self.data) if self.combine == META else mean_fault(self.data)
+
+    @stage
+    def combine_used(self) -> str:
+        """How an event gets its score: `combine` if there are pipelines to combine, else "best"."""
+        return BEST if self.pipeline or self._combine_fault else str(self.combine)
 
     @stage
     def combines(self) -> bool:
-        """Whether a meta-pipeline is asked for, and there are pipelines to combine."""
-        return self.combine == META and not self.pipeline and not self._meta_fault
+        """Whether an event's score is made from all its triggers, and not only the loudest."""
+        return self.combine_used != BEST
 
     @stage
     def _saved_fit(self) -> Fitted | None:
         """The saved meta-pipeline, unless its score is overridden."""
-        fitted = self.saved.fitted if self.saved and self.combines else None
+        fitted = self.saved.fitted if self.saved and self.combine_used == META else None
         return fitted if fitted and self.score in ("auto", fitted.model.score) else None
 
     @stage
@@ -153,7 +163,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     @stage
     def fitted(self) -> Fitted | None:
         """The meta-pipeline in use. A split fits anew, as a saved one has seen its test rows."""
-        if not self.combines or self.basis == REPORTED_FARS:
+        if self.combine_used != META or self.basis == REPORTED_FARS:
             return None
         saved, lists = self._saved_fit, self.lists
         if saved and not lists.halves and saved.model.score == lists.score:
@@ -163,8 +173,9 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     @stage
     def catalogue(self) -> Catalogue:
         """The ranked candidates, which do not depend on `purity`."""
-        lists = self.lists
-        return rank_events(lists, self.basis, self.split_seed if lists.halves else 0, self.fitted)
+        lists, mean = self.lists, self.combine_used == MEAN and self.basis != REPORTED_FARS
+        seed = self.split_seed if lists.halves else 0
+        return rank_events(lists, self.basis, seed, self.fitted, mean)
 
     @stage
     def size_curve(self) -> pd.DataFrame:
@@ -204,7 +215,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     def catalogue_faults(self) -> list[str]:
         """The settings that `catalogue` cannot follow. A command refuses them; a page warns."""
         faults = sentences(score_faults(self.data, self._score_asked))
-        return [*faults, self._meta_fault] if self._meta_fault else faults
+        return [*faults, self._combine_fault] if self._combine_fault else faults
 
     def calibration_file(self) -> bytes:
         """Return the bytes of a saved calibration. Refuse one that could score nothing."""
@@ -213,7 +224,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         if fault := data.reference.weight_fault or paragraph(score_faults(data, self._score_asked)):
             raise ValueError(fault)
         score, fitted = choose_score(data, self._score_asked), self._saved_fit
-        if self.combines and not fitted:
+        if self.combine_used == META and not fitted:
             fitted = fit_on_half(data, score, self.split_seed)
         asked = preferred_score(data, self.score)
         return calibration_bytes(data, asked, self.alpha, self.grouping, fitted)

@@ -8,9 +8,10 @@ import param
 from cpcore.conformal.objectives import OBJECTIVES
 from cpcore.studies.study import LARGEST_SEED, Study
 from cpcore.triggers.calibration.groups import parse_edges
-from cpcore.triggers.catalogue.methods import BEST, META, METHODS
+from cpcore.triggers.catalogue.methods import COMBINATIONS, METHODS
 from cpcore.triggers.durations import FORMAT_BY_PIPELINE, to_seconds_by_pipeline
 from cpcore.triggers.events import WINDOW_S
+from cpcore.triggers.halves import SPLITS
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
@@ -43,6 +44,9 @@ class DataSettings(Study):
         default=WINDOW_S, bounds=(0, 10), doc="Triggers this close, in seconds, are one event."
     )
     split_seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the two halves.")
+    split: "param.Selector[str]" = param.Selector(
+        objects=["auto", *SPLITS], doc="auto is random, unless a built-in list asks for blocks."
+    )
     observing_time = _checked_text(
         lambda text: to_seconds_by_pipeline(text, "The observing time"),
         f"positive, in {FORMAT_BY_PIPELINE}",
@@ -62,7 +66,8 @@ class CatalogueSettings(Study):
         objects=["auto", *METHODS], doc="auto is bh with a calibration, and rate without one."
     )
     combine: "param.Selector[str]" = param.Selector(
-        objects=[BEST, META], doc="An event's score: its loudest trigger's, or a fitted one."
+        objects=list(COMBINATIONS),
+        doc="An event's score: its loudest trigger's, a fitted one, or the mean over pipelines.",
     )
     only = param.Integer(
         default=0, bounds=(0, 1_000_000), doc="One pipeline, by its place in order of name."

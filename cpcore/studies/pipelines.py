@@ -31,6 +31,9 @@ class PipelineStudy(ComparisonStudy):
         Pipelines' triggers this close, in seconds, are one event.
     split_seed : int, default 0
         Picks the two halves.
+    split : {"auto", "random", "blocks"}, default "auto"
+        Whether the halves are of single events or of whole blocks of time. "auto" is "random",
+        except for the built-in O3b searches.
     page : int, default 1
         Which four pipelines, in order of name, `results` and `summaries` cover.
     observing_time : str, optional

@@ -7,6 +7,7 @@ from cpcore.quoting import shorten, some
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import apply_setting
 from cpcore.studies.triggers import File, TriggerStudy
+from cpcore.triggers.catalogue.methods import MEAN, META
 
 
 def set_up(
@@ -23,7 +24,7 @@ def set_up(
     given = {name: value for name, value in asked.items() if value is not None}
     if given.get("bins") and not given.get("split_by"):
         raise ValueError(f"{called('bins')} needs {called('split_by')}, to name the column.")
-    if given.get("only") and given.get("combine") == "meta":
+    if given.get("only") and given.get("combine") in (META, MEAN):
         raise ValueError(
             f"{called('only')} lists one pipeline, so there is nothing to {called('combine')}."
         )

@@ -1,5 +1,7 @@
 """From the simulated challenge, one table or a user's files to `TriggerData`."""
 
+from dataclasses import replace
+
 import pandas as pd
 import param
 
@@ -10,6 +12,7 @@ from cpcore.studies.study import SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
 from cpcore.triggers.data import TriggerData, combine
 from cpcore.triggers.durations import to_seconds_by_pipeline
+from cpcore.triggers.halves import BLOCKS, RANDOM
 from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
 from cpcore.triggers.reference import Reference, assemble
 from cpcore.triggers.table import COLUMNS, MOCK, is_kind
@@ -98,6 +101,14 @@ class TriggerStudy(SeededStudy, DataSettings):
         return sorted({name for file in files for name in file.table["pipeline"].unique()})
 
     @stage
+    def split_used(self) -> str:
+        """How labelled events are split: as `split` says or, for "auto", as their list asks."""
+        if self.split != "auto":
+            return str(self.split)
+        asked = any(file.table.attrs.get("split") == BLOCKS for file in self.labelled_inputs)
+        return BLOCKS if asked else RANDOM
+
+    @stage
     def saved(self) -> Saved | None:
         """The saved calibration in use, if there is one."""
         files = [file for file in self.sources if file not in self.candidate_files]
@@ -127,7 +138,15 @@ class TriggerStudy(SeededStudy, DataSettings):
     @stage
     def data(self) -> TriggerData:
         """The labelled triggers, candidates and times that every analysis starts from."""
-        files, reference = self.candidate_files, self.reference
+        files, real = (
+            self.candidate_files,
+            [f.table.attrs.get("real_signals") for f in self.sources],
+        )
+        reference = replace(
+            self.reference,
+            split_by_blocks=self.split_used == BLOCKS,
+            real_signals=bool(real) and all(real),
+        )
         return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)
 
     @stage

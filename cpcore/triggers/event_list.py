@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import match_events
 from cpcore.triggers.scores import calibrate_loudness, loudness
-from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, rows_by_pipeline
+from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import row_weights, some_weights
 
 
@@ -52,6 +53,16 @@ class EventList:
         labels = np.full(self.count, -1)
         np.maximum.at(labels, self.of, label_columns(self.triggers))
         return labels
+
+    @cached_property
+    def gps(self) -> Floats:
+        """Each event's time: that of its last trigger."""
+        return self.largest(numbers(self.triggers, "gps"))
+
+    @cached_property
+    def blocks(self) -> Ints:
+        """The number of each event's block of time."""
+        return time_blocks(self.gps)
 
     @property
     def sizes(self) -> Ints:

@@ -62,6 +62,8 @@ class Reference:
     notes: how the table was put together.
     doubts: reasons why results on these rows may be wrong.
     score: the score that a saved calibration asks for.
+    split_by_blocks: whether a split of these rows keeps each block of time whole.
+    real_signals: whether the signals are real events, and so come at their real rate.
     """
 
     table: pd.DataFrame
@@ -74,6 +76,8 @@ class Reference:
     notes: Sequence[Finding] = ()
     doubts: Sequence[Finding] = ()
     score: str = "auto"
+    split_by_blocks: bool = False
+    real_signals: bool = False
 
     @cached_property
     def weight_fault(self) -> str:

@@ -76,6 +76,8 @@ def purity_caveats(
     data: TriggerData, pipelines: Collection[str], signals_per_day: float | None
 ) -> list[Finding]:
     """Report what a sample's purity depends on, and what limits the purity at a real rate."""
+    if data.reference.real_signals:
+        return [Finding("real_signals")]
     sample = Finding("sample_purity", rate=injections_per_day(data))
     if lacks := sky_lacks(data, pipelines):
         return [sample, Finding("sky_unknown", lacks=lacks)]

@@ -29,6 +29,10 @@ def _sky_purity(
 
 WORDING = {
     "sample_purity": _sample_purity,
+    "real_signals": "The signals are real events, so this sample's purity is at the real rate. It "
+    "is a lower limit, as a signal that no catalogue lists counts as noise.",
+    "tuned_on_real_signals": "This cut is for these candidates, and rests on few real events: "
+    "another split would move it.",
     "sky_purity": _sky_purity,
     "sky_unknown": lambda lacks: (
         "Cannot tell the purity at a real signal rate without "

@@ -38,7 +38,8 @@ WORDING = {
     "promise_in_doubt": "Cannot tell whether the catalogue is {percent:.6g}% pure, because a "
     "warning puts in doubt what the method assumes.",
     "one_list": "The promise is for this one list: a union of pipelines' lists has no guarantee.",
-    "unlike_scales": "Pipelines' statistics may be on different scales, so a FAR would find more.",
+    "unlike_scales": "Pipelines' statistics may be on different scales. A FAR, or the mean over "
+    "pipelines, puts them on one.",
     "no_candidates": "There is no candidate to pick.",
     "highest_purity": "The highest purity that picks anything is {percent:.4g}%, with {size:,} of "
     "the candidates.",

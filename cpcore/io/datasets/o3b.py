@@ -7,6 +7,7 @@ import pandas as pd
 from cpcore.io.datasets.dataset import Dataset, PinnedFile
 from cpcore.io.datasets.gwtc import TRIGGER_INDEX, known_event_names
 from cpcore.io.readers import read_triggers
+from cpcore.triggers.halves import BLOCKS
 from cpcore.triggers.table import LABELS, trigger_table, words
 
 _ORIGIN = (
@@ -42,7 +43,9 @@ def _read(index: Path, *searches: Path) -> pd.DataFrame:
     names = known_event_names(read_triggers(index), rows)
     labels = words(LABELS, names.notna().to_numpy(dtype=int))
     columns = {name: rows[name] for name in ("pipeline", "gps", "stat")}
-    return trigger_table({**columns, "id": names, "label": labels})
+    table = trigger_table({**columns, "id": names, "label": labels})
+    table.attrs = {"split": BLOCKS, "real_signals": True}
+    return table
 
 
 O3B = Dataset(

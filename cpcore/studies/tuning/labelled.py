@@ -1,7 +1,6 @@
 """The labelled table that rules and scores are judged on, and its split."""
 
 from cpcore.conformal.arrays import Ints
-from cpcore.conformal.splits import split_roles
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.calibration.score_choice import choose_score, score_faults
@@ -12,6 +11,7 @@ from cpcore.triggers.comparison.labelled import (
 )
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.halves import event_roles
 from cpcore.wording.sentences import paragraph, sentences
 
 
@@ -41,7 +41,7 @@ class LabelledStudy(CandidateStudy):
     @stage
     def roles(self) -> Ints:
         """Each labelled event's role in the split: it fits, calibrates or tests."""
-        return split_roles(self.labelled.events.count, self.split_seed)
+        return event_roles(self.labelled, self.split_seed)
 
     @stage
     def labelled_doubts(self) -> list[str]:

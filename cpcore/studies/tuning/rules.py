@@ -44,7 +44,7 @@ class RuleStudy(LabelledStudy):
     def trials(self) -> list[rules.Trial]:
         """The rules' catalogues in many splits, the first of which `split_seed` picks."""
         lists, basis = self._labelled_lists, self._trial_basis
-        return rules.many_splits(lists, basis, self.split_seed, self.combines)
+        return rules.many_splits(lists, basis, self.split_seed, self.combine_used)
 
     @stage
     def trial_findings(self) -> CatalogueChecks:

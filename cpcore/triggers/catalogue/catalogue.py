@@ -9,19 +9,29 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.selection import RATE, Selection, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.splits import FIT, TEST, split_roles
+from cpcore.conformal.splits import FIT, TEST
 from cpcore.conformal.tail import Tail, share
 from cpcore.triggers.catalogue.lists import EventLists, missing_time
+from cpcore.triggers.catalogue.mean import MeanModel, mean_of
 from cpcore.triggers.catalogue.meta import Fitted, MetaModel, fit_on, fit_on_half
-from cpcore.triggers.catalogue.methods import CERTAIN, NOISE_RATE, P_VALUES, REPORTED_FARS
+from cpcore.triggers.catalogue.methods import (
+    CERTAIN,
+    MEAN,
+    META,
+    NOISE_RATE,
+    P_VALUES,
+    REPORTED_FARS,
+)
 from cpcore.triggers.catalogue.ranking import Ranking
 from cpcore.triggers.catalogue.rate import rate_selection, significance
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.halves import event_roles, share_of_run
 from cpcore.triggers.sky import SkyPurity, sky_lacks
 from cpcore.triggers.table import renamings
 
 # Dividing gives the floats nearest to 0.5, 0.505, ..., which are the purities that users type.
 PURITIES = np.arange(100, 200) / 200
+Model = MetaModel | MeanModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +42,7 @@ class Catalogue:
     loud: the members' scores.
     testing: which events of `lists.candidates` are candidates at all.
     calibrating: which events of `lists.known` are neither candidates nor used to fit `model`.
+    model: what combines the pipelines' scores; None for the loudest trigger's.
     conformal: the members' p-values; None where the `basis` is reported FARs.
     """
 
@@ -41,7 +52,7 @@ class Catalogue:
     loud: Floats
     testing: Bools
     calibrating: Bools
-    model: MetaModel | None
+    model: Model | None
     conformal: Ranking | None
     _skies: dict[float, SkyPurity] = field(default_factory=dict, init=False)
 
@@ -60,6 +71,11 @@ class Catalogue:
     def labels(self) -> Ints:
         """Each member's true label; -1 where it is not known."""
         return self.events.labels[self.members]
+
+    @cached_property
+    def known_loud(self) -> Floats:
+        """The score of each event of `lists.known`, on the scale of `loud`."""
+        return event_scores(self.lists.known, self.lists.score, self.model, self.calibrating)
 
     @property
     def truth_is_known(self) -> bool:
@@ -83,10 +99,9 @@ class Catalogue:
                 return -self.events.best("far")[self.members] * (lists.far_time_s or 0)
         if not (slides := lists.exposure.slides(lists.pipelines)):
             return None
-        loud = event_scores(known, lists.score, self.model)
+        loud = self.known_loud
         noise = self.calibrating & (known.labels == NOISE) & ~np.isnan(loud)
-        tested = known.count // 2 if lists.halves else 0
-        part = self.calibrating.sum() / (known.count - tested)
+        part = share_of_run(lists.data, self.calibrating, without_test_half=lists.halves)
         louder = Tail(loud[noise], known.counts_of(noise)).at_least(self.loud)
         # The candidate counts as one row of the shallowest background.
         return np.asarray((1 + louder) / (slides * part))
@@ -110,8 +125,8 @@ class Catalogue:
             return None
         if signals_per_day not in self._skies:
             used = self.testing if lists.halves else self.calibrating
-            part = 0.5 if lists.halves else float(used.mean())
-            loud = np.where(used, event_scores(known, lists.score, self.model), np.nan)
+            part = 0.5 if lists.halves else share_of_run(lists.data, used)
+            loud = np.where(used, self.known_loud, np.nan)
             self._skies.clear()
             self._skies[signals_per_day] = SkyPurity(lists.data, known, loud, signals_per_day, part)
         return self._skies[signals_per_day]
@@ -175,7 +190,7 @@ class Catalogue:
         if len(self.events.rows) > 1:
             added["seen_by"] = self.events.seen_by(events[ranks]).array
         if self.model:
-            added["meta_score"] = column(self.loud)
+            added[self.model.column] = column(self.loud)
         if self.conformal:
             added["p_noise"] = column(self.conformal.p[:, NOISE])
         added["q_value"] = column(q)
@@ -209,37 +224,60 @@ class Catalogue:
         return signal, whole
 
 
-def event_scores(events: EventList, score: str, model: MetaModel | None) -> Floats:
-    """Return each event's log odds under `model` or, without one, its best loudness."""
+def event_scores(
+    events: EventList, score: str, model: Model | None, calibrating: Bools | None = None
+) -> Floats:
+    """Return each event's score under `model` or, without one, its best loudness.
+
+    For the labelled events, `calibrating` marks those that a mean was made from.
+    """
+    if isinstance(model, MeanModel):
+        return model.scores(events, calibrating)
     return model.log_odds(events) if model else events.best(score)
 
 
 def fit_for(lists: EventLists, seed: int) -> Fitted:
     """Fit a meta-pipeline on half of the labelled events that are not candidates."""
     if lists.halves:
-        return fit_on(lists.data, lists.score, split_roles(lists.known.count, seed) == FIT)
+        return fit_on(lists.data, lists.score, event_roles(lists.data, seed) == FIT)
     return fit_on_half(lists.data, lists.score, seed)
 
 
 def rank_events(
-    lists: EventLists, basis: str = P_VALUES, seed: int = 0, fitted: Fitted | None = None
+    lists: EventLists,
+    basis: str = P_VALUES,
+    seed: int = 0,
+    fitted: Fitted | None = None,
+    mean: bool = False,
 ) -> Catalogue:
-    """Rank the candidates by loudness. `seed` picks the halves of a lone labelled table."""
-    known, candidates, model = lists.known, lists.candidates, fitted.model if fitted else None
+    """Rank the candidates: by a `fitted` meta-pipeline, their `mean`, or their loudest trigger.
+
+    `seed` picks the halves of a lone labelled table.
+    """
+    known, candidates = lists.known, lists.candidates
     testing, calibrating = np.ones(candidates.count, bool), np.ones(known.count, bool)
     if lists.halves:
-        calibrating = split_roles(known.count, seed) != TEST
+        calibrating = event_roles(lists.data, seed) != TEST
         testing = ~calibrating & (known.labels >= 0)
     if fitted:
         every = lists.data.reference_events
         calibrating[every.of[fitted.rows[every.positions]]] = False
-    ours = event_scores(candidates, lists.score, model)
+    model: Model | None = fitted.model if fitted else None
+    if mean:
+        model = mean_of(known, lists.score, calibrating)
+    ours = event_scores(candidates, lists.score, model, calibrating if lists.halves else None)
     members = np.flatnonzero(testing & ~np.isnan(ours))
     members = members[np.argsort(-ours[members], kind="stable")]
     loud, ranking = ours[members], None
     if basis in (P_VALUES, NOISE_RATE):
-        theirs = ours if known is candidates else event_scores(known, lists.score, model)
+        theirs = ours if lists.halves else event_scores(known, lists.score, model, calibrating)
         pool = calibrating & (known.labels >= 0) & ~np.isnan(theirs)
         weights = known.weights_of(pool)
         ranking = Ranking(theirs[pool], known.labels[pool], loud, weights, known.relative)
     return Catalogue(lists, basis, members, loud, testing, calibrating, model, ranking)
+
+
+def rank_split(lists: EventLists, basis: str, seed: int, combine: str) -> Catalogue:
+    """Rank the test half that `seed` picks, with the pipelines' scores joined as `combine` says."""
+    fitted = fit_for(lists, seed) if combine == META else None
+    return rank_events(lists, basis, seed, fitted, mean=combine == MEAN)

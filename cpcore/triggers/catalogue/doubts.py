@@ -11,12 +11,15 @@ from cpcore.triggers.calibration.checks import count_rows, pool_doubts, scarce_s
 from cpcore.triggers.calibration.pools import usable_rows
 from cpcore.triggers.calibration.unequal_cuts import stricter_cut
 from cpcore.triggers.catalogue.catalogue import Catalogue
+from cpcore.triggers.catalogue.mean import MeanModel
+from cpcore.triggers.catalogue.meta import MetaModel
 from cpcore.triggers.catalogue.methods import CERTAIN, P_VALUES
 from cpcore.triggers.catalogue.rate import faint_end
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import matching_doubts
 from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.finding import Finding
+from cpcore.triggers.halves import split_notes
 from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
 
 # Unrelated triggers coincide less often than this.
@@ -93,8 +96,13 @@ class CatalogueChecks:
             notes = [Finding("score_and_noise", score=lists.score, noise=noise)]
         else:
             notes, known = [Finding("score", score=lists.score)], known[:0]
+        fitted = isinstance(catalogue.model, MetaModel)
+        if isinstance(catalogue.model, MeanModel):
+            notes.append(Finding("mean_of_fars" if lists.score == "far" else "mean_of_ranks"))
         if lists.halves:
-            notes.append(Finding("quarters" if catalogue.model else "halves"))
+            notes.append(Finding("quarters" if fitted else "halves"))
+        if lists.halves or fitted:
+            notes += split_notes(data)
         # Half of a background has no observing time of its own.
         timed = lists.pipelines and not (lists.halves and lists.exposure.has_live_time)
         if timed and catalogue.expected is not None:
@@ -143,7 +151,8 @@ class CatalogueChecks:
         """Check that each pipeline's noise, and their mixture, is like the candidates'."""
         catalogue, known, candidates = self._catalogue, self._known, self._candidates
         lists, found = catalogue.lists, []
-        # The rate rule needs only the loud candidates, and separate noise makes it cautious.
+        # The rate rule needs only the loud candidates. Separate noise makes it cautious, unless
+        # the score rewards coincidence.
         needs_like_noise = catalogue.basis == P_VALUES
         fars = numbers(candidates.triggers, "far_hz")
         for name, rows in islice(candidates.rows.items(), MOST_PIPELINES_LISTED):
@@ -156,8 +165,8 @@ class CatalogueChecks:
         found += [
             Finding("about_calibration", finding=doubt) for doubt in matching_doubts(known.triggers)
         ]
-        if needs_like_noise and _noise_is_separate(catalogue, known):
-            found.append(Finding("separate_noise"))
+        if (needs_like_noise or catalogue.model) and _noise_is_separate(catalogue, known):
+            found.append(Finding("separate_noise", combined=bool(catalogue.model)))
         exposure = lists.data.exposure
         weighted = known.weights_of(known.labels == NOISE) is not None
         if (weighted or exposure.has_live_time) and not exposure.depths(lists.pipelines):

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.conformal.splits import TEST, split_roles
+from cpcore.conformal.splits import TEST
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.halves import event_roles
 from cpcore.triggers.scores import SCORES, evidence
 from cpcore.triggers.table import has_values
 
@@ -37,6 +38,8 @@ class Term:
 @dataclass(frozen=True)
 class MetaModel:
     """A logistic model, with a term for each pipeline that it was fitted on."""
+
+    column: ClassVar[str] = "meta_score"
 
     score: str
     intercept: float
@@ -98,7 +101,7 @@ def fit_on(data: TriggerData, score: str, fitting: Bools) -> Fitted:
 
 def fit_on_half(data: TriggerData, score: str, seed: int) -> Fitted:
     """Fit a meta-pipeline on the labelled events outside the test half that `seed` picks."""
-    return fit_on(data, score, split_roles(data.reference_events.count, seed) != TEST)
+    return fit_on(data, score, event_roles(data, seed) != TEST)
 
 
 def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:

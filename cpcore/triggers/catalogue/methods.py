@@ -6,7 +6,7 @@ from cpcore.triggers.table import has_noise, has_values
 
 CERTAIN = "certain"
 METHODS = (BH, STOREY, CERTAIN, RATE)
-BEST, META = "best", "meta"
+BEST, META, MEAN = COMBINATIONS = ("best", "meta", "mean")
 # What a catalogue rests on: conformal p-values, the rate of the noise rows, or reported FARs.
 P_VALUES, NOISE_RATE, REPORTED_FARS = "p-values", "noise rate", "reported FARs"
 

@@ -84,6 +84,8 @@ def outcome(catalogue: Catalogue, purity: float, method: str) -> list[Finding]:
     lists = catalogue.lists
     if lists.candidates is lists.known and (rate := injections_per_day(lists.data)):
         return [Finding("tuned_on_injections", rate=rate)]
+    if lists.data.reference.real_signals:
+        return [Finding("tuned_on_real_signals")]
     has_signals = (catalogue.labels == SIGNAL).any()
     return [Finding("tuned_on_signals" if has_signals else "tuned_on_candidates")]
 
@@ -133,8 +135,10 @@ def _why_p_values_fail(ranking: Ranking, purity: float, method: str) -> Finding:
             rows=rows,
         )
     counts = {"louder": louder[0] * rows, "rows": rows, "top": int((p == p[0]).sum())}
-    # Could the true share be the allowed one, at the ranks where it comes nearest?
-    nearest, count = np.argsort(louder / allowed)[:1000], ranking.calibration.effective_sizes[NOISE]
+    # Could the true share be the allowed one, at the ranks where it comes nearest, or at the
+    # first, where it is least certain?
+    nearest = np.union1d(np.argsort(louder / allowed)[:1000], ranks[:1000] - 1)
+    count = ranking.calibration.effective_sizes[NOISE]
     seen = (louder[nearest] * count).clip(1e-9, count)
     if special.betainc(seen, count - seen + 1, allowed[nearest].clip(max=1)).max() > 1 - _CERTAINTY:
         return Finding("noise_about_as_loud", **counts)

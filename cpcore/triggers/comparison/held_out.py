@@ -10,6 +10,7 @@ from cpcore.conformal.splits import split_events
 from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.triggers.calibration.pools import Pools
 from cpcore.triggers.data import TriggerData
+from cpcore.triggers.halves import split_units
 from cpcore.triggers.scores import loudness, plain_scores, score_loudness
 from cpcore.triggers.table import label_columns
 from cpcore.triggers.weights import row_weights, some_weights
@@ -23,7 +24,7 @@ def compared_data(data: TriggerData) -> TriggerData:
 def calibrating_rows(data: TriggerData, seed: int) -> Bools:
     """Return which triggers of `data.events` calibrate: half of the events, or no candidate."""
     if data.candidates is None:
-        return split_events(data.events.of, seed)
+        return split_events(split_units(data)[data.events.of], seed)
     return np.zeros(len(data.events.of), dtype=bool)
 
 

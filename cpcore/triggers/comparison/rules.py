@@ -11,7 +11,7 @@ from cpcore.conformal.selection import RATE, Selection, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
-from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
+from cpcore.triggers.catalogue.catalogue import Catalogue, rank_split
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.rate import rate_selection
 from cpcore.triggers.event_list import EventList
@@ -110,11 +110,11 @@ class Trial:
         return np.column_stack([sizes, rows, share(signal, whole)])
 
 
-def many_splits(lists: EventLists, basis: str, first_seed: int, fitted: bool) -> list[Trial]:
+def many_splits(lists: EventLists, basis: str, first_seed: int, combine: str) -> list[Trial]:
     """Make a `Trial` for each of many splits of a labelled table; fewer for a large table."""
     splits = min(max(_EVENTS_IN_ALL // lists.known.count, _LEAST_SPLITS), _MOST_SPLITS)
     return [
-        Trial(rank_events(lists, basis, seed, fit_for(lists, seed) if fitted else None))
+        Trial(rank_split(lists, basis, seed, combine))
         for seed in range(first_seed, first_seed + splits)
     ]
 

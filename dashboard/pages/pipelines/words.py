@@ -1,6 +1,7 @@
 """What several views of the pipelines page say."""
 
 from cpcore.studies import PipelineStudy
+from cpcore.triggers.halves import split_notes
 from cpcore.triggers.inputs import Input
 from cpcore.wording.sentences import sentences
 from dashboard.pages.trigger_words import not_followed
@@ -27,6 +28,8 @@ def left_out(study: PipelineStudy) -> list[str]:
             if study.data.tests_candidates
             else "These are your labelled triggers. The candidates are on Tune and on Your data."
         )
+    if study.shown.candidates is None and study.shown.has_calibration:
+        found += sentences(split_notes(study.shown))
     files = [file for file in study.sources if isinstance(file, Input)]
     for file in files:
         found += [f"{file.name}: {note}" if len(files) > 1 else note for note in file.notes]
