@@ -9,8 +9,8 @@ _FLAGS = {
     "columns": (
         "--column",
         "NAME=HEADER",
-        "take gps, far, p_astro, stat, label, pipeline, id, snr or weight from this header; "
-        "nothing after = means from none",
+        "take gps, far, p_astro, stat, label, pipeline, id, snr, weight or source_class (the true "
+        "class) from this header; nothing after = means from none",
     ),
     "far_unit": (
         "--far-unit",

@@ -21,7 +21,9 @@ from cpcore.io.saved_version_1 import upgrade
 from cpcore.io.spreadsheet import guard
 from cpcore.io.writers import parquet_bytes
 from cpcore.triggers.calibration.groups import Grouping, parse_edges
+from cpcore.triggers.calibration.source_classes import find_classes
 from cpcore.triggers.catalogue.meta import Fitted, MetaModel
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.durations import to_seconds
 from cpcore.triggers.finding import Finding
@@ -33,7 +35,7 @@ from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
 from cpcore.triggers.weights import WEIGHT_KINDS
 from cpcore.wording.sentences import sentences
 
-VERSION = 2
+VERSION = 3
 SUFFIX = ".cpcal"
 _KEY, _CHECKSUM = "cpcore.calibration", "cpcore.calibration.sha256"
 _SPLIT, _FITTED, _NUMBER, _SHARE = "split_by", "fitted", "injection_number", "injection_share"
@@ -62,9 +64,13 @@ class Saved:
 def calibration_bytes(
     data: TriggerData, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
 ) -> bytes:
-    """Return the bytes of a calibration file. Of a user's columns, only `grouping`'s is kept."""
+    """Return the bytes of a calibration file. Of a user's columns, it keeps those that it needs.
+
+    Those are the probabilities of classes, which version 2 did not keep, and `grouping`'s.
+    """
     reference, exposure = data.reference, data.labelled_alone.exposure
     rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
+    rows = rows.join(_class_probabilities(reference.table))
     extras: dict[str, Any] = {}
     if grouping:
         grouping.names(reference.table, "calibration rows")
@@ -102,6 +108,18 @@ def calibration_bytes(
     # Every reader takes a spreadsheet's guard off text, so it has to be there.
     rows = rows.assign(**{c: guard(rows[c]) for c in rows.select_dtypes(exclude="number").columns})
     return parquet_bytes(rows, {_KEY: about, _CHECKSUM: _checksum(about.encode())})
+
+
+def _class_probabilities(table: pd.DataFrame) -> pd.DataFrame:
+    """Return those of a user's own columns that are the probabilities of the table's classes."""
+    try:
+        classes = find_classes(table)
+    except ValueError:
+        # They give no sets, and `predict` says why. The rest of the calibration does.
+        classes = None
+    spellings = class_columns(table.columns)
+    keys = class_columns(classes.columns if classes else ())
+    return table[[name for key in keys for name in spellings[key] if name not in OPTIONAL_COLUMNS]]
 
 
 def load_calibration(source: Source) -> Saved | None:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cpcore.conformal.sets import SIGNAL
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S, matching_doubts
@@ -201,6 +202,9 @@ def _overlap_doubts(
 
 
 def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    columns = ["gps", *SCORE_COLUMNS]
+    if not any(has_values(one[column]) for column in SCORE_COLUMNS):
+        columns += [name for own in class_columns(one.columns).values() for name in own]
     return len(one) == len(other) > 0 and all(
-        one[column].equals(other[column]) for column in ("gps", *SCORE_COLUMNS)
+        column in other and one[column].equals(other[column]) for column in columns
     )

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from cpcore.triggers.table import column_text, has_noise, trigger_table
+from cpcore.triggers.class_names import class_columns
+from cpcore.triggers.table import column_text, has_noise, has_values, trigger_table
 
 # Each role is also a flag of the command line, but for the candidates.
 CANDIDATES, CALIBRATION, BACKGROUND, FOUND = "candidates", "calibration", "background", "found"
@@ -37,8 +38,8 @@ class Input:
 
     @classmethod
     def alone(cls, name: str, table: pd.DataFrame, built_in: bool = False) -> "Input":
-        """Make the input for a lone table: a calibration if it has noise rows, else candidates."""
-        return cls(CALIBRATION if has_noise(table) else CANDIDATES, name, table, built_in=built_in)
+        """Make the input for a lone table: a calibration if it can be one, else candidates."""
+        return cls(CALIBRATION if calibrates(table) else CANDIDATES, name, table, built_in=built_in)
 
     @property
     def notes(self) -> list[str]:
@@ -83,6 +84,13 @@ class Input:
             "rows": len(self.table),
             "corrections": dict(self.corrections),
         }
+
+
+def calibrates(table: pd.DataFrame) -> bool:
+    """Return whether a table has noise rows or, in place of any labels, true classes."""
+    if "source_class" in table and not has_values(table["label"]):
+        return has_values(table["source_class"]) and len(class_columns(table.columns)) > 1
+    return has_noise(table)
 
 
 def with_known_time(

@@ -33,6 +33,7 @@ def cells_span_lines(rows: int, first_line: int) -> str:
 # Numbers and times
 
 DECIMAL_COMMAS = "Commas in numbers were read as decimal marks."
+PERCENTAGES = "The class probabilities add up to 100, so they were read as percentages."
 
 
 def limits_read_as_values(header: str, count: int) -> str:

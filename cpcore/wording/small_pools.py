@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.pool import rows_needed
+from cpcore.quoting import some
+
+_MOST_APART, _MOST_NAMED = 3, 12
 
 
 def too_few_rows(
@@ -32,6 +35,24 @@ def too_few_rows_in(
         for name, calibration in calibrations.items()
         for sentence in too_few_rows(calibration, alpha, names)
     ]
+
+
+def too_few_class_rows(
+    kind: str, calibrations: Mapping[str, Calibration], alpha: float, names: Sequence[str]
+) -> list[str]:
+    """Return `too_few_rows_in`, but with one sentence for a calibration with many rare classes."""
+    found = []
+    for name, calibration in calibrations.items():
+        rare = [k for k, floor in enumerate(calibration.floors) if floor > alpha]
+        if len(rare) <= _MOST_APART:
+            found += too_few_rows_in(kind, {name: calibration}, alpha, names)
+            continue
+        sentence = (
+            f"Too few calibration rows for α = {alpha:g}, which needs {rows_needed(alpha):,} of a "
+            f"class: {some((names[k] for k in rare), _MOST_NAMED)} stay in every set."
+        )
+        found.append(f"{kind} “{name}”: {sentence}" if name else sentence)
+    return found
 
 
 def _shortfall(size: int, floor: float, needed: int) -> str:

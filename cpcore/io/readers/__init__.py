@@ -75,8 +75,8 @@ def read_triggers(
     ------
     ValueError
         If the file cannot be read, is damaged, ambiguous or too large, has a value out of range,
-        or has none of ``far_hz``, ``p_astro`` and ``stat``; or if a correction is invalid. The
-        message names the cause.
+        or has none of ``far_hz``, ``p_astro``, ``stat`` and class probabilities ``p_<class>``; or
+        if a correction is invalid. The message names the cause.
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from cpcore.io.readers.classifier import with_true_class
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.headers import Meaning, guess, meaning, plain, unit_meaning
@@ -19,7 +20,7 @@ class Assignment:
     """The header chosen for each column of the trigger table; a proposal while there are `doubts`.
 
     `headers` and `doubts` are by column. `far` is the unit of the FAR's header. `kept` are headers
-    that stay the user's columns too.
+    that stay the user's columns too. A sheet `of_classifier` needs no score.
     """
 
     headers: dict[str, str]
@@ -27,6 +28,7 @@ class Assignment:
     kept: set[str]
     doubts: dict[str, CorrectableError]
     notes: list[str]
+    of_classifier: bool
 
 
 def find_header(sheet: Sheet, wanted: str) -> str | None:
@@ -51,13 +53,16 @@ def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
     named = _by_name(sheet, free, set(corrections.columns), doubts)
     taken = {*corrections.columns, *named}
     guessed = _by_guess(sheet, [h for h in free if h not in named.values()], taken)
-    headers = given | named | guessed
+    headers, of_classifier = with_true_class(sheet, given | named | guessed, corrections)
+    guessed = {c: h for c, h in headers.items() if c not in given | named}
     notes = [wording.column_guessed(header, column) for column, header in guessed.items()]
     far = None
     if "far_hz" in headers:
         far = _far_unit(sheet, headers["far_hz"], corrections, doubts, notes)
     kept = {header for column, header in (given | guessed).items() if header != column}
-    return Assignment(headers, far, kept, doubts, notes)
+    # Under that name, it could only be kept as a copy.
+    kept -= {"label"} if headers.get("source_class") == "label" else set()
+    return Assignment(headers, far, kept, doubts, notes, of_classifier)
 
 
 def _by_name(

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from cpcore.io.readers.corrections import NO_LABEL
 from cpcore.io.readers.sheet import Sheet
+from cpcore.triggers.class_names import class_columns, class_places
 from cpcore.triggers.table import MISSING_WORDS, SOURCE_CLASSES, words
 
 _SIGNAL = ("signal", "sig", "1", "1.0", "1,0", "true", "t", "yes", "y", "inj", "injection")
@@ -41,5 +43,9 @@ def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str
             )
         labels.append(None if label == NO_LABEL else label)
     classes = [name if (name := v.strip().upper()) in SOURCE_CLASSES else None for v in values]
+    # The user has said what these mean, and they name a class that has a column too.
+    for place in np.flatnonzero(class_places(pd.Series(values), class_columns(sheet.headers)) >= 0):
+        if labels[place] and label_meaning(values[place], {}) is None:
+            classes[place] = values[place].strip()
     found = {"label": labels} | ({"source_class": classes} if any(classes) else {})
     return {name: words(choices, codes) for name, choices in found.items()}

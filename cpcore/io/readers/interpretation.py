@@ -10,6 +10,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats
 from cpcore.io.readers.assignment import Assignment, assign
 from cpcore.io.readers.cells import read_labels
+from cpcore.io.readers.classifier import names_classes, read_probabilities
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
@@ -34,12 +35,14 @@ from cpcore.triggers.table import (
 from cpcore.wording import files as wording
 
 _LARGEST = np.finfo(np.float64).max
+_SHARES = ("p_astro", *CLASS_PROBABILITIES)
 _RANGES = {
-    **dict.fromkeys(("p_astro", *CLASS_PROBABILITIES), (0, 1, "it must lie between 0 and 1")),
+    **dict.fromkeys(_SHARES, (0, 1, "it must lie between 0 and 1")),
     "gps": (-_LARGEST, _LARGEST, "it must be finite"),
     "far_hz": (0, np.inf, "it must not be negative"),
     "weight": (0, _LARGEST, "it must be finite and not negative"),
 }
+_OR_CLASSES = " A classifier's output needs none, but a column p_<class> for each class."
 
 
 def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
@@ -51,10 +54,13 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     assignment = assign(sheet, corrections)
     for doubt in assignment.doubts.values():
         raise doubt
-    if not set(SCORE_COLUMNS) & set(assignment.headers):
-        raise _lacking(sheet, f"score column ({', '.join(SCORE_COLUMNS)})", "stat")
     with enough_memory(sheet.name):
-        return _table(sheet, assignment, corrections)
+        notes, shares = [*sheet.notes, *assignment.notes], {}
+        if assignment.of_classifier:
+            shares = read_probabilities(sheet, assignment.headers.get("source_class"), notes)
+        if len(shares) < 2 and not set(SCORE_COLUMNS) & set(assignment.headers):
+            raise _lacking(sheet, f"score column ({', '.join(SCORE_COLUMNS)})", "stat", _OR_CLASSES)
+        return _table(sheet, assignment, corrections, shares, notes)
 
 
 def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
@@ -82,25 +88,36 @@ def time_header(sheet: Sheet, assignment: Assignment) -> str | None:
     return assignment.headers.get("gps", sheet.headers[0] if len(sheet.headers) == 1 else None)
 
 
-def _lacking(sheet: Sheet, what: str, column: str) -> CorrectableError:
+def _lacking(sheet: Sheet, what: str, column: str, aside: str = "") -> CorrectableError:
     """Return the error for a sheet without `what`, which lists the headers that might serve."""
     numeric = [header for header in sheet.headers[:100] if are_numbers(sheet.cells[header])]
     return CorrectableError(
-        f"{sheet.name} has no {what} among {some(numeric or sheet.headers)}.",
+        f"{sheet.name} has no {what} among {some(numeric or sheet.headers)}.{aside}",
         f"Name one with --column {column}=HEADER.",
     )
 
 
-def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd.DataFrame:
-    """Build the trigger table and its `attrs` from the headers that `assignment` chose."""
-    headers, notes = assignment.headers, [*sheet.notes, *assignment.notes]
-    numeric = {column: header for column, header in headers.items() if column in NUMBER_COLUMNS}
+def _table(
+    sheet: Sheet,
+    assignment: Assignment,
+    corrections: Corrections,
+    shares: dict[str, Floats],
+    notes: list[str],
+) -> pd.DataFrame:
+    """Build the trigger table and its `attrs` from the headers that `assignment` chose.
+
+    `shares` are a classifier's probabilities, by header, which have been read already.
+    """
+    headers = assignment.headers
+    sources = {c: shares[h] for c, h in headers.items() if c in CLASS_PROBABILITIES and h in shares}
+    numeric = {c: h for c, h in headers.items() if c in NUMBER_COLUMNS and c not in sources}
     jobs: list[Callable[[], Any]] = [
         lambda: _numbers(sheet, numeric, notes),
         lambda: _texts(sheet, headers, corrections),
     ]
     (numbers, commas), texts = each(operator.call, jobs, len(sheet.cells))
-    read: dict[str, Any] = numbers | texts
+    read: dict[str, Any] = numbers | sources | texts
+    commas = commas or wording.DECIMAL_COMMAS in notes
     kept = set(assignment.kept)
     if assignment.far:
         read["far_hz"] = _in_hz(read["far_hz"], headers["far_hz"], assignment.far, notes)
@@ -115,11 +132,12 @@ def _table(sheet: Sheet, assignment: Assignment, corrections: Corrections) -> pd
         uses = [column for column, used in headers.items() if used == header]
         columns |= {column: read[column] for column in uses}
         if not uses or header in kept:
-            columns[_own_name(header, sheet.headers, notes)] = _own(sheet, header, commas)
+            own = shares[header] if header in shares else _own(sheet, header, commas)
+            columns[_own_name(header, sheet.headers, notes)] = own
     table = trigger_table(columns | read)
     coarse = coarse_times(sheet, headers["gps"], table) if "gps" in headers else ""
     table.attrs = {
-        "notes": (*notes, *remarks(table), *filter(None, [coarse])),
+        "notes": (*dict.fromkeys(notes), *remarks(table), *filter(None, [coarse])),
         "weight_kind": None if "weight" in corrections.columns else sheet.weight_kind,
         "coarse_times": coarse,
         "table": sheet.table,
@@ -139,7 +157,7 @@ def _numbers(
     """Return the numeric columns, checked for range, and whether the decimal mark is a comma."""
     nanoseconds = f"{headers.get('gps')}_ns"
     extra = {"nanoseconds": nanoseconds} if nanoseconds in sheet.headers else {}
-    values, commas = read_numbers(sheet, headers | extra, notes)
+    values, commas = read_numbers(sheet, headers | extra, notes, _SHARES)
     for column, header in headers.items():
         if sheet.blank is not None:
             values[column][values[column] == sheet.blank] = np.nan
@@ -169,7 +187,7 @@ def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> d
     """Return the trigger table's columns of text, with labels and the default pipeline applied."""
     read: dict[str, Any] = {}
     for column in headers.keys() - {*NUMBER_COLUMNS, "label"}:
-        read[column] = _words(sheet.text(headers[column]), column)
+        read[column] = _words(sheet, headers[column], column)
     if "label" in headers:
         for column, cells in read_labels(sheet, headers["label"], corrections.labels).items():
             read[column] = read[column].fillna(cells) if column in read else cells
@@ -178,10 +196,14 @@ def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> d
     return read
 
 
-def _words(cells: pd.Series, column: str) -> pd.Series:
+def _words(sheet: Sheet, header: str, column: str) -> pd.Series:
     """Return a column of text with its blanks missing. An id keeps its spaces; a name does not."""
+    cells = sheet.text(header)
     text = unguard(cells if column == "id" else cells.str.strip())
-    return text.mask(are_missing(text) if column in ("kind", "source_class") else text == "")
+    if column == "source_class":
+        # A class may well be called None.
+        return text.mask(are_missing(text) & ~text.isin(names_classes(sheet, header)))
+    return text.mask(are_missing(text) if column == "kind" else text == "")
 
 
 def _own(sheet: Sheet, header: str, commas: bool) -> pd.Series:

@@ -4,7 +4,7 @@ Arrow parses every number. The rest is respelling, since pandas and Arrow must b
 decimal mark, and know no limits such as <1e-5.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from cpcore.conformal.arrays import Floats
 from cpcore.io.readers.sheet import Sheet
 from cpcore.threads import each
-from cpcore.triggers.table import CLASS_PROBABILITIES, are_missing
+from cpcore.triggers.table import are_missing
 from cpcore.wording import files as wording
 
 NUMBER = r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
@@ -47,17 +47,18 @@ def are_numbers(cells: pd.Series) -> bool:
 
 
 def read_numbers(
-    sheet: Sheet, columns: Mapping[str, str], notes: list[str]
+    sheet: Sheet, columns: Mapping[str, str], notes: list[str], shares: Collection[str] = ()
 ) -> tuple[dict[str, Floats], bool]:
     """Return the numbers of `columns`, which maps each to its header, and whether commas are used.
 
     The columns are read together, because one file has one decimal mark: a point or a comma.
+    Cells of the columns in `shares` may end in %.
     """
     values, spelled = {}, {}
     plain = each(_plain_numbers, [sheet.cells[h] for h in columns.values()], len(sheet.cells))
     for (column, header), quick in zip(columns.items(), plain, strict=True):
         if quick is None:
-            spelled[column] = _spellings(sheet, column, header, notes)
+            spelled[column] = _spellings(sheet, header, column in shares, notes)
         else:
             values[column] = quick
     if _has_comma(spelled):
@@ -117,12 +118,12 @@ def _respelled(cells: pd.Series) -> pd.Series:
     return text
 
 
-def _spellings(sheet: Sheet, column: str, header: str, notes: list[str]) -> pd.Series:
+def _spellings(sheet: Sheet, header: str, is_share: bool, notes: list[str]) -> pd.Series:
     """Return a column's numbers respelled, and refuse a cell that is still no number."""
     cells = sheet.text(header)
     missing = are_missing(cells)
     text = _respelled(cells.mask(missing, "0"))
-    if column in ("p_astro", *CLASS_PROBABILITIES):
+    if is_share:
         text = text.str.replace(r"^([0-9.,]+) ?%$", r"\1e-2", regex=True)
     if (bad := ~text.str.fullmatch(NUMBER).to_numpy()).any():
         sheet.refuse(bad, header, "it must be a plain number, such as 1234.5 or 1e-8")

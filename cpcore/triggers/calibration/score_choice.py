@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from cpcore.triggers.calibration.source_classes import has_true_classes
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
@@ -14,6 +16,7 @@ def choose_score(data: TriggerData, asked: str) -> str:
     """Return the score `asked` for if the tables have it, else the first that they share."""
     tables = _tables(data)
     if not (shared := available_scores(*tables.values())):
+        refuse_classes_alone(data.reference.table if data.has_calibration else data.table)
         columns = ", ".join(SCORE_COLUMNS)
         if len(tables) == 1:
             raise ValueError(f"The table has no trigger with a value in any of {columns}.")
@@ -23,6 +26,12 @@ def choose_score(data: TriggerData, asked: str) -> str:
         )
     wanted = preferred_score(data, asked)
     return wanted if wanted in shared else shared[0]
+
+
+def can_score(data: TriggerData) -> bool:
+    """Return whether some rows are labelled signal or noise, and the tables share a score."""
+    labelled = has_values(data.reference.table["label"])
+    return labelled and bool(available_scores(*_tables(data).values()))
 
 
 def score_faults(data: TriggerData, asked: str) -> list[Finding]:
@@ -49,10 +58,27 @@ def preferred_score(data: TriggerData, asked: str) -> str:
 def check_labelled(data: TriggerData) -> None:
     """Refuse a calibration in which no row has a label."""
     if not has_values(data.reference.table["label"]):
+        refuse_classes_alone(data.reference.table)
         raise ValueError(
             "The calibration table has no row labelled signal or noise. It needs a label column, "
             "a list of injections, or a file of background."
         )
+
+
+def refuse_classes_alone(table: pd.DataFrame) -> None:
+    """Say what a classifier's table is good for, in place of an analysis of signal and noise."""
+    if len(class_columns(table.columns)) < 2 or available_scores(table):
+        return
+    if has_true_classes(table):
+        raise ValueError(
+            "This table has class probabilities, but no FAR, p_astro or statistic, so it gives "
+            "only sets over classes: from cpcore predict, under “How do my candidates score?”, and "
+            "on the Tune page under “What kind of source?”."
+        )
+    raise ValueError(
+        "This table has class probabilities, but no true classes to calibrate them on. Name that "
+        "column with --column source_class=HEADER, or on the file's card as “True class”."
+    )
 
 
 def _tables(data: TriggerData) -> dict[str, pd.DataFrame]:

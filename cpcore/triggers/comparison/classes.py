@@ -1,84 +1,115 @@
-"""Prediction sets over the kinds of source, calibrated by class and, if asked, by group."""
+"""Prediction sets over classes on the test half, calibrated by class and, if asked, by group."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import prediction_sets
-from cpcore.conformal.splits import TEST
+from cpcore.conformal.splits import TEST, split_roles
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
+from cpcore.quoting import shorten
+from cpcore.triggers.calibration.class_sets import class_weights, with_sets
 from cpcore.triggers.calibration.groups import Grouping
-from cpcore.triggers.calibration.source_classes import (
-    CLASSES,
-    class_scores,
-    has_classes,
-    true_classes,
-)
+from cpcore.triggers.calibration.source_classes import Classes, find_classes, require_classes
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import loudness, score_loudness
-from cpcore.triggers.table import LABELS, label_columns, renamings, words
+from cpcore.triggers.table import LABELS, label_columns
+from cpcore.triggers.weights import some_weights
+
+# With more classes than this, the larger sets are counted together too.
+FEW_CLASSES = 4
+_BY_SCORE = Classes(LABELS, ())
 
 
 @dataclass(frozen=True, eq=False)
 class ClassResult:
-    """The source classes' calibrations, by group, and their results on the test triggers.
+    """The classes' calibrations, by group, and their results on the test rows.
 
-    `p`, `truth`, `groups` and `weights` have a row for each trigger of `tests`.
+    `p`, `truth`, `groups` and `weights` have a row for each of `tests`; `groups` has positions in
+    `calibrations`.
     """
 
-    classes: tuple[str, ...]
+    found: Classes
     calibrations: dict[str, Calibration]
     tests: pd.DataFrame
     p: Floats
     truth: Ints
-    groups: pd.Series
+    groups: Ints
     weights: Floats | None
     left_out: int
+    notes: Sequence[Finding] = ()
+    warnings: Sequence[Finding] = ()
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The names of the classes."""
+        return self.found.names
+
+    @property
+    def by_score(self) -> bool:
+        """Whether the table has no class probabilities, so that a score tells signal from noise."""
+        return not self.found.columns
 
     def curves(self, alphas: Floats) -> pd.DataFrame:
-        """Return a row an alpha: `coverage_K` of class K, and `size_K`, the share of such sets."""
+        """Return a row an alpha: `coverage_K` of class K, and `size_K`, the share of such sets.
+
+        `size_more` is the share of sets with `FEW_CLASSES` labels or more.
+        """
         coverage, sizes = self._tally.coverage(alphas)[:, 1:], self._tally.set_sizes(alphas)
-        return pd.DataFrame(
-            {
-                "alpha": alphas,
-                "promised": 1 - alphas,
-                **{f"coverage_{k}": column for k, column in enumerate(coverage.T)},
-                **{f"size_{k}": column for k, column in enumerate(sizes.T)},
-            }
-        )
+        names = ["alpha", "promised", *(f"coverage_{k}" for k in range(coverage.shape[1]))]
+        names += [*(f"size_{k}" for k in range(sizes.shape[1])), "size_more"]
+        columns = [alphas, 1 - alphas, coverage, sizes, sizes[:, FEW_CLASSES:].sum(axis=1)]
+        return pd.DataFrame(np.column_stack(columns), columns=names)
 
     def summary(self, alpha: float, band: str) -> pd.DataFrame:
         """Return the coverage and set size of each group and class. Weighted ones have no band."""
-        sets, rows = prediction_sets(self.p, alpha), []
+        sets, count = prediction_sets(self.p, alpha), len(self.classes)
+        pools, length = self.groups * count + self.truth, len(self.calibrations) * count
         weights = np.ones(len(sets)) if self.weights is None else self.weights
-        for group, calibration in self.calibrations.items():
-            inside = (self.groups == group).to_numpy()
-            for k, (name, size) in enumerate(zip(self.classes, calibration.sizes, strict=True)):
-                own = np.flatnonzero(inside & (self.truth == k))
-                banded = len(own) if self.weights is None else 0
-                ends = coverage_band(size, banded, np.array([alpha]), band)[0]
-                measures = np.array([sets[own, k], sets[own].sum(axis=1)])
-                means = share(measures @ weights[own], weights[own].sum())
-                rows.append((group, name, size, len(own), *means, *ends))
-        columns = ["group", "class", "calibration", "test", "coverage", "set_size", "low", "high"]
-        return pd.DataFrame(rows, columns=columns)
+        total, covered, labels = (
+            np.bincount(pools, weights * values, length).astype(float)
+            for values in (1, sets[np.arange(len(sets)), self.truth], sets.sum(axis=1))
+        )
+        sizes = np.concatenate([calibration.sizes for calibration in self.calibrations.values()])
+        tests = np.bincount(pools, minlength=length)
+        banded = zip(sizes, tests * (self.weights is None), strict=True)
+        ends = np.vstack([coverage_band(n, m, np.array([alpha]), band) for n, m in banded])
+        return pd.DataFrame(
+            {
+                "group": [group for group in self.calibrations for _ in self.classes],
+                "class": list(self.classes) * len(self.calibrations),
+                "calibration": sizes,
+                "test": tests,
+                "coverage": share(covered, total),
+                "set_size": share(labels, total),
+                "low": ends[:, 0],
+                "high": ends[:, 1],
+            }
+        )
+
+    def pooled(self, summary: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
+        """Return a row a class, from the `summary` and the `curves` at one alpha.
+
+        A class that is calibrated in several groups has no band.
+        """
+        if len(self.calibrations) == 1:
+            return summary.drop(columns=["group", "set_size"])
+        counts = summary.groupby("class", sort=False, as_index=False)[["calibration", "test"]].sum()
+        coverage = now.filter(like="coverage_").to_numpy()[0]
+        return counts.assign(coverage=coverage, low=np.nan, high=np.nan)
 
     def table(self, alpha: float) -> pd.DataFrame:
-        """Return the test triggers, with a p-value for each class and their `class_set`."""
-        codes = prediction_sets(self.p, alpha) @ (1 << np.arange(len(self.classes)))
-        names = [
-            "+".join(name for k, name in enumerate(self.classes) if code >> k & 1) or "empty"
-            for code in range(1 << len(self.classes))
-        ]
-        added = {"class_set": words(names, codes).array}
-        added |= {f"p_value_{n.lower()}": p for n, p in zip(self.classes, self.p.T, strict=True)}
-        return self.tests.rename(columns=renamings(self.tests, added)).assign(**added)
+        """Return the test rows, with their `class_set` and a p-value for each class."""
+        return with_sets(self.tests, self.found, self.p, alpha)
 
     @cached_property
     def _tally(self) -> Tally:
@@ -88,32 +119,82 @@ class ClassResult:
 def calibrate_classes(
     events: EventList, roles: Ints, score: str, grouping: Grouping | None
 ) -> ClassResult:
-    """Calibrate by source class on each event's loudest trigger, and score the test events.
+    """Calibrate by class on each event's loudest trigger, and score the test events.
 
-    For a table without source classes, the classes are noise and signal.
+    For a table without class probabilities, the classes are noise and signal.
     """
     usable = np.flatnonzero((events.labels >= 0) & ~np.isnan(events.best(score)))
     rows = events.triggers.iloc[events.loudest_triggers(score)[usable]]
-    classes: tuple[str, ...] = LABELS
-    scores, truth = score_loudness(loudness(rows, score)), label_columns(rows)
-    if has_classes(rows):
-        classes, scores, truth = CLASSES, class_scores(rows), true_classes(rows)
-    known = (truth >= 0) & ~np.isnan(scores).any(axis=1)
     groups = grouping.names(rows, "triggers") if grouping else pd.Series("", rows.index)
-    tests = known & (roles[usable] == TEST)
-    if not tests.any():
-        raise ValueError("No labelled trigger with this score fell in the test half.")
-    p, calibrations = np.ones(scores.shape), {}
-    for name in sorted(groups[known].unique()):
-        own = known & (groups == name).to_numpy()
-        pool = own & ~tests
-        calibrations[name] = calibrate(
-            scores[pool],
-            truth[pool],
-            range(len(classes)),
-            weights=events.weights_of(usable[pool]),
-            relative_weights=events.relative,
+    split = _Split(
+        rows,
+        roles[usable] == TEST,
+        groups,
+        lambda own: events.weights_of(usable[own]),
+        events.relative,
+    )
+    if classes := find_classes(rows):
+        return split.by_probability(classes)
+    return split.result(_BY_SCORE, score_loudness(loudness(rows, score)), label_columns(rows))
+
+
+def calibrate_classifier(
+    reference: Reference, pipeline: str | None, seed: int, grouping: Grouping | None
+) -> ClassResult:
+    """Calibrate by class on a random half of a classifier's rows, and score the other half.
+
+    There is no loudest trigger to stand for an event, so each pipeline is calibrated apart.
+    """
+    rows, weights = reference.table, class_weights(reference)
+    tests, classes = split_roles(len(rows), seed) == TEST, require_classes(rows)
+    if pipeline is not None:
+        own = (rows["pipeline"] == pipeline).to_numpy()
+        if not own.any():
+            raise ValueError(f"The labelled rows have none of pipeline “{shorten(pipeline)}”.")
+        rows, tests, weights = rows[own], tests[own], some_weights(weights, own)
+    groups = grouping.names(rows, "rows") if grouping else pd.Series("", rows.index)
+    if rows["pipeline"].nunique() > 1:
+        groups = rows["pipeline"] + (", " + groups if grouping else "")
+    split = _Split(rows, tests, groups, lambda own: some_weights(weights, own), reference.relative)
+    return split.by_probability(classes)
+
+
+@dataclass(frozen=True, eq=False)
+class _Split:
+    """Labelled `rows`, which of them are `tests`, their `groups`, and the weights of some."""
+
+    rows: pd.DataFrame
+    tests: Bools
+    groups: pd.Series
+    weights_of: Callable[[Bools], Floats | None]
+    relative: bool
+
+    def by_probability(self, classes: Classes) -> ClassResult:
+        """Return the `result` for the classes' probabilities, with what is to be said of them."""
+        scores, truth = classes.scores(self.rows), classes.truth(self.rows)
+        return replace(
+            self.result(classes, scores, truth),
+            notes=[*classes.notes, *classes.sum_notes(scores, "Rows")],
+            warnings=classes.doubts(self.rows, scores, truth),
         )
-        p[own & tests] = calibrations[name].p_values(scores[own & tests])
-    kept = rows[tests], p[tests], truth[tests], groups[tests], events.weights_of(usable[tests])
-    return ClassResult(classes, calibrations, *kept, int((~known).sum()))
+
+    def result(self, classes: Classes, scores: Floats, truth: Ints) -> ClassResult:
+        """Calibrate each group on its rows that are no tests, and score those that are."""
+        known = (truth >= 0) & ~np.isnan(scores).any(axis=1)
+        if not (tests := known & self.tests).any():
+            raise ValueError("No row with a true class and all its scores fell in the test half.")
+        codes, names = pd.factorize(self.groups.where(known), sort=True)
+        p, calibrations = np.ones(scores.shape), {}
+        for code, name in enumerate(names):
+            own = codes == code
+            pool = own & ~tests
+            calibrations[name] = calibrate(
+                scores[pool],
+                truth[pool],
+                range(len(classes.names)),
+                weights=self.weights_of(pool),
+                relative_weights=self.relative,
+            )
+            p[own & tests] = calibrations[name].p_values(scores[own & tests])
+        kept = self.rows[tests], p[tests], truth[tests], codes[tests], self.weights_of(tests)
+        return ClassResult(classes, calibrations, *kept, int((~known).sum()))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cpcore.quoting import shorten
+from cpcore.triggers.calibration.score_choice import refuse_classes_alone
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.finding import Finding, nonzero_counts
@@ -12,6 +13,7 @@ from cpcore.triggers.table import has_values
 def with_truth(data: TriggerData) -> TriggerData:
     """Return the data's labelled table without the candidates. Refuse data without labels."""
     if not has_values(data.labelled_alone.table["label"]):
+        refuse_classes_alone(data.labelled_alone.table)
         raise ValueError(
             "These triggers have no labels, and this question needs the truth. A catalogue needs "
             "none: only FARs and an observing time, or a background."

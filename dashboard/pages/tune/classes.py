@@ -1,7 +1,6 @@
 """Prediction sets over the kinds of source, and calibration split by a column."""
 
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.calibration.source_classes import CLASSES
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import counted, figure, percent, promised
 from dashboard.components.table import Rows
@@ -14,7 +13,10 @@ from dashboard.plots.plot import Plot
 _HEADS = ("Class", "Calibration rows", "Test rows", "Coverage", "95% band", "Mean labels in a set")
 _FIRST = (
     *("pipeline", "id", "gps", "class_set", "source_class", "label"),
-    *(f"p_value_{name.lower()}" for name in (*CLASSES, "noise", "signal")),
+    *(
+        f"p_value_{name.lower()}"
+        for name in ("bns", "nsbh", "bbh", "terrestrial", "noise", "signal")
+    ),
 )
 _MOST_WARNINGS = 6
 
@@ -38,7 +40,7 @@ class ClassesView(LabelledView):
         noun = "event" if len(study.listed.rows) > 1 else "trigger"
         if noun == "event":
             by = f"An event goes by its loudest trigger in {score}."
-        if result.classes == CLASSES:
+        if not result.by_score:
             remarks.append("A class's score is 1 minus the probability that the pipeline gave it.")
         else:
             warnings.insert(

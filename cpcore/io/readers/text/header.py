@@ -14,6 +14,7 @@ from cpcore.io.readers.headers import guess, meaning
 from cpcore.io.readers.limits import MOST_COLUMNS
 from cpcore.io.readers.numbers import NUMBER
 from cpcore.quoting import shorten
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.scores import SCORE_COLUMNS
 
 SPACES = " "
@@ -93,6 +94,7 @@ def best_row(
         fits = _heads(cells, below)
         known = [found.column for cell in filled if (found := meaning(cell.strip(' "')))]
         scored = any(column in SCORE_COLUMNS for column in known)
+        scored = scored or len(class_columns(cell.strip(' "') for cell in filled)) > 1
         hints = len(known) + sum(bool(guess(cell.strip(' "'))) for cell in filled)
         numeric, commented = sum(map(_is_value, filled)), _is_comment(rows[place])
         if is_headless(cells) and not commented and fits:

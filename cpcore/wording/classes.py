@@ -1,0 +1,60 @@
+"""Sentences on prediction sets over classes."""
+
+from collections.abc import Sequence
+
+from cpcore.quoting import some
+
+_MOST_NAMED = 30
+
+
+def _classes(names: Sequence[str], count: int) -> str:
+    return (
+        f"Sets over {len(names):,} classes, each calibrated apart, on {count:,} rows in all: "
+        f"{some(names, _MOST_NAMED)}."
+    )
+
+
+def _no_class_columns(names: Sequence[str]) -> str:
+    return f"Columns that start with p_, but are not used as a class's probability: {some(names)}."
+
+
+def _without_column(names: Sequence[str], count: int) -> str:
+    return (
+        f"True classes that have no p_ column: {some(names)}. No set can hold them, so the promise "
+        f"is for the other classes alone. Labelled rows left out for that reason: {count:,}."
+    )
+
+
+def _of_candidates_alone(names: Sequence[str]) -> str:
+    return (
+        f"The candidates have {some(names)}, which the calibration lacks, so no set holds such a "
+        "class. If they come from another classifier, the promise does not hold."
+    )
+
+
+def _uncalibrated(names: Sequence[str], count: int) -> str:
+    return (
+        f"No calibration row of {some(names)} has a true class and its probabilities. Candidates "
+        f"without a set of classes for that reason: {count:,}."
+    )
+
+
+WORDING = {
+    "classes": _classes,
+    "no_class_columns": _no_class_columns,
+    "classes_without_column": _without_column,
+    "classes_of_candidates_alone": _of_candidates_alone,
+    "classes_uncalibrated": _uncalibrated,
+    "classes_never_wrong": "In all {count:,} labelled rows, the true class is the most probable "
+    "one. If that column is the classifier's own pick, or it was trained on these rows, the "
+    "promise does not hold.",
+    "class_sums": "{whose} whose class probabilities do not add up to 1: {count:,}. They are used "
+    "as they are; the promise needs only that all rows were scored alike.",
+    "unclassed_rows": "Calibration rows left out of the classes, for want of a true class or of a "
+    "probability: {count:,}.",
+    "unclassed_candidates": "Candidates without a set of classes, for want of a probability: "
+    "{count:,}.",
+    "no_class_sets": "There are no sets over classes. {cause}",
+    "classes_alone": "There are no sets over signal and noise, which need those labels and a score "
+    "that the candidates share.",
+}
