@@ -138,10 +138,8 @@ class TriggerStudy(SeededStudy, DataSettings):
     @stage
     def data(self) -> TriggerData:
         """The labelled triggers, candidates and times that every analysis starts from."""
-        files, real = (
-            self.candidate_files,
-            [f.table.attrs.get("real_signals") for f in self.sources],
-        )
+        files = self.candidate_files
+        real = [file.table.attrs.get("real_signals") for file in self.sources]
         reference = replace(
             self.reference,
             split_by_blocks=self.split_used == BLOCKS,

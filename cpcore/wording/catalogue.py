@@ -17,8 +17,8 @@ WORDING = {
         "a band for independent events allows."
     ),
     "outside_blocks": "Events without a GPS time, which are dealt out singly: {count:,}.",
-    "blocks_without_times": "Blocks of time need GPS times, and the labelled triggers have none, so "
-    "they are split at random.",
+    "blocks_without_times": "Blocks of time need GPS times, and the labelled triggers have none, "
+    "so they are split at random.",
     "mean_of_fars": "An event's mean_score is the mean over pipelines of −log₁₀ of the FAR per "
     f"year, and is no FAR itself. {_UNSEEN}",
     "mean_of_ranks": "An event's mean_score is the mean over pipelines of −log₁₀ of its rank among "
