@@ -4,6 +4,7 @@ lambda_b is the mean background count in a minute, lambda_c the mean extra count
 holds a cosmic ray, and lambda_r the number of rays per minute.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,11 +46,20 @@ def simulate_minutes(
 
     The same uniforms serve every rate, so a small change of rate moves each count a little.
     """
+    return next(simulate_brightnesses(uniforms, lambda_b, [lambda_c], lambda_r))
+
+
+def simulate_brightnesses(
+    uniforms: Floats, lambda_b: float, bursts: Iterable[float], lambda_r: float
+) -> Iterator[Minutes]:
+    """Yield `simulate_minutes` for each lambda_c in `bursts`, drawing the background only once."""
     for_ray, for_background, for_burst, dice = uniforms.T
-    ray = for_ray < ray_share(lambda_r)
-    counts = inverse_cdf(for_background, lambda_b)
-    counts[ray] += inverse_cdf(for_burst[ray], lambda_c)
-    return Minutes(counts, ray.astype(np.intp), dice)
+    labels = (for_ray < ray_share(lambda_r)).astype(np.intp)
+    rays, background = np.flatnonzero(labels), inverse_cdf(for_background, lambda_b)
+    for lambda_c in bursts:
+        counts = background.copy()
+        counts[rays] += inverse_cdf(for_burst[rays], lambda_c)
+        yield Minutes(counts, labels, dice)
 
 
 def plausible_counts(lambda_b: float, lambda_c: float, seen: Ints) -> Ints:

@@ -173,8 +173,11 @@ class DetectorStudy(DetectorSettings):
     @stage
     def _count_scores(self) -> Floats:
         counts = self._counts
-        dice = draw_uniforms(self.seed, _MAP, counts[-1] + 1)[counts, 0]
-        return score_counts(self.score, counts, dice, *self.assumed_rates)
+        return score_counts(self.score, counts, self._dice_of(counts), *self.assumed_rates)
+
+    def _dice_of(self, counts: Ints) -> Floats:
+        """Return a uniform number for each of the rising `counts`, the same in every plot."""
+        return draw_uniforms(self.seed, _MAP, counts[-1] + 1)[counts, 0]
 
     @stage
     def p_values(self) -> Floats:

@@ -9,7 +9,7 @@ from cpcore.detector import tables
 from cpcore.detector.far_test import FarTest, far_test
 from cpcore.detector.reruns import MOST_RUNS, rerun_coverage, rerun_p_values, summarise_reruns
 from cpcore.detector.wrong_model import WrongModels, nearby_rates
-from cpcore.studies.detector import DetectorStudy
+from cpcore.studies.maps import MapStudy
 from cpcore.studies.stage import stage
 
 __all__ = ["MOST_RUNS", "WorkingsStudy"]
@@ -18,8 +18,8 @@ _MOST_RERUN_MINUTES = 5_000
 _ORDINARY_SHARE = 0.95
 
 
-class WorkingsStudy(DetectorStudy):
-    """A `DetectorStudy` with the further results that the lesson shows."""
+class WorkingsStudy(MapStudy):
+    """A `MapStudy` with the further results that the lesson shows."""
 
     runs = param.Integer(default=MOST_RUNS, bounds=(1, MOST_RUNS), doc="Fresh calibrations shown.")
 

@@ -7,10 +7,9 @@ import param
 from cpcore.studies.settings import apply_setting, as_text
 from cpcore.studies.workings import WorkingsStudy
 
-# The others move a mark along the curves, or the band around them, and change no curve.
-_PINNED = [
-    n for n in WorkingsStudy.param if n not in ("name", "alpha", "band", "far_threshold", "runs")
-]
+# These move a mark along the curves, or the band around them, and change no curve.
+_NOT_PINNED = ("name", "alpha", "band", "far_threshold", "runs", "cross_count")
+_PINNED = [name for name in WorkingsStudy.param if name not in _NOT_PINNED]
 _DEFAULTS = "defaults"
 
 

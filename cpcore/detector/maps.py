@@ -1,0 +1,175 @@
+"""The detector's results on grids of counts and rates.
+
+Each cell is the whole experiment run again at that cell's rates, on the same random numbers. It
+therefore holds just what a study with those rates would give.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.calibration import Calibration, calibrate
+from cpcore.conformal.confidence import confidence_columns
+from cpcore.conformal.sets import NOISE, SIGNAL, prediction_sets
+from cpcore.conformal.tail import share
+from cpcore.detector.scores import score_counts
+from cpcore.detector.simulation import Minutes, simulate_brightnesses
+
+CONFIDENCES = ("signed_confidence", "p_signal", "not_noise_confidence")
+BRIGHTNESS_CELLS, RATE_CELLS = 51, 21
+# A map's axis ends at the first of these that holds the present rate: its slider's end, if it can.
+_BACKGROUND_ENDS = (200, 400, 700)
+_BURST_ENDS = (100, 200, 500, 1000)
+_MOST_COUNTS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """All that decides a calibration, apart from the two rates that the maps vary.
+
+    `uniforms` are the calibration minutes' random numbers. `assumed` has the lambda_b and lambda_c
+    that the score uses, each None to follow the true one.
+    """
+
+    uniforms: Floats
+    lambda_r: float
+    score: str
+    assumed: tuple[float | None, float | None]
+    mondrian: bool
+
+    def scores(self, counts: Ints, dice: Floats, lambda_b: float, lambda_c: float) -> Floats:
+        """Return the (n, 2) scores of these counts, where the true rates are as given."""
+        background, burst = self.assumed
+        return score_counts(
+            self.score,
+            counts,
+            dice,
+            lambda_b if background is None else background,
+            lambda_c if burst is None else burst,
+        )
+
+    def minutes(self, uniforms: Floats, lambda_b: float, bursts: Floats) -> Iterator[Minutes]:
+        """Yield the minutes that `uniforms` give, for each lambda_c in `bursts`."""
+        return simulate_brightnesses(uniforms, lambda_b, bursts, self.lambda_r)
+
+    def calibrations(self, lambda_b: float, bursts: Floats) -> Iterator[Calibration]:
+        """Yield the calibration for each lambda_c in `bursts`."""
+        for burst, known in zip(bursts, self.minutes(self.uniforms, lambda_b, bursts), strict=True):
+            scores = self.scores(known.counts, known.dice, lambda_b, burst)
+            yield calibrate(scores, known.labels, (NOISE, SIGNAL), self.mondrian)
+
+
+def rate_steps(lambda_b: float, lambda_c: float) -> tuple[float, float]:
+    """Return the steps at which `RATE_CELLS` values of each rate, from 0, reach the present one.
+
+    >>> rate_steps(100, 20), rate_steps(250, 20)
+    ((10.0, 5.0), (20.0, 5.0))
+    """
+    steps = RATE_CELLS - 1
+    return _end(_BACKGROUND_ENDS, lambda_b) / steps, _end(_BURST_ENDS, lambda_c) / steps
+
+
+def brightness_step(lambda_c: float) -> float:
+    """Return the step at which `BRIGHTNESS_CELLS` values of lambda_c, from 0, reach this one.
+
+    >>> brightness_step(20), brightness_step(101)
+    (2.0, 4.0)
+    """
+    return _end(_BURST_ENDS, lambda_c) / (BRIGHTNESS_CELLS - 1)
+
+
+def count_grid(low: int, high: int) -> Ints:
+    """Return evenly spaced counts from about `low` to `high`: every one, unless they are many.
+
+    The ends are round numbers, so that a small change of rate leaves the grid as it is.
+
+    >>> count_grid(52, 61)[[0, 1, -1]].tolist(), count_grid(570, 1900)[[0, 1, -1]].tolist()
+    ([50, 51, 70], [550, 555, 1900])
+    """
+    step = max(1, math.ceil((high - low) / _MOST_COUNTS))
+    ends = 10 * step
+    return np.arange(low // ends * ends, math.ceil(high / ends) * ends + 1, step)
+
+
+def confidence_by_brightness(
+    experiment: Experiment, lambda_b: float, bursts: Floats, counts: Ints, dice: Floats
+) -> pd.DataFrame:
+    """Return the `CONFIDENCES` of each count at each lambda_c in `bursts`, with ties kept.
+
+    `dice` has a uniform number for each count. Rows run through the counts first.
+    """
+    p, floors = [], []
+    for burst, calibration in zip(bursts, experiment.calibrations(lambda_b, bursts), strict=True):
+        p.append(calibration.p_values(experiment.scores(counts, dice, lambda_b, burst)))
+        floors.append(calibration.floors)
+    found = confidence_columns(np.concatenate(p), np.repeat(floors, len(counts), axis=0))
+    return pd.DataFrame(
+        {
+            "count": np.tile(counts, len(bursts)),
+            "lambda_c": np.repeat(bursts, len(counts)),
+            **{name: found[name] for name in CONFIDENCES},
+        }
+    )
+
+
+class RateGrid:
+    """The test minutes' p-values at every pair of rates, so that an alpha costs only a count.
+
+    `uniforms` are the test minutes' random numbers, and `tie_seed` breaks ties if it is not None.
+    """
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        uniforms: Floats,
+        backgrounds: Floats,
+        bursts: Floats,
+        tie_seed: int | None,
+    ) -> None:
+        self._rates = {
+            "lambda_b": np.tile(backgrounds, len(bursts)),
+            "lambda_c": np.repeat(bursts, len(backgrounds)),
+        }
+        cells = {}
+        for column, background in enumerate(backgrounds):
+            calibrations = experiment.calibrations(background, bursts)
+            for row, tests in enumerate(experiment.minutes(uniforms, background, bursts)):
+                scores = experiment.scores(tests.counts, tests.dice, background, bursts[row])
+                p = next(calibrations).p_values(scores, tie_seed=tie_seed)
+                cells[row * len(backgrounds) + column] = _distinct(p, tests.labels)
+        self._p, self._minutes, self._rays = map(np.concatenate, zip(*cells.values(), strict=True))
+        self._cell = np.repeat(list(cells), [len(p) for p, _, _ in cells.values()])
+
+    def at(self, alpha: float) -> pd.DataFrame:
+        """Return a row for each pair of rates, running through lambda_b first.
+
+        share_single: the share of test minutes whose set has exactly one label.
+        purity_kept: the share with a ray, of those whose set holds one; NaN if no set does.
+        """
+        noise, signal = prediction_sets(self._p, alpha).T
+
+        def total(minutes: Floats) -> Floats:
+            return np.bincount(self._cell, minutes).astype(np.float64)
+
+        return pd.DataFrame(
+            {
+                **self._rates,
+                "share_single": total(self._minutes * (noise ^ signal)) / total(self._minutes),
+                "purity_kept": share(total(self._rays * signal), total(self._minutes * signal)),
+            }
+        )
+
+
+def _end(ends: tuple[int, ...], rate: float) -> int:
+    return next(end for end in ends if end >= rate)
+
+
+def _distinct(p: Floats, labels: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return the distinct pairs of p-values, with the number of minutes and of rays at each."""
+    pairs, which = np.unique(p[:, NOISE] + 1j * p[:, SIGNAL], return_inverse=True)
+    minutes, rays = (np.bincount(which, weights).astype(np.float64) for weights in (None, labels))
+    return np.column_stack([pairs.real, pairs.imag]), minutes, rays
