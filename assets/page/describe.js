@@ -11,7 +11,12 @@ function describePlot({model, canvas_view}) {
     const [low, high] = [Math.min, Math.max].map(pick => axis.write(values.reduce((a, b) => pick(a, b))))
     return low == high ? low : `${low} to ${high}`
   }
-  const parts = model.renderers.filter(({name}) => name).map(({name, glyph, data_source: {data}}) => {
+  const isMap = glyph => glyph.type == "Image"
+  const parts = model.renderers.filter(({name, glyph}) => name || isMap(glyph)).map(({name, glyph, data_source: {data}}) => {
+    if (isMap(glyph)) {
+      const values = [...data.image[0] ?? []].filter(Number.isFinite)
+      return `A map, with ${values.length ? `values of ${span(values, {write: v => v.toFixed(2)})}` : "no values"}`
+    }
     const [xs, ys] = [glyph.x ?? glyph.left, glyph.y ?? glyph.top].map(spec => data[spec?.field])
     const rows = [...(xs ?? ys ?? []).keys()].filter(i => [xs, ys].every(c => !c || Number.isFinite(c[i])))
     if (!rows.length) return `${name}: none`

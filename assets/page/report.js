@@ -12,6 +12,8 @@
     figures[name] = Bokeh.documents.at(-1).roots()[0]
   }
   const slider = document.getElementById("alpha")
+  // A map's column is a list of one image, whose shape α leaves alone.
+  const like = ([image], flat) => image?.shape ? [new image.constructor(flat, image.shape)] : flat
   function show() {
     const frame = data.frames[slider.value], alpha = data.alphas[slider.value]
     document.querySelector("output").value = alpha
@@ -20,8 +22,9 @@
     for (const [name, {heading, spans, sources}] of Object.entries(frame.plots)) {
       document.getElementById(`heading-${name}`).innerHTML = values[heading]
       for (const [id, columns] of Object.entries(sources)) {
-        const entries = Object.entries(columns).map(([column, place]) => [column, values[place]])
-        figures[name].document.get_model_by_id(id).data = Object.fromEntries(entries)
+        const source = figures[name].document.get_model_by_id(id)
+        const entries = Object.entries(columns).map(([key, place]) => [key, like(source.data[key], values[place])])
+        source.data = Object.fromEntries(entries)
       }
       for (const [axis, [start, end]] of Object.entries(spans)) {
         const range = figures[name][`${axis}_range`]

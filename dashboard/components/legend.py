@@ -9,6 +9,8 @@ from dashboard.plots.layers import Area, Layer, Points, Scale
 from dashboard.plots.theme import MARKERS
 
 _DASHES = {"solid": "none", "dashed": "5 2", "dotted": "1.5 2.5", "dashdot": "6 2 1.5 2"}
+_STEP = Markup('<i style="background: {}"></i>')
+_RULER = Markup('{} <span class="ruler"><span>{}</span><span>{}</span></span> {}')
 
 
 @lru_cache(maxsize=128)
@@ -42,5 +44,9 @@ def _mark(layer: Layer) -> Markup:
 
 
 def _scale(scale: Scale) -> Markup:
+    if scale.ticks:
+        steps = Markup().join(map(_STEP.format, scale.palette))
+        ticks = Markup().join(map(Markup("<span>{}</span>").format, scale.ticks))
+        return _RULER.format(scale.ends[0], steps, ticks, scale.ends[1])
     bar = Markup('{} <span class="scale" style="background: linear-gradient(90deg, {})"></span> {}')
     return bar.format(scale.ends[0], ", ".join(scale.colours), scale.ends[1])

@@ -98,11 +98,18 @@ class Sheet:
 
     def _scale(self, scale: Scale, left: float, top: float) -> float:
         left += self._size(self._words(scale.ends[0], left, top, fontsize=_KEY_POINTS))[0] + _GAP
-        bar = self.axes(left, top, _BAR_WIDTH, _BAR_HEIGHT)
-        bar.imshow(np.linspace([0], [1], 64).T, ListedColormap(scale.palette), aspect="auto")
+        width, bottom = _BAR_WIDTH, top + _BAR_HEIGHT + _GAP
+        if scale.ticks:
+            left, width = left + _BAR_HEIGHT, 2 * _BAR_WIDTH
+        bar = self.axes(left, top, width, _BAR_HEIGHT)
+        steps = np.linspace([0], [1], scale.steps).T
+        bar.imshow(steps, ListedColormap(scale.palette), aspect="auto", interpolation="nearest")
         bar.set_axis_off()
-        self._words(scale.ends[1], left + _BAR_WIDTH + _GAP, top, fontsize=_KEY_POINTS)
-        return top + _BAR_HEIGHT + _GAP
+        self._words(scale.ends[1], left + width + _GAP, top, fontsize=_KEY_POINTS)
+        places = np.linspace(left, left + width, len(scale.ticks))
+        for tick, at in zip(scale.ticks, places, strict=True):
+            self._words(tick, at, bottom, fontsize=_KEY_POINTS, ha="center")
+        return bottom + (_BAR_HEIGHT + _GAP if scale.ticks else 0)
 
     def _words(self, words: str, left: float, top: float, **style: Any) -> Any:
         return self._figure.text(left, top, words, va="top", transform=self._inches, **style)

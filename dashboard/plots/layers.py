@@ -14,7 +14,7 @@ import numpy as np
 from bokeh.palettes import interp_palette
 from numpy.typing import NDArray
 
-from dashboard.plots.theme import MARKERS, POINTS_PER_PIXEL, Look
+from dashboard.plots.theme import MARKERS, NO_VALUE, POINTS_PER_PIXEL, Look
 
 Columns = Mapping[str, NDArray[Any]]
 Backend = Literal["bokeh", "matplotlib"]
@@ -100,18 +100,24 @@ class Line(Series):
 
 @dataclass(frozen=True)
 class Scale:
-    """A colour scale from `low` to `high` of a column, with a label for each of the two `ends`."""
+    """A colour scale from `low` to `high` of a column, with a label for each of the two `ends`.
+
+    `ticks` label evenly spaced places along it, from end to end. It has so many `steps` of colour:
+    by default too many to see, while a few let a value be read off a map.
+    """
 
     column: str
     colours: tuple[str, ...]
     low: float
     high: float
     ends: tuple[str, str]
+    ticks: tuple[str, ...] = ()
+    steps: int = 64
 
     @property
     def palette(self) -> list[str]:
-        """The colours, with steps between them too fine to see."""
-        return list(interp_palette(self.colours, 64))
+        """The colour of each step."""
+        return list(interp_palette(self.colours, self.steps))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +132,8 @@ class Points(Series):
         if self.scale is None:
             return columns
         values = table[self.scale.column]
-        return {**columns, self.scale.column: values, "color": values}
+        # HoloViews keeps the column under its own name only for a tooltip.
+        return {**columns, **({self.scale.column: values} if self.hover else {}), "color": values}
 
     @property
     def reads(self) -> tuple[str, ...]:
@@ -218,6 +225,53 @@ class Blocks(Area):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Cells(Area):
+    """A map, drawn as one image: a cell for each row, coloured on a `scale`.
+
+    The rows fill an even grid of `x` and `y`, both rising, and run through `x` first. A cell
+    without a value has the colour of `look`, so a `label` says what such a cell means.
+    """
+
+    follows_rows = False
+
+    x: str
+    y: str
+    scale: Scale
+    look: Look = NO_VALUE
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return self.x, self.y, self.scale.column
+
+    def columns(self, table: Columns) -> Columns:
+        image, (left, bottom, right, top) = self._image(table)
+        place = {"x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
+        return {**{name: np.array([at]) for name, at in place.items()}, "image": image[None]}
+
+    def element(self, table: Columns, extra: Sequence[str]) -> Any:
+        image, bounds = self._image(table)
+        return hv.Image(image[::-1], [self.x, self.y], self.scale.column, bounds=bounds)
+
+    def style(self, backend: Backend) -> Style:
+        return {
+            "cmap": self.scale.palette,
+            "clim": (self.scale.low, self.scale.high),
+            "clipping_colors": {"NaN": self.look.colour},
+        }
+
+    def _image(self, table: Columns) -> tuple[NDArray[np.float32], tuple[float, ...]]:
+        """Return the values, bottom row first, and the left, bottom, right and top edges."""
+        x, y, values = (table[name] for name in self.reads)
+        # Single precision halves what a change sends, and is finer than any colour or tooltip.
+        image = values.astype(np.float32).reshape(-1, np.count_nonzero(y == y[0]))
+        half_y, half_x = (
+            (at[-1] - at[0]) / max(cells - 1, 1) / 2 or 0.5
+            for at, cells in zip((y, x), image.shape, strict=True)
+        )
+        return image, (x[0] - half_x, y[0] - half_y, x[-1] + half_x, y[-1] + half_y)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Rules(Layer):
     """A line across the whole plot at each value of the column `at`; vertical if `upright`."""
 
@@ -247,7 +301,9 @@ def _draw_on_top(plot: Any, element: Any) -> None:
 def _stroke(look: Look, backend: Backend) -> Style:
     """Return a line's look as HoloViews options for `backend`."""
     if backend == "bokeh":
-        return {"color": look.colour, "line_dash": look.dash, "line_width": look.width}
+        # A canvas takes a width of 0 for none given.
+        unseen = {} if look.width else {"line_alpha": 0}
+        return {"color": look.colour, "line_dash": look.dash, "line_width": look.width, **unseen}
     return {
         "color": look.colour,
         "linestyle": look.dash,

@@ -5,6 +5,8 @@ Labels and sets take Okabe and Ito's palette, and pipelines take Paul Tol's mute
 
 from dataclasses import dataclass, replace
 
+from bokeh.palettes import viridis
+
 
 @dataclass(frozen=True)
 class Look:
@@ -71,6 +73,11 @@ FAR_CUT = Look(INK, dash="dashed", width=1.3)
 CLICKED = Look(CURRENT.colour, size=17, width=2.5, opacity=0)
 P_ASTRO = Look("#98a3ae", opacity=0.9)
 NOT_NOISE = Look(SIGNAL.colour, opacity=0.9)
+# These lie on a map, whose colours are the same in both themes; so are theirs.
+CROSS = Look("#000000", width=1)
+CROSS_EDGE = Look("#ffffff", width=3)
+CROSS_DISC = Look(CROSS.colour, size=10, opacity=1)
+NO_VALUE = Look("#b9bfc6", opacity=1)
 
 # Four for a page of pipelines, and two for those that are compared from other pages.
 PIPELINES = (
@@ -98,6 +105,8 @@ ON_DARK = {
     PALE[SIGNAL.colour]: "#21475e",
 }
 SIGNED_SCALE = ("#8a5200", NOISE.colour, "#f1e8d8", "#56b4e9", "#004a75")
+# Viridis, which rises evenly in lightness, and so reads in either theme and in grey.
+MAP_SCALE = tuple(viridis(10))
 SIGNAL_SCALE = ("#e3e8ec", "#56b4e9", SIGNAL.colour, "#004a75")
 
 

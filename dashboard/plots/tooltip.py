@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 from bokeh.models import CustomJSHover, HoverTool
 
+# In a tooltip, the value of the map's cell under the pointer.
+CELL = "@image"
 # Codes travel to the browser as numbers, and become words only here.
 _FORMAT = """
 if (value == null || Number.isNaN(value)) return "none"
+if (Number(format)) return `${Math.round(value / format) * format}`
 if (format == "share") return `${(100 * value).toFixed(1)}%`
 if (format == "count") return value.toLocaleString("en", {maximumFractionDigits: 1})
 if (format == "number") {
@@ -26,7 +29,8 @@ class Tooltip:
     A format is share, count, number, or the name of a list in `words`, which the value indexes.
     A column of text takes no format. Users' words belong in a column or in `words`, never in
     `rows`, where Bokeh would look for placeholders in them. With `across`, the pointer needs
-    only to be at the right x.
+    only to be at the right x. On a map, `CELL` stands for a column, and ``$x{5}`` for the
+    pointer's x, to the nearest 5.
     """
 
     rows: tuple[tuple[str, str], ...]
@@ -36,7 +40,8 @@ class Tooltip:
     @property
     def columns(self) -> list[str]:
         """The names of the columns whose values the tooltip shows."""
-        return list(dict.fromkeys(re.findall(r"@(\w+)", " ".join(text for _, text in self.rows))))
+        texts = " ".join(text for _, text in self.rows).replace(f"{CELL}{{", "")
+        return list(dict.fromkeys(re.findall(r"@(\w+)", texts)))
 
     @property
     def formats(self) -> dict[str, str]:
@@ -48,7 +53,9 @@ class Tooltip:
         formatter = CustomJSHover(code=_FORMAT, args={"words": dict(self.words)})
         return HoverTool(
             tooltips=list(self.rows),
-            formatters={f"@{column}": formatter for column in self.formats},
+            formatters=dict.fromkeys(
+                [*(f"@{name}" for name in self.formats), "$x", "$y"], formatter
+            ),
             mode="vline" if self.across else "mouse",
             line_policy="nearest",
             limit=1,
