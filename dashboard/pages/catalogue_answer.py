@@ -21,7 +21,7 @@ from dashboard.plots.plot import Plot, from_zero
 CONTROLS = ("purity", "method", "only", "combine", "trigger_score", "observing_time", "signal_rate")
 _FIRST = (
     *("pipeline", "id", "gps", "q_value", "expected_noise", "fap", "sigma", "p_noise", "label"),
-    *("seen_by", "meta_score", "far_hz", "p_astro", "stat"),
+    *("seen_by", "meta_score", "mean_score", "far_hz", "p_astro", "stat"),
 )
 # A real run's catalogue fits on one page.
 _PAGE_ROWS = 40
@@ -31,6 +31,7 @@ _CUTS = {
     "p_astro": "p_astro ≥",
     "stat": "Statistic ≥",
     "meta_score": "Meta-pipeline's score ≥",
+    "mean_score": "Mean over pipelines ≥",
 }
 
 

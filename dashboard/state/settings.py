@@ -157,6 +157,11 @@ class Settings(param.Parameterized):
         _tune.injection_window_s, "Injection window", "seconds, either side"
     )
     window_s = _number(_tune.window_s, "Matching window", "seconds between pipelines")
+    split = _menu(
+        _tune.split,
+        "Split the events",
+        {"auto": "As suits the data", "random": "At random", "blocks": "By blocks of time"},
+    )
     split_seed = _number(_tune.split_seed, "Split seed", "picks the calibration half")
     challenge_seed = _number(_tune.seed, "Seed", "picks the simulated sample")
     injection_rate = _number(_tune.injection_rate, "Injection rate", "signals per day", (0, 400, 5))
@@ -192,7 +197,11 @@ class Settings(param.Parameterized):
     combine = _menu(
         _tune.combine,
         "An event's score is",
-        {"best": "Its loudest trigger's", "meta": "The meta-pipeline's (fitted)"},
+        {
+            "best": "Its loudest trigger's",
+            "mean": "The mean over pipelines",
+            "meta": "The meta-pipeline's (fitted)",
+        },
     )
     far_cut_per_yr = _number(_tune.far_cut_per_yr, "FAR cut to compare", "per year")
     objective = _menu(

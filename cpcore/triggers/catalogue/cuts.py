@@ -14,7 +14,7 @@ from cpcore.triggers.table import MOST_PIPELINES_LISTED
 
 # By score, the column of its threshold.
 _COLUMNS = {"far": "far_per_yr", "p_astro": "p_astro", "stat": "stat"}
-THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score": "≥"}
+THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score": "≥", "mean_score": "≥"}
 _FEWEST_DIGITS = 3
 
 
@@ -26,8 +26,8 @@ def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
     listed: the pipeline's triggers, or the events, in the catalogue.
     passing: those of the candidates that pass the row's thresholds. A pipeline's threshold is where
         a trigger is picked on its own; fainter ones are listed if another pipeline saw their event.
-    far_per_yr (at most), p_astro, stat, meta_score (at least): NaN unless a threshold on that
-        column keeps just those.
+    far_per_yr (at most), p_astro, stat, meta_score, mean_score (at least): NaN unless a threshold
+        on that column keeps just those.
     """
     score, members = catalogue.lists.score, catalogue.members
     events = catalogue.events
@@ -43,7 +43,7 @@ def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
     if len(events.rows) > 1 or catalogue.model:
         kept = np.arange(len(members)) < size
         if catalogue.model:
-            thresholds = {"meta_score": _threshold(catalogue.loud, kept)}
+            thresholds = {catalogue.model.column: _threshold(catalogue.loud, kept)}
         else:
             thresholds = _thresholds({score: catalogue.loud}, kept)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})

@@ -39,7 +39,7 @@ class TunePage(TriggerPage[Any]):
     study_type = TuneStudy
     controls = ("weight_kind", "data")
     more_controls = (
-        *(*SIMULATION_CONTROLS, "window_s", "split_seed"),
+        *(*SIMULATION_CONTROLS, "window_s", "split", "split_seed"),
         *("challenge_seed", "band", "buttons"),
     )
     display_settings = ("subject",)

@@ -15,6 +15,7 @@ DEFAULTS = (
     "&lambda_r=0.2&assumed_lambda_b=&assumed_lambda_c=&n_calibration=5000&n_test=1000"
     "&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
+    "&split=auto"
     "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
     "&injection_window_s=0.5&observing_time=&signal_rate=&purity=0.9&method=auto&combine=best&only=0"
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
