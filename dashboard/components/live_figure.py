@@ -157,7 +157,8 @@ def source_columns(figure: Any, plot: Plot) -> dict[Any, dict[str, Any]]:
 def _fill(figure: Any, plot: Plot) -> None:
     for source, data in source_columns(figure, plot).items():
         changed = {
-            name: column
+            # Bokeh takes a column of images only as a list.
+            name: column if column.ndim == 1 else list(column)
             for name, column in data.items()
             if not np.array_equal(column, source.data[name], equal_nan=column.dtype != object)
         }

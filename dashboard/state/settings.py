@@ -124,6 +124,12 @@ class Settings(param.Parameterized):
     far_threshold = _number(
         _detector.far_threshold, "FAR threshold", "false alarms per minute", (0.005, 0.5, 0.005)
     )
+    cross_count = _number(
+        _detector.cross_count,
+        "Count at the cross",
+        "per minute; empty is a ray's mean",
+        empty="mean",
+    )
     runs = _number(_detector.runs, "Fresh calibrations", "in “How does it work?”")
     colour: Any = param.Selector(
         objects=list(COLOURINGS), label="Colour the minutes by", metadata={"options": COLOURINGS}

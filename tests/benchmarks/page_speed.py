@@ -10,6 +10,7 @@ from tests.browser.server import serve
 
 SLIDERS = {
     "detector": ("alpha", "lambda_b", "lambda_c"),
+    "maps": ("alpha", "lambda_b", "lambda_c"),
     "pipelines": ("alpha", "injection_rate"),
     # One slider each: the one that has the most to compute and to draw.
     **dict.fromkeys(("classical", "scores", "inside"), ("lambda_b",)),

@@ -10,7 +10,8 @@ function checksum(figure) {
   let sum = 0
   for (const source of new Set(figure.renderers.map((renderer) => renderer.data_source))) {
     for (const column of Object.values(source.data)) {
-      for (let i = 0; i < column.length; i++) sum += column[i] * (i + 1) || 0
+      const values = column[0]?.shape ? column[0] : column  // a map's one image
+      for (let i = 0; i < values.length; i++) sum += values[i] * (i + 1) || 0
     }
   }
   return sum

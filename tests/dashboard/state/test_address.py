@@ -13,7 +13,7 @@ from tests.dashboard.visit import Visit
 DEFAULTS = (
     "view=detector&alpha=0.1&band=beta-binomial&lambda_b=100&lambda_c=20&score=poisson&seed=0"
     "&lambda_r=0.2&assumed_lambda_b=&assumed_lambda_c=&n_calibration=5000&n_test=1000"
-    "&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
+    "&cross_count=&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
     "&split=auto"
     "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
