@@ -71,6 +71,9 @@ def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent:
         grid.grid_line_color = GRID
     for axis in figure.axis:
         axis.axis_label = _literal(axis.axis_label)
+        axis.major_label_overrides = {
+            at: _literal(words) for at, words in axis.major_label_overrides.items()
+        }
         if isinstance(axis, LogAxis):
             axis.major_label_policy = NoOverlap(min_distance=12)
         axis.update(
