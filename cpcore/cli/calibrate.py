@@ -34,7 +34,7 @@ def _run(options: Namespace) -> None:
         raise ValueError("There are no triggers to calibrate on.")
     refuse(study.catalogue_faults)
     write_whole(options.output, study.calibration_file())
-    labelled = study.reference.table["label"].count()
+    labelled = study.reference.table["source_class" if study.classes_alone else "label"].count()
     model = ", with a meta-pipeline" if study.combines else ""
     say(study.data_notes)
     if grouping := study.grouping:

@@ -1,15 +1,11 @@
-"""Candidates' prediction sets, and their catalogue: for the pages, the commands and Python."""
-
-from dataclasses import replace
+"""The candidates' catalogue: for the pages, the commands and Python."""
 
 import pandas as pd
 
 from cpcore.io.saved import Saved, calibration_bytes
-from cpcore.studies.choices import CatalogueSettings, GroupSettings
+from cpcore.studies.choices import CatalogueSettings
+from cpcore.studies.prediction import PredictionStudy
 from cpcore.studies.stage import stage
-from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.calibration.groups import Grouping, chosen_grouping, splitting_columns
-from cpcore.triggers.calibration.prediction import Prediction, predict
 from cpcore.triggers.calibration.score_choice import (
     check_labelled,
     choose_score,
@@ -32,76 +28,8 @@ from cpcore.triggers.catalogue.methods import (
     basis_of,
     choose_method,
 )
-from cpcore.triggers.data import TriggerData, combine
-from cpcore.triggers.finding import Finding
-from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
-from cpcore.triggers.table import LABELS
 from cpcore.wording.sentences import paragraph, sentences
-from cpcore.wording.small_pools import too_few_rows_in
 from cpcore.wording.verdicts import Verdict
-
-
-class PredictionStudy(TriggerStudy, GroupSettings):
-    """A study that scores the candidates or, without them, the calibration's own triggers."""
-
-    @stage
-    def split_columns(self) -> list[str]:
-        """The columns that can split the calibration. `split_by` is a place in them, from 1."""
-        files = self.labelled_files or self.candidate_files
-        return list(dict.fromkeys(name for f in files for name in splitting_columns(f.table)))
-
-    @stage
-    def grouping(self) -> Grouping | None:
-        """How the calibration is split: as asked, or else as it was saved."""
-        asked = None
-        if self.split_by:
-            asked = chosen_grouping(self.split_columns, self.split_by, self.bins)
-        return asked or (self.saved.grouping if self.saved else None)
-
-    @stage
-    def scored_files(self) -> list[Input]:
-        """The files whose rows get results."""
-        own = [file for file in self.labelled_inputs if file.role == CALIBRATION]
-        return self.candidate_files or [replace(file, role=CANDIDATES) for file in own]
-
-    @stage
-    def scored_data(self) -> TriggerData:
-        """The data with `scored_files` as its candidates."""
-        if self.candidate_files:
-            return self.data
-        return combine(
-            self.scored_files, self.reference, self.whole_run_s, labelled=self.labelled_inputs
-        )
-
-    @stage
-    def prediction(self) -> Prediction:
-        """The candidates' p-values and confidences, which do not depend on `alpha`."""
-        data = self.scored_data
-        prediction = predict(data, choose_score(data, self.score), self.grouping)
-        if self.saved and self.saved.fitted:
-            prediction.notes.append(Finding("meta_unused"))
-        return prediction
-
-    @stage
-    def scored(self) -> pd.DataFrame:
-        """The table of candidates with their p-values, confidences and sets at `alpha`."""
-        return self.prediction.table(self.alpha)
-
-    @stage
-    def prediction_faults(self) -> list[str]:
-        """The settings that `prediction` cannot follow. A command refuses them; a page warns."""
-        return sentences(score_faults(self.scored_data, self.score))
-
-    @stage
-    def prediction_warnings(self) -> list[str]:
-        """Warnings that the results in `scored` are incomplete, or may mislead."""
-        small = too_few_rows_in("Pipeline", self.prediction.with_both_labels, self.alpha, LABELS)
-        return sentences(self.prediction.warnings) + small
-
-    @stage
-    def prediction_notes(self) -> list[str]:
-        """Notes on what the results in `scored` were made from."""
-        return sentences(self.prediction.notes)
 
 
 class CandidateStudy(PredictionStudy, CatalogueSettings):
@@ -219,6 +147,8 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     def calibration_file(self) -> bytes:
         """Return the bytes of a saved calibration. Refuse one that could score nothing."""
+        if self.classes_alone:
+            return self.class_calibration_file()
         data = self.data.labelled_alone
         check_labelled(self.data)
         if fault := data.reference.weight_fault or paragraph(score_faults(data, self._score_asked)):
