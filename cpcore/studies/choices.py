@@ -17,7 +17,7 @@ from cpcore.triggers.scores import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
 
 
-def _checked_text(check: Callable[[str], object], doc: str) -> Any:
+def checked_text(check: Callable[[str], object], doc: str) -> Any:
     """Make a parameter of text, which is refused if `check` raises a ValueError."""
 
     class Checked(param.String):  # type: ignore[type-arg]
@@ -47,7 +47,7 @@ class DataSettings(Study):
     split: "param.Selector[str]" = param.Selector(
         objects=["auto", *SPLITS], doc="auto is random, unless a built-in list asks for blocks."
     )
-    observing_time = _checked_text(
+    observing_time = checked_text(
         lambda text: to_seconds_by_pipeline(text, "The observing time"),
         f"positive, in {FORMAT_BY_PIPELINE}",
     )
@@ -80,7 +80,7 @@ class GroupSettings(Study):
     split_by = param.Integer(
         default=0, bounds=(0, 10_000), doc="A column, by its place among those that can split."
     )
-    bins = _checked_text(parse_edges, "empty, or rising numbers such as “5, 20”")
+    bins = checked_text(parse_edges, "empty, or rising numbers such as “5, 20”")
 
 
 class ObjectiveSettings(Study):

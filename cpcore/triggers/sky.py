@@ -29,18 +29,10 @@ class SkyPurity:
         signals_per_day: float,
         part: float = 1.0,
     ) -> None:
-        injections, time_s = data.reference.injections, _noise_time_s(data, events.rows)
-        assert injections
+        time_s = _noise_time_s(data, events.rows)
         assert time_s
-        used = ~np.isnan(loud)
-        number = events.largest(injections.number[events.positions].astype(float))
-        found = np.flatnonzero(used & (number >= 0))
-        # An injection with several triggers counts once, at its loudest.
-        found = found[np.argsort(-loud[found])]
-        found = found[np.unique(number[found], return_index=True)[1]]
-        shares = events.largest(injections.share[events.positions])[found]
-        noise = used & (events.labels == NOISE)
-        self._found = Tail(loud[found], shares / part)
+        noise = ~np.isnan(loud) & (events.labels == NOISE)
+        self._found = found_injections(data, events, loud, part)
         self._noise = Tail(loud[noise], events.weights_of(noise))
         self._days, self._signals_per_day = time_s * part / DAY_S, signals_per_day
 
@@ -59,6 +51,21 @@ class SkyPurity:
     def purity(self, cuts: Floats) -> Floats:
         """Return `least_purity`, but NaN above all the noise, where it is only a lower limit."""
         return np.where(self._noise.at_least(cuts) > 0, self.least_purity(cuts), np.nan)
+
+
+def found_injections(data: TriggerData, events: EventList, loud: Floats, part: float = 1.0) -> Tail:
+    """Return the loudness of each injection that was found, weighted by its share of all made.
+
+    The arguments are those of `SkyPurity`.
+    """
+    injections = data.reference.injections
+    assert injections
+    number = events.largest(injections.number[events.positions].astype(float))
+    found = np.flatnonzero(~np.isnan(loud) & (number >= 0))
+    # An injection with several triggers counts once, at its loudest.
+    found = found[np.argsort(-loud[found])]
+    found = found[np.unique(number[found], return_index=True)[1]]
+    return Tail(loud[found], events.largest(injections.share[events.positions])[found] / part)
 
 
 def sky_lacks(data: TriggerData, pipelines: Collection[str] = ()) -> list[str]:

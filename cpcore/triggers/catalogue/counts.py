@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cpcore.conformal.arrays import Floats
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.triggers.catalogue.catalogue import Catalogue
 from cpcore.triggers.catalogue.rate import BAND, faint_end
 from cpcore.triggers.far import YEAR_S
@@ -44,20 +44,30 @@ def count_candidates(catalogue: Catalogue) -> Counts | None:
     if catalogue.expected is None or np.isnan(catalogue.expected).all():
         return None
     rising = np.sort(catalogue.expected[~np.isnan(catalogue.expected)])
-    ranks = np.arange(1, len(rising) + 1)
-    if len(ranks) > _MOST_STEPS:
-        ranks = np.unique(np.geomspace(1, len(ranks), _MOST_STEPS).round().astype(np.intp))
-    corners, time_s = np.repeat(rising[ranks - 1], 2)[1:], catalogue.time_s
-    steps = {"count": np.repeat(ranks, 2)[:-1], "expected": corners}
+    (corners, counts), time_s = step_corners(rising), catalogue.time_s
+    steps = {"count": counts, "expected": corners}
     most = min(max(rising[np.isfinite(rising)].max(initial=0), 1), _MOST_EXPECTED)
     expected = np.geomspace(2 * most, _LEAST_EXPECTED, _BAND_POINTS)
-    low, high = (np.ceil(special.pdtrik(share, expected)) for share in BAND)
-    noise = {"expected": expected, "low": low, "high": high}
+    noise = {"expected": expected, **poisson_band(expected)}
     return Counts(
         pd.DataFrame({"ifar_yr": _ifar_yr(corners, time_s), **steps}),
         pd.DataFrame({"ifar_yr": _ifar_yr(expected, time_s), **noise}),
         _check(rising),
     )
+
+
+def step_corners(values: Floats) -> tuple[Floats, Ints]:
+    """Return the value and the count at each corner of the steps that count sorted `values`."""
+    ranks = np.arange(1, len(values) + 1)
+    if len(ranks) > _MOST_STEPS:
+        ranks = np.unique(np.geomspace(1, len(ranks), _MOST_STEPS).round().astype(np.intp))
+    return np.repeat(values[ranks - 1], 2)[1:], np.repeat(ranks, 2)[:-1]
+
+
+def poisson_band(expected: Floats) -> dict[str, Floats]:
+    """Return the `low` and `high` ends of the central 95% of counts with these means."""
+    low, high = (np.ceil(special.pdtrik(share, expected)) for share in BAND)
+    return {"low": low, "high": high}
 
 
 def _ifar_yr(expected: Floats, time_s: float) -> Floats:
