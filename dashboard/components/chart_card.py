@@ -14,6 +14,8 @@ from dashboard.plots.plot import Plot
 from dashboard.state.record import FORMATS
 
 _HEADING = Markup("<h3>{} <small>{}</small></h3>")
+# Under a heading that asks the question of a whole row of plots, the style sheet hides it here.
+_TITLE = Markup('<span class="subject">{}</span><span class="question">{}</span>')
 _SAVE = Markup(
     '<details class="save" name="save"><summary title="Download" aria-label="Download this plot">'
     '<svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">'
@@ -43,8 +45,11 @@ class ChartCard(pn.viewable.Viewer):
 
 def heading(plot: Plot, simulated: bool, titled: bool) -> Markup:
     """Return all the words around a figure, as `ChartCard.show_heading` describes."""
+    title = plot.chart.question
+    if titled:
+        title = _TITLE.format(plot.subject, plot.title.removeprefix(plot.subject))
     return (
-        _HEADING.format(plot.title if titled else plot.chart.question, plot.tag(simulated))
+        _HEADING.format(title, plot.tag(simulated))
         + legend(plot.chart)
         + paragraphs([plot.caption], "caption")
         + paragraphs([plot.empty], "empty")

@@ -1,5 +1,6 @@
 """A chart's legend, as HTML: unlike Bokeh's own it wraps on a phone, and never covers data."""
 
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from markupsafe import Markup
@@ -16,12 +17,31 @@ _RULER = Markup('{} <span class="ruler"><span>{}</span><span>{}</span></span> {}
 @lru_cache(maxsize=128)
 def legend(chart: Chart) -> Markup:
     """Return a list with an entry for each label, showing the mark of each layer that has it."""
-    entries = [
-        *map(_scale, chart.scales),
-        *(Markup().join(map(_mark, layers)) + label for label, layers in chart.key.items()),
-    ]
+    return _list("key", [*map(_scale, chart.scales), *_entries(chart).values()])
+
+
+def shared_legend(charts: Iterable[Chart]) -> Markup:
+    """Return one legend for several charts, with each label once.
+
+    A view with the layout class "one-key" shows it in place of its plots' own. A phone has room
+    for only one plot at a time, so there each keeps its own, and this one is hidden.
+    """
+    entries: dict[str, Markup] = {}
+    for chart in charts:
+        entries |= {
+            label: entry for label, entry in _entries(chart).items() if label not in entries
+        }
+    return _list("key shared", entries.values())
+
+
+@lru_cache(maxsize=128)
+def _entries(chart: Chart) -> Mapping[str, Markup]:
+    return {label: Markup().join(map(_mark, layers)) + label for label, layers in chart.key.items()}
+
+
+def _list(classes: str, entries: Iterable[Markup]) -> Markup:
     items = Markup().join(Markup("<li>{}</li>").format(entry) for entry in entries)
-    return Markup('<ul class="key">{}</ul>').format(items)
+    return Markup('<ul class="{}">{}</ul>').format(classes, items)
 
 
 def _mark(layer: Layer) -> Markup:
