@@ -15,9 +15,11 @@ from dashboard.pages.answer import Answer, Request, Selection
 from dashboard.pages.detector import words
 from dashboard.pages.detector.classical import ClassicalView
 from dashboard.pages.detector.inside import InsideView
+from dashboard.pages.detector.maps import MapsView
 from dashboard.pages.detector.scores import ScoresView
 from dashboard.pages.detector.sets import SetsView
 from dashboard.pages.page import Page
+from dashboard.pages.view import View
 from dashboard.plots.promise import MINUTES
 from dashboard.state.pin import pin_text
 
@@ -36,6 +38,7 @@ class DetectorPage(Page[WorkingsStudy]):
         ClassicalView,
         ScoresView,
         InsideView,
+        MapsView,
     )
     study_type = WorkingsStudy
     controls = ("pin",)
@@ -46,6 +49,11 @@ class DetectorPage(Page[WorkingsStudy]):
     display_settings = ("colour", "pinned")
     side_notes = "remarks"
     find_hint = "a minute's number"
+
+    def controls_of(self, view: View[Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        names, folded = super().controls_of(view)
+        # A map has no curves to pin.
+        return (view.controls if isinstance(view, MapsView) else names), folded
 
     def widget(self, name: str, controls: Controls) -> Any:
         if name == "pin":
