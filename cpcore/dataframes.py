@@ -129,6 +129,7 @@ def catalogue(
     only: str | None = None,
     combine: str | None = None,
     window_s: float | None = None,
+    split: str | None = None,
     split_seed: int | None = None,
     signal_rate: float | None = None,
     all_candidates: bool = False,
@@ -153,12 +154,15 @@ def catalogue(
         As in `predict`.
     only : str, optional
         One pipeline, whose triggers are listed in place of the events of all.
-    combine : {"best", "meta"}, optional
-        An event's score: its loudest trigger's, or a fitted one; by default "meta" only if a
-        fitted one was saved.
+    combine : {"best", "mean", "meta"}, optional
+        An event's score: its loudest trigger's; the mean over pipelines of the log FAR or log
+        rank, which needs only noise; or a fitted one. By default "meta" if one was saved, else
+        "best".
     window_s : float, optional
         Pipelines' triggers this close, in seconds, are one event; by default the saved window, or
         0.1.
+    split : {"random", "blocks"}, optional
+        Whether labelled events are split one by one, the default, or by whole blocks of time.
     split_seed : int, optional
         Picks the halves, where labelled events are split; by default 0.
     signal_rate : float, optional
@@ -205,6 +209,7 @@ def catalogue(
         only=only,
         combine=combine,
         window_s=window_s,
+        split=split,
         split_seed=split_seed,
         signal_rate=signal_rate,
     )

@@ -29,6 +29,11 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 def _run(options: Namespace) -> None:
     from cpcore.wording.calibration import describe_grouping
 
+    if options.combine == "mean":
+        raise ValueError(
+            "The mean fits nothing, so there is nothing of it to save. Calibrate without "
+            "--combine, and give --combine mean to cpcore catalogue."
+        )
     study = study_of(options)
     if not study.labelled_files:
         raise ValueError("There are no triggers to calibrate on.")
