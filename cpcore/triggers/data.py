@@ -14,7 +14,7 @@ from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S, matching_doubts
 from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_doubts
 from cpcore.triggers.finding import Finding, nonzero_counts
-from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, joined
+from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, has_classes_alone, joined
 from cpcore.triggers.measured_fars import with_measured_fars
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
@@ -203,7 +203,7 @@ def _overlap_doubts(
 
 def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     columns = ["gps", *SCORE_COLUMNS]
-    if not any(has_values(one[column]) for column in SCORE_COLUMNS):
+    if has_classes_alone(one):
         columns += [name for own in class_columns(one.columns).values() for name in own]
     return len(one) == len(other) > 0 and all(
         column in other and one[column].equals(other[column]) for column in columns

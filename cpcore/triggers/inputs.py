@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cpcore.triggers.class_names import class_columns
+from cpcore.triggers.scores import available_scores
 from cpcore.triggers.table import column_text, has_noise, has_values, trigger_table
 
 # Each role is also a flag of the command line, but for the candidates.
@@ -71,6 +72,11 @@ class Input:
         """How many injections were made for the table's signals, the missed ones included."""
         return self.table.attrs.get("injected")
 
+    @property
+    def of_classifier(self) -> bool:
+        """Whether the table has class probabilities in place of a score."""
+        return has_classes_alone(self.table)
+
     def is_empty_for(self, pipeline: str) -> bool:
         """Return whether the table is empty, and may be a stretch where `pipeline` found none."""
         return not len(self.table) and self.corrections.get("pipeline", pipeline) == pipeline
@@ -91,6 +97,11 @@ def calibrates(table: pd.DataFrame) -> bool:
     if "source_class" in table and not has_values(table["label"]):
         return has_values(table["source_class"]) and len(class_columns(table.columns)) > 1
     return has_noise(table)
+
+
+def has_classes_alone(table: pd.DataFrame) -> bool:
+    """Return whether a table has columns for two or more classes, and no value of any score."""
+    return len(class_columns(table.columns)) > 1 and not available_scores(table)
 
 
 def with_known_time(

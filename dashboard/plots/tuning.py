@@ -1,6 +1,6 @@
-"""Charts that compare scores, and charts of the sets over several classes."""
+"""Charts that compare scores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import cycle
 from typing import Any
@@ -8,17 +8,11 @@ from typing import Any
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, share_axis
 from dashboard.plots.layers import Layer, Line, Points, Rules, Scale
-from dashboard.plots.promise import YOUR_ALPHA, Curve, promise_chart
+from dashboard.plots.promise import YOUR_ALPHA
 from dashboard.plots.tooltip import Tooltip
 
 # Scores often give the same curve, which a dash lets show through.
 _DASHES = ("solid", "dashed", "dotted", "solid")
-_CLASS_LOOKS = {
-    **dict(zip(("BNS", "NSBH", "BBH"), theme.PIPELINES, strict=False)),
-    **dict.fromkeys(("Terrestrial", "noise"), theme.NOISE),
-    "signal": theme.SIGNAL,
-}
-_SIZE_LOOKS = (theme.EMPTY, theme.SIGNAL, theme.BOTH, theme.PIPELINES[3], theme.ALL)
 
 
 def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
@@ -73,16 +67,3 @@ def rates_chart(measure: str) -> Chart:
         layers,
         Tooltip(rows),
     )
-
-
-def class_coverage_chart(classes: Sequence[str]) -> Chart:
-    """Return the chart of each class's coverage, which draws a study's `class_curves`."""
-    curves = [Curve(f"coverage_{k}", name, _CLASS_LOOKS[name]) for k, name in enumerate(classes)]
-    return promise_chart("Is each class covered?", "Measured coverage", curves, diagonal="")
-
-
-def class_sizes_chart(classes: int) -> Chart:
-    """Return the chart of the share of sets of each size, which draws a study's `class_curves`."""
-    words = ["empty", "1 label", *(f"{size} labels" for size in range(2, classes + 1))]
-    curves = [Curve(f"size_{k}", name, _SIZE_LOOKS[k]) for k, name in enumerate(words)]
-    return promise_chart("How many labels does a set need?", "Share of sets", curves)

@@ -52,6 +52,14 @@ def test_a_file_of_version_1_opens(run):
     assert table["prediction_set"].tolist() == ["signal", "signal", "both"]
 
 
+def test_a_file_of_version_3_opens(run):
+    """It was saved from the rows of A and B in this test's comment, and is never written again."""
+    # p_A was 0.9, 0.6 and 0.3 for A; p_B was 0.8, 0.5 and 0.123 for B; and alpha was 0.5.
+    kept = Path(__file__).parent / "saved" / "version-3.cpcal"
+    table = run(["predict", "c.csv", "--calibration", kept], c="p_A,p_B\n0.877,0.123\n").table
+    assert table[["class_set", "p_value_A", "p_value_B"]].values.tolist() == [["A", 3 / 4, 2 / 4]]
+
+
 def test_a_newer_version_is_refused(run, monkeypatch):
     with monkeypatch.context() as newer:
         newer.setattr(saved, "VERSION", saved.VERSION + 1)

@@ -1,6 +1,7 @@
 """Recognise a classifier's output: columns p_<class>, and a column that names the true class."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -84,11 +85,14 @@ def read_probabilities(sheet: Sheet, truth: str | None, notes: list[str]) -> dic
     return values
 
 
-def add_up_to_one(table: pd.DataFrame) -> bool:
-    """Return whether a table's class probabilities, as read, add up to 1 in its typical row."""
-    names = [name for own in class_columns(table.columns).values() for name in own]
-    sums = table[names].select_dtypes("float").sum(axis=1)
-    return bool(abs(sums.median() - 1) <= SUM_SLACK)
+def add_up_to_one(sheet: Sheet) -> bool:
+    """Return whether a sheet's first rows have class probabilities that add up to 1, or 100%."""
+    try:
+        shares = read_probabilities(replace(sheet, cells=sheet.cells.head(100)), None, [])
+    except ValueError:
+        # A cell that is to be mended says nothing against the rest.
+        return True
+    return _add_up_to(pd.DataFrame(shares), 1)
 
 
 def _holds_numbers(cells: pd.Series) -> bool:
@@ -105,8 +109,11 @@ def _percentages(values: Mapping[str, Floats]) -> list[str]:
     """List the columns that are in per cent: none, unless the typical row adds up to 100."""
     table = pd.DataFrame(values, copy=False)
     table = table.loc[:, table.median().between(0, 100)]
-    fits = abs(table.sum(axis=1).median() / 100 - 1) <= SUM_SLACK
-    return list(table.columns) if fits else []
+    return list(table.columns) if _add_up_to(table, 100) else []
+
+
+def _add_up_to(table: pd.DataFrame, whole: float) -> bool:
+    return bool(abs(table.sum(axis=1).median() / whole - 1) <= SUM_SLACK)
 
 
 def _hundredth(values: Floats) -> Floats:

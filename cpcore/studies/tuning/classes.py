@@ -30,8 +30,8 @@ class ClassStudy(LabelledStudy):
     def class_result(self) -> ClassResult:
         """The classes' calibrations and p-values, which do not depend on `alpha`."""
         if self.of_classifier:
-            reference = self.data.labelled_alone.reference
-            return calibrate_classifier(reference, self.pipeline, self.split_seed, self.grouping)
+            data = self.data.labelled_alone
+            return calibrate_classifier(data, self.pipeline, self.split_seed, self.grouping)
         return calibrate_classes(self.listed, self.roles, self.labelled_score, self.grouping)
 
     @stage

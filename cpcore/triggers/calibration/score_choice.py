@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cpcore.triggers.calibration.source_classes import has_true_classes
-from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
+from cpcore.triggers.inputs import has_classes_alone
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
 from cpcore.triggers.table import has_values
 
@@ -67,7 +67,7 @@ def check_labelled(data: TriggerData) -> None:
 
 def refuse_classes_alone(table: pd.DataFrame) -> None:
     """Say what a classifier's table is good for, in place of an analysis of signal and noise."""
-    if len(class_columns(table.columns)) < 2 or available_scores(table):
+    if not has_classes_alone(table):
         return
     if has_true_classes(table):
         raise ValueError(

@@ -11,22 +11,21 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import prediction_sets
-from cpcore.conformal.splits import TEST, split_roles
+from cpcore.conformal.splits import TEST
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
-from cpcore.quoting import shorten
 from cpcore.triggers.calibration.class_sets import class_weights, with_sets
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.source_classes import Classes, find_classes, require_classes
+from cpcore.triggers.comparison.labelled import labelled_events
+from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.finding import Finding
-from cpcore.triggers.reference import Reference
+from cpcore.triggers.halves import event_roles, split_notes
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, label_columns
 from cpcore.triggers.weights import some_weights
 
-# With more classes than this, the larger sets are counted together too.
-FEW_CLASSES = 4
 _BY_SCORE = Classes(LABELS, ())
 
 
@@ -60,14 +59,11 @@ class ClassResult:
         return not self.found.columns
 
     def curves(self, alphas: Floats) -> pd.DataFrame:
-        """Return a row an alpha: `coverage_K` of class K, and `size_K`, the share of such sets.
-
-        `size_more` is the share of sets with `FEW_CLASSES` labels or more.
-        """
+        """Return a row an alpha: `coverage_K` of class K, and `size_K`, the share of such sets."""
         coverage, sizes = self._tally.coverage(alphas)[:, 1:], self._tally.set_sizes(alphas)
         names = ["alpha", "promised", *(f"coverage_{k}" for k in range(coverage.shape[1]))]
-        names += [*(f"size_{k}" for k in range(sizes.shape[1])), "size_more"]
-        columns = [alphas, 1 - alphas, coverage, sizes, sizes[:, FEW_CLASSES:].sum(axis=1)]
+        names += [f"size_{k}" for k in range(sizes.shape[1])]
+        columns = [alphas, 1 - alphas, coverage, sizes]
         return pd.DataFrame(np.column_stack(columns), columns=names)
 
     def summary(self, alpha: float, band: str) -> pd.DataFrame:
@@ -139,24 +135,21 @@ def calibrate_classes(
 
 
 def calibrate_classifier(
-    reference: Reference, pipeline: str | None, seed: int, grouping: Grouping | None
+    data: TriggerData, pipeline: str | None, seed: int, grouping: Grouping | None
 ) -> ClassResult:
-    """Calibrate by class on a random half of a classifier's rows, and score the other half.
+    """Calibrate by class on half of a classifier's rows, and score the other half.
 
     There is no loudest trigger to stand for an event, so each pipeline is calibrated apart.
     """
-    rows, weights = reference.table, class_weights(reference)
-    tests, classes = split_roles(len(rows), seed) == TEST, require_classes(rows)
-    if pipeline is not None:
-        own = (rows["pipeline"] == pipeline).to_numpy()
-        if not own.any():
-            raise ValueError(f"The labelled rows have none of pipeline “{shorten(pipeline)}”.")
-        rows, tests, weights = rows[own], tests[own], some_weights(weights, own)
+    reference, events = data.reference, labelled_events(data, pipeline)
+    rows, tests = events.triggers, event_roles(data, seed)[events.of] == TEST
+    weights = some_weights(class_weights(reference), events.positions)
     groups = grouping.names(rows, "rows") if grouping else pd.Series("", rows.index)
     if rows["pipeline"].nunique() > 1:
         groups = rows["pipeline"] + (", " + groups if grouping else "")
     split = _Split(rows, tests, groups, lambda own: some_weights(weights, own), reference.relative)
-    return split.by_probability(classes)
+    result = split.by_probability(require_classes(rows))
+    return replace(result, notes=[*result.notes, *split_notes(data), *data.early_warning_notes()])
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,23 +4,34 @@ from markupsafe import Markup
 
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
+from cpcore.quoting import shorten
 from cpcore.studies.candidates import CandidateStudy
+from cpcore.triggers.calibration.class_sets import ClassPrediction
 from cpcore.wording.sentences import sentences
-from dashboard.components.markup import paragraphs
-from dashboard.components.numbers import counted
+from dashboard.components.markup import paragraphs, small_table
+from dashboard.components.numbers import counted, percent
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, table_downloads
+from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
 from dashboard.pages.data.view import BACK, DataView
 from dashboard.pages.trigger_words import footer, not_followed
 
 _FIRST = (
-    *("pipeline", "id", "gps", "prediction_set", "p_noise", "p_signal"),
+    *("pipeline", "id", "gps", "prediction_set", "class_set", "p_noise", "p_signal"),
     *("not_noise_confidence", "far_hz", "p_astro", "stat", "confidence", "confidence_label"),
 )
 _SETS = {"signal": "signal alone", "noise": "noise alone", "both": "both", "empty": "neither"}
 _REMARK = (
     "A set holds the true label for at least 1 − α of signals, and of noise. That is no purity: "
     "where signals are rare, most candidates with “signal” in their set are noise."
+)
+_CLASS_REMARK = (
+    "A set of classes holds the true one for at least 1 − α of each class's candidates. It is no "
+    "probability that one candidate's set is right, and an empty set means unlike every class."
+)
+_HEADS = (
+    *("Class", "Calibration rows", "Sets that hold it", "Sets of it alone"),
+    *("Candidates known to be it", "Their coverage"),
 )
 
 
@@ -34,6 +45,11 @@ class CandidatesView(DataView):
 
     def of_files(self, study: CandidateStudy) -> Answer:
         if not study.labelled_files:
+            if study.candidate_files and all(f.of_classifier for f in study.candidate_files):
+                raise ValueError(
+                    "Sets over classes need rows to calibrate on, with the same probabilities and "
+                    "a column of true classes. Add such a file, or say so on a file's card."
+                )
             raise ValueError(
                 "Prediction sets need triggers to calibrate on. A catalogue needs only FARs and "
                 "their observing time: it is the next question."
@@ -46,7 +62,8 @@ class CandidatesView(DataView):
             ),
         }
         if not study.scored_files:
-            labelled = counted(reference.table["label"].count(), "labelled trigger")
+            truth = reference.table["source_class" if study.classes_alone else "label"]
+            labelled = counted(truth.count(), "labelled trigger")
             return Answer(
                 Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(
                     labelled, BACK
@@ -55,24 +72,61 @@ class CandidatesView(DataView):
                 downloads=calibration,
                 notes=paragraphs(sentences(reference.notes)),
             )
+        classes, first, remarks = study.class_prediction, _FIRST, [_REMARK]
+        if classes and study.classes_alone:
+            first, remarks = first_columns(classes.classes), []
         return Answer(
-            Markup("<p>{}</p>").format(_counts(study)),
+            _sentence(study),
             warnings=[*not_followed(study.prediction_faults), *study.prediction_warnings],
             downloads=table_downloads(study.scored, "scored", "Candidates") | calibration,
-            rows=Rows(study.scored, _FIRST),
-            notes=footer(study.prediction_notes, "predict", study, "scored.csv"),
-            remarks=[_REMARK],
+            rows=Rows(study.scored, first),
+            notes=_class_table(study)
+            + footer(study.prediction_notes, "predict", study, "scored.csv"),
+            remarks=[*remarks, *([_CLASS_REMARK] if classes else [])],
         )
+
+
+def _sentence(study: CandidateStudy) -> Markup:
+    parts = [Markup("<b>Includes simulated triggers.</b>")] if study.simulated else []
+    if not study.classes_alone:
+        parts.append(_counts(study))
+    if classes := study.class_prediction:
+        parts.append(_class_counts(study, classes))
+    return Markup("<p>{}</p>").format(Markup(" ").join(parts))
+
+
+def _class_counts(study: CandidateStudy, classes: ClassPrediction) -> Markup:
+    total, sizes = len(study.scored), classes.size_counts(study.alpha)
+    opening = Markup("Their sets")
+    if study.classes_alone:
+        opening = Markup("At α = {:g}, the sets of <b>{}</b>").format(
+            study.alpha, counted(total, "candidate")
+        )
+    rest = f" {unknown:,} have no set." if (unknown := total - sum(sizes.values())) else ""
+    return Markup(
+        "{} over {:,} classes: <b>{one:,}</b> with one class, <b>{several:,}</b> with several, "
+        "<b>{none:,}</b> empty.{}"
+    ).format(opening, len(classes.classes.names), rest, **sizes)
+
+
+def _class_table(study: CandidateStudy) -> Markup:
+    """Tabulate each class's sets, and its coverage if the candidates have true classes."""
+    if not study.class_prediction:
+        return Markup()
+    summary = study.class_prediction.summary(study.alpha)
+    heads = _HEADS if summary["known"].any() else _HEADS[:-2]
+    rows = [
+        [shorten(name), *(f"{count:,}" for count in counts), percent(coverage)][: len(heads)]
+        for name, *counts, coverage in summary[:MOST_ROWS].itertuples(index=False)
+    ]
+    return small_table(heads, rows, unlisted(len(summary)))
 
 
 def _counts(study: CandidateStudy) -> Markup:
-    mark = Markup("<b>Includes simulated triggers.</b> " if study.simulated else "")
     total, sets = len(study.scored), study.prediction.set_counts(study.alpha)
     if (unknown := total - sum(sets.values())) == total:
-        return mark + Markup("<b>{}</b>; none has a prediction set.").format(
-            counted(total, "candidate")
-        )
-    return mark + Markup("At α = {:g}, the sets of <b>{}</b>: {}.{}").format(
+        return Markup("<b>{}</b>; none has a prediction set.").format(counted(total, "candidate"))
+    return Markup("At α = {:g}, the sets of <b>{}</b>: {}.{}").format(
         study.alpha,
         counted(total, "candidate"),
         Markup(", ").join(Markup("<b>{:,}</b> {}").format(sets[k], w) for k, w in _SETS.items()),

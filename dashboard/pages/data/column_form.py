@@ -40,7 +40,7 @@ _COLUMNS = {
     "snr": "SNR",
     "label": "Label",
     "weight": "Weight",
-    "source_class": "True source class",
+    "source_class": "True class",
     "p_bns": "P(BNS)",
     "p_nsbh": "P(NSBH)",
     "p_bbh": "P(BBH)",
@@ -95,13 +95,16 @@ class ColumnForm:
         entry, used = self._entry, [c for c in _COLUMNS if c in self._headers]
         # Without a score nothing can be done, so its menus are not hidden.
         scores = [] if {"far_hz", "p_astro", "stat"} & set(used) else ["far_hz", "p_astro", "stat"]
+        classifier = isinstance(entry.file, Input) and entry.file.of_classifier
+        # A classifier's output needs no score and no time, but its true classes.
+        scores = ["source_class"] if classifier else scores
         shown = [c for c in _COLUMNS if c in (*used, *scores, *entry.corrections.columns)]
         more = [self._row(column) for column in _COLUMNS if column not in shown]
         name = self._entry_box("pipeline", "Pipeline of rows that name none", UNNAMED)
         times = Markup().join(
             self._entry_box(control, label, hint)
             for control, (label, hint, roles) in _EXPOSURE.items()
-            if entry.role in roles
+            if entry.role in roles and not classifier
         )
         own = [header for header in self._sheet.headers if header not in self._headers.values()]
         return (

@@ -11,6 +11,7 @@ from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
 from cpcore.quoting import shorten
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.inputs import (
     BACKGROUND,
     CALIBRATION,
@@ -19,6 +20,7 @@ from cpcore.triggers.inputs import (
     INJECTIONS,
     KNOWN_EVENTS,
     Input,
+    has_classes_alone,
 )
 from cpcore.triggers.table import MOCK, is_kind
 from cpcore.wording.sentences import sentences
@@ -86,6 +88,10 @@ def _contents(table: pd.DataFrame) -> list[str]:
     if len(pipelines) > _MOST_PIPELINES:
         named.append(f"{len(pipelines) - _MOST_PIPELINES:,} more")
     facts = [f"Pipelines: {', '.join(named)}."] if named else []
+    if has_classes_alone(table):
+        known = table["source_class"].count() if "source_class" in table else 0
+        truth = f"Rows with a true class: {known:,}." if known else "No true classes."
+        return [*facts, f"Columns p_<class>: {len(class_columns(table.columns)):,}.", truth]
     told = [f"{count:,} {label}" for label, count in labels.items()]
     told += [f"{missing:,} without"] if (missing := len(table) - labels.sum()) else []
     return [*facts, f"Labels: {', '.join(told)}." if len(labels) else "No labels."]

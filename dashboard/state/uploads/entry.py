@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.readers.assignment import assign
+from cpcore.io.readers.classifier import add_up_to_one, names_classes
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.formats import read_sheet
@@ -22,9 +23,9 @@ from cpcore.triggers.inputs import (
     INJECTIONS,
     KNOWN_EVENTS,
     Input,
+    calibrates,
 )
 from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.table import has_noise
 
 MOST_FILES = 20
 LARGEST_FILE_MB = LARGEST_UPLOAD // MB
@@ -115,7 +116,7 @@ def with_guesses(entries: Sequence[Entry]) -> list[Entry]:
             ] = CALIBRATION
     # Labelled triggers with nothing to rank them against can still be split in halves.
     if len(entries) == 1 and (lone := entries[0]).guessed and roles[lone] == CANDIDATES:
-        roles[lone] = CALIBRATION if lone.file and has_noise(lone.file.table) else CANDIDATES
+        roles[lone] = CALIBRATION if lone.file and calibrates(lone.file.table) else CANDIDATES
     return [in_role(entry, role) for entry, role in roles.items()]
 
 
@@ -124,6 +125,12 @@ def _likely_role(entry: Entry) -> str:
         return entry.role
     assignment, name = assign(entry.sheet, entry.corrections), entry.name.lower()
     headers = assignment.headers
+    if assignment.of_classifier:
+        if "source_class" in headers and len(names_classes(entry.sheet, headers["source_class"])):
+            return CANDIDATES if _named_as_candidates(entry) else CALIBRATION
+        # Otherwise it may be a list of injections, with columns such as p_draw.
+        if add_up_to_one(entry.sheet):
+            return CANDIDATES
     if not headers.keys() & set(SCORE_COLUMNS) and "label" not in headers:
         # Triggers whose score has an unknown name look the same, until the user corrects them.
         if time_header(entry.sheet, assignment) and not _named_as_candidates(entry):
