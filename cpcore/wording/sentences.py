@@ -8,9 +8,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from cpcore.triggers.finding import Finding
-from cpcore.wording import calibration, catalogue, classes, labelling, sky, times, verdicts
+from cpcore.wording import (
+    calibration,
+    catalogue,
+    classes,
+    labelling,
+    reliability,
+    sky,
+    times,
+    verdicts,
+)
 
-TOPICS = (calibration, catalogue, classes, labelling, sky, times, verdicts)
+TOPICS = (calibration, catalogue, classes, labelling, reliability, sky, times, verdicts)
 WORDING: dict[str, Any] = {code: entry for topic in TOPICS for code, entry in topic.WORDING.items()}
 
 
