@@ -72,7 +72,10 @@ def predict(
     -------
     DataFrame
         The candidates in their order, with `p_noise`, `p_signal`, `prediction_set` and the
-        confidences. ``attrs["notes"]`` and ``attrs["warnings"]`` hold the command's messages.
+        confidences. If both tables have class probabilities ``p_<class>``, and the calibration has
+        true classes, there are `class_set`, `class_set_size` and each ``p_value_<class>``; such
+        tables need no score. ``attrs["notes"]`` and ``attrs["warnings"]`` hold the command's
+        messages.
 
     Raises
     ------
@@ -92,6 +95,13 @@ def predict(
        p_noise  p_signal prediction_set
     0     1.00      0.25          noise
     1     0.25      0.75         signal
+
+    A classifier's output gives sets over its classes:
+
+    >>> known = pd.DataFrame({"label": [*"aaabbb"], "p_a": [0.9, 0.6, 0.7, 0.2, 0.7, 0.1]})
+    >>> new = pd.DataFrame({"p_a": [0.95, 0.65], "p_b": [0.05, 0.35]})
+    >>> predict(new, known.assign(p_b=1 - known["p_a"]), alpha=0.25)["class_set"].tolist()
+    ['a', 'a+b']
     """
     if candidates is None or (calibration is None and background is None and found is None):
         raise ValueError(

@@ -18,9 +18,10 @@ def test_the_python_examples_run():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="The example is for a POSIX shell.")
-def test_the_worked_example_prints_what_it_says(tmp_path):
+@pytest.mark.parametrize("example", [0, 1])
+def test_a_worked_example_prints_what_it_says(tmp_path, example):
     page = (DOCS / "analysis.md").read_text(encoding="utf-8")
-    script, printed = re.search(r"```sh\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL).groups()
+    script, printed = re.findall(r"```sh\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL)[example]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "text": True}
     assert subprocess.check_output(["sh", "-ec", script], **options) == printed

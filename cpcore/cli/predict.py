@@ -11,7 +11,7 @@ from cpcore.quoting import refuse
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     """Declare the command and its options."""
-    summary = "print candidates with their p-values, prediction sets and confidences"
+    summary = "print candidates with their p-values, confidences and sets, also over any p_<class>"
     parser = add_parser("predict", help=summary, description=summary)
     add_candidates(parser)
     add_settings(parser)
