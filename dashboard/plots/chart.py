@@ -28,7 +28,8 @@ class Axis:
     """An axis's label, range and scale.
 
     Without a `span`, the axis takes the one given with the tables. `whole` keeps the ticks on whole
-    numbers, and `ticks` replaces them by positions with their labels.
+    numbers, and `ticks` replaces them by positions with their labels. `far` is 1 for FARs per year
+    and -1 for their inverses, which the page then shows in the visitor's unit.
     """
 
     label: str
@@ -37,6 +38,7 @@ class Axis:
     percent: bool = False
     whole: bool = False
     ticks: tuple[tuple[float, str], ...] = ()
+    far: int = 0
 
 
 def share_axis(label: str) -> Axis:

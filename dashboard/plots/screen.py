@@ -10,6 +10,7 @@ from bokeh.models import (
     Drag,
     LogAxis,
     NoOverlap,
+    NumeralTickFormatter,
     PlainText,
     SaveTool,
 )
@@ -65,6 +66,9 @@ def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent:
         active_scroll=None,
     )
     figure.js_on_change("inner_width", CustomJS(args={"drag": drag}, code=_LET_FINGERS_SCROLL))
+    if drags:
+        # A finger that moves sideways drags, and one that moves up or down scrolls the page.
+        figure.styles = {"touch-action": "pan-y"}
     if figure.title:
         figure.title.text = _literal(figure.title.text)
     for grid in figure.grid:
@@ -76,6 +80,9 @@ def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent:
         }
         if isinstance(axis, LogAxis):
             axis.major_label_policy = NoOverlap(min_distance=12)
+        elif axis in figure.below and isinstance(axis.formatter, NumeralTickFormatter):
+            # In a plot a quarter of the page wide, 80% and 100% would touch.
+            axis.major_label_policy = NoOverlap(min_distance=4)
         axis.update(
             axis_line_color=AXIS,
             major_tick_line_color=AXIS,
