@@ -1,24 +1,28 @@
 """Write the command line that repeats a study's result, when run in its files' folder."""
 
 import shlex
+from collections.abc import Sequence
 
 from cpcore.cli.corrections import as_flags
 from cpcore.cli.flags import SETTINGS
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import EVERY_PIPELINE
+from cpcore.triggers.halves import BLOCKS
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, WHOLE_TABLE, Input
 
 _COMMON = ("score", "weight_kind", "injection_window_s")
-# The first of each is written even at its default.
+_OF_LISTS = ("method", "combine", "window_s", "split_seed", "signal_rate")
+_ALWAYS_WRITTEN = ("alpha", "purity")
 _OWN = {
     "predict": ("alpha",),
-    "catalogue": ("purity", "method", "combine", "window_s", "split_seed", "signal_rate"),
+    "catalogue": ("purity", *_OF_LISTS),
+    "cut": _OF_LISTS,
 }
 
 
-def command_line(command: str, study: CandidateStudy, output: str) -> str:
-    """Write the `command`, "predict" or "catalogue", for `study`, quoted for a POSIX shell."""
+def command_line(command: str, study: CandidateStudy, output: str, own: Sequence[str] = ()) -> str:
+    """Write a `command` for `study`, with any flags of its `own`, quoted for a POSIX shell."""
     files = list(study.sources)
     if command == "predict" and not study.candidate_files:
         files[:0] = study.scored_files
@@ -32,20 +36,21 @@ def command_line(command: str, study: CandidateStudy, output: str) -> str:
             flags += [f"--{role}", path]
         if isinstance(file, Input) and (said := as_flags(file.corrections)):
             corrections[path] = ["--for", path, *said]
-    flags += _time_flags(study) if command == "catalogue" else []
-    flags += _setting_flags(command, study)
+    if command != "predict":
+        flags += _time_flags(study, with_injections=command == "cut" or bool(study.signal_rate))
+    flags += [*own, *_setting_flags(command, study)]
     scoped = [part for own in corrections.values() for part in own]
     return shlex.join(["cpcore", command, *candidates, *flags, *scoped, "-o", output])
 
 
-def _time_flags(study: CandidateStudy) -> list[str]:
+def _time_flags(study: CandidateStudy, with_injections: bool) -> list[str]:
     """Return the flags for the study's times, also those that a built-in table's CSV lacks."""
     said: dict[str, object] = {"observing_time_s": study.whole_run_s}
     for file in study.sources:
         if isinstance(file, Input) and file.built_in:
             if seconds := file.recorded_times_s.get(WHOLE_TABLE, [None])[0]:
                 said["observing_time_s"] = {EVERY_PIPELINE: seconds} | study.whole_run_s
-            said["injected"] = file.injected if study.signal_rate else None
+            said["injected"] = file.injected if with_injections else None
     return as_flags(said)
 
 
@@ -54,14 +59,20 @@ def _setting_flags(command: str, study: CandidateStudy) -> list[str]:
     saved, flags = saved_settings(study.saved), []
     values = {name: getattr(study, name) for name in (*_OWN[command], *_COMMON)}
     # A page falls back from a setting that the data cannot follow, where a command would refuse.
-    if study.catalogue_faults if command == "catalogue" else study.prediction_faults:
-        values["score"] = study.lists.score if command == "catalogue" else study.prediction.score
-    if command == "catalogue" and not study.combines:
-        values["combine"] = "best"
+    if command == "predict":
+        if study.prediction_faults:
+            values["score"] = study.prediction_score
+    else:
+        if study.catalogue_faults:
+            values["score"] = study.lists.score if command == "catalogue" else "auto"
+        values["combine"] = study.combine_used
+        # A built-in table's CSV does not say that it is split by blocks.
+        if study.split_used == BLOCKS:
+            flags += [SETTINGS["split"], BLOCKS]
     for name, value in values.items():
-        if name == _OWN[command][0] or value != saved.get(name, study.param[name].default):
+        if name in _ALWAYS_WRITTEN or value != saved.get(name, study.param[name].default):
             flags += [SETTINGS[name], as_text(value)]
-    if command == "catalogue" and study.pipeline:
+    if command != "predict" and study.pipeline:
         flags.append(f"--only={study.pipeline}")
     if command == "predict" and study.grouping:
         flags.append(f"--split-by={study.grouping.column}")

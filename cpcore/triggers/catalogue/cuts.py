@@ -43,7 +43,7 @@ def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
     if len(events.rows) > 1 or catalogue.model:
         kept = np.arange(len(members)) < size
         if catalogue.model:
-            thresholds = {catalogue.model.column: _threshold(catalogue.loud, kept)}
+            thresholds = {catalogue.model.column: shortest_threshold(catalogue.loud, kept)}
         else:
             thresholds = _thresholds({score: catalogue.loud}, kept)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
@@ -64,14 +64,14 @@ def threshold_text(value: float) -> str:
 
 def _thresholds(louds: dict[str, Floats], kept: Bools) -> dict[str, float]:
     return {
-        _COLUMNS[score]: -_threshold(per_year(loud), kept)
+        _COLUMNS[score]: -shortest_threshold(per_year(loud), kept)
         if score == "far"
-        else _threshold(loud, kept)
+        else shortest_threshold(loud, kept)
         for score, loud in louds.items()
     }
 
 
-def _threshold(values: Floats, kept: Bools) -> float:
+def shortest_threshold(values: Floats, kept: Bools) -> float:
     """Return the shortest number that only the `kept` values reach; NaN if there is none."""
     if not kept.any():
         return np.nan
