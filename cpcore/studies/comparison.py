@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from functools import lru_cache, partial
 
+import numpy as np
 import pandas as pd
 import param
 
 from cpcore.conformal.arrays import Ints
+from cpcore.conformal.sets import SIGNAL
 from cpcore.studies.held_out import HeldOutStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.comparison import agreement, reports
@@ -73,9 +75,28 @@ class ComparisonStudy(HeldOutStudy):
 
     @stage
     def event_reports(self) -> pd.DataFrame:
-        """The values of `trigger_reports`, with a row for each event."""
+        """The values of `trigger_reports`, a row an event; without FARs, statistics too."""
         triggers, names = self.trigger_reports, self.event_names
-        return reports.event_reports(triggers, names, len(self.compared), self.straddling)
+        table = reports.event_reports(triggers, names, len(self.compared), self.straddling)
+        if "far" in self.scores:
+            return table
+        return reports.with_statistics(table, self.event_list, self.compared)
+
+    @stage
+    def pair_statistics(self) -> pd.DataFrame:
+        """The rows of `pair_reports`, with both statistics and the event's label."""
+        return reports.pair_statistics(self.event_list, self.pair_reports, [*self._shared.values()])
+
+    @stage
+    def signals(self) -> Ints:
+        """The events of `event_reports` that are labelled as signals."""
+        listed = self.event_reports.index.to_numpy()
+        return np.sort(listed[self.event_list.labels[listed] == SIGNAL])
+
+    @stage
+    def shared_signal_count(self) -> int:
+        """How many of the `signals` both pipelines of some pair saw."""
+        return int(np.isin(self.signals, self.pair_reports["event"]).sum())
 
     @stage
     def confidence_axis(self) -> str:

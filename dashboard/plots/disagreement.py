@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cpcore.conformal.sets import SIGNAL
 from cpcore.triggers.comparison.agreement import Pair
 from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
+from cpcore.triggers.table import LABELS
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, Spans
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
 from dashboard.plots.pipelines import P_ASTRO_SPAN, known_fars, short
-from dashboard.plots.plot import Plot
+from dashboard.plots.plot import Plot, padded
 from dashboard.plots.theme import Look
 from dashboard.plots.thinning import MOST_POINTS, thin_bulk, thinned
 from dashboard.plots.tooltip import Tooltip
@@ -37,6 +39,10 @@ _GUIDES = {
 _KNOWN = Rules(table="_known", at="at", look=theme.LANDMARK, label=known_fars(rising=True))
 _XY = ["drawn_x", "drawn_y"]
 _STRADDLES = ("straddles", ("no", "yes"))
+# The points that get a halo: a column, its value for them, and the legend's words.
+_Halo = tuple[str, int, str]
+_STRADDLING: _Halo = ("straddles", 1, "straddles 0.5")
+_SIGNALS: _Halo = ("label", SIGNAL, "signal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +72,7 @@ class Cloud:
     groups: Sequence[tuple[str, Look]]
     spans: Spans
     caption: str
+    halo: _Halo
 
     def plot(self, choice: Choice) -> Plot:
         """Return the plot with the selected events in colour, and rings on the clicked ones."""
@@ -75,15 +82,18 @@ class Cloud:
         if choice.selected is not None:
             is_selected = drawn["event"].isin(choice.selected).to_numpy()
         points, groups = drawn[_XY], drawn[self.by].to_numpy()
+        column, value, words = self.halo
         tables = {
             **_GUIDES,
             "events": drawn,
             "_unselected": points[~is_selected],
             **{f"_group_{k}": points[is_selected & (groups == k)] for k in range(len(self.groups))},
-            "_straddling": points[is_selected & (drawn["straddles"] == 1).to_numpy()],
+            "_straddling": points[is_selected & (drawn[column] == value).to_numpy()],
             "_clicked": rows.loc[np.isin(rows["event"], choice.clicked), _XY],
         }
-        layers = self.chart.layers + _point_layers(self.groups, crowded=len(rows) > _MANY_POINTS)
+        layers = self.chart.layers + _point_layers(
+            self.groups, words, crowded=len(rows) > _MANY_POINTS
+        )
         chart = replace(self.chart, layers=layers, picks="event", selects=True)
         return Plot(chart, tables, self.spans, caption=self.caption, rows=rows)
 
@@ -96,15 +106,7 @@ def pair_cloud(
     A point has the colour of the pipeline on the x axis, and the marker of that on the y axis.
     """
     far = column == "far_per_yr"
-    groups = {
-        f"{short(first)} – {short(second)}": replace(looks[second], colour=looks[first].colour)
-        for first, second in pairs
-    }
-    axes = []
-    for side, fallback in enumerate(("first", "second")):
-        names = {pair[side] for pair in pairs}
-        owner = short(names.pop()) if len(names) == 1 else f"the {fallback}"
-        axes.append(_far_axis(f" of {owner}") if far else _p_astro_axis(f" of {owner}"))
+    axes = [_far_axis(owner) if far else _p_astro_axis(owner) for owner in _owners(pairs)]
     rows = (
         ("event", "@name"),
         ("pipelines", "@pair{pair}"),
@@ -123,7 +125,25 @@ def pair_cloud(
         Tooltip(rows, (("pair", tuple(map(" and ".join, pairs))), _STRADDLES)),
     )
     places = f"{column}_first", f"{column}_second"
-    return _cloud(chart, reports, places, "pair", list(groups.items()))
+    return _cloud(chart, reports, places, "pair", _pair_groups(pairs, looks))
+
+
+def statistic_cloud(
+    reports: pd.DataFrame, pairs: Sequence[Pair], looks: Mapping[str, Look]
+) -> Cloud:
+    """Return the scatter of one pipeline's statistic against another's, with the signals marked."""
+    rows = (
+        ("event", "@name"),
+        ("pipelines", "@pair{pair}"),
+        ("statistic", "@stat_first{number} and @stat_second{number}"),
+        ("label", "@label{label}"),
+    )
+    words = ("pair", tuple(map(" and ".join, pairs))), ("label", (*LABELS, "none"))
+    x, y = (Axis(f"Statistic{owner}") for owner in _owners(pairs))
+    chart = Chart("Do the statistics agree?", x, y, (), Tooltip(rows, words))
+    places = "stat_first", "stat_second"
+    cloud = _cloud(chart, reports, places, "pair", _pair_groups(pairs, looks), _SIGNALS)
+    return replace(cloud, spans={name: padded(cloud.rows[f"drawn_{name}"]) for name in chart.axes})
 
 
 def significance_cloud(reports: pd.DataFrame, looks: Mapping[str, Look]) -> Cloud:
@@ -149,6 +169,23 @@ def significance_cloud(reports: pd.DataFrame, looks: Mapping[str, Look]) -> Clou
     return _cloud(chart, reports, ("far_per_yr", "p_astro"), "pipeline", groups)
 
 
+def _pair_groups(pairs: Sequence[Pair], looks: Mapping[str, Look]) -> list[tuple[str, Look]]:
+    groups = {
+        f"{short(first)} – {short(second)}": replace(looks[second], colour=looks[first].colour)
+        for first, second in pairs
+    }
+    return list(groups.items())
+
+
+def _owners(pairs: Sequence[Pair]) -> list[str]:
+    """Say whose values each axis has, such as " of A" or " of the first"."""
+    owners = []
+    for side, fallback in enumerate(("first", "second")):
+        names = {pair[side] for pair in pairs}
+        owners.append(f" of {short(names.pop())}" if len(names) == 1 else f" of the {fallback}")
+    return owners
+
+
 def _far_axis(owner: str) -> Axis:
     return Axis(f"FAR{owner} (per year)", log=True)
 
@@ -163,6 +200,7 @@ def _cloud(
     places: tuple[str, str],
     by: str,
     groups: Sequence[tuple[str, Look]],
+    halo: _Halo = _STRADDLING,
 ) -> Cloud:
     """Place `reports` by the two columns in `places`, clip extreme FARs, and thin the rows."""
     rows = reports.dropna(subset=list(places))
@@ -177,22 +215,27 @@ def _cloud(
     }
     rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
     drawn = thin_bulk(rows, _loudness(rows), MOST_POINTS)
+    # Where signals are few, each is drawn, however faint.
+    if halo == _SIGNALS and (signals := rows["label"] == SIGNAL).sum() <= _MANY_POINTS:
+        drawn = rows[signals | rows.index.isin(drawn.index)]
     logs = [name for name, axis in chart.axes.items() if axis.log]
     spans = dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {}
     notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
     caption = " ".join([*notes, thinned(len(drawn), len(rows), MOST_POINTS, "the")]).strip()
-    return Cloud(chart, rows, drawn, by, groups, spans, caption)
+    return Cloud(chart, rows, drawn, by, groups, spans, caption, halo)
 
 
 def _loudness(rows: pd.DataFrame) -> NDArray[np.float64]:
-    """Return each row's loudness: minus its lowest FAR, or without FARs its highest p_astro."""
-    fars, p_astro = (rows.filter(like=name).to_numpy() for name in ("far_per_yr", "p_astro"))
-    loud = p_astro if np.isnan(fars).all() else -fars
+    """Return each row's loudness: minus its lowest FAR, else its highest p_astro or statistic."""
+    fars, others = (rows.filter(regex=name).to_numpy() for name in ("far_per_yr", "p_astro|stat_"))
+    loud = others if np.isnan(fars).all() else -fars
     return np.asarray(np.fmax.reduce(loud, axis=1, initial=-np.inf))
 
 
-def _point_layers(groups: Sequence[tuple[str, Look]], crowded: bool) -> tuple[Layer, ...]:
-    """Return the layers of points: the unselected, the straddling, each group, and the clicked."""
+def _point_layers(
+    groups: Sequence[tuple[str, Look]], halo: str, crowded: bool
+) -> tuple[Layer, ...]:
+    """Return the layers of points: the unselected, the haloed, each group, and the clicked."""
     scale, opacity = _CROWDED if crowded else _SPARSE
 
     def points(table: str, look: Look, label: str = "") -> Points:
@@ -204,7 +247,7 @@ def _point_layers(groups: Sequence[tuple[str, Look]], crowded: bool) -> tuple[La
         # One invisible layer has the tooltip, so that a pile of points gives one and not six.
         Points(table="events", x=_XY[0], y=_XY[1], look=_INVISIBLE, hover=True),
         points("_unselected", _UNSELECTED),
-        points("_straddling", theme.STRADDLING, "straddles 0.5"),
+        points("_straddling", theme.STRADDLING, halo),
         *(
             points(f"_group_{code}", replace(look, opacity=opacity), name)
             for code, (name, look) in enumerate(groups)

@@ -8,7 +8,7 @@ from cpcore.conformal.arrays import Ints
 from cpcore.triggers.comparison.agreement import straddles
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import per_year
-from cpcore.triggers.table import numbers
+from cpcore.triggers.table import LABELS, numbers, words
 
 
 def pair_reports(
@@ -31,6 +31,18 @@ def pair_reports(
             "far_per_yr_second": per_year(far[second]),
             "straddles": straddles(p_astro[first], p_astro[second]).astype(int),
         }
+    )
+
+
+def pair_statistics(
+    events: EventList, pairs: pd.DataFrame, shared: list[tuple[Ints, Ints]]
+) -> pd.DataFrame:
+    """Return the rows of `pair_reports` with each side's statistic, and the event's `label`."""
+    stat = numbers(events.triggers, "stat")
+    first, second = (stat[_joined([rows[side] for rows in shared])] for side in (0, 1))
+    labels = events.labels[pairs["event"]]
+    return pairs[["event", "name", "pair"]].assign(
+        stat_first=first, stat_second=second, label=labels
     )
 
 
@@ -81,6 +93,20 @@ def event_reports(
         index=events,
     )
     return table.sort_values("gap", ascending=False, kind="stable")
+
+
+def with_statistics(table: pd.DataFrame, events: EventList, pipelines: list[str]) -> pd.DataFrame:
+    """Add to `event_reports` each event's `label`, and pipeline k's statistic as `stat_k`.
+
+    Events of equal `gap`, or without one, are put in order of their largest statistic.
+    """
+    stat, at = numbers(events.triggers, "stat"), table.index.to_numpy()
+    wide = np.full((len(pipelines), events.count), np.nan)
+    for row, name in zip(wide, pipelines, strict=True):
+        row[events.of[events.rows[name]]] = stat[events.rows[name]]
+    order = np.lexsort([-np.fmax.reduce(wide[:, at], initial=np.nan), -table["gap"].to_numpy()])
+    columns = {f"stat_{k}": row[at] for k, row in enumerate(wide)}
+    return table.assign(label=words(LABELS, events.labels[at]).array, **columns).iloc[order]
 
 
 def _joined(parts: list[Ints]) -> Ints:

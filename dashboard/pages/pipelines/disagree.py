@@ -21,13 +21,20 @@ _STRADDLING = Markup(
     "On <b>{straddling:,}</b> of those, one pipeline puts p_astro above 0.5 and another does not."
 )
 _UNJUDGED = Markup("None of those has a p_astro from two pipelines.")
+_SIGNALS = Markup(" Those seen by two or more include <b>{:,}</b> of the {}.")
+_NO_FIGURES = "There is no FAR, which the paper's Figs. 2 and 3 need, so the statistics stand in."
 _LISTED = Markup("<h3>{} <small>{}</small></h3>")
 _REMARK = (
     "Drag a box to select events, and click a point or a row for its card. A pair has "
     "the colour of its first pipeline and the marker of its second."
 )
-_TITLES = {"name": "Event", "straddles": "Straddles\n0.5", "gap": "Gap in\np_astro"}
-_REPORTED = {"p_astro": "p_astro", "far_per_yr": "FAR/yr"}
+_TITLES = {
+    "name": "Event",
+    "label": "Label",
+    "straddles": "Straddles\n0.5",
+    "gap": "Gap in\np_astro",
+}
+_REPORTED = {"p_astro": "p_astro", "far_per_yr": "FAR/yr", "stat": "statistic"}
 _ROWS_A_PAGE = 8
 
 
@@ -52,13 +59,19 @@ class DisagreeView(PipelinesView):
         title = f"All {every}"
         if selection.boxed is not None:
             title = f"{len(rows.table):,} selected, of {every}"
+        selections = {"Select those that straddle": study.straddling}
+        remarks = [_REMARK, "Weights play no part here."] if study.weighted else [_REMARK]
+        if _by_statistic(study):
+            remarks.append(_NO_FIGURES)
+        if "p_astro" not in study.scores:
+            selections = {"Select the signals": study.signals} if len(study.signals) else {}
         return Answer(
             about_source(source_name(study, request.data), "{}", _finding(study)),
             plots=_plots(study, Choice(selection.boxed, selection.clicked, sketch)),
             below=_LISTED.format(title, "simulated" if study.simulated else ""),
-            selections={"Select those that straddle": study.straddling, "Show all": None},
+            selections={**selections, "Show all": None},
             rows=rows,
-            remarks=[_REMARK, "Weights play no part here."] if study.weighted else [_REMARK],
+            remarks=remarks,
         )
 
 
@@ -70,20 +83,33 @@ def _plots(study: PlottedStudy, choice: Choice) -> dict[str, Plot]:
         "significance": "No trigger has both a FAR and a p_astro.",
     }
     plots = {}
-    for number, (name, cloud) in enumerate(study.clouds.items(), 1):
-        plot = cloud.plot(choice)
-        empty = "" if len(plot.tables["events"]) else reasons[name]
+    for number, (name, reason) in enumerate(reasons.items(), 1):
+        plot = study.clouds[name].plot(choice)
+        empty = "" if len(plot.tables["events"]) else reason
         plots[name] = replace(plot, figure=number, empty=empty)
-    return plots
+    if not _by_statistic(study):
+        return plots
+    drawn = {name: plot for name, plot in plots.items() if not plot.empty}
+    return drawn | {"stat": study.clouds["stat"].plot(choice)}
+
+
+def _by_statistic(study: PlottedStudy) -> bool:
+    """Tell whether there are no FARs, but some event has a statistic from two pipelines."""
+    return "stat" in study.clouds and len(study.clouds["stat"].rows) > 0
 
 
 def _finding(study: PlottedStudy) -> str:
     judged = len(study.clouds["p_astro"].rows)
-    return words.why_no_pairs(study) or (_FINDING + (_STRADDLING if judged else _UNJUDGED)).format(
+    if no_pairs := words.why_no_pairs(study):
+        return no_pairs
+    finding = (_FINDING + (_STRADDLING if judged else _UNJUDGED)).format(
         events=counted(len(study.event_reports), "event"),
         shared=study.shared_event_count,
         straddling=len(study.straddling),
     )
+    if _by_statistic(study) and len(study.signals):
+        finding += _SIGNALS.format(study.shared_signal_count, counted(len(study.signals), "signal"))
+    return finding
 
 
 def _rows(study: PlottedStudy, selection: Selection) -> Rows:
@@ -95,4 +121,6 @@ def _rows(study: PlottedStudy, selection: Selection) -> Rows:
         for column, words in _REPORTED.items()
         for place, name in enumerate(study.compared)
     }
-    return Rows(events, page_size=_ROWS_A_PAGE, titles=titles, chosen=selection.clicked)
+    return Rows(
+        events, ("name", "label"), page_size=_ROWS_A_PAGE, titles=titles, chosen=selection.clicked
+    )

@@ -5,7 +5,8 @@ import pandas as pd
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.stage import stage
-from dashboard.plots.disagreement import Cloud, pair_cloud, significance_cloud
+from cpcore.triggers.table import words
+from dashboard.plots.disagreement import Cloud, pair_cloud, significance_cloud, statistic_cloud
 from dashboard.plots.pipelines import pipeline_looks
 
 
@@ -14,18 +15,24 @@ class PlottedStudy(PipelineStudy):
 
     @stage
     def clouds(self) -> dict[str, Cloud]:
-        """The points of the paper's Figs. 1 to 3."""
+        """The points of the paper's Figs. 1 to 3 and, where there is no FAR, of the statistics."""
         looks, reports = pipeline_looks(self.on_page, self.compared), self.pair_reports
-        return {
+        clouds = {
             "p_astro": pair_cloud("p_astro", reports, self.pairs, looks),
             "far": pair_cloud("far_per_yr", reports, self.pairs, looks),
             "significance": significance_cloud(
                 self.trigger_reports, {name: looks[name] for name in self.compared}
             ),
         }
+        if "far" not in self.scores and "stat" in self.scores:
+            clouds["stat"] = statistic_cloud(self.pair_statistics, self.pairs, looks)
+        return clouds
 
     @stage
     def event_table(self) -> pd.DataFrame:
         """`event_reports`, with words for whether each event straddles p_astro 0.5."""
         events = self.event_reports
-        return events.assign(straddles=np.where(events["straddles"], "yes", "no"))
+        straddles = events["straddles"].to_numpy(dtype=int)
+        # Without any p_astro the column is left empty, and so is not listed.
+        codes = straddles if "p_astro" in self.scores else np.full(len(events), -1)
+        return events.assign(straddles=words(("no", "yes"), codes).array)
