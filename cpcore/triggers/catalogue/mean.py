@@ -13,7 +13,7 @@ from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import YEAR_S
 from cpcore.triggers.scores import loudness
-from cpcore.triggers.table import label_columns
+from cpcore.triggers.weights import some_weights
 
 # Sums of logarithms that are equal must tie, whatever the order of their terms.
 _DECIMALS = 11
@@ -44,8 +44,7 @@ class MeanModel:
         loud, gains = loudness(events.triggers, self.score), np.zeros(events.count)
         itself = np.zeros(len(loud))
         if calibrating is not None and self.score != "far":
-            own = calibrating[events.of] & (label_columns(events.triggers) == NOISE)
-            itself[own] = _row_counts(events, own).clip(max=1)
+            itself = _noise_counts(events, calibrating).clip(max=1)
         for name, faintest in self.faintest.items():
             rows = events.rows_of(name)
             rows = rows[~np.isnan(loud[rows])]
@@ -54,7 +53,7 @@ class MeanModel:
             else:
                 values = -np.log10(1 + self.noise[name].at_least(loud[rows]) - itself[rows])
             gains[events.of[rows]] += (values - faintest).clip(min=0)
-        mean = (sum(self.faintest.values()) + gains) / max(len(self.faintest), 1)
+        mean = (sum(self.faintest.values()) + gains) / (len(self.faintest) or 1)
         return np.where(np.isnan(events.best(self.score)), np.nan, mean.round(_DECIMALS))
 
 
@@ -71,21 +70,17 @@ def mean_fault(data: TriggerData) -> str:
 
 
 def mean_of(events: EventList, score: str, calibrating: Bools) -> MeanModel:
-    """Take each pipeline's noise and faintest value from the `calibrating` ones of `events`."""
-    loud, noise, faintest = loudness(events.triggers, score), {}, {}
-    usable = calibrating[events.of] & ~np.isnan(loud)
-    if score == "far":
-        for name, rows in events.rows.items():
-            if len(rows := rows[usable[rows] & np.isfinite(loud[rows])]):
-                faintest[name] = float(_of_far(loud[rows]).min())
-        return MeanModel(score, noise, faintest)
-    own = calibrating[events.of] & (label_columns(events.triggers) == NOISE)
-    counts = np.zeros(len(loud))
-    counts[own] = _row_counts(events, own)
+    """Take each pipeline's noise, and the faintest of it, from the `calibrating` `events`."""
+    loud, counts = loudness(events.triggers, score), _noise_counts(events, calibrating)
+    usable, noise, faintest = (counts > 0) & ~np.isnan(loud), {}, {}
     for name, rows in events.rows.items():
-        rows = rows[(usable & own)[rows]]
-        noise[name] = Tail(loud[rows], None if (counts[rows] == 1).all() else counts[rows])
-        faintest[name] = float(-np.log10(1 + noise[name].total))
+        rows = rows[usable[rows]]
+        if score == "far":
+            finite = loud[rows][np.isfinite(loud[rows])]
+            faintest[name] = float(_of_far(finite if len(finite) else np.array([-np.inf])).min())
+        else:
+            noise[name] = Tail(loud[rows], some_weights(counts, rows))
+            faintest[name] = float(-np.log10(1 + noise[name].total))
     return MeanModel(score, noise, faintest)
 
 
@@ -94,7 +89,9 @@ def _of_far(loud: Floats) -> Floats:
     return np.asarray(-np.log10((-loud).clip(*_FAR_LIMITS)) - np.log10(YEAR_S))
 
 
-def _row_counts(events: EventList, triggers: Bools) -> Floats:
-    """Return how many rows each of the noise `triggers` stands for: its event's weight."""
-    counts = events.counts_of(events.of[triggers])
-    return np.ones(triggers.sum()) if counts is None else counts
+def _noise_counts(events: EventList, calibrating: Bools) -> Floats:
+    """Return each trigger's weight as calibrating noise, which is its event's; else 0."""
+    noise, counts = calibrating & (events.labels == NOISE), np.zeros(events.count)
+    weights = events.counts_of(noise)
+    counts[noise] = 1 if weights is None else weights
+    return counts[events.of]
