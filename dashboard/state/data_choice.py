@@ -25,7 +25,7 @@ from dashboard.state.uploads.files import UploadedFiles, Uploads
 # These settings describe one table, so each choice of data keeps its own.
 _PER_TABLE = (
     *("pipeline_page", "pair_first", "pair_second", "only", "split_by", "bins"),
-    *("weight_kind", "observing_time"),
+    *("weight_kind", "observing_time", "split"),
 )
 _NAMES = {SIMULATED: "Simulated challenge", **{key: d.title for key, d in DATASETS.items()}}
 

@@ -12,7 +12,7 @@ class OwnCatalogueView(DataView):
     name = "picks"
     question = "Which make a pure catalogue?"
     activity = "Picking the catalogue"
-    controls = (*CONTROLS, "window_s", "split_seed")
+    controls = (*CONTROLS, "window_s", "split", "split_seed")
     layout = LAYOUT
 
     def of_files(self, study: CandidateStudy) -> Answer:

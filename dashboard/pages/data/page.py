@@ -45,7 +45,7 @@ class DataPage(Page[CandidateStudy]):
         if "combine" in unused:
             unused.add("window_s")
         if study.candidate_files and (study.combine != "meta" or "combine" in unused):
-            unused.add("split_seed")
+            unused |= {"split", "split_seed"}
         if not any(isinstance(f, Input) and f.role in TIME_LIST_ROLES for f in study.sources):
             unused.add("injection_window_s")
         return ControlState(unused, list_options(study, view))
