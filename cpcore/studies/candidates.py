@@ -46,7 +46,8 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return choose_method(self.data, self.method)
 
     @stage
-    def _combine_fault(self) -> str:
+    def combine_fault(self) -> str:
+        """A sentence on why `combine` cannot be followed; empty if it can."""
         if self.combine == BEST or self.pipeline:
             return ""
         return meta_fault(self.data) if self.combine == META else mean_fault(self.data)
@@ -54,7 +55,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     @stage
     def combine_used(self) -> str:
         """How an event gets its score: `combine` if there are pipelines to combine, else "best"."""
-        return BEST if self.pipeline or self._combine_fault else str(self.combine)
+        return BEST if self.pipeline or self.combine_fault else str(self.combine)
 
     @stage
     def combines(self) -> bool:
@@ -143,7 +144,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     def catalogue_faults(self) -> list[str]:
         """The settings that `catalogue` cannot follow. A command refuses them; a page warns."""
         faults = sentences(score_faults(self.data, self._score_asked))
-        return [*faults, self._combine_fault] if self._combine_fault else faults
+        return [*faults, self.combine_fault] if self.combine_fault else faults
 
     def calibration_file(self) -> bytes:
         """Return the bytes of a saved calibration. Refuse one that could score nothing."""

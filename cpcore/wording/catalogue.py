@@ -45,6 +45,8 @@ WORDING = {
     "not hold. Benjamini-Hochberg's promise would.",
     "loud_not_picked": "Events louder than all the calibration's noise but not picked: {count:,}. "
     "A combined score doubts what few pipelines saw, so look at them yourself.",
+    "few_signals_to_fit": "Signals that fitted the meta-pipeline's {weights} weights: {signals:,}. "
+    "Another split may rank these lists differently. The mean over pipelines needs no signals.",
     "weighted_candidates": "The candidates have weights, of their own or from backgrounds of "
     "unequal depth, but each is picked as one. The catalogue may be less pure than asked.",
     "too_many_faint": "The faint candidates are too many: {seen:,} in a range where "

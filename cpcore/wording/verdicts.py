@@ -60,6 +60,12 @@ WORDING = {
     "none_above_cut": "A cut is pure enough, but no candidate is above it.",
     "too_noisy_for_bound": "The loudest {rows:,} calibration rows, where the bound starts, hold "
     "{noise:,} of noise: too many to be certain.",
+    "bursts": "Loud noise comes in bursts: the {loud:,} loudest noise events vary {ratio:.1f} "
+    "times as much between blocks of time as chance would give.",
+    "no_bursts": "No sign of bursts: the {loud:,} loudest noise events vary {ratio:.1f} times as "
+    "much between blocks of time as chance would give, which chance allows.",
+    "bursts_unknown": "Cannot tell whether the noise comes in bursts, because that needs {blocks} "
+    "blocks of time and {loud} noise events that are louder than the other nine tenths.",
     "faint_end_short": "Cannot tell whether the noise is as expected, because too little of it is "
     "listed.",
     "faint_end_too_many": f"{_FAINT}: the noise is understated.",

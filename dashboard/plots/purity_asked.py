@@ -100,6 +100,7 @@ def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
     """
     curves = [
         Curve("meta", "meta-pipeline", replace(theme.SIGNAL, width=3)),
+        Curve("mean", "mean over pipelines", replace(theme.NOISE, width=2.5)),
         Curve("best", best, replace(theme.ALL, dash="dashed", width=2)),
     ]
     own = [

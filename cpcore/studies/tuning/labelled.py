@@ -1,9 +1,12 @@
 """The labelled table that rules and scores are judged on, and its split."""
 
 from cpcore.conformal.arrays import Ints
+from cpcore.conformal.selection import BH, RATE
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.calibration.score_choice import choose_score, score_faults
+from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists
+from cpcore.triggers.catalogue.methods import NOISE_RATE, P_VALUES
 from cpcore.triggers.comparison.labelled import (
     labelled_events,
     left_out,
@@ -37,6 +40,21 @@ class LabelledStudy(CandidateStudy):
     def listed(self) -> EventList:
         """The labelled events of the selected pipeline, or of all pipelines."""
         return labelled_events(self.labelled, self.pipeline)
+
+    @stage
+    def labelled_lists(self) -> EventLists:
+        """The `listed` events as the two lists of a catalogue, which a seed splits."""
+        return calibrated_lists(self.labelled, self.labelled_score, self.pipeline)
+
+    @stage
+    def rival_method(self) -> str:
+        """The method for lists that are compared: `method`, or Benjamini-Hochberg for "auto"."""
+        return BH if self.method == "auto" else str(self.method)
+
+    @stage
+    def rival_basis(self) -> str:
+        """What those lists rest on. A combined score has no FAR, so a rate is the noise rows'."""
+        return NOISE_RATE if self.method == RATE else P_VALUES
 
     @stage
     def roles(self) -> Ints:

@@ -8,16 +8,15 @@ from cpcore.conformal.selection import BH, RATE
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.io.saved import calibration_bytes
 from cpcore.studies.stage import stage
-from cpcore.studies.tuning.labelled import LabelledStudy
+from cpcore.studies.tuning.splits import SplitStudy
 from cpcore.triggers.catalogue.catalogue import PURITIES, Catalogue
 from cpcore.triggers.catalogue.doubts import CatalogueChecks
-from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists
 from cpcore.triggers.catalogue.meta import Fitted
 from cpcore.triggers.catalogue.methods import NOISE_RATE, P_VALUES, basis_of
 from cpcore.triggers.comparison import rivals, rules
 
 
-class RuleStudy(LabelledStudy):
+class RuleStudy(SplitStudy):
     """A study that compares rules and lists on test events, which neither fit nor calibrate."""
 
     far_cut_per_yr = param.Number(
@@ -30,10 +29,6 @@ class RuleStudy(LabelledStudy):
         return BH if self.method in ("auto", RATE) else str(self.method)
 
     @stage
-    def _labelled_lists(self) -> EventLists:
-        return calibrated_lists(self.labelled, self.labelled_score, self.pipeline)
-
-    @stage
     def _trial_basis(self) -> str:
         by_far = self.labelled_score == "far" and not self.combines
         basis = basis_of(self.labelled, self.method, by_far)
@@ -43,7 +38,7 @@ class RuleStudy(LabelledStudy):
     @stage
     def trials(self) -> list[rules.Trial]:
         """The rules' catalogues in many splits, the first of which `split_seed` picks."""
-        lists, basis = self._labelled_lists, self._trial_basis
+        lists, basis = self.labelled_lists, self._trial_basis
         return rules.many_splits(lists, basis, self.split_seed, self.combine_used)
 
     @stage
@@ -53,7 +48,7 @@ class RuleStudy(LabelledStudy):
 
     @stage
     def _fixed_cuts(self) -> dict[str, Bools]:
-        return rules.fixed_cuts(self._labelled_lists.candidates, self.far_cut_per_yr)
+        return rules.fixed_cuts(self.labelled_lists.candidates, self.far_cut_per_yr)
 
     @stage
     def rule_outcomes(self) -> pd.DataFrame:
@@ -79,25 +74,15 @@ class RuleStudy(LabelledStudy):
         return rules.promise_curves(self.trials, PURITIES[::2], self.conformal_method)
 
     @stage
-    def rival_method(self) -> str:
-        """The method that picks the `rivals`: `method`, or Benjamini-Hochberg for "auto"."""
-        return BH if self.method == "auto" else str(self.method)
-
-    @stage
-    def _rival_basis(self) -> str:
-        # A meta-pipeline has no FAR, so all the lists take their rate from the noise rows.
-        return NOISE_RATE if self.method == RATE else P_VALUES
-
-    @stage
     def _rivals(self) -> tuple[dict[str, Catalogue], Fitted]:
-        score, basis = self.labelled_score, self._rival_basis
+        score, basis = self.labelled_score, self.rival_basis
         return rivals.rival_catalogues(self.labelled, score, basis, self.split_seed)
 
     @stage
     def rivals(self) -> dict[str, Catalogue]:
-        """The catalogues of the meta-pipeline, the loudest trigger and each pipeline alone.
+        """The catalogues of the meta-pipeline, the mean, the loudest trigger and each pipeline.
 
-        Their keys are "meta", "best", and "own_0", "own_1"… in order of the pipelines' names.
+        Their keys are "meta", "mean", "best", and "own_0", "own_1"… in order of name.
         """
         return self._rivals[0]
 
@@ -115,6 +100,20 @@ class RuleStudy(LabelledStudy):
     def rival_summary(self) -> pd.DataFrame:
         """The size, signals and purity of each rival's catalogue at `purity`."""
         return rivals.rival_summary(self.rivals, self.purity, self.rival_method, self.signal_rate)
+
+    @stage
+    def rival_leads(self) -> pd.DataFrame:
+        """The signals above each rival's first few false events, in the test half."""
+        found = {
+            name: rivals.signals_above_false(own.events, own.members, own.loud)
+            for name, own in self.rivals.items()
+        }
+        return pd.DataFrame(found, index=list(rivals.FALSE_EVENTS)).T
+
+    @stage
+    def whole_leads(self) -> pd.DataFrame:
+        """As `rival_leads` but among all labelled events, for the rivals that fit nothing."""
+        return rivals.whole_leads(self.labelled, self.labelled_score)
 
     @stage
     def meta_evaluation(self) -> Evaluation:

@@ -1,30 +1,69 @@
-"""Compare the meta-pipeline with its rivals: the loudest trigger, and each pipeline alone."""
+"""Compare the meta-pipeline with the mean, the loudest trigger, and each pipeline alone."""
 
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats
-from cpcore.conformal.sets import SIGNAL
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.triggers.catalogue.catalogue import PURITIES, Catalogue, fit_for, rank_events
 from cpcore.triggers.catalogue.lists import calibrated_lists, lists_of
+from cpcore.triggers.catalogue.mean import mean_of
 from cpcore.triggers.catalogue.meta import Fitted
 from cpcore.triggers.data import TriggerData
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding
+
+FALSE_EVENTS = (1, 5, 20)
+# With fewer signals than this for each of its weights, a logistic fit is mostly chance.
+_SIGNALS_FOR_A_WEIGHT = 5
 
 
 def rival_catalogues(
     data: TriggerData, score: str, basis: str, seed: int
 ) -> tuple[dict[str, Catalogue], Fitted]:
-    """Return the test half's catalogues "meta", "best", "own_0", "own_1"…, and the meta fit."""
+    """Return the test half's catalogues "meta", "mean", "best", "own_0"…, and the meta fit."""
     lists = calibrated_lists(data, score)
     fitted = fit_for(lists, seed)
     found = {
         "meta": rank_events(lists, basis, seed, fitted),
+        "mean": rank_events(lists, basis, seed, mean=True),
         "best": rank_events(lists, basis, seed),
     }
     for place, name in enumerate(data.events.rows):
         found[f"own_{place}"] = rank_events(lists_of(data, score, [name]), basis, seed)
     return found, fitted
+
+
+def signals_above_false(events: EventList, members: Ints, loud: Floats) -> list[int]:
+    """Count the signals louder than the 1st, 5th and 20th noise event of `members`.
+
+    `loud` has the members' scores, the loudest first. Noise counts by its weight.
+    """
+    labels = events.labels[members]
+    noise = labels == NOISE
+    weights = events.counts_of(members[noise])
+    so_far = np.arange(1, noise.sum() + 1) if weights is None else weights.cumsum()
+    places = so_far.searchsorted(np.array(FALSE_EVENTS) * (1 - 1e-9))
+    # Where there is less noise than that, the cut is NaN, and no signal lies at or below it.
+    cuts = np.append(loud[noise], np.nan)[places]
+    return [int((~(loud[labels == SIGNAL] <= cut)).sum()) for cut in cuts]
+
+
+def whole_leads(data: TriggerData, score: str) -> pd.DataFrame:
+    """Return `signals_above_false` among all labelled events, a row a rival that fits nothing."""
+    events = calibrated_lists(data, score).known
+    every = np.ones(events.count, dtype=bool)
+    scores = {"mean": (events, mean_of(events, score, every).scores(events))}
+    scores["best"] = events, events.best(score)
+    for place, name in enumerate(data.events.rows):
+        own = data.weighted_events([name])
+        scores[f"own_{place}"] = own, own.best(score)
+    found = {}
+    for rival, (own, loud) in scores.items():
+        members = np.argsort(-loud)[: np.count_nonzero(~np.isnan(loud))]
+        found[rival] = signals_above_false(own, members, loud[members])
+    return pd.DataFrame(found, index=list(FALSE_EVENTS)).T
 
 
 def signals_at_purity(catalogue: Catalogue, purities: Floats) -> Floats:
@@ -52,6 +91,15 @@ def rival_summary(
         for rival in rivals.values()
     ]
     return pd.concat(rows).set_axis(list(rivals))
+
+
+def few_signals(meta: Catalogue) -> list[Finding]:
+    """Warn if too few signals fitted the meta-pipeline of a split table for its many weights."""
+    known = meta.lists.known
+    signals = int((~meta.testing & ~meta.calibrating & (known.labels == SIGNAL)).sum())
+    if signals >= _SIGNALS_FOR_A_WEIGHT * (weights := 2 * len(known.rows)):
+        return []
+    return [Finding("few_signals_to_fit", signals=signals, weights=weights)]
 
 
 def evaluate_sets(catalogue: Catalogue) -> Evaluation:

@@ -6,6 +6,8 @@ from markupsafe import Markup
 from cpcore.io.saved import SUFFIX
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.meta import MetaModel
+from cpcore.triggers.catalogue.methods import COMBINATIONS
+from cpcore.triggers.comparison.rivals import few_signals
 from cpcore.triggers.sky import purity_caveats
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
@@ -20,7 +22,7 @@ from dashboard.plots.promise import TRIGGERS
 
 _TOGETHER = (
     "where this sample is {} pure, the meta-pipeline finds <b>{:,.0f}</b> of the test half's "
-    "signals. The {} finds <b>{:,.0f}</b>"
+    "signals, and the mean over pipelines <b>{:,.0f}</b>. The {} finds <b>{:,.0f}</b>"
 )
 _FOUND = _TOGETHER + ", and the best single one, {}, <b>{:,.0f}</b>."
 _NONE_ALONE = _TOGETHER + ". Cannot tell which single one is best, because none finds any."
@@ -28,7 +30,7 @@ _UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold odds", "stat": "unit o
 
 
 class MetaView(LabelledView):
-    """Compares the meta-pipeline with each pipeline alone, and with the best of their scores."""
+    """Compares the meta-pipeline with the mean, the best of the scores, and each pipeline."""
 
     name = "meta"
     question = "Better together?"
@@ -40,20 +42,24 @@ class MetaView(LabelledView):
         assert model
         pipelines = list(study.labelled.events.rows)
         best = f"best {SCORE_NAMES[study.labelled_score]} of any"
-        names = {"meta": "Meta-pipeline", "best": f"The {best}"}
+        names = {"meta": "Meta-pipeline", "mean": "The mean over pipelines", "best": f"The {best}"}
         names |= {f"own_{n}": pipeline_title(name) for n, name in enumerate(pipelines)}
         equal = summary["at_equal"]
-        single = str(equal.drop(["meta", "best"]).idxmax())
+        alone = equal.drop(list(COMBINATIONS))
+        single = str(alone.idxmax())
         curves, evaluation = study.rival_curves, study.meta_evaluation
-        finding = _FOUND if equal.drop(["meta", "best"]).any() else _NONE_ALONE
+        finding = _FOUND if alone.any() else _NONE_ALONE
         return Answer(
             about_source(
                 source,
                 finding,
-                *(asked(study.purity), equal["meta"], best, equal["best"]),
+                *(asked(study.purity), equal["meta"], equal["mean"], best, equal["best"]),
                 *(names[single], equal[single]),
             ),
-            warnings=sentences(study.meta_findings.warnings_at(study.purity, study.rival_method)),
+            warnings=sentences(
+                study.meta_findings.warnings_at(study.purity, study.rival_method)
+                + few_signals(study.rivals["meta"])
+            ),
             plots={
                 "rivals": Plot(
                     purity_asked.rivals_chart(best, pipelines),
@@ -66,8 +72,10 @@ class MetaView(LabelledView):
                     caption="The meta-pipeline's sets, calibrated like any pipeline's.",
                 ),
             },
-            below=Markup('<div class="tables">{}{}</div>').format(
-                _comparison(summary, names, study.purity, study.signal_rate), _weights(model)
+            below=Markup('<div class="tables">{}{}{}</div>').format(
+                _comparison(summary, names, study.purity, study.signal_rate),
+                _leads(study, names),
+                _weights(model),
             ),
             downloads={
                 f"meta-pipeline{SUFFIX}": Offer(
@@ -102,6 +110,17 @@ def _comparison(
     ]
     note = "A cut at the sample's purity needs the test half's truth. Asking for it does not."
     return small_table(heads, rows, note, marked=0)
+
+
+def _leads(study: TuneStudy, names: dict[str, str]) -> Markup:
+    tables = [leads.T.to_dict("list") for leads in (study.rival_leads, study.whole_leads)]
+    rows = [
+        [name, *(" · ".join(f"{n:,}" for n in table.get(key, ())) or "–" for table in tables)]
+        for key, name in names.items()
+    ]
+    heads = ["Signals above the 1st · 5th · 20th false event", "Test half", "All events"]
+    note = "What fits nothing can be judged on all events, with all their noise calibrating."
+    return small_table(heads, rows, note)
 
 
 def _weights(model: MetaModel) -> Markup:
