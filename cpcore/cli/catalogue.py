@@ -8,6 +8,7 @@ from cpcore.cli.flags import (
     add_candidates,
     add_combining,
     add_labelling,
+    add_method,
     add_score,
     add_signal_rate,
 )
@@ -24,14 +25,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser.add_argument(
         "--purity", type=float, metavar="P", help="the share of signals asked for (default: 0.9)"
     )
-    parser.add_argument(
-        "--method",
-        choices=("bh", "storey", "certain", "rate"),
-        help="Benjamini-Hochberg (the default with a calibration); Storey's; at least that pure "
-        "with 95%% certainty; or the rate rule (the default without one), which needs the "
-        "observing time, and FARs or a background's live time",
-    )
-    parser.add_argument("--only", metavar="PIPELINE", help="list its triggers, not all the events")
+    add_method(parser)
     parser.add_argument("--all", action="store_true", help="print those that are not picked too")
     add_score(parser)
     add_combining(parser)

@@ -85,6 +85,18 @@ def add_score(parser: ArgumentParser) -> None:
     )
 
 
+def add_method(parser: ArgumentParser) -> None:
+    """Declare --method and --only."""
+    parser.add_argument(
+        "--method",
+        choices=("bh", "storey", "certain", "rate"),
+        help="Benjamini-Hochberg (the default with a calibration); Storey's; at least that pure "
+        "with 95%% certainty; or the rate rule (the default without one), which needs the "
+        "observing time, and FARs or a background's live time",
+    )
+    parser.add_argument("--only", metavar="PIPELINE", help="list its triggers, not all the events")
+
+
 def add_signal_rate(parser: ArgumentParser) -> None:
     """Declare --signal-rate."""
     parser.add_argument(
