@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from dashboard.components.legend import shared_legend
 from dashboard.components.numbers import counted
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Request, Selection
@@ -46,7 +47,7 @@ class DisagreeView(PipelinesView):
 
     name = "disagree"
     question = "Where do they disagree?"
-    layout = "tiles tall"
+    layout = "tiles tall one-key"
     controls = (*PipelinesView.controls, "pair")
     depends_on_alpha = False
 
@@ -65,9 +66,11 @@ class DisagreeView(PipelinesView):
             remarks.append(_NO_FIGURES)
         if "p_astro" not in study.scores:
             selections = {"Select the signals": study.signals} if len(study.signals) else {}
+        plots = _plots(study, Choice(selection.boxed, selection.clicked, sketch))
         return Answer(
             about_source(source_name(study, request.data), "{}", _finding(study)),
-            plots=_plots(study, Choice(selection.boxed, selection.clicked, sketch)),
+            above=shared_legend(plot.chart for plot in plots.values()),
+            plots=plots,
             below=_LISTED.format(title, "simulated" if study.simulated else ""),
             selections={**selections, "Show all": None},
             rows=rows,

@@ -5,6 +5,7 @@ import pandas as pd
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.stage import stage
+from cpcore.triggers.comparison.reliability import Reliability, pipeline_reliability
 from cpcore.triggers.table import words
 from dashboard.plots.disagreement import Cloud, pair_cloud, significance_cloud, statistic_cloud
 from dashboard.plots.pipelines import pipeline_looks
@@ -27,6 +28,11 @@ class PlottedStudy(PipelineStudy):
         if "far" not in self.scores and "stat" in self.scores:
             clouds["stat"] = statistic_cloud(self.pair_statistics, self.pairs, looks)
         return clouds
+
+    @stage
+    def reliabilities(self) -> dict[str, Reliability]:
+        """Whether p_astro is a probability, for each pipeline on the page."""
+        return {name: pipeline_reliability(self.held_out, name) for name in self.on_page}
 
     @stage
     def event_table(self) -> pd.DataFrame:
