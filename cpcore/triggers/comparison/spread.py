@@ -17,7 +17,7 @@ from cpcore.triggers.halves import BLOCKS, RANDOM, SPLITS
 CENTRAL = (0.05, 0.95)
 _FEWEST_SPLITS, _MOST_SPLITS = 5, 100
 # How many events the splits of one kind may hold in all, by how much work a split is.
-_EVENTS_IN_ALL = {BEST: 15_000_000, MEAN: 7_500_000, META: 3_000_000}
+_EVENTS_IN_ALL = {BEST: 7_500_000, MEAN: 4_500_000, META: 3_000_000}
 
 
 @dataclass(frozen=True, eq=False)
