@@ -19,6 +19,7 @@ from matplotlib.figure import Figure
 from dashboard.export.sheet import Sheet
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis
+from dashboard.plots.far_units import power_of_ten
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import YOUR_ALPHA
 from dashboard.state.address import parse_link
@@ -30,7 +31,7 @@ _EDGE, _LEFT, _RIGHT, _BELOW, _TICK_LETTER = 0.12, 0.72, 0.22, 0.6, 0.07
 _DPI = 300
 # A style is the whole process's, and visitors' downloads are drawn in threads.
 _ONE_AT_A_TIME = threading.Lock()
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_LOG_TICKS = 9
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.color": theme.INK,
@@ -125,15 +126,15 @@ def _format_ticks(drawn: Any, axis: Axis) -> None:
         drawn.set_major_locator(ticker.MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     if axis.log:
         low, high = drawn.get_view_interval()
-        if high / low < 10:
+        if axis.ticks:
+            seen = [tick for tick in axis.ticks if low <= tick[0] <= high]
+            seen = seen[:: 1 + len(seen) // _MOST_LOG_TICKS]
+            drawn.set_ticks([at for at, _ in seen], [words for _, words in seen])
+        elif high / low < 10:
             drawn.set_major_locator(ticker.MaxNLocator(5))
             drawn.set_major_formatter(lambda value, _: f"{value:.4g}")
         else:
-            drawn.set_major_formatter(lambda value, _: _power_of_ten(value))
-
-
-def _power_of_ten(value: float) -> str:
-    return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
+            drawn.set_major_formatter(lambda value, _: power_of_ten(round(math.log10(value))))
 
 
 def _metadata(plots: Sequence[Plot], record: Record, kind: str) -> dict[str, str | None]:

@@ -21,7 +21,7 @@ _LARGEST_IFAR_YR = 1e4
 _SMALLEST_IFAR_YR = 1e-12
 # The column and the x axis of each score.
 _X_AXES = {
-    "far": ("ifar_yr", Axis("Inverse FAR (years)", log=True)),
+    "far": ("ifar_yr", Axis("Inverse FAR (years)", log=True, far=-1)),
     "p_astro": ("p_astro", Axis("p_astro (probability)")),
     "stat": ("stat", Axis("Ranking statistic")),
 }
@@ -63,7 +63,7 @@ def confidence_plots(
     rows = (
         ("event", "@name"),
         ("pipeline", "@pipeline{pipeline}"),
-        (axis.label, f"@{x}{{number}}"),
+        ("inverse FAR", f"@{x}{{ifar}}") if axis.far else (axis.label, f"@{x}{{number}}"),
         ("confidence", "@confidence{number}, @favoured{favoured}"),
         ("conditional confidence in a signal", "@p_signal{number}"),
         ("not-noise confidence", "@not_noise_confidence{number}"),

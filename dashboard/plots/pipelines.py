@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dashboard.plots import theme
 
 P_ASTRO_SPAN = (-0.03, 1.03)
-_KNOWN_FARS = ("2/day", "1/month", "2/yr", "1/yr")
+KNOWN_FARS = ("2/day", "1/month", "2/yr", "1/yr")
 _LONGEST_NAME = 24
 
 
@@ -16,7 +16,7 @@ def pipeline_looks(on_page: Sequence[str], compared: Sequence[str] = ()) -> dict
 
 def known_fars(rising: bool) -> str:
     """Return the legend's label for the usual FAR thresholds, in `rising` or falling order."""
-    return "FAR " + ", ".join(_KNOWN_FARS[::-1] if rising else _KNOWN_FARS)
+    return "FAR " + ", ".join(KNOWN_FARS[::-1] if rising else KNOWN_FARS)
 
 
 def short(name: str) -> str:

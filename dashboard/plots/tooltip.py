@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from bokeh.models import CustomJSHover, HoverTool
 
+from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
+
 # In a tooltip, the value of the map's cell under the pointer.
 CELL = "@image"
 # Codes travel to the browser as numbers, and become words only here.
@@ -13,10 +15,10 @@ if (value == null || Number.isNaN(value)) return "none"
 if (Number(format)) return `${Math.round(value / format) * format}`
 if (format == "share") return `${(100 * value).toFixed(1)}%`
 if (format == "count") return value.toLocaleString("en", {maximumFractionDigits: 1})
-if (format == "number") {
-  const rounded = Number(value.toPrecision(4))
+if (Object.hasOwn(units, format)) {
+  const [factor, unit] = units[format], rounded = Number((value * factor).toPrecision(4))
   const size = Math.abs(rounded)
-  return size >= 1e6 || (size > 0 && size < 1e-4) ? rounded.toExponential() : `${rounded}`
+  return (size >= 1e6 || (size > 0 && size < 1e-4) ? rounded.toExponential() : rounded) + unit
 }
 return words[format].at(value)
 """
@@ -27,6 +29,7 @@ class Tooltip:
     """The rows of a tooltip, each a name and text in which ``@column{format}`` stands for a value.
 
     A format is share, count, number, or the name of a list in `words`, which the value indexes.
+    The formats far and ifar show a FAR per year, or its inverse, in `far_unit`.
     A column of text takes no format. Users' words belong in a column or in `words`, never in
     `rows`, where Bokeh would look for placeholders in them. With `across`, the pointer needs
     only to be at the right x. On a map, `CELL` stands for a column, and ``$x{5}`` for the
@@ -36,6 +39,7 @@ class Tooltip:
     rows: tuple[tuple[str, str], ...]
     words: tuple[tuple[str, tuple[str, ...]], ...] = ()
     across: bool = False
+    far_unit: FarUnit = RATE_UNITS[PER_YEAR]
 
     @property
     def columns(self) -> list[str]:
@@ -50,7 +54,13 @@ class Tooltip:
 
     def tool(self) -> HoverTool:
         """Return a new Bokeh hover tool; one figure cannot share it with another."""
-        formatter = CustomJSHover(code=_FORMAT, args={"words": dict(self.words)})
+        unit = self.far_unit
+        units = {
+            "number": (1, ""),
+            "far": (unit.years, f" {unit.rate}"),
+            "ifar": (1 / unit.years, f" {unit.time}"),
+        }
+        formatter = CustomJSHover(code=_FORMAT, args={"words": dict(self.words), "units": units})
         return HoverTool(
             tooltips=list(self.rows),
             formatters=dict.fromkeys(
