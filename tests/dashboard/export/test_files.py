@@ -17,7 +17,7 @@ from dashboard.cli import main
 from dashboard.export.files import export
 from dashboard.export.paper import paper_figure
 from dashboard.export.picture import draw_figure
-from dashboard.plots.layers import Area, Line, Points
+from dashboard.plots.layers import Area, Cells, Line, Points
 from dashboard.state.record import FORMATS
 from tests.dashboard.states import LINKS, plots, workspace
 from tests.exact_csv import read_csv
@@ -54,7 +54,20 @@ def test_a_printed_plot_has_the_screens_data_colours_and_axes_and_all_its_words_
             xy = np.column_stack(list(columns.values())[:2])
             if not (layer.look.opacity or layer.look.width):
                 continue
-            if isinstance(layer, Line):
+            if isinstance(layer, Cells):
+                (image,) = axes.images
+                left, bottom, wide, high = (columns[key][0] for key in ("x", "y", "dw", "dh"))
+                assert image.get_extent() == pytest.approx(
+                    [left, left + wide, bottom, bottom + high]
+                )
+                rows = np.ma.filled(image.get_array(), np.nan)
+                upwards = rows if image.origin == "lower" else rows[::-1]
+                np.testing.assert_array_equal(upwards, columns["image"][0])
+                assert image.get_clim() == (layer.scale.low, layer.scale.high)
+                steps = image.cmap((np.arange(layer.scale.steps) + 0.5) / layer.scale.steps)
+                assert list(map(to_hex, steps)) == [c.lower() for c in layer.scale.palette]
+                assert to_hex(image.cmap.get_bad()) == layer.look.colour
+            elif isinstance(layer, Line):
                 same = [colour for colour, data in lines if np.array_equal(data, xy, True)]
                 assert layer.look.colour in same
             elif isinstance(layer, Points) and np.isfinite(xy).all(axis=1).any():
