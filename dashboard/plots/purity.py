@@ -1,5 +1,6 @@
 """Charts of a pipeline's purity: above a threshold (the paper's Fig. 17), and in its sets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -14,10 +15,11 @@ from dashboard.plots.promise import Curve, promise_chart
 from dashboard.plots.tooltip import Tooltip
 
 SKY_LABEL = "at the real rate"
+_LEAST_FILL = 0.1
 _AXES = {
-    "p_astro": Axis("Threshold on p_astro (probability)", (-0.02, 1.02)),
-    "far": Axis("Threshold on inverse FAR (years)", log=True),
-    "stat": Axis("Threshold on the ranking statistic"),
+    "p_astro": Axis("Threshold on p_astro", (-0.02, 1.02)),
+    "far": Axis("Inverse FAR cut (years)", log=True, far=-1),
+    "stat": Axis("Threshold on the statistic"),
 }
 _NAMES = {"actual": "this sample", "estimated": "estimated", "sky": SKY_LABEL}
 # The thresholds that analysts know.
@@ -55,7 +57,7 @@ def threshold_chart(score: str, labelled: bool, sky: bool = False) -> Chart:
         Rules(table="_landmarks", at="threshold", look=theme.LANDMARK, label=_LANDMARKS[score][0])
     )
     rows = (
-        ("threshold", "@threshold{number}" + (" years" if score == "far" else "")),
+        ("threshold", "@threshold{ifar}" if score == "far" else "@threshold{number}"),
         ("triggers kept", "@triggers{count}"),
         *((_NAMES[name], f"@{name}{{share}}") for name, _ in curves),
     )
@@ -81,6 +83,19 @@ def threshold_span(purity: pd.DataFrame, score: str) -> Span:
     low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
     # The loudest signals reach 1e30 years, long after purity has stopped changing.
     return low / 1.5, min(high, low * 1e9) * 1.5
+
+
+def common_spans(curves: Sequence[pd.DataFrame], score: str) -> list[Span]:
+    """Return a range of thresholds for each purity curve: the same for all, if it can be.
+
+    Statistics on unlike scales each keep their own, since one would be squeezed to a line.
+    """
+    spans = [threshold_span(curve, score) for curve in curves]
+    drawn = [span for span, curve in zip(spans, curves, strict=True) if len(curve) > 1] or spans
+    low, high = min(span[0] for span in drawn), max(span[1] for span in drawn)
+    if score == "stat" and any(end - start < _LEAST_FILL * (high - low) for start, end in drawn):
+        return spans
+    return [(low, high)] * len(curves)
 
 
 def catalogue_chart(sky: bool = False) -> Chart:

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 import cpcore
 from cpcore.studies import PipelineStudy
 from tests.browser.server import serve
-from tests.browser.visitor import PHONE
+from tests.browser.visitor import LAPTOP, PHONE
 from tests.io.readers.parsing import parse_triggers
 
 MARKUP = "<img src=x onerror=alert(1)>$$a$$"
@@ -117,3 +117,42 @@ def test_a_table_can_be_named_at_start_up_and_fits_a_phone(started_with_a_file, 
     visitor = visit("view=pipelines", PHONE, at=started_with_a_file)
     shows(visitor, triggers=parse_triggers(OWN, "own.csv"))
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
+
+
+def test_four_pipelines_are_seen_at_once_on_the_same_axes_under_one_legend(visit):
+    visitor = visit("view=pipelines")
+    shows(visitor)
+    visitor.rest()
+    figures, rows = visitor.figures(), {}
+    for kind in ("purity", "coverage"):
+        names = [f"{kind}_{slot}" for slot in range(4)]
+        assert len({tuple(visitor.ranges(name)) for name in names}) == 1
+        assert all(figures[name]["box"]["bottom"] <= LAPTOP[1] for name in names)
+        assert all(figures[name]["box"]["right"] <= LAPTOP[0] for name in names)
+        rows[kind] = np.array([visitor.pixel(name, 0.5, 0.5) for name in names])
+        assert np.ptp(rows[kind][:, 1]) == 0
+    np.testing.assert_allclose(rows["purity"][:, 0], rows["coverage"][:, 0], atol=5)
+    assert rows["purity"][0, 1] < rows["coverage"][0, 1]
+    foot = figures["coverage_0"]["box"]["bottom"]
+    keys = visitor.page.locator(".key:visible").all()
+    (key,) = (key for key in keys if key.bounding_box()["y"] < foot)
+    assert {"this sample", "estimated", "95% band", "signal"} <= set(key.inner_text().split("\n"))
+
+
+def test_with_a_card_open_long_names_leave_the_plots_their_room(visit):
+    rows = (
+        f"a rather long name {k},{100 * n},{n + k + 1},0.{n + k},{n % 2}\n"
+        for k in range(4)
+        for n in range(40)
+    )
+    visitor = visit("view=disagree")
+    visitor.upload("long.csv", ("pipeline,gps,ifar_yr,p_astro,label\n" + "".join(rows)).encode())
+    visitor.says("sentence", "long.csv")
+    visitor.page.locator("tr.clickable").first.click()
+    visitor.eventually(lambda: "Seen by 4" in visitor.card())
+    for question in ("Where do they disagree?", "How sure is one trigger?"):
+        visitor.click(question)
+        visitor.rest()
+        assert "a rather long name 3" in visitor.page.locator(".key:visible").inner_text()
+        for name, figure in visitor.figures().items():
+            assert visitor.heading(name).bounding_box()["height"] < figure["box"]["height"] / 2

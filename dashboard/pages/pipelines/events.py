@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.table import has_values
+from dashboard.components.legend import shared_legend
 from dashboard.components.numbers import counted, figure
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
@@ -27,15 +28,18 @@ class EventsView(PipelinesView):
 
     name = "events"
     question = "How sure is one trigger?"
+    layout = "fill one-key"
     depends_on_alpha = False
 
     def answer(self, study: PipelineStudy, request: Request) -> Answer:
         remark = "Click a curve to see why that trigger gets its set."
         if study.confidence_axis == "far":
             remark += " The axis stops at 10⁴ years."
+        plots = _plots(study, list(request.selection.clicked))
         return Answer(
             _sentence(study, source_name(study, request.data)),
-            plots=_plots(study, list(request.selection.clicked)),
+            above=shared_legend(plot.chart for plot in plots.values()),
+            plots=plots,
             remarks=[remark],
         )
 

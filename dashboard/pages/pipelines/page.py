@@ -17,6 +17,7 @@ from dashboard.pages.pipelines.disagree import DisagreeView
 from dashboard.pages.pipelines.event_card import event_card
 from dashboard.pages.pipelines.events import EventsView
 from dashboard.pages.pipelines.purity import PurityView
+from dashboard.pages.pipelines.reliability import ReliabilityView
 from dashboard.pages.pipelines.study import PlottedStudy
 from dashboard.pages.triggers import OPTIONAL_CONTROLS, TriggerPage, numbered, unused_controls
 from dashboard.pages.view import View
@@ -30,6 +31,7 @@ class PipelinesPage(TriggerPage[PlottedStudy]):
     title = "Search pipelines"
     view_types = (
         PurityView,
+        ReliabilityView,
         EventsView,
         DisagreeView,
         DifferencesView,

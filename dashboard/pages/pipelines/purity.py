@@ -1,6 +1,8 @@
 """Each pipeline's purity and coverage, with the words above them."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 from markupsafe import Markup
 
@@ -10,6 +12,7 @@ from cpcore.triggers.comparison.pipelines import PipelineResult
 from cpcore.triggers.sky import purity_caveats
 from cpcore.wording.calibration import describe_pools
 from cpcore.wording.sentences import paragraph
+from dashboard.components.legend import shared_legend
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import counted, figure, percent, promised
 from dashboard.pages.answer import Answer, Request
@@ -17,7 +20,9 @@ from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import MAIN_CONTROLS, PipelinesView
 from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title, source_name
 from dashboard.plots import purity
+from dashboard.plots.chart import Span
 from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.pipelines import short
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import TRIGGERS
 
@@ -27,42 +32,65 @@ _PROMISE = Markup(
     "Each pipeline's {score} is calibrated on {rows}, and promises to keep at least "
     "<b>{promise}</b> of its signals, on average. That is coverage, not purity."
 )
-_HEADING = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
+_ACCOUNT = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
+_ACCOUNTS = Markup('<div class="pipelines">{}</div>')
+_ROW = Markup('<div class="row-title"><h2>{}</h2>{}</div>')
 
 
 class PurityView(PipelinesView):
-    """Shows a row of three plots for each pipeline, with the paper's Figs. 17 and 18."""
+    """Shows the pipelines side by side, on the same axes, with the paper's Figs. 17 and 18.
+
+    There is a row for each kind of plot. One pipeline alone has its three plots in one row.
+    """
 
     name = "pipelines"
     question = "Is each one pure and covered?"
-    layout = "panels"
+    layout = "panels one-key"
     controls = (*MAIN_CONTROLS, "observing_time", "signal_rate", "pipeline_page")
+    titled = True
 
     def answer(self, study: PipelineStudy, request: Request) -> Answer:
-        return Answer(
+        plots = _plots(study)
+        answer = Answer(
             _sentence(study, source_name(study, request.data)),
-            plots=_plots(study),
-            groups=[
-                (_heading(study, name), [f"{kind}_{slot}" for kind in _KINDS])
-                for slot, name in enumerate(study.results)
-            ],
-            remarks=_remarks(study),
+            warnings=_warnings(study),
+            plots=plots,
+            remarks=_remarks(study, plots),
         )
+        accounts = [_account(study, name) for name in study.results]
+        if len(accounts) == 1:
+            return replace(answer, groups=[(accounts[0], list(plots))])
+        below = _ACCOUNTS.format(Markup().join(map(Markup("<div>{}</div>").format, accounts)))
+        return replace(answer, groups=_rows(plots, len(accounts)), below=below)
+
+
+def _rows(plots: Mapping[str, Plot], pipelines: int) -> list[tuple[str, list[str]]]:
+    """Return each row's heading and plots. The first two rows share a legend, and a screen."""
+    names = {kind: [f"{kind}_{slot}" for slot in range(pipelines)] for kind in _KINDS}
+    charts = {kind: [plots[name].chart for name in names[kind]] for kind in _KINDS}
+    legends = {
+        "purity": shared_legend([*charts["purity"], *charts["coverage"]]),
+        "coverage": "",
+        "catalogue": shared_legend(charts["catalogue"]),
+    }
+    questions = {kind: dict.fromkeys(chart.question for chart in charts[kind]) for kind in _KINDS}
+    return [(_ROW.format(" ".join(questions[k]), legends[k]), names[k]) for k in _KINDS]
 
 
 def _plots(study: PipelineStudy) -> dict[str, Plot]:
-    plots = {}
+    plots, spans, several = {}, _threshold_spans(study), len(study.results) > 1
     for slot, (name, result) in enumerate(study.results.items()):
-        score, subject = result.purity_score, pipeline_title(name)
+        score, subject = result.purity_score, pipeline_title(short(name))
         curves = {"curves": result.curves, "now": study.summaries[name]}
         no_tests = _why_no_coverage(study, result)
         chart = purity.threshold_chart(score, result.labelled, "sky" in result.purity)
         plots[f"purity_{slot}"] = Plot(
             chart,
             purity.threshold_tables(result.purity, score),
-            {} if chart.x.span else {"x": purity.threshold_span(result.purity, score)},
+            {} if chart.x.span else {"x": spans[name]},
             figure=17,
             subject=subject,
+            caption=_fault(study, name) if several else "",
             empty=_why_no_purity(result),
         )
         plots[f"coverage_{slot}"] = Plot(
@@ -70,12 +98,50 @@ def _plots(study: PipelineStudy) -> dict[str, Plot]:
             curves,
             figure=18,
             subject=subject,
+            caption=_kept(study, name) if several else "",
             empty=no_tests,
         )
         plots[f"catalogue_{slot}"] = Plot(
             purity.catalogue_chart(bool(result.sky)), curves, subject=subject, empty=no_tests
         )
     return plots
+
+
+def _threshold_spans(study: PipelineStudy) -> dict[str, Span]:
+    """Return each pipeline's range of thresholds, shared by those that have the same score."""
+    spans: dict[str, Span] = {}
+    for score in {result.purity_score for result in study.results.values()}:
+        curves = {name: r.purity for name, r in study.results.items() if r.purity_score == score}
+        spans.update(zip(curves, purity.common_spans(list(curves.values()), score), strict=True))
+    return spans
+
+
+def _fault(study: PipelineStudy, name: str) -> str:
+    """Say what is wrong with a simulated pipeline; return no text for any other."""
+    if not study.is_simulation:
+        return ""
+    return f"Simulated fault: {_FAULTS[name]}." if study.fault_size else "Simulated, with no fault."
+
+
+def _kept(study: PipelineStudy, name: str) -> str:
+    """Give a pipeline's coverage of signals at the current alpha, and the purity beside it."""
+    now = study.summaries[name].iloc[0]
+    if math.isnan(now["coverage_signal"]):
+        return ""
+    signals = counted(study.results[name].evaluation.sizes[1], "test signal")
+    pure = f", {percent(now['purity_kept'])} pure in this sample" if now["kept"] else ""
+    return f"Keeps {percent(now['coverage_signal'])} of {signals}{pure}."
+
+
+def _warnings(study: PipelineStudy) -> list[str]:
+    """Give each warning once, with the pipelines that it is about if there are several."""
+    about: dict[str, list[str]] = {}
+    for name, result in study.results.items():
+        for warning in study.warnings[name] if result.usable else ():
+            about.setdefault(warning, []).append(short(name))
+    if len(study.results) == 1:
+        return list(about)
+    return [f"{', '.join(names)}: {warning}" for warning, names in about.items()]
 
 
 def _sentence(study: PipelineStudy, source: str) -> Markup:
@@ -97,13 +163,16 @@ def _sentence(study: PipelineStudy, source: str) -> Markup:
     return about_source(source, "{} in {}. {}", triggers, events, claim)
 
 
-def _remarks(study: PipelineStudy) -> list[str]:
+def _remarks(study: PipelineStudy, plots: Mapping[str, Plot]) -> list[str]:
     found = [
         "Coverage is among the signals in the table; it is no detection efficiency. Only below "
         "its band is a failure: tied scores can lift a curve above it."
     ]
     if any(result.labelled for result in study.results.values()):
         found.append(paragraph(purity_caveats(study.shown, (), study.signal_rate)))
+    thresholds = (plots[f"purity_{slot}"] for slot in range(len(study.results)))
+    if len({(plot.chart.x, plot.spans.get("x")) for plot in thresholds}) > 1:
+        found.insert(0, "These pipelines' scores are unlike, so their thresholds share no axis.")
     if study.weighted:
         found.append(
             "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
@@ -111,12 +180,9 @@ def _remarks(study: PipelineStudy) -> list[str]:
     return found
 
 
-def _heading(study: PipelineStudy, name: str) -> Markup:
+def _account(study: PipelineStudy, name: str) -> Markup:
     """Return a pipeline's name and fault, its numbers at the current alpha, and its row counts."""
     result, now = study.results[name], study.summaries[name].iloc[0]
-    about = ""
-    if study.is_simulation:
-        about = f"simulated fault: {_FAULTS[name]}" if study.fault_size else "simulated, no fault"
     measured = []
     if not math.isnan(now["coverage_signal"]):
         measured.append(
@@ -138,15 +204,9 @@ def _heading(study: PipelineStudy, name: str) -> Markup:
                     study.signal_rate, figure(now["detections_per_day"]), percent(now["sky_kept"])
                 )
             )
-    return (
-        _HEADING.format(
-            name=pipeline_title(name),
-            about=about,
-            measured=Markup(" ").join(measured),
-        )
-        + paragraphs([_row_counts(study, result)], "caption")
-        + paragraphs(study.warnings[name] if result.usable else [], "warning")
-    )
+    return _ACCOUNT.format(
+        name=pipeline_title(name), about=_fault(study, name), measured=Markup(" ").join(measured)
+    ) + paragraphs([_row_counts(study, result)], "caption")
 
 
 def _why_no_purity(result: PipelineResult) -> str:

@@ -36,7 +36,48 @@ def visit():
 )
 def test_an_odd_table_is_explained(visit, content, panels, explanation):
     assert explanation in visit.use(content).go("view=pipelines").words
-    assert (len(visit.answer.groups), len(visit.answer.plots)) == (panels, 3 * panels)
+    rows = [len(names) for _, names in visit.answer.groups]
+    assert rows == {0: [], 1: [3]}.get(panels, [panels] * 3)
+    assert len(visit.answer.plots) == 3 * panels
+
+
+def ranges(visit):
+    plots = (plot for name, plot in visit.answer.plots.items() if name.startswith("purity"))
+    return [plot.spans["x"] for plot in plots]
+
+
+@pytest.mark.parametrize("column", ["stat", "ifar_yr"])
+def test_pipelines_share_an_axis_that_holds_them_all(visit, column):
+    rows = "".join(f"p{k},{3 * k + n},{n % 2}\n" for k in range(6) for n in range(1, 21))
+    visit.use(f"pipeline,{column},label\n{rows}").go("view=pipelines")
+    ((low, high),) = set(ranges(visit))
+    assert low < 1 < 29 < high
+    assert "share no axis" not in visit.words
+    assert len(ranges(visit.go("pipeline_page=2"))) == 2
+
+
+def test_statistics_on_unlike_scales_keep_their_own_axes_and_say_so(visit):
+    rows = "".join(f"A,{n / 20},{n % 2}\nB,{50 * n},{n % 2}\n" for n in range(20))
+    visit.use(f"pipeline,stat,label\n{rows}").go("view=pipelines")
+    assert ranges(visit)[0][1] < 2 < 900 < ranges(visit)[1][1]
+    assert "share no axis" in visit.words
+
+
+def test_p_astro_is_found_at_fault_only_where_it_is(visit):
+    def verdicts(link):
+        return {plot.caption.split(":")[0] for plot in visit.go(link).answer.plots.values()}
+
+    assert verdicts("view=p_astro") == {"Not in this sample"}
+    assert "too low in 10 of 10 bins" in visit.answer.plots["reliability_1"].caption
+    assert "125 injections a day" in visit.words
+    assert verdicts("fault_size=0") == {"No sign against it"}
+
+
+def test_the_share_of_signals_takes_the_rows_weights(visit):
+    visit.use("p_astro,label,weight\n" + "0.5,noise,0.1\n" * 900 + "0.5,signal,1\n" * 90)
+    plot = visit.go("view=p_astro&weight_kind=count").answer.plots["reliability_0"]
+    assert plot.tables["bins"]["share"].tolist() == [pytest.approx(0.5)]
+    assert plot.caption.startswith("No sign against it")
 
 
 def test_a_challenge_without_injections_is_explained(visit):
@@ -86,6 +127,11 @@ PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
             "far_hz,label\n" + "0,signal\n1e-20,noise\n" * 9,
             "beyond the ends of this axis",
         ),
+        ("p_astro", "stat,label\n1,noise\n2,signal\n", "have no p_astro"),
+        ("p_astro", "p_astro\n0.1\n", "no trigger with a p_astro has a label"),
+        ("p_astro", "p_astro,label\n0.1,noise\n", "is labelled noise"),
+        ("p_astro", "p_astro,label\n0.2,noise\n0.9,signal\n", "too few triggers in 2 of 2 bins"),
+        ("p_astro", "pipeline,stat,p_astro,label\nA,1,0,0\nA,2,1,1\nB,1,,0\n", "have no p_astro"),
         ("differences", "p_astro\n0.1\n", "This table has one pipeline"),
         ("differences", PAIR.format("p_astro", 0.9, 1, 0.1), "Confidence would need labels"),
         ("differences", PAIR.format("stat", 9, 1, 1), "neither a p_astro nor a calibration"),
