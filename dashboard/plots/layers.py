@@ -250,7 +250,9 @@ class Cells(Area):
 
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
         image, bounds = self._image(table)
-        return hv.Image(image[::-1], [self.x, self.y], self.scale.column, bounds=bounds)
+        # Without a range, HoloViews would look for one, and warn where no cell has a value.
+        values = hv.Dimension(self.scale.column, range=(self.scale.low, self.scale.high))
+        return hv.Image(image[::-1], [self.x, self.y], values, bounds=bounds)
 
     def style(self, backend: Backend) -> Style:
         return {
