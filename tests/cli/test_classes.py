@@ -131,6 +131,17 @@ def test_the_true_class_goes_before_a_label_that_is_the_classifier_s_pick(run):
     assert run(PREDICT, known=known, new=ONE).table["p_value_B"][0] == 2 / 4
 
 
+def test_labels_that_name_classes_give_signal_and_noise_too_once_their_meaning_is_said(run):
+    known = "stat,label,p_bbh,p_gap\n9,BBH,0.9,0.1\n8,gap,0.2,0.7\n1,noise,0.1,0\n2,noise,0.2,0.1\n"
+    files = {"known": known, "new": "stat,p_bbh,p_gap\n5,0.1,0.8\n"}
+    alone, both = run(PREDICT, **files).table, run(f"{PREDICT} --label gap=signal").table
+    expected = {"p_value_bbh": 1 / 2, "p_value_gap": 1, "p_value_terrestrial": 1 / 3}
+    assert alone.filter(like="p_value").iloc[0].to_dict() == expected
+    assert results(both).equals(results(alone))
+    assert "p_noise" not in alone
+    assert both["p_noise"][0] == 1 / 3
+
+
 def test_files_that_spell_a_class_differently_are_joined(run):
     files = {"known": FEW, "more": "label,p_b,p_a\nb,0.1,0.9\n", "new": ONE}
     assert run(f"{PREDICT} --calibration more.csv", **files).table["p_value_B"][0] == 3 / 5
@@ -225,7 +236,7 @@ def test_no_candidates_give_an_empty_table(run):
         (FEW.replace("p_", "p_x"), ONE, "true classes are “A”, “B”, and the columns “p_xA”"),
         ("label,p_A,p_a,p_B\nA,0.2,0.3,0.5\nB,0,0,1\n", ONE, "“p_A”, “p_a” name one class"),
         (FEW, "pipeline,p_A,p_B\nX,0.5,0.5\n", "the candidates are from “X”"),
-        (FEW, "p_A,q\n0.5,0.5\n", "needs none, but a column p_<class> for each class"),
+        (FEW, "p_A,q\n0.5,0.5\n", "needs none, but columns p_<class> of values from 0 to 1"),
     ],
 )
 def test_what_cannot_work_says_why(run, known, new, message):

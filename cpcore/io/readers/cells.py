@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from cpcore.io.readers.corrections import NO_LABEL
@@ -44,8 +43,9 @@ def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str
         labels.append(None if label == NO_LABEL else label)
     classes = [name if (name := v.strip().upper()) in SOURCE_CLASSES else None for v in values]
     # The user has said what these mean, and they name a class that has a column too.
-    for place in np.flatnonzero(class_places(pd.Series(values), class_columns(sheet.headers)) >= 0):
-        if labels[place] and label_meaning(values[place], {}) is None:
-            classes[place] = values[place].strip()
+    with_column = class_places(pd.Series(values), class_columns(sheet.headers)) >= 0
+    for code, value in enumerate(values):
+        if with_column[code] and labels[code] and label_meaning(value, {}) is None:
+            classes[code] = value.strip()
     found = {"label": labels} | ({"source_class": classes} if any(classes) else {})
     return {name: words(choices, codes) for name, choices in found.items()}

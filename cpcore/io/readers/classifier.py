@@ -50,8 +50,9 @@ def with_true_class(
     asked = "source_class" in {*headers, *corrections.columns}
     if "label" in headers and "label" not in corrections.columns:
         named = names_classes(sheet, headers["label"])
-        unknown = any(label_meaning(value, corrections.labels) is None for value in named)
-        if unknown or (scoreless and not asked):
+        values = sheet.text(headers["label"]).unique() if scoreless else named
+        unknown = any(label_meaning(value, corrections.labels) is None for value in values)
+        if unknown or (scoreless and len(named) and not asked):
             label = headers.pop("label")
     if not asked:
         free = {plain(h): h for h in sheet.headers if h not in headers.values()}

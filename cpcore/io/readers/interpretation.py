@@ -42,7 +42,7 @@ _RANGES = {
     "far_hz": (0, np.inf, "it must not be negative"),
     "weight": (0, _LARGEST, "it must be finite and not negative"),
 }
-_OR_CLASSES = " A classifier's output needs none, but a column p_<class> for each class."
+_OR_CLASSES = " A classifier's output needs none, but columns p_<class> of values from 0 to 1."
 
 
 def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:

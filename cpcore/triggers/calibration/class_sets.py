@@ -91,8 +91,8 @@ def predict_classes(
         )
     known, truth = classes.scores(labelled), classes.truth(labelled)
     scores, weights = classes.scores(candidates), class_weights(data.reference)
-    whole, used = (~np.isnan(own).any(axis=1) for own in (scores, known))
-    used = np.flatnonzero(used & (truth >= 0))
+    whole = np.isnan(scores).sum(axis=1) == 0
+    used = np.flatnonzero(~np.isnan(known).any(axis=1) & (truth >= 0))
     if not len(used):
         raise ValueError("No calibration row has both a true class and every class's probability.")
     named = (labelled if grouping else labelled[["pipeline"]]).iloc[used]
@@ -155,10 +155,13 @@ def with_sets(table: pd.DataFrame, classes: Classes, p: Floats, alpha: float) ->
     A column of the table's own that has one of their names is kept under another.
     """
     sets, unknown = prediction_sets(p, alpha), np.isnan(p[:, 0])
-    added = pd.DataFrame(p, table.index, classes.p_value_columns, copy=False)
-    added.insert(0, SET_SIZE, pd.arrays.IntegerArray(sets.sum(axis=1), unknown))
-    added.insert(0, CLASS_SET, _written(sets, classes.names, unknown))
-    return pd.concat([table.rename(columns=renamings(table, added.columns)), added], axis=1)
+    sizes = pd.arrays.IntegerArray(sets.sum(axis=1), unknown)
+    own = pd.DataFrame(
+        {CLASS_SET: _written(sets, classes.names, unknown), SET_SIZE: sizes}, table.index
+    )
+    values = pd.DataFrame(p, table.index, classes.p_value_columns, copy=False)
+    renamed = renamings(table, [*own.columns, *values.columns])
+    return pd.concat([table.rename(columns=renamed), own, values], axis=1)
 
 
 def _written(sets: Bools, names: Sequence[str], unknown: Bools) -> pd.api.extensions.ExtensionArray:

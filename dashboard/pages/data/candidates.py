@@ -16,7 +16,7 @@ from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
 from dashboard.pages.data.view import BACK, DataView
 from dashboard.pages.trigger_words import footer, not_followed
 
-_FIRST = (
+_FIRST: tuple[str, ...] = (
     *("pipeline", "id", "gps", "prediction_set", "class_set", "p_noise", "p_signal"),
     *("not_noise_confidence", "far_hz", "p_astro", "stat", "confidence", "confidence_label"),
 )

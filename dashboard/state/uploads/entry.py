@@ -26,6 +26,7 @@ from cpcore.triggers.inputs import (
     calibrates,
 )
 from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import SOURCE_CLASSES
 
 MOST_FILES = 20
 LARGEST_FILE_MB = LARGEST_UPLOAD // MB
@@ -125,12 +126,14 @@ def _likely_role(entry: Entry) -> str:
         return entry.role
     assignment, name = assign(entry.sheet, entry.corrections), entry.name.lower()
     headers = assignment.headers
-    if assignment.of_classifier:
-        if "source_class" in headers and len(names_classes(entry.sheet, headers["source_class"])):
-            return CANDIDATES if _named_as_candidates(entry) else CALIBRATION
-        # Otherwise it may be a list of injections, with columns such as p_draw.
-        if add_up_to_one(entry.sheet):
-            return CANDIDATES
+    if "source_class" in headers and not _named_as_candidates(entry):
+        named = set(names_classes(entry.sheet, headers["source_class"]).str.upper())
+        # A search's found injections have their kinds of source too, and calibrate nothing alone.
+        if named - set(() if assignment.of_classifier else SOURCE_CLASSES):
+            return CALIBRATION
+    # A list of injections may have columns such as p_draw.
+    if assignment.of_classifier and "label" not in headers and add_up_to_one(entry.sheet):
+        return CANDIDATES
     if not headers.keys() & set(SCORE_COLUMNS) and "label" not in headers:
         # Triggers whose score has an unknown name look the same, until the user corrects them.
         if time_header(entry.sheet, assignment) and not _named_as_candidates(entry):

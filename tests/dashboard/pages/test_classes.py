@@ -65,6 +65,13 @@ def test_probabilities_with_times_are_no_list_of_injections(upload):
     assert roles(visit) == ["candidates", "calibration", "injections"]
 
 
+def test_true_classes_calibrate_beside_a_score_too(upload):
+    known = KNOWN.rename(columns={"label": "true_class"}).assign(score=1)
+    visit = upload("view=candidates", a=NEW.assign(score=1), b=known)
+    assert roles(visit) == ["candidates", "calibration"]
+    assert "over 22 classes" in visit.words
+
+
 def test_the_true_class_can_be_chosen_on_the_card(upload):
     visit = upload("view=data", a=KNOWN.rename(columns={"label": "morphology"}), b=NEW)
     assert "a column of true classes" in visit.go("view=candidates").words
