@@ -12,6 +12,7 @@ from cpcore.wording import (
     calibration,
     catalogue,
     classes,
+    cuts,
     labelling,
     reliability,
     sky,
@@ -19,7 +20,7 @@ from cpcore.wording import (
     verdicts,
 )
 
-TOPICS = (calibration, catalogue, classes, labelling, reliability, sky, times, verdicts)
+TOPICS = (calibration, catalogue, classes, cuts, labelling, reliability, sky, times, verdicts)
 WORDING: dict[str, Any] = {code: entry for topic in TOPICS for code, entry in topic.WORDING.items()}
 
 
