@@ -33,7 +33,9 @@ class MapStudy(DetectorStudy):
     @stage
     def set_map(self) -> pd.DataFrame:
         """Each count's p-values and confidences, as in `confidence_map`, but out to the cross."""
-        counts = plausible_counts(self.lambda_b, self.lambda_c, np.array([self._count_read]))
+        wanted = plausible_counts(self.lambda_b, self.lambda_c, np.array([self._count_read]))
+        first, *_, last = maps.count_grid(wanted[0], wanted[-1])
+        counts = np.arange(first, last + 1)
         scores = score_counts(self.score, counts, self._dice_of(counts), *self.assumed_rates)
         found = confidence_columns(self.calibration.p_values(scores), self.calibration.floors)
         return pd.DataFrame({"count": counts, **found})

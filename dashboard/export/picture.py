@@ -71,8 +71,7 @@ def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
             width = _PANEL_WIDTH - margin - _RIGHT
             panels.append(sheet.axes(left + margin, top, width, _PLOT_HEIGHT))
             overlay = plot.chart.draw(plot.tables, plot.spans, "matplotlib")
-            # A renderer keeps its last plot, so the shared one would hold on to a visitor's data.
-            MPLRenderer.instance().get_plot(overlay, fig=figure, axis=panels[-1])
+            _render(overlay, figure, panels[-1])
         top += _PLOT_HEIGHT + _BELOW
     # Only now: HoloViews relabels a figure's first axes whenever it draws a rule on any.
     for axes, plot in zip(panels, plots, strict=True):
@@ -85,6 +84,14 @@ def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
         top = sheet.text(line, _EDGE, top, width, fontsize=5.5, color=theme.MUTED)
     sheet.finish(top + _EDGE)
     return figure
+
+
+def _render(overlay: Any, figure: Figure, axes: Axes) -> None:
+    with warnings.catch_warnings():
+        # HoloViews looks for a map's range though it is given one, and a map may have no value.
+        warnings.filterwarnings("ignore", "All-NaN slice", RuntimeWarning)
+        # A renderer keeps its last plot, so the shared one would hold on to a visitor's data.
+        MPLRenderer.instance().get_plot(overlay, fig=figure, axis=axes)
 
 
 def _heading(sheet: Sheet, plot: Plot, record: Record, left: float, top: float) -> float:
@@ -102,7 +109,7 @@ def _heading(sheet: Sheet, plot: Plot, record: Record, left: float, top: float) 
 
 def _finish(axes: Axes, plot: Plot) -> None:
     for order, artist in enumerate(axes.get_children()):
-        if artist in axes.lines or artist in axes.collections:
+        if artist in (*axes.lines, *axes.collections, *axes.images):
             artist.set_zorder(1 + order / 100)  # as on screen, and not lines over markers
     axes.grid(color=theme.GRID, linewidth=0.6)
     axes.set_axisbelow(True)

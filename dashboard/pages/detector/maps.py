@@ -13,7 +13,6 @@ from dashboard.pages.answer import Answer, Request
 from dashboard.pages.detector import words
 from dashboard.pages.detector.view import MAIN_CONTROLS
 from dashboard.pages.view import View
-from dashboard.plots.counts import count_span
 from dashboard.plots.maps import cell_chart, cell_span, set_chart, set_tables
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import MINUTES
@@ -96,7 +95,7 @@ def _captions(now: Mapping[str, float]) -> dict[str, str]:
 
 def _set_plot(study: WorkingsStudy, caption: str) -> Plot:
     tables = {**set_tables(study.set_map), "cross": study.cross}
-    return Plot(set_chart(), tables, {"x": count_span(study.set_map["count"])}, caption=caption)
+    return Plot(set_chart(), tables, {"x": cell_span(study.set_map["count"], 1)}, caption=caption)
 
 
 def _rate_plot(study: WorkingsStudy, column: str, caption: str) -> Plot:
