@@ -3,10 +3,10 @@
 import argparse
 from collections.abc import Sequence
 
-from cpcore.cli import calibrate, catalogue, convert, evaluate, predict, simulate
+from cpcore.cli import calibrate, catalogue, convert, cut, evaluate, predict, simulate
 from cpcore.cli.output import say
 
-_COMMANDS = (simulate, convert, predict, catalogue, calibrate, evaluate)
+_COMMANDS = (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

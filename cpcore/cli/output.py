@@ -3,7 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def add_output(parser: ArgumentParser) -> None:
-    """Declare --output."""
+def add_output(parser: ArgumentParser, others: str = "") -> None:
+    """Declare --output. `others` is the help's text on any further kinds of file."""
     parser.add_argument(
         "--output",
         "-o",
         type=Path,
         metavar="FILE",
-        help="write here, whole or not at all: Parquet if FILE ends in .parquet, else CSV",
+        help=f"write here, whole or not at all: Parquet if FILE ends in .parquet, {others}else CSV",
     )
 
 
@@ -35,16 +35,16 @@ def warn(warnings: Iterable[str]) -> None:
     say(f"Warning: {warning}" for warning in warnings)
 
 
-def write_table(table: "pd.DataFrame", path: Path | None) -> None:
-    """Write the table to the file, or else as CSV to standard output."""
+def write_table(table: "pd.DataFrame", path: Path | None, record: Sequence[str] = ()) -> None:
+    """Write the table and its `record` to the file, or else as CSV to standard output."""
     from cpcore.io.writers import table_chunks
 
     if path:
         kind = "parquet" if path.suffix.lower() in (".parquet", ".pq") else "csv"
-        write_whole(path, table_chunks(table, kind))
+        write_whole(path, table_chunks(table, kind, record))
         return
     try:
-        sys.stdout.buffer.writelines(table_chunks(table, "csv"))
+        sys.stdout.buffer.writelines(table_chunks(table, "csv", record))
         sys.stdout.buffer.flush()
     except OSError as error:
         # Python would complain again on exit.

@@ -1,6 +1,6 @@
 """Write a trigger table as CSV or Parquet."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 import pyarrow as pa
@@ -13,12 +13,16 @@ _INTEGER = r"-?(?:0|[1-9][0-9]{0,17})"
 _FLOAT = r"[+-]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?|-?inf"
 
 
-def table_chunks(table: pd.DataFrame, kind: str) -> Iterable[bytes]:
-    """Return the bytes of `table` in pieces, as the `kind` "csv" or "parquet"."""
+def table_chunks(table: pd.DataFrame, kind: str, record: Sequence[str] = ()) -> Iterable[bytes]:
+    """Return the bytes of `table` in pieces, as the `kind` "csv" or "parquet".
+
+    The lines of its `record` are a CSV file's comments, or Parquet's metadata "record".
+    """
     if kind == "csv":
-        return csv_chunks(table)
+        return csv_chunks(table, record)
     own = [name for name in table.columns if name not in (*COLUMNS, *OPTIONAL_COLUMNS)]
-    return [parquet_bytes(table.assign(**{name: _typed(table[name]) for name in own}))]
+    typed = table.assign(**{name: _typed(table[name]) for name in own})
+    return [parquet_bytes(typed, {"record": "\n".join(record)} if record else None)]
 
 
 def parquet_bytes(table: pd.DataFrame, metadata: Mapping[str, str] | None = None) -> bytes:

@@ -1,6 +1,7 @@
 """Widgets that are made from a parameter, set it, and follow it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from markupsafe import Markup
 
 from cpcore.studies.settings import apply_setting, as_text
 from dashboard.components.layout import box
+from dashboard.components.slider import Reach, Slider
 from dashboard.components.text import label
 from dashboard.resources import asset
 
@@ -30,6 +32,7 @@ class Controls(param.Parameterized):
         super().__init__()
         self._settings, self._notify = settings, notify
         self._menus: dict[str, ChangingMenu] = {}
+        self._sliders: dict[str, Slider] = {}
 
     def widget(self, name: str) -> Any:
         """Make the control that suits a parameter: a menu, a line of text, a box or a slider."""
@@ -48,87 +51,95 @@ class Controls(param.Parameterized):
             return menu
         if isinstance(parameter, param.String) and "unit" not in metadata:
             return self._entry(name, "typed-line", _LONGEST_TEXT)
-        symbol, _, subscript = metadata.get("symbol", "").partition("_")
-        parts = [
-            label(_LABEL.format(parameter.label, symbol, subscript, metadata.get("unit", ""))),
-            self._entry(name, "typed", _LONGEST_NUMBER),
-        ]
+        parts = [self._label(name), self._entry(name, "typed", _LONGEST_NUMBER)]
         if getattr(parameter, "softbounds", None):
-            parts.append(self._slider(name))
+            moved, look = partial(self._slide, name), styled("dragged", name)
+            self._sliders[name] = Slider(self._settings, name, moved, self._drop, **look)
+            parts.append(self._sliders[name].widget)
         return box("field", *parts)
+
+    def stretch(self, name: str, reach: Reach) -> None:
+        """Give its range to a slider that depends on the data, if it has been made."""
+        if slider := self._sliders.get(name):
+            slider.stretch(reach)
 
     def offer(self, name: str, options: Mapping[Any, str]) -> None:
         """Give the options after 0 to a menu that depends on the data, if it has been made."""
         if menu := self._menus.get(name):
             menu.options = {0: menu.options[0], **options}
 
+    def _unit(self, name: str) -> tuple[str, float]:
+        """Return the words for the unit that a number is shown in, and its factor to that unit."""
+        metadata = self._settings.param[name].metadata or {}
+        if "unit_from" in metadata:
+            unit: tuple[str, float] = metadata["units"][
+                getattr(self._settings, metadata["unit_from"])
+            ]
+            return unit
+        return metadata.get("unit", ""), 1
+
+    def _on_unit(self, name: str, show: Callable[..., None]) -> None:
+        if chooser := (self._settings.param[name].metadata or {}).get("unit_from"):
+            self._settings.param.watch(show, chooser)
+
+    def _label(self, name: str) -> pn.widgets.StaticText:
+        parameter = self._settings.param[name]
+        symbol, _, subscript = (parameter.metadata or {}).get("symbol", "").partition("_")
+
+        def words() -> Markup:
+            return _LABEL.format(parameter.label, symbol, subscript, self._unit(name)[0])
+
+        made = label(words())
+        self._on_unit(name, lambda *events: made.param.update(value=str(words())))
+        return made
+
     def _entry(self, name: str, role: str, length: int) -> pn.widgets.TextInput:
         """Make a box to type in. Panel's number inputs would change a bad value in silence."""
         parameter = self._settings.param[name]
+
+        def shown() -> str:
+            value, factor = getattr(self._settings, name), self._unit(name)[1]
+            return as_text(value) if factor == 1 else f"{value * factor:.4g}"
+
         entry = pn.widgets.TextInput(
             label=parameter.label,
-            value=as_text(getattr(self._settings, name)),
+            value=shown(),
             placeholder=(parameter.metadata or {}).get("empty", ""),
             max_length=length,
             **styled(role, name),
         )
 
-        def show(value: Any) -> None:
-            entry.value = as_text(value)
+        def show(*events: Any) -> None:
+            entry.value = shown()
 
         def typed(text: str) -> None:
-            if text != as_text(getattr(self._settings, name)):
+            if text != shown():
+                if (factor := self._unit(name)[1]) != 1:
+                    with suppress(ValueError):
+                        text = f"{float(text) / factor:.12g}"
                 self._set(name, text)
-                show(getattr(self._settings, name))
+                show()
 
-        pn.bind(show, parameter, watch=True)
+        self._settings.param.watch(show, name)
+        self._on_unit(name, show)
         pn.bind(typed, entry, watch=True)
         return entry
 
-    def _slider(self, name: str) -> pn.widgets.FloatSlider:
-        """Make a slider. One from `from_param` could not rest at its end for a value beyond it."""
-        parameter: Any = self._settings.param[name]
-        (start, end), (low, high) = parameter.softbounds, parameter.bounds
+    def _slide(self, name: str, value: float, held: bool) -> None:
+        self.dragged = name if held else ""
+        self._set(name, as_text(value))
 
-        def position() -> float:
-            value = getattr(self._settings, name)
-            return float(start if value is None else min(max(value, start), end))
-
-        def value_at(place: float) -> float:
-            # Rounding drops the browser's float noise: alpha must be 0.3, not 0.30000000000000004.
-            return float(min(max(round(place, 10), low), high))
-
-        slider = pn.widgets.FloatSlider(
-            label=parameter.label,
-            value=position(),
-            start=start,
-            end=end,
-            step=parameter.step,
-            show_value=False,
-            tooltips=False,
-            **styled("dragged", name),
-        )
-
-        def show(value: float | None) -> None:
-            if value != value_at(slider.value or 0):
-                slider.value = position()
-
-        def moved(place: float) -> None:
-            if place != position():
-                self.dragged = name if place != slider.value_throttled else ""
-                self._set(name, as_text(value_at(place)))
-
-        def released(place: float) -> None:
-            self.dragged = ""
-
-        pn.bind(show, parameter, watch=True)
-        pn.bind(moved, slider.param.value, watch=True)
-        pn.bind(released, slider.param.value_throttled, watch=True)
-        return slider
+    def _drop(self) -> None:
+        self.dragged = ""
 
     def _set(self, name: str, text: str) -> None:
+        called, metadata = (
+            getattr(self._settings.param[name], key) for key in ("label", "metadata")
+        )
+        if self._unit(name)[1] != 1:
+            called = f"{called}, {metadata['unit']},"
         try:
-            apply_setting(self._settings, name, text, str(self._settings.param[name].label))
+            apply_setting(self._settings, name, text, str(called))
         except ValueError as error:
             self._notify(f"{error} It stays as it was.")
         else:

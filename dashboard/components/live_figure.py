@@ -27,7 +27,12 @@ _PLAIN = Appearance()
 _SEND_DRAG = """
 const figure = cb_obj.origin, drags = (window.drags ??= {})
 if (figure.toolbar.tools.some(tool => tool.active && tool.event_role == "pan")) return
-drags.latest = [cb_obj.x, cb_obj.y, cb_obj.event_name == "pan"]
+if (cb_obj.event_name == "panend") {
+  if (!drags.latest?.[2]) return
+  drags.latest = [...drags.latest.slice(0, 2), false]
+} else if (drags.latest?.[2] || Math.abs(cb_obj.delta_x) > Math.abs(cb_obj.delta_y)) {
+  drags.latest = [cb_obj.x, cb_obj.y, true]
+} else return  // A finger that sets out up or down is scrolling the page.
 drags.timer ??= setTimeout(() => { drags.timer = null; figure.tags = drags.latest }, 50)
 """
 

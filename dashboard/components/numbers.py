@@ -35,6 +35,8 @@ def cell(value: Any, is_time: bool = False) -> str:
     """Write a table's value, short enough to list. A time keeps its milliseconds."""
     if pd.isna(value) is True:
         return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.3f}" if is_time and abs(value) < 1e12 else figure(value)
     return shorten(str(value))

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from cpcore.quoting import shorten
 from cpcore.studies.stage import Staged, stage
+from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
+from cpcore.triggers.lookup import near_time
 from cpcore.triggers.table import column_text, has_values
 from dashboard.components.controls import LONGEST_QUESTION, question_box
 from dashboard.components.layout import box
@@ -37,6 +39,8 @@ class Rows:
 
     The columns in `first` come first, and `sort` orders the rows until the visitor picks another
     column. `chosen` has the index of each highlighted row; if it is None, rows cannot be clicked.
+    If `only` names a column, the rows where it is false are listed only when a search finds them.
+    The columns far_hz and far_per_yr… are shown in `far_unit`, which follows their title.
     """
 
     table: pd.DataFrame
@@ -45,6 +49,16 @@ class Rows:
     page_size: int = 12
     titles: Mapping[str, str] = field(default_factory=dict)
     chosen: Sequence[int] | None = None
+    only: str = ""
+    far_unit: FarUnit = RATE_UNITS[PER_YEAR]
+
+    def far_factor(self, column: str) -> float | None:
+        """Return what a column's values are multiplied by for `far_unit`; None if it is no FAR."""
+        if not pd.api.types.is_float_dtype(self.table[column]):
+            return None
+        if column == "far_hz":
+            return self.far_unit.seconds
+        return self.far_unit.years if re.fullmatch(r"far_per_yr(_\d+)?", column) else None
 
 
 @dataclass(frozen=True)
@@ -77,7 +91,7 @@ class Table(pn.viewable.Viewer):
         self._revealed: Sequence[int] = ()
         actions = {"sort": self._sort_by, "page": self._turn_to, "choose": self._click}
         self.text = Text("rows", sheet="sheets.css", actions=actions)
-        entry = question_box("Search", "Search: any text, or a GPS time", "search")
+        entry = question_box("Search", "Search: part of a name, any text, or a GPS time", "search")
         pn.bind(self._search_for, entry.param.value_input, watch=True)
         self._layout = box("listing", entry, self.text)
 
@@ -97,7 +111,7 @@ class Table(pn.viewable.Viewer):
     def _list(self, rows: Rows, page: int, reveal: int | None, **asked: Any) -> _Listed:
         """Make one page's HTML: that of the row to `reveal`, if there is one and it is listed."""
         order, turned_to = self._order, None
-        order.param.update(table=rows.table, first="\n".join(rows.first), **asked)
+        order.param.update(table=rows.table, first="\n".join(rows.first), only=rows.only, **asked)
         if reveal is not None:
             for place in np.flatnonzero(rows.table.index[order.rows] == reveal):
                 page = turned_to = int(place) // rows.page_size
@@ -142,6 +156,7 @@ class _RowOrder(Staged):
 
     table: Any = param.DataFrame()
     first = param.String(doc="The columns that come first, one on each line.")
+    only = param.String()
     search = param.String()
     sort: Any = param.String(default=None)
     descending = param.Boolean()
@@ -158,15 +173,16 @@ class _RowOrder(Staged):
     def _found(self) -> NDArray[np.intp]:
         """The rows that hold every word of the search, in some column of text or in the time."""
         table, rows = self.table, np.arange(len(self.table))
-        searched = [c for c in table if c == _TIME or not pd.api.types.is_float_dtype(table[c])]
+        if not self.search.split():
+            return np.flatnonzero(table[self.only]) if self.only else rows
+        searched = [c for c in table if c == _TIME or table[c].dtype.kind not in "fb"]
         for word in self.search.split():
             holds = np.zeros(len(rows), dtype=bool)
             for column in searched:
                 text = column_text(table[column].iloc[rows])
                 holds |= text.str.contains(word, case=False, regex=False).to_numpy()
-            if re.fullmatch(r"[0-9]+\.[0-9]{1,3}", word) and _TIME in table:
-                # The table shows a time rounded, or padded with zeros.
-                holds |= np.abs(table[_TIME].to_numpy()[rows] - float(word)) <= 0.000501
+            if _TIME in table:
+                holds |= near_time(table[_TIME].to_numpy()[rows], word)
             rows = rows[holds]
         return rows
 
@@ -188,11 +204,14 @@ class _RowOrder(Staged):
 def _page_html(rows: Rows, order: _RowOrder, page: int, last: int) -> Markup:
     found, columns = order.rows, order.columns[:_MOST_COLUMNS]
     if not len(found):
+        if not order.search.split():
+            return Markup("<p>No row is listed, but a search looks through all of them.</p>")
         return Markup("<p>No row holds “{}”.</p>").format(order.search)
     start = page * rows.page_size
     shown = rows.table.iloc[found[start : start + rows.page_size]][columns]
+    shown = shown.assign(**{c: shown[c] * f for c in columns if (f := rows.far_factor(c))})
     place = f"{start + 1:,} to {start + len(shown):,} of {counted(len(found), 'row')}"
-    if len(found) < len(rows.table):
+    if order.search.split() and len(found) < len(rows.table):
         place += f" found among {len(rows.table):,}"
     if unshown := len(order.columns) - len(columns):
         place += f". A download has {counted(unshown, 'more column')}"
@@ -212,6 +231,8 @@ def _head(rows: Rows, order: _RowOrder, place: int) -> Markup:
     name = order.columns[place]
     direction = "descending" if order.descending else "ascending"
     words = {_TIME: "gps (s)", **rows.titles}.get(name) or shorten(str(name), 30)
+    if rows.far_factor(name):
+        words = f"{rows.titles.get(name, 'FAR')} ({rows.far_unit.rate})"
     return Markup('<th aria-sort="{}">{}</th>').format(
         direction if name == order.sort else "none",
         action_button(words, "sort", str(place), repeats=True),

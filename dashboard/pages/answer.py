@@ -1,7 +1,7 @@
 """What a view is asked, and what it answers. Neither holds a widget, and neither ever changes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpcore.io.writers import table_chunks
+from cpcore.triggers.far import RATE_UNITS
 from dashboard.components.table import Rows
 from dashboard.plots.chart import Spans
+from dashboard.plots.far_units import in_far_unit
 from dashboard.plots.plot import Plot
 from dashboard.state.data_choice import Data
 
@@ -71,7 +73,7 @@ class Answer:
     downloads
         By the name of their file.
     rows
-        A long table, to search and sort.
+        A long table, to search and sort. A search changes no download, and the page says so.
     selections
         Buttons beside `below`: the words of each, and the events that it selects, or None for all.
     preface
@@ -93,6 +95,12 @@ class Answer:
     notes: str = ""
     preface: str = ""
     about: object = None
+
+    def in_unit(self, far_unit: str) -> "Answer":
+        """Return the answer with the FARs of its plots and rows shown in the unit of this name."""
+        unit = RATE_UNITS[far_unit]
+        plots = {name: in_far_unit(plot, unit) for name, plot in self.plots.items()}
+        return replace(self, plots=plots, rows=self.rows and replace(self.rows, far_unit=unit))
 
 
 def table_downloads(table: pd.DataFrame, stem: str, words: str) -> dict[str, Offer]:

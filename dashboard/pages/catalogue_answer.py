@@ -18,7 +18,10 @@ from dashboard.plots import purity_asked
 from dashboard.plots.counts_above import counts_plot
 from dashboard.plots.plot import Plot, from_zero
 
-CONTROLS = ("purity", "method", "only", "combine", "trigger_score", "observing_time", "signal_rate")
+CONTROLS = (
+    *("purity", "method", "only", "combine", "trigger_score"),
+    *("observing_time", "signal_rate", "far_unit"),
+)
 _FIRST = (
     *("pipeline", "id", "gps", "q_value", "expected_noise", "fap", "sigma", "p_noise", "label"),
     *("seen_by", "meta_score", "mean_score", "far_hz", "p_astro", "stat"),

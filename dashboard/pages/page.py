@@ -8,6 +8,7 @@ from cpcore.studies.settings import settings_of
 from cpcore.studies.study import LARGEST_SEED, Study
 from dashboard.components.controls import Controls
 from dashboard.components.markup import paragraphs
+from dashboard.components.slider import Reach
 from dashboard.pages.answer import Answer, Request, Selection
 from dashboard.pages.view import S, View
 from dashboard.state.address import query_string
@@ -20,10 +21,11 @@ Values = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class ControlState:
-    """The controls that the data have no use for, and the options of menus that depend on them."""
+    """The controls that the data have no use for, and the menus and sliders that depend on them."""
 
     unused: set[str] = field(default_factory=set)
     options: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    reaches: Mapping[str, Reach] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ class Page(Generic[S]):
         try:
             selection = self.valid_selection(study, request.selection)
             answer = self._answer(view, study, replace(request, selection=selection))
-            answer = self.complete(answer, study, request)
+            answer = self.complete(answer, study, request).in_unit(request.settings["far_unit"])
             if selection.clicked:
                 card = self.card(study, selection.clicked[-1])
         except ValueError as error:

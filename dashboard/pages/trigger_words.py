@@ -43,4 +43,9 @@ def not_followed(faults: Iterable[str]) -> list[str]:
 
 def footer(notes: Sequence[str], command: str, study: CandidateStudy, output: str) -> Markup:
     """Give the notes, and the command that writes the same table."""
-    return paragraphs(notes) + _COMMAND.format(command_line(command, study, output))
+    return paragraphs(notes) + command_block(command_line(command, study, output))
+
+
+def command_block(line: str) -> Markup:
+    """Show a command line, ready to copy."""
+    return _COMMAND.format(line)

@@ -14,6 +14,8 @@ from cpcore.studies.triggers import TriggerStudy
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
+from cpcore.triggers.cutting.scale import DEFAULT_COUNT
+from cpcore.triggers.far import RATE_UNITS
 from dashboard.plots.counts import COLOURINGS
 from dashboard.state.pin import Pin
 from dashboard.state.teaching_texts import steps
@@ -25,7 +27,7 @@ _detector, _pipelines, _tune = WorkingsStudy.param, PipelineStudy.param, TuneStu
 
 
 def _number(
-    source: Any, label: str, unit: str = "", slider: Sequence[float] = (), **metadata: str
+    source: Any, label: str, unit: str = "", slider: Sequence[float] = (), **metadata: Any
 ) -> Any:
     """Make a setting with the default and bounds of a study's parameter.
 
@@ -65,7 +67,8 @@ class Settings(param.Parameterized):
     A control shows the setting's `label`, and these keys of its `metadata`: `unit` and `symbol`
     beside a number, `empty` in an empty box, and `options`, the words for each value of a menu.
     A number with `softbounds` and a `step` gets a slider. One with `zero`, the words for 0, gets a
-    menu whose other options come from the data.
+    menu whose other options come from the data. One with `unit_from` is shown in the unit that
+    this other setting chooses from its `units`, each of which has its words and its factor.
     """
 
     view: Any = param.Selector(check_on_set=True, doc="The open view.")
@@ -148,6 +151,13 @@ class Settings(param.Parameterized):
             "stat": "Ranking statistic",
         },
     )
+    far_unit: Any = param.Selector(
+        objects=list(RATE_UNITS),
+        label="Show FARs",
+        metadata={
+            "options": {name: unit.rate for name, unit in RATE_UNITS.items()} | {"hz": "in Hz"}
+        },
+    )
     weight_kind = _menu(
         _tune.weight_kind,
         "The weights are",
@@ -209,7 +219,35 @@ class Settings(param.Parameterized):
             "meta": "The meta-pipeline's (fitted)",
         },
     )
-    far_cut_per_yr = _number(_tune.far_cut_per_yr, "FAR cut to compare", "per year")
+    cut_on = _menu(
+        _tune.cut_on,
+        "Cut on",
+        {
+            "auto": "FAR, else p_astro, else statistic",
+            "far": "False alarm rate",
+            "p_astro": "p_astro",
+            "stat": "Ranking statistic",
+            "purity": "Purity",
+        },
+    )
+    far_cut_per_yr = _number(
+        _tune.far_cut_per_yr,
+        "FAR below",
+        "per year",
+        (1e-3, 1e3, 0.05),
+        inverse=True,
+        unit_from="far_unit",
+        units={name: (unit.rate, unit.years) for name, unit in RATE_UNITS.items()},
+    )
+    p_astro_cut = _number(_tune.p_astro_cut, "p_astro above", "probability", (0, 1, 0.01))
+    stat_cut = _number(
+        _tune.stat_cut,
+        "Statistic from",
+        "in its own units",
+        (0, 20, 0.1),
+        empty=f"top {DEFAULT_COUNT}",
+    )
+    pinned_cut = _text(_tune.pinned_cut, "Pinned cut")
     objective = _menu(
         _tune.objective,
         "Aim for",

@@ -112,7 +112,7 @@ def test_every_view_draws_its_data_on_a_phone(visit):
     draws("contest")
     visitor.choose("subject", "The simulated detector")
     draws("contest", "rates")
-    visitor.click("What if the noise drifts?")
+    visitor.click("What if it drifts?")
     draws("drift_time", "drift_check", "drift_coverage", "drift_repaired")
     visitor.type("drift", -0.05)
     expected = DetectorTuning(drift=-0.05).timeline.over_time(0.1, "beta-binomial")["repaired"]

@@ -23,6 +23,7 @@ from dashboard.state.session import Session
 
 _ORDER = ("sentence", "upload", "above", "plots", "below", "rows", "notes")
 _ROW = Markup('<div class="row {}">{}{}</div>')
+_WHOLE = Markup("<small>Downloads do not follow the search box.</small>")
 
 
 class AnswerPanel(pn.viewable.Viewer):
@@ -131,7 +132,8 @@ class AnswerPanel(pn.viewable.Viewer):
             )
         if answer.downloads:
             offers = {name: offer.words for name, offer in answer.downloads.items()}
-            below += _ROW.format("", Markup("<b>Download</b>"), _buttons("download", offers))
+            buttons = _buttons("download", offers) + (_WHOLE if answer.rows else "")
+            below += _ROW.format("", Markup("<b>Download</b>"), buttons)
         contents = {
             "sentence": answer.sentence,
             "above": paragraphs(answer.warnings, "warning") + answer.above,

@@ -54,6 +54,8 @@ class SideBar(pn.viewable.Viewer):
                 self._place(self._fold, folded, [])
             for name, options in self._state.options.items():
                 self.controls.offer(name, options)
+            for name, reach in self._state.reaches.items():
+                self.controls.stretch(name, reach)
 
     def _place(self, container: Any, names: Sequence[str], last: list[Any]) -> None:
         """Controls that other views use stay in the container, hidden."""

@@ -27,7 +27,7 @@ class DriftView(LabelledView):
     """Follows coverage over time, after a calibration on the start of the run."""
 
     name = "drift"
-    question = "What if the noise drifts?"
+    question = "What if it drifts?"
     activity = "Following the drift"
     controls = ("noise_drift", "half_life", "only", "trigger_score", "alpha")
     detector_controls = ("drift", "alpha", "lambda_b", "lambda_c", "score")

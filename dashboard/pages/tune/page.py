@@ -10,6 +10,7 @@ from cpcore.triggers.table import has_values
 from dashboard.pages.answer import Request
 from dashboard.pages.page import ControlState, Values
 from dashboard.pages.triggers import (
+    OPTIONAL_CONTROLS,
     SIMULATION_CONTROLS,
     TriggerPage,
     list_options,
@@ -18,6 +19,7 @@ from dashboard.pages.triggers import (
 from dashboard.pages.tune.catalogue import CatalogueView
 from dashboard.pages.tune.choose import ChooseView
 from dashboard.pages.tune.classes import ClassesView
+from dashboard.pages.tune.cut import CutView
 from dashboard.pages.tune.drift import DriftView
 from dashboard.pages.tune.meta import MetaView
 from dashboard.pages.tune.rules import RulesView
@@ -29,6 +31,7 @@ class TunePage(TriggerPage[Any]):
 
     title = "Tune"
     view_types = (
+        CutView,
         CatalogueView,
         RulesView,
         MetaView,
@@ -42,6 +45,7 @@ class TunePage(TriggerPage[Any]):
         *(*SIMULATION_CONTROLS, "window_s", "split", "split_seed"),
         *("challenge_seed", "band", "buttons"),
     )
+    optional_controls = OPTIONAL_CONTROLS | {"p_astro_cut", "stat_cut"}
     display_settings = ("subject",)
 
     def study_type_of(self, view: Any, settings: Values) -> type[Study]:
@@ -70,10 +74,11 @@ class TunePage(TriggerPage[Any]):
             return ControlState()
         unused = unused_controls(study)
         if not any(has_values(file.table["far_hz"]) for file in study.sources):
-            unused.add("far_cut_per_yr")
+            unused |= {"far_cut_per_yr", "far_unit"}
         if not study.is_simulation:
             unused.add("noise_drift")
-        return ControlState(unused, list_options(study, view))
+        state = ControlState(unused, list_options(study, view))
+        return view.fit_controls(state, study) if isinstance(view, CutView) else state
 
     def is_simulated(self, study: TuneStudy | DetectorTuning) -> bool:
         return isinstance(study, DetectorTuning) or study.simulated

@@ -2,16 +2,36 @@
 
 from abc import abstractmethod
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
+from cpcore.io.writers import table_chunks
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
-from dashboard.pages.answer import Answer, Request
+from cpcore.triggers.inputs import Input
+from dashboard.pages.answer import Answer, Offer, Request
 from dashboard.pages.trigger_words import not_followed, pipeline_title, source_name
 from dashboard.pages.view import View
 from dashboard.plots.pipelines import short
 
 DETECTOR = "Simulated detector"
+
+
+def source_title(study: TuneStudy, request: Request) -> str:
+    """Name the table of triggers, and the pipeline if one of several is chosen."""
+    source = source_name(study, request.data)
+    if len(study.pipelines) > 1 and study.pipeline:
+        source += f", {short(pipeline_title(study.pipeline))}"
+    return source
+
+
+def built_in_downloads(study: TuneStudy) -> dict[str, Offer]:
+    """Offer the triggers of a built-in table, which the equivalent command needs as a file."""
+    return {
+        file.name: Offer("All triggers, CSV", partial(table_chunks, file.table, "csv"))
+        for file in study.sources
+        if isinstance(file, Input) and file.built_in
+    }
 
 
 class TuneView(View[TuneStudy | DetectorTuning]):
@@ -31,10 +51,9 @@ class TuneView(View[TuneStudy | DetectorTuning]):
     def answer(self, study: TuneStudy | DetectorTuning, request: Request) -> Answer:
         if isinstance(study, DetectorTuning):
             return self.of_detector(study)
-        source = source_name(study, request.data)
-        if len(study.pipelines) > 1 and study.pipeline and "only" in self.controls:
-            source += f", {short(pipeline_title(study.pipeline))}"
-        return self.of_triggers(study, source)
+        if "only" in self.controls:
+            return self.of_triggers(study, source_title(study, request))
+        return self.of_triggers(study, source_name(study, request.data))
 
 
 class LabelledView(TuneView):

@@ -19,6 +19,7 @@ DEFAULTS = (
     "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
     "&injection_window_s=0.5&observing_time=&signal_rate=&purity=0.9&method=auto&combine=best&only=0"
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
+    "&cut_on=auto&p_astro_cut=0.5&stat_cut=&pinned_cut=&far_unit=per-year"
     "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false"
 )
 
@@ -58,6 +59,7 @@ def test_every_setting_survives_the_url(settings):
     typed = {
         "pinned": "score:far,assumed_lambda_b:1e+02,mondrian:false",
         "bins": "5, 20",
+        "pinned_cut": "far:1e+02",
         "observing_time": "142d; A&B=1.5e+6",
     }
     for name, default in defaults.items():

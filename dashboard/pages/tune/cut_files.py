@@ -1,0 +1,47 @@
+"""A cut's catalogue as files, each with the record of how it was made."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from cpcore.cli.cut_record import cut_caption, cut_record
+from cpcore.io.latex import latex_chunks
+from cpcore.io.writers import table_chunks
+from cpcore.studies.tuning.cut import CutStudy
+from cpcore.triggers.cutting.report import CutReport
+from cpcore.triggers.far import RATE_UNITS
+from dashboard.pages.answer import Offer, Request
+from dashboard.pages.trigger_words import source_name
+from dashboard.state.address import query_string
+from dashboard.state.settings import Settings, settings_used_by
+
+_KINDS = {"csv": "CSV", "parquet": "Parquet", "tex": "LaTeX"}
+
+
+def cut_downloads(study: CutStudy, report: CutReport, request: Request) -> dict[str, Offer]:
+    """Offer the events that the cut keeps, in each format."""
+    return {
+        f"catalogue.{kind}": Offer(
+            f"Catalogue, {words}", partial(_file, study, report, request, kind)
+        )
+        for kind, words in _KINDS.items()
+    }
+
+
+def _file(study: CutStudy, report: CutReport, request: Request, kind: str) -> Iterable[bytes]:
+    settings, data = request.settings, request.data
+    changed = {
+        name: settings[name]
+        for name in (*settings_used_by(CutStudy).values(), "far_unit")
+        if settings[name] != Settings.param[name].default
+    }
+    source = f"{source_name(study, data)}. {data.dataset.credit if data.dataset else ''}".strip()
+    record = [
+        *cut_record(study, report, f"catalogue.{kind}"),
+        f"Triggers: {source}",
+        f"Link: ?{query_string({'view': 'cut', 'data': data.key, **changed})}",
+    ]
+    if kind != "tex":
+        return table_chunks(report.kept, kind, record)
+    unit = settings["far_unit"]
+    caption = f"{cut_caption(study, report, unit)} {source}"
+    return latex_chunks(report.kept, caption, record, RATE_UNITS[unit])
