@@ -22,4 +22,5 @@ def time_blocks(gps: Floats) -> Ints:
     A row without a time is a block of its own, after the others.
     """
     places = np.floor(np.where(np.isfinite(gps), gps, np.nan) / block_length_s(gps))
-    return np.unique(places, return_inverse=True, equal_nan=False)[1]
+    # `return_index` makes the sort stable, so rows without a time keep their order on any machine.
+    return np.unique(places, return_index=True, return_inverse=True, equal_nan=False)[2]

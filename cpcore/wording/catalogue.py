@@ -12,9 +12,9 @@ WORDING = {
     "quarters": "The events are all of one labelled table. A quarter fit, a quarter calibrate, and "
     "the labelled ones among the rest are the candidates.",
     "split_by_blocks": lambda count, length_s: (
-        f"The split deals out whole blocks of time, {count:,} of {in_words(length_s)} each, so its "
-        "parts hold unequal numbers of events. Where noise comes in bursts, results vary more than "
-        "a band for independent events allows."
+        f"The split deals out whole blocks of time ({count:,}, of {in_words(length_s)} each), so "
+        "a half is only about half of the events. Bursts of noise can take a result outside its "
+        "band, which is for independent events."
     ),
     "outside_blocks": "Events without a GPS time, which are dealt out singly: {count:,}.",
     "blocks_without_times": "Blocks of time need GPS times, and the labelled triggers have none, "

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers.inputs import has_classes_alone
 from dashboard.components.controls import Controls
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.pages.answer import Answer, Request
@@ -25,6 +26,7 @@ SIMULATION_CONTROLS = ("injection_rate", "fault_size")
 OPTIONAL_CONTROLS = frozenset(
     {
         *SIMULATION_CONTROLS,
+        "trigger_score",
         "weight_kind",
         "observing_time",
         "signal_rate",
@@ -78,7 +80,10 @@ class TriggerPage(Page[T]):
 
 def unused_controls(study: TriggerStudy) -> set[str]:
     """Name those of the optional controls that the study's data have no use for."""
+    tables = [] if study.is_simulation else [file.table for file in study.sources]
+    classes_alone = bool(tables) and all(map(has_classes_alone, tables))
     used = {
+        "trigger_score": study.score != "auto" or not classes_alone,
         **dict.fromkeys(SIMULATION_CONTROLS, study.is_simulation),
         "weight_kind": study.needs_weight_kind,
         "observing_time": not study.is_simulation,

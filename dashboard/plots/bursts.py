@@ -79,9 +79,9 @@ SIZES = Chart(
 )
 
 COVERAGE = Chart(
-    "How far does coverage stray?",
+    "How far does noise coverage stray?",
     Axis("Allowed error rate α", (0, 1)),
-    Axis("Noise coverage − promise (% points)"),
+    Axis("Over the promise (% points)"),
     (
         *_bands("alpha"),
         Line(table="curve", x="alpha", y="zero", look=theme.PROMISE, label="promise", hover=True),

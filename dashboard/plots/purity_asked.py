@@ -93,13 +93,14 @@ def splits_chart(names: Mapping[str, str]) -> Chart:
     )
 
 
-def rivals_chart(best: str, pipelines: Sequence[str]) -> Chart:
+def rivals_chart(best: str, pipelines: Sequence[str], fitted: bool) -> Chart:
     """Return the chart of the signals that each list of events finds at each purity.
 
     `best` labels the list by loudest trigger. `pipelines` have the columns own_0, own_1 and so on.
+    There is a meta-pipeline's curve only if one was `fitted`.
     """
     curves = [
-        Curve("meta", "meta-pipeline", replace(theme.SIGNAL, width=3)),
+        *([Curve("meta", "meta-pipeline", replace(theme.SIGNAL, width=3))] if fitted else []),
         Curve("mean", "mean over pipelines", replace(theme.NOISE, width=2.5)),
         Curve("best", best, replace(theme.ALL, dash="dashed", width=2)),
     ]

@@ -14,7 +14,7 @@ from cpcore.triggers.comparison.labelled import (
 )
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.halves import event_roles
+from cpcore.triggers.halves import event_roles, split_notes
 from cpcore.wording.sentences import paragraph, sentences
 
 
@@ -60,6 +60,11 @@ class LabelledStudy(CandidateStudy):
     def roles(self) -> Ints:
         """Each labelled event's role in the split: it fits, calibrates or tests."""
         return event_roles(self.labelled, self.split_seed)
+
+    @stage
+    def split_notes(self) -> list[str]:
+        """Notes on the blocks of time, where `roles` go by them."""
+        return sentences(split_notes(self.labelled))
 
     @stage
     def labelled_doubts(self) -> list[str]:

@@ -74,7 +74,7 @@ class RuleStudy(SplitStudy):
         return rules.promise_curves(self.trials, PURITIES[::2], self.conformal_method)
 
     @stage
-    def _rivals(self) -> tuple[dict[str, Catalogue], Fitted]:
+    def _rivals(self) -> tuple[dict[str, Catalogue], Fitted | None]:
         score, basis = self.labelled_score, self.rival_basis
         return rivals.rival_catalogues(self.labelled, score, basis, self.split_seed)
 
@@ -87,9 +87,14 @@ class RuleStudy(SplitStudy):
         return self._rivals[0]
 
     @stage
+    def combined(self) -> Catalogue:
+        """The meta-pipeline's catalogue or, where none could be fitted, the mean's."""
+        return self.rivals.get("meta", self.rivals["mean"])
+
+    @stage
     def meta_findings(self) -> CatalogueChecks:
-        """The checks of the meta-pipeline's catalogue."""
-        return CatalogueChecks(self.rivals["meta"])
+        """The checks of the `combined` catalogue."""
+        return CatalogueChecks(self.combined)
 
     @stage
     def rival_curves(self) -> pd.DataFrame:
@@ -117,12 +122,12 @@ class RuleStudy(SplitStudy):
 
     @stage
     def meta_evaluation(self) -> Evaluation:
-        """The evaluation of the meta-pipeline's prediction sets on the test events."""
-        return rivals.evaluate_sets(self.rivals["meta"])
+        """The evaluation of the `combined` score's prediction sets on the test events."""
+        return rivals.evaluate_sets(self.combined)
 
     @stage
     def meta_curves(self) -> pd.DataFrame:
-        """The coverage of the meta-pipeline's prediction sets, against alpha."""
+        """The coverage of the `combined` score's prediction sets, against alpha."""
         return self.meta_evaluation.curves(self.band)
 
     def meta_file(self) -> bytes:

@@ -19,6 +19,14 @@ MOST_PIPELINES = 12
 _MOST_EVENTS = 50_000
 # A light penalty, on standardised features. It keeps the weights finite if the labels separate.
 _INVERSE_PENALTY = 100.0
+ONE_LABEL = (
+    "A meta-pipeline needs both signals and noise among the events kept for its fit. The mean over "
+    "pipelines needs only noise."
+)
+
+
+class OneLabelError(ValueError):
+    """The events that were to fit a meta-pipeline lack signals, or noise."""
 
 
 @dataclass(frozen=True)
@@ -111,9 +119,7 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
     chosen = np.flatnonzero(fitting & (events.labels >= 0))
     chosen = chosen[:: max(1, math.ceil(len(chosen) / _MOST_EVENTS))]
     if len(set(events.labels[chosen])) < 2:
-        raise ValueError(
-            "A meta-pipeline needs both signals and noise among the events kept for its fit."
-        )
+        raise OneLabelError(ONE_LABEL)
     own = events.keeping(np.isin(events.of, chosen))
     values, ranges = evidence(own.triggers, score), {}
     for name, rows in own.rows.items():

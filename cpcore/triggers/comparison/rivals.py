@@ -9,7 +9,7 @@ from cpcore.evaluation.coverage import Evaluation
 from cpcore.triggers.catalogue.catalogue import PURITIES, Catalogue, fit_for, rank_events
 from cpcore.triggers.catalogue.lists import calibrated_lists, lists_of
 from cpcore.triggers.catalogue.mean import mean_of
-from cpcore.triggers.catalogue.meta import Fitted
+from cpcore.triggers.catalogue.meta import Fitted, OneLabelError
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.finding import Finding
@@ -21,15 +21,19 @@ _SIGNALS_FOR_A_WEIGHT = 5
 
 def rival_catalogues(
     data: TriggerData, score: str, basis: str, seed: int
-) -> tuple[dict[str, Catalogue], Fitted]:
-    """Return the test half's catalogues "meta", "mean", "best", "own_0"…, and the meta fit."""
+) -> tuple[dict[str, Catalogue], Fitted | None]:
+    """Return the test half's catalogues "meta", "mean", "best", "own_0"…, and the meta fit.
+
+    The first and the fit are left out where this split leaves nothing to fit.
+    """
     lists = calibrated_lists(data, score)
-    fitted = fit_for(lists, seed)
-    found = {
-        "meta": rank_events(lists, basis, seed, fitted),
-        "mean": rank_events(lists, basis, seed, mean=True),
-        "best": rank_events(lists, basis, seed),
-    }
+    try:
+        fitted = fit_for(lists, seed)
+        found = {"meta": rank_events(lists, basis, seed, fitted)}
+    except OneLabelError:
+        fitted, found = None, {}
+    found["mean"] = rank_events(lists, basis, seed, mean=True)
+    found["best"] = rank_events(lists, basis, seed)
     for place, name in enumerate(data.events.rows):
         found[f"own_{place}"] = rank_events(lists_of(data, score, [name]), basis, seed)
     return found, fitted

@@ -22,7 +22,7 @@ _STRADDLING = Markup(
     "On <b>{straddling:,}</b> of those, one pipeline puts p_astro above 0.5 and another does not."
 )
 _UNJUDGED = Markup("None of those has a p_astro from two pipelines.")
-_SIGNALS = Markup(" Those seen by two or more include <b>{:,}</b> of the {}.")
+_SIGNALS = Markup("They include <b>{:,}</b> of the {}. ")
 _NO_FIGURES = "There is no FAR, which the paper's Figs. 2 and 3 need, so the statistics stand in."
 _LISTED = Markup("<h3>{} <small>{}</small></h3>")
 _REMARK = (
@@ -105,14 +105,13 @@ def _finding(study: PlottedStudy) -> str:
     judged = len(study.clouds["p_astro"].rows)
     if no_pairs := words.why_no_pairs(study):
         return no_pairs
-    finding = (_FINDING + (_STRADDLING if judged else _UNJUDGED)).format(
+    finding = _FINDING.format(
         events=counted(len(study.event_reports), "event"),
         shared=study.shared_event_count,
-        straddling=len(study.straddling),
     )
     if _by_statistic(study) and len(study.signals):
         finding += _SIGNALS.format(study.shared_signal_count, counted(len(study.signals), "signal"))
-    return finding
+    return finding + (_STRADDLING.format(straddling=len(study.straddling)) if judged else _UNJUDGED)
 
 
 def _rows(study: PlottedStudy, selection: Selection) -> Rows:

@@ -16,8 +16,8 @@ from dashboard.plots.plot import Plot, from_zero, padded
 
 _KINDS = {RANDOM: "At random", BLOCKS: "By blocks of time"}
 _SPREAD = (
-    "{} Promised {}, the noise's coverage runs from <b>{}</b> over random splits, and from "
-    "<b>{}</b> over splits by blocks of time."
+    "promised {}, nine in ten random splits cover <b>{}</b> of the noise, and nine in ten by "
+    "blocks of time <b>{}</b>. {}"
 )
 
 
@@ -37,7 +37,7 @@ class BurstsView(LabelledView):
         ranges = [f"{percent(row.low)} to {percent(row.high)}" for row in summary.itertuples()]
         return Answer(
             about_source(
-                source, _SPREAD, sentence(study.bursts.verdict), promised(study.alpha), *ranges
+                source, _SPREAD, promised(study.alpha), *ranges, sentence(study.bursts.verdict)
             ),
             warnings=not_followed([study.combine_fault]),
             above=_table(study, ranges),
@@ -86,7 +86,7 @@ def _table(study: TuneStudy, ranges: list[str]) -> Markup:
     ]
     heads = [
         *("Split", "Mean false share", "Empty", "Median length", "Longest"),
-        *("Longer than any at random", "Noise covered (5% to 95%)"),
+        *("Longer than any at random", "Noise covered, in nine of ten"),
     ]
     note = (
         f"Catalogues asked for {asked(study.purity)} purity, in {len(study.splits[RANDOM].sizes)} "

@@ -41,6 +41,7 @@ class ChooseView(LabelledView):
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
         answer = _answer(study.contest, _COLUMNS, BLEND, study.objective, study.alpha, source)
         remarks = [_REMARK, "A quarter of the events tune, a quarter calibrate, and half test."]
+        remarks += study.split_notes
         if not study.blend:
             return replace(answer, remarks=[*remarks, "With one column there is nothing to blend."])
         parts = ", ".join(f"{_COLUMNS[c]} {figure(w)}" for c, w in study.blend.items())

@@ -5,7 +5,7 @@ from markupsafe import Markup
 
 from cpcore.io.saved import SUFFIX
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.meta import MetaModel
+from cpcore.triggers.catalogue.meta import ONE_LABEL, MetaModel
 from cpcore.triggers.catalogue.methods import COMBINATIONS
 from cpcore.triggers.comparison.rivals import few_signals
 from cpcore.triggers.sky import purity_caveats
@@ -20,10 +20,12 @@ from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.plots.promise import TRIGGERS
 
-_TOGETHER = (
-    "where this sample is {} pure, the meta-pipeline finds <b>{:,.0f}</b> of the test half's "
-    "signals, and the mean over pipelines <b>{:,.0f}</b>. The {} finds <b>{:,.0f}</b>"
+_FITTED = Markup(
+    "the meta-pipeline finds <b>{meta:,.0f}</b> of the test half's signals, and the mean over "
+    "pipelines <b>{mean:,.0f}</b>"
 )
+_UNFITTED = Markup("the mean over pipelines finds <b>{mean:,.0f}</b> of the test half's signals")
+_TOGETHER = "where this sample is {} pure, {}. The {} finds <b>{:,.0f}</b>"
 _FOUND = _TOGETHER + ", and the best single one, {}, <b>{:,.0f}</b>."
 _NONE_ALONE = _TOGETHER + ". Cannot tell which single one is best, because none finds any."
 _UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold odds", "stat": "unit of statistic"}
@@ -38,53 +40,52 @@ class MetaView(LabelledView):
     controls = ("purity", "method", "trigger_score", "observing_time", "signal_rate", "alpha")
 
     def of_triggers(self, study: TuneStudy, source: str) -> Answer:
-        summary, model = study.rival_summary, study.rivals["meta"].model
-        assert model
+        summary, model = study.rival_summary, study.combined.model
+        fit = model if isinstance(model, MetaModel) else None
         pipelines = list(study.labelled.events.rows)
         best = f"best {SCORE_NAMES[study.labelled_score]} of any"
         names = {"meta": "Meta-pipeline", "mean": "The mean over pipelines", "best": f"The {best}"}
         names |= {f"own_{n}": pipeline_title(name) for n, name in enumerate(pipelines)}
         equal = summary["at_equal"]
-        alone = equal.drop(list(COMBINATIONS))
+        alone = equal.drop(list(COMBINATIONS), errors="ignore")
         single = str(alone.idxmax())
         curves, evaluation = study.rival_curves, study.meta_evaluation
         finding = _FOUND if alone.any() else _NONE_ALONE
+        offer = Offer("The model, with its calibration", lambda: [study.meta_file()])
         return Answer(
             about_source(
                 source,
                 finding,
-                *(asked(study.purity), equal["meta"], equal["mean"], best, equal["best"]),
-                *(names[single], equal[single]),
+                *(asked(study.purity), (_FITTED if fit else _UNFITTED).format_map(equal)),
+                *(best, equal["best"], names[single], equal[single]),
             ),
-            warnings=sentences(
-                study.meta_findings.warnings_at(study.purity, study.rival_method)
-                + few_signals(study.rivals["meta"])
-            ),
+            warnings=[
+                *sentences(study.meta_findings.warnings_at(study.purity, study.rival_method)),
+                *(sentences(few_signals(study.combined)) if fit else [ONE_LABEL]),
+            ],
             plots={
                 "rivals": Plot(
-                    purity_asked.rivals_chart(best, pipelines),
+                    purity_asked.rivals_chart(best, pipelines, fitted=bool(fit)),
                     {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
                     {"y": from_zero(curves.drop(columns="purity"))},
                 ),
                 "meta_coverage": Plot(
                     coverage_chart(TRIGGERS, evaluation.banded),
                     {"curves": study.meta_curves, "now": evaluation.at(study.alpha)},
-                    caption="The meta-pipeline's sets, calibrated like any pipeline's.",
+                    caption=f"The {'meta-pipeline' if fit else 'mean'}'s sets, calibrated like any "
+                    "pipeline's.",
                 ),
             },
             below=Markup('<div class="tables">{}{}{}</div>').format(
                 _comparison(summary, names, study.purity, study.signal_rate),
                 _leads(study, names),
-                _weights(model),
+                _weights(fit) if fit else "",
             ),
-            downloads={
-                f"meta-pipeline{SUFFIX}": Offer(
-                    "The model, with its calibration", lambda: [study.meta_file()]
-                )
-            },
+            downloads={f"meta-pipeline{SUFFIX}": offer} if fit else {},
             remarks=[
                 "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
                 "other lists fit nothing, so half calibrate them.",
+                *study.split_notes,
                 paragraph(purity_caveats(study.labelled, pipelines, study.signal_rate)),
             ],
         )

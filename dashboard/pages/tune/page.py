@@ -16,6 +16,7 @@ from dashboard.pages.triggers import (
     list_options,
     unused_controls,
 )
+from dashboard.pages.tune.bursts import BurstsView
 from dashboard.pages.tune.catalogue import CatalogueView
 from dashboard.pages.tune.choose import ChooseView
 from dashboard.pages.tune.classes import ClassesView
@@ -38,6 +39,7 @@ class TunePage(TriggerPage[Any]):
         ChooseView,
         ClassesView,
         DriftView,
+        BurstsView,
     )
     study_type = TuneStudy
     controls = ("weight_kind", "data")

@@ -55,6 +55,7 @@ class RulesView(LabelledView):
             "The paper's two rules take α to be 1 minus the purity. The promise is an average in "
             "which an empty catalogue counts as pure. When signals are rare most are empty, and "
             "the others fall short.",
+            *study.split_notes,
             paragraph(purity_caveats(lists.data, lists.pipelines, study.signal_rate)),
         ]
         if "rate" not in names:

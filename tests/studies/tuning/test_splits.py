@@ -67,7 +67,7 @@ def test_the_commands_and_python_split_by_blocks_and_say_so(run):
     table = run_of(0)
     result = run("catalogue --calibration t.csv --split blocks --all", t=table)
     assert len(days_of(result.table, slice(None))) == 20
-    assert "whole blocks of time, 40 of 24 hours each" in result.said
+    assert "whole blocks of time (40, of 24 hours each)" in result.said
     ours = cpcore.catalogue(None, table, split="blocks", all_candidates=True)
     assert ours["gps"].tolist() == result.table["gps"].tolist()
     report = run("evaluate t.csv --split blocks")

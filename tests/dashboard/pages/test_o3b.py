@@ -1,0 +1,68 @@
+"""Every view on the four real searches, which have a statistic and few signals, and nothing else."""
+
+import shlex
+
+import pytest
+
+from dashboard.pages.pipelines.page import PipelinesPage
+from dashboard.pages.tune.page import TunePage
+from tests.dashboard.visit import Visit
+
+VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.view_types]
+
+
+@pytest.fixture(scope="module")
+def visit(real_data):
+    return Visit("view=catalogue&data=o3b")
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_a_view_answers_with_the_credit_and_the_limits(visit, view):
+    words = visit.go(f"view={view}&combine=best&purity=0.5").words
+    assert "O3b searches" in visit.answer.sentence
+    assert any(not plot.empty for plot in visit.answer.plots.values())
+    assert "Zelenka" in words
+    assert "no FAR, p_astro or observing time" in words
+    assert not {"nan", "simulated"} & set(words.lower().split())
+    assert "were put into it" not in words
+
+
+def test_without_fars_the_statistics_and_labels_are_listed_and_drawn(visit):
+    answer = visit.go("view=disagree").answer
+    first = answer.rows.table.iloc[0].dropna()
+    assert list(first.index) == ["name", "label", "stat_0", "stat_1", "stat_2", "stat_3"]
+    assert first.tolist()[:4] == [
+        "GW200224_222234",
+        "signal",
+        33.54083251953125,
+        35.539878845214844,
+    ]
+    assert list(answer.plots) == ["stat"]
+    drawn = answer.plots["stat"].tables["events"]
+    assert set(drawn["event"][drawn["label"] == 1]) == set(answer.selections["Select the signals"])
+    assert "24 of the 24 signals" in answer.sentence.striptags()
+
+
+def test_the_comparison_has_the_published_counts_and_doubts_the_fit(visit):
+    words = visit.go("view=meta").words
+    assert "6 · 11 · 13" in words
+    assert "2 · 6 · 11" in words
+    assert "Signals that fitted" in words
+    assert "Signals that fitted" not in Visit("view=meta").words
+
+
+def test_with_no_signal_to_fit_the_other_lists_are_still_compared():
+    rows = (f"{name},{t},{t},{int(t == 59)}\n" for t in range(60) for name in "AB")
+    visit = Visit("view=data").use("pipeline,gps,stat,label\n" + "".join(rows)).go("view=meta")
+    assert visit.study.roles[59] != 0
+    assert "the mean over pipelines finds" in visit.answer.sentence
+    assert "needs both signals and noise" in visit.words
+    assert not visit.answer.downloads
+
+
+def test_the_pages_command_gives_its_catalogue_by_blocks(visit, run):
+    visit.go("view=catalogue&combine=mean&purity=0.6")
+    line = visit.answer.notes.split("<pre>")[1].split("</pre>")[0].unescape()
+    assert "--split blocks" in line
+    table = run(shlex.split(line)[1:-2], o3b=visit.download("o3b.csv")).table
+    assert table["mean_score"].tolist() == visit.study.picked["mean_score"].tolist() != []
