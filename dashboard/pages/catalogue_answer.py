@@ -7,6 +7,7 @@ from markupsafe import Markup
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.catalogue.catalogue import Catalogue
 from cpcore.triggers.catalogue.cuts import cut_table, threshold_text
+from cpcore.triggers.far import RATE_UNITS, FarUnit
 from cpcore.triggers.table import has_values
 from cpcore.wording.sentences import sentence
 from dashboard.components.markup import small_table
@@ -30,7 +31,7 @@ _FIRST = (
 _PAGE_ROWS = 40
 LAYOUT = "tiles deep"
 _CUTS = {
-    "far_per_yr": "FAR ≤ (per year)",
+    "far_per_yr": "FAR ({}) ≤",
     "p_astro": "p_astro ≥",
     "stat": "Statistic ≥",
     "meta_score": "Meta-pipeline's score ≥",
@@ -38,7 +39,7 @@ _CUTS = {
 }
 
 
-def catalogue_answer(study: CandidateStudy, source: str) -> Answer:
+def catalogue_answer(study: CandidateStudy, source: str, far_unit: str) -> Answer:
     """Show the study's catalogue. The truth is shown where all of it is known."""
     catalogue, verdict, method = study.catalogue, study.verdict, study.method_used
     now = catalogue.curve(method, np.array([study.purity]), study.signal_rate)
@@ -46,7 +47,7 @@ def catalogue_answer(study: CandidateStudy, source: str) -> Answer:
     remark = (
         "A q-value is the least share of noise that you must allow for a candidate to be picked"
     )
-    cuts = _cuts(catalogue, size, verdict.outcome) if size else Markup()
+    cuts = _cuts(catalogue, size, verdict.outcome, RATE_UNITS[far_unit]) if size else Markup()
     # Of a real list, people look for the events; of a challenge, for the cut.
     names_first = not catalogue.conformal and not catalogue.truth_is_known
     return Answer(
@@ -99,8 +100,8 @@ def _plots(study: CandidateStudy, now: pd.DataFrame) -> dict[str, Plot]:
     return plot | plots if study.method_used == "rate" else plots | plot
 
 
-def _cuts(catalogue: Catalogue, size: int, outcome: str) -> Markup:
-    cuts = cut_table(catalogue, size)
+def _cuts(catalogue: Catalogue, size: int, outcome: str, unit: FarUnit) -> Markup:
+    cuts = cut_table(catalogue, size, unit.seconds)
     columns = [name for name in _CUTS if has_values(cuts[name])]
     rows = [
         [
@@ -116,5 +117,6 @@ def _cuts(catalogue: Catalogue, size: int, outcome: str) -> Markup:
             " A pipeline's cut is where its trigger is picked on its own; a fainter one is listed "
             "if its event is. A dash means that no cut on that column keeps just those."
         )
-    heads = ["Cut of", *(_CUTS[name] for name in columns), "It keeps", "In the catalogue"]
+    thresholds = [_CUTS[name].format(unit.rate) for name in columns]
+    heads = ["Cut of", *thresholds, "It keeps", "In the catalogue"]
     return small_table(heads, rows, note)

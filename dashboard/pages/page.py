@@ -142,7 +142,7 @@ class Page(Generic[S]):
             answer = self._answer(view, study, replace(request, selection=selection))
             answer = self.complete(answer, study, request).in_unit(request.settings["far_unit"])
             if selection.clicked:
-                card = self.card(study, selection.clicked[-1])
+                card = self.card(study, selection.clicked[-1], request)
         except ValueError as error:
             answer, selection = Answer(self.refusal(str(error), request)), Selection()
         controls = self.control_state(view, study)
@@ -183,7 +183,7 @@ class Page(Generic[S]):
         """Return what still exists of a selection. By default, nothing can be selected."""
         return Selection()
 
-    def card(self, study: S, clicked: int) -> str:
+    def card(self, study: S, clicked: int, request: Request) -> str:
         """Explain the minute or event that was clicked."""
         return ""
 

@@ -10,6 +10,7 @@ from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.inputs import has_classes_alone
+from cpcore.triggers.table import has_values
 from dashboard.components.controls import Controls
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.pages.answer import Answer, Request
@@ -33,6 +34,7 @@ OPTIONAL_CONTROLS = frozenset(
         "only",
         "combine",
         "bins",
+        "far_unit",
     }
 )
 _MOST_OPTIONS = 500
@@ -88,6 +90,7 @@ def unused_controls(study: TriggerStudy) -> set[str]:
         "weight_kind": study.needs_weight_kind,
         "observing_time": not study.is_simulation,
         "signal_rate": study.counts_injections,
+        "far_unit": study.is_simulation or any(has_values(table["far_hz"]) for table in tables),
     }
     if isinstance(study, CandidateStudy):
         several = len(study.pipelines) > 1

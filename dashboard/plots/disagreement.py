@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpcore.conformal.sets import SIGNAL
 from cpcore.triggers.comparison.agreement import Pair
 from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from cpcore.triggers.table import LABELS
@@ -41,8 +40,9 @@ _XY = ["drawn_x", "drawn_y"]
 _STRADDLES = ("straddles", ("no", "yes"))
 # The points that get a halo: a column, its value for them, and the legend's words.
 _Halo = tuple[str, int, str]
+_SIGNAL = LABELS.index("signal")
 _STRADDLING: _Halo = ("straddles", 1, "straddles 0.5")
-_SIGNALS: _Halo = ("label", SIGNAL, "signal")
+_SIGNALS: _Halo = ("label", _SIGNAL, "signal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ def pair_cloud(
         ("event", "@name"),
         ("pipelines", "@pair{pair}"),
         ("p_astro", "@p_astro_first{number} and @p_astro_second{number}"),
-        ("FAR per year", "@far_per_yr_first{number} and @far_per_yr_second{number}"),
+        ("FAR", "@far_per_yr_first{far} and @far_per_yr_second{far}"),
         ("straddles 0.5", "@straddles{straddles}"),
     )
     guides: tuple[Layer, ...] = (Blocks(table="_corners", look=Look("#7f8b96", opacity=0.1)),)
@@ -155,7 +155,7 @@ def significance_cloud(reports: pd.DataFrame, looks: Mapping[str, Look]) -> Clou
         ("event", "@name"),
         ("pipeline", "@pipeline{pipeline}"),
         ("p_astro", "@p_astro{number}"),
-        ("FAR per year", "@far_per_yr{number}"),
+        ("FAR", "@far_per_yr{far}"),
         ("event straddles 0.5", "@straddles{straddles}"),
     )
     chart = Chart(
@@ -187,7 +187,7 @@ def _owners(pairs: Sequence[Pair]) -> list[str]:
 
 
 def _far_axis(owner: str) -> Axis:
-    return Axis(f"FAR{owner} (per year)", log=True)
+    return Axis(f"FAR{owner} (per year)", log=True, far=1)
 
 
 def _p_astro_axis(owner: str) -> Axis:
@@ -210,13 +210,13 @@ def _cloud(
     }
     reported = rows[[c for axis, c in zip(chart.axes.values(), places, strict=True) if axis.log]]
     beyond = {
-        "below 10⁻⁸": (reported < _FAR_LIMITS[0]).any(axis=1).sum(),
-        "above 10⁸": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
+        "below 10⁻⁸ per year": (reported < _FAR_LIMITS[0]).any(axis=1).sum(),
+        "above 10⁸ per year": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
     }
     rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
     drawn = thin_bulk(rows, _loudness(rows), MOST_POINTS)
     # Where signals are few, each is drawn, however faint.
-    if halo == _SIGNALS and (signals := rows["label"] == SIGNAL).sum() <= _MANY_POINTS:
+    if halo == _SIGNALS and (signals := rows["label"] == _SIGNAL).sum() <= _MANY_POINTS:
         drawn = rows[signals | rows.index.isin(drawn.index)]
     logs = [name for name, axis in chart.axes.items() if axis.log]
     spans = dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {}

@@ -17,6 +17,7 @@ LINKS = [
     "view=events&trigger_score=stat",
     "view=pipelines&signal_rate=1",
     "view=catalogue&signal_rate=1&method=rate",
+    "view=cut&pinned_cut=far:12&cut_on=stat&far_unit=hz",
     "view=choose&subject=detector",
     "view=drift&subject=detector",
 ]

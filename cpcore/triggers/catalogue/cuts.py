@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.triggers.catalogue.catalogue import Catalogue, event_scores
-from cpcore.triggers.far import per_year
+from cpcore.triggers.far import YEAR_S, per_year
 from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import MOST_PIPELINES_LISTED
 
@@ -18,7 +18,7 @@ THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score"
 _FEWEST_DIGITS = 3
 
 
-def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
+def cut_table(catalogue: Catalogue, size: int, far_unit_s: float = YEAR_S) -> pd.DataFrame:
     """Return the thresholds of a catalogue of `size` events, with a row for each pipeline.
 
     If pipelines are combined, the first row is for their events, and its `pipeline` is None.
@@ -27,7 +27,7 @@ def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
     passing: those of the candidates that pass the row's thresholds. A pipeline's threshold is where
         a trigger is picked on its own; fainter ones are listed if another pipeline saw their event.
     far_per_yr (at most), p_astro, stat, meta_score, mean_score (at least): NaN unless a threshold
-        on that column keeps just those.
+        on that column keeps just those. `far_unit_s` gives the FARs per another time than a year.
     """
     score, members = catalogue.lists.score, catalogue.members
     events = catalogue.events
@@ -45,13 +45,14 @@ def cut_table(catalogue: Catalogue, size: int) -> pd.DataFrame:
         if catalogue.model:
             thresholds = {catalogue.model.column: shortest_threshold(catalogue.loud, kept)}
         else:
-            thresholds = _thresholds({score: catalogue.loud}, kept)
+            thresholds = _thresholds({score: catalogue.loud}, kept, far_unit_s)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
     for name, own in islice(events.rows.items(), MOST_PIPELINES_LISTED):
         own = own[catalogue.testing[events.of[own]]]
         loud = values[score][own]
         kept = loud >= np.fmin.reduce(loud[alone[own]], initial=np.nan)
-        thresholds = _thresholds({other: column[own] for other, column in values.items()}, kept)
+        louds = {other: column[own] for other, column in values.items()}
+        thresholds = _thresholds(louds, kept, far_unit_s)
         counts = {"listed": int(picked[own].sum()), "passing": int(kept.sum())}
         rows.append({"pipeline": name, **counts, **thresholds})
     return pd.DataFrame(rows, columns=["pipeline", "listed", "passing", *THRESHOLDS])
@@ -62,9 +63,9 @@ def threshold_text(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def _thresholds(louds: dict[str, Floats], kept: Bools) -> dict[str, float]:
+def _thresholds(louds: dict[str, Floats], kept: Bools, far_unit_s: float) -> dict[str, float]:
     return {
-        _COLUMNS[score]: -shortest_threshold(per_year(loud), kept)
+        _COLUMNS[score]: -shortest_threshold(per_year(loud) * (far_unit_s / YEAR_S), kept)
         if score == "far"
         else shortest_threshold(loud, kept)
         for score, loud in louds.items()

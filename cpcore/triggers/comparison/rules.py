@@ -14,8 +14,9 @@ from cpcore.conformal.tally import Tally
 from cpcore.triggers.catalogue.catalogue import Catalogue, rank_split
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.rate import rate_selection
+from cpcore.triggers.cutting.cut import event_levels, level_of
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import P_ASTRO_THRESHOLD, YEAR_S
+from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.sky import SkyPurity
 
 _SPREAD = (0.05, 0.95)
@@ -24,12 +25,12 @@ _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
 
 def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
     """Return which events pass the fixed cut on p_astro and on FAR, if the table has those."""
-    p_astro, far_hz = events.best("p_astro"), -events.best("far")
-    cuts = {
-        "p_astro": (p_astro, p_astro > P_ASTRO_THRESHOLD),
-        "far": (far_hz, far_hz < far_per_yr / YEAR_S),
+    thresholds = {"p_astro": P_ASTRO_THRESHOLD, "far": far_per_yr}
+    return {
+        score: levels >= level_of(score, threshold)
+        for score, threshold in thresholds.items()
+        if not np.isnan(levels := event_levels(events, score)).all()
     }
-    return {rule: passes for rule, (values, passes) in cuts.items() if not np.isnan(values).all()}
 
 
 class Trial:

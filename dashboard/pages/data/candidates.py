@@ -11,7 +11,7 @@ from cpcore.wording.sentences import sentences
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import counted, percent
 from dashboard.components.table import Rows
-from dashboard.pages.answer import Answer, Offer, table_downloads
+from dashboard.pages.answer import Answer, Offer, Request, table_downloads
 from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
 from dashboard.pages.data.view import BACK, DataView
 from dashboard.pages.trigger_words import footer, not_followed
@@ -41,9 +41,9 @@ class CandidatesView(DataView):
     name = "candidates"
     question = "How do my candidates score?"
     activity = "Scoring the candidates"
-    controls = ("alpha", "split_by", "bins", "trigger_score")
+    controls = ("alpha", "split_by", "bins", "trigger_score", "far_unit")
 
-    def of_files(self, study: CandidateStudy) -> Answer:
+    def of_files(self, study: CandidateStudy, request: Request) -> Answer:
         if not study.labelled_files:
             if study.candidate_files and all(f.of_classifier for f in study.candidate_files):
                 raise ValueError(

@@ -1,7 +1,7 @@
 """A catalogue of known purity, of the user's own candidates."""
 
 from cpcore.studies.candidates import CandidateStudy
-from dashboard.pages.answer import Answer
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.catalogue_answer import CONTROLS, LAYOUT, catalogue_answer
 from dashboard.pages.data.view import DataView
 
@@ -15,6 +15,6 @@ class OwnCatalogueView(DataView):
     controls = (*CONTROLS, "window_s", "split", "split_seed")
     layout = LAYOUT
 
-    def of_files(self, study: CandidateStudy) -> Answer:
+    def of_files(self, study: CandidateStudy, request: Request) -> Answer:
         mark = " (with simulated triggers)" if study.simulated else ""
-        return catalogue_answer(study, f"Your candidates{mark}")
+        return catalogue_answer(study, f"Your candidates{mark}", request.settings["far_unit"])

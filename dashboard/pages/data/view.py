@@ -17,7 +17,7 @@ class DataView(View[CandidateStudy]):
     """A view of results, which also names the files that could not be used."""
 
     @abstractmethod
-    def of_files(self, study: CandidateStudy) -> Answer:
+    def of_files(self, study: CandidateStudy, request: Request) -> Answer:
         """Answer from a study that has at least one file."""
 
     def answer(self, study: CandidateStudy, request: Request) -> Answer:
@@ -25,5 +25,5 @@ class DataView(View[CandidateStudy]):
             return Answer(
                 Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK)
             )
-        found = self.of_files(study)
+        found = self.of_files(study, request)
         return replace(found, warnings=[*request.data.uploads.troubles, *found.warnings])

@@ -75,7 +75,7 @@ class DetectorPage(Page[WorkingsStudy]):
             raise ValueError(f"There is no test minute “{text}”.")
         return int(text)
 
-    def card(self, study: WorkingsStudy, clicked: int) -> str:
+    def card(self, study: WorkingsStudy, clicked: int, request: Request) -> str:
         minute, explanation = study.minutes.iloc[clicked - 1], study.explain(clicked)
         about = _MINUTE.format(
             minute=clicked,

@@ -35,7 +35,7 @@ _TITLES = {
     "straddles": "Straddles\n0.5",
     "gap": "Gap in\np_astro",
 }
-_REPORTED = {"p_astro": "p_astro", "far_per_yr": "FAR/yr", "stat": "statistic"}
+_REPORTED = {"p_astro": "p_astro", "far_per_yr": "FAR", "stat": "statistic"}
 _ROWS_A_PAGE = 8
 
 

@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.comparison.sightings import Sighting
+from cpcore.triggers.far import FarUnit
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import counted, figure
 from dashboard.pages import why_card
@@ -18,7 +19,7 @@ _FORMULAS = {
     "stat": ("the statistic", "minus the statistic"),
 }
 _REPORTED = {
-    "far_per_yr": "FAR {} per year",
+    "far_per_yr": "FAR {} {rate}",
     "p_astro": "p_astro {}",
     "stat": "statistic {}",
     "snr": "SNR {}",
@@ -30,7 +31,7 @@ _UNRANKED = (
 )
 
 
-def event_card(study: PipelineStudy, event: int) -> Markup:
+def event_card(study: PipelineStudy, event: int, unit: FarUnit) -> Markup:
     """Explain an event: all the pipelines that saw it in brief, and then each one's reasons."""
     sightings = study.sightings(event)
     gps = sightings[0].reported["gps"]
@@ -41,7 +42,7 @@ def event_card(study: PipelineStudy, event: int) -> Markup:
         seen=f"{len(sightings):,}",
         all=counted(len(study.names), "pipeline"),
     )
-    briefs = Markup().join(_brief(sighting, study.alpha) for sighting in sightings)
+    briefs = Markup().join(_brief(sighting, study.alpha, unit) for sighting in sightings)
     notes = []
     if any(sighting.explanation is None for sighting in sightings):
         notes.append(_UNRANKED)
@@ -60,9 +61,14 @@ def event_card(study: PipelineStudy, event: int) -> Markup:
     return why_card.card(parts) if reasons else why_card.card(parts, "What was reported?")
 
 
-def _brief(sighting: Sighting, alpha: float) -> Markup:
-    values = {form: sighting.reported[column] for column, form in _REPORTED.items()}
-    reported = [form.format(figure(v)) for form, v in values.items() if not math.isnan(v)]
+def _brief(sighting: Sighting, alpha: float, unit: FarUnit) -> Markup:
+    values = {column: sighting.reported[column] for column in _REPORTED}
+    values["far_per_yr"] *= unit.years
+    reported = [
+        _REPORTED[column].format(figure(value), rate=unit.rate)
+        for column, value in values.items()
+        if not math.isnan(value)
+    ]
     if sighting.label:
         reported.append(f"labelled {sighting.label}")
     explanation = sighting.explanation

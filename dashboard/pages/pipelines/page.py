@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from cpcore.triggers.far import RATE_UNITS
+from cpcore.triggers.lookup import find_event
 from dashboard.components.controls import Controls
 from dashboard.components.layout import box
 from dashboard.pages.answer import Answer, Request, Selection
@@ -38,10 +39,18 @@ class PipelinesPage(TriggerPage[PlottedStudy]):
     )
     study_type = PlottedStudy
     controls = ("data",)
-    more_controls = ("window_s", "split_seed", "why", "band", "challenge_seed", "buttons")
+    more_controls = (
+        "far_unit",
+        "window_s",
+        "split_seed",
+        "why",
+        "band",
+        "challenge_seed",
+        "buttons",
+    )
     optional_controls = OPTIONAL_CONTROLS | {"pipeline_page"}
     side_notes = "remarks"
-    find_hint = "an event's name"
+    find_hint = "part of a name, or a GPS time"
 
     def widget(self, name: str, controls: Controls) -> Any:
         if name == "pair":
@@ -78,10 +87,7 @@ class PipelinesPage(TriggerPage[PlottedStudy]):
         return selection if selection.among is study.events else Selection(among=study.events)
 
     def find(self, study: PlottedStudy, text: str) -> int:
-        events = np.flatnonzero(pd.Series(study.event_names) == text)
-        if not events.size:
-            raise ValueError(f"No event is named “{text}”.")
-        return int(events[0])
+        return find_event(study.candidates, study.events, pd.Series(study.event_names), text)
 
-    def card(self, study: PlottedStudy, clicked: int) -> str:
-        return event_card(study, clicked)
+    def card(self, study: PlottedStudy, clicked: int, request: Request) -> str:
+        return event_card(study, clicked, RATE_UNITS[request.settings["far_unit"]])

@@ -8,7 +8,7 @@ from cpcore.triggers.halves import BLOCKS, RANDOM
 from cpcore.wording.sentences import sentence
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, percent, promised
-from dashboard.pages.answer import Answer
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.trigger_words import about_source, not_followed
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import bursts
@@ -30,14 +30,18 @@ class BurstsView(LabelledView):
     layout = "tiles deep"
     controls = ("purity", "alpha", "method", "only", "combine", "trigger_score", "observing_time")
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         blocks, summary, sizes = study.bursts.blocks, study.spread_summary, study.size_spread
         now = pd.DataFrame({"purity": [study.purity], "alpha": [study.alpha]})
         points = 100 * study.coverage_spread.set_index("alpha")
         ranges = [f"{percent(row.low)} to {percent(row.high)}" for row in summary.itertuples()]
         return Answer(
             about_source(
-                source, _SPREAD, promised(study.alpha), *ranges, sentence(study.bursts.verdict)
+                self.source(study, request),
+                _SPREAD,
+                promised(study.alpha),
+                *ranges,
+                sentence(study.bursts.verdict),
             ),
             warnings=not_followed([study.combine_fault]),
             above=_table(study, ranges),

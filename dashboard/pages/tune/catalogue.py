@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cpcore.studies.tuning import TuneStudy
-from dashboard.pages.answer import Answer
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.catalogue_answer import CONTROLS, LAYOUT, catalogue_answer
 from dashboard.pages.tune.view import TuneView, built_in_downloads
 
@@ -17,6 +17,6 @@ class CatalogueView(TuneView):
     controls = CONTROLS
     layout = LAYOUT
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
-        answer = catalogue_answer(study, source)
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
+        answer = catalogue_answer(study, self.source(study, request), request.settings["far_unit"])
         return replace(answer, downloads={**answer.downloads, **built_in_downloads(study)})

@@ -13,7 +13,7 @@ from cpcore.studies.tuning.detector import TUNED, DetectorTuning
 from cpcore.triggers.comparison.score_contest import BLEND
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import figure, percent
-from dashboard.pages.answer import Answer
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.trigger_words import SCORE_NAMES, about_source
 from dashboard.pages.tune.view import DETECTOR, LabelledView
 from dashboard.plots import tuning
@@ -38,8 +38,15 @@ class ChooseView(LabelledView):
     controls = ("objective", "only", "alpha")
     detector_controls = ("objective", "alpha", "lambda_b", "lambda_c")
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
-        answer = _answer(study.contest, _COLUMNS, BLEND, study.objective, study.alpha, source)
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
+        answer = _answer(
+            study.contest,
+            _COLUMNS,
+            BLEND,
+            study.objective,
+            study.alpha,
+            self.source(study, request),
+        )
         remarks = [_REMARK, "A quarter of the events tune, a quarter calibrate, and half test."]
         remarks += study.split_notes
         if not study.blend:

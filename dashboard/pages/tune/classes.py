@@ -41,7 +41,7 @@ class ClassesView(LabelledView):
             return replace(found, sentence=found.sentence + _CANDIDATES)
         return found
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         result, now = study.class_result, study.class_now
         tables = {"curves": study.class_curves, "now": now}
         warnings, remarks = capped(study.class_warnings), list(study.class_notes)
@@ -59,7 +59,7 @@ class ClassesView(LabelledView):
             remarks.append(f"Left out, without a class or its probabilities: {result.left_out:,}.")
         return Answer(
             about_source(
-                source,
+                self.source(study, request),
                 "each class is promised <b>{}</b> coverage{}. Of {}, <b>{}</b> get one label. {}",
                 promised(study.alpha),
                 f", within each group of {study.grouping.column}" if study.grouping else "",

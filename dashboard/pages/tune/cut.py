@@ -9,7 +9,6 @@ from functools import partial
 from cpcore.cli.cut_record import cut_command, cut_warnings
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.cut import VALUE_NAMES
-from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.triggers.cutting.cut import COMBINED, KINDS, PURITY, Cut
 from cpcore.triggers.cutting.report import CutReport
 from cpcore.wording.cuts import NAMES
@@ -23,8 +22,7 @@ from dashboard.pages.page import ControlState
 from dashboard.pages.trigger_words import command_block, not_followed, pipeline_title
 from dashboard.pages.tune import cut_text
 from dashboard.pages.tune.cut_files import cut_downloads
-from dashboard.pages.tune.view import built_in_downloads, source_title
-from dashboard.pages.view import View
+from dashboard.pages.tune.view import TuneView, built_in_downloads
 from dashboard.plots import theme
 from dashboard.plots.cut import count_plot, trade_plot
 from dashboard.plots.pipelines import pipeline_looks, short
@@ -41,7 +39,7 @@ _OF_PURITY = ("method", "trigger_score")
 _LOUDEST = replace(theme.ALL, width=2.4)
 
 
-class CutView(View[TuneStudy | DetectorTuning]):
+class CutView(TuneView):
     """Shows a cut, the cuts that keep as many on the other scales, and its events."""
 
     name = "cut"
@@ -53,10 +51,8 @@ class CutView(View[TuneStudy | DetectorTuning]):
     )
     layout = "tiles deep"
     depends_on_alpha = False
-    detector_controls = ()
 
-    def answer(self, study: TuneStudy | DetectorTuning, request: Request) -> Answer:
-        assert isinstance(study, TuneStudy)
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         report, unit = study.report(), request.settings["far_unit"]
         by_purity, count = report.cut.kind == PURITY, report.outcome.count
         faults = [*sentences(report.faults), *(study.catalogue_faults if by_purity else ())]
@@ -64,7 +60,7 @@ class CutView(View[TuneStudy | DetectorTuning]):
         if by_purity:
             verdict = [*study.verdict.promises, study.verdict.outcome]
         return Answer(
-            cut_text.sentence(report, source_title(study, request), unit),
+            cut_text.sentence(report, self.source(study, request), unit),
             warnings=[*not_followed(faults), *cut_warnings(study, report)],
             above=cut_text.buttons(report),
             plots=_plots(study, report),

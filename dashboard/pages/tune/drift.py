@@ -9,7 +9,7 @@ from cpcore.evaluation.timeline import FALSE_ALARM_RATE, Timeline
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from dashboard.components.numbers import asked, counted, percent, promised
-from dashboard.pages.answer import Answer
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.trigger_words import about_source
 from dashboard.pages.tune.view import DETECTOR, LabelledView
 from dashboard.plots import drift
@@ -32,7 +32,8 @@ class DriftView(LabelledView):
     controls = ("noise_drift", "half_life", "only", "trigger_score", "alpha")
     detector_controls = ("drift", "alpha", "lambda_b", "lambda_c", "score")
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
+        source = self.source(study, request)
         if study.is_simulation and study.noise_drift:
             source += ", with growing noise"
         answer = _answer(study.timeline, study, source, TRIGGERS, "day")

@@ -12,7 +12,7 @@ from cpcore.triggers.sky import purity_caveats
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, figure, percent
-from dashboard.pages.answer import Answer, Offer
+from dashboard.pages.answer import Answer, Offer, Request
 from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
@@ -39,7 +39,7 @@ class MetaView(LabelledView):
     activity = "Fitting the meta-pipeline"
     controls = ("purity", "method", "trigger_score", "observing_time", "signal_rate", "alpha")
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         summary, model = study.rival_summary, study.combined.model
         fit = model if isinstance(model, MetaModel) else None
         pipelines = list(study.labelled.events.rows)
@@ -54,7 +54,7 @@ class MetaView(LabelledView):
         offer = Offer("The model, with its calibration", lambda: [study.meta_file()])
         return Answer(
             about_source(
-                source,
+                self.source(study, request),
                 finding,
                 *(asked(study.purity), (_FITTED if fit else _UNFITTED).format_map(equal)),
                 *(best, equal["best"], names[single], equal[single]),

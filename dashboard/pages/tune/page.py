@@ -6,7 +6,6 @@ from cpcore.studies.settings import settings_of
 from cpcore.studies.study import Study
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.triggers.table import has_values
 from dashboard.pages.answer import Request
 from dashboard.pages.page import ControlState, Values
 from dashboard.pages.triggers import (
@@ -75,8 +74,8 @@ class TunePage(TriggerPage[Any]):
         if isinstance(study, DetectorTuning):
             return ControlState()
         unused = unused_controls(study)
-        if not any(has_values(file.table["far_hz"]) for file in study.sources):
-            unused |= {"far_cut_per_yr", "far_unit"}
+        if "far_unit" in unused:
+            unused.add("far_cut_per_yr")
         if not study.is_simulation:
             unused.add("noise_drift")
         state = ControlState(unused, list_options(study, view))

@@ -7,12 +7,14 @@ from markupsafe import Markup
 
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.lists import missing_time
+from cpcore.triggers.cutting.cut import Cut
 from cpcore.triggers.sky import purity_caveats
+from cpcore.wording.cuts import condition
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, percent
 from dashboard.pages import catalogue_answer
-from dashboard.pages.answer import Answer
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.trigger_words import about_source
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
@@ -40,7 +42,7 @@ class RulesView(LabelledView):
     activity = "Trying many splits"
     controls = (*catalogue_answer.CONTROLS, "far_cut_per_yr")
 
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         outcomes, summary = study.rule_outcomes, study.rule_summary
         lists, method = study.trials[0].catalogue.lists, study.conformal_method
         names = {rule: _NAMES.get(rule, _METHODS[method]) for rule in summary.index}
@@ -50,6 +52,7 @@ class RulesView(LabelledView):
         splits = outcomes["split"].nunique()
         coded = outcomes.assign(rule=summary.index.get_indexer(pd.Index(outcomes["rule"])))
         now = pd.DataFrame({"purity": [study.purity]})
+        far_cut = condition(Cut("far", study.far_cut_per_yr), request.settings["far_unit"])
         ours = summary.loc[chosen].to_dict()
         remarks = [
             "The paper's two rules take α to be 1 minus the purity. The promise is an average in "
@@ -62,7 +65,7 @@ class RulesView(LabelledView):
             remarks.append("The rate rule is left out, as these triggers' time is not known.")
         return Answer(
             about_source(
-                source,
+                self.source(study, request),
                 "asked for {} by {}, {} The paper's “signal in the set” is <b>{}</b> pure.",
                 asked(study.purity),
                 "the rate rule" if chosen == "rate" else names[chosen],
@@ -70,7 +73,7 @@ class RulesView(LabelledView):
                 percent(summary["mean_purity"]["in_set"]),
             ),
             warnings=sentences(study.trial_findings.warnings_at(study.purity, method)),
-            above=_table(study, names, splits, chosen),
+            above=_table(study, names | {"far": far_cut}, splits, chosen),
             plots={
                 "splits": Plot(
                     purity_asked.splits_chart(names),
@@ -99,10 +102,9 @@ def _finding(ours: dict[Any, Any], splits: int) -> Markup:
     ).format(percent(ours["empty"]), splits, percent(ours["rest"]))
 
 
-def _table(study: TuneStudy, names: dict[str, str], splits: int, chosen: str) -> str:
+def _table(study: TuneStudy, titles: dict[str, str], splits: int, chosen: str) -> str:
     first = study.rule_outcomes.query("split == 0").set_index("rule").to_dict("index")
     skies = study.rule_skies
-    titles = names | {"far": f"FAR < {study.far_cut_per_yr:g} per year"}
     rows = [
         [
             titles[str(rule)],
@@ -123,4 +125,4 @@ def _table(study: TuneStudy, names: dict[str, str], splits: int, chosen: str) ->
     if skies:
         heads.append(f"Purity at {study.signal_rate:g} a day")
         note += " The last is of this split's cut, at the real signal rate."
-    return small_table(heads, rows, note, marked=list(names).index(chosen))
+    return small_table(heads, rows, note, marked=list(titles).index(chosen))

@@ -17,14 +17,6 @@ from dashboard.plots.pipelines import short
 DETECTOR = "Simulated detector"
 
 
-def source_title(study: TuneStudy, request: Request) -> str:
-    """Name the table of triggers, and the pipeline if one of several is chosen."""
-    source = source_name(study, request.data)
-    if len(study.pipelines) > 1 and study.pipeline:
-        source += f", {short(pipeline_title(study.pipeline))}"
-    return source
-
-
 def built_in_downloads(study: TuneStudy) -> dict[str, Offer]:
     """Offer the triggers of a built-in table, which the equivalent command needs as a file."""
     return {
@@ -41,8 +33,8 @@ class TuneView(View[TuneStudy | DetectorTuning]):
     detector_controls: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
-    def of_triggers(self, study: TuneStudy, source: str) -> Answer:
-        """Answer for triggers. `source` names their table, and the pipeline if one is chosen."""
+    def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
+        """Answer for triggers."""
 
     def of_detector(self, study: DetectorTuning) -> Answer:
         """Answer for the detector."""
@@ -51,9 +43,14 @@ class TuneView(View[TuneStudy | DetectorTuning]):
     def answer(self, study: TuneStudy | DetectorTuning, request: Request) -> Answer:
         if isinstance(study, DetectorTuning):
             return self.of_detector(study)
-        if "only" in self.controls:
-            return self.of_triggers(study, source_title(study, request))
-        return self.of_triggers(study, source_name(study, request.data))
+        return self.of_triggers(study, request)
+
+    def source(self, study: TuneStudy, request: Request) -> str:
+        """Name the table of triggers, and the pipeline if the view is of one among several."""
+        source = source_name(study, request.data)
+        if "only" in self.controls and len(study.pipelines) > 1 and study.pipeline:
+            source += f", {short(pipeline_title(study.pipeline))}"
+        return source
 
 
 class LabelledView(TuneView):
