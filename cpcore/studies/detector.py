@@ -177,7 +177,7 @@ class DetectorStudy(DetectorSettings):
 
     def _dice_of(self, counts: Ints) -> Floats:
         """Return a uniform number for each of the rising `counts`, the same in every plot."""
-        return draw_uniforms(self.seed, _MAP, counts[-1] + 1)[counts, 0]
+        return draw_uniforms(self.seed, _MAP, int(counts[-1]) + 1)[:, 0].take(counts)
 
     @stage
     def p_values(self) -> Floats:

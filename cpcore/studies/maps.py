@@ -59,7 +59,7 @@ class MapStudy(DetectorStudy):
     def brightness_map(self) -> pd.DataFrame:
         """The confidence, in its three definitions, over `count` and `lambda_c`."""
         counts = maps.count_grid(self._lowest_count, self._highest_count)
-        bursts = self._brightness_step * np.arange(maps.BRIGHTNESS_CELLS)
+        bursts = self._brightness_step * np.arange(maps.BRIGHTNESS_CELLS, dtype=float)
         dice = self._dice_of(counts)
         return maps.confidence_by_brightness(self._experiment, self.lambda_b, bursts, counts, dice)
 
@@ -70,7 +70,7 @@ class MapStudy(DetectorStudy):
 
     @stage
     def _rate_grid(self) -> maps.RateGrid:
-        cells = np.arange(maps.RATE_CELLS)
+        cells = np.arange(maps.RATE_CELLS, dtype=float)
         return maps.RateGrid(
             self._experiment,
             self._test_uniforms,

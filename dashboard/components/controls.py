@@ -78,7 +78,7 @@ class Controls(param.Parameterized):
             return unit
         return metadata.get("unit", ""), 1
 
-    def _on_unit(self, name: str, show: Callable[..., None]) -> None:
+    def _on_unit(self, name: str, show: Callable[..., Any]) -> None:
         if chooser := (self._settings.param[name].metadata or {}).get("unit_from"):
             self._settings.param.watch(show, chooser)
 

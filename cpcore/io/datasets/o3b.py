@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from cpcore.io.datasets.dataset import Dataset, PinnedFile
@@ -41,7 +42,7 @@ def _read(index: Path, *searches: Path) -> pd.DataFrame:
         ignore_index=True,
     )
     names = known_event_names(read_triggers(index), rows)
-    labels = words(LABELS, names.notna().to_numpy(dtype=int))
+    labels = words(LABELS, np.asarray(names.notna(), dtype=np.intp))
     columns = {name: rows[name] for name in ("pipeline", "gps", "stat")}
     table = trigger_table({**columns, "id": names, "label": labels})
     table.attrs = {"split": BLOCKS, "real_signals": True}

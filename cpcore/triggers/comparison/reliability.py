@@ -60,7 +60,8 @@ def reliability(
     [[0.95, 0.5, 0.27, 0.73]]
     """
     weights = np.ones(len(signal)) if weights is None else weights
-    p_astro, signal, blocks, weights = (a[weights > 0] for a in (p_astro, signal, blocks, weights))
+    used = weights > 0
+    p_astro, signal, blocks, weights = p_astro[used], signal[used], blocks[used], weights[used]
     if not len(signal):
         return _nothing(Finding("no_labels_to_judge"))
     if signal.all() or not signal.any():

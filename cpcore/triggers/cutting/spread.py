@@ -63,7 +63,8 @@ class Resamples:
         by_block = np.bincount(
             cells, None if weights is None else weights[own], self.count * columns
         )
-        return self.draws @ by_block.reshape(self.count, columns).cumsum(axis=1, dtype=float)
+        totals = by_block.reshape(self.count, columns).cumsum(axis=1, dtype=float)
+        return np.asarray(self.draws @ totals)
 
 
 @dataclass(frozen=True)
@@ -98,14 +99,15 @@ class PuritySpread:
         ranks = np.arange(min(members, _EACH))
         if members > _EACH:
             ranks = np.append(ranks, np.geomspace(_EACH + 1, members, _THINLY).astype(np.intp) - 1)
-        self._grid, first = (part[::-1] for part in np.unique(catalogue.loud[ranks], True))
+        rising, first = np.unique(catalogue.loud[ranks], return_index=True)
+        self._grid = rising[::-1]
         tested = np.full(catalogue.events.count, np.nan)
         tested[catalogue.members] = catalogue.loud
         self._blocks = len(np.unique(runs.of[catalogue.members]))
         self._kept = runs.at_least(loud, self._grid)
         weights = catalogue.events.weights if method == RATE else None
         picked = runs.at_least(tested, self._grid, None if weights is None else weights.clip(max=1))
-        expected = _expected_noise(catalogue, method, ranks[first])
+        expected = _expected_noise(catalogue, method, ranks[first[::-1]])
         if catalogue.conformal and not (method == RATE and catalogue.noise_from_fars):
             change = _noise_change(catalogue, self._grid, noise_runs)
             expected = expected * change[:, :-1]

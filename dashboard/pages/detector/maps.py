@@ -43,7 +43,7 @@ class MapsView(View[WorkingsStudy]):
     layout = "fill three-wide"
 
     def answer(self, study: WorkingsStudy, request: Request) -> Answer:
-        now = study.cross.iloc[0].to_dict()
+        now = dict(study.cross.iloc[0])
         purity: str = "no set holds “cosmic ray”"
         if not math.isnan(now["purity_kept"]):
             purity = _PURITY.format(percent(now["purity_kept"]))

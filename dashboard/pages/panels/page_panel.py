@@ -99,7 +99,7 @@ class PagePanel:
         """Apply the settings that a place on a plot stands for, as their sliders would."""
         changes = view.pointed(plot, x, y, self._request())
         self.side.controls.dragged = next(iter(changes), "") if held else ""
-        self._page.settings.param.update(changes)
+        self._page.settings.param.update(dict(changes))
 
     def _request(self) -> Request:
         dragged = self.side.controls.dragged

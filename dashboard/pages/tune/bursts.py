@@ -34,7 +34,7 @@ class BurstsView(LabelledView):
         blocks, summary, sizes = study.bursts.blocks, study.spread_summary, study.size_spread
         now = pd.DataFrame({"purity": [study.purity], "alpha": [study.alpha]})
         points = 100 * study.coverage_spread.set_index("alpha")
-        ranges = [f"{percent(row.low)} to {percent(row.high)}" for row in summary.itertuples()]
+        ranges = [" to ".join(map(percent, ends)) for ends in summary[["low", "high"]].to_numpy()]
         return Answer(
             about_source(
                 self.source(study, request),

@@ -56,7 +56,7 @@ class MetaView(LabelledView):
             about_source(
                 self.source(study, request),
                 finding,
-                *(asked(study.purity), (_FITTED if fit else _UNFITTED).format_map(equal)),
+                *(asked(study.purity), (_FITTED if fit else _UNFITTED).format_map(dict(equal))),
                 *(best, equal["best"], names[single], equal[single]),
             ),
             warnings=[
