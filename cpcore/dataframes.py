@@ -43,7 +43,8 @@ def predict(
     ----------
     candidates : DataFrame or list of DataFrame
         The triggers to score. In every table, headers and labels are read as a file's are. Give
-        tables with their own times as a list, as `pd.concat` loses those.
+        tables with their own times as a list, as `pd.concat` loses those. Rows that two tables
+        of a list share count once, with a warning.
     calibration : DataFrame, list of DataFrame or path, optional
         Labelled triggers, triggers for `injections` or `known_events` to label, or the path of a
         saved calibration. One of `calibration`, `background` and `found` is needed.
@@ -118,7 +119,8 @@ def predict(
         bins=bins if bins is None or isinstance(bins, str) else " ".join(map(str, bins)),
     )
     refuse(study.prediction_faults)
-    return _with_messages(study.scored, study.prediction_notes, study.prediction_warnings)
+    doubts = [*study.repeats, *study.prediction_warnings]
+    return _with_messages(study.scored, study.prediction_notes, doubts)
 
 
 def catalogue(
@@ -227,7 +229,7 @@ def catalogue(
     table = study.catalogue.table(study.purity, study.method_used, not all_candidates)
     said = study.verdict
     notes = [*said.notes, *said.promises, *said.purity, said.outcome]
-    return _with_messages(table, notes, said.warnings)
+    return _with_messages(table, notes, [*study.repeats, *said.warnings])
 
 
 def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> CandidateStudy:

@@ -14,7 +14,7 @@ KNOWN = pd.DataFrame({"stat": range(40), "label": ["noise"] * 30 + ["signal"] * 
 
 def test_the_examples_run():
     results = doctest.testmod(dataframes, extraglobs={"pd": pd})
-    assert (results.failed, results.attempted) == (0, 5)
+    assert (results.failed, results.attempted) == (0, 8)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_a_candidate_without_the_score_keeps_its_place():
 def test_tables_with_their_own_times_are_not_joined_in_silence(run):
     run("convert u.csv", u="far_per_yr\n0.08\n")
     table = cpcore.read_triggers("u.csv", observing_time_s="1yr")
-    both = cpcore.catalogue([table, table], all_candidates=True)
+    both = cpcore.catalogue([table.assign(gps=1.0), table.assign(gps=4e7)], all_candidates=True)
     assert both["expected_noise"].tolist() == pytest.approx([0.16] * 2)
     with pytest.raises(ValueError, match="Pass the tables as a list"):
         cpcore.catalogue(pd.concat([table, table]))

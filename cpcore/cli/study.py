@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from cpcore.cli.corrections import EVERY_FILE
 from cpcore.cli.flags import ROLES, SETTINGS
+from cpcore.cli.output import warn
 
 if TYPE_CHECKING:
     from cpcore.studies.candidates import CandidateStudy
@@ -35,3 +36,4 @@ def apply_options(study: "TriggerStudy", options: Namespace) -> None:
     # Before any --for, it is the whole run's time, and not each file's.
     asked["observing_time"] = corrections.get(EVERY_FILE, {}).pop("observing_time_s", None)
     set_up(study, asked, lambda: read_files(paths, corrections), SETTINGS.__getitem__)
+    warn(study.repeats)

@@ -22,7 +22,6 @@ PURPOSES = {
     inputs.INJECTIONS: source.TIMES,
     inputs.KNOWN_EVENTS: source.TIMES,
 }
-_EXPOSURE = ("observing_times_s", "live_time_s", "recorded_times_s", "injected")
 
 
 def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Corrections) -> Input:
@@ -37,7 +36,7 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
     if not isinstance(frame, pd.DataFrame):
         raise ValueError(f"{name} must be a pandas DataFrame; it is a {type(frame).__name__}.")
     recorded = frame.attrs
-    timed = any(recorded.get(key) for key in _EXPOSURE)
+    timed = any(recorded.get(key) for key in inputs.EXPOSURE)
     if timed and len(frame) > recorded.get("rows", len(frame)):
         raise ValueError(
             f"{name} has more rows than the file whose times it carries, as after pd.concat. Pass "

@@ -45,7 +45,7 @@ _SPLIT, _FITTED, _NUMBER, _SHARE = "split_by", "fitted", "injection_number", "in
 class Saved:
     """A loaded calibration file, with the settings that it was saved with.
 
-    `window_s` is None for a file that does not record it.
+    `window_s` is None for a file that does not record it. `sha256` is of the whole file.
     """
 
     name: str
@@ -54,6 +54,7 @@ class Saved:
     window_s: float | None
     grouping: Grouping | None
     fitted: Fitted | None
+    sha256: str
 
     @property
     def table(self) -> pd.DataFrame:
@@ -146,12 +147,12 @@ def load_calibration(source: Source) -> Saved | None:
     try:
         if about["version"] == 1:
             about = upgrade(about, source.name, table)
-        return _saved(source.name, about, table)
+        return _saved(source, about, table)
     except (TypeError, KeyError, AttributeError, ValueError, OverflowError):
         raise damaged from None
 
 
-def _saved(name: str, about: dict[str, Any], table: pd.DataFrame) -> Saved:
+def _saved(source: Source, about: dict[str, Any], table: pd.DataFrame) -> Saved:
     """Build a `Saved` from a file's settings and rows. Bad settings raise a built-in exception."""
     settings, times = about["settings"], NoiseTimes(**about["times"])
     for seconds in (*times.spans_s.values(), *times.observing_times_s.values()):
@@ -174,7 +175,8 @@ def _saved(name: str, about: dict[str, Any], table: pd.DataFrame) -> Saved:
         settings["score"],
     )
     window_s = None if settings["window_s"] is None else float(settings["window_s"])
-    return Saved(name, reference, settings["alpha"], window_s, grouping, fitted)
+    sha256 = _checksum(source.content)
+    return Saved(source.name, reference, settings["alpha"], window_s, grouping, fitted, sha256)
 
 
 def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:

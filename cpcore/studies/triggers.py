@@ -6,15 +6,18 @@ import pandas as pd
 import param
 
 from cpcore.io.saved import Saved
+from cpcore.quoting import refuse
 from cpcore.studies.choices import DataSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
 from cpcore.triggers.data import TriggerData, combine
 from cpcore.triggers.durations import to_seconds_by_pipeline
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.halves import BLOCKS, RANDOM
 from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
 from cpcore.triggers.reference import Reference, assemble
+from cpcore.triggers.repeats import Distinct, without_repeats
 from cpcore.triggers.table import COLUMNS, MOCK, is_kind
 from cpcore.triggers.weights import has_weights
 from cpcore.wording.sentences import sentences
@@ -44,14 +47,40 @@ class TriggerStudy(SeededStudy, DataSettings):
         return self.triggers is None and self.files is None
 
     @stage
-    def sources(self) -> list[File]:
-        """The input tables and saved calibration in use."""
+    def _given(self) -> list[File]:
         if self.triggers is not None:
             return [Input.alone("triggers.csv", self.triggers)]
         if self.files is not None:
             return self.files
         table = simulate_challenge(self.seed, self.injection_rate, self.fault_size)
         return [Input.alone("simulated.csv", table, built_in=True)]
+
+    @stage
+    def _distinct(self) -> Distinct:
+        return without_repeats([file for file in self._given if isinstance(file, Input)])
+
+    @stage
+    def _first_saved(self) -> dict[Saved, Saved]:
+        """For each saved calibration, the first one with its content."""
+        first: dict[str, Saved] = {}
+        return {f: first.setdefault(f.sha256, f) for f in self._given if isinstance(f, Saved)}
+
+    @stage
+    def sources(self) -> list[File]:
+        """The input tables and saved calibration in use, in which no row of a role is repeated."""
+        kept: dict[File, File] = {file: file for file in self._first_saved.values()}
+        kept.update(self._distinct.files.items())
+        return [kept[file] for file in self._given if file in kept]
+
+    @stage
+    def repeats(self) -> list[str]:
+        """Warnings on what is left out of `sources`, because it was given twice."""
+        saved = [
+            Finding("repeated_calibration", file=file.name, other=first.name)
+            for file, first in self._first_saved.items()
+            if file is not first
+        ]
+        return sentences([*self._distinct.repeats, *saved])
 
     @stage
     def candidate_files(self) -> list[Input]:
@@ -125,6 +154,7 @@ class TriggerStudy(SeededStudy, DataSettings):
         """The labelled triggers, from the saved calibration or put together from their files."""
         if self.saved:
             return self.saved.reference
+        refuse(sentences(self._distinct.faults))
         files = [f for f in self.sources if isinstance(f, Input) and f.role != CANDIDATES]
         kind = None if self.weight_kind == "unknown" else self.weight_kind
         return assemble(files, self.injection_window_s, kind)

@@ -19,6 +19,8 @@ TIME_LIST_ROLES = (INJECTIONS, KNOWN_EVENTS)
 STRETCH_COLUMN = "detector_combination"
 # The name of a table's only stretch.
 WHOLE_TABLE = ""
+# The keys of a table's `attrs` that hold only for all of its rows together.
+EXPOSURE = ("observing_times_s", "live_time_s", "recorded_times_s", "injected")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,11 @@ class Input:
     def injected(self) -> float | None:
         """How many injections were made for the table's signals, the missed ones included."""
         return self.table.attrs.get("injected")
+
+    @property
+    def exposure(self) -> dict[str, Any]:
+        """What is known of the times and the injections that the table's rows stand for."""
+        return {key: self.table.attrs[key] for key in EXPOSURE if self.table.attrs.get(key)}
 
     @property
     def of_classifier(self) -> bool:

@@ -98,7 +98,6 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     The calibration files' rows come first, then the background's, then the found injections'. A
     trigger within `window_s` of an injection or a known event is a signal.
     """
-    _refuse_repeats(files)
     labelled = [file for role in LABELLED_ROLES for file in files if file.role == role]
     tables, notes, listed = _labelled_tables(files, window_s)
     if not tables:
@@ -151,17 +150,6 @@ def _overridden_times(files: Sequence[Input]) -> list[Finding]:
         if len(file.recorded_times_s) > 1 and (file.live_time_s or file.observing_times_s)
         if file.role != FOUND
     ]
-
-
-def _refuse_repeats(files: Sequence[Input]) -> None:
-    """Refuse a file that is given twice in one role, with the same corrections."""
-    seen: dict[object, Input] = {}
-    for file in files:
-        first = seen.setdefault((file.role, file.sha256, repr(file.corrections)), file)
-        if first is not file and file.sha256 and len(file.table):
-            raise ValueError(
-                f"{first.name} and {file.name} are the same file, whose rows would count twice."
-            )
 
 
 def _check_matchable(triggers: Sequence[Input], lists: Sequence[Input]) -> None:

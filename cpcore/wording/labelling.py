@@ -18,6 +18,15 @@ WORDING = {
     "unmatchable": "Triggers without a GPS time, which cannot be matched: {count:,}.",
     "times_missing": "Rows of {role} without a time, left out: {count:,}.",
     "times_repeated": "Rows of {role} that repeat a time, counted once: {count:,}.",
+    "repeated_table": "{file} is left out: all of its rows ({count:,}) are in {other} too, and "
+    "count once.",
+    "repeated_with_other_times": "{finding} Its own times and number of injections are not used.",
+    "repeated_rows": "Rows of {file} that are in {other} too, and count once: {count:,}.",
+    "repeated_with_times": "{finding} Its observing time still counts in full, so the expected "
+    "noise is overstated.",
+    "overlap_with_times": "{file} and {other} share rows ({count:,}), so the times or injections "
+    "that they stand for overlap too, by an unknown amount. Give files that do not overlap.",
+    "repeated_calibration": "{file} is left out: it is the same saved calibration as {other}.",
     "relative_injections": "The signals of {file} have relative weights, and those of the missed "
     "injections are not known, so the number of injections made is not used.",
     "too_few_injections": "Pipeline “{name}” has {signals:,.10g} signals, which is more than the "

@@ -135,7 +135,6 @@ COARSE = "gps,stat\n1300000000,1\n1300000128,2\n1300000512,3\n"
         ("t.csv --injections i.csv", {"i": "tc\n"}, "lists no times"),
         ("--background t.csv --injections i.csv", {}, "none were given"),
         ("--background t.csv", {"t": "stat,label\n1,0\n2,1\n"}, "labelled signal, from row 2"),
-        ("t.csv copy.csv", {"copy": TRIGGERS}, "would count twice"),
         ("--found t.csv --live-time 5", {}, "no noise rows"),
         (
             "--background t.csv --live-time 5 --weight-kind relative",

@@ -1,0 +1,182 @@
+"""Find the rows that several tables of one role share, and keep each of them once.
+
+Tables are compared by their values, in the columns that both have. Formats differ in their digits,
+and in which columns they keep.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.inputs import LABELLED_ROLES, STRETCH_COLUMN, TIME_LIST_ROLES, Input
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text, has_values
+
+# The scores go before the names, as they tell most rows apart sooner.
+_STANDARD = tuple(
+    dict.fromkeys(("gps", *SCORE_COLUMNS, *COLUMNS, *OPTIONAL_COLUMNS, STRETCH_COLUMN))
+)
+# Text files often keep six digits of a number, and the milliseconds of a time.
+_SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Distinct:
+    """Tables without the rows that repeat another table's.
+
+    files: what is left of each table. One that is a repeat as a whole has no entry.
+    repeats: what was left out.
+    faults: overlaps that leaving rows out cannot mend, and which no result may rest on.
+    """
+
+    files: dict[Input, Input]
+    repeats: list[Finding]
+    faults: list[Finding]
+
+
+def without_repeats(files: Sequence[Input]) -> Distinct:
+    """Leave out each table, and each row with a GPS time, that another of its role has too.
+
+    Of two tables, the one with more rows is kept whole, and then the one that says more.
+    """
+    if len({file.role for file in files}) == len(files):
+        return Distinct({file: file for file in files}, [], [])
+    kept, repeats, faults = dict[Input, _Table](), list[Finding](), list[Finding]()
+    for given in sorted(map(_Table, files), key=_Table.fullness, reverse=True):
+        table = given
+        for other in kept.values():
+            if (shared := _shared_rows(table, other)) is None:
+                continue
+            file, names = table.file, {"file": table.file.name, "other": other.file.name}
+            if shared.all():
+                repeat = Finding("repeated_table", count=len(shared), **names)
+                if file.exposure and file.exposure != other.file.exposure:
+                    repeat = Finding("repeated_with_other_times", finding=repeat)
+                repeats.append(repeat)
+                break
+            repeat = Finding("repeated_rows", count=int(shared.sum()), **names)
+            if file.exposure and file.role in LABELLED_ROLES:
+                faults.append(Finding("overlap_with_times", count=int(shared.sum()), **names))
+            elif file.exposure:
+                repeats.append(Finding("repeated_with_times", finding=repeat))
+            else:
+                repeats.append(repeat)
+            table = _Table(replace(file, table=file.table[~shared].reset_index(drop=True)))
+        else:
+            kept[given.file] = table
+    return Distinct({file: kept[file].file for file in files if file in kept}, repeats, faults)
+
+
+class _Table:
+    """An input, with what each comparison needs of it worked out once."""
+
+    def __init__(self, file: Input) -> None:
+        self.file, self.rows = file, len(file.table)
+
+    @cached_property
+    def columns(self) -> set[str]:
+        """The columns that have a value."""
+        return {str(name) for name, cells in self.file.table.items() if has_values(cells)}
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The first and the last GPS time; NaN if there is none."""
+        gps = self.file.table["gps"]
+        return gps.min(), gps.max()
+
+    def fullness(self) -> tuple[int, bool, int]:
+        """Return a key that is larger for the table that is better to keep."""
+        return self.rows, bool(self.file.exposure), len(self.columns.intersection(_STANDARD))
+
+
+def _shared_rows(table: _Table, other: _Table) -> Bools | None:
+    """Return which rows of `table` are in `other`; None if none is, or chance may explain it."""
+    (first, last), (start, end) = table.span, other.span
+    apart = first > end + _SAME_TIME_S or last < start - _SAME_TIME_S
+    if table.file.role != other.file.role or apart:
+        return None
+    both = table.columns & other.columns
+    # A user's columns change most from format to format, so they count only where times are absent.
+    own = [] if "gps" in both else sorted(both.difference(_STANDARD))
+    columns = [name for name in (*_STANDARD, *own) if name in both]
+    is_list = table.file.role in TIME_LIST_ROLES
+    of_classifiers = table.file.of_classifier and other.file.of_classifier
+    if not (both & {"gps"} if is_list else both & set(SCORE_COLUMNS) or of_classifiers):
+        return None
+    ours, theirs, alike = table.file.table, other.file.table, table.rows == other.rows
+    if alike and all(_nearly_equal(ours[name], theirs[name]) for name in columns):
+        return np.ones(table.rows, dtype=bool)
+    if not (alike or both & {"gps", "id"}):
+        return None
+    shared = _found_in(ours, theirs, columns)
+    if shared.all():
+        return shared
+    # Lists of times are joined time by time, when they label triggers.
+    if is_list or "gps" not in both or not shared.any():
+        return None
+    # Time slides use each time again and again, and some of those rows have one score by chance.
+    shared &= ours["gps"].notna().to_numpy()
+    at_shared_times = _found_in(ours, theirs, ["gps", "pipeline"]) & ours["gps"].notna().to_numpy()
+    return shared if shared.sum() > at_shared_times.sum() / 2 else None
+
+
+def _nearly_equal(ours: pd.Series, theirs: pd.Series) -> bool:
+    """Return whether two columns have the same values in the same order, but for rounding."""
+    one, other = _comparable(ours, theirs)
+    if one.dtype != float:
+        return bool((one == other).all())
+    ratio, gap = (0.0, _SAME_TIME_S) if ours.name == "gps" else (_SAME_RATIO, 0.0)
+    return np.allclose(one, other, ratio, gap, equal_nan=True)
+
+
+def _found_in(ours: pd.DataFrame, theirs: pd.DataFrame, columns: Sequence[str]) -> Bools:
+    """Return which of our rows have a row of theirs with the same values, each its own."""
+    rows = [np.arange(len(ours)), np.arange(len(theirs))]
+    keys = np.zeros(len(ours) + len(theirs), dtype=np.int64)
+    # Each column leaves fewer rows for the next, and after the first there are usually none.
+    for name in columns:
+        values = pd.concat(_comparable(ours[name].iloc[rows[0]], theirs[name].iloc[rows[1]]))
+        if values.dtype == float:
+            values = pd.Series(_rounded(values.to_numpy(), name))
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        sides = np.split(pd.factorize(keys * len(distinct) + codes)[0], [len(rows[0])])
+        in_both = [np.isin(sides[0], sides[1]), np.isin(sides[1], sides[0])]
+        rows = [own[stay] for own, stay in zip(rows, in_both, strict=True)]
+        keys = np.concatenate([own[stay] for own, stay in zip(sides, in_both, strict=True)])
+    our_keys, their_keys = np.split(keys, [len(rows[0])])
+    earlier = pd.Series(our_keys).groupby(our_keys).cumcount().to_numpy()
+    found = np.zeros(len(ours), dtype=bool)
+    found[rows[0]] = earlier < np.bincount(their_keys)[our_keys]
+    return found
+
+
+def _rounded(values: Floats, column: str) -> Floats:
+    """Round times to a binary fraction near a millisecond, and the rest to single precision."""
+    with np.errstate(over="ignore"):
+        if column == "gps":
+            return np.round(values * 1024)
+        # A FAR may be too small for single precision, so only its digits are cast.
+        fraction, exponent = np.frexp(values)
+        return np.ldexp(fraction.astype(np.float32).astype(float), exponent)
+
+
+def _comparable(ours: pd.Series, theirs: pd.Series) -> list[pd.Series]:
+    """Return two columns as numbers if both hold nothing else, or else as text.
+
+    One format has text where another has numbers. An id may have more digits than a float.
+    """
+    pair = [ours, theirs]
+    if ours.dtype == theirs.dtype == float:
+        return pair
+    texts = [column_text(cells).str.strip() for cells in pair]
+    if ours.name in _STANDARD:
+        return texts
+    try:
+        return [text.mask(text == "").astype(float) for text in texts]
+    except ValueError:
+        return [text.str.casefold() for text in texts]
