@@ -14,13 +14,13 @@ from cpcore.io.datasets.dataset import Dataset
 from cpcore.io.saved import Saved
 from cpcore.quoting import shorten
 from cpcore.studies.candidates import CandidateStudy, saved_settings
-from cpcore.studies.settings import apply_setting
+from cpcore.studies.settings import apply_setting, settings_of
 from cpcore.studies.triggers import File
 from cpcore.triggers.inputs import Input
 from dashboard.state.background import BackgroundTask, Progress
 from dashboard.state.settings import FILE, SIMULATED, UPLOAD, Settings
 from dashboard.state.startup import startup_files
-from dashboard.state.uploads.files import UploadedFiles, Uploads
+from dashboard.state.uploads.files import KeptUploads, UploadedFiles, Uploads
 
 # These settings describe one table, so each choice of data keeps its own.
 _PER_TABLE = (
@@ -53,6 +53,16 @@ class Data:
     def dataset(self) -> Dataset | None:
         """The public list in use, if it is one."""
         return DATASETS.get(self.key)
+
+
+@dataclass(frozen=True)
+class KeptData:
+    """A visitor's files and settings, with the settings of each table that is not in use."""
+
+    uploaded: KeptUploads
+    settings: Mapping[str, Any]
+    of_other_tables: Mapping[str, dict[str, Any]]
+    started: bool
 
 
 class DataChoice(param.Parameterized):
@@ -95,6 +105,26 @@ class DataChoice(param.Parameterized):
             self._use(FILE)
         settings.param.watch(self._follow_setting, "data")
         self._follow_setting()
+
+    def kept(self) -> KeptData:
+        """Return what `restore` needs. It refers to no part of this session."""
+        others = {k: v for k, v in self._kept_settings.items() if k != self._settings.data}
+        return KeptData(self.uploaded.kept(), settings_of(self._settings), others, self._started)
+
+    def restore(self, kept: KeptData) -> None:
+        """Take another session's files and settings, and finish what it was doing to the files."""
+        if kept.started:
+            self.start()
+        self.uploaded.restore(kept.uploaded)
+        if files := self.uploaded.current.files:
+            self.use_upload(files)
+        # As with a link, the settings are meant for this choice, even if it must first be fetched.
+        self._settings.data = self._linked = kept.settings["data"]
+        self._use(self.current.key, self.current.status)
+        self._kept_settings = dict(kept.of_other_tables)
+        self._settings.param.update(kept.settings)
+        for call in kept.uploaded.unfinished:
+            call(self.uploaded)
 
     def require(self) -> None:
         """Load the chosen triggers now. Raise a ValueError where `start` would use others."""

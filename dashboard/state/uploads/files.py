@@ -1,8 +1,9 @@
 """The files that one visitor has brought, and the changes that they ask for."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from typing import Any
 
@@ -41,6 +42,28 @@ class Uploads:
         return [f"{e.name} is not used. {e.trouble}" for e in self.entries if e.trouble]
 
 
+@dataclass(frozen=True)
+class KeptUploads:
+    """What `UploadedFiles.restore` needs to go on in another session.
+
+    `unfinished` has the calls whose outcome is not in `uploads` yet, each without its `self`.
+    """
+
+    uploads: Uploads
+    keys: Iterator[int]
+    unfinished: Sequence[partial[None]]
+
+    @property
+    def size(self) -> int:
+        """The bytes of memory that the files and their tables take."""
+        entries = self.uploads.entries
+        contents = [entry.source.content for entry in entries]
+        contents += [call.keywords.get("content", b"") for call in self.unfinished]
+        tables = [entry.sheet.cells for entry in entries if entry.sheet]
+        tables += [entry.file.table for entry in entries if entry.file]
+        return sum(map(len, contents)) + sum(int(t.memory_usage(deep=True).sum()) for t in tables)
+
+
 class UploadedFiles(param.Parameterized):
     """Adds, corrects and removes files in the background, and then updates `current`."""
 
@@ -49,11 +72,23 @@ class UploadedFiles(param.Parameterized):
     def __init__(self, notify: Callable[..., None], task: BackgroundTask) -> None:
         super().__init__()
         self._notify, self._task = notify, task
-        self._keys = count()
+        self._keys: Iterator[int] = count()
+        self._unfinished: deque[partial[None]] = deque()
+
+    def kept(self) -> KeptUploads:
+        """Return the files as they are now, with the changes that are still under way."""
+        return KeptUploads(self.current, self._keys, tuple(self._unfinished))
+
+    def restore(self, kept: KeptUploads) -> None:
+        """Take another session's files, without calling the watchers of `current`."""
+        self._keys = kept.keys
+        with param.discard_events(self):
+            self.current = kept.uploads
 
     def receive(self, name: str, content: bytes) -> None:
         """Add a file."""
         self._change(
+            partial(UploadedFiles.receive, name=name, content=content),
             f"Reading {shorten(name)}",
             lambda entries: add(entries, next(self._keys), name, content),
             self._refuse_file,
@@ -74,7 +109,7 @@ class UploadedFiles(param.Parameterized):
                     entries = add(entries, next(self._keys), name, content)
             return entries
 
-        self._change("Simulating", simulate, self._refuse_file)
+        self._change(partial(UploadedFiles.add_examples), "Simulating", simulate, self._refuse_file)
 
     def edit(self, argument: str) -> None:
         """Correct a file. The argument is ``key:control=value``, as a file's card sends it."""
@@ -86,11 +121,13 @@ class UploadedFiles(param.Parameterized):
                 [edited(e, control, value) if str(e.key) == key else e for e in entries]
             )
 
-        self._change("Reading the file again", correct, self._refuse_edit)
+        call = partial(UploadedFiles.edit, argument=argument)
+        self._change(call, "Reading the file again", correct, self._refuse_edit)
 
     def remove(self, key: str) -> None:
         """Forget the file with this key."""
         self._change(
+            partial(UploadedFiles.remove, key=key),
             "Removing the file",
             lambda entries: with_guesses([entry for entry in entries if str(entry.key) != key]),
             self._notify,
@@ -108,15 +145,24 @@ class UploadedFiles(param.Parameterized):
 
     def _change(
         self,
+        call: partial[None],
         activity: str,
         change: Callable[[Sequence[Entry]], Sequence[Entry]],
         failed: Callable[[str], None],
     ) -> None:
+        """Change the entries in the background. Another session can repeat that by `call`."""
+
         def keep(entries: Sequence[Entry]) -> None:
+            self._unfinished.popleft()
             self.current = replace(self.current, entries=entries)
 
+        def refuse(reason: str) -> None:
+            self._unfinished.popleft()
+            failed(reason)
+
         self._notify()
-        self._task.submit(activity, lambda: change(self.current.entries), keep, failed)
+        self._unfinished.append(call)
+        self._task.submit(activity, lambda: change(self.current.entries), keep, refuse)
 
     def _refuse_file(self, reason: str) -> None:
         self.add_refusals(f"Not added: {reason}")
