@@ -17,7 +17,7 @@ from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
 from cpcore.quoting import some
 from cpcore.threads import each
-from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
+from cpcore.triggers.inputs import CALIBRATION, Input
 
 _Given = Mapping[str, Any]
 
@@ -55,7 +55,7 @@ def read_files(
             return saved, said
         table = next((given["table"] for given in own if "table" in given), general.table)
         sheet = read_sheet(source, table, PURPOSES[role])
-        sha256 = "" if role == CANDIDATES else fingerprint(source)
+        sha256 = fingerprint(source)
         del source
         corrections = _applicable(general, sheet, role) if len(paths) > 1 else general
         wanted.difference_update(corrections.columns.values())

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cpcore.triggers.far import FarUnit
-from cpcore.triggers.table import has_values
+from cpcore.triggers.table import UNNAMED, has_values
 
 # `DataFrame.to_latex` needs the package booktabs, and leaves [ and * to break the start of a row,
 # and <, > and | to print as other signs.
@@ -43,6 +43,8 @@ def latex_chunks(
         "snr": ("SNR", "{:.1f}".format),
         "label": ("Label", _text),
     }
+    if (table["pipeline"] == UNNAMED).all():
+        columns.pop("pipeline", None)
     shown = {name: column for name, column in columns.items() if has_values(table[name])} or columns
     aligned = "".join("l" if write is _text else "r" for _, write in shown.values())
     titles = " & ".join(title for title, _ in shown.values())

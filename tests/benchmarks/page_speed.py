@@ -8,17 +8,22 @@ from tests.benchmarks.report import heading, table, verdict
 from tests.benchmarks.timing import KEEP_SESSIONS, TimedVisitor, browser_to_time, cpu_ms
 from tests.browser.server import serve
 
+# By a view's name, and any further settings of its link.
 SLIDERS = {
     "detector": ("alpha", "lambda_b", "lambda_c"),
     "maps": ("alpha", "lambda_b", "lambda_c"),
     "pipelines": ("alpha", "injection_rate"),
     # One slider each: the one that has the most to compute and to draw.
     **dict.fromkeys(("classical", "scores", "inside"), ("lambda_b",)),
-    **dict.fromkeys(("events", "disagree", "differences"), ("injection_rate",)),
-    **dict.fromkeys(("catalogue", "rules", "meta"), ("purity",)),
+    **dict.fromkeys(("p_astro", "events", "disagree", "differences"), ("injection_rate",)),
+    "cut": ("far_cut_per_yr",),
+    **dict.fromkeys(("cut&cut_on=purity", "catalogue", "rules", "meta", "bursts"), ("purity",)),
     **dict.fromkeys(("choose", "classes", "candidates"), ("alpha",)),
     "drift": ("noise_drift",),
     "lesson": ("lambda_c",),
+    "pipelines&data=o3b": ("alpha",),
+    "cut&data=o3b": ("stat_cut",),
+    **dict.fromkeys(("cut&data=o3b&cut_on=purity&combine=mean", "bursts&data=o3b"), ("purity",)),
 }
 MEASURES = ("repaint", "server CPU", "after a drag")
 CHANGES = 3

@@ -31,7 +31,7 @@ if __name__ == "__main__":
         if browser is None:
             raise SystemExit(chromium.NO_BROWSER)
         animate(Visitor(browser, server.url), ROOT / "assets" / "detector.gif")
-        for view in ("pipelines", "catalogue"):
-            visitor = Visitor(browser, f"{server.url}?view={view}")
+        for view, more in (("pipelines", ""), ("cut", "&far_cut_per_yr=500&pinned_cut=far:2")):
+            visitor = Visitor(browser, f"{server.url}?view={view}{more}")
             visitor.rest()
             visitor.page.screenshot(path=ROOT / "assets" / f"{view}.png")

@@ -39,15 +39,7 @@ class PipelinesPage(TriggerPage[PlottedStudy]):
     )
     study_type = PlottedStudy
     controls = ("data",)
-    more_controls = (
-        "far_unit",
-        "window_s",
-        "split_seed",
-        "why",
-        "band",
-        "challenge_seed",
-        "buttons",
-    )
+    more_controls = ("window_s", "split_seed", "why", "band", "challenge_seed", "buttons")
     optional_controls = OPTIONAL_CONTROLS | {"pipeline_page"}
     side_notes = "remarks"
     find_hint = "part of a name, or a GPS time"

@@ -46,7 +46,7 @@ class PurityView(PipelinesView):
     name = "pipelines"
     question = "Is each one pure and covered?"
     layout = "panels one-key"
-    controls = (*MAIN_CONTROLS, "observing_time", "signal_rate", "pipeline_page")
+    controls = (*MAIN_CONTROLS, "observing_time", "signal_rate", "pipeline_page", "far_unit")
     titled = True
 
     def answer(self, study: PipelineStudy, request: Request) -> Answer:

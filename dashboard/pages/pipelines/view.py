@@ -13,4 +13,4 @@ class PipelinesView(View[PlottedStudy]):
     """A view of up to four pipelines."""
 
     activity = "Working on the triggers"
-    controls: ClassVar[tuple[str, ...]] = (*MAIN_CONTROLS, "pipeline_page")
+    controls: ClassVar[tuple[str, ...]] = (*MAIN_CONTROLS, "pipeline_page", "far_unit")
