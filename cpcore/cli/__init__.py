@@ -4,13 +4,15 @@ import argparse
 from collections.abc import Sequence
 
 from cpcore.cli import calibrate, catalogue, convert, cut, evaluate, predict, simulate
-from cpcore.cli.output import say
+from cpcore.cli.output import check_table_output, open_standard_error, say
+from cpcore.cli.stopping import stopping_cleanly
 
 _COMMANDS = (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives a message and exit status 2."""
+    open_standard_error()
     parser = argparse.ArgumentParser(
         prog="cpcore", description="Conformal prediction for tables of search triggers."
     )
@@ -20,7 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     # Each command loads pandas only once it runs, so that --help answers at once.
     try:
-        options.run(options)
+        with stopping_cleanly():
+            check_table_output(options)
+            options.run(options)
     except ValueError as error:
         say([f"cpcore: {error}"])
         return 2

@@ -2,10 +2,10 @@
 
 import os
 import sys
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from cpcore.io.files import write_whole
 
@@ -22,12 +22,41 @@ def add_output(parser: ArgumentParser, others: str = "") -> None:
         metavar="FILE",
         help=f"write here, whole or not at all: Parquet if FILE ends in .parquet, {others}else CSV",
     )
+    parser.set_defaults(writes_table=True)
+
+
+def check_table_output(options: Namespace) -> None:
+    """Refuse, before any work, a table that has nowhere to go or would replace a calibration."""
+    from cpcore.io.saved import SUFFIX, is_calibration
+
+    if "writes_table" not in options:
+        return
+    if not (path := options.output):
+        if sys.stdout is None:
+            raise ValueError("Cannot write the table: standard output is closed. Give --output.")
+    elif path.suffix.lower() == SUFFIX or is_calibration(path):
+        raise ValueError(
+            f"{path} is the name of a saved calibration, which only cpcore calibrate writes. Give "
+            "--output another name, such as table.csv."
+        )
+
+
+def open_standard_error() -> None:
+    """Send messages nowhere if standard error is closed: `print` would put them in the table."""
+    if sys.stderr is None:
+        sys.stderr = Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115 (for good)
 
 
 def say(messages: Iterable[str]) -> None:
-    """Print each message as one line on standard error, with no control characters."""
+    """Print each message as one line on standard error, with no control characters.
+
+    The command goes on if nobody reads them any more, as after ``2>&1 | head -1``.
+    """
     for message in messages:
-        print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+        try:
+            print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+        except OSError:
+            _discard(sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -47,8 +76,12 @@ def write_table(table: "pd.DataFrame", path: Path | None, record: Sequence[str] 
         sys.stdout.buffer.writelines(table_chunks(table, "csv", record))
         sys.stdout.buffer.flush()
     except OSError as error:
-        # Python would complain again on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
         # A broken pipe only means that the reader, such as `head`, has had enough.
         if not isinstance(error, BrokenPipeError):
             raise ValueError(f"Cannot write the table: {error.strerror}.") from None
+
+
+def _discard(stream: TextIO) -> None:
+    """Drop what is still written to a failed stream, or Python would complain again on exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -7,6 +7,7 @@ import hashlib
 import json
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,18 @@ def _class_probabilities(table: pd.DataFrame) -> pd.DataFrame:
     spellings = class_columns(table.columns)
     keys = class_columns(classes.columns if classes else ())
     return table[[name for key in keys for name in spellings[key] if name not in OPTIONAL_COLUMNS]]
+
+
+def is_calibration(path: Path) -> bool:
+    """Return whether there is a saved calibration at `path`, by the file's footer alone."""
+    import pyarrow.parquet
+
+    try:
+        # Reading a pipe or a device would take its content away.
+        footer = pyarrow.parquet.read_metadata(path).metadata if path.is_file() else None
+    except (OSError, ValueError):
+        return False
+    return _KEY.encode() in (footer or {})
 
 
 def load_calibration(source: Source) -> Saved | None:

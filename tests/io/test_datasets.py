@@ -1,5 +1,7 @@
 import hashlib
+import threading
 from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import h5py
 import numpy as np
@@ -77,6 +79,27 @@ def test_each_failure_names_its_cause_and_the_advice_works(origin, tmp_path):
         assert part in str(refusal.value)
     (cache_folder() / "list.csv").write_bytes(CONTENT)
     assert len(offline.load()) == 2
+
+
+@pytest.mark.parametrize("stalls", [False, True])
+def test_a_download_that_breaks_off_is_called_so_and_not_kept(origin, monkeypatch, stalls):
+    given_up = threading.Event()
+
+    class Half(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write(CONTENT[:9])
+            given_up.wait(30 if stalls else 0)
+
+    monkeypatch.setattr("cpcore.io.datasets.dataset._PATIENCE_S", 1)
+    with HTTPServer(("127.0.0.1", 0), Half) as server:
+        threading.Thread(target=server.handle_request).start()
+        with pytest.raises(UnavailableError, match="the download broke off partway"):
+            at(origin[0], f"http://127.0.0.1:{server.server_port}/list.csv").load()
+        given_up.set()
+    assert not list(cache_folder().iterdir())
 
 
 def test_of_several_files_only_the_missing_are_fetched_or_asked_for(origin, file_server, tmp_path):

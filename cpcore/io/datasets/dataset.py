@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from http import HTTPStatus
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +16,10 @@ _PATIENCE_S = 10
 
 class UnavailableError(ValueError):
     """A dataset's file cannot be found or fetched. The message says which files to put where."""
+
+
+class _BrokenOffError(OSError):
+    """A file had begun to arrive, and the rest never came."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +46,17 @@ class PinnedFile:
         import pooch
 
         pooch.get_logger().setLevel("WARNING")
-        download = pooch.HTTPDownloader(timeout=_PATIENCE_S)
+        statuses: list[int] = []
+        hooks = {"response": lambda response, **_: statuses.append(response.status_code)}
+        download = pooch.HTTPDownloader(timeout=_PATIENCE_S, hooks=hooks)
         known_hash = f"sha256:{self.sha256}"
-        return Path(pooch.retrieve(self.url, known_hash, self.name, cache_folder(), None, download))
+        try:
+            path = pooch.retrieve(self.url, known_hash, self.name, cache_folder(), None, download)
+        except OSError as error:
+            if HTTPStatus.OK in statuses and not error.errno:
+                raise _BrokenOffError from error
+            raise
+        return Path(path)
 
     def _is_at(self, path: Path) -> bool:
         try:
@@ -81,9 +94,11 @@ class Dataset:
         missing = [file for file in self.files if not file.find()]
         if response is not None:
             cause = f"its server answered {response.status_code}"
+        elif isinstance(error, _BrokenOffError):
+            cause = "the download broke off partway, so trying again may help"
         elif isinstance(error, OSError):
-            # Errors of the network are OSErrors too, but name no file.
-            cause = "the cache cannot be written" if error.filename else "there is no connection"
+            # Errors of the network are OSErrors too, but have no number.
+            cause = "the cache cannot be written" if error.errno else "there is no connection"
         else:
             cause = "what arrived has the wrong SHA-256"
         place = f"{cache_folder()}, or in the folder that {FOLDER_VARIABLE} names"
