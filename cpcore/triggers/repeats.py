@@ -162,7 +162,7 @@ def _rounded(values: Floats, column: str) -> Floats:
             return np.round(values * 1024)
         # A FAR may be too small for single precision, so only its digits are cast.
         fraction, exponent = np.frexp(values)
-        return np.ldexp(fraction.astype(np.float32).astype(float), exponent)
+        return np.asarray(np.ldexp(fraction.astype(np.float32).astype(float), exponent))
 
 
 def _comparable(ours: pd.Series, theirs: pd.Series) -> list[pd.Series]:
