@@ -16,7 +16,7 @@ from dashboard.plots.tooltip import CELL, Tooltip
 _AXES = {
     "count": (COUNT_AXIS, "count"),
     "lambda_b": (Axis("Background λ_b (counts per minute)"), "λ_b"),
-    "lambda_c": (Axis("Brightness λ_c (counts per ray)"), "λ_c"),
+    "lambda_c": (Axis("λ_c (counts per ray)"), "λ_c"),
 }
 _TO_ONE = ("0", "0.2", "0.4", "0.6", "0.8", "1")
 _PER_CENT = ("0%", "20%", "40%", "60%", "80%", "100%")

@@ -24,7 +24,7 @@ def upload(visitor, **tables):
 
 def open_classes(visitor):
     visitor.click("Tune")
-    visitor.click("What kind of source?")
+    visitor.click("Which class?")
     visitor.says("sentence", "each class is promised")
     visitor.rest()
 

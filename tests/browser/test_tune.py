@@ -106,7 +106,7 @@ def test_every_view_draws_its_data_on_a_phone(visit):
     assert not visitor.entry("drift").count()
     visitor.click("Better together?")
     draws("rivals", "meta_coverage")
-    visitor.click("What kind of source?")
+    visitor.click("Which class?")
     draws("class_coverage", "class_sizes")
     visitor.click("Which score is best?")
     draws("contest")

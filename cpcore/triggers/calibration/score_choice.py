@@ -73,7 +73,7 @@ def refuse_classes_alone(table: pd.DataFrame) -> None:
         raise ValueError(
             "This table has class probabilities, but no FAR, p_astro or statistic, so it gives "
             "only sets over classes: from cpcore predict, under “How do my candidates score?”, and "
-            "on the Tune page under “What kind of source?”."
+            "on the Tune page under “Which class?”."
         )
     raise ValueError(
         "This table has class probabilities, but no true classes to calibrate them on. Name that "

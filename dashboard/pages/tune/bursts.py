@@ -25,7 +25,7 @@ class BurstsView(LabelledView):
     """Sets many random splits beside as many by blocks of time."""
 
     name = "bursts"
-    question = "Is the noise bursty?"
+    question = "Bursty noise?"
     activity = "Trying many splits"
     layout = "tiles deep"
     controls = ("purity", "alpha", "method", "only", "combine", "trigger_score", "observing_time")

@@ -27,7 +27,7 @@ class ClassesView(LabelledView):
     """Shows sets over classes, calibrated apart for each class and within each group."""
 
     name = "classes"
-    question = "What kind of source?"
+    question = "Which class?"
     activity = "Calibrating each class"
     controls = ("only", "split_by", "bins", "trigger_score", "alpha")
     layout = "tiles two-wide lofty"
