@@ -13,6 +13,7 @@ Bools = NDArray[np.bool_]
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
     """Convert the argument called `name` to float64, which holds every float32 exactly."""
+    _refuse_masked(values, name)
     try:
         array = np.asarray(values)
         if array.dtype.kind == "c":
@@ -27,6 +28,21 @@ def refuse_rows(bad: Bools, name: str, fault: str) -> None:
     if bad.any():
         row = int(np.argwhere(bad)[0][0])
         raise ValueError(f"Row {row + 1} of {name} (index {row}) {fault}.")
+
+
+def _refuse_masked(values: Any, name: str) -> None:
+    """Raise a ValueError if any of `values` is masked: `np.asarray` would take what lies under."""
+    if not isinstance(values, list | tuple):
+        masked = np.ma.getmask(values)
+    elif any(hasattr(kind, "mask") for kind in set(map(type, values))):
+        masked = np.array([np.any(np.ma.getmask(row)) for row in values])
+    else:
+        return
+    if masked.dtype != bool:
+        return
+    if masked.ndim == 0 and masked:
+        raise ValueError(f"{name} is masked; it needs a value.")
+    refuse_rows(np.asarray(masked), name, "is masked; leave the row out, or fill it")
 
 
 def as_alphas(alphas: ArrayLike) -> Floats:
@@ -70,6 +86,7 @@ def as_weights(weights: ArrayLike, rows: int) -> Floats:
 
 def as_labels(labels: ArrayLike, rows: int, beside: str) -> NDArray[Any]:
     """Check that there is one label for each of the `rows` rows of the argument `beside`."""
+    _refuse_masked(labels, "labels")
     array = np.asarray(labels)
     if array.ndim != 1:
         raise ValueError(f"labels must be one-dimensional; its shape is {array.shape}.")
@@ -77,7 +94,52 @@ def as_labels(labels: ArrayLike, rows: int, beside: str) -> NDArray[Any]:
         raise ValueError(f"{beside} has {rows} rows but labels has {len(array)}; they must match.")
     if array.dtype.kind == "f":
         refuse_rows(np.isnan(array), "labels", "is missing")
+    elif array.dtype.kind in "OT" or (array.dtype.kind in "SU" and array is not labels):
+        # Among text, NumPy has spelled a NaN as "nan", so the labels are looked at as given.
+        given = np.asarray(labels, dtype=object)
+        if not set(map(type, given)) <= {str, bytes, int}:
+            missing = np.array([is_missing(label) for label in given])
+            refuse_rows(
+                missing, "labels", "is missing; give integers or strings, with none missing"
+            )
     return array
+
+
+def is_missing(label: Any) -> bool:
+    """Return whether `label` is None, NaN, masked or pandas' NA."""
+    try:
+        return label is None or label is np.ma.masked or bool(label != label)
+    except TypeError:
+        return True
+
+
+def column_names(table: Any) -> list[str]:
+    """Return the names of the columns of a DataFrame or an Arrow table; an array has none."""
+    source = "column_names" if hasattr(type(table), "column_names") else "columns"
+    return [str(name) for name in getattr(table, source, ())]
+
+
+def column_places(
+    names: list[str], name: str, classes: Sequence[Hashable], known: Sequence[str] = ()
+) -> list[int] | slice:
+    """Return where each class's column is among the column `names` of the argument `name`.
+
+    Columns are found by their names if those are the `known` ones, which are in the order of
+    `classes`, or the classes themselves. Otherwise they are in that order already.
+    """
+    own = [str(label) for label in classes]
+    # These are what pandas calls columns that were given no names.
+    numbered = names == [str(place) for place in range(len(names))]
+    for wanted in [known] if numbered else [known, own]:
+        if names and len(set(names)) == len(names) and sorted(names) == sorted(wanted):
+            return [names.index(column) for column in wanted]
+    for wanted in [] if numbered else [known, own]:
+        if any(column in wanted and column != wanted[k] for k, column in enumerate(names)):
+            raise ValueError(
+                f"The columns of {name} are {names}, which neither match {list(wanted)} nor keep "
+                "that order. Name each column after its class."
+            )
+    return slice(None)
 
 
 def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
@@ -85,10 +147,7 @@ def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
     # Sums, and small ones, are many times quicker than assigning through a mask.
     columns = np.full(len(labels), -1, dtype=np.min_scalar_type(-len(classes) - 1))
     for column, name in enumerate(classes):
-        try:
-            columns += np.asarray(labels == name, dtype=bool) * columns.dtype.type(column + 1)
-        except TypeError:
-            raise ValueError("labels has a missing value; every row needs a label.") from None
+        columns += np.asarray(labels == name, dtype=bool) * columns.dtype.type(column + 1)
     unknown = columns < 0
     if unknown.any():
         label = labels[unknown][:1].tolist()[0]

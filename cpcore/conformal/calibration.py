@@ -44,7 +44,14 @@ class Calibration:
     True
     """
 
-    def __init__(self, classes: Sequence[Hashable], pools: Sequence[Pool], mondrian: bool) -> None:
+    def __init__(
+        self,
+        classes: Sequence[Hashable],
+        pools: Sequence[Pool],
+        mondrian: bool,
+        column_names: Sequence[str] = (),
+    ) -> None:
+        self._column_names = tuple(column_names)
         self.classes = tuple(classes)
         self.mondrian = mondrian
         self.pools = tuple(pools)
@@ -158,7 +165,8 @@ class Calibration:
         Parameters
         ----------
         test_scores : array-like, shape (m, K)
-            Each test row's score for each class, in the order of `classes`.
+            Each test row's score for each class, in the order of `classes`. A DataFrame's columns
+            may be in any order if they are named as the classes, or as those given to `calibrate`.
         weights : array-like, shape (m,), optional
             Each test row's positive weight, on the scale of the calibration weights. By default
             a test row counts as one row.
@@ -176,7 +184,8 @@ class Calibration:
         Raises
         ------
         ValueError
-            If a shape is wrong, a score is NaN, or a weight is not positive and finite.
+            If a shape is wrong, a value is NaN or masked, a named column is out of place, or a
+            weight is not positive and finite.
 
         Examples
         --------
@@ -200,6 +209,9 @@ class Calibration:
                 f"its shape is {scores.shape}."
             )
         _check_columns(scores, "test_scores", self.classes)
+        names = arrays.column_names(test_scores)
+        places = arrays.column_places(names, "test_scores", self.classes, self._column_names)
+        scores = scores[:, places]
         arrays.refuse_rows(np.isnan(scores), "test_scores", "is NaN")
         own = None if weights is None else arrays.as_weights(weights, len(scores))
         if own is not None:
@@ -227,7 +239,7 @@ class Calibration:
         Parameters
         ----------
         test_scores : array-like, shape (m, K)
-            Each test row's score for each class, in the order of `classes`.
+            Each test row's score for each class; see `p_values`.
         alpha : float
             The allowed error rate, from 0 to 1.
         weights : array-like, shape (m,), optional
@@ -276,7 +288,8 @@ def calibrate(
     Parameters
     ----------
     scores : array-like, shape (n, K) or (n,)
-        Each row's score for each of the K classes, or for its true class alone.
+        Each row's score for each of the K classes, or for its true class alone. A DataFrame's
+        columns may be in any order if they are named as the classes.
     labels : array-like, shape (n,)
         Each row's true class, as integers or strings.
     classes : iterable, optional
@@ -289,7 +302,7 @@ def calibrate(
         The number of rows that each row stands for. By default, 1.
     relative_weights : bool, default False
         Whether only the ratios of `weights` matter. If so, they are rescaled to a mean of 1 in
-        each pool.
+        each pool. Rows of weight 0 are left out, and those of next to none do not count as rows.
 
     Returns
     -------
@@ -299,8 +312,9 @@ def calibrate(
     Raises
     ------
     ValueError
-        If the shapes disagree, a score is NaN, a label is missing or not in `classes`, a class is
-        named twice, there is no class, or a weight is negative or not finite.
+        If the shapes disagree, a value is NaN or masked, a label is missing or not in `classes`, a
+        class is named twice, a named column is out of place, there is no class, or a weight is
+        negative or not finite.
 
     Examples
     --------
@@ -324,8 +338,11 @@ def calibrate(
     order = _class_order(names, classes)
     columns = arrays.class_columns(names, order)
     arrays.refuse_rows(np.isnan(values), "scores", "is NaN")
+    headers = arrays.column_names(scores)
     if values.ndim == 2:
         _check_columns(values, "scores", order)
+        places = arrays.column_places(headers, "scores", order)
+        values, headers = values[:, places], np.array(headers)[places].tolist()
     values = np.ascontiguousarray(values)
     row_weights = None if weights is None else arrays.as_weights(weights, len(values))
 
@@ -337,7 +354,7 @@ def calibrate(
         pools = [pool(np.flatnonzero(columns == k), k) for k in range(len(order))]
     else:
         pools = [pool(np.arange(len(values)), columns)] * len(order)
-    return Calibration(order, pools, bool(mondrian))
+    return Calibration(order, pools, bool(mondrian), headers)
 
 
 def _class_order(labels: NDArray[Any], classes: Iterable[Hashable] | None) -> list[Hashable]:
@@ -346,12 +363,12 @@ def _class_order(labels: NDArray[Any], classes: Iterable[Hashable] | None) -> li
         try:
             classes = _distinct(labels).tolist()
         except TypeError:
-            raise ValueError(
-                "labels must be all integers or all strings, with none missing."
-            ) from None
+            raise ValueError("labels must be all integers or all strings.") from None
     order = [name.item() if isinstance(name, np.generic) else name for name in classes]
     if not order:
         raise ValueError("There is no class to calibrate: give labelled rows, or name the classes.")
+    if any(map(arrays.is_missing, order)):
+        raise ValueError(f"classes has a missing value: {order}.")
     if len(set(order)) != len(order):
         raise ValueError(f"classes names a class twice: {order}.")
     return order

@@ -9,14 +9,34 @@ import numpy as np
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.tail import Tail
 
+# A row is too light to count as one if it has less than this share of a typical row's weight.
+_NEGLIGIBLE = 0.01
+
+
+def unit_weight(weights: Floats) -> float:
+    """Return the relative weight that stands for one row: the mean, but for negligible rows.
+
+    Rows that weigh nothing, or next to it, add nothing to a rank. Counted as rows, they would
+    make each of the others stand for several, and p-values too small.
+    """
+    if not weights.any():
+        return 1.0
+    scaled = weights / weights.max()
+    # The mean weight of a row that is drawn by weight, which light rows do not move.
+    typical = (scaled**2).sum() / scaled.sum()
+    return float(weights.sum() / np.count_nonzero(scaled >= _NEGLIGIBLE * typical))
+
 
 class Pool:
     """The sorted calibration scores among which one label's test scores are ranked.
 
-    With `relative`, the weights are rescaled to a mean of 1, and test weights by the same factor.
+    With `relative`, rows of weight 0 are left out, and the other weights and the test weights are
+    divided by `unit_weight`.
     """
 
     def __init__(self, scores: Floats, weights: Floats | None, relative: bool) -> None:
+        if relative and weights is not None and weights.any():
+            scores, weights = scores[weights > 0], weights[weights > 0]
         self.size = len(scores)
         self.effective_size = float(self.size)
         self._unit = 1.0
@@ -25,7 +45,7 @@ class Pool:
                 scaled = weights / weights.max()
                 self.effective_size = float(scaled.sum() ** 2 / (scaled**2).sum())
                 if relative:
-                    self._unit = float(weights.mean())
+                    self._unit = unit_weight(weights)
             else:
                 self.effective_size = 0.0
             weights = weights / self._unit

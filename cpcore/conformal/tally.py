@@ -22,6 +22,7 @@ class Tally:
         self._p = arrays.as_p_values(p)
         rows, classes = self._p.shape
         self._classes = range(classes)
+        self._p = self._p[:, arrays.column_places(arrays.column_names(p), "p", self._classes)]
         self._labels = arrays.class_columns(arrays.as_labels(labels, rows, "p"), self._classes)
         self._weights = None if weights is None else arrays.as_weights(weights, rows)
         self._rows = [np.flatnonzero(self._labels == k) for k in self._classes]
@@ -107,7 +108,8 @@ def coverage_curve(p: ArrayLike, labels: ArrayLike, alphas: ArrayLike) -> Floats
     p : array-like, shape (m, K)
         The p-values of m test rows for K classes, as from `Calibration.p_values`.
     labels : array-like, shape (m,)
-        Each row's true class, as a column number of `p`, from 0.
+        Each row's true class, as a column number of `p`, from 0. If a DataFrame's columns are named
+        by those numbers, their names count and not their order.
     alphas : array-like, shape (A,)
         The error rates at which to measure, each from 0 to 1.
 

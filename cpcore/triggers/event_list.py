@@ -9,6 +9,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.pool import unit_weight
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import match_events
 from cpcore.triggers.scores import calibrate_loudness, loudness
@@ -161,9 +162,9 @@ class EventList:
 
 
 def _with_mean_one(weights: Floats, labels: Ints) -> Floats:
-    """Scale the noise's weights to a mean of 1, and the signals' weights likewise."""
+    """Scale the noise's weights to a mean of 1, as a pool does, and the signals' likewise."""
     scaled = weights.copy()
     for own in (labels == NOISE, labels == SIGNAL):
         if weights[own].any():
-            scaled[own] /= weights[own].mean()
+            scaled[own] /= unit_weight(weights[own])
     return scaled

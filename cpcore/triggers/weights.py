@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.pool import unit_weight
 from cpcore.conformal.sets import NOISE
 from cpcore.triggers.table import label_columns, numbers
 
@@ -67,8 +68,9 @@ def check_background_weights(
 
 
 def relative_as_counts(table: pd.DataFrame, relative: Bools) -> pd.DataFrame:
-    """Rescale the `relative` rows' weights to a mean of 1 in each pool, so they can join counts."""
-    means = table[relative].groupby(["pipeline", "label"])["weight"].transform("mean")
+    """Rescale the `relative` rows' weights as each pool would, so that they can join counts."""
+    pools = table[relative].groupby(["pipeline", "label"])["weight"]
+    units = pools.transform(lambda weights: unit_weight(weights.dropna().to_numpy()))
     weights = numbers(table, "weight").copy()
-    weights[relative] /= means.where(means > 0, 1).to_numpy()
+    weights[relative] /= units.fillna(1).to_numpy()
     return table.assign(weight=weights)
