@@ -1,5 +1,6 @@
 """`TriggerData`: the one form in which simulated, built-in and uploaded triggers are analysed."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from cpcore.triggers.events import WINDOW_S, matching_doubts
 from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_doubts
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, has_classes_alone, joined
+from cpcore.triggers.marks import left_out, with_retractions
 from cpcore.triggers.measured_fars import with_measured_fars
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
@@ -102,11 +104,14 @@ class TriggerData:
         return has_values(self.candidates["label"]) or not has_signals
 
     def early_warning_notes(self, of_calibration_too: bool = False) -> list[Finding]:
-        """Count the early warnings that `events` leaves out, and if asked `reference_events`."""
-        early = len(self.table) - len(self.events.triggers)
+        """Count the marked triggers that `events` leaves out, and if asked `reference_events`."""
+        tables = [self.table]
         if of_calibration_too and self.candidates is not None:
-            early += len(self.reference.table) - len(self.reference_events.triggers)
-        return nonzero_counts({"early_warnings": early})
+            tables.append(self.reference.table)
+        counts = Counter[str]()
+        for table in tables:
+            counts.update({reason: int(rows.sum()) for reason, rows in left_out(table).items()})
+        return nonzero_counts(counts)
 
     def event_doubts(self, events: EventList, score: str) -> list[Finding]:
         """List the reasons why any result on `events`, ranked by `score`, may be wrong."""
@@ -135,7 +140,10 @@ def combine(
     `observing_times_s` is the observing time of the whole run, by pipeline. `labelled` are the
     files that `reference` was made from; a saved calibration has none.
     """
-    table = joined([file.table for file in candidates]) if candidates else None
+    # A retraction is an alert of its own, and may have a file of its own.
+    retracted = {name for file in candidates for name in file.table.attrs.get("retracted", ())}
+    tables = [file.table for file in candidates]
+    table = with_retractions(joined(tables), retracted) if candidates else None
     calibrated = set(reference.table["pipeline"].unique())
     with_triggers = calibrated if table is None else set(table["pipeline"].unique())
     named = named_pipelines(
@@ -172,11 +180,17 @@ def _labelled_exposure(
     pipelines: set[str],
 ) -> Exposure:
     """Work out the times of `pipelines` in a labelled table that has no separate candidates."""
-    times, with_noise = reference.times, [file for file in files if file.role != FOUND]
+    times, with_noise = reference.times, [file for file in files if not _of_injections(file)]
     observing = times.observing_times_s | durations_of(whole_run_s, pipelines)
     observing |= observing_times(with_noise, whole_run_s)[0]
     spans = times.spans_s if times.has_live_time else observing
     return Exposure(observing, spans, times.has_live_time)
+
+
+def _of_injections(file: Input) -> bool:
+    """Return whether a file holds found injections alone, whose time repeats that of the noise."""
+    only_signals = bool(file.injected) and (label_columns(file.table) == SIGNAL).all()
+    return file.role == FOUND or (only_signals and not file.observing_times_s)
 
 
 def _candidate_exposure(

@@ -80,6 +80,21 @@ def column_renamed(header: str, name: str) -> str:
     return f"The file's own column {header} is kept as {name}."
 
 
+def repeated_headers(names: Iterable[str]) -> str:
+    """Give the new `names` of the columns whose header an earlier column has too."""
+    return f"Columns that repeat an earlier one's header, renamed: {some(names)}."
+
+
+def pipeline_flag_unused(name: str, named: int, rows: int, names: Iterable[str]) -> str:
+    """Say that `named` of a file's `rows` keep their own pipelines, and not the user's `name`."""
+    subject = f"The pipeline's name “{shorten(name)}” (--pipeline) was not used"
+    cause = ": every row names" if named == rows else f" for the {named:,} rows that name"
+    return (
+        f"{subject}{cause} a pipeline already ({some(names)}). To give every row that name, also "
+        "take the pipeline from no column (--column pipeline=)."
+    )
+
+
 def far_converted(header: str, unit: str) -> str:
     """Say from which unit a FAR was converted to Hz."""
     return f"Column {shorten(header)} was converted to far_hz from {unit}."
@@ -145,7 +160,7 @@ def pipelines_differ_in_case(names: Iterable[str]) -> str:
     return f"Pipelines that differ only in case are kept apart: {some(names)}."
 
 
-# Catalogues, GraceDB, LIGO_LW and MLGWSC-1
+# Catalogues, LIGO_LW and MLGWSC-1
 
 GWOSC_FAR_FLOOR = "GWOSC reports the smallest FARs as a floor, such as 1e-5 or 1e-7 a year."
 JOINED_CATALOGUES = "It joins several catalogues, so one trigger may have a row from each."
@@ -158,21 +173,6 @@ def event_versions(rows: int, events: int) -> str:
         f"Its {rows:,} rows are versions of {events:,} events. All were read, "
         "so an event may count more than once."
     )
-
-
-def retractions(count: int) -> str:
-    """Say how many alerts were retractions, and so gave no row."""
-    return f"Retractions, which have no trigger: {count:,}."
-
-
-def repeated_events(count: int) -> str:
-    """Say how many rows have the event and the pipeline of an earlier row."""
-    return f"Rows that repeat an earlier one's event and pipeline, kept: {count:,}."
-
-
-def retracted_events_kept(events: Iterable[str]) -> str:
-    """Name the events that have a row although a later alert retracts them."""
-    return f"Earlier alerts of retracted events are kept: {some(events)}."
 
 
 def time_shifts_labelled(count: int) -> str:

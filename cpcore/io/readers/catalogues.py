@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from cpcore.io.readers.headers import FAR_UNITS, Meaning, plain
-from cpcore.io.readers.sheet import Sheet
+from cpcore.io.readers.sheet import Sheet, first_detector_time
 from cpcore.wording import files as wording
 
 
@@ -15,9 +15,11 @@ class _Layout:
     marks: tuple[str, ...]
     meanings: dict[str, Meaning]
     blank: float | None = None
-    # The header that names an event, where each version of it has a row.
+    # The header that names an event, where each version of it has a row. A -v2 may follow.
     event: str = ""
     note: str = ""
+    # Where there is no header "time", the first of these that has a time gives it.
+    detector_times: tuple[str, ...] = ()
 
 
 _GWOSC = {"far": FAR_UNITS["per-year"], "networkmatchedfiltersnr": Meaning("snr")}
@@ -36,6 +38,20 @@ _LAYOUTS = (
         _GWOSC | {"shortname": Meaning("id")},
         event="name",
         note=wording.GWOSC_FAR_FLOOR,
+    ),
+    _Layout(
+        "GWOSC event list",
+        ("id", "version", "gps", "networkmatchedfiltersnr"),
+        _GWOSC,
+        event="id",
+        note=wording.GWOSC_FAR_FLOOR,
+    ),
+    _Layout(
+        "OGC table",
+        ("name", "stat", "ifar", "h1endtime", "l1endtime"),
+        _OGC | {"time": Meaning("gps")},
+        blank=-1,
+        detector_times=("h1endtime", "l1endtime", "v1endtime"),
     ),
     _Layout("OGC table", ("name", "gpstime", "obs", "triggered", "pastro", "ifar"), _OGC, blank=-1),
     _Layout(
@@ -57,9 +73,14 @@ def recognise(sheet: Sheet) -> Sheet:
     notes = [*sheet.notes, *filter(None, [layout.note])]
     if layout.blank is not None:
         notes.append(wording.blank_read_as_missing(layout.blank))
-    events = sheet.cells[headers[layout.event]].nunique() if layout.event else len(sheet.cells)
-    if events < len(sheet.cells):
-        notes.append(wording.event_versions(len(sheet.cells), events))
+    if layout.event:
+        events = sheet.text(headers[layout.event]).str.replace(r"-v\d+$", "", regex=True).nunique()
+        if events < len(sheet.cells):
+            notes.append(wording.event_versions(len(sheet.cells), events))
+    if layout.detector_times and not headers.keys() & {"time", "gps"}:
+        times = sheet.cells[[headers[key] for key in layout.detector_times if key in headers]]
+        sheet = replace(sheet, cells=sheet.cells.assign(time=first_detector_time(times)))
+        headers["time"] = "time"
     # A table that was written here has far_hz, beside what is left of the catalogue's columns.
     meanings = {headers[key]: found for key, found in layout.meanings.items() if key in headers}
     return replace(

@@ -24,6 +24,7 @@ _BINARY = (
 _TEXT = (
     "ligolw",
     "json_records",
+    "cwb",
     "text",
 )
 _REFUSED = {

@@ -6,11 +6,14 @@ from typing import Any
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.utc import gps_seconds
 from cpcore.quoting import shorten
+from cpcore.triggers.marks import HARDWARE_INJECTION
 from cpcore.triggers.table import EARLY_WARNING, MOCK, SOURCE_CLASSES, TEST
-from cpcore.wording import files as wording
+from cpcore.wording import releases as wording
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")
 _CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
+# The labels for an injection near the time, and for the veto that retracts an alert.
+_INJECTED, _VETOED = "INJ", "ADVNO"
 _Record = dict[str, Any]
 
 
@@ -26,29 +29,55 @@ def is_entry(record: _Record) -> bool:
     )
 
 
-def triggers(records: list[_Record], name: str) -> tuple[str, list[_Record], list[str]]:
-    """Return the format's name, a row for each pipeline's trigger in `records`, and notes."""
-    rows, retracted = [], []
+def triggers(
+    records: list[_Record], name: str, notes: list[str]
+) -> tuple[str, list[_Record], tuple[str, ...]]:
+    """Return the format's name, a row for each pipeline's trigger, and the retracted ids."""
+    rows, by_alert, by_label = [], [], []
     for number, record in enumerate(records, 1):
         if not is_entry(record):
             raise UnreadableError(f"Entry {number} of {name} is no GraceDB entry, as others are.")
         if "alert_type" not in record or "event" not in record:
-            rows += _superevent(record) if "t_0" in record else [_event(record)]
+            own = _superevent(record) if "t_0" in record else [_event(record)]
+            labels = _all_labels(record)
+            if _INJECTED in labels or any(row["pipeline"] == "HardwareInjection" for row in own):
+                own = [row | {"kind": row["kind"] or HARDWARE_INJECTION} for row in own]
+            if _VETOED in labels:
+                by_label.append(own[0]["id"])
+            rows += own
         elif isinstance(record["event"], dict) and record["alert_type"] != "RETRACTION":
             rows.append(_alert(record, f"Entry {number} of {name}"))
         else:
-            retracted.append(record["superevent_id"])
+            by_alert.append(record["superevent_id"])
     keys = [(str(row["pipeline"]), str(row["id"])) for row in rows]
-    notes = []
-    if retracted:
-        notes.append(wording.retractions(len(retracted)))
+    if by_alert:
+        notes.append(wording.retractions(len(by_alert)))
     if repeats := len(keys) - len(set(keys)):
         notes.append(wording.repeated_events(repeats))
-    if withdrawn := sorted({event for _, event in keys} & set(map(str, retracted))):
-        notes.append(wording.retracted_events_kept(withdrawn))
     alerts = all("alert_type" in record for record in records)
     rows = [{key: value for key, value in row.items() if value is not None} for row in rows]
-    return "IGWN alert" if alerts else "GraceDB JSON", rows, notes
+    retracted = tuple(sorted(set(map(str, [*by_alert, *by_label]))))
+    return "IGWN alert" if alerts else "GraceDB JSON", rows, retracted
+
+
+def _labels(record: _Record) -> list[str]:
+    """Return the labels of one entry, which GraceDB lists as names, as objects or as keys."""
+    labels = record.get("labels")
+    if not isinstance(labels, list | dict):
+        return []
+    return [str(label.get("name") if isinstance(label, dict) else label) for label in labels]
+
+
+def _all_labels(record: _Record) -> set[str]:
+    """Return the labels of a superevent and its events, or of an event and its superevent."""
+    others = _part(record, "pipeline_preferred_events")
+    related = [
+        record,
+        _part(record, "preferred_event_data"),
+        _part(record, "superevent_neighbours", str(record.get("superevent"))),
+        *(_part(others, name) for name in others),
+    ]
+    return {label for entry in related for label in _labels(entry)}
 
 
 def _part(record: _Record, *path: str) -> _Record:
@@ -117,7 +146,7 @@ def _kind(event: _Record, owner: _Record) -> str | None:
         owner.get("category"),
         owner.get("alert_type"),
     ]
-    marks += event["labels"] if isinstance(event.get("labels"), list) else []
+    marks += _labels(event)
     words = {str(mark).lower().replace("_", "") for mark in marks}
     # The first letter of an id: M for a mock event, and T for a test.
     letter = str(owner.get("superevent_id", event.get("graceid")))[:1]

@@ -15,6 +15,7 @@ from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.numbers import are_numbers, read_numbers, with_decimal_points
+from cpcore.io.readers.pipelines import named_pipeline, of_chosen_pipeline
 from cpcore.io.readers.remarks import coarse_times, remarks
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import enough_memory
@@ -22,6 +23,7 @@ from cpcore.io.spreadsheet import unguard
 from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.far import invert
+from cpcore.triggers.marks import with_retractions
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
@@ -51,6 +53,7 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     Its `attrs` are `notes`; `weight_kind`, if the format defines it; `coarse_times`, the reason
     why its times cannot be matched, if there is one; and what `Input` reads of its exposure.
     """
+    sheet = of_chosen_pipeline(sheet, corrections)
     assignment = assign(sheet, corrections)
     for doubt in assignment.doubts.values():
         raise doubt
@@ -80,6 +83,7 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
             notes.append(wording.weights_unused(str(error)))
     table = trigger_table(values)
     table.attrs = {"notes": tuple(notes), "coarse_times": coarse_times(sheet, header, table)}
+    table.attrs["injected"] = sheet.injected
     return table
 
 
@@ -117,6 +121,8 @@ def _table(
     ]
     (numbers, commas), texts = each(operator.call, jobs, len(sheet.cells))
     read: dict[str, Any] = numbers | sources | texts
+    if name := (corrections.pipeline or "").strip():
+        read["pipeline"] = named_pipeline(read.get("pipeline"), name, notes)
     commas = commas or wording.DECIMAL_COMMAS in notes
     kept = set(assignment.kept)
     if assignment.far:
@@ -134,7 +140,7 @@ def _table(
         if not uses or header in kept:
             own = shares[header] if header in shares else _own(sheet, header, commas)
             columns[_own_name(header, sheet.headers, notes)] = own
-    table = trigger_table(columns | read)
+    table = with_retractions(trigger_table(columns | read), sheet.retracted)
     coarse = coarse_times(sheet, headers["gps"], table) if "gps" in headers else ""
     table.attrs = {
         "notes": (*dict.fromkeys(notes), *remarks(table), *filter(None, [coarse])),
@@ -147,6 +153,7 @@ def _table(
         "live_time_s": corrections.live_time_s,
         "recorded_times_s": dict(sheet.recorded_times_s),
         "injected": corrections.injected or sheet.injected,
+        "retracted": list(sheet.retracted),
     }
     return table
 
@@ -184,15 +191,13 @@ def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floa
 
 
 def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> dict[str, Any]:
-    """Return the trigger table's columns of text, with labels and the default pipeline applied."""
+    """Return the trigger table's columns of text, with the meanings of labels applied."""
     read: dict[str, Any] = {}
     for column in headers.keys() - {*NUMBER_COLUMNS, "label"}:
         read[column] = _words(sheet, headers[column], column)
     if "label" in headers:
         for column, cells in read_labels(sheet, headers["label"], corrections.labels).items():
             read[column] = read[column].fillna(cells) if column in read else cells
-    if name := (corrections.pipeline or "").strip():
-        read["pipeline"] = read["pipeline"].fillna(name) if "pipeline" in read else name
     return read
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from cpcore.io.readers import gracedb
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.headers import meaning
+from cpcore.io.readers.json_pages import page_notes
 from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
@@ -19,6 +20,7 @@ from cpcore.wording import files as wording
 
 START = rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))'
 _MOST_CONTAINERS = 10_000_000
+_CONTAINERS = (dict, list)
 _SPACE = re.compile(r"\s*")
 Record = dict[str, Any]
 
@@ -32,15 +34,17 @@ def read(request: Request) -> Sheet:
             f"{name} has more than the limit of {_MOST_CONTAINERS:,} JSON objects and lists."
         )
     documents = list(_documents(content.decode(), name))
-    records = [record for document in documents for record in _records(document, name, 0)]
+    _check_depth(documents, name)
+    records = [record for document in documents for record in _records(document, name)]
     request.limits.check_shape(name, len(records))
+    notes = page_notes(documents, len(records))
     if not any(map(gracedb.is_entry, records)):
         if not records:
-            return Sheet(name, "JSON", _cells(request, [], [], gracedb.HEADERS))
-        notes: list[str] = []
+            return Sheet(name, "JSON", _cells(request, [], [], gracedb.HEADERS), notes)
         return Sheet(name, "JSON", _cells(request, records, notes), notes)
-    kind, rows, notes = gracedb.triggers(records, name)
-    return Sheet(name, kind, _cells(request, rows, notes, gracedb.HEADERS), notes)
+    kind, rows, retracted = gracedb.triggers(records, name, notes)
+    cells = _cells(request, rows, notes, gracedb.HEADERS)
+    return Sheet(name, kind, cells, notes, retracted=retracted)
 
 
 def _documents(text: str, name: str) -> Iterator[Any]:
@@ -73,12 +77,24 @@ def _documents(text: str, name: str) -> Iterator[Any]:
         raise too_deep(name) from None
 
 
-def _records(document: Any, name: str, depth: int) -> list[Record]:
-    """Return the objects in `document` that are rows, looking through any wrappers."""
-    if depth > DEEPEST_NESTING:
+def _check_depth(documents: list[Any], name: str) -> None:
+    """Refuse `documents` with objects or lists nested past the limit, in any of their fields."""
+    level = [document for document in documents if type(document) in _CONTAINERS]
+    for _ in range(DEEPEST_NESTING):
+        level = [
+            item
+            for container in level
+            for item in (container.values() if isinstance(container, dict) else container)
+            if type(item) in _CONTAINERS
+        ]
+    if level:
         raise too_deep(name)
+
+
+def _records(document: Any, name: str) -> list[Record]:
+    """Return the objects in `document` that are rows, looking through any wrappers."""
     if isinstance(document, list):
-        return [record for item in document for record in _item(item, name, depth + 1)]
+        return [record for item in document for record in _item(item, name)]
     if not isinstance(document, dict):
         raise UnreadableError(f"{name} is JSON, but holds something other than a list of records.")
     if gracedb.is_entry(document):
@@ -99,20 +115,21 @@ def _records(document: Any, name: str, depth: int) -> list[Record]:
     if len(lists) == 1:
         rows = inner[lists[0]]
         shared = {key: document[key] for key in known if key == "pipeline"}
-        found = _records(rows, name, depth + 1) if isinstance(rows, list) else _by_id(rows)
+        found = _records(rows, name) if isinstance(rows, list) else _by_id(rows)
         return [shared | record for record in found]
     return _by_id(document) if document and _holds_records(document) else [document]
 
 
-def _item(item: Any, name: str, depth: int) -> list[Record]:
+def _item(item: Any, name: str) -> list[Record]:
     """Return a list's `item` as one row or, if it is a wrapper, as the rows inside it."""
     is_row = isinstance(item, dict) and not item.keys() & {
         "object",
         "data",
         "superevents",
         "events",
+        "results_count",
     }
-    return [item] if is_row else _records(item, name, depth)
+    return [item] if is_row else _records(item, name)
 
 
 def _holds_records(value: Any) -> bool:

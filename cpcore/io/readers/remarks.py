@@ -4,8 +4,10 @@ import pandas as pd
 
 from cpcore.io.readers.sheet import Sheet
 from cpcore.triggers.events import single_precision
+from cpcore.triggers.marks import HARDWARE_INJECTION, is_retracted
 from cpcore.triggers.table import EARLY_WARNING, MOCK, TEST, UNNAMED, is_kind, numbers
 from cpcore.wording import files as wording
+from cpcore.wording.releases import kept_out_of_catalogues
 
 # Such as 1.23821E+09: a spreadsheet has saved the digits that it showed.
 _ROUNDED_TIME = r"\s*[0-9](?:[.,][0-9]{1,7})?[eE]\+?0?9\s*"
@@ -15,9 +17,14 @@ def remarks(table: pd.DataFrame) -> list[str]:
     """Return notes on triggers that are not real, and on missing or similar pipeline names."""
     notes = []
     mock, test, early = (int(is_kind(table, kind).sum()) for kind in (MOCK, TEST, EARLY_WARNING))
+    injected, retracted = is_kind(table, HARDWARE_INJECTION), is_retracted(table)
     if marked := mock + test + early:
-        real = len(table) - marked
+        real = len(table) - marked - int(injected.sum())
         notes.append(wording.marked_triggers(real=real, mock=mock, test=test, early_warning=early))
+    for what, rows in (("Retracted triggers", retracted), ("Hardware injections", injected)):
+        if rows.any():
+            ids = table["id"][rows].dropna().unique()
+            notes.append(kept_out_of_catalogues(what, int(rows.sum()), ids))
     names = pd.Series(table["pipeline"].unique())
     if len(names) > 1 and (unnamed := (table["pipeline"] == UNNAMED).sum()):
         notes.append(wording.rows_without_pipeline(unnamed, UNNAMED))

@@ -38,6 +38,10 @@ class Sheet:
     recorded_times_s: Mapping[str, list[float | None]] = field(default_factory=dict)
     # The injections made, missed ones included, where the rows are those that were found.
     injected: int | None = None
+    # The ids of the events that the file retracts, whose triggers may be in another file.
+    retracted: tuple[str, ...] = ()
+    # In a file with columns for each pipeline, the pipeline whose column each such header is.
+    pipeline_of: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def headers(self) -> list[str]:
@@ -67,3 +71,9 @@ def named_cells(name: str, columns: Iterable[tuple[str, Any]]) -> pd.DataFrame:
     if len({len(values) for values in cells.values()}) > 1:
         raise UnreadableError(f"{name} has columns of different lengths.")
     return pd.DataFrame(cells, copy=False)
+
+
+def first_detector_time(times: pd.DataFrame) -> pd.Series:
+    """Return each row's first time, given a column for each detector. -1 is that of no time."""
+    seconds: pd.DataFrame = times.apply(pd.to_numeric, errors="coerce")
+    return seconds.where(seconds > 0).bfill(axis=1).iloc[:, 0]

@@ -84,3 +84,18 @@ def test_too_much_is_refused_under_a_memory_cap_of_2_gb(case, tmp_path):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert done.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize(("opens", "closes"), [("[", "]"), ('{"a":', "}")])
+@pytest.mark.parametrize(
+    ("around", "levels"),
+    [('[{"stat": 1, "x": %s}]', 2), ('{"graceid": "G1", "gpstime": 1, "x": %s}', 1)],
+)
+def test_json_may_be_nested_64_deep_in_any_field_and_no_deeper(around, levels, opens, closes):
+    def nested(depth):
+        inner = opens * (depth - levels) + '"[[{{"' + closes * (depth - levels)
+        return Source("t", (around % inner).encode())
+
+    assert len(read_sheet(nested(64)).cells) == 1
+    with pytest.raises(ValueError, match="nested more than 64 deep"):
+        read_sheet(nested(65))

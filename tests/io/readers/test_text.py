@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpcore
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.interpretation import interpret_times
+from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.spreadsheet import csv_chunks, guard, unguard
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.table import trigger_table
@@ -205,3 +211,53 @@ def test_formulas_are_written_as_text_and_numbers_as_numbers():
 @given(st.text("'=+-@1a \t"))
 def test_a_guard_comes_off_again(text):
     assert unguard(guard(pd.Series([text], dtype="str")))[0] == text
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        *("# injected times", "#injected times", "% injected times", "# GPS times", "# times"),
+        *("# times, in seconds", "# tc of each event\n# made on Monday", "# far, snr cut"),
+        *("# injection time; id", "# times of run 3\n", "Injected times", "# event time (s)"),
+    ],
+)
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_comment_over_a_list_of_times_is_a_comment(above, count):
+    times, stream = 1400000100.25 + np.arange(count), io.BytesIO()
+    np.savetxt(stream, times, header=above, comments="")
+    sheet = read_sheet(Source("t", stream.getvalue()), purpose=TIMES)
+    assert interpret_times(sheet, Corrections())["gps"].tolist() == times.tolist()
+
+
+@pytest.mark.parametrize(
+    "name", ["sum-of-spins", "sum_snr", "mean.v2", "Total mass", "count rate", "sum", "median/2"]
+)
+@pytest.mark.parametrize("earlier", [True, False])
+def test_a_last_trigger_whose_name_starts_like_a_total_is_kept(name, earlier):
+    names = ["A", name if earlier else "A", name]
+    gps = [1400000100.25, 1400000200.5, 1400000300.75]
+    rows = pd.DataFrame({"pipeline": names, "gps": gps, "stat": 1.5, "snr": [9, 8, None]})
+    assert read(rows.to_csv(index=False))["pipeline"].tolist() == names
+
+
+def test_a_last_trigger_without_a_time_is_told_from_a_total_by_its_name_or_label():
+    for last in ("mean,3,,", "sum-of-spins,3,,", "total,3,,noise"):
+        assert len(read(f"pipeline,stat,snr,label\nmean,1,5,\nA,2,6,\n{last}\n")) == 3
+
+
+@pytest.mark.parametrize(
+    "last", ["Total,,3,", "Sum:,2800000300,3,", "Mean,1400000150,1.5,", "Total of all runs,,3,"]
+)
+def test_a_total_is_still_passed_over(last):
+    table = read(f"pipeline,gps,stat,snr\nA,1400000100,1,5\nA,1400000200,2,6\n{last}\n")
+    assert table["stat"].tolist() == [1, 2]
+    assert "under the table, passed over: 1." in " ".join(table.attrs["notes"])
+
+
+def test_a_repeated_header_of_the_users_own_is_numbered():
+    table = read("stat,m,m,m_2,m\n1,a,b,c,d\n")
+    assert table.iloc[0, 9:].to_dict() == {"m": "a", "m_3": "b", "m_2": "c", "m_4": "d"}
+    assert "renamed: “m_3”, “m_4”" in " ".join(table.attrs["notes"])
+    for header in ("time", "p_blip"):
+        with pytest.raises(ValueError, match=f"two columns named {header}"):
+            read(f"stat,{header},{header}\n1,0.5,0.25\n")

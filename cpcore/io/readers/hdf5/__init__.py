@@ -1,10 +1,10 @@
-"""HDF5 files: PyCBC's, MLGWSC-1's, a frame saved by pandas, or any group of equal arrays."""
+"""HDF5 files: a search's, a release of injections, a pandas frame, or any group of equal arrays."""
 
 import io
 from dataclasses import replace
 
 from cpcore.io.readers.errors import UnreadableError, library_errors
-from cpcore.io.readers.hdf5 import mlgwsc, pandas_frame, plain, pycbc
+from cpcore.io.readers.hdf5 import injections, mlgwsc, pandas_frame, plain, pycbc, pycbc_live
 from cpcore.io.readers.hdf5.contents import Contents
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import Request
@@ -12,7 +12,7 @@ from cpcore.io.readers.source import Request
 # A block of the user's own may come first, as in MATLAB's files.
 START = rb"(?s)(?:.{512}|.{1024}|.{2048})??\x89HDF"
 # Each has `tables`, which names those that it finds with the likely ones, and `read`.
-_LAYOUTS = (pycbc, mlgwsc, pandas_frame, plain)
+_LAYOUTS = (injections, pycbc_live, pycbc, mlgwsc, pandas_frame, plain)
 
 
 def read(request: Request) -> Sheet:

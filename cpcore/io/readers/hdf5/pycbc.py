@@ -8,7 +8,7 @@ import pandas as pd
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.hdf5.contents import ROOT, Contents
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
-from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.readers.sheet import Sheet, first_detector_time, named_cells
 from cpcore.io.readers.source import BACKGROUND, TIMES, TRIGGERS
 from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
 from cpcore.triggers.table import words
@@ -54,8 +54,7 @@ def read(contents: Contents, table: str) -> Sheet:
     cells = named_cells(name, columns.items())
     times = [header for header in cells if _DETECTOR_TIME.fullmatch(str(header))]
     if times and "time" not in cells:
-        # A detector that took no part has the time -1.
-        cells["time"] = cells[times].where(cells[times] > 0).bfill(axis=1).iloc[:, 0]
+        cells["time"] = first_detector_time(cells[times])
     if "ifar" in cells and "ifar_exc" in cells:
         notes.append(wording.INCLUSIVE_IFAR_USED)
     injected = None

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -11,16 +11,17 @@ import pyarrow as pa
 
 from cpcore.conformal.arrays import Ints
 from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.headers import guess, meaning
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
+from cpcore.io.readers.text.footer import footer_rows
 from cpcore.io.readers.text.header import RULE
 from cpcore.io.spreadsheet import unguard
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.table import are_missing
 from cpcore.wording import files as wording
 
 _BATCH_CELLS = 200_000
-_SUMMARY = r"(?:grand )?(?:totals?|sum|mean|average|median|count)\b[^0-9]*"
-_LAST_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -106,8 +107,33 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     notes = wording.rows_passed_over(passed_over)
     if not any(titles):
         notes.append(wording.NO_HEADER)
-    cells = named_cells(request.name, named)
+    headers = _told_apart([title for title, _ in named], notes)
+    cells = named_cells(request.name, zip(headers, (cells for _, cells in named), strict=True))
     return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep])
+
+
+def _told_apart(titles: list[str], notes: list[str]) -> list[str]:
+    """Number each repeat of a title, unless it matters which of the two columns is meant."""
+    headers: dict[str, None] = {}
+    renamed, taken = [], set(titles)
+    for title in titles:
+        if title not in headers:
+            headers[title] = None
+            continue
+        if meaning(title) or guess(title) or class_columns([title]) or not _is_name(title):
+            return titles
+        free = next(name for n in count(2) if (name := f"{title}_{n}") not in taken)
+        taken.add(free)
+        headers[free] = None
+        renamed.append(free)
+    if renamed:
+        notes.append(wording.repeated_headers(renamed))
+    return list(headers)
+
+
+def _is_name(title: str) -> bool:
+    """Return whether `title` has a letter, unlike a separator that was taken for a title."""
+    return any(map(str.isalpha, title))
 
 
 def _not_data(grid: Grid) -> dict[wording.SkipReason, Ints]:
@@ -130,7 +156,7 @@ def _not_data(grid: Grid) -> dict[wording.SkipReason, Ints]:
         "empty": empty,
         "repeated_header": repeats,
         "comment": comments,
-        "footer": _footer(grid, empty),
+        "footer": footer_rows(grid.header, grid.columns, grid.lines, empty),
     }
 
 
@@ -140,19 +166,3 @@ def _suspects(grid: Grid) -> Ints:
         if len(cells) and cells.iloc[0][:1].isdigit() and not title[:1].isdigit():
             return np.flatnonzero((cells < "0") | (cells >= ":"))
     return np.arange(len(grid.lines))
-
-
-def _footer(grid: Grid, empty: Ints) -> Ints:
-    """Return the last rows that start with a word such as Total, or are a lone remark."""
-    found = []
-    last = np.setdiff1d(np.arange(len(grid.lines))[-100:], empty)[-_LAST_ROWS - 1 :]
-    for before, row in reversed(list(pairwise(last))):
-        cells = pd.Series([column.iloc[row] for column in grid.columns], dtype="str").str.strip()
-        filled = cells[cells != ""].str.lower()
-        apart = grid.lines[row] > grid.lines[before] + 1
-        lone = len(filled) == 1 < len(cells) and " " in filled.iloc[0]
-        summary = filled.str.fullmatch(_SUMMARY).iloc[0] and (apart or len(filled) < len(cells))
-        if not (summary or (lone and (apart or filled.index[0] == 0))):
-            break
-        found.append(row)
-    return np.array(found, dtype=np.intp)

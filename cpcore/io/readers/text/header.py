@@ -101,6 +101,8 @@ def best_row(
             tier = _HEADLESS
         elif numeric >= max(hints, 1) or (numeric and commented):
             continue
+        elif commented and not fits and _is_prose(filled, below, scored):
+            tier = _DOUBTFUL
         elif scored and (fits or (len(filled) > 1 and not spaced)):
             tier = _SCORED
         elif fits and (below or hints):
@@ -170,6 +172,15 @@ def is_headless(cells: list[str]) -> bool:
 def _is_comment(row: list[str]) -> bool:
     """Return whether `row` starts with # or %."""
     return bool(row) and row[0].lstrip().startswith(("#", "%"))
+
+
+def _is_prose(words: list[str], rows: list[list[str]], scored: bool) -> bool:
+    """Return whether a comment has more `words` than any of the `rows` under it has cells.
+
+    One that names a score may still head a table of several columns whose last cells are blank.
+    """
+    widest = max(map(len, rows), default=0)
+    return 0 < widest < len(words) and (widest == 1 or not scored)
 
 
 def _is_tabular(row: list[str]) -> bool:
