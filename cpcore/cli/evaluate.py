@@ -49,7 +49,7 @@ def _run(options: Namespace) -> None:
             f"Score: {study.score_used}. {half} of the {study.event_count:,} events calibrate, and "
             "the others test.",
             *sentences(split_notes(study.data)),
-            *sentences(study.data.early_warning_notes()),
+            *sentences(study.data.left_out_notes()),
             "Coverage is among the rows of the table. It is no purity, and no efficiency.",
             *sentences(purity_caveats(study.data, (), study.signal_rate)),
         ]

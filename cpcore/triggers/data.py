@@ -103,7 +103,7 @@ class TriggerData:
         has_signals = (label_columns(self.reference.table) == SIGNAL).any()
         return has_values(self.candidates["label"]) or not has_signals
 
-    def early_warning_notes(self, of_calibration_too: bool = False) -> list[Finding]:
+    def left_out_notes(self, of_calibration_too: bool = False) -> list[Finding]:
         """Count the marked triggers that `events` leaves out, and if asked `reference_events`."""
         tables = [self.table]
         if of_calibration_too and self.candidates is not None:

@@ -12,8 +12,9 @@ from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.pool import unit_weight
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import match_events
+from cpcore.triggers.marks import in_events
 from cpcore.triggers.scores import calibrate_loudness, loudness
-from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, numbers, rows_by_pipeline
+from cpcore.triggers.table import label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import row_weights, some_weights
 
 
@@ -37,8 +38,8 @@ class EventList:
 
     @classmethod
     def match(cls, table: pd.DataFrame, window_s: float) -> "EventList":
-        """Match a table's triggers into events, without early warnings, which would count twice."""
-        kept = ~is_kind(table, EARLY_WARNING)
+        """Match a table's triggers into events, without those that a mark leaves out."""
+        kept = in_events(table)
         triggers = table if kept.all() else table[kept]
         of = match_events(triggers, window_s)
         return cls(triggers, of, int(of.max(initial=-1)) + 1, np.flatnonzero(kept))

@@ -66,10 +66,14 @@ def from_totals(
     return Injections(np.where(signal, np.arange(len(table)), -1), share, max(totals.values()))
 
 
-def from_list(found: Ints, weights: Floats, rows: int) -> Injections:
+def from_list(found: Ints, weights: Floats, rows: int, lists: Sequence[Input]) -> Injections:
     """Describe a table of `rows` rows whose injections were given as a list, with `weights`.
 
-    `found` has, for each of the table's first rows, a position in that list, or -1.
+    `found` has, for each of the table's first rows, a position in that list, or -1. One of the
+    `lists` that leaves out hopeless injections says how many were made, and its weights are counts.
     """
+    made = sum(file.injected or len(file.table) for file in lists)
+    has_total = any(file.injected for file in lists)
+    share = weights / (made if has_total else weights.sum())
     number = np.append(found, np.full(rows - len(found), -1))
-    return Injections(number, np.append(weights / weights.sum(), 0)[number], len(weights))
+    return Injections(number, np.append(share, 0)[number], made if has_total else len(weights))

@@ -106,7 +106,8 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
     made = injections.from_totals(labelled, rows, weight_kind, notes)
     if listed and not has_weights(rows[["weight"]][label_columns(rows) == SIGNAL]):
-        made = injections.from_list(*listed, len(table))
+        lists = [file for file in files if file.role == INJECTIONS]
+        made = injections.from_list(*listed, len(table), lists)
     stretches = find_stretches(labelled, table)
     doubts = pooling_doubts(labelled, stretches, table)
     notes += _overridden_times(labelled)

@@ -42,6 +42,8 @@ WORDING = {
     "coarse_times": "The GPS times are all multiples of 64 s, as if they were once stored in "
     "single precision. They are too coarse to match triggers into events.",
     "early_warnings": "Early-warning triggers, left out: {count:,}.",
+    "retracted_triggers": "Retracted triggers, left out: {count:,}.",
+    "hardware_injections": "Hardware injections, left out: {count:,}.",
     "unusable_events": "Events without a label or the score, left out: {count:,}.",
     "old_format": "{file} was saved in an older format, which pooled {finding} by rows. It gives "
     "what it always gave, but if they differ in depth, a catalogue can be far less pure than "

@@ -117,7 +117,7 @@ class CatalogueChecks:
         if not catalogue.conformal and 0 < fewest < _FEWEST_FOR_A_PATTERN:
             notes.append(Finding("short_list"))
         notes += count_rows(self._candidates.triggers, known, lists.score)
-        return notes + data.early_warning_notes(of_calibration_too=bool(catalogue.conformal))
+        return notes + data.left_out_notes(of_calibration_too=bool(catalogue.conformal))
 
     def _candidate_doubts(self) -> list[Finding]:
         """Check the candidates' GPS times and weights."""

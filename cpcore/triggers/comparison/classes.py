@@ -149,7 +149,7 @@ def calibrate_classifier(
         groups = rows["pipeline"] + (", " + groups if grouping else "")
     split = _Split(rows, tests, groups, lambda own: some_weights(weights, own), reference.relative)
     result = split.by_probability(require_classes(rows))
-    return replace(result, notes=[*result.notes, *split_notes(data), *data.early_warning_notes()])
+    return replace(result, notes=[*result.notes, *split_notes(data), *data.left_out_notes()])
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,6 +29,6 @@ def labelled_events(data: TriggerData, pipeline: str | None) -> EventList:
 
 
 def left_out(data: TriggerData, events: EventList, score: str) -> list[Finding]:
-    """Count the early warnings, and the events without a label or the score, which are unused."""
+    """Count the marked triggers and the events without a label or the score, which are unused."""
     unusable = (events.sizes > 0) & ((events.labels < 0) | np.isnan(events.best(score)))
-    return data.early_warning_notes() + nonzero_counts({"unusable_events": unusable.sum()})
+    return data.left_out_notes() + nonzero_counts({"unusable_events": unusable.sum()})

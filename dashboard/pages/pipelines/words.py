@@ -21,7 +21,7 @@ def warnings(study: PipelineStudy) -> list[str]:
 
 def left_out(study: PipelineStudy) -> list[str]:
     """Say what the table holds that the plots do not."""
-    found = sentences(study.shown.early_warning_notes())
+    found = sentences(study.shown.left_out_notes())
     if study.data.candidates is not None and study.data.has_calibration:
         found.append(
             "These are your candidates, each ranked against all of its pipeline's calibration."

@@ -91,6 +91,13 @@ def test_efficiency_is_the_weight_found_over_all_injections_made(write):
     assert shares.to_dict() == pytest.approx({"one": 3.5 / 20, "two-b": 1.5 / 20})
 
 
+@pytest.mark.parametrize("write", [o3, o4])
+def test_as_a_list_of_times_an_injection_file_has_its_misses_and_its_total(write):
+    triggers = as_input("calibration", f"gps,stat\n{TIMES[3]},9\n{TIMES[0] + 9},5\n".encode())
+    made = assemble([triggers, as_input("injections", write([1, 1, 1, 2]))], 0.5, None).injections
+    assert (made.share.tolist(), made.total) == ([2 / 20, 0], 20)
+
+
 def test_the_time_of_the_injections_is_not_added_to_that_of_the_noise():
     noise = b"pipeline,far_hz,label\none,1e-3,noise\n"
     files = [as_input("calibration", o4()), as_input("calibration", noise, observing_time_s=1500)]
@@ -203,6 +210,31 @@ def test_every_trigger_of_a_retracted_or_injected_superevent_is_marked():
     assert table["id"][table["retracted"] == "true"].tolist() == ["S1", "S1", "S3", "S3"]
     assert "kept out of catalogues: 4 (“S1”, “S3”)" in said(table)
     assert "kept out of catalogues: 2 (“S2”)" in said(table)
+
+
+def test_marked_triggers_are_kept_out_of_a_catalogue_also_after_a_conversion(run):
+    Path("s.json").write_text(json.dumps(MARKED))
+    run("convert s.json -o s.csv")
+    for name in ("s.json", "s.csv"):
+        done = run(f"catalogue {name} --observing-time 1h")
+        assert done.table["id"].tolist() == ["S0"]
+        assert "Retracted triggers, left out: 4." in done.said
+        assert "Hardware injections, left out: 2." in done.said
+
+
+@pytest.mark.parametrize("files", ["all.json", "0.json 1.json 2.json"])
+def test_a_retraction_keeps_the_earlier_alert_out_also_from_a_file_of_its_own(run, files):
+    events = [{"time": f"2020-01-01T0{hour}:00:00Z", "far": 1e-12} for hour in (1, 2)]
+    alerts = [
+        {"superevent_id": "S1", "alert_type": "INITIAL", "event": events[0]},
+        {"superevent_id": "S2", "alert_type": "INITIAL", "event": events[1]},
+        {"superevent_id": "S1", "alert_type": "RETRACTION", "event": None},
+    ]
+    for name, document in [*enumerate(alerts), ("all", alerts)]:
+        Path(f"{name}.json").write_text(json.dumps(document))
+    done = run(f"catalogue {files} --observing-time 2h")
+    assert done.table["id"].tolist() == ["S2"]
+    assert "Retracted triggers, left out: 1." in done.said
 
 
 def page(numbers, total, following, previous=None):
