@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpcore.io.writers import table_chunks
-from cpcore.triggers.far import RATE_UNITS
+from cpcore.triggers.far import PER_YEAR, RATE_UNITS
 from dashboard.components.table import Rows
 from dashboard.plots.chart import Spans
 from dashboard.plots.far_units import in_far_unit
@@ -98,6 +98,8 @@ class Answer:
 
     def in_unit(self, far_unit: str) -> "Answer":
         """Return the answer with the FARs of its plots and rows shown in the unit of this name."""
+        if far_unit == PER_YEAR:
+            return self
         unit = RATE_UNITS[far_unit]
         plots = {name: in_far_unit(plot, unit) for name, plot in self.plots.items()}
         return replace(self, plots=plots, rows=self.rows and replace(self.rows, far_unit=unit))

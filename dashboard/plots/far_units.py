@@ -15,9 +15,7 @@ _POWERS, _LARGEST_TICK = range(-20, 21), 1e15
 def in_far_unit(plot: Plot, unit: FarUnit) -> Plot:
     """Return the plot with its axes and tooltip in `unit`."""
     chart = plot.chart
-    if unit.years == 1 or not (
-        chart.x.far or chart.y.far or {"far", "ifar"} & {*chart.tooltip.formats.values()}
-    ):
+    if not (chart.x.far or chart.y.far or {"far", "ifar"} & {*chart.tooltip.formats.values()}):
         return plot
     axes = {name: _in_unit(axis, unit) if axis.far else axis for name, axis in chart.axes.items()}
     tooltip = replace(chart.tooltip, far_unit=unit)

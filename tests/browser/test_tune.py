@@ -17,6 +17,7 @@ from tests.exact_csv import read_csv
 def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor = visit()
     visitor.click("Tune")
+    visitor.click("A pure catalogue?")
     visitor.type("purity", 0.95)
     visitor.choose("combine", "The meta-pipeline's (fitted)")
     study = TuneStudy(purity=0.95, combine="meta")

@@ -10,6 +10,7 @@ from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.studies.choices import checked_text
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.rules import RuleStudy
+from cpcore.triggers.calibration.score_choice import refuse_classes_alone
 from cpcore.triggers.catalogue.catalogue import event_scores
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.methods import CERTAIN
@@ -64,6 +65,7 @@ class CutStudy(RuleStudy):
         if data.candidates is not None:
             events = data.events.of_pipelines(names)
         if not (scores := available_scores(events.triggers)):
+            refuse_classes_alone(data.reference.table if data.has_calibration else data.table)
             raise ValueError("There is no trigger with a FAR, a p_astro or a statistic to cut on.")
         absent = () if self.pipeline else tuple(data.without_triggers)
         return EventLists(data, scores[0], known, events, data.exposure, without_candidates=absent)

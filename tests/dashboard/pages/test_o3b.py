@@ -1,4 +1,4 @@
-"""Every view on the four real searches, which have a statistic and few signals, and nothing else."""
+"""Every view on the four real searches, which have only a statistic and a few signals."""
 
 import shlex
 
@@ -20,7 +20,10 @@ def visit(real_data):
 def test_a_view_answers_with_the_credit_and_the_limits(visit, view):
     words = visit.go(f"view={view}&combine=best&purity=0.5").words
     assert "O3b searches" in visit.answer.sentence
-    assert any(not plot.empty for plot in visit.answer.plots.values())
+    if view == "p_astro":
+        assert "bring triggers that have both a p_astro and a label" in words
+    else:
+        assert any(not plot.empty for plot in visit.answer.plots.values())
     assert "Zelenka" in words
     assert "no FAR, p_astro or observing time" in words
     assert not {"nan", "simulated"} & set(words.lower().split())

@@ -113,7 +113,7 @@ PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
         (
             "disagree",
             PAIR.format("far_hz", 0, 1, "inf"),
-            "FARs above 10⁸ are drawn at that value (1)",
+            "FARs above 10⁸ per year are drawn at that value (1)",
         ),
         ("disagree", PAIR.format("far_hz", 1, 1, 2), "None of those has a p_astro"),
         ("disagree", PAIR.format("stat,weight", "1,5", 1, "2,5"), "Weights play no part"),

@@ -96,8 +96,9 @@ def test_a_bad_value_falls_back_with_a_notice(settings, query):
 def test_no_setting_is_unbounded(settings):
     for key in settings_of(settings):
         for value in ("1e12", "-1e12", "inf", "1," * 5_000):
-            # One bin edge may lie anywhere, and costs the same. So does a long time.
-            fine = value in {"bins": ("1e12", "-1e12"), "observing_time": ("1e12",)}.get(key, ())
+            # A bin edge or a statistic may lie anywhere, and costs the same. So does a long time.
+            anywhere = dict.fromkeys(("bins", "stat_cut"), ("1e12", "-1e12"))
+            fine = value in {**anywhere, "observing_time": ("1e12",)}.get(key, ())
             assert bool(apply_link(settings, {key: value})) != fine, (key, value[:9])
 
 
