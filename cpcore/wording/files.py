@@ -51,6 +51,14 @@ def nanoseconds_added(header: str) -> str:
     return f"The nanoseconds in {shorten(header)} were added to the times."
 
 
+def times_too_large(count: int) -> str:
+    """Say how many times look like milliseconds or nanoseconds."""
+    return (
+        f"Times that are too large to be GPS seconds: {count:,}. They are taken as seconds all the "
+        "same, so convert them first if they are milliseconds or nanoseconds."
+    )
+
+
 def single_precision_times(header: str, file_name: str) -> str:
     """Say that times stored as float32 cannot be matched."""
     return (

@@ -11,10 +11,12 @@ from cpcore.wording.releases import kept_out_of_catalogues
 
 # Such as 1.23821E+09: a spreadsheet has saved the digits that it showed.
 _ROUNDED_TIME = r"\s*[0-9](?:[.,][0-9]{1,7})?[eE]\+?0?9\s*"
+# Over 3,000 years in seconds, but just three in milliseconds.
+_LATEST_GPS = 1e11
 
 
 def remarks(table: pd.DataFrame) -> list[str]:
-    """Return notes on triggers that are not real, and on missing or similar pipeline names."""
+    """Return notes on triggers that are not real, on odd times, and on pipelines' names."""
     notes = []
     mock, test, early = (int(is_kind(table, kind).sum()) for kind in (MOCK, TEST, EARLY_WARNING))
     injected, retracted = is_kind(table, HARDWARE_INJECTION), is_retracted(table)
@@ -25,6 +27,8 @@ def remarks(table: pd.DataFrame) -> list[str]:
         if rows.any():
             ids = table["id"][rows].dropna().unique()
             notes.append(kept_out_of_catalogues(what, int(rows.sum()), ids))
+    if count := int((numbers(table, "gps") > _LATEST_GPS).sum()):
+        notes.append(wording.times_too_large(count))
     names = pd.Series(table["pipeline"].unique())
     if len(names) > 1 and (unnamed := (table["pipeline"] == UNNAMED).sum()):
         notes.append(wording.rows_without_pipeline(unnamed, UNNAMED))

@@ -69,6 +69,7 @@ VARIANTS = {
     "fortran": CLEAN.replace("1e-8", "1.0D-08"),
     "typed-power": CLEAN.replace("1e-8", "1×10^−8"),
     "percent": CLEAN.replace(",0,", ",0%,"),
+    "coloured-header": CLEAN.replace("label", "\x1b[32mlabel\x1b[0m"),
     "total-row": CLEAN + "Total,,,,,14.5,17,,2\n",
     "remark-row": CLEAN + ",,,,,,,,\nExported on Monday,,,,,,,,\n",
     "markdown": "|"
@@ -246,7 +247,15 @@ def test_a_last_trigger_without_a_time_is_told_from_a_total_by_its_name_or_label
 
 
 @pytest.mark.parametrize(
-    "last", ["Total,,3,", "Sum:,2800000300,3,", "Mean,1400000150,1.5,", "Total of all runs,,3,"]
+    "last",
+    [
+        "Total,,3,",
+        "Sum:,2800000300,3,",
+        "Mean,1400000150,1.5,",
+        "Total of all runs,,3,",
+        "Total,2800000300,3,11",
+        "Mean,1400000150,1.5,5.5",
+    ],
 )
 def test_a_total_is_still_passed_over(last):
     table = read(f"pipeline,gps,stat,snr\nA,1400000100,1,5\nA,1400000200,2,6\n{last}\n")
@@ -261,3 +270,13 @@ def test_a_repeated_header_of_the_users_own_is_numbered():
     for header in ("time", "p_blip"):
         with pytest.raises(ValueError, match=f"two columns named {header}"):
             read(f"stat,{header},{header}\n1,0.5,0.25\n")
+
+
+def test_a_full_last_row_is_a_total_only_if_it_adds_up():
+    assert len(read("id,stat\na,1\nb,2\nTotal,3\n")) == 2
+    assert len(read("id,stat\na,1\nb,2\nTotal,4\n")) == 3
+
+
+def test_times_in_milliseconds_get_a_note():
+    assert "too large to be GPS seconds: 1" in read("gps,stat\n1400000100250,1\n").attrs["notes"][0]
+    assert not read("gps,stat\n1400000100.25,1\n").attrs["notes"]

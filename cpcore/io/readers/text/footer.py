@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Ints
+from cpcore.conformal.arrays import Floats, Ints
 from cpcore.io.readers.headers import guess, meaning
 
 _AVERAGE = "mean|average|median"
@@ -31,7 +31,9 @@ def footer_rows(
         word = cells[filled[0]]
         apart = lines[row] > lines[before] + 1
         remark = len(filled) == 1 < len(cells) and " " in word and (apart or filled[0] == 0)
-        summary = _SUMMARY.fullmatch(word.lower()) and (apart or len(filled) < len(cells))
+        summary = _SUMMARY.fullmatch(word.lower()) and (
+            apart or len(filled) < len(cells) or _sums_up(columns, row)
+        )
         if not (remark or summary):
             break
         is_name = (columns[filled[0]].iloc[:row].str.strip() == word).any()
@@ -40,6 +42,21 @@ def footer_rows(
             break
         found.append(row)
     return np.array(found, dtype=np.intp)
+
+
+def _sums_up(columns: Sequence[pd.Series], row: int) -> bool:
+    """Return whether each number in `row` is the sum, mean or median of those above it."""
+    numbers = pd.DataFrame(np.column_stack([_numbers(cells.iloc[: row + 1]) for cells in columns]))
+    own = numbers.iloc[-1].dropna()
+    above = numbers.iloc[:-1][own.index]
+    # A spreadsheet may have saved only the digits that it showed.
+    agree = np.isclose(own, [above.sum(), above.mean(), above.median()], rtol=1e-3, atol=0)
+    return row > 1 and len(own) > 0 and bool(agree.any(axis=0).all())
+
+
+def _numbers(cells: pd.Series) -> Floats:
+    """Return `cells` as numbers, with NaN for each that is none."""
+    return pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
 
 
 def _is_trigger(header: Sequence[str], cells: list[str], earlier: list[str], word: str) -> bool:
@@ -53,7 +70,7 @@ def _is_trigger(header: Sequence[str], cells: list[str], earlier: list[str], wor
         if column == "label" and cell.lower() in ("signal", "noise"):
             return True
         if column == "gps" and not re.fullmatch(rf"(?:{_AVERAGE})\W*", word):
-            times = pd.to_numeric(pd.Series([cell, other]).str.replace(",", "."), errors="coerce")
+            times = _numbers(pd.Series([cell, other]))
             if 0 < abs(times[0] - times[1]) < times[1] / 2:
                 return True
     return False

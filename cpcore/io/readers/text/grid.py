@@ -22,6 +22,8 @@ from cpcore.triggers.table import are_missing
 from cpcore.wording import files as wording
 
 _BATCH_CELLS = 200_000
+# A terminal's colour code, as in a table that a program printed.
+_COLOUR = "\x1b\\[[0-9;]*m"
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,9 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
         passed_over[reason] += int(keep[rows].sum())
         keep[rows] = False
     columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
-    titles = unguard(pd.Series(grid.header, dtype="str").str.strip())
+    titles = unguard(
+        pd.Series(grid.header, dtype="str").str.replace(_COLOUR, "", regex=True).str.strip()
+    )
     named = [
         (title or f"column_{place}", cells)
         for place, (title, cells) in enumerate(zip(titles, columns, strict=True), 1)
