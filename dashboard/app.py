@@ -15,6 +15,7 @@ from dashboard.components.download import Download
 from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.components.header_menus import HeaderMenus
 from dashboard.components.shell import Shell
+from dashboard.components.window import Window
 from dashboard.export.files import export
 from dashboard.pages import PAGES
 from dashboard.pages.learn.lesson import LessonView
@@ -22,9 +23,11 @@ from dashboard.pages.page import Page
 from dashboard.pages.panels.page_panel import PagePanel
 from dashboard.pages.workspace import Workspace
 from dashboard.plots.plot import Plot
+from dashboard.reconnection import Reconnection
 from dashboard.state.address import write_link
 from dashboard.state.background import BackgroundTask
 from dashboard.state.data_choice import Data
+from dashboard.state.kept import KEPT_TABS
 from dashboard.state.record import Record
 from dashboard.state.settings import UPLOAD
 
@@ -43,17 +46,18 @@ class App:
         self.session, self.settings = self.workspace.session, self.workspace.settings
         self._defaults = settings_of(self.settings)
         self.session.open_link(link)
-        self._shell = Shell(
-            self.session, {p.title: {v.name: v.question for v in p.view_types} for p in PAGES}
-        )
+        questions = {p.title: {v.name: v.question for v in p.view_types} for p in PAGES}
+        self._shell = Shell(self.session, Window(self.greet), questions)
         self.menus = HeaderMenus(self.session, self._save_hand_out)
         self.download = Download(BackgroundTask(self.session.progress), self.session.notify)
+        self.reconnection = Reconnection(self.workspace, self.download)
         self._panels: dict[Page[Any], PagePanel] = {}
         self._open_view, self._scheduled = "", False
         self._update()
         self.settings.param.watch(self._settings_changed, list(self._defaults))
         self.session.data.param.watch(self._schedule_update, "current")
         self.session.param.watch(self._schedule_update, "changed")
+        self.session.progress.param.watch(self._update_note, "activities")
 
     @property
     def panel(self) -> PagePanel:
@@ -66,6 +70,20 @@ class App:
     def serve(self, document: Document) -> None:
         """Put the app into this visitor's document."""
         self._shell.serve(document, self.menus, self.download)
+        document.on_session_destroyed(lambda context: self.reconnection.close())
+
+    def greet(self, secret: str, note: Mapping[str, Any]) -> None:
+        """Take a tab's secret. A tab that has reloaded also has a `note`, and gets its state."""
+        with pn.io.hold():
+            lost = self.reconnection.greet(secret, note)
+            # This also withdraws the notice that a link carries no files.
+            if lost or note.get("files"):
+                self.session.notify(*lost)
+            if note:
+                self.session.redraw()
+
+    def _update_note(self, *events: Any) -> None:
+        self._shell.window.note = self.reconnection.note
 
     def _settings_changed(self, *events: Any) -> None:
         self.session.notify()
@@ -92,6 +110,7 @@ class App:
             values, window = settings_of(self.settings), self._shell.window
             window.query = write_link(values, self._defaults)
             window.marks = {name: as_text(values[name]) for name in _MARKED}
+            self._update_note()
 
     def _save_plot(self, plot: Plot, record: Record, name: str) -> None:
         kind = name.rpartition(".")[2]
@@ -126,6 +145,7 @@ def prepare_process() -> None:
     # A test validates a view of each page, so that no visitor waits for it.
     bokeh_settings.perform_document_validation = False
     pn.state.schedule_task("copy figures ahead", FIGURE_CACHE.copy_ahead, period="0.1s")
+    pn.state.schedule_task("forget closed tabs", KEPT_TABS.forget_old, period="10s")
     # The collector stops every visitor's page while it looks through the modules' objects.
     gc.freeze()
     gc.set_threshold(50_000)

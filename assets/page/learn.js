@@ -34,16 +34,11 @@ document.addEventListener("click", event => {
 })
 
 let idle
-for (const type of ["pointerdown", "keydown"]) {
-  document.addEventListener(type, () => {
-    clearTimeout(idle)
-    if (state.view != "game" || !Number(state.kiosk)) return
-    idle = setTimeout(() => act("game", "reset"), 1000 * Number(state.kiosk))
-  }, true)
+function restartIdleTimer() {
+  clearTimeout(idle)
+  if (state.view != "game" || !Number(state.kiosk)) return
+  idle = setTimeout(() => act("game", "reset"), 1000 * Number(state.kiosk))
 }
-// Nobody is there to press "Reload" when a stand's server has been away.
-setInterval(async () => {
-  if (state.view != "game" || !Number(state.kiosk) || !document.body.matches(".disconnected")) return
-  const answer = await fetch(location.href, {method: "HEAD"}).catch(() => null)
-  if (answer) location.reload()
-}, 5000)
+for (const type of ["pointerdown", "keydown"]) document.addEventListener(type, restartIdleTimer, true)
+// A page may come back in the middle of a round whose player has left.
+addEventListener("returned", restartIdleTimer)

@@ -10,11 +10,6 @@ document.addEventListener("FilePond:updatefiles", ({detail: {pond}}) => {
   document.getElementById("progress").dataset.uploading = waiting.length || ""
 })
 // A used drop zone would say "Upload complete", also of a file that is then refused.
-// Leaving the page would forget the file.
 document.addEventListener("FilePond:processfile", ({detail: {pond, file, error}}) => {
-  if (error) return
-  pond.removeFile(file.id, {revert: false})
-  window.onbeforeunload = event => {
-    if (!document.body.matches(".disconnected")) event.preventDefault()
-  }
+  if (!error) pond.removeFile(file.id, {revert: false})
 })

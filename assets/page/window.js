@@ -58,7 +58,9 @@ export function render({model}) {
     setTimeout(() => model.send_msg(number))
   }
   model.on("answered", () => {
-    if (model.answered == sent) document.body.classList.remove("working", "waiting")
+    if (model.answered != sent) return
+    document.body.classList.remove("working", "waiting")
+    connection.confirm()
   })
   addEventListener("action", () => ask("working"))
   addEventListener("click", event => within(event, "nav") && ask("waiting"))
@@ -91,6 +93,7 @@ export function render({model}) {
     clearInterval(starting)
     Bokeh.documents[0].on_change(describeSoon)
     describeSoon()
+    connection.start(model)
   }, 200)
   const linkedFigure = Number(new URLSearchParams(location.search).get("figure"))
   if (linkedFigure) reveal(linkedFigure)

@@ -28,6 +28,11 @@ class Download(JSComponent):
         self._files: deque[tuple[str, Iterator[bytes]]] = deque()
         self._sent_bytes = 0
 
+    @property
+    def unsaved(self) -> list[str]:
+        """The names of the files that have not been sent whole yet."""
+        return [name for name, _ in self._files]
+
     def send(self, name: str, chunks: Iterable[bytes]) -> None:
         """Send a file. `chunks` is read in the background, and may raise a ValueError."""
         self._files.append((name, _pieces(chunks)))

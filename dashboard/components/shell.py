@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.events import ClientReconnected, ConnectionLost
+from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 from markupsafe import Markup
 from panel.io.resources import LOCAL_DIST
@@ -17,6 +17,7 @@ from dashboard.components.markup import paragraphs
 from dashboard.components.text import Text
 from dashboard.components.window import Window
 from dashboard.resources import asset
+from dashboard.state.kept import KEPT_MINUTES
 from dashboard.state.session import Session
 
 _TITLE = "Conformal prediction in astronomy"
@@ -29,10 +30,12 @@ class Shell:
     `pages` has each page's title, with the question of each of its views by name.
     """
 
-    def __init__(self, session: Session, pages: Mapping[str, Mapping[str, str]]) -> None:
+    def __init__(
+        self, session: Session, window: Window, pages: Mapping[str, Mapping[str, str]]
+    ) -> None:
         self._settings, self._pages = session.settings, pages
         self._last_views = {title: next(iter(views)) for title, views in pages.items()}
-        self.window = Window()
+        self.window = window
         self._tabs, self._questions = _tabs("tabs"), _tabs("questions")
         self._tabs.options = list(pages)
         self._side, self._main, self._card = box("sides"), box("mains"), box("cards")
@@ -76,13 +79,12 @@ class Shell:
             place.objects = objects
         template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
         template.add_variable(
-            "script", "".join(map(asset, ("describe.js", "upload.js", "learn.js")))
+            "script", "".join(map(asset, ("connection.js", "describe.js", "upload.js", "learn.js")))
         )
         template.add_variable("text_script", asset("text.js"))
+        template.add_variable("kept_minutes", KEPT_MINUTES)
         template.add_variable("marks", self.window.marks)
-        for event, action in ((ConnectionLost, "add"), (ClientReconnected, "remove")):
-            code = f'document.body.classList.{action}("disconnected")'
-            document.js_on_event(event, CustomJS(code=code))
+        document.js_on_event(ConnectionLost, CustomJS(code="connection.close()"))
         with document.models.freeze():
             template.server_doc(document, title=_TITLE, location=False)
 

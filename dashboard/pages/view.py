@@ -69,3 +69,10 @@ class View(ABC, Generic[S]):
     def actions(self, session: Session) -> Actions:
         """Return the handlers of any buttons and menus in its answer's HTML."""
         return {}
+
+    def answers(self) -> str:
+        """Write down what the visitor has done here that no link holds, for `resume`."""
+        return ""
+
+    def resume(self, answers: str) -> None:
+        """Go on from another session's `answers`. A browser may send any text as those."""

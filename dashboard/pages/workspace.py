@@ -1,6 +1,6 @@
 """A visitor's session with its pages, without any widget: what a link describes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,16 @@ class Workspace:
     def view(self) -> View[Any]:
         """The view that the settings name."""
         return self.page.views[self.settings.view]
+
+    def answers(self) -> dict[str, str]:
+        """Return what the visitor has done that no link holds, by the name of its view."""
+        views = (view for page in self._pages.values() for view in page.views.values())
+        return {view.name: answers for view in views if (answers := view.answers())}
+
+    def resume(self, answers: Mapping[str, str]) -> None:
+        """Go on from another workspace's `answers`."""
+        for name in answers.keys() & self._page_types.keys():
+            self.page_of(name).views[name].resume(str(answers[name]))
 
     def request(self) -> Request:
         """Open the page, and return a request for its present settings."""

@@ -3,8 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
-from tests.browser.server import free_port, serve
-from tests.browser.visitor import LAPTOP, PHONE, Visitor
+from tests.browser.visitor import LAPTOP, PHONE
 
 FIGURES = {"scatter", "coverage", "confidence", "set_sizes"}
 
@@ -173,23 +172,3 @@ def test_a_finger_on_a_plot_scrolls_the_page(visit):
     device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     visitor.eventually(lambda: visitor.page.evaluate("scrollY") > top + 100)
     assert visitor.ranges("scatter") == whole
-
-
-def test_a_lost_connection_is_announced_and_a_reload_restores_the_view(browser):
-    port = free_port()
-    with serve(port=port) as server:
-        visitor = Visitor(browser, f"{server.url}?view=presets")
-        visitor.click("Faint rays")
-        visitor.type("alpha", 0.3)
-        visitor.eventually(lambda: visitor.query().get("alpha") == "0.3")
-        notice = visitor.page.get_by_text("The connection to the server is lost")
-        expect(notice).to_be_hidden()
-    expect(notice).to_be_visible()
-    with serve(port=port):
-        with visitor.page.expect_navigation():
-            visitor.click("Reload the page")
-        visitor.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        shows(visitor, alpha=0.3, lambda_c=5)
-        visitor.type("alpha", 0.2)
-        shows(visitor, alpha=0.2, lambda_c=5)
-    visitor.context.close()

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 from markupsafe import Markup
 
@@ -64,6 +64,15 @@ class _State:
             return replace(self, level=min(max(level, 0), len(ALPHAS) - 1))
         return replace(self, sound=not self.sound) if action == "sound" else self
 
+    def presses(self) -> list[str]:
+        """List buttons that lead to this state, from a new game that is one round behind."""
+        presses = ["reset" if self.minute is None else "start"]
+        for minute, answer in enumerate(self.answers):
+            presses += [answer] if minute == self.minute else [answer, "next"]
+        turn = "safer" if self.level > _FIRST_LEVEL else "bolder"
+        presses += [turn] * abs(self.level - _FIRST_LEVEL)
+        return [*presses, "sound"] if self.sound else presses
+
 
 class GameView(View[Study]):
     """Plays rounds of ten minutes, in which the visitor and the computer both make a call."""
@@ -85,6 +94,14 @@ class GameView(View[Study]):
             session.redraw()
 
         return {"game": press}
+
+    def answers(self) -> str:
+        return ",".join([str(self._state.round), *self._state.presses()])
+
+    def resume(self, answers: str) -> None:
+        number, *presses = answers.split(",")
+        if number.isdecimal():
+            self._state = reduce(_State.after, presses, _State(int(number) - 1))
 
     def answer(self, study: Study, request: Request) -> Answer:
         say, state, game = words_of("game"), self._state, self._game

@@ -22,7 +22,7 @@ from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.pages.tune.page import TunePage
 from dashboard.pages.view import View
 from dashboard.pages.workspace import Workspace
-from dashboard.state.address import apply_link, parse_link
+from dashboard.state.address import apply_link, parse_link, write_link
 from dashboard.state.session import Session
 from dashboard.state.teaching_texts import Step, steps
 
@@ -49,6 +49,7 @@ class LessonView(View[Study]):
             parameter.softbounds, parameter.step = (start, end), step
         self.settings.param.assumed_lambda_b.label = "Assumed background"
         self._defaults = settings_of(self.settings)
+        self._set_up_values = self._defaults
         self._guess = ""
         self._last_trial: tuple[object, list[float]] = (None, [])
         self._playing: Any = None
@@ -62,6 +63,17 @@ class LessonView(View[Study]):
 
     def actions(self, session: Session) -> Actions:
         return {"step": self._turn, "guess": self._predict, "open-step": self._open_in_dashboard}
+
+    def answers(self) -> str:
+        values = settings_of(self.settings) | {"guess": self._guess}
+        return write_link(values, self._set_up_values | {"step": None, "guess": ""})
+
+    def resume(self, answers: str) -> None:
+        link = parse_link(answers)
+        guess = link.pop("guess", "")
+        if link.get("step") == str(self.settings.step):
+            self._guess = guess if guess in GUESSES else ""
+            self._apply(link)
 
     def shown_by(self, settings: Values) -> tuple[Page[Any], View[Any]]:
         """Return the page and the view whose plot a step with these settings shows."""
@@ -119,6 +131,7 @@ class LessonView(View[Study]):
         with batch_call_watchers(self.settings):
             self.settings.param.update({**self._defaults, "step": number})
             self._apply(parse_link(steps()[number - 1].settings))
+        self._set_up_values = settings_of(self.settings)
 
     def _predict(self, guess: str) -> None:
         if guess in GUESSES:

@@ -54,6 +54,12 @@ class KeptUploads:
     unfinished: Sequence[partial[None]]
 
     @property
+    def names(self) -> list[str]:
+        """The names of the files, with those that are still being read."""
+        arriving = (call.keywords for call in self.unfinished if "content" in call.keywords)
+        return [*(entry.name for entry in self.uploads.entries), *(a["name"] for a in arriving)]
+
+    @property
     def size(self) -> int:
         """The bytes of memory that the files and their tables take."""
         entries = self.uploads.entries

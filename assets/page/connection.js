@@ -1,0 +1,99 @@
+// Notices a lost connection, and reloads the page once the server answers; see reconnection.py.
+const connection = (() => {
+  const PING_EVERY_S = 5, LONGEST_SILENCE_S = 30, SLOWEST_UPLOAD_BYTES_PER_S = 50000, PROBE_MS = 4000
+  const classes = document.body.classList
+
+  // The secret is in storage only between two pages, as a duplicated tab gets a copy of that.
+  // A browser that forbids storage throws, and its tab comes back with the link's settings alone.
+  let left = null
+  try {
+    left = JSON.parse(sessionStorage.getItem("tab"))
+    sessionStorage.removeItem("tab")
+  } catch {}
+  // Another link starts afresh.
+  const reloaded = performance.getEntriesByType("navigation")[0]?.type == "reload"
+  if (!reloaded && left?.address != location.href) left = null
+  const secret = left?.secret ?? Array.from(
+    crypto.getRandomValues(new Uint8Array(32)), byte => byte.toString(16).padStart(2, "0")).join("")
+  // Until they are back, the page would show other data in place of the visitor's.
+  if (left) classes.add("returning")
+
+  let model, greeted = false, closed = false, pings = 0, answered = 0, silentS = 0
+  // The files that may not have arrived, each with the number of the ping that followed it.
+  const sending = new Map()
+  // The number of the ping that follows the visitor's last change.
+  let changed = 0
+  const controls = {action: "*", input: "input:not([type=file]), select", keydown: "[role=slider]", pointerup: ".dragged"}
+  for (const [type, selector] of Object.entries(controls)) {
+    addEventListener(type, event => {
+      if (event.composedPath().some(node => node.matches?.(selector))) changed = pings + 1
+    }, true)
+  }
+
+  addEventListener("pagehide", () => {
+    const note = !greeted ? left?.note : {
+      ...model.note,
+      sending: [...sending.keys()].map(file => file.name),
+      unconfirmed: changed > answered && classes.contains("disconnected"),
+    }
+    if (!note) return
+    try {
+      sessionStorage.setItem("tab", JSON.stringify({secret, note, address: location.href}))
+    } catch {}
+  })
+  // Closing the tab would lose the files.
+  addEventListener("beforeunload", event => {
+    if (greeted && model.note.files.length && !classes.contains("disconnected")) event.preventDefault()
+  })
+
+  function ping(more) {
+    if (!closed) model.send_msg({ping: ++pings, ...more})
+  }
+  document.addEventListener("FilePond:processfilestart", ({detail: {file}}) => sending.set(file.source, Infinity))
+  document.addEventListener("FilePond:processfile", ({detail: {file}}) => {
+    sending.set(file.source, pings + 1)
+    ping()
+  })
+
+  // A connection may also die without closing. Silence is counted in ticks, so sleep adds none.
+  let seconds = 0, probing = false
+  setInterval(async () => {
+    if (greeted && (++seconds % PING_EVERY_S == 0 || changed > pings)) ping()
+    // A page that has come back may lose the network again before it has connected.
+    if (pings > answered || (left && !greeted)) silentS++
+    // A ping waits behind the files that are being sent.
+    const bytes = [...sending.keys()].reduce((sum, file) => sum + file.size, 0)
+    const lost = closed || silentS > LONGEST_SILENCE_S + bytes / SLOWEST_UPLOAD_BYTES_PER_S
+    classes.toggle("disconnected", lost)
+    if (!lost || probing) return
+    probing = true
+    // Bokeh answers this without starting a session.
+    const probe = `${location.pathname.replace(/\/$/, "")}/metadata`
+    const options = {cache: "no-store", signal: AbortSignal.timeout(PROBE_MS)}
+    const answer = await fetch(probe, options).catch(() => null)
+    const reloading = answer?.ok && (closed || silentS > 0)
+    if (reloading) location.reload()
+    setTimeout(() => { probing = false }, reloading ? 1000 * LONGEST_SILENCE_S : 0)
+  }, 1000)
+
+  return {
+    start(windowModel) {
+      model = windowModel
+      model.on("msg:custom", ({pong}) => {
+        if (left && !greeted) dispatchEvent(new Event("returned"))
+        greeted = true
+        answered = pong
+        silentS = 0
+        classes.remove("returning")
+        for (const [file, number] of sending) if (number <= pong) sending.delete(file)
+      })
+      ping({secret, note: left?.note ?? {}})
+    },
+    // For when the server has answered all that was asked of it.
+    confirm() { changed = 0 },
+    close() {
+      closed = true
+      classes.add("disconnected")
+    },
+  }
+})()
