@@ -1,6 +1,7 @@
 """The `cpcore-dashboard` command: serve the app, or write the paper's figures or a hand-out."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +10,8 @@ from cpcore.io.files import write_whole
 from dashboard.state.record import FORMATS
 from dashboard.state.startup import startup_files
 
-_LOOPBACK = "127.0.0.1"
+_LOOPBACK, _USUAL_PORT = "127.0.0.1", 5006
+_ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,10 +24,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--triggers", type=Path, metavar="FILE", help="a trigger file for Search pipelines and Tune"
     )
-    parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
+    parser.add_argument("--port", type=int, help=f"default: that of --room, else {_USUAL_PORT}")
     parser.add_argument(
         "--room",
-        metavar="HOST",
+        metavar="HOST[:PORT]",
         help="serve other computers too; HOST is the name or address that they type for this one",
     )
     commands = parser.add_subparsers(dest="command", title="instead of serving")
@@ -49,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"{options.command} serves nothing, so it takes no options after --")
     if options.command == "figures" and options.triggers:
         parser.error("figures draws the built-in data; download a plot of your own from the page")
-    if not 0 < options.port < 2**16:
+    if options.port is not None and not 0 < options.port < 2**16:
         parser.error(f"--port is {options.port}; it must lie between 1 and 65535")
     try:
         if options.command == "report":
@@ -61,6 +63,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             for path in write_figures(options.folder, options.format or FORMATS, _say):
                 print(path)
             return 0
+        port = options.port or (
+            _room(options.room, _USUAL_PORT)[1] if options.room else _USUAL_PORT
+        )
+        for_serving = serve_arguments(port, options.room, options.triggers, for_panel)
         if options.triggers:
             startup_files(options.triggers)
     except ValueError as error:
@@ -68,7 +74,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     from panel.command import main as panel
 
-    sys.argv = ["panel", *serve_arguments(options.port, options.room, options.triggers, for_panel)]
+    if options.room:
+        print(
+            f"Hand out this address: {_address(*_room(options.room, port), for_panel)}", flush=True
+        )
+    sys.argv = ["panel", *for_serving]
     panel()
     return 0
 
@@ -91,17 +101,40 @@ def _say(message: str) -> None:
     print(f"cpcore-dashboard: {message}", file=sys.stderr)
 
 
+def _room(room: str, port: int) -> tuple[str, int]:
+    """Return a room's host as a browser writes it, and its own port or else `port`."""
+    found = _ROOM.fullmatch(room.strip().lower())
+    if not found or not 0 < int(found[2] or port) < 2**16:
+        raise ValueError(
+            f"--room is “{room}”; it must be a name or an IPv4 address, with or without a port "
+            "from 1 to 65535, as in lectern.local or 192.168.1.20:8000."
+        )
+    return found[1].encode("idna").decode(), int(found[2] or port)
+
+
+def _address(host: str, port: int, for_panel: Sequence[str]) -> str:
+    """Return the page's address, which two options of `panel serve` change."""
+    parser = argparse.ArgumentParser(prog="cpcore-dashboard", add_help=False)
+    parser.add_argument("--prefix", default="")
+    parser.add_argument("--ssl-certfile")
+    options, _ = parser.parse_known_args(for_panel)
+    path = f"/{options.prefix.strip('/')}".rstrip("/")
+    return f"{'https' if options.ssl_certfile else 'http'}://{host}:{port}{path}/dashboard"
+
+
 def serve_arguments(
     port: int, room: str | None, triggers: Path | None, more: Sequence[str] = ()
 ) -> list[str]:
     """Return the arguments for the `panel` command."""
-    hosts = ["localhost", _LOOPBACK, *filter(None, [room])]
+    origins = [("localhost", port), (_LOOPBACK, port)]
+    if room:
+        origins.append(_room(room, port))
     return [
         "serve",
         str(Path(__file__).parent),
         f"--address={'0.0.0.0' if room else _LOOPBACK}",
         f"--port={port}",
-        *(f"--allow-websocket-origin={host}:{port}" for host in hosts),
+        *(f"--allow-websocket-origin={host}:{number}" for host, number in origins),
         *more,
         *(["--args", str(triggers)] if triggers else []),
     ]
