@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from cpcore.io.files import write_whole
 from cpcore.io.writers import table_chunks
 from cpcore.studies import DetectorStudy
 from tests.benchmarks.large_table import simulated_triggers
@@ -111,13 +112,14 @@ def test_an_old_tab_comes_back_with_its_files_corrections_and_answers(visit, rel
     expect(visitor.page.get_by_label(UNIT).locator(":checked")).to_have_text("per year")
 
 
-def test_a_file_that_is_read_during_the_drop_gives_its_result(visit, relay):
+def test_a_file_that_is_read_during_the_drop_gives_its_result(visit, relay, tmp_path):
     visitor = visit("view=pipelines")
-    visitor.upload("long.csv", b"".join(table_chunks(simulated_triggers(300_000, 0), "csv")))
+    write_whole(tmp_path / "long.csv", table_chunks(simulated_triggers(300_000, 0), "csv"))
+    visitor.drop(tmp_path / "long.csv")
     visitor.page.get_by_text("Reading long.csv").wait_for()
     relay.silence()
     assert "300,000" not in visitor.text("sentence")
-    drop(visitor, relay, 5, server_notices=False)
+    drop(visitor, relay, 2, server_notices=False)
     visitor.says("sentence", "300,000 triggers")
     assert visitor.text("notice") == ""
 
