@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from cpcore.io.readers.classifier import with_true_class
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.headers import Meaning, guess, meaning, plain, unit_meaning
+from cpcore.io.readers.headers import Meaning, guess, meaning, plain, unit_meaning, unit_name
 from cpcore.io.readers.numbers import are_numbers
 from cpcore.io.readers.sheet import Sheet
 from cpcore.quoting import shorten, some
 from cpcore.triggers.table import NUMBER_COLUMNS
 from cpcore.wording import files as wording
+from cpcore.wording.columns import far_unit_overridden, stated_unit_used
 
 _UNIT_ADVICE = "Give it with --far-unit: hz, per-year, per-day, ifar-years or ifar-days."
 
@@ -110,9 +111,14 @@ def _far_unit(
     notes: list[str],
 ) -> Meaning | None:
     """Return the unit of the FAR under `header`, or add a doubt if it is unknown or in conflict."""
-    own = sheet.meanings.get(header) or meaning(header)
-    if not own or own.column != "far_hz":
-        own = Meaning("far_hz", None, None)
+    usual = sheet.meanings.get(header) or meaning(header)
+    if not usual or usual.column != "far_hz":
+        usual = Meaning("far_hz", None, None)
+    own, stated = usual, sheet.units.get(header)
+    if stated:
+        # A rate in years, or an inverse FAR in Hz, has a wrong name or a wrong unit.
+        fits = stated.far and usual.inverse in (None, stated.far.inverse)
+        own = stated.far if stated.far and fits else replace(usual, unit_s=None)
     given = unit_meaning(corrections.far_unit or "")
     if given and given.inverse is None:
         given = replace(given, inverse=own.inverse)
@@ -121,11 +127,14 @@ def _far_unit(
     if own.unit_s and not (given and named):
         if given and given != own:
             notes.append(wording.far_unit_ignored(header, str(corrections.far_unit)))
+        if stated and usual.unit_s and usual != own:
+            notes.append(stated_unit_used(header, stated.text))
         return own
     if not given or given.inverse is None:
-        doubts.setdefault(
-            "far_hz", CorrectableError(f"{subject} does not give its unit.", _UNIT_ADVICE)
-        )
+        fault = "does not give its unit"
+        if stated:
+            fault = f"has the unit “{shorten(stated.text)}”, which does not fit its name"
+        doubts.setdefault("far_hz", CorrectableError(f"{subject} {fault}.", _UNIT_ADVICE))
     elif given.inverse != own.inverse and not named:
         kind = "an inverse FAR" if own.inverse else "a rate"
         doubts["far_hz"] = CorrectableError(
@@ -133,5 +142,8 @@ def _far_unit(
             "Give each file its --far-unit after --for FILE, or insist with --column far=HEADER.",
         )
     else:
+        if (stated and stated.far != given) or (not stated and own.unit_s and own != given):
+            said = stated.text if stated else unit_name(own)
+            notes.append(far_unit_overridden(header, said, unit_name(given)))
         return given
     return None

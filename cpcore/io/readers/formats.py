@@ -10,6 +10,7 @@ from typing import BinaryIO, cast
 
 from cpcore.io.readers.catalogues import recognise
 from cpcore.io.readers.errors import UnreadableError, library_errors
+from cpcore.io.readers.masks import apply_mask_columns
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TRIGGERS, Request, Source, enough_memory
 from cpcore.io.readers.text.encoding import as_utf8
@@ -19,12 +20,16 @@ from cpcore.io.readers.text.encoding import as_utf8
 _BINARY = (
     "hdf5",
     "parquet",
+    "fits",
     "xlsx",
 )
 _TEXT = (
+    "ecsv",
+    "votable",
     "ligolw",
     "json_records",
     "cwb",
+    "fixed_width",
     "text",
 )
 _REFUSED = {
@@ -33,7 +38,6 @@ _REFUSED = {
     rb"BZh[1-9]1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc|\x1f\x8b": "an archive; unpack it first",
     rb"%PDF-": "a PDF, not a table",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, not a table",
-    rb"SIMPLE  =": "a FITS file; save its table as CSV, Parquet or HDF5",
     rb"\x93NUMPY": "a NumPy array; save it as CSV, Parquet or HDF5",
     rb"SQLite format": "an SQLite database; save its triggers as CSV or LIGO_LW XML",
     rb"version https://git-lfs": "a Git LFS pointer, not the file that it stands for",
@@ -47,7 +51,8 @@ def read_sheet(source: Source, table: str | None = None, purpose: str = TRIGGERS
         packed = source.content.startswith(b"\x1f\x8b")
         content = _unpack(source) if packed else source.content
         source.limits.check_size(source.name, len(content))
-        sheet = recognise(_read(Request(source.name, content, source.limits, table, purpose)))
+        sheet = _read(Request(source.name, content, source.limits, table, purpose))
+        sheet = recognise(apply_mask_columns(sheet))
     if table is not None and not sheet.tables:
         raise UnreadableError(f"{source.name} holds one table, so there is none to choose.")
     return replace(sheet, format=f"{sheet.format}, gzip") if packed else sheet

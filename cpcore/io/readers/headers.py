@@ -75,6 +75,11 @@ def guess(header: str) -> tuple[str, int] | None:
     return next(((c, names.index(key)) for c, names in _GUESSES.items() if key in names), None)
 
 
+def is_known(header: str) -> bool:
+    """Return whether `header` names or suggests a column of the trigger table."""
+    return bool(meaning(header) or guess(header))
+
+
 def unit_meaning(unit: str) -> Meaning | None:
     """Return the FAR unit that `unit` spells. A bare period, as in "yr", leaves `inverse` open."""
     key = re.sub(r"-(?!1)", "", plain(unit))
@@ -85,3 +90,9 @@ def unit_meaning(unit: str) -> Meaning | None:
     if seconds := _SECONDS.get(key.removeprefix("ifar")):
         return Meaning("far_hz", seconds, key.startswith("ifar") or None)
     return None
+
+
+def unit_name(unit: Meaning) -> str:
+    """Return the name of a FAR's `unit` in `FAR_UNITS` or, if it has none, spell it in seconds."""
+    spelled = f"{'' if unit.inverse else '1 per '}{unit.unit_s:g} s"
+    return next((name for name, known in FAR_UNITS.items() if known == unit), spelled)

@@ -13,12 +13,13 @@ from cpcore.io.readers.cells import read_labels
 from cpcore.io.readers.classifier import names_classes, read_probabilities
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.headers import FAR_UNITS, Meaning
+from cpcore.io.readers.headers import Meaning, unit_name
 from cpcore.io.readers.numbers import are_numbers, read_numbers, with_decimal_points
 from cpcore.io.readers.pipelines import named_pipeline, of_chosen_pipeline
 from cpcore.io.readers.remarks import coarse_times, remarks
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import enough_memory
+from cpcore.io.readers.units import in_table_unit
 from cpcore.io.spreadsheet import unguard
 from cpcore.quoting import some
 from cpcore.threads import each
@@ -168,6 +169,10 @@ def _numbers(
     for column, header in headers.items():
         if sheet.blank is not None:
             values[column][values[column] == sheet.blank] = np.nan
+        if header in sheet.units:
+            values[column] = in_table_unit(
+                values[column], column, header, sheet.units[header], notes
+            )
         if column in _RANGES:
             low, high, rule = _RANGES[column]
             if (bad := (values[column] < low) | (values[column] > high)).any():
@@ -183,7 +188,7 @@ def _numbers(
 
 def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floats:
     """Return FARs, or inverse FARs, in `unit` as FARs in Hz."""
-    name = next(name for name, known in FAR_UNITS.items() if known == unit)
+    name = unit_name(unit)
     if name == "hz" or not unit.unit_s:
         return values
     notes.append(wording.far_converted(header, name))

@@ -13,6 +13,7 @@ from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.headers import meaning
 from cpcore.io.readers.json_pages import page_notes
 from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
+from cpcore.io.readers.pandas_index import index_columns
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
 from cpcore.quoting import shorten, some
@@ -21,6 +22,8 @@ from cpcore.wording import files as wording
 START = rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))'
 _MOST_CONTAINERS = 10_000_000
 _CONTAINERS = (dict, list)
+# Where a record holds its place in the index of a frame that pandas wrote.
+_INDEX = "__index_level_0__"
 _SPACE = re.compile(r"\s*")
 Record = dict[str, Any]
 
@@ -108,7 +111,10 @@ def _records(document: Any, name: str) -> list[Record]:
     if known and all(key in inner for key in known):
         return _by_column(inner, name)
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
-        return _by_row(document["columns"], document["data"], name)
+        found = _by_row(document["columns"], document["data"], name)
+        if isinstance(index := document.get("index"), list) and len(index) == len(found):
+            return [row | {_INDEX: key} for row, key in zip(found, index, strict=True)]
+        return found
     lists = [key for key, value in inner.items() if _holds_records(value)]
     if len(lists) > 1 and len(lists) < len(document):
         raise UnreadableError(f"{name} holds several lists of records, {some(lists)}; keep one.")
@@ -140,6 +146,8 @@ def _holds_records(value: Any) -> bool:
 
 def _by_id(records: dict[str, Record]) -> list[Record]:
     """Return rows from an object that maps each id to its record."""
+    if any(record.get("id", key) != key for key, record in records.items()):
+        return [{"id": key} | record | {_INDEX: key} for key, record in records.items()]
     return [{"id": key} | record for key, record in records.items()]
 
 
@@ -151,7 +159,7 @@ def _by_column(columns: dict[str, Any], name: str) -> list[Record]:
             rows.setdefault(row, {})[header] = cell
     if len({len(cells) for cells in columns.values()}) > 1:
         raise UnreadableError(f"{name} has columns of different lengths.")
-    return list(rows.values())
+    return [cells | {_INDEX: row} if isinstance(row, str) else cells for row, cells in rows.items()]
 
 
 def _by_row(headers: list[Any], rows: list[Any], name: str) -> list[Record]:
@@ -175,9 +183,12 @@ def _cells(
                 raise UnreadableError(
                     f"In {request.name}, {shorten(header)} is a list or a record, not one value."
                 )
-            nested.append(header)
+            nested.append("index" if header == _INDEX else header)
         else:
             columns.append((_text(header), pd.Series(map(_text, cells), dtype="str")))
+    if (index := dict(columns).get(_INDEX)) is not None:
+        columns = [(header, cells) for header, cells in columns if header != _INDEX]
+        columns += index_columns([(None, index)], dict(columns), notes)
     if nested:
         notes.append(wording.nested_fields_left_out(nested))
     return named_cells(request.name, columns)

@@ -2,14 +2,13 @@
 
 import re
 from dataclasses import dataclass, field
-from xml.parsers.expat import errors
 
 import pandas as pd
-from defusedxml import DefusedXmlException, ElementTree  # type: ignore[import-untyped]
 
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
+from cpcore.io.readers.safe_xml import parse_xml
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
 from cpcore.quoting import shorten
@@ -19,7 +18,6 @@ from cpcore.wording import files as wording
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"
 _COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"
 _WANTED = (_COINCIDENCES, _INJECTIONS, "coinc_event", "process", "time_slide")
-_UNDEFINED_ENTITY = errors.codes[errors.XML_ERROR_UNDEFINED_ENTITY]
 _MEANINGS = {
     "coinc_event_id": Meaning("id"),
     "combined_far": FAR_UNITS["hz"],
@@ -59,17 +57,7 @@ def read(request: Request) -> Sheet:
 def _tables(request: Request) -> dict[str, _Table]:
     """Return the columns and streams of the tables in `_WANTED`, by name."""
     collector = _TableCollector(request.name)
-    # The text is UTF-8 by this point, whatever its first line says.
-    parser = ElementTree.XMLParser(target=collector, encoding="utf-8")
-    try:
-        parser.feed(request.content.lstrip())
-        parser.close()
-    except (DefusedXmlException, ElementTree.ParseError) as error:
-        if isinstance(error, DefusedXmlException) or error.code == _UNDEFINED_ENTITY:
-            cause = "uses XML entities, which are never expanded"
-        else:
-            cause = f"starts as XML, but is cut short or damaged at line {error.position[0]}"
-        raise UnreadableError(f"{request.name} {cause}.") from None
+    parse_xml(request, collector)
     return collector.tables
 
 

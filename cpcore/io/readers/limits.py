@@ -55,7 +55,7 @@ class Limits:
         is_table = is_binary = False
         while chunk := stream.read(_CHUNK):
             if not size:
-                is_binary = chunk.startswith(b"PAR1") or b"\x89HDF" in chunk[:4096]
+                is_binary = chunk.startswith((b"PAR1", b"SIMPLE  =")) or b"\x89HDF" in chunk[:4096]
                 is_table = not (is_binary or _DOCUMENT.match(chunk)) and bool(_LINE.search(chunk))
             size += len(chunk)
             self.check_size(name, size, None if is_table or is_binary else LARGEST_DOCUMENT)

@@ -1,19 +1,23 @@
-"""Parquet tables."""
+"""Parquet tables, with the index that pandas gave them, or astropy's masks and units."""
 
+import io
+import json
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cpcore.io.readers.astropy_tables import as_sheet, astropy_reading
 from cpcore.io.readers.errors import damaged, library_errors
+from cpcore.io.readers.pandas_index import Level, index_columns
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request, Source
 from cpcore.wording import files as wording
 
 START = rb"PAR1"
 _BATCH_ROWS = 16_384
-_PANDAS_INDEX = "__index_level_0__"
+_UNNAMED_INDEX = "__index_level_"
 
 
 def read(request: Request) -> Sheet:
@@ -24,7 +28,7 @@ def read(request: Request) -> Sheet:
         request.limits.check_shape(request.name, metadata.num_rows, metadata.num_columns)
         size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
         request.limits.check_size(request.name, size)
-        fields = [field for field in file.schema_arrow if field.name != _PANDAS_INDEX]
+        fields = list(file.schema_arrow)
         nested = [field.name for field in fields if pa.types.is_nested(field.type)]
         names = [field.name for field in fields if field.name not in nested]
         named_cells(request.name, ((name, []) for name in names))
@@ -39,9 +43,50 @@ def read(request: Request) -> Sheet:
         # A page's header has no checksum, and Arrow stops in silence at one that is damaged.
         if names and table.num_rows != metadata.num_rows:
             raise damaged(request.name, "Parquet")
-        cells = named_cells(request.name, ((name, _series(table[name])) for name in names))
-    notes = [wording.nested_columns_left_out(nested)] if nested else []
+        footer = file.schema_arrow.metadata or {}
+        if b"table_meta_yaml" in footer:
+            return _read_with_astropy(request, table, footer)
+        notes = [wording.nested_columns_left_out(nested)] if nested else []
+        columns = {name: _series(table[name]) for name in names}
+        levels = _take_index(columns, json.loads(footer.get(b"pandas", "{}")), metadata.num_rows)
+        index = index_columns(levels, columns, notes)
+        cells = named_cells(request.name, [*columns.items(), *index])
     return Sheet(request.name, "Parquet", cells, notes)
+
+
+def _take_index(columns: dict[str, pd.Series], about: dict[str, Any], rows: int) -> list[Level]:
+    """Take out of `columns` the index that pandas' footer, `about`, describes, and return it."""
+    names = {column.get("field_name"): column["name"] for column in about.get("columns", ())}
+    levels: list[Level] = []
+    for index in about.get("index_columns", ()):
+        # An index of evenly spaced numbers is in the footer alone. Other tools leave that as it
+        # was when they drop rows.
+        if isinstance(index, dict):
+            numbers = pd.RangeIndex(index["start"], index["stop"], index["step"])
+            if len(numbers) == rows:
+                name = None if index["name"] is None else str(index["name"])
+                levels.append((name, pd.Series(numbers)))
+    for field in [field for field in columns if field.startswith(_UNNAMED_INDEX)]:
+        name = names.get(field)
+        levels.append((None if name in (None, field) else str(name), columns.pop(field)))
+    return levels
+
+
+def _read_with_astropy(request: Request, scanned: pa.Table, footer: dict[bytes, bytes]) -> Sheet:
+    """Return the cells of a file that astropy wrote, whose `scanned` columns passed the checks."""
+    from astropy.table import MaskedColumn, Table
+
+    # astropy gives every cell of a column the length of the longest.
+    width = sum(int(size) for key, size in footer.items() if key.startswith(b"table::len::"))
+    request.limits.check_size(request.name, width * scanned.num_rows)
+    with astropy_reading(request.name, "Parquet"):
+        table = Table.read(io.BytesIO(request.content), format="parquet")
+        # astropy would take a null among text for the word None.
+        for name in set(scanned.column_names) & set(table.columns):
+            if scanned[name].null_count and table[name].dtype.kind in "SU":
+                nulls = scanned[name].is_null().to_numpy()
+                table[name] = MaskedColumn(table[name], mask=nulls)
+        return as_sheet(request, "astropy Parquet", table)
 
 
 def read_metadata(source: Source) -> dict[bytes, bytes]:

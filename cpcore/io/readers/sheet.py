@@ -9,6 +9,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.io.readers.errors import CorrectableError, UnreadableError
 from cpcore.io.readers.headers import Meaning
+from cpcore.io.readers.units import StatedUnit
 from cpcore.quoting import shorten
 from cpcore.triggers.table import column_text
 
@@ -42,6 +43,8 @@ class Sheet:
     retracted: tuple[str, ...] = ()
     # In a file with columns for each pipeline, the pipeline whose column each such header is.
     pipeline_of: Mapping[str, str] = field(default_factory=dict)
+    # The units that the file stores with its columns, by header.
+    units: Mapping[str, StatedUnit] = field(default_factory=dict)
 
     @property
     def headers(self) -> list[str]:

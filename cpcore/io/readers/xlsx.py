@@ -21,6 +21,7 @@ START = rb"PK\x03\x04"
 _MOST_ROWS = 1 << 20  # Excel's own limit
 # Styles and the like are parsed whole, where sheets and their strings are streamed.
 _LARGEST_SIDE_PART = 20 * MB
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]+):\1([0-9]+)"')
 _UNCOMPUTED = re.compile(
     rb'<c(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -50,7 +51,8 @@ def read(request: Request) -> Sheet:
         _, above, header = found[title]
         headless = is_headless(header)
         first = above if headless else above + 1
-        rows = islice(enumerate(_rows(request, book[title]), 1), first, None)
+        below = islice(enumerate(_rows(request, book[title]), 1), first, None)
+        rows = _filled_down(below, _merged_cells(request, title))
         header = [""] * len(header) if headless else header
         padded = ((n, row + [""] * (len(header) - len(row))) for n, row in rows)
         sheet = tidy(request, "xlsx", collect(request, header, padded, above))
@@ -86,6 +88,41 @@ def _rows(request: Request, page: Any) -> Iterator[list[str]]:
             row.pop()
         replace(request.limits, rows=_MOST_ROWS).check_shape(request.name, number, len(row))
         yield row
+
+
+def _merged_cells(request: Request, title: str) -> dict[int, dict[int, int]]:
+    """Return the last row of each cell that spans rows, by its first row and its column's place.
+
+    openpyxl knows them only in a workbook that it holds whole.
+    """
+    from openpyxl.reader.workbook import WorkbookParser
+    from openpyxl.utils import column_index_from_string
+
+    merged: dict[int, dict[int, int]] = {}
+    with zipfile.ZipFile(io.BytesIO(request.content)) as archive:
+        book = WorkbookParser(archive, "xl/workbook.xml", keep_links=False)
+        book.parse()
+        part = next(link.target for page, link in book.find_sheets() if page.name == title)
+        for letters, first, last in _MERGED_DOWN.findall(archive.read(part)):
+            place = column_index_from_string(letters.decode()) - 1
+            merged.setdefault(int(first), {})[place] = int(last)
+    return merged
+
+
+def _filled_down(
+    rows: Iterator[tuple[int, list[str]]], merged: dict[int, dict[int, int]]
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield `rows` with a merged cell's text in each that it spans, as in a frame's outer index."""
+    spanning: dict[int, tuple[int, str]] = {}
+    for number, row in rows:
+        for place, (last, text) in spanning.items():
+            if row and number <= last:
+                row += [""] * (place + 1 - len(row))
+                row[place] = text
+        for place, last in merged.get(number, {}).items():
+            if place < len(row):
+                spanning[place] = last, row[place]
+        yield number, row
 
 
 def _text(value: object) -> str:

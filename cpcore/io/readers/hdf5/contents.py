@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cpcore.io.readers.arrays import as_column
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.source import Request
+from cpcore.quoting import shorten
 from cpcore.wording import files as wording
 
 ROOT = "/"
@@ -40,10 +42,8 @@ class Contents:
 
     def read(self, path: str) -> NDArray[Any]:
         """Return the dataset at `path`, once its unpacked size is known to be within the limits."""
-        dataset, name, limits = self.datasets[path], self.request.name, self.request.limits
-        limits.check_shape(name, max(dataset.shape, default=0))
-        self._spend(dataset.size * dataset.dtype.itemsize)
-        limits.check_size(name, math.prod(dataset.chunks or ()) * dataset.dtype.itemsize)
+        dataset = self.datasets[path]
+        self.check(path)
         if dataset.dtype.kind != "O" or dataset.ndim != 1:
             return np.asarray(dataset[()])
         pieces, start, step = [np.empty(0, object)], 0, 1
@@ -52,6 +52,25 @@ class Contents:
             self._spend(sum(map(len, pieces[-1])))
             start, step = start + step, min(2 * step, _STRINGS_AT_ONCE)
         return np.concatenate(pieces)
+
+    def check(self, path: str, rows: bool = True) -> None:
+        """Refuse the dataset at `path` if it cannot be unpacked, or would pass the limits.
+
+        Without `rows`, its length is no number of rows.
+        """
+        import h5py
+
+        dataset, name, limits = self.datasets[path], self.request.name, self.request.limits
+        limits.check_shape(name, max(dataset.shape, default=0) if rows else 0)
+        self._spend(dataset.size * dataset.dtype.itemsize)
+        limits.check_size(name, math.prod(dataset.chunks or ()) * dataset.dtype.itemsize)
+        filters = dataset.id.get_create_plist()
+        for code, _, _, title in map(filters.get_filter, range(filters.get_nfilters())):
+            if not h5py.h5z.filter_avail(code):
+                raise UnreadableError(
+                    f"{name} is compressed with {shorten(title.decode(errors='replace'))}, which "
+                    "cannot be unpacked here; save it with zlib (gzip), or as Parquet."
+                )
 
     def columns(self, paths: dict[str, str], rows: int) -> tuple[dict[str, pd.Series], list[str]]:
         """Return the datasets in `paths` that have a value for each row, and a note on the rest."""
@@ -97,11 +116,3 @@ def is_column(kind: np.dtype[Any]) -> bool:
     import h5py
 
     return kind.kind in "biuf" or h5py.check_string_dtype(kind) is not None
-
-
-def as_column(values: NDArray[Any]) -> pd.Series:
-    """Return `values` as text, or as numbers in this computer's byte order."""
-    if values.dtype.kind in "SO":
-        return pd.Series([value.decode(errors="replace") for value in values], dtype="str")
-    wide = values.dtype.kind == "f" and values.dtype.itemsize not in (4, 8)
-    return pd.Series(values.astype(np.float64 if wide else values.dtype.newbyteorder("=")))

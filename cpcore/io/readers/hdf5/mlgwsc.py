@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from cpcore.io.readers.arrays import as_column
 from cpcore.io.readers.errors import UnreadableError
-from cpcore.io.readers.hdf5.contents import ROOT, Contents, as_column
+from cpcore.io.readers.hdf5.contents import ROOT, Contents
 from cpcore.io.readers.headers import Meaning
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.triggers.table import LABELS, words

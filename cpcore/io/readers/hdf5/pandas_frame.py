@@ -1,70 +1,47 @@
-"""A frame in pandas' "fixed" layout, whose text is a pickle that `pandas.read_hdf` would run."""
-
-import pickletools
-from itertools import count, takewhile
-from typing import Any
-
-import numpy as np
-import pandas as pd
+"""Frames that pandas saved. `pandas.read_hdf` would run their pickles, which are only parsed."""
 
 from cpcore.io.readers.errors import UnreadableError
-from cpcore.io.readers.hdf5.contents import Contents, as_column
+from cpcore.io.readers.hdf5.contents import Contents
+from cpcore.io.readers.hdf5.pandas_cells import attribute
+from cpcore.io.readers.hdf5.pandas_fixed import read_fixed
+from cpcore.io.readers.hdf5.pandas_table import read_table
+from cpcore.io.readers.headers import is_known
+from cpcore.io.readers.pandas_index import index_columns
 from cpcore.io.readers.sheet import Sheet, named_cells
-
-_VALUES = ("SHORT_BINUNICODE", "BINUNICODE", "BINFLOAT", "BININT", "BININT1", "BININT2", "NONE")
-_TRUTHS = {"NEWTRUE": True, "NEWFALSE": False}
-_FRAMING = ("MARK", "APPEND", "APPENDS", "FRAME")
-_NO_CELL = object()
+from cpcore.quoting import shorten
+from cpcore.wording.columns import objects_left_out
+from cpcore.wording.files import arrays_left_out
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
-    """Return the key of each pandas frame, both as all the tables and as the likely ones."""
-    found = [group for group in contents.groups if f"{group}/block0_items" in contents.datasets]
+    """Return the key of each frame or series, both as all the tables and as the likely ones."""
+    keys = [
+        key
+        for key, group in contents.groups.items()
+        if "pandas_type" in group.attrs or f"{key}/block0_items" in contents.datasets
+    ]
+    # A column's categories are a series of their own, within its frame.
+    found = [key for key in keys if not any(key.startswith(f"{other}/meta/") for other in keys)]
     return found, found
 
 
 def read(contents: Contents, table: str) -> Sheet:
-    """Return the frame under the key `table`, which pandas stores as a block for each type."""
-    name, columns = contents.request.name, dict[str, pd.Series]()
-    blocks = (f"{table}/block{number}" for number in count())
-    for block in takewhile(lambda block: f"{block}_items" in contents.datasets, blocks):
-        headers, values = (
-            as_column(contents.read(f"{block}_items")),
-            contents.read(f"{block}_values"),
+    """Return the frame under the key `table`, with its index as columns."""
+    name = contents.request.name
+    is_table = str(attribute(contents.groups[table], "pandas_type")).endswith("_table")
+    levels, stored = (read_table if is_table else read_fixed)(contents, table)
+    objects = [header or "index" for header, cells in levels + stored if cells is None]
+    for header in filter(is_known, objects):
+        raise UnreadableError(
+            f"{name} keeps {shorten(header)} as Python objects in a pickle, which is never run; "
+            "save it as Parquet or CSV."
         )
-        if values.dtype.kind == "O":
-            cells = _list_cells(values[0].tobytes(), name)
-            contents.request.limits.check_size(name, sum(len(cell or "") for cell in cells))
-            found = [pd.Series(cells[i :: len(headers)], dtype="str") for i in range(len(headers))]
-        else:
-            found = [as_column(column) for column in np.reshape(values, (-1, len(headers))).T]
-        columns |= dict(zip(headers, found, strict=True))
-    order = as_column(contents.read(f"{table}/axis0"))
-    return Sheet(name, "pandas HDF5", named_cells(name, ((h, columns[h]) for h in order)))
-
-
-def _list_cells(pickled: bytes, name: str) -> list[str | None]:
-    """Return the items of a pickled array. Its opcodes are only listed, so nothing in it runs."""
-    memo: dict[Any, Any] = {}
-    cells: list[str | None] | None = None
-    latest: Any = _NO_CELL
-    for opcode, argument, _ in pickletools.genops(pickled):
-        code = opcode.name
-        if code in ("MEMOIZE", "BINPUT", "LONG_BINPUT"):
-            memo[len(memo) if argument is None else argument] = latest
-        elif code not in _FRAMING:
-            if code in ("BINGET", "LONG_BINGET"):
-                latest = memo[argument]
-            else:
-                latest = argument if code in _VALUES else _TRUTHS.get(code, _NO_CELL)
-            if cells is None:
-                cells = [] if code == "EMPTY_LIST" else None
-            elif code == "TUPLE":
-                return cells
-            elif latest is _NO_CELL:
-                break
-            else:
-                cells.append(None if pd.isna(latest) else str(latest))
-    raise UnreadableError(
-        f"{name} keeps Python objects in a pickle, which is never run; save it as Parquet or CSV."
-    )
+    notes = [objects_left_out(objects)] if objects else []
+    frames = tuple(f"{key}/" for key in tables(contents)[0])
+    if others := [path for path in contents.datasets if not path.startswith(frames)]:
+        notes.append(arrays_left_out(others))
+    columns = [(str(header), cells) for header, cells in stored if cells is not None]
+    index = [(header, cells) for header, cells in levels if cells is not None]
+    cells = named_cells(name, index_columns(index, dict(columns), notes) + columns)
+    contents.request.limits.check_shape(name, *cells.shape)
+    return Sheet(name, "pandas HDF5", cells, notes)

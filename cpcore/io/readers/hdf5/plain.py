@@ -2,9 +2,15 @@
 
 from collections import Counter
 
-from cpcore.io.readers.hdf5.contents import ROOT, Contents, as_column, is_column
-from cpcore.io.readers.headers import guess, meaning
+from cpcore.io.readers.arrays import as_column
+from cpcore.io.readers.astropy_tables import as_sheet, astropy_reading
+from cpcore.io.readers.hdf5.contents import ROOT, Contents, is_column
+from cpcore.io.readers.headers import is_known
 from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.wording import files as wording
+
+# The ending of the array in which astropy keeps a table's units and masks.
+_ASTROPY_HEADER = ".__table_column_meta__"
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
@@ -14,9 +20,9 @@ def tables(contents: Contents) -> tuple[list[str], list[str]]:
         group, _, name = path.rpartition("/")
         if dataset.ndim == 1 and dataset.dtype.names:
             headers[path] = list(dataset.dtype.names)
-        elif dataset.ndim == 1 and is_column(dataset.dtype):
+        elif dataset.ndim == 1 and is_column(dataset.dtype) and not name.endswith(_ASTROPY_HEADER):
             headers.setdefault(group or ROOT, []).append(name)
-    likely = [table for table, names in headers.items() if any(map(_is_known, names))]
+    likely = [table for table, names in headers.items() if any(map(is_known, names))]
     return list(headers), likely or list(headers)
 
 
@@ -27,13 +33,11 @@ def read(contents: Contents, table: str) -> Sheet:
     """
     name = contents.request.name
     if table in contents.datasets:
-        records = contents.read(table)
-        fields = [field for field in records.dtype.names or () if is_column(records.dtype[field])]
-        return Sheet(name, "HDF5", named_cells(name, ((f, as_column(records[f])) for f in fields)))
+        return _records(contents, table)
     paths = {key: path for key, path in contents.within(table).items() if "/" not in key}
     arrays = {key: contents.datasets[path] for key, path in paths.items()}
     lengths = {key: len(array) for key, array in arrays.items() if array.ndim == 1}
-    known = {key: range(length) for key, length in lengths.items() if _is_known(key)}
+    known = {key: range(length) for key, length in lengths.items() if is_known(key)}
     if len(set(known.values())) > 1:
         named_cells(name, known.items())
     rows = (
@@ -43,6 +47,21 @@ def read(contents: Contents, table: str) -> Sheet:
     return Sheet(name, "HDF5", named_cells(name, columns.items()), notes)
 
 
-def _is_known(header: str) -> bool:
-    """Return whether `header` names or suggests a column of the trigger table."""
-    return bool(meaning(header) or guess(header))
+def _records(contents: Contents, table: str) -> Sheet:
+    """Return the cells of an array of records. astropy reads one that has its header."""
+    name, stored = contents.request.name, contents.datasets[table]
+    kinds = {field: stored.dtype[field] for field in stored.dtype.names}
+    contents.request.limits.check_shape(name, len(stored), len(kinds))
+    if table + _ASTROPY_HEADER in contents.datasets:
+        from astropy.table import Table
+
+        contents.check(table)
+        contents.check(table + _ASTROPY_HEADER, rows=False)
+        with astropy_reading(name, "HDF5"):
+            read = Table.read(contents.groups[ROOT], path=table, format="hdf5")
+            return as_sheet(contents.request, "astropy HDF5", read)
+    records = contents.read(table)
+    columns = {field: as_column(records[field]) for field in kinds if is_column(kinds[field])}
+    nested = [field for field in kinds if field not in columns]
+    notes = [wording.nested_columns_left_out(nested)] if nested else []
+    return Sheet(name, "HDF5", named_cells(name, columns.items()), notes)

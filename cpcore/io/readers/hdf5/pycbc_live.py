@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cpcore.io.readers.arrays import as_column
 from cpcore.io.readers.hdf5 import plain
-from cpcore.io.readers.hdf5.contents import ROOT, Contents, as_column, is_column
+from cpcore.io.readers.hdf5.contents import ROOT, Contents, is_column
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.sheet import Sheet, first_detector_time, named_cells
 from cpcore.io.readers.source import BACKGROUND

@@ -142,6 +142,8 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     if delimiter != SPACES:
         cells = _split(bare, delimiter)
         return [cells[0].lstrip("#"), *cells[1:]] if cells else []
+    if bare.startswith("|"):
+        return []
     # OGC's tables have commas in the commented header, and spaces between the cells.
     if bare != line.lstrip(" ") and "," in bare:
         return [cell.strip() for cell in _split(bare, ",")]

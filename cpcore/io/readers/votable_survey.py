@@ -1,0 +1,143 @@
+"""Go through a VOTable before astropy does.
+
+astropy opens any address that a stream names, sets memory aside as the fields declare, and takes
+a row that is cut short in silence.
+"""
+
+import base64
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cpcore.conformal.arrays import Bools
+from cpcore.io.readers.errors import UnreadableError, damaged
+from cpcore.io.readers.limits import DEEPEST_NESTING, too_deep
+from cpcore.io.readers.safe_xml import parse_xml
+from cpcore.io.readers.source import Request
+
+_BYTES = {
+    **{"bit": 1 / 8, "boolean": 1, "unsignedByte": 1, "char": 1, "unicodeChar": 2, "short": 2},
+    **{"int": 4, "long": 8, "float": 4, "double": 8, "floatComplex": 8, "doubleComplex": 16},
+}
+# In a stream, a cell of varying length starts with the number of its items.
+_COUNT_BYTES = 4
+
+
+def survey(request: Request) -> list[Bools]:
+    """Refuse a VOTable that is too large, ragged or kept elsewhere. Return each table's nulls.
+
+    Those are the flags of a BINARY2 stream, of shape (rows, fields); other tables have none.
+    """
+    target = _Surveyor(request)
+    parse_xml(request, target)
+    return [table.nulls for table in target.tables]
+
+
+@dataclass(frozen=True)
+class _Field:
+    """A field's declared `size` in bytes and, if its length varies, the bytes of an `item`."""
+
+    size: int
+    item: float | None
+
+    @classmethod
+    def declared(cls, kind: str, shape: str) -> "_Field":
+        """Return the field of this datatype and arraysize, such as "char" and "8x*"."""
+        *inner, last = (int(re.sub("[^0-9]", "", length) or 1) for length in shape.split("x"))
+        item = math.prod(inner) * _BYTES.get(kind, 1)
+        return cls(math.ceil(item * last), item if "*" in shape else None)
+
+
+@dataclass
+class _Table:
+    """What is known of a table so far."""
+
+    declared_rows: int
+    fields: list[_Field]
+    rows: int = 0
+    nulls: Bools = field(default_factory=lambda: np.zeros((0, 0), dtype=bool))
+
+
+class _Surveyor:
+    """A parser's target that counts each table's rows and fields."""
+
+    def __init__(self, request: Request) -> None:
+        self.tables: list[_Table] = []
+        self._name, self._limits = request.name, request.limits
+        self._open_tags: list[str] = []
+        self._fields_by_id: dict[str, list[_Field]] = {}
+        self._stream: list[str] = []
+        self._cells = self._size = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Count a table, field, row or cell, and refuse a stream that is kept elsewhere."""
+        tag = tag.rpartition("}")[2]
+        self._open_tags.append(tag)
+        if len(self._open_tags) > DEEPEST_NESTING:
+            raise too_deep(self._name)
+        if tag == "TD":
+            self._cells += 1
+        elif tag == "TABLE":
+            fields = list(self._fields_by_id.get(attributes.get("ref", ""), ()))
+            self.tables.append(_Table(int(attributes.get("nrows", 0)), fields))
+            if "ID" in attributes:
+                self._fields_by_id[attributes["ID"]] = fields
+        elif tag == "FIELD":
+            kind, shape = attributes.get("datatype", "char"), attributes.get("arraysize", "")
+            self.tables[-1].fields.append(_Field.declared(kind, shape))
+        elif tag in ("FITS", "PARQUET") or (
+            tag == "STREAM" and any(key.endswith("href") for key in attributes)
+        ):
+            raise UnreadableError(
+                f"{self._name} keeps its rows in another file, which is never fetched; give that "
+                "file, or save the table with its rows inside."
+            )
+
+    def data(self, text: str) -> None:
+        """Keep `text` if it is part of a stream."""
+        if self._open_tags[-1] == "STREAM":
+            self._stream.append(text)
+
+    def end(self, tag: str) -> None:
+        """Check a row's cells, a stream's rows, or a whole table's size."""
+        tag = self._open_tags.pop()
+        if tag == "TR":
+            table = self.tables[-1]
+            table.rows += 1
+            if self._cells != len(table.fields):
+                raise UnreadableError(
+                    f"Row {table.rows} of {self._name} has {self._cells} cells but the table has "
+                    f"{len(table.fields)} fields."
+                )
+            self._cells = 0
+        elif tag in ("BINARY", "BINARY2"):
+            stream, self._stream = base64.b64decode("".join(self._stream)), []
+            self._go_through(stream, self.tables[-1], has_flags=tag == "BINARY2")
+        elif tag == "TABLE":
+            table = self.tables[-1]
+            rows = max(table.rows, table.declared_rows)
+            self._limits.check_shape(self._name, rows, len(table.fields))
+            self._size += max(rows, 1) * sum(own.size for own in table.fields)
+            self._limits.check_size(self._name, self._size)
+
+    def _go_through(self, stream: bytes, table: _Table, has_flags: bool) -> None:
+        """Count the rows of `table` in its `stream`, and keep the null flags that start each."""
+        width = math.ceil(len(table.fields) / 8) if has_flags else 0
+        flags, place = bytearray(), 0
+        while place < len(stream) and table.fields:
+            table.rows += 1
+            self._limits.check_shape(self._name, table.rows, len(table.fields))
+            flags += stream[place : place + width]
+            place += width
+            for own in table.fields:
+                if own.item is None:
+                    place += own.size
+                else:
+                    count = int.from_bytes(stream[place : place + _COUNT_BYTES])
+                    place += _COUNT_BYTES + math.ceil(count * own.item)
+        if place > len(stream):
+            raise damaged(self._name, "VOTable")
+        packed = np.frombuffer(flags, np.uint8).reshape(table.rows, width)
+        table.nulls = np.unpackbits(packed, axis=1).astype(bool)
