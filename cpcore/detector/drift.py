@@ -59,6 +59,7 @@ def drift_timeline(
         ends=np.bincount(periods).cumsum().astype(float),
         check=drift_p_values(before.counts.astype(float), before.labels, *later, PERIODS),
         effective=np.array(effective),
+        random_ties=True,
     )
 
 

@@ -25,7 +25,7 @@ def rerun_p_values(
 
     `sizes` has a run's numbers of calibration and test minutes. `true_rates` are lambda_b,
     lambda_c and lambda_r; `assumed_rates` are the first two as the score assumes them. Each run
-    calibrates one pool and breaks ties at random, which is the case that the band describes.
+    calibrates one pool and breaks ties at random, so that coverage is 1 - alpha on average.
     """
     n, m = sizes
     runs = []
@@ -42,7 +42,7 @@ def rerun_p_values(
 def rerun_coverage(p: Floats, sizes: tuple[int, int], alpha: float, band: str) -> pd.DataFrame:
     """Return each run's coverage and whether it is `inside` the band, from `rerun_p_values`."""
     coverage = (p > alpha).mean(axis=1)
-    low, high = coverage_band(*sizes, np.array([alpha]), band)[0]
+    low, high = coverage_band(*sizes, np.array([alpha]), band, random_ties=True)[0]
     inside = (low <= coverage) & (coverage <= high)
     return pd.DataFrame(
         {

@@ -17,11 +17,20 @@ ALPHAS = np.arange(200, -1, -1) / 200
 
 
 class Evaluation:
-    """Test p-values of shape (m, 2) with their true labels, sorted once for every alpha."""
+    """Test p-values of shape (m, 2) with their true labels, sorted once for every alpha.
+
+    `random_ties` says whether the p-values broke ties at random, which changes their band.
+    """
 
     def __init__(
-        self, calibration: Calibration, p: Floats, labels: Ints, weights: Floats | None = None
+        self,
+        calibration: Calibration,
+        p: Floats,
+        labels: Ints,
+        weights: Floats | None = None,
+        random_ties: bool = False,
     ) -> None:
+        self._random_ties = random_ties
         self.calibration = calibration
         self.weighted = weights is not None
         self._tally = Tally(p, labels, weights)
@@ -59,7 +68,8 @@ class Evaluation:
         }
         for group in sizes:
             n, m = sizes[group] if group in self.banded else (0, 0)
-            columns[f"low_{group}"], columns[f"high_{group}"] = _band(n, m, band).T
+            ends = _band(n, m, band, self._random_ties)
+            columns[f"low_{group}"], columns[f"high_{group}"] = ends.T
         return _frame(columns)
 
     def _measure(self, alphas: Floats) -> dict[str, Floats]:
@@ -90,7 +100,7 @@ def _frame(columns: dict[str, Floats]) -> pd.DataFrame:
 
 
 @lru_cache(maxsize=64)
-def _band(n: int, m: int, kind: str) -> Floats:
+def _band(n: int, m: int, kind: str, random_ties: bool) -> Floats:
     """Return the band at each of `ALPHAS`, for a pool of n scores and m test rows."""
     # Most settings leave the numbers of rows alone, and the band depends on nothing else.
-    return coverage_band(n, m, ALPHAS, kind)
+    return coverage_band(n, m, ALPHAS, kind, random_ties)

@@ -39,12 +39,13 @@ class Timeline:
     check: Floats
     effective: Floats
     weights: Floats | None = None
+    random_ties: bool = False
 
     @cached_property
     def evaluations(self) -> tuple[Evaluation, Evaluation]:
         """The evaluations of the plain p-values, and of the repaired ones."""
         plain, repaired = (
-            Evaluation(self.calibration, p, self.labels, self.weights)
+            Evaluation(self.calibration, p, self.labels, self.weights, self.random_ties)
             for p in self._plain_and_repaired
         )
         return plain, repaired
@@ -89,7 +90,10 @@ class Timeline:
             for own in both
         )
         pool, alphas = self.calibration.sizes[NOISE], np.array([alpha])
-        ends = np.array([coverage_band(pool, m, alphas, band)[0] if m else (0, 1) for m in rows])
+        ties = self.random_ties
+        ends = np.array(
+            [coverage_band(pool, m, alphas, band, ties)[0] if m else (0, 1) for m in rows]
+        )
         if self.weights is not None:
             ends = np.full(ends.shape, np.nan)
         return pd.DataFrame(

@@ -187,7 +187,8 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def _evaluation(self) -> Evaluation:
-        return Evaluation(self.calibration, self.p_values, self._test_minutes.labels)
+        labels = self._test_minutes.labels
+        return Evaluation(self.calibration, self.p_values, labels, random_ties=self.random_ties)
 
     @stage
     def _minutes_without_sets(self) -> pd.DataFrame:

@@ -1,8 +1,13 @@
+import math
+from fractions import Fraction
+from itertools import accumulate, combinations
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from cpcore.conformal.band import coverage_band
+from cpcore.conformal.calibration import calibrate
 
 
 @pytest.mark.parametrize(
@@ -40,3 +45,66 @@ def test_the_ends():
     assert coverage_band(10, 5, np.array([0.0, 1.0])).tolist() == [[1, 1], [0, 0]]
     assert coverage_band(0, 5, np.array([0.5])).tolist() == [[1, 1]]
     assert np.isnan(coverage_band(10, 0, np.array([0.5]))).all()
+
+
+def every_order(n, m, alpha):
+    """The exact chance of each number covered, over every order of pool and test scores."""
+    total = np.zeros(m + 1, dtype=object)
+    for places in combinations(range(n + m), m):
+        chances = np.array([Fraction(1)])
+        for earlier, place in enumerate(places):
+            above = n - (place - earlier)
+            # The chance that (above + U) / (n + 1) > alpha.
+            kept = min(max(above + 1 - alpha * (n + 1), 0), 1)
+            chances = np.convolve(chances, np.array([1 - kept, kept], dtype=object))
+        total += chances
+    return total / math.comb(n + m, m)
+
+
+@pytest.mark.parametrize(("n", "m"), [(0, 9), (1, 19), (2, 11), (3, 8), (7, 4), (12, 1)])
+def test_with_random_ties_the_band_equals_that_of_every_order_of_the_scores(n, m):
+    alphas = [Fraction(per_cent, 100) for per_cent in (1, 3, *range(0, 101, 5), 97, 99)]
+    band = coverage_band(n, m, np.array(alphas, dtype=float), random_ties=True)
+    for alpha, ends in zip(alphas, band, strict=True):
+        cdf = list(accumulate(every_order(n, m, alpha)))
+        expected = [sum(c < Fraction(level, 40) for c in cdf) for level in (1, 39)]
+        assert (m * ends).round().tolist() == expected, alpha
+
+
+@pytest.mark.parametrize(("n", "m"), [(5, 150), (30, 300), (400, 300)])
+def test_with_random_ties_the_band_equals_a_sum_over_scipys_distributions(n, m):
+    alphas = np.array([0.0007, 0.03, 0.1, 0.47, 0.9, 0.9993])
+    band, counts = coverage_band(n, m, alphas, random_ties=True), np.arange(m + 1)
+    for alpha, ends in zip(alphas, band, strict=True):
+        sure, kept = divmod((n + 1) * (1 - alpha), 1)
+        pmf = np.zeros(m + 1)
+        for in_gap, chance in enumerate(stats.betabinom.pmf(counts, m, 1, n)):
+            rest = m - in_gap
+            below = counts[: rest + 1] == (rest if sure else 0)
+            if 0 < sure < n:
+                below = stats.betabinom.pmf(counts[: rest + 1], rest, sure, n - sure)
+            pmf += chance * np.convolve(below, stats.binom.pmf(counts[: in_gap + 1], in_gap, kept))
+        assert (m * ends).round().tolist() == pmf.cumsum().searchsorted([0.025, 0.975]).tolist()
+
+
+@pytest.mark.parametrize(("n", "m"), [(9, 31), (99, 3001), (2999, 9001)])
+def test_random_ties_change_no_band_at_an_alpha_that_the_pool_can_reach(n, m):
+    alphas = np.arange(11) / 10
+    broken = coverage_band(n, m, alphas, random_ties=True)
+    np.testing.assert_array_equal(broken, coverage_band(n, m, alphas))
+
+
+@pytest.mark.parametrize("mean", [None, 0.3, 100])
+def test_the_band_holds_the_engines_runs_with_random_ties(mean):
+    rng, alphas, n, m = np.random.default_rng(0), np.array([0.01, 0.03, 0.05, 0.5, 0.99]), 30, 1000
+    low, high = coverage_band(n, m, alphas, random_ties=True).T
+    inside = []
+    for run in range(1500):
+        scores = rng.poisson(mean, n + m) if mean else rng.random(n + m)
+        p = calibrate(scores[:n], np.zeros(n, int)).p_values(scores[n:, None], tie_seed=run)
+        coverage = (p > alphas).mean(axis=0)
+        inside.append((low <= coverage) & (coverage <= high))
+    shares = np.mean(inside, axis=0)
+    assert shares.min() > 0.93
+    # Tied scores scatter less, and a band that reaches 0 or 1 cuts off only one tail.
+    assert mean or shares[(low > 0) & (high < 1)].max() < 0.97

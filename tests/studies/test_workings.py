@@ -6,7 +6,9 @@ import pytest
 from scipy import stats
 
 from cpcore.conformal import tail
+from cpcore.conformal.band import coverage_band
 from cpcore.studies.game import ALPHAS, ANSWERS, Game, tally
+from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
 
 
@@ -73,3 +75,18 @@ def test_playing_safe_is_neither_right_nor_wrong():
         ["signal", "noise", "both", "noise"], ["signal", "signal", "noise", "noise", "noise"]
     )
     assert (total.right, total.wrong, total.dared) == (2, 1, 3)
+
+
+def test_every_band_beside_random_ties_is_the_one_for_random_ties():
+    study = WorkingsStudy(n_calibration=30, alpha=0.03, random_ties=True, mondrian=False)
+    expected = coverage_band(30, 1000, np.array([0.03]), random_ties=True)[0].tolist()
+    assert study.rerun_summary["inside"] >= 90
+    assert study.reruns.loc[0, ["low", "high"]].tolist() == expected
+    assert study.curves.set_index("alpha").loc[0.03, ["low_all", "high_all"]].tolist() == expected
+    study.random_ties = False
+    assert study.curves.set_index("alpha").loc[0.03, "low_all"] == 1
+    # Nearly every minute has a ray, so the pool of background is too small for this alpha.
+    timeline = DetectorTuning(lambda_r=5, drift=0).timeline
+    assert not timeline.can_reject(0.02)
+    assert timeline.over_time(0.02, study.band)["low"].min() < 1
+    assert timeline.curves(study.band)[0].set_index("alpha").loc[0.02, "low_noise"] < 1

@@ -45,7 +45,7 @@ def _reruns(study: WorkingsStudy) -> Plot:
         {"run": workings.RUN_SPAN, "low": low, "high": high, "promised": 1 - study.alpha}
     )
     # Wide enough for a small calibration, so that its band is seen to be wider.
-    reach = max(high - low, 0.1)
+    reach = max(high - low, 0.1, 1.1 * (runs["coverage"] - (1 - study.alpha)).abs().max())
     return Plot(
         workings.reruns_chart(),
         {"runs": runs, "band": band},

@@ -21,6 +21,8 @@ _PURITY = Markup(
     "of the {kept:,.0f} whose set holds “cosmic ray”, <b>{purity}</b> really had one{alone}"
 )
 _ALONE = Markup(" (<b>{purity}</b> of the {alone:,.0f} with that label alone)")
+_TIES_KEPT = "Only below the band is a failure; tied scores can lift a curve above it."
+_TIES_BROKEN = "Ties are broken at random, so a curve leaves its band only by chance."
 _LINES = "Lines are p-values (conditional confidence): above α, a label is in the set."
 
 
@@ -58,7 +60,7 @@ class SetsView(DetectorView):
                 curves,
                 figure=9 if study.mondrian else 8,
                 subject="Mondrian calibration" if study.mondrian else "Standard calibration",
-                caption="Only below the band is a failure; tied scores can lift a curve above it.",
+                caption=_TIES_BROKEN if study.random_ties else _TIES_KEPT,
             ),
             "confidence": Plot(
                 confidence_map_chart(),
