@@ -6,6 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from cpcore.cli.output import open_standard_error, print_line, say
+from cpcore.cli.stopping import stopping_cleanly
 from cpcore.io.files import write_whole
 from dashboard.state.record import FORMATS
 from dashboard.state.startup import startup_files
@@ -16,6 +18,7 @@ _ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve until interrupted, on this computer only unless told otherwise; or run a command."""
+    open_standard_error()
     parser = argparse.ArgumentParser(
         prog="cpcore-dashboard",
         description="Serve the conformal prediction dashboard.",
@@ -55,13 +58,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"--port is {options.port}; it must lie between 1 and 65535")
     try:
         if options.command == "report":
-            _report(options.file, options.link, options.triggers)
+            with stopping_cleanly():
+                _report(options.file, options.link, options.triggers)
             return 0
         if options.command:
             from dashboard.export.paper import write_figures
 
-            for path in write_figures(options.folder, options.format or FORMATS, _say):
-                print(path)
+            with stopping_cleanly():
+                for path in write_figures(options.folder, options.format or FORMATS, _say):
+                    print_line(str(path), sys.stdout)
             return 0
         port = options.port or (
             _room(options.room, _USUAL_PORT)[1] if options.room else _USUAL_PORT
@@ -94,11 +99,11 @@ def _report(file: Path, link: str, triggers: Path | None) -> None:
         files = startup_files(triggers)
         settings = {"view": "pipelines", **settings, "data": "upload"}
     write_whole(file, report(settings, files))
-    print(file)
+    print_line(str(file), sys.stdout)
 
 
 def _say(message: str) -> None:
-    print(f"cpcore-dashboard: {message}", file=sys.stderr)
+    say([f"cpcore-dashboard: {message}"])
 
 
 def _room(room: str, port: int) -> tuple[str, int]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cpcore.cli.corrections import as_flags
 from cpcore.cli.flags import SETTINGS
+from cpcore.cli.paths import as_argument, command_paths, free_output, scoped_corrections
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import EVERY_PIPELINE
@@ -26,20 +27,20 @@ def command_line(command: str, study: CandidateStudy, output: str, own: Sequence
     files = list(study.sources)
     if command == "predict" and not study.candidate_files:
         files[:0] = study.scored_files
-    candidates, flags, corrections = [], [], {}
+    paths = command_paths(files)
+    candidates, flags, uses = [], [], []
     for file in files:
         role = file.role if isinstance(file, Input) else CALIBRATION
-        path = f"./{file.name}" if file.name.startswith("-") else file.name
+        path = as_argument(paths[file], list(paths.values()))
         if role == CANDIDATES:
             candidates.append(path)
         else:
             flags += [f"--{role}", path]
-        if isinstance(file, Input) and (said := as_flags(file.corrections)):
-            corrections[path] = ["--for", path, *said]
+        uses.append((role, path, as_flags(file.corrections) if isinstance(file, Input) else []))
     if command != "predict":
         flags += _time_flags(study, with_injections=command == "cut" or bool(study.signal_rate))
     flags += [*own, *_setting_flags(command, study)]
-    scoped = [part for own in corrections.values() for part in own]
+    scoped, output = scoped_corrections(uses), free_output(output, list(paths.values()))
     return shlex.join(["cpcore", command, *candidates, *flags, *scoped, "-o", output])
 
 

@@ -48,15 +48,17 @@ def open_standard_error() -> None:
 
 
 def say(messages: Iterable[str]) -> None:
-    """Print each message as one line on standard error, with no control characters.
-
-    The command goes on if nobody reads them any more, as after ``2>&1 | head -1``.
-    """
+    """Print each message as one line on standard error, with no control characters."""
     for message in messages:
-        try:
-            print("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
-        except OSError:
-            _discard(sys.stderr)
+        print_line("".join(c if c.isprintable() else " " for c in message), sys.stderr)
+
+
+def print_line(line: str, stream: TextIO) -> None:
+    """Print a line. The command goes on if nobody reads any more, as after ``2>&1 | head -1``."""
+    try:
+        print(line, file=stream, flush=True)
+    except OSError:
+        _discard(stream)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -27,20 +27,20 @@ def read_files(
 ) -> list[Input | Saved]:
     """Read each (role, path) in `paths`, and print what was understood of each file.
 
-    `flags` has the corrections, keyed by what followed --for: a path, or ROLE:PATH.
+    `flags` has the corrections, keyed by what followed --for: a path, ROLE:PATH, or
+    ROLE:N:PATH for the Nth use of one file in that role.
     """
     general = Corrections(**flags.get(EVERY_FILE, {}))
+    uses = [(role, path, paths[:n].count((role, path)) + 1) for n, (role, path) in enumerate(paths)]
     for scope in flags.keys() - {EVERY_FILE}:
-        if not any(_scope_matches(scope, role, path) for role, path in paths):
+        if not any(_scope_matches(scope, *use) for use in uses):
             raise ValueError(f"--for {scope} is none of the command's files.")
     wanted, headers = {header for header in general.columns.values() if header}, list[str]()
 
-    def read(named: tuple[str, Path]) -> tuple[Input | Saved, list[str]]:
-        role, path = named
+    def read(use: tuple[str, Path, int]) -> tuple[Input | Saved, list[str]]:
+        role, path, _ = use
         source = Source.from_path(path)
-        own = [
-            given for scope, given in flags.items() if scope and _scope_matches(scope, role, path)
-        ]
+        own = [given for scope, given in flags.items() if scope and _scope_matches(scope, *use)]
         if role == CALIBRATION and (saved := load_calibration(source)):
             if any("observing_time_s" in given for given in own):
                 raise ValueError(
@@ -64,12 +64,14 @@ def read_files(
         file = input_from_sheet(role, sheet, sha256, corrections)
         return file, [_summary(file, sheet, corrections), *file.notes]
 
-    found = each(read, paths)
+    found = each(read, uses)
     for (_, path), (_, notes) in zip(paths, found, strict=True):
         say(f"{path}: {note}" for note in notes)
     if wanted:
         raise ValueError(f"No file has a column {some(wanted)}; they have {some(headers, 20)}.")
-    return [file for file, _ in found]
+    return [
+        replace(file, path=str(path)) for (_, path), (file, _) in zip(paths, found, strict=True)
+    ]
 
 
 def _overridden(corrections: Corrections, given: _Given) -> Corrections:
@@ -79,9 +81,10 @@ def _overridden(corrections: Corrections, given: _Given) -> Corrections:
     return replace(corrections, **{**given, "columns": columns, "labels": labels})
 
 
-def _scope_matches(scope: str, role: str, path: Path) -> bool:
-    """Return whether `scope`, the text after --for, names the file at `path` in `role`."""
-    name = scope.removeprefix(f"{role}:")
+def _scope_matches(scope: str, role: str, path: Path, number: int) -> bool:
+    """Return whether `scope`, the text after --for, names this use of `path` in `role`."""
+    numbered = f"{role}:{number}:"
+    name = scope.removeprefix(numbered if scope.startswith(numbered) else f"{role}:")
     return Path(name) == path or name == path.name
 
 

@@ -46,7 +46,7 @@ _SPLIT, _FITTED, _NUMBER, _SHARE = "split_by", "fitted", "injection_number", "in
 class Saved:
     """A loaded calibration file, with the settings that it was saved with.
 
-    `window_s` is None for a file that does not record it. `sha256` is of the whole file.
+    `window_s` is None for a file that does not record it. `sha256` and `path` are as in `Input`.
     """
 
     name: str
@@ -56,6 +56,7 @@ class Saved:
     grouping: Grouping | None
     fitted: Fitted | None
     sha256: str
+    path: str = ""
 
     @property
     def table(self) -> pd.DataFrame:

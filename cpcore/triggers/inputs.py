@@ -28,8 +28,9 @@ class Input:
     """A trigger table, or a list of times, in one role.
 
     `sha256` is of the file as given, and `corrections` is what the user said of it, as plain data.
-    A table that is `built_in` is no file of the user's. The table's `attrs` hold what its reader
-    found out, also as plain data, so that a DataFrame carries it into the Python functions.
+    `name` is for messages, and `path` is where the user has the file, if that is known. A table
+    that is `built_in` is no file of the user's. The table's `attrs` hold what its reader found
+    out, also as plain data, so that a DataFrame carries it into the Python functions.
     """
 
     role: str
@@ -38,6 +39,7 @@ class Input:
     sha256: str = ""
     corrections: Mapping[str, Any] = field(default_factory=dict)
     built_in: bool = False
+    path: str = ""
 
     @classmethod
     def alone(cls, name: str, table: pd.DataFrame, built_in: bool = False) -> "Input":

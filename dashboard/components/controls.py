@@ -64,9 +64,9 @@ class Controls(param.Parameterized):
             slider.stretch(reach)
 
     def offer(self, name: str, options: Mapping[Any, str]) -> None:
-        """Give the options after 0 to a menu that depends on the data, if it has been made."""
+        """Give its options to a menu that depends on the data, if it has been made."""
         if menu := self._menus.get(name):
-            menu.options = {0: menu.options[0], **options}
+            menu.options = {0: (self._settings.param[name].metadata or {})["zero"], **options}
 
     def _unit(self, name: str) -> tuple[str, float]:
         """Return the words for the unit that a number is shown in, and its factor to that unit."""
@@ -158,7 +158,7 @@ class ChangingMenu(pn.viewable.Viewer):
     def __init__(self, settings: param.Parameterized, name: str) -> None:
         super().__init__()
         self._value = partial(getattr, settings, name)
-        self._choose = partial(setattr, settings, name)
+        self._settings, self._name = settings, name
         self._select = pn.widgets.Select(label=settings.param[name].label, **styled("menu", name))
         settings.param.watch(self._show, name)
         pn.bind(self._chosen, self._select, watch=True)
@@ -176,7 +176,9 @@ class ChangingMenu(pn.viewable.Viewer):
 
     def _chosen(self, value: Any) -> None:
         if value != self._shown:
-            self._choose(value)
+            parameters = self._settings.param
+            stale = (parameters[self._name].metadata or {}).get("resets", ())
+            parameters.update({self._name: value, **{n: parameters[n].default for n in stale}})
 
 
 def button(words: Any, action: Callable[[], None], repeats: bool = False) -> pn.widgets.Button:

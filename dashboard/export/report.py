@@ -5,7 +5,8 @@ The engine works out every position of the slider beforehand, so the file comput
 
 import gzip
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -30,8 +31,13 @@ from dashboard.state.address import apply_link
 _ALPHAS = np.arange(1, 100) / 100
 
 
-def report(link: Mapping[str, str], files: list[File] | None = None) -> bytes:
-    """Write the view that a link's parameters open, on a user's own `files` if there are any."""
+def report(
+    link: Mapping[str, str], files: list[File] | None = None, unused: Sequence[str] = ()
+) -> bytes:
+    """Write the view that a link's parameters open, on a user's own `files` if there are any.
+
+    `unused` has a sentence on each file of theirs that is not among those.
+    """
     workspace = Workspace(PAGES)
     settings, choice = workspace.settings, workspace.session.data
     if files:
@@ -46,6 +52,7 @@ def report(link: Mapping[str, str], files: list[File] | None = None) -> bytes:
     if not answer.plots:
         raise ValueError(f"There is nothing to plot. {Markup(answer.sentence).striptags()}")
     record, first = workspace.record(), settings.alpha
+    record = replace(record, source=" ".join([record.source, *unused]))
     appearance = Appearance.of(settings_of(settings))
     figures = {name: _figure(name, plot, appearance) for name, plot in answer.plots.items()}
     store, alphas = _Store(), sorted({*_ALPHAS.tolist(), first})

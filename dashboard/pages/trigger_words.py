@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from markupsafe import Markup
 
 from cpcore.cli.equivalent import command_line
+from cpcore.cli.paths import renamed_files
+from cpcore.quoting import some
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.challenge.sky import DAYS
@@ -14,7 +16,7 @@ from dashboard.state.data_choice import Data
 
 _COMMAND = Markup(
     "<h3>The same on the command line</h3><pre>{}</pre>"
-    '<p class="caption">Run it in a folder that has the files under these names.</p>'
+    '<p class="caption">Run it in a folder that has the files under these names.{}</p>'
 )
 SCORE_NAMES = {"far": "FAR", "p_astro": "p_astro", "stat": "ranking statistic"}
 
@@ -43,9 +45,16 @@ def not_followed(faults: Iterable[str]) -> list[str]:
 
 def footer(notes: Sequence[str], command: str, study: CandidateStudy, output: str) -> Markup:
     """Give the notes, and the command that writes the same table."""
-    return paragraphs(notes) + command_block(command_line(command, study, output))
+    return paragraphs(notes) + command_block(command_line(command, study, output), study)
 
 
-def command_block(line: str) -> Markup:
-    """Show a command line, ready to copy."""
-    return _COMMAND.format(line)
+def command_block(line: str, study: TriggerStudy) -> Markup:
+    """Show a command line for `study`, ready to copy, and say which files it needs to be saved."""
+    renamed = renamed_files(study.sources)
+    lacking = [*renamed, *(file.name for file in study.sources if file.sha256 and not file.path)]
+    advice = (
+        f" Download each of these above, under this name: {some(lacking, 20)}." if lacking else ""
+    )
+    if renamed:
+        advice = f" Different files came under one name.{advice}"
+    return _COMMAND.format(line, advice)

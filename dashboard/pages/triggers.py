@@ -4,22 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from markupsafe import Markup
-
+from cpcore.io.saved import Saved
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.inputs import has_classes_alone
 from cpcore.triggers.table import has_values
 from dashboard.components.controls import Controls
-from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.markup import paragraphs
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.data_menu import DataMenu
+from dashboard.pages.file_words import banner, files_to_save, left_out, no_result
 from dashboard.pages.page import Page, Values
 from dashboard.pages.trigger_words import source_name
 from dashboard.pages.view import View
 from dashboard.plots.pipelines import short
-from dashboard.state.data_choice import Data
+from dashboard.state.settings import UPLOAD
 
 T = TypeVar("T", bound=TriggerStudy)
 SIMULATION_CONTROLS = ("injection_rate", "fault_size")
@@ -38,7 +38,6 @@ OPTIONAL_CONTROLS = frozenset(
     }
 )
 _MOST_OPTIONS = 500
-_TROUBLES = Markup('<p class="warning">{} See {}</p>')
 
 
 class TriggerPage(Page[T]):
@@ -65,15 +64,26 @@ class TriggerPage(Page[T]):
         return study.simulated
 
     def complete(self, answer: Answer, study: T, request: Request) -> Answer:
-        sentence = _banner(request.data) + answer.sentence
-        return replace(answer, sentence=sentence, about=request.data.files)
+        data, downloads = request.data, answer.downloads
+        said = [*left_out(data.uploads, study), *data.uploads.remarks]
+        sentence = paragraphs([data.status], "warning") + banner(said) + answer.sentence
+        if downloads and isinstance(study, CandidateStudy):
+            downloads = {**downloads, **files_to_save(study, data.uploads)}
+        return replace(answer, sentence=sentence, downloads=downloads, about=data.files)
 
     def refusal(self, reason: str, request: Request) -> str:
-        return _banner(request.data) + super().refusal(reason, request)
+        status, uploads = paragraphs([request.data.status], "warning"), request.data.uploads
+        if request.data.key == UPLOAD and uploads.unused:
+            return status + no_result(reason, uploads)
+        return status + banner(uploads.unused) + super().refusal(reason, request)
 
     def source_note(self, study: T, request: Request) -> str:
-        name, dataset = source_name(study, request.data), request.data.dataset
-        return f"{name}. {dataset.credit} {dataset.limits}" if dataset else f"{name}."
+        said = [f"{source_name(study, request.data)}."]
+        if dataset := request.data.dataset:
+            said += [dataset.credit, dataset.limits]
+        if request.data.key == UPLOAD:
+            said += left_out(request.data.uploads, study)
+        return " ".join(said)
 
     def recorded_settings(self, values: Values, study: T, request: Request) -> Values:
         unused = () if study.is_simulation else ("challenge_seed", *SIMULATION_CONTROLS)
@@ -106,17 +116,12 @@ def list_options(study: CandidateStudy, view: View[Any]) -> dict[str, dict[int, 
     """Return the options of the menus that choose one pipeline, and a column to split by."""
     alone = {place: f"{words}, alone" for place, words in numbered(study.pipelines).items()}
     columns = numbered(study.split_columns) if "split_by" in view.controls else {}
+    saved = next((file for file in study.sources if isinstance(file, Saved)), None)
+    if columns and saved and saved.grouping:
+        columns[0] = f"As saved: {short(saved.grouping.column)}"
     return {"only": alone, "split_by": columns}
 
 
 def numbered(names: Sequence[str]) -> dict[int, str]:
     """Number names from 1 for a menu, which keeps two apart that are cut to the same words."""
     return {place: f"{place}. {short(n)}" for place, n in enumerate(names[:_MOST_OPTIONS], 1)}
-
-
-def _banner(data: Data) -> Markup:
-    """Say why the triggers are not those asked for, and which dropped files are not used."""
-    banner = paragraphs([data.status], "warning")
-    if troubles := [*data.uploads.refusals, *data.uploads.troubles]:
-        banner += _TROUBLES.format(" ".join(troubles), action_button("your files", "view", "data"))
-    return banner

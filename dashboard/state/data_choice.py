@@ -11,15 +11,14 @@ import param
 
 from cpcore.io.datasets import DATASETS
 from cpcore.io.datasets.dataset import Dataset
-from cpcore.io.saved import Saved
 from cpcore.quoting import shorten
-from cpcore.studies.candidates import CandidateStudy, saved_settings
-from cpcore.studies.settings import apply_setting, settings_of
+from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import File
 from cpcore.triggers.inputs import Input
 from dashboard.state.background import BackgroundTask, Progress
 from dashboard.state.settings import FILE, SIMULATED, UPLOAD, Settings
 from dashboard.state.startup import startup_files
+from dashboard.state.table_choices import TableChoices
 from dashboard.state.uploads.files import KeptUploads, UploadedFiles, Uploads
 
 # These settings describe one table, so each choice of data keeps its own.
@@ -84,6 +83,7 @@ class DataChoice(param.Parameterized):
         # The choice that the visitor's link made, until they make another.
         self._linked: str | None = None
         self._started = False
+        self._choices = TableChoices(settings)
 
     def start(self) -> None:
         """Read the file named at start-up, and from now on follow the setting."""
@@ -139,6 +139,7 @@ class DataChoice(param.Parameterized):
         if len(names) > 3:
             names[1:] = [f"{names[1]} and {len(names) - 2} more"]
         self._files[UPLOAD], self._names[UPLOAD] = files, ", ".join(names)
+        self._choices.files = files
         self._settings.data = UPLOAD
         self._use(UPLOAD)
 
@@ -180,40 +181,23 @@ class DataChoice(param.Parameterized):
         self._files[key] = [Input.alone(f"{key}.csv", table, built_in=True)]
 
     def _follow_uploads(self, event: Any) -> None:
-        before, files = event.old.files, event.new.files
-        if files == before:
+        old, new = event.old, event.new
+        undone = bool({entry.key for entry in old.removed} & {entry.key for entry in new.entries})
+        # The settings outlast the last file, for an undo, but say nothing of a fresh start.
+        if new.entries and not (old.entries or undone):
+            self._kept_settings.pop(UPLOAD, None)
+            self._choices = TableChoices(self._settings)
+        if new.files == old.files:
             self._use(self.current.key)
-        elif files:
-            self.use_upload(files)
-            self._fit_settings(before, files)
+        elif new.files:
+            before = self._choices.files
+            self.use_upload(new.files)
+            self.uploaded.add_notices(*self._choices.fit(before, undone))
         else:
             del self._files[UPLOAD], self._names[UPLOAD]
             if self.current.key == UPLOAD:
                 self._settings.data = self._default
             self._use(self._default if self.current.key == UPLOAD else self.current.key)
-            self._kept_settings.pop(UPLOAD, None)
-
-    def _fit_settings(self, before: list[File], files: list[File]) -> None:
-        """Drop choices that the change of files has voided, and take a saved calibration's."""
-        old, new, settings = (
-            CandidateStudy(files=before),
-            CandidateStudy(files=files),
-            self._settings,
-        )
-        # These two go by place, and the place may now be another's.
-        if settings.only and old.pipelines not in ([], new.pipelines):
-            settings.only = 0
-        if settings.split_by and old.split_columns not in ([], new.split_columns):
-            settings.split_by = 0
-        for saved in (file for file in files if isinstance(file, Saved) and file not in before):
-            values = {"trigger_score": "auto", "combine": "best", **saved_settings(saved)}
-            refusals = []
-            for name, value in values.items():
-                try:
-                    apply_setting(settings, name, value, f"The saved {name}")
-                except ValueError as error:
-                    refusals.append(f"{error} It was not taken over.")
-            self.uploaded.add_refusals(*refusals)
 
     def _use(self, key: str, status: str = "") -> None:
         if key != self.current.key:

@@ -67,8 +67,9 @@ class Settings(param.Parameterized):
     A control shows the setting's `label`, and these keys of its `metadata`: `unit` and `symbol`
     beside a number, `empty` in an empty box, and `options`, the words for each value of a menu.
     A number with `softbounds` and a `step` gets a slider. One with `zero`, the words for 0, gets a
-    menu whose other options come from the data. One with `unit_from` is shown in the unit that
-    this other setting chooses from its `units`, each of which has its words and its factor.
+    menu whose other options come from the data, and in which a choice `resets` any settings that
+    described the last one. One with `unit_from` is shown in the unit that this other setting
+    chooses from its `units`, each of which has its words and its factor.
     """
 
     view: Any = param.Selector(check_on_set=True, doc="The open view.")
@@ -189,7 +190,7 @@ class Settings(param.Parameterized):
     pair_first = _number(_pipelines.pair_first, "Compare", zero="each")
     pair_second = _number(_pipelines.pair_second, "with", zero="each")
     only = _number(_tune.only, "List", zero="Events of all pipelines")
-    split_by = _number(_tune.split_by, "Calibrate apart by", zero="No column")
+    split_by = _number(_tune.split_by, "Calibrate apart by", zero="No column", resets=("bins",))
     bins = _text(_tune.bins, "Bin edges", unit="for numbers, such as 5, 20")
 
     # Tuning

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.cli import main
-from tests.browser.visitor import PHONE
+from tests.browser.visitor import DOUBLE_CLICK_MS, PHONE
 from tests.exact_csv import read_csv
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -107,7 +107,7 @@ def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     visitor.page.get_by_placeholder("Search").fill("-77 BOTH")
     visitor.says("rows", f"of {len(found)} rows found among {len(table):,}")
     for order in ("ascending", "descending"):
-        visitor.page.get_by_role("button", name="far_hz").click()
+        visitor.page.get_by_role("button", name="FAR (per year)").click()
         visitor.page.locator(f"[aria-sort={order}]").wait_for()
     visitor.click("Next")
     ids = found.sort_values("far_hz", ascending=False, kind="stable")["id"].tolist()
@@ -148,3 +148,20 @@ def test_any_score_is_corrected_by_keyboard_and_a_large_table_comes_whole(visit,
         "predict wines.csv --calibration wines.csv --column stat=acid --direction smaller "
         "--column label=verdict --label ok=signal --label bad=noise --pipeline cellar=1"
     )
+
+
+def test_a_repeat_is_named_and_a_removal_is_undone(visit):
+    visitor = visit("view=data")
+    labelled = b"gps,far,label\n1,1e-3,noise\n2,1e-9,signal\n"
+    visitor.upload("k.csv", labelled, "new.csv", b"far_hz\n1e-8\n", "new.csv", b"far_hz\n1e-8\n")
+    visitor.says("above", "new (2).csv is left out")
+    correct(visitor, "Unit of the FAR, k.csv", "Hz")
+    visitor.says("sentence", "3 files read")
+    visitor.page.locator("section.file", has_text="k.csv").get_by_text("Remove").click()
+    visitor.says("files", "Removed k.csv.")
+    visitor.page.wait_for_timeout(DOUBLE_CLICK_MS)
+    visitor.click("Undo")
+    visitor.says("sentence", "3 files read")
+    visitor.click("score the candidates")
+    visitor.says("sentence", "the sets of 1 candidate")
+    visitor.says("sentence", "new (2).csv is left out")

@@ -13,7 +13,8 @@ from dashboard.components.numbers import counted, percent
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request, table_downloads
 from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
-from dashboard.pages.data.view import BACK, DataView
+from dashboard.pages.data.view import DataView
+from dashboard.pages.file_words import BACK
 from dashboard.pages.trigger_words import footer, not_followed
 
 _FIRST: tuple[str, ...] = (

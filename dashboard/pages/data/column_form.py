@@ -17,18 +17,12 @@ from cpcore.io.readers.source import TIMES
 from cpcore.quoting import shorten, some
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import as_typed, to_seconds_by_pipeline
-from cpcore.triggers.inputs import (
-    BACKGROUND,
-    CALIBRATION,
-    CANDIDATES,
-    FOUND,
-    Input,
-)
+from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import UNNAMED
 from dashboard.components.markup import action_entry, action_menu, paragraphs
 from dashboard.components.numbers import cell
 from dashboard.state.uploads.edits import NO_HEADER, label_values
-from dashboard.state.uploads.entry import Entry
+from dashboard.state.uploads.entry import EXPOSURE_ROLES, Entry
 
 _COLUMNS = {
     "pipeline": "Pipeline",
@@ -52,11 +46,11 @@ _UNITS = {
 }
 _DIRECTIONS = {"larger": "larger is louder", "smaller": "smaller is louder"}
 _MEANINGS = {"signal": "signal", "noise": "noise", NO_LABEL: "no label"}
-# The boxes for what a file stands for: each one's label and hint, and the roles that have it.
+# The boxes for what a file stands for: each one's label and hint, and the correction that it sets.
 _EXPOSURE = {
-    "observing_time": ("Observing time", "such as 142d", (CANDIDATES, CALIBRATION, BACKGROUND)),
-    "live_time": ("Live time of the noise", "such as 100yr", (CALIBRATION, BACKGROUND)),
-    "injected": ("Injections made", "missed ones too", (CALIBRATION, FOUND)),
+    "observing_time": ("Observing time", "such as 142d", "observing_time_s"),
+    "live_time": ("Live time of the noise", "such as 100yr", "live_time_s"),
+    "injected": ("Injections made", "missed ones too", "injected"),
 }
 _ROWS_SHOWN, _MOST_LABELS = 2, 24
 _ROW = Markup('<tr><th scope="row">{}</th><td class="row">{}</td><td>{}</td><td>{}</td></tr>')
@@ -103,8 +97,8 @@ class ColumnForm:
         name = self._entry_box("pipeline", "Pipeline of rows that name none", UNNAMED)
         times = Markup().join(
             self._entry_box(control, label, hint)
-            for control, (label, hint, roles) in _EXPOSURE.items()
-            if entry.role in roles and not classifier
+            for control, (label, hint, field) in _EXPOSURE.items()
+            if entry.role in EXPOSURE_ROLES[field] and not classifier
         )
         own = [header for header in self._sheet.headers if header not in self._headers.values()]
         return (

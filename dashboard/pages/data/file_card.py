@@ -12,33 +12,19 @@ from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
 from cpcore.quoting import shorten
 from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.inputs import (
-    BACKGROUND,
-    CALIBRATION,
-    CANDIDATES,
-    FOUND,
-    INJECTIONS,
-    KNOWN_EVENTS,
-    Input,
-    has_classes_alone,
-)
+from cpcore.triggers.inputs import Input, has_classes_alone
 from cpcore.triggers.table import MOCK, is_kind
+from cpcore.wording.calibration import describe_grouping
 from cpcore.wording.sentences import sentences
 from cpcore.wording.times import describe_times
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.components.numbers import counted
 from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
+from dashboard.pages.trigger_words import SCORE_NAMES
 from dashboard.state.uploads.entry import Entry
+from dashboard.state.uploads.roles import ROLES
 
 _MOST_PIPELINES = 8
-ROLES = {
-    CANDIDATES: "Candidates to score",
-    CALIBRATION: "Triggers to calibrate on",
-    BACKGROUND: "Background: all noise",
-    FOUND: "Found injections: all signals",
-    INJECTIONS: "Times of injections",
-    KNOWN_EVENTS: "Times of known real events",
-}
 
 
 def file_card(entry: Entry) -> Markup:
@@ -61,6 +47,12 @@ def file_card(entry: Entry) -> Markup:
         )
         body += paragraphs(file.notes if file else sheet.notes)
     return Markup('<section class="file" id="file{}">{}{}</section>').format(entry.key, top, body)
+
+
+def removed_card(entry: Entry) -> Markup:
+    """Stand in for a removed file, with the button that brings it back."""
+    card = Markup('<section class="file"><div class="row"><p>Removed {}.</p>{}</div></section>')
+    return card.format(entry.name, action_button("Undo", "undo", str(entry.key)))
 
 
 def _choices(entry: Entry) -> Markup:
@@ -103,6 +95,10 @@ def _saved(file: Saved) -> Markup:
         f"A saved calibration of {counted(len(reference.table), 'row')}, at α = {file.alpha:g}.",
         *_contents(reference.table),
     ]
+    if reference.score != "auto":
+        facts.append(f"Score: {SCORE_NAMES[reference.score]}.")
+    if grouping := file.grouping:
+        facts.append(describe_grouping(grouping.column, grouping.edges))
     if observed := reference.times.observing_times_s:
         facts.append(f"Observing time: {describe_times(observed)}.")
     return (

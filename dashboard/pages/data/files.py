@@ -9,7 +9,7 @@ from dashboard.components.markup import action_button, paragraphs
 from dashboard.components.numbers import counted
 from dashboard.components.text import Actions
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.data.file_card import file_card
+from dashboard.pages.data.file_card import file_card, removed_card
 from dashboard.pages.view import View
 from dashboard.state.session import Session
 from dashboard.state.uploads.entry import LARGEST_FILE_MB, Entry
@@ -50,8 +50,9 @@ class FilesView(View[CandidateStudy]):
         return {
             "edit": files.edit,
             "remove": files.remove,
+            "undo": files.undo_removal,
             "examples": lambda _: files.add_examples(),
-            "dismiss": lambda _: files.dismiss_refusals(),
+            "dismiss": lambda _: files.dismiss(),
         }
 
     def answer(self, study: CandidateStudy, request: Request) -> Answer:
@@ -59,12 +60,15 @@ class FilesView(View[CandidateStudy]):
         for entry in uploads.entries:
             if entry not in self._cards:
                 self._cards[entry] = file_card(entry)
-        cards = Markup().join(self._cards[entry] for entry in uploads.entries) or _GUIDE
-        if uploads.refusals:
-            reasons = paragraphs(uploads.refusals, "warning")
+        by_key = {entry.key: self._cards[entry] for entry in uploads.entries}
+        by_key |= {entry.key: removed_card(entry) for entry in uploads.removed}
+        cards = Markup().join(by_key[key] for key in sorted(by_key))
+        cards += "" if uploads.entries else _GUIDE
+        if uploads.refusals or uploads.remarks:
+            reasons = paragraphs([*uploads.refusals, *uploads.remarks], "warning")
             cards = _REFUSED.format(reasons, action_button("Dismiss", "dismiss")) + cards
         sentence = Markup("<p>{}</p>").format(_state(uploads))
-        return Answer(sentence, above=_FILES.format(uploads.refused_edits, cards))
+        return Answer(sentence, study.repeats, above=_FILES.format(uploads.refused_edits, cards))
 
 
 def _state(uploads: Uploads) -> Markup:

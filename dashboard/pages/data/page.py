@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from markupsafe import Markup
-
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
 from dashboard.pages.answer import Request
 from dashboard.pages.data.candidates import CandidatesView
 from dashboard.pages.data.catalogue import OwnCatalogueView
 from dashboard.pages.data.files import FilesView
-from dashboard.pages.data.view import BACK
+from dashboard.pages.file_words import left_out, no_result
 from dashboard.pages.page import ControlState, Page
 from dashboard.pages.triggers import OPTIONAL_CONTROLS, list_options, unused_controls
 from dashboard.pages.view import View
@@ -51,10 +49,11 @@ class DataPage(Page[CandidateStudy]):
         return ControlState(unused, list_options(study, view))
 
     def refusal(self, reason: str, request: Request) -> str:
-        return Markup("<p><b>No result.</b> {} See {}</p>").format(reason, BACK)
+        return no_result(reason, request.data.uploads)
 
     def is_simulated(self, study: CandidateStudy) -> bool:
         return study.simulated
 
     def source_note(self, study: CandidateStudy, request: Request) -> str:
-        return f"From {', '.join(dict.fromkeys(file.name for file in study.sources))}."
+        used = f"From {', '.join(dict.fromkeys(file.name for file in study.sources))}."
+        return " ".join([used, *left_out(request.data.uploads, study)])

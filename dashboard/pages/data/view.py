@@ -6,11 +6,9 @@ from dataclasses import replace
 from markupsafe import Markup
 
 from cpcore.studies.candidates import CandidateStudy
-from dashboard.components.markup import action_button
 from dashboard.pages.answer import Answer, Request
+from dashboard.pages.file_words import BACK, banner, files_to_save, left_out, no_result
 from dashboard.pages.view import View
-
-BACK = action_button("your files", "view", "data")
 
 
 class DataView(View[CandidateStudy]):
@@ -21,9 +19,16 @@ class DataView(View[CandidateStudy]):
         """Answer from a study that has at least one file."""
 
     def answer(self, study: CandidateStudy, request: Request) -> Answer:
+        uploads = request.data.uploads
+        if uploads.unused and not study.files:
+            return Answer(no_result("", uploads))
         if not study.files:
             return Answer(
                 Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK)
             )
         found = self.of_files(study, request)
-        return replace(found, warnings=[*request.data.uploads.troubles, *found.warnings])
+        return replace(
+            found,
+            sentence=banner([*left_out(uploads, study), *uploads.remarks]) + found.sentence,
+            downloads={**found.downloads, **files_to_save(study, uploads)},
+        )

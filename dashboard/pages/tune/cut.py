@@ -76,7 +76,7 @@ class CutView(TuneView):
                 only="kept",
             ),
             notes=paragraphs(sentences(report.notes))
-            + command_block(cut_command(study, report, "catalogue.csv")),
+            + command_block(cut_command(study, report, "catalogue.csv"), study),
         )
 
     def pointed(self, plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:

@@ -10,9 +10,10 @@ from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers.cutting.report import CutReport
 from cpcore.triggers.far import RATE_UNITS
 from dashboard.pages.answer import Offer, Request
+from dashboard.pages.file_words import left_out
 from dashboard.pages.trigger_words import source_name
 from dashboard.state.address import query_string
-from dashboard.state.settings import Settings, settings_used_by
+from dashboard.state.settings import UPLOAD, Settings, settings_used_by
 
 _KINDS = {"csv": "CSV", "parquet": "Parquet", "tex": "LaTeX"}
 
@@ -38,6 +39,7 @@ def _file(study: CutStudy, report: CutReport, request: Request, kind: str) -> It
     record = [
         *cut_record(study, report, f"catalogue.{kind}"),
         f"Triggers: {source}",
+        *(left_out(data.uploads, study) if data.key == UPLOAD else ()),
         f"Link: ?{query_string({'view': 'cut', 'data': data.key, **changed})}",
     ]
     if kind != "tex":

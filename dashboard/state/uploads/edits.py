@@ -10,7 +10,7 @@ from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.headers import FAR_UNITS
 from cpcore.io.readers.sheet import Sheet
 from cpcore.quoting import shorten
-from dashboard.state.uploads.entry import Entry, in_role, understood
+from dashboard.state.uploads.entry import Entry, corrected, in_role, with_table, without_meanings
 
 NO_HEADER = "none"
 
@@ -26,26 +26,25 @@ def edited(entry: Entry, control: str, value: str) -> Entry:
 
     Headers, labels and tables come as their positions.
     """
+    entry = replace(entry, changes=())
     if control == "role" and value in PURPOSES:
         return replace(in_role(entry, value), guessed=False)
     if control == "table":
-        corrections = Corrections(table=_picked(entry.tables, value))
-        return understood(replace(entry, corrections=corrections, sheet=None))
+        return with_table(entry, _picked(entry.tables, value))
     if not entry.sheet:
         return entry
-    changes = _changes(entry.sheet, entry.corrections, control, value)
-    return understood(replace(entry, corrections=replace(entry.corrections, **changes)))
+    said, (kind, _, column) = entry.corrections, control.partition(".")
+    if kind != "column":
+        return corrected(entry, replace(said, **_changes(entry.sheet, said, control, value)))
+    header = "" if value == NO_HEADER else _picked(entry.sheet.headers, value)
+    # What was said of the last header says nothing of this one.
+    said = replace(said, columns={**said.columns, column: header})
+    return corrected(entry, *without_meanings(said, [column]))
 
 
 def _changes(sheet: Sheet, now: Corrections, control: str, value: str) -> Mapping[str, Any]:
     kind, _, which = control.partition(".")
     headers = assign(sheet, now).headers
-    if kind == "column":
-        header = "" if value == NO_HEADER else _picked(sheet.headers, value)
-        # What was said of the last header says nothing of this one.
-        stale = {"far_hz": "far_unit", "stat": "direction", "label": "labels"}.get(which)
-        fresh = {stale: getattr(Corrections(), stale)} if stale else {}
-        return {"columns": {**now.columns, which: header}, **fresh}
     if kind == "unit" and "far_hz" in headers:
         if assign(sheet, replace(now, far_unit=value)).far == FAR_UNITS.get(value):
             return {"far_unit": value}

@@ -15,7 +15,10 @@ from cpcore.studies import PipelineStudy
 from cpcore.studies.triggers import File
 from dashboard.state.background import BackgroundTask
 from dashboard.state.uploads.edits import edited
-from dashboard.state.uploads.entry import MOST_FILES, Entry, add, with_guesses
+from dashboard.state.uploads.entry import Entry, brought_back, fit_in_page, new_entry, put_aside
+from dashboard.state.uploads.roles import guessed_again, with_new
+
+_MOST_SENTENCES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +27,15 @@ class Uploads:
 
     `refusals` says why others were not added, and stays until it is dismissed: of files that are
     dropped together, a good one must not hide that another was refused. `refused_edits` counts
-    the corrections that could not be made.
+    the corrections that could not be made. `notices` tell of settings that a change of files has
+    voided. `removed` are the files that can be brought back, the last removed last.
     """
 
     entries: Sequence[Entry] = ()
     refusals: Sequence[str] = ()
     refused_edits: int = 0
+    notices: Sequence[str] = ()
+    removed: Sequence[Entry] = ()
 
     @cached_property
     def files(self) -> list[File]:
@@ -37,9 +43,23 @@ class Uploads:
         return [entry.file for entry in self.entries if entry.file]
 
     @property
-    def troubles(self) -> list[str]:
-        """For each file that cannot be used, a sentence that says why."""
-        return [f"{e.name} is not used. {e.trouble}" for e in self.entries if e.trouble]
+    def unused(self) -> list[str]:
+        """For each file that cannot be used or was not added, a sentence that says why."""
+        troubles = [f"{e.name} is not used. {e.trouble}" for e in self.entries if e.trouble]
+        return [*troubles, *self.refusals]
+
+    @property
+    def remarks(self) -> list[str]:
+        """What has changed that the visitor did not ask for, until it is dismissed."""
+        return [*(said for entry in self.entries for said in entry.changes), *self.notices]
+
+    def with_entries(self, entries: Sequence[Entry]) -> "Uploads":
+        """Return the uploads with these entries. Removed ones stay while the limits leave room."""
+        keys = {entry.key for entry in entries}
+        removed = [put_aside(e) for e in (*self.removed, *self.entries) if e.key not in keys]
+        while removed and not fit_in_page([*entries, *removed]):
+            del removed[0]
+        return replace(self, entries=entries, removed=removed)
 
 
 @dataclass(frozen=True)
@@ -62,7 +82,7 @@ class KeptUploads:
     @property
     def size(self) -> int:
         """The bytes of memory that the files and their tables take."""
-        entries = self.uploads.entries
+        entries = [*self.uploads.entries, *self.uploads.removed]
         contents = [entry.source.content for entry in entries]
         contents += [call.keywords.get("content", b"") for call in self.unfinished]
         tables = [entry.sheet.cells for entry in entries if entry.sheet]
@@ -96,7 +116,7 @@ class UploadedFiles(param.Parameterized):
         self._change(
             partial(UploadedFiles.receive, name=name, content=content),
             f"Reading {shorten(name)}",
-            lambda entries: add(entries, next(self._keys), name, content),
+            lambda entries: self._added(entries, name, content, own=True),
             self._refuse_file,
         )
 
@@ -112,7 +132,7 @@ class UploadedFiles(param.Parameterized):
             for name, table in tables.items():
                 if name not in (entry.name for entry in entries):
                     content = b"".join(table_chunks(table.dropna(axis=1, how="all"), "csv"))
-                    entries = add(entries, next(self._keys), name, content)
+                    entries = self._added(entries, name, content, own=False)
             return entries
 
         self._change(partial(UploadedFiles.add_examples), "Simulating", simulate, self._refuse_file)
@@ -123,31 +143,52 @@ class UploadedFiles(param.Parameterized):
         key, _, control = name.partition(":")
 
         def correct(entries: Sequence[Entry]) -> Sequence[Entry]:
-            return with_guesses(
-                [edited(e, control, value) if str(e.key) == key else e for e in entries]
-            )
+            return [
+                guessed_again(e, edited(e, control, value), entries) if str(e.key) == key else e
+                for e in entries
+            ]
 
         call = partial(UploadedFiles.edit, argument=argument)
         self._change(call, "Reading the file again", correct, self._refuse_edit)
 
     def remove(self, key: str) -> None:
-        """Forget the file with this key."""
+        """Take the file with this key out of use. The others keep their roles."""
         self._change(
             partial(UploadedFiles.remove, key=key),
             "Removing the file",
-            lambda entries: with_guesses([entry for entry in entries if str(entry.key) != key]),
+            lambda entries: [entry for entry in entries if str(entry.key) != key],
             self._notify,
         )
 
+    def undo_removal(self, key: str) -> None:
+        """Put the removed file with this key back in its place, with its role and corrections."""
+
+        def bring_back(entries: Sequence[Entry]) -> Sequence[Entry]:
+            back = [brought_back(e, entries) for e in self.current.removed if str(e.key) == key]
+            return sorted([*entries, *back], key=lambda entry: entry.key)
+
+        call = partial(UploadedFiles.undo_removal, key=key)
+        self._change(call, "Reading the file again", bring_back, self._notify)
+
     def add_refusals(self, *sentences: str) -> None:
-        """Say what could not be used of a file, until the visitor dismisses it."""
+        """Say why files were not added, until the visitor dismisses it."""
         if sentences:
             refusals = [*self.current.refusals, *sentences]
-            self.current = replace(self.current, refusals=refusals[-MOST_FILES:])
+            self.current = replace(self.current, refusals=refusals[-_MOST_SENTENCES:])
 
-    def dismiss_refusals(self) -> None:
-        """Forget why files were not added."""
-        self.current = replace(self.current, refusals=())
+    def add_notices(self, *sentences: str) -> None:
+        """Say what became of settings, until the visitor dismisses it."""
+        if sentences:
+            notices = [*self.current.notices, *sentences]
+            self.current = replace(self.current, notices=notices[-_MOST_SENTENCES:])
+
+    def dismiss(self) -> None:
+        """Forget why files were not added, and what changed unasked."""
+        entries = [replace(e, changes=()) if e.changes else e for e in self.current.entries]
+        self.current = replace(self.current, entries=entries, refusals=(), notices=())
+
+    def _added(self, entries: Sequence[Entry], name: str, content: bytes, own: bool) -> list[Entry]:
+        return with_new(entries, new_entry(entries, next(self._keys), name, content, own))
 
     def _change(
         self,
@@ -160,7 +201,7 @@ class UploadedFiles(param.Parameterized):
 
         def keep(entries: Sequence[Entry]) -> None:
             self._unfinished.popleft()
-            self.current = replace(self.current, entries=entries)
+            self.current = self.current.with_entries(entries)
 
         def refuse(reason: str) -> None:
             self._unfinished.popleft()

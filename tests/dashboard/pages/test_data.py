@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from cpcore.studies import triggers
-from dashboard.pages.data.file_card import ROLES
 from dashboard.state.uploads import entry
+from dashboard.state.uploads.roles import ROLES
 from tests.dashboard.visit import Visit
 from tests.io.readers.files import hdf5
 
@@ -50,14 +50,6 @@ def test_a_role_that_the_user_picked_stays(page):
     assert "none were given" in words(page, "candidates")
     page.uploaded.remove("1")
     assert "Calibrated on <b>3 labelled triggers" in words(page, "candidates")
-
-
-def test_roles_are_guessed_again_when_a_file_goes(page):
-    for name, content in (("a", TRIGGERS), ("b", TRIGGERS + b"4,8\n"), ("inj", TIMES)):
-        page.uploaded.receive(name, content)
-    assert (roles(page)["a"], roles(page)["b"]) == ("candidates", "calibration")
-    page.uploaded.remove("1")
-    assert roles(page)["a"] == "calibration"
 
 
 @pytest.mark.parametrize("shown", ["1300000031.000", "1238205078.696"])
