@@ -5,6 +5,7 @@ writes 1.0 as 1; `DataFrame.to_csv` is four times slower, and leaves semicolons 
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
@@ -19,7 +20,10 @@ _FORMULA = r"'*(?:[ \t\r\n]*[=+\-@]|[\t\r])"
 _NUMBER = r"'* *[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)? *"
 # A semicolon or a tab would start a new cell where that is the spreadsheet's separator.
 _NEEDS_QUOTES = r'[",;\t\r\n]|^[ #]'
-_CHUNK_CELLS = 500_000
+# Each piece has a cost for each column, so a wide table's pieces must not shrink to a few rows.
+_CHUNK_CELLS, _FEWEST_ROWS = 500_000, 1000
+# Short columns are formatted together, about this many cells at a time.
+_BATCH_CELLS = 50_000
 
 
 def guard(text: pd.Series) -> pd.Series:
@@ -44,12 +48,10 @@ def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[by
         yield f"# {''.join(guard(pd.Series(parts, dtype='str')))}\n".encode()
     headers = _cells(pd.Series(table.columns, dtype="str"), bool(comments))
     yield f"{','.join(headers)}\n".encode()
-    step = max(1, _CHUNK_CELLS // len(table.columns))
+    step = max(_FEWEST_ROWS, _CHUNK_CELLS // len(table.columns))
     comma, end, nothing = (pa.scalar(mark, pa.large_string()) for mark in (",", "\n", ""))
     for start in range(0, len(table), step):
-        rows = table.iloc[start : start + step]
-        own = [cells for _, cells in rows.items()]
-        columns = each(lambda cells: pa.array(_cells(cells, bool(comments))), own, rows.size)
+        columns = _columns(table.iloc[start : start + step], bool(comments))
         lines = pc.binary_join_element_wise(*columns, comma)
         yield "".join(pc.binary_join_element_wise(lines, end, nothing).to_pylist()).encode()
 
@@ -58,6 +60,25 @@ def _is_formula(text: pd.Series) -> pd.Series:
     """Return which cells a spreadsheet would run as a formula, apostrophes before them aside."""
     starts = text.str.match(_FORMULA)
     return starts & ~text.str.fullmatch(_NUMBER) if starts.any() else starts
+
+
+def _columns(rows: pd.DataFrame, always_quote: bool) -> list[pa.Array]:
+    """Return each column as CSV cells. Short columns of one type are formatted end to end."""
+    columns, length = [cells for _, cells in rows.items()], len(rows)
+    alike = defaultdict(list)
+    for place, cells in enumerate(columns):
+        # How a date or a duration is written depends on the others in its column.
+        alike[cells.dtype, place if cells.dtype.kind in "mM" else None].append(place)
+    most = max(1, _BATCH_CELLS // length)
+    batches = [same[n : n + most] for same in alike.values() for n in range(0, len(same), most)]
+
+    def formatted(batch: list[int]) -> dict[int, pa.Array]:
+        joined = pd.concat([columns[place] for place in batch], ignore_index=True)
+        text = pa.array(_cells(joined, always_quote))
+        return {place: text.slice(n * length, length) for n, place in enumerate(batch)}
+
+    texts = {k: v for batch in each(formatted, batches, rows.size) for k, v in batch.items()}
+    return [texts[place] for place in range(len(columns))]
 
 
 def _cells(cells: pd.Series, always_quote: bool) -> pd.Series:

@@ -7,14 +7,14 @@ from importlib.metadata import version
 from statistics import median
 
 
-def median_seconds(works, rounds):
+def median_seconds(works, rounds, clock=time.perf_counter):
     """Each work's median time, when all take turns."""
     seconds = {name: [] for name in works}
     for _ in range(rounds):
         for name, work in works.items():
-            start = time.perf_counter()
+            start = clock()
             work()
-            seconds[name].append(time.perf_counter() - start)
+            seconds[name].append(clock() - start)
     return {name: median(times) for name, times in seconds.items()}
 
 
