@@ -13,7 +13,7 @@ from bokeh.models import BasicTicker, NumeralTickFormatter
 
 from dashboard.plots.layers import Backend, Columns, Layer, Points, Scale
 from dashboard.plots.screen import style_figure
-from dashboard.plots.tooltip import Tooltip
+from dashboard.plots.tooltip import REACH_PX, Tooltip
 
 Span = tuple[float, float]
 # By axis, "x" or "y".
@@ -82,6 +82,12 @@ class Chart:
         return {label: list(layers.values()) for label, layers in marks.items()}
 
     @property
+    def is_scatter(self) -> bool:
+        """Whether the tooltip is for separate points, and so names the one nearest the pointer."""
+        kinds = {type(layer) for layer in self.layers if layer.hover}
+        return kinds == {Points} and not self.tooltip.across
+
+    @property
     def scales(self) -> list[Scale]:
         """The colour scales of the chart's points, which the legend shows."""
         points = (layer for layer in self.layers if isinstance(layer, Points))
@@ -111,7 +117,10 @@ class Chart:
 
     def _overlay(self, arrays: dict[str, Columns], spans: Spans, backend: Backend) -> Any:
         on_screen = backend == "bokeh"
-        hover = {"tools": [self.tooltip.tool()]} if on_screen else {}
+        sizes = [layer.look.size for layer in self.layers if layer.hover]
+        hover: dict[str, Any] = {"tools": [self.tooltip.tool(self.is_scatter)]} if on_screen else {}
+        if on_screen and self.is_scatter:
+            hover["hit_dilation"] = 2 * REACH_PX / min(sizes)
         elements = [
             layer.element(arrays[layer.table], self.tooltip.columns if layer.hover else []).opts(
                 backend=backend,

@@ -49,7 +49,9 @@ def confidence_plots(
         ).assign(pipeline=slot)
         for slot, part in enumerate(by_name.values())
     }
-    every = pd.concat([part.triggers for part in by_name.values()])
+    every = pd.concat(
+        [part.triggers.assign(pipeline=slot) for slot, part in enumerate(by_name.values())]
+    )
     ceilings = {f"ceiling_{slot}": [p.not_noise_ceiling] for slot, p in enumerate(by_name.values())}
     tables |= {
         "ceilings": pd.DataFrame(
@@ -98,7 +100,7 @@ def confidence_plots(
     branches = [
         *marks("confidence", ("favoured", 1)),
         *marks("confidence", ("favoured", 0), in_noise=True),
-        neither,
+        replace(neither, hover=not joined),
     ]
     y = "not_noise_confidence"
     tops = [

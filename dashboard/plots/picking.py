@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from dashboard.plots.chart import Spans
 from dashboard.plots.layers import Series
 from dashboard.plots.plot import Plot
-
-# About the width of a fingertip.
-_REACH_PX = 20
+from dashboard.plots.tooltip import REACH_PX
 
 
 def nearest(
@@ -18,9 +16,10 @@ def nearest(
 ) -> int | None:
     """Return the `picks` value of the point nearest on screen to `at`; None if none is near.
 
-    `shown` has the range of each axis, and `size_px` its length in pixels.
+    `shown` has the range of each axis, and `size_px` its length in pixels. Points beyond
+    those ranges do not count.
     """
-    best, picked = float(_REACH_PX), None
+    best, picked = float(REACH_PX), None
     for layer in plot.chart.layers:
         if not (layer.hover and isinstance(layer, Series)):
             continue
@@ -34,6 +33,7 @@ def nearest(
                 places = np.log(places) if plot.chart.axes[name].log else places
                 click, start, end = places[-3:]
                 squares += ((places[:-3] - click) / (end - start) * size_px[name]) ** 2
+                squares[(places[:-3] - start) * (places[:-3] - end) > 0] = np.inf
         distances = np.sqrt(np.nan_to_num(squares, nan=np.inf))
         if len(distances) and distances.min() < best:
             best, picked = distances.min(), int(table[plot.chart.picks].iloc[distances.argmin()])

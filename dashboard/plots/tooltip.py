@@ -3,12 +3,33 @@
 import re
 from dataclasses import dataclass
 
-from bokeh.models import CustomJSHover, HoverTool
+from bokeh.models import CustomJS, CustomJSHover, HoverTool
 
 from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
 
 # In a tooltip, the value of the map's cell under the pointer.
 CELL = "@image"
+# How far from a point a click or the pointer still means it: about the width of a fingertip.
+REACH_PX = 20
+# Bokeh would name the first point that it finds in each layer. This lets through only the nearest
+# of all, by the rule of `picking.nearest`. Bokeh asks for each point in reach, so it is kept.
+_ONLY_NEAREST = """
+const {glyph_view, indices, index, sx, sy} = cb_data.vars
+if (window.nearestPoint?.among !== indices) {
+  const {x_scale, y_scale, bbox} = glyph_view.renderer.plot_view.frame
+  const best = window.nearestPoint = {among: indices, distance: reach}
+  for (const {glyph, data_source: {data}} of cb_obj.renderers) {
+    const [xs, ys] = [data[glyph.x.field], data[glyph.y.field]]
+    for (let row = 0; row < xs.length; row++) {
+      const [x, y] = [x_scale.compute(xs[row]), y_scale.compute(ys[row])]
+      const distance = Math.hypot(x - sx, y - sy)
+      if (distance < best.distance && bbox.contains(x, y))
+        Object.assign(best, {distance, glyph, row})
+    }
+  }
+}
+return nearestPoint.glyph === glyph_view.model && nearestPoint.row === index
+"""
 # Codes travel to the browser as numbers, and become words only here.
 _FORMAT = """
 if (value == null || Number.isNaN(value)) return "none"
@@ -52,8 +73,12 @@ class Tooltip:
         """The format of each column that has one."""
         return dict(re.findall(r"@(\w+)\{(\w+)\}", " ".join(text for _, text in self.rows)))
 
-    def tool(self) -> HoverTool:
-        """Return a new Bokeh hover tool; one figure cannot share it with another."""
+    def tool(self, nearest: bool) -> HoverTool:
+        """Return a new Bokeh hover tool; one figure cannot share it with another.
+
+        With `nearest`, which is for points alone, it names only the one nearest to the pointer.
+        """
+        only_nearest = CustomJS(code=_ONLY_NEAREST, args={"reach": REACH_PX})
         unit = self.far_unit
         units = {
             "number": (1, ""),
@@ -68,6 +93,7 @@ class Tooltip:
             ),
             mode="vline" if self.across else "mouse",
             line_policy="nearest",
+            filters={"$index": only_nearest} if nearest else {},
             limit=1,
             visible=False,
         )
