@@ -9,9 +9,12 @@ import pytest
     [
         ("cpcore", {"pandas", "scipy", "param", "panel"}),
         ("cpcore.cli", {"pandas", "scipy", "param", "panel"}),
-        ("cpcore.studies", {"panel", "holoviews", "bokeh", "scipy.stats"}),
+        ("cpcore.studies", {"panel", "holoviews", "bokeh", "scipy.stats", "astropy"}),
         ("dashboard.cli", {"pandas", "panel"}),
-        ("dashboard.app", {"h5py", "pooch", "sklearn", "matplotlib.pyplot", "scipy.stats"}),
+        (
+            "dashboard.app",
+            {"astropy", "h5py", "pooch", "sklearn", "matplotlib.pyplot", "scipy.stats"},
+        ),
     ],
 )
 def test_an_import_stays_light(module, too_heavy):

@@ -8,6 +8,8 @@ import pandas as pd
 from cpcore.io.readers import source
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.interpretation import interpret, interpret_times
+from cpcore.io.readers.masks import apply_mask_columns
+from cpcore.io.readers.pandas_index import index_columns
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.spreadsheet import guard
 from cpcore.triggers import inputs
@@ -42,11 +44,7 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
             f"{name} has more rows than the file whose times it carries, as after pd.concat. Pass "
             "the tables as a list, so that each keeps its own."
         )
-    frame = frame.reset_index(drop=not any(n and n not in frame for n in frame.index.names))
-    frame.attrs = {}
-    columns = ((str(header), _as_cells(cells)) for header, cells in frame.items())
-    sheet = Sheet(name, "DataFrame", named_cells(name, columns))
-    file = input_from_sheet(role, sheet, "", Corrections())
+    file = input_from_sheet(role, _as_sheet(name, frame), "", Corrections())
     file.table.attrs |= {key: recorded[key] for key in file.table.attrs if recorded.get(key)}
     return replace(file, corrections={"direction": recorded.get("direction", "larger")})
 
@@ -54,6 +52,21 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
 def fingerprint(file: source.Source) -> str:
     """Return the SHA-256 of a file's content, in hexadecimal."""
     return hashlib.sha256(file.content).hexdigest()
+
+
+def _as_sheet(name: str, frame: pd.DataFrame) -> Sheet:
+    """Return a frame's cells, after those of its index. Unnamed row numbers are no data."""
+    index, frame = frame.index, frame.reset_index(drop=True)
+    frame.attrs = {}
+    columns = [(str(header), _as_cells(cells)) for header, cells in frame.items()]
+    levels = [
+        (None if title is None else str(title), _as_cells(pd.Series(values)))
+        for place, title in enumerate(index.names)
+        if (values := index.get_level_values(place)).dtype.kind not in "iu" or title is not None
+    ]
+    notes: list[str] = []
+    cells = named_cells(name, index_columns(levels, dict(columns), notes) + columns)
+    return apply_mask_columns(Sheet(name, "DataFrame", cells, notes))
 
 
 def _as_cells(cells: pd.Series) -> pd.Series:

@@ -32,8 +32,9 @@ def read_triggers(
     r"""Read a trigger file of any known format as a trigger table.
 
     The content tells the format, and the file's name does not. CSV and other text, xlsx, Parquet,
-    JSON, HDF5 and LIGO_LW XML are read, gzipped or not. Every keyword is a correction, needed only
-    where the file does not say something itself or is misunderstood.
+    JSON, HDF5, FITS, ECSV, VOTable and LIGO_LW XML are read, gzipped or not, with the masks, units
+    and index that they store. Every keyword is a correction, needed only where the file does not
+    say something itself or is misunderstood.
 
     Parameters
     ----------

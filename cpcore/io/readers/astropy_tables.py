@@ -15,7 +15,7 @@ from cpcore.io.readers.headers import is_known
 from cpcore.io.readers.masks import without
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request
-from cpcore.io.readers.units import stated_unit
+from cpcore.io.readers.units import stated_units
 from cpcore.quoting import shorten
 from cpcore.wording import columns as wording
 from cpcore.wording.files import nested_columns_left_out
@@ -77,12 +77,13 @@ def as_sheet(request: Request, kind: str, table: Any, notes: Sequence[str] = ())
             nested.append(header)
             continue
         cells.append((header, values))
-        unit = getattr(column, "unit", None)
-        if unit is not None and str(unit).strip():
-            units[header] = stated_unit(str(unit))
+        if (unit := getattr(column, "unit", None)) is not None:
+            units[header] = str(unit)
     if nested:
         said.append(nested_columns_left_out(nested))
-    return Sheet(request.name, kind, named_cells(request.name, cells), said, units=units)
+    return Sheet(
+        request.name, kind, named_cells(request.name, cells), said, units=stated_units(units)
+    )
 
 
 def _plain_columns(table: Any, notes: list[str]) -> Iterator[tuple[str, Any]]:

@@ -2,17 +2,20 @@
 
 import io
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cpcore.io.readers import votable
 from cpcore.io.readers.astropy_tables import as_sheet, astropy_reading
 from cpcore.io.readers.errors import damaged, library_errors
 from cpcore.io.readers.pandas_index import Level, index_columns
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import Request, Source
+from cpcore.io.readers.units import StatedUnit, stated_units
 from cpcore.wording import files as wording
 
 START = rb"PAR1"
@@ -51,7 +54,18 @@ def read(request: Request) -> Sheet:
         levels = _take_index(columns, json.loads(footer.get(b"pandas", "{}")), metadata.num_rows)
         index = index_columns(levels, columns, notes)
         cells = named_cells(request.name, [*columns.items(), *index])
-    return Sheet(request.name, "Parquet", cells, notes)
+        units = _units(request, fields, footer)
+    return Sheet(request.name, "Parquet", cells, notes, units=units)
+
+
+def _units(
+    request: Request, fields: list[pa.Field], footer: dict[bytes, bytes]
+) -> Mapping[str, StatedUnit]:
+    """Return the units in the empty VOTable of a VOParquet file, or else in the `fields`' own."""
+    if described := footer.get(b"IVOA.VOTable-Parquet.content"):
+        return votable.read(Request(request.name, described, request.limits)).units
+    units = {field.name: (field.metadata or {}).get(b"unit", b"") for field in fields}
+    return stated_units({name: unit.decode(errors="replace") for name, unit in units.items()})
 
 
 def _take_index(columns: dict[str, pd.Series], about: dict[str, Any], rows: int) -> list[Level]:

@@ -1,6 +1,7 @@
 """The unit that a file stores with a column, and what it means for the trigger table."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cpcore.conformal.arrays import Floats
@@ -36,7 +37,12 @@ class StatedUnit:
         return Meaning("far_hz", seconds, inverse)
 
 
-def stated_unit(text: str) -> StatedUnit:
+def stated_units(texts: Mapping[str, str]) -> dict[str, StatedUnit]:
+    """Return the unit that each header's text spells. A blank one states none."""
+    return {header: _stated_unit(text) for header, text in texts.items() if text.strip()}
+
+
+def _stated_unit(text: str) -> StatedUnit:
     """Return the unit that `text` spells, as astropy or a header would."""
     from astropy import units
 

@@ -87,9 +87,7 @@ class _Surveyor:
         elif tag == "FIELD":
             kind, shape = attributes.get("datatype", "char"), attributes.get("arraysize", "")
             self.tables[-1].fields.append(_Field.declared(kind, shape))
-        elif tag in ("FITS", "PARQUET") or (
-            tag == "STREAM" and any(key.endswith("href") for key in attributes)
-        ):
+        elif tag == "STREAM" and any(key.endswith("href") for key in attributes):
             raise UnreadableError(
                 f"{self._name} keeps its rows in another file, which is never fetched; give that "
                 "file, or save the table with its rows inside."

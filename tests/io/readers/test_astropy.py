@@ -8,6 +8,8 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 import pytest
 from astropy import units as u
 from astropy.coordinates import SkyCoord
@@ -24,7 +26,7 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import interpret, interpret_times
 from cpcore.io.readers.limits import MB, Limits
 from cpcore.io.readers.source import Source
-from tests.io.readers.files import read
+from tests.io.readers.files import hdf5, read
 from tests.io.readers.writers import ASTROPY, ASTROPY_WITH_UNITS, by_astropy, saved
 
 YEAR_S = 31_557_600
@@ -113,6 +115,21 @@ def test_a_table_may_be_gzipped_or_have_no_rows(kind):
 )
 def test_a_stated_unit_is_used(header, unit, far_hz):
     assert read(one_column(header, unit))["far_hz"][0] == pytest.approx(far_hz, rel=1e-14, abs=0)
+
+
+def test_a_unit_stored_by_h5py_or_arrow_counts_too():
+    arrays = hdf5({"far": [2.0]}, lambda file: file["far"].attrs.update(units="1/yr"))
+    schema = pa.schema([pa.field("far", pa.float64(), metadata={"unit": "1/yr"})])
+    columns = saved(
+        lambda path: pyarrow.parquet.write_table(pa.table([[2.0]], schema=schema), path)
+    )
+    assert read(arrays)["far_hz"].tolist() == read(columns)["far_hz"].tolist() == [2 / YEAR_S]
+
+
+def test_voparquet_has_its_units_and_gaps():
+    write = by_astropy("parquet.votable", metadata={"far": {"unit": "yr-1"}})
+    table = read(write(Table({"far": MaskedColumn([2.0, 0.0], mask=[0, 1])})))
+    np.testing.assert_array_equal(table["far_hz"], [2 / YEAR_S, np.nan])
 
 
 def test_a_unit_holds_for_a_column_that_the_user_names():
@@ -336,6 +353,16 @@ def test_fixed_width_keeps_text_as_typed_and_places_a_bad_value():
     assert read(content)["id"].tolist() == ["007", "a|é"]
     with pytest.raises(ValueError, match=r"Row 2 of t \(line 4\): p_astro is 1.7"):
         read(content.replace(b"1.0", b"1.7"))
+
+
+def test_fixed_width_may_have_a_row_of_units():
+    write = by_astropy("ascii.fixed_width", header_rows=["name", "unit"])
+    table = read(
+        write(Table({"id": ["a"], "far": [2.0], "m": [30]}, units=[None, "1/yr", "solMass"]))
+    )
+    assert table[["id", "far_hz", "m"]].to_numpy().tolist() == [["a", 2 / YEAR_S, "30"]]
+    # The id is no unit, although s is one.
+    assert len(read(ASTROPY["fixed-width"](Table({"id": ["s", "7"], "stat": [1, 2]})))) == 2
 
 
 def test_bars_that_do_not_line_up_still_part_the_cells():

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import cpcore
 from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.hdf5.pickles import Unbuilt, plain_values
 from cpcore.io.readers.limits import MB, Limits
@@ -73,6 +74,12 @@ def test_an_index_named_as_a_column_is_kept_beside_it(kind):
     table = read(PANDAS[kind](FRAME.set_axis(pd.Index([7, 8, 9], name="stat"))))
     assert table["stat"].tolist() == [1.5, 2.5, 3.5]
     assert own(table) == {"input_stat": [7, 8, 9]}
+
+
+def test_a_frame_given_in_python_keeps_its_index_too_but_not_row_numbers():
+    loud = pd.DataFrame({"far_per_yr": [0.001, 30, 0.002]}, index=["a", "b", "c"])
+    assert cpcore.catalogue(loud, observing_time_s="1yr")["id"].tolist() == ["a", "c"]
+    assert "index" not in cpcore.catalogue(loud.set_axis([5, 3, 9]), observing_time_s="1yr")
 
 
 def test_a_parquet_index_that_no_longer_fits_its_rows_is_not_used():

@@ -1,12 +1,14 @@
 """A table of one's own: a group of arrays of one length, or one array of records."""
 
 from collections import Counter
+from typing import Any
 
 from cpcore.io.readers.arrays import as_column
 from cpcore.io.readers.astropy_tables import as_sheet, astropy_reading
 from cpcore.io.readers.hdf5.contents import ROOT, Contents, is_column
 from cpcore.io.readers.headers import is_known
 from cpcore.io.readers.sheet import Sheet, named_cells
+from cpcore.io.readers.units import stated_units
 from cpcore.wording import files as wording
 
 # The ending of the array in which astropy keeps a table's units and masks.
@@ -44,7 +46,16 @@ def read(contents: Contents, table: str) -> Sheet:
         len(next(iter(known.values()))) if known else Counter(lengths.values()).most_common(1)[0][0]
     )
     columns, notes = contents.columns(paths, rows)
-    return Sheet(name, "HDF5", named_cells(name, columns.items()), notes)
+    units = stated_units({key: _unit(arrays[key]) for key in columns})
+    return Sheet(name, "HDF5", named_cells(name, columns.items()), notes, units=units)
+
+
+def _unit(array: Any) -> str:
+    """Return the unit in an array's attributes, or "" if it has none."""
+    unit = array.attrs.get("unit", array.attrs.get("units"))
+    if isinstance(unit, bytes):
+        return unit.decode(errors="replace")
+    return unit if isinstance(unit, str) else ""
 
 
 def _records(contents: Contents, table: str) -> Sheet:
