@@ -27,7 +27,8 @@ _GUIDE = Markup(
     "and their observing time, they give a catalogue by themselves.</p>"
     "<p>Or <b>a classifier's output</b>: a column p_&lt;class&gt; for each class and, in the file "
     "to calibrate on, the true class.</p>"
-    "<p>CSV, TSV or aligned text, xlsx, Parquet, HDF5 (PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB "
+    "<p>CSV, TSV or aligned text, xlsx, Parquet, ECSV, FITS, VOTable, "
+    "HDF5 (pandas, astropy, PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB "
     "and alert JSON, GWOSC and OGC lists; gzip too. Up to {} MB a file. The server keeps them in "
     'memory for this tab alone, and a reload forgets them.</p><div class="row">{}</div></section>'
 ).format(LARGEST_FILE_MB, action_button("Try two simulated files", "examples"))
