@@ -19,7 +19,11 @@ _FLAGS = {
     ),
     "direction": ("--direction", "larger|smaller", "which stat looks more like a signal"),
     "labels": ("--label", "VALUE=MEANING", "a label's meaning: signal, noise or none"),
-    "pipeline": ("--pipeline", "NAME", "the pipeline of rows that name none"),
+    "pipeline": (
+        "--pipeline",
+        "NAME",
+        "the pipeline of rows that name none; of every row, with --column pipeline=",
+    ),
     "table": ("--table", "NAME", "the sheet or group, in a file that has several"),
     "live_time_s": (
         "--live-time",
@@ -37,6 +41,12 @@ _FLAGS = {
         "--injected",
         "N",
         "how many injections were made for each file's signal rows, the missed ones included",
+    ),
+    "large": (
+        "--large",
+        "whole|thin",
+        "read files past the limits on rows and size; with thin, weighted rows then stand for the "
+        "faint noise of a background or calibration",
     ),
 }
 _PAIRS = ("columns", "labels")

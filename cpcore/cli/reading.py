@@ -12,6 +12,7 @@ from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.readers.assignment import assign, find_header
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.large import limits_for
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
@@ -39,8 +40,9 @@ def read_files(
 
     def read(use: tuple[str, Path, int]) -> tuple[Input | Saved, list[str]]:
         role, path, _ = use
-        source = Source.from_path(path)
         own = [given for scope, given in flags.items() if scope and _scope_matches(scope, *use)]
+        large = next((given["large"] for given in own if "large" in given), general.large)
+        source = Source.from_path(path, limits_for(large))
         if role == CALIBRATION and (saved := load_calibration(source)):
             if any("observing_time_s" in given for given in own):
                 raise ValueError(
@@ -52,6 +54,8 @@ def read_files(
                 said.append(
                     "It keeps the live time that it was made with, so the flag is not used."
                 )
+            if general.pipeline or any("pipeline" in given for given in own):
+                said.append("It keeps the names of its pipelines, so --pipeline is not used on it.")
             return saved, said
         table = next((given["table"] for given in own if "table" in given), general.table)
         sheet = read_sheet(source, table, PURPOSES[role])

@@ -8,6 +8,7 @@ import pandas as pd
 from cpcore.io.readers import source
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.interpretation import interpret, interpret_times
+from cpcore.io.readers.large import THIN, thinned
 from cpcore.io.readers.masks import apply_mask_columns
 from cpcore.io.readers.pandas_index import index_columns
 from cpcore.io.readers.sheet import Sheet, named_cells
@@ -30,7 +31,10 @@ def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Correcti
     """Interpret a sheet as an input in `role`. Raises a ValueError if it does not fit."""
     read = interpret_times if role in inputs.TIME_LIST_ROLES else interpret
     said = {key: value for key, value in asdict(corrections).items() if value}
-    return Input(role, sheet.name, read(sheet, corrections), sha256, said)
+    table = read(sheet, corrections)
+    if corrections.large == THIN and role in (inputs.BACKGROUND, inputs.CALIBRATION):
+        table = thinned(table, may_be_background=role == inputs.BACKGROUND)
+    return Input(role, sheet.name, table, sha256, said)
 
 
 def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:

@@ -73,3 +73,19 @@ def one_pipeline_read(header: str, pipeline: str) -> str:
         f"Column {shorten(header)} belongs to “{shorten(pipeline)}”, so only the injections that "
         "it found are read. Their pipeline is unnamed unless you name it (--pipeline)."
     )
+
+
+# Large backgrounds
+
+
+def thinned(noise: int, kept: int, loudest: int) -> str:
+    """Say how many of a file's `noise` rows were `kept` when it was thinned."""
+    if not noise:
+        return "Only noise is thinned, and no row is known to be noise, so the file is used whole."
+    if kept == noise:
+        return f"The noise is not thinned, as each pipeline keeps its {loudest:,} loudest rows."
+    return (
+        f"The {noise:,} noise rows were thinned to {kept:,}. Each pipeline's {loudest:,} loudest "
+        "are all kept, and a fainter row's weight counts those that it stands for. Faint triggers "
+        "no longer coincide between pipelines."
+    )

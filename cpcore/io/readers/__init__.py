@@ -12,6 +12,7 @@ import pandas as pd
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import interpret
+from cpcore.io.readers.large import THIN, limits_for, thinned
 from cpcore.io.readers.source import Source
 from cpcore.triggers.durations import Duration
 
@@ -28,6 +29,7 @@ def read_triggers(
     observing_time_s: Duration | Mapping[str, Duration] | None = None,
     live_time_s: Duration | None = None,
     injected: float | None = None,
+    large: str | None = None,
 ) -> pd.DataFrame:
     r"""Read a trigger file of any known format as a trigger table.
 
@@ -52,7 +54,7 @@ def read_triggers(
     labels : dict of str to str, optional
         ``"signal"``, ``"noise"`` or ``"none"`` for a value of the label column.
     pipeline : str, optional
-        The pipeline of the rows that name none.
+        The pipeline of the rows that name none; of every row with ``columns={"pipeline": ""}``.
     table : str, optional
         The sheet or group to read, in a file that has several.
     observing_time_s : float, str or dict, optional
@@ -62,6 +64,9 @@ def read_triggers(
         The live time of the noise rows, if they are a background.
     injected : float, optional
         How many injections were made for the signal rows, the missed ones included.
+    large : {"whole", "thin"}, optional
+        Read a file that is past the limits on rows and size. With ``"thin"``, weighted rows then
+        stand for its faint noise; a file without labels is taken to be all noise.
 
     Returns
     -------
@@ -107,5 +112,7 @@ def read_triggers(
         live_time_s,
         observing_time_s,
         injected,
+        large,
     )
-    return interpret(read_sheet(Source.from_path(path), table), corrections)
+    triggers = interpret(read_sheet(Source.from_path(path, limits_for(large)), table), corrections)
+    return thinned(triggers, may_be_background=True) if large == THIN else triggers

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from cpcore.io.readers.headers import FAR_UNITS, unit_meaning
+from cpcore.io.readers.large import CHOICES
 from cpcore.quoting import shorten
 from cpcore.triggers.durations import Duration, to_seconds, to_seconds_by_pipeline
 from cpcore.triggers.table import COLUMNS, LABELS, OPTIONAL_COLUMNS
@@ -30,6 +31,7 @@ class Corrections:
     live_time_s: Duration | None = None
     observing_time_s: Duration | Mapping[str, Duration] | None = None
     injected: float | None = None
+    large: str | None = None
 
     def __post_init__(self) -> None:
         columns = {_ALIASES.get(name, name): header for name, header in self.columns.items()}
@@ -39,6 +41,8 @@ class Corrections:
         for label in self.labels.values():
             _check("A label's meaning", label, (*LABELS, NO_LABEL))
         _check("The direction", self.direction, DIRECTIONS)
+        if self.large is not None:
+            _check("The choice for a large file", self.large, CHOICES)
         if self.far_unit is not None and not unit_meaning(self.far_unit):
             _check("The FAR's unit", self.far_unit, tuple(FAR_UNITS))
         if self.live_time_s is not None:

@@ -21,25 +21,29 @@ _OTHER_LINES = 1_000
 
 @dataclass(frozen=True)
 class Limits:
-    """The most that a file may hold: `size` in bytes once unpacked, and `rows`."""
+    """The most that a file may hold: `size` in bytes once unpacked, and `rows`.
+
+    `advice` tells the user of a file with more what to do.
+    """
 
     size: int
     rows: int
+    advice: str = "Split it."
 
     def check_size(self, name: str, size: float, most: int | None = None) -> None:
         """Refuse a `size` in bytes above the limit, or above `most` if that is less."""
         limit = min(self.size, most or self.size)
         if size > limit:
+            advice = "Split it, or leave out columns." if most else self.advice
             raise UnreadableError(
-                f"{name} holds more than the limit of {limit // MB:,} MB, unpacked; "
-                "split it, or leave out columns."
+                f"{name} holds more than the limit of {limit // MB:,} MB, unpacked. {advice}"
             )
 
     def check_shape(self, name: str, rows: int, columns: int = 0) -> None:
         """Refuse a table with too many rows, columns or cells."""
         if rows > self.rows:
             raise UnreadableError(
-                f"{name} has more than the limit of {self.rows:,} rows; cut it at a threshold."
+                f"{name} has more than the limit of {self.rows:,} rows. {self.advice}"
             )
         if columns > MOST_COLUMNS:
             raise UnreadableError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns.")
@@ -76,6 +80,17 @@ def count_lines(text: bytes) -> int:
     return sum(int(np.count_nonzero(piece == end)) for piece in pieces)
 
 
-ON_DISK = Limits(size=2_000 * MB, rows=10_000_000)
-IN_PAGE = Limits(size=500 * MB, rows=5_000_000)
+ON_DISK = Limits(
+    size=2_000 * MB,
+    rows=10_000_000,
+    advice="Give --large whole to use it all, memory allowing, or --large thin to thin a "
+    "background with weights (in Python, the argument large of read_triggers).",
+)
+LIFTED = Limits(size=200_000 * MB, rows=1_000_000_000)
+IN_PAGE = Limits(
+    size=500 * MB,
+    rows=5_000_000,
+    advice="The command line takes more, and can thin a background with weights for the page: "
+    "cpcore convert --background FILE --large thin -o thinned.parquet",
+)
 LARGEST_UPLOAD = 250 * MB

@@ -28,13 +28,13 @@ class Source:
         object.__setattr__(self, "name", shorten(self.name, _LONGEST_NAME))
 
     @classmethod
-    def from_path(cls, path: str | PathLike[str]) -> "Source":
-        """Read the file or pipe at `path`, within the limits for files on disk."""
+    def from_path(cls, path: str | PathLike[str], limits: Limits = ON_DISK) -> "Source":
+        """Read the file or pipe at `path`, within `limits`."""
         file = Path(path)
         name = shorten(file.name, _LONGEST_NAME)
         try:
             with enough_memory(name), file.open("rb") as stream:
-                return cls(name, _read_within_limits(name, stream, file.stat().st_size))
+                return cls(name, _read_within(limits, name, stream, file.stat().st_size), limits)
         except OSError as error:
             raise UnreadableError(f"Cannot read {file}: {error.strerror}.") from None
 
@@ -65,11 +65,11 @@ class ChoiceError(CorrectableError):
         self.tables = tuple(tables)
 
 
-def _read_within_limits(name: str, stream: BinaryIO, size: int) -> bytes:
+def _read_within(limits: Limits, name: str, stream: BinaryIO, size: int) -> bytes:
     """Return all the bytes of `stream`, whose `size` is 0 if it is a pipe."""
-    ON_DISK.check_size(name, size)
+    limits.check_size(name, size)
     if size > LARGEST_DOCUMENT:
-        ON_DISK.check_stream(name, stream)
+        limits.check_stream(name, stream)
         stream.seek(0)
     if size:
         return stream.read()
@@ -77,7 +77,7 @@ def _read_within_limits(name: str, stream: BinaryIO, size: int) -> bytes:
     content = bytearray()
     while chunk := stream.read(1 << 20):
         content += chunk
-        ON_DISK.check_size(name, len(content))
+        limits.check_size(name, len(content))
     return bytes(content)
 
 
