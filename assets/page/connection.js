@@ -49,7 +49,7 @@ const connection = (() => {
   function ping(more) {
     if (!closed) model.send_msg({ping: ++pings, ...more})
   }
-  document.addEventListener("FilePond:processfilestart", ({detail: {file}}) => sending.set(file.source, Infinity))
+  document.addEventListener("FilePond:addfile", ({detail: {file, error}}) => error || sending.set(file.source, Infinity))
   document.addEventListener("FilePond:processfile", ({detail: {file}}) => {
     sending.set(file.source, pings + 1)
     ping()

@@ -3,7 +3,7 @@ document.addEventListener("FilePond:initfile", ({detail: {pond}}) => {
   // The server would mix up the pieces of two files of one name.
   const names = pond.getFiles().map(file => file.source.name)
   const maxParallelUploads = new Set(names).size < names.length ? 1 : 20
-  pond.setOptions({maxParallelUploads, allowMinimumUploadDuration: false})
+  pond.setOptions({maxParallelUploads, allowMinimumUploadDuration: false, itemInsertInterval: 0})
 })
 document.addEventListener("FilePond:updatefiles", ({detail: {pond}}) => {
   const waiting = pond.getFiles().filter(file => file.status != FilePond.FileStatus.LOAD_ERROR)

@@ -140,7 +140,7 @@ def _table(
         columns |= {column: read[column] for column in uses}
         if not uses or header in kept:
             own = shares[header] if header in shares else _own(sheet, header, commas)
-            columns[_own_name(header, sheet.headers, notes)] = own
+            columns[_own_name(header, sheet.cells.columns, notes)] = own
     table = with_retractions(trigger_table(columns | read), sheet.retracted)
     coarse = coarse_times(sheet, headers["gps"], table) if "gps" in headers else ""
     table.attrs = {
