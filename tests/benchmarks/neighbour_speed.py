@@ -11,9 +11,11 @@ import numpy as np
 from cpcore.io.files import write_whole
 from cpcore.io.writers import table_chunks
 from tests.benchmarks.large_table import simulated_triggers
-from tests.benchmarks.report import heading, table
+from tests.benchmarks.report import heading, table, verdict
 from tests.benchmarks.timing import KEEP_SESSIONS, TimedVisitor, browser_to_time
 from tests.browser.server import serve
+
+MOST = 3
 
 
 def chores(other, path):
@@ -73,11 +75,13 @@ def main():
                 other.leave()
         heading("A busy neighbour", more=f"a CSV of {path.stat().st_size / 1e6:.0f} MB")
     found = {name: [*map(median, zip(*turns, strict=True))] for name, turns in results.items()}
-    rows = [
-        (name, f"{usual:,.0f}", f"{longest:,.0f}", f"{usual / found['nothing'][0]:.1f}")
-        for name, (usual, longest) in found.items()
-    ]
-    table(["The other tab", "Median delay of α (ms)", "Longest", "Beside a quiet server"], rows)
+    quiet, rows = found["nothing"][0], []
+    for name, (usual, longest) in found.items():
+        # In the first turn, the server has rendered none of the other tab's charts yet.
+        ratios = [verdict(ms / quiet, most=MOST) for ms in (longest, results[name][0][1])]
+        rows.append([name, f"{usual:,.0f}", f"{longest:,.0f}", *ratios])
+    heads = ["Median delay of α (ms)", "Longest", "Longest, in quiet repaints", "In the first turn"]
+    table(["The other tab", *heads], rows)
 
 
 if __name__ == "__main__":

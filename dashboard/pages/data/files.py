@@ -11,6 +11,7 @@ from dashboard.components.text import Actions
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.data.file_card import file_card, removed_card
 from dashboard.pages.view import View
+from dashboard.state.kept import KEPT_MINUTES
 from dashboard.state.session import Session
 from dashboard.state.uploads.entry import LARGEST_FILE_MB, Entry
 from dashboard.state.uploads.files import Uploads
@@ -30,8 +31,9 @@ _GUIDE = Markup(
     "<p>CSV, TSV or aligned text, xlsx, Parquet, ECSV, FITS, VOTable, "
     "HDF5 (pandas, astropy, PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB "
     "and alert JSON, GWOSC and OGC lists; gzip too. Up to {} MB a file. The server keeps them in "
-    'memory for this tab alone, and a reload forgets them.</p><div class="row">{}</div></section>'
-).format(LARGEST_FILE_MB, action_button("Try two simulated files", "examples"))
+    "memory for this tab alone, and for about {} minutes after it is closed.</p>"
+    '<div class="row">{}</div></section>'
+).format(LARGEST_FILE_MB, KEPT_MINUTES, action_button("Try two simulated files", "examples"))
 
 
 class FilesView(View[CandidateStudy]):
