@@ -13,7 +13,7 @@ DOCS = Path(__file__).parents[1] / "docs"
 def test_the_python_examples_run():
     page = (DOCS / "python.md").read_text(encoding="utf-8")
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    assert len(examples) == 3
+    assert len(examples) == 4
     exec("\n".join(examples), {})
 
 

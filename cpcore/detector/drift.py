@@ -6,7 +6,7 @@ from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.drift import drift_p_values
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.detector.scores import score_counts
+from cpcore.detector.scores import ScoreChoice, score_counts
 from cpcore.detector.simulation import Minutes, simulate_minutes
 from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
 
@@ -19,7 +19,7 @@ def drift_timeline(
     uniforms_after: Floats,
     true_rates: tuple[float, float, float],
     drift: float,
-    score: str,
+    score: ScoreChoice,
     seed: int,
 ) -> Timeline:
     """Calibrate at `true_rates`, and test on minutes whose background moves a step each period.

@@ -16,7 +16,7 @@ from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.confidence import confidence_columns
 from cpcore.conformal.sets import NOISE, SIGNAL, prediction_sets
 from cpcore.conformal.tail import share
-from cpcore.detector.scores import score_counts
+from cpcore.detector.scores import ScoreChoice, score_counts
 from cpcore.detector.simulation import Minutes, simulate_brightnesses
 
 CONFIDENCES = ("signed_confidence", "p_signal", "not_noise_confidence")
@@ -37,7 +37,7 @@ class Experiment:
 
     uniforms: Floats
     lambda_r: float
-    score: str
+    score: ScoreChoice
     assumed: tuple[float | None, float | None]
     mondrian: bool
 

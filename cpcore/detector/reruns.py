@@ -6,7 +6,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import calibrate
-from cpcore.detector.scores import score_counts
+from cpcore.detector.scores import ScoreChoice, score_counts
 from cpcore.detector.simulation import draw_uniforms, simulate_minutes
 
 MOST_RUNS = 100
@@ -18,7 +18,7 @@ def rerun_p_values(
     seed: int,
     sizes: tuple[int, int],
     true_rates: tuple[float, float, float],
-    score: str,
+    score: ScoreChoice,
     assumed_rates: tuple[float, float],
 ) -> Floats:
     """Return the p-value of each test minute's true label, with a row for each of `MOST_RUNS`.

@@ -8,7 +8,7 @@ from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.confidence import confidence_columns
 from cpcore.conformal.pool import threshold_ranks
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.detector.scores import plain_scores
+from cpcore.detector.scores import ScoreChoice, plain_scores
 from cpcore.detector.simulation import Minutes
 
 
@@ -51,8 +51,8 @@ def count_histogram(minutes: Minutes) -> pd.DataFrame:
     return pd.DataFrame({"count": low + np.arange(size), "noise": noise, "signal": signal})
 
 
-def scores_by_count(score: str, counts: Ints, scores: Floats) -> pd.DataFrame:
-    """Return each count's two `scores`, in the plain form of the score named `score`."""
+def scores_by_count(score: ScoreChoice, counts: Ints, scores: Floats) -> pd.DataFrame:
+    """Return each count's two `scores`, in the plain form of `score`."""
     noise, signal = plain_scores(score, scores).T
     return pd.DataFrame({"count": counts, "score_noise": noise, "score_signal": signal})
 
@@ -66,14 +66,14 @@ def crossing_count(curves: pd.DataFrame, lambda_b: float) -> float:
     return float(curves["count"][fits].min())
 
 
-def plain_thresholds(score: str, calibration: Calibration, alpha: float) -> pd.DataFrame:
+def plain_thresholds(score: ScoreChoice, calibration: Calibration, alpha: float) -> pd.DataFrame:
     """Return one row with each label's threshold in plain form, or NaN where it is infinite."""
     thresholds = calibration.threshold(alpha)
     noise, signal = plain_scores(score, np.where(np.isinf(thresholds), np.nan, thresholds))
     return pd.DataFrame({"threshold_noise": [noise], "threshold_signal": [signal]})
 
 
-def ranked_scores(score: str, calibration: Calibration) -> pd.DataFrame:
+def ranked_scores(score: ScoreChoice, calibration: Calibration) -> pd.DataFrame:
     """Return the plain scores of the pool that ranks background, rising, with ranks from 1."""
     scores = plain_scores(score, calibration.pools[NOISE].scores)
     return pd.DataFrame({"rank": np.arange(1, len(scores) + 1), "score": scores})

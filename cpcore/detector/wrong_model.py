@@ -7,7 +7,7 @@ from cpcore.conformal.arrays import Floats
 from cpcore.conformal.calibration import calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.detector.far_test import lowest_called
-from cpcore.detector.scores import score_counts
+from cpcore.detector.scores import ScoreChoice, score_counts
 from cpcore.detector.simulation import Minutes
 
 _RATE_FACTORS = np.linspace(0.88, 1.12, 25)
@@ -25,7 +25,7 @@ class WrongModels:
     """
 
     def __init__(
-        self, known: Minutes, tests: Minutes, score: str, assumed: Floats, lambda_c: float
+        self, known: Minutes, tests: Minutes, score: ScoreChoice, assumed: Floats, lambda_c: float
     ) -> None:
         background = tests.take(tests.labels == NOISE)
         self._counts, self._assumed = background.counts, assumed

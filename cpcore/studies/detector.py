@@ -1,6 +1,7 @@
 """The study of the cosmic-ray detector, from its rates to its prediction sets."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
 from cpcore.detector import tables
 from cpcore.detector.count_rules import CountRules, count_rules
 from cpcore.detector.far_test import FarTest, far_calls, far_test, possible_cuts, rates_by_cut
-from cpcore.detector.scores import SCORES, plain_scores, score_counts
+from cpcore.detector.scores import SCORES, plain_scores, score_counts, score_of
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.evaluation.explanation import Explanation, explain
+from cpcore.quoting import shorten
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
 from cpcore.wording.small_pools import too_few_rows
@@ -28,13 +30,26 @@ _BURST_BOUNDS = (0, 1000)
 _CALIBRATION, _TEST, _MAP = 1, 2, 3
 
 
+class _ScoreSelector(param.Selector):  # type: ignore[type-arg]
+    """A parameter that is the name of a score, or a function that computes one."""
+
+    def _validate_value(self, value: Any, allow_None: bool | None = None) -> None:
+        if callable(value):
+            score_of(value)
+        elif not (isinstance(value, str) and value in self.objects):
+            raise ValueError(
+                f"score is “{shorten(str(value))}”; it must be a function of the counts, or one "
+                f"of {', '.join(self.objects)}."
+            )
+
+
 class DetectorSettings(SeededStudy):
     """The parameters that the detector's studies share: the true rates, and the score."""
 
     lambda_b = param.Number(default=100.0, bounds=_BACKGROUND_BOUNDS, doc="Counts per minute.")
     lambda_c = param.Number(default=20.0, bounds=_BURST_BOUNDS, doc="Extra counts per ray.")
     lambda_r = param.Number(default=0.2, bounds=(0, 10), doc="Rays per minute.")
-    score: "param.Selector[str]" = param.Selector(default="poisson", objects=list(SCORES))
+    score: Any = _ScoreSelector(default="poisson", objects=list(SCORES))
 
     @stage
     def _true_rates(self) -> tuple[float, float, float]:
@@ -60,8 +75,12 @@ class DetectorStudy(DetectorSettings):
         The mean extra count in a minute with a ray, from 0 to 1000.
     lambda_r : float, default 0.2
         Rays per minute, from 0 to 10. A share ``1 - exp(-lambda_r)`` of the minutes hold one.
-    score : {"poisson", "likelihood-ratio", "far", "broken"}, default "poisson"
-        The non-conformity score. "broken" gives a ray a random score, on purpose.
+    score : {"poisson", "likelihood-ratio", "far", "broken"} or callable, default "poisson"
+        The non-conformity score. "broken" gives a ray a random score, on purpose. A function gets
+        an array of n counts, and returns how badly each fits background and a ray: a tuple of two
+        arrays, or one of shape (n, 2). If it has parameters named `lambda_b` or `lambda_c`,
+        without defaults, they get the assumed rates. A count's score must not depend on the
+        other counts in the array.
     assumed_lambda_b, assumed_lambda_c : float, optional
         The rates that the score assumes. By default, the true ones.
     n_calibration : int, default 5000
@@ -96,7 +115,8 @@ class DetectorStudy(DetectorSettings):
     Raises
     ------
     ValueError
-        If a keyword is not a parameter, or a value is outside its range.
+        If a keyword is not a parameter, or a value is outside its range. Reading a result raises
+        it if the score's function returns the wrong shape, or NaN.
 
     Examples
     --------
@@ -112,6 +132,14 @@ class DetectorStudy(DetectorSettings):
     0.7
     >>> study.curves is curves
     True
+
+    A score of your own keeps the promise too.
+
+    >>> def distance(counts, lambda_b, lambda_c):
+    ...     return abs(counts - lambda_b), abs(counts - lambda_b - lambda_c)
+    >>> study.score = distance
+    >>> study.summary["coverage_all"].round(1).item()
+    0.7
     """
 
     assumed_lambda_b = param.Number(

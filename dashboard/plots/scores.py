@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.detector.count_rules import RULES, CountRules
-from cpcore.detector.scores import SCORES
+from cpcore.detector.scores import ScoreChoice, score_of
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Tables
 from dashboard.plots.counts import COUNT_AXIS
@@ -20,7 +20,7 @@ _HALF_HEIGHT = 0.3
 _INDENT = 92
 
 
-def score_chart(score: str) -> Chart:
+def score_chart(score: ScoreChoice) -> Chart:
     """Return the chart of `score` against count, from the tables `scores` and `thresholds`."""
     layers: list[Layer] = []
     for label, look in (("noise", theme.NOISE), ("signal", theme.SIGNAL)):
@@ -39,7 +39,7 @@ def score_chart(score: str) -> Chart:
     return Chart(
         "How badly does each label fit a count?",
         COUNT_AXIS,
-        Axis(f"Score, {SCORES[score].axis}"),
+        Axis(f"Score, {score_of(score).axis}"),
         tuple(layers),
         Tooltip(rows, across=True),
         indent=_INDENT,

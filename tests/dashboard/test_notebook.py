@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import holoviews as hv
@@ -10,15 +11,55 @@ from cpcore.studies import DetectorStudy, PipelineStudy
 from dashboard.notebook import plots
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "example.ipynb"
+# A further cell: let go of a slider as a browser does, and print what the exercise then says.
+MOVE = """
+import param
+for slider, value in ((sliders[0], 0), (sliders[0], 60), (sliders[1], 0.3), (sliders[2], 60)):
+    with param.edit_constant(slider):
+        slider.value_throttled = value
+    print(exercise.select(pn.pane.Markdown)[0].object)
+"""
 
 
-def test_the_example_runs_in_a_kernel_and_shows_its_plots():
-    cells = NotebookClient(nbformat.read(EXAMPLE, 4), timeout=120).execute().cells
+def test_the_example_runs_in_a_kernel_and_its_sliders_grow_the_sets_but_keep_coverage():
+    notebook = nbformat.read(EXAMPLE, 4)
+    notebook.cells.append(nbformat.v4.new_code_cell(MOVE))
+    cells = NotebookClient(notebook, timeout=120).execute().cells
     shown = [
         "".join(o.get("data", {}).get("text/html", "") for o in c.get("outputs", [])) for c in cells
     ]
-    for words in ("purity_kept", "Which minutes held", "How often is the answer", "Pipeline B"):
+    titles = ("Score, your own", "Your score: which", "how often is the answer", "Pipeline B")
+    for words in ("share_single", "Blur (counts)", *titles):
         assert any(words in html for html in shown), words
+    said = "".join(output.get("text", "") for output in cells[-1].outputs)
+    promised, covered, both = np.array(re.findall(r"([\d.]+)%", said), float).reshape(4, 3).T
+    assert promised.tolist() == [90, 90, 70, 70]
+    np.testing.assert_allclose(covered, promised, atol=5)
+    assert both[1] > both[0] + 50
+    assert both[1] > both[2] > both[3]
+
+
+@pytest.mark.parametrize("view", ["detector", "classical", "scores", "inside", "maps"])
+def test_every_view_draws_an_invented_score_as_it_does_the_same_score_by_name(view):
+    def ratio(counts, lambda_b, lambda_c):
+        log_ratio = counts * np.log1p(lambda_c / lambda_b) - lambda_c
+        return log_ratio, -log_ratio
+
+    own, named = (
+        plots(DetectorStudy(score=score, n_calibration=300, n_test=100), view)
+        for score in (ratio, "likelihood-ratio")
+    )
+    assert list(own) == list(named)
+    for name in named:
+        for ours, theirs in zip(own[name], named[name], strict=True):
+            np.testing.assert_equal(ours.columns(), theirs.columns())
+
+
+def test_infinite_scores_can_be_drawn():
+    study = DetectorStudy(score=lambda c: (np.where(c > 105, np.inf, 0), -np.inf * c), n_test=99)
+    for view, name in (("scores", "scores"), ("inside", "sorted")):
+        figure = hv.render(plots(study, view)[name])
+        assert np.isfinite([figure.y_range.start, figure.y_range.end]).all()
 
 
 def test_a_plot_has_the_study_s_numbers_its_mark_and_its_legend():

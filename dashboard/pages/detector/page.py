@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 from markupsafe import Markup
 
-from cpcore.detector.scores import SCORES
+from cpcore.detector.scores import score_of
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.controls import Controls, button
 from dashboard.components.markup import paragraphs
@@ -88,7 +88,9 @@ class DetectorPage(Page[WorkingsStudy]):
             notes.append("Ties are broken at random, which lowers the p-values.")
         if not study.mondrian:
             notes.append("One pool ranks both labels' scores.")
-        reasons = why_card.reasons(explanation, MINUTES, SCORES[study.score].formulas, study.alpha)
+        reasons = why_card.reasons(
+            explanation, MINUTES, score_of(study.score).formulas, study.alpha
+        )
         return why_card.card([about, reasons, paragraphs(notes, "caption")])
 
     def _toggle_pin(self) -> None:

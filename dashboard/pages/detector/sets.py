@@ -40,7 +40,7 @@ class SetsView(DetectorView):
             "signed-confidence": 11,
             "conditional-confidence": 13,
         }
-        subject = "Broken score" if broken else ""
+        subject = "Broken score" if broken else "Your score" if callable(study.score) else ""
         curves = {"curves": study.curves, "now": study.summary}
         span, away = (
             count_span(study.confidence_map["count"]),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cpcore.detector.scores import SCORES
+from cpcore.detector.scores import score_of
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.numbers import percent
 from dashboard.state.pin import differences
@@ -63,7 +63,7 @@ def remarks(study: WorkingsStudy) -> list[str]:
         found.append("One pool promises coverage over all minutes, not for each label.")
     found += wrong_model(study)
     # Room is short, so the general remark gives way to any that a setting has called for.
-    if (remark := SCORES[study.score].remark) and not (found or warnings(study)):
+    if (remark := score_of(study.score).remark) and not (found or warnings(study)):
         found.append(remark)
     return found
 
