@@ -17,6 +17,24 @@ def some(names: Iterable[object], most: int = 8) -> str:
     return f"{quoted} and {len(names) - most:,} more" if len(names) > most else quoted
 
 
+def plural(number: float, one: str, several: str = "", spec: str = ",.0f") -> str:
+    """Return the word that goes with `number`, as `spec` writes it. By default, add an s.
+
+    >>> plural(1, "row"), plural(0, "row"), plural(1.2, "is", "are"), plural(1.2, "day", spec="g")
+    ('row', 'rows', 'is', 'days')
+    """
+    return one if format(number, spec) == "1" else several or f"{one}s"
+
+
+def counted(number: float, one: str, several: str = "", spec: str = ",.0f") -> str:
+    """Write a number with the words that go with it.
+
+    >>> counted(1, "minute"), counted(1000, "minute"), counted(2, "class is", "classes are")
+    ('1 minute', '1,000 minutes', '2 classes are')
+    """
+    return f"{number:{spec}} {plural(number, one, several, spec)}"
+
+
 def count_notes(counts: Mapping[str, Any]) -> list[str]:
     """Return a note such as "Rows left out: 3." for each count that is not 0."""
     return [f"{what}: {int(count):,}." for what, count in counts.items() if count]

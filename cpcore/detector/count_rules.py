@@ -18,11 +18,13 @@ class CountRules:
     `ranges` has a row for each run of counts, `first` to `last`, that gets one answer from one
     rule. Its `rule` is a position in `RULES`, and its `answer` is a set's code. `thresholds` has
     one row: the lowest count that the FAR test calls, and the lowest and highest whose set holds
-    each label. An end that lies beyond the counts given is NaN.
+    each label. An end that lies beyond the counts given is NaN, and so are both ends of a label
+    that no set holds. `kept_shares` has, for each label, the share of the counts that keep it.
     """
 
     ranges: pd.DataFrame
     thresholds: pd.DataFrame
+    kept_shares: dict[str, float]
 
 
 def count_rules(counts: Ints, p: Floats, alpha: float, lowest_called: int) -> CountRules:
@@ -52,5 +54,7 @@ def count_rules(counts: Ints, p: Floats, alpha: float, lowest_called: int) -> Co
             cuts = len(kept) and kept[at] != counts[at]
             thresholds[f"{end}_{label}"] = kept[at] if cuts else np.nan
     return CountRules(
-        pd.DataFrame(rows, columns=["rule", "answer", "first", "last"]), pd.DataFrame([thresholds])
+        pd.DataFrame(rows, columns=["rule", "answer", "first", "last"]),
+        pd.DataFrame([thresholds]),
+        {"noise": sets[:, NOISE].mean(), "signal": sets[:, SIGNAL].mean()},
     )

@@ -12,7 +12,9 @@ from cpcore.conformal.objectives import Trial, merit
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 
-_ALPHAS = np.arange(1, 51) / 100
+# The curves end here, unless alpha lies beyond it.
+_USUAL_END = 0.5
+_ALPHAS = np.arange(1, 101) / 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,7 @@ class Contest:
 
     `ranked` has a row for each score, the best first. Its column `tuning` is the objective on the
     tuning rows, which decides the order; the others are every objective on the test rows.
-    `curves` has each score's objective on the test rows, against alpha.
+    `curves` has each score's objective on the test rows, against alpha, out to the one in use.
 
     `can_reject` is whether the noise rows are enough to leave noise out of a set at this alpha.
     `clear_lead` is whether the first is ahead of the second on the test rows by more than chance.
@@ -56,7 +58,14 @@ class Contestant:
         known, truth, weights = part(CALIBRATE)
         calibration = calibrate(known, truth, (NOISE, SIGNAL), weights=weights)
         self.test = Trial(*part(TEST), calibration=calibration)
-        self.curves = pd.DataFrame([self.test.at(alpha) for alpha in _ALPHAS])
+        self._curves: dict[float, pd.DataFrame] = {}
+
+    def curves(self, end: float) -> pd.DataFrame:
+        """Return each objective on the test rows, with a row for each `alpha` up to `end`."""
+        if end not in self._curves:
+            rows = [{"alpha": alpha, **self.test.at(alpha)} for alpha in _ALPHAS if alpha <= end]
+            self._curves[end] = pd.DataFrame(rows)
+        return self._curves[end]
 
 
 def contest(contestants: Mapping[str, Contestant], objective: str, alpha: float) -> Contest:
@@ -73,9 +82,10 @@ def contest(contestants: Mapping[str, Contestant], objective: str, alpha: float)
             **own.test.at(alpha),
         }
     ranked = pd.DataFrame(rows).T.sort_values("merit", ascending=False, kind="stable")
-    curves = {name: own.curves[objective] for name, own in contestants.items()}
+    end = _USUAL_END if alpha <= _USUAL_END else 1
+    curves = {name: own.curves(end)[objective] for name, own in contestants.items()}
     first, *others = (contestants[name] for name in ranked.index)
     can_reject = max(first.tuning.noise_floor, first.test.noise_floor) <= alpha
     clear_lead = bool(others) and first.test.leads(others[0].test, objective, alpha)
-    curve_table = pd.DataFrame({"alpha": _ALPHAS, **curves})
+    curve_table = pd.DataFrame({"alpha": first.curves(end)["alpha"], **curves})
     return Contest(ranked.drop(columns="merit"), curve_table, can_reject, clear_lead)

@@ -1,5 +1,6 @@
 """A study's settings as text, for URLs, typed values and command lines."""
 
+import re
 from typing import Any
 
 import param
@@ -41,6 +42,15 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def without_separators(text: str) -> str:
+    """Return a whole number's digits without the marks between thousands; other text as it is.
+
+    >>> without_separators("1,000"), without_separators("1,5")
+    ('1000', '1,5')
+    """
+    return re.sub(r"\D", "", text) if re.fullmatch(r"[1-9]\d{0,2}([,\s]\d{3})+", text) else text
+
+
 def _parse(parameter: Any, text: str) -> Any:
     text = text.strip()
     if not text and parameter.allow_None:
@@ -48,10 +58,10 @@ def _parse(parameter: Any, text: str) -> Any:
     if isinstance(parameter, param.Boolean):
         return _SWITCH[text.lower()]
     if isinstance(parameter, param.Number):
-        number = float(text)
-        return (
-            int(number) if isinstance(parameter, param.Integer) and number.is_integer() else number
-        )
+        # Where a fraction is allowed, the comma of "1,000" may be a decimal one.
+        whole = isinstance(parameter, param.Integer)
+        number = float(without_separators(text) if whole else text)
+        return int(number) if whole and number.is_integer() else number
     return text
 
 

@@ -15,10 +15,11 @@ from dashboard.plots.tooltip import Tooltip
 _DASHES = ("solid", "dashed", "dotted", "solid")
 
 
-def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
+def contest_chart(names: Mapping[str, str], fitted: str, measure: str, end: float) -> Chart:
     """Return the chart of each score's `measure` against alpha, with the `fitted` one set apart.
 
     It draws the tables `curves`, with a column for each of `names`, and `now`, with `alpha`.
+    The curves run up to the alpha `end`.
     """
     looks = {
         name: replace(look, dash=dash)
@@ -33,7 +34,7 @@ def contest_chart(names: Mapping[str, str], fitted: str, measure: str) -> Chart:
     rows = [(words, f"@{name}{{share}}") for name, words in names.items()]
     return Chart(
         "How do they do on the test rows?",
-        Axis("Allowed error rate, α", (0, 0.51), percent=True),
+        Axis("Allowed error rate, α", (0, 1.02 * end), percent=True),
         share_axis(measure),
         (*layers, Rules(table="now", at="alpha", look=theme.CURRENT, label=YOUR_ALPHA)),
         Tooltip((("α", "@alpha{share}"), *rows), across=True),

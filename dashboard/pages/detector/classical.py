@@ -7,7 +7,7 @@ from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.numbers import counted, percent
 from dashboard.pages.answer import Request
 from dashboard.pages.detector import words
-from dashboard.pages.detector.view import MAIN_CONTROLS, DetectorView, clicked_minute, out_of_frame
+from dashboard.pages.detector.view import DetectorView, clicked_minute, out_of_frame
 from dashboard.plots.classical import calls_chart, precision_chart, roc_chart
 from dashboard.plots.counts import count_span
 from dashboard.plots.plot import Plot
@@ -26,7 +26,7 @@ class ClassicalView(DetectorView):
 
     name = "classical"
     question = "What would a FAR threshold do?"
-    controls = ("far_threshold", *MAIN_CONTROLS)
+    controls = ("far_threshold", "lambda_b", "lambda_c")
     layout = "fill lead"
 
     def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:

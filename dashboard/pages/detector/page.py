@@ -7,6 +7,7 @@ import panel as pn
 from markupsafe import Markup
 
 from cpcore.detector.scores import score_of
+from cpcore.studies.settings import without_separators
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.controls import Controls, button
 from dashboard.components.markup import paragraphs
@@ -71,9 +72,10 @@ class DetectorPage(Page[WorkingsStudy]):
         return selection if exists else Selection()
 
     def find(self, study: WorkingsStudy, text: str) -> int:
-        if not (text.isdecimal() and 1 <= int(text) <= study.n_test):
-            raise ValueError(f"There is no test minute “{text}”.")
-        return int(text)
+        number = without_separators(text.lower().removeprefix("minute").strip())
+        if not (number.isdecimal() and 1 <= int(number) <= study.n_test):
+            raise ValueError(f"There is no test minute “{text}”. The last is {study.n_test:,}.")
+        return int(number)
 
     def card(self, study: WorkingsStudy, clicked: int, request: Request) -> str:
         minute, explanation = study.minutes.iloc[clicked - 1], study.explain(clicked)

@@ -2,9 +2,10 @@
 
 import math
 
-import pandas as pd
 from markupsafe import Markup
 
+from cpcore.detector.count_rules import CountRules
+from cpcore.quoting import plural
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.numbers import figure
 from dashboard.pages.answer import Request
@@ -15,8 +16,8 @@ from dashboard.plots.plot import Plot, padded
 from dashboard.plots.scores import rules_chart, rules_tables, score_chart
 
 _SENTENCE = Markup(
-    "<p>The FAR test has one threshold, at <b>{lowest:,}</b> counts. Conformal prediction has one "
-    "for each label: at α&nbsp;=&nbsp;{alpha:g} it keeps background {noise}, "
+    "<p>The FAR test has one threshold, at <b>{lowest:,}</b> {counts}. Conformal prediction has "
+    "one for each label: at α&nbsp;=&nbsp;{alpha:g} it keeps background {noise}, "
     "and a cosmic ray {signal}.</p>"
 )
 _KEPT = "A label is kept at or below its threshold: {} for background, {} for a ray."
@@ -57,23 +58,30 @@ class ScoresView(DetectorView):
         }
 
     def sentence(self, study: WorkingsStudy) -> Markup:
-        cuts = study.count_rules.thresholds.iloc[0]
-        signal = _kept(cuts, "signal")
+        rules, lowest = study.count_rules, study.far_test.lowest_count
         return _SENTENCE.format(
-            lowest=study.far_test.lowest_count,
+            lowest=lowest,
+            counts=plural(lowest, "count"),
             alpha=study.alpha,
-            noise=_kept(cuts, "noise"),
-            signal="at random" if study.score == "broken" else signal,
+            noise=_kept(rules, "noise"),
+            signal=_kept(rules, "signal", at_random=study.score == "broken"),
         )
 
     def remarks(self, study: WorkingsStudy) -> list[str]:
         return [_GENERALISES, *words.remarks(study)]
 
 
-def _kept(cuts: pd.Series, label: str) -> str:
-    ends = [
-        Markup("{} <b>{:,.0f}</b>").format(word, count)
-        for word, count in (("from", cuts[f"lowest_{label}"]), ("up to", cuts[f"highest_{label}"]))
-        if not math.isnan(count)
-    ]
-    return Markup(" ").join([*ends, "counts"]) if ends else "with no cut among these counts"
+def _kept(rules: CountRules, label: str, at_random: bool = False) -> str:
+    """Say at which of the plotted counts a label is kept."""
+    if (share := rules.kept_shares[label]) in (0, 1):
+        return Markup("at <b>{}</b> of these counts").format("all" if share else "none")
+    if at_random:
+        return "at random"
+    low, high = (rules.thresholds[f"{end}_{label}"].iloc[0] for end in ("lowest", "highest"))
+    if low == high:
+        return Markup("only at a count of <b>{:,.0f}</b>").format(low)
+    ends = {word: count for word, count in (("from", low), ("up to", high)) if count >= 0}
+    if not ends:
+        return "at both ends of these counts, with a gap between"
+    parts = [Markup("{} <b>{:,.0f}</b>").format(*end) for end in ends.items()]
+    return Markup(" ").join([*parts, plural([*ends.values()][-1], "count")])

@@ -97,11 +97,12 @@ def _answer(
     ]
     names = {name: label for name, label in words.items() if name in ranked}
     tables = {"curves": contest.curves, "now": pd.DataFrame({"alpha": [alpha]})}
+    chart = tuning.contest_chart(names, fitted, measure, contest.curves["alpha"].max())
     heads = ["Score", f"{measure}, in tuning", *(f"{m}, in the test" for m in _MEASURES.values())]
     return Answer(
         about_source(source, "at α = {:g}, {}", alpha, _finding(contest, words, objective)),
         above=small_table(heads, rows, marked=0 if contest.can_reject else None),
-        plots={"contest": Plot(tuning.contest_chart(names, fitted, measure), tables)},
+        plots={"contest": Plot(chart, tables)},
     )
 
 
