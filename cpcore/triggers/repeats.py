@@ -10,17 +10,23 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.triggers.finding import Finding
-from cpcore.triggers.inputs import LABELLED_ROLES, STRETCH_COLUMN, TIME_LIST_ROLES, Input
-from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text, has_values
-
-# The scores go before the names, as they tell most rows apart sooner.
-_STANDARD = tuple(
-    dict.fromkeys(("gps", *SCORE_COLUMNS, *COLUMNS, *OPTIONAL_COLUMNS, STRETCH_COLUMN))
+from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.triggers.inputs import (
+    CANDIDATES,
+    LABELLED_ROLES,
+    STRETCH_COLUMN,
+    TIME_LIST_ROLES,
+    Input,
 )
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text, has_values, numbers
+
+_MAIN = ("gps", *SCORE_COLUMNS)
+# The scores go before the names, as they tell most rows apart sooner.
+_STANDARD = tuple(dict.fromkeys((*_MAIN, *COLUMNS, *OPTIONAL_COLUMNS, STRETCH_COLUMN)))
 # Text files often keep six digits of a number, and the milliseconds of a time.
 _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
@@ -30,7 +36,7 @@ class Distinct:
     """Tables without the rows that repeat another table's.
 
     files: what is left of each table. One that is a repeat as a whole has no entry.
-    repeats: what was left out.
+    repeats: what was left out, and the candidates that one table has twice.
     faults: overlaps that leaving rows out cannot mend, and which no result may rest on.
     """
 
@@ -44,9 +50,10 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
 
     Of two tables, the one with more rows is kept whole, and then the one that says more.
     """
+    repeats = [found for file in files if file.role == CANDIDATES for found in _within(file)]
     if len({file.role for file in files}) == len(files):
-        return Distinct({file: file for file in files}, [], [])
-    kept, repeats, faults = dict[Input, _Table](), list[Finding](), list[Finding]()
+        return Distinct({file: file for file in files}, repeats, [])
+    kept, faults = dict[Input, _Table](), list[Finding]()
     for given in sorted(map(_Table, files), key=_Table.fullness, reverse=True):
         table = given
         for other in kept.values():
@@ -72,11 +79,24 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
     return Distinct({file: kept[file].file for file in files if file in kept}, repeats, faults)
 
 
+def _within(file: Input) -> list[Finding]:
+    """Count the rows with a time that equal another of their table in every column.
+
+    They stay, so that a table's results still line up with its rows.
+    """
+    hashes = _hashes(file.table, _MAIN)
+    rising = np.sort(hashes)
+    tied = pd.Series(hashes).isin(rising[1:][rising[1:] == rising[:-1]]).to_numpy()
+    repeated = file.table[tied & file.table["gps"].notna().to_numpy()].duplicated().sum()
+    return nonzero_counts({"repeated_within": repeated}, file=file.name)
+
+
 class _Table:
     """An input, with what each comparison needs of it worked out once."""
 
     def __init__(self, file: Input) -> None:
         self.file, self.rows = file, len(file.table)
+        self._sorted_hashes: dict[tuple[str, ...], NDArray[np.uint64]] = {}
 
     @cached_property
     def columns(self) -> set[str]:
@@ -88,6 +108,17 @@ class _Table:
         """The first and the last GPS time; NaN if there is none."""
         gps = self.file.table["gps"]
         return gps.min(), gps.max()
+
+    @cached_property
+    def first_row(self) -> dict[str, float]:
+        """The time and the scores of the first row."""
+        return {name: float(self.file.table[name].iloc[0]) for name in _MAIN}
+
+    def sorted_hashes(self, columns: tuple[str, ...]) -> NDArray[np.uint64]:
+        """Return the rows' hashes in these `columns` of numbers, in rising order."""
+        if columns not in self._sorted_hashes:
+            self._sorted_hashes[columns] = np.sort(_hashes(self.file.table, columns))
+        return self._sorted_hashes[columns]
 
     def fullness(self) -> tuple[int, bool, int]:
         """Return a key that is larger for the table that is better to keep."""
@@ -105,8 +136,10 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     own = [] if "gps" in both else sorted(both.difference(_STANDARD))
     columns = [name for name in (*_STANDARD, *own) if name in both]
     is_list = table.file.role in TIME_LIST_ROLES
-    of_classifiers = table.file.of_classifier and other.file.of_classifier
-    if not (both & {"gps"} if is_list else both & set(SCORE_COLUMNS) or of_classifiers):
+    scored = both & ({"gps"} if is_list else set(SCORE_COLUMNS))
+    if not (scored or (both and table.file.of_classifier and other.file.of_classifier)):
+        return None
+    if not _may_share(table, other, tuple(name for name in _MAIN if name in both)):
         return None
     ours, theirs, alike = table.file.table, other.file.table, table.rows == other.rows
     if alike and all(_nearly_equal(ours[name], theirs[name]) for name in columns):
@@ -125,13 +158,36 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     return shared if shared.sum() > at_shared_times.sum() / 2 else None
 
 
+def _may_share(table: _Table, other: _Table, main: tuple[str, ...]) -> bool:
+    """Return False if the `main` columns show that no row is shared, as they quickly do."""
+    ours, theirs = table.first_row, other.first_row
+    if table.rows == other.rows and all(_close(ours[n], theirs[n], n) for n in main):
+        return True
+    wanted, there = table.sorted_hashes(main), other.sorted_hashes(main)
+    return bool((there.take(there.searchsorted(wanted), mode="clip") == wanted).any())
+
+
+def _hashes(table: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.uint64]:
+    """Return a number for each row, which is the same where its rounded `columns` are."""
+    hashes = np.zeros(len(table), dtype=np.uint64)
+    for name in columns:
+        if has_values(table[name]):
+            # Zero and NaN each have several forms in memory.
+            values = _rounded(numbers(table, name), name) + 0.0
+            values[np.isnan(values)] = np.nan
+            hashes = pd.util.hash_array(hashes ^ values.view(np.uint64))
+    return hashes
+
+
+def _close(one: ArrayLike, other: ArrayLike, column: object) -> bool:
+    ratio, gap = (0.0, _SAME_TIME_S) if column == "gps" else (_SAME_RATIO, 0.0)
+    return np.allclose(one, other, ratio, gap, equal_nan=True)
+
+
 def _nearly_equal(ours: pd.Series, theirs: pd.Series) -> bool:
     """Return whether two columns have the same values in the same order, but for rounding."""
     one, other = _comparable(ours, theirs)
-    if one.dtype != float:
-        return bool((one == other).all())
-    ratio, gap = (0.0, _SAME_TIME_S) if ours.name == "gps" else (_SAME_RATIO, 0.0)
-    return np.allclose(one, other, ratio, gap, equal_nan=True)
+    return _close(one, other, ours.name) if one.dtype == float else bool((one == other).all())
 
 
 def _found_in(ours: pd.DataFrame, theirs: pd.DataFrame, columns: Sequence[str]) -> Bools:

@@ -122,7 +122,7 @@ class DataChoice(param.Parameterized):
         self._settings.data = self._linked = kept.settings["data"]
         self._use(self.current.key, self.current.status)
         self._kept_settings = dict(kept.of_other_tables)
-        self._settings.param.update(kept.settings)
+        self._settings.param.update(dict(kept.settings))
         for call in kept.uploaded.unfinished:
             call(self.uploaded)
 

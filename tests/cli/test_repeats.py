@@ -96,6 +96,12 @@ def test_files_that_overlap_have_times_that_overlap(run):
     assert "still counts in full" in run(f"catalogue a.csv b.csv {each}").said
 
 
+def test_candidates_that_one_table_has_twice_are_warned_of(run):
+    line = "catalogue a.csv --observing-time 1yr"
+    assert "in every column: 5." in run(line, a=pd.concat([ROWS, ROWS[:5]])).said
+    assert "in every column" not in run(line, a=pd.concat([ROWS, ROWS.assign(mass=1)])).said
+
+
 SLIDES = [
     pd.DataFrame({"gps": np.arange(400) // 4 + 0.5, "stat": RNG.integers(0, 30, 400)}) for _ in "ab"
 ]
