@@ -23,6 +23,7 @@ from cpcore.triggers.inputs import (
 )
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text, has_values, numbers
+from cpcore.triggers.weights import has_weights
 
 _MAIN = ("gps", *SCORE_COLUMNS)
 # The scores go before the names, as they tell most rows apart sooner.
@@ -104,6 +105,11 @@ class _Table:
         return {str(name) for name, cells in self.file.table.items() if has_values(cells)}
 
     @cached_property
+    def weighted(self) -> bool:
+        """Whether any row has a weight other than 1."""
+        return has_weights(self.file.table)
+
+    @cached_property
     def span(self) -> tuple[float, float]:
         """The first and the last GPS time; NaN if there is none."""
         gps = self.file.table["gps"]
@@ -131,7 +137,13 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     apart = first > end + _SAME_TIME_S or last < start - _SAME_TIME_S
     if table.file.role != other.file.role or apart:
         return None
+    # Such rows stand for different amounts, and a calibration refuses the mixture.
+    if table.file.role in LABELLED_ROLES and table.weighted != other.weighted:
+        return None
     both = table.columns & other.columns
+    if "gps" in both:
+        # A trigger is the same one whatever it weighs.
+        both.discard("weight")
     # A user's columns change most from format to format, so they count only where times are absent.
     own = [] if "gps" in both else sorted(both.difference(_STANDARD))
     columns = [name for name in (*_STANDARD, *own) if name in both]

@@ -102,6 +102,13 @@ def test_candidates_that_one_table_has_twice_are_warned_of(run):
     assert "in every column" not in run(line, a=pd.concat([ROWS, ROWS.assign(mass=1)])).said
 
 
+def test_rows_with_and_without_weights_never_calibrate_together(run):
+    line = "predict a.csv --background a.csv --background b.csv --weight-kind count"
+    assert "weight" in run(line, 2, a=ROWS, b=ROWS.assign(weight=3)).said.splitlines()[-1]
+    assert "is left out" in run(line, b=ROWS.assign(weight=1)).said
+    assert "is left out" in run(line, a=ROWS.assign(weight=2), b=ROWS.assign(weight=3)).said
+
+
 SLIDES = [
     pd.DataFrame({"gps": np.arange(400) // 4 + 0.5, "stat": RNG.integers(0, 30, 400)}) for _ in "ab"
 ]
