@@ -32,7 +32,7 @@ from dashboard.state.record import Record
 from dashboard.state.settings import UPLOAD
 
 # The settings that stylesheets and scripts follow.
-_MARKED = ("view", "theme", "projector", "kiosk")
+_MARKED = ("view", "step", "theme", "projector", "kiosk")
 
 
 class App:

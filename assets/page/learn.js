@@ -1,20 +1,5 @@
-// Keys and a clicker for the lesson; sound and an idle timer for the game.
-function act(action, argument) {
-  dispatchEvent(new CustomEvent("shortcut", {detail: {action, argument}}))
-}
+// Sound and an idle timer for the game.
 const state = document.documentElement.dataset
-
-document.addEventListener("keydown", event => {
-  if (state.view != "lesson" || event.altKey || event.ctrlKey || event.metaKey) return
-  const clicker = {PageDown: "next", PageUp: "back"}[event.key]
-  const arrow = {ArrowRight: "next", ArrowLeft: "back"}[event.key]
-  // A slider or a box keeps its arrow keys. A clicker has to work wherever the focus is.
-  const taken = event.composedPath()[0].matches("input, select, [role=slider]")
-  if (!clicker && (!arrow || taken)) return
-  event.preventDefault()
-  event.stopPropagation()
-  act("step", clicker ?? arrow)
-}, true)
 
 let speaker
 const listening = new WeakSet()

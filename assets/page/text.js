@@ -65,6 +65,32 @@ function watchHeight(el, view) {
   }).observe(el)
 }
 
+// Do what a control on show with this action does, and return whether there was one.
+window.act = (action, argument) =>
+  !dispatchEvent(new CustomEvent("shortcut", {detail: {action, argument}, cancelable: true}))
+
+// One menu is open at most. Escape closes it, as does a press anywhere else.
+let openMenu
+addEventListener("pointerdown", event => {
+  if (openMenu && !event.composedPath().includes(openMenu)) openMenu.open = false
+}, true)
+
+addEventListener("keydown", event => {
+  if (event.altKey || event.ctrlKey || event.metaKey) return
+  if (event.key == "Escape") {
+    if (!openMenu?.open) return act("close", "") || act("shrink", "")
+    openMenu.open = false
+    return openMenu.querySelector("summary").focus()
+  }
+  // A slider or a box keeps its arrow keys. A clicker has to work wherever the focus is.
+  const taken = event.composedPath()[0].matches("input, select, [role=slider], .scrolls")
+  const arrows = taken ? {} : {ArrowRight: "next", ArrowLeft: "back"}
+  const where = {PageDown: "next", PageUp: "back", ...arrows}[event.key]
+  if (!where || !act("step", where)) return
+  event.preventDefault()
+  event.stopPropagation()
+}, true)
+
 // Fill the element `el`, and return the function that brings it up to date with `data.content`.
 window.mountText = (el, data, view) => {
   const root = el.getRootNode()
@@ -88,20 +114,25 @@ window.mountText = (el, data, view) => {
   }
 
   el.addEventListener("click", ({target, ctrlKey, metaKey}) => {
+    openMenu = target.closest("details.save, details.more") ?? openMenu
     const row = target.closest("tr.clickable")
     const button = row?.querySelector("button") ?? target.closest("button[data-action]")
     if (!button) return
-    button.closest("details.save, details.more")?.removeAttribute("open")
+    if (openMenu) openMenu.open = false
     send(button.dataset.action, (row && (ctrlKey || metaKey) ? "+" : "") + button.value)
   })
   el.addEventListener("input", ({target}) => { target.beingTyped = true })
   el.addEventListener("focusout", ({target}) => { target.beingTyped = false })
   el.addEventListener("change", ({target}) => {
     target.beingTyped = false
+    if (openMenu) openMenu.open = false
     send(target.dataset.action, `${target.name}=${target.value}`)
   })
-  addEventListener("shortcut", ({detail: {action, argument}}) => {
-    if (el.querySelector(`[data-action=${action}]`)) send(action, argument)
+  addEventListener("shortcut", event => {
+    const {action, argument} = event.detail
+    if (!el.querySelector(`[data-action=${action}]`)?.checkVisibility()) return
+    event.preventDefault()
+    send(action, argument)
   })
   update()
   return update

@@ -63,7 +63,7 @@ export function render({model}) {
     connection.confirm()
   })
   addEventListener("action", () => ask("working"))
-  addEventListener("click", event => within(event, "nav") && ask("waiting"))
+  addEventListener("click", event => within(event, "nav") && !within(event, "select") && ask("waiting"))
   // Panel holds a slider's value back for 50 ms, in case more follow, or until any message comes.
   // After a key or a drag's end, none follows.
   addEventListener("keydown", event => within(event, "[role=slider]") && !event.repeat && model.send_msg(0))
@@ -80,13 +80,30 @@ export function render({model}) {
 
   // Safari throws past 100 changes of the address in 10 seconds, hence the timer.
   let timer
+  const marks = document.documentElement.dataset
+  history.replaceState({view: marks.view}, "")
   model.on("query", () => {
     timer ??= setTimeout(() => {
       timer = null
-      history.replaceState(null, "", `?${model.query}${location.hash}`)
+      // Only another view is a step for the Back button.
+      const view = new URLSearchParams(model.query).get("view")
+      const write = view == history.state?.view ? "replaceState" : "pushState"
+      history[write]({view}, "", `?${model.query}${location.hash}`)
     }, 120)
   })
-  model.on("marks", () => Object.assign(document.documentElement.dataset, model.marks))
+  addEventListener("popstate", ({state, timeStamp}) => {
+    if (!state) return
+    clearTimeout(timer)
+    timer = null
+    model.revisited = {view: state.view, plot: new URLSearchParams(location.search).get("plot") ?? "", timeStamp}
+    ask("waiting")
+  })
+  model.on("marks", () => {
+    if (["view", "step"].some(mark => marks[mark] != model.marks[mark])) {
+      for (const part of document.querySelectorAll("html, aside, main")) part.scrollTop = 0
+    }
+    Object.assign(marks, model.marks)
+  })
 
   const starting = setInterval(() => {
     if (!Bokeh.documents[0].is_idle) return

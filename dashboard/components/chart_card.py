@@ -1,6 +1,6 @@
-"""A plot on the page: its question, its legend, a caption, a menu of downloads and the figure."""
+"""A plot on the page: its question, its legend, a caption, its buttons and the figure."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import panel as pn
 from markupsafe import Markup
@@ -9,38 +9,59 @@ from dashboard.components.layout import box
 from dashboard.components.legend import legend
 from dashboard.components.live_figure import LiveFigure
 from dashboard.components.markup import action_button, paragraphs
-from dashboard.components.text import Text
+from dashboard.components.text import Actions, Text
 from dashboard.plots.plot import Plot
 from dashboard.state.record import FORMATS
 
 _HEADING = Markup("<h3>{} <small>{}</small></h3>")
 # Under a heading that asks the question of a whole row of plots, the style sheet hides it here.
 _TITLE = Markup('<span class="subject">{}</span><span class="question">{}</span>')
+_ICON = Markup('<svg viewBox="0 0 16 16" aria-hidden="true"><path d="{}"/></svg>')
 _SAVE = Markup(
     '<details class="save" name="save"><summary title="Download" aria-label="Download this plot">'
-    '<svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">'
-    '<path d="M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10"/></svg></summary><div>{}</div></details>'
+    "{}</summary><div>{}</div></details>"
+)
+_DOWNLOAD = "M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10"
+_BUTTON = Markup(
+    '<button type="button" data-action="{0}" value="{1}" title="{2}" aria-label="{2}" {3}>{4}'
+    "</button>"
 )
 
 
-class ChartCard(pn.viewable.Viewer):
-    """A `figure` under its heading. The menu calls `save` with a file name, such as "roc.svg"."""
+@dataclass(frozen=True)
+class Place:
+    """Where a plot that is shown alone stands among its view's plots, counted from 1."""
 
-    def __init__(self, name: str, figure: LiveFigure, save: Callable[[str], object]) -> None:
+    number: int
+    count: int
+
+
+class ChartCard(pn.viewable.Viewer):
+    """A `figure` under its heading.
+
+    Of the `actions`, "save" gets a file name, such as "roc.svg". If there is an "enlarge", it gets
+    the plot's name; "step" then gets "back" or "next", and "shrink" nothing.
+    """
+
+    def __init__(self, name: str, figure: LiveFigure, actions: Actions) -> None:
         super().__init__()
         self.figure = figure
-        self.heading = Text("heading", actions={"save": save})
-        self._menu = _SAVE.format(
-            Markup().join(action_button(kind.upper(), "save", f"{name}.{kind}") for kind in FORMATS)
-        )
+        self.heading = Text("heading", actions=actions)
+        files = (action_button(kind.upper(), "save", f"{name}.{kind}") for kind in FORMATS)
+        self._menu = _SAVE.format(_ICON.format(_DOWNLOAD), Markup().join(files))
+        self._enlarge = Markup()
+        if "enlarge" in actions:
+            self._enlarge = _button("enlarge", name, "Enlarge", "M9 3h4v4M13 3L3 13M3 9v4h4")
         self.layout = box("chart", self.heading, figure.pane)
 
     def __panel__(self) -> pn.Column:
         return self.layout
 
-    def show_heading(self, plot: Plot, simulated: bool, titled: bool) -> None:
+    def show_heading(self, plot: Plot, simulated: bool, titled: bool, place: Place | None) -> None:
         """Show the plot's words. With `titled`, its subject stands before its question."""
-        self.heading.display(self._menu + heading(plot, simulated, titled))
+        buttons = _alone_buttons(place) if place else self._enlarge
+        tools = Markup('<div class="tools">{}{}</div>').format(buttons, self._menu)
+        self.heading.display(tools + heading(plot, simulated, titled))
 
 
 def heading(plot: Plot, simulated: bool, titled: bool) -> Markup:
@@ -54,3 +75,21 @@ def heading(plot: Plot, simulated: bool, titled: bool) -> Markup:
         + paragraphs([plot.caption], "caption")
         + paragraphs([plot.empty], "empty")
     )
+
+
+def _alone_buttons(place: Place) -> Markup:
+    shrink = _button("shrink", "", "Show all plots", "M13 7H9V3M9 7l5-5M3 9h4v4M7 9l-5 5")
+    if place.count == 1:
+        return shrink
+    return Markup("{}<span>{} of {}</span>{}{}").format(
+        _button("step", "back", "Previous plot", "M10 3L5 8l5 5"),
+        place.number,
+        place.count,
+        _button("step", "next", "Next plot", "M6 3l5 5-5 5"),
+        shrink,
+    )
+
+
+def _button(action: str, argument: str, words: str, icon: str) -> Markup:
+    repeats = "data-repeats" if action == "step" else ""
+    return _BUTTON.format(action, argument, words, repeats, _ICON.format(icon))

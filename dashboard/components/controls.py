@@ -56,7 +56,7 @@ class Controls(param.Parameterized):
             moved, look = partial(self._slide, name), styled("dragged", name)
             self._sliders[name] = Slider(self._settings, name, moved, self._drop, **look)
             parts.append(self._sliders[name].widget)
-        return box("field", *parts)
+        return box("field sliding" if name in self._sliders else "field", *parts)
 
     def stretch(self, name: str, reach: Reach) -> None:
         """Give its range to a slider that depends on the data, if it has been made."""

@@ -9,20 +9,24 @@ from dashboard.components.text import Text
 from dashboard.state.figures import FIGURES
 from dashboard.state.session import Session
 
+# The menu of figures stands in the header if there is room, and else under "More".
 _MENUS = Markup(
-    '<select data-action="figure" aria-label="Find a figure of the paper">'
-    '<option value="" hidden>Find a figure…</option>{figures}</select>'
-    '<details class="more"><summary>More</summary><div>'
+    '{figures}<details class="more"><summary>More</summary><div>{figures}'
     '<button type="button" data-action="theme" aria-pressed="{dark}">Dark theme</button>'
     '<button type="button" data-action="projector" aria-pressed="{projector}">'
-    "Projector: large type, thick lines</button>"
+    "Projector: one plot at a time, large</button>"
     '<button type="button" data-action="report">Save this view as one HTML file</button>'
     '<a href="https://arxiv.org/abs/2402.19313" rel="noreferrer" target="_blank">'
     "The paper: Ashton et al. (2024)</a></div></details>"
 )
-_FIGURES = Markup().join(
-    Markup('<option value="{0}">Fig. {0}: {1}</option>').format(number, figure.title)
-    for number, figure in FIGURES.items()
+_FIGURES = Markup(
+    '<select data-action="figure" aria-label="Find a figure of the paper">'
+    '<option value="" hidden>Find a figure…</option>{}</select>'
+).format(
+    Markup().join(
+        Markup('<option value="{0}">Fig. {0}: {1}</option>').format(number, figure.title)
+        for number, figure in FIGURES.items()
+    )
 )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 LONGEST_ENTRY = 200
+_OPTION = Markup('<option value="{}"{}>{}</option>')
 
 
 def paragraphs(sentences: Iterable[str], role: str = "remark") -> Markup:
@@ -48,15 +49,19 @@ def action_menu(
     label: str, action: str, name: str, options: Mapping[Any, str], chosen: object
 ) -> Markup:
     """Make a menu that sends ``name=value``. It asks for a choice unless `chosen` is an option."""
-    option = Markup('<option value="{}"{}>{}</option>')
-    choices = Markup().join(
-        option.format(value, " selected" if value == chosen else "", words)
-        for value, words in options.items()
-    )
+    choices = options_of(options, chosen)
     if chosen not in options:
-        choices = option.format("", " selected disabled", "Choose…") + choices
+        choices = _OPTION.format("", " selected disabled", "Choose…") + choices
     menu = Markup('<select required data-action="{}" name="{}" aria-label="{}">{}</select>')
     return menu.format(action, name, label, choices)
+
+
+def options_of(options: Mapping[Any, str], chosen: object) -> Markup:
+    """Make a menu's options, from the words for each value."""
+    return Markup().join(
+        _OPTION.format(value, " selected" if value == chosen else "", words)
+        for value, words in options.items()
+    )
 
 
 def action_entry(label: str, action: str, name: str, value: str, hint: str = "") -> Markup:

@@ -1,6 +1,7 @@
 """The frame around the pages: tabs, questions, notices, side bar, main area and card."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -13,14 +14,16 @@ from panel.io.resources import LOCAL_DIST
 from dashboard.components.appearance import dark_colours
 from dashboard.components.controls import menu_options
 from dashboard.components.layout import box, show_only
-from dashboard.components.markup import paragraphs
+from dashboard.components.markup import options_of, paragraphs
 from dashboard.components.text import Text
 from dashboard.components.window import Window
 from dashboard.resources import asset
 from dashboard.state.kept import KEPT_MINUTES
 from dashboard.state.session import Session
+from dashboard.state.settings import ALL_PLOTS
 
 _TITLE = "Conformal prediction in astronomy"
+_VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="Question">{}</select>')
 _PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
 
 
@@ -38,6 +41,9 @@ class Shell:
         self.window = window
         self._tabs, self._questions = _tabs("tabs"), _tabs("questions")
         self._tabs.options = list(pages)
+        # On a narrow screen, one menu stands in for both rows of tabs.
+        actions = {"view": lambda chosen: self._choose(chosen.removeprefix("view="))}
+        self._menu = Text("views", sheet="menus.css", actions=actions)
         self._side, self._main, self._card = box("sides"), box("mains"), box("cards")
         self._notice, self._progress = Text("notice"), Text("progress")
         self._show_notices(session.notices)
@@ -47,6 +53,7 @@ class Shell:
         pn.bind(self._show_view, session.settings.param.view, watch=True)
         pn.bind(lambda title: self._choose(self._last_views[title]), self._tabs, watch=True)
         pn.bind(self._choose, self._questions, watch=True)
+        pn.bind(partial(_revisit, session), window.param.revisited, watch=True)
 
     def show(self, side: Any, main: Any, card: Any) -> None:
         """Show these as the side bar, the main area and the card, and hide the last ones."""
@@ -61,6 +68,7 @@ class Shell:
         roots = {
             "unseen": pn.Row(self.window, *unseen),
             "tabs": self._tabs,
+            "views": self._menu,
             "menus": menus,
             "questions": self._questions,
             "notice": self._notice,
@@ -89,19 +97,35 @@ class Shell:
             template.server_doc(document, title=_TITLE, location=False)
 
     def _choose(self, view: str) -> None:
-        self._settings.view = view
+        settings = self._settings
+        if view != settings.view and view in settings.param.view.objects:
+            settings.param.update(view=view, plot=ALL_PLOTS if settings.plot == ALL_PLOTS else "")
 
     def _show_view(self, view: str) -> None:
         title = next(title for title, views in self._pages.items() if view in views)
         self._last_views[title] = view
         self._questions.param.update(options=menu_options(self._pages[title]), value=view)
         self._tabs.value = title
+        self._menu.display(_view_menu(self._pages, view))
 
     def _show_notices(self, notices: list[str]) -> None:
         self._notice.display(paragraphs(notices, "warning"))
 
     def _show_progress(self, activities: Mapping[object, str]) -> None:
         self._progress.display(Markup().join(map(_PROGRESS.format, activities.values())))
+
+
+def _revisit(session: Session, place: Mapping[str, object]) -> None:
+    """Open the view that Back or Forward leads to. The other settings stay as they are now."""
+    session.open_link({name: str(place.get(name, "")) for name in ("view", "plot")})
+
+
+def _view_menu(pages: Mapping[str, Mapping[str, str]], chosen: str) -> Markup:
+    groups = Markup().join(
+        Markup('<optgroup label="{}">{}</optgroup>').format(title, options_of(views, chosen))
+        for title, views in pages.items()
+    )
+    return _VIEW_MENU.format(groups)
 
 
 def _tabs(role: str) -> pn.widgets.RadioButtonGroup:

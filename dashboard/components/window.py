@@ -21,6 +21,9 @@ class Window(JSComponent):
     query = param.String(doc="The address after its ?; empty while that should stay as it is.")
     marks: Any = param.Dict(default={}, doc="Data attributes of the root element, for CSS.")
     note: Any = param.Dict(default={}, doc="What the tab hands to its next session.")
+    revisited: Any = param.Dict(
+        default={}, doc="The `view` and `plot` that Back or Forward led to."
+    )
     answered = param.Integer(doc="The number of the browser's last message that was dealt with.")
 
     _esm = asset("window.js")

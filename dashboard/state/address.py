@@ -8,7 +8,7 @@ import param
 
 from cpcore.studies.settings import apply_setting, as_text, settings_of
 from dashboard.state.figures import FIGURES
-from dashboard.state.settings import Settings
+from dashboard.state.settings import ALL_PLOTS, Settings
 
 # Other names for five settings, from links to the page "Your data".
 OLD_NAMES = {
@@ -39,6 +39,8 @@ def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
         notices += _apply(shortcut, "figure", values.pop("figure"))
     if shortcut.figure:
         values = {**FIGURES[shortcut.figure].settings, **values}
+    # A figure is shown alone on a projector, and else among its view's other plots.
+    shows_figure = shortcut.figure and "plot" not in values and settings.plot != ALL_PLOTS
     old = {key: values.pop(key) for key in OLD_NAMES if key in values}
     known = settings_of(settings)
     for key, text in values.items():
@@ -46,6 +48,8 @@ def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
             notices += _apply(settings, key, text)
         elif not key.startswith("bokeh-"):
             notices.append(f"In the link, “{key[:40]}” is not a setting, and was ignored.")
+    if shows_figure:
+        settings.plot = f"fig{shortcut.figure}" if settings.projector else ""
     if settings.view not in _VIEWS_WITHOUT_OLD_NAMES:
         for key, text in old.items():
             notices += _apply(settings, key, text)

@@ -1,5 +1,6 @@
 """A visitor's settings. Each is a URL parameter, and the controls are made from them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import param
 from cpcore.detector.scores import SCORES
 from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
+from cpcore.studies.choices import checked_text
 from cpcore.studies.held_out import PIPELINES_PER_PAGE
 from cpcore.studies.study import Study
 from cpcore.studies.triggers import TriggerStudy
@@ -21,9 +23,17 @@ from dashboard.state.pin import Pin
 from dashboard.state.teaching_texts import steps
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"
+# The setting `plot` has the enlarged plot's name, or its figure's, as in "fig12". This value shows
+# all of them, even on a projector.
+ALL_PLOTS = "all"
 # By a trigger study's parameter, the setting that has another name because the detector has one.
 _OF_TRIGGERS = {"score": "trigger_score", "seed": "challenge_seed", "page": "pipeline_page"}
 _detector, _pipelines, _tune = WorkingsStudy.param, PipelineStudy.param, TuneStudy.param
+
+
+def _check_plot_name(text: str) -> None:
+    if not re.fullmatch("([a-z][a-z0-9_]{0,39})?", text):
+        raise ValueError(f"{text} is no plot's name.")
 
 
 def _number(
@@ -277,7 +287,8 @@ class Settings(param.Parameterized):
         default=0, bounds=(0, 3600), doc="Idle seconds until the game resets; 0 is no kiosk."
     )
     theme: Any = param.Selector(objects=["light", "dark"])
-    projector = param.Boolean(default=False, doc="Large type and thick lines.")
+    projector = param.Boolean(default=False, doc="One plot at a time, in large type.")
+    plot = checked_text(_check_plot_name, "empty, “all”, or a plot's name such as “coverage”")
 
     def __init__(self, views: Sequence[str], **values: Any) -> None:
         """`views` names the views that can be opened. The first is the default."""

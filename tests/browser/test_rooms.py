@@ -105,7 +105,7 @@ def test_the_theme_and_the_projector_reach_the_plots_and_the_link(visit):
         return ground, ink, float(size.removesuffix("px")), visitor.line_width("scores")
 
     light = looks()
-    for setting in ("Dark theme", "Projector: large type, thick lines"):
+    for setting in ("Dark theme", "Projector: one plot at a time, large"):
         visitor.click("More")
         visitor.click(setting)
     visitor.eventually(

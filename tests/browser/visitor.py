@@ -66,6 +66,8 @@ _OVERHANG = f"""name => {{
   const bottom = el => el.getBoundingClientRect().bottom
   return bottom(view.canvas_view.primary.el) - bottom(view.el)
 }}"""
+_VIEW_NAMED = """(menu, words) => [...menu.options]
+  .find(option => [option.text, option.parentElement.label].includes(words))?.value"""
 _FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
   .filter(v => v.frame != null && v.model.renderers && v.model.name && v.el.checkVisibility())
   .map(v => [v.model.name, {id: v.model.id, box: v.el.getBoundingClientRect().toJSON()}]))"""
@@ -196,6 +198,11 @@ class Visitor:
         self.page.locator(f".menu.setting-{setting} select:visible").select_option(label=words)
 
     def click(self, words):
+        """Where a menu stands in for the tabs, a page's title opens its first question."""
+        menu = self.page.locator("#views select:visible")
+        if value := menu.count() and menu.evaluate(_VIEW_NAMED, words):
+            menu.select_option(value)
+            return
         self.page.get_by_text(words, exact=True).filter(visible=True).click()
 
     def tap(self, figure, x, y):

@@ -8,7 +8,7 @@ import panel as pn
 from markupsafe import Markup
 
 from dashboard.components.appearance import Appearance
-from dashboard.components.chart_card import ChartCard
+from dashboard.components.chart_card import ChartCard, Place
 from dashboard.components.layout import box, fill
 from dashboard.components.live_figure import LiveFigure
 from dashboard.components.markup import action_button, paragraphs
@@ -18,10 +18,14 @@ from dashboard.components.upload import drop_zone
 from dashboard.pages.answer import Answer
 from dashboard.pages.view import View
 from dashboard.plots.chart import Spans
+from dashboard.plots.plot import Plot
 from dashboard.state.background import BackgroundTask
 from dashboard.state.session import Session
+from dashboard.state.settings import ALL_PLOTS
 
 _ORDER = ("sentence", "upload", "above", "plots", "below", "rows", "notes")
+# A plot that is shown alone fills the screen under its sentence.
+_ORDER_ALONE = ("sentence", "upload", "plots", "above", "below", "rows", "notes")
 _ROW = Markup('<div class="row {}">{}{}</div>')
 _WHOLE = Markup("<small>Downloads do not follow the search box.</small>")
 
@@ -52,6 +56,7 @@ class AnswerPanel(pn.viewable.Viewer):
         self._parts: dict[str, Any] = {}
         self._about: object = None
         self._groups: list[Any] = []
+        self._alone = ""
         if view.takes_files:
             self._parts["upload"] = drop_zone(session.data.uploaded.receive)
 
@@ -68,28 +73,58 @@ class AnswerPanel(pn.viewable.Viewer):
         if answer.plots and answer.about != self._about:
             self._about = answer.about
             self.reset_zoom()
-        self.answer = answer
+        self.answer, self._alone = answer, self._shown_alone(answer)
+        plots, place = answer.plots, None
+        if self._alone:
+            place = Place(list(plots).index(self._alone) + 1, len(plots))
+            plots = {self._alone: plots[self._alone]}
         # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
         # costs one such walk, which is too much for a change that adds no model.
-        with pn.io.hold(freeze=self._needs_new_figures(answer, appearance)):
-            for name, plot in answer.plots.items():
+        with pn.io.hold(freeze=self._needs_new_figures(plots, appearance)):
+            for name, plot in plots.items():
                 card = self.cards.get(name) or self._new_card(name)
                 card.figure.show(plot, hold, appearance)
-                card.show_heading(plot, simulated, self._view.titled)
+                card.show_heading(plot, simulated, self._view.titled, place)
             self._arrange_plots(answer)
             self._show_texts(answer)
             self._show_rows(answer)
-            fill(self.layout, [self._parts[name] for name in _ORDER if name in self._parts])
+            order = _ORDER_ALONE if self._alone else _ORDER
+            fill(self.layout, [self._parts[name] for name in order if name in self._parts])
 
     def reset_zoom(self) -> None:
         """Show every plot whole."""
         for card in self.cards.values():
             card.figure.reset_zoom()
 
-    def _needs_new_figures(self, answer: Answer, appearance: Appearance) -> bool:
+    def _shown_alone(self, answer: Answer) -> str:
+        """Name the plot that the settings enlarge; on a projector, the first by default."""
+        settings = self._session.settings
+        for name, plot in answer.plots.items():
+            if settings.plot in (name, f"fig{plot.figure}"):
+                return name
+        by_default = settings.projector and settings.plot != ALL_PLOTS and self._can_enlarge
+        return next(iter(answer.plots), "") if by_default else ""
+
+    @property
+    def _can_enlarge(self) -> bool:
+        return "one-plot" not in self._view.layout
+
+    def _enlarge(self, name: str) -> None:
+        if name in self.answer.plots:
+            self._session.settings.plot = name
+
+    def _shrink(self, argument: str) -> None:
+        self._session.settings.plot = ALL_PLOTS if self._session.settings.projector else ""
+
+    def _step(self, where: str) -> None:
+        if now := self._shown_alone(self.answer):
+            names = list(self.answer.plots)
+            self._enlarge(names[(names.index(now) + (-1 if where == "back" else 1)) % len(names)])
+
+    def _needs_new_figures(self, plots: Mapping[str, Plot], appearance: Appearance) -> bool:
         return not all(
             name in self.cards and self.cards[name].figure.suits(plot, appearance)
-            for name, plot in answer.plots.items()
+            for name, plot in plots.items()
         )
 
     def _new_card(self, name: str) -> ChartCard:
@@ -99,7 +134,10 @@ class AnswerPanel(pn.viewable.Viewer):
             selected=lambda held: self._select_events(held if len(held) else None),
             pointed=partial(self._point, name),
         )
-        self.cards[name] = ChartCard(name, figure, self._actions["save"])
+        actions = {"save": self._actions["save"]}
+        if self._can_enlarge:
+            actions |= {"enlarge": self._enlarge, "shrink": self._shrink, "step": self._step}
+        self.cards[name] = ChartCard(name, figure, actions)
         return self.cards[name]
 
     def _arrange_plots(self, answer: Answer) -> None:
@@ -107,19 +145,25 @@ class AnswerPanel(pn.viewable.Viewer):
             return
         if "plots" not in self._parts:
             self._parts["plots"] = box(self._view.layout)
-        grid = self._parts["plots"]
-        if not answer.groups:
-            fill(grid, self._layouts(list(answer.plots)))
-            return
+        grid, classes = self._parts["plots"], self._view.layout.split()
+        if self._alone:
+            classes, contents = ["alone"], self._layouts([self._alone])
+        elif answer.groups:
+            classes += ["single"] if len(answer.groups) == 1 else []
+            contents = self._filled_groups(answer)
+        else:
+            contents = self._layouts(list(answer.plots))
+        if classes != grid.css_classes:
+            grid.css_classes = classes
+        fill(grid, contents)
+
+    def _filled_groups(self, answer: Answer) -> list[Any]:
         while len(self._groups) < len(answer.groups):
             self._groups.append(box("pipeline", Text("pipeline"), box("tiles")))
         for (heading, charts), (words, names) in zip(self._groups, answer.groups, strict=False):
             heading.display(words)
             fill(charts, self._layouts(names))
-        alone = ["single"] if len(answer.groups) == 1 else []
-        if (classes := [*self._view.layout.split(), *alone]) != grid.css_classes:
-            grid.css_classes = classes
-        fill(grid, self._groups[: len(answer.groups)])
+        return self._groups[: len(answer.groups)]
 
     def _layouts(self, names: Sequence[str]) -> list[pn.Column]:
         return [self.cards[name].layout for name in names]

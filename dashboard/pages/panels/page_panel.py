@@ -50,9 +50,8 @@ class PagePanel:
         self.card = Text("why", sheet="why.css", actions={"close": self._close_card})
         sheet, actions = self._view.stylesheet, self._view.actions(self._session)
         self._preface = Text("story", sheet=sheet, actions=actions)
-        self._notes = (
-            Text(page.side_notes, sheet=sheet, actions=actions) if page.side_notes else None
-        )
+        roles = (page.side_notes, "warnings") if page.side_notes else ()
+        self._notes = [Text(role, sheet=sheet, actions=actions) for role in roles]
         makers = {"preface": lambda: self._preface, "why": self._why_box, "buttons": self._buttons}
         self.side = SideBar(page, makers, self._notes)
         pn.bind(lambda name: self._session.redraw(), self.side.controls.param.dragged, watch=True)
@@ -125,9 +124,10 @@ class PagePanel:
         self._answered, answer = request, result.answer
         if self._selection is request.selection:
             self._selection = result.selection
-        if self._notes is not None:
-            words = paragraphs(answer.warnings, "warning") + paragraphs(answer.remarks)
-            self._notes.display(words + answer.notes)
+        if self._notes:
+            remarks, warnings = self._notes
+            remarks.display(paragraphs(answer.remarks) + answer.notes)
+            warnings.display(paragraphs(answer.warnings, "warning"))
             answer = replace(answer, warnings=(), remarks=(), notes="")
         appearance = Appearance.of(settings_of(self._session.settings))
         self.panels[view.name].display(answer, result.simulated, bool(request.dragged), appearance)
@@ -163,7 +163,7 @@ class PagePanel:
         def save(found: tuple[Plot, Record]) -> None:
             plot, record = found
             panel = self.panels[view.name]
-            if view is self._view and name in panel.answer.plots:
+            if view is self._view and name in panel.answer.plots and name in panel.cards:
                 plot = replace(plot, spans=panel.cards[name].figure.shown)
             self._save_plot(plot, record, file_name)
 

@@ -18,7 +18,7 @@ class SideBar(pn.viewable.Viewer):
     """
 
     def __init__(
-        self, page: Page[Any], makers: Mapping[str, Callable[[], Any]], notes: Text | None
+        self, page: Page[Any], makers: Mapping[str, Callable[[], Any]], notes: Sequence[Text]
     ) -> None:
         super().__init__()
         self.controls = Controls(page.settings, page.session.notify)
@@ -47,7 +47,7 @@ class SideBar(pn.viewable.Viewer):
 
     def _arrange(self, *events: Any) -> None:
         names, folded = self._names
-        last = [part for part in (self._fold if folded else None, self._notes) if part is not None]
+        last = [self._fold, *self._notes] if folded else list(self._notes)
         with pn.io.hold(freeze=True):
             self._place(self.layout, names, last)
             if not self._fold.collapsed:

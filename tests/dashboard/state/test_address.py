@@ -20,7 +20,7 @@ DEFAULTS = (
     "&injection_window_s=0.5&observing_time=&signal_rate=&purity=0.9&method=auto&combine=best&only=0"
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
     "&cut_on=auto&p_astro_cut=0.5&stat_cut=&pinned_cut=&far_unit=per-year"
-    "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false"
+    "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false&plot="
 )
 
 
@@ -98,7 +98,7 @@ def test_no_setting_is_unbounded(settings):
         for value in ("1e12", "-1e12", "inf", "1," * 5_000):
             # A bin edge or a statistic may lie anywhere, and costs the same. So does a long time.
             anywhere = dict.fromkeys(("bins", "stat_cut"), ("1e12", "-1e12"))
-            fine = value in {**anywhere, "observing_time": ("1e12",)}.get(key, ())
+            fine = value in {**anywhere, "observing_time": ("1e12",), "plot": ("inf",)}.get(key, ())
             assert bool(apply_link(settings, {key: value})) != fine, (key, value[:9])
 
 

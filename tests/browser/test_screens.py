@@ -1,0 +1,194 @@
+"""The room that plots get on a phone, a projector and a laptop, and the ways to move about."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from dashboard.pages import PAGES
+from dashboard.state.teaching_texts import steps
+from tests.browser.visitor import LAPTOP, PHONE, Visitor
+
+LABELS = Path(__file__).with_name("labels.js").read_text()
+PROJECTOR, WIDE_PROJECTOR = (1024, 768), (1280, 720)
+_IN_SIGHT = """element => {
+  const {left, right, bottom} = element.getBoundingClientRect()
+  return element.contains(element.getRootNode().elementFromPoint((left + right) / 2, bottom - 2))
+}"""
+
+
+@pytest.fixture
+def screen(browser, server):
+    visitors = []
+
+    def open_page(query, size):
+        visitors.append(Visitor(browser, f"{server.url}?{query}", size, script=LABELS))
+        visitors[-1].rest()
+        return visitors[-1]
+
+    yield open_page
+    for visitor in visitors:
+        visitor.context.close()
+        assert visitor.complaints == []
+
+
+def label_faults(visitor):
+    found = visitor.page.evaluate("labelFaults()")
+    assert found["labels"] > 4
+    return found["faults"]
+
+
+def first_plot(visitor):
+    """The width of the topmost plot, and the height of it that nothing covers."""
+    box = min((f["box"] for f in visitor.figures().values()), key=lambda box: box["top"])
+    side, screen = visitor.page.locator("aside").bounding_box(), visitor.page.viewport_size
+    end = side["y"] if side["width"] > screen["width"] / 2 else screen["height"]
+    return box["width"], min(box["bottom"], end) - max(box["top"], 0)
+
+
+def main_control_is_in_sight(visitor):
+    controls = visitor.page.locator("aside .noUi-handle:visible")
+    if not controls.count():
+        controls = visitor.page.locator("aside .menu select:visible")
+    return controls.first.evaluate(_IN_SIGHT)
+
+
+def shortfalls(visitor, least):
+    width, height = first_plot(visitor)
+    found = label_faults(visitor)
+    if width < least[0] or height < least[1]:
+        found.append(f"the first plot shows {width:.0f} by {height:.0f} pixels")
+    if not main_control_is_in_sight(visitor):
+        found.append("its control is out of sight")
+    if visitor.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+        found.append("the page scrolls sideways")
+    return found
+
+
+ROOMS = {
+    "phone": ("", PHONE, (340, 240)),
+    "projector": ("projector=true", PROJECTOR, (600, 380)),
+    "wide projector": ("projector=true", WIDE_PROJECTOR, (600, 380)),
+    "small laptop": ("", PROJECTOR, (230, 170)),
+    "laptop": ("", LAPTOP, (230, 170)),
+}
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_every_view_has_room_for_its_first_plot_and_whole_labels(screen, room):
+    query, size, least = ROOMS[room]
+    visitor, found = screen(f"{query}&injection_rate=40", size), {}
+    for page in (page for page in PAGES if page.linkable):
+        visitor.click(page.title)
+        for view in page.view_types:
+            visitor.click(view.question)
+            visitor.rest()
+            found[view.name] = shortfalls(visitor, least)
+    assert {name: faults for name, faults in found.items() if faults} == {}
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_every_step_of_the_lesson_has_room_too(screen, room):
+    query, size, least = ROOMS[room]
+    visitor, found = screen(f"{query}&view=lesson", size), {}
+    for number, step in enumerate(steps(), 1):
+        visitor.says("story", step.title)
+        visitor.rest()
+        found[number] = shortfalls(visitor, (340, 200) if size == PHONE else least)
+        visitor.page.keyboard.press("PageDown")
+    assert {name: faults for name, faults in found.items() if faults} == {}
+
+
+def test_the_check_of_labels_would_find_a_fault(screen):
+    visitor = screen("view=scores", LAPTOP)
+    visitor.page.evaluate(
+        """() => {
+          const {below: [x], left: [y]} = Bokeh.documents[0].get_model_by_name("scores")
+          x.major_label_policy = new (Bokeh.Models.AllLabels)()
+          x.major_label_text_font_size = "90px"
+          y.axis_label = "long ".repeat(40)
+        }"""
+    )
+    visitor.rest()
+    assert {fault.partition(":")[0] for fault in label_faults(visitor)} == {"cut", "overlap"}
+
+
+@pytest.mark.main_path
+def test_a_plot_is_enlarged_follows_its_slider_and_stays_so_in_the_link(visit):
+    visitor = visit()
+    visitor.rest()
+    every = list(visitor.figures())
+    visitor.heading("coverage").get_by_label("Enlarge").click()
+    visitor.eventually(lambda: visitor.query().get("plot") == "coverage")
+    visitor.go(visitor.page.url)
+    visitor.rest()
+    assert list(visitor.figures()) == ["coverage"]
+    width, height = first_plot(visitor)
+    assert (width > 1000, height > 450) == (True, True)
+    visitor.type("alpha", 0.3)
+    visitor.eventually(lambda: "your α: a line at 70%" in visitor.described("coverage"))
+    visitor.page.keyboard.press("Escape")
+    visitor.eventually(lambda: list(visitor.figures()) == every)
+    visitor.eventually(lambda: "plot" not in visitor.query())
+
+
+@pytest.mark.parametrize("view", ["detector", "pipelines"])
+def test_a_clicker_steps_through_the_plots_on_a_projector(screen, view):
+    visitor = screen(f"view={view}&projector=true&plot=all", PROJECTOR)
+    every = list(visitor.figures())
+    visitor.heading(every[0]).get_by_label("Enlarge").click()
+    shown = []
+    for _ in every:
+        visitor.rest()
+        [name] = visitor.figures()
+        assert (shortfalls(visitor, (600, 380)), visitor.marks(name) > 1) == ([], True)
+        shown.append(name)
+        visitor.page.keyboard.press("PageDown")
+    assert sorted(shown) == sorted(every)
+    visitor.eventually(lambda: list(visitor.figures()) == [every[0]])
+    visitor.page.keyboard.press("PageUp")
+    visitor.eventually(lambda: list(visitor.figures()) == [shown[-1]])
+    visitor.page.get_by_label("Show all plots").click()
+    visitor.eventually(lambda: sorted(visitor.figures()) == sorted(every))
+    assert all(visitor.marks(name) > 1 for name in every)
+
+
+def test_a_figure_s_link_shows_that_figure_on_a_projector(screen):
+    visitor = screen("figure=12&projector=true", PROJECTOR)
+    [name] = visitor.figures()
+    assert "Fig. 12" in visitor.title(name)
+
+
+@pytest.mark.parametrize("room", ["phone", "projector"])
+def test_menus_stay_on_screen_and_close_with_escape(screen, room):
+    query, size, _ = ROOMS[room]
+    visitor = screen(query, size)
+    for menu in ("details.more", "details.save:visible"):
+        opened = visitor.page.locator(menu).first
+        opened.locator("summary").click()
+        box = opened.locator("div").bounding_box()
+        assert 0 <= box["x"] < box["x"] + box["width"] <= size[0]
+        assert box["y"] + box["height"] <= size[1]
+        visitor.page.keyboard.press("Escape")
+        expect(opened.locator("div")).to_be_hidden()
+    assert "plot" not in visitor.query()
+
+
+def test_back_goes_to_the_previous_view_and_a_preset_opens_at_its_top(visit):
+    visitor = visit("view=scores", PHONE)
+    visitor.type("alpha", 0.2)
+    visitor.type("alpha", 0.3)
+    for view in PAGES[-1].view_types[:2]:
+        visitor.click(view.question)
+        expect(visitor.page).to_have_url(re.compile(f"view={view.name}"), timeout=30_000)
+    visitor.page.locator(".view-presets button").last.click()
+    visitor.eventually(lambda: visitor.query()["view"] != "presets")
+    visitor.rest()
+    assert visitor.page.evaluate("scrollY") == 0
+    for view in ("presets", "lesson", "scores"):
+        visitor.page.go_back()
+        expect(visitor.page.locator("html")).to_have_attribute("data-view", view)
+        visitor.rest()
+    visitor.page.go_forward()
+    expect(visitor.page.locator("html")).to_have_attribute("data-view", "lesson")
