@@ -62,7 +62,7 @@ def test_the_classical_views_follow_the_threshold_and_are_drawn_only_when_opened
         assert f"false negatives {now['false_negatives']:.0f} " in visitor.text("heading")
 
     visitor.eventually(check)
-    visitor.page.get_by_label("Find a figure").select_option("7")
+    visitor.page.get_by_role("combobox", name="Find a figure").select_option("7")
     visitor.eventually(lambda: set(visitor.figures()) == {"scores", "thresholds"})
     assert visitor.plotted("thresholds", "far")[0] == now["lowest_count"] - 0.5
     assert visitor.plotted("thresholds", "signal").tolist() == [102.5, 137.5]
