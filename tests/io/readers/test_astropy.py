@@ -403,3 +403,14 @@ def test_a_sample_gives_its_right_result(name, real_data):
     pd.testing.assert_frame_equal(
         table[list(expected)], expected, check_dtype=False, rtol=1e-14, atol=0
     )
+
+
+@pytest.mark.parametrize("masks", ["data_mask", "null_value"])
+def test_a_blank_line_or_cell_in_ecsv_never_becomes_a_far_of_zero(masks):
+    far = MaskedColumn([1e-8, 0.0], mask=[False, True], unit="Hz")
+    stream = io.StringIO()
+    Table({"id": ["a", "b"], "far": far}).write(stream, format="ascii.ecsv", serialize_method=masks)
+    text = stream.getvalue()
+    for spaces in (" ", "  ", "  \n"):
+        np.testing.assert_array_equal(read(text + spaces)["far_hz"], [1e-8, np.nan])
+    assert read(text.replace("1e-08", '""'))["far_hz"].isna().all()

@@ -70,6 +70,7 @@ VARIANTS = {
     "typed-power": CLEAN.replace("1e-8", "1×10^−8"),
     "percent": CLEAN.replace(",0,", ",0%,"),
     "coloured-header": CLEAN.replace("label", "\x1b[32mlabel\x1b[0m"),
+    "padded-header": CLEAN.replace(HEADER, HEADER.replace(",", " , ")),
     "total-row": CLEAN + "Total,,,,,14.5,17,,2\n",
     "remark-row": CLEAN + ",,,,,,,,\nExported on Monday,,,,,,,,\n",
     "markdown": "|"
@@ -280,3 +281,8 @@ def test_a_full_last_row_is_a_total_only_if_it_adds_up():
 def test_times_in_milliseconds_get_a_note():
     assert "too large to be GPS seconds: 1" in read("gps,stat\n1400000100250,1\n").attrs["notes"][0]
     assert not read("gps,stat\n1400000100.25,1\n").attrs["notes"]
+
+
+def test_commas_between_spaces_are_separators_and_no_columns():
+    table = read("gps , stat , snr\n1.5 , 2 , 3\n")
+    assert table.dropna(axis=1).iloc[0].tolist() == ["unnamed", 1.5, 2, 3]

@@ -147,8 +147,12 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     # OGC's tables have commas in the commented header, and spaces between the cells.
     if bare != line.lstrip(" ") and "," in bare:
         return [cell.strip() for cell in _split(bare, ",")]
+    words = _split(bare, SPACES)
+    # As in "id , gps", whose cells are padded with spaces and parted by something else.
+    if {",", ";"} & set(words):
+        return []
     cells = []
-    for word in _split(bare, SPACES):
+    for word in words:
         if cells and (word.startswith(("(", "[")) or f"{cells[-1]} {word}".lower() == "gps time"):
             cells[-1] += f" {word}"
         else:
