@@ -271,6 +271,8 @@ def test_the_pipeline_flag_names_the_rows_or_says_why_not(run):
     partly = run("convert b.csv --pipeline mine", b="pipeline,stat\nunnamed,1\n,2\nA,3\n")
     assert partly.table["pipeline"].tolist() == ["mine", "mine", "A"]
     assert "not used for the 1 rows that name" in partly.said
+    run("calibrate --calibration k.csv -o k.cpcal", k="stat,label\n1,noise\n2,signal\n")
+    assert "--pipeline is not used" in run("convert k.cpcal --pipeline mine").said
 
 
 FOUR_GPS = [1400000100.25, 1400000200.5, 1400000300.75, 1400000400.125]
