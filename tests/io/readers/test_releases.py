@@ -271,7 +271,7 @@ def test_the_pipeline_flag_names_the_rows_or_says_why_not(run):
     partly = run("convert b.csv --pipeline mine", b="pipeline,stat\nunnamed,1\n,2\nA,3\n")
     assert partly.table["pipeline"].tolist() == ["mine", "mine", "A"]
     assert "not used for the 1 rows that name" in partly.said
-    run("calibrate --calibration k.csv -o k.cpcal", k="stat,label\n1,noise\n2,signal\n")
+    run("calibrate k.csv -o k.cpcal", k="stat,label\n1,noise\n2,signal\n")
     assert "--pipeline is not used" in run("convert k.cpcal --pipeline mine").said
 
 

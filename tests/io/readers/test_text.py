@@ -70,7 +70,7 @@ VARIANTS = {
     "typed-power": CLEAN.replace("1e-8", "1×10^−8"),
     "percent": CLEAN.replace(",0,", ",0%,"),
     "coloured-header": CLEAN.replace("label", "\x1b[32mlabel\x1b[0m"),
-    "padded-header": CLEAN.replace(HEADER, HEADER.replace(",", " , ")),
+    "padded-cells": CLEAN.replace(",", " , "),
     "total-row": CLEAN + "Total,,,,,14.5,17,,2\n",
     "remark-row": CLEAN + ",,,,,,,,\nExported on Monday,,,,,,,,\n",
     "markdown": "|"

@@ -27,8 +27,9 @@ _BLOCK = 1 << 22
 def split_delimited(request: Request, header: Header) -> Grid:
     """Split the rows under `header` at its delimiter."""
     grid = split_regular(request, header) or split_any(request, header)
-    # Tables with bars are padded, to line the bars up.
-    padded = header.delimiter == "|"
+    # Tables with bars are padded, to line the bars up. In others, the header shows any padding.
+    titles = [title for title in header.cells[:-1] if title]
+    padded = header.delimiter == "|" or (bool(titles) and all(t.endswith(" ") for t in titles))
     return replace(grid, columns=[cells.str.strip() for cells in grid.columns]) if padded else grid
 
 
