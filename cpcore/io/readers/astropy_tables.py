@@ -29,7 +29,7 @@ _LONGEST_CAUSE = 200
 def astropy_reading(name: str, kind: str) -> Iterator[None]:
     """Keep astropy off the network and quiet, and turn what it raises into an `UnreadableError`.
 
-    To convert a time, it would otherwise fetch leap seconds and the Earth's rotation.
+    To convert a time, it may otherwise fetch tables of the Earth's rotation.
     """
     from astropy.utils import data, iers
 

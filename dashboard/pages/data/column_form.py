@@ -10,7 +10,7 @@ from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.assignment import assign
 from cpcore.io.readers.cells import label_meaning
 from cpcore.io.readers.corrections import NO_LABEL
-from cpcore.io.readers.headers import FAR_UNITS
+from cpcore.io.readers.headers import FAR_UNITS, unit_name
 from cpcore.io.readers.interpretation import time_header
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
@@ -139,10 +139,12 @@ class ColumnForm:
     def _meaning(self, column: str, header: str) -> Markup:
         entry, said = self._entry, self._entry.corrections
         if column == "far_hz":
-            unit = next(
-                (k for k, known in FAR_UNITS.items() if known == self._assignment.far), None
-            )
-            menu = entry_menu(entry, "unit", "Unit of the FAR", _UNITS, unit)
+            far, units = self._assignment.far, dict(_UNITS)
+            unit = unit_name(far) if far else None
+            # A file may state a unit that the menu does not offer, such as nHz.
+            if unit and unit not in units:
+                units[unit] = shorten(self._sheet.units[header].text, 24)
+            menu = entry_menu(entry, "unit", "Unit of the FAR", units, unit)
             return Markup("<label>in {}</label>").format(menu)
         if column == "stat":
             return entry_menu(entry, "direction", "Direction", _DIRECTIONS, said.direction)

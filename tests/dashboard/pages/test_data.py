@@ -81,6 +81,13 @@ def test_a_unit_overrides_one_that_the_file_states(page):
     assert page.study.files[0].table["far_hz"].tolist() == [1]
 
 
+def test_a_stated_unit_that_the_menu_lacks_is_shown_in_it(page):
+    content = hdf5({"far": [2.0]}, lambda file: file["far"].attrs.update(unit="nHz"))
+    page.uploaded.receive("a.h5", content)
+    assert "nHz" in words(page)
+    assert page.study.files[0].table["far_hz"].tolist() == pytest.approx([2e-9], abs=0, rel=1e-14)
+
+
 def test_one_of_several_tables_is_chosen(page):
     page.uploaded.receive("t.h5", hdf5({"one/stat": [1.0, 2.0], "two/stat": [1.0, 2.0, 3.0]}))
     assert "holds several tables" in words(page)

@@ -5,6 +5,7 @@ import gzip
 import io
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -300,17 +301,20 @@ def test_rows_that_a_votable_keeps_elsewhere_are_not_fetched(holder, file_server
     assert not file_server.requests
 
 
-def test_no_leap_seconds_are_fetched_even_when_astropy_s_own_are_stale(file_server, tmp_path):
-    (tmp_path / "t").write_bytes(ECSV(Table({"time": Time(["2017-01-01"]), "stat": [1]})))
-    # astropy looks for them once in a process, at the first conversion from UTC.
-    code = f"""
-import cpcore
-from astropy.utils import iers
-iers.conf.iers_leap_second_auto_url = iers.conf.ietf_leap_second_auto_url = "{file_server.url}/leap"
-iers.conf.auto_max_age = -100_000
-print(cpcore.read_triggers({str(tmp_path / "t")!r})["gps"][0])
-"""
-    assert float(subprocess.check_output([sys.executable, "-c", code])) == 1167264018
+def test_the_earth_s_rotation_is_not_fetched_for_a_time_that_needs_it(file_server):
+    def read_day(mjd):
+        return read(ECSV(Table({"time": Time([mjd], format="mjd", scale="ut1"), "stat": [1]})))
+
+    with (
+        iers.conf.set_temp("iers_auto_url", f"{file_server.url}/finals"),
+        iers.conf.set_temp("iers_auto_url_mirror", f"{file_server.url}/mirror"),
+        iers.conf.set_temp("auto_max_age", 11),
+    ):
+        # 2020-01-01, when UT1 was 0.177 s behind UTC.
+        assert read_day(58_849)["gps"][0] == pytest.approx(1261872018.177, abs=1e-3)
+        # For a time to come astropy wants fresh predictions, and refuses it if its own are old.
+        with suppress(ValueError):
+            read_day(Time.now().mjd + 30)
     assert not file_server.requests
 
 
