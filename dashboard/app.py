@@ -55,7 +55,7 @@ class App:
         self._open_view, self._scheduled = "", False
         self._update()
         self.settings.param.watch(self._settings_changed, list(self._defaults))
-        self.session.data.param.watch(self._schedule_update, "current")
+        self.session.data.param.watch(self._data_changed, "current")
         self.session.param.watch(self._schedule_update, "changed")
         self.session.progress.param.watch(self._update_note, "activities")
 
@@ -88,6 +88,11 @@ class App:
     def _settings_changed(self, *events: Any) -> None:
         self.session.notify()
         self._schedule_update()
+
+    def _data_changed(self, *events: Any) -> None:
+        # Of files that are dropped together, only the last has the page drawn.
+        if not self.session.data.uploaded.kept().arriving:
+            self._schedule_update()
 
     def _schedule_update(self, *events: Any) -> None:
         """Update once the present callback has ended, so that many changes cost one drawing."""

@@ -14,7 +14,7 @@ T = TypeVar("T")
 _LOG = logging.getLogger(__name__)
 # Most jobs end within this time, and their results then reach the browser with no progress bar
 # and no further message. It is also the longest that one job holds up other visitors.
-_USUAL_WAIT_S = 0.1
+USUAL_WAIT_S = 0.1
 
 
 class Progress(param.Parameterized):
@@ -59,7 +59,7 @@ class BackgroundTask:
         failed: Callable[[str], None],
         *,
         replaceable: bool = False,
-        wait_s: float = _USUAL_WAIT_S,
+        wait_s: float = USUAL_WAIT_S,
     ) -> None:
         """Call `work` in the thread, and then pass its result to `done` on the server's loop.
 

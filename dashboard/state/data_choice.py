@@ -59,7 +59,7 @@ class KeptData:
     """A visitor's files and settings, with the settings of each table that is not in use."""
 
     uploaded: KeptUploads
-    settings: Mapping[str, Any]
+    settings: dict[str, Any]
     of_other_tables: Mapping[str, dict[str, Any]]
     started: bool
 

@@ -13,7 +13,7 @@ from cpcore.io.writers import table_chunks
 from cpcore.quoting import shorten
 from cpcore.studies import PipelineStudy
 from cpcore.studies.triggers import File
-from dashboard.state.background import BackgroundTask
+from dashboard.state.background import USUAL_WAIT_S, BackgroundTask
 from dashboard.state.uploads.edits import edited
 from dashboard.state.uploads.entry import Entry, brought_back, fit_in_page, new_entry, put_aside
 from dashboard.state.uploads.roles import guessed_again, with_new
@@ -74,10 +74,14 @@ class KeptUploads:
     unfinished: Sequence[partial[None]]
 
     @property
+    def arriving(self) -> list[str]:
+        """The names of the files that are still being read."""
+        return [call.keywords["name"] for call in self.unfinished if "content" in call.keywords]
+
+    @property
     def names(self) -> list[str]:
         """The names of the files, with those that are still being read."""
-        arriving = (call.keywords for call in self.unfinished if "content" in call.keywords)
-        return [*(entry.name for entry in self.uploads.entries), *(a["name"] for a in arriving)]
+        return [*(entry.name for entry in self.uploads.entries), *self.arriving]
 
     @property
     def size(self) -> int:
@@ -118,6 +122,8 @@ class UploadedFiles(param.Parameterized):
             f"Reading {shorten(name)}",
             lambda entries: self._added(entries, name, content, own=True),
             self._refuse_file,
+            # Not waiting lets the files that were dropped with this one arrive first.
+            wait_s=0,
         )
 
     def add_examples(self) -> None:
@@ -196,6 +202,7 @@ class UploadedFiles(param.Parameterized):
         activity: str,
         change: Callable[[Sequence[Entry]], Sequence[Entry]],
         failed: Callable[[str], None],
+        wait_s: float = USUAL_WAIT_S,
     ) -> None:
         """Change the entries in the background. Another session can repeat that by `call`."""
 
@@ -209,7 +216,9 @@ class UploadedFiles(param.Parameterized):
 
         self._notify()
         self._unfinished.append(call)
-        self._task.submit(activity, lambda: change(self.current.entries), keep, refuse)
+        self._task.submit(
+            activity, lambda: change(self.current.entries), keep, refuse, wait_s=wait_s
+        )
 
     def _refuse_file(self, reason: str) -> None:
         self.add_refusals(f"Not added: {reason}")
