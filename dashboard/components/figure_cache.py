@@ -4,8 +4,10 @@ A copy takes a third of a rendering's time, and a class of visitors all open the
 no plot is changing, the server copies ahead, so that the next visitor finds their figures ready.
 """
 
+import threading
 import time
-from collections import deque
+from collections import Counter, deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -13,6 +15,7 @@ from typing import Any
 import holoviews as hv
 import pandas as pd
 from bokeh.core.property.vectorization import Field
+from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.models import Plot
 
@@ -24,6 +27,8 @@ _Recipe = dict[Model, dict[str, Any]]
 # No view shows one chart more often than this.
 _MOST_SPARES = 6
 _IDLE_S = 2.0
+# HoloViews does not say that it can render in several threads at once.
+_RENDERING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -43,10 +48,17 @@ class FigureCache:
 
     def take(self, chart: Chart, tables: Tables, appearance: Appearance) -> Any:
         """Return a new figure of the chart for tables with these columns, without their rows."""
-        headers = tuple((name, tuple(table.columns)) for name, table in tables.items())
-        stock = _stock(chart, headers, appearance)
+        stock = _stock(chart, _headers(tables), appearance)
         self._to_replace.append(stock)
         return stock.spares.pop() if stock.spares else _build(stock.recipe)
+
+    def prepare(self, charts: Iterable[tuple[Chart, Tables]], appearance: Appearance) -> None:
+        """Make the figures that `take` will be asked for. Any thread may call this."""
+        wanted = Counter((chart, _headers(tables)) for chart, tables in charts)
+        for (chart, headers), count in wanted.items():
+            stock = _stock(chart, headers, appearance)
+            for _ in range(count - len(stock.spares)):
+                stock.spares.append(_build(stock.recipe))
 
     def note_drawing(self) -> None:
         """Put off copying ahead, because a visitor's plot is changing."""
@@ -63,11 +75,18 @@ class FigureCache:
 FIGURE_CACHE = FigureCache()
 
 
+def _headers(tables: Tables) -> _Headers:
+    return tuple((name, tuple(table.columns)) for name, table in tables.items())
+
+
 @lru_cache(maxsize=128)
 def _stock(chart: Chart, headers: _Headers, appearance: Appearance) -> _Stock:
     tables = {name: pd.DataFrame(1.0, range(2), list(columns)) for name, columns in headers}
     spans = {name: axis.span or (1, 2) for name, axis in chart.axes.items()}
-    figure = hv.render(chart.draw(tables, spans), backend="bokeh")
+    with _RENDERING:
+        # `hv.render` would use the current document, which in a thread may be any visitor's.
+        backend = hv.renderer("bokeh").instance(mode="server")
+        figure = backend.get_plot(chart.draw(tables, spans), doc=Document()).state
     # Layers of one table share one source, so that a column crosses the network once.
     shared: dict[str, Any] = {}
     for layer, renderer in zip(chart.layers, figure.renderers, strict=True):

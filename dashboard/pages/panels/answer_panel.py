@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from dashboard.components.appearance import Appearance
 from dashboard.components.chart_card import ChartCard, Place
+from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.components.layout import box, fill
 from dashboard.components.live_figure import LiveFigure
 from dashboard.components.markup import action_button, paragraphs
@@ -68,6 +69,13 @@ class AnswerPanel(pn.viewable.Viewer):
         """The whole range of each plot's free axes."""
         return {name: dict(card.figure.spans) for name, card in self.cards.items()}
 
+    def prepare(self, answer: Answer, appearance: Appearance) -> None:
+        """Make the figures that `display` will need. No widget changes, so a job may do this."""
+        alone = self._shown_alone(answer)
+        plots = {alone: answer.plots[alone]} if alone else answer.plots
+        new = self._without_figures(plots, appearance)
+        FIGURE_CACHE.prepare([(plot.chart, plot.tables) for plot in new], appearance)
+
     def display(self, answer: Answer, simulated: bool, hold: bool, appearance: Appearance) -> None:
         """Show an answer. With `hold`, as during a drag, the axes stay as they are."""
         if answer.plots and answer.about != self._about:
@@ -80,7 +88,7 @@ class AnswerPanel(pn.viewable.Viewer):
             plots = {self._alone: plots[self._alone]}
         # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
         # costs one such walk, which is too much for a change that adds no model.
-        with pn.io.hold(freeze=self._needs_new_figures(plots, appearance)):
+        with pn.io.hold(freeze=bool(self._without_figures(plots, appearance))):
             for name, plot in plots.items():
                 card = self.cards.get(name) or self._new_card(name)
                 card.figure.show(plot, hold, appearance)
@@ -121,11 +129,12 @@ class AnswerPanel(pn.viewable.Viewer):
             names = list(self.answer.plots)
             self._enlarge(names[(names.index(now) + (-1 if where == "back" else 1)) % len(names)])
 
-    def _needs_new_figures(self, plots: Mapping[str, Plot], appearance: Appearance) -> bool:
-        return not all(
-            name in self.cards and self.cards[name].figure.suits(plot, appearance)
+    def _without_figures(self, plots: Mapping[str, Plot], appearance: Appearance) -> list[Plot]:
+        return [
+            plot
             for name, plot in plots.items()
-        )
+            if name not in self.cards or not self.cards[name].figure.suits(plot, appearance)
+        ]
 
     def _new_card(self, name: str) -> ChartCard:
         figure = LiveFigure(

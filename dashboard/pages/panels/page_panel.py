@@ -22,8 +22,9 @@ from dashboard.plots.plot import Plot
 from dashboard.state.background import BackgroundTask
 from dashboard.state.record import FORMATS, Record
 
-# A view that is answered within this time appears whole, with no empty page before it.
-_OPENING_WAIT_S = 0.5
+# A first view that is answered within this time appears whole, with no empty page before it.
+# Other visitors wait meanwhile, so later views get the usual time.
+_LOADING_WAIT_S = 0.5
 
 
 class PagePanel:
@@ -66,14 +67,23 @@ class PagePanel:
         # What is on show may stay while its settings are overtaken, but not for other data.
         has_results = bool(panel.answer.plots or panel.answer.downloads)
         outdated = opening or (has_results and not self._same_subject(self._answered, request))
-        self._asked = request
+        self._asked, loading = request, not pn.state.loaded
+        appearance = Appearance.of(settings_of(self._session.settings))
+
+        def work() -> Result:
+            result = self._page.result(view, request)
+            # Figures that are made on the server's loop hold up every visitor.
+            if not loading:
+                panel.prepare(result.answer, appearance)
+            return result
+
         self._task.submit(
             view.activity,
-            partial(self._page.result, view, request),
+            work,
             partial(self._show, view, request),
             partial(self._show_reason, view, request, "warning"),
             replaceable=True,
-            **({"wait_s": _OPENING_WAIT_S} if outdated else {}),
+            **({"wait_s": _LOADING_WAIT_S} if loading else {}),
         )
         if outdated and self._answered is not request:
             self._show_reason(view, request, "", f"{view.activity}…")
