@@ -8,7 +8,7 @@ from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_spl
 from cpcore.cli.output import say, warn
 from cpcore.cli.study import study_of
 from cpcore.io.files import write_whole
-from cpcore.quoting import refuse
+from cpcore.quoting import counted, refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -45,4 +45,4 @@ def _run(options: Namespace) -> None:
     if grouping := study.grouping:
         say([describe_grouping(grouping.column, grouping.edges)])
     warn(study.data_doubts)
-    say([f"Saved {labelled:,} labelled rows to {options.output}{model}."])
+    say([f"Saved {counted(labelled, 'labelled row')} to {options.output}{model}."])

@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from cpcore.cli.equivalent import command_line
+from cpcore.quoting import counted
 from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers.cutting.cut import PURITY
 from cpcore.triggers.cutting.report import CutReport
@@ -41,7 +42,10 @@ def cut_record(study: CutStudy, report: CutReport, output: str) -> list[str]:
     lines += sentences(report.notes)
     for file in study.data.inputs:
         digest = f", SHA-256 {file['sha256']}" if file["sha256"] else ""
-        lines.append(f"Input: {file['name']}, as {file['role']}, {file['rows']} rows{digest}")
+        lines.append(
+            f"Input: {file['name']}, as {file['role']}, "
+            f"{counted(file['rows'], 'row', spec='d')}{digest}"
+        )
     if times := study.data.exposure.observing_times_s:
         lines.append(f"Observing time: {as_typed(times)}")
     lines.append(f"Command, in cpcore {version('cpcore')}: {cut_command(study, report, output)}")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from cpcore.cli.flags import add_events, add_labelling, add_settings, add_signal_rate
 from cpcore.cli.output import add_output, say, warn, write_table
 from cpcore.cli.study import apply_options
-from cpcore.quoting import refuse
+from cpcore.quoting import counted, refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -46,8 +46,8 @@ def _run(options: Namespace) -> None:
     say(
         [
             *study.data_notes,
-            f"Score: {study.score_used}. {half} of the {study.event_count:,} events calibrate, and "
-            "the others test.",
+            f"Score: {study.score_used}. {half} of the {counted(study.event_count, 'event')} "
+            "calibrate, and the others test.",
             *sentences(split_notes(study.data)),
             *sentences(study.data.left_out_notes()),
             "Coverage is among the rows of the table. It is no purity, and no efficiency.",

@@ -16,7 +16,7 @@ from cpcore.io.readers.large import limits_for
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
-from cpcore.quoting import some
+from cpcore.quoting import counted, some
 from cpcore.threads import each
 from cpcore.triggers.inputs import CALIBRATION, Input
 
@@ -49,7 +49,7 @@ def read_files(
                     f"{saved.name} is a saved calibration, which keeps the times that it was made "
                     "with. For the candidates' observing time, give the flag before any --for."
                 )
-            said = [f"a saved calibration of {len(saved.table):,} rows."]
+            said = [f"a saved calibration of {counted(len(saved.table), 'row')}."]
             if general.live_time_s or any("live_time_s" in given for given in own):
                 said.append(
                     "It keeps the live time that it was made with, so the flag is not used."

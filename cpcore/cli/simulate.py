@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.output import add_output, say, write_table
+from cpcore.quoting import counted
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -31,6 +32,8 @@ def _run(options: Namespace) -> None:
         if (value := getattr(options, name)) is not None:
             apply_setting(study, name, value, f"--{name.replace('_', '-')}")
     table = study.sources[0].table
-    triggers = f"{len(table):,} triggers from {table.attrs['injected']:,} injections and noise"
+    triggers = (
+        f"{len(table):,} triggers from {counted(table.attrs['injected'], 'injection')} and noise"
+    )
     say([f"Simulated data: {triggers}, in {DAYS} days."])
     write_table(table, options.output)

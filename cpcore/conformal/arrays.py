@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cpcore.quoting import counted
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
@@ -91,7 +93,10 @@ def as_labels(labels: ArrayLike, rows: int, beside: str) -> NDArray[Any]:
     if array.ndim != 1:
         raise ValueError(f"labels must be one-dimensional; its shape is {array.shape}.")
     if len(array) != rows:
-        raise ValueError(f"{beside} has {rows} rows but labels has {len(array)}; they must match.")
+        raise ValueError(
+            f"{beside} has {counted(rows, 'row', spec='d')} but labels has {len(array)}; they "
+            "must match."
+        )
     if array.dtype.kind == "f":
         refuse_rows(np.isnan(array), "labels", "is missing")
     elif array.dtype.kind in "OT" or (array.dtype.kind in "SU" and array is not labels):

@@ -10,6 +10,7 @@ from cpcore.conformal import arrays
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.pool import Pool
 from cpcore.conformal.sets import prediction_sets
+from cpcore.quoting import counted, plural
 
 
 class Calibration:
@@ -385,6 +386,7 @@ def _check_columns(scores: Floats, name: str, classes: Sequence[Hashable]) -> No
     """Raise a ValueError unless the argument called `name` has one column for each class."""
     if scores.shape[1] != len(classes):
         raise ValueError(
-            f"{name} has {scores.shape[1]} columns but there are {len(classes)} classes, "
+            f"{name} has {counted(scores.shape[1], 'column')} but there "
+            f"{plural(len(classes), 'is', 'are')} {counted(len(classes), 'class', 'classes')}, "
             f"{list(classes)}; it needs one column a class."
         )

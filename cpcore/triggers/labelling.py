@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.quoting import plural
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import (
@@ -37,9 +38,10 @@ def label_all(file: Input, label: int) -> pd.DataFrame:
     other = label_columns(file.table) == 1 - label
     if other.any():
         raise ValueError(
-            f"{file.name} is given as {LABELS[label]} only, but {other.sum():,} of its rows are "
-            f"labelled {LABELS[1 - label]}, from row {other.argmax() + 1}. Give it as calibration "
-            "triggers, or set its label column to none."
+            f"{file.name} is given as {LABELS[label]} only, but {other.sum():,} of its rows "
+            f"{plural(other.sum(), 'is', 'are')} labelled {LABELS[1 - label]}, from row "
+            f"{other.argmax() + 1}. Give it as calibration triggers, or set its label column to "
+            "none."
         )
     return file.table.assign(label=LABELS[label])
 

@@ -8,6 +8,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.pool import unit_weight
 from cpcore.conformal.sets import NOISE
+from cpcore.quoting import plural
 from cpcore.triggers.table import label_columns, numbers
 
 COUNT, RELATIVE = WEIGHT_KINDS = ("count", "relative")
@@ -49,8 +50,9 @@ def weight_fault(table: pd.DataFrame, kind: str | None) -> str:
     ):
         if has_weights(rows) and (missing := int(rows["weight"].isna().sum())):
             return (
-                f"{missing:,} of the {len(rows):,} {label} rows of pipeline “{pipeline}” have no "
-                "weight. Give a weight to all of them or to none."
+                f"{missing:,} of the {len(rows):,} {label} rows of pipeline “{pipeline}” "
+                f"{plural(missing, 'has', 'have')} no weight. Give a weight to all of them or to "
+                "none."
             )
     return ""
 

@@ -4,14 +4,14 @@ from collections.abc import Collection, Sequence
 
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.quoting import shorten, some
+from cpcore.quoting import counted, shorten, some
 from cpcore.triggers.table import MOST_PIPELINES_LISTED
 
 
 def describe_pools(calibration: Calibration) -> str:
     """Give a calibration's sizes, such as "258 signal and 5,047 noise rows", and effective ones."""
     sizes, effective = calibration.sizes, calibration.effective_sizes
-    text = f"{sizes[SIGNAL]:,} signal and {sizes[NOISE]:,} noise rows"
+    text = f"{sizes[SIGNAL]:,} signal and {counted(sizes[NOISE], 'noise row')}"
     if (sizes != effective).any():
         text += f" (effective sizes {effective[SIGNAL]:,.1f} and {effective[NOISE]:,.1f})"
     return text
@@ -46,8 +46,8 @@ WORDING = {
     "grouped": describe_grouping,
     "score": "Score: {score}.",
     "score_missing": "The {table} have no {column}, which score {score} needs.",
-    "score_scarce": "Only {usable:,} of {labelled:,} labelled rows have {column}, and the others "
-    "do not calibrate. Another score may suit these files better.",
+    "score_scarce": "Only {usable:,} of {labelled:,} labelled rows {usable:|has|have} {column}, "
+    "and the others do not calibrate. Another score may suit these files better.",
     "unlabelled_rows": "Calibration rows left out for want of a label: {count:,}.",
     "unscored_rows": "Calibration rows left out for want of {column}: {count:,}.",
     "unscored_candidates": "Candidates with empty results for want of {column}: {count:,}.",

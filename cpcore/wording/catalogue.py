@@ -6,7 +6,7 @@ from cpcore.triggers.durations import in_words
 _UNSEEN = "A pipeline that saw nothing counts at its faintest."
 
 WORDING = {
-    "score_and_noise": "Score: {score}. Calibrated on {noise:,} noise events.",
+    "score_and_noise": "Score: {score}. Calibrated on {noise:,|noise event|noise events}.",
     "halves": "The events are all of one labelled table. Half of them calibrate, and the labelled "
     "ones among the rest are the candidates.",
     "quarters": "The events are all of one labelled table. A quarter fit, a quarter calibrate, and "
@@ -50,8 +50,8 @@ WORDING = {
     "weighted_candidates": "The candidates have weights, of their own or from backgrounds of "
     "unequal depth, but each is picked as one. The catalogue may be less pure than asked.",
     "too_many_faint": "The faint candidates are too many: {seen:,} in a range where "
-    "{expected:,.3g} are expected from noise, and more so the fainter. {finding}; check the units "
-    "of both.",
+    "{expected:,.3g|is|are} expected from noise, and more so the fainter. {finding}; check the "
+    "units of both.",
     "fars_too_small": "The FARs or the observing time are too small",
     "live_time_too_long": "The observing time is too short, or the live time too long",
     "chosen_by_p_astro": "Every candidate has a p_astro of at least {least}. A list that was "

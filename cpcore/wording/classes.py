@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from cpcore.quoting import some
+from cpcore.quoting import counted, some
 
 _MOST_NAMED = 30
 
 
 def _classes(names: Sequence[str], count: int) -> str:
     return (
-        f"Sets over {len(names):,} classes, each calibrated apart, on {count:,} rows in all: "
-        f"{some(names, _MOST_NAMED)}."
+        f"Sets over {counted(len(names), 'class', 'classes')}, each calibrated apart, on "
+        f"{counted(count, 'row')} in all: {some(names, _MOST_NAMED)}."
     )
 
 
@@ -45,9 +45,9 @@ WORDING = {
     "classes_without_column": _without_column,
     "classes_of_candidates_alone": _of_candidates_alone,
     "classes_uncalibrated": _uncalibrated,
-    "classes_never_wrong": "In all {count:,} labelled rows, the true class is the most probable "
-    "one. If that column is the classifier's own pick, or it was trained on these rows, the "
-    "promise does not hold.",
+    "classes_never_wrong": "In every labelled row ({count:,}), the true class is the most "
+    "probable one. If that column is the classifier's own pick, or it was trained on these rows, "
+    "the promise does not hold.",
     "class_sums": "{whose} whose class probabilities do not add up to 1: {count:,}. They are used "
     "as they are; the promise needs only that all rows were scored alike.",
     "unclassed_rows": "Calibration rows left out of the classes, for want of a true class or of a "

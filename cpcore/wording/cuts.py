@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from cpcore.quoting import counted
 from cpcore.triggers.catalogue.cuts import threshold_text
 from cpcore.triggers.cutting.cut import COMBINED, PURITY, Cut
 from cpcore.triggers.cutting.report import CutReport
@@ -56,8 +57,8 @@ def condition(cut: Cut, far_unit: str = PER_YEAR) -> str:
 def what_is_kept(report: CutReport, stress: Callable[[str], str] = str) -> str:
     """Finish the sentence that a cut's `condition` begins. `stress` marks up its main numbers."""
     now, scale = report.outcome, report.scales[report.cut.kind]
-    noun = "events" if len(report.lists.candidates.rows) > 1 else "triggers"
-    words = f"keeps {stress(f'{now.count:,}')} of {len(report.events):,} {noun}"
+    noun = "event" if len(report.lists.candidates.rows) > 1 else "trigger"
+    words = f"keeps {stress(f'{now.count:,}')} of {counted(len(report.events), noun)}"
     if scale.noise and now.count:
         noise = stress(f"{now.noise:,.0f}" if now.noise >= 100 else f"{now.noise:.3g}")
         words += _NOISE.get(scale.noise.source, ", where noise would give {}").format(noise)
@@ -98,8 +99,9 @@ def _rounded(score: str, value: float) -> float:
 
 def _resampled(blocks: int, length_s: float) -> str:
     return (
-        f"The intervals come from resampling {blocks:,} blocks of {in_words(length_s)}. They allow "
-        "for chance and for bursts of noise within a block, but not for a wrong FAR or time."
+        f"The intervals come from resampling {counted(blocks, 'block')} of {in_words(length_s)}. "
+        "They allow for chance and for bursts of noise within a block, but not for a wrong FAR "
+        "or time."
     )
 
 

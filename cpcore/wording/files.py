@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from cpcore.quoting import count_notes, shorten, some
+from cpcore.quoting import count_notes, counted, plural, shorten, some
 
 # Text and spreadsheets
 
@@ -96,7 +96,11 @@ def repeated_headers(names: Iterable[str]) -> str:
 def pipeline_flag_unused(name: str, named: int, rows: int, names: Iterable[str]) -> str:
     """Say that `named` of a file's `rows` keep their own pipelines, and not the user's `name`."""
     subject = f"The pipeline's name “{shorten(name)}” (--pipeline) was not used"
-    cause = ": every row names" if named == rows else f" for the {named:,} rows that name"
+    cause = (
+        ": every row names"
+        if named == rows
+        else f" for the {counted(named, 'row that names', 'rows that name')}"
+    )
     return (
         f"{subject}{cause} a pipeline already ({some(names)}). To give every row that name, also "
         "take the pipeline from no column (--column pipeline=)."
@@ -155,7 +159,9 @@ def marked_triggers(*, real: int, mock: int, test: int, early_warning: int) -> s
     listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
     if not real:
         return f"Every trigger is marked: {listed}."
-    return f"The file mixes {real:,} real triggers with others, which are marked: {listed}."
+    return (
+        f"The file mixes {counted(real, 'real trigger')} with others, which are marked: {listed}."
+    )
 
 
 def rows_without_pipeline(count: int, name: str) -> str:
@@ -178,8 +184,8 @@ TRUE_POSITIVES_LABELLED = "Its true positives are labelled signal, and its other
 def event_versions(rows: int, events: int) -> str:
     """Say that a catalogue has several rows for some events."""
     return (
-        f"Its {rows:,} rows are versions of {events:,} events. All were read, "
-        "so an event may count more than once."
+        f"Its {rows:,} rows are versions of {counted(events, 'event')}. All were read, so an "
+        "event may count more than once."
     )
 
 
@@ -214,7 +220,13 @@ def combinations_overlap(ratio: float) -> str:
 
 def injections_found(found: int, made: int, missed_unvetoed: int | None) -> str:
     """Say how many injections were found and missed."""
-    note = f"Injections found: {found:,} of {made:,}. The {made - found:,} missed are no rows"
+    note = (
+        f"Injections found: {found:,} of {made:,}. The "
+        f"{counted(made - found, 'missed is no row', 'missed are no rows')}"
+    )
     if missed_unvetoed is None:
         return f"{note}."
-    return f"{note}; {missed_unvetoed:,} of them were in analysed, unvetoed time."
+    return (
+        f"{note}; {missed_unvetoed:,} of them {plural(missed_unvetoed, 'was', 'were')} in "
+        "analysed, unvetoed time."
+    )

@@ -8,8 +8,8 @@ WORDING = {
     "about_calibration": "Calibration: {finding}",
     "about_calibration_rows": "Calibration rows: {finding}",
     "saved_text": "{text}",
-    "injections_found": "Pipeline “{name}” found {count:,} of {injected:,} injections, within "
-    "{window_s:g} s.",
+    "injections_found": "Pipeline “{name}” found {count:,} of {injected:,|injection|injections}, "
+    "within {window_s:g} s.",
     "injections_found_twice": "{finding} They have {triggers:,} triggers, which are not "
     "independent signals.",
     "near_known_events": "Triggers within {window_s:g} s of a known event, labelled signal: "
@@ -31,8 +31,8 @@ WORDING = {
     "repeated_calibration": "{file} is left out: it is the same saved calibration as {other}.",
     "relative_injections": "The signals of {file} have relative weights, and those of the missed "
     "injections are not known, so the number of injections made is not used.",
-    "too_few_injections": "Pipeline “{name}” has {signals:,.10g} signals, which is more than the "
-    "{injected:,.10g} injections made, so that number is not used.",
+    "too_few_injections": "Pipeline “{name}” has {signals:,.10g|signal|signals}, which is more "
+    "than the {injected:,.10g|injection|injections} made, so that number is not used.",
     "mixed_directions": lambda smaller, larger: (
         f"A smaller stat is taken as louder in {some(smaller)}, and a larger one in "
         f"{some(larger)}. If it is the same statistic, every result is wrong: give them the same "

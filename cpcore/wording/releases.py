@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from cpcore.quoting import shorten, some
+from cpcore.quoting import counted, shorten, some
 
 # GraceDB and IGWN alerts
 
@@ -25,7 +25,7 @@ def kept_out_of_catalogues(what: str, count: int, ids: Iterable[str]) -> str:
 
 def part_of_a_reply(held: int, total: int | None, entries: str, more_follow: bool) -> str:
     """Say that a file holds only some pages of a server's reply."""
-    share = f"{held:,} of {total:,}" if total else f"{held:,}"
+    share = f"{held:,} of {total:,}" if total else f"{held:,} of its"
     rest = "more pages follow" if more_follow else "other pages are missing"
     return (
         f"The file is part of a longer reply: it holds {share} {entries}, and {rest}. "
@@ -49,7 +49,11 @@ def failed_cuts(count: int) -> str:
 
 def injections_listed(listed: int, made: int) -> str:
     """Say how many of the injections that were made a file lists."""
-    unlisted = f" The other {made - listed:,} count as missed." if made > listed else ""
+    unlisted = (
+        f" The other {counted(made - listed, 'counts', 'count')} as missed."
+        if made > listed
+        else ""
+    )
     return f"Injections made: {made:,}, of which the file lists {listed:,}.{unlisted}"
 
 

@@ -1,5 +1,7 @@
 """Sentences on purity at a real signal rate, which a sample's own purity does not tell."""
 
+from cpcore.quoting import counted
+
 _MISSING = {
     "time": "the labelled triggers' observing time or live time",
     "injections": "the number of injections made, missed ones included",
@@ -7,7 +9,7 @@ _MISSING = {
 
 
 def _sample_purity(rate: float | None) -> str:
-    injected = f" ({rate:,.4g} injections a day)" if rate else ""
+    injected = f" ({counted(rate, 'injection', spec=',.4g')} a day)" if rate else ""
     return (
         f"The purity of this sample depends on how many signals{injected} and how much noise were "
         "put into it."
@@ -17,7 +19,7 @@ def _sample_purity(rate: float | None) -> str:
 def _sky_purity(
     rate: float, per_day: float, total: float, days: float, purity: float, is_limit: bool
 ) -> str:
-    in_all = f" ({total:,.3g} in {days:,.4g} days)" if days else ""
+    in_all = f" ({total:,.3g} in {counted(days, 'day', spec=',.4g')})" if days else ""
     pure = f"{purity:.1%} pure"
     if is_limit:
         pure = f"at least {pure}: no noise row is as loud"
@@ -40,8 +42,8 @@ WORDING = {
     ),
     "no_signal_rate": "For the sky's, give a real signal rate.",
     "above_all_noise": "Above all of the noise rows, it cannot tell the purity at the real rate.",
-    "tuned_on_injections": "This cut is tuned on {rate:,.4g} injections a day, and does not carry "
-    "over to the sky, where signals come at another rate.",
+    "tuned_on_injections": "This cut is tuned on {rate:,.4g|injection|injections} a day, and "
+    "does not carry over to the sky, where signals come at another rate.",
     "tuned_on_signals": "This cut is tuned on this sample's signals, and does not carry over to "
     "the sky.",
     "tuned_on_candidates": "This cut is for these candidates: with fewer signals, it would be less "

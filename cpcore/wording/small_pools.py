@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.pool import rows_needed
-from cpcore.quoting import some
+from cpcore.quoting import counted, some
 
 _MOST_APART, _MOST_NAMED = 3, 12
 
@@ -61,6 +61,6 @@ def _shortfall(size: int, floor: float, needed: int) -> str:
     if math.isclose(weight, size):
         return f"its pool has {size:,} and needs {needed:,}"
     return (
-        f"its pool's weights count as {weight:.3g} rows, and it needs {needed:,}; "
-        "if they are relative weights, say so"
+        f"its pool's weights count as {counted(weight, 'row', spec='.3g')}, and it needs "
+        f"{needed:,}; if they are relative weights, say so"
     )

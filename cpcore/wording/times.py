@@ -57,8 +57,8 @@ WORDING = {
     "card), and a background its live time.",
     "unlike_rates": "its rate, by a factor of {factor:.3g}",
     "unlike_scores": "its scores",
-    "fars_measured": "FARs of pipeline “{name}” are measured on {triggers:,.10g} background "
-    "triggers in {seconds:,.10g} s.",
+    "fars_measured": "FARs of pipeline “{name}” are measured on "
+    "{triggers:,.10g|background trigger|background triggers} in {seconds:,.10g} s.",
     "fars_not_measured": lambda names: (
         f"No FARs are measured for {some(names)}, whose background has no stat."
     ),

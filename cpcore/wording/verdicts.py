@@ -21,8 +21,10 @@ class Verdict:
 _LIKE = "if the calibration's noise is like the candidates'"
 _AT_LEAST = "at least {percent:.6g}% purity on average"
 _EMPTY_IS_PURE = "(an empty catalogue counts as pure)"
-_AS_LOUD = "{louder:,.0f} of {rows:,.0f} noise rows are as loud as the top {top:,}"
-_FAINT = "In a faint decade, {seen:,} are seen and noise gives {expected:,.0f}"
+_AS_LOUD = (
+    "{louder:,.0f} of {rows:,.0f|noise row|noise rows} {louder:|is|are} as loud as the top {top:,}"
+)
+_FAINT = "In a faint decade, {seen:,|is|are} seen and noise gives {expected:,.0f}"
 
 WORDING = {
     "bh_promise": f"Benjamini-Hochberg promises {_AT_LEAST} {_EMPTY_IS_PURE}, {_LIKE}.",
@@ -44,22 +46,23 @@ WORDING = {
     "highest_purity": "The highest purity that picks anything is {percent:.4g}%, with {size:,} of "
     "the candidates.",
     "no_purity": "No purity picks anything.",
-    "too_much_expected": "Noise is expected to give {expected:.3g} candidates as loud as the "
-    "loudest, and this purity allows {allowed:.3g} for each one picked.",
+    "too_much_expected": "Noise is expected to give {expected:.3g|candidate|candidates} as loud "
+    "as the loudest, and this purity allows {allowed:.3g} for each one picked.",
     "expected_is_limit": "No noise row is as loud, so that is an upper limit. Cannot tell whether "
     "a deeper background would pick anything, because it may hold louder noise.",
-    "too_few_noise_rows": "There are too few noise rows: picking {size:,} of the {candidates:,} "
-    "candidates needs at least {needed:,}, and the calibration has {rows:,.0f}. Cannot tell "
-    "whether that many would pick anything, because they may hold louder noise.",
+    "too_few_noise_rows": "There are too few noise rows: picking {size:,} of the "
+    "{candidates:,|candidate|candidates} needs at least {needed:,}, and the calibration has "
+    "{rows:,.0f}. Cannot tell whether that many would pick anything, because they may hold "
+    "louder noise.",
     "noise_about_as_loud": f"Noise is about as loud as the loudest candidates: {_AS_LOUD}. Cannot "
     "tell whether more noise rows would pick anything, because so few are too uncertain a count.",
     "noise_as_loud": "Noise is as loud as the loudest candidates, which more noise rows would not "
     f"cure: {_AS_LOUD}.",
-    "too_few_for_bound": "There are too few calibration rows: the bound needs {needed:,} above its "
-    "cut, and there are {rows:,} in all.",
+    "too_few_for_bound": "There are too few calibration rows: the bound needs {needed:,} above "
+    "its cut, and there {rows:|is|are} {rows:,} in all.",
     "none_above_cut": "A cut is pure enough, but no candidate is above it.",
-    "too_noisy_for_bound": "The loudest {rows:,} calibration rows, where the bound starts, hold "
-    "{noise:,} of noise: too many to be certain.",
+    "too_noisy_for_bound": "The loudest {rows:,|calibration row|calibration rows}, where the "
+    "bound starts, {rows:|holds|hold} {noise:,} of noise: too many to be certain.",
     "bursts": "Loud noise comes in bursts: the {loud:,} loudest noise events vary {ratio:.1f} "
     "times as much between blocks of time as chance would give.",
     "no_bursts": "No sign of bursts: the {loud:,} loudest noise events vary {ratio:.1f} times as "

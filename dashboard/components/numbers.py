@@ -40,8 +40,3 @@ def cell(value: Any, is_time: bool = False) -> str:
     if isinstance(value, float):
         return f"{value:.3f}" if is_time and abs(value) < 1e12 else figure(value)
     return shorten(str(value))
-
-
-def counted(number: float, noun: str) -> str:
-    """Write a number with its noun, as in '1 minute' or '1,000 minutes'."""
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"

@@ -13,7 +13,7 @@ import param
 from markupsafe import Markup
 from numpy.typing import NDArray
 
-from cpcore.quoting import shorten
+from cpcore.quoting import counted, shorten
 from cpcore.studies.stage import Staged, stage
 from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
 from cpcore.triggers.lookup import near_time
@@ -21,7 +21,7 @@ from cpcore.triggers.table import column_text, has_values
 from dashboard.components.controls import LONGEST_QUESTION, question_box
 from dashboard.components.layout import box
 from dashboard.components.markup import action_button, paragraphs
-from dashboard.components.numbers import cell, counted
+from dashboard.components.numbers import cell
 from dashboard.components.text import Text
 from dashboard.state.background import BackgroundTask
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.quoting import counted, plural
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.catalogue.catalogue import Catalogue
 from cpcore.triggers.catalogue.cuts import cut_table, threshold_text
@@ -11,7 +12,7 @@ from cpcore.triggers.far import RATE_UNITS, FarUnit
 from cpcore.triggers.table import has_values
 from cpcore.wording.sentences import sentence
 from dashboard.components.markup import small_table
-from dashboard.components.numbers import asked, counted, percent
+from dashboard.components.numbers import asked, percent
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, table_downloads
 from dashboard.pages.trigger_words import footer, not_followed, pipeline_title
@@ -74,8 +75,8 @@ def _sentence(study: CandidateStudy, source: str, now: pd.Series) -> Markup:
     catalogue = study.catalogue
     noun = "event" if len(catalogue.events.rows) > 1 else "trigger"
     candidates = counted(len(catalogue.members), f"test {noun}" if catalogue.lists.halves else noun)
-    words = Markup("<b>{}</b>: asked for {} purity, <b>{:,.0f}</b> of {} are picked.").format(
-        source, asked(study.purity), now["size"], candidates
+    words = Markup("<b>{}</b>: asked for {} purity, <b>{:,.0f}</b> of {} {} picked.").format(
+        source, asked(study.purity), now["size"], candidates, plural(now["size"], "is", "are")
     )
     if now["size"] and catalogue.truth_is_known:
         words += Markup(" In this sample, that is <b>{}</b> pure.").format(percent(now["real"]))

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from cpcore.quoting import counted
 from cpcore.triggers.calibration.class_sets import CLASS_SET, SET_SIZE
 from cpcore.triggers.calibration.source_classes import Classes
-from dashboard.components.numbers import counted
 
 MOST_ROWS = 500
 _MOST_WARNINGS = 6

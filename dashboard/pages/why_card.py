@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from markupsafe import Markup
 
 from cpcore.evaluation.explanation import Explanation, Standing
+from cpcore.quoting import counted
 from dashboard.components.markup import action_button
 from dashboard.components.numbers import figure
 from dashboard.plots import theme
@@ -60,7 +61,8 @@ def reasons(
 
 def _standing(standing: Standing, label: str, look: theme.Look, formula: str, kept: bool) -> Markup:
     size, lowest, highest = standing.pool_size, standing.lowest, standing.highest
-    rank = f"Of {size:,} calibration scores, {standing.as_high:,} reach it."
+    reach = counted(standing.as_high, "reaches", "reach")
+    rank = f"Of {counted(size, 'calibration score')}, {reach} it."
     words = _STANDING.format(
         label=label.capitalize(),
         p=figure(standing.p_value),

@@ -101,8 +101,8 @@ def common_spans(curves: Sequence[pd.DataFrame], score: str) -> list[Span]:
 def catalogue_chart(sky: bool = False) -> Chart:
     """Return the chart of the purity of the triggers that each alpha's sets pick out."""
     curves = [
-        Curve("purity_kept", "signal in set", theme.BOTH, " of @kept{count} triggers"),
-        Curve("purity_alone", "only signal", theme.SIGNAL, " of @alone{count} triggers"),
+        Curve("purity_kept", "signal in set", theme.BOTH, " (triggers: @kept{count})"),
+        Curve("purity_alone", "only signal", theme.SIGNAL, " (triggers: @alone{count})"),
     ]
     if sky:
         curves.append(Curve("sky_kept", f"in set, {SKY_LABEL}", theme.SKY))

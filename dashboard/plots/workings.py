@@ -31,7 +31,7 @@ def overlap_chart() -> Chart:
     ]
     rows = (
         ("count", "@count{count}"),
-        *((name, f"@{y}{{count}} minutes") for y, name, _ in labels),
+        *((f"{name} minutes", f"@{y}{{count}}") for y, name, _ in labels),
     )
     return Chart(
         "Can a count tell them apart?",

@@ -11,7 +11,7 @@ from cpcore.io.readers.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, too_deep
 from cpcore.io.readers.safe_xml import parse_xml
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
-from cpcore.quoting import shorten
+from cpcore.quoting import counted, shorten
 from cpcore.triggers.table import has_values
 from cpcore.wording import files as wording
 
@@ -121,7 +121,7 @@ def _cells(request: Request, name: str, table: _Table) -> pd.DataFrame:
     if more or not width or len(cells) % width:
         raise UnreadableError(
             f"Table {shorten(name)} of {request.name} has a stray quote, or cells that do not "
-            f"fill its {width} columns."
+            f"fill its {counted(width, 'column')}."
         )
     columns = {place: pd.Series(cells[place::width], dtype="str") for place in range(width)}
     for place, header in enumerate(table.columns):

@@ -16,6 +16,7 @@ from cpcore.io.readers.errors import UnreadableError, damaged
 from cpcore.io.readers.limits import DEEPEST_NESTING, too_deep
 from cpcore.io.readers.safe_xml import parse_xml
 from cpcore.io.readers.source import Request
+from cpcore.quoting import counted
 
 _BYTES = {
     **{"bit": 1 / 8, "boolean": 1, "unsignedByte": 1, "char": 1, "unicodeChar": 2, "short": 2},
@@ -106,8 +107,8 @@ class _Surveyor:
             table.rows += 1
             if self._cells != len(table.fields):
                 raise UnreadableError(
-                    f"Row {table.rows} of {self._name} has {self._cells} cells but the table has "
-                    f"{len(table.fields)} fields."
+                    f"Row {table.rows} of {self._name} has {counted(self._cells, 'cell')} but the "
+                    f"table has {counted(len(table.fields), 'field')}."
                 )
             self._cells = 0
         elif tag in ("BINARY", "BINARY2"):

@@ -113,7 +113,9 @@ class PuritySpread:
             expected = expected * change[:, :-1]
             if method != RATE:
                 # A p-value is a share of the noise rows, and is set against all the candidates.
-                expected *= picked[:, -1:] / members / change[:, -1:]
+                # A resample may have no noise row, and then picks nothing.
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    expected *= picked[:, -1:] / members / change[:, -1:]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where(picked[:, :-1] > 0, expected / picked[:, :-1], np.inf)
         self._q = np.minimum.accumulate(ratios[:, ::-1], axis=1)[:, ::-1]

@@ -4,12 +4,12 @@ from markupsafe import Markup
 
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
-from cpcore.quoting import shorten
+from cpcore.quoting import counted, shorten
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.calibration.class_sets import ClassPrediction
 from cpcore.wording.sentences import sentences
 from dashboard.components.markup import paragraphs, small_table
-from dashboard.components.numbers import counted, percent
+from dashboard.components.numbers import percent
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request, table_downloads
 from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
@@ -103,11 +103,12 @@ def _class_counts(study: CandidateStudy, classes: ClassPrediction) -> Markup:
         opening = Markup("At α = {:g}, the sets of <b>{}</b>").format(
             study.alpha, counted(total, "candidate")
         )
-    rest = f" {unknown:,} have no set." if (unknown := total - sum(sizes.values())) else ""
+    unknown = total - sum(sizes.values())
+    rest = f" {counted(unknown, 'has', 'have')} no set." if unknown else ""
     return Markup(
-        "{} over {:,} classes: <b>{one:,}</b> with one class, <b>{several:,}</b> with several, "
+        "{} over {}: <b>{one:,}</b> with one class, <b>{several:,}</b> with several, "
         "<b>{none:,}</b> empty.{}"
-    ).format(opening, len(classes.classes.names), rest, **sizes)
+    ).format(opening, counted(len(classes.classes.names), "class", "classes"), rest, **sizes)
 
 
 def _class_table(study: CandidateStudy) -> Markup:
@@ -131,5 +132,5 @@ def _counts(study: CandidateStudy) -> Markup:
         study.alpha,
         counted(total, "candidate"),
         Markup(", ").join(Markup("<b>{:,}</b> {}").format(sets[k], w) for k, w in _SETS.items()),
-        f" {unknown:,} have no set." if unknown else "",
+        f" {counted(unknown, 'has', 'have')} no set." if unknown else "",
     )

@@ -10,7 +10,7 @@ from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
-from cpcore.quoting import shorten
+from cpcore.quoting import counted, shorten
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.inputs import Input, has_classes_alone
 from cpcore.triggers.table import MOCK, is_kind
@@ -18,7 +18,6 @@ from cpcore.wording.calibration import describe_grouping
 from cpcore.wording.sentences import sentences
 from cpcore.wording.times import describe_times
 from dashboard.components.markup import action_button, paragraphs
-from dashboard.components.numbers import counted
 from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
 from dashboard.pages.trigger_words import SCORE_NAMES
 from dashboard.state.uploads.entry import Entry

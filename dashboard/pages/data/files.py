@@ -4,9 +4,9 @@ from weakref import WeakKeyDictionary
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted
 from cpcore.studies.candidates import CandidateStudy
 from dashboard.components.markup import action_button, paragraphs
-from dashboard.components.numbers import counted
 from dashboard.components.text import Actions
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.data.file_card import file_card, removed_card

@@ -3,8 +3,9 @@
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.quoting import counted, plural
 from cpcore.studies.workings import WorkingsStudy
-from dashboard.components.numbers import counted, percent
+from dashboard.components.numbers import percent
 from dashboard.pages.answer import Request
 from dashboard.pages.detector import words
 from dashboard.pages.detector.view import DetectorView, clicked_minute, out_of_frame
@@ -14,7 +15,7 @@ from dashboard.plots.plot import Plot
 
 _SENTENCE = Markup(
     "<p>A FAR below {far:g} per minute (1 in {every:,.4g}) calls a ray from <b>{lowest:,}</b> "
-    "counts up. In {minutes}, it finds <b>{true_positives:,.0f}</b> rays and misses "
+    "{counts} up. In {minutes}, it finds <b>{true_positives:,.0f}</b> {rays} and misses "
     "<b>{false_negatives:,.0f}</b>; of the background minutes, it calls "
     "<b>{false_positives:,.0f}</b> wrongly and passes over <b>{true_negatives:,.0f}</b>.</p>"
 )
@@ -62,6 +63,8 @@ class ClassicalView(DetectorView):
             far=study.far_threshold,
             every=1 / study.far_threshold,
             lowest=study.far_test.lowest_count,
+            counts=plural(study.far_test.lowest_count, "count"),
+            rays=plural(study.far_summary["true_positives"].iloc[0], "ray"),
             minutes=counted(study.n_test, "simulated minute"),
             **{name: study.far_summary[name].iloc[0] for name in _OUTCOMES},
         )

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.quoting import counted, plural
 from cpcore.studies.workings import WorkingsStudy
-from dashboard.components.numbers import counted, percent, promised
+from dashboard.components.numbers import percent, promised
 from dashboard.pages.answer import Request
 from dashboard.pages.detector.view import DetectorView
 from dashboard.plots import workings
@@ -16,7 +17,7 @@ from dashboard.plots.thinning import thin
 
 _SENTENCE = Markup(
     "<p>We promised <b>{}</b> coverage. Over {} with a fresh calibration, the mean is <b>{}</b>, "
-    "and <b>{:,.0f}</b> are inside the band.</p>"
+    "and <b>{:,.0f}</b> {} inside the band.</p>"
 )
 _MOST_SCORES = 1_500
 
@@ -39,7 +40,7 @@ def _sorted(study: WorkingsStudy) -> Plot:
 
 
 def _reruns(study: WorkingsStudy) -> Plot:
-    runs = study.reruns
+    runs, (pool, tests) = study.reruns, study.rerun_sizes
     low, high = runs.iloc[0][["low", "high"]]
     band = pd.DataFrame(
         {"run": workings.RUN_SPAN, "low": low, "high": high, "promised": 1 - study.alpha}
@@ -50,9 +51,8 @@ def _reruns(study: WorkingsStudy) -> Plot:
         workings.reruns_chart(),
         {"runs": runs, "band": band},
         {"y": (max(1 - study.alpha - reach, -0.01), min(1 - study.alpha + reach, 1.01))},
-        caption="{:,} minutes calibrate in one pool, and {:,} test; ties are broken.".format(
-            *study.rerun_sizes
-        ),
+        caption=f"{counted(pool, 'minute calibrates', 'minutes calibrate')} in one pool, and "
+        f"{counted(tests, 'tests', 'test')}; ties are broken.",
     )
 
 
@@ -90,6 +90,7 @@ class InsideView(DetectorView):
     def sentence(self, study: WorkingsStudy) -> Markup:
         found = study.rerun_summary
         runs = counted(study.runs, "run")
+        mean, inside = percent(found["mean"]), found["inside"]
         return _SENTENCE.format(
-            promised(study.alpha), runs, percent(found["mean"]), found["inside"]
+            promised(study.alpha), runs, mean, inside, plural(inside, "is", "are")
         )

@@ -82,10 +82,11 @@ def _nearest(value: float, step: float) -> float:
 def _captions(now: Mapping[str, float]) -> dict[str, str]:
     """Name what each map shows, with its value at the cross, by the column that it shows."""
     favoured = MINUTES.favoured[int(now["favoured"])]
+    purity = "no set holds one" if math.isnan(now["purity_kept"]) else percent(now["purity_kept"])
     values = {
         "set": ("Prediction set", _SETS[int(now["set"])]),
         "share_single": ("Share of single labels", percent(now["share_single"])),
-        "purity_kept": ("Purity of the sets with a ray", percent(now["purity_kept"])),
+        "purity_kept": ("Purity of the sets with a ray", purity),
         "signed_confidence": ("Confidence", f"{figure(now['confidence'])}, {favoured}"),
         "p_signal": ("Conditional confidence", figure(now["p_signal"])),
         "not_noise_confidence": ("Not-noise confidence", figure(now["not_noise_confidence"])),

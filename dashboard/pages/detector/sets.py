@@ -2,8 +2,9 @@
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted
 from cpcore.studies.workings import WorkingsStudy
-from dashboard.components.numbers import counted, percent, promised
+from dashboard.components.numbers import percent, promised
 from dashboard.pages.answer import Request
 from dashboard.pages.detector import words
 from dashboard.pages.detector.view import MAIN_CONTROLS, DetectorView, clicked_minute, out_of_frame

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from cpcore.detector.scores import score_of
+from cpcore.quoting import counted
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.numbers import percent
 from dashboard.state.pin import differences
@@ -11,13 +12,13 @@ CLICK = "Click a minute to see why it gets its set."
 _SETTING_WORDS: dict[str, Callable[[str], str]] = {
     "seed": "seed {}".format,
     "lambda_b": "background {} per minute".format,
-    "lambda_c": "{} extra counts per ray".format,
-    "lambda_r": "{} rays per minute".format,
+    "lambda_c": lambda rate: f"{counted(float(rate), 'extra count', spec='g')} per ray",
+    "lambda_r": lambda rate: f"{counted(float(rate), 'ray', spec='g')} per minute",
     "score": "{} score".format,
     "assumed_lambda_b": lambda rate: f"assumed background {rate or 'as it is'}",
     "assumed_lambda_c": lambda rate: f"assumed extra counts {rate or 'as they are'}",
-    "n_calibration": "{} calibration minutes".format,
-    "n_test": "{} test minutes".format,
+    "n_calibration": lambda size: counted(int(size), "calibration minute", spec="d"),
+    "n_test": lambda size: counted(int(size), "test minute", spec="d"),
     "mondrian": lambda on: "Mondrian calibration" if on == "true" else "standard calibration",
     "random_ties": lambda on: "ties broken at random" if on == "true" else "ties kept",
 }
@@ -75,13 +76,14 @@ def wrong_model(study: WorkingsStudy) -> list[str]:
     if background != study.lambda_b:
         test = study.far_test
         found.append(
-            f"The score assumes a background of {background:g} counts per minute, not "
-            f"{study.lambda_b:g}. A classical test set to fire on "
+            f"The score assumes a background of {counted(background, 'count', spec='g')} per "
+            f"minute, not {study.lambda_b:g}. A classical test set to fire on "
             f"{100 * test.far_per_minute:.4g}% of background minutes would fire on "
             f"{percent(test.false_positive_rate)}; conformal prediction keeps its promise."
         )
     if burst != study.lambda_c:
-        found.append(f"The score assumes {burst:g} extra counts per ray, not {study.lambda_c:g}.")
+        extra = counted(burst, "extra count", spec="g")
+        found.append(f"The score assumes {extra} per ray, not {study.lambda_c:g}.")
     return found
 
 

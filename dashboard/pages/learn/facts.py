@@ -1,7 +1,9 @@
 """The numbers that a step's words may quote. Each is read from the study of the step's view."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from string import Formatter
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,7 @@ class Fact:
 
 
 def _whole(read: Callable[[Any], float]) -> Fact:
-    return Fact(read, lambda value: "–" if np.isnan(value) else f"{value:,.0f}", 0.5)
+    return Fact(read, "{:,.0f}".format, 0.5)
 
 
 def _now(column: str) -> Callable[[Any], float]:
@@ -65,15 +67,28 @@ FACTS = {
     "picked": _whole(_catalogue("size")),
     "real_purity": Fact(_catalogue("real")),
 }
+_NO_VALUE = {
+    "crossing": "At no count above the background's mean does a ray fit better.",
+    "rank": "There are too few background scores for this α, so there is no cut.",
+    "purity": "No set holds a ray, so the list is empty.",
+    "real_purity": "The catalogue is empty: no list of these events can promise that purity.",
+    **dict.fromkeys(("missed", "ray_coverage"), "None of these minutes holds a ray."),
+    **dict.fromkeys(
+        ("far_fires", "conformal_fires", "noise_coverage"),
+        "Every one of these minutes holds a ray.",
+    ),
+}
 
 
-class Reading(dict[str, str]):
-    """A study's facts as text, for `str.format_map`. Only those that are quoted get computed."""
-
-    def __init__(self, study: Any) -> None:
-        self._study = study
-
-    def __missing__(self, name: str) -> str:
+def reading(template: str, study: Any) -> str:
+    """Fill in the facts that `template` quotes. If one has no value, say why instead."""
+    written = {}
+    for _, name, _, _ in Formatter().parse(template):
+        if name is None:
+            continue
         if name not in FACTS:
             raise ValueError(f"The lesson quotes {{{name}}}; it knows {', '.join(FACTS)}.")
-        return FACTS[name].write(FACTS[name].read(self._study))
+        if math.isnan(value := FACTS[name].read(study)):
+            return _NO_VALUE.get(name, "With these settings, there is nothing to measure.")
+        written[name] = FACTS[name].write(value)
+    return template.format_map(written)

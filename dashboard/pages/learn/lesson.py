@@ -13,7 +13,7 @@ from cpcore.studies.workings import MOST_RUNS
 from dashboard.components.text import Actions
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.detector.page import DetectorPage
-from dashboard.pages.learn.facts import FACTS, Reading
+from dashboard.pages.learn.facts import FACTS, reading
 from dashboard.pages.learn.prose import prose
 from dashboard.pages.learn.quiz import GUESSES, question, verdict
 from dashboard.pages.learn.story import story
@@ -88,7 +88,7 @@ class LessonView(View[Study]):
         plot = view.plot(shown, simulated, step.plot).without_clicks()
         found = verdict(step, guess, *self._trial(step, request.settings)) if guess else ""
         return Answer(
-            prose(step.reading.format_map(Reading(shown))),
+            prose(reading(step.reading, shown)),
             plots={"lesson": replace(plot, figure=None)},
             notes=question(step, found),
             preface=story(request.settings["step"]),

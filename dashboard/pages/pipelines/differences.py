@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.comparison import reconciliation
 from cpcore.triggers.comparison.agreement import MEASURES
-from dashboard.components.numbers import counted, percent
+from dashboard.components.numbers import percent
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import PipelinesView
@@ -91,7 +92,7 @@ def _remarks(study: PipelineStudy) -> list[str]:
 def _finding(study: PipelineStudy) -> str:
     spreads = study.overall_spreads
     theirs, ours = (spreads[measure] for measure in MEASURES)
-    pairs = f"{max(ours.count, theirs.count):,} pairs of triggers"
+    pairs = f"{counted(max(ours.count, theirs.count), 'pair')} of triggers"
     if not (ours.count or theirs.count):
         return "there is neither a p_astro nor a calibration to compare."
     if not (ours.count and theirs.count):

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted, plural
 from dashboard.components.legend import shared_legend
-from dashboard.components.numbers import counted
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Request, Selection
 from dashboard.pages.pipelines import words
@@ -17,7 +17,7 @@ from dashboard.plots.disagreement import Choice
 from dashboard.plots.pipelines import short
 from dashboard.plots.plot import Plot
 
-_FINDING = Markup("of {events}, <b>{shared:,}</b> were seen by two pipelines or more. ")
+_FINDING = Markup("of {events}, <b>{shared:,}</b> {were} seen by two pipelines or more. ")
 _STRADDLING = Markup(
     "On <b>{straddling:,}</b> of those, one pipeline puts p_astro above 0.5 and another does not."
 )
@@ -108,6 +108,7 @@ def _finding(study: PlottedStudy) -> str:
     finding = _FINDING.format(
         events=counted(len(study.event_reports), "event"),
         shared=study.shared_event_count,
+        were=plural(study.shared_event_count, "was", "were"),
     )
     if _by_statistic(study) and len(study.signals):
         finding += _SIGNALS.format(study.shared_signal_count, counted(len(study.signals), "signal"))

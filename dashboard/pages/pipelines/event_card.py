@@ -4,11 +4,12 @@ import math
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.comparison.sightings import Sighting
 from cpcore.triggers.far import FarUnit
 from dashboard.components.markup import paragraphs
-from dashboard.components.numbers import counted, figure
+from dashboard.components.numbers import figure
 from dashboard.pages import why_card
 from dashboard.pages.trigger_words import pipeline_title
 from dashboard.plots.promise import TRIGGERS

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.table import has_values
 from dashboard.components.legend import shared_legend
-from dashboard.components.numbers import counted, figure
+from dashboard.components.numbers import figure
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import PipelinesView

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from cpcore.quoting import counted, plural
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.comparison.pipelines import PipelineResult
@@ -14,7 +15,7 @@ from cpcore.wording.calibration import describe_pools
 from cpcore.wording.sentences import paragraph
 from dashboard.components.legend import shared_legend
 from dashboard.components.markup import paragraphs
-from dashboard.components.numbers import counted, figure, percent, promised
+from dashboard.components.numbers import figure, percent, promised
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.view import MAIN_CONTROLS, PipelinesView
@@ -191,15 +192,17 @@ def _account(study: PipelineStudy, name: str) -> Markup:
     if now["kept"]:
         weighted = result.evaluation.weighted
         kept = "weighted test triggers" if weighted else counted(now["kept"], "test trigger")
+        are = "their set are" if weighted else plural(now["kept"], "its set is", "their set are")
         measured.append(
-            Markup("In this sample, the {} with “signal” in their set are <b>{}</b> pure.").format(
-                kept, percent(now["purity_kept"])
+            Markup("In this sample, the {} with “signal” in {} <b>{}</b> pure.").format(
+                kept, are, percent(now["purity_kept"])
             )
         )
         if not math.isnan(now.get("sky_kept", math.nan)):
             measured.append(
                 Markup(
-                    "At a real rate of {:g} a day, they are {} signals a day, and <b>{}</b> pure."
+                    "At a real rate of {:g} a day, the signals come to {} a day, and the "
+                    "list is <b>{}</b> pure."
                 ).format(
                     study.signal_rate, figure(now["detections_per_day"]), percent(now["sky_kept"])
                 )
@@ -234,7 +237,10 @@ def _row_counts(study: PipelineStudy, result: PipelineResult) -> str:
         return f"{counted(result.unlabelled, 'trigger')}, none with a label."
     parts = [f"Calibrated on {describe_pools(result.evaluation.calibration)}."]
     if (made := study.shown.reference.injections) and not study.data.tests_candidates:
-        parts.append(f"Signals found: {result.signals:,}, of {made.total:,.10g} injections.")
+        parts.append(
+            f"Signals found: {result.signals:,}, of "
+            f"{counted(made.total, 'injection', spec=',.10g')}."
+        )
     lacking = {
         "a label": result.unlabelled,
         SCORE_NAMES[study.score_used]: result.unscored,

@@ -1,8 +1,8 @@
 """Whether each pipeline's p_astro is the probability that it claims to be."""
 
+from cpcore.quoting import counted
 from cpcore.triggers.sky import purity_caveats
 from cpcore.wording.sentences import sentence
-from dashboard.components.numbers import counted
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines.study import PlottedStudy
 from dashboard.pages.pipelines.view import PipelinesView
@@ -12,8 +12,8 @@ from dashboard.plots.plot import Plot
 from dashboard.plots.reliability import RELIABILITY_CHART, reliability_tables
 
 _CLAIM = (
-    "if p_astro is a probability, 70% of the triggers at 0.7 are signals. Here are {} with a "
-    "p_astro and a label."
+    "if p_astro is a probability, 70% of the triggers at 0.7 are signals. This is measured on {} "
+    "with a p_astro and a label."
 )
 _NEEDS = "{} To test it, bring triggers that have both a p_astro and a label."
 _RATE = (

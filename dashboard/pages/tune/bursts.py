@@ -1,5 +1,6 @@
 """Whether the noise comes in bursts, and what splits by blocks of time then do to the spread."""
 
+import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
@@ -15,10 +16,7 @@ from dashboard.plots import bursts
 from dashboard.plots.plot import Plot, from_zero, padded
 
 _KINDS = {RANDOM: "At random", BLOCKS: "By blocks of time"}
-_SPREAD = (
-    "promised {}, nine in ten random splits cover <b>{}</b> of the noise, and nine in ten by "
-    "blocks of time <b>{}</b>. {}"
-)
+_AT_RANDOM = Markup("nine in ten random splits cover <b>{}</b> of the noise")
 
 
 class BurstsView(LabelledView):
@@ -34,13 +32,16 @@ class BurstsView(LabelledView):
         blocks, summary, sizes = study.bursts.blocks, study.spread_summary, study.size_spread
         now = pd.DataFrame({"purity": [study.purity], "alpha": [study.alpha]})
         points = 100 * study.coverage_spread.set_index("alpha")
-        ranges = [" to ".join(map(percent, ends)) for ends in summary[["low", "high"]].to_numpy()]
+        ranges = [
+            "" if np.isnan(ends).any() else " to ".join(map(percent, ends))
+            for ends in summary[["low", "high"]].to_numpy()
+        ]
         return Answer(
             about_source(
                 self.source(study, request),
-                _SPREAD,
+                "promised {}, {}. {}",
                 promised(study.alpha),
-                *ranges,
+                _coverage(*ranges),
                 sentence(study.bursts.verdict),
             ),
             warnings=not_followed([study.combine_fault]),
@@ -82,7 +83,7 @@ def _table(study: TuneStudy, ranges: list[str]) -> Markup:
             *(percent(row[name]) for name in ("false_share", "empty")),
             *(f"{row[name]:,.0f}" for name in ("median", "largest")),
             percent(row["larger"]) if kind == BLOCKS else "–",
-            covered,
+            covered or "–",
         ]
         for (kind, row), covered in zip(
             study.spread_summary.to_dict("index").items(), ranges, strict=True
@@ -97,3 +98,14 @@ def _table(study: TuneStudy, ranges: list[str]) -> Markup:
         "splits of each kind. An empty one counts as pure. The other views use the marked kind."
     )
     return small_table(heads, rows, note, marked=list(_KINDS).index(study.split_used))
+
+
+def _coverage(at_random: str, by_blocks: str) -> Markup:
+    """Say how much of the noise each kind of split covers. A range is empty if it is not known."""
+    if not at_random:
+        return Markup("there is too little noise to measure its coverage")
+    if not by_blocks:
+        return _AT_RANDOM.format(at_random) + "; splits by blocks of time leave none to test"
+    return _AT_RANDOM.format(at_random) + Markup(
+        ", and nine in ten by blocks of time <b>{}</b>"
+    ).format(by_blocks)

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from cpcore.detector.scores import IDENTIFIERS, SCORES
 from cpcore.evaluation.contest import Contest
+from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
 from cpcore.triggers.comparison.score_contest import BLEND
@@ -54,9 +55,9 @@ class ChooseView(LabelledView):
         parts = ", ".join(f"{_COLUMNS[c]} {figure(w)}" for c, w in study.blend.items())
         fitted = len(study.score_columns.fitted)
         blend = (
-            f"The blend's weights, fitted on {fitted:,} events, for a standard "
-            f"deviation of each: {parts}. FAR and p_astro enter as −log FAR and log odds. An event "
-            "has each column's loudest value, and a missing one counts as the quietest."
+            f"The blend's weights, fitted on {counted(fitted, 'event')}, for a standard deviation "
+            f"of each: {parts}. FAR and p_astro enter as −log FAR and log odds. An event has each "
+            "column's loudest value, and a missing one counts as the quietest."
         )
         return replace(answer, above=answer.above + paragraphs([blend]), remarks=remarks)
 
@@ -71,9 +72,9 @@ class ChooseView(LabelledView):
             caption="On the tuning minutes.",
         )
         tuned = (
-            "The tuned score assumes {:.4g} counts per minute of background, and {:.4g} more for a "
-            "ray. The others assume the true rates, which need not be the best."
-        ).format(*study.tuned_rates)
+            "The tuned score assumes {} per minute of background, and {:.4g} more for a ray. The "
+            "others assume the true rates, which need not be the best."
+        ).format(counted(study.tuned_rates[0], "count", spec=".4g"), study.tuned_rates[1])
         return replace(
             answer,
             above=answer.above + paragraphs([tuned]),

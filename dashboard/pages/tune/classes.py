@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
-from cpcore.quoting import shorten
+from cpcore.quoting import counted, shorten
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from dashboard.components.markup import action_button, small_table
-from dashboard.components.numbers import counted, figure, percent, promised
+from dashboard.components.numbers import figure, percent, promised
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Request, table_downloads
 from dashboard.pages.class_words import MOST_ROWS, capped, first_columns, unlisted
@@ -83,7 +83,7 @@ def _rows_tested(study: TuneStudy) -> tuple[str, str]:
     """Return what the test rows are called, and a sentence on how they were chosen."""
     if study.of_classifier:
         classes = len(study.class_result.classes)
-        return "row", f"The other half calibrates the {classes:,} classes."
+        return "row", f"The other half calibrates the {counted(classes, 'class', 'classes')}."
     score = SCORE_NAMES[study.labelled_score]
     if len(study.listed.rows) > 1:
         return "event", f"An event goes by its loudest trigger in {score}."

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.quoting import plural
 from cpcore.triggers.cutting.cut import PURITY, Cut
 from cpcore.triggers.cutting.report import CutReport
 from cpcore.triggers.cutting.scale import Outcome
@@ -43,8 +44,9 @@ def sentence(report: CutReport, source: str, far_unit: str) -> Markup:
     words = Markup("<b>{}</b>: {} {}").format(source, condition(report.outcome.cut, far_unit), kept)
     if pinned := report.pinned:
         shared = report.in_common(pinned)
-        words += Markup(" Since the pin, <b>{:,}</b> arrive and <b>{:,}</b> leave.").format(
-            report.outcome.count - shared, pinned.count - shared
+        new, gone = report.outcome.count - shared, pinned.count - shared
+        words += Markup(" Since the pin, <b>{:,}</b> {} and <b>{:,}</b> {}.").format(
+            new, plural(new, "arrives", "arrive"), gone, plural(gone, "leaves", "leave")
         )
     return Markup("<p>{}</p>").format(words)
 

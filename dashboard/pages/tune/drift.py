@@ -6,9 +6,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.evaluation.timeline import FALSE_ALARM_RATE, Timeline
+from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
-from dashboard.components.numbers import asked, counted, percent, promised
+from dashboard.components.numbers import asked, percent, promised
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.trigger_words import about_source
 from dashboard.pages.tune.view import DETECTOR, LabelledView
@@ -89,7 +90,7 @@ def _answer(
                 weighted,
                 repaired,
                 caption=f"By the end, the {names.noise} pool's weights count as "
-                f"{timeline.effective[-1]:,.0f} rows.",
+                f"{counted(timeline.effective[-1], 'row')}.",
             ),
         },
         remarks=[_CHECK],
@@ -115,6 +116,6 @@ def _check(timeline: Timeline, noise: str, unit: str) -> Markup:
     if timeline.can_warn:
         return Markup("The check <b>gives no warning</b>.")
     return Markup(
-        "The check <b>cannot tell</b> whether the {} drifts, because it has {:,} rows of it to "
-        "compare with {:,} later ones."
-    ).format(noise, *timeline.noise_rows)
+        "The check <b>cannot tell</b> whether the {} drifts, because it has {} of it to compare "
+        "with {}."
+    ).format(noise, *map(counted, timeline.noise_rows, ("row", "later one")))

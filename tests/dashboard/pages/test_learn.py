@@ -3,7 +3,7 @@ import re
 import pytest
 
 from dashboard.cli import main
-from dashboard.pages.learn.facts import Reading
+from dashboard.pages.learn.facts import reading
 from dashboard.pages.learn.prose import prose
 from dashboard.state.teaching_texts import presets, steps
 from tests.dashboard.visit import Visit
@@ -70,7 +70,7 @@ def test_a_teacher_s_text_is_markdown_and_no_more():
     with pytest.raises(ValueError, match="does not define “quark”"):
         prose("[[quark]]")
     with pytest.raises(ValueError, match=r"quotes \{mass\}"):
-        "{mass}".format_map(Reading(None))
+        reading("{mass}", None)
 
 
 @pytest.mark.parametrize(

@@ -234,7 +234,7 @@ ONE_ROW = "<TABLEDATA><TR><TD>1</TD></TR></TABLEDATA>"
     ("content", "message"),
     [
         (as_fits(fits.ImageHDU(np.ones((2, 2)))), "holds no table"),
-        (as_votable(STAT * 2, ONE_ROW), "Row 1 of t has 1 cells but the table has 2"),
+        (as_votable(STAT * 2, ONE_ROW), "Row 1 of t has 1 cell but the table has 2"),
         (as_votable(STAT, ONE_ROW, 'nrows="2"'), "nrows=2, but table contains 1"),
         (as_votable(STAT, ONE_ROW.replace("1", "loud")), "loud"),
         (as_votable(STAT, ONE_ROW, 'nrows="99999999999"'), "limit of 10,000,000 rows"),

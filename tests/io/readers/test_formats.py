@@ -131,7 +131,7 @@ def test_a_superevent_has_a_row_for_each_pipeline_and_early_warnings_are_marked(
         ["p", "S1", 1e-9, ""],
         ["q", "S1", 1e-3, "early-warning"],
     ]
-    assert "mixes 1 real triggers" in notes(table)
+    assert "mixes 1 real trigger with" in notes(table)
 
 
 @pytest.mark.parametrize(

@@ -154,7 +154,7 @@ def test_gwosc_events_are_known_without_their_common_name_and_catalogue():
     event = {"GPS": 5.5, "far": 2, "network_matched_filter_snr": 9.5}
     table = read(json.dumps({"events": {f"E-v{n}": event | {"version": n} for n in (1, 2)}}))
     assert table.loc[1, ["id", "far_hz", "snr"]].tolist() == ["E-v2", 2 / YEAR_S, 9.5]
-    assert "2 rows are versions of 1 events" in said(table)
+    assert "2 rows are versions of 1 event." in said(table)
 
 
 def cwb(rows, signs=True):
@@ -247,7 +247,7 @@ def page(numbers, total, following, previous=None):
     [
         ([page([0, 1], 3, "b")], "holds 2 of 3 superevents, and more pages follow"),
         ([page([2], 3, None, "a")], "holds 1 of 3 superevents, and other pages are missing"),
-        ([page([0], None, "b")], "holds 1 superevents, and more pages follow"),
+        ([page([0], None, "b")], "holds 1 of its superevents, and more pages follow"),
         ([{"results_count": 7, "next": "b", "results": [{"stat": 1}]}], "holds 1 of 7 entries"),
         ([page([0, 1], 3, "b"), page([2], 3, None, "a")], None),
         ([page([0, 1], 2, None)], None),
@@ -270,7 +270,7 @@ def test_the_pipeline_flag_names_the_rows_or_says_why_not(run):
     assert "not used" not in renamed.said
     partly = run("convert b.csv --pipeline mine", b="pipeline,stat\nunnamed,1\n,2\nA,3\n")
     assert partly.table["pipeline"].tolist() == ["mine", "mine", "A"]
-    assert "not used for the 1 rows that name" in partly.said
+    assert "not used for the 1 row that names" in partly.said
     run("calibrate k.csv -o k.cpcal", k="stat,label\n1,noise\n2,signal\n")
     assert "--pipeline is not used" in run("convert k.cpcal --pipeline mine").said
 

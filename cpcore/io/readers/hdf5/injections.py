@@ -17,6 +17,7 @@ from cpcore.io.readers.hdf5.contents import ROOT, Contents
 from cpcore.io.readers.headers import FAR_UNITS, Meaning, meaning
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Request
+from cpcore.quoting import counted
 from cpcore.triggers.far import invert
 from cpcore.triggers.inputs import WHOLE_TABLE
 from cpcore.triggers.table import free_name, words
@@ -59,7 +60,8 @@ def read(contents: Contents, table: str) -> Sheet:
     made = int(_attribute(contents, path, _TOTAL) or 0)
     if made < len(listed.cells):
         raise UnreadableError(
-            f"{request.name} lists {len(listed.cells):,} injections, but its {_TOTAL} is {made:,}."
+            f"{request.name} lists {counted(len(listed.cells), 'injection')}, but its "
+            f"{_TOTAL} is {made:,}."
         )
     notes = [*listed.notes, wording.injections_listed(len(listed.cells), made)]
     pipelines = _pipelines(listed.headers)

@@ -17,6 +17,7 @@ from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.footer import footer_rows
 from cpcore.io.readers.text.header import RULE
 from cpcore.io.spreadsheet import unguard
+from cpcore.quoting import counted
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.table import are_missing
 from cpcore.wording import files as wording
@@ -72,8 +73,9 @@ def collect(
                 continue
             if len(row) < needed or "".join(row[width:]).strip():
                 raise RaggedError(
-                    f"Line {line} of {request.name} has {len(row)} cells but the header has "
-                    f"{needed}: it may be cut short, be no row, or hold a stray separator or quote."
+                    f"Line {line} of {request.name} has {counted(len(row), 'cell')} but the "
+                    f"header has {needed}: it may be cut short, be no row, or hold a stray "
+                    "separator or quote."
                 )
             row = (row + [""] * width)[:width]
         batch.append(row)
