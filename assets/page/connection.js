@@ -47,7 +47,7 @@ const connection = (() => {
   })
 
   function ping(more) {
-    if (!closed) model.send_msg({ping: ++pings, ...more})
+    if (model && !closed) model.send_msg({ping: ++pings, ...more})
   }
   document.addEventListener("FilePond:addfile", ({detail: {file, error}}) => error || sending.set(file.source, Infinity))
   document.addEventListener("FilePond:processfile", ({detail: {file}}) => {

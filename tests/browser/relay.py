@@ -11,7 +11,7 @@ class Relay:
     def __init__(self):
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port, self.target = self._listener.getsockname()[1], None
-        self._pairs, self._silenced, self._up = [], set(), True
+        self._pairs, self._websockets, self._silenced, self._up = [], set(), set(), True
 
     def __enter__(self):
         threading.Thread(target=self._accept, daemon=True).start()
@@ -24,13 +24,13 @@ class Relay:
             own.close()
 
     def silence(self):
-        """Lose all that the present connections carry, and tell neither end."""
-        self._silenced.update(end for pair in self._pairs for end in pair)
+        """Lose all that the present websockets carry, and tell neither end."""
+        self._silenced |= self._websockets
 
     def drop(self, server_notices=True):
         """End every connection, and take no new one until `resume`."""
         self._up = False
-        self.silence()
+        self._silenced.update(end for pair in self._pairs for end in pair)
         for browser, server in self._pairs:
             _shut(browser)
             if server_notices:
@@ -55,6 +55,8 @@ class Relay:
     def _pass_on(self, source, sink):
         with suppress(OSError):
             while data := source.recv(2**16):
+                if data.startswith(b"HTTP/1.1 101"):
+                    self._websockets.update((source, sink))
                 if source not in self._silenced:
                     sink.sendall(data)
         if source not in self._silenced:

@@ -42,7 +42,8 @@ def relay(network):
     relay.target = urlsplit(server.url).port
     relay.resume()
     yield relay
-    assert "Traceback" not in server.log.read_text()
+    # Tornado logs a traceback of its own if a connection ends in mid-message.
+    assert not re.findall(r'File ".*/(?:dashboard|cpcore)/.*', server.log.read_text())
 
 
 @pytest.fixture
