@@ -148,7 +148,7 @@ def test_a_file_dropped_anywhere_is_corrected_once_and_serves_every_page(run):
     ].tolist() == pytest.approx([0.0015])
     assert run(command(visit)).out == download(visit, "picks", "catalogue.csv")
     visit.go("view=disagree")
-    assert "<b>1</b> were seen by two" in visit.words
+    assert "<b>1</b> was seen by two" in visit.words
     visit.uploaded.remove("0")
     assert (visit.session.data.current.key, "upload" in visit.session.data.current.names) == (
         "simulated",
