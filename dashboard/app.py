@@ -139,7 +139,8 @@ class App:
         def chunks() -> Iterator[bytes]:
             from dashboard.export.report import report
 
-            yield report({name: as_text(value) for name, value in values.items()}, files)
+            link = {name: as_text(value) for name, value in values.items()}
+            yield report(link, files, data.uploads.unused if data.key == UPLOAD else ())
 
         self.download.send(f"{self.settings.view}.html", chunks())
 

@@ -85,6 +85,14 @@ def test_every_view_names_what_was_refused_or_left_out():
     assert all(name in note for name in ("paper.pdf", "odd.csv is not", "k (2).csv is left out"))
 
 
+@pytest.mark.slow
+def test_a_hand_out_names_what_was_refused(monkeypatch):
+    page, saved = dropped("k.csv", csv(KNOWN), "paper.pdf", PDF).go("view=catalogue"), []
+    monkeypatch.setattr(page.app.download, "send", lambda name, chunks: saved.extend(chunks))
+    page.app._save_hand_out()
+    assert b"Not added: paper.pdf" in saved[0]
+
+
 def test_a_second_drop_of_the_candidates_changes_no_catalogue():
     page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW)).go("view=picks")
     once = page.download("catalogue.csv")
