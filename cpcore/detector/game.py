@@ -4,19 +4,41 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 UNSURE = "both"
+# With these, "not sure" earns more than a guess that is right less than two times in three.
+STARS = {"right": 3, "unsure": 2, "wrong": 0}
 
 
 @dataclass(frozen=True)
 class AnswerCounts:
-    """The numbers of right and wrong answers, among those that named a single label."""
+    """The numbers of answers that named the right label, the wrong one, and both."""
 
     right: int
     wrong: int
+    unsure: int = 0
 
     @property
     def dared(self) -> int:
         """The number of answers that named a single label."""
         return self.right + self.wrong
+
+    @property
+    def covered(self) -> int:
+        """The number of answers that held the true label."""
+        return self.right + self.unsure
+
+    @property
+    def total(self) -> int:
+        """The number of answers."""
+        return self.covered + self.wrong
+
+    @property
+    def stars(self) -> int:
+        """The score that the answers earn."""
+        return sum(stars * getattr(self, name) for name, stars in STARS.items())
+
+    def below_promise(self, alpha: float) -> bool:
+        """Return whether a share of less than 1 - `alpha` of the answers held the true label."""
+        return self.wrong > alpha * self.total
 
 
 def outcome(answer: str, truth: str) -> str:
@@ -27,9 +49,9 @@ def outcome(answer: str, truth: str) -> str:
 
 
 def tally(answers: Sequence[str], truths: Sequence[str]) -> AnswerCounts:
-    """Count the right and wrong `answers`. There may be fewer answers than `truths`."""
+    """Count the `answers` by outcome. There may be fewer answers than `truths`."""
     outcomes = list(map(outcome, answers, truths))
-    return AnswerCounts(outcomes.count("right"), outcomes.count("wrong"))
+    return AnswerCounts(outcomes.count("right"), outcomes.count("wrong"), outcomes.count("unsure"))
 
 
 def percentages(answers: Sequence[str], truths: Sequence[str]) -> tuple[float, float]:

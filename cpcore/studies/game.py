@@ -1,9 +1,10 @@
 """The guessing game: rounds of minutes that a visitor and a calibrated computer both answer."""
 
 import math
+from functools import cached_property
 
 from cpcore.conformal.sets import SET_NAMES
-from cpcore.detector.game import UNSURE, outcome, percentages, tally
+from cpcore.detector.game import STARS, UNSURE, AnswerCounts, outcome, percentages, tally
 from cpcore.studies.detector import DetectorStudy
 from cpcore.triggers.table import LABELS
 
@@ -13,6 +14,8 @@ __all__ = [
     "BACKGROUND",
     "EXTRA",
     "MINUTES_A_ROUND",
+    "STARS",
+    "AnswerCounts",
     "Game",
     "outcome",
     "tally",
@@ -43,6 +46,7 @@ class Game:
             n_calibration=50_000,
             n_test=_TEST_MINUTES,
         )
+        self._answers: dict[int, list[str]] = {}
         self.round = first_round
 
     @property
@@ -53,12 +57,12 @@ class Game:
     @property
     def counts(self) -> list[int]:
         """The count of each minute in this round."""
-        return self._study.minutes["count"][self._rows].tolist()
+        return self._all_counts[self._rows]
 
     @property
     def truths(self) -> list[str]:
         """The true label of each minute in this round."""
-        return self._all_truths()[self._rows]
+        return self._all_truths[self._rows]
 
     def computer(self, level: int) -> list[str]:
         """Return the computer's answers in this round, at the error rate ``ALPHAS[level]``."""
@@ -66,11 +70,22 @@ class Game:
 
     def long_run(self, level: int) -> tuple[float, float]:
         """Return in how many of 100 minutes the computer names one label, and is wrong."""
-        return percentages(self._all_answers(level), self._all_truths())
+        return percentages(self._all_answers(level), self._all_truths)
 
+    def long_tally(self, level: int) -> AnswerCounts:
+        """Count the computer's answers over the whole test sample."""
+        return tally(self._all_answers(level), self._all_truths)
+
+    @cached_property
+    def _all_counts(self) -> list[int]:
+        return self._study.minutes["count"].tolist()
+
+    @cached_property
     def _all_truths(self) -> list[str]:
         return [LABELS[ray] for ray in self._study.minutes["ray"].tolist()]
 
     def _all_answers(self, level: int) -> list[str]:
-        self._study.alpha = ALPHAS[level]
-        return [SET_NAMES[code] for code in self._study.minutes["set"].tolist()]
+        if level not in self._answers:
+            self._study.alpha = ALPHAS[level]
+            self._answers[level] = [SET_NAMES[code] for code in self._study.minutes["set"].tolist()]
+        return self._answers[level]

@@ -87,7 +87,7 @@ class Shell:
             place.objects = objects
         template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
         template.add_variable(
-            "script", "".join(map(asset, ("connection.js", "describe.js", "upload.js", "learn.js")))
+            "script", "".join(map(asset, ("connection.js", "describe.js", "upload.js", "game.js")))
         )
         template.add_variable("text_script", asset("text.js"))
         template.add_variable("kept_minutes", KEPT_MINUTES)

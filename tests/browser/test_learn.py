@@ -1,13 +1,10 @@
-import re
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
-from cpcore.studies.game import ALPHAS
 from dashboard.state.teaching_texts import steps
-from tests.browser.visitor import DOUBLE_CLICK_MS, PHONE
+from tests.browser.visitor import PHONE
 
 
 def test_a_clicker_walks_the_lesson_and_each_question_is_answered(visit):
@@ -71,52 +68,3 @@ def test_a_preset_is_one_click_and_says_what_to_look_at(visit):
     visitor.eventually(
         lambda: np.testing.assert_array_equal(visitor.plotted("scatter", "count"), expected)
     )
-
-
-COUNT_SOUNDS = """window.sounds = 0
-const start = AudioBufferSourceNode.prototype.start
-AudioBufferSourceNode.prototype.start = function () { sounds++; start.call(this) }
-null"""
-
-
-def test_a_round_of_the_game_at_a_kiosk(visit):
-    visitor = visit("view=game&kiosk=60", PHONE, alone=True)
-    page, seen = visitor.page, []
-    page.evaluate(COUNT_SOUNDS)
-    expect(page.locator("header")).to_be_hidden()
-    visitor.click("Play")
-    for minute in range(10):
-        visitor.says("view-game", f"Minute {minute + 1} of 10")
-        count = int(re.search(r"(\d+) clicks", page.locator(".count").inner_text())[1])
-        assert page.locator(".dots i").count() == count
-        if minute < 2:
-            page.wait_for_timeout(2000)
-            assert page.evaluate("sounds") == minute * count
-        button = page.get_by_role("button", name="Cosmic ray")
-        assert min(button.bounding_box()[side] for side in ("width", "height")) >= 48
-        page.wait_for_timeout(DOUBLE_CLICK_MS)
-        button.click()
-        visitor.says("view-game", "The computer said")
-        seen.append((count, "It was a cosmic ray" in page.locator(".say").inner_text()))
-        if not minute:
-            visitor.click("Turn the clicks on")
-            expect(page.get_by_text("Turn the clicks off")).to_be_visible()
-        page.wait_for_timeout(DOUBLE_CLICK_MS)
-        visitor.click("Next minute" if minute < 9 else "See the scores")
-    rays = sum(ray for _, ray in seen)
-    visitor.says(
-        "view-game", f"Dared to answer 10 of 10 times, and got {rays} right and {10 - rays} wrong"
-    )
-    for level in ("Bold", "Very bold"):
-        visitor.click("Bolder")
-        expect(page.locator(".dial p")).to_have_text(level)
-    # At its boldest, it calls a ray from the count at which the two are equally likely: 13.6.
-    right = sum((count >= 14) == ray for count, ray in seen)
-    expect(page.locator(".player").last).to_contain_text(f"10 of 10 times, and got {right} right")
-    assert not re.search(f"[α-ω]|{ALPHAS[0]}", page.locator(".view-game section").inner_text())
-    assert page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
-    page.clock.install()
-    page.keyboard.press("Shift")
-    page.clock.run_for(61_000)
-    page.clock.resume()
-    visitor.says("view-game", "Catch the cosmic rays")

@@ -10,7 +10,7 @@ import pytest
 
 from cpcore.studies.game import ANSWERS, MINUTES_A_ROUND
 from cpcore.studies.settings import settings_of
-from dashboard.pages.learn.game import _State
+from dashboard.pages.learn.game_state import GameState
 from dashboard.state import kept
 from dashboard.state.background import BackgroundTask
 from dashboard.state.kept import KeptTabs
@@ -105,10 +105,10 @@ def test_the_tab_alone_restores_the_lesson_and_the_game():
 
 def test_every_state_of_a_game_follows_from_its_presses():
     round_ = [press for n in range(MINUTES_A_ROUND) for press in (ANSWERS[n % 3], "next")]
-    state = _State(7)
+    state = GameState(7)
     for press in ["sound", "start", *round_, "safer", "safer", "start", *["bolder"] * 4, "reset"]:
         state = state.after(press)
-        assert reduce(_State.after, state.presses(), _State(state.round - 1)) == state
+        assert reduce(GameState.after, state.presses(), GameState(state.round - 1)) == state
 
 
 def session_of(size):

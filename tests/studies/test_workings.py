@@ -75,6 +75,17 @@ def test_playing_safe_is_neither_right_nor_wrong():
         ["signal", "noise", "both", "noise"], ["signal", "signal", "noise", "noise", "noise"]
     )
     assert (total.right, total.wrong, total.dared) == (2, 1, 3)
+    assert (total.covered, total.total, total.stars) == (3, 4, 8)
+    assert [total.below_promise(alpha) for alpha in (0.2, 0.25, 0.3)] == [True, False, False]
+
+
+def test_short_rounds_fall_on_both_sides_of_a_promise_that_the_long_run_keeps():
+    game, rounds = Game(0), []
+    for number in range(1000):
+        game.round = number
+        rounds.append(tally(game.computer(2), game.truths))
+    assert {counts.below_promise(ALPHAS[2]) for counts in rounds} == {True, False}
+    assert sum(counts.covered for counts in rounds) == game.long_tally(2).covered >= 9600
 
 
 def test_every_band_beside_random_ties_is_the_one_for_random_ties():

@@ -8,7 +8,7 @@ document.addEventListener("click", event => {
   if (!root || listening.has(root)) return
   listening.add(root)
   root.addEventListener("animationstart", ({target}) => {
-    if (!target.matches(".sounding i")) return
+    if (!target.matches("[data-scene=asking]:has([data-sound=on]) .reading")) return
     speaker ??= new AudioContext()
     const pop = new AudioBuffer({length: 160, sampleRate: 44100})
     pop.copyToChannel(Float32Array.from({length: 160}, (_, i) => (Math.random() - 0.5) * (1 - i / 160)), 0)

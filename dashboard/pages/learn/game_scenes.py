@@ -1,0 +1,135 @@
+"""The game's scenes as HTML, for the live page and for the file that needs no server."""
+
+import random
+from functools import cache, lru_cache
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from cpcore.studies.game import (
+    ALPHAS,
+    BACKGROUND,
+    EXTRA,
+    MINUTES_A_ROUND,
+    STARS,
+    AnswerCounts,
+    Game,
+    outcome,
+    tally,
+)
+from dashboard.components.markup import action_button
+from dashboard.pages.learn.game_state import GameState
+from dashboard.resources import asset
+from dashboard.state.teaching_texts import words_of
+
+# The first and last click, as shares of the animation's time. A particle needs time to arrive.
+_FIRST_CLICK, _LAST_CLICK = 0.14, 0.8
+
+
+def scene(game: Game, state: GameState) -> dict[str, Markup]:
+    """Draw `state`, as named parts that are joined in order. This sets the round of `game`.
+
+    Only the part "you" depends on the visitor's earlier answers, and only "footer" on the sound.
+    """
+    game.round = state.round
+    if state.minute is None:
+        name = "welcome"
+        parts = {
+            "land": _draw("land", "signal"),
+            "detector": _draw("detector", BACKGROUND + EXTRA),
+            "talk": _draw("invitation"),
+        }
+    else:
+        truths, sets = game.truths, game.computer(state.level)
+        machine = tally(sets[: len(state.answers)], truths)
+        parts = {
+            "you": visitor_score(tally(state.answers, truths)),
+            "machine": _draw("score", "machine", machine),
+        }
+        if state.minute < MINUTES_A_ROUND:
+            name = "told" if state.answered else "asking"
+            parts |= _minute(game, state, state.minute)
+        else:
+            name = "results"
+            parts |= _results(game, state.level, machine)
+    return {
+        "opening": _draw("opening", name),
+        **parts,
+        "answers": _draw("answers", state.buttons, name, state.minute == MINUTES_A_ROUND - 1),
+        "footer": footer(state.sound),
+        "closing": _draw("closing"),
+    }
+
+
+def visitor_score(counts: AnswerCounts) -> Markup:
+    """Draw the part "you" of a scene."""
+    return _draw("score", "you", counts)
+
+
+def footer(sound: bool) -> Markup:
+    """Draw the part "footer" of a scene."""
+    return _draw("footer", sound)
+
+
+def _minute(game: Game, state: GameState, minute: int) -> dict[str, Markup]:
+    count, truth = game.counts[minute], game.truths[minute]
+    if state.answered:
+        talk = _draw("verdict", state.answers[minute], game.computer(state.level)[minute], truth)
+    else:
+        talk = _draw("question", minute + 1, count)
+    return {
+        "land": _draw("land", truth if state.answered else None),
+        "detector": _draw("detector", count),
+        "talk": talk,
+    }
+
+
+def _results(game: Game, level: int, machine: AnswerCounts) -> dict[str, Markup]:
+    dared, _ = game.long_run(level)
+    return {
+        "promise": _draw("promise", ALPHAS[level], machine, game.long_tally(level)),
+        "dial": _draw("dial", level, round(100 - dared)),
+        "talk": _draw("idea"),
+    }
+
+
+def _clicks(count: int) -> list[tuple[float, int, int]]:
+    """Give each click a time, a direction in degrees, and a distance for the still picture.
+
+    They depend on the count alone, so that they tell nothing more about the truth.
+    """
+    chance = random.Random(count)
+    gap = (_LAST_CLICK - _FIRST_CLICK) / max(count, 1)
+    times = (_FIRST_CLICK + gap * (place + chance.random()) for place in range(count))
+    return [(round(time, 3), chance.randint(-62, 62), chance.randint(10, 90)) for time in times]
+
+
+def _stars() -> list[tuple[int, int, int]]:
+    """Scatter the night sky's stars: x, y and size."""
+    chance = random.Random(0)
+    return [(chance.randrange(100), chance.randrange(100), chance.randint(1, 2)) for _ in range(45)]
+
+
+@cache
+def _macros() -> Any:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    known = {
+        "say": words_of("game"),
+        "action_button": action_button,
+        "outcome": outcome,
+        "clicks": _clicks,
+        "night_sky": _stars(),
+        "stars_for": STARS,
+        "minutes": MINUTES_A_ROUND,
+        "quiet": BACKGROUND,
+        "loud": BACKGROUND + EXTRA,
+    }
+    return environment.from_string(asset("game_scenes.html"), known).module
+
+
+@lru_cache(maxsize=1024)
+def _draw(macro: str, *arguments: object) -> Markup:
+    return Markup(getattr(_macros(), macro)(*arguments))
