@@ -92,7 +92,6 @@ def offline(browser, game_file):
     assert (requests, errors) == ([address], [])
 
 
-@pytest.mark.main_path
 def test_a_round_by_touch_at_a_kiosk(visit):
     page = visit("view=game&kiosk=60", PHONE, alone=True).page
     page.emulate_media(reduced_motion="reduce")
