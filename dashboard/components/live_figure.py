@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.events import Pan, PanEnd, SelectionGeometry, Tap
+from bokeh.core.property.descriptors import UnsetValueError
+from bokeh.events import MouseMove, Pan, PanEnd, RangesUpdate, SelectionGeometry, Tap
 from bokeh.models import CustomJS
 from numpy.typing import NDArray
 
@@ -18,6 +19,7 @@ from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.plots import picking
 from dashboard.plots.chart import Span
 from dashboard.plots.plot import Plot
+from dashboard.plots.visible import HOVERED, hovered_table, live_plot, visible_part
 
 # A free axis is refitted once its data would fill less than this share of it.
 _LEAST_FILL = 0.6
@@ -35,6 +37,17 @@ if (cb_obj.event_name == "panend") {
 } else return  // A finger that sets out up or down is scrolling the page.
 drags.timer ??= setTimeout(() => { drags.timer = null; figure.tags = drags.latest }, 50)
 """
+_SEND_HOVER = """
+const hovers = (window.hovers ??= {})
+hovers.latest = [cb_obj.origin, [cb_obj.x, cb_obj.y]]
+hovers.timer ??= setTimeout(() => {
+  hovers.timer = null
+  hovers.latest[0].tags = hovers.latest[1]
+}, 40)
+"""
+# A crowded plot is thinned for an axis of a multiple of this length, so that most changes of
+# layout send nothing again.
+_LENGTH_STEP_PX = 320
 
 
 class LiveFigure:
@@ -58,6 +71,7 @@ class LiveFigure:
         self._pointed = pointed
         self._plot: Plot | None = None
         self._appearance = _PLAIN
+        self._thinned_for: object = None
 
     @property
     def shown(self) -> dict[str, Span]:
@@ -79,28 +93,47 @@ class LiveFigure:
         if rebuilt:
             self._appearance = appearance
             figure = self._rebuild(plot)
-        before = last.tables if last and not rebuilt else {}
-        if new := {name: t for name, t in plot.tables.items() if t is not before.get(name)}:
-            _fill(figure, replace(plot, tables=new))
         for name, span in plot.spans.items():
             if name in self.spans and _fits(self.spans[name], span, plot.chart.axes[name].log):
                 continue
             if not (hold and name in self.spans):
                 _refit(_ranges(figure)[name], span)
                 self.spans[name] = span
+        self._plot = plot
+        before = last.tables if last and not rebuilt else {}
+        new = {name: t for name, t in plot.tables.items() if t is not before.get(name)}
+        if plot.chart.crowded:
+            self._fill_visible(figure, changed=bool(new))
+        elif new:
+            _fill(figure, replace(plot, tables=new))
         if rebuilt:
             self.pane.object = figure
-        self._plot = plot
         FIGURE_CACHE.note_drawing()
 
     def reset_zoom(self) -> None:
         """Show each axis whole."""
         for view in _ranges(self.pane.object).values():
             view.update(start=view.reset_start, end=view.reset_end)
+        self._fill_visible(self.pane.object)
+
+    def _fill_visible(self, figure: Any, changed: bool = False) -> None:
+        """Thin a crowded plot anew, if its tables have `changed`, or its zoom or its size."""
+        if not (self._plot and self._plot.chart.crowded):
+            return
+        shown = {name: (view.start, view.end) for name, view in _ranges(figure).items()}
+        size = {
+            n: _LENGTH_STEP_PX * max(1, round(px / _LENGTH_STEP_PX))
+            for n, px in _size(figure).items()
+        }
+        if changed or self._thinned_for != (shown, size):
+            self._thinned_for = shown, size
+            with pn.io.hold():
+                _fill(figure, visible_part(self._plot, shown, size))
 
     def _rebuild(self, plot: Plot) -> Any:
         """Return an empty figure, in which each axis that is as before keeps its range and zoom."""
-        figure = FIGURE_CACHE.take(plot.chart, plot.tables, self._appearance)
+        live = live_plot(plot)
+        figure = FIGURE_CACHE.take(live.chart, live.tables, self._appearance)
         figure.name = self._name
         for name, axis in plot.chart.axes.items():
             if self._plot and self._plot.chart.axes[name] == axis:
@@ -119,7 +152,25 @@ class LiveFigure:
             figure.js_on_event(Pan, CustomJS(code=_SEND_DRAG))
             figure.js_on_event(PanEnd, CustomJS(code=_SEND_DRAG))
             figure.on_change("tags", self._drag)
+        if plot.chart.crowded:
+            figure.js_on_event(MouseMove, CustomJS(code=_SEND_HOVER))
+            figure.on_change("tags", self._hover)
+            figure.on_event(RangesUpdate, lambda event: self._fill_visible(self.pane.object))
+            for length in ("inner_width", "inner_height"):
+                figure.on_change(length, self._resized)
         return figure
+
+    def _resized(self, attr: str, old: Any, new: Any) -> None:
+        self._fill_visible(self.pane.object)
+
+    def _hover(self, attr: str, old: Any, new: Any) -> None:
+        """Send the tooltip's columns of the point nearest to the pointer."""
+        figure = self.pane.object
+        if self._plot and self._plot.chart.crowded and None not in new:
+            at = dict(zip("xy", new, strict=True))
+            row = picking.nearest_row(self._plot, at, self.shown, _size(figure))
+            tables = {HOVERED: hovered_table(self._plot, row)}
+            _fill(figure, replace(live_plot(self._plot), tables=tables))
 
     def _click(self, event: Any) -> None:
         at = {"x": event.x, "y": event.y}
@@ -137,9 +188,8 @@ class LiveFigure:
 
     def _tap(self, event: Any) -> None:
         if self._plot and event.model is self.pane.object:
-            size = {"x": event.model.inner_width, "y": event.model.inner_height}
             at = {"x": event.x, "y": event.y}
-            self._picked(picking.nearest(self._plot, at, self.shown, size))
+            self._picked(picking.nearest(self._plot, at, self.shown, _size(event.model)))
 
     def _box(self, event: Any) -> None:
         if self._plot and event.final and event.geometry["type"] == "rect":
@@ -149,6 +199,14 @@ class LiveFigure:
 
 def _ranges(figure: Any) -> dict[str, Any]:
     return {"x": figure.x_range, "y": figure.y_range} if figure else {}
+
+
+def _size(figure: Any) -> dict[str, float]:
+    """Return each axis's length in pixels, which is a guess until the browser has laid it out."""
+    try:
+        return {"x": figure.inner_width, "y": figure.inner_height}
+    except UnsetValueError:
+        return dict.fromkeys("xy", _LENGTH_STEP_PX)
 
 
 def source_columns(figure: Any, plot: Plot) -> dict[Any, dict[str, Any]]:

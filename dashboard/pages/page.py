@@ -194,9 +194,8 @@ class Page(Generic[S]):
     def _answer(self, view: View[Any], study: S, request: Request) -> Answer:
         if view.depends_on_alpha:
             return view.answer(study, request)
-        dragged = "" if request.dragged == "alpha" else request.dragged
         selection = request.selection or None
-        asked = view, {**request.settings, "alpha": None}, request.data, selection, dragged
+        asked = view, {**request.settings, "alpha": None}, request.data, selection
         if not self._last_answer or self._last_answer[0] != asked:
             self._last_answer = asked, view.answer(study, request)
         return self._last_answer[1]

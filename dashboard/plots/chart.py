@@ -52,7 +52,8 @@ class Chart:
 
     `question` is the title. `picks` is the column that identifies the row under a click. With
     `selects`, a drag selects points. With `clicks`, the view is told where a click was, and with
-    `drags`, where a drag is too. `indent` is the least margin left of the plot, in pixels.
+    `drags`, where a drag is too. `indent` is the least margin left of the plot, in pixels. Of a
+    `crowded` chart, which has thousands of rows, the live page gets only what `visible.py` leaves.
     """
 
     question: str
@@ -65,6 +66,7 @@ class Chart:
     indent: int = 0
     clicks: bool = False
     drags: bool = False
+    crowded: bool = False
 
     @property
     def axes(self) -> dict[str, Axis]:

@@ -93,7 +93,8 @@ def confidence_plots(
 
     def plot(question: str, y: str, measure: Axis, layers: list[Layer]) -> Plot:
         ring = Points(table="_clicked", x=x, y=y, look=theme.CLICKED, on_top=True)
-        chart = Chart(question, axis, measure, (*layers, *known, ring), tooltip, picks="event")
+        every_layer = (*layers, *known, ring)
+        chart = Chart(question, axis, measure, every_layer, tooltip, picks="event", crowded=True)
         return Plot(chart, tables, spans, caption=caption, empty=empty)
 
     neither = Points(table="_no_label", x=x, y="confidence", look=theme.NO_LABEL, label="neither")

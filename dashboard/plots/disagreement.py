@@ -47,14 +47,10 @@ _SIGNALS: _Halo = ("label", _SIGNAL, "signal")
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The events that a visitor has `selected`, or None for all, and those `clicked`.
-
-    With `sketch`, few enough points are drawn for a browser to keep up with a slider.
-    """
+    """The events that a visitor has `selected`, or None for all, and those `clicked`."""
 
     selected: NDArray[np.intp] | None = None
     clicked: Sequence[int] = ()
-    sketch: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +72,7 @@ class Cloud:
 
     def plot(self, choice: Choice) -> Plot:
         """Return the plot with the selected events in colour, and rings on the clicked ones."""
-        rows = self.rows
-        drawn = thin_bulk(rows, _loudness(rows), _MANY_POINTS) if choice.sketch else self.drawn
+        rows, drawn = self.rows, self.drawn
         is_selected = np.full(len(drawn), True)
         if choice.selected is not None:
             is_selected = drawn["event"].isin(choice.selected).to_numpy()
@@ -94,7 +89,7 @@ class Cloud:
         layers = self.chart.layers + _point_layers(
             self.groups, words, crowded=len(rows) > _MANY_POINTS
         )
-        chart = replace(self.chart, layers=layers, picks="event", selects=True)
+        chart = replace(self.chart, layers=layers, picks="event", selects=True, crowded=True)
         return Plot(chart, tables, self.spans, caption=self.caption, rows=rows)
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from dashboard.plots.chart import Spans
+from dashboard.plots.chart import Axis, Span, Spans
 from dashboard.plots.layers import Series
 from dashboard.plots.plot import Plot
 from dashboard.plots.tooltip import REACH_PX
@@ -14,30 +15,44 @@ from dashboard.plots.tooltip import REACH_PX
 def nearest(
     plot: Plot, at: Mapping[str, float], shown: Spans, size_px: Mapping[str, float]
 ) -> int | None:
-    """Return the `picks` value of the point nearest on screen to `at`; None if none is near.
+    """Return the `picks` value of the `nearest_row`, if there is one."""
+    row = nearest_row(plot, at, shown, size_px)
+    return None if row is None else int(row[plot.chart.picks].iloc[0])
+
+
+def nearest_row(
+    plot: Plot, at: Mapping[str, float], shown: Spans, size_px: Mapping[str, float]
+) -> pd.DataFrame | None:
+    """Return the row of the point nearest on screen to `at`, as a table; None if none is near.
 
     `shown` has the range of each axis, and `size_px` its length in pixels. Points beyond
     those ranges do not count.
     """
-    best, picked = float(REACH_PX), None
+    best, found = float(REACH_PX), None
     for layer in plot.chart.layers:
         if not (layer.hover and isinstance(layer, Series)):
             continue
         table = plot.tables[layer.table]
-        if layer.only:
-            table = table[table[layer.only[0]] == layer.only[1]]
         squares = np.zeros(len(table))
+        if layer.only:
+            squares[table[layer.only[0]].to_numpy() != layer.only[1]] = np.inf
         for name, column in (("x", layer.x), ("y", layer.y)):
-            places = np.append(table[column].to_numpy(dtype=float), [at[name], *shown[name]])
+            places = np.append(table[column].to_numpy(dtype=float), at[name])
+            shares = shares_along(plot.chart.axes[name], shown[name], places)
             with np.errstate(all="ignore"):
-                places = np.log(places) if plot.chart.axes[name].log else places
-                click, start, end = places[-3:]
-                squares += ((places[:-3] - click) / (end - start) * size_px[name]) ** 2
-                squares[(places[:-3] - start) * (places[:-3] - end) > 0] = np.inf
+                squares += ((shares[:-1] - shares[-1]) * size_px[name]) ** 2
+            squares[(shares[:-1] < 0) | (shares[:-1] > 1)] = np.inf
         distances = np.sqrt(np.nan_to_num(squares, nan=np.inf))
         if len(distances) and distances.min() < best:
-            best, picked = distances.min(), int(table[plot.chart.picks].iloc[distances.argmin()])
-    return picked
+            best, found = distances.min(), table.iloc[[int(distances.argmin())]]
+    return found
+
+
+def shares_along(axis: Axis, span: Span, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return how far along an axis each value is drawn: 0 at the start of `span`, 1 at its end."""
+    with np.errstate(all="ignore"):
+        places, (start, end) = (np.log(values), np.log(span)) if axis.log else (values, span)
+        return np.asarray((places - start) / (end - start))
 
 
 def inside(plot: Plot, box: Spans) -> NDArray[np.intp]:

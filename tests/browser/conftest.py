@@ -14,13 +14,18 @@ _RESENT = re.compile("BokehUserWarning: reference already known")
 
 
 @pytest.fixture(scope="package")
-def browser():
+def driver():
     with sync_playwright() as playwright:
-        launched = chromium.launch(playwright)
-        if launched is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(chromium.NO_BROWSER)
-        yield launched
-        launched.close()
+        yield playwright
+
+
+@pytest.fixture(scope="package")
+def browser(driver):
+    launched = chromium.launch(driver)
+    if launched is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(chromium.NO_BROWSER)
+    yield launched
+    launched.close()
 
 
 @pytest.fixture(scope="package")

@@ -91,7 +91,7 @@ def test_users_names_stay_text_in_the_table_tooltip_key_axis_and_card(visit):
     visitor.tap("p_astro", 0.9, 0.1)
     visitor.eventually(lambda: MARKUP in visitor.card() and "<img src=y>" in visitor.card())
     visitor.choose("pair_first", "2. B")
-    visitor.eventually(lambda: visitor.layers("p_astro", "drawn_x")[0].tolist() == [0.1, 0.7])
+    visitor.eventually(lambda: visitor.layers("p_astro", "drawn_x")[3].tolist() == [0.1, 0.7])
     assert not visitor.page.locator("img").count()
     assert visitor.y_label("p_astro") == ["PlainText", f"p_astro of {MARKUP}"]
     assert "img" not in visitor.page.evaluate("location.href")
@@ -112,16 +112,26 @@ def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(v
         assert f"Pipeline {sighting.pipeline} Noise: p-value {p_noise:.3g}" in visitor.card()
 
 
-def test_the_points_are_sketched_during_a_drag_and_all_drawn_after_it(visit):
-    visitor = visit("view=disagree&injection_rate=5")
-    visitor.grab("injection_rate")
-    visitor.pull("injection_rate", 0.05)
-    expect(visitor.entry("injection_rate")).to_have_value("20", timeout=60_000)
-    visitor.pull("injection_rate", 0.1)
-    triggers = PipelineStudy(injection_rate=40).trigger_reports.dropna()
-    visitor.eventually(lambda: coloured(visitor, "significance") == 1500 < len(triggers))
-    visitor.page.mouse.up()
-    visitor.eventually(lambda: coloured(visitor, "significance") == len(triggers))
+def test_a_zoom_or_an_enlargement_brings_the_points_that_were_hidden(visit):
+    visitor = visit("view=disagree")
+    visitor.rest()
+    pairs = PipelineStudy().pair_reports.dropna(subset=["p_astro_first", "p_astro_second"])
+    whole = coloured(visitor, "p_astro")
+    assert whole < 0.8 * len(pairs)
+    visitor.heading("p_astro").get_by_label("Enlarge").click()
+    visitor.eventually(lambda: coloured(visitor, "p_astro") > 1.05 * whole)
+    visitor.rest()
+
+    def near_one():
+        layers = [layer for layer in visitor.sources("p_astro") if "drawn_x" in layer][3:-1]
+        places = (np.array([layer["drawn_x"], layer["drawn_y"]], dtype=float) for layer in layers)
+        return sum((place > 0.96).all(axis=0).sum() for place in places)
+
+    before = near_one()
+    visitor.page.mouse.move(*visitor.pixel("p_astro", 0.5, 0.5))
+    visitor.page.get_by_title("Box Zoom").first.click()
+    visitor.zoom("p_astro", (0.95, 0.95), (1.01, 1.01))
+    visitor.eventually(lambda: near_one() > 1.2 * before)
 
 
 @pytest.fixture

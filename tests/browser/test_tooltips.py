@@ -46,17 +46,21 @@ def test_the_tooltip_names_the_nearest_point_and_a_click_opens_its_card(visit, l
     points, rng = on_screen(visitor, name, plot), np.random.default_rng(0)
     places, asked = points[["px_x", "px_y"]].to_numpy(), []
     tooltips = visitor.page.locator(".bk-tooltip-content:visible")
+
+    def named():
+        return [re.match(r"\s*\w+:\s*(.+)", t)[1].strip() for t in tooltips.all_inner_texts()]
+
     for pointer in (rng.choice(places, 40) + rng.uniform(-3, 3, (40, 2))).round():
         if not ((places.min(axis=0) < pointer) & (pointer < places.max(axis=0))).all():
             continue
         distances = np.hypot(*(places - pointer).T)
         nearest = points.loc[distances < distances.min() + 0.01, column]
         visitor.page.mouse.move(*pointer)
-        (text,) = tooltips.all_inner_texts()
-        named = re.match(r"\s*\w+:\s*(.+)", text)[1].strip()
-        assert named in [f"{n:,}" if column == "minute" else n for n in nearest]
-        asked.append((pointer, named))
+        names = [f"{n:,}" if column == "minute" else n for n in nearest]
+        # A crowded plot has to ask the server for the name.
+        visitor.eventually(lambda names=names: len(now := named()) == 1 and now[0] in names)
+        asked.append((pointer, *named()))
     assert len(asked) >= 15
-    pointer, named = asked[-1]
+    pointer, name = asked[-1]
     visitor.page.mouse.click(*pointer)
-    visitor.eventually(lambda: f"{named} " in visitor.card())
+    visitor.eventually(lambda: f"{name} " in visitor.card())

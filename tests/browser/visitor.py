@@ -203,7 +203,10 @@ class Visitor:
         if value := menu.count() and menu.evaluate(_VIEW_NAMED, words):
             menu.select_option(value)
             return
-        self.page.get_by_text(words, exact=True).filter(visible=True).click()
+        self.press(self.page.get_by_text(words, exact=True).filter(visible=True))
+
+    def press(self, button):
+        button.click()
 
     def tap(self, figure, x, y):
         self.page.mouse.click(*self.pixel(figure, x, y))

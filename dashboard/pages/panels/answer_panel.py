@@ -20,6 +20,7 @@ from dashboard.pages.answer import Answer
 from dashboard.pages.view import View
 from dashboard.plots.chart import Spans
 from dashboard.plots.plot import Plot
+from dashboard.plots.visible import live_plot
 from dashboard.state.background import BackgroundTask
 from dashboard.state.session import Session
 from dashboard.state.settings import ALL_PLOTS
@@ -73,7 +74,7 @@ class AnswerPanel(pn.viewable.Viewer):
         """Make the figures that `display` will need. No widget changes, so a job may do this."""
         alone = self._shown_alone(answer)
         plots = {alone: answer.plots[alone]} if alone else answer.plots
-        new = self._without_figures(plots, appearance)
+        new = map(live_plot, self._without_figures(plots, appearance))
         FIGURE_CACHE.prepare([(plot.chart, plot.tables) for plot in new], appearance)
 
     def display(self, answer: Answer, simulated: bool, hold: bool, appearance: Appearance) -> None:

@@ -12,7 +12,6 @@ from dashboard.pages.pipelines import words
 from dashboard.pages.pipelines.study import PlottedStudy
 from dashboard.pages.pipelines.view import PipelinesView
 from dashboard.pages.trigger_words import about_source, source_name
-from dashboard.pages.triggers import SIMULATION_CONTROLS
 from dashboard.plots.disagreement import Choice
 from dashboard.plots.pipelines import short
 from dashboard.plots.plot import Plot
@@ -53,8 +52,6 @@ class DisagreeView(PipelinesView):
 
     def answer(self, study: PlottedStudy, request: Request) -> Answer:
         selection = request.selection
-        # These sliders change every point, and a browser cannot draw them all during a drag.
-        sketch = request.dragged in SIMULATION_CONTROLS
         rows = _rows(study, selection)
         every = counted(len(study.event_table), "event")
         title = f"All {every}"
@@ -66,7 +63,7 @@ class DisagreeView(PipelinesView):
             remarks.append(_NO_FIGURES)
         if "p_astro" not in study.scores:
             selections = {"Select the signals": study.signals} if len(study.signals) else {}
-        plots = _plots(study, Choice(selection.boxed, selection.clicked, sketch))
+        plots = _plots(study, Choice(selection.boxed, selection.clicked))
         return Answer(
             about_source(source_name(study, request.data), "{}", _finding(study)),
             above=shared_legend(plot.chart for plot in plots.values()),
