@@ -115,7 +115,8 @@ def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
 
     visitor.click("Search pipelines")
-    visitor.says("pipeline", "Pipeline D")
+    visitor.says("sentence", "simulated-labelled.csv")
+    visitor.eventually(lambda: bool(visitor.figures()))
     visitor.says("sentence", "has simulated triggers")
 
 
