@@ -25,6 +25,8 @@ from dashboard.state.teaching_texts import words_of
 
 # The first and last click, as shares of the animation's time. A particle needs time to arrive.
 _FIRST_CLICK, _LAST_CLICK = 0.14, 0.8
+# How far from straight above a particle may come, in degrees.
+_WIDEST = 66
 
 
 def scene(game: Game, state: GameState) -> dict[str, Markup]:
@@ -101,8 +103,11 @@ def _clicks(count: int) -> list[tuple[float, int, int]]:
     """
     chance = random.Random(count)
     gap = (_LAST_CLICK - _FIRST_CLICK) / max(count, 1)
-    times = (_FIRST_CLICK + gap * (place + chance.random()) for place in range(count))
-    return [(round(time, 3), chance.randint(-62, 62), chance.randint(10, 90)) for time in times]
+    times = [round(_FIRST_CLICK + gap * (place + chance.random()), 3) for place in range(count)]
+    directions = [round(2 * _WIDEST * (place + 0.5) / count) - _WIDEST for place in range(count)]
+    chance.shuffle(directions)
+    distances = [chance.randint(10, 70) for _ in range(count)]
+    return list(zip(times, directions, distances, strict=True))
 
 
 def _stars() -> list[tuple[int, int, int]]:
