@@ -191,7 +191,9 @@ class PagePanel:
     def _why_box(self) -> Any:
         entry = question_box("Why this set?", self._page.find_hint, "asking")
         # Enter looks up the same text again, after its card was closed or replaced.
-        entry.param.watch(lambda *events: self._look_up(entry.value), ["value", "enter_pressed"])
+        entry.param.watch(
+            lambda *events: self._look_up(entry.value or ""), ["value", "enter_pressed"]
+        )
         return entry
 
     def _look_up(self, typed: str) -> None:
