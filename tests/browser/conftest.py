@@ -14,18 +14,13 @@ _RESENT = re.compile("BokehUserWarning: reference already known")
 
 
 @pytest.fixture(scope="package")
-def driver():
+def browser():
     with sync_playwright() as playwright:
-        yield playwright
-
-
-@pytest.fixture(scope="package")
-def browser(driver):
-    launched = chromium.launch(driver)
-    if launched is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(chromium.NO_BROWSER)
-    yield launched
-    launched.close()
+        launched = chromium.launch(playwright)
+        if launched is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(chromium.NO_BROWSER)
+        yield launched
+        launched.close()
 
 
 @pytest.fixture(scope="package")

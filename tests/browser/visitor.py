@@ -35,7 +35,7 @@ _Y_LABEL = f"""name => {{
   const label = view.model.left[0].axis_label
   return [label.type, label.text]
 }}"""
-_PIXEL = f"""([name, x, y]) => {{
+PIXEL = f"""([name, x, y]) => {{
   {_VIEW}
   view.el.scrollIntoView({{block: "nearest"}})
   const box = view.canvas_view.el.getBoundingClientRect()
@@ -162,7 +162,7 @@ class Visitor:
         return self.page.evaluate(_Y_LABEL, figure)
 
     def pixel(self, figure, x, y):
-        return self.page.evaluate(_PIXEL, [figure, float(x), float(y)])
+        return self.page.evaluate(PIXEL, [figure, float(x), float(y)])
 
     def handle(self, setting):
         return self.page.locator(f".dragged.setting-{setting} .noUi-handle:visible")
