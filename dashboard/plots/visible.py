@@ -93,4 +93,4 @@ def _distinct(
     if not isinstance(layer, Line):
         return ~pd.Series(spots).duplicated().to_numpy()
     moves = spots[1:] != spots[:-1]
-    return np.append(True, moves) | np.append(moves, True)
+    return np.asarray(np.append(True, moves) | np.append(moves, True))
