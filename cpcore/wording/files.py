@@ -145,6 +145,11 @@ def arrays_left_out(names: Iterable[str]) -> str:
     return f"Arrays that are no column of the table, left out: {some(names)}."
 
 
+def too_deep(paths: Iterable[str], depth: int) -> str:
+    """Name the groups of an HDF5 file that lie below the deepest level that is read."""
+    return f"Groups more than {depth} deep were not opened: {some(paths)}."
+
+
 def links_not_followed(paths: Iterable[str]) -> str:
     """Name the HDF5 objects that point elsewhere."""
     return f"Links, which are never followed: {some(paths)}."

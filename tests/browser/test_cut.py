@@ -72,23 +72,13 @@ def test_a_finger_drags_the_line_and_still_scrolls_the_page(visit, real_data):
     visitor = visit(GWTC3, PHONE)
     visitor.says("sentence", "keeps 31 of")
     visitor.rest()
-    screen = visitor.context.new_cdp_session(visitor.page)
-
-    def swipe(start, end):
-        for step in range(11):
-            x, y = (a + (b - a) * step / 10 for a, b in zip(start, end, strict=True))
-            kind = "touchMove" if step else "touchStart"
-            screen.send(
-                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
-            )
-        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-        visitor.rest()
-
-    swipe(visitor.pixel("cut_far", 0.5, 5), visitor.pixel("cut_far", 300, 5))
+    visitor.swipe(visitor.pixel("cut_far", 0.5, 5), visitor.pixel("cut_far", 300, 5))
+    visitor.rest()
     visitor.says("sentence", "keeps 16 of")
     x, y = visitor.pixel("cut_far", 0.1, 5)
     top = visitor.figures()["cut_far"]["box"]["top"]
-    swipe((x, y), (x, y - 150))
+    visitor.swipe((x, y), (x, y - 150))
+    visitor.rest()
     assert visitor.figures()["cut_far"]["box"]["top"] < top - 50
     assert "keeps 16 of" in visitor.text("sentence")
 

@@ -17,16 +17,6 @@ OWN = b"id,gps,far_per_yr\nloud,1400000100,0.001\nfaint,1400000900,300\n"
 class Fingers(Visitor):
     """Taps and swipes, where a `Visitor` clicks and drags."""
 
-    def swipe(self, start, end):
-        screen = self.context.new_cdp_session(self.page)
-        for step in range(11):
-            x, y = (a + (b - a) * step / 10 for a, b in zip(start, end, strict=True))
-            kind = "touchMove" if step else "touchStart"
-            screen.send(
-                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
-            )
-        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-
     def drag(self, setting, fraction):
         self.handle(setting).scroll_into_view_if_needed()
         handle = self.handle(setting).bounding_box()

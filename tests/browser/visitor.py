@@ -181,6 +181,16 @@ class Visitor:
         self.pull(setting, fraction)
         self.page.mouse.up()
 
+    def swipe(self, start, end):
+        screen = self.context.new_cdp_session(self.page)
+        for step in range(11):
+            x, y = (a + (b - a) * step / 10 for a, b in zip(start, end, strict=True))
+            kind = "touchMove" if step else "touchStart"
+            screen.send(
+                "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]}
+            )
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
     def zoom(self, figure, corner, opposite):
         self.page.mouse.move(*self.pixel(figure, *corner))
         self.page.mouse.down()

@@ -1,9 +1,11 @@
 import gzip
+import io
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
+import h5py
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
@@ -13,6 +15,7 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.limits import IN_PAGE, LARGEST_UPLOAD, MB, ON_DISK, Limits
 from cpcore.io.readers.source import Source
 from tests.io.readers.files import WRITERS, hdf5
+from tests.io.readers.parsing import notes, parse_triggers
 
 
 def test_the_limits_are_above_what_analysts_bring():
@@ -99,3 +102,13 @@ def test_json_may_be_nested_64_deep_in_any_field_and_no_deeper(around, levels, o
     assert len(read_sheet(nested(64)).cells) == 1
     with pytest.raises(ValueError, match="nested more than 64 deep"):
         read_sheet(nested(65))
+
+
+def test_an_hdf5_group_too_deep_to_be_opened_is_named():
+    content = io.BytesIO()
+    with h5py.File(content, "w") as file:
+        file["triggers/stat"] = [1.0, 2.0]
+        file["triggers/a/b/c/d/e/f/snr"] = [3.0, 4.0]
+    assert "were not opened: triggers/a/b/c/d/e/f." in notes(
+        parse_triggers(content.getvalue(), "t.h5")
+    )

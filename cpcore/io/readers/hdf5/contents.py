@@ -28,12 +28,14 @@ class Contents:
         self.datasets: dict[str, Any] = {}
         self.groups: dict[str, Any] = {ROOT: file}
         self._links: list[str] = []
+        self._too_deep: list[str] = []
         self._size = 0
         self._walk(file, "")
 
     def notes(self) -> list[str]:
-        """Return a note that names the links that were not followed, if there are any."""
-        return [wording.links_not_followed(self._links)] if self._links else []
+        """Return notes that name any links that were not followed, and groups not opened."""
+        notes = [wording.links_not_followed(self._links)] if self._links else []
+        return [*notes, wording.too_deep(self._too_deep, _DEEPEST)] if self._too_deep else notes
 
     def within(self, group: str) -> dict[str, str]:
         """Return the paths of the datasets in `group`, at any depth, by their path from it."""
@@ -95,7 +97,8 @@ class Contents:
 
         for name in group:
             path = f"{start}{name}"
-            if len(self.datasets) + len(self.groups) + len(self._links) > _MOST_OBJECTS:
+            met = (self.datasets, self.groups, self._links, self._too_deep)
+            if sum(map(len, met)) > _MOST_OBJECTS:
                 raise UnreadableError(
                     f"{self.request.name} has more than the limit of {_MOST_OBJECTS:,} objects."
                 )
@@ -109,6 +112,8 @@ class Contents:
             elif isinstance(item, h5py.Group) and path.count("/") < _DEEPEST:
                 self.groups[path] = item
                 self._walk(item, f"{path}/")
+            elif isinstance(item, h5py.Group):
+                self._too_deep.append(path)
 
 
 def is_column(kind: np.dtype[Any]) -> bool:
