@@ -34,7 +34,7 @@ def game_page() -> bytes:
         "footers": {"on": footer(True), "off": footer(False)},
     }
     template = jinja2.Template(asset("game_page.html"), autoescape=True)
-    page = template.render(
+    page: str = template.render(
         title=words_of("game")["title"], data=data, asset=lambda name: Markup(asset(name))
     )
     return page.encode()
