@@ -30,6 +30,7 @@ from dashboard.state.data_choice import Data
 from dashboard.state.kept import KEPT_TABS
 from dashboard.state.record import Record
 from dashboard.state.settings import UPLOAD
+from dashboard.state.teaching_texts import Lesson
 
 # The settings that stylesheets and scripts follow.
 _MARKED = ("view", "step", "theme", "projector", "kiosk")
@@ -39,10 +40,13 @@ class App:
     """Redraws the open view whenever the visitor's settings or data change.
 
     `link` has the URL's parameters, and `triggers` is the file named at start-up.
+    `lesson` is a teacher's own.
     """
 
-    def __init__(self, link: Mapping[str, str], triggers: Path | None = None) -> None:
-        self.workspace = Workspace(PAGES, triggers)
+    def __init__(
+        self, link: Mapping[str, str], triggers: Path | None = None, lesson: Lesson | None = None
+    ) -> None:
+        self.workspace = Workspace(PAGES, triggers, lesson)
         self.session, self.settings = self.workspace.session, self.workspace.settings
         self._defaults = settings_of(self.settings)
         self.session.open_link(link)

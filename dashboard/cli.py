@@ -1,9 +1,9 @@
-"""The `cpcore-dashboard` command: serve the app, or write the paper's figures or a hand-out."""
+"""The `cpcore-dashboard` command: serve the app, or write figures, a hand-out or a course."""
 
 import argparse
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cpcore.cli.output import open_standard_error, print_line, say
@@ -11,8 +11,10 @@ from cpcore.cli.stopping import stopping_cleanly
 from cpcore.io.files import write_whole
 from dashboard.state.record import FORMATS
 from dashboard.state.startup import startup_files
+from dashboard.state.teaching_texts import Lesson, built_in_lesson
 
 _LOOPBACK, _USUAL_PORT = "127.0.0.1", 5006
+_OWN_LESSON = "a lesson of your own, in place of the built-in one"
 _ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
 
 
@@ -27,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--triggers", type=Path, metavar="FILE", help="a trigger file for Search pipelines and Tune"
     )
+    parser.add_argument("--lesson", type=Path, metavar="FILE.toml", help=_OWN_LESSON)
     parser.add_argument("--port", type=int, help=f"default: that of --room, else {_USUAL_PORT}")
     parser.add_argument(
         "--room",
@@ -47,6 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "--link", default="", help="the view's address, or settings such as 'lambda_c=5&score=far'"
     )
     hand_out.add_argument("--triggers", type=Path, metavar="FILE", default=argparse.SUPPRESS)
+    about = "write the lesson, the presets and the game as a site that needs no server or network"
+    course = commands.add_parser("course", help=about, description=about)
+    course.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
+    course.add_argument(
+        "--lesson", type=Path, metavar="FILE.toml", default=argparse.SUPPRESS, help=_OWN_LESSON
+    )
     given = list(sys.argv[1:] if arguments is None else arguments)
     own = given.index("--") if "--" in given else len(given)
     options, for_panel = parser.parse_args(given[:own]), given[own + 1 :]
@@ -54,24 +63,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"{options.command} serves nothing, so it takes no options after --")
     if options.command == "figures" and options.triggers:
         parser.error("figures draws the built-in data; download a plot of your own from the page")
+    if options.command == "course" and options.triggers:
+        parser.error("a course shows simulated data; write a view of your own with report")
+    if options.lesson and options.command not in (None, "course"):
+        parser.error(f"{options.command} shows no lesson, so it takes no --lesson")
     if options.port is not None and not 0 < options.port < 2**16:
         parser.error(f"--port is {options.port}; it must lie between 1 and 65535")
     try:
-        if options.command == "report":
-            with stopping_cleanly():
-                _report(options.file, options.link, options.triggers)
-            return 0
         if options.command:
-            from dashboard.export.paper import write_figures
-
             with stopping_cleanly():
-                for path in write_figures(options.folder, options.format or FORMATS, _say):
+                for path in _write(options):
                     print_line(str(path), sys.stdout)
             return 0
         port = options.port or (
             _room(options.room, _USUAL_PORT)[1] if options.room else _USUAL_PORT
         )
-        for_serving = serve_arguments(port, options.room, options.triggers, for_panel)
+        for_serving = serve_arguments(
+            port, options.room, options.triggers, for_panel, options.lesson
+        )
+        if options.lesson:
+            _lesson(options.lesson)
         if options.triggers:
             startup_files(options.triggers)
     except ValueError as error:
@@ -88,6 +99,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _write(options: argparse.Namespace) -> Iterable[Path]:
+    """Run a command, and give each file that it writes."""
+    if options.command == "report":
+        _report(options.file, options.link, options.triggers)
+        return [options.file]
+    if options.command == "course":
+        from dashboard.export.course import write_course
+
+        return write_course(options.folder, _lesson(options.lesson))
+    from dashboard.export.paper import write_figures
+
+    return write_figures(options.folder, options.format or FORMATS, _say)
+
+
+def _lesson(path: Path | None) -> Lesson:
+    from dashboard.pages.learn.own_lesson import own_lesson
+
+    return own_lesson(path) if path else built_in_lesson()
+
+
 def _report(file: Path, link: str, triggers: Path | None) -> None:
     from dashboard.export.report import report
     from dashboard.state.address import parse_link
@@ -99,11 +130,10 @@ def _report(file: Path, link: str, triggers: Path | None) -> None:
         files = startup_files(triggers)
         settings = {"view": "pipelines", **settings, "data": "upload"}
     write_whole(file, report(settings, files))
-    print_line(str(file), sys.stdout)
 
 
 def _say(message: str) -> None:
-    say([f"cpcore-dashboard: {message}"])
+    say(f"cpcore-dashboard: {line}" for line in message.split("\n"))
 
 
 def _room(room: str, port: int) -> tuple[str, int]:
@@ -128,12 +158,17 @@ def _address(host: str, port: int, for_panel: Sequence[str]) -> str:
 
 
 def serve_arguments(
-    port: int, room: str | None, triggers: Path | None, more: Sequence[str] = ()
+    port: int,
+    room: str | None,
+    triggers: Path | None,
+    more: Sequence[str] = (),
+    lesson: Path | None = None,
 ) -> list[str]:
     """Return the arguments for the `panel` command."""
     origins = [("localhost", port), (_LOOPBACK, port)]
     if room:
         origins.append(_room(room, port))
+    for_app = [*([f"--lesson={lesson}"] if lesson else []), *([str(triggers)] if triggers else [])]
     return [
         "serve",
         str(Path(__file__).parent),
@@ -141,5 +176,5 @@ def serve_arguments(
         f"--port={port}",
         *(f"--allow-websocket-origin={host}:{number}" for host, number in origins),
         *more,
-        *(["--args", str(triggers)] if triggers else []),
+        *(["--args", *for_app] if for_app else []),
     ]

@@ -10,18 +10,24 @@ from dashboard.pages.page import Page, Result
 from dashboard.pages.view import View
 from dashboard.state.record import Record
 from dashboard.state.session import Session
+from dashboard.state.teaching_texts import Lesson
 
 
 class Workspace:
-    """Makes each of `page_types` when it is first needed. `triggers` is a file to start with.
+    """Makes each of `page_types` when it is first needed. `triggers` and `lesson` are a session's.
 
     `result` and `record` compute at once, so they are for exports and tests, not the live page.
     """
 
-    def __init__(self, page_types: Sequence[type[Page[Any]]], triggers: Path | None = None) -> None:
+    def __init__(
+        self,
+        page_types: Sequence[type[Page[Any]]],
+        triggers: Path | None = None,
+        lesson: Lesson | None = None,
+    ) -> None:
         self._page_types = {view.name: page for page in page_types for view in page.view_types}
         self._pages: dict[type[Page[Any]], Page[Any]] = {}
-        self.session = Session(list(self._page_types), triggers)
+        self.session = Session(list(self._page_types), triggers, lesson)
         self.settings = self.session.settings
 
     def page_of(self, view: str) -> Page[Any]:

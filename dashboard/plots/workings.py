@@ -6,7 +6,7 @@ from cpcore.detector.reruns import MOST_RUNS
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart
 from dashboard.plots.counts import COUNT_AXIS
-from dashboard.plots.layers import Band, Line, Points, Rules
+from dashboard.plots.layers import Band, Blocks, Line, Points, Rules
 from dashboard.plots.promise import MINUTES
 from dashboard.plots.tooltip import Tooltip
 
@@ -17,17 +17,24 @@ RUN_SPAN = (0, MOST_RUNS + 1)
 def overlap_chart() -> Chart:
     """Return the chart of the histograms of count for background and for cosmic rays.
 
-    It draws the tables `counts`, a study's histogram with a column `floor` of zeros, and `edge`,
-    with the count that 95% of background stays below.
+    It draws the tables `_noise` and `_signal`, with each label's bars; `counts`, a study's
+    histogram; and `edge`, with the count that 95% of background stays below.
     """
     labels = (("noise", MINUTES.noise, theme.NOISE), ("signal", MINUTES.signal, theme.SIGNAL))
-    areas = [
-        Band(table="counts", x="count", low="floor", high=y, look=replace(look, opacity=0.25))
-        for y, _, look in labels
-    ]
-    lines = [
-        Line(table="counts", x="count", y=y, look=look, label=name, hover=y == "noise")
+    bars = [
+        Blocks(table=f"_{y}", look=replace(look, opacity=0.6), label=name)
         for y, name, look in labels
+    ]
+    # These are not seen. They carry the tooltip, and are what a pin keeps.
+    lines = [
+        Line(
+            table="counts",
+            x="count",
+            y=y,
+            look=replace(look, width=0, opacity=0),
+            hover=y == "noise",
+        )
+        for y, _, look in labels
     ]
     rows = (
         ("count", "@count{count}"),
@@ -37,7 +44,7 @@ def overlap_chart() -> Chart:
         "Can a count tell them apart?",
         COUNT_AXIS,
         Axis("Minutes with this count", whole=True),
-        (*areas, *lines, Rules(table="edge", at="count", look=theme.FAR_CUT, label=_EDGE)),
+        (*bars, *lines, Rules(table="edge", at="count", look=theme.FAR_CUT, label=_EDGE)),
         Tooltip(rows, across=True),
     )
 

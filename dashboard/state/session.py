@@ -10,20 +10,26 @@ from dashboard.state.address import apply_link
 from dashboard.state.background import Progress
 from dashboard.state.data_choice import DataChoice
 from dashboard.state.settings import FILE, SIMULATED, Settings
+from dashboard.state.teaching_texts import Lesson, built_in_lesson
 
 
 class Session(param.Parameterized):
     """One visitor's `settings`, their choice of `data`, and the `progress` of their long work.
 
     `views` names the views that they can open, and `triggers` is the file named at start-up.
+    `lesson` is a teacher's own, in place of the built-in one.
     """
 
     notices: Any = param.List(doc="Sentences for the top of the page.")
     changed = param.Event(doc="Triggered by `redraw`.")
 
-    def __init__(self, views: Sequence[str], triggers: Path | None = None) -> None:
+    def __init__(
+        self, views: Sequence[str], triggers: Path | None = None, lesson: Lesson | None = None
+    ) -> None:
         super().__init__()
         self.settings = Settings(views, data=FILE if triggers else SIMULATED)
+        self.lesson = lesson or built_in_lesson()
+        self.settings.param.step.bounds = 1, len(self.lesson.steps)
         self.progress = Progress()
         self.data = DataChoice(self.settings, triggers, self.notify, self.progress)
 

@@ -1,9 +1,11 @@
-"""The words in assets/learn, which a teacher may edit."""
+"""The words in assets/learn, and a teacher's own lesson in the same form."""
 
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from dashboard.resources import asset
@@ -23,6 +25,20 @@ class Step:
     change: Mapping[str, list[Any]]
     measure: str
     moral: str
+    hidden: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Lesson:
+    """The `steps` of the file called `name`, and the definitions of its `terms`."""
+
+    name: str
+    steps: Sequence[Step]
+    terms: Mapping[str, str]
+
+    def place(self, number: int) -> str:
+        """Name a step, counted from 1, for a message about it."""
+        return _place(self.name, number, self.steps[number - 1].title)
 
 
 @dataclass(frozen=True)
@@ -34,6 +50,28 @@ class Preset:
     look: str
 
 
+def _is_text(value: object) -> bool:
+    return isinstance(value, str)
+
+
+def _is_texts(value: object) -> bool:
+    return isinstance(value, list) and all(map(_is_text, value))
+
+
+def _is_change(value: object) -> bool:
+    pairs = list(value.values()) if isinstance(value, dict) else []
+    return bool(pairs) and all(isinstance(pair, list) and len(pair) == 2 for pair in pairs)
+
+
+# For each key of a step, the test of its value, and the words for what passes.
+_FORMS: dict[str, tuple[Callable[[object], bool], str]] = {
+    **dict.fromkeys(Step.__annotations__, (_is_text, "text in quotes")),
+    "controls": (_is_texts, 'a list of names, such as ["alpha"]'),
+    "hidden": (_is_texts, 'a list of curves, such as ["conformal prediction"]'),
+    "change": (_is_change, "the values before and after, such as { alpha = [0.1, 0.4] }"),
+}
+
+
 @cache
 def words_of(name: str) -> dict[str, Any]:
     """Read the TOML file of this name in assets/learn."""
@@ -43,23 +81,76 @@ def words_of(name: str) -> dict[str, Any]:
         raise ValueError(f"assets/learn/{name}.toml cannot be read: {error}.") from None
 
 
-def steps() -> list[Step]:
-    """Return the steps of the lesson, in order."""
-    return _records(Step, "lesson", "steps")
+@cache
+def built_in_lesson() -> Lesson:
+    """Return the lesson that comes with the dashboard."""
+    return _lesson("assets/learn/lesson.toml", asset("lesson.toml", "learn"))
+
+
+def read_lesson(path: Path) -> Lesson:
+    """Read a lesson. A ValueError has a line for each key that is missing or of the wrong form."""
+    try:
+        return _lesson(path.name, path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise ValueError(f"Cannot read {path}: save it as plain text, in UTF-8.") from None
+
+
+def steps() -> Sequence[Step]:
+    """Return the steps of the built-in lesson, in order."""
+    return built_in_lesson().steps
 
 
 def presets() -> list[Preset]:
     """Return the ready-made set-ups, in order."""
-    return _records(Preset, "presets", "presets")
-
-
-def _records(kind: Any, name: str, key: str) -> list[Any]:
-    records = []
-    for number, fields in enumerate(words_of(name)[key], 1):
-        if odd := fields.keys() ^ kind.__annotations__.keys():
+    entries = words_of("presets")["presets"]
+    for number, fields in enumerate(entries, 1):
+        if odd := fields.keys() ^ Preset.__annotations__.keys():
             raise ValueError(
-                f"Entry {number} of assets/learn/{name}.toml lacks, or should not have: "
+                f"Entry {number} of assets/learn/presets.toml lacks, or should not have: "
                 f"{', '.join(sorted(odd))}."
             )
-        records.append(kind(**fields))
-    return records
+    return [Preset(**fields) for fields in entries]
+
+
+def _lesson(name: str, text: str) -> Lesson:
+    content = _parse(name, text)
+    entries, terms = content.pop("steps", None), content.pop("terms", {})
+    if not (entries and isinstance(entries, list) and all(isinstance(e, dict) for e in entries)):
+        raise ValueError(f"{name} has no steps. Each begins with the line [[steps]].")
+    if content:
+        raise ValueError(f"{name} has “{next(iter(content))}” outside [terms] and [[steps]].")
+    if not (isinstance(terms, dict) and all(map(_is_text, terms.values()))):
+        raise ValueError(f"{name}: each entry of [terms] must be text in quotes.")
+    if mistakes := [
+        f"{_place(name, number, fields.get('title'))}: {mistake}"
+        for number, fields in enumerate(entries, 1)
+        for mistake in _mistakes_of_form(fields)
+    ]:
+        raise ValueError("\n".join(mistakes))
+    return Lesson(name, [Step(**fields) for fields in entries], terms)
+
+
+def _parse(name: str, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        lines = text.split("\n")[: int(line[1]) if line else None]
+        number = sum(line.lstrip().startswith("[[steps]]") for line in lines)
+        raise ValueError(f"{_place(name, number) if number else name}: {error}.") from None
+
+
+def _mistakes_of_form(fields: Mapping[str, object]) -> list[str]:
+    mistakes = [f"It lacks the key {key}." for key in _FORMS if key not in {*fields, "hidden"}]
+    for key, value in fields.items():
+        if key not in _FORMS:
+            mistakes.append(f"“{key}” is not a key; there are {', '.join(_FORMS)}.")
+        elif not _FORMS[key][0](value):
+            mistakes.append(f"The key {key} must have {_FORMS[key][1]}.")
+    return mistakes
+
+
+def _place(name: str, number: int, title: object = None) -> str:
+    return f"{name}, step {number} (“{title}”)" if title else f"{name}, step {number}"

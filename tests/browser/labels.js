@@ -52,7 +52,7 @@ window.labelFaults = () => {
   const texts = shown.filter(element => element.matches(".text, label, .bk-btn") && !element.getRootNode().host?.matches(".typed, .search, .upload, [class*=FileDropper]"))
   const screen = {left: 0, right: innerWidth, top: -Infinity, bottom: Infinity}
   const room = element => {
-    const {left, right} = element.getRootNode().host.getBoundingClientRect()
+    const {left, right} = (element.getRootNode().host ?? element).getBoundingClientRect()
     return {...screen, left, right}
   }
   return {

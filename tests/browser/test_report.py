@@ -3,6 +3,7 @@ import pytest
 
 from cpcore.studies import DetectorStudy, PipelineStudy
 from dashboard.cli import main
+from dashboard.plots.pipelines import short
 from tests.browser.visitor import PHONE, Visitor
 from tests.io.readers.parsing import parse_triggers
 
@@ -49,5 +50,5 @@ def test_the_command_writes_one_of_a_user_s_table_whose_names_stay_text(offline,
     study = PipelineStudy(triggers=parse_triggers(content.encode(), "own.csv"), alpha=0.31)
     expected = study.summaries[MARKUP]["coverage_signal"]
     np.testing.assert_array_equal(reader.layers("coverage_0", "coverage_signal")[-1], expected)
-    assert MARKUP in reader.page.locator("figcaption").first.inner_text()
+    assert short(MARKUP) in reader.page.locator("figcaption").first.inner_text()
     assert not reader.page.locator("img").count()

@@ -26,7 +26,12 @@ def _overlap(study: WorkingsStudy) -> Plot:
     counts = study.histogram
     spans = {"x": count_span(counts["count"]), "y": from_zero(counts[["noise", "signal"]])}
     edge = pd.DataFrame({"count": [study.ordinary.lowest_count - 0.5]})
-    return Plot(workings.overlap_chart(), {"counts": counts.assign(floor=0), "edge": edge}, spans)
+    bins = pd.DataFrame(
+        {"left": counts["count"] - 0.5, "right": counts["count"] + 0.5, "bottom": 0}
+    )
+    bars = {f"_{label}": bins.assign(top=counts[label]) for label in ("noise", "signal")}
+    tables = {"counts": counts.assign(floor=0), "edge": edge, **bars}
+    return Plot(workings.overlap_chart(), tables, spans)
 
 
 def _sorted(study: WorkingsStudy) -> Plot:
@@ -85,7 +90,7 @@ class InsideView(DetectorView):
         return {name: make(study) for name, make in _PLOTS.items()}
 
     def plot(self, study: WorkingsStudy, request: Request, name: str) -> Plot:
-        return _PLOTS[name](study)
+        return _PLOTS[name](study) if name in _PLOTS else super().plot(study, request, name)
 
     def sentence(self, study: WorkingsStudy) -> Markup:
         found = study.rerun_summary

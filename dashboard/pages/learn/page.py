@@ -3,17 +3,16 @@
 from typing import Any
 
 from cpcore.studies.study import Study
-from cpcore.studies.workings import MOST_RUNS
 from dashboard.components.controls import Controls, button
 from dashboard.pages.answer import Request
 from dashboard.pages.learn.game import GameView
 from dashboard.pages.learn.lesson import LessonView
 from dashboard.pages.learn.presets import PresetsView
+from dashboard.pages.learn.step_results import RECALIBRATE, RECALIBRATE_WORDS
 from dashboard.pages.page import Page
 from dashboard.pages.view import View
 from dashboard.state.record import Record
 from dashboard.state.session import Session
-from dashboard.state.teaching_texts import steps
 
 
 class LearnPage(Page[Study]):
@@ -40,14 +39,14 @@ class LearnPage(Page[Study]):
     def controls_of(self, view: View[Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
         if view is not self._lesson:
             return (), ()
-        return ("preface", *steps()[self.settings.step - 1].controls), ()
+        return ("preface", *self._lesson.step.controls), ()
 
     def widget(self, name: str, controls: Controls) -> Any:
-        if name == "recalibrate":
-            return button(f"Recalibrate {MOST_RUNS} times", self._lesson.play_runs)
+        if name == RECALIBRATE:
+            return button(RECALIBRATE_WORDS, self._lesson.play_runs)
         return controls.widget(name)
 
     def record(self, view: View[Any], request: Request) -> Record:
-        page, shown = self._lesson.shown_by(request.settings)
+        page, shown = self._lesson.results.shown_by(request.settings)
         link = page.record(shown, Request(request.settings)).link
         return Record(True, "Simulated data, from the guided lesson.", link)

@@ -9,7 +9,7 @@ from cpcore.studies.study import Study
 from dashboard.components.markup import action_button
 from dashboard.components.text import Actions
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.learn.lesson import SHOWN_PAGES
+from dashboard.pages.learn.step_results import SHOWN_PAGES
 from dashboard.pages.view import View
 from dashboard.pages.workspace import Workspace
 from dashboard.state.address import apply_link, parse_link

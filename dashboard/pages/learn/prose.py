@@ -1,10 +1,11 @@
 """Turn the lesson's Markdown, with its formulas and defined terms, into HTML."""
 
+import html
 import re
+from collections.abc import Mapping
+from xml.etree.ElementTree import tostring
 
 from markupsafe import Markup
-
-from dashboard.state.teaching_texts import words_of
 
 _SPECIAL = re.compile(r"\$([^$]+)\$|\[\[(?:([^\]|]+)\|)?([^\]]+)\]\]")
 _TERM = Markup(
@@ -13,26 +14,40 @@ _TERM = Markup(
 )
 # Stands in for a formula or a term while Markdown is read.
 _MARK = "\ue000"
+# What TOML makes of the start of \beta, \frac, \times or \rho between double quotes.
+_LOST_BACKSLASH = re.compile("[\b\f\t\r][a-z]")
 
 
-def prose(text: str) -> Markup:
+def prose(text: str, terms: Mapping[str, str]) -> Markup:
     """Render Markdown without raw HTML. Formulas become MathML, which needs no script."""
     from markdown_it import MarkdownIt
 
-    specials = map(_special, _SPECIAL.finditer(text))
-    html = MarkdownIt("commonmark", {"html": False}).render(_SPECIAL.sub(_MARK, text))
-    return Markup(re.sub(_MARK, lambda _: next(specials), html))
+    specials = (_special(found, terms) for found in _SPECIAL.finditer(text))
+    rendered = MarkdownIt("commonmark", {"html": False}).render(_SPECIAL.sub(_MARK, text))
+    return Markup(re.sub(_MARK, lambda _: next(specials, ""), rendered))
 
 
-def _special(found: re.Match[str]) -> str:
-    from latex2mathml.converter import convert
-
+def _special(found: re.Match[str], terms: Mapping[str, str]) -> str:
     formula, words, term = found.groups()
     if formula:
-        return str(convert(formula))
-    terms = words_of("lesson")["terms"]
+        return _mathml(formula)
     if term not in terms:
-        raise ValueError(f"assets/learn/lesson.toml does not define “{term}” under [terms].")
+        raise ValueError(f"The lesson does not define “{term}” under [terms].")
     return str(
         _TERM.format(words or term, terms[term], f"term-{list(terms).index(term)}-{found.start()}")
     )
+
+
+def _mathml(formula: str) -> str:
+    from latex2mathml.converter import convert_to_element
+
+    if _LOST_BACKSLASH.search(formula):
+        raise ValueError("A formula has lost a backslash. Put its text between ''' and '''.")
+    try:
+        math = convert_to_element(formula)
+    except Exception as error:  # The library's errors have no base class of their own.
+        raise ValueError(f"The formula ${formula}$ cannot be read.") from error
+    # The library's own `convert` would let markup through, from within \text{}.
+    for element in math.iter():
+        element.text = element.text and html.unescape(element.text)
+    return tostring(math, encoding="unicode", short_empty_elements=False)

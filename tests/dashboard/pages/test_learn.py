@@ -1,7 +1,9 @@
+import math
 import re
 
 import pytest
 
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.cli import main
 from dashboard.pages.learn.facts import reading
 from dashboard.pages.learn.prose import prose
@@ -30,15 +32,65 @@ def test_each_answer_is_what_theory_says(lesson, number, expected):
     assert lesson.settings.alpha == 0.77
 
 
-def test_the_answer_follows_the_live_state(lesson):
-    def verdict():
-        return re.search('<p class="verdict">.*?</p>', lesson.html)[0]
+def quiz(visit, kind):
+    return re.findall(f'<p class="{kind}">(.*?)</p>', visit.html)
 
-    lesson.press("step", "to=7")
+
+def test_a_prediction_is_marked_once_and_a_later_move_is_named(lesson):
+    lesson.press("step", "to=4")
+    own = lesson.app.workspace.page.settings
     lesson.press("guess", "rises")
-    before = verdict()
+    [marked] = quiz(lesson, "verdict")
+    assert "You said that it rises, but no." in marked
+    assert (quiz(lesson, "moved"), lesson.html.count("disabled")) == ([], 3)
+    own.alpha = 0.25
+    lesson.press("guess", "falls")
+    pool = int(re.search(r"Of <strong>([\d,]+)", lesson.html)[1].replace(",", ""))
+    rank = math.ceil((pool + 1) * 0.75)
+    assert (own.alpha, quiz(lesson, "verdict")) == (0.25, [marked])
+    assert quiz(lesson, "moved") == [
+        f"You have moved a control since, and now it is <b>{rank:,}</b>."
+    ]
+    own.alpha = 0.4
+    assert quiz(lesson, "moved") == []
+
+
+def test_a_verdict_is_for_the_settings_at_the_guess_even_after_a_reload(lesson):
+    def guess_at(alpha):
+        lesson.press("step", "to=6")
+        lesson.press("step", "next")
+        lesson.app.workspace.page.settings.alpha = alpha
+        lesson.press("guess", "rises")
+        return quiz(lesson, "verdict")
+
+    other, marked = guess_at(0.1), guess_at(0.5)
     lesson.app.workspace.page.settings.alpha = 0.1
-    assert verdict() != before
+    assert quiz(lesson, "verdict") == marked != other
+    back = Visit("view=lesson&step=7")
+    back.app.workspace.resume(lesson.app.workspace.answers())
+    assert quiz(back, "verdict") == marked
+    assert quiz(back, "moved") == quiz(lesson, "moved") != []
+
+
+@pytest.mark.parametrize(
+    ("number", "table", "answer"), [(8, "rates", "conformal"), (13, "curve", "size")]
+)
+def test_the_curve_that_answers_a_question_waits_for_the_guess(lesson, number, table, answer):
+    lesson.press("step", "to=1")
+    lesson.press("step", f"to={number}")
+    assert lesson.answer.plots["lesson"].tables[table][answer].isna().all()
+    lesson.press("guess", "stays")
+    assert lesson.answer.plots["lesson"].tables[table][answer].notna().all()
+
+
+def test_the_piles_of_counts_are_histograms(lesson):
+    lesson.press("step", "to=1")
+    plot, counts = lesson.answer.plots["lesson"], WorkingsStudy().histogram
+    drawn = zip(plot.chart.layers, plot.chart.columns(plot.tables), strict=True)
+    noise, signal, _ = (columns for layer, columns in drawn if layer.look.width)
+    for bars, label in ((noise, "noise"), (signal, "signal")):
+        assert list(bars["top"] - bars["bottom"]) == list(counts[label])
+        assert list(bars["left"] + 0.5) == list(bars["right"] - 0.5) == list(counts["count"])
 
 
 def test_what_each_preset_says_to_look_at_is_there():
@@ -64,11 +116,12 @@ def test_what_each_preset_says_to_look_at_is_there():
 
 
 def test_a_teacher_s_text_is_markdown_and_no_more():
-    html = prose("**a** <script> $x_1 * y_1 * z$ [[odd|score]]")
+    html = prose("**a** <script> $x_1 * y_1 * z$ [[odd|score]]", {"score": "A number."})
     for part in ("<strong>a</strong>", "&lt;script&gt;", "<msub>", "odd<span"):
         assert part in html
+    assert "<img" not in prose(r"$\text{<img src=x>} a < b$", {})
     with pytest.raises(ValueError, match="does not define “quark”"):
-        prose("[[quark]]")
+        prose("[[quark]]", {})
     with pytest.raises(ValueError, match=r"quotes \{mass\}"):
         reading("{mass}", None)
 

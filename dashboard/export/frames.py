@@ -1,0 +1,158 @@
+"""What a page with no server shows at each position of its controls.
+
+The engine works out every such frame beforehand, so the page computes nothing; see frames.js.
+"""
+
+import gzip
+import math
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+from bokeh.embed import json_item
+from markupsafe import Markup
+
+from cpcore.studies.settings import as_text
+from dashboard.components.appearance import Appearance
+from dashboard.components.live_figure import LiveFigure, source_columns
+from dashboard.components.markup import options_of
+from dashboard.pages.page import Values
+from dashboard.plots.plot import Plot
+
+Frame = dict[str, Any]
+
+_MOST_STOPS = 25
+_MENU = Markup('<label><b>{}</b> <select name="{}">{}</select></label>')
+_SLIDER = Markup(
+    "<label><span><b>{}</b> {}<sub>{}</sub> <small>{}</small></span> "
+    '<span class="track"><input type="range" name="{}" min="0" max="{}">'
+    '<output aria-hidden="true"></output></span></label>'
+)
+
+
+@dataclass(frozen=True)
+class Control:
+    """The `values` that a setting can take, the `words` for each, and the `html` that sets it."""
+
+    name: str
+    values: Sequence[Any]
+    words: Sequence[str] = ()
+    html: str = ""
+
+
+def control_of(parameter: Any, included: Iterable[Any]) -> Control:
+    """Make a setting's menu, or a slider that stops at round values and at those `included`."""
+    name, metadata = parameter.name, parameter.metadata
+    if options := metadata.get("options"):
+        choices = options_of(dict(enumerate(options.values())), None)
+        return Control(name, list(options), html=_MENU.format(parameter.label, name, choices))
+    values = sorted({*_stops(parameter), *included}, key=lambda value: (value is not None, value))
+    symbol, _, subscript = metadata.get("symbol", "").partition("_")
+    return Control(
+        name,
+        values,
+        [as_text(value) or metadata["empty"] for value in values],
+        _SLIDER.format(parameter.label, symbol, subscript, metadata["unit"], name, len(values) - 1),
+    )
+
+
+def _stops(parameter: Any) -> list[float]:
+    start, end = parameter.softbounds
+    gaps = (parameter.step * factor for factor in (1, 2, 5, 10, 20, 50, 100))
+    gap = next(gap for gap in gaps if (end - start) / gap <= _MOST_STOPS)
+    multiples = range(math.ceil(start / gap), math.floor(end / gap) + 1)
+    return [start, end, *(round(multiple * gap, 10) for multiple in multiples)]
+
+
+def combinations(controls: Sequence[Control]) -> list[dict[str, Any]]:
+    """Return every way to set the controls, in the order of a scene's frames."""
+    names = [control.name for control in controls]
+    every = product(*(control.values for control in controls))
+    return [dict(zip(names, values, strict=True)) for values in every]
+
+
+def positions(controls: Sequence[Control], values: Values) -> dict[str, int]:
+    """Return where each control stands for these settings, if they include its own."""
+    return {c.name: c.values.index(values[c.name]) for c in controls if c.name in values}
+
+
+def scene(controls: Sequence[Control], first: Values, frames: Sequence[Frame]) -> dict[str, Any]:
+    """Describe some controls, the settings that they start at, and a frame a combination."""
+    return {
+        "controls": [{"name": c.name, "count": len(c.values), "words": c.words} for c in controls],
+        "html": Markup().join(control.html for control in controls),
+        "first": positions(controls, first),
+        "frames": frames,
+    }
+
+
+class FrameStore:
+    """Keeps each text, column and figure once, however many frames have it.
+
+    Each figure is drawn in every one of the `appearances`, which differ in being large or not.
+    """
+
+    def __init__(self, appearances: Sequence[Appearance]) -> None:
+        self._appearances = appearances
+        self._places: dict[bytes | str | tuple[Any, ...], int] = {}
+        self._figures: dict[object, tuple[int, list[Any]]] = {}
+
+    def add(self, value: str | np.ndarray) -> int:
+        """Keep a text or a column, and return its place."""
+        if isinstance(value, str):
+            return self._places.setdefault(str(value), len(self._places))
+        key = tuple(value) if value.dtype == object else value.astype("<f8").tobytes()
+        return self._places.setdefault(key, len(self._places))
+
+    def frame(self, sentence: str, plots: Mapping[str, tuple[str, Plot]]) -> Frame:
+        """Keep a sentence, and each plot with its heading."""
+        shown = {name: self._plot(name, *plot) for name, plot in plots.items()}
+        return {"sentence": self.add(sentence), "plots": shown}
+
+    def packed(self) -> dict[str, Any]:
+        """Return the store for JSON.
+
+        Each of `values` is a text, a list of words, or the length of the next run of `numbers`.
+        """
+        numbers = b"".join(key for key in self._places if isinstance(key, bytes))
+        sizes = ["large" if appearance.large else "small" for appearance in self._appearances]
+        return {
+            "values": [len(key) // 8 if isinstance(key, bytes) else key for key in self._places],
+            "numbers": b64encode(gzip.compress(numbers, 6, mtime=0)).decode(),
+            "figures": [
+                dict(zip(sizes, map(json_item, figures), strict=True))
+                for _, figures in self._figures.values()
+            ],
+        }
+
+    def _plot(self, name: str, heading: str, plot: Plot) -> dict[str, Any]:
+        # With no server to ask on a zoom or a hover, even a crowded plot needs all its rows.
+        plot = replace(plot, chart=replace(plot.without_clicks().chart, crowded=False))
+        # A map's image keeps the shape that its figure was made with.
+        images = (layer.get("image") for layer in plot.chart.columns(plot.tables))
+        kind = name, plot.chart, tuple(image.shape for image in images if image is not None)
+        if kind not in self._figures:
+            figures = [_figure(name, plot, appearance) for appearance in self._appearances]
+            self._figures[kind] = len(self._figures), figures
+        place, (figure, *_) = self._figures[kind]
+        sources = [renderer.data_source for renderer in figure.renderers]
+        return {
+            "figure": place,
+            "heading": self.add(heading),
+            "spans": dict(plot.spans),
+            "layers": {
+                sources.index(source): {key: self.add(column) for key, column in columns.items()}
+                for source, columns in source_columns(figure, plot).items()
+            },
+        }
+
+
+def _figure(name: str, plot: Plot, appearance: Appearance) -> Any:
+    live = LiveFigure(name)
+    live.show(plot, appearance=appearance)
+    figure = live.pane.object
+    figure.sizing_mode = "stretch_both"
+    return figure

@@ -1,0 +1,108 @@
+"""The guided lesson's steps as scenes, for a page with no server; see lesson.js."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from cpcore.studies.workings import MOST_RUNS
+from dashboard.components.appearance import Appearance
+from dashboard.components.chart_card import heading
+from dashboard.components.markup import action_button, paragraphs
+from dashboard.export.frames import (
+    Control,
+    Frame,
+    FrameStore,
+    combinations,
+    control_of,
+    positions,
+    scene,
+)
+from dashboard.pages.learn.prose import prose
+from dashboard.pages.learn.quiz import GUESSES, moved_since, question, verdict
+from dashboard.pages.learn.step_results import (
+    RECALIBRATE,
+    RECALIBRATE_WORDS,
+    StepResults,
+    change_of,
+    lesson_settings,
+    set_up,
+)
+from dashboard.pages.learn.story import story
+from dashboard.pages.page import Values
+from dashboard.state.teaching_texts import Lesson, Step
+
+_MOST_FRAMES = 1_000
+_RUNS = (1, *range(10, MOST_RUNS + 1, 10))
+# Not a setting: whether the prediction has been made, so that a step's hidden curves show.
+_REVEALED = "revealed"
+# These simulate nothing anew, so they change fastest from frame to frame.
+_CHEAP = ("alpha", "purity", "runs")
+
+
+def lesson_frames(lesson: Lesson, appearances: Sequence[Appearance]) -> dict[str, Any]:
+    """Work out every step at every position of its controls, with each guess's verdict."""
+    every = [_controls(step) for step in lesson.steps]
+    for number, controls in enumerate(every, 1):
+        if (count := math.prod(len(control.values) for control in controls)) > _MOST_FRAMES:
+            raise ValueError(
+                f"{lesson.place(number)}: its controls can be set in {count:,} ways, and a course "
+                f"holds at most {_MOST_FRAMES:,} for a step. Give it fewer controls."
+            )
+    store, results = FrameStore(appearances), StepResults()
+    scenes = [
+        _scene(lesson, number, controls, results, store) for number, controls in enumerate(every, 1)
+    ]
+    return {"scenes": scenes, **store.packed()}
+
+
+def _controls(step: Step) -> list[Control]:
+    """Return a step's own controls, and unseen ones for all else that its prediction changes."""
+    parameters, states = lesson_settings().param, (set_up(step), *change_of(step))
+
+    def needed(name: str) -> list[Any]:
+        return list(dict.fromkeys(state[name] for state in states if name in state))
+
+    controls = {name: Control(name, needed(name)) for name in step.change}
+    for name in step.controls:
+        if name == RECALIBRATE:
+            button = action_button(RECALIBRATE_WORDS, "play", "runs")
+            controls["runs"] = Control("runs", sorted({*_RUNS, *needed("runs")}), html=button)
+        else:
+            controls[name] = control_of(parameters[name], needed(name))
+    unseen = [Control(_REVEALED, [False, True])] if step.hidden else []
+    return [*sorted(controls.values(), key=lambda control: control.name in _CHEAP), *unseen]
+
+
+def _scene(
+    lesson: Lesson, number: int, controls: list[Control], results: StepResults, store: FrameStore
+) -> dict[str, Any]:
+    step = lesson.steps[number - 1]
+    first, (before, after) = set_up(step) | {_REVEALED: False}, change_of(step)
+    states, frames, measures = combinations(controls), [], {}
+    for state in states:
+        frame, measures[tuple(state.values())] = _frame(lesson, step, first | state, results, store)
+        frames.append(frame)
+    for state, frame in zip(states, frames, strict=True):
+        trial = [measures[tuple((state | moment).values())] for moment in (before, after)]
+        frame["verdicts"] = {guess: store.add(verdict(step, guess, *trial)) for guess in GUESSES}
+    return {
+        **scene(controls, first, frames),
+        "after": positions(controls, after | {_REVEALED: True}),
+        "story": story(lesson, number),
+        "question": question(step, lesson.terms, ""),
+        "moral": prose(step.moral, lesson.terms),
+    }
+
+
+def _frame(
+    lesson: Lesson, step: Step, settings: Values, results: StepResults, store: FrameStore
+) -> tuple[Frame, float]:
+    """Return what a step shows under these settings, and the number that it asks about."""
+    try:
+        plot = results.plot(step, settings, settings[_REVEALED])
+        sentence = prose(results.reading(step, settings), lesson.terms)
+        measure = results.measure(step, settings)
+        plots = {"lesson": (heading(plot, simulated=True, titled=False), plot)}
+    except ValueError as error:
+        sentence, plots, measure = paragraphs([str(error)], "warning"), {}, math.nan
+    return store.frame(sentence, plots) | {"moved": store.add(moved_since(step, measure))}, measure

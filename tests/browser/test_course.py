@@ -1,0 +1,190 @@
+"""The course's folder, opened as files with the network off."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from cpcore.studies import DetectorStudy
+from dashboard.cli import main, serve_arguments
+from dashboard.state.teaching_texts import presets, steps
+from tests.browser.server import serve
+from tests.browser.test_screens import LABELS, PROJECTOR, WIDE_PROJECTOR
+from tests.browser.visitor import LAPTOP, PHONE, Visitor
+from tests.dashboard.pages.test_own_lesson import EXAMPLE, STEP, written
+
+GUESSES = ("It rises", "It stays", "It falls")
+# Of these plots, the live page is sent only the points that can be told apart.
+THINNED = ("p_astro",)
+
+
+class Reader(Visitor):
+    def go(self, url):
+        self.page.goto(url)
+
+    def rest(self):
+        self.page.wait_for_selector("body.ready")
+        self.page.wait_for_function("Bokeh.documents.at(-1).is_idle")
+        self.page.evaluate("new Promise(requestAnimationFrame)")
+
+
+@pytest.fixture(scope="module")
+def folder(browser, tmp_path_factory):
+    written = tmp_path_factory.mktemp("course")
+    assert main(["course", str(written)]) == 0
+    return written.rename(written.with_name("moved to a stick"))
+
+
+@pytest.fixture
+def read(browser, folder):
+    readers = []
+
+    def open_file(name, size=LAPTOP):
+        readers.append(Reader(browser, f"{folder.as_uri()}/{name}", size, LABELS, offline=True))
+        return readers[-1]
+
+    yield open_file
+    for reader in readers:
+        reader.context.close()
+        assert (reader.complaints, reader.hosts()) == ([], {""})
+
+
+def shown(visitor):
+    """The step's words, and every number of its plot."""
+    verdict = visitor.page.locator(".quiz [role=status] p").all_inner_texts()
+    return visitor.text("story"), visitor.text("sentence"), verdict, visitor.sources("lesson")
+
+
+def cells(layers):
+    return {(name, cell) for layer in layers for name, column in layer.items() for cell in column}
+
+
+def move(reader, visitor, name):
+    """Move a control of the course, and set the live page's to the same value."""
+    control = reader.page.locator(f".controls [name={name}]")
+    if name == "recalibrate":
+        for each in (reader, visitor):
+            each.click("Recalibrate 100 times")
+        reader.says("sentence", "Runs so far: 100.")
+    elif control.get_attribute("type") == "range":
+        control.press("ArrowLeft" if int(control.input_value()) else "ArrowRight")
+        visitor.type(name, control.get_attribute("aria-valuetext"))
+    else:
+        other = control.locator("option:not(:checked)").first.inner_text()
+        control.select_option(label=other)
+        visitor.choose(name, other)
+
+
+def test_the_whole_lesson_works_offline_and_its_numbers_are_the_live_page_s(read, visit):
+    reader, visitor = read("index.html"), visit("view=lesson")
+    reader.click("Guided lesson")
+
+    def agreed(step):
+        reader.rest()
+        expected = shown(reader)
+
+        def check():
+            assert visitor.figures()
+            *words, layers = shown(visitor)
+            assert words == list(expected[:3])
+            if step.plot in THINNED:
+                assert len(cells(layers)) > 100
+                assert cells(layers) <= cells(expected[3])
+            else:
+                assert layers == expected[3]
+
+        visitor.eventually(check)
+        assert list(reader.figures()) == ["lesson"]
+        assert reader.marks("lesson") > 0
+        return expected
+
+    for number, step in enumerate(steps(), 1):
+        reader.says("story", step.title)
+        last = agreed(step)
+        for name in step.controls:
+            move(reader, visitor, name)
+            assert last != (last := agreed(step))
+        for each in (reader, visitor):
+            each.click(GUESSES[number % 3])
+        marked, *_ = agreed(step)[2]
+        assert ": from " in marked
+        expect(reader.page.get_by_text("It rises", exact=True)).to_be_disabled()
+        move(reader, visitor, step.controls[-1])
+        again, since, *_ = agreed(step)[2]
+        assert (again, since.startswith("You have moved a control")) == (marked, True)
+        for each in (reader, visitor):
+            each.page.keyboard.press("PageDown")
+    reader.page.reload()
+    reader.says("story", steps()[-1].title)
+
+
+def shortfalls(reader, least):
+    """What is wrong with the first plot's size, its labels, or the place of the controls."""
+    reader.rest()
+    screen, found = reader.page.viewport_size, reader.page.evaluate("labelFaults()")
+    plot = min((figure["box"] for figure in reader.figures().values()), key=lambda b: b["top"])
+    controls = reader.page.locator(".controls").bounding_box()
+    end = controls["y"] if controls["y"] > plot["top"] else screen["height"]
+    width, height = plot["width"], min(plot["bottom"], end) - plot["top"]
+    checks = {
+        "it has no labels": found["labels"] < 5,
+        f"it shows {width:.0f} by {height:.0f}": width < least[0] or height < least[1],
+        "a control is out of sight": controls["y"] + controls["height"] > screen["height"] + 1,
+        "it scrolls sideways": reader.page.evaluate("document.body.scrollWidth > innerWidth"),
+    }
+    return [*found["faults"], *(fault for fault, failed in checks.items() if failed)]
+
+
+@pytest.mark.parametrize("size", [PHONE, PROJECTOR, WIDE_PROJECTOR], ids=str)
+def test_each_plot_is_in_sight_with_its_control(read, size):
+    reader, found = read("index.html", size), {}
+    if size != PHONE:
+        reader.click("Projector")
+        reader.page.wait_for_url("**projector=true")
+    reader.click("Guided lesson")
+    for step in steps():
+        reader.says("story", step.title)
+        found[step.title] = shortfalls(reader, (340, 200) if size == PHONE else (600, 380))
+        reader.page.keyboard.press("PageDown")
+    for preset in presets():
+        reader.click("Contents")
+        reader.page.locator(".cards").get_by_text(preset.title, exact=True).click()
+        reader.page.wait_for_url("**/preset-*")
+        found[preset.look] = shortfalls(reader, (340, 240) if size == PHONE else (600, 380))
+    assert {name: faults for name, faults in found.items() if faults} == {}
+
+
+def test_a_preset_has_the_engine_s_numbers_and_a_clicker_turns_its_plots(read):
+    reader, seen = read("preset-2.html?projector=true", PROJECTOR), []
+    reader.rest()
+    reader.page.get_by_role("slider").press("ArrowRight")
+    reader.rest()
+    expected = DetectorStudy(lambda_c=5, alpha=0.15).minutes["set"]
+    np.testing.assert_array_equal(reader.plotted("scatter", "set"), expected)
+    for _ in range(4):
+        reader.page.keyboard.press("PageDown")
+        reader.rest()
+        seen += reader.figures()
+        assert reader.marks(seen[-1]) > 1
+    assert seen == ["coverage", "confidence", "set_sizes", "scatter"]
+
+
+def test_the_site_is_small_and_each_link_leads_to_a_file_of_it(read, folder):
+    assert sum(file.stat().st_size for file in folder.iterdir()) < 15e6
+    links = read("index.html").page.locator("a").evaluate_all("all => all.map(a => a.pathname)")
+    assert {link.rpartition("/")[2] for link in links} == {f.name for f in folder.glob("*.html")}
+
+
+@pytest.fixture
+def own_server(browser, tmp_path):
+    path = written(tmp_path, EXAMPLE + 13 * STEP.replace("A quieter detector", "Once more"))
+    arguments = serve_arguments(5006, None, None, lesson=path)
+    with serve("dashboard", *arguments[arguments.index("--args") :]) as running:
+        yield running
+
+
+def test_the_server_shows_a_teacher_s_lesson_of_any_length(own_server, visit):
+    visitor = visit("view=lesson&step=14", at=own_server)
+    visitor.says("story", "Once more")
+    visitor.click("It falls")
+    both = (DetectorStudy(lambda_b=rate).summary["share_both"].iloc[0] for rate in (100, 20))
+    visitor.says("quiz", "Right. It falls: from {:.1%} to {:.1%}.".format(*both))

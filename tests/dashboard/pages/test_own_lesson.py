@@ -1,0 +1,99 @@
+"""A teacher's own lesson file. The good one is the example in docs/teaching.md."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from dashboard.cli import main
+from dashboard.pages.learn.own_lesson import own_lesson
+from dashboard.resources import asset
+
+DOCS = Path(__file__).parents[3] / "docs" / "teaching.md"
+EXAMPLE = re.search(r"```toml\n(.*?)```", DOCS.read_text(encoding="utf-8"), re.DOTALL)[1]
+STEP = EXAMPLE[EXAMPLE.index("[[steps]]") :]
+
+
+def written(folder, text):
+    (folder / "mine.toml").write_text(text, encoding="utf-8")
+    return folder / "mine.toml"
+
+
+@pytest.mark.parametrize(
+    ("good", "bad", "message"),
+    [
+        ("moral =", "morale =", "It lacks the key moral"),
+        ("moral =", "moral", "Expected '='"),
+        ('["lambda_b"]', '"lambda_b"', "The key controls must have a list"),
+        ("[100, 20]", "20", "The key change must have the values before and after"),
+        ("[100, 20]", "[100, -1]", "In change, lambda_b is “-1”"),
+        ("{ lambda_b", "{ purity = [0.6, 0.7], lambda_b", "“purity” has no effect on the view"),
+        ("view=detector", "view=game", "In settings, view is “game”"),
+        ("view=detector", "view=detector&alpah=0.2", "“alpah” is not a setting"),
+        ("view=detector", "view=disagree&data=gwtc3", "only simulated data"),
+        ('["lambda_b"]', '["volume"]', "“volume” is not a control"),
+        ('"scatter"', '"pie"', "has no plot pie, only: scatter"),
+        ('detector"\nplot = "scatter"', 'inside"\nplot = "pie"', "has no plot pie, only: overlap"),
+        ('"doubles"', '"mass"', "In measure, “mass” is not a number"),
+        ("{doubles}", "{picked}", "In reading, “picked” is not a number of the view detector"),
+        ("{doubles}", "{doubles", "a brace has no partner"),
+        ("[[background]]", "[[quark]]", "does not define “quark”"),
+        (r"\lambda_b$", r"\left(x^$", "cannot be read"),
+        ('moral = "', r'moral = "$\beta$', "lost a backslash"),
+        ("moral =", 'hidden = ["all"]\nmoral =', "“all” is not a curve of the plot"),
+    ],
+)
+def test_a_mistake_is_named_by_its_step(tmp_path, capsys, good, bad, message):
+    assert good in STEP
+    path = written(tmp_path, EXAMPLE + STEP.replace(good, bad) + STEP)
+    assert main(["course", str(tmp_path / "site"), "--lesson", str(path)]) == 2
+    said = capsys.readouterr().err
+    assert message in said
+    assert all(line.startswith("cpcore-dashboard: mine.toml, step 2") for line in said.splitlines())
+    assert not (tmp_path / "site").exists()
+
+
+def test_the_server_does_not_start_and_names_every_step_with_a_mistake(
+    tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr("panel.command.main", pytest.fail)
+    bad = STEP.replace('"scatter"', '"pie"')
+    assert main(["--lesson", str(written(tmp_path, EXAMPLE + bad + STEP + bad))]) == 2
+    assert re.findall(r"step (\d) \(“A quieter", capsys.readouterr().err) == ["2", "4"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(b"", "has no steps"), (b"\xff\xfe", "UTF-8"), (None, "Cannot read")]
+)
+def test_a_file_that_is_no_lesson_is_refused(tmp_path, content, message):
+    if content is not None:
+        (tmp_path / "mine.toml").write_bytes(content)
+    with pytest.raises(ValueError, match=message):
+        own_lesson(tmp_path / "mine.toml")
+
+
+def test_a_copy_of_the_built_in_lesson_has_no_mistake(tmp_path):
+    assert len(own_lesson(written(tmp_path, asset("lesson.toml", "learn"))).steps) == 13
+
+
+def test_a_step_with_too_many_controls_for_a_course_is_named(tmp_path, capsys):
+    many = EXAMPLE.replace('["lambda_b"]', '["lambda_b", "lambda_c", "alpha"]')
+    assert main(["course", str(tmp_path), "--lesson", str(written(tmp_path, many))]) == 2
+    assert re.search("step 1 .* Give it fewer controls", capsys.readouterr().err)
+
+
+def test_a_course_replaces_an_earlier_one_but_no_page_of_the_teacher_s(
+    tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr("dashboard.export.course.presets", list)
+    monkeypatch.setattr("dashboard.export.course.game_page", bytes)
+    (tmp_path / "index.html").write_text("My course page")
+    lesson = ["--lesson", str(written(tmp_path, EXAMPLE))]
+    assert main(["course", str(tmp_path), *lesson]) == 2
+    assert "index.html is not part of a course" in capsys.readouterr().err
+    assert (tmp_path / "index.html").read_text() == "My course page"
+    for _ in range(2):
+        assert main([*lesson, "course", str(tmp_path / "site")]) == 0
+    for page in ("index.html", "lesson.html"):
+        text = (tmp_path / "site" / page).read_text(encoding="utf-8")
+        assert ("A quieter detector" in text, "Why Mondrian?" in text) == (True, False)
