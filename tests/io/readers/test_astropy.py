@@ -28,15 +28,12 @@ from cpcore.io.readers.interpretation import interpret, interpret_times
 from cpcore.io.readers.limits import MB, Limits
 from cpcore.io.readers.source import Source
 from tests.io.readers.files import hdf5, read
+from tests.io.readers.parsing import notes
 from tests.io.readers.writers import ASTROPY, ASTROPY_WITH_UNITS, by_astropy, saved
 
 YEAR_S = 31_557_600
 ECSV = ASTROPY["ecsv"]
 WITH_MIXINS = ["ecsv", "fits", "astropy-hdf5", "astropy-parquet"]
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 def corrected(content, **said):

@@ -17,13 +17,10 @@ from cpcore.io.readers.utc import gps_seconds
 from cpcore.io.writers import table_chunks
 from cpcore.triggers.table import COLUMNS
 from tests.io.readers.files import ROWS, WRITERS, hdf5, ligolw, read, xlsx
+from tests.io.readers.parsing import notes
 
 COINC = "coinc_event_id end_time end_time_ns combined_far snr"
 YEAR_S = 31_557_600
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 @pytest.mark.parametrize("kind", WRITERS)

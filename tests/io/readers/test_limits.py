@@ -109,6 +109,6 @@ def test_an_hdf5_group_too_deep_to_be_opened_is_named():
     with h5py.File(content, "w") as file:
         file["triggers/stat"] = [1.0, 2.0]
         file["triggers/a/b/c/d/e/f/snr"] = [3.0, 4.0]
-    assert "were not opened: triggers/a/b/c/d/e/f." in notes(
+    assert "were not opened: “triggers/a/b/c/d/e/f”." in notes(
         parse_triggers(content.getvalue(), "t.h5")
     )

@@ -18,15 +18,12 @@ from cpcore.io.readers.hdf5.pickles import Unbuilt, plain_values
 from cpcore.io.readers.limits import MB, Limits
 from cpcore.io.readers.source import Source
 from tests.io.readers.files import read
+from tests.io.readers.parsing import notes
 from tests.io.readers.writers import PANDAS, by_pandas, saved
 
 HDF5 = ["hdf5-fixed", "hdf5-table", "hdf5-columns"]
 BINARY = [*HDF5, "parquet"]
 FRAME = pd.DataFrame({"stat": [1.5, 2.5, 3.5]})
-
-
-def notes(table):
-    return " ".join(table.attrs["notes"])
 
 
 def own(table):
