@@ -84,7 +84,8 @@ class FirefoxVisitor:
         return self.eventually(lambda: self._find(".rows", "tbody button"))[0].text
 
     def click(self, words):
-        script = f"return (() => {{{_FIND}}})().find(e => e.innerText.trim() == arguments[1])"
+        labelled = "e => e.innerText.split('\\n').some(line => line.trim() == arguments[1])"
+        script = f"return (() => {{{_FIND}}})().find({labelled})"
         self.eventually(lambda: self.browser.execute_script(script, ["button"], words)).click()
 
     def drag(self, setting, fraction):

@@ -2,13 +2,14 @@
 
 import io
 import os
+import time
 
 import pytest
 
 from cpcore.studies import DetectorStudy
 from dashboard.state.teaching_texts import steps
 from tests.browser import firefox
-from tests.browser.visitor import PHONE, Visitor
+from tests.browser.visitor import DOUBLE_CLICK_MS, PHONE, Visitor
 from tests.exact_csv import read_csv
 
 OWN = b"id,gps,far_per_yr\nloud,1400000100,0.001\nfaint,1400000900,300\n"
@@ -131,3 +132,11 @@ def test_a_step_of_the_lesson_is_tried(use):
     visitor.says("story", steps()[1].title)
     visitor.drag("far_threshold", 0.8)
     assert value_of(visitor, "far_threshold", 0.05) > 0.05
+
+
+def test_a_minute_of_the_game_is_played(use):
+    visitor = use("view=game")
+    for words in ("Play", "Not sure", "Next"):
+        time.sleep(DOUBLE_CLICK_MS / 1000)
+        visitor.click(words)
+    visitor.says("view-game", "Minute 2 of")
