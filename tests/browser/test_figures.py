@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from cpcore.studies import DetectorStudy
+from dashboard.plots.visible import visible_part
 from tests.browser.server import ROOT
 from tests.browser.visitor import PHONE
 from tests.conftest import SHARED
@@ -17,6 +19,11 @@ from tests.exact_csv import read_csv
 
 DOCS = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
 LINKS = re.findall(r"\[([^\]]+)\]\(http://localhost:5006/dashboard\?([^)]+)\)", DOCS)
+
+
+def rows_apart(drawn, plot):
+    layers = zip(drawn, plot.chart.columns(plot.tables), strict=True)
+    return sum(abs(len(got[key]) - len(own[key])) for got, own in layers for key in own)
 
 
 def test_the_docs_link_to_all_twenty():
@@ -34,8 +41,16 @@ def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, w
         names = [n for n in names if number.search(visitor.title(n))]
         assert len(names) == {"17": 4, "18": 4, "19": 4, "20": 6}.get(words, 1)
     for name in names:
-        chart, drawn = plots[name].chart, visitor.sources(name)
-        for layer, columns in zip(drawn, chart.columns(plots[name].tables), strict=True):
+        # Of a crowded plot, the page has the part that test_visible.py compares with the whole.
+        x0, x1, y0, y1 = visitor.ranges(name)
+        sizes = product((320, 640, 960), repeat=2) if plots[name].chart.crowded else [(1, 1)]
+        parts = [
+            visible_part(plots[name], {"x": (x0, x1), "y": (y0, y1)}, {"x": wide, "y": high})
+            for wide, high in sizes
+        ]
+        drawn = visitor.sources(name)
+        sent = min(parts, key=lambda part: rows_apart(drawn, part))
+        for layer, columns in zip(drawn, sent.chart.columns(sent.tables), strict=True):
             for column, values in columns.items():
                 np.testing.assert_array_equal(np.array(layer[column], values.dtype), values)
         assert visitor.marks(name) >= (2 if name == "thresholds" else 20), name

@@ -45,7 +45,7 @@ def findings(visitor):
     [
         ("detector", "dark", LAPTOP),
         ("pipelines", "light", PHONE),
-        ("catalogue", "dark", LAPTOP),
+        ("cut", "dark", LAPTOP),
         ("data", "light", PHONE),
         ("lesson", "light", PHONE),
         ("lesson", "dark", LAPTOP),

@@ -139,6 +139,7 @@ def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, mo
         visitor.choose("only", "3. C, alone")
     expected = visitor.save("Catalogue, CSV")
     visitor.click("Tune")
+    visitor.click("A pure catalogue?")
     visitor.says("sentence", "(has simulated triggers), Pipeline C: asked for 95%")
     assert visitor.save("Catalogue, CSV") == expected
     visitor.click("Which rule is honest?")

@@ -71,7 +71,9 @@ class ClassicalView(DetectorView):
 
     def remarks(self, study: WorkingsStudy) -> list[str]:
         rate = percent(study.far_test.false_positive_rate)
-        return words.wrong_model(study) or [
+        if words.wrong_model(study):
+            return [words.CLICK]
+        return [
             words.CLICK,
             f"Counts are whole, so the test fires on {rate} of background minutes in the long "
             "run. It promises nothing about the rays: a stricter threshold makes the calls "

@@ -26,7 +26,7 @@ _SETTING_WORDS: dict[str, Callable[[str], str]] = {
 
 def warnings(study: WorkingsStudy) -> list[str]:
     """Say why the charts look odd at a corner of the settings."""
-    found = list(study.warnings)
+    found = [*study.warnings, *wrong_model(study)]
     without_ray, with_ray = study.test_sizes
     if not with_ray:
         found.append("No test minute holds a ray, so there is no coverage curve for rays.")
@@ -62,7 +62,6 @@ def remarks(study: WorkingsStudy) -> list[str]:
         )
     if not study.mondrian:
         found.append("One pool promises coverage over all minutes, not for each label.")
-    found += wrong_model(study)
     # Room is short, so the general remark gives way to any that a setting has called for.
     if (remark := score_of(study.score).remark) and not (found or warnings(study)):
         found.append(remark)

@@ -59,6 +59,7 @@ def test_every_setting_survives_the_url(settings):
     typed = {
         "pinned": "score:far,assumed_lambda_b:1e+02,mondrian:false",
         "bins": "5, 20",
+        "plot": "coverage_1",
         "pinned_cut": "far:1e+02",
         "observing_time": "142d; A&B=1.5e+6",
     }
