@@ -1,6 +1,7 @@
 """One visitor's app: their settings and pages, shown in the shell and kept in the address bar."""
 
 import gc
+import sys
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -159,3 +160,6 @@ def prepare_process() -> None:
     # The collector stops every visitor's page while it looks through the modules' objects.
     gc.freeze()
     gc.set_threshold(50_000)
+    # A slider's work gives Python's lock up at each NumPy call. While another visitor's long job
+    # runs, it waits this long each time to get it back.
+    sys.setswitchinterval(0.0005)
