@@ -39,7 +39,7 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor.says("sentence", f"50% purity, {study.catalogue.ranking.size(0.5, 'bh'):,} of")
     visitor.type("purity", 0.9999)
     visitor.says("above", "too few noise rows")
-    expect(visitor.page.get_by_text("Catalogue, CSV")).to_have_count(0)
+    expect(visitor.page.get_by_text("Catalogue, CSV").filter(visible=True)).to_have_count(0)
 
 
 @pytest.mark.main_path
