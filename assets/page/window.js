@@ -17,6 +17,8 @@ function guardButtons() {
     if (within(event, "button, summary") && boxBeingTypedIn()) event.preventDefault()
   }, true)
   let last = {timeStamp: -Infinity}
+  // Two clicks with a key between them, such as a clicker's, are no double click.
+  addEventListener("keydown", () => { last = {timeStamp: -Infinity} }, true)
   addEventListener("click", event => {
     if (!within(event, "button, summary") || !event.detail) return
     boxBeingTypedIn()?.blur()

@@ -11,6 +11,11 @@ from tests.browser.visitor import LAPTOP, PHONE, Visitor
 
 # BokehJS sends a newly added widget back whole if the next message names it. Bokeh keeps its own.
 _RESENT = re.compile("BokehUserWarning: reference already known")
+# Panel logs this, with its traceback, if a tab is closed just as a change is sent to it.
+_TAB_CLOSED = re.compile(
+    r"Task exception was never retrieved\nfuture: .* exception=WebSocketClosedError\(\)>\n"
+    r"(?:(?!\d{4}-).*\n)*"
+)
 
 
 @pytest.fixture(scope="package")
@@ -53,5 +58,5 @@ def visit(browser, server, profiles):
         visitor.page.close()
         assert visitor.complaints == []
         assert visitor.hosts() == {urlsplit(at.url).netloc}
-        log = _RESENT.sub("", at.log.read_text()[already_logged:])
+        log = _TAB_CLOSED.sub("", _RESENT.sub("", at.log.read_text()[already_logged:]))
         assert not re.search("traceback|warning|error", log, re.IGNORECASE), log

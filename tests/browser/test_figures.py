@@ -35,6 +35,7 @@ def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, w
     visitor = visit(query)
     plots = workspace(query).result().answer.plots
     visitor.eventually(lambda: set(visitor.figures()) == set(plots))
+    visitor.rest()
     names = list(plots)
     if words.isdigit():
         number = re.compile(rf"Fig\. {words}$")

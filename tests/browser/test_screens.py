@@ -100,6 +100,15 @@ def test_every_step_of_the_lesson_has_room_too(screen, room):
     assert {name: faults for name, faults in found.items() if faults} == {}
 
 
+def test_a_tab_keeps_its_place_under_the_pointer(screen):
+    visitor = screen("view=scores", PROJECTOR)
+    tabs = visitor.page.locator("#questions button").all()
+    before = [tab.bounding_box() for tab in tabs]
+    for tab in tabs:
+        tab.hover()
+        assert [other.bounding_box() for other in tabs] == before
+
+
 def test_the_check_of_labels_would_find_a_fault(screen):
     visitor = screen("view=scores", LAPTOP)
     visitor.page.evaluate(

@@ -26,7 +26,7 @@ _SETTING_WORDS: dict[str, Callable[[str], str]] = {
 
 def warnings(study: WorkingsStudy) -> list[str]:
     """Say why the charts look odd at a corner of the settings."""
-    found = [*study.warnings, *wrong_model(study)]
+    found = list(study.warnings)
     without_ray, with_ray = study.test_sizes
     if not with_ray:
         found.append("No test minute holds a ray, so there is no coverage curve for rays.")
@@ -49,7 +49,7 @@ def warnings(study: WorkingsStudy) -> list[str]:
             "1/FAR and FAR are on different scales, so in one pool this score is of no use. "
             "Choose Mondrian calibration."
         )
-    return found
+    return found + wrong_model(study)
 
 
 def remarks(study: WorkingsStudy) -> list[str]:
