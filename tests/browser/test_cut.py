@@ -32,6 +32,8 @@ def test_dragging_the_line_on_gwtc_3(visit, real_data):
     visitor.says("sentence", "keeps 16 of")
     pull_line(visitor, "cut_far", 1.03)
     visitor.page.mouse.up()
+    # Places that the line passed on its way keep 26 too.
+    visitor.rest()
     visitor.says("sentence", "keeps 26 of")
     far = float(visitor.entry("far_cut_per_yr").input_value())
     assert far == pytest.approx(1, rel=0.06)
