@@ -9,6 +9,8 @@ from cpcore.conformal.arrays import Floats, Ints
 # A search is slow where it leaves the processor's cache. So many queries are put in order, a block
 # at a time, and each batch of them searches only its own stretch of the sample.
 _BLOCK, _BATCH = 2**20, 2**11
+# Fewer queries than this are searched for sooner than they are put in order.
+_FEW = 2**9
 
 
 class Tail:
@@ -42,14 +44,15 @@ class Tail:
 
     def _weigh(self, queries: Floats, side: Literal["left", "right"]) -> Floats:
         """Return the weight from each query's place in the sample up; `side` places a tie."""
-        if len(queries) < _BATCH:
+        if len(queries) < _FEW:
             return self.sums[self.values.searchsorted(queries, side)]
         weights = np.empty(len(queries))
         for start in range(0, len(queries), _BLOCK):
             block = np.ascontiguousarray(queries[start : start + _BLOCK], dtype=np.float64)
             order = _rough_order(block)
             found = block.take(order)
-            for batch in np.split(found, range(_BATCH, len(found), _BATCH)):
+            for first in range(0, len(found), _BATCH):
+                batch = found[first : first + _BATCH]
                 low, high = self.values.searchsorted([np.fmin.reduce(batch), batch.max()], side)
                 batch[:] = self.sums[low:].take(self.values[low:high].searchsorted(batch, side))
             weights[start : start + _BLOCK][order] = found

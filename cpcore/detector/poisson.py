@@ -7,6 +7,9 @@ from scipy import special
 
 from cpcore.conformal.arrays import Floats, Ints
 
+# A power of two, so that multiplying a uniform number by it rounds nothing.
+_SLICES = 2**12
+
 
 def log_pmf(counts: Ints | Floats, mean: float) -> Floats:
     """Return ``log P(X = count)`` for each count."""
@@ -30,7 +33,18 @@ def log_tail(counts: Ints, mean: float) -> Floats:
 
 def inverse_cdf(uniforms: Floats, mean: float) -> Ints:
     """Turn uniform numbers in [0, 1) into Poisson counts. No count falls when the mean rises."""
-    return _cdf(mean).searchsorted(uniforms, side="right")
+    # Looking a number's slice up is several times quicker than searching, and nearly always tells.
+    counts = _count_by_slice(mean).take((uniforms * _SLICES).astype(np.intp))
+    unsettled = counts < 0
+    counts[unsettled] = _cdf(mean).searchsorted(uniforms[unsettled], side="right")
+    return counts
+
+
+@lru_cache(maxsize=32)
+def _count_by_slice(mean: float) -> Ints:
+    """Return the count for each equal slice of [0, 1), or -1 where it changes within the slice."""
+    at_edges = _cdf(mean).searchsorted(np.arange(_SLICES + 1) / _SLICES, side="right")
+    return np.where(at_edges[:-1] == at_edges[1:], at_edges[:-1], -1)
 
 
 @lru_cache(maxsize=32)

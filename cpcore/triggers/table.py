@@ -89,7 +89,8 @@ def numbers(table: pd.DataFrame, column: str) -> Floats:
 
 def label_columns(table: pd.DataFrame) -> Ints:
     """Return each row's label as a position in `LABELS`; -1 where it has none."""
-    noise, signal = ((table["label"] == label).to_numpy(dtype=np.intp) for label in LABELS)
+    cells = table["label"].array
+    noise, signal = (np.asarray(cells == label, dtype=np.intp) for label in LABELS)
     return noise + 2 * signal - 1
 
 

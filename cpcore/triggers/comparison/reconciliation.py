@@ -45,11 +45,10 @@ def reconcile(parts: Sequence[Differences]) -> Reconciliation:
     step, rng = count // _MOST_PAIRS + 1, np.random.default_rng(0)
     paired, shuffles = {}, {}
     for measure in MEASURES:
-        sides = [[side[::step] for side in part.sides[measure]] for part in both]
-        paired[measure] = _median(sides)
-        shuffles[measure] = np.array(
-            [_median([[a, rng.permutation(b)] for a, b in sides]) for _ in range(_SHUFFLES)]
-        )
+        firsts, seconds = ([part.sides[measure][side][::step] for part in both] for side in (0, 1))
+        pairings = [seconds, *([*map(rng.permutation, seconds)] for _ in range(_SHUFFLES))]
+        medians = _medians(np.concatenate(firsts), np.array([*map(np.concatenate, pairings)]))
+        paired[measure], shuffles[measure] = medians[0], medians[1:]
     shuffled = {measure: float(own.mean()) for measure, own in shuffles.items()}
     theirs, ours = MEASURES
     if not paired[ours] < min(shuffles[ours].min(), _PLAINLY * shuffled[ours]):
@@ -60,5 +59,8 @@ def reconcile(parts: Sequence[Differences]) -> Reconciliation:
     return Reconciliation(verdict, shuffled)
 
 
-def _median(sides: Sequence[Sequence[Floats]]) -> float:
-    return float(np.median(np.abs(np.concatenate([normalised_difference(*s) for s in sides]))))
+def _medians(first: Floats, pairings: Floats) -> Floats:
+    """Return the median size of the difference between `first` and each row of `pairings`."""
+    # NumPy's own median takes longer to partition than this takes to sort.
+    sizes = np.sort(np.abs(normalised_difference(first, pairings)), axis=1)
+    return np.asarray(sizes[:, [(len(first) - 1) // 2, len(first) // 2]].mean(axis=1))
