@@ -30,7 +30,7 @@ lowest:
 	$(MAKE) --old-file=.venv/.dev test BIN=build/lowest/bin
 
 BENCHMARKS ?= engine_speed reading_speed writing_speed upload_speed release_speed page_speed opening_speed million_speed \
-	classifier_speed class_speed neighbour_speed session_memory page_profile
+	classifier_speed class_speed crowd_speed neighbour_speed session_memory page_profile
 bench: browser
 	@for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name $(ARGS) || exit; done
 

@@ -4,7 +4,6 @@ Building new HoloViews objects for each move of a slider is many times slower, a
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,9 @@ from numpy.typing import NDArray
 from dashboard.components.appearance import Appearance
 from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.plots import picking
-from dashboard.plots.chart import Span
+from dashboard.plots.chart import Chart, Span, TablesOrArrays
 from dashboard.plots.plot import Plot
-from dashboard.plots.visible import HOVERED, hovered_table, live_plot, visible_part
+from dashboard.plots.visible import hovered_part, live_chart, visible_part
 
 # A free axis is refitted once its data would fill less than this share of it.
 _LEAST_FILL = 0.6
@@ -105,10 +104,9 @@ class LiveFigure:
         if plot.chart.crowded:
             self._fill_visible(figure, changed=bool(new))
         elif new:
-            _fill(figure, replace(plot, tables=new))
+            _fill(figure, plot.chart, new)
         if rebuilt:
             self.pane.object = figure
-        FIGURE_CACHE.note_drawing()
 
     def reset_zoom(self) -> None:
         """Show each axis whole."""
@@ -128,12 +126,11 @@ class LiveFigure:
         if changed or self._thinned_for != (shown, size):
             self._thinned_for = shown, size
             with pn.io.hold():
-                _fill(figure, visible_part(self._plot, shown, size))
+                _fill(figure, self._plot.chart, visible_part(self._plot, shown, size))
 
     def _rebuild(self, plot: Plot) -> Any:
         """Return an empty figure, in which each axis that is as before keeps its range and zoom."""
-        live = live_plot(plot)
-        figure = FIGURE_CACHE.take(live.chart, live.tables, self._appearance)
+        figure = FIGURE_CACHE.take(plot, self._appearance)
         figure.name = self._name
         for name, axis in plot.chart.axes.items():
             if self._plot and self._plot.chart.axes[name] == axis:
@@ -169,8 +166,7 @@ class LiveFigure:
         if self._plot and self._plot.chart.crowded and None not in new:
             at = dict(zip("xy", new, strict=True))
             row = picking.nearest_row(self._plot, at, self.shown, _size(figure))
-            tables = {HOVERED: hovered_table(self._plot, row)}
-            _fill(figure, replace(live_plot(self._plot), tables=tables))
+            _fill(figure, self._plot.chart, hovered_part(self._plot, row))
 
     def _click(self, event: Any) -> None:
         at = {"x": event.x, "y": event.y}
@@ -209,16 +205,16 @@ def _size(figure: Any) -> dict[str, float]:
         return dict.fromkeys("xy", _LENGTH_STEP_PX)
 
 
-def source_columns(figure: Any, plot: Plot) -> dict[Any, dict[str, Any]]:
-    """Return the columns that each of a figure's sources must hold, to show the plot."""
+def source_columns(figure: Any, chart: Chart, tables: TablesOrArrays) -> dict[Any, dict[str, Any]]:
+    """Return the columns that each source of the chart's figure must hold, to show the tables."""
     by_source: dict[Any, dict[str, Any]] = {}
-    for renderer, columns in zip(figure.renderers, plot.chart.columns(plot.tables), strict=True):
+    for renderer, columns in zip(figure.renderers, live_chart(chart).columns(tables), strict=True):
         by_source.setdefault(renderer.data_source, {}).update(columns)
     return by_source
 
 
-def _fill(figure: Any, plot: Plot) -> None:
-    for source, data in source_columns(figure, plot).items():
+def _fill(figure: Any, chart: Chart, tables: TablesOrArrays) -> None:
+    for source, data in source_columns(figure, chart, tables).items():
         changed = {
             # Bokeh takes a column of images only as a list.
             name: column if column.ndim == 1 else list(column)

@@ -27,6 +27,13 @@ _VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="Question
 _PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
 
 
+class _Template(pn.Template):
+    """Panel's template describes all its parts each time that it gets one, which is slow."""
+
+    def __repr__(self) -> str:
+        return _TITLE
+
+
 class Shell:
     """Shows a session's notices and progress, and lets its visitor choose a view.
 
@@ -77,14 +84,7 @@ class Shell:
             "main": self._main,
             "card": self._card,
         }
-        # A template describes all its widgets each time that it is given a part, so the side bar
-        # and the main area are handed to it empty.
-        contents = {place: place.objects for place in (self._side, self._main)}
-        for place in contents:
-            place.clear()
-        template = pn.Template(asset("shell.html"), items=roots)
-        for place, objects in contents.items():
-            place.objects = objects
+        template = _Template(asset("shell.html"), items=roots)
         template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
         template.add_variable(
             "script", "".join(map(asset, ("connection.js", "describe.js", "upload.js", "game.js")))
@@ -93,8 +93,11 @@ class Shell:
         template.add_variable("kept_minutes", KEPT_MINUTES)
         template.add_variable("marks", self.window.marks)
         document.js_on_event(ConnectionLost, CustomJS(code="connection.close()"))
+        # A template looks through every model that it is given, so the plots are put in after it.
+        contents, self._main.objects = self._main.objects, []
         with document.models.freeze():
             template.server_doc(document, title=_TITLE, location=False)
+            self._main.objects = contents
 
     def _choose(self, view: str) -> None:
         settings = self._settings

@@ -145,7 +145,7 @@ class FrameStore:
             "spans": dict(plot.spans),
             "layers": {
                 sources.index(source): {key: self.add(column) for key, column in columns.items()}
-                for source, columns in source_columns(figure, plot).items()
+                for source, columns in source_columns(figure, plot.chart, plot.tables).items()
             },
         }
 

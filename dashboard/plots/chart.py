@@ -19,6 +19,8 @@ Span = tuple[float, float]
 # By axis, "x" or "y".
 Spans = Mapping[str, Span]
 Tables = Mapping[str, pd.DataFrame]
+# A table may be given as its arrays, where pandas would cost more than the work itself.
+TablesOrArrays = Mapping[str, pd.DataFrame | Columns]
 # HoloViews numbers the options of all threads in one register, and two could take one number.
 _NUMBERING = threading.Lock()
 
@@ -95,7 +97,7 @@ class Chart:
         points = (layer for layer in self.layers if isinstance(layer, Points))
         return list(dict.fromkeys(layer.scale for layer in points if layer.scale))
 
-    def columns(self, tables: Tables) -> list[Columns]:
+    def columns(self, tables: TablesOrArrays) -> list[Columns]:
         """Return each layer's glyph data without drawing it; empty if its table is not given."""
         arrays, quoted = self._arrays(tables), self.tooltip.columns
         return [
@@ -108,7 +110,7 @@ class Chart:
             for layer in self.layers
         ]
 
-    def draw(self, tables: Tables, spans: Spans, backend: Backend = "bokeh") -> Any:
+    def draw(self, tables: TablesOrArrays, spans: Spans, backend: Backend = "bokeh") -> Any:
         """Return the chart as a HoloViews overlay.
 
         It has no title or legend: the caller adds those, as text that can wrap.
@@ -154,10 +156,14 @@ class Chart:
             backend=backend, title="", show_legend=False, show_grid=True, **options
         )
 
-    def _arrays(self, tables: Tables) -> dict[str, Columns]:
+    def _arrays(self, tables: TablesOrArrays) -> dict[str, Columns]:
         """Return the columns of each table that a layer draws."""
         drawn = {layer.table for layer in self.layers}
-        return {name: _arrays(table) for name, table in tables.items() if name in drawn}
+        return {
+            name: _arrays(table) if isinstance(table, pd.DataFrame) else table
+            for name, table in tables.items()
+            if name in drawn
+        }
 
 
 def _arrays(table: pd.DataFrame) -> Columns:

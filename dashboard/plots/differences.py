@@ -22,11 +22,12 @@ def difference_plot(pair: Pair, histogram: pd.DataFrame, tallest: float) -> Plot
     """
     left, right = histogram["left"].to_numpy(), histogram["right"].to_numpy()
     middle, gap = (left + right) / 2, (right - left) / 12
-    bins = {"low": left, "high": right, **{measure: histogram[measure] for measure in MEASURES}}
+    counts = {measure: histogram[measure].to_numpy() for measure in MEASURES}
+    bins = {"low": left, "high": right, **counts}
     tables = {"bins": histogram}
     sides = ((left + gap, middle), (middle, right - gap))
     for measure, (start, end) in zip(MEASURES, sides, strict=True):
-        top = histogram[measure].to_numpy().clip(min=_FLOOR)
+        top = counts[measure].clip(min=_FLOOR)
         tables[f"_{measure}"] = pd.DataFrame(
             {**bins, "left": start, "right": end, "bottom": _FLOOR, "top": top}
         )

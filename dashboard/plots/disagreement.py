@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cpcore.triggers.comparison.agreement import Pair
 from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
-from cpcore.triggers.table import LABELS
+from cpcore.triggers.table import LABELS, numbers
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, Spans
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
@@ -37,6 +37,7 @@ _GUIDES = {
 }
 _KNOWN = Rules(table="_known", at="at", look=theme.LANDMARK, label=known_fars(rising=True))
 _XY = ["drawn_x", "drawn_y"]
+_XY_INDEX = pd.Index(_XY)
 _STRADDLES = ("straddles", ("no", "yes"))
 # The points that get a halo: a column, its value for them, and the legend's words.
 _Halo = tuple[str, int, str]
@@ -76,14 +77,18 @@ class Cloud:
         is_selected = np.full(len(drawn), True)
         if choice.selected is not None:
             is_selected = drawn["event"].isin(choice.selected).to_numpy()
-        points, groups = drawn[_XY], drawn[self.by].to_numpy()
-        column, value, words = self.halo
+        groups, (column, value, words) = drawn[self.by].to_numpy(), self.halo
+        places = np.column_stack([drawn[name] for name in _XY])
+
+        def points(chosen: NDArray[np.bool_]) -> pd.DataFrame:
+            return pd.DataFrame(places[chosen], columns=_XY_INDEX)
+
         tables = {
             **_GUIDES,
             "events": drawn,
-            "_unselected": points[~is_selected],
-            **{f"_group_{k}": points[is_selected & (groups == k)] for k in range(len(self.groups))},
-            "_straddling": points[is_selected & (drawn[column] == value).to_numpy()],
+            "_unselected": points(~is_selected),
+            **{f"_group_{k}": points(is_selected & (groups == k)) for k in range(len(self.groups))},
+            "_straddling": points(is_selected & (drawn[column].to_numpy() == value)),
             "_clicked": rows.loc[np.isin(rows["event"], choice.clicked), _XY],
         }
         layers = self.chart.layers + _point_layers(
@@ -198,23 +203,21 @@ def _cloud(
     halo: _Halo = _STRADDLING,
 ) -> Cloud:
     """Place `reports` by the two columns in `places`, clip extreme FARs, and thin the rows."""
-    rows = reports.dropna(subset=list(places))
-    at = {
-        name: rows[column].clip(*_FAR_LIMITS) if axis.log else rows[column]
-        for (name, axis), column in zip(chart.axes.items(), places, strict=True)
-    }
-    reported = rows[[c for axis, c in zip(chart.axes.values(), places, strict=True) if axis.log]]
+    at = np.array([numbers(reports, column) for column in places])
+    placed = ~np.isnan(at).any(axis=0)
+    at, is_far = at[:, placed], [axis.log for axis in chart.axes.values()]
     beyond = {
-        "below 10⁻⁸ per year": (reported < _FAR_LIMITS[0]).any(axis=1).sum(),
-        "above 10⁸ per year": (reported > _FAR_LIMITS[1]).any(axis=1).sum(),
+        "below 10⁻⁸ per year": (at[is_far] < _FAR_LIMITS[0]).any(axis=0).sum(),
+        "above 10⁸ per year": (at[is_far] > _FAR_LIMITS[1]).any(axis=0).sum(),
     }
-    rows = rows.assign(drawn_x=at["x"], drawn_y=at["y"])
-    drawn = thin_bulk(rows, _loudness(rows), MOST_POINTS)
+    at[is_far] = at[is_far].clip(*_FAR_LIMITS)
+    rows = reports[placed].assign(drawn_x=at[0], drawn_y=at[1])
+    drawn = thin_bulk(rows, _loudness(rows), MOST_POINTS) if len(rows) > MOST_POINTS else rows
     # Where signals are few, each is drawn, however faint.
     if halo == _SIGNALS and (signals := rows["label"] == _SIGNAL).sum() <= _MANY_POINTS:
         drawn = rows[signals | rows.index.isin(drawn.index)]
     logs = [name for name, axis in chart.axes.items() if axis.log]
-    spans = dict.fromkeys(logs, _far_span(rows[[f"drawn_{name}" for name in logs]])) if logs else {}
+    spans = dict.fromkeys(logs, _far_span(at[is_far]))
     notes = [f"FARs {where} are drawn at that value ({n:,})." for where, n in beyond.items() if n]
     caption = " ".join([*notes, thinned(len(drawn), len(rows), MOST_POINTS, "the")]).strip()
     return Cloud(chart, rows, drawn, by, groups, spans, caption, halo)
@@ -251,7 +254,7 @@ def _point_layers(
     )
 
 
-def _far_span(fars: pd.DataFrame) -> Span:
+def _far_span(fars: NDArray[np.float64]) -> Span:
     """Return the range of the FARs, with a margin for a logarithmic axis."""
-    low, high = (fars.to_numpy().min(), fars.to_numpy().max()) if len(fars) else (1, 1)
+    low, high = (fars.min(), fars.max()) if fars.size else (1, 1)
     return float(low) / 3, float(high) * 3

@@ -71,9 +71,7 @@ class Classmates:
         self._loop = asyncio.new_event_loop()
         Thread(target=self._loop.run_forever, daemon=True).start()
         self.all = [Classmate(server, seat, slider_of(seat)) for seat in seats]
-        begin = time.monotonic()
         self._each(Classmate.join).result()
-        self.joined_s = time.monotonic() - begin
 
     def start(self, moves):
         places = {mate: place / (len(self.all) + 1) for place, mate in enumerate(self.all, 1)}
@@ -160,8 +158,6 @@ def main():
         rows.append([processes, who, *(f"{x:,.0f}" for x in figures), f"{figures[0] / alone:.1f}"])
     delays = ["Median delay (ms)", "95th percentile", "Longest"]
     table(["Processes", "Who", *delays, "Server CPU a move (ms)", "Beside one user"], rows)
-    joined = [f"{mates.joined_s:.0f}" for _, mates in rooms.values()]
-    table(["Processes", *rooms], [[f"{size - 1} classmates open the page at once (s)", *joined]])
 
 
 if __name__ == "__main__":

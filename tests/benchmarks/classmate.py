@@ -8,7 +8,7 @@ from itertools import count
 from urllib.parse import parse_qs
 
 import numpy as np
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 _PATIENCE_S = 120
@@ -32,7 +32,8 @@ class Classmate:
         )
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         address = self._url.replace("http", "ws", 1) + "/ws"
-        self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        request = HTTPRequest(address, connect_timeout=_PATIENCE_S, request_timeout=_PATIENCE_S)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
         await self._receive()
         self._send("PULL-DOC-REQ", {})
         document, buffers = await self._receive()

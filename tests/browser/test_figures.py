@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from cpcore.studies import DetectorStudy
-from dashboard.plots.visible import visible_part
+from dashboard.plots.visible import live_chart, visible_part
 from tests.browser.server import ROOT
 from tests.browser.visitor import PHONE
 from tests.conftest import SHARED
@@ -21,8 +21,8 @@ DOCS = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
 LINKS = re.findall(r"\[([^\]]+)\]\(http://localhost:5006/dashboard\?([^)]+)\)", DOCS)
 
 
-def rows_apart(drawn, plot):
-    layers = zip(drawn, plot.chart.columns(plot.tables), strict=True)
+def rows_apart(drawn, sent):
+    layers = zip(drawn, sent, strict=True)
     return sum(abs(len(got[key]) - len(own[key])) for got, own in layers for key in own)
 
 
@@ -45,13 +45,14 @@ def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, w
         # Of a crowded plot, the page has the part that test_visible.py compares with the whole.
         x0, x1, y0, y1 = visitor.ranges(name)
         sizes = product((320, 640, 960), repeat=2) if plots[name].chart.crowded else [(1, 1)]
+        chart, shown = live_chart(plots[name].chart), {"x": (x0, x1), "y": (y0, y1)}
         parts = [
-            visible_part(plots[name], {"x": (x0, x1), "y": (y0, y1)}, {"x": wide, "y": high})
+            chart.columns(visible_part(plots[name], shown, {"x": wide, "y": high}))
             for wide, high in sizes
         ]
         drawn = visitor.sources(name)
         sent = min(parts, key=lambda part: rows_apart(drawn, part))
-        for layer, columns in zip(drawn, sent.chart.columns(sent.tables), strict=True):
+        for layer, columns in zip(drawn, sent, strict=True):
             for column, values in columns.items():
                 np.testing.assert_array_equal(np.array(layer[column], values.dtype), values)
         assert visitor.marks(name) >= (2 if name == "thresholds" else 20), name

@@ -20,7 +20,6 @@ from dashboard.pages.answer import Answer
 from dashboard.pages.view import View
 from dashboard.plots.chart import Spans
 from dashboard.plots.plot import Plot
-from dashboard.plots.visible import live_plot
 from dashboard.state.background import BackgroundTask
 from dashboard.state.session import Session
 from dashboard.state.settings import ALL_PLOTS
@@ -74,8 +73,7 @@ class AnswerPanel(pn.viewable.Viewer):
         """Make the figures that `display` will need. No widget changes, so a job may do this."""
         alone = self._shown_alone(answer)
         plots = {alone: answer.plots[alone]} if alone else answer.plots
-        new = map(live_plot, self._without_figures(plots, appearance))
-        FIGURE_CACHE.prepare([(plot.chart, plot.tables) for plot in new], appearance)
+        FIGURE_CACHE.prepare(self._without_figures(plots, appearance), appearance)
 
     def display(self, answer: Answer, simulated: bool, hold: bool, appearance: Appearance) -> None:
         """Show an answer. With `hold`, as during a drag, the axes stay as they are."""
@@ -87,6 +85,8 @@ class AnswerPanel(pn.viewable.Viewer):
         if self._alone:
             place = Place(list(plots).index(self._alone) + 1, len(plots))
             plots = {self._alone: plots[self._alone]}
+        if not pn.state.loaded:
+            FIGURE_CACHE.expect_class(plots.values(), appearance)
         # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
         # costs one such walk, which is too much for a change that adds no model.
         with pn.io.hold(freeze=bool(self._without_figures(plots, appearance))):

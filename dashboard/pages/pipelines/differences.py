@@ -61,7 +61,7 @@ class DifferencesView(PipelinesView):
 
 def _plots(study: PipelineStudy) -> dict[str, Plot]:
     by_pair, plots = study.differences, {}
-    heights = [part.histogram[list(MEASURES)].to_numpy().max() for part in by_pair.values()]
+    heights = [part.histogram[m].to_numpy().max() for part in by_pair.values() for m in MEASURES]
     for slot, (pair, part) in enumerate(by_pair.items()):
         known = {m: spread for m, spread in part.spreads.items() if spread.count}
         caption, empty = "", "These two share no event with a p_astro or a confidence."

@@ -15,7 +15,7 @@ from dashboard.plots import picking, purity
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot
 from dashboard.plots.promise import TRIGGERS
-from dashboard.plots.visible import live_plot, visible_part
+from dashboard.plots.visible import live_chart, visible_part
 from tests.dashboard.states import LINKS, plots, workspace
 
 
@@ -27,7 +27,7 @@ def check_update(first, second):
     live.show(second)
     assert live.pane.object is figure
     sent = visible_part(second, live.shown, {"x": 320, "y": 320})
-    fresh = hv.render(sent.chart.draw(sent.tables, sent.spans))
+    fresh = hv.render(live_chart(chart).draw(sent, second.spans))
     assert [a.axis_label for a in figure.below + figure.left] == [chart.x.label, chart.y.label]
     for view in ("x_range", "y_range"):
         ours, theirs = getattr(figure, view), getattr(fresh, view)
@@ -70,8 +70,9 @@ def test_a_figure_from_the_cache_looks_as_holoviews_drew_it(link):
 
     plot, live = next(iter(plots(link)[0].values())), LiveFigure("figure")
     live.show(plot)
-    plot = live_plot(plot)
-    assert looks(live.pane.object) == looks(hv.render(plot.chart.draw(plot.tables, plot.spans)))
+    sent = visible_part(plot, live.shown, {"x": 320, "y": 320})
+    fresh = hv.render(live_chart(plot.chart).draw(sent, plot.spans))
+    assert looks(live.pane.object) == looks(fresh)
 
 
 def test_two_figures_of_one_chart_share_nothing():

@@ -1,11 +1,14 @@
 """What is sent of a crowded plot looks like the whole of it."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.spatial import KDTree
 
 from dashboard.plots.layers import Series
-from dashboard.plots.visible import visible_part
+from dashboard.plots.visible import live_chart, visible_part
 from tests.dashboard.states import plots
 
 SIDE_PX = 320
@@ -29,7 +32,9 @@ def test_every_mark_has_one_of_its_own_kind_within_a_marker_s_width(link):
     size, compared = 0, 0
     for plot in plots(link)[0].values():
         spans = {name: plot.spans.get(name, axis.span) for name, axis in plot.chart.axes.items()}
-        sent = visible_part(plot, spans, dict.fromkeys("xy", SIDE_PX))
+        part = visible_part(plot, spans, dict.fromkeys("xy", SIDE_PX))
+        tables = {name: pd.DataFrame(arrays) for name, arrays in part.items()}
+        sent = replace(plot, chart=live_chart(plot.chart), tables=tables)
         size += sum(table.to_numpy().nbytes for table in sent.tables.values())
         for layer in sent.chart.layers[1:]:
             if isinstance(layer, Series) and len(whole := pixels(plot, layer, spans)):
