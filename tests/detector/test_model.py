@@ -21,6 +21,16 @@ def test_the_inverse_cdf_equals_scipys(mean):
     np.testing.assert_array_equal(inverse_cdf(uniforms, mean), stats.poisson.ppf(uniforms, mean))
 
 
+@pytest.mark.parametrize("mean", [0.001, np.log(2), 3, 100])
+def test_the_inverse_cdf_steps_exactly_where_the_cdf_does(mean):
+    steps = stats.poisson.cdf(np.arange(400), mean)
+    marks = np.r_[steps, np.arange(2**13) / 2**13]
+    uniforms = np.r_[np.nextafter(marks, 0), marks, np.nextafter(marks, 1)]
+    uniforms = uniforms[uniforms < 1]
+    expected = (steps <= uniforms[:, None]).sum(axis=1)
+    np.testing.assert_array_equal(inverse_cdf(uniforms, mean), expected)
+
+
 @pytest.mark.parametrize("mean", [0.001, 100, 700])
 def test_the_tail_equals_a_sum_in_400_digits(mean):
     counts = [0, 1, 50, 100, 101, 118, 701, 1500]
