@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser import chromium
+from tests.browser import chromium, firefox
 from tests.browser.server import serve
 from tests.browser.visitor import LAPTOP, PHONE, Visitor
 
@@ -26,6 +26,19 @@ def browser():
             (pytest.fail if os.environ.get("CI") else pytest.skip)(chromium.NO_BROWSER)
         yield launched
         launched.close()
+
+
+@pytest.fixture(scope="module")
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def running_firefox(downloads):
+    if (launched := firefox.launch(downloads)) is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(firefox.MISSING)
+    yield launched
+    launched.quit()
 
 
 @pytest.fixture(scope="package")

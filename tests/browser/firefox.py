@@ -1,4 +1,4 @@
-"""A visitor in an ordinary Firefox, through Selenium. It does what test_main_uses.py needs."""
+"""A visitor in an ordinary Firefox, through Selenium. It does what the tests in Firefox need."""
 
 import shutil
 import time
@@ -8,7 +8,7 @@ from selenium import webdriver
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.support.wait import WebDriverWait
 
-from tests.browser.visitor import DOUBLE_CLICK_MS, LAPTOP, PATIENCE_S, PIXEL
+from tests.browser.visitor import DOUBLE_CLICK_MS, LAPTOP, MARKS, PATIENCE_S, PIXEL
 
 MISSING = "Firefox or geckodriver was not found on PATH."
 # The visible elements that match the last selector, inside those that match the ones before.
@@ -82,6 +82,13 @@ class FirefoxVisitor:
 
     def first_row(self):
         return self.eventually(lambda: self._find(".rows", "tbody button"))[0].text
+
+    def marks(self, figure):
+        script = f"return window.Bokeh?.documents.at(-1)?.is_idle && ({MARKS})(arguments[0])"
+        return self.browser.execute_script(script, figure)
+
+    def press(self, key):
+        webdriver.ActionChains(self.browser).send_keys(key).perform()
 
     def click(self, words):
         labelled = "e => e.innerText.split('\\n').some(line => line.trim() == arguments[1])"

@@ -1,15 +1,20 @@
 """The course's folder, opened as files with the network off."""
 
+import time
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from selenium.webdriver import Keys
+from selenium.webdriver.common.by import By
 
 from cpcore.studies import DetectorStudy
 from dashboard.cli import main, serve_arguments
 from dashboard.state.teaching_texts import presets, steps
+from tests.browser.firefox import FirefoxVisitor
 from tests.browser.server import serve
 from tests.browser.test_screens import LABELS, PROJECTOR, WIDE_PROJECTOR
-from tests.browser.visitor import LAPTOP, PHONE, Visitor
+from tests.browser.visitor import DOUBLE_CLICK_MS, LAPTOP, PHONE, Visitor
 from tests.dashboard.pages.test_own_lesson import EXAMPLE, STEP, written
 
 GUESSES = ("It rises", "It stays", "It falls")
@@ -115,6 +120,24 @@ def test_the_whole_lesson_works_offline_and_its_numbers_are_the_live_page_s(read
             each.page.keyboard.press("PageDown")
     reader.page.reload()
     reader.says("story", steps()[-1].title)
+
+
+def test_firefox_draws_and_marks_each_step_and_plays_the_game(running_firefox, folder, downloads):
+    reader = FirefoxVisitor(running_firefox, (folder / "lesson.html").as_uri(), downloads)
+    for step in steps():
+        reader.says("story", step.title)
+        reader.eventually(lambda: running_firefox.find_elements(By.CSS_SELECTOR, "body.ready"))
+        reader.eventually(lambda: reader.marks("lesson"))
+        reader.click("It falls")
+        reader.says("quiz", ": from ")
+        reader.press(Keys.PAGE_DOWN)
+    running_firefox.get((folder / "game.html").as_uri())
+    for words in ("Play", "Not sure", "Next"):
+        time.sleep(DOUBLE_CLICK_MS / 1000)
+        reader.click(words)
+    reader.eventually(lambda: "Minute 2 of" in running_firefox.find_element(By.ID, "game").text)
+    reader.leave()
+    assert reader.complaints == []
 
 
 def shortfalls(reader, least):

@@ -1,7 +1,6 @@
 """Each page's main use: with a mouse in Firefox, and with a finger in Chromium on a phone."""
 
 import io
-import os
 import time
 
 import pytest
@@ -40,19 +39,6 @@ class Fingers(Visitor):
 
     def leave(self):
         self.context.close()
-
-
-@pytest.fixture(scope="module")
-def downloads(tmp_path_factory):
-    return tmp_path_factory.mktemp("downloads")
-
-
-@pytest.fixture(scope="module")
-def running_firefox(downloads):
-    if (launched := firefox.launch(downloads)) is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(firefox.MISSING)
-    yield launched
-    launched.quit()
 
 
 @pytest.fixture(params=["firefox", "touch"])

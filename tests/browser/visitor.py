@@ -41,7 +41,7 @@ PIXEL = f"""([name, x, y]) => {{
   const box = view.canvas_view.el.getBoundingClientRect()
   return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
-_MARKS = f"""name => {{
+MARKS = f"""name => {{
   {_VIEW}
   const within = (value, range) => range.start <= value && value <= range.end
   const counts = view.model.renderers.map(({{glyph, data_source: {{data}}}}) => {{
@@ -241,7 +241,7 @@ class Visitor:
 
     def marks(self, figure):
         """How many points, corners or blocks of the figure's data lie inside its frame."""
-        return self.page.evaluate(_MARKS, figure)
+        return self.page.evaluate(MARKS, figure)
 
     def upload(self, *names_and_contents):
         pairs = zip(names_and_contents[::2], names_and_contents[1::2], strict=True)
