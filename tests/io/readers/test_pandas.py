@@ -120,20 +120,26 @@ def test_a_frame_without_rows_has_none():
 
 
 @pytest.mark.parametrize("kind", ["hdf5-table", "hdf5-columns"])
-def test_categories_of_numbers_and_of_nothing(kind):
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.Index(["b", "a", "b"]),
+        pytest.param(
+            pd.CategoricalIndex(["b", "a", "b"], ["b", "a"]),
+            marks=pytest.mark.skipif(
+                pd.__version__.startswith("3.0."), reason="pandas 3.0 cannot write this index."
+            ),
+        ),
+    ],
+)
+def test_categories_of_numbers_of_nothing_and_of_an_index(kind, index):
     frame = FRAME.assign(
         label=pd.Categorical([1, 0, None], [1, 0]), empty=pd.Categorical([None] * 3)
-    )
+    ).set_axis(index.rename("pipeline"))
     table = read(PANDAS[kind](frame))
     assert table["label"].fillna("").tolist() == ["signal", "noise", ""]
+    assert table["pipeline"].tolist() == ["b", "a", "b"]
     assert table["empty"].isna().all()
-
-
-@pytest.mark.skipif(pd.__version__.startswith("3.0."), reason="pandas 3.0 cannot write this file.")
-@pytest.mark.parametrize("kind", ["hdf5-table", "hdf5-columns"])
-def test_categories_of_an_index(kind):
-    frame = FRAME.set_axis(pd.CategoricalIndex(["b", "a", "b"], ["b", "a"], name="pipeline"))
-    assert read(PANDAS[kind](frame))["pipeline"].tolist() == ["b", "a", "b"]
 
 
 def test_a_table_s_own_word_for_a_gap_and_its_encoding_count():
