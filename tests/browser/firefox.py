@@ -87,7 +87,7 @@ class FirefoxVisitor:
         script = f"return window.Bokeh?.documents.at(-1)?.is_idle && ({MARKS})(arguments[0])"
         return self.browser.execute_script(script, figure)
 
-    def press(self, key):
+    def press_key(self, key):
         webdriver.ActionChains(self.browser).send_keys(key).perform()
 
     def click(self, words):

@@ -1,7 +1,5 @@
 """The course's folder, opened as files with the network off."""
 
-import time
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -13,8 +11,9 @@ from dashboard.cli import main, serve_arguments
 from dashboard.state.teaching_texts import presets, steps
 from tests.browser.firefox import FirefoxVisitor
 from tests.browser.server import serve
+from tests.browser.test_main_uses import play_a_minute
 from tests.browser.test_screens import LABELS, PROJECTOR, WIDE_PROJECTOR
-from tests.browser.visitor import DOUBLE_CLICK_MS, LAPTOP, PHONE, Visitor
+from tests.browser.visitor import LAPTOP, PHONE, Visitor
 from tests.dashboard.pages.test_own_lesson import EXAMPLE, STEP, written
 
 GUESSES = ("It rises", "It stays", "It falls")
@@ -130,11 +129,9 @@ def test_firefox_draws_and_marks_each_step_and_plays_the_game(running_firefox, f
         reader.eventually(lambda: reader.marks("lesson"))
         reader.click("It falls")
         reader.says("quiz", ": from ")
-        reader.press(Keys.PAGE_DOWN)
+        reader.press_key(Keys.PAGE_DOWN)
     running_firefox.get((folder / "game.html").as_uri())
-    for words in ("Play", "Not sure", "Next"):
-        time.sleep(DOUBLE_CLICK_MS / 1000)
-        reader.click(words)
+    play_a_minute(reader)
     reader.eventually(lambda: "Minute 2 of" in running_firefox.find_element(By.ID, "game").text)
     reader.leave()
     assert reader.complaints == []

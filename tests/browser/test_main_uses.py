@@ -120,9 +120,13 @@ def test_a_step_of_the_lesson_is_tried(use):
     assert value_of(visitor, "far_threshold", 0.05) > 0.05
 
 
-def test_a_minute_of_the_game_is_played(use):
-    visitor = use("view=game")
+def play_a_minute(visitor):
     for words in ("Play", "Not sure", "Next"):
         time.sleep(DOUBLE_CLICK_MS / 1000)
         visitor.click(words)
+
+
+def test_a_minute_of_the_game_is_played(use):
+    visitor = use("view=game")
+    play_a_minute(visitor)
     visitor.says("view-game", "Minute 2 of")
