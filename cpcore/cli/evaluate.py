@@ -28,7 +28,7 @@ def _run(options: Namespace) -> None:
     from cpcore.studies import PipelineStudy
     from cpcore.triggers.calibration.score_choice import check_labelled
     from cpcore.triggers.halves import split_notes
-    from cpcore.triggers.sky import purity_caveats
+    from cpcore.triggers.truth import purity_caveats
     from cpcore.wording.sentences import sentences
 
     study = PipelineStudy()

@@ -10,46 +10,26 @@ from cpcore.conformal import arrays
 from cpcore.conformal.arrays import Bools, Floats
 
 BH, STOREY, RATE = "bh", "storey", "rate"
-# Storey's count of the noise is twice the number of p-values above this, plus one.
-_MIDDLE = 0.5
+STOREY_MIDDLE = 0.5
 _ROUNDING = 1e-12
 
 
-class Selection:
-    """The Benjamini-Hochberg rule on sorted noise p-values, ready to apply at any purity.
+def noise_count(method: str, candidates: float, above_middle: float) -> float:
+    """Return how many candidates are taken to be noise: all or, for Storey's rule, an estimate.
 
-    `noise_count` is how many candidates the rule takes to be noise: all, or Storey's estimate.
-    For the method `RATE`, each value is the number of noise events expected to be at least as
-    loud. That is a p-value already multiplied by the amount of noise, so `noise_count` is 1.
+    It rests on the number whose p-value is above `STOREY_MIDDLE`, none of which he picks.
     """
+    return 2 * (1 + above_middle) if method == STOREY else candidates
 
-    def __init__(self, rising: Floats, method: str) -> None:
-        self.noise_count, self._p = 1 if method == RATE else len(rising), rising
-        if method == STOREY:
-            self._p = rising[rising <= _MIDDLE]
-            self.noise_count = 2 * (1 + len(rising) - len(self._p))
-        ratios = self._p * self.noise_count / np.arange(1, len(self._p) + 1)
-        self._q = np.minimum.accumulate(ratios[::-1])[::-1]
-        self._rows, self._exact = len(rising), method != RATE
 
-    @property
-    def q_values(self) -> Floats:
-        """The least ``1 - purity`` at which each sorted candidate is picked, or 1 if never."""
-        return np.append(self._q.clip(max=1), np.ones(self._rows - len(self._q)))
+def q_values(noise_shares: Floats) -> Floats:
+    """Return, for each list of the k loudest, the least share of noise of it or any longer one."""
+    return np.minimum.accumulate(noise_shares[::-1])[::-1]
 
-    def size(self, purity: float) -> int:
-        """Return how many to pick: the largest k with ``p_(k) <= (1 - purity) k / noise_count``."""
-        level = noise_allowed(purity)
-        sure, most = self._q.searchsorted(
-            [float(level) * (1 - _ROUNDING), float(level) * (1 + _ROUNDING)], "right"
-        )
-        if not self._exact:
-            # A rate has been through changes of unit, so a tie with the level is only a near one.
-            return int(most)
-        # One division of whole numbers rounds as a p-value's did, so a tie stays a tie.
-        ranks = np.arange(sure + 1, most + 1, dtype=np.float64)
-        bounds = ranks * level.numerator / float(level.denominator * self.noise_count)
-        return int(ranks[self._p[sure:most] <= bounds].max(initial=sure))
+
+def picked_count(rising_q: Floats, purity: float) -> int:
+    """Return how many q-values are at most ``1 - purity``. One that rounding put above it ties."""
+    return int(rising_q.searchsorted(float(noise_allowed(purity)) * (1 + _ROUNDING), "right"))
 
 
 def noise_allowed(purity: float) -> Fraction:
@@ -114,5 +94,7 @@ def select(p_noise: ArrayLike, purity: float = 0.9, *, method: str = BH) -> Bool
         raise ValueError(f"p_noise must be one-dimensional; its shape is {p.shape}.")
     arrays.refuse_rows(~((p >= 0) & (p <= 1)), "p_noise", "is not between 0 and 1")
     rising = np.sort(p)
-    size = Selection(rising, method).size(purity)
+    usable = rising[rising <= STOREY_MIDDLE] if method == STOREY else rising
+    expected = usable * noise_count(method, len(p), len(p) - len(usable))
+    size = picked_count(q_values(expected / np.arange(1, len(usable) + 1)), purity)
     return p <= rising[size - 1] if size else np.zeros(len(p), dtype=bool)

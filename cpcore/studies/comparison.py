@@ -49,8 +49,8 @@ class ComparisonStudy(HeldOutStudy):
 
     @stage
     def _shared(self) -> dict[Pair, tuple[Ints, Ints]]:
-        rows, events = self.event_list.rows, self.events
-        return {(a, b): agreement.shared_events(events, rows[a], rows[b]) for a, b in self.pairs}
+        rows, events = self.event_list.rows_of, self.events
+        return {(a, b): agreement.shared_events(events, rows(a), rows(b)) for a, b in self.pairs}
 
     @stage
     def pair_reports(self) -> pd.DataFrame:

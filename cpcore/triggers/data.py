@@ -6,22 +6,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from cpcore.conformal.sets import SIGNAL
+from cpcore.conformal.arrays import Bools
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import WINDOW_S, matching_doubts
-from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_doubts
+from cpcore.triggers.events import WINDOW_S
+from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_notes
 from cpcore.triggers.finding import Finding, nonzero_counts
-from cpcore.triggers.inputs import FOUND, TIME_LIST_ROLES, Input, has_classes_alone, joined
-from cpcore.triggers.marks import left_out, with_retractions
+from cpcore.triggers.inputs import FOUND, STRETCH_COLUMN, TIME_LIST_ROLES, Input, has_classes_alone, joined
+from cpcore.triggers.marks import left_out, with_retractions, with_time_slides
 from cpcore.triggers.measured_fars import with_measured_fars
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.stretches import NoiseTimes
-from cpcore.triggers.table import has_values, label_columns
+from cpcore.triggers.table import has_values, label_columns, numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +32,13 @@ class TriggerData:
 
     reference: the labelled rows. Its table is empty if there are only candidates.
     candidates: None for a labelled table alone, half of whose events are then the candidates.
-    window_s: triggers of different pipelines that lie this close are one event.
+    window_s: triggers that lie closer than this are one event.
     inputs: a record of each file, of both kinds.
     notes: how the tables were put together.
-    doubts: reasons why any result on them may be wrong.
+    doubts: reasons why the noise rows may not be like the candidates' noise.
     without_triggers: pipelines that an observing time names, and that found no candidate.
+    time_doubts: reasons why the candidates' observing time cannot be right.
+    names_who_ran: whether the times name the pipelines that ran, or come with their files.
     """
 
     reference: Reference
@@ -45,6 +49,8 @@ class TriggerData:
     notes: Sequence[Finding] = ()
     doubts: Sequence[Finding] = ()
     without_triggers: Sequence[str] = ()
+    time_doubts: Sequence[Finding] = ()
+    names_who_ran: bool = True
 
     @property
     def has_calibration(self) -> bool:
@@ -67,6 +73,14 @@ class TriggerData:
         if self.candidates is None:
             return self.reference_events
         return EventList.match(self.candidates, self.window_s)
+
+    @cached_property
+    def without_background(self) -> Bools:
+        """Which rows of `table` are of a detector combination that has no background."""
+        if not (covered := self.reference.combinations) or STRETCH_COLUMN not in self.table:
+            return np.zeros(len(self.table), dtype=bool)
+        names = self.table[STRETCH_COLUMN]
+        return (names.notna() & ~names.isin(covered)).to_numpy()
 
     def weighted_events(self, pipelines: list[str] | None = None) -> EventList:
         """Return the labelled events of `pipelines`, by default of all, with their weights."""
@@ -113,9 +127,9 @@ class TriggerData:
             counts.update({reason: int(rows.sum()) for reason, rows in left_out(table).items()})
         return nonzero_counts(counts)
 
-    def event_doubts(self, events: EventList, score: str) -> list[Finding]:
-        """List the reasons why any result on `events`, ranked by `score`, may be wrong."""
-        return [*self.direction_doubts(score), *self.doubts, *matching_doubts(events.triggers)]
+    def noise_doubts(self, score: str) -> list[Finding]:
+        """List the reasons why the noise rows cannot judge the candidates by `score`."""
+        return [*self.direction_doubts(score), *self.doubts]
 
     def direction_doubts(self, score: str) -> list[Finding]:
         """Warn if `score` rests on the statistic, and the files disagree on its direction."""
@@ -142,7 +156,7 @@ def combine(
     """
     # A retraction is an alert of its own, and may have a file of its own.
     retracted = {name for file in candidates for name in file.table.attrs.get("retracted", ())}
-    tables = [file.table for file in candidates]
+    tables = [_with_own_slides(file) for file in candidates]
     table = with_retractions(joined(tables), retracted) if candidates else None
     calibrated = set(reference.table["pipeline"].unique())
     with_triggers = calibrated if table is None else set(table["pipeline"].unique())
@@ -150,27 +164,32 @@ def combine(
         [observing_times_s, *(file.observing_times_s for file in (*candidates, *labelled))],
         calibrated | with_triggers,
     )
-    notes, doubts = list(reference.notes), list(reference.doubts)
+    notes, doubts, too_short = list(reference.notes), list(reference.doubts), list[Finding]()
     if table is None:
         exposure = _labelled_exposure(reference, labelled, observing_times_s, calibrated | named)
         if not exposure.has_live_time:
-            doubts += span_doubts(reference.table, exposure.observing_times_s)
+            notes += span_notes(reference.table, exposure.observing_times_s)
     else:
         doubts += _overlap_doubts(candidates, reference, labelled)
-        own_s, warnings = observing_times(candidates, observing_times_s)
-        # A pipeline with a background and no candidate was searched for as long as the others.
+        own_s, too_short = observing_times(candidates, observing_times_s)
         own_s = durations_of(observing_times_s, calibrated - with_triggers) | own_s
-        exposure = _candidate_exposure(own_s, reference.times, with_triggers, notes)
-        doubts += warnings
-        # A recorded time is a sum over detector combinations, which may overlap.
-        if all(len(file.recorded_times_s) < 2 for file in candidates):
-            doubts += span_doubts(table, exposure.observing_times_s)
+        exposure = _candidate_exposure(own_s, reference, table, notes)
+        notes += span_notes(table, exposure.observing_times_s)
         if reference.far_live_times_s:
             table, measured = with_measured_fars(table, reference.table, reference.far_live_times_s)
             notes += [Finding("about_candidates", finding=note) for note in measured]
     records = [*reference.inputs, *(file.record() for file in candidates)]
     without = sorted((named - with_triggers) & exposure.observing_times_s.keys())
-    return TriggerData(reference, table, exposure, window_s, records, notes, doubts, without)
+    data = TriggerData(reference, table, exposure, window_s, records, notes, doubts, without, too_short)
+    recorded = all(file.recorded_times_s for file in candidates or labelled)
+    return replace(data, names_who_ran=bool(named) or recorded)
+
+
+def _with_own_slides(file: Input) -> pd.DataFrame:
+    """Return a file of candidates, in which noise that it records a live time for is marked."""
+    if not any(live for _, live in file.recorded_times_s.values()):
+        return file.table
+    return with_time_slides(file.table, label_columns(file.table) == NOISE)
 
 
 def _labelled_exposure(
@@ -194,13 +213,37 @@ def _of_injections(file: Input) -> bool:
 
 
 def _candidate_exposure(
-    own_s: dict[str, float], times: NoiseTimes, pipelines: set[str], notes: list[Finding]
+    own_s: dict[str, float], reference: Reference, candidates: pd.DataFrame, notes: list[Finding]
 ) -> Exposure:
-    """Complete the candidates' observing times, `own_s`, with the calibration's `times`."""
-    if untimed := (times.observing_times_s.keys() & pipelines) - own_s.keys():
-        notes.append(Finding("time_from_calibration", names=sorted(untimed)))
-    observing = dict(sorted((times.observing_times_s | own_s).items()))
-    return Exposure(observing, times.spans_s, times.has_live_time)
+    """Complete the candidates' observing times, `own_s`, with those that a background stands for.
+
+    A labelled run's time is never theirs, nor is that of a background of another stretch.
+    """
+    times, lent = reference.times, dict[str, float]()
+    listed = set(candidates["pipeline"].unique())
+    if times.has_live_time and listed - own_s.keys() and _lie_outside(candidates, reference.table):
+        notes.append(Finding("outside_background"))
+    elif times.has_live_time:
+        lent = {name: s for name, s in times.observing_times_s.items() if name not in own_s}
+    if names := sorted(lent.keys() & listed):
+        notes.append(Finding("time_from_calibration", names=names))
+    observing = lent | own_s
+    # A pipeline with noise rows and no candidate was searched for as long as the others.
+    for name in times.spans_s.keys() - listed if observing else ():
+        observing.setdefault(name, max(observing.values()))
+    return Exposure(dict(sorted(observing.items())), times.spans_s, times.has_live_time)
+
+
+def _lie_outside(candidates: pd.DataFrame, labelled: pd.DataFrame) -> bool:
+    """Return whether a candidate's time is further outside the noise's than chance allows."""
+    noise = numbers(labelled, "gps")[label_columns(labelled) == NOISE]
+    if len(noise := np.unique(noise[~np.isnan(noise)])) < 2:
+        return False
+    # One run in a thousand ends in a gap of seven times the mean. Time slides share their
+    # triggers, so they are worth fewer times than they have.
+    margin = np.ptp(noise) * max(7 / (len(noise) - 1), 0.05)
+    gps = numbers(candidates, "gps")
+    return bool(((gps < noise[0] - margin) | (gps > noise[-1] + margin)).any())
 
 
 def _overlap_doubts(

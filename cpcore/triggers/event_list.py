@@ -11,8 +11,8 @@ from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.pool import unit_weight
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.triggers.events import match_events
-from cpcore.triggers.marks import in_events
+from cpcore.triggers.events import loudest_first, match_events, superseded
+from cpcore.triggers.marks import in_events, is_time_slide
 from cpcore.triggers.scores import calibrate_loudness, loudness
 from cpcore.triggers.table import label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import row_weights, some_weights
@@ -71,9 +71,25 @@ class EventList:
         """The number of triggers in each event."""
         return np.bincount(self.of, minlength=self.count)
 
+    @cached_property
+    def slides(self) -> Bools:
+        """Which events are time slides."""
+        slides = np.zeros(self.count, dtype=bool)
+        slides[self.of[is_time_slide(self.triggers)]] = True
+        return slides
+
     def rows_of(self, pipeline: str) -> Ints:
-        """Return the positions of a pipeline's triggers; empty if the list has none of them."""
-        return self.rows.get(pipeline, np.array([], dtype=np.intp))
+        """Return the position of a pipeline's loudest trigger in each event that it saw."""
+        return self._leading.get(pipeline, np.array([], dtype=np.intp))
+
+    @cached_property
+    def _leading(self) -> dict[str, Ints]:
+        leading = dict(self.rows)
+        for name, rows in self.rows.items():
+            if pd.Index(self.of[rows]).has_duplicates:
+                rows = rows[loudest_first(self.triggers, rows)]
+                leading[name] = np.sort(rows[np.unique(self.of[rows], return_index=True)[1]])
+        return leading
 
     def keeping(self, triggers: Bools | Ints) -> "EventList":
         """Return the list with only `triggers`. Events keep their numbers, so splits hold."""
@@ -135,10 +151,15 @@ class EventList:
         np.fmax.at(largest, self.of, values)
         return largest
 
+    def loudness(self, score: str) -> Floats:
+        """Return each trigger's loudness by `score`; NaN if a later version takes its place."""
+        loud = loudness(self.triggers, score)
+        return np.where(superseded(self.triggers, ~np.isnan(loud)), np.nan, loud)
+
     def best(self, score: str) -> Floats:
         """Return the loudness, by `score`, of each event's loudest trigger."""
         if score not in self._best:
-            self._best[score] = self.largest(loudness(self.triggers, score))
+            self._best[score] = self.largest(self.loudness(score))
         return self._best[score]
 
     def loudest_triggers(self, score: str) -> Ints:
@@ -147,7 +168,7 @@ class EventList:
         If several triggers tie, or none has the score, the first is taken.
         """
         best = self.best(score)[self.of]
-        loudest = np.flatnonzero((loudness(self.triggers, score) == best) | np.isnan(best))
+        loudest = np.flatnonzero((self.loudness(score) == best) | np.isnan(best))
         events, first = np.unique(self.of[loudest], return_index=True)
         loudest_triggers = np.full(self.count, -1)
         loudest_triggers[events] = loudest[first]

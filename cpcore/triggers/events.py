@@ -1,4 +1,4 @@
-"""Match triggers into events across pipelines."""
+"""Match triggers into events: one event is one row, whatever repeats it."""
 
 import math
 
@@ -6,49 +6,67 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from cpcore.conformal.arrays import Floats, Ints
-from cpcore.triggers.finding import Finding
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.triggers.marks import is_time_slide
+from cpcore.triggers.scores import available_scores, loudness
 from cpcore.triggers.table import numbers
 
-WINDOW_S = 0.1
-# A trigger is compared with this many that follow it. No real window holds so many, and the
-# limit keeps the work at n log n when a table gives every row the same time.
-_NEIGHBOURS = 32
+WINDOW_S = 1.0
+# The columns with which a file ties rows to one event, and numbers that event's versions.
+EVENT_NAME, VERSION = "event_name", "version"
 
 
 def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     """Return an event number for each trigger. Events are numbered from 0, in order of time.
 
-    Triggers of different pipelines within `window_s` of each other are joined, closest pair
-    first, unless the event would then hold two triggers of one pipeline. A trigger without a
-    time is an event of its own.
+    From the loudest down, a trigger takes all others that are closer than `window_s`, and still
+    free. Rows with one `event_name` are one event too. A time slide is an event of its own, and so
+    is a trigger with neither a name nor a usable time.
     """
     gps = numbers(table, "gps")
     order = np.argsort(gps, kind="stable")
-    times, pipelines = gps[order], pd.factorize(table["pipeline"])[0][order]
-    starts = np.ones(len(times), dtype=bool)
-    starts[1:] = ~(np.diff(times) <= window_s)
-    # An event is named by the position of its first trigger. A run of close triggers is one
-    # event, unless some pipeline appears in it twice.
-    first = np.flatnonzero(starts)[np.cumsum(starts) - 1]
-    repeats = pd.Index(first * (pipelines.max(initial=0) + 1) + pipelines).duplicated()
-    crowded = np.flatnonzero(np.isin(first, first[repeats]))
-    first[crowded] = crowded[_join_closest(times[crowded], pipelines[crowded], window_s)]
-    events = np.empty(len(times), dtype=np.intp)
+    slides = is_time_slide(table)
+    timed = np.flatnonzero(~(np.isnan(gps) | slides | single_precision(gps))[order])
+    # An event is named by the place in `order` of its first trigger.
+    first, times = np.arange(len(gps)), gps[order[timed]]
+    reach = max(window_s, math.ulp(0))
+    starts = np.append(True, np.diff(times) >= reach)[: len(times)]
+    runs, ends = np.cumsum(starts) - 1, np.append(starts[1:], True)[: len(times)]
+    first[timed] = timed[starts][runs]
+    # A run of close triggers is one event, unless it is longer than the window.
+    if len(long := timed[(times[ends] - times[starts] >= reach)[runs]]):
+        rows = order[long]
+        first[long] = long[_take_in_turn(gps[rows], loudest_first(table, rows), reach)]
+    if EVENT_NAME in table:
+        first = _tied(first, pd.factorize(table[EVENT_NAME].mask(slides))[0][order])
+    events = np.empty(len(gps), dtype=np.intp)
     events[order] = np.unique(first, return_inverse=True)[1]
     return events
 
 
-def matching_doubts(table: pd.DataFrame) -> list[Finding]:
-    """List the reasons why the table's GPS times may not tell which triggers are one event."""
-    if table["pipeline"].nunique() < 2:
-        return []
-    doubts, gps = [], table["gps"].dropna()
-    if untimed := len(table) - len(gps):
-        doubts.append(Finding("untimed", count=untimed))
-    if single_precision(gps.to_numpy()):
-        doubts.append(Finding("coarse_times"))
-    return doubts
+def loudest_first(table: pd.DataFrame, rows: Ints) -> Ints:
+    """Return the order of `rows` by the table's first score, with ties settled by the next."""
+    keys = [-loudness(table, score)[rows] for score in reversed(available_scores(table))]
+    return np.lexsort(keys) if keys else np.arange(len(rows))
+
+
+def superseded(table: pd.DataFrame, has_score: Bools) -> Bools:
+    """Return which rows are a version of an event that has a later one with the score."""
+    if EVENT_NAME not in table or VERSION not in table:
+        return np.zeros(len(table), dtype=bool)
+    versions = pd.to_numeric(table[VERSION], errors="coerce")
+    latest = versions.where(has_score).groupby(table[EVENT_NAME].to_numpy()).transform("max")
+    return (versions < latest).to_numpy(dtype=bool)
+
+
+def matching_notes(table: pd.DataFrame) -> list[Finding]:
+    """Say where the table's GPS times cannot tell which triggers are one event."""
+    gps = numbers(table, "gps")
+    if single_precision(gps):
+        return [Finding("coarse_times")]
+    several = table["pipeline"].nunique() > 1
+    return nonzero_counts({"untimed": several and (np.isnan(gps) & ~is_time_slide(table)).sum()})
 
 
 def single_precision(gps: Floats) -> bool:
@@ -60,33 +78,39 @@ def single_precision(gps: Floats) -> bool:
     return bool((gps != gps[:1]).any())
 
 
-def _join_closest(times: Floats, pipelines: Ints, window_s: float) -> Ints:
+def _take_in_turn(times: Floats, turns: Ints, reach: float) -> Ints:
     """Return, for triggers in order of time, the position of the first of each one's event."""
-    pairs = []
-    for step in range(1, _NEIGHBOURS + 1):
-        close = times[step:] - times[:-step] <= window_s
-        early = np.flatnonzero(close & (pipelines[step:] != pipelines[:-step]))
-        pairs.append(np.column_stack([early, early + step]))
-    joined = np.concatenate(pairs)
-    gaps = times[joined[:, 1]] - times[joined[:, 0]]
-    first = np.arange(len(times))
-    members: dict[int, dict[int, int]] = {}
-    for a, b in joined[np.argsort(gaps, kind="stable")]:
-        kept, merged = sorted((int(first[a]), int(first[b])))
-        ours, theirs = (members.get(i) or {pipelines[i]: i} for i in (kept, merged))
-        if ours.keys().isdisjoint(theirs):
-            members[kept] = ours | theirs
-            first[list(theirs.values())] = kept
-    return first
+    lows = np.minimum(times.searchsorted(times - reach, "right"), times.searchsorted(times))
+    highs = np.maximum(times.searchsorted(times + reach), times.searchsorted(times, "right"))
+    free, first = bytearray(b"\1" * len(times)), np.zeros(len(times), dtype=np.intp)
+    for own, low, high in zip(*(a.tolist() for a in (turns, lows[turns], highs[turns])), strict=True):
+        if free[own]:
+            # What louder triggers took lies at the window's ends, so the rest is in one piece.
+            low, high = free.find(1, low, high), free.rfind(1, low, high) + 1
+            free[low:high], first[low] = bytes(high - low), low
+    return np.maximum.accumulate(first)
 
 
-def event_names(table: pd.DataFrame, events: Ints) -> ExtensionArray:
-    """Name each event by the first id of its triggers, else its GPS time, else its number."""
+def _tied(first: Ints, names: Ints) -> Ints:
+    """Join the events, named by their `first` triggers, that share one of the `names` (not -1)."""
+    from scipy.sparse import coo_array, csgraph
+
+    size, named = len(first) + names.max(initial=0) + 1, names >= 0
+    links = coo_array((np.ones(named.sum()), (first[named], len(first) + names[named])), (size, size))
+    return np.asarray(csgraph.connected_components(links, directed=False)[1][first], dtype=np.intp)
+
+
+def event_names(table: pd.DataFrame, events: Ints, in_all: Ints | None = None) -> ExtensionArray:
+    """Name each event by the first id of its triggers, else its GPS time, else its number.
+
+    `in_all` has the events' numbers in a longer list, if they are from one.
+    """
     ids, gps = (_first_given(table[column], events) for column in ("id", "gps"))
     unnamed = np.flatnonzero(ids.isna())
+    own = unnamed if in_all is None else in_all[unnamed]
     ids[unnamed] = [
         f"event {event + 1}" if math.isnan(time) else f"GPS {time:.2f}"
-        for event, time in zip(unnamed.tolist(), gps[unnamed].tolist(), strict=True)
+        for event, time in zip(own.tolist(), gps[unnamed].tolist(), strict=True)
     ]
     return ids
 

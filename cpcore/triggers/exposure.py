@@ -1,7 +1,7 @@
 """The observing time of the candidates, and the time that the calibration's noise spans."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from cpcore.quoting import shorten
 from cpcore.triggers.durations import EVERY_PIPELINE, duration_of, in_words
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import Input
-from cpcore.triggers.table import MOST_PIPELINES_LISTED, numbers
+from cpcore.triggers.table import numbers
 
 # Triggers that span less than this share of their observing time, and would do so by chance
 # less often than that, put the time in doubt.
@@ -62,48 +62,36 @@ class Exposure:
             return None
         return max(depths[n] * self.noise_times_s[n] for n in pipelines) / max(depths.values())
 
-    def halved(self, pipelines: Collection[str]) -> "Exposure":
-        """Return the exposure when half of a labelled table's events are the candidates."""
-        noise = {name: seconds / 2 for name, seconds in self.noise_times_s.items()}
-        observing = {name: seconds / 2 for name, seconds in self.observing_times_s.items()}
-        if self.has_live_time:
-            # Half of a background holds as much noise as half of its live time.
-            depths = self.depths(pipelines) or {}
-            observing = {n: noise[n] * (d / max(depths.values())) for n, d in depths.items()}
-        return replace(self, observing_times_s=observing, noise_times_s=noise)
-
 
 def observing_times(
     files: Sequence[Input], whole_run_s: Mapping[str, float]
 ) -> tuple[dict[str, float], list[Finding]]:
-    """Return each pipeline's observing time over `files`, and the warnings about those times.
+    """Return each pipeline's observing time over `files`, and where the whole run's is too short.
 
-    A pipeline that a time names gets one even if it has no trigger.
+    A pipeline that a time names gets one even if it has no trigger. A file counts for a pipeline
+    that found nothing in it, if it is empty or has a pipeline that this one ran beside.
     """
     present = {file: set(file.table["pipeline"].unique()) for file in files}
     named = set[str]().union(whole_run_s, *(file.observing_times_s for file in files))
-    times_s, warnings = dict[str, float](), list[Finding]()
+    times_s, found = dict[str, float](), list[Finding]()
     for name in sorted(named.union(*present.values()) - {EVERY_PIPELINE}):
-        # A stretch in which nothing was found was observed all the same.
+        partners = set[str]().union(*(has for has in present.values() if name in has))
         own = [
             file
             for file in files
-            if name in present[file] or name in file.observing_times_s or file.is_empty_for(name)
+            if name in {*present[file], *file.observing_times_s}
+            or file.is_empty_for(name)
+            or (present[file] & partners and _file_time_s(file, name))
         ]
         own_s = sum(_file_time_s(file, name) or 0 for file in own)
-        seconds = _pipeline_time_s(name, own, own_s, duration_of(whole_run_s, name), warnings)
+        seconds = _pipeline_time_s(name, own, own_s, duration_of(whole_run_s, name), found)
         if seconds is not None:
             times_s[name] = seconds
-        partners = set[str]().union(*(has for has in present.values() if name in has))
-        absent = [file.name for file in files if file not in own and present[file] & partners]
-        if absent and seconds == own_s:
-            warnings.append(Finding("absent_from_file", file=absent[0], name=name))
-    distinct = {repr(warning): warning for warning in warnings}
-    return times_s, list(distinct.values())[:MOST_PIPELINES_LISTED]
+    return times_s, found[:1]
 
 
 def _pipeline_time_s(
-    name: str, files: Sequence[Input], files_s: float, run_s: float | None, warnings: list[Finding]
+    name: str, files: Sequence[Input], files_s: float, run_s: float | None, found: list[Finding]
 ) -> float | None:
     """Choose the observing time of pipeline `name`, whose `files` have `files_s` in all.
 
@@ -120,18 +108,17 @@ def _pipeline_time_s(
             f"{untimed[0].name}: the other files have {in_words(files_s)} of their own."
         )
     each_given = bool(files) and all(given)
-    if not untimed and run_s < _SAME * files_s:
-        # Rounded already, so that pipelines whose times read alike share one warning.
-        times = {"run": in_words(run_s), "files": in_words(files_s)}
-        warnings.append(Finding("run_below_given" if each_given else "run_below_recorded", **times))
+    if not untimed and not each_given and run_s < _SAME * files_s:
+        found.append(Finding("run_below_recorded", run=in_words(run_s), files=in_words(files_s)))
     return files_s if each_given else run_s
 
 
 def _file_time_s(file: Input, pipeline: str) -> float | None:
     """Return a file's observing time for `pipeline`: as given, or else as its format records."""
-    # Each detector combination has FARs of its own, so their times add up even if they overlap.
-    recorded = sum(observing or 0 for observing, _ in file.recorded_times_s.values())
-    return duration_of(file.observing_times_s, pipeline) or recorded or None
+    if given := duration_of(file.observing_times_s, pipeline):
+        return given
+    recorded = [observing for _, observing, _ in file.recorded_for(pipeline).values()]
+    return sum(filter(None, recorded)) if recorded and all(recorded) else None
 
 
 def named_pipelines(durations: Sequence[Mapping[str, float]], known: Collection[str]) -> set[str]:
@@ -157,8 +144,8 @@ def span_s(table: pd.DataFrame) -> float:
     return float(np.nan_to_num(np.ptp(gps / 2))) * 2 if len(gps) else 0.0
 
 
-def span_doubts(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[Finding]:
-    """Warn of an observing time far above the span of the triggers found in it."""
+def span_notes(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[Finding]:
+    """Note an observing time far above the span of the triggers found in it."""
     span, longest = span_s(table), max(observing_times_s.values(), default=0)
     if not 0 < span < _LEAST_SPAN * longest:
         return []

@@ -23,14 +23,13 @@ def event_roles(data: TriggerData, seed: int) -> Ints:
     return split_roles(int(units.max(initial=-1)) + 1, seed)[units]
 
 
-def share_of_run(data: TriggerData, events: Bools, without_test_half: bool = False) -> float:
-    """Return the share of the labelled run, or of its untested half, that `events` stand for.
+def share_of_run(data: TriggerData, events: Bools) -> float:
+    """Return the share of the labelled run that `events` stand for.
 
     Each block counts the same, as a burst of events adds no time.
     """
     sizes = np.bincount(units := split_units(data))
-    whole = len(sizes) - (len(sizes) // 2 if without_test_half else 0)
-    return float((1 / sizes)[units[events]].sum() / whole)
+    return float((1 / sizes)[units[events]].sum() / max(len(sizes), 1))
 
 
 def split_notes(data: TriggerData) -> list[Finding]:

@@ -4,9 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from cpcore.conformal.arrays import Ints
 from cpcore.triggers.class_names import class_columns
+from cpcore.quoting import shorten
+from cpcore.triggers.durations import to_seconds
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.table import column_text, has_noise, has_values, trigger_table
 
@@ -17,6 +21,8 @@ LABELLED_ROLES = (CALIBRATION, BACKGROUND, FOUND)
 TIME_LIST_ROLES = (INJECTIONS, KNOWN_EVENTS)
 # The column that says which of a table's recorded stretches a row is of, if it has several.
 STRETCH_COLUMN = "detector_combination"
+# The columns in which rows carry their stretch's name, observing time and live time with them.
+TIME_COLUMNS = ("stretch", "stretch_observing_s", "stretch_live_s")
 # The name of a table's only stretch.
 WHOLE_TABLE = ""
 # The keys of a table's `attrs` that hold only for all of its rows together.
@@ -71,6 +77,23 @@ class Input:
         """The observing time and live time of each stretch, as the source records them."""
         return self.table.attrs.get("recorded_times_s") or {}
 
+    def recorded_for(self, pipeline: str) -> dict[str, tuple[Ints, float | None, float | None]]:
+        """Return the rows and the two times of each recorded stretch in which `pipeline` ran.
+
+        A stretch with no rows at all counts for every pipeline.
+        """
+        table, recorded = self.table, self.recorded_times_s
+        own = np.flatnonzero(table["pipeline"] == pipeline)
+        column = TIME_COLUMNS[0] if carries_times(table) else STRETCH_COLUMN
+        if len(recorded) < 2 or column not in table:
+            observing, live = next(iter(recorded.values()), (None, None))
+            return {WHOLE_TABLE: (own, observing, live)}
+        codes, names = pd.factorize(table[column].fillna(WHOLE_TABLE))
+        rows = {names[code]: own[codes[own] == code] for code in np.unique(codes[own])}
+        rows |= {name: own[:0] for name in recorded if name not in names}
+        times = {name: recorded.get(name, (None, None)) for name in rows}
+        return {name: (rows[name], times[name][0], times[name][1]) for name in rows}
+
     @property
     def injected(self) -> float | None:
         """How many injections were made for the table's signals, the missed ones included."""
@@ -101,6 +124,24 @@ class Input:
         }
 
 
+def carries_times(table: pd.DataFrame) -> bool:
+    """Return whether a table has the `TIME_COLUMNS`."""
+    return all(column in table for column in TIME_COLUMNS)
+
+
+def carried_times(table: pd.DataFrame) -> dict[str, list[float | None]]:
+    """Return each stretch's two times from the `TIME_COLUMNS`; empty for a table without them."""
+    found: dict[str, list[float | None]] = {}
+    if not carries_times(table):
+        return found
+    for name, *cells in table[list(TIME_COLUMNS)].drop_duplicates().itertuples(index=False):
+        name = WHOLE_TABLE if pd.isna(name) else name
+        times = [None if pd.isna(c) else to_seconds(c, "A stretch's time") for c in cells]
+        if found.setdefault(name, times) != times:
+            raise ValueError(f"The rows of the stretch “{shorten(str(name))}” differ in their times.")
+    return found
+
+
 def calibrates(table: pd.DataFrame) -> bool:
     """Return whether a table has noise rows or, in place of any labels, true classes."""
     if "source_class" in table and not has_values(table["label"]):
@@ -125,8 +166,9 @@ def with_known_time(
 def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Concatenate trigger tables. A user's column becomes text where the files' types differ.
 
-    The times in a table's `attrs` are dropped, as they may not hold for a part of the result.
+    The times in a table's `attrs` and columns are dropped: they go with the files.
     """
+    tables = [t.drop(columns=list(TIME_COLUMNS)) if carries_times(t) else t for t in tables]
     if len(tables) == 1:
         table = tables[0].copy(deep=False)
         table.attrs = {key: value for key, value in table.attrs.items() if key == "notes"}

@@ -9,14 +9,29 @@ from cpcore.conformal.arrays import Bools
 from cpcore.triggers.table import EARLY_WARNING, column_text, is_kind
 
 RETRACTED, HARDWARE_INJECTION = "retracted", "hardware-injection"
+TIME_SLIDE = "time_slide"
+
+
+def _says_true(table: pd.DataFrame, column: str) -> Bools:
+    if column not in table:
+        return np.zeros(len(table), dtype=bool)
+    cells = table[column]
+    return (cells if cells.dtype == bool else column_text(cells).str.lower() == "true").to_numpy(bool)
+
+
+def is_time_slide(table: pd.DataFrame) -> Bools:
+    """Return which rows are noise made by sliding detectors' data in time, and so are no event."""
+    return _says_true(table, TIME_SLIDE)
+
+
+def with_time_slides(table: pd.DataFrame, rows: Bools) -> pd.DataFrame:
+    """Return `table` with its `rows` marked as time slides too."""
+    return table.assign(**{TIME_SLIDE: rows | is_time_slide(table)}) if rows.any() else table
 
 
 def is_retracted(table: pd.DataFrame) -> Bools:
     """Return which rows have the kind "retracted", or "true" in the column of that name."""
-    marked = is_kind(table, RETRACTED)
-    if RETRACTED not in table:
-        return marked
-    return marked | (column_text(table[RETRACTED]).str.lower() == "true").to_numpy(dtype=bool)
+    return is_kind(table, RETRACTED) | _says_true(table, RETRACTED)
 
 
 def with_retractions(table: pd.DataFrame, ids: Collection[str]) -> pd.DataFrame:

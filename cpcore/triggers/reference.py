@@ -1,8 +1,10 @@
 """The labelled triggers that candidates are ranked against, put together from their files."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,16 +23,19 @@ from cpcore.triggers.inputs import (
     INJECTIONS,
     KNOWN_EVENTS,
     LABELLED_ROLES,
+    STRETCH_COLUMN,
     Input,
     joined,
 )
 from cpcore.triggers.labelling import INJECTION_WINDOW_S, label_all, label_by_time
+from cpcore.triggers.marks import is_time_slide, with_time_slides
 from cpcore.triggers.measured_fars import measurable_pipelines, with_measured_fars
 from cpcore.triggers.stretches import (
     NoiseTimes,
     Stretch,
     find_stretches,
     pooling_doubts,
+    time_slide_rows,
     weigh_stretches,
 )
 from cpcore.triggers.table import (
@@ -64,6 +69,8 @@ class Reference:
     score: the score that a saved calibration asks for.
     split_by_blocks: whether a split of these rows keeps each block of time whole.
     real_signals: whether the signals are real events, and so come at their real rate.
+    stretches: those of the noise rows, each with the live time that goes with the scaled weights.
+    combinations: the detector combinations that have a background; empty if rows do not say.
     """
 
     table: pd.DataFrame
@@ -78,6 +85,25 @@ class Reference:
     score: str = "auto"
     split_by_blocks: bool = False
     real_signals: bool = False
+    stretches: Sequence[Stretch] = ()
+    combinations: Sequence[str] = ()
+
+    @cached_property
+    def backgrounds(self) -> tuple[Ints, list[str]]:
+        """Each noise row's background, as a number, and their names. Each may have its own cut.
+
+        A stretch with its own time is one. So are one pipeline's time slides, whereas the pipelines
+        of a shared run make one together.
+        """
+        of, slides = np.zeros(len(self.table), dtype=np.intp), is_time_slide(self.table)
+        places, names, earlier = dict[tuple[str, int], int](), list[str](), Counter[str]()
+        for stretch in self.stretches:
+            key = stretch.pipeline if slides[stretch.rows].any() else "", earlier[stretch.pipeline]
+            earlier[stretch.pipeline] += stretch.pipeline in self.times.observing_times_s
+            if places.setdefault(key, len(names)) == len(names):
+                names.append(stretch.name)
+            of[stretch.rows] = places[key]
+        return of, names or ["the calibration"]
 
     @cached_property
     def weight_fault(self) -> str:
@@ -111,7 +137,8 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     stretches = find_stretches(labelled, table)
     doubts = pooling_doubts(labelled, stretches, table)
     notes += _overridden_times(labelled)
-    table, kind, times = _weighted_by_depth(table, kind, stretches, notes)
+    table = with_time_slides(table, time_slide_rows(labelled, chain(*stretches.values())))
+    table, kind, times, scaled = _weighted_by_depth(table, kind, stretches, notes)
     if not stretches:
         times = NoiseTimes(observing_times_s=observing_times(labelled, {})[0])
     measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}
@@ -119,7 +146,17 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
         table, about = with_measured_fars(table, table, measured)
         notes += [Finding("about_calibration_rows", finding=note) for note in about]
     records = [file.record() for file in files]
-    return Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
+    reference = Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
+    return replace(reference, stretches=scaled, combinations=_combinations(labelled, table))
+
+
+def _combinations(files: Sequence[Input], table: pd.DataFrame) -> list[str]:
+    """List the detector combinations that have noise rows or a live time, if all rows name one."""
+    if STRETCH_COLUMN not in table:
+        return []
+    names = table[STRETCH_COLUMN][label_columns(table) == NOISE]
+    timed = {n for file in files for n, (_, live) in file.recorded_times_s.items() if live}
+    return sorted({*names.unique(), *timed}) if len(names) and names.notna().all() else []
 
 
 def _labelled_tables(
@@ -181,13 +218,14 @@ def _with_one_weight_kind(
 
 def _weighted_by_depth(
     table: pd.DataFrame, kind: str | None, stretches: dict[str, list[Stretch]], notes: list[Finding]
-) -> tuple[pd.DataFrame, str | None, NoiseTimes]:
-    """Scale the noise's weights if `stretches` differ in depth. Return table, kind and times."""
+) -> tuple[pd.DataFrame, str | None, NoiseTimes, list[Stretch]]:
+    """Scale the noise's weights if `stretches` differ in depth, and their live times with them."""
     factors, times = weigh_stretches(stretches, len(table))
+    every = list(chain(*stretches.values()))
     if times.has_live_time:
         check_background_weights(table, kind, times.spans_s)
     if factors is None or weight_fault(table, kind):
-        return table, kind, times
+        return table, kind, times, every
     own, noise = table["weight"], label_columns(table) == NOISE
     if kind == RELATIVE:
         table = relative_as_counts(table, np.ones(len(table), dtype=bool))
@@ -198,4 +236,10 @@ def _weighted_by_depth(
         Finding("weighted_live_time", name=name, seconds=seconds)
         for name, seconds in list(times.spans_s.items())[:MOST_PIPELINES_LISTED]
     ]
-    return table.assign(**{kept: own}, weight=weights), COUNT, times
+    scaled = [
+        replace(s, live_time_s=s.span_s * factor)
+        if s.span_s and (factor := float(factors[s.rows].max(initial=0))) not in (0, 1)
+        else s
+        for s in every
+    ]
+    return table.assign(**{kept: own}, weight=weights), COUNT, times, scaled

@@ -7,25 +7,26 @@ is all that the rest of the analysis needs to know.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import Tail
 from cpcore.quoting import shorten
 from cpcore.triggers.durations import duration_of
 from cpcore.triggers.finding import Finding
-from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, WHOLE_TABLE, Input
+from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, TIME_COLUMNS, WHOLE_TABLE, Input
 from cpcore.triggers.scores import available_scores, loudness
 from cpcore.triggers.table import (
     MOST_PIPELINES_LISTED,
     free_name,
     label_columns,
-    rows_by_pipeline,
+    UNNAMED,
+    words,
 )
 from cpcore.triggers.weights import weights_or_ones
 
@@ -40,6 +41,7 @@ class Stretch:
     """One pipeline's noise rows in one stretch, as positions in the joined table."""
 
     name: str
+    pipeline: str
     rows: Ints
     observing_time_s: float | None
     live_time_s: float | None
@@ -69,39 +71,63 @@ def find_stretches(files: Sequence[Input], table: pd.DataFrame) -> dict[str, lis
     found: dict[str, list[Stretch]] = {}
     is_noise, start = label_columns(table) == NOISE, 0
     for file in files:
-        noise = np.flatnonzero(is_noise[start : start + len(file.table)])
-        for pipeline, rows in rows_by_pipeline(file.table[["pipeline"]].iloc[noise]).items():
-            found.setdefault(pipeline, []).extend(_stretches(file, pipeline, noise[rows], start))
+        noise = is_noise[start : start + len(file.table)]
+        for pipeline in sorted(file.table["pipeline"][noise].unique()):
+            found.setdefault(pipeline, []).extend(
+                replace(own, rows=start + own.rows[noise[own.rows]])
+                for own in stretches_of(file, pipeline)
+                if own.live_time_s or noise[own.rows].any()
+            )
         start += len(file.table)
     # A background in which nothing was loud enough has its depth all the same.
     for file in files:
         if file.role == BACKGROUND and (file.live_time_s or file.recorded_times_s):
-            for pipeline in filter(file.is_empty_for, found):
-                found[pipeline] += _stretches(file, pipeline, np.array([], dtype=np.intp), 0)
+            named = [file.corrections["pipeline"]] if "pipeline" in file.corrections else []
+            for pipeline in filter(file.is_empty_for, named or list(found) or [UNNAMED]):
+                found.setdefault(pipeline, []).extend(stretches_of(file, pipeline))
     return found
 
 
-def _stretches(file: Input, pipeline: str, rows: Ints, start: int) -> list[Stretch]:
-    """Split a pipeline's noise `rows` in a file, which begins at row `start`, into stretches."""
-    recorded, given = file.recorded_times_s, duration_of(file.observing_times_s, pipeline)
-    if len(recorded) < 2 or STRETCH_COLUMN not in file.table:
-        observing, live = next(iter(recorded.values()), (None, None))
-        stretch = Stretch(file.name, start + rows, given or observing, file.live_time_s or live)
-        if file.role == BACKGROUND and given and not stretch.live_time_s:
-            raise ValueError(
-                f"{file.name} is a background with an observing time, so it needs its live time "
-                "too: the ratio of the two says what each of its rows stands for."
-            )
-        return [stretch]
-    names = file.table[STRETCH_COLUMN].iloc[rows].fillna("")
-    return [
-        Stretch(
-            f"{file.name} ({shorten(name)})",
-            start + rows[(names == name).to_numpy()],
-            *recorded.get(name, (None, None)),
+def stretches_of(file: Input, pipeline: str) -> list[Stretch]:
+    """Split a pipeline's rows in a file into stretches, with the times given or recorded."""
+    recorded, given = file.recorded_for(pipeline), duration_of(file.observing_times_s, pipeline)
+    if list(recorded) != [WHOLE_TABLE]:
+        return [
+            Stretch(f"{file.name} ({shorten(name)})", pipeline, *own) for name, own in recorded.items()
+        ]
+    rows, observing, live = recorded[WHOLE_TABLE]
+    stretch = Stretch(file.name, pipeline, rows, given or observing, file.live_time_s or live)
+    if file.role == BACKGROUND and given and not stretch.live_time_s:
+        raise ValueError(
+            f"{file.name} is a background with an observing time, so it needs its live time "
+            "too: the ratio of the two says what each of its rows stands for."
         )
-        for name in dict.fromkeys([*names.unique(), *(n for n in recorded if recorded[n][1])])
-    ]
+    return [stretch]
+
+
+def with_time_columns(table: pd.DataFrame, stretches: Sequence[Stretch]) -> pd.DataFrame:
+    """Return `table` with each row's stretch and its times in columns, if any time is known."""
+    timed = [stretch for stretch in stretches if stretch.span_s]
+    if not timed:
+        return table
+    codes, names = np.full(len(table), -1), list[str]()
+    several = len({stretch.pipeline for stretch in timed}) > 1
+    for code, stretch in enumerate(timed):
+        codes[stretch.rows] = code
+        name = f"{stretch.name}, {stretch.pipeline}" if several else stretch.name
+        names.append(f"{name} ({code + 1})" if name in names else name)
+    times = np.array([*((s.observing_time_s, s.live_time_s) for s in timed), (None, None)], float)
+    columns = (words(names, codes).array, *times[codes].T)
+    return table.assign(**dict(zip(TIME_COLUMNS, columns, strict=True)))
+
+
+def time_slide_rows(files: Sequence[Input], stretches: Iterable[Stretch]) -> Bools:
+    """Return the noise rows that have a live time, or are one pipeline's file of background."""
+    own = [f.role == BACKGROUND and f.table["pipeline"].nunique() == 1 for f in files]
+    slides = np.repeat(own, [len(file.table) for file in files])
+    for stretch in stretches:
+        slides[stretch.rows] |= bool(stretch.live_time_s)
+    return slides
 
 
 def weigh_stretches(
@@ -142,7 +168,7 @@ def weigh_stretches(
 def pooling_doubts(
     files: Sequence[Input], stretches: dict[str, list[Stretch]], table: pd.DataFrame
 ) -> list[Finding]:
-    """Warn of noise rows that are pooled as one stretch, although they cannot be of one."""
+    """List the reasons why the noise rows cannot tell how much noise the candidates hold."""
     doubts = [
         Finding("combinations_without_times", file=file.name)
         for file in files
@@ -152,6 +178,12 @@ def pooling_doubts(
         Finding("foreground_as_background", file=file.name)
         for file in files
         if file.role == BACKGROUND and file.table.attrs.get("table") == "foreground"
+    ]
+    doubts += [
+        Finding("background_not_slid", file=file.name)
+        for file in files
+        if len(slides := file.table.get("timeslide_id", ())) and file.role == BACKGROUND
+        if (pd.to_numeric(pd.Series(slides), errors="coerce") == 0).all()
     ]
     for pipeline, own in list(stretches.items())[:MOST_PIPELINES_LISTED]:
         if len(own) < 2 or all(stretch.observing_time_s for stretch in own):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.triggers.inputs import STRETCH_COLUMN
+from cpcore.triggers.inputs import STRETCH_COLUMN, TIME_COLUMNS
 from cpcore.triggers.scores import available_scores, loudness
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import weights_or_ones
@@ -22,7 +22,7 @@ def thin(table: pd.DataFrame, noise: Bools, loudest: int = LOUDEST_KEPT) -> pd.D
     """
     weights, kept = numbers(table, "weight").copy(), ~noise
     places = np.flatnonzero(noise)
-    keys = table.filter(["pipeline", STRETCH_COLUMN, "kind"]).iloc[places]
+    keys = table.filter(["pipeline", STRETCH_COLUMN, TIME_COLUMNS[0], "kind"]).iloc[places]
     scores = [loudness(table, score) for score in available_scores(table)]
     before = weights_or_ones(table)
     for own in keys.groupby(list(keys), dropna=False).indices.values():

@@ -1,134 +1,148 @@
-"""The two lists of events behind a catalogue: the labelled ones, and the candidates."""
+"""The events behind a table of thresholds, and what their noise can be counted by."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from cpcore.conformal.arrays import Bools
+from cpcore.conformal.selection import BH, RATE
 from cpcore.conformal.sets import NOISE
-from cpcore.quoting import some
-from cpcore.triggers.calibration.pools import usable_rows
-from cpcore.triggers.calibration.score_choice import check_labelled
+from cpcore.triggers.catalogue.alike import beyond_cuts, repeated_candidates
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.durations import in_words
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.exposure import Exposure, span_s
-from cpcore.triggers.table import has_values, label_columns, numbers
-
-_HOW_TO_CALIBRATE = (
-    " Give triggers to calibrate on, with --calibration or --background, for the other methods."
-)
-_HOW_TO_GIVE_TIME = "with --observing-time, or under “Observing time”"
-
-
+from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
+from cpcore.triggers.table import numbers
+from cpcore.triggers.weights import RELATIVE
 @dataclass(frozen=True, eq=False)
 class EventLists:
-    """The labelled events, `known`, and the `candidates`, both limited to the pipelines in use.
+    """The `candidates` and the labelled events, `known`, of one `pipeline` or, for None, of all.
 
-    exposure: the times of the candidates that are tested.
-    halves: whether the two are one list, which a seed splits.
-    uncalibrated: the candidates' pipelines that are left out for want of noise rows.
-    without_candidates: pipelines that were searched and found nothing. Their noise still counts.
+    asked: the method that was asked for, which may be "auto".
+    listed: which of the candidates are real events, and no time slides.
+    trial: whether the two are one list, of which a seed picks the half that is listed.
+    counts_labels: whether the two are one list, whose noise is told by its labels.
     """
 
     data: TriggerData
     score: str
+    asked: str
+    pipeline: str | None
     known: EventList
     candidates: EventList
-    exposure: Exposure
-    halves: bool = False
-    uncalibrated: tuple[str, ...] = ()
-    without_candidates: tuple[str, ...] = ()
-
-    @property
-    def pipelines(self) -> list[str]:
-        """The pipelines that were searched."""
-        return [*self.candidates.rows, *self.without_candidates]
+    listed: Bools
+    trial: bool = False
+    counts_labels: bool = False
 
     @cached_property
-    def far_time_s(self) -> float | None:
-        """The observing time summed over the pipelines that report FARs, if each is known."""
-        far = ~np.isnan(numbers(self.candidates.triggers, "far_hz"))
+    def with_noise(self) -> list[str]:
+        """The pipelines that have noise rows with the score, or a background without any row."""
+        known, times = self.known, self.data.exposure.noise_times_s
+        noise = (known.labels == NOISE)[known.of]
+        usable = noise & ~np.isnan(known.loudness(self.score))
+        names = [self.pipeline] if self.pipeline else sorted({*known.rows, *times})
+        own = {name: known.rows.get(name, known.of[:0]) for name in names}
+        return [n for n in names if usable[own[n]].any() or (n in times and not noise[own[n]].any())]
+
+    @cached_property
+    def far_times_s(self) -> dict[str, float] | None:
+        """The observing time of each pipeline that reports FARs or found nothing, if all are known."""
+        far, exposure = ~np.isnan(numbers(self.candidates.triggers, "far_hz")), self.data.exposure
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
-        return self.exposure.total_s([*names, *self.without_candidates]) or None
+        names += [] if self.pipeline else self.data.without_triggers
+        return {n: exposure.observing_times_s[n] for n in names} if exposure.total_s(names) else None
+
+    @cached_property
+    def source(self) -> str | None:
+        """What the noise is counted by: the first thing that the data and the method allow."""
+        exposure, rows = self.data.exposure, self.candidates.rows.keys()
+        if self.counts_labels:
+            return BY_LABELS
+        if self.with_noise and (rows & self.with_noise or not rows):
+            if self.asked in ("auto", RATE) and exposure.slides(self.with_noise):
+                return BY_RATE
+            if self.asked != RATE:
+                return BY_SHARE
+        if self.score == "far" and self.far_times_s and not self.trial:
+            return BY_FARS
+        return BY_P_ASTRO if self.score == "p_astro" and not self.trial else None
+
+    @property
+    def method(self) -> str:
+        """The method in use: the one asked for, or else the one that follows from the `source`."""
+        return self.asked if self.asked != "auto" else BH if self.source == BY_SHARE else RATE
+
+    @cached_property
+    def pipelines(self) -> list[str]:
+        """The pipelines whose noise counts. By a rate, one that found no candidate does too."""
+        if self.source == BY_FARS:
+            return list(self.far_times_s or ())
+        if self.source == BY_RATE:
+            return self.with_noise
+        names = list(self.candidates.rows)
+        return [n for n in names if n in self.with_noise] if self.source == BY_SHARE else names
+
+    @property
+    def time_s(self) -> float | None:
+        """The candidates' observing time: the longest of their pipelines', if each is known."""
+        times = self.data.exposure.observing_times_s
+        known = self.data.exposure.total_s(self.pipelines)
+        return max(times[name] for name in self.pipelines) if known else None
+
+    @cached_property
+    def repeats(self) -> Bools:
+        """Which triggers of `known` are the candidates again, and so no background."""
+        if self.known is self.candidates or self.source not in BY_NOISE_ROWS:
+            return np.zeros(len(self.known.of), dtype=bool)
+        return repeated_candidates(self.candidates, self.known, self.score)
+
+    @cached_property
+    def calibration(self) -> EventList:
+        """The labelled events that give p-values."""
+        return _without(self.known, self.repeats).of_pipelines(self.pipelines)
+
+    @cached_property
+    def alike(self) -> tuple[EventList, EventList]:
+        """The candidates and the `calibration`, with only the triggers that both could hold."""
+        candidates, known = self.candidates, self.calibration
+        if self.source not in BY_NOISE_ROWS:
+            return candidates, known
+        candidates = candidates.of_pipelines(self.pipelines)
+        candidates = _without(candidates, self.data.without_background[candidates.positions])
+        if self.trial:
+            return candidates, known
+        ours, theirs = beyond_cuts(_without(candidates, ~self.listed[candidates.of]), known, self.score)
+        beyond = ~self.listed[candidates.of]
+        beyond[~beyond] = ours
+        # The rate rule is the more cautious for noise that the candidates cannot hold.
+        return _without(candidates, beyond), _without(known, theirs & (self.source == BY_SHARE))
 
 
-def calibrated_lists(
-    data: TriggerData, score: str, pipeline: str | None = None, by_rate: bool = False
+def _without(events: EventList, triggers: Bools) -> EventList:
+    return events.keeping(~triggers) if triggers.any() else events
+
+
+def event_lists(
+    data: TriggerData, score: str, method: str, pipeline: str | None, for_purity: bool
 ) -> EventLists:
-    """List the events of one pipeline, or of all that have noise rows to be ranked against.
+    """List the events to cut at a fixed threshold, or `for_purity`.
 
-    A p-value needs the noise of just the candidates' pipelines. `by_rate`, a pipeline's noise
-    counts even if it has no candidate.
+    A labelled table alone, whose noise is no time slides, is cut whole at a fixed threshold. For a
+    purity, half of it calibrates and the other half is listed.
     """
-    if not data.has_calibration:
-        raise ValueError(
-            "This method ranks the candidates against noise. Give triggers to calibrate on, with "
-            "--calibration or --background; or, with FARs and an observing time, use the rate rule."
-        )
-    check_labelled(data)
-    labelled = data.reference_events.triggers
-    noise = usable_rows(labelled, score) & (label_columns(labelled) == NOISE)
-    calibrated = set(labelled["pipeline"][noise].unique())
-    wanted = [pipeline] if pipeline else list(data.events.rows)
-    shared = [name for name in wanted if name in calibrated]
-    if not calibrated or (wanted and not shared):
-        has = f"them for {some(sorted(calibrated))}" if calibrated else "none"
-        raise ValueError(
-            f"A catalogue needs noise rows of the candidates' pipeline ({some(wanted)}), and the "
-            f"calibration has {has}."
-        )
-    without_candidates = sorted(calibrated - set(wanted)) if by_rate and not pipeline else []
-    uncalibrated = tuple(name for name in wanted if name not in calibrated)
-    lists = lists_of(data, score, [*shared, *without_candidates])
-    return replace(lists, uncalibrated=uncalibrated, without_candidates=tuple(without_candidates))
-
-
-def lists_of(data: TriggerData, score: str, pipelines: list[str]) -> EventLists:
-    """List the events of `pipelines`, whether they have noise rows or not."""
-    known = data.weighted_events(pipelines)
-    if data.candidates is None:
-        exposure = data.exposure.halved(pipelines)
-        return EventLists(data, score, known, known, exposure, halves=True)
-    candidates = data.events.of_pipelines(pipelines).weighted(relative=False)
-    return EventLists(data, score, known, candidates, data.exposure)
-
-
-def reported_far_lists(data: TriggerData, pipeline: str | None = None) -> EventLists:
-    """List the events for ranking by their reported FARs, which needs no calibration or split."""
-    pipelines = [pipeline] if pipeline else list(data.events.rows)
-    candidates = data.events.of_pipelines(pipelines).weighted(relative=False)
-    if len(candidates.triggers) and not has_values(candidates.triggers["far_hz"]):
-        raise ValueError(
-            "These triggers have no FARs, so the rate rule needs a background with its live time "
-            "(--live-time, or on its card), and the observing time."
-            + ("" if data.has_calibration else _HOW_TO_CALIBRATE)
-        )
-    known = candidates
+    names = [pipeline] if pipeline else None
+    candidates = known = data.weighted_events(names)
     if data.candidates is not None:
-        known = data.weighted_events(pipelines)
-    without_candidates = () if pipeline else tuple(data.without_triggers)
-    lists = EventLists(
-        data, "far", known, candidates, data.exposure, without_candidates=without_candidates
-    )
-    if len(candidates.triggers) and lists.far_time_s is None:
-        raise ValueError(missing_time(lists) + ("" if data.has_calibration else _HOW_TO_CALIBRATE))
-    return lists
+        candidates = data.events.of_pipelines(names) if names else data.events
+        candidates = candidates.weighted(data.reference.weight_kind == RELATIVE)
+    listed = (candidates.sizes > 0) & ~candidates.slides
+    lists = EventLists(data, score, method, pipeline, known, candidates, listed)
+    if known is not candidates or not (listed & (known.labels == NOISE)).any():
+        return lists
+    return replace(lists, trial=for_purity, counts_labels=not for_purity)
 
 
-def missing_time(lists: EventLists) -> str:
-    """Write the error message that says which time the rate rule lacks, and how to give it."""
-    exposure, names = lists.exposure, lists.pipelines
-    if exposure.has_live_time and (lacking := sorted(set(names) - exposure.noise_times_s.keys())):
-        return (
-            f"The rate rule needs the live time of the noise of {some(lacking)}. Give it with "
-            "--live-time, or on the file's card; a saved calibration has to be made again with it."
-        )
-    untimed = [name for name in names if name not in exposure.observing_times_s]
-    whose = f" of {some(untimed)}" if len(untimed) < len(names) else ""
-    span = span_s(lists.candidates.triggers)
-    limit = f" Their GPS times span {in_words(span)}, gaps included." if span else ""
-    return (
-        "The rate rule needs to know how long the candidates were searched for. Give the observing "
-        f"time{whose}, such as 142d, {_HOW_TO_GIVE_TIME}.{limit}"
-    )
+def trial_lists(data: TriggerData, score: str, method: str, pipeline: str | None) -> EventLists:
+    """List a labelled table to compare rules on. Its time slides stand in for a run's noise."""
+    known = data.weighted_events([pipeline] if pipeline else None)
+    return EventLists(data, score, method, pipeline, known, known, known.sizes > 0, trial=True)

@@ -14,7 +14,7 @@ from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.sky import SkyPurity, sky_lacks
+from cpcore.triggers.truth import Truth, sky_lacks
 from cpcore.triggers.table import numbers
 
 _REPORTED = (
@@ -62,7 +62,7 @@ class PipelineResult:
     evaluation: Evaluation
     curves: pd.DataFrame
     doubts: list[Finding]
-    sky: SkyPurity | None  # on the score; None without a real signal rate, or what it needs
+    sky: Truth | None  # on the score; None without a real signal rate, or what it needs
 
     def at(self, alpha: float) -> pd.DataFrame:
         """Return the one row of `curves` for `alpha`, without the bands."""
@@ -123,20 +123,20 @@ def report_row(name: str, result: PipelineResult, alpha: float) -> dict[str, obj
 
 def _sky(
     data: TriggerData, name: str, score: str, signals_per_day: float | None
-) -> SkyPurity | None:
+) -> Truth | None:
     if not signals_per_day or sky_lacks(data, [name]):
         return None
     events = data.weighted_events([name])
-    return SkyPurity(data, events, events.best(score), signals_per_day)
+    return Truth(data, events, events.best(score), signals_per_day)
 
 
 def _with_sky(
-    table: pd.DataFrame, evaluation: Evaluation, sky: SkyPurity | None, alphas: Floats
+    table: pd.DataFrame, evaluation: Evaluation, sky: Truth | None, alphas: Floats
 ) -> pd.DataFrame:
     """Add to `table` the purity, at a real rate, of the triggers whose set holds "signal"."""
     if not sky:
         return table
     pool = evaluation.calibration.pools[SIGNAL]
     cuts = -np.array([pool.threshold(alpha) for alpha in alphas])
-    purity = np.where(table["kept"] > 0, sky.purity(cuts), np.nan)
+    purity = np.where(table["kept"] > 0, sky.real_purity(cuts), np.nan)
     return table.assign(sky_kept=purity, detections_per_day=sky.detections_per_day(cuts))

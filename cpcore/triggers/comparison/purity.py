@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.sets import SIGNAL
 from cpcore.conformal.tail import Tail, share
 from cpcore.triggers.far import YEAR_S, invert
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.sky import SkyPurity
+from cpcore.triggers.truth import SamplePurity, Truth
 
 _THRESHOLDS = 201
 _LARGEST_CUT = 1e150
@@ -19,7 +18,7 @@ def purity_curve(
     labels: Ints,
     score: str,
     weights: Floats | None = None,
-    sky: SkyPurity | None = None,
+    sky: Truth | None = None,
 ) -> pd.DataFrame:
     """Return the purity of the triggers at least as loud as each threshold on `score`.
 
@@ -36,7 +35,7 @@ def purity_curve(
     loud = SCORES[score][1] * values
     labelled = bool((labels >= 0).any())
     rows = np.flatnonzero(~np.isnan(loud) & ((labels >= 0) | (not labelled)))
-    # Each of the three sums then finds them in order.
+    # Each of the sums then finds them in order.
     rows = rows[np.argsort(loud[rows])]
     weight = np.ones(len(values)) if weights is None else weights
     cuts = _cuts(values[rows], score)
@@ -49,12 +48,12 @@ def purity_curve(
         {
             "threshold": invert(cuts, YEAR_S) if score == "far" else cuts,
             "triggers": triggers,
-            "actual": share(total(weight * (labels == SIGNAL)), triggers) if labelled else np.nan,
+            "actual": SamplePurity(loud, labels, weights).at(SCORES[score][1] * cuts),
             "estimated": share(total(weight * values), triggers) if score == "p_astro" else np.nan,
         }
     )
     if sky:
-        curve["sky"] = np.where(triggers > 0, sky.purity(SCORES[score][1] * cuts), np.nan)
+        curve["sky"] = np.where(triggers > 0, sky.real_purity(SCORES[score][1] * cuts), np.nan)
     return curve
 
 

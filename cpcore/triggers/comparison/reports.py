@@ -55,7 +55,7 @@ def trigger_reports(
     events: EventList, names: ExtensionArray, pipelines: list[str], straddling: Ints
 ) -> pd.DataFrame:
     """Return a row for each trigger of `pipelines`. Its `pipeline` is a position in that list."""
-    own = [events.rows[name] for name in pipelines]
+    own = [events.rows_of(name) for name in pipelines]
     rows = _joined(own)
     return pd.DataFrame(
         {
@@ -103,7 +103,7 @@ def with_statistics(table: pd.DataFrame, events: EventList, pipelines: list[str]
     stat, at = numbers(events.triggers, "stat"), table.index.to_numpy()
     wide = np.full((len(pipelines), events.count), np.nan)
     for row, name in zip(wide, pipelines, strict=True):
-        row[events.of[events.rows[name]]] = stat[events.rows[name]]
+        row[events.of[events.rows_of(name)]] = stat[events.rows_of(name)]
     order = np.lexsort([-np.fmax.reduce(wide[:, at], initial=np.nan), -table["gap"].to_numpy()])
     columns = {f"stat_{k}": row[at] for k, row in enumerate(wide)}
     return table.assign(label=words(LABELS, events.labels[at]).array, **columns).iloc[order]

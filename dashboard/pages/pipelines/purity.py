@@ -10,7 +10,7 @@ from cpcore.quoting import counted, plural
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.comparison.pipelines import PipelineResult
-from cpcore.triggers.sky import purity_caveats
+from cpcore.triggers.truth import purity_caveats
 from cpcore.wording.calibration import describe_pools
 from cpcore.wording.sentences import paragraph
 from dashboard.components.legend import shared_legend

@@ -1,7 +1,7 @@
 """Whether each pipeline's p_astro is the probability that it claims to be."""
 
 from cpcore.quoting import counted
-from cpcore.triggers.sky import purity_caveats
+from cpcore.triggers.truth import purity_caveats
 from cpcore.wording.sentences import sentence
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines.study import PlottedStudy

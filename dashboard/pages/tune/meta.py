@@ -8,7 +8,7 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.meta import ONE_LABEL, MetaModel
 from cpcore.triggers.catalogue.methods import COMBINATIONS
 from cpcore.triggers.comparison.rivals import few_signals
-from cpcore.triggers.sky import purity_caveats
+from cpcore.triggers.truth import purity_caveats
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, figure, percent

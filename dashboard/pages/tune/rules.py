@@ -8,7 +8,7 @@ from markupsafe import Markup
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.lists import missing_time
 from cpcore.triggers.cutting.cut import Cut
-from cpcore.triggers.sky import purity_caveats
+from cpcore.triggers.truth import purity_caveats
 from cpcore.wording.cuts import condition
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.triggers.catalogue.catalogue import Catalogue, event_scores
+from cpcore.triggers.catalogue.thresholds import Thresholds, event_scores
 from cpcore.triggers.far import YEAR_S, per_year
-from cpcore.triggers.scores import SCORES, loudness
+from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import MOST_PIPELINES_LISTED
 
 # By score, the column of its threshold.
@@ -18,7 +18,7 @@ THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score"
 _FEWEST_DIGITS = 3
 
 
-def cut_table(catalogue: Catalogue, size: int, far_unit_s: float = YEAR_S) -> pd.DataFrame:
+def cut_table(catalogue: Thresholds, size: int, far_unit_s: float = YEAR_S) -> pd.DataFrame:
     """Return the thresholds of a catalogue of `size` events, with a row for each pipeline.
 
     If pipelines are combined, the first row is for their events, and its `pipeline` is None.
@@ -33,7 +33,7 @@ def cut_table(catalogue: Catalogue, size: int, far_unit_s: float = YEAR_S) -> pd
     events = catalogue.events
     rank = np.full(events.count, len(members))
     rank[members] = np.arange(len(members))
-    rank, values = rank[events.of], {name: loudness(events.triggers, name) for name in SCORES}
+    rank, values = rank[events.of], {name: events.loudness(name) for name in SCORES}
     picked, alone = rank < size, np.zeros(len(rank), dtype=bool)
     alone[picked] = (
         event_scores(events.keeping(picked).apart(), score, catalogue.model)
@@ -48,7 +48,7 @@ def cut_table(catalogue: Catalogue, size: int, far_unit_s: float = YEAR_S) -> pd
             thresholds = _thresholds({score: catalogue.loud}, kept, far_unit_s)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
     for name, own in islice(events.rows.items(), MOST_PIPELINES_LISTED):
-        own = own[catalogue.testing[events.of[own]]]
+        own = own[catalogue.listed[events.of[own]]]
         loud = values[score][own]
         kept = loud >= np.fmin.reduce(loud[alone[own]], initial=np.nan)
         louds = {other: column[own] for other, column in values.items()}

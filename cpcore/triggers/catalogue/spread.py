@@ -6,10 +6,11 @@ import numpy as np
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.blocks import block_length_s
-from cpcore.conformal.selection import RATE, noise_allowed
+from cpcore.conformal.selection import noise_allowed
 from cpcore.conformal.sets import NOISE
-from cpcore.triggers.catalogue.catalogue import Catalogue
+from cpcore.triggers.catalogue.thresholds import Thresholds
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.noise import BY_NOISE_ROWS, BY_SHARE
 
 # The share of runs in which an interval should hold the true value.
 CONFIDENCE = 0.9
@@ -81,41 +82,32 @@ class CutInterval:
 
 
 class PuritySpread:
-    """A catalogue's rule, applied again to each of many made-up runs.
+    """The rule of a `table` of thresholds, applied again to each of many made-up `runs`.
 
-    `loud` is the loudness of all the events that the cut is applied to. `noise_runs` resamples the
-    labelled events, and is `runs` itself where they are the candidates' own table.
+    `noise_runs` resamples the labelled events, and is `runs` itself where they are the candidates'
+    own table.
     """
 
-    def __init__(
-        self,
-        catalogue: Catalogue,
-        method: str,
-        loud: Floats,
-        runs: Resamples,
-        noise_runs: Resamples,
-    ) -> None:
-        members = len(catalogue.members)
-        ranks = np.arange(min(members, _EACH))
-        if members > _EACH:
-            ranks = np.append(ranks, np.geomspace(_EACH + 1, members, _THINLY).astype(np.intp) - 1)
-        rising, first = np.unique(catalogue.loud[ranks], return_index=True)
-        self._grid = rising[::-1]
-        tested = np.full(catalogue.events.count, np.nan)
-        tested[catalogue.members] = catalogue.loud
-        self._blocks = len(np.unique(runs.of[catalogue.members]))
-        self._kept = runs.at_least(loud, self._grid)
-        weights = catalogue.events.weights if method == RATE else None
-        picked = runs.at_least(tested, self._grid, None if weights is None else weights.clip(max=1))
-        expected = _expected_noise(catalogue, method, ranks[first[::-1]])
-        if catalogue.conformal and not (method == RATE and catalogue.noise_from_fars):
-            change = _noise_change(catalogue, self._grid, noise_runs)
+    def __init__(self, table: Thresholds, runs: Resamples, noise_runs: Resamples) -> None:
+        judged = int(np.count_nonzero(~np.isnan(table.expected)))
+        ranks = np.arange(min(judged, _EACH))
+        if judged > _EACH:
+            ranks = np.append(ranks, np.geomspace(_EACH + 1, judged, _THINLY).astype(np.intp) - 1)
+        rising, first = np.unique(table.loud[ranks], return_index=True)
+        self._grid, ranks = rising[::-1], ranks[first[::-1]]
+        loud, weights = np.full(table.events.count, np.nan), np.zeros(table.events.count)
+        loud[table.members[:judged]] = table.loud[:judged]
+        weights[table.members] = np.diff(table.counts, prepend=0)
+        self._blocks = len(np.unique(runs.of[table.members]))
+        self._kept, picked = (runs.at_least(loud, self._grid, own) for own in (None, weights))
+        expected = table.expected[ranks]
+        if table.lists.source in BY_NOISE_ROWS:
+            change = _noise_change(table, self._grid, noise_runs)
             expected = expected * change[:, :-1]
-            if method != RATE:
-                # A p-value is a share of the noise rows, and is set against all the candidates.
-                # A resample may have no noise row, and then picks nothing.
-                with np.errstate(divide="ignore", invalid="ignore"):
-                    expected *= picked[:, -1:] / members / change[:, -1:]
+            if table.lists.source == BY_SHARE:
+                # That is a share of the noise rows, times the number of candidates.
+                expected = expected * self._kept[:, -1:] / max(judged, 1) / change[:, -1:]
+        expected = expected + table.bursts.allowance[ranks]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where(picked[:, :-1] > 0, expected / picked[:, :-1], np.inf)
         self._q = np.minimum.accumulate(ratios[:, ::-1], axis=1)[:, ::-1]
@@ -142,19 +134,11 @@ def _observed_blocks(gps: Floats, length_s: float) -> Ints:
     return np.append(0, steps.cumsum()).astype(np.intp)[own]
 
 
-def _expected_noise(catalogue: Catalogue, method: str, ranks: Ints) -> Floats:
-    """Return the noise that `method` expects among the candidates down to each of `ranks`."""
-    if method == RATE:
-        assert catalogue.expected is not None
-        return catalogue.expected[ranks]
-    ranking = catalogue.ranking
-    return np.asarray(ranking.p[ranks, NOISE] * ranking.selection(method).noise_count)
-
-
-def _noise_change(catalogue: Catalogue, grid: Floats, runs: Resamples) -> Floats:
+def _noise_change(table: Thresholds, grid: Floats, runs: Resamples) -> Floats:
     """Return how many times more noise rows each run has than the data, by `at_least`."""
-    known, loud = catalogue.lists.known, catalogue.known_loud
-    noise = catalogue.calibrating & (known.labels == NOISE) & ~np.isnan(loud)
+    assert table.noise
+    known, loud = table.lists.alike[1], table.noise_loud
+    noise = (known.labels == NOISE) & (loud >= table.noise.floor)
     weights = np.ones(known.count)
     if (own := known.counts_of(noise)) is not None:
         weights[noise] = own

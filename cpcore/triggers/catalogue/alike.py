@@ -1,0 +1,65 @@
+"""Cut candidates and noise rows alike. No file records its cuts, but its faintest rows show them."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.sets import NOISE
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.labelling import nearest_within
+from cpcore.triggers.scores import SCORES, loudness
+from cpcore.triggers.table import numbers
+
+_CHANCE = 0.001
+# Text files often keep six digits of a number, and the milliseconds of a time.
+_SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
+
+
+def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bools, Bools]:
+    """Return the candidates' triggers that fail a cut of the noise, and the noise's that fail theirs.
+
+    Each pipeline may have been cut on the `score`, on p_astro or on the SNR. A FAR and a statistic
+    rank alike, so a cut on one shows in the other.
+    """
+    columns = {score, "p_astro", "snr", *(SCORES if score == "p_astro" else ())}
+    is_noise = (known.labels == NOISE)[known.of]
+    ours, theirs = np.zeros(len(candidates.of), bool), np.zeros(len(known.of), bool)
+    for column in columns:
+        own, noise = (_values(side.triggers, column) for side in (candidates, known))
+        for name in candidates.rows.keys() & known.rows.keys():
+            rows, pool = candidates.rows[name], known.rows[name]
+            pool = pool[is_noise[pool]]
+            ours[rows] |= _below(own[rows], noise[pool])
+            theirs[pool] |= _below(noise[pool], own[rows])
+    return ours, theirs
+
+
+def repeated_candidates(candidates: EventList, known: EventList, score: str) -> Bools:
+    """Return the noise triggers that are candidates again, with the same time and score."""
+    repeats = np.zeros(len(known.of), bool)
+    gps, loud = numbers(candidates.triggers, "gps"), loudness(candidates.triggers, score)
+    times, theirs = numbers(known.triggers, "gps"), loudness(known.triggers, score)
+    for name in candidates.rows.keys() & known.rows.keys():
+        rows, pool = candidates.rows[name], known.rows[name]
+        rows = rows[np.argsort(gps[rows])][: np.count_nonzero(~np.isnan(gps[rows]))]
+        near = nearest_within(times[pool], gps[rows], _SAME_TIME_S)
+        pool, near = pool[near >= 0], near[near >= 0]
+        repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)
+    return repeats & (known.labels == NOISE)[known.of]
+
+
+def _values(table: pd.DataFrame, column: str) -> Floats:
+    return loudness(table, column) if column in SCORES else numbers(table, column)
+
+
+def _below(ours: Floats, theirs: Floats) -> Bools:
+    """Return which of `ours` are fainter than all of `theirs`, if they are too many for chance.
+
+    Under one cut, the k faintest of m + n rows are all among our m with a chance of
+    ``m! (m + n - k)! / ((m - k)! (m + n)!)``.
+    """
+    below: Bools = ours < np.fmin.reduce(theirs, initial=np.nan)
+    k, m, n = (np.count_nonzero(a) for a in (below, ~np.isnan(ours), ~np.isnan(theirs)))
+    log_chance = special.gammaln(1 + np.array([m, m + n - k, m - k, m + n])) @ [1, 1, -1, -1]
+    return below & bool(log_chance < np.log(_CHANCE))

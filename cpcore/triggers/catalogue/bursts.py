@@ -1,0 +1,52 @@
+"""Allow for bursts. Real noise bunches in time and signals do not, so a bunch is taken for noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from cpcore.conformal.arrays import Floats, Ints
+
+_BLOCKS, _CHANCE = 1000, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Bursts:
+    """For each list of the k loudest events, the `allowance`: more noise events to reckon with.
+
+    `blocks` has each event's block of time, which is `length_s` long, or -1.
+    """
+
+    allowance: Ints
+    blocks: Ints
+    length_s: float
+
+    def among(self, count: int) -> Ints:
+        """Return the places of the burst's events among the `count` loudest; none without one."""
+        if not (count and self.allowance[count - 1]):
+            return self.blocks[:0]
+        own = self.blocks[:count]
+        numbers, sizes = np.unique(own[own >= 0], return_counts=True)
+        return np.flatnonzero(own == numbers[sizes.argmax()])
+
+
+def find_bursts(gps: Floats, time_s: float | None) -> Bursts:
+    """Look for a burst among events with the times `gps`, the loudest first.
+
+    A block is a thousandth of the observing time, or of the events' span if that is less. Where the
+    fullest block holds more of the k loudest than chance allows, all but one of those are noise.
+    """
+    blocks, timed = np.full(len(gps), -1), np.flatnonzero(np.isfinite(gps))
+    since = gps[timed] / 2 - gps[timed].min(initial=np.inf) / 2
+    length_s = min(2 * float(since.max(initial=0)), time_s or np.inf) / _BLOCKS
+    if not 0 < length_s < np.inf:
+        return Bursts(np.zeros(len(gps), dtype=np.intp), blocks, 0.0)
+    blocks[timed] = (2 * since / length_s).clip(max=2**62)
+    order = timed[np.argsort(blocks[timed], kind="stable")]
+    earlier = np.zeros(len(gps), dtype=np.intp)
+    earlier[order] = np.arange(len(order)) - blocks[order].searchsorted(blocks[order])
+    others = np.maximum.accumulate(earlier)
+    # For each count of others in a block, the length of list from which chance explains it.
+    explained = special.bdtrin(np.arange(others[-1] + 1), 1 - _CHANCE / _BLOCKS, 1 / _BLOCKS)
+    is_burst = np.arange(1, len(gps) + 1) < explained[others]
+    return Bursts(np.where(is_burst, others, 0), blocks, length_s)

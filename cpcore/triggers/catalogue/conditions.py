@@ -1,0 +1,197 @@
+"""The conditions of a promise that the data can show to fail, and no other method does without."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from cpcore.conformal.arrays import Floats
+from cpcore.conformal.selection import RATE
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.catalogue.lists import EventLists
+from cpcore.triggers.catalogue.methods import CERTAIN
+from cpcore.triggers.events import single_precision
+from cpcore.triggers.exposure import span_s
+from cpcore.triggers.far import P_ASTRO_THRESHOLD
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
+from cpcore.triggers.table import UNNAMED, has_noise, has_values, numbers
+
+_CHANCE = 0.001
+_FEWEST_FOR_A_PATTERN = 10
+# Unrelated triggers coincide less often than this, and faint signals are fewer than that.
+_ACCIDENTS, _FAINT_SIGNALS = 0.01, 0.1
+# The faint end is taken to stop here, so that a few stray FARs do not set it.
+_FAINT_QUANTILE = 0.9
+_DEVIATIONS, _LEAST_EXCESS, _MOST_GROWTH = 3, 1.5, 30
+
+
+def failed_conditions(lists: EventLists, rising: Floats | None, combined: bool) -> list[Finding]:
+    """List why `lists` allow no purity. `rising` is their expected noise, if anything tells it."""
+    data, source = lists.data, lists.source
+    if has_noise(data.reference.table) and (unmatched := _other_pipelines(lists)):
+        return unmatched
+    if rising is None or source not in (BY_FARS, *BY_NOISE_ROWS):
+        return [_what_is_lacking(lists)] if lists.listed.any() else []
+    if source == BY_FARS and lists.method != RATE:
+        return [Finding("needs_noise_rows")]
+    found = data.direction_doubts(lists.score)
+    if len(lists.candidates.rows) > 1 and single_precision(lists.candidates.gps):
+        found.append(Finding("too_coarse_to_match"))
+    if source == BY_FARS:
+        found += _unseen_pipelines(lists)
+    else:
+        found += _unfit_noise_rows(lists, combined)
+    if source != BY_SHARE and not lists.trial:
+        found += data.time_doubts
+        if (end := faint_end(rising)).too_many:
+            cause = Finding("fars_too_small" if source == BY_FARS else "live_time_too_long")
+            found.append(Finding("too_many_faint", seen=end.seen, expected=end.expected, finding=cause))
+    return found
+
+
+def _other_pipelines(lists: EventLists) -> list[Finding]:
+    """Check that some noise rows are of a pipeline that the candidates have."""
+    table, wanted = lists.data.reference.table, list(lists.candidates.rows)
+    if not wanted or set(wanted) & set(lists.with_noise):
+        return []
+    known = sorted(table["pipeline"][table["label"] == "noise"].unique())
+    return [] if set(known) & set(wanted) else [Finding("other_pipelines", wanted=wanted, known=known)]
+
+
+def _what_is_lacking(lists: EventLists) -> Finding:
+    """Find what to give, so that the method asked for can count the noise."""
+    data, names = lists.data, list(lists.candidates.rows)
+    times, has_rows = data.exposure, bool(lists.with_noise)
+    if not has_rows and (lists.method != RATE or not has_values(data.table["far_hz"])):
+        return Finding("needs_noise_rows")
+    if untimed := [name for name in names if name not in times.observing_times_s]:
+        span = span_s(lists.candidates.triggers)
+        whose = untimed if len(untimed) < len(names) else []
+        return Finding("needs_observing_time", names=whose, span_s=span, has_rows=has_rows)
+    lacking = [name for name in lists.with_noise or names if name not in times.noise_times_s]
+    return Finding("needs_live_time", names=lacking or names)
+
+
+def _unseen_pipelines(lists: EventLists) -> list[Finding]:
+    """Check that a list of reported FARs is long enough to show every pipeline that ran."""
+    names = list(lists.candidates.rows)
+    short = 0 < lists.listed.sum() < _FEWEST_FOR_A_PATTERN
+    if not short or lists.pipeline or lists.data.names_who_ran or names == [UNNAMED]:
+        return []
+    return [Finding("short_list", names=names)]
+
+
+def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
+    """Check that the noise rows can stand for the candidates' noise."""
+    data, (candidates, known) = lists.data, lists.alike
+    found, several = list[Finding](), len(lists.pipelines) > 1
+    if combined and noise_is_separate(lists):
+        found.append(Finding("separate_noise"))
+    has_signals = (known.labels[known.sizes > 0] == SIGNAL).any() and (
+        lists.trial or lists.known is not lists.candidates
+    )
+    if lists.method == CERTAIN and not (has_signals and known.weights_of(known.sizes > 0) is None):
+        found.append(Finding("bound_needs_counts"))
+    found += _quiet_signals(lists)
+    if lists.trial:
+        return found
+    found += data.reference.doubts
+    found += _own_background(lists) or [d for d in data.doubts if d not in found and _untimed(lists)]
+    if lists.source == BY_RATE:
+        return found + _unscored_noise(lists)
+    if several and known.slides.any() and not data.exposure.depths(lists.pipelines):
+        found.append(Finding("unknown_depths", names=lists.pipelines))
+    p_astro = candidates.largest(numbers(candidates.triggers, "p_astro"))[lists.listed]
+    chosen = np.count_nonzero(p_astro >= P_ASTRO_THRESHOLD)
+    if chosen >= _FEWEST_FOR_A_PATTERN and not (p_astro < P_ASTRO_THRESHOLD).any():
+        if not has_values(known.triggers["p_astro"][known.labels[known.of] == NOISE]):
+            found.append(Finding("chosen_by_p_astro", least=P_ASTRO_THRESHOLD))
+    return found
+
+
+def _untimed(lists: EventLists) -> bool:
+    return not has_values(lists.candidates.triggers["gps"])
+
+
+def _own_background(lists: EventLists) -> list[Finding]:
+    """Check that no background consists of the candidates."""
+    if not lists.repeats.any():
+        return []
+    known, (of, names) = lists.known, lists.data.reference.backgrounds
+    own = of[known.positions]
+    others = own[(known.labels[known.of] == NOISE) & ~lists.repeats]
+    emptied = np.setdiff1d(own[lists.repeats], others)
+    return [Finding("own_background", file=names[place]) for place in emptied[:1]]
+
+
+def _unscored_noise(lists: EventLists) -> list[Finding]:
+    """Check that noise does not go uncounted for want of a score that the candidates have."""
+    known, events = lists.calibration, lists.candidates
+    theirs = np.isnan(known.best(lists.score)[known.labels == NOISE])
+    ours = np.isnan(events.best(lists.score)[lists.listed])
+    if len(theirs) and len(ours) and theirs.mean() > ours.mean() + _FAINT_SIGNALS:
+        return [Finding("unscored_noise", score=lists.score, count=theirs.sum(), rows=len(theirs))]
+    return []
+
+
+def _quiet_signals(lists: EventLists) -> list[Finding]:
+    """Check that signals are not plainly fainter than noise, where the two overlap."""
+    known = lists.calibration
+    loud = known.best(lists.score)
+    signals, noise = (loud[(known.labels == label) & ~np.isnan(loud)] for label in (SIGNAL, NOISE))
+    # Time slides may have passed a stricter cut than the signals did.
+    if known.slides.any():
+        signals = signals[signals >= noise.min(initial=np.inf)]
+    if not (len(signals) and len(noise)) or known.weights is not None:
+        return []
+    louder = np.count_nonzero(signals >= np.quantile(noise, 0.25, method="lower"))
+    if len(noise) < 2 * _FEWEST_FOR_A_PATTERN or special.bdtr(louder, len(signals), 0.5) >= _CHANCE:
+        return []
+    return [Finding("signals_below_noise", score=lists.score)]
+
+
+def noise_is_separate(lists: EventLists) -> bool:
+    """Tell whether noise rows are never one event where the candidates' noise would be.
+
+    That is so of time slides, and where faint candidates coincide far more often than the noise.
+    """
+    candidates, known = lists.alike
+    noise = known.labels == NOISE
+    if known.slides.any() or lists.trial or not noise.any():
+        return bool(known.slides.any())
+    if np.mean(known.sizes[noise] > 1) >= _ACCIDENTS:
+        return False
+    middle = np.nan_to_num(known.best(lists.score)[noise], nan=-np.inf)
+    faint = candidates.sizes[candidates.best(lists.score) <= np.quantile(middle, 0.5, method="lower")]
+    return bool(np.count_nonzero(faint > 1) > 4 + _FAINT_SIGNALS * len(faint))
+
+
+@dataclass(frozen=True)
+class FaintEnd:
+    """The candidates `seen` and the noise `expected` in the faintest decade of expected noise.
+
+    `too_many` is whether they show that the FARs, or the observing time, are too small.
+    """
+
+    seen: int
+    expected: float
+    too_many: bool
+
+
+def faint_end(rising: Floats) -> FaintEnd:
+    """Compare the candidates in the faintest decade of expected noise with the one before it.
+
+    Signals add about as many to each decade. Noise that the FARs understate adds ten times more
+    to the fainter one.
+    """
+    finite = rising[np.isfinite(rising)]
+    if not len(finite):
+        return FaintEnd(0, 0.0, False)
+    edges = finite[int(_FAINT_QUANTILE * (len(finite) - 1))] / np.array([100, 10, 1])
+    (louder, seen), expected = np.diff(finite.searchsorted(edges, "right")), np.diff(edges)
+    growth = seen - expected[1] - 2 * max(louder - expected[0], 0)
+    grows = growth > _DEVIATIONS * np.sqrt(seen + 4 * louder)
+    # With next to none louder, it is a pile at the floor of a source's FARs, and no noise.
+    too_many = grows and _LEAST_EXCESS * expected[1] < seen <= _MOST_GROWTH * (louder + 0.5)
+    return FaintEnd(int(seen), float(expected[1]), bool(too_many))

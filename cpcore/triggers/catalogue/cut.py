@@ -1,0 +1,213 @@
+"""A cut, and what it keeps of a table of thresholds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.selection import noise_allowed
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.catalogue.methods import CERTAIN
+from cpcore.triggers.catalogue.shortest import shortest_threshold, threshold_text
+from cpcore.triggers.catalogue.thresholds import Thresholds
+from cpcore.triggers.far import YEAR_S, per_year
+from cpcore.triggers.noise import BY_LABELS, BY_NOISE_ROWS, significance
+from cpcore.triggers.scores import SCORES
+from cpcore.triggers.table import has_values, renamings
+
+PURITY = "purity"
+KINDS = (*SCORES, PURITY)
+# A cut on the statistic without a value keeps this many.
+DEFAULT_COUNT = 30
+# A FAR has been through changes of unit, so a tie with a threshold is only a near one.
+_FAR_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Keeps a FAR below `value` per year, a p_astro above it, or a statistic of at least it.
+
+    For the `kind` "purity", it keeps the catalogue of that purity. A statistic of None stands for
+    a default, as no value suits every search.
+    """
+
+    kind: str
+    value: float | None
+
+    def __str__(self) -> str:
+        return f"{self.kind}:{'' if self.value is None else threshold_text(self.value)}"
+
+    @classmethod
+    def parse(cls, text: str) -> "Cut":
+        """Read a cut such as "far:2" or "p_astro:0.5"; raise a ValueError for other text."""
+        kind, _, number = text.partition(":")
+        if kind == "stat" and not number:
+            return cls(kind, None)
+        value = float(number)
+        allowed = {
+            "far": value > 0,
+            "p_astro": 0 <= value <= 1,
+            "stat": True,
+            PURITY: 0 < value < 1,
+        }
+        if not (allowed.get(kind) and np.isfinite(value)):
+            raise ValueError(f"{text} is no cut.")
+        return cls(kind, value)
+
+    @property
+    def level(self) -> float:
+        """The least loudness that passes. A FAR or p_astro that equals the value does not."""
+        assert self.value is not None
+        if self.kind == "far":
+            return -self.value / YEAR_S / (1 + _FAR_ROUNDING)
+        return float(np.nextafter(self.value, np.inf)) if self.kind == "p_astro" else self.value
+
+
+def threshold_values(score: str, loud: Floats) -> Floats:
+    """Turn loudness into the values of cuts: for the FAR, per year."""
+    return -per_year(loud) if score == "far" else loud
+
+
+def cut_keeping(table: Thresholds, count: int) -> Cut:
+    """Return the cut of fewest digits that keeps the `count` loudest, and any that tie with them."""
+    score, loud = table.score, table.falling
+    sign = -1 if score == "far" else 1
+    if not (count := min(count, len(loud))):
+        return Cut(score, sign * np.inf)
+    last = int(np.count_nonzero(loud >= loud[count - 1])) - 1
+    pair = sign * threshold_values(score, loud[last : last + 2])
+    if score in ("far", "p_astro"):
+        pair = pair * (1 + 2 * _FAR_ROUNDING) if score == "far" else np.nextafter(pair, -np.inf)
+    return Cut(score, sign * shortest_threshold(pair, np.arange(len(pair)) == 0) + 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a `cut` does. It picks the row number `size` of `table`, and keeps the events `kept`.
+
+    `level` is the least loudness that it keeps. A fixed cut may also keep events whose noise the
+    table cannot count.
+    """
+
+    table: Thresholds
+    cut: Cut
+    level: float
+    size: int
+    kept: Bools
+
+    @classmethod
+    def of(cls, table: Thresholds, cut: Cut) -> "Outcome":
+        """Apply `cut` to `table`, which must be ranked by its score unless it is a purity."""
+        if cut.value is None:
+            return cls.of(table, cut_keeping(table, DEFAULT_COUNT))
+        if cut.kind != PURITY:
+            floor = table.noise.floor if table.noise else -np.inf
+            size = np.count_nonzero(table.loud >= max(cut.level, floor))
+            return cls(table, cut, cut.level, int(size), table.event_loud >= cut.level)
+        size, kept = table.size(cut.value), np.zeros(table.events.count, dtype=bool)
+        kept[table.members[:size]] = True
+        return cls(table, cut, table.loud[size - 1] if size else np.inf, size, kept)
+
+    @cached_property
+    def count(self) -> int:
+        """How many events the cut keeps."""
+        return int(np.count_nonzero(self.kept))
+
+    @property
+    def unjudged(self) -> int:
+        """How many of the kept events lie where noise cannot be counted."""
+        return self.count - self.size
+
+    @property
+    def noise(self) -> float:
+        """The noise expected among the kept events that are not `unjudged`; NaN if unknown."""
+        noise = self.table.noise
+        return float(noise.at(np.array([self.level]))[0]) if noise else np.nan
+
+    @property
+    def burst(self) -> Ints:
+        """The kept events that make a burst, all but one of which count as noise."""
+        return self.table.members[self.table.bursts.among(self.size)]
+
+    @property
+    def purity(self) -> float:
+        """One minus the share of noise expected, in which `unjudged` events count as noise."""
+        if not self.size or self.table.lists.source == BY_LABELS:
+            return np.nan
+        noise = self.noise + self.table.bursts.allowance[self.size - 1] + self.unjudged
+        whole = self.table.counts[self.size - 1] + self.unjudged
+        return float(np.clip(1 - noise / whole, 0, 1)) if whole else np.nan
+
+    def measures(self, signals_per_day: float | None) -> dict[str, float]:
+        """Return what labels tell: the `efficiency`, the sample's `purity`, and that of the `sky`.
+
+        Each is NaN where it is not known. The purity is the candidates' own if they have labels.
+        """
+        at, truth = np.array([self.level]), self.table.truth(signals_per_day)
+        sample = self.table.sample or (truth.sample if truth else None)
+        return {
+            "efficiency": truth.efficiency(at)[0] if truth else np.nan,
+            "purity": sample.at(at)[0] if sample and self.count else np.nan,
+            "sky": truth.least_real_purity(at)[0] if truth and self.count else np.nan,
+        }
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The kept events: a purity's in the candidates' order, and else the loudest first."""
+        return self._rows(self.kept, in_file_order=self.cut.kind == PURITY).reset_index(drop=True)
+
+    def every_row(self) -> pd.DataFrame:
+        """Return all the candidates in their order, with `p_signal` and whether each is `picked`."""
+        table = self.table
+        rows = self._rows(table.listed, in_file_order=True)
+        added: dict[str, object] = {"picked": self.kept[rows.index]}
+        if "p_noise" in rows and table.calibration.sizes[SIGNAL]:
+            added = {"p_signal": _by_event(table, table.p[:, SIGNAL])[rows.index], **added}
+        rows = rows.rename(columns=renamings(rows, added)).assign(**added)  # type: ignore[arg-type]
+        return rows.reset_index(drop=True)
+
+    def _rows(self, events: Bools, in_file_order: bool) -> pd.DataFrame:
+        rows = event_rows(self.table, events, in_file_order)
+        if self.cut.kind == PURITY and self.table.lists.method != CERTAIN and "q_value" in rows:
+            # A q-value that equals the level may have been rounded to just above it.
+            most = np.where(self.kept[rows.index], float(noise_allowed(self.cut.value or 0)), 1)
+            rows["q_value"] = np.minimum(rows["q_value"], most)
+        return rows
+
+
+def event_rows(table: Thresholds, events: Bools, in_file_order: bool = False) -> pd.DataFrame:
+    """Return a row for each of `events`, by its number: its loudest trigger, whole, and its results.
+
+    With several pipelines, the best value of each other score has a column that says whose it is.
+    """
+    lists, every, own = table.lists, table.events, np.flatnonzero(events)
+    loudest = table.loudest_triggers
+    own = own[np.argsort(loudest[own] if in_file_order else -table.event_loud[own], kind="stable")]
+    added: dict[str, object] = {}
+    if len(every.rows) > 1:
+        added["seen_by"] = every.seen_by(own).array
+        for score, (column, _) in SCORES.items():
+            if score != lists.score and has_values(every.triggers[column]):
+                best = every.triggers[[column, "pipeline"]].iloc[every.loudest_triggers(score)[own]]
+                added[f"best_{column}"] = best[column].to_numpy()
+                added[f"best_{column}_by"] = best["pipeline"].where(best[column].notna()).array
+    results = {table.score: table.loud} if table.model else {}
+    if not table.refusals and lists.source in BY_NOISE_ROWS:
+        results["p_noise"] = table.p[:, NOISE]
+    if not table.refusals:
+        results["q_value"] = table.q_values
+    if table.noise and lists.source != BY_LABELS:
+        results["expected_noise"] = table.expected
+    added |= {name: _by_event(table, values)[own] for name, values in results.items()}
+    if not table.refusals and lists.time_s:
+        added |= significance(_by_event(table, table.expected)[own])
+    rows = every.triggers.iloc[loudest[own]].set_axis(own)
+    return rows.rename(columns=renamings(rows, [*added, "kept"])).assign(**added)  # type: ignore[arg-type]
+
+
+def _by_event(table: Thresholds, by_row: Floats) -> Floats:
+    values = np.full(table.events.count, np.nan)
+    values[table.members] = by_row
+    return values

@@ -1,0 +1,320 @@
+"""The table of thresholds: the events from the loudest down, with the noise expected among them.
+
+A cut picks a row by its threshold, and a purity by its q-value. Commands, pages and comparisons all
+read rows of this table.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.certainty import CertainCuts
+from cpcore.conformal.selection import picked_count, q_values
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.splits import FIT, TEST
+from cpcore.conformal.tail import Tail
+from cpcore.triggers.catalogue.bursts import Bursts, find_bursts
+from cpcore.triggers.catalogue.conditions import failed_conditions, noise_is_separate
+from cpcore.triggers.catalogue.lists import EventLists
+from cpcore.triggers.catalogue.mean import MeanModel, mean_of
+from cpcore.triggers.catalogue.meta import Fitted, MetaModel, fit_on, fit_on_half
+from cpcore.triggers.catalogue.methods import CERTAIN, MEAN, META
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import single_precision
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.halves import event_roles, share_of_run
+from cpcore.triggers.noise import BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, ExpectedNoise, by_fars, by_labels, by_p_astro, by_rate, by_share
+from cpcore.triggers.scores import score_loudness
+from cpcore.triggers.truth import SamplePurity, Truth
+
+# Dividing gives the floats nearest to 0.5, 0.505, ..., which are the purities that users type.
+PURITIES = np.arange(100, 200) / 200
+
+Model = MetaModel | MeanModel
+
+
+@dataclass(frozen=True, eq=False)
+class Thresholds:
+    """A row for each of the `members`, which stands for the list of it and all louder ones.
+
+    model: what combines the pipelines' scores; None for the loudest trigger's.
+    listed: which events of `lists.candidates` are candidates.
+    calibrating: which events of `lists.known` are neither candidates nor used to fit `model`.
+    """
+
+    lists: EventLists
+    model: Model | None
+    listed: Bools
+    calibrating: Bools
+    _truths: dict[float | None, Truth | None] = field(default_factory=dict, init=False)
+
+    @property
+    def events(self) -> EventList:
+        """The list of candidate events, which `members` indexes."""
+        return self.lists.candidates
+
+    @property
+    def score(self) -> str:
+        """The name of what ranks the events: a score, or the column of a combined one."""
+        return self.model.column if self.model else self.lists.score
+
+    @cached_property
+    def event_loud(self) -> Floats:
+        """The loudness of each event; NaN if it is not listed, or lacks the score."""
+        return np.where(self.listed, event_scores(self.events, self.lists.score, self.model), np.nan)
+
+    @cached_property
+    def falling(self) -> Floats:
+        """The loudness of the listed events that have the score, the loudest first."""
+        return -np.sort(-self.event_loud[~np.isnan(self.event_loud)])
+
+    @cached_property
+    def loudest_triggers(self) -> Ints:
+        """The position among `events.triggers` of the trigger that each event's row shows."""
+        return self.events.loudest_triggers(self.lists.score)
+
+    @cached_property
+    def _judged_loud(self) -> Floats:
+        """As `event_loud`, but by the triggers alone whose noise can be counted."""
+        lists, events = self.lists, self.lists.alike[0]
+        if events is self.events:
+            return np.where(lists.counts_labels & (events.labels < 0), np.nan, self.event_loud)
+        return np.where(self.listed, event_scores(events, lists.score, self.model), np.nan)
+
+    @cached_property
+    def members(self) -> Ints:
+        """The event of each row, the loudest first."""
+        loud = self._judged_loud
+        return np.argsort(-loud, kind="stable")[: np.count_nonzero(~np.isnan(loud))]
+
+    @cached_property
+    def loud(self) -> Floats:
+        """Each row's threshold, which is its event's loudness."""
+        return self._judged_loud[self.members]
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Each member's true label; -1 where it is not known."""
+        return self.events.labels[self.members]
+
+    @cached_property
+    def counts(self) -> Floats:
+        """The length of each row's list. A member that stands for less than one adds only that."""
+        weights = self.events.counts_of(self.members)
+        return np.cumsum(np.ones(len(self.members)) if weights is None else weights.clip(max=1))
+
+    @cached_property
+    def noise_loud(self) -> Floats:
+        """The loudness of each labelled event that noise is counted among; else NaN."""
+        return self._known_loud(self.lists.alike[1], self.calibrating)
+
+    @cached_property
+    def counted_noise(self) -> ExpectedNoise | None:
+        """The expected noise by the lists' source, whether or not its conditions hold."""
+        lists, data = self.lists, self.lists.data
+        if lists.source == BY_LABELS:
+            return by_labels(self.events, self.event_loud)
+        if lists.source not in BY_NOISE_ROWS:
+            if self.model or not lists.source:
+                return None
+            if lists.source == BY_P_ASTRO:
+                return by_p_astro(self.loud)
+            return by_fars(sum((lists.far_times_s or {}).values()))
+        # In a trial, the listed noise has the weights that the calibrating noise has.
+        depth = 1 / (data.exposure.slides(lists.pipelines) or 1)
+        depth = share_of_run(data, self.listed) if lists.trial else depth
+        if lists.trial or isinstance(self.model, MetaModel):
+            depth /= share_of_run(data, self.calibrating) or 1
+        rows = by_rate(data.reference, lists.alike[1], self.noise_loud, depth)
+        if lists.source == BY_RATE:
+            return rows
+        events = lists.alike[0]
+        loud, own = self.loud, self.members
+        if not self.model and noise_is_separate(lists):
+            # Such noise is counted in triggers, so the candidates must be too.
+            loud = np.where(self.listed[events.of], events.loudness(lists.score), np.nan)
+            loud, own = loud[~np.isnan(loud)], events.of[~np.isnan(loud)]
+        return by_share(rows, Tail(loud, events.counts_of(own)), lists.method)
+
+    @cached_property
+    def refusals(self) -> list[Finding]:
+        """The conditions of the method that are seen to fail. With any, there is no purity."""
+        counted = self.counted_noise
+        rising = counted.at(self.loud[self.loud >= counted.floor]) if counted else None
+        return failed_conditions(self.lists, rising, combined=bool(self.model))
+
+    @property
+    def noise(self) -> ExpectedNoise | None:
+        """The expected noise; None if nothing tells it. One that promises nothing needs no check."""
+        estimate = self.lists.source in (BY_LABELS, BY_P_ASTRO)
+        return self.counted_noise if estimate or not self.refusals else None
+
+    @cached_property
+    def expected(self) -> Floats:
+        """The noise expected in each row's list; NaN where it is not known."""
+        if not self.noise:
+            return np.full(len(self.members), np.nan)
+        return np.where(self.loud >= self.noise.floor, self.noise.at(self.loud), np.nan)
+
+    @cached_property
+    def bursts(self) -> Bursts:
+        """The burst, if any, in each row's list."""
+        gps = self.events.gps[self.members]
+        usable = not (self.lists.counts_labels or single_precision(gps))
+        return find_bursts(np.where(usable & ~self.events.slides[self.members], gps, np.nan), self.lists.time_s)
+
+    @cached_property
+    def q_values(self) -> Floats:
+        """The least share of noise to allow for each row's event to be picked; 1 if it never is."""
+        return self._q_values(self.bursts.allowance)
+
+    def _q_values(self, allowance: Ints | int) -> Floats:
+        shares = np.ones(len(self.members))
+        # A threshold cannot part events that tie.
+        usable = np.append(self.loud[1:] != self.loud[:-1], True)[: len(shares)]
+        usable &= ~np.isnan(self.expected) & (self.counts > 0) & (not self.refusals)
+        np.divide(self.expected + allowance, self.counts, out=shares, where=usable)
+        return q_values(shares.clip(max=1))
+
+    def size_without_bursts(self, purity: float) -> int:
+        """Return what `size` would be with no allowance for bursts."""
+        if self.lists.method == CERTAIN or not self.bursts.allowance.any():
+            return self.size(purity)
+        return picked_count(self._q_values(0), purity)
+
+    def size(self, purity: float) -> int:
+        """Return the number of the row that `purity` picks, from 1; 0 if it picks none."""
+        if self.lists.method != CERTAIN or not self.noise:
+            return picked_count(self.q_values, purity)
+        cut = self.certain_cuts.cut(purity)
+        return 0 if cut is None else int(np.count_nonzero(self.loud >= max(cut, self.noise.floor)))
+
+    @cached_property
+    def certain_cuts(self) -> CertainCuts:
+        """The cuts of the high-certainty bound."""
+        labels = self.lists.alike[1].labels
+        pool = (labels >= 0) & ~np.isnan(self.noise_loud)
+        return CertainCuts(self.noise_loud[pool], labels[pool] == NOISE)
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        """The conformal calibration of the events' score, on all the events that calibrate."""
+        known = self.lists.calibration
+        loud = self._known_loud(known, self.calibrating)
+        return known.calibrate(loud, (known.labels >= 0) & ~np.isnan(loud))
+
+    @cached_property
+    def p(self) -> Floats:
+        """The members' conformal p-values."""
+        return self.calibration.p_values(score_loudness(self.loud))
+
+    @cached_property
+    def sample(self) -> SamplePurity | None:
+        """The purity of the members by their labels; None unless they have them, noise and all."""
+        lists = self.lists
+        noise_is_unlisted = lists.known is self.events and not (lists.trial or lists.counts_labels)
+        if noise_is_unlisted or not len(self.members) or (self.labels < 0).any():
+            return None
+        return SamplePurity(self.loud, self.labels, self.events.weights_of(self.members))
+
+    def truth(self, signals_per_day: float | None) -> Truth | None:
+        """Return what the labelled events tell of any cut; None unless they have both labels."""
+        if signals_per_day not in self._truths:
+            self._truths.clear()
+            self._truths[signals_per_day] = self._truth(signals_per_day)
+        return self._truths[signals_per_day]
+
+    def picks(self, purities: Floats) -> Floats:
+        """Return the size, the signals and the sample's purity of each purity's catalogue.
+
+        The last two need every candidate's label.
+        """
+        sizes = np.array([self.size(purity) for purity in purities])
+        signals, real = np.append(0.0, np.cumsum(self.labels == SIGNAL))[sizes], np.nan * sizes
+        if self.sample:
+            real = np.where(sizes, self.sample.at(np.append(np.inf, self.loud)[sizes]), np.nan)
+        return np.column_stack([sizes, np.nan * sizes if (self.labels < 0).any() else signals, real])
+
+    def curve(self, purities: Floats = PURITIES, signals_per_day: float | None = None) -> pd.DataFrame:
+        """Return a row for each of `purities`, with its `picks`: `size`, `signals` and `real`.
+
+        `sky` is the purity at a real rate, with the `detections_per_day`.
+        """
+        sizes, signals, real = self.picks(purities).T
+        sizes = sizes.astype(np.intp)
+        curve = pd.DataFrame({"purity": purities, "size": sizes, "signals": signals, "real": real})
+        levels = np.append(np.inf, self.loud)[sizes]
+        truth = self.truth(signals_per_day) if signals_per_day else None
+        if truth and truth.signals_per_day:
+            curve["sky"] = np.where(sizes, truth.real_purity(levels), np.nan)
+            curve["detections_per_day"] = truth.detections_per_day(levels)
+        return curve
+
+    def _known_loud(self, events: EventList, used: Bools) -> Floats:
+        loud = event_scores(events, self.lists.score, self.model, self.calibrating)
+        return np.where(used, loud, np.nan)
+
+    def _truth(self, signals_per_day: float | None) -> Truth | None:
+        lists, data = self.lists, self.lists.data
+        events, used = lists.known.of_pipelines(lists.pipelines), self.listed
+        if not data.has_calibration:
+            if not (self.events.labels >= 0).any():
+                return None
+            data = data.labelled_alone
+            events = data.weighted_events(lists.pipelines)
+        if not lists.trial:
+            used = self.calibrating if self.model else np.ones(events.count, dtype=bool)
+        loud = self._known_loud(events, used)
+        if not all((events.labels[~np.isnan(loud)] == label).any() for label in (NOISE, SIGNAL)):
+            return None
+        return Truth(data, events, loud, signals_per_day, 1 if used.all() else share_of_run(data, used))
+
+
+def event_scores(
+    events: EventList, score: str, model: Model | None, calibrating: Bools | None = None
+) -> Floats:
+    """Return each event's score under `model` or, without one, its best loudness.
+
+    For the labelled events, `calibrating` marks those that a mean was made from.
+    """
+    if isinstance(model, MeanModel):
+        return model.scores(events, calibrating)
+    return model.log_odds(events) if model else events.best(score)
+
+
+def fit_for(lists: EventLists, seed: int) -> Fitted:
+    """Fit a meta-pipeline on half of the labelled events that are not candidates."""
+    if lists.trial:
+        return fit_on(lists.data, lists.score, event_roles(lists.data, seed) == FIT)
+    return fit_on_half(lists.data, lists.score, seed)
+
+
+def rank_events(
+    lists: EventLists, seed: int = 0, fitted: Fitted | None = None, mean: bool = False
+) -> Thresholds:
+    """Rank the candidates: by a `fitted` meta-pipeline, their `mean`, or their loudest trigger.
+
+    `seed` picks the halves of a trial.
+    """
+    known, listed = lists.known, lists.listed
+    calibrating = ~listed if known is lists.candidates else np.ones(known.count, bool)
+    if lists.trial:
+        calibrating = event_roles(lists.data, seed) != TEST
+        listed = listed & ~calibrating & (known.labels >= 0)
+    if fitted:
+        every = lists.data.reference_events
+        calibrating[every.of[fitted.rows[every.positions]]] = False
+    model: Model | None = fitted.model if fitted else None
+    if mean:
+        model = mean_of(lists.alike[1], lists.score, calibrating)
+    return Thresholds(lists, model, listed, calibrating)
+
+
+def rank_split(lists: EventLists, seed: int, combine: str) -> Thresholds:
+    """Rank the test half that `seed` picks, with the pipelines' scores joined as `combine` says."""
+    fitted = fit_for(lists, seed) if combine == META else None
+    return rank_events(lists, seed, fitted, mean=combine == MEAN)

@@ -1,0 +1,112 @@
+"""The expected noise: how many noise events are at least as loud as any threshold.
+
+Every cut, catalogue and purity takes it from here.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from cpcore.conformal.arrays import Floats
+from cpcore.conformal.selection import STOREY, STOREY_MIDDLE, noise_count
+from cpcore.conformal.sets import NOISE
+from cpcore.conformal.tail import Tail
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.reference import Reference
+
+# What the noise is counted by: noise rows with their times, and without; the reported FARs; the
+# sum of 1 - p_astro; the events' own labels.
+BY_RATE, BY_SHARE, BY_FARS, BY_P_ASTRO, BY_LABELS = "rate", "share", "fars", "p_astro", "labels"
+BY_NOISE_ROWS = (BY_RATE, BY_SHARE)
+
+
+@dataclass(frozen=True, eq=False)
+class ExpectedNoise:
+    """`scale` times the weight of the `rows` at least as loud, and of one `unseen` row.
+
+    The unseen row stands for the noise that a sample happens to lack, as the 1 of a p-value does.
+    Without rows, it is `scale` times the FAR. Nothing is known below the loudness `floor`, which
+    the background `floor_of` sets; or, if that is empty, the candidates.
+    """
+
+    source: str
+    scale: float
+    rows: Tail | None = None
+    unseen: float = 0.0
+    floor: float = -np.inf
+    floor_of: str = ""
+
+    def at(self, loud: Floats) -> Floats:
+        """Return the noise expected at or above each loudness, or above the floor if it is below."""
+        if self.rows is None:
+            with np.errstate(over="ignore"):
+                return np.maximum(-loud, 0) * self.scale
+        return self.scale * (self.unseen + self.rows.at_least(np.maximum(loud, self.floor)))
+
+
+def by_rate(reference: Reference, events: EventList, loud: Floats, depth: float) -> ExpectedNoise:
+    """Count the noise among the labelled `events`, whose weight of 1 stands for `depth` candidates.
+
+    `loud` is NaN for an event that does not count. Each background may have had a cut of its own,
+    so the floor is the loudest of their faintest rows.
+    """
+    noise = (events.labels == NOISE) & ~np.isnan(loud)
+    own, weights, (of, names) = loud[noise], events.counts_of(noise), reference.backgrounds
+    backgrounds = np.zeros(events.count, dtype=np.intp)
+    backgrounds[events.of] = of[events.positions]
+    backgrounds, ends = backgrounds[noise], np.full((2, len(names)), np.nan)
+    np.fmin.at(ends[0], backgrounds, own)
+    unseen = 1.0
+    if weights is not None:
+        np.fmax.at(ends[1], backgrounds, own)
+        # Any relative weight may be the next loud row's. Counts thin only a background's faint end.
+        loudest = weights if events.relative else weights[own == ends[1][backgrounds]]
+        unseen = float(loudest.max(initial=1))
+    faintest = np.where(np.isnan(ends[0]), -np.inf, ends[0])
+    floor, name = float(faintest.max()), names[faintest.argmax()]
+    return ExpectedNoise(BY_RATE, depth, Tail(own, weights), unseen, floor, name)
+
+
+def by_share(rows: ExpectedNoise, candidates: Tail, method: str) -> ExpectedNoise:
+    """Take the `candidates` to be noise, and spread as the `rows` are above the cut of both.
+
+    That is Benjamini and Hochberg's rule. Storey's `method` estimates how many of them are noise.
+    """
+    assert rows.rows
+    if len(candidates.values) and candidates.values[0] > rows.floor:
+        rows = replace(rows, floor=float(candidates.values[0]), floor_of="")
+    floor = np.array([rows.floor])
+    p = replace(rows, source=BY_SHARE, scale=1 / (rows.unseen + rows.rows.at_least(floor)[0]))
+    count, faint = candidates.at_least(floor)[0], 0.0
+    if method == STOREY:
+        small = candidates.values[p.at(candidates.values) <= STOREY_MIDDLE * (1 + 1e-12)]
+        p = replace(p, floor=max(small.min(initial=np.inf), rows.floor), floor_of="")
+        faint = count - candidates.at_least(np.array([p.floor]))[0]
+    return replace(p, scale=p.scale * noise_count(method, count, faint))
+
+
+def by_fars(time_s: float) -> ExpectedNoise:
+    """Trust the reported FARs, over an observing time that is summed over the pipelines."""
+    return ExpectedNoise(BY_FARS, time_s)
+
+
+def by_p_astro(p_astro: Floats) -> ExpectedNoise:
+    """Take each event to be noise with a chance of 1 minus its p_astro."""
+    return ExpectedNoise(BY_P_ASTRO, 1, Tail(p_astro, 1 - p_astro))
+
+
+def by_labels(events: EventList, loud: Floats) -> ExpectedNoise:
+    """Count the `events` that are labelled noise."""
+    noise = (events.labels == NOISE) & ~np.isnan(loud)
+    return ExpectedNoise(BY_LABELS, 1, Tail(loud[noise], events.counts_of(noise)))
+
+
+def significance(expected: Floats) -> dict[str, Floats]:
+    """Return the columns `fap` and `sigma` for some expected noise.
+
+    The false-alarm probability is that of at least one such noise event, ``1 - exp(-E)``. Sigma is
+    its one-sided normal quantile, and is missing where it would be negative.
+    """
+    sigma = special.ndtri_exp(-expected)
+    return {"fap": -np.expm1(-expected), "sigma": np.where(sigma >= 0, sigma, np.nan)}
