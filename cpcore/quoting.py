@@ -4,10 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 
+def printable(text: str) -> str:
+    """Return `text` as one line, with a space for each character that does not print."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def shorten(text: str, most: int = 60) -> str:
     """Return `text` as one printable line, cut with an ellipsis after `most` characters."""
-    printable = "".join(c if c.isprintable() else " " for c in text[:most])
-    return f"{printable}…" if len(text) > most else printable
+    return printable(text[:most]) + ("…" if len(text) > most else "")
 
 
 def some(names: Iterable[object], most: int = 8) -> str:

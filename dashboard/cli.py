@@ -120,13 +120,12 @@ def _lesson(path: Path | None) -> Lesson:
 
 
 def _report(file: Path, link: str, triggers: Path | None) -> None:
-    from dashboard.export.report import report
+    from dashboard.export.report import HAND_OUT, report
     from dashboard.state.address import parse_link
 
+    HAND_OUT.check(file)
     settings, files = parse_link(link), None
     if triggers:
-        if triggers.resolve() == file.resolve():
-            raise ValueError(f"{file} is the input, and the report would overwrite it.")
         files = startup_files(triggers)
         settings = {"view": "pipelines", **settings, "data": "upload"}
     write_whole(file, report(settings, files))

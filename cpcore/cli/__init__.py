@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from cpcore.cli import calibrate, catalogue, convert, cut, evaluate, predict, simulate
-from cpcore.cli.output import check_table_output, open_standard_error, say
+from cpcore.cli.output import check_output, open_standard_error, say
 from cpcore.cli.stopping import stopping_cleanly
 
 _COMMANDS = (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Each command loads pandas only once it runs, so that --help answers at once.
     try:
         with stopping_cleanly():
-            check_table_output(options)
+            check_output(options)
             options.run(options)
     except ValueError as error:
         say([f"cpcore: {error}"])

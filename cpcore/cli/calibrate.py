@@ -8,6 +8,7 @@ from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_spl
 from cpcore.cli.output import say, warn
 from cpcore.cli.study import study_of
 from cpcore.io.files import write_whole
+from cpcore.io.outputs import CALIBRATION
 from cpcore.quoting import counted, refuse
 
 
@@ -23,7 +24,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     add_splitting(parser)
     add_combining(parser)
     add_labelling(parser)
-    parser.set_defaults(run=_run)
+    parser.set_defaults(run=_run, writes=CALIBRATION)
 
 
 def _run(options: Namespace) -> None:

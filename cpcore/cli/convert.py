@@ -6,6 +6,7 @@ from collections.abc import Callable
 from cpcore.cli.flags import add_labelling
 from cpcore.cli.output import add_output, say, warn, write_table
 from cpcore.cli.study import study_of
+from cpcore.io.outputs import TRIGGER_TABLE
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -13,7 +14,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     summary = "print trigger files as one trigger table, labelled if you say how"
     parser = add_parser("convert", help=summary, description=summary)
     parser.add_argument("calibration", nargs="*", metavar="FILE", help="in any known format")
-    add_output(parser)
+    add_output(parser, kind=TRIGGER_TABLE)
     add_labelling(parser)
     parser.set_defaults(run=_run)
 

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from cpcore.io.files import write_whole
+from cpcore.io.outputs import CALIBRATION, RESULTS, OutputKind
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def add_output(parser: ArgumentParser, others: str = "") -> None:
-    """Declare --output. `others` is the help's text on any further kinds of file."""
+def add_output(parser: ArgumentParser, others: str = "", kind: OutputKind = RESULTS) -> None:
+    """Declare --output for a `kind` of table. `others` is the help's text on further formats."""
     parser.add_argument(
         "--output",
         "-o",
@@ -22,23 +23,23 @@ def add_output(parser: ArgumentParser, others: str = "") -> None:
         metavar="FILE",
         help=f"write here, whole or not at all: Parquet if FILE ends in .parquet, {others}else CSV",
     )
-    parser.set_defaults(writes_table=True)
+    parser.set_defaults(writes=kind)
 
 
-def check_table_output(options: Namespace) -> None:
-    """Refuse, before any work, a table that has nowhere to go or would replace a calibration."""
+def check_output(options: Namespace) -> None:
+    """Refuse, before any work, an output that has nowhere to go or would replace another kind."""
     from cpcore.io.saved import SUFFIX, is_calibration
 
-    if "writes_table" not in options:
-        return
     if not (path := options.output):
         if sys.stdout is None:
             raise ValueError("Cannot write the table: standard output is closed. Give --output.")
-    elif path.suffix.lower() == SUFFIX or is_calibration(path):
+        return
+    if options.writes != CALIBRATION and (path.suffix.lower() == SUFFIX or is_calibration(path)):
         raise ValueError(
             f"{path} is the name of a saved calibration, which only cpcore calibrate writes. Give "
             "--output another name, such as table.csv."
         )
+    options.writes.check(path)
 
 
 def open_standard_error() -> None:

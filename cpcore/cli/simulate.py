@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.output import add_output, say, write_table
+from cpcore.io.outputs import SIMULATION
 from cpcore.quoting import counted
 
 
@@ -18,7 +19,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser.add_argument(
         "--fault-size", type=float, metavar="F", help="0 (no faults) to 2 (default: 1)"
     )
-    add_output(parser)
+    add_output(parser, kind=SIMULATION)
     parser.set_defaults(run=_run)
 
 

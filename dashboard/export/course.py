@@ -1,10 +1,11 @@
 """The lesson, the presets and the game as a site that needs no server and no network."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from cpcore.io.files import write_whole
+from cpcore.io.files import write_together
+from cpcore.io.outputs import OutputKind
 from dashboard.components.appearance import Appearance
 from dashboard.export.game import game_page
 from dashboard.export.lesson_frames import lesson_frames
@@ -15,11 +16,17 @@ from dashboard.state.teaching_texts import Lesson, Preset, presets
 
 _APPEARANCES = (Appearance(), Appearance(large=True))
 _INDEX = "index.html"
-_OWN_INDEX = b'<meta name="generator" content="cpcore-dashboard course">'
+# A page, the game, or the script that draws the plots.
+_PART = OutputKind(
+    "part of a course",
+    rb'(?:<.*\n){,9}<meta name="generator" content="cpcore-dashboard course">'
+    rb'|<!doctype html>\n<html lang="en" data-view="game">'
+    rb"|/\* BEGIN bokeh\.min\.js \*/",
+)
 
 
-def write_course(folder: Path, lesson: Lesson) -> Iterator[Path]:
-    """Write the site, and yield each file. Of a folder's files, it replaces only a course's."""
+def write_course(folder: Path, lesson: Lesson) -> list[Path]:
+    """Write the site, and return its files. Of a folder's files, it replaces only a course's."""
     set_ups = {f"preset-{number}.html": preset for number, preset in enumerate(presets(), 1)}
     makers: dict[str, Callable[[], bytes]] = {
         _INDEX: lambda: offline_page(
@@ -35,25 +42,11 @@ def write_course(folder: Path, lesson: Lesson) -> Iterator[Path]:
         **{name: partial(_preset_page, preset) for name, preset in set_ups.items()},
         "bokeh.js": lambda: bokeh_script().encode(),
     }
-    _check_folder(folder, list(makers))
-    # All are made first, so that a failure leaves an earlier course whole.
-    for name, content in {name: make() for name, make in makers.items()}.items():
-        write_whole(folder / name, content)
-        yield folder / name
-
-
-def _check_folder(folder: Path, names: list[str]) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        taken = [name for name in names if (folder / name).exists()]
-        is_course = _INDEX in taken and _OWN_INDEX in (folder / _INDEX).read_bytes()
-    except OSError as error:
-        raise ValueError(f"Cannot write a course into {folder}: {error.strerror}.") from None
-    if taken and not is_course:
-        raise ValueError(
-            f"{folder / taken[0]} is not part of a course, and would be overwritten. "
-            "Name another folder."
-        )
+    paths = {folder / name: make for name, make in makers.items()}
+    for path in paths:
+        _PART.check(path)
+    write_together({path: make() for path, make in paths.items()})
+    return list(paths)
 
 
 def _preset_page(preset: Preset) -> bytes:

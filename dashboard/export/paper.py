@@ -7,6 +7,7 @@ from pathlib import Path
 from cpcore.io.datasets import DATASETS
 from cpcore.io.datasets.dataset import UnavailableError
 from cpcore.io.files import write_whole
+from cpcore.io.outputs import OutputKind
 from dashboard.export.files import export
 from dashboard.pages import PAGES
 from dashboard.pages.workspace import Workspace
@@ -15,11 +16,19 @@ from dashboard.state.figures import FIGURES
 from dashboard.state.record import Record
 from dashboard.state.settings import SIMULATED
 
+# `Record.maker`, where PDF, PNG, SVG and CSV each have it.
+_FIGURE = OutputKind(
+    "a figure", rb"(?s).*?(?:/Creator \(|Software\0|<dc:title>|\n# )cpcore \S+, after Ashton"
+)
+
 
 def write_figures(
     folder: Path, kinds: Sequence[str], warn: Callable[[str], None]
 ) -> Iterator[Path]:
-    """Write fig01 to fig20 in each format, and yield each file."""
+    """Write fig01 to fig20 in each format, and yield each file. It replaces only figures."""
+    paths = {(n, kind): folder / f"fig{n:02}.{kind}" for n in FIGURES for kind in kinds}
+    for path in paths.values():
+        _FIGURE.check(path)
     missing = set()
     for key in {figure.settings.get("data", "") for figure in FIGURES.values()} & set(DATASETS):
         try:
@@ -30,9 +39,8 @@ def write_figures(
     for number, figure in FIGURES.items():
         plots, record = paper_figure(number, stand_in=figure.settings.get("data") in missing)
         for kind, content in export(plots, record, kinds).items():
-            path = folder / f"fig{number:02}.{kind}"
-            write_whole(path, content)
-            yield path
+            write_whole(paths[number, kind], content)
+            yield paths[number, kind]
 
 
 def paper_figure(number: int, stand_in: bool = False) -> tuple[list[Plot], Record]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup, escape
 
+from cpcore.io.outputs import OutputKind
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import File
 from dashboard.components.appearance import Appearance
@@ -20,6 +21,10 @@ from dashboard.pages.workspace import Workspace
 from dashboard.state.address import apply_link
 
 _ALPHAS = np.arange(1, 100) / 100
+HAND_OUT = OutputKind(
+    "a hand-out",
+    rb'(?s)<!doctype html>.*?<body class="report">\s*<main>.*?<p>Settings when it was saved: ',
+)
 
 
 def report(
