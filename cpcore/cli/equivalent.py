@@ -1,11 +1,11 @@
 """Write the command line that repeats a study's result, when run in its files' folder."""
 
-import shlex
 from collections.abc import Sequence
 
 from cpcore.cli.corrections import as_flags
 from cpcore.cli.flags import SETTINGS
 from cpcore.cli.paths import as_argument, command_paths, free_output, scoped_corrections
+from cpcore.cli.shell import shell_line
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import EVERY_PIPELINE
@@ -41,7 +41,7 @@ def command_line(command: str, study: CandidateStudy, output: str, own: Sequence
         flags += _time_flags(study, with_injections=command == "cut" or bool(study.signal_rate))
     flags += [*own, *_setting_flags(command, study)]
     scoped, output = scoped_corrections(uses), free_output(output, list(paths.values()))
-    return shlex.join(["cpcore", command, *candidates, *flags, *scoped, "-o", output])
+    return shell_line(["cpcore", command, *candidates, *flags, *scoped, "-o", output])
 
 
 def _time_flags(study: CandidateStudy, with_injections: bool) -> list[str]:

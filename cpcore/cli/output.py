@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from cpcore.io.files import write_whole
 from cpcore.io.outputs import CALIBRATION, RESULTS, OutputKind
+from cpcore.quoting import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +52,7 @@ def open_standard_error() -> None:
 def say(messages: Iterable[str]) -> None:
     """Print each message as one line on standard error, with no control characters."""
     for message in messages:
-        print_line("".join(c if c.isprintable() else " " for c in message), sys.stderr)
+        print_line(printable(message), sys.stderr)
 
 
 def print_line(line: str, stream: TextIO) -> None:

@@ -1,7 +1,7 @@
 """How a command line names a study's files, and says which of them a correction is for."""
 
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 from pathlib import PurePath
 
 from cpcore.studies.triggers import File
@@ -53,7 +53,7 @@ def scoped_corrections(uses: Sequence[tuple[str, str, list[str]]]) -> list[str]:
 
 
 def free_output(name: str, paths: Sequence[str]) -> str:
-    """Return `name` for a command's output, with a number if one of the input `paths` has it."""
+    """Spell `name` as a command's output, with a number if one of the input `paths` has it."""
     taken, given = set(map(PurePath, paths)), PurePath(name)
     numbered = (given.with_stem(f"{given.stem}-{n}") for n in count(2))
-    return name if given not in taken else str(next(p for p in numbered if p not in taken))
+    return as_argument(str(next(p for p in chain([given], numbered) if p not in taken)), ())

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cpcore.quoting import printable
 from cpcore.triggers.far import FarUnit
 from cpcore.triggers.table import UNNAMED, has_values
 
@@ -61,7 +62,7 @@ def latex_chunks(
         start = [r"% Needs \usepackage{longtable}.", rf"{{\small\begin{{longtable}}{{{aligned}}}"]
         start += [rf"{title} \\", head, r"\endfirsthead", head, r"\endhead"]
         end = [r"\hline", r"\end{longtable}}"]
-    yield _lines([*(f"% {' '.join(line.split())}" for line in record), *start])
+    yield _lines([*(f"% {printable(line)}" for line in record), *start])
     writers = [write for _, write in shown.values()]
     yield _lines(
         [

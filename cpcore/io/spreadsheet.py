@@ -12,12 +12,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cpcore.quoting import printable
 from cpcore.threads import each
 from cpcore.triggers.table import column_text
 
 # Text that already starts with guards gets one more, so that `unguard` restores it exactly.
 _FORMULA = r"'*(?:[ \t\r\n]*[=+\-@]|[\t\r])"
 _NUMBER = r"'* *[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)? *"
+# Where a spreadsheet would start a formula, or a quoted cell, in a line of text.
+RISKY_CELL = re.compile(rf'(?:^|(?<=[,;]))(?= *[=+\-@"])(?!{_NUMBER}(?:[,;]|$))')
 # A semicolon or a tab would start a new cell where that is the spreadsheet's separator.
 _NEEDS_QUOTES = r'[",;\t\r\n]|^[ #]'
 # Each piece has a cost for each column, so a wide table's pieces must not shrink to a few rows.
@@ -42,10 +45,11 @@ def csv_chunks(table: pd.DataFrame, comments: Sequence[str] = ()) -> Iterator[by
     """Yield `table` as UTF-8 CSV, a piece at a time. Missing values are empty cells.
 
     Each comment is a line that starts with #. All text is then quoted, as it may hold a # too.
+    A printable comment with no `RISKY_CELL` is written as it is.
     """
     for comment in comments:
-        parts = re.split("([,;])", " ".join(comment.replace('"', "”").split()))
-        yield f"# {''.join(guard(pd.Series(parts, dtype='str')))}\n".encode()
+        guarded = RISKY_CELL.sub("'", printable(comment))
+        yield f"# {guarded}\n".encode()
     headers = _cells(pd.Series(table.columns, dtype="str"), bool(comments))
     yield f"{','.join(headers)}\n".encode()
     step = max(_FEWEST_ROWS, _CHUNK_CELLS // len(table.columns))

@@ -3,7 +3,6 @@
 import html
 import io
 import re
-import shlex
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +13,7 @@ from dashboard.pages import PAGES
 from dashboard.state.uploads.entry import MOST_FILES
 from tests.dashboard.visit import Visit, shown
 from tests.io.readers.files import hdf5
+from tests.shell import words_of
 
 TRIGGERS, TIMES = b"gps,stat\n1,5\n2,6\n3,7\n", b"tc\n2.1\n"
 NO_UNIT, PDF = b"far,label\n1,noise\n2,signal\n", b"%PDF-1.4"
@@ -250,14 +250,18 @@ def check_command(page, run, on_disk, saved=()):
         for name, content in (on_disk | offered).items():
             Path(name).parent.mkdir(parents=True, exist_ok=True)
             Path(name).write_bytes(content)
-        line = shlex.split(html.unescape(re.search("(?s)<pre>(.*)</pre>", page.html)[1]))
-        run(line[1:])
+        line = words_of(html.unescape(re.search("(?s)<pre>(.*)</pre>", page.html)[1]))
+        run(line)
         assert Path(line[-1]).read_text(encoding="utf-8") == page.download(table)
         assert ("under this name" in page.words) == bool(saved)
 
 
 @pytest.mark.parametrize(
-    "name", ["/run 7/o4/k.csv", "k" * 200 + ".csv", "-k\t'.csv", "scored.csv", "catalogue.csv"]
+    "name",
+    [
+        *("/run 7/o4/k.csv", "k" * 200 + ".csv", "-k\t'.csv", "scored.csv", "catalogue.csv"),
+        *("Greg's  $(ls) <b>&amp;.csv", '=a,"b;-c.csv'),
+    ],
 )
 def test_the_command_works_whatever_a_file_is_called(run, name):
     page = dropped(name, csv(KNOWN), "k.csv", csv(NEW))
