@@ -4,6 +4,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from cpcore.io.files import saying_why, size_to_replace
 
@@ -48,15 +49,15 @@ def _ends(path: Path) -> bytes:
     with path.open("rb") as file:
         start = file.read(_END)
         file.seek(max(len(start), os.fstat(file.fileno()).st_size - _END))
-        return _as_text(path) if start.startswith(b"PAR1") else start + file.read()
+        return _as_text(file) if start.startswith(b"PAR1") else start + file.read()
 
 
-def _as_text(path: Path) -> bytes:
+def _as_text(source: BinaryIO) -> bytes:
     """Return a Parquet file's metadata as comments, then its headers and its first row."""
     import pyarrow.parquet
 
     try:
-        with pyarrow.parquet.ParquetFile(path) as file:
+        with pyarrow.parquet.ParquetFile(source) as file:
             about, rows = file.schema_arrow.metadata or {}, [file.schema_arrow.names]
             if first := next(file.iter_batches(1), None):
                 rows.append([cells[0] for cells in first.columns])

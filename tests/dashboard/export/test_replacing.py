@@ -58,7 +58,8 @@ def test_figures_replace_figures_and_nothing_else(short, tmp_path, capsys, kind)
 def test_a_course_replaces_each_of_its_files_and_no_other_under_its_name(short, tmp_path, capsys):
     line = ["course", str(tmp_path)]
     assert [main(line), main(line)] == [0, 0]
-    assert len(written := contents(tmp_path)) == 5
+    written = contents(tmp_path)
+    assert len(written) == 5
     assert refuses(["report", tmp_path / "preset-1.html"], tmp_path / "preset-1.html", capsys)
     for name, content in written.items():
         (tmp_path / name).write_text("<!doctype html>\n<p>Mine")
