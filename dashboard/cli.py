@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cpcore.cli.output import open_standard_error, print_line, say
+from cpcore.cli.parsing import Parser
 from cpcore.cli.stopping import stopping_cleanly
 from cpcore.io.files import write_whole
 from dashboard.state.record import FORMATS
@@ -21,7 +22,7 @@ _ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve until interrupted, on this computer only unless told otherwise; or run a command."""
     open_standard_error()
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="cpcore-dashboard",
         description="Serve the conformal prediction dashboard.",
         epilog="Options after -- go to `panel serve`, such as: -- --num-procs 4",
@@ -38,20 +39,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(dest="command", title="instead of serving")
     about = "write the paper's 20 figures, fig01 to fig20"
-    figures = commands.add_parser("figures", help=about, description=f"{about.capitalize()}.")
+    figures = commands.add_parser(
+        "figures", given=parser.given, help=about, description=f"{about.capitalize()}."
+    )
     figures.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
     figures.add_argument(
         "--format", action="append", choices=FORMATS, help="may be repeated; default: all four"
     )
     about = "write one view as one HTML file, which needs no Python and no network"
-    hand_out = commands.add_parser("report", help=about, description=about)
+    hand_out = commands.add_parser("report", given=parser.given, help=about, description=about)
     hand_out.add_argument("file", type=Path, metavar="FILE.html")
     hand_out.add_argument(
         "--link", default="", help="the view's address, or settings such as 'lambda_c=5&score=far'"
     )
     hand_out.add_argument("--triggers", type=Path, metavar="FILE", default=argparse.SUPPRESS)
     about = "write the lesson, the presets and the game as a site that needs no server or network"
-    course = commands.add_parser("course", help=about, description=about)
+    course = commands.add_parser("course", given=parser.given, help=about, description=about)
     course.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
     course.add_argument(
         "--lesson", type=Path, metavar="FILE.toml", default=argparse.SUPPRESS, help=_OWN_LESSON
@@ -167,7 +170,11 @@ def serve_arguments(
     origins = [("localhost", port), (_LOOPBACK, port)]
     if room:
         origins.append(_room(room, port))
-    for_app = [*([f"--lesson={lesson}"] if lesson else []), *([str(triggers)] if triggers else [])]
+    for_app = [f"--lesson={lesson}"] if lesson else []
+    for_app += [str(triggers.absolute())] if triggers else []
+    # Naming the host that visitors type, for a room or a proxy, is asking to serve them.
+    if for_app and (room or any(option.startswith("--allow-websocket") for option in more)):
+        for_app.append("--share")
     return [
         "serve",
         str(Path(__file__).parent),

@@ -1,10 +1,10 @@
 """The `cpcore` command: parse, call, print. Tables go to standard output, messages to error."""
 
-import argparse
 from collections.abc import Sequence
 
 from cpcore.cli import calibrate, catalogue, convert, cut, evaluate, predict, simulate
 from cpcore.cli.output import check_output, open_standard_error, say
+from cpcore.cli.parsing import Parser
 from cpcore.cli.stopping import stopping_cleanly
 
 _COMMANDS = (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
@@ -13,7 +13,7 @@ _COMMANDS = (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives a message and exit status 2."""
     open_standard_error()
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="cpcore", description="Conformal prediction for tables of search triggers."
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

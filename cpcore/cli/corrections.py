@@ -1,8 +1,10 @@
 """The flags that correct how a file is read: from a command line, and back to one."""
 
-from argparse import Action, ArgumentParser, Namespace
+from argparse import Action, ArgumentError, ArgumentParser, Namespace
 from collections.abc import Mapping
 from typing import Any
+
+from cpcore.cli.parsing import TWICE
 
 # By the field of `Corrections` that each sets: the flag, its value's name, and its help.
 _FLAGS = {
@@ -54,24 +56,35 @@ EVERY_FILE = ""
 
 
 class _Scoped(Action):
-    """An action that stores a correction for the file named by the last --for, or for all."""
+    """An action that stores a correction for the files named by the last --for, or for all."""
 
     def __call__(
         self, parser: ArgumentParser, options: Namespace, value: Any, flag: str | None = None
     ) -> None:
         options.corrections = options.corrections or {}
-        given = options.corrections.setdefault(options.scope, {})
-        if self.dest == "observing_time_s" and self.dest in given:
+        for scope in dict.fromkeys(options.scopes):
+            self._store(options.corrections.setdefault(scope, {}), value)
+
+    def _store(self, given: dict[str, Any], value: Any) -> None:
+        if (
+            self.dest == "observing_time_s"
+            and self.dest in given
+            and "=" in given[self.dest] + value
+        ):
             given[self.dest] += f"; {value}"
         elif self.dest not in _PAIRS:
+            if self.dest in given:
+                raise ArgumentError(self, f"{TWICE}; put --for FILE before each file's own")
             given[self.dest] = value
         elif "=" in value:
             # A column's name and a label's meaning hold no =, but the user's text may.
             split = value.partition if self.dest == "columns" else value.rpartition
             key, _, meaning = split("=")
-            given.setdefault(self.dest, {})[key] = meaning
+            if key in given.setdefault(self.dest, {}):
+                raise ArgumentError(self, f"{key}= is given twice")
+            given[self.dest][key] = meaning
         else:
-            parser.error(f"{flag} takes {self.metavar}, not {value}")
+            raise ArgumentError(self, f"{self.option_strings[0]} takes {self.metavar}, not {value}")
 
 
 def add_corrections(parser: ArgumentParser) -> None:
@@ -79,7 +92,9 @@ def add_corrections(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(
         "corrections", "Each holds for every file that it fits, or, after --for FILE, for that one."
     )
-    group.add_argument("--for", dest="scope", default=EVERY_FILE, metavar="FILE")
+    group.add_argument(
+        "--for", action="store", nargs="+", dest="scopes", default=[EVERY_FILE], metavar="FILE"
+    )
     for field, (flag, value, words) in _FLAGS.items():
         kind = float if field == "injected" else str
         group.add_argument(flag, dest=field, action=_Scoped, type=kind, metavar=value, help=words)

@@ -32,27 +32,33 @@ SETTINGS = {
 def add_candidates(parser: ArgumentParser, without: str = "") -> None:
     """Declare the candidates' files and --calibration.
 
-    `without` makes the candidates optional, and is the help's text on what happens without them.
+    `without` is the help's text on what happens without candidates, if they are optional.
     """
     parser.add_argument(
         "candidates",
-        nargs="*" if without else "+",
+        nargs="*",
         metavar="CANDIDATES",
         help=f"trigger files; without them, {without}" if without else "trigger files",
     )
     parser.add_argument(
         "--calibration",
         action="append",
+        nargs="+",
         metavar="FILE",
         help="labelled triggers, triggers to label, or a saved calibration; may be repeated",
     )
+    parser.set_defaults(needs_candidates=not without)
 
 
 def add_labelling(parser: ArgumentParser) -> None:
     """Declare the other files that label triggers, and the corrections."""
-    group = parser.add_argument_group("labels", "Each flag for a file may be repeated.")
+    group = parser.add_argument_group(
+        "labels", "Each flag for files may be repeated, or take several."
+    )
     for role, words in ROLES.items():
-        group.add_argument(f"--{role}", dest=role, action="append", metavar="FILE", help=words)
+        group.add_argument(
+            f"--{role}", dest=role, action="append", nargs="+", metavar="FILE", help=words
+        )
     group.add_argument(
         "--injection-window",
         dest="injection_window_s",

@@ -1,12 +1,12 @@
 """Set up the study that a command's flags describe."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cpcore.cli.corrections import EVERY_FILE
 from cpcore.cli.flags import ROLES, SETTINGS
 from cpcore.cli.output import warn
+from cpcore.cli.parsing import files_by_role
 
 if TYPE_CHECKING:
     from cpcore.studies.candidates import CandidateStudy
@@ -28,8 +28,11 @@ def apply_options(study: "TriggerStudy", options: Namespace) -> None:
     from cpcore.studies.requests import set_up
 
     given, corrections = vars(options), options.corrections or {}
-    roles = ("candidates", "calibration", *ROLES)
-    paths = [(role, Path(path)) for role in roles for path in given.get(role) or ()]
+    own, *roles = [role for role in ("candidates", "calibration", *ROLES) if role in given]
+    flagged = [(role, files) for role in roles for files in given[role] or ()]
+    paths = files_by_role(own, given[own], flagged)
+    if given.get("needs_candidates") and all(role != own for role, _ in paths):
+        raise ValueError("Name the file of candidates, before the flags.")
     if options.output and any(options.output.resolve() == path.resolve() for _, path in paths):
         raise ValueError(f"{options.output} is an input, and --output would overwrite it.")
     asked = {name: given.get(name) for name in SETTINGS}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpcore.io.readers import source
 from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.errors import CorrectableError
 from cpcore.io.readers.interpretation import interpret, interpret_times
 from cpcore.io.readers.large import THIN, thinned
 from cpcore.io.readers.masks import apply_mask_columns
@@ -32,6 +33,13 @@ def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Correcti
     read = interpret_times if role in inputs.TIME_LIST_ROLES else interpret
     said = {key: value for key, value in asdict(corrections).items() if value}
     table = read(sheet, corrections)
+    # Only a file has a checksum, and only a file can be swept up by a pattern.
+    if sha256 and role == inputs.CANDIDATES and len(table) and (table["label"] == "signal").all():
+        raise CorrectableError(
+            f"Every row of {sheet.name} is labelled a signal, so it holds found injections, and no "
+            "candidates.",
+            "Give it with --found, or drop its labels with --for FILE --column label=",
+        )
     if corrections.large == THIN and role in (inputs.BACKGROUND, inputs.CALIBRATION):
         table = thinned(table, may_be_background=role == inputs.BACKGROUND)
     return Input(role, sheet.name, table, sha256, said)
