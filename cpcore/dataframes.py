@@ -11,9 +11,9 @@ from cpcore.io.inputs import input_from_frame
 from cpcore.io.readers.source import Source
 from cpcore.io.saved import load_calibration
 from cpcore.quoting import refuse
-from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.requests import set_up
 from cpcore.studies.triggers import File
+from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers import inputs
 from cpcore.triggers.durations import Duration, as_typed, to_seconds, to_seconds_by_pipeline
 
@@ -42,9 +42,8 @@ def predict(
     Parameters
     ----------
     candidates : DataFrame or list of DataFrame
-        The triggers to score. In every table, headers and labels are read as a file's are. Give
-        tables with their own times as a list, as `pd.concat` loses those. Rows that two tables
-        of a list share count once, with a warning.
+        The triggers to score. In every table, headers and labels are read as a file's are. Rows
+        that two tables of a list share count once, with a warning.
     calibration : DataFrame, list of DataFrame or path, optional
         Labelled triggers, triggers for `injections` or `known_events` to label, or the path of a
         saved calibration. One of `calibration`, `background` and `found` is needed.
@@ -161,7 +160,7 @@ def catalogue(
         How long the whole run was searched: seconds, text such as "142d", or a dict by pipeline.
     method : {"bh", "storey", "certain", "rate"}, optional
         Benjamini-Hochberg, Storey's rule, a bound with 95% certainty, or the rate rule; by default
-        "bh" with a calibration, else "rate".
+        "bh" for noise rows without times, else "rate".
     score, background, found, injections, known_events, injection_window_s, live_time_s, weight_kind
         As in `predict`.
     only : str, optional
@@ -171,10 +170,10 @@ def catalogue(
         rank, which needs only noise; or a fitted one. By default "meta" if one was saved, else
         "best".
     window_s : float, optional
-        Pipelines' triggers this close, in seconds, are one event; by default the saved window, or
-        0.1.
+        Triggers closer than this, in seconds, are one event; by default the saved window, or 1.
     split : {"random", "blocks"}, optional
-        Whether labelled events are split one by one, the default, or by whole blocks of time.
+        Whether labelled events are split one by one, or by whole blocks of time, which is the
+        default for real triggers with times.
     split_seed : int, optional
         Picks the halves, where labelled events are split; by default 0.
     signal_rate : float, optional
@@ -185,13 +184,13 @@ def catalogue(
     Returns
     -------
     DataFrame
-        A row for each event picked, in the candidates' order, with its `q_value` and, where time
-        is known, `expected_noise`, `fap` and `sigma`. Its `attrs` are as in `predict`.
+        A row for each event picked, in the candidates' order, with its `q_value` and
+        `expected_noise` and, where time is known, `fap` and `sigma`. Its `attrs` are as in `predict`.
 
     Raises
     ------
     ValueError
-        If a table or a setting is not valid, or `method` lacks the noise rows or times it needs.
+        If a table or a setting is not valid, or a condition of the method's promise is seen to fail.
 
     Warns
     -----
@@ -226,13 +225,13 @@ def catalogue(
         signal_rate=signal_rate,
     )
     refuse(study.catalogue_faults)
-    table = study.catalogue.table(study.purity, study.method_used, not all_candidates)
-    said = study.verdict
-    notes = [*said.notes, *said.promises, *said.purity, said.outcome]
-    return _with_messages(table, notes, [*study.repeats, *said.warnings])
+    outcome, said = study.outcome, study.verdict
+    notes = [said.result, said.promise, said.basis, said.real, said.outlook, *said.notes]
+    table = outcome.every_row() if all_candidates else outcome.rows
+    return _with_messages(table, [*filter(None, notes)], [*study.repeats, *said.warnings])
 
 
-def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> CandidateStudy:
+def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> CutStudy:
     """Set up a study from the tables, in order of role, and the settings that were `asked`."""
     roles = (inputs.CANDIDATES, *inputs.LABELLED_ROLES, *inputs.TIME_LIST_ROLES)
     seconds = None if live_time_s is None else to_seconds(live_time_s, "live_time_s")
@@ -243,7 +242,7 @@ def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) ->
             f for role, given in pairs if given is not None for f in _read(role, given, seconds)
         ]
 
-    study = CandidateStudy()
+    study = CutStudy(cut_on="purity")
     set_up(study, asked, read_files, str)
     return study
 

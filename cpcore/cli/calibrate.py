@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_splitting
-from cpcore.cli.output import say, warn
-from cpcore.cli.study import study_of
+from cpcore.cli.output import report, warned
+from cpcore.cli.study import apply_options
 from cpcore.io.files import write_whole
 from cpcore.io.outputs import CALIBRATION
 from cpcore.quoting import counted, refuse
@@ -28,6 +28,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
+    from cpcore.studies.candidates import CandidateStudy
     from cpcore.wording.calibration import describe_grouping
 
     if options.combine == "mean":
@@ -35,15 +36,15 @@ def _run(options: Namespace) -> None:
             "The mean fits nothing, so there is nothing of it to save. Calibrate without "
             "--combine, and give --combine mean to cpcore catalogue."
         )
-    study = study_of(options)
+    read = apply_options(study := CandidateStudy(), options)
     if not study.labelled_files:
         raise ValueError("There are no triggers to calibrate on.")
     refuse(study.catalogue_faults)
     write_whole(options.output, study.calibration_file())
     labelled = study.reference.table["source_class" if study.classes_alone else "label"].count()
     model = ", with a meta-pipeline" if study.combines else ""
-    say(study.data_notes)
+    lines = [f"Saved {counted(labelled, 'labelled row')} to {options.output}{model}."]
+    lines += warned([*study.data_doubts, *study.repeats])
     if grouping := study.grouping:
-        say([describe_grouping(grouping.column, grouping.edges)])
-    warn(study.data_doubts)
-    say([f"Saved {counted(labelled, 'labelled row')} to {options.output}{model}."])
+        lines.append(describe_grouping(grouping.column, grouping.edges))
+    report(options, [*lines, *read.lines, *study.data_notes], read.rest)

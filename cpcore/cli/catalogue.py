@@ -1,9 +1,9 @@
 """The command `cpcore catalogue`, which picks the candidates for a purity."""
 
-import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
+from cpcore.cli.cut import apply_cut
 from cpcore.cli.flags import (
     add_candidates,
     add_combining,
@@ -12,9 +12,7 @@ from cpcore.cli.flags import (
     add_score,
     add_signal_rate,
 )
-from cpcore.cli.output import add_output, say, warn, write_table
-from cpcore.cli.study import study_of
-from cpcore.quoting import refuse
+from cpcore.cli.output import add_output, write_table
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -36,24 +34,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
-    from cpcore.triggers.catalogue.cuts import THRESHOLDS, cut_table, threshold_text
+    from cpcore.studies.tuning.cut import CutStudy
 
-    if not (options.candidates or options.calibration or options.background or options.found):
-        raise ValueError("Name the file of candidates.")
-    study = study_of(options)
-    refuse(study.catalogue_faults)
-    catalogue, verdict, asked = study.catalogue, study.verdict, (study.purity, study.method_used)
-    size = catalogue.size(*asked)
-    say(verdict.notes)
-    warn(verdict.warnings)
-    say([f"Picked {size:,} of {len(catalogue.members):,}.", *verdict.promises, *verdict.purity])
-    for cut in cut_table(catalogue, size).to_dict("records") if size else ():
-        known = [name for name in THRESHOLDS if not math.isnan(cut[name])]
-        rule = " or ".join(f"{n} {THRESHOLDS[n]} {threshold_text(cut[n])}" for n in known)
-        if not isinstance(cut["pipeline"], str):
-            say([f"The events' cut: {rule} keeps {cut['passing']:,}."])
-            continue
-        alone = f"On its own, {rule} keeps {cut['passing']:,}" if rule else "None passes on its own"
-        say([f"Pipeline “{cut['pipeline']}”: triggers picked: {cut['listed']:,}. {alone}."])
-    say([verdict.outcome])
-    write_table(catalogue.table(*asked, picked_only=not options.all), options.output)
+    outcome = apply_cut(CutStudy(cut_on="purity"), options)
+    write_table(outcome.every_row() if options.all else outcome.rows, options.output)

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_labelling
-from cpcore.cli.output import add_output, say, warn, write_table
-from cpcore.cli.study import study_of
+from cpcore.cli.output import add_output, report, warned, write_table
+from cpcore.cli.study import apply_options
 from cpcore.io.outputs import TRIGGER_TABLE
 
 
@@ -20,9 +20,12 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
+    from cpcore.studies.candidates import CandidateStudy
+
     if not (options.calibration or options.background or options.found):
         raise ValueError("Name a file to convert.")
-    study = study_of(options)
-    say(study.data_notes)
-    warn(study.data_doubts)
-    write_table(study.table, options.output)
+    read = apply_options(study := CandidateStudy(), options)
+    first, *notes = read.lines
+    warnings = warned([*study.data_doubts, *study.repeats])
+    report(options, [first, *warnings, *study.data_notes, *notes], read.rest)
+    write_table(study.table_with_times, options.output)

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from cpcore.cli.flags import (
     add_candidates,
@@ -11,10 +12,14 @@ from cpcore.cli.flags import (
     add_score,
     add_signal_rate,
 )
-from cpcore.cli.output import add_output, say, write_table
+from cpcore.cli.output import add_output, report, warned, write_table
 from cpcore.cli.study import apply_options
 from cpcore.io.files import write_whole
 from cpcore.quoting import refuse, shorten
+
+if TYPE_CHECKING:
+    from cpcore.studies.tuning.cut import CutStudy
+    from cpcore.triggers.catalogue.cut import Outcome
 
 _CUTS = "far:2 (below, per year), p_astro:0.5 (above), stat:8 (at least) or purity:0.9"
 
@@ -34,32 +39,40 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser.set_defaults(run=_run)
 
 
+def apply_cut(study: "CutStudy", options: Namespace) -> "Outcome":
+    """Read the files, make the study's cut, and say what it keeps and rests on."""
+    from cpcore.wording.outcome import thresholds_in_words
+
+    if not (options.candidates or options.calibration or options.background or options.found):
+        raise ValueError("Name the file of candidates.")
+    read = apply_options(study, options)
+    refuse(study.cut_faults)
+    outcome, said = study.outcome, study.verdict
+    threshold, *by_pipeline = thresholds_in_words(outcome) or [""]
+    lines = [said.result, *warned([*said.warnings, *study.repeats])]
+    lines += [threshold if outcome.count else said.outlook, said.promise, said.basis, *read.lines]
+    report(options, lines, [said.real, said.outlook, *by_pipeline, *said.notes, *read.rest])
+    return outcome
+
+
 def _run(options: Namespace) -> None:
     from cpcore.cli.cut_record import cut_caption, cut_record
     from cpcore.io.latex import latex_chunks
     from cpcore.studies.settings import apply_setting
     from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy
-    from cpcore.triggers.cutting.cut import PURITY, Cut
+    from cpcore.triggers.catalogue.cut import Cut
     from cpcore.triggers.far import PER_YEAR, RATE_UNITS
-    from cpcore.wording.sentences import sentences
 
-    if not (options.candidates or options.calibration or options.background or options.found):
-        raise ValueError("Name the file of candidates.")
     try:
         cut = Cut.parse(options.at)
     except ValueError:
         raise ValueError(f"--at is “{shorten(options.at)}”; it must be such as {_CUTS}.") from None
     study = CutStudy(cut_on=cut.kind)
     apply_setting(study, VALUE_NAMES[cut.kind], cut.value, "The value of --at")
-    apply_options(study, options)
-    report = study.report()
-    refuse([*sentences(report.faults), *(study.catalogue_faults if cut.kind == PURITY else ())])
-    record = cut_record(study, report, options.output.name if options.output else "catalogue.csv")
-    say(record)
+    rows = apply_cut(study, options).rows
+    record = cut_record(study, options.output.name if options.output else "catalogue.csv")
     if options.output and options.output.suffix.lower() == ".tex":
-        caption = cut_caption(study, report, PER_YEAR)
-        write_whole(
-            options.output, latex_chunks(report.kept, caption, record, RATE_UNITS[PER_YEAR])
-        )
+        caption = cut_caption(study, PER_YEAR)
+        write_whole(options.output, latex_chunks(rows, caption, record, RATE_UNITS[PER_YEAR]))
     else:
-        write_table(report.kept, options.output, record)
+        write_table(rows, options.output, record)

@@ -9,17 +9,11 @@ from cpcore.cli.shell import shell_line
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import EVERY_PIPELINE
-from cpcore.triggers.halves import BLOCKS
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, WHOLE_TABLE, Input
 
 _COMMON = ("score", "weight_kind", "injection_window_s")
-_OF_LISTS = ("method", "combine", "window_s", "split_seed", "signal_rate")
-_ALWAYS_WRITTEN = ("alpha", "purity")
-_OWN = {
-    "predict": ("alpha",),
-    "catalogue": ("purity", *_OF_LISTS),
-    "cut": _OF_LISTS,
-}
+_OF_LISTS = ("method", "combine", "window_s", "split", "split_seed", "signal_rate")
+_OWN = {"predict": ("alpha",), "cut": _OF_LISTS}
 
 
 def command_line(command: str, study: CandidateStudy, output: str, own: Sequence[str] = ()) -> str:
@@ -38,20 +32,20 @@ def command_line(command: str, study: CandidateStudy, output: str, own: Sequence
             flags += [f"--{role}", path]
         uses.append((role, path, as_flags(file.corrections) if isinstance(file, Input) else []))
     if command != "predict":
-        flags += _time_flags(study, with_injections=command == "cut" or bool(study.signal_rate))
+        flags += _time_flags(study)
     flags += [*own, *_setting_flags(command, study)]
     scoped, output = scoped_corrections(uses), free_output(output, list(paths.values()))
     return shell_line(["cpcore", command, *candidates, *flags, *scoped, "-o", output])
 
 
-def _time_flags(study: CandidateStudy, with_injections: bool) -> list[str]:
+def _time_flags(study: CandidateStudy) -> list[str]:
     """Return the flags for the study's times, also those that a built-in table's CSV lacks."""
     said: dict[str, object] = {"observing_time_s": study.whole_run_s}
     for file in study.sources:
         if isinstance(file, Input) and file.built_in:
             if seconds := file.recorded_times_s.get(WHOLE_TABLE, [None])[0]:
                 said["observing_time_s"] = {EVERY_PIPELINE: seconds} | study.whole_run_s
-            said["injected"] = file.injected if with_injections else None
+            said["injected"] = file.injected
     return as_flags(said)
 
 
@@ -65,13 +59,10 @@ def _setting_flags(command: str, study: CandidateStudy) -> list[str]:
             values["score"] = study.prediction_score
     else:
         if study.catalogue_faults:
-            values["score"] = study.lists.score if command == "catalogue" else "auto"
-        values["combine"] = study.combine_used
-        # A built-in table's CSV does not say that it is split by blocks.
-        if study.split_used == BLOCKS:
-            flags += [SETTINGS["split"], BLOCKS]
+            values["score"] = "auto"
+        values |= {"combine": study.combine_used, "signal_rate": study.rate_used}
     for name, value in values.items():
-        if name in _ALWAYS_WRITTEN or value != saved.get(name, study.param[name].default):
+        if name == "alpha" or value != saved.get(name, study.param[name].default):
             flags += [SETTINGS[name], as_text(value)]
     if command != "predict" and study.pipeline:
         flags.append(f"--only={study.pipeline}")

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_events, add_labelling, add_settings, add_signal_rate
-from cpcore.cli.output import add_output, say, warn, write_table
+from cpcore.cli.output import add_output, report, warned, write_table
 from cpcore.cli.study import apply_options
 from cpcore.quoting import counted, refuse
 
@@ -29,10 +29,10 @@ def _run(options: Namespace) -> None:
     from cpcore.triggers.calibration.score_choice import check_labelled
     from cpcore.triggers.halves import split_notes
     from cpcore.triggers.truth import purity_caveats
-    from cpcore.wording.sentences import sentences
+    from cpcore.wording.sentences import paragraph, sentences
 
     study = PipelineStudy()
-    apply_options(study, options)
+    read = apply_options(study, options)
     if not study.labelled_files:
         raise ValueError("There are no triggers to calibrate on.")
     check_labelled(study.data)
@@ -43,16 +43,15 @@ def _run(options: Namespace) -> None:
         rows += study.report
         warnings += [f"Pipeline “{name}”: {w}" for name, own in study.warnings.items() for w in own]
     half = "About half" if study.data.reference.split_by_blocks else "Half"
-    say(
-        [
-            *study.data_notes,
-            f"Score: {study.score_used}. {half} of the {counted(study.event_count, 'event')} "
-            "calibrate, and the others test.",
-            *sentences(split_notes(study.data)),
-            *sentences(study.data.left_out_notes()),
-            "Coverage is among the rows of the table. It is no purity, and no efficiency.",
-            *sentences(purity_caveats(study.data, (), study.signal_rate)),
-        ]
-    )
-    warn(warnings)
+    lines = [
+        f"Score: {study.score_used}. {half} of the {counted(study.event_count, 'event')} "
+        "calibrate, and the others test.",
+        *warned([*warnings, *study.repeats]),
+        "Coverage is among the rows of the table. It is no purity, and no efficiency.",
+        paragraph(purity_caveats(study.data, (), study.signal_rate)),
+        *read.lines,
+        *study.data_notes,
+        *sentences([*split_notes(study.data), *study.data.left_out_notes()]),
+    ]
+    report(options, lines, read.rest)
     write_table(pd.DataFrame(rows), options.output)

@@ -51,7 +51,8 @@ def add_candidates(parser: ArgumentParser, without: str = "") -> None:
 
 
 def add_labelling(parser: ArgumentParser) -> None:
-    """Declare the other files that label triggers, and the corrections."""
+    """Declare what every command that reads files has: their roles, corrections and --verbose."""
+    parser.add_argument("--verbose", action="store_true", help="say all that the result rests on")
     group = parser.add_argument_group(
         "labels", "Each flag for files may be repeated, or take several."
     )
@@ -96,8 +97,8 @@ def add_method(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--method",
         choices=("bh", "storey", "certain", "rate"),
-        help="Benjamini-Hochberg (the default with a calibration); Storey's; at least that pure "
-        "with 95%% certainty; or the rate rule (the default without one), which needs the "
+        help="Benjamini-Hochberg (the default for noise rows without times); Storey's; at least "
+        "that pure with 95%% certainty; or the rate rule (the default otherwise), which needs the "
         "observing time, and FARs or a background's live time",
     )
     parser.add_argument("--only", metavar="PIPELINE", help="list its triggers, not all the events")
@@ -128,14 +129,13 @@ def add_events(parser: ArgumentParser) -> None:
         dest="window_s",
         type=float,
         metavar="S",
-        help="pipelines' triggers this close, in seconds, are one event (default: the saved "
-        "window, or 0.1)",
+        help="triggers closer than this, in seconds, are one event (default: the saved window, or 1)",
     )
     parser.add_argument(
         "--split",
         choices=("random", "blocks"),
-        help="halve the labelled events one by one (the default), or by whole blocks of time, "
-        "which keeps a burst of noise on one side",
+        help="halve the labelled events one by one, or by whole blocks of time, which keeps a "
+        "burst of noise on one side (the default for real triggers with times)",
     )
     parser.add_argument("--split-seed", type=int, metavar="N", help="picks the halves (default: 0)")
 

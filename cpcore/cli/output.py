@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, TextIO
 
 from cpcore.io.files import write_whole
 from cpcore.io.outputs import CALIBRATION, RESULTS, OutputKind
-from cpcore.quoting import printable
+from cpcore.quoting import counted, printable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_LINES = 8
 
 
 def add_output(parser: ArgumentParser, others: str = "", kind: OutputKind = RESULTS) -> None:
@@ -63,9 +65,22 @@ def print_line(line: str, stream: TextIO) -> None:
         _discard(stream)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    """Print each warning as one line on standard error, after "Warning:"."""
-    say(f"Warning: {warning}" for warning in warnings)
+def report(options: Namespace, lines: Iterable[str], rest: Iterable[str] = ()) -> None:
+    """Say a command's result, and then what it rests on, in a few of its `lines`.
+
+    With --verbose, say all of them, and the `rest`.
+    """
+    first = list(dict.fromkeys(filter(None, lines)))
+    every = list(dict.fromkeys([*first, *filter(None, rest)]))
+    if not options.verbose and len(every) > min(len(first), _MOST_LINES):
+        first = first[: _MOST_LINES - 1]
+        every = [*first, f"--verbose says {counted(len(every) - len(first), 'thing')} more."]
+    say(every)
+
+
+def warned(warnings: Iterable[str]) -> list[str]:
+    """Return the lines for some warnings."""
+    return [f"Warning: {warning}" for warning in warnings]
 
 
 def write_table(table: "pd.DataFrame", path: Path | None, record: Sequence[str] = ()) -> None:

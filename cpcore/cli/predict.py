@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.flags import add_candidates, add_labelling, add_settings, add_splitting
-from cpcore.cli.output import add_output, say, warn, write_table
-from cpcore.cli.study import study_of
-from cpcore.quoting import refuse
+from cpcore.cli.output import add_output, report, warned, write_table
+from cpcore.cli.study import apply_options
+from cpcore.quoting import counted, refuse
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -22,10 +22,14 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
+    from cpcore.studies.candidates import CandidateStudy
+
     if not (options.calibration or options.background or options.found):
         raise ValueError("Give triggers to calibrate on, with --calibration or --background.")
-    study = study_of(options)
+    read = apply_options(study := CandidateStudy(), options)
     refuse(study.prediction_faults)
-    say([f"α = {study.alpha:g}.", *study.prediction_notes])
-    warn(study.prediction_warnings)
+    result = f"Scored {counted(len(study.scored), 'candidate')}, at α = {study.alpha:g}."
+    warnings = warned([*study.prediction_warnings, *study.repeats])
+    first, *notes = read.lines
+    report(options, [result, *warnings, first, *study.prediction_notes, *notes], read.rest)
     write_table(study.scored, options.output)

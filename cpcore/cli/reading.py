@@ -1,13 +1,12 @@
 """Read a command's files, each with the corrections that are meant for it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from cpcore.cli.corrections import EVERY_FILE
-from cpcore.cli.output import say
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.readers.assignment import assign, find_header
 from cpcore.io.readers.corrections import Corrections
@@ -23,10 +22,21 @@ from cpcore.triggers.inputs import CALIBRATION, Input
 _Given = Mapping[str, Any]
 
 
-def read_files(
-    paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]
-) -> list[Input | Saved]:
-    """Read each (role, path) in `paths`, and print what was understood of each file.
+@dataclass(frozen=True)
+class Reading:
+    """The `files` of a command, and what was understood of them.
+
+    `lines` has one for all the files, and then the notes on each that is alone in its role. `rest`
+    has the notes on every file.
+    """
+
+    files: list[Input | Saved]
+    lines: list[str]
+    rest: list[str]
+
+
+def read_files(paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]) -> Reading:
+    """Read each (role, path) in `paths`.
 
     `flags` has the corrections, keyed by what followed --for: a path, ROLE:PATH, or
     ROLE:N:PATH for the Nth use of one file in that role.
@@ -69,13 +79,21 @@ def read_files(
         return file, [_summary(file, sheet, corrections), *file.notes]
 
     found = each(read, uses)
-    for (_, path), (_, notes) in zip(paths, found, strict=True):
-        say(f"{path}: {note}" for note in notes)
     if wanted:
         raise ValueError(f"No file has a column {some(wanted)}; they have {some(headers, 20)}.")
-    return [
-        replace(file, path=str(path)) for (_, path), (file, _) in zip(paths, found, strict=True)
+    files, kinds, lines, rest = list[Input | Saved](), dict[str, list[Input | Saved]](), [], []
+    for (role, path), (file, (summary, *notes)) in zip(paths, found, strict=True):
+        files.append(replace(file, path=str(path)))
+        kinds.setdefault(role, []).append(files[-1])
+        rest += [f"{path}: {note}" for note in (summary, *notes)]
+        if sum(role == other for other, _ in paths) == 1:
+            lines += [f"{path}: {note}" for note in notes]
+    read_as = [
+        f"{own[0].path if len(own) == 1 else counted(len(own), 'file')} "
+        f"({counted(sum(len(file.table) for file in own), 'row')}) as {role}"
+        for role, own in kinds.items()
     ]
+    return Reading(files, [f"Read {'; '.join(read_as)}.", *lines], rest)
 
 
 def _overridden(corrections: Corrections, given: _Given) -> Corrections:

@@ -1,29 +1,20 @@
 """Set up the study that a command's flags describe."""
 
 from argparse import Namespace
+from functools import cache
 from typing import TYPE_CHECKING
 
 from cpcore.cli.corrections import EVERY_FILE
 from cpcore.cli.flags import ROLES, SETTINGS
-from cpcore.cli.output import warn
 from cpcore.cli.parsing import files_by_role
 
 if TYPE_CHECKING:
-    from cpcore.studies.candidates import CandidateStudy
+    from cpcore.cli.reading import Reading
     from cpcore.studies.triggers import TriggerStudy
 
 
-def study_of(options: Namespace) -> "CandidateStudy":
-    """Make the study of candidates that the flags describe."""
-    from cpcore.studies.candidates import CandidateStudy
-
-    study = CandidateStudy()
-    apply_options(study, options)
-    return study
-
-
-def apply_options(study: "TriggerStudy", options: Namespace) -> None:
-    """Read the files, say what was understood of each, and apply the settings."""
+def apply_options(study: "TriggerStudy", options: Namespace) -> "Reading":
+    """Read the files and apply the settings. Return what was understood of the files."""
     from cpcore.cli.reading import read_files
     from cpcore.studies.requests import set_up
 
@@ -38,5 +29,6 @@ def apply_options(study: "TriggerStudy", options: Namespace) -> None:
     asked = {name: given.get(name) for name in SETTINGS}
     # Before any --for, it is the whole run's time, and not each file's.
     asked["observing_time"] = corrections.get(EVERY_FILE, {}).pop("observing_time_s", None)
-    set_up(study, asked, lambda: read_files(paths, corrections), SETTINGS.__getitem__)
-    warn(study.repeats)
+    reading = cache(lambda: read_files(paths, corrections))
+    set_up(study, asked, lambda: reading().files, SETTINGS.__getitem__)
+    return reading()

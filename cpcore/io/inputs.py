@@ -49,13 +49,17 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
     """Read a DataFrame as a file with its headers would be, and keep what its `attrs` record."""
     if not isinstance(frame, pd.DataFrame):
         raise ValueError(f"{name} must be a pandas DataFrame; it is a {type(frame).__name__}.")
-    recorded = frame.attrs
-    timed = any(recorded.get(key) for key in inputs.EXPOSURE)
-    if timed and len(frame) > recorded.get("rows", len(frame)):
-        raise ValueError(
-            f"{name} has more rows than the file whose times it carries, as after pd.concat. Pass "
-            "the tables as a list, so that each keeps its own."
-        )
+    recorded = dict(frame.attrs)
+    if len(frame) <= recorded.get("rows", -1) and recorded.get("wrote_times"):
+        # These are one file's rows. Its `attrs` also have the stretches in which it has none.
+        frame = frame.drop(columns=list(inputs.TIME_COLUMNS), errors="ignore")
+    elif len(frame) > recorded.get("rows", len(frame)):
+        times = [recorded.pop(key, None) for key in inputs.EXPOSURE if key != "injected"]
+        if recorded.get("injected") or (any(times) and not inputs.carries_times(frame)):
+            raise ValueError(
+                f"{name} has more rows than the file whose times or injections it carries, as after "
+                "pd.concat. Pass the tables as a list, so that each keeps its own."
+            )
     file = input_from_sheet(role, _as_sheet(name, frame), "", Corrections())
     file.table.attrs |= {key: recorded[key] for key in file.table.attrs if recorded.get(key)}
     return replace(file, corrections={"direction": recorded.get("direction", "larger")})

@@ -18,7 +18,7 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import interpret
 from cpcore.io.readers.parquet import read_metadata
 from cpcore.io.readers.source import Source
-from cpcore.io.saved_version_1 import upgrade
+from cpcore.io.saved_upgrades import STRETCH_NUMBER, upgrade
 from cpcore.io.spreadsheet import guard
 from cpcore.io.writers import parquet_bytes
 from cpcore.triggers.calibration.groups import Grouping, parse_edges
@@ -27,16 +27,18 @@ from cpcore.triggers.catalogue.meta import Fitted, MetaModel
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.durations import to_seconds
+from cpcore.triggers.events import EVENT_NAME
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.injections import Injections
+from cpcore.triggers.marks import TIME_SLIDE
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.stretches import NoiseTimes
+from cpcore.triggers.stretches import NoiseTimes, Stretch
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
 from cpcore.triggers.weights import WEIGHT_KINDS
 from cpcore.wording.sentences import sentences
 
-VERSION = 3
+VERSION = 4
 SUFFIX = ".cpcal"
 _KEY, _CHECKSUM = "cpcore.calibration", "cpcore.calibration.sha256"
 _SPLIT, _FITTED, _NUMBER, _SHARE = "split_by", "fitted", "injection_number", "injection_share"
@@ -72,7 +74,12 @@ def calibration_bytes(
     Those are the probabilities of classes, which version 2 did not keep, and `grouping`'s.
     """
     reference, exposure = data.reference, data.labelled_alone.exposure
-    rows = reference.table[[c for c in (*COLUMNS, *OPTIONAL_COLUMNS) if c in reference.table]]
+    kept = (*COLUMNS, *OPTIONAL_COLUMNS, TIME_SLIDE, EVENT_NAME)
+    rows = reference.table[[column for column in kept if column in reference.table]]
+    stretch_of = np.full(len(rows), -1)
+    for number, stretch in enumerate(reference.stretches):
+        stretch_of[stretch.rows] = number
+    rows = rows.assign(**{STRETCH_NUMBER: stretch_of})
     rows = rows.join(_class_probabilities(reference.table))
     extras: dict[str, Any] = {}
     if grouping:
@@ -102,6 +109,10 @@ def calibration_bytes(
                 "live_times_s": reference.far_live_times_s,
             },
             "times": asdict(times),
+            "stretches": [
+                [s.name, s.pipeline, s.observing_time_s, s.live_time_s] for s in reference.stretches
+            ],
+            "combinations": reference.combinations,
             "inputs": reference.inputs,
             "notes": sentences(reference.notes),
             "doubts": sentences(reference.doubts),
@@ -109,7 +120,9 @@ def calibration_bytes(
         }
     )
     # Every reader takes a spreadsheet's guard off text, so it has to be there.
-    rows = rows.assign(**{c: guard(rows[c]) for c in rows.select_dtypes(exclude="number").columns})
+    rows = rows.assign(
+        **{c: guard(rows[c]) for c in rows.select_dtypes(exclude=["number", "bool"]).columns}
+    )
     return parquet_bytes(rows, {_KEY: about, _CHECKSUM: _checksum(about.encode())})
 
 
@@ -159,8 +172,8 @@ def load_calibration(source: Source) -> Saved | None:
     table = interpret(read_sheet(source), Corrections())
     table.attrs = {}
     try:
-        if about["version"] == 1:
-            about = upgrade(about, source.name, table)
+        if about["version"] < VERSION:
+            about, table = upgrade(about, source.name, table)
         return _saved(source, about, table)
     except (TypeError, KeyError, AttributeError, ValueError, OverflowError):
         raise damaged from None
@@ -176,6 +189,11 @@ def _saved(source: Source, about: dict[str, Any], table: pd.DataFrame) -> Saved:
         number, share = table.pop(_NUMBER).to_numpy(np.intp), table.pop(_SHARE).to_numpy(float)
         injections = Injections(number, share, float(about["injected"]))
     grouping, fitted = _grouping(about, table), _fitted(about, table)
+    stretch_of = table.pop(STRETCH_NUMBER).to_numpy(np.intp)
+    stretches = [
+        Stretch(str(name), pipeline, np.flatnonzero(stretch_of == number), observing, live)
+        for number, (name, pipeline, observing, live) in enumerate(about["stretches"])
+    ]
     reference = Reference(
         table,
         settings["weight_kind"],
@@ -187,6 +205,8 @@ def _saved(source: Source, about: dict[str, Any], table: pd.DataFrame) -> Saved:
         [Finding("saved_text", text=note) for note in about["notes"]],
         [Finding("saved_text", text=str(doubt)) for doubt in about["doubts"]],
         settings["score"],
+        stretches=stretches,
+        combinations=[str(name) for name in about["combinations"]],
     )
     window_s = None if settings["window_s"] is None else float(settings["window_s"])
     sha256 = _checksum(source.content)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from cpcore.io.saved import Saved, calibration_bytes
+from cpcore.quoting import refuse
 from cpcore.studies.choices import CatalogueSettings
 from cpcore.studies.prediction import PredictionStudy
 from cpcore.studies.stage import stage
@@ -13,23 +14,18 @@ from cpcore.triggers.calibration.score_choice import (
     score_faults,
 )
 from cpcore.triggers.catalogue import verdicts
-from cpcore.triggers.catalogue.catalogue import Catalogue, fit_for, rank_events
-from cpcore.triggers.catalogue.counts import Counts, count_candidates
-from cpcore.triggers.catalogue.doubts import CatalogueChecks
-from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists, reported_far_lists
+from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
+from cpcore.triggers.catalogue.lists import EventLists, event_lists
 from cpcore.triggers.catalogue.mean import mean_fault
 from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
-from cpcore.triggers.catalogue.methods import (
-    BEST,
-    MEAN,
-    META,
-    NOISE_RATE,
-    REPORTED_FARS,
-    basis_of,
-    choose_method,
-)
+from cpcore.triggers.catalogue.methods import BEST, MEAN, META
+from cpcore.triggers.catalogue.thresholds import Thresholds, fit_for, rank_events
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.table import has_noise, has_values
 from cpcore.wording.sentences import paragraph, sentences
-from cpcore.wording.verdicts import Verdict
+
+# The real rate, per day, at which the simulated challenge shows its purity unless told another.
+SIMULATED_RATE = 1.0
 
 
 class CandidateStudy(PredictionStudy, CatalogueSettings):
@@ -41,9 +37,9 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return self.pipelines[self.only - 1] if 0 < self.only <= len(self.pipelines) else None
 
     @stage
-    def method_used(self) -> str:
-        """The catalogue's method: `method`, or the default for these data if that is "auto"."""
-        return choose_method(self.data, self.method)
+    def rate_used(self) -> float | None:
+        """The real signal rate at which purities are given too, if there is one."""
+        return self.signal_rate or (SIMULATED_RATE if self.is_simulation else None)
 
     @stage
     def combine_fault(self) -> str:
@@ -73,71 +69,50 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return self._saved_fit.model.score if self._saved_fit else str(self.score)
 
     @stage
-    def _score(self) -> str:
-        return choose_score(self.data, self._score_asked)
-
-    @stage
-    def basis(self) -> str:
-        """What the catalogue rests on: p-values, the rate of noise rows, or reported FARs."""
-        by_far = not self.data.has_calibration or (self._score == "far" and not self.combines)
-        return basis_of(self.data, self.method_used, by_far)
-
-    @stage
     def lists(self) -> EventLists:
-        """The labelled events and the candidate events that the catalogue is made from."""
-        if self.basis == REPORTED_FARS:
-            return reported_far_lists(self.data, self.pipeline)
-        return calibrated_lists(self.data, self._score, self.pipeline, self.basis == NOISE_RATE)
+        """The events that a purity picks from. Without noise rows, only their FARs can rank them."""
+        data = self.data
+        by_rows = has_noise(data.reference.table) or data.exposure.noise_times_s
+        if data.has_calibration and not by_rows and not data.exposure.observing_times_s:
+            check_labelled(data)
+        by_fars = not by_rows and (has_values(data.table["far_hz"]) or not len(data.table))
+        score = "far" if by_fars else choose_score(data, self._score_asked)
+        return event_lists(data, score, self.method, self.pipeline, for_purity=True)
 
     @stage
     def fitted(self) -> Fitted | None:
-        """The meta-pipeline in use. A split fits anew, as a saved one has seen its test rows."""
-        if self.combine_used != META or self.basis == REPORTED_FARS:
+        """The meta-pipeline in use. A trial fits anew, as a saved one has seen its test rows."""
+        if self.combine_used != META:
             return None
         saved, lists = self._saved_fit, self.lists
-        if saved and not lists.halves and saved.model.score == lists.score:
+        if saved and not lists.trial and saved.model.score == lists.score:
             return saved
         return fit_for(lists, self.split_seed)
 
     @stage
-    def catalogue(self) -> Catalogue:
-        """The ranked candidates, which do not depend on `purity`."""
-        lists, mean = self.lists, self.combine_used == MEAN and self.basis != REPORTED_FARS
-        seed = self.split_seed if lists.halves else 0
-        return rank_events(lists, self.basis, seed, self.fitted, mean)
+    def thresholds(self) -> Thresholds:
+        """The table that a purity picks a row of, which does not depend on `purity`."""
+        seed = self.split_seed if self.lists.trial else 0
+        return rank_events(self.lists, seed, self.fitted, mean=self.combine_used == MEAN)
+
+    @stage
+    def catalogue(self) -> Outcome:
+        """What `purity` picks. It is refused where a condition of the promise is seen to fail."""
+        outcome = Outcome.of(self.thresholds, Cut(PURITY, self.purity))
+        refuse(sentences(verdicts.refusals(outcome)))
+        return outcome
 
     @stage
     def size_curve(self) -> pd.DataFrame:
         """The catalogue's size against the purity asked."""
-        return self.catalogue.curve(self.method_used, signals_per_day=self.signal_rate)
+        return self.thresholds.curve(signals_per_day=self.rate_used)
 
     @stage
-    def picked(self) -> pd.DataFrame:
-        """The table of the events that the catalogue picks at `purity`."""
-        return self.catalogue.table(self.purity, self.method_used)
-
-    @stage
-    def counts(self) -> Counts | None:
-        """The candidates and the expected noise above each inverse FAR, where time is known."""
-        return count_candidates(self.catalogue)
-
-    @stage
-    def findings(self) -> CatalogueChecks:
-        """The checks of `catalogue` that give its notes and warnings."""
-        return CatalogueChecks(self.catalogue)
-
-    @stage
-    def verdict(self) -> Verdict:
-        """The catalogue's warnings, promises and notes at `purity`, as sentences."""
-        catalogue, checks, asked = self.catalogue, self.findings, (self.purity, self.method_used)
-        doubts = checks.doubts_at(*asked)
-        unused = verdicts.unused_settings(catalogue, self.score, self.combines, bool(self.grouping))
-        return Verdict(
-            sentences(doubts + checks.omissions_at(*asked)),
-            sentences(verdicts.promises(catalogue, *asked, in_doubt=bool(doubts))),
-            sentences(verdicts.purity_at_rate(catalogue, *asked, self.signal_rate)),
-            paragraph(verdicts.outcome(catalogue, *asked)),
-            sentences(checks.notes + unused),
+    def unused_settings(self) -> list[Finding]:
+        """The settings that play no part in the catalogue."""
+        found = [Finding("split_unused")] if self.grouping else []
+        return found + (
+            [] if self.score in ("auto", self.lists.score) else [Finding("score_unused")]
         )
 
     @stage

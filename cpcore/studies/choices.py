@@ -41,11 +41,13 @@ class DataSettings(Study):
         default=INJECTION_WINDOW_S, bounds=(0, 1000), doc="A trigger this close found an injection."
     )
     window_s = param.Number(
-        default=WINDOW_S, bounds=(0, 10), doc="Triggers this close, in seconds, are one event."
+        default=WINDOW_S,
+        bounds=(0, 10),
+        doc="Triggers closer than this many seconds are one event.",
     )
     split_seed = param.Integer(default=0, bounds=(0, LARGEST_SEED), doc="Picks the two halves.")
     split: "param.Selector[str]" = param.Selector(
-        objects=["auto", *SPLITS], doc="auto is random, unless a built-in list asks for blocks."
+        objects=["auto", *SPLITS], doc="auto is blocks for real triggers with times, else random."
     )
     observing_time = checked_text(
         lambda text: to_seconds_by_pipeline(text, "The observing time"),
@@ -63,7 +65,7 @@ class CatalogueSettings(Study):
 
     purity = param.Number(default=0.9, bounds=(0.01, 0.9999), doc="The share of signals asked for.")
     method: "param.Selector[str]" = param.Selector(
-        objects=["auto", *METHODS], doc="auto is bh with a calibration, and rate without one."
+        objects=["auto", *METHODS], doc="auto is bh for noise rows without times, else rate."
     )
     combine: "param.Selector[str]" = param.Selector(
         objects=list(COMBINATIONS),

@@ -84,7 +84,7 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def doubts(self) -> list[str]:
         """Warnings that any result on the `shown` table may be wrong."""
-        return sentences(self.shown.event_doubts(self.event_list, self.score_used))
+        return sentences(self.shown.noise_doubts(self.score_used))
 
     @stage
     def held_out(self) -> HeldOut:

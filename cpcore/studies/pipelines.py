@@ -27,13 +27,13 @@ class PipelineStudy(ComparisonStudy):
         What ranks triggers. If the table lacks it, the first of these that it has is used.
     weight_kind : {"unknown", "count", "relative"}, default "unknown"
         What the table's weights are. It is needed if the table has any.
-    window_s : float, default 0.1
-        Pipelines' triggers this close, in seconds, are one event.
+    window_s : float, default 1
+        Triggers closer than this, in seconds, are one event.
     split_seed : int, default 0
         Picks the two halves.
     split : {"auto", "random", "blocks"}, default "auto"
-        Whether the halves are of single events or of whole blocks of time. "auto" is "random",
-        except for the built-in O3b searches.
+        Whether the halves are of single events or of whole blocks of time. "auto" is "blocks"
+        for real triggers with GPS times, and else "random".
     page : int, default 1
         Which four pipelines, in order of name, `results` and `summaries` cover.
     observing_time : str, optional

@@ -18,7 +18,8 @@ from cpcore.triggers.halves import BLOCKS, RANDOM
 from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
 from cpcore.triggers.reference import Reference, assemble
 from cpcore.triggers.repeats import Distinct, without_repeats
-from cpcore.triggers.table import COLUMNS, MOCK, is_kind
+from cpcore.triggers.stretches import with_time_columns
+from cpcore.triggers.table import COLUMNS, MOCK, has_values, is_kind
 from cpcore.triggers.weights import has_weights
 from cpcore.wording.sentences import sentences
 
@@ -131,11 +132,11 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def split_used(self) -> str:
-        """How labelled events are split: as `split` says or, for "auto", as their list asks."""
+        """How labelled events are split: as `split` says or, for "auto", real ones by their times."""
         if self.split != "auto":
             return str(self.split)
-        asked = any(file.table.attrs.get("split") == BLOCKS for file in self.labelled_inputs)
-        return BLOCKS if asked else RANDOM
+        timed = any(has_values(f.table["gps"]) for f in self.labelled_files or self.candidate_files)
+        return BLOCKS if timed and not self.simulated else RANDOM
 
     @stage
     def saved(self) -> Saved | None:
@@ -203,3 +204,8 @@ class TriggerStudy(SeededStudy, DataSettings):
         ['noise', 'signal']
         """
         return self.data.table
+
+    @stage
+    def table_with_times(self) -> pd.DataFrame:
+        """The labelled triggers, with the times of each noise row's stretch in columns."""
+        return with_time_columns(self.reference.table, self.reference.stretches)

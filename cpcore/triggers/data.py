@@ -17,7 +17,14 @@ from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S
 from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_notes
 from cpcore.triggers.finding import Finding, nonzero_counts
-from cpcore.triggers.inputs import FOUND, STRETCH_COLUMN, TIME_LIST_ROLES, Input, has_classes_alone, joined
+from cpcore.triggers.inputs import (
+    FOUND,
+    STRETCH_COLUMN,
+    TIME_LIST_ROLES,
+    Input,
+    has_classes_alone,
+    joined,
+)
 from cpcore.triggers.marks import left_out, with_retractions, with_time_slides
 from cpcore.triggers.measured_fars import with_measured_fars
 from cpcore.triggers.reference import Reference
@@ -180,7 +187,9 @@ def combine(
             notes += [Finding("about_candidates", finding=note) for note in measured]
     records = [*reference.inputs, *(file.record() for file in candidates)]
     without = sorted((named - with_triggers) & exposure.observing_times_s.keys())
-    data = TriggerData(reference, table, exposure, window_s, records, notes, doubts, without, too_short)
+    data = TriggerData(
+        reference, table, exposure, window_s, records, notes, doubts, without, too_short
+    )
     recorded = all(file.recorded_times_s for file in candidates or labelled)
     return replace(data, names_who_ran=bool(named) or recorded)
 

@@ -83,7 +83,9 @@ def _take_in_turn(times: Floats, turns: Ints, reach: float) -> Ints:
     lows = np.minimum(times.searchsorted(times - reach, "right"), times.searchsorted(times))
     highs = np.maximum(times.searchsorted(times + reach), times.searchsorted(times, "right"))
     free, first = bytearray(b"\1" * len(times)), np.zeros(len(times), dtype=np.intp)
-    for own, low, high in zip(*(a.tolist() for a in (turns, lows[turns], highs[turns])), strict=True):
+    for own, low, high in zip(
+        *(a.tolist() for a in (turns, lows[turns], highs[turns])), strict=True
+    ):
         if free[own]:
             # What louder triggers took lies at the window's ends, so the rest is in one piece.
             low, high = free.find(1, low, high), free.rfind(1, low, high) + 1
@@ -96,7 +98,9 @@ def _tied(first: Ints, names: Ints) -> Ints:
     from scipy.sparse import coo_array, csgraph
 
     size, named = len(first) + names.max(initial=0) + 1, names >= 0
-    links = coo_array((np.ones(named.sum()), (first[named], len(first) + names[named])), (size, size))
+    links = coo_array(
+        (np.ones(named.sum()), (first[named], len(first) + names[named])), (size, size)
+    )
     return np.asarray(csgraph.connected_components(links, directed=False)[1][first], dtype=np.intp)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Ints
-from cpcore.triggers.class_names import class_columns
 from cpcore.quoting import shorten
+from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.durations import to_seconds
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.table import column_text, has_noise, has_values, trigger_table
@@ -138,7 +138,9 @@ def carried_times(table: pd.DataFrame) -> dict[str, list[float | None]]:
         name = WHOLE_TABLE if pd.isna(name) else name
         times = [None if pd.isna(c) else to_seconds(c, "A stretch's time") for c in cells]
         if found.setdefault(name, times) != times:
-            raise ValueError(f"The rows of the stretch “{shorten(str(name))}” differ in their times.")
+            raise ValueError(
+                f"The rows of the stretch “{shorten(str(name))}” differ in their times."
+            )
     return found
 
 

@@ -16,7 +16,9 @@ def _says_true(table: pd.DataFrame, column: str) -> Bools:
     if column not in table:
         return np.zeros(len(table), dtype=bool)
     cells = table[column]
-    return (cells if cells.dtype == bool else column_text(cells).str.lower() == "true").to_numpy(bool)
+    return (cells if cells.dtype == bool else column_text(cells).str.lower() == "true").to_numpy(
+        bool
+    )
 
 
 def is_time_slide(table: pd.DataFrame) -> Bools:

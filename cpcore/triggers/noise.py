@@ -73,11 +73,12 @@ def by_share(rows: ExpectedNoise, candidates: Tail, method: str) -> ExpectedNois
 
     That is Benjamini and Hochberg's rule. Storey's `method` estimates how many of them are noise.
     """
-    assert rows.rows
+    tail = rows.rows
+    assert tail
     if len(candidates.values) and candidates.values[0] > rows.floor:
         rows = replace(rows, floor=float(candidates.values[0]), floor_of="")
     floor = np.array([rows.floor])
-    p = replace(rows, source=BY_SHARE, scale=1 / (rows.unseen + rows.rows.at_least(floor)[0]))
+    p = replace(rows, source=BY_SHARE, scale=1 / (rows.unseen + tail.at_least(floor)[0]))
     count, faint = candidates.at_least(floor)[0], 0.0
     if method == STOREY:
         small = candidates.values[p.at(candidates.values) <= STOREY_MIDDLE * (1 + 1e-12)]

@@ -23,9 +23,9 @@ from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, TIME_COLUMNS, WHO
 from cpcore.triggers.scores import available_scores, loudness
 from cpcore.triggers.table import (
     MOST_PIPELINES_LISTED,
+    UNNAMED,
     free_name,
     label_columns,
-    UNNAMED,
     words,
 )
 from cpcore.triggers.weights import weights_or_ones
@@ -93,7 +93,8 @@ def stretches_of(file: Input, pipeline: str) -> list[Stretch]:
     recorded, given = file.recorded_for(pipeline), duration_of(file.observing_times_s, pipeline)
     if list(recorded) != [WHOLE_TABLE]:
         return [
-            Stretch(f"{file.name} ({shorten(name)})", pipeline, *own) for name, own in recorded.items()
+            Stretch(f"{file.name} ({shorten(name)})", pipeline, *own)
+            for name, own in recorded.items()
         ]
     rows, observing, live = recorded[WHOLE_TABLE]
     stretch = Stretch(file.name, pipeline, rows, given or observing, file.live_time_s or live)

@@ -1,12 +1,151 @@
-"""Sentences on what a catalogue was made from, and on signs that its method's assumption fails."""
+"""Sentences on what a cut rests on and leaves out, and on why a purity is refused."""
 
-from cpcore.quoting import some
+import math
+from collections.abc import Mapping, Sequence
+
+from cpcore.quoting import counted, shorten, some
 from cpcore.triggers.durations import in_words
+from cpcore.wording.times import GIVE_TIME, describe_times
 
+NAMES = {
+    "far": "FAR",
+    "p_astro": "p_astro",
+    "stat": "statistic",
+    "meta_score": "meta-pipeline's score",
+    "mean_score": "mean over pipelines",
+    "purity": "purity",
+}
 _UNSEEN = "A pipeline that saw nothing counts at its faintest."
+_GIVE_LIVE_TIME = "with --live-time, or on the file's card"
+_ONE_PIPELINE = "list one pipeline, with --only or under “List”"
+_OTHER_SCORE = "with --score, or under “Score to calibrate”"
+
+
+def _events(count: int, names: Sequence[str]) -> str:
+    """Name the first of `count` events."""
+    return some(names) + (f" and {count - len(names):,} more" if count > len(names) else "")
+
+
+def _rows(score: str, rows: int) -> str:
+    return f"Noise is counted by {NAMES[score]}, on {counted(rows, 'noise event')}"
+
+
+def _by_rows(score: str, rows: int, times_s: Mapping[str, float]) -> str:
+    return f"{_rows(score, rows)}, scaled to an observing time of {describe_times(times_s)}."
+
+
+def _beyond_noise(count: int, names: Sequence[str], file: str, score: str, floor: float) -> str:
+    unit = " per year" if score == "far" else ""
+    where = f", which ends at a {NAMES[score]} of {floor:.4g}{unit}" if math.isfinite(floor) else ""
+    cause = f"the noise of {shorten(file)}{where}" if file else "the noise rows"
+    return (
+        f"Noise cannot be counted for {_events(count, names)}, beyond the cut of {cause}. A purity "
+        "picks none of them, and a fixed cut takes them for noise."
+    )
+
+
+def _needs_observing_time(names: Sequence[str], span_s: float, has_rows: bool) -> str:
+    whose = f" of {some(names)}" if names else ""
+    span = f" Their GPS times span {in_words(span_s)}, gaps included." if span_s else ""
+    other = (
+        "Benjamini-Hochberg (--method bh, or under “Promise it”) needs no time."
+        if has_rows
+        else "Or give noise triggers to calibrate on, with --calibration or --background."
+    )
+    return (
+        "The rate rule needs to know how long the candidates were searched for. Give the observing "
+        f"time{whose}, such as 142d, {GIVE_TIME}.{span} {other}"
+    )
+
 
 WORDING = {
-    "score_and_noise": "Score: {score}. Calibrated on {noise:,|noise event|noise events}.",
+    # What the noise is counted by
+    "noise_by_rows": _by_rows,
+    "noise_by_other_half": lambda score, rows: (
+        f"{_rows(score, rows)} that are not among the test events: a trial of the promise on one "
+        "labelled table."
+    ),
+    "noise_by_share": lambda score, rows: (
+        f"{_rows(score, rows)}: their share that is as loud, times the number of candidates, above "
+        "the faintest of either."
+    ),
+    "noise_by_fars": lambda times_s: (
+        f"Noise is the FAR times an observing time of {describe_times(times_s)}."
+    ),
+    "noise_by_labels": "Noise is counted by the events' labels.",
+    "noise_by_p_astro": "Noise is the sum of 1 − p_astro, which is only as good as p_astro is.",
+    "noise_unknown": "Cannot tell how much of this is noise. {finding}",
+    # Events that are not judged, or passed over
+    "burst": lambda count, names, length_s: (
+        f"A burst of {count:,} events lies within {in_words(length_s)}, so all but one count as "
+        f"noise: {_events(count, names)}."
+    ),
+    "without_noise": lambda count, names: (
+        f"There is no background for the pipeline or the detectors of {_events(count, names)}, so "
+        "they get no result. Their own FARs would rank them, if you give no background."
+    ),
+    "beyond_noise": _beyond_noise,
+    "without_label": lambda count, names: f"Kept, but without a label: {_events(count, names)}.",
+    "loud_not_picked": lambda count, names: (
+        f"Louder than all the noise in one pipeline, but not picked: {_events(count, names)}. A "
+        "combined score asks more of what few pipelines saw."
+    ),
+    # Refusals
+    "needs_noise_rows": "This needs noise triggers with the candidates' score: give them with "
+    "--background or --calibration, or on the page Your data. Or, with FARs and an observing time, "
+    "use the rate rule.",
+    "needs_observing_time": _needs_observing_time,
+    "needs_live_time": lambda names: (
+        f"The rate rule needs the live time of the noise of {some(names)}. Give it "
+        f"{_GIVE_LIVE_TIME}; a saved calibration has to be made again with it."
+    ),
+    "other_pipelines": lambda wanted, known: (
+        f"A catalogue needs noise rows of the candidates' pipeline ({some(wanted)}), and the "
+        f"calibration has them for {some(known)}. If they are one pipeline, give both files the same "
+        "name, with --pipeline or on their cards."
+    ),
+    "short_list": lambda names: (
+        "In so short a list, a pipeline that found nothing cannot be seen, and its noise counts "
+        f"too. Name each one that ran, as in “{shorten(names[0])}=142d; other=142d”, {GIVE_TIME}."
+    ),
+    "unknown_depths": lambda names: (
+        f"The backgrounds of {some(names)} are separate, and their depths are not known. Give each "
+        f"its live time, {_GIVE_LIVE_TIME}; or {_ONE_PIPELINE}."
+    ),
+    "separate_noise": "A combined score needs the noise of one run that all pipelines searched, in "
+    "one table with GPS times and no live time. These noise rows are separate for each pipeline, so "
+    "they do not coincide as the candidates do. Rank by the loudest trigger, with --combine best or "
+    "under “An event's score is”.",
+    "chosen_by_p_astro": "Every candidate has a p_astro of at least {least}, so the list was chosen "
+    "by it, and the noise rows have none to be cut alike. Give all the candidates; or give the "
+    f"observing time, {GIVE_TIME}, and the background's live time.",
+    "own_background": "{file} is no background: its rows are the candidates again. Give time "
+    "slides with --background; or give no background, and the candidates' own FARs would rank them.",
+    "too_many_faint": "The faint candidates are too many: {seen:,} in a range where "
+    "{expected:,.3g|is|are} expected from noise, and more so the fainter. {finding}",
+    "fars_too_small": "The FARs or the observing time are too small. Check --far-unit and "
+    "--observing-time, or the file's card and “Observing time”.",
+    "live_time_too_long": "The observing time is too short, or the live time too long. Check "
+    "--observing-time and --live-time, or “Observing time” and the file's card.",
+    "unscored_noise": lambda score, count, rows: (
+        f"{count:,} of {counted(rows, 'noise event')} lack a {NAMES[score]}, a far larger share than "
+        f"of the candidates, so their noise cannot be counted. Choose another score, {_OTHER_SCORE}."
+    ),
+    "signals_below_noise": lambda score: (
+        f"By {NAMES[score]}, most signals are fainter than most of the noise, so the score or the "
+        "labels are the wrong way round. Give --direction smaller, or correct the labels with "
+        "--label; both are on the file's card too."
+    ),
+    "too_coarse_to_match": "The GPS times are all multiples of 64 s, too coarse to tell which "
+    f"pipelines' triggers are one event. Give the full times, or {_ONE_PIPELINE}.",
+    "bound_needs_counts": "The high-certainty bound counts signal and noise rows, so it needs both, "
+    "without weights, and from backgrounds of one depth. Choose another method, with --method or "
+    "under “Promise it”.",
+    "rarer_signals": "{calibration:.1%} of the calibration is above the cut, and only "
+    "{candidates:.1%} of the candidates. Signals are rarer among them, so the high-certainty bound "
+    "does not hold. Choose another method, with --method or under “Promise it”.",
+    "no_such_scale": lambda kind: f"These triggers have no {NAMES[kind]} to cut on.",
+    # Notes
     "halves": "The events are all of one labelled table. Half of them calibrate, and the labelled "
     "ones among the rest are the candidates.",
     "quarters": "The events are all of one labelled table. A quarter fit, a quarter calibrate, and "
@@ -26,42 +165,26 @@ WORDING = {
     "without_candidates": lambda names: (
         f"Pipelines without a candidate, whose noise counts: {some(names)}."
     ),
-    "without_noise": lambda names: (
-        f"Left out, for want of noise rows: the candidates of {some(names)}."
-    ),
-    "short_list": "In so short a list, a pipeline may have found nothing. Its noise counts only if "
-    "the observing time names it, as in “142d; B=142d”.",
+    "unlike_scales": "Pipelines' statistics may be on different scales. A FAR, or the mean over "
+    "pipelines, puts them on one.",
+    "unscored_events": "Events without the score, which no cut on it keeps: {count:,}.",
+    "time_slides_unlisted": "Time slides, which are no events and are not listed: {count:,}.",
+    "merged_triggers": "Triggers that repeat a louder one's event: {count:,}.",
+    "candidates_in_background": "Noise rows that are candidates again, left out: {count:,}.",
     "split_unused": "A catalogue ranks all candidates together, so the split is not used.",
-    "score_unused": "Without a background's live time, the rate rule can only go by the reported "
-    "FARs, so the score that was asked for is not used.",
-    "candidates_cut": "Every candidate is louder than {percent:.4g}% of the calibration's noise. "
-    "If they passed a stricter cut than it did, the catalogue is less pure than asked: give all "
-    "the candidates, cut the calibration in the same way, or use the rate rule.",
-    "background_cut": "Picked candidates that are fainter than all of the background: {count:,}. "
-    "It seems to have passed a stricter cut than they did, so it cannot count their noise: cut the "
-    "candidates in the same way.",
-    "rarer_signals": "{calibration:.1%} of the calibration is above the cut, and only "
-    "{candidates:.1%} of the candidates. Signals seem to be rarer among them, so this bound does "
-    "not hold. Benjamini-Hochberg's promise would.",
-    "loud_not_picked": "Events louder than all the calibration's noise but not picked: {count:,}. "
-    "A combined score doubts what few pipelines saw, so look at them yourself.",
+    "score_unused": "Without noise rows, the rate rule can only go by the reported FARs, so the "
+    "score that was asked for is not used.",
     "few_signals_to_fit": "Signals that fitted the meta-pipeline's {weights} weights: {signals:,}. "
     "Another split may rank these lists differently. The mean over pipelines needs no signals.",
-    "weighted_candidates": "The candidates have weights, of their own or from backgrounds of "
-    "unequal depth, but each is picked as one. The catalogue may be less pure than asked.",
-    "too_many_faint": "The faint candidates are too many: {seen:,} in a range where "
-    "{expected:,.3g|is|are} expected from noise, and more so the fainter. {finding}; check the "
-    "units of both.",
-    "fars_too_small": "The FARs or the observing time are too small",
-    "live_time_too_long": "The observing time is too short, or the live time too long",
-    "chosen_by_p_astro": "Every candidate has a p_astro of at least {least}. A list that was "
-    "chosen by p_astro does not hold all that is loud in FAR, as the rate rule needs.",
-    "separate_noise": lambda combined: (
-        "Hardly any of the calibration's noise is seen by two pipelines, but many faint candidates "
-        "are. If it is from separate time slides, the catalogue is less pure than asked: use one "
-        f"pipeline's own list, or the rate rule{' on the loudest trigger' if combined else ''}."
+    "looser_than_list": "This cut keeps the whole list. If the list stops at a threshold of its "
+    "own, the search had more events that pass.",
+    "resampled": lambda blocks, length_s: (
+        f"The intervals come from resampling {counted(blocks, 'block')} of {in_words(length_s)}. "
+        "They allow for chance and for bursts of noise within a block, but not for a wrong FAR "
+        "or time."
     ),
-    "unknown_depths": "The pipelines' noise rows have weights or live times, but not each one's "
-    "depth is known, so they may not mix as the candidates' noise does. Give each background its "
-    "live time, or use one pipeline's own list.",
+    "more_with_times": "Events without a GPS time are resampled as if independent: {count:,}. "
+    "Their times would show whether noise comes in bursts, which widen an interval.",
+    "bound_has_no_interval": "The high-certainty bound holds its own margin, so its threshold is "
+    "given no interval.",
 }

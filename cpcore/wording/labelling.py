@@ -5,7 +5,6 @@ from cpcore.quoting import some
 WORDING = {
     "about_pipeline": "Pipeline “{name}”: {finding}",
     "about_candidates": "Candidates: {finding}",
-    "about_calibration": "Calibration: {finding}",
     "about_calibration_rows": "Calibration rows: {finding}",
     "saved_text": "{text}",
     "injections_found": "Pipeline “{name}” found {count:,} of {injected:,|injection|injections}, "
@@ -35,21 +34,23 @@ WORDING = {
     "than the {injected:,.10g|injection|injections} made, so that number is not used.",
     "mixed_directions": lambda smaller, larger: (
         f"A smaller stat is taken as louder in {some(smaller)}, and a larger one in "
-        f"{some(larger)}. If it is the same statistic, every result is wrong: give them the same "
-        "direction."
+        f"{some(larger)}. Give them the same direction, with --direction or on their "
+        "cards."
     ),
     "scored_against_itself": "{file} both calibrates and is scored. Each trigger is ranked against "
     "itself too, so these results say nothing of coverage or purity.",
     "untimed": "Triggers without a GPS time, each taken as its own event: {count:,}.",
     "coarse_times": "The GPS times are all multiples of 64 s, as if they were once stored in "
-    "single precision. They are too coarse to match triggers into events.",
+    "single precision. They are too coarse to match, so each trigger is taken as its own event.",
     "early_warnings": "Early-warning triggers, left out: {count:,}.",
     "retracted_triggers": "Retracted triggers, left out: {count:,}.",
     "hardware_injections": "Hardware injections, left out: {count:,}.",
     "unusable_events": "Events without a label or the score, left out: {count:,}.",
-    "old_format": "{file} was saved in an older format, which pooled {finding} by rows. It gives "
-    "what it always gave, but if they differ in depth, a catalogue can be far less pure than "
-    "asked. Make it again from the same files, each with its observing time and live time.",
+    "old_format": "{file} was saved in an older format, which pooled {finding} by rows, so their "
+    "depths are not known. Make it again from the same files, each with its --observing-time and "
+    "--live-time.",
+    "old_times": "{file} was saved in an older format, with the sum of PyCBC's overlapping times, "
+    "which is not used. For the rate rule, make it again from the same files.",
     "pooled_combinations": "the detector combinations of what seems to be a PyCBC background",
     "pooled_files": "several backgrounds",
     "pooled_pipelines": "several pipelines' backgrounds",

@@ -16,7 +16,6 @@ from cpcore.wording import (
     calibration,
     catalogue,
     classes,
-    cuts,
     labelling,
     reliability,
     sky,
@@ -24,7 +23,7 @@ from cpcore.wording import (
     verdicts,
 )
 
-TOPICS = (calibration, catalogue, classes, cuts, labelling, reliability, sky, times, verdicts)
+TOPICS = (calibration, catalogue, classes, labelling, reliability, sky, times, verdicts)
 WORDING: dict[str, Any] = {code: entry for topic in TOPICS for code, entry in topic.WORDING.items()}
 
 

@@ -1,8 +1,11 @@
 """Sentences on purity at a real signal rate, which a sample's own purity does not tell."""
 
 from cpcore.quoting import counted
+from cpcore.triggers.durations import in_words
+from cpcore.triggers.far import DAY_S
 
 _MISSING = {
+    "labels": "triggers labelled signal and noise",
     "time": "the labelled triggers' observing time or live time",
     "injections": "the number of injections made, missed ones included",
 }
@@ -16,17 +19,9 @@ def _sample_purity(rate: float | None) -> str:
     )
 
 
-def _sky_purity(
-    rate: float, per_day: float, total: float, days: float, purity: float, is_limit: bool
-) -> str:
-    in_all = f" ({total:,.3g} in {counted(days, 'day', spec=',.4g')})" if days else ""
-    pure = f"{purity:.1%} pure"
-    if is_limit:
-        pure = f"at least {pure}: no noise row is as loud"
-    return (
-        f"At a real rate of {rate:g} a day, this cut detects {per_day:.3g} a day{in_all}, and is "
-        f"{pure}."
-    )
+def _sky_detections(rate: float, per_day: float, time_s: float | None) -> str:
+    in_all = f" ({per_day * time_s / DAY_S:,.3g} in {in_words(time_s)})" if time_s else ""
+    return f"At a real rate of {rate:g} a day, this cut detects {per_day:.3g} a day{in_all}."
 
 
 WORDING = {
@@ -35,7 +30,7 @@ WORDING = {
     "is a lower limit, as a signal that no catalogue lists counts as noise.",
     "tuned_on_real_signals": "This cut is for these candidates, and rests on few real events: "
     "another split would move it.",
-    "sky_purity": _sky_purity,
+    "sky_detections": _sky_detections,
     "sky_unknown": lambda lacks: (
         "Cannot tell the purity at a real signal rate without "
         f"{' and '.join(_MISSING[lack] for lack in lacks)}."

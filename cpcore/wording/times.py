@@ -6,6 +6,8 @@ from cpcore.quoting import shorten, some
 from cpcore.triggers.durations import in_words
 from cpcore.triggers.table import MOST_PIPELINES_LISTED
 
+GIVE_TIME = "with --observing-time, or under “Observing time”"
+
 
 def describe_times(observing_times_s: Mapping[str, float]) -> str:
     """Say how long each pipeline observed, such as "142 days for each of 5 pipelines"."""
@@ -19,25 +21,18 @@ def describe_times(observing_times_s: Mapping[str, float]) -> str:
 
 
 WORDING = {
-    "observing_time": lambda times_s, from_fars: (
-        f"The candidates' observing time: {describe_times(times_s)}. The expected noise follows "
-        + ("from that and their FARs." if from_fars else "from that and the calibration's noise.")
-    ),
     "time_from_calibration": lambda names: (
-        f"The candidates of {some(names)} have no observing time of their own, so they take that "
-        "of the calibration."
+        f"The candidates of {some(names)} have no observing time of their own, so they take the "
+        "one that the background stands for."
     ),
-    "absent_from_file": lambda file, name: (
-        f"{file} has no trigger of pipeline “{shorten(name)}”, so its observing time does not "
-        "count for that pipeline. If it did observe then, name it in that time."
-    ),
-    "run_below_given": "The whole run's observing time, {run}, is less than its files' own, which "
-    "add up to {files}. Those are used.",
+    "outside_background": "The candidates' GPS times lie outside the background's, so its "
+    "observing time is not theirs.",
     "run_below_recorded": "The observing time given, {run}, is less than the {files} that the "
-    "files record. Too short a time hides noise.",
+    f"files record, and would hide noise. Leave it out, or correct it {GIVE_TIME}. If a file holds "
+    "only part of its run, give its own time with --for FILE, or on its card.",
     "time_above_span": lambda time_s, span_s: (
         f"The observing time, {in_words(time_s)}, is far above the {in_words(span_s)} that the "
-        "triggers' GPS times span. Check its unit: too long a time overstates the noise."
+        "triggers' GPS times span. If it is too long, there is less noise than is expected here."
     ),
     "times_overridden": "{file} records the times of each detector combination, so those given are "
     "not used.",
@@ -47,13 +42,15 @@ WORDING = {
     "weighted_live_time": "With those weights, pipeline “{name}” has a live time of "
     "{seconds:.10g} s.",
     "combinations_without_times": "{file} has noise rows of several detector combinations, but not "
-    "their times, so they are pooled as if each had as many time slides. Give a file for each, "
-    "with its live time and its observing time.",
+    "their times, so their depths are not known. Give a file for each, with its live time and its "
+    "observing time (--for FILE --live-time and --observing-time, or on its card).",
+    "background_not_slid": "{file} has no time slides: its background is the candidates again. "
+    "Give no background, and the file's own FARs would rank them.",
     "foreground_as_background": "{file} is given as a background, but it is the foreground of a "
-    "PyCBC file. Read the table background_exc instead.",
+    "PyCBC file. Read the table background_exc instead, with --table or on its card.",
     "unlike_stretches": "{first} and {second} cannot be of one stretch of data, as the noise of "
-    "pipeline “{name}” differs in {finding}. Pooling their rows can make a catalogue far less pure "
-    "than asked. Give each file its own observing time (--for FILE --observing-time, or on its "
+    "pipeline “{name}” differs in {finding}. So their depths are not known. "
+    "Give each file its own observing time (--for FILE --observing-time, or on its "
     "card), and a background its live time.",
     "unlike_rates": "its rate, by a factor of {factor:.3g}",
     "unlike_scores": "its scores",

@@ -1,24 +1,6 @@
 """Sentences that conclude something about a catalogue: its promise, or why it is empty."""
 
-from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What is said of a catalogue, in the order in which it is shown.
-
-    `purity` sets the sample's beside the sky's. `outcome` is why it is empty, or what its cut is
-    good for. `notes` say what it was made from.
-    """
-
-    warnings: list[str]
-    promises: list[str]
-    purity: list[str]
-    outcome: str
-    notes: list[str]
-
-
-_LIKE = "if the calibration's noise is like the candidates'"
+_LIKE = "if the score was chosen beforehand and the noise rows are like the candidates' noise"
 _AT_LEAST = "at least {percent:.6g}% purity on average"
 _EMPTY_IS_PURE = "(an empty catalogue counts as pure)"
 _AS_LOUD = (
@@ -33,15 +15,11 @@ WORDING = {
     "certain_promise": "With 95% certainty, the population above the cut is at least "
     "{percent:.6g}% pure, if signals are as common among the candidates as in the calibration, "
     "which an inflated injection rate breaks.",
-    "rate_promise": f"The rate rule promises {_AT_LEAST} {_EMPTY_IS_PURE}, {_LIKE} and the times "
-    "are right.",
-    "far_promise": f"The rate rule gives {_AT_LEAST}, if the FARs are right and the list holds "
-    "every candidate above some FAR. That is no conformal guarantee.",
-    "promise_in_doubt": "Cannot tell whether the catalogue is {percent:.6g}% pure, because a "
-    "warning puts in doubt what the method assumes.",
-    "one_list": "The promise is for this one list: a union of pipelines' lists has no guarantee.",
-    "unlike_scales": "Pipelines' statistics may be on different scales. A FAR, or the mean over "
-    "pipelines, puts them on one.",
+    "rate_promise": f"The rate rule promises {_AT_LEAST} {_EMPTY_IS_PURE}, {_LIKE}, with the "
+    "right times.",
+    "far_promise": f"The rate rule gives {_AT_LEAST}, if the FARs and the time are right. "
+    "That is no conformal guarantee.",
+    "only_a_burst": "Only a burst is loud enough.",
     "no_candidates": "There is no candidate to pick.",
     "highest_purity": "The highest purity that picks anything is {percent:.4g}%, with {size:,} of "
     "the candidates.",
@@ -63,15 +41,8 @@ WORDING = {
     "none_above_cut": "A cut is pure enough, but no candidate is above it.",
     "too_noisy_for_bound": "The loudest {rows:,|calibration row|calibration rows}, where the "
     "bound starts, {rows:|holds|hold} {noise:,} of noise: too many to be certain.",
-    "bursts": "Loud noise comes in bursts: the {loud:,} loudest noise events vary {ratio:.1f} "
-    "times as much between blocks of time as chance would give.",
-    "no_bursts": "No sign of bursts: the {loud:,} loudest noise events vary {ratio:.1f} times as "
-    "much between blocks of time as chance would give, which chance allows.",
-    "bursts_unknown": "Cannot tell whether the noise comes in bursts, because that needs {blocks} "
-    "blocks of time and {loud} noise events that are louder than the other nine tenths.",
     "faint_end_short": "Cannot tell whether the noise is as expected, because too little of it is "
     "listed.",
-    "faint_end_too_many": f"{_FAINT}: the noise is understated.",
     "faint_end_as_expected": f"{_FAINT}: no sign that it is understated.",
     "faint_end_unclear": f"{_FAINT}. Cannot tell whether the rest are signals, or understated "
     "noise.",

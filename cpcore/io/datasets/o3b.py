@@ -8,7 +8,6 @@ import pandas as pd
 from cpcore.io.datasets.dataset import Dataset, PinnedFile
 from cpcore.io.datasets.gwtc import TRIGGER_INDEX, known_event_names
 from cpcore.io.readers import read_triggers
-from cpcore.triggers.halves import BLOCKS
 from cpcore.triggers.table import LABELS, trigger_table, words
 
 _ORIGIN = (
@@ -45,7 +44,7 @@ def _read(index: Path, *searches: Path) -> pd.DataFrame:
     labels = words(LABELS, np.asarray(names.notna(), dtype=np.intp))
     columns = {name: rows[name] for name in ("pipeline", "gps", "stat")}
     table = trigger_table({**columns, "id": names, "label": labels})
-    table.attrs = {"split": BLOCKS, "real_signals": True}
+    table.attrs = {"real_signals": True}
     return table
 
 

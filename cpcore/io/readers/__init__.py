@@ -5,6 +5,7 @@ their meaning, with the user's `Corrections`.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 
 import pandas as pd
@@ -15,6 +16,9 @@ from cpcore.io.readers.interpretation import interpret
 from cpcore.io.readers.large import THIN, limits_for, thinned
 from cpcore.io.readers.source import Source
 from cpcore.triggers.durations import Duration
+from cpcore.triggers.inputs import CANDIDATES, Input, carries_times
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.stretches import stretches_of, with_time_columns
 
 
 def read_triggers(
@@ -74,8 +78,8 @@ def read_triggers(
         A row for each trigger, in the file's order. The columns are ``pipeline``, ``id``, ``gps``,
         ``far_hz``, ``p_astro``, ``stat``, ``snr``, ``label`` and ``weight``, missing where the
         file has no value, and then the file's others. ``attrs["notes"]`` lists what was converted,
-        assumed or passed over. ``attrs`` also carries the times into `cpcore.predict` and
-        `cpcore.catalogue`.
+        assumed or passed over. Any times go with the rows, also through `pd.concat`, in the last
+        columns: ``stretch``, ``stretch_observing_s`` and ``stretch_live_s``.
 
     Raises
     ------
@@ -114,5 +118,22 @@ def read_triggers(
         injected,
         large,
     )
-    triggers = interpret(read_sheet(Source.from_path(path, limits_for(large)), table), corrections)
-    return thinned(triggers, may_be_background=True) if large == THIN else triggers
+    sheet = read_sheet(Source.from_path(path, limits_for(large)), table)
+    triggers = interpret(sheet, corrections)
+    if large == THIN:
+        triggers = thinned(triggers, may_be_background=True)
+    return _with_times(sheet.name, triggers)
+
+
+def _with_times(name: str, triggers: pd.DataFrame) -> pd.DataFrame:
+    """Give each row its stretch and times in columns, which survive `pd.concat` as `attrs` do not."""
+    file = Input(CANDIDATES, name, triggers)
+    if carries_times(triggers) or not file.exposure.keys() - {"injected"}:
+        return triggers
+    # Files in several folders may have one name, so their scores tell them apart.
+    mark = pd.util.hash_pandas_object(triggers[["gps", *SCORE_COLUMNS]].iloc[:1000]).sum()
+    file = replace(file, name=f"{name} {mark % 16**8:08x}")
+    stretches = [s for own in triggers["pipeline"].unique() for s in stretches_of(file, own)]
+    timed = with_time_columns(triggers, stretches)
+    timed.attrs = {**triggers.attrs, "wrote_times": True}
+    return timed

@@ -11,6 +11,7 @@ from cpcore.io.readers.limits import count_lines
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.grid import collect, tidy
+from cpcore.triggers.marks import TIME_SLIDE
 from cpcore.wording.files import time_shifts_labelled
 from cpcore.wording.releases import failed_cuts
 
@@ -45,6 +46,7 @@ def read(request: Request) -> Sheet:
     shifts = cells.filter(_SHIFTS).apply(pd.to_numeric, errors="coerce")
     if len(cells) and (shifted := (shifts.abs() > 0).any(axis=1)).any():
         cells = cells.assign(label=pd.Series("noise", cells.index, dtype="str").where(shifted))
+        cells[TIME_SLIDE] = shifted
         notes.append(time_shifts_labelled(int(shifted.sum())))
     meanings = dict.fromkeys(names[:1], Meaning("stat"))
     meanings |= {name: Meaning("gps") for name in names if name.startswith("time for ")}

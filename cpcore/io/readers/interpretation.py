@@ -24,6 +24,7 @@ from cpcore.io.spreadsheet import unguard
 from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.far import invert
+from cpcore.triggers.inputs import carried_times
 from cpcore.triggers.marks import with_retractions
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import (
@@ -152,7 +153,7 @@ def _table(
         "direction": corrections.direction,
         "observing_times_s": corrections.observing_time_s,
         "live_time_s": corrections.live_time_s,
-        "recorded_times_s": dict(sheet.recorded_times_s),
+        "recorded_times_s": carried_times(table) or dict(sheet.recorded_times_s),
         "injected": corrections.injected or sheet.injected,
         "retracted": list(sheet.retracted),
     }

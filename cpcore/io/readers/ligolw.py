@@ -12,6 +12,7 @@ from cpcore.io.readers.safe_xml import parse_xml
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
 from cpcore.quoting import counted, shorten
+from cpcore.triggers.marks import TIME_SLIDE
 from cpcore.triggers.table import has_values
 from cpcore.wording import files as wording
 
@@ -161,5 +162,6 @@ def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[st
         background = event["time_slide_id"].isin(shifted.index[shifted])
         added["label"] = pd.Series("noise", cells.index, dtype="str").where(background)
         if background.any():
+            added[TIME_SLIDE] = background
             notes.append(wording.time_shifts_labelled(background.sum()))
     return cells.assign(**{name: values for name, values in added.items() if has_values(values)})

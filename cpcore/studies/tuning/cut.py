@@ -1,36 +1,31 @@
-"""A cut on a list of events: what it keeps, its equals on other scales, and how sure it is."""
+"""A cut on a list of events: what it keeps, its equals on other scores, and how sure it is."""
 
+from collections.abc import Mapping
 from itertools import islice
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
-import pandas as pd
 import param
 
-from cpcore.conformal.arrays import Floats
-from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.quoting import refuse
+from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.choices import checked_text
-from cpcore.studies.stage import stage
-from cpcore.studies.tuning.rules import RuleStudy
+from cpcore.studies.settings import apply_setting, as_text
+from cpcore.studies.stage import share_stages, stage
 from cpcore.triggers.calibration.score_choice import refuse_classes_alone
-from cpcore.triggers.catalogue.catalogue import event_scores
-from cpcore.triggers.catalogue.lists import EventLists
+from cpcore.triggers.catalogue.curves import Curves
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, Outcome
+from cpcore.triggers.catalogue.lists import event_lists
 from cpcore.triggers.catalogue.methods import CERTAIN
-from cpcore.triggers.cutting.cut import (
-    COMBINED,
-    KINDS,
-    PURITY,
-    Cut,
-    RankedEvents,
-    as_levels,
-    event_levels,
-)
-from cpcore.triggers.cutting.listing import event_table
-from cpcore.triggers.cutting.noise import noise_above
-from cpcore.triggers.cutting.report import CutReport
-from cpcore.triggers.cutting.scale import PurityScale, Scale
-from cpcore.triggers.cutting.spread import PuritySpread, Resamples
-from cpcore.triggers.cutting.truth import Trade
+from cpcore.triggers.catalogue.report import CutReport
+from cpcore.triggers.catalogue.spread import PuritySpread, Resamples
+from cpcore.triggers.catalogue.thresholds import Thresholds, rank_events
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import available_scores
+from cpcore.triggers.truth import Truth
+from cpcore.wording.outcome import Verdict, verdict
+from cpcore.wording.sentences import sentences
 
 # By the kind of a cut, the parameter that has its value.
 VALUE_NAMES = {
@@ -39,155 +34,154 @@ VALUE_NAMES = {
     "stat": "stat_cut",
     PURITY: "purity",
 }
+# The settings that decide which events a cut keeps of the same triggers.
+LIST_SETTINGS = (
+    *("method", "combine", "score", "only", "observing_time"),
+    *("window_s", "split", "split_seed", "weight_kind", "injection_window_s"),
+)
+_DATA_SETTINGS = ("triggers", "files", "seed", "injection_rate", "fault_size")
 MOST_TRADES = 6
 
 
-class CutStudy(RuleStudy):
-    """A study of one cut, applied to all the candidates or, without them, all labelled events."""
+def read_pin(text: str) -> tuple[Cut, dict[str, str]]:
+    """Read a pin such as "purity:0.9&combine=best": its cut, and the settings that it holds to."""
+    cut, _, query = text.partition("&")
+    held, trial = dict(parse_qsl(query, keep_blank_values=True)), CandidateStudy()
+    for name, value in held.items():
+        if name not in LIST_SETTINGS:
+            raise ValueError(f"A pin holds no {name}.")
+        apply_setting(trial, name, value, name)
+    return Cut.parse(cut), held
+
+
+def pin_holding(text: str, settings: Mapping[str, Any]) -> str:
+    """Return the pin `text`, which also holds those of the `settings` that it does not hold yet."""
+    cut, held = read_pin(text)
+    held = {name: as_text(value) for name, value in settings.items()} | held
+    return "&".join(filter(None, [str(cut), urlencode(sorted(held.items()))]))
+
+
+class CutStudy(CandidateStudy):
+    """A study of one cut on the candidates or, without them, on the labelled events."""
 
     cut_on: "param.Selector[str]" = param.Selector(
         objects=["auto", *KINDS], doc="auto is the first of these that the triggers have."
     )
+    far_cut_per_yr = param.Number(default=2.0, bounds=(1e-9, 1e9), doc="A FAR below this is kept.")
     p_astro_cut = param.Number(default=0.5, bounds=(0, 1), doc="A p_astro above this is kept.")
     stat_cut = param.Number(
         default=None, bounds=(-1e300, 1e300), doc="A statistic of at least this is kept."
     )
     pinned_cut = checked_text(
-        lambda text: text and Cut.parse(text), "empty, or a cut such as “far:2” or “p_astro:0.5”"
+        lambda text: text and read_pin(text), "empty, or a cut such as “far:2” or “p_astro:0.5”"
     )
 
     @stage
-    def cut_lists(self) -> EventLists:
-        """The events that are cut, and the labelled ones of the same pipelines."""
-        data = self.data
-        names = [self.pipeline] if self.pipeline else list(data.events.rows)
-        events = known = data.weighted_events(names)
-        if data.candidates is not None:
-            events = data.events.of_pipelines(names)
+    def tables(self) -> dict[str, Thresholds]:
+        """The table of thresholds on each score that the events have, the default first."""
+        data, pipeline = self.data, self.pipeline
+        events = data.events.of_pipelines([pipeline]) if pipeline else data.events
         if not (scores := available_scores(events.triggers)):
             refuse_classes_alone(data.reference.table if data.has_calibration else data.table)
             raise ValueError("There is no trigger with a FAR, a p_astro or a statistic to cut on.")
-        absent = () if self.pipeline else tuple(data.without_triggers)
-        return EventLists(data, scores[0], known, events, data.exposure, without_candidates=absent)
+        lists = {s: event_lists(data, s, self.method, pipeline, for_purity=False) for s in scores}
+        return {score: rank_events(own) for score, own in lists.items()}
 
     @stage
-    def truth(self) -> EventList | None:
-        """The labelled events that judge a cut; None unless they have signals and noise."""
-        events = self.data.labelled_alone.weighted_events(self.cut_lists.pipelines)
-        return events if all((events.labels == label).any() for label in (NOISE, SIGNAL)) else None
+    def cut_kind(self) -> str:
+        """The kind of cut in use: `cut_on`, or the first score if the events lack that one."""
+        if self.cut_on == PURITY or self.cut_on in self.tables:
+            return str(self.cut_on)
+        return next(iter(self.tables))
 
     @stage
-    def _ranked(self) -> dict[str, RankedEvents]:
-        events = self.cut_lists.candidates
-        return {
-            s: RankedEvents(s, event_levels(events, s)) for s in available_scores(events.triggers)
-        }
+    def cut_table(self) -> Thresholds:
+        """The table of thresholds that the cut picks a row of."""
+        return self.thresholds if self.cut_kind == PURITY else self.tables[self.cut_kind]
 
     @stage
-    def score_scales(self) -> dict[str, Scale]:
-        """The scale of each score that the events have, the default first."""
-        lists = self.cut_lists
-        return {
-            score: Scale(
-                ranked,
-                noise_above(lists, ranked, event_levels(lists.known, score)),
-                self._trade(self.truth, score),
-            )
-            for score, ranked in self._ranked.items()
-        }
-
-    @stage
-    def _catalogue_loud(self) -> Floats:
-        """The catalogue's score of every event that is cut, whether it is a candidate or not."""
-        catalogue = self.catalogue
-        if catalogue.lists.halves:
-            return catalogue.known_loud
-        return event_scores(catalogue.events, catalogue.lists.score, catalogue.model)
-
-    @stage
-    def purity_scale(self) -> PurityScale:
-        """The scale of the purity asked of `catalogue`. Data that allow none are refused."""
-        catalogue, method, lists = self.catalogue, self.method_used, self.cut_lists
-        # This raises if the method does not suit the data.
-        catalogue.size(0.5, method)
-        score, model = catalogue.lists.score, catalogue.model
-        name, trade = COMBINED if model else score, self._trade(self.truth, score)
-        ranked, known = (
-            RankedEvents(name, as_levels(loud, name))
-            for loud in (self._catalogue_loud, catalogue.known_loud)
-        )
-        if model and self.truth:
-            levels = event_scores(self.truth, score, model, catalogue.calibrating)
-            trade = Trade(self.data.labelled_alone, self.truth, levels, self.signal_rate)
-        return PurityScale(
-            ranked, noise_above(lists, ranked, known.levels), trade, catalogue, method
+    def outcome(self) -> Outcome:
+        """What the cut keeps. A purity that the data cannot promise is refused."""
+        if self.cut_kind == PURITY:
+            return self.catalogue
+        return Outcome.of(
+            self.cut_table, Cut(self.cut_kind, getattr(self, VALUE_NAMES[self.cut_kind]))
         )
 
     @stage
-    def rival_trades(self) -> dict[str, dict[str | None, Trade]]:
-        """By score, the trade of each pipeline and, under None, of all together."""
-        data = self.data.labelled_alone
+    def verdict(self) -> Verdict:
+        """What is said of the `outcome`."""
+        unused = self.unused_settings if self.cut_kind == PURITY else []
+        return verdict(self.outcome, self.rate_used, unused)
+
+    @stage
+    def cut_faults(self) -> list[str]:
+        """The settings that the cut cannot follow. A command refuses them; a page says so."""
+        if self.cut_kind == PURITY:
+            return self.catalogue_faults
+        asked = self.cut_on not in ("auto", self.cut_kind)
+        return sentences([Finding("no_such_scale", kind=self.cut_on)] if asked else [])
+
+    @stage
+    def curves(self) -> dict[str, Curves]:
+        """The counts and the noise against each score, with the cut's own table in its place."""
+        table = self.cut_table
+        return {score: Curves(own) for score, own in (self.tables | {table.score: table}).items()}
+
+    @stage
+    def rival_truths(self) -> dict[str | None, Truth]:
+        """What labels tell of cuts on the cut's score: by pipeline and, under None, for all."""
+        data, score = self.data.labelled_alone, self.cut_table.lists.score
         names = list(islice(data.events.rows, MOST_TRADES))
         lists: dict[str | None, EventList] = {n: data.weighted_events([n]) for n in names}
         if len(names) > 1:
             lists[None] = data.weighted_events()
         return {
-            score: {n: t for n, events in lists.items() if (t := self._trade(events, score))}
-            for score in self._ranked
+            name: Truth(data, events, events.best(score), self.rate_used)
+            for name, events in lists.items()
+            if score in available_scores(events.triggers)
         }
 
     @stage
     def resamples(self) -> Resamples:
         """Other runs that the cut's events might have come from. `split_seed` draws them."""
-        return Resamples(self.cut_lists.candidates, self.split_seed)
+        return Resamples(self.cut_table.events, self.split_seed)
 
     @stage
     def purity_spread(self) -> PuritySpread | None:
         """The cut by purity in each of the `resamples`; None for the high-certainty bound."""
-        catalogue, runs = self.catalogue, self.resamples
-        if self.method_used == CERTAIN:
+        table, runs = self.thresholds, self.resamples
+        if table.lists.method == CERTAIN or not table.noise:
             return None
-        apart = self.data.candidates is not None
-        noise_runs = Resamples(catalogue.lists.known, self.split_seed + 1) if apart else runs
-        return PuritySpread(catalogue, self.method_used, self._catalogue_loud, runs, noise_runs)
+        apart = table.lists.known is not table.events
+        noise_runs = Resamples(table.lists.known, self.split_seed + 1) if apart else runs
+        return PuritySpread(table, runs, noise_runs)
 
     @stage
-    def event_tables(self) -> dict[str, pd.DataFrame]:
-        """By score, a row for each event, the loudest first."""
-        events = self.cut_lists.candidates
-        return {score: event_table(events, score, ranked) for score, ranked in self._ranked.items()}
-
-    @stage
-    def purity_table(self) -> pd.DataFrame:
-        """A row for each event, in the order in which a falling purity picks them."""
-        score = self.catalogue.lists.score
-        return event_table(self.cut_lists.candidates, score, self.purity_scale.ranked)
-
-    def report(self) -> CutReport:
-        """Apply the cut and the pinned one, on whichever scales the data allow.
-
-        This is no stage, because it goes on where the stage `purity_scale` is refused.
-        """
-        scales, spread, no_purity = dict(self.score_scales), None, ""
+    def _pin(self) -> "Outcome | list[str]":
+        """What the pinned cut keeps, with the settings that it holds to; or why it cannot be made."""
+        if not self.pinned_cut:
+            return []
+        cut, held = read_pin(self.pinned_cut)
+        following = (name for name in (*_DATA_SETTINGS, *LIST_SETTINGS) if name not in held)
+        study = CutStudy(cut_on=cut.kind, **{name: getattr(self, name) for name in following})
+        share_stages(self, study)
         try:
-            scales[PURITY], spread = self.purity_scale, self.purity_spread
+            for name, value in {**held, VALUE_NAMES[cut.kind]: cut.value}.items():
+                apply_setting(study, name, value, "The pin's value")
+            refuse(study.cut_faults if cut.kind != PURITY else ())
+            return study.outcome
         except ValueError as error:
-            no_purity = str(error)
-        kind = self.cut_on if self.cut_on in scales else self.cut_lists.score
-        return CutReport(
-            self.cut_lists,
-            scales,
-            Cut(kind, getattr(self, VALUE_NAMES[kind])),
-            self.purity_table if kind == PURITY else self.event_tables[kind],
-            self.resamples,
-            spread,
-            Cut.parse(self.pinned_cut) if self.pinned_cut else None,
-            self.cut_on,
-            no_purity,
-        )
+            return [f"The pinned cut cannot be made. {error}"]
 
-    def _trade(self, events: EventList | None, score: str) -> Trade | None:
-        if not events or not self.truth or score not in available_scores(events.triggers):
-            return None
-        levels = event_levels(events, score)
-        return Trade(self.data.labelled_alone, events, levels, self.signal_rate)
+    @stage
+    def pin_faults(self) -> list[str]:
+        """Why the pinned cut is not shown; empty if it is, or if there is none."""
+        return self._pin if isinstance(self._pin, list) else []
+
+    @stage
+    def report(self) -> CutReport:
+        """The `outcome` beside the other scores' cuts and the pinned one, with its intervals."""
+        outcome, pinned = self.outcome, None if isinstance(self._pin, list) else self._pin
+        spread = self.purity_spread if self.cut_kind == PURITY else None
+        return CutReport(outcome, self.tables, self.data.events, self.resamples, spread, pinned)

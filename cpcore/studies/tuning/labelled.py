@@ -1,12 +1,10 @@
 """The labelled table that rules and scores are judged on, and its split."""
 
 from cpcore.conformal.arrays import Ints
-from cpcore.conformal.selection import BH, RATE
-from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.stage import stage
+from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers.calibration.score_choice import choose_score, score_faults
-from cpcore.triggers.catalogue.lists import EventLists, calibrated_lists
-from cpcore.triggers.catalogue.methods import NOISE_RATE, P_VALUES
+from cpcore.triggers.catalogue.lists import EventLists, trial_lists
 from cpcore.triggers.comparison.labelled import (
     labelled_events,
     left_out,
@@ -18,7 +16,7 @@ from cpcore.triggers.halves import event_roles, split_notes
 from cpcore.wording.sentences import paragraph, sentences
 
 
-class LabelledStudy(CandidateStudy):
+class LabelledStudy(CutStudy):
     """A study of the labelled table's events: those of all pipelines, or of the `only` one."""
 
     @stage
@@ -43,18 +41,8 @@ class LabelledStudy(CandidateStudy):
 
     @stage
     def labelled_lists(self) -> EventLists:
-        """The `listed` events as the two lists of a catalogue, which a seed splits."""
-        return calibrated_lists(self.labelled, self.labelled_score, self.pipeline)
-
-    @stage
-    def rival_method(self) -> str:
-        """The method for lists that are compared: `method`, or Benjamini-Hochberg for "auto"."""
-        return BH if self.method == "auto" else str(self.method)
-
-    @stage
-    def rival_basis(self) -> str:
-        """What those lists rest on. A combined score has no FAR, so a rate is the noise rows'."""
-        return NOISE_RATE if self.method == RATE else P_VALUES
+        """The `listed` events as a trial of a catalogue, which a seed splits."""
+        return trial_lists(self.labelled, self.labelled_score, self.method, self.pipeline)
 
     @stage
     def roles(self) -> Ints:
@@ -69,7 +57,7 @@ class LabelledStudy(CandidateStudy):
     @stage
     def labelled_doubts(self) -> list[str]:
         """Warnings that any result on the `listed` events may be wrong."""
-        return sentences(self.labelled.event_doubts(self.listed, self.labelled_score))
+        return sentences(self.labelled.noise_doubts(self.labelled_score))
 
     @stage
     def left_out(self) -> list[str]:

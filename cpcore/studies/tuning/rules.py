@@ -1,50 +1,34 @@
 """Rules for a catalogue side by side, and the meta-pipeline beside the other lists."""
 
 import pandas as pd
-import param
 
 from cpcore.conformal.arrays import Bools
-from cpcore.conformal.selection import BH, RATE
+from cpcore.conformal.selection import RATE
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.io.saved import calibration_bytes
+from cpcore.quoting import refuse
 from cpcore.studies.stage import stage
-from cpcore.studies.tuning.splits import SplitStudy
-from cpcore.triggers.catalogue.catalogue import PURITIES, Catalogue
-from cpcore.triggers.catalogue.doubts import CatalogueChecks
+from cpcore.studies.tuning.labelled import LabelledStudy
 from cpcore.triggers.catalogue.meta import Fitted
-from cpcore.triggers.catalogue.methods import NOISE_RATE, P_VALUES, basis_of
+from cpcore.triggers.catalogue.thresholds import PURITIES, Thresholds, rank_split
 from cpcore.triggers.comparison import rivals, rules
+from cpcore.wording.sentences import sentences
 
 
-class RuleStudy(SplitStudy):
+class RuleStudy(LabelledStudy):
     """A study that compares rules and lists on test events, which neither fit nor calibrate."""
-
-    far_cut_per_yr = param.Number(
-        default=2.0, bounds=(1e-9, 1e9), doc="The fixed FAR cut that is compared."
-    )
-
-    @stage
-    def conformal_method(self) -> str:
-        """The conformal method that is compared with the rate rule."""
-        return BH if self.method in ("auto", RATE) else str(self.method)
-
-    @stage
-    def _trial_basis(self) -> str:
-        by_far = self.labelled_score == "far" and not self.combines
-        basis = basis_of(self.labelled, self.method, by_far)
-        # The other rules need p-values, which leave the rate rule its reported FARs.
-        return NOISE_RATE if basis == NOISE_RATE else P_VALUES
 
     @stage
     def trials(self) -> list[rules.Trial]:
         """The rules' catalogues in many splits, the first of which `split_seed` picks."""
-        lists, basis = self.labelled_lists, self._trial_basis
-        return rules.many_splits(lists, basis, self.split_seed, self.combine_used)
+        asked = self.labelled_lists, self.split_seed, self.combine_used
+        refuse(sentences(rank_split(*asked).refusals))
+        return rules.many_splits(*asked)
 
     @stage
-    def trial_findings(self) -> CatalogueChecks:
-        """The checks of the first split's catalogue."""
-        return CatalogueChecks(self.trials[0].catalogue)
+    def chosen_rule(self) -> str:
+        """The rule of the `trials` that the method in use is: "rate", or "asked" for any other."""
+        return RATE if self.labelled_lists.method == RATE else "asked"
 
     @stage
     def _fixed_cuts(self) -> dict[str, Bools]:
@@ -53,7 +37,7 @@ class RuleStudy(SplitStudy):
     @stage
     def rule_outcomes(self) -> pd.DataFrame:
         """The size, signals and purity of each rule's catalogue in each split."""
-        return rules.outcomes(self.trials, self._fixed_cuts, self.purity, self.conformal_method)
+        return rules.outcomes(self.trials, self._fixed_cuts, self.purity)
 
     @stage
     def rule_summary(self) -> pd.DataFrame:
@@ -62,24 +46,27 @@ class RuleStudy(SplitStudy):
 
     @stage
     def rule_skies(self) -> dict[str, float]:
-        """Each rule's purity at `signal_rate` in the first split; empty if it cannot be told."""
-        trial, asked = self.trials[0], (self.purity, self.conformal_method)
-        if not self.signal_rate or trial.catalogue.sky_lacks:
+        """Each rule's purity at `rate_used` in the first split; empty if it cannot be told."""
+        trial, rate = self.trials[0], self.rate_used
+        truth = trial.table.truth(rate)
+        if not (rate and truth and truth.signals_per_day):
             return {}
-        return trial.sky(self._fixed_cuts, *asked, self.signal_rate)
+        return trial.sky(self._fixed_cuts, self.purity, rate)
 
     @stage
     def rule_curves(self) -> pd.DataFrame:
         """Each rule's mean purity in the sample, against the purity asked."""
-        return rules.promise_curves(self.trials, PURITIES[::2], self.conformal_method)
+        return rules.promise_curves(self.trials, PURITIES[::2], self.chosen_rule)
 
     @stage
-    def _rivals(self) -> tuple[dict[str, Catalogue], Fitted | None]:
-        score, basis = self.labelled_score, self.rival_basis
-        return rivals.rival_catalogues(self.labelled, score, basis, self.split_seed)
+    def _rivals(self) -> tuple[dict[str, Thresholds], Fitted | None]:
+        asked = self.labelled, self.labelled_score, self.method, self.split_seed
+        found, fitted = rivals.rival_catalogues(*asked)
+        refuse(sentences(found["mean"].refusals))
+        return found, fitted
 
     @stage
-    def rivals(self) -> dict[str, Catalogue]:
+    def rivals(self) -> dict[str, Thresholds]:
         """The catalogues of the meta-pipeline, the mean, the loudest trigger and each pipeline.
 
         Their keys are "meta", "mean", "best", and "own_0", "own_1"… in order of name.
@@ -87,14 +74,9 @@ class RuleStudy(SplitStudy):
         return self._rivals[0]
 
     @stage
-    def combined(self) -> Catalogue:
+    def combined(self) -> Thresholds:
         """The meta-pipeline's catalogue or, where none could be fitted, the mean's."""
         return self.rivals.get("meta", self.rivals["mean"])
-
-    @stage
-    def meta_findings(self) -> CatalogueChecks:
-        """The checks of the `combined` catalogue."""
-        return CatalogueChecks(self.combined)
 
     @stage
     def rival_curves(self) -> pd.DataFrame:
@@ -104,7 +86,7 @@ class RuleStudy(SplitStudy):
     @stage
     def rival_summary(self) -> pd.DataFrame:
         """The size, signals and purity of each rival's catalogue at `purity`."""
-        return rivals.rival_summary(self.rivals, self.purity, self.rival_method, self.signal_rate)
+        return rivals.rival_summary(self.rivals, self.purity, self.rate_used)
 
     @stage
     def rival_leads(self) -> pd.DataFrame:

@@ -7,14 +7,14 @@ from cpcore.evaluation.timeline import Timeline
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.classes import ClassStudy
-from cpcore.studies.tuning.cut import CutStudy
+from cpcore.studies.tuning.rules import RuleStudy
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.comparison.drift import drift_timeline
 from cpcore.triggers.comparison.score_contest import ScoreColumns
 from cpcore.triggers.event_list import EventList
 
 
-class TuneStudy(CutStudy, ClassStudy, ObjectiveSettings):
+class TuneStudy(RuleStudy, ClassStudy, ObjectiveSettings):
     """A cut, a catalogue, its rivals, the best score, classes and drift, on one table."""
 
     noise_drift = param.Number(

@@ -46,7 +46,8 @@ def repeated_candidates(candidates: EventList, known: EventList, score: str) -> 
         near = nearest_within(times[pool], gps[rows], _SAME_TIME_S)
         pool, near = pool[near >= 0], near[near >= 0]
         repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)
-    return repeats & (known.labels == NOISE)[known.of]
+    repeats[known.labels[known.of] != NOISE] = False
+    return repeats
 
 
 def _values(table: pd.DataFrame, column: str) -> Floats:

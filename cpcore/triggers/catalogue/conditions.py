@@ -46,7 +46,9 @@ def failed_conditions(lists: EventLists, rising: Floats | None, combined: bool) 
         found += data.time_doubts
         if (end := faint_end(rising)).too_many:
             cause = Finding("fars_too_small" if source == BY_FARS else "live_time_too_long")
-            found.append(Finding("too_many_faint", seen=end.seen, expected=end.expected, finding=cause))
+            found.append(
+                Finding("too_many_faint", seen=end.seen, expected=end.expected, finding=cause)
+            )
     return found
 
 
@@ -56,7 +58,9 @@ def _other_pipelines(lists: EventLists) -> list[Finding]:
     if not wanted or set(wanted) & set(lists.with_noise):
         return []
     known = sorted(table["pipeline"][table["label"] == "noise"].unique())
-    return [] if set(known) & set(wanted) else [Finding("other_pipelines", wanted=wanted, known=known)]
+    return (
+        [] if set(known) & set(wanted) else [Finding("other_pipelines", wanted=wanted, known=known)]
+    )
 
 
 def _what_is_lacking(lists: EventLists) -> Finding:
@@ -97,16 +101,18 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     if lists.trial:
         return found
     found += data.reference.doubts
-    found += _own_background(lists) or [d for d in data.doubts if d not in found and _untimed(lists)]
+    found += _own_background(lists) or [
+        d for d in data.doubts if d not in found and _untimed(lists)
+    ]
     if lists.source == BY_RATE:
         return found + _unscored_noise(lists)
     if several and known.slides.any() and not data.exposure.depths(lists.pipelines):
         found.append(Finding("unknown_depths", names=lists.pipelines))
     p_astro = candidates.largest(numbers(candidates.triggers, "p_astro"))[lists.listed]
     chosen = np.count_nonzero(p_astro >= P_ASTRO_THRESHOLD)
-    if chosen >= _FEWEST_FOR_A_PATTERN and not (p_astro < P_ASTRO_THRESHOLD).any():
-        if not has_values(known.triggers["p_astro"][known.labels[known.of] == NOISE]):
-            found.append(Finding("chosen_by_p_astro", least=P_ASTRO_THRESHOLD))
+    was_chosen = chosen >= _FEWEST_FOR_A_PATTERN and not (p_astro < P_ASTRO_THRESHOLD).any()
+    if was_chosen and not has_values(known.triggers["p_astro"][known.labels[known.of] == NOISE]):
+        found.append(Finding("chosen_by_p_astro", least=P_ASTRO_THRESHOLD))
     return found
 
 
@@ -163,7 +169,9 @@ def noise_is_separate(lists: EventLists) -> bool:
     if np.mean(known.sizes[noise] > 1) >= _ACCIDENTS:
         return False
     middle = np.nan_to_num(known.best(lists.score)[noise], nan=-np.inf)
-    faint = candidates.sizes[candidates.best(lists.score) <= np.quantile(middle, 0.5, method="lower")]
+    faint = candidates.sizes[
+        candidates.best(lists.score) <= np.quantile(middle, 0.5, method="lower")
+    ]
     return bool(np.count_nonzero(faint > 1) > 4 + _FAINT_SIGNALS * len(faint))
 
 

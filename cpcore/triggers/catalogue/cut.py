@@ -104,8 +104,8 @@ class Outcome:
             return cls.of(table, cut_keeping(table, DEFAULT_COUNT))
         if cut.kind != PURITY:
             floor = table.noise.floor if table.noise else -np.inf
-            size = np.count_nonzero(table.loud >= max(cut.level, floor))
-            return cls(table, cut, cut.level, int(size), table.event_loud >= cut.level)
+            size = int(np.count_nonzero(table.loud >= max(cut.level, floor)))
+            return cls(table, cut, cut.level, size, table.event_loud >= cut.level)
         size, kept = table.size(cut.value), np.zeros(table.events.count, dtype=bool)
         kept[table.members[:size]] = True
         return cls(table, cut, table.loud[size - 1] if size else np.inf, size, kept)

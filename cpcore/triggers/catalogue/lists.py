@@ -14,6 +14,8 @@ from cpcore.triggers.event_list import EventList
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import RELATIVE
+
+
 @dataclass(frozen=True, eq=False)
 class EventLists:
     """The `candidates` and the labelled events, `known`, of one `pipeline` or, for None, of all.
@@ -42,7 +44,9 @@ class EventLists:
         usable = noise & ~np.isnan(known.loudness(self.score))
         names = [self.pipeline] if self.pipeline else sorted({*known.rows, *times})
         own = {name: known.rows.get(name, known.of[:0]) for name in names}
-        return [n for n in names if usable[own[n]].any() or (n in times and not noise[own[n]].any())]
+        return [
+            n for n in names if usable[own[n]].any() or (n in times and not noise[own[n]].any())
+        ]
 
     @cached_property
     def far_times_s(self) -> dict[str, float] | None:
@@ -50,7 +54,9 @@ class EventLists:
         far, exposure = ~np.isnan(numbers(self.candidates.triggers, "far_hz")), self.data.exposure
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
         names += [] if self.pipeline else self.data.without_triggers
-        return {n: exposure.observing_times_s[n] for n in names} if exposure.total_s(names) else None
+        return (
+            {n: exposure.observing_times_s[n] for n in names} if exposure.total_s(names) else None
+        )
 
     @cached_property
     def source(self) -> str | None:
@@ -111,7 +117,9 @@ class EventLists:
         candidates = _without(candidates, self.data.without_background[candidates.positions])
         if self.trial:
             return candidates, known
-        ours, theirs = beyond_cuts(_without(candidates, ~self.listed[candidates.of]), known, self.score)
+        ours, theirs = beyond_cuts(
+            _without(candidates, ~self.listed[candidates.of]), known, self.score
+        )
         beyond = ~self.listed[candidates.of]
         beyond[~beyond] = ours
         # The rate rule is the more cautious for noise that the candidates cannot hold.

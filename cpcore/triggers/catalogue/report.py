@@ -40,7 +40,9 @@ class CutReport:
     def _read_across(self, own: Outcome) -> dict[str, Outcome]:
         tables = {} if own.table.lists.trial else self.tables
         return {
-            score: Outcome.of(table, own.cut if score == own.cut.kind else cut_keeping(table, own.count))
+            score: Outcome.of(
+                table, own.cut if score == own.cut.kind else cut_keeping(table, own.count)
+            )
             for score, table in tables.items()
         }
 
@@ -75,7 +77,9 @@ class CutReport:
         """The strictest and the loosest threshold of a purity's cut, which may be infinite."""
         if not (interval := self._purity_interval):
             return None
-        ends = threshold_values(self.outcome.table.score, np.array([interval.strict, interval.loose]))
+        ends = threshold_values(
+            self.outcome.table.score, np.array([interval.strict, interval.loose])
+        )
         return float(ends[0]), float(ends[1])
 
     @cached_property

@@ -27,7 +27,18 @@ from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import single_precision
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.halves import event_roles, share_of_run
-from cpcore.triggers.noise import BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, ExpectedNoise, by_fars, by_labels, by_p_astro, by_rate, by_share
+from cpcore.triggers.noise import (
+    BY_LABELS,
+    BY_NOISE_ROWS,
+    BY_P_ASTRO,
+    BY_RATE,
+    ExpectedNoise,
+    by_fars,
+    by_labels,
+    by_p_astro,
+    by_rate,
+    by_share,
+)
 from cpcore.triggers.scores import score_loudness
 from cpcore.triggers.truth import SamplePurity, Truth
 
@@ -65,7 +76,9 @@ class Thresholds:
     @cached_property
     def event_loud(self) -> Floats:
         """The loudness of each event; NaN if it is not listed, or lacks the score."""
-        return np.where(self.listed, event_scores(self.events, self.lists.score, self.model), np.nan)
+        return np.where(
+            self.listed, event_scores(self.events, self.lists.score, self.model), np.nan
+        )
 
     @cached_property
     def falling(self) -> Floats:
@@ -165,7 +178,9 @@ class Thresholds:
         """The burst, if any, in each row's list."""
         gps = self.events.gps[self.members]
         usable = not (self.lists.counts_labels or single_precision(gps))
-        return find_bursts(np.where(usable & ~self.events.slides[self.members], gps, np.nan), self.lists.time_s)
+        return find_bursts(
+            np.where(usable & ~self.events.slides[self.members], gps, np.nan), self.lists.time_s
+        )
 
     @cached_property
     def q_values(self) -> Floats:
@@ -237,9 +252,13 @@ class Thresholds:
         signals, real = np.append(0.0, np.cumsum(self.labels == SIGNAL))[sizes], np.nan * sizes
         if self.sample:
             real = np.where(sizes, self.sample.at(np.append(np.inf, self.loud)[sizes]), np.nan)
-        return np.column_stack([sizes, np.nan * sizes if (self.labels < 0).any() else signals, real])
+        return np.column_stack(
+            [sizes, np.nan * sizes if (self.labels < 0).any() else signals, real]
+        )
 
-    def curve(self, purities: Floats = PURITIES, signals_per_day: float | None = None) -> pd.DataFrame:
+    def curve(
+        self, purities: Floats = PURITIES, signals_per_day: float | None = None
+    ) -> pd.DataFrame:
         """Return a row for each of `purities`, with its `picks`: `size`, `signals` and `real`.
 
         `sky` is the purity at a real rate, with the `detections_per_day`.
@@ -271,7 +290,9 @@ class Thresholds:
         loud = self._known_loud(events, used)
         if not all((events.labels[~np.isnan(loud)] == label).any() for label in (NOISE, SIGNAL)):
             return None
-        return Truth(data, events, loud, signals_per_day, 1 if used.all() else share_of_run(data, used))
+        return Truth(
+            data, events, loud, signals_per_day, 1 if used.all() else share_of_run(data, used)
+        )
 
 
 def event_scores(

@@ -84,7 +84,7 @@ def omissions(outcome: Outcome) -> list[Finding]:
     events, by_purity = table.events, outcome.cut.kind == PURITY
 
     def about(reason: str, which: Bools | Ints, **facts: object) -> None:
-        own = np.flatnonzero(which) if which.dtype == bool else which
+        own = np.arange(events.count)[which]
         if len(own):
             own = own[np.argsort(-table.event_loud[own], kind="stable")]
             names = names_of(events, own)
@@ -167,7 +167,9 @@ def outlook(outcome: Outcome) -> list[Finding]:
         return [Finding("tuned_on_injections", rate=rate)]
     if lists.data.reference.real_signals:
         return [Finding("tuned_on_real_signals")]
-    return [Finding("tuned_on_signals" if (table.labels == SIGNAL).any() else "tuned_on_candidates")]
+    return [
+        Finding("tuned_on_signals" if (table.labels == SIGNAL).any() else "tuned_on_candidates")
+    ]
 
 
 def _why_empty(table: Thresholds, purity: float) -> list[Finding]:
@@ -196,7 +198,8 @@ def _why_empty(table: Thresholds, purity: float) -> list[Finding]:
 def _why_p_values_fail(table: Thresholds, share: float) -> Finding:
     """Tell whether no p-value is small enough for want of noise rows, or because noise is loud."""
     noise, judged = table.noise, ~np.isnan(table.expected)
-    assert noise and noise.rows
+    assert noise
+    assert noise.rows
     rows = float(noise.rows.at_least(np.array([noise.floor]))[0])
     count = np.count_nonzero(noise.rows.values >= noise.floor)
     # More rows would shrink the p-value's "1 +". The share of louder noise is only estimated.

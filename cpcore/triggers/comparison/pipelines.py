@@ -14,8 +14,8 @@ from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.truth import Truth, sky_lacks
 from cpcore.triggers.table import numbers
+from cpcore.triggers.truth import Truth, sky_lacks
 
 _REPORTED = (
     *("alpha", "coverage_all", "coverage_noise", "coverage_signal"),
@@ -121,9 +121,7 @@ def report_row(name: str, result: PipelineResult, alpha: float) -> dict[str, obj
     }
 
 
-def _sky(
-    data: TriggerData, name: str, score: str, signals_per_day: float | None
-) -> Truth | None:
+def _sky(data: TriggerData, name: str, score: str, signals_per_day: float | None) -> Truth | None:
     if not signals_per_day or sky_lacks(data, [name]):
         return None
     events = data.weighted_events([name])

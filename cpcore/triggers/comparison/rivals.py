@@ -6,10 +6,10 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.evaluation.coverage import Evaluation
-from cpcore.triggers.catalogue.thresholds import PURITIES, Thresholds, fit_for, rank_events
 from cpcore.triggers.catalogue.lists import trial_lists
 from cpcore.triggers.catalogue.mean import mean_of
 from cpcore.triggers.catalogue.meta import Fitted, OneLabelError
+from cpcore.triggers.catalogue.thresholds import PURITIES, Thresholds, fit_for, rank_events
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.finding import Finding

@@ -1,0 +1,84 @@
+"""Open a calibration of an earlier format.
+
+Format 1 knew one live time a pipeline, and no observing time. Formats 1 to 3 did not mark time
+slides, nor say which stretch a row is of, but their rows are in the order of their files.
+"""
+
+import re
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cpcore.conformal.sets import NOISE
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.inputs import BACKGROUND, LABELLED_ROLES
+from cpcore.triggers.marks import with_time_slides
+from cpcore.triggers.table import label_columns, rows_by_pipeline
+from cpcore.wording.sentences import sentence
+
+# The column that has each noise row's place among the saved stretches.
+STRETCH_NUMBER = "stretch_number"
+_HDF5_NAME = re.compile(r"(?i)\.(hdf5?|h5)(\.gz)?$")
+
+
+def upgrade(
+    about: dict[str, Any], name: str, table: pd.DataFrame
+) -> tuple[dict[str, Any], pd.DataFrame]:
+    """Convert the settings `about` and the rows of an earlier format to the current one."""
+    noise, stretch_of = label_columns(table) == NOISE, np.full(len(table), -1)
+    stretches, slides, of_pycbc, start = list[list[Any]](), np.zeros(len(table), bool), False, 0
+    for file in (f for role in LABELLED_ROLES for f in about["inputs"] if f["role"] == role):
+        rows = start + np.flatnonzero(noise[start : start + file["rows"]])
+        own, start = table.iloc[rows], start + file["rows"]
+        for pipeline, places in rows_by_pipeline(own).items():
+            stretch_of[rows[places]] = len(stretches)
+            stretches.append([file["name"], pipeline, None, None])
+        slides[rows] = file["role"] == BACKGROUND and own["pipeline"].nunique() == 1
+        of_pycbc |= bool(
+            len(own) and own["weight"].notna().all() and _like_pycbc(file["name"], own)
+        )
+    if about["version"] == 1:
+        pooled = max(Counter(own[1] for own in stretches).values(), default=0) > 1
+        about = _from_version_1(about, name, of_pycbc, pooled)
+    elif of_pycbc and any("differ in depth" in note for note in about["notes"]):
+        # These added up the times of detector combinations that overlap. The weights are right.
+        times = about["times"] | {"spans_s": {}, "observing_times_s": {}}
+        about = about | {"times": times, "notes": [sentence(Finding("old_times", file=name))]}
+    table = with_time_slides(table, slides | (noise & about["times"]["has_live_time"]))
+    about = about | {"stretches": stretches, "combinations": []}
+    return about, table.assign(**{STRETCH_NUMBER: stretch_of})
+
+
+def _from_version_1(
+    about: dict[str, Any], name: str, of_pycbc: bool, pooled: bool
+) -> dict[str, Any]:
+    """Give the settings of format 1 their times, and say what it `pooled` at unknown depths."""
+    settings = about["settings"]
+    live_times_s = settings["live_times_s"]
+    # Live times that differ would now weigh one pipeline's noise against another's.
+    equal = len(set(live_times_s.values())) < 2
+    times = {
+        "spans_s": live_times_s if equal else {},
+        "observing_times_s": {},
+        "has_live_time": bool(live_times_s),
+    }
+    causes = {
+        "pooled_combinations": of_pycbc,
+        "pooled_files": pooled,
+        "pooled_pipelines": not equal,
+    }
+    doubts = [Finding("old_format", file=name, finding=Finding(c)) for c in causes if causes[c]]
+    return about | {
+        "settings": settings | {"window_s": about.get("meta", {}).get("window_s")},
+        "times": times,
+        "doubts": [sentence(doubt) for doubt in doubts[:1]],
+    }
+
+
+def _like_pycbc(name: str, noise: pd.DataFrame) -> bool:
+    """Guess from its name and columns whether a file was PyCBC's, which format 1 omits."""
+    has = noise.notna().all()
+    just_those = has[["gps", "far_hz", "stat"]].all() and not has[["id", "p_astro", "snr"]].any()
+    return bool(just_those or _HDF5_NAME.search(name))

@@ -1,0 +1,185 @@
+"""Sentences on what a cut keeps, and how sure that is."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cpcore.conformal.sets import SIGNAL
+from cpcore.quoting import counted, shorten
+from cpcore.triggers.catalogue import verdicts
+from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
+from cpcore.triggers.catalogue.report import CutReport
+from cpcore.triggers.catalogue.shortest import THRESHOLDS, cut_table, threshold_text
+from cpcore.triggers.catalogue.spread import CONFIDENCE
+from cpcore.triggers.far import PER_YEAR, RATE_UNITS
+from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
+from cpcore.wording.catalogue import NAMES
+from cpcore.wording.sentences import paragraph, sentences
+
+_NOISE = {
+    BY_LABELS: ", of which {} are noise",
+    BY_P_ASTRO: ", of which p_astro expects {} to be noise",
+    BY_SHARE: ", where noise would give at most {}",
+}
+_SIGNS = {"far": "<", "p_astro": ">"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What is said of a cut, in the order in which it matters.
+
+    result: what it keeps. warnings: the events that it cannot judge, or passes over. outlook: why
+    it is empty, or how far it carries over. basis: what its noise is counted by. real: what its
+    purity depends on, and what it finds at a real rate. notes: the rest of what it was made from.
+    """
+
+    result: str
+    warnings: list[str]
+    promise: str
+    outlook: str
+    basis: str
+    real: str
+    notes: list[str]
+
+
+def verdict(outcome: Outcome, signals_per_day: float | None, more: list[Finding]) -> Verdict:
+    """Word all that is known of a cut's `outcome`, with `more` notes."""
+    return Verdict(
+        what_is_kept(outcome, signals_per_day),
+        sentences(verdicts.omissions(outcome)),
+        paragraph(verdicts.promise(outcome)),
+        paragraph(verdicts.outlook(outcome)),
+        paragraph(verdicts.basis(outcome.table)),
+        paragraph(verdicts.at_real_rate(outcome, signals_per_day)),
+        sentences(more + verdicts.notes(outcome.table)),
+    )
+
+
+def amount(kind: str, value: float, far_unit: str = PER_YEAR) -> str:
+    """Write a threshold with its unit. A FAR is given per year, and written in `far_unit`.
+
+    >>> amount("far", 730.5, "per-day"), amount("purity", 0.9)
+    ('2 per day', '90%')
+    """
+    if kind == PURITY:
+        return f"{round(100 * value, 8):.10g}%"
+    if kind != "far":
+        return threshold_text(value).replace("-", "−")
+    unit = RATE_UNITS[far_unit]
+    digits = 12 if far_unit == PER_YEAR else 4
+    return f"{value * unit.years:.{digits}g} {unit.rate}"
+
+
+def condition(cut: Cut, far_unit: str = PER_YEAR) -> str:
+    """Write what an event must meet to pass a cut, which has a value.
+
+    >>> condition(Cut("far", 2.0))
+    'FAR < 2 per year'
+    """
+    assert cut.value is not None
+    value = amount(cut.kind, cut.value, far_unit)
+    if cut.kind == PURITY:
+        return f"{value} purity asked"
+    return f"{NAMES[cut.kind]} {_SIGNS.get(cut.kind, '≥')} {value}"
+
+
+def what_is_kept(
+    outcome: Outcome,
+    signals_per_day: float | None,
+    far_unit: str = PER_YEAR,
+    stress: Callable[[str], str] = str,
+) -> str:
+    """Say what a cut keeps, with its noise and its purities. `stress` marks up the main numbers."""
+    table, cut = outcome.table, outcome.cut
+    noun = (
+        "event"
+        if len(table.events.rows) > 1 or table.events.sizes.max(initial=0) > 1
+        else "trigger"
+    )
+    if table.lists.trial:
+        noun = f"test {noun}"
+    elif table.lists.known is table.events and (table.events.labels[table.listed] == SIGNAL).all():
+        noun = "known signal"
+    counts = f"{stress(f'{outcome.count:,}')} of {counted(table.listed.sum(), noun)}"
+    words = f"{condition(cut, far_unit)} keeps {counts}"
+    if cut.kind == PURITY:
+        words = f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity"
+    if table.noise and outcome.size:
+        noise = stress(f"{outcome.noise:,.0f}" if outcome.noise >= 100 else f"{outcome.noise:.3g}")
+        words += _NOISE.get(table.noise.source, ", where noise would give {}").format(noise)
+        words += f" of the loudest {outcome.size:,}" if outcome.unjudged else ""
+    if cut.kind != PURITY and not math.isnan(outcome.purity):
+        words += f", which leaves it {stress(f'{outcome.purity:.1%}')} pure"
+    return " ".join([f"{words}.", *_by_labels(outcome, signals_per_day, stress)])
+
+
+def _by_labels(outcome: Outcome, rate: float | None, stress: Callable[[str], str]) -> list[str]:
+    """Say what labels tell of a cut: its purity and efficiency, and its purity at a real `rate`."""
+    table, measured, said = outcome.table, outcome.measures(rate), []
+    truth, shown = table.truth(rate), {k: stress(f"{v:.1%}") for k, v in measured.items()}
+    if not math.isnan(measured["purity"]):
+        where = "In this sample, it is" if table.sample else "On the labelled triggers, the cut is"
+        of = "injections" if truth and truth.counts_missed else "listed signals"
+        finds = f", and finds {shown['efficiency']} of the {of}" if truth else ""
+        said.append(f"{where} {shown['purity']} pure{finds}.")
+    if truth and not math.isnan(measured["sky"]):
+        least = "" if truth.sample.noise.values.max() >= outcome.level else "at least "
+        signals = counted(rate or 0, "real signal", spec="g")
+        said.append(f"At {signals} a day, it would be {least}{shown['sky']} pure.")
+    return said
+
+
+def thresholds_in_words(outcome: Outcome) -> list[str]:
+    """Give the threshold that keeps a purity's catalogue, and then each pipeline's own."""
+    said = list[str]()
+    if outcome.cut.kind != PURITY or not outcome.size:
+        return said
+    for cut in cut_table(outcome.table, outcome.size).to_dict("records"):
+        known = [name for name in THRESHOLDS if not math.isnan(cut[name])]
+        rule = " or ".join(f"{n} {THRESHOLDS[n]} {threshold_text(cut[n])}" for n in known)
+        if not said:
+            said.append(f"The cut: {rule} keeps {cut['passing']:,}." if rule else "")
+            continue
+        alone = f"On its own, {rule} keeps {cut['passing']:,}" if rule else "None passes on its own"
+        said.append(
+            f"Pipeline “{shorten(cut['pipeline'])}”: triggers picked: {cut['listed']:,}. {alone}."
+        )
+    return said
+
+
+def how_sure(report: CutReport, far_unit: str) -> str:
+    """Give the intervals of a cut's count, and of the threshold for its purity."""
+    level = f"{CONFIDENCE:.0%} interval"
+    words = "Cannot tell how sure the count is, because its events lie in too few blocks of time."
+    if counts := report.count_interval:
+        words = f"In runs like this, the mean count is {counts[0]:,} to {counts[1]:,} ({level})."
+    if not (ends := report.threshold_interval):
+        return words
+    score, cut = report.outcome.table.score, report.outcome.cut
+    named = dict(zip(ends, ("one that keeps nothing", "one that keeps all"), strict=False))
+    low, high = (
+        named[end] if math.isinf(end) else amount(score, _rounded(score, end), far_unit)
+        for end in sorted(ends, key=lambda end: (math.isinf(end), end))
+    )
+    return (
+        f"{words} With {condition(cut)}, the cut on {NAMES[score]} lies between {low} and {high}."
+    )
+
+
+def _rounded(score: str, value: float) -> float:
+    """Round to three digits or, near 1, to three of the distance from it."""
+    near_one = score != "far" and 0.9 < value < 1
+    return (
+        round(value, 2 - math.floor(math.log10(1 - value))) if near_one else float(f"{value:.3g}")
+    )
+
+
+def interval_notes(report: CutReport) -> list[str]:
+    """Say how a cut's intervals were found."""
+    runs, found = report.resamples, []
+    if runs.length_s:
+        found.append(Finding("resampled", blocks=runs.count, length_s=runs.length_s))
+    if report.outcome.cut.kind == PURITY and not report.spread:
+        found.append(Finding("bound_has_no_interval"))
+    return sentences(found + nonzero_counts({"more_with_times": runs.untimed}))
