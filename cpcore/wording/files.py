@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from cpcore.quoting import count_notes, counted, plural, shorten, some
+from cpcore.quoting import count_notes, counted, shorten, some
 
 # Text and spreadsheets
 
@@ -214,24 +214,27 @@ def recorded_times(stretch: str, observing_s: float | None, live_s: float | None
     return f"The file gives {stretch or 'its triggers'} {' and '.join(times)}."
 
 
-def combinations_overlap(ratio: float) -> str:
-    """Say that the detector combinations' observing times add up to `ratio` times the file's."""
+def combination_ifar_kept(header: str, name: str) -> str:
+    """Say that a combined background's inverse FAR gives no FAR, and under which `name` it is."""
     return (
-        f"The combinations overlap: their observing times add up to {ratio:.3g} "
-        "times the file's. The sum is used, which is cautious for a catalogue, but overstates "
-        "the signals expected at a real rate."
+        f"The background's {header} is each detector combination's own, unlike a candidate's, so "
+        f"it gives no FAR. It is kept as {name}."
     )
 
 
-def injections_found(found: int, made: int, missed_unvetoed: int | None) -> str:
+def unshifted_left_out(count: int) -> str:
+    """Say how many of a background's rows come from no time slide."""
+    return f"Rows with timeslide_id 0, which are the candidates again, left out: {count:,}."
+
+
+def injections_found(found: int, made: int) -> str:
     """Say how many injections were found and missed."""
-    note = (
-        f"Injections found: {found:,} of {made:,}. The "
-        f"{counted(made - found, 'missed is no row', 'missed are no rows')}"
-    )
-    if missed_unvetoed is None:
-        return f"{note}."
     return (
-        f"{note}; {missed_unvetoed:,} of them {plural(missed_unvetoed, 'was', 'were')} in "
-        "analysed, unvetoed time."
+        f"Injections found: {found:,} of {made:,}. The "
+        f"{counted(made - found, 'missed is no row', 'missed are no rows')}."
     )
+
+
+def injections_not_analysed(count: int, listed: int) -> str:
+    """Say how many of the `listed` injections the search had no chance to find."""
+    return f"Injections outside the time searched, not counted as made: {count:,} of {listed:,}."

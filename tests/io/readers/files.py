@@ -9,6 +9,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from cpcore.io.inputs import PURPOSES, input_from_sheet
+from cpcore.io.readers.corrections import Corrections
+from cpcore.io.readers.formats import read_sheet
+from cpcore.io.readers.source import Source
 from tests.io.readers.parsing import parse_triggers
 
 ROWS = pd.DataFrame(
@@ -25,6 +29,11 @@ ROWS = pd.DataFrame(
 
 def read(content, name="t"):
     return parse_triggers(content if isinstance(content, bytes) else content.encode(), name)
+
+
+def as_input(role, content, table=None, **corrections):
+    sheet = read_sheet(Source("t", content), table, PURPOSES[role])
+    return input_from_sheet(role, sheet, "", Corrections(**corrections))
 
 
 def hdf5(datasets, prepare=None, **options):

@@ -8,13 +8,9 @@ import pandas as pd
 import pytest
 
 import cpcore
-from cpcore.io.inputs import PURPOSES, input_from_sheet
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.source import Source
 from cpcore.triggers.data import combine
 from cpcore.triggers.reference import assemble
-from tests.io.readers.files import hdf5, ligolw, read
+from tests.io.readers.files import as_input, hdf5, ligolw, read
 
 YEAR_S = 31_557_600
 TIMES = 1.3e9 + np.array([10.5, 510.5, 1010.5, 1510.5])
@@ -23,11 +19,6 @@ FARS = {"one": np.array([0.5, np.inf, 4, np.nan]), "two-b": np.array([2, 8, np.i
 
 def said(table):
     return " ".join(table.attrs["notes"])
-
-
-def as_input(role, content, **corrections):
-    sheet = read_sheet(Source("t", content), purpose=PURPOSES[role])
-    return input_from_sheet(role, sheet, "", Corrections(**corrections))
 
 
 def o3(weights=(1.0,) * 4, quantities=("far", "ifar", "pastro"), made=20):

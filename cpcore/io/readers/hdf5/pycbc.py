@@ -21,20 +21,25 @@ _PREFERRED = {
     BACKGROUND: _NOISE,
     TIMES: (_INJECTIONS,),
 }
+# The injections that were missed in the time that each group of found ones covers.
+_MISSED = {"found_after_vetoes": "missed/after_vetoes", "found": "missed/within_analysis"}
+_IFARS = ("ifar", "ifar_exc")
 _MEANINGS = {
-    **dict.fromkeys(("ifar", "ifar_exc"), FAR_UNITS["ifar-years"]),
+    **dict.fromkeys(_IFARS, FAR_UNITS["ifar-years"]),
     **dict.fromkeys(("time", "tc", "end_time"), Meaning("gps")),
     "decimation_factor": Meaning("weight"),
 }
 _DETECTOR = r"[A-Z]\d"
 _DETECTOR_TIME = re.compile(rf"{_DETECTOR}/time|time\d")
+# The observing time and the live time, by detector combination.
+_Times = dict[str, list[float | None]]
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
     """Return a PyCBC file's groups of triggers, and the one that suits the request's purpose."""
     paths = contents.datasets
     found = [group for group in _PREFERRED[TRIGGERS] if f"{group}/stat" in paths]
-    marks = ("ifar", "ifar_exc", "decimation_factor")
+    marks = (*_IFARS, "decimation_factor")
     if not any(f"{group}/{mark}" in paths for group in found for mark in marks):
         return [], []
     if contents.within(_INJECTIONS):
@@ -55,14 +60,21 @@ def read(contents: Contents, table: str) -> Sheet:
     times = [header for header in cells if _DETECTOR_TIME.fullmatch(str(header))]
     if times and "time" not in cells:
         cells["time"] = first_detector_time(cells[times])
-    if "ifar" in cells and "ifar_exc" in cells:
-        notes.append(wording.INCLUSIVE_IFAR_USED)
+    recorded: _Times = {}
     injected = None
+    if table == _INJECTIONS:
+        injected = _weigh_analysed(contents, cells, notes)
+    else:
+        recorded = _recorded_times(contents, table, cells, notes)
     if table in _FOUND:
         cells["label"] = pd.Series("signal", cells.index, dtype="str")
-        injected = _injections(contents, cells, notes)
+        injected = _injections(contents, table, cells, notes)
     elif table in _NOISE:
         cells["label"] = pd.Series("noise", cells.index, dtype="str")
+        cells, recorded = _time_slides(cells, recorded, notes)
+        recorded = _adding_up_to(_seconds(contents, ROOT, "foreground_time"), recorded)
+    if all(header in cells for header in _IFARS):
+        notes.append(wording.INCLUSIVE_IFAR_USED)
     return Sheet(
         name,
         "PyCBC HDF5",
@@ -70,23 +82,31 @@ def read(contents: Contents, table: str) -> Sheet:
         notes,
         meanings=_MEANINGS,
         weight_kind="count",
-        recorded_times_s={} if table == _INJECTIONS else _times(contents, table, cells, notes),
+        recorded_times_s=recorded,
         injected=injected,
     )
 
 
-def _times(
+def _seconds(contents: Contents, group: str, attribute: str) -> float | None:
+    """Return a time in the attributes of `group`, or None if it has no usable one."""
+    value = contents.groups[group].attrs.get(attribute)
+    return float(value) if isinstance(value, np.number) and 0 < value < 1e100 else None
+
+
+def _recorded_times(
     contents: Contents, table: str, cells: pd.DataFrame, notes: list[str]
-) -> dict[str, list[float | None]]:
-    """Return each detector combination's observing time and live time, and mark it in `cells`."""
-    ending = "_exc" if table.endswith("_exc") else ""
+) -> _Times:
+    """Return the file's times for `table`, and mark each row's combination if there are several.
+
+    Combinations run at the same time, and the root has the union of their times. That is the
+    observing time of candidates and injections. A background needs each combination's own.
+    """
+    ending, is_noise = "_exc" if table.endswith("_exc") else "", table in _NOISE
 
     def of_group(group: str) -> list[float | None]:
         """Return the observing time and the live time in the attributes of `group`."""
-        attrs = contents.groups[group].attrs
-        observing, live = (attrs.get(f"{side}ground_time{ending}") for side in ("fore", "back"))
-        values = (observing, live if table in _NOISE else None)
-        return [float(v) if isinstance(v, np.number) and 0 < v < 1e100 else None for v in values]
+        live = _seconds(contents, group, f"background_time{ending}") if is_noise else None
+        return [_seconds(contents, group, f"foreground_time{ending}"), live]
 
     found = {
         "".join(sorted(re.findall(_DETECTOR, group))): of_group(group)
@@ -94,7 +114,7 @@ def _times(
         if re.fullmatch(f"(?:{_DETECTOR})+", group) and any(of_group(group))
     }
     detectors = sorted(h[:2] for h in cells.columns if re.fullmatch(f"{_DETECTOR}/time", h))
-    if detectors and (table in _NOISE or len(found) > 1):
+    if detectors:
         took_part = (cells[[f"{name}/time" for name in detectors]] > 0).to_numpy()
         patterns, codes = np.unique(
             took_part @ 2.0 ** np.arange(len(detectors)), return_inverse=True
@@ -103,31 +123,86 @@ def _times(
         if len(found) > 1 or len(names) > 1:
             cells[STRETCH_COLUMN] = words(names, codes)
     whole = of_group(ROOT)
-    if len(found) < 2:
+    if whole[0] and not is_noise:
+        found = {WHOLE_TABLE: whole}
+    elif len(found) < 2:
         own = next(iter(found.values()), [None, None])
         own = [mine or root for mine, root in zip(own, whole, strict=True)]
         found = {WHOLE_TABLE: own} if any(own) else {}
     notes += [wording.recorded_times(name, *times) for name, times in found.items()]
-    total = sum(observing or 0 for observing, _ in found.values())
-    if whole[0] and total > 1.01 * whole[0] and table not in _FOUND:
-        notes.append(wording.combinations_overlap(total / whole[0]))
     return found
 
 
-def _injections(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> int | None:
-    """Add each trigger's injected time to `cells`, and return the number of injections made."""
+def _time_slides(
+    cells: pd.DataFrame, recorded: _Times, notes: list[str]
+) -> tuple[pd.DataFrame, _Times]:
+    """Return a background and its times, without what is no background for the candidates.
+
+    That is a combination's own inverse FAR, as a candidate's is summed over the combinations, and
+    the rows that no slide shifted. A table of such rows alone stays whole, to be refused as one.
+    """
+    if STRETCH_COLUMN in cells or len(recorded) > 1:
+        own = {header: f"combination_{header}" for header in _IFARS if header in cells}
+        notes += [wording.combination_ifar_kept(*names) for names in own.items()]
+        cells = cells.rename(columns=own)
+    if "timeslide_id" not in cells or (unshifted := cells["timeslide_id"] == 0).all():
+        return cells, recorded
+    if unshifted.any():
+        notes.append(wording.unshifted_left_out(int(unshifted.sum())))
+    slides = cells[~unshifted].reset_index(drop=True)
+    if STRETCH_COLUMN in cells:
+        # One detector cannot be slid, so it has no background even where it has no row.
+        singles = {name for name in recorded if re.fullmatch(_DETECTOR, name)}
+        gone = {*singles, *cells[STRETCH_COLUMN][unshifted]} - set(slides[STRETCH_COLUMN].unique())
+        recorded = {name: times for name, times in recorded.items() if name not in gone}
+    return slides, recorded
+
+
+def _adding_up_to(whole_s: float | None, recorded: _Times) -> _Times:
+    """Scale all the combinations' times alike, so that their observing times make `whole_s`."""
+    total_s = sum(observing or 0 for name, (observing, _) in recorded.items() if name)
+    if not (whole_s and total_s):
+        return recorded
+    return {name: [s and s * whole_s / total_s for s in times] for name, times in recorded.items()}
+
+
+def _injections(
+    contents: Contents, table: str, cells: pd.DataFrame, notes: list[str]
+) -> int | None:
+    """Add each trigger's injected time to `cells`, and count the injections in analysed time.
+
+    Where the file does not say which those are, all that it lists are counted.
+    """
     paths = contents.within(_INJECTIONS)
-    path = paths.get("tc") or paths.get("end_time")
-    if not path:
+    made = None
+    if path := paths.get("tc") or paths.get("end_time"):
+        times = contents.read(path)
+        made = len(times)
+        if "injection_index" in cells:
+            if not cells["injection_index"].between(0, made - 1).all():
+                raise UnreadableError(
+                    f"In {contents.request.name}, an injection_index has no injection."
+                )
+            cells["injection_time"] = times[cells["injection_index"].to_numpy()]
+    if (missed := contents.datasets.get(_MISSED[table])) is not None:
+        listed, made = made, len(cells) + missed.size
+        if listed and listed > made:
+            notes.append(wording.injections_not_analysed(listed - made, listed))
+    if made is not None:
+        notes.append(wording.injections_found(len(cells), made))
+    return made
+
+
+def _weigh_analysed(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> int | None:
+    """Give the listed injections outside analysed, unvetoed time no weight, and count the rest.
+
+    They stay in the list, since a trigger near one is still no noise.
+    """
+    paths = (f"{_FOUND[0]}/injection_index", _MISSED[_FOUND[0]])
+    if not all(path in contents.datasets for path in paths):
         return None
-    times = contents.read(path)
-    if "injection_index" in cells:
-        if not cells["injection_index"].between(0, len(times) - 1).all():
-            raise UnreadableError(
-                f"In {contents.request.name}, an injection_index has no injection."
-            )
-        cells["injection_time"] = times[cells["injection_index"].to_numpy()]
-    missed = contents.datasets.get("missed/after_vetoes")
-    missed_unvetoed = None if missed is None else len(missed)
-    notes.append(wording.injections_found(len(cells), len(times), missed_unvetoed))
-    return len(times)
+    analysed = cells.index.isin(np.concatenate([contents.read(path) for path in paths]))
+    cells["weight"] = analysed.astype(float)
+    if not analysed.all():
+        notes.append(wording.injections_not_analysed(int((~analysed).sum()), len(cells)))
+    return int(analysed.sum())
