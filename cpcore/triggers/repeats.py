@@ -4,6 +4,7 @@ Tables are compared by their values, in the columns that both have. Formats diff
 and in which columns they keep.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,7 +23,14 @@ from cpcore.triggers.inputs import (
     Input,
 )
 from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text, has_values, numbers
+from cpcore.triggers.table import (
+    COLUMNS,
+    LABELS,
+    OPTIONAL_COLUMNS,
+    column_text,
+    has_values,
+    numbers,
+)
 from cpcore.triggers.weights import has_weights
 
 _MAIN = ("gps", *SCORE_COLUMNS)
@@ -30,6 +38,8 @@ _MAIN = ("gps", *SCORE_COLUMNS)
 _STANDARD = tuple(dict.fromkeys((*_MAIN, *COLUMNS, *OPTIONAL_COLUMNS, STRETCH_COLUMN)))
 # Text files often keep six digits of a number, and the milliseconds of a time.
 _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
+# Independent backgrounds seem to share this many standard deviations once in 30,000 times.
+_BEYOND_CHANCE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +59,22 @@ class Distinct:
 def without_repeats(files: Sequence[Input]) -> Distinct:
     """Leave out each table, and each row with a GPS time, that another of its role has too.
 
-    Of two tables, the one with more rows is kept whole, and then the one that says more.
+    Of two tables, the one with more rows is kept whole, and then the one that says more. Of two
+    copies of a rolling background only that one is kept, as no time says which rows are new.
     """
     repeats = [found for file in files if file.role == CANDIDATES for found in _within(file)]
     if len({file.role for file in files}) == len(files):
         return Distinct({file: file for file in files}, repeats, [])
     kept, faults = dict[Input, _Table](), list[Finding]()
+    copies = dict[str, list[str]]()
     for given in sorted(map(_Table, files), key=_Table.fullness, reverse=True):
         table = given
         for other in kept.values():
             if (shared := _shared_rows(table, other)) is None:
-                continue
+                if not _share_slides(table, other):
+                    continue
+                copies.setdefault(other.file.name, []).append(table.file.name)
+                break
             file, names = table.file, {"file": table.file.name, "other": other.file.name}
             if shared.all():
                 repeat = Finding("repeated_table", count=len(shared), **names)
@@ -77,6 +92,7 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
             table = _Table(replace(file, table=file.table[~shared].reset_index(drop=True)))
         else:
             kept[given.file] = table
+    repeats += [Finding("repeated_slides", files=own, other=name) for name, own in copies.items()]
     return Distinct({file: kept[file].file for file in files if file in kept}, repeats, faults)
 
 
@@ -108,6 +124,15 @@ class _Table:
     def weighted(self) -> bool:
         """Whether any row has a weight other than 1."""
         return has_weights(self.file.table)
+
+    @cached_property
+    def bare_slides(self) -> set[str]:
+        """The pipelines of a background that has a live time, and no GPS times or ids."""
+        file = self.file
+        live = file.live_time_s or any(live for _, live in file.recorded_times_s.values())
+        if not live or self.columns & {"gps", "id"} or (file.table["label"] == LABELS[1]).any():
+            return set()
+        return set(file.table["pipeline"].unique())
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -168,6 +193,31 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     shared &= ours["gps"].notna().to_numpy()
     at_shared_times = _found_in(ours, theirs, ["gps", "pipeline"]) & ours["gps"].notna().to_numpy()
     return shared if shared.sum() > at_shared_times.sum() / 2 else None
+
+
+def _share_slides(table: _Table, other: _Table) -> bool:
+    """Return whether two backgrounds without times have more scores in common than chance gives.
+
+    Among many rows, or with few digits, scores are often equal by chance. The equal scores within
+    each table say how often.
+    """
+    scores = tuple(name for name in SCORE_COLUMNS if name in table.columns & other.columns)
+    alike = table.file.role == other.file.role and table.bare_slides <= other.bare_slides
+    if not (alike and table.bare_slides and scores and min(table.rows, other.rows) > 1):
+        return False
+    ours, theirs = table.sorted_hashes(scores), other.sorted_hashes(scores)
+    n, m, across = table.rows, other.rows, _equal_pairs(ours, theirs)
+    our_ties, their_ties = (
+        (_equal_pairs(ours, ours) - n) / 2,
+        (_equal_pairs(theirs, theirs) - m) / 2,
+    )
+    by_chance = our_ties * m / (n - 1) + their_ties * n / (m - 1)
+    return across - by_chance > _BEYOND_CHANCE * math.sqrt(across + our_ties + their_ties)
+
+
+def _equal_pairs(one: NDArray[np.uint64], rising: NDArray[np.uint64]) -> int:
+    """Count the pairs of equal values that have one value from each array."""
+    return int((rising.searchsorted(one, "right") - rising.searchsorted(one)).sum())
 
 
 def _may_share(table: _Table, other: _Table, main: tuple[str, ...]) -> bool:

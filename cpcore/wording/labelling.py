@@ -22,6 +22,10 @@ WORDING = {
     "count once.",
     "repeated_with_other_times": "{finding} Its own times and number of injections are not used.",
     "repeated_rows": "Rows of {file} that are in {other} too, and count once: {count:,}.",
+    "repeated_slides": lambda files, other: (
+        f"Backgrounds that overlap the one in {other}, left out so that its time slides count "
+        f"once: {some(files)}."
+    ),
     "repeated_with_times": "{finding} Its observing time still counts in full, so the expected "
     "noise is overstated.",
     "overlap_with_times": "{file} and {other} share rows ({count:,}), so the times or injections "

@@ -39,6 +39,14 @@ NO_LIVE_CANDIDATE = "The search found no candidate in these seconds, so there is
 FIRST_COINCIDENCE = "Of several coincidences, the file describes the first, and that one is read."
 
 
+def pairs_joined(least_s: float) -> str:
+    """Say how the backgrounds of pairs of detectors that ran together were made one."""
+    return (
+        "The pairs ran at the same time, so their rates of noise add up. The rows are weighted as "
+        f"one background with the least of their live times, {least_s:.10g} s."
+    )
+
+
 def failed_cuts(count: int) -> str:
     """Say how many of cWB's triggers did not pass its cuts."""
     return f"Triggers that failed a selection cut, kept with their signs: {count:,}."

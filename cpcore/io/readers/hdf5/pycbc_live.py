@@ -1,32 +1,40 @@
 """PyCBC Live: a few seconds of the search, with each detector's triggers and one candidate or none.
 
 The candidate is the group `foreground`, whose values are scalars, and whose `ifar` is in years.
+The search also writes its background alone, as an array of statistics for each pair of detectors.
 """
 
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from cpcore.io.readers.arrays import as_column
+from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.hdf5 import plain
 from cpcore.io.readers.hdf5.contents import ROOT, Contents, is_column
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.sheet import Sheet, first_detector_time, named_cells
 from cpcore.io.readers.source import BACKGROUND
-from cpcore.triggers.inputs import WHOLE_TABLE
+from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
 from cpcore.triggers.marks import HARDWARE_INJECTION
+from cpcore.triggers.table import words
+from cpcore.triggers.weights import COUNT
 from cpcore.wording import releases as wording
 from cpcore.wording.files import arrays_left_out, recorded_times
 
 _FORMAT = "PyCBC Live HDF5"
 _CANDIDATE, _NOISE = "foreground", "background"
 _DETECTOR_TIME = re.compile(r"[A-Z]\d/end_time")
+_PAIR, _PAIR_TIME = re.compile(r"[A-Z]\d(?:,[A-Z]\d)+"), "background_time"
 _MEANINGS = {"ifar": FAR_UNITS["ifar-years"], "time": Meaning("gps")}
 
 
 def tables(contents: Contents) -> tuple[list[str], list[str]]:
     """Return the candidate, any background and each detector's triggers, and the one to read."""
+    if _pairs(contents):
+        return [_NOISE], [_NOISE]
     ifar = contents.datasets.get(f"{_CANDIDATE}/ifar")
     is_scalar = ifar is not None and ifar.shape == ()
     if not (is_scalar or "num_live_detectors" in contents.groups[ROOT].attrs):
@@ -42,7 +50,7 @@ def read(contents: Contents, table: str) -> Sheet:
     if table == _CANDIDATE:
         return _candidate(contents)
     if table == _NOISE:
-        return _background(contents)
+        return _background_of_pairs(contents) if _pairs(contents) else _background(contents)
     return replace(plain.read(contents, table), format=_FORMAT)
 
 
@@ -79,3 +87,40 @@ def _background(contents: Contents) -> Sheet:
         return sheet
     notes = [recorded_times(WHOLE_TABLE, None, live_s)]
     return replace(sheet, notes=notes, recorded_times_s={WHOLE_TABLE: [None, live_s]})
+
+
+def _pairs(contents: Contents) -> list[str]:
+    """Return the paths of the arrays that each hold the background of a pair of detectors."""
+    arrays = contents.datasets.items()
+    return [path for path, array in arrays if _PAIR.fullmatch(path) and _PAIR_TIME in array.attrs]
+
+
+def _background_of_pairs(contents: Contents) -> Sheet:
+    """Return the pairs' time slides as one background, which has the least of their live times.
+
+    Pairs run at the same time, so their rates of noise add up, and their live times do not. A row
+    weighs the least live time over its own pair's. The loudest weighs 1, since what lies beyond it
+    is known only as well as the shallowest pair knows it.
+    """
+    name, stats, live_s = contents.request.name, [], {}
+    for path in _pairs(contents):
+        stat, seconds = contents.read(path).ravel(), contents.datasets[path].attrs[_PAIR_TIME]
+        if 0 < (seconds := float(np.max(seconds))) < np.inf:
+            stats.append(stat)
+            live_s[path] = seconds
+        elif len(stat):
+            raise UnreadableError(f"In {name}, {path} has a background but no {_PAIR_TIME}.")
+    if not live_s:
+        raise UnreadableError(f"{name} has no background yet: no pair has a {_PAIR_TIME}.")
+    contents.request.limits.check_shape(name, sum(map(len, stats)))
+    names = ["".join(sorted(path.split(","))) for path in live_s]
+    pair, least_s = np.repeat(range(len(stats)), list(map(len, stats))), min(live_s.values())
+    cells = pd.DataFrame({"stat": as_column(np.concatenate(stats))})
+    weights = least_s / np.array([*live_s.values()])[pair]
+    cells["weight"] = np.where(cells["stat"] == cells["stat"].max(), 1.0, weights)
+    cells["label"] = pd.Series("noise", cells.index, dtype="str")
+    cells[STRETCH_COLUMN] = words(names, pair)
+    notes = [recorded_times(n, None, s) for n, s in zip(names, live_s.values(), strict=True)]
+    notes += [wording.pairs_joined(least_s)] if len(names) > 1 else []
+    times = {WHOLE_TABLE: [None, least_s]}
+    return Sheet(name, _FORMAT, cells, notes, weight_kind=COUNT, recorded_times_s=times)
