@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 import pyarrow as pa
 
+from cpcore.io.readers.headers import EVENT_NAME
 from cpcore.io.spreadsheet import csv_chunks
 from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, are_missing
 
@@ -20,7 +21,7 @@ def table_chunks(table: pd.DataFrame, kind: str, record: Sequence[str] = ()) -> 
     """
     if kind == "csv":
         return csv_chunks(table, record)
-    own = [name for name in table.columns if name not in (*COLUMNS, *OPTIONAL_COLUMNS)]
+    own = [name for name in table.columns if name not in (*COLUMNS, *OPTIONAL_COLUMNS, EVENT_NAME)]
     typed = table.assign(**{name: _typed(table[name]) for name in own})
     return [parquet_bytes(typed, {"record": "\n".join(record)} if record else None)]
 

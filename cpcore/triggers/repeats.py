@@ -14,14 +14,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.triggers.finding import Finding, nonzero_counts
-from cpcore.triggers.inputs import (
-    CANDIDATES,
-    LABELLED_ROLES,
-    STRETCH_COLUMN,
-    TIME_LIST_ROLES,
-    Input,
-)
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.inputs import LABELLED_ROLES, STRETCH_COLUMN, TIME_LIST_ROLES, Input
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import (
     COLUMNS,
@@ -47,7 +41,7 @@ class Distinct:
     """Tables without the rows that repeat another table's.
 
     files: what is left of each table. One that is a repeat as a whole has no entry.
-    repeats: what was left out, and the candidates that one table has twice.
+    repeats: what was left out.
     faults: overlaps that leaving rows out cannot mend, and which no result may rest on.
     """
 
@@ -62,10 +56,9 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
     Of two tables, the one with more rows is kept whole, and then the one that says more. Of two
     copies of a rolling background only that one is kept, as no time says which rows are new.
     """
-    repeats = [found for file in files if file.role == CANDIDATES for found in _within(file)]
     if len({file.role for file in files}) == len(files):
-        return Distinct({file: file for file in files}, repeats, [])
-    kept, faults = dict[Input, _Table](), list[Finding]()
+        return Distinct({file: file for file in files}, [], [])
+    kept, repeats, faults = dict[Input, _Table](), list[Finding](), list[Finding]()
     copies = dict[str, list[str]]()
     for given in sorted(map(_Table, files), key=_Table.fullness, reverse=True):
         table = given
@@ -94,18 +87,6 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
             kept[given.file] = table
     repeats += [Finding("repeated_slides", files=own, other=name) for name, own in copies.items()]
     return Distinct({file: kept[file].file for file in files if file in kept}, repeats, faults)
-
-
-def _within(file: Input) -> list[Finding]:
-    """Count the rows with a time that equal another of their table in every column.
-
-    They stay, so that a table's results still line up with its rows.
-    """
-    hashes = _hashes(file.table, _MAIN)
-    rising = np.sort(hashes)
-    tied = pd.Series(hashes).isin(rising[1:][rising[1:] == rising[:-1]]).to_numpy()
-    repeated = file.table[tied & file.table["gps"].notna().to_numpy()].duplicated().sum()
-    return nonzero_counts({"repeated_within": repeated}, file=file.name)
 
 
 class _Table:

@@ -188,10 +188,7 @@ TRUE_POSITIVES_LABELLED = "Its true positives are labelled signal, and its other
 
 def event_versions(rows: int, events: int) -> str:
     """Say that a catalogue has several rows for some events."""
-    return (
-        f"Its {rows:,} rows are versions of {counted(events, 'event')}. All were read, so an "
-        "event may count more than once."
-    )
+    return f"Its {rows:,} rows are versions of {counted(events, 'event')}."
 
 
 def time_shifts_labelled(count: int) -> str:

@@ -30,8 +30,6 @@ WORDING = {
     "noise is overstated.",
     "overlap_with_times": "{file} and {other} share rows ({count:,}), so the times or injections "
     "that they stand for overlap too, by an unknown amount. Give files that do not overlap.",
-    "repeated_within": "Rows of {file} that equal another of its rows in every column: {count:,}. "
-    "Each still counts. If it was joined from files that overlap, give those files instead.",
     "repeated_calibration": "{file} is left out: it is the same saved calibration as {other}.",
     "relative_injections": "The signals of {file} have relative weights, and those of the missed "
     "injections are not known, so the number of injections made is not used.",

@@ -12,11 +12,6 @@ def retractions(count: int) -> str:
     return f"Retractions, which have no trigger: {count:,}."
 
 
-def repeated_events(count: int) -> str:
-    """Say how many rows have the event and the pipeline of an earlier row."""
-    return f"Rows that repeat an earlier one's event and pipeline, kept: {count:,}."
-
-
 def kept_out_of_catalogues(what: str, count: int, ids: Iterable[str]) -> str:
     """Say how many triggers are `what`, such as "Hardware injections", and name them."""
     named = f" ({names})" if (names := some(ids)) else ""

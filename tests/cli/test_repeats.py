@@ -96,12 +96,6 @@ def test_files_that_overlap_have_times_that_overlap(run):
     assert "still counts in full" in run(f"catalogue a.csv b.csv {each}").said
 
 
-def test_candidates_that_one_table_has_twice_are_warned_of(run):
-    line = "catalogue a.csv --observing-time 1yr"
-    assert "in every column: 5." in run(line, a=pd.concat([ROWS, ROWS[:5]])).said
-    assert "in every column" not in run(line, a=pd.concat([ROWS, ROWS.assign(mass=1)])).said
-
-
 def test_rows_with_and_without_weights_never_calibrate_together(run):
     line = "predict a.csv --background a.csv --background b.csv --weight-kind count"
     assert "weight" in run(line, 2, a=ROWS, b=ROWS.assign(weight=3)).said.splitlines()[-1]

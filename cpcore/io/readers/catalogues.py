@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from cpcore.io.readers.headers import FAR_UNITS, Meaning, plain
+from cpcore.io.readers.headers import EVENT_NAME, FAR_UNITS, Meaning, plain
 from cpcore.io.readers.sheet import Sheet, first_detector_time
 from cpcore.wording import files as wording
 
@@ -22,6 +22,7 @@ class _Layout:
     detector_times: tuple[str, ...] = ()
 
 
+_VERSION, _VERSION_ENDING = "version", r"-v(\d+)$"
 _GWOSC = {"far": FAR_UNITS["per-year"], "networkmatchedfiltersnr": Meaning("snr")}
 _OGC = {"ifar": FAR_UNITS["ifar-years"], "name": Meaning("id")}
 _LAYOUTS = (
@@ -73,9 +74,9 @@ def recognise(sheet: Sheet) -> Sheet:
     notes = [*sheet.notes, *filter(None, [layout.note])]
     if layout.blank is not None:
         notes.append(wording.blank_read_as_missing(layout.blank))
-    if layout.event:
-        events = sheet.text(headers[layout.event]).str.replace(r"-v\d+$", "", regex=True).nunique()
-        if events < len(sheet.cells):
+    if layout.event and EVENT_NAME not in sheet.headers:
+        sheet = _with_events(sheet, headers, layout.event)
+        if 0 < (events := sheet.cells[EVENT_NAME].nunique()) < len(sheet.cells):
             notes.append(wording.event_versions(len(sheet.cells), events))
     if layout.detector_times and not headers.keys() & {"time", "gps"}:
         times = sheet.cells[[headers[key] for key in layout.detector_times if key in headers]]
@@ -90,3 +91,14 @@ def recognise(sheet: Sheet) -> Sheet:
         meanings={**({} if "far_hz" in sheet.headers else meanings), **sheet.meanings},
         blank=layout.blank,
     )
+
+
+def _with_events(sheet: Sheet, headers: dict[str, str], event: str) -> Sheet:
+    """Return `sheet` with each row's event and version, which its name or its id may end in."""
+    names = sheet.text(headers[event]).str.strip().str.replace(_VERSION_ENDING, "", regex=True)
+    if _VERSION in headers:
+        cells = sheet.cells.rename(columns={headers[_VERSION]: _VERSION})
+    else:
+        ids = sheet.text(headers.get("id", headers[event])).str.strip()
+        cells = sheet.cells.assign(**{_VERSION: ids.str.extract(_VERSION_ENDING)[0]})
+    return replace(sheet, cells=cells.assign(**{EVENT_NAME: names.mask(names == "")}))

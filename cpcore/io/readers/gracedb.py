@@ -4,6 +4,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from cpcore.io.readers.errors import UnreadableError
+from cpcore.io.readers.headers import EVENT_NAME
 from cpcore.io.readers.utc import gps_seconds
 from cpcore.quoting import shorten
 from cpcore.triggers.marks import HARDWARE_INJECTION
@@ -43,21 +44,19 @@ def triggers(
             if _INJECTED in labels or any(row["pipeline"] == "HardwareInjection" for row in own):
                 own = [row | {"kind": row["kind"] or HARDWARE_INJECTION} for row in own]
             if _VETOED in labels:
-                by_label.append(own[0]["id"])
+                by_label.append(own[0][EVENT_NAME] or own[0]["id"])
             rows += own
         elif isinstance(record["event"], dict) and record["alert_type"] != "RETRACTION":
             rows.append(_alert(record, f"Entry {number} of {name}"))
         else:
             by_alert.append(record["superevent_id"])
-    keys = [(str(row["pipeline"]), str(row["id"])) for row in rows]
     if by_alert:
         notes.append(wording.retractions(len(by_alert)))
-    if repeats := len(keys) - len(set(keys)):
-        notes.append(wording.repeated_events(repeats))
     alerts = all("alert_type" in record for record in records)
     rows = [{key: value for key, value in row.items() if value is not None} for row in rows]
-    retracted = tuple(sorted(set(map(str, [*by_alert, *by_label]))))
-    return "IGWN alert" if alerts else "GraceDB JSON", rows, retracted
+    retracted = set(map(str, [*by_alert, *by_label]))
+    retracted |= {str(row.get("id")) for row in rows if str(row.get(EVENT_NAME, "")) in retracted}
+    return "IGWN alert" if alerts else "GraceDB JSON", rows, tuple(sorted(retracted))
 
 
 def _labels(record: _Record) -> list[str]:
@@ -99,6 +98,7 @@ def _event(event: _Record, owner: _Record | None = None) -> _Record:
         "far_hz": event.get("far"),
         "snr": found.get("snr"),
         "kind": _kind(event, owner or {}),
+        EVENT_NAME: owner["superevent_id"] if owner else event.get("superevent"),
         "graceid": event.get("graceid") if owner else None,
         "instruments": ",".join(map(str, instruments))
         if isinstance(instruments, list)

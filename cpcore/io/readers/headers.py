@@ -20,6 +20,8 @@ class Meaning:
     inverse: bool | None = False
 
 
+# The column of text whose value is the same in the rows that a file gives as one event.
+EVENT_NAME = "event_name"
 _PERIODS = {"second": 1.0, "hour": HOUR_S, "day": DAY_S, "month": YEAR_S / 12, "year": YEAR_S}
 FAR_UNITS = {
     **{"hz" if s == 1 else f"per-{name}": Meaning("far_hz", s) for name, s in _PERIODS.items()},
@@ -71,7 +73,7 @@ def meaning(header: str) -> Meaning | None:
 
 def guess(header: str) -> tuple[str, int] | None:
     """Return the column that a loosely named `header` suggests, and its rank among such names."""
-    key = plain(header)
+    key = "" if header == EVENT_NAME else plain(header)
     return next(((c, names.index(key)) for c, names in _GUESSES.items() if key in names), None)
 
 

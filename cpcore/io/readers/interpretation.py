@@ -13,7 +13,7 @@ from cpcore.io.readers.cells import read_labels
 from cpcore.io.readers.classifier import names_classes, read_probabilities
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.headers import Meaning, unit_name
+from cpcore.io.readers.headers import EVENT_NAME, Meaning, unit_name
 from cpcore.io.readers.numbers import are_numbers, read_numbers, with_decimal_points
 from cpcore.io.readers.pipelines import named_pipeline, of_chosen_pipeline
 from cpcore.io.readers.remarks import coarse_times, remarks
@@ -218,6 +218,8 @@ def _words(sheet: Sheet, header: str, column: str) -> pd.Series:
 
 def _own(sheet: Sheet, header: str, commas: bool) -> pd.Series:
     """Return one of the user's own columns, with its blanks missing and points for decimals."""
+    if header == EVENT_NAME:
+        return _words(sheet, header, header)
     cells = sheet.cells[header]
     if sheet.blank is not None:
         cells = cells.mask(pd.to_numeric(cells, errors="coerce") == sheet.blank)
