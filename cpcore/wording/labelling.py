@@ -21,12 +21,14 @@ WORDING = {
     "count once.",
     "repeated_with_other_times": "{finding} Its own times and number of injections are not used.",
     "repeated_rows": "Rows of {file} that are in {other} too, and count once: {count:,}.",
+    "repeated_slides": lambda files, other: (
+        f"Backgrounds that overlap the one in {other}, left out so that its time slides count "
+        f"once: {some(files)}."
+    ),
     "repeated_with_times": "{finding} Its observing time still counts in full, so the expected "
     "noise is overstated.",
     "overlap_with_times": "{file} and {other} share rows ({count:,}), so the times or injections "
     "that they stand for overlap too, by an unknown amount. Give files that do not overlap.",
-    "repeated_within": "Rows of {file} that equal another of its rows in every column: {count:,}. "
-    "Each still counts. If it was joined from files that overlap, give those files instead.",
     "repeated_calibration": "{file} is left out: it is the same saved calibration as {other}.",
     "relative_injections": "The signals of {file} have relative weights, and those of the missed "
     "injections are not known, so the number of injections made is not used.",

@@ -12,11 +12,6 @@ def retractions(count: int) -> str:
     return f"Retractions, which have no trigger: {count:,}."
 
 
-def repeated_events(count: int) -> str:
-    """Say how many rows have the event and the pipeline of an earlier row."""
-    return f"Rows that repeat an earlier one's event and pipeline, kept: {count:,}."
-
-
 def kept_out_of_catalogues(what: str, count: int, ids: Iterable[str]) -> str:
     """Say how many triggers are `what`, such as "Hardware injections", and name them."""
     named = f" ({names})" if (names := some(ids)) else ""
@@ -37,6 +32,14 @@ def part_of_a_reply(held: int, total: int | None, entries: str, more_follow: boo
 
 NO_LIVE_CANDIDATE = "The search found no candidate in these seconds, so there is no row."
 FIRST_COINCIDENCE = "Of several coincidences, the file describes the first, and that one is read."
+
+
+def pairs_joined(least_s: float) -> str:
+    """Say how the backgrounds of pairs of detectors that ran together were made one."""
+    return (
+        "The pairs ran at the same time, so their rates of noise add up. The rows are weighted as "
+        f"one background with the least of their live times, {least_s:.10g} s."
+    )
 
 
 def failed_cuts(count: int) -> str:
