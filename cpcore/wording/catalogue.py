@@ -39,8 +39,8 @@ def _beyond_noise(count: int, names: Sequence[str], file: str, score: str, floor
     where = f", which ends at a {NAMES[score]} of {floor:.4g}{unit}" if math.isfinite(floor) else ""
     cause = f"the noise of {shorten(file)}{where}" if file else "the noise rows"
     return (
-        f"Noise cannot be counted for {_events(count, names)}, beyond the cut of {cause}. A purity "
-        "picks none of them, and a fixed cut takes them for noise."
+        f"Noise cannot be counted for {counted(count, 'candidate')} beyond the cut of {cause}: "
+        f"{_events(count, names)}. A purity picks none of them, and a fixed cut takes them for noise."
     )
 
 
@@ -81,8 +81,9 @@ WORDING = {
         f"noise: {_events(count, names)}."
     ),
     "without_noise": lambda count, names: (
-        f"There is no background for the pipeline or the detectors of {_events(count, names)}, so "
-        "they get no result. Their own FARs would rank them, if you give no background."
+        f"There is no background for the pipeline or the detectors of {counted(count, 'candidate')}"
+        f": {_events(count, names)}. They get no result; with no background given, their own FARs "
+        "would rank them."
     ),
     "beyond_noise": _beyond_noise,
     "without_label": lambda count, names: f"Kept, but without a label: {_events(count, names)}.",
