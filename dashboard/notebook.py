@@ -8,15 +8,25 @@ import holoviews as hv
 from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.studies.settings import settings_of
 from cpcore.studies.stage import share_stages
+from cpcore.studies.study import Study
+from cpcore.studies.tuning import TuneStudy
 from dashboard.pages.detector.page import DetectorPage
+from dashboard.pages.page import Page
 from dashboard.pages.pipelines.page import PipelinesPage
+from dashboard.pages.tune.page import TunePage
 from dashboard.pages.workspace import Workspace
 from dashboard.plots.plot import Plot
+from dashboard.state.address import spelled_out
 
 __all__ = ["plots"]
+_PAGES: dict[type[Study], type[Page[Any]]] = {
+    DetectorStudy: DetectorPage,
+    PipelineStudy: PipelinesPage,
+    TuneStudy: TunePage,
+}
 
 
-def plots(study: DetectorStudy | PipelineStudy, view: str | None = None) -> dict[str, Any]:
+def plots(study: Study, view: str | None = None) -> dict[str, Any]:
     """Return the plots of one of the dashboard's views, drawn from a study.
 
     The plots show the study's settings at the time of the call. Each has its title and legend.
@@ -24,7 +34,7 @@ def plots(study: DetectorStudy | PipelineStudy, view: str | None = None) -> dict
     Parameters
     ----------
     study
-        A `DetectorStudy` or a `PipelineStudy`.
+        A `DetectorStudy`, a `PipelineStudy`, or a `TuneStudy` of `cpcore.studies.tuning`.
     view
         A view of that study's page, named as in a link, such as "classical" or "events". By
         default, it is the page's first.
@@ -47,17 +57,19 @@ def plots(study: DetectorStudy | PipelineStudy, view: str | None = None) -> dict
     >>> list(plots(DetectorStudy(), view="classical"))
     ['calls', 'roc', 'precision']
     """
-    if not isinstance(study, DetectorStudy | PipelineStudy):
-        kind = type(study).__name__
-        raise ValueError(f"study must be a DetectorStudy or a PipelineStudy; it is a {kind}.")
-    space = Workspace([DetectorPage if isinstance(study, DetectorStudy) else PipelinesPage])
-    page = space.page
-    if view is not None and view not in page.views:
+    pages = [page for kind, page in _PAGES.items() if isinstance(study, kind)]
+    if not pages:
+        kinds = ", ".join(kind.__name__ for kind in _PAGES)
+        raise ValueError(f"study must be one of {kinds}; it is a {type(study).__name__}.")
+    space = Workspace(pages)
+    page, link = space.page, spelled_out({"view": view or space.settings.view})
+    if link["view"] not in page.views:
         raise ValueError(f"view is {view!r}; it must be one of {', '.join(page.views)}.")
     # The page's study has more stages than the user's, with which it shares what both have.
-    own = page.study_type(**settings_of(study))
+    implied = {name: value for name, value in link.items() if name in study.param}
+    own = page.study_type(**settings_of(study) | implied)
     share_stages(study, own)
-    found = page.views[view or space.settings.view].answer(own, space.request()).plots
+    found = page.views[link["view"]].answer(own, space.request()).plots
     share_stages(own, study)
     return {name: _standalone(plot, page.is_simulated(own)) for name, plot in found.items()}
 

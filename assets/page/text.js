@@ -102,6 +102,8 @@ window.mountText = (el, data, view) => {
     wanted.innerHTML = data.content.html
     patch(el, wanted.content)
     root.host.hidden = !data.content.html
+    // A refusal names controls in quotes, and those stand at the top of the side bar.
+    if (el.querySelector(".refusal")?.textContent.includes("“")) document.querySelector("aside").scrollTop = 0
     if (focused && !focused.isConnected) {
       // A menu may move to another table, and each scene of the game has other buttons.
       const moved = [...el.querySelectorAll("[name]")].find(({name}) => name == focused.name)

@@ -33,6 +33,7 @@ class Controls(param.Parameterized):
         self._settings, self._notify = settings, notify
         self._menus: dict[str, ChangingMenu] = {}
         self._sliders: dict[str, Slider] = {}
+        self._entries: dict[str, pn.widgets.TextInput] = {}
 
     def widget(self, name: str) -> Any:
         """Make the control that suits a parameter: a menu, a line of text, a box or a slider."""
@@ -62,6 +63,11 @@ class Controls(param.Parameterized):
         """Give its range to a slider that depends on the data, if it has been made."""
         if slider := self._sliders.get(name):
             slider.stretch(reach)
+
+    def hint(self, name: str, words: str) -> None:
+        """Say in an empty box what it stands for with these data, if it has been made."""
+        if entry := self._entries.get(name):
+            entry.placeholder = words
 
     def offer(self, name: str, options: Mapping[Any, str]) -> None:
         """Give its options to a menu that depends on the data, if it has been made."""
@@ -101,7 +107,7 @@ class Controls(param.Parameterized):
             value, factor = getattr(self._settings, name), self._unit(name)[1]
             return as_text(value) if factor == 1 else f"{value * factor:.4g}"
 
-        entry = pn.widgets.TextInput(
+        entry = self._entries[name] = pn.widgets.TextInput(
             label=parameter.label,
             value=shown(),
             placeholder=(parameter.metadata or {}).get("empty", ""),

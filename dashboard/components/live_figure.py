@@ -4,6 +4,7 @@ Building new HoloViews objects for each move of a slider is many times slower, a
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,7 @@ class LiveFigure:
         self._plot: Plot | None = None
         self._appearance = _PLAIN
         self._thinned_for: object = None
+        self._held = False
 
     @property
     def shown(self) -> dict[str, Span]:
@@ -88,6 +90,9 @@ class LiveFigure:
         """Show a plot. With `hold`, as during a drag, the free axes stay as they are."""
         figure: Any = self.pane.object
         last = self._plot
+        # A new figure would lose the pointer that is dragging on this one.
+        if last and hold and self._held:
+            plot = replace(plot, chart=last.chart)
         rebuilt = not self.suits(plot, appearance)
         if rebuilt:
             self._appearance = appearance
@@ -177,9 +182,9 @@ class LiveFigure:
             self._pointed(event.x, event.y, False)
 
     def _drag(self, attr: str, old: Any, new: Any) -> None:
-        x, y, held = new
+        x, y, self._held = new
         self._pointed(
-            float(np.clip(x, *self.shown["x"])), float(np.clip(y, *self.shown["y"])), held
+            float(np.clip(x, *self.shown["x"])), float(np.clip(y, *self.shown["y"])), self._held
         )
 
     def _tap(self, event: Any) -> None:

@@ -40,7 +40,7 @@ class Rows:
     The columns in `first` come first, and `sort` orders the rows until the visitor picks another
     column. `chosen` has the index of each highlighted row; if it is None, rows cannot be clicked.
     If `only` names a column, the rows where it is false are listed only when a search finds them.
-    The columns far_hz and far_per_yr… are shown in `far_unit`, which follows their title.
+    The columns of FARs are shown in `far_unit`, which follows their title.
     """
 
     table: pd.DataFrame
@@ -56,7 +56,7 @@ class Rows:
         """Return what a column's values are multiplied by for `far_unit`; None if it is no FAR."""
         if not pd.api.types.is_float_dtype(self.table[column]):
             return None
-        if column == "far_hz":
+        if column in ("far_hz", "best_far_hz"):
             return self.far_unit.seconds
         return self.far_unit.years if re.fullmatch(r"far_per_yr(_\d+)?", column) else None
 

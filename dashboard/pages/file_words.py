@@ -16,7 +16,7 @@ BACK = action_button("your files", "view", "data")
 _MOST_UNFOLDED = 5
 _BANNER = Markup('<p class="warning">{} See {}</p>')
 _FOLDED = Markup('<details class="warning"><summary>And {:,} more</summary>{}</details>')
-_NO_RESULT = Markup('<p class="warning"><b>No result.</b> {} See {}</p>')
+_NO_RESULT = Markup('<p class="warning refusal"><b>No result.</b> {} See {}</p>')
 
 
 def left_out(uploads: Uploads, study: object) -> list[str]:

@@ -14,18 +14,23 @@ from dashboard.pages.view import S, View
 from dashboard.state.address import query_string
 from dashboard.state.record import Record
 from dashboard.state.session import Session
-from dashboard.state.settings import settings_used_by
+from dashboard.state.settings import settings_named_in, settings_used_by
 
 Values = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class ControlState:
-    """The controls that the data have no use for, and the menus and sliders that depend on them."""
+    """The controls that the data have no use for, and the menus and sliders that depend on them.
+
+    `hints` has the words in empty boxes. The controls that a refusal has `named` come first.
+    """
 
     unused: set[str] = field(default_factory=set)
     options: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
     reaches: Mapping[str, Reach] = field(default_factory=dict)
+    hints: Mapping[str, str] = field(default_factory=dict)
+    named: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -136,7 +141,7 @@ class Page(Generic[S]):
 
     def result(self, view: View[Any], request: Request) -> Result:
         """Compute all that the page shows for a request."""
-        study, card = self.study(view, request), ""
+        study, card, reason = self.study(view, request), "", ""
         try:
             selection = self.valid_selection(study, request.selection)
             answer = self._answer(view, study, replace(request, selection=selection))
@@ -144,8 +149,9 @@ class Page(Generic[S]):
             if selection.clicked:
                 card = self.card(study, selection.clicked[-1], request)
         except ValueError as error:
-            answer, selection = Answer(self.refusal(str(error), request)), Selection()
-        controls = self.control_state(view, study)
+            reason, selection = str(error), Selection()
+            answer = Answer(self.refusal(reason, request), above=view.ways_on(study))
+        controls = replace(self.control_state(view, study), named=settings_named_in(reason))
         return Result(answer, self.is_simulated(study), card, selection, controls)
 
     def record(self, view: View[Any], request: Request) -> Record:
@@ -165,7 +171,7 @@ class Page(Generic[S]):
 
     def refusal(self, reason: str, request: Request) -> str:
         """Return what stands in place of an answer that cannot be given."""
-        return paragraphs([reason], "warning")
+        return paragraphs([reason], "warning refusal")
 
     def is_simulated(self, study: S) -> bool:
         """Return whether the study's data are simulated."""

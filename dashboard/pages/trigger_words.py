@@ -1,17 +1,16 @@
 """What every page of triggers says of a pipeline, a score and the equivalent command."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable
 
 from markupsafe import Markup
 
-from cpcore.cli.equivalent import command_line
 from cpcore.cli.paths import renamed_files
-from cpcore.quoting import some
-from cpcore.studies.candidates import CandidateStudy
+from cpcore.quoting import counted, some
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.challenge.sky import DAYS
 from cpcore.triggers.table import UNNAMED
-from dashboard.components.markup import paragraphs
+from dashboard.components.numbers import percent
 from dashboard.state.data_choice import Data
 
 _COMMAND = Markup(
@@ -38,14 +37,18 @@ def about_source(source: str, text: str, *values: object) -> Markup:
     return Markup("<p><b>{}</b>: {}</p>").format(source, Markup(text).format(*values))
 
 
+def at_real_rate(purity: float | None, rate: float | None, whose: str) -> Markup:
+    """Add a catalogue's purity at a real signal rate to a sentence, if it is known."""
+    if purity is None or rate is None or math.isnan(purity):
+        return Markup()
+    return Markup(" At {} a day, {} catalogue would be <b>{}</b> pure.").format(
+        counted(rate, "real signal", spec="g"), whose, percent(purity)
+    )
+
+
 def not_followed(faults: Iterable[str]) -> list[str]:
     """Warn of each setting that the data cannot follow. Empty faults are none."""
     return [f"{fault} That setting is not followed." for fault in faults if fault]
-
-
-def footer(notes: Sequence[str], command: str, study: CandidateStudy, output: str) -> Markup:
-    """Give the notes, and the command that writes the same table."""
-    return paragraphs(notes) + command_block(command_line(command, study, output), study)
 
 
 def command_block(line: str, study: TriggerStudy) -> Markup:

@@ -73,7 +73,7 @@ class TriggerPage(Page[T]):
 
     def refusal(self, reason: str, request: Request) -> str:
         status, uploads = paragraphs([request.data.status], "warning"), request.data.uploads
-        if request.data.key == UPLOAD and uploads.unused:
+        if request.data.key == UPLOAD:
             return status + no_result(reason, uploads)
         return status + banner(uploads.unused) + super().refusal(reason, request)
 
@@ -106,7 +106,9 @@ def unused_controls(study: TriggerStudy) -> set[str]:
         several = len(study.pipelines) > 1
         used |= {
             "only": several,
-            "combine": several and not study.pipeline and bool(study.labelled_files),
+            "combine": several
+            and not study.pipeline
+            and (bool(study.labelled_files) or study.combine != "best"),
             "bins": bool(study.split_by),
         }
     return {name for name, in_use in used.items() if not in_use}

@@ -62,6 +62,10 @@ class View(ABC, Generic[S]):
             raise ValueError(f"The view {self.name} has no plot {name}, only: {', '.join(plots)}.")
         return plots[name]
 
+    def ways_on(self, study: S) -> str:
+        """Return the HTML that follows a refusal, with buttons that lead to an answer."""
+        return ""
+
     def pointed(self, plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
         """Return the settings for a place on a plot whose chart takes `clicks` or `drags`."""
         return {}

@@ -7,68 +7,72 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from cpcore.triggers.cutting.cut import PURITY
-from cpcore.triggers.cutting.report import CutReport
-from cpcore.triggers.cutting.scale import DRAWN_COLUMNS, Outcome, drawn_at
+from cpcore.triggers.catalogue.curves import Curves, drawn_at, drawn_column
+from cpcore.triggers.catalogue.cut import Outcome, threshold_values
+from cpcore.triggers.catalogue.report import CutReport
+from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
+from cpcore.triggers.scores import SCORES
+from cpcore.wording.catalogue import NAMES
+from cpcore.wording.sentences import sentence
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
-from dashboard.plots.counts_above import COUNT_FLOOR, INVERSE_FAR, count_layers
-from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
+from dashboard.plots.layers import Band, Blocks, Layer, Line, Points, Rules
 from dashboard.plots.pipelines import P_ASTRO_SPAN
 from dashboard.plots.plot import Plot, padded
 from dashboard.plots.tooltip import Tooltip
 
+# A logarithmic axis has no room for a count of 0.
+_FLOOR = 0.5
 _AXES = {
-    "far": ("How many by FAR?", INVERSE_FAR),
-    "p_astro": ("How many by p_astro?", Axis("p_astro (probability)", P_ASTRO_SPAN)),
-    "stat": ("How many by statistic?", Axis("Ranking statistic")),
+    "far": Axis("Inverse FAR (years)", log=True, far=-1),
+    "p_astro": Axis("p_astro (probability)", P_ASTRO_SPAN),
+    "stat": Axis("Ranking statistic"),
+    "meta_score": Axis("Meta-pipeline's score (log odds)"),
+    "mean_score": Axis("Mean over pipelines (decades)"),
 }
 _LINE = replace(theme.CURRENT, dash="solid", width=2.2)
 _HANDLE = replace(theme.CURRENT, size=11, opacity=1)
-_PINNED = replace(theme.FAR_CUT, size=11, opacity=0)
+_MARKS = {"cut": _HANDLE, "pinned": replace(theme.FAR_CUT, size=11, opacity=0)}
 # Noise that is counted in the list itself, or read off p_astro, has no Poisson spread about it.
 _NOISE_WITHOUT_BAND = {
-    "noise_by_labels": "labelled noise",
-    "noise_by_p_astro": "noise, by p_astro",
-    "noise_by_share": "noise, at most",
+    BY_LABELS: "labelled noise",
+    BY_P_ASTRO: "noise, by p_astro",
+    BY_SHARE: "noise, at most",
 }
 
 
-def count_plot(report: CutReport, score: str) -> Plot:
-    """Plot the count above each threshold on `score`, with the cut or its equal on that scale."""
-    scale, now = report.scales[score], report.across[score]
-    pinned = report.pinned_across.get(score)
-    shaded = PURITY in report.scales and report.scales[PURITY].ranked.score == score
-    top = 2.0 * max(len(scale.ranked.order), 5)
-    span = _span(
-        score, [*scale.span, *(cut.cut.value for cut in (now, pinned) if cut and cut.count)]
-    )
-    noise = scale.noise_curve
-    tables = {
-        "counts": scale.counts,
-        "noise": noise,
-        "_band": noise.assign(
-            **{end: noise[end].clip(lower=COUNT_FLOOR) for end in ("low", "high")}
-        ),
-        "cut": _mark(score, now, span),
+def count_plot(report: CutReport, curves: Curves) -> Plot:
+    """Plot the count above each threshold, with the cut or the one that keeps as many there."""
+    table, noise = curves.table, curves.noise
+    score, top = table.score, 2.0 * max(len(table.falling), 5)
+    cuts = {
+        name: cut
+        for name, cut in (
+            ("cut", _on_score(score, report.outcome, report.across)),
+            ("pinned", _on_score(score, report.pinned, report.pinned_across)),
+        )
+        if cut
     }
-    if pinned:
-        tables["pinned"] = _mark(score, pinned, span)
-    if shaded:
-        left, right = np.sort(
-            drawn_at(score, report.threshold_interval or (np.nan, np.nan)).clip(*span)
-        )
-        tables["interval"] = pd.DataFrame(
-            {"left": [left], "right": [right], "bottom": [COUNT_FLOOR], "top": [top]}
-        )
-    chart = _count_chart(score, scale.noise.source if scale.noise else "", shaded, bool(pinned))
-    spans = {"y": (COUNT_FLOOR, top)} | ({} if chart.x.span else {"x": span})
-    return Plot(chart, tables, spans, caption="Drag the line, or click.")
+    span = _span(score, [*curves.span, *(_threshold(cut) for cut in cuts.values() if cut.count)])
+    left, right = np.sort(drawn_at(score, report.threshold_interval or [np.nan] * 2).clip(*span))
+    tables = {
+        "counts": curves.counts,
+        "noise": noise,
+        "_band": noise.assign(**{end: noise[end].clip(lower=_FLOOR) for end in ("low", "high")}),
+        **{name: _mark(cut, span) for name, cut in cuts.items()},
+        "_interval": pd.DataFrame({"left": [left], "right": right, "bottom": _FLOOR, "top": top}),
+    }
+    source = table.noise.source if table.noise else ""
+    chart = _count_chart(score, source, bool(report.spread), "pinned" in cuts)
+    spans = {"y": (_FLOOR, top)} | ({} if chart.x.span else {"x": span})
+    said = ["Drag the line, or click."] if chart.drags else []
+    said += [sentence(curves.check)] if curves.check else []
+    return Plot(chart, tables, spans, caption=" ".join(said))
 
 
 def trade_plot(
     curves: Mapping[str, tuple[theme.Look, pd.DataFrame]],
-    marks: Mapping[str, Outcome],
+    marks: Mapping[str, pd.DataFrame],
     efficiency: str,
     purity: str,
 ) -> Plot:
@@ -83,15 +87,11 @@ def trade_plot(
         Line(table=table, x="efficiency", y="purity", look=look, label=label, hover=True)
         for table, (label, (look, _)) in zip(tables, curves.items(), strict=True)
     ]
+    layers += [
+        Points(table=name, x="efficiency", y="purity", look=_MARKS[name], label=name, on_top=True)
+        for name in marks
+    ]
     widest = max(table["efficiency"].max() for table in tables.values())
-    for name, outcome in marks.items():
-        tables[name] = pd.DataFrame(
-            {"efficiency": [outcome.efficiency], "purity": [outcome.purity]}
-        )
-        look = _HANDLE if name == "cut" else _PINNED
-        layers.append(
-            Points(table=name, x="efficiency", y="purity", look=look, label=name, on_top=True)
-        )
     rows = (
         ("list", "@curve{curves}"),
         ("efficiency", "@efficiency{share}"),
@@ -104,40 +104,55 @@ def trade_plot(
         tuple(layers),
         Tooltip(rows, (("curves", tuple(curves)),)),
     )
-    return Plot(chart, tables, {"x": padded(pd.Series([0, widest or 1]))})
+    return Plot(chart, {**tables, **marks}, {"x": padded(pd.Series([0, widest or 1]))})
 
 
-def _span(score: str, thresholds: list[float | None]) -> Span:
-    places = drawn_at(score, np.array(thresholds, dtype=float))
+def _on_score(score: str, own: Outcome | None, across: Mapping[str, Outcome]) -> Outcome | None:
+    return own if own and own.table.score == score else across.get(score)
+
+
+def _threshold(outcome: Outcome) -> float:
+    return float(threshold_values(outcome.table.score, np.array([outcome.level]))[0])
+
+
+def _span(score: str, thresholds: list[float]) -> Span:
+    places = drawn_at(score, thresholds)
     if score == "far":
         return float(places.min()) / 1.5, float(min(places.max(), 1e9)) * 1.5
     return P_ASTRO_SPAN if score == "p_astro" else padded(pd.Series(places))
 
 
-def _mark(score: str, outcome: Outcome, span: Span) -> pd.DataFrame:
+def _mark(outcome: Outcome, span: Span) -> pd.DataFrame:
     """A cut beyond the axis is drawn at its end, so that the line can always be taken hold of."""
-    place = drawn_at(score, np.array([outcome.cut.value], dtype=float)).clip(*span)
-    return pd.DataFrame({DRAWN_COLUMNS[score]: place, "count": [outcome.count or np.nan]})
+    score = outcome.table.score
+    place = drawn_at(score, [_threshold(outcome)]).clip(*span)
+    return pd.DataFrame({drawn_column(score): place, "count": [outcome.count or np.nan]})
 
 
 @cache
-def _count_chart(score: str, noise: str, shaded: bool, pinned: bool) -> Chart:
-    (question, axis), x = _AXES[score], DRAWN_COLUMNS[score]
-    named = _NOISE_WITHOUT_BAND.get(noise, "expected noise") if noise else ""
-    layers = count_layers(x, named, band=bool(noise) and noise not in _NOISE_WITHOUT_BAND)
-    if shaded:
-        pale = replace(theme.SIGNAL, opacity=0.18)
-        layers.insert(0, Blocks(table="interval", look=pale, label="how sure"))
-    if pinned:
-        layers.append(Rules(table="pinned", at=x, look=theme.FAR_CUT, label="pinned"))
-    layers += [
+def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
+    x, noise = drawn_column(score), _NOISE_WITHOUT_BAND.get(source, "expected noise")
+    sure, pale = replace(theme.SIGNAL, opacity=0.18), replace(theme.NOISE, opacity=0.2)
+    thick, banded = replace(theme.ALL, width=2), source and source not in _NOISE_WITHOUT_BAND
+    layers = (
+        shaded and Blocks(table="_interval", look=sure, label="how sure"),
+        banded and Band(table="_band", x=x, low="low", high="high", look=pale, label="95% band"),
+        source and Line(table="noise", x=x, y="expected", look=theme.NOISE, label=noise),
+        Line(table="counts", x=x, y="count", look=thick, label="candidates", hover=True),
+        pinned and Rules(table="pinned", at=x, look=theme.FAR_CUT, label="pinned"),
         Rules(table="cut", at=x, look=_LINE, label="cut"),
         Points(table="cut", x=x, y="count", look=_HANDLE, on_top=True),
-    ]
-    rows = [
+    )
+    rows = (
         ("inverse FAR", f"@{x}{{ifar}}") if score == "far" else (score, f"@{x}{{number}}"),
         ("events", "@count{count}"),
-        *([(named, "@expected{number}")] if noise else []),
-    ]
-    y = Axis("Events at least as loud", log=True)
-    return Chart(question, axis, y, tuple(layers), Tooltip(tuple(rows), across=True), drags=True)
+        *([(noise, "@expected{number}")] if source else []),
+    )
+    return Chart(
+        f"How many by {NAMES[score] if score in SCORES else 'combined score'}?",
+        _AXES[score],
+        Axis("Events at least as loud", log=True),
+        tuple(layer for layer in layers if isinstance(layer, Layer)),
+        Tooltip(rows, across=True),
+        drags=score in SCORES,
+    )

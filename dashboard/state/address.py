@@ -8,8 +8,15 @@ import param
 
 from cpcore.studies.settings import apply_setting, as_text, settings_of
 from dashboard.state.figures import FIGURES
-from dashboard.state.settings import ALL_PLOTS, Settings
+from dashboard.state.settings import ALL_PLOTS, UPLOAD, Settings
 
+_ON_A_PURITY = {"view": "cut", "cut_on": "purity"}
+# Other names for a view, with the settings that each stands for unless the link says otherwise.
+VIEW_NAMES = {
+    "catalogue": _ON_A_PURITY,
+    "bursts": _ON_A_PURITY,
+    "picks": {"data": UPLOAD, **_ON_A_PURITY},
+}
 # Other names for five settings, from links to the page "Your data".
 OLD_NAMES = {
     "data_score": "trigger_score",
@@ -29,12 +36,18 @@ class _FigureShortcut(param.Parameterized):
     figure = param.Integer(default=None, bounds=(1, len(FIGURES)))
 
 
+def spelled_out(link: Mapping[str, str]) -> dict[str, str]:
+    """Return a link's parameters, with another name for a view replaced by what it stands for."""
+    implied = VIEW_NAMES.get(link.get("view", ""))
+    return {**implied, **link, "view": implied["view"]} if implied else dict(link)
+
+
 def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
     """Set what a link's parameters ask for, and return a notice for each that is refused.
 
     `figure` stands for that figure's settings, which the other parameters override.
     """
-    values, shortcut, notices = dict(link), _FigureShortcut(), []
+    values, shortcut, notices = spelled_out(link), _FigureShortcut(), []
     if "figure" in values:
         notices += _apply(shortcut, "figure", values.pop("figure"))
     if shortcut.figure:
@@ -42,6 +55,8 @@ def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
     # A figure is shown alone on a projector, and else among its view's other plots.
     shows_figure = shortcut.figure and "plot" not in values and settings.plot != ALL_PLOTS
     old = {key: values.pop(key) for key in OLD_NAMES if key in values}
+    # The pin comes last, or it would hold the settings that this same link replaces.
+    last = {key: values.pop(key) for key in ("pinned_cut",) if key in values}
     known = settings_of(settings)
     for key, text in values.items():
         if key in known:
@@ -50,9 +65,9 @@ def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
             notices.append(f"In the link, “{key[:40]}” is not a setting, and was ignored.")
     if shows_figure:
         settings.plot = f"fig{shortcut.figure}" if settings.projector else ""
-    if settings.view not in _VIEWS_WITHOUT_OLD_NAMES:
-        for key, text in old.items():
-            notices += _apply(settings, key, text)
+    ignores_old = link.get("view", settings.view) in _VIEWS_WITHOUT_OLD_NAMES
+    for key, text in (last if ignores_old else old | last).items():
+        notices += _apply(settings, key, text)
     if len(notices) > _MOST_NOTICES:
         return [*notices[:_MOST_NOTICES], f"And {len(notices) - _MOST_NOTICES} more."]
     return notices

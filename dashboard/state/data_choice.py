@@ -24,7 +24,7 @@ from dashboard.state.uploads.files import KeptUploads, UploadedFiles, Uploads
 # These settings describe one table, so each choice of data keeps its own.
 _PER_TABLE = (
     *("pipeline_page", "pair_first", "pair_second", "only", "split_by", "bins"),
-    *("weight_kind", "observing_time", "split"),
+    *("weight_kind", "observing_time", "split", "pinned_cut"),
 )
 _NAMES = {SIMULATED: "Simulated challenge", **{key: d.title for key, d in DATASETS.items()}}
 
@@ -148,7 +148,9 @@ class DataChoice(param.Parameterized):
         return FILE if FILE in self._files else SIMULATED
 
     def _follow_setting(self, *events: Any) -> None:
-        key = self._settings.data
+        if (key := self._settings.data) not in self._names:
+            self._settings.data = self.current.key
+            return
         if key != self._linked:
             self._linked = None
         if key not in self._files and (table := DATASETS[key].at_hand()) is not None:

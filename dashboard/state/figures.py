@@ -12,12 +12,14 @@ class Figure:
     settings: Mapping[str, str]
 
 
-_CATALOGUE = {"data": "gwtc3", "view": "disagree"}
+# The paper matches triggers within 0.1 s.
+_MATCHED = {"window_s": "0.1"}
+_CATALOGUE = {"data": "gwtc3", **_MATCHED, "view": "disagree"}
 _CLASSICAL = {"view": "classical"}
 _PAPER = {"score": "poisson", "mondrian": "true"}
 _SETS = {**_PAPER, "view": "detector"}
 _BROKEN = {**_SETS, "score": "broken"}
-_CHALLENGE = {"data": "simulated", "trigger_score": "auto"}
+_CHALLENGE = {"data": "simulated", "trigger_score": "auto", **_MATCHED}
 
 FIGURES = {
     1: Figure("p_astro against p_astro", _CATALOGUE),

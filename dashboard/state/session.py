@@ -6,11 +6,15 @@ from typing import Any
 
 import param
 
+from cpcore.studies.tuning.cut import LIST_SETTINGS, CutStudy, pin_holding
 from dashboard.state.address import apply_link
 from dashboard.state.background import Progress
 from dashboard.state.data_choice import DataChoice
-from dashboard.state.settings import FILE, SIMULATED, Settings
+from dashboard.state.settings import FILE, SIMULATED, Settings, settings_used_by
 from dashboard.state.teaching_texts import Lesson, built_in_lesson
+
+# By a setting that a pinned cut can hold, its name in the pin.
+_HELD_AS = {key: name for name, key in settings_used_by(CutStudy).items() if name in LIST_SETTINGS}
 
 
 class Session(param.Parameterized):
@@ -32,6 +36,7 @@ class Session(param.Parameterized):
         self.settings.param.step.bounds = 1, len(self.lesson.steps)
         self.progress = Progress()
         self.data = DataChoice(self.settings, triggers, self.notify, self.progress)
+        self.settings.param.watch(self._keep_pin, [*_HELD_AS, "pinned_cut"], onlychanged=False)
 
     def notify(self, *notices: str) -> None:
         """Show these notices in place of the last ones."""
@@ -44,3 +49,9 @@ class Session(param.Parameterized):
     def open_link(self, link: Mapping[str, str], *notices: str) -> None:
         """Apply a link's parameters. Show a notice for each that is refused, and then `notices`."""
         self.notify(*apply_link(self.settings, link), *notices)
+
+    def _keep_pin(self, *events: Any) -> None:
+        """Have the pinned cut hold the old values of what changed, unless it was set with them."""
+        if self.settings.pinned_cut and all(event.name in _HELD_AS for event in events):
+            old = {_HELD_AS[event.name]: event.old for event in events if event.old != event.new}
+            self.settings.pinned_cut = pin_holding(self.settings.pinned_cut, old)

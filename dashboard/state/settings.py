@@ -16,7 +16,7 @@ from cpcore.studies.triggers import TriggerStudy
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
-from cpcore.triggers.cutting.scale import DEFAULT_COUNT
+from cpcore.triggers.catalogue.cut import DEFAULT_COUNT
 from cpcore.triggers.far import RATE_UNITS
 from dashboard.plots.counts import COLOURINGS
 from dashboard.state.pin import Pin
@@ -183,7 +183,7 @@ class Settings(param.Parameterized):
     injection_window_s = _number(
         _tune.injection_window_s, "Injection window", "seconds, either side"
     )
-    window_s = _number(_tune.window_s, "Matching window", "seconds between pipelines")
+    window_s = _number(_tune.window_s, "Matching window", "seconds between triggers")
     split = _menu(
         _tune.split,
         "Split the events",
@@ -214,11 +214,11 @@ class Settings(param.Parameterized):
         _tune.method,
         "Promise it",
         {
-            "auto": "On average, as the data allow",
-            "bh": "On average (Benjamini-Hochberg)",
-            "storey": "On average, and more (Storey)",
+            "auto": "By the rate rule, if times are known",
+            "bh": "By Benjamini-Hochberg",
+            "storey": "By Storey's rule",
             "certain": "With 95% certainty",
-            "rate": "On average (the rate rule)",
+            "rate": "By the rate rule alone",
         },
     )
     combine = _menu(
@@ -306,3 +306,8 @@ def settings_used_by(study_type: type[Study]) -> dict[str, str]:
     renamed = _OF_TRIGGERS if issubclass(study_type, TriggerStudy) else {}
     names = {name: renamed.get(name, name) for name in study_type.param if name != "name"}
     return {name: setting for name, setting in names.items() if setting in Settings.param}
+
+
+def settings_named_in(message: str) -> frozenset[str]:
+    """Return the settings whose labels a message quotes."""
+    return frozenset(n for n in Settings.param if f"“{Settings.param[n].label}”" in message)

@@ -52,7 +52,8 @@ class TableChoices:
         values: dict[str, Any] = {setting: names.index(name) + 1 if name in names else 0}
         if setting == "split_by":
             values["bins"] = bins if name in names else ""
-        self._settings.param.update(values)
+        # The pipeline is the same one, so a pin has no old place to hold.
+        self._settings.param.update(values, pinned_cut=self._settings.pinned_cut)
         if name in names:
             self._gone.pop(setting, None)
             return []

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import pandas as pd
 import param
 
 from cpcore.quoting import refuse
@@ -14,7 +15,7 @@ from cpcore.studies.settings import apply_setting, as_text
 from cpcore.studies.stage import share_stages, stage
 from cpcore.triggers.calibration.score_choice import refuse_classes_alone
 from cpcore.triggers.catalogue.curves import Curves
-from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, Outcome
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, Outcome, event_rows
 from cpcore.triggers.catalogue.lists import event_lists
 from cpcore.triggers.catalogue.methods import CERTAIN
 from cpcore.triggers.catalogue.report import CutReport
@@ -107,6 +108,11 @@ class CutStudy(CandidateStudy):
         return Outcome.of(
             self.cut_table, Cut(self.cut_kind, getattr(self, VALUE_NAMES[self.cut_kind]))
         )
+
+    @stage
+    def event_table(self) -> pd.DataFrame:
+        """A row for each event that the cut could keep, by its number, the loudest first."""
+        return event_rows(self.cut_table, self.cut_table.listed)
 
     @stage
     def verdict(self) -> Verdict:

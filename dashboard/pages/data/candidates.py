@@ -1,7 +1,10 @@
 """The candidates with their results, to search and to take away."""
 
+from dataclasses import replace
+
 from markupsafe import Markup
 
+from cpcore.cli.equivalent import command_line
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
 from cpcore.quoting import counted, shorten
@@ -13,9 +16,9 @@ from dashboard.components.numbers import percent
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request, table_downloads
 from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
-from dashboard.pages.data.view import DataView
-from dashboard.pages.file_words import BACK
-from dashboard.pages.trigger_words import footer, not_followed
+from dashboard.pages.file_words import BACK, banner, files_to_save, left_out, no_result
+from dashboard.pages.trigger_words import command_block, not_followed
+from dashboard.pages.view import View
 
 _FIRST: tuple[str, ...] = (
     *("pipeline", "id", "gps", "prediction_set", "class_set", "p_noise", "p_signal"),
@@ -36,7 +39,7 @@ _HEADS = (
 )
 
 
-class CandidatesView(DataView):
+class CandidatesView(View[CandidateStudy]):
     """Lists the candidates with the results that `cpcore predict` writes."""
 
     name = "candidates"
@@ -44,7 +47,22 @@ class CandidatesView(DataView):
     activity = "Scoring the candidates"
     controls = ("alpha", "split_by", "bins", "trigger_score", "far_unit")
 
-    def of_files(self, study: CandidateStudy, request: Request) -> Answer:
+    def answer(self, study: CandidateStudy, request: Request) -> Answer:
+        uploads = request.data.uploads
+        if uploads.unused and not study.files:
+            return Answer(no_result("", uploads))
+        if not study.files:
+            return Answer(
+                Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK)
+            )
+        found = self._of_files(study)
+        return replace(
+            found,
+            sentence=banner([*left_out(uploads, study), *uploads.remarks]) + found.sentence,
+            downloads={**found.downloads, **files_to_save(study, uploads)},
+        )
+
+    def _of_files(self, study: CandidateStudy) -> Answer:
         if not study.labelled_files:
             if study.candidate_files and all(f.of_classifier for f in study.candidate_files):
                 raise ValueError(
@@ -53,13 +71,13 @@ class CandidatesView(DataView):
                 )
             raise ValueError(
                 "Prediction sets need triggers to calibrate on. A catalogue needs only FARs and "
-                "their observing time: it is the next question."
+                "their observing time: it is on the page Tune."
             )
         reference = study.reference
         calibration = {
             f"calibration{SUFFIX}": Offer("Calibration", lambda: [study.calibration_file()]),
             "labelled.csv": Offer(
-                "Labelled triggers, CSV", lambda: table_chunks(reference.table, "csv")
+                "Labelled triggers, CSV", lambda: table_chunks(study.table_with_times, "csv")
             ),
         }
         if not study.scored_files:
@@ -82,7 +100,8 @@ class CandidatesView(DataView):
             downloads=table_downloads(study.scored, "scored", "Candidates") | calibration,
             rows=Rows(study.scored, first),
             notes=_class_table(study)
-            + footer(study.prediction_notes, "predict", study, "scored.csv"),
+            + paragraphs(study.prediction_notes)
+            + command_block(command_line("predict", study, "scored.csv"), study),
             remarks=[*remarks, *([_CLASS_REMARK] if classes else [])],
         )
 

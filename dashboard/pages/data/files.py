@@ -85,5 +85,5 @@ def _state(uploads: Uploads) -> Markup:
     return Markup("<b>{}</b> read. Check each one's role and columns, then {} or {}").format(
         counted(len(entries), "file"),
         action_button("score the candidates", "view", "candidates"),
-        action_button("pick a catalogue", "view", "picks"),
+        action_button("pick a catalogue", "view", "catalogue"),
     )

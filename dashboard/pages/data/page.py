@@ -6,7 +6,6 @@ from cpcore.studies.candidates import CandidateStudy
 from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
 from dashboard.pages.answer import Request
 from dashboard.pages.data.candidates import CandidatesView
-from dashboard.pages.data.catalogue import OwnCatalogueView
 from dashboard.pages.data.files import FilesView
 from dashboard.pages.file_words import left_out, no_result
 from dashboard.pages.page import ControlState, Page
@@ -22,7 +21,6 @@ class DataPage(Page[CandidateStudy]):
     view_types = (
         FilesView,
         CandidatesView,
-        OwnCatalogueView,
     )
     study_type = CandidateStudy
     controls = ("weight_kind", "injection_window_s")
@@ -40,10 +38,6 @@ class DataPage(Page[CandidateStudy]):
 
     def control_state(self, view: View[Any], study: CandidateStudy) -> ControlState:
         unused = unused_controls(study)
-        if "combine" in unused:
-            unused.add("window_s")
-        if study.candidate_files and (study.combine != "meta" or "combine" in unused):
-            unused |= {"split", "split_seed"}
         if not any(isinstance(f, Input) and f.role in TIME_LIST_ROLES for f in study.sources):
             unused.add("injection_window_s")
         return ControlState(unused, list_options(study, view))

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any
 
-import numpy as np
-
 from dashboard.components.numbers import figure, percent
 
 # The count whose confidences the lesson follows.
@@ -37,10 +35,6 @@ def _of_count(column: str) -> Fact:
     )
 
 
-def _catalogue(column: str) -> Callable[[Any], float]:
-    return lambda s: float(s.catalogue.curve(s.method_used, np.array([s.purity]))[column].iloc[0])
-
-
 FACTS = {
     "overlap": Fact(lambda s: s.overlap),
     "missed": Fact(lambda s: s.far_summary["miss_rate"].iloc[0]),
@@ -64,8 +58,8 @@ FACTS = {
     "conditional": _of_count("p_signal"),
     "not_noise": _of_count("not_noise_confidence"),
     "straddling": _whole(lambda s: len(s.straddling)),
-    "picked": _whole(_catalogue("size")),
-    "real_purity": Fact(_catalogue("real")),
+    "picked": _whole(lambda s: s.catalogue.count),
+    "real_purity": Fact(lambda s: s.catalogue.measures(s.rate_used)["purity"]),
 }
 _NO_VALUE = {
     "crossing": "At no count above the background's mean does a ray fit better.",

@@ -18,7 +18,7 @@ from dashboard.pages.view import View
 from dashboard.pages.workspace import Workspace
 from dashboard.plots.layers import Line
 from dashboard.plots.plot import Plot
-from dashboard.state.address import parse_link
+from dashboard.state.address import parse_link, spelled_out
 from dashboard.state.settings import Settings
 from dashboard.state.teaching_texts import Step
 
@@ -42,7 +42,7 @@ def lesson_settings() -> Settings:
 
 def set_up(step: Step) -> dict[str, Any]:
     """Return every setting's value as a step opens."""
-    return _values("settings", parse_link(step.settings))
+    return _values("settings", spelled_out(parse_link(step.settings)))
 
 
 def change_of(step: Step) -> tuple[dict[str, Any], dict[str, Any]]:

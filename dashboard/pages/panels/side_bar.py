@@ -56,6 +56,8 @@ class SideBar(pn.viewable.Viewer):
                 self.controls.offer(name, options)
             for name, reach in self._state.reaches.items():
                 self.controls.stretch(name, reach)
+            for name, words in self._state.hints.items():
+                self.controls.hint(name, words)
 
     def _place(self, container: Any, names: Sequence[str], last: list[Any]) -> None:
         """Controls that other views use stay in the container, hidden."""
@@ -67,7 +69,10 @@ class SideBar(pn.viewable.Viewer):
         wanted = [self._widgets[name] for name in names]
         others = [part for part in container.objects if part not in (*wanted, *last)]
         for name, widget in zip(names, wanted, strict=True):
-            widget.visible = name not in self._state.unused
+            named = name in self._state.named
+            widget.visible = named or name not in self._state.unused
+            if named != ("named" in widget.css_classes):
+                widget.css_classes = sorted({*widget.css_classes} ^ {"named"})
         for part in (*others, *last):
             part.visible = part in last
         fill(container, [*wanted, *others, *last])

@@ -1,6 +1,7 @@
 """What several views of the pipelines page say."""
 
 from cpcore.studies import PipelineStudy
+from cpcore.triggers.events import matching_notes
 from cpcore.triggers.halves import split_notes
 from cpcore.triggers.inputs import Input
 from cpcore.wording.sentences import sentences
@@ -34,6 +35,11 @@ def left_out(study: PipelineStudy) -> list[str]:
     for file in files:
         found += [f"{file.name}: {note}" if len(files) > 1 else note for note in file.notes]
     return [*found, *sentences(study.shown.notes)]
+
+
+def matching(study: PipelineStudy) -> list[str]:
+    """Say where the GPS times cannot tell which pipelines' triggers are one event."""
+    return sentences(matching_notes(study.candidates))
 
 
 def why_no_pairs(study: PipelineStudy) -> str:

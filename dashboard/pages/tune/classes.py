@@ -44,10 +44,10 @@ class ClassesView(LabelledView):
     def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         result, now = study.class_result, study.class_now
         tables = {"curves": study.class_curves, "now": now}
-        warnings, remarks = capped(study.class_warnings), list(study.class_notes)
+        remarks = list(study.class_notes)
         noun, by = _rows_tested(study)
         if result.by_score:
-            warnings.insert(
+            remarks.insert(
                 0,
                 "This table lacks class probabilities (p_bns, or any p_<class>) or the true "
                 "classes, so its classes are noise and signal, told apart by the "
@@ -67,7 +67,7 @@ class ClassesView(LabelledView):
                 percent(now["size_1"].iloc[0]),
                 by,
             ),
-            warnings=warnings,
+            warnings=capped(study.class_warnings),
             plots={
                 "class_coverage": coverage_plot(result.classes, tables, study.class_coverage),
                 "class_sizes": sizes_plot(len(result.classes), tables),

@@ -1,18 +1,23 @@
-"""Take hold of a threshold, and see what it keeps."""
+"""Take hold of a threshold, or ask for a purity, and see what it keeps."""
 
 import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from cpcore.cli.cut_record import cut_command, cut_warnings
+import numpy as np
+import pandas as pd
+
+from cpcore.cli.cut_record import cut_command
+from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.cut import VALUE_NAMES
-from cpcore.triggers.cutting.cut import COMBINED, KINDS, PURITY, Cut
-from cpcore.triggers.cutting.report import CutReport
-from cpcore.wording.cuts import NAMES
-from cpcore.wording.sentences import sentences
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
+from cpcore.triggers.truth import Truth
+from cpcore.wording.catalogue import NAMES
+from cpcore.wording.outcome import interval_notes
 from dashboard.components.markup import paragraphs
 from dashboard.components.slider import Reach
 from dashboard.components.table import Rows
@@ -22,62 +27,69 @@ from dashboard.pages.page import ControlState
 from dashboard.pages.trigger_words import command_block, not_followed, pipeline_title
 from dashboard.pages.tune import cut_text
 from dashboard.pages.tune.cut_files import cut_downloads
-from dashboard.pages.tune.view import TuneView, built_in_downloads
-from dashboard.plots import theme
+from dashboard.pages.tune.view import LIST_CONTROLS, TuneView
+from dashboard.plots import purity_asked, theme
 from dashboard.plots.cut import count_plot, trade_plot
 from dashboard.plots.pipelines import pipeline_looks, short
-from dashboard.plots.plot import Plot
+from dashboard.plots.plot import Plot, from_zero
+from dashboard.plots.purity import SKY_LABEL
 from dashboard.state.session import Session
 
 _FIRST = (
-    *("id", "gps", "kept", "far_hz", "p_astro", "stat", "combined_score", "label", "seen_by"),
-    "pipeline",
+    *("id", "gps", "kept", "pipeline", "meta_score", "mean_score", "far_hz", "p_astro", "stat"),
+    *("q_value", "expected_noise", "fap", "sigma", "p_noise", "label", "seen_by"),
 )
+# A real run's catalogue fits on one page.
 _PAGE_ROWS = 40
-# These choose how a purity sets its threshold.
-_OF_PURITY = ("method", "trigger_score")
 _LOUDEST = replace(theme.ALL, width=2.4)
+_Q_VALUE = "A q-value is the least share of noise that you must allow for an event to be picked"
 
 
 class CutView(TuneView):
-    """Shows a cut, the cuts that keep as many on the other scales, and its events."""
+    """Shows a cut at a threshold or a purity, the cuts that keep as many, and its events."""
 
     name = "cut"
     question = "Where would you cut?"
     activity = "Ranking the events"
-    controls = (
-        *("cut_on", *VALUE_NAMES.values(), "only", "combine", *_OF_PURITY),
-        *("observing_time", "signal_rate", "far_unit"),
-    )
+    controls = ("cut_on", *VALUE_NAMES.values(), *LIST_CONTROLS)
     layout = "tiles deep"
     depends_on_alpha = False
 
     def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
-        report, unit = study.report(), request.settings["far_unit"]
-        by_purity, count = report.cut.kind == PURITY, report.outcome.count
-        faults = [*sentences(report.faults), *(study.catalogue_faults if by_purity else ())]
-        lacks, verdict = sentences(report.lacks(study.signal_rate)), []
-        if by_purity:
-            verdict = [*study.verdict.promises, study.verdict.outcome]
+        outcome, said, unit = study.outcome, study.verdict, request.settings["far_unit"]
+        events, report = study.event_table, study.report
+        # Why a catalogue is empty, or that a cut keeps all, is part of the answer.
+        urgent = not outcome.count or study.cut_kind != PURITY
+        by = ", by Benjamini-Hochberg" if study.method == "certain" else ""
         return Answer(
-            cut_text.sentence(report, self.source(study, request), unit),
-            warnings=[*not_followed(faults), *cut_warnings(study, report)],
-            above=cut_text.buttons(report),
-            plots=_plots(study, report),
-            below=cut_text.changes(report, unit)
-            + cut_text.read_across(report, unit)
-            + paragraphs([" ".join(verdict), " ".join(lacks)]),
-            downloads=(cut_downloads(study, report, request) if count else {})
-            | built_in_downloads(study),
+            cut_text.sentence(study, self.source(study, request), unit),
+            warnings=[
+                *(*not_followed(study.cut_faults), *study.pin_faults, *said.warnings),
+                *([said.outlook] if urgent and said.outlook else []),
+            ],
+            above=cut_text.buttons(study, can_pin=True),
+            plots=_purity_plots(study) if study.cut_kind == PURITY else _fixed_plots(study),
+            below=cut_text.basis(said, "" if urgent else said.outlook)
+            + cut_text.changes(report)
+            + cut_text.read_across(study, unit)
+            + cut_text.by_pipeline(outcome, unit),
+            downloads=cut_downloads(study, request),
             rows=Rows(
-                report.events.assign(kept=report.outcome.kept[report.events.index]),
+                events.assign(kept=outcome.kept[events.index]),
                 _FIRST,
                 page_size=_PAGE_ROWS,
+                titles={"best_far_hz": "best FAR", "best_far_hz_by": "best FAR by"},
                 only="kept",
             ),
-            notes=paragraphs(sentences(report.notes))
-            + command_block(cut_command(study, report, "catalogue.csv"), study),
+            remarks=[f"{_Q_VALUE}{by}."] if "q_value" in events else [],
+            notes=paragraphs([*said.notes, *interval_notes(report)])
+            + command_block(cut_command(study, "catalogue.csv"), study),
         )
+
+    def ways_on(self, study: Any) -> str:
+        with suppress(ValueError):
+            return cut_text.buttons(study, can_pin=False)
+        return ""
 
     def pointed(self, plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
         score = plot.removeprefix("cut_")
@@ -94,16 +106,17 @@ class CutView(TuneView):
         return {"cut": partial(_choose, session), "pin": partial(_pin, session)}
 
     def fit_controls(self, state: ControlState, study: TuneStudy) -> ControlState:
-        """Show the slider of the cut's own kind alone, and fit it to the events."""
+        """Show the controls of the cut's own kind alone, and fit its slider to the events."""
         with suppress(ValueError):
-            report = study.report()
-            kind, reaches = report.cut.kind, {}
+            kind, reaches = study.cut_kind, {}
             unused = {name for other, name in VALUE_NAMES.items() if other != kind}
             if kind != PURITY:
-                unused |= set(_OF_PURITY)
+                unused |= {"combine", "trigger_score"}
+                unused |= {"method"} if study.method == "auto" else set()
             if kind in ("far", "stat"):
-                resting = report.outcome.cut.value if report.cut.value is None else None
-                reaches[VALUE_NAMES[kind]] = Reach(*report.scales[kind].span, resting)
+                resting = study.outcome.cut.value if study.stat_cut is None else None
+                span = study.curves[kind].span
+                reaches[VALUE_NAMES[kind]] = Reach(*span, resting if kind == "stat" else None)
             return replace(state, unused=state.unused | unused, reaches=reaches)
         return state
 
@@ -114,30 +127,49 @@ def _choose(session: Session, text: str) -> None:
         session.open_link({"cut_on": kind, VALUE_NAMES[kind]: value})
 
 
-def _pin(session: Session, shown: str) -> None:
-    """Pin the cut of the kind that is `shown`, at its present value; for no kind, unpin."""
-    settings = session.settings
-    cut = Cut(shown, getattr(settings, VALUE_NAMES[shown])) if shown in KINDS else ""
+def _pin(session: Session, offered: str) -> None:
+    """Pin the cut of the present settings, which the page may not show yet.
+
+    `offered` has the kinds of cut that the data allow, the default first. With none, it unpins.
+    """
+    settings, kinds = session.settings, offered.split()
+    kind = settings.cut_on if settings.cut_on in kinds else next(iter(kinds), "")
+    cut = Cut(kind, getattr(settings, VALUE_NAMES[kind])) if kind in KINDS else ""
     settings.pinned_cut = str(cut)
 
 
-def _plots(study: TuneStudy, report: CutReport) -> dict[str, Plot]:
-    """The first score's counts, the trade, and the counts of the cut's score or else the next."""
-    first, *others = (kind for kind in report.scales if kind != PURITY)
-    plots = {f"cut_{first}": count_plot(report, first)}
-    if trade := _trade(study, report):
-        plots["trade"] = trade
-    for score in [report.cut.kind] if report.cut.kind in others else others[:1]:
-        plots[f"cut_{score}"] = count_plot(report, score)
+def _count_plot(study: TuneStudy, score: str) -> dict[str, Plot]:
+    return {f"cut_{score}": count_plot(study.report, study.curves[score])}
+
+
+def _purity_plots(study: TuneStudy) -> dict[str, Plot]:
+    """The ranking score's counts; and the size and any known purity, against the purity asked."""
+    table, curve = study.outcome.table, study.size_curve
+    tables = {"curve": curve, "now": table.curve(np.array([study.purity]), study.rate_used)}
+    known = table.sample is not None
+    plots = _count_plot(study, table.score)
+    plots["size"] = Plot(purity_asked.size_chart(known), tables, {"y": from_zero(curve["size"])})
+    if known or "sky" in curve:
+        chart = purity_asked.real_chart(known, "sky" in curve)
+        empty = "" if curve["size"].any() else "No purity from 50% up picks anything."
+        plots["real"] = Plot(chart, tables, caption=_real_rate(study), empty=empty)
     return plots
 
 
-def _trade(study: TuneStudy, report: CutReport) -> Plot | None:
-    scale = report.scales[report.cut.kind]
-    if not (trade := scale.trade):
-        return None
-    score = study.lists.score if report.cut.kind == PURITY else report.cut.kind
-    rivals = study.rival_trades.get(score, {})
+def _fixed_plots(study: TuneStudy) -> dict[str, Plot]:
+    """The first score's counts, the trade, and the counts of the cut's score or else the next."""
+    first, *others = study.tables
+    plots = _count_plot(study, first)
+    if truth := study.cut_table.truth(study.rate_used):
+        plots["trade"] = _trade(study, truth)
+    for score in [study.cut_kind] if study.cut_kind in others else others[:1]:
+        plots |= _count_plot(study, score)
+    return plots
+
+
+def _trade(study: TuneStudy, truth: Truth) -> Plot:
+    """Each list's purity in the sample and, for the cut's own list, at the real rate too."""
+    rivals, report, sky = study.rival_truths, study.report, bool(truth.signals_per_day)
     names = [name for name in rivals if name is not None]
     curves = {
         short(name if len(names) > 1 else pipeline_title(name)): (
@@ -148,16 +180,22 @@ def _trade(study: TuneStudy, report: CutReport) -> Plot | None:
     }
     if None in rivals:
         curves["all, by the loudest"] = _LOUDEST, rivals[None].curve
-    combined = report.scales.get(PURITY)
-    if combined and combined.ranked.score == COMBINED and combined.trade:
-        curves[f"all, by the {study.combine}"] = theme.BOTH, combined.trade.curve
-    marks = {"cut": report.outcome} | ({"pinned": report.pinned} if report.pinned else {})
-    plot = trade_plot(
-        curves,
-        marks,
-        "Efficiency (of all injections)"
-        if trade.counts_missed
-        else "Efficiency (of listed signals)",
-        "Purity at the real rate" if trade.at_real_rate else "Purity of this sample",
-    )
-    return replace(plot, caption=f"The curves are for cuts on {NAMES[score]}.")
+    if sky:
+        curves[SKY_LABEL] = theme.SKY, truth.curve.assign(purity=truth.curve["sky"])
+    marks = {}
+    for name, outcome in (("cut", report.outcome), ("pinned", report.pinned)):
+        if outcome:
+            now = outcome.measures(study.rate_used)
+            purities = [now["purity"], now["sky"]][: 1 + sky]
+            marks[name] = pd.DataFrame({"efficiency": now["efficiency"], "purity": purities})
+    of = "all injections" if truth.counts_missed else "listed signals"
+    purity = "Purity" if sky else "Purity of this sample"
+    plot = trade_plot(curves, marks, f"Efficiency (of {of})", purity)
+    caption = f"Cuts on {NAMES[study.cut_kind]}, in this sample. {_real_rate(study)}"
+    return replace(plot, caption=caption.strip())
+
+
+def _real_rate(study: TuneStudy) -> str:
+    truth = study.cut_table.truth(study.rate_used)
+    rate = truth and truth.signals_per_day
+    return f"The real rate is {counted(rate, 'signal', spec='g')} a day." if rate else ""

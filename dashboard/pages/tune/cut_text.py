@@ -3,19 +3,25 @@
 import math
 
 import numpy as np
-import pandas as pd
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from cpcore.quoting import plural
-from cpcore.triggers.cutting.cut import PURITY, Cut
-from cpcore.triggers.cutting.report import CutReport
-from cpcore.triggers.cutting.scale import Outcome
-from cpcore.triggers.events import event_names
-from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
-from cpcore.wording.cuts import NAMES, condition, how_sure, what_is_kept
+from cpcore.quoting import plural, shorten
+from cpcore.studies.settings import as_text
+from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy, read_pin
+from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
+from cpcore.triggers.catalogue.report import CutReport
+from cpcore.triggers.catalogue.shortest import cut_table, threshold_text
+from cpcore.triggers.catalogue.verdicts import names_of
+from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD, RATE_UNITS
+from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_P_ASTRO, BY_RATE, BY_SHARE
+from cpcore.triggers.table import has_values
+from cpcore.wording.catalogue import NAMES
+from cpcore.wording.outcome import Verdict, condition, how_sure, what_is_kept
 from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import cell, figure, percent
-from dashboard.plots.pipelines import KNOWN_FARS
+from dashboard.pages.trigger_words import pipeline_title
+from dashboard.plots.pipelines import KNOWN_FARS, short
+from dashboard.state.settings import Settings, settings_used_by
 
 _KNOWN_CUTS = {
     **{
@@ -26,85 +32,135 @@ _KNOWN_CUTS = {
     **{Cut(PURITY, purity): f"{purity:.0%} pure" for purity in (0.5, 0.9, 0.99)},
 }
 _NOISE = {
-    "noise_by_rows": "{} by noise rows",
-    "noise_by_fars": "{} by FAR",
-    "noise_by_labels": "{} labelled",
-    "noise_by_p_astro": "{} by p_astro",
-    "noise_by_share": "at most {}",
+    BY_RATE: "{} by noise rows",
+    BY_FARS: "{} by FAR",
+    BY_LABELS: "{} labelled",
+    BY_P_ASTRO: "{} by p_astro",
+    BY_SHARE: "at most {}",
 }
+_THRESHOLDS = {
+    "far_per_yr": "FAR ({}) ≤",
+    "p_astro": "p_astro ≥",
+    "stat": "Statistic ≥",
+    "meta_score": "Meta-pipeline's score ≥",
+    "mean_score": "Mean over pipelines ≥",
+}
+_OWN_CUT = (
+    "A pipeline's cut is where its trigger is picked on its own; a fainter one is listed if its "
+    "event is. A dash means that no cut on that column keeps just those."
+)
 _MOST_NAMES = 30
 _ROW = Markup('<div class="row cuts"><b>Cut at</b>{}<p></p>{}</div>')
-_CHANGES = Markup('<p class="changes"><b>{}</b> {}</p>')
+_SAID = Markup('<p class="said"><b>{}</b> {}</p>')
+_CHANGES = Markup('<p class="said changes"><b>{}</b> {}</p>')
+_SINCE = Markup("<p>Since the pin at {}: <b>{:,}</b> {} and <b>{:,}</b> {}.{}</p>")
 
 
-def sentence(report: CutReport, source: str, far_unit: str) -> Markup:
+def sentence(study: CutStudy, source: str, far_unit: str) -> Markup:
     """Say what the cut keeps, and how many events the pinned one had that differ."""
-    # The engine's sentence holds numbers and its own words, and nothing of a user's.
-    kept = Markup(what_is_kept(report, "<b>{}</b>".format))
-    words = Markup("<b>{}</b>: {} {}").format(source, condition(report.outcome.cut, far_unit), kept)
-    if pinned := report.pinned:
-        shared = report.in_common(pinned)
-        new, gone = report.outcome.count - shared, pinned.count - shared
-        words += Markup(" Since the pin, <b>{:,}</b> {} and <b>{:,}</b> {}.").format(
-            new, plural(new, "arrives", "arrive"), gone, plural(gone, "leaves", "leave")
-        )
-    return Markup("<p>{}</p>").format(words)
-
-
-def buttons(report: CutReport) -> Markup:
-    """Offer the known cuts that the data allow, and the pin."""
-    known = Markup().join(
-        action_button(words, "cut", str(cut), enabled=cut != report.cut)
-        for cut, words in _KNOWN_CUTS.items()
-        if cut.kind in report.scales
+    report, trial = study.report, study.cut_table.lists.trial
+    kept = escape(what_is_kept(study.outcome, study.rate_used, far_unit, "[{}]".format))
+    words = Markup("<p><b>{}</b>{}: {}</p>").format(
+        source,
+        ", in a trial on its test half" if trial else "",
+        kept.replace("[", Markup("<b>")).replace("]", Markup("</b>")),
     )
-    pin = action_button("Pin this cut", "pin", report.cut.kind)
-    return _ROW.format(known, pin + action_button("Unpin", "pin", enabled=bool(report.pinned_cut)))
+    if not report.pinned:
+        return words
+    new, gone = (int(which.sum()) for which in report.changes)
+    unlike = report.pinned.table.lists.trial != trial
+    return words + _SINCE.format(
+        _pin_title(study, report.pinned, far_unit),
+        *(new, plural(new, "arrives", "arrive"), gone, plural(gone, "leaves", "leave")),
+        " A purity lists only the test half, and a fixed cut all events." if unlike else "",
+    )
 
 
-def changes(report: CutReport, far_unit: str) -> Markup:
+def buttons(study: CutStudy, can_pin: bool) -> Markup:
+    """Offer the known cuts that the data allow, and the pin."""
+    kinds = [*study.tables, PURITY]
+    chosen = Cut(study.cut_kind, getattr(study, VALUE_NAMES[study.cut_kind]))
+    known = Markup().join(
+        action_button(words, "cut", str(cut), enabled=cut != chosen)
+        for cut, words in _KNOWN_CUTS.items()
+        if cut.kind in kinds
+    )
+    pin = action_button("Pin this cut", "pin", " ".join(kinds), enabled=can_pin)
+    return _ROW.format(known, pin + action_button("Unpin", "pin", enabled=bool(study.pinned_cut)))
+
+
+def basis(said: Verdict, outlook: str) -> Markup:
+    """Give the promise, what the noise is counted by, and how far the result carries over."""
+    parts = {
+        "What does it rest on?": f"{said.promise} {said.basis}".strip(),
+        "Does it carry over?": f"{outlook} {said.real}".strip(),
+    }
+    return Markup().join(_SAID.format(title, text) for title, text in parts.items() if text)
+
+
+def changes(report: CutReport) -> Markup:
     """Name the events that arrive and leave between the pinned cut and this one."""
     if not report.pinned:
         return Markup()
-    since = condition(report.pinned.cut, far_unit)
-    arrive, leave = report.changes()
-    return _CHANGES.format(f"Arrive since {since}:", _names(arrive)) + _CHANGES.format(
-        "Leave:", _names(leave)
-    )
+    said = Markup()
+    for title, which in zip(("Arrive since the pin:", "Leave:"), report.changes, strict=True):
+        own = np.flatnonzero(which)
+        names = ", ".join(map(cell, names_of(report.every, own, _MOST_NAMES))) or "none"
+        more = f" and {len(own) - _MOST_NAMES:,} more" if len(own) > _MOST_NAMES else ""
+        said += _CHANGES.format(title, f"{names}{more}.")
+    return said
 
 
-def read_across(report: CutReport, far_unit: str) -> Markup:
-    """Set the cut beside those on the other scales that keep as many, and beside the pinned one."""
-    named = {_title(outcome, far_unit): outcome for outcome in report.across.values()}
+def read_across(study: CutStudy, far_unit: str) -> Markup:
+    """Set the cut beside those on the other scores that keep as many, and beside the pinned one."""
+    report, rate = study.report, study.rate_used
+    sure = _SAID.format("How sure?", how_sure(report, far_unit))
+    own = {_title(report.outcome, far_unit): report.outcome}
+    named = own | {_title(outcome, far_unit): outcome for outcome in report.across.values()} | own
     if report.pinned:
-        named[f"Pinned: {_title(report.pinned, far_unit)}"] = report.pinned
-    trade = report.scales[report.cut.kind].trade
-    purity = "Purity at the real rate" if trade and trade.at_real_rate else "Purity of this sample"
-    measures = {
-        purity: ([outcome.purity for outcome in named.values()], percent),
-        "Efficiency": ([outcome.efficiency for outcome in named.values()], percent),
+        named[f"Pinned: {_pin_title(study, report.pinned, far_unit)}"] = report.pinned
+    if len(named) == 1:
+        return sure
+    outcomes = named.values()
+    measured = [outcome.measures(rate) for outcome in outcomes]
+    columns = {
+        "Kept": [f"{outcome.count:,}" for outcome in outcomes],
+        "In common": [f"{report.in_common(outcome):,}" for outcome in outcomes],
+        "Noise events": [_noise(outcome) for outcome in outcomes],
+        "Expected purity": [percent(outcome.purity) for outcome in outcomes],
+        "Purity of this sample": [percent(now["purity"]) for now in measured],
+        f"Purity at {rate or 0:g} a day": [percent(now["sky"]) for now in measured],
+        "Efficiency": [percent(now["efficiency"]) for now in measured],
     }
-    known = {
-        title: ["–" if math.isnan(value) else write(value) for value in values]
-        for title, (values, write) in measures.items()
-        if not np.isnan(values).all()
-    }
-    if any(scale.noise for scale in report.scales.values()):
-        known = {"Noise": [_noise(report, outcome) for outcome in named.values()]} | known
+    known = {title: cells for title, cells in columns.items() if set(cells) != {"–"}}
+    heads = ["The cut, and others that keep as many", *known]
+    return sure + small_table(heads, list(zip(named, *known.values(), strict=True)), marked=0)
+
+
+def by_pipeline(outcome: Outcome, far_unit: str) -> Markup:
+    """Tabulate the threshold that keeps a purity's catalogue, and each pipeline's own."""
+    if outcome.cut.kind != PURITY or not outcome.size:
+        return Markup()
+    unit = RATE_UNITS[far_unit]
+    cuts = cut_table(outcome.table, outcome.size, unit.seconds)
+    columns = [name for name in _THRESHOLDS if has_values(cuts[name])]
     rows = [
-        [title, f"{outcome.count:,}", f"{report.in_common(outcome):,}", *cells]
-        for (title, outcome), *cells in zip(named.items(), *known.values(), strict=True)
+        [
+            pipeline_title(row["pipeline"]) if isinstance(row["pipeline"], str) else "All events",
+            *("–" if np.isnan(row[c]) else threshold_text(row[c]) for c in columns),
+            *(f"{row[count]:,}" for count in ("passing", "listed")),
+        ]
+        for row in cuts.to_dict("records")
     ]
-    heads = ["The cut, and others that keep as many", "Kept", "In common", *known]
-    marked = list(report.across).index(report.cut.kind)
-    sure = Markup('<p class="changes"><b>How sure?</b> {}</p>').format(how_sure(report, far_unit))
-    return sure + small_table(heads, rows, marked=marked)
+    thresholds = [_THRESHOLDS[name].format(unit.rate) for name in columns]
+    heads = ["Cut of", *thresholds, "It keeps", "In the catalogue"]
+    return small_table(heads, rows, _OWN_CUT if len(cuts) > 1 else "")
 
 
-def _noise(report: CutReport, outcome: Outcome) -> str:
+def _noise(outcome: Outcome) -> str:
     """Give the noise with the way in which it was counted, which may differ from row to row."""
-    noise = report.scales[outcome.cut.kind].noise
-    return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.count else "–"
+    noise = outcome.table.noise
+    return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.size else "–"
 
 
 def _title(outcome: Outcome, far_unit: str) -> str:
@@ -114,8 +170,15 @@ def _title(outcome: Outcome, far_unit: str) -> str:
     return condition(cut, far_unit)
 
 
-def _names(events: pd.DataFrame) -> str:
-    first = events.iloc[:_MOST_NAMES]
-    names = ", ".join(map(cell, event_names(first, np.arange(len(first)))))
-    more = f" and {len(events) - len(first):,} more" if len(events) > len(first) else ""
-    return f"{names}{more}." if names else "none."
+def _pin_title(study: CutStudy, pinned: Outcome, far_unit: str) -> str:
+    """Name the pinned cut, with each setting that it holds in the words of its control."""
+    held, settings = [], settings_used_by(CutStudy)
+    for name, text in read_pin(study.pinned_cut)[1].items():
+        control = Settings.param[settings[name]]
+        about = control.metadata or {}
+        words = {as_text(value): words for value, words in about.get("options", {}).items()}
+        if name == "only":
+            words[text] = short(pinned.table.lists.pipeline or "") or about["zero"]
+        value = words.get(text) or shorten(text) or "not given"
+        held.append(f"{control.label}: {value}{' s' if name.endswith('_s') else ''}")
+    return _title(pinned, far_unit) + (f" ({'; '.join(held)})" if held else "")

@@ -8,12 +8,13 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.meta import ONE_LABEL, MetaModel
 from cpcore.triggers.catalogue.methods import COMBINATIONS
 from cpcore.triggers.comparison.rivals import few_signals
+from cpcore.triggers.events import matching_notes
 from cpcore.triggers.truth import purity_caveats
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, figure, percent
 from dashboard.pages.answer import Answer, Offer, Request
-from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title
+from dashboard.pages.trigger_words import SCORE_NAMES, about_source, at_real_rate, pipeline_title
 from dashboard.pages.tune.view import LabelledView
 from dashboard.plots import purity_asked
 from dashboard.plots.coverage import coverage_chart
@@ -51,18 +52,16 @@ class MetaView(LabelledView):
         single = str(alone.idxmax())
         curves, evaluation = study.rival_curves, study.meta_evaluation
         finding = _FOUND if alone.any() else _NONE_ALONE
+        whose = "the meta-pipeline's" if fit else "the mean's"
         offer = Offer("The model, with its calibration", lambda: [study.meta_file()])
         return Answer(
             about_source(
                 self.source(study, request),
-                finding,
+                finding + "{}",
                 *(asked(study.purity), (_FITTED if fit else _UNFITTED).format_map(dict(equal))),
-                *(best, equal["best"], names[single], equal[single]),
+                *(best, equal["best"], *([names[single], equal[single]] if alone.any() else [])),
+                at_real_rate(summary.iloc[0].get("sky"), study.rate_used, whose),
             ),
-            warnings=[
-                *sentences(study.meta_findings.warnings_at(study.purity, study.rival_method)),
-                *(sentences(few_signals(study.combined)) if fit else [ONE_LABEL]),
-            ],
             plots={
                 "rivals": Plot(
                     purity_asked.rivals_chart(best, pipelines, fitted=bool(fit)),
@@ -77,7 +76,7 @@ class MetaView(LabelledView):
                 ),
             },
             below=Markup('<div class="tables">{}{}{}</div>').format(
-                _comparison(summary, names, study.purity, study.signal_rate),
+                _comparison(summary, names, study.purity, study.rate_used),
                 _leads(study, names),
                 _weights(fit) if fit else "",
             ),
@@ -85,8 +84,10 @@ class MetaView(LabelledView):
             remarks=[
                 "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
                 "other lists fit nothing, so half calibrate them.",
+                *(sentences(few_signals(study.combined)) if fit else [ONE_LABEL]),
                 *study.split_notes,
-                paragraph(purity_caveats(study.labelled, pipelines, study.signal_rate)),
+                *sentences(matching_notes(study.labelled.events.triggers)),
+                paragraph(purity_caveats(study.labelled, pipelines, study.rate_used)),
             ],
         )
 
@@ -107,7 +108,7 @@ def _comparison(
         f"Where the sample is {asked(purity)} pure",
         f"Asked for {asked(purity)}",
         "Its purity, in this sample",
-        *([f"At {rate:g} a day"] if "sky" in summary else []),
+        *([f"Its purity at {rate:g} a day"] if "sky" in summary else []),
     ]
     note = "A cut at the sample's purity needs the test half's truth. Asking for it does not."
     return small_table(heads, rows, note, marked=0)

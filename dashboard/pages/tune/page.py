@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from cpcore.studies.candidates import SIMULATED_RATE
 from cpcore.studies.settings import settings_of
 from cpcore.studies.study import Study
 from cpcore.studies.tuning import TuneStudy
@@ -15,8 +16,6 @@ from dashboard.pages.triggers import (
     list_options,
     unused_controls,
 )
-from dashboard.pages.tune.bursts import BurstsView
-from dashboard.pages.tune.catalogue import CatalogueView
 from dashboard.pages.tune.choose import ChooseView
 from dashboard.pages.tune.classes import ClassesView
 from dashboard.pages.tune.cut import CutView
@@ -32,13 +31,11 @@ class TunePage(TriggerPage[Any]):
     title = "Tune"
     view_types = (
         CutView,
-        CatalogueView,
         RulesView,
         MetaView,
         ChooseView,
         ClassesView,
         DriftView,
-        BurstsView,
     )
     study_type = TuneStudy
     controls = ("weight_kind", "data")
@@ -78,7 +75,8 @@ class TunePage(TriggerPage[Any]):
             unused.add("far_cut_per_yr")
         if not study.is_simulation:
             unused.add("noise_drift")
-        state = ControlState(unused, list_options(study, view))
+        rate = f"default {SIMULATED_RATE:g}" if study.is_simulation else "none"
+        state = ControlState(unused, list_options(study, view), hints={"signal_rate": rate})
         return view.fit_controls(state, study) if isinstance(view, CutView) else state
 
     def is_simulated(self, study: TuneStudy | DetectorTuning) -> bool:

@@ -6,17 +6,16 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.lists import missing_time
-from cpcore.triggers.cutting.cut import Cut
+from cpcore.triggers.catalogue.cut import Cut
+from cpcore.triggers.events import matching_notes
 from cpcore.triggers.truth import purity_caveats
-from cpcore.wording.cuts import condition
+from cpcore.wording.outcome import condition
 from cpcore.wording.sentences import paragraph, sentences
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, percent
-from dashboard.pages import catalogue_answer
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.trigger_words import about_source
-from dashboard.pages.tune.view import LabelledView
+from dashboard.pages.trigger_words import about_source, at_real_rate, not_followed
+from dashboard.pages.tune.view import LIST_CONTROLS, LabelledView
 from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
 
@@ -40,15 +39,12 @@ class RulesView(LabelledView):
     name = "rules"
     question = "Which rule is honest?"
     activity = "Trying many splits"
-    controls = (*catalogue_answer.CONTROLS, "far_cut_per_yr")
+    controls = ("purity", *LIST_CONTROLS, "far_cut_per_yr")
 
     def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         outcomes, summary = study.rule_outcomes, study.rule_summary
-        lists, method = study.trials[0].catalogue.lists, study.conformal_method
-        names = {rule: _NAMES.get(rule, _METHODS[method]) for rule in summary.index}
-        chosen = "rate" if study.method == "rate" else "asked"
-        if chosen not in names:
-            raise ValueError(missing_time(lists))
+        lists, chosen = study.trials[0].table.lists, study.chosen_rule
+        names = {rule: _NAMES.get(rule, _METHODS[lists.method]) for rule in summary.index}
         splits = outcomes["split"].nunique()
         coded = outcomes.assign(rule=summary.index.get_indexer(pd.Index(outcomes["rule"])))
         now = pd.DataFrame({"purity": [study.purity]})
@@ -59,20 +55,22 @@ class RulesView(LabelledView):
             "which an empty catalogue counts as pure. When signals are rare most are empty, and "
             "the others fall short.",
             *study.split_notes,
-            paragraph(purity_caveats(lists.data, lists.pipelines, study.signal_rate)),
+            *sentences(matching_notes(study.listed.triggers)),
+            paragraph(purity_caveats(lists.data, lists.pipelines, study.rate_used)),
         ]
         if "rate" not in names:
             remarks.append("The rate rule is left out, as these triggers' time is not known.")
         return Answer(
             about_source(
                 self.source(study, request),
-                "asked for {} by {}, {} The paper's “signal in the set” is <b>{}</b> pure.",
+                "asked for {} by {}, {} The paper's “signal in the set” is <b>{}</b> pure.{}",
                 asked(study.purity),
                 "the rate rule" if chosen == "rate" else names[chosen],
                 _finding(ours, splits),
                 percent(summary["mean_purity"]["in_set"]),
+                at_real_rate(study.rule_skies.get(chosen), study.rate_used, "this split's"),
             ),
-            warnings=sentences(study.trial_findings.warnings_at(study.purity, method)),
+            warnings=not_followed([study.combine_fault]),
             above=_table(study, names | {"far": far_cut}, splits, chosen),
             plots={
                 "splits": Plot(
@@ -123,6 +121,6 @@ def _table(study: TuneStudy, titles: dict[str, str], splits: int, chosen: str) -
     note = f"The first three numbers are of this split's test half, and the others of all {splits}."
     heads = list(_HEADS)
     if skies:
-        heads.append(f"Purity at {study.signal_rate:g} a day")
+        heads.append(f"Purity at {study.rate_used:g} a day")
         note += " The last is of this split's cut, at the real signal rate."
     return small_table(heads, rows, note, marked=list(titles).index(chosen))

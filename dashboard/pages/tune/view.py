@@ -2,28 +2,22 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from functools import partial
 from typing import ClassVar
 
-from cpcore.io.writers import table_chunks
+from cpcore.quoting import refuse
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.triggers.inputs import Input
-from dashboard.pages.answer import Answer, Offer, Request
+from dashboard.pages.answer import Answer, Request
 from dashboard.pages.trigger_words import not_followed, pipeline_title, source_name
 from dashboard.pages.view import View
 from dashboard.plots.pipelines import short
 
 DETECTOR = "Simulated detector"
-
-
-def built_in_downloads(study: TuneStudy) -> dict[str, Offer]:
-    """Offer the triggers of a built-in table, which the equivalent command needs as a file."""
-    return {
-        file.name: Offer("All triggers, CSV", partial(table_chunks, file.table, "csv"))
-        for file in study.sources
-        if isinstance(file, Input) and file.built_in
-    }
+# What decides a list besides its cut, and how its numbers are shown.
+LIST_CONTROLS = (
+    *("method", "only", "combine", "trigger_score"),
+    *("observing_time", "signal_rate", "far_unit"),
+)
 
 
 class TuneView(View[TuneStudy | DetectorTuning]):
@@ -57,12 +51,13 @@ class LabelledView(TuneView):
     """A view that needs the truth, and so works on the halves of the labelled table."""
 
     def answer(self, study: TuneStudy | DetectorTuning, request: Request) -> Answer:
-        found = super().answer(study, request)
         if isinstance(study, DetectorTuning):
-            return found
+            return super().answer(study, request)
+        refuse(study.labelled_doubts)
+        found = super().answer(study, request)
         faults = [study.labelled_fault] if "trigger_score" in self.controls else []
-        warnings = [*not_followed(faults), *study.labelled_doubts, *found.warnings]
+        warnings = [*not_followed(faults), *found.warnings]
         remarks = [*found.remarks, *study.left_out]
         if study.candidate_files and study.labelled_files:
             remarks.append("This is of your labelled triggers. The candidates play no part in it.")
-        return replace(found, warnings=list(dict.fromkeys(warnings)), remarks=remarks)
+        return replace(found, warnings=warnings, remarks=remarks)
