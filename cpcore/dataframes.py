@@ -185,12 +185,13 @@ def catalogue(
     -------
     DataFrame
         A row for each event picked, in the candidates' order, with its `q_value` and
-        `expected_noise` and, where time is known, `fap` and `sigma`. Its `attrs` are as in `predict`.
+        `expected_noise` and, where time is known, `fap` and `sigma`. Its `attrs` are as in
+        `predict`.
 
     Raises
     ------
     ValueError
-        If a table or a setting is not valid, or a condition of the method's promise is seen to fail.
+        If a table or a setting is not valid, or a condition of the promise is seen to fail.
 
     Warns
     -----

@@ -129,7 +129,7 @@ def add_events(parser: ArgumentParser) -> None:
         dest="window_s",
         type=float,
         metavar="S",
-        help="triggers closer than this, in seconds, are one event (default: the saved window, or 1)",
+        help="triggers closer than this, in seconds, are one event (default: as saved, or 1)",
     )
     parser.add_argument(
         "--split",

@@ -57,8 +57,8 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
         times = [recorded.pop(key, None) for key in inputs.EXPOSURE if key != "injected"]
         if recorded.get("injected") or (any(times) and not inputs.carries_times(frame)):
             raise ValueError(
-                f"{name} has more rows than the file whose times or injections it carries, as after "
-                "pd.concat. Pass the tables as a list, so that each keeps its own."
+                f"{name} has more rows than the file whose times or injections it carries, as "
+                "after pd.concat. Pass the tables as a list, so that each keeps its own."
             )
     file = input_from_sheet(role, _as_sheet(name, frame), "", Corrections())
     file.table.attrs |= {key: recorded[key] for key in file.table.attrs if recorded.get(key)}

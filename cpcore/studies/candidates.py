@@ -70,7 +70,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
 
     @stage
     def lists(self) -> EventLists:
-        """The events that a purity picks from. Without noise rows, only their FARs can rank them."""
+        """The events that a purity picks from. Without noise rows, only their FARs rank them."""
         data = self.data
         by_rows = has_noise(data.reference.table) or data.exposure.noise_times_s
         if data.has_calibration and not by_rows and not data.exposure.observing_times_s:

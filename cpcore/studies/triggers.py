@@ -132,7 +132,7 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def split_used(self) -> str:
-        """How labelled events are split: as `split` says or, for "auto", real ones by their times."""
+        """How labelled events are split: as `split` says or, for "auto", real ones by time."""
         if self.split != "auto":
             return str(self.split)
         timed = any(has_values(f.table["gps"]) for f in self.labelled_files or self.candidate_files)

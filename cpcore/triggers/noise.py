@@ -38,7 +38,7 @@ class ExpectedNoise:
     floor_of: str = ""
 
     def at(self, loud: Floats) -> Floats:
-        """Return the noise expected at or above each loudness, or above the floor if it is below."""
+        """Return the noise expected at or above each loudness, or the floor if that is louder."""
         if self.rows is None:
             with np.errstate(over="ignore"):
                 return np.maximum(-loud, 0) * self.scale

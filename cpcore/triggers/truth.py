@@ -59,7 +59,7 @@ class Truth:
             self._noise_a_day = by_rate(data.reference, events, loud, 1 / days)
 
     def efficiency(self, levels: Floats) -> Floats:
-        """Return the share found of all injections made or, lacking those, of the listed signals."""
+        """Return the share found of the injections made, or else of the listed signals."""
         found, whole = self._found
         return share(found.at_least(levels), whole * self._part).clip(max=1)
 
@@ -88,7 +88,7 @@ class Truth:
 
     @cached_property
     def curve(self) -> pd.DataFrame:
-        """The `efficiency`, `purity` and purity at the real rate, `sky`, from the loudest cut down."""
+        """The `efficiency`, `purity` and real rate's purity, `sky`, from the loudest cut down."""
         levels = np.unique(self.sample.signals.values)[::-1]
         if len(levels) > _MOST_POINTS:
             levels = levels[np.linspace(0, len(levels) - 1, _MOST_POINTS).round().astype(np.intp)]

@@ -40,7 +40,8 @@ def _beyond_noise(count: int, names: Sequence[str], file: str, score: str, floor
     cause = f"the noise of {shorten(file)}{where}" if file else "the noise rows"
     return (
         f"Noise cannot be counted for {counted(count, 'candidate')} beyond the cut of {cause}: "
-        f"{_events(count, names)}. A purity picks none of them, and a fixed cut takes them for noise."
+        f"{_events(count, names)}. A purity picks none of them, and a fixed cut takes them for "
+        "noise."
     )
 
 
@@ -102,8 +103,8 @@ WORDING = {
     ),
     "other_pipelines": lambda wanted, known: (
         f"A catalogue needs noise rows of the candidates' pipeline ({some(wanted)}), and the "
-        f"calibration has them for {some(known)}. If they are one pipeline, give both files the same "
-        "name, with --pipeline or on their cards."
+        f"calibration has them for {some(known)}. If they are one pipeline, give both files the "
+        "same name, with --pipeline or on their cards."
     ),
     "short_list": lambda names: (
         "In so short a list, a pipeline that found nothing cannot be seen, and its noise counts "
@@ -114,14 +115,15 @@ WORDING = {
         f"its live time, {_GIVE_LIVE_TIME}; or {_ONE_PIPELINE}."
     ),
     "separate_noise": "A combined score needs the noise of one run that all pipelines searched, in "
-    "one table with GPS times and no live time. These noise rows are separate for each pipeline, so "
-    "they do not coincide as the candidates do. Rank by the loudest trigger, with --combine best or "
-    "under “An event's score is”.",
-    "chosen_by_p_astro": "Every candidate has a p_astro of at least {least}, so the list was chosen "
-    "by it, and the noise rows have none to be cut alike. Give all the candidates; or give the "
-    f"observing time, {GIVE_TIME}, and the background's live time.",
+    "one table with GPS times and no live time. These noise rows are separate for each pipeline, "
+    "so they do not coincide as the candidates do. Rank by the loudest trigger, with --combine "
+    "best or under “An event's score is”.",
+    "chosen_by_p_astro": "Every candidate has a p_astro of at least {least}, so the list was "
+    "chosen by it, and the noise rows have none to be cut alike. Give all the candidates; or give "
+    f"the observing time, {GIVE_TIME}, and the background's live time.",
     "own_background": "{file} is no background: its rows are the candidates again. Give time "
-    "slides with --background; or give no background, and the candidates' own FARs would rank them.",
+    "slides with --background; or give no background, and the candidates' own FARs would rank "
+    "them.",
     "too_many_faint": "The faint candidates are too many: {seen:,} in a range where "
     "{expected:,.3g|is|are} expected from noise, and more so the fainter. {finding}",
     "fars_too_small": "The FARs or the observing time are too small. Check --far-unit and "
@@ -129,8 +131,9 @@ WORDING = {
     "live_time_too_long": "The observing time is too short, or the live time too long. Check "
     "--observing-time and --live-time, or “Observing time” and the file's card.",
     "unscored_noise": lambda score, count, rows: (
-        f"{count:,} of {counted(rows, 'noise event')} lack a {NAMES[score]}, a far larger share than "
-        f"of the candidates, so their noise cannot be counted. Choose another score, {_OTHER_SCORE}."
+        f"{count:,} of {counted(rows, 'noise event')} lack a {NAMES[score]}, a far larger share "
+        f"than of the candidates, so their noise cannot be counted. Choose another score, "
+        f"{_OTHER_SCORE}."
     ),
     "signals_below_noise": lambda score: (
         f"By {NAMES[score]}, most signals are fainter than most of the noise, so the score or the "
@@ -139,9 +142,9 @@ WORDING = {
     ),
     "too_coarse_to_match": "The GPS times are all multiples of 64 s, too coarse to tell which "
     f"pipelines' triggers are one event. Give the full times, or {_ONE_PIPELINE}.",
-    "bound_needs_counts": "The high-certainty bound counts signal and noise rows, so it needs both, "
-    "without weights, and from backgrounds of one depth. Choose another method, with --method or "
-    "under “Promise it”.",
+    "bound_needs_counts": "The high-certainty bound counts signal and noise rows, so it needs "
+    "both, without weights, and from backgrounds of one depth. Choose another method, with "
+    "--method or under “Promise it”.",
     "rarer_signals": "{calibration:.1%} of the calibration is above the cut, and only "
     "{candidates:.1%} of the candidates. Signals are rarer among them, so the high-certainty bound "
     "does not hold. Choose another method, with --method or under “Promise it”.",

@@ -1,148 +1,203 @@
-"""The mean share of noise in a catalogue, over seeded runs whose truth is known."""
+"""Asked for 90% purity with default settings, a catalogue is that pure on average.
+
+Noise is 5 + Exp(1), 500 in 100 days, and signals are 8 U^(-1/3). Above a statistic of 10, noise
+gives 3.4 events and half of the signals are found, so most cases can find over a third of them.
+"""
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy import stats
 
-from cpcore.studies.candidates import CandidateStudy
-from cpcore.triggers.inputs import Input
-from cpcore.triggers.table import trigger_table
+from tests.exposure.runs import (
+    DAY_S,
+    DAYS,
+    START,
+    check_promise,
+    joined,
+    noise,
+    one_run,
+    signals,
+    timed,
+)
 
-ALLOWED, TIME_S, RUNS = 0.1, 1e7, 200
-SIGNALS = [0, 5, 40, 300]
 pytestmark = pytest.mark.slow
+RUN = {"observing_time_s": "100d"}
+COUNTS = pytest.mark.parametrize("count", [0, 100])
 
 
-def false_shares(make, runs=RUNS, **settings):
-    """`make` gives one run's files. Its signals have an SNR, and its noise has none."""
-    shares, sizes = [], []
-    for seed in range(runs):
-        study = CandidateStudy(files=make(np.random.default_rng(seed)), **settings)
-        catalogue = study.catalogue
-        picked = catalogue.members[: catalogue.size(1 - ALLOWED, study.method_used)]
-        events = catalogue.events
-        noise = np.isnan(events.largest(events.triggers["snr"].to_numpy())[picked])
-        shares.append(noise.sum() / max(len(picked), 1))
-        sizes.append(len(picked))
-    return np.mean(shares), stats.sem(shares), np.mean(sizes)
+def with_times(table, times):
+    return {"background": timed(table), **RUN} if times else {"background": table}
 
 
-def check_promise(make, signals, **settings):
-    mean, error, size = false_shares(make, **settings)
-    assert mean <= ALLOWED + 3 * error
-    assert signals < 40 or size > signals / 3, "Picking nothing would keep any promise."
-
-
-def file(role, name="", attrs=(), **columns):
-    table = trigger_table(columns)
-    table.attrs = dict(attrs)
-    return Input(role, name or role, table)
-
-
-def candidates(rng, signals, *noise):
-    """Noise falls off exponentially, and signals as a power law."""
-    loud = 4 * (1 + rng.pareto(3, signals)) - 1
-    stat = np.concatenate([loud, *noise])
-    return file("candidates", stat=stat, snr=np.where(np.arange(len(stat)) < signals, 9, np.nan))
-
-
-def noise(rng, count, scale=1.0):
-    return rng.exponential(scale, rng.poisson(count))
-
-
-@pytest.mark.parametrize("slides", [1, 10, 1000])
-@pytest.mark.parametrize("signals", SIGNALS)
-def test_the_rate_rule_on_a_background(signals, slides):
+@pytest.mark.parametrize("slides", [1, 20, 200])
+@pytest.mark.parametrize("count", [0, 5, 100])
+def test_a_background_of_any_depth(count, slides):
     def make(rng):
-        times = {"recorded_times_s": {"": [TIME_S, slides * TIME_S]}}
-        background = file("background", attrs=times, stat=noise(rng, 20 * slides))
-        return [candidates(rng, signals, noise(rng, 20)), background]
+        background = timed(noise(rng, slides=slides), slides=slides)
+        return {"candidates": one_run(rng, count), "background": background, **RUN}
 
-    check_promise(make, signals, method="rate")
-
-
-def four_pipelines(rng, signals, shared, time_s=TIME_S):
-    """Each has true FARs and 30 noise triggers a run, of which a share is common to all four."""
-    runs, parts = time_s / TIME_S, []
-    common, sky = noise(rng, 30 * shared * runs), 4 * (1 + rng.pareto(3, signals))
-    times = rng.random(signals + len(common)) * time_s
-    for name in "ABCD":
-        own = noise(rng, 30 * (1 - shared) * runs)
-        stat = np.concatenate([sky + rng.normal(0, 0.5, signals), common, own])
-        gps = np.append(times, rng.random(len(own)) * time_s)
-        snr = np.where(np.arange(len(stat)) < signals, 9, np.nan)
-        parts.append({"pipeline": np.full(len(stat), name), "gps": gps, "stat": stat, "snr": snr})
-    columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
-    return columns | {"far_hz": 30 * np.exp(-columns["stat"]) / TIME_S}
+    check_promise(make, count / 2 * (count > 5))
 
 
-@pytest.mark.parametrize("shared", [0, 1], ids=["separate", "shared"])
-@pytest.mark.parametrize("signals", SIGNALS)
-def test_the_rate_rule_on_the_fars_of_four_pipelines(signals, shared):
+@COUNTS
+@pytest.mark.parametrize("times", [True, False])
+def test_a_loud_list_beside_a_deeper_background(count, times):
     def make(rng):
-        return [file("candidates", **four_pipelines(rng, signals, shared))]
+        loud = one_run(rng, count).query("stat >= 8")
+        return {"candidates": loud, **with_times(noise(rng, slides=20), times)}
 
-    check_promise(make, signals, observing_time=str(TIME_S))
-
-
-@pytest.mark.parametrize("slides", [1, 30])
-@pytest.mark.parametrize("shared", [0, 1], ids=["separate", "shared"])
-@pytest.mark.parametrize("signals", SIGNALS)
-def test_the_rate_rule_on_the_backgrounds_of_four_pipelines(signals, shared, slides):
-    def make(rng):
-        times = {"recorded_times_s": {"": [TIME_S, slides * TIME_S]}}
-        background = four_pipelines(rng, 0, shared, slides * TIME_S)
-        return [
-            file("candidates", **four_pipelines(rng, signals, shared)),
-            file("background", attrs=times, **background),
-        ]
-
-    check_promise(make, signals, method="rate")
+    # Without times, all 125 count as noise above 8, which costs the faint signals.
+    check_promise(make, count / (2 if times else 3))
 
 
-def two_stretches(signals, timed):
-    """The second has louder noise, and a thirtieth of the slides."""
+@COUNTS
+@pytest.mark.parametrize("times", [True, False])
+def test_a_list_chosen_by_p_astro(count, times):
+    def with_p_astro(table, rng):
+        return table.assign(p_astro=1 / (1 + np.exp(8.5 - table["stat"] + rng.normal(size=len(table)))))
 
     def make(rng):
-        files = [candidates(rng, signals, noise(rng, 25), noise(rng, 25, 1.6))]
-        for slides, scale in ((300, 1.0), (10, 1.6)):
-            times = {"recorded_times_s": {"": [TIME_S if timed else None, slides * TIME_S]}}
-            stat = noise(rng, 25 * slides, scale)
-            files.append(file("background", f"{slides}.csv", times, stat=stat))
-        return files
+        chosen = with_p_astro(one_run(rng, count), rng).query("p_astro > 0.5")
+        background = noise(rng, slides=20)
+        background = background if times else with_p_astro(background, rng)
+        return {"candidates": chosen, "score": "stat", **with_times(background, times)}
 
-    return make
+    check_promise(make, count / 4)
 
 
-@pytest.mark.parametrize("method", ["bh", "rate"])
-@pytest.mark.parametrize("signals", [0, 5, 40, 200])
-def test_two_unequal_backgrounds(signals, method):
-    mean, error, size = false_shares(two_stretches(signals, True), method=method)
-    assert mean <= ALLOWED + 3 * error
-    assert signals < 200 or size > signals / 3
-
-
-@pytest.mark.parametrize("signals", [0, 5])
-def test_pooling_them_by_rows_fails_and_is_warned_of(signals):
-    """With more signals, Benjamini-Hochberg has room to spare, which hides part of the fault."""
-    make = two_stretches(signals, False)
-    mean, error, _ = false_shares(make, method="bh")
-    assert mean > ALLOWED + 3 * error
-    verdict = CandidateStudy(files=make(np.random.default_rng(0))).verdict
-    assert "300.csv and 10.csv cannot be of one stretch" in verdict.warnings[0]
-    assert verdict.promises[0].startswith("Cannot tell")
-
-
-@pytest.mark.parametrize("method", ["bh", "rate"])
-def test_two_pipelines_whose_backgrounds_differ_in_depth(method):
+@COUNTS
+@pytest.mark.parametrize("times", [True, False])
+def test_a_background_cut_louder_than_the_candidates(count, times):
     def make(rng):
-        rows = [noise(rng, 25), noise(rng, 25, 1.6)]
-        files = [candidates(rng, 0, *rows)]
-        files[0].table["pipeline"] = np.repeat(["A", "B"], list(map(len, rows)))
-        for name, slides, scale in (("A", 300, 1.0), ("B", 10, 1.6)):
-            times = {"recorded_times_s": {"": [TIME_S, slides * TIME_S]}}
-            stat = noise(rng, 25 * slides, scale)
-            files.append(file("background", name, times, pipeline=name, stat=stat))
-        return files
+        loud = noise(rng, slides=20).query("stat >= 8")
+        return {"candidates": one_run(rng, count), **with_times(loud, times)}
 
-    check_promise(make, 0, method=method)
+    check_promise(make, count / 3)
+
+
+@COUNTS
+@pytest.mark.parametrize("column", ["stat", "snr"])
+def test_one_pipeline_s_noise_cut_louder_in_a_shared_run(count, column):
+    def two(rng, slides):
+        rows = joined(*(noise(rng, slides=slides).assign(pipeline=name) for name in "AB"))
+        return rows.assign(snr=rows["stat"] + rng.normal(size=len(rows)))
+
+    def make(rng):
+        candidates = joined(two(rng, 1), signals(rng, count).assign(pipeline="A", snr=20.0))
+        background = two(rng, 10).query(f"pipeline == 'A' or {column} > 11")
+        return {"candidates": candidates, "background": background}
+
+    check_promise(make, count / 4, runs=40)
+
+
+@COUNTS
+def test_chunks_of_background_with_different_cuts(count):
+    def make(rng):
+        first, rest = noise(rng, 10, 20), noise(rng, 90, 20, start=10).query("stat >= 11")
+        chunks = [timed(first, 10, name="first"), timed(rest, 90, name="rest")]
+        return {"candidates": one_run(rng, count), "background": chunks, **RUN}
+
+    check_promise(make, count / 3)
+
+
+def four_pipelines(rng, count, shared, scatter_s=0.0):
+    """Each sees every signal, and the `shared` part of the noise."""
+    common = joined(noise(rng, a_day=5 * shared), signals(rng, count))
+    seen = [
+        joined(common, noise(rng, a_day=5 * (1 - shared))).assign(pipeline=name) for name in "ABCD"
+    ]
+    rows = joined(*seen)
+    rows["gps"] += rng.normal(0, scatter_s, len(rows))
+    return rows
+
+
+@COUNTS
+@pytest.mark.parametrize("shared", [0, 0.5, 1])
+@pytest.mark.parametrize("method", [None, "bh"])
+def test_four_pipelines_with_separate_slides(count, shared, method):
+    def make(rng):
+        slides = [timed(noise(rng, slides=5).assign(pipeline=n), slides=5, name=n) for n in "ABCD"]
+        candidates = four_pipelines(rng, count, shared)
+        return {"candidates": candidates, "background": slides, "method": method, **RUN}
+
+    check_promise(make, count / 5, runs=30)
+
+
+@COUNTS
+@pytest.mark.parametrize("shared", [0, 1])
+def test_four_pipelines_reported_fars_and_times_that_scatter(count, shared):
+    def make(rng):
+        rows = four_pipelines(rng, count, shared, scatter_s=0.1)
+        far_hz = 500 * np.exp(5 - rows.pop("stat")) / (DAYS * DAY_S)
+        return {"candidates": rows.assign(far_hz=far_hz), **RUN}
+
+    check_promise(make, count / 4)
+
+
+@pytest.mark.parametrize("count", [10, 100])
+def test_each_signal_uploaded_four_times(count):
+    def make(rng):
+        sky = signals(rng, count)
+        uploads = [sky.assign(gps=sky["gps"] + 0.003 * n, real=int(n == 0) or -1) for n in range(4)]
+        background = timed(noise(rng, slides=20))
+        return {"candidates": joined(noise(rng), *uploads), "background": background, **RUN}
+
+    # A repeat that is listed counts as false.
+    check_promise(make, count / 5)
+
+
+@COUNTS
+@pytest.mark.parametrize("method", [None, "bh"])
+@pytest.mark.parametrize("join", [list, lambda tables: joined(*tables)], ids=["list", "concat"])
+def test_two_stretches_of_unequal_depth(count, method, join):
+    """The second has louder noise, and a twentieth of the slides."""
+
+    def make(rng):
+        calm, rough = noise(rng, 50), noise(rng, 50, start=50, scale=1.4)
+        deep = timed(noise(rng, 50, 100), 50, 100, "deep")
+        shallow = timed(noise(rng, 50, 5, start=50, scale=1.4), 50, 5, "shallow")
+        candidates = joined(calm, rough, signals(rng, count))
+        return {"candidates": candidates, "background": join([deep, shallow]), "method": method}
+
+    check_promise(make, count / 5, runs=40)
+
+
+@COUNTS
+def test_a_short_labelled_run_beside_a_long_list(count):
+    def make(rng):
+        labelled = noise(rng, 10).assign(label="noise", stretch="run", stretch_live_s=np.nan)
+        labelled["stretch_observing_s"] = 10 * DAY_S
+        return {"candidates": one_run(rng, 5 * count), "calibration": labelled, **RUN}
+
+    check_promise(make, count)
+
+
+def bursts(rng):
+    """Twenty loud glitches in ten minutes, once in ten days."""
+    starts = START + DAYS * DAY_S * rng.random(rng.poisson(DAYS / 10))
+    gps = (starts[:, None] + 600 * rng.random((len(starts), 20))).ravel()
+    loud = np.repeat(5 + rng.exponential(2, len(starts)), 20) + rng.random(len(gps))
+    return pd.DataFrame({"gps": gps, "stat": loud, "real": 0})
+
+
+@COUNTS
+def test_bursts_of_noise_and_one_slide(count):
+    def make(rng):
+        background = timed(joined(noise(rng), bursts(rng)), slides=1)
+        candidates = joined(one_run(rng, count), bursts(rng))
+        return {"candidates": candidates, "background": background, **RUN}
+
+    check_promise(make, count / 4, runs=100)
+
+
+@pytest.mark.parametrize("count", [0, 200])
+@pytest.mark.parametrize("times", [RUN, {}], ids=["timed", "untimed"])
+def test_a_labelled_table_whose_faint_noise_is_decimated(count, times):
+    def make(rng):
+        rows = noise(rng, a_day=50).assign(weight=1.0)
+        faint = rows["stat"] < 10
+        rows = joined(rows[~faint], rows[faint][::20].assign(weight=20.0), signals(rng, count))
+        labelled = rows.assign(label=rows["real"], weight=rows["weight"].fillna(1))
+        return {"candidates": None, "calibration": labelled, "weight_kind": "count", **times}
+
+    check_promise(make, count / 20)

@@ -126,7 +126,7 @@ def read_triggers(
 
 
 def _with_times(name: str, triggers: pd.DataFrame) -> pd.DataFrame:
-    """Give each row its stretch and times in columns, which survive `pd.concat` as `attrs` do not."""
+    """Give each row its stretch and times in columns, as `pd.concat` loses `attrs`."""
     file = Input(CANDIDATES, name, triggers)
     if carries_times(triggers) or not file.exposure.keys() - {"injected"}:
         return triggers

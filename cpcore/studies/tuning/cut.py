@@ -159,7 +159,7 @@ class CutStudy(CandidateStudy):
 
     @stage
     def _pin(self) -> "Outcome | list[str]":
-        """What the pinned cut keeps, with the settings that it holds to; or why it cannot be made."""
+        """What the pinned cut keeps, with the settings that it holds to; or why there is none."""
         if not self.pinned_cut:
             return []
         cut, held = read_pin(self.pinned_cut)

@@ -1,4 +1,4 @@
-"""Cut candidates and noise rows alike. No file records its cuts, but its faintest rows show them."""
+"""Cut candidates and noise rows alike. No file records its cuts, but its faint end shows them."""
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
 
 def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bools, Bools]:
-    """Return the candidates' triggers that fail a cut of the noise, and the noise's that fail theirs.
+    """Return the candidates that fail a cut of the noise, and the noise that fails one of theirs.
 
     Each pipeline may have been cut on the `score`, on p_astro or on the SNR. A FAR and a statistic
     rank alike, so a cut on one shows in the other.

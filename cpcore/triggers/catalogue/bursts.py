@@ -1,4 +1,4 @@
-"""Allow for bursts. Real noise bunches in time and signals do not, so a bunch is taken for noise."""
+"""Allow for bursts. Real noise bunches in time and signals do not, so a bunch counts as noise."""
 
 from dataclasses import dataclass
 

@@ -71,7 +71,7 @@ def threshold_values(score: str, loud: Floats) -> Floats:
 
 
 def cut_keeping(table: Thresholds, count: int) -> Cut:
-    """Return the cut of fewest digits that keeps the `count` loudest, and any that tie with them."""
+    """Return the cut of fewest digits that keeps the `count` loudest, and those that tie."""
     score, loud = table.score, table.falling
     sign = -1 if score == "far" else 1
     if not (count := min(count, len(loud))):
@@ -159,7 +159,7 @@ class Outcome:
         return self._rows(self.kept, in_file_order=self.cut.kind == PURITY).reset_index(drop=True)
 
     def every_row(self) -> pd.DataFrame:
-        """Return all the candidates in their order, with `p_signal` and whether each is `picked`."""
+        """Return all the candidates in their order, with `p_signal` and `picked`."""
         table = self.table
         rows = self._rows(table.listed, in_file_order=True)
         added: dict[str, object] = {"picked": self.kept[rows.index]}
@@ -178,7 +178,7 @@ class Outcome:
 
 
 def event_rows(table: Thresholds, events: Bools, in_file_order: bool = False) -> pd.DataFrame:
-    """Return a row for each of `events`, by its number: its loudest trigger, whole, and its results.
+    """Return each of `events`, by its number, as its loudest trigger, whole, and its results.
 
     With several pipelines, the best value of each other score has a column that says whose it is.
     """

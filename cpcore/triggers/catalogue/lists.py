@@ -50,7 +50,7 @@ class EventLists:
 
     @cached_property
     def far_times_s(self) -> dict[str, float] | None:
-        """The observing time of each pipeline that reports FARs or found nothing, if all are known."""
+        """The observing time of each pipeline with FARs or no trigger, if all are known."""
         far, exposure = ~np.isnan(numbers(self.candidates.triggers, "far_hz")), self.data.exposure
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
         names += [] if self.pipeline else self.data.without_triggers

@@ -47,7 +47,7 @@ class CutReport:
         }
 
     def kept(self, outcome: Outcome) -> Bools:
-        """Return which events of `every` hold one that `outcome` keeps, however that was matched."""
+        """Return which events of `every` hold one that `outcome` keeps, however matched."""
         events = outcome.table.events
         rows = events.positions[outcome.table.loudest_triggers[outcome.kept]]
         kept = np.zeros(self.every.count, dtype=bool)

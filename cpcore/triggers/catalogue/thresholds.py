@@ -184,7 +184,7 @@ class Thresholds:
 
     @cached_property
     def q_values(self) -> Floats:
-        """The least share of noise to allow for each row's event to be picked; 1 if it never is."""
+        """The least share of noise at which each row's event is picked; 1 if it never is."""
         return self._q_values(self.bursts.allowance)
 
     def _q_values(self, allowance: Ints | int) -> Floats:
