@@ -84,7 +84,7 @@ def test_the_pairs_are_one_background_with_the_least_live_time():
     noise = as_input("background", pairs(PAIRS))
     assert noise.table["detector_combination"].tolist() == ["H1L1"] * 4 + ["H1V1"] * 2
     assert noise.table["weight"].tolist() == [0.25, 0.25, 0.25, 1, 1, 1]
-    assert (noise.recorded_times_s, noise.weight_kind) == ({"": [None, 1000]}, "count")
+    assert (noise.recorded_times_s, noise.weight_kind) == ({"H1L1+H1V1": [None, 1000]}, "count")
     assert "H1L1 a live time of 4000 s" in " ".join(noise.notes)
 
 
@@ -94,6 +94,7 @@ def test_the_pairs_rates_add_up(run, tmp_path):
     # Beyond every row there is one row of the shallower pair, and the loudest counts as one too.
     expected = [100 / 1000, 3 * 100 / 1000 + 2 * 100 / 4000]
     assert done.table["expected_noise"].tolist() == pytest.approx(expected)
+    assert "but not their times" not in done.said
 
 
 @pytest.mark.parametrize(
@@ -126,4 +127,4 @@ def test_the_sample_of_pairs(samples):
     table = cpcore.read_triggers(samples / "pycbc" / "live_background.hdf")
     counts = table["detector_combination"].value_counts().to_dict()
     assert counts == {"H1L1": 5000, "L1V1": 1000, "H1V1": 900}
-    assert table.attrs["recorded_times_s"] == {"": [None, 3.24e9]}
+    assert table.attrs["recorded_times_s"] == {"H1L1+H1V1+L1V1": [None, 3.24e9]}

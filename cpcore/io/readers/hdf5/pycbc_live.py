@@ -122,5 +122,5 @@ def _background_of_pairs(contents: Contents) -> Sheet:
     cells[STRETCH_COLUMN] = words(names, pair)
     notes = [recorded_times(n, None, s) for n, s in zip(names, live_s.values(), strict=True)]
     notes += [wording.pairs_joined(least_s)] if len(names) > 1 else []
-    times = {WHOLE_TABLE: [None, least_s]}
+    times = {"+".join(names): [None, least_s]}
     return Sheet(name, _FORMAT, cells, notes, weight_kind=COUNT, recorded_times_s=times)
