@@ -66,11 +66,8 @@ class _Scoped(Action):
             self._store(options.corrections.setdefault(scope, {}), value)
 
     def _store(self, given: dict[str, Any], value: Any) -> None:
-        if (
-            self.dest == "observing_time_s"
-            and self.dest in given
-            and "=" in given[self.dest] + value
-        ):
+        earlier = given.get(self.dest)
+        if self.dest == "observing_time_s" and earlier and not _whose(earlier) & _whose(value):
             given[self.dest] += f"; {value}"
         elif self.dest not in _PAIRS:
             if self.dest in given:
@@ -85,6 +82,11 @@ class _Scoped(Action):
             given[self.dest][key] = meaning
         else:
             raise ArgumentError(self, f"{self.option_strings[0]} takes {self.metavar}, not {value}")
+
+
+def _whose(times: str) -> set[str]:
+    """Return the pipelines that text such as "142d; A=120d" gives a time, with "" for all."""
+    return {entry.rpartition("=")[0].strip() for entry in times.split(";")}
 
 
 def add_corrections(parser: ArgumentParser) -> None:

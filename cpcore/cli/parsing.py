@@ -43,12 +43,10 @@ def files_by_role(
     after a flag's first may be its own, or a pattern's: where their names do not tell, refuse.
     """
     lists = [(own_role, own), *flagged]
-    unclear = [
-        place
-        for place, (role, files) in enumerate(lists)
-        # A search's runs are numbered too, and one may calibrate the next.
-        if not own and len(files) > 1 and (role == "calibration" or not _numbered(files))
-    ]
+    unclear = [] if own else [place for place, (_, files) in enumerate(lists) if len(files) > 1]
+    # A numbered series is one flag's, but one run may also calibrate the next.
+    runs = ("calibration", "background") if own_role == "candidates" and len(unclear) == 1 else ()
+    unclear = [n for n in unclear if lists[n][0] in runs or not _numbered(lists[n][1])]
     for place in unclear:
         role, (first, *rest) = lists[place]
         if len(unclear) > 1 or _may_be_a_pattern(list(map(Path, [first, *rest]))):

@@ -30,6 +30,7 @@ def write(*names):
         (main, "convert --background a.csv --live-time 1d --background b.csv --live-time 2d"),
         (main, "convert c.csv --for c.csv --far-unit hz --for c.csv --far-unit per-day"),
         (main, "catalogue c.csv --observing-time 1d --observing-time 2d"),
+        (main, "catalogue c.csv --observing-time A=1d --observing-time A=2d"),
         (main, "convert c.csv --column stat=a --column stat=b"),
         (main, "convert c.csv --label x=signal --label x=noise"),
         (cli.main, "--port 1 --port 2 report out.html"),
@@ -42,11 +43,6 @@ def test_a_flag_of_one_value_is_refused_when_given_twice(run, capsys, program, l
         program(line.split())
     assert "is given twice" in capsys.readouterr().err
     assert not list(Path().iterdir())
-
-
-def test_two_observing_times_for_one_pipeline_are_refused(run):
-    line = "catalogue c.csv --observing-time A=1d --observing-time A=2d"
-    assert "two durations" in run(line, 2, c="far_hz\n1\n").said
 
 
 @pytest.mark.parametrize("command", ["predict", "catalogue --all", "cut --at stat:0"])
@@ -84,6 +80,7 @@ def test_a_flag_takes_all_of_a_numbered_series(run):
     "line",
     [
         "--calibration run1.csv run2.csv",
+        "--background day1.csv day2.csv",
         "--background H1L1_slides.csv H1V1_slides.csv",
         "--background slides/early.csv slides/late.csv",
         "--background bbh.csv bns.csv nsbh.csv",
