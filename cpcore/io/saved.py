@@ -27,14 +27,13 @@ from cpcore.triggers.catalogue.meta import Fitted, MetaModel
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.durations import to_seconds
-from cpcore.triggers.events import EVENT_NAME
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.injections import Injections
 from cpcore.triggers.marks import TIME_SLIDE
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.stretches import NoiseTimes, Stretch
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, column_text
+from cpcore.triggers.table import COLUMNS, EVENT_NAME, OPTIONAL_COLUMNS, column_text
 from cpcore.triggers.weights import WEIGHT_KINDS
 from cpcore.wording.sentences import sentences
 

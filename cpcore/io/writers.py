@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 import pyarrow as pa
 
-from cpcore.io.readers.headers import EVENT_NAME
 from cpcore.io.spreadsheet import csv_chunks
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS, are_missing
+from cpcore.triggers.table import COLUMNS, EVENT_NAME, OPTIONAL_COLUMNS, are_missing
 
 # Leading zeros, and more digits than a number holds, mark a code that must stay text.
 _INTEGER = r"-?(?:0|[1-9][0-9]{0,17})"

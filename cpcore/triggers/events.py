@@ -10,11 +10,11 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.marks import is_time_slide
 from cpcore.triggers.scores import available_scores, loudness
-from cpcore.triggers.table import numbers
+from cpcore.triggers.table import EVENT_NAME, VERSION, are_missing, column_text, numbers
 
 WINDOW_S = 1.0
-# The columns with which a file ties rows to one event, and numbers that event's versions.
-EVENT_NAME, VERSION = "event_name", "version"
+# Rows further apart than this share a word such as "unknown", and not an event's name.
+_LONGEST_EVENT_S = 600
 
 
 def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
@@ -39,7 +39,7 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
         rows = order[long]
         first[long] = long[_take_in_turn(gps[rows], loudest_first(table, rows), reach)]
     if EVENT_NAME in table:
-        first = _tied(first, pd.factorize(table[EVENT_NAME].mask(slides))[0][order])
+        first = _tied(first, np.where(slides, -1, _name_codes(table))[order])
     events = np.empty(len(gps), dtype=np.intp)
     events[order] = np.unique(first, return_inverse=True)[1]
     return events
@@ -55,8 +55,8 @@ def superseded(table: pd.DataFrame, has_score: Bools) -> Bools:
     """Return which rows are a version of an event that has a later one with the score."""
     if EVENT_NAME not in table or VERSION not in table:
         return np.zeros(len(table), dtype=bool)
-    versions = pd.to_numeric(table[VERSION], errors="coerce")
-    latest = versions.where(has_score).groupby(table[EVENT_NAME].to_numpy()).transform("max")
+    versions, names = pd.to_numeric(table[VERSION], errors="coerce"), _name_codes(table)
+    latest = versions.where(has_score & (names >= 0)).groupby(names).transform("max")
     return (versions < latest).to_numpy(dtype=bool)
 
 
@@ -91,6 +91,14 @@ def _take_in_turn(times: Floats, turns: Ints, reach: float) -> Ints:
             low, high = free.find(1, low, high), free.rfind(1, low, high) + 1
             free[low:high], first[low] = bytes(high - low), low
     return np.maximum.accumulate(first)
+
+
+def _name_codes(table: pd.DataFrame) -> Ints:
+    """Number the names that tie rows to an event, and return each row's; -1 if it has none."""
+    text = column_text(table[EVENT_NAME])
+    codes = pd.factorize(text.mask(are_missing(text)))[0]
+    times = table["gps"].groupby(codes)
+    return np.where(times.transform("max") - times.transform("min") > _LONGEST_EVENT_S, -1, codes)
 
 
 def _tied(first: Ints, names: Ints) -> Ints:

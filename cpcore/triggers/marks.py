@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools
-from cpcore.triggers.table import EARLY_WARNING, column_text, is_kind
+from cpcore.triggers.table import EARLY_WARNING, EVENT_NAME, column_text, is_kind
 
 RETRACTED, HARDWARE_INJECTION = "retracted", "hardware-injection"
 TIME_SLIDE = "time_slide"
@@ -41,7 +41,7 @@ def with_retractions(table: pd.DataFrame, ids: Collection[str]) -> pd.DataFrame:
 
     A simulated or test trigger keeps that kind, which is why the mark has a column too.
     """
-    if not ids or not (rows := table["id"].isin(list(ids))).any():
+    if not ids or not (rows := table.filter(["id", EVENT_NAME]).isin(list(ids)).any(axis=1)).any():
         return table
     blank = pd.Series(None, table.index, dtype="str")
     kind = table.get("kind", blank)

@@ -14,6 +14,8 @@ COLUMNS = ("pipeline", "id", "gps", "far_hz", "p_astro", "stat", "snr", "label",
 SOURCE_CLASSES = ("BNS", "NSBH", "BBH")
 CLASS_PROBABILITIES = ("p_bns", "p_nsbh", "p_bbh")
 OPTIONAL_COLUMNS = ("source_class", *CLASS_PROBABILITIES, "kind")
+# The columns with which a file ties rows to one event, and numbers that event's versions.
+EVENT_NAME, VERSION = "event_name", "version"
 NUMBER_COLUMNS = ("gps", "far_hz", "p_astro", "stat", "snr", "weight", *CLASS_PROBABILITIES)
 LABELS = ("noise", "signal")
 UNNAMED = "unnamed"

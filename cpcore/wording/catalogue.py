@@ -70,6 +70,7 @@ WORDING = {
         f"{_rows(score, rows)}: their share that is as loud, times the number of candidates, above "
         "the faintest of either."
     ),
+    "times_not_used": "The times are not used, as there are more faint candidates than they allow.",
     "noise_by_fars": lambda times_s: (
         f"Noise is the FAR times an observing time of {describe_times(times_s)}."
     ),

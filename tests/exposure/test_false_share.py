@@ -54,7 +54,9 @@ def test_a_loud_list_beside_a_deeper_background(count, times):
 @pytest.mark.parametrize("times", [True, False])
 def test_a_list_chosen_by_p_astro(count, times):
     def with_p_astro(table, rng):
-        return table.assign(p_astro=1 / (1 + np.exp(8.5 - table["stat"] + rng.normal(size=len(table)))))
+        return table.assign(
+            p_astro=1 / (1 + np.exp(8.5 - table["stat"] + rng.normal(size=len(table))))
+        )
 
     def make(rng):
         chosen = with_p_astro(one_run(rng, count), rng).query("p_astro > 0.5")

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from cpcore.io.readers.headers import EVENT_NAME, FAR_UNITS, Meaning, plain
+from cpcore.io.readers.headers import FAR_UNITS, Meaning, plain
 from cpcore.io.readers.sheet import Sheet, first_detector_time
+from cpcore.triggers.table import EVENT_NAME
 from cpcore.wording import files as wording
 
 

@@ -4,11 +4,10 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from cpcore.io.readers.errors import UnreadableError
-from cpcore.io.readers.headers import EVENT_NAME
 from cpcore.io.readers.utc import gps_seconds
 from cpcore.quoting import shorten
 from cpcore.triggers.marks import HARDWARE_INJECTION
-from cpcore.triggers.table import EARLY_WARNING, MOCK, SOURCE_CLASSES, TEST
+from cpcore.triggers.table import EARLY_WARNING, EVENT_NAME, MOCK, SOURCE_CLASSES, TEST
 from cpcore.wording import releases as wording
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")
@@ -55,7 +54,6 @@ def triggers(
     alerts = all("alert_type" in record for record in records)
     rows = [{key: value for key, value in row.items() if value is not None} for row in rows]
     retracted = set(map(str, [*by_alert, *by_label]))
-    retracted |= {str(row.get("id")) for row in rows if str(row.get(EVENT_NAME, "")) in retracted}
     return "IGWN alert" if alerts else "GraceDB JSON", rows, tuple(sorted(retracted))
 
 

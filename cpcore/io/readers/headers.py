@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
-from cpcore.triggers.table import COLUMNS, OPTIONAL_COLUMNS
+from cpcore.triggers.table import COLUMNS, EVENT_NAME, OPTIONAL_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,6 @@ class Meaning:
     inverse: bool | None = False
 
 
-# The column of text whose value is the same in the rows that a file gives as one event.
-EVENT_NAME = "event_name"
 _PERIODS = {"second": 1.0, "hour": HOUR_S, "day": DAY_S, "month": YEAR_S / 12, "year": YEAR_S}
 FAR_UNITS = {
     **{"hz" if s == 1 else f"per-{name}": Meaning("far_hz", s) for name, s in _PERIODS.items()},

@@ -13,7 +13,7 @@ from cpcore.io.readers.cells import read_labels
 from cpcore.io.readers.classifier import names_classes, read_probabilities
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.headers import EVENT_NAME, Meaning, unit_name
+from cpcore.io.readers.headers import Meaning, unit_name
 from cpcore.io.readers.numbers import are_numbers, read_numbers, with_decimal_points
 from cpcore.io.readers.pipelines import named_pipeline, of_chosen_pipeline
 from cpcore.io.readers.remarks import coarse_times, remarks
@@ -30,6 +30,7 @@ from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
     COLUMNS,
+    EVENT_NAME,
     NUMBER_COLUMNS,
     OPTIONAL_COLUMNS,
     are_missing,

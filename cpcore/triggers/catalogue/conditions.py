@@ -23,7 +23,7 @@ _FEWEST_FOR_A_PATTERN = 10
 _ACCIDENTS, _FAINT_SIGNALS = 0.01, 0.1
 # The faint end is taken to stop here, so that a few stray FARs do not set it.
 _FAINT_QUANTILE = 0.9
-_DEVIATIONS, _LEAST_EXCESS, _MOST_GROWTH = 3, 1.5, 30
+_DEVIATIONS, _LEAST_EXCESS, _SIGNALS_GROWTH, _MOST_GROWTH = 3, 1.5, 3, 30
 
 
 def failed_conditions(lists: EventLists, rising: Floats | None, combined: bool) -> list[Finding]:
@@ -190,16 +190,16 @@ class FaintEnd:
 def faint_end(rising: Floats) -> FaintEnd:
     """Compare the candidates in the faintest decade of expected noise with the one before it.
 
-    Signals add about as many to each decade. Noise that the FARs understate adds ten times more
-    to the fainter one.
+    Signals add at most a few times as many to the fainter decade. Noise that the FARs understate
+    adds ten times as many.
     """
     finite = rising[np.isfinite(rising)]
     if not len(finite):
         return FaintEnd(0, 0.0, False)
     edges = finite[int(_FAINT_QUANTILE * (len(finite) - 1))] / np.array([100, 10, 1])
     (louder, seen), expected = np.diff(finite.searchsorted(edges, "right")), np.diff(edges)
-    growth = seen - expected[1] - 2 * max(louder - expected[0], 0)
-    grows = growth > _DEVIATIONS * np.sqrt(seen + 4 * louder)
+    growth = seen - expected[1] - _SIGNALS_GROWTH * max(louder - expected[0], 0)
+    grows = growth > _DEVIATIONS * np.sqrt(seen + _SIGNALS_GROWTH**2 * louder)
     # With next to none louder, it is a pile at the floor of a source's FARs, and no noise.
     too_many = grows and _LEAST_EXCESS * expected[1] < seen <= _MOST_GROWTH * (louder + 0.5)
     return FaintEnd(int(seen), float(expected[1]), bool(too_many))

@@ -24,6 +24,7 @@ class EventLists:
     listed: which of the candidates are real events, and no time slides.
     trial: whether the two are one list, of which a seed picks the half that is listed.
     counts_labels: whether the two are one list, whose noise is told by its labels.
+    doubts_times: whether the method was changed to one that needs no times.
     """
 
     data: TriggerData
@@ -35,6 +36,7 @@ class EventLists:
     listed: Bools
     trial: bool = False
     counts_labels: bool = False
+    doubts_times: bool = False
 
     @cached_property
     def with_noise(self) -> list[str]:

@@ -4,7 +4,7 @@ A cut picks a row by its threshold, and a purity by its q-value. Commands, pages
 read rows of this table.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.certainty import CertainCuts
-from cpcore.conformal.selection import picked_count, q_values
+from cpcore.conformal.selection import BH, picked_count, q_values
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT, TEST
 from cpcore.conformal.tail import Tail
@@ -162,7 +162,7 @@ class Thresholds:
 
     @property
     def noise(self) -> ExpectedNoise | None:
-        """The expected noise; None if nothing tells it. One that promises nothing needs no check."""
+        """The expected noise; None if nothing tells it. A mere estimate needs no check."""
         estimate = self.lists.source in (BY_LABELS, BY_P_ASTRO)
         return self.counted_noise if estimate or not self.refusals else None
 
@@ -332,7 +332,12 @@ def rank_events(
     model: Model | None = fitted.model if fitted else None
     if mean:
         model = mean_of(lists.alike[1], lists.score, calibrating)
-    return Thresholds(lists, model, listed, calibrating)
+    table = Thresholds(lists, model, listed, calibrating)
+    # More faint candidates than the times allow may be signals, or show that a time is wrong.
+    by_times = lists.asked == "auto" and lists.source == BY_RATE and not lists.trial
+    if by_times and any(cause.reason == "too_many_faint" for cause in table.refusals):
+        return rank_events(replace(lists, asked=BH, doubts_times=True), seed, fitted, mean)
+    return table
 
 
 def rank_split(lists: EventLists, seed: int, combine: str) -> Thresholds:

@@ -71,7 +71,8 @@ def basis(table: Thresholds) -> list[Finding]:
         return [Finding("noise_by_labels" if lists.counts_labels else "noise_by_p_astro")]
     rows = len(table.noise.rows.values) if table.noise.rows else 0
     if lists.source == BY_SHARE:
-        return [Finding("noise_by_share", score=table.score, rows=rows)]
+        why = [Finding("times_not_used")] if lists.doubts_times else []
+        return [Finding("noise_by_share", score=table.score, rows=rows), *why]
     if lists.trial:
         return [Finding("noise_by_other_half", score=table.score, rows=rows)]
     times_s = {name: lists.data.exposure.observing_times_s[name] for name in lists.pipelines}
