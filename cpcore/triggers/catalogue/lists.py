@@ -24,6 +24,7 @@ class EventLists:
     listed: which of the candidates are real events, and no time slides.
     trial: whether the two are one list, of which a seed picks the half that is listed.
     counts_labels: whether the two are one list, whose noise is told by its labels.
+    doubts_times: whether the method was changed to one that needs no times.
     """
 
     data: TriggerData
@@ -35,6 +36,7 @@ class EventLists:
     listed: Bools
     trial: bool = False
     counts_labels: bool = False
+    doubts_times: bool = False
 
     @cached_property
     def with_noise(self) -> list[str]:
@@ -50,7 +52,7 @@ class EventLists:
 
     @cached_property
     def far_times_s(self) -> dict[str, float] | None:
-        """The observing time of each pipeline that reports FARs or found nothing, if all are known."""
+        """The observing time of each pipeline with FARs or no trigger, if all are known."""
         far, exposure = ~np.isnan(numbers(self.candidates.triggers, "far_hz")), self.data.exposure
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
         names += [] if self.pipeline else self.data.without_triggers
