@@ -214,11 +214,11 @@ class Settings(param.Parameterized):
         _tune.method,
         "Promise it",
         {
-            "auto": "By the rate rule, if times are known",
-            "bh": "By Benjamini-Hochberg",
-            "storey": "By Storey's rule",
+            "auto": "Rate rule, if times are known",
+            "bh": "On average (Benjamini-Hochberg)",
+            "storey": "On average, and more (Storey)",
             "certain": "With 95% certainty",
-            "rate": "By the rate rule alone",
+            "rate": "On average (the rate rule)",
         },
     )
     combine = _menu(

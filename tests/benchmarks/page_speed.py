@@ -17,13 +17,13 @@ SLIDERS = {
     **dict.fromkeys(("classical", "scores", "inside"), ("lambda_b",)),
     **dict.fromkeys(("p_astro", "events", "disagree", "differences"), ("injection_rate",)),
     "cut": ("far_cut_per_yr",),
-    **dict.fromkeys(("cut&cut_on=purity", "catalogue", "rules", "meta", "bursts"), ("purity",)),
+    **dict.fromkeys(("catalogue", "rules", "meta"), ("purity",)),
     **dict.fromkeys(("choose", "classes", "candidates"), ("alpha",)),
     "drift": ("noise_drift",),
     "lesson": ("lambda_c",),
     "pipelines&data=o3b": ("alpha",),
     "cut&data=o3b": ("stat_cut",),
-    **dict.fromkeys(("cut&data=o3b&cut_on=purity&combine=mean", "bursts&data=o3b"), ("purity",)),
+    "catalogue&data=o3b&combine=mean": ("purity",),
 }
 MEASURES = ("repaint", "server CPU", "after a drag")
 CHANGES = 3

@@ -39,25 +39,25 @@ def saved_ids(download):
 @pytest.mark.parametrize("press", ["click", "tap", "slow"])
 def test_a_download_is_of_what_was_typed_without_enter(visit, press):
     visitor = visit("view=catalogue&injection_rate=40", PHONE if press == "tap" else LAPTOP)
-    visitor.says("sentence", "asked for 90%")
+    visitor.says("sentence", "for 90% purity")
     save = button(visitor, "Catalogue, CSV")
     visitor.entry("purity").fill("0.95")
     with visitor.page.expect_download() as download:
         {"click": save.click, "tap": save.tap, "slow": lambda: press_slowly(visitor, save)}[press]()
-    expected = [TuneStudy(purity=p, injection_rate=40).picked["id"].tolist() for p in (0.95, 0.9)]
+    expected = [TuneStudy(purity=p, injection_rate=40).catalogue.rows["id"].tolist() for p in (0.95, 0.9)]
     assert saved_ids(download) == expected[0] != expected[1]
-    visitor.says("sentence", "asked for 95%")
+    visitor.says("sentence", "for 95% purity")
 
 
 def test_a_button_stays_put_while_an_answer_arrives(visit):
     visitor = visit("view=catalogue&injection_rate=40")
-    visitor.says("sentence", "asked for 90%")
+    visitor.says("sentence", "for 90% purity")
     save = button(visitor, "Catalogue, CSV")
     place = centre(save)
     visitor.entry("signal_rate").fill("2")
     with visitor.page.expect_download() as download:
         press_slowly(visitor, save, lambda: visitor.page.keyboard.press("Enter"))
-    assert saved_ids(download) == TuneStudy(injection_rate=40).picked["id"].tolist()
+    assert saved_ids(download) == TuneStudy(injection_rate=40).catalogue.rows["id"].tolist()
     visitor.says("sentence", "At a real rate of 2 a day")
     assert abs(centre(save)[1] - place[1]) > save.bounding_box()["height"] / 2
 

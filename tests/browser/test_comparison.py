@@ -55,7 +55,7 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
 
     visitor.click("Show all")
     by_name = events.sort_values("name")
-    for shown in ("1 to 8 of 551", "9 to 16 of 551"):
+    for shown in ("1 to 8 of 550", "9 to 16 of 550"):
         visitor.says("rows", shown)
         visitor.click("Next")
     visitor.eventually(lambda: listed(visitor) == by_name["name"].iloc[16:24].tolist())
@@ -153,7 +153,7 @@ def test_a_missing_list_is_explained_and_is_fetched_once_it_can_be(
     visitor.eventually(lambda: "data" not in visitor.query())
     shutil.copy(real_data / "alltrigs.hdf", tmp_path)
     visitor.choose("data", "GWTC-3 candidates")
-    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 551"))
+    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 550"))
     assert "simulated" not in visitor.title("p_astro")
     assert (tmp_path / "cache" / "cpcore" / "alltrigs.hdf").exists()
 

@@ -4,7 +4,8 @@ import shlex
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.visitor import PHONE
+from cpcore.studies.tuning import TuneStudy
+from tests.browser.visitor import LAPTOP, PHONE
 from tests.exact_csv import read_csv
 
 GWTC3 = "view=cut&data=gwtc3"
@@ -23,7 +24,7 @@ def pull_line(visitor, figure, x):
 def test_dragging_the_line_on_gwtc_3(visit, real_data):
     visitor = visit("data=gwtc3")
     visitor.click("Tune")
-    visitor.says("sentence", "FAR < 2 per year keeps 31 of 551 events")
+    visitor.says("sentence", "FAR < 2 per year keeps 31 of 550 events")
     visitor.rest()
     axes = visitor.ranges("cut_far")
     take_line(visitor, "cut_far", 0.5)
@@ -48,7 +49,7 @@ def test_dragging_the_line_on_gwtc_3(visit, real_data):
     take_line(visitor, "cut_p_astro", 0.62)
     pull_line(visitor, "cut_p_astro", 0.5)
     visitor.page.mouse.up()
-    visitor.says("sentence", "p_astro > 0.5 keeps 32 of 551 events")
+    visitor.says("sentence", "p_astro > 0.5 keeps 32 of 550 events")
     visitor.says("sentence", "7 arrive and 6 leave")
     arrive, leave = visitor.page.locator(".changes:visible").all_inner_texts()[:2]
     assert (arrive.count("GW"), leave.count(","), leave.count("GW")) == (7, 5, 0)
@@ -89,7 +90,7 @@ def test_the_slider_the_unit_the_search_and_the_download(visit, real_data, run, 
     visitor = visit(GWTC3)
     visitor.says("sentence", "keeps 31 of")
     visitor.drag("far_cut_per_yr", 0)
-    visitor.says("sentence", "keeps 551 of 551")
+    visitor.says("sentence", "keeps 550 of 550")
     visitor.says("above", "keeps the whole list")
     visitor.choose("far_unit", "per month")
     visitor.type("far_cut_per_yr", 1)
@@ -118,3 +119,78 @@ def test_the_slider_the_unit_the_search_and_the_download(visit, real_data, run, 
     )
     assert len(ours) == 18
     assert ours.equals(again)
+
+
+def test_gwtc_3_s_catalogues(visit, real_data):
+    visitor = visit("view=catalogue&data=gwtc3")
+    for purity, count in ((0.8, 40), (0.9, 31), (0.95, 26), (0.99, 21)):
+        visitor.type("purity", purity)
+        visitor.says("sentence", f"Picked {count} of 550 events for {purity:.0%} purity")
+        expect(visitor.page.locator(".rows tbody tr")).to_have_count(count)
+        assert visitor.layers("cut_far", "count")[-1].tolist() == [count]
+
+
+def test_a_drag_that_starts_on_a_purity_goes_on_as_a_fixed_cut(visit, real_data):
+    visitor = visit("view=catalogue&data=gwtc3")
+    visitor.says("sentence", "Picked 31 of")
+    visitor.rest()
+    take_line(visitor, "cut_far", 0.7)
+    pull_line(visitor, "cut_far", 300)
+    visitor.says("sentence", "keeps 16 of")
+    visitor.rest()
+    pull_line(visitor, "cut_far", 1.03)
+    visitor.page.mouse.up()
+    visitor.rest()
+    visitor.says("sentence", "keeps 26 of")
+    assert sorted(visitor.figures()) == ["cut_far", "cut_p_astro"]
+
+
+def test_a_pin_keeps_its_list_and_so_does_its_link(visit):
+    then, now = (TuneStudy(combine=combine).catalogue.kept for combine in ("best", "mean"))
+    changes = f"{(now & ~then).sum()} arrive and {(then & ~now).sum()} leave"
+    visitor = visit("view=catalogue")
+    visitor.click("Pin this cut")
+    visitor.says("sentence", "pin at 90% purity asked: 0 arrive and 0 leave")
+    visitor.choose("combine", "The mean over pipelines")
+    visitor.says("sentence", f"(An event's score is: Its loudest trigger's): {changes}")
+    expect(visitor.page.get_by_role("row", name="Pinned:")).to_contain_text(f"{then.sum():,}")
+    visitor.eventually(lambda: visitor.query()["pinned_cut"] == "purity:0.9&combine=best")
+    visit(visitor.page.url.partition("?")[2]).says("sentence", changes)
+
+
+def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
+    visitor = visit(GWTC3)
+    visitor.says("sentence", "keeps 31 of")
+    pin = visitor.page.get_by_text("Pin this cut").element_handle()
+    # Both happen in one turn of the browser, so nothing can be repainted between them.
+    visitor.page.get_by_text("99% pure").evaluate("(cut, pin) => { cut.click(); pin.click() }", pin)
+    visitor.says("sentence", "pin at 99% purity asked: 0 arrive and 0 leave")
+    visitor.rest()
+    visitor.handle("purity").evaluate(
+        """(handle, pin) => {
+          handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}))
+          pin.click()
+        }""",
+        pin,
+    )
+    visitor.says("sentence", "pin at 98% purity asked: 0 arrive and 0 leave")
+
+
+@pytest.mark.parametrize("size", [LAPTOP, PHONE])
+def test_a_refusal_keeps_its_control_in_sight_and_leads_back(visit, real_data, size):
+    visitor = visit("view=catalogue&data=gwtc3", size)
+    visitor.says("sentence", "Picked 31 of")
+    for way_on, answer in (("time", "Picked 31 of"), ("cut", "Cannot tell how much")):
+        visitor.type("observing_time", "1d")
+        visitor.says("sentence", "or under “Observing time”")
+        visitor.rest()
+        expect(visitor.entry("observing_time")).to_be_in_viewport(ratio=1)
+        expect(visitor.page.locator(".refusal")).to_be_in_viewport(ratio=1)
+        assert visitor.figures() == {}
+        expect(visitor.page.locator(".rows tr:visible, [data-action=download]")).to_have_count(0)
+        if way_on == "time":
+            visitor.type("observing_time", "")
+        else:
+            visitor.click("FAR 1/yr")
+        visitor.says("main", answer)
+    visitor.says("sentence", "FAR < 1 per year keeps 26 of 550 events.")

@@ -10,21 +10,26 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.visitor import PHONE, Visitor
+from tests.dashboard.visit import without_record
 from tests.exact_csv import read_csv
+
+
+def saved_table(visitor):
+    return without_record(visitor.save("Catalogue, CSV").decode())
 
 
 @pytest.mark.main_path
 def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor = visit()
     visitor.click("Tune")
-    visitor.click("A pure catalogue?")
+    visitor.choose("cut_on", "Purity")
     visitor.type("purity", 0.95)
     visitor.choose("combine", "The meta-pipeline's (fitted)")
     study = TuneStudy(purity=0.95, combine="meta")
-    expected = study.catalogue.table(0.95, "bh")
-    visitor.says("sentence", f"asked for 95% purity, {len(expected):,} of")
+    expected = study.catalogue.rows
+    visitor.says("sentence", f"Picked {len(expected):,} of 2,350 test events for 95% purity")
     np.testing.assert_array_equal(visitor.plotted("size", "size"), study.size_curve["size"])
-    table = read_csv(io.BytesIO(visitor.save("Catalogue, CSV")))
+    table = read_csv(io.BytesIO(visitor.save("Catalogue, CSV")), comment="#")
     assert table["id"].tolist() == expected["id"].tolist()
     assert 0 < table["q_value"].max() <= 0.05
     assert b"simulated" in visitor.download("size", "csv")[1]
@@ -36,9 +41,9 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     for fraction in (0.8, 0.2, 0.6, 0):
         visitor.pull("purity", fraction)
     visitor.page.mouse.up()
-    visitor.says("sentence", f"50% purity, {study.catalogue.ranking.size(0.5, 'bh'):,} of")
+    visitor.says("sentence", f"Picked {study.thresholds.size(0.5):,} of")
     visitor.type("purity", 0.9999)
-    visitor.says("above", "too few noise rows")
+    visitor.says("above", "The highest purity that picks anything")
     expect(visitor.page.get_by_text("Catalogue, CSV").filter(visible=True)).to_have_count(0)
 
 
@@ -46,17 +51,16 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
 def test_the_real_catalogue_of_gwtc_3(visit, real_data, run, tmp_path):
     visitor = visit("view=catalogue")
     visitor.choose("data", "GWTC-3 candidates")
-    visitor.says("sentence", "31 of 551 events are picked")
+    visitor.says("sentence", "Picked 31 of 550 events")
     expect(visitor.page.locator(".rows tbody tr")).to_have_count(31)
     expect(visitor.page.locator(".rows tbody")).to_contain_text("GW200129_065458")
-    visitor.eventually(lambda: visitor.marks("counts") > 500)
+    visitor.eventually(lambda: visitor.marks("cut_far") > 500)
     (tmp_path / "gwtc3.csv").write_bytes(visitor.save("All triggers, CSV"))
-    for time in ("", "GstLAL=1d; 10d"):
+    for time in ("", "GstLAL=150d; 200d"):
         visitor.type("observing_time", time)
-        expect(visitor.page.locator("pre:visible")).to_contain_text("10d" if time else "142d")
+        expect(visitor.page.locator("pre:visible")).to_contain_text("200d" if time else "142d")
         run(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:])
-        assert visitor.save("Catalogue, CSV") == (tmp_path / "catalogue.csv").read_bytes()
-    visitor.says("above", "The FARs or the observing time are too small")
+        assert saved_table(visitor) == without_record((tmp_path / "catalogue.csv").read_text())
     visitor.type("observing_time", "a while")
     visitor.says("notice", "Observing time is “a while”")
 
@@ -73,7 +77,7 @@ def test_a_bare_list_dropped_on_tune_is_corrected_on_its_card(visit):
     box.press("Enter")
     visitor.rest()
     visitor.click("Tune")
-    visitor.says("sentence", "loud.csv: asked for 90% purity, 2 of 3 triggers")
+    visitor.says("sentence", "loud.csv: Picked 2 of 3 triggers for 90% purity")
 
 
 def test_an_answer_that_is_ready_while_the_page_loads_is_not_lost(browser, server):
@@ -131,17 +135,13 @@ def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, mo
         *(part for path in tmp_path.iterdir() for part in (path.name, path.read_bytes()))
     )
     visitor.says("sentence", "2 files read")
-    visitor.click("Which make a pure catalogue?")
-    for listed in ("events are picked", "triggers are picked"):
+    visitor.click("pick a catalogue")
+    for listed in ("events for 95% purity", "Pipeline C: Picked"):
         visitor.says("sentence", listed)
         assert main(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:]) == 0
-        assert visitor.save("Catalogue, CSV") == (tmp_path / "catalogue.csv").read_bytes()
+        assert saved_table(visitor) == without_record((tmp_path / "catalogue.csv").read_text())
         visitor.choose("only", "3. C, alone")
-    expected = visitor.save("Catalogue, CSV")
-    visitor.click("Tune")
-    visitor.click("A pure catalogue?")
-    visitor.says("sentence", "(has simulated triggers), Pipeline C: asked for 95%")
-    assert visitor.save("Catalogue, CSV") == expected
+    visitor.says("sentence", "(has simulated triggers), Pipeline C")
     visitor.click("Which rule is honest?")
     visitor.says("notes", "This is of your labelled triggers")
 

@@ -8,6 +8,7 @@ import pytest
 from nbclient import NotebookClient
 
 from cpcore.studies import DetectorStudy, PipelineStudy
+from cpcore.studies.tuning import TuneStudy
 from dashboard.notebook import plots
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "example.ipynb"
@@ -82,6 +83,13 @@ def test_a_user_s_own_table_is_not_marked_and_its_names_stay_text():
         getattr(figure.title.text, "text", None)
         == "Pipeline {x} $$a$$: as pure as it claims?\nFig. 17"
     )
+
+
+def test_the_cut_view_has_both_its_names():
+    study = TuneStudy(injection_rate=20)
+    assert list(plots(study)) == list(plots(study, "cut")) == ["cut_far", "trade", "cut_p_astro"]
+    assert list(plots(study, "catalogue")) == ["cut_far", "size", "real"]
+    assert study.cut_on == "auto"
 
 
 def test_a_view_of_another_page_is_refused():

@@ -75,6 +75,10 @@ class Visit:
         return b"".join(self.answer.downloads[name].chunks()).decode()
 
 
+def without_record(text):
+    return "".join(line for line in text.splitlines(keepends=True) if not line.startswith("#"))
+
+
 def shown(part, kind):
     if part.visible:
         if isinstance(part, kind):

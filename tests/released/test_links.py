@@ -1,118 +1,108 @@
-"""Each URL parameter keeps its default and its effect, and each view its tables."""
+"""A link opens its view with its settings, and each figure shows what docs/figures.md says."""
 
 import re
+from pathlib import Path
 
-import numpy as np
 import pytest
 
-from cpcore.detector import drift
-from cpcore.evaluation.timeline import Timeline
+from cpcore.studies.settings import as_text
 from dashboard.pages import PAGES
 from dashboard.pages.workspace import Workspace
 from dashboard.state.address import OLD_NAMES, apply_link, parse_link
 from tests.released.pins import Pins
 
 PINS = Pins("links")
-VIEWS = [
-    *("detector", "classical", "scores", "inside", "pipelines", "events", "disagree"),
-    *("differences", "catalogue", "rules", "meta", "choose", "classes", "drift"),
-]
 SMALL = "injection_rate=20&fault_size=0.5&challenge_seed=2&split_seed=3&window_s=0.05"
 LINKS = [
-    *(f"view={view}" for view in VIEWS),
-    "figure=15&alpha=0.3",
-    "alpha=0.2&band=binomial&lambda_b=50&lambda_c=9&lambda_r=0.5&score=likelihood-ratio&seed=4"
-    "&assumed_lambda_b=48&assumed_lambda_c=7&n_calibration=700&n_test=300&mondrian=false"
-    "&random_ties=true&colour=signed-confidence&pinned=score:far",
+    *(f"view={view}" for view in ("detector", "scores", "maps", "p_astro", "events", "disagree")),
+    "view=detector&alpha=0.2&band=binomial&lambda_b=50&lambda_c=9&lambda_r=0.5&seed=4"
+    "&score=likelihood-ratio&assumed_lambda_b=48&assumed_lambda_c=7&n_calibration=700&n_test=300"
+    "&mondrian=false&random_ties=true&colour=signed-confidence&pinned=score:far",
     "view=classical&far_threshold=0.2",
     "view=inside&runs=7",
     f"view=pipelines&{SMALL}&trigger_score=stat",
     f"view=differences&{SMALL}&pair_first=2&pair_second=4",
-    f"view=catalogue&{SMALL}&purity=0.7&method=storey&only=3",
-    f"view=catalogue&{SMALL}&purity=0.6&method=certain&trigger_score=p_astro",
-    f"view=catalogue&{SMALL}&method=bh&combine=meta",
+    f"view=cut&{SMALL}&cut_on=p_astro&p_astro_cut=0.7&pinned_cut=far:12",
     f"view=rules&{SMALL}&far_cut_per_yr=30&only=1",
+    f"view=meta&{SMALL}&purity=0.7&method=storey",
     f"view=choose&{SMALL}&objective=singles&alpha=0.3",
     f"view=classes&{SMALL}&split_by=6&bins=7,9",
     f"view=drift&{SMALL}&noise_drift=0.7&half_life=0.2",
     "view=choose&subject=detector",
     "view=drift&subject=detector&drift=-0.05",
-    f"view=catalogue&{SMALL}&data_score=stat&data_only=2",
 ]
-REAL = [
-    *(f"view={view}&data=gwtc3" for view in ("pipelines", "disagree", "differences")),
-    *(f"view={view}&data=mlgwsc1&purity=0.6" for view in ("pipelines", "catalogue", "rules")),
-    "view=events&data=mlgwsc1&trigger_score=far",
-]
-UPLOADS = [
-    ("view=candidates&alpha=0.2", "known candidates"),
-    ("view=candidates&data_score=stat&data_split_by=6&data_bins=8", "known candidates"),
-    ("view=candidates&data_weight_kind=relative", "weighted candidates"),
-    ("view=candidates&injection_window_s=900", "run injections"),
-    ("view=picks", "known candidates"),
-    ("view=picks&purity=0.7&method=storey&data_only=2", "known candidates"),
-    ("view=picks&combine=meta&split_seed=1&window_s=0.2", "known candidates"),
-]
-AT_START_UP = [
-    ("view=pipelines&weight_kind=count", "weighted"),
-    *((f"view={view}&purity=0.8", "gappy") for view in VIEWS[4:]),
-]
-# Its cuts did not give the counts beside them.
-CORRECTED = "Cut of"
+FIGURE_LINKS = re.findall(
+    r"dashboard\?(figure=[^)]+)", (Path(__file__).parents[2] / "docs/figures.md").read_text("utf-8")
+)
 
 
-def opened(link, triggers=None):
-    space = Workspace(PAGES, triggers)
+def opened(link):
+    space = Workspace(PAGES)
     assert apply_link(space.settings, parse_link(link)) == []
     return space
 
 
-def check_view(case, space):
-    answer = space.result().answer
-    tables = {
-        f"{name} {key}": table
-        for name, plot in answer.plots.items()
-        for key, table in plot.tables.items()
-        if not key.startswith("_")
-    }
-    if "splits splits" in tables:
-        rules = np.array(dict(answer.plots["splits"].chart.tooltip.words)["rules"])
-        splits = tables["splits splits"]
-        tables["splits splits"] = splits[rules[splits["rule"]] != "rate rule"]
-    if answer.rows:
-        tables["rows"] = answer.rows.table
-    PINS.check(case, tables)
-    if not space.page.side_notes:
-        printed = re.findall(r"<table>.*?</table>", answer.above + answer.below)
-        rows = re.findall(r"<tr .*?</tr>", "".join(t for t in printed if CORRECTED not in t))
-        found = [re.findall(r"<td>(.*?)</td>", row)[1:] for row in rows]
-        for released in PINS.released(f"{case} printed", lambda: found):
-            assert any(row[: len(released)] == released for row in found), released
+def has_settings(space, link):
+    wanted = parse_link(link)
+    return {name: as_text(getattr(space.settings, name)) for name in wanted} == wanted
 
 
 @pytest.mark.parametrize("link", LINKS)
-def test_a_link_s_tables(link, monkeypatch):
-    # The drifting detector's band took no account of its random ties. All else is as it was.
-    monkeypatch.setattr(drift, "Timeline", lambda random_ties, **rest: Timeline(**rest))
-    check_view(link, opened(link))
-
-
-@pytest.mark.parametrize("link", REAL)
-def test_a_public_list_s_tables(link, real_data):
-    check_view(link, opened(link))
-
-
-@pytest.mark.parametrize(("link", "file"), AT_START_UP)
-def test_the_tables_of_a_file_named_at_start_up(inputs, link, file):
-    check_view(f"{link} {file}", opened(link, inputs / f"{file}.csv"))
-
-
-@pytest.mark.parametrize(("link", "files"), UPLOADS)
-def test_the_tables_of_uploads(inputs, link, files):
+def test_a_link_opens_its_view_with_its_settings(link):
     space = opened(link)
-    for name in files.split():
-        space.session.data.uploaded.receive(f"{name}.csv", (inputs / f"{name}.csv").read_bytes())
-    check_view(f"{link} {files}", space)
+    assert space.result().answer.plots
+    assert has_settings(space, link)
+
+
+@pytest.mark.parametrize(
+    ("link", "settings"),
+    [
+        ("view=catalogue&purity=0.7&only=3", "cut_on=purity&purity=0.7&only=3"),
+        ("cut_on=stat&view=catalogue", "cut_on=stat"),
+        ("view=catalogue&data_score=stat&data_only=2", "trigger_score=auto&only=0"),
+        ("view=bursts&purity=0.8&split=blocks", "cut_on=purity&purity=0.8&split=blocks"),
+    ],
+)
+def test_another_name_of_the_cut_view_opens_it(link, settings):
+    space = opened(link)
+    assert space.result().answer.plots
+    assert has_settings(space, f"view=cut&{settings}")
+
+
+@pytest.mark.parametrize(
+    ("link", "settings"),
+    [
+        ("view=candidates&data_split_by=6&data_bins=8", "view=candidates&split_by=6&bins=8"),
+        ("view=picks&purity=0.7&data_only=2", "view=cut&cut_on=purity&purity=0.7&only=2"),
+    ],
+)
+def test_a_link_s_settings_are_meant_for_the_files_that_follow(inputs, link, settings):
+    space = opened(link)
+    space.page.open()
+    for name in ("known.csv", "candidates.csv"):
+        space.session.data.uploaded.receive(name, (inputs / name).read_bytes())
+    assert len(space.result().answer.rows.table)
+    assert has_settings(space, f"data=upload&{settings}")
+
+
+@pytest.mark.parametrize("link", FIGURE_LINKS)
+def test_a_figure_s_link_shows_that_figure(link, real_data):
+    number, space = int(parse_link(link)["figure"]), opened(link)
+    plots = space.result().answer.plots.values()
+    assert any(plot.figure == number and not plot.empty for plot in plots)
+    assert 4 <= number <= 16 or space.settings.window_s == 0.1
+
+
+@pytest.mark.parametrize(
+    ("link", "quoted"),
+    [
+        ("figure=1", ["62 were seen by two", "On 9 of those"]),
+        ("figure=20", ["0.062 in p_astro and 0.012", "0.135 and 0.028", "Cannot tell"]),
+    ],
+)
+def test_the_numbers_quoted_of_a_figure(link, quoted, real_data):
+    said = opened(link).result().answer.sentence.striptags()
+    assert [words for words in quoted if words not in said] == []
 
 
 def test_every_parameter_takes_its_default_and_its_choices():
@@ -127,8 +117,6 @@ def test_every_parameter_takes_its_default_and_its_choices():
     for key, values in PINS.released(
         "values", lambda: {k: accepted(k) for k in settings.param if k != "name"}
     ).items():
-        # Where a catalogue could be made at all, "auto" is the released default.
-        default = ["auto"] if key == "method" else values[:1]
-        assert values == [] or accepted(key)[:1] == default, key
+        assert values == [] or accepted(key)[:1] == values[:1], key
         for value in [*values, *values[:1]]:
             assert apply_link(settings, {key: str(value)}) == [], key

@@ -32,7 +32,6 @@ from dashboard.plots import purity_asked, theme
 from dashboard.plots.cut import count_plot, trade_plot
 from dashboard.plots.pipelines import pipeline_looks, short
 from dashboard.plots.plot import Plot, from_zero
-from dashboard.plots.purity import SKY_LABEL
 from dashboard.state.session import Session
 
 _FIRST = (
@@ -69,8 +68,8 @@ class CutView(TuneView):
             ],
             above=cut_text.buttons(study, can_pin=True),
             plots=_purity_plots(study) if study.cut_kind == PURITY else _fixed_plots(study),
-            below=cut_text.basis(said, "" if urgent else said.outlook)
-            + cut_text.changes(report)
+            below=cut_text.changes(report)
+            + cut_text.basis(said, "" if urgent else said.outlook)
             + cut_text.read_across(study, unit)
             + cut_text.by_pipeline(outcome, unit),
             downloads=cut_downloads(study, request),
@@ -152,7 +151,8 @@ def _purity_plots(study: TuneStudy) -> dict[str, Plot]:
     if known or "sky" in curve:
         chart = purity_asked.real_chart(known, "sky" in curve)
         empty = "" if curve["size"].any() else "No purity from 50% up picks anything."
-        plots["real"] = Plot(chart, tables, caption=_real_rate(study), empty=empty)
+        caption = f"The real rate is {_real_rate(study)}." if "sky" in curve else ""
+        plots["real"] = Plot(chart, tables, caption=caption, empty=empty)
     return plots
 
 
@@ -181,7 +181,7 @@ def _trade(study: TuneStudy, truth: Truth) -> Plot:
     if None in rivals:
         curves["all, by the loudest"] = _LOUDEST, rivals[None].curve
     if sky:
-        curves[SKY_LABEL] = theme.SKY, truth.curve.assign(purity=truth.curve["sky"])
+        curves[f"at {_real_rate(study)}"] = theme.SKY, truth.curve.assign(purity=truth.curve["sky"])
     marks = {}
     for name, outcome in (("cut", report.outcome), ("pinned", report.pinned)):
         if outcome:
@@ -191,11 +191,9 @@ def _trade(study: TuneStudy, truth: Truth) -> Plot:
     of = "all injections" if truth.counts_missed else "listed signals"
     purity = "Purity" if sky else "Purity of this sample"
     plot = trade_plot(curves, marks, f"Efficiency (of {of})", purity)
-    caption = f"Cuts on {NAMES[study.cut_kind]}, in this sample. {_real_rate(study)}"
-    return replace(plot, caption=caption.strip())
+    limit = " Above all noise, the real rate's purity is a lower limit." if sky else ""
+    return replace(plot, caption=f"Cuts on {NAMES[study.cut_kind]}.{limit}")
 
 
 def _real_rate(study: TuneStudy) -> str:
-    truth = study.cut_table.truth(study.rate_used)
-    rate = truth and truth.signals_per_day
-    return f"The real rate is {counted(rate, 'signal', spec='g')} a day." if rate else ""
+    return f"{counted(study.rate_used or 0, 'signal', spec='g')} a day"

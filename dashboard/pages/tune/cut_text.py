@@ -129,7 +129,7 @@ def read_across(study: CutStudy, far_unit: str) -> Markup:
         "Noise events": [_noise(outcome) for outcome in outcomes],
         "Expected purity": [percent(outcome.purity) for outcome in outcomes],
         "Purity of this sample": [percent(now["purity"]) for now in measured],
-        f"Purity at {rate or 0:g} a day": [percent(now["sky"]) for now in measured],
+        f"Purity at {rate or 0:g} a day": [_sky(outcome, rate) for outcome in outcomes],
         "Efficiency": [percent(now["efficiency"]) for now in measured],
     }
     known = {title: cells for title, cells in columns.items() if set(cells) != {"–"}}
@@ -161,6 +161,14 @@ def _noise(outcome: Outcome) -> str:
     """Give the noise with the way in which it was counted, which may differ from row to row."""
     noise = outcome.table.noise
     return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.size else "–"
+
+
+def _sky(outcome: Outcome, rate: float | None) -> str:
+    """Give the purity at a real rate, which above all the noise is a lower limit."""
+    truth, least = outcome.table.truth(rate), outcome.measures(rate)["sky"]
+    if not truth or math.isnan(least):
+        return "–"
+    return ("≥ " if np.isnan(truth.real_purity(np.array([outcome.level]))) else "") + percent(least)
 
 
 def _title(outcome: Outcome, far_unit: str) -> str:

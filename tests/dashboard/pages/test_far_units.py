@@ -40,6 +40,6 @@ def test_an_event_is_found_by_part_of_its_name_and_its_card_has_the_unit(real_da
 def test_a_catalogue_s_cut_in_another_unit_keeps_its_count(visit):
     words = visit.go("view=catalogue&only=1").words
     far = float(re.search(r"FAR \(per day\) ≤.*?Pipeline A</t[hd]><td>([^<]+)", words)[1])
-    catalogue = visit.study.catalogue
-    tested_hz = -catalogue.events.best("far")[catalogue.members]
-    assert (tested_hz * 86_400 <= far).sum() == len(visit.study.picked) > 10
+    table = visit.study.thresholds
+    tested_hz = -table.events.best("far")[table.members]
+    assert (tested_hz * 86_400 <= far).sum() == visit.study.outcome.count > 10

@@ -7,6 +7,7 @@ import pytest
 from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.pages.tune.page import TunePage
 from tests.dashboard.visit import Visit
+from tests.exact_csv import read_csv
 
 VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.view_types]
 
@@ -18,7 +19,7 @@ def visit(real_data):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_a_view_answers_with_the_credit_and_the_limits(visit, view):
-    words = visit.go(f"view={view}&combine=best&purity=0.5").words
+    words = visit.go(f"view={view}&combine=best&purity=0.5&window_s=1").words
     assert "O3b searches" in visit.answer.sentence
     if view == "p_astro":
         assert "bring triggers that have both a p_astro and a label" in words
@@ -47,7 +48,8 @@ def test_without_fars_the_statistics_and_labels_are_listed_and_drawn(visit):
 
 
 def test_the_comparison_has_the_published_counts_and_doubts_the_fit(visit):
-    words = visit.go("view=meta").words
+    words = visit.go("view=meta&window_s=0.1").words
+    assert not visit.answer.warnings
     assert "6 · 11 · 13" in words
     assert "2 · 6 · 11" in words
     assert "Signals that fitted" in words
@@ -66,6 +68,7 @@ def test_with_no_signal_to_fit_the_other_lists_are_still_compared():
 def test_the_pages_command_gives_its_catalogue_by_blocks(visit, run):
     visit.go("view=catalogue&combine=mean&purity=0.6")
     line = visit.answer.notes.split("<pre>")[1].split("</pre>")[0].unescape()
-    assert "--split blocks" in line
-    table = run(shlex.split(line)[1:-2], o3b=visit.download("o3b.csv")).table
-    assert table["mean_score"].tolist() == visit.study.picked["mean_score"].tolist() != []
+    assert visit.study.split_used == "blocks"
+    run(shlex.split(line)[1:], o3b=visit.download("o3b.csv"))
+    table = read_csv("catalogue.csv", comment="#")
+    assert table["mean_score"].tolist() == visit.study.outcome.rows["mean_score"].tolist() != []

@@ -11,18 +11,23 @@ import pytest
 
 import cpcore
 from cpcore.studies import PipelineStudy
-from tests.dashboard.visit import Visit
+from tests.dashboard.visit import Visit, without_record
 from tests.exact_csv import read_csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def download(visit, view, name):
-    return visit.go(f"view={view}").download(name)
+    return without_record(visit.go(f"view={view}").download(name))
 
 
 def command(visit):
     return shlex.split(re.search("<pre>(.*?)</pre>", visit.words)[1])[1:-2]
+
+
+def written(run, visit):
+    """The table that the page's command prints."""
+    return without_record(run(command(visit)).out)
 
 
 def challenge(kind, seed=0):
@@ -68,7 +73,7 @@ def test_the_same_halves_give_the_same_numbers_everywhere(run, kind):
         for view in ("catalogue", "picks"):
             assert download(visit, view, "catalogue.csv") == picked.out
             assert all(warning in visit.words for warning in warnings)
-            assert run(command(visit)).out == picked.out
+            assert written(run, visit) == picked.out
         study = visit.go("view=pipelines").study
         kept = [summary["kept"][0] for summary in study.summaries.values()]
         assert kept == report["kept"].tolist()
@@ -94,7 +99,7 @@ def test_weights_reach_every_view_of_tune():
     ours, theirs = studies
     events, tests = ours.listed, ours.roles == 2
     noise = ~tests & (events.labels == 0)
-    assert ours.catalogue.ranking.calibration.floors[0] == 1 / (1 + events.weights[noise].sum())
+    assert ours.thresholds.calibration.floors[0] == 1 / (1 + events.weights[noise].sum())
     first = ours.timeline.calibration
     assert first.floors[0] < 0.5 / first.sizes[0]
     assert ours.class_result.calibrations[""].floors[-1] < 0.5 / noise.sum()
@@ -109,9 +114,9 @@ def test_tune_names_the_loud_events_that_the_meta_pipeline_passes_over(run):
     lonely = {"pipeline": "D", "gps": np.arange(8.0) * 9, "far_hz": 1e-14, "label": "signal"}
     table = pd.concat([pd.DataFrame(lonely), PipelineStudy().table])
     said = run("catalogue --calibration t.csv --combine meta --purity 0.99", t=table).said
-    warning = re.search("Warning: (Events louder than all.*)", said)[1]
+    warning = re.search("Warning: (Louder than all.*)", said)[1]
     visit = Visit("combine=meta&purity=0.99", "t.csv")
-    for view in ("catalogue", "meta", "picks"):
+    for view in ("catalogue", "picks"):
         visit.go(f"view={view}")
         assert warning in visit.words
 
@@ -126,8 +131,8 @@ def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_dat
     name = visit.study.files[0].name if visit.study.files else "simulated.csv"
     Path(name).write_text(download(visit, "catalogue", name), encoding="utf-8")
     result = run(command(visit))
-    assert result.out == catalogue
-    assert all(line in visit.words for line in re.findall("At a real rate.*", result.said))
+    assert without_record(result.out) == catalogue
+    assert result.said.splitlines()[0].removeprefix("cpcore: ") in visit.answer.sentence.striptags()
     if link == "data=gwtc3":
         assert result.table["id"].str.startswith("GW").value_counts().tolist() == [25, 6]
         same(cpcore.catalogue(cpcore.read_triggers(name), observing_time_s="142d"), catalogue)
@@ -146,7 +151,7 @@ def test_a_file_dropped_anywhere_is_corrected_once_and_serves_every_page(run):
     assert read_csv(io.StringIO(download(visit, "catalogue", "catalogue.csv")))[
         "expected_noise"
     ].tolist() == pytest.approx([0.0015])
-    assert run(command(visit)).out == download(visit, "picks", "catalogue.csv")
+    assert written(run, visit) == download(visit, "picks", "catalogue.csv")
     visit.go("view=disagree")
     assert "<b>1</b> was seen by two" in visit.words
     visit.uploaded.remove("0")
@@ -160,7 +165,7 @@ def test_each_choice_of_data_keeps_its_own_time(run, real_data):
     Path("loud.csv").write_text("far_hz\n1e-9\n")
     visit = Visit("observing_time=3d", "loud.csv")
     study = visit.go("view=catalogue&data=gwtc3").study
-    assert (study.observing_time, len(study.picked)) == ("", 31)
+    assert (study.observing_time, study.outcome.count) == ("", 31)
     visit.go("view=picks")
     assert (visit.session.data.current.key, visit.study.observing_time) == ("upload", "3d")
 

@@ -91,6 +91,14 @@ def faults(space):
     return {f"{m[0]!r} in {text}" for text in found for m in FAULT.finditer(text)}
 
 
+def faults_of_triggers(space):
+    found = set()
+    for view in (*views_of("Search pipelines", "Tune"), "catalogue"):
+        space.session.open_link({"view": view})
+        found |= faults(space)
+    return found
+
+
 @pytest.mark.parametrize(
     "text",
     ["It is – pure.", "Keeps –.", "nan%", "has 1 cells", "1 noise rows", "1 of 5 events are in"],
@@ -115,17 +123,14 @@ def test_the_views_of_triggers(table):
         space = workspace(corner)
         read = parse_triggers(TABLES[table], "t.csv")
         space.session.data.use_upload([Input.alone("t.csv", read)])
-        for space.settings.view in views_of("Search pipelines", "Tune"):
-            found |= faults(space)
+        found |= faults_of_triggers(space)
     assert not found, "\n".join(found)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("corner", TRIGGER_CORNERS)
 def test_the_simulated_triggers_with_hardly_a_signal(corner):
-    space, found = workspace(f"injection_rate=0.1&{corner}"), set()
-    for space.settings.view in views_of("Search pipelines", "Tune"):
-        found |= faults(space)
+    found = faults_of_triggers(workspace(f"injection_rate=0.1&{corner}"))
     assert not found, "\n".join(found)
 
 
@@ -136,7 +141,8 @@ def test_the_views_of_your_data(table):
         space = workspace(corner)
         space.session.data.uploaded.receive("known.csv", TABLES[table])
         space.session.data.uploaded.receive("new.csv", triggers(0, 1, "A", labelled=False))
-        for space.settings.view in views_of("Your data"):
+        space.settings.cut_on = "purity"
+        for space.settings.view in (*views_of("Your data"), "cut"):
             found |= faults(space)
     assert not found, "\n".join(found)
 

@@ -6,7 +6,7 @@ import cpcore
 from dashboard.pages.tune.page import TunePage
 from tests.dashboard.visit import Visit
 
-VIEWS = [view.name for view in TunePage.view_types]
+VIEWS = ["catalogue", *(view.name for view in TunePage.view_types)]
 PAIRS = "pipeline,gps,far_hz,label\n" + "".join(
     f"{name},{t},{'0' if t % 2 else 'inf'},{t % 2}\n" for t in range(60) for name in ("<i>A", "B")
 )

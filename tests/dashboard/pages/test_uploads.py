@@ -11,7 +11,7 @@ import pytest
 
 from dashboard.pages import PAGES
 from dashboard.state.uploads.entry import MOST_FILES
-from tests.dashboard.visit import Visit, shown
+from tests.dashboard.visit import Visit, without_record, shown
 from tests.io.readers.files import hdf5
 from tests.shell import words_of
 
@@ -95,9 +95,9 @@ def test_a_hand_out_names_what_was_refused(monkeypatch):
 
 def test_a_second_drop_of_the_candidates_changes_no_catalogue():
     page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW)).go("view=picks")
-    once = page.download("catalogue.csv")
+    once = without_record(page.download("catalogue.csv"))
     page.uploaded.receive("new.parquet", NEW.to_parquet(index=False))
-    assert page.download("catalogue.csv") == once
+    assert without_record(page.download("catalogue.csv")) == once
     assert "new.parquet is left out" in page.words
 
 
@@ -252,7 +252,8 @@ def check_command(page, run, on_disk, saved=()):
             Path(name).write_bytes(content)
         line = words_of(html.unescape(re.search("(?s)<pre>(.*)</pre>", page.html)[1]))
         run(line)
-        assert Path(line[-1]).read_text(encoding="utf-8") == page.download(table)
+        written = Path(line[-1]).read_text(encoding="utf-8")
+        assert without_record(written) == without_record(page.download(table))
         assert ("under this name" in page.words) == bool(saved)
 
 

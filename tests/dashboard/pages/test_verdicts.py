@@ -140,12 +140,12 @@ def test_an_empty_catalogue_promises_no_cure(run, noise, cause):
 def test_each_printed_cut_keeps_the_count_beside_it(settings):
     space = workspace(f"view=catalogue&{settings}")
     study, split = space.page.study(space.view, space.request()), PipelineStudy()
-    printed = space.result().answer.below
+    printed = space.result().answer.below.partition("<th>Cut of</th>")[2]
     tests = split.candidates.assign(event=split.events)[~split.calibrates]
     tests["far_per_yr"] = tests["far_hz"] * 31_557_600
-    every = study.catalogue.table(study.purity, "bh", picked_only=False)
+    every = study.outcome.every_row()
     every["far_per_yr"] = every["far_hz"] * 31_557_600
-    heads = re.findall("<th>(.*?)</th>", printed)[1:-2]
+    heads = re.findall("<th>(.*?)</th>", printed)[:-2]
     columns = {"FAR": "far_per_yr", "p_a": "p_astro", "Sta": "stat", "Met": "meta_score"}
     checked = []
     for row in re.findall("<tr .*?</tr>", printed):

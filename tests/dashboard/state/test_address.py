@@ -16,7 +16,7 @@ DEFAULTS = (
     "&cross_count=&mondrian=true&random_ties=false&colour=set&data=simulated&trigger_score=auto"
     "&challenge_seed=0&pipeline_page=1&injection_rate=125&fault_size=1&split_seed=0"
     "&split=auto"
-    "&window_s=0.1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
+    "&window_s=1&weight_kind=unknown&far_threshold=0.05&pinned=&pair_first=0&pair_second=0"
     "&injection_window_s=0.5&observing_time=&signal_rate=&purity=0.9&method=auto&combine=best&only=0"
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
     "&cut_on=auto&p_astro_cut=0.5&stat_cut=&pinned_cut=&far_unit=per-year"
@@ -60,10 +60,11 @@ def test_every_setting_survives_the_url(settings):
         "pinned": "score:far,assumed_lambda_b:1e+02,mondrian:false",
         "bins": "5, 20",
         "plot": "coverage_1",
-        "pinned_cut": "far:1e+02",
+        "pinned_cut": "far:100&observing_time=A%26B%3D2d&only=2",
         "observing_time": "142d; A&B=1.5e+6",
     }
-    for name, default in defaults.items():
+    # The pin comes last, as it would hold each setting that is changed after it.
+    for name, default in sorted(defaults.items(), key=lambda item: item[0] == "pinned_cut"):
         parameter = settings.param[name]
         if isinstance(parameter, param.Selector):
             value = parameter.objects[-1]

@@ -1,0 +1,169 @@
+"""The one view of a cut: its downloads, its pin and its refusals."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+from cpcore.wording import catalogue, times
+from dashboard.app import App
+from dashboard.pages.tune.cut import CutView
+from dashboard.state.settings import Settings, settings_named_in
+from tests.dashboard.visit import Visit, without_record
+from tests.shell import words_of
+
+SMALL = "injection_rate=30"
+
+
+def headline(visit):
+    return visit.answer.sentence.striptags()
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        f"view=cut&{SMALL}&far_cut_per_yr=50",
+        f"view=catalogue&{SMALL}&combine=mean&method=bh",
+        "view=catalogue&data=gwtc3",
+        "view=cut&data=gwtc3&cut_on=p_astro&only=2",
+    ],
+)
+def test_each_download_is_what_its_recorded_command_writes(run, real_data, link):
+    visit = Visit(link)
+    for name, offer in visit.answer.downloads.items():
+        Path(name if "catalogue" not in name else f"page-{name}").write_bytes(
+            b"".join(offer.chunks())
+        )
+    texts = {kind: Path(f"page-catalogue.{kind}").read_text("utf-8") for kind in ("csv", "tex")}
+    records = {**texts, "parquet": pq.read_schema("page-catalogue.parquet").metadata[b"cpcore"]}
+    for record in records.values():
+        record = record.decode() if isinstance(record, bytes) else record
+        assert "Link: ?view=cut" in record
+        assert ("Simulated data." in record) == (SMALL in link)
+        run(words_of(re.search("Command, in .*?: (.*)", record)[1]))
+    assert without_record(Path("catalogue.csv").read_text("utf-8")) == without_record(texts["csv"])
+    ours, theirs = (pd.read_parquet(f"{whose}catalogue.parquet") for whose in ("page-", ""))
+    pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+    rows = [
+        [line for line in text.splitlines() if line.endswith(r"\\") and "caption" not in line]
+        for text in (texts["tex"], Path("catalogue.tex").read_text("utf-8"))
+    ]
+    assert rows[0] == rows[1]
+    listed = visit.answer.rows.table.query("kept")
+    assert len(rows[0]) > len(ours) > 10
+    assert sorted(listed["gps"]) == sorted(ours["gps"])
+
+
+def test_a_slider_does_not_list_all_events_again():
+    visit = Visit(f"view=catalogue&{SMALL}")
+    events = visit.study.event_table
+    assert visit.go("purity=0.6").study.event_table is events
+
+
+def test_a_fixed_cut_has_its_own_purity_and_none_asked(real_data):
+    visit = Visit("view=cut&data=gwtc3")
+    assert f"which leaves it {visit.study.outcome.purity:.1%} pure" in headline(visit)
+    assert "asked" not in visit.words
+    assert "method" not in visit.controls
+    assert "method" in visit.go("method=rate").controls
+
+
+@pytest.mark.parametrize("view", ["cut", "catalogue", "rules", "meta"])
+def test_the_simulation_s_purity_at_one_signal_a_day_needs_no_asking(view):
+    visit = Visit(f"view={view}&{SMALL}&purity=0.7&far_cut_per_yr=500")
+    assert re.search(r"sample.* At 1 real signal a day, .* would be [\d.]+% pure", headline(visit))
+    assert ("in a trial on its test half" in headline(visit)) == (view == "catalogue")
+    assert "At 5 real signals a day" in headline(visit.go("signal_rate=5"))
+
+
+def test_a_combined_score_is_plotted_but_not_dragged():
+    plots = Visit(f"view=catalogue&{SMALL}&combine=meta").answer.plots
+    assert list(plots) == ["cut_meta_score", "size", "real"]
+    assert not plots["cut_meta_score"].chart.drags
+
+
+@pytest.mark.parametrize(
+    ("change", "held"),
+    [
+        ("combine=meta", "An event's score is: Its loudest trigger's"),
+        ("only=2", "List: Events of all pipelines"),
+        ("trigger_score=stat", "Score to calibrate: FAR, else p_astro, else statistic"),
+        ("method=storey", "Promise it: Rate rule, if times are known"),
+        ("split_seed=4&window_s=0.01", "Split seed: 0; Matching window: 1 s"),
+    ],
+)
+def test_a_pin_keeps_its_list_and_says_what_it_holds(change, held):
+    visit = Visit(f"view=catalogue&{SMALL}")
+    rows = visit.study.outcome.rows
+    visit.press("pin", "far purity")
+    visit.go(change).go("purity=0.8")
+    pd.testing.assert_frame_equal(visit.study.report.pinned.rows, rows)
+    assert f"Since the pin at 90% purity asked ({held})" in headline(visit)
+
+
+def test_a_link_s_pin_follows_that_link_s_settings():
+    link = f"view=catalogue&{SMALL}&pinned_cut=purity:0.9&combine=mean&only=0"
+    for visit in (Visit(link), Visit("pinned_cut=purity:0.9").go(link)):
+        assert visit.settings.pinned_cut == "purity:0.9"
+        assert "0 arrive and 0 leave" in headline(visit)
+    visit.go("combine=best").go("combine=meta")
+    assert visit.settings.pinned_cut == "purity:0.9&combine=mean"
+    visit.app.workspace.page.reset(visit.app.workspace.view)
+    assert visit.settings.pinned_cut == ""
+
+
+def test_each_choice_of_data_has_its_own_pin(real_data):
+    visit = Visit(f"view=cut&{SMALL}&only=2&pinned_cut=far:12")
+    assert visit.go("data=gwtc3").settings.pinned_cut == ""
+    assert visit.go("data=simulated").settings.pinned_cut == "far:12"
+
+
+def test_a_pin_takes_the_first_score_where_the_triggers_lack_the_one_asked_for():
+    visit = Visit("view=cut&cut_on=far&stat_cut=2").use("stat\n1\n2\n3\n")
+    visit.press("pin", re.search(r'"pin" value="([^"]+)"', visit.html)[1])
+    assert visit.settings.pinned_cut == "stat:2"
+
+
+@pytest.mark.parametrize(
+    ("table", "link", "control"),
+    [
+        ("far_hz\n1e-9\n", "", "observing_time"),
+        ("stat,label\n" + "1,0\n2,1\n" * 9, "method=rate", "method"),
+        (
+            "pipeline,gps,far_hz\n" + "".join(f"{'AB'[t % 2]},{64 * t},1e-9\n" for t in range(20)),
+            "observing_time=1d",
+            "only",
+        ),
+    ],
+)
+def test_a_refusal_has_its_control_and_no_result(table, link, control):
+    visit = Visit("view=data").use(table).go(f"view=catalogue&{link}")
+    answer = visit.answer
+    assert f"“{Settings.param[control].label}”" in headline(visit)
+    assert {control, "cut_on"} <= visit.controls
+    assert not (answer.plots or answer.downloads or answer.rows)
+    assert "keeps" in headline(visit.go("cut_on=auto"))
+
+
+def test_each_control_that_a_refusal_names_has_that_label_and_is_not_folded_away():
+    source = "".join(Path(module.__file__).read_text("utf-8") for module in (catalogue, times))
+    quoted = set(re.findall("“[A-Z][^”{]*”", source))
+    assert len(quoted) >= 5
+    for words in quoted:
+        (name,) = settings_named_in(words)
+        assert name in CutView.controls
+
+
+@pytest.mark.parametrize("view", ["disagree", "differences", "rules", "meta"])
+def test_triggers_that_cannot_be_matched_are_remarked_on(view):
+    rows = (f"{n},{t if t % 9 else ''},{t},{int(t > 40)}\n" for t in range(60) for n in "AB")
+    visit = Visit("view=data").use("pipeline,gps,stat,label\n" + "".join(rows)).go(f"view={view}")
+    assert "Triggers without a GPS time, each taken as its own event: 14." in visit.words
+
+
+def test_an_old_link_to_the_picks_asks_for_its_files_again():
+    visit = Visit(f"view=cut&{SMALL}").go("view=picks")
+    assert (visit.settings.data, visit.settings.cut_on) == ("simulated", "purity")
+    assert "drop it in again" in App({"view": "picks"}).session.notices[0]
