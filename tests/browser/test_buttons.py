@@ -32,7 +32,7 @@ def press_slowly(visitor, locator, meanwhile=lambda: None):
 
 
 def saved_ids(download):
-    return read_csv(io.BytesIO(download.value.path().read_bytes()))["id"].tolist()
+    return read_csv(io.BytesIO(download.value.path().read_bytes()), comment="#")["id"].tolist()
 
 
 @pytest.mark.main_path
@@ -44,7 +44,9 @@ def test_a_download_is_of_what_was_typed_without_enter(visit, press):
     visitor.entry("purity").fill("0.95")
     with visitor.page.expect_download() as download:
         {"click": save.click, "tap": save.tap, "slow": lambda: press_slowly(visitor, save)}[press]()
-    expected = [TuneStudy(purity=p, injection_rate=40).catalogue.rows["id"].tolist() for p in (0.95, 0.9)]
+    expected = [
+        TuneStudy(purity=p, injection_rate=40).catalogue.rows["id"].tolist() for p in (0.95, 0.9)
+    ]
     assert saved_ids(download) == expected[0] != expected[1]
     visitor.says("sentence", "for 95% purity")
 

@@ -1,7 +1,5 @@
 """The candidates with their results, to search and to take away."""
 
-from dataclasses import replace
-
 from markupsafe import Markup
 
 from cpcore.cli.equivalent import command_line
@@ -16,9 +14,9 @@ from dashboard.components.numbers import percent
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request, table_downloads
 from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
-from dashboard.pages.file_words import BACK, banner, files_to_save, left_out, no_result
+from dashboard.pages.data.view import DataView
+from dashboard.pages.file_words import BACK
 from dashboard.pages.trigger_words import command_block, not_followed
-from dashboard.pages.view import View
 
 _FIRST: tuple[str, ...] = (
     *("pipeline", "id", "gps", "prediction_set", "class_set", "p_noise", "p_signal"),
@@ -39,7 +37,7 @@ _HEADS = (
 )
 
 
-class CandidatesView(View[CandidateStudy]):
+class CandidatesView(DataView):
     """Lists the candidates with the results that `cpcore predict` writes."""
 
     name = "candidates"
@@ -47,22 +45,7 @@ class CandidatesView(View[CandidateStudy]):
     activity = "Scoring the candidates"
     controls = ("alpha", "split_by", "bins", "trigger_score", "far_unit")
 
-    def answer(self, study: CandidateStudy, request: Request) -> Answer:
-        uploads = request.data.uploads
-        if uploads.unused and not study.files:
-            return Answer(no_result("", uploads))
-        if not study.files:
-            return Answer(
-                Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK)
-            )
-        found = self._of_files(study)
-        return replace(
-            found,
-            sentence=banner([*left_out(uploads, study), *uploads.remarks]) + found.sentence,
-            downloads={**found.downloads, **files_to_save(study, uploads)},
-        )
-
-    def _of_files(self, study: CandidateStudy) -> Answer:
+    def of_files(self, study: CandidateStudy, request: Request) -> Answer:
         if not study.labelled_files:
             if study.candidate_files and all(f.of_classifier for f in study.candidate_files):
                 raise ValueError(

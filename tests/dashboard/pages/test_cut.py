@@ -37,7 +37,7 @@ def test_each_download_is_what_its_recorded_command_writes(run, real_data, link)
             b"".join(offer.chunks())
         )
     texts = {kind: Path(f"page-catalogue.{kind}").read_text("utf-8") for kind in ("csv", "tex")}
-    records = {**texts, "parquet": pq.read_schema("page-catalogue.parquet").metadata[b"cpcore"]}
+    records = {**texts, "parquet": pq.read_schema("page-catalogue.parquet").metadata[b"record"]}
     for record in records.values():
         record = record.decode() if isinstance(record, bytes) else record
         assert "Link: ?view=cut" in record

@@ -11,7 +11,7 @@ import pytest
 
 from dashboard.pages import PAGES
 from dashboard.state.uploads.entry import MOST_FILES
-from tests.dashboard.visit import Visit, without_record, shown
+from tests.dashboard.visit import Visit, shown, without_record
 from tests.io.readers.files import hdf5
 from tests.shell import words_of
 
