@@ -11,7 +11,7 @@ from cpcore.triggers.comparison.rivals import few_signals
 from cpcore.triggers.events import matching_notes
 from cpcore.triggers.truth import purity_caveats
 from cpcore.wording.sentences import paragraph, sentences
-from dashboard.components.markup import small_table
+from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import asked, figure, percent
 from dashboard.pages.answer import Answer, Offer, Request
 from dashboard.pages.trigger_words import SCORE_NAMES, about_source, at_real_rate, pipeline_title
@@ -39,6 +39,10 @@ class MetaView(LabelledView):
     question = "Better together?"
     activity = "Fitting the meta-pipeline"
     controls = ("purity", "method", "trigger_score", "observing_time", "signal_rate", "alpha")
+
+    def ways_on(self, study: object) -> str:
+        # A refusal may name a control that chooses one list, which only the cut view has.
+        return action_button("Pick a catalogue instead", "view", "catalogue")
 
     def of_triggers(self, study: TuneStudy, request: Request) -> Answer:
         summary, model = study.rival_summary, study.combined.model

@@ -143,7 +143,7 @@ def test_a_refusal_has_its_control_and_no_result(table, link, control):
     answer = visit.answer
     assert f"“{Settings.param[control].label}”" in headline(visit)
     assert {control, "cut_on"} <= visit.controls
-    assert not (answer.plots or answer.downloads or answer.rows)
+    assert (answer.plots, answer.downloads, answer.rows) == ({}, {}, None)
     assert "keeps" in headline(visit.go("cut_on=auto"))
 
 

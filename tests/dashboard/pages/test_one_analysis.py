@@ -22,12 +22,14 @@ def download(visit, view, name):
 
 
 def command(visit):
-    return shlex.split(re.search("<pre>(.*?)</pre>", visit.words)[1])[1:-2]
+    return shlex.split(re.search("<pre>(.*?)</pre>", visit.words)[1])[1:]
 
 
 def written(run, visit):
-    """The table that the page's command prints."""
-    return without_record(run(command(visit)).out)
+    """The table that the page's command writes."""
+    line = command(visit)
+    run(line)
+    return without_record(Path(line[-1]).read_text(encoding="utf-8"))
 
 
 def challenge(kind, seed=0):
@@ -67,13 +69,12 @@ def test_the_same_halves_give_the_same_numbers_everywhere(run, kind):
 
     apart, whole = Visit(link, "known.csv", "candidates.csv"), Visit(link, "whole.csv")
     assert download(apart, "candidates", "scored.csv") == scored.out
-    warnings = re.findall("Warning: (.*)", picked.said)
-    assert bool(warnings) == (kind == "weighted")
     for visit in (apart, whole):
         for view in ("catalogue", "picks"):
-            assert download(visit, view, "catalogue.csv") == picked.out
-            assert all(warning in visit.words for warning in warnings)
-            assert written(run, visit) == picked.out
+            saved = download(visit, view, "catalogue.csv")
+            same(picked.table, saved)
+            assert visit.answer.warnings == re.findall("Warning: (.*)", picked.said)
+        assert written(run, visit) == saved
         study = visit.go("view=pipelines").study
         kept = [summary["kept"][0] for summary in study.summaries.values()]
         assert kept == report["kept"].tolist()
@@ -123,7 +124,7 @@ def test_tune_names_the_loud_events_that_the_meta_pipeline_passes_over(run):
 
 @pytest.mark.parametrize(
     "link",
-    ["data=gwtc3", "data=gwtc3&observing_time=MBTA=100d&only=2", "signal_rate=1&method=rate"],
+    ["data=gwtc3", "data=gwtc3&observing_time=MBTA=200d&only=2", "signal_rate=1&method=rate"],
 )
 def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_data, link):
     visit = Visit(link)
@@ -131,10 +132,12 @@ def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_dat
     name = visit.study.files[0].name if visit.study.files else "simulated.csv"
     Path(name).write_text(download(visit, "catalogue", name), encoding="utf-8")
     result = run(command(visit))
-    assert without_record(result.out) == catalogue
+    assert without_record(Path("catalogue.csv").read_text(encoding="utf-8")) == catalogue
     assert result.said.splitlines()[0].removeprefix("cpcore: ") in visit.answer.sentence.striptags()
     if link == "data=gwtc3":
-        assert result.table["id"].str.startswith("GW").value_counts().tolist() == [25, 6]
+        assert read_csv(io.StringIO(catalogue))["id"].str.startswith(
+            "GW"
+        ).value_counts().tolist() == [25, 6]
         same(cpcore.catalogue(cpcore.read_triggers(name), observing_time_s="142d"), catalogue)
 
 

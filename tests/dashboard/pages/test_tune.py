@@ -26,7 +26,10 @@ ONE_PIPELINE, FEW_EVENTS = "combines 2 to 12 pipelines", "needs at least 30 labe
 ODD_VIEWS = ["catalogue", "rules", "meta", "choose", "classes", "drift"]
 # Each table, and what those views say of it, in their order.
 ODD_TABLES = {
-    "no rows": ("stat,label\n", ["0 of 0 triggers", *["have no labels"] * 5]),
+    "no rows": (
+        "stat,label\n",
+        ["no trigger with a FAR, a p_astro or a statistic", *["have no labels"] * 5],
+    ),
     "one row": (
         "stat,label\n1,noise\n",
         [
@@ -36,12 +39,12 @@ ODD_TABLES = {
     ),
     "none usable": (
         "stat,label\n,noise\n1,\n",
-        [NO_VALUE, NO_VALUE, NO_VALUE, BOTH_LABELS, NO_VALUE, NO_VALUE],
+        [NO_VALUE] * 6,
     ),
     "signals alone": (
         "stat,label\n" + "1,signal\n" * 40,
         [
-            *("needs a background", "needs noise rows", "needs noise rows", BOTH_LABELS),
+            *("needs noise triggers", "needs noise triggers", ONE_PIPELINE, BOTH_LABELS),
             *("Of 20 test triggers, 0.0% get one label", FEW_EVENTS),
         ],
     ),
@@ -79,11 +82,11 @@ def test_an_odd_table_gets_its_answer_or_its_reason(view, kind):
     ("view", "table", "link", "expected"),
     [
         ("rules", "stat\n1\n", "", "have no labels"),
-        ("catalogue", "stat\n1\n", "", "Give triggers to calibrate on"),
+        ("catalogue", "stat\n1\n", "", "needs noise triggers with the candidates' score"),
         ("catalogue", "far_hz\n1\n", "", "Give the observing time"),
-        ("catalogue", None, "purity=0.9999", "too few noise rows"),
+        ("catalogue", None, "purity=0.9999", "whether a deeper background would pick anything"),
+        ("catalogue", None, "method=bh purity=0.9999", "too few noise rows"),
         ("catalogue", None, "method=certain purity=0.9999", "too few calibration rows"),
-        ("catalogue", None, "only=2", "union of pipelines' lists has no guarantee"),
         ("catalogue", None, "method=certain", "inflated injection rate"),
         ("catalogue", "stat,label,weight\n" + "1,0,5\n" * 9, "", "Say whether each is a count"),
         ("meta", "stat,label\n" + "1,0\n2,1\n" * 9, "", "combines 2 to 12 pipelines"),

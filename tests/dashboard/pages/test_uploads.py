@@ -48,8 +48,7 @@ def dropped(*names_and_contents):
 
 
 def words(page, view):
-    page.settings.view = view
-    return page.words
+    return page.go(f"view={view}").words
 
 
 def roles(page):
@@ -94,7 +93,7 @@ def test_a_hand_out_names_what_was_refused(monkeypatch):
 
 
 def test_a_second_drop_of_the_candidates_changes_no_catalogue():
-    page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW)).go("view=picks")
+    page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW)).go("view=picks&purity=0.5")
     once = without_record(page.download("catalogue.csv"))
     page.uploaded.receive("new.parquet", NEW.to_parquet(index=False))
     assert without_record(page.download("catalogue.csv")) == once
@@ -219,7 +218,7 @@ def test_the_controls_show_what_a_calibration_has_set(run):
 def test_removals_are_undone_with_the_corrections_the_order_and_the_settings():
     page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW.rename(columns={"far_hz": "far"})))
     page.uploaded.edit("1:unit=hz")
-    before = page.go("view=picks&observing_time=2d").download("catalogue.csv")
+    before = page.go("view=picks&purity=0.5&observing_time=2d").download("catalogue.csv")
     page.go("view=data")
     for action in ("remove", "undo"):
         for key in "10":

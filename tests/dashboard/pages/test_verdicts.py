@@ -129,7 +129,7 @@ def test_a_score_that_is_clearly_better_is_called_so():
     ],
 )
 def test_an_empty_catalogue_promises_no_cure(run, noise, cause):
-    files = {"c": "stat\n9\n9\n0\n0\n0\n", "b": pd.DataFrame({"stat": noise})}
+    files = {"c": "stat\n9\n9\n1\n1\n1\n", "b": pd.DataFrame({"stat": noise})}
     assert cause in run("catalogue c.csv --background b.csv", **files).said
 
 
