@@ -1,7 +1,8 @@
 """Asked for 90% purity with default settings, a catalogue is that pure on average.
 
-Noise is 5 + Exp(1), 500 in 100 days, and signals are 8 U^(-1/3). Above a statistic of 10, noise
-gives 3.4 events and half of the signals are found, so most cases can find over a third of them.
+Noise is 5 + Exp(1), 500 in 100 days, and signals are 8 U^(-1/3). Of 100 signals, the rate rule
+should find the 65 above a statistic of 9.2. Without times, the 125 candidates above 8 all count as
+noise, and the rule should stop at 11.6, with 32.
 """
 
 import numpy as np
@@ -46,17 +47,15 @@ def test_a_loud_list_beside_a_deeper_background(count, times):
         loud = one_run(rng, count).query("stat >= 8")
         return {"candidates": loud, **with_times(noise(rng, slides=20), times)}
 
-    # Without times, all 125 count as noise above 8, which costs the faint signals.
-    check_promise(make, count / (2 if times else 3))
+    check_promise(make, count / (2 if times else 4))
 
 
 @COUNTS
 @pytest.mark.parametrize("times", [True, False])
 def test_a_list_chosen_by_p_astro(count, times):
     def with_p_astro(table, rng):
-        return table.assign(
-            p_astro=1 / (1 + np.exp(8.5 - table["stat"] + rng.normal(size=len(table))))
-        )
+        odds = np.exp(table["stat"] - 8.5 + rng.normal(size=len(table)))
+        return table.assign(p_astro=odds / (1 + odds))
 
     def make(rng):
         chosen = with_p_astro(one_run(rng, count), rng).query("p_astro > 0.5")
@@ -74,7 +73,7 @@ def test_a_background_cut_louder_than_the_candidates(count, times):
         loud = noise(rng, slides=20).query("stat >= 8")
         return {"candidates": one_run(rng, count), **with_times(loud, times)}
 
-    check_promise(make, count / 3)
+    check_promise(make, count / (2 if times else 4))
 
 
 @COUNTS
