@@ -94,13 +94,12 @@ def test_what_breaks_a_promise_in_the_challenge_is_warned_of(run):
     assert "time slides" in run(f"{line} --combine meta", k=known.assign(gps=slides)).said
 
 
-def test_a_loud_event_that_the_meta_pipeline_passes_over_is_named(run):
+def test_the_meta_pipeline_picks_a_loud_event_that_one_pipeline_saw(run):
     known, candidates = (PipelineStudy(seed=seed).table for seed in (0, 1))
     loud = pipeline_rows("D", [1.0], [1e-14])
     line = "catalogue c.csv --calibration k.csv --combine meta --purity 0.99 --all"
     result = run(line, c=pd.concat([loud, candidates]), k=known)
-    assert not result.table.loc[0, "picked"]
-    assert "louder than all the calibration's noise" in result.said
+    assert result.table.loc[0, "picked"]
     assert result.table["p_signal"].between(0, 1).all()
 
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.sets import NOISE
 from cpcore.conformal.splits import TEST
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
@@ -17,6 +18,8 @@ from cpcore.triggers.table import has_values
 
 MOST_PIPELINES = 12
 _MOST_EVENTS = 50_000
+# Evidence beyond this, such as that of a FAR of 0, is taken as infinite.
+_MOST_EVIDENCE = 1e100
 # A light penalty, on standardised features. It keeps the weights finite if the labels separate.
 _INVERSE_PENALTY = 100.0
 ONE_LABEL = (
@@ -45,20 +48,39 @@ class Term:
 
 @dataclass(frozen=True)
 class MetaModel:
-    """A logistic model, with a term for each pipeline that it was fitted on."""
+    """A logistic model, with a term for each pipeline that it was fitted on.
+
+    `loudest_noise` is the largest `evidence` of the noise in the fit; None if it is not known.
+    """
 
     column: ClassVar[str] = "meta_score"
 
     score: str
     intercept: float
     terms: Mapping[str, Term]
+    loudest_noise: float | None = None
 
     def log_odds(self, events: EventList) -> Floats:
-        """Return each event's log odds of being a signal, for ranking; NaN without the score."""
+        """Return each event's log odds of being a signal, for ranking; NaN without the score.
+
+        The fit has seen no noise above `loudest_noise`, so it has no ground to doubt a louder
+        event that few pipelines saw. Those come above all that the terms can give, loudest first.
+        """
         total = np.full(events.count, self.intercept)
         for term, seen, excess in _features(events, self.score, self.terms):
             total += term.seen * seen + term.slope * excess
+        if self.loudest_noise is not None:
+            best = events.largest(evidence(events.triggers, self.score))
+            louder = best > self.loudest_noise
+            beyond = np.minimum(best[louder] - self.loudest_noise, _MOST_EVIDENCE)
+            total[louder] = self._ceiling + 1 + np.log1p(beyond)
         return np.where(np.isnan(events.best(self.score)), np.nan, total)
+
+    @property
+    def _ceiling(self) -> float:
+        """The largest log odds that the terms can give."""
+        tops = (term.seen + term.slope * (term.high - term.low) for term in self.terms.values())
+        return self.intercept + sum(max(top, 0) for top in tops)
 
     def numbers(self) -> dict[str, Any]:
         """Return the model as plain data, for a saved calibration."""
@@ -72,9 +94,11 @@ class MetaModel:
         """
         terms = {name: Term(**term) for name, term in data["terms"].items()}
         values = [data["intercept"], *(v for term in terms.values() for v in vars(term).values())]
+        if (loudest := data.get("loudest_noise")) is not None:
+            values.append(loudest)
         if data["score"] not in SCORES or not all(map(math.isfinite, values)):
             raise ValueError("The model's numbers are not finite.")
-        return cls(data["score"], data["intercept"], terms)
+        return cls(data["score"], data["intercept"], terms, loudest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +147,7 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
     own = events.keeping(np.isin(events.of, chosen))
     values, ranges = evidence(own.triggers, score), {}
     for name, rows in own.rows.items():
-        finite = values[rows][np.abs(values[rows]) < 1e100]
+        finite = values[rows][np.abs(values[rows]) < _MOST_EVIDENCE]
         ranges[name] = Term(float(finite.min()), float(finite.max())) if len(finite) else Term(0, 0)
     pairs = (pair for _, *pair in _features(own, score, ranges))
     features = np.column_stack([column[chosen] for pair in pairs for column in pair])
@@ -142,7 +166,10 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
         name: Term(term.low, term.high, *pair)
         for (name, term), pair in zip(ranges.items(), weights.reshape(-1, 2).tolist(), strict=True)
     }
-    return MetaModel(score, float(fitted.intercept_[0] - weights @ centre), terms)
+    noise = events.largest(evidence(events.triggers, score))[fitting & (events.labels == NOISE)]
+    loudest = float(np.fmax.reduce(noise))
+    intercept = float(fitted.intercept_[0] - weights @ centre)
+    return MetaModel(score, intercept, terms, loudest if math.isfinite(loudest) else None)
 
 
 def _features(

@@ -105,15 +105,15 @@ def test_weights_reach_every_view_of_tune():
     assert not ours.contest.ranked.equals(theirs.contest.ranked)
 
 
-def test_tune_names_the_loud_events_that_the_meta_pipeline_passes_over(run):
+def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
     lonely = {"pipeline": "D", "gps": np.arange(8.0) * 9, "far_hz": 1e-14, "label": "signal"}
     table = pd.concat([pd.DataFrame(lonely), PipelineStudy().table])
-    said = run("catalogue --calibration t.csv --combine meta --purity 0.99", t=table).said
-    warning = re.search("Warning: (Events louder than all.*)", said)[1]
-    visit = Visit("combine=meta&purity=0.99", "t.csv")
-    for view in ("catalogue", "meta", "picks"):
-        visit.go(f"view={view}")
-        assert warning in visit.words
+    listed = run("catalogue --calibration t.csv --combine meta --all", t=table).table
+    lone = listed["picked"][listed["gps"] < 100]
+    assert set(lone) == {True}
+    visit = Visit("combine=meta&view=catalogue", "t.csv")
+    assert f"{listed['picked'].sum():,}" in visit.words
+    assert "Events louder than all" not in visit.words
 
 
 @pytest.mark.parametrize(

@@ -135,7 +135,7 @@ def test_an_empty_catalogue_promises_no_cure(run, noise, cause):
 
 @pytest.mark.parametrize(
     "settings",
-    ["", "trigger_score=p_astro", "trigger_score=stat&only=3", "combine=meta&purity=0.99"],
+    ["", "trigger_score=p_astro", "trigger_score=stat&only=3", "combine=meta&purity=0.95"],
 )
 def test_each_printed_cut_keeps_the_count_beside_it(settings):
     space = workspace(f"view=catalogue&{settings}")

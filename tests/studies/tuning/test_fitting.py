@@ -85,7 +85,9 @@ def test_the_model_s_plain_numbers_recover_a_known_law():
     model = study.catalogue.model
     found = [model.intercept, model.terms["0"].slope, model.terms["1"].seen, model.terms["1"].slope]
     assert found == pytest.approx([-3, 0.5, 1, 0.8], abs=0.15)
-    assert np.abs(model.log_odds(study.listed) - truth).max() < 0.25
+    odds, first = model.log_odds(study.listed), (stat * seen).max(axis=0) > model.loudest_noise
+    assert np.abs(odds - truth)[~first].max() < 0.25
+    assert odds[first].min() > odds[~first].max()
 
 
 def test_the_objectives_count_sets():
