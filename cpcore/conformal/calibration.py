@@ -102,8 +102,9 @@ class Calibration:
         """The least p-value that each class can get, shape (K,).
 
         It is ``1 / (n + 1)``, the p-value of a score above all n scores of the pool. With weights,
-        n is their sum. A class whose floor exceeds alpha is in every prediction set. Random
-        tie-breaking, or a test row that weighs less than 1, can give a p-value below the floor.
+        n is their sum, over the largest if they are relative. A class whose floor exceeds alpha is
+        in every prediction set. Random tie-breaking, or a test row with a small weight of its own,
+        can give a p-value below the floor.
 
         Examples
         --------
@@ -170,7 +171,7 @@ class Calibration:
             may be in any order if they are named as the classes, or as those given to `calibrate`.
         weights : array-like, shape (m,), optional
             Each test row's positive weight, on the scale of the calibration weights. By default
-            a test row counts as one row.
+            a test row counts as one row or, with relative weights, as the pool's heaviest.
         tie_seed : int, optional
             A seed for breaking ties at random. The row itself, and the scores that tie with it,
             then count for a uniform random share of their weight, drawn once for each row. That
@@ -302,8 +303,8 @@ def calibrate(
     weights : array-like, shape (n,), optional
         The number of rows that each row stands for. By default, 1.
     relative_weights : bool, default False
-        Whether only the ratios of `weights` matter. If so, they are rescaled to a mean of 1 in
-        each pool. Rows of weight 0 are left out, and those of next to none do not count as rows.
+        Whether only the ratios of `weights` matter. If so, a test row without a weight of its own
+        takes the largest in each pool, and rows of weight 0 are left out.
 
     Returns
     -------

@@ -9,29 +9,21 @@ import numpy as np
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.tail import Tail
 
-# A row is too light to count as one if it has less than this share of a typical row's weight.
-_NEGLIGIBLE = 0.01
-
 
 def unit_weight(weights: Floats) -> float:
-    """Return the relative weight that stands for one row: the mean, but for negligible rows.
+    """Return the relative weight that stands for one row: the largest.
 
-    Rows that weigh nothing, or next to it, add nothing to a rank. Counted as rows, they would
-    make each of the others stand for several, and p-values too small.
+    A new row of unknown weight counts as one. It is likelier to be like a heavy row than a light
+    one, so the mean weight would make its p-values too small.
     """
-    if not weights.any():
-        return 1.0
-    scaled = weights / weights.max()
-    # The mean weight of a row that is drawn by weight, which light rows do not move.
-    typical = (scaled**2).sum() / scaled.sum()
-    return float(weights.sum() / np.count_nonzero(scaled >= _NEGLIGIBLE * typical))
+    return float(weights.max(initial=0)) or 1.0
 
 
 class Pool:
     """The sorted calibration scores among which one label's test scores are ranked.
 
     With `relative`, rows of weight 0 are left out, and the other weights and the test weights are
-    divided by `unit_weight`.
+    divided by `unit_weight`. A test row without a weight counts as 1.
     """
 
     def __init__(self, scores: Floats, weights: Floats | None, relative: bool) -> None:
@@ -39,7 +31,7 @@ class Pool:
             scores, weights = scores[weights > 0], weights[weights > 0]
         self.size = len(scores)
         self.effective_size = float(self.size)
-        self._unit = 1.0
+        self.relative, self._unit = relative, 1.0
         if weights is not None and self.size:
             if weights.any():
                 scaled = weights / weights.max()
@@ -56,6 +48,15 @@ class Pool:
         """The p-value of a score above the whole pool."""
         return 1 / (1 + self._tail.total)
 
+    def floors(self, weights: Floats | None) -> Floats | float:
+        """Return the `floor` of test rows that have `weights`."""
+        own = self._own(weights)
+        return own / (own + self._tail.total)
+
+    def _own(self, weights: Floats | None) -> Floats | float:
+        """Return test rows' weights on the pool's scale. NaN stands for no weight."""
+        return 1.0 if weights is None else np.nan_to_num(weights / self._unit, nan=1.0)
+
     @property
     def scores(self) -> Floats:
         """The pool's scores, in rising order."""
@@ -63,7 +64,7 @@ class Pool:
 
     def p_values(self, scores: Floats, weights: Floats | None, uniforms: Floats | None) -> Floats:
         """Return each test score's p-value, breaking ties with `uniforms` if they are given."""
-        own = 1.0 if weights is None else weights / self._unit
+        own = self._own(weights)
         rank = self._tail.at_least(scores)
         rank += own
         if uniforms is not None:

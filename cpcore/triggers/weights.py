@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.pool import unit_weight
+from cpcore.conformal.pool import Pool, unit_weight
 from cpcore.conformal.sets import NOISE
 from cpcore.quoting import plural
 from cpcore.triggers.table import label_columns, numbers
@@ -34,6 +34,25 @@ def some_weights(weights: Floats | None, rows: Bools | Ints) -> Floats | None:
     """Return the weights of `rows`; None if they are all 1."""
     own = None if weights is None else weights[rows]
     return None if own is None or (own == 1).all() else own
+
+
+def own_weights(candidates: pd.DataFrame, relative: bool) -> Floats | None:
+    """Return the weights that candidates are ranked with, or None. NaN stands for no weight.
+
+    Only relative weights are used: a candidate is one trigger, however many others it stands for.
+    """
+    if not (relative and has_weights(candidates)):
+        return None
+    weights = numbers(candidates, "weight")
+    return np.where(weights > 0, weights, np.nan)
+
+
+def weights_in(pool: Pool, own: Floats | None, rows: Ints) -> Floats | None:
+    """Return the `own_weights` of `rows` in a pool; None if its rows all weigh the same.
+
+    A population's weights on the signals say nothing of a candidate's weight as noise.
+    """
+    return None if own is None or pool.effective_size == pool.size else own[rows]
 
 
 def weight_fault(table: pd.DataFrame, kind: str | None) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.pool import rows_needed
+from cpcore.conformal.pool import Pool, rows_needed
 from cpcore.quoting import counted, some
 
 _MOST_APART, _MOST_NAMED = 3, 12
@@ -16,13 +16,12 @@ def too_few_rows(
     """Return a sentence for each pool that cannot leave its label out of a set at `alpha` > 0."""
     subjects = [f"“{name}”" for name in names] if calibration.mondrian else ["every label"]
     outcome = "is left out only by chance" if random_ties else "stays in every set"
+    outcome += _exception(calibration)
     return [
         f"Too few calibration rows for α = {alpha:g}: {subject} {outcome} "
-        f"({_shortfall(size, floor, rows_needed(alpha))})."
-        for subject, size, floor in zip(
-            subjects, calibration.sizes, calibration.floors, strict=False
-        )
-        if floor > alpha
+        f"({_shortfall(pool, rows_needed(alpha))})."
+        for subject, pool in zip(subjects, calibration.pools, strict=False)
+        if pool.floor > alpha
     ]
 
 
@@ -49,18 +48,28 @@ def too_few_class_rows(
             continue
         sentence = (
             f"Too few calibration rows for α = {alpha:g}, which needs {rows_needed(alpha):,} of a "
-            f"class: {some((names[k] for k in rare), _MOST_NAMED)} stay in every set."
+            f"class: {some((names[k] for k in rare), _MOST_NAMED)} stay in every set"
+            f"{_exception(calibration)}."
         )
         found.append(f"{kind} “{name}”: {sentence}" if name else sentence)
     return found
 
 
-def _shortfall(size: int, floor: float, needed: int) -> str:
-    """Say how far a pool of `size` rows, whose least p-value is `floor`, is from `needed`."""
-    weight = 1 / floor - 1
-    if math.isclose(weight, size):
-        return f"its pool has {size:,} and needs {needed:,}"
+def _exception(calibration: Calibration) -> str:
+    """Say whose sets can still leave a label out, where relative weights are uneven."""
+    uneven = any(pool.relative and pool.effective_size < pool.size for pool in calibration.pools)
+    return ", unless a candidate has a light weight of its own" if uneven else ""
+
+
+def _shortfall(pool: Pool, needed: int) -> str:
+    """Say how far a pool is from the `needed` number of rows."""
+    weight = 1 / pool.floor - 1
+    if math.isclose(weight, pool.size):
+        return f"its pool has {pool.size:,} and needs {needed:,}"
+    rows = counted(weight, "row", spec=".3g")
+    if pool.relative:
+        return f"its pool weighs as much as {rows} like its heaviest, and needs {needed:,}"
     return (
-        f"its pool's weights count as {counted(weight, 'row', spec='.3g')}, and it needs "
-        f"{needed:,}; if they are relative weights, say so"
+        f"its pool's weights count as {rows}, and it needs {needed:,}; if they are relative "
+        "weights, say so"
     )

@@ -95,11 +95,11 @@ def test_the_default_score_is_the_first_that_both_tables_have(predict):
     assert predict("p_astro,stat\n1e-25,1\n", calibration, "--score", "stat")[1]["p_noise"][0] == 1
 
 
-@pytest.mark.parametrize(("kind", "p"), [("count", 11 / 41), ("relative", 1.5 / 3)])
+@pytest.mark.parametrize(("kind", "p"), [("count", 11 / 41), ("relative", 40 / 70)])
 def test_weights(predict, kind, p):
     calibration = "stat,label,weight\n1,noise,30\n3,noise,10\n4,signal,\n"
     _, table, notes = predict("stat\n2\n", calibration, "--weight-kind", kind)
-    assert table["p_noise"].tolist() == [p]
+    assert table["p_noise"].tolist() == [pytest.approx(p, rel=1e-15)]
     assert "effective sizes 1.0 and 1.6" in notes
 
 

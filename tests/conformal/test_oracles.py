@@ -97,7 +97,9 @@ def test_relative_weights_are_rescaled_in_each_pool():
     scores, labels = [1, 2, 3, 1, 2], [0, 0, 0, 1, 1]
     weights = np.array([1 / 8, 1 / 8, 1 / 2, 300, 100])
     calibration = cpcore.calibrate(scores, labels, weights=weights, relative_weights=True)
-    assert calibration.p_values([[3, 2]]).tolist() == [[(1 + 2) / 4, (1 + 0.5) / 3]]
+    assert calibration.p_values([[3, 2]]).tolist() == [
+        [(4 + 4) / (4 + 6), pytest.approx((3 + 1) / (3 + 4))]
+    ]
     assert calibration.p_values([[3, 2]], weights=[1 / 2])[0, 0] == (2 + 2) / 5
     assert calibration.effective_sizes == pytest.approx([2, 1.6])
 
