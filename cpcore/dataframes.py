@@ -51,7 +51,7 @@ def predict(
     alpha : float, optional
         The error rate, above 0 and below 1; by default the saved one, or 0.1.
     score : {"far", "p_astro", "stat"}, optional
-        What ranks triggers; by default the saved score, or the first that the tables share.
+        What ranks triggers; by default the saved score, or the first that most rows have.
     background, found : DataFrame or list of DataFrame, optional
         Triggers that are all noise, and triggers that are all signals (found injections).
     injections, known_events : DataFrame or list of DataFrame, optional
@@ -63,7 +63,8 @@ def predict(
         The live time of each table's noise rows, unless `read_triggers` gave it its own: seconds,
         or text such as "100yr". FARs are then measured on those rows.
     weight_kind : {"count", "relative"}, optional
-        What the labelled rows' weights are. It is needed if they have any.
+        What the labelled rows' weights are. It is needed if they have any. With relative ones, a
+        candidate has its own `weight`, or else the largest of the rows that it is ranked among.
     split_by : str, optional
         A column, for each of whose values a separate calibration is made.
     bins : sequence of float, optional
@@ -120,7 +121,8 @@ def predict(
     )
     refuse(study.prediction_faults)
     doubts = [*study.repeats, *study.prediction_warnings]
-    return _with_messages(study.scored, study.prediction_notes, doubts)
+    notes = [*study.prediction_notes, *study.prediction_promises]
+    return _with_messages(study.scored, notes, doubts)
 
 
 def catalogue(

@@ -26,6 +26,6 @@ def _run(options: Namespace) -> None:
         raise ValueError("Give triggers to calibrate on, with --calibration or --background.")
     study = study_of(options)
     refuse(study.prediction_faults)
-    say([f"α = {study.alpha:g}.", *study.prediction_notes])
+    say([f"α = {study.alpha:g}.", *study.prediction_promises, *study.prediction_notes])
     warn(study.prediction_warnings)
     write_table(study.scored, options.output)

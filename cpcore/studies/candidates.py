@@ -4,6 +4,7 @@ import pandas as pd
 
 from cpcore.io.saved import Saved, calibration_bytes
 from cpcore.studies.choices import CatalogueSettings
+from cpcore.studies.directions import check_direction
 from cpcore.studies.prediction import PredictionStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.calibration.score_choice import (
@@ -155,6 +156,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         if fault := data.reference.weight_fault or paragraph(score_faults(data, self._score_asked)):
             raise ValueError(fault)
         score, fitted = choose_score(data, self._score_asked), self._saved_fit
+        check_direction(self.labelled_files, data, score)
         if self.combine_used == META and not fitted:
             fitted = fit_on_half(data, score, self.split_seed)
         asked = preferred_score(data, self.score)

@@ -32,7 +32,7 @@ class DataSettings(Study):
     """The settings for how tables are understood, joined into events and split."""
 
     score: "param.Selector[str]" = param.Selector(
-        default="auto", objects=["auto", *SCORES], doc="auto is the first that the tables share."
+        default="auto", objects=["auto", *SCORES], doc="auto is the first that most rows have."
     )
     weight_kind: "param.Selector[str]" = param.Selector(
         default="unknown", objects=["unknown", *WEIGHT_KINDS], doc="What the weights are."

@@ -5,13 +5,15 @@ import param
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Ints
+from cpcore.studies.directions import check_direction
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.calibration.score_choice import choose_score, score_faults
+from cpcore.triggers.calibration.score_choice import can_score, choose_score, score_faults
+from cpcore.triggers.calibration.unequal_cuts import cut_alike
 from cpcore.triggers.comparison.held_out import HeldOut, calibrating_rows, compared_data
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import event_names
+from cpcore.triggers.events import event_names, matching_doubts
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.weights import has_weights
 from cpcore.wording.sentences import paragraph, sentences
@@ -29,7 +31,13 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def shown(self) -> TriggerData:
         """The data that pipelines are compared on: with candidates, or the labelled table alone."""
-        return compared_data(self.data)
+        # Rows that calibrate can test nothing, so a table in both roles is split as a lone one is.
+        if any(doubt.reason == "scored_against_itself" for doubt in self.data.doubts):
+            return self.data.labelled_alone
+        data = compared_data(self.data)
+        if data.candidates is None or not can_score(data):
+            return data
+        return cut_alike(data, choose_score(data, self.score))
 
     @stage
     def event_list(self) -> EventList:
@@ -74,17 +82,20 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def score_used(self) -> str:
         """The score in use: `score` if the tables have it, else the first that they have."""
-        return choose_score(self.shown, self.score)
+        score = choose_score(self.shown, self.score)
+        check_direction(self.sources, self.shown, score)
+        return score
 
     @stage
     def score_fault(self) -> str:
         """A sentence on why `score_used` is not the score asked for; empty if it is."""
-        return paragraph(score_faults(self.shown, self.score))
+        followed = self.score_used == self.score
+        return "" if followed else paragraph(score_faults(self.shown, self.score))
 
     @stage
     def doubts(self) -> list[str]:
         """Warnings that any result on the `shown` table may be wrong."""
-        return sentences(self.shown.event_doubts(self.event_list, self.score_used))
+        return sentences([*self.shown.doubts, *matching_doubts(self.candidates)])
 
     @stage
     def held_out(self) -> HeldOut:

@@ -6,7 +6,6 @@ from cpcore.studies.comparison import ComparisonStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.comparison.pipelines import PipelineResult, evaluate_pipeline, report_row
 from cpcore.triggers.table import LABELS
-from cpcore.wording.sentences import sentences
 from cpcore.wording.small_pools import too_few_rows
 
 
@@ -110,10 +109,9 @@ class PipelineStudy(ComparisonStudy):
 
     @stage
     def warnings(self) -> dict[str, list[str]]:
-        """Warnings that a pipeline's results may mislead, for each one on the page, by name."""
+        """The labels that have too few calibration rows, for each one on the page, by name."""
         return {
-            name: sentences(result.doubts)
-            + too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
+            name: too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
             for name, result in self.results.items()
         }
 

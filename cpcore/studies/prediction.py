@@ -7,6 +7,7 @@ import pandas as pd
 from cpcore.io.saved import calibration_bytes
 from cpcore.quoting import refuse
 from cpcore.studies.choices import GroupSettings
+from cpcore.studies.directions import check_direction
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.class_sets import ClassPrediction, predict_classes
@@ -63,7 +64,9 @@ class PredictionStudy(TriggerStudy, GroupSettings):
     def prediction(self) -> Prediction:
         """The candidates' p-values and confidences, which do not depend on `alpha`."""
         data = self.scored_data
-        prediction = predict(data, choose_score(data, self.score), self.grouping)
+        score = choose_score(data, self.score)
+        check_direction(self.sources, data, score)
+        prediction = predict(data, score, self.grouping)
         if self.saved and self.saved.fitted:
             prediction.notes.append(Finding("meta_unused"))
         return prediction
@@ -88,12 +91,13 @@ class PredictionStudy(TriggerStudy, GroupSettings):
         data, grouping = self.scored_data, self.grouping
         if self.classes_alone:
             return predict_classes(data, require_classes(data.reference.table), grouping)
+        score = self.prediction_score
         try:
             classes = find_classes(data.reference.table)
             # Candidates without any class probability did not ask for such sets.
             if not classes or len(classes.lacking(data.table)) == len(classes.columns):
                 return []
-            return predict_classes(data, classes, grouping)
+            return predict_classes(data, classes, grouping, score)
         except ValueError as error:
             return [Finding("no_class_sets", cause=str(error))]
 
@@ -115,20 +119,27 @@ class PredictionStudy(TriggerStudy, GroupSettings):
 
     @stage
     def prediction_warnings(self) -> list[str]:
-        """Warnings that the results in `scored` are incomplete, or may mislead."""
-        if self.classes_alone:
-            found = sentences(self.scored_data.doubts)
-        else:
-            pools = self.prediction.with_both_labels
-            found = sentences(self.prediction.warnings)
-            found += too_few_rows_in("Pipeline", pools, self.alpha, LABELS)
-        if isinstance(own := self._class_outcome, list):
-            return found + sentences(own)
-        pools = own.calibrations
-        if list(pools) == [UNNAMED]:
-            pools = {"": pools[UNNAMED]}
-        small = too_few_class_rows("Pipeline", pools, self.alpha, own.classes.names)
-        return found + sentences(own.warnings) + small
+        """Warnings that the results in `scored` are incomplete."""
+        data, classes, small = self.scored_data, self._class_outcome, []
+        found = list(data.doubts if self.classes_alone else self.prediction.warnings)
+        found += classes if isinstance(classes, list) else classes.warnings
+        if not self.classes_alone:
+            small = too_few_rows_in(
+                "Pipeline", self.prediction.with_both_labels, self.alpha, LABELS
+            )
+        if own := self.class_prediction:
+            pools = own.calibrations
+            if list(pools) == [UNNAMED]:
+                pools = {"": pools[UNNAMED]}
+            small += too_few_class_rows("Pipeline", pools, self.alpha, own.classes.names)
+        return list(dict.fromkeys(sentences(found))) + small
+
+    @stage
+    def prediction_promises(self) -> list[str]:
+        """What the sets in `scored` promise, and the conditions that the data cannot show."""
+        has_sets = not self.classes_alone and self.prediction.with_both_labels
+        found = [Finding("set_promise")] if has_sets else []
+        return sentences(found + ([Finding("class_promise")] if self.class_prediction else []))
 
     @stage
     def prediction_notes(self) -> list[str]:

@@ -12,6 +12,8 @@ from cpcore.triggers.table import has_values, numbers
 # In order of preference: each score's column, and the sign that makes larger mean louder.
 SCORES = {"far": ("far_hz", -1.0), "p_astro": ("p_astro", 1.0), "stat": ("stat", 1.0)}
 SCORE_COLUMNS = tuple(column for column, _ in SCORES.values())
+# The columns that a list may have been cut on, each with its sign.
+CUT_COLUMNS = (*SCORES.values(), ("snr", 1.0))
 
 
 def loudness(table: pd.DataFrame, score: str) -> Floats:

@@ -40,12 +40,26 @@ def _uncalibrated(names: Collection[str], count: int) -> str:
     )
 
 
+def _below_calibration(column: str, cut: float, count: int, names: Sequence[str]) -> str:
+    return (
+        f"Its calibration stops at {column} {cut:.4g}, and more candidates are fainter than chance "
+        f"allows. Those get no set: {count:,}, from {some(names)} down. To score them, give a "
+        "calibration that was cut as they were."
+    )
+
+
 WORDING = {
+    "set_promise": "A set holds the true label for at least 1 − α of the signals, and of the "
+    "noise, if the calibration's rows of that label are like them and passed the same cuts. A list "
+    "of only the loud candidates keeps their p-values, but not that share. It is no purity: where "
+    "signals are rare, most candidates with “signal” in their set are noise.",
+    "below_calibration": _below_calibration,
     "calibrated": _calibrated,
     "uncalibrated": _uncalibrated,
     "grouped": describe_grouping,
     "score": "Score: {score}.",
-    "score_missing": "The {table} have no {column}, which score {score} needs.",
+    "score_missing": "The {table} have no {column}, which score {score} needs. Choose another "
+    "with --score (score in Python), or under “Score to calibrate”.",
     "score_scarce": "Only {usable:,} of {labelled:,} labelled rows {usable:|has|have} {column}, "
     "and the others do not calibrate. Another score may suit these files better.",
     "unlabelled_rows": "Calibration rows left out for want of a label: {count:,}.",
@@ -54,13 +68,15 @@ WORDING = {
     "mock_rows": "Calibration rows marked as simulated (mock): {count:,}.",
     "early_warning_rows": "Early-warning triggers in the calibration table, kept: {count:,}.",
     "weights_unused": "The candidates' own weights are not used: each counts as one trigger.",
+    "own_weights": "The candidates' own weights are used, on the scale of the calibration's.",
     "meta_unused": "The calibration has a meta-pipeline, which only a catalogue uses.",
     "column_renamed": "The candidates' own column {old} is kept as {new}.",
     "noise_alone": "It has noise rows alone, which give p_noise and the not-noise confidence. "
     "Prediction sets, p_signal and the other confidences need signal rows too, such as injections.",
     "signals_alone": "It has signal rows alone, which give p_signal. All else needs noise rows.",
-    "quiet_signals": "Its signals are quieter than its noise. The score's direction, or the "
-    "labels, may be the wrong way round.",
+    "quiet_signals": "Its signals are quieter than its noise, so the score or the labels are the "
+    "wrong way round. Correct them with --direction or --label, or on the file's card as "
+    "“Direction” or each label's meaning.",
     "different_far_cuts": "The candidates' FARs reach {candidates_hz:.3g} Hz, and the "
     "calibration's {calibration_hz:.3g} Hz. They seem to have passed a different FAR cut, and the "
     "guarantee needs the same.",

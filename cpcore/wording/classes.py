@@ -26,10 +26,7 @@ def _without_column(names: Sequence[str], count: int) -> str:
 
 
 def _of_candidates_alone(names: Sequence[str]) -> str:
-    return (
-        f"The candidates have {some(names)}, which the calibration lacks, so no set holds such a "
-        "class. If they come from another classifier, the promise does not hold."
-    )
+    return f"The candidates have {some(names)}, which the calibration lacks, so no set holds it."
 
 
 def _uncalibrated(names: Sequence[str], count: int) -> str:
@@ -45,11 +42,12 @@ WORDING = {
     "classes_without_column": _without_column,
     "classes_of_candidates_alone": _of_candidates_alone,
     "classes_uncalibrated": _uncalibrated,
-    "classes_never_wrong": "In every labelled row ({count:,}), the true class is the most "
-    "probable one. If that column is the classifier's own pick, or it was trained on these rows, "
-    "the promise does not hold.",
-    "class_sums": "{whose} whose class probabilities do not add up to 1: {count:,}. They are used "
-    "as they are; the promise needs only that all rows were scored alike.",
+    "class_promise": "A set of classes holds the true one for at least 1 − α of each class's "
+    "candidates, if the same classifier scored the calibration rows and was not trained on them. "
+    "That is no probability that one candidate's set is right, and an empty set means unlike "
+    "every class.",
+    "class_sums": "{whose} whose class probabilities do not add up to 1, and are used as they "
+    "are: {count:,}.",
     "unclassed_rows": "Calibration rows left out of the classes, for want of a true class or of a "
     "probability: {count:,}.",
     "unclassed_candidates": "Candidates without a set of classes, for want of a probability: "

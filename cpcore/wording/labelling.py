@@ -35,11 +35,11 @@ WORDING = {
     "than the {injected:,.10g|injection|injections} made, so that number is not used.",
     "mixed_directions": lambda smaller, larger: (
         f"A smaller stat is taken as louder in {some(smaller)}, and a larger one in "
-        f"{some(larger)}. If it is the same statistic, every result is wrong: give them the same "
-        "direction."
+        f"{some(larger)}. Give them the same direction, with --direction or on each file's card as "
+        "“Direction”."
     ),
     "scored_against_itself": "{file} both calibrates and is scored. Each trigger is ranked against "
-    "itself too, so these results say nothing of coverage or purity.",
+    "itself too, which can only widen its set. These results measure neither coverage nor purity.",
     "untimed": "Triggers without a GPS time, each taken as its own event: {count:,}.",
     "coarse_times": "The GPS times are all multiples of 64 s, as if they were once stored in "
     "single precision. They are too coarse to match triggers into events.",

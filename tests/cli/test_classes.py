@@ -206,10 +206,15 @@ def test_only_the_same_rows_are_said_to_be_scored_against_themselves(run):
     assert run(PREDICT, new=KNOWN).said.count("Warning: new.csv") == 1
 
 
-def test_true_classes_that_are_the_classifier_s_own_picks_are_doubted(run):
+def test_true_classes_that_are_the_classifier_s_own_picks_are_refused(run):
     picks = KNOWN.filter(like="p_").idxmax(axis=1).str[2:]
-    assert "own pick" in run(PREDICT, known=KNOWN.assign(label=picks), new=NEW).said
+    assert "own pick" in run(PREDICT, 2, known=KNOWN.assign(label=picks), new=NEW).said
     assert "own pick" not in run(PREDICT, known=KNOWN).said
+
+
+def test_candidates_of_a_classifier_with_other_classes_are_refused(run):
+    other = glitches(60, 2, [*(name[2:] for name in KNOWN.filter(like="p_")), "Other"])
+    assert "not scored alike" in run(PREDICT, 2, known=KNOWN, new=other).said
 
 
 def test_odd_names_stay_text_and_sets_stay_unambiguous(run):

@@ -98,28 +98,30 @@ def test_a_format_s_counts_stand_beside_a_user_s_relative_weights(run, tmp_path)
     line = "predict c.csv --background b.hdf --found f.csv --weight-kind relative"
     table = run(line, c="stat\n2\n", f="stat,weight\n1,0.001\n4,0.003\n").table
     assert table["p_noise"].tolist() == [11 / 41]
-    assert table["p_signal"].tolist() == [1.5 / 3]
+    assert table["p_signal"].tolist() == [pytest.approx((3 + 1) / (3 + 4), rel=1e-15)]
 
 
-@pytest.mark.parametrize(("cut", "warned"), [(1e-4, False), (1e-3, True), (1e-5, True)])
-def test_a_different_far_cut_is_warned_of(run, cut, warned):
+@pytest.mark.parametrize("cut", [1e-4, 1e-3, 1e-5])
+def test_only_candidates_beyond_the_calibration_s_far_cut_get_no_results(run, cut):
     rng = np.random.default_rng(0)
     noise, candidates = (pd.DataFrame({"far_hz": top * rng.random(200)}) for top in (1e-4, cut))
-    said = run("predict c.csv --background b.csv", c=candidates, b=noise).said
-    assert ("different FAR cut" in said) == warned
+    table = run("predict c.csv --background b.csv", c=candidates, b=noise).table
+    beyond = (candidates["far_hz"] > noise["far_hz"].max()) & (cut > 1e-4)
+    assert table["p_noise"].isna().tolist() == beyond.tolist()
 
 
 @pytest.mark.parametrize("calibration", ["l.csv --for l.csv --direction smaller", "l.cpcal"])
-def test_a_direction_that_only_the_calibration_has_is_warned_of(run, calibration):
+def test_a_direction_that_only_the_calibration_has_is_refused(run, calibration):
     run("calibrate l.csv --direction smaller -o l.cpcal", l="stat,label\n1,1\n9,0\n", c="stat\n9\n")
     line = f"predict c.csv --calibration {calibration}"
-    assert "louder in “l.csv”, and a larger one in “c.csv”" in run(line).said
+    assert "louder in “l.csv”, and a larger one in “c.csv”" in run(line, 2).said
     assert "same direction" not in run(f"{line} --for c.csv --direction smaller").said
 
 
-def test_a_score_that_most_rows_lack_is_warned_of(run):
+def test_a_score_that_most_rows_lack_is_used_only_if_asked_for(run):
     files = {"c": "far_hz,stat\n1,1\n", "l": "far_hz,stat,label\n1,1,1\n,1,0\n,2,0\n"}
-    assert "Warning: Only 1 of 3" in run("predict c.csv --calibration l.csv", **files).said
+    assert "Score: stat" in run("predict c.csv --calibration l.csv", **files).said
+    assert "for want of far_hz: 2" in run("predict c.csv --calibration l.csv --score far").said
 
 
 COARSE = "gps,stat\n1300000000,1\n1300000128,2\n1300000512,3\n"

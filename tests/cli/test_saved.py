@@ -30,7 +30,7 @@ def test_a_saved_calibration_gives_the_same_output(run, calibration):
 def test_it_records_its_settings_and_its_inputs(calibration):
     about = json.loads(pyarrow.parquet.read_metadata(calibration).metadata[b"cpcore.calibration"])
     assert about["settings"] == {
-        "score": "stat",
+        "score": "auto",
         "alpha": 0.3,
         "weight_kind": "count",
         "injection_window_s": 0.5,

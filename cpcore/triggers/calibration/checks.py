@@ -1,19 +1,24 @@
 """Checks of a calibration, and of the candidates that it scores."""
 
-import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.calibration.quiet_signals import are_quiet
 from cpcore.triggers.calibration.unequal_cuts import different_cuts
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.scores import SCORES, loudness
-from cpcore.triggers.table import EARLY_WARNING, MOCK, has_values, is_kind, label_columns, numbers
-
-# With fewer rows of a label, its median may fall on the wrong side by chance.
-_ROWS_FOR_A_MEDIAN = 20
+from cpcore.triggers.table import (
+    EARLY_WARNING,
+    MOCK,
+    has_values,
+    is_kind,
+    label_columns,
+    numbers,
+)
+from cpcore.triggers.weights import weights_or_ones
 
 
 def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[Finding]:
@@ -48,29 +53,19 @@ def summarise_pool(calibration: Calibration, pool: pd.DataFrame) -> Finding:
     return Finding("calibrated", calibration=calibration, ceiling=ceiling, far_hz=far_hz)
 
 
-def cautions(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[Finding]:
-    """List the reasons why one pipeline's results are incomplete, or may mislead."""
-    labels, found = label_columns(pool), []
-    if not (labels == SIGNAL).any():
-        found.append(Finding("noise_alone"))
-    elif not (labels == NOISE).any():
-        found.append(Finding("signals_alone"))
-    return found + pool_doubts(pool, score, candidate_fars)
+def missing_label(calibration: Calibration) -> list[Finding]:
+    """Say which results a calibration cannot give, if it lacks one of the two labels."""
+    if not calibration.sizes[SIGNAL]:
+        return [Finding("noise_alone")]
+    return [] if calibration.sizes[NOISE] else [Finding("signals_alone")]
 
 
 def pool_doubts(pool: pd.DataFrame, score: str, candidate_fars: Floats) -> list[Finding]:
     """List the reasons why results calibrated on one pipeline's rows, `pool`, may mislead."""
-    labels, loud, found = label_columns(pool), loudness(pool, score), []
-    noise, signal = labels == NOISE, labels == SIGNAL
-    if min(noise.sum(), signal.sum()) >= _ROWS_FOR_A_MEDIAN and _median(loud[signal]) < _median(
-        loud[noise]
-    ):
+    labels, found = label_columns(pool), []
+    noise = labels == NOISE
+    if are_quiet(loudness(pool, score), labels, weights_or_ones(pool)):
         found.append(Finding("quiet_signals"))
     if cuts := different_cuts(candidate_fars, numbers(pool, "far_hz")[noise | ~noise.any()]):
         found.append(Finding("different_far_cuts", candidates_hz=cuts[0], calibration_hz=cuts[1]))
     return found
-
-
-def _median(values: Floats) -> float:
-    # One of the values, as the mean of two infinite ones may be undefined.
-    return float(np.partition(values, len(values) // 2)[len(values) // 2])

@@ -15,12 +15,20 @@ from cpcore.conformal.tail import share
 from cpcore.quoting import some
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import rows_by_group
+from cpcore.triggers.calibration.score_choice import AUTO
 from cpcore.triggers.calibration.source_classes import Classes
+from cpcore.triggers.calibration.unequal_cuts import common_cut, one_sided
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.table import MOCK, is_kind, renamings
-from cpcore.triggers.weights import row_weights, some_weights, weight_fault
+from cpcore.triggers.weights import (
+    own_weights,
+    row_weights,
+    some_weights,
+    weight_fault,
+    weights_in,
+)
 
 CLASS_SET, SET_SIZE = "class_set", "class_set_size"
 _EMPTY, _JOIN = "empty", "+"
@@ -77,11 +85,12 @@ class ClassPrediction:
 
 
 def predict_classes(
-    data: TriggerData, classes: Classes, grouping: Grouping | None
+    data: TriggerData, classes: Classes, grouping: Grouping | None, score: str = AUTO
 ) -> ClassPrediction:
     """Rank each candidate's probability of each class among its pipeline's rows of that class.
 
-    A candidate with a gap in its probabilities, or without a calibration, gets no set.
+    A candidate with a gap in its probabilities, without a calibration, or below that calibration's
+    cut gets no set. `score` is that of the sets over signal and noise, if there are any.
     """
     candidates, labelled = data.table, data.reference.table
     if lacking := classes.lacking(candidates):
@@ -95,6 +104,10 @@ def predict_classes(
     used = np.flatnonzero(~np.isnan(known).any(axis=1) & (truth >= 0))
     if not len(used):
         raise ValueError("No calibration row has both a true class and every class's probability.")
+    _check_scored_alike(classes, known[used], scores[whole])
+    cut = common_cut(data, score, grouping)
+    own = own_weights(candidates, data.reference.relative)
+    left_out, used = len(labelled) - len(used), used[cut.labelled[used]]
     named = (labelled if grouping else labelled[["pipeline"]]).iloc[used]
     pools = rows_by_group(named, grouping, "calibration rows")
     p, calibrations, uncalibrated = np.full(scores.shape, np.nan), {}, {}
@@ -102,7 +115,7 @@ def predict_classes(
         if name not in pools:
             uncalibrated[name] = len(rows)
             continue
-        pool, own = used[pools[name]], rows[whole[rows]]
+        pool, scored = used[pools[name]], rows[whole[rows] & cut.candidates[rows]]
         calibrations[name] = calibrate(
             known[pool],
             truth[pool],
@@ -110,7 +123,10 @@ def predict_classes(
             weights=some_weights(weights, pool),
             relative_weights=data.reference.relative,
         )
-        p[own] = calibrations[name].p_values(scores[own])
+        for k, ranking in enumerate(calibrations[name].pools):
+            p[scored, k] = ranking.p_values(
+                scores[scored, k], weights_in(ranking, own, scored), None
+            )
     if uncalibrated and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has rows with a true class: the candidates are from "
@@ -118,7 +134,7 @@ def predict_classes(
             "give both files the same name for it."
         )
     counts = {
-        "unclassed_rows": len(labelled) - len(used),
+        "unclassed_rows": left_out,
         "unclassed_candidates": np.count_nonzero(~whole),
         "mock_rows": is_kind(labelled, MOCK).sum(),
     }
@@ -131,13 +147,27 @@ def predict_classes(
         *classes.sum_notes(scores, "Candidates"),
         *(Finding("column_renamed", old=old, new=new) for old, new in renamed.items()),
     ]
-    warnings = classes.doubts(labelled, known, truth)
+    classes.check_truth(known, truth)
+    warnings = [*cut.findings, *classes.omissions(labelled, truth)]
     if uncalibrated:
         count = sum(uncalibrated.values())
         warnings.append(Finding("classes_uncalibrated", names=list(uncalibrated), count=count))
     if new := classes.others(candidates.drop(columns=labelled.columns, errors="ignore")):
         warnings.append(Finding("classes_of_candidates_alone", names=new))
     return ClassPrediction(classes, p, classes.truth(candidates), calibrations, notes, warnings)
+
+
+def _check_scored_alike(classes: Classes, known: Floats, new: Floats) -> None:
+    """Refuse tables of which one's probabilities all add up to 1, and the other's do not."""
+    sides = [("candidates", new), ("calibration rows", known)]
+    for (name, scores), (other, others) in (sides, sides[::-1]):
+        count = classes.count_bad_sums(scores)
+        if not classes.count_bad_sums(others) and one_sided(count, len(scores), len(others)):
+            raise ValueError(
+                f"The probabilities in {some(classes.columns)} add up to 1 in all the {other}, but "
+                f"not in {count:,} of the {name}, so the two were not scored alike. Give both from "
+                "one classifier, with the same classes."
+            )
 
 
 def class_weights(reference: Reference) -> Floats | None:

@@ -14,15 +14,16 @@ from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
 from cpcore.quoting import some
 from cpcore.threads import each
-from cpcore.triggers.calibration.checks import cautions, count_rows, scarce_score, summarise_pool
+from cpcore.triggers.calibration.checks import count_rows, missing_label, summarise_pool
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import Pools, rows_by_group
 from cpcore.triggers.calibration.score_choice import check_labelled
+from cpcore.triggers.calibration.unequal_cuts import common_cut
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import loudness, score_loudness
-from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, numbers, renamings, words
-from cpcore.triggers.weights import has_weights
+from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, renamings, words
+from cpcore.triggers.weights import has_weights, own_weights, weights_in
 
 SET_COLUMN = "prediction_set"
 # By the code of `favoured_label`; a negative one counts from the end.
@@ -75,39 +76,45 @@ class Prediction:
 def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> Prediction:
     """Score each candidate against its pipeline's labelled rows, early warnings included.
 
-    A candidate without the score, or whose pipeline has no calibration, gets empty results.
+    A candidate gets empty results if it lacks the score, its pipeline has no calibration, or it
+    lies below that calibration's cut.
     """
     candidates, labelled = data.table, data.reference.table
-    pools = Pools(data.reference, score, grouping=grouping)
+    cut = common_cut(data, score, grouping)
+    pools = Pools(data.reference, score, cut.labelled, grouping)
     check_labelled(data)
     notes = [*data.notes, Finding("score", score=score), *count_rows(candidates, labelled, score)]
+    weights, warnings = own_weights(candidates, data.reference.relative), list(cut.findings)
     if has_weights(candidates):
-        notes.append(Finding("weights_unused"))
-    warnings = scarce_score(labelled, score)
+        notes.append(Finding("weights_unused" if weights is None else "own_weights"))
     groups = rows_by_group(candidates, grouping, "candidates")
     if grouping:
         notes.append(Finding("grouped", column=grouping.column, edges=grouping.edges))
     uncalibrated = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}
-    loud, far = loudness(candidates, score), numbers(candidates, "far_hz")
+    loud = loudness(candidates, score)
+    scored = cut.candidates & ~np.isnan(loud)
     # A label's values lie together, as each becomes a column.
     p, floors = (np.full((2, len(candidates)), np.nan).T for _ in range(2))
 
     def rank(name: str) -> tuple[Calibration, Finding, list[Finding]]:
-        calibration, pool, own = pools.calibration(name), pools.table_of(name), groups[name]
-        values = loud[own]
-        scored = ~np.isnan(values)
-        rows, found = own[scored], calibration.p_values(score_loudness(values[scored]))
-        for label in np.flatnonzero(calibration.sizes):
-            p[:, label][rows], floors[:, label][rows] = found[:, label], calibration.floors[label]
-        return calibration, summarise_pool(calibration, pool), cautions(pool, score, far[own])
+        calibration, rows = pools.calibration(name), groups[name][scored[groups[name]]]
+        for label, (pool, scores) in enumerate(
+            zip(calibration.pools, score_loudness(loud[rows]).T, strict=True)
+        ):
+            if pool.size:
+                own = weights_in(pool, weights, rows)
+                p[:, label][rows] = pool.p_values(scores, own, None)
+                floors[:, label][rows] = pool.floors(own)
+        about = summarise_pool(calibration, pools.table_of(name))
+        return calibration, about, missing_label(calibration)
 
     names, calibrations = [name for name in groups if name in pools.rows], {}
     for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
-        calibrations[name], about, doubts = ranked
+        calibrations[name], about, gaps = ranked
         if len(calibrations) <= MOST_PIPELINES_LISTED:
             notes.append(Finding("about_pipeline", name=name, finding=about))
         if len(warnings) < MOST_PIPELINES_LISTED:
-            warnings += [Finding("about_pipeline", name=name, finding=doubt) for doubt in doubts]
+            warnings += [Finding("about_pipeline", name=name, finding=gap) for gap in gaps]
     if uncalibrated and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
@@ -121,8 +128,7 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     if uncalibrated:
         count = sum(uncalibrated.values())
         warnings.insert(0, Finding("uncalibrated", names=list(uncalibrated), count=count))
-    warnings = [*data.direction_doubts(score), *warnings, *data.doubts]
-    return Prediction(score, p, columns, calibrations, notes, warnings)
+    return Prediction(score, p, columns, calibrations, notes, [*warnings, *data.doubts])
 
 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:

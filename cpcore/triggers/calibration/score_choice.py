@@ -1,5 +1,6 @@
-"""Which score an analysis uses: the one asked for, or else the first that its tables share."""
+"""Which score an analysis uses: the one asked for, or else the first that its rows have."""
 
+import numpy as np
 import pandas as pd
 
 from cpcore.triggers.calibration.source_classes import has_true_classes
@@ -7,13 +8,13 @@ from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import has_classes_alone
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
-from cpcore.triggers.table import has_values
+from cpcore.triggers.table import has_values, label_columns
 
 AUTO = "auto"
 
 
 def choose_score(data: TriggerData, asked: str) -> str:
-    """Return the score `asked` for if the tables have it, else the first that they share."""
+    """Return the score `asked` for if the tables have it, else the first that their rows have."""
     tables = _tables(data)
     if not (shared := available_scores(*tables.values())):
         refuse_classes_alone(data.reference.table if data.has_calibration else data.table)
@@ -24,8 +25,29 @@ def choose_score(data: TriggerData, asked: str) -> str:
             "The candidates and the calibration rows share no score: both need values in the same "
             f"one of {columns}."
         )
-    wanted = preferred_score(data, asked)
-    return wanted if wanted in shared else shared[0]
+    if (wanted := preferred_score(data, asked)) in shared:
+        return wanted
+    if data.reference.far_live_times_s:
+        # A measured FAR orders triggers as the statistic does, but ties the loudest.
+        shared.sort(key=lambda score: score != "stat")
+    return min(shared, key=lambda score: _shortfall(data, score))
+
+
+def _shortfall(data: TriggerData, score: str) -> float:
+    """Return 0 if half or more of each pipeline's candidates, noise and signals have `score`.
+
+    Otherwise it is the sum of the shares by which they fall short of that.
+    """
+    column, labelled, shortfall = SCORES[score][0], data.reference.table, 0.0
+    for table in [labelled] if data.candidates is None else [labelled, data.candidates]:
+        if not (lacks := table[column].isna()).any():
+            continue
+        parts = [table["pipeline"]]
+        if table is labelled:
+            used = (label_columns(table) >= 0) & parts[0].isin(data.table["pipeline"].unique())
+            lacks, parts = lacks & used, [*parts, table["label"]]
+        shortfall += np.maximum(lacks.groupby(parts).mean() - 0.5, 0).sum()
+    return shortfall
 
 
 def can_score(data: TriggerData) -> bool:
@@ -46,13 +68,8 @@ def score_faults(data: TriggerData, asked: str) -> list[Finding]:
 
 
 def preferred_score(data: TriggerData, asked: str) -> str:
-    """Return `asked` or, for "auto", the saved score, or the statistic behind measured FARs."""
-    if asked != AUTO:
-        return asked
-    if data.reference.score != AUTO:
-        return data.reference.score
-    # A measured FAR orders triggers as the statistic does, but ties the loudest.
-    return "stat" if data.reference.far_live_times_s else AUTO
+    """Return `asked` or, for "auto", the score that the calibration was saved with."""
+    return data.reference.score if asked == AUTO else asked
 
 
 def check_labelled(data: TriggerData) -> None:

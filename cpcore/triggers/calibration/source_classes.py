@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.confidence import runner_up
 from cpcore.conformal.sets import NOISE
 from cpcore.quoting import shorten, some
 from cpcore.triggers.class_names import (
@@ -17,7 +18,7 @@ from cpcore.triggers.class_names import (
     class_key,
     class_places,
 )
-from cpcore.triggers.finding import Finding
+from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
@@ -31,7 +32,8 @@ from cpcore.triggers.table import (
 TERRESTRIAL = "Terrestrial"
 _NOISE_KEYS = (class_key(TERRESTRIAL), LABELS[NOISE])
 _SOURCE_KEYS = tuple(map(class_key, SOURCE_CLASSES))
-# With fewer rows, a good classifier may well be right on all of them.
+# A classifier that gives its second choices this much probability in all is wrong now and then.
+_SURE_MISTAKES = 20
 _ROWS_FOR_A_MISTAKE = 200
 
 
@@ -83,26 +85,39 @@ class Classes:
             places[vague & (label_columns(table) == NOISE)] = noise
         return places
 
-    def doubts(self, table: pd.DataFrame, scores: Floats, truth: Ints) -> list[Finding]:
-        """List the reasons why sets calibrated on the table's rows may mislead."""
-        found = []
-        if len(strangers := _true_names(table)[truth < 0].dropna()):
-            names = strangers.unique().tolist()
-            found.append(Finding("classes_without_column", names=names, count=len(strangers)))
+    def omissions(self, table: pd.DataFrame, truth: Ints) -> list[Finding]:
+        """Name the table's true classes that have no probability, and so are in no set."""
+        if not len(strangers := _true_names(table)[truth < 0].dropna()):
+            return []
+        names = strangers.unique().tolist()
+        return [Finding("classes_without_column", names=names, count=len(strangers))]
+
+    def check_truth(self, scores: Floats, truth: Ints) -> None:
+        """Refuse true classes that agree with the classifier even on all its close calls."""
         known = (truth >= 0) & ~np.isnan(scores).any(axis=1)
-        if known.sum() >= _ROWS_FOR_A_MISTAKE and len(self.columns) == len(self.names):
-            picks = scores[known].argmin(axis=1)
-            if (picks == truth[known]).all():
-                found.append(Finding("classes_never_wrong", count=len(picks)))
-        return found
+        if known.sum() < _ROWS_FOR_A_MISTAKE or len(self.columns) < len(self.names):
+            return
+        scores = scores[known]
+        if (scores.argmin(axis=1) != truth[known]).any():
+            return
+        if (mistakes := runner_up(-scores).sum()) >= _SURE_MISTAKES:
+            raise ValueError(
+                f"The true class is the most probable one in all {len(scores):,} labelled rows, "
+                f"where the probabilities expect {mistakes:,.0f} mistakes or more. So that column "
+                "is the classifier's own pick, or these rows trained it. Give rows that did not, "
+                "and name their true class with --column source_class=HEADER, or on the file's "
+                "card as “True class”."
+            )
+
+    def count_bad_sums(self, scores: Floats) -> int:
+        """Count the rows whose probabilities do not add up to 1."""
+        if len(self.columns) < len(self.names):
+            return int(np.count_nonzero(scores[:, -1] > 1 + SUM_SLACK))
+        return int(np.count_nonzero(np.abs(scores.sum(axis=1) + 1) > SUM_SLACK))
 
     def sum_notes(self, scores: Floats, whose: str) -> list[Finding]:
         """Note the rows whose probabilities do not add up to 1."""
-        if len(self.columns) < len(self.names):
-            count = np.count_nonzero(scores[:, -1] > 1 + SUM_SLACK)
-        else:
-            count = np.count_nonzero(np.abs(scores.sum(axis=1) + 1) > SUM_SLACK)
-        return [Finding("class_sums", whose=whose, count=count)] if count else []
+        return nonzero_counts({"class_sums": self.count_bad_sums(scores)}, whose=whose)
 
     @property
     def _keys(self) -> list[str]:

@@ -165,10 +165,11 @@ class _Split:
     def by_probability(self, classes: Classes) -> ClassResult:
         """Return the `result` for the classes' probabilities, with what is to be said of them."""
         scores, truth = classes.scores(self.rows), classes.truth(self.rows)
+        classes.check_truth(scores, truth)
         return replace(
             self.result(classes, scores, truth),
             notes=[*classes.notes, *classes.sum_notes(scores, "Rows")],
-            warnings=classes.doubts(self.rows, scores, truth),
+            warnings=classes.omissions(self.rows, truth),
         )
 
     def result(self, classes: Classes, scores: Floats, truth: Ints) -> ClassResult:

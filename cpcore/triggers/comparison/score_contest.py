@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT
 from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
 from cpcore.triggers.comparison.blend import blend_scores, fit_blend, standardise
@@ -20,6 +21,7 @@ class ScoreColumns:
     """The columns that could be the score, as each labelled event's loudest value.
 
     All scores are compared on the same events, so one that lacks a column counts as the quietest.
+    A column that most signals lack, or most noise, is left out: its gaps would tell the label.
     """
 
     def __init__(self, events: EventList, roles: Ints) -> None:
@@ -28,9 +30,18 @@ class ScoreColumns:
         values = {score: evidence(events.triggers, score) for score in SCORES}
         values["snr"] = numbers(events.triggers, "snr")
         columns = {name: events.largest(own)[labelled] for name, own in values.items()}
-        self._columns = {name: own for name, own in columns.items() if not np.isnan(own).all()}
         self._labels, self._roles = events.labels[labelled], roles[labelled]
         check_roles(self._labels, self._roles)
+        self._columns = {
+            name: own
+            for name, own in columns.items()
+            if all(np.isnan(own[self._labels == k]).mean() <= 0.5 for k in (NOISE, SIGNAL))
+        }
+        if not self._columns:
+            raise ValueError(
+                "Choosing a score needs a column that both the signals and the noise have, for at "
+                "least half of their events."
+            )
         self._counts = events.counts_of(labelled)
         rows = np.flatnonzero(self._roles == FIT)
         step = len(rows) // _MOST_FITTED + 1

@@ -22,14 +22,6 @@ _FIRST: tuple[str, ...] = (
     *("not_noise_confidence", "far_hz", "p_astro", "stat", "confidence", "confidence_label"),
 )
 _SETS = {"signal": "signal alone", "noise": "noise alone", "both": "both", "empty": "neither"}
-_REMARK = (
-    "A set holds the true label for at least 1 − α of signals, and of noise. That is no purity: "
-    "where signals are rare, most candidates with “signal” in their set are noise."
-)
-_CLASS_REMARK = (
-    "A set of classes holds the true one for at least 1 − α of each class's candidates. It is no "
-    "probability that one candidate's set is right, and an empty set means unlike every class."
-)
 _HEADS = (
     *("Class", "Calibration rows", "Sets that hold it", "Sets of it alone"),
     *("Candidates known to be it", "Their coverage"),
@@ -73,9 +65,9 @@ class CandidatesView(DataView):
                 downloads=calibration,
                 notes=paragraphs(sentences(reference.notes)),
             )
-        classes, first, remarks = study.class_prediction, _FIRST, [_REMARK]
+        classes, first = study.class_prediction, _FIRST
         if classes and study.classes_alone:
-            first, remarks = first_columns(classes.classes), []
+            first = first_columns(classes.classes)
         return Answer(
             _sentence(study),
             warnings=[*not_followed(study.prediction_faults), *study.prediction_warnings],
@@ -83,7 +75,7 @@ class CandidatesView(DataView):
             rows=Rows(study.scored, first),
             notes=_class_table(study)
             + footer(study.prediction_notes, "predict", study, "scored.csv"),
-            remarks=[*remarks, *([_CLASS_REMARK] if classes else [])],
+            remarks=study.prediction_promises,
         )
 
 

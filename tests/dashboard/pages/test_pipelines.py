@@ -30,7 +30,8 @@ def visit():
         ("stat,label\n" + "1,noise\n" * 30, 1, "“signal” stays in every set"),
         ("pipeline,gps,stat\nA,1300000000,1\nB,1300000128,1\n", 2, "too coarse to match"),
         ("pipeline,gps,stat\nA,1300000001,1\nB,,1\n", 2, "its own event: 1"),
-        ("pipeline,far_hz,stat,label\nA,1,1,1\nB,,1,0\n", 2, "gives no FAR. Choose another score"),
+        ("pipeline,far_hz,stat,label\nA,1,,1\nB,,1,0\n", 2, "gives no FAR. Choose another score"),
+        ("pipeline,far_hz,stat,label\nA,1,1,1\nB,,1,0\n", 2, "ranking statistic is calibrated"),
         ("pipeline,stat,label\n" + "".join(f"p{i},1,0\n" for i in range(9)), 4, "page 1 of 3"),
     ],
 )

@@ -1,0 +1,33 @@
+"""Refuse a score that runs the wrong way in some of the files, or in all."""
+
+from collections.abc import Sequence
+
+from cpcore.io.saved import Saved
+from cpcore.quoting import refuse
+from cpcore.triggers.calibration.quiet_signals import quiet_pipelines
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
+from cpcore.wording.sentences import sentences
+
+
+def check_direction(files: Sequence[Input | Saved], data: TriggerData, score: str) -> None:
+    """Refuse `score` if one pipeline's `files` disagree on its direction, or its labels do."""
+    by_stat = score == "stat" or data.reference.far_live_times_s
+    refuse(sentences(_mixed(files) if by_stat else []))
+    refuse(sentences(quiet_pipelines(data, score)))
+
+
+def _mixed(files: Sequence[Input | Saved]) -> list[Finding]:
+    """Report each pipeline whose statistic is louder if smaller in some files, but not in all."""
+    names: dict[str, dict[str, list[str]]] = {}
+    for file in files:
+        records = file.reference.inputs if isinstance(file, Saved) else [file.record()]
+        records = [record for record in records if record["role"] not in TIME_LIST_ROLES]
+        ways = {record["corrections"].get("direction", "larger") for record in records}
+        # A saved calibration does not tell which of its files had which pipeline.
+        if len(ways) == 1:
+            for pipeline in file.table["pipeline"][file.table["stat"].notna()].unique():
+                own = names.setdefault(pipeline, {}).setdefault(min(ways), [])
+                own += [record["name"] for record in records]
+    return [Finding("mixed_directions", **ways) for ways in names.values() if len(ways) > 1]
