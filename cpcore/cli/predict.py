@@ -31,5 +31,6 @@ def _run(options: Namespace) -> None:
     result = f"Scored {counted(len(study.scored), 'candidate')}, at α = {study.alpha:g}."
     warnings = warned([*study.prediction_warnings, *study.repeats])
     first, *notes = read.lines
-    report(options, [result, *warnings, first, *study.prediction_notes, *notes], read.rest)
+    lines = [result, *warnings, *study.prediction_promises, first, *study.prediction_notes, *notes]
+    report(options, lines, read.rest)
     write_table(study.scored, options.output)

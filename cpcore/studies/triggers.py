@@ -8,6 +8,7 @@ import param
 from cpcore.io.saved import Saved
 from cpcore.quoting import refuse
 from cpcore.studies.choices import DataSettings
+from cpcore.studies.directions import mixed_directions
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
@@ -174,6 +175,7 @@ class TriggerStudy(SeededStudy, DataSettings):
         reference = replace(
             self.reference,
             split_by_blocks=self.split_used == BLOCKS,
+            mixed_directions=mixed_directions(self.sources),
             real_signals=bool(real) and all(real),
         )
         return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)

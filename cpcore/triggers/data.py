@@ -20,7 +20,6 @@ from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import (
     FOUND,
     STRETCH_COLUMN,
-    TIME_LIST_ROLES,
     Input,
     has_classes_alone,
     joined,
@@ -134,19 +133,10 @@ class TriggerData:
             counts.update({reason: int(rows.sum()) for reason, rows in left_out(table).items()})
         return nonzero_counts(counts)
 
-    def noise_doubts(self, score: str) -> list[Finding]:
-        """List the reasons why the noise rows cannot judge the candidates by `score`."""
-        return [*self.direction_doubts(score), *self.doubts]
-
     def direction_doubts(self, score: str) -> list[Finding]:
-        """Warn if `score` rests on the statistic, and the files disagree on its direction."""
-        names: dict[bool, list[str]] = {True: [], False: []}
-        for file in self.inputs:
-            if file["role"] not in TIME_LIST_ROLES:
-                names[file["corrections"].get("direction") == "smaller"].append(file["name"])
-        if not (all(names.values()) and (score == "stat" or self.reference.far_live_times_s)):
-            return []
-        return [Finding("mixed_directions", smaller=names[True], larger=names[False])]
+        """Report where `score` rests on the statistic, and the files disagree on its direction."""
+        by_stat = score == "stat" or self.reference.far_live_times_s
+        return list(self.reference.mixed_directions) if by_stat else []
 
 
 def combine(

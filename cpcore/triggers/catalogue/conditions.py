@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.selection import RATE
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.triggers.calibration.quiet_signals import quiet_pipelines
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.methods import CERTAIN
 from cpcore.triggers.events import single_precision
@@ -17,7 +17,6 @@ from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
 from cpcore.triggers.table import UNNAMED, has_noise, has_values, numbers
 
-_CHANCE = 0.001
 _FEWEST_FOR_A_PATTERN = 10
 # Unrelated triggers coincide less often than this, and faint signals are fewer than that.
 _ACCIDENTS, _FAINT_SIGNALS = 0.01, 0.1
@@ -97,13 +96,11 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     )
     if lists.method == CERTAIN and not (has_signals and known.weights_of(known.sizes > 0) is None):
         found.append(Finding("bound_needs_counts"))
-    found += _quiet_signals(lists)
+    found += quiet_pipelines(data, lists.score)
     if lists.trial:
         return found
     found += data.reference.doubts
-    found += _own_background(lists) or [
-        d for d in data.doubts if d not in found and _untimed(lists)
-    ]
+    found += _own_background(lists)
     if lists.source == BY_RATE:
         return found + _unscored_noise(lists)
     if several and known.slides.any() and not data.exposure.depths(lists.pipelines):
@@ -116,14 +113,11 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     return found
 
 
-def _untimed(lists: EventLists) -> bool:
-    return not has_values(lists.candidates.triggers["gps"])
-
-
 def _own_background(lists: EventLists) -> list[Finding]:
-    """Check that no background consists of the candidates."""
+    """Check that no background consists of the candidates. Without times, a whole file shows it."""
     if not lists.repeats.any():
-        return []
+        same = (d for d in lists.data.doubts if d.reason == "scored_against_itself")
+        return [Finding("own_background", file=doubt.facts["file"]) for doubt in same]
     known, (of, names) = lists.known, lists.data.reference.backgrounds
     own = of[known.positions]
     others = own[(known.labels[known.of] == NOISE) & ~lists.repeats]
@@ -139,22 +133,6 @@ def _unscored_noise(lists: EventLists) -> list[Finding]:
     if len(theirs) and len(ours) and theirs.mean() > ours.mean() + _FAINT_SIGNALS:
         return [Finding("unscored_noise", score=lists.score, count=theirs.sum(), rows=len(theirs))]
     return []
-
-
-def _quiet_signals(lists: EventLists) -> list[Finding]:
-    """Check that signals are not plainly fainter than noise, where the two overlap."""
-    known = lists.calibration
-    loud = known.best(lists.score)
-    signals, noise = (loud[(known.labels == label) & ~np.isnan(loud)] for label in (SIGNAL, NOISE))
-    # Time slides may have passed a stricter cut than the signals did.
-    if known.slides.any():
-        signals = signals[signals >= noise.min(initial=np.inf)]
-    if not (len(signals) and len(noise)) or known.weights is not None:
-        return []
-    louder = np.count_nonzero(signals >= np.quantile(noise, 0.25, method="lower"))
-    if len(noise) < 2 * _FEWEST_FOR_A_PATTERN or special.bdtr(louder, len(signals), 0.5) >= _CHANCE:
-        return []
-    return [Finding("signals_below_noise", score=lists.score)]
 
 
 def noise_is_separate(lists: EventLists) -> bool:
