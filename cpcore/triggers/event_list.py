@@ -9,7 +9,6 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.pool import unit_weight
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.events import loudest_first, match_events, superseded
 from cpcore.triggers.marks import in_events, is_time_slide
@@ -134,7 +133,7 @@ class EventList:
         return some_weights(self.weights, events)
 
     def counts_of(self, events: Bools | Ints) -> Floats | None:
-        """Return the weights of `events` for a fit, with relative ones scaled to a mean of 1."""
+        """Return the weights of `events` as counts, with relative ones scaled to a mean of 1."""
         weights = self.weights_of(events)
         if weights is None or not self.relative:
             return weights
@@ -184,9 +183,9 @@ class EventList:
 
 
 def _with_mean_one(weights: Floats, labels: Ints) -> Floats:
-    """Scale the noise's weights to a mean of 1, as a pool does, and the signals' likewise."""
+    """Scale the noise's weights to a mean of 1, and the signals' likewise."""
     scaled = weights.copy()
     for own in (labels == NOISE, labels == SIGNAL):
         if weights[own].any():
-            scaled[own] /= unit_weight(weights[own])
+            scaled[own] /= weights[own & (weights > 0)].mean()
     return scaled

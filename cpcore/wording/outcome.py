@@ -11,8 +11,9 @@ from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
 from cpcore.triggers.catalogue.report import CutReport
 from cpcore.triggers.catalogue.shortest import THRESHOLDS, cut_table, threshold_text
 from cpcore.triggers.catalogue.spread import CONFIDENCE
+from cpcore.triggers.durations import in_words
 from cpcore.triggers.far import PER_YEAR, RATE_UNITS
-from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
 from cpcore.wording.catalogue import NAMES
 from cpcore.wording.sentences import paragraph, sentences
@@ -177,9 +178,15 @@ def _rounded(score: str, value: float) -> float:
 
 def interval_notes(report: CutReport) -> list[str]:
     """Say how a cut's intervals were found."""
-    runs, found = report.resamples, []
+    runs, said = report.resamples, []
     if runs.length_s:
-        found.append(Finding("resampled", blocks=runs.count, length_s=runs.length_s))
+        said.append(
+            f"The intervals come from resampling {counted(runs.count, 'block')} of "
+            f"{in_words(runs.length_s)}. They allow for chance and for bursts of noise within a "
+            "block, but not for a wrong FAR or time."
+        )
+    if runs.untimed:
+        said.append(f"Events without a GPS time are resampled as if independent: {runs.untimed:,}.")
     if report.outcome.cut.kind == PURITY and not report.spread:
-        found.append(Finding("bound_has_no_interval"))
-    return sentences(found + nonzero_counts({"more_with_times": runs.untimed}))
+        said.append("The high-certainty bound holds its own margin, so its cut has no interval.")
+    return said

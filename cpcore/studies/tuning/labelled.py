@@ -1,6 +1,7 @@
 """The labelled table that rules and scores are judged on, and its split."""
 
 from cpcore.conformal.arrays import Ints
+from cpcore.studies.directions import check_direction
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers.calibration.score_choice import choose_score, score_faults
@@ -27,7 +28,9 @@ class LabelledStudy(CutStudy):
     @stage
     def labelled_score(self) -> str:
         """The score in use: `score` if the labelled table has it, else the first that it has."""
-        return choose_score(self.labelled, self.score)
+        score = choose_score(self.labelled, self.score)
+        check_direction(self.labelled_files or self.candidate_files, self.labelled, score)
+        return score
 
     @stage
     def labelled_fault(self) -> str:
@@ -57,7 +60,7 @@ class LabelledStudy(CutStudy):
     @stage
     def labelled_doubts(self) -> list[str]:
         """Warnings that any result on the `listed` events may be wrong."""
-        return sentences(self.labelled.noise_doubts(self.labelled_score))
+        return sentences(self.labelled.doubts)
 
     @stage
     def left_out(self) -> list[str]:

@@ -2,16 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.sets import NOISE
+from cpcore.triggers.calibration.unequal_cuts import one_sided
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.labelling import nearest_within
 from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import numbers
 
-_CHANCE = 0.001
 # Text files often keep six digits of a number, and the milliseconds of a time.
 _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
@@ -55,12 +54,7 @@ def _values(table: pd.DataFrame, column: str) -> Floats:
 
 
 def _below(ours: Floats, theirs: Floats) -> Bools:
-    """Return which of `ours` are fainter than all of `theirs`, if they are too many for chance.
-
-    Under one cut, the k faintest of m + n rows are all among our m with a chance of
-    ``m! (m + n - k)! / ((m - k)! (m + n)!)``.
-    """
+    """Return which of `ours` are fainter than all of `theirs`, if they are too many for chance."""
     below: Bools = ours < np.fmin.reduce(theirs, initial=np.nan)
-    k, m, n = (np.count_nonzero(a) for a in (below, ~np.isnan(ours), ~np.isnan(theirs)))
-    log_chance = special.gammaln(1 + np.array([m, m + n - k, m - k, m + n])) @ [1, 1, -1, -1]
-    return below & bool(log_chance < np.log(_CHANCE))
+    counts = (int(np.count_nonzero(a)) for a in (below, ~np.isnan(ours), ~np.isnan(theirs)))
+    return below & one_sided(*counts)
