@@ -19,7 +19,7 @@ from cpcore.wording.catalogue import NAMES
 from cpcore.wording.sentences import paragraph, sentences
 
 _NOISE = {
-    BY_LABELS: ", of which {} are noise",
+    BY_LABELS: ", with {} labelled noise",
     BY_P_ASTRO: ", of which p_astro expects {} to be noise",
     BY_SHARE: ", where noise would give at most {}",
 }

@@ -52,15 +52,17 @@ def test_a_download_is_of_what_was_typed_without_enter(visit, press):
 
 
 def test_a_button_stays_put_while_an_answer_arrives(visit):
-    visitor = visit("view=catalogue&injection_rate=40")
+    # The names of the events that arrive will push the button down.
+    visitor = visit("view=catalogue&injection_rate=40&pinned_cut=purity:0.9")
     visitor.says("sentence", "for 90% purity")
     save = button(visitor, "Catalogue, CSV")
     place = centre(save)
-    visitor.entry("signal_rate").fill("2")
+    visitor.entry("purity").fill("0.6")
     with visitor.page.expect_download() as download:
         press_slowly(visitor, save, lambda: visitor.page.keyboard.press("Enter"))
-    assert saved_ids(download) == TuneStudy(injection_rate=40).catalogue.rows["id"].tolist()
-    visitor.says("sentence", "At a real rate of 2 a day")
+    expected = TuneStudy(injection_rate=40, purity=0.6).catalogue.rows
+    assert saved_ids(download) == expected["id"].tolist()
+    visitor.says("sentence", "for 60% purity")
     assert abs(centre(save)[1] - place[1]) > save.bounding_box()["height"] / 2
 
 

@@ -55,7 +55,7 @@ class DifferencesView(PipelinesView):
         return Answer(
             about_source(source_name(study, request.data), "{}", finding),
             plots=_plots(study),
-            remarks=[*words.matching(study), *_remarks(study)],
+            remarks=_remarks(study),
         )
 
 

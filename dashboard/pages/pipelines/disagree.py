@@ -71,7 +71,7 @@ class DisagreeView(PipelinesView):
             below=_LISTED.format(title, "simulated" if study.simulated else ""),
             selections={**selections, "Show all": None},
             rows=rows,
-            remarks=[*words.matching(study), *remarks],
+            remarks=remarks,
         )
 
 

@@ -21,8 +21,8 @@ def warnings(study: PipelineStudy) -> list[str]:
 
 
 def left_out(study: PipelineStudy) -> list[str]:
-    """Say what the table holds that the plots do not."""
-    found = sentences(study.shown.left_out_notes())
+    """Say what the table holds that the plots do not, or cannot match into events."""
+    found = sentences(matching_notes(study.candidates) + study.shown.left_out_notes())
     if study.data.candidates is not None and study.data.has_calibration:
         found.append(
             "These are your candidates, each ranked against all of its pipeline's calibration."
@@ -35,11 +35,6 @@ def left_out(study: PipelineStudy) -> list[str]:
     for file in files:
         found += [f"{file.name}: {note}" if len(files) > 1 else note for note in file.notes]
     return [*found, *sentences(study.shown.notes)]
-
-
-def matching(study: PipelineStudy) -> list[str]:
-    """Say where the GPS times cannot tell which pipelines' triggers are one event."""
-    return sentences(matching_notes(study.candidates))
 
 
 def why_no_pairs(study: PipelineStudy) -> str:
