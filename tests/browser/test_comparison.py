@@ -31,7 +31,10 @@ def coloured(visitor, figure):
 
 
 def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, real_data):
-    visitor, study = visit("figure=1"), PipelineStudy(triggers=DATASETS["gwtc3"].load())
+    visitor, study = (
+        visit("figure=1"),
+        PipelineStudy(triggers=DATASETS["gwtc3"].load(), window_s=0.1),
+    )
     pairs, triggers, events = study.pair_reports, study.trigger_reports, study.event_reports
     assert "harder than the paper's" in visitor.text("about")
     visitor.page.mouse.move(*visitor.pixel("p_astro", 0.1347, 0.9432), steps=2)
@@ -55,7 +58,7 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
 
     visitor.click("Show all")
     by_name = events.sort_values("name")
-    for shown in ("1 to 8 of 550", "9 to 16 of 550"):
+    for shown in (f"1 to 8 of {len(events)}", f"9 to 16 of {len(events)}"):
         visitor.says("rows", shown)
         visitor.click("Next")
     visitor.eventually(lambda: listed(visitor) == by_name["name"].iloc[16:24].tolist())

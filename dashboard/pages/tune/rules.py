@@ -63,12 +63,13 @@ class RulesView(LabelledView):
         return Answer(
             about_source(
                 self.source(study, request),
-                "asked for {} by {}, {} The paper's “signal in the set” is <b>{}</b> pure.{}",
+                "asked for {} by {}, {}{} In this sample, the paper's “signal in the set” is "
+                "<b>{}</b> pure.",
                 asked(study.purity),
                 "the rate rule" if chosen == "rate" else names[chosen],
                 _finding(ours, splits),
-                percent(summary["mean_purity"]["in_set"]),
                 at_real_rate(study.rule_skies.get(chosen), study.rate_used, "this split's"),
+                percent(summary["mean_purity"]["in_set"]),
             ),
             warnings=not_followed([study.combine_fault]),
             above=_table(study, names | {"far": far_cut}, splits, chosen),

@@ -109,7 +109,7 @@ PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
     [
         ("disagree", "stat,label\n", "no trigger with a value"),
         ("disagree", "p_astro\n0.1\n", "This table has one pipeline"),
-        ("disagree", PAIR.format("p_astro", 0.9, 2, 0.1), "within 0.1 s of each other"),
+        ("disagree", PAIR.format("p_astro", 0.9, 2, 0.1), "within 1 s of each other"),
         ("disagree", PAIR.format("p_astro", 0.9, 1, 0.1), "No event has a FAR from two"),
         (
             "disagree",
@@ -163,7 +163,7 @@ def test_a_long_table_is_thinned_but_for_its_loudest_and_not_in_a_selection(visi
     assert len(set(drawn)) == 12_000
     assert set(np.argsort(far)[:3_000]) <= set(drawn)
     assert len(picking.inside(plot, {"x": (0, 1000), "y": (1.1, 0.5)})) == rows // 2
-    visit.go("view=events")
+    visit.go("view=events&split=random")
     assert "12,000 of 25,000 points, with each pipeline's loudest 3,000" in visit.words
     held_out = np.flatnonzero(~visit.study.calibrates)
     drawn = visit.answer.plots["standard"].tables["triggers_0"]["event"]
