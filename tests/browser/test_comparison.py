@@ -156,7 +156,7 @@ def test_a_missing_list_is_explained_and_is_fetched_once_it_can_be(
     visitor.eventually(lambda: "data" not in visitor.query())
     shutil.copy(real_data / "alltrigs.hdf", tmp_path)
     visitor.choose("data", "GWTC-3 candidates")
-    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 550"))
+    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 551"))
     assert "simulated" not in visitor.title("p_astro")
     assert (tmp_path / "cache" / "cpcore" / "alltrigs.hdf").exists()
 
