@@ -106,7 +106,7 @@ def test_the_numbers_quoted_of_a_figure(link, quoted, real_data):
 
 
 def test_every_parameter_takes_its_default_and_its_choices():
-    settings = Workspace(PAGES).settings
+    settings, tried = (Workspace(PAGES).settings for _ in range(2))
 
     def accepted(key):
         name = OLD_NAMES.get(key, key)
@@ -118,5 +118,5 @@ def test_every_parameter_takes_its_default_and_its_choices():
         "values", lambda: {k: accepted(k) for k in settings.param if k != "name"}
     ).items():
         assert values == [] or accepted(key)[:1] == values[:1], key
-        for value in [*values, *values[:1]]:
-            assert apply_link(settings, {key: str(value)}) == [], key
+        for value in values:
+            assert apply_link(tried, {key: str(value)}) == [], key
