@@ -52,7 +52,7 @@ def test_each_download_is_what_its_recorded_command_writes(run, real_data, link)
     ]
     assert rows[0] == rows[1]
     listed = visit.answer.rows.table.query("kept")
-    assert len(rows[0]) > len(ours) > 10
+    assert len(rows[0]) == len(ours) > 10
     assert sorted(listed["gps"]) == sorted(ours["gps"])
 
 
