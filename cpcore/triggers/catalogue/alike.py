@@ -15,11 +15,15 @@ from cpcore.triggers.table import numbers
 _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
 
-def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bools, Bools]:
+def beyond_cuts(
+    candidates: EventList, known: EventList, score: str, by_rate: bool
+) -> tuple[Bools, Bools]:
     """Return the candidates that fail a cut of the noise, and the noise that fails one of theirs.
 
     Each pipeline may have been cut on the `score`, on p_astro or on the SNR. A FAR and a statistic
-    rank alike, so a cut on one shows in the other.
+    rank alike, so a cut on one shows in the other. But what looks like a cut on another column may
+    be another scale, as p_astro's is in a run with fewer signals. So only rows go whose loss is
+    safe either way: candidates if the noise is counted `by_rate`, and else noise.
     """
     columns = {score, "p_astro", "snr", *(SCORES if score == "p_astro" else ())}
     is_noise = (known.labels == NOISE)[known.of]
@@ -29,8 +33,8 @@ def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bo
         for name in candidates.rows.keys() & known.rows.keys():
             rows, pool = candidates.rows[name], known.rows[name]
             pool = pool[is_noise[pool]]
-            ours[rows] |= _below(own[rows], noise[pool])
-            theirs[pool] |= _below(noise[pool], own[rows])
+            ours[rows] |= _below(own[rows], noise[pool]) & (by_rate or column == score)
+            theirs[pool] |= _below(noise[pool], own[rows]) & (not by_rate)
     return ours, theirs
 
 

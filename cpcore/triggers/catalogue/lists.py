@@ -119,13 +119,10 @@ class EventLists:
         candidates = _without(candidates, self.data.without_background[candidates.positions])
         if self.trial:
             return candidates, known
-        ours, theirs = beyond_cuts(
-            _without(candidates, ~self.listed[candidates.of]), known, self.score
-        )
-        beyond = ~self.listed[candidates.of]
+        beyond, by_rate = ~self.listed[candidates.of], self.source == BY_RATE
+        ours, theirs = beyond_cuts(_without(candidates, beyond), known, self.score, by_rate)
         beyond[~beyond] = ours
-        # The rate rule is the more cautious for noise that the candidates cannot hold.
-        return _without(candidates, beyond), _without(known, theirs & (self.source == BY_SHARE))
+        return _without(candidates, beyond), _without(known, theirs)
 
 
 def _without(events: EventList, triggers: Bools) -> EventList:
