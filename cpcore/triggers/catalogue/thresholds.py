@@ -145,6 +145,8 @@ class Thresholds:
         rows = by_rate(data.reference, lists.alike[1], self.noise_loud, depth)
         if lists.source == BY_RATE:
             return rows
+        # As in a p-value, a candidate is one more row among those that counts stand for.
+        rows = rows if lists.known.relative else replace(rows, unseen=1.0)
         events = lists.alike[0]
         loud, own = self.loud, self.members
         if not self.model and noise_is_separate(lists):
