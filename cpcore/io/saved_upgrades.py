@@ -28,7 +28,8 @@ def upgrade(
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """Convert the settings `about` and the rows of an earlier format to the current one."""
     noise, stretch_of = label_columns(table) == NOISE, np.full(len(table), -1)
-    stretches, slides, of_pycbc, start = list[list[Any]](), np.zeros(len(table), bool), False, 0
+    stretches, slides, start = list[list[Any]](), np.zeros(len(table), bool), 0
+    of_pycbc = list[pd.DataFrame]()
     for file in (f for role in LABELLED_ROLES for f in about["inputs"] if f["role"] == role):
         rows = start + np.flatnonzero(noise[start : start + file["rows"]])
         own, start = table.iloc[rows], start + file["rows"]
@@ -36,16 +37,21 @@ def upgrade(
             stretch_of[rows[places]] = len(stretches)
             stretches.append([file["name"], pipeline, None, None])
         slides[rows] = file["role"] == BACKGROUND and own["pipeline"].nunique() == 1
-        of_pycbc |= bool(
-            len(own) and own["weight"].notna().all() and _like_pycbc(file["name"], own)
-        )
+        if len(own) and own["weight"].notna().all() and _like_pycbc(file["name"], own):
+            of_pycbc.append(own)
+    unequal = any("differ in depth" in note for note in about["notes"])
     if about["version"] == 1:
         pooled = max(Counter(own[1] for own in stretches).values(), default=0) > 1
-        about = _from_version_1(about, name, of_pycbc, pooled)
-    elif of_pycbc and any("differ in depth" in note for note in about["notes"]):
-        # These added up the times of detector combinations that overlap. The weights are right.
-        times = about["times"] | {"spans_s": {}, "observing_times_s": {}}
-        about = about | {"times": times, "notes": [sentence(Finding("old_times", file=name))]}
+        about = _from_version_1(about, name, bool(of_pycbc), pooled)
+    elif any(unequal or _has_several_far_scales(own) for own in of_pycbc):
+        # These added up the times of detector combinations that overlap, and kept each one's own
+        # FARs, which are not like a candidate's. The weights are right.
+        table = table.assign(far_hz=np.nan)
+        about = about | {
+            "settings": about["settings"] | {"score": "stat", "live_times_s": {}},
+            "times": about["times"] | {"spans_s": {}, "observing_times_s": {}},
+            "notes": [sentence(Finding("old_times", file=name))],
+        }
     table = with_time_slides(table, slides | (noise & about["times"]["has_live_time"]))
     about = about | {"stretches": stretches, "combinations": []}
     return about, table.assign(**{STRETCH_NUMBER: stretch_of})
@@ -75,6 +81,12 @@ def _from_version_1(
         "times": times,
         "doubts": [sentence(doubt) for doubt in doubts[:1]],
     }
+
+
+def _has_several_far_scales(noise: pd.DataFrame) -> bool:
+    """Return whether a louder row has a larger FAR, as only another detector combination's can."""
+    ranked = noise.sort_values(["stat", "far_hz"], ascending=[False, True])
+    return bool((ranked["far_hz"].diff() < 0).any())
 
 
 def _like_pycbc(name: str, noise: pd.DataFrame) -> bool:

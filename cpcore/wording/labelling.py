@@ -51,8 +51,9 @@ WORDING = {
     "old_format": "{file} was saved in an older format, which pooled {finding} by rows, so their "
     "depths are not known. Make it again from the same files, each with its --observing-time and "
     "--live-time.",
-    "old_times": "{file} was saved in an older format, with the sum of PyCBC's overlapping times, "
-    "which is not used. For the rate rule, make it again from the same files.",
+    "old_times": "{file} was saved in an older format, with the sum of PyCBC's overlapping times "
+    "and each detector combination's own FARs. Neither is used. "
+    "For the rate rule, make it again from the same files.",
     "pooled_combinations": "the detector combinations of what seems to be a PyCBC background",
     "pooled_files": "several backgrounds",
     "pooled_pipelines": "several pipelines' backgrounds",
