@@ -19,7 +19,7 @@ from cpcore.triggers.halves import BLOCKS, RANDOM
 from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
 from cpcore.triggers.reference import Reference, assemble
 from cpcore.triggers.repeats import Distinct, without_repeats
-from cpcore.triggers.stretches import with_time_columns
+from cpcore.triggers.stretches import whole_stretches, with_time_columns
 from cpcore.triggers.table import COLUMNS, MOCK, has_values, is_kind
 from cpcore.triggers.weights import has_weights
 from cpcore.wording.sentences import sentences
@@ -209,5 +209,8 @@ class TriggerStudy(SeededStudy, DataSettings):
 
     @stage
     def table_with_times(self) -> pd.DataFrame:
-        """The labelled triggers, with the times of each noise row's stretch in columns."""
-        return with_time_columns(self.reference.table, self.reference.stretches)
+        """The joined files, with the times of each noise row's or candidate's stretch."""
+        table, stretches = self.reference.table, self.reference.stretches
+        if not has_values(table["label"]):
+            stretches = whole_stretches(self.labelled_inputs)
+        return with_time_columns(table, stretches)

@@ -106,6 +106,17 @@ def stretches_of(file: Input, pipeline: str) -> list[Stretch]:
     return [stretch]
 
 
+def whole_stretches(files: Sequence[Input]) -> list[Stretch]:
+    """List the stretches of all the rows of `files`, as positions in their joined table."""
+    starts = np.cumsum([0, *(len(file.table) for file in files)])
+    return [
+        replace(own, rows=start + own.rows)
+        for file, start in zip(files, starts, strict=False)
+        for pipeline in file.table["pipeline"].unique()
+        for own in stretches_of(file, pipeline)
+    ]
+
+
 def with_time_columns(table: pd.DataFrame, stretches: Sequence[Stretch]) -> pd.DataFrame:
     """Return `table` with each row's stretch and its times in columns, if any time is known."""
     timed = [stretch for stretch in stretches if stretch.span_s]

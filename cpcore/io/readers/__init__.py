@@ -18,7 +18,7 @@ from cpcore.io.readers.source import Source
 from cpcore.triggers.durations import Duration
 from cpcore.triggers.inputs import CANDIDATES, Input, carries_times
 from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.stretches import stretches_of, with_time_columns
+from cpcore.triggers.stretches import whole_stretches, with_time_columns
 
 
 def read_triggers(
@@ -133,7 +133,6 @@ def _with_times(name: str, triggers: pd.DataFrame) -> pd.DataFrame:
     # Files in several folders may have one name, so their scores tell them apart.
     mark = pd.util.hash_pandas_object(triggers[["gps", *SCORE_COLUMNS]].iloc[:1000]).sum()
     file = replace(file, name=f"{name} {mark % 16**8:08x}")
-    stretches = [s for own in triggers["pipeline"].unique() for s in stretches_of(file, own)]
-    timed = with_time_columns(triggers, stretches)
+    timed = with_time_columns(triggers, whole_stretches([file]))
     timed.attrs = {**triggers.attrs, "wrote_times": True}
     return timed
