@@ -7,6 +7,7 @@ from cpcore.cli.flags import add_labelling
 from cpcore.cli.output import add_output, report, warned, write_table
 from cpcore.cli.study import apply_options
 from cpcore.io.outputs import TRIGGER_TABLE
+from cpcore.quoting import counted
 
 
 def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
@@ -25,7 +26,10 @@ def _run(options: Namespace) -> None:
     if not (options.calibration or options.background or options.found):
         raise ValueError("Name a file to convert.")
     read = apply_options(study := CandidateStudy(), options)
-    first, *notes = read.lines
-    warnings = warned([*study.data_doubts, *study.repeats])
-    report(options, [first, *warnings, *study.data_notes, *notes], read.rest)
-    write_table(study.table_with_times, options.output)
+    table, (first, *notes) = study.table_with_times, read.lines
+    lines = [f"Converted {counted(len(table), 'trigger')}."]
+    lines += warned([*study.data_doubts, *study.repeats])
+    # This command's own files may as well be candidates.
+    lines += [first.replace(" as calibration", ""), *study.data_notes, *notes]
+    report(options, lines, read.rest)
+    write_table(table, options.output)

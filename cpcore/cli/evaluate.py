@@ -44,8 +44,9 @@ def _run(options: Namespace) -> None:
         warnings += [f"Pipeline “{name}”: {w}" for name, own in study.warnings.items() for w in own]
     half = "About half" if study.data.reference.split_by_blocks else "Half"
     lines = [
-        f"Score: {study.score_used}. {half} of the {counted(study.event_count, 'event')} "
-        "calibrate, and the others test.",
+        f"Measured the coverage and purity of {counted(len(rows), 'pipeline')}, at α = "
+        f"{study.alpha:g}. Score: {study.score_used}. {half} of the "
+        f"{counted(study.event_count, 'event')} calibrate, and the others test.",
         *warned([*warnings, *study.repeats]),
         "Coverage is among the rows of the table. It is no purity, and no efficiency.",
         paragraph(purity_caveats(study.data, (), study.signal_rate)),

@@ -74,7 +74,7 @@ def report(options: Namespace, lines: Iterable[str], rest: Iterable[str] = ()) -
     every = list(dict.fromkeys([*first, *filter(None, rest)]))
     if not options.verbose and len(every) > min(len(first), _MOST_LINES):
         first = first[: _MOST_LINES - 1]
-        every = [*first, f"--verbose says {counted(len(every) - len(first), 'thing')} more."]
+        every = [*first, f"--verbose gives {counted(len(every) - len(first), 'more line')}."]
     say(every)
 
 

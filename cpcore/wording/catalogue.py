@@ -27,11 +27,20 @@ def _events(count: int, names: Sequence[str]) -> str:
 
 
 def _rows(score: str, rows: int) -> str:
-    return f"Noise is counted by {NAMES[score]}, on {counted(rows, 'noise event')}"
+    return f"Noise is counted among {counted(rows, 'noise event')}, ranked by {NAMES[score]}"
 
 
 def _by_rows(score: str, rows: int, times_s: Mapping[str, float]) -> str:
-    return f"{_rows(score, rows)}, scaled to an observing time of {describe_times(times_s)}."
+    return f"{_rows(score, rows)}, and scaled to an observing time of {describe_times(times_s)}."
+
+
+def _without_noise(count: int, names: Sequence[str], pipelines: Sequence[str]) -> str:
+    whose = f"the pipeline {some(pipelines)}" if pipelines else "the detectors"
+    return (
+        f"There is no background for {whose} of {counted(count, 'candidate')}: "
+        f"{_events(count, names)}. Those triggers are not ranked; with no background given, their "
+        "own FARs would rank them."
+    )
 
 
 def _beyond_noise(count: int, names: Sequence[str], file: str, score: str, floor: float) -> str:
@@ -63,12 +72,12 @@ WORDING = {
     # What the noise is counted by
     "noise_by_rows": _by_rows,
     "noise_by_other_half": lambda score, rows: (
-        f"{_rows(score, rows)} that are not among the test events: a trial of the promise on one "
-        "labelled table."
+        f"{_rows(score, rows)}. They are not among the test events: this is a trial of the promise "
+        "on one labelled table."
     ),
     "noise_by_share": lambda score, rows: (
-        f"{_rows(score, rows)}: their share that is as loud, times the number of candidates, above "
-        "the faintest of either."
+        f"{_rows(score, rows)}: the share of them that passes the cut, times the number of "
+        "candidates, as if all were noise."
     ),
     "times_not_used": "The times are not used, as there are more faint candidates than they allow.",
     "noise_by_fars": lambda times_s: (
@@ -82,11 +91,7 @@ WORDING = {
         f"A burst of {count:,} events lies within {in_words(length_s)}, so all but one count as "
         f"noise: {_events(count, names)}."
     ),
-    "without_noise": lambda count, names: (
-        f"There is no background for the pipeline or the detectors of {counted(count, 'candidate')}"
-        f": {_events(count, names)}. They get no result; with no background given, their own FARs "
-        "would rank them."
-    ),
+    "without_noise": _without_noise,
     "beyond_noise": _beyond_noise,
     "without_label": lambda count, names: f"Kept, but without a label: {_events(count, names)}.",
     "loud_not_picked": lambda count, names: (

@@ -32,6 +32,8 @@ WORDING = {
     "{candidates:,|candidate|candidates} needs at least {needed:,}, and the calibration has "
     "{rows:,.0f}. Cannot tell whether that many would pick anything, because they may hold "
     "louder noise.",
+    "loud_list": "Only {used:,} of the {rows:,} noise events pass the candidates' own cuts. To use "
+    "them all, give the fainter candidates too, or the observing time and the live time.",
     "noise_about_as_loud": f"Noise is about as loud as the loudest candidates: {_AS_LOUD}. Cannot "
     "tell whether more noise rows would pick anything, because so few are too uncertain a count.",
     "noise_as_loud": "Noise is as loud as the loudest candidates, which more noise rows would not "

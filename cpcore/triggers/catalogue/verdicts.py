@@ -96,18 +96,22 @@ def omissions(outcome: Outcome) -> list[Finding]:
     # A purity would have kept the burst, but for the allowance.
     reach = table.size_without_bursts(outcome.cut.value or 0) if by_purity else outcome.size
     about("burst", table.members[table.bursts.among(reach)], length_s=table.bursts.length_s)
-    left = ~np.isnan(table.event_loud) if by_purity else outcome.kept.copy()
-    left[table.members[~np.isnan(table.expected)]] = False
+    concerned = ~np.isnan(table.event_loud) if by_purity else outcome.kept
+    judged, left = ~np.isnan(table.expected), concerned.copy()
+    left[table.members[judged]] = False
     if lists.source in BY_NOISE_ROWS:
         covered = events.triggers["pipeline"].isin(lists.pipelines).to_numpy()
-        has_noise = np.zeros(events.count, dtype=bool)
-        has_noise[events.of[covered & ~lists.data.without_background[events.positions]]] = True
-        about("without_noise", left & ~has_noise)
-        # Those that chance or Storey's rule leaves below the floor are far from any catalogue.
-        left[table.members] &= not by_purity or outcome.size == np.isfinite(table.expected).sum()
+        covered = covered & ~lists.data.without_background[events.positions]
+        lacking = concerned & ~covered[table.loudest_triggers]
+        whose = events.triggers["pipeline"].iloc[table.loudest_triggers[lacking]].unique()
+        about("without_noise", lacking, pipelines=sorted({*whose} - {*lists.pipelines}))
+        # An event that is no louder than one that a purity passes over would not be picked either.
+        passed_over = table.loud[judged][outcome.size :].max(initial=-np.inf)
+        left &= ~lacking & (table.event_loud > passed_over if by_purity else True)
+        is_floor = (table.event_loud[left] < table.noise.floor).all()
         floor = float(threshold_values(table.score, np.array([table.noise.floor]))[0])
-        where = {"file": table.noise.floor_of, "score": table.score, "floor": floor}
-        about("beyond_noise", left & has_noise, **where)
+        file = table.noise.floor_of if is_floor else ""
+        about("beyond_noise", left, file=file, score=table.score, floor=floor)
     else:
         about("without_label", left)
     if table.model:
@@ -183,7 +187,10 @@ def _why_empty(table: Thresholds, purity: float) -> list[Finding]:
     elif table.size_without_bursts(purity):
         causes = [Finding("only_a_burst")]
     elif table.lists.source == BY_SHARE:
+        is_noise = table.calibrating & (table.lists.calibration.labels == NOISE)
         causes = [_why_p_values_fail(table, allowed)]
+        used, rows = np.count_nonzero(table.noise_loud[is_noise] >= noise.floor), is_noise.sum()
+        causes += [Finding("loud_list", used=used, rows=rows)] if 2 * used < rows else []
     else:
         causes = [Finding("too_much_expected", expected=table.expected[0], allowed=allowed)]
         if noise.source == BY_RATE and noise.rows and not noise.rows.at_least(table.loud[:1]).any():

@@ -1,0 +1,68 @@
+"""A command gives its result first, and what it rests on in a few lines."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cpcore.studies import PipelineStudy
+
+FIRST_LINES = {
+    "catalogue c.csv {known}": r"Picked [\d,]+ of [\d,]+ events for 90% purity",
+    "cut c.csv {known} --at far:2 -o out.csv": r"FAR < 2 per year keeps [\d,]+ of [\d,]+ events",
+    "predict c.csv {known}": r"Scored 2,300 candidates",
+    "evaluate {files}": r"Measured the coverage and purity of 4 pipelines",
+    "convert {files}": r"Converted 2,300 triggers",
+    "calibrate {files} -o k.cpcal": r"Saved 2,300 labelled rows to k.cpcal",
+}
+
+
+@pytest.mark.parametrize("count", [1, 46])
+@pytest.mark.parametrize("command", FIRST_LINES)
+def test_the_result_is_first_and_verbose_has_the_rest(run, command, count):
+    known, candidates = (PipelineStudy(seed=seed).table[:2300] for seed in (0, 1))
+    size = len(known) // count
+    parts = {f"k{n}": known[n * size : (n + 1) * size] for n in range(count)}
+    files = " ".join(f"{name}.csv" for name in parts)
+    line = command.format(files=files, known=f"--calibration {files}")
+    short, long = run(line, c=candidates, **parts), run(f"{line} --verbose")
+    (*lines, last), every = short.said.splitlines(), long.said.splitlines()
+    assert re.match(FIRST_LINES[command], lines[0])
+    assert len(lines) < 8
+    assert (lines, short.out) == (every[: len(lines)], long.out)
+    assert re.fullmatch(rf"--verbose gives {len(every) - len(lines)} more lines?\.", last)
+    assert ("46 files (2,300 rows)" in short.said) == (count == 46)
+    assert all(f"{name}.csv: CSV; rows: {size:,}." in every for name in parts)
+
+
+NOISE = pd.DataFrame({"stat": np.linspace(8, 10, 50)})
+TIMES = "--live-time 1000d --observing-time 10d"
+
+
+def warnings(result):
+    return [line for line in result.said.splitlines() if line.startswith("Warning")]
+
+
+@pytest.mark.parametrize("command", ["catalogue", "cut --at stat:0"])
+def test_candidates_below_the_background_s_cut_are_named_with_its_file(run, command):
+    candidates = "id,stat\nloud,12\nlower,6\nlow,7\n"
+    result = run(f"{command} c.csv --background b.csv {TIMES} -o out.csv", c=candidates, b=NOISE)
+    (warning,) = warnings(result)
+    assert "b.csv, which ends at a statistic of 8: “low”, “lower”." in warning
+
+
+def test_candidates_that_no_deeper_background_would_pick_get_no_warning(run):
+    candidates = pd.DataFrame({"stat": [12, 8.1, *np.linspace(7.5, 7.9, 20)]})
+    result = run(f"catalogue c.csv --background b.csv {TIMES}", c=candidates, b=NOISE)
+    assert (result.table["stat"].tolist(), warnings(result)) == ([12], [])
+
+
+def test_a_burst_s_loudest_events_are_named(run):
+    burst = pd.DataFrame({"id": [*"abcdefg"], "gps": 1e9 + 10 * np.arange(7)})
+    candidates = burst.assign(stat=11 + np.arange(7))
+    candidates.loc[7] = ["apart", 1e9 + 8e5, 30]
+    result = run(f"catalogue c.csv --background b.csv {TIMES}", c=candidates, b=NOISE)
+    (warning,) = warnings(result)
+    assert warning.startswith("Warning: A burst of 7 events")
+    assert warning.endswith("“g”, “f”, “e”, “d”, “c” and 2 more.")
