@@ -46,18 +46,47 @@ def test_a_candidate_without_the_score_keeps_its_place():
     assert table["q_value"].isna().tolist() == [True, False, False]
 
 
-def test_tables_with_their_own_times_are_not_joined_in_silence(run):
-    run("convert u.csv", u="far_per_yr\n0.08\n")
-    table = cpcore.read_triggers("u.csv", observing_time_s="1yr")
-    both = cpcore.catalogue([table.assign(gps=1.0), table.assign(gps=4e7)], all_candidates=True)
-    assert both["expected_noise"].tolist() == pytest.approx([0.16] * 2)
+def read(path, columns, **times):
+    pd.DataFrame(columns).to_csv(path, index=False)
+    return cpcore.read_triggers(path, **times)
+
+
+@pytest.mark.parametrize("join", [list, pd.concat])
+@pytest.mark.parametrize(("second", "years"), [("1yr", 2), ("3yr", 4)])
+def test_the_times_of_joined_candidates_add_up(tmp_path, join, second, years):
+    tables = [
+        read(tmp_path / "run.csv", {"gps": [gps], "far_per_yr": [0.08]}, observing_time_s=time)
+        for gps, time in ((1.0, "1yr"), (4e7, second))
+    ]
+    both = cpcore.catalogue(join(tables), all_candidates=True)
+    assert both["expected_noise"].tolist() == pytest.approx([0.08 * years] * 2)
+
+
+@pytest.mark.parametrize("join", [list, pd.concat])
+def test_joined_backgrounds_keep_their_own_depths_and_cuts(tmp_path, join):
+    """A row stands for 0.1 and 0.05 candidates, and the second was cut at 11."""
+    path = tmp_path / "slides.csv"
+    tables = [
+        read(path, {"stat": np.arange(5, 15)}, observing_time_s="10d", live_time_s="100d"),
+        read(path, {"stat": np.arange(11, 16, 0.5)}, observing_time_s="90d", live_time_s="1800d"),
+    ]
+    candidates = pd.DataFrame({"stat": [20, 19, 13.2, 10.5]})
+    table = cpcore.catalogue(
+        candidates, background=join(tables), observing_time_s="100d", all_candidates=True
+    )
+    np.testing.assert_allclose(table["expected_noise"], [0.1, 0.1, 0.1 + 0.1 + 0.25, np.nan])
+    assert table["picked"].tolist() == [True, True, False, False]
+
+
+def test_a_join_that_loses_the_injections_made_is_refused(tmp_path):
+    found = read(tmp_path / "found.csv", {"stat": [35, 36]}, injected=10)
     with pytest.raises(ValueError, match="Pass the tables as a list"):
-        cpcore.catalogue(pd.concat([table, table]))
+        cpcore.catalogue(KNOWN[["stat"]], background=KNOWN[:30], found=pd.concat([found, found]))
 
 
-def test_a_foreground_given_as_background_is_warned_of(samples):
+def test_a_foreground_given_as_background_is_refused(samples):
     foreground = cpcore.read_triggers(samples / "statmap_noise.hdf")
-    with pytest.warns(UserWarning, match="Read the table background_exc instead"):
+    with pytest.raises(ValueError, match="Read the table background_exc instead"):
         cpcore.catalogue(foreground[::2], background=foreground)
 
 

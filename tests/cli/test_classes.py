@@ -185,7 +185,7 @@ def test_a_class_without_rows_stays_in_every_set(run):
 
 
 def test_a_true_class_without_a_column_is_named(run):
-    found = run(PREDICT, known=KNOWN.drop(columns="p_Blip"), new=NEW)
+    found = run(f"{PREDICT} --verbose", known=KNOWN.drop(columns="p_Blip"), new=NEW)
     assert "True classes that have no p_ column: “Blip”" in found.said
     assert f"for that reason: {(KNOWN['label'] == 'Blip').sum()}." in found.said
     assert "The candidates have “p_Blip”, which the calibration lacks" in found.said
@@ -194,7 +194,7 @@ def test_a_true_class_without_a_column_is_named(run):
 
 
 def test_a_row_with_a_gap_is_counted_and_has_no_set(run):
-    found = run(PREDICT, known=FEW + "A,,0.3\n,0.5,0.5\n", new=ONE + "NA,0.2\n")
+    found = run(f"{PREDICT} --verbose", known=FEW + "A,,0.3\n,0.5,0.5\n", new=ONE + "NA,0.2\n")
     assert found.table["p_value_A"][0] == 3 / 4
     assert results(found.table).iloc[1].isna().all()
     assert "for want of a true class or of a probability: 2." in found.said

@@ -64,7 +64,7 @@ def test_predict_gives_the_reference_table(sage_halves, predict, alpha):
 
 def test_candidates_keep_their_place_and_their_own_pipeline(predict):
     candidates = "pipeline,stat,confidence\nB,5,mine\nC,5,x\nA,,y\nA,5,z\n"
-    status, table, notes = predict(candidates, LABELLED, "--alpha", "0.3")
+    status, table, notes = predict(candidates, LABELLED, "--alpha", "0.3", "--verbose")
     assert status == 0
     np.testing.assert_array_equal(table["p_noise"], [1, np.nan, np.nan, 1 / 4])
     assert table["prediction_set"].fillna("").tolist() == ["", "", "", "signal"]

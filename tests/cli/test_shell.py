@@ -49,11 +49,11 @@ def test_a_shell_gives_back_every_word(shell, words):
 
 @pytest.mark.parametrize("kind", ["csv", "parquet", "tex"])
 @pytest.mark.parametrize("name", NAMES)
-def test_the_recorded_and_the_printed_command_make_the_file_again(run, name, kind):
+def test_the_recorded_command_makes_the_file_again(run, name, kind):
     Path(name).write_text("id,far\nloud,1\nfaint,900\n")
     out = Path(f"{name}.out.{kind}")
     flags = ["--far-unit", "per-year", f"--pipeline={name}", "--at", "far:2"]
-    said = run(["cut", f"./{name}", *flags, "-o", f"./{out}"]).said
+    run(["cut", f"./{name}", *flags, "-o", f"./{out}"])
     first = out.read_bytes()
     record = (
         pyarrow.parquet.read_schema(out.absolute()).metadata[b"record"]
@@ -61,7 +61,6 @@ def test_the_recorded_and_the_printed_command_make_the_file_again(run, name, kin
         else first
     )
     line = command_in(record.decode())
-    assert command_in(said) == line
     for shell in SHELLS:
         out.unlink()
         run(words_of(line, shell))

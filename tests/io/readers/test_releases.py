@@ -207,7 +207,7 @@ def test_marked_triggers_are_kept_out_of_a_catalogue_also_after_a_conversion(run
     Path("s.json").write_text(json.dumps(MARKED))
     run("convert s.json -o s.csv")
     for name in ("s.json", "s.csv"):
-        done = run(f"catalogue {name} --observing-time 1h")
+        done = run(f"catalogue {name} --observing-time p=1h --verbose")
         assert done.table["id"].tolist() == ["S0"]
         assert "Retracted triggers, left out: 4." in done.said
         assert "Hardware injections, left out: 2." in done.said
@@ -223,7 +223,7 @@ def test_a_retraction_keeps_the_earlier_alert_out_also_from_a_file_of_its_own(ru
     ]
     for name, document in [*enumerate(alerts), ("all", alerts)]:
         Path(f"{name}.json").write_text(json.dumps(document))
-    done = run(f"catalogue {files} --observing-time 2h")
+    done = run(f"catalogue {files} --observing-time 2h --verbose")
     assert done.table["id"].tolist() == ["S2"]
     assert "Retracted triggers, left out: 1." in done.said
 
