@@ -6,6 +6,7 @@ cases which are missing from the JSON files here, and never rewrites one.
 
 import json
 import os
+import re
 import zlib
 from pathlib import Path
 
@@ -41,6 +42,13 @@ class Pins:
             lines = (f"{json.dumps(key)}: {json.dumps(pin)}" for key, pin in self._pins.items())
             self._path.write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
         return self._pins[case]
+
+    def check_flags(self, program, command, capsys):
+        """A new flag is no break."""
+        with pytest.raises(SystemExit):
+            program([*command.split(), "--help"])
+        flags = set(re.findall(r"(?m)(?:^  |, )(--?[a-z][a-z-]*)", capsys.readouterr().out))
+        assert set(self.released(f"{command} --help", lambda: sorted(flags))) <= flags
 
     def check(self, case, tables):
         """A new table or a new column is no break."""
