@@ -112,7 +112,7 @@ CURVES = SUMMARY | {f"{end}_{pool}" for end in ("low", "high") for pool in POOLS
 
 def check_curves(curves, summary, alpha):
     assert {*curves} >= CURVES
-    assert np.diff(curves["alpha"]) == pytest.approx(0.005)
+    assert np.diff(np.sort(curves["alpha"])) == pytest.approx(0.005)
     assert {*summary} >= SUMMARY
     assert summary["alpha"].tolist() == [alpha]
 

@@ -207,7 +207,7 @@ def test_marked_triggers_are_kept_out_of_a_catalogue_also_after_a_conversion(run
     Path("s.json").write_text(json.dumps(MARKED))
     run("convert s.json -o s.csv")
     for name in ("s.json", "s.csv"):
-        done = run(f"catalogue {name} --observing-time p=1h --verbose")
+        done = run(f"catalogue {name} --observing-time 1h --observing-time p=1h --verbose")
         assert done.table["id"].tolist() == ["S0"]
         assert "Retracted triggers, left out: 4." in done.said
         assert "Hardware injections, left out: 2." in done.said
