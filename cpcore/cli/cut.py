@@ -50,8 +50,9 @@ def apply_cut(study: "CutStudy", options: Namespace) -> "Outcome":
     outcome, said = study.outcome, study.verdict
     threshold, *by_pipeline = thresholds_in_words(outcome) or [""]
     lines = [said.result, *warned([*said.warnings, *study.repeats])]
-    lines += [threshold if outcome.count else said.outlook, said.promise, said.basis, *read.lines]
-    report(options, lines, [said.real, said.outlook, *by_pipeline, *said.notes, *read.rest])
+    lines += [threshold if outcome.count else said.outlook, said.promise, said.basis]
+    lines += [read.lines[0], said.real, *read.lines[1:]]
+    report(options, lines, [said.outlook, *by_pipeline, *said.notes, *read.rest])
     return outcome
 
 

@@ -76,8 +76,8 @@ WORDING = {
         "on one labelled table."
     ),
     "noise_by_share": lambda score, rows: (
-        f"{_rows(score, rows)}: the share of them that passes the cut, times the number of "
-        "candidates, as if all were noise."
+        f"{_rows(score, rows)}. In the range that they and the candidates both cover, it is their "
+        "share that passes the cut, times the number of candidates that may be noise."
     ),
     "times_not_used": "The times are not used, as there are more faint candidates than they allow.",
     "noise_by_fars": lambda times_s: (
@@ -100,8 +100,8 @@ WORDING = {
     ),
     # Refusals
     "needs_noise_rows": "This needs noise triggers with the candidates' score: give them with "
-    "--background or --calibration, or on the page Your data. Or, with FARs and an observing time, "
-    "use the rate rule.",
+    "--background or --calibration, or on the page Your data. Or go by the FARs, with an observing "
+    "time and the rate rule.",
     "needs_observing_time": _needs_observing_time,
     "needs_live_time": lambda names: (
         f"The rate rule needs the live time of the noise of {some(names)}. Give it "

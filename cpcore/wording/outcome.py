@@ -136,11 +136,13 @@ def thresholds_in_words(outcome: Outcome) -> list[str]:
     said = list[str]()
     if outcome.cut.kind != PURITY or not outcome.size:
         return said
+    passing = (outcome.table.event_loud >= outcome.level).sum()
+    among = " of the candidates that can be ranked" if passing > outcome.count else ""
     for cut in cut_table(outcome.table, outcome.size).to_dict("records"):
         known = [name for name in THRESHOLDS if not math.isnan(cut[name])]
         rule = " or ".join(f"{n} {THRESHOLDS[n]} {threshold_text(cut[n])}" for n in known)
         if not said:
-            said.append(f"The cut: {rule} keeps {cut['passing']:,}." if rule else "")
+            said.append(f"The cut: {rule} keeps {cut['passing']:,}{among}." if rule else "")
             continue
         alone = f"On its own, {rule} keeps {cut['passing']:,}" if rule else "None passes on its own"
         said.append(

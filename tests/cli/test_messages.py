@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from cpcore.studies import PipelineStudy
+from tests.cli import backgrounds
 
 FIRST_LINES = {
     "catalogue c.csv {known}": r"Picked [\d,]+ of [\d,]+ events for 90% purity",
@@ -66,3 +67,24 @@ def test_a_burst_s_loudest_events_are_named(run):
     (warning,) = warnings(result)
     assert warning.startswith("Warning: A burst of 7 events")
     assert warning.endswith("“g”, “f”, “e”, “d”, “c” and 2 more.")
+
+
+def test_a_printed_cut_says_that_it_is_not_for_candidates_without_a_background(run):
+    backgrounds.write_backgrounds()
+    said = run("catalogue with-single.hdf --background with-single.hdf").said
+    assert "Warning: There is no background for the detectors of 1 candidate: “GPS 1080.00”" in said
+    assert "stat ≥ 9.25 keeps 4 of the candidates that can be ranked." in said
+
+
+def test_a_cut_on_the_statistic_asks_for_noise_rows_and_not_for_their_live_time(run):
+    line = "cut c.csv --observing-time 1d --at stat:5 -o out.csv"
+    said = run(line, c="stat,far_hz\n9,1e-9\n").said
+    assert "Cannot tell how much of this is noise. This needs noise triggers" in said
+
+
+def test_the_labelled_triggers_purity_comes_with_what_it_depends_on(run):
+    line = f"catalogue c.csv --background b.csv --found f.csv {TIMES}"
+    said = run(line, c="stat\n12\n9.9\n", b=NOISE, f="stat\n11\n").said
+    # One injection and three time slides pass.
+    assert "On the labelled triggers, the cut is 25.0% pure" in said
+    assert "depends on how many signals and how much noise were put into it" in said

@@ -66,7 +66,7 @@ def _what_is_lacking(lists: EventLists) -> Finding:
     """Find what to give, so that the method asked for can count the noise."""
     data, names = lists.data, list(lists.candidates.rows)
     times, has_rows = data.exposure, bool(lists.with_noise)
-    if not has_rows and (lists.method != RATE or not has_values(data.table["far_hz"])):
+    if not has_rows and (lists.method != RATE or lists.score != "far"):
         return Finding("needs_noise_rows")
     if untimed := [name for name in names if name not in times.observing_times_s]:
         span = span_s(lists.candidates.triggers)
