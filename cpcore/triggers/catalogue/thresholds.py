@@ -55,12 +55,14 @@ class Thresholds:
     model: what combines the pipelines' scores; None for the loudest trigger's.
     listed: which events of `lists.candidates` are candidates.
     calibrating: which events of `lists.known` are neither candidates nor used to fit `model`.
+    part: the share of the run that the candidates are from, which is 1 but for a trial.
     """
 
     lists: EventLists
     model: Model | None
     listed: Bools
     calibrating: Bools
+    part: float
     _truths: dict[float | None, Truth | None] = field(default_factory=dict, init=False)
 
     @property
@@ -138,8 +140,7 @@ class Thresholds:
                 return by_p_astro(self.loud)
             return by_fars(sum((lists.far_times_s or {}).values()))
         # In a trial, the listed noise has the weights that the calibrating noise has.
-        depth = 1 / (data.exposure.slides(lists.pipelines) or 1)
-        depth = share_of_run(data, self.listed) if lists.trial else depth
+        depth = self.part if lists.trial else 1 / (data.exposure.slides(lists.pipelines) or 1)
         if lists.trial or isinstance(self.model, MetaModel):
             depth /= share_of_run(data, self.calibrating) or 1
         rows = by_rate(data.reference, lists.alike[1], self.noise_loud, depth)
@@ -178,9 +179,8 @@ class Thresholds:
         """The burst, if any, in each row's list."""
         gps = self.events.gps[self.members]
         usable = not (self.lists.counts_labels or single_precision(gps))
-        return find_bursts(
-            np.where(usable & ~self.events.slides[self.members], gps, np.nan), self.lists.time_s
-        )
+        gps = np.where(usable & ~self.events.slides[self.members], gps, np.nan)
+        return find_bursts(gps, (self.lists.time_s or 0) * self.part)
 
     @cached_property
     def q_values(self) -> Floats:
@@ -279,7 +279,7 @@ class Thresholds:
 
     def _truth(self, signals_per_day: float | None) -> Truth | None:
         lists, data = self.lists, self.lists.data
-        events, used = lists.known.of_pipelines(lists.pipelines), self.listed
+        events, used, part = lists.known.of_pipelines(lists.pipelines), self.listed, self.part
         if not data.has_calibration:
             if not (self.events.labels >= 0).any():
                 return None
@@ -287,12 +287,11 @@ class Thresholds:
             events = data.weighted_events(lists.pipelines)
         if not lists.trial:
             used = self.calibrating if self.model else np.ones(events.count, dtype=bool)
+            part = 1 if used.all() else share_of_run(data, used)
         loud = self._known_loud(events, used)
         if not all((events.labels[~np.isnan(loud)] == label).any() for label in (NOISE, SIGNAL)):
             return None
-        return Truth(
-            data, events, loud, signals_per_day, 1 if used.all() else share_of_run(data, used)
-        )
+        return Truth(data, events, loud, signals_per_day, part)
 
 
 def event_scores(
@@ -321,18 +320,19 @@ def rank_events(
 
     `seed` picks the halves of a trial.
     """
-    known, listed = lists.known, lists.listed
+    known, listed, part = lists.known, lists.listed, 1.0
     calibrating = ~listed if known is lists.candidates else np.ones(known.count, bool)
     if lists.trial:
         calibrating = event_roles(lists.data, seed) != TEST
         listed = listed & ~calibrating & (known.labels >= 0)
+        part = share_of_run(lists.data, ~calibrating)
     if fitted:
         every = lists.data.reference_events
         calibrating[every.of[fitted.rows[every.positions]]] = False
     model: Model | None = fitted.model if fitted else None
     if mean:
         model = mean_of(lists.alike[1], lists.score, calibrating)
-    table = Thresholds(lists, model, listed, calibrating)
+    table = Thresholds(lists, model, listed, calibrating, part)
     # More faint candidates than the times allow may be signals, or show that a time is wrong.
     by_times = lists.asked == "auto" and lists.source == BY_RATE and not lists.trial
     if by_times and any(cause.reason == "too_many_faint" for cause in table.refusals):

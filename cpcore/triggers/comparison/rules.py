@@ -16,7 +16,6 @@ from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.thresholds import Thresholds, rank_split
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import P_ASTRO_THRESHOLD
-from cpcore.triggers.halves import share_of_run
 from cpcore.triggers.noise import BY_RATE
 from cpcore.triggers.truth import SamplePurity, Truth
 
@@ -78,11 +77,11 @@ class Trial:
         picks["in_set"] = table.p[:, SIGNAL] > alpha
         picks["alone"] = picks["in_set"] & (table.p[:, NOISE] <= alpha)
         picks |= {r: np.arange(len(members)) < own.size(purity) for r, own in self.tables.items()}
-        found, part = {}, share_of_run(lists.data, table.listed)
+        found = {}
         for rule, picked in picks.items():
             loud = np.full(lists.known.count, np.nan)
             loud[members[picked]] = 1
-            truth = Truth(lists.data, lists.known, loud, rate, part)
+            truth = Truth(lists.data, lists.known, loud, rate, table.part)
             found[rule] = float(truth.real_purity(np.ones(1))[0]) if picked.any() else np.nan
         return found
 
