@@ -68,15 +68,16 @@ def by_rate(reference: Reference, events: EventList, loud: Floats, depth: float)
     return ExpectedNoise(BY_RATE, depth, Tail(own, weights), unseen, floor, name)
 
 
-def by_share(rows: ExpectedNoise, candidates: Tail, method: str) -> ExpectedNoise:
+def by_share(rows: ExpectedNoise, candidates: Tail, faintest: float, method: str) -> ExpectedNoise:
     """Take the `candidates` to be noise, and spread as the `rows` are above the cut of both.
 
     That is Benjamini and Hochberg's rule. Storey's `method` estimates how many of them are noise.
+    `faintest` is where the candidates' own list ends.
     """
     tail = rows.rows
     assert tail
-    if len(candidates.values) and candidates.values[0] > rows.floor:
-        rows = replace(rows, floor=float(candidates.values[0]), floor_of="")
+    if rows.floor < faintest < np.inf:
+        rows = replace(rows, floor=faintest, floor_of="")
     floor = np.array([rows.floor])
     p = replace(rows, source=BY_SHARE, scale=1 / (rows.unseen + tail.at_least(floor)[0]))
     count, faint = candidates.at_least(floor)[0], 0.0

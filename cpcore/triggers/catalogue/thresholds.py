@@ -146,13 +146,23 @@ class Thresholds:
         rows = by_rate(data.reference, lists.alike[1], self.noise_loud, depth)
         if lists.source == BY_RATE:
             return rows
-        events = lists.alike[0]
-        loud, own = self.loud, self.members
-        if not self.model and noise_is_separate(lists):
-            # Such noise is counted in triggers, so the candidates must be too.
-            loud = np.where(self.listed[events.of], events.loudness(lists.score), np.nan)
-            loud, own = loud[~np.isnan(loud)], events.of[~np.isnan(loud)]
-        return by_share(rows, Tail(loud, events.counts_of(own)), lists.method)
+        # Rows that were left out to cut both sides alike still show how far each side goes.
+        if (known := lists.calibration) is not lists.alike[1]:
+            whole = by_rate(data.reference, known, self._known_loud(known, self.calibrating), depth)
+            rows = replace(whole, rows=rows.rows)
+        every = self.events.of_pipelines(lists.pipelines)
+        candidates = self._counted(lists.alike[0])
+        uncut = candidates if every is lists.alike[0] else self._counted(every)
+        return by_share(rows, candidates, uncut.values.min(initial=np.inf), lists.method)
+
+    def _counted(self, events: EventList) -> Tail:
+        """Return the listed `events` or, beside noise that is counted in triggers, theirs."""
+        if not self.model and noise_is_separate(self.lists):
+            loud, own = events.loudness(self.lists.score), events.of
+        else:
+            loud, own = event_scores(events, self.lists.score, self.model), np.arange(events.count)
+        counts = self.listed[own] & ~np.isnan(loud)
+        return Tail(loud[counts], events.counts_of(own[counts]))
 
     @cached_property
     def refusals(self) -> list[Finding]:
