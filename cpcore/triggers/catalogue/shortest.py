@@ -48,7 +48,7 @@ def cut_table(catalogue: Thresholds, size: int, far_unit_s: float = YEAR_S) -> p
             thresholds = _thresholds({score: catalogue.loud}, kept, far_unit_s)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
     for name, own in islice(events.rows.items(), MOST_PIPELINES_LISTED):
-        own = own[rank[own] < len(members)]
+        own = own[catalogue.listed[events.of[own]]]
         loud = values[score][own]
         kept = loud >= np.fmin.reduce(loud[alone[own]], initial=np.nan)
         louds = {other: column[own] for other, column in values.items()}
