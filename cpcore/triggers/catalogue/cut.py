@@ -198,10 +198,11 @@ def event_rows(table: Thresholds, events: Bools, in_file_order: bool = False) ->
         results["p_noise"] = table.p[:, NOISE]
     if not table.refusals:
         results["q_value"] = table.q_values
-    if table.noise and lists.source != BY_LABELS:
+    # Only a list without events has no source and no refusal. Its header is a longer list's.
+    if (table.noise or not table.refusals) and lists.source != BY_LABELS:
         results["expected_noise"] = table.expected
     added |= {name: _by_event(table, values)[own] for name, values in results.items()}
-    if not table.refusals and lists.time_s:
+    if not table.refusals and (lists.time_s or not lists.source):
         added |= significance(_by_event(table, table.expected)[own])
     rows = every.triggers.iloc[loudest[own]].set_axis(own)
     return rows.rename(columns=renamings(rows, [*added, "kept"])).assign(**added)  # type: ignore[arg-type]
