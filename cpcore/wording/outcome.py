@@ -12,7 +12,7 @@ from cpcore.triggers.catalogue.report import CutReport
 from cpcore.triggers.catalogue.shortest import THRESHOLDS, cut_table, threshold_text
 from cpcore.triggers.catalogue.spread import CONFIDENCE
 from cpcore.triggers.far import PER_YEAR, RATE_UNITS
-from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
 from cpcore.wording.catalogue import NAMES
 from cpcore.wording.sentences import paragraph, sentences
@@ -177,9 +177,4 @@ def _rounded(score: str, value: float) -> float:
 
 def interval_notes(report: CutReport) -> list[str]:
     """Say how a cut's intervals were found."""
-    runs, found = report.resamples, []
-    if runs.length_s:
-        found.append(Finding("resampled", blocks=runs.count, length_s=runs.length_s))
-    if report.outcome.cut.kind == PURITY and not report.spread:
-        found.append(Finding("bound_has_no_interval"))
-    return sentences(found + nonzero_counts({"more_with_times": runs.untimed}))
+    return sentences(report.interval_notes)

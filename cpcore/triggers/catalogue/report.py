@@ -11,6 +11,7 @@ from cpcore.triggers.catalogue.cut import PURITY, Outcome, cut_keeping, threshol
 from cpcore.triggers.catalogue.spread import CutInterval, PuritySpread, Resamples
 from cpcore.triggers.catalogue.thresholds import Thresholds
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding, nonzero_counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,16 @@ class CutReport:
             self.outcome.table.score, np.array([interval.strict, interval.loose])
         )
         return float(ends[0]), float(ends[1])
+
+    @property
+    def interval_notes(self) -> list[Finding]:
+        """How the intervals were found."""
+        runs, found = self.resamples, []
+        if runs.length_s:
+            found.append(Finding("resampled", blocks=runs.count, length_s=runs.length_s))
+        if self.outcome.cut.kind == PURITY and not self.spread:
+            found.append(Finding("bound_has_no_interval"))
+        return found + nonzero_counts({"more_with_times": runs.untimed})
 
     @cached_property
     def _purity_interval(self) -> CutInterval | None:
