@@ -198,6 +198,8 @@ def faint_end(rising: Floats) -> FaintEnd:
         return FaintEnd(0, 0.0, False)
     edges = finite[int(_FAINT_QUANTILE * (len(finite) - 1))] / np.array([100, 10, 1])
     (louder, seen), expected = np.diff(finite.searchsorted(edges, "right")), np.diff(edges)
+    # What ties with the loudest has only a limit, a floor of FARs or a background's end.
+    seen = min(seen, np.count_nonzero((finite[0] < finite) & (finite <= edges[2])))
     growth = seen - expected[1] - _SIGNALS_GROWTH * max(louder - expected[0], 0)
     grows = growth > _DEVIATIONS * np.sqrt(seen + _SIGNALS_GROWTH**2 * louder)
     # With next to none louder, it is a pile at the floor of a source's FARs, and no noise.
