@@ -40,7 +40,8 @@ WORDING = {
         "cards."
     ),
     "scored_against_itself": "{file} both calibrates and is scored. Each trigger is ranked against "
-    "itself too, so these results say nothing of coverage or purity.",
+    "itself too, so these results say nothing of coverage or purity. Give other triggers with "
+    "--background or --calibration, or on the page Your data.",
     "untimed": "Triggers without a GPS time, each taken as its own event: {count:,}.",
     "coarse_times": "The GPS times are all multiples of 64 s, as if they were once stored in "
     "single precision. They are too coarse to match, so each trigger is taken as its own event.",
