@@ -104,11 +104,6 @@ class TriggerStudy(SeededStudy, DataSettings):
         return self.is_simulation or any(is_kind(f.table, MOCK).any() for f in self.sources)
 
     @stage
-    def row_count(self) -> int:
-        """How many rows the tables have, or 0 for the simulation."""
-        return 0 if self.is_simulation else sum(len(file.table) for file in self.sources)
-
-    @stage
     def needs_weight_kind(self) -> bool:
         """Whether a table that may calibrate has weights that only the user can explain."""
         files = self.labelled_files or self.candidate_files
