@@ -169,10 +169,9 @@ class EventList:
         """
         best = self.best(score)[self.of]
         loudest = np.flatnonzero((self.loudness(score) == best) | np.isnan(best))
-        events, first = np.unique(self.of[loudest], return_index=True)
-        loudest_triggers = np.full(self.count, -1)
-        loudest_triggers[events] = loudest[first]
-        return loudest_triggers
+        first = np.full(self.count, len(self.of))
+        np.minimum.at(first, self.of[loudest], loudest)
+        return np.where(first < len(self.of), first, -1)
 
     def seen_by(self, events: Ints) -> pd.Series:
         """Return the names of the pipelines that saw each of `events`, such as "A+C"."""

@@ -43,6 +43,8 @@ def repeated_candidates(candidates: EventList, known: EventList, score: str) -> 
     for name in candidates.rows.keys() & known.rows.keys():
         rows, pool = candidates.rows[name], known.rows[name]
         rows = rows[np.argsort(gps[rows])][: np.count_nonzero(~np.isnan(gps[rows]))]
+        # Times in order are searched for several times sooner.
+        pool = pool[np.argsort(times[pool])]
         near = nearest_within(times[pool], gps[rows], _SAME_TIME_S)
         pool, near = pool[near >= 0], near[near >= 0]
         repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)
