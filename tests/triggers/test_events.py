@@ -1,45 +1,100 @@
-import itertools
+"""Which triggers are one event, against taking them in turn with exact times."""
+
+from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import match_events
 from cpcore.triggers.table import trigger_table
 
+START = 1_300_000_001
 
-def groups(pipelines, times, **options):
-    events = match_events(trigger_table({"pipeline": list(pipelines), "gps": times}), **options)
+
+def groups(options=None, **columns):
+    events = match_events(trigger_table(columns), **options or {})
     return sorted(np.flatnonzero(events == event).tolist() for event in set(events))
 
 
-def test_the_closest_trigger_is_taken_and_each_only_once():
-    assert groups("AABB", [0, 0.05, 0.06, 0.09]) == [[0, 3], [1, 2]]
+def test_the_loudest_takes_its_neighbours_and_windows_do_not_chain():
+    gps = [0, 0.7, 1.4, 2.1]
+    assert groups(gps=gps, stat=[9, 1, 2, 3]) == [[0, 1], [2, 3]]
+    assert groups(gps=gps, stat=[1, 9, 2, 3]) == [[0, 1, 2], [3]]
 
 
-def test_the_window_is_a_setting():
-    assert groups("AB", [1e9, 1e9 + 0.2]) == [[0], [1]]
-    assert groups("AB", [1e9, 1e9 + 0.2], window_s=0.5) == [[0, 1]]
+def test_the_window_is_a_setting_and_a_trigger_must_be_closer_than_it():
+    assert groups(gps=[START, START + 0.75], stat=1) == [[0, 1]]
+    assert groups(gps=[START, START + 1], stat=1) == [[0], [1]]
+    assert groups({"window_s": 0.75}, gps=[START, START + 0.75], stat=1) == [[0], [1]]
 
 
 def test_triggers_without_a_time_stand_alone():
-    assert groups("ABAB", [np.nan, np.nan, 5, 5]) == [[0], [1], [2, 3]]
-    assert groups("", []) == []
+    assert groups(gps=[np.nan, np.nan, 5, 5], stat=1) == [[0], [1], [2, 3]]
+    assert groups(gps=[], stat=[]) == []
 
 
-@given(st.lists(st.sampled_from("ABCD"), max_size=14), st.integers(0, 1000))
-def test_matching_equals_trying_every_pair(pipelines, seed):
-    times = np.random.default_rng(seed).random(len(pipelines))
-    expected = [{row} for row in range(len(times))]
-    pairs = itertools.combinations(range(len(times)), 2)
-    for gap, a, b in sorted((abs(times[a] - times[b]), a, b) for a, b in pairs):
-        ours, theirs = (next(event for event in expected if row in event) for row in (a, b))
-        if gap <= 0.1 and not {pipelines[r] for r in ours} & {pipelines[r] for r in theirs}:
-            ours |= theirs
-            expected.remove(theirs)
-    assert groups(pipelines, times) == sorted(map(sorted, expected))
+def test_a_word_that_distant_rows_share_is_no_event_s_name():
+    assert groups(gps=[1, 9000], stat=1, event_name=["S1", "S1"]) == [[0], [1]]
 
 
-def test_a_table_in_which_every_time_is_the_same_is_matched_in_bounded_work():
-    table = trigger_table({"pipeline": ["A", "B"] * 5000, "gps": 1e9})
-    assert set(np.bincount(match_events(table))) == {2}
+def test_a_table_in_which_every_time_is_the_same_is_one_event():
+    assert groups(pipeline=["A", "B"] * 5000, gps=START, stat=1) == [list(range(10_000))]
+
+
+ROW = st.fixed_dictionaries(
+    {
+        "pipeline": st.sampled_from("AB"),
+        "eighths": st.integers(0, 40) | st.integers(0, 12) | st.none(),
+        "stat": st.integers(0, 5),
+        "event_name": st.sampled_from([None, None, None, "S1", "S2"]),
+        "time_slide": st.sampled_from([False, False, False, True]),
+    }
+)
+
+
+def in_turn(rows, window):
+    """Of triggers that are equally loud, the earlier has its turn first."""
+    real = [n for n, row in enumerate(rows) if not row["time_slide"]]
+    time = {n: Fraction(rows[n]["eighths"], 8) for n in real if rows[n]["eighths"] is not None}
+    events, free = [{n} for n in range(len(rows)) if n not in time], set(time)
+    for own in sorted(time, key=lambda n: (-rows[n]["stat"], time[n])):
+        if own in free:
+            events.append({n for n in free if abs(time[n] - time[own]) < window})
+            free -= events[-1]
+    for name in ("S1", "S2"):
+        named = {n for n in real if rows[n]["event_name"] == name}
+        tied = set().union(*(event for event in events if event & named))
+        events = [event for event in events if not event & named] + [tied]
+    return sorted(sorted(event) for event in events if event)
+
+
+@given(st.lists(ROW, min_size=1, max_size=25), st.sampled_from([1, 3, 8]))
+def test_matching_equals_taking_triggers_in_turn(rows, eighths):
+    table = pd.DataFrame(rows)
+    gps = START + table.pop("eighths").astype(float) / 8
+    found = groups({"window_s": eighths / 8}, gps=gps, **table)
+    assert found == in_turn(rows, Fraction(eighths, 8))
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 3), st.sampled_from([1, 2, 10]), st.integers(0, 5) | st.none()),
+        min_size=1,
+        max_size=15,
+    )
+)
+def test_of_an_event_s_versions_the_latest_with_the_score_counts(rows):
+    event, version, stat = np.array(rows, dtype=float).T
+    names = [f"GW{n:.0f}" for n in event]
+    columns = {"event_name": names, "version": version.astype(int), "stat": stat}
+    # Each version has a time of its own, further from the others than the window.
+    events = EventList.match(trigger_table({**columns, "gps": 100 * event + 2 * version}), 1)
+    assert events.count == len(set(names))
+    for number, place in enumerate(events.loudest_triggers("stat")):
+        scored = [row for row in rows if row[0] == event[place] and row[2] is not None]
+        if scored:
+            assert rows[place] == max(scored)
+        np.testing.assert_equal(events.best("stat")[number], max(scored)[2] if scored else np.nan)
