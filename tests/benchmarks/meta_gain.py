@@ -4,7 +4,7 @@ import pandas as pd
 
 from cpcore.studies.tuning import TuneStudy
 
-NAMES = {"meta": "Meta-pipeline", "best": "Best FAR of any pipeline"}
+NAMES = {"meta": "Meta-pipeline", "mean": "Mean", "best": "Best FAR of any pipeline"}
 NAMES |= {f"own_{place}": f"Pipeline {name}" for place, name in enumerate("ABCD")}
 
 if __name__ == "__main__":

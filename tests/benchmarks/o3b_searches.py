@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from cpcore.conformal.selection import BH
 from cpcore.io.datasets import DATASETS
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.comparison import spread
+from cpcore.triggers.catalogue.thresholds import rank_split
 
 NAMES = {"mean": "Mean", "meta": "Meta-pipeline", "best": "Largest statistic"}
 NAMES |= {f"own_{place}": name for place, name in enumerate(("E3", "E5", "R3", "R4"))}
@@ -25,11 +26,15 @@ def combinations(study):
 def splits(study):
     print("| List | Split | Mean false share | Over 100 rows | Longest |\n|---|---|---|---|---|")
     lists = [("mean", 0, "mean"), ("best", 0, "best")]
+    study.method = BH
     for key, study.only, combine in [*lists, *((f"own_{n}", n + 1, "best") for n in range(4))]:
-        asked = study.labelled_lists, study.rival_basis, combine, "bh", range(200), HALF, HALF
-        for kind, own in spread.try_splits(*asked).items():
-            false, long = np.nan_to_num(own.false_shares).mean(), np.mean(own.sizes > 100)
-            print(f"| {NAMES[key]} | {kind} | {false:.2f} | {long:.1%} | {own.sizes.max()} |")
+        for study.split in ("random", "blocks"):
+            tables = (rank_split(study.labelled_lists, seed, combine) for seed in range(200))
+            sizes, _, purities = np.concatenate([table.picks(HALF) for table in tables]).T
+            false, long = np.nan_to_num(1 - purities).mean(), np.mean(sizes > 100)
+            print(
+                f"| {NAMES[key]} | {study.split} | {false:.2f} | {long:.1%} | {sizes.max():.0f} |"
+            )
 
 
 if __name__ == "__main__":
