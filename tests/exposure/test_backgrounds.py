@@ -27,21 +27,22 @@ ROWS += [(s, Fraction(30, 60)) for s in (1, 5)]
 LOUDER = [sum(w for s, w in ROWS if s >= stat) for stat in (0, 2.5, 4.5, 9)]
 
 
-def check_results(table):
+def check_results(table, *columns):
     largest = Fraction(1, 2)
     expected = {
         "p_noise": [(largest + w) / (largest + LOUDER[0]) for w in LOUDER],
         "far_hz": [(w or largest) / 40 for w in LOUDER],
-        "expected_noise": [largest + w for w in LOUDER],
+        # The first candidate is fainter than every noise row.
+        "expected_noise": [np.nan, *(largest + w for w in LOUDER[1:])],
     }
-    for column, exact in expected.items():
-        assert table[column].tolist() == pytest.approx(list(map(float, exact)), rel=1e-14)
+    for column in columns or expected:
+        np.testing.assert_allclose(table[column], np.array(expected[column], float), rtol=1e-14)
 
 
 def test_each_row_counts_for_its_stretch(run):
     check_results(run(f"catalogue c.csv --all {BOTH} {LIVE} {TIMES}", **FILES).table)
     scored = run(f"predict c.csv {BOTH} {LIVE} {TIMES}").table
-    check_results(scored.assign(expected_noise=[0.5 + float(w) for w in LOUDER]))
+    check_results(scored, "p_noise", "far_hz")
     rows = run(f"convert {BOTH} {LIVE} {TIMES}").table
     assert rows["weight"].tolist() == pytest.approx([float(2 * w) for _, w in ROWS])
     assert rows["input_weight"].tolist() == [50, 20, 1, 1, 1, 1]
@@ -61,8 +62,8 @@ def test_a_saved_calibration_keeps_the_weights_the_times_and_the_window(run):
     run(f"calibrate {BOTH} --window 0.7 {LIVE} {TIMES} -o new.cpcal", **FILES)
     for saved in ("new.cpcal", SAVED / "version-2.cpcal"):
         check_results(run(["catalogue", "c.csv", "--all", "--calibration", saved]).table)
-    pair = "pipeline,gps,stat\nA,1,9\nB,1.5,9\n"
-    run("calibrate --background pair.csv --window 0.7 -o pair.cpcal", pair=pair)
+    pair, noise = (f"pipeline,gps,stat\nA,1,{stat}\nB,1.5,{stat}\n" for stat in (9, 3))
+    run("calibrate --background noise.csv --window 0.7 -o pair.cpcal", pair=pair, noise=noise)
     line = "catalogue pair.csv --all --calibration pair.cpcal"
     assert [len(run(f"{line} {more}").table) for more in ("", "--window 0.1")] == [1, 2]
 
@@ -73,9 +74,9 @@ def test_a_whole_run_s_time_is_saved_too(run):
     line = "catalogue c.csv --method rate --all"
     saved = run(f"{line} --calibration run.cpcal")
     assert saved.out == run(f"{line} {flags}").out
-    assert saved.table["expected_noise"].tolist() == [0.73, 0.03, 0.01, 0.01]
+    np.testing.assert_array_equal(saved.table["expected_noise"], [np.nan, 0.03, 0.01, 0.01])
     longer = run(f"{line} --calibration run.cpcal --observing-time 80").table
-    assert longer["expected_noise"].tolist() == [7.3, 0.3, 0.1, 0.1]
+    np.testing.assert_allclose(longer["expected_noise"], [np.nan, 0.3, 0.1, 0.1], rtol=1e-14)
 
 
 def test_a_background_without_rows_has_its_depth(run):
@@ -84,7 +85,8 @@ def test_a_background_without_rows_has_its_depth(run):
 
 
 def test_a_pipeline_without_a_candidate_still_has_its_noise(run):
-    files = {"a": "pipeline,stat\nA,1\n", "b": "pipeline,stat\nB,8\n", "c": "pipeline,stat\nA,5\n"}
+    rows = {"a": "A,1", "b": "B,8\nB,2", "c": "A,5"}
+    files = {name: f"pipeline,stat\n{own}\n" for name, own in rows.items()}
     line = "catalogue c.csv --all --method rate --background a.csv --background b.csv"
     times = "--observing-time 1 --for a.csv --live-time 100 --for b.csv --live-time 10"
     assert run(f"{line} {times}", **files).table["expected_noise"].item() == pytest.approx(0.2)
@@ -129,7 +131,7 @@ def statmap(times):
             attrs = {"foreground_time": 2.0 * observing, "foreground_time_exc": float(observing)}
             file.create_group(name).attrs.update(attrs, background_time_exc=float(live))
         columns = {"stat": [5.0, 6.0, 7.0], "ifar": [1.0] * 3, "decimation_factor": [1, 8, 1]}
-        columns |= {"H1/time": [9.0, -1, -1], "L1/time": [9.0] * 3, "V1/time": [-1, 9.0, 9.0]}
+        columns |= {"H1/time": [3.0, -1, -1], "L1/time": [3.0, 6, 9], "V1/time": [-1, 6.0, 9]}
         for name, values in columns.items():
             file[f"background_exc/{name}"] = file[f"foreground/{name}"] = values
     return content.getvalue()
@@ -139,15 +141,15 @@ def test_a_pycbc_file_gives_each_combination_its_times(run, tmp_path):
     # H1V1 has no row, but its time counts.
     times = {"H1L1": (10, 100), "L1V1": (2, 80), "H1V1": (3, 600)}
     (tmp_path / "s.hdf").write_bytes(statmap(times))
-    table = run("catalogue c.csv --background s.hdf --all", c="stat\n4\n5.5\n8\n").table
-    assert table["expected_noise"].tolist() == pytest.approx([0.2 + 9 / 40, 0.1 + 9 / 40, 0.1])
+    table = run("catalogue c.csv --background s.hdf --all", c="stat\n5.5\n6\n6.5\n8\n").table
+    # The background of L1V1 ends at 6.
+    np.testing.assert_allclose(table["expected_noise"], [np.nan, 0.1 + 9 / 40, 0.1 + 1 / 40, 0.1])
     bare = run("catalogue s.hdf --all").table
     assert bare["expected_noise"].tolist() == pytest.approx([30 / 31_557_600] * 3)
-    assert (
-        "less than the 30 s that the files record" in run("catalogue s.hdf --observing-time 9").said
-    )
+    short = run("catalogue s.hdf --observing-time 9", 2)
+    assert "less than the 30 s that the files record" in short.said
     (tmp_path / "s.hdf").write_bytes(statmap({}))
-    assert "but not their times" in run("catalogue c.csv --background s.hdf").said
+    assert "but not their times" in run("catalogue c.csv --background s.hdf", 2).said
 
 
 @pytest.mark.parametrize("score", ["", "--score stat"])
@@ -157,8 +159,11 @@ def test_the_statmap_samples(run, samples, score):
     result = run(["catalogue", noise, *flags, "--all"])
     assert (len(result.table), result.table["picked"].sum()) == (4000, 0)
     assert (result.table["p_noise"] <= 0.1).mean() == pytest.approx(0.1, abs=0.01)
+    # The three loud events lie within 2,000 s of the run's 26 days, which is a burst.
+    assert "A burst of 2 events" in run(["catalogue", noise, loud, *flags]).said
+    apart = read_csv(loud).eval("gps = gps + 100_000 * (stat - 41)")
     for method in ("bh", "rate"):
-        result = run(["catalogue", noise, loud, *flags, "--method", method])
+        result = run(["catalogue", noise, "apart.csv", *flags, "--method", method], apart=apart)
         assert result.table["id"].tolist() == ["loud1", "loud2", "loud3"]
         assert "Warning" not in result.said
 
@@ -186,13 +191,15 @@ def test_the_statmap_s_weights_in_every_form(run, samples):
         ("pycbc", [1, 1, 1, 1 / 11], "a PyCBC background"),
     ],
 )
-def test_version_1_gives_what_it_gave_and_says_what_it_pooled(run, name, p_noise, pooled):
+def test_version_1_that_pooled_backgrounds_gives_its_p_values_and_no_purity(
+    run, name, p_noise, pooled
+):
     """They were saved from BOTH with LIVE, and from `statmap`. Never write them again."""
     saved = SAVED / f"version-1-{name}.cpcal"
-    for command in (["predict"], ["catalogue", "--all"]):
-        result = run([*command, "c.csv", "--calibration", saved], **FILES)
-        assert result.table["p_noise"].tolist() == p_noise
-        assert f"{pooled} by rows" in result.said
+    result = run(["predict", "c.csv", "--calibration", saved], **FILES)
+    assert result.table["p_noise"].tolist() == p_noise
+    assert f"{pooled} by rows" in result.said
+    assert f"{pooled} by rows" in run(["catalogue", "c.csv", "--calibration", saved], 2).said
 
 
 def test_version_1_of_one_background_has_no_such_warning(run):

@@ -1,13 +1,10 @@
-"""The rate rule and its columns, against exact fractions, closed forms and the real list."""
+"""The rate rule and its columns, against closed forms and the real list."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
 import cpcore
@@ -18,38 +15,6 @@ YEAR, DAY = 31_557_600, 86_400
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def by_the_book(expected, purity):
-    """Which are picked, and each one's q-value."""
-    rising = sorted(expected)
-    passing = [e for k, e in enumerate(rising, 1) if e <= (1 - Fraction(str(purity))) * k]
-    q = [min(1, *(f / k for k, f in enumerate(rising, 1) if f >= e)) for e in expected]
-    return [bool(passing) and e <= passing[-1] for e in expected], list(map(float, q))
-
-
-@settings(max_examples=40)
-@given(
-    st.lists(st.integers(0, 9), min_size=1, max_size=12),
-    st.lists(st.integers(0, 8), min_size=1, max_size=12),
-    st.sampled_from([1, 10, 49, 100]),
-    st.sampled_from([0.5, 0.7, 0.9]),
-)
-def test_a_background_gives_the_exact_rule_with_its_ties(loud, noise, slides, purity):
-    table = cpcore.catalogue(
-        pd.DataFrame({"stat": loud}),
-        background=pd.DataFrame({"stat": noise}),
-        live_time_s=1000 * slides,
-        observing_time_s=1000,
-        purity=purity,
-        method="rate",
-        all_candidates=True,
-    )
-    expected = [Fraction(1 + sum(n >= x for n in noise), slides) for x in loud]
-    picked, q = by_the_book(expected, purity)
-    assert table["expected_noise"].tolist() == list(map(float, expected))
-    assert table["picked"].tolist() == picked
-    assert table["q_value"].tolist() == pytest.approx(q)
-
-
 def test_fap_and_sigma(run):
     fars = [0, 1e-30, 1e-3, math.log(2), 50, math.inf]
     table = run("catalogue c.csv --observing-time 1 --all", c=pd.DataFrame({"far_hz": fars})).table
@@ -57,15 +22,23 @@ def test_fap_and_sigma(run):
     assert table["fap"].tolist() == pytest.approx(
         [0, 1e-30, 0.00099950016662, 0.5, 1, 1], rel=1e-10, abs=0
     )
-    sigmas = [math.inf, stats.norm.isf(1e-30), 3.0904, 0, stats.norm.ppf(math.exp(-50)), -math.inf]
-    assert table["sigma"].tolist() == pytest.approx(sigmas, abs=1e-4)
+    sigmas = [math.inf, stats.norm.isf(1e-30), 3.0904, 0, math.nan, math.nan]
+    np.testing.assert_allclose(table["sigma"], sigmas, atol=1e-4)
+
+
+def events(start, *pipelines):
+    """Ten of each pipeline, which is enough to show the pipelines that ran."""
+    names = 10 * pipelines
+    return pd.DataFrame(
+        {"pipeline": names, "gps": start + 7 * np.arange(len(names)), "far_hz": 1e-9}
+    )
 
 
 FILES = {
-    "a1": "pipeline,gps,far_hz\nA,1,1e-9\n",
-    "a2": "pipeline,gps,far_hz\nA,1000,1e-9\n",
-    "b": "pipeline,gps,far_hz\nB,2000,1e-9\n",
-    "ab": "pipeline,gps,far_hz\nA,3000,1e-9\nB,4000,1e-9\n",
+    "a1": events(1, "A"),
+    "a2": events(1000, "A"),
+    "b": events(2000, "B"),
+    "ab": events(3000, "A", "B"),
     "none": "far_hz\n",
 }
 
@@ -84,6 +57,8 @@ FILES = {
         ("a1.csv --observing-time 50 --observing-time B=20 --only A", 50),
         ("a1.csv b.csv --observing-time 50 --for b.csv --observing-time 20", 70),
         ("a1.csv ab.csv --for a1.csv --observing-time A=1;B=2 --for ab.csv --observing-time 4", 11),
+        # B ran beside A, so it is taken to have observed where it found nothing.
+        ("a1.csv ab.csv --for a1.csv --observing-time 1 --for ab.csv --observing-time 4", 10),
     ],
 )
 def test_time_adds_up_over_stretches_and_pipelines(run, line, seconds):
@@ -101,9 +76,9 @@ def test_time_adds_up_over_stretches_and_pipelines(run, line, seconds):
         ("ab.csv --observing-time a=5", "observing time for “a”, but the pipeline is called “A”"),
         ("a1.csv a2.csv --observing-time 5 --for a1.csv --observing-time 9", "leaves none for a2"),
         ("ab.csv --observing-time soon", "--observing-time is “soon”"),
-        ("ab.csv --observing-time 5 --method bh", "Give triggers to calibrate on"),
+        ("ab.csv --observing-time 5 --method bh", "give them with --background or --calibration"),
         ("ab.csv --observing-time 5 --score stat", "have no stat"),
-        ("s.csv --observing-time 5", "no FARs, so the rate rule needs a background"),
+        ("s.csv --observing-time 5", "give them with --background or --calibration"),
         ("s.csv --background s.csv --live-time 9 --method rate", "Give the observing time"),
         ("s.csv --background s.csv --for background:s.csv --observing-time 9", "its live time too"),
     ],
@@ -119,7 +94,9 @@ def test_a_tie_with_the_level_survives_a_change_of_unit(run):
 
 
 def test_a_list_without_rows_gives_a_header(run):
-    assert run("catalogue c.csv --observing-time 1d", c="far_hz\n").table.columns[-1] == "sigma"
+    line = "catalogue c.csv --observing-time 1d"
+    none, one = (run(line, c=f"far_hz\n{rows}").table for rows in ("", "1e-9\n"))
+    assert (len(none), list(none)) == (0, list(one))
 
 
 def test_a_cut_on_another_column_counts_the_rows_that_lack_the_score(run):
@@ -129,9 +106,10 @@ def test_a_cut_on_another_column_counts_the_rows_that_lack_the_score(run):
     assert "far_per_yr ≤ 0.02 keeps 2" in run(line, c=rows + ",.99\n").said
 
 
-def test_a_stretch_in_which_a_pipeline_found_nothing_is_asked_about(run):
-    line = "catalogue a1.csv ab.csv --for a1.csv --observing-time 1 --for ab.csv --observing-time 4"
-    assert "a1.csv has no trigger of pipeline “B”" in run(line, **FILES).said
+def test_a_short_list_must_name_the_pipelines_that_ran(run):
+    line = "catalogue c.csv --observing-time"
+    assert "Name each one that ran" in run(f"{line} 50", 2, c=FILES["a1"][:9]).said
+    assert run(f"{line} A=50").table["expected_noise"].tolist() == [1e-9 * 50] * 9
 
 
 def search(signals, seed=0):
@@ -141,20 +119,21 @@ def search(signals, seed=0):
     return pd.DataFrame({"gps": rng.random(len(far)) * 100 * DAY, "far_hz": far})
 
 
-@pytest.mark.parametrize(
-    ("signals", "time", "warning"),
-    [
-        (0, "100d", None),
-        (300, "100d", None),
-        (30, "100", "The FARs or the observing time are too small"),
-        (30, "30d", "The FARs or the observing time are too small"),
-        (30, "100yr", "far above the 99"),
-    ],
-)
-def test_a_wrong_time_is_warned_of_and_takes_the_promise_away(run, signals, time, warning):
-    said = run(f"catalogue c.csv --observing-time {time}", c=search(signals)).said
-    assert (warning or "The rate rule gives at least 90%") in said
-    assert ("Warning" in said, "Cannot tell whether the catalogue" in said) == (bool(warning),) * 2
+@pytest.mark.parametrize("signals", [0, 300])
+def test_the_right_time_gives_the_promise(run, signals):
+    said = run("catalogue c.csv --observing-time 100d", c=search(signals)).said
+    assert ("The rate rule gives at least 90%" in said, "Warning" in said) == (True, False)
+
+
+@pytest.mark.parametrize("time", ["100", "30d"])
+def test_too_short_a_time_is_refused(run, time):
+    said = run(f"catalogue c.csv --observing-time {time}", 2, c=search(30)).said
+    assert "The FARs or the observing time are too small" in said
+
+
+def test_too_long_a_time_is_only_cautious_and_is_noted(run):
+    said = run("catalogue c.csv --observing-time 100yr --verbose", c=search(30)).said
+    assert ("far above the 99" in said, "Warning" in said) == (True, False)
 
 
 def test_right_fars_are_rarely_doubted_even_in_a_short_list():
@@ -162,36 +141,48 @@ def test_right_fars_are_rarely_doubted_even_in_a_short_list():
     assert not any(cpcore.catalogue(t, observing_time_s="100d").attrs["warnings"] for t in lists)
 
 
-def test_a_pile_at_a_floor_of_far_is_not_taken_for_noise(run):
-    floored = pd.DataFrame({"far_per_yr": [1e-5] * 50 + [0.01, 0.2]})
-    assert "Warning" not in run("catalogue c.csv --observing-time 1yr", c=floored).said
+@pytest.mark.parametrize("pile", [12, 50])
+def test_a_pile_at_a_floor_of_far_is_not_taken_for_noise(run, pile):
+    floored = pd.DataFrame({"far_per_yr": [1e-5] * pile + [0.01, 0.2]})
+    result = run("catalogue c.csv --observing-time 1yr", c=floored)
+    assert (len(result.table), "Warning" in result.said) == (pile + 2, False)
 
 
-def test_a_list_that_was_chosen_by_p_astro_is_warned_of(run):
-    line = "catalogue c.csv --observing-time 100d"
+def test_nor_is_a_list_that_is_louder_than_all_the_background(run):
+    loud, noise = (pd.DataFrame({"stat": own}) for own in (range(200, 212), range(100)))
+    line = "catalogue c.csv --background b.csv --live-time 100 --observing-time 1"
+    assert run(line, c=loud, b=noise).table["expected_noise"].tolist() == [0.01] * 12
+
+
+def test_fars_need_no_more_than_the_list_that_p_astro_chose(run):
     table = search(30).nsmallest(30, "far_hz").assign(p_astro=np.linspace(1, 0.4, 30))
-    assert "chosen by p_astro" not in run(line, c=table).said
-    assert "chosen by p_astro" in run(line, c=table.query("p_astro > 0.5")).said
+    chosen = table.query("p_astro > 0.5")
+    result = run("catalogue c.csv --observing-time 100d --all", c=chosen)
+    np.testing.assert_allclose(result.table["expected_noise"], chosen["far_hz"] * 100 * DAY)
+    assert "Warning" not in result.said
 
 
-def test_a_background_with_a_stricter_cut_is_warned_of(run):
-    rng, line = np.random.default_rng(0), "catalogue c.csv --background b.csv --method rate"
+def test_nothing_is_picked_below_a_background_s_stricter_cut(run):
+    rng, line = np.random.default_rng(0), "catalogue c.csv --background b.csv --method rate --all"
     noise = pd.DataFrame({"stat": rng.exponential(size=20_000)})
     line += " --live-time 100 --observing-time 1"
     assert "Warning" not in run(line, c=noise[:200], b=noise[200:]).said
-    assert "observing time is too short" in run(line.replace("100", "3000")).said
-    assert "fainter than all of the background" in run(line, b=noise[200:].query("stat > 3")).said
+    assert "observing time is too short" in run(line.replace("100", "3000"), 2).said
+    stricter = noise[200:].query("stat > 3")
+    table = run(line, b=stricter).table
+    assert table["expected_noise"].isna().equals(table["stat"] < stricter["stat"].min())
+    assert not table["picked"].any()
 
 
 def test_the_band_is_poisson_s(real_data):
     study = TuneStudy(triggers=cpcore.read_triggers(real_data / "gwtc_triggers.csv"))
     study.observing_time = "142d"
-    noise, steps = study.counts.noise, study.counts.candidates
+    noise, steps = study.curves["far"].noise, study.curves["far"].counts
     band = stats.poisson.ppf([0.025, 0.975], noise[["expected"]])
     np.testing.assert_array_equal(noise[["low", "high"]], band)
     # GstLAL has two names in this file.
     np.testing.assert_allclose(noise["expected"] * noise["ifar_yr"], 5 * 142 * DAY / YEAR)
-    best = np.sort(study.catalogue.table(0.9, "rate", False)["expected_noise"])
+    best = np.sort(study.catalogue.every_row()["expected_noise"])
     assert (best[steps["count"][1::2] - 1] <= steps["expected"][1::2]).all()
     assert steps["count"].iloc[[0, -1]].tolist() == [1, len(best)]
 

@@ -17,12 +17,12 @@ FILES = {
     "t": "gps,stat\n100.1,8\n99.9,9\n200,6\n300,2\n",
     "f": "stat\n9\n6\n2\n",
 }
-LINE = "catalogue c.csv --background b.csv --signal-rate 2 --purity 0.5"
+LINE = "cut c.csv --background b.csv --signal-rate 2 --verbose -o kept.csv --at stat:5"
 LIVE = "--for b.csv --live-time 30d"
 
 
 def sky(said):
-    return re.search(r"detects ([\d.]+) a day.*, and is (.*) pure", said).groups()
+    return tuple(re.search(own, said)[1] for own in (r"detects (\S+) a day", "would be (.*) pure"))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,8 @@ def test_a_list_s_weights_that_are_none_do_not_stop_its_times(run):
 
 
 def test_above_all_the_noise_it_is_a_lower_limit(run):
-    said = run(f"{LINE} --found f.csv --injected 8 {LIVE}", **FILES | {"c": "stat\n8\n"}).said
+    line = f"{LINE.replace('stat:5', 'stat:8')} --found f.csv --injected 8 {LIVE}"
+    said = run(line, **FILES | {"c": "stat\n8\n"}).said
     assert sky(said) == ("0.25", f"at least {0.25 / (0.25 + 1 / 30):.1%}")
 
 
@@ -71,9 +72,9 @@ def test_what_it_lacks_is_named(run, flags, lack):
 
 
 def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
-    study = TuneStudy(signal_rate=5, only=2)
-    now = study.catalogue.curve("bh", np.array([0.9]), 5).iloc[0]
-    cut, counts = study.picked["far_hz"].max(), []
+    study = TuneStudy(signal_rate=5, only=2, method="bh", cut_on="purity")
+    now = study.thresholds.curve(np.array([0.9]), 5).iloc[0]
+    cut, counts = study.catalogue.rows["far_hz"].max(), []
     for seed in range(1, 21):
         rows = PipelineStudy(seed=seed, injection_rate=5).candidates
         counts.append(
@@ -84,15 +85,19 @@ def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
     # The estimate rests on about 20 noise rows and 600 signals.
     assert now["sky"] == pytest.approx(mean["signal"] / mean.sum(), abs=0.12)
     assert now["detections_per_day"] == pytest.approx(mean["signal"] / 40, rel=0.15)
-    assert "tuned on 125 injections a day, and does not carry over" in study.verdict.outcome
+    assert "tuned on 125 injections a day, and does not carry over" in study.verdict.outlook
 
 
 def test_at_the_challenge_s_own_rate_it_is_the_sample_s_with_one_more_noise_row():
-    result = PipelineStudy(signal_rate=125).results["A"]
+    study = PipelineStudy(signal_rate=125)
+    result = study.results["A"]
     curve = result.purity.query("actual < 1")
     assert len(curve) > 100
-    expected = curve["actual"] * curve["triggers"] / (curve["triggers"] + 1)
-    np.testing.assert_allclose(curve["sky"], expected)
+    rows = study.candidates.assign(event=study.events).query("pipeline == 'A'")
+    rows = rows.sort_values("p_astro", ascending=False)
+    for triggers, purity in curve[["triggers", "sky"]].to_numpy():
+        labels = rows[: int(triggers)].drop_duplicates("event")["label"]
+        assert purity == pytest.approx((labels == "signal").sum() / (len(labels) + 1))
     assert result.purity.query("actual == 1")["sky"].isna().all()
     study = TuneStudy(signal_rate=125)
     first = study.rule_outcomes.query("split == 0 and purity < 1").set_index("rule")

@@ -13,7 +13,9 @@ from cpcore.triggers.table import trigger_table
 
 STUDY = PipelineStudy(injection_rate=25)
 TABLE = STUDY.candidates.assign(event=STUDY.events, calibrates=STUDY.calibrates)
-SEEN = {(row.event, row.pipeline): row for row in TABLE.itertuples()}
+# Of one pipeline's triggers in an event, the loudest stands for it.
+LEADING = TABLE.sort_values("far_hz").drop_duplicates(["event", "pipeline"])
+SEEN = {(row.event, row.pipeline): row for row in LEADING.itertuples()}
 POOLS = {
     key: rows["far_hz"].to_numpy()
     for key, rows in TABLE[TABLE["calibrates"]].groupby(["pipeline", "label"])
@@ -54,7 +56,7 @@ def test_the_pairs_hold_each_shared_event_once():
     assert STUDY.straddling.tolist() == sorted(straddling) != []
     events = STUDY.event_reports
     assert set(events.index[events["straddles"]]) == straddling
-    p_astro = TABLE.groupby("event")["p_astro"]
+    p_astro = LEADING.groupby("event")["p_astro"]
     gaps = (p_astro.max() - p_astro.min()).where(p_astro.count() > 1)
     np.testing.assert_array_equal(events["gap"], gaps[events.index])
 
@@ -77,14 +79,15 @@ def test_a_pair_can_be_chosen(first, second, pairs):
 def test_the_confidences_are_those_of_the_test_half_without_early_warnings():
     assert len(STUDY.table) > len(TABLE)
     for name, ours in STUDY.confidences.items():
-        rows = [row for row in SEEN.values() if row.pipeline == name and not row.calibrates]
-        triggers = ours.triggers.set_index("event")
-        assert triggers["ifar_yr"].is_monotonic_increasing
-        assert sorted(triggers.index) == sorted(row.event for row in rows)
+        rows = [row for row in TABLE.itertuples() if row.pipeline == name and not row.calibrates]
+        rows.sort(key=lambda row: (row.event, row.far_hz))
+        assert ours.triggers["ifar_yr"].is_monotonic_increasing
+        triggers = ours.triggers.sort_values(["event", "ifar_yr"], ascending=[True, False])
+        assert triggers["event"].tolist() == [row.event for row in rows]
         p = np.array([[p_value(row, "noise"), p_value(row, "signal")] for row in rows], dtype=float)
         columns = ["p_signal", "not_noise_confidence", "confidence"]
         expected = np.column_stack([p[:, 1], 1 - p[:, 0], 1 - p.min(axis=1)])
-        np.testing.assert_array_equal(triggers.loc[[row.event for row in rows], columns], expected)
+        np.testing.assert_array_equal(triggers[columns], expected)
         noise = len(POOLS[name, "noise"])
         assert ours.not_noise_ceiling == pytest.approx(noise / (noise + 1), rel=1e-15)
         millennium = rows[0]._replace(far_hz=1 / 31_557_600_000)

@@ -36,7 +36,7 @@ def test_events_are_split_evenly_and_stay_whole():
     sides = study.candidates.assign(side=study.calibrates).groupby(study.events)["side"]
     assert (sides.nunique() == 1).all()
     assert abs(2 * sides.first().sum() - study.event_count) <= 1
-    assert sides.size().max() == 4
+    assert study.candidates["pipeline"].groupby(study.events).nunique().max() == 4
     assert "early-warning" not in set(study.candidates["kind"])
     first = study.calibrates
     study.split_seed = 1

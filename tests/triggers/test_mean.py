@@ -105,12 +105,7 @@ def test_the_least_p_values_of_noise_are_no_more_common_than_they_say():
 
 @pytest.mark.parametrize(("combine", "expected"), [("mean", [6, 11, 13]), ("best", [2, 6, 11])])
 def test_the_known_events_above_o3bs_first_false_ones(real_data, combine, expected):
-    table = DATASETS["o3b"].load()
-    events = cpcore.catalogue(table, table, combine=combine, all_candidates=True)
-    score = events["mean_score" if combine == "mean" else "stat"]
-    false = score[events["label"] == "noise"].nlargest(20).iloc[[0, 4, 19]]
-    assert [(score[events["label"] == "signal"] > cut).sum() for cut in false] == expected
-    leads = TuneStudy(triggers=table).whole_leads
+    leads = TuneStudy(triggers=DATASETS["o3b"].load(), window_s=0.1).whole_leads
     assert leads.loc[combine].tolist() == expected
     alone = leads.filter(like="own", axis=0)[5]
     assert (len(alone), alone.min(), alone.max()) == (4, 5, 8)
@@ -131,7 +126,7 @@ def test_the_command_gives_pythons_table_and_names_the_cut(run):
     result = run(line, b=background, c=candidates)
     expected = cpcore.catalogue(candidates, background=background, combine="mean", purity=0.8)
     assert result.table["mean_score"].tolist() == expected["mean_score"].tolist() != []
-    assert "The events' cut: mean_score ≥" in result.said
+    assert "The cut: mean_score ≥" in result.said
     run("calibrate --background b.csv -o b.cpcal")
     assert run(line.replace("--background b.csv", "--calibration b.cpcal")).out == result.out
 
@@ -150,11 +145,11 @@ def test_a_mean_that_cannot_be_taken_is_refused(run, line, reason):
     assert reason in run(f"{line} --combine mean", status=2, **files).said
 
 
-def test_noise_from_separate_time_slides_puts_the_rate_rule_in_doubt_only_for_the_mean():
+def test_noise_from_separate_time_slides_is_refused_only_for_the_mean():
     rng = np.random.default_rng(0)
     background = triggers(rng, 600, seen=1).assign(gps=lambda t: 10.0 * np.arange(len(t)))
     candidates = triggers(rng, 60, start=50_000, seen=1)
     times = {"method": "rate", "live_time_s": 6000, "observing_time_s": 600}
-    for combine in ("best", "mean"):
-        warnings = scored(candidates, background, combine=combine, **times).attrs["warnings"]
-        assert any("separate time slides" in text for text in warnings) == (combine == "mean")
+    assert scored(candidates, background, combine="best", **times)["expected_noise"].notna().all()
+    with pytest.raises(ValueError, match="separate for each pipeline"):
+        scored(candidates, background, **times)

@@ -15,7 +15,8 @@ def test_sets_equal_brute_force_within_each_class_and_bin():
     study = TuneStudy(injection_rate=30, only=2, alpha=0.2, bins="7, 9")
     study.split_by = study.split_columns.index("snr") + 1
     split = PipelineStudy(injection_rate=30)
-    rows = split.candidates.assign(calibrates=split.calibrates).query("pipeline == 'B'")
+    rows = split.candidates.assign(calibrates=split.calibrates, event=split.events)
+    rows = rows.query("pipeline == 'B'").sort_values("far_hz").drop_duplicates("event")
     rows = rows.dropna(subset="p_bns")
     rows["truth"] = rows["source_class"].fillna("Terrestrial").str.lower()
     rows["bin"] = (rows["snr"] >= 7).astype(int) + (rows["snr"] >= 9)

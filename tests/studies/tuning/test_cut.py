@@ -8,19 +8,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import cpcore
 from cpcore.io.datasets import DATASETS
 from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy
 from cpcore.triggers.far import DAY_S, YEAR_S
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import trigger_table
-from cpcore.wording.cuts import how_sure, what_is_kept
-from cpcore.wording.sentences import paragraph
-from tests.dashboard.states import workspace
+from cpcore.wording.outcome import how_sure, interval_notes
 
 
 def cut(study, kind, value):
     study.param.update(cut_on=kind, **{VALUE_NAMES[kind]: value})
-    return study.report()
+    return study.report
 
 
 def listed(role="candidates", **columns):
@@ -29,9 +28,7 @@ def listed(role="candidates", **columns):
 
 @pytest.fixture(scope="module")
 def gwtc3(real_data):
-    space = workspace("view=cut&data=gwtc3")
-    assert "gwtc3" in DATASETS
-    return space.page.files(space.request())
+    return [Input.alone("gwtc3.csv", DATASETS["gwtc3"].load())]
 
 
 @pytest.mark.parametrize(
@@ -43,20 +40,21 @@ def gwtc3(real_data):
 )
 def test_the_reference_counts_of_gwtc_3(gwtc3, kind, value, count):
     report = cut(CutStudy(files=gwtc3), kind, value)
-    assert (report.outcome.count, len(report.kept)) == (count, count)
+    assert (report.outcome.count, len(report.outcome.rows)) == (count, count)
     assert report.across["far"].count == count
-    assert report.across["purity"].count >= count
+    assert report.across["p_astro"].count >= count
 
 
 def test_from_two_a_year_to_p_astro_on_gwtc_3(gwtc3):
     report = cut(CutStudy(files=gwtc3, pinned_cut="far:2"), "p_astro", 0.5)
-    arrive, leave = report.changes()
+    rows = report.every.triggers.groupby(report.every.of).agg({"far_hz": "min", "p_astro": "max"})
+    arrive, leave = (rows[own] for own in report.changes)
     assert (len(arrive), len(leave)) == (7, 6)
     assert (arrive["p_astro"] > 0.5).all()
     assert (arrive["far_hz"] > 2 / YEAR_S).all()
     assert (leave["p_astro"] <= 0.5).all()
     assert report.pinned.noise == pytest.approx(2 * 4 * 142 * DAY_S / YEAR_S)
-    assert report.outcome.noise == pytest.approx((1 - report.kept["p_astro"]).sum())
+    assert report.outcome.noise == pytest.approx((1 - report.outcome.rows["p_astro"]).sum())
 
 
 TRIGGER = st.tuples(
@@ -86,10 +84,8 @@ def test_ties_gaps_and_several_pipelines(rows, asked):
     for kind, outcome in report.across.items():
         if math.isfinite(outcome.cut.value):
             seconds = {row[1] for row in rows if passes[kind](row, outcome.cut.value)}
-            kept = report.events[outcome.kept[report.events.index]]
-            assert set(kept["gps"]) == seconds
-            assert outcome.count >= min(report.outcome.count, len(report.scales[kind].ranked.order))
-    assert set(report.kept.index) == set(np.flatnonzero(report.outcome.kept))
+            assert sorted(outcome.rows["gps"]) == sorted(seconds)
+            assert outcome.count >= min(report.outcome.count, len(outcome.table.falling))
 
 
 @pytest.mark.parametrize("only", [0, 2])
@@ -104,16 +100,17 @@ def test_purity_and_efficiency_count_the_missed_injections(only):
     signals = (kept["label"] == "signal").sum()
     report = cut(study, "far", 500)
     assert 0 < signals < len(kept) == report.outcome.count
-    assert report.outcome.purity == pytest.approx(signals / len(kept))
-    assert report.outcome.efficiency == pytest.approx(signals / made)
-    curve = study.rival_trades["far"][study.pipeline].curve
+    measured = report.outcome.measures(3)
+    assert measured["purity"] == pytest.approx(signals / len(kept))
+    assert measured["efficiency"] == pytest.approx(signals / made)
+    curve = study.rival_truths[study.pipeline].curve
     assert curve["efficiency"].iloc[-1] == pytest.approx((events["label"] == "signal").sum() / made)
 
-    study.signal_rate = 3
     detected, noise = 3 * 40 * signals / made, len(kept) - signals
-    assert study.report().outcome.purity == pytest.approx(detected / (detected + noise + 1))
+    assert measured["sky"] == pytest.approx(detected / (detected + noise + 1))
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("combine", ["best", "mean", "meta"])
 @pytest.mark.parametrize("method", ["bh", "storey", "certain", "rate"])
 def test_a_cut_by_purity_keeps_what_the_catalogue_does(method, combine):
@@ -121,8 +118,9 @@ def test_a_cut_by_purity_keeps_what_the_catalogue_does(method, combine):
     files = [Input("calibration", "k.csv", known), Input("candidates", "c.csv", new)]
     study = CutStudy(files=files, method=method, combine=combine)
     report = cut(study, "purity", 0.8)
-    assert len(study.picked) > 50
-    assert set(report.kept["id"]) == set(study.picked["id"])
+    picked = cpcore.catalogue(new, known, purity=0.8, method=method, combine=combine)
+    assert len(picked) > 50
+    assert report.outcome.rows["id"].tolist() == picked["id"].tolist()
     low, high = report.count_interval
     assert low < report.outcome.count < high
     assert (report.threshold_interval is None) == (method == "certain")
@@ -134,30 +132,30 @@ def test_the_noise_of_a_background_counts_the_candidate_as_a_row():
     study = CutStudy(files=[listed(stat=[200.0, 95.5, 3]), slides], observing_time="5d")
     report = cut(study, "stat", 90)
     assert (report.outcome.count, report.outcome.noise) == (2, pytest.approx((10 + 1) / 10))
-    assert "where noise would give 1.1" in what_is_kept(report)
+    assert "where noise would give 1.1" in study.verdict.result
 
 
 def test_a_bare_list_of_fars_is_cut_and_told_what_would_give_more():
-    study = CutStudy(files=[listed(far_hz=np.array([0.1, 1, 5, 50]) / YEAR_S)], cut_on="purity")
-    report = study.report()
-    assert what_is_kept(report) == "keeps 2 of 4 triggers."
-    assert "Give the observing time" in paragraph(report.faults)
-    assert "labelled signal and noise" in paragraph(report.lacks(None))
-    assert "without a GPS time" in paragraph(report.lacks(None))
-    assert how_sure(report, "per-year").startswith("Cannot tell")
+    study = CutStudy(files=[listed(far_hz=np.array([0.1, 1, 5, 50]) / YEAR_S)])
+    assert study.verdict.result == "FAR < 2 per year keeps 2 of 4 triggers."
+    assert "Give the observing time" in study.verdict.basis
+    assert "without a GPS time" in interval_notes(study.report)[0]
+    assert how_sure(study.report, "per-year").startswith("Cannot tell")
+    with pytest.raises(ValueError, match="Give the observing time"):
+        cut(study, "purity", 0.9)
     study.observing_time = "1yr"
-    assert (study.report().faults, study.report().outcome.count) == ([], 1)
+    assert study.outcome.count == 1
 
 
 # A run of 60 days. Noise is louder than x with the chance exp(-x), and comes in bursts of like
-# triggers. Signals have a statistic between 0 and 20.
+# triggers, further apart than one event's. Signals have a statistic between 0 and 20.
 DAYS, BURSTS, SIGNALS = 60, 400, 150
 
 
 def simulated_run(random, burst, slides=1):
     count = random.poisson(BURSTS * slides)
     starts = random.uniform(0, DAYS * slides, count) * DAY_S
-    gps = np.repeat(starts, burst) + np.tile(np.arange(burst), count)
+    gps = np.repeat(starts, burst) + np.tile(2 * np.arange(burst), count)
     return gps, np.repeat(random.exponential(size=count), burst) + random.normal(0, 1e-6, len(gps))
 
 

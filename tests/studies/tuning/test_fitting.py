@@ -24,7 +24,7 @@ def scrambled(study, *roles):
 
 
 def fits(study):
-    return study.catalogue.model, study.blend, study.contest.ranked["tuning"].to_dict()
+    return study.thresholds.model, study.blend, study.contest.ranked["tuning"].to_dict()
 
 
 def test_nothing_fitted_has_seen_a_calibration_or_test_row():
@@ -36,8 +36,8 @@ def test_nothing_fitted_has_seen_a_calibration_or_test_row():
 
 def test_the_rows_that_fitted_neither_calibrate_nor_test():
     study = TuneStudy(combine="meta")
-    assert study.catalogue.ranking.calibration.sizes.sum() == (study.roles == CALIBRATE).sum()
-    assert sorted(study.catalogue.members) == np.flatnonzero(study.roles == TEST).tolist()
+    assert study.thresholds.calibration.sizes.sum() == (study.roles == CALIBRATE).sum()
+    assert sorted(study.thresholds.members) == np.flatnonzero(study.roles == TEST).tolist()
     # A single column has no fit, so its test results must not move with the fit's rows.
     before, after = (
         s.contest.ranked.loc["far"].drop("tuning") for s in (study, scrambled(study, FIT))
@@ -82,7 +82,7 @@ def test_the_model_s_plain_numbers_recover_a_known_law():
     pipeline, event = np.nonzero(seen)
     columns = {"pipeline": pipeline, "gps": event, "stat": stat[seen], "label": label[event]}
     study = TuneStudy(triggers=trigger_table(columns), combine="meta")
-    model = study.catalogue.model
+    model = study.thresholds.model
     found = [model.intercept, model.terms["0"].slope, model.terms["1"].seen, model.terms["1"].slope]
     assert found == pytest.approx([-3, 0.5, 1, 0.8], abs=0.15)
     assert np.abs(model.log_odds(study.listed) - truth).max() < 0.25

@@ -3,22 +3,31 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+import cpcore
+from cpcore.conformal.certainty import CertainCuts
 from cpcore.conformal.splits import TEST
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.catalogue import event_scores
-from cpcore.triggers.catalogue.meta import fit_meta
-from cpcore.triggers.catalogue.ranking import Ranking
+from cpcore.triggers.catalogue.lists import event_lists
+from cpcore.triggers.catalogue.meta import Fitted, fit_meta
+from cpcore.triggers.catalogue.thresholds import rank_events
 from cpcore.triggers.challenge import simulate_challenge
+from cpcore.triggers.data import combine
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.far import DAY_S
+from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
+from cpcore.triggers.reference import assemble
+from cpcore.triggers.scores import calibrate_loudness, score_loudness
 from cpcore.triggers.table import trigger_table
 
 PURITY, ALLOWED = 0.9, 0.1
 FAINTEST = 1.5
 SHARES = [0.01, 0.1, 0.5]
+METHODS = ("bh", "storey")
 
 
 def keeps_promise(picks):
@@ -28,11 +37,12 @@ def keeps_promise(picks):
 
 
 def check_rules(runs):
-    for method in ("bh", "storey"):
-        picks = [truth[: ranking.size(PURITY, method)] for ranking, truth in runs]
+    """Each of `runs` has, by rule, the truth among what it picked."""
+    for method in METHODS:
+        picks = [run[method] for run in runs]
         assert keeps_promise(picks)
         assert sum(map(len, picks)) > len(runs), "Picking nothing would keep any promise."
-    assert not keeps_promise([truth[ranking.p[:, 1] > ALLOWED] for ranking, truth in runs])
+    assert not keeps_promise([run["paper"] for run in runs])
 
 
 def toy(seed, share, step):
@@ -40,15 +50,20 @@ def toy(seed, share, step):
     rng = np.random.default_rng(seed)
     labels = (rng.random(16_000) < share).astype(int)
     loud = rng.normal(labels * FAINTEST * (1 + rng.pareto(3, 16_000)))
-    loud = np.round(loud / step) * step if step else loud
-    order = 12_000 + np.argsort(-loud[12_000:])
-    return Ranking(loud[:12_000], labels[:12_000], loud[order]), labels[order]
+    return np.round(loud / step) * step if step else loud, labels
+
+
+def by_p_values(loud, labels):
+    calibration = calibrate_loudness(loud[:12_000], labels[:12_000], None, False)
+    p, truth = calibration.p_values(score_loudness(loud[12_000:])), labels[12_000:]
+    picks = {method: truth[cpcore.select(p[:, 0], PURITY, method=method)] for method in METHODS}
+    return picks | {"paper": truth[p[:, 1] > ALLOWED]}
 
 
 @pytest.mark.parametrize("step", [0, 0.5], ids=["distinct", "ties"])
 @pytest.mark.parametrize("share", SHARES)
 def test_the_false_share_keeps_its_target_and_the_paper_s_rule_does_not(share, step):
-    check_rules([toy(seed, share, step) for seed in range(400)])
+    check_rules([by_p_values(*toy(seed, share, step)) for seed in range(400)])
 
 
 @cache
@@ -59,33 +74,41 @@ def challenge(seed, tied):
     return EventList.match(table, 0.1)
 
 
-def by_event(seed, share, variant):
-    """One challenge fits and three calibrate. The candidates' signals are thinned to the share."""
+def by_event(seed, variant):
+    """One challenge fits and three calibrate. The candidates' signals are thinned to each share."""
     events, fitting, *known = (challenge((seed + n) % 60, variant == "ties") for n in range(5))
     assert len(events.rows) == 4
-    model = fit_meta(fitting, fitting.labels >= 0, "far") if variant == "meta" else None
+    in_turn = [run.triggers.eval(f"gps = gps + {50 * n * DAY_S}") for n, run in enumerate(known)]
+    table = pd.concat(in_turn, ignore_index=True)
+    reference, fitted = assemble([Input(CALIBRATION, "k.csv", table)], 0.5, None), None
+    if variant == "meta":
+        fitted = Fitted(fit_meta(fitting, fitting.labels >= 0, "far"), np.zeros(len(table), bool))
     noise, signals = np.bincount(events.labels)
     dice = np.random.default_rng(seed).random(events.count)
-    kept = (events.labels == 0) | (dice < share / (1 - share) * noise / signals)
-    loud = event_scores(events, "far", model)[kept]
-    order = np.argsort(-loud)
-    theirs = np.concatenate([event_scores(run, "far", model) for run in known])
-    labels = np.concatenate([run.labels for run in known])
-    return Ranking(theirs, labels, loud[order]), events.labels[kept][order]
+    for share in SHARES:
+        kept = (events.labels == 0) | (dice < share / (1 - share) * noise / signals)
+        rows = events.triggers[kept[events.of]].reset_index(drop=True)
+        data, picks = combine([Input(CANDIDATES, "c.csv", rows)], reference, {}, 0.1), {}
+        for method in METHODS:
+            found = rank_events(event_lists(data, "far", method, None, True), fitted=fitted)
+            picks[method] = found.labels[: found.size(PURITY)]
+        yield picks | {"paper": found.labels[found.p[:, 1] > ALLOWED]}
 
 
-@pytest.mark.parametrize("variant", ["best", "ties", "meta"])
-@pytest.mark.parametrize("share", SHARES)
-def test_so_it_does_by_event_over_four_pipelines(share, variant):
-    check_rules([by_event(seed, share, variant) for seed in range(60)])
+@pytest.mark.parametrize(
+    "variant", ["best", *(pytest.param(own, marks=pytest.mark.slow) for own in ("ties", "meta"))]
+)
+def test_so_it_does_by_event_over_four_pipelines(variant):
+    for runs in zip(*(by_event(seed, variant) for seed in range(60)), strict=True):
+        check_rules(runs)
 
 
 @pytest.mark.parametrize("share", [0.3, 0.5])
 def test_the_certain_cut_is_pure_in_the_population_95_times_in_100(share):
     cuts = []
     for seed in range(300):
-        ranking, _ = toy(seed, share, 0)
-        if (cut := ranking.certain_cuts.cut(PURITY)) is not None:
+        loud, labels = toy(seed, share, 0)
+        if (cut := CertainCuts(loud[:12_000], labels[:12_000] == 0).cut(PURITY)) is not None:
             cuts.append(cut)
     strengths = FAINTEST / np.cbrt((np.arange(2000) + 0.5) / 2000)
     signals = share * stats.norm.sf(np.c_[cuts], strengths).mean(axis=1)
@@ -105,21 +128,25 @@ def test_the_rules_equal_a_plain_count_of_the_test_events():
     far = events["far_hz"].to_numpy()
     p_noise = (1 + (noise <= far).sum(0)) / (1 + len(noise))
     p_signal = (1 + (signal >= far).sum(0)) / (1 + len(signal))
+    # Both sides are kept above the faintest of either, and the halves are equally long.
+    cut, louder = min(far.max(), noise.max()), 1 + (noise <= far).sum(0)
+    ranks = (far[:, None] <= far).sum(0)
+    by_share = (far <= cut).sum() * louder / (1 + (noise <= cut).sum())
+    by_rate = louder * len(far) / (split.event_count - len(far))
     expected = {
         "p_astro": events["p_astro"] > 0.5,
         "far": far * 31_557_600 < 30,
         "in_set": p_signal > 0.2,
         "alone": (p_signal > 0.2) & (p_noise <= 0.2),
-        "asked": stats.false_discovery_control(p_noise) <= 0.2,
-        # Four pipelines, and half of the 40 days.
-        "rate": far <= max(f for k, f in enumerate(sorted(far), 1) if f * 80 * 86_400 <= 0.2 * k),
+        "asked": far <= far[by_share <= 0.2 * ranks].max(),
+        "rate": far <= far[by_rate <= 0.2 * ranks].max(),
     }
     first = study.rule_outcomes.query("split == 0").set_index("rule")
     for rule, picked in expected.items():
         truth = events["label"][picked] == "signal"
         assert first.loc[rule, ["size", "signals"]].tolist() == [len(truth), truth.sum()]
-    table = study.catalogue.table(0.8, "bh")
-    assert sorted(table["far_hz"]) == sorted(far[expected["asked"]])
+    table = study.catalogue.rows
+    assert sorted(table["far_hz"]) == sorted(far[expected["rate"]])
     assert (table["q_value"] <= 0.2).all()
 
 
