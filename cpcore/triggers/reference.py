@@ -70,6 +70,7 @@ class Reference:
     split_by_blocks: whether a split of these rows keeps each block of time whole.
     real_signals: whether the signals are real events, and so come at their real rate.
     stretches: those of the noise rows, each with the live time that goes with the scaled weights.
+    mixed_directions: the pipelines whose files, of any role, disagree on which way is louder.
     combinations: the detector combinations that have a background; empty if rows do not say.
     """
 
@@ -87,6 +88,7 @@ class Reference:
     real_signals: bool = False
     stretches: Sequence[Stretch] = ()
     combinations: Sequence[str] = ()
+    mixed_directions: Sequence[Finding] = ()
 
     @cached_property
     def backgrounds(self) -> tuple[Ints, list[str]]:

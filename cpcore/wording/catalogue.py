@@ -136,11 +136,6 @@ WORDING = {
         f"than of the candidates, so their noise cannot be counted. Choose another score, "
         f"{_OTHER_SCORE}."
     ),
-    "signals_below_noise": lambda score: (
-        f"By {NAMES[score]}, most signals are fainter than most of the noise, so the score or the "
-        "labels are the wrong way round. Give --direction smaller, or correct the labels with "
-        "--label; both are on the file's card too."
-    ),
     "too_coarse_to_match": "The GPS times are all multiples of 64 s, too coarse to tell which "
     f"pipelines' triggers are one event. Give the full times, or {_ONE_PIPELINE}.",
     "bound_needs_counts": "The high-certainty bound counts signal and noise rows, so it needs "
@@ -183,13 +178,4 @@ WORDING = {
     "Another split may rank these lists differently. The mean over pipelines needs no signals.",
     "looser_than_list": "This cut keeps the whole list. If the list stops at a threshold of its "
     "own, the search had more events that pass.",
-    "resampled": lambda blocks, length_s: (
-        f"The intervals come from resampling {counted(blocks, 'block')} of {in_words(length_s)}. "
-        "They allow for chance and for bursts of noise within a block, but not for a wrong FAR "
-        "or time."
-    ),
-    "more_with_times": "Events without a GPS time are resampled as if independent: {count:,}. "
-    "Their times would show whether noise comes in bursts, which widen an interval.",
-    "bound_has_no_interval": "The high-certainty bound holds its own margin, so its threshold is "
-    "given no interval.",
 }

@@ -8,11 +8,9 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.evaluation.coverage import ALPHAS, Evaluation
-from cpcore.triggers.calibration.checks import pool_doubts
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import numbers
 from cpcore.triggers.truth import Truth, sky_lacks
@@ -61,7 +59,6 @@ class PipelineResult:
     purity: pd.DataFrame
     evaluation: Evaluation
     curves: pd.DataFrame
-    doubts: list[Finding]
     sky: Truth | None  # on the score; None without a real signal rate, or what it needs
 
     def at(self, alpha: float) -> pd.DataFrame:
@@ -87,7 +84,7 @@ def evaluate_pipeline(
     own = (key for key in ("p_astro", score, *SCORES) if not np.isnan(columns[key]).all())
     purity_score = next(own, score)
     skies = {s: _sky(held_out.data, name, s, signals_per_day) for s in {score, purity_score}}
-    values, fars = columns[purity_score], columns["far"][~held_out.pooled[rows]]
+    values = columns[purity_score]
     return PipelineResult(
         labelled=bool((labels >= 0).any()),
         usable=bool(usable.any()),
@@ -99,7 +96,6 @@ def evaluate_pipeline(
         purity=purity_curve(values, labels, purity_score, weights, skies[purity_score]),
         evaluation=evaluation,
         curves=_with_sky(evaluation.curves(band), evaluation, skies[score], ALPHAS),
-        doubts=pool_doubts(held_out.pools.table_of(name), score, fars),
         sky=skies[score],
     )
 
