@@ -23,7 +23,7 @@ def measurable_pipelines(
 
     A live time that a format records measures nothing, as the file then has its own FARs.
     """
-    timed = [file for file in files if file.live_time_s]
+    timed = [file for file in files if file.live_time_s and len(file.table)]
     if not timed:
         return []
     asked = {name for file in timed for name in file.table["pipeline"].unique()}
