@@ -167,10 +167,10 @@ def held(runs, burst, background, with_times=True):
     """How often the intervals hold a fixed cut's mean count, a purity's cut, and its count."""
     grid = np.linspace(0, 19, 190_001)
     noise, signals = expected_counts(grid, burst)
-    # The truth is where the rule cuts an endless run. Benjamini-Hochberg takes every candidate for
-    # noise, and so cuts higher than the purity needs.
+    # The truth is where the rule cuts the mean counts, with its allowance for one burst.
+    # Benjamini-Hochberg takes every candidate for noise, and so cuts higher than the purity needs.
     caution = (noise[0] + signals[0]) / noise[0] if background == "bh" else 1
-    true = np.flatnonzero(caution * noise / (noise + signals) <= 0.2)[0]
+    true = np.flatnonzero((caution * noise + burst - 1) / (noise + signals) <= 0.2)[0]
     hits = []
     for seed in range(runs):
         random = np.random.default_rng(seed)
