@@ -139,6 +139,9 @@ def test_what_breaks_a_promise_in_the_challenge_is_refused(run):
     rare = PipelineStudy(seed=1, injection_rate=12).table
     assert "bound does not hold" in run(f"{line} --method certain", 2, c=rare).said
     noise = known["label"] == "noise"
+    apart = known["gps"] + noise * 100 * known["pipeline"].map(ord)
+    said = run(f"{line} --combine meta", 2, c=candidates, k=known.assign(gps=apart)).said
+    assert "separate for each pipeline" in said
     slides = dict(list(known[noise].groupby("pipeline")))
     line += " --combine meta --background A.csv B.csv C.csv D.csv"
     assert "separate for each pipeline" in run(line, 2, k=known[~noise], **slides).said

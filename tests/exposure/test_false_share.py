@@ -202,3 +202,12 @@ def test_a_labelled_table_whose_faint_noise_is_decimated(count, times):
         return {"candidates": None, "calibration": labelled, "weight_kind": "count", **times}
 
     check_promise(make, count / 20)
+
+
+@pytest.mark.parametrize("combine", ["meta", "mean"])
+def test_a_combined_score_on_pipelines_that_share_no_noise(combine):
+    def make(rng):
+        known = four_pipelines(rng, 200, shared=0).rename(columns={"real": "label"})
+        return {"candidates": four_pipelines(rng, 100, 0), "calibration": known, "combine": combine}
+
+    check_promise(make, 80, runs=15)

@@ -5,36 +5,40 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.sets import NOISE
-from cpcore.triggers.calibration.unequal_cuts import one_sided
+from cpcore.triggers.calibration.unequal_cuts import crowd_faint_end, one_sided
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.labelling import nearest_within
 from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import numbers
+from cpcore.triggers.weights import weights_or_ones
 
 # Text files often keep six digits of a number, and the milliseconds of a time.
 _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
 
-def beyond_cuts(
-    candidates: EventList, known: EventList, score: str, by_rate: bool
-) -> tuple[Bools, Bools]:
+def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bools, Bools]:
     """Return the candidates that fail a cut of the noise, and the noise that fails one of theirs.
 
     Each pipeline may have been cut on the `score`, on p_astro or on the SNR. A FAR and a statistic
-    rank alike, so a cut on one shows in the other. But what looks like a cut on another column may
-    be another scale, as p_astro's is in a run with fewer signals. So only rows go whose loss is
-    safe either way: candidates if the noise is counted `by_rate`, and else noise.
+    rank alike, so a cut on one shows in the other. What looks like a cut on another column may be
+    another scale, as p_astro's is in a run with fewer signals. It is safe to lose noise to that,
+    but candidates go only if the cut shows in the score.
     """
     columns = {score, "p_astro", "snr", *(SCORES if score == "p_astro" else ())}
-    is_noise = (known.labels == NOISE)[known.of]
+    loud, noise_loud = (loudness(side.triggers, score) for side in (candidates, known))
+    weights = weights_or_ones(known.triggers)
+    is_noise = (known.labels == NOISE)[known.of] & ~np.isnan(noise_loud) & (weights > 0)
     ours, theirs = np.zeros(len(candidates.of), bool), np.zeros(len(known.of), bool)
     for column in columns:
         own, noise = (_values(side.triggers, column) for side in (candidates, known))
         for name in candidates.rows.keys() & known.rows.keys():
             rows, pool = candidates.rows[name], known.rows[name]
-            pool = pool[is_noise[pool]]
-            ours[rows] |= _below(own[rows], noise[pool]) & (by_rate or column == score)
-            theirs[pool] |= _below(noise[pool], own[rows]) & (not by_rate)
+            rows, pool = rows[~np.isnan(loud[rows])], pool[is_noise[pool]]
+            theirs[pool] |= _below(noise[pool], own[rows])
+            if (below := _below(own[rows], noise[pool])).any() and (
+                column == score or crowd_faint_end(noise_loud[pool], weights[pool], loud[rows])
+            ):
+                ours[rows] |= below
     return ours, theirs
 
 
@@ -46,6 +50,8 @@ def repeated_candidates(candidates: EventList, known: EventList, score: str) -> 
     for name in candidates.rows.keys() & known.rows.keys():
         rows, pool = candidates.rows[name], known.rows[name]
         rows = rows[np.argsort(gps[rows])][: np.count_nonzero(~np.isnan(gps[rows]))]
+        # Times in order are searched for several times sooner.
+        pool = pool[np.argsort(times[pool])]
         near = nearest_within(times[pool], gps[rows], _SAME_TIME_S)
         pool, near = pool[near >= 0], near[near >= 0]
         repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)

@@ -18,8 +18,11 @@ from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
 from cpcore.triggers.table import UNNAMED, has_noise, has_values, numbers
 
 _FEWEST_FOR_A_PATTERN = 10
-# Unrelated triggers coincide less often than this, and faint signals are fewer than that.
-_ACCIDENTS, _FAINT_SIGNALS = 0.01, 0.1
+_CHANCE = 0.001
+# Unrelated triggers coincide less often than this.
+_ACCIDENTS = 0.01
+# By this much, the share of noise that lacks a score may exceed the candidates'.
+_MORE_UNSCORED = 0.1
 # The faint end is taken to stop here, so that a few stray FARs do not set it.
 _FAINT_QUANTILE = 0.9
 _DEVIATIONS, _LEAST_EXCESS, _SIGNALS_GROWTH, _MOST_GROWTH = 3, 1.5, 3, 30
@@ -130,7 +133,7 @@ def _unscored_noise(lists: EventLists) -> list[Finding]:
     known, events = lists.calibration, lists.candidates
     theirs = np.isnan(known.best(lists.score)[known.labels == NOISE])
     ours = np.isnan(events.best(lists.score)[lists.listed])
-    if len(theirs) and len(ours) and theirs.mean() > ours.mean() + _FAINT_SIGNALS:
+    if len(theirs) and len(ours) and theirs.mean() > ours.mean() + _MORE_UNSCORED:
         return [Finding("unscored_noise", score=lists.score, count=theirs.sum(), rows=len(theirs))]
     return []
 
@@ -138,19 +141,29 @@ def _unscored_noise(lists: EventLists) -> list[Finding]:
 def noise_is_separate(lists: EventLists) -> bool:
     """Tell whether noise rows are never one event where the candidates' noise would be.
 
-    That is so of time slides, and where faint candidates coincide far more often than the noise.
+    That is so of time slides. Other noise that hardly coincides may be of independent pipelines.
+    Then the candidates that coincide are signals: no fainter than the known ones or, lacking those,
+    seldom as faint as noise.
     """
     candidates, known = lists.alike
     noise = known.labels == NOISE
     if known.slides.any() or lists.trial or not noise.any():
         return bool(known.slides.any())
-    if np.mean(known.sizes[noise] > 1) >= _ACCIDENTS:
+    if (shared := np.mean(known.sizes[noise] > 1)) >= _ACCIDENTS:
         return False
-    middle = np.nan_to_num(known.best(lists.score)[noise], nan=-np.inf)
-    faint = candidates.sizes[
-        candidates.best(lists.score) <= np.quantile(middle, 0.5, method="lower")
-    ]
-    return bool(np.count_nonzero(faint > 1) > 4 + _FAINT_SIGNALS * len(faint))
+    loud, their_loud = candidates.best(lists.score), known.best(lists.score)
+    ours, theirs = (
+        own[(side.sizes > 1) & ~np.isnan(own)]
+        for own, side in ((loud, candidates), (their_loud, known))
+    )
+    if len(ours) and len(theirs) >= _FEWEST_FOR_A_PATTERN:
+        from scipy import stats
+
+        return bool(stats.ks_2samp(ours, theirs, "greater", "asymp").pvalue < _CHANCE)
+    middle = np.quantile(np.nan_to_num(their_loud[noise], nan=-np.inf), 0.5, method="lower")
+    return bool(
+        np.count_nonzero(ours <= middle) > 4 + 5 * shared * np.count_nonzero(loud <= middle)
+    )
 
 
 @dataclass(frozen=True)
@@ -176,6 +189,8 @@ def faint_end(rising: Floats) -> FaintEnd:
         return FaintEnd(0, 0.0, False)
     edges = finite[int(_FAINT_QUANTILE * (len(finite) - 1))] / np.array([100, 10, 1])
     (louder, seen), expected = np.diff(finite.searchsorted(edges, "right")), np.diff(edges)
+    # What ties with the loudest has only a limit, a floor of FARs or a background's end.
+    seen = min(seen, np.count_nonzero((finite[0] < finite) & (finite <= edges[2])))
     growth = seen - expected[1] - _SIGNALS_GROWTH * max(louder - expected[0], 0)
     grows = growth > _DEVIATIONS * np.sqrt(seen + _SIGNALS_GROWTH**2 * louder)
     # With next to none louder, it is a pile at the floor of a source's FARs, and no noise.

@@ -119,10 +119,11 @@ class EventLists:
         candidates = _without(candidates, self.data.without_background[candidates.positions])
         if self.trial:
             return candidates, known
-        beyond, by_rate = ~self.listed[candidates.of], self.source == BY_RATE
-        ours, theirs = beyond_cuts(_without(candidates, beyond), known, self.score, by_rate)
+        beyond = ~self.listed[candidates.of]
+        ours, theirs = beyond_cuts(_without(candidates, beyond), known, self.score)
         beyond[~beyond] = ours
-        return _without(candidates, beyond), _without(known, theirs)
+        # The rate rule is the more cautious for noise that the candidates cannot hold.
+        return _without(candidates, beyond), _without(known, theirs & (self.source == BY_SHARE))
 
 
 def _without(events: EventList, triggers: Bools) -> EventList:

@@ -55,12 +55,14 @@ class Thresholds:
     model: what combines the pipelines' scores; None for the loudest trigger's.
     listed: which events of `lists.candidates` are candidates.
     calibrating: which events of `lists.known` are neither candidates nor used to fit `model`.
+    part: the share of the run that the candidates are from, which is 1 but for a trial.
     """
 
     lists: EventLists
     model: Model | None
     listed: Bools
     calibrating: Bools
+    part: float
     _truths: dict[float | None, Truth | None] = field(default_factory=dict, init=False)
 
     @property
@@ -138,22 +140,31 @@ class Thresholds:
                 return by_p_astro(self.loud)
             return by_fars(sum((lists.far_times_s or {}).values()))
         # In a trial, the listed noise has the weights that the calibrating noise has.
-        depth = 1 / (data.exposure.slides(lists.pipelines) or 1)
-        depth = share_of_run(data, self.listed) if lists.trial else depth
+        depth = self.part if lists.trial else 1 / (data.exposure.slides(lists.pipelines) or 1)
         if lists.trial or isinstance(self.model, MetaModel):
             depth /= share_of_run(data, self.calibrating) or 1
         rows = by_rate(data.reference, lists.alike[1], self.noise_loud, depth)
         if lists.source == BY_RATE:
             return rows
+        # Rows that were left out to cut both sides alike still show how far each side goes.
+        if (known := lists.calibration) is not lists.alike[1]:
+            whole = by_rate(data.reference, known, self._known_loud(known, self.calibrating), depth)
+            rows = replace(whole, rows=rows.rows)
         # As in a p-value, a candidate is one more row among those that counts stand for.
         rows = rows if lists.known.relative else replace(rows, unseen=1.0)
-        events = lists.alike[0]
-        loud, own = self.loud, self.members
-        if not self.model and noise_is_separate(lists):
-            # Such noise is counted in triggers, so the candidates must be too.
-            loud = np.where(self.listed[events.of], events.loudness(lists.score), np.nan)
-            loud, own = loud[~np.isnan(loud)], events.of[~np.isnan(loud)]
-        return by_share(rows, Tail(loud, events.counts_of(own)), lists.method)
+        every = self.events.of_pipelines(lists.pipelines)
+        candidates = self._counted(lists.alike[0])
+        uncut = candidates if every is lists.alike[0] else self._counted(every)
+        return by_share(rows, candidates, uncut.values.min(initial=np.inf), lists.method)
+
+    def _counted(self, events: EventList) -> Tail:
+        """Return the listed `events` or, beside noise that is counted in triggers, theirs."""
+        if not self.model and noise_is_separate(self.lists):
+            loud, own = events.loudness(self.lists.score), events.of
+        else:
+            loud, own = event_scores(events, self.lists.score, self.model), np.arange(events.count)
+        counts = self.listed[own] & ~np.isnan(loud)
+        return Tail(loud[counts], events.counts_of(own[counts]))
 
     @cached_property
     def refusals(self) -> list[Finding]:
@@ -180,9 +191,8 @@ class Thresholds:
         """The burst, if any, in each row's list."""
         gps = self.events.gps[self.members]
         usable = not (self.lists.counts_labels or single_precision(gps))
-        return find_bursts(
-            np.where(usable & ~self.events.slides[self.members], gps, np.nan), self.lists.time_s
-        )
+        gps = np.where(usable & ~self.events.slides[self.members], gps, np.nan)
+        return find_bursts(gps, (self.lists.time_s or 0) * self.part)
 
     @cached_property
     def q_values(self) -> Floats:
@@ -281,7 +291,7 @@ class Thresholds:
 
     def _truth(self, signals_per_day: float | None) -> Truth | None:
         lists, data = self.lists, self.lists.data
-        events, used = lists.known.of_pipelines(lists.pipelines), self.listed
+        events, used, part = lists.known.of_pipelines(lists.pipelines), self.listed, self.part
         if not data.has_calibration:
             if not (self.events.labels >= 0).any():
                 return None
@@ -289,12 +299,11 @@ class Thresholds:
             events = data.weighted_events(lists.pipelines)
         if not lists.trial:
             used = self.calibrating if self.model else np.ones(events.count, dtype=bool)
+            part = 1 if used.all() else share_of_run(data, used)
         loud = self._known_loud(events, used)
         if not all((events.labels[~np.isnan(loud)] == label).any() for label in (NOISE, SIGNAL)):
             return None
-        return Truth(
-            data, events, loud, signals_per_day, 1 if used.all() else share_of_run(data, used)
-        )
+        return Truth(data, events, loud, signals_per_day, part)
 
 
 def event_scores(
@@ -323,18 +332,19 @@ def rank_events(
 
     `seed` picks the halves of a trial.
     """
-    known, listed = lists.known, lists.listed
+    known, listed, part = lists.known, lists.listed, 1.0
     calibrating = ~listed if known is lists.candidates else np.ones(known.count, bool)
     if lists.trial:
         calibrating = event_roles(lists.data, seed) != TEST
         listed = listed & ~calibrating & (known.labels >= 0)
+        part = share_of_run(lists.data, ~calibrating)
     if fitted:
         every = lists.data.reference_events
         calibrating[every.of[fitted.rows[every.positions]]] = False
     model: Model | None = fitted.model if fitted else None
     if mean:
         model = mean_of(lists.alike[1], lists.score, calibrating)
-    table = Thresholds(lists, model, listed, calibrating)
+    table = Thresholds(lists, model, listed, calibrating, part)
     # More faint candidates than the times allow may be signals, or show that a time is wrong.
     by_times = lists.asked == "auto" and lists.source == BY_RATE and not lists.trial
     if by_times and any(cause.reason == "too_many_faint" for cause in table.refusals):
