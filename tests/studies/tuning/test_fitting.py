@@ -10,6 +10,7 @@ from cpcore.conformal.objectives import Trial, measure
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.triggers.event_list import EventList
 from cpcore.triggers.table import trigger_table
 
 
@@ -87,7 +88,9 @@ def test_the_model_s_plain_numbers_recover_a_known_law():
     assert found == pytest.approx([-3, 0.5, 1, 0.8], abs=0.15)
     odds, first = model.log_odds(study.listed), (stat * seen).max(axis=0) > model.loudest_noise
     assert np.abs(odds - truth)[~first].max() < 0.25
-    assert odds[first].min() > odds[~first].max()
+    # No statistic of the table exceeds 4.
+    lone = EventList.match(trigger_table({"pipeline": ["0"], "stat": [5]}), 1)
+    assert min([*odds[first], *model.log_odds(lone)]) > odds[~first].max()
 
 
 def test_the_objectives_count_sets():
