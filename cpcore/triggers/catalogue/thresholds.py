@@ -150,6 +150,8 @@ class Thresholds:
         if (known := lists.calibration) is not lists.alike[1]:
             whole = by_rate(data.reference, known, self._known_loud(known, self.calibrating), depth)
             rows = replace(whole, rows=rows.rows)
+        # As in a p-value, a candidate is one more row among those that counts stand for.
+        rows = rows if lists.known.relative else replace(rows, unseen=1.0)
         every = self.events.of_pipelines(lists.pipelines)
         candidates = self._counted(lists.alike[0])
         uncut = candidates if every is lists.alike[0] else self._counted(every)
