@@ -51,7 +51,7 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
     pools, found = rows_by_group(known, grouping, "calibration rows"), list[Finding]()
     if len(lacking := np.flatnonzero(~passing)):
         names = _names(new, lacking[np.argsort(-our_scores[lacking])[:_MOST_NAMED]])
-        found.append(Finding("without_noise", count=len(lacking), names=names))
+        found.append(Finding("without_noise", count=len(lacking), names=names, pipelines=[]))
     for name, rows in rows_by_group(new, grouping, "candidates").items():
         pool, rows = pools.get(name, rows[:0]), rows[passing[rows]]
         for column, sign in dict.fromkeys([SCORES[score], *CUT_COLUMNS]):
@@ -59,11 +59,8 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
             own = labels[pool], weights[pool]
             if (cut := _cut(theirs, *own, ours, truth[rows])) is None:
                 continue
-            # Under one cut on the FAR, the least statistic and p_astro still vary from run to run.
-            # So a cut on another column counts only where it shows in the score.
-            if column != SCORES[score][0] and not _shows(
-                their_scores[pool], *own, our_scores[rows], truth[rows]
-            ):
+            scores = _comparisons(their_scores[pool], *own, our_scores[rows], truth[rows])
+            if column != SCORES[score][0] and not any(crowd_faint_end(*s) for s in scores):
                 continue
             faint = np.flatnonzero(ours < cut)
             kept[pool[theirs < cut]], passing[rows[faint]] = False, False
@@ -112,15 +109,16 @@ def _cut(known: Floats, labels: Ints, weights: Floats, new: Floats, truth: Ints)
     return max(cuts) if cuts and not are_quiet(known, labels, weights) else None
 
 
-def _shows(known: Floats, labels: Ints, weights: Floats, new: Floats, truth: Ints) -> bool:
-    """Return whether too many of the `new` rows lie in the faintest tenth of a label's rows."""
-    for pool, own, compared in _comparisons(known, labels, weights, new, truth):
-        tail = Tail(pool, own)
-        share = np.mean(tail.at_least(compared) > (1 - _FAINT) * tail.total)
-        variance = _FAINT * (1 - _FAINT) * (((own / own.sum()) ** 2).sum() + 1 / len(compared))
-        if share > _FAINT + RARE_ERRORS * math.sqrt(variance):
-            return True
-    return False
+def crowd_faint_end(pool: Floats, weights: Floats, new: Floats) -> bool:
+    """Return whether more of the `new` scores lie in a `pool`'s faintest tenth than chance allows.
+
+    Under one cut on the FAR, the least statistic and p_astro still vary from run to run. So a cut
+    on another column than the score counts only where it shows in this way.
+    """
+    tail = Tail(pool, weights)
+    share = np.mean(tail.at_least(new) > (1 - _FAINT) * tail.total)
+    variance = _FAINT * (1 - _FAINT) * (((weights / weights.sum()) ** 2).sum() + 1 / len(new))
+    return bool(share > _FAINT + RARE_ERRORS * math.sqrt(variance))
 
 
 def _comparisons(

@@ -119,10 +119,8 @@ class EventLists:
         candidates = _without(candidates, self.data.without_background[candidates.positions])
         if self.trial:
             return candidates, known
-        ours, theirs = beyond_cuts(
-            _without(candidates, ~self.listed[candidates.of]), known, self.score
-        )
         beyond = ~self.listed[candidates.of]
+        ours, theirs = beyond_cuts(_without(candidates, beyond), known, self.score)
         beyond[~beyond] = ours
         # The rate rule is the more cautious for noise that the candidates cannot hold.
         return _without(candidates, beyond), _without(known, theirs & (self.source == BY_SHARE))

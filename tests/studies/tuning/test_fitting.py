@@ -10,6 +10,7 @@ from cpcore.conformal.objectives import Trial, measure
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.triggers.event_list import EventList
 from cpcore.triggers.table import trigger_table
 
 
@@ -24,7 +25,7 @@ def scrambled(study, *roles):
 
 
 def fits(study):
-    return study.catalogue.model, study.blend, study.contest.ranked["tuning"].to_dict()
+    return study.thresholds.model, study.blend, study.contest.ranked["tuning"].to_dict()
 
 
 def test_nothing_fitted_has_seen_a_calibration_or_test_row():
@@ -36,8 +37,8 @@ def test_nothing_fitted_has_seen_a_calibration_or_test_row():
 
 def test_the_rows_that_fitted_neither_calibrate_nor_test():
     study = TuneStudy(combine="meta")
-    assert study.catalogue.ranking.calibration.sizes.sum() == (study.roles == CALIBRATE).sum()
-    assert sorted(study.catalogue.members) == np.flatnonzero(study.roles == TEST).tolist()
+    assert study.thresholds.calibration.sizes.sum() == (study.roles == CALIBRATE).sum()
+    assert sorted(study.thresholds.members) == np.flatnonzero(study.roles == TEST).tolist()
     # A single column has no fit, so its test results must not move with the fit's rows.
     before, after = (
         s.contest.ranked.loc["far"].drop("tuning") for s in (study, scrambled(study, FIT))
@@ -82,12 +83,14 @@ def test_the_model_s_plain_numbers_recover_a_known_law():
     pipeline, event = np.nonzero(seen)
     columns = {"pipeline": pipeline, "gps": event, "stat": stat[seen], "label": label[event]}
     study = TuneStudy(triggers=trigger_table(columns), combine="meta")
-    model = study.catalogue.model
+    model = study.thresholds.model
     found = [model.intercept, model.terms["0"].slope, model.terms["1"].seen, model.terms["1"].slope]
     assert found == pytest.approx([-3, 0.5, 1, 0.8], abs=0.15)
     odds, first = model.log_odds(study.listed), (stat * seen).max(axis=0) > model.loudest_noise
     assert np.abs(odds - truth)[~first].max() < 0.25
-    assert odds[first].min() > odds[~first].max()
+    # No statistic of the table exceeds 4.
+    lone = EventList.match(trigger_table({"pipeline": ["0"], "stat": [5]}), 1)
+    assert min([*odds[first], *model.log_odds(lone)]) > odds[~first].max()
 
 
 def test_the_objectives_count_sets():
