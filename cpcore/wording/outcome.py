@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cpcore.conformal.sets import SIGNAL
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.catalogue import verdicts
 from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
@@ -98,10 +97,7 @@ def what_is_kept(
         if len(table.events.rows) > 1 or table.events.sizes.max(initial=0) > 1
         else "trigger"
     )
-    # Such a list's length is the analyst's choice, so the noise is no share of it.
-    injected = table.lists.known is table.events and not table.lists.trial
-    injected = injected and bool((table.events.labels[table.listed] == SIGNAL).all())
-    noun = "known signal" if injected else f"test {noun}" if table.lists.trial else noun
+    noun = "known signal" if outcome.injected else f"test {noun}" if table.lists.trial else noun
     counts = f"{stress(f'{outcome.count:,}')} of {counted(table.listed.sum(), noun)}"
     words = f"{condition(cut, far_unit)} keeps {counts}"
     if cut.kind == PURITY:
@@ -110,7 +106,7 @@ def what_is_kept(
         noise = stress(f"{outcome.noise:,.0f}" if outcome.noise >= 100 else f"{outcome.noise:.3g}")
         words += _NOISE.get(table.noise.source, ", where noise would give {}").format(noise)
         words += f" of the loudest {outcome.size:,}" if outcome.unjudged else ""
-    if cut.kind != PURITY and not (injected or math.isnan(outcome.purity)):
+    if cut.kind != PURITY and not math.isnan(outcome.purity):
         words += f", which leaves it {stress(f'{outcome.purity:.1%}')} pure"
     return " ".join([f"{words}.", *_by_labels(outcome, signals_per_day, stress)])
 

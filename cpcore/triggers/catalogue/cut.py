@@ -132,9 +132,16 @@ class Outcome:
         return self.table.members[self.table.bursts.among(self.size)]
 
     @property
+    def injected(self) -> bool:
+        """Whether the list is of known signals. Its length was chosen, so it has no purity."""
+        table, lists = self.table, self.table.lists
+        own = lists.known is table.events and not lists.trial
+        return own and bool((table.events.labels[table.listed] == SIGNAL).all())
+
+    @property
     def purity(self) -> float:
         """One minus the share of noise expected, in which `unjudged` events count as noise."""
-        if not self.size or self.table.lists.source == BY_LABELS:
+        if not self.size or self.table.lists.source == BY_LABELS or self.injected:
             return np.nan
         noise = self.noise + self.table.bursts.allowance[self.size - 1] + self.unjudged
         whole = self.table.counts[self.size - 1] + self.unjudged

@@ -112,10 +112,11 @@ def test_weights_reach_every_view_of_tune():
 
 
 def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
-    lonely = {"pipeline": "D", "gps": np.arange(8.0) * 9, "far_hz": 1e-14, "label": "signal"}
+    times = PipelineStudy().table["gps"].min() + 1000 + np.arange(8) * 4e5
+    lonely = {"pipeline": "D", "gps": times, "far_hz": 1e-14, "label": "signal"}
     table = pd.concat([pd.DataFrame(lonely), PipelineStudy().table])
     listed = run("catalogue --calibration t.csv --combine meta --all", t=table).table
-    lone = listed["picked"][listed["gps"] < 100]
+    lone = listed["picked"][listed["far_hz"] == 1e-14]
     assert set(lone) == {True}
     visit = Visit("combine=meta&view=catalogue", "t.csv")
     assert f"{listed['picked'].sum():,}" in visit.words

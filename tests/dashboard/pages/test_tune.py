@@ -39,7 +39,7 @@ ODD_TABLES = {
     ),
     "none usable": (
         "stat,label\n,noise\n1,\n",
-        [NO_VALUE] * 6,
+        [NO_VALUE, NO_VALUE, NO_VALUE, BOTH_LABELS, NO_VALUE, NO_VALUE],
     ),
     "signals alone": (
         "stat,label\n" + "1,signal\n" * 40,
