@@ -115,12 +115,13 @@ def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
     times = PipelineStudy().table["gps"].min() + 1000 + np.arange(8) * 4e5
     lonely = {"pipeline": "D", "gps": times, "far_hz": 1e-14, "label": "signal"}
     table = pd.concat([pd.DataFrame(lonely), PipelineStudy().table])
-    listed = run("catalogue --calibration t.csv --combine meta --all", t=table).table
+    result = run("catalogue --calibration t.csv --combine meta --all", t=table)
+    listed = result.table
     lone = listed["picked"][listed["far_hz"] == 1e-14]
     assert set(lone) == {True}
     visit = Visit("combine=meta&view=catalogue", "t.csv")
     assert f"{listed['picked'].sum():,}" in visit.words
-    assert not visit.answer.warnings
+    assert visit.answer.warnings == re.findall("Warning: (.*)", result.said)
 
 
 @pytest.mark.parametrize(

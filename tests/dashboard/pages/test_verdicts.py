@@ -82,7 +82,7 @@ def run_of(first_label, later_scale, rows=300):
         (run_of("noise", 1), "made once covers", "gives no warning"),
         (run_of("noise", 1000), "made once covers", "warns of drift"),
         (
-            run_of("signal", 1000),
+            run_of("signal", 0.001),
             "cannot tell whether the noise stays covered",
             "check cannot tell",
         ),
