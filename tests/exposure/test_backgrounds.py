@@ -161,11 +161,8 @@ def test_the_statmap_samples(run, samples, score):
     result = run(["catalogue", noise, *flags, "--all"])
     assert (len(result.table), result.table["picked"].sum()) == (4000, 0)
     assert (result.table["p_noise"] <= 0.1).mean() == pytest.approx(0.1, abs=0.01)
-    # The three loud events lie within 2,000 s of the run's 26 days, which is a burst.
-    assert "A burst of 2 events" in run(["catalogue", noise, loud, *flags]).said
-    apart = read_csv(loud).eval("gps = gps + 100_000 * (stat - 41)")
     for method in ("bh", "rate"):
-        result = run(["catalogue", noise, "apart.csv", *flags, "--method", method], apart=apart)
+        result = run(["catalogue", noise, loud, *flags, "--method", method])
         assert result.table["id"].tolist() == ["loud1", "loud2", "loud3"]
         assert "Warning" not in result.said
 

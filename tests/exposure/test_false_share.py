@@ -211,3 +211,17 @@ def test_a_combined_score_on_pipelines_that_share_no_noise(combine):
         return {"candidates": four_pipelines(rng, 100, 0), "calibration": known, "combine": combine}
 
     check_promise(make, 80, runs=15)
+
+
+@pytest.mark.parametrize("slides", [1, 20])
+@pytest.mark.parametrize("count", [0, 30])
+def test_noise_in_bunches_too_small_to_be_bursts(count, slides):
+    def in_threes(rows):
+        return joined(*(rows.assign(gps=rows["gps"] + 100 * n) for n in range(3)))
+
+    def make(rng):
+        background = timed(in_threes(noise(rng, slides=slides, a_day=5 / 3)), slides=slides)
+        candidates = joined(in_threes(noise(rng, a_day=5 / 3)), signals(rng, count))
+        return {"candidates": candidates, "background": background, **RUN}
+
+    check_promise(make, count / 6)

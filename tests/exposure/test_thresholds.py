@@ -117,7 +117,7 @@ def allowed_for(size, fullest):
 @pytest.mark.parametrize("fullest", range(2, 9))
 def test_a_burst_is_allowed_for_until_the_list_is_long_enough_to_explain_it(fullest):
     blocks = np.append(np.zeros(fullest), np.arange(1, 1001))
-    allowance = find_bursts(START + 100.0 * blocks, None).allowance
+    allowance = find_bursts(START + 100.0 * blocks, None, unseen=1).allowance
     assert allowance[-1] == 0
     sizes = range(1, len(blocks) + 1)
     assert allowance.tolist() == [allowed_for(size, min(size, fullest)) for size in sizes]
@@ -140,9 +140,19 @@ def test_bursts_count_in_q_values_and_in_a_fixed_cut_s_purity(rows, time_s, leve
     seconds = [128 * block + 5 * (n + 1) for n, (_, block) in enumerate(rows)] + [0, 128_000]
     length_s = min(time_s, 128_000) // 1000
 
+    loudest_first = [
+        s // length_s for _, s in sorted(zip(loud, seconds, strict=True), key=lambda p: -p[0])
+    ]
+    # Reported FARs allow nothing for a block that never grows to a burst of four.
+    bursting = {
+        block
+        for size, block in enumerate(loudest_first, 1)
+        if allowed_for(size, loudest_first[:size].count(block)) >= 3
+    }
+
     def allowance(level):
-        blocks = [s // length_s for s, x in zip(seconds, loud, strict=True) if x >= level]
-        return allowed_for(len(blocks), max(map(blocks.count, blocks)))
+        blocks = loudest_first[: count(loud, level)]
+        return allowed_for(len(blocks), max(map(blocks.count, bursting), default=1) or 1)
 
     def noise(level):
         return Fraction(1, 100 * 4**level)

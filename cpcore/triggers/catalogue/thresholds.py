@@ -192,14 +192,15 @@ class Thresholds:
         gps = self.events.gps[self.members]
         usable = not (self.lists.counts_labels or single_precision(gps))
         gps = np.where(usable & ~self.events.slides[self.members], gps, np.nan)
-        return find_bursts(gps, (self.lists.time_s or 0) * self.part)
+        unseen = self.noise.scale * self.noise.unseen if self.noise else 0
+        return find_bursts(gps, (self.lists.time_s or 0) * self.part, unseen)
 
     @cached_property
     def q_values(self) -> Floats:
         """The least share of noise at which each row's event is picked; 1 if it never is."""
         return self._q_values(self.bursts.allowance)
 
-    def _q_values(self, allowance: Ints | int) -> Floats:
+    def _q_values(self, allowance: Floats | float) -> Floats:
         shares = np.ones(len(self.members))
         # A threshold cannot part events that tie.
         usable = np.append(self.loud[1:] != self.loud[:-1], True)[: len(shares)]
