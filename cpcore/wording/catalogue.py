@@ -176,6 +176,7 @@ WORDING = {
     "time_slides_unlisted": "Time slides, which are no events and are not listed: {count:,}.",
     "merged_triggers": "Triggers that repeat a louder one's event: {count:,}.",
     "candidates_in_background": "Noise rows that are candidates again, left out: {count:,}.",
+    "combine_unused": "A fixed cut goes by the loudest trigger, so the combined score is not used.",
     "split_unused": "A catalogue ranks all candidates together, so the split is not used.",
     "score_unused": "Without noise rows, the rate rule can only go by the reported FARs, so the "
     "score that was asked for is not used.",

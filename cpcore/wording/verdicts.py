@@ -19,6 +19,7 @@ WORDING = {
     "right times.",
     "far_promise": f"The rate rule gives {_AT_LEAST}, if the FARs and the time are right. "
     "That is no conformal guarantee.",
+    "one_list": "That is for this one list: a union of pipelines' lists has no guarantee.",
     "only_a_burst": "Only a burst is loud enough.",
     "no_candidates": "There is no candidate to pick.",
     "highest_purity": "The highest purity that picks anything is {percent:.4g}%, with {size:,} of "

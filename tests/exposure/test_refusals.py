@@ -172,3 +172,16 @@ def test_a_burst_is_named_and_not_picked(run):
     assert len(result.table) <= 1
     assert "A burst of 20 events" in result.said
     assert "“g0”, “g1”" in result.said
+
+
+def test_a_few_stray_times_do_not_make_the_whole_run_a_burst(run):
+    rng = np.random.default_rng(0)
+    found, slides = one_run(rng, 100), noise(rng, slides=20)
+    clean = run("catalogue c.csv --background b.csv", c=found, b=slides).table
+    found.loc[found.index[:3], "gps"] = [0, 100, 200]
+    assert len(run("catalogue c.csv --background b.csv", c=found).table) == len(clean) > 30
+
+
+def test_one_pipeline_s_list_is_no_promise_for_a_union(run):
+    flags, files = separate_backgrounds(np.random.default_rng(0))
+    assert "a union of pipelines" in run(f"catalogue c.csv {flags} --only A", **files).said

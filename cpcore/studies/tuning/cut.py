@@ -14,6 +14,7 @@ from cpcore.studies.choices import checked_text
 from cpcore.studies.settings import apply_setting, as_text
 from cpcore.studies.stage import share_stages, stage
 from cpcore.triggers.calibration.score_choice import refuse_classes_alone
+from cpcore.triggers.catalogue import verdicts
 from cpcore.triggers.catalogue.curves import Curves
 from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, Outcome, event_rows
 from cpcore.triggers.catalogue.lists import event_lists
@@ -117,8 +118,13 @@ class CutStudy(CandidateStudy):
     @stage
     def verdict(self) -> Verdict:
         """What is said of the `outcome`."""
-        unused = self.unused_settings if self.cut_kind == PURITY else []
-        return verdict(self.outcome, self.rate_used, unused)
+        return verdict(self.outcome, self.rate_used, self._table_notes)
+
+    @stage
+    def _table_notes(self) -> list[str]:
+        unused = [Finding("combine_unused")] if self.combines else []
+        unused = self.unused_settings if self.cut_kind == PURITY else unused
+        return sentences(unused + verdicts.notes(self.cut_table))
 
     @stage
     def cut_faults(self) -> list[str]:

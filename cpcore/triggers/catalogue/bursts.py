@@ -41,7 +41,7 @@ def find_bursts(gps: Floats, time_s: float | None, unseen: float) -> Bursts:
     """
     blocks, timed = np.full(len(gps), -1), np.flatnonzero(np.isfinite(gps))
     since = gps[timed] / 2 - gps[timed].min(initial=np.inf) / 2
-    length_s = min(2 * float(since.max(initial=0)), time_s or np.inf) / _BLOCKS
+    length_s = min(2 * float(since.max(initial=0)), time_s or 2 * _without_strays(since)) / _BLOCKS
     if not 0 < length_s < np.inf:
         return Bursts(np.zeros(len(gps)), blocks, 0.0)
     blocks[timed] = (2 * since / length_s).clip(max=2**62)
@@ -56,3 +56,10 @@ def find_bursts(gps: Floats, time_s: float | None, unseen: float) -> Bursts:
     in_bursts = np.maximum.accumulate(earlier * np.isin(blocks, bursting))
     large, small = (own * (sizes < explained[own]) for own in (in_bursts, others))
     return Bursts(np.maximum(large, small * min(unseen, 1.0)), blocks, length_s)
+
+
+def _without_strays(times: Floats) -> float:
+    """Return the span of `times`, less any gap that is longer than that of their middle 80%."""
+    rising = np.sort(times)
+    middle, gaps = rising[len(rising) // 10 : len(rising) - len(rising) // 10], np.diff(rising)
+    return float(gaps[gaps <= np.ptp(middle)].sum()) if len(gaps) else 0.0

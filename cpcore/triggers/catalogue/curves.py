@@ -76,8 +76,9 @@ class Curves:
 
     @cached_property
     def check(self) -> Finding | None:
-        """Whether the faint candidates are as many as a rate of noise gives; None without one."""
-        if not self.table.noise or self.table.lists.source not in (BY_RATE, BY_FARS):
+        """Whether the faint candidates are as many as a rate of noise gives, where one is used."""
+        lists = self.table.lists
+        if not self.table.noise or lists.trial or lists.source not in (BY_RATE, BY_FARS):
             return None
         if (end := faint_end(self.table.expected)).expected < _FEWEST_EXPECTED:
             return Finding("faint_end_short")

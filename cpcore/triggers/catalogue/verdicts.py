@@ -57,7 +57,11 @@ def promise(outcome: Outcome) -> list[Finding]:
     if cut.kind != PURITY or not cut.value:
         return []
     reason = "far_promise" if lists.source == BY_FARS else _PROMISES[lists.method]
-    return [Finding(reason, percent=100 * cut.value)]
+    one_of_several = lists.pipeline and len(lists.data.events.rows) > 1
+    return [
+        Finding(reason, percent=100 * cut.value),
+        *([Finding("one_list")] if one_of_several else []),
+    ]
 
 
 def basis(table: Thresholds) -> list[Finding]:
