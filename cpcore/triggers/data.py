@@ -15,7 +15,14 @@ from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S
-from cpcore.triggers.exposure import Exposure, named_pipelines, observing_times, span_notes
+from cpcore.triggers.exposure import (
+    Exposure,
+    named_pipelines,
+    observing_times,
+    span_notes,
+    span_s,
+    too_short_for,
+)
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import (
     FOUND,
@@ -30,6 +37,9 @@ from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import has_values, label_columns, numbers
+
+# Detectors observe for at least this share of a run.
+_LEAST_DUTY = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +179,7 @@ def combine(
     else:
         doubts += _overlap_doubts(candidates, reference, labelled)
         own_s, too_short = observing_times(candidates, observing_times_s)
+        too_short += too_short_for(table, own_s)
         own_s = durations_of(observing_times_s, calibrated - with_triggers) | own_s
         exposure = _candidate_exposure(own_s, reference, table, notes)
         notes += span_notes(table, exposure.observing_times_s)
@@ -220,7 +231,7 @@ def _candidate_exposure(
     """
     times, lent = reference.times, dict[str, float]()
     listed = set(candidates["pipeline"].unique())
-    if times.has_live_time and listed - own_s.keys() and _lie_outside(candidates, reference.table):
+    if times.has_live_time and listed - own_s.keys() and _lie_outside(candidates, reference):
         notes.append(Finding("outside_background"))
     elif times.has_live_time:
         lent = {name: s for name, s in times.observing_times_s.items() if name not in own_s}
@@ -233,11 +244,13 @@ def _candidate_exposure(
     return Exposure(dict(sorted(observing.items())), times.spans_s, times.has_live_time)
 
 
-def _lie_outside(candidates: pd.DataFrame, labelled: pd.DataFrame) -> bool:
+def _lie_outside(candidates: pd.DataFrame, reference: Reference) -> bool:
     """Return whether a candidate's time is further outside the noise's than chance allows."""
-    noise = numbers(labelled, "gps")[label_columns(labelled) == NOISE]
+    noise = numbers(reference.table, "gps")[label_columns(reference.table) == NOISE]
     if len(noise := np.unique(noise[~np.isnan(noise)])) < 2:
-        return False
+        # Without its times, only a span that its observing time could hardly fill tells.
+        longest = max(reference.times.observing_times_s.values(), default=np.inf)
+        return span_s(candidates) * _LEAST_DUTY > longest
     # One run in a thousand ends in a gap of seven times the mean. Time slides share their
     # triggers, so they are worth fewer times than they have.
     margin = np.ptp(noise) * max(7 / (len(noise) - 1), 0.05)

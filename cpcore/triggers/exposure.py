@@ -15,6 +15,7 @@ from cpcore.triggers.table import numbers
 # Triggers that span less than this share of their observing time, and would do so by chance
 # less often than that, put the time in doubt.
 _LEAST_SPAN, _CHANCE = 0.5, 0.001
+_FEWEST_TIMES = 10
 # A typed time may be rounded by this much.
 _SAME = 0.98
 
@@ -154,3 +155,15 @@ def span_notes(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> l
     if count * (span / longest) ** (count - 1) >= _CHANCE:
         return []
     return [Finding("time_above_span", time_s=longest, span_s=span)]
+
+
+def too_short_for(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[Finding]:
+    """Report an observing time so far below the triggers' gaps that it must lack its unit."""
+    gps, longest = numbers(table, "gps"), max(observing_times_s.values(), default=np.inf)
+    gps = gps[np.isfinite(gps)]
+    if len(gps) < _FEWEST_TIMES or longest >= _CHANCE * 2 * np.ptp(gps / 2):
+        return []
+    gaps = np.diff(np.unique(np.round(gps / 10) * 10))
+    if len(gaps) < _FEWEST_TIMES - 1 or longest >= np.median(gaps):
+        return []
+    return [Finding("time_below_gaps", time_s=longest, span_s=gaps.sum())]

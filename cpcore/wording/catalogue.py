@@ -88,8 +88,8 @@ WORDING = {
     "noise_unknown": "Cannot tell how much of this is noise. {finding}",
     # Events that are not judged, or passed over
     "burst": lambda count, names, length_s: (
-        f"A burst of {count:,} events lies within {in_words(length_s)}, so all but one count as "
-        f"noise: {_events(count, names)}."
+        f"{count:,} events come in bursts of under {in_words(length_s)}, and all but one in each "
+        f"count as noise: {_events(count, names)}."
     ),
     "without_noise": _without_noise,
     "beyond_noise": _beyond_noise,
@@ -117,16 +117,18 @@ WORDING = {
         f"too. Name each one that ran, as in “{shorten(names[0])}=142d; other=142d”, {GIVE_TIME}."
     ),
     "unknown_depths": lambda names: (
-        f"The backgrounds of {some(names)} are separate, and their depths are not known. Give each "
+        f"The backgrounds of {some(names)} may differ in depth, which is not known. Give each "
         f"its live time, {_GIVE_LIVE_TIME}; or {_ONE_PIPELINE}."
     ),
     "separate_noise": "A combined score needs the noise of one run that all pipelines searched, in "
     "one table with GPS times and no live time. These noise rows are separate for each pipeline, "
     "so they do not coincide as the candidates do. Rank by the loudest trigger, with --combine "
     "best or under “An event's score is”.",
-    "chosen_by_p_astro": "Every candidate has a p_astro of at least {least}, so the list was "
-    "chosen by it, and the noise rows have none to be cut alike. Give all the candidates; or give "
-    f"the observing time, {GIVE_TIME}, and the background's live time.",
+    "chosen_by_p_astro": "Hardly any candidate has a low p_astro, so the list seems chosen by it, "
+    "and the noise rows have none to be cut alike. Give all the candidates; or give the observing "
+    f"time, {GIVE_TIME}, and the background's live time.",
+    "empty_background": "The background has no rows, so its own cut is not known. Give one that "
+    "reaches fainter, with --background or on the page Your data.",
     "own_background": "{file} is no background: its rows are the candidates again. Give time "
     "slides with --background; or give no background, and the candidates' own FARs would rank "
     "them.",
@@ -170,8 +172,8 @@ WORDING = {
     "without_candidates": lambda names: (
         f"Pipelines without a candidate, whose noise counts: {some(names)}."
     ),
-    "unlike_scales": "Pipelines' statistics may be on different scales. A FAR, or the mean over "
-    "pipelines, puts them on one.",
+    "unlike_scales": "Pipelines' statistics may be on different scales. A FAR puts them on one, "
+    "and may then find more (--score far).",
     "unscored_events": "Events without the score, which no cut on it keeps: {count:,}.",
     "time_slides_unlisted": "Time slides, which are no events and are not listed: {count:,}.",
     "merged_triggers": "Triggers that repeat a louder one's event: {count:,}.",

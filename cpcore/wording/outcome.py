@@ -12,6 +12,7 @@ from cpcore.triggers.catalogue.shortest import THRESHOLDS, cut_table, threshold_
 from cpcore.triggers.catalogue.spread import CONFIDENCE
 from cpcore.triggers.durations import in_words
 from cpcore.triggers.far import PER_YEAR, RATE_UNITS
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
 from cpcore.wording.catalogue import NAMES
 from cpcore.wording.sentences import paragraph, sentences
@@ -42,14 +43,16 @@ class Verdict:
     notes: list[str]
 
 
-def verdict(outcome: Outcome, signals_per_day: float | None, notes: list[str]) -> Verdict:
-    """Word all that is known of a cut's `outcome`, beside the `notes` on its table."""
+def verdict(
+    outcome: Outcome, signals_per_day: float | None, unused: list[Finding], notes: list[str]
+) -> Verdict:
+    """Word all that is known of a cut's `outcome`, with `unused` settings and `notes`."""
     return Verdict(
         what_is_kept(outcome, signals_per_day),
         sentences(verdicts.omissions(outcome)),
         paragraph(verdicts.promise(outcome)),
         paragraph(verdicts.outlook(outcome)),
-        paragraph(verdicts.basis(outcome.table)),
+        paragraph(verdicts.basis(outcome.table) + unused),
         paragraph(verdicts.at_real_rate(outcome, signals_per_day)),
         notes,
     )

@@ -30,6 +30,10 @@ WORDING = {
     "run_below_recorded": "The observing time given, {run}, is less than the {files} that the "
     f"files record, and would hide noise. Leave it out, or correct it {GIVE_TIME}. If a file holds "
     "only part of its run, give its own time with --for FILE, or on its card.",
+    "time_below_gaps": lambda time_s, span_s: (
+        f"The observing time, {in_words(time_s)}, is less than the usual gap between candidates "
+        f"that span {in_words(span_s)}. Give it with its unit, such as 142d, {GIVE_TIME}."
+    ),
     "time_above_span": lambda time_s, span_s: (
         f"The observing time, {in_words(time_s)}, is far above the {in_words(span_s)} that the "
         "triggers' GPS times span. If it is too long, there is less noise than is expected here."

@@ -82,8 +82,8 @@ def test_a_whole_run_s_time_is_saved_too(run):
 def test_a_background_without_rows_has_its_depth(run):
     result = run(f"catalogue c.csv --all {BOTH} {LIVE} {TIMES}", **FILES | {"shallow": "stat\n"})
     assert result.table["expected_noise"].iloc[-1] == pytest.approx(30 / 60)
-    alone = run("catalogue c.csv --all --background shallow.csv --live-time 60 --observing-time 3")
-    assert alone.table["expected_noise"].tolist() == pytest.approx([3 / 60] * 4)
+    alone = "catalogue c.csv --all --background shallow.csv --live-time 60 --observing-time 3"
+    assert "its own cut is not known" in run(alone, 2).said
 
 
 def test_a_pipeline_without_a_candidate_still_has_its_noise(run):

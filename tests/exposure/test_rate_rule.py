@@ -125,10 +125,12 @@ def test_the_right_time_gives_the_promise(run, signals):
     assert ("The rate rule gives at least 90%" in said, "Warning" in said) == (True, False)
 
 
-@pytest.mark.parametrize("time", ["100", "30d"])
-def test_too_short_a_time_is_refused(run, time):
-    said = run(f"catalogue c.csv --observing-time {time}", 2, c=search(30)).said
-    assert "The FARs or the observing time are too small" in said
+@pytest.mark.parametrize(
+    ("time", "cause"),
+    [("100", "Give it with its unit"), ("30d", "The FARs or the observing time are too small")],
+)
+def test_too_short_a_time_is_refused(run, time, cause):
+    assert cause in run(f"catalogue c.csv --observing-time {time}", 2, c=search(30)).said
 
 
 def test_too_long_a_time_is_only_cautious_and_is_noted(run):

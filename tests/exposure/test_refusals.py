@@ -24,6 +24,27 @@ def chosen_by_p_astro(rng):
     return "--background b.csv", files
 
 
+def chosen_by_a_low_p_astro(rng):
+    rows = one_run(rng, 50)
+    odds = np.exp(rows["stat"] - 8.5 + rng.normal(size=len(rows)))
+    chosen = rows.assign(p_astro=odds / (1 + odds)).query("p_astro > 0.3")
+    return "--background b.csv", {"b": noise(rng, slides=20), "c": chosen}
+
+
+def unequal_slides_in_one_file(rng):
+    files = separate_backgrounds(rng)[1]
+    return "--background b.csv", {"b": joined(files["a"], files["b"]), "c": files["c"]}
+
+
+def time_without_its_unit(rng):
+    return "--observing-time 100", {"c": signals(rng, 30).assign(far_hz=1e-7)}
+
+
+def time_of_a_shorter_run(rng):
+    files = {"b": timed(noise(rng, 10, 20), 10).drop(columns="gps"), "c": signals(rng, 30)}
+    return "--background b.csv --method rate", files
+
+
 def time_of_a_labelled_run(rng):
     files = {"b": noise(rng, 10).assign(label="noise"), "c": noise(rng)}
     return "--calibration b.csv --method rate --for b.csv --observing-time 10d", files
@@ -95,6 +116,10 @@ def other_pipeline(rng):
         (chosen_by_p_astro, "--observing-time"),
         (time_of_a_labelled_run, "--observing-time"),
         (time_of_another_stretch, "--observing-time"),
+        (chosen_by_a_low_p_astro, "--observing-time"),
+        (unequal_slides_in_one_file, "--live-time"),
+        (time_without_its_unit, "--observing-time"),
+        (time_of_a_shorter_run, "--observing-time"),
         (short_list, "--observing-time"),
         (understated_fars, "--far-unit"),
         (overstated_live_time, "--live-time"),
@@ -170,7 +195,7 @@ def test_a_burst_is_named_and_not_picked(run):
     files = {"b": timed(noise(rng, slides=20)), "c": joined(noise(rng), burst)}
     result = run("catalogue c.csv --background b.csv", **files)
     assert len(result.table) <= 1
-    assert "A burst of 20 events" in result.said
+    assert "20 events come in bursts" in result.said
     assert "“g0”, “g1”" in result.said
 
 
@@ -185,3 +210,10 @@ def test_a_few_stray_times_do_not_make_the_whole_run_a_burst(run):
 def test_one_pipeline_s_list_is_no_promise_for_a_union(run):
     flags, files = separate_backgrounds(np.random.default_rng(0))
     assert "a union of pipelines" in run(f"catalogue c.csv {flags} --only A", **files).said
+
+
+def test_a_column_of_decimation_factors_counts_in_any_format(run):
+    slides = "stat,decimation_factor\n1,100\n2,100\n9,1\n"
+    line = "catalogue c.csv --all --background b.csv --live-time 100 --observing-time 1"
+    table = run(line, b=slides, c="stat\n1.5\n10\n").table
+    assert table["expected_noise"].tolist() == pytest.approx([1.02, 0.01])

@@ -35,6 +35,7 @@ _RATE = re.compile(rf"(?:1?/|per)({_UNIT})|({_UNIT})(?:\^|\*\*)?[-−]1")
 _FAR = re.compile(r"(i|inverse)?(?:far|falsealarmrate)(?:in(?=[hyds]))?(.*)")
 _NAMES = {name.replace("_", ""): name for name in (*COLUMNS, *OPTIONAL_COLUMNS)} | {
     **dict.fromkeys(("gpss", "gpstime", "gpstimes"), "gps"),
+    "decimationfactor": "weight",
     "networksnr": "snr",
     "rankingstatistic": "stat",
 }

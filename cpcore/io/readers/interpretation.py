@@ -13,7 +13,7 @@ from cpcore.io.readers.cells import read_labels
 from cpcore.io.readers.classifier import names_classes, read_probabilities
 from cpcore.io.readers.corrections import Corrections
 from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.headers import Meaning, unit_name
+from cpcore.io.readers.headers import Meaning, plain, unit_name
 from cpcore.io.readers.numbers import are_numbers, read_numbers, with_decimal_points
 from cpcore.io.readers.pipelines import named_pipeline, of_chosen_pipeline
 from cpcore.io.readers.remarks import coarse_times, remarks
@@ -24,8 +24,8 @@ from cpcore.io.spreadsheet import unguard
 from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.far import invert
-from cpcore.triggers.inputs import carried_times
-from cpcore.triggers.marks import with_retractions
+from cpcore.triggers.inputs import TIME_COLUMNS, carried_times
+from cpcore.triggers.marks import TIME_SLIDE, with_retractions
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
@@ -37,6 +37,7 @@ from cpcore.triggers.table import (
     free_name,
     trigger_table,
 )
+from cpcore.triggers.weights import COUNT
 from cpcore.wording import files as wording
 
 _LARGEST = np.finfo(np.float64).max
@@ -147,7 +148,7 @@ def _table(
     coarse = coarse_times(sheet, headers["gps"], table) if "gps" in headers else ""
     table.attrs = {
         "notes": (*dict.fromkeys(notes), *remarks(table), *filter(None, [coarse])),
-        "weight_kind": None if "weight" in corrections.columns else sheet.weight_kind,
+        "weight_kind": None if "weight" in corrections.columns else _weight_kind(sheet, headers),
         "coarse_times": coarse,
         "table": sheet.table,
         "rows": len(table),
@@ -159,6 +160,16 @@ def _table(
         "retracted": list(sheet.retracted),
     }
     return table
+
+
+def _weight_kind(sheet: Sheet, headers: dict[str, str]) -> str | None:
+    """Return the kind of weights that the format defines. Those of decimation are counts.
+
+    So are those of time slides whose live time was written beside them.
+    """
+    are_counts = plain(headers.get("weight", "")) == "decimationfactor"
+    are_counts |= {TIME_SLIDE, *TIME_COLUMNS} <= set(sheet.headers)
+    return COUNT if are_counts else sheet.weight_kind
 
 
 def _numbers(

@@ -118,13 +118,13 @@ class CutStudy(CandidateStudy):
     @stage
     def verdict(self) -> Verdict:
         """What is said of the `outcome`."""
-        return verdict(self.outcome, self.rate_used, self._table_notes)
+        unused = [Finding("combine_unused")] if self.combines else []
+        unused = self.unused_settings if self.cut_kind == PURITY else unused
+        return verdict(self.outcome, self.rate_used, unused, self._table_notes)
 
     @stage
     def _table_notes(self) -> list[str]:
-        unused = [Finding("combine_unused")] if self.combines else []
-        unused = self.unused_settings if self.cut_kind == PURITY else unused
-        return sentences(unused + verdicts.notes(self.cut_table))
+        return sentences(verdicts.notes(self.cut_table))
 
     @stage
     def cut_faults(self) -> list[str]:

@@ -1,5 +1,7 @@
 """Cut candidates and noise rows alike. No file records its cuts, but its faint end shows them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,8 @@ from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import weights_or_ones
 
+# One gap in a thousand is so many times the mean.
+_WIDEST_GAP = 7
 # Text files often keep six digits of a number, and the milliseconds of a time.
 _SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
@@ -20,8 +24,8 @@ def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bo
     """Return the candidates that fail a cut of the noise, and the noise that fails one of theirs.
 
     Each pipeline may have been cut on the `score`, on p_astro or on the SNR. A FAR and a statistic
-    rank alike, so a cut on one shows in the other. What looks like a cut on another column may be
-    another scale, as p_astro's is in a run with fewer signals. It is safe to lose noise to that,
+    rank alike, so a cut on one shows in the other. What looks like a cut on p_astro may be
+    another scale, as in a run with fewer signals. It is safe to lose noise to that,
     but candidates go only if the cut shows in the score.
     """
     columns = {score, "p_astro", "snr", *(SCORES if score == "p_astro" else ())}
@@ -36,10 +40,26 @@ def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bo
             rows, pool = rows[~np.isnan(loud[rows])], pool[is_noise[pool]]
             theirs[pool] |= _below(noise[pool], own[rows])
             if (below := _below(own[rows], noise[pool])).any() and (
-                column == score or crowd_faint_end(noise_loud[pool], weights[pool], loud[rows])
+                column in (score, "snr")
+                or crowd_faint_end(noise_loud[pool], weights[pool], loud[rows])
             ):
                 ours[rows] |= below
     return ours, theirs
+
+
+def strictest_file(candidates: EventList, sizes: Sequence[int], score: str) -> float:
+    """Return the loudest cut of any one file of candidates, whose `sizes` are in rows.
+
+    A file whose times lie among the others' adds to their list, and is no stretch of its own.
+    """
+    loud, gps, cut = candidates.loudness(score), numbers(candidates.triggers, "gps"), -np.inf
+    files = np.cumsum(sizes).searchsorted(candidates.positions, "right")
+    for rows in candidates.rows.values() if len(sizes) > 1 else ():
+        for file in np.unique(files[rows]):
+            own, others = rows[files[rows] == file], rows[files[rows] != file]
+            if not _among(gps[own], gps[others]) and _below(loud[others], loud[own]).any():
+                cut = max(cut, float(np.fmin.reduce(loud[own])))
+    return cut
 
 
 def repeated_candidates(candidates: EventList, known: EventList, score: str) -> Bools:
@@ -57,6 +77,14 @@ def repeated_candidates(candidates: EventList, known: EventList, score: str) -> 
         repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)
     repeats[known.labels[known.of] != NOISE] = False
     return repeats
+
+
+def _among(ours: Floats, theirs: Floats) -> bool:
+    """Return whether our times lie among theirs, or in a gap no wider than chance leaves there."""
+    start, end = ours.min(), ours.max()
+    inside = theirs.min() <= start and end <= theirs.max()
+    in_gap = inside and (end - start) * len(theirs) <= _WIDEST_GAP * np.ptp(theirs)
+    return bool(in_gap or ((theirs >= start) & (theirs <= end)).any())
 
 
 def _values(table: pd.DataFrame, column: str) -> Floats:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.selection import RATE
@@ -15,10 +16,14 @@ from cpcore.triggers.exposure import span_s
 from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
-from cpcore.triggers.table import UNNAMED, has_noise, has_values, numbers
+from cpcore.triggers.table import UNNAMED, has_noise, has_values
+from cpcore.triggers.weights import weights_or_ones
 
 _FEWEST_FOR_A_PATTERN = 10
-_CHANCE = 0.001
+_CHANCE, _MIX_RATIO = 0.001, 2
+# A list that reaches down to its noise has a p_astro below the first, and fewer likely signals than
+# the second share.
+_LEAST_UNCUT, _MOST_LIKELY = 0.1, 0.8
 # Unrelated triggers coincide less often than this.
 _ACCIDENTS = 0.01
 # By this much, the share of noise that lacks a score may exceed the candidates'.
@@ -90,8 +95,10 @@ def _unseen_pipelines(lists: EventLists) -> list[Finding]:
 
 def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     """Check that the noise rows can stand for the candidates' noise."""
-    data, (candidates, known) = lists.data, lists.alike
+    data, known = lists.data, lists.alike[1]
     found, several = list[Finding](), len(lists.pipelines) > 1
+    if not (lists.known.labels == NOISE).any():
+        return [Finding("empty_background")]
     if combined and noise_is_separate(lists):
         found.append(Finding("separate_noise"))
     has_signals = (known.labels[known.sizes > 0] == SIGNAL).any() and (
@@ -106,14 +113,51 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     found += _own_background(lists)
     if lists.source == BY_RATE:
         return found + _unscored_noise(lists)
-    if several and known.slides.any() and not data.exposure.depths(lists.pipelines):
+    has_depths = data.exposure.depths(lists.pipelines)
+    if several and not has_depths and (known.slides.any() or _mix_differs(lists)):
         found.append(Finding("unknown_depths", names=lists.pipelines))
-    p_astro = candidates.largest(numbers(candidates.triggers, "p_astro"))[lists.listed]
-    chosen = np.count_nonzero(p_astro >= P_ASTRO_THRESHOLD)
-    was_chosen = chosen >= _FEWEST_FOR_A_PATTERN and not (p_astro < P_ASTRO_THRESHOLD).any()
-    if was_chosen and not has_values(known.triggers["p_astro"][known.labels[known.of] == NOISE]):
-        found.append(Finding("chosen_by_p_astro", least=P_ASTRO_THRESHOLD))
+    if not has_values(known.triggers["p_astro"][known.labels[known.of] == NOISE]):
+        found += _chosen_by_p_astro(lists)
     return found
+
+
+def _mix_differs(lists: EventLists) -> bool:
+    """Tell whether a background has far more noise of one pipeline than the faint candidates do."""
+    candidates, known = lists.alike
+    if (known.labels == SIGNAL).any():
+        return False
+    ours, theirs = candidates.loudness(lists.score), known.loudness(lists.score)
+    weights, counts = weights_or_ones(known.triggers), []
+    for name in lists.pipelines:
+        pool = known.rows[name][~np.isnan(theirs[known.rows[name]])] if name in known.rows else []
+        if len(pool) >= _FEWEST_FOR_A_PATTERN and name in candidates.rows:
+            middle = np.quantile(theirs[pool], 0.5, method="lower")
+            faint = ours[candidates.rows[name]] <= middle
+            counts.append((faint.sum(), weights[pool][theirs[pool] <= middle].sum()))
+    if len(counts) < 2:
+        return False
+    seen, noise = np.array(counts, dtype=float).T
+    # Are one pipeline's candidates too many, even at a few times the odds that its noise gives?
+    odds = _MIX_RATIO * noise
+    shares = odds / (odds + noise.sum() - noise)
+    return bool(special.bdtrc(seen - 1, int(seen.sum()), shares).min() < _CHANCE)
+
+
+def _chosen_by_p_astro(lists: EventLists) -> list[Finding]:
+    """Check that a list was not chosen by a p_astro, which its noise rows lack."""
+    candidates = lists.alike[0]
+    order = np.argsort(candidates.best(lists.score), kind="stable")
+    p_astro = candidates.best("p_astro")[order[lists.listed[order]]]
+    if not len(p_astro := p_astro[~np.isnan(p_astro)]):
+        return []
+    likely = p_astro >= P_ASTRO_THRESHOLD
+    looks_cut = p_astro.min() >= _LEAST_UNCUT or likely.mean() >= _MOST_LIKELY
+    # A cut on a p_astro that rises with the score may be a cut on the score, which does no harm.
+    if (likely.all() and len(likely) >= _FEWEST_FOR_A_PATTERN) or (
+        looks_cut and (np.diff(p_astro) < 0).any()
+    ):
+        return [Finding("chosen_by_p_astro")]
+    return []
 
 
 def _own_background(lists: EventLists) -> list[Finding]:

@@ -39,6 +39,7 @@ def cut_table(catalogue: Thresholds, size: int, far_unit_s: float = YEAR_S) -> p
         event_scores(events.keeping(picked).apart(), score, catalogue.model)
         >= catalogue.loud[size - 1]
     )
+    unscored = (catalogue.listed & np.isnan(catalogue.event_loud))[events.of]
     rows: list[dict[str, object]] = []
     if len(events.rows) > 1 or catalogue.model:
         kept = np.arange(len(members)) < size
@@ -48,7 +49,7 @@ def cut_table(catalogue: Thresholds, size: int, far_unit_s: float = YEAR_S) -> p
             thresholds = _thresholds({score: catalogue.loud}, kept, far_unit_s)
         rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
     for name, own in islice(events.rows.items(), MOST_PIPELINES_LISTED):
-        own = own[catalogue.listed[events.of[own]]]
+        own = own[(rank[own] < len(members)) | unscored[own]]
         loud = values[score][own]
         kept = loud >= np.fmin.reduce(loud[alone[own]], initial=np.nan)
         louds = {other: column[own] for other, column in values.items()}

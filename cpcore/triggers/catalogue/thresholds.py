@@ -17,6 +17,7 @@ from cpcore.conformal.selection import BH, picked_count, q_values
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT, TEST
 from cpcore.conformal.tail import Tail
+from cpcore.triggers.catalogue.alike import strictest_file
 from cpcore.triggers.catalogue.bursts import Bursts, find_bursts
 from cpcore.triggers.catalogue.conditions import failed_conditions, noise_is_separate
 from cpcore.triggers.catalogue.lists import EventLists
@@ -27,6 +28,7 @@ from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import single_precision
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.halves import event_roles, share_of_run
+from cpcore.triggers.inputs import CANDIDATES
 from cpcore.triggers.noise import (
     BY_LABELS,
     BY_NOISE_ROWS,
@@ -155,7 +157,11 @@ class Thresholds:
         every = self.events.of_pipelines(lists.pipelines)
         candidates = self._counted(lists.alike[0])
         uncut = candidates if every is lists.alike[0] else self._counted(every)
-        return by_share(rows, candidates, uncut.values.min(initial=np.inf), lists.method)
+        cut = uncut.values.min(initial=np.inf)
+        if not self.model:
+            sizes = [file["rows"] for file in data.inputs if file["role"] == CANDIDATES]
+            cut = max(cut, strictest_file(every, sizes, lists.score))
+        return by_share(rows, candidates, cut, lists.method)
 
     def _counted(self, events: EventList) -> Tail:
         """Return the listed `events` or, beside noise that is counted in triggers, theirs."""

@@ -65,7 +65,12 @@ def promise(outcome: Outcome) -> list[Finding]:
 
 
 def basis(table: Thresholds) -> list[Finding]:
-    """Report what the noise is counted by or, where it is not, why."""
+    """Report what the noise is counted by or, if it is not, why; and what the ranking assumes."""
+    by_stat = len(table.events.rows) > 1 and table.score == "stat"
+    return _counted_by(table) + ([Finding("unlike_scales")] if by_stat else [])
+
+
+def _counted_by(table: Thresholds) -> list[Finding]:
     lists = table.lists
     if not table.noise:
         return [Finding("noise_unknown", finding=cause) for cause in table.refusals[:1]]
@@ -138,8 +143,6 @@ def notes(table: Thresholds) -> list[Finding]:
         found += split_notes(data)
     if idle := [name for name in lists.pipelines if name not in events.rows]:
         found.append(Finding("without_candidates", names=idle))
-    if len(events.rows) > 1 and table.score == "stat":
-        found.append(Finding("unlike_scales"))
     counts = {
         "unscored_events": np.isnan(table.event_loud[table.listed]).sum(),
         "time_slides_unlisted": (events.slides & ~lists.listed).sum(),
