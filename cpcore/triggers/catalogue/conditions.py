@@ -128,9 +128,9 @@ def _mix_differs(lists: EventLists) -> bool:
         return False
     ours, theirs = candidates.loudness(lists.score), known.loudness(lists.score)
     weights, counts = weights_or_ones(known.triggers), []
-    for name in lists.pipelines:
-        pool = known.rows[name][~np.isnan(theirs[known.rows[name]])] if name in known.rows else []
-        if len(pool) >= _FEWEST_FOR_A_PATTERN and name in candidates.rows:
+    for name in candidates.rows.keys() & known.rows.keys():
+        pool = known.rows[name][~np.isnan(theirs[known.rows[name]])]
+        if len(pool) >= _FEWEST_FOR_A_PATTERN:
             middle = np.quantile(theirs[pool], 0.5, method="lower")
             faint = ours[candidates.rows[name]] <= middle
             counts.append((faint.sum(), weights[pool][theirs[pool] <= middle].sum()))
