@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.request import Request, urlopen
 
@@ -63,7 +64,9 @@ def page(server, headers):
         socket.close()
         return message
 
-    return html + asyncio.run(asyncio.wait_for(pull(), 60))
+    # After a browser test, this thread has Playwright's event loop.
+    with ThreadPoolExecutor(1) as thread:
+        return html + thread.submit(asyncio.run, asyncio.wait_for(pull(), 60)).result()
 
 
 @pytest.mark.parametrize("flags", [[], ["--share"]])
