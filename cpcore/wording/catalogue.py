@@ -101,7 +101,7 @@ WORDING = {
     # Refusals
     "needs_noise_rows": "This needs noise triggers with the candidates' score: give them with "
     "--background or --calibration, or on the page Your data. Or go by the FARs, with an observing "
-    "time and the rate rule.",
+    "time and the rate rule (--method rate, or under “Promise it”).",
     "needs_observing_time": _needs_observing_time,
     "needs_live_time": lambda names: (
         f"The rate rule needs the live time of the noise of {some(names)}. Give it "

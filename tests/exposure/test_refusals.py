@@ -217,3 +217,10 @@ def test_a_column_of_decimation_factors_counts_in_any_format(run):
     line = "catalogue c.csv --all --background b.csv --live-time 100 --observing-time 1"
     table = run(line, b=slides, c="stat\n1.5\n10\n").table
     assert table["expected_noise"].tolist() == pytest.approx([1.02, 0.01])
+
+
+@pytest.mark.parametrize("respell", [str, str.upper, lambda text: text.replace("_", " ").title()])
+def test_columns_of_times_are_read_however_they_are_spelled(run, respell):
+    slides = respell("stat,stretch,stretch_observing_s,stretch_live_s") + "\n1,a,2,100\n9,a,2,100\n"
+    table = run("catalogue c.csv --all --background b.csv", b=slides, c="stat\n2\n10\n").table
+    assert table["expected_noise"].tolist() == pytest.approx([0.04, 0.02])

@@ -48,6 +48,7 @@ _RANGES = {
     "far_hz": (0, np.inf, "it must not be negative"),
     "weight": (0, _LARGEST, "it must be finite and not negative"),
 }
+_CARRIED = {plain(name): name for name in (*TIME_COLUMNS, TIME_SLIDE)}
 _OR_CLASSES = " A classifier's output needs none, but columns p_<class> of values from 0 to 1."
 
 
@@ -168,7 +169,7 @@ def _weight_kind(sheet: Sheet, headers: dict[str, str]) -> str | None:
     So are those of time slides whose live time was written beside them.
     """
     are_counts = plain(headers.get("weight", "")) == "decimationfactor"
-    are_counts |= {TIME_SLIDE, *TIME_COLUMNS} <= set(sheet.headers)
+    are_counts |= _has_times(sheet.headers) and plain(TIME_SLIDE) in map(plain, sheet.headers)
     return COUNT if are_counts else sheet.weight_kind
 
 
@@ -242,8 +243,17 @@ def _own(sheet: Sheet, header: str, commas: bool) -> pd.Series:
     return text.mask(text == "")
 
 
+def _has_times(headers: Collection[str]) -> bool:
+    return {*map(plain, TIME_COLUMNS)} <= {*map(plain, headers)}
+
+
 def _own_name(header: str, others: Collection[str], notes: list[str]) -> str:
-    """Return the name for a user's column: `header`, unless the trigger table uses that."""
+    """Return the name for a user's column: `header`, unless the trigger table uses that.
+
+    Columns that carry times get their usual spelling back.
+    """
+    if (carried := _CARRIED.get(plain(header))) and _has_times(others):
+        return carried
     if header not in (*COLUMNS, *OPTIONAL_COLUMNS):
         return header
     name = free_name(header, others)
