@@ -37,7 +37,7 @@ def check(folder, origin):
     assert list((folder / "env").rglob("cpcore/py.typed"))
     run(programs / "cpcore", "simulate", "-o", "t.parquet")
     meta = ("--calibration", "t.parquet", "--combine", "meta")
-    assert "q_value" in run(programs / "cpcore", "catalogue", "t.parquet", *meta)
+    assert "q_value" in run(programs / "cpcore", "catalogue", *meta)
     run(programs / "cpcore-dashboard", "report", "r.html")
     port, fetch = free_port(), build_opener(ProxyHandler({})).open
     log, url = folder / "log", f"http://127.0.0.1:{port}/dashboard"
