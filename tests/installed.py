@@ -14,7 +14,7 @@ from urllib.request import ProxyHandler, build_opener
 from tests.browser.server import free_port
 
 ROOT = Path(__file__).parents[1]
-VIEWS = ("detector", "pipelines", "catalogue", "data", "lesson", "presets", "game")
+VIEWS = ("detector", "pipelines", "cut", "data", "lesson", "presets", "game")
 
 
 def wheel(folder):
