@@ -47,7 +47,7 @@ class Contents:
         dataset = self.datasets[path]
         self.check(path)
         if dataset.dtype.kind != "O" or dataset.ndim != 1:
-            return np.asarray(dataset[()])
+            return _whole(dataset)
         pieces, start, step = [np.empty(0, object)], 0, 1
         while start < len(dataset):
             pieces.append(dataset[start : start + step])
@@ -114,6 +114,22 @@ class Contents:
                 self._walk(item, f"{path}/")
             elif isinstance(item, h5py.Group):
                 self._too_deep.append(path)
+
+
+def _whole(dataset: Any) -> NDArray[Any]:
+    """Read a dataset. h5py cannot convert every kind of bit field, so those are read as stored.
+
+    PyTables keeps truth values in them.
+    """
+    from h5py import h5s, h5t
+
+    stored, kind = dataset.id.get_type(), dataset.dtype
+    as_stored = not kind.hasobject and kind.itemsize == stored.get_size()
+    if not (as_stored and dataset.size and stored.detect_class(h5t.BITFIELD)):
+        return np.asarray(dataset[()])
+    values = np.empty(dataset.shape, kind)
+    dataset.id.read(h5s.ALL, h5s.ALL, values, stored)
+    return values
 
 
 def is_column(kind: np.dtype[Any]) -> bool:
