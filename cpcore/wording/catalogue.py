@@ -88,8 +88,8 @@ WORDING = {
     "noise_unknown": "Cannot tell how much of this is noise. {finding}",
     # Events that are not judged, or passed over
     "burst": lambda count, names, length_s: (
-        f"{count:,} events come in bursts of under {in_words(length_s)}, and all but one in each "
-        f"count as noise: {_events(count, names)}."
+        f"A burst of {count:,} events lies within {in_words(length_s)}, so all but one count as "
+        f"noise: {_events(count, names)}."
     ),
     "without_noise": _without_noise,
     "beyond_noise": _beyond_noise,

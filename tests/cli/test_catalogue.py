@@ -62,7 +62,7 @@ def test_with_their_times_the_real_triggers_are_events_with_a_burst(run, sage_ha
     known, tests = map(cpcore.read_triggers, sage_halves)
     result = run(["catalogue", sage_halves[1], "--calibration", sage_halves[0], "--purity", purity])
     assert sorted(result.table["gps"]) == picked_by_hand(tests, known, purity)
-    assert re.search(r"Warning: \d+ events come in bursts .*: “GPS 1238", result.said)
+    assert re.search(r"Warning: A burst of \d+ events .*: “GPS 1238", result.said)
 
 
 def pipeline_rows(name, times, fars):

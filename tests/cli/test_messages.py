@@ -65,7 +65,7 @@ def test_a_burst_s_loudest_events_are_named(run):
     candidates.loc[7] = ["apart", 1e9 + 8e5, 30]
     result = run(f"catalogue c.csv --background b.csv {TIMES}", c=candidates, b=NOISE)
     (warning,) = warnings(result)
-    assert warning.startswith("Warning: 7 events come in bursts")
+    assert warning.startswith("Warning: A burst of 7 events")
     assert warning.endswith("“g”, “f”, “e”, “d”, “c” and 2 more.")
 
 

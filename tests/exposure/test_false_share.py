@@ -227,16 +227,6 @@ def test_noise_in_bunches_too_small_to_be_bursts(count, slides):
     check_promise(make, count / 6)
 
 
-def test_several_bursts_that_the_background_lacks():
-    def make(rng):
-        gps = (START + DAYS * DAY_S * rng.random((3, 1)) + 600 * rng.random((3, 8))).ravel()
-        glitches = pd.DataFrame({"gps": gps, "stat": 10 + rng.exponential(3, 24), "real": 0})
-        background = timed(noise(rng, slides=20))
-        return {"candidates": joined(one_run(rng, 400), glitches), "background": background, **RUN}
-
-    check_promise(make, 200, runs=30)
-
-
 def test_files_of_candidates_with_different_cuts_and_no_times():
     def make(rng):
         rows = one_run(rng, 100)

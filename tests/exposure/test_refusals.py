@@ -195,7 +195,7 @@ def test_a_burst_is_named_and_not_picked(run):
     files = {"b": timed(noise(rng, slides=20)), "c": joined(noise(rng), burst)}
     result = run("catalogue c.csv --background b.csv", **files)
     assert len(result.table) <= 1
-    assert "20 events come in bursts" in result.said
+    assert "A burst of 20 events" in result.said
     assert "“g0”, “g1”" in result.said
 
 

@@ -152,7 +152,7 @@ def test_bursts_count_in_q_values_and_in_a_fixed_cut_s_purity(rows, time_s, leve
 
     def allowance(level):
         blocks = loudest_first[: count(loud, level)]
-        return sum(allowed_for(len(blocks), blocks.count(block) or 1) for block in bursting)
+        return allowed_for(len(blocks), max(map(blocks.count, bursting), default=1) or 1)
 
     def noise(level):
         return Fraction(1, 100 * 4**level)

@@ -15,30 +15,27 @@ _FEWEST_IN_A_BURST = 4
 class Bursts:
     """For each list of the k loudest events, the `allowance`: more noise events to reckon with.
 
-    `blocks` has each event's block of time, which is `length_s` long, or -1. `explained` has,
-    for each count of others in a block, the length of list from which chance explains it.
+    `blocks` has each event's block of time, which is `length_s` long, or -1.
     """
 
     allowance: Floats
     blocks: Ints
     length_s: float
-    explained: Floats
 
     def among(self, count: int) -> Ints:
-        """Return the places of the bursts' events among the `count` loudest; none without one."""
+        """Return the places of the burst's events among the `count` loudest; none without one."""
         if not (count and self.allowance[count - 1] > 0.5):
             return self.blocks[:0]
         own = self.blocks[:count]
         numbers, sizes = np.unique(own[own >= 0], return_counts=True)
-        counted = sizes >= min(sizes.max(), _FEWEST_IN_A_BURST)
-        return np.flatnonzero(np.isin(own, numbers[counted & (count < self.explained[sizes - 1])]))
+        return np.flatnonzero(own == numbers[sizes.argmax()])
 
 
 def find_bursts(gps: Floats, time_s: float | None, unseen: float) -> Bursts:
     """Look for a burst among events with the times `gps`, the loudest first.
 
-    A block is a thousandth of the observing time, or of the events' span if that is less. Where a
-    block holds more of the k loudest than chance allows, all but one of those are noise.
+    A block is a thousandth of the observing time, or of the events' span if that is less. Where the
+    fullest block holds more of the k loudest than chance allows, all but one of those are noise.
     A pair or a triple that grows no further does harm only where a shallow background lacks it, so
     each of those counts as the background's `unseen` row does.
     """
@@ -46,27 +43,19 @@ def find_bursts(gps: Floats, time_s: float | None, unseen: float) -> Bursts:
     since = gps[timed] / 2 - gps[timed].min(initial=np.inf) / 2
     length_s = min(2 * float(since.max(initial=0)), time_s or 2 * _without_strays(since)) / _BLOCKS
     if not 0 < length_s < np.inf:
-        return Bursts(np.zeros(len(gps)), blocks, 0.0, np.zeros(1))
+        return Bursts(np.zeros(len(gps)), blocks, 0.0)
     blocks[timed] = (2 * since / length_s).clip(max=2**62)
     order = timed[np.argsort(blocks[timed], kind="stable")]
     earlier = np.zeros(len(gps), dtype=np.intp)
     earlier[order] = np.arange(len(order)) - blocks[order].searchsorted(blocks[order])
     others = np.maximum.accumulate(earlier)
+    # For each count of others in a block, the length of list from which chance explains it.
     explained = special.bdtrin(np.arange(others[-1] + 1), 1 - _CHANCE / _BLOCKS, 1 / _BLOCKS)
     sizes = np.arange(1, len(gps) + 1)
-    bursting = np.isin(
-        blocks, blocks[(earlier + 1 >= _FEWEST_IN_A_BURST) & (sizes < explained[earlier])]
-    )
-    # A burst's event sets its block's allowance until the next, or until chance explains it.
-    own = order[bursting[order]]
-    following = np.where(
-        np.append(blocks[own[1:]] == blocks[own[:-1]], False), np.roll(own, -1), len(gps)
-    )
-    ends = np.clip(np.ceil(explained[earlier[own]]) - 1, own, following[: len(own)]).astype(np.intp)
-    steps = [np.bincount(rows, earlier[own], len(gps) + 1) for rows in (own, ends)]
-    large = np.cumsum(steps[0] - steps[1])[:-1]
-    small = others * (sizes < explained[others]) * min(unseen, 1.0)
-    return Bursts(np.maximum(large, small), blocks, length_s, explained)
+    bursting = blocks[(earlier + 1 >= _FEWEST_IN_A_BURST) & (sizes < explained[earlier])]
+    in_bursts = np.maximum.accumulate(earlier * np.isin(blocks, bursting))
+    large, small = (own * (sizes < explained[own]) for own in (in_bursts, others))
+    return Bursts(np.maximum(large, small * min(unseen, 1.0)), blocks, length_s)
 
 
 def _without_strays(times: Floats) -> float:
