@@ -20,6 +20,12 @@ def attribute(holder: Any, name: str, default: Any = None) -> Any:
     """Return an attribute of a group or dataset. PyTables pickles any that is no number or text."""
     import h5py
 
+    if name in holder.attrs and (own := holder.attrs.get_id(name)).shape == ():
+        stored = own.get_type()
+        # A truth value is a bit field, which h5py may be unable to convert.
+        if stored.get_class() == h5py.h5t.BITFIELD:
+            own.read(bits := np.zeros((), own.dtype), stored)
+            return bool(bits)
     value = holder.attrs.get(name, default)
     if isinstance(value, h5py.Empty):
         return ""
