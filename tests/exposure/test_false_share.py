@@ -15,6 +15,7 @@ from tests.exposure.runs import (
     START,
     check_promise,
     joined,
+    measure,
     noise,
     one_run,
     signals,
@@ -235,3 +236,12 @@ def test_files_of_candidates_with_different_cuts_and_no_times():
         return {"candidates": files, "background": noise(rng, slides=20)}
 
     check_promise(make, 25, runs=30)
+
+
+def test_without_bursts_their_allowance_costs_nothing():
+    def make(rng, dropped=()):
+        found, background = one_run(rng, 30), timed(noise(rng, slides=10), slides=10)
+        return {"candidates": found.drop(columns=list(dropped)), "background": background, **RUN}
+
+    without_times = measure(lambda rng: make(rng, ["gps"]), runs=60)[2]
+    check_promise(make, 0.98 * without_times)
