@@ -13,8 +13,7 @@ from cpcore.wording.sentences import sentences
 
 def check_direction(files: Sequence[Input | Saved], data: TriggerData, score: str) -> None:
     """Refuse `score` if one pipeline's `files` disagree on its direction, or its labels do."""
-    by_stat = score == "stat" or data.reference.far_live_times_s
-    refuse(sentences(mixed_directions(files) if by_stat else []))
+    refuse(sentences(mixed_directions(files) if data.rests_on_stat(score) else []))
     refuse(sentences(quiet_pipelines(data, score)))
 
 

@@ -145,8 +145,11 @@ class TriggerData:
 
     def direction_doubts(self, score: str) -> list[Finding]:
         """Report where `score` rests on the statistic, and the files disagree on its direction."""
-        by_stat = score == "stat" or self.reference.far_live_times_s
-        return list(self.reference.mixed_directions) if by_stat else []
+        return list(self.reference.mixed_directions) if self.rests_on_stat(score) else []
+
+    def rests_on_stat(self, score: str) -> bool:
+        """Return whether `score` is the statistic, or FARs may have been measured from that."""
+        return score == "stat" or bool(self.reference.far_live_times_s)
 
 
 def combine(

@@ -31,7 +31,7 @@ _MAIN = ("gps", *SCORE_COLUMNS)
 # The scores go before the names, as they tell most rows apart sooner.
 _STANDARD = tuple(dict.fromkeys((*_MAIN, *COLUMNS, *OPTIONAL_COLUMNS, STRETCH_COLUMN)))
 # Text files often keep six digits of a number, and the milliseconds of a time.
-_SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
+SAME_RATIO, SAME_TIME_S = 1e-5, 1e-3
 # Independent backgrounds seem to share this many standard deviations once in 30,000 times.
 _BEYOND_CHANCE = 4
 
@@ -140,7 +140,7 @@ class _Table:
 def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     """Return which rows of `table` are in `other`; None if none is, or chance may explain it."""
     (first, last), (start, end) = table.span, other.span
-    apart = first > end + _SAME_TIME_S or last < start - _SAME_TIME_S
+    apart = first > end + SAME_TIME_S or last < start - SAME_TIME_S
     if table.file.role != other.file.role or apart:
         return None
     # Such rows stand for different amounts, and a calibration refuses the mixture.
@@ -223,7 +223,7 @@ def _hashes(table: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.uint64]:
 
 
 def _close(one: ArrayLike, other: ArrayLike, column: object) -> bool:
-    ratio, gap = (0.0, _SAME_TIME_S) if column == "gps" else (_SAME_RATIO, 0.0)
+    ratio, gap = (0.0, SAME_TIME_S) if column == "gps" else (SAME_RATIO, 0.0)
     return np.allclose(one, other, ratio, gap, equal_nan=True)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import Tail, share
 from cpcore.triggers.data import TriggerData
@@ -83,8 +83,11 @@ class Truth:
 
     def real_purity(self, levels: Floats) -> Floats:
         """Return `least_real_purity`, but NaN where it is only a lower limit."""
-        known = self.sample.noise.at_least(levels) > 0
-        return np.where(known, self.least_real_purity(levels), np.nan)
+        return np.where(self.above_all_noise(levels), np.nan, self.least_real_purity(levels))
+
+    def above_all_noise(self, levels: Floats) -> Bools:
+        """Return at which levels no noise row is as loud, so that a purity is a lower limit."""
+        return self.sample.noise.at_least(levels) <= 0
 
     @cached_property
     def curve(self) -> pd.DataFrame:

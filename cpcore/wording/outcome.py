@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.catalogue import verdicts
 from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
@@ -123,7 +125,7 @@ def _by_labels(outcome: Outcome, rate: float | None, stress: Callable[[str], str
         finds = f", and finds {shown['efficiency']} of the {of}" if truth else ""
         said.append(f"{where} {shown['purity']} pure{finds}.")
     if truth and not math.isnan(measured["sky"]):
-        least = "" if truth.sample.noise.values.max() >= outcome.level else "at least "
+        least = "at least " if truth.above_all_noise(np.array([outcome.level]))[0] else ""
         signals = counted(rate or 0, "real signal", spec="g")
         said.append(f"At {signals} a day, it would be {least}{shown['sky']} pure.")
     return said

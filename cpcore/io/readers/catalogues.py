@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from cpcore.io.readers.headers import FAR_UNITS, Meaning, plain
 from cpcore.io.readers.sheet import Sheet, first_detector_time
-from cpcore.triggers.table import EVENT_NAME
+from cpcore.triggers.table import EVENT_NAME, VERSION
 from cpcore.wording import files as wording
 
 
@@ -23,7 +23,7 @@ class _Layout:
     detector_times: tuple[str, ...] = ()
 
 
-_VERSION, _VERSION_ENDING = "version", r"-v(\d+)$"
+_VERSION_ENDING = r"-v(\d+)$"
 _GWOSC = {"far": FAR_UNITS["per-year"], "networkmatchedfiltersnr": Meaning("snr")}
 _OGC = {"ifar": FAR_UNITS["ifar-years"], "name": Meaning("id")}
 _LAYOUTS = (
@@ -97,9 +97,9 @@ def recognise(sheet: Sheet) -> Sheet:
 def _with_events(sheet: Sheet, headers: dict[str, str], event: str) -> Sheet:
     """Return `sheet` with each row's event and version, which its name or its id may end in."""
     names = sheet.text(headers[event]).str.strip().str.replace(_VERSION_ENDING, "", regex=True)
-    if _VERSION in headers:
-        cells = sheet.cells.rename(columns={headers[_VERSION]: _VERSION})
+    if VERSION in headers:
+        cells = sheet.cells.rename(columns={headers[VERSION]: VERSION})
     else:
         ids = sheet.text(headers.get("id", headers[event])).str.strip()
-        cells = sheet.cells.assign(**{_VERSION: ids.str.extract(_VERSION_ENDING)[0]})
+        cells = sheet.cells.assign(**{VERSION: ids.str.extract(_VERSION_ENDING)[0]})
     return replace(sheet, cells=cells.assign(**{EVENT_NAME: names.mask(names == "")}))

@@ -10,14 +10,13 @@ from cpcore.conformal.sets import NOISE
 from cpcore.triggers.calibration.unequal_cuts import crowd_faint_end, one_sided
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.labelling import nearest_within
+from cpcore.triggers.repeats import SAME_RATIO, SAME_TIME_S
 from cpcore.triggers.scores import SCORES, loudness
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import weights_or_ones
 
 # One gap in a thousand is so many times the mean.
 _WIDEST_GAP = 7
-# Text files often keep six digits of a number, and the milliseconds of a time.
-_SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 
 
 def beyond_cuts(candidates: EventList, known: EventList, score: str) -> tuple[Bools, Bools]:
@@ -72,9 +71,9 @@ def repeated_candidates(candidates: EventList, known: EventList, score: str) -> 
         rows = rows[np.argsort(gps[rows])][: np.count_nonzero(~np.isnan(gps[rows]))]
         # Times in order are searched for several times sooner.
         pool = pool[np.argsort(times[pool])]
-        near = nearest_within(times[pool], gps[rows], _SAME_TIME_S)
+        near = nearest_within(times[pool], gps[rows], SAME_TIME_S)
         pool, near = pool[near >= 0], near[near >= 0]
-        repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)
+        repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], SAME_RATIO, 0)
     repeats[known.labels[known.of] != NOISE] = False
     return repeats
 

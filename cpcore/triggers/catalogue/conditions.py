@@ -8,7 +8,6 @@ from scipy import special
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.selection import RATE
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.triggers.calibration.quiet_signals import quiet_pipelines
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.methods import CERTAIN
 from cpcore.triggers.events import single_precision
@@ -106,7 +105,7 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     )
     if lists.method == CERTAIN and not (has_signals and known.weights_of(known.sizes > 0) is None):
         found.append(Finding("bound_needs_counts"))
-    found += quiet_pipelines(data, lists.score)
+    found += lists.quiet_signals
     if lists.trial:
         return found
     found += data.reference.doubts

@@ -8,9 +8,11 @@ import numpy as np
 from cpcore.conformal.arrays import Bools
 from cpcore.conformal.selection import BH, RATE
 from cpcore.conformal.sets import NOISE
+from cpcore.triggers.calibration.quiet_signals import quiet_pipelines
 from cpcore.triggers.catalogue.alike import beyond_cuts, repeated_candidates
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import RELATIVE
@@ -96,6 +98,11 @@ class EventLists:
         times = self.data.exposure.observing_times_s
         known = self.data.exposure.total_s(self.pipelines)
         return max(times[name] for name in self.pipelines) if known else None
+
+    @cached_property
+    def quiet_signals(self) -> list[Finding]:
+        """The pipelines whose signals are quieter than their noise, which no split changes."""
+        return quiet_pipelines(self.data, self.score)
 
     @cached_property
     def repeats(self) -> Bools:

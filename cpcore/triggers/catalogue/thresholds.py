@@ -155,17 +155,18 @@ class Thresholds:
         # As in a p-value, a candidate is one more row among those that counts stand for.
         rows = rows if lists.known.relative else replace(rows, unseen=1.0)
         every = self.events.of_pipelines(lists.pipelines)
-        candidates = self._counted(lists.alike[0])
-        uncut = candidates if every is lists.alike[0] else self._counted(every)
+        in_triggers = not self.model and noise_is_separate(lists)
+        candidates = self._counted(lists.alike[0], in_triggers)
+        uncut = candidates if every is lists.alike[0] else self._counted(every, in_triggers)
         cut = uncut.values.min(initial=np.inf)
         if not self.model:
             sizes = [file["rows"] for file in data.inputs if file["role"] == CANDIDATES]
             cut = max(cut, strictest_file(every, sizes, lists.score))
         return by_share(rows, candidates, cut, lists.method)
 
-    def _counted(self, events: EventList) -> Tail:
-        """Return the listed `events` or, beside noise that is counted in triggers, theirs."""
-        if not self.model and noise_is_separate(self.lists):
+    def _counted(self, events: EventList, in_triggers: bool) -> Tail:
+        """Return the listed `events` or, beside noise that is counted `in_triggers`, theirs."""
+        if in_triggers:
             loud, own = events.loudness(self.lists.score), events.of
         else:
             loud, own = event_scores(events, self.lists.score, self.model), np.arange(events.count)

@@ -129,7 +129,9 @@ def read_across(study: CutStudy, far_unit: str) -> Markup:
         "Noise events": [_noise(outcome) for outcome in outcomes],
         "Expected purity": [percent(outcome.purity) for outcome in outcomes],
         "Purity of this sample": [percent(now["purity"]) for now in measured],
-        f"Purity at {rate or 0:g} a day": [_sky(outcome, rate) for outcome in outcomes],
+        f"Purity at {rate or 0:g} a day": [
+            _sky(outcome, rate, now["sky"]) for outcome, now in zip(outcomes, measured, strict=True)
+        ],
         "Efficiency": [percent(now["efficiency"]) for now in measured],
     }
     known = {title: cells for title, cells in columns.items() if set(cells) != {"–"}}
@@ -163,12 +165,12 @@ def _noise(outcome: Outcome) -> str:
     return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.size else "–"
 
 
-def _sky(outcome: Outcome, rate: float | None) -> str:
-    """Give the purity at a real rate, which above all the noise is a lower limit."""
-    truth, least = outcome.table.truth(rate), outcome.measures(rate)["sky"]
+def _sky(outcome: Outcome, rate: float | None, least: float) -> str:
+    """Give the `least` purity at a real rate, which above all the noise is a lower limit."""
+    truth = outcome.table.truth(rate)
     if not truth or math.isnan(least):
         return "–"
-    return ("≥ " if np.isnan(truth.real_purity(np.array([outcome.level]))) else "") + percent(least)
+    return ("≥ " if truth.above_all_noise(np.array([outcome.level]))[0] else "") + percent(least)
 
 
 def _title(outcome: Outcome, far_unit: str) -> str:
