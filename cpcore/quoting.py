@@ -1,7 +1,10 @@
-"""Helpers for messages: quote a user's text, count things, and raise a fault."""
+"""Helpers for messages: quote a user's text, count things, and raise the first refusal."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
+
+# A table may name thousands of pipelines; notes and warnings stop at this many.
+MOST_PIPELINES_LISTED = 20
 
 
 def printable(text: str) -> str:

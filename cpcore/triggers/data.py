@@ -11,8 +11,10 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Bools
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.messages import AboutTable, Count, Finding, nonzero
+from cpcore.messages.inputs import ScoredAgainstItself
+from cpcore.messages.times import CandidatesOutsideBackground, TimeFromBackground
 from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.durations import durations_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import WINDOW_S
 from cpcore.triggers.exposure import (
@@ -23,7 +25,6 @@ from cpcore.triggers.exposure import (
     span_s,
     too_short_for,
 )
-from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.inputs import (
     FOUND,
     STRETCH_COLUMN,
@@ -37,6 +38,7 @@ from cpcore.triggers.reference import Reference
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import has_values, label_columns, numbers
+from cpcore.units import durations_of
 
 # Detectors observe for at least this share of a run.
 _LEAST_DUTY = 1 / 3
@@ -138,10 +140,10 @@ class TriggerData:
         tables = [self.table]
         if of_calibration_too and self.candidates is not None:
             tables.append(self.reference.table)
-        counts = Counter[str]()
+        counts = Counter[type[Count]]()
         for table in tables:
             counts.update({reason: int(rows.sum()) for reason, rows in left_out(table).items()})
-        return nonzero_counts(counts)
+        return nonzero(*(reason(count) for reason, count in counts.items()))
 
     def direction_doubts(self, score: str) -> list[Finding]:
         """Report where `score` rests on the statistic, and the files disagree on its direction."""
@@ -188,7 +190,7 @@ def combine(
         notes += span_notes(table, exposure.observing_times_s)
         if reference.far_live_times_s:
             table, measured = with_measured_fars(table, reference.table, reference.far_live_times_s)
-            notes += [Finding("about_candidates", finding=note) for note in measured]
+            notes += [AboutTable("Candidates", note) for note in measured]
     records = [*reference.inputs, *(file.record() for file in candidates)]
     without = sorted((named - with_triggers) & exposure.observing_times_s.keys())
     data = TriggerData(
@@ -235,11 +237,11 @@ def _candidate_exposure(
     times, lent = reference.times, dict[str, float]()
     listed = set(candidates["pipeline"].unique())
     if times.has_live_time and listed - own_s.keys() and _lie_outside(candidates, reference):
-        notes.append(Finding("outside_background"))
+        notes.append(CandidatesOutsideBackground())
     elif times.has_live_time:
         lent = {name: s for name, s in times.observing_times_s.items() if name not in own_s}
     if names := sorted(lent.keys() & listed):
-        notes.append(Finding("time_from_calibration", names=names))
+        notes.append(TimeFromBackground(names))
     observing = lent | own_s
     # A pipeline with noise rows and no candidate was searched for as long as the others.
     for name in times.spans_s.keys() - listed if observing else ():
@@ -267,7 +269,7 @@ def _overlap_doubts(
     """Warn of each file of candidates whose triggers are in the calibration too."""
     tables = [reference.table, *(file.table for file in labelled)]
     return [
-        Finding("scored_against_itself", file=file.name)
+        ScoredAgainstItself(file.name)
         for file in candidates
         if any(_same_triggers(file.table, table) for table in tables)
     ]

@@ -7,7 +7,8 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.inputs import CoarseTimes, UntimedTriggers
 from cpcore.triggers.marks import is_time_slide
 from cpcore.triggers.scores import available_scores, loudness
 from cpcore.triggers.table import EVENT_NAME, VERSION, are_missing, column_text, numbers
@@ -64,9 +65,10 @@ def matching_notes(table: pd.DataFrame) -> list[Finding]:
     """Say where the table's GPS times cannot tell which triggers are one event."""
     gps = numbers(table, "gps")
     if single_precision(gps):
-        return [Finding("coarse_times")]
-    several = table["pipeline"].nunique() > 1
-    return nonzero_counts({"untimed": several and (np.isnan(gps) & ~is_time_slide(table)).sum()})
+        return [CoarseTimes()]
+    if table["pipeline"].nunique() < 2:
+        return []
+    return nonzero(UntimedTriggers(int((np.isnan(gps) & ~is_time_slide(table)).sum())))
 
 
 def single_precision(gps: Floats) -> bool:

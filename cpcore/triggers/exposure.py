@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from cpcore.messages import Finding
+from cpcore.messages.times import TimeAboveSpan, TimeBelowGaps, TimeBelowRecorded
 from cpcore.quoting import shorten
-from cpcore.triggers.durations import EVERY_PIPELINE, duration_of, in_words
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import numbers
+from cpcore.units import EVERY_PIPELINE, duration_of, in_words
 
 # Triggers that span less than this share of their observing time, and would do so by chance
 # less often than that, put the time in doubt.
@@ -106,11 +107,11 @@ def _pipeline_time_s(
     if untimed and sum(filter(None, given)) >= run_s:
         raise ValueError(
             f"The whole run's observing time is {in_words(run_s)}, which leaves none for "
-            f"{untimed[0].name}: the other files have {in_words(files_s)} of their own."
+            f"{untimed[0].name}: the other files already have {in_words(files_s)}."
         )
     each_given = bool(files) and all(given)
     if not untimed and not each_given and run_s < _SAME * files_s:
-        found.append(Finding("run_below_recorded", run=in_words(run_s), files=in_words(files_s)))
+        found.append(TimeBelowRecorded(run_s, files_s))
     return files_s if each_given else run_s
 
 
@@ -154,7 +155,7 @@ def span_notes(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> l
     count = int(table["pipeline"].value_counts().max())
     if count * (span / longest) ** (count - 1) >= _CHANCE:
         return []
-    return [Finding("time_above_span", time_s=longest, span_s=span)]
+    return [TimeAboveSpan(longest, span)]
 
 
 def too_short_for(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -> list[Finding]:
@@ -166,4 +167,4 @@ def too_short_for(table: pd.DataFrame, observing_times_s: Mapping[str, float]) -
     gaps = np.diff(np.unique(np.round(gps / 10) * 10))
     if len(gaps) < _FEWEST_TIMES - 1 or longest >= np.median(gaps):
         return []
-    return [Finding("time_below_gaps", time_s=longest, span_s=gaps.sum())]
+    return [TimeBelowGaps(longest, gaps.sum())]

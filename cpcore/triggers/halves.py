@@ -5,8 +5,9 @@ import numpy as np
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.conformal.blocks import block_length_s
 from cpcore.conformal.splits import split_roles
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.inputs import EventsOutsideBlocks, NoTimesForBlocks, SplitByBlocks
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding, nonzero_counts
 
 RANDOM, BLOCKS = SPLITS = ("random", "blocks")
 
@@ -38,7 +39,6 @@ def split_notes(data: TriggerData) -> list[Finding]:
         return []
     events = data.reference_events
     if (untimed := int((~np.isfinite(events.gps)).sum())) == events.count:
-        return [Finding("blocks_without_times")]
+        return [NoTimesForBlocks()]
     count, length_s = int(events.blocks.max()) + 1 - untimed, block_length_s(events.gps)
-    blocks = Finding("split_by_blocks", count=count, length_s=length_s)
-    return [blocks, *nonzero_counts({"outside_blocks": untimed})]
+    return [SplitByBlocks(count, length_s), *nonzero(EventsOutsideBlocks(untimed))]

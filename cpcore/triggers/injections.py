@@ -8,7 +8,8 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import SIGNAL
-from cpcore.triggers.finding import Finding
+from cpcore.messages import Finding
+from cpcore.messages.inputs import MoreSignalsThanInjections, RelativeInjectionWeights
 from cpcore.triggers.inputs import FOUND, Input
 from cpcore.triggers.table import EARLY_WARNING, is_kind, label_columns, rows_by_pipeline
 from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
@@ -47,7 +48,7 @@ def from_totals(
         if own.any() and not file.injected:
             return None
         if has_weights(file.table[["weight"]][own]) and (file.weight_kind or weight_kind) != COUNT:
-            notes.append(Finding("relative_injections", file=file.name))
+            notes.append(RelativeInjectionWeights(file.name))
             return None
         for name in file.table["pipeline"][own].unique():
             totals[name] = totals.get(name, 0) + (file.injected or 0)
@@ -59,8 +60,7 @@ def from_totals(
     share = np.where(signal, weights_or_ones(table), 0)
     for name, rows in rows_by_pipeline(table).items():
         if name in totals and share[rows].sum() > totals[name] * (1 + 1e-9):
-            counts = {"signals": share[rows].sum(), "injected": totals[name]}
-            notes.append(Finding("too_few_injections", name=name, **counts))
+            notes.append(MoreSignalsThanInjections(name, share[rows].sum(), totals[name]))
             return None
         share[rows] /= totals.get(name, 1)
     return Injections(np.where(signal, np.arange(len(table)), -1), share, max(totals.values()))

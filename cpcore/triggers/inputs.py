@@ -10,9 +10,9 @@ import pandas as pd
 from cpcore.conformal.arrays import Ints
 from cpcore.quoting import shorten
 from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.durations import to_seconds
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.table import column_text, has_noise, has_values, trigger_table
+from cpcore.units import to_seconds
 
 # Each role is also a flag of the command line, but for the candidates.
 CANDIDATES, CALIBRATION, BACKGROUND, FOUND = "candidates", "calibration", "background", "found"
@@ -139,7 +139,7 @@ def carried_times(table: pd.DataFrame) -> dict[str, list[float | None]]:
         times = [None if pd.isna(c) else to_seconds(c, "A stretch's time") for c in cells]
         if found.setdefault(name, times) != times:
             raise ValueError(
-                f"The rows of the stretch “{shorten(str(name))}” differ in their times."
+                f"The rows of the stretch “{shorten(str(name))}” do not all have the same times."
             )
     return found
 

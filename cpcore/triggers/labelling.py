@@ -7,17 +7,18 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.quoting import plural
-from cpcore.triggers.finding import Finding, nonzero_counts
-from cpcore.triggers.inputs import Input
-from cpcore.triggers.table import (
-    LABELS,
-    MOST_PIPELINES_LISTED,
-    label_columns,
-    numbers,
-    rows_by_pipeline,
-    words,
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.inputs import (
+    InjectionsFound,
+    MissingListedTimes,
+    NearKnownEvents,
+    RelabelledAsSignal,
+    RepeatedListedTimes,
+    UnmatchableTriggers,
 )
+from cpcore.quoting import MOST_PIPELINES_LISTED, plural
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.table import LABELS, label_columns, numbers, rows_by_pipeline, words
 
 INJECTION_WINDOW_S = 0.5
 
@@ -72,9 +73,9 @@ def label_by_time(
         times, _ = _times(known, notes)
         real = nearest_within(gps, times, window_s)
         labels[real >= 0] = SIGNAL
-        notes.append(Finding("near_known_events", window_s=window_s, count=(real >= 0).sum()))
+        notes.append(NearKnownEvents(int((real >= 0).sum()), window_s))
     relabelled = (given == NOISE) & (labels == SIGNAL)
-    notes += nonzero_counts({"relabelled": relabelled.sum(), "unmatchable": (~timed).sum()})
+    notes += nonzero(RelabelledAsSignal(relabelled.sum()), UnmatchableTriggers((~timed).sum()))
     return table.assign(label=words(LABELS, labels).set_axis(table.index)), notes, listed
 
 
@@ -90,7 +91,7 @@ def _times(files: Sequence[Input], notes: list[Finding]) -> tuple[Floats, Floats
     if not len(distinct):
         raise ValueError(f"{files[0].name} lists no times of {role}.")
     missing, repeated = len(times) - len(timed), len(timed) - len(distinct)
-    notes += nonzero_counts({"times_missing": missing, "times_repeated": repeated}, role=role)
+    notes += nonzero(MissingListedTimes(missing, role), RepeatedListedTimes(repeated, role))
     return distinct, np.nan_to_num(weights[first], nan=1.0)
 
 
@@ -105,14 +106,9 @@ def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
 
 def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[Finding]:
     """Count the injections that each pipeline found."""
-    notes = []
+    notes = list[Finding]()
     for name, rows in list(rows_by_pipeline(table).items())[:MOST_PIPELINES_LISTED]:
         matches = found[rows][found[rows] >= 0]
         count = len(np.unique(matches))
-        note = Finding(
-            "injections_found", name=name, count=count, injected=injected, window_s=window_s
-        )
-        if len(matches) > count:
-            note = Finding("injections_found_twice", finding=note, triggers=len(matches))
-        notes.append(note)
+        notes.append(InjectionsFound(name, count, injected, len(matches), window_s))
     return notes

@@ -6,6 +6,12 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools
+from cpcore.messages import Count
+from cpcore.messages.inputs import (
+    EarlyWarningsLeftOut,
+    HardwareInjectionsLeftOut,
+    RetractionsLeftOut,
+)
 from cpcore.triggers.table import EARLY_WARNING, EVENT_NAME, column_text, is_kind
 
 RETRACTED, HARDWARE_INJECTION = "retracted", "hardware-injection"
@@ -51,16 +57,16 @@ def with_retractions(table: pd.DataFrame, ids: Collection[str]) -> pd.DataFrame:
     )
 
 
-def left_out(table: pd.DataFrame) -> dict[str, Bools]:
-    """Return the rows that are no event's triggers, by reason code. A row has one reason.
+def left_out(table: pd.DataFrame) -> dict[type[Count], Bools]:
+    """Return the rows that belong to no event, by the finding that counts them. None is in two.
 
     An early warning would count its event twice.
     """
     early, injected = is_kind(table, EARLY_WARNING), is_kind(table, HARDWARE_INJECTION)
     return {
-        "early_warnings": early,
-        "hardware_injections": injected,
-        "retracted_triggers": is_retracted(table) & ~early & ~injected,
+        EarlyWarningsLeftOut: early,
+        HardwareInjectionsLeftOut: injected,
+        RetractionsLeftOut: is_retracted(table) & ~early & ~injected,
     }
 
 

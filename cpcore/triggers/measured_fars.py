@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE
-from cpcore.triggers.far import empirical_far
-from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.times import FarsMeasured, FarsNotMeasured, FarUpperLimits, OriginalValuesKept
 from cpcore.triggers.inputs import Input
+from cpcore.triggers.scores import empirical_far
 from cpcore.triggers.stretches import NoiseTimes
 from cpcore.triggers.table import free_name, has_values, label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import weights_or_ones
@@ -28,11 +29,11 @@ def measurable_pipelines(
         return []
     asked = {name for file in timed for name in file.table["pipeline"].unique()}
     if not (asked := asked & times.spans_s.keys()):
-        raise ValueError("A live time is that of a background, but its file has no noise rows.")
+        raise ValueError("A live time was given for a file that has no noise rows.")
     usable = (label_columns(table) == NOISE) & table["stat"].notna().to_numpy()
     with_stat = asked & set(table["pipeline"][usable].unique())
     if lacking := sorted(asked - with_stat):
-        notes.append(Finding("fars_not_measured", names=lacking))
+        notes.append(FarsNotMeasured(lacking))
     return sorted(with_stat)
 
 
@@ -43,7 +44,7 @@ def with_measured_fars(
     noise = labelled[["pipeline", "stat", "weight"]][label_columns(labelled) == NOISE]
     pools, stat = rows_by_pipeline(noise), numbers(table, "stat")
     far, is_limit = numbers(table, "far_hz").copy(), np.zeros(len(table), dtype=bool)
-    notes, measured = [], np.zeros(len(table), dtype=bool)
+    notes, measured = list[Finding](), np.zeros(len(table), dtype=bool)
     for name, rows in rows_by_pipeline(table).items():
         if name not in live_times_s or name not in pools:
             continue
@@ -54,13 +55,11 @@ def with_measured_fars(
         far[scored], is_limit[scored] = empirical_far(
             stat[scored], numbers(background, "stat"), weights, live_times_s[name]
         )
-        notes.append(
-            Finding("fars_measured", name=name, triggers=weights.sum(), seconds=live_times_s[name])
-        )
+        notes.append(FarsMeasured(name, weights.sum(), live_times_s[name]))
     replaced = ["far_hz"] if has_values(table["far_hz"][measured]) else []
     if _IS_LIMIT in table:
         replaced.append(_IS_LIMIT)
     kept = {free_name(column, table.columns): table[column] for column in replaced}
-    notes += [Finding("own_fars_kept", column=column) for column in kept]
-    notes += nonzero_counts({"far_limits": is_limit.sum()})
+    notes += [OriginalValuesKept(column) for column in kept]
+    notes += nonzero(FarUpperLimits(int(is_limit.sum())))
     return table.assign(**kept, far_hz=far, **{_IS_LIMIT: is_limit}), notes

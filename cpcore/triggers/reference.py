@@ -12,9 +12,11 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.messages import AboutTable, Finding
+from cpcore.messages.times import BackgroundsReweighted, GivenTimesUnused, WeightedLiveTime
+from cpcore.quoting import MOST_PIPELINES_LISTED
 from cpcore.triggers import injections
 from cpcore.triggers.exposure import observing_times
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.injections import Injections
 from cpcore.triggers.inputs import (
     BACKGROUND,
@@ -38,13 +40,7 @@ from cpcore.triggers.stretches import (
     time_slide_rows,
     weigh_stretches,
 )
-from cpcore.triggers.table import (
-    MOST_PIPELINES_LISTED,
-    free_name,
-    label_columns,
-    numbers,
-    trigger_table,
-)
+from cpcore.triggers.table import free_name, label_columns, numbers, trigger_table
 from cpcore.triggers.weights import (
     COUNT,
     RELATIVE,
@@ -146,7 +142,7 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     measured = {n: times.spans_s[n] for n in measurable_pipelines(labelled, table, times, notes)}
     if measured:
         table, about = with_measured_fars(table, table, measured)
-        notes += [Finding("about_calibration_rows", finding=note) for note in about]
+        notes += [AboutTable("Calibration rows", note) for note in about]
     records = [file.record() for file in files]
     reference = Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
     return replace(reference, stretches=scaled, combinations=_combinations(labelled, table))
@@ -185,7 +181,7 @@ def _labelled_tables(
 def _overridden_times(files: Sequence[Input]) -> list[Finding]:
     """Note each file of noise whose own recorded times override those that the user gave."""
     return [
-        Finding("times_overridden", file=file.name)
+        GivenTimesUnused(file.name)
         for file in files
         if len(file.recorded_times_s) > 1 and (file.live_time_s or file.observing_times_s)
         if file.role != FOUND
@@ -196,7 +192,8 @@ def _check_matchable(triggers: Sequence[Input], lists: Sequence[Input]) -> None:
     """Refuse lists of times if there are no triggers to label, or any times are too coarse."""
     if not triggers:
         raise ValueError(
-            f"The times in {lists[0].name} label calibration triggers, and none were given."
+            f"The times in {lists[0].name} are used to label calibration triggers, but none were "
+            "given."
         )
     for file in (*triggers, *lists):
         if reason := file.table.attrs.get("coarse_times"):
@@ -233,9 +230,9 @@ def _weighted_by_depth(
         table = relative_as_counts(table, np.ones(len(table), dtype=bool))
     weights = np.where(noise, weights_or_ones(table) * factors, numbers(table, "weight"))
     kept = free_name("weight", table.columns)
-    notes.append(Finding("weighted_by_depth", column=kept))
+    notes.append(BackgroundsReweighted(kept))
     notes += [
-        Finding("weighted_live_time", name=name, seconds=seconds)
+        WeightedLiveTime(name, seconds)
         for name, seconds in list(times.spans_s.items())[:MOST_PIPELINES_LISTED]
     ]
     scaled = [

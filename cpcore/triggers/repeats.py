@@ -14,7 +14,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.triggers.finding import Finding
+from cpcore.messages import Finding
+from cpcore.messages.inputs import (
+    OverlappingBackgrounds,
+    OverlappingRuns,
+    RepeatedRows,
+    RepeatedTable,
+)
 from cpcore.triggers.inputs import LABELLED_ROLES, STRETCH_COLUMN, TIME_LIST_ROLES, Input
 from cpcore.triggers.scores import SCORE_COLUMNS
 from cpcore.triggers.table import (
@@ -68,24 +74,19 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
                     continue
                 copies.setdefault(other.file.name, []).append(table.file.name)
                 break
-            file, names = table.file, {"file": table.file.name, "other": other.file.name}
+            file, count = table.file, int(shared.sum())
             if shared.all():
-                repeat = Finding("repeated_table", count=len(shared), **names)
-                if file.exposure and file.exposure != other.file.exposure:
-                    repeat = Finding("repeated_with_other_times", finding=repeat)
-                repeats.append(repeat)
+                other_times = bool(file.exposure) and file.exposure != other.file.exposure
+                repeats.append(RepeatedTable(file.name, other.file.name, count, other_times))
                 break
-            repeat = Finding("repeated_rows", count=int(shared.sum()), **names)
             if file.exposure and file.role in LABELLED_ROLES:
-                faults.append(Finding("overlap_with_times", count=int(shared.sum()), **names))
-            elif file.exposure:
-                repeats.append(Finding("repeated_with_times", finding=repeat))
+                faults.append(OverlappingRuns(file.name, other.file.name, count))
             else:
-                repeats.append(repeat)
+                repeats.append(RepeatedRows(file.name, other.file.name, count, bool(file.exposure)))
             table = _Table(replace(file, table=file.table[~shared].reset_index(drop=True)))
         else:
             kept[given.file] = table
-    repeats += [Finding("repeated_slides", files=own, other=name) for name, own in copies.items()]
+    repeats += [OverlappingBackgrounds(names, other) for other, names in copies.items()]
     return Distinct({file: kept[file].file for file in files if file in kept}, repeats, faults)
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.triggers.far import YEAR_S, invert, per_year
+from cpcore.conformal.tail import Tail
 from cpcore.triggers.table import has_values, numbers
+from cpcore.units import YEAR_S, invert, per_year
 
 # In order of preference: each score's column, and the sign that makes larger mean louder.
 SCORES = {"far": ("far_hz", -1.0), "p_astro": ("p_astro", 1.0), "stat": ("stat", 1.0)}
@@ -63,3 +64,16 @@ def available_scores(*tables: pd.DataFrame) -> list[str]:
         for score, (column, _) in SCORES.items()
         if all(has_values(table[column]) for table in tables)
     ]
+
+
+def empirical_far(
+    stat: Floats, background: Floats, weights: Floats, live_time_s: float
+) -> tuple[Floats, Bools]:
+    """Measure the FAR of each `stat` in Hz: the background at least as loud, over its live time.
+
+    Also returns which FARs are upper limits: a trigger louder than all the background counts as if
+    one background trigger had matched it.
+    """
+    louder = Tail(background, weights).at_least(stat)
+    is_limit = louder == 0
+    return np.where(is_limit, 1.0, louder) / live_time_s, is_limit

@@ -16,19 +16,19 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import Tail
-from cpcore.quoting import shorten
-from cpcore.triggers.durations import duration_of
-from cpcore.triggers.finding import Finding
+from cpcore.messages import Finding
+from cpcore.messages.times import (
+    BackgroundsDiffer,
+    BackgroundWithoutSlides,
+    CombinationsWithoutTimes,
+    ForegroundAsBackground,
+)
+from cpcore.quoting import MOST_PIPELINES_LISTED, shorten
 from cpcore.triggers.inputs import BACKGROUND, STRETCH_COLUMN, TIME_COLUMNS, WHOLE_TABLE, Input
 from cpcore.triggers.scores import available_scores, loudness
-from cpcore.triggers.table import (
-    MOST_PIPELINES_LISTED,
-    UNNAMED,
-    free_name,
-    label_columns,
-    words,
-)
+from cpcore.triggers.table import UNNAMED, free_name, label_columns, words
 from cpcore.triggers.weights import weights_or_ones
+from cpcore.units import duration_of
 
 # Two backgrounds plainly differ if chance gives the gap less than once in a thousand, and it is
 # large too: rows of time slides share their triggers, so they scatter more than independent ones.
@@ -101,7 +101,7 @@ def stretches_of(file: Input, pipeline: str) -> list[Stretch]:
     if file.role == BACKGROUND and given and not stretch.live_time_s:
         raise ValueError(
             f"{file.name} is a background with an observing time, so it needs its live time "
-            "too: the ratio of the two says what each of its rows stands for."
+            "too: the ratio of the two sets the weight of its rows."
         )
     return [stretch]
 
@@ -167,8 +167,8 @@ def weigh_stretches(
             if pairs:
                 lacking = next(stretch.name for stretch in own if not stretch.observing_time_s)
                 raise ValueError(
-                    f"{lacking} needs the observing time that it stands for, as the other "
-                    f"backgrounds of pipeline “{pipeline}” have theirs."
+                    f"{lacking} needs the observing time that goes with it, because the other "
+                    f"backgrounds of pipeline “{pipeline}” have one."
                 )
             spans_s[pipeline] = sum(stretch.span_s or 0 for stretch in own)
     live = any(stretch.live_time_s for own in stretches.values() for stretch in own)
@@ -181,32 +181,27 @@ def pooling_doubts(
     files: Sequence[Input], stretches: dict[str, list[Stretch]], table: pd.DataFrame
 ) -> list[Finding]:
     """List the reasons why the noise rows cannot tell how much noise the candidates hold."""
-    doubts = [
-        Finding("combinations_without_times", file=file.name)
-        for file in files
-        if _lost_its_times(file)
+    doubts: list[Finding] = [
+        CombinationsWithoutTimes(file.name) for file in files if _lost_its_times(file)
     ]
     doubts += [
-        Finding("foreground_as_background", file=file.name)
+        ForegroundAsBackground(file.name)
         for file in files
         if file.role == BACKGROUND and file.table.attrs.get("table") == "foreground"
     ]
     doubts += [
-        Finding("background_not_slid", file=file.name)
+        BackgroundWithoutSlides(file.name)
         for file in files
         if len(slides := file.table.get("timeslide_id", ())) and file.role == BACKGROUND
         if (pd.to_numeric(pd.Series(slides), errors="coerce") == 0).all()
     ]
-    for pipeline, own in list(stretches.items())[:MOST_PIPELINES_LISTED]:
+    for own in list(stretches.values())[:MOST_PIPELINES_LISTED]:
         if len(own) < 2 or all(stretch.observing_time_s for stretch in own):
             continue
         first, *others = sorted(own, key=lambda stretch: -len(stretch.rows))
         for other in others:
             if difference := _difference(first, other, table):
-                pair = {"first": first.name, "second": other.name}
-                doubts.append(
-                    Finding("unlike_stretches", name=pipeline, finding=difference, **pair)
-                )
+                doubts.append(difference)
                 break
     return doubts
 
@@ -231,7 +226,7 @@ def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> Finding
     if first.span_s and second.span_s:
         ratio = weights[0].sum() / first.span_s / (weights[1].sum() / second.span_s)
         if abs(math.log(ratio)) > max(_RATE_DEVIATIONS * error, math.log(_LEAST_RATE_RATIO)):
-            return Finding("unlike_rates", factor=max(ratio, 1 / ratio))
+            return BackgroundsDiffer(first.pipeline, first.name, second.name, max(ratio, 1 / ratio))
     for score in available_scores(*sides):
         louds = [loudness(side, score) for side in sides]
         tails = [
@@ -242,5 +237,5 @@ def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> Finding
         places = np.concatenate([tail.values for tail in tails])
         gap = np.abs(np.subtract(*(tail.at_least(places) / tail.total for tail in tails))).max()
         if gap > max(_KOLMOGOROV_SMIRNOV_LIMIT * error, _LEAST_GAP):
-            return Finding("unlike_scores")
+            return BackgroundsDiffer(first.pipeline, first.name, second.name, None)
     return None

@@ -20,8 +20,7 @@ NUMBER_COLUMNS = ("gps", "far_hz", "p_astro", "stat", "snr", "weight", *CLASS_PR
 LABELS = ("noise", "signal")
 UNNAMED = "unnamed"
 EARLY_WARNING, MOCK, TEST = "early-warning", "mock", "test"
-# A table may name thousands of pipelines; notes and warnings stop at this many.
-MOST_PIPELINES_LISTED = 20
+
 MISSING_WORDS = (
     *("", "-", "--", "---", "–", "—", "−", "...", "…", "?"),
     *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "none", "null", "\\n"),

@@ -9,11 +9,19 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import Tail, share
+from cpcore.messages import Finding
+from cpcore.messages.purity import (
+    Need,
+    NoSignalRate,
+    PurityOfSample,
+    RealPurityUnknown,
+    SignalsAreReal,
+    UnknownAboveAllNoise,
+)
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import DAY_S
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import by_rate
+from cpcore.units import DAY_S
 
 _MOST_POINTS = 250
 
@@ -119,9 +127,9 @@ class Truth:
         return Tail(loud[found], events.largest(injections.share[events.positions])[found]), 1.0
 
 
-def sky_lacks(data: TriggerData, pipelines: Collection[str] = ()) -> list[str]:
-    """List what purity at a real rate lacks, "time" or "injections", for `pipelines` or any."""
-    lacks = []
+def sky_lacks(data: TriggerData, pipelines: Collection[str] = ()) -> list[Need]:
+    """List what is missing for a purity at a real signal rate, for `pipelines` or for any."""
+    lacks = list[Need]()
     times = data.labelled_alone.exposure.noise_times_s
     if not (_noise_time_s(data, pipelines) if pipelines else times):
         lacks.append("time")
@@ -135,11 +143,11 @@ def purity_caveats(
 ) -> list[Finding]:
     """Report what a sample's purity depends on, and what limits the purity at a real rate."""
     if data.reference.real_signals:
-        return [Finding("real_signals")]
-    sample = Finding("sample_purity", rate=injections_per_day(data))
+        return [SignalsAreReal()]
+    sample = PurityOfSample(injections_per_day(data))
     if lacks := sky_lacks(data, pipelines):
-        return [sample, Finding("sky_unknown", lacks=lacks)]
-    return [sample, Finding("above_all_noise" if signals_per_day else "no_signal_rate")]
+        return [sample, RealPurityUnknown(lacks)]
+    return [sample, UnknownAboveAllNoise() if signals_per_day else NoSignalRate()]
 
 
 def injections_per_day(data: TriggerData) -> float | None:

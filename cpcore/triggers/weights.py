@@ -83,8 +83,8 @@ def check_background_weights(
     timed = (label_columns(table) == NOISE) & table["pipeline"].isin(list(pipelines)).to_numpy()
     if kind != COUNT and has_weights(table[["weight"]][timed]):
         raise ValueError(
-            "A rate counts triggers, so the background's weights must be declared as counts, "
-            f"{_HOW_TO_SAY}."
+            "A background with a live time gives a rate of triggers, so its weights must be "
+            f"declared as counts, {_HOW_TO_SAY}."
         )
 
 

@@ -6,7 +6,7 @@ from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.challenge.sky import DURATION_S, draw_sky
 from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.events import match_events
-from cpcore.triggers.far import empirical_far
+from cpcore.triggers.scores import empirical_far
 from cpcore.triggers.table import label_columns, numbers
 
 

@@ -5,7 +5,17 @@ import pandas as pd
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.triggers.finding import Finding, nonzero_counts
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.prediction import (
+    Calibrated,
+    EarlyWarningRows,
+    MockRows,
+    NoNoiseRows,
+    NoSignalRows,
+    UnlabelledRows,
+    UnscoredCandidates,
+    UnscoredRows,
+)
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import (
     EARLY_WARNING,
@@ -18,14 +28,13 @@ from cpcore.triggers.table import (
 def count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[Finding]:
     """Count the rows that are left out, simulated or early warnings."""
     column, unlabelled = SCORES[score][0], labelled["label"].isna()
-    counts = {
-        "unlabelled_rows": unlabelled.sum(),
-        "unscored_rows": (~unlabelled & labelled[column].isna()).sum(),
-        "unscored_candidates": candidates[column].isna().sum(),
-        "mock_rows": is_kind(labelled, MOCK).sum(),
-        "early_warning_rows": is_kind(labelled, EARLY_WARNING).sum(),
-    }
-    return nonzero_counts(counts, column=column)
+    return nonzero(
+        UnlabelledRows(int(unlabelled.sum())),
+        UnscoredRows(int((~unlabelled & labelled[column].isna()).sum()), column),
+        UnscoredCandidates(int(candidates[column].isna().sum()), column),
+        MockRows(int(is_kind(labelled, MOCK).sum())),
+        EarlyWarningRows(int(is_kind(labelled, EARLY_WARNING).sum())),
+    )
 
 
 def summarise_pool(calibration: Calibration, pool: pd.DataFrame) -> Finding:
@@ -35,11 +44,11 @@ def summarise_pool(calibration: Calibration, pool: pd.DataFrame) -> Finding:
         ceiling = not_noise_ceiling(calibration.floors)
         if has_values(fars := pool["far_hz"][pool["label"] == "noise"]):
             far_hz = fars.max()
-    return Finding("calibrated", calibration=calibration, ceiling=ceiling, far_hz=far_hz)
+    return Calibrated(calibration, ceiling, far_hz)
 
 
 def missing_label(calibration: Calibration) -> list[Finding]:
     """Say which results a calibration cannot give, if it lacks one of the two labels."""
     if not calibration.sizes[SIGNAL]:
-        return [Finding("noise_alone")]
-    return [] if calibration.sizes[NOISE] else [Finding("signals_alone")]
+        return [NoSignalRows()]
+    return [] if calibration.sizes[NOISE] else [NoNoiseRows()]

@@ -12,6 +12,16 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import prediction_sets
 from cpcore.conformal.tail import share
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.prediction import (
+    CandidatesWithoutProbability,
+    ClassesCalibrated,
+    ClassesNotInCalibration,
+    ColumnRenamed,
+    MockRows,
+    PipelinesWithoutClasses,
+    RowsWithoutClass,
+)
 from cpcore.quoting import some
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import rows_by_group
@@ -19,7 +29,6 @@ from cpcore.triggers.calibration.score_choice import AUTO
 from cpcore.triggers.calibration.source_classes import Classes
 from cpcore.triggers.calibration.unequal_cuts import common_cut, one_sided
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.reference import Reference
 from cpcore.triggers.table import MOCK, is_kind, renamings
 from cpcore.triggers.weights import (
@@ -130,30 +139,29 @@ def predict_classes(
     if uncalibrated and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has rows with a true class: the candidates are from "
-            f"{some(uncalibrated)}, and those rows from {some(pools)}. If they are one pipeline, "
-            "give both files the same name for it."
+            f"{some(uncalibrated)}, and those rows from {some(pools)}. If these are the same "
+            "pipeline, give it the same name in both files."
         )
-    counts = {
-        "unclassed_rows": left_out,
-        "unclassed_candidates": np.count_nonzero(~whole),
-        "mock_rows": is_kind(labelled, MOCK).sum(),
-    }
+    counts = nonzero(
+        RowsWithoutClass(left_out),
+        CandidatesWithoutProbability(int((~whole).sum())),
+        MockRows(int(is_kind(labelled, MOCK).sum())),
+    )
     renamed = renamings(candidates, [CLASS_SET, SET_SIZE, *classes.p_value_columns])
     notes = [
-        Finding("classes", names=classes.names, count=len(used)),
+        ClassesCalibrated(classes.names, len(used)),
         *classes.notes,
-        *nonzero_counts(counts),
+        *counts,
         *classes.sum_notes(known[used], "Calibration rows"),
         *classes.sum_notes(scores, "Candidates"),
-        *(Finding("column_renamed", old=old, new=new) for old, new in renamed.items()),
+        *(ColumnRenamed(old, new) for old, new in renamed.items()),
     ]
     classes.check_truth(known, truth)
     warnings = [*cut.findings, *classes.omissions(labelled, truth)]
     if uncalibrated:
-        count = sum(uncalibrated.values())
-        warnings.append(Finding("classes_uncalibrated", names=list(uncalibrated), count=count))
+        warnings.append(PipelinesWithoutClasses(list(uncalibrated), sum(uncalibrated.values())))
     if new := classes.others(candidates.drop(columns=labelled.columns, errors="ignore")):
-        warnings.append(Finding("classes_of_candidates_alone", names=new))
+        warnings.append(ClassesNotInCalibration(new))
     return ClassPrediction(classes, p, classes.truth(candidates), calibrations, notes, warnings)
 
 
@@ -165,8 +173,8 @@ def _check_scored_alike(classes: Classes, known: Floats, new: Floats) -> None:
         if not classes.count_bad_sums(others) and one_sided(count, len(scores), len(others)):
             raise ValueError(
                 f"The probabilities in {some(classes.columns)} add up to 1 in all the {other}, but "
-                f"not in {count:,} of the {name}, so the two were not scored alike. Give both from "
-                "one classifier, with the same classes."
+                f"not in {count:,} of the {name}, so the two were not scored in the same way. Give "
+                "both from one classifier, with the same classes."
             )
 
 

@@ -68,8 +68,8 @@ class Grouping:
         """Return the bins' names. Refuse a column whose `values` are not all numbers."""
         if (bad := np.isnan(numbers)).any():
             raise ValueError(
-                f"Column “{shorten(self.column)}” holds “{shorten(values[bad][0])}”, which is no "
-                "number, so it cannot be binned."
+                f"Column “{shorten(self.column)}” holds “{shorten(values[bad][0])}”, which is not "
+                "a number, so it cannot be binned."
             )
         edges = [f"{edge:.15g}" for edge in self.edges]
         inner = [f"{low} to {high}" for low, high in pairwise(edges)]
@@ -82,13 +82,14 @@ class Grouping:
     def _too_many(self, count: int, numbers: np.ndarray) -> str:
         """Write the error message for a column that has too many values to split by."""
         cause = (
-            f"Column “{shorten(self.column)}” has {count:,} values, and {MOST_GROUPS} is the most"
+            f"Column “{shorten(self.column)}” has {count:,} values, and a calibration can be split "
+            f"into {MOST_GROUPS} groups at most."
         )
         if not np.isfinite(numbers).all():
-            return f"{cause} to split by."
+            return cause
         low, high = np.quantile(numbers, [1 / 3, 2 / 3])
         digits = next((n for n in range(2, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 17)
-        return f"{cause}. Give bin edges, such as {low:.{digits}g}, {high:.{digits}g}."
+        return f"{cause} Give bin edges, such as {low:.{digits}g}, {high:.{digits}g}."
 
 
 def chosen_grouping(columns: Sequence[str], place: int, edges: str) -> Grouping | None:

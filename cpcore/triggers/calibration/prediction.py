@@ -12,7 +12,15 @@ from cpcore.conformal import confidence
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
-from cpcore.quoting import some
+from cpcore.messages import AboutPipeline, Finding
+from cpcore.messages.prediction import (
+    CalibratedByGroup,
+    CandidateWeights,
+    ColumnRenamed,
+    ScoreUsed,
+    UncalibratedPipelines,
+)
+from cpcore.quoting import MOST_PIPELINES_LISTED, some
 from cpcore.threads import each
 from cpcore.triggers.calibration.checks import count_rows, missing_label, summarise_pool
 from cpcore.triggers.calibration.groups import Grouping
@@ -20,9 +28,8 @@ from cpcore.triggers.calibration.pools import Pools, rows_by_group
 from cpcore.triggers.calibration.score_choice import check_labelled
 from cpcore.triggers.calibration.unequal_cuts import common_cut
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import loudness, score_loudness
-from cpcore.triggers.table import LABELS, MOST_PIPELINES_LISTED, renamings, words
+from cpcore.triggers.table import LABELS, renamings, words
 from cpcore.triggers.weights import has_weights, own_weights, weights_in
 
 SET_COLUMN = "prediction_set"
@@ -83,13 +90,13 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     cut = common_cut(data, score, grouping)
     pools = Pools(data.reference, score, cut.labelled, grouping)
     check_labelled(data)
-    notes = [*data.notes, Finding("score", score=score), *count_rows(candidates, labelled, score)]
+    notes = [*data.notes, ScoreUsed(score), *count_rows(candidates, labelled, score)]
     weights, warnings = own_weights(candidates, data.reference.relative), list(cut.findings)
     if has_weights(candidates):
-        notes.append(Finding("weights_unused" if weights is None else "own_weights"))
+        notes.append(CandidateWeights(used=weights is not None))
     groups = rows_by_group(candidates, grouping, "candidates")
     if grouping:
-        notes.append(Finding("grouped", column=grouping.column, edges=grouping.edges))
+        notes.append(CalibratedByGroup(grouping.column, grouping.edges))
     uncalibrated = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}
     loud = loudness(candidates, score)
     scored = cut.candidates & ~np.isnan(loud)
@@ -112,22 +119,21 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
         calibrations[name], about, gaps = ranked
         if len(calibrations) <= MOST_PIPELINES_LISTED:
-            notes.append(Finding("about_pipeline", name=name, finding=about))
+            notes.append(AboutPipeline(name, about))
         if len(warnings) < MOST_PIPELINES_LISTED:
-            warnings += [Finding("about_pipeline", name=name, finding=gap) for gap in gaps]
+            warnings += [AboutPipeline(name, gap) for gap in gaps]
     if uncalibrated and not calibrations:
         raise ValueError(
             f"No candidate's pipeline has a calibration: the candidates are from "
-            f"{some(uncalibrated)}, and the calibration from {some(pools.rows)}. If they are one "
-            "pipeline, give both files the same name for it."
+            f"{some(uncalibrated)}, and the calibration from {some(pools.rows)}. If these are the "
+            "same pipeline, give it the same name in both files."
         )
     results = _results(p, floors).set_axis(candidates.index)
     renamed = renamings(candidates, [*results.columns, SET_COLUMN])
-    notes += [Finding("column_renamed", old=old, new=new) for old, new in renamed.items()]
+    notes += [ColumnRenamed(old, new) for old, new in renamed.items()]
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
     if uncalibrated:
-        count = sum(uncalibrated.values())
-        warnings.insert(0, Finding("uncalibrated", names=list(uncalibrated), count=count))
+        warnings.insert(0, UncalibratedPipelines(list(uncalibrated), sum(uncalibrated.values())))
     return Prediction(score, p, columns, calibrations, notes, [*warnings, *data.doubts])
 
 

@@ -5,8 +5,9 @@ import numpy as np
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import Tail
+from cpcore.messages import AboutPipeline, Finding
+from cpcore.messages.refusals import SignalsQuieterThanNoise
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import CUT_COLUMNS, loudness
 from cpcore.triggers.table import label_columns, numbers, rows_by_pipeline
 from cpcore.triggers.weights import weights_or_ones
@@ -17,7 +18,8 @@ RARE_ERRORS = 3.1
 
 def quiet_pipelines(data: TriggerData, score: str) -> list[Finding]:
     """Report each pipeline of `data.table` whose labelled signals are quieter than its noise."""
-    table, wanted, found = data.reference.table, set(data.table["pipeline"].unique()), []
+    table, wanted = data.reference.table, set(data.table["pipeline"].unique())
+    found = list[Finding]()
     scores, truth, counts = loudness(table, score), label_columns(table), weights_or_ones(table)
     for name, rows in rows_by_pipeline(table).items():
         loud, labels, weights = scores[rows], truth[rows], counts[rows]
@@ -29,7 +31,7 @@ def quiet_pipelines(data: TriggerData, score: str) -> list[Finding]:
             if not are_quiet(values, labels, weights):
                 loud[values < np.fmin.reduce(values[labels == NOISE])] = np.nan
         if are_quiet(loud, labels, weights):
-            found.append(Finding("about_pipeline", name=name, finding=Finding("quiet_signals")))
+            found.append(AboutPipeline(name, SignalsQuieterThanNoise()))
     return found
 
 

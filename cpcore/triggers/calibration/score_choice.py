@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from cpcore.messages import Finding
+from cpcore.messages.refusals import ScoreMissing
 from cpcore.triggers.calibration.source_classes import has_true_classes
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import has_classes_alone
 from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
 from cpcore.triggers.table import has_values, label_columns
@@ -61,9 +62,7 @@ def score_faults(data: TriggerData, asked: str) -> list[Finding]:
     if (wanted := preferred_score(data, asked)) != AUTO:
         for name, table in _tables(data).items():
             if len(table) and wanted not in available_scores(table):
-                return [
-                    Finding("score_missing", table=name, column=SCORES[wanted][0], score=wanted)
-                ]
+                return [ScoreMissing(name, SCORES[wanted][0], wanted)]
     return []
 
 
@@ -89,8 +88,8 @@ def refuse_classes_alone(table: pd.DataFrame) -> None:
     if has_true_classes(table):
         raise ValueError(
             "This table has class probabilities, but no FAR, p_astro or statistic, so it gives "
-            "only sets over classes: from cpcore predict, under “How do my candidates score?”, and "
-            "on the Tune page under “Which class?”."
+            "only sets over classes. Use cpcore predict, or the dashboard's views of candidates "
+            "and of classes."
         )
     raise ValueError(
         "This table has class probabilities, but no true classes to calibrate them on. Name that "

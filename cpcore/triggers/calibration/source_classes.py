@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,12 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.confidence import runner_up
 from cpcore.conformal.sets import NOISE
+from cpcore.messages import Finding, nonzero
+from cpcore.messages.prediction import (
+    ClassesWithoutColumn,
+    ColumnsNotClasses,
+    ProbabilitiesDoNotSum,
+)
 from cpcore.quoting import shorten, some
 from cpcore.triggers.class_names import (
     MOST_PROBABLE,
@@ -18,7 +25,6 @@ from cpcore.triggers.class_names import (
     class_key,
     class_places,
 )
-from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.scores import available_scores
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
@@ -90,7 +96,7 @@ class Classes:
         if not len(strangers := _true_names(table)[truth < 0].dropna()):
             return []
         names = strangers.unique().tolist()
-        return [Finding("classes_without_column", names=names, count=len(strangers))]
+        return [ClassesWithoutColumn(names, len(strangers))]
 
     def check_truth(self, scores: Floats, truth: Ints) -> None:
         """Refuse true classes that agree with the classifier even on all its close calls."""
@@ -103,10 +109,10 @@ class Classes:
         if (mistakes := runner_up(-scores).sum()) >= _SURE_MISTAKES:
             raise ValueError(
                 f"The true class is the most probable one in all {len(scores):,} labelled rows, "
-                f"where the probabilities expect {mistakes:,.0f} mistakes or more. So that column "
-                "is the classifier's own pick, or these rows trained it. Give rows that did not, "
-                "and name their true class with --column source_class=HEADER, or on the file's "
-                "card as “True class”."
+                f"although the probabilities predict {mistakes:,.0f} mistakes or more. So that "
+                "column is the classifier's prediction, or it was trained on these rows. Give rows "
+                "that it was not trained on, and name their true class with --column "
+                "source_class=HEADER, or on the file's card as “True class”."
             )
 
     def count_bad_sums(self, scores: Floats) -> int:
@@ -115,9 +121,11 @@ class Classes:
             return int(np.count_nonzero(scores[:, -1] > 1 + SUM_SLACK))
         return int(np.count_nonzero(np.abs(scores.sum(axis=1) + 1) > SUM_SLACK))
 
-    def sum_notes(self, scores: Floats, whose: str) -> list[Finding]:
+    def sum_notes(
+        self, scores: Floats, rows: Literal["Rows", "Candidates", "Calibration rows"]
+    ) -> list[Finding]:
         """Note the rows whose probabilities do not add up to 1."""
-        return nonzero_counts({"class_sums": self.count_bad_sums(scores)}, whose=whose)
+        return nonzero(ProbabilitiesDoNotSum(self.count_bad_sums(scores), rows))
 
     @property
     def _keys(self) -> list[str]:
@@ -155,7 +163,7 @@ def find_classes(table: pd.DataFrame) -> Classes | None:
     if (has_noise or is_search) and not set(kept) & set(_NOISE_KEYS):
         names.append(TERRESTRIAL if set(kept) & set(_SOURCE_KEYS) else LABELS[NOISE])
     unused = [own[0] for key, own in found.items() if key not in kept]
-    notes = [Finding("no_class_columns", names=unused)] if unused else []
+    notes = [ColumnsNotClasses(unused)] if unused else []
     return Classes(tuple(names), columns, notes) if len(names) > 1 else None
 
 
@@ -243,7 +251,7 @@ def _numbers(cells: pd.Series) -> Floats:
             cells = text.str.replace(r" ?%$", "e-2", regex=True).astype("float64[pyarrow]")
         except ValueError:
             raise ValueError(
-                f"Column {shorten(str(cells.name))} holds text that is no number, so it gives no "
-                "class's probability."
+                f"Column {shorten(str(cells.name))} holds text that is not a number, so it cannot "
+                "be a class's probability."
             ) from None
     return cells.to_numpy(dtype=np.float64, na_value=np.nan)

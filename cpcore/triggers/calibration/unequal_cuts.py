@@ -10,14 +10,17 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import Tail
+from cpcore.messages import AboutPipeline, Finding
+from cpcore.messages.catalogue import WithoutBackground
+from cpcore.messages.prediction import FainterThanCalibration
+from cpcore.quoting import MOST_PIPELINES_LISTED
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import rows_by_group
 from cpcore.triggers.calibration.quiet_signals import RARE_ERRORS, are_quiet
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.events import event_names
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import CUT_COLUMNS, SCORES, loudness
-from cpcore.triggers.table import MOST_PIPELINES_LISTED, label_columns, numbers
+from cpcore.triggers.table import label_columns, numbers
 from cpcore.triggers.weights import weights_or_ones
 
 _RARE, _FAINT = 0.001, 0.1
@@ -51,7 +54,7 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
     pools, found = rows_by_group(known, grouping, "calibration rows"), list[Finding]()
     if len(lacking := np.flatnonzero(~passing)):
         names = _names(new, lacking[np.argsort(-our_scores[lacking])[:_MOST_NAMED]])
-        found.append(Finding("without_noise", count=len(lacking), names=names, pipelines=[]))
+        found.append(WithoutBackground(len(lacking), names, pipelines=[]))
     for name, rows in rows_by_group(new, grouping, "candidates").items():
         pool, rows = pools.get(name, rows[:0]), rows[passing[rows]]
         for column, sign in dict.fromkeys([SCORES[score], *CUT_COLUMNS]):
@@ -66,9 +69,8 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
             kept[pool[theirs < cut]], passing[rows[faint]] = False, False
             loudest = rows[faint[np.argsort(-ours[faint], kind="stable")[:_MOST_NAMED]]]
             pool, rows = pool[kept[pool]], rows[passing[rows]]
-            facts = {"column": column, "cut": sign * cut, "names": _names(new, loudest)}
-            below = Finding("below_calibration", count=len(faint), **facts)
-            found.append(Finding("about_pipeline", name=name, finding=below))
+            below = FainterThanCalibration(column, sign * cut, len(faint), _names(new, loudest))
+            found.append(AboutPipeline(name, below))
     return CommonCut(kept, passing, found[:MOST_PIPELINES_LISTED])
 
 

@@ -8,15 +8,32 @@ from scipy import special
 from cpcore.conformal.arrays import Floats
 from cpcore.conformal.selection import RATE
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.messages import Finding
+from cpcore.messages.inputs import ScoredAgainstItself
+from cpcore.messages.refusals import (
+    BackgroundIsCandidates,
+    CertaintyNeedsCounts,
+    ChosenByPAstro,
+    EmptyBackground,
+    NeedsLiveTime,
+    NeedsNoiseRows,
+    NeedsObservingTime,
+    NoiseLacksScore,
+    NoiseOfOtherPipelines,
+    PipelinesMayBeMissing,
+    SeparateNoise,
+    TimesTooCoarse,
+    TooManyFaintCandidates,
+    UnknownLiveTimes,
+)
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.methods import CERTAIN
 from cpcore.triggers.events import single_precision
 from cpcore.triggers.exposure import span_s
-from cpcore.triggers.far import P_ASTRO_THRESHOLD
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
 from cpcore.triggers.table import UNNAMED, has_noise, has_values
 from cpcore.triggers.weights import weights_or_ones
+from cpcore.units import P_ASTRO_THRESHOLD
 
 _FEWEST_FOR_A_PATTERN = 10
 _CHANCE, _MIX_RATIO = 0.001, 2
@@ -40,10 +57,10 @@ def failed_conditions(lists: EventLists, rising: Floats | None, combined: bool) 
     if rising is None or source not in (BY_FARS, *BY_NOISE_ROWS):
         return [_what_is_lacking(lists)] if lists.listed.any() else []
     if source == BY_FARS and lists.method != RATE:
-        return [Finding("needs_noise_rows")]
+        return [NeedsNoiseRows()]
     found = data.direction_doubts(lists.score)
     if len(lists.candidates.rows) > 1 and single_precision(lists.candidates.gps):
-        found.append(Finding("too_coarse_to_match"))
+        found.append(TimesTooCoarse())
     if source == BY_FARS:
         found += _unseen_pipelines(lists)
     else:
@@ -51,10 +68,7 @@ def failed_conditions(lists: EventLists, rising: Floats | None, combined: bool) 
     if source != BY_SHARE and not lists.trial:
         found += data.time_doubts
         if (end := faint_end(rising)).too_many:
-            cause = Finding("fars_too_small" if source == BY_FARS else "live_time_too_long")
-            found.append(
-                Finding("too_many_faint", seen=end.seen, expected=end.expected, finding=cause)
-            )
+            found.append(TooManyFaintCandidates(end.seen, end.expected, source == BY_FARS))
     return found
 
 
@@ -64,9 +78,7 @@ def _other_pipelines(lists: EventLists) -> list[Finding]:
     if not wanted or set(wanted) & set(lists.with_noise):
         return []
     known = sorted(table["pipeline"][table["label"] == "noise"].unique())
-    return (
-        [] if set(known) & set(wanted) else [Finding("other_pipelines", wanted=wanted, known=known)]
-    )
+    return [] if set(known) & set(wanted) else [NoiseOfOtherPipelines(wanted, known)]
 
 
 def _what_is_lacking(lists: EventLists) -> Finding:
@@ -74,13 +86,13 @@ def _what_is_lacking(lists: EventLists) -> Finding:
     data, names = lists.data, list(lists.candidates.rows)
     times, has_rows = data.exposure, bool(lists.with_noise)
     if not has_rows and (lists.method != RATE or lists.score != "far"):
-        return Finding("needs_noise_rows")
+        return NeedsNoiseRows()
     if untimed := [name for name in names if name not in times.observing_times_s]:
         span = span_s(lists.candidates.triggers)
         whose = untimed if len(untimed) < len(names) else []
-        return Finding("needs_observing_time", names=whose, span_s=span, has_rows=has_rows)
+        return NeedsObservingTime(whose, span, has_rows)
     lacking = [name for name in lists.with_noise or names if name not in times.noise_times_s]
-    return Finding("needs_live_time", names=lacking or names)
+    return NeedsLiveTime(lacking or names)
 
 
 def _unseen_pipelines(lists: EventLists) -> list[Finding]:
@@ -89,7 +101,7 @@ def _unseen_pipelines(lists: EventLists) -> list[Finding]:
     short = 0 < lists.listed.sum() < _FEWEST_FOR_A_PATTERN
     if not short or lists.pipeline or lists.data.names_who_ran or names == [UNNAMED]:
         return []
-    return [Finding("short_list", names=names)]
+    return [PipelinesMayBeMissing(example=names[0])]
 
 
 def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
@@ -97,14 +109,14 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     data, known = lists.data, lists.alike[1]
     found, several = list[Finding](), len(lists.pipelines) > 1
     if not (lists.known.labels == NOISE).any():
-        return [Finding("empty_background")]
+        return [EmptyBackground()]
     if combined and noise_is_separate(lists):
-        found.append(Finding("separate_noise"))
+        found.append(SeparateNoise())
     has_signals = (known.labels[known.sizes > 0] == SIGNAL).any() and (
         lists.trial or lists.known is not lists.candidates
     )
     if lists.method == CERTAIN and not (has_signals and known.weights_of(known.sizes > 0) is None):
-        found.append(Finding("bound_needs_counts"))
+        found.append(CertaintyNeedsCounts())
     found += lists.quiet_signals
     if lists.trial:
         return found
@@ -114,7 +126,7 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
         return found + _unscored_noise(lists)
     has_depths = data.exposure.depths(lists.pipelines)
     if several and not has_depths and (known.slides.any() or _mix_differs(lists)):
-        found.append(Finding("unknown_depths", names=lists.pipelines))
+        found.append(UnknownLiveTimes(lists.pipelines))
     if not has_values(known.triggers["p_astro"][known.labels[known.of] == NOISE]):
         found += _chosen_by_p_astro(lists)
     return found
@@ -155,20 +167,23 @@ def _chosen_by_p_astro(lists: EventLists) -> list[Finding]:
     if (likely.all() and len(likely) >= _FEWEST_FOR_A_PATTERN) or (
         looks_cut and (np.diff(p_astro) < 0).any()
     ):
-        return [Finding("chosen_by_p_astro")]
+        return [ChosenByPAstro()]
     return []
 
 
 def _own_background(lists: EventLists) -> list[Finding]:
     """Check that no background consists of the candidates. Without times, a whole file shows it."""
     if not lists.repeats.any():
-        same = (d for d in lists.data.doubts if d.reason == "scored_against_itself")
-        return [Finding("own_background", file=doubt.facts["file"]) for doubt in same]
+        return [
+            BackgroundIsCandidates(warning.file)
+            for warning in lists.data.doubts
+            if isinstance(warning, ScoredAgainstItself)
+        ]
     known, (of, names) = lists.known, lists.data.reference.backgrounds
     own = of[known.positions]
     others = own[(known.labels[known.of] == NOISE) & ~lists.repeats]
     emptied = np.setdiff1d(own[lists.repeats], others)
-    return [Finding("own_background", file=names[place]) for place in emptied[:1]]
+    return [BackgroundIsCandidates(names[place]) for place in emptied[:1]]
 
 
 def _unscored_noise(lists: EventLists) -> list[Finding]:
@@ -177,7 +192,7 @@ def _unscored_noise(lists: EventLists) -> list[Finding]:
     theirs = np.isnan(known.best(lists.score)[known.labels == NOISE])
     ours = np.isnan(events.best(lists.score)[lists.listed])
     if len(theirs) and len(ours) and theirs.mean() > ours.mean() + _MORE_UNSCORED:
-        return [Finding("unscored_noise", score=lists.score, count=theirs.sum(), rows=len(theirs))]
+        return [NoiseLacksScore(lists.score, theirs.sum(), len(theirs))]
     return []
 
 

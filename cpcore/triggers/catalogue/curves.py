@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from cpcore.conformal.arrays import Floats
+from cpcore.messages import Finding
+from cpcore.messages.purity import FaintCandidates, TooFewFaintCandidates
 from cpcore.triggers.catalogue.conditions import faint_end
 from cpcore.triggers.catalogue.cut import threshold_values
 from cpcore.triggers.catalogue.thresholds import Thresholds
-from cpcore.triggers.far import YEAR_S
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_FARS, BY_RATE
+from cpcore.units import YEAR_S
 
 _BAND = (0.025, 0.975)
 _MOST_STEPS, _NOISE_POINTS = 600, 200
@@ -81,10 +82,9 @@ class Curves:
         if not self.table.noise or lists.trial or lists.source not in (BY_RATE, BY_FARS):
             return None
         if (end := faint_end(self.table.expected)).expected < _FEWEST_EXPECTED:
-            return Finding("faint_end_short")
+            return TooFewFaintCandidates()
         within = end.seen <= _poisson_quantile(_BAND[1], end.expected)
-        reason = "faint_end_as_expected" if within else "faint_end_unclear"
-        return Finding(reason, seen=end.seen, expected=end.expected)
+        return FaintCandidates(end.seen, end.expected, within_chance=bool(within))
 
     def _with_noise(self, levels: Floats) -> pd.DataFrame:
         score, noise = self.table.score, self.table.noise

@@ -12,10 +12,10 @@ from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.catalogue.methods import CERTAIN
 from cpcore.triggers.catalogue.shortest import shortest_threshold, threshold_text
 from cpcore.triggers.catalogue.thresholds import Thresholds
-from cpcore.triggers.far import YEAR_S, per_year
 from cpcore.triggers.noise import BY_LABELS, BY_NOISE_ROWS, significance
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import has_values, renamings
+from cpcore.units import YEAR_S, per_year
 
 PURITY = "purity"
 KINDS = (*SCORES, PURITY)
@@ -53,7 +53,7 @@ class Cut:
             PURITY: 0 < value < 1,
         }
         if not (allowed.get(kind) and np.isfinite(value)):
-            raise ValueError(f"{text} is no cut.")
+            raise ValueError(f"{text} is not a cut.")
         return cls(kind, value)
 
     @property

@@ -8,11 +8,11 @@ import numpy as np
 from cpcore.conformal.arrays import Bools
 from cpcore.conformal.selection import BH, RATE
 from cpcore.conformal.sets import NOISE
+from cpcore.messages import Finding
 from cpcore.triggers.calibration.quiet_signals import quiet_pipelines
 from cpcore.triggers.catalogue.alike import beyond_cuts, repeated_candidates
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.table import numbers
 from cpcore.triggers.weights import RELATIVE

@@ -11,9 +11,9 @@ from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import Tail
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import YEAR_S
 from cpcore.triggers.scores import loudness
 from cpcore.triggers.weights import some_weights
+from cpcore.units import YEAR_S
 
 # Sums of logarithms that are equal must tie, whatever the order of their terms.
 _DECIMALS = 11
@@ -61,8 +61,8 @@ def mean_fault(data: TriggerData) -> str:
     """Return the error message if the mean cannot be calibrated on these data, else ""."""
     if not data.has_calibration:
         return (
-            "The mean over pipelines has no FAR of its own, so it needs noise triggers to be "
-            "calibrated on: give them with --calibration or --background."
+            "The mean over pipelines has no FAR of its own, so it must be calibrated on noise "
+            "triggers. Give them with --calibration or --background."
         )
     if (count := len(data.reference_events.rows)) < 2:
         return f"A mean needs 2 pipelines or more, and the labelled triggers have {count}."

@@ -23,8 +23,8 @@ _MOST_EVIDENCE = 1e100
 # A light penalty, on standardised features. It keeps the weights finite if the labels separate.
 _INVERSE_PENALTY = 100.0
 ONE_LABEL = (
-    "A meta-pipeline needs both signals and noise among the events kept for its fit. The mean over "
-    "pipelines needs only noise."
+    "A meta-pipeline needs both signals and noise among the events that it is fitted on. The mean "
+    "over pipelines needs only noise."
 )
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats
+from cpcore.quoting import MOST_PIPELINES_LISTED
 from cpcore.triggers.catalogue.thresholds import Thresholds, event_scores
-from cpcore.triggers.far import YEAR_S, per_year
 from cpcore.triggers.scores import SCORES
-from cpcore.triggers.table import MOST_PIPELINES_LISTED
+from cpcore.units import YEAR_S, per_year
 
 # By score, the column of its threshold.
 _COLUMNS = {"far": "far_per_yr", "p_astro": "p_astro", "stat": "stat"}

@@ -17,6 +17,8 @@ from cpcore.conformal.selection import BH, picked_count, q_values
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT, TEST
 from cpcore.conformal.tail import Tail
+from cpcore.messages import Finding
+from cpcore.messages.refusals import TooManyFaintCandidates
 from cpcore.triggers.catalogue.alike import strictest_file
 from cpcore.triggers.catalogue.bursts import Bursts, find_bursts
 from cpcore.triggers.catalogue.conditions import failed_conditions, noise_is_separate
@@ -26,7 +28,6 @@ from cpcore.triggers.catalogue.meta import Fitted, MetaModel, fit_on, fit_on_hal
 from cpcore.triggers.catalogue.methods import CERTAIN, MEAN, META
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.events import single_precision
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.halves import event_roles, share_of_run
 from cpcore.triggers.inputs import CANDIDATES
 from cpcore.triggers.noise import (
@@ -355,7 +356,7 @@ def rank_events(
     table = Thresholds(lists, model, listed, calibrating, part)
     # More faint candidates than the times allow may be signals, or show that a time is wrong.
     by_times = lists.asked == "auto" and lists.source == BY_RATE and not lists.trial
-    if by_times and any(cause.reason == "too_many_faint" for cause in table.refusals):
+    if by_times and any(isinstance(cause, TooManyFaintCandidates) for cause in table.refusals):
         return rank_events(replace(lists, asked=BH, doubts_times=True), seed, fitted, mean)
     return table
 

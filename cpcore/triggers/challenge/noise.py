@@ -8,7 +8,7 @@ from scipy import special
 from cpcore.conformal.arrays import Floats
 from cpcore.triggers.challenge.pipelines import Pipeline
 from cpcore.triggers.challenge.sky import DURATION_S, START_GPS, Sky
-from cpcore.triggers.far import HOUR_S, YEAR_S
+from cpcore.units import HOUR_S, YEAR_S
 
 LOWEST_STAT = 5.5
 BACKGROUND_TIME_S = 1e5 * YEAR_S

@@ -11,8 +11,8 @@ from cpcore.triggers.challenge.noise import LOWEST_STAT, draw_noise
 from cpcore.triggers.challenge.pipelines import Pipeline
 from cpcore.triggers.challenge.significance import estimate_p_astro, measure_far
 from cpcore.triggers.challenge.sky import CLASS_SHARES, Sky
-from cpcore.triggers.far import HOUR_S
 from cpcore.triggers.table import CLASS_PROBABILITIES, EARLY_WARNING, LABELS, MOCK, SOURCE_CLASSES
+from cpcore.units import HOUR_S
 
 FAR_CUT_HZ = 1 / HOUR_S
 WORDS = {

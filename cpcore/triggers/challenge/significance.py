@@ -13,7 +13,7 @@ from cpcore.triggers.challenge.sky import (
     FAINTEST_SNR,
     GLITCH_RATE_HZ,
 )
-from cpcore.triggers.far import empirical_far
+from cpcore.triggers.scores import empirical_far
 
 # A time slide pairs one detector's share of a signal with the other's noise. Signals louder
 # than the limit are recognised and removed first.

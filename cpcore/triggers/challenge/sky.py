@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.triggers.far import DAY_S, HOUR_S
+from cpcore.units import DAY_S, HOUR_S
 
 DAYS = 40
 DURATION_S = DAYS * DAY_S

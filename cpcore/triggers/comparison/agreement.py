@@ -10,8 +10,8 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.conformal.tail import share
 from cpcore.triggers.comparison.held_out import HeldOut
-from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.table import numbers
+from cpcore.units import P_ASTRO_THRESHOLD
 
 MEASURES = ("p_astro", "not_noise_confidence")
 # At this normalised difference, one value is three times the other.

@@ -14,13 +14,13 @@ from cpcore.conformal.sets import prediction_sets
 from cpcore.conformal.splits import TEST
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
+from cpcore.messages import Finding
 from cpcore.triggers.calibration.class_sets import class_weights, with_sets
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.source_classes import Classes, find_classes, require_classes
 from cpcore.triggers.comparison.labelled import labelled_events
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.halves import event_roles, split_notes
 from cpcore.triggers.scores import loudness, score_loudness
 from cpcore.triggers.table import LABELS, label_columns

@@ -8,9 +8,9 @@ from cpcore.conformal.drift import drift_p_values
 from cpcore.conformal.sets import NOISE
 from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import DAY_S
 from cpcore.triggers.scores import calibrate_loudness, score_loudness
 from cpcore.triggers.table import numbers
+from cpcore.units import DAY_S
 
 _LEAST_EVENTS = 3 * PERIODS
 

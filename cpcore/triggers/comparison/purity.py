@@ -5,9 +5,9 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.tail import Tail, share
-from cpcore.triggers.far import YEAR_S, invert
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.truth import SamplePurity, Truth
+from cpcore.units import YEAR_S, invert
 
 _THRESHOLDS = 201
 _LARGEST_CUT = 1e150

@@ -10,8 +10,15 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.sets import SIGNAL
 from cpcore.conformal.tail import share
+from cpcore.messages import Finding
+from cpcore.messages.purity import (
+    NoPAstro,
+    PAstroCalibrated,
+    PAstroLacksLabels,
+    PAstroMiscalibrated,
+    PAstroUncertain,
+)
 from cpcore.triggers.comparison.held_out import HeldOut
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.table import numbers
 
 _BINS = 10
@@ -33,7 +40,7 @@ def pipeline_reliability(held_out: HeldOut, name: str) -> Reliability:
     rows = held_out.rows[name]
     p_astro = numbers(held_out.table, "p_astro")
     if np.isnan(p_astro[rows]).all():
-        return _nothing(Finding("no_p_astro_to_judge"))
+        return _nothing(NoPAstro())
     rows = rows[~np.isnan(p_astro[rows]) & (held_out.labels[rows] >= 0)]
     blocks = time_blocks(numbers(held_out.table, "gps")[rows])
     return reliability(
@@ -63,9 +70,9 @@ def reliability(
     used = weights > 0
     p_astro, signal, blocks, weights = p_astro[used], signal[used], blocks[used], weights[used]
     if not len(signal):
-        return _nothing(Finding("no_labels_to_judge"))
+        return _nothing(PAstroLacksLabels(only_label=None))
     if signal.all() or not signal.any():
-        return _nothing(Finding("one_label_to_judge", label="signal" if signal[0] else "noise"))
+        return _nothing(PAstroLacksLabels("signal" if signal[0] else "noise"))
     edges = np.arange(_BINS + 1) / _BINS
     used, place = np.unique(edges[1:-1].searchsorted(p_astro, "right"), return_inverse=True)
     counts = _Counts(place, signal, weights / weights.max(), blocks)
@@ -76,12 +83,13 @@ def reliability(
     least, most = counts.interval(_MISS / len(used))
     under, over = int((claimed < least).sum()), int((claimed > most).sum())
     telling = int((high - low <= _WIDEST_TELLING).sum())
+    verdict: Finding
     if under or over:
-        verdict = Finding("p_astro_off", under=under, over=over, bins=len(used))
+        verdict = PAstroMiscalibrated(too_low=under, too_high=over, bins=len(used))
     elif 2 * telling > len(used):
-        verdict = Finding("p_astro_fits", bins=len(used))
+        verdict = PAstroCalibrated(len(used))
     else:
-        verdict = Finding("p_astro_unclear", wide=len(used) - telling, bins=len(used))
+        verdict = PAstroUncertain(sparse_bins=len(used) - telling, bins=len(used))
     return Reliability(pd.DataFrame(bins), verdict)
 
 

@@ -7,8 +7,8 @@ from pandas.api.extensions import ExtensionArray
 from cpcore.conformal.arrays import Ints
 from cpcore.triggers.comparison.agreement import straddles
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import per_year
 from cpcore.triggers.table import LABELS, numbers, words
+from cpcore.units import per_year
 
 
 def pair_reports(

@@ -6,13 +6,14 @@ import pandas as pd
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.evaluation.coverage import Evaluation
+from cpcore.messages import Finding
+from cpcore.messages.catalogue import FewSignalsToFit
 from cpcore.triggers.catalogue.lists import trial_lists
 from cpcore.triggers.catalogue.mean import mean_of
 from cpcore.triggers.catalogue.meta import Fitted, OneLabelError
 from cpcore.triggers.catalogue.thresholds import PURITIES, Thresholds, fit_for, rank_events
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.finding import Finding
 
 FALSE_EVENTS = (1, 5, 20)
 # With fewer signals than this for each of its weights, a logistic fit is mostly chance.
@@ -103,7 +104,7 @@ def few_signals(meta: Thresholds) -> list[Finding]:
     signals = int((~meta.listed & ~meta.calibrating & (known.labels == SIGNAL)).sum())
     if signals >= _SIGNALS_FOR_A_WEIGHT * (weights := 2 * len(known.rows)):
         return []
-    return [Finding("few_signals_to_fit", signals=signals, weights=weights)]
+    return [FewSignalsToFit(signals, weights)]
 
 
 def evaluate_sets(catalogue: Thresholds) -> Evaluation:

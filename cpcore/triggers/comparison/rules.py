@@ -15,9 +15,9 @@ from cpcore.triggers.catalogue.cut import Cut
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.thresholds import Thresholds, rank_split
 from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.noise import BY_RATE
 from cpcore.triggers.truth import SamplePurity, Truth
+from cpcore.units import P_ASTRO_THRESHOLD
 
 _SPREAD = (0.05, 0.95)
 _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000

@@ -8,8 +8,8 @@ import pandas as pd
 from cpcore.conformal.arrays import Ints
 from cpcore.evaluation.explanation import Explanation
 from cpcore.triggers.comparison.held_out import HeldOut
-from cpcore.triggers.far import per_year
 from cpcore.triggers.table import numbers
+from cpcore.units import per_year
 
 
 @dataclass(frozen=True, eq=False)

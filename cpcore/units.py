@@ -1,18 +1,28 @@
-"""Durations as users write them: seconds, or a number with a unit, for all pipelines or for one."""
+"""Units of time and of the false alarm rate (FAR), and durations as users write them."""
 
 import math
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 
+import numpy as np
+
+from cpcore.conformal.arrays import Floats
 from cpcore.quoting import shorten
-from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
+
+HOUR_S = 3_600.0
+DAY_S = 86_400.0
+YEAR_S = 31_557_600.0
+# The thresholds that analysts know, per year: 2 a day, 1 a month, 2 a year and 1 a year.
+KNOWN_FARS_PER_YR = (2 * YEAR_S / DAY_S, 12.0, 2.0, 1.0)
+P_ASTRO_THRESHOLD = 0.5
 
 # Stands for every pipeline that has no duration under its own name.
 EVERY_PIPELINE = ""
 Duration = float | str
 FORMAT = "seconds or a number with a unit (s, min, h, d, yr), such as 142d"
-FORMAT_BY_PIPELINE = f"{FORMAT}; a pipeline's own follows its name, as in “142d; A=120d”"
+FORMAT_BY_PIPELINE = f"{FORMAT}; for one pipeline, put its name first, as in “142d; A=120d”"
 
 # "m" is left out, as it may be minutes or months.
 _UNITS_S = {
@@ -25,6 +35,41 @@ _UNITS_S = {
 _DURATION = r"([+-]?[\d._]++(?:[eE][+-]?\d++)?)\s*+([a-zA-Z]*+)"
 # A comma before a digit may be a decimal comma, so it ends no entry.
 _ENTRY = re.compile(rf"(?:(.+?)=)??\s*+({_DURATION})\s*+(?:;|,(?!\d)|$)")
+
+
+@dataclass(frozen=True)
+class FarUnit:
+    """A unit to show FARs in: its words for a `rate` and for its inverse, and its `seconds`."""
+
+    rate: str
+    time: str
+    seconds: float
+
+    @property
+    def years(self) -> float:
+        """The factor that turns a FAR per year into this unit."""
+        return self.seconds / YEAR_S
+
+
+PER_YEAR = "per-year"
+RATE_UNITS = {
+    PER_YEAR: FarUnit("per year", "years", YEAR_S),
+    "per-month": FarUnit("per month", "months", YEAR_S / 12),
+    "per-day": FarUnit("per day", "days", DAY_S),
+    "hz": FarUnit("Hz", "seconds", 1.0),
+}
+
+
+def invert(values: Floats, unit_s: float) -> Floats:
+    """Turn FARs in Hz into inverse FARs in units of `unit_s` seconds, or the other way."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return 1 / (np.abs(values) * unit_s)
+
+
+def per_year(far_hz: Floats) -> Floats:
+    """Convert FARs in Hz to FARs per year."""
+    with np.errstate(over="ignore"):
+        return far_hz * YEAR_S
 
 
 def to_seconds(duration: Duration, what: str) -> float:

@@ -1,4 +1,4 @@
-"""Sentences on what a cut keeps, and how sure that is."""
+"""A cut in words: the headline, its thresholds and its intervals, with its findings in order."""
 
 import math
 from collections.abc import Callable
@@ -6,23 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpcore.messages import SCORE_NAMES, Finding, paragraph, sentences
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.catalogue import verdicts
 from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
 from cpcore.triggers.catalogue.report import CutReport
 from cpcore.triggers.catalogue.shortest import THRESHOLDS, cut_table, threshold_text
 from cpcore.triggers.catalogue.spread import CONFIDENCE
-from cpcore.triggers.durations import in_words
-from cpcore.triggers.far import PER_YEAR, RATE_UNITS
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
-from cpcore.wording.catalogue import NAMES
-from cpcore.wording.sentences import paragraph, sentences
+from cpcore.units import PER_YEAR, RATE_UNITS, in_words
 
 _NOISE = {
-    BY_LABELS: ", with {} labelled noise",
-    BY_P_ASTRO: ", of which p_astro expects {} to be noise",
-    BY_SHARE: ", where noise would give at most {}",
+    BY_LABELS: "Labelled as noise{among}: {noise}",
+    BY_P_ASTRO: "Noise expected from p_astro{among}: {noise}",
+    BY_SHARE: "Expected from noise{among}: at most {noise}",
 }
 _SIGNS = {"far": "<", "p_astro": ">"}
 
@@ -85,7 +82,7 @@ def condition(cut: Cut, far_unit: str = PER_YEAR) -> str:
     value = amount(cut.kind, cut.value, far_unit)
     if cut.kind == PURITY:
         return f"{value} purity asked"
-    return f"{NAMES[cut.kind]} {_SIGNS.get(cut.kind, '≥')} {value}"
+    return f"{SCORE_NAMES[cut.kind]} {_SIGNS.get(cut.kind, '≥')} {value}"
 
 
 def what_is_kept(
@@ -103,16 +100,24 @@ def what_is_kept(
     )
     noun = "known signal" if outcome.injected else f"test {noun}" if table.lists.trial else noun
     counts = f"{stress(f'{outcome.count:,}')} of {counted(table.listed.sum(), noun)}"
-    words = f"{condition(cut, far_unit)} keeps {counts}"
+    headline = f"{condition(cut, far_unit)} keeps {counts}."
     if cut.kind == PURITY:
-        words = f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity"
-    if table.noise and outcome.size:
-        noise = stress(f"{outcome.noise:,.0f}" if outcome.noise >= 100 else f"{outcome.noise:.3g}")
-        words += _NOISE.get(table.noise.source, ", where noise would give {}").format(noise)
-        words += f" of the loudest {outcome.size:,}" if outcome.unjudged else ""
-    if cut.kind != PURITY and not math.isnan(outcome.purity):
-        words += f", which leaves it {stress(f'{outcome.purity:.1%}')} pure"
-    return " ".join([f"{words}.", *_by_labels(outcome, signals_per_day, stress)])
+        headline = f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity."
+    details = _by_expected_noise(outcome, stress) + _by_labels(outcome, signals_per_day, stress)
+    return " ".join([headline, *details])
+
+
+def _by_expected_noise(outcome: Outcome, stress: Callable[[str], str]) -> list[str]:
+    """Say how much of what a cut keeps is noise and, for a fixed cut, how pure that makes it."""
+    if not (outcome.table.noise and outcome.size):
+        return []
+    noise = stress(f"{outcome.noise:,.0f}" if outcome.noise >= 100 else f"{outcome.noise:.3g}")
+    among = f" among the loudest {outcome.size:,}" if outcome.unjudged else ""
+    template = _NOISE.get(outcome.table.noise.source, "Expected from noise{among}: {noise}")
+    text = template.format(among=among, noise=noise)
+    if outcome.cut.kind != PURITY and not math.isnan(outcome.purity):
+        text += f", so the list is about {stress(f'{outcome.purity:.1%}')} pure"
+    return [f"{text}."]
 
 
 def _by_labels(outcome: Outcome, rate: float | None, stress: Callable[[str], str]) -> list[str]:
@@ -120,14 +125,18 @@ def _by_labels(outcome: Outcome, rate: float | None, stress: Callable[[str], str
     table, measured, said = outcome.table, outcome.measures(rate), []
     truth, shown = table.truth(rate), {k: stress(f"{v:.1%}") for k, v in measured.items()}
     if not math.isnan(measured["purity"]):
-        where = "In this sample, it is" if table.sample else "On the labelled triggers, the cut is"
+        where = (
+            "In this sample, the list is"
+            if table.sample
+            else "On the labelled triggers, the cut is"
+        )
         of = "injections" if truth and truth.counts_missed else "listed signals"
         finds = f", and finds {shown['efficiency']} of the {of}" if truth else ""
         said.append(f"{where} {shown['purity']} pure{finds}.")
     if truth and not math.isnan(measured["sky"]):
         least = "at least " if truth.above_all_noise(np.array([outcome.level]))[0] else ""
         signals = counted(rate or 0, "real signal", spec="g")
-        said.append(f"At {signals} a day, it would be {least}{shown['sky']} pure.")
+        said.append(f"At {signals} a day, the list would be {least}{shown['sky']} pure.")
     return said
 
 
@@ -144,9 +153,12 @@ def thresholds_in_words(outcome: Outcome) -> list[str]:
         if not said:
             said.append(f"The cut: {rule} keeps {cut['passing']:,}{among}." if rule else "")
             continue
-        alone = f"On its own, {rule} keeps {cut['passing']:,}" if rule else "None passes on its own"
+        alone = "None is loud enough to be picked without the other pipelines"
+        if rule:
+            alone = f"For this pipeline alone, {rule} keeps {cut['passing']:,}"
         said.append(
-            f"Pipeline “{shorten(cut['pipeline'])}”: triggers picked: {cut['listed']:,}. {alone}."
+            f"Pipeline “{shorten(cut['pipeline'])}” has {counted(cut['listed'], 'trigger')} in the "
+            f"catalogue. {alone}."
         )
     return said
 
@@ -154,20 +166,20 @@ def thresholds_in_words(outcome: Outcome) -> list[str]:
 def how_sure(report: CutReport, far_unit: str) -> str:
     """Give the intervals of a cut's count, and of the threshold for its purity."""
     level = f"{CONFIDENCE:.0%} interval"
-    words = "Cannot tell how sure the count is, because its events lie in too few blocks of time."
+    words = "Cannot tell how much the count would vary: its events lie in too few blocks of time."
     if counts := report.count_interval:
         words = f"In runs like this, the mean count is {counts[0]:,} to {counts[1]:,} ({level})."
     if not (ends := report.threshold_interval):
         return words
     score, cut = report.outcome.table.score, report.outcome.cut
-    named = dict(zip(ends, ("one that keeps nothing", "one that keeps all"), strict=False))
+    named = dict(
+        zip(ends, ("a cut that keeps nothing", "a cut that keeps everything"), strict=False)
+    )
     low, high = (
         named[end] if math.isinf(end) else amount(score, _rounded(score, end), far_unit)
         for end in sorted(ends, key=lambda end: (math.isinf(end), end))
     )
-    return (
-        f"{words} With {condition(cut)}, the cut on {NAMES[score]} lies between {low} and {high}."
-    )
+    return f"{words} With {condition(cut)}, the cut on {SCORE_NAMES[score]} lies between {low} and {high}."
 
 
 def _rounded(score: str, value: float) -> float:
@@ -190,5 +202,5 @@ def interval_notes(report: CutReport) -> list[str]:
     if runs.untimed:
         said.append(f"Events without a GPS time are resampled as if independent: {runs.untimed:,}.")
     if report.outcome.cut.kind == PURITY and not report.spread:
-        said.append("The high-certainty bound holds its own margin, so its cut has no interval.")
+        said.append("The 95% certainty method already has a margin, so its cut has no interval.")
     return said
