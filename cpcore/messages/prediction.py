@@ -289,7 +289,7 @@ class TooFewRows(Finding):
     def _shortfall(self) -> str:
         needed, weight = rows_needed(self.alpha), 1 / self.pool.floor - 1
         if math.isclose(weight, self.pool.size):
-            return f"the calibration has {self.pool.size:,} and needs {needed:,}"
+            return f"it has {self.pool.size:,} and needs {needed:,}"
         rows = counted(weight, "row", spec=".3g")
         if self.pool.relative:
             return f"the weights add up to {rows} like the heaviest, and it needs {needed:,}"

@@ -9,39 +9,49 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools
+from cpcore.conformal.arrays import Bools, Ints
+from cpcore.conformal.blocks import block_length_s
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.splits import split_roles
 from cpcore.messages import AboutTable, Count, Finding, nonzero
-from cpcore.messages.inputs import ScoredAgainstItself
+from cpcore.messages.inputs import (
+    EventsOutsideBlocks,
+    NoTimesForBlocks,
+    ScoredAgainstItself,
+    SplitByBlocks,
+)
 from cpcore.messages.times import CandidatesOutsideBackground, TimeFromBackground
-from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import WINDOW_S
+from cpcore.triggers.events import WINDOW_S, EventList
 from cpcore.triggers.exposure import (
+    WIDEST_CHANCE_GAP,
     Exposure,
+    NoiseTimes,
     named_pipelines,
     observing_times,
     span_notes,
     span_s,
     too_short_for,
 )
-from cpcore.triggers.inputs import (
-    FOUND,
+from cpcore.triggers.inputs import FOUND, Input, concatenate_tables
+from cpcore.triggers.reference import Reference, with_measured_fars
+from cpcore.triggers.table import (
+    SCORE_COLUMNS,
     STRETCH_COLUMN,
-    Input,
+    class_columns,
+    excluded_rows,
     has_classes_alone,
-    joined,
+    has_values,
+    label_codes,
+    numbers,
+    with_retractions,
+    with_time_slides,
 )
-from cpcore.triggers.marks import left_out, with_retractions, with_time_slides
-from cpcore.triggers.measured_fars import with_measured_fars
-from cpcore.triggers.reference import Reference
-from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.stretches import NoiseTimes
-from cpcore.triggers.table import has_values, label_columns, numbers
 from cpcore.units import durations_of
 
 # Detectors observe for at least this share of a run.
 _LEAST_DUTY = 1 / 3
+
+RANDOM, BLOCKS = SPLITS = ("random", "blocks")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +63,10 @@ class TriggerData:
     window_s: triggers that lie closer than this are one event.
     inputs: a record of each file, of both kinds.
     notes: how the tables were put together.
-    doubts: reasons why the noise rows may not be like the candidates' noise.
-    without_triggers: pipelines that an observing time names, and that found no candidate.
-    time_doubts: reasons why the candidates' observing time cannot be right.
-    names_who_ran: whether the times name the pipelines that ran, or come with their files.
+    warnings: reasons why the noise rows may not be like the candidates' noise.
+    pipelines_without_triggers: pipelines that an observing time names, and that found no candidate.
+    time_refusals: reasons why the candidates' observing time cannot be right.
+    pipelines_are_known: whether the times name the pipelines that ran, or come with their files.
     """
 
     reference: Reference
@@ -65,10 +75,10 @@ class TriggerData:
     window_s: float = WINDOW_S
     inputs: Sequence[Mapping[str, Any]] = ()
     notes: Sequence[Finding] = ()
-    doubts: Sequence[Finding] = ()
-    without_triggers: Sequence[str] = ()
-    time_doubts: Sequence[Finding] = ()
-    names_who_ran: bool = True
+    warnings: Sequence[Finding] = ()
+    pipelines_without_triggers: Sequence[str] = ()
+    time_refusals: Sequence[Finding] = ()
+    pipelines_are_known: bool = True
 
     @property
     def has_calibration(self) -> bool:
@@ -119,10 +129,10 @@ class TriggerData:
     @cached_property
     def _without_candidates(self) -> "TriggerData":
         if self.has_calibration:
-            return combine([], self.reference, {}, self.window_s)
+            return build_trigger_data([], self.reference, {}, self.window_s)
         times = NoiseTimes(observing_times_s=dict(self.exposure.observing_times_s))
         reference = replace(self.reference, table=self.table, times=times, inputs=self.inputs)
-        return combine([], reference, {}, self.window_s)
+        return build_trigger_data([], reference, {}, self.window_s)
 
     @cached_property
     def tests_candidates(self) -> bool:
@@ -132,20 +142,22 @@ class TriggerData:
         """
         if self.candidates is None or not self.has_calibration:
             return False
-        has_signals = (label_columns(self.reference.table) == SIGNAL).any()
+        has_signals = (label_codes(self.reference.table) == SIGNAL).any()
         return has_values(self.candidates["label"]) or not has_signals
 
     def left_out_notes(self, of_calibration_too: bool = False) -> list[Finding]:
-        """Count the marked triggers that `events` leaves out, and if asked `reference_events`."""
+        """Count the triggers that `events` leaves out and, if asked, `reference_events` too."""
         tables = [self.table]
         if of_calibration_too and self.candidates is not None:
             tables.append(self.reference.table)
         counts = Counter[type[Count]]()
         for table in tables:
-            counts.update({reason: int(rows.sum()) for reason, rows in left_out(table).items()})
+            counts.update(
+                {reason: int(rows.sum()) for reason, rows in excluded_rows(table).items()}
+            )
         return nonzero(*(reason(count) for reason, count in counts.items()))
 
-    def direction_doubts(self, score: str) -> list[Finding]:
+    def direction_refusals(self, score: str) -> list[Finding]:
         """Report where `score` rests on the statistic, and the files disagree on its direction."""
         return list(self.reference.mixed_directions) if self.rests_on_stat(score) else []
 
@@ -154,7 +166,7 @@ class TriggerData:
         return score == "stat" or bool(self.reference.far_live_times_s)
 
 
-def combine(
+def build_trigger_data(
     candidates: Sequence[Input],
     reference: Reference,
     observing_times_s: Mapping[str, float],
@@ -168,21 +180,21 @@ def combine(
     """
     # A retraction is an alert of its own, and may have a file of its own.
     retracted = {name for file in candidates for name in file.table.attrs.get("retracted", ())}
-    tables = [_with_own_slides(file) for file in candidates]
-    table = with_retractions(joined(tables), retracted) if candidates else None
+    tables = [_with_slides_marked(file) for file in candidates]
+    table = with_retractions(concatenate_tables(tables), retracted) if candidates else None
     calibrated = set(reference.table["pipeline"].unique())
     with_triggers = calibrated if table is None else set(table["pipeline"].unique())
     named = named_pipelines(
         [observing_times_s, *(file.observing_times_s for file in (*candidates, *labelled))],
         calibrated | with_triggers,
     )
-    notes, doubts, too_short = list(reference.notes), list(reference.doubts), list[Finding]()
+    notes, warnings, too_short = list(reference.notes), list(reference.warnings), list[Finding]()
     if table is None:
         exposure = _labelled_exposure(reference, labelled, observing_times_s, calibrated | named)
         if not exposure.has_live_time:
             notes += span_notes(reference.table, exposure.observing_times_s)
     else:
-        doubts += _overlap_doubts(candidates, reference, labelled)
+        warnings += _overlap_warnings(candidates, reference, labelled)
         own_s, too_short = observing_times(candidates, observing_times_s)
         too_short += too_short_for(table, own_s)
         own_s = durations_of(observing_times_s, calibrated - with_triggers) | own_s
@@ -194,17 +206,17 @@ def combine(
     records = [*reference.inputs, *(file.record() for file in candidates)]
     without = sorted((named - with_triggers) & exposure.observing_times_s.keys())
     data = TriggerData(
-        reference, table, exposure, window_s, records, notes, doubts, without, too_short
+        reference, table, exposure, window_s, records, notes, warnings, without, too_short
     )
     recorded = all(file.recorded_times_s for file in candidates or labelled)
-    return replace(data, names_who_ran=bool(named) or recorded)
+    return replace(data, pipelines_are_known=bool(named) or recorded)
 
 
-def _with_own_slides(file: Input) -> pd.DataFrame:
+def _with_slides_marked(file: Input) -> pd.DataFrame:
     """Return a file of candidates, in which noise that it records a live time for is marked."""
     if not any(live for _, live in file.recorded_times_s.values()):
         return file.table
-    return with_time_slides(file.table, label_columns(file.table) == NOISE)
+    return with_time_slides(file.table, label_codes(file.table) == NOISE)
 
 
 def _labelled_exposure(
@@ -223,16 +235,16 @@ def _labelled_exposure(
 
 def _of_injections(file: Input) -> bool:
     """Return whether a file holds found injections alone, whose time repeats that of the noise."""
-    only_signals = bool(file.injected) and (label_columns(file.table) == SIGNAL).all()
+    only_signals = bool(file.injected) and (label_codes(file.table) == SIGNAL).all()
     return file.role == FOUND or (only_signals and not file.observing_times_s)
 
 
 def _candidate_exposure(
     own_s: dict[str, float], reference: Reference, candidates: pd.DataFrame, notes: list[Finding]
 ) -> Exposure:
-    """Complete the candidates' observing times, `own_s`, with those that a background stands for.
+    """Fill the gaps in the candidates' observing times, `own_s`, with the background's.
 
-    A labelled run's time is never theirs, nor is that of a background of another stretch.
+    A labelled run's time is never used, nor is that of a background from another period.
     """
     times, lent = reference.times, dict[str, float]()
     listed = set(candidates["pipeline"].unique())
@@ -251,19 +263,18 @@ def _candidate_exposure(
 
 def _lie_outside(candidates: pd.DataFrame, reference: Reference) -> bool:
     """Return whether a candidate's time is further outside the noise's than chance allows."""
-    noise = numbers(reference.table, "gps")[label_columns(reference.table) == NOISE]
+    noise = numbers(reference.table, "gps")[label_codes(reference.table) == NOISE]
     if len(noise := np.unique(noise[~np.isnan(noise)])) < 2:
         # Without its times, only a span that its observing time could hardly fill tells.
         longest = max(reference.times.observing_times_s.values(), default=np.inf)
         return span_s(candidates) * _LEAST_DUTY > longest
-    # One run in a thousand ends in a gap of seven times the mean. Time slides share their
-    # triggers, so they are worth fewer times than they have.
-    margin = np.ptp(noise) * max(7 / (len(noise) - 1), 0.05)
+    # Time slides share their triggers, so they have fewer independent times than rows.
+    margin = np.ptp(noise) * max(WIDEST_CHANCE_GAP / (len(noise) - 1), 0.05)
     gps = numbers(candidates, "gps")
     return bool(((gps < noise[0] - margin) | (gps > noise[-1] + margin)).any())
 
 
-def _overlap_doubts(
+def _overlap_warnings(
     candidates: Sequence[Input], reference: Reference, labelled: Sequence[Input]
 ) -> list[Finding]:
     """Warn of each file of candidates whose triggers are in the calibration too."""
@@ -278,7 +289,42 @@ def _overlap_doubts(
 def _same_triggers(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     columns = ["gps", *SCORE_COLUMNS]
     if has_classes_alone(one):
-        columns += [name for own in class_columns(one.columns).values() for name in own]
+        columns += [name for spellings in class_columns(one.columns).values() for name in spellings]
     return len(one) == len(other) > 0 and all(
         column in other and one[column].equals(other[column]) for column in columns
     )
+
+
+# Splitting the labelled events into those that fit, calibrate and test
+
+
+def split_units(data: TriggerData) -> Ints:
+    """Return each labelled event's unit in a split: the event itself, or its block of time."""
+    events = data.reference_events
+    return events.blocks if data.reference.split_by_blocks else np.arange(events.count)
+
+
+def event_roles(data: TriggerData, seed: int) -> Ints:
+    """Return each labelled event's role in the split that `seed` picks."""
+    units = split_units(data)
+    return split_roles(int(units.max(initial=-1)) + 1, seed)[units]
+
+
+def share_of_run(data: TriggerData, events: Bools) -> float:
+    """Return the share of the labelled run that `events` cover.
+
+    Each block counts the same, as a burst of events adds no time.
+    """
+    sizes = np.bincount(units := split_units(data))
+    return float((1 / sizes)[units[events]].sum() / max(len(sizes), 1))
+
+
+def split_notes(data: TriggerData) -> list[Finding]:
+    """Say what the blocks are, where the labelled events are split by blocks of time."""
+    if not data.reference.split_by_blocks:
+        return []
+    events = data.reference_events
+    if (untimed := int((~np.isfinite(events.gps)).sum())) == events.count:
+        return [NoTimesForBlocks()]
+    count, length_s = int(events.blocks.max()) + 1 - untimed, block_length_s(events.gps)
+    return [SplitByBlocks(count, length_s), *nonzero(EventsOutsideBlocks(untimed))]

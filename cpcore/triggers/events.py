@@ -1,21 +1,229 @@
-"""Match triggers into events: one event is one row, whatever repeats it."""
+"""Events: triggers matched so that one event is one row, however many times it was reported."""
 
 import math
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.blocks import time_blocks
+from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.inputs import CoarseTimes, UntimedTriggers
-from cpcore.triggers.marks import is_time_slide
-from cpcore.triggers.scores import available_scores, loudness
-from cpcore.triggers.table import EVENT_NAME, VERSION, are_missing, column_text, numbers
+from cpcore.quoting import shorten, some
+from cpcore.triggers.table import (
+    EVENT_NAME,
+    VERSION,
+    are_missing,
+    available_scores,
+    calibrate_loudness,
+    column_text,
+    in_events,
+    is_time_slide,
+    label_codes,
+    loudness,
+    numbers,
+    rows_by_pipeline,
+)
+from cpcore.triggers.weights import row_weights, some_weights
 
 WINDOW_S = 1.0
 # Rows further apart than this share a word such as "unknown", and not an event's name.
 _LONGEST_EVENT_S = 600
+
+# Catalogues give an event's time to a second or a tenth, and pipelines differ by a little more.
+_NEAR_S = 1.0
+# Fewer digits before the point are a count or a part of a time, and no whole GPS time.
+_GPS_DIGITS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class EventList:
+    """Triggers grouped into events. An array by event is NaN where an event has no trigger.
+
+    event_of: each trigger's event number, below `count`.
+    positions: each trigger's position in the table that it came from.
+    weights: each event's weight, once `weighted` has set them.
+    relative: whether only the ratios of those weights matter.
+    """
+
+    triggers: pd.DataFrame
+    event_of: Ints
+    count: int
+    positions: Ints
+    weights: Floats | None = None
+    relative: bool = False
+    _best: dict[str, Floats] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def match(cls, table: pd.DataFrame, window_s: float) -> "EventList":
+        """Match a table's triggers into events, without the `excluded_rows`."""
+        kept = in_events(table)
+        triggers = table if kept.all() else table[kept]
+        of = match_events(triggers, window_s)
+        return cls(triggers, of, int(of.max(initial=-1)) + 1, np.flatnonzero(kept))
+
+    @cached_property
+    def rows(self) -> dict[str, Ints]:
+        """The positions of each pipeline's triggers, by pipeline, in order of name."""
+        return rows_by_pipeline(self.triggers)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Each event's label: signal if any trigger is one, else noise if any is, else -1."""
+        labels = np.full(self.count, -1)
+        np.maximum.at(labels, self.event_of, label_codes(self.triggers))
+        return labels
+
+    @cached_property
+    def gps(self) -> Floats:
+        """Each event's time: that of its last trigger."""
+        return self.largest(numbers(self.triggers, "gps"))
+
+    @cached_property
+    def blocks(self) -> Ints:
+        """The number of each event's block of time."""
+        return time_blocks(self.gps)
+
+    @property
+    def sizes(self) -> Ints:
+        """The number of triggers in each event."""
+        return np.bincount(self.event_of, minlength=self.count)
+
+    @cached_property
+    def slides(self) -> Bools:
+        """Which events are time slides."""
+        slides = np.zeros(self.count, dtype=bool)
+        slides[self.event_of[is_time_slide(self.triggers)]] = True
+        return slides
+
+    def rows_of(self, pipeline: str) -> Ints:
+        """Return the position of a pipeline's loudest trigger in each event that it saw."""
+        return self._leading.get(pipeline, np.array([], dtype=np.intp))
+
+    @cached_property
+    def _leading(self) -> dict[str, Ints]:
+        leading = dict(self.rows)
+        for name, rows in self.rows.items():
+            if pd.Index(self.event_of[rows]).has_duplicates:
+                rows = rows[loudest_first(self.triggers, rows)]
+                leading[name] = np.sort(rows[np.unique(self.event_of[rows], return_index=True)[1]])
+        return leading
+
+    def select(self, triggers: Bools | Ints) -> "EventList":
+        """Return the list with only `triggers`. Events keep their numbers, so splits hold."""
+        return replace(
+            self,
+            triggers=self.triggers.iloc[triggers],
+            event_of=self.event_of[triggers],
+            positions=self.positions[triggers],
+        )
+
+    def of_pipelines(self, names: list[str]) -> "EventList":
+        """Return the list with only the triggers of the pipelines in `names`."""
+        if self.rows.keys() <= set(names):
+            return self
+        return self.select(self.triggers["pipeline"].isin(names).to_numpy())
+
+    def unmatched(self) -> "EventList":
+        """Return the list in which each trigger is a separate event."""
+        return EventList(
+            self.triggers, np.arange(len(self.event_of)), len(self.event_of), self.positions
+        )
+
+    def weighted(self, relative: bool, depths: dict[str, float] | None = None) -> "EventList":
+        """Return the list with each event weighted by the largest weight of its triggers.
+
+        `depths` come from `Exposure.depths`. If they differ between pipelines, each pipeline's
+        noise is scaled by its depth.
+        """
+        weights = row_weights(self.triggers)
+        if depths and min(depths.values()) < (1 - 1e-12) * max(depths.values()):
+            labels = label_codes(self.triggers)
+            weights = np.ones(len(labels)) if weights is None else weights
+            weights = _with_mean_one(weights, labels) if relative else weights
+            for name, depth in depths.items():
+                rows = self.rows[name]
+                weights[rows[labels[rows] == NOISE]] *= depth / max(depths.values())
+            relative = False
+        if weights is None:
+            return self
+        return replace(self, weights=self.largest(weights), relative=relative)
+
+    def weights_of(self, events: Bools | Ints) -> Floats | None:
+        """Return the weights of `events`; None if they are all 1."""
+        return some_weights(self.weights, events)
+
+    def counts_of(self, events: Bools | Ints) -> Floats | None:
+        """Return the weights of `events` as counts, with relative ones scaled to a mean of 1."""
+        weights = self.weights_of(events)
+        if weights is None or not self.relative:
+            return weights
+        return _with_mean_one(weights, self.labels[events])
+
+    def calibrate(self, loud: Floats, events: Bools | Ints) -> Calibration:
+        """Calibrate on `events`, each of which must have a label and a value in `loud`."""
+        weights = self.weights_of(events)
+        return calibrate_loudness(loud[events], self.labels[events], weights, self.relative)
+
+    def largest(self, values: Floats) -> Floats:
+        """Return each event's largest value, given one value for each trigger."""
+        largest = np.full(self.count, np.nan)
+        np.fmax.at(largest, self.event_of, values)
+        return largest
+
+    def loudness(self, score: str) -> Floats:
+        """Return each trigger's loudness by `score`; NaN if a later version takes its place."""
+        loud = loudness(self.triggers, score)
+        return np.where(superseded(self.triggers, ~np.isnan(loud)), np.nan, loud)
+
+    def best(self, score: str) -> Floats:
+        """Return the loudness, by `score`, of each event's loudest trigger."""
+        if score not in self._best:
+            self._best[score] = self.largest(self.loudness(score))
+        return self._best[score]
+
+    def loudest_triggers(self, score: str) -> Ints:
+        """Return the position of each event's loudest trigger; -1 if it has no trigger.
+
+        If several triggers tie, or none has the score, the first is taken.
+        """
+        best = self.best(score)[self.event_of]
+        loudest = np.flatnonzero((self.loudness(score) == best) | np.isnan(best))
+        first = np.full(self.count, len(self.event_of))
+        np.minimum.at(first, self.event_of[loudest], loudest)
+        return np.where(first < len(self.event_of), first, -1)
+
+    def names(self, events: Ints) -> list[str]:
+        """Return the name of each of `events`."""
+        rows = np.isin(self.event_of, events)
+        distinct, of = np.unique(self.event_of[rows], return_inverse=True)
+        return list(event_names(self.triggers[rows], of, distinct)[distinct.searchsorted(events)])
+
+    def seen_by(self, events: Ints) -> pd.Series:
+        """Return the names of the pipelines that saw each of `events`, such as "A+C"."""
+        names = pd.Series("", range(len(events)), dtype="str")
+        for name, rows in self.rows.items():
+            if (saw := np.isin(events, self.event_of[rows])).any():
+                names = names.mask(saw, names + f"+{name}")
+        return names.str[1:]
+
+
+def _with_mean_one(weights: Floats, labels: Ints) -> Floats:
+    """Scale the noise's weights to a mean of 1, and the signals' likewise."""
+    scaled = weights.copy()
+    for rows in (labels == NOISE, labels == SIGNAL):
+        if weights[rows].any():
+            scaled[rows] /= weights[rows & (weights > 0)].mean()
+    return scaled
+
+
+# Matching
 
 
 def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
@@ -31,14 +239,14 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     timed = np.flatnonzero(~(np.isnan(gps) | slides | single_precision(gps))[order])
     # An event is named by the place in `order` of its first trigger.
     first, times = np.arange(len(gps)), gps[order[timed]]
-    reach = max(window_s, math.ulp(0))
-    starts = np.append(True, np.diff(times) >= reach)[: len(times)]
+    width_s = max(window_s, math.ulp(0))
+    starts = np.append(True, np.diff(times) >= width_s)[: len(times)]
     runs, ends = np.cumsum(starts) - 1, np.append(starts[1:], True)[: len(times)]
     first[timed] = timed[starts][runs]
     # A run of close triggers is one event, unless it is longer than the window.
-    if len(long := timed[(times[ends] - times[starts] >= reach)[runs]]):
+    if len(long := timed[(times[ends] - times[starts] >= width_s)[runs]]):
         rows = order[long]
-        first[long] = long[_take_in_turn(gps[rows], loudest_first(table, rows), reach)]
+        first[long] = long[_take_in_turn(gps[rows], loudest_first(table, rows), width_s)]
     if EVENT_NAME in table:
         first = _tied(first, np.where(slides, -1, _name_codes(table))[order])
     events = np.empty(len(gps), dtype=np.intp)
@@ -80,15 +288,15 @@ def single_precision(gps: Floats) -> bool:
     return bool((gps != gps[:1]).any())
 
 
-def _take_in_turn(times: Floats, turns: Ints, reach: float) -> Ints:
+def _take_in_turn(times: Floats, turns: Ints, width_s: float) -> Ints:
     """Return, for triggers in order of time, the position of the first of each one's event."""
-    lows = np.minimum(times.searchsorted(times - reach, "right"), times.searchsorted(times))
-    highs = np.maximum(times.searchsorted(times + reach), times.searchsorted(times, "right"))
+    lows = np.minimum(times.searchsorted(times - width_s, "right"), times.searchsorted(times))
+    highs = np.maximum(times.searchsorted(times + width_s), times.searchsorted(times, "right"))
     free, first = bytearray(b"\1" * len(times)), np.zeros(len(times), dtype=np.intp)
-    for own, low, high in zip(
+    for trigger, low, high in zip(
         *(a.tolist() for a in (turns, lows[turns], highs[turns])), strict=True
     ):
-        if free[own]:
+        if free[trigger]:
             # What louder triggers took lies at the window's ends, so the rest is in one piece.
             low, high = free.find(1, low, high), free.rfind(1, low, high) + 1
             free[low:high], first[low] = bytes(high - low), low
@@ -114,17 +322,19 @@ def _tied(first: Ints, names: Ints) -> Ints:
     return np.asarray(csgraph.connected_components(links, directed=False)[1][first], dtype=np.intp)
 
 
-def event_names(table: pd.DataFrame, events: Ints, in_all: Ints | None = None) -> ExtensionArray:
-    """Name each event by the first id of its triggers, else its GPS time, else its number.
+def event_names(
+    table: pd.DataFrame, events: Ints, numbered: Ints | None = None, noun: str = "event"
+) -> ExtensionArray:
+    """Name each event by the first id of its triggers, else its GPS time, else `noun` and a number.
 
-    `in_all` has the events' numbers in a longer list, if they are from one.
+    `numbered` has the events' numbers in a longer list, if they are from one.
     """
     ids, gps = (_first_given(table[column], events) for column in ("id", "gps"))
     unnamed = np.flatnonzero(ids.isna())
-    own = unnamed if in_all is None else in_all[unnamed]
+    ordinals = unnamed if numbered is None else numbered[unnamed]
     ids[unnamed] = [
-        f"event {event + 1}" if math.isnan(time) else f"GPS {time:.2f}"
-        for event, time in zip(own.tolist(), gps[unnamed].tolist(), strict=True)
+        f"{noun} {event + 1}" if math.isnan(time) else f"GPS {time:.2f}"
+        for event, time in zip(ordinals.tolist(), gps[unnamed].tolist(), strict=True)
     ]
     return ids
 
@@ -137,3 +347,40 @@ def _first_given(cells: pd.Series, events: Ints) -> ExtensionArray:
         np.where(first < len(cells), first, -1), allow_fill=True
     )
     return found
+
+
+# Finding an event by its name or its GPS time
+
+
+def near_time(gps: Floats, text: str) -> Bools:
+    """Return which times `text` may mean: those that round to it, or are near a GPS time.
+
+    >>> near_time(np.array([1264316116.433, 1264316119.0]), "1264316116.5").tolist()
+    [True, False]
+    """
+    if not (found := re.fullmatch(r"([0-9]+)(\.[0-9]*)?", text)):
+        return np.zeros(len(gps), dtype=bool)
+    within = _NEAR_S if len(found[1]) >= _GPS_DIGITS else 0.000501
+    return np.abs(gps - float(text)) <= within
+
+
+def find_event(triggers: pd.DataFrame, events: Ints, names: pd.Series, text: str) -> int:
+    """Return the number of the event that `text` means; refuse text that fits none, or several.
+
+    `events` has each trigger's event, and `names` each event's name. A whole name or id wins, in
+    any case; then the nearest GPS time; then a part of a name or id.
+    """
+    words = pd.concat([names, column_text(triggers["id"])]).str.lower()
+    owners, wanted = np.append(np.arange(len(names)), events), text.lower()
+    if len(same := owners[(words == wanted).to_numpy()]):
+        exact = np.flatnonzero(names == text)
+        return int(exact[0] if len(exact) else same[0])
+    gps, time = numbers(triggers, "gps"), wanted.removeprefix("gps").strip()
+    if len(near := np.flatnonzero(near_time(gps, time))):
+        return int(events[near[np.abs(gps[near] - float(time)).argmin()]])
+    found = np.unique(owners[words.str.contains(wanted, regex=False).to_numpy()])
+    if len(found) > 1:
+        raise ValueError(f"“{shorten(text)}” fits several events: {some(names.iloc[found], 5)}.")
+    if not len(found):
+        raise ValueError(f"No event has “{shorten(text)}” in its name, or as its GPS time.")
+    return int(found[0])

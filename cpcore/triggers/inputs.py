@@ -9,20 +9,24 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Ints
 from cpcore.quoting import shorten
-from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.scores import available_scores
-from cpcore.triggers.table import column_text, has_noise, has_values, trigger_table
+from cpcore.triggers.table import (
+    STRETCH_COLUMN,
+    TIME_COLUMNS,
+    class_columns,
+    column_text,
+    has_classes_alone,
+    has_noise,
+    has_values,
+    trigger_table,
+)
 from cpcore.units import to_seconds
 
-# Each role is also a flag of the command line, but for the candidates.
+# Each role except the candidates is also a flag of the command line.
 CANDIDATES, CALIBRATION, BACKGROUND, FOUND = "candidates", "calibration", "background", "found"
 INJECTIONS, KNOWN_EVENTS = "injections", "known-events"
 LABELLED_ROLES = (CALIBRATION, BACKGROUND, FOUND)
 TIME_LIST_ROLES = (INJECTIONS, KNOWN_EVENTS)
-# The column that says which of a table's recorded stretches a row is of, if it has several.
-STRETCH_COLUMN = "detector_combination"
-# The columns in which rows carry their stretch's name, observing time and live time with them.
-TIME_COLUMNS = ("stretch", "stretch_observing_s", "stretch_live_s")
+
 # The name of a table's only stretch.
 WHOLE_TABLE = ""
 # The keys of a table's `attrs` that hold only for all of its rows together.
@@ -83,14 +87,14 @@ class Input:
         A stretch with no rows at all counts for every pipeline.
         """
         table, recorded = self.table, self.recorded_times_s
-        own = np.flatnonzero(table["pipeline"] == pipeline)
+        mine = np.flatnonzero(table["pipeline"] == pipeline)
         column = TIME_COLUMNS[0] if carries_times(table) else STRETCH_COLUMN
         if len(recorded) < 2 or column not in table:
             observing, live = next(iter(recorded.values()), (None, None))
-            return {WHOLE_TABLE: (own, observing, live)}
+            return {WHOLE_TABLE: (mine, observing, live)}
         codes, names = pd.factorize(table[column].fillna(WHOLE_TABLE))
-        rows = {names[code]: own[codes[own] == code] for code in np.unique(codes[own])}
-        rows |= {name: own[:0] for name in recorded if name not in names}
+        rows = {names[code]: mine[codes[mine] == code] for code in np.unique(codes[mine])}
+        rows |= {name: mine[:0] for name in recorded if name not in names}
         times = {name: recorded.get(name, (None, None)) for name in rows}
         return {name: (rows[name], times[name][0], times[name][1]) for name in rows}
 
@@ -101,7 +105,7 @@ class Input:
 
     @property
     def exposure(self) -> dict[str, Any]:
-        """What is known of the times and the injections that the table's rows stand for."""
+        """What is known of the table's observing time, live time and injections made."""
         return {key: self.table.attrs[key] for key in EXPOSURE if self.table.attrs.get(key)}
 
     @property
@@ -151,11 +155,6 @@ def calibrates(table: pd.DataFrame) -> bool:
     return has_noise(table)
 
 
-def has_classes_alone(table: pd.DataFrame) -> bool:
-    """Return whether a table has columns for two or more classes, and no value of any score."""
-    return len(class_columns(table.columns)) > 1 and not available_scores(table)
-
-
 def with_known_time(
     table: pd.DataFrame, observing_time_s: float, injected: int | None = None
 ) -> pd.DataFrame:
@@ -165,7 +164,7 @@ def with_known_time(
     return table
 
 
-def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def concatenate_tables(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Concatenate trigger tables. A user's column becomes text where the files' types differ.
 
     The times in a table's `attrs` and columns are dropped: they go with the files.
@@ -185,10 +184,10 @@ def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         for name, found in kinds.items()
         if len(set(found)) > 1 or (len(found) < len(tables) and found[0].kind != "f")
     ]
-    alike = [
+    same_types = [
         table.assign(
             **{n: column_text(table[n]).mask(table[n].isna()) for n in mixed if n in table}
         )
         for table in tables
     ]
-    return trigger_table(dict(pd.concat(alike, ignore_index=True).items()))  # type: ignore[arg-type]
+    return trigger_table(dict(pd.concat(same_types, ignore_index=True).items()))  # type: ignore[arg-type]

@@ -1,6 +1,7 @@
-"""Label triggers by their role, or by their time: near an injection or a known event."""
+"""Label triggers by their file's role or by their time, and track which injections they found."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,25 @@ from cpcore.messages import Finding, nonzero
 from cpcore.messages.inputs import (
     InjectionsFound,
     MissingListedTimes,
+    MoreSignalsThanInjections,
     NearKnownEvents,
     RelabelledAsSignal,
+    RelativeInjectionWeights,
     RepeatedListedTimes,
     UnmatchableTriggers,
 )
 from cpcore.quoting import MOST_PIPELINES_LISTED, plural
-from cpcore.triggers.inputs import Input
-from cpcore.triggers.table import LABELS, label_columns, numbers, rows_by_pipeline, words
+from cpcore.triggers.inputs import FOUND, Input
+from cpcore.triggers.table import (
+    EARLY_WARNING,
+    LABELS,
+    is_kind,
+    label_codes,
+    numbers,
+    rows_by_pipeline,
+    text_column,
+)
+from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
 
 INJECTION_WINDOW_S = 0.5
 
@@ -36,7 +48,7 @@ def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
 
 def label_all(file: Input, label: int) -> pd.DataFrame:
     """Return the file's table with `label` on every row. Refuse a row with the other label."""
-    other = label_columns(file.table) == 1 - label
+    other = label_codes(file.table) == 1 - label
     if other.any():
         raise ValueError(
             f"{file.name} is given as {LABELS[label]} only, but {other.sum():,} of its rows "
@@ -56,30 +68,30 @@ def label_by_time(
     labelled table, notes on the matching and, with injections, a pair: each trigger's injection (or
     -1), and the injections' weights.
     """
-    gps, given = numbers(table, "gps"), label_columns(table)
+    gps, given = numbers(table, "gps"), label_codes(table)
     timed = ~np.isnan(gps)
     if len(table) and not timed.any():
         raise ValueError("The calibration triggers have no GPS times to match.")
     labels, notes, listed = given.copy(), list[Finding](), None
     if injections:
-        times, weights = _times(injections, notes)
+        times, weights = _distinct_times(injections, notes)
         found = nearest_within(gps, times, window_s)
         _check_overlap(gps[timed], times, window_s)
         labels[timed & (given < 0)] = NOISE
         labels[found >= 0] = SIGNAL
-        notes += _found(table, found, len(times), window_s)
+        notes += _count_found(table, found, len(times), window_s)
         listed = (found, weights) if weights.sum() > 0 else None
     if known:
-        times, _ = _times(known, notes)
+        times, _ = _distinct_times(known, notes)
         real = nearest_within(gps, times, window_s)
         labels[real >= 0] = SIGNAL
         notes.append(NearKnownEvents(int((real >= 0).sum()), window_s))
     relabelled = (given == NOISE) & (labels == SIGNAL)
     notes += nonzero(RelabelledAsSignal(relabelled.sum()), UnmatchableTriggers((~timed).sum()))
-    return table.assign(label=words(LABELS, labels).set_axis(table.index)), notes, listed
+    return table.assign(label=text_column(LABELS, labels).set_axis(table.index)), notes, listed
 
 
-def _times(files: Sequence[Input], notes: list[Finding]) -> tuple[Floats, Floats]:
+def _distinct_times(files: Sequence[Input], notes: list[Finding]) -> tuple[Floats, Floats]:
     """Return the files' distinct times in rising order, and their weights (by default 1)."""
     times, weights = (
         np.concatenate([numbers(file.table, column) for file in files])
@@ -104,7 +116,7 @@ def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
         )
 
 
-def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[Finding]:
+def _count_found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[Finding]:
     """Count the injections that each pipeline found."""
     notes = list[Finding]()
     for name, rows in list(rows_by_pipeline(table).items())[:MOST_PIPELINES_LISTED]:
@@ -112,3 +124,72 @@ def _found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> 
         count = len(np.unique(matches))
         notes.append(InjectionsFound(name, count, injected, len(matches), window_s))
     return notes
+
+
+# Found and missed injections
+
+
+@dataclass(frozen=True, eq=False)
+class Injections:
+    """The injections that the rows of a labelled table found.
+
+    number: for each row, the number of the injection that it found, or -1.
+    share: for each row, that injection's share of all that were made, or 0.
+    total: how many injections were made, the missed ones included.
+    """
+
+    number: Ints
+    share: Floats
+    total: float
+
+
+def injections_from_totals(
+    files: Sequence[Input], table: pd.DataFrame, weight_kind: str | None, notes: list[Finding]
+) -> Injections | None:
+    """Take each signal row as one injection; None unless each file of signals has its total.
+
+    `table` has the files' rows in turn. The totals of one pipeline's files add up. A row may stand
+    for a count of injections, but relative weights say nothing of the missed ones.
+    """
+    if not any(file.injected for file in files):
+        return None
+    signal = (label_codes(table) == SIGNAL) & ~is_kind(table, EARLY_WARNING)
+    totals: dict[str, float] = {}
+    start = 0
+    for file in files:
+        in_file = signal[start : start + len(file.table)]
+        start += len(file.table)
+        if in_file.any() and not file.injected:
+            return None
+        if has_weights(file.table, in_file) and (file.weight_kind or weight_kind) != COUNT:
+            notes.append(RelativeInjectionWeights(file.name))
+            return None
+        for name in file.table["pipeline"][in_file].unique():
+            totals[name] = totals.get(name, 0) + (file.injected or 0)
+    if not totals:
+        return None
+    for file in (file for file in files if file.role == FOUND):
+        for name in filter(file.is_empty_for, totals):
+            totals[name] += file.injected or 0
+    share = np.where(signal, weights_or_ones(table), 0)
+    for name, rows in rows_by_pipeline(table).items():
+        if name in totals and share[rows].sum() > totals[name] * (1 + 1e-9):
+            notes.append(MoreSignalsThanInjections(name, share[rows].sum(), totals[name]))
+            return None
+        share[rows] /= totals.get(name, 1)
+    return Injections(np.where(signal, np.arange(len(table)), -1), share, max(totals.values()))
+
+
+def injections_from_list(
+    found: Ints, weights: Floats, rows: int, lists: Sequence[Input]
+) -> Injections:
+    """Describe a table of `rows` rows whose injections were given as a list, with `weights`.
+
+    `found` has, for each of the table's first rows, a position in that list, or -1. One of the
+    `lists` that leaves out hopeless injections says how many were made, and its weights are counts.
+    """
+    made = sum(file.injected or len(file.table) for file in lists)
+    has_total = any(file.injected for file in lists)
+    share = weights / (made if has_total else weights.sum())
+    number = np.append(found, np.full(rows - len(found), -1))
+    return Injections(number, np.append(share, 0)[number], made if has_total else len(weights))

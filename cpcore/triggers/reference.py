@@ -1,4 +1,4 @@
-"""The labelled triggers that candidates are ranked against, put together from their files."""
+"""`Reference`: the labelled triggers that candidates are ranked against, built from their files."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,12 +12,26 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.messages import AboutTable, Finding
-from cpcore.messages.times import BackgroundsReweighted, GivenTimesUnused, WeightedLiveTime
+from cpcore.messages import AboutTable, Finding, nonzero
+from cpcore.messages.times import (
+    BackgroundsReweighted,
+    FarsMeasured,
+    FarsNotMeasured,
+    FarUpperLimits,
+    GivenTimesUnused,
+    OriginalValuesKept,
+    WeightedLiveTime,
+)
 from cpcore.quoting import MOST_PIPELINES_LISTED
-from cpcore.triggers import injections
-from cpcore.triggers.exposure import observing_times
-from cpcore.triggers.injections import Injections
+from cpcore.triggers.exposure import (
+    NoiseTimes,
+    Stretch,
+    find_stretches,
+    observing_times,
+    pooling_warnings,
+    time_slide_rows,
+    weigh_stretches,
+)
 from cpcore.triggers.inputs import (
     BACKGROUND,
     CALIBRATION,
@@ -25,22 +39,29 @@ from cpcore.triggers.inputs import (
     INJECTIONS,
     KNOWN_EVENTS,
     LABELLED_ROLES,
-    STRETCH_COLUMN,
     Input,
-    joined,
+    concatenate_tables,
 )
-from cpcore.triggers.labelling import INJECTION_WINDOW_S, label_all, label_by_time
-from cpcore.triggers.marks import is_time_slide, with_time_slides
-from cpcore.triggers.measured_fars import measurable_pipelines, with_measured_fars
-from cpcore.triggers.stretches import (
-    NoiseTimes,
-    Stretch,
-    find_stretches,
-    pooling_doubts,
-    time_slide_rows,
-    weigh_stretches,
+from cpcore.triggers.labelling import (
+    INJECTION_WINDOW_S,
+    Injections,
+    injections_from_list,
+    injections_from_totals,
+    label_all,
+    label_by_time,
 )
-from cpcore.triggers.table import free_name, label_columns, numbers, trigger_table
+from cpcore.triggers.table import (
+    STRETCH_COLUMN,
+    empirical_far,
+    free_name,
+    has_values,
+    is_time_slide,
+    label_codes,
+    numbers,
+    rows_by_pipeline,
+    trigger_table,
+    with_time_slides,
+)
 from cpcore.triggers.weights import (
     COUNT,
     RELATIVE,
@@ -51,17 +72,19 @@ from cpcore.triggers.weights import (
     weights_or_ones,
 )
 
+_IS_LIMIT = "far_is_upper_limit"
+
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """The labelled triggers of a calibration, with noise weighted by what it stands for.
+    """The labelled triggers of a calibration, with noise weighted by its background's depth.
 
     weight_kind: "count" or "relative"; None if neither the user nor a format has said.
     far_live_times_s: by pipeline, the live time over which FARs are measured on its noise rows.
     injections: None unless the missed injections are known.
     inputs: a record of each file.
     notes: how the table was put together.
-    doubts: reasons why results on these rows may be wrong.
+    warnings: reasons why results on these rows may be wrong.
     score: the score that a saved calibration asks for.
     split_by_blocks: whether a split of these rows keeps each block of time whole.
     real_signals: whether the signals are real events, and so come at their real rate.
@@ -78,7 +101,7 @@ class Reference:
     injections: Injections | None = None
     inputs: Sequence[Mapping[str, Any]] = ()
     notes: Sequence[Finding] = ()
-    doubts: Sequence[Finding] = ()
+    warnings: Sequence[Finding] = ()
     score: str = "auto"
     split_by_blocks: bool = False
     real_signals: bool = False
@@ -116,7 +139,7 @@ class Reference:
         return self.weight_kind == RELATIVE
 
 
-def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -> Reference:
+def build_reference(files: Sequence[Input], window_s: float, weight_kind: str | None) -> Reference:
     """Label, join and weigh the rows of `files`, and measure FARs where a live time is given.
 
     The calibration files' rows come first, then the background's, then the found injections'. A
@@ -126,14 +149,14 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
     tables, notes, listed = _labelled_tables(files, window_s)
     if not tables:
         return Reference(trigger_table({"stat": []}), weight_kind, window_s)
-    rows = joined(tables)
+    rows = concatenate_tables(tables)
     table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
-    made = injections.from_totals(labelled, rows, weight_kind, notes)
-    if listed and not has_weights(rows[["weight"]][label_columns(rows) == SIGNAL]):
+    made = injections_from_totals(labelled, rows, weight_kind, notes)
+    if listed and not has_weights(rows, label_codes(rows) == SIGNAL):
         lists = [file for file in files if file.role == INJECTIONS]
-        made = injections.from_list(*listed, len(table), lists)
+        made = injections_from_list(*listed, len(table), lists)
     stretches = find_stretches(labelled, table)
-    doubts = pooling_doubts(labelled, stretches, table)
+    warnings = pooling_warnings(labelled, stretches, table)
     notes += _overridden_times(labelled)
     table = with_time_slides(table, time_slide_rows(labelled, chain(*stretches.values())))
     table, kind, times, scaled = _weighted_by_depth(table, kind, stretches, notes)
@@ -144,7 +167,7 @@ def assemble(files: Sequence[Input], window_s: float, weight_kind: str | None) -
         table, about = with_measured_fars(table, table, measured)
         notes += [AboutTable("Calibration rows", note) for note in about]
     records = [file.record() for file in files]
-    reference = Reference(table, kind, window_s, times, measured, made, records, notes, doubts)
+    reference = Reference(table, kind, window_s, times, measured, made, records, notes, warnings)
     return replace(reference, stretches=scaled, combinations=_combinations(labelled, table))
 
 
@@ -152,7 +175,7 @@ def _combinations(files: Sequence[Input], table: pd.DataFrame) -> list[str]:
     """List the detector combinations that have noise rows or a live time, if all rows name one."""
     if STRETCH_COLUMN not in table:
         return []
-    names = table[STRETCH_COLUMN][label_columns(table) == NOISE]
+    names = table[STRETCH_COLUMN][label_codes(table) == NOISE]
     timed = {n for file in files for n, (_, live) in file.recorded_times_s.items() if live}
     return sorted({*names.unique(), *timed}) if len(names) and names.notna().all() else []
 
@@ -168,7 +191,9 @@ def _labelled_tables(
     tables, notes, listed = [file.table for file in calibration], list[Finding](), None
     if injected or known:
         _check_matchable(calibration, [*injected, *known])
-        matched, notes, listed = label_by_time(joined(tables), injected, known, window_s)
+        matched, notes, listed = label_by_time(
+            concatenate_tables(tables), injected, known, window_s
+        )
         labels, ends = matched["label"].array, np.cumsum([0, *map(len, tables)])
         tables = [
             t.assign(label=labels[a:b]) for t, a, b in zip(tables, ends, ends[1:], strict=False)
@@ -225,7 +250,7 @@ def _weighted_by_depth(
         check_background_weights(table, kind, times.spans_s)
     if factors is None or weight_fault(table, kind):
         return table, kind, times, every
-    own, noise = table["weight"], label_columns(table) == NOISE
+    original, noise = table["weight"], label_codes(table) == NOISE
     if kind == RELATIVE:
         table = relative_as_counts(table, np.ones(len(table), dtype=bool))
     weights = np.where(noise, weights_or_ones(table) * factors, numbers(table, "weight"))
@@ -241,4 +266,55 @@ def _weighted_by_depth(
         else s
         for s in every
     ]
-    return table.assign(**{kept: own}, weight=weights), COUNT, times, scaled
+    return table.assign(**{kept: original}, weight=weights), COUNT, times, scaled
+
+
+# FARs measured from a background and its live time
+
+
+def measurable_pipelines(
+    files: Sequence[Input], table: pd.DataFrame, times: NoiseTimes, notes: list[Finding]
+) -> list[str]:
+    """List the pipelines whose noise rows have a statistic, and a live time that the user gave.
+
+    A live time that a format records measures nothing, as the file then has its own FARs.
+    """
+    timed = [file for file in files if file.live_time_s and len(file.table)]
+    if not timed:
+        return []
+    asked = {name for file in timed for name in file.table["pipeline"].unique()}
+    if not (asked := asked & times.spans_s.keys()):
+        raise ValueError("A live time was given for a file that has no noise rows.")
+    usable = (label_codes(table) == NOISE) & table["stat"].notna().to_numpy()
+    with_stat = asked & set(table["pipeline"][usable].unique())
+    if lacking := sorted(asked - with_stat):
+        notes.append(FarsNotMeasured(lacking))
+    return sorted(with_stat)
+
+
+def with_measured_fars(
+    table: pd.DataFrame, labelled: pd.DataFrame, live_times_s: Mapping[str, float]
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """Return `table` with FARs measured on the noise rows of `labelled`, and notes on that."""
+    noise = labelled[["pipeline", "stat", "weight"]][label_codes(labelled) == NOISE]
+    pools, stat = rows_by_pipeline(noise), numbers(table, "stat")
+    far, is_limit = numbers(table, "far_hz").copy(), np.zeros(len(table), dtype=bool)
+    notes, measured = list[Finding](), np.zeros(len(table), dtype=bool)
+    for name, rows in rows_by_pipeline(table).items():
+        if name not in live_times_s or name not in pools:
+            continue
+        background = noise.iloc[pools[name]].dropna(subset="stat")
+        weights = weights_or_ones(background)
+        far[rows], measured[rows] = np.nan, True
+        scored = rows[~np.isnan(stat[rows])]
+        far[scored], is_limit[scored] = empirical_far(
+            stat[scored], numbers(background, "stat"), weights, live_times_s[name]
+        )
+        notes.append(FarsMeasured(name, weights.sum(), live_times_s[name]))
+    replaced = ["far_hz"] if has_values(table["far_hz"][measured]) else []
+    if _IS_LIMIT in table:
+        replaced.append(_IS_LIMIT)
+    kept = {free_name(column, table.columns): table[column] for column in replaced}
+    notes += [OriginalValuesKept(column) for column in kept]
+    notes += nonzero(FarUpperLimits(int(is_limit.sum())))
+    return table.assign(**kept, far_hz=far, **{_IS_LIMIT: is_limit}), notes

@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.sets import NOISE
 from cpcore.messages import Finding
 from cpcore.messages.inputs import (
     OverlappingBackgrounds,
@@ -21,14 +22,18 @@ from cpcore.messages.inputs import (
     RepeatedRows,
     RepeatedTable,
 )
-from cpcore.triggers.inputs import LABELLED_ROLES, STRETCH_COLUMN, TIME_LIST_ROLES, Input
-from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.events import EventList
+from cpcore.triggers.inputs import LABELLED_ROLES, TIME_LIST_ROLES, Input
+from cpcore.triggers.labelling import nearest_within
 from cpcore.triggers.table import (
     COLUMNS,
     LABELS,
     OPTIONAL_COLUMNS,
+    SCORE_COLUMNS,
+    STRETCH_COLUMN,
     column_text,
     has_values,
+    loudness,
     numbers,
 )
 from cpcore.triggers.weights import has_weights
@@ -37,18 +42,18 @@ _MAIN = ("gps", *SCORE_COLUMNS)
 # The scores go before the names, as they tell most rows apart sooner.
 _STANDARD = tuple(dict.fromkeys((*_MAIN, *COLUMNS, *OPTIONAL_COLUMNS, STRETCH_COLUMN)))
 # Text files often keep six digits of a number, and the milliseconds of a time.
-SAME_RATIO, SAME_TIME_S = 1e-5, 1e-3
+_SAME_RATIO, _SAME_TIME_S = 1e-5, 1e-3
 # Independent backgrounds seem to share this many standard deviations once in 30,000 times.
 _BEYOND_CHANCE = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Distinct:
+class Deduplicated:
     """Tables without the rows that repeat another table's.
 
     files: what is left of each table. One that is a repeat as a whole has no entry.
     repeats: what was left out.
-    faults: overlaps that leaving rows out cannot mend, and which no result may rest on.
+    faults: overlaps that leaving rows out cannot fix, so that no result can be given.
     """
 
     files: dict[Input, Input]
@@ -56,14 +61,14 @@ class Distinct:
     faults: list[Finding]
 
 
-def without_repeats(files: Sequence[Input]) -> Distinct:
+def without_repeats(files: Sequence[Input]) -> Deduplicated:
     """Leave out each table, and each row with a GPS time, that another of its role has too.
 
-    Of two tables, the one with more rows is kept whole, and then the one that says more. Of two
+    Of two tables, the one with more rows is kept whole, and then the one with more columns. Of two
     copies of a rolling background only that one is kept, as no time says which rows are new.
     """
     if len({file.role for file in files}) == len(files):
-        return Distinct({file: file for file in files}, [], [])
+        return Deduplicated({file: file for file in files}, [], [])
     kept, repeats, faults = dict[Input, _Table](), list[Finding](), list[Finding]()
     copies = dict[str, list[str]]()
     for given in sorted(map(_Table, files), key=_Table.fullness, reverse=True):
@@ -87,7 +92,7 @@ def without_repeats(files: Sequence[Input]) -> Distinct:
         else:
             kept[given.file] = table
     repeats += [OverlappingBackgrounds(names, other) for other, names in copies.items()]
-    return Distinct({file: kept[file].file for file in files if file in kept}, repeats, faults)
+    return Deduplicated({file: kept[file].file for file in files if file in kept}, repeats, faults)
 
 
 class _Table:
@@ -141,10 +146,10 @@ class _Table:
 def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     """Return which rows of `table` are in `other`; None if none is, or chance may explain it."""
     (first, last), (start, end) = table.span, other.span
-    apart = first > end + SAME_TIME_S or last < start - SAME_TIME_S
+    apart = first > end + _SAME_TIME_S or last < start - _SAME_TIME_S
     if table.file.role != other.file.role or apart:
         return None
-    # Such rows stand for different amounts, and a calibration refuses the mixture.
+    # Rows with and without weights are not the same rows, and a calibration refuses the mixture.
     if table.file.role in LABELLED_ROLES and table.weighted != other.weighted:
         return None
     both = table.columns & other.columns
@@ -152,18 +157,18 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
         # A trigger is the same one whatever it weighs.
         both.discard("weight")
     # A user's columns change most from format to format, so they count only where times are absent.
-    own = [] if "gps" in both else sorted(both.difference(_STANDARD))
-    columns = [name for name in (*_STANDARD, *own) if name in both]
+    extra = [] if "gps" in both else sorted(both.difference(_STANDARD))
+    columns = [name for name in (*_STANDARD, *extra) if name in both]
     is_list = table.file.role in TIME_LIST_ROLES
     scored = both & ({"gps"} if is_list else set(SCORE_COLUMNS))
     if not (scored or (both and table.file.of_classifier and other.file.of_classifier)):
         return None
     if not _may_share(table, other, tuple(name for name in _MAIN if name in both)):
         return None
-    ours, theirs, alike = table.file.table, other.file.table, table.rows == other.rows
-    if alike and all(_nearly_equal(ours[name], theirs[name]) for name in columns):
+    ours, theirs, same_size = table.file.table, other.file.table, table.rows == other.rows
+    if same_size and all(_nearly_equal(ours[name], theirs[name]) for name in columns):
         return np.ones(table.rows, dtype=bool)
-    if not (alike or both & {"gps", "id"}):
+    if not (same_size or both & {"gps", "id"}):
         return None
     shared = _found_in(ours, theirs, columns)
     if shared.all():
@@ -184,8 +189,8 @@ def _share_slides(table: _Table, other: _Table) -> bool:
     each table say how often.
     """
     scores = tuple(name for name in SCORE_COLUMNS if name in table.columns & other.columns)
-    alike = table.file.role == other.file.role and table.bare_slides <= other.bare_slides
-    if not (alike and table.bare_slides and scores and min(table.rows, other.rows) > 1):
+    comparable = table.file.role == other.file.role and table.bare_slides <= other.bare_slides
+    if not (comparable and table.bare_slides and scores and min(table.rows, other.rows) > 1):
         return False
     ours, theirs = table.sorted_hashes(scores), other.sorted_hashes(scores)
     n, m, across = table.rows, other.rows, _equal_pairs(ours, theirs)
@@ -224,7 +229,7 @@ def _hashes(table: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.uint64]:
 
 
 def _close(one: ArrayLike, other: ArrayLike, column: object) -> bool:
-    ratio, gap = (0.0, SAME_TIME_S) if column == "gps" else (SAME_RATIO, 0.0)
+    ratio, gap = (0.0, _SAME_TIME_S) if column == "gps" else (_SAME_RATIO, 0.0)
     return np.allclose(one, other, ratio, gap, equal_nan=True)
 
 
@@ -246,8 +251,8 @@ def _found_in(ours: pd.DataFrame, theirs: pd.DataFrame, columns: Sequence[str]) 
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
         sides = np.split(pd.factorize(keys * len(distinct) + codes)[0], [len(rows[0])])
         in_both = [np.isin(sides[0], sides[1]), np.isin(sides[1], sides[0])]
-        rows = [own[stay] for own, stay in zip(rows, in_both, strict=True)]
-        keys = np.concatenate([own[stay] for own, stay in zip(sides, in_both, strict=True)])
+        rows = [side[stay] for side, stay in zip(rows, in_both, strict=True)]
+        keys = np.concatenate([side[stay] for side, stay in zip(sides, in_both, strict=True)])
     our_keys, their_keys = np.split(keys, [len(rows[0])])
     earlier = pd.Series(our_keys).groupby(our_keys).cumcount().to_numpy()
     found = np.zeros(len(ours), dtype=bool)
@@ -280,3 +285,20 @@ def _comparable(ours: pd.Series, theirs: pd.Series) -> list[pd.Series]:
         return [text.mask(text == "").astype(float) for text in texts]
     except ValueError:
         return [text.str.casefold() for text in texts]
+
+
+def repeated_candidates(candidates: EventList, known: EventList, score: str) -> Bools:
+    """Return the noise triggers that are candidates again, with the same time and score."""
+    repeats = np.zeros(len(known.event_of), bool)
+    gps, loud = numbers(candidates.triggers, "gps"), loudness(candidates.triggers, score)
+    times, theirs = numbers(known.triggers, "gps"), loudness(known.triggers, score)
+    for name in candidates.rows.keys() & known.rows.keys():
+        rows, pool = candidates.rows[name], known.rows[name]
+        rows = rows[np.argsort(gps[rows])][: np.count_nonzero(~np.isnan(gps[rows]))]
+        # Times in order are searched for several times sooner.
+        pool = pool[np.argsort(times[pool])]
+        near = nearest_within(times[pool], gps[rows], _SAME_TIME_S)
+        pool, near = pool[near >= 0], near[near >= 0]
+        repeats[pool] = np.isclose(theirs[pool], loud[rows[near]], _SAME_RATIO, 0)
+    repeats[known.labels[known.event_of] != NOISE] = False
+    return repeats

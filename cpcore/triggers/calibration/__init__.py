@@ -1,1 +1,1 @@
-"""Calibrate each pipeline apart, and give candidates their p-values and prediction sets."""
+"""Calibrate each pipeline separately, and give candidates their p-values and prediction sets."""

@@ -1,15 +1,114 @@
-"""Each pipeline's calibration, from its rows that have a label and the score."""
+"""The pools of a calibration: one for each pipeline or, if asked, for each group of its rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Ints
 from cpcore.conformal.calibration import Calibration
-from cpcore.triggers.calibration.groups import Grouping
+from cpcore.quoting import shorten
 from cpcore.triggers.reference import Reference
-from cpcore.triggers.scores import SCORES, calibrate_loudness, loudness
-from cpcore.triggers.table import label_columns, rows_by_pipeline
+from cpcore.triggers.table import (
+    SCORES,
+    are_missing,
+    calibrate_loudness,
+    column_text,
+    has_values,
+    label_codes,
+    loudness,
+    rows_by_pipeline,
+    text_column,
+)
 from cpcore.triggers.weights import row_weights, some_weights
+
+MOST_GROUPS = 20
+NO_VALUE = "missing"
+# A group must be known before the truth is, and must hold more than one row.
+_UNFIT = ("label", "source_class", "weight", "id")
+
+
+def splitting_columns(table: pd.DataFrame) -> list[str]:
+    """List the table's columns that a calibration can be split by."""
+    return [name for name in table.columns if name not in _UNFIT and has_values(table[name])]
+
+
+def parse_edges(text: str) -> tuple[float, ...]:
+    """Read rising bin edges from text such as "5, 20"."""
+    try:
+        edges = tuple(float(part) for part in text.replace(",", " ").split())
+    except ValueError:
+        edges = (np.nan,)
+    if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any() or len(edges) >= MOST_GROUPS:
+        raise ValueError(
+            f"The bin edges are “{shorten(text)}”; they must be up to {MOST_GROUPS - 1} rising "
+            "numbers, such as 5, 20."
+        )
+    return edges
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A split into a group for each value of `column` or, with `edges`, for each bin.
+
+    A bin includes its lower edge.
+    """
+
+    column: str
+    edges: tuple[float, ...] = ()
+
+    def names(self, table: pd.DataFrame, whose: str) -> pd.Series:
+        """Return the name of each row's group. `whose` names the rows in an error message."""
+        if self.column in _UNFIT:
+            raise ValueError(f"Calibration cannot be split by {self.column}.")
+        if self.column not in table:
+            raise ValueError(f"The {whose} have no column “{shorten(self.column)}” to split by.")
+        text = column_text(table[self.column]).str.strip()
+        codes, values = pd.factorize(text.mask(are_missing(text)))
+        numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(dtype=float)
+        if self.edges:
+            return text_column(
+                self._bins(values, numbers), self._bin_codes(values, codes)
+            ).set_axis(table.index)
+        if len(values) > MOST_GROUPS:
+            raise ValueError(self._too_many(len(values), numbers))
+        # One file's 1 is another's 1.0.
+        shown = [t if np.isnan(x) else f"{x:.15g}" for t, x in zip(values, numbers, strict=True)]
+        return text_column(shown, codes).fillna(NO_VALUE).set_axis(table.index)
+
+    def _bins(self, values: pd.Index, numbers: np.ndarray) -> list[str]:
+        """Return the bins' names. Refuse a column whose `values` are not all numbers."""
+        if (bad := np.isnan(numbers)).any():
+            raise ValueError(
+                f"Column “{shorten(self.column)}” holds “{shorten(values[bad][0])}”, which is not "
+                "a number, so it cannot be binned."
+            )
+        edges = [f"{edge:.15g}" for edge in self.edges]
+        inner = [f"{low} to {high}" for low, high in pairwise(edges)]
+        return [f"below {edges[0]}", *inner, f"from {edges[-1]}", NO_VALUE]
+
+    def _bin_codes(self, values: pd.Index, codes: np.ndarray) -> np.ndarray:
+        bins = np.searchsorted(self.edges, values.to_numpy(dtype=float), "right")
+        return np.asarray(np.append(bins, len(self.edges) + 1)[codes])
+
+    def _too_many(self, count: int, numbers: np.ndarray) -> str:
+        """Write the error message for a column that has too many values to split by."""
+        cause = (
+            f"Column “{shorten(self.column)}” has {count:,} values, and a calibration can be split "
+            f"into {MOST_GROUPS} groups at most."
+        )
+        if not np.isfinite(numbers).all():
+            return cause
+        low, high = np.quantile(numbers, [1 / 3, 2 / 3])
+        digits = next((n for n in range(2, 17) if f"{low:.{n}g}" != f"{high:.{n}g}"), 17)
+        return f"{cause} Give bin edges, such as {low:.{digits}g}, {high:.{digits}g}."
+
+
+def chosen_grouping(columns: Sequence[str], place: int, edges: str) -> Grouping | None:
+    """Return the grouping by the column at `place`, counted from 1; None if there is none."""
+    return Grouping(columns[place - 1], parse_edges(edges)) if 0 < place <= len(columns) else None
 
 
 class Pools:
@@ -33,7 +132,7 @@ class Pools:
         named = (table if grouping else table[["pipeline"]]).iloc[used]
         groups = rows_by_group(named, grouping, "calibration rows")
         self.rows = {name: used[rows] for name, rows in groups.items()}
-        self._labels, self._loud = label_columns(table), loudness(table, score)
+        self._labels, self._loud = label_codes(table), loudness(table, score)
         self._weights = row_weights(table)
         self._calibrations: dict[str, Calibration] = {}
 

@@ -1,4 +1,4 @@
-"""Calibrate each pipeline apart, and score candidates against their own pipeline."""
+"""Calibrate each pipeline separately, and give candidates their p-values and prediction sets."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,26 +11,43 @@ import pandas as pd
 from cpcore.conformal import confidence
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.confidence import not_noise_ceiling
 from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
-from cpcore.messages import AboutPipeline, Finding
+from cpcore.messages import AboutPipeline, Finding, nonzero
 from cpcore.messages.prediction import (
+    Calibrated,
     CalibratedByGroup,
     CandidateWeights,
     ColumnRenamed,
+    EarlyWarningRows,
+    MockRows,
+    NoNoiseRows,
+    NoSignalRows,
     ScoreUsed,
     UncalibratedPipelines,
+    UnlabelledRows,
+    UnscoredCandidates,
+    UnscoredRows,
 )
 from cpcore.quoting import MOST_PIPELINES_LISTED, some
 from cpcore.threads import each
-from cpcore.triggers.calibration.checks import count_rows, missing_label, summarise_pool
-from cpcore.triggers.calibration.groups import Grouping
-from cpcore.triggers.calibration.pools import Pools, rows_by_group
+from cpcore.triggers.calibration.pools import Grouping, Pools, rows_by_group
 from cpcore.triggers.calibration.score_choice import check_labelled
 from cpcore.triggers.calibration.unequal_cuts import common_cut
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.scores import loudness, score_loudness
-from cpcore.triggers.table import LABELS, renamings, words
-from cpcore.triggers.weights import has_weights, own_weights, weights_in
+from cpcore.triggers.table import (
+    EARLY_WARNING,
+    LABELS,
+    MOCK,
+    SCORES,
+    has_values,
+    is_kind,
+    loudness,
+    renamings,
+    score_loudness,
+    text_column,
+)
+from cpcore.triggers.weights import candidate_weights, has_weights, weights_in
 
 SET_COLUMN = "prediction_set"
 # By the code of `favoured_label`; a negative one counts from the end.
@@ -54,7 +71,7 @@ class Prediction:
     def table(self, alpha: float) -> pd.DataFrame:
         """Return the candidates in their order, with their p-values, sets and confidences."""
         table = self.columns.copy(deep=False)
-        sets = words(SET_NAMES, self._codes(alpha)).set_axis(table.index)
+        sets = text_column(SET_NAMES, self._codes(alpha)).set_axis(table.index)
         table.insert(list(table.columns).index("p_signal") + 1, SET_COLUMN, sets)
         return table
 
@@ -90,8 +107,8 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     cut = common_cut(data, score, grouping)
     pools = Pools(data.reference, score, cut.labelled, grouping)
     check_labelled(data)
-    notes = [*data.notes, ScoreUsed(score), *count_rows(candidates, labelled, score)]
-    weights, warnings = own_weights(candidates, data.reference.relative), list(cut.findings)
+    notes = [*data.notes, ScoreUsed(score), *_count_rows(candidates, labelled, score)]
+    weights, warnings = candidate_weights(candidates, data.reference.relative), list(cut.findings)
     if has_weights(candidates):
         notes.append(CandidateWeights(used=weights is not None))
     groups = rows_by_group(candidates, grouping, "candidates")
@@ -109,11 +126,11 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
             zip(calibration.pools, score_loudness(loud[rows]).T, strict=True)
         ):
             if pool.size:
-                own = weights_in(pool, weights, rows)
-                p[:, label][rows] = pool.p_values(scores, own, None)
-                floors[:, label][rows] = pool.floors(own)
-        about = summarise_pool(calibration, pools.table_of(name))
-        return calibration, about, missing_label(calibration)
+                new_weights = weights_in(pool, weights, rows)
+                p[:, label][rows] = pool.p_values(scores, new_weights, None)
+                floors[:, label][rows] = pool.floors(new_weights)
+        about = _summarise_pool(calibration, pools.table_of(name))
+        return calibration, about, _missing_label(calibration)
 
     names, calibrations = [name for name in groups if name in pools.rows], {}
     for name, ranked in zip(names, each(rank, names, len(candidates)), strict=True):
@@ -134,7 +151,7 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     columns = pd.concat([candidates.rename(columns=renamed), results], axis=1)
     if uncalibrated:
         warnings.insert(0, UncalibratedPipelines(list(uncalibrated), sum(uncalibrated.values())))
-    return Prediction(score, p, columns, calibrations, notes, [*warnings, *data.doubts])
+    return Prediction(score, p, columns, calibrations, notes, [*warnings, *data.warnings])
 
 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:
@@ -142,5 +159,34 @@ def _results(p: Floats, floors: Floats) -> pd.DataFrame:
     # NaN runs through every column that needs the missing p-value.
     results: dict[str, Any] = confidence.confidence_columns(p, floors)
     codes = np.where(np.isnan(results["confidence"]), -1, results["favoured"] % len(_FAVOURED))
-    results["favoured"] = words(_FAVOURED, codes)
+    results["favoured"] = text_column(_FAVOURED, codes)
     return pd.DataFrame(results, copy=False).rename(columns={"favoured": "confidence_label"})
+
+
+def _count_rows(candidates: pd.DataFrame, labelled: pd.DataFrame, score: str) -> list[Finding]:
+    """Count the rows that are left out, simulated or early warnings."""
+    column, unlabelled = SCORES[score][0], labelled["label"].isna()
+    return nonzero(
+        UnlabelledRows(int(unlabelled.sum())),
+        UnscoredRows(int((~unlabelled & labelled[column].isna()).sum()), column),
+        UnscoredCandidates(int(candidates[column].isna().sum()), column),
+        MockRows(int(is_kind(labelled, MOCK).sum())),
+        EarlyWarningRows(int(is_kind(labelled, EARLY_WARNING).sum())),
+    )
+
+
+def _summarise_pool(calibration: Calibration, pool: pd.DataFrame) -> Finding:
+    """Report one pipeline's calibration, and the limits of its not-noise confidence."""
+    ceiling, far_hz = None, None
+    if calibration.sizes[NOISE]:
+        ceiling = not_noise_ceiling(calibration.floors)
+        if has_values(fars := pool["far_hz"][pool["label"] == "noise"]):
+            far_hz = fars.max()
+    return Calibrated(calibration, ceiling, far_hz)
+
+
+def _missing_label(calibration: Calibration) -> list[Finding]:
+    """Say which results a calibration cannot give, if it lacks one of the two labels."""
+    if not calibration.sizes[SIGNAL]:
+        return [NoSignalRows()]
+    return [] if calibration.sizes[NOISE] else [NoNoiseRows()]

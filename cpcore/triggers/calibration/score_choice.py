@@ -1,17 +1,32 @@
-"""Which score an analysis uses: the one asked for, or else the first that its rows have."""
+"""Which score an analysis uses, and whether that score runs the right way."""
 
 import numpy as np
 import pandas as pd
 
-from cpcore.messages import Finding
-from cpcore.messages.refusals import ScoreMissing
-from cpcore.triggers.calibration.source_classes import has_true_classes
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.tail import Tail
+from cpcore.messages import AboutPipeline, Finding
+from cpcore.messages.refusals import ScoreMissing, SignalsQuieterThanNoise
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.inputs import has_classes_alone
-from cpcore.triggers.scores import SCORE_COLUMNS, SCORES, available_scores
-from cpcore.triggers.table import has_values, label_columns
+from cpcore.triggers.table import (
+    CUT_SCALES,
+    SCORE_COLUMNS,
+    SCORES,
+    available_scores,
+    has_classes_alone,
+    has_true_classes,
+    has_values,
+    label_codes,
+    loudness,
+    rows_by_pipeline,
+)
+from cpcore.triggers.weights import weights_or_ones
 
 AUTO = "auto"
+
+# Chance goes this many standard errors to one side once in a thousand times.
+RARE_ERRORS = 3.1
 
 
 def choose_score(data: TriggerData, asked: str) -> str:
@@ -45,7 +60,7 @@ def _shortfall(data: TriggerData, score: str) -> float:
             continue
         parts = [table["pipeline"]]
         if table is labelled:
-            used = (label_columns(table) >= 0) & parts[0].isin(data.table["pipeline"].unique())
+            used = (label_codes(table) >= 0) & parts[0].isin(data.table["pipeline"].unique())
             lacks, parts = lacks & used, [*parts, table["label"]]
         shortfall += np.maximum(lacks.groupby(parts).mean() - 0.5, 0).sum()
     return shortfall
@@ -105,3 +120,45 @@ def _tables(data: TriggerData) -> dict[str, pd.DataFrame]:
     if data.candidates is not None and len(data.candidates):
         tables["candidates"] = data.candidates
     return tables or {"triggers": data.table}
+
+
+# A score that runs the wrong way
+
+
+def quiet_pipelines(data: TriggerData, score: str) -> list[Finding]:
+    """Report each pipeline of `data.table` whose labelled signals are quieter than its noise."""
+    table, wanted = data.reference.table, set(data.table["pipeline"].unique())
+    found = list[Finding]()
+    scores, truth, counts = loudness(table, score), label_codes(table), weights_or_ones(table)
+    for name, rows in rows_by_pipeline(table).items():
+        loud, labels, weights = scores[rows], truth[rows], counts[rows]
+        if name not in wanted or not are_quiet(loud, labels, weights):
+            continue
+        # Noise that was cut on another column is loud in this one too, so cut the signals alike.
+        for scale in CUT_SCALES:
+            values = loudness(table, scale)[rows]
+            if not are_quiet(values, labels, weights):
+                loud[values < np.fmin.reduce(values[labels == NOISE])] = np.nan
+        if are_quiet(loud, labels, weights):
+            found.append(AboutPipeline(name, SignalsQuieterThanNoise()))
+    return found
+
+
+def are_quiet(loud: Floats, labels: Ints, weights: Floats) -> bool:
+    """Return whether more of the signals lie below the noise's median than chance allows.
+
+    Signals that only passed a looser cut than the noise are not quiet: above the faintest noise
+    row, most of those are in the noise's louder half.
+    """
+    noise, signal = ((labels == k) & ~np.isnan(loud) & (weights > 0) for k in (NOISE, SIGNAL))
+    if not (noise.any() and signal.any()):
+        return False
+    even = weights[noise].min() == weights[noise].max()
+    tail, signal_weights = Tail(loud[noise], None if even else weights[noise]), weights[signal]
+    low, shared = tail.above(loud[signal]) > tail.total / 2, loud[signal] >= tail.values[0]
+    if signal_weights[shared & ~low].sum() > signal_weights[shared & low].sum():
+        return False
+    variance = sum(((w / w.sum()) ** 2).sum() for w in (weights[noise], signal_weights)) / 4
+    return bool(
+        signal_weights[low].sum() / signal_weights.sum() > 0.5 + RARE_ERRORS * np.sqrt(variance)
+    )

@@ -1,7 +1,9 @@
-"""A cut, and what it keeps of a table of thresholds."""
+"""A cut, the events that it keeps, and the score thresholds that reproduce it."""
 
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context, Decimal
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,12 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.selection import noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.triggers.catalogue.methods import CERTAIN
-from cpcore.triggers.catalogue.shortest import shortest_threshold, threshold_text
-from cpcore.triggers.catalogue.thresholds import Thresholds
+from cpcore.quoting import MOST_PIPELINES_LISTED
+from cpcore.triggers.catalogue.event_lists import CERTAIN
+from cpcore.triggers.catalogue.event_scores import event_scores
+from cpcore.triggers.catalogue.thresholds import ThresholdTable
 from cpcore.triggers.noise import BY_LABELS, BY_NOISE_ROWS, significance
-from cpcore.triggers.scores import SCORES
-from cpcore.triggers.table import has_values, renamings
+from cpcore.triggers.table import SCORES, has_values, renamings
 from cpcore.units import YEAR_S, per_year
 
 PURITY = "purity"
@@ -24,12 +26,17 @@ DEFAULT_COUNT = 30
 # A FAR has been through changes of unit, so a tie with a threshold is only a near one.
 _FAR_ROUNDING = 1e-12
 
+# By score, the column of its threshold.
+_COLUMNS = {"far": "far_per_yr", "p_astro": "p_astro", "stat": "stat"}
+THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score": "≥", "mean_score": "≥"}
+_FEWEST_DIGITS = 3
+
 
 @dataclass(frozen=True)
 class Cut:
     """Keeps a FAR below `value` per year, a p_astro above it, or a statistic of at least it.
 
-    For the `kind` "purity", it keeps the catalogue of that purity. A statistic of None stands for
+    For the `kind` "purity", it keeps the catalogue of that purity. A statistic of None means
     a default, as no value suits every search.
     """
 
@@ -70,9 +77,9 @@ def threshold_values(score: str, loud: Floats) -> Floats:
     return -per_year(loud) if score == "far" else loud
 
 
-def cut_keeping(table: Thresholds, count: int) -> Cut:
+def cut_keeping(table: ThresholdTable, count: int) -> Cut:
     """Return the cut of fewest digits that keeps the `count` loudest, and those that tie."""
-    score, loud = table.score, table.falling
+    score, loud = table.score, table.sorted_loudness
     sign = -1 if score == "far" else 1
     if not (count := min(count, len(loud))):
         return Cut(score, sign * np.inf)
@@ -84,21 +91,21 @@ def cut_keeping(table: Thresholds, count: int) -> Cut:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class CutResult:
     """What a `cut` does. It picks the row number `size` of `table`, and keeps the events `kept`.
 
     `level` is the least loudness that it keeps. A fixed cut may also keep events whose noise the
     table cannot count.
     """
 
-    table: Thresholds
+    table: ThresholdTable
     cut: Cut
     level: float
     size: int
     kept: Bools
 
     @classmethod
-    def of(cls, table: Thresholds, cut: Cut) -> "Outcome":
+    def of(cls, table: ThresholdTable, cut: Cut) -> "CutResult":
         """Apply `cut` to `table`, which must be ranked by its score unless it is a purity."""
         if cut.value is None:
             return cls.of(table, cut_keeping(table, DEFAULT_COUNT))
@@ -135,8 +142,8 @@ class Outcome:
     def injected(self) -> bool:
         """Whether the list is of known signals. Its length was chosen, so it has no purity."""
         table, lists = self.table, self.table.lists
-        own = lists.known is table.events and not lists.trial
-        return own and bool((table.events.labels[table.listed] == SIGNAL).all())
+        is_labelled_table = lists.labelled is table.events and not lists.is_split
+        return is_labelled_table and bool((table.events.labels[table.is_candidate] == SIGNAL).all())
 
     @property
     def purity(self) -> float:
@@ -148,7 +155,7 @@ class Outcome:
         return float(np.clip(1 - noise / whole, 0, 1)) if whole else np.nan
 
     def measures(self, signals_per_day: float | None) -> dict[str, float]:
-        """Return what labels tell: the `efficiency`, the sample's `purity`, and that of the `sky`.
+        """Return the `efficiency`, the sample's `purity` and, as `sky`, that at the real rate.
 
         Each is NaN where it is not known. The purity is the candidates' own if they have labels.
         """
@@ -168,7 +175,7 @@ class Outcome:
     def every_row(self) -> pd.DataFrame:
         """Return all the candidates in their order, with `p_signal` and `picked`."""
         table = self.table
-        rows = self._rows(table.listed, in_file_order=True)
+        rows = self._rows(table.is_candidate, in_file_order=True)
         added: dict[str, object] = {"picked": self.kept[rows.index]}
         if "p_noise" in rows and table.calibration.sizes[SIGNAL]:
             added = {"p_signal": _by_event(table, table.p[:, SIGNAL])[rows.index], **added}
@@ -184,20 +191,24 @@ class Outcome:
         return rows
 
 
-def event_rows(table: Thresholds, events: Bools, in_file_order: bool = False) -> pd.DataFrame:
-    """Return each of `events`, by its number, as its loudest trigger, whole, and its results.
+def event_rows(table: ThresholdTable, events: Bools, in_file_order: bool = False) -> pd.DataFrame:
+    """Return a row for each of `events`, by its number: its loudest trigger and its results.
 
     With several pipelines, the best value of each other score has a column that says whose it is.
     """
-    lists, every, own = table.lists, table.events, np.flatnonzero(events)
+    lists, every, chosen = table.lists, table.events, np.flatnonzero(events)
     loudest = table.loudest_triggers
-    own = own[np.argsort(loudest[own] if in_file_order else -table.event_loud[own], kind="stable")]
+    chosen = chosen[
+        np.argsort(loudest[chosen] if in_file_order else -table.event_loud[chosen], kind="stable")
+    ]
     added: dict[str, object] = {}
     if len(every.rows) > 1:
-        added["seen_by"] = every.seen_by(own).array
+        added["seen_by"] = every.seen_by(chosen).array
         for score, (column, _) in SCORES.items():
             if score != lists.score and has_values(every.triggers[column]):
-                best = every.triggers[[column, "pipeline"]].iloc[every.loudest_triggers(score)[own]]
+                best = every.triggers[[column, "pipeline"]].iloc[
+                    every.loudest_triggers(score)[chosen]
+                ]
                 added[f"best_{column}"] = best[column].to_numpy()
                 added[f"best_{column}_by"] = best["pipeline"].where(best[column].notna()).array
     results = {table.score: table.loud} if table.model else {}
@@ -208,14 +219,87 @@ def event_rows(table: Thresholds, events: Bools, in_file_order: bool = False) ->
     # Only a list without events has no source and no refusal. Its header is a longer list's.
     if (table.noise or not table.refusals) and lists.source != BY_LABELS:
         results["expected_noise"] = table.expected
-    added |= {name: _by_event(table, values)[own] for name, values in results.items()}
+    added |= {name: _by_event(table, values)[chosen] for name, values in results.items()}
     if not table.refusals and (lists.time_s or not lists.source):
-        added |= significance(_by_event(table, table.expected)[own])
-    rows = every.triggers.iloc[loudest[own]].set_axis(own)
+        added |= significance(_by_event(table, table.expected)[chosen])
+    rows = every.triggers.iloc[loudest[chosen]].set_axis(chosen)
     return rows.rename(columns=renamings(rows, [*added, "kept"])).assign(**added)  # type: ignore[arg-type]
 
 
-def _by_event(table: Thresholds, by_row: Floats) -> Floats:
+def _by_event(table: ThresholdTable, by_row: Floats) -> Floats:
     values = np.full(table.events.count, np.nan)
     values[table.members] = by_row
     return values
+
+
+# Thresholds with no more digits than they need
+
+
+def cut_table(catalogue: ThresholdTable, size: int, far_unit_s: float = YEAR_S) -> pd.DataFrame:
+    """Return the thresholds of a catalogue of `size` events, with a row for each pipeline.
+
+    If pipelines are combined, the first row is for their events, and its `pipeline` is None.
+
+    listed: the pipeline's triggers, or the events, in the catalogue.
+    passing: those of the candidates that pass the row's thresholds. A pipeline's threshold is where
+        a trigger is picked on its own; fainter ones are listed if another pipeline saw their event.
+    far_per_yr (at most), p_astro, stat, meta_score, mean_score (at least): NaN unless a threshold
+        on that column keeps just those. `far_unit_s` gives the FARs per another time than a year.
+    """
+    score, members = catalogue.lists.score, catalogue.members
+    events = catalogue.events
+    rank = np.full(events.count, len(members))
+    rank[members] = np.arange(len(members))
+    rank, values = rank[events.event_of], {name: events.loudness(name) for name in SCORES}
+    picked, alone = rank < size, np.zeros(len(rank), dtype=bool)
+    alone[picked] = (
+        event_scores(events.select(picked).unmatched(), score, catalogue.model)
+        >= catalogue.loud[size - 1]
+    )
+    unscored = (catalogue.is_candidate & np.isnan(catalogue.event_loud))[events.event_of]
+    rows: list[dict[str, object]] = []
+    if len(events.rows) > 1 or catalogue.model:
+        kept = np.arange(len(members)) < size
+        if catalogue.model:
+            thresholds = {catalogue.model.column: shortest_threshold(catalogue.loud, kept)}
+        else:
+            thresholds = _thresholds({score: catalogue.loud}, kept, far_unit_s)
+        rows.append({"pipeline": None, "listed": size, "passing": size, **thresholds})
+    for name, triggers in islice(events.rows.items(), MOST_PIPELINES_LISTED):
+        triggers = triggers[(rank[triggers] < len(members)) | unscored[triggers]]
+        loud = values[score][triggers]
+        kept = loud >= np.fmin.reduce(loud[alone[triggers]], initial=np.nan)
+        louds = {other: column[triggers] for other, column in values.items()}
+        thresholds = _thresholds(louds, kept, far_unit_s)
+        counts = {"listed": int(picked[triggers].sum()), "passing": int(kept.sum())}
+        rows.append({"pipeline": name, **counts, **thresholds})
+    return pd.DataFrame(rows, columns=["pipeline", "listed", "passing", *THRESHOLDS])
+
+
+def threshold_text(value: float) -> str:
+    """Write a threshold with every digit that it has."""
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def _thresholds(louds: dict[str, Floats], kept: Bools, far_unit_s: float) -> dict[str, float]:
+    return {
+        _COLUMNS[score]: -shortest_threshold(per_year(loud) * (far_unit_s / YEAR_S), kept)
+        if score == "far"
+        else shortest_threshold(loud, kept)
+        for score, loud in louds.items()
+    }
+
+
+def shortest_threshold(values: Floats, kept: Bools) -> float:
+    """Return the shortest threshold that only the `kept` values pass; NaN if there is none."""
+    if not kept.any():
+        return np.nan
+    faintest, next_loudest = (
+        float(values[kept].min()),
+        np.fmax.reduce(values[~kept], initial=np.nan),
+    )
+    if np.isnan(faintest) or next_loudest >= faintest:
+        return np.nan
+    exact = Decimal(repr(faintest))
+    rounded = (float(Context(n, ROUND_FLOOR).plus(exact)) for n in range(_FEWEST_DIGITS, 17))
+    return next((value for value in rounded if not next_loudest >= value), faintest)

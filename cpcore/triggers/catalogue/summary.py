@@ -9,10 +9,15 @@ import numpy as np
 from cpcore.messages import SCORE_NAMES, Finding, paragraph, sentences
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.catalogue import verdicts
-from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
-from cpcore.triggers.catalogue.report import CutReport
-from cpcore.triggers.catalogue.shortest import THRESHOLDS, cut_table, threshold_text
-from cpcore.triggers.catalogue.spread import CONFIDENCE
+from cpcore.triggers.catalogue.cut import (
+    PURITY,
+    THRESHOLDS,
+    Cut,
+    CutResult,
+    cut_table,
+    threshold_text,
+)
+from cpcore.triggers.catalogue.report import CONFIDENCE, CutReport
 from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
 from cpcore.units import PER_YEAR, RATE_UNITS, in_words
 
@@ -25,12 +30,16 @@ _SIGNS = {"far": "<", "p_astro": ">"}
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """What is said of a cut, in the order in which it matters.
+class CutSummary:
+    """A cut's messages, the most important first.
 
-    result: what it keeps. warnings: the events that it cannot judge, or passes over. outlook: why
-    it is empty, or how far it carries over. basis: what its noise is counted by. real: what its
-    purity depends on, and what it finds at a real rate. notes: the rest of what it was made from.
+    result: what it keeps.
+    warnings: events that it cannot judge, or passes over.
+    promise: what its method guarantees.
+    outlook: why it is empty, or whether it would be as pure on other data.
+    basis: where its expected noise comes from.
+    real: what it finds at a real signal rate.
+    notes: how the list was made.
     """
 
     result: str
@@ -42,13 +51,13 @@ class Verdict:
     notes: list[str]
 
 
-def verdict(
-    outcome: Outcome, signals_per_day: float | None, unused: list[Finding], notes: list[str]
-) -> Verdict:
-    """Word all that is known of a cut's `outcome`, with `unused` settings and `notes`."""
-    return Verdict(
-        what_is_kept(outcome, signals_per_day),
-        sentences(verdicts.omissions(outcome)),
+def summarise_cut(
+    outcome: CutResult, signals_per_day: float | None, unused: list[Finding], notes: list[str]
+) -> CutSummary:
+    """Put a cut's `outcome` into words, with the `unused` settings and the `notes`."""
+    return CutSummary(
+        describe_cut(outcome, signals_per_day),
+        sentences(verdicts.event_warnings(outcome)),
         paragraph(verdicts.promise(outcome)),
         paragraph(verdicts.outlook(outcome)),
         paragraph(verdicts.basis(outcome.table) + unused),
@@ -85,21 +94,21 @@ def condition(cut: Cut, far_unit: str = PER_YEAR) -> str:
     return f"{SCORE_NAMES[cut.kind]} {_SIGNS.get(cut.kind, '≥')} {value}"
 
 
-def what_is_kept(
-    outcome: Outcome,
+def describe_cut(
+    outcome: CutResult,
     signals_per_day: float | None,
     far_unit: str = PER_YEAR,
     stress: Callable[[str], str] = str,
 ) -> str:
-    """Say what a cut keeps, with its noise and its purities. `stress` marks up the main numbers."""
+    """Say what a cut keeps, then its noise and purities. `stress` marks up the main numbers."""
     table, cut = outcome.table, outcome.cut
     noun = (
         "event"
         if len(table.events.rows) > 1 or table.events.sizes.max(initial=0) > 1
         else "trigger"
     )
-    noun = "known signal" if outcome.injected else f"test {noun}" if table.lists.trial else noun
-    counts = f"{stress(f'{outcome.count:,}')} of {counted(table.listed.sum(), noun)}"
+    noun = "known signal" if outcome.injected else f"test {noun}" if table.lists.is_split else noun
+    counts = f"{stress(f'{outcome.count:,}')} of {counted(table.is_candidate.sum(), noun)}"
     headline = f"{condition(cut, far_unit)} keeps {counts}."
     if cut.kind == PURITY:
         headline = f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity."
@@ -107,7 +116,7 @@ def what_is_kept(
     return " ".join([headline, *details])
 
 
-def _by_expected_noise(outcome: Outcome, stress: Callable[[str], str]) -> list[str]:
+def _by_expected_noise(outcome: CutResult, stress: Callable[[str], str]) -> list[str]:
     """Say how much of what a cut keeps is noise and, for a fixed cut, how pure that makes it."""
     if not (outcome.table.noise and outcome.size):
         return []
@@ -120,8 +129,8 @@ def _by_expected_noise(outcome: Outcome, stress: Callable[[str], str]) -> list[s
     return [f"{text}."]
 
 
-def _by_labels(outcome: Outcome, rate: float | None, stress: Callable[[str], str]) -> list[str]:
-    """Say what labels tell of a cut: its purity and efficiency, and its purity at a real `rate`."""
+def _by_labels(outcome: CutResult, rate: float | None, stress: Callable[[str], str]) -> list[str]:
+    """Give a cut's purity and efficiency by the labels, and its purity at a real `rate`."""
     table, measured, said = outcome.table, outcome.measures(rate), []
     truth, shown = table.truth(rate), {k: stress(f"{v:.1%}") for k, v in measured.items()}
     if not math.isnan(measured["purity"]):
@@ -140,7 +149,7 @@ def _by_labels(outcome: Outcome, rate: float | None, stress: Callable[[str], str
     return said
 
 
-def thresholds_in_words(outcome: Outcome) -> list[str]:
+def thresholds_in_words(outcome: CutResult) -> list[str]:
     """Give the threshold that keeps a purity's catalogue, and then each pipeline's own."""
     said = list[str]()
     if outcome.cut.kind != PURITY or not outcome.size:
@@ -163,7 +172,7 @@ def thresholds_in_words(outcome: Outcome) -> list[str]:
     return said
 
 
-def how_sure(report: CutReport, far_unit: str) -> str:
+def describe_intervals(report: CutReport, far_unit: str) -> str:
     """Give the intervals of a cut's count, and of the threshold for its purity."""
     level = f"{CONFIDENCE:.0%} interval"
     words = "Cannot tell how much the count would vary: its events lie in too few blocks of time."
@@ -179,7 +188,8 @@ def how_sure(report: CutReport, far_unit: str) -> str:
         named[end] if math.isinf(end) else amount(score, _rounded(score, end), far_unit)
         for end in sorted(ends, key=lambda end: (math.isinf(end), end))
     )
-    return f"{words} With {condition(cut)}, the cut on {SCORE_NAMES[score]} lies between {low} and {high}."
+    between = f"lies between {low} and {high}"
+    return f"{words} With {condition(cut)}, the cut on {SCORE_NAMES[score]} {between}."
 
 
 def _rounded(score: str, value: float) -> float:
@@ -201,6 +211,6 @@ def interval_notes(report: CutReport) -> list[str]:
         )
     if runs.untimed:
         said.append(f"Events without a GPS time are resampled as if independent: {runs.untimed:,}.")
-    if report.outcome.cut.kind == PURITY and not report.spread:
+    if report.outcome.cut.kind == PURITY and not report.bootstrap:
         said.append("The 95% certainty method already has a margin, so its cut has no interval.")
     return said

@@ -19,54 +19,64 @@ from cpcore.conformal.splits import FIT, TEST
 from cpcore.conformal.tail import Tail
 from cpcore.messages import Finding
 from cpcore.messages.refusals import TooManyFaintCandidates
-from cpcore.triggers.catalogue.alike import strictest_file
-from cpcore.triggers.catalogue.bursts import Bursts, find_bursts
-from cpcore.triggers.catalogue.conditions import failed_conditions, noise_is_separate
-from cpcore.triggers.catalogue.lists import EventLists
-from cpcore.triggers.catalogue.mean import MeanModel, mean_of
-from cpcore.triggers.catalogue.meta import Fitted, MetaModel, fit_on, fit_on_half
-from cpcore.triggers.catalogue.methods import CERTAIN, MEAN, META
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import single_precision
-from cpcore.triggers.halves import event_roles, share_of_run
+from cpcore.triggers.calibration.unequal_cuts import strictest_file_cut
+from cpcore.triggers.catalogue.event_lists import (
+    CERTAIN,
+    EventLists,
+    failed_conditions,
+    noise_is_separate,
+)
+from cpcore.triggers.catalogue.event_scores import (
+    MEAN,
+    META,
+    MetaFit,
+    MetaModel,
+    Model,
+    event_scores,
+    fit_on,
+    fit_on_half,
+    mean_of,
+)
+from cpcore.triggers.data import event_roles, share_of_run
+from cpcore.triggers.events import EventList, single_precision
 from cpcore.triggers.inputs import CANDIDATES
 from cpcore.triggers.noise import (
     BY_LABELS,
     BY_NOISE_ROWS,
     BY_P_ASTRO,
     BY_RATE,
+    Bursts,
     ExpectedNoise,
     by_fars,
     by_labels,
     by_p_astro,
     by_rate,
     by_share,
+    find_bursts,
 )
-from cpcore.triggers.scores import score_loudness
-from cpcore.triggers.truth import SamplePurity, Truth
+from cpcore.triggers.purity import PurityEfficiency, SamplePurity
+from cpcore.triggers.table import score_loudness
 
 # Dividing gives the floats nearest to 0.5, 0.505, ..., which are the purities that users type.
 PURITIES = np.arange(100, 200) / 200
 
-Model = MetaModel | MeanModel
-
 
 @dataclass(frozen=True, eq=False)
-class Thresholds:
-    """A row for each of the `members`, which stands for the list of it and all louder ones.
+class ThresholdTable:
+    """A row for each of the `members`, which describes the list of it and all louder events.
 
     model: what combines the pipelines' scores; None for the loudest trigger's.
-    listed: which events of `lists.candidates` are candidates.
-    calibrating: which events of `lists.known` are neither candidates nor used to fit `model`.
-    part: the share of the run that the candidates are from, which is 1 but for a trial.
+    is_candidate: which events of `lists.candidates` are candidates.
+    calibrating: which events of `lists.labelled` are neither candidates nor used to fit `model`.
+    run_share: the share of the run that the candidates are from, which is 1 without a split.
     """
 
     lists: EventLists
     model: Model | None
-    listed: Bools
+    is_candidate: Bools
     calibrating: Bools
-    part: float
-    _truths: dict[float | None, Truth | None] = field(default_factory=dict, init=False)
+    run_share: float
+    _truths: dict[float | None, PurityEfficiency | None] = field(default_factory=dict, init=False)
 
     @property
     def events(self) -> EventList:
@@ -82,11 +92,11 @@ class Thresholds:
     def event_loud(self) -> Floats:
         """The loudness of each event; NaN if it is not listed, or lacks the score."""
         return np.where(
-            self.listed, event_scores(self.events, self.lists.score, self.model), np.nan
+            self.is_candidate, event_scores(self.events, self.lists.score, self.model), np.nan
         )
 
     @cached_property
-    def falling(self) -> Floats:
+    def sorted_loudness(self) -> Floats:
         """The loudness of the listed events that have the score, the loudest first."""
         return -np.sort(-self.event_loud[~np.isnan(self.event_loud)])
 
@@ -97,11 +107,11 @@ class Thresholds:
 
     @cached_property
     def _judged_loud(self) -> Floats:
-        """As `event_loud`, but by the triggers alone whose noise can be counted."""
-        lists, events = self.lists, self.lists.alike[0]
+        """As `event_loud`, but using only the triggers whose noise can be counted."""
+        lists, events = self.lists, self.lists.comparable_candidates
         if events is self.events:
             return np.where(lists.counts_labels & (events.labels < 0), np.nan, self.event_loud)
-        return np.where(self.listed, event_scores(events, lists.score, self.model), np.nan)
+        return np.where(self.is_candidate, event_scores(events, lists.score, self.model), np.nan)
 
     @cached_property
     def members(self) -> Ints:
@@ -121,14 +131,14 @@ class Thresholds:
 
     @cached_property
     def counts(self) -> Floats:
-        """The length of each row's list. A member that stands for less than one adds only that."""
+        """The length of each row's list. A member with a weight below 1 adds only that."""
         weights = self.events.counts_of(self.members)
         return np.cumsum(np.ones(len(self.members)) if weights is None else weights.clip(max=1))
 
     @cached_property
     def noise_loud(self) -> Floats:
         """The loudness of each labelled event that noise is counted among; else NaN."""
-        return self._known_loud(self.lists.alike[1], self.calibrating)
+        return self._known_loud(self.lists.comparable_labelled, self.calibrating)
 
     @cached_property
     def counted_noise(self) -> ExpectedNoise | None:
@@ -142,37 +152,46 @@ class Thresholds:
             if lists.source == BY_P_ASTRO:
                 return by_p_astro(self.loud)
             return by_fars(sum((lists.far_times_s or {}).values()))
-        # In a trial, the listed noise has the weights that the calibrating noise has.
-        depth = self.part if lists.trial else 1 / (data.exposure.slides(lists.pipelines) or 1)
-        if lists.trial or isinstance(self.model, MetaModel):
+        # In a split, the test half's noise has the same weights as the calibrating half's.
+        depth = (
+            self.run_share if lists.is_split else 1 / (data.exposure.slides(lists.pipelines) or 1)
+        )
+        if lists.is_split or isinstance(self.model, MetaModel):
             depth /= share_of_run(data, self.calibrating) or 1
-        rows = by_rate(data.reference, lists.alike[1], self.noise_loud, depth)
+        rows = by_rate(data.reference, lists.comparable_labelled, self.noise_loud, depth)
         if lists.source == BY_RATE:
             return rows
-        # Rows that were left out to cut both sides alike still show how far each side goes.
-        if (known := lists.calibration) is not lists.alike[1]:
+        # Rows that were dropped to give both sides one cut still show how faint each side goes.
+        if (known := lists.calibration) is not lists.comparable_labelled:
             whole = by_rate(data.reference, known, self._known_loud(known, self.calibrating), depth)
             rows = replace(whole, rows=rows.rows)
-        # As in a p-value, a candidate is one more row among those that counts stand for.
-        rows = rows if lists.known.relative else replace(rows, unseen=1.0)
+        # As in a p-value, a candidate adds one row, whatever count the noise rows carry.
+        rows = rows if lists.labelled.relative else replace(rows, unseen=1.0)
         every = self.events.of_pipelines(lists.pipelines)
         in_triggers = not self.model and noise_is_separate(lists)
-        candidates = self._counted(lists.alike[0], in_triggers)
-        uncut = candidates if every is lists.alike[0] else self._counted(every, in_triggers)
+        candidates = self._counted(lists.comparable_candidates, in_triggers)
+        uncut = (
+            candidates
+            if every is lists.comparable_candidates
+            else self._counted(every, in_triggers)
+        )
         cut = uncut.values.min(initial=np.inf)
         if not self.model:
             sizes = [file["rows"] for file in data.inputs if file["role"] == CANDIDATES]
-            cut = max(cut, strictest_file(every, sizes, lists.score))
+            cut = max(cut, strictest_file_cut(every, sizes, lists.score))
         return by_share(rows, candidates, cut, lists.method)
 
     def _counted(self, events: EventList, in_triggers: bool) -> Tail:
         """Return the listed `events` or, beside noise that is counted `in_triggers`, theirs."""
         if in_triggers:
-            loud, own = events.loudness(self.lists.score), events.of
+            loud, event = events.loudness(self.lists.score), events.event_of
         else:
-            loud, own = event_scores(events, self.lists.score, self.model), np.arange(events.count)
-        counts = self.listed[own] & ~np.isnan(loud)
-        return Tail(loud[counts], events.counts_of(own[counts]))
+            loud, event = (
+                event_scores(events, self.lists.score, self.model),
+                np.arange(events.count),
+            )
+        counts = self.is_candidate[event] & ~np.isnan(loud)
+        return Tail(loud[counts], events.counts_of(event[counts]))
 
     @cached_property
     def refusals(self) -> list[Finding]:
@@ -201,7 +220,7 @@ class Thresholds:
         usable = not (self.lists.counts_labels or single_precision(gps))
         gps = np.where(usable & ~self.events.slides[self.members], gps, np.nan)
         unseen = self.noise.scale * self.noise.unseen if self.noise else 0
-        return find_bursts(gps, (self.lists.time_s or 0) * self.part, unseen)
+        return find_bursts(gps, (self.lists.time_s or 0) * self.run_share, unseen)
 
     @cached_property
     def q_values(self) -> Floats:
@@ -231,8 +250,8 @@ class Thresholds:
 
     @cached_property
     def certain_cuts(self) -> CertainCuts:
-        """The cuts of the high-certainty bound."""
-        labels = self.lists.alike[1].labels
+        """The cuts of the method "certain"."""
+        labels = self.lists.comparable_labelled.labels
         pool = (labels >= 0) & ~np.isnan(self.noise_loud)
         return CertainCuts(self.noise_loud[pool], labels[pool] == NOISE)
 
@@ -252,13 +271,15 @@ class Thresholds:
     def sample(self) -> SamplePurity | None:
         """The purity of the members by their labels; None unless they have them, noise and all."""
         lists = self.lists
-        noise_is_unlisted = lists.known is self.events and not (lists.trial or lists.counts_labels)
+        noise_is_unlisted = lists.labelled is self.events and not (
+            lists.is_split or lists.counts_labels
+        )
         if noise_is_unlisted or not len(self.members) or (self.labels < 0).any():
             return None
         return SamplePurity(self.loud, self.labels, self.events.weights_of(self.members))
 
-    def truth(self, signals_per_day: float | None) -> Truth | None:
-        """Return what the labelled events tell of any cut; None unless they have both labels."""
+    def truth(self, signals_per_day: float | None) -> PurityEfficiency | None:
+        """Return the labelled events' purity and efficiency; None unless they have both labels."""
         if signals_per_day not in self._truths:
             self._truths.clear()
             self._truths[signals_per_day] = self._truth(signals_per_day)
@@ -298,70 +319,64 @@ class Thresholds:
         loud = event_scores(events, self.lists.score, self.model, self.calibrating)
         return np.where(used, loud, np.nan)
 
-    def _truth(self, signals_per_day: float | None) -> Truth | None:
+    def _truth(self, signals_per_day: float | None) -> PurityEfficiency | None:
         lists, data = self.lists, self.lists.data
-        events, used, part = lists.known.of_pipelines(lists.pipelines), self.listed, self.part
+        events, used, part = (
+            lists.labelled.of_pipelines(lists.pipelines),
+            self.is_candidate,
+            self.run_share,
+        )
         if not data.has_calibration:
             if not (self.events.labels >= 0).any():
                 return None
             data = data.labelled_alone
             events = data.weighted_events(lists.pipelines)
-        if not lists.trial:
+        if not lists.is_split:
             used = self.calibrating if self.model else np.ones(events.count, dtype=bool)
             part = 1 if used.all() else share_of_run(data, used)
         loud = self._known_loud(events, used)
         if not all((events.labels[~np.isnan(loud)] == label).any() for label in (NOISE, SIGNAL)):
             return None
-        return Truth(data, events, loud, signals_per_day, part)
+        return PurityEfficiency(data, events, loud, signals_per_day, part)
 
 
-def event_scores(
-    events: EventList, score: str, model: Model | None, calibrating: Bools | None = None
-) -> Floats:
-    """Return each event's score under `model` or, without one, its best loudness.
-
-    For the labelled events, `calibrating` marks those that a mean was made from.
-    """
-    if isinstance(model, MeanModel):
-        return model.scores(events, calibrating)
-    return model.log_odds(events) if model else events.best(score)
-
-
-def fit_for(lists: EventLists, seed: int) -> Fitted:
+def fit_for(lists: EventLists, seed: int) -> MetaFit:
     """Fit a meta-pipeline on half of the labelled events that are not candidates."""
-    if lists.trial:
+    if lists.is_split:
         return fit_on(lists.data, lists.score, event_roles(lists.data, seed) == FIT)
     return fit_on_half(lists.data, lists.score, seed)
 
 
 def rank_events(
-    lists: EventLists, seed: int = 0, fitted: Fitted | None = None, mean: bool = False
-) -> Thresholds:
+    lists: EventLists, seed: int = 0, fitted: MetaFit | None = None, mean: bool = False
+) -> ThresholdTable:
     """Rank the candidates: by a `fitted` meta-pipeline, their `mean`, or their loudest trigger.
 
-    `seed` picks the halves of a trial.
+    `seed` picks the halves of a split.
     """
-    known, listed, part = lists.known, lists.listed, 1.0
+    known, listed, part = lists.labelled, lists.is_candidate, 1.0
     calibrating = ~listed if known is lists.candidates else np.ones(known.count, bool)
-    if lists.trial:
+    if lists.is_split:
         calibrating = event_roles(lists.data, seed) != TEST
         listed = listed & ~calibrating & (known.labels >= 0)
         part = share_of_run(lists.data, ~calibrating)
     if fitted:
         every = lists.data.reference_events
-        calibrating[every.of[fitted.rows[every.positions]]] = False
+        calibrating[every.event_of[fitted.rows[every.positions]]] = False
     model: Model | None = fitted.model if fitted else None
     if mean:
-        model = mean_of(lists.alike[1], lists.score, calibrating)
-    table = Thresholds(lists, model, listed, calibrating, part)
+        model = mean_of(lists.comparable_labelled, lists.score, calibrating)
+    table = ThresholdTable(lists, model, listed, calibrating, part)
     # More faint candidates than the times allow may be signals, or show that a time is wrong.
-    by_times = lists.asked == "auto" and lists.source == BY_RATE and not lists.trial
+    by_times = lists.requested_method == "auto" and lists.source == BY_RATE and not lists.is_split
     if by_times and any(isinstance(cause, TooManyFaintCandidates) for cause in table.refusals):
-        return rank_events(replace(lists, asked=BH, doubts_times=True), seed, fitted, mean)
+        return rank_events(
+            replace(lists, requested_method=BH, times_rejected=True), seed, fitted, mean
+        )
     return table
 
 
-def rank_split(lists: EventLists, seed: int, combine: str) -> Thresholds:
+def rank_split(lists: EventLists, seed: int, combine: str) -> ThresholdTable:
     """Rank the test half that `seed` picks, with the pipelines' scores joined as `combine` says."""
     fitted = fit_for(lists, seed) if combine == META else None
     return rank_events(lists, seed, fitted, mean=combine == MEAN)

@@ -1,4 +1,4 @@
-"""What is said of a cut: its promise, what it rests on, what it leaves out, and why it is empty."""
+"""Findings on a cut: its guarantee, its source of noise, what it omits, and why it is empty."""
 
 import math
 
@@ -60,16 +60,14 @@ from cpcore.messages.purity import (
     TunedOnSampleSignals,
 )
 from cpcore.messages.refusals import SignalsRarerInCandidates
-from cpcore.triggers.catalogue.cut import PURITY, Outcome, threshold_values
-from cpcore.triggers.catalogue.mean import MeanModel
-from cpcore.triggers.catalogue.meta import MetaModel
-from cpcore.triggers.catalogue.methods import CERTAIN
-from cpcore.triggers.catalogue.thresholds import Thresholds
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import event_names, matching_notes
-from cpcore.triggers.halves import split_notes
+from cpcore.triggers.catalogue.cut import PURITY, CutResult, threshold_values
+from cpcore.triggers.catalogue.event_lists import CERTAIN
+from cpcore.triggers.catalogue.event_scores import MeanModel, MetaModel
+from cpcore.triggers.catalogue.thresholds import ThresholdTable
+from cpcore.triggers.data import split_notes
+from cpcore.triggers.events import matching_notes
 from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
-from cpcore.triggers.truth import injections_per_day, purity_caveats, sky_lacks
+from cpcore.triggers.purity import injections_per_day, missing_for_real_purity, purity_caveats
 
 _PROMISES: dict[str, type[Promise]] = {
     BH: BenjaminiHochbergPromise,
@@ -81,14 +79,7 @@ _CERTAINTY, _CHANCE, _LIKE_SHARE = 0.95, 0.01, 0.85
 _MOST_NAMES = 5
 
 
-def names_of(events: EventList, which: Ints, most: int = _MOST_NAMES) -> list[str]:
-    """Name the first few of the events `which`."""
-    own = np.isin(events.of, which[:most])
-    numbers, of = np.unique(events.of[own], return_inverse=True)
-    return list(event_names(events.triggers[own], of, numbers)[numbers.searchsorted(which[:most])])
-
-
-def refusals(outcome: Outcome) -> list[Finding]:
+def refusals(outcome: CutResult) -> list[Finding]:
     """List why a cut at a purity has no result."""
     table = outcome.table
     if table.refusals or not (table.lists.method == CERTAIN and outcome.size and table.noise):
@@ -101,25 +92,25 @@ def refusals(outcome: Outcome) -> list[Finding]:
     return []
 
 
-def promise(outcome: Outcome) -> list[Finding]:
+def promise(outcome: CutResult) -> list[Finding]:
     """Report the promise of a purity's method; a fixed cut has none."""
     lists, cut = outcome.table.lists, outcome.cut
     if cut.kind != PURITY or not cut.value:
         return []
     kind = ReportedFarPromise if lists.source == BY_FARS else _PROMISES[lists.method]
-    found: list[Finding] = [kind(cut.value, automatic=lists.asked == "auto")]
+    found: list[Finding] = [kind(cut.value, automatic=lists.requested_method == "auto")]
     if lists.pipeline and len(lists.data.events.rows) > 1:
         found.append(PromiseForOnePipeline())
     return found
 
 
-def basis(table: Thresholds) -> list[Finding]:
-    """Report what the noise is counted by or, if it is not, why; and what the ranking assumes."""
+def basis(table: ThresholdTable) -> list[Finding]:
+    """Report where the expected noise comes from, or why it is unknown."""
     by_stat = len(table.events.rows) > 1 and table.score == "stat"
     return _counted_by(table) + ([StatisticsMayDiffer()] if by_stat else [])
 
 
-def _counted_by(table: Thresholds) -> list[Finding]:
+def _counted_by(table: ThresholdTable) -> list[Finding]:
     lists = table.lists
     if not table.noise:
         return [NoiseUnknown(cause) for cause in table.refusals[:1]]
@@ -129,14 +120,14 @@ def _counted_by(table: Thresholds) -> list[Finding]:
         return [NoiseFromLabels() if lists.counts_labels else NoiseFromPAstro()]
     rows = len(table.noise.rows.values) if table.noise.rows else 0
     if lists.source == BY_SHARE:
-        return [NoiseFromShare(table.score, rows, lists.doubts_times)]
-    if lists.trial:
+        return [NoiseFromShare(table.score, rows, lists.times_rejected)]
+    if lists.is_split:
         return [NoiseFromOtherHalf(table.score, rows)]
     times_s = {name: lists.data.exposure.observing_times_s[name] for name in lists.pipelines}
     return [NoiseFromBackground(table.score, rows, times_s)]
 
 
-def omissions(outcome: Outcome) -> list[Finding]:
+def event_warnings(outcome: CutResult) -> list[Finding]:
     """Report the events that the cut cannot judge, passes over, or takes for a burst."""
     table, lists, found = outcome.table, outcome.table.lists, list[NamedEvents]()
     events, by_purity = table.events, outcome.cut.kind == PURITY
@@ -146,7 +137,7 @@ def omissions(outcome: Outcome) -> list[Finding]:
     def count_and_names(which: Bools | Ints) -> tuple[int, list[str]]:
         chosen = np.arange(events.count)[which]
         chosen = chosen[np.argsort(-table.event_loud[chosen], kind="stable")]
-        return len(chosen), names_of(events, chosen) if len(chosen) else []
+        return len(chosen), events.names(chosen[:_MOST_NAMES]) if len(chosen) else []
 
     # A purity would have kept the burst, but for the allowance.
     size = table.size_without_bursts(outcome.cut.value or 0) if by_purity else outcome.size
@@ -175,33 +166,33 @@ def omissions(outcome: Outcome) -> list[Finding]:
         known, score = lists.calibration, lists.score
         noise = known.best(score)[table.calibrating & (known.labels == NOISE)]
         loud = events.best(score) > np.fmax.reduce(noise, initial=np.nan)
-        found.append(LoudButNotPicked(*count_and_names(loud & table.listed & ~outcome.kept)))
+        found.append(LoudButNotPicked(*count_and_names(loud & table.is_candidate & ~outcome.kept)))
     return [finding for finding in found if finding.count]
 
 
-def notes(table: Thresholds) -> list[Finding]:
-    """Report the rest of what a table was made from."""
+def notes(table: ThresholdTable) -> list[Finding]:
+    """Report how the table was made, and the rows that it leaves out."""
     lists, data, events = table.lists, table.lists.data, table.events
     fitted, found = isinstance(table.model, MetaModel), list(data.notes)
     if isinstance(table.model, MeanModel):
         found.append(MeanScoreUsed(of_fars=lists.score == "far"))
-    if lists.trial:
+    if lists.is_split:
         found.append(LabelledTableSplit(fits_meta_pipeline=fitted))
-    if lists.trial or fitted:
+    if lists.is_split or fitted:
         found += split_notes(data)
     if idle := [name for name in lists.pipelines if name not in events.rows]:
         found.append(PipelinesWithoutCandidates(idle))
     found += nonzero(
-        UnscoredEvents(int(np.isnan(table.event_loud[table.listed]).sum())),
-        TimeSlidesNotListed(int((events.slides & ~lists.listed).sum())),
-        MergedTriggers(int((events.sizes[table.listed] - 1).sum())),
+        UnscoredEvents(int(np.isnan(table.event_loud[table.is_candidate]).sum())),
+        TimeSlidesNotListed(int((events.slides & ~lists.is_candidate).sum())),
+        MergedTriggers(int((events.sizes[table.is_candidate] - 1).sum())),
         CandidatesInBackground(int(lists.repeats.sum())),
     )
     found += matching_notes(events.triggers)
     return found + data.left_out_notes(of_calibration_too=lists.source in BY_NOISE_ROWS)
 
 
-def at_real_rate(outcome: Outcome, signals_per_day: float | None) -> list[Finding]:
+def at_real_rate(outcome: CutResult, signals_per_day: float | None) -> list[Finding]:
     """Report what the sample's purity depends on, and the detections at a real signal rate."""
     table, lists = outcome.table, outcome.table.lists
     truth, at = table.truth(signals_per_day), np.array([outcome.level])
@@ -210,27 +201,29 @@ def at_real_rate(outcome: Outcome, signals_per_day: float | None) -> list[Findin
     if not (truth and truth.signals_per_day):
         if table.sample or truth:
             return purity_caveats(lists.data, lists.pipelines, signals_per_day)
-        return [RealPurityUnknown(sky_lacks(lists.data, lists.pipelines) or ["labels"])]
+        return [
+            RealPurityUnknown(missing_for_real_purity(lists.data, lists.pipelines) or ["labels"])
+        ]
     per_day = truth.detections_per_day(at)[0]
     sample = purity_caveats(lists.data, lists.pipelines, signals_per_day)[:1]
     return [RealDetections(truth.signals_per_day, per_day, lists.time_s), *sample]
 
 
-def outlook(outcome: Outcome) -> list[Finding]:
-    """Report why a purity's catalogue is empty, or else how far a cut carries over."""
+def outlook(outcome: CutResult) -> list[Finding]:
+    """Report why a purity's catalogue is empty, or else what its purity depends on."""
     table, lists = outcome.table, outcome.table.lists
     if outcome.cut.kind != PURITY:
-        return [WholeListKept()] if 0 < outcome.count == len(table.falling) else []
+        return [WholeListKept()] if 0 < outcome.count == len(table.sorted_loudness) else []
     if not outcome.size:
         return _why_empty(table, outcome.cut.value or 0)
-    if lists.candidates is lists.known and (rate := injections_per_day(lists.data)):
+    if lists.candidates is lists.labelled and (rate := injections_per_day(lists.data)):
         return [TunedOnInjections(rate)]
     if lists.data.reference.real_signals:
         return [TunedOnRealSignals()]
     return [TunedOnSampleSignals() if (table.labels == SIGNAL).any() else TunedOnCandidates()]
 
 
-def _why_empty(table: Thresholds, purity: float) -> list[Finding]:
+def _why_empty(table: ThresholdTable, purity: float) -> list[Finding]:
     """Find the cause of an empty catalogue, and the highest purity that picks anything."""
     if not (table.noise and np.isfinite(table.loud).any()) or np.isnan(table.expected).all():
         return [NoCandidates()]
@@ -258,7 +251,7 @@ def _why_empty(table: Thresholds, purity: float) -> list[Finding]:
     return [*causes, HighestPurity(0, size=0)]
 
 
-def _why_p_values_fail(table: Thresholds, share: float) -> Finding:
+def _why_p_values_fail(table: ThresholdTable, share: float) -> Finding:
     """Tell whether no p-value is small enough for want of noise rows, or because noise is loud."""
     noise, judged = table.noise, ~np.isnan(table.expected)
     assert noise
@@ -286,9 +279,9 @@ def _why_p_values_fail(table: Thresholds, share: float) -> Finding:
     return NoiseAsLoud(louder[0] * rows, rows, top, certain=not chance > 1 - _CERTAINTY)
 
 
-def _why_bound_fails(table: Thresholds, purity: float) -> Finding:
+def _why_bound_fails(table: ThresholdTable, purity: float) -> Finding:
     """Find why the high-certainty bound picks no candidate."""
-    first, labels = first_test_size(purity), table.lists.alike[1].labels
+    first, labels = first_test_size(purity), table.lists.comparable_labelled.labels
     known = np.where(labels >= 0, table.noise_loud, np.nan)
     if (rows := np.count_nonzero(~np.isnan(known))) < first:
         return TooFewRowsForCertainty(first, int(rows))

@@ -15,15 +15,18 @@ from cpcore.conformal.splits import TEST
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
 from cpcore.messages import Finding
-from cpcore.triggers.calibration.class_sets import class_weights, with_sets
-from cpcore.triggers.calibration.groups import Grouping
-from cpcore.triggers.calibration.source_classes import Classes, find_classes, require_classes
-from cpcore.triggers.comparison.labelled import labelled_events
-from cpcore.triggers.data import TriggerData
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.halves import event_roles, split_notes
-from cpcore.triggers.scores import loudness, score_loudness
-from cpcore.triggers.table import LABELS, label_columns
+from cpcore.triggers.calibration.classes import (
+    Classes,
+    class_weights,
+    find_classes,
+    require_classes,
+    with_sets,
+)
+from cpcore.triggers.calibration.pools import Grouping
+from cpcore.triggers.comparison.held_out import labelled_events
+from cpcore.triggers.data import TriggerData, event_roles, split_notes
+from cpcore.triggers.events import EventList
+from cpcore.triggers.table import LABELS, label_codes, loudness, score_loudness
 from cpcore.triggers.weights import some_weights
 
 _BY_SCORE = Classes(LABELS, ())
@@ -126,12 +129,12 @@ def calibrate_classes(
         rows,
         roles[usable] == TEST,
         groups,
-        lambda own: events.weights_of(usable[own]),
+        lambda part: events.weights_of(usable[part]),
         events.relative,
     )
     if classes := find_classes(rows):
         return split.by_probability(classes)
-    return split.result(_BY_SCORE, score_loudness(loudness(rows, score)), label_columns(rows))
+    return split.result(_BY_SCORE, score_loudness(loudness(rows, score)), label_codes(rows))
 
 
 def calibrate_classifier(
@@ -139,15 +142,17 @@ def calibrate_classifier(
 ) -> ClassResult:
     """Calibrate by class on half of a classifier's rows, and score the other half.
 
-    There is no loudest trigger to stand for an event, so each pipeline is calibrated apart.
+    Without a score an event has no loudest trigger, so each pipeline is calibrated separately.
     """
     reference, events = data.reference, labelled_events(data, pipeline)
-    rows, tests = events.triggers, event_roles(data, seed)[events.of] == TEST
+    rows, tests = events.triggers, event_roles(data, seed)[events.event_of] == TEST
     weights = some_weights(class_weights(reference), events.positions)
     groups = grouping.names(rows, "rows") if grouping else pd.Series("", rows.index)
     if rows["pipeline"].nunique() > 1:
         groups = rows["pipeline"] + (", " + groups if grouping else "")
-    split = _Split(rows, tests, groups, lambda own: some_weights(weights, own), reference.relative)
+    split = _Split(
+        rows, tests, groups, lambda part: some_weights(weights, part), reference.relative
+    )
     result = split.by_probability(require_classes(rows))
     return replace(result, notes=[*result.notes, *split_notes(data), *data.left_out_notes()])
 
@@ -163,7 +168,7 @@ class _Split:
     relative: bool
 
     def by_probability(self, classes: Classes) -> ClassResult:
-        """Return the `result` for the classes' probabilities, with what is to be said of them."""
+        """Return the `result` for the classes' probabilities, with notes and warnings."""
         scores, truth = classes.scores(self.rows), classes.truth(self.rows)
         classes.check_truth(scores, truth)
         return replace(
@@ -180,8 +185,8 @@ class _Split:
         codes, names = pd.factorize(self.groups.where(known), sort=True)
         p, calibrations = np.ones(scores.shape), {}
         for code, name in enumerate(names):
-            own = codes == code
-            pool = own & ~tests
+            in_group = codes == code
+            pool = in_group & ~tests
             calibrations[name] = calibrate(
                 scores[pool],
                 truth[pool],
@@ -189,6 +194,6 @@ class _Split:
                 weights=self.weights_of(pool),
                 relative_weights=self.relative,
             )
-            p[own & tests] = calibrations[name].p_values(scores[own & tests])
+            p[in_group & tests] = calibrations[name].p_values(scores[in_group & tests])
         kept = self.rows[tests], p[tests], truth[tests], codes[tests], self.weights_of(tests)
         return ClassResult(classes, calibrations, *kept, int((~known).sum()))

@@ -1,4 +1,4 @@
-"""Rules for picking a catalogue, judged on candidates whose truth is known."""
+"""Ways to pick a catalogue, compared on candidates whose labels are known."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,21 +6,39 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.selection import BH, RATE, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.tail import share
 from cpcore.conformal.tally import Tally
+from cpcore.evaluation.coverage import Evaluation
+from cpcore.messages import Finding
+from cpcore.messages.catalogue import FewSignalsToFit
 from cpcore.triggers.catalogue.cut import Cut
-from cpcore.triggers.catalogue.lists import EventLists
-from cpcore.triggers.catalogue.thresholds import Thresholds, rank_split
-from cpcore.triggers.event_list import EventList
+from cpcore.triggers.catalogue.event_lists import EventLists, split_lists
+from cpcore.triggers.catalogue.event_scores import MetaFit, OneLabelError, mean_of
+from cpcore.triggers.catalogue.thresholds import (
+    PURITIES,
+    ThresholdTable,
+    fit_for,
+    rank_events,
+    rank_split,
+)
+from cpcore.triggers.data import TriggerData
+from cpcore.triggers.events import EventList
 from cpcore.triggers.noise import BY_RATE
-from cpcore.triggers.truth import SamplePurity, Truth
+from cpcore.triggers.purity import PurityEfficiency, SamplePurity
 from cpcore.units import P_ASTRO_THRESHOLD
 
 _SPREAD = (0.05, 0.95)
 _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
+
+FALSE_EVENTS = (1, 5, 20)
+# With fewer signals than this for each of its weights, a logistic fit is mostly chance.
+_SIGNALS_FOR_A_WEIGHT = 5
+
+
+# Selection rules
 
 
 def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
@@ -32,7 +50,7 @@ def fixed_cuts(events: EventList, far_per_yr: float) -> dict[str, Bools]:
     }
 
 
-class Trial:
+class SplitResult:
     """The catalogues that each rule picks in one split of a labelled table.
 
     `fixed` and `asked` return an (A, 3) array by rule: the size, signals and purity of its
@@ -43,7 +61,7 @@ class Trial:
     which is there only if time is known.
     """
 
-    def __init__(self, tables: dict[str, Thresholds]) -> None:
+    def __init__(self, tables: dict[str, ThresholdTable]) -> None:
         self.tables, self.table = tables, tables["asked"]
         self._weights = self.table.events.weights_of(self.table.members)
         p, labels = self.table.p, self.table.labels
@@ -54,9 +72,9 @@ class Trial:
         """Measure the catalogues of the `fixed_cuts`, which depend on no purity, so A is 1."""
         labels, found = self.table.labels, {}
         for rule, passes in cuts.items():
-            own = passes[self.table.members]
-            purity = SamplePurity(own.astype(float), labels, self._weights).at(np.ones(1))[0]
-            found[rule] = np.array([[own.sum(), (labels[own] == SIGNAL).sum(), purity]])
+            kept = passes[self.table.members]
+            purity = SamplePurity(kept.astype(float), labels, self._weights).at(np.ones(1))[0]
+            found[rule] = np.array([[kept.sum(), (labels[kept] == SIGNAL).sum(), purity]])
         return found
 
     def asked(self, purities: Floats) -> dict[str, Floats]:
@@ -76,34 +94,38 @@ class Trial:
         picks = {rule: passes[members] for rule, passes in cuts.items()}
         picks["in_set"] = table.p[:, SIGNAL] > alpha
         picks["alone"] = picks["in_set"] & (table.p[:, NOISE] <= alpha)
-        picks |= {r: np.arange(len(members)) < own.size(purity) for r, own in self.tables.items()}
+        picks |= {
+            r: np.arange(len(members)) < ranked.size(purity) for r, ranked in self.tables.items()
+        }
         found = {}
         for rule, picked in picks.items():
-            loud = np.full(lists.known.count, np.nan)
+            loud = np.full(lists.labelled.count, np.nan)
             loud[members[picked]] = 1
-            truth = Truth(lists.data, lists.known, loud, rate, table.part)
+            truth = PurityEfficiency(lists.data, lists.labelled, loud, rate, table.run_share)
             found[rule] = float(truth.real_purity(np.ones(1))[0]) if picked.any() else np.nan
         return found
 
 
-def many_splits(lists: EventLists, first_seed: int, combine: str) -> list[Trial]:
-    """Make a `Trial` for each of many splits of a labelled table; fewer for a large table."""
-    splits = min(max(_EVENTS_IN_ALL // lists.known.count, _LEAST_SPLITS), _MOST_SPLITS)
-    conformal = replace(lists, asked=BH if lists.method == RATE else lists.method)
-    by_rate, trials = replace(lists, asked=RATE), []
+def many_splits(lists: EventLists, first_seed: int, combine: str) -> list[SplitResult]:
+    """Make a `SplitResult` for each of many splits of a labelled table; fewer for a large table."""
+    splits = min(max(_EVENTS_IN_ALL // lists.labelled.count, _LEAST_SPLITS), _MOST_SPLITS)
+    conformal = replace(lists, requested_method=BH if lists.method == RATE else lists.method)
+    by_rate, results = replace(lists, requested_method=RATE), []
     for seed in range(first_seed, first_seed + splits):
         table = rank_split(conformal, seed, combine)
         timed = {RATE: replace(table, lists=by_rate)} if by_rate.source == BY_RATE else {}
-        trials.append(Trial({"asked": table, **timed}))
-    return trials
+        results.append(SplitResult({"asked": table, **timed}))
+    return results
 
 
-def outcomes(trials: Sequence[Trial], cuts: Mapping[str, Bools], purity: float) -> pd.DataFrame:
+def outcomes(
+    results: Sequence[SplitResult], cuts: Mapping[str, Bools], purity: float
+) -> pd.DataFrame:
     """Return a row for each split and rule, with the sample's `purity`: NaN if it is empty."""
     rows = [
         (split, rule, *counts[0])
-        for split, trial in enumerate(trials)
-        for rule, counts in (trial.fixed(cuts) | trial.asked(np.array([purity]))).items()
+        for split, result in enumerate(results)
+        for rule, counts in (result.fixed(cuts) | result.asked(np.array([purity]))).items()
     ]
     return pd.DataFrame(rows, columns=["split", "rule", "size", "signals", "purity"])
 
@@ -128,10 +150,108 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def promise_curves(trials: Sequence[Trial], purities: Floats, rule: str) -> pd.DataFrame:
+def promise_curves(results: Sequence[SplitResult], purities: Floats, rule: str) -> pd.DataFrame:
     """Return a row a purity asked: each rule's mean purity, and how often `rule` is `empty`."""
-    found = [trial.asked(purities) for trial in trials]
+    found = [result.asked(purities) for result in results]
     counts = {name: np.array([split[name] for split in found]) for name in found[0]}
-    means = {name: np.nan_to_num(own[..., 2], nan=1).mean(axis=0) for name, own in counts.items()}
+    means = {
+        name: np.nan_to_num(picks[..., 2], nan=1).mean(axis=0) for name, picks in counts.items()
+    }
     empty = (counts[rule][..., 0] == 0).mean(axis=0)
     return pd.DataFrame({"purity": purities, **means, "empty": empty})
+
+
+# Event scores: the meta-pipeline, the mean, the loudest trigger, and each pipeline alone
+
+
+def event_score_catalogues(
+    data: TriggerData, score: str, method: str, seed: int
+) -> tuple[dict[str, ThresholdTable], MetaFit | None]:
+    """Return the test half's catalogues "meta", "mean", "best", "own_0"…, and the meta fit.
+
+    The first and the fit are left out where this split leaves nothing to fit.
+    """
+    lists = split_lists(data, score, method, None)
+    try:
+        fitted = fit_for(lists, seed)
+        found = {"meta": rank_events(lists, seed, fitted)}
+    except OneLabelError:
+        fitted, found = None, {}
+    found["mean"] = rank_events(lists, seed, mean=True)
+    found["best"] = rank_events(lists, seed)
+    for place, name in enumerate(data.events.rows):
+        found[f"own_{place}"] = rank_events(split_lists(data, score, method, name), seed)
+    return found, fitted
+
+
+def signals_above_false(events: EventList, members: Ints, loud: Floats) -> list[int]:
+    """Count the signals louder than the 1st, 5th and 20th noise event of `members`.
+
+    `loud` has the members' scores, the loudest first. Noise counts by its weight.
+    """
+    labels = events.labels[members]
+    noise = labels == NOISE
+    weights = events.counts_of(members[noise])
+    so_far = np.arange(1, noise.sum() + 1) if weights is None else weights.cumsum()
+    places = so_far.searchsorted(np.array(FALSE_EVENTS) * (1 - 1e-9))
+    # Where there is less noise than that, the cut is NaN, and no signal lies at or below it.
+    cuts = np.append(loud[noise], np.nan)[places]
+    return [int((~(loud[labels == SIGNAL] <= cut)).sum()) for cut in cuts]
+
+
+def signals_at_false_counts(data: TriggerData, score: str) -> pd.DataFrame:
+    """Return `signals_above_false` over all labelled events, for each score without a fit."""
+    events = data.weighted_events()
+    every = np.ones(events.count, dtype=bool)
+    scores = {"mean": (events, mean_of(events, score, every).scores(events))}
+    scores["best"] = events, events.best(score)
+    for place, name in enumerate(data.events.rows):
+        ranked = data.weighted_events([name])
+        scores[f"own_{place}"] = ranked, ranked.best(score)
+    found = {}
+    for name, (ranked, loud) in scores.items():
+        members = np.argsort(-loud)[: np.count_nonzero(~np.isnan(loud))]
+        found[name] = signals_above_false(ranked, members, loud[members])
+    return pd.DataFrame(found, index=list(FALSE_EVENTS)).T
+
+
+def signals_at_purity(catalogue: ThresholdTable, purities: Floats) -> Floats:
+    """Return, for each purity, the most signals above any cut that is at least that pure."""
+    loud, found = catalogue.loud, np.cumsum(catalogue.labels == SIGNAL)
+    # A cut cannot part candidates that tie.
+    ends = np.flatnonzero(np.append(loud[1:] != loud[:-1], True)[: len(loud)])
+    real = catalogue.sample.at(loud[ends]) if catalogue.sample else np.zeros(len(ends))
+    return np.array([found[ends][real >= purity].max(initial=0) for purity in purities], float)
+
+
+def event_score_curves(tables: dict[str, ThresholdTable]) -> pd.DataFrame:
+    """Return a row for each purity of the sample, with the signals that each score finds."""
+    found = {name: signals_at_purity(table, PURITIES) for name, table in tables.items()}
+    return pd.DataFrame({"purity": PURITIES, **found})
+
+
+def event_score_summary(
+    tables: dict[str, ThresholdTable], purity: float, signals_per_day: float | None
+) -> pd.DataFrame:
+    """Return each score's catalogue for `purity`, and the signals it finds `at_equal` purity."""
+    asked = np.array([purity])
+    rows = [
+        table.curve(asked, signals_per_day).assign(at_equal=signals_at_purity(table, asked))
+        for table in tables.values()
+    ]
+    return pd.concat(rows).set_axis(list(tables))
+
+
+def few_signals(meta: ThresholdTable) -> list[Finding]:
+    """Warn if too few signals fitted the meta-pipeline of a split table for its many weights."""
+    known = meta.lists.labelled
+    signals = int((~meta.is_candidate & ~meta.calibrating & (known.labels == SIGNAL)).sum())
+    if signals >= _SIGNALS_FOR_A_WEIGHT * (weights := 2 * len(known.rows)):
+        return []
+    return [FewSignalsToFit(signals, weights)]
+
+
+def evaluate_sets(catalogue: ThresholdTable) -> Evaluation:
+    """Measure the prediction sets of a catalogue's labelled candidates."""
+    weights = catalogue.events.weights_of(catalogue.members)
+    return Evaluation(catalogue.calibration, catalogue.p, catalogue.labels, weights)

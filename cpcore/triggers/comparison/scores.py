@@ -5,16 +5,18 @@ from functools import cached_property
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.objectives import Trial, measure, merit
+from cpcore.conformal.pool import threshold_of
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT
 from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
-from cpcore.triggers.comparison.blend import blend_scores, fit_blend, standardise
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.scores import SCORES, evidence, score_loudness
-from cpcore.triggers.table import numbers
+from cpcore.triggers.events import EventList
+from cpcore.triggers.table import SCORES, evidence, numbers, score_loudness
 
 BLEND = "blend"
 _MOST_FITTED = 20_000
+
+_TRIES = 150
 
 
 class ScoreColumns:
@@ -29,13 +31,13 @@ class ScoreColumns:
         labelled = labelled[np.argsort(roles[labelled], kind="stable")]
         values = {score: evidence(events.triggers, score) for score in SCORES}
         values["snr"] = numbers(events.triggers, "snr")
-        columns = {name: events.largest(own)[labelled] for name, own in values.items()}
+        columns = {name: events.largest(column)[labelled] for name, column in values.items()}
         self._labels, self._roles = events.labels[labelled], roles[labelled]
         check_roles(self._labels, self._roles)
         self._columns = {
-            name: own
-            for name, own in columns.items()
-            if all(np.isnan(own[self._labels == k]).mean() <= 0.5 for k in (NOISE, SIGNAL))
+            name: column
+            for name, column in columns.items()
+            if all(np.isnan(column[self._labels == k]).mean() <= 0.5 for k in (NOISE, SIGNAL))
         }
         if not self._columns:
             raise ValueError(
@@ -73,9 +75,62 @@ class ScoreColumns:
     @cached_property
     def _plain(self) -> dict[str, Contestant]:
         return {
-            name: self._contestant(score_loudness(np.where(np.isnan(own), -np.inf, own)))
-            for name, own in self._columns.items()
+            name: self._contestant(score_loudness(np.where(np.isnan(column), -np.inf, column)))
+            for name, column in self._columns.items()
         }
 
     def _contestant(self, scores: Floats) -> Contestant:
         return Contestant(scores, self._labels, self._roles, self._counts)
+
+
+# The blend: a weighted sum of columns
+
+
+def standardise(values: Floats, fitted: Ints) -> Floats:
+    """Clip `values` to the range of the `fitted` rows, and scale by their standard deviation.
+
+    A missing value counts as the lowest.
+    """
+    training = values[fitted]
+    if not len(finite := training[np.abs(training) < 1e100]):
+        return np.zeros(len(values))
+    low, spread = finite.min(), finite.std() or 1.0
+    return np.asarray(np.nan_to_num(values.clip(low, finite.max()) - low) / spread)
+
+
+def blend_scores(features: Floats, weights: Floats) -> Floats:
+    """Return (n, 2) scores from the weighted sum of k standardised columns, given as (k, n)."""
+    # A matrix product may round equal rows differently, which would break their tie.
+    loud = features[0] * weights[0]
+    for values, weight in zip(features[1:], weights[1:], strict=True):
+        loud += values * weight
+    return score_loudness(loud)
+
+
+def fit_blend(
+    features: Floats, labels: Ints, objective: str, alpha: float, counts: Floats | None = None
+) -> Floats:
+    """Find the columns' weights that do best on `objective`.
+
+    It is a simplex search, which starts from the best of the single columns and their plain sum.
+    """
+    from scipy import optimize
+
+    real = labels == SIGNAL
+
+    def loss(weights: Floats) -> float:
+        scores = blend_scores(features, weights)
+        if counts is not None:
+            return -merit(Trial(scores, labels, counts).at(alpha), objective)
+        pools = scores[:, NOISE][~real], scores[:, SIGNAL][real]
+        sets = scores <= [threshold_of(pool, alpha) for pool in pools]
+        return -merit(measure(sets, real), objective)
+
+    singles = np.eye(len(features))
+    start = min([*singles, singles.mean(axis=0)], key=loss)
+    # The objective moves in steps, so the first simplex has to be wide.
+    simplex = np.vstack([start, start + singles / 2])
+    found = optimize.minimize(
+        loss, start, method="Nelder-Mead", options={"initial_simplex": simplex, "maxfev": _TRIES}
+    ).x
+    return np.asarray(found / (np.abs(found).sum() or 1))

@@ -1,4 +1,4 @@
-"""The meta-pipeline: one score for an event, from what each pipeline saw of it or did not."""
+"""One score for an event from several pipelines: the loudest, the mean, or a meta-pipeline."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,13 +10,20 @@ import numpy as np
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.sets import NOISE
 from cpcore.conformal.splits import TEST
-from cpcore.triggers.data import TriggerData
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.halves import event_roles
-from cpcore.triggers.scores import SCORES, evidence
-from cpcore.triggers.table import has_values
+from cpcore.conformal.tail import Tail
+from cpcore.triggers.data import TriggerData, event_roles
+from cpcore.triggers.events import EventList
+from cpcore.triggers.table import SCORES, evidence, has_values, loudness
+from cpcore.triggers.weights import some_weights
+from cpcore.units import YEAR_S
 
-MOST_PIPELINES = 12
+BEST, META, MEAN = COMBINATIONS = ("best", "meta", "mean")
+# Sums of logarithms that are equal must tie, whatever the order of their terms.
+_DECIMALS = 11
+# In Hz. A FAR of 0 or infinity is held to these, so that the other pipelines still count.
+_FAR_LIMITS = (1e-300, 1e300)
+
+_MOST_PIPELINES = 12
 _MOST_EVENTS = 50_000
 # Evidence beyond this, such as that of a FAR of 0, is taken as infinite.
 _MOST_EVIDENCE = 1e100
@@ -26,6 +33,88 @@ ONE_LABEL = (
     "A meta-pipeline needs both signals and noise among the events that it is fitted on. The mean "
     "over pipelines needs only noise."
 )
+
+
+# The mean over pipelines, which fits nothing
+
+
+@dataclass(frozen=True, eq=False)
+class MeanModel:
+    """The mean over pipelines of -log10 of the FAR per year or, for another score, of the rank.
+
+    A trigger's rank is 1 plus the weight of its pipeline's `noise` that is at least as loud. A
+    pipeline that saw nothing counts at its `faintest`, and no trigger counts for less.
+    """
+
+    column: ClassVar[str] = "mean_score"
+
+    score: str
+    noise: Mapping[str, Tail]
+    faintest: Mapping[str, float]
+
+    def scores(self, events: EventList, calibrating: Bools | None = None) -> Floats:
+        """Return each event's mean, which is larger for a louder one; NaN without the score.
+
+        `calibrating` marks the events that the model was made from. Their noise is ranked among
+        the rest, as a candidate is: counting itself, it would look fainter than like candidates.
+        """
+        loud, gains = loudness(events.triggers, self.score), np.zeros(events.count)
+        itself = np.zeros(len(loud))
+        if calibrating is not None and self.score != "far":
+            itself = _noise_counts(events, calibrating).clip(max=1)
+        for name, faintest in self.faintest.items():
+            rows = events.rows_of(name)
+            rows = rows[~np.isnan(loud[rows])]
+            if self.score == "far":
+                values = _of_far(loud[rows])
+            else:
+                values = -np.log10(1 + self.noise[name].at_least(loud[rows]) - itself[rows])
+            gains[events.event_of[rows]] += (values - faintest).clip(min=0)
+        mean = (sum(self.faintest.values()) + gains) / (len(self.faintest) or 1)
+        return np.where(np.isnan(events.best(self.score)), np.nan, mean.round(_DECIMALS))
+
+
+def mean_fault(data: TriggerData) -> str:
+    """Return the error message if the mean cannot be calibrated on these data, else ""."""
+    if not data.has_calibration:
+        return (
+            "The mean over pipelines has no FAR of its own, so it must be calibrated on noise "
+            "triggers. Give them with --calibration or --background."
+        )
+    if (count := len(data.reference_events.rows)) < 2:
+        return f"A mean needs 2 pipelines or more, and the labelled triggers have {count}."
+    return ""
+
+
+def mean_of(events: EventList, score: str, calibrating: Bools) -> MeanModel:
+    """Take each pipeline's noise, and the faintest of it, from the `calibrating` `events`."""
+    loud, counts = loudness(events.triggers, score), _noise_counts(events, calibrating)
+    usable, noise, faintest = (counts > 0) & ~np.isnan(loud), {}, {}
+    for name, rows in events.rows.items():
+        rows = rows[usable[rows]]
+        if score == "far":
+            finite = loud[rows][np.isfinite(loud[rows])]
+            faintest[name] = float(_of_far(finite if len(finite) else np.array([-np.inf])).min())
+        else:
+            noise[name] = Tail(loud[rows], some_weights(counts, rows))
+            faintest[name] = float(-np.log10(1 + noise[name].total))
+    return MeanModel(score, noise, faintest)
+
+
+def _of_far(loud: Floats) -> Floats:
+    """Return -log10 of the FAR per year, given loudness by FAR."""
+    return np.asarray(-np.log10((-loud).clip(*_FAR_LIMITS)) - np.log10(YEAR_S))
+
+
+def _noise_counts(events: EventList, calibrating: Bools) -> Floats:
+    """Return each trigger's weight as calibrating noise, which is its event's; else 0."""
+    noise, counts = calibrating & (events.labels == NOISE), np.zeros(events.count)
+    weights = events.counts_of(noise)
+    counts[noise] = 1 if weights is None else weights
+    return counts[events.event_of]
+
+
+# The meta-pipeline, which is fitted on labelled events
 
 
 class OneLabelError(ValueError):
@@ -63,7 +152,7 @@ class MetaModel:
     def log_odds(self, events: EventList) -> Floats:
         """Return each event's log odds of being a signal, for ranking; NaN without the score.
 
-        The fit has seen no noise above `loudest_noise`, so it has no ground to doubt a louder
+        The fit has seen no noise above `loudest_noise`, so it has no reason to doubt a louder
         event that few pipelines saw. Those come above all that the terms can give, loudest first.
         """
         total = np.full(events.count, self.intercept)
@@ -102,7 +191,7 @@ class MetaModel:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class MetaFit:
     """A meta-pipeline's model, and which `rows` of the labelled table it was fitted on."""
 
     model: MetaModel
@@ -111,15 +200,15 @@ class Fitted:
 
 def meta_fault(data: TriggerData) -> str:
     """Return the error message if there are too few or many pipelines to combine, else ""."""
-    if 2 <= (count := len(data.reference_events.rows)) <= MOST_PIPELINES:
+    if 2 <= (count := len(data.reference_events.rows)) <= _MOST_PIPELINES:
         return ""
     return (
-        f"A meta-pipeline combines 2 to {MOST_PIPELINES} pipelines, and the labelled triggers have "
-        f"{count:,}."
+        f"A meta-pipeline combines 2 to {_MOST_PIPELINES} pipelines, and the labelled triggers "
+        f"have {count:,}."
     )
 
 
-def fit_on(data: TriggerData, score: str, fitting: Bools) -> Fitted:
+def fit_on(data: TriggerData, score: str, fitting: Bools) -> MetaFit:
     """Fit a meta-pipeline on the data's labelled events that `fitting` marks."""
     if fault := meta_fault(data):
         raise ValueError(fault)
@@ -127,11 +216,11 @@ def fit_on(data: TriggerData, score: str, fitting: Bools) -> Fitted:
     if not has_values(table["gps"]):
         raise ValueError("A meta-pipeline needs GPS times, to tell which triggers are one event.")
     rows = np.zeros(len(table), dtype=bool)
-    rows[events.positions] = fitting[events.of]
-    return Fitted(fit_meta(events, fitting, score), rows)
+    rows[events.positions] = fitting[events.event_of]
+    return MetaFit(fit_meta(events, fitting, score), rows)
 
 
-def fit_on_half(data: TriggerData, score: str, seed: int) -> Fitted:
+def fit_on_half(data: TriggerData, score: str, seed: int) -> MetaFit:
     """Fit a meta-pipeline on the labelled events outside the test half that `seed` picks."""
     return fit_on(data, score, event_roles(data, seed) != TEST)
 
@@ -144,12 +233,12 @@ def fit_meta(events: EventList, fitting: Bools, score: str) -> MetaModel:
     chosen = chosen[:: max(1, math.ceil(len(chosen) / _MOST_EVENTS))]
     if len(set(events.labels[chosen])) < 2:
         raise OneLabelError(ONE_LABEL)
-    own = events.keeping(np.isin(events.of, chosen))
-    values, ranges = evidence(own.triggers, score), {}
-    for name, rows in own.rows.items():
+    training = events.select(np.isin(events.event_of, chosen))
+    values, ranges = evidence(training.triggers, score), {}
+    for name, rows in training.rows.items():
         finite = values[rows][np.abs(values[rows]) < _MOST_EVIDENCE]
         ranges[name] = Term(float(finite.min()), float(finite.max())) if len(finite) else Term(0, 0)
-    pairs = (pair for _, *pair in _features(own, score, ranges))
+    pairs = (pair for _, *pair in _features(training, score, ranges))
     features = np.column_stack([column[chosen] for pair in pairs for column in pair])
     centre, spread = features.mean(axis=0), features.std(axis=0)
     spread[spread == 0] = 1
@@ -183,6 +272,23 @@ def _features(
     for name, term in terms.items():
         seen, excess = np.zeros((2, events.count))
         rows = events.rows_of(name)
-        seen[events.of[rows]] = 1
-        excess[events.of[rows]] = np.nan_to_num(values[rows].clip(term.low, term.high) - term.low)
+        seen[events.event_of[rows]] = 1
+        excess[events.event_of[rows]] = np.nan_to_num(
+            values[rows].clip(term.low, term.high) - term.low
+        )
         yield term, seen, excess
+
+
+Model = MetaModel | MeanModel
+
+
+def event_scores(
+    events: EventList, score: str, model: Model | None, calibrating: Bools | None = None
+) -> Floats:
+    """Return each event's score under `model` or, without one, its best loudness.
+
+    For the labelled events, `calibrating` marks those that a mean was made from.
+    """
+    if isinstance(model, MeanModel):
+        return model.scores(events, calibrating)
+    return model.log_odds(events) if model else events.best(score)

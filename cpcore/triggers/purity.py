@@ -1,4 +1,4 @@
-"""What labels tell of a cut: its efficiency, and its purity in the sample and at a real rate."""
+"""Efficiency and purity measured with labels: in the sample, and at a real signal rate."""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -19,11 +19,15 @@ from cpcore.messages.purity import (
     UnknownAboveAllNoise,
 )
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import EventList
 from cpcore.triggers.noise import by_rate
-from cpcore.units import DAY_S
+from cpcore.triggers.table import SCORES
+from cpcore.units import DAY_S, YEAR_S, invert
 
 _MOST_POINTS = 250
+
+_THRESHOLDS = 201
+_LARGEST_CUT = 1e150
 
 
 class SamplePurity:
@@ -31,8 +35,8 @@ class SamplePurity:
 
     def __init__(self, loud: Floats, labels: Ints, weights: Floats | None) -> None:
         self.signals, self.noise = (
-            Tail(loud[own], None if weights is None else weights[own])
-            for own in ((labels == label) & ~np.isnan(loud) for label in (SIGNAL, NOISE))
+            Tail(loud[rows], None if weights is None else weights[rows])
+            for rows in ((labels == label) & ~np.isnan(loud) for label in (SIGNAL, NOISE))
         )
 
     def at(self, levels: Floats) -> Floats:
@@ -41,7 +45,7 @@ class SamplePurity:
         return share(signals, signals + self.noise.at_least(levels))
 
 
-class Truth:
+class PurityEfficiency:
     """The efficiency and purities of any cut on some of the labelled `data`'s `events`.
 
     `loud` has each one's loudness, or NaN to leave it out, and those that are left in are a random
@@ -60,7 +64,7 @@ class Truth:
         self._data, self._events, self._loud, self._part = data, events, loud, part
         self.sample = SamplePurity(loud, events.labels, events.weights)
         self.counts_missed = bool(data.reference.injections)
-        known = events.rows and not sky_lacks(data, events.rows)
+        known = events.rows and not missing_for_real_purity(data, events.rows)
         self.signals_per_day = signals_per_day if known else None
         if self.signals_per_day:
             days = (_noise_time_s(data, events.rows) or 0) * part / DAY_S
@@ -99,7 +103,7 @@ class Truth:
 
     @cached_property
     def curve(self) -> pd.DataFrame:
-        """The `efficiency`, `purity` and real rate's purity, `sky`, from the loudest cut down."""
+        """The `efficiency`, the `purity` and, as `sky`, the purity at the real rate, by cut."""
         levels = np.unique(self.sample.signals.values)[::-1]
         if len(levels) > _MOST_POINTS:
             levels = levels[np.linspace(0, len(levels) - 1, _MOST_POINTS).round().astype(np.intp)]
@@ -127,7 +131,7 @@ class Truth:
         return Tail(loud[found], events.largest(injections.share[events.positions])[found]), 1.0
 
 
-def sky_lacks(data: TriggerData, pipelines: Collection[str] = ()) -> list[Need]:
+def missing_for_real_purity(data: TriggerData, pipelines: Collection[str] = ()) -> list[Need]:
     """List what is missing for a purity at a real signal rate, for `pipelines` or for any."""
     lacks = list[Need]()
     times = data.labelled_alone.exposure.noise_times_s
@@ -145,7 +149,7 @@ def purity_caveats(
     if data.reference.real_signals:
         return [SignalsAreReal()]
     sample = PurityOfSample(injections_per_day(data))
-    if lacks := sky_lacks(data, pipelines):
+    if lacks := missing_for_real_purity(data, pipelines):
         return [sample, RealPurityUnknown(lacks)]
     return [sample, UnknownAboveAllNoise() if signals_per_day else NoSignalRate()]
 
@@ -159,5 +163,68 @@ def injections_per_day(data: TriggerData) -> float | None:
 
 
 def _noise_time_s(data: TriggerData, pipelines: Collection[str]) -> float | None:
-    own = data.exposure.full_weight_time_s(pipelines)
-    return own or data.labelled_alone.exposure.full_weight_time_s(pipelines)
+    time_s = data.exposure.full_weight_time_s(pipelines)
+    return time_s or data.labelled_alone.exposure.full_weight_time_s(pipelines)
+
+
+# Purity against the threshold
+
+
+def purity_curve(
+    values: Floats,
+    labels: Ints,
+    score: str,
+    weights: Floats | None = None,
+    sky: PurityEfficiency | None = None,
+) -> pd.DataFrame:
+    """Return the purity of the triggers at least as loud as each threshold on `score`.
+
+    `values` is the score's column, and `labels` are the triggers' codes.
+
+    threshold: p_astro, the statistic, or the inverse FAR in years.
+    triggers: their number, or their weight.
+    actual: signals / triggers, the purity of this sample. NaN with no trigger, or no labels.
+    estimated: sum of p_astro / triggers. NaN unless the score is p_astro.
+    sky: the purity at a real signal rate, if `sky` is given.
+
+    If some rows have labels, only those count, so that both purities describe the same rows.
+    """
+    loud = SCORES[score][1] * values
+    labelled = bool((labels >= 0).any())
+    rows = np.flatnonzero(~np.isnan(loud) & ((labels >= 0) | (not labelled)))
+    # Each of the sums then finds them in order.
+    rows = rows[np.argsort(loud[rows])]
+    weight = np.ones(len(values)) if weights is None else weights
+    cuts = _thresholds_on(values[rows], score)
+
+    def total(amounts: Floats) -> Floats:
+        return Tail(loud[rows], amounts[rows]).at_least(SCORES[score][1] * cuts)
+
+    triggers = total(weight)
+    curve = pd.DataFrame(
+        {
+            "threshold": invert(cuts, YEAR_S) if score == "far" else cuts,
+            "triggers": triggers,
+            "actual": SamplePurity(loud, labels, weights).at(SCORES[score][1] * cuts),
+            "estimated": share(total(weight * values), triggers) if score == "p_astro" else np.nan,
+        }
+    )
+    if sky:
+        curve["sky"] = np.where(triggers > 0, sky.real_purity(SCORES[score][1] * cuts), np.nan)
+    return curve
+
+
+def _thresholds_on(values: Floats, score: str) -> Floats:
+    """Choose thresholds in the column's own unit, from the quietest trigger to the loudest."""
+    if score == "p_astro":
+        return np.arange(_THRESHOLDS) / (_THRESHOLDS - 1)
+    # Rows beyond these limits count at every threshold, or at none, but no axis can reach them.
+    lowest = 1 / _LARGEST_CUT if score == "far" else -_LARGEST_CUT
+    values = values[(lowest < values) & (values < _LARGEST_CUT)]
+    if not len(values):
+        return values
+    # Even steps draw the whole range; quantiles keep the detail where one outlier stretches it.
+    spaced = np.geomspace if score == "far" else np.linspace
+    even = spaced(values.min(), values.max(), _THRESHOLDS // 2).clip(values.min(), values.max())
+    cuts = np.union1d(even, np.quantile(values, np.linspace(0, 1, len(even)), method="lower"))
+    return cuts[::-1] if score == "far" else cuts
