@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import binom, norm
 
 import cpcore
+from cpcore.messages.catalogue import MostNoiseBelowCandidates
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
 
@@ -24,7 +25,7 @@ def test_the_reference_catalogues_come_out_exactly(run, sage_halves, purity):
     assert (len(picked), (picked["label"] == "signal").sum()) == REFERENCE[purity]
     result = run(f"catalogue c.csv --calibration k.csv --purity {purity}", c=tests, k=known)
     assert result.table["stat"].tolist() == picked["stat"].tolist()
-    assert ("would not cure: 21 of 5,047" in result.said) == (purity == 0.9)
+    assert ("21 of 5,047" in result.said) == ("would not help" in result.said) == (purity == 0.9)
 
 
 def as_events(triggers):
@@ -94,7 +95,7 @@ def test_a_list_of_loud_candidates_alone_needs_times_and_says_so(run):
     line = "catalogue c.csv --background b.csv --only B"
     own = run(f"{line} --all", c=SEEN, b=NOISE)
     assert own.table[["p_noise", "picked"]].to_numpy().tolist() == [[1 / 21, False]] * 2
-    assert "Only 0 of the 20 noise events pass the candidates' own cuts" in own.said
+    assert str(MostNoiseBelowCandidates(used=0, total=20)) in own.said
     whole = run(line, c=pd.concat([SEEN, pipeline_rows("B", [4000], [1e-4])])).table
     assert whole["q_value"].tolist() == pytest.approx([3 / 21 / 2] * 2)
 
@@ -137,7 +138,7 @@ def test_what_breaks_a_promise_in_the_challenge_is_refused(run):
     for options in ("", "--combine meta", "--method certain"):
         assert "Warning" not in run(f"{line} {options}", c=candidates, k=known).said
     rare = PipelineStudy(seed=1, injection_rate=12).table
-    assert "bound does not hold" in run(f"{line} --method certain", 2, c=rare).said
+    assert "Signals are rarer" in run(f"{line} --method certain", 2, c=rare).said
     noise = known["label"] == "noise"
     apart = known["gps"] + noise * 100 * known["pipeline"].map(ord)
     said = run(f"{line} --combine meta", 2, c=candidates, k=known.assign(gps=apart)).said

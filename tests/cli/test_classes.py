@@ -1,6 +1,7 @@
 """Sets over any classes, from the commands and from Python."""
 
 import io
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -11,6 +12,7 @@ import pandas as pd
 import pytest
 
 import cpcore
+from cpcore.messages.prediction import CandidatesWithoutProbability, ColumnRenamed, RowsWithoutClass
 from cpcore.studies import PipelineStudy
 from tests.classifier import GLITCHES, digit_tables, digits, glitches
 from tests.exact_csv import read_csv
@@ -174,13 +176,13 @@ def test_an_earlier_result_can_be_scored_again(run):
     first = run(PREDICT, known=KNOWN, new=NEW)
     again = run(PREDICT, new=first.out)
     assert results(again.table).equals(results(first.table))
-    assert "class_set is kept as input_class_set" in again.said
+    assert str(ColumnRenamed("class_set", "input_class_set")) in again.said
 
 
 def test_a_class_without_rows_stays_in_every_set(run):
     found = run(PREDICT, known=KNOWN.query("label != 'Blip'"), new=NEW)
     assert (found.table["p_value_Blip"] == 1).all()
-    assert "“Blip” stays in every set (its pool has 0 and needs 9)" in found.said
+    assert re.search("“Blip” stays in every set .*has 0 and needs 9", found.said)
     assert run(PREDICT, known=KNOWN[:40]).said.count("Too few calibration rows") == 1
 
 
@@ -197,8 +199,8 @@ def test_a_row_with_a_gap_is_counted_and_has_no_set(run):
     found = run(f"{PREDICT} --verbose", known=FEW + "A,,0.3\n,0.5,0.5\n", new=ONE + "NA,0.2\n")
     assert found.table["p_value_A"][0] == 3 / 4
     assert results(found.table).iloc[1].isna().all()
-    assert "for want of a true class or of a probability: 2." in found.said
-    assert "without a set of classes, for want of a probability: 1." in found.said
+    assert str(RowsWithoutClass(2)) in found.said
+    assert str(CandidatesWithoutProbability(1)) in found.said
 
 
 def test_only_the_same_rows_are_said_to_be_scored_against_themselves(run):
@@ -208,13 +210,15 @@ def test_only_the_same_rows_are_said_to_be_scored_against_themselves(run):
 
 def test_true_classes_that_are_the_classifier_s_own_picks_are_refused(run):
     picks = KNOWN.filter(like="p_").idxmax(axis=1).str[2:]
-    assert "own pick" in run(PREDICT, 2, known=KNOWN.assign(label=picks), new=NEW).said
-    assert "own pick" not in run(PREDICT, known=KNOWN).said
+    assert (
+        "classifier's prediction" in run(PREDICT, 2, known=KNOWN.assign(label=picks), new=NEW).said
+    )
+    assert "classifier's prediction" not in run(PREDICT, known=KNOWN).said
 
 
 def test_candidates_of_a_classifier_with_other_classes_are_refused(run):
     other = glitches(60, 2, [*(name[2:] for name in KNOWN.filter(like="p_")), "Other"])
-    assert "not scored alike" in run(PREDICT, 2, known=KNOWN, new=other).said
+    assert "add up to 1 in all" in run(PREDICT, 2, known=KNOWN, new=other).said
 
 
 def test_odd_names_stay_text_and_sets_stay_unambiguous(run):

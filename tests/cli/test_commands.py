@@ -8,6 +8,8 @@ import pytest
 
 import cpcore
 from cpcore.cli import main
+from cpcore.messages import AboutPipeline
+from cpcore.messages.prediction import NoSignalRows, UnscoredCandidates
 from cpcore.studies import PipelineStudy
 from tests.exact_csv import read_csv
 
@@ -74,10 +76,10 @@ def test_candidates_keep_their_place_and_their_own_pipeline(predict):
     assert table["input_confidence"].tolist() == ["mine", "x", "y", "z"]
     for part in (
         "“C” has no calibration",
-        "want of stat: 1",
+        str(UnscoredCandidates(1, "stat")),
         "needs 3",
         "at most 0.75",
-        "“B”: It has noise rows alone",
+        str(AboutPipeline("B", NoSignalRows())),
     ):
         assert part in notes
 

@@ -122,8 +122,8 @@ def test_a_background_s_rows_are_not_kept_beside_found_injections(run, times):
     assert rows["stat"].tolist() == [200, 95.5]
     assert "keeps 2 of 3 known signals" in said
     # Ten rows pass, and one more is allowed for. How many injections there are tells no purity.
-    assert ("where noise would give 0.11." in said) == bool(times)
-    assert "leaves it" not in said
+    assert ("from noise: 0.11." in said) == bool(times)
+    assert "so the list is" not in said
 
 
 # The statistic, the time shift and the GPS time. The loudest is a time slide, at an event's time.
@@ -178,7 +178,8 @@ def test_a_file_s_record_makes_it_again(run, kind):
     record = pyarrow.parquet.read_schema(out).metadata[b"record"] if kind == "parquet" else first
     record = record.decode()
     assert hashlib.sha256(Path("c.csv").read_bytes()).hexdigest() in record
-    assert "Picked 4 of 5 triggers for 80% purity, where noise would give 0.5." in record
+    assert "4 of 5 triggers for 80% purity" in record
+    assert "from noise: 0.5." in record
     out.unlink()
     command = next(line for line in record.splitlines() if "Command, in cpcore" in line)
     run(shlex.split(command.partition(": ")[2])[1:])

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cpcore.messages.inputs import RelabelledAsSignal
+from cpcore.messages.prediction import UnscoredRows
 from cpcore.triggers.labelling import nearest_within
 from tests.io.readers.files import hdf5
 
@@ -45,7 +47,7 @@ def test_a_known_event_overrides_a_noise_label_and_says_so(run):
     triggers = f"gps,stat,label\n{T},9,noise\n{T + 5},1,noise\n"
     result = run("convert t.csv --known-events k.csv", t=triggers, k=f"{T}\n")
     assert labels(result) == "sn"
-    assert "signal by their time: 1" in result.said
+    assert str(RelabelledAsSignal(1)) in result.said
 
 
 def test_background_and_found_files_equal_a_label_column(run):
@@ -121,7 +123,9 @@ def test_a_direction_that_only_the_calibration_has_is_refused(run, calibration):
 def test_a_score_that_most_rows_lack_is_used_only_if_asked_for(run):
     files = {"c": "far_hz,stat\n1,1\n", "l": "far_hz,stat,label\n1,1,1\n,1,0\n,2,0\n"}
     assert "Score: stat" in run("predict c.csv --calibration l.csv", **files).said
-    assert "for want of far_hz: 2" in run("predict c.csv --calibration l.csv --score far").said
+    assert (
+        str(UnscoredRows(2, "far_hz")) in run("predict c.csv --calibration l.csv --score far").said
+    )
 
 
 COARSE = "gps,stat\n1300000000,1\n1300000128,2\n1300000512,3\n"

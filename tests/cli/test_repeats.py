@@ -73,7 +73,7 @@ def test_a_background_given_twice_keeps_one_live_time(run):
     conflict = run(f"{line} --for a.csv --live-time 500")
     assert conflict.table["far_hz"].item() == pytest.approx(louder / 500)
     assert "b.csv is left out" in conflict.said
-    assert "Its own times and number of injections are not used" in conflict.said
+    assert "given for it are not used" in conflict.said
 
 
 @pytest.mark.parametrize(

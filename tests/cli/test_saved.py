@@ -9,6 +9,7 @@ import pytest
 
 from cpcore.io import saved
 from cpcore.io.readers.source import Source
+from cpcore.messages.refusals import SeparateNoise, UnknownLiveTimes
 from tests.cli import backgrounds
 
 SAVED = Path(__file__).parent / "saved"
@@ -147,12 +148,9 @@ def test_every_form_of_a_background_gives_one_catalogue(run, forms, name, line, 
 def test_time_slides_stay_time_slides_in_every_form(run, forms):
     """These are the rows of the shared run, in a file for each pipeline."""
     for flags in forms("each-pipeline"):
-        assert (
-            "may differ in depth, which is not known"
-            in run(["catalogue", "two.csv", *flags], 2).said
-        )
+        assert str(UnknownLiveTimes(["A", "B"])) in run(["catalogue", "two.csv", *flags], 2).said
         said = run(["catalogue", "two.csv", "--combine", "mean", *flags], 2).said
-        assert "needs the noise of one run" in said
+        assert str(SeparateNoise()) in said
 
 
 @pytest.mark.parametrize(

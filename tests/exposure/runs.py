@@ -1,15 +1,27 @@
 """Seeded runs whose truth is known, and the share of noise in their catalogues."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 import cpcore
+from cpcore.triggers.calibration.score_choice import choose_score
+from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult
+from cpcore.triggers.catalogue.event_lists import event_lists
+from cpcore.triggers.catalogue.thresholds import rank_split
+from cpcore.triggers.data import build_trigger_data
+from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, CANDIDATES, Input, carried_times
+from cpcore.triggers.labelling import INJECTION_WINDOW_S
+from cpcore.triggers.reference import build_reference
+from cpcore.triggers.table import trigger_table
+from cpcore.units import to_seconds_by_pipeline
 
 DAY_S, START = 86_400.0, 1.3e9
 DAYS, NOISE_A_DAY, ALLOWED = 100, 5, 0.1
+RUNS_BOTH_WAYS = 2
 
 
 def noise(rng, days=DAYS, slides=1, start=0, scale=1.0, a_day=NOISE_A_DAY):
@@ -43,11 +55,45 @@ def picked(candidates, **settings):
         return cpcore.catalogue(candidates, **settings)
 
 
+def analysed(candidates, calibration=(), background=(), **settings):
+    """Return the rows that `picked` does, without the time that reading and wording take."""
+
+    def inputs(role, given):
+        for number, frame in enumerate([given] if isinstance(given, pd.DataFrame) else given or ()):
+            table = trigger_table(frame)
+            if "label" in frame:
+                table["label"] = frame["label"].replace({0: "noise", 1: "signal"}).astype("str")
+            table.attrs["recorded_times_s"] = carried_times(table)
+            yield Input(role, f"{role} {number}", table)
+
+    labelled = [*inputs(CALIBRATION, calibration), *inputs(BACKGROUND, background)]
+    reference = build_reference(labelled, INJECTION_WINDOW_S, settings.get("weight_kind"))
+    data = build_trigger_data(
+        [*inputs(CANDIDATES, candidates)],
+        replace(reference, split_by_blocks=True),
+        to_seconds_by_pipeline(settings.get("observing_time_s"), "The observing time"),
+        labelled=labelled,
+    )
+    score = choose_score(data, settings.get("score", "auto"))
+    lists = event_lists(data, score, settings.get("method") or "auto", None, for_purity=True)
+    table = rank_split(lists, 0, settings.get("combine", "best"))
+    assert not table.refusals
+    kept = CutResult.of(table, Cut(PURITY, 1 - ALLOWED)).kept
+    return table.events.triggers.iloc[np.sort(table.loudest_triggers[kept])]
+
+
 def measure(make, runs):
-    """Return the mean false share with its standard error, and the mean number of signals."""
+    """Return the mean false share with its standard error, and the mean number of signals.
+
+    The first runs also go through `cpcore.catalogue`, whose defaults must pick the same events.
+    """
     shares, found = [], []
     for seed in range(runs):
-        table = picked(**make(np.random.default_rng(seed)))
+        asked = make(np.random.default_rng(seed))
+        table = analysed(**asked)
+        if seed < RUNS_BOTH_WAYS:
+            columns = ["gps", "stat", "real"]
+            np.testing.assert_array_equal(table[columns], picked(**asked)[columns])
         weights, real = table["weight"].fillna(1), table["real"] == 1
         shares.append(weights[~real].sum() / max(weights.sum(), 1))
         found.append(real.sum())

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import cpcore
+from cpcore.messages.refusals import EmptyBackground
 from tests.exact_csv import read_csv
 
 SAVED = Path(__file__).parents[1] / "cli" / "saved"
@@ -83,7 +84,7 @@ def test_a_background_without_rows_has_its_depth(run):
     result = run(f"catalogue c.csv --all {BOTH} {LIVE} {TIMES}", **FILES | {"shallow": "stat\n"})
     assert result.table["expected_noise"].iloc[-1] == pytest.approx(30 / 60)
     alone = "catalogue c.csv --all --background shallow.csv --live-time 60 --observing-time 3"
-    assert "its own cut is not known" in run(alone, 2).said
+    assert str(EmptyBackground()) in run(alone, 2).said
 
 
 def test_a_pipeline_without_a_candidate_still_has_its_noise(run):
@@ -116,7 +117,7 @@ def test_backgrounds_without_a_time_must_look_like_one_stretch(run, count, scale
     a, b = (pd.DataFrame({"stat": rng.exponential(*own)}) for own in ((1, 4000), (scale, count)))
     line = "predict c.csv --background a.csv --background b.csv --live-time 10"
     said = run(f"{line} --for a.csv --live-time 200", a=a, b=b, **FILES).said
-    assert ("cannot be of one stretch" in said) == bool(warning)
+    assert ("the same stretch" in said) == bool(warning)
     assert (warning or "") in said
 
 
@@ -197,8 +198,8 @@ def test_version_1_that_pooled_backgrounds_gives_its_p_values_and_no_purity(
     saved = SAVED / f"version-1-{name}.cpcal"
     result = run(["predict", "c.csv", "--calibration", saved], **FILES)
     assert result.table["p_noise"].tolist() == p_noise
-    assert f"{pooled} by rows" in result.said
-    assert f"{pooled} by rows" in run(["catalogue", "c.csv", "--calibration", saved], 2).said
+    assert pooled in result.said
+    assert pooled in run(["catalogue", "c.csv", "--calibration", saved], 2).said
 
 
 def test_version_1_of_one_background_has_no_such_warning(run):

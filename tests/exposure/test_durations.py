@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpcore.triggers.durations import as_typed, to_seconds, to_seconds_by_pipeline
+from cpcore.units import as_typed, to_seconds, to_seconds_by_pipeline
 
 DAY = 86_400
 

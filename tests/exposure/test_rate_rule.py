@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import cpcore
+from cpcore.messages.catalogue import ReportedFarPromise
 from cpcore.studies.tuning import TuneStudy
 from tests.exact_csv import read_csv
 
@@ -122,7 +123,10 @@ def search(signals, seed=0):
 @pytest.mark.parametrize("signals", [0, 300])
 def test_the_right_time_gives_the_promise(run, signals):
     said = run("catalogue c.csv --observing-time 100d", c=search(signals)).said
-    assert ("The rate rule gives at least 90%" in said, "Warning" in said) == (True, False)
+    assert (str(ReportedFarPromise(0.9, automatic=True)) in said, "Warning" in said) == (
+        True,
+        False,
+    )
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cpcore.messages.catalogue import PromiseForOnePipeline
 from tests.exposure.runs import DAY_S, DAYS, joined, noise, one_run, signals, timed
 
 
@@ -209,7 +210,7 @@ def test_a_few_stray_times_do_not_make_the_whole_run_a_burst(run):
 
 def test_one_pipeline_s_list_is_no_promise_for_a_union(run):
     flags, files = separate_backgrounds(np.random.default_rng(0))
-    assert "a union of pipelines" in run(f"catalogue c.csv {flags} --only A", **files).said
+    assert str(PromiseForOnePipeline()) in run(f"catalogue c.csv {flags} --only A", **files).said
 
 
 def test_a_column_of_decimation_factors_counts_in_any_format(run):

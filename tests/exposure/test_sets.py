@@ -6,11 +6,13 @@ import pytest
 from scipy import special, stats
 
 import cpcore
+from cpcore.messages.prediction import ScoreUsed, SetPromise
+from cpcore.quoting import some
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.meta import MetaModel, fit_meta
+from cpcore.triggers.catalogue.event_scores import MetaModel, fit_meta
 from cpcore.triggers.challenge import simulate_challenge
-from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import EventList
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import trigger_table
 
@@ -116,7 +118,7 @@ def test_a_louder_list_keeps_its_p_values():
     scored, noise = cpcore.predict(loud, known), known["far_hz"][known["label"] == "noise"]
     assert scored["p_noise"].tolist() == [(1 + (noise <= x).sum()) / 301 for x in loud["far_hz"]]
     assert not scored.attrs["warnings"]
-    assert sum("passed the same cuts" in note for note in scored.attrs["notes"]) == 1
+    assert scored.attrs["notes"].count(str(SetPromise())) == 1
 
 
 def test_the_command_names_the_candidates_without_a_set_and_evaluation_leaves_them_out(run):
@@ -124,13 +126,14 @@ def test_the_command_names_the_candidates_without_a_set_and_evaluation_leaves_th
     known, new = triggers(rng, 7), triggers(rng, id=[f"G{n}" for n in range(600)])
     faint = new[new["stat"] < known["stat"][:300].min()]
     said = run(PREDICT, c=new, k=known).said
-    assert f"no set: {len(faint)}, from “{faint['id'][faint['stat'].idxmax()]}”" in said
+    assert f"no set: {len(faint)}," in said
+    assert some(faint.nlargest(3, "stat")["id"]) in said
     files = [
         Input(r, r, trigger_table(t)) for r, t in (("calibration", known), ("candidates", new))
     ]
     study = PipelineStudy(files=files)
     assert study.results["unnamed"].evaluation.sizes.sum() == len(new) - len(faint)
-    assert f"no set: {len(faint)}" in study.doubts[0]
+    assert f"no set: {len(faint)}," in study.doubts[0]
 
 
 def test_candidates_below_the_cut_get_no_set_of_classes():
@@ -178,7 +181,7 @@ def test_the_default_score_is_one_that_the_rows_have(lacking):
     )
     known["far_hz"] = known["far_hz"].mask(known["label"] == lacking)
     scored = cpcore.predict(hidden(new), known)
-    assert "Score: stat." in scored.attrs["notes"]
+    assert str(ScoreUsed("stat")) in scored.attrs["notes"]
     assert scored["prediction_set"].notna().all()
 
 

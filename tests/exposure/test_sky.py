@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cpcore.messages.purity import TunedOnInjections
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
 
@@ -85,7 +86,7 @@ def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
     # The estimate rests on about 20 noise rows and 600 signals.
     assert now["sky"] == pytest.approx(mean["signal"] / mean.sum(), abs=0.12)
     assert now["detections_per_day"] == pytest.approx(mean["signal"] / 40, rel=0.15)
-    assert "tuned on 125 injections a day, and does not carry over" in study.verdict.outlook
+    assert study.verdict.outlook == str(TunedOnInjections(125))
 
 
 def test_at_the_challenge_s_own_rate_it_is_the_sample_s_with_one_more_noise_row():

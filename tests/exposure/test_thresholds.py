@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import cpcore
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.bursts import find_bursts
+from cpcore.triggers.noise import find_bursts
 from cpcore.triggers.table import trigger_table
 from tests.exposure.runs import DAY_S, START
 

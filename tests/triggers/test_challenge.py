@@ -2,12 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpcore.triggers.challenge import simulate_challenge
-from cpcore.triggers.challenge.sky import DURATION_S, draw_sky
-from cpcore.triggers.comparison.purity import purity_curve
+from cpcore.triggers.challenge import DURATION_S, draw_sky, simulate_challenge
 from cpcore.triggers.events import match_events
-from cpcore.triggers.scores import empirical_far
-from cpcore.triggers.table import label_columns, numbers
+from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.table import empirical_far, label_codes, numbers
 
 
 def pooled(seeds, **settings):
@@ -18,7 +16,7 @@ def pooled(seeds, **settings):
 def purity_gaps(table):
     """Actual minus estimated purity, by pipeline, at p_astro 0, 0.25, 0.5 and 0.75."""
     curves = [
-        purity_curve(numbers(rows, "p_astro"), label_columns(rows), "p_astro")
+        purity_curve(numbers(rows, "p_astro"), label_codes(rows), "p_astro")
         for _, rows in table.groupby("pipeline")
     ]
     return np.array([(c["actual"] - c["estimated"])[[0, 50, 100, 150]] for c in curves])

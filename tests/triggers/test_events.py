@@ -7,8 +7,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import match_events
+from cpcore.triggers.events import EventList, match_events
 from cpcore.triggers.table import trigger_table
 
 START = 1_300_000_001

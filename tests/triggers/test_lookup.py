@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpcore.triggers.lookup import find_event
+from cpcore.triggers.events import find_event
 from cpcore.triggers.table import trigger_table
 
 TRIGGERS = trigger_table(

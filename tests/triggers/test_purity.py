@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from cpcore.triggers.comparison.purity import purity_curve
-from cpcore.triggers.table import label_columns, numbers, trigger_table
+from cpcore.triggers.purity import purity_curve
+from cpcore.triggers.table import label_codes, numbers, trigger_table
 
 
 def curve_of(table, column, score):
-    return purity_curve(numbers(table, column), label_columns(table), score)
+    return purity_curve(numbers(table, column), label_codes(table), score)
 
 
 def test_purity_above_a_threshold_and_undefined_with_no_trigger():

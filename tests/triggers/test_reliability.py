@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cpcore.triggers.comparison.reliability import reliability
+from cpcore.messages.purity import PAstroCalibrated, PAstroUncertain
+from cpcore.triggers.comparison.pipelines import reliability
 
 
 def alone(p_astro, signal, weights=None):
@@ -71,7 +72,7 @@ def verdicts(rows, odds, runs):
 
 
 def test_the_verdict_goes_each_way_and_seldom_condemns_a_true_probability():
-    assert np.mean([v.reason == "p_astro_fits" for v in verdicts(2000, 1, 300)]) > 0.94
-    assert all(v.facts["under"] > 5 and not v.facts["over"] for v in verdicts(2000, 3, 10))
-    assert all(v.facts["over"] > 5 and not v.facts["under"] for v in verdicts(2000, 1 / 3, 10))
-    assert np.mean([v.reason == "p_astro_unclear" for v in verdicts(30, 1, 50)]) > 0.9
+    assert np.mean([isinstance(v, PAstroCalibrated) for v in verdicts(2000, 1, 300)]) > 0.94
+    assert all(v.too_low > 5 and not v.too_high for v in verdicts(2000, 3, 10))
+    assert all(v.too_high > 5 and not v.too_low for v in verdicts(2000, 1 / 3, 10))
+    assert np.mean([isinstance(v, PAstroUncertain) for v in verdicts(30, 1, 50)]) > 0.9
