@@ -15,7 +15,7 @@ from cpcore.studies.requests import set_up
 from cpcore.studies.triggers import File
 from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers import inputs
-from cpcore.triggers.durations import Duration, as_typed, to_seconds, to_seconds_by_pipeline
+from cpcore.units import Duration, as_typed, to_seconds, to_seconds_by_pipeline
 
 Tables = pd.DataFrame | Sequence[pd.DataFrame]
 Calibration = Tables | str | PathLike[str]

@@ -28,8 +28,8 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 
 
 def _run(options: Namespace) -> None:
+    from cpcore.messages.prediction import CalibratedByGroup
     from cpcore.studies.candidates import CandidateStudy
-    from cpcore.wording.calibration import describe_grouping
 
     if options.combine == "mean":
         raise ValueError(
@@ -46,5 +46,5 @@ def _run(options: Namespace) -> None:
     lines = [f"Saved {counted(labelled, 'labelled row')} to {options.output}{model}."]
     lines += warned([*study.data_doubts, *study.repeats])
     if grouping := study.grouping:
-        lines.append(describe_grouping(grouping.column, grouping.edges))
+        lines.append(str(CalibratedByGroup(grouping.column, grouping.edges)))
     report(options, [*lines, *read.lines, *study.data_notes], read.rest)

@@ -105,7 +105,7 @@ def add_corrections(parser: ArgumentParser) -> None:
 
 def as_flags(corrections: Mapping[str, Any]) -> list[str]:
     """Return the command-line arguments that apply an input's recorded `corrections`."""
-    from cpcore.triggers.durations import as_typed
+    from cpcore.units import as_typed
 
     flags = []
     for field, (flag, _, _) in _FLAGS.items():

@@ -19,7 +19,7 @@ from cpcore.quoting import refuse, shorten
 
 if TYPE_CHECKING:
     from cpcore.studies.tuning.cut import CutStudy
-    from cpcore.triggers.catalogue.cut import Outcome
+    from cpcore.triggers.catalogue.cut import CutResult
 
 _CUTS = "far:2 (below, per year), p_astro:0.5 (above), stat:8 (at least) or purity:0.9"
 
@@ -39,9 +39,9 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
     parser.set_defaults(run=_run)
 
 
-def apply_cut(study: "CutStudy", options: Namespace) -> "Outcome":
+def apply_cut(study: "CutStudy", options: Namespace) -> "CutResult":
     """Read the files, make the study's cut, and say what it keeps and rests on."""
-    from cpcore.wording.outcome import thresholds_in_words
+    from cpcore.triggers.catalogue.summary import thresholds_in_words
 
     if not (options.candidates or options.calibration or options.background or options.found):
         raise ValueError("Name the file of candidates.")
@@ -62,7 +62,7 @@ def _run(options: Namespace) -> None:
     from cpcore.studies.settings import apply_setting
     from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy
     from cpcore.triggers.catalogue.cut import Cut
-    from cpcore.triggers.far import PER_YEAR, RATE_UNITS
+    from cpcore.units import PER_YEAR, RATE_UNITS
 
     try:
         cut = Cut.parse(options.at)

@@ -6,15 +6,14 @@ from cpcore.cli.equivalent import command_line
 from cpcore.cli.output import warned
 from cpcore.quoting import counted
 from cpcore.studies.tuning.cut import CutStudy
-from cpcore.triggers.durations import as_typed
-from cpcore.triggers.far import PER_YEAR
-from cpcore.wording.outcome import how_sure, interval_notes, what_is_kept
+from cpcore.triggers.catalogue.summary import describe_cut, describe_intervals, interval_notes
+from cpcore.units import PER_YEAR, as_typed
 
 
 def cut_caption(study: CutStudy, far_unit: str) -> str:
     """Say what a catalogue holds, and whether it is simulated."""
     mark = "Simulated data. " if study.simulated else ""
-    return mark + what_is_kept(study.outcome, study.rate_used, far_unit)
+    return mark + describe_cut(study.outcome, study.rate_used, far_unit)
 
 
 def cut_command(study: CutStudy, output: str) -> str:
@@ -25,7 +24,11 @@ def cut_command(study: CutStudy, output: str) -> str:
 def cut_record(study: CutStudy, output: str) -> list[str]:
     """Return the lines that tell how to make the catalogue in the file `output` again."""
     said = study.verdict
-    lines = [cut_caption(study, PER_YEAR), how_sure(study.report, PER_YEAR), *warned(said.warnings)]
+    lines = [
+        cut_caption(study, PER_YEAR),
+        describe_intervals(study.report, PER_YEAR),
+        *warned(said.warnings),
+    ]
     lines += [*filter(None, [said.promise, said.basis]), *interval_notes(study.report)]
     for file in study.data.inputs:
         digest = f", SHA-256 {file['sha256']}" if file["sha256"] else ""

@@ -8,8 +8,8 @@ from cpcore.cli.paths import as_argument, command_paths, free_output, scoped_cor
 from cpcore.cli.shell import shell_line
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import as_text
-from cpcore.triggers.durations import EVERY_PIPELINE
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, WHOLE_TABLE, Input
+from cpcore.units import EVERY_PIPELINE
 
 _COMMON = ("score", "weight_kind", "injection_window_s")
 _OF_LISTS = ("method", "combine", "window_s", "split", "split_seed", "signal_rate")

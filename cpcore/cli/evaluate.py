@@ -25,11 +25,11 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 def _run(options: Namespace) -> None:
     import pandas as pd
 
+    from cpcore.messages import paragraph, sentences
     from cpcore.studies import PipelineStudy
     from cpcore.triggers.calibration.score_choice import check_labelled
-    from cpcore.triggers.halves import split_notes
-    from cpcore.triggers.truth import purity_caveats
-    from cpcore.wording.sentences import paragraph, sentences
+    from cpcore.triggers.data import split_notes
+    from cpcore.triggers.purity import purity_caveats
 
     study = PipelineStudy()
     read = apply_options(study, options)

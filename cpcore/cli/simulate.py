@@ -26,7 +26,7 @@ def add_to(add_parser: Callable[..., ArgumentParser]) -> None:
 def _run(options: Namespace) -> None:
     from cpcore.studies.settings import apply_setting
     from cpcore.studies.triggers import TriggerStudy
-    from cpcore.triggers.challenge.sky import DAYS
+    from cpcore.triggers.challenge import DAYS
 
     study = TriggerStudy()
     for name in ("seed", "injection_rate", "fault_size"):

@@ -16,6 +16,7 @@ from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.spreadsheet import guard
 from cpcore.triggers import inputs
 from cpcore.triggers.inputs import Input
+from cpcore.triggers.table import TIME_COLUMNS
 
 # What a file is read for in each role. Some formats hold a different table for each.
 PURPOSES = {
@@ -52,7 +53,7 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
     recorded = dict(frame.attrs)
     if len(frame) <= recorded.get("rows", -1) and recorded.get("wrote_times"):
         # These are one file's rows. Its `attrs` also have the stretches in which it has none.
-        frame = frame.drop(columns=list(inputs.TIME_COLUMNS), errors="ignore")
+        frame = frame.drop(columns=list(TIME_COLUMNS), errors="ignore")
     elif len(frame) > recorded.get("rows", len(frame)):
         times = [recorded.pop(key, None) for key in inputs.EXPOSURE if key != "injected"]
         if recorded.get("injected") or (any(times) and not inputs.carries_times(frame)):

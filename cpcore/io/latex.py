@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from cpcore.quoting import printable
-from cpcore.triggers.far import FarUnit
 from cpcore.triggers.table import UNNAMED, has_values
+from cpcore.units import FarUnit
 
 # `DataFrame.to_latex` needs the package booktabs, and leaves [ and * to break the start of a row,
 # and <, > and | to print as other signs.

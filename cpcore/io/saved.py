@@ -21,21 +21,26 @@ from cpcore.io.readers.source import Source
 from cpcore.io.saved_upgrades import STRETCH_NUMBER, upgrade
 from cpcore.io.spreadsheet import guard
 from cpcore.io.writers import parquet_bytes
-from cpcore.triggers.calibration.groups import Grouping, parse_edges
-from cpcore.triggers.calibration.source_classes import find_classes
-from cpcore.triggers.catalogue.meta import Fitted, MetaModel
-from cpcore.triggers.class_names import class_columns
+from cpcore.messages import sentences
+from cpcore.messages.inputs import SavedText
+from cpcore.triggers.calibration.classes import find_classes
+from cpcore.triggers.calibration.pools import Grouping, parse_edges
+from cpcore.triggers.catalogue.event_scores import MetaFit, MetaModel
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.durations import to_seconds
-from cpcore.triggers.finding import Finding
-from cpcore.triggers.injections import Injections
-from cpcore.triggers.marks import TIME_SLIDE
+from cpcore.triggers.exposure import NoiseTimes, Stretch
+from cpcore.triggers.labelling import Injections
 from cpcore.triggers.reference import Reference
-from cpcore.triggers.scores import SCORES
-from cpcore.triggers.stretches import NoiseTimes, Stretch
-from cpcore.triggers.table import COLUMNS, EVENT_NAME, OPTIONAL_COLUMNS, column_text
+from cpcore.triggers.table import (
+    COLUMNS,
+    EVENT_NAME,
+    OPTIONAL_COLUMNS,
+    SCORES,
+    TIME_SLIDE,
+    class_columns,
+    column_text,
+)
 from cpcore.triggers.weights import WEIGHT_KINDS
-from cpcore.wording.sentences import sentences
+from cpcore.units import to_seconds
 
 VERSION = 4
 SUFFIX = ".cpcal"
@@ -55,7 +60,7 @@ class Saved:
     alpha: float
     window_s: float | None
     grouping: Grouping | None
-    fitted: Fitted | None
+    fitted: MetaFit | None
     sha256: str
     path: str = ""
 
@@ -66,7 +71,7 @@ class Saved:
 
 
 def calibration_bytes(
-    data: TriggerData, score: str, alpha: float, grouping: Grouping | None, fitted: Fitted | None
+    data: TriggerData, score: str, alpha: float, grouping: Grouping | None, fitted: MetaFit | None
 ) -> bytes:
     """Return the bytes of a calibration file. Of a user's columns, it keeps those that it needs.
 
@@ -114,7 +119,7 @@ def calibration_bytes(
             "combinations": reference.combinations,
             "inputs": reference.inputs,
             "notes": sentences(reference.notes),
-            "doubts": sentences(reference.doubts),
+            "doubts": sentences(reference.warnings),
             **extras,
         }
     )
@@ -201,8 +206,8 @@ def _saved(source: Source, about: dict[str, Any], table: pd.DataFrame) -> Saved:
         settings["live_times_s"],
         injections,
         about["inputs"],
-        [Finding("saved_text", text=note) for note in about["notes"]],
-        [Finding("saved_text", text=str(doubt)) for doubt in about["doubts"]],
+        [SavedText(note) for note in about["notes"]],
+        [SavedText(str(doubt)) for doubt in about["doubts"]],
         settings["score"],
         stretches=stretches,
         combinations=[str(name) for name in about["combinations"]],
@@ -222,12 +227,12 @@ def _grouping(about: dict[str, Any], table: pd.DataFrame) -> Grouping | None:
     return Grouping(column, parse_edges(" ".join(map(str, about["split"]["edges"]))))
 
 
-def _fitted(about: dict[str, Any], table: pd.DataFrame) -> Fitted | None:
+def _fitted(about: dict[str, Any], table: pd.DataFrame) -> MetaFit | None:
     """Return the saved meta-pipeline, if any, and take its column out of `table`."""
     if "meta" not in about:
         return None
     model, rows = MetaModel.from_numbers(about["meta"]["model"]), table.pop(_FITTED)
-    return Fitted(model, (rows == 1).to_numpy())
+    return MetaFit(model, (rows == 1).to_numpy())
 
 
 def _checksum(text: bytes) -> str:

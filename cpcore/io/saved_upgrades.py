@@ -12,11 +12,9 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.sets import NOISE
-from cpcore.triggers.finding import Finding
+from cpcore.messages.inputs import OldPycbcTimes, PooledInOldFormat
 from cpcore.triggers.inputs import BACKGROUND, LABELLED_ROLES
-from cpcore.triggers.marks import with_time_slides
-from cpcore.triggers.table import label_columns, rows_by_pipeline
-from cpcore.wording.sentences import sentence
+from cpcore.triggers.table import label_codes, rows_by_pipeline, with_time_slides
 
 # The column that has each noise row's place among the saved stretches.
 STRETCH_NUMBER = "stretch_number"
@@ -27,7 +25,7 @@ def upgrade(
     about: dict[str, Any], name: str, table: pd.DataFrame
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """Convert the settings `about` and the rows of an earlier format to the current one."""
-    noise, stretch_of = label_columns(table) == NOISE, np.full(len(table), -1)
+    noise, stretch_of = label_codes(table) == NOISE, np.full(len(table), -1)
     stretches, slides, start = list[list[Any]](), np.zeros(len(table), bool), 0
     of_pycbc = list[pd.DataFrame]()
     for file in (f for role in LABELLED_ROLES for f in about["inputs"] if f["role"] == role):
@@ -50,7 +48,7 @@ def upgrade(
         about = about | {
             "settings": about["settings"] | {"score": "stat", "live_times_s": {}},
             "times": about["times"] | {"spans_s": {}, "observing_times_s": {}},
-            "notes": [sentence(Finding("old_times", file=name))],
+            "notes": [str(OldPycbcTimes(name))],
         }
     table = with_time_slides(table, slides | (noise & about["times"]["has_live_time"]))
     about = about | {"stretches": stretches, "combinations": []}
@@ -70,16 +68,13 @@ def _from_version_1(
         "observing_times_s": {},
         "has_live_time": bool(live_times_s),
     }
-    causes = {
-        "pooled_combinations": of_pycbc,
-        "pooled_files": pooled,
-        "pooled_pipelines": not equal,
-    }
-    doubts = [Finding("old_format", file=name, finding=Finding(c)) for c in causes if causes[c]]
+    doubts = [PooledInOldFormat(name, "combinations")] if of_pycbc else []
+    doubts += [PooledInOldFormat(name, "files")] if pooled else []
+    doubts += [] if equal else [PooledInOldFormat(name, "pipelines")]
     return about | {
         "settings": settings | {"window_s": about.get("meta", {}).get("window_s")},
         "times": times,
-        "doubts": [sentence(doubt) for doubt in doubts[:1]],
+        "doubts": [str(doubt) for doubt in doubts[:1]],
     }
 
 

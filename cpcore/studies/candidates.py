@@ -3,6 +3,8 @@
 import pandas as pd
 
 from cpcore.io.saved import Saved, calibration_bytes
+from cpcore.messages import Finding, paragraph, sentences
+from cpcore.messages.catalogue import GroupingUnused, ScoreUnused
 from cpcore.quoting import refuse
 from cpcore.studies.choices import CatalogueSettings
 from cpcore.studies.directions import check_direction
@@ -15,15 +17,19 @@ from cpcore.triggers.calibration.score_choice import (
     score_faults,
 )
 from cpcore.triggers.catalogue import verdicts
-from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
-from cpcore.triggers.catalogue.lists import EventLists, event_lists
-from cpcore.triggers.catalogue.mean import mean_fault
-from cpcore.triggers.catalogue.meta import Fitted, fit_on_half, meta_fault
-from cpcore.triggers.catalogue.methods import BEST, MEAN, META
-from cpcore.triggers.catalogue.thresholds import Thresholds, fit_for, rank_events
-from cpcore.triggers.finding import Finding
+from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult
+from cpcore.triggers.catalogue.event_lists import EventLists, event_lists
+from cpcore.triggers.catalogue.event_scores import (
+    BEST,
+    MEAN,
+    META,
+    MetaFit,
+    fit_on_half,
+    mean_fault,
+    meta_fault,
+)
+from cpcore.triggers.catalogue.thresholds import ThresholdTable, fit_for, rank_events
 from cpcore.triggers.table import has_noise, has_values
-from cpcore.wording.sentences import paragraph, sentences
 
 # The real rate, per day, at which the simulated challenge shows its purity unless told another.
 SIMULATED_RATE = 1.0
@@ -60,7 +66,7 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return self.combine_used != BEST
 
     @stage
-    def _saved_fit(self) -> Fitted | None:
+    def _saved_fit(self) -> MetaFit | None:
         """The saved meta-pipeline, unless its score is overridden."""
         fitted = self.saved.fitted if self.saved and self.combine_used == META else None
         return fitted if fitted and self.score in ("auto", fitted.model.score) else None
@@ -81,25 +87,25 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
         return event_lists(data, score, self.method, self.pipeline, for_purity=True)
 
     @stage
-    def fitted(self) -> Fitted | None:
+    def fitted(self) -> MetaFit | None:
         """The meta-pipeline in use. A trial fits anew, as a saved one has seen its test rows."""
         if self.combine_used != META:
             return None
         saved, lists = self._saved_fit, self.lists
-        if saved and not lists.trial and saved.model.score == lists.score:
+        if saved and not lists.is_split and saved.model.score == lists.score:
             return saved
         return fit_for(lists, self.split_seed)
 
     @stage
-    def thresholds(self) -> Thresholds:
+    def thresholds(self) -> ThresholdTable:
         """The table that a purity picks a row of, which does not depend on `purity`."""
-        seed = self.split_seed if self.lists.trial else 0
+        seed = self.split_seed if self.lists.is_split else 0
         return rank_events(self.lists, seed, self.fitted, mean=self.combine_used == MEAN)
 
     @stage
-    def catalogue(self) -> Outcome:
+    def catalogue(self) -> CutResult:
         """What `purity` picks. It is refused where a condition of the promise is seen to fail."""
-        outcome = Outcome.of(self.thresholds, Cut(PURITY, self.purity))
+        outcome = CutResult.of(self.thresholds, Cut(PURITY, self.purity))
         refuse(sentences(verdicts.refusals(outcome)))
         return outcome
 
@@ -111,10 +117,8 @@ class CandidateStudy(PredictionStudy, CatalogueSettings):
     @stage
     def unused_settings(self) -> list[Finding]:
         """The settings that play no part in the catalogue."""
-        found = [Finding("split_unused")] if self.grouping else []
-        return found + (
-            [] if self.score in ("auto", self.lists.score) else [Finding("score_unused")]
-        )
+        found: list[Finding] = [GroupingUnused()] if self.grouping else []
+        return found + ([] if self.score in ("auto", self.lists.score) else [ScoreUnused()])
 
     @stage
     def catalogue_faults(self) -> list[str]:

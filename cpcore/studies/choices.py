@@ -7,14 +7,15 @@ import param
 
 from cpcore.conformal.objectives import OBJECTIVES
 from cpcore.studies.study import LARGEST_SEED, Study
-from cpcore.triggers.calibration.groups import parse_edges
-from cpcore.triggers.catalogue.methods import COMBINATIONS, METHODS
-from cpcore.triggers.durations import FORMAT_BY_PIPELINE, to_seconds_by_pipeline
+from cpcore.triggers.calibration.pools import parse_edges
+from cpcore.triggers.catalogue.event_lists import METHODS
+from cpcore.triggers.catalogue.event_scores import COMBINATIONS
+from cpcore.triggers.data import SPLITS
 from cpcore.triggers.events import WINDOW_S
-from cpcore.triggers.halves import SPLITS
 from cpcore.triggers.labelling import INJECTION_WINDOW_S
-from cpcore.triggers.scores import SCORES
+from cpcore.triggers.table import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
+from cpcore.units import FORMAT_BY_PIPELINE, to_seconds_by_pipeline
 
 
 def checked_text(check: Callable[[str], object], doc: str) -> Any:

@@ -11,11 +11,20 @@ from cpcore.conformal.arrays import Ints
 from cpcore.conformal.sets import SIGNAL
 from cpcore.studies.held_out import HeldOutStudy
 from cpcore.studies.stage import stage
-from cpcore.triggers.comparison import agreement, reports
-from cpcore.triggers.comparison.agreement import Differences, Pair, Spread
-from cpcore.triggers.comparison.confidences import Confidences, confidences_of
-from cpcore.triggers.comparison.reconciliation import Reconciliation, reconcile
-from cpcore.triggers.comparison.sightings import Sighting, sightings_of
+from cpcore.triggers.comparison import agreement
+from cpcore.triggers.comparison.agreement import (
+    AgreementVerdict,
+    Differences,
+    DifferenceSummary,
+    Pair,
+    compare_agreement,
+)
+from cpcore.triggers.comparison.held_out import (
+    Confidences,
+    PipelineTrigger,
+    confidences_of,
+    event_triggers,
+)
 
 _NUMBER = (0, 1_000_000)
 
@@ -55,12 +64,12 @@ class ComparisonStudy(HeldOutStudy):
     @stage
     def pair_reports(self) -> pd.DataFrame:
         """The reported p_astro and FARs, with a row for each event that both of a pair saw."""
-        return reports.pair_reports(self.event_list, self.event_names, [*self._shared.values()])
+        return agreement.pair_reports(self.event_list, self.event_names, [*self._shared.values()])
 
     @stage
     def straddling(self) -> Ints:
         """The events on which some pair straddles p_astro 0.5."""
-        return reports.straddling_events(self.pair_reports)
+        return agreement.straddling_events(self.pair_reports)
 
     @stage
     def shared_event_count(self) -> int:
@@ -71,21 +80,23 @@ class ComparisonStudy(HeldOutStudy):
     def trigger_reports(self) -> pd.DataFrame:
         """The reported p_astro and FAR of each trigger of the `compared` pipelines."""
         names = self.event_names
-        return reports.trigger_reports(self.event_list, names, self.compared, self.straddling)
+        return agreement.trigger_reports(self.event_list, names, self.compared, self.straddling)
 
     @stage
     def event_reports(self) -> pd.DataFrame:
         """The values of `trigger_reports`, a row an event; without FARs, statistics too."""
         triggers, names = self.trigger_reports, self.event_names
-        table = reports.event_reports(triggers, names, len(self.compared), self.straddling)
+        table = agreement.event_reports(triggers, names, len(self.compared), self.straddling)
         if "far" in self.scores:
             return table
-        return reports.with_statistics(table, self.event_list, self.compared)
+        return agreement.with_statistics(table, self.event_list, self.compared)
 
     @stage
     def pair_statistics(self) -> pd.DataFrame:
         """The rows of `pair_reports`, with both statistics and the event's label."""
-        return reports.pair_statistics(self.event_list, self.pair_reports, [*self._shared.values()])
+        return agreement.pair_statistics(
+            self.event_list, self.pair_reports, [*self._shared.values()]
+        )
 
     @stage
     def signals(self) -> Ints:
@@ -115,19 +126,19 @@ class ComparisonStudy(HeldOutStudy):
         return agreement.pair_differences(self.held_out, self._shared)
 
     @stage
-    def overall_spreads(self) -> dict[str, Spread]:
+    def overall_spreads(self) -> dict[str, DifferenceSummary]:
         """The spread of the differences in p_astro and in confidence, over all `pairs`."""
         return agreement.overall_spreads([*self.differences.values()])
 
     @stage
-    def reconciliation(self) -> Reconciliation:
+    def reconciliation(self) -> AgreementVerdict:
         """Whether the pipelines agree better in confidence than in p_astro."""
-        return reconcile([*self.differences.values()])
+        return compare_agreement([*self.differences.values()])
 
     @stage
-    def sightings(self) -> Callable[[int], list[Sighting]]:
+    def sightings(self) -> Callable[[int], list[PipelineTrigger]]:
         """A function from an event's number to its triggers, which caches its last answer."""
         # What the pipelines reported needs no calibration.
         usable = self.scores and not self.shown.reference.weight_fault
         arguments = self.candidates, self.events, self.held_out if usable else None
-        return lru_cache(maxsize=1)(partial(sightings_of, *arguments))
+        return lru_cache(maxsize=1)(partial(event_triggers, *arguments))

@@ -17,10 +17,11 @@ from cpcore.detector.scores import SCORES, plain_scores, score_counts, score_of
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.evaluation.explanation import Explanation, explain
+from cpcore.messages import sentences
+from cpcore.messages.prediction import too_few_rows
 from cpcore.quoting import shorten
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
-from cpcore.wording.small_pools import too_few_rows
 
 LABEL_NAMES = ("background", "cosmic ray")
 # Above about 700, the FARs of low counts all round to 1 even as logarithms, and tie.
@@ -387,7 +388,7 @@ class DetectorStudy(DetectorSettings):
     @stage
     def warnings(self) -> list[str]:
         """A warning for each pool that is too small to leave its label out at this alpha."""
-        return too_few_rows(self.calibration, self.alpha, LABEL_NAMES, self.random_ties)
+        return sentences(too_few_rows(self.calibration, self.alpha, LABEL_NAMES, self.random_ties))
 
     def explain(self, minute: int) -> Explanation:
         """Return the numbers behind the prediction sets of one test minute, counted from 1."""

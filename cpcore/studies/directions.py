@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from cpcore.io.saved import Saved
+from cpcore.messages import Finding, sentences
+from cpcore.messages.refusals import MixedDirections
 from cpcore.quoting import refuse
-from cpcore.triggers.calibration.quiet_signals import quiet_pipelines
+from cpcore.triggers.calibration.score_choice import quiet_pipelines
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
-from cpcore.wording.sentences import sentences
 
 
 def check_direction(files: Sequence[Input | Saved], data: TriggerData, score: str) -> None:
@@ -29,4 +29,4 @@ def mixed_directions(files: Sequence[Input | Saved]) -> list[Finding]:
             for pipeline in file.table["pipeline"][file.table["stat"].notna()].unique():
                 own = names.setdefault(pipeline, {}).setdefault(min(ways), [])
                 own += [record["name"] for record in records]
-    return [Finding("mixed_directions", **ways) for ways in names.values() if len(ways) > 1]
+    return [MixedDirections(**ways) for ways in names.values() if len(ways) > 1]

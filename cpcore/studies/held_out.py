@@ -5,18 +5,18 @@ import param
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Ints
+from cpcore.messages import paragraph, sentences
+from cpcore.messages.inputs import ScoredAgainstItself
 from cpcore.studies.directions import check_direction
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.score_choice import can_score, choose_score, score_faults
-from cpcore.triggers.calibration.unequal_cuts import cut_alike
+from cpcore.triggers.calibration.unequal_cuts import with_common_cut
 from cpcore.triggers.comparison.held_out import HeldOut, calibrating_rows, compared_data
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.events import event_names
-from cpcore.triggers.scores import available_scores
+from cpcore.triggers.events import EventList, event_names
+from cpcore.triggers.table import available_scores
 from cpcore.triggers.weights import has_weights
-from cpcore.wording.sentences import paragraph, sentences
 
 PIPELINES_PER_PAGE = 4
 
@@ -32,12 +32,12 @@ class HeldOutStudy(TriggerStudy):
     def shown(self) -> TriggerData:
         """The data that pipelines are compared on: with candidates, or the labelled table alone."""
         # Rows that calibrate can test nothing, so a table in both roles is split as a lone one is.
-        if any(doubt.reason == "scored_against_itself" for doubt in self.data.doubts):
+        if any(isinstance(doubt, ScoredAgainstItself) for doubt in self.data.warnings):
             return self.data.labelled_alone
         data = compared_data(self.data)
         if data.candidates is None or not can_score(data):
             return data
-        return cut_alike(data, choose_score(data, self.score))
+        return with_common_cut(data, choose_score(data, self.score))
 
     @stage
     def event_list(self) -> EventList:
@@ -52,7 +52,7 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def events(self) -> Ints:
         """The event number of each trigger in `candidates`."""
-        return self.event_list.of
+        return self.event_list.event_of
 
     @stage
     def event_count(self) -> int:
@@ -95,7 +95,7 @@ class HeldOutStudy(TriggerStudy):
     @stage
     def doubts(self) -> list[str]:
         """Warnings that any result on the `shown` table may be wrong."""
-        return sentences(self.shown.doubts)
+        return sentences(self.shown.warnings)
 
     @stage
     def held_out(self) -> HeldOut:

@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from cpcore.messages import sentences
+from cpcore.messages.prediction import too_few_rows
 from cpcore.studies.comparison import ComparisonStudy
 from cpcore.studies.stage import stage
 from cpcore.triggers.comparison.pipelines import PipelineResult, evaluate_pipeline, report_row
 from cpcore.triggers.table import LABELS
-from cpcore.wording.small_pools import too_few_rows
 
 
 class PipelineStudy(ComparisonStudy):
@@ -111,7 +112,7 @@ class PipelineStudy(ComparisonStudy):
     def warnings(self) -> dict[str, list[str]]:
         """The labels that have too few calibration rows, for each one on the page, by name."""
         return {
-            name: too_few_rows(result.evaluation.calibration, self.alpha, LABELS)
+            name: sentences(too_few_rows(result.evaluation.calibration, self.alpha, LABELS))
             for name, result in self.results.items()
         }
 

@@ -5,27 +5,33 @@ from dataclasses import replace
 import pandas as pd
 
 from cpcore.io.saved import calibration_bytes
+from cpcore.messages import Finding, sentences
+from cpcore.messages.prediction import (
+    CalibratedByGroup,
+    ClassPromise,
+    MetaPipelineUnused,
+    NoClassSets,
+    OnlyClassSets,
+    SetPromise,
+    too_few_rows_in,
+)
 from cpcore.quoting import refuse
 from cpcore.studies.choices import GroupSettings
 from cpcore.studies.directions import check_direction
 from cpcore.studies.stage import stage
 from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.calibration.class_sets import ClassPrediction, predict_classes
-from cpcore.triggers.calibration.groups import Grouping, chosen_grouping, splitting_columns
-from cpcore.triggers.calibration.prediction import Prediction, predict
-from cpcore.triggers.calibration.score_choice import AUTO, can_score, choose_score, score_faults
-from cpcore.triggers.calibration.source_classes import (
+from cpcore.triggers.calibration.classes import (
+    ClassPrediction,
     find_classes,
-    has_true_classes,
+    predict_classes,
     require_classes,
 )
-from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.data import TriggerData, combine
-from cpcore.triggers.finding import Finding
+from cpcore.triggers.calibration.pools import Grouping, chosen_grouping, splitting_columns
+from cpcore.triggers.calibration.prediction import Prediction, predict
+from cpcore.triggers.calibration.score_choice import AUTO, can_score, choose_score, score_faults
+from cpcore.triggers.data import TriggerData, build_trigger_data
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
-from cpcore.triggers.table import LABELS, UNNAMED
-from cpcore.wording.sentences import sentences
-from cpcore.wording.small_pools import too_few_class_rows, too_few_rows_in
+from cpcore.triggers.table import LABELS, UNNAMED, class_columns, has_true_classes
 
 
 class PredictionStudy(TriggerStudy, GroupSettings):
@@ -56,7 +62,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
         """The data with `scored_files` as its candidates."""
         if self.candidate_files:
             return self.data
-        return combine(
+        return build_trigger_data(
             self.scored_files, self.reference, self.whole_run_s, labelled=self.labelled_inputs
         )
 
@@ -68,7 +74,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
         check_direction(self.sources, data, score)
         prediction = predict(data, score, self.grouping)
         if self.saved and self.saved.fitted:
-            prediction.notes.append(Finding("meta_unused"))
+            prediction.notes.append(MetaPipelineUnused())
         return prediction
 
     @stage
@@ -99,7 +105,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
                 return []
             return predict_classes(data, classes, grouping, score)
         except ValueError as error:
-            return [Finding("no_class_sets", cause=str(error))]
+            return [NoClassSets(str(error))]
 
     @stage
     def class_prediction(self) -> ClassPrediction | None:
@@ -121,7 +127,7 @@ class PredictionStudy(TriggerStudy, GroupSettings):
     def prediction_warnings(self) -> list[str]:
         """Warnings that the results in `scored` are incomplete."""
         data, classes, small = self.scored_data, self._class_outcome, []
-        found = list(data.doubts if self.classes_alone else self.prediction.warnings)
+        found = list(data.warnings if self.classes_alone else self.prediction.warnings)
         found += classes if isinstance(classes, list) else classes.warnings
         if not self.classes_alone:
             small = too_few_rows_in(
@@ -131,23 +137,23 @@ class PredictionStudy(TriggerStudy, GroupSettings):
             pools = own.calibrations
             if list(pools) == [UNNAMED]:
                 pools = {"": pools[UNNAMED]}
-            small += too_few_class_rows("Pipeline", pools, self.alpha, own.classes.names)
-        return list(dict.fromkeys(sentences(found))) + small
+            small += too_few_rows_in("Pipeline", pools, self.alpha, own.classes.names)
+        return list(dict.fromkeys(sentences(found))) + sentences(small)
 
     @stage
     def prediction_promises(self) -> list[str]:
         """What the sets in `scored` promise, and the conditions that the data cannot show."""
         has_sets = not self.classes_alone and self.prediction.with_both_labels
-        found = [Finding("set_promise")] if has_sets else []
-        return sentences(found + ([Finding("class_promise")] if self.class_prediction else []))
+        found: list[Finding] = [SetPromise()] if has_sets else []
+        return sentences(found + ([ClassPromise()] if self.class_prediction else []))
 
     @stage
     def prediction_notes(self) -> list[str]:
         """Notes on what the results in `scored` were made from."""
         if self.classes_alone:
-            found = [*self.scored_data.notes, Finding("classes_alone")]
+            found = [*self.scored_data.notes, OnlyClassSets()]
             if grouping := self.grouping:
-                found.append(Finding("grouped", column=grouping.column, edges=grouping.edges))
+                found.append(CalibratedByGroup(grouping.column, grouping.edges))
         else:
             found = list(self.prediction.notes)
         found += self.class_prediction.notes if self.class_prediction else []

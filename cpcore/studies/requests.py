@@ -7,7 +7,7 @@ from cpcore.quoting import shorten, some
 from cpcore.studies.candidates import CandidateStudy, saved_settings
 from cpcore.studies.settings import apply_setting
 from cpcore.studies.triggers import File, TriggerStudy
-from cpcore.triggers.catalogue.methods import MEAN, META
+from cpcore.triggers.catalogue.event_scores import MEAN, META
 
 
 def set_up(

@@ -6,23 +6,22 @@ import pandas as pd
 import param
 
 from cpcore.io.saved import Saved
+from cpcore.messages import sentences
+from cpcore.messages.inputs import RepeatedCalibration
 from cpcore.quoting import refuse
 from cpcore.studies.choices import DataSettings
 from cpcore.studies.directions import mixed_directions
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
 from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
-from cpcore.triggers.data import TriggerData, combine
-from cpcore.triggers.durations import to_seconds_by_pipeline
-from cpcore.triggers.finding import Finding
-from cpcore.triggers.halves import BLOCKS, RANDOM
+from cpcore.triggers.data import BLOCKS, RANDOM, TriggerData, build_trigger_data
+from cpcore.triggers.exposure import whole_stretches, with_time_columns
 from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
-from cpcore.triggers.reference import Reference, assemble
-from cpcore.triggers.repeats import Distinct, without_repeats
-from cpcore.triggers.stretches import whole_stretches, with_time_columns
+from cpcore.triggers.reference import Reference, build_reference
+from cpcore.triggers.repeats import Deduplicated, without_repeats
 from cpcore.triggers.table import COLUMNS, MOCK, has_values, is_kind
 from cpcore.triggers.weights import has_weights
-from cpcore.wording.sentences import sentences
+from cpcore.units import to_seconds_by_pipeline
 
 File = Input | Saved
 
@@ -58,7 +57,7 @@ class TriggerStudy(SeededStudy, DataSettings):
         return [Input.alone("simulated.csv", table, built_in=True)]
 
     @stage
-    def _distinct(self) -> Distinct:
+    def _distinct(self) -> Deduplicated:
         return without_repeats([file for file in self._given if isinstance(file, Input)])
 
     @stage
@@ -78,7 +77,7 @@ class TriggerStudy(SeededStudy, DataSettings):
     def repeats(self) -> list[str]:
         """Warnings on what is left out of `sources`, because it was given twice."""
         saved = [
-            Finding("repeated_calibration", file=file.name, other=first.name)
+            RepeatedCalibration(file.name, first.name)
             for file, first in self._first_saved.items()
             if file is not first
         ]
@@ -154,7 +153,7 @@ class TriggerStudy(SeededStudy, DataSettings):
         refuse(sentences(self._distinct.faults))
         files = [f for f in self.sources if isinstance(f, Input) and f.role != CANDIDATES]
         kind = None if self.weight_kind == "unknown" else self.weight_kind
-        return assemble(files, self.injection_window_s, kind)
+        return build_reference(files, self.injection_window_s, kind)
 
     @stage
     def whole_run_s(self) -> dict[str, float]:
@@ -173,7 +172,9 @@ class TriggerStudy(SeededStudy, DataSettings):
             mixed_directions=mixed_directions(self.sources),
             real_signals=bool(real) and all(real),
         )
-        return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)
+        return build_trigger_data(
+            files, reference, self.whole_run_s, self.window_s, self.labelled_inputs
+        )
 
     @stage
     def data_notes(self) -> list[str]:
@@ -183,7 +184,7 @@ class TriggerStudy(SeededStudy, DataSettings):
     @stage
     def data_doubts(self) -> list[str]:
         """Warnings that any result on `data` may be wrong."""
-        return sentences(self.data.doubts)
+        return sentences(self.data.warnings)
 
     @stage
     def table(self) -> pd.DataFrame:

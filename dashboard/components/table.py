@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from cpcore.quoting import counted, shorten
 from cpcore.studies.stage import Staged, stage
-from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
-from cpcore.triggers.lookup import near_time
+from cpcore.triggers.events import near_time
 from cpcore.triggers.table import column_text, has_values
+from cpcore.units import PER_YEAR, RATE_UNITS, FarUnit
 from dashboard.components.controls import LONGEST_QUESTION, question_box
 from dashboard.components.layout import box
 from dashboard.components.markup import action_button, paragraphs

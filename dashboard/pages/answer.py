@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpcore.io.writers import table_chunks
-from cpcore.triggers.far import PER_YEAR, RATE_UNITS
+from cpcore.units import PER_YEAR, RATE_UNITS
 from dashboard.components.table import Rows
 from dashboard.plots.chart import Spans
 from dashboard.plots.far_units import in_far_unit

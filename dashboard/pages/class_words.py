@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from cpcore.quoting import counted
-from cpcore.triggers.calibration.class_sets import CLASS_SET, SET_SIZE
-from cpcore.triggers.calibration.source_classes import Classes
+from cpcore.triggers.calibration.classes import CLASS_SET, SET_SIZE, Classes
 
 MOST_ROWS = 500
 _MOST_WARNINGS = 6

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from cpcore.cli.paths import renamed_files
 from cpcore.quoting import counted, some
 from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.challenge.sky import DAYS
+from cpcore.triggers.challenge import DAYS
 from cpcore.triggers.table import UNNAMED
 from dashboard.components.numbers import percent
 from dashboard.state.data_choice import Data

@@ -8,8 +8,7 @@ from cpcore.io.saved import Saved
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.inputs import has_classes_alone
-from cpcore.triggers.table import has_values
+from cpcore.triggers.table import has_classes_alone, has_values
 from dashboard.components.controls import Controls
 from dashboard.components.markup import paragraphs
 from dashboard.pages.answer import Answer, Request

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpcore.triggers.comparison.confidences import Confidences
-from cpcore.triggers.far import KNOWN_FARS_PER_YR
+from cpcore.triggers.comparison.held_out import Confidences
+from cpcore.units import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Layer, Line, Points, Rules

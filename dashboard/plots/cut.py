@@ -7,13 +7,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from cpcore.triggers.catalogue.curves import Curves, drawn_at, drawn_column
-from cpcore.triggers.catalogue.cut import Outcome, threshold_values
-from cpcore.triggers.catalogue.report import CutReport
+from cpcore.messages import SCORE_NAMES
+from cpcore.triggers.catalogue.cut import CutResult, threshold_values
+from cpcore.triggers.catalogue.report import CumulativeCounts, CutReport, drawn_at, drawn_column
 from cpcore.triggers.noise import BY_LABELS, BY_P_ASTRO, BY_SHARE
-from cpcore.triggers.scores import SCORES
-from cpcore.wording.catalogue import NAMES
-from cpcore.wording.sentences import sentence
+from cpcore.triggers.table import SCORES
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Band, Blocks, Layer, Line, Points, Rules
@@ -41,15 +39,15 @@ _NOISE_WITHOUT_BAND = {
 }
 
 
-def count_plot(report: CutReport, curves: Curves) -> Plot:
+def count_plot(report: CutReport, curves: CumulativeCounts) -> Plot:
     """Plot the count above each threshold, with the cut or the one that keeps as many there."""
     table, noise = curves.table, curves.noise
-    score, top = table.score, 2.0 * max(len(table.falling), 5)
+    score, top = table.score, 2.0 * max(len(table.sorted_loudness), 5)
     cuts = {
         name: cut
         for name, cut in (
-            ("cut", _on_score(score, report.outcome, report.across)),
-            ("pinned", _on_score(score, report.pinned, report.pinned_across)),
+            ("cut", _on_score(score, report.outcome, report.equivalent_cuts)),
+            ("pinned", _on_score(score, report.pinned, report.pinned_equivalent_cuts)),
         )
         if cut
     }
@@ -63,10 +61,10 @@ def count_plot(report: CutReport, curves: Curves) -> Plot:
         "_interval": pd.DataFrame({"left": [left], "right": right, "bottom": _FLOOR, "top": top}),
     }
     source = table.noise.source if table.noise else ""
-    chart = _count_chart(score, source, bool(report.spread), "pinned" in cuts)
+    chart = _count_chart(score, source, bool(report.bootstrap), "pinned" in cuts)
     spans = {"y": (_FLOOR, top)} | ({} if chart.x.span else {"x": span})
     said = ["Drag the line, or click."] if chart.drags else []
-    said += [sentence(curves.check)] if curves.check else []
+    said += [str(curves.check)] if curves.check else []
     return Plot(chart, tables, spans, caption=" ".join(said))
 
 
@@ -107,11 +105,13 @@ def trade_plot(
     return Plot(chart, {**tables, **marks}, {"x": padded(pd.Series([0, widest or 1]))})
 
 
-def _on_score(score: str, own: Outcome | None, across: Mapping[str, Outcome]) -> Outcome | None:
+def _on_score(
+    score: str, own: CutResult | None, across: Mapping[str, CutResult]
+) -> CutResult | None:
     return own if own and own.table.score == score else across.get(score)
 
 
-def _threshold(outcome: Outcome) -> float:
+def _threshold(outcome: CutResult) -> float:
     return float(threshold_values(outcome.table.score, np.array([outcome.level]))[0])
 
 
@@ -122,7 +122,7 @@ def _span(score: str, thresholds: list[float]) -> Span:
     return P_ASTRO_SPAN if score == "p_astro" else padded(pd.Series(places))
 
 
-def _mark(outcome: Outcome, span: Span) -> pd.DataFrame:
+def _mark(outcome: CutResult, span: Span) -> pd.DataFrame:
     """A cut beyond the axis is drawn at its end, so that the line can always be taken hold of."""
     score = outcome.table.score
     place = drawn_at(score, [_threshold(outcome)]).clip(*span)
@@ -149,7 +149,7 @@ def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
         *([(noise, "@expected{number}")] if source else []),
     )
     return Chart(
-        f"How many by {NAMES[score] if score in SCORES else 'combined score'}?",
+        f"How many by {SCORE_NAMES[score] if score in SCORES else 'combined score'}?",
         _AXES[score],
         Axis("Events at least as loud", log=True),
         tuple(layer for layer in layers if isinstance(layer, Layer)),

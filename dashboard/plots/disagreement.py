@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpcore.triggers.comparison.agreement import Pair
-from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from cpcore.triggers.table import LABELS, numbers
+from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, Spans
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules

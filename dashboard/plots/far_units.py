@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from cpcore.triggers.far import FarUnit
+from cpcore.units import FarUnit
 from dashboard.plots.chart import Axis
 from dashboard.plots.plot import Plot
 

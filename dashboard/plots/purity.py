@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
+from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Layer, Line, Rules

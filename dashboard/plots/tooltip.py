@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from bokeh.models import CustomJS, CustomJSHover, HoverTool
 
-from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
+from cpcore.units import PER_YEAR, RATE_UNITS, FarUnit
 
 # In a tooltip, the value of the map's cell under the pointer.
 CELL = "@image"

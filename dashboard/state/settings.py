@@ -17,7 +17,7 @@ from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
 from cpcore.triggers.catalogue.cut import DEFAULT_COUNT
-from cpcore.triggers.far import RATE_UNITS
+from cpcore.units import RATE_UNITS
 from dashboard.plots.counts import COLOURINGS
 from dashboard.state.pin import Pin
 from dashboard.state.teaching_texts import steps
@@ -154,7 +154,7 @@ class Settings(param.Parameterized):
     data: Any = param.Selector(objects=[SIMULATED, *DATASETS, FILE, UPLOAD], label="Triggers")
     trigger_score = _menu(
         _tune.score,
-        "Score to calibrate",
+        "Rank by",
         {
             "auto": "FAR, else p_astro, else statistic",
             "far": "False alarm rate (the paper's)",
@@ -199,8 +199,10 @@ class Settings(param.Parameterized):
     # These four go by place, so that no link holds a user's words. The data give their options.
     pair_first = _number(_pipelines.pair_first, "Compare", zero="each")
     pair_second = _number(_pipelines.pair_second, "with", zero="each")
-    only = _number(_tune.only, "List", zero="Events of all pipelines")
-    split_by = _number(_tune.split_by, "Calibrate apart by", zero="No column", resets=("bins",))
+    only = _number(_tune.only, "Pipelines", zero="Events of all pipelines")
+    split_by = _number(
+        _tune.split_by, "Calibrate separately by", zero="No column", resets=("bins",)
+    )
     bins = _text(_tune.bins, "Bin edges", unit="for numbers, such as 5, 20")
 
     # Tuning
@@ -212,7 +214,7 @@ class Settings(param.Parameterized):
     purity = _number(_tune.purity, "Purity asked", "share of signals", (0.5, 0.99, 0.01))
     method = _menu(
         _tune.method,
-        "Promise it",
+        "Method",
         {
             "auto": "Rate rule, if times are known",
             "bh": "On average (Benjamini-Hochberg)",
@@ -223,7 +225,7 @@ class Settings(param.Parameterized):
     )
     combine = _menu(
         _tune.combine,
-        "An event's score is",
+        "Event score",
         {
             "best": "Its loudest trigger's",
             "mean": "The mean over pipelines",

@@ -4,10 +4,9 @@ import pytest
 import cpcore
 from cpcore.conformal import tail
 from cpcore.studies import PipelineStudy, triggers
-from cpcore.triggers import event_list
+from cpcore.triggers import events
 from cpcore.triggers.comparison import held_out
-from cpcore.triggers.scores import SCORES
-from cpcore.triggers.table import trigger_table
+from cpcore.triggers.table import SCORES, trigger_table
 
 
 def table(rows=40, **columns):
@@ -20,7 +19,7 @@ def test_alpha_sorts_nothing_and_a_score_simulates_and_matches_nothing(monkeypat
     study = PipelineStudy()
     before = study.summaries["A"]
     monkeypatch.delattr(triggers, "simulate_challenge")
-    monkeypatch.delattr(event_list, "match_events")
+    monkeypatch.delattr(events, "match_events")
     monkeypatch.delattr(held_out, "split_events")
     with monkeypatch.context() as patch:
         patch.delattr(tail.Tail, "__init__")

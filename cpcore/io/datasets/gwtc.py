@@ -6,10 +6,10 @@ import pandas as pd
 
 from cpcore.io.datasets.dataset import Dataset, PinnedFile
 from cpcore.io.readers import read_triggers
-from cpcore.triggers.far import DAY_S
 from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.labelling import nearest_within
-from cpcore.triggers.table import numbers, trigger_table, words
+from cpcore.triggers.table import numbers, text_column, trigger_table
+from cpcore.units import DAY_S
 
 TRIGGER_INDEX = PinnedFile(
     "https://raw.githubusercontent.com/jkanner/trigger-index/"
@@ -33,7 +33,7 @@ def known_event_names(index: pd.DataFrame, triggers: pd.DataFrame) -> pd.Series:
     """Return, for each trigger, the name of the `index`'s known event at its time, if any."""
     named = index[index["source"] == _NAMED_EVENTS].sort_values("gps")
     nearest = nearest_within(numbers(triggers, "gps"), numbers(named, "gps"), _NAMING_WINDOW_S)
-    return words(named["id"].tolist(), nearest).set_axis(triggers.index)
+    return text_column(named["id"].tolist(), nearest).set_axis(triggers.index)
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from cpcore.io.datasets.dataset import Dataset, PinnedFile
 from cpcore.io.datasets.gwtc import TRIGGER_INDEX, known_event_names
 from cpcore.io.readers import read_triggers
-from cpcore.triggers.table import LABELS, trigger_table, words
+from cpcore.triggers.table import LABELS, text_column, trigger_table
 
 _ORIGIN = (
     "https://raw.githubusercontent.com/ondrzel/ml-gw-search/"
@@ -41,7 +41,7 @@ def _read(index: Path, *searches: Path) -> pd.DataFrame:
         ignore_index=True,
     )
     names = known_event_names(read_triggers(index), rows)
-    labels = words(LABELS, np.asarray(names.notna(), dtype=np.intp))
+    labels = text_column(LABELS, np.asarray(names.notna(), dtype=np.intp))
     columns = {name: rows[name] for name in ("pipeline", "gps", "stat")}
     table = trigger_table({**columns, "id": names, "label": labels})
     table.attrs = {"real_signals": True}

@@ -15,10 +15,10 @@ from cpcore.io.readers.formats import read_sheet
 from cpcore.io.readers.interpretation import interpret
 from cpcore.io.readers.large import THIN, limits_for, thinned
 from cpcore.io.readers.source import Source
-from cpcore.triggers.durations import Duration
+from cpcore.triggers.exposure import whole_stretches, with_time_columns
 from cpcore.triggers.inputs import CANDIDATES, Input, carries_times
-from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.stretches import whole_stretches, with_time_columns
+from cpcore.triggers.table import SCORE_COLUMNS
+from cpcore.units import Duration
 
 
 def read_triggers(

@@ -6,8 +6,13 @@ import pandas as pd
 
 from cpcore.io.readers.corrections import NO_LABEL
 from cpcore.io.readers.sheet import Sheet
-from cpcore.triggers.class_names import class_columns, class_places
-from cpcore.triggers.table import MISSING_WORDS, SOURCE_CLASSES, words
+from cpcore.triggers.table import (
+    MISSING_WORDS,
+    SOURCE_CLASSES,
+    class_columns,
+    class_places,
+    text_column,
+)
 
 _SIGNAL = ("signal", "sig", "1", "1.0", "1,0", "true", "t", "yes", "y", "inj", "injection")
 _NOISE = ("noise", "0", "0.0", "0,0", "false", "f", "no", "n", "bkg", "bg", "background")
@@ -48,4 +53,4 @@ def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str
         if with_column[code] and labels[code] and label_meaning(value, {}) is None:
             classes[code] = value.strip()
     found = {"label": labels} | ({"source_class": classes} if any(classes) else {})
-    return {name: words(choices, codes) for name, choices in found.items()}
+    return {name: text_column(choices, codes) for name, choices in found.items()}

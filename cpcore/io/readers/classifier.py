@@ -13,9 +13,14 @@ from cpcore.io.readers.headers import plain
 from cpcore.io.readers.numbers import are_numbers, read_numbers
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.spreadsheet import unguard
-from cpcore.triggers.class_names import MOST_PROBABLE, SUM_SLACK, class_columns, class_places
-from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.table import are_missing
+from cpcore.triggers.table import (
+    MOST_PROBABLE,
+    SCORE_COLUMNS,
+    SUM_SLACK,
+    are_missing,
+    class_columns,
+    class_places,
+)
 from cpcore.wording import files as wording
 
 # As `plain` spells them. The earlier is the better, and the first few go before a label column.

@@ -7,8 +7,8 @@ from numbers import Real
 from cpcore.io.readers.headers import FAR_UNITS, unit_meaning
 from cpcore.io.readers.large import CHOICES
 from cpcore.quoting import shorten
-from cpcore.triggers.durations import Duration, to_seconds, to_seconds_by_pipeline
 from cpcore.triggers.table import COLUMNS, LABELS, OPTIONAL_COLUMNS
+from cpcore.units import Duration, to_seconds, to_seconds_by_pipeline
 
 DIRECTIONS = ("larger", "smaller")
 NO_LABEL = "none"

@@ -11,7 +11,7 @@ from cpcore.io.readers.limits import count_lines
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import Request
 from cpcore.io.readers.text.grid import collect, tidy
-from cpcore.triggers.marks import TIME_SLIDE
+from cpcore.triggers.table import TIME_SLIDE
 from cpcore.wording.files import time_shifts_labelled
 from cpcore.wording.releases import failed_cuts
 

@@ -6,8 +6,14 @@ from typing import Any
 from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.utc import gps_seconds
 from cpcore.quoting import shorten
-from cpcore.triggers.marks import HARDWARE_INJECTION
-from cpcore.triggers.table import EARLY_WARNING, EVENT_NAME, MOCK, SOURCE_CLASSES, TEST
+from cpcore.triggers.table import (
+    EARLY_WARNING,
+    EVENT_NAME,
+    HARDWARE_INJECTION,
+    MOCK,
+    SOURCE_CLASSES,
+    TEST,
+)
 from cpcore.wording import releases as wording
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")

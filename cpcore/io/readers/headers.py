@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from cpcore.triggers.far import DAY_S, HOUR_S, YEAR_S
 from cpcore.triggers.table import COLUMNS, EVENT_NAME, OPTIONAL_COLUMNS
+from cpcore.units import DAY_S, HOUR_S, YEAR_S
 
 
 @dataclass(frozen=True)

@@ -23,21 +23,23 @@ from cpcore.io.readers.units import in_table_unit
 from cpcore.io.spreadsheet import unguard
 from cpcore.quoting import some
 from cpcore.threads import each
-from cpcore.triggers.far import invert
-from cpcore.triggers.inputs import TIME_COLUMNS, carried_times
-from cpcore.triggers.marks import TIME_SLIDE, with_retractions
-from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.inputs import carried_times
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
     COLUMNS,
     EVENT_NAME,
     NUMBER_COLUMNS,
     OPTIONAL_COLUMNS,
+    SCORE_COLUMNS,
+    TIME_COLUMNS,
+    TIME_SLIDE,
     are_missing,
     free_name,
     trigger_table,
+    with_retractions,
 )
 from cpcore.triggers.weights import COUNT
+from cpcore.units import invert
 from cpcore.wording import files as wording
 
 _LARGEST = np.finfo(np.float64).max

@@ -5,8 +5,7 @@ import pandas as pd
 
 from cpcore.io.readers.limits import LIFTED, ON_DISK, Limits
 from cpcore.triggers.table import LABELS, has_values
-from cpcore.triggers.thinning import LOUDEST_KEPT, thin
-from cpcore.triggers.weights import COUNT, has_weights
+from cpcore.triggers.weights import COUNT, LOUDEST_KEPT, decimate, has_weights
 from cpcore.wording import releases as wording
 
 WHOLE, THIN = CHOICES = ("whole", "thin")
@@ -25,7 +24,7 @@ def thinned(table: pd.DataFrame, may_be_background: bool) -> pd.DataFrame:
     noise = (table["label"] == LABELS[0]).to_numpy(dtype=bool)
     if may_be_background and not has_values(table["label"]):
         noise = np.ones(len(table), dtype=bool)
-    result, count = thin(table, noise), int(noise.sum())
+    result, count = decimate(table, noise), int(noise.sum())
     note = wording.thinned(count, count - len(table) + len(result), LOUDEST_KEPT)
     result.attrs = table.attrs | {"notes": (*table.attrs["notes"], note), "rows": len(result)}
     if count and not has_weights(table):

@@ -12,8 +12,7 @@ from cpcore.io.readers.safe_xml import parse_xml
 from cpcore.io.readers.sheet import Sheet, named_cells
 from cpcore.io.readers.source import TIMES, Request
 from cpcore.quoting import counted, shorten
-from cpcore.triggers.marks import TIME_SLIDE
-from cpcore.triggers.table import has_values
+from cpcore.triggers.table import TIME_SLIDE, has_values
 from cpcore.wording import files as wording
 
 START = rb"\s*<(?:\?xml|!DOCTYPE|!--|LIGO_LW|\w+[^<>,]*>\s*<)"

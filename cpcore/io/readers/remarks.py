@@ -4,8 +4,16 @@ import pandas as pd
 
 from cpcore.io.readers.sheet import Sheet
 from cpcore.triggers.events import single_precision
-from cpcore.triggers.marks import HARDWARE_INJECTION, is_retracted
-from cpcore.triggers.table import EARLY_WARNING, MOCK, TEST, UNNAMED, is_kind, numbers
+from cpcore.triggers.table import (
+    EARLY_WARNING,
+    HARDWARE_INJECTION,
+    MOCK,
+    TEST,
+    UNNAMED,
+    is_kind,
+    is_retracted,
+    numbers,
+)
 from cpcore.wording import files as wording
 from cpcore.wording.releases import kept_out_of_catalogues
 

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from cpcore.evaluation.coverage import ALPHAS
+from cpcore.messages import sentences
+from cpcore.messages.prediction import too_few_rows_in
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.labelled import LabelledStudy
 from cpcore.triggers.calibration.score_choice import can_score
-from cpcore.triggers.calibration.source_classes import has_true_classes
 from cpcore.triggers.comparison.classes import (
     ClassResult,
     calibrate_classes,
     calibrate_classifier,
 )
-from cpcore.wording.sentences import sentences
-from cpcore.wording.small_pools import too_few_class_rows
+from cpcore.triggers.table import has_true_classes
 
 
 class ClassStudy(LabelledStudy):
@@ -58,7 +58,7 @@ class ClassStudy(LabelledStudy):
     def class_warnings(self) -> list[str]:
         """Reasons why the sets may mislead, and the classes that are too rare for `alpha`."""
         result = self.class_result
-        rare = too_few_class_rows("Group", result.calibrations, self.alpha, result.classes)
+        rare = sentences(too_few_rows_in("Group", result.calibrations, self.alpha, result.classes))
         return sentences(result.warnings) + rare
 
     @stage

@@ -8,6 +8,9 @@ from urllib.parse import parse_qsl, urlencode
 import pandas as pd
 import param
 
+from cpcore.messages import Finding, sentences
+from cpcore.messages.catalogue import EventScoreUnused
+from cpcore.messages.refusals import NothingToCutOn
 from cpcore.quoting import refuse
 from cpcore.studies.candidates import CandidateStudy
 from cpcore.studies.choices import checked_text
@@ -15,19 +18,19 @@ from cpcore.studies.settings import apply_setting, as_text
 from cpcore.studies.stage import share_stages, stage
 from cpcore.triggers.calibration.score_choice import refuse_classes_alone
 from cpcore.triggers.catalogue import verdicts
-from cpcore.triggers.catalogue.curves import Curves
-from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, Outcome, event_rows
-from cpcore.triggers.catalogue.lists import event_lists
-from cpcore.triggers.catalogue.methods import CERTAIN
-from cpcore.triggers.catalogue.report import CutReport
-from cpcore.triggers.catalogue.spread import PuritySpread, Resamples
-from cpcore.triggers.catalogue.thresholds import Thresholds, rank_events
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.finding import Finding
-from cpcore.triggers.scores import available_scores
-from cpcore.triggers.truth import Truth
-from cpcore.wording.outcome import Verdict, verdict
-from cpcore.wording.sentences import sentences
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, CutResult, event_rows
+from cpcore.triggers.catalogue.event_lists import CERTAIN, event_lists
+from cpcore.triggers.catalogue.report import (
+    BlockBootstrap,
+    CumulativeCounts,
+    CutReport,
+    PurityBootstrap,
+)
+from cpcore.triggers.catalogue.summary import CutSummary, summarise_cut
+from cpcore.triggers.catalogue.thresholds import ThresholdTable, rank_events
+from cpcore.triggers.events import EventList
+from cpcore.triggers.purity import PurityEfficiency
+from cpcore.triggers.table import available_scores
 
 # By the kind of a cut, the parameter that has its value.
 VALUE_NAMES = {
@@ -79,7 +82,7 @@ class CutStudy(CandidateStudy):
     )
 
     @stage
-    def tables(self) -> dict[str, Thresholds]:
+    def tables(self) -> dict[str, ThresholdTable]:
         """The table of thresholds on each score that the events have, the default first."""
         data, pipeline = self.data, self.pipeline
         events = data.events.of_pipelines([pipeline]) if pipeline else data.events
@@ -97,30 +100,30 @@ class CutStudy(CandidateStudy):
         return next(iter(self.tables))
 
     @stage
-    def cut_table(self) -> Thresholds:
+    def cut_table(self) -> ThresholdTable:
         """The table of thresholds that the cut picks a row of."""
         return self.thresholds if self.cut_kind == PURITY else self.tables[self.cut_kind]
 
     @stage
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CutResult:
         """What the cut keeps. A purity that the data cannot promise is refused."""
         if self.cut_kind == PURITY:
             return self.catalogue
-        return Outcome.of(
+        return CutResult.of(
             self.cut_table, Cut(self.cut_kind, getattr(self, VALUE_NAMES[self.cut_kind]))
         )
 
     @stage
     def event_table(self) -> pd.DataFrame:
         """A row for each event that the cut could keep, by its number, the loudest first."""
-        return event_rows(self.cut_table, self.cut_table.listed)
+        return event_rows(self.cut_table, self.cut_table.is_candidate)
 
     @stage
-    def verdict(self) -> Verdict:
+    def verdict(self) -> CutSummary:
         """What is said of the `outcome`."""
-        unused = [Finding("combine_unused")] if self.combines else []
+        unused: list[Finding] = [EventScoreUnused()] if self.combines else []
         unused = self.unused_settings if self.cut_kind == PURITY else unused
-        return verdict(self.outcome, self.rate_used, unused, self._table_notes)
+        return summarise_cut(self.outcome, self.rate_used, unused, self._table_notes)
 
     @stage
     def _table_notes(self) -> list[str]:
@@ -132,16 +135,19 @@ class CutStudy(CandidateStudy):
         if self.cut_kind == PURITY:
             return self.catalogue_faults
         asked = self.cut_on not in ("auto", self.cut_kind)
-        return sentences([Finding("no_such_scale", kind=self.cut_on)] if asked else [])
+        return sentences([NothingToCutOn(self.cut_on)] if asked else [])
 
     @stage
-    def curves(self) -> dict[str, Curves]:
+    def curves(self) -> dict[str, CumulativeCounts]:
         """The counts and the noise against each score, with the cut's own table in its place."""
         table = self.cut_table
-        return {score: Curves(own) for score, own in (self.tables | {table.score: table}).items()}
+        return {
+            score: CumulativeCounts(own)
+            for score, own in (self.tables | {table.score: table}).items()
+        }
 
     @stage
-    def rival_truths(self) -> dict[str | None, Truth]:
+    def rival_truths(self) -> dict[str | None, PurityEfficiency]:
         """What labels tell of cuts on the cut's score: by pipeline and, under None, for all."""
         data, score = self.data.labelled_alone, self.cut_table.lists.score
         names = list(islice(data.events.rows, MOST_TRADES))
@@ -149,28 +155,28 @@ class CutStudy(CandidateStudy):
         if len(names) > 1:
             lists[None] = data.weighted_events()
         return {
-            name: Truth(data, events, events.best(score), self.rate_used)
+            name: PurityEfficiency(data, events, events.best(score), self.rate_used)
             for name, events in lists.items()
             if score in available_scores(events.triggers)
         }
 
     @stage
-    def resamples(self) -> Resamples:
+    def resamples(self) -> BlockBootstrap:
         """Other runs that the cut's events might have come from. `split_seed` draws them."""
-        return Resamples(self.cut_table.events, self.split_seed)
+        return BlockBootstrap(self.cut_table.events, self.split_seed)
 
     @stage
-    def purity_spread(self) -> PuritySpread | None:
+    def purity_spread(self) -> PurityBootstrap | None:
         """The cut by purity in each of the `resamples`; None for the high-certainty bound."""
         table, runs = self.thresholds, self.resamples
         if table.lists.method == CERTAIN or not table.noise:
             return None
-        apart = table.lists.known is not table.events
-        noise_runs = Resamples(table.lists.known, self.split_seed + 1) if apart else runs
-        return PuritySpread(table, runs, noise_runs)
+        apart = table.lists.labelled is not table.events
+        noise_runs = BlockBootstrap(table.lists.labelled, self.split_seed + 1) if apart else runs
+        return PurityBootstrap(table, runs, noise_runs)
 
     @stage
-    def _pin(self) -> "Outcome | list[str]":
+    def _pin(self) -> "CutResult | list[str]":
         """What the pinned cut keeps, with the settings that it holds to; or why there is none."""
         if not self.pinned_cut:
             return []

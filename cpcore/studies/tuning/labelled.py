@@ -1,20 +1,15 @@
 """The labelled table that rules and scores are judged on, and its split."""
 
 from cpcore.conformal.arrays import Ints
+from cpcore.messages import paragraph, sentences
 from cpcore.studies.directions import check_direction
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers.calibration.score_choice import choose_score, score_faults
-from cpcore.triggers.catalogue.lists import EventLists, trial_lists
-from cpcore.triggers.comparison.labelled import (
-    labelled_events,
-    left_out,
-    with_truth,
-)
-from cpcore.triggers.data import TriggerData
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.halves import event_roles, split_notes
-from cpcore.wording.sentences import paragraph, sentences
+from cpcore.triggers.catalogue.event_lists import EventLists, split_lists
+from cpcore.triggers.comparison.held_out import labelled_events, require_labels, unused_event_notes
+from cpcore.triggers.data import TriggerData, event_roles, split_notes
+from cpcore.triggers.events import EventList
 
 
 class LabelledStudy(CutStudy):
@@ -23,7 +18,7 @@ class LabelledStudy(CutStudy):
     @stage
     def labelled(self) -> TriggerData:
         """The data's labelled table, without candidates. Data without labels are refused."""
-        return with_truth(self.data)
+        return require_labels(self.data)
 
     @stage
     def labelled_score(self) -> str:
@@ -45,7 +40,7 @@ class LabelledStudy(CutStudy):
     @stage
     def labelled_lists(self) -> EventLists:
         """The `listed` events as a trial of a catalogue, which a seed splits."""
-        return trial_lists(self.labelled, self.labelled_score, self.method, self.pipeline)
+        return split_lists(self.labelled, self.labelled_score, self.method, self.pipeline)
 
     @stage
     def roles(self) -> Ints:
@@ -60,9 +55,9 @@ class LabelledStudy(CutStudy):
     @stage
     def labelled_doubts(self) -> list[str]:
         """Warnings that any result on the `listed` events may be wrong."""
-        return sentences(self.labelled.doubts)
+        return sentences(self.labelled.warnings)
 
     @stage
     def left_out(self) -> list[str]:
         """Notes that count the triggers and events which no result covers."""
-        return sentences(left_out(self.labelled, self.listed, self.labelled_score))
+        return sentences(unused_event_notes(self.labelled, self.listed, self.labelled_score))

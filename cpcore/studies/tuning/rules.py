@@ -6,20 +6,20 @@ from cpcore.conformal.arrays import Bools
 from cpcore.conformal.selection import RATE
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.io.saved import calibration_bytes
+from cpcore.messages import sentences
 from cpcore.quoting import refuse
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.labelled import LabelledStudy
-from cpcore.triggers.catalogue.meta import Fitted
-from cpcore.triggers.catalogue.thresholds import PURITIES, Thresholds, rank_split
-from cpcore.triggers.comparison import rivals, rules
-from cpcore.wording.sentences import sentences
+from cpcore.triggers.catalogue.event_scores import MetaFit
+from cpcore.triggers.catalogue.thresholds import PURITIES, ThresholdTable, rank_split
+from cpcore.triggers.comparison import rules
 
 
 class RuleStudy(LabelledStudy):
     """A study that compares rules and lists on test events, which neither fit nor calibrate."""
 
     @stage
-    def trials(self) -> list[rules.Trial]:
+    def trials(self) -> list[rules.SplitResult]:
         """The rules' catalogues in many splits, the first of which `split_seed` picks."""
         asked = self.labelled_lists, self.split_seed, self.combine_used
         refuse(sentences(rank_split(*asked).refusals))
@@ -59,14 +59,14 @@ class RuleStudy(LabelledStudy):
         return rules.promise_curves(self.trials, PURITIES[::2], self.chosen_rule)
 
     @stage
-    def _rivals(self) -> tuple[dict[str, Thresholds], Fitted | None]:
+    def _rivals(self) -> tuple[dict[str, ThresholdTable], MetaFit | None]:
         asked = self.labelled, self.labelled_score, self.method, self.split_seed
-        found, fitted = rivals.rival_catalogues(*asked)
+        found, fitted = rules.event_score_catalogues(*asked)
         refuse(sentences(found["mean"].refusals))
         return found, fitted
 
     @stage
-    def rivals(self) -> dict[str, Thresholds]:
+    def rivals(self) -> dict[str, ThresholdTable]:
         """The catalogues of the meta-pipeline, the mean, the loudest trigger and each pipeline.
 
         Their keys are "meta", "mean", "best", and "own_0", "own_1"… in order of name.
@@ -74,38 +74,38 @@ class RuleStudy(LabelledStudy):
         return self._rivals[0]
 
     @stage
-    def combined(self) -> Thresholds:
+    def combined(self) -> ThresholdTable:
         """The meta-pipeline's catalogue or, where none could be fitted, the mean's."""
         return self.rivals.get("meta", self.rivals["mean"])
 
     @stage
     def rival_curves(self) -> pd.DataFrame:
         """The signals that each rival can find at each purity of the sample."""
-        return rivals.rival_curves(self.rivals)
+        return rules.event_score_curves(self.rivals)
 
     @stage
     def rival_summary(self) -> pd.DataFrame:
         """The size, signals and purity of each rival's catalogue at `purity`."""
-        return rivals.rival_summary(self.rivals, self.purity, self.rate_used)
+        return rules.event_score_summary(self.rivals, self.purity, self.rate_used)
 
     @stage
     def rival_leads(self) -> pd.DataFrame:
         """The signals above each rival's first few false events, in the test half."""
         found = {
-            name: rivals.signals_above_false(own.events, own.members, own.loud)
+            name: rules.signals_above_false(own.events, own.members, own.loud)
             for name, own in self.rivals.items()
         }
-        return pd.DataFrame(found, index=list(rivals.FALSE_EVENTS)).T
+        return pd.DataFrame(found, index=list(rules.FALSE_EVENTS)).T
 
     @stage
     def whole_leads(self) -> pd.DataFrame:
         """As `rival_leads` but among all labelled events, for the rivals that fit nothing."""
-        return rivals.whole_leads(self.labelled, self.labelled_score)
+        return rules.signals_at_false_counts(self.labelled, self.labelled_score)
 
     @stage
     def meta_evaluation(self) -> Evaluation:
         """The evaluation of the `combined` score's prediction sets on the test events."""
-        return rivals.evaluate_sets(self.combined)
+        return rules.evaluate_sets(self.combined)
 
     @stage
     def meta_curves(self) -> pd.DataFrame:

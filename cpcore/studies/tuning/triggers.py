@@ -9,9 +9,9 @@ from cpcore.studies.stage import stage
 from cpcore.studies.tuning.classes import ClassStudy
 from cpcore.studies.tuning.rules import RuleStudy
 from cpcore.triggers.challenge import simulate_challenge
-from cpcore.triggers.comparison.drift import drift_timeline
-from cpcore.triggers.comparison.score_contest import ScoreColumns
-from cpcore.triggers.event_list import EventList
+from cpcore.triggers.comparison.pipelines import drift_timeline
+from cpcore.triggers.comparison.scores import ScoreColumns
+from cpcore.triggers.events import EventList
 
 
 class TuneStudy(RuleStudy, ClassStudy, ObjectiveSettings):

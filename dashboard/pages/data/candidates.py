@@ -5,10 +5,10 @@ from markupsafe import Markup
 from cpcore.cli.equivalent import command_line
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
+from cpcore.messages import sentences
 from cpcore.quoting import counted, shorten
 from cpcore.studies.candidates import CandidateStudy
-from cpcore.triggers.calibration.class_sets import ClassPrediction
-from cpcore.wording.sentences import sentences
+from cpcore.triggers.calibration.classes import ClassPrediction
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import percent
 from dashboard.components.table import Rows

@@ -16,9 +16,9 @@ from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.quoting import shorten, some
 from cpcore.studies.settings import as_text
-from cpcore.triggers.durations import as_typed, to_seconds_by_pipeline
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import UNNAMED
+from cpcore.units import as_typed, to_seconds_by_pipeline
 from dashboard.components.markup import action_entry, action_menu, paragraphs
 from dashboard.components.numbers import cell
 from dashboard.state.uploads.edits import NO_HEADER, label_values

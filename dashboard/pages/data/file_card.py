@@ -10,13 +10,12 @@ from cpcore.io.inputs import PURPOSES
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
+from cpcore.messages import sentences
+from cpcore.messages.prediction import CalibratedByGroup
+from cpcore.messages.times import describe_times
 from cpcore.quoting import counted, shorten
-from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.inputs import Input, has_classes_alone
-from cpcore.triggers.table import MOCK, is_kind
-from cpcore.wording.calibration import describe_grouping
-from cpcore.wording.sentences import sentences
-from cpcore.wording.times import describe_times
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.table import MOCK, class_columns, has_classes_alone, is_kind
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
 from dashboard.pages.trigger_words import SCORE_NAMES
@@ -97,12 +96,12 @@ def _saved(file: Saved) -> Markup:
     if reference.score != "auto":
         facts.append(f"Score: {SCORE_NAMES[reference.score]}.")
     if grouping := file.grouping:
-        facts.append(describe_grouping(grouping.column, grouping.edges))
+        facts.append(str(CalibratedByGroup(grouping.column, grouping.edges)))
     if observed := reference.times.observing_times_s:
         facts.append(f"Observing time: {describe_times(observed)}.")
     return (
         paragraphs([" ".join(facts)], "summary")
-        + paragraphs(sentences(reference.doubts), "warning")
+        + paragraphs(sentences(reference.warnings), "warning")
         + paragraphs(map(_made_from, reference.inputs))
     )
 

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from cpcore.quoting import counted
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.comparison import reconciliation
+from cpcore.triggers.comparison import agreement
 from cpcore.triggers.comparison.agreement import MEASURES
 from dashboard.components.numbers import percent
 from dashboard.pages.answer import Answer, Request
@@ -31,12 +31,12 @@ _CONTROL = (
 )
 _CANNOT = "Cannot tell whether confidence is the closer, because "
 _VERDICTS = {
-    reconciliation.CLOSER: "As in the paper, confidence is the closer, against that control too.",
-    reconciliation.NO_CLOSER: "Against that control, unlike in the paper, p_astro is the closer.",
-    reconciliation.ALIKE: f"{_CANNOT}both gain about as much on that control.",
-    reconciliation.AS_SHUFFLED: f"{_CANNOT}it is about as close between unrelated events.",
-    reconciliation.FEW_PAIRS: f"{_CANNOT}that needs {reconciliation.FEWEST_PAIRS} pairs.",
-    reconciliation.NO_NOISE: f"{_CANNOT}a pipeline has no noise rows to calibrate on.",
+    agreement.CLOSER: "As in the paper, confidence is the closer, against that control too.",
+    agreement.NO_CLOSER: "Against that control, unlike in the paper, p_astro is the closer.",
+    agreement.ALIKE: f"{_CANNOT}both gain about as much on that control.",
+    agreement.AS_SHUFFLED: f"{_CANNOT}it is about as close between unrelated events.",
+    agreement.FEW_PAIRS: f"{_CANNOT}that needs {agreement.FEWEST_PAIRS} pairs.",
+    agreement.NO_NOISE: f"{_CANNOT}a pipeline has no noise rows to calibrate on.",
 }
 
 
@@ -102,7 +102,7 @@ def _finding(study: PipelineStudy) -> str:
             pairs=pairs, name=MEASURE_NAMES[measure], spread=spreads[measure], lack=lack
         )
     judged = study.reconciliation
-    if judged.verdict == reconciliation.UNLIKE_PAIRS:
+    if judged.verdict == agreement.UNLIKE_PAIRS:
         return f"{_CANNOT.lower()}no pair of pipelines has both that and a p_astro."
     control = _CONTROL.format_map(judged.shuffled) if judged.shuffled else ""
     verdict = control + _VERDICTS[judged.verdict]

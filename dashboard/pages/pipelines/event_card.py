@@ -6,8 +6,8 @@ from markupsafe import Markup
 
 from cpcore.quoting import counted
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.comparison.sightings import Sighting
-from cpcore.triggers.far import FarUnit
+from cpcore.triggers.comparison.held_out import PipelineTrigger
+from cpcore.units import FarUnit
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import figure
 from dashboard.pages import why_card
@@ -62,7 +62,7 @@ def event_card(study: PipelineStudy, event: int, unit: FarUnit) -> Markup:
     return why_card.card(parts) if reasons else why_card.card(parts, "What was reported?")
 
 
-def _brief(sighting: Sighting, alpha: float, unit: FarUnit) -> Markup:
+def _brief(sighting: PipelineTrigger, alpha: float, unit: FarUnit) -> Markup:
     values = {column: sighting.reported[column] for column in _REPORTED}
     values["far_per_yr"] *= unit.years
     reported = [

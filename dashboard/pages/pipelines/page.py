@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from cpcore.triggers.far import RATE_UNITS
-from cpcore.triggers.lookup import find_event
+from cpcore.triggers.events import find_event
+from cpcore.units import RATE_UNITS
 from dashboard.components.controls import Controls
 from dashboard.components.layout import box
 from dashboard.pages.answer import Answer, Request, Selection

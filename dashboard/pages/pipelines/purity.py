@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
+from cpcore.messages import paragraph
+from cpcore.messages.prediction import describe_pools
 from cpcore.quoting import counted, plural
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.challenge.pipelines import PIPELINES
+from cpcore.triggers.challenge import PIPELINES
 from cpcore.triggers.comparison.pipelines import PipelineResult
-from cpcore.triggers.truth import purity_caveats
-from cpcore.wording.calibration import describe_pools
-from cpcore.wording.sentences import paragraph
+from cpcore.triggers.purity import purity_caveats
 from dashboard.components.legend import shared_legend
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import figure, percent, promised

@@ -1,8 +1,7 @@
 """Whether each pipeline's p_astro is the probability that it claims to be."""
 
 from cpcore.quoting import counted
-from cpcore.triggers.truth import purity_caveats
-from cpcore.wording.sentences import sentence
+from cpcore.triggers.purity import purity_caveats
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.pipelines.study import PlottedStudy
 from dashboard.pages.pipelines.view import PipelinesView
@@ -38,7 +37,7 @@ class ReliabilityView(PipelinesView):
 
     def answer(self, study: PlottedStudy, request: Request) -> Answer:
         source, found = source_name(study, request.data), study.reliabilities
-        verdicts = {name: sentence(part.verdict) for name, part in found.items()}
+        verdicts = {name: str(part.verdict) for name, part in found.items()}
         judged = sum(part.bins["triggers"].sum() for part in found.values())
         if not judged:
             reasons = " ".join(dict.fromkeys(verdicts.values()))
@@ -53,7 +52,7 @@ class ReliabilityView(PipelinesView):
             )
             for slot, (name, part) in enumerate(found.items())
         }
-        remarks = [f"{_RATE} {sentence(purity_caveats(study.shown, (), None)[0])}", _INTERVALS]
+        remarks = [f"{_RATE} {purity_caveats(study.shown, (), None)[0]}", _INTERVALS]
         if study.weighted:
             remarks.append("Shares are weighted, and their intervals allow for that.")
         about = about_source(source, _CLAIM, counted(judged, "trigger"))

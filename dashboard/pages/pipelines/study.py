@@ -5,8 +5,8 @@ import pandas as pd
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.stage import stage
-from cpcore.triggers.comparison.reliability import Reliability, pipeline_reliability
-from cpcore.triggers.table import words
+from cpcore.triggers.comparison.pipelines import Reliability, pipeline_reliability
+from cpcore.triggers.table import text_column
 from dashboard.plots.disagreement import Cloud, pair_cloud, significance_cloud, statistic_cloud
 from dashboard.plots.pipelines import pipeline_looks
 
@@ -41,4 +41,4 @@ class PlottedStudy(PipelineStudy):
         straddles = events["straddles"].to_numpy(dtype=int)
         # Without any p_astro the column is left empty, and so is not listed.
         codes = straddles if "p_astro" in self.scores else np.full(len(events), -1)
-        return events.assign(straddles=words(("no", "yes"), codes).array)
+        return events.assign(straddles=text_column(("no", "yes"), codes).array)

@@ -1,10 +1,10 @@
 """What several views of the pipelines page say."""
 
+from cpcore.messages import sentences
 from cpcore.studies import PipelineStudy
+from cpcore.triggers.data import split_notes
 from cpcore.triggers.events import matching_notes
-from cpcore.triggers.halves import split_notes
 from cpcore.triggers.inputs import Input
-from cpcore.wording.sentences import sentences
 from dashboard.pages.trigger_words import not_followed
 
 NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."

@@ -11,7 +11,7 @@ from cpcore.evaluation.contest import Contest
 from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
-from cpcore.triggers.comparison.score_contest import BLEND
+from cpcore.triggers.comparison.scores import BLEND
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import figure, percent
 from dashboard.pages.answer import Answer, Request

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from cpcore.cli.cut_record import cut_command
+from cpcore.messages import SCORE_NAMES
 from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.cut import VALUE_NAMES
 from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
-from cpcore.triggers.truth import Truth
-from cpcore.wording.catalogue import NAMES
-from cpcore.wording.outcome import interval_notes
+from cpcore.triggers.catalogue.summary import interval_notes
+from cpcore.triggers.purity import PurityEfficiency
 from dashboard.components.markup import paragraphs
 from dashboard.components.slider import Reach
 from dashboard.components.table import Rows
@@ -167,7 +167,7 @@ def _fixed_plots(study: TuneStudy) -> dict[str, Plot]:
     return plots
 
 
-def _trade(study: TuneStudy, truth: Truth) -> Plot:
+def _trade(study: TuneStudy, truth: PurityEfficiency) -> Plot:
     """Each list's purity in the sample and, for the cut's own list, at the real rate too."""
     rivals, report, sky = study.rival_truths, study.report, bool(truth.signals_per_day)
     names = [name for name in rivals if name is not None]
@@ -192,7 +192,7 @@ def _trade(study: TuneStudy, truth: Truth) -> Plot:
     purity = "Purity" if sky else "Purity of this sample"
     plot = trade_plot(curves, marks, f"Efficiency (of {of})", purity)
     limit = " Above all noise, the real rate's purity is a lower limit." if sky else ""
-    return replace(plot, caption=f"Cuts on {NAMES[study.cut_kind]}.{limit}")
+    return replace(plot, caption=f"Cuts on {SCORE_NAMES[study.cut_kind]}.{limit}")
 
 
 def _real_rate(study: TuneStudy) -> str:

@@ -7,8 +7,8 @@ from cpcore.cli.cut_record import cut_caption, cut_record
 from cpcore.io.latex import latex_chunks
 from cpcore.io.writers import table_chunks
 from cpcore.studies.tuning.cut import CutStudy
-from cpcore.triggers.far import RATE_UNITS
 from cpcore.triggers.inputs import Input
+from cpcore.units import RATE_UNITS
 from dashboard.pages.answer import Offer, Request
 from dashboard.pages.file_words import left_out
 from dashboard.pages.trigger_words import source_name

@@ -5,18 +5,21 @@ import math
 import numpy as np
 from markupsafe import Markup, escape
 
+from cpcore.messages import SCORE_NAMES
 from cpcore.quoting import plural, shorten
 from cpcore.studies.settings import as_text
 from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy, read_pin
-from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome
+from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult, cut_table, threshold_text
 from cpcore.triggers.catalogue.report import CutReport
-from cpcore.triggers.catalogue.shortest import cut_table, threshold_text
-from cpcore.triggers.catalogue.verdicts import names_of
-from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD, RATE_UNITS
+from cpcore.triggers.catalogue.summary import (
+    CutSummary,
+    condition,
+    describe_cut,
+    describe_intervals,
+)
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.table import has_values
-from cpcore.wording.catalogue import NAMES
-from cpcore.wording.outcome import Verdict, condition, how_sure, what_is_kept
+from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD, RATE_UNITS
 from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import cell, figure, percent
 from dashboard.pages.trigger_words import pipeline_title
@@ -58,8 +61,8 @@ _SINCE = Markup("<p>Since the pin at {}: <b>{:,}</b> {} and <b>{:,}</b> {}.{}</p
 
 def sentence(study: CutStudy, source: str, far_unit: str) -> Markup:
     """Say what the cut keeps, and how many events the pinned one had that differ."""
-    report, trial = study.report, study.cut_table.lists.trial
-    kept = escape(what_is_kept(study.outcome, study.rate_used, far_unit, "[{}]".format))
+    report, trial = study.report, study.cut_table.lists.is_split
+    kept = escape(describe_cut(study.outcome, study.rate_used, far_unit, "[{}]".format))
     words = Markup("<p><b>{}</b>{}: {}</p>").format(
         source,
         ", in a trial on its test half" if trial else "",
@@ -68,7 +71,7 @@ def sentence(study: CutStudy, source: str, far_unit: str) -> Markup:
     if not report.pinned:
         return words
     new, gone = (int(which.sum()) for which in report.changes)
-    unlike = report.pinned.table.lists.trial != trial
+    unlike = report.pinned.table.lists.is_split != trial
     return words + _SINCE.format(
         _pin_title(study, report.pinned, far_unit),
         *(new, plural(new, "arrives", "arrive"), gone, plural(gone, "leaves", "leave")),
@@ -89,7 +92,7 @@ def buttons(study: CutStudy, can_pin: bool) -> Markup:
     return _ROW.format(known, pin + action_button("Unpin", "pin", enabled=bool(study.pinned_cut)))
 
 
-def basis(said: Verdict, outlook: str) -> Markup:
+def basis(said: CutSummary, outlook: str) -> Markup:
     """Give the promise, what the noise is counted by, and how far the result carries over."""
     parts = {
         "What does it rest on?": f"{said.promise} {said.basis}".strip(),
@@ -105,7 +108,7 @@ def changes(report: CutReport) -> Markup:
     said = Markup()
     for title, which in zip(("Arrive since the pin:", "Leave:"), report.changes, strict=True):
         own = np.flatnonzero(which)
-        names = ", ".join(map(cell, names_of(report.every, own, _MOST_NAMES))) or "none"
+        names = ", ".join(map(cell, report.all_events.names(own[:_MOST_NAMES]))) or "none"
         more = f" and {len(own) - _MOST_NAMES:,} more" if len(own) > _MOST_NAMES else ""
         said += _CHANGES.format(title, f"{names}{more}.")
     return said
@@ -114,9 +117,13 @@ def changes(report: CutReport) -> Markup:
 def read_across(study: CutStudy, far_unit: str) -> Markup:
     """Set the cut beside those on the other scores that keep as many, and beside the pinned one."""
     report, rate = study.report, study.rate_used
-    sure = _SAID.format("How sure?", how_sure(report, far_unit))
+    sure = _SAID.format("How sure?", describe_intervals(report, far_unit))
     own = {_title(report.outcome, far_unit): report.outcome}
-    named = own | {_title(outcome, far_unit): outcome for outcome in report.across.values()} | own
+    named = (
+        own
+        | {_title(outcome, far_unit): outcome for outcome in report.equivalent_cuts.values()}
+        | own
+    )
     if report.pinned:
         named[f"Pinned: {_pin_title(study, report.pinned, far_unit)}"] = report.pinned
     if len(named) == 1:
@@ -139,7 +146,7 @@ def read_across(study: CutStudy, far_unit: str) -> Markup:
     return sure + small_table(heads, list(zip(named, *known.values(), strict=True)), marked=0)
 
 
-def by_pipeline(outcome: Outcome, far_unit: str) -> Markup:
+def by_pipeline(outcome: CutResult, far_unit: str) -> Markup:
     """Tabulate the threshold that keeps a purity's catalogue, and each pipeline's own."""
     if outcome.cut.kind != PURITY or not outcome.size:
         return Markup()
@@ -159,13 +166,13 @@ def by_pipeline(outcome: Outcome, far_unit: str) -> Markup:
     return small_table(heads, rows, _OWN_CUT if len(cuts) > 1 else "")
 
 
-def _noise(outcome: Outcome) -> str:
+def _noise(outcome: CutResult) -> str:
     """Give the noise with the way in which it was counted, which may differ from row to row."""
     noise = outcome.table.noise
     return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.size else "–"
 
 
-def _sky(outcome: Outcome, rate: float | None, least: float) -> str:
+def _sky(outcome: CutResult, rate: float | None, least: float) -> str:
     """Give the `least` purity at a real rate, which above all the noise is a lower limit."""
     truth = outcome.table.truth(rate)
     if not truth or math.isnan(least):
@@ -173,14 +180,14 @@ def _sky(outcome: Outcome, rate: float | None, least: float) -> str:
     return ("≥ " if truth.above_all_noise(np.array([outcome.level]))[0] else "") + percent(least)
 
 
-def _title(outcome: Outcome, far_unit: str) -> str:
+def _title(outcome: CutResult, far_unit: str) -> str:
     cut = outcome.cut
     if cut.value is None or not math.isfinite(cut.value):
-        return f"No {NAMES[cut.kind]} keeps as many"
+        return f"No {SCORE_NAMES[cut.kind]} keeps as many"
     return condition(cut, far_unit)
 
 
-def _pin_title(study: CutStudy, pinned: Outcome, far_unit: str) -> str:
+def _pin_title(study: CutStudy, pinned: CutResult, far_unit: str) -> str:
     """Name the pinned cut, with each setting that it holds in the words of its control."""
     held, settings = [], settings_used_by(CutStudy)
     for name, text in read_pin(study.pinned_cut)[1].items():

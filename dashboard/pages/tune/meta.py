@@ -4,13 +4,12 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.io.saved import SUFFIX
+from cpcore.messages import paragraph, sentences
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.meta import ONE_LABEL, MetaModel
-from cpcore.triggers.catalogue.methods import COMBINATIONS
-from cpcore.triggers.comparison.rivals import few_signals
+from cpcore.triggers.catalogue.event_scores import COMBINATIONS, ONE_LABEL, MetaModel
+from cpcore.triggers.comparison.rules import few_signals
 from cpcore.triggers.events import matching_notes
-from cpcore.triggers.truth import purity_caveats
-from cpcore.wording.sentences import paragraph, sentences
+from cpcore.triggers.purity import purity_caveats
 from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import asked, figure, percent
 from dashboard.pages.answer import Answer, Offer, Request

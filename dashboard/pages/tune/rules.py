@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.messages import paragraph, sentences
 from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.cut import Cut
+from cpcore.triggers.catalogue.summary import condition
 from cpcore.triggers.events import matching_notes
-from cpcore.triggers.truth import purity_caveats
-from cpcore.wording.outcome import condition
-from cpcore.wording.sentences import paragraph, sentences
+from cpcore.triggers.purity import purity_caveats
 from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, percent
 from dashboard.pages.answer import Answer, Request

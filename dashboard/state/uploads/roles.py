@@ -16,8 +16,7 @@ from cpcore.triggers.inputs import (
     Input,
     calibrates,
 )
-from cpcore.triggers.scores import SCORE_COLUMNS
-from cpcore.triggers.table import SOURCE_CLASSES
+from cpcore.triggers.table import SCORE_COLUMNS, SOURCE_CLASSES
 from dashboard.state.uploads.entry import Entry, in_role, with_change
 
 ROLES = {

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.comparison.purity import purity_curve
+from cpcore.triggers.purity import purity_curve
 from cpcore.triggers.table import numbers
 from dashboard.components.live_figure import LiveFigure
 from dashboard.plots import picking, purity

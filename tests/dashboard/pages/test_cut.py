@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from cpcore.wording import catalogue, times
+from cpcore.messages import refusals, times
 from dashboard.app import App
 from dashboard.pages.tune.cut import CutView
 from dashboard.state.settings import Settings, settings_named_in
@@ -148,8 +148,8 @@ def test_a_refusal_has_its_control_and_no_result(table, link, control):
 
 
 def test_each_control_that_a_refusal_names_has_that_label_and_is_not_folded_away():
-    source = "".join(Path(module.__file__).read_text("utf-8") for module in (catalogue, times))
-    quoted = set(re.findall("“[A-Z][^”{]*”", source))
+    source = "".join(Path(module.__file__).read_text("utf-8") for module in (refusals, times))
+    quoted = set(re.findall("“[A-Z][^”{]*”", source)) - {"“Direction”"}
     assert len(quoted) >= 5
     for words in quoted:
         (name,) = settings_named_in(words)

@@ -10,7 +10,7 @@ import pytest
 import cpcore
 from cpcore.io.readers import large
 from cpcore.triggers.table import trigger_table
-from cpcore.triggers.thinning import thin
+from cpcore.triggers.weights import decimate
 
 LOUDEST = 200
 
@@ -32,7 +32,7 @@ def test_thinning_keeps_the_loud_rows_and_never_understates_the_noise(weighted):
         "weight": rng.integers(1, 4, rows) if weighted else np.nan,
     }
     table = trigger_table(columns)
-    thinned = thin(table, (table["label"] == "noise").to_numpy(), LOUDEST)
+    thinned = decimate(table, (table["label"] == "noise").to_numpy(), LOUDEST)
     assert len(thinned) < rows / 7
     assert thinned["id"].astype(int).is_monotonic_increasing
     assert (thinned["label"] == "signal").sum() == rows / 50

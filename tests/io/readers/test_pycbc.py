@@ -6,7 +6,7 @@ import pytest
 import cpcore
 from cpcore.io.inputs import input_from_frame
 from cpcore.io.writers import table_chunks
-from cpcore.triggers.reference import assemble
+from cpcore.triggers.reference import build_reference
 from tests.io.readers.files import as_input, hdf5, read
 from tests.io.readers.parsing import notes
 
@@ -113,7 +113,7 @@ def test_the_injections_made_are_those_in_the_time_searched():
 def test_an_injection_in_vetoed_time_labels_its_trigger_and_adds_no_efficiency():
     triggers = as_input("calibration", b"gps,stat\n100,9\n300,9\n350,5\n")
     listed = as_input("injections", injections(after_vetoes=[3, 4]))
-    reference = assemble([triggers, listed], 0.5, None)
+    reference = build_reference([triggers, listed], 0.5, None)
     assert reference.table["label"].tolist() == ["signal", "signal", "noise"]
     assert (reference.injections.share.tolist(), reference.injections.total) == ([1 / 4, 0, 0], 4)
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import cpcore
-from cpcore.triggers.data import combine
-from cpcore.triggers.reference import assemble
+from cpcore.triggers.data import build_trigger_data
+from cpcore.triggers.reference import build_reference
 from tests.io.readers.files import as_input, hdf5, ligolw, read
 
 YEAR_S = 31_557_600
@@ -77,7 +77,7 @@ def test_an_injection_file_that_contradicts_itself_or_the_user_is_refused():
 
 @pytest.mark.parametrize("write", [o3, o4])
 def test_efficiency_is_the_weight_found_over_all_injections_made(write):
-    reference = assemble([as_input("found", write([0.5, 1, 3, 2]))], 0.5, None)
+    reference = build_reference([as_input("found", write([0.5, 1, 3, 2]))], 0.5, None)
     shares = pd.Series(reference.injections.share).groupby(reference.table["pipeline"]).sum()
     assert shares.to_dict() == pytest.approx({"one": 3.5 / 20, "two-b": 1.5 / 20})
 
@@ -85,14 +85,16 @@ def test_efficiency_is_the_weight_found_over_all_injections_made(write):
 @pytest.mark.parametrize("write", [o3, o4])
 def test_as_a_list_of_times_an_injection_file_has_its_misses_and_its_total(write):
     triggers = as_input("calibration", f"gps,stat\n{TIMES[3]},9\n{TIMES[0] + 9},5\n".encode())
-    made = assemble([triggers, as_input("injections", write([1, 1, 1, 2]))], 0.5, None).injections
+    made = build_reference(
+        [triggers, as_input("injections", write([1, 1, 1, 2]))], 0.5, None
+    ).injections
     assert (made.share.tolist(), made.total) == ([2 / 20, 0], 20)
 
 
 def test_the_time_of_the_injections_is_not_added_to_that_of_the_noise():
     noise = b"pipeline,far_hz,label\none,1e-3,noise\n"
     files = [as_input("calibration", o4()), as_input("calibration", noise, observing_time_s=1500)]
-    data = combine([], assemble(files, 0.5, None), {}, labelled=files)
+    data = build_trigger_data([], build_reference(files, 0.5, None), {}, labelled=files)
     assert data.exposure.observing_times_s["one"] == 1500
 
 

@@ -6,7 +6,7 @@ from scipy import stats
 from cpcore.io.inputs import input_from_frame
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.calibration.groups import Grouping
+from cpcore.triggers.calibration.pools import Grouping
 from cpcore.triggers.inputs import CALIBRATION
 from tests.classifier import GLITCHES, digit_tables, glitches
 

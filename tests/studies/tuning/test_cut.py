@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 import cpcore
 from cpcore.io.datasets import DATASETS
 from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy
-from cpcore.triggers.far import DAY_S, YEAR_S
+from cpcore.triggers.catalogue.summary import describe_intervals, interval_notes
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import trigger_table
-from cpcore.wording.outcome import how_sure, interval_notes
+from cpcore.units import DAY_S, YEAR_S
 
 
 def cut(study, kind, value):
@@ -41,13 +41,15 @@ def gwtc3(real_data):
 def test_the_reference_counts_of_gwtc_3(gwtc3, kind, value, count):
     report = cut(CutStudy(files=gwtc3), kind, value)
     assert (report.outcome.count, len(report.outcome.rows)) == (count, count)
-    assert report.across["far"].count == count
-    assert report.across["p_astro"].count >= count
+    assert report.equivalent_cuts["far"].count == count
+    assert report.equivalent_cuts["p_astro"].count >= count
 
 
 def test_from_two_a_year_to_p_astro_on_gwtc_3(gwtc3):
     report = cut(CutStudy(files=gwtc3, pinned_cut="far:2"), "p_astro", 0.5)
-    rows = report.every.triggers.groupby(report.every.of).agg({"far_hz": "min", "p_astro": "max"})
+    rows = report.all_events.triggers.groupby(report.all_events.event_of).agg(
+        {"far_hz": "min", "p_astro": "max"}
+    )
     arrive, leave = (rows[own] for own in report.changes)
     assert (len(arrive), len(leave)) == (7, 6)
     assert (arrive["p_astro"] > 0.5).all()
@@ -81,18 +83,18 @@ def test_ties_gaps_and_several_pipelines(rows, asked):
         "stat": lambda row, at: row[4] >= at,
     }
     report = cut(CutStudy(files=[file]), *asked)
-    for kind, outcome in report.across.items():
+    for kind, outcome in report.equivalent_cuts.items():
         if math.isfinite(outcome.cut.value):
             seconds = {row[1] for row in rows if passes[kind](row, outcome.cut.value)}
             assert sorted(outcome.rows["gps"]) == sorted(seconds)
-            assert outcome.count >= min(report.outcome.count, len(outcome.table.falling))
+            assert outcome.count >= min(report.outcome.count, len(outcome.table.sorted_loudness))
 
 
 @pytest.mark.parametrize("only", [0, 2])
 def test_purity_and_efficiency_count_the_missed_injections(only):
     study = CutStudy(only=only, injection_rate=40)
     table, made = study.table, study.sources[0].injected
-    table = table.iloc[study.data.events.positions].assign(event=study.data.events.of)
+    table = table.iloc[study.data.events.positions].assign(event=study.data.events.event_of)
     if only:
         table = table[table["pipeline"] == study.pipeline]
     events = table.groupby("event").agg(far=("far_hz", "min"), label=("label", "max"))
@@ -140,7 +142,7 @@ def test_a_bare_list_of_fars_is_cut_and_told_what_would_give_more():
     assert study.verdict.result == "FAR < 2 per year keeps 2 of 4 triggers."
     assert "Give the observing time" in study.verdict.basis
     assert "without a GPS time" in interval_notes(study.report)[0]
-    assert how_sure(study.report, "per-year").startswith("Cannot tell")
+    assert describe_intervals(study.report, "per-year").startswith("Cannot tell")
     with pytest.raises(ValueError, match="Give the observing time"):
         cut(study, "purity", 0.9)
     study.observing_time = "1yr"

@@ -10,14 +10,14 @@ from cpcore.conformal.objectives import Trial, measure
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.triggers.event_list import EventList
+from cpcore.triggers.events import EventList
 from cpcore.triggers.table import trigger_table
 
 
 def scrambled(study, *roles):
     """The study, with other scores and labels for the events of these roles."""
     table, rng = study.listed.triggers.copy(), np.random.default_rng(0)
-    rows = np.isin(study.roles[study.listed.of], roles)
+    rows = np.isin(study.roles[study.listed.event_of], roles)
     for column in ("far_hz", "p_astro", "stat", "snr", "label"):
         table.loc[rows, column] = rng.permutation(table.loc[rows, column].to_numpy())
     table.loc[rows, ["far_hz", "stat"]] *= 1.7

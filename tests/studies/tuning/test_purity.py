@@ -12,17 +12,16 @@ from cpcore.conformal.certainty import CertainCuts
 from cpcore.conformal.splits import TEST
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
-from cpcore.triggers.catalogue.lists import event_lists
-from cpcore.triggers.catalogue.meta import Fitted, fit_meta
+from cpcore.triggers.catalogue.event_lists import event_lists
+from cpcore.triggers.catalogue.event_scores import MetaFit, fit_meta
 from cpcore.triggers.catalogue.thresholds import rank_events
 from cpcore.triggers.challenge import simulate_challenge
-from cpcore.triggers.data import combine
-from cpcore.triggers.event_list import EventList
-from cpcore.triggers.far import DAY_S
+from cpcore.triggers.data import build_trigger_data
+from cpcore.triggers.events import EventList
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
-from cpcore.triggers.reference import assemble
-from cpcore.triggers.scores import calibrate_loudness, score_loudness
-from cpcore.triggers.table import trigger_table
+from cpcore.triggers.reference import build_reference
+from cpcore.triggers.table import calibrate_loudness, score_loudness, trigger_table
+from cpcore.units import DAY_S
 
 PURITY, ALLOWED = 0.9, 0.1
 FAINTEST = 1.5
@@ -80,15 +79,15 @@ def by_event(seed, variant):
     assert len(events.rows) == 4
     in_turn = [run.triggers.eval(f"gps = gps + {50 * n * DAY_S}") for n, run in enumerate(known)]
     table = pd.concat(in_turn, ignore_index=True)
-    reference, fitted = assemble([Input(CALIBRATION, "k.csv", table)], 0.5, None), None
+    reference, fitted = build_reference([Input(CALIBRATION, "k.csv", table)], 0.5, None), None
     if variant == "meta":
-        fitted = Fitted(fit_meta(fitting, fitting.labels >= 0, "far"), np.zeros(len(table), bool))
+        fitted = MetaFit(fit_meta(fitting, fitting.labels >= 0, "far"), np.zeros(len(table), bool))
     noise, signals = np.bincount(events.labels)
     dice = np.random.default_rng(seed).random(events.count)
     for share in SHARES:
         kept = (events.labels == 0) | (dice < share / (1 - share) * noise / signals)
-        rows = events.triggers[kept[events.of]].reset_index(drop=True)
-        data, picks = combine([Input(CANDIDATES, "c.csv", rows)], reference, {}, 0.1), {}
+        rows = events.triggers[kept[events.event_of]].reset_index(drop=True)
+        data, picks = build_trigger_data([Input(CANDIDATES, "c.csv", rows)], reference, {}, 0.1), {}
         for method in METHODS:
             found = rank_events(event_lists(data, "far", method, None, True), fitted=fitted)
             picks[method] = found.labels[: found.size(PURITY)]
@@ -168,5 +167,5 @@ def test_a_cut_at_a_real_purity_does_not_part_ties():
     labels = ["signal"] * 80 + ["noise"] * 80
     table = {"pipeline": ["A", "B"] * 80, "gps": range(160), "stat": stat, "label": labels}
     study = TuneStudy(triggers=trigger_table(table), purity=0.99)
-    loudest = ((study.table["stat"] == 3) & (study.roles[study.listed.of] == TEST)).sum()
+    loudest = ((study.table["stat"] == 3) & (study.roles[study.listed.event_of] == TEST)).sum()
     assert study.rival_summary.loc["best", "at_equal"] == loudest

@@ -35,21 +35,21 @@ def test_a_day_has_one_role_and_every_analysis_uses_the_same_halves():
     table = run_of(0).sort_values("gps", ignore_index=True)
     settings = {"triggers": table, "split": "blocks", "split_seed": 3}
     tune, calibrates = TuneStudy(**settings), PipelineStudy(**settings).calibrates
-    of = tune.listed.of
+    of = tune.listed.event_of
     assert [len(days_of(table, tune.roles[of] == role)) for role in range(3)] == [10, 10, 20]
     assert calibrates.tolist() == (tune.roles[of] < 2).tolist()
-    assert calibrates.tolist() == (~tune.thresholds.listed[of]).tolist()
+    assert calibrates.tolist() == (~tune.thresholds.is_candidate[of]).tolist()
     tune.split_seed = 4
-    assert (~tune.thresholds.listed[of] != calibrates).any()
+    assert (~tune.thresholds.is_candidate[of] != calibrates).any()
     tune.split = "random"
-    assert len(days_of(table, tune.thresholds.listed[of])) == 40
+    assert len(days_of(table, tune.thresholds.is_candidate[of])) == 40
 
 
 def test_a_fit_takes_whole_days_and_the_rest_stand_for_the_time_that_they_span():
     study = TuneStudy(split="blocks", combine="meta", method="rate")
     table, days = study.thresholds, study.listed.gps // DAY_S
-    fitting = ~table.listed & ~table.calibrating
-    parts = [set(days[part]) for part in (fitting, table.calibrating, table.listed)]
+    fitting = ~table.is_candidate & ~table.calibrating
+    parts = [set(days[part]) for part in (fitting, table.calibrating, table.is_candidate)]
     assert sum(map(len, parts)) == len(set(days))
     noise = table.model.log_odds(study.listed)[table.calibrating & (study.listed.labels == 0)]
     louder = (noise[:, None] >= table.loud).sum(axis=0)

@@ -18,9 +18,9 @@ from cpcore.io.readers.headers import FAR_UNITS, Meaning, meaning
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Request
 from cpcore.quoting import counted
-from cpcore.triggers.far import invert
 from cpcore.triggers.inputs import WHOLE_TABLE
-from cpcore.triggers.table import free_name, words
+from cpcore.triggers.table import free_name, text_column
+from cpcore.units import invert
 from cpcore.wording import releases as wording
 from cpcore.wording.files import recorded_times
 
@@ -133,10 +133,10 @@ def _found(
     notes.append(wording.injections_missed(counts, len(listed)))
     injection, finder = np.nonzero(np.transpose(found))
     columns: dict[str, Any] = {
-        "pipeline": words(list(pipelines), finder),
+        "pipeline": text_column(list(pipelines), finder),
         "id": injection,
         "far_per_yr": np.array(fars)[finder, injection],
-        "label": words(["signal"], np.zeros_like(finder)),
+        "label": text_column(["signal"], np.zeros_like(finder)),
     }
     for quantity in ("p_astro", "stat"):
         if any(quantity in own for own in pipelines.values()):

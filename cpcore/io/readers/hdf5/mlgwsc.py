@@ -7,7 +7,7 @@ from cpcore.io.readers.errors import UnreadableError
 from cpcore.io.readers.hdf5.contents import ROOT, Contents
 from cpcore.io.readers.headers import Meaning
 from cpcore.io.readers.sheet import Sheet, named_cells
-from cpcore.triggers.table import LABELS, words
+from cpcore.triggers.table import LABELS, text_column
 from cpcore.wording import files as wording
 
 _HEADERS = ("time", "stat", "var")
@@ -37,6 +37,6 @@ def read(contents: Contents, table: str) -> Sheet:
     found = contents.read(_FOUND)
     if not np.isin(found, np.arange(len(cells))).all():
         raise UnreadableError(f"In {name}, {_FOUND} points outside {_EVENTS}.")
-    cells["label"] = words(LABELS, np.isin(np.arange(len(cells)), found).astype(int))
+    cells["label"] = text_column(LABELS, np.isin(np.arange(len(cells)), found).astype(int))
     notes = [wording.TRUE_POSITIVES_LABELLED]
     return Sheet(name, "MLGWSC-1 evaluation (HDF5)", cells, notes, meanings=meanings)

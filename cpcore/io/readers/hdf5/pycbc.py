@@ -10,8 +10,8 @@ from cpcore.io.readers.hdf5.contents import ROOT, Contents
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.sheet import Sheet, first_detector_time, named_cells
 from cpcore.io.readers.source import BACKGROUND, TIMES, TRIGGERS
-from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
-from cpcore.triggers.table import words
+from cpcore.triggers.inputs import WHOLE_TABLE
+from cpcore.triggers.table import STRETCH_COLUMN, text_column
 from cpcore.wording import files as wording
 
 _FOUND, _NOISE = ("found_after_vetoes", "found"), ("background_exc", "background")
@@ -121,7 +121,7 @@ def _recorded_times(
         )
         names = ["".join(d for k, d in enumerate(detectors) if n // 2**k % 2) for n in patterns]
         if len(found) > 1 or len(names) > 1:
-            cells[STRETCH_COLUMN] = words(names, codes)
+            cells[STRETCH_COLUMN] = text_column(names, codes)
     whole = of_group(ROOT)
     if whole[0] and not is_noise:
         found = {WHOLE_TABLE: whole}

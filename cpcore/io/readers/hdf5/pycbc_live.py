@@ -17,9 +17,8 @@ from cpcore.io.readers.hdf5.contents import ROOT, Contents, is_column
 from cpcore.io.readers.headers import FAR_UNITS, Meaning
 from cpcore.io.readers.sheet import Sheet, first_detector_time, named_cells
 from cpcore.io.readers.source import BACKGROUND
-from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
-from cpcore.triggers.marks import HARDWARE_INJECTION
-from cpcore.triggers.table import words
+from cpcore.triggers.inputs import WHOLE_TABLE
+from cpcore.triggers.table import HARDWARE_INJECTION, STRETCH_COLUMN, text_column
 from cpcore.triggers.weights import COUNT
 from cpcore.wording import releases as wording
 from cpcore.wording.files import arrays_left_out, recorded_times
@@ -119,7 +118,7 @@ def _background_of_pairs(contents: Contents) -> Sheet:
     weights = least_s / np.array([*live_s.values()])[pair]
     cells["weight"] = np.where(cells["stat"] == cells["stat"].max(), 1.0, weights)
     cells["label"] = pd.Series("noise", cells.index, dtype="str")
-    cells[STRETCH_COLUMN] = words(names, pair)
+    cells[STRETCH_COLUMN] = text_column(names, pair)
     notes = [recorded_times(n, None, s) for n, s in zip(names, live_s.values(), strict=True)]
     notes += [wording.pairs_joined(least_s)] if len(names) > 1 else []
     times = {"+".join(names): [None, least_s]}

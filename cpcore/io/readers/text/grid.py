@@ -18,8 +18,7 @@ from cpcore.io.readers.text.footer import footer_rows
 from cpcore.io.readers.text.header import RULE
 from cpcore.io.spreadsheet import unguard
 from cpcore.quoting import counted
-from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.table import are_missing
+from cpcore.triggers.table import are_missing, class_columns
 from cpcore.wording import files as wording
 
 _BATCH_CELLS = 200_000

@@ -14,8 +14,7 @@ from cpcore.io.readers.headers import guess, meaning
 from cpcore.io.readers.limits import MOST_COLUMNS
 from cpcore.io.readers.numbers import NUMBER
 from cpcore.quoting import shorten
-from cpcore.triggers.class_names import class_columns
-from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import SCORE_COLUMNS, class_columns
 
 SPACES = " "
 WITHIN_LINES = 200
