@@ -1,7 +1,10 @@
-"""Turn a caller's input into checked arrays. Messages count rows from 1."""
+"""Check a caller's arrays, and count how much of a sample lies above a value.
+
+Error messages count rows from 1.
+"""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +14,11 @@ from cpcore.quoting import counted
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+# A search is slow when it leaves the processor's cache. So the queries are sorted, a block at a
+# time, and each batch of them searches only the part of the sample that it spans.
+_BLOCK, _BATCH = 2**20, 2**11
+# With fewer queries than this, sorting them costs more than it saves.
+_FEW = 2**9
 
 
 def as_floats(values: ArrayLike, name: str) -> Floats:
@@ -33,7 +41,7 @@ def refuse_rows(bad: Bools, name: str, fault: str) -> None:
 
 
 def _refuse_masked(values: Any, name: str) -> None:
-    """Raise a ValueError if any of `values` is masked: `np.asarray` would take what lies under."""
+    """Raise a ValueError if any of `values` is masked, since `np.asarray` would drop the mask."""
     if not isinstance(values, list | tuple):
         masked = np.ma.getmask(values)
     elif any(hasattr(kind, "mask") for kind in set(map(type, values))):
@@ -78,7 +86,9 @@ def as_weights(weights: ArrayLike, rows: int) -> Floats:
     """Check that each of `rows` rows has a finite, non-negative weight, and return them."""
     array = as_floats(weights, "weights")
     if array.shape != (rows,):
-        raise ValueError(f"weights must have shape ({rows},), one a row; it has {array.shape}.")
+        raise ValueError(
+            f"weights must have shape ({rows},), one for each row; its shape is {array.shape}."
+        )
     refuse_rows(~(np.isfinite(array) & (array >= 0)), "weights", "is negative or not finite")
     with np.errstate(over="ignore"):
         if np.isinf(array.sum()):
@@ -127,10 +137,10 @@ def column_names(table: Any) -> list[str]:
 def column_places(
     names: list[str], name: str, classes: Sequence[Hashable], known: Sequence[str] = ()
 ) -> list[int] | slice:
-    """Return where each class's column is among the column `names` of the argument `name`.
+    """Return the position of each class's column among the column `names` of the argument `name`.
 
-    Columns are found by their names if those are the `known` ones, which are in the order of
-    `classes`, or the classes themselves. Otherwise they are in that order already.
+    Columns are found by name if their names are the classes, or the `known` names, which are in the
+    order of `classes`. Otherwise they are taken to be in that order already.
     """
     own = [str(label) for label in classes]
     # These are what pandas calls columns that were given no names.
@@ -149,7 +159,7 @@ def column_places(
 
 def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
     """Return each label's position in `classes`; refuse a label that is not there."""
-    # Sums, and small ones, are many times quicker than assigning through a mask.
+    # Adding small integers is many times quicker than assigning through a mask.
     columns = np.full(len(labels), -1, dtype=np.min_scalar_type(-len(classes) - 1))
     for column, name in enumerate(classes):
         columns += np.asarray(labels == name, dtype=bool) * columns.dtype.type(column + 1)
@@ -158,3 +168,69 @@ def class_columns(labels: NDArray[Any], classes: Sequence[Hashable]) -> Ints:
         label = labels[unknown][:1].tolist()[0]
         refuse_rows(unknown, "labels", f"is {label!r}, which is not in the classes {list(classes)}")
     return columns.astype(np.intp)
+
+
+class Tail:
+    """A sorted sample, with optional weights, that gives the weight above any value.
+
+    P-values, coverage curves and FARs are all such sums. ``sums[j]`` is the weight of
+    ``values[j:]``, so it ends in 0.
+    """
+
+    def __init__(self, values: Floats, weights: Floats | None = None) -> None:
+        if weights is None:
+            self.values = np.sort(values)
+            self.sums = np.arange(len(values), -1, -1, dtype=np.float64)
+        else:
+            order = np.argsort(values)
+            self.values = values[order]
+            # Summing from the top keeps a thin tail accurate beside a heavy bulk.
+            self.sums = np.append(np.cumsum(weights[order][::-1])[::-1], 0.0)
+
+    @property
+    def total(self) -> float:
+        """The weight of the whole sample."""
+        return float(self.sums[0])
+
+    def at_least(self, queries: Floats) -> Floats:
+        """Return the total weight of the values at or above each query."""
+        return self._sum_from(queries, "left")
+
+    def above(self, queries: Floats) -> Floats:
+        """Return the total weight of the values strictly above each query."""
+        return self._sum_from(queries, "right")
+
+    def _sum_from(self, queries: Floats, side: Literal["left", "right"]) -> Floats:
+        """Return the weight above each query, with the ties if `side` is "left"."""
+        if len(queries) < _FEW:
+            return self.sums[self.values.searchsorted(queries, side)]
+        weights = np.empty(len(queries))
+        for start in range(0, len(queries), _BLOCK):
+            block = np.ascontiguousarray(queries[start : start + _BLOCK], dtype=np.float64)
+            order = _rough_order(block)
+            found = block.take(order)
+            for first in range(0, len(found), _BATCH):
+                batch = found[first : first + _BATCH]
+                low, high = self.values.searchsorted([np.fmin.reduce(batch), batch.max()], side)
+                batch[:] = self.sums[low:].take(self.values[low:high].searchsorted(batch, side))
+            weights[start : start + _BLOCK][order] = found
+        return weights
+
+
+def _rough_order(block: Floats) -> Ints:
+    """Return an order that puts near values side by side, which is all that the search needs.
+
+    Each value's last bits are replaced by its position, as `sort` is much quicker than `argsort`.
+    """
+    keys = block.view(np.int64) & -_BLOCK
+    keys |= np.arange(len(block))
+    keys.sort()
+    keys &= _BLOCK - 1
+    return keys
+
+
+def share(part: Floats, whole: Floats | float) -> Floats:
+    """Return ``part / whole``, or NaN where the whole is 0."""
+    result = np.full(part.shape, np.nan)
+    np.divide(part, whole, out=result, where=np.asarray(whole) > 0)
+    return result

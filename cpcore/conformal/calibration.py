@@ -1,16 +1,81 @@
-"""Standard and Mondrian split conformal prediction."""
+"""Standard and Mondrian split conformal prediction: from calibration scores to p-values."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cpcore.conformal import arrays
-from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.pool import Pool
-from cpcore.conformal.sets import prediction_sets
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.quoting import counted, plural
+
+
+class Pool:
+    """The sorted calibration scores among which one label's test scores are ranked.
+
+    With `relative`, rows of weight 0 are left out, and the other weights and the test weights are
+    divided by `unit_weight`. A test row without a weight counts as 1.
+    """
+
+    def __init__(self, scores: Floats, weights: Floats | None, relative: bool) -> None:
+        if relative and weights is not None and weights.any():
+            scores, weights = scores[weights > 0], weights[weights > 0]
+        self.size = len(scores)
+        self.effective_size = float(self.size)
+        self.relative, self._unit = relative, 1.0
+        if weights is not None and self.size:
+            if weights.any():
+                scaled = weights / weights.max()
+                self.effective_size = float(scaled.sum() ** 2 / (scaled**2).sum())
+                if relative:
+                    self._unit = unit_weight(weights)
+            else:
+                self.effective_size = 0.0
+            weights = weights / self._unit
+        self._tail = Tail(scores, weights)
+
+    @property
+    def floor(self) -> float:
+        """The smallest possible p-value: that of a score above the whole pool."""
+        return 1 / (1 + self._tail.total)
+
+    def floors(self, weights: Floats | None) -> Floats | float:
+        """Return the `floor` of test rows that have `weights`."""
+        own = self._scaled(weights)
+        return own / (own + self._tail.total)
+
+    def _scaled(self, weights: Floats | None) -> Floats | float:
+        """Return test rows' weights on the pool's scale. NaN means no weight."""
+        return 1.0 if weights is None else np.nan_to_num(weights / self._unit, nan=1.0)
+
+    @property
+    def scores(self) -> Floats:
+        """The pool's scores, in rising order."""
+        return self._tail.values
+
+    def p_values(self, scores: Floats, weights: Floats | None, uniforms: Floats | None) -> Floats:
+        """Return each test score's p-value, breaking ties with `uniforms` if they are given."""
+        own = self._scaled(weights)
+        rank = self._tail.at_least(scores)
+        rank += own
+        if uniforms is not None:
+            above = self._tail.above(scores)
+            rank = above + uniforms * (rank - above)
+        rank /= own + self._tail.total
+        return rank
+
+    def threshold(self, alpha: float) -> float:
+        """Return the largest score whose p-value exceeds `alpha`, which may be infinite."""
+        sums, whole = self._tail.sums.data, 1 + self._tail.total
+        # The search that `threshold_ranks` makes, without working out every level.
+        rank = bisect_left(sums, True, key=lambda above: (1 + above) / whole <= alpha)
+        if rank == 0:
+            return -math.inf
+        return math.inf if rank > self.size else float(self._tail.values[rank - 1])
 
 
 class Calibration:
@@ -207,8 +272,8 @@ class Calibration:
         scores = arrays.as_floats(test_scores, "test_scores")
         if scores.ndim != 2:
             raise ValueError(
-                f"test_scores must have shape (rows, {len(self.classes)}), one column a class; "
-                f"its shape is {scores.shape}."
+                f"test_scores must have shape (rows, {len(self.classes)}), one column for each "
+                f"class; its shape is {scores.shape}."
             )
         _check_columns(scores, "test_scores", self.classes)
         names = arrays.column_names(test_scores)
@@ -269,7 +334,7 @@ class Calibration:
         [[True, False], [True, True], [False, False]]
         """
         p = self.p_values(test_scores, weights=weights, tie_seed=tie_seed)
-        return prediction_sets(p, alpha)
+        return p > arrays.as_alpha(alpha)
 
 
 def calibrate(
@@ -301,7 +366,7 @@ def calibrate(
         Whether to rank each class among its own rows, so that coverage holds for every class.
         Otherwise all rows form one pool, and coverage holds only on average over the classes.
     weights : array-like, shape (n,), optional
-        The number of rows that each row stands for. By default, 1.
+        The number of rows that each row counts as. By default, 1.
     relative_weights : bool, default False
         Whether only the ratios of `weights` matter. If so, a test row without a weight of its own
         takes the largest in each pool, and rows of weight 0 are left out.
@@ -389,5 +454,38 @@ def _check_columns(scores: Floats, name: str, classes: Sequence[Hashable]) -> No
         raise ValueError(
             f"{name} has {counted(scores.shape[1], 'column')} but there "
             f"{plural(len(classes), 'is', 'are')} {counted(len(classes), 'class', 'classes')}, "
-            f"{list(classes)}; it needs one column a class."
+            f"{list(classes)}; it needs one column for each class."
         )
+
+
+def unit_weight(weights: Floats) -> float:
+    """Return the relative weight that counts as one row, which is the largest.
+
+    A new row of unknown weight counts as one row. It is likelier to resemble a heavy row than a
+    light one, so using the mean weight would make its p-values too small.
+    """
+    return float(weights.max(initial=0)) or 1.0
+
+
+def threshold_ranks(size: int, alphas: Floats) -> Ints:
+    """Return ``k = ceil((n + 1)(1 - alpha))`` at each alpha, for `size` unweighted scores."""
+    # Count the attainable p-values above alpha. The ceiling itself, taken in floating point,
+    # is off by one even for n = 9, alpha = 0.7.
+    levels = np.arange(1, size + 2) / (size + 1)
+    ranks: Ints = len(levels) - levels.searchsorted(alphas, "right")
+    return ranks
+
+
+def threshold_of(scores: Floats, alpha: float) -> float:
+    """Return the threshold of unweighted `scores` at one alpha, without sorting them."""
+    rank = int(threshold_ranks(len(scores), np.array([alpha]))[0])
+    if not 0 < rank <= len(scores):
+        return math.inf if rank else -math.inf
+    return float(np.partition(scores, rank - 1)[rank - 1])
+
+
+def rows_needed(alpha: float) -> int:
+    """Return the fewest calibration rows with which a label can be left out, for alpha > 0."""
+    rows = math.ceil(1 / Fraction(alpha)) - 1
+    # Sets compare the rounded 1 / (n + 1) with alpha, and it can round down onto it.
+    return rows - 1 if rows and 1 / rows <= alpha else rows

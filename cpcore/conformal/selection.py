@@ -1,5 +1,9 @@
-"""Pick candidates so that, on average, no more than a given share of them are noise."""
+"""Select candidates with a guaranteed purity: on average, or with 95% certainty.
 
+The first controls the false discovery rate. The second is Learn-then-Test.
+"""
+
+import math
 from fractions import Fraction
 from functools import lru_cache
 
@@ -12,39 +16,8 @@ from cpcore.conformal.arrays import Bools, Floats
 BH, STOREY, RATE = "bh", "storey", "rate"
 STOREY_MIDDLE = 0.5
 _ROUNDING = 1e-12
-
-
-def noise_count(method: str, candidates: float, above_middle: float) -> float:
-    """Return how many candidates are taken to be noise: all or, for Storey's rule, an estimate.
-
-    It rests on the number whose p-value is above `STOREY_MIDDLE`, none of which he picks.
-    """
-    return 2 * (1 + above_middle) if method == STOREY else candidates
-
-
-def q_values(noise_shares: Floats) -> Floats:
-    """Return, for each list of the k loudest, the least share of noise of it or any longer one."""
-    return np.minimum.accumulate(noise_shares[::-1])[::-1]
-
-
-def picked_count(rising_q: Floats, purity: float) -> int:
-    """Return how many q-values are at most ``1 - purity``. One that rounding put above it ties."""
-    return int(rising_q.searchsorted(float(noise_allowed(purity)) * (1 + _ROUNDING), "right"))
-
-
-def noise_allowed(purity: float) -> Fraction:
-    """Return ``1 - purity`` as an exact fraction; in floating point, 1 - 0.9 is below 0.1."""
-    value = arrays.as_floats(purity, "purity")
-    if value.ndim or not 0 <= value <= 1:
-        raise ValueError(f"purity is {purity}; it must be one number between 0 and 1.")
-    return _complement(float(value))
-
-
-@lru_cache(maxsize=1024)
-def _complement(value: float) -> Fraction:
-    """Return ``1 - value``, reading `value` as a simple fraction if one rounds to it."""
-    simple = Fraction(value).limit_denominator(10**7)
-    return 1 - simple if float(simple) == value else Fraction(1 - value)
+CERTAINTY = 0.95
+_STEP = 1.05
 
 
 def select(p_noise: ArrayLike, purity: float = 0.9, *, method: str = BH) -> Bools:
@@ -98,3 +71,80 @@ def select(p_noise: ArrayLike, purity: float = 0.9, *, method: str = BH) -> Bool
     expected = usable * noise_count(method, len(p), len(p) - len(usable))
     size = picked_count(q_values(expected / np.arange(1, len(usable) + 1)), purity)
     return p <= rising[size - 1] if size else np.zeros(len(p), dtype=bool)
+
+
+def noise_count(method: str, candidates: float, above_middle: float) -> float:
+    """Return how many candidates are assumed to be noise: all or, for Storey's rule, an estimate.
+
+    The estimate uses the number whose p-value is above `STOREY_MIDDLE`. The rule picks none of
+    those.
+    """
+    return 2 * (1 + above_middle) if method == STOREY else candidates
+
+
+def q_values(noise_shares: Floats) -> Floats:
+    """Return the q-values, given the estimated share of noise among the k loudest, for each k.
+
+    A q-value is the smallest such share in any list that includes the candidate.
+    """
+    return np.minimum.accumulate(noise_shares[::-1])[::-1]
+
+
+def picked_count(rising_q: Floats, purity: float) -> int:
+    """Return how many q-values are at most ``1 - purity``, allowing for rounding errors."""
+    return int(rising_q.searchsorted(float(noise_allowed(purity)) * (1 + _ROUNDING), "right"))
+
+
+def noise_allowed(purity: float) -> Fraction:
+    """Return ``1 - purity`` as an exact fraction; in floating point, 1 - 0.9 is below 0.1."""
+    value = arrays.as_floats(purity, "purity")
+    if value.ndim or not 0 <= value <= 1:
+        raise ValueError(f"purity is {purity}; it must be one number between 0 and 1.")
+    return _complement(float(value))
+
+
+@lru_cache(maxsize=1024)
+def _complement(value: float) -> Fraction:
+    """Return ``1 - value``, reading `value` as a simple fraction if one rounds to it."""
+    simple = Fraction(value).limit_denominator(10**7)
+    return 1 - simple if float(simple) == value else Fraction(1 - value)
+
+
+def first_test_size(purity: float) -> int:
+    """Return the number of rows above the strictest cut that is tried for this purity.
+
+    It is twice the fewest that could pass, so that one loud noise row does not end the sequence.
+    """
+    return 2 * math.ceil(math.log(1 - CERTAINTY) / math.log(purity))
+
+
+class LearnThenTest:
+    """Finds a cut on loudness that gives a purity with 95% certainty, from labelled rows.
+
+    Signals must be as common in these rows as they are among the candidates.
+    """
+
+    def __init__(self, loud: Floats, is_noise: Bools) -> None:
+        order = np.argsort(-loud)
+        self._negated, self._noise = -loud[order], np.cumsum(is_noise[order])
+
+    def cut(self, purity: float) -> float | None:
+        """Return the least loudness to keep for `purity`; None if not even the strictest passes.
+
+        Cuts are tried from strict to loose, at ranks that do not depend on the labels, by an exact
+        binomial test. Stopping at the first failure means that the error rate needs no correction
+        for the number of tests.
+        """
+        # Imported here to keep `import cpcore` light.
+        from scipy import special
+
+        first, rows = first_test_size(purity), len(self._negated)
+        if rows < first:
+            return None
+        steps = math.ceil(math.log(rows / first, _STEP)) + 1
+        ranks = np.minimum(first * _STEP ** np.arange(steps), rows).astype(np.intp)
+        cuts = self._negated[ranks - 1]
+        kept = self._negated.searchsorted(cuts, "right")
+        passes = special.bdtr(self._noise[kept - 1], kept, 1 - purity) <= 1 - CERTAINTY
+        passed = int(np.logical_and.accumulate(passes).sum())
+        return -float(cuts[passed - 1]) if passed else None

@@ -1,4 +1,4 @@
-"""Mark the answers in the guessing game. Answers and truths are names from `SET_NAMES`."""
+"""Score the answers in the guessing game. Answers and truths are names from `SET_NAMES`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

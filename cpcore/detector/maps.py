@@ -1,7 +1,7 @@
 """The detector's results on grids of counts and rates.
 
 Each cell is the whole experiment run again at that cell's rates, on the same random numbers. It
-therefore holds just what a study with those rates would give.
+therefore holds exactly what a study with those rates would give.
 """
 
 import math
@@ -11,17 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Floats, Ints, share
 from cpcore.conformal.calibration import Calibration, calibrate
-from cpcore.conformal.confidence import confidence_columns
-from cpcore.conformal.sets import NOISE, SIGNAL, prediction_sets
-from cpcore.conformal.tail import share
+from cpcore.conformal.sets import NOISE, SIGNAL, confidence_columns, prediction_sets
 from cpcore.detector.scores import ScoreChoice, score_counts
 from cpcore.detector.simulation import Minutes, simulate_brightnesses
 
 CONFIDENCES = ("signed_confidence", "p_signal", "not_noise_confidence")
 BRIGHTNESS_CELLS, RATE_CELLS = 51, 21
-# A map's axis ends at the first of these that holds the present rate: its slider's end, if it can.
+# A map's axis ends at the first of these that includes the current rate. Sliders end at the first.
 _BACKGROUND_ENDS = (200, 400, 700)
 _BURST_ENDS = (100, 200, 500, 1000)
 _MOST_COUNTS = 300
@@ -29,7 +27,7 @@ _MOST_COUNTS = 300
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """All that decides a calibration, apart from the two rates that the maps vary.
+    """Everything that determines a calibration, apart from the two rates that the maps vary.
 
     `uniforms` are the calibration minutes' random numbers. `assumed` has the lambda_b and lambda_c
     that the score uses, each None to follow the true one.
@@ -64,7 +62,7 @@ class Experiment:
 
 
 def rate_steps(lambda_b: float, lambda_c: float) -> tuple[float, float]:
-    """Return the steps at which `RATE_CELLS` values of each rate, from 0, reach the present one.
+    """Return the step in each rate, such that `RATE_CELLS` cells from 0 include the given rate.
 
     >>> rate_steps(100, 20), rate_steps(250, 20)
     ((10.0, 5.0), (20.0, 5.0))
@@ -74,7 +72,7 @@ def rate_steps(lambda_b: float, lambda_c: float) -> tuple[float, float]:
 
 
 def brightness_step(lambda_c: float) -> float:
-    """Return the step at which `BRIGHTNESS_CELLS` values of lambda_c, from 0, reach this one.
+    """Return a step in lambda_c, such that `BRIGHTNESS_CELLS` cells from 0 include `lambda_c`.
 
     >>> brightness_step(20), brightness_step(101)
     (2.0, 4.0)

@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.confidence import confidence_columns
-from cpcore.conformal.pool import threshold_ranks
-from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.calibration import Calibration, threshold_ranks
+from cpcore.conformal.sets import NOISE, SIGNAL, confidence_columns
 from cpcore.detector.scores import ScoreChoice, plain_scores
 from cpcore.detector.simulation import Minutes
 

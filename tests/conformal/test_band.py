@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cpcore.conformal.band import coverage_band
 from cpcore.conformal.calibration import calibrate
+from cpcore.conformal.coverage import coverage_band
 
 
 @pytest.mark.parametrize(
@@ -47,28 +47,28 @@ def test_the_ends():
     assert np.isnan(coverage_band(10, 0, np.array([0.5]))).all()
 
 
-def every_order(n, m, alpha):
+def every_order(n, m, per_cent):
     """The exact chance of each number covered, over every order of pool and test scores."""
     total = np.zeros(m + 1, dtype=object)
     for places in combinations(range(n + m), m):
-        chances = np.array([Fraction(1)])
+        chances = np.array([1], dtype=object)
         for earlier, place in enumerate(places):
             above = n - (place - earlier)
-            # The chance that (above + U) / (n + 1) > alpha.
-            kept = min(max(above + 1 - alpha * (n + 1), 0), 1)
-            chances = np.convolve(chances, np.array([1 - kept, kept], dtype=object))
+            # The chance that (above + U) / (n + 1) > alpha, in per cent to keep the sums whole.
+            kept = min(max(100 * (above + 1) - per_cent * (n + 1), 0), 100)
+            chances = np.convolve(chances, np.array([100 - kept, kept], dtype=object))
         total += chances
-    return total / math.comb(n + m, m)
+    return total * Fraction(1, 100**m * math.comb(n + m, m))
 
 
 @pytest.mark.parametrize(("n", "m"), [(0, 9), (1, 19), (2, 11), (3, 8), (7, 4), (12, 1)])
 def test_with_random_ties_the_band_equals_that_of_every_order_of_the_scores(n, m):
-    alphas = [Fraction(per_cent, 100) for per_cent in (1, 3, *range(0, 101, 5), 97, 99)]
-    band = coverage_band(n, m, np.array(alphas, dtype=float), random_ties=True)
-    for alpha, ends in zip(alphas, band, strict=True):
-        cdf = list(accumulate(every_order(n, m, alpha)))
+    per_cents = (1, 3, *range(0, 101, 5), 97, 99)
+    band = coverage_band(n, m, np.array(per_cents) / 100, random_ties=True)
+    for per_cent, ends in zip(per_cents, band, strict=True):
+        cdf = list(accumulate(every_order(n, m, per_cent)))
         expected = [sum(c < Fraction(level, 40) for c in cdf) for level in (1, 39)]
-        assert (m * ends).round().tolist() == expected, alpha
+        assert (m * ends).round().tolist() == expected, per_cent
 
 
 @pytest.mark.parametrize(("n", "m"), [(5, 150), (30, 300), (400, 300)])

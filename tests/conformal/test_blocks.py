@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cpcore.conformal.blocks import block_length_s, time_blocks
+from cpcore.conformal.splits import block_length_s, time_blocks
 
 DAY = 86_400
 

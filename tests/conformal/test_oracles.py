@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpcore
-from cpcore.conformal.pool import rows_needed, threshold_of, threshold_ranks
+from cpcore.conformal.calibration import rows_needed, threshold_of, threshold_ranks
 
 SCORES = st.sampled_from([-np.inf, -1.0, 0.0, 1e-30, 1e-20, 0.5, 1.0, 2.0, np.inf])
 PERCENTS = st.integers(0, 100)

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import cpcore
-from cpcore.conformal.certainty import CertainCuts
-from cpcore.conformal.selection import q_values
+from cpcore.conformal.selection import LearnThenTest, q_values
 
 
 @st.composite
@@ -72,10 +71,10 @@ def test_the_certain_cut_passes_the_exact_test_and_a_step_more_does_not():
         ways = sum(comb(rows, k) * 9 ** (rows - k) for k in errors)
         return Fraction(ways, 10**rows) <= Fraction(1, 20)
 
-    kept = 1 - int(CertainCuts(loud, is_noise).cut(0.9))
+    kept = 1 - int(LearnThenTest(loud, is_noise).cut(0.9))
     tried = [int(58 * 1.05**step) for step in range(48)]
     place = tried.index(kept)
     assert place > 0
     assert all(map(passes, tried[: place + 1]))
     assert not passes(tried[place + 1])
-    assert CertainCuts(loud[:57], is_noise[:57] & False).cut(0.9) is None
+    assert LearnThenTest(loud[:57], is_noise[:57] & False).cut(0.9) is None

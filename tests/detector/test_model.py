@@ -5,9 +5,8 @@ import pytest
 from scipy import optimize, stats
 
 from cpcore.detector.far_test import far_test
-from cpcore.detector.poisson import inverse_cdf, log_tail
 from cpcore.detector.scores import SCORES, score_counts
-from cpcore.detector.simulation import draw_uniforms, simulate_minutes
+from cpcore.detector.simulation import draw_uniforms, inverse_cdf, log_tail, simulate_minutes
 
 
 def scores(name, counts, lambda_b=100, lambda_c=20):

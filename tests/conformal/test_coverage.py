@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpcore
-from cpcore.conformal.tally import Tally
+from cpcore.conformal.coverage import SetCounts
 
 ALPHAS = np.arange(11) / 10
 
@@ -20,7 +20,7 @@ def rows(draw):
 @given(rows(), st.booleans())
 def test_every_curve_equals_counting_the_sets(sample, weighted):
     p, labels, weights = sample
-    tally = Tally(p, labels, weights if weighted else None)
+    tally = SetCounts(p, labels, weights if weighted else None)
     weights = weights if weighted else np.ones(len(p))
     classes = range(p.shape[1])
 

@@ -1,1 +1,0 @@
-"""Measure calibrations on labelled rows, for both the detector and the triggers."""
