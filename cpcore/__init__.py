@@ -11,13 +11,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cpcore.conformal.calibration import Calibration, calibrate
-from cpcore.conformal.confidence import confidence, credibility
 from cpcore.conformal.selection import select
-from cpcore.conformal.tally import coverage_curve
+from cpcore.conformal.sets import confidence, credibility
 
 if TYPE_CHECKING:
+    from cpcore.conformal.coverage import coverage_curve
     from cpcore.dataframes import catalogue, predict
-    from cpcore.io.readers import read_triggers
+    from cpcore.io.inputs import read_triggers
 
 __all__ = [
     "Calibration",
@@ -30,8 +30,13 @@ __all__ = [
     "read_triggers",
     "select",
 ]
-# These load pandas, which users of the arrays alone should not wait for.
-_LAZY = {"read_triggers": "io.readers", "predict": "dataframes", "catalogue": "dataframes"}
+# These load pandas, which `import cpcore` should not wait for.
+_LAZY = {
+    "catalogue": "dataframes",
+    "coverage_curve": "conformal.coverage",
+    "predict": "dataframes",
+    "read_triggers": "io.inputs",
+}
 
 
 def __getattr__(name: str) -> Any:

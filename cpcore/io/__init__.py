@@ -1,1 +1,5 @@
-"""Every file in or out: trigger formats, saved calibrations and the public lists."""
+"""Every file in or out.
+
+A file is read in three steps. `source` takes its bytes, `formats` finds its cells as a `Sheet`,
+and `interpretation` makes those a trigger table. `inputs` runs the steps for the analysis.
+"""

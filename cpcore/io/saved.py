@@ -13,14 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.interpretation import interpret
-from cpcore.io.readers.parquet import read_metadata
-from cpcore.io.readers.source import Source
+from cpcore.io.columns import Corrections
+from cpcore.io.formats import read_sheet
+from cpcore.io.interpretation import interpret
 from cpcore.io.saved_upgrades import STRETCH_NUMBER, upgrade
-from cpcore.io.spreadsheet import guard
-from cpcore.io.writers import parquet_bytes
+from cpcore.io.source import Source, library_errors
+from cpcore.io.writers import guard, parquet_bytes
 from cpcore.triggers.calibration.groups import Grouping, parse_edges
 from cpcore.triggers.calibration.source_classes import find_classes
 from cpcore.triggers.catalogue.meta import Fitted, MetaModel
@@ -151,7 +149,7 @@ def is_calibration(path: Path) -> bool:
 
 def load_calibration(source: Source) -> Saved | None:
     """Load a saved calibration; None for any other file. Refuse a damaged or newer one."""
-    metadata = read_metadata(source)
+    metadata = _footer(source)
     if not metadata.keys() & {_KEY.encode(), _CHECKSUM.encode()}:
         return None
     damaged = ValueError(f"{source.name} is a saved calibration, but its settings are damaged.")
@@ -176,6 +174,17 @@ def load_calibration(source: Source) -> Saved | None:
         return _saved(source, about, table)
     except (TypeError, KeyError, AttributeError, ValueError, OverflowError):
         raise damaged from None
+
+
+def _footer(source: Source) -> dict[bytes, bytes]:
+    """Return the key-value pairs in a Parquet file's footer; any other file has none."""
+    if not source.content.startswith(b"PAR1"):
+        return {}
+    import pyarrow.parquet
+
+    with library_errors(source.name, "Parquet"):
+        footer = pyarrow.parquet.read_metadata(pyarrow.BufferReader(source.content))
+        return dict(footer.metadata or {})
 
 
 def _saved(source: Source, about: dict[str, Any], table: pd.DataFrame) -> Saved:

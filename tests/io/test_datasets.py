@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 
 import cpcore
-from cpcore.io.datasets import DATASETS
-from cpcore.io.datasets.dataset import PinnedFile, UnavailableError, cache_folder
+from cpcore.io.datasets import DATASETS, PinnedFile, UnavailableError, cache_folder
 from cpcore.studies import PipelineStudy
 from tests.exact_csv import read_csv
 
@@ -93,7 +92,7 @@ def test_a_download_that_breaks_off_is_called_so_and_not_kept(origin, monkeypatc
             self.wfile.write(CONTENT[:9])
             given_up.wait(30 if stalls else 0)
 
-    monkeypatch.setattr("cpcore.io.datasets.dataset._PATIENCE_S", 1)
+    monkeypatch.setattr("cpcore.io.datasets._TIMEOUT_S", 0.3)
     with HTTPServer(("127.0.0.1", 0), Half) as server:
         threading.Thread(target=server.handle_request).start()
         with pytest.raises(UnavailableError, match="the download broke off partway"):

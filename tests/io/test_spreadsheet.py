@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pandas as pd
 
-from cpcore.io.spreadsheet import csv_chunks
+from cpcore.io.writers import csv_chunks
 
 
 def test_each_cell_of_a_wide_table_of_mixed_types_keeps_its_place_and_its_text():

@@ -9,10 +9,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from cpcore.io.columns import Corrections
+from cpcore.io.formats import read_sheet
 from cpcore.io.inputs import PURPOSES, input_from_sheet
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.source import Source
+from cpcore.io.source import Source
 from tests.io.readers.parsing import parse_triggers
 
 ROWS = pd.DataFrame(

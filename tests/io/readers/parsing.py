@@ -1,8 +1,7 @@
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.interpretation import interpret
-from cpcore.io.readers.limits import ON_DISK
-from cpcore.io.readers.source import Source
+from cpcore.io.columns import Corrections
+from cpcore.io.formats import read_sheet
+from cpcore.io.interpretation import interpret
+from cpcore.io.source import ON_DISK, Source
 
 
 def parse_triggers(content, name, limits=ON_DISK):

@@ -21,12 +21,11 @@ from astropy.utils import data, iers
 from astropy.utils.masked import Masked
 
 import cpcore
-from cpcore.io.readers import limits
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.interpretation import interpret, interpret_times
-from cpcore.io.readers.limits import MB, Limits
-from cpcore.io.readers.source import Source
+from cpcore.io import source
+from cpcore.io.columns import Corrections
+from cpcore.io.formats import read_sheet
+from cpcore.io.interpretation import interpret, interpret_times
+from cpcore.io.source import MB, Limits, Source
 from tests.io.readers.files import hdf5, read
 from tests.io.readers.parsing import notes
 from tests.io.readers.writers import ASTROPY, ASTROPY_WITH_UNITS, by_astropy, saved
@@ -140,7 +139,7 @@ def test_a_flag_that_contradicts_the_file_is_never_passed_in_silence(kind):
     content = ASTROPY[kind](Table({"far": [2.0]}, units={"far": "1/yr"}))
     ignored = corrected(content, far_unit="hz")
     assert ignored["far_hz"].tolist() == [2 / YEAR_S]
-    assert "the file's own, not hz" in notes(ignored)
+    assert "hz, was not used" in notes(ignored)
     obeyed = corrected(content, far_unit="hz", columns={"far": "far"})
     assert obeyed["far_hz"].tolist() == [2]
     assert "unit of far as 1 / yr, but it was read as hz" in notes(obeyed)
@@ -175,7 +174,7 @@ def test_times_become_seconds_and_percentages_shares(kind):
 
 
 def test_a_time_in_a_unit_that_is_no_time_is_noted():
-    assert "unit of gps, m, does not fit" in notes(
+    assert "unit m, which does not fit gps" in notes(
         read(ECSV(Table({"gps": [1] * u.m, "stat": [1]})))
     )
 
@@ -263,14 +262,14 @@ def test_the_limits_hold(kind):
     # One long text, which astropy would give every row the room for.
     swelling = ASTROPY[kind](Table({"id": ["x" * 20_000] + ["y"] * 99, "stat": np.ones(100)}))
     if kind != "astropy-csv":
-        with pytest.raises(ValueError, match="more than the limit of 1 MB"):
+        with pytest.raises(ValueError, match="limit of 1 MB"):
             read_sheet(Source("t", swelling, Limits(MB, rows=100)))
 
 
 @pytest.mark.parametrize("kind", ASTROPY)
 def test_the_limit_on_columns_holds(kind, monkeypatch):
     # astropy takes a minute to write the 2,001 columns of the real limit.
-    monkeypatch.setattr(limits, "MOST_COLUMNS", 4)
+    monkeypatch.setattr(source, "MOST_COLUMNS", 4)
     with pytest.raises(ValueError, match="limit of 4 columns"):
         read(ASTROPY[kind](Table(np.ones((1, 5)))))
 
@@ -322,7 +321,7 @@ def test_the_user_s_own_astropy_settings_are_left_as_they_were():
         assert iers.conf.auto_download
 
 
-def test_astropy_is_loaded_only_for_its_own_formats(tmp_path):
+def test_a_format_s_module_and_astropy_are_loaded_only_when_needed(tmp_path):
     pd.DataFrame({"stat": [1]}).to_csv(tmp_path / "a")
     pd.DataFrame({"stat": [1]}).to_parquet(tmp_path / "b")
     pd.DataFrame({"stat": [1]}).to_hdf(tmp_path / "c", key="t")
@@ -331,21 +330,29 @@ def test_astropy_is_loaded_only_for_its_own_formats(tmp_path):
 import sys, cpcore
 for path in sys.argv[1:]:
     cpcore.read_triggers(path)
-    print("astropy" in sys.modules)
+    print(*(m in sys.modules for m in ("cpcore.io.formats.parquet", "h5py", "astropy")))
 """
     said = subprocess.check_output([sys.executable, "-c", code, *sorted(tmp_path.iterdir())])
-    assert said.split() == [b"False", b"False", b"False", b"True"]
+    assert [line.count(b"True") for line in said.splitlines()] == [0, 1, 2, 3]
+    assert said.split()[2::3] == [b"False", b"False", b"False", b"True"]
 
 
-def test_an_ecsv_row_that_starts_with_a_hash_is_a_row():
-    assert read(ECSV(Table({"id": ["#7", "8"], "stat": [1, 2]})))["id"].tolist() == ["#7", "8"]
+@pytest.mark.parametrize("kind", ["ecsv", "ecsv-masks"])
+def test_an_ecsv_row_that_starts_with_a_hash_is_a_row(kind):
+    ids = ["#7", "# 8", '#"', "9"]
+    content = ASTROPY[kind](
+        Table({"id": ids, "stat": MaskedColumn([1, 2, 3, 4], mask=[0, 0, 0, 1])})
+    )
+    table = read(content + b"#checked\n")
+    assert table["id"].tolist() == ids
+    assert "Comment lines, skipped: 1" in notes(table)
 
 
 def test_an_ecsv_file_may_be_lined_up_and_commented_by_hand():
     content = ECSV(Table({"stat": [1, 2], "snr": [3, 4]}))
     table = read(content.replace(b"1 3\n", b"  1   3\n# checked\n"))
     assert table[["stat", "snr"]].to_numpy().tolist() == [[1, 3], [2, 4]]
-    assert "Comment lines, passed over: 1" in notes(table)
+    assert "Comment lines, skipped: 1" in notes(table)
 
 
 def test_fixed_width_keeps_text_as_typed_and_places_a_bad_value():

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.interpretation import interpret, interpret_times
-from cpcore.io.readers.source import BACKGROUND, TIMES, Source
-from cpcore.io.readers.utc import gps_seconds
+from cpcore.io.columns import Corrections
+from cpcore.io.formats import read_sheet
+from cpcore.io.formats.gracedb import gps_seconds
+from cpcore.io.interpretation import interpret, interpret_times
+from cpcore.io.source import BACKGROUND, TIMES, Source
 from cpcore.io.writers import table_chunks
 from cpcore.triggers.table import COLUMNS
 from tests.io.readers.files import ROWS, WRITERS, hdf5, ligolw, read, xlsx
@@ -85,7 +85,7 @@ def test_a_zip_that_is_no_workbook():
     stream = BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("t.csv", "stat\n1\n")
-    with pytest.raises(ValueError, match="a zip file but no xlsx workbook"):
+    with pytest.raises(ValueError, match="not an xlsx workbook"):
         read(stream.getvalue())
 
 
@@ -98,7 +98,7 @@ def test_a_workbook_as_people_keep_it():
         ["7", 1.5, "signal"],
         ["b", 2.5, "noise"],
     ]
-    assert "totals or remarks under the table, passed over: 1" in notes(table)
+    assert "totals or remarks under the table, skipped: 1" in notes(table)
     two = Source("t", xlsx({"a": [["stat"], [1]], "b": [["stat"], [2]]}))
     assert interpret(read_sheet(two, "b"), Corrections())["stat"].tolist() == [2]
 
@@ -144,6 +144,13 @@ def test_a_superevent_has_a_row_for_each_pipeline_and_early_warnings_are_marked(
 )
 def test_leap_seconds(utc, gps):
     assert gps_seconds(utc) == gps
+
+
+@pytest.mark.parametrize("time", ["1979-12-31T00:00:00Z", "yesterday", "0001-01-01T00:00+01:00"])
+def test_an_alert_without_a_usable_time_is_refused(time):
+    alert = {"superevent_id": "S", "alert_type": "INITIAL", "event": {"time": time, "far": 1e-9}}
+    with pytest.raises(ValueError, match=r"Entry 1 of t: the time is .* UTC time"):
+        read(json.dumps(alert))
 
 
 @pytest.mark.parametrize("key", ['"coinc_event:coinc_event_id:7"', "7"])

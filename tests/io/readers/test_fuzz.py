@@ -13,13 +13,10 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from cpcore.io.readers.errors import UnreadableError
-from cpcore.io.readers.source import Request
-from cpcore.io.readers.text.delimited import split_any, split_regular
-from cpcore.io.readers.text.grid import tidy
-from cpcore.io.readers.text.header import Header
-from cpcore.io.spreadsheet import csv_chunks
-from cpcore.io.writers import parquet_bytes
+from cpcore.io.formats.grid import tidy
+from cpcore.io.formats.text import Header, split_any, split_regular
+from cpcore.io.source import Request, UnreadableError
+from cpcore.io.writers import csv_chunks, parquet_bytes
 from cpcore.triggers.table import COLUMNS, LABELS, trigger_table
 from tests.io.readers.files import ROWS, WRITERS, ligolw, read
 
@@ -141,7 +138,7 @@ def test_damage_to_one_row_changes_no_other_and_loses_none_in_silence(kind):
         assert found[:place] == before, content
         assert found[len(found) - len(after) :] == after, content
         if len(found) < len(rows) and all(map(bytes.strip, lines[:-1])):
-            assert "passed over" in " ".join(table.attrs["notes"]), content
+            assert "skipped" in " ".join(table.attrs["notes"]), content
     assert 0 < accepted < TRIES
 
 

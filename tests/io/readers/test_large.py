@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cpcore
-from cpcore.io.readers import large
+from cpcore.io import source
 from cpcore.triggers.table import trigger_table
 from cpcore.triggers.thinning import thin
 
@@ -53,7 +53,7 @@ def test_thinning_keeps_the_loud_rows_and_never_understates_the_noise(weighted):
 
 
 def test_the_flags_that_the_refusal_names_give_the_p_values_of_the_whole(run, monkeypatch):
-    monkeypatch.setattr(large, "ON_DISK", replace(large.ON_DISK, rows=1000))
+    monkeypatch.setattr(source, "ON_DISK", replace(source.ON_DISK, rows=1000))
     rows, stats = 300_000, [10.5, 150_000.5, 299_990.5]
     noise = pd.DataFrame({"stat": np.random.default_rng(0).permutation(rows)})
     line = "predict c.csv --background b.csv --found f.csv"

@@ -3,7 +3,6 @@ import io
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import h5py
 import pandas as pd
@@ -11,9 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.limits import IN_PAGE, LARGEST_UPLOAD, MB, ON_DISK, Limits
-from cpcore.io.readers.source import Source
+from cpcore.io.formats import read_sheet
+from cpcore.io.source import IN_PAGE, LARGEST_UPLOAD, MB, ON_DISK, Limits, Source
 from tests.io.readers.files import WRITERS, hdf5
 from tests.io.readers.parsing import notes, parse_triggers
 
@@ -68,25 +66,44 @@ TOO_MUCH = {
     "hdf5-bytes": (hollow((10**6,), "S100000"), "limit of 2,000 MB"),
     "parquet": (repeated_text, "limit of 2,000 MB"),
     "xlsx": (swollen_workbook, "limit of 250 MB"),
-    "json-depth": (lambda path: path.write_bytes(b"[" * MB), "nested more than 64 deep"),
+    "json-depth": (lambda path: path.write_bytes(b"[" * MB), "more than 64 levels"),
     "json-lists": (lambda path: path.write_bytes(b"[" + b"[]," * 3 * 10**7), "objects and lists"),
-    "xml-depth": (lambda path: path.write_bytes(b"<a>" * MB), "nested more than 64 deep"),
+    "xml-depth": (lambda path: path.write_bytes(b"<a>" * MB), "more than 64 levels"),
 }
 
 
+# Each file gets a new process, forked so that the libraries are imported only once.
+CONVERT_EACH = """
+import multiprocessing, sys
+import cpcore.io.inputs, cpcore.studies
+from cpcore.cli import main
+
+def convert(path):
+    sys.stderr = open(path + ".said", "w", buffering=1)
+    sys.exit(main(["convert", path]))
+
+for path in sys.argv[1:]:
+    process = multiprocessing.get_context("fork").Process(target=convert, args=[path])
+    process.start()
+    process.join()
+    print(process.exitcode, flush=True)
+"""
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the memory cap.")
-@pytest.mark.parametrize("case", TOO_MUCH)
 @pytest.mark.slow
-def test_too_much_is_refused_under_a_memory_cap_of_2_gb(case, tmp_path):
-    write, message = TOO_MUCH[case]
-    write(tmp_path / "big")
-    cpcore = Path(sys.executable).with_name("cpcore")
-    command = ["sh", "-c", 'ulimit -v 2000000; exec "$0" convert "$1"', cpcore, tmp_path / "big"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    (tmp_path / "big").unlink()
-    assert (done.returncode, done.stdout) == (2, "")
-    assert message in done.stderr
-    assert done.stderr.count("\n") == 1
+def test_too_much_is_refused_under_a_memory_cap_of_2_gb(tmp_path):
+    for case, (write, _) in TOO_MUCH.items():
+        write(tmp_path / case)
+    capped = ["sh", "-c", 'ulimit -v 2000000; exec "$@"', "sh", sys.executable, "-c", CONVERT_EACH]
+    statuses = subprocess.check_output([*capped, *(tmp_path / case for case in TOO_MUCH)])
+    for case in TOO_MUCH:
+        (tmp_path / case).unlink()
+    assert dict(zip(TOO_MUCH, statuses.split(), strict=True)) == dict.fromkeys(TOO_MUCH, b"2")
+    for case, (_, message) in TOO_MUCH.items():
+        said = (tmp_path / f"{case}.said").read_text()
+        assert message in said, case
+        assert said.count("\n") == 1, case
 
 
 @pytest.mark.parametrize(("opens", "closes"), [("[", "]"), ('{"a":', "}")])
@@ -100,7 +117,7 @@ def test_json_may_be_nested_64_deep_in_any_field_and_no_deeper(around, levels, o
         return Source("t", (around % inner).encode())
 
     assert len(read_sheet(nested(64)).cells) == 1
-    with pytest.raises(ValueError, match="nested more than 64 deep"):
+    with pytest.raises(ValueError, match="more than 64 levels"):
         read_sheet(nested(65))
 
 

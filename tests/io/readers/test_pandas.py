@@ -13,10 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cpcore
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.hdf5.pickles import Unbuilt, plain_values
-from cpcore.io.readers.limits import MB, Limits
-from cpcore.io.readers.source import Source
+from cpcore.io.formats import read_sheet
+from cpcore.io.formats.hdf5.pandas_frames import Unbuilt, plain_values
+from cpcore.io.source import MB, Limits, Source
 from tests.io.readers.files import read
 from tests.io.readers.parsing import notes
 from tests.io.readers.writers import PANDAS, by_pandas, saved
@@ -179,7 +178,7 @@ def test_the_limits_hold(kind):
     )
     content = PANDAS[kind](pd.DataFrame({"id": pd.Series(ids, dtype=ids.dtype)}))
     assert len(content) < 10 * MB
-    with pytest.raises(ValueError, match="more than the limit of 10 MB"):
+    with pytest.raises(ValueError, match="limit of 10 MB"):
         read_sheet(Source("t", content, Limits(10 * MB, rows=1_000)))
 
 

@@ -51,7 +51,7 @@ def test_a_background_is_its_time_slides_whose_times_add_up_to_the_file_s():
     noise = as_input("background", statmap())
     assert noise.table["stat"].tolist() == [5, 7, 8]
     assert noise.recorded_times_s == {"H1L1": [48, 4800], "L1V1": [32, 640]}
-    assert "the candidates again, left out: 1." in notes(noise.table)
+    assert "repeat the candidates, left out: 1." in notes(noise.table)
     assert "H1L1 an observing time of 60 s and a live time of 6000 s" in notes(noise.table)
 
 

@@ -26,7 +26,10 @@ def pairs(arrays):
 
 
 def kept(*contents, **corrections):
-    files = [as_input("background", content, **corrections) for content in contents]
+    return kept_inputs([as_input("background", content, **corrections) for content in contents])
+
+
+def kept_inputs(files):
     distinct = without_repeats(files)
     assert not distinct.faults
     return [file in distinct.files for file in files]
@@ -54,8 +57,10 @@ def test_of_a_run_of_buffers_those_that_do_not_overlap_are_kept():
 @pytest.mark.parametrize("size", [3, 100, 20_000])
 def test_scores_that_are_equal_by_rounding_are_no_overlap(digits, size):
     stats = STATS.round(digits)
+    first = as_input("background", buffer(stats[:20_000]))
     for start in range(20_000, 220_000, 20_000):
-        assert kept(buffer(stats[:20_000]), buffer(stats[start : start + size])) == [True, True]
+        later = as_input("background", buffer(stats[start : start + size]))
+        assert kept_inputs([first, later]) == [True, True]
 
 
 def test_converted_buffers_overlap_too_unless_their_pipelines_differ():

@@ -163,7 +163,7 @@ def test_a_cwb_event_list(signs, end):
     assert table[["stat", "gps"]].to_numpy().tolist() == [[9.5, 1300000000.5], [6.5, 1300000100]]
     assert table["label"].fillna("").tolist() == ["", "noise"]
     assert table["far_hz"].isna().all()
-    assert ("failed a selection cut, kept with their signs: 1" in said(table)) == signs
+    assert ("failed a selection cut, kept and marked with “-”: 1" in said(table)) == signs
     if signs:
         assert table["selection cut 2"].tolist() == ["+", "-"]
 

@@ -80,9 +80,7 @@ def test_what_is_missing_and_what_is_said(tables):
     assert missing("alltrigs.hdf")[1] == 369 + 3
     assert "versions of 122 events" in said("gwosc_v2_event-versions.csv")
     assert "versions of 121 events" in said("gwosc_v1_allevents.txt")
-    assert "made: 44 of 829. Injections found: 174 of 785. The 611 missed are no rows" in said(
-        FOUND
-    )
+    assert "made: 44 of 829. Injections found: 174 of 785. The 611 missed" in said(FOUND)
     assert "mixes 4 real triggers with others, which are marked: 96" in said(
         "gracedb_superevents.json"
     )

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cpcore
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.interpretation import interpret_times
-from cpcore.io.readers.source import TIMES, Source
-from cpcore.io.spreadsheet import csv_chunks, guard, unguard
+from cpcore.io.columns import Corrections
+from cpcore.io.formats import read_sheet
+from cpcore.io.interpretation import interpret_times
+from cpcore.io.source import TIMES, Source
+from cpcore.io.writers import csv_chunks, guard, unguard
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.table import trigger_table
 from tests.io.readers.parsing import parse_triggers
@@ -29,6 +29,11 @@ def read(text, encoding="utf-8"):
 
 def written(table):
     return b"".join(csv_chunks(table)).decode()
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return read(CLEAN)
 
 
 def test_values_are_kept_exactly_and_missing_is_not_zero():
@@ -88,15 +93,15 @@ VARIANTS = {
 
 
 @pytest.mark.parametrize("name", VARIANTS)
-def test_a_file_as_people_save_it_reads_as_the_clean_one(name):
-    pd.testing.assert_frame_equal(read(VARIANTS[name]), read(CLEAN), check_exact=True)
+def test_a_file_as_people_save_it_reads_as_the_clean_one(name, clean):
+    pd.testing.assert_frame_equal(read(VARIANTS[name]), clean, check_exact=True)
 
 
 def test_what_was_passed_over_or_assumed_is_reported():
     notes = " ".join(read("title\nifar_yr\n>100\n\n").attrs["notes"])
     for part in (
-        "above the header, passed over: 1",
-        "Empty rows, passed over: 1",
+        "above the header, skipped: 1",
+        "Empty rows, skipped: 1",
         "Limits",
         "converted",
     ):
@@ -166,7 +171,7 @@ def test_a_source_class_is_a_signal_and_other_columns_are_carried_as_typed():
         ("stat\n1_000\n", "stat is 1_000; it must be a plain number"),
         ("stat,label\n1,maybe\n", "label is maybe"),
         ("stat;label\n1,234;noise\n", "decimals or thousands"),
-        ("stat;snr\n1,5;2.500\n", "snr is 2.500; that may mark decimals or thousands"),
+        ("stat;snr\n1,5;2.500\n", "snr is 2.500; .* decimals or thousands"),
         ("stat,snr,label\n1,2,noise\n1,2", "Line 3 of t.csv has 2 cells but the header has 3"),
         ("stat,label\n1,5,noise\n", "Line 2 of t.csv has 3 cells"),
         ('stat,id\n1,"a\n2,b\n', "Line 2 of t.csv opens a quote"),
@@ -261,7 +266,7 @@ def test_a_last_trigger_without_a_time_is_told_from_a_total_by_its_name_or_label
 def test_a_total_is_still_passed_over(last):
     table = read(f"pipeline,gps,stat,snr\nA,1400000100,1,5\nA,1400000200,2,6\n{last}\n")
     assert table["stat"].tolist() == [1, 2]
-    assert "under the table, passed over: 1." in " ".join(table.attrs["notes"])
+    assert "under the table, skipped: 1." in " ".join(table.attrs["notes"])
 
 
 def test_a_repeated_header_of_the_users_own_is_numbered():

@@ -1,0 +1,181 @@
+"""GraceDB's events and superevents, and IGWN alerts, as rows. Their numbers arrive as text."""
+
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from cpcore.io.formats.astropy_tables import astropy_offline
+from cpcore.io.source import UnreadableError
+from cpcore.quoting import shorten
+from cpcore.triggers.marks import HARDWARE_INJECTION
+from cpcore.triggers.table import EARLY_WARNING, EVENT_NAME, MOCK, SOURCE_CLASSES, TEST
+
+HEADERS = ("pipeline", "id", "gps", "far_hz")
+_CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
+# The labels for an injection near the time, and for the veto that retracts an alert.
+_INJECTED, _VETOED = "INJ", "ADVNO"
+_Record = dict[str, Any]
+
+
+def is_entry(record: _Record) -> bool:
+    """Return whether a JSON object is an event, a superevent or an alert."""
+    return any(
+        record.keys() >= keys
+        for keys in (
+            {"graceid", "gpstime"},
+            {"superevent_id", "t_0"},
+            {"superevent_id", "alert_type", "event"},
+        )
+    )
+
+
+def triggers(
+    records: list[_Record], name: str, notes: list[str]
+) -> tuple[str, list[_Record], tuple[str, ...]]:
+    """Return the format's name, a row for each pipeline's trigger, and the retracted ids."""
+    rows, by_alert, by_label = [], [], []
+    for number, record in enumerate(records, 1):
+        if not is_entry(record):
+            raise UnreadableError(
+                f"Entry {number} of {name} is not a GraceDB event, superevent or alert, but other "
+                "entries are."
+            )
+        if "alert_type" not in record or "event" not in record:
+            own = _superevent(record) if "t_0" in record else [_event(record)]
+            labels = _all_labels(record)
+            if _INJECTED in labels or any(row["pipeline"] == "HardwareInjection" for row in own):
+                own = [row | {"kind": row["kind"] or HARDWARE_INJECTION} for row in own]
+            if _VETOED in labels:
+                by_label.append(own[0][EVENT_NAME] or own[0]["id"])
+            rows += own
+        elif isinstance(record["event"], dict) and record["alert_type"] != "RETRACTION":
+            rows.append(_alert(record, f"Entry {number} of {name}"))
+        else:
+            by_alert.append(record["superevent_id"])
+    if by_alert:
+        notes.append(f"Retractions, which have no trigger and so give no row: {len(by_alert):,}.")
+    alerts = all("alert_type" in record for record in records)
+    rows = [{key: value for key, value in row.items() if value is not None} for row in rows]
+    retracted = set(map(str, [*by_alert, *by_label]))
+    return "IGWN alert" if alerts else "GraceDB JSON", rows, tuple(sorted(retracted))
+
+
+def _labels(record: _Record) -> list[str]:
+    """Return the labels of one entry, which GraceDB lists as names, as objects or as keys."""
+    labels = record.get("labels")
+    if not isinstance(labels, list | dict):
+        return []
+    return [str(label.get("name") if isinstance(label, dict) else label) for label in labels]
+
+
+def _all_labels(record: _Record) -> set[str]:
+    """Return the labels of a superevent and its events, or of an event and its superevent."""
+    others = _part(record, "pipeline_preferred_events")
+    related = [
+        record,
+        _part(record, "preferred_event_data"),
+        _part(record, "superevent_neighbours", str(record.get("superevent"))),
+        *(_part(others, name) for name in others),
+    ]
+    return {label for entry in related for label in _labels(entry)}
+
+
+def _part(record: _Record, *path: str) -> _Record:
+    """Return the object at `path` inside `record`, or an empty one."""
+    for key in path:
+        record = record[key] if isinstance(record.get(key), dict) else {}
+    return record
+
+
+def _event(event: _Record, owner: _Record | None = None) -> _Record:
+    """Return the row of an `event`, with the id of the superevent or alert that is its `owner`."""
+    attributes = _part(event, "extra_attributes")
+    found = _part(attributes, "CoincInspiral") or _part(attributes, "MultiBurst")
+    instruments = event.get("instruments")
+    return {
+        "pipeline": event.get("pipeline"),
+        "id": (owner or {}).get("superevent_id", event.get("graceid")),
+        "gps": event.get("gpstime"),
+        "far_hz": event.get("far"),
+        "snr": found.get("snr"),
+        "kind": _kind(event, owner or {}),
+        EVENT_NAME: owner["superevent_id"] if owner else event.get("superevent"),
+        "graceid": event.get("graceid") if owner else None,
+        "instruments": ",".join(map(str, instruments))
+        if isinstance(instruments, list)
+        else instruments,
+        **{key: event.get(key) for key in _CARRIED},
+        **{key: found.get(key) for key in ("mchirp", "mass")},
+    }
+
+
+def _superevent(record: _Record) -> list[_Record]:
+    """Return the rows of a superevent: its preferred event, and then each other pipeline's."""
+    own = {"gpstime": record["t_0"], "far": record.get("far")}
+    preferred = own | _part(record, "preferred_event_data")
+    others = _part(record, "pipeline_preferred_events")
+    events = [{"pipeline": name} | _part(others, name) for name in others]
+    rest = [event for event in events if event["pipeline"] != preferred.get("pipeline")]
+    return [_event(event, record) for event in (preferred, *rest)]
+
+
+def _alert(record: _Record, place: str) -> _Record:
+    """Return the row of an IGWN alert. `place` names the entry in an error."""
+    event, classes = record["event"], _part(record, "event", "classification")
+    time, terrestrial = event.get("time"), classes.get("Terrestrial")
+    try:
+        gps = None if time is None else gps_seconds(str(time))
+    except (ValueError, OverflowError):
+        raise UnreadableError(
+            f"{place}: the time is “{shorten(str(time))}”; it must be a UTC time after 1980, such "
+            "as 2020-01-31T12:00:00Z."
+        ) from None
+    try:
+        p_astro = None if terrestrial is None else 1 - Decimal(str(terrestrial))
+    except (InvalidOperation, ArithmeticError):
+        raise UnreadableError(
+            f"{place}: Terrestrial is “{shorten(str(terrestrial))}”; it must be a probability."
+        ) from None
+    probabilities = {f"p_{name.lower()}": classes.get(name) for name in SOURCE_CLASSES}
+    row = _event(event, record) | {"gps": gps, "p_astro": p_astro} | probabilities
+    return row | {"alert_type": record["alert_type"]}
+
+
+def _kind(event: _Record, owner: _Record) -> str | None:
+    """Return whether `event` is an early warning, a test or a mock, or None if it is real.
+
+    The early-warning mark comes first, because such a row would count its event twice.
+    """
+    marks = [
+        event.get("search"),
+        event.get("group"),
+        owner.get("category"),
+        owner.get("alert_type"),
+    ]
+    marks += _labels(event)
+    words = {str(mark).lower().replace("_", "") for mark in marks}
+    # The first letter of an id: M for a mock event, and T for a test.
+    letter = str(owner.get("superevent_id", event.get("graceid")))[:1]
+    if "earlywarning" in words:
+        return EARLY_WARNING
+    if "test" in words or letter == "T":
+        return TEST
+    return MOCK if "mdc" in words or letter == "M" else None
+
+
+def gps_seconds(text: str) -> float:
+    """Return the GPS time of an ISO 8601 time, which is in UTC unless it names a zone.
+
+    Other text, or a time before GPS time began in 1980, raises a ValueError.
+    """
+    from astropy.time import Time
+
+    text = text.strip().removesuffix(" UTC")
+    with astropy_offline():
+        # Only datetime reads time zones, and only astropy reads a leap second, second 60.
+        time = Time(text if ":60" in text else datetime.fromisoformat(text), scale="utc")
+        # astropy works in days, which leaves a rounding error of under a microsecond.
+        seconds = round(float(time.gps), 6)
+    if seconds < 0:
+        raise ValueError(f"{text} is before GPS time began.")
+    return seconds

@@ -1,0 +1,342 @@
+"""Make a sheet from rows of text, as text files and spreadsheets have them.
+
+People put titles above a table, comments and empty rows inside it, and totals under it. This
+module finds the header among those, checks that each row fits it, and skips what is not data.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import count, islice, pairwise
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from cpcore.conformal.arrays import Floats, Ints
+from cpcore.io.headers import guess, likely_column, meaning
+from cpcore.io.numbers import NUMBER
+from cpcore.io.sheet import Sheet, named_cells
+from cpcore.io.source import Request, UnreadableError
+from cpcore.io.writers import unguard
+from cpcore.quoting import count_notes, counted, some
+from cpcore.triggers.class_names import class_columns
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import are_missing
+
+WITHIN_LINES = 200
+ROWS_TO_FIT = 10
+# How good a header a line is, from worst to best.
+_DOUBTFUL, _HEADLESS, _COMMENT, _FAMILIAR, _FITTING, SCORED = range(6)
+_NUMBER = re.compile(rf"\s*[<>]?{NUMBER}\s*", re.IGNORECASE)
+RULE = r"[-=+:|_ \t]*[-=]{2}[-=+:|_ \t]*"
+# The kinds of row that are skipped, as the notes name them.
+_ABOVE, _EMPTY, _COMMENTS = "Lines above the header", "Empty rows", "Comment lines"
+_REPEATS, _FOOTER = "Repeats of the header", "Rows of totals or remarks under the table"
+_BATCH_CELLS = 200_000
+# A terminal's colour code, as in a table that a program printed.
+_COLOUR = "\x1b\\[[0-9;]*m"
+_AVERAGE = "mean|average|median"
+# More words may follow, as in "Total of all runs". A name such as sum-of-spins is one word.
+_SUMMARY = re.compile(rf"(?:grand )?(?:totals?|sum|count|{_AVERAGE})(?:[.*]|[\s:(][^0-9]*)?")
+_LAST_ROWS = 5
+
+
+def best_row(
+    heads: Sequence[list[str]], rows: Sequence[list[str]], spaced: bool = False
+) -> tuple[tuple[int, ...], int] | None:
+    """Return the rank and position of the likeliest header among `rows`, if there is one.
+
+    `heads` are the same lines, split as headers. Any title can be split at spaces, so a `spaced`
+    header ranks lower unless the rows below it fit.
+    """
+    ranked = []
+    tabular = [i for i, row in enumerate(rows) if _is_tabular(row)]
+    for place, cells in enumerate(heads[:WITHIN_LINES]):
+        filled = [cell for cell in cells if cell.strip()]
+        if not filled:
+            continue
+        below = [rows[i] for i in islice((i for i in tabular if i > place), ROWS_TO_FIT)]
+        fits = _fits(cells, below)
+        known = [found.column for cell in filled if (found := meaning(cell.strip(' "')))]
+        scored = any(column in SCORE_COLUMNS for column in known)
+        scored = scored or len(class_columns(cell.strip(' "') for cell in filled)) > 1
+        hints = len(known) + sum(bool(guess(cell.strip(' "'))) for cell in filled)
+        numeric, commented = sum(map(_is_value, filled)), _is_comment(rows[place])
+        if is_headless(cells) and not commented and fits:
+            tier = _HEADLESS
+        elif numeric >= max(hints, 1) or (numeric and commented):
+            continue
+        elif commented and not fits and _is_prose(filled, below, scored):
+            tier = _DOUBTFUL
+        elif scored and (fits or (len(filled) > 1 and not spaced)):
+            tier = SCORED
+        elif fits and (below or hints):
+            tier = (
+                _FITTING if hints or not commented else _COMMENT if len(filled) > 1 else _DOUBTFUL
+            )
+        elif hints and len(filled) > 1:
+            tier = _FAMILIAR
+        elif hints or (len(filled) > 1 and not (below or spaced)):
+            tier = _DOUBTFUL
+        else:
+            continue
+        ranked.append(((tier, hints, fits, len(filled), not commented, -place), place))
+        # Once the rows have begun, a later header belongs to another table.
+        begun = bool(below) and _fits(cells, below[:1]) and not commented
+        if begun and (tier == _HEADLESS or (tier == SCORED and len(filled) > 1)):
+            break
+    return max(ranked, default=None)
+
+
+def is_headless(cells: list[str]) -> bool:
+    """Return whether `cells`, a table's first row, are all numbers and so no header."""
+    return all(map(_is_number, cells))
+
+
+def _is_number(cell: str) -> bool:
+    """Return whether `cell` is a number, or a limit such as <1e-5."""
+    return bool(_NUMBER.fullmatch(cell[:100]))
+
+
+def _is_value(cell: str) -> bool:
+    """Return whether `cell` is a number, or a word for a missing one."""
+    return _is_number(cell) or cell.strip().lower() in ("na", "n/a", "nan", "none", "null")
+
+
+def _is_comment(row: list[str]) -> bool:
+    """Return whether `row` starts with # or %."""
+    return bool(row) and row[0].lstrip().startswith(("#", "%"))
+
+
+def _is_prose(words: list[str], rows: list[list[str]], scored: bool) -> bool:
+    """Return whether a comment has more `words` than any of the `rows` under it has cells.
+
+    One that names a score may still head a table of several columns whose last cells are blank.
+    """
+    widest = max(map(len, rows), default=0)
+    return 0 < widest < len(words) and (widest == 1 or not scored)
+
+
+def _is_tabular(row: list[str]) -> bool:
+    """Return whether `row` is neither empty nor a comment."""
+    return any(cell.strip() for cell in row) and not _is_comment(row)
+
+
+def _fits(header: list[str], rows: list[list[str]]) -> bool:
+    """Return whether the first of `rows`, and most of them, fit `header` and hold a value."""
+    needed = max(i for i, cell in enumerate(header) if cell.strip()) + 1
+    wide = [len(row) >= needed and not "".join(row[len(header) :]).strip() for row in rows]
+    valued = [fits and any(map(_is_value, row)) for fits, row in zip(wide, rows, strict=True)]
+    return all((wide if needed > 1 else valued)[:1]) and 2 * sum(valued) >= len(rows)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table's text: a column for each cell of the header, and the line number of each row.
+
+    `above` is the number of lines above the header. `skipped` counts the other lines that were left
+    out, by kind.
+    """
+
+    header: list[str]
+    columns: list[pd.Series]
+    lines: Ints
+    above: int
+    skipped: Counter[str] = field(default_factory=Counter)
+    notes: tuple[str, ...] = ()
+
+
+class RaggedError(UnreadableError):
+    """A row has too few cells, or too many."""
+
+
+def collect(
+    request: Request, header: list[str], rows: Iterable[tuple[int, list[str]]], above: int
+) -> Grid:
+    """Gather `rows`, each with its line, into a grid, and refuse one that does not fit `header`.
+
+    Rows are packed into Arrow arrays as they come, to bound the memory.
+    """
+    width = len(header)
+    needed = max((i + 1 for i, cell in enumerate(header) if cell.strip()), default=width)
+    chunks: list[list[pa.Array]] = [[] for _ in header]
+    batch: list[list[str]] = []
+    lines, skipped = list[int](), Counter[str]()
+
+    def pack() -> None:
+        """Move the rows in `batch` into an Arrow array for each column."""
+        request.limits.check_shape(request.name, len(lines), width)
+        for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=False):
+            chunk.append(pa.array(cells, pa.large_string()))
+        batch.clear()
+
+    for line, row in rows:
+        if len(row) != width:
+            if not "".join(row).strip(" \t-=+"):
+                skipped[_EMPTY] += 1
+                continue
+            if row[0].lstrip().startswith("#"):
+                skipped[_COMMENTS] += 1
+                continue
+            if len(row) < needed or "".join(row[width:]).strip():
+                raise RaggedError(
+                    f"Line {line} of {request.name} has {counted(len(row), 'cell')} but the "
+                    f"header has {needed}. The line may be cut short, have a stray separator or "
+                    "quote, or not belong to the table."
+                )
+            row = (row + [""] * width)[:width]
+        batch.append(row)
+        lines.append(line)
+        if len(batch) * width >= _BATCH_CELLS:
+            pack()
+    pack()
+    columns = [as_series(pa.chunked_array(chunk, pa.large_string())) for chunk in chunks]
+    return Grid(header, columns, np.array(lines, dtype=np.intp), above, skipped)
+
+
+def as_series(cells: pa.ChunkedArray) -> pd.Series:
+    """Return Arrow text as a pandas Series, without a copy."""
+    return pd.Series(pd.array(cells, dtype="str"), copy=False)
+
+
+def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
+    """Return `grid` as a sheet with named columns, without the rows that are not data."""
+    request.limits.check_shape(request.name, len(grid.lines))
+    keep = np.ones(len(grid.lines), dtype=bool)
+    skipped = Counter[str]({_ABOVE: grid.above})
+    skipped += grid.skipped
+    for reason, rows in _not_data(grid).items():
+        skipped[reason] += int(keep[rows].sum())
+        keep[rows] = False
+    columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
+    titles = unguard(
+        pd.Series(grid.header, dtype="str").str.replace(_COLOUR, "", regex=True).str.strip()
+    )
+    named = [
+        (title or f"column_{place}", cells)
+        for place, (title, cells) in enumerate(zip(titles, columns, strict=True), 1)
+        if title or (cells.str.strip() != "").any()
+    ]
+    notes = count_notes({f"{kind}, skipped": count for kind, count in skipped.items()})
+    if not any(titles):
+        notes.append("The file has no header, so its columns are numbered.")
+    headers = _number_repeats([title for title, _ in named], notes)
+    cells = named_cells(request.name, zip(headers, (cells for _, cells in named), strict=True))
+    return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep])
+
+
+def _number_repeats(titles: list[str], notes: list[str]) -> list[str]:
+    """Number each repeated title. One that the analysis would use stays, to be refused later."""
+    headers: dict[str, None] = {}
+    renamed, taken = [], set(titles)
+    for title in titles:
+        if title not in headers:
+            headers[title] = None
+            continue
+        if likely_column(title) or class_columns([title]) or not _is_name(title):
+            return titles
+        free = next(name for n in count(2) if (name := f"{title}_{n}") not in taken)
+        taken.add(free)
+        headers[free] = None
+        renamed.append(free)
+    if renamed:
+        notes.append(f"Columns with the same header as an earlier one, renamed: {some(renamed)}.")
+    return list(headers)
+
+
+def _is_name(title: str) -> bool:
+    """Return whether `title` has a letter, unlike a separator that was taken for a title."""
+    return any(map(str.isalpha, title))
+
+
+def _not_data(grid: Grid) -> dict[str, Ints]:
+    """Return the positions of the rows that are not data, by kind.
+
+    Each test looks at the next column only in the rows that have passed so far.
+    """
+    empty = repeats = comments = _rows_without_number(grid)
+    for place, (title, cells) in enumerate(zip(grid.header, grid.columns, strict=True)):
+        if len(empty):
+            text = cells.iloc[empty]
+            empty = empty[are_missing(text) | text.str.fullmatch(RULE).to_numpy()]
+        if len(repeats):
+            text = cells.iloc[repeats].str.lstrip("# ").str.strip()
+            repeats = repeats[(text == title.lstrip("# ").strip()).to_numpy()]
+        if len(comments):
+            text = cells.iloc[comments].str.lstrip()
+            comments = comments[(text == "" if place else text.str.startswith("#")).to_numpy()]
+    return {
+        _EMPTY: empty,
+        _REPEATS: repeats,
+        _COMMENTS: comments,
+        _FOOTER: _footer_rows(grid.header, grid.columns, grid.lines, empty),
+    }
+
+
+def _rows_without_number(grid: Grid) -> Ints:
+    """Return the rows that lack a number in a numeric column, as only those may not be data."""
+    for title, cells in zip(grid.header, grid.columns, strict=True):
+        if len(cells) and cells.iloc[0][:1].isdigit() and not title[:1].isdigit():
+            return np.flatnonzero((cells < "0") | (cells >= ":"))
+    return np.arange(len(grid.lines))
+
+
+def _footer_rows(
+    header: Sequence[str], columns: Sequence[pd.Series], lines: Ints, empty: Ints
+) -> Ints:
+    """Return the last rows that start with a word such as Total, or are a lone remark.
+
+    `lines` has each row's line, and `empty` the positions of the rows that hold nothing.
+    """
+    found = []
+    last = np.setdiff1d(np.arange(len(lines))[-100:], empty)[-_LAST_ROWS - 1 :]
+    for before, row in reversed(list(pairwise(last))):
+        cells = [column.iloc[row].strip() for column in columns]
+        filled = [place for place, cell in enumerate(cells) if cell]
+        word = cells[filled[0]]
+        apart = lines[row] > lines[before] + 1
+        remark = len(filled) == 1 < len(cells) and " " in word and (apart or filled[0] == 0)
+        summary = _SUMMARY.fullmatch(word.lower()) and (
+            apart or len(filled) < len(cells) or _sums_up(columns, row)
+        )
+        if not (remark or summary):
+            break
+        is_name = (columns[filled[0]].iloc[:row].str.strip() == word).any()
+        first = [column.iloc[last[0]].strip() for column in columns]
+        if is_name or _is_trigger(header, cells, first, word.lower()):
+            break
+        found.append(row)
+    return np.array(found, dtype=np.intp)
+
+
+def _sums_up(columns: Sequence[pd.Series], row: int) -> bool:
+    """Return whether each number in `row` is the sum, mean or median of those above it."""
+    numbers = pd.DataFrame(np.column_stack([_numbers(cells.iloc[: row + 1]) for cells in columns]))
+    own = numbers.iloc[-1].dropna()
+    above = numbers.iloc[:-1][own.index]
+    # A spreadsheet may have saved only the digits that it showed.
+    agree = np.isclose(own, [above.sum(), above.mean(), above.median()], rtol=1e-3, atol=0)
+    return row > 1 and len(own) > 0 and bool(agree.any(axis=0).all())
+
+
+def _numbers(cells: pd.Series) -> Floats:
+    """Return `cells` as numbers, with NaN for each that is none."""
+    return pd.to_numeric(cells.str.replace(",", "."), errors="coerce").to_numpy(dtype=float)
+
+
+def _is_trigger(header: Sequence[str], cells: list[str], earlier: list[str], word: str) -> bool:
+    """Return whether a row that starts with `word` has a label, or a time like an `earlier` row's.
+
+    A sum of GPS times is at least twice one of them, but their average looks like any other.
+    """
+    for title, cell, other in zip(header, cells, earlier, strict=True):
+        column = likely_column(title)
+        if column == "label" and cell.lower() in ("signal", "noise"):
+            return True
+        if column == "gps" and not re.fullmatch(rf"(?:{_AVERAGE})\W*", word):
+            times = _numbers(pd.Series([cell, other]))
+            if 0 < abs(times[0] - times[1]) < times[1] / 2:
+                return True
+    return False

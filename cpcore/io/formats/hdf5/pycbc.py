@@ -1,0 +1,224 @@
+"""PyCBC's offline search: its foreground, its background, or the injections that it found."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cpcore.io.formats.hdf5.contents import (
+    ROOT,
+    Contents,
+    recorded_times_note,
+)
+from cpcore.io.headers import FAR_UNITS, Meaning
+from cpcore.io.sheet import Sheet, first_detector_time, named_cells
+from cpcore.io.source import BACKGROUND, TIMES, TRIGGERS, UnreadableError
+from cpcore.quoting import counted
+from cpcore.triggers.inputs import STRETCH_COLUMN, WHOLE_TABLE
+from cpcore.triggers.table import words
+
+_FOUND, _NOISE = ("found_after_vetoes", "found"), ("background_exc", "background")
+_INJECTIONS = "injections"
+_PREFERRED = {
+    TRIGGERS: (*_FOUND, "foreground", *_NOISE),
+    BACKGROUND: _NOISE,
+    TIMES: (_INJECTIONS,),
+}
+# The injections that were missed in the time that each group of found ones covers.
+_MISSED = {"found_after_vetoes": "missed/after_vetoes", "found": "missed/within_analysis"}
+_IFARS = ("ifar", "ifar_exc")
+_MEANINGS = {
+    **dict.fromkeys(_IFARS, FAR_UNITS["ifar-years"]),
+    **dict.fromkeys(("time", "tc", "end_time"), Meaning("gps")),
+    "decimation_factor": Meaning("weight"),
+}
+_DETECTOR = r"[A-Z]\d"
+_DETECTOR_TIME = re.compile(rf"{_DETECTOR}/time|time\d")
+# The observing time and the live time, by detector combination.
+_Times = dict[str, list[float | None]]
+
+
+def tables(contents: Contents) -> tuple[list[str], list[str]]:
+    """Return a PyCBC file's groups of triggers, and the one that suits the request's purpose."""
+    paths = contents.datasets
+    found = [group for group in _PREFERRED[TRIGGERS] if f"{group}/stat" in paths]
+    marks = (*_IFARS, "decimation_factor")
+    if not any(f"{group}/{mark}" in paths for group in found for mark in marks):
+        return [], []
+    if contents.within(_INJECTIONS):
+        found.append(_INJECTIONS)
+    suited = [group for group in _PREFERRED[contents.request.purpose] if group in found]
+    return found, (suited or found)[:1]
+
+
+def read(contents: Contents, table: str) -> Sheet:
+    """Return the triggers of the group `table`.
+
+    Found injections are labelled signal and background is labelled noise. Foreground has no label.
+    """
+    name, paths = contents.request.name, contents.within(table)
+    first = paths.get("stat") or next(iter(paths.values()))
+    columns, notes = contents.columns(paths, len(contents.datasets[first]))
+    cells = named_cells(name, columns.items())
+    times = [header for header in cells if _DETECTOR_TIME.fullmatch(str(header))]
+    if times and "time" not in cells:
+        cells["time"] = first_detector_time(cells[times])
+    recorded: _Times = {}
+    injected = None
+    if table == _INJECTIONS:
+        injected = _weigh_analysed(contents, cells, notes)
+    else:
+        recorded = _recorded_times(contents, table, cells, notes)
+    if table in _FOUND:
+        cells["label"] = pd.Series("signal", cells.index, dtype="str")
+        injected = _injections(contents, table, cells, notes)
+    elif table in _NOISE:
+        cells["label"] = pd.Series("noise", cells.index, dtype="str")
+        cells, recorded = _time_slides(cells, recorded, notes)
+        recorded = _scaled_to_total(_seconds(contents, ROOT, "foreground_time"), recorded)
+    if all(header in cells for header in _IFARS):
+        notes.append("The FAR comes from ifar. The column ifar_exc is kept too.")
+    return Sheet(
+        name,
+        "PyCBC HDF5",
+        cells,
+        notes,
+        meanings=_MEANINGS,
+        weight_kind="count",
+        recorded_times_s=recorded,
+        injected=injected,
+    )
+
+
+def _seconds(contents: Contents, group: str, attribute: str) -> float | None:
+    """Return a time in the attributes of `group`, or None if it has no usable one."""
+    value = contents.groups[group].attrs.get(attribute)
+    return float(value) if isinstance(value, np.number) and 0 < value < 1e100 else None
+
+
+def _recorded_times(
+    contents: Contents, table: str, cells: pd.DataFrame, notes: list[str]
+) -> _Times:
+    """Return the file's times for `table`, and mark each row's combination if there are several.
+
+    Combinations run at the same time, and the root has the union of their times. That is the
+    observing time of candidates and injections. A background needs each combination's own.
+    """
+    ending, is_noise = "_exc" if table.endswith("_exc") else "", table in _NOISE
+
+    def of_group(group: str) -> list[float | None]:
+        """Return the observing time and the live time in the attributes of `group`."""
+        live = _seconds(contents, group, f"background_time{ending}") if is_noise else None
+        return [_seconds(contents, group, f"foreground_time{ending}"), live]
+
+    found = {
+        "".join(sorted(re.findall(_DETECTOR, group))): of_group(group)
+        for group in contents.groups
+        if re.fullmatch(f"(?:{_DETECTOR})+", group) and any(of_group(group))
+    }
+    detectors = sorted(h[:2] for h in cells.columns if re.fullmatch(f"{_DETECTOR}/time", h))
+    if detectors:
+        took_part = (cells[[f"{name}/time" for name in detectors]] > 0).to_numpy()
+        patterns, codes = np.unique(
+            took_part @ 2.0 ** np.arange(len(detectors)), return_inverse=True
+        )
+        names = ["".join(d for k, d in enumerate(detectors) if n // 2**k % 2) for n in patterns]
+        if len(found) > 1 or len(names) > 1:
+            cells[STRETCH_COLUMN] = words(names, codes)
+    whole = of_group(ROOT)
+    if whole[0] and not is_noise:
+        found = {WHOLE_TABLE: whole}
+    elif len(found) < 2:
+        own = next(iter(found.values()), [None, None])
+        own = [mine or root for mine, root in zip(own, whole, strict=True)]
+        found = {WHOLE_TABLE: own} if any(own) else {}
+    notes += [recorded_times_note(name, *times) for name, times in found.items()]
+    return found
+
+
+def _time_slides(
+    cells: pd.DataFrame, recorded: _Times, notes: list[str]
+) -> tuple[pd.DataFrame, _Times]:
+    """Return a background and its times, without the parts that do not apply to candidates.
+
+    One is a combination's inverse FAR, because a candidate's is summed over the combinations. The
+    other is the rows that no slide shifted. A table with only such rows is returned whole, so that
+    it can be refused as a background later.
+    """
+    if STRETCH_COLUMN in cells or len(recorded) > 1:
+        own = {header: f"combination_{header}" for header in _IFARS if header in cells}
+        notes += [
+            f"The background's {header} is for one detector combination, whereas a candidate's is "
+            f"for all of them. So it is not used as a FAR, and is kept as {name}."
+            for header, name in own.items()
+        ]
+        cells = cells.rename(columns=own)
+    if "timeslide_id" not in cells or (unshifted := cells["timeslide_id"] == 0).all():
+        return cells, recorded
+    if unshifted.any():
+        count = unshifted.sum()
+        notes.append(f"Rows with timeslide_id 0, which repeat the candidates, left out: {count:,}.")
+    slides = cells[~unshifted].reset_index(drop=True)
+    if STRETCH_COLUMN in cells:
+        # One detector cannot be slid, so it has no background even where it has no row.
+        singles = {name for name in recorded if re.fullmatch(_DETECTOR, name)}
+        gone = {*singles, *cells[STRETCH_COLUMN][unshifted]} - set(slides[STRETCH_COLUMN].unique())
+        recorded = {name: times for name, times in recorded.items() if name not in gone}
+    return slides, recorded
+
+
+def _scaled_to_total(whole_s: float | None, recorded: _Times) -> _Times:
+    """Scale all the combinations' times alike, so that their observing times make `whole_s`."""
+    total_s = sum(observing or 0 for name, (observing, _) in recorded.items() if name)
+    if not (whole_s and total_s):
+        return recorded
+    return {name: [s and s * whole_s / total_s for s in times] for name, times in recorded.items()}
+
+
+def _injections(
+    contents: Contents, table: str, cells: pd.DataFrame, notes: list[str]
+) -> int | None:
+    """Add each trigger's injected time to `cells`, and count the injections in analysed time.
+
+    Where the file does not say which those are, all that it lists are counted.
+    """
+    paths = contents.within(_INJECTIONS)
+    made = None
+    if path := paths.get("tc") or paths.get("end_time"):
+        times = contents.read(path)
+        made = len(times)
+        if "injection_index" in cells:
+            if not cells["injection_index"].between(0, made - 1).all():
+                raise UnreadableError(
+                    f"In {contents.request.name}, an injection_index matches no injection."
+                )
+            cells["injection_time"] = times[cells["injection_index"].to_numpy()]
+    if (missed := contents.datasets.get(_MISSED[table])) is not None:
+        listed, made = made, len(cells) + missed.size
+        if listed and listed > made:
+            notes.append(_not_analysed_note(listed - made, listed))
+    if made is not None:
+        notes.append(
+            f"Injections found: {len(cells):,} of {made:,}. The "
+            f"{counted(made - len(cells), 'missed one gets', 'missed ones get')} no row."
+        )
+    return made
+
+
+def _weigh_analysed(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> int | None:
+    """Give the listed injections outside analysed, unvetoed time no weight, and count the rest.
+
+    They stay in the list, since a trigger near one is still not noise.
+    """
+    paths = (f"{_FOUND[0]}/injection_index", _MISSED[_FOUND[0]])
+    if not all(path in contents.datasets for path in paths):
+        return None
+    analysed = cells.index.isin(np.concatenate([contents.read(path) for path in paths]))
+    cells["weight"] = analysed.astype(float)
+    if not analysed.all():
+        notes.append(_not_analysed_note(int((~analysed).sum()), len(cells)))
+    return int(analysed.sum())
+
+
+def _not_analysed_note(count: int, listed: int) -> str:
+    return f"Injections outside the time searched, not counted as made: {count:,} of {listed:,}."
