@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from cpcore.io.inputs import input_from_frame
-from cpcore.io.readers.source import Source
 from cpcore.io.saved import load_calibration
+from cpcore.io.source import Source
 from cpcore.quoting import refuse
 from cpcore.studies.requests import set_up
 from cpcore.studies.triggers import File

@@ -7,8 +7,7 @@ from pathlib import Path
 from cpcore.cli.flags import add_combining, add_labelling, add_settings, add_splitting
 from cpcore.cli.output import report, warned
 from cpcore.cli.study import apply_options
-from cpcore.io.files import write_whole
-from cpcore.io.outputs import CALIBRATION
+from cpcore.io.files import CALIBRATION, write_whole
 from cpcore.quoting import counted, refuse
 
 

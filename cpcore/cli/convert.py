@@ -6,7 +6,7 @@ from collections.abc import Callable
 from cpcore.cli.flags import add_labelling
 from cpcore.cli.output import add_output, report, warned, write_table
 from cpcore.cli.study import apply_options
-from cpcore.io.outputs import TRIGGER_TABLE
+from cpcore.io.files import TRIGGER_TABLE
 from cpcore.quoting import counted
 
 

@@ -58,7 +58,7 @@ def apply_cut(study: "CutStudy", options: Namespace) -> "Outcome":
 
 def _run(options: Namespace) -> None:
     from cpcore.cli.cut_record import cut_caption, cut_record
-    from cpcore.io.latex import latex_chunks
+    from cpcore.io.writers import latex_chunks
     from cpcore.studies.settings import apply_setting
     from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy
     from cpcore.triggers.catalogue.cut import Cut

@@ -7,8 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from cpcore.io.files import write_whole
-from cpcore.io.outputs import CALIBRATION, RESULTS, OutputKind
+from cpcore.io.files import CALIBRATION, RESULTS, OutputKind, write_whole
 from cpcore.quoting import counted, printable
 
 if TYPE_CHECKING:

@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from cpcore.cli.corrections import EVERY_FILE
+from cpcore.io.columns import Corrections, assign, find_header
+from cpcore.io.formats import read_sheet
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
-from cpcore.io.readers.assignment import assign, find_header
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.large import limits_for
-from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
+from cpcore.io.sheet import Sheet
+from cpcore.io.source import TIMES, Source, limits_for
 from cpcore.quoting import counted, some
 from cpcore.threads import each
 from cpcore.triggers.inputs import CALIBRATION, Input

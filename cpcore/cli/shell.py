@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from cpcore.io.spreadsheet import RISKY_CELL
+from cpcore.io.writers import RISKY_CELL
 
 # zsh expands a word that starts with =.
 _PLAIN = re.compile(r"(?!=)[\w@%+=:,./-]+", re.ASCII)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cpcore.cli.output import add_output, say, write_table
-from cpcore.io.outputs import SIMULATION
+from cpcore.io.files import SIMULATION
 from cpcore.quoting import counted
 
 

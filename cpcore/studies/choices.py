@@ -5,7 +5,7 @@ from typing import Any
 
 import param
 
-from cpcore.conformal.objectives import OBJECTIVES
+from cpcore.conformal.tuning import OBJECTIVES
 from cpcore.studies.study import LARGEST_SEED, Study
 from cpcore.triggers.calibration.groups import parse_edges
 from cpcore.triggers.catalogue.methods import COMBINATIONS, METHODS

@@ -9,14 +9,20 @@ import param
 
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration, calibrate
-from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
+from cpcore.conformal.coverage import Evaluation
+from cpcore.conformal.sets import NOISE, SIGNAL, Explanation, explain, set_codes
 from cpcore.detector import tables
-from cpcore.detector.count_rules import CountRules, count_rules
-from cpcore.detector.far_test import FarTest, far_calls, far_test, possible_cuts, rates_by_cut
+from cpcore.detector.far_test import (
+    CountRules,
+    FarTest,
+    count_rules,
+    far_calls,
+    far_test,
+    possible_cuts,
+    rates_by_cut,
+)
 from cpcore.detector.scores import SCORES, plain_scores, score_counts, score_of
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
-from cpcore.evaluation.coverage import Evaluation
-from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.quoting import shorten
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy

@@ -5,8 +5,7 @@ import pandas as pd
 import param
 
 from cpcore.conformal.arrays import Ints
-from cpcore.conformal.confidence import confidence_columns
-from cpcore.conformal.sets import set_codes
+from cpcore.conformal.sets import confidence_columns, set_codes
 from cpcore.detector import maps
 from cpcore.detector.scores import score_counts
 from cpcore.detector.simulation import plausible_counts

@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from cpcore.conformal.band import BANDS
+from cpcore.conformal.coverage import BANDS
 from cpcore.studies.stage import Staged
 
 LARGEST_SEED = 2**32 - 1

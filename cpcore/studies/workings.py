@@ -6,9 +6,8 @@ import param
 
 from cpcore.conformal.arrays import Floats
 from cpcore.detector import tables
-from cpcore.detector.far_test import FarTest, far_test
-from cpcore.detector.reruns import MOST_RUNS, rerun_coverage, rerun_p_values, summarise_reruns
-from cpcore.detector.wrong_model import WrongModels, nearby_rates
+from cpcore.detector.experiments import MOST_RUNS, rerun_coverage, rerun_p_values, summarise_reruns
+from cpcore.detector.far_test import FarTest, WrongModels, far_test, nearby_rates
 from cpcore.studies.maps import MapStudy
 from cpcore.studies.stage import stage
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.splits import time_blocks
 from cpcore.triggers.events import loudest_first, match_events, superseded
 from cpcore.triggers.marks import in_events, is_time_slide
 from cpcore.triggers.scores import calibrate_loudness, loudness

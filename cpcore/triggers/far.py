@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpcore.conformal.arrays import Bools, Floats
-from cpcore.conformal.tail import Tail
+from cpcore.conformal.arrays import Bools, Floats, Tail
 
 HOUR_S = 3_600.0
 DAY_S = 86_400.0

@@ -3,8 +3,7 @@
 import numpy as np
 
 from cpcore.conformal.arrays import Bools, Ints
-from cpcore.conformal.blocks import block_length_s
-from cpcore.conformal.splits import split_roles
+from cpcore.conformal.splits import block_length_s, split_roles
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding, nonzero_counts
 

@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from cpcore.conformal.arrays import Floats
+from cpcore.conformal.arrays import Floats, Tail
 from cpcore.conformal.selection import STOREY, STOREY_MIDDLE, noise_count
 from cpcore.conformal.sets import NOISE
-from cpcore.conformal.tail import Tail
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.reference import Reference
 

@@ -13,9 +13,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE
-from cpcore.conformal.tail import Tail
 from cpcore.quoting import shorten
 from cpcore.triggers.durations import duration_of
 from cpcore.triggers.finding import Finding

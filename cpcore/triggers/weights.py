@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.pool import Pool, unit_weight
+from cpcore.conformal.calibration import Pool, unit_weight
 from cpcore.conformal.sets import NOISE
 from cpcore.quoting import plural
 from cpcore.triggers.table import label_columns, numbers

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.pool import Pool, rows_needed
+from cpcore.conformal.calibration import Calibration, Pool, rows_needed
 from cpcore.quoting import counted, some
 
 _MOST_APART, _MOST_NAMED = 3, 12

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from cpcore.io.files import write_together
-from cpcore.io.outputs import OutputKind
+from cpcore.io.files import OutputKind, write_together
 from dashboard.components.appearance import Appearance
 from dashboard.export.game import game_page
 from dashboard.export.lesson_frames import lesson_frames

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cpcore.io.spreadsheet import csv_chunks
+from cpcore.io.writers import csv_chunks
 from dashboard.plots.plot import Plot
 from dashboard.state.record import Record
 

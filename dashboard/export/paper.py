@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cpcore.io.datasets import DATASETS
-from cpcore.io.datasets.dataset import UnavailableError
-from cpcore.io.files import write_whole
-from cpcore.io.outputs import OutputKind
+from cpcore.io.datasets import DATASETS, UnavailableError
+from cpcore.io.files import OutputKind, write_whole
 from dashboard.export.files import export
 from dashboard.pages import PAGES
 from dashboard.pages.workspace import Workspace

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup, escape
 
-from cpcore.io.outputs import OutputKind
+from cpcore.io.files import OutputKind
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import File
 from dashboard.components.appearance import Appearance

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from cpcore.evaluation.explanation import Explanation, Standing
+from cpcore.conformal.sets import Explanation, LabelRank
 from cpcore.quoting import counted
 from dashboard.components.markup import action_button
 from dashboard.components.numbers import figure
@@ -59,7 +59,9 @@ def reasons(
     )
 
 
-def _standing(standing: Standing, label: str, look: theme.Look, formula: str, kept: bool) -> Markup:
+def _standing(
+    standing: LabelRank, label: str, look: theme.Look, formula: str, kept: bool
+) -> Markup:
     size, lowest, highest = standing.pool_size, standing.lowest, standing.highest
     reach = counted(standing.as_high, "reaches", "reach")
     rank = f"Of {counted(size, 'calibration score')}, {reach} it."

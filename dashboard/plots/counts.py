@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpcore.evaluation.explanation import NO_LABEL_CODES
+from cpcore.conformal.sets import NO_LABEL_CODES
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.layers import Layer, Line, Points, Rules, Scale

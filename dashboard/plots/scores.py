@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpcore.detector.count_rules import RULES, CountRules
+from cpcore.detector.far_test import RULES, CountRules
 from cpcore.detector.scores import ScoreChoice, score_of
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Tables

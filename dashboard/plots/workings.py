@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cpcore.detector.reruns import MOST_RUNS
+from cpcore.detector.experiments import MOST_RUNS
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart
 from dashboard.plots.counts import COUNT_AXIS

@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 import param
 
-from cpcore.io.datasets import DATASETS
-from cpcore.io.datasets.dataset import Dataset
+from cpcore.io.datasets import DATASETS, Dataset
 from cpcore.quoting import shorten
 from cpcore.studies.settings import settings_of
 from cpcore.studies.triggers import File

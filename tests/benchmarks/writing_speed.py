@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cpcore.io.spreadsheet import csv_chunks
+from cpcore.io.writers import csv_chunks
 from tests.benchmarks.report import heading, median_seconds, table, verdict
 
 CELLS, WIDTHS, MOST = 10_000_000, (20, 200, 2000), 1.5

@@ -36,7 +36,7 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
         PipelineStudy(triggers=DATASETS["gwtc3"].load(), window_s=0.1),
     )
     pairs, triggers, events = study.pair_reports, study.trigger_reports, study.event_reports
-    assert "harder than the paper's" in visitor.text("about")
+    assert "stricter cut than the paper's" in visitor.text("about")
     visitor.page.mouse.move(*visitor.pixel("p_astro", 0.1347, 0.9432), steps=2)
     expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("GW191103_012549")
 

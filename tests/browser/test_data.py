@@ -130,7 +130,7 @@ def test_any_score_is_corrected_by_keyboard_and_a_large_table_comes_whole(visit,
     expect(visitor.page.get_by_text("Used as")).to_be_visible()
     correct(visitor, "Ranking statistic, wines.csv", "acid")
     visitor.page.get_by_label("Direction, wines.csv").press("ArrowDown")
-    visitor.says("files", "A smaller acid is louder")
+    visitor.says("files", "A smaller acid means a louder")
     expect(visitor.page.get_by_label("Direction, wines.csv")).to_be_focused()
     visitor.page.get_by_text("Other columns").click()
     correct(visitor, "Label, wines.csv", "verdict")

@@ -241,7 +241,7 @@ def test_no_candidates_give_an_empty_table(run):
         (FEW.replace("p_", "p_x"), ONE, "true classes are “A”, “B”, and the columns “p_xA”"),
         ("label,p_A,p_a,p_B\nA,0.2,0.3,0.5\nB,0,0,1\n", ONE, "“p_A”, “p_a” name one class"),
         (FEW, "pipeline,p_A,p_B\nX,0.5,0.5\n", "the candidates are from “X”"),
-        (FEW, "p_A,q\n0.5,0.5\n", "needs none, but columns p_<class> of values from 0 to 1"),
+        (FEW, "p_A,q\n0.5,0.5\n", "may have columns p_<class> instead"),
     ],
 )
 def test_what_cannot_work_says_why(run, known, new, message):

@@ -8,7 +8,7 @@ import pyarrow.parquet
 import pytest
 
 from cpcore.io import saved
-from cpcore.io.readers.source import Source
+from cpcore.io.source import Source
 from tests.cli import backgrounds
 
 SAVED = Path(__file__).parent / "saved"

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import poisson
 from sklearn.metrics import confusion_matrix, precision_score, recall_score
 
-from cpcore.detector.count_rules import RULES
+from cpcore.detector.far_test import RULES
 from cpcore.detector.scores import SCORES
 from cpcore.studies import DetectorStudy
 

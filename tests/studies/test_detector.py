@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from cpcore.conformal import confidence, tail
+from cpcore.conformal import arrays, sets
 from cpcore.detector.scores import SCORES
 from cpcore.studies import DetectorStudy, detector
 
@@ -35,7 +35,7 @@ def work(monkeypatch):
 
     for name in ("draw_uniforms", "simulate_minutes", "score_counts", "calibrate"):
         watch(detector, name)
-    watch(tail.Tail, "__init__")
+    watch(arrays.Tail, "__init__")
     return done
 
 
@@ -160,10 +160,10 @@ def test_far_and_likelihood_ratio_agree_under_mondrian(rates):
 def test_both_far_tails_are_unlike_either_label():
     by_count = DetectorStudy().confidence_map.set_index("count")
     assert by_count["favoured"][[55, 65, 90, 130, 175]].tolist() == [
-        *[confidence.UNLIKE_ANY] * 2,
+        *[sets.UNLIKE_ANY] * 2,
         0,
         1,
-        confidence.UNLIKE_ANY,
+        sets.UNLIKE_ANY,
     ]
     assert by_count["signed_confidence"][[65, 175]].isna().all()
     assert by_count["minutes"].sum() == 1000

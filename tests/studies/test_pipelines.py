@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cpcore
-from cpcore.conformal import tail
+from cpcore.conformal import arrays
 from cpcore.studies import PipelineStudy, triggers
 from cpcore.triggers import event_list
 from cpcore.triggers.comparison import held_out
@@ -23,7 +23,7 @@ def test_alpha_sorts_nothing_and_a_score_simulates_and_matches_nothing(monkeypat
     monkeypatch.delattr(event_list, "match_events")
     monkeypatch.delattr(held_out, "split_events")
     with monkeypatch.context() as patch:
-        patch.delattr(tail.Tail, "__init__")
+        patch.delattr(arrays.Tail, "__init__")
         study.alpha = 0.3
         assert study.summaries["A"]["kept"][0] < before["kept"][0]
     curves = study.results["A"].curves

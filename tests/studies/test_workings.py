@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cpcore.conformal import tail
-from cpcore.conformal.band import coverage_band
+from cpcore.conformal import arrays
+from cpcore.conformal.coverage import coverage_band
 from cpcore.studies.game import ALPHAS, ANSWERS, Game, tally
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
@@ -50,7 +50,7 @@ def test_a_new_alpha_sorts_nothing(monkeypatch):
     study = WorkingsStudy(n_calibration=200, n_test=200)
     read_all(study)
     expected = read_all(WorkingsStudy(n_calibration=200, n_test=200, alpha=0.3))
-    monkeypatch.setattr(tail.Tail, "__init__", lambda *_: pytest.fail("A sample was sorted."))
+    monkeypatch.setattr(arrays.Tail, "__init__", lambda *_: pytest.fail("A sample was sorted."))
     study.alpha = 0.3
     for ours, fresh in zip(read_all(study), expected, strict=True):
         assert ours.equals(fresh)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.evaluation.coverage import ALPHAS
+from cpcore.conformal.coverage import ALPHAS
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.labelled import LabelledStudy
 from cpcore.triggers.calibration.score_choice import can_score

@@ -5,12 +5,11 @@ import pandas as pd
 import param
 
 from cpcore.conformal.arrays import Ints
+from cpcore.conformal.drift import Timeline
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
-from cpcore.detector.drift import drift_timeline
+from cpcore.conformal.tuning import ScoreRanking, check_roles
+from cpcore.detector.experiments import TUNED, best_rates, compare_scores, drift_timeline, rate_grid
 from cpcore.detector.simulation import Minutes, draw_uniforms, simulate_minutes
-from cpcore.detector.tuning import TUNED, best_rates, compare_scores, rate_grid
-from cpcore.evaluation.contest import Contest, check_roles
-from cpcore.evaluation.timeline import Timeline
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.detector import DetectorSettings
 from cpcore.studies.stage import stage
@@ -53,7 +52,7 @@ class DetectorTuning(DetectorSettings, ObjectiveSettings):
         return best_rates(self.rate_grid)
 
     @stage
-    def contest(self) -> Contest:
+    def contest(self) -> ScoreRanking:
         """The ranking of every score at the true rates, and the Poisson score at `tuned_rates`."""
         minutes, roles = self._minutes_and_roles
         rates = self.lambda_b, self.lambda_c

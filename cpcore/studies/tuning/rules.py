@@ -3,8 +3,8 @@
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools
+from cpcore.conformal.coverage import Evaluation
 from cpcore.conformal.selection import RATE
-from cpcore.evaluation.coverage import Evaluation
 from cpcore.io.saved import calibration_bytes
 from cpcore.quoting import refuse
 from cpcore.studies.stage import stage

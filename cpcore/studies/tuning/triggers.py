@@ -2,8 +2,8 @@
 
 import param
 
-from cpcore.evaluation.contest import Contest
-from cpcore.evaluation.timeline import Timeline
+from cpcore.conformal.drift import Timeline
+from cpcore.conformal.tuning import ScoreRanking
 from cpcore.studies.choices import ObjectiveSettings
 from cpcore.studies.stage import stage
 from cpcore.studies.tuning.classes import ClassStudy
@@ -35,7 +35,7 @@ class TuneStudy(RuleStudy, ClassStudy, ObjectiveSettings):
         return self.score_columns.fit_blend(self.objective, self.alpha)
 
     @stage
-    def contest(self) -> Contest:
+    def contest(self) -> ScoreRanking:
         """The ranking of the score columns and their `blend`, by `objective`."""
         return self.score_columns.contest(self.blend, self.objective, self.alpha)
 

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.confidence import not_noise_ceiling
-from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.sets import NOISE, SIGNAL, not_noise_ceiling
 from cpcore.triggers.finding import Finding, nonzero_counts
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.table import (

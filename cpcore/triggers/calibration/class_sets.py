@@ -8,10 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import prediction_sets
-from cpcore.conformal.tail import share
 from cpcore.quoting import some
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import rows_by_group

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal import confidence
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
+from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, confidence_columns, set_codes
 from cpcore.quoting import some
 from cpcore.threads import each
 from cpcore.triggers.calibration.checks import count_rows, missing_label, summarise_pool
@@ -134,7 +133,7 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:
     """Build the columns of p-values and confidences, with NaN where a p-value is missing."""
     # NaN runs through every column that needs the missing p-value.
-    results: dict[str, Any] = confidence.confidence_columns(p, floors)
+    results: dict[str, Any] = confidence_columns(p, floors)
     codes = np.where(np.isnan(results["confidence"]), -1, results["favoured"] % len(_FAVOURED))
     results["favoured"] = words(_FAVOURED, codes)
     return pd.DataFrame(results, copy=False).rename(columns={"favoured": "confidence_label"})

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import Tail
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.scores import CUT_COLUMNS, loudness

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.confidence import runner_up
-from cpcore.conformal.sets import NOISE
+from cpcore.conformal.sets import NOISE, second_largest
 from cpcore.quoting import shorten, some
 from cpcore.triggers.class_names import (
     MOST_PROBABLE,
@@ -100,7 +99,7 @@ class Classes:
         scores = scores[known]
         if (scores.argmin(axis=1) != truth[known]).any():
             return
-        if (mistakes := runner_up(-scores).sum()) >= _SURE_MISTAKES:
+        if (mistakes := second_largest(-scores).sum()) >= _SURE_MISTAKES:
             raise ValueError(
                 f"The true class is the most probable one in all {len(scores):,} labelled rows, "
                 f"where the probabilities expect {mistakes:,.0f} mistakes or more. So that column "

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import Tail
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.pools import rows_by_group
 from cpcore.triggers.calibration.quiet_signals import RARE_ERRORS, are_quiet

@@ -6,9 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Tail
 from cpcore.conformal.sets import NOISE
-from cpcore.conformal.tail import Tail
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import YEAR_S

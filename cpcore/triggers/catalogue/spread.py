@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.blocks import block_length_s
 from cpcore.conformal.selection import noise_allowed
 from cpcore.conformal.sets import NOISE
+from cpcore.conformal.splits import block_length_s
 from cpcore.triggers.catalogue.thresholds import Thresholds
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.noise import BY_NOISE_ROWS, BY_SHARE

@@ -10,13 +10,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.certainty import CertainCuts
-from cpcore.conformal.selection import BH, picked_count, q_values
+from cpcore.conformal.selection import BH, LearnThenTest, picked_count, q_values
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT, TEST
-from cpcore.conformal.tail import Tail
 from cpcore.triggers.catalogue.alike import strictest_file
 from cpcore.triggers.catalogue.bursts import Bursts, find_bursts
 from cpcore.triggers.catalogue.conditions import failed_conditions, noise_is_separate
@@ -229,11 +227,11 @@ class Thresholds:
         return 0 if cut is None else int(np.count_nonzero(self.loud >= max(cut, self.noise.floor)))
 
     @cached_property
-    def certain_cuts(self) -> CertainCuts:
+    def certain_cuts(self) -> LearnThenTest:
         """The cuts of the high-certainty bound."""
         labels = self.lists.alike[1].labels
         pool = (labels >= 0) & ~np.isnan(self.noise_loud)
-        return CertainCuts(self.noise_loud[pool], labels[pool] == NOISE)
+        return LearnThenTest(self.noise_loud[pool], labels[pool] == NOISE)
 
     @cached_property
     def calibration(self) -> Calibration:

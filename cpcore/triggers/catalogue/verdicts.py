@@ -6,8 +6,7 @@ import numpy as np
 from scipy import special
 
 from cpcore.conformal.arrays import Bools, Ints
-from cpcore.conformal.certainty import first_test_size
-from cpcore.conformal.selection import BH, RATE, STOREY, noise_allowed
+from cpcore.conformal.selection import BH, RATE, STOREY, first_test_size, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.triggers.catalogue.cut import PURITY, Outcome, threshold_values
 from cpcore.triggers.catalogue.mean import MeanModel

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
 from cpcore.conformal.sets import NOISE
-from cpcore.conformal.tail import share
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.far import P_ASTRO_THRESHOLD
 from cpcore.triggers.table import numbers

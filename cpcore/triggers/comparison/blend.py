@@ -3,9 +3,9 @@
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.objectives import Trial, measure, merit
-from cpcore.conformal.pool import threshold_of
+from cpcore.conformal.calibration import threshold_of
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.tuning import ScoreEvaluation, measure, merit
 from cpcore.triggers.scores import score_loudness
 
 _TRIES = 150
@@ -46,7 +46,7 @@ def fit_blend(
     def loss(weights: Floats) -> float:
         scores = blend_scores(features, weights)
         if counts is not None:
-            return -merit(Trial(scores, labels, counts).at(alpha), objective)
+            return -merit(ScoreEvaluation(scores, labels, counts).at(alpha), objective)
         pools = scores[:, NOISE][~real], scores[:, SIGNAL][real]
         sets = scores <= [threshold_of(pool, alpha) for pool in pools]
         return -merit(measure(sets, real), objective)

@@ -7,13 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.band import coverage_band
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
 from cpcore.conformal.calibration import Calibration, calibrate
+from cpcore.conformal.coverage import SetCounts, coverage_band
 from cpcore.conformal.sets import prediction_sets
 from cpcore.conformal.splits import TEST
-from cpcore.conformal.tail import share
-from cpcore.conformal.tally import Tally
 from cpcore.triggers.calibration.class_sets import class_weights, with_sets
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.calibration.source_classes import Classes, find_classes, require_classes
@@ -108,8 +106,8 @@ class ClassResult:
         return with_sets(self.tests, self.found, self.p, alpha)
 
     @cached_property
-    def _tally(self) -> Tally:
-        return Tally(self.p, self.truth, self.weights)
+    def _tally(self) -> SetCounts:
+        return SetCounts(self.p, self.truth, self.weights)
 
 
 def calibrate_classes(

@@ -7,7 +7,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Ints
-from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
+from cpcore.conformal.sets import confidence_columns, not_noise_ceiling
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.far import YEAR_S, invert, per_year
 from cpcore.triggers.scores import loudness, score_loudness

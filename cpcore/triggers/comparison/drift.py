@@ -4,9 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cpcore.conformal.drift import drift_p_values
+from cpcore.conformal.drift import PERIODS, Timeline, drift_p_values, periods_of
 from cpcore.conformal.sets import NOISE
-from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.far import DAY_S
 from cpcore.triggers.scores import calibrate_loudness, score_loudness

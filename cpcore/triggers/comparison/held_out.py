@@ -6,8 +6,8 @@ import numpy as np
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Calibration
+from cpcore.conformal.sets import Explanation, explain
 from cpcore.conformal.splits import split_events
-from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.triggers.calibration.pools import Pools
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.halves import split_units

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats
+from cpcore.conformal.coverage import ALPHAS, Evaluation
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.evaluation.coverage import ALPHAS, Evaluation
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.data import TriggerData

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.tail import Tail, share
+from cpcore.conformal.arrays import Floats, Ints, Tail, share
 from cpcore.triggers.far import YEAR_S, invert
 from cpcore.triggers.scores import SCORES
 from cpcore.triggers.truth import SamplePurity, Truth

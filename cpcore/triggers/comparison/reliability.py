@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.blocks import time_blocks
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
 from cpcore.conformal.sets import SIGNAL
-from cpcore.conformal.tail import share
+from cpcore.conformal.splits import time_blocks
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.table import numbers

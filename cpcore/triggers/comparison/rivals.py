@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.coverage import Evaluation
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.evaluation.coverage import Evaluation
 from cpcore.triggers.catalogue.lists import trial_lists
 from cpcore.triggers.catalogue.mean import mean_of
 from cpcore.triggers.catalogue.meta import Fitted, OneLabelError

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, share
+from cpcore.conformal.coverage import SetCounts
 from cpcore.conformal.selection import BH, RATE, noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import share
-from cpcore.conformal.tally import Tally
 from cpcore.triggers.catalogue.cut import Cut
 from cpcore.triggers.catalogue.lists import EventLists
 from cpcore.triggers.catalogue.thresholds import Thresholds, rank_split
@@ -47,8 +46,8 @@ class Trial:
         self.tables, self.table = tables, tables["asked"]
         self._weights = self.table.events.weights_of(self.table.members)
         p, labels = self.table.p, self.table.labels
-        self._rows = Tally(p, labels)
-        self._weighted = None if self._weights is None else Tally(p, labels, self._weights)
+        self._rows = SetCounts(p, labels)
+        self._weighted = None if self._weights is None else SetCounts(p, labels, self._weights)
 
     def fixed(self, cuts: Mapping[str, Bools]) -> dict[str, Floats]:
         """Measure the catalogues of the `fixed_cuts`, which depend on no purity, so A is 1."""
@@ -62,7 +61,7 @@ class Trial:
     def asked(self, purities: Floats) -> dict[str, Floats]:
         """Measure the catalogues of the rules that depend on the purity, at each of `purities`."""
         alphas, found = np.array([float(noise_allowed(purity)) for purity in purities]), {}
-        for rule, count in (("in_set", Tally.kept), ("alone", Tally.alone)):
+        for rule, count in (("in_set", SetCounts.kept), ("alone", SetCounts.alone)):
             rows = count(self._rows, alphas, SIGNAL)
             weight = count(self._weighted, alphas, SIGNAL) if self._weighted else rows
             purity = share(weight[:, SIGNAL], weight.sum(axis=1))

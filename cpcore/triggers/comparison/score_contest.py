@@ -7,7 +7,7 @@ import numpy as np
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT
-from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
+from cpcore.conformal.tuning import CalibratedScore, ScoreRanking, check_roles, rank_scores
 from cpcore.triggers.comparison.blend import blend_scores, fit_blend, standardise
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.scores import SCORES, evidence, score_loudness
@@ -58,24 +58,24 @@ class ScoreColumns:
         weights = fit_blend(features, self._labels[rows], objective, alpha, counts)
         return dict(zip(self._columns, weights.tolist(), strict=True))
 
-    def contest(self, blend: dict[str, float], objective: str, alpha: float) -> Contest:
+    def contest(self, blend: dict[str, float], objective: str, alpha: float) -> ScoreRanking:
         """Rank the columns, and their blend with the weights `blend`, by `objective`."""
         contestants = dict(self._plain)
         if blend:
             scores = blend_scores(self._features, np.array([*blend.values()]))
             contestants[BLEND] = self._contestant(scores)
-        return contest(contestants, objective, alpha)
+        return rank_scores(contestants, objective, alpha)
 
     @cached_property
     def _features(self) -> Floats:
         return np.array([standardise(values, self.fitted) for values in self._columns.values()])
 
     @cached_property
-    def _plain(self) -> dict[str, Contestant]:
+    def _plain(self) -> dict[str, CalibratedScore]:
         return {
             name: self._contestant(score_loudness(np.where(np.isnan(own), -np.inf, own)))
             for name, own in self._columns.items()
         }
 
-    def _contestant(self, scores: Floats) -> Contestant:
-        return Contestant(scores, self._labels, self._roles, self._counts)
+    def _contestant(self, scores: Floats) -> CalibratedScore:
+        return CalibratedScore(scores, self._labels, self._roles, self._counts)

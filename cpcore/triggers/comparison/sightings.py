@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Ints
-from cpcore.evaluation.explanation import Explanation
+from cpcore.conformal.sets import Explanation
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.far import per_year
 from cpcore.triggers.table import numbers

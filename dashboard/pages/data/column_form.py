@@ -6,14 +6,12 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.io.columns import NO_LABEL, assign, label_meaning
+from cpcore.io.headers import FAR_UNITS, unit_name
 from cpcore.io.inputs import PURPOSES
-from cpcore.io.readers.assignment import assign
-from cpcore.io.readers.cells import label_meaning
-from cpcore.io.readers.corrections import NO_LABEL
-from cpcore.io.readers.headers import FAR_UNITS, unit_name
-from cpcore.io.readers.interpretation import time_header
-from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import TIMES
+from cpcore.io.interpretation import time_header
+from cpcore.io.sheet import Sheet
+from cpcore.io.source import TIMES
 from cpcore.quoting import shorten, some
 from cpcore.studies.settings import as_text
 from cpcore.triggers.durations import as_typed, to_seconds_by_pipeline

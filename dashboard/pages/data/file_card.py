@@ -7,9 +7,9 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.io.inputs import PURPOSES
-from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
+from cpcore.io.sheet import Sheet
+from cpcore.io.source import TIMES
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.inputs import Input, has_classes_alone

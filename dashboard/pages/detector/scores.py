@@ -4,7 +4,7 @@ import math
 
 from markupsafe import Markup
 
-from cpcore.detector.count_rules import CountRules
+from cpcore.detector.far_test import CountRules
 from cpcore.quoting import plural
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.components.numbers import figure

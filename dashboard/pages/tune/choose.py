@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 from markupsafe import Markup
 
+from cpcore.conformal.tuning import ScoreRanking
 from cpcore.detector.scores import IDENTIFIERS, SCORES
-from cpcore.evaluation.contest import Contest
 from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import TUNED, DetectorTuning
@@ -84,7 +84,7 @@ class ChooseView(LabelledView):
 
 
 def _answer(
-    contest: Contest,
+    contest: ScoreRanking,
     words: Mapping[str, str],
     fitted: str,
     objective: str,
@@ -107,7 +107,7 @@ def _answer(
     )
 
 
-def _finding(contest: Contest, words: Mapping[str, str], objective: str) -> Markup:
+def _finding(contest: ScoreRanking, words: Mapping[str, str], objective: str) -> Markup:
     if not contest.can_reject:
         return Markup(
             "<b>cannot tell</b> which score is best, because there are too few noise rows to leave "

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from cpcore.cli.cut_record import cut_caption, cut_record
-from cpcore.io.latex import latex_chunks
-from cpcore.io.writers import table_chunks
+from cpcore.io.writers import latex_chunks, table_chunks
 from cpcore.studies.tuning.cut import CutStudy
 from cpcore.triggers.far import RATE_UNITS
 from cpcore.triggers.inputs import Input

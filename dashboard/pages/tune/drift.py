@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.evaluation.timeline import FALSE_ALARM_RATE, Timeline
+from cpcore.conformal.drift import FALSE_ALARM_RATE, Timeline
 from cpcore.quoting import counted
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning

@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cpcore.io.columns import Corrections, assign
+from cpcore.io.headers import FAR_UNITS
 from cpcore.io.inputs import PURPOSES
-from cpcore.io.readers.assignment import assign
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.headers import FAR_UNITS
-from cpcore.io.readers.sheet import Sheet
+from cpcore.io.sheet import Sheet
 from cpcore.quoting import shorten
 from dashboard.state.uploads.entry import Entry, corrected, in_role, with_table, without_meanings
 

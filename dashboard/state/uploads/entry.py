@@ -5,15 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
+from cpcore.io.columns import Corrections, assign, find_header
+from cpcore.io.formats import read_sheet
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
-from cpcore.io.readers.assignment import assign, find_header
-from cpcore.io.readers.corrections import Corrections
-from cpcore.io.readers.errors import CorrectableError
-from cpcore.io.readers.formats import read_sheet
-from cpcore.io.readers.limits import IN_PAGE, LARGEST_UPLOAD, MB
-from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import ChoiceError, Source
 from cpcore.io.saved import Saved, load_calibration
+from cpcore.io.sheet import Sheet
+from cpcore.io.source import IN_PAGE, LARGEST_UPLOAD, MB, ChoiceError, CorrectableError, Source
 from cpcore.quoting import shorten
 from cpcore.triggers.inputs import (
     BACKGROUND,

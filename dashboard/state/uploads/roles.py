@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from cpcore.io.readers.assignment import assign
-from cpcore.io.readers.classifier import add_up_to_one, names_classes
-from cpcore.io.readers.interpretation import time_header
+from cpcore.io.columns import add_up_to_one, assign, names_classes
+from cpcore.io.interpretation import time_header
 from cpcore.triggers.inputs import (
     BACKGROUND,
     CALIBRATION,

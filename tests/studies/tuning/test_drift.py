@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cpcore.conformal.drift import drift_p_values
-from cpcore.detector.drift import reweighted_p_values
+from cpcore.conformal.drift import FALSE_ALARM_RATE, drift_p_values, periods_of
+from cpcore.detector.experiments import reweighted_p_values
 from cpcore.detector.simulation import Minutes
-from cpcore.evaluation.timeline import FALSE_ALARM_RATE, periods_of
 from cpcore.studies.tuning import TuneStudy
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.triggers.table import trigger_table

@@ -6,8 +6,8 @@ import pytest
 from scipy import special
 
 from cpcore import calibrate
-from cpcore.conformal.objectives import Trial, measure
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
+from cpcore.conformal.tuning import ScoreEvaluation, measure
 from cpcore.studies.tuning import TuneStudy, detector
 from cpcore.studies.tuning.detector import DetectorTuning
 from cpcore.triggers.event_list import EventList
@@ -108,7 +108,7 @@ def test_a_trial_s_thresholds_give_the_sets_of_p_values(weighted):
         p = calibrate(scores, labels, weights=counts).p_values(scores)
         for alpha in {*np.arange(1, 100) / 100, *p[p < 1]}:
             expected = measure(p > alpha, labels == 1, counts)
-            assert Trial(scores, labels, counts).at(alpha) == expected
+            assert ScoreEvaluation(scores, labels, counts).at(alpha) == expected
 
 
 @pytest.mark.parametrize("objective", ["signals", "singles", "doubles"])

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import cpcore
-from cpcore.conformal.certainty import CertainCuts
+from cpcore.conformal.selection import LearnThenTest
 from cpcore.conformal.splits import TEST
 from cpcore.studies import PipelineStudy
 from cpcore.studies.tuning import TuneStudy
@@ -108,7 +108,7 @@ def test_the_certain_cut_is_pure_in_the_population_95_times_in_100(share):
     cuts = []
     for seed in range(300):
         loud, labels = toy(seed, share, 0)
-        if (cut := CertainCuts(loud[:12_000], labels[:12_000] == 0).cut(PURITY)) is not None:
+        if (cut := LearnThenTest(loud[:12_000], labels[:12_000] == 0).cut(PURITY)) is not None:
             cuts.append(cut)
     strengths = FAINTEST / np.cbrt((np.arange(2000) + 0.5) / 2000)
     signals = share * stats.norm.sf(np.c_[cuts], strengths).mean(axis=1)
