@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.pool import Pool, rows_needed
+from cpcore.conformal.calibration import Calibration, Pool, rows_needed
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Count, Finding
 from cpcore.quoting import MOST_PIPELINES_LISTED, counted, shorten, some

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Ints
-from cpcore.conformal.blocks import block_length_s
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.splits import split_roles
+from cpcore.conformal.splits import block_length_s, split_roles
 from cpcore.messages import AboutTable, Count, Finding, nonzero
 from cpcore.messages.inputs import (
     EventsOutsideBlocks,

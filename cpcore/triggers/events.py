@@ -10,9 +10,9 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.blocks import time_blocks
 from cpcore.conformal.calibration import Calibration
 from cpcore.conformal.sets import NOISE, SIGNAL
+from cpcore.conformal.splits import time_blocks
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.inputs import CoarseTimes, UntimedTriggers
 from cpcore.quoting import shorten, some

@@ -10,10 +10,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import Tail
 from cpcore.messages import Count
 from cpcore.messages.inputs import (
     EarlyWarningsLeftOut,

@@ -8,7 +8,7 @@ import pyarrow.parquet
 import pytest
 
 from cpcore.io import saved
-from cpcore.io.readers.source import Source
+from cpcore.io.source import Source
 from cpcore.messages.refusals import SeparateNoise, UnknownLiveTimes
 from tests.cli import backgrounds
 

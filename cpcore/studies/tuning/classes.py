@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.evaluation.coverage import ALPHAS
+from cpcore.conformal.coverage import ALPHAS
 from cpcore.messages import sentences
 from cpcore.messages.prediction import too_few_rows_in
 from cpcore.studies.stage import stage

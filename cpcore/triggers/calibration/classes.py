@@ -9,11 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
 from cpcore.conformal.calibration import Calibration, calibrate
-from cpcore.conformal.confidence import runner_up
-from cpcore.conformal.sets import NOISE, prediction_sets
-from cpcore.conformal.tail import share
+from cpcore.conformal.sets import NOISE, prediction_sets, second_largest
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.prediction import (
     CandidatesWithoutProbability,
@@ -143,7 +141,7 @@ class Classes:
         scores = scores[known]
         if (scores.argmin(axis=1) != truth[known]).any():
             return
-        if (mistakes := runner_up(-scores).sum()) >= _SURE_MISTAKES:
+        if (mistakes := second_largest(-scores).sum()) >= _SURE_MISTAKES:
             raise ValueError(
                 f"The true class is the most probable one in all {len(scores):,} labelled rows, "
                 f"although the probabilities predict {mistakes:,.0f} mistakes or more. So that "

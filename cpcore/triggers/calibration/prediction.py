@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal import confidence
+from cpcore.conformal import sets
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.confidence import not_noise_ceiling
-from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, set_codes
+from cpcore.conformal.sets import NOISE, SET_NAMES, SIGNAL, not_noise_ceiling, set_codes
 from cpcore.messages import AboutPipeline, Finding, nonzero
 from cpcore.messages.prediction import (
     Calibrated,
@@ -157,7 +156,7 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
 def _results(p: Floats, floors: Floats) -> pd.DataFrame:
     """Build the columns of p-values and confidences, with NaN where a p-value is missing."""
     # NaN runs through every column that needs the missing p-value.
-    results: dict[str, Any] = confidence.confidence_columns(p, floors)
+    results: dict[str, Any] = sets.confidence_columns(p, floors)
     codes = np.where(np.isnan(results["confidence"]), -1, results["favoured"] % len(_FAVOURED))
     results["favoured"] = text_column(_FAVOURED, codes)
     return pd.DataFrame(results, copy=False).rename(columns={"favoured": "confidence_label"})

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import Tail
 from cpcore.messages import AboutPipeline, Finding
 from cpcore.messages.refusals import ScoreMissing, SignalsQuieterThanNoise
 from cpcore.triggers.data import TriggerData

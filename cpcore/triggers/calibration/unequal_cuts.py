@@ -11,9 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import Tail
 from cpcore.messages import AboutPipeline, Finding
 from cpcore.messages.catalogue import WithoutBackground
 from cpcore.messages.prediction import FainterThanCalibration

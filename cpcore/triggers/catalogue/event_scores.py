@@ -7,10 +7,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Tail
 from cpcore.conformal.sets import NOISE
 from cpcore.conformal.splits import TEST
-from cpcore.conformal.tail import Tail
 from cpcore.triggers.data import TriggerData, event_roles
 from cpcore.triggers.events import EventList
 from cpcore.triggers.table import SCORES, evidence, has_values, loudness

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.blocks import block_length_s
 from cpcore.conformal.selection import noise_allowed
 from cpcore.conformal.sets import NOISE
+from cpcore.conformal.splits import block_length_s
 from cpcore.messages import Finding
 from cpcore.messages.purity import FaintCandidates, TooFewFaintCandidates
 from cpcore.triggers.catalogue.cut import PURITY, CutResult, cut_keeping, threshold_values

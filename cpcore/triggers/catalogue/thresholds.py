@@ -10,13 +10,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, Tail
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.certainty import CertainCuts
-from cpcore.conformal.selection import BH, picked_count, q_values
+from cpcore.conformal.selection import BH, LearnThenTest, picked_count, q_values
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT, TEST
-from cpcore.conformal.tail import Tail
 from cpcore.messages import Finding
 from cpcore.messages.refusals import TooManyFaintCandidates
 from cpcore.triggers.calibration.unequal_cuts import strictest_file_cut
@@ -249,11 +247,11 @@ class ThresholdTable:
         return 0 if cut is None else int(np.count_nonzero(self.loud >= max(cut, self.noise.floor)))
 
     @cached_property
-    def certain_cuts(self) -> CertainCuts:
+    def certain_cuts(self) -> LearnThenTest:
         """The cuts of the method "certain"."""
         labels = self.lists.comparable_labelled.labels
         pool = (labels >= 0) & ~np.isnan(self.noise_loud)
-        return CertainCuts(self.noise_loud[pool], labels[pool] == NOISE)
+        return LearnThenTest(self.noise_loud[pool], labels[pool] == NOISE)
 
     @cached_property
     def calibration(self) -> Calibration:

@@ -11,9 +11,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
 from cpcore.conformal.sets import NOISE
-from cpcore.conformal.tail import share
 from cpcore.triggers.comparison.held_out import HeldOut
 from cpcore.triggers.events import EventList
 from cpcore.triggers.table import LABELS, numbers, text_column

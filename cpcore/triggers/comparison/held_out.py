@@ -9,9 +9,8 @@ from pandas.api.extensions import ExtensionArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Calibration
-from cpcore.conformal.confidence import confidence_columns, not_noise_ceiling
+from cpcore.conformal.sets import Explanation, confidence_columns, explain, not_noise_ceiling
 from cpcore.conformal.splits import split_events
-from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.inputs import UnusableEvents
 from cpcore.quoting import shorten

@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
-from cpcore.conformal.blocks import time_blocks
-from cpcore.conformal.drift import drift_p_values
+from cpcore.conformal.arrays import Bools, Floats, Ints, share
+from cpcore.conformal.coverage import ALPHAS, Evaluation
+from cpcore.conformal.drift import PERIODS, Timeline, drift_p_values, periods_of
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.conformal.tail import share
-from cpcore.evaluation.coverage import ALPHAS, Evaluation
-from cpcore.evaluation.timeline import PERIODS, Timeline, periods_of
+from cpcore.conformal.splits import time_blocks
 from cpcore.messages import Finding
 from cpcore.messages.purity import (
     NoPAstro,

@@ -5,11 +5,18 @@ from functools import cached_property
 import numpy as np
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.conformal.objectives import Trial, measure, merit
-from cpcore.conformal.pool import threshold_of
+from cpcore.conformal.calibration import threshold_of
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT
-from cpcore.evaluation.contest import Contest, Contestant, check_roles, contest
+from cpcore.conformal.tuning import (
+    CalibratedScore,
+    ScoreEvaluation,
+    ScoreRanking,
+    check_roles,
+    measure,
+    merit,
+    rank_scores,
+)
 from cpcore.triggers.events import EventList
 from cpcore.triggers.table import SCORES, evidence, numbers, score_loudness
 
@@ -60,27 +67,27 @@ class ScoreColumns:
         weights = fit_blend(features, self._labels[rows], objective, alpha, counts)
         return dict(zip(self._columns, weights.tolist(), strict=True))
 
-    def contest(self, blend: dict[str, float], objective: str, alpha: float) -> Contest:
+    def contest(self, blend: dict[str, float], objective: str, alpha: float) -> ScoreRanking:
         """Rank the columns, and their blend with the weights `blend`, by `objective`."""
         contestants = dict(self._plain)
         if blend:
             scores = blend_scores(self._features, np.array([*blend.values()]))
             contestants[BLEND] = self._contestant(scores)
-        return contest(contestants, objective, alpha)
+        return rank_scores(contestants, objective, alpha)
 
     @cached_property
     def _features(self) -> Floats:
         return np.array([standardise(values, self.fitted) for values in self._columns.values()])
 
     @cached_property
-    def _plain(self) -> dict[str, Contestant]:
+    def _plain(self) -> dict[str, CalibratedScore]:
         return {
             name: self._contestant(score_loudness(np.where(np.isnan(column), -np.inf, column)))
             for name, column in self._columns.items()
         }
 
-    def _contestant(self, scores: Floats) -> Contestant:
-        return Contestant(scores, self._labels, self._roles, self._counts)
+    def _contestant(self, scores: Floats) -> CalibratedScore:
+        return CalibratedScore(scores, self._labels, self._roles, self._counts)
 
 
 # The blend: a weighted sum of columns
@@ -121,7 +128,7 @@ def fit_blend(
     def loss(weights: Floats) -> float:
         scores = blend_scores(features, weights)
         if counts is not None:
-            return -merit(Trial(scores, labels, counts).at(alpha), objective)
+            return -merit(ScoreEvaluation(scores, labels, counts).at(alpha), objective)
         pools = scores[:, NOISE][~real], scores[:, SIGNAL][real]
         sets = scores <= [threshold_of(pool, alpha) for pool in pools]
         return -merit(measure(sets, real), objective)

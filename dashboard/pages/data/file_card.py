@@ -7,9 +7,9 @@ import pandas as pd
 from markupsafe import Markup
 
 from cpcore.io.inputs import PURPOSES
-from cpcore.io.readers.sheet import Sheet
-from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
+from cpcore.io.sheet import Sheet
+from cpcore.io.source import TIMES
 from cpcore.messages import sentences
 from cpcore.messages.prediction import CalibratedByGroup
 from cpcore.messages.times import describe_times

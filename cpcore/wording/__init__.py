@@ -1,1 +1,0 @@
-"""The notes, warnings and verdicts that users read, worded from the results of the analysis."""
