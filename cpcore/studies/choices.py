@@ -7,12 +7,11 @@ import param
 
 from cpcore.conformal.tuning import OBJECTIVES
 from cpcore.studies.study import LARGEST_SEED, Study
+from cpcore.triggers import INJECTION_WINDOW_S, WINDOW_S
 from cpcore.triggers.calibration.pools import parse_edges
 from cpcore.triggers.catalogue.event_lists import METHODS
 from cpcore.triggers.catalogue.event_scores import COMBINATIONS
 from cpcore.triggers.data import SPLITS
-from cpcore.triggers.events import WINDOW_S
-from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.table import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
 from cpcore.units import FORMAT_BY_PIPELINE, to_seconds_by_pipeline

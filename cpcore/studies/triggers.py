@@ -13,7 +13,8 @@ from cpcore.studies.choices import DataSettings
 from cpcore.studies.directions import mixed_directions
 from cpcore.studies.stage import stage
 from cpcore.studies.study import SeededStudy
-from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
+from cpcore.triggers import INJECTIONS_PER_DAY
+from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.data import BLOCKS, RANDOM, TriggerData, build_trigger_data
 from cpcore.triggers.exposure import whole_stretches, with_time_columns
 from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input

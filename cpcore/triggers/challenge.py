@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.triggers import INJECTIONS_PER_DAY
 from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
@@ -24,7 +25,6 @@ from cpcore.triggers.table import (
 )
 from cpcore.units import DAY_S, HOUR_S, YEAR_S
 
-INJECTIONS_PER_DAY = 125.0
 DAYS = 40
 DURATION_S = DAYS * DAY_S
 START_GPS = 1_400_000_000.0

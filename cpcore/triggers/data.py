@@ -20,7 +20,8 @@ from cpcore.messages.inputs import (
     SplitByBlocks,
 )
 from cpcore.messages.times import CandidatesOutsideBackground, TimeFromBackground
-from cpcore.triggers.events import WINDOW_S, EventList
+from cpcore.triggers import WINDOW_S
+from cpcore.triggers.events import EventList
 from cpcore.triggers.exposure import (
     WIDEST_CHANCE_GAP,
     Exposure,

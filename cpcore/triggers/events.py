@@ -16,6 +16,7 @@ from cpcore.conformal.splits import time_blocks
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.inputs import CoarseTimes, UntimedTriggers
 from cpcore.quoting import shorten, some
+from cpcore.triggers import WINDOW_S
 from cpcore.triggers.table import (
     EVENT_NAME,
     VERSION,
@@ -32,7 +33,6 @@ from cpcore.triggers.table import (
 )
 from cpcore.triggers.weights import row_weights, some_weights
 
-WINDOW_S = 1.0
 # Rows further apart than this share a word such as "unknown", and not an event's name.
 _LONGEST_EVENT_S = 600
 

@@ -19,8 +19,8 @@ from cpcore.messages.inputs import (
     RepeatedListedTimes,
     UnmatchableTriggers,
 )
-from cpcore.quoting import MOST_PIPELINES_LISTED, plural
-from cpcore.triggers.inputs import FOUND, Input
+from cpcore.quoting import MOST_PIPELINES_LISTED, plural, some
+from cpcore.triggers.inputs import CALIBRATION, FOUND, INJECTIONS, Input
 from cpcore.triggers.table import (
     EARLY_WARNING,
     LABELS,
@@ -31,8 +31,6 @@ from cpcore.triggers.table import (
     text_column,
 )
 from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
-
-INJECTION_WINDOW_S = 0.5
 
 
 def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
@@ -181,15 +179,41 @@ def injections_from_totals(
 
 
 def injections_from_list(
-    found: Ints, weights: Floats, rows: int, lists: Sequence[Input]
+    found: Ints, weights: Floats, rows: int, files: Sequence[Input]
 ) -> Injections:
     """Describe a table of `rows` rows whose injections were given as a list, with `weights`.
 
-    `found` has, for each of the table's first rows, a position in that list, or -1. One of the
-    `lists` that leaves out hopeless injections says how many were made, and its weights are counts.
+    `found` has, for each of the table's first rows, a position in that list, or -1. A list may
+    leave out hopeless injections. Then either it says how many were made, and its weights are
+    counts, or the calibration `files` say so.
     """
-    made = sum(file.injected or len(file.table) for file in lists)
-    has_total = any(file.injected for file in lists)
-    share = weights / (made if has_total else weights.sum())
+    lists = [file for file in files if file.role == INJECTIONS]
+    listed: float = len(weights)
+    share = weights / weights.sum()
+    if any(file.injected for file in lists):
+        listed = sum(file.injected or len(file.table) for file in lists)
+        share = weights / listed
+    made = _stated_total([file for file in files if file.role == CALIBRATION]) or listed
+    if made < listed:
+        raise ValueError(
+            f"The number of injections made is given as {made:,.10g}, but there are "
+            f"{listed:,.10g} in {some(file.name for file in lists)}. Correct it or leave it out: "
+            "it is --injected, or a box on the file's card."
+        )
     number = np.append(found, np.full(rows - len(found), -1))
-    return Injections(number, np.append(share, 0)[number], made if has_total else len(weights))
+    return Injections(number, np.append(share * (listed / made), 0)[number], made)
+
+
+def _stated_total(files: Sequence[Input]) -> float:
+    """Return how many injections these files say were made, or 0. One pipeline's totals add up."""
+    stating = [file for file in files if file.injected]
+    if stating and (silent := [file.name for file in files if not file.injected]):
+        raise ValueError(
+            f"The number of injections made is given for {stating[0].name}, but not for "
+            f"{some(silent)}. Give it for each file, or for none to count the listed injections."
+        )
+    totals: dict[str, float] = {}
+    for file in stating:
+        for name in file.table["pipeline"].unique():
+            totals[name] = totals.get(name, 0) + (file.injected or 0)
+    return max(totals.values(), default=0)

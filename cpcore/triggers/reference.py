@@ -23,6 +23,7 @@ from cpcore.messages.times import (
     WeightedLiveTime,
 )
 from cpcore.quoting import MOST_PIPELINES_LISTED
+from cpcore.triggers import INJECTION_WINDOW_S
 from cpcore.triggers.exposure import (
     NoiseTimes,
     Stretch,
@@ -43,7 +44,6 @@ from cpcore.triggers.inputs import (
     concatenate_tables,
 )
 from cpcore.triggers.labelling import (
-    INJECTION_WINDOW_S,
     Injections,
     injections_from_list,
     injections_from_totals,
@@ -153,8 +153,7 @@ def build_reference(files: Sequence[Input], window_s: float, weight_kind: str | 
     table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
     made = injections_from_totals(labelled, rows, weight_kind, notes)
     if listed and not has_weights(rows, label_codes(rows) == SIGNAL):
-        lists = [file for file in files if file.role == INJECTIONS]
-        made = injections_from_list(*listed, len(table), lists)
+        made = injections_from_list(*listed, len(table), files)
     stretches = find_stretches(labelled, table)
     warnings = pooling_warnings(labelled, stretches, table)
     notes += _overridden_times(labelled)

@@ -8,13 +8,13 @@ import pandas as pd
 from scipy import stats
 
 import cpcore
+from cpcore.triggers import INJECTION_WINDOW_S
 from cpcore.triggers.calibration.score_choice import choose_score
 from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult
 from cpcore.triggers.catalogue.event_lists import event_lists
 from cpcore.triggers.catalogue.thresholds import rank_split
 from cpcore.triggers.data import build_trigger_data
 from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, CANDIDATES, Input, carried_times
-from cpcore.triggers.labelling import INJECTION_WINDOW_S
 from cpcore.triggers.reference import build_reference
 from cpcore.triggers.table import trigger_table
 from cpcore.units import to_seconds_by_pipeline

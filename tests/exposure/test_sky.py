@@ -33,6 +33,12 @@ def sky(said):
         ("--found f.csv --found i.csv --injected 8", "stat\n", 2 / 16),
         ("--calibration t.csv --injections i.csv", "tc\n100\n200\n300\n400\n500\n", 2 / 5),
         ("--calibration t.csv --injections i.csv", "tc,weight\n100,1\n200,2\n300,3\n400,4\n", 0.3),
+        ("--calibration t.csv --injections i.csv --injected 20", "tc\n100\n200\n300\n", 2 / 20),
+        (
+            "--calibration t.csv --injections i.csv --injected 8",
+            "tc,weight\n100,1\n200,2\n300,3\n400,4\n",
+            0.3 * 4 / 8,
+        ),
     ],
 )
 def test_missed_injections_count_with_their_weights(run, flags, listed, efficiency):
@@ -42,6 +48,15 @@ def test_missed_injections_count_with_their_weights(run, flags, listed, efficien
     assert sky(said) == (f"{2 * efficiency:.3g}", f"{purity:.1%}")
     run(f"calibrate {flags.removeprefix('--calibration')} --background b.csv -o k.cpcal {LIVE}")
     assert sky(run(LINE.replace("--background b.csv", "--calibration k.cpcal")).said) == sky(said)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [("--injected 2", "given as 2, but there are 3"), ("u.csv --for t.csv --injected 9", "u.csv")],
+)
+def test_injections_made_that_a_list_or_another_file_contradicts_are_refused(run, flags, cause):
+    files = {**FILES, "i": "tc\n100\n200\n300\n", "u": "gps,stat\n900,1\n"}
+    assert cause in run(f"convert t.csv {flags} --injections i.csv", 2, **files).said
 
 
 def test_a_list_s_weights_that_are_none_do_not_stop_its_times(run):
