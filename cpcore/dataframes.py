@@ -11,9 +11,10 @@ from cpcore.io.inputs import input_from_frame
 from cpcore.io.readers.source import Source
 from cpcore.io.saved import load_calibration
 from cpcore.quoting import refuse
-from cpcore.studies.requests import set_up
-from cpcore.studies.triggers import File
-from cpcore.studies.tuning.cut import CutStudy
+from cpcore.studies.catalogue import CutStudy
+from cpcore.studies.files import File
+from cpcore.studies.prediction import PredictionStudy
+from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers import inputs
 from cpcore.triggers.durations import Duration, as_typed, to_seconds, to_seconds_by_pipeline
 
@@ -118,10 +119,10 @@ def predict(
         split_by=split_by,
         bins=bins if bins is None or isinstance(bins, str) else " ".join(map(str, bins)),
     )
-    refuse(study.prediction_faults)
-    doubts = [*study.repeats, *study.prediction_warnings]
-    notes = [*study.prediction_notes, *study.prediction_promises]
-    return _with_messages(study.scored, notes, doubts)
+    sets = PredictionStudy(study)
+    refuse(sets.faults)
+    warned = [*study.inputs.repeats, *sets.warnings]
+    return _with_messages(sets.scored, [*sets.notes, *sets.promises], warned)
 
 
 def catalogue(
@@ -227,14 +228,15 @@ def catalogue(
         split_seed=split_seed,
         signal_rate=signal_rate,
     )
-    refuse(study.catalogue_faults)
-    outcome, said = study.outcome, study.verdict
+    cut = CutStudy(study)
+    refuse(cut.faults)
+    outcome, said = cut.outcome, cut.verdict
     notes = [said.result, said.promise, said.basis, said.real, said.outlook, *said.notes]
     table = outcome.every_row() if all_candidates else outcome.rows
-    return _with_messages(table, [*filter(None, notes)], [*study.repeats, *said.warnings])
+    return _with_messages(table, [*filter(None, notes)], [*study.inputs.repeats, *said.warnings])
 
 
-def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> CutStudy:
+def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> TriggerStudy:
     """Set up a study from the tables, in order of role, and the settings that were `asked`."""
     roles = (inputs.CANDIDATES, *inputs.LABELLED_ROLES, *inputs.TIME_LIST_ROLES)
     seconds = None if live_time_s is None else to_seconds(live_time_s, "live_time_s")
@@ -245,8 +247,8 @@ def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) ->
             f for role, given in pairs if given is not None for f in _read(role, given, seconds)
         ]
 
-    study = CutStudy(cut_on="purity")
-    set_up(study, asked, read_files, str)
+    study = TriggerStudy(cut_on="purity")
+    study.set_up(asked, read_files, str)
     return study
 
 

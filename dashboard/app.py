@@ -5,33 +5,33 @@ import sys
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 from bokeh.document import Document
 from bokeh.settings import settings as bokeh_settings
 
-from cpcore.studies.settings import as_text, settings_of
+from cpcore.settings import as_text, settings_of
 from dashboard.components.download import Download
 from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.components.header_menus import HeaderMenus
 from dashboard.components.shell import Shell
 from dashboard.components.window import Window
 from dashboard.export.files import export
-from dashboard.pages import PAGES
-from dashboard.pages.learn.lesson import LessonView
+from dashboard.pages import PAGES, TABS
+from dashboard.pages.answer import Request
+from dashboard.pages.learn.lesson import LESSON
+from dashboard.pages.learn.page import LearnPage
 from dashboard.pages.page import Page
-from dashboard.pages.panels.page_panel import PagePanel
-from dashboard.pages.workspace import Workspace
 from dashboard.plots.plot import Plot
-from dashboard.reconnection import Reconnection
+from dashboard.reconnection import KEPT_TABS, Reconnection
 from dashboard.state.address import write_link
 from dashboard.state.background import BackgroundTask
-from dashboard.state.data_choice import Data
-from dashboard.state.kept import KEPT_TABS
 from dashboard.state.record import Record
-from dashboard.state.settings import UPLOAD
+from dashboard.state.session import Session
 from dashboard.state.teaching_texts import Lesson
+
+P = TypeVar("P", bound=Page)
 
 # The settings that stylesheets and scripts follow.
 _MARKED = ("view", "step", "theme", "projector", "kiosk")
@@ -47,16 +47,16 @@ class App:
     def __init__(
         self, link: Mapping[str, str], triggers: Path | None = None, lesson: Lesson | None = None
     ) -> None:
-        self.workspace = Workspace(PAGES, triggers, lesson)
-        self.session, self.settings = self.workspace.session, self.workspace.settings
+        self.session = Session(list(TABS), triggers, lesson)
+        self.settings = self.session.settings
         self._defaults = settings_of(self.settings)
         self.session.open_link(link)
-        questions = {p.title: {v.name: v.question for v in p.view_types} for p in PAGES}
+        questions = {p.title: {tab.name: tab.title for tab in p.tabs} for p in PAGES}
         self._shell = Shell(self.session, Window(self.greet), questions)
         self.menus = HeaderMenus(self.session, self._save_hand_out)
         self.download = Download(BackgroundTask(self.session.progress), self.session.notify)
-        self.reconnection = Reconnection(self.workspace, self.download)
-        self._panels: dict[Page[Any], PagePanel] = {}
+        self.reconnection = Reconnection(self.session, self.download, self._answers, self._resume)
+        self._pages: dict[type[Page], Any] = {}
         self._open_view, self._scheduled = "", False
         self._update()
         self.settings.param.watch(self._settings_changed, list(self._defaults))
@@ -65,12 +65,9 @@ class App:
         self.session.progress.param.watch(self._update_note, "activities")
 
     @property
-    def panel(self) -> PagePanel:
-        """The widgets of the open page."""
-        page = self.workspace.page
-        if page not in self._panels:
-            self._panels[page] = PagePanel(page, self.download.send, self._save_plot)
-        return self._panels[page]
+    def page(self) -> Page:
+        """The open page."""
+        return self._made(next(kind for kind in PAGES if TABS[self.settings.view] in kind.tabs))
 
     def serve(self, document: Document) -> None:
         """Put the app into this visitor's document."""
@@ -80,12 +77,22 @@ class App:
     def greet(self, secret: str, note: Mapping[str, Any]) -> None:
         """Take a tab's secret. A tab that has reloaded also has a `note`, and gets its state."""
         with pn.io.hold():
-            lost = self.reconnection.greet(secret, note)
-            # This also withdraws the notice that a link carries no files.
-            if lost or note.get("files"):
-                self.session.notify(*lost)
+            self.reconnection.greet(secret, note)
             if note:
                 self.session.redraw()
+
+    def _made(self, kind: type[P]) -> P:
+        """Return the page of this class, which is made when it is first needed."""
+        if kind not in self._pages:
+            self._pages[kind] = kind(self.session, self.download.send, self._save_plot)
+        page: P = self._pages[kind]
+        return page
+
+    def _answers(self) -> Mapping[str, str]:
+        return self._made(LearnPage).answers() if LearnPage in self._pages else {}
+
+    def _resume(self, answers: Mapping[str, str]) -> None:
+        self._made(LearnPage).resume(answers)
 
     def _update_note(self, *events: Any) -> None:
         self._shell.window.note = self.reconnection.note
@@ -96,7 +103,7 @@ class App:
 
     def _data_changed(self, *events: Any) -> None:
         # Of files that are dropped together, only the last has the page drawn.
-        if not self.session.data.uploaded.kept().arriving:
+        if not self.session.data.uploads.arriving:
             self._schedule_update()
 
     def _schedule_update(self, *events: Any) -> None:
@@ -110,13 +117,13 @@ class App:
         self._open_view = self.settings.view
         try:
             if opening:
-                self.workspace.page.open()
+                self.page.open()
         finally:
             self._scheduled = False
         with pn.io.hold(freeze=opening):
-            self.panel.update(self.workspace.view, opening)
+            self.page.update(self.settings.view, opening)
             if opening:
-                self._shell.show(self.panel.side.layout, self.panel.main, self.panel.card)
+                self._shell.show(self.page.side.layout, self.page.main, self.page.card)
             values, window = settings_of(self.settings), self._shell.window
             window.query = write_link(values, self._defaults)
             window.marks = {name: as_text(values[name]) for name in _MARKED}
@@ -131,21 +138,15 @@ class App:
         self.download.send(f"fig{plot.figure:02}-{name}" if plot.figure else name, chunks())
 
     def _save_hand_out(self) -> None:
-        settings, data = self.settings, self.session.data.current
-        if settings.view == LessonView.name:
-            settings, data = self.workspace.page.settings, Data()
-        files = None if data.dataset else data.files
-        values = settings_of(settings) | {
-            "data": UPLOAD if files else data.key,
-            "theme": self.settings.theme,
-            "projector": self.settings.projector,
-        }
+        room = {"theme": self.settings.theme, "projector": self.settings.projector}
+        request = Request(settings_of(self.settings), self.session.data.current)
+        if self.settings.view == LESSON.name:
+            request = Request(settings_of(self.page.settings) | room)
 
         def chunks() -> Iterator[bytes]:
             from dashboard.export.report import report
 
-            link = {name: as_text(value) for name, value in values.items()}
-            yield report(link, files, data.uploads.unused if data.key == UPLOAD else ())
+            yield report(request)
 
         self.download.send(f"{self.settings.view}.html", chunks())
 

@@ -6,9 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from cpcore.cli.output import open_standard_error, print_line, say
-from cpcore.cli.parsing import Parser
-from cpcore.cli.stopping import stopping_cleanly
+from cpcore.cli.output import open_standard_error, print_line, say, stopping_cleanly
 from cpcore.io.files import write_whole
 from dashboard.state.record import FORMATS
 from dashboard.state.startup import startup_files
@@ -21,6 +19,8 @@ _ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Serve until interrupted, on this computer only unless told otherwise; or run a command."""
+    from cpcore.cli.arguments import Parser
+
     open_standard_error()
     parser = Parser(
         prog="cpcore-dashboard",
@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         epilog="Options after -- go to `panel serve`, such as: -- --num-procs 4",
     )
     parser.add_argument(
-        "--triggers", type=Path, metavar="FILE", help="a trigger file for Search pipelines and Tune"
+        "--triggers", type=Path, metavar="FILE", help="a trigger file for the pages on triggers"
     )
     parser.add_argument("--lesson", type=Path, metavar="FILE.toml", help=_OWN_LESSON)
     parser.add_argument("--port", type=int, help=f"default: that of --room, else {_USUAL_PORT}")
@@ -123,15 +123,15 @@ def _lesson(path: Path | None) -> Lesson:
 
 
 def _report(file: Path, link: str, triggers: Path | None) -> None:
-    from dashboard.export.report import HAND_OUT, report
+    from dashboard.export.report import HAND_OUT, report, request_for
     from dashboard.state.address import parse_link
 
     HAND_OUT.check(file)
     settings, files = parse_link(link), None
     if triggers:
         files = startup_files(triggers)
-        settings = {"view": "pipelines", **settings, "data": "upload"}
-    write_whole(file, report(settings, files))
+        settings = {"view": "pipelines", **settings}
+    write_whole(file, report(request_for(settings, files)))
 
 
 def _say(message: str) -> None:

@@ -5,25 +5,17 @@ from typing import Any
 
 import holoviews as hv
 
+from cpcore.settings import settings_of
 from cpcore.studies import DetectorStudy, PipelineStudy
-from cpcore.studies.settings import settings_of
-from cpcore.studies.stage import share_stages
 from cpcore.studies.study import Study
-from cpcore.studies.tuning import TuneStudy
-from dashboard.pages.detector.page import DetectorPage
-from dashboard.pages.page import Page
-from dashboard.pages.pipelines.page import PipelinesPage
-from dashboard.pages.tune.page import TunePage
-from dashboard.pages.workspace import Workspace
+from dashboard.pages.answer import Request
+from dashboard.pages.learn.steps import LINKED_TABS
 from dashboard.plots.plot import Plot
 from dashboard.state.address import spelled_out
+from dashboard.state.data import Data
+from dashboard.state.settings import DEFAULTS, link_names
 
 __all__ = ["plots"]
-_PAGES: dict[type[Study], type[Page[Any]]] = {
-    DetectorStudy: DetectorPage,
-    PipelineStudy: PipelinesPage,
-    TuneStudy: TunePage,
-}
 
 
 def plots(study: Study, view: str | None = None) -> dict[str, Any]:
@@ -34,10 +26,10 @@ def plots(study: Study, view: str | None = None) -> dict[str, Any]:
     Parameters
     ----------
     study
-        A `DetectorStudy`, a `PipelineStudy`, or a `TuneStudy` of `cpcore.studies.tuning`.
+        A `DetectorStudy` or a `PipelineStudy`.
     view
-        A view of that study's page, named as in a link, such as "classical" or "events". By
-        default, it is the page's first.
+        A view of such a study, named as in a link, such as "classical", "events" or "cut". By
+        default, it is "detector" or "pipelines".
 
     Returns
     -------
@@ -47,7 +39,7 @@ def plots(study: Study, view: str | None = None) -> dict[str, Any]:
     Raises
     ------
     ValueError
-        If `study` is of another class, or its page has no such view.
+        If `study` is of another class, or has no such view.
 
     Examples
     --------
@@ -57,21 +49,23 @@ def plots(study: Study, view: str | None = None) -> dict[str, Any]:
     >>> list(plots(DetectorStudy(), view="classical"))
     ['calls', 'roc', 'precision']
     """
-    pages = [page for kind, page in _PAGES.items() if isinstance(study, kind)]
-    if not pages:
-        kinds = ", ".join(kind.__name__ for kind in _PAGES)
-        raise ValueError(f"study must be one of {kinds}; it is a {type(study).__name__}.")
-    space = Workspace(pages)
-    page, link = space.page, spelled_out({"view": view or space.settings.view})
-    if link["view"] not in page.views:
-        raise ValueError(f"view is {view!r}; it must be one of {', '.join(page.views)}.")
-    # The page's study has more stages than the user's, with which it shares what both have.
-    implied = {name: value for name, value in link.items() if name in study.param}
-    own = page.study_type(**settings_of(study) | implied)
-    share_stages(study, own)
-    found = page.views[link["view"]].answer(own, space.request()).plots
-    share_stages(own, study)
-    return {name: _standalone(plot, page.is_simulated(own)) for name, plot in found.items()}
+    kind = next((kind for kind in (DetectorStudy, PipelineStudy) if isinstance(study, kind)), None)
+    if not kind:
+        raise ValueError(
+            f"study must be a DetectorStudy or a PipelineStudy; it is a {type(study).__name__}."
+        )
+    tabs = {name: tab for name, tab in LINKED_TABS.items() if tab.study is kind}
+    link = spelled_out({"view": view or next(iter(tabs))})
+    if link["view"] not in tabs:
+        raise ValueError(f"view is {view!r}; it must be one of {', '.join(tabs)}.")
+    own = {key: getattr(study, name) for name, key in link_names(kind).items()}
+    # Another name for a view implies settings, which must not change the user's study.
+    used = study if len(link) == 1 else kind(**settings_of(study))
+    data = Data(files=getattr(study, "files", None), shared=study.shared)
+    answer = tabs[link["view"]].answer(Request(DEFAULTS | own | link, data, studies={kind: used}))
+    if answer.refusal:
+        raise ValueError(answer.refusal)
+    return {name: _standalone(plot, answer.simulated) for name, plot in answer.plots.items()}
 
 
 def _standalone(plot: Plot, simulated: bool) -> Any:

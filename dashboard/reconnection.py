@@ -5,62 +5,148 @@ So connection.js reloads the page, and greets the new session with a secret and 
 """
 
 import re
+import time
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from cpcore.quoting import shorten
 from dashboard.components.download import Download
-from dashboard.pages.workspace import Workspace
-from dashboard.state.kept import KEPT_MINUTES, KEPT_TABS, Kept
-from dashboard.state.uploads.entry import MOST_FILES
+from dashboard.state.data import KeptData
+from dashboard.state.session import Session
+from dashboard.state.uploads import KEPT_MINUTES, MOST_FILES
 
+MOST_BYTES, MOST_TABS = 1_000_000_000, 1000
 _SECRET = re.compile("[0-9a-f]{64}")
 
 
-class Reconnection:
-    """Ties one session to the secret of its tab."""
+@dataclass(frozen=True)
+class Kept:
+    """A tab's files and settings, and its visitor's `answers` in the lesson and the game."""
 
-    def __init__(self, workspace: Workspace, download: Download) -> None:
-        self._workspace, self._download = workspace, download
-        self._session = workspace.session
+    data: KeptData
+    answers: Mapping[str, str]
+
+    @property
+    def size(self) -> int:
+        """The bytes of memory that its files take."""
+        return self.data.uploads.size + sum(change.size for change in self.data.unfinished)
+
+    @property
+    def names(self) -> list[str]:
+        """The names of its files, with those that were still being read."""
+        arriving = [change.name for change in self.data.unfinished if change.name]
+        return [*(entry.name for entry in self.data.uploads.entries), *arriving]
+
+
+@dataclass(frozen=True)
+class _Closed:
+    kept: Kept
+    size: int
+    at_s: float
+
+
+class KeptTabs:
+    """The state of each tab, by the secret that the tab made up.
+
+    An open session is asked for its state when that is claimed, because the server may learn of a
+    lost connection long after the tab does. A closed session's state stays for `KEPT_MINUTES`.
+    Beyond `most_bytes` of files or `MOST_TABS` closed sessions, the oldest go first.
+    """
+
+    def __init__(self, most_bytes: int = MOST_BYTES) -> None:
+        self._most_bytes = most_bytes
+        self._open: dict[str, Callable[[], Kept]] = {}
+        self._closed: dict[str, _Closed] = {}
+
+    def claim(self, secret: str, state: Callable[[], Kept]) -> Kept | None:
+        """Return what is kept under a secret, which from now on stands for the session `state`."""
+        last, closed = self._open.get(secret), self._closed.pop(secret, None)
+        self._open[secret] = state
+        if last:
+            return last()
+        return closed.kept if closed else None
+
+    def close(self, secret: str, state: Callable[[], Kept]) -> None:
+        """Keep the state of a session that has ended, unless a later one has claimed it."""
+        if self._open.get(secret) != state:
+            return
+        kept = self._open.pop(secret)()
+        if (size := kept.size) > self._most_bytes:
+            return
+        self._closed[secret] = _Closed(kept, size, time.monotonic())
+        if len(self._closed) > MOST_TABS:
+            del self._closed[next(iter(self._closed))]
+        with_files = (key for key, closed in list(self._closed.items()) if closed.size)
+        while sum(closed.size for closed in self._closed.values()) > self._most_bytes:
+            del self._closed[next(with_files)]
+
+    def forget_old(self) -> None:
+        """Forget the sessions that closed more than `KEPT_MINUTES` ago."""
+        earliest = time.monotonic() - 60 * KEPT_MINUTES
+        self._closed = {key: c for key, c in self._closed.items() if c.at_s > earliest}
+
+
+KEPT_TABS = KeptTabs()
+
+
+class Reconnection:
+    """Ties one session to the secret of its tab.
+
+    `answers` writes down the visitor's progress in the lesson and the game, for `resume`.
+    """
+
+    def __init__(
+        self,
+        session: Session,
+        download: Download,
+        answers: Callable[[], Mapping[str, str]],
+        resume: Callable[[Mapping[str, str]], None],
+    ) -> None:
+        self._session, self._download = session, download
+        self._answers, self._resume = answers, resume
         self._secret = ""
 
     @property
     def note(self) -> dict[str, Any]:
         """What the tab holds itself, because the server that it returns to may know nothing."""
+        uploads = self._session.data.uploads
         return {
-            "answers": self._workspace.answers(),
-            "files": self._session.data.uploaded.kept().names,
+            "answers": self._answers(),
+            "files": [*(entry.name for entry in uploads.current.entries), *uploads.arriving],
             "saving": self._download.unsaved,
         }
 
-    def greet(self, secret: str, note: Mapping[str, Any]) -> list[str]:
-        """Restore what a tab had, and return a sentence for each thing that is lost.
+    def greet(self, secret: str, note: Mapping[str, Any]) -> None:
+        """Restore what a tab had, and tell its visitor what is lost.
 
         The `note` is empty for a new tab. Else the tab has added the files that it was "sending",
         and whether its visitor's last change is "unconfirmed".
         """
         if self._secret or not _SECRET.fullmatch(secret):
-            return []
+            return
         self._secret = secret
-        kept, lost = KEPT_TABS.claim(secret, self._state), []
+        kept, lost, data = KEPT_TABS.claim(secret, self._state), [], self._session.data
         files, sending = Counter(note.get("files", ())), Counter(note.get("sending", ()))
         if kept:
-            self._session.data.restore(kept.data)
-            sending -= Counter(kept.data.uploaded.names) - files
+            data.restore(kept.data)
+            sending -= Counter(kept.names) - files
         elif files:
             lost.append(
                 f"The server no longer has your files and their corrections: {_listed(files)}. "
                 f"It keeps them for up to {KEPT_MINUTES} minutes, and not over a restart. "
                 "Drop them in again."
             )
-        self._workspace.resume(kept.answers if kept else note.get("answers", {}))
+        if answers := kept.answers if kept else note.get("answers"):
+            self._resume(answers)
         if sending:
             lost.append(
                 f"Not added, as the connection ended during the upload: {_listed(sending)}. "
                 "Drop in again what you need."
             )
+        if lost:
+            data.uploads.report_lost(*lost)
         if saving := note.get("saving"):
             lost.append(
                 f"Not saved, as the connection ended during the download: {_listed(saving)}. "
@@ -68,14 +154,16 @@ class Reconnection:
             )
         if note.get("unconfirmed"):
             lost.append("Your last change may not have reached the server: check that it is there.")
-        return lost
+        # This also withdraws the notice that a link carries no files.
+        if lost or files:
+            self._session.notify(*lost)
 
     def close(self) -> None:
         """Leave the session's state with the server, for its tab to claim."""
         KEPT_TABS.close(self._secret, self._state)
 
     def _state(self) -> Kept:
-        return Kept(self._session.data.kept(), self._workspace.answers())
+        return Kept(self._session.data.kept(), self._answers())
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -36,13 +36,13 @@ pd.DataFrame({"ifar_yr": [2.0]}).to_feather("t")
 assert cpcore.read_triggers("t")["far_hz"][0] == 1 / (2 * 31_557_600)
 visit = Visit("score=distance&view=scores")
 assert "counts from the mean" in visit.answer.plots["scores"].chart.y.label
-visit.app.panel.select(clicked=(1,))
+visit.app.page.select(clicked=(1,))
 assert "its distance from the mean" in visit.words
 assert "distance" in visit.go("view=choose&subject=detector").answer.plots["contest"].chart.key
 visit.go("view=loud&lowest_count=120")
 assert f"<b>{(visit.study.minutes['count'] >= 120).sum()}</b> simulated minutes" in visit.html
 assert "lowest_count" in visit.controls
-assert "lowest_count=120" in visit.app.workspace.record().link
+assert "lowest_count=120" in visit.record.link
 figure = visit.panel.cards["loud"].figure.pane.object
 assert figure.renderers[0].data_source.data["count"][0] == 120
 """

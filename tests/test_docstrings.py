@@ -9,7 +9,7 @@ import pytest
 import cpcore
 import cpcore.studies
 import dashboard.notebook
-from cpcore.studies.stage import stage
+from cpcore.studies.study import stage
 
 EXPORTED = {
     name: getattr(module, name)

@@ -2,29 +2,22 @@
 
 from collections.abc import Sequence
 
-from cpcore.cli import calibrate, catalogue, convert, cut, evaluate, predict, simulate
-from cpcore.cli.output import check_output, open_standard_error, say
-from cpcore.cli.parsing import Parser
-from cpcore.cli.stopping import stopping_cleanly
-
-_COMMANDS = (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
+from cpcore.cli.output import check_output, open_standard_error, say, stopping_cleanly
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. Bad input gives a message and exit status 2."""
+    from cpcore.cli.arguments import command_parser
+
     open_standard_error()
-    parser = Parser(
-        prog="cpcore", description="Conformal prediction for tables of search triggers."
-    )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in _COMMANDS:
-        command.add_to(commands.add_parser)
-    options = parser.parse_args(arguments)
-    # Each command loads pandas only once it runs, so that --help answers at once.
+    options = command_parser().parse_args(arguments)
     try:
         with stopping_cleanly():
+            # This loads pandas, which --help should not wait for.
+            from cpcore.cli.commands import COMMANDS
+
             check_output(options)
-            options.run(options)
+            COMMANDS[options.command](options)
     except ValueError as error:
         say([f"cpcore: {error}"])
         return 2

@@ -1,32 +1,26 @@
-"""Where a command's table and messages go."""
+"""Where a command's table and messages go, and how it stops without leaving half a file."""
 
 import os
+import signal
 import sys
-from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Sequence
+import threading
+from argparse import Namespace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from cpcore.io.files import write_whole
-from cpcore.io.outputs import CALIBRATION, RESULTS, OutputKind
+from cpcore.io.files import remove_partial_files, write_whole
+from cpcore.io.outputs import CALIBRATION, RESULTS, SIMULATION, TRIGGER_TABLE
 from cpcore.quoting import counted, printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_LINES = 8
-
-
-def add_output(parser: ArgumentParser, others: str = "", kind: OutputKind = RESULTS) -> None:
-    """Declare --output for a `kind` of table. `others` is the help's text on further formats."""
-    parser.add_argument(
-        "--output",
-        "-o",
-        type=Path,
-        metavar="FILE",
-        help=f"write here, whole or not at all: Parquet if FILE ends in .parquet, {others}else CSV",
-    )
-    parser.set_defaults(writes=kind)
+_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+# The commands that write something other than results.
+_WRITES = {"calibrate": CALIBRATION, "convert": TRIGGER_TABLE, "simulate": SIMULATION}
 
 
 def check_output(options: Namespace) -> None:
@@ -37,12 +31,13 @@ def check_output(options: Namespace) -> None:
         if sys.stdout is None:
             raise ValueError("Cannot write the table: standard output is closed. Give --output.")
         return
-    if options.writes != CALIBRATION and (path.suffix.lower() == SUFFIX or is_calibration(path)):
+    kind = _WRITES.get(options.command, RESULTS)
+    if kind != CALIBRATION and (path.suffix.lower() == SUFFIX or is_calibration(path)):
         raise ValueError(
             f"{path} is the name of a saved calibration, which only cpcore calibrate writes. Give "
             "--output another name, such as table.csv."
         )
-    options.writes.check(path)
+    kind.check(path)
 
 
 def open_standard_error() -> None:
@@ -78,11 +73,6 @@ def report(options: Namespace, lines: Iterable[str], rest: Iterable[str] = ()) -
     say(every)
 
 
-def warned(warnings: Iterable[str]) -> list[str]:
-    """Return the lines for some warnings."""
-    return [f"Warning: {warning}" for warning in warnings]
-
-
 def write_table(table: "pd.DataFrame", path: Path | None, record: Sequence[str] = ()) -> None:
     """Write the table and its `record` to the file, or else as CSV to standard output."""
     from cpcore.io.writers import table_chunks
@@ -104,3 +94,28 @@ def write_table(table: "pd.DataFrame", path: Path | None, record: Sequence[str] 
 def _discard(stream: TextIO) -> None:
     """Drop what is still written to a failed stream, or Python would complain again on exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextmanager
+def stopping_cleanly() -> Iterator[None]:
+    """Within this block, Ctrl-C, SIGTERM and SIGHUP remove partial files and end the process.
+
+    A signal that is ignored, as under nohup, stays so. Only the main thread can handle signals.
+    """
+    usual = (signal.SIG_DFL, signal.default_int_handler)
+    in_main = threading.current_thread() is threading.main_thread()
+    ours = [stop for stop in _STOPS if in_main and signal.getsignal(stop) in usual]
+    before = {stop: signal.signal(stop, _stop) for stop in ours}
+    try:
+        yield
+    finally:
+        for stop, handler in before.items():
+            signal.signal(stop, handler)
+
+
+def _stop(number: int, frame: object) -> None:
+    # An exception would wait for the threads that read. And a shell ends a loop of commands only
+    # if the signal itself has ended this one.
+    remove_partial_files()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)

@@ -1,12 +1,14 @@
-"""Read a command's files, each with the corrections that are meant for it."""
+"""Read a command's files, each in its role and with the corrections that are meant for it."""
 
+import re
+from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
-from cpcore.cli.corrections import EVERY_FILE
+from cpcore.cli.arguments import EVERY_FILE, ROLES, flag_of
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.readers.assignment import assign, find_header
 from cpcore.io.readers.corrections import Corrections
@@ -16,6 +18,8 @@ from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES, Source
 from cpcore.io.saved import Saved, load_calibration
 from cpcore.quoting import counted, some
+from cpcore.settings import TriggerSettings
+from cpcore.studies.triggers import TriggerStudy
 from cpcore.threads import each
 from cpcore.triggers.inputs import CALIBRATION, Input
 
@@ -33,6 +37,68 @@ class Reading:
     files: list[Input | Saved]
     lines: list[str]
     rest: list[str]
+
+
+def set_up(study: TriggerStudy, options: Namespace) -> Reading:
+    """Give a study the command's settings and files. Return what was understood of the files."""
+    given, corrections = vars(options), options.corrections or {}
+    own, *roles = [role for role in ("candidates", "calibration", *ROLES) if role in given]
+    flagged = [(role, files) for role in roles for files in given[role] or ()]
+    paths = files_by_role(own, given[own], flagged)
+    if given.get("needs_candidates") and all(role != own for role, _ in paths):
+        raise ValueError("Name the file of candidates, before the flags.")
+    if options.output and any(options.output.resolve() == path.resolve() for _, path in paths):
+        raise ValueError(f"{options.output} is an input, and --output would overwrite it.")
+    asked = {name: value for name, value in given.items() if name in TriggerSettings.param}
+    # Before any --for, it is the whole run's time, and not each file's.
+    asked["observing_time"] = corrections.get(EVERY_FILE, {}).pop("observing_time_s", None)
+    reading = cache(lambda: read_files(paths, corrections))
+    study.set_up(asked, lambda: reading().files, flag_of)
+    return reading()
+
+
+def files_by_role(
+    own_role: str, own: Sequence[str], flagged: Sequence[tuple[str, Sequence[str]]]
+) -> list[tuple[str, Path]]:
+    """Return each file's role and path, given a command's `own` files and those after each flag.
+
+    A flag takes all the files that follow it, unless the command has none of its own. Then those
+    after a flag's first may be its own, or a pattern's: where their names do not tell, refuse.
+    """
+    lists = [(own_role, own), *flagged]
+    unclear = [] if own else [place for place, (_, files) in enumerate(lists) if len(files) > 1]
+    # A numbered series is one flag's, but one run may also calibrate the next.
+    runs = ("calibration", "background") if own_role == "candidates" and len(unclear) == 1 else ()
+    unclear = [n for n in unclear if lists[n][0] in runs or not _numbered(lists[n][1])]
+    for place in unclear:
+        role, (first, *rest) = lists[place]
+        if len(unclear) > 1 or _may_be_a_pattern(list(map(Path, [first, *rest]))):
+            raise ValueError(
+                f"--{role} is followed by {counted(1 + len(rest), 'file')}, and it is unclear "
+                f"whether {some(rest, 2)} would be for --{role} or the command's {own_role}. Name "
+                f"the {own_role} before the flags, or give --{role} before each of its files."
+            )
+        lists[0], lists[place] = (own_role, rest), (role, [first])
+    return [(role, Path(file)) for role, files in lists for file in files]
+
+
+def _numbered(files: Sequence[str]) -> bool:
+    """Return whether the paths differ in their digits alone."""
+    return len({re.sub(r"\d+", "0", file) for file in files}) == 1
+
+
+def _may_be_a_pattern(files: Sequence[Path]) -> bool:
+    """Return whether the first two names share a word, or the files are all of a folder's kind."""
+    first, second = files[:2]
+    if "cand" in second.name.lower() and "cand" not in first.name.lower():
+        return False
+    words = [set(re.findall(r"[^\W_]+", re.sub(r"\d+", "0", f.stem))) for f in (first, second)]
+    beside = set(first.parent.glob(f"*{first.suffix}"))
+    # Two files are often all that the working folder has.
+    fewest = 3 if first.parent == Path() else 2
+    in_order = first.name.lower() < second.name.lower() or first.name < second.name
+    fills_folder = in_order and len(beside) >= fewest and beside <= set(files)
+    return first.suffix == second.suffix and (bool(words[0] & words[1]) or fills_folder)
 
 
 def read_files(paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]) -> Reading:

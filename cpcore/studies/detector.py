@@ -13,13 +13,14 @@ from cpcore.conformal.sets import NOISE, SIGNAL, set_codes
 from cpcore.detector import tables
 from cpcore.detector.count_rules import CountRules, count_rules
 from cpcore.detector.far_test import FarTest, far_calls, far_test, possible_cuts, rates_by_cut
+from cpcore.detector.reruns import MOST_RUNS
 from cpcore.detector.scores import SCORES, plain_scores, score_counts, score_of
 from cpcore.detector.simulation import Minutes, draw_uniforms, plausible_counts, simulate_minutes
 from cpcore.evaluation.coverage import Evaluation
 from cpcore.evaluation.explanation import Explanation, explain
 from cpcore.quoting import shorten
-from cpcore.studies.stage import stage
-from cpcore.studies.study import SeededStudy
+from cpcore.settings import CommonSettings, choice, number, seed_setting
+from cpcore.studies.study import Study, stage
 from cpcore.wording.small_pools import too_few_rows
 
 LABEL_NAMES = ("background", "cosmic ray")
@@ -43,20 +44,7 @@ class _ScoreSelector(param.Selector):  # type: ignore[type-arg]
             )
 
 
-class DetectorSettings(SeededStudy):
-    """The parameters that the detector's studies share: the true rates, and the score."""
-
-    lambda_b = param.Number(default=100.0, bounds=_BACKGROUND_BOUNDS, doc="Counts per minute.")
-    lambda_c = param.Number(default=20.0, bounds=_BURST_BOUNDS, doc="Extra counts per ray.")
-    lambda_r = param.Number(default=0.2, bounds=(0, 10), doc="Rays per minute.")
-    score: Any = _ScoreSelector(default="poisson", objects=list(SCORES))
-
-    @stage
-    def _true_rates(self) -> tuple[float, float, float]:
-        return self.lambda_b, self.lambda_c, self.lambda_r
-
-
-class DetectorStudy(DetectorSettings):
+class DetectorStudy(Study, CommonSettings):
     """Conformal prediction on a simulated cosmic-ray detector, which reports one count a minute.
 
     A minute's count is Poisson with mean `lambda_b`, or ``lambda_b + lambda_c`` if the minute
@@ -100,7 +88,8 @@ class DetectorStudy(DetectorSettings):
         The false alarms per minute that the classical test allows, from 0.000001 to 0.9999.
     seed : int, default 0
         The seed of the simulation.
-
+    cross_count, runs, drift, objective
+        Settings of the dashboard's further views, as in its links.
     Attributes
     ----------
     minutes : DataFrame
@@ -142,35 +131,140 @@ class DetectorStudy(DetectorSettings):
     0.7
     """
 
-    assumed_lambda_b = param.Number(
-        default=None, bounds=_BACKGROUND_BOUNDS, doc="What the score assumes; None is the truth."
+    lambda_b: float = number(
+        "Background rate",
+        100.0,
+        _BACKGROUND_BOUNDS,
+        "The mean count in a minute without a ray.",
+        slider=(0, 200, 1),
+        unit="counts per minute",
+        symbol="λ_b",
     )
-    assumed_lambda_c = param.Number(
-        default=None, bounds=_BURST_BOUNDS, doc="What the score assumes; None is the truth."
+    lambda_c: float = number(
+        "Ray brightness",
+        20.0,
+        _BURST_BOUNDS,
+        "The mean extra count in a minute with a ray.",
+        slider=(0, 100, 1),
+        unit="extra counts per ray",
+        symbol="λ_c",
     )
-    n_calibration = param.Integer(default=5000, bounds=(1, 100_000), doc="Calibration minutes.")
-    n_test = param.Integer(default=1000, bounds=(1, 10_000), doc="Test minutes.")
-    mondrian = param.Boolean(default=True, doc="Calibrate each label in a pool of its own.")
-    random_ties = param.Boolean(default=False, doc="Break ties between scores at random.")
-    far_threshold = param.Number(
-        default=0.05, bounds=(0.000001, 0.9999), doc="The classical test's false alarms per minute."
+    score: Any = _ScoreSelector(
+        default="poisson",
+        objects=list(SCORES),
+        label="Score: how badly a label fits",
+        doc="The non-conformity score.",
+        metadata={"options": {name: score.title for name, score in SCORES.items()}},
+    )
+    seed: int = seed_setting(
+        "Seed", "Picks the simulated minutes.", unit="picks the simulated sample"
+    )
+    lambda_r: float = number(
+        "Ray rate",
+        0.2,
+        (0, 10),
+        "Rays per minute.",
+        slider=(0, 2, 0.01),
+        unit="rays per minute",
+        symbol="λ_r",
+    )
+    assumed_lambda_b: float | None = number(
+        "The score assumes",
+        None,
+        _BACKGROUND_BOUNDS,
+        "The background rate that the score assumes; by default, the true one.",
+        unit="counts per minute",
+        symbol="λ_b",
+        empty="the truth",
+    )
+    assumed_lambda_c: float | None = number(
+        "The score assumes",
+        None,
+        _BURST_BOUNDS,
+        "The ray brightness that the score assumes; by default, the true one.",
+        unit="extra counts per ray",
+        symbol="λ_c",
+        empty="the truth",
+    )
+    n_calibration: int = number(
+        "Calibration size",
+        5000,
+        (1, 100_000),
+        "Minutes to calibrate on.",
+        whole=True,
+        unit="minutes",
+    )
+    n_test: int = number(
+        "Test size", 1000, (1, 10_000), "Minutes to test on.", whole=True, unit="minutes"
+    )
+    mondrian: bool = choice(
+        "Calibration",
+        {True: "Mondrian: each label separately", False: "Standard: both labels together"},
+        "Whether each label is calibrated separately.",
+    )
+    random_ties: bool = choice(
+        "Tied scores",
+        {False: "Keep the label", True: "Break at random"},
+        "Whether ties between scores are broken at random.",
+    )
+    far_threshold: float = number(
+        "FAR threshold",
+        0.05,
+        (0.000001, 0.9999),
+        "The false alarms per minute that the classical test allows.",
+        slider=(0.005, 0.5, 0.005),
+        unit="false alarms per minute",
+    )
+    cross_count: int | None = number(
+        "Count at the cross",
+        None,
+        (0, 2000),
+        "The count that the maps mark; by default, a ray's mean count.",
+        whole=True,
+        unit="per minute; if empty, a ray's mean",
+        empty="mean",
+    )
+    runs: int = number(
+        "Repeats of the experiment",
+        MOST_RUNS,
+        (1, MOST_RUNS),
+        "How many fresh calibrations “How it works” shows.",
+        whole=True,
+        unit="in “How it works”",
+    )
+    drift: float = number(
+        "Drift of the background",
+        0.1,
+        (-0.5, 0.5),
+        "The background rate's relative change by the end of the run.",
+        slider=(-0.2, 0.2, 0.01),
+        unit="relative change by the end",
     )
 
     @stage
-    def _calibration_uniforms(self) -> Floats:
+    def true_rates(self) -> tuple[float, float, float]:
+        """The lambda_b, lambda_c and lambda_r that minutes are simulated with."""
+        return self.lambda_b, self.lambda_c, self.lambda_r
+
+    @stage
+    def calibration_uniforms(self) -> Floats:
+        """The random numbers behind the calibration minutes, which no rate changes."""
         return draw_uniforms(self.seed, _CALIBRATION, self.n_calibration)
 
     @stage
-    def _test_uniforms(self) -> Floats:
+    def test_uniforms(self) -> Floats:
+        """The random numbers behind the test minutes, which no rate changes."""
         return draw_uniforms(self.seed, _TEST, self.n_test)
 
     @stage
-    def _calibration_minutes(self) -> Minutes:
-        return simulate_minutes(self._calibration_uniforms, *self._true_rates)
+    def calibration_minutes(self) -> Minutes:
+        """The simulated minutes that calibrate."""
+        return simulate_minutes(self.calibration_uniforms, *self.true_rates)
 
     @stage
-    def _test_minutes(self) -> Minutes:
-        return simulate_minutes(self._test_uniforms, *self._true_rates)
+    def test_minutes(self) -> Minutes:
+        """The simulated minutes that are predicted."""
+        return simulate_minutes(self.test_uniforms, *self.true_rates)
 
     @stage
     def assumed_rates(self) -> tuple[float, float]:
@@ -184,26 +278,26 @@ class DetectorStudy(DetectorSettings):
     @stage
     def calibration(self) -> Calibration:
         """The sorted scores of the calibration minutes."""
-        minutes = self._calibration_minutes
+        minutes = self.calibration_minutes
         scores = score_counts(self.score, minutes.counts, minutes.dice, *self.assumed_rates)
         return calibrate(scores, minutes.labels, (NOISE, SIGNAL), self.mondrian)
 
     @stage
     def _test_scores(self) -> Floats:
-        minutes = self._test_minutes
+        minutes = self.test_minutes
         return score_counts(self.score, minutes.counts, minutes.dice, *self.assumed_rates)
 
     @stage
     def _counts(self) -> Ints:
         """Every count that is plausible at the true rates, or that a test minute has."""
-        return plausible_counts(self.lambda_b, self.lambda_c, self._test_minutes.counts)
+        return plausible_counts(self.lambda_b, self.lambda_c, self.test_minutes.counts)
 
     @stage
     def _count_scores(self) -> Floats:
         counts = self._counts
-        return score_counts(self.score, counts, self._dice_of(counts), *self.assumed_rates)
+        return score_counts(self.score, counts, self.dice_of(counts), *self.assumed_rates)
 
-    def _dice_of(self, counts: Ints) -> Floats:
+    def dice_of(self, counts: Ints) -> Floats:
         """Return a uniform number for each of the rising `counts`, the same in every plot."""
         return draw_uniforms(self.seed, _MAP, int(counts[-1]) + 1)[:, 0].take(counts)
 
@@ -215,12 +309,12 @@ class DetectorStudy(DetectorSettings):
 
     @stage
     def _evaluation(self) -> Evaluation:
-        labels = self._test_minutes.labels
+        labels = self.test_minutes.labels
         return Evaluation(self.calibration, self.p_values, labels, random_ties=self.random_ties)
 
     @stage
     def _minutes_without_sets(self) -> pd.DataFrame:
-        return tables.minute_table(self._test_minutes, self.p_values, self.calibration.floors)
+        return tables.minute_table(self.test_minutes, self.p_values, self.calibration.floors)
 
     @stage
     def minutes(self) -> pd.DataFrame:
@@ -276,7 +370,7 @@ class DetectorStudy(DetectorSettings):
         >>> by_count.loc[100, "p_noise"].item(), by_count.loc[120, "p_signal"].item()
         (1.0, 1.0)
         """
-        seen = self._test_minutes.counts
+        seen = self.test_minutes.counts
         return tables.confidence_by_count(self.calibration, self._counts, self._count_scores, seen)
 
     @stage
@@ -360,13 +454,13 @@ class DetectorStudy(DetectorSettings):
     def far_curves(self) -> pd.DataFrame:
         """The classical test's FAR and error rates, for each count at which it could cut."""
         cuts = possible_cuts(self.assumed_rates[0], self._counts)
-        return rates_by_cut(cuts, self._test_minutes, self.assumed_rates[0], self._true_rates)
+        return rates_by_cut(cuts, self.test_minutes, self.assumed_rates[0], self.true_rates)
 
     @stage
     def far_summary(self) -> pd.DataFrame:
         """One row with the columns of `far_curves`, for the cut that `far_threshold` sets."""
         cuts = np.array([self.far_test.lowest_count])
-        return rates_by_cut(cuts, self._test_minutes, self.assumed_rates[0], self._true_rates)
+        return rates_by_cut(cuts, self.test_minutes, self.assumed_rates[0], self.true_rates)
 
     @stage
     def score_curves(self) -> pd.DataFrame:

@@ -6,92 +6,87 @@ import pandas as pd
 
 from cpcore.io.saved import calibration_bytes
 from cpcore.quoting import refuse
-from cpcore.studies.choices import GroupSettings
-from cpcore.studies.directions import check_direction
-from cpcore.studies.stage import stage
+from cpcore.settings import AUTO
+from cpcore.studies.catalogue import CatalogueStudy
+from cpcore.studies.files import check_direction
+from cpcore.studies.study import Substudy, stage
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.class_sets import ClassPrediction, predict_classes
-from cpcore.triggers.calibration.groups import Grouping, chosen_grouping, splitting_columns
 from cpcore.triggers.calibration.prediction import Prediction, predict
-from cpcore.triggers.calibration.score_choice import AUTO, can_score, choose_score, score_faults
+from cpcore.triggers.calibration.score_choice import (
+    can_score,
+    check_labelled,
+    choose_score,
+    preferred_score,
+    score_faults,
+)
 from cpcore.triggers.calibration.source_classes import (
     find_classes,
     has_true_classes,
     require_classes,
 )
+from cpcore.triggers.catalogue.meta import fit_on_half
+from cpcore.triggers.catalogue.methods import META
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.data import TriggerData, combine
 from cpcore.triggers.finding import Finding
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, Input
 from cpcore.triggers.table import LABELS, UNNAMED
-from cpcore.wording.sentences import sentences
+from cpcore.wording.sentences import paragraph, sentences
 from cpcore.wording.small_pools import too_few_class_rows, too_few_rows_in
 
 
-class PredictionStudy(TriggerStudy, GroupSettings):
-    """A study that scores the candidates or, without them, the calibration's own triggers."""
-
-    @stage
-    def split_columns(self) -> list[str]:
-        """The columns that can split the calibration. `split_by` is a place in them, from 1."""
-        files = self.labelled_files or self.candidate_files
-        return list(dict.fromkeys(name for f in files for name in splitting_columns(f.table)))
-
-    @stage
-    def grouping(self) -> Grouping | None:
-        """How the calibration is split: as asked, or else as it was saved."""
-        asked = None
-        if self.split_by:
-            asked = chosen_grouping(self.split_columns, self.split_by, self.bins)
-        return asked or (self.saved.grouping if self.saved else None)
+class PredictionStudy(Substudy[TriggerStudy]):
+    """Scores the candidates or, without them, the calibration's own triggers."""
 
     @stage
     def scored_files(self) -> list[Input]:
         """The files whose rows get results."""
-        own = [file for file in self.labelled_inputs if file.role == CALIBRATION]
-        return self.candidate_files or [replace(file, role=CANDIDATES) for file in own]
+        inputs = self.study.inputs
+        own = [file for file in inputs.labelled_tables if file.role == CALIBRATION]
+        return inputs.candidates or [replace(file, role=CANDIDATES) for file in own]
 
     @stage
-    def scored_data(self) -> TriggerData:
-        """The data with `scored_files` as its candidates."""
-        if self.candidate_files:
-            return self.data
-        return combine(
-            self.scored_files, self.reference, self.whole_run_s, labelled=self.labelled_inputs
-        )
+    def data(self) -> TriggerData:
+        """The study's data, with `scored_files` as its candidates."""
+        study = self.study
+        if study.inputs.candidates:
+            return study.data
+        labelled = study.inputs.labelled_tables
+        return combine(self.scored_files, study.reference, study.whole_run_s, labelled=labelled)
 
     @stage
     def prediction(self) -> Prediction:
         """The candidates' p-values and confidences, which do not depend on `alpha`."""
-        data = self.scored_data
-        score = choose_score(data, self.score)
-        check_direction(self.sources, data, score)
-        prediction = predict(data, score, self.grouping)
-        if self.saved and self.saved.fitted:
+        study, data = self.study, self.data
+        score = choose_score(data, study.score)
+        check_direction(study.inputs.in_use, data, score)
+        prediction = predict(data, score, study.grouping)
+        if study.inputs.saved and study.inputs.saved.fitted:
             prediction.notes.append(Finding("meta_unused"))
         return prediction
 
     @stage
     def classes_alone(self) -> bool:
         """Whether the data can give sets over classes, but none over signal and noise."""
-        data = self.scored_data
+        data = self.data
         if not has_true_classes(data.reference.table) or can_score(data):
             return False
         # Otherwise it is a score that the candidates lack, and `prediction` says so.
         return bool(class_columns(data.table.columns)) or not can_score(data.labelled_alone)
 
     @stage
-    def prediction_score(self) -> str:
+    def score_used(self) -> str:
         """The score behind `scored`; "auto" if it has sets over classes alone."""
         return AUTO if self.classes_alone else self.prediction.score
 
     @stage
     def _class_outcome(self) -> ClassPrediction | list[Finding]:
         """The sets over classes or, where those over signal and noise can stand alone, why not."""
-        data, grouping = self.scored_data, self.grouping
+        data, grouping = self.data, self.study.grouping
         if self.classes_alone:
             return predict_classes(data, require_classes(data.reference.table), grouping)
-        score = self.prediction_score
+        score = self.score_used
         try:
             classes = find_classes(data.reference.table)
             # Candidates without any class probability did not ask for such sets.
@@ -109,54 +104,65 @@ class PredictionStudy(TriggerStudy, GroupSettings):
     @stage
     def scored(self) -> pd.DataFrame:
         """The table of candidates with their p-values, confidences and sets at `alpha`."""
-        table = self.scored_data.table if self.classes_alone else self.prediction.table(self.alpha)
-        return self.class_prediction.added_to(table, self.alpha) if self.class_prediction else table
+        alpha, classes = self.study.alpha, self.class_prediction
+        table = self.data.table if self.classes_alone else self.prediction.table(alpha)
+        return classes.added_to(table, alpha) if classes else table
 
     @stage
-    def prediction_faults(self) -> list[str]:
+    def faults(self) -> list[str]:
         """The settings that `prediction` cannot follow. A command refuses them; a page warns."""
-        return sentences(score_faults(self.scored_data, self.score))
+        return sentences(score_faults(self.data, self.study.score))
 
     @stage
-    def prediction_warnings(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Warnings that the results in `scored` are incomplete."""
-        data, classes, small = self.scored_data, self._class_outcome, []
-        found = list(data.doubts if self.classes_alone else self.prediction.warnings)
+        alpha, classes, small = self.study.alpha, self._class_outcome, []
+        found = list(self.data.doubts if self.classes_alone else self.prediction.warnings)
         found += classes if isinstance(classes, list) else classes.warnings
         if not self.classes_alone:
-            small = too_few_rows_in(
-                "Pipeline", self.prediction.with_both_labels, self.alpha, LABELS
-            )
+            small = too_few_rows_in("Pipeline", self.prediction.with_both_labels, alpha, LABELS)
         if own := self.class_prediction:
             pools = own.calibrations
             if list(pools) == [UNNAMED]:
                 pools = {"": pools[UNNAMED]}
-            small += too_few_class_rows("Pipeline", pools, self.alpha, own.classes.names)
+            small += too_few_class_rows("Pipeline", pools, alpha, own.classes.names)
         return list(dict.fromkeys(sentences(found))) + small
 
     @stage
-    def prediction_promises(self) -> list[str]:
+    def promises(self) -> list[str]:
         """What the sets in `scored` promise, and the conditions that the data cannot show."""
         has_sets = not self.classes_alone and self.prediction.with_both_labels
         found = [Finding("set_promise")] if has_sets else []
         return sentences(found + ([Finding("class_promise")] if self.class_prediction else []))
 
     @stage
-    def prediction_notes(self) -> list[str]:
+    def notes(self) -> list[str]:
         """Notes on what the results in `scored` were made from."""
         if self.classes_alone:
-            found = [*self.scored_data.notes, Finding("classes_alone")]
-            if grouping := self.grouping:
+            found = [*self.data.notes, Finding("classes_alone")]
+            if grouping := self.study.grouping:
                 found.append(Finding("grouped", column=grouping.column, edges=grouping.edges))
         else:
             found = list(self.prediction.notes)
         found += self.class_prediction.notes if self.class_prediction else []
         return list(dict.fromkeys(sentences(found)))
 
-    def class_calibration_file(self) -> bytes:
-        """Return the bytes of a saved calibration that gives sets over classes alone."""
-        data = self.data.labelled_alone
-        refuse(sentences(score_faults(data, self.score)))
-        # What cannot score its own rows can score no candidate.
-        predict_classes(data, require_classes(data.table), self.grouping)
-        return calibration_bytes(data, AUTO, self.alpha, self.grouping, None)
+    def calibration_file(self) -> bytes:
+        """Return the bytes of a saved calibration. Refuse one that could score nothing."""
+        study, catalogue = self.study, CatalogueStudy(self.study)
+        data = study.data.labelled_alone
+        if self.classes_alone:
+            refuse(sentences(score_faults(data, study.score)))
+            # What cannot score its own rows can score no candidate.
+            predict_classes(data, require_classes(data.table), study.grouping)
+            return calibration_bytes(data, AUTO, study.alpha, study.grouping, None)
+        check_labelled(study.data)
+        asked, fitted = catalogue.score_asked, catalogue.saved_fit
+        if fault := data.reference.weight_fault or paragraph(score_faults(data, asked)):
+            raise ValueError(fault)
+        score = choose_score(data, asked)
+        check_direction(study.inputs.labelled, data, score)
+        if catalogue.combine_used == META and not fitted:
+            fitted = fit_on_half(data, score, study.split_seed)
+        preferred = preferred_score(data, study.score)
+        return calibration_bytes(data, preferred, study.alpha, study.grouping, fitted)

@@ -1,47 +1,73 @@
-"""From the simulated challenge, one table or a user's files to `TriggerData`."""
+"""The study that holds a `TriggerData`, from the simulated challenge, one table or many files."""
 
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import param
 
-from cpcore.io.saved import Saved
-from cpcore.quoting import refuse
-from cpcore.studies.choices import DataSettings
-from cpcore.studies.directions import mixed_directions
-from cpcore.studies.stage import stage
-from cpcore.studies.study import SeededStudy
-from cpcore.triggers.challenge import INJECTIONS_PER_DAY, simulate_challenge
+from cpcore.quoting import refuse, shorten, some
+from cpcore.settings import AUTO, TriggerSettings, apply_setting
+from cpcore.studies.files import File, TriggerFiles, mixed_directions
+from cpcore.studies.study import Study, stage
+from cpcore.triggers.calibration.groups import Grouping, chosen_grouping
+from cpcore.triggers.catalogue.methods import MEAN, META
+from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.data import TriggerData, combine
 from cpcore.triggers.durations import to_seconds_by_pipeline
-from cpcore.triggers.finding import Finding
 from cpcore.triggers.halves import BLOCKS, RANDOM
-from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
+from cpcore.triggers.inputs import Input
 from cpcore.triggers.reference import Reference, assemble
-from cpcore.triggers.repeats import Distinct, without_repeats
 from cpcore.triggers.stretches import whole_stretches, with_time_columns
-from cpcore.triggers.table import COLUMNS, MOCK, has_values, is_kind
-from cpcore.triggers.weights import has_weights
+from cpcore.triggers.table import COLUMNS, has_values
 from cpcore.wording.sentences import sentences
 
-File = Input | Saved
+# The real rate, per day, at which the simulated challenge shows its purity unless told another.
+SIMULATED_RATE = 1.0
 
 
-class TriggerStudy(SeededStudy, DataSettings):
+class TriggerStudy(Study, TriggerSettings):
     """A study of `triggers`; without them, of `files`; and without either, of the simulation.
 
-    The stages down to `pipelines` look at the tables as they came, so they are quick and never
-    refuse.
+    It has every setting, and the data. Substudies such as `CutStudy` hold it, and analyse them.
     """
 
-    triggers = param.DataFrame(default=None, columns=set(COLUMNS), doc="A trigger table.")
-    files: "param.List[list[File] | None]" = param.List(
-        default=None, doc="Tables in their roles, or candidates and one saved calibration."
-    )
-    injection_rate = param.Number(
-        default=INJECTIONS_PER_DAY, bounds=(0, 1000), doc="Simulated signals per day."
-    )
-    fault_size = param.Number(default=1.0, bounds=(0, 2), doc="0 is no fault, 1 the default ones.")
+    triggers: Any = param.DataFrame(default=None, columns=set(COLUMNS), doc="A trigger table.")
+    files: Any = param.ClassSelector(class_=TriggerFiles, doc="Tables in their roles.")
+
+    def set_up(
+        self,
+        asked: Mapping[str, Any],
+        read_files: Callable[[], Iterable[File]],
+        called: Callable[[str], str],
+    ) -> None:
+        """Take the settings and files of a command or a Python call.
+
+        Settings that were not `asked` for are None, and `only` and `split_by` are names. `called`
+        gives the name under which the user knows a setting. Bad settings are refused before any
+        file is read.
+        """
+        given = {name: value for name, value in asked.items() if value is not None}
+        if given.get("bins") and not given.get("split_by"):
+            raise ValueError(f"{called('bins')} needs {called('split_by')}, to name the column.")
+        if given.get("only") and given.get("combine") in (META, MEAN):
+            raise ValueError(
+                f"{called('only')} lists one pipeline, so there is nothing to {called('combine')}."
+            )
+        # The page's slider stops short of what a threshold may need.
+        self.param.alpha.bounds, self.param.alpha.inclusive_bounds = (0, 1), (False, False)
+        if isinstance(alpha := given.get("alpha"), int | float) and not 0 < alpha < 1:
+            raise ValueError(f"{called('alpha')} is {alpha}; it must lie above 0 and below 1.")
+        for name in given.keys() - {"only", "split_by"}:
+            apply_setting(self, name, given[name], called(name))
+        files = self.files = TriggerFiles(read_files())
+        for name in files.defaults.keys() - given.keys():
+            apply_setting(self, name, files.defaults[name], f"The saved {name}")
+        if "only" in given:
+            self.only = _place(called("only"), given["only"], files.pipelines)
+        if "split_by" in given:
+            self.split_by = _place(called("split_by"), given["split_by"], files.split_columns)
 
     @stage
     def is_simulation(self) -> bool:
@@ -49,141 +75,83 @@ class TriggerStudy(SeededStudy, DataSettings):
         return self.triggers is None and self.files is None
 
     @stage
-    def _given(self) -> list[File]:
+    def inputs(self) -> TriggerFiles:
+        """The tables that the study works on, wherever they came from."""
         if self.triggers is not None:
-            return [Input.alone("triggers.csv", self.triggers)]
-        if self.files is not None:
+            return TriggerFiles([Input.alone("triggers.csv", self.triggers)])
+        if isinstance(self.files, TriggerFiles):
             return self.files
         table = simulate_challenge(self.seed, self.injection_rate, self.fault_size)
-        return [Input.alone("simulated.csv", table, built_in=True)]
-
-    @stage
-    def _distinct(self) -> Distinct:
-        return without_repeats([file for file in self._given if isinstance(file, Input)])
-
-    @stage
-    def _first_saved(self) -> dict[Saved, Saved]:
-        """For each saved calibration, the first one with its content."""
-        first: dict[str, Saved] = {}
-        return {f: first.setdefault(f.sha256, f) for f in self._given if isinstance(f, Saved)}
-
-    @stage
-    def sources(self) -> list[File]:
-        """The input tables and saved calibration in use, in which no row of a role is repeated."""
-        kept: dict[File, File] = {file: file for file in self._first_saved.values()}
-        kept.update(self._distinct.files.items())
-        return [kept[file] for file in self._given if file in kept]
-
-    @stage
-    def repeats(self) -> list[str]:
-        """Warnings on what is left out of `sources`, because it was given twice."""
-        saved = [
-            Finding("repeated_calibration", file=file.name, other=first.name)
-            for file, first in self._first_saved.items()
-            if file is not first
-        ]
-        return sentences([*self._distinct.repeats, *saved])
-
-    @stage
-    def candidate_files(self) -> list[Input]:
-        """The `sources` that hold candidates."""
-        return [f for f in self.sources if isinstance(f, Input) and f.role == CANDIDATES]
-
-    @stage
-    def labelled_files(self) -> list[File]:
-        """The `sources` that hold triggers to calibrate on."""
-        return [f for f in self.sources if isinstance(f, Saved) or f.role in LABELLED_ROLES]
-
-    @stage
-    def labelled_inputs(self) -> list[Input]:
-        """The `labelled_files` other than a saved calibration."""
-        return [file for file in self.labelled_files if isinstance(file, Input)]
+        return TriggerFiles([Input.alone("simulated.csv", table, built_in=True)])
 
     @stage
     def simulated(self) -> bool:
         """Whether the data are simulated, or a table marks any of its triggers as such."""
-        return self.is_simulation or any(is_kind(f.table, MOCK).any() for f in self.sources)
+        return self.is_simulation or self.inputs.simulated
 
     @stage
-    def needs_weight_kind(self) -> bool:
-        """Whether a table that may calibrate has weights that only the user can explain."""
-        files = self.labelled_files or self.candidate_files
-        return any(
-            isinstance(f, Input) and not f.weight_kind and has_weights(f.table) for f in files
-        )
+    def pipeline(self) -> str | None:
+        """The name of the pipeline that `only` selects; None for all pipelines."""
+        names = self.inputs.pipelines
+        return names[self.only - 1] if 0 < self.only <= len(names) else None
 
     @stage
-    def counts_injections(self) -> bool:
-        """Whether some table tells how many injections were made."""
-        return any(
-            f.reference.injections if isinstance(f, Saved) else f.injected or f.role == INJECTIONS
-            for f in self.sources
-        )
+    def grouping(self) -> Grouping | None:
+        """How the calibration is split: as asked, or else as it was saved."""
+        asked, saved = None, self.inputs.saved
+        if self.split_by:
+            asked = chosen_grouping(self.inputs.split_columns, self.split_by, self.bins)
+        return asked or (saved.grouping if saved else None)
 
     @stage
-    def pipelines(self) -> list[str]:
-        """The sorted names of the candidates' pipelines, or else of the labelled triggers'."""
-        files = self.candidate_files or self.labelled_files
-        return sorted({name for file in files for name in file.table["pipeline"].unique()})
+    def rate_used(self) -> float | None:
+        """The real signal rate at which purities are given too, if there is one."""
+        return self.signal_rate or (SIMULATED_RATE if self.is_simulation else None)
 
     @stage
     def split_used(self) -> str:
         """How labelled events are split: as `split` says or, for "auto", real ones by time."""
-        if self.split != "auto":
-            return str(self.split)
-        timed = any(has_values(f.table["gps"]) for f in self.labelled_files or self.candidate_files)
+        if self.split != AUTO:
+            return self.split
+        timed = any(has_values(file.table["gps"]) for file in self.inputs.to_calibrate)
         return BLOCKS if timed and not self.simulated else RANDOM
-
-    @stage
-    def saved(self) -> Saved | None:
-        """The saved calibration in use, if there is one."""
-        files = [file for file in self.sources if file not in self.candidate_files]
-        saved = next((file for file in files if isinstance(file, Saved)), None)
-        if saved and len(files) > 1:
-            other = next(file for file in files if file is not saved)
-            raise ValueError(
-                f"{saved.name} is a whole calibration, so it cannot be joined with {other.name}."
-            )
-        return saved
 
     @stage
     def reference(self) -> Reference:
         """The labelled triggers, from the saved calibration or put together from their files."""
-        if self.saved:
-            return self.saved.reference
-        refuse(sentences(self._distinct.faults))
-        files = [f for f in self.sources if isinstance(f, Input) and f.role != CANDIDATES]
+        inputs = self.inputs
+        others = [f for f in inputs.in_use if f is not inputs.saved and f not in inputs.candidates]
+        if inputs.saved and others:
+            raise ValueError(
+                f"{inputs.saved.name} is a whole calibration, so it cannot be joined with "
+                f"{others[0].name}."
+            )
+        if inputs.saved:
+            return inputs.saved.reference
+        refuse(sentences(inputs.distinct.faults))
         kind = None if self.weight_kind == "unknown" else self.weight_kind
-        return assemble(files, self.injection_window_s, kind)
+        return assemble([f for f in others if isinstance(f, Input)], self.injection_window_s, kind)
 
     @stage
     def whole_run_s(self) -> dict[str, float]:
         """The `observing_time` in seconds, by pipeline; empty for the simulation."""
-        text = "" if self.is_simulation else self.observing_time
-        return to_seconds_by_pipeline(text, "The observing time")
+        typed = "" if self.is_simulation else self.observing_time
+        return to_seconds_by_pipeline(typed, "“Observing time”")
 
     @stage
     def data(self) -> TriggerData:
         """The labelled triggers, candidates and times that every analysis starts from."""
-        files = self.candidate_files
-        real = [file.table.attrs.get("real_signals") for file in self.sources]
+        inputs = self.inputs
+        real = [file.table.attrs.get("real_signals") for file in inputs.in_use]
         reference = replace(
             self.reference,
             split_by_blocks=self.split_used == BLOCKS,
-            mixed_directions=mixed_directions(self.sources),
+            mixed_directions=mixed_directions(inputs.in_use),
             real_signals=bool(real) and all(real),
         )
-        return combine(files, reference, self.whole_run_s, self.window_s, self.labelled_inputs)
-
-    @stage
-    def data_notes(self) -> list[str]:
-        """Notes on how the tables in `data` were put together."""
-        return sentences(self.data.notes)
-
-    @stage
-    def data_doubts(self) -> list[str]:
-        """Warnings that any result on `data` may be wrong."""
-        return sentences(self.data.doubts)
+        return combine(
+            inputs.candidates, reference, self.whole_run_s, self.window_s, inputs.labelled_tables
+        )
 
     @stage
     def table(self) -> pd.DataFrame:
@@ -207,5 +175,14 @@ class TriggerStudy(SeededStudy, DataSettings):
         """The joined files, with the times of each noise row's or candidate's stretch."""
         table, stretches = self.reference.table, self.reference.stretches
         if not has_values(table["label"]):
-            stretches = whole_stretches(self.labelled_inputs)
+            stretches = whole_stretches(self.inputs.labelled_tables)
         return with_time_columns(table, stretches)
+
+
+def _place(setting: str, name: str, names: list[str]) -> int:
+    """Return the place of `name` in `names`, from 1. Refuse a name that is not there."""
+    if name not in names:
+        raise ValueError(
+            f"{setting} is “{shorten(str(name))}”; it must be one of {some(names, 30) or 'none'}."
+        )
+    return names.index(name) + 1

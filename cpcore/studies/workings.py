@@ -2,36 +2,33 @@
 
 import numpy as np
 import pandas as pd
-import param
 
 from cpcore.conformal.arrays import Floats
 from cpcore.detector import tables
 from cpcore.detector.far_test import FarTest, far_test
-from cpcore.detector.reruns import MOST_RUNS, rerun_coverage, rerun_p_values, summarise_reruns
+from cpcore.detector.reruns import rerun_coverage, rerun_p_values, summarise_reruns
 from cpcore.detector.wrong_model import WrongModels, nearby_rates
-from cpcore.studies.maps import MapStudy
-from cpcore.studies.stage import stage
-
-__all__ = ["MOST_RUNS", "WorkingsStudy"]
+from cpcore.studies.detector import DetectorStudy
+from cpcore.studies.study import Substudy, stage
 
 _MOST_RERUN_MINUTES = 5_000
 _ORDINARY_SHARE = 0.95
 
 
-class WorkingsStudy(MapStudy):
-    """A `MapStudy` with the further results that the lesson shows."""
-
-    runs = param.Integer(default=MOST_RUNS, bounds=(1, MOST_RUNS), doc="Fresh calibrations shown.")
+class WorkingsStudy(Substudy[DetectorStudy]):
+    """The steps between a detector's counts and its coverage, which the lesson shows."""
 
     @stage
     def histogram(self) -> pd.DataFrame:
         """The number of calibration minutes of each label that have each count."""
-        return tables.count_histogram(self._calibration_minutes)
+        return tables.count_histogram(self.study.calibration_minutes)
 
     @stage
     def ordinary(self) -> FarTest:
         """The FAR test whose cut 19 in 20 background minutes stay below."""
-        return far_test(1 - _ORDINARY_SHARE, self.lambda_b, self.lambda_b, self.lambda_c)
+        return far_test(
+            1 - _ORDINARY_SHARE, self.study.lambda_b, self.study.lambda_b, self.study.lambda_c
+        )
 
     @stage
     def overlap(self) -> float:
@@ -41,33 +38,41 @@ class WorkingsStudy(MapStudy):
     @stage
     def crossing(self) -> float:
         """The least count above the background's mean that fits a ray better than background."""
-        return tables.crossing_count(self.score_curves, self.lambda_b)
+        return tables.crossing_count(self.study.score_curves, self.study.lambda_b)
 
     @stage
     def sorted_scores(self) -> pd.DataFrame:
         """The scores of the pool that ranks background, each with its `rank` from 1."""
-        return tables.ranked_scores(self.score, self.calibration)
+        return tables.ranked_scores(self.study.score, self.study.calibration)
 
     @stage
     def cut(self) -> pd.DataFrame:
         """The row of `sorted_scores` that is the threshold; none if the pool is too small."""
-        return tables.threshold_row(self.sorted_scores, self.alpha)
+        return tables.threshold_row(self.sorted_scores, self.study.alpha)
 
     @stage
     def rerun_sizes(self) -> tuple[int, int]:
         """The numbers of calibration and test minutes in each rerun."""
-        return min(self.n_calibration, _MOST_RERUN_MINUTES), min(self.n_test, _MOST_RERUN_MINUTES)
+        return min(self.study.n_calibration, _MOST_RERUN_MINUTES), min(
+            self.study.n_test, _MOST_RERUN_MINUTES
+        )
 
     @stage
     def _rerun_p_values(self) -> Floats:
         sizes = self.rerun_sizes
-        return rerun_p_values(self.seed, sizes, self._true_rates, self.score, self.assumed_rates)
+        return rerun_p_values(
+            self.study.seed,
+            sizes,
+            self.study.true_rates,
+            self.study.score,
+            self.study.assumed_rates,
+        )
 
     @stage
     def reruns(self) -> pd.DataFrame:
         """The coverage of each of `runs` fresh calibrations and tests, with the band."""
-        p = self._rerun_p_values[: self.runs]
-        return rerun_coverage(p, self.rerun_sizes, self.alpha, self.band)
+        p = self._rerun_p_values[: self.study.runs]
+        return rerun_coverage(p, self.rerun_sizes, self.study.alpha, self.study.band)
 
     @stage
     def rerun_summary(self) -> dict[str, float]:
@@ -77,23 +82,23 @@ class WorkingsStudy(MapStudy):
     @stage
     def _nearby_models(self) -> WrongModels:
         """Calibrations that assume background rates on either side of the true one."""
-        known, tests = self._calibration_minutes, self._test_minutes
-        rates, lambda_c = nearby_rates(self.lambda_b), self.assumed_rates[1]
-        return WrongModels(known, tests, self.score, rates, lambda_c)
+        known, tests = self.study.calibration_minutes, self.study.test_minutes
+        rates, lambda_c = nearby_rates(self.study.lambda_b), self.study.assumed_rates[1]
+        return WrongModels(known, tests, self.study.score, rates, lambda_c)
 
     @stage
     def _assumed_model(self) -> WrongModels:
         """The one calibration that assumes the study's `assumed_rates`."""
-        known, tests = self._calibration_minutes, self._test_minutes
-        lambda_b, lambda_c = self.assumed_rates
-        return WrongModels(known, tests, self.score, np.array([lambda_b]), lambda_c)
+        known, tests = self.study.calibration_minutes, self.study.test_minutes
+        lambda_b, lambda_c = self.study.assumed_rates
+        return WrongModels(known, tests, self.study.score, np.array([lambda_b]), lambda_c)
 
     @stage
     def wrong_model(self) -> pd.DataFrame:
         """The share of background that each rule rejects, for a range of assumed rates."""
-        return self._nearby_models.false_positive_rates(self.alpha)
+        return self._nearby_models.false_positive_rates(self.study.alpha)
 
     @stage
     def wrong_model_now(self) -> pd.DataFrame:
         """One row with the columns of `wrong_model`, for the rate that the score assumes."""
-        return self._assumed_model.false_positive_rates(self.alpha)
+        return self._assumed_model.false_positive_rates(self.study.alpha)

@@ -9,7 +9,7 @@ import panel as pn
 import param
 from markupsafe import Markup
 
-from cpcore.studies.settings import apply_setting, as_text
+from cpcore.settings import apply_setting, as_text
 from dashboard.components.layout import box
 from dashboard.components.slider import Reach, Slider
 from dashboard.components.text import label

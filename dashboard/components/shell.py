@@ -18,9 +18,9 @@ from dashboard.components.markup import options_of, paragraphs
 from dashboard.components.text import Text
 from dashboard.components.window import Window
 from dashboard.resources import asset
-from dashboard.state.kept import KEPT_MINUTES
 from dashboard.state.session import Session
 from dashboard.state.settings import ALL_PLOTS
+from dashboard.state.uploads import KEPT_MINUTES
 
 _TITLE = "Conformal prediction in astronomy"
 _VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="Question">{}</select>')

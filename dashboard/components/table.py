@@ -1,6 +1,5 @@
 """A table of any length on the page: searched, sorted and paged in the background."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,10 +13,7 @@ from markupsafe import Markup
 from numpy.typing import NDArray
 
 from cpcore.quoting import counted, shorten
-from cpcore.studies.stage import Staged, stage
-from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
-from cpcore.triggers.lookup import near_time
-from cpcore.triggers.table import column_text, has_values
+from cpcore.studies.study import Study, stage
 from dashboard.components.controls import LONGEST_QUESTION, question_box
 from dashboard.components.layout import box
 from dashboard.components.markup import action_button, paragraphs
@@ -26,7 +22,6 @@ from dashboard.components.text import Text
 from dashboard.state.background import BackgroundTask
 
 _MOST_COLUMNS = 60
-_TIME = "gps"
 _PAGE = Markup(
     '<div class="scrolls" tabindex="0"><table><thead><tr>{}</tr></thead><tbody>{}</tbody>'
     '</table></div><div class="row"><p>{}</p>{}</div>'
@@ -40,7 +35,8 @@ class Rows:
     The columns in `first` come first, and `sort` orders the rows until the visitor picks another
     column. `chosen` has the index of each highlighted row; if it is None, rows cannot be clicked.
     If `only` names a column, the rows where it is false are listed only when a search finds them.
-    The columns of FARs are shown in `far_unit`, which follows their title.
+    A column is shown times its entry in `factors`, and those in `times` to the millisecond. A
+    search looks through those and the columns of text, and `holds` tells which cells hold a word.
     """
 
     table: pd.DataFrame
@@ -50,15 +46,9 @@ class Rows:
     titles: Mapping[str, str] = field(default_factory=dict)
     chosen: Sequence[int] | None = None
     only: str = ""
-    far_unit: FarUnit = RATE_UNITS[PER_YEAR]
-
-    def far_factor(self, column: str) -> float | None:
-        """Return what a column's values are multiplied by for `far_unit`; None if it is no FAR."""
-        if not pd.api.types.is_float_dtype(self.table[column]):
-            return None
-        if column in ("far_hz", "best_far_hz"):
-            return self.far_unit.seconds
-        return self.far_unit.years if re.fullmatch(r"far_per_yr(_\d+)?", column) else None
+    factors: Mapping[str, float] = field(default_factory=dict)
+    times: tuple[str, ...] = ()
+    holds: Callable[[pd.Series, str], NDArray[np.bool_]] | None = None
 
 
 @dataclass(frozen=True)
@@ -91,7 +81,7 @@ class Table(pn.viewable.Viewer):
         self._revealed: Sequence[int] = ()
         actions = {"sort": self._sort_by, "page": self._turn_to, "choose": self._click}
         self.text = Text("rows", sheet="sheets.css", actions=actions)
-        entry = question_box("Search", "Search: part of a name, any text, or a GPS time", "search")
+        entry = question_box("Search", "Search: part of a name, any text, or a time", "search")
         pn.bind(self._search_for, entry.param.value_input, watch=True)
         self._layout = box("listing", entry, self.text)
 
@@ -111,7 +101,8 @@ class Table(pn.viewable.Viewer):
     def _list(self, rows: Rows, page: int, reveal: int | None, **asked: Any) -> _Listed:
         """Make one page's HTML: that of the row to `reveal`, if there is one and it is listed."""
         order, turned_to = self._order, None
-        order.param.update(table=rows.table, first="\n".join(rows.first), only=rows.only, **asked)
+        lists = {"first": "\n".join(rows.first), "times": "\n".join(rows.times)}
+        order.param.update(table=rows.table, only=rows.only, holds=rows.holds, **lists, **asked)
         if reveal is not None:
             for place in np.flatnonzero(rows.table.index[order.rows] == reveal):
                 page = turned_to = int(place) // rows.page_size
@@ -151,11 +142,13 @@ class Table(pn.viewable.Viewer):
             self._choose([r for r in chosen if r != row] if row in chosen else [*chosen, row])
 
 
-class _RowOrder(Staged):
+class _RowOrder(Study):
     """Which rows and columns of a table are listed, and in what order."""
 
     table: Any = param.DataFrame()
     first = param.String(doc="The columns that come first, one on each line.")
+    times = param.String(doc="Likewise, the columns of times.")
+    holds: Any = param.Callable()
     only = param.String()
     search = param.String()
     sort: Any = param.String(default=None)
@@ -165,24 +158,22 @@ class _RowOrder(Staged):
     def columns(self) -> list[str]:
         """The columns that hold any value."""
         first = [name for name in self.first.splitlines() if name in self.table]
-        return [
-            name for name in dict.fromkeys([*first, *self.table]) if has_values(self.table[name])
-        ]
+        names = dict.fromkeys([*first, *self.table])
+        return [name for name in names if self.table[name].notna().any()]
 
     @stage
     def _found(self) -> NDArray[np.intp]:
-        """The rows that hold every word of the search, in some column of text or in the time."""
+        """The rows that hold every word of the search, in some column of text or of times."""
         table, rows = self.table, np.arange(len(self.table))
         if not self.search.split():
             return np.flatnonzero(table[self.only]) if self.only else rows
-        searched = [c for c in table if c == _TIME or table[c].dtype.kind not in "fb"]
+        searched = [
+            c for c in table if c in self.times.splitlines() or table[c].dtype.kind not in "fb"
+        ]
         for word in self.search.split():
             holds = np.zeros(len(rows), dtype=bool)
             for column in searched:
-                text = column_text(table[column].iloc[rows])
-                holds |= text.str.contains(word, case=False, regex=False).to_numpy()
-            if _TIME in table:
-                holds |= near_time(table[_TIME].to_numpy()[rows], word)
+                holds |= self.holds(table[column].iloc[rows], word)
             rows = rows[holds]
         return rows
 
@@ -209,7 +200,7 @@ def _page_html(rows: Rows, order: _RowOrder, page: int, last: int) -> Markup:
         return Markup("<p>No row holds “{}”.</p>").format(order.search)
     start = page * rows.page_size
     shown = rows.table.iloc[found[start : start + rows.page_size]][columns]
-    shown = shown.assign(**{c: shown[c] * f for c in columns if (f := rows.far_factor(c))})
+    shown = shown.assign(**{c: shown[c] * f for c, f in rows.factors.items() if c in columns})
     place = f"{start + 1:,} to {start + len(shown):,} of {counted(len(found), 'row')}"
     if order.search.split() and len(found) < len(rows.table):
         place += f" found among {len(rows.table):,}"
@@ -230,9 +221,7 @@ def _page_html(rows: Rows, order: _RowOrder, page: int, last: int) -> Markup:
 def _head(rows: Rows, order: _RowOrder, place: int) -> Markup:
     name = order.columns[place]
     direction = "descending" if order.descending else "ascending"
-    words = {_TIME: "gps (s)", **rows.titles}.get(name) or shorten(str(name), 30)
-    if rows.far_factor(name):
-        words = f"{rows.titles.get(name, 'FAR')} ({rows.far_unit.rate})"
+    words = rows.titles.get(name) or shorten(str(name), 30)
     return Markup('<th aria-sort="{}">{}</th>').format(
         direction if name == order.sort else "none",
         action_button(words, "sort", str(place), repeats=True),
@@ -240,7 +229,7 @@ def _head(rows: Rows, order: _RowOrder, place: int) -> Markup:
 
 
 def _row(rows: Rows, columns: list[str], index: Any, *values: object) -> Markup:
-    texts = [cell(value, name == _TIME) for name, value in zip(columns, values, strict=True)]
+    texts = [cell(value, name in rows.times) for name, value in zip(columns, values, strict=True)]
     role = ""
     if rows.chosen is not None:
         texts[0] = action_button(texts[0], "choose", str(index))

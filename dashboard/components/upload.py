@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 
 from dashboard.resources import asset
-from dashboard.state.uploads.entry import LARGEST_FILE_MB
+from dashboard.state.uploads import LARGEST_FILE_MB
 
 
 def drop_zone(receive: Callable[[str, bytes], None]) -> Any:

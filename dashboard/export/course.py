@@ -10,7 +10,8 @@ from dashboard.components.appearance import Appearance
 from dashboard.export.game import game_page
 from dashboard.export.lesson_frames import lesson_frames
 from dashboard.export.offline_page import bokeh_script, offline_page
-from dashboard.export.report import opened_view, view_frames
+from dashboard.export.report import request_for, view_frames
+from dashboard.pages import TABS
 from dashboard.state.address import parse_link
 from dashboard.state.teaching_texts import Lesson, Preset, presets
 
@@ -50,12 +51,13 @@ def write_course(folder: Path, lesson: Lesson) -> list[Path]:
 
 
 def _preset_page(preset: Preset) -> bytes:
-    workspace = opened_view(parse_link(preset.settings))
+    request = request_for(parse_link(preset.settings))
+    tab = TABS[request.settings["view"]]
     return offline_page(
         "report.html",
         title=preset.title,
         look=preset.look,
         course=True,
-        record=workspace.record(),
-        data=view_frames(workspace, [], _APPEARANCES),
+        record=tab.record(request, tab.answer(request)),
+        data=view_frames(request, [], _APPEARANCES),
     )

@@ -15,11 +15,11 @@ import numpy as np
 from bokeh.embed import json_item
 from markupsafe import Markup
 
-from cpcore.studies.settings import as_text
+from cpcore.settings import as_text
 from dashboard.components.appearance import Appearance
 from dashboard.components.live_figure import LiveFigure, source_columns
 from dashboard.components.markup import options_of
-from dashboard.pages.page import Values
+from dashboard.pages.answer import Values
 from dashboard.plots.plot import Plot
 
 Frame = dict[str, Any]

@@ -12,8 +12,7 @@ import jinja2
 from markupsafe import Markup
 
 from cpcore.studies.game import MINUTES_A_ROUND, STARS, AnswerCounts, Game, outcome
-from dashboard.pages.learn.game_scenes import footer, scene, visitor_score
-from dashboard.pages.learn.game_state import GameState
+from dashboard.pages.learn.game import GameState, footer, scene, visitor_score
 from dashboard.resources import asset
 from dashboard.state.teaching_texts import words_of
 

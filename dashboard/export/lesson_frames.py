@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from cpcore.studies.workings import MOST_RUNS
+from cpcore.detector.reruns import MOST_RUNS
 from dashboard.components.appearance import Appearance
 from dashboard.components.chart_card import heading
 from dashboard.components.markup import action_button, paragraphs
@@ -17,18 +18,19 @@ from dashboard.export.frames import (
     positions,
     scene,
 )
+from dashboard.pages.answer import Request
+from dashboard.pages.learn.lesson import GUESSES, moved_since, question, story, verdict
 from dashboard.pages.learn.prose import prose
-from dashboard.pages.learn.quiz import GUESSES, moved_since, question, verdict
-from dashboard.pages.learn.step_results import (
+from dashboard.pages.learn.steps import (
     RECALIBRATE,
     RECALIBRATE_WORDS,
-    StepResults,
     change_of,
     lesson_settings,
     set_up,
+    step_measure,
+    step_plot,
+    step_reading,
 )
-from dashboard.pages.learn.story import story
-from dashboard.pages.page import Values
 from dashboard.state.teaching_texts import Lesson, Step
 
 _MOST_FRAMES = 1_000
@@ -48,9 +50,9 @@ def lesson_frames(lesson: Lesson, appearances: Sequence[Appearance]) -> dict[str
                 f"{lesson.place(number)}: its controls can be set in {count:,} ways, and a course "
                 f"holds at most {_MOST_FRAMES:,} for a step. Give it fewer controls."
             )
-    store, results = FrameStore(appearances), StepResults()
+    store, asked = FrameStore(appearances), Request({})
     scenes = [
-        _scene(lesson, number, controls, results, store) for number, controls in enumerate(every, 1)
+        _scene(lesson, number, controls, asked, store) for number, controls in enumerate(every, 1)
     ]
     return {"scenes": scenes, **store.packed()}
 
@@ -74,13 +76,15 @@ def _controls(step: Step) -> list[Control]:
 
 
 def _scene(
-    lesson: Lesson, number: int, controls: list[Control], results: StepResults, store: FrameStore
+    lesson: Lesson, number: int, controls: list[Control], asked: Request, store: FrameStore
 ) -> dict[str, Any]:
     step = lesson.steps[number - 1]
     first, (before, after) = set_up(step) | {_REVEALED: False}, change_of(step)
     states, frames, measures = combinations(controls), [], {}
     for state in states:
-        frame, measures[tuple(state.values())] = _frame(lesson, step, first | state, results, store)
+        frame, measures[tuple(state.values())] = _frame(
+            lesson, step, replace(asked, settings=first | state), store
+        )
         frames.append(frame)
     for state, frame in zip(states, frames, strict=True):
         trial = [measures[tuple((state | moment).values())] for moment in (before, after)]
@@ -94,14 +98,12 @@ def _scene(
     }
 
 
-def _frame(
-    lesson: Lesson, step: Step, settings: Values, results: StepResults, store: FrameStore
-) -> tuple[Frame, float]:
+def _frame(lesson: Lesson, step: Step, request: Request, store: FrameStore) -> tuple[Frame, float]:
     """Return what a step shows under these settings, and the number that it asks about."""
     try:
-        plot = results.plot(step, settings, settings[_REVEALED])
-        sentence = prose(results.reading(step, settings), lesson.terms)
-        measure = results.measure(step, settings)
+        plot = step_plot(step, request, request.settings[_REVEALED])
+        sentence = prose(step_reading(step, request), lesson.terms)
+        measure = step_measure(step, request)
         plots = {"lesson": (heading(plot, simulated=True, titled=False), plot)}
     except ValueError as error:
         sentence, plots, measure = paragraphs([str(error)], "warning"), {}, math.nan

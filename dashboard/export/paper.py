@@ -9,8 +9,8 @@ from cpcore.io.datasets.dataset import UnavailableError
 from cpcore.io.files import write_whole
 from cpcore.io.outputs import OutputKind
 from dashboard.export.files import export
-from dashboard.pages import PAGES
-from dashboard.pages.workspace import Workspace
+from dashboard.export.report import request_for
+from dashboard.pages import TABS
 from dashboard.plots.plot import Plot
 from dashboard.state.figures import FIGURES
 from dashboard.state.record import Record
@@ -45,13 +45,12 @@ def write_figures(
 
 def paper_figure(number: int, stand_in: bool = False) -> tuple[list[Plot], Record]:
     """Return the panels that a figure's link opens; with `stand_in`, on the simulated challenge."""
-    workspace = Workspace(PAGES)
-    workspace.session.open_link({"figure": str(number)})
-    if stand_in:
-        workspace.settings.data = SIMULATED
-    plots = [plot for plot in workspace.result().answer.plots.values() if plot.figure == number]
+    request = request_for({"figure": str(number), **({"data": SIMULATED} if stand_in else {})})
+    tab = TABS[request.settings["view"]]
+    answer = tab.answer(request)
+    plots = [plot for plot in answer.plots.values() if plot.figure == number]
     if stand_in:
         absent = DATASETS[FIGURES[number].settings["data"]].title
         note = f"The simulated challenge stands in for the {absent}, which were not at hand."
         plots = [replace(plot, caption=f"{note} {plot.caption}".strip()) for plot in plots]
-    return plots, workspace.record()
+    return plots, tab.record(request, answer)

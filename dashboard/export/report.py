@@ -8,17 +8,20 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from cpcore.io.outputs import OutputKind
-from cpcore.studies.settings import settings_of
-from cpcore.studies.triggers import File
+from cpcore.settings import settings_of
+from cpcore.studies import PipelineStudy
+from cpcore.studies.files import TriggerFiles
 from dashboard.components.appearance import Appearance
 from dashboard.components.chart_card import heading
 from dashboard.components.markup import paragraphs
 from dashboard.export.frames import Frame, FrameStore, control_of, scene
 from dashboard.export.offline_page import offline_page
-from dashboard.pages import PAGES
-from dashboard.pages.triggers import TriggerPage
-from dashboard.pages.workspace import Workspace
+from dashboard.pages import TABS
+from dashboard.pages.answer import Answer, Request
+from dashboard.pages.learn.steps import LINKED_TABS
 from dashboard.state.address import apply_link
+from dashboard.state.data import Data, built_in_data
+from dashboard.state.settings import UPLOAD, Settings
 
 _ALPHAS = np.arange(1, 100) / 100
 HAND_OUT = OutputKind(
@@ -27,65 +30,55 @@ HAND_OUT = OutputKind(
 )
 
 
-def report(
-    link: Mapping[str, str], files: list[File] | None = None, unused: Sequence[str] = ()
-) -> bytes:
-    """Write the view that a link's parameters open, on a user's own `files` if there are any.
+def request_for(link: Mapping[str, str], files: TriggerFiles | None = None) -> Request:
+    """Return the request that a link describes, on a user's own `files` if there are any."""
+    settings = Settings(list(TABS))
+    if notices := apply_link(settings, link):
+        raise ValueError(" ".join(notices))
+    values = settings_of(settings)
+    if files:
+        return Request(values | {"data": UPLOAD}, Data.of(UPLOAD, files))
+    on_triggers = TABS[settings.view].under(values).study is PipelineStudy
+    return Request(values, built_in_data(settings.data) if on_triggers else Data())
 
-    `unused` has a sentence on each file of theirs that is not among those.
-    """
-    workspace = opened_view(link, files)
-    record, question = workspace.record(), workspace.view.question
-    appearance = Appearance.of(settings_of(workspace.settings))
+
+def report(request: Request) -> bytes:
+    """Write the request's view, or raise a ValueError that says why it cannot be handed out."""
+    if not (tab := LINKED_TABS.get(request.settings["view"])):
+        raise ValueError(
+            "A hand-out is of a view of the detector, the pipelines or the catalogues."
+        )
+    answer = tab.answer(request)
+    if not answer.plots:
+        raise ValueError(f"There is nothing to plot. {Markup(answer.sentence).striptags()}")
     return offline_page(
         "report.html",
-        title=f"Conformal prediction: {question[0].lower()}{question[1:]}",
-        room=workspace.settings,
-        record=replace(record, source=" ".join([record.source, *unused])),
-        data=view_frames(workspace, _ALPHAS.tolist(), [appearance]),
+        title=f"Conformal prediction: {tab.title[0].lower()}{tab.title[1:]}",
+        room=request.settings,
+        record=tab.record(request, answer),
+        data=view_frames(request, _ALPHAS.tolist(), [Appearance.of(request.settings)]),
     )
 
 
-def opened_view(link: Mapping[str, str], files: list[File] | None = None) -> Workspace:
-    """Open a link's view, or raise a ValueError that says why it cannot be handed out."""
-    workspace = Workspace(PAGES)
-    choice = workspace.session.data
-    if files:
-        choice.use_upload(files)
-    if notices := apply_link(workspace.settings, link):
-        raise ValueError(" ".join(notices))
-    if not workspace.page.linkable:
-        raise ValueError("A hand-out is of a view of the detector, the pipelines or Tune.")
-    if isinstance(workspace.page, TriggerPage):
-        choice.require()
-    answer = workspace.result().answer
-    if not answer.plots:
-        raise ValueError(f"There is nothing to plot. {Markup(answer.sentence).striptags()}")
-    return workspace
-
-
 def view_frames(
-    workspace: Workspace, alphas: Iterable[float], appearances: Sequence[Appearance]
+    request: Request, alphas: Iterable[float], appearances: Sequence[Appearance]
 ) -> dict[str, Any]:
-    """Work out the open view at its own α, at round values, and at `alphas`, for report.js."""
-    settings, store = workspace.settings, FrameStore(appearances)
-    first = {"alpha": settings.alpha}
-    slider = control_of(settings.param.alpha, [*alphas, settings.alpha])
-    frames = [_frame(workspace, alpha, store) for alpha in slider.values]
-    settings.param.update(first)
+    """Work out the request's view at its own α, at round values, and at `alphas`, for report.js."""
+    settings, store = request.settings, FrameStore(appearances)
+    first, tab = {"alpha": settings["alpha"]}, TABS[settings["view"]]
+    slider = control_of(Settings.param.alpha, [*alphas, settings["alpha"]])
+    at_each = (replace(request, settings={**settings, "alpha": alpha}) for alpha in slider.values)
+    frames = [_frame(tab.answer(moved), store) for moved in at_each]
     if all(frame == frames[0] for frame in frames):
         return {"scenes": [scene([], first, frames[:1])], **store.packed()}
     return {"scenes": [scene([slider], first, frames)], **store.packed()}
 
 
-def _frame(workspace: Workspace, alpha: float, store: FrameStore) -> Frame:
-    workspace.settings.alpha = alpha
-    result = workspace.result()
-    answer = result.answer
+def _frame(answer: Answer, store: FrameStore) -> Frame:
     return store.frame(
         escape(answer.sentence) + paragraphs(answer.warnings, "warning"),
         {
-            name: (heading(plot, result.simulated, bool(plot.subject)), plot)
+            name: (heading(plot, answer.simulated, bool(plot.subject)), plot)
             for name, plot in answer.plots.items()
         },
     )

@@ -1,20 +1,29 @@
-"""What a view is asked, and what it answers. Neither holds a widget, and neither ever changes."""
+"""A view is a function from a `Request` to an `Answer`, and a `Tab` puts it on a page.
+
+None of them holds a widget, so the page, a hand-out and a notebook all show the same.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from cpcore.io.writers import table_chunks
-from cpcore.triggers.far import PER_YEAR, RATE_UNITS
+from cpcore.studies.study import Study
+from cpcore.studies.triggers import TriggerStudy
+from dashboard.components.markup import paragraphs
+from dashboard.components.side_bar import ControlState
 from dashboard.components.table import Rows
 from dashboard.plots.chart import Spans
-from dashboard.plots.far_units import in_far_unit
 from dashboard.plots.plot import Plot
-from dashboard.state.data_choice import Data
+from dashboard.state.address import query_string
+from dashboard.state.data import Data
+from dashboard.state.record import Record
+from dashboard.state.settings import DEFAULTS, link_names
+
+S = TypeVar("S", bound=Study)
+Values = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +44,41 @@ class Selection:
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A visitor's state at one moment: every setting's value by name, and the triggers in use.
+    """A visitor's state at one moment.
 
-    `dragged` names the setting whose slider is being held. Axes hold still meanwhile, at the
-    `held_spans` of each plot.
+    Attributes
+    ----------
+    settings, data, selection
+        Every setting's value by name, the triggers in use, and what is clicked or boxed.
+    studies
+        A study of each class that has been needed. Requests that share them reuse their results.
+    dragged, held_spans
+        The setting whose slider is being held, and each plot's axes, which meanwhile hold still.
+    progress
+        How far the visitor is in the lesson or the game.
+    only_plot
+        The one plot that is needed, if the others may be left out.
     """
 
-    settings: Mapping[str, Any]
+    settings: Values
     data: Data = field(default_factory=Data)
     selection: Selection = field(default_factory=Selection)
+    studies: dict[type[Study], Any] = field(default_factory=dict)
     dragged: str = ""
     held_spans: Mapping[str, Spans] = field(default_factory=dict)
+    progress: Any = None
+    only_plot: str = ""
+
+    def study(self, kind: type[S]) -> S:
+        """Return the study of this class, with the request's settings and data."""
+        if kind not in self.studies:
+            self.studies[kind] = kind()
+        study: S = self.studies[kind]
+        values = {name: self.settings[key] for name, key in link_names(kind).items()}
+        if isinstance(study, TriggerStudy):
+            values["files"], study.shared = self.data.files, self.data.shared
+        study.param.update({name: v for name, v in values.items() if v != getattr(study, name)})
+        return study
 
 
 @dataclass(frozen=True)
@@ -80,6 +113,14 @@ class Answer:
         HTML for the side bar, if the page lists the control "preface".
     about
         What the plots are of. A zoom ends when this changes.
+    card, selection
+        The card of what is clicked, and what still exists of the request's selection.
+    controls
+        How the side bar fits the data; None leaves it as it is.
+    simulated, source
+        Whether the data are simulated, and their description and credit.
+    refusal
+        Why there is no result, if there is none.
     """
 
     sentence: str
@@ -95,19 +136,83 @@ class Answer:
     notes: str = ""
     preface: str = ""
     about: object = None
-
-    def in_unit(self, far_unit: str) -> "Answer":
-        """Return the answer with the FARs of its plots and rows shown in the unit of this name."""
-        if far_unit == PER_YEAR:
-            return self
-        unit = RATE_UNITS[far_unit]
-        plots = {name: in_far_unit(plot, unit) for name, plot in self.plots.items()}
-        return replace(self, plots=plots, rows=self.rows and replace(self.rows, far_unit=unit))
+    card: str = ""
+    selection: Selection = field(default_factory=Selection)
+    controls: ControlState | None = None
+    simulated: bool = False
+    source: str = ""
+    refusal: str = ""
 
 
-def table_downloads(table: pd.DataFrame, stem: str, words: str) -> dict[str, Offer]:
-    """Offer a table as CSV and as Parquet."""
-    return {
-        f"{stem}.csv": Offer(f"{words}, CSV", lambda: table_chunks(table, "csv")),
-        f"{stem}.parquet": Offer(f"{words}, Parquet", lambda: table_chunks(table, "parquet")),
-    }
+def refusal(reason: str) -> Answer:
+    """Return the answer that says why there is no result."""
+    return Answer(paragraphs([reason], "warning refusal"), refusal=reason)
+
+
+@dataclass(frozen=True, eq=False)
+class Tab:
+    """A `view`, and how its page shows it.
+
+    Attributes
+    ----------
+    name, title
+        Its value of the URL parameter `view`, and the words on its tab.
+    study
+        The class of the study that the view answers from.
+    controls, more
+        The side bar's controls, and those under "More settings". Each is the name of a setting, or
+        one that the page's `control` knows.
+    layout
+        The classes, in layout.css, of the box that holds its plots.
+    activity
+        What the progress bar says while an answer takes long.
+    titled
+        Whether each plot's heading names its subject.
+    stylesheet
+        The file in assets/page that styles the answer's HTML.
+    specialist
+        Whether it stands in the page's menu of further views, and not on a tab of its own.
+    pointed
+        Returns the settings for a place on a plot whose chart takes `clicks` or `drags`.
+    on_detector
+        The tab that takes its place when the setting `subject` is "detector".
+    """
+
+    name: str
+    title: str
+    view: Callable[[Request], Answer]
+    study: type[Study] = Study
+    controls: tuple[str, ...] = ()
+    more: tuple[str, ...] = ()
+    layout: str = "fill"
+    activity: str = "Working out the answer"
+    titled: bool = False
+    stylesheet: str = "sheets.css"
+    specialist: bool = False
+    pointed: Callable[[str, float, float, Request], Values] | None = None
+    on_detector: "Tab | None" = None
+
+    def under(self, settings: Values) -> "Tab":
+        """Return the tab that these settings ask for: this one, or `on_detector`."""
+        return self.on_detector if self.on_detector and settings["subject"] == "detector" else self
+
+    @property
+    def settings(self) -> list[str]:
+        """The settings that the view's answer can depend on, in the order of a link."""
+        used = {*link_names(self.study).values(), *self.controls, *self.more}
+        return [name for name in DEFAULTS if name in used]
+
+    def answer(self, request: Request) -> Answer:
+        """Call the view. The message of a ValueError stands in place of its answer."""
+        try:
+            return self.under(request.settings).view(request)
+        except ValueError as error:
+            return refusal(str(error))
+
+    def record(self, request: Request, answer: Answer) -> Record:
+        """Say where an answer comes from. Its link has the settings that show or were changed."""
+        tab, values = self.under(request.settings), request.settings
+        shown = {*tab.controls, *tab.more} - (answer.controls or ControlState()).unused
+        names = [name for name in tab.settings if name in shown or values[name] != DEFAULTS[name]]
+        link = query_string({"view": self.name, **{name: values[name] for name in names}})
+        return Record(answer.simulated, answer.source, f"?{link}")

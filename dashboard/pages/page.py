@@ -1,207 +1,276 @@
-"""A page: its views, the study that they share, and what it adds to each one's answer."""
+"""A page: its tabs and side bar. It asks for answers in the background, and shows them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Generic
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
 
-from cpcore.studies.settings import settings_of
-from cpcore.studies.study import LARGEST_SEED, Study
-from dashboard.components.controls import Controls
+import panel as pn
+
+from cpcore.settings import LARGEST_SEED, settings_of
+from cpcore.studies.study import Study
+from dashboard.components.appearance import Appearance
+from dashboard.components.controls import LONGEST_QUESTION, Controls, button, question_box
+from dashboard.components.layout import box, show_only
 from dashboard.components.markup import paragraphs
-from dashboard.components.slider import Reach
-from dashboard.pages.answer import Answer, Request, Selection
-from dashboard.pages.view import S, View
-from dashboard.state.address import query_string
-from dashboard.state.record import Record
+from dashboard.components.side_bar import SideBar
+from dashboard.components.text import Actions, Text
+from dashboard.pages.answer import Answer, Request, Selection, Tab
+from dashboard.pages.main_area import MainArea
+from dashboard.plots.plot import Plot
+from dashboard.state.background import BackgroundTask
+from dashboard.state.record import FORMATS, Record
 from dashboard.state.session import Session
-from dashboard.state.settings import settings_named_in, settings_used_by
+from dashboard.state.settings import DEFAULTS
 
-Values = Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class ControlState:
-    """The controls that the data have no use for, and the menus and sliders that depend on them.
-
-    `hints` has the words in empty boxes. The controls that a refusal has `named` come first.
-    """
-
-    unused: set[str] = field(default_factory=set)
-    options: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
-    reaches: Mapping[str, Reach] = field(default_factory=dict)
-    hints: Mapping[str, str] = field(default_factory=dict)
-    named: frozenset[str] = frozenset()
+# A first view that is answered within this time appears whole, with no empty page before it.
+# Other visitors wait meanwhile, so later views get the usual time.
+_LOADING_WAIT_S = 0.5
 
 
-@dataclass(frozen=True)
-class Result:
-    """An answer, with the `card` of what is clicked, and what is left of the `selection`."""
+class Page(pn.viewable.Viewer):
+    """The open tab's main area, with a `side` bar and a `card` for the shell to place.
 
-    answer: Answer
-    simulated: bool = False
-    card: str = ""
-    selection: Selection = field(default_factory=Selection)
-    controls: ControlState | None = None
-
-
-class Page(Generic[S]):
-    """Computes its views' answers. A subclass sets the attributes, and overrides what it needs.
-
-    Methods that take a study or a request run in the page's background task, which alone touches
-    its studies. The others run on the server's loop, where they may change the `settings`.
+    `save_file` gets a download's name and bytes. `save_plot` gets a plot, its record, and the name
+    of the file to make of it. Only the page's background task touches its studies.
 
     Attributes
     ----------
-    title
-        The words on its tab.
-    view_types, study_type
-        Its views, and the class of the study that they answer from.
-    controls, more_controls
-        What follows each view's controls in the side bar, and what is folded under "More settings".
-        Each is the name of a setting, "preface", "why", "buttons", or one that `widget` knows.
+    title, tabs
+        The page's name in the header, and its tabs in order.
     optional_controls
         Those that stay hidden until the data are known to need them.
-    display_settings
-        The settings that its views follow besides the study's.
     side_notes
         If set, an answer's warnings, remarks and notes go in the side bar, with this CSS role.
-    linkable
-        Whether its plots follow from a link and a table alone.
+    find_hint
+        The placeholder of the box "Why this set?".
     """
 
     title: ClassVar[str]
-    view_types: ClassVar[tuple[type[View[Any]], ...]]
-    study_type: ClassVar[type[Study]]
-    controls: ClassVar[tuple[str, ...]] = ()
-    more_controls: ClassVar[tuple[str, ...]] = ()
+    tabs: ClassVar[tuple[Tab, ...]]
     optional_controls: ClassVar[frozenset[str]] = frozenset()
-    display_settings: ClassVar[tuple[str, ...]] = ()
     side_notes: ClassVar[str] = ""
-    linkable: ClassVar[bool] = True
-    # The placeholder of the box "Why this set?".
     find_hint: ClassVar[str] = ""
 
-    def __init__(self, session: Session) -> None:
-        self.session, self.settings = session, session.settings
-        self.views = {kind.name: kind() for kind in self.view_types}
+    def __init__(
+        self,
+        session: Session,
+        save_file: Callable[[str, Iterable[bytes]], None],
+        save_plot: Callable[[Plot, Record, str], None],
+    ) -> None:
+        super().__init__()
+        self.session, self.settings = session, self.own_settings(session)
+        self._save_file, self._save_plot = save_file, save_plot
+        self._task = BackgroundTask(session.progress)
         self._studies: dict[type[Study], Any] = {}
-        self._last_answer: tuple[object, Answer] | None = None
+        self._selection = Selection()
+        self.tab = self.tabs[0]
+        # What the answer on show is about, and what the latest request was.
+        self._answered: object = None
+        self._asked: object = None
+        self.areas: dict[str, MainArea] = {}
+        self.main = box("mains")
+        self.card = Text(
+            "why", sheet="why.css", actions={"close": lambda _: self.select(clicked=())}
+        )
+        sheet, actions = self.tab.stylesheet, self.actions()
+        self._preface = Text("story", sheet=sheet, actions=actions)
+        roles = (self.side_notes, "warnings") if self.side_notes else ()
+        self._notes = [Text(role, sheet=sheet, actions=actions) for role in roles]
+        self.controls = Controls(self.settings, session.notify)
+        self.side = SideBar(self.controls, self.control, self._notes, self.optional_controls)
+        pn.bind(lambda name: session.redraw(), self.controls.param.dragged, watch=True)
+
+    def __panel__(self) -> pn.Column:
+        return self.main
+
+    # What a page may override
+
+    def own_settings(self, session: Session) -> Any:
+        """Return the settings that the page's controls set."""
+        return session.settings
 
     def open(self) -> None:
-        """Get ready, each time that one of the views is opened."""
+        """Get ready, each time that one of the tabs is opened."""
 
-    def controls_of(self, view: View[Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """Name the controls of a view's side bar, and those under "More settings"."""
-        return (*view.controls, *self.controls), self.more_controls
+    def control_names(self) -> tuple[Sequence[str], Sequence[str]]:
+        """Name the controls of the side bar, and those under "More settings"."""
+        return self.tab.controls, self.tab.more
 
-    def widget(self, name: str, controls: Controls) -> Any:
-        """Make the control of this name."""
-        return controls.widget(name)
+    def control(self, name: str) -> Any:
+        """Make the control of this name: "preface", "why", "buttons", or a setting's."""
+        if name == "preface":
+            return self._preface
+        if name == "why":
+            entry = question_box("Why this set?", self.find_hint, "asking")
+            # Enter looks up the same text again, after its card was closed or replaced.
+            entry.param.watch(lambda *_: self._look_up(entry.value), ["value", "enter_pressed"])
+            return entry
+        if name == "buttons":
+            new = button("New sample", self.new_sample, repeats=True)
+            return box("buttons", new, button("Reset", self.reset))
+        return self.controls.widget(name)
 
-    def reset(self, view: View[Any]) -> None:
-        """Put the page's settings back to their defaults."""
-        self.settings.restore(self.setting_names(view, settings_of(self.settings)))
+    def actions(self) -> Actions:
+        """Return the handlers of the buttons and menus in the answers' HTML."""
+        return {}
 
-    def seed_name(self, view: View[Any]) -> str:
-        """Name the setting that "New sample" steps."""
-        return "seed"
+    def below_sentence(self) -> Any:
+        """Return a widget to stand under the open tab's sentence, if it has one."""
+        return None
 
-    def new_sample(self, view: View[Any]) -> None:
-        """Step on to the next seed."""
-        name = self.seed_name(view)
-        setattr(self.settings, name, (getattr(self.settings, name) + 1) % (LARGEST_SEED + 1))
+    def request(self) -> Request:
+        """Return the request for the present settings."""
+        dragged = self.controls.dragged
+        spans = self.areas[self.tab.name].spans if dragged else {}
+        values, data = settings_of(self.settings), self.session.data.current
+        return Request(values, data, self._selection, self._studies, dragged, spans)
 
-    def study_type_of(self, view: View[Any], settings: Values) -> type[Study]:
-        """Return the class of the study that a view answers from, under these settings."""
-        return self.study_type
+    def record(self, tab: Tab, request: Request, answer: Answer) -> Record:
+        """Say where an answer's plots come from, for their files."""
+        return tab.record(request, answer)
 
-    def setting_names(self, view: View[Any], settings: Values) -> list[str]:
-        """Name the settings that a view's answer can depend on, in the order of a link."""
-        study_type = self.study_type_of(view, settings)
-        used = {*settings_used_by(study_type).values(), *self.display_settings}
-        if study_type is self.study_type:
-            used |= set(view.controls)
-        return [name for name in self.settings.param if name in used]
-
-    def study(self, view: View[Any], request: Request) -> S:
-        """Return the view's study, set as the request says. It keeps what it need not redo."""
-        kind = self.study_type_of(view, request.settings)
-        if kind not in self._studies:
-            self._studies[kind] = kind()
-        study: S = self._studies[kind]
-        values = {name: request.settings[key] for name, key in settings_used_by(kind).items()}
-        if "files" in kind.param:
-            values["files"] = self.files(request)
-        study.param.update({name: v for name, v in values.items() if v != getattr(study, name)})
-        return study
-
-    def files(self, request: Request) -> Any:
-        """Return the files for a study of triggers."""
-        return request.data.files
-
-    def result(self, view: View[Any], request: Request) -> Result:
-        """Compute all that the page shows for a request."""
-        study, card, reason = self.study(view, request), "", ""
-        try:
-            selection = self.valid_selection(study, request.selection)
-            answer = self._answer(view, study, replace(request, selection=selection))
-            answer = self.complete(answer, study, request).in_unit(request.settings["far_unit"])
-            if selection.clicked:
-                card = self.card(study, selection.clicked[-1], request)
-        except ValueError as error:
-            reason, selection = str(error), Selection()
-            answer = Answer(self.refusal(reason, request), above=view.ways_on(study))
-        controls = replace(self.control_state(view, study), named=settings_named_in(reason))
-        return Result(answer, self.is_simulated(study), card, selection, controls)
-
-    def record(self, view: View[Any], request: Request) -> Record:
-        """Say where a view's plots come from, for their files."""
-        study, names = self.study(view, request), self.setting_names(view, request.settings)
-        values = {"view": view.name, **{name: request.settings[name] for name in names}}
-        link = query_string(self.recorded_settings(values, study, request))
-        return Record(self.is_simulated(study), self.source_note(study, request), f"?{link}")
-
-    def recorded_settings(self, values: Values, study: S, request: Request) -> Values:
-        """Return those of the page's settings that describe the plots."""
-        return values
-
-    def complete(self, answer: Answer, study: S, request: Request) -> Answer:
-        """Add what every view of the page says."""
-        return answer
-
-    def refusal(self, reason: str, request: Request) -> str:
-        """Return what stands in place of an answer that cannot be given."""
-        return paragraphs([reason], "warning refusal")
-
-    def is_simulated(self, study: S) -> bool:
-        """Return whether the study's data are simulated."""
-        return True
-
-    def source_note(self, study: S, request: Request) -> str:
-        """Describe and credit the study's data."""
-        return ""
-
-    def control_state(self, view: View[Any], study: S) -> ControlState:
-        """Fit the side bar to the study's data."""
-        return ControlState()
-
-    def valid_selection(self, study: S, selection: Selection) -> Selection:
-        """Return what still exists of a selection. By default, nothing can be selected."""
-        return Selection()
-
-    def card(self, study: S, clicked: int, request: Request) -> str:
-        """Explain the minute or event that was clicked."""
-        return ""
-
-    def find(self, study: S, text: str) -> int:
+    def find(self, request: Request, text: str) -> int:
         """Return the number of the minute or event that `text` names, or raise a ValueError."""
         raise ValueError("This page has nothing to look up.")
 
-    def _answer(self, view: View[Any], study: S, request: Request) -> Answer:
-        if view.depends_on_alpha:
-            return view.answer(study, request)
-        selection = request.selection or None
-        asked = view, {**request.settings, "alpha": None}, request.data, selection
-        if not self._last_answer or self._last_answer[0] != asked:
-            self._last_answer = asked, view.answer(study, request)
-        return self._last_answer[1]
+    def seed_name(self) -> str:
+        """Name the setting that "New sample" steps."""
+        return "seed"
+
+    def settings_to_reset(self) -> set[str]:
+        """Name the settings that "Reset" restores: by default, those with a control on the page."""
+        tabs = [tab.under(settings_of(self.settings)) for tab in self.tabs]
+        return {name for tab in tabs for name in (*tab.controls, *tab.more) if name in DEFAULTS}
+
+    # What every page does
+
+    def new_sample(self) -> None:
+        """Step on to the next seed."""
+        name = self.seed_name()
+        setattr(self.settings, name, (getattr(self.settings, name) + 1) % (LARGEST_SEED + 1))
+
+    def reset(self) -> None:
+        """Put the page's settings back to their defaults, and show each plot whole."""
+        self.session.notify()
+        defaults = self.session.data.choices.defaults
+        self.settings.param.update({name: defaults[name] for name in self.settings_to_reset()})
+        self.select(clicked=())
+        for area in self.areas.values():
+            area.reset_zoom()
+
+    def select(self, **changes: Any) -> None:
+        """Change these fields of the selection, and redraw."""
+        self._selection = replace(self._selection, **changes)
+        self.session.redraw()
+
+    def update(self, view: str, opening: bool) -> None:
+        """Bring the tab of this name up to date. With `opening`, it was not on show."""
+        tab = next(tab for tab in self.tabs if tab.name == view)
+        tab = self.tab = tab.under(settings_of(self.settings))
+        if view not in self.areas:
+            self.areas[view] = self._new_area(tab)
+        self.side.offer(*self.control_names())
+        area, request = self.areas[view], self.request()
+        subject = self._asked = tab, request.data.files, request.data.loading
+        # What is on show may stay while its settings are overtaken, but not for other data.
+        has_results = bool(area.answer.plots or area.answer.downloads)
+        if opening or (has_results and self._answered != subject):
+            self._answered = None
+        show = partial(self._show, subject, request)
+        self._task.submit(
+            tab.activity,
+            partial(tab.answer, request),
+            show,
+            lambda reason: show(Answer(paragraphs([reason], "warning"))),
+            replaceable=True,
+            **({} if pn.state.loaded else {"wait_s": _LOADING_WAIT_S}),
+        )
+        if self._answered is None:
+            show(Answer(paragraphs([f"{tab.activity}…"], ""), selection=request.selection))
+        if opening:
+            show_only(self.main, [area.layout])
+
+    def _new_area(self, tab: Tab) -> MainArea:
+        actions = {
+            "view": lambda name: self.session.open_link({"view": name}),
+            "download": self._download,
+            "save": self._download_plot,
+            **self.actions(),
+        }
+        return MainArea(tab, self.session, actions, self.select, self._point, self.below_sentence())
+
+    def _show(self, subject: object, request: Request, answer: Answer) -> None:
+        if subject != self._asked:
+            return
+        self._answered = subject
+        if self._selection is request.selection:
+            self._selection = answer.selection
+        self.card.display(answer.card)
+        self._preface.display(answer.preface)
+        if state := answer.controls:
+            self.side.fit(state)
+        if self._notes:
+            remarks, warnings = self._notes
+            remarks.display(paragraphs(answer.remarks) + answer.notes)
+            warnings.display(paragraphs(answer.warnings, "warning"))
+            answer = replace(answer, warnings=(), remarks=(), notes="")
+        appearance = Appearance.of(settings_of(self.session.settings))
+        self.areas[self.tab.name].display(answer, bool(request.dragged), appearance)
+
+    def _point(self, plot: str, x: float, y: float, held: bool) -> None:
+        """Apply the settings that a place on a plot stands for, as their sliders would."""
+        changes = self.tab.pointed(plot, x, y, self.request()) if self.tab.pointed else {}
+        self.controls.dragged = next(iter(changes), "") if held else ""
+        self.settings.param.update(dict(changes))
+
+    def _look_up(self, typed: str | None) -> None:
+        request, text = self.request(), (typed or "")[:LONGEST_QUESTION].strip()
+
+        def find() -> Sequence[int]:
+            return (self.find(request, text),) if text else ()
+
+        def show(clicked: Sequence[int], *notices: str) -> None:
+            self.session.notify(*notices)
+            self.select(clicked=clicked)
+
+        self._task.submit("Looking it up", find, show, partial(show, ()))
+
+    def _download(self, name: str) -> None:
+        """Save a file of the answer for the present settings, which may be newer than the page."""
+        tab, request = self.tab, self.request()
+
+        def chunks() -> Iterable[bytes]:
+            offers = tab.answer(request).downloads
+            if name not in offers:
+                raise ValueError("These settings give no such table.")
+            return offers[name].chunks()
+
+        done = partial(self._save_file, name)
+        self._task.submit(f"Preparing {name}", chunks, done, partial(self._not_saved, name))
+
+    def _download_plot(self, file_name: str) -> None:
+        """Save a plot for the present settings, with its axes as the visitor has them."""
+        # The axes must be those of the present settings too.
+        self.update(self.tab.name, opening=False)
+        tab, request = self.tab, self.request()
+        name, _, kind = file_name.rpartition(".")
+
+        def plot_and_record() -> tuple[Plot, Record]:
+            answer = tab.answer(request)
+            if name not in answer.plots or kind not in FORMATS:
+                raise ValueError("These settings give no such plot.")
+            return answer.plots[name], self.record(tab, request, answer)
+
+        def save(found: tuple[Plot, Record]) -> None:
+            plot, record = found
+            area = self.areas[tab.name]
+            if tab is self.tab and name in area.answer.plots and name in area.cards:
+                plot = replace(plot, spans=area.cards[name].figure.shown)
+            self._save_plot(plot, record, file_name)
+
+        failed = partial(self._not_saved, file_name)
+        self._task.submit(f"Preparing {file_name}", plot_and_record, save, failed)
+
+    def _not_saved(self, name: str, reason: str) -> None:
+        self.session.notify(f"{reason} {name} was not saved.")

@@ -1,129 +1,233 @@
-"""What the pages on a table of triggers share."""
+"""What every view of triggers does around its own answer, and the page that such views are on."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
-from cpcore.io.saved import Saved
-from cpcore.studies.candidates import CandidateStudy
-from cpcore.studies.settings import settings_of
-from cpcore.studies.triggers import TriggerStudy
-from cpcore.triggers.inputs import has_classes_alone
-from cpcore.triggers.table import has_values
-from dashboard.components.controls import Controls
+import numpy as np
+import pandas as pd
+import panel as pn
+from markupsafe import Markup
+from numpy.typing import NDArray
+
+from cpcore.io.writers import table_chunks
+from cpcore.records import renamed_files
+from cpcore.settings import AUTO
+from cpcore.studies import PipelineStudy
+from cpcore.triggers.far import PER_YEAR, RATE_UNITS, FarUnit
+from cpcore.triggers.inputs import TIME_LIST_ROLES, Input, has_classes_alone
+from cpcore.triggers.lookup import near_time
+from cpcore.triggers.table import column_text, has_values
+from dashboard.components.controls import ChangingMenu
+from dashboard.components.layout import box
 from dashboard.components.markup import paragraphs
-from dashboard.pages.answer import Answer, Request
-from dashboard.pages.data_menu import DataMenu
-from dashboard.pages.file_words import banner, files_to_save, left_out, no_result
-from dashboard.pages.page import Page, Values
-from dashboard.pages.trigger_words import source_name
-from dashboard.pages.view import View
-from dashboard.plots.pipelines import short
-from dashboard.state.settings import UPLOAD
-
-T = TypeVar("T", bound=TriggerStudy)
-SIMULATION_CONTROLS = ("injection_rate", "fault_size")
-# The controls that only some tables have a use for.
-OPTIONAL_CONTROLS = frozenset(
-    {
-        *SIMULATION_CONTROLS,
-        "trigger_score",
-        "weight_kind",
-        "observing_time",
-        "signal_rate",
-        "only",
-        "combine",
-        "bins",
-        "far_unit",
-    }
+from dashboard.components.side_bar import ControlState
+from dashboard.components.table import Rows
+from dashboard.components.text import Text, label
+from dashboard.components.upload import drop_zone
+from dashboard.pages.answer import Answer, Offer, Request, refusal
+from dashboard.pages.page import Page
+from dashboard.pages.trigger_words import (
+    SCORE_NAMES,
+    banner,
+    files_left_out,
+    no_result,
+    source_name,
 )
+from dashboard.plots.far_units import in_far_unit
+from dashboard.plots.pipelines import short
+from dashboard.state.data import Data
+from dashboard.state.session import Session
+from dashboard.state.settings import FILE, UPLOAD, Settings, link_names, settings_named_in
+
+TriggerView = Callable[[PipelineStudy, Request], Answer]
+
+SIMULATION_CONTROLS = ("injection_rate", "fault_size")
 _MOST_OPTIONS = 500
+_TIME = "gps"
+_INVITATION = Markup(
+    "<b>Your own files</b><small>They join those on “Your data”, where you can correct them</small>"
+)
+_PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
 
 
-class TriggerPage(Page[T]):
-    """A page on the chosen triggers. It knows one more control: "data", the menu of tables."""
+def answer_on_triggers(
+    view: TriggerView, request: Request, ways_on: Callable[[PipelineStudy], str] | None = None
+) -> Answer:
+    """Call a view of triggers. Add what is to be said of the files, and fit the side bar to them.
 
-    optional_controls = OPTIONAL_CONTROLS
-
-    def open(self) -> None:
-        self.session.data.start()
-
-    def widget(self, name: str, controls: Controls) -> Any:
-        return DataMenu(self.session) if name == "data" else controls.widget(name)
-
-    def reset(self, view: View[Any]) -> None:
-        # These two describe the table, and are not the visitor's to try out.
-        kept = ("weight_kind", "observing_time")
-        names = self.setting_names(view, settings_of(self.settings))
-        self.settings.restore([name for name in names if name not in kept])
-
-    def seed_name(self, view: View[Any]) -> str:
-        return "challenge_seed" if self.session.data.current.files is None else "split_seed"
-
-    def is_simulated(self, study: T) -> bool:
-        return study.simulated
-
-    def complete(self, answer: Answer, study: T, request: Request) -> Answer:
-        data, downloads = request.data, answer.downloads
-        said = [*left_out(data.uploads, study), *data.uploads.remarks]
-        sentence = paragraphs([data.status], "warning") + banner(said) + answer.sentence
-        if downloads and isinstance(study, CandidateStudy):
-            downloads = {**downloads, **files_to_save(study, data.uploads)}
-        return replace(answer, sentence=sentence, downloads=downloads, about=data.files)
-
-    def refusal(self, reason: str, request: Request) -> str:
-        status, uploads = paragraphs([request.data.status], "warning"), request.data.uploads
-        if request.data.key == UPLOAD:
-            return status + no_result(reason, uploads)
-        return status + banner(uploads.unused) + super().refusal(reason, request)
-
-    def source_note(self, study: T, request: Request) -> str:
-        said = [f"{source_name(study, request.data)}."]
-        if dataset := request.data.dataset:
-            said += [dataset.credit, dataset.limits]
-        if request.data.key == UPLOAD:
-            said += left_out(request.data.uploads, study)
-        return " ".join(said)
-
-    def recorded_settings(self, values: Values, study: T, request: Request) -> Values:
-        unused = () if study.is_simulation else ("challenge_seed", *SIMULATION_CONTROLS)
-        return {k: v for k, v in values.items() if k not in unused} | {"data": request.data.key}
+    `ways_on` gives the HTML that follows a refusal, with buttons that lead to an answer.
+    """
+    data, study = request.data, request.study(PipelineStudy)
+    status = paragraphs([data.status], "warning")
+    if data.loading:
+        return Answer(status, refusal=data.status)
+    left_out = files_left_out(data.uploads, study)
+    try:
+        answer = _in_unit(view(study, request), request.settings["far_unit"])
+        sentence = banner([*left_out, *data.remarks]) + answer.sentence
+    except ValueError as error:
+        answer = replace(refusal(str(error)), above=ways_on(study) if ways_on else "")
+        sentence = banner(data.uploads.unused) + answer.sentence
+        if data.key == UPLOAD:
+            sentence = no_result(str(error), data.uploads)
+    source = [f"{source_name(study, data)}."]
+    source += [data.dataset.credit, data.dataset.limits] if data.dataset else []
+    source += left_out if data.key == UPLOAD else []
+    return replace(
+        answer,
+        sentence=status + sentence,
+        downloads=answer.downloads and {**answer.downloads, **_files_to_save(study, data)},
+        about=data.files,
+        controls=controls_for(study, answer),
+        simulated=study.simulated,
+        source=" ".join([*source, answer.source]).strip(),
+    )
 
 
-def unused_controls(study: TriggerStudy) -> set[str]:
-    """Name those of the optional controls that the study's data have no use for."""
-    tables = [] if study.is_simulation else [file.table for file in study.sources]
+def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
+    """Hide the controls that the data have no use for, besides those that the answer hides."""
+    inputs, own = study.inputs, answer.controls or ControlState()
+    tables = [] if study.is_simulation else [file.table for file in inputs.in_use]
     classes_alone = bool(tables) and all(map(has_classes_alone, tables))
+    has_fars = study.is_simulation or any(has_values(table["far_hz"]) for table in tables)
+    several = len(inputs.pipelines) > 1
     used = {
-        "trigger_score": study.score != "auto" or not classes_alone,
-        **dict.fromkeys(SIMULATION_CONTROLS, study.is_simulation),
-        "weight_kind": study.needs_weight_kind,
+        **dict.fromkeys(
+            (*SIMULATION_CONTROLS, "challenge_seed", "noise_drift"), study.is_simulation
+        ),
+        **dict.fromkeys(("far_unit", "far_cut_per_yr"), has_fars),
+        "trigger_score": study.score != AUTO or not classes_alone,
+        "weight_kind": inputs.needs_weight_kind,
         "observing_time": not study.is_simulation,
-        "signal_rate": study.counts_injections,
-        "far_unit": study.is_simulation or any(has_values(table["far_hz"]) for table in tables),
+        "signal_rate": inputs.counts_injections,
+        "injection_window_s": any(
+            isinstance(file, Input) and file.role in TIME_LIST_ROLES for file in inputs.in_use
+        ),
+        "only": several,
+        "combine": several
+        and not study.pipeline
+        and (bool(inputs.labelled) or study.combine != "best"),
+        "bins": bool(study.split_by),
     }
-    if isinstance(study, CandidateStudy):
-        several = len(study.pipelines) > 1
-        used |= {
-            "only": several,
-            "combine": several
-            and not study.pipeline
-            and (bool(study.labelled_files) or study.combine != "best"),
-            "bins": bool(study.split_by),
-        }
-    return {name for name, in_use in used.items() if not in_use}
+    columns = numbered(inputs.split_columns)
+    if inputs.saved and inputs.saved.grouping:
+        columns[0] = f"As saved: {short(inputs.saved.grouping.column)}"
+    alone = {place: f"{words}, alone" for place, words in numbered(inputs.pipelines).items()}
+    hints = automatic(split=study.split_used)
+    if inputs.saved and inputs.saved.reference.score != AUTO:
+        hints |= automatic(trigger_score=inputs.saved.reference.score)
+    # Once the visitor has chosen, nobody has worked out what "Automatic" would choose.
+    values = {key: getattr(study, name) for name, key in link_names(PipelineStudy).items()}
+    hints = {n: words if values[n] == AUTO else "" for n, words in {**hints, **own.hints}.items()}
+    return replace(
+        own,
+        unused=own.unused | {name for name, in_use in used.items() if not in_use},
+        named=settings_named_in(answer.refusal),
+        options={"only": alone, "split_by": columns, **own.options},
+        hints=hints,
+    )
 
 
-def list_options(study: CandidateStudy, view: View[Any]) -> dict[str, dict[int, str]]:
-    """Return the options of the menus that choose one pipeline, and a column to split by."""
-    alone = {place: f"{words}, alone" for place, words in numbered(study.pipelines).items()}
-    columns = numbered(study.split_columns) if "split_by" in view.controls else {}
-    saved = next((file for file in study.sources if isinstance(file, Saved)), None)
-    if columns and saved and saved.grouping:
-        columns[0] = f"As saved: {short(saved.grouping.column)}"
-    return {"only": alone, "split_by": columns}
+def automatic(**chosen: str) -> dict[str, str]:
+    """Word the value that each of these settings takes when it is left on "Automatic"."""
+    words = {}
+    for name, value in chosen.items():
+        options = Settings.param[name].metadata["options"] | SCORE_NAMES
+        words[name] = options[value] if value != AUTO else ""
+    return words
 
 
 def numbered(names: Sequence[str]) -> dict[int, str]:
     """Number names from 1 for a menu, which keeps two apart that are cut to the same words."""
     return {place: f"{place}. {short(n)}" for place, n in enumerate(names[:_MOST_OPTIONS], 1)}
+
+
+def table_downloads(table: pd.DataFrame, stem: str, words: str) -> dict[str, Offer]:
+    """Offer a table as CSV and as Parquet."""
+    return {
+        f"{stem}.csv": Offer(f"{words}, CSV", lambda: table_chunks(table, "csv")),
+        f"{stem}.parquet": Offer(f"{words}, Parquet", lambda: table_chunks(table, "parquet")),
+    }
+
+
+def _files_to_save(study: PipelineStudy, data: Data) -> dict[str, Offer]:
+    """Offer the files that a command names, and that the visitor has under no such name."""
+    contents = {entry.sha256: entry.source.content for entry in data.uploads.entries}
+    examples = {file.name: file for file in study.inputs.in_use if not file.path}
+    return {
+        name: Offer(name, [contents[file.sha256]].copy)
+        for name, file in (examples | renamed_files(study.inputs.in_use)).items()
+        if file.sha256 in contents
+    }
+
+
+def _in_unit(answer: Answer, far_unit: str) -> Answer:
+    """Show the FARs of an answer's plots and rows in the unit of this name."""
+    unit, plots = RATE_UNITS[far_unit], answer.plots
+    if far_unit != PER_YEAR:
+        plots = {name: in_far_unit(plot, unit) for name, plot in plots.items()}
+    return replace(answer, plots=plots, rows=answer.rows and _trigger_rows(answer.rows, unit))
+
+
+def _trigger_rows(rows: Rows, unit: FarUnit) -> Rows:
+    """Give rows their units, and let a search find a GPS time."""
+    floats = [str(name) for name, kind in rows.table.dtypes.items() if kind.kind == "f"]
+    factors = {name: unit.seconds for name in floats if name in ("far_hz", "best_far_hz")}
+    factors |= {name: unit.years for name in floats if re.fullmatch(r"far_per_yr(_\d+)?", name)}
+    titles = {name: f"{rows.titles.get(name, 'FAR')} ({unit.rate})" for name in factors}
+    titles = {_TIME: "gps (s)", **rows.titles, **titles}
+    return replace(rows, titles=titles, factors=factors, times=(_TIME,), holds=_holds)
+
+
+def _holds(cells: pd.Series, word: str) -> NDArray[np.bool_]:
+    """Return which cells of a column hold a word, or are a time near it."""
+    found = column_text(cells).str.contains(word, case=False, regex=False).to_numpy()
+    return np.asarray(found | near_time(cells.to_numpy(), word) if cells.name == _TIME else found)
+
+
+class TriggerPage(Page):
+    """A page on the chosen triggers. Its control "data" is the menu of tables, with a drop zone."""
+
+    optional_controls = frozenset(
+        {
+            *(*SIMULATION_CONTROLS, "trigger_score", "weight_kind", "observing_time"),
+            *("signal_rate", "only", "combine", "bins", "far_unit", "pipeline_page"),
+            *("p_astro_cut", "stat_cut", "injection_window_s"),
+        }
+    )
+
+    def open(self) -> None:
+        self.session.data.start()
+
+    def control(self, name: str) -> Any:
+        return DataMenu(self.session) if name == "data" else super().control(name)
+
+    def seed_name(self) -> str:
+        return "challenge_seed" if self.session.data.current.files is None else "split_seed"
+
+    def settings_to_reset(self) -> set[str]:
+        # These describe the table, and are not the visitor's to try out.
+        return super().settings_to_reset() - {"data", "weight_kind", "observing_time"}
+
+
+class DataMenu(pn.viewable.Viewer):
+    """Sets the setting `data`, and follows what is on offer."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._menu, self._about = ChangingMenu(session.settings, "data"), Text("about")
+        self._zone = drop_zone(session.data.uploads.receive)
+        self._show(session.data.current)
+        pn.bind(self._show, session.data.param.current, watch=True)
+
+    def __panel__(self) -> pn.Column:
+        return box("upload", self._menu, self._about, label(_INVITATION), self._zone)
+
+    def _show(self, data: Data) -> None:
+        self._menu.options = {
+            key: _PREFIXES.get(key, "") + name for key, name in data.names.items()
+        }
+        credit = [data.dataset.credit, data.dataset.limits] if data.dataset else []
+        self._about.display(paragraphs(credit, "caption"))

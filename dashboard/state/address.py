@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl, urlencode
 
 import param
 
-from cpcore.studies.settings import apply_setting, as_text, settings_of
+from cpcore.settings import apply_setting, as_text
 from dashboard.state.figures import FIGURES
-from dashboard.state.settings import ALL_PLOTS, UPLOAD, Settings
+from dashboard.state.settings import ALL_PLOTS, DEFAULTS, UPLOAD, Settings
 
 _ON_A_PURITY = {"view": "cut", "cut_on": "purity"}
 # Other names for a view, with the settings that each stands for unless the link says otherwise.
@@ -17,16 +17,6 @@ VIEW_NAMES = {
     "bursts": _ON_A_PURITY,
     "picks": {"data": UPLOAD, **_ON_A_PURITY},
 }
-# Other names for five settings, from links to the page "Your data".
-OLD_NAMES = {
-    "data_score": "trigger_score",
-    **{f"data_{name}": name for name in ("weight_kind", "only", "split_by", "bins")},
-}
-# Links to these views could carry the old names too, where they had no effect.
-_VIEWS_WITHOUT_OLD_NAMES = (
-    *("pipelines", "events", "disagree", "differences"),
-    *("catalogue", "rules", "meta", "choose", "classes", "drift"),
-)
 # These are written even at their defaults, so that every link shows how to edit it.
 _ALWAYS_WRITTEN = ("view", "alpha", "lambda_b", "lambda_c", "score", "seed")
 _MOST_NOTICES = 5
@@ -54,20 +44,15 @@ def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
         values = {**FIGURES[shortcut.figure].settings, **values}
     # A figure is shown alone on a projector, and else among its view's other plots.
     shows_figure = shortcut.figure and "plot" not in values and settings.plot != ALL_PLOTS
-    old = {key: values.pop(key) for key in OLD_NAMES if key in values}
-    # The pin comes last, or it would hold the settings that this same link replaces.
-    last = {key: values.pop(key) for key in ("pinned_cut",) if key in values}
-    known = settings_of(settings)
-    for key, text in values.items():
-        if key in known:
-            notices += _apply(settings, key, text)
+    # Each choice of data has its own settings, so it comes first. The pin comes last, or it would
+    # hold the settings that this same link replaces.
+    for key in sorted(values, key=lambda key: {"data": -1, "pinned_cut": 1}.get(key, 0)):
+        if key in DEFAULTS:
+            notices += _apply(settings, key, values[key])
         elif not key.startswith("bokeh-"):
             notices.append(f"In the link, “{key[:40]}” is not a setting, and was ignored.")
     if shows_figure:
         settings.plot = f"fig{shortcut.figure}" if settings.projector else ""
-    ignores_old = link.get("view", settings.view) in _VIEWS_WITHOUT_OLD_NAMES
-    for key, text in (last if ignores_old else old | last).items():
-        notices += _apply(settings, key, text)
     if len(notices) > _MOST_NOTICES:
         return [*notices[:_MOST_NOTICES], f"And {len(notices) - _MOST_NOTICES} more."]
     return notices
@@ -91,10 +76,9 @@ def query_string(values: Mapping[str, Any]) -> str:
 
 
 def _apply(owner: param.Parameterized, key: str, text: str) -> list[str]:
-    name = OLD_NAMES.get(key, key)
     try:
-        apply_setting(owner, name, text, key)
+        apply_setting(owner, key, text, key)
     except ValueError as error:
-        kept = as_text(getattr(owner, name)) or "its default"
+        kept = as_text(getattr(owner, key)) or "its default"
         return [f"In the link, {error} Using {kept} instead."]
     return []

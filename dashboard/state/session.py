@@ -6,15 +6,16 @@ from typing import Any
 
 import param
 
-from cpcore.studies.tuning.cut import LIST_SETTINGS, CutStudy, pin_holding
+from cpcore.settings import LIST_SETTINGS, pin_holding
+from cpcore.studies import PipelineStudy
 from dashboard.state.address import apply_link
 from dashboard.state.background import Progress
-from dashboard.state.data_choice import DataChoice
-from dashboard.state.settings import FILE, SIMULATED, Settings, settings_used_by
+from dashboard.state.data import DataChoice
+from dashboard.state.settings import FILE, SIMULATED, Settings, link_names
 from dashboard.state.teaching_texts import Lesson, built_in_lesson
 
 # By a setting that a pinned cut can hold, its name in the pin.
-_HELD_AS = {key: name for name, key in settings_used_by(CutStudy).items() if name in LIST_SETTINGS}
+_HELD_AS = {link_names(PipelineStudy)[name]: name for name in LIST_SETTINGS}
 
 
 class Session(param.Parameterized):

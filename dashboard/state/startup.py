@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tornado.httputil import HTTPServerRequest
 
-    from cpcore.studies.triggers import File
+    from cpcore.studies.files import TriggerFiles
 
 _OF_PROXIES = ("forwarded", "x-forwarded-", "x-real-ip", "via")
 
@@ -30,9 +30,10 @@ def _is_loopback(host: str) -> bool:
 
 
 @lru_cache(maxsize=1)
-def startup_files(path: Path) -> "list[File]":
+def startup_files(path: Path) -> "TriggerFiles":
     """Read the file once for all visitors, which is safe because no study changes its table."""
     from cpcore import read_triggers
+    from cpcore.studies.files import TriggerFiles
     from cpcore.triggers.inputs import Input
 
-    return [Input.alone(path.name, read_triggers(path))]
+    return TriggerFiles([Input.alone(path.name, read_triggers(path))])

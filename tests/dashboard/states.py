@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import cache
 
-from dashboard.pages import PAGES
-from dashboard.pages.answer import Selection
-from dashboard.pages.workspace import Workspace
-from dashboard.state.address import apply_link, parse_link
+from dashboard.export.report import request_for
+from dashboard.pages import PAGES, TABS
+from dashboard.pages.learn.steps import LINKED_TABS
+from dashboard.state.address import parse_link
 
-VIEWS = [view.name for page in PAGES if page.linkable for view in page.view_types]
+VIEWS = list(LINKED_TABS)
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",
@@ -25,20 +25,26 @@ LINKS = [
 _MOVED = "alpha=0.4&lambda_b=7&far_threshold=0.3&injection_rate=90&fault_size=2&purity=0.7"
 
 
-def workspace(link):
-    space = Workspace(PAGES)
-    assert apply_link(space.settings, parse_link(link)) == []
-    return space
+def opened(link):
+    """A link's tab, and its request."""
+    request = request_for(parse_link(link))
+    return TABS[request.settings["view"]], request
+
+
+def answer_to(link):
+    tab, request = opened(link)
+    return tab.answer(request)
 
 
 @cache
 def plots(link, moved=False):
     """One of each kind of chart in the view, and the view's record."""
-    space = workspace(f"{link}&{_MOVED}" if moved else link)
+    tab, request = opened(f"{link}&{_MOVED}" if moved else link)
     # A corner for the detector's own page; without rays there is no score to tune.
-    if moved and space.page.title == PAGES[0].title:
-        space.settings.lambda_r = 0
-    request = space.request()
-    selection = replace(space.result().selection, clicked=(7,)) if moved else Selection()
-    found = space.page.result(space.view, replace(request, selection=selection)).answer.plots
-    return {n: plot for n, plot in found.items() if n[-1] not in "12345"}, space.record()
+    if moved and tab in PAGES[0].tabs:
+        request = replace(request, settings={**request.settings, "lambda_r": 0})
+    if moved:
+        request = replace(request, selection=replace(tab.answer(request).selection, clicked=(7,)))
+    answer = tab.answer(request)
+    found = {name: plot for name, plot in answer.plots.items() if name[-1] not in "12345"}
+    return found, tab.record(request, answer)

@@ -8,7 +8,6 @@ import pytest
 from nbclient import NotebookClient
 
 from cpcore.studies import DetectorStudy, PipelineStudy
-from cpcore.studies.tuning import TuneStudy
 from dashboard.notebook import plots
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "example.ipynb"
@@ -86,7 +85,7 @@ def test_a_user_s_own_table_is_not_marked_and_its_names_stay_text():
 
 
 def test_the_cut_view_has_both_its_names():
-    study = TuneStudy(injection_rate=20)
+    study = PipelineStudy(injection_rate=20)
     assert list(plots(study)) == list(plots(study, "cut")) == ["cut_far", "trade", "cut_p_astro"]
     assert list(plots(study, "catalogue")) == ["cut_far", "size", "real"]
     assert study.cut_on == "auto"

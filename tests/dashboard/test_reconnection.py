@@ -8,12 +8,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from cpcore.settings import settings_of
 from cpcore.studies.game import ANSWERS, MINUTES_A_ROUND
-from cpcore.studies.settings import settings_of
-from dashboard.pages.learn.game_state import GameState
+from dashboard.pages.learn.game import GameState
+from dashboard.reconnection import KeptTabs
 from dashboard.state import kept
 from dashboard.state.background import BackgroundTask
-from dashboard.state.kept import KeptTabs
 from tests.dashboard.visit import Visit
 
 LABELLED = b"p_astro,label\n" + b"".join(b"0.%d,noise\n0.9%d,signal\n" % (n, n) for n in range(40))
@@ -96,10 +96,10 @@ def test_the_tab_alone_restores_the_lesson_and_the_game():
         first.press("game", action)
     game = first.html
     first.go("view=lesson&step=2").press("guess", "falls")
-    first.app.workspace.page.settings.alpha = 0.37
+    first.app.page.settings.alpha = 0.37
     second = tab("view=lesson&step=2", note=first.app.reconnection.note)
     assert second.html == first.html
-    assert second.app.workspace.page.settings.alpha == 0.37
+    assert second.app.page.settings.alpha == 0.37
     assert second.go("view=game").html == game
 
 

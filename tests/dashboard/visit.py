@@ -1,14 +1,17 @@
 """One visitor's whole app, without a browser, so that each background job ends at once."""
 
 import html
+from dataclasses import replace
 from pathlib import Path
 
 import panel as pn
 
+from cpcore.studies.files import TriggerFiles
 from cpcore.triggers.inputs import Input
 from dashboard.app import App
 from dashboard.components.text import Text
 from dashboard.state.address import parse_link
+from dashboard.state.uploads import Change
 from tests.io.readers.parsing import parse_triggers
 
 
@@ -18,7 +21,7 @@ class Visit:
     def __init__(self, link="", *files):
         self.app = App(parse_link(link))
         self.session, self.settings = self.app.session, self.app.settings
-        self.uploaded = self.session.data.uploaded
+        self.uploaded = self.session.data.uploads
         assert self.session.notices == []
         for name in files:
             self.uploaded.receive(name, Path(name).read_bytes())
@@ -27,7 +30,8 @@ class Visit:
         """Work on a trigger table or a file's text, without its card."""
         if isinstance(table, str):
             table = parse_triggers(table.encode(), "t.csv")
-        self.session.data.use_upload([Input.alone("t.csv", table)])
+        files = TriggerFiles([Input.alone("t.csv", table)])
+        self.uploaded.submit(Change("Adding", lambda now: replace(now, files=files)))
         return self
 
     def go(self, link):
@@ -37,7 +41,7 @@ class Visit:
 
     @property
     def panel(self):
-        return self.app.panel.panels[self.settings.view]
+        return self.app.page.areas[self.settings.view]
 
     @property
     def answer(self):
@@ -45,13 +49,17 @@ class Visit:
 
     @property
     def study(self):
-        space = self.app.workspace
-        return space.page.study(space.view, space.request())
+        return self.app.page.request().study(self.app.page.tab.study)
+
+    @property
+    def record(self):
+        page = self.app.page
+        return page.record(page.tab, page.request(), page.tab.answer(page.request()))
 
     @property
     def html(self):
         """All that can be seen in the side bar, the main area and the card."""
-        parts = (self.app.panel.side.layout, self.app.panel.main, self.app.panel.card)
+        parts = (self.app.page.side.layout, self.app.page.main, self.app.page.card)
         return " ".join(block.html for part in parts for block in shown(part, Text))
 
     @property
@@ -61,13 +69,13 @@ class Visit:
     @property
     def controls(self):
         """The settings whose controls can be seen."""
-        widgets = shown(self.app.panel.side.layout, pn.widgets.Widget)
+        widgets = shown(self.app.page.side.layout, pn.widgets.Widget)
         classes = (name for widget in widgets for name in widget.css_classes)
         return {name.removeprefix("setting-") for name in classes if name.startswith("setting-")}
 
     def press(self, action, argument=""):
         """Use a button or menu of the page's HTML."""
-        parts = (self.app.panel.side.layout, self.app.panel.main, self.app.panel.card)
+        parts = (self.app.page.side.layout, self.app.page.main, self.app.page.card)
         blocks = (block for part in parts for block in shown(part, Text))
         next(b for b in blocks if f'data-action="{action}"' in b.html).act(action, argument)
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 import pytest
-
-from cpcore.studies.settings import as_text
-from dashboard.pages import PAGES
 from dashboard.pages.workspace import Workspace
+
+from cpcore.settings import as_text
+from dashboard.pages import PAGES
 from dashboard.state.address import OLD_NAMES, apply_link, parse_link
 from tests.released.pins import Pins
 

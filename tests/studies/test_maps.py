@@ -8,8 +8,6 @@ from scipy import stats
 
 from cpcore.detector.maps import CONFIDENCES
 from cpcore.studies import DetectorStudy
-from cpcore.studies.maps import MapStudy
-from cpcore.studies.workings import WorkingsStudy
 
 SMALL = {"n_calibration": 400, "n_test": 150}
 CASES = [
@@ -25,7 +23,7 @@ CASES = [
 @pytest.mark.parametrize("case", CASES)
 def test_cells_equal_a_study_at_their_rates(case):
     settings = SMALL | case
-    study = MapStudy(**settings)
+    study = DetectorStudy(**settings)
     for _, cell in study.rate_map.iloc[::20].iterrows():
         rates = cell[["lambda_b", "lambda_c"]].to_dict()
         there = DetectorStudy(**settings | rates)
@@ -42,7 +40,7 @@ def test_cells_equal_a_study_at_their_rates(case):
 
 def test_a_row_of_confidences_equals_a_count_in_fractions():
     """The likelihood ratio only orders the counts, so a p-value is a share of minutes."""
-    study = WorkingsStudy(score="likelihood-ratio", n_calibration=60, lambda_c=14, lambda_r=0.7)
+    study = DetectorStudy(score="likelihood-ratio", n_calibration=60, lambda_c=14, lambda_r=0.7)
     piles = study.histogram
     study.lambda_c = 55
     for cell in study.brightness_map.query("lambda_c == 14").itertuples():
@@ -55,7 +53,9 @@ def test_a_row_of_confidences_equals_a_count_in_fractions():
 
 
 def test_purity_follows_the_poisson_distribution_over_the_whole_map():
-    study = MapStudy(score="likelihood-ratio", n_calibration=20_000, n_test=10_000, lambda_r=0.7)
+    study = DetectorStudy(
+        score="likelihood-ratio", n_calibration=20_000, n_test=10_000, lambda_r=0.7
+    )
     cells, rays = study.rate_map.query("lambda_c > 0 and lambda_b > 1"), 1 - np.exp(-0.7)
     bright = cells["lambda_b"] + cells["lambda_c"]
 
@@ -81,7 +81,7 @@ def test_purity_follows_the_poisson_distribution_over_the_whole_map():
     ],
 )
 def test_a_slider_redoes_only_the_maps_that_depend_on_it(change, redone):
-    study = MapStudy(**SMALL)
+    study = DetectorStudy(**SMALL)
     names = ("set_map", "brightness_map", "rate_map", "_rate_grid")
     before = {name: getattr(study, name) for name in names}
     study.param.update(change)
@@ -90,7 +90,7 @@ def test_a_slider_redoes_only_the_maps_that_depend_on_it(change, redone):
 
 @pytest.mark.parametrize("count", [0, 2000])
 def test_the_maps_reach_out_to_any_count_at_the_cross_and_stay_small(count):
-    study = MapStudy(**SMALL, cross_count=count)
+    study = DetectorStudy(**SMALL, cross_count=count)
     assert study.cross["count"].item() == count
     for cells in (study.set_map, study.brightness_map):
         assert cells["count"].min() <= count <= cells["count"].max()

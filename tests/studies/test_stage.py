@@ -5,10 +5,10 @@ import param
 import pytest
 
 from cpcore.studies import DetectorStudy
-from cpcore.studies.stage import Staged, stage
+from cpcore.studies.study import Study, stage
 
 
-class Box(Staged):
+class Box(Study):
     width, height, colour = param.Number(default=2), param.Number(default=3), param.String()
     computed = 0
 

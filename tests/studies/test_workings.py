@@ -7,27 +7,26 @@ from scipy import stats
 
 from cpcore.conformal import tail
 from cpcore.conformal.band import coverage_band
+from cpcore.studies import DetectorStudy
 from cpcore.studies.game import ALPHAS, ANSWERS, Game, tally
-from cpcore.studies.tuning.detector import DetectorTuning
-from cpcore.studies.workings import WorkingsStudy
 
 
 @pytest.mark.parametrize("alpha", ["0.1", "0.7", "0.005"])
 def test_the_cut_has_the_formula_s_rank(alpha):
-    study = WorkingsStudy(alpha=float(alpha), n_calibration=99, mondrian=False, score="broken")
+    study = DetectorStudy(alpha=float(alpha), n_calibration=99, mondrian=False, score="broken")
     rank = math.ceil(100 * (1 - Fraction(alpha)))
     assert study.cut["rank"].tolist() == ([rank] if rank <= 99 else [])
 
 
 def test_the_landmarks():
-    study = WorkingsStudy()
+    study = DetectorStudy()
     assert study.crossing == 110
     assert study.overlap == pytest.approx(1 - 0.5846, abs=1e-4)
     assert study.histogram[["noise", "signal"]].sum().tolist() == study.calibration.sizes.tolist()
 
 
 def test_the_runs_scatter_as_the_beta_binomial_does():
-    runs = [WorkingsStudy(seed=seed, n_calibration=99, n_test=200).reruns for seed in range(8)]
+    runs = [DetectorStudy(seed=seed, n_calibration=99, n_test=200).reruns for seed in range(8)]
     coverage = np.concatenate([run["coverage"] for run in runs])
     law = stats.betabinom(200, 90, 10)
     assert coverage.mean() == pytest.approx(0.9, abs=3 * stats.sem(coverage))
@@ -36,7 +35,7 @@ def test_the_runs_scatter_as_the_beta_binomial_does():
 
 
 def test_a_wrong_model_moves_the_far_test_alone():
-    rates = WorkingsStudy(score="far", alpha=0.05, n_test=10_000).wrong_model
+    rates = DetectorStudy(score="far", alpha=0.05, n_test=10_000).wrong_model
     exact = stats.poisson.sf(stats.poisson.isf(0.05, rates["assumed"]), 100)
     np.testing.assert_allclose(rates["far_test"], exact, atol=0.015)
     assert rates["conformal"].nunique() == 1
@@ -47,9 +46,9 @@ def test_a_new_alpha_sorts_nothing(monkeypatch):
     def read_all(study):
         return study.cut, study.reruns, study.wrong_model, study.wrong_model_now
 
-    study = WorkingsStudy(n_calibration=200, n_test=200)
+    study = DetectorStudy(n_calibration=200, n_test=200)
     read_all(study)
-    expected = read_all(WorkingsStudy(n_calibration=200, n_test=200, alpha=0.3))
+    expected = read_all(DetectorStudy(n_calibration=200, n_test=200, alpha=0.3))
     monkeypatch.setattr(tail.Tail, "__init__", lambda *_: pytest.fail("A sample was sorted."))
     study.alpha = 0.3
     for ours, fresh in zip(read_all(study), expected, strict=True):
@@ -57,7 +56,7 @@ def test_a_new_alpha_sorts_nothing(monkeypatch):
 
 
 def test_without_background_minutes_the_wrong_model_has_no_rows():
-    assert WorkingsStudy(lambda_r=10, n_test=5).wrong_model.empty
+    assert DetectorStudy(lambda_r=10, n_test=5).wrong_model.empty
 
 
 def test_a_more_careful_computer_dares_less_and_errs_less():
@@ -89,7 +88,7 @@ def test_short_rounds_fall_on_both_sides_of_a_promise_that_the_long_run_keeps():
 
 
 def test_every_band_beside_random_ties_is_the_one_for_random_ties():
-    study = WorkingsStudy(n_calibration=30, alpha=0.03, random_ties=True, mondrian=False)
+    study = DetectorStudy(n_calibration=30, alpha=0.03, random_ties=True, mondrian=False)
     expected = coverage_band(30, 1000, np.array([0.03]), random_ties=True)[0].tolist()
     assert study.rerun_summary["inside"] >= 90
     assert study.reruns.loc[0, ["low", "high"]].tolist() == expected
@@ -97,7 +96,7 @@ def test_every_band_beside_random_ties_is_the_one_for_random_ties():
     study.random_ties = False
     assert study.curves.set_index("alpha").loc[0.03, "low_all"] == 1
     # Nearly every minute has a ray, so the pool of background is too small for this alpha.
-    timeline = DetectorTuning(lambda_r=5, drift=0).timeline
+    timeline = DetectorStudy(lambda_r=5, drift=0).timeline
     assert not timeline.can_reject(0.02)
     assert timeline.over_time(0.02, study.band)["low"].min() < 1
     assert timeline.curves(study.band)[0].set_index("alpha").loc[0.02, "low_noise"] < 1

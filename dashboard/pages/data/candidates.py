@@ -1,22 +1,31 @@
 """The candidates with their results, to search and to take away."""
 
+from functools import partial
+
 from markupsafe import Markup
 
-from cpcore.cli.equivalent import command_line
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
 from cpcore.quoting import counted, shorten
-from cpcore.studies.candidates import CandidateStudy
+from cpcore.records import predict_command
+from cpcore.studies import PipelineStudy
+from cpcore.studies.prediction import PredictionStudy
 from cpcore.triggers.calibration.class_sets import ClassPrediction
 from cpcore.wording.sentences import sentences
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import percent
+from dashboard.components.side_bar import ControlState
 from dashboard.components.table import Rows
-from dashboard.pages.answer import Answer, Offer, Request, table_downloads
-from dashboard.pages.class_words import MOST_ROWS, first_columns, unlisted
-from dashboard.pages.data.view import DataView
-from dashboard.pages.file_words import BACK
-from dashboard.pages.trigger_words import command_block, not_followed
+from dashboard.pages.answer import Answer, Offer, Request, Tab
+from dashboard.pages.trigger_words import (
+    BACK,
+    MOST_CLASS_ROWS,
+    command_block,
+    first_columns,
+    not_followed,
+    unlisted,
+)
+from dashboard.pages.triggers import answer_on_triggers, automatic, table_downloads
 
 _FIRST: tuple[str, ...] = (
     *("pipeline", "id", "gps", "prediction_set", "class_set", "p_noise", "p_signal"),
@@ -29,73 +38,80 @@ _HEADS = (
 )
 
 
-class CandidatesView(DataView):
-    """Lists the candidates with the results that `cpcore predict` writes."""
-
-    name = "candidates"
-    question = "How do my candidates score?"
-    activity = "Scoring the candidates"
-    controls = ("alpha", "split_by", "bins", "trigger_score", "far_unit")
-
-    def of_files(self, study: CandidateStudy, request: Request) -> Answer:
-        if not study.labelled_files:
-            if study.candidate_files and all(f.of_classifier for f in study.candidate_files):
-                raise ValueError(
-                    "Sets over classes need rows to calibrate on, with the same probabilities and "
-                    "a column of true classes. Add such a file, or say so on a file's card."
-                )
+def candidates_view(study: PipelineStudy, request: Request) -> Answer:
+    """List the candidates with the results that `cpcore predict` writes."""
+    if not study.inputs.given:
+        if request.data.uploads.unused:
+            raise ValueError("No file can be used.")
+        return Answer(Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK))
+    sets = PredictionStudy(study)
+    if not study.inputs.labelled:
+        if study.inputs.candidates and all(f.of_classifier for f in study.inputs.candidates):
             raise ValueError(
-                "Prediction sets need triggers to calibrate on. A catalogue needs only FARs and "
-                "their observing time: it is on the page Tune."
+                "Sets over classes need rows to calibrate on, with the same probabilities and "
+                "a column of true classes. Add such a file, or say so on a file's card."
             )
-        reference = study.reference
-        calibration = {
-            f"calibration{SUFFIX}": Offer("Calibration", lambda: [study.calibration_file()]),
-            "labelled.csv": Offer(
-                "Labelled triggers, CSV", lambda: table_chunks(study.table_with_times, "csv")
-            ),
-        }
-        if not study.scored_files:
-            truth = reference.table["source_class" if study.classes_alone else "label"]
-            labelled = counted(truth.count(), "labelled trigger")
-            return Answer(
-                Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(
-                    labelled, BACK
-                ),
-                warnings=[*filter(None, [reference.weight_fault]), *study.data_doubts],
-                downloads=calibration,
-                notes=paragraphs(sentences(reference.notes)),
-            )
-        classes, first = study.class_prediction, _FIRST
-        if classes and study.classes_alone:
-            first = first_columns(classes.classes)
-        return Answer(
-            _sentence(study),
-            warnings=[*not_followed(study.prediction_faults), *study.prediction_warnings],
-            downloads=table_downloads(study.scored, "scored", "Candidates") | calibration,
-            rows=Rows(study.scored, first),
-            notes=_class_table(study)
-            + paragraphs(study.prediction_notes)
-            + command_block(command_line("predict", study, "scored.csv"), study),
-            remarks=study.prediction_promises,
+        raise ValueError(
+            "Prediction sets need triggers to calibrate on. A catalogue needs only FARs and "
+            "their observing time: it is on the page “Catalogues”."
         )
+    reference = study.reference
+    calibration = {
+        f"calibration{SUFFIX}": Offer("Calibration", lambda: [sets.calibration_file()]),
+        "labelled.csv": Offer(
+            "Labelled triggers, CSV", lambda: table_chunks(study.table_with_times, "csv")
+        ),
+    }
+    if not sets.scored_files:
+        truth = reference.table["source_class" if sets.classes_alone else "label"]
+        labelled = counted(truth.count(), "labelled trigger")
+        return Answer(
+            Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(labelled, BACK),
+            warnings=[*filter(None, [reference.weight_fault]), *sentences(study.data.doubts)],
+            downloads=calibration,
+            notes=paragraphs(sentences(reference.notes)),
+        )
+    classes, first = sets.class_prediction, _FIRST
+    if classes and sets.classes_alone:
+        first = first_columns(classes.classes)
+    return Answer(
+        _sentence(sets),
+        warnings=[*not_followed(sets.faults), *sets.warnings],
+        downloads=table_downloads(sets.scored, "scored", "Candidates") | calibration,
+        rows=Rows(sets.scored, first),
+        notes=_class_table(sets)
+        + paragraphs(sets.notes)
+        + command_block(predict_command(sets, "scored.csv"), study),
+        remarks=sets.promises,
+        controls=ControlState(hints=automatic(trigger_score=sets.score_used)),
+    )
 
 
-def _sentence(study: CandidateStudy) -> Markup:
-    parts = [Markup("<b>Includes simulated triggers.</b>")] if study.simulated else []
-    if not study.classes_alone:
-        parts.append(_counts(study))
-    if classes := study.class_prediction:
-        parts.append(_class_counts(study, classes))
+CANDIDATES = Tab(
+    "candidates",
+    "Your candidates' sets",
+    partial(answer_on_triggers, candidates_view),
+    PipelineStudy,
+    ("alpha", "split_by", "bins", "trigger_score", "far_unit", "weight_kind", "injection_window_s"),
+    activity="Scoring the candidates",
+)
+
+
+def _sentence(sets: PredictionStudy) -> Markup:
+    parts = [Markup("<b>Includes simulated triggers.</b>")] if sets.study.simulated else []
+    if not sets.classes_alone:
+        parts.append(_counts(sets))
+    if classes := sets.class_prediction:
+        parts.append(_class_counts(sets, classes))
     return Markup("<p>{}</p>").format(Markup(" ").join(parts))
 
 
-def _class_counts(study: CandidateStudy, classes: ClassPrediction) -> Markup:
-    total, sizes = len(study.scored), classes.size_counts(study.alpha)
+def _class_counts(sets: PredictionStudy, classes: ClassPrediction) -> Markup:
+    total, sizes = len(sets.scored), classes.size_counts(sets.study.alpha)
     opening = Markup("Their sets")
-    if study.classes_alone:
+    if sets.classes_alone:
         opening = Markup("At α = {:g}, the sets of <b>{}</b>").format(
-            study.alpha, counted(total, "candidate")
+            sets.study.alpha, counted(total, "candidate")
         )
     unknown = total - sum(sizes.values())
     rest = f" {counted(unknown, 'has', 'have')} no set." if unknown else ""
@@ -105,26 +121,26 @@ def _class_counts(study: CandidateStudy, classes: ClassPrediction) -> Markup:
     ).format(opening, counted(len(classes.classes.names), "class", "classes"), rest, **sizes)
 
 
-def _class_table(study: CandidateStudy) -> Markup:
+def _class_table(sets: PredictionStudy) -> Markup:
     """Tabulate each class's sets, and its coverage if the candidates have true classes."""
-    if not study.class_prediction:
+    if not sets.class_prediction:
         return Markup()
-    summary = study.class_prediction.summary(study.alpha)
+    summary = sets.class_prediction.summary(sets.study.alpha)
     heads = _HEADS if summary["known"].any() else _HEADS[:-2]
     rows = [
         [shorten(name), *(f"{count:,}" for count in counts), percent(coverage)][: len(heads)]
-        for name, *counts, coverage in summary[:MOST_ROWS].itertuples(index=False)
+        for name, *counts, coverage in summary[:MOST_CLASS_ROWS].itertuples(index=False)
     ]
     return small_table(heads, rows, unlisted(len(summary)))
 
 
-def _counts(study: CandidateStudy) -> Markup:
-    total, sets = len(study.scored), study.prediction.set_counts(study.alpha)
-    if (unknown := total - sum(sets.values())) == total:
+def _counts(sets: PredictionStudy) -> Markup:
+    total, counts = len(sets.scored), sets.prediction.set_counts(sets.study.alpha)
+    if (unknown := total - sum(counts.values())) == total:
         return Markup("<b>{}</b>; none has a prediction set.").format(counted(total, "candidate"))
     return Markup("At α = {:g}, the sets of <b>{}</b>: {}.{}").format(
-        study.alpha,
+        sets.study.alpha,
         counted(total, "candidate"),
-        Markup(", ").join(Markup("<b>{:,}</b> {}").format(sets[k], w) for k, w in _SETS.items()),
+        Markup(", ").join(Markup("<b>{:,}</b> {}").format(counts[k], w) for k, w in _SETS.items()),
         f" {counted(unknown, 'has', 'have')} no set." if unknown else "",
     )

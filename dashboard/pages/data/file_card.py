@@ -1,32 +1,69 @@
-"""What was understood of one file, and the menus for its role and table."""
+"""What was understood of one file, and the menus that correct it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
 from cpcore.io.inputs import PURPOSES
+from cpcore.io.readers.assignment import assign
+from cpcore.io.readers.cells import label_meaning
+from cpcore.io.readers.corrections import NO_LABEL
+from cpcore.io.readers.headers import FAR_UNITS, unit_name
+from cpcore.io.readers.interpretation import time_header
 from cpcore.io.readers.sheet import Sheet
 from cpcore.io.readers.source import TIMES
 from cpcore.io.saved import Saved
-from cpcore.quoting import counted, shorten
+from cpcore.quoting import counted, shorten, some
+from cpcore.settings import as_text
 from cpcore.triggers.class_names import class_columns
 from cpcore.triggers.inputs import Input, has_classes_alone
-from cpcore.triggers.table import MOCK, is_kind
+from cpcore.triggers.table import MOCK, UNNAMED, is_kind
 from cpcore.wording.calibration import describe_grouping
 from cpcore.wording.sentences import sentences
 from cpcore.wording.times import describe_times
-from dashboard.components.markup import action_button, paragraphs
-from dashboard.pages.data.column_form import ColumnForm, entry_menu, numbered
+from dashboard.components.markup import action_button, action_entry, action_menu, paragraphs
+from dashboard.components.numbers import cell
 from dashboard.pages.trigger_words import SCORE_NAMES
-from dashboard.state.uploads.entry import Entry
-from dashboard.state.uploads.roles import ROLES
+from dashboard.state.roles import ROLES
+from dashboard.state.upload import BOXES, NO_HEADER, Upload, label_values
 
 _MOST_PIPELINES = 8
+_COLUMNS = {
+    "pipeline": "Pipeline",
+    "id": "Id",
+    "gps": "GPS time (s)",
+    "far_hz": "FAR (Hz)",
+    "p_astro": "p_astro",
+    "stat": "Ranking statistic",
+    "snr": "SNR",
+    "label": "Label",
+    "weight": "Weight",
+    "source_class": "True class",
+    "p_bns": "P(BNS)",
+    "p_nsbh": "P(NSBH)",
+    "p_bbh": "P(BBH)",
+    "kind": "Kind",
+}
+_UNITS = {
+    unit: "Hz" if unit == "hz" else unit.replace("ifar-", "inverse FAR, ").replace("-", " ")
+    for unit in FAR_UNITS
+}
+_DIRECTIONS = {"larger": "larger is louder", "smaller": "smaller is louder"}
+_MEANINGS = {"signal": "signal", "noise": "noise", NO_LABEL: "no label"}
+# The label and the hint of each of a file's `BOXES`.
+_BOX_WORDS = {
+    "observing_time": ("Observing time", "such as 142d"),
+    "live_time": ("Live time of the noise", "such as 100yr"),
+    "injected": ("Injections made", "missed ones too"),
+}
+_ROWS_SHOWN, _MOST_LABELS = 2, 24
+_ROW = Markup('<tr><th scope="row">{}</th><td class="row">{}</td><td>{}</td><td>{}</td></tr>')
+_HEAD = Markup("<tr><th>Column</th><th>Taken from</th><th>In the file</th><th>Read as</th></tr>")
 
 
-def file_card(entry: Entry) -> Markup:
+def file_card(entry: Upload) -> Markup:
     """Describe a file, with the menus that correct it and the button that removes it."""
     file, sheet = entry.file, entry.sheet
     rows = file.table if file else None
@@ -42,31 +79,33 @@ def file_card(entry: Entry) -> Markup:
         body += _saved(file)
     elif sheet:
         body = (
-            paragraphs([_summary(entry, sheet)], "summary") + body + ColumnForm(entry, sheet).html()
+            paragraphs([_summary(entry, sheet)], "summary")
+            + body
+            + _ColumnForm(entry, sheet).html()
         )
         body += paragraphs(file.notes if file else sheet.notes)
     return Markup('<section class="file" id="file{}">{}{}</section>').format(entry.key, top, body)
 
 
-def removed_card(entry: Entry) -> Markup:
+def removed_card(entry: Upload) -> Markup:
     """Stand in for a removed file, with the button that brings it back."""
     card = Markup('<section class="file"><div class="row"><p>Removed {}.</p>{}</div></section>')
     return card.format(entry.name, action_button("Undo", "undo", str(entry.key)))
 
 
-def _choices(entry: Entry) -> Markup:
+def _choices(entry: Upload) -> Markup:
     labelled = Markup("<label>{} {}</label>")
     words = "Guessed to be" if entry.guessed else "Used as"
-    menus = labelled.format(words, entry_menu(entry, "role", "Role", ROLES, entry.role))
+    menus = labelled.format(words, _menu(entry, "role", "Role", ROLES, entry.role))
     if len(entry.tables) > 1:
         table = entry.sheet.table if entry.sheet else None
         now = entry.tables.index(table) if table in entry.tables else None
-        tables = entry_menu(entry, "table", "Table", numbered(entry.tables), now)
+        tables = _menu(entry, "table", "Table", _by_place(entry.tables), now)
         menus = labelled.format("Table", tables) + menus
     return menus
 
 
-def _summary(entry: Entry, sheet: Sheet) -> str:
+def _summary(entry: Upload, sheet: Sheet) -> str:
     facts = [f"{sheet.format}, {counted(len(sheet.cells), 'row')}."]
     if isinstance(entry.file, Input) and PURPOSES[entry.role] != TIMES:
         facts += _contents(entry.file.table)
@@ -102,6 +141,9 @@ def _saved(file: Saved) -> Markup:
         facts.append(f"Observing time: {describe_times(observed)}.")
     return (
         paragraphs([" ".join(facts)], "summary")
+        + paragraphs(
+            ["Its settings apply unless you choose others, and for as long as it is here."]
+        )
         + paragraphs(sentences(reference.doubts), "warning")
         + paragraphs(map(_made_from, reference.inputs))
     )
@@ -116,3 +158,113 @@ def _made_from(used: Mapping[str, Any]) -> str:
         f"{k} {value}" for k, value in used["corrections"].items() if value != "larger"
     )
     return f"{words} Corrections: {shorten(said, 300)}." if said else words
+
+
+def _menu(entry: Upload, control: str, label: str, options: Mapping[Any, str], now: Any) -> Markup:
+    """Make a menu that corrects one `control` of a file. `now` is the option that holds."""
+    return action_menu(f"{label}, {entry.name}", "edit", f"{entry.key}:{control}", options, now)
+
+
+def _by_place(names: Sequence[str]) -> dict[Any, str]:
+    """Make a menu's options of names, each of which it sends as its position."""
+    return {place: shorten(name, 40) for place, name in enumerate(names)}
+
+
+class _ColumnForm:
+    """A form with a row for each column of the trigger table. Unused ones are folded away."""
+
+    def __init__(self, entry: Upload, sheet: Sheet) -> None:
+        self._entry, self._sheet = entry, sheet
+        self._assignment = assign(sheet, entry.corrections)
+        self._times_only = PURPOSES[entry.role] == TIMES
+        self._headers = self._assignment.headers
+        if self._times_only:
+            header = time_header(sheet, self._assignment)
+            self._headers = {"gps": header} if header else {}
+
+    def html(self) -> Markup:
+        """Return the form, with the boxes for the file's times and pipeline."""
+        table = Markup('<table class="form">{}</table>')
+        if self._times_only:
+            return table.format(_HEAD + self._row("gps"))
+        entry, used = self._entry, [c for c in _COLUMNS if c in self._headers]
+        # Without a score nothing can be done, so its menus are not hidden.
+        scores = [] if {"far_hz", "p_astro", "stat"} & set(used) else ["far_hz", "p_astro", "stat"]
+        classifier = isinstance(entry.file, Input) and entry.file.of_classifier
+        # A classifier's output needs no score and no time, but its true classes.
+        scores = ["source_class"] if classifier else scores
+        shown = [c for c in _COLUMNS if c in (*used, *scores, *entry.corrections.columns)]
+        more = [self._row(column) for column in _COLUMNS if column not in shown]
+        name = self._entry_box("pipeline", "Pipeline of rows that name none", UNNAMED)
+        times = Markup().join(
+            self._entry_box(control, label, hint)
+            for control, (label, hint) in _BOX_WORDS.items()
+            if entry.role in BOXES[control] and not classifier
+        )
+        own = [header for header in self._sheet.headers if header not in self._headers.values()]
+        return (
+            table.format(_HEAD + Markup().join(map(self._row, shown)))
+            + Markup('<div class="row">{}</div>').format(times)
+            + Markup(
+                '<details id="more{}"><summary>Other columns, pipeline name</summary>'
+                '<div class="row">{}</div>{}</details>'
+            ).format(entry.key, name, table.format(Markup().join(more)))
+            + paragraphs([f"Your own columns, carried through: {some(own, 12)}."] if own else [])
+        )
+
+    def _entry_box(self, control: str, label: str, hint: str) -> Markup:
+        entry = self._entry
+        value = as_text(
+            entry.corrections.pipeline if control == "pipeline" else entry.typed.get(control)
+        )
+        box = action_entry(f"{label}, {entry.name}", "edit", f"{entry.key}:{control}", value, hint)
+        return Markup("<label>{} {}</label>").format(label, box)
+
+    def _row(self, column: str) -> Markup:
+        entry, sheet, header = self._entry, self._sheet, self._headers.get(column)
+        now: object = sheet.headers.index(header) if header else NO_HEADER
+        unit_unknown = column == "far_hz" and not self._assignment.far
+        if column in self._assignment.doubts and not unit_unknown:
+            now = None
+        options = {NO_HEADER: "no column", **_by_place(sheet.headers)}
+        menus = _menu(entry, f"column.{column}", _COLUMNS[column], options, now)
+        if not header:
+            return _ROW.format(_COLUMNS[column], menus, "", "")
+        raw = " | ".join(shorten(t, 24) for t in sheet.cells[header][:_ROWS_SHOWN].pipe(_as_typed))
+        file = entry.file
+        read = file.table[column][:_ROWS_SHOWN].tolist() if isinstance(file, Input) else []
+        values = " | ".join(shorten(cell(value, column == "gps"), 24) for value in read)
+        return _ROW.format(_COLUMNS[column], menus + self._meaning(column, header), raw, values)
+
+    def _meaning(self, column: str, header: str) -> Markup:
+        entry, said = self._entry, self._entry.corrections
+        if column == "far_hz":
+            far, units = self._assignment.far, dict(_UNITS)
+            unit = unit_name(far) if far else None
+            # A file may state a unit that the menu does not offer, such as nHz.
+            if unit and unit not in units:
+                units[unit] = shorten(self._sheet.units[header].text, 24)
+            menu = _menu(entry, "unit", "Unit of the FAR", units, unit)
+            return Markup("<label>in {}</label>").format(menu)
+        if column == "stat":
+            return _menu(entry, "direction", "Direction", _DIRECTIONS, said.direction)
+        if column != "label":
+            return Markup()
+        meanings = [
+            (place, value, label_meaning(value, said.labels))
+            for place, value in enumerate(label_values(self._sheet, header)[: 10 * _MOST_LABELS])
+            if value
+        ]
+        if len(meanings) > _MOST_LABELS:
+            meanings.sort(key=lambda found: found[2] is not None)
+        return Markup().join(
+            Markup("<label>“{}” is {}</label>").format(
+                shorten(value, 24),
+                _menu(entry, f"label.{place}", f"Meaning of {shorten(value, 24)}", _MEANINGS, now),
+            )
+            for place, value, now in meanings[:_MOST_LABELS]
+        )
+
+
+def _as_typed(cells: pd.Series) -> list[str]:
+    return ["–" if pd.isna(value) or value == "" else str(value) for value in cells]

@@ -1,24 +1,21 @@
 """The first view: drop files in, and see and correct what was understood of each."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from markupsafe import Markup
 
 from cpcore.quoting import counted
-from cpcore.studies.candidates import CandidateStudy
+from cpcore.studies import PipelineStudy
 from dashboard.components.markup import action_button, paragraphs
-from dashboard.components.text import Actions
-from dashboard.pages.answer import Answer, Request
+from dashboard.pages.answer import Answer, Request, Tab
 from dashboard.pages.data.file_card import file_card, removed_card
-from dashboard.pages.view import View
-from dashboard.state.kept import KEPT_MINUTES
-from dashboard.state.session import Session
-from dashboard.state.uploads.entry import LARGEST_FILE_MB, Entry
-from dashboard.state.uploads.files import Uploads
+from dashboard.pages.triggers import controls_for
+from dashboard.state.upload import Upload
+from dashboard.state.uploads import KEPT_MINUTES, LARGEST_FILE_MB, Uploads
 
 _REFUSED = Markup('<div class="row refused"><div>{}</div>{}</div>')
-# A refused correction changes the count, and so the HTML, which takes the text out of its box.
-_FILES = Markup('<div class="files" data-refused-edits="{}">{}</div>')
+_FILES = Markup('<div class="files">{}</div>')
 _GUIDE = Markup(
     '<section class="file"><h3>What to bring</h3>'
     "<p><b>Triggers to calibrate on</b>, each with a FAR, a p_astro or any other score. To tell "
@@ -36,42 +33,39 @@ _GUIDE = Markup(
 ).format(LARGEST_FILE_MB, KEPT_MINUTES, action_button("Try two simulated files", "examples"))
 
 
-class FilesView(View[CandidateStudy]):
-    """Shows a card for each file. Nothing is calibrated while this view is open."""
+_CARDS = WeakKeyDictionary[Upload, Markup]()
 
-    name = "data"
-    question = "What is in my files?"
-    activity = "Describing the files"
-    controls = ("trigger_score",)
-    takes_files = True
 
-    def __init__(self) -> None:
-        self._cards = WeakKeyDictionary[Entry, Markup]()
+def files_view(request: Request) -> Answer:
+    """Show a card for each file. Nothing is calibrated while this view is open."""
+    data, study = request.data, request.study(PipelineStudy)
+    uploads = data.uploads
+    for entry in uploads.entries:
+        if entry not in _CARDS:
+            _CARDS[entry] = file_card(entry)
+    by_key = {entry.key: _CARDS[entry] for entry in uploads.entries}
+    by_key |= {entry.key: removed_card(entry) for entry in uploads.removed}
+    cards = Markup().join(by_key[key] for key in sorted(by_key))
+    cards += "" if uploads.entries else _GUIDE
+    if uploads.refusals or data.remarks:
+        reasons = paragraphs([*uploads.refusals, *data.remarks], "warning")
+        cards = _REFUSED.format(reasons, action_button("Dismiss", "dismiss")) + cards
+    answer = Answer(
+        Markup("<p>{}</p>").format(_state(uploads)),
+        study.inputs.repeats,
+        above=_FILES.format(cards),
+    )
+    return replace(answer, controls=controls_for(study, answer))
 
-    def actions(self, session: Session) -> Actions:
-        files = session.data.uploaded
-        return {
-            "edit": files.edit,
-            "remove": files.remove,
-            "undo": files.undo_removal,
-            "examples": lambda _: files.add_examples(),
-            "dismiss": lambda _: files.dismiss(),
-        }
 
-    def answer(self, study: CandidateStudy, request: Request) -> Answer:
-        uploads = request.data.uploads
-        for entry in uploads.entries:
-            if entry not in self._cards:
-                self._cards[entry] = file_card(entry)
-        by_key = {entry.key: self._cards[entry] for entry in uploads.entries}
-        by_key |= {entry.key: removed_card(entry) for entry in uploads.removed}
-        cards = Markup().join(by_key[key] for key in sorted(by_key))
-        cards += "" if uploads.entries else _GUIDE
-        if uploads.refusals or uploads.remarks:
-            reasons = paragraphs([*uploads.refusals, *uploads.remarks], "warning")
-            cards = _REFUSED.format(reasons, action_button("Dismiss", "dismiss")) + cards
-        sentence = Markup("<p>{}</p>").format(_state(uploads))
-        return Answer(sentence, study.repeats, above=_FILES.format(uploads.refused_edits, cards))
+FILES = Tab(
+    "data",
+    "Your files",
+    files_view,
+    PipelineStudy,
+    ("trigger_score", "weight_kind", "injection_window_s"),
+    activity="Describing the files",
+)
 
 
 def _state(uploads: Uploads) -> Markup:

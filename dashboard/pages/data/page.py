@@ -1,53 +1,48 @@
 """From the user's files to calibrated candidates."""
 
+from dataclasses import replace
 from typing import Any
 
-from cpcore.studies.candidates import CandidateStudy
-from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
+from dashboard.components.text import Actions
+from dashboard.components.upload import drop_zone
 from dashboard.pages.answer import Request
-from dashboard.pages.data.candidates import CandidatesView
-from dashboard.pages.data.files import FilesView
-from dashboard.pages.file_words import left_out, no_result
-from dashboard.pages.page import ControlState, Page
-from dashboard.pages.triggers import OPTIONAL_CONTROLS, list_options, unused_controls
-from dashboard.pages.view import View
+from dashboard.pages.data.candidates import CANDIDATES
+from dashboard.pages.data.files import FILES
+from dashboard.pages.triggers import TriggerPage
+from dashboard.state.data import Data
 from dashboard.state.settings import UPLOAD
 
 
-class DataPage(Page[CandidateStudy]):
-    """Works on the uploaded files, whichever triggers the other pages have."""
+class DataPage(TriggerPage):
+    """Works on the uploaded files, whichever triggers the other pages had."""
 
     title = "Your data"
-    view_types = (
-        FilesView,
-        CandidatesView,
+    tabs = (
+        FILES,
+        CANDIDATES,
     )
-    study_type = CandidateStudy
-    controls = ("weight_kind", "injection_window_s")
-    optional_controls = OPTIONAL_CONTROLS | {"injection_window_s"}
-    linkable = False
 
     def open(self) -> None:
-        self.session.data.start()
-        # The settings of a table are shared, so they must be those of the files shown here.
+        super().open()
+        # Each table has its own settings, and the controls must be those of the files shown here.
         if UPLOAD in self.session.data.current.names:
             self.settings.data = UPLOAD
 
-    def files(self, request: Request) -> Any:
-        return request.data.uploads.files
+    def request(self) -> Request:
+        request = super().request()
+        if (uploads := request.data.uploads).files is request.data.files:
+            return request
+        return replace(request, data=Data.of(UPLOAD, uploads.files, uploads=uploads))
 
-    def control_state(self, view: View[Any], study: CandidateStudy) -> ControlState:
-        unused = unused_controls(study)
-        if not any(isinstance(f, Input) and f.role in TIME_LIST_ROLES for f in study.sources):
-            unused.add("injection_window_s")
-        return ControlState(unused, list_options(study, view))
+    def below_sentence(self) -> Any:
+        return drop_zone(self.session.data.uploads.receive) if self.tab is FILES else None
 
-    def refusal(self, reason: str, request: Request) -> str:
-        return no_result(reason, request.data.uploads)
-
-    def is_simulated(self, study: CandidateStudy) -> bool:
-        return study.simulated
-
-    def source_note(self, study: CandidateStudy, request: Request) -> str:
-        used = f"From {', '.join(dict.fromkeys(file.name for file in study.sources))}."
-        return " ".join([used, *left_out(request.data.uploads, study)])
+    def actions(self) -> Actions:
+        data = self.session.data
+        return {
+            "edit": data.uploads.edit,
+            "remove": data.uploads.remove,
+            "undo": data.uploads.undo_removal,
+            "examples": lambda _: data.uploads.add_examples(),
+            "dismiss": lambda _: data.dismiss(),
+        }

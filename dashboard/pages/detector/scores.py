@@ -6,11 +6,15 @@ from markupsafe import Markup
 
 from cpcore.detector.count_rules import CountRules
 from cpcore.quoting import plural
-from cpcore.studies.workings import WorkingsStudy
+from cpcore.studies import DetectorStudy
 from dashboard.components.numbers import figure
-from dashboard.pages.answer import Request
-from dashboard.pages.detector import words
-from dashboard.pages.detector.view import MAIN_CONTROLS, DetectorView, out_of_frame
+from dashboard.pages.answer import Answer, Request
+from dashboard.pages.detector.shared import (
+    MAIN_CONTROLS,
+    detector_tab,
+    out_of_frame,
+    setting_remarks,
+)
 from dashboard.plots.counts import count_span
 from dashboard.plots.plot import Plot, padded
 from dashboard.plots.scores import rules_chart, rules_tables, score_chart
@@ -29,46 +33,51 @@ _GENERALISES = (
 )
 
 
-class ScoresView(DetectorView):
-    """Shows the scores (the paper's Fig. 7), and how their thresholds generalise the FAR test."""
+def scores_view(study: DetectorStudy, request: Request) -> Answer:
+    """Show the scores (the paper's Fig. 7), and how their thresholds generalise the FAR test."""
+    remarks = [_GENERALISES, *setting_remarks(study)]
+    return Answer(_sentence(study), plots=_plots(study, request), remarks=remarks)
 
-    name = "scores"
-    question = "Where do the scores cut?"
-    controls = ("far_threshold", *MAIN_CONTROLS)
-    layout = "fill stack"
 
-    def plots(self, study: WorkingsStudy, request: Request) -> dict[str, Plot]:
-        scores, thresholds = study.score_curves, study.score_thresholds
-        across, away = (
-            {"x": count_span(scores["count"])},
-            out_of_frame(study, request, "scores", "x"),
-        )
-        values = [_NO_THRESHOLD if math.isnan(v) else figure(v) for v in thresholds.iloc[0]]
-        caption = _KEPT.format(*values)
-        return {
-            "scores": Plot(
-                score_chart(study.score),
-                {"scores": scores, "thresholds": thresholds},
-                {**across, "y": padded(scores[["score_noise", "score_signal"]])},
-                figure=7,
-                caption=caption,
-                empty=away,
-            ),
-            "thresholds": Plot(rules_chart(), rules_tables(study.count_rules), across, empty=away),
-        }
+SCORES = detector_tab(
+    "scores",
+    "Scores and thresholds",
+    scores_view,
+    ("far_threshold", *MAIN_CONTROLS),
+    layout="fill stack",
+)
 
-    def sentence(self, study: WorkingsStudy) -> Markup:
-        rules, lowest = study.count_rules, study.far_test.lowest_count
-        return _SENTENCE.format(
-            lowest=lowest,
-            counts=plural(lowest, "count"),
-            alpha=study.alpha,
-            noise=_kept(rules, "noise"),
-            signal=_kept(rules, "signal", at_random=study.score == "broken"),
-        )
 
-    def remarks(self, study: WorkingsStudy) -> list[str]:
-        return [_GENERALISES, *words.remarks(study)]
+def _plots(study: DetectorStudy, request: Request) -> dict[str, Plot]:
+    scores, thresholds = study.score_curves, study.score_thresholds
+    across, away = (
+        {"x": count_span(scores["count"])},
+        out_of_frame(study, request, "scores", "x"),
+    )
+    values = [_NO_THRESHOLD if math.isnan(v) else figure(v) for v in thresholds.iloc[0]]
+    caption = _KEPT.format(*values)
+    return {
+        "scores": Plot(
+            score_chart(study.score),
+            {"scores": scores, "thresholds": thresholds},
+            {**across, "y": padded(scores[["score_noise", "score_signal"]])},
+            figure=7,
+            caption=caption,
+            empty=away,
+        ),
+        "thresholds": Plot(rules_chart(), rules_tables(study.count_rules), across, empty=away),
+    }
+
+
+def _sentence(study: DetectorStudy) -> Markup:
+    rules, lowest = study.count_rules, study.far_test.lowest_count
+    return _SENTENCE.format(
+        lowest=lowest,
+        counts=plural(lowest, "count"),
+        alpha=study.alpha,
+        noise=_kept(rules, "noise"),
+        signal=_kept(rules, "signal", at_random=study.score == "broken"),
+    )
 
 
 def _kept(rules: CountRules, label: str, at_random: bool = False) -> str:

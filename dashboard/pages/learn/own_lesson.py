@@ -1,19 +1,24 @@
 """Read a teacher's own lesson, and try each of its steps before a class does."""
 
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from string import Formatter
 
-from dashboard.pages.learn.facts import FACTS
+from dashboard.pages.answer import Request
 from dashboard.pages.learn.prose import prose
-from dashboard.pages.learn.step_results import (
+from dashboard.pages.learn.steps import (
+    FACTS,
     RECALIBRATE,
-    StepResults,
     change_of,
     curves_of,
     set_up,
+    step_measure,
+    step_plot,
+    step_reading,
+    step_study,
+    tab_shown,
 )
-from dashboard.pages.page import Values
 from dashboard.state.settings import SIMULATED
 from dashboard.state.teaching_texts import Lesson, Step, read_lesson
 
@@ -26,17 +31,18 @@ CONTROLS = (
 @lru_cache(maxsize=1)
 def own_lesson(path: Path) -> Lesson:
     """Read the file once for all visitors. A ValueError has a line for each step with a mistake."""
-    lesson, results, mistakes = read_lesson(path), StepResults(), []
+    lesson, request, mistakes = read_lesson(path), Request({}), []
     for number, step in enumerate(lesson.steps, 1):
         try:
             settings = set_up(step)
-            _check_controls(step, settings, results)
-            _check_numbers(step, settings, results)
-            _check_plot(step, settings, results)
-            for text in (step.text, step.question, step.moral, results.reading(step, settings)):
+            request = replace(request, settings=settings)
+            _check_controls(step, request)
+            _check_numbers(step, request)
+            _check_plot(step, request)
+            for text in (step.text, step.question, step.moral, step_reading(step, request)):
                 prose(text, lesson.terms)
             for moment in change_of(step):
-                results.measure(step, settings | moment)
+                step_measure(step, replace(request, settings=settings | moment))
         except ValueError as error:
             mistakes.append(f"{lesson.place(number)}: {error}")
     if mistakes:
@@ -44,20 +50,19 @@ def own_lesson(path: Path) -> Lesson:
     return lesson
 
 
-def _check_controls(step: Step, settings: Values, results: StepResults) -> None:
-    if settings["data"] != SIMULATED or "data" in step.change:
+def _check_controls(step: Step, request: Request) -> None:
+    if request.settings["data"] != SIMULATED or "data" in step.change:
         raise ValueError("A lesson shows only simulated data, so it cannot set “data”.")
     for name in step.controls:
         if name not in CONTROLS:
             raise ValueError(f"“{name}” is not a control; there are {', '.join(CONTROLS)}.")
-    page, view = results.shown_by(settings)
-    used = page.setting_names(view, settings)
+    view = tab_shown(request.settings)
     for name in (*step.controls, *change_of(step)[1]):
-        if ("runs" if name == RECALIBRATE else name) not in used:
+        if ("runs" if name == RECALIBRATE else name) not in view.settings:
             raise ValueError(f"“{name}” has no effect on the view {view.name}.")
 
 
-def _check_numbers(step: Step, settings: Values, results: StepResults) -> None:
+def _check_numbers(step: Step, request: Request) -> None:
     try:
         quoted = [name for _, name, _, _ in Formatter().parse(step.reading) if name is not None]
     except ValueError:
@@ -66,14 +71,14 @@ def _check_numbers(step: Step, settings: Values, results: StepResults) -> None:
         if name not in FACTS:
             raise ValueError(f"In {key}, “{name}” is not a number; there are {', '.join(FACTS)}.")
         try:
-            FACTS[name].read(results.study(settings))
+            FACTS[name].read(step_study(request))
         except (AttributeError, KeyError):
-            view = settings["view"]
+            view = request.settings["view"]
             raise ValueError(f"In {key}, “{name}” is not a number of the view {view}.") from None
 
 
-def _check_plot(step: Step, settings: Values, results: StepResults) -> None:
-    labels = [curve.label for curve in curves_of(results.plot(step, settings, revealed=True))]
+def _check_plot(step: Step, request: Request) -> None:
+    labels = [curve.label for curve in curves_of(step_plot(step, request, revealed=True))]
     for label in step.hidden:
         if label not in labels:
             known = ", ".join(f"“{label}”" for label in labels) or "none"

@@ -1,52 +1,169 @@
 """The lesson, the presets and the game. None of them changes another page's settings by itself."""
 
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial, reduce
 from typing import Any
 
-from cpcore.studies.study import Study
-from dashboard.components.controls import Controls, button
-from dashboard.pages.answer import Request
-from dashboard.pages.learn.game import GameView
-from dashboard.pages.learn.lesson import LessonView
-from dashboard.pages.learn.presets import PresetsView
-from dashboard.pages.learn.step_results import RECALIBRATE, RECALIBRATE_WORDS
+import panel as pn
+
+from cpcore.detector.reruns import MOST_RUNS
+from cpcore.settings import as_text, settings_of
+from cpcore.studies.game import Game
+from dashboard.components.controls import button
+from dashboard.components.text import Actions
+from dashboard.pages.answer import Answer, Request, Tab
+from dashboard.pages.learn.game import GAME, GameState
+from dashboard.pages.learn.lesson import GUESSES, LESSON, Prediction
+from dashboard.pages.learn.presets import PRESETS, open_preset
+from dashboard.pages.learn.steps import (
+    RECALIBRATE,
+    RECALIBRATE_WORDS,
+    change_of,
+    lesson_settings,
+    set_up,
+    tab_shown,
+)
 from dashboard.pages.page import Page
-from dashboard.pages.view import View
+from dashboard.state.address import apply_link, parse_link, write_link
 from dashboard.state.record import Record
 from dashboard.state.session import Session
+from dashboard.state.settings import Settings
+from dashboard.state.teaching_texts import Step
+
+_RUNS_A_FRAME, _FRAME_MS = 3, 120
 
 
-class LearnPage(Page[Study]):
-    """Its `settings` are the lesson's own. It knows one more control: "recalibrate"."""
+class LearnPage(Page):
+    """Its `settings` are the lesson's own, which each step sets up.
+
+    It knows one more control: "recalibrate".
+    """
 
     title = "Learn"
-    view_types = (
-        LessonView,
-        PresetsView,
-        GameView,
+    tabs = (
+        LESSON,
+        PRESETS,
+        GAME,
     )
-    study_type = Study
     side_notes = "quiz"
-    linkable = False
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        lesson = self.views[LessonView.name]
-        assert isinstance(lesson, LessonView)
-        self._lesson = lesson
-        self._lesson.follow(session)
-        self.settings = self._lesson.settings
+    def __init__(self, session: Session, *savers: Any) -> None:
+        super().__init__(session, *savers)
+        self._game_state = GameState(round=random.randrange(10**6))
+        self._game = Game(self._game_state.round)
+        self._playing: Any = None
+        self._prediction: Prediction | None = None
+        self._set_up(session.settings.step)
+        pn.bind(self._set_up, session.settings.param.step, watch=True)
+        self.settings.param.watch(lambda *events: session.redraw(), list(self._set_up_values))
 
-    def controls_of(self, view: View[Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        if view is not self._lesson:
-            return (), ()
-        return ("preface", *self._lesson.step.controls), ()
+    @property
+    def step(self) -> Step:
+        """The lesson's open step."""
+        return self.session.lesson.steps[int(self.settings.step) - 1]
 
-    def widget(self, name: str, controls: Controls) -> Any:
+    def own_settings(self, session: Session) -> Settings:
+        settings = lesson_settings()
+        settings.param.step.bounds = session.settings.param.step.bounds
+        return settings
+
+    def control_names(self) -> tuple[Sequence[str], Sequence[str]]:
+        return ("preface", *self.step.controls) if self.tab is LESSON else (), ()
+
+    def control(self, name: str) -> Any:
         if name == RECALIBRATE:
-            return button(RECALIBRATE_WORDS, self._lesson.play_runs)
-        return controls.widget(name)
+            return button(RECALIBRATE_WORDS, self._play_runs)
+        return super().control(name)
 
-    def record(self, view: View[Any], request: Request) -> Record:
-        page, shown = self._lesson.results.shown_by(request.settings)
-        link = page.record(shown, Request(request.settings)).link
-        return Record(True, "Simulated data, from the guided lesson.", link)
+    def actions(self) -> Actions:
+        return {
+            "step": self._turn,
+            "guess": self._predict,
+            "open-step": self._open_in_dashboard,
+            "preset": partial(open_preset, self.session),
+            "game": self._press,
+        }
+
+    def request(self) -> Request:
+        in_lesson, in_game = (self.session.lesson, self._prediction), (self._game, self._game_state)
+        return replace(super().request(), progress=in_game if self.tab is GAME else in_lesson)
+
+    def record(self, tab: Tab, request: Request, answer: Answer) -> Record:
+        return tab_shown(request.settings).record(request, answer)
+
+    def answers(self) -> dict[str, str]:
+        """Write down what the visitor has done here that no link holds, for `resume`."""
+        values, unsaid = settings_of(self.settings), {"step": None, "guess": "", "tried": ""}
+        if made := self._prediction:
+            values |= {"guess": made.guess, "tried": write_link(made.tried, self._set_up_values)}
+        return {
+            LESSON.name: write_link(values, self._set_up_values | unsaid),
+            GAME.name: ",".join([str(self._game_state.round), *self._game_state.presses()]),
+        }
+
+    def resume(self, answers: Mapping[str, object]) -> None:
+        """Go on from another session's `answers`. A browser may send any text as those."""
+        number, *presses = str(answers.get(GAME.name, "")).split(",")
+        if number.isdecimal():
+            self._game_state = reduce(GameState.after, presses, GameState(int(number) - 1))
+        link = parse_link(str(answers.get(LESSON.name, "")))
+        guess, tried = link.pop("guess", ""), parse_link(link.pop("tried", ""))
+        if link.get("step") != str(self.settings.step):
+            return
+        self._prediction = None
+        if guess in GUESSES:
+            settings = self.own_settings(self.session)
+            settings.param.update(self._set_up_values)
+            apply_link(settings, tried)
+            self._prediction = Prediction(self.step, guess, settings_of(settings))
+        if notices := apply_link(self.settings, link):
+            self.session.notify(*notices)
+
+    def _press(self, action: str) -> None:
+        self._game_state = self._game_state.after(action)
+        self.session.redraw()
+
+    def _play_runs(self) -> None:
+        """Add the fresh calibrations to the plot, a few at a time."""
+        runs = iter([*range(1, MOST_RUNS, _RUNS_A_FRAME), MOST_RUNS])
+
+        def advance() -> None:
+            if (count := next(runs, None)) is None:
+                self._stop_playing()
+            else:
+                self.settings.runs = count
+
+        self._stop_playing()
+        self._playing = pn.state.add_periodic_callback(advance, _FRAME_MS)
+
+    def _turn(self, where: str) -> None:
+        settings, number = self.session.settings, where.removeprefix("to=")
+        near = settings.step + {"back": -1, "next": 1}.get(where, 0)
+        last = len(self.session.lesson.steps)
+        settings.step = min(max(int(number) if number.isdecimal() else near, 1), last)
+
+    def _set_up(self, number: int) -> None:
+        self._stop_playing()
+        self._prediction = None
+        self._set_up_values = set_up(self.session.lesson.steps[number - 1]) | {"step": number}
+        self.settings.param.update(self._set_up_values)
+
+    def _predict(self, guess: str) -> None:
+        if guess in GUESSES and not self._prediction:
+            self._stop_playing()
+            _, after = change_of(self.step)
+            self._prediction = Prediction(self.step, guess, settings_of(self.settings) | after)
+            self.settings.param.update(after)
+            self.session.redraw()
+
+    def _open_in_dashboard(self, argument: str) -> None:
+        values = settings_of(self.settings)
+        names = ["view", *tab_shown(values).settings]
+        self.session.open_link({name: as_text(values[name]) for name in names})
+
+    def _stop_playing(self) -> None:
+        if self._playing:
+            self._playing.stop()
+            self._playing = None

@@ -5,13 +5,16 @@ from dataclasses import replace
 from markupsafe import Markup
 
 from cpcore.quoting import counted
-from cpcore.studies import PipelineStudy
+from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
 from cpcore.triggers.comparison import reconciliation
 from cpcore.triggers.comparison.agreement import MEASURES
 from dashboard.components.numbers import percent
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.pipelines import words
-from dashboard.pages.pipelines.view import PipelinesView
+from dashboard.pages.pipelines.shared import (
+    CONTROLS,
+    pipelines_tab,
+    why_no_pairs,
+)
 from dashboard.pages.trigger_words import about_source, source_name
 from dashboard.plots.differences import MEASURE_NAMES, difference_plot
 from dashboard.plots.plot import Plot
@@ -40,27 +43,28 @@ _VERDICTS = {
 }
 
 
-class DifferencesView(PipelinesView):
-    """Shows how far apart two pipelines' verdicts on an event are: the paper's Fig. 20."""
+def differences_view(study: PipelineStudy, request: Request) -> Answer:
+    """Show how far apart two pipelines' verdicts on an event are: the paper's Fig. 20."""
+    finding = why_no_pairs(study) or _finding(study)
+    return Answer(
+        about_source(source_name(study, request.data), "{}", finding),
+        plots=_plots(study),
+        remarks=_remarks(study),
+    )
 
-    name = "differences"
-    question = "Does calibration reconcile them?"
-    layout = "tiles roomy"
-    titled = True
-    controls = (*PipelinesView.controls, "pair")
-    depends_on_alpha = False
 
-    def answer(self, study: PipelineStudy, request: Request) -> Answer:
-        finding = words.why_no_pairs(study) or _finding(study)
-        return Answer(
-            about_source(source_name(study, request.data), "{}", finding),
-            plots=_plots(study),
-            remarks=_remarks(study),
-        )
+DIFFERENCES = pipelines_tab(
+    "differences",
+    "Agreement after calibration",
+    differences_view,
+    (*CONTROLS, "pair"),
+    layout="tiles roomy",
+    titled=True,
+)
 
 
 def _plots(study: PipelineStudy) -> dict[str, Plot]:
-    by_pair, plots = study.differences, {}
+    by_pair, plots = ComparisonStudy(study).differences, {}
     heights = [part.histogram[m].to_numpy().max() for part in by_pair.values() for m in MEASURES]
     for slot, (pair, part) in enumerate(by_pair.items()):
         known = {m: spread for m, spread in part.spreads.items() if spread.count}
@@ -75,22 +79,26 @@ def _plots(study: PipelineStudy) -> dict[str, Plot]:
 
 
 def _remarks(study: PipelineStudy) -> list[str]:
+    compared = ComparisonStudy(study)
     found = [
         "Only events held out of calibration count. Every loud trigger has a not-noise "
         "confidence near its ceiling, which by itself makes pipelines agree on loud signals."
     ]
-    if dropped := sum(part.without_p_astro for part in study.differences.values()):
+    if dropped := sum(part.without_p_astro for part in compared.differences.values()):
         found.append(f"Pairs of triggers left out for want of a p_astro: {dropped:,}.")
     partial = [
-        p for p in study.differences.values() if sum(not s.count for s in p.spreads.values()) == 1
+        p
+        for p in compared.differences.values()
+        if sum(not s.count for s in p.spreads.values()) == 1
     ]
-    if partial and all(spread.count for spread in study.overall_spreads.values()):
+    if partial and all(spread.count for spread in compared.overall_spreads.values()):
         found.append(f"Plots with one measure only, left out of the sentence: {len(partial)}.")
     return found
 
 
 def _finding(study: PipelineStudy) -> str:
-    spreads = study.overall_spreads
+    compared = ComparisonStudy(study)
+    spreads = compared.overall_spreads
     theirs, ours = (spreads[measure] for measure in MEASURES)
     pairs = f"{counted(max(ours.count, theirs.count), 'pair')} of triggers"
     if not (ours.count or theirs.count):
@@ -101,7 +109,7 @@ def _finding(study: PipelineStudy) -> str:
         return _ONE.format(
             pairs=pairs, name=MEASURE_NAMES[measure], spread=spreads[measure], lack=lack
         )
-    judged = study.reconciliation
+    judged = compared.reconciliation
     if judged.verdict == reconciliation.UNLIKE_PAIRS:
         return f"{_CANNOT.lower()}no pair of pipelines has both that and a p_astro."
     control = _CONTROL.format_map(judged.shuffled) if judged.shuffled else ""

@@ -5,7 +5,7 @@ import math
 from markupsafe import Markup
 
 from cpcore.quoting import counted
-from cpcore.studies import PipelineStudy
+from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
 from cpcore.triggers.comparison.sightings import Sighting
 from cpcore.triggers.far import FarUnit
 from dashboard.components.markup import paragraphs
@@ -34,7 +34,7 @@ _UNRANKED = (
 
 def event_card(study: PipelineStudy, event: int, unit: FarUnit) -> Markup:
     """Explain an event: all the pipelines that saw it in brief, and then each one's reasons."""
-    sightings = study.sightings(event)
+    sightings = ComparisonStudy(study).sightings(event)
     gps = sightings[0].reported["gps"]
     about = _EVENT.format(
         name=study.event_names[event],

@@ -7,13 +7,15 @@ from dataclasses import replace
 from markupsafe import Markup
 
 from cpcore.quoting import counted
-from cpcore.studies import PipelineStudy
+from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
 from cpcore.triggers.table import has_values
 from dashboard.components.legend import shared_legend
 from dashboard.components.numbers import figure
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.pipelines import words
-from dashboard.pages.pipelines.view import PipelinesView
+from dashboard.pages.pipelines.shared import (
+    NO_LABELS,
+    pipelines_tab,
+)
 from dashboard.pages.trigger_words import about_source, source_name
 from dashboard.plots.confidence import confidence_plots
 from dashboard.plots.plot import Plot
@@ -24,38 +26,33 @@ _LANDMARKS = Markup(
 )
 
 
-class EventsView(PipelinesView):
-    """Shows each trigger's confidences against its inverse FAR: the paper's Fig. 19."""
+def events_view(study: PipelineStudy, request: Request) -> Answer:
+    """Show each trigger's confidences against its inverse FAR: the paper's Fig. 19."""
+    remark = "Click a curve to see why that trigger gets its set."
+    if ComparisonStudy(study).confidence_axis == "far":
+        remark += " The axis stops at 10⁴ years."
+    plots = _plots(study, list(request.selection.clicked))
+    return Answer(
+        _sentence(study, source_name(study, request.data)),
+        above=shared_legend(plot.chart for plot in plots.values()),
+        plots=plots,
+        remarks=[remark],
+    )
 
-    name = "events"
-    question = "How sure is one trigger?"
-    layout = "fill one-key"
-    depends_on_alpha = False
 
-    def answer(self, study: PipelineStudy, request: Request) -> Answer:
-        remark = "Click a curve to see why that trigger gets its set."
-        if study.confidence_axis == "far":
-            remark += " The axis stops at 10⁴ years."
-        plots = _plots(study, list(request.selection.clicked))
-        return Answer(
-            _sentence(study, source_name(study, request.data)),
-            above=shared_legend(plot.chart for plot in plots.values()),
-            plots=plots,
-            remarks=[remark],
-        )
+EVENTS = pipelines_tab("events", "Confidence in one trigger", events_view, layout="fill one-key")
 
 
 def _plots(study: PipelineStudy, clicked: list[int]) -> dict[str, Plot]:
-    by_name, axis = study.confidences, study.confidence_axis
+    compared = ComparisonStudy(study)
+    by_name, axis = compared.confidences, compared.confidence_axis
     plots = confidence_plots(by_name, axis, axis == study.score_used, clicked)
     ranked = [part for part in by_name.values() if len(part.triggers)]
     empty = ""
     if not ranked:
         labelled = has_values(study.candidates["label"])
         empty = (
-            "No pipeline here has triggers to both calibrate and test."
-            if labelled
-            else words.NO_LABELS
+            "No pipeline here has triggers to both calibrate and test." if labelled else NO_LABELS
         )
     cuts = [part.far_cut_per_yr for part in ranked if not math.isnan(part.far_cut_per_yr)]
     ceilings = [part.not_noise_ceiling for part in ranked]
@@ -79,7 +76,7 @@ def _plots(study: PipelineStudy, clicked: list[int]) -> dict[str, Plot]:
 
 
 def _sentence(study: PipelineStudy, source: str) -> Markup:
-    parts = study.confidences.values()
+    parts = ComparisonStudy(study).confidences.values()
     marks = [part.landmarks for part in parts if len(part.landmarks)]
     finding = ""
     if marks:

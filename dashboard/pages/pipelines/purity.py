@@ -7,7 +7,7 @@ from dataclasses import replace
 from markupsafe import Markup
 
 from cpcore.quoting import counted, plural
-from cpcore.studies import PipelineStudy
+from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
 from cpcore.triggers.challenge.pipelines import PIPELINES
 from cpcore.triggers.comparison.pipelines import PipelineResult
 from cpcore.triggers.truth import purity_caveats
@@ -17,8 +17,11 @@ from dashboard.components.legend import shared_legend
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import figure, percent, promised
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.pipelines import words
-from dashboard.pages.pipelines.view import MAIN_CONTROLS, PipelinesView
+from dashboard.pages.pipelines.shared import (
+    MAIN_CONTROLS,
+    NO_LABELS,
+    pipelines_tab,
+)
 from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title, source_name
 from dashboard.plots import purity
 from dashboard.plots.chart import Span
@@ -38,31 +41,33 @@ _ACCOUNTS = Markup('<div class="pipelines">{}</div>')
 _ROW = Markup('<div class="row-title"><h2>{}</h2>{}</div>')
 
 
-class PurityView(PipelinesView):
-    """Shows the pipelines side by side, on the same axes, with the paper's Figs. 17 and 18.
+def purity_view(study: PipelineStudy, request: Request) -> Answer:
+    """Show the pipelines side by side, on the same axes, with the paper's Figs. 17 and 18.
 
     There is a row for each kind of plot. One pipeline alone has its three plots in one row.
     """
+    plots = _plots(study)
+    answer = Answer(
+        _sentence(study, source_name(study, request.data)),
+        warnings=_warnings(study),
+        plots=plots,
+        remarks=_remarks(study, plots),
+    )
+    accounts = [_account(study, name) for name in study.results]
+    if len(accounts) == 1:
+        return replace(answer, groups=[(accounts[0], list(plots))])
+    below = _ACCOUNTS.format(Markup().join(map(Markup("<div>{}</div>").format, accounts)))
+    return replace(answer, groups=_rows(plots, len(accounts)), below=below)
 
-    name = "pipelines"
-    question = "Is each one pure and covered?"
-    layout = "panels one-key"
-    controls = (*MAIN_CONTROLS, "observing_time", "signal_rate", "pipeline_page", "far_unit")
-    titled = True
 
-    def answer(self, study: PipelineStudy, request: Request) -> Answer:
-        plots = _plots(study)
-        answer = Answer(
-            _sentence(study, source_name(study, request.data)),
-            warnings=_warnings(study),
-            plots=plots,
-            remarks=_remarks(study, plots),
-        )
-        accounts = [_account(study, name) for name in study.results]
-        if len(accounts) == 1:
-            return replace(answer, groups=[(accounts[0], list(plots))])
-        below = _ACCOUNTS.format(Markup().join(map(Markup("<div>{}</div>").format, accounts)))
-        return replace(answer, groups=_rows(plots, len(accounts)), below=below)
+PURITY = pipelines_tab(
+    "pipelines",
+    "Purity and coverage",
+    purity_view,
+    (*MAIN_CONTROLS, "observing_time", "signal_rate", "pipeline_page", "far_unit"),
+    layout="panels one-key",
+    titled=True,
+)
 
 
 def _rows(plots: Mapping[str, Plot], pipelines: int) -> list[tuple[str, list[str]]]:
@@ -155,8 +160,8 @@ def _sentence(study: PipelineStudy, source: str) -> Markup:
             rows="your calibration" if study.data.tests_candidates else "half of the events",
             promise=promised(study.alpha),
         )
-    elif study.pairs:
-        claim += " The pipelines can still be compared, under “Where do they disagree?”."
+    elif ComparisonStudy(study).pairs:
+        claim += " The pipelines can still be compared, under “Where pipelines disagree”."
     triggers, events = (
         counted(len(study.candidates), "trigger"),
         counted(study.event_count, "event"),
@@ -224,7 +229,7 @@ def _why_no_purity(result: PipelineResult) -> str:
 def _why_no_coverage(study: PipelineStudy, result: PipelineResult) -> str:
     """Say why a pipeline has no test triggers; or return no text, if it has some."""
     if not result.labelled:
-        return words.NO_LABELS
+        return NO_LABELS
     if not result.usable:
         return f"This pipeline gives no {SCORE_NAMES[study.score_used]}. Choose another score."
     if not result.evaluation.sizes.any():

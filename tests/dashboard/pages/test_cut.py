@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from dashboard.pages.tune.cut import CutView
 
 from cpcore.wording import catalogue, times
 from dashboard.app import App
-from dashboard.pages.tune.cut import CutView
 from dashboard.state.settings import Settings, settings_named_in
 from tests.dashboard.visit import Visit, without_record
 from tests.shell import words_of
@@ -110,7 +110,7 @@ def test_a_link_s_pin_follows_that_link_s_settings():
         assert "0 arrive and 0 leave" in headline(visit)
     visit.go("combine=best").go("combine=meta")
     assert visit.settings.pinned_cut == "purity:0.9&combine=mean"
-    visit.app.workspace.page.reset(visit.app.workspace.view)
+    visit.app.page.reset(visit.app.workspace.view)
     assert visit.settings.pinned_cut == ""
 
 

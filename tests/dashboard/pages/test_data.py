@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from cpcore.studies import triggers
+from dashboard.state.roles import ROLES
 from dashboard.state.uploads import entry
-from dashboard.state.uploads.roles import ROLES
 from tests.dashboard.visit import Visit
 from tests.io.readers.files import hdf5
 
@@ -78,21 +78,23 @@ def test_a_file_in_trouble_is_named_beside_the_results(page):
 def test_a_unit_overrides_one_that_the_file_states(page):
     page.uploaded.receive("a.csv", b"far_hz\n86400\n")
     page.uploaded.edit("0:unit=per-day")
-    assert page.study.files[0].table["far_hz"].tolist() == [1]
+    assert page.study.files.given[0].table["far_hz"].tolist() == [1]
 
 
 def test_a_stated_unit_that_the_menu_lacks_is_shown_in_it(page):
     content = hdf5({"far": [2.0]}, lambda file: file["far"].attrs.update(unit="nHz"))
     page.uploaded.receive("a.h5", content)
     assert "nHz" in words(page)
-    assert page.study.files[0].table["far_hz"].tolist() == pytest.approx([2e-9], abs=0, rel=1e-14)
+    assert page.study.files.given[0].table["far_hz"].tolist() == pytest.approx(
+        [2e-9], abs=0, rel=1e-14
+    )
 
 
 def test_one_of_several_tables_is_chosen(page):
     page.uploaded.receive("t.h5", hdf5({"one/stat": [1.0, 2.0], "two/stat": [1.0, 2.0, 3.0]}))
     assert "holds several tables" in words(page)
     page.uploaded.edit("0:table=1")
-    assert len(page.study.files[0].table) == 3
+    assert len(page.study.files.given[0].table) == 3
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cpcore.studies.settings import apply_setting
+from cpcore.settings import apply_setting
 from tests.dashboard.states import workspace
 from tests.dashboard.visit import Visit
 

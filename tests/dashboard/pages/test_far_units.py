@@ -3,12 +3,12 @@
 import re
 
 import pytest
+from dashboard.pages.tune.page import TunePage
 
 from dashboard.pages.pipelines.page import PipelinesPage
-from dashboard.pages.tune.page import TunePage
 from tests.dashboard.visit import Visit
 
-VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.view_types]
+VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.tabs]
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +29,9 @@ def test_no_axis_or_table_is_left_in_years_or_hertz(visit, view):
 
 def test_an_event_is_found_by_part_of_its_name_and_its_card_has_the_unit(real_data):
     visit = Visit("view=disagree&data=gwtc3&far_unit=hz")
-    event = visit.app.workspace.page.find(visit.study, "GW200129")
+    event = visit.app.page.find(visit.study, "GW200129")
     assert visit.study.event_names[event] == "GW200129_065458"
-    visit.app.panel.select(clicked=(event,))
+    visit.app.page.select(clicked=(event,))
     fars = visit.study.candidates["far_hz"][visit.study.events == event]
     shown = re.findall(r"FAR (\S+) Hz", visit.words.replace("−", "-"))
     assert sorted(map(float, shown)) == pytest.approx(sorted(fars), rel=0.01, abs=0)

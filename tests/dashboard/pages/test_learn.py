@@ -2,10 +2,10 @@ import math
 import re
 
 import pytest
-
-from cpcore.studies.workings import WorkingsStudy
-from dashboard.cli import main
 from dashboard.pages.learn.facts import reading
+
+from cpcore.studies import DetectorStudy
+from dashboard.cli import main
 from dashboard.pages.learn.prose import prose
 from dashboard.state.teaching_texts import presets, steps
 from tests.dashboard.visit import Visit
@@ -22,7 +22,7 @@ def lesson():
 @pytest.mark.parametrize(("number", "expected"), list(enumerate(THEORY.split(), 1)))
 def test_each_answer_is_what_theory_says(lesson, number, expected):
     lesson.press("step", f"to={number}")
-    step, own = steps()[number - 1], lesson.app.workspace.page.settings
+    step, own = steps()[number - 1], lesson.app.page.settings
     assert lesson.controls == {"action" if c == "recalibrate" else c for c in step.controls}
     name, (before, after) = next(iter(step.change.items()))
     assert getattr(own, name) == before
@@ -38,7 +38,7 @@ def quiz(visit, kind):
 
 def test_a_prediction_is_marked_once_and_a_later_move_is_named(lesson):
     lesson.press("step", "to=4")
-    own = lesson.app.workspace.page.settings
+    own = lesson.app.page.settings
     lesson.press("guess", "rises")
     [marked] = quiz(lesson, "verdict")
     assert "You said that it rises, but no." in marked
@@ -59,12 +59,12 @@ def test_a_verdict_is_for_the_settings_at_the_guess_even_after_a_reload(lesson):
     def guess_at(alpha):
         lesson.press("step", "to=6")
         lesson.press("step", "next")
-        lesson.app.workspace.page.settings.alpha = alpha
+        lesson.app.page.settings.alpha = alpha
         lesson.press("guess", "rises")
         return quiz(lesson, "verdict")
 
     other, marked = guess_at(0.1), guess_at(0.5)
-    lesson.app.workspace.page.settings.alpha = 0.1
+    lesson.app.page.settings.alpha = 0.1
     assert quiz(lesson, "verdict") == marked != other
     back = Visit("view=lesson&step=7")
     back.app.workspace.resume(lesson.app.workspace.answers())
@@ -85,7 +85,7 @@ def test_the_curve_that_answers_a_question_waits_for_the_guess(lesson, number, t
 
 def test_the_piles_of_counts_are_histograms(lesson):
     lesson.press("step", "to=1")
-    plot, counts = lesson.answer.plots["lesson"], WorkingsStudy().histogram
+    plot, counts = lesson.answer.plots["lesson"], DetectorStudy().histogram
     drawn = zip(plot.chart.layers, plot.chart.columns(plot.tables), strict=True)
     noise, signal, _ = (columns for layer, columns in drawn if layer.look.width)
     for bars, label in ((noise, "noise"), (signal, "signal")):

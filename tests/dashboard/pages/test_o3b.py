@@ -3,13 +3,13 @@
 import shlex
 
 import pytest
+from dashboard.pages.tune.page import TunePage
 
 from dashboard.pages.pipelines.page import PipelinesPage
-from dashboard.pages.tune.page import TunePage
 from tests.dashboard.visit import Visit
 from tests.exact_csv import read_csv
 
-VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.view_types]
+VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.tabs]
 
 
 @pytest.fixture(scope="module")

@@ -131,7 +131,7 @@ def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
 def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_data, link):
     visit = Visit(link)
     catalogue = download(visit, "catalogue", "catalogue.csv")
-    name = visit.study.files[0].name if visit.study.files else "simulated.csv"
+    name = visit.study.files.given[0].name if visit.study.files.given else "simulated.csv"
     Path(name).write_text(download(visit, "catalogue", name), encoding="utf-8")
     result = run(command(visit))
     assert without_record(Path("catalogue.csv").read_text(encoding="utf-8")) == catalogue

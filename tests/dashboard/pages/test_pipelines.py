@@ -97,7 +97,7 @@ def test_weights_are_not_passed_off_as_rows(visit):
 
 def test_a_new_sample_of_a_file_is_a_new_split(visit):
     before = visit.use("stat,label\n" + "1,noise\n" * 40).go("view=pipelines").study.calibrates
-    visit.app.workspace.page.new_sample(visit.app.workspace.view)
+    visit.app.page.new_sample(visit.app.workspace.view)
     assert (visit.study.calibrates != before).any()
 
 
@@ -140,7 +140,7 @@ PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
 )
 def test_an_odd_table_is_explained_in_every_view(visit, view, content, explanation):
     assert explanation in visit.use(content).go(f"view={view}").words
-    visit.app.panel.select(clicked=(0,))
+    visit.app.page.select(clicked=(0,))
     assert ("Seen by" in visit.words) == (content.count("\n") > 1)
 
 
@@ -171,7 +171,7 @@ def test_a_long_table_is_thinned_but_for_its_loudest_and_not_in_a_selection(visi
 
 
 def test_a_card_and_a_selection_do_not_outlive_their_events(visit):
-    visit.go("view=disagree").app.panel.select(boxed=np.array([3, 4]), clicked=(3,))
+    visit.go("view=disagree").app.page.select(boxed=np.array([3, 4]), clicked=(3,))
     visit.settings.alpha = 0.2
     assert ("Seen by" in visit.words, "2 selected" in visit.words) == (True, True)
     visit.settings.challenge_seed = 1

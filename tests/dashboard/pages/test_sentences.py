@@ -66,7 +66,7 @@ TABLES = {
 
 
 def views_of(*titles):
-    return [view.name for page in PAGES if page.title in titles for view in page.view_types]
+    return [view.name for page in PAGES if page.title in titles for view in page.tabs]
 
 
 def texts(space):

@@ -10,7 +10,7 @@ import panel as pn
 import pytest
 
 from dashboard.pages import PAGES
-from dashboard.state.uploads.entry import MOST_FILES
+from dashboard.state.uploads import MOST_FILES
 from tests.dashboard.visit import Visit, shown, without_record
 from tests.io.readers.files import hdf5
 from tests.shell import words_of
@@ -32,7 +32,7 @@ RESULT_VIEWS = [
     view.name
     for page in PAGES
     if page.title in ("Search pipelines", "Tune", "Your data")
-    for view in page.view_types
+    for view in page.tabs
 ]
 
 
@@ -56,7 +56,7 @@ def roles(page):
 
 
 def menu(page, setting):
-    menus = shown(page.app.panel.side.layout, pn.widgets.Select)
+    menus = shown(page.app.page.side.layout, pn.widgets.Select)
     return next(menu for menu in menus if f"setting-{setting}" in menu.css_classes)
 
 
@@ -80,7 +80,7 @@ def test_every_view_names_what_was_refused_or_left_out():
         assert "Column far of odd.csv does not give its unit" in said, view
         assert "k (2).csv is left out" in said or "No result" in said, view
     page.settings.view = "pipelines"
-    note = page.app.workspace.record().source
+    note = page.record.source
     assert all(name in note for name in ("paper.pdf", "odd.csv is not", "k (2).csv is left out"))
 
 
@@ -153,7 +153,7 @@ def test_another_table_keeps_the_corrections_that_fit_and_names_the_others():
         page.uploaded.edit(f"0:{edit}")
     page.uploaded.edit("0:observing_time=3d")
     page.uploaded.edit("0:table=1")
-    (file,) = page.study.files
+    (file,) = page.study.files.given
     assert file.table[["pipeline", "far_hz"]].to_numpy().tolist() == [["mine", 1 / 86_400]]
     assert list(file.observing_times_s.values()) == [3 * 86_400]
     assert "no longer hold: the column “chi” as stat, the direction" in page.words
@@ -166,9 +166,9 @@ def test_a_role_keeps_the_times_that_it_has_no_use_for():
         page = dropped("background", content)
         for edit in ("role=background", "pipeline=mine", "live_time=100", "role=found"):
             page.uploaded.edit(f"0:{edit}")
-        assert page.study.files[0].live_time_s is None
+        assert page.study.files.given[0].live_time_s is None
         page.uploaded.edit("0:role=background")
-        assert page.study.files[0].live_time_s == 100
+        assert page.study.files.given[0].live_time_s == 100
         assert page.study.pipelines == ["mine"]
 
 
@@ -234,7 +234,7 @@ def test_a_file_comes_back_beside_a_newer_one_of_its_name_within_the_limits():
     page.uploaded.remove("0")
     page.uploaded.receive("a.csv", b"stat\n1\n")
     page.uploaded.undo_removal("0")
-    assert {f.name: len(f.table) for f in page.study.files} == {"a (2).csv": 3, "a.csv": 1}
+    assert {f.name: len(f.table) for f in page.study.files.given} == {"a (2).csv": 3, "a.csv": 1}
     for key in range(2, MOST_FILES + 5):
         page.uploaded.receive("b.csv", TRIGGERS)
         page.uploaded.remove(str(key))

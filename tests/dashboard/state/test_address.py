@@ -1,12 +1,12 @@
 import param
 import pytest
-
-from cpcore.studies.settings import as_text, settings_of
-from cpcore.studies.tuning.detector import DetectorTuning
-from dashboard.pages import PAGES
 from dashboard.pages.workspace import Workspace
+
+from cpcore.settings import as_text, settings_of
+from cpcore.studies import DetectorStudy
+from dashboard.pages import PAGES
 from dashboard.state.address import apply_link, parse_link, write_link
-from dashboard.state.settings import settings_used_by
+from dashboard.state.settings import link_names
 from tests.dashboard.visit import Visit
 
 # Links leave out most settings at their defaults, so a changed default would change old links.
@@ -35,9 +35,9 @@ def test_the_parameters_and_their_defaults(settings):
     assert apply_link(settings, written) == []
 
 
-@pytest.mark.parametrize("study", [DetectorTuning, *(page.study_type for page in PAGES)])
+@pytest.mark.parametrize("study", [DetectorStudy, *(page.study_type for page in PAGES)])
 def test_every_setting_of_every_study_is_in_the_url(study):
-    assert set(study.param) - set(settings_used_by(study)) <= {"name", "triggers", "files"}
+    assert set(study.param) - set(link_names(study)) <= {"name", "triggers", "files"}
 
 
 def test_every_page_follows_the_one_set_of_settings():

@@ -5,14 +5,13 @@ from scipy import stats
 
 from cpcore.io.inputs import input_from_frame
 from cpcore.studies import PipelineStudy
-from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.calibration.groups import Grouping
 from cpcore.triggers.inputs import CALIBRATION
 from tests.classifier import GLITCHES, digit_tables, glitches
 
 
 def test_sets_equal_brute_force_within_each_class_and_bin():
-    study = TuneStudy(injection_rate=30, only=2, alpha=0.2, bins="7, 9")
+    study = PipelineStudy(injection_rate=30, only=2, alpha=0.2, bins="7, 9")
     study.split_by = study.split_columns.index("snr") + 1
     split = PipelineStudy(injection_rate=30)
     rows = split.candidates.assign(calibrates=split.calibrates, event=split.events)
@@ -36,13 +35,13 @@ def test_sets_equal_brute_force_within_each_class_and_bin():
 
 
 def test_each_class_is_covered_on_average():
-    runs = pd.concat(TuneStudy(seed=seed).class_summary for seed in range(30))
+    runs = pd.concat(PipelineStudy(seed=seed).class_summary for seed in range(30))
     for _, coverage in runs.groupby("class")["coverage"]:
         assert abs(coverage.mean() - 0.9) < 3 * stats.sem(coverage) + 1 / 200
 
 
 def of_classifier(table, **settings):
-    return TuneStudy(files=[input_from_frame(CALIBRATION, "t", table)], **settings)
+    return PipelineStudy(files=[input_from_frame(CALIBRATION, "t", table)], **settings)
 
 
 def test_a_classifier_s_test_half_is_ranked_among_the_other_half_of_its_pipeline():
@@ -92,7 +91,7 @@ def test_a_search_with_one_more_kind_of_source_has_five_classes():
         p_MassGap=table["p_nsbh"] / 2,
         p_nsbh=table["p_nsbh"] / 2,
     )
-    summary = TuneStudy(triggers=table).class_summary
+    summary = PipelineStudy(triggers=table).class_summary
     assert summary["class"].tolist() == ["BNS", "NSBH", "BBH", "MassGap", "Terrestrial"]
     assert (summary["calibration"] > 0).all()
 
@@ -100,12 +99,12 @@ def test_a_search_with_one_more_kind_of_source_has_five_classes():
 def test_other_p_columns_leave_a_search_s_four_classes_as_they_were():
     table = PipelineStudy().table
     more = table.assign(p_terrestrial=(1 - table["p_astro"]).round(1), p_noise=0.01, p_draw=0.7)
-    ours, plain = (TuneStudy(triggers=own).class_summary for own in (more, table))
+    ours, plain = (PipelineStudy(triggers=own).class_summary for own in (more, table))
     assert ours.equals(plain)
 
 
 def test_a_rare_class_is_named():
-    study = TuneStudy(injection_rate=5, alpha=0.05)
+    study = PipelineStudy(injection_rate=5, alpha=0.05)
     rare = study.class_summary.query("calibration < 19")["class"].tolist()
     assert 0 < len(rare) < 4
     assert [sentence.split("“")[1].split("”")[0] for sentence in study.class_warnings] == rare

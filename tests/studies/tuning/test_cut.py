@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import cpcore
 from cpcore.io.datasets import DATASETS
-from cpcore.studies.tuning.cut import VALUE_NAMES, CutStudy
+from cpcore.settings import CUT_VALUES
+from cpcore.studies.pipelines import PipelineStudy
 from cpcore.triggers.far import DAY_S, YEAR_S
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import trigger_table
@@ -18,7 +19,7 @@ from cpcore.wording.outcome import how_sure, interval_notes
 
 
 def cut(study, kind, value):
-    study.param.update(cut_on=kind, **{VALUE_NAMES[kind]: value})
+    study.param.update(cut_on=kind, **{CUT_VALUES[kind]: value})
     return study.report
 
 
@@ -39,14 +40,14 @@ def gwtc3(real_data):
     ],
 )
 def test_the_reference_counts_of_gwtc_3(gwtc3, kind, value, count):
-    report = cut(CutStudy(files=gwtc3), kind, value)
+    report = cut(PipelineStudy(files=gwtc3), kind, value)
     assert (report.outcome.count, len(report.outcome.rows)) == (count, count)
     assert report.across["far"].count == count
     assert report.across["p_astro"].count >= count
 
 
 def test_from_two_a_year_to_p_astro_on_gwtc_3(gwtc3):
-    report = cut(CutStudy(files=gwtc3, pinned_cut="far:2"), "p_astro", 0.5)
+    report = cut(PipelineStudy(files=gwtc3, pinned_cut="far:2"), "p_astro", 0.5)
     rows = report.every.triggers.groupby(report.every.of).agg({"far_hz": "min", "p_astro": "max"})
     arrive, leave = (rows[own] for own in report.changes)
     assert (len(arrive), len(leave)) == (7, 6)
@@ -80,7 +81,7 @@ def test_ties_gaps_and_several_pipelines(rows, asked):
         "p_astro": lambda row, at: row[3] > at,
         "stat": lambda row, at: row[4] >= at,
     }
-    report = cut(CutStudy(files=[file]), *asked)
+    report = cut(PipelineStudy(files=[file]), *asked)
     for kind, outcome in report.across.items():
         if math.isfinite(outcome.cut.value):
             seconds = {row[1] for row in rows if passes[kind](row, outcome.cut.value)}
@@ -90,7 +91,7 @@ def test_ties_gaps_and_several_pipelines(rows, asked):
 
 @pytest.mark.parametrize("only", [0, 2])
 def test_purity_and_efficiency_count_the_missed_injections(only):
-    study = CutStudy(only=only, injection_rate=40)
+    study = PipelineStudy(only=only, injection_rate=40)
     table, made = study.table, study.sources[0].injected
     table = table.iloc[study.data.events.positions].assign(event=study.data.events.of)
     if only:
@@ -114,9 +115,9 @@ def test_purity_and_efficiency_count_the_missed_injections(only):
 @pytest.mark.parametrize("combine", ["best", "mean", "meta"])
 @pytest.mark.parametrize("method", ["bh", "storey", "certain", "rate"])
 def test_a_cut_by_purity_keeps_what_the_catalogue_does(method, combine):
-    known, new = (CutStudy(seed=seed, injection_rate=60).sources[0].table for seed in (0, 1))
+    known, new = (PipelineStudy(seed=seed, injection_rate=60).sources[0].table for seed in (0, 1))
     files = [Input("calibration", "k.csv", known), Input("candidates", "c.csv", new)]
-    study = CutStudy(files=files, method=method, combine=combine)
+    study = PipelineStudy(files=files, method=method, combine=combine)
     report = cut(study, "purity", 0.8)
     picked = cpcore.catalogue(new, known, purity=0.8, method=method, combine=combine)
     assert len(picked) > 50
@@ -129,14 +130,14 @@ def test_a_cut_by_purity_keeps_what_the_catalogue_does(method, combine):
 def test_the_noise_of_a_background_counts_the_candidate_as_a_row():
     slides = listed("background", stat=np.arange(100.0))
     slides.table.attrs["live_time_s"] = 50 * DAY_S
-    study = CutStudy(files=[listed(stat=[200.0, 95.5, 3]), slides], observing_time="5d")
+    study = PipelineStudy(files=[listed(stat=[200.0, 95.5, 3]), slides], observing_time="5d")
     report = cut(study, "stat", 90)
     assert (report.outcome.count, report.outcome.noise) == (2, pytest.approx((10 + 1) / 10))
     assert "where noise would give 1.1" in study.verdict.result
 
 
 def test_a_bare_list_of_fars_is_cut_and_told_what_would_give_more():
-    study = CutStudy(files=[listed(far_hz=np.array([0.1, 1, 5, 50]) / YEAR_S)])
+    study = PipelineStudy(files=[listed(far_hz=np.array([0.1, 1, 5, 50]) / YEAR_S)])
     assert study.verdict.result == "FAR < 2 per year keeps 2 of 4 triggers."
     assert "Give the observing time" in study.verdict.basis
     assert "without a GPS time" in interval_notes(study.report)[0]
@@ -185,7 +186,7 @@ def held(runs, burst, background, with_times=True):
             files[1].table.attrs["live_time_s"] = 3 * DAYS * DAY_S
         else:
             files = [listed(**columns, far_hz=expected_counts(stat, burst)[0] / DAYS / DAY_S)]
-        study = CutStudy(files=files, observing_time=f"{DAYS}d", method=background or "auto")
+        study = PipelineStudy(files=files, observing_time=f"{DAYS}d", method=background or "auto")
         fixed = cut(study, "stat", 2).count_interval
         report = cut(study, "purity", 0.8)
         ends = np.array(report.threshold_interval)

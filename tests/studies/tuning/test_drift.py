@@ -8,8 +8,7 @@ from cpcore.conformal.drift import drift_p_values
 from cpcore.detector.drift import reweighted_p_values
 from cpcore.detector.simulation import Minutes
 from cpcore.evaluation.timeline import FALSE_ALARM_RATE, periods_of
-from cpcore.studies.tuning import TuneStudy
-from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.triggers.table import trigger_table
 
 
@@ -38,7 +37,7 @@ def coverage(timelines, which, label):
 
 @cache
 def drifted(drift):
-    return [DetectorTuning(seed=seed, drift=drift).timeline for seed in range(40)]
+    return [DetectorStudy(seed=seed, drift=drift).timeline for seed in range(40)]
 
 
 @pytest.mark.parametrize("label", [0, 1])
@@ -73,18 +72,18 @@ def test_the_weights_are_ratios_of_poisson_probabilities():
 
 
 def test_recency_mends_most_of_the_challenge_s_drift():
-    timelines = [TuneStudy(seed=seed).timeline for seed in range(10)]
+    timelines = [PipelineStudy(seed=seed).timeline for seed in range(10)]
     plain, repaired = (coverage(timelines, which, 0)[0] for which in ("plain", "repaired"))
     assert plain < 0.87
     assert 0.9 - repaired < (0.9 - plain) / 2
     assert all(timeline.alarm for timeline in timelines)
-    assert TuneStudy(noise_drift=0).timeline.alarm is None
+    assert PipelineStudy(noise_drift=0).timeline.alarm is None
 
 
 def test_a_period_is_calibrated_on_the_past_alone_by_age():
     rng = np.random.default_rng(0)
     table = trigger_table({"gps": np.arange(30.0), "stat": rng.random(30), "label": "noise"})
-    timeline = TuneStudy(triggers=table[::-1], half_life=5 / 29).timeline
+    timeline = PipelineStudy(triggers=table[::-1], half_life=5 / 29).timeline
     stat, weights = table["stat"].to_numpy(), 0.5 ** ((28 - np.arange(28)) / 5)
     expected = [(1 + weights[stat[:28] >= x].sum()) / (1 + weights.sum()) for x in stat[28:]]
     assert timeline.repaired[-2:, 0] == pytest.approx(expected)

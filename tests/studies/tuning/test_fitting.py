@@ -8,8 +8,9 @@ from scipy import special
 from cpcore import calibrate
 from cpcore.conformal.objectives import Trial, measure
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
-from cpcore.studies.tuning import TuneStudy, detector
-from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.studies import DetectorStudy
+from cpcore.studies.pipelines import PipelineStudy
+from cpcore.studies.tuning import detector
 from cpcore.triggers.event_list import EventList
 from cpcore.triggers.table import trigger_table
 
@@ -21,7 +22,7 @@ def scrambled(study, *roles):
     for column in ("far_hz", "p_astro", "stat", "snr", "label"):
         table.loc[rows, column] = rng.permutation(table.loc[rows, column].to_numpy())
     table.loc[rows, ["far_hz", "stat"]] *= 1.7
-    return TuneStudy(triggers=table, combine="meta")
+    return PipelineStudy(triggers=table, combine="meta")
 
 
 def fits(study):
@@ -29,14 +30,14 @@ def fits(study):
 
 
 def test_nothing_fitted_has_seen_a_calibration_or_test_row():
-    study = TuneStudy(combine="meta")
+    study = PipelineStudy(combine="meta")
     assert fits(scrambled(study, CALIBRATE, TEST)) == fits(study)
     for other, own in zip(fits(scrambled(study, FIT)), fits(study), strict=True):
         assert other != own
 
 
 def test_the_rows_that_fitted_neither_calibrate_nor_test():
-    study = TuneStudy(combine="meta")
+    study = PipelineStudy(combine="meta")
     assert study.thresholds.calibration.sizes.sum() == (study.roles == CALIBRATE).sum()
     assert sorted(study.thresholds.members) == np.flatnonzero(study.roles == TEST).tolist()
     # A single column has no fit, so its test results must not move with the fit's rows.
@@ -56,7 +57,7 @@ def test_the_detector_s_rates_are_tuned_on_minutes_of_their_own(monkeypatch):
             return uniforms
 
         monkeypatch.setattr(detector, "draw_uniforms", altered)
-        study = DetectorTuning(objective="singles")
+        study = DetectorStudy(objective="singles")
         return study.rate_grid, study.contest.ranked.loc["poisson", "singles"]
 
     (grid, tested), later, first = (
@@ -67,7 +68,7 @@ def test_the_detector_s_rates_are_tuned_on_minutes_of_their_own(monkeypatch):
 
 
 def test_the_meta_pipeline_beats_each_pipeline_and_the_best_far():
-    runs = [TuneStudy(seed=seed, purity=0.95).rival_summary for seed in range(20)]
+    runs = [PipelineStudy(seed=seed, purity=0.95).rival_summary for seed in range(20)]
     means = pd.concat(runs).groupby(level=0).mean()
     for found in (means["at_equal"], means["signals"]):
         assert found["meta"] >= 1.1 * found.drop(["meta", "best"]).max()
@@ -82,7 +83,7 @@ def test_the_model_s_plain_numbers_recover_a_known_law():
     label = np.where(rng.random(count) < special.expit(truth), "signal", "noise")
     pipeline, event = np.nonzero(seen)
     columns = {"pipeline": pipeline, "gps": event, "stat": stat[seen], "label": label[event]}
-    study = TuneStudy(triggers=trigger_table(columns), combine="meta")
+    study = PipelineStudy(triggers=trigger_table(columns), combine="meta")
     model = study.thresholds.model
     found = [model.intercept, model.terms["0"].slope, model.terms["1"].seen, model.terms["1"].slope]
     assert found == pytest.approx([-3, 0.5, 1, 0.8], abs=0.15)
@@ -117,14 +118,14 @@ def test_a_blend_finds_what_no_column_shows(objective):
     real, shared = rng.random(8000) < 0.5, rng.normal(0, 3, 8000)
     columns = {"stat": rng.normal(2 * real) + shared, "snr": -shared}
     table = trigger_table({**columns, "label": np.where(real, "signal", "noise")})
-    ranked = TuneStudy(triggers=table, objective=objective).contest.ranked
+    ranked = PipelineStudy(triggers=table, objective=objective).contest.ranked
     assert ranked.index.tolist() == ["blend", "stat", "snr"]
     # Their sum has a separation of 2, which finds 76% of signals at a false-positive rate of 10%.
     assert ranked.loc["blend", "signals"] == pytest.approx(0.76, abs=0.05)
 
 
 def test_the_detector_s_scores_rank_as_theory_says():
-    ranked = DetectorTuning(objective="singles", lambda_r=np.log(2)).contest.ranked["singles"]
+    ranked = DetectorStudy(objective="singles", lambda_r=np.log(2)).contest.ranked["singles"]
     assert ranked[["likelihood_ratio", "poisson"]].tolist() == pytest.approx([0.81, 0.59], abs=0.03)
     assert ranked["tuned"] > ranked["poisson"] + 0.1
     assert ranked.index[-1] == "broken"

@@ -11,7 +11,6 @@ import cpcore
 from cpcore.conformal.certainty import CertainCuts
 from cpcore.conformal.splits import TEST
 from cpcore.studies import PipelineStudy
-from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.lists import event_lists
 from cpcore.triggers.catalogue.meta import Fitted, fit_meta
 from cpcore.triggers.catalogue.thresholds import rank_events
@@ -118,7 +117,7 @@ def test_the_certain_cut_is_pure_in_the_population_95_times_in_100(share):
 
 
 def test_the_rules_equal_a_plain_count_of_the_test_events():
-    study = TuneStudy(injection_rate=20, purity=0.8, far_cut_per_yr=30)
+    study = PipelineStudy(injection_rate=20, purity=0.8, far_cut_per_yr=30)
     split = PipelineStudy(injection_rate=20)
     tests = split.candidates.assign(event=split.events)[~split.calibrates]
     events = tests.groupby("event").agg({"p_astro": "max", "far_hz": "min", "label": "max"})
@@ -151,7 +150,7 @@ def test_the_rules_equal_a_plain_count_of_the_test_events():
 
 
 def test_empty_catalogues_are_counted_apart():
-    study = TuneStudy(injection_rate=3)
+    study = PipelineStudy(injection_rate=3)
     own = study.rule_outcomes.query("rule == 'asked'")
     full = own[own["size"] > 0]
     summary = study.rule_summary.loc["asked"]
@@ -167,6 +166,6 @@ def test_a_cut_at_a_real_purity_does_not_part_ties():
     stat = [3] * 40 + [2] * 40 + [2] * 40 + [1] * 40
     labels = ["signal"] * 80 + ["noise"] * 80
     table = {"pipeline": ["A", "B"] * 80, "gps": range(160), "stat": stat, "label": labels}
-    study = TuneStudy(triggers=trigger_table(table), purity=0.99)
+    study = PipelineStudy(triggers=trigger_table(table), purity=0.99)
     loudest = ((study.table["stat"] == 3) & (study.roles[study.listed.of] == TEST)).sum()
     assert study.rival_summary.loc["best", "at_equal"] == loudest

@@ -7,7 +7,6 @@ from scipy import stats
 import cpcore
 from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
-from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.table import trigger_table
 
 DAY_S = 86_400
@@ -34,7 +33,7 @@ def days_of(table, rows):
 def test_a_day_has_one_role_and_every_analysis_uses_the_same_halves():
     table = run_of(0).sort_values("gps", ignore_index=True)
     settings = {"triggers": table, "split": "blocks", "split_seed": 3}
-    tune, calibrates = TuneStudy(**settings), PipelineStudy(**settings).calibrates
+    tune, calibrates = PipelineStudy(**settings), PipelineStudy(**settings).calibrates
     of = tune.listed.of
     assert [len(days_of(table, tune.roles[of] == role)) for role in range(3)] == [10, 10, 20]
     assert calibrates.tolist() == (tune.roles[of] < 2).tolist()
@@ -46,7 +45,7 @@ def test_a_day_has_one_role_and_every_analysis_uses_the_same_halves():
 
 
 def test_a_fit_takes_whole_days_and_the_rest_stand_for_the_time_that_they_span():
-    study = TuneStudy(split="blocks", combine="meta", method="rate")
+    study = PipelineStudy(split="blocks", combine="meta", method="rate")
     table, days = study.thresholds, study.listed.gps // DAY_S
     fitting = ~table.listed & ~table.calibrating
     parts = [set(days[part]) for part in (fitting, table.calibrating, table.listed)]
@@ -58,10 +57,12 @@ def test_a_fit_takes_whole_days_and_the_rest_stand_for_the_time_that_they_span()
 
 
 def test_real_triggers_with_times_are_split_by_blocks_unless_asked(real_data):
-    assert {TuneStudy(triggers=own.load()).split_used for own in DATASETS.values()} == {"blocks"}
-    assert TuneStudy(triggers=DATASETS["o3b"].load(), split="random").split_used == "random"
-    assert TuneStudy(triggers=run_of(0).assign(gps=np.nan)).split_used == "random"
-    assert TuneStudy().split_used == "random"
+    assert {PipelineStudy(triggers=own.load()).split_used for own in DATASETS.values()} == {
+        "blocks"
+    }
+    assert PipelineStudy(triggers=DATASETS["o3b"].load(), split="random").split_used == "random"
+    assert PipelineStudy(triggers=run_of(0).assign(gps=np.nan)).split_used == "random"
+    assert PipelineStudy().split_used == "random"
 
 
 def test_the_commands_and_python_split_by_blocks_and_say_so(run):
@@ -89,7 +90,7 @@ def test_events_without_a_time_are_dealt_out_singly_and_counted(run):
 
 @pytest.mark.slow
 def test_by_whole_days_the_o3b_searches_keep_their_promise(real_data):
-    study = TuneStudy(triggers=DATASETS["o3b"].load(), purity=0.5)
+    study = PipelineStudy(triggers=DATASETS["o3b"].load(), purity=0.5)
     for study.only in range(1, 5):
         found = study.rule_outcomes.query("rule == 'asked'")
         false = 1 - found["purity"].fillna(1)

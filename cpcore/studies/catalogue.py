@@ -1,0 +1,248 @@
+"""A catalogue of a wanted purity; and any cut, with its equivalents, intervals and pin."""
+
+from itertools import islice
+
+import pandas as pd
+
+from cpcore.quoting import refuse
+from cpcore.settings import AUTO, CUT_VALUES, LIST_SETTINGS, apply_setting, read_pin
+from cpcore.studies.study import Substudy, stage
+from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers.calibration.score_choice import (
+    check_labelled,
+    choose_score,
+    refuse_classes_alone,
+    score_faults,
+)
+from cpcore.triggers.catalogue import verdicts
+from cpcore.triggers.catalogue.curves import Curves
+from cpcore.triggers.catalogue.cut import PURITY, Cut, Outcome, event_rows
+from cpcore.triggers.catalogue.lists import EventLists, event_lists
+from cpcore.triggers.catalogue.mean import mean_fault
+from cpcore.triggers.catalogue.meta import Fitted, meta_fault
+from cpcore.triggers.catalogue.methods import BEST, CERTAIN, MEAN, META
+from cpcore.triggers.catalogue.report import CutReport
+from cpcore.triggers.catalogue.spread import PuritySpread, Resamples
+from cpcore.triggers.catalogue.thresholds import Thresholds, fit_for, rank_events
+from cpcore.triggers.event_list import EventList
+from cpcore.triggers.finding import Finding
+from cpcore.triggers.scores import available_scores
+from cpcore.triggers.table import has_noise, has_values
+from cpcore.triggers.truth import Truth
+from cpcore.wording.outcome import Verdict, verdict
+from cpcore.wording.sentences import sentences
+
+_MOST_PIPELINE_CURVES = 6
+_DATA_SETTINGS = ("triggers", "files", "seed", "injection_rate", "fault_size")
+
+
+class CatalogueStudy(Substudy[TriggerStudy]):
+    """Picks the events for a purity. A lone labelled table is split by `split_seed`."""
+
+    @stage
+    def combine_fault(self) -> str:
+        """A sentence on why `combine` cannot be followed; empty if it can."""
+        study = self.study
+        if study.combine == BEST or study.pipeline:
+            return ""
+        return meta_fault(study.data) if study.combine == META else mean_fault(study.data)
+
+    @stage
+    def combine_used(self) -> str:
+        """How an event gets its score: `combine` if there are pipelines to combine, else "best"."""
+        return BEST if self.study.pipeline or self.combine_fault else self.study.combine
+
+    @stage
+    def saved_fit(self) -> Fitted | None:
+        """The saved meta-pipeline, unless another score is asked for."""
+        saved = self.study.inputs.saved
+        fitted = saved.fitted if saved and self.combine_used == META else None
+        return fitted if fitted and self.study.score in (AUTO, fitted.model.score) else None
+
+    @stage
+    def score_asked(self) -> str:
+        """The saved meta-pipeline's score, or else the setting `score`."""
+        return self.saved_fit.model.score if self.saved_fit else self.study.score
+
+    @stage
+    def lists(self) -> EventLists:
+        """The events that a purity picks from. Without noise rows, only their FARs rank them."""
+        study, data = self.study, self.study.data
+        by_rows = has_noise(data.reference.table) or data.exposure.noise_times_s
+        if data.has_calibration and not by_rows and not data.exposure.observing_times_s:
+            check_labelled(data)
+        by_fars = not by_rows and (has_values(data.table["far_hz"]) or not len(data.table))
+        score = "far" if by_fars else choose_score(data, self.score_asked)
+        return event_lists(data, score, study.method, study.pipeline, for_purity=True)
+
+    @stage
+    def fitted(self) -> Fitted | None:
+        """The meta-pipeline in use. A trial fits anew, as a saved one has seen its test rows."""
+        if self.combine_used != META:
+            return None
+        saved, lists = self.saved_fit, self.lists
+        if saved and not lists.trial and saved.model.score == lists.score:
+            return saved
+        return fit_for(lists, self.study.split_seed)
+
+    @stage
+    def thresholds(self) -> Thresholds:
+        """The table that a purity picks a row of, which does not depend on `purity`."""
+        seed = self.study.split_seed if self.lists.trial else 0
+        return rank_events(self.lists, seed, self.fitted, mean=self.combine_used == MEAN)
+
+    @stage
+    def outcome(self) -> Outcome:
+        """What `purity` picks. It is refused where a condition of the promise is seen to fail."""
+        outcome = Outcome.of(self.thresholds, Cut(PURITY, self.study.purity))
+        refuse(sentences(verdicts.refusals(outcome)))
+        return outcome
+
+    @stage
+    def size_curve(self) -> pd.DataFrame:
+        """The catalogue's size against the purity wanted."""
+        return self.thresholds.curve(signals_per_day=self.study.rate_used)
+
+    @stage
+    def unused_settings(self) -> list[Finding]:
+        """The settings that play no part in the catalogue."""
+        found = [Finding("split_unused")] if self.study.grouping else []
+        followed = self.study.score in (AUTO, self.lists.score)
+        return found if followed else [*found, Finding("score_unused")]
+
+    @stage
+    def faults(self) -> list[str]:
+        """The settings that `outcome` cannot follow. A command refuses them; a page warns."""
+        faults = sentences(score_faults(self.study.data, self.score_asked))
+        return [*faults, self.combine_fault] if self.combine_fault else faults
+
+
+class CutStudy(Substudy[TriggerStudy]):
+    """Makes the cut that `cut_on` names, on the candidates or else on the labelled events."""
+
+    @property
+    def catalogue(self) -> CatalogueStudy:
+        """The study of the cut, where that is on a purity."""
+        return CatalogueStudy(self.study)
+
+    @stage
+    def tables(self) -> dict[str, Thresholds]:
+        """The table of thresholds on each score that the events have, the default first."""
+        data, pipeline, method = self.study.data, self.study.pipeline, self.study.method
+        events = data.events.of_pipelines([pipeline]) if pipeline else data.events
+        if not (scores := available_scores(events.triggers)):
+            refuse_classes_alone(data.reference.table if data.has_calibration else data.table)
+            raise ValueError("There is no trigger with a FAR, a p_astro or a statistic to cut on.")
+        lists = {s: event_lists(data, s, method, pipeline, for_purity=False) for s in scores}
+        return {score: rank_events(own) for score, own in lists.items()}
+
+    @stage
+    def kind(self) -> str:
+        """The kind of cut in use: `cut_on`, or the first score if the events lack that one."""
+        asked = self.study.cut_on
+        return asked if asked == PURITY or asked in self.tables else next(iter(self.tables))
+
+    @stage
+    def table(self) -> Thresholds:
+        """The table of thresholds that the cut picks a row of."""
+        return self.catalogue.thresholds if self.kind == PURITY else self.tables[self.kind]
+
+    @stage
+    def outcome(self) -> Outcome:
+        """What the cut keeps. A purity that the data cannot promise is refused."""
+        if self.kind == PURITY:
+            return self.catalogue.outcome
+        return Outcome.of(self.table, Cut(self.kind, getattr(self.study, CUT_VALUES[self.kind])))
+
+    @stage
+    def event_table(self) -> pd.DataFrame:
+        """A row for each event that the cut could keep, by its number, the loudest first."""
+        return event_rows(self.table, self.table.listed)
+
+    @stage
+    def verdict(self) -> Verdict:
+        """What is said of the `outcome`."""
+        if self.kind == PURITY:
+            unused = self.catalogue.unused_settings
+        else:
+            unused = [] if self.catalogue.combine_used == BEST else [Finding("combine_unused")]
+        return verdict(self.outcome, self.study.rate_used, unused, self._table_notes)
+
+    @stage
+    def _table_notes(self) -> list[str]:
+        return sentences(verdicts.notes(self.table))
+
+    @stage
+    def faults(self) -> list[str]:
+        """The settings that the cut cannot follow. A command refuses them; a page warns."""
+        if self.kind == PURITY:
+            return self.catalogue.faults
+        asked = self.study.cut_on
+        return sentences(
+            [] if asked in (AUTO, self.kind) else [Finding("no_such_scale", kind=asked)]
+        )
+
+    @stage
+    def curves(self) -> dict[str, Curves]:
+        """The counts and the noise against each score, with the cut's own table in its place."""
+        tables = self.tables | {self.table.score: self.table}
+        return {score: Curves(table) for score, table in tables.items()}
+
+    @stage
+    def truth_by_pipeline(self) -> dict[str | None, Truth]:
+        """What labels tell of cuts on the cut's score: by pipeline and, under None, for all."""
+        data, score = self.study.data.labelled_alone, self.table.lists.score
+        names = list(islice(data.events.rows, _MOST_PIPELINE_CURVES))
+        lists: dict[str | None, EventList] = {n: data.weighted_events([n]) for n in names}
+        if len(names) > 1:
+            lists[None] = data.weighted_events()
+        return {
+            name: Truth(data, events, events.best(score), self.study.rate_used)
+            for name, events in lists.items()
+            if score in available_scores(events.triggers)
+        }
+
+    @stage
+    def resamples(self) -> Resamples:
+        """Other runs that the cut's events might have come from. `split_seed` draws them."""
+        return Resamples(self.table.events, self.study.split_seed)
+
+    @stage
+    def purity_spread(self) -> PuritySpread | None:
+        """The cut by purity in each of the `resamples`; None for the high-certainty bound."""
+        table, runs = self.catalogue.thresholds, self.resamples
+        if table.lists.method == CERTAIN or not table.noise:
+            return None
+        apart = table.lists.known is not table.events
+        noise_runs = Resamples(table.lists.known, self.study.split_seed + 1) if apart else runs
+        return PuritySpread(table, runs, noise_runs)
+
+    @stage
+    def _pin(self) -> Outcome | list[str]:
+        """What the pinned cut keeps, with the settings that it holds; or why there is none."""
+        study = self.study
+        if not study.pinned_cut:
+            return []
+        cut, held = read_pin(study.pinned_cut)
+        following = (name for name in (*_DATA_SETTINGS, *LIST_SETTINGS) if name not in held)
+        pinned = TriggerStudy(cut_on=cut.kind, **{n: getattr(study, n) for n in following}, **held)
+        pinned.shared = study.shared
+        try:
+            apply_setting(pinned, CUT_VALUES[cut.kind], cut.value, "The pin's value")
+            refuse(CutStudy(pinned).faults if cut.kind != PURITY else ())
+            return CutStudy(pinned).outcome
+        except ValueError as error:
+            return [f"The pinned cut cannot be made. {error}"]
+
+    @stage
+    def pin_faults(self) -> list[str]:
+        """Why the pinned cut is not shown; empty if it is, or if there is none."""
+        return self._pin if isinstance(self._pin, list) else []
+
+    @stage
+    def report(self) -> CutReport:
+        """The `outcome` beside the other scores' cuts and the pinned one, with its intervals."""
+        outcome, pinned = self.outcome, None if isinstance(self._pin, list) else self._pin
+        spread = self.purity_spread if self.kind == PURITY else None
+        events = self.study.data.events
+        return CutReport(outcome, self.tables, events, self.resamples, spread, pinned)

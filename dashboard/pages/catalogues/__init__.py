@@ -1,0 +1,1 @@
+"""Cuts and catalogues, and the studies behind them: rules, combinations, scores and drift."""

@@ -1,0 +1,270 @@
+"""Take hold of a threshold, or ask for a purity, and see what it keeps."""
+
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from cpcore.io.latex import latex_chunks
+from cpcore.io.writers import table_chunks
+from cpcore.quoting import counted
+from cpcore.records import cut_caption, cut_command, cut_record
+from cpcore.settings import CUT_VALUES
+from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CutStudy
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
+from cpcore.triggers.far import RATE_UNITS
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.truth import Truth
+from cpcore.wording.catalogue import NAMES
+from cpcore.wording.outcome import interval_notes
+from dashboard.components.markup import paragraphs
+from dashboard.components.side_bar import ControlState
+from dashboard.components.slider import Reach
+from dashboard.components.table import Rows
+from dashboard.pages.answer import Answer, Offer, Request
+from dashboard.pages.catalogues import cut_text
+from dashboard.pages.catalogues.shared import (
+    LIST_CONTROLS,
+    catalogues_tab,
+    list_name,
+)
+from dashboard.pages.trigger_words import (
+    command_block,
+    files_left_out,
+    not_followed,
+    pipeline_title,
+    source_name,
+)
+from dashboard.pages.triggers import automatic
+from dashboard.plots import purity_asked, theme
+from dashboard.plots.cut import count_plot, trade_plot
+from dashboard.plots.pipelines import pipeline_looks, short
+from dashboard.plots.plot import Plot, from_zero
+from dashboard.state.address import query_string
+from dashboard.state.session import Session
+from dashboard.state.settings import DEFAULTS, UPLOAD, link_names
+
+_FIRST = (
+    *("id", "gps", "kept", "pipeline", "meta_score", "mean_score", "far_hz", "p_astro", "stat"),
+    *("q_value", "expected_noise", "fap", "sigma", "p_noise", "label", "seen_by"),
+)
+# A real run's catalogue fits on one page.
+_PAGE_ROWS = 40
+_FILE_KINDS = {"csv": "CSV", "parquet": "Parquet", "tex": "LaTeX"}
+_LOUDEST = replace(theme.ALL, width=2.4)
+_Q_VALUE = "A q-value is the least share of noise that you must allow for an event to be picked"
+
+
+def cut_view(study: PipelineStudy, request: Request) -> Answer:
+    """Show a cut at a threshold or a purity, the cuts that keep as many, and its events."""
+    cut = CutStudy(study)
+    outcome, said, unit = cut.outcome, cut.verdict, request.settings["far_unit"]
+    events, report = cut.event_table, cut.report
+    # Why a catalogue is empty, or that a cut keeps all, is part of the answer.
+    urgent = not outcome.count or cut.kind != PURITY
+    by = ", by Benjamini-Hochberg" if study.method == "certain" else ""
+    return Answer(
+        cut_text.sentence(cut, list_name(study, request), unit),
+        warnings=[
+            *(*not_followed(cut.faults), *cut.pin_faults, *said.warnings),
+            *([said.outlook] if urgent and said.outlook else []),
+        ],
+        above=cut_text.buttons(cut, can_pin=True),
+        plots=_purity_plots(cut) if cut.kind == PURITY else _fixed_plots(cut),
+        below=cut_text.changes(report)
+        + cut_text.basis(said, "" if urgent else said.outlook)
+        + cut_text.read_across(cut, unit)
+        + cut_text.by_pipeline(outcome, unit),
+        downloads=_downloads(cut, request),
+        rows=Rows(
+            events.assign(kept=outcome.kept[events.index]),
+            _FIRST,
+            page_size=_PAGE_ROWS,
+            titles={"best_far_hz": "best FAR", "best_far_hz_by": "best FAR by"},
+            only="kept",
+        ),
+        remarks=[f"{_Q_VALUE}{by}."] if "q_value" in events else [],
+        notes=paragraphs([*said.notes, *interval_notes(report)])
+        + command_block(cut_command(cut, "catalogue.csv"), study),
+        controls=_controls(cut),
+    )
+
+
+def _ways_on(study: PipelineStudy) -> str:
+    with suppress(ValueError):
+        return cut_text.buttons(CutStudy(study), can_pin=False)
+    return ""
+
+
+def _pointed(plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
+    score = plot.removeprefix("cut_")
+    if score == "far":
+        value = min(max(float(f"{1 / x:.2g}"), 1e-9), 1e9)
+    elif score == "p_astro":
+        value = min(max(round(x, 2), 0), 1)
+    else:
+        low, high = request.held_spans[plot]["x"]
+        value = round(x, 3 - math.floor(math.log10(high - low)))
+    return {CUT_VALUES[score]: value, "cut_on": score}
+
+
+_TAB = catalogues_tab(
+    "cut",
+    "Choosing a cut",
+    cut_view,
+    ("cut_on", *CUT_VALUES.values(), *LIST_CONTROLS),
+    layout="tiles deep",
+    activity="Ranking the events",
+    ways_on=_ways_on,
+    pointed=_pointed,
+)
+
+
+def _answer(request: Request) -> Answer:
+    """Show the controls of the cut's own kind alone, also beside a refusal."""
+    answer = _TAB.view(request)
+    with suppress(ValueError):
+        if state := answer.controls:
+            study = request.study(PipelineStudy)
+            kind = CutStudy(study).kind
+            unused = {name for other, name in CUT_VALUES.items() if other != kind}
+            if kind != PURITY:
+                unused |= {"combine", "trigger_score"}
+                unused |= {"method"} if study.method == "auto" else set()
+            return replace(answer, controls=replace(state, unused=state.unused | unused))
+    return answer
+
+
+CUT = replace(_TAB, view=_answer)
+
+
+def _controls(cut: CutStudy) -> ControlState:
+    """Fit the cut's slider to the events, and say what the automatic choices are."""
+    kind, lists, reaches = cut.kind, cut.table.lists, {}
+    if kind in ("far", "stat"):
+        resting = cut.outcome.cut.value if kind == "stat" and cut.study.stat_cut is None else None
+        reaches[CUT_VALUES[kind]] = Reach(*cut.curves[kind].span, resting)
+    chosen = automatic(cut_on=kind, trigger_score=lists.score, method=lists.method)
+    return ControlState(reaches=reaches, hints=chosen)
+
+
+def choose_cut(session: Session, text: str) -> None:
+    """Move to a cut such as "far:2"."""
+    kind, _, value = text.partition(":")
+    if kind in KINDS:
+        session.open_link({"cut_on": kind, CUT_VALUES[kind]: value})
+
+
+def pin_cut(session: Session, offered: str) -> None:
+    """Pin the cut of the present settings, which the page may not show yet.
+
+    `offered` has the kinds of cut that the data allow, the default first. With none, it unpins.
+    """
+    settings, kinds = session.settings, offered.split()
+    kind = settings.cut_on if settings.cut_on in kinds else next(iter(kinds), "")
+    cut = Cut(kind, getattr(settings, CUT_VALUES[kind])) if kind in KINDS else ""
+    settings.pinned_cut = str(cut)
+
+
+def _count_plot(cut: CutStudy, score: str) -> dict[str, Plot]:
+    return {f"cut_{score}": count_plot(cut.report, cut.curves[score])}
+
+
+def _purity_plots(cut: CutStudy) -> dict[str, Plot]:
+    """The ranking score's counts; and the size and any known purity, against the purity asked."""
+    table, curve = cut.outcome.table, cut.catalogue.size_curve
+    tables = {"curve": curve, "now": table.curve(np.array([cut.study.purity]), cut.study.rate_used)}
+    known = table.sample is not None
+    plots = _count_plot(cut, table.score)
+    plots["size"] = Plot(purity_asked.size_chart(known), tables, {"y": from_zero(curve["size"])})
+    if known or "sky" in curve:
+        chart = purity_asked.real_chart(known, "sky" in curve)
+        empty = "" if curve["size"].any() else "No purity from 50% up picks anything."
+        caption = f"The real rate is {_real_rate(cut)}." if "sky" in curve else ""
+        plots["real"] = Plot(chart, tables, caption=caption, empty=empty)
+    return plots
+
+
+def _fixed_plots(cut: CutStudy) -> dict[str, Plot]:
+    """The first score's counts, the trade, and the counts of the cut's score or else the next."""
+    first, *others = cut.tables
+    plots = _count_plot(cut, first)
+    if truth := cut.table.truth(cut.study.rate_used):
+        plots["trade"] = _trade(cut, truth)
+    for score in [cut.kind] if cut.kind in others else others[:1]:
+        plots |= _count_plot(cut, score)
+    return plots
+
+
+def _trade(cut: CutStudy, truth: Truth) -> Plot:
+    """Each list's purity in the sample and, for the cut's own list, at the real rate too."""
+    rivals, report, sky = cut.truth_by_pipeline, cut.report, bool(truth.signals_per_day)
+    names = [name for name in rivals if name is not None]
+    curves = {
+        short(name if len(names) > 1 else pipeline_title(name)): (
+            replace(look, width=1.3),
+            rivals[name].curve,
+        )
+        for name, look in pipeline_looks(names).items()
+    }
+    if None in rivals:
+        curves["all, by the loudest"] = _LOUDEST, rivals[None].curve
+    if sky:
+        curves[f"at {_real_rate(cut)}"] = theme.SKY, truth.curve.assign(purity=truth.curve["sky"])
+    marks = {}
+    for name, outcome in (("cut", report.outcome), ("pinned", report.pinned)):
+        if outcome:
+            now = outcome.measures(cut.study.rate_used)
+            purities = [now["purity"], now["sky"]][: 1 + sky]
+            marks[name] = pd.DataFrame({"efficiency": now["efficiency"], "purity": purities})
+    of = "all injections" if truth.counts_missed else "listed signals"
+    purity = "Purity" if sky else "Purity of this sample"
+    plot = trade_plot(curves, marks, f"Efficiency (of {of})", purity)
+    limit = " Above all noise, the real rate's purity is a lower limit." if sky else ""
+    return replace(plot, caption=f"Cuts on {NAMES[cut.kind]}.{limit}")
+
+
+def _real_rate(cut: CutStudy) -> str:
+    return f"{counted(cut.study.rate_used or 0, 'signal', spec='g')} a day"
+
+
+def _downloads(cut: CutStudy, request: Request) -> dict[str, Offer]:
+    """Offer the events that the cut keeps, and a built-in table, which the command needs."""
+    catalogues = {
+        f"catalogue.{kind}": Offer(f"Catalogue, {words}", partial(_file, cut, request, kind))
+        for kind, words in _FILE_KINDS.items()
+        if cut.outcome.count
+    }
+    return catalogues | {
+        file.name: Offer("All triggers, CSV", partial(table_chunks, file.table, "csv"))
+        for file in cut.study.inputs.in_use
+        if isinstance(file, Input) and file.built_in
+    }
+
+
+def _file(cut: CutStudy, request: Request, kind: str) -> Iterable[bytes]:
+    settings, data = request.settings, request.data
+    changed = {
+        name: settings[name]
+        for name in (*link_names(PipelineStudy).values(), "far_unit")
+        if settings[name] != DEFAULTS[name]
+    }
+    source = (
+        f"{source_name(cut.study, data)}. {data.dataset.credit if data.dataset else ''}".strip()
+    )
+    record = [
+        *cut_record(cut, f"catalogue.{kind}"),
+        f"Triggers: {source}",
+        *(files_left_out(data.uploads, cut.study) if data.key == UPLOAD else ()),
+        f"Link: ?{query_string({'view': 'cut', 'data': data.key, **changed})}",
+    ]
+    if kind != "tex":
+        return table_chunks(cut.outcome.rows, kind, record)
+    unit = settings["far_unit"]
+    caption = f"{cut_caption(cut, unit)} {source}"
+    return latex_chunks(cut.outcome.rows, caption, record, RATE_UNITS[unit])

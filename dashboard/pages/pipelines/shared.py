@@ -1,0 +1,120 @@
+"""What the views of the pipelines page share: their controls, warnings and notes."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
+from cpcore.triggers.events import matching_notes
+from cpcore.triggers.far import RATE_UNITS
+from cpcore.triggers.halves import split_notes
+from cpcore.triggers.inputs import Input
+from cpcore.wording.sentences import sentences
+from dashboard.components.side_bar import ControlState
+from dashboard.pages.answer import Answer, Request, Selection, Tab
+from dashboard.pages.pipelines.event_card import event_card
+from dashboard.pages.trigger_words import not_followed
+from dashboard.pages.triggers import (
+    SIMULATION_CONTROLS,
+    TriggerView,
+    answer_on_triggers,
+    automatic,
+    numbered,
+)
+
+MAIN_CONTROLS = ("alpha", "trigger_score", *SIMULATION_CONTROLS, "weight_kind")
+CONTROLS = (*MAIN_CONTROLS, "pipeline_page", "far_unit")
+# Two menus side by side, which are one control.
+PAIR = ("pair_first", "pair_second")
+NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."
+_MORE_CONTROLS = ("window_s", "split_seed", "why", "band", "challenge_seed", "buttons")
+
+
+def pipelines_tab(
+    name: str, title: str, view: TriggerView, controls: tuple[str, ...] = CONTROLS, **more: Any
+) -> Tab:
+    """Make a tab of the pipelines page."""
+    return Tab(
+        name,
+        title,
+        partial(_answer, view),
+        PipelineStudy,
+        (*controls, "data"),
+        _MORE_CONTROLS,
+        activity="Working on the triggers",
+        **more,
+    )
+
+
+def _answer(view: TriggerView, request: Request) -> Answer:
+    answer = answer_on_triggers(partial(_with_notes, view), request)
+    if not (state := answer.controls):
+        return answer
+    study, names, pages = request.study(PipelineStudy), [], 1
+    # If the files do not go together, the answer says so in place of its plots.
+    with suppress(ValueError):
+        names, pages = study.names, len(study.pages)
+    unused = {"pipeline_page"} if pages < 2 else set()
+    # Here, time serves only the purity at a real rate.
+    if "signal_rate" in state.unused and not study.observing_time:
+        unused.add("observing_time")
+    options = dict.fromkeys(PAIR, numbered(names))
+    return replace(answer, controls=replace(state, unused=state.unused | unused, options=options))
+
+
+def _with_notes(view: TriggerView, study: PipelineStudy, request: Request) -> Answer:
+    # Another table or window numbers its events afresh.
+    selection = request.selection
+    if selection.among is not study.events:
+        selection = Selection(among=study.events)
+    answer, notes = view(study, replace(request, selection=selection)), _left_out(study)
+    unit, clicked = RATE_UNITS[request.settings["far_unit"]], selection.clicked
+    return replace(
+        answer,
+        warnings=[*_warnings(study), *answer.warnings],
+        remarks=[*answer.remarks, *notes],
+        card=event_card(study, clicked[-1], unit) if clicked else "",
+        selection=selection,
+        controls=ControlState(hints=automatic(trigger_score=study.score_used)),
+        source=" ".join(notes),
+    )
+
+
+def _warnings(study: PipelineStudy) -> list[str]:
+    """Say where the page could not do what was asked."""
+    found = not_followed([study.score_fault])
+    if len(study.pages) > 1:
+        found.append(
+            f"This is page {study.page_used:,} of {len(study.pages):,} of the table's pipelines."
+        )
+    return found + study.doubts
+
+
+def _left_out(study: PipelineStudy) -> list[str]:
+    """Say what the table holds that the plots do not, or cannot match into events."""
+    found = sentences(matching_notes(study.candidates) + study.shown.left_out_notes())
+    if study.data.candidates is not None and study.data.has_calibration:
+        found.append(
+            "These are your candidates, each ranked against all of its pipeline's calibration."
+            if study.data.tests_candidates
+            else "These are your labelled triggers. For the candidates, see “Catalogues”."
+        )
+    if study.shown.candidates is None and study.shown.has_calibration:
+        found += sentences(split_notes(study.shown))
+    files = [file for file in study.inputs.in_use if isinstance(file, Input)]
+    for file in files:
+        found += [f"{file.name}: {note}" if len(files) > 1 else note for note in file.notes]
+    return [*found, *sentences(study.shown.notes)]
+
+
+def why_no_pairs(study: PipelineStudy) -> str:
+    """Say why no pair of pipelines shares an event; or return no text, if some pair does."""
+    compared = ComparisonStudy(study)
+    if len(study.names) < 2:
+        return "This table has one pipeline, and a comparison needs two."
+    if not compared.pairs:
+        return "Choose two different pipelines, under “Compare” and “with”."
+    if not compared.shared_event_count:
+        return f"No two of these pipelines have triggers within {study.window_s:g} s of each other."
+    return ""

@@ -1,1 +1,0 @@
-"""Thresholds that keep their promise: purity, combined pipelines, scores, classes and drift."""

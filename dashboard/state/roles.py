@@ -1,0 +1,145 @@
+"""The role that a file is guessed to have, until the visitor picks one.
+
+A guess looks at the name, the headers and the labels, so that the file is interpreted only once,
+in its final role.
+"""
+
+from collections.abc import Sequence
+
+from cpcore.io.readers.assignment import assign
+from cpcore.io.readers.cells import label_meaning
+from cpcore.io.readers.classifier import add_up_to_one, names_classes
+from cpcore.io.readers.corrections import NO_LABEL
+from cpcore.io.readers.interpretation import time_header
+from cpcore.triggers.class_names import class_columns
+from cpcore.triggers.inputs import (
+    BACKGROUND,
+    CALIBRATION,
+    CANDIDATES,
+    FOUND,
+    INJECTIONS,
+    KNOWN_EVENTS,
+    LABELLED_ROLES,
+)
+from cpcore.triggers.scores import SCORE_COLUMNS
+from cpcore.triggers.table import SOURCE_CLASSES
+from dashboard.state.upload import Upload, in_role, label_values
+
+ROLES = {
+    CANDIDATES: "Candidates to score",
+    CALIBRATION: "Triggers to calibrate on",
+    BACKGROUND: "Background: all noise",
+    FOUND: "Found injections: all signals",
+    INJECTIONS: "Times of injections",
+    KNOWN_EVENTS: "Times of known real events",
+}
+
+
+def with_new(uploads: Sequence[Upload], new: Upload, notices: list[str]) -> list[Upload]:
+    """Return the uploads and a `new` one, in its likeliest role.
+
+    Another file's guess changes in two cases, and `notices` then says so.
+    """
+    uploads = list(uploads)
+    # It calibrated only because there was nothing else to split in halves.
+    if len(uploads) == 1 and (lone := uploads[0]).guessed and _named_as_candidates(lone):
+        uploads = [_moved(lone, _likely_role(lone, [new]), f"{new.name} has joined it", notices)]
+    if new.guessed:
+        new = in_role(new, _likely_role(new, uploads), notices)
+    to_label = [u for u in uploads if u.guessed and u.role == CANDIDATES and _may_be_labelled(u)]
+    if new.role == INJECTIONS and to_label and all(u.role != CALIBRATION for u in uploads):
+        largest = max(to_label, key=lambda upload: len(upload.source.content))
+        reason = f"the injections in {new.name} need triggers to label"
+        uploads[uploads.index(largest)] = _moved(largest, CALIBRATION, reason, notices)
+    return [*uploads, new]
+
+
+def guessed_again(
+    before: Upload, corrected: Upload, uploads: Sequence[Upload], notices: list[str]
+) -> Upload:
+    """Return a `corrected` upload in the role that it now seems to have among the `uploads`.
+
+    One that was in use as labelled triggers `before` stays so, as does one of which the correction
+    shows nothing new.
+    """
+    if not corrected.guessed or (before.file and before.role in LABELLED_ROLES):
+        return corrected
+    if before.sheet and _role_by_itself(before) == _role_by_itself(corrected):
+        return corrected
+    role = _likely_role(corrected, [upload for upload in uploads if upload is not before])
+    if not before.sheet:
+        return in_role(corrected, role, notices)
+    return _moved(corrected, role, "your correction suggests", notices)
+
+
+def _moved(upload: Upload, role: str, reason: str, notices: list[str]) -> Upload:
+    if role != upload.role:
+        old, new = (ROLES[name].partition(":")[0].lower() for name in (upload.role, role))
+        notices.append(f"{upload.name} was taken as {old}, and is now taken as {new}, as {reason}.")
+    return in_role(upload, role, notices)
+
+
+def _likely_role(upload: Upload, uploads: Sequence[Upload]) -> str:
+    """Guess the role of an upload that comes to these other `uploads`."""
+    role, taken = _role_by_itself(upload), {other.role for other in uploads}
+    if role != CANDIDATES:
+        return role
+    # A list of injections needs triggers to label.
+    if INJECTIONS in taken and CALIBRATION not in taken and _may_be_labelled(upload):
+        return CALIBRATION
+    # Labelled triggers with nothing to rank them against can still be split in halves.
+    return CALIBRATION if not uploads and _can_calibrate(upload) else role
+
+
+def _may_be_labelled(upload: Upload) -> bool:
+    return bool(upload.sheet) and not _named_as_candidates(upload)
+
+
+def _role_by_itself(upload: Upload) -> str:
+    if not upload.sheet:
+        return upload.role
+    assignment, name = assign(upload.sheet, upload.corrections), upload.name.lower()
+    headers = assignment.headers
+    if "source_class" in headers and not _named_as_candidates(upload):
+        named = set(names_classes(upload.sheet, headers["source_class"]).str.upper())
+        # A search's found injections have their kinds of source too, and calibrate nothing alone.
+        if named - set(() if assignment.of_classifier else SOURCE_CLASSES):
+            return CALIBRATION
+    # A list of injections may have columns such as p_draw.
+    if assignment.of_classifier and "label" not in headers and add_up_to_one(upload.sheet):
+        return CANDIDATES
+    if not headers.keys() & set(SCORE_COLUMNS) and "label" not in headers:
+        # Triggers whose score has an unknown name look the same, until the user corrects them.
+        if time_header(upload.sheet, assignment) and not _named_as_candidates(upload):
+            return KNOWN_EVENTS if "known" in name else INJECTIONS
+        return CANDIDATES
+    if _named_as_candidates(upload):
+        return CANDIDATES
+    # In that role, a file of several tables shows its background, which has labels.
+    if upload.role == BACKGROUND and len(upload.tables) > 1:
+        return BACKGROUND
+    if _label_meanings(upload) - {NO_LABEL}:
+        return CALIBRATION
+    return next((role for role in (BACKGROUND, FOUND) if role in name), CANDIDATES)
+
+
+def _named_as_candidates(upload: Upload) -> bool:
+    return "cand" in upload.name.lower()
+
+
+def _label_meanings(upload: Upload) -> set[str | None]:
+    """Return what the file's labels mean, with None for any that is not understood."""
+    sheet, said = upload.sheet, upload.corrections
+    if not (sheet and (header := assign(sheet, said).headers.get("label"))):
+        return set()
+    return {label_meaning(value, said.labels) for value in label_values(sheet, header)}
+
+
+def _can_calibrate(upload: Upload) -> bool:
+    """Return whether a file has noise labels or, in place of any labels, true classes."""
+    if not upload.sheet:
+        return False
+    assignment, meanings = assign(upload.sheet, upload.corrections), _label_meanings(upload)
+    if "source_class" in assignment.headers and not meanings - {NO_LABEL}:
+        return len(class_columns(upload.sheet.headers)) > 1
+    return "noise" in meanings

@@ -1,1 +1,0 @@
-"""The files that a visitor brings: what is understood of each, and its corrections."""
