@@ -91,7 +91,7 @@ def _command_line(command: str, files: Sequence[File], flags: Sequence[str], out
             candidates.append(path)
         else:
             in_roles += [f"--{role}", path]
-        corrections = _correction_flags(file.corrections) if isinstance(file, Input) else []
+        corrections = correction_flags(file.corrections) if isinstance(file, Input) else []
         uses.append((role, path, corrections))
     scoped, output = _scoped_corrections(uses), _free_output(output, list(paths.values()))
     return shell_line(["cpcore", command, *candidates, *in_roles, *flags, *scoped, "-o", output])
@@ -116,10 +116,10 @@ def _time_flags(study: TriggerStudy) -> list[str]:
             if seconds := file.recorded_times_s.get(WHOLE_TABLE, [None])[0]:
                 said["observing_time_s"] = {EVERY_PIPELINE: seconds} | study.whole_run_s
             said["injected"] = file.injected
-    return _correction_flags(said)
+    return correction_flags(said)
 
 
-def _correction_flags(corrections: Mapping[str, Any]) -> list[str]:
+def correction_flags(corrections: Mapping[str, Any]) -> list[str]:
     """Return the command-line arguments that apply an input's recorded `corrections`."""
     flags = []
     for field, (flag, _, _) in CORRECTION_FLAGS.items():

@@ -230,7 +230,8 @@ class CommonSettings(param.Parameterized):
     band: str = choice(
         "Band around coverage",
         {"beta-binomial": "Beta-binomial (exact)", "binomial": "Binomial (too narrow)"},
-        "The 95% band that is drawn around coverage. The paper's is the binomial one.",
+        "The 95% band that is drawn around coverage. The paper uses the binomial one, which is too "
+        "narrow.",
     )
     objective: str = choice(
         "Aim for",
@@ -239,7 +240,8 @@ class CommonSettings(param.Parameterized):
             "singles": "Most sets with one label",
             "doubles": "Fewest sets with both labels",
         },
-        "What scores are compared by.",
+        "What makes one score better than another: more signals found, more sets with a single "
+        "label, or fewer sets with both labels.",
     )
 
 
@@ -249,7 +251,7 @@ class TriggerSettings(CommonSettings):
     # The simulated challenge
     seed: int = seed_setting(
         "Seed",
-        "Picks the simulated challenge.",
+        "The random seed of the simulated challenge.",
         unit="picks the simulated sample",
         url="challenge_seed",
         flag="--seed",
@@ -259,7 +261,7 @@ class TriggerSettings(CommonSettings):
         "Injection rate",
         INJECTIONS_PER_DAY,
         (0, 1000),
-        "Simulated signals per day.",
+        "The number of signals that the simulation injects per day.",
         slider=(0, 400, 5),
         unit="signals per day",
         flag="--injection-rate",
@@ -269,7 +271,7 @@ class TriggerSettings(CommonSettings):
         "Errors of the pipelines",
         1.0,
         (0, 2),
-        "How wrong the simulated pipelines are; 0 is not at all.",
+        "The size of the simulated pipelines' errors: 0 for none, and 1 for the default errors.",
         slider=(0, 2, 0.05),
         unit="0: no errors; 1: the default errors",
         flag="--fault-size",
@@ -279,7 +281,8 @@ class TriggerSettings(CommonSettings):
         "Drift of the noise",
         1.5,
         (0, 5),
-        "How much the simulated noise's spread grows over the run.",
+        "How much the simulated noise widens over the run: 0 is steady, and 1 is twice as wide by "
+        "the end.",
         slider=(0, 3, 0.1),
         unit="0: steady; 1: twice as wide by the end",
     )
@@ -288,15 +291,16 @@ class TriggerSettings(CommonSettings):
     score: str = choice(
         "Rank by",
         {AUTO: "Automatic", **_SCORES},
-        "What ranks the triggers. By default, the saved score or else the first that most rows "
-        "have.",
+        "The column that ranks the triggers. By default, it is a saved calibration's, or else the "
+        "first of far, p_astro and stat that most rows have.",
         flag="--score",
         url="trigger_score",
     )
     weight_kind: str = choice(
         "The weights are",
         {"unknown": "Choose…", "count": "Counts of triggers", "relative": "Relative weights"},
-        "What the labelled triggers' weights are, if they have any.",
+        "What the labelled triggers' weights mean, if they have any: how many triggers a row "
+        "counts for, or only how much it matters relative to the other rows.",
         flag="--weight-kind",
     )
     observing_time: str = text(
@@ -321,7 +325,7 @@ class TriggerSettings(CommonSettings):
         "Matching window",
         WINDOW_S,
         (0, 10),
-        "Triggers closer than this many seconds are one event.",
+        "Triggers closer than this many seconds are one event, even within one pipeline.",
         unit="seconds between triggers",
         flag="--window",
         metavar="S",
@@ -330,13 +334,14 @@ class TriggerSettings(CommonSettings):
     split: str = choice(
         "Split into halves",
         {AUTO: "Automatic", "random": "At random", "blocks": "By blocks of time"},
-        "How labelled events are halved. Blocks of time keep a burst of noise on one side, and are "
-        "the default for real triggers with times.",
+        "How labelled events are split into a calibration half and a test half. Blocks of time "
+        "keep a burst of noise in one half. They are the default for real triggers with GPS times; "
+        "other triggers are split at random.",
         flag="--split",
     )
     split_seed: int = seed_setting(
         "Split seed",
-        "Picks the two halves.",
+        "The random seed of the split into halves.",
         unit="picks the calibration half",
         flag="--split-seed",
         metavar="N",
@@ -345,8 +350,8 @@ class TriggerSettings(CommonSettings):
         "Real signal rate",
         None,
         (1e-9, 1e9),
-        "The real rate of the injected population per day, detected or not. Purities are then "
-        "given at that rate too.",
+        "How many signals like the injected ones really occur per day, detected or not. Purities "
+        "are then given at that rate too. For the page's simulated catalogues, the default is 1.",
         unit="per day, detected or not",
         empty="none",
         flag="--signal-rate",
@@ -357,7 +362,7 @@ class TriggerSettings(CommonSettings):
     split_by: int = _place(
         "Calibrate separately by",
         "No column",
-        "A column, for each of whose values there is a separate calibration.",
+        "Calibrate separately for each value of this column.",
         last=10_000,
         resets=("bins",),
         flag="--split-by",
@@ -367,7 +372,7 @@ class TriggerSettings(CommonSettings):
         "Bin edges",
         _check_edges,
         "empty, or rising numbers such as “5, 20”",
-        "Edges that cut that column into bins, each with a separate calibration.",
+        "Cut the column that splits the calibration into bins at these edges, such as 5,20.",
         unit="for numbers, such as 5, 20",
         flag="--bins",
         metavar="EDGES",
@@ -376,7 +381,7 @@ class TriggerSettings(CommonSettings):
         "Half-life of a weight",
         0.05,
         (0.001, 10),
-        "How fast old rows lose weight under drift, as a share of the whole run.",
+        "Under drift, the age at which a row's weight has halved, as a share of the whole run.",
         slider=(0.01, 0.5, 0.01),
         unit="share of the whole run",
     )
@@ -385,7 +390,7 @@ class TriggerSettings(CommonSettings):
     cut_on: str = choice(
         "Cut on",
         {AUTO: "Automatic", **_SCORES, "purity": "Purity"},
-        "The kind of cut. By default, the first score that the triggers have.",
+        "What the cut is on. By default, the first of far, p_astro and stat that the triggers have.",
     )
     far_cut_per_yr: float = number(
         "FAR below",
@@ -408,7 +413,7 @@ class TriggerSettings(CommonSettings):
         "Statistic at least",
         None,
         (-1e300, 1e300),
-        "A cut on the statistic keeps the events from this value up; by default, the loudest 30.",
+        "A cut on the statistic keeps the events from this value up; by default, the top 30.",
         slider=(0, 20, 0.1),
         unit="in the pipeline's units",
         empty="top 30",
@@ -432,24 +437,25 @@ class TriggerSettings(CommonSettings):
             "certain": "95% certainty",
             "rate": "Rate rule",
         },
-        "How a catalogue is picked: by Benjamini-Hochberg, by Storey's rule, to be that pure with "
-        "95% certainty, or by the rate rule. The default is the rate rule where times are known, "
-        "and else Benjamini-Hochberg.",
+        "The rule that picks a catalogue: bh is Benjamini-Hochberg, storey is Storey's, certain "
+        "reaches the purity with 95% certainty, and rate uses the rate of noise. The default is "
+        "rate where times are known, and else bh. It also decides how a fixed cut's noise is "
+        "counted.",
         flag="--method",
     )
     combine: str = choice(
         "Event score",
         {"best": "Loudest trigger", "meta": "Meta-pipeline", "mean": "Mean over pipelines"},
-        "An event's score: its loudest trigger's; a meta-pipeline's, fitted on half of the "
-        "labelled events; or the mean over pipelines of the log FAR or log rank, which needs only "
-        "noise.",
+        "How pipelines are combined into an event's score: best takes the loudest trigger; meta "
+        "fits a meta-pipeline on half of the labelled events; and mean averages the log FAR or log "
+        "rank over pipelines, which needs only noise.",
         flag="--combine",
         saved=True,
     )
     only: int = _place(
         "Pipelines",
         "All together",
-        "One pipeline, whose triggers are listed in place of the events of all.",
+        "List this pipeline's triggers, in place of the events of all pipelines.",
         flag="--only",
         metavar="PIPELINE",
     )
@@ -457,7 +463,8 @@ class TriggerSettings(CommonSettings):
         "Pinned cut",
         read_pin,
         "empty, or a cut such as “far:2” or “p_astro:0.5”",
-        "A cut to compare with, and after an & any settings that it holds.",
+        "A cut to compare with. Settings that it holds follow it, as in "
+        "`purity:0.9%26combine%3Dbest`.",
     )
 
     # Comparing pipelines
@@ -465,13 +472,13 @@ class TriggerSettings(CommonSettings):
         "Page of pipelines",
         1,
         (1, _LAST_PLACE),
-        f"Which {PIPELINES_PER_PAGE} pipelines to show, in order of name.",
+        f"Which page of pipelines to show. A page has {PIPELINES_PER_PAGE}, in order of name.",
         whole=True,
         unit=f"{PIPELINES_PER_PAGE} to a page",
         url="pipeline_page",
     )
-    pair_first: int = _place("Compare", "each", "One of two pipelines to compare.")
-    pair_second: int = _place("with", "each", "The pipeline to compare it with.")
+    pair_first: int = _place("Compare", "each", "The first of two pipelines to compare.")
+    pair_second: int = _place("with", "each", "The second of two pipelines to compare.")
 
 
 # The flags that correct how a file is read, by the field of `Corrections` that each sets: the

@@ -7,6 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.pages import TABS
+from dashboard.state.settings import DEFAULTS
+from tests import parameter_table
+
 DOCS = Path(__file__).parents[1] / "docs"
 
 
@@ -57,11 +61,17 @@ def test_the_recipes_for_a_score_a_format_and_a_view_work(tmp_path):
         (tmp_path / module).write_text(text, encoding="utf-8")
     after = re.findall(r"In `(.*?)`, add `(.*?)` after `(.*?)`", page)
     above = re.findall(rf"In `([^`]*)`, add this above `([^`]*)`:{code}", page, re.DOTALL)
-    edits = [(file, old, f"{old}\n{line}") for file, line, old in after]
-    edits += [(file, old, f"\n{lines}{old}") for file, old, lines in above]
-    for file, old, new in edits:
+
+    def edit(file, old, new):
         text = (tmp_path / file).read_text(encoding="utf-8")
-        (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
+        found = re.search(old, text, re.MULTILINE)
+        assert found, (file, old)
+        (tmp_path / file).write_text(text.replace(found[0], new(found[0])), encoding="utf-8")
+
+    for file, line, old in after:
+        edit(file, re.escape(old), f"{{}}\n{line}".format)
+    for file, old, lines in above:
+        edit(file, f"^ *{re.escape(old)}", lines.__add__)
     subprocess.run([sys.executable, "-c", _USE_THEM], cwd=tmp_path, check=True)
 
 
@@ -75,3 +85,9 @@ def test_every_link_between_the_docs_has_its_file_and_heading():
                 headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
                 assert anchor in anchors, (page.name, file, anchor)
+
+
+def test_the_table_of_url_parameters_is_up_to_date_and_has_every_setting_and_view():
+    text = parameter_table.PAGE.read_text(encoding="utf-8")
+    assert text == parameter_table.up_to_date(text), "Run python -m tests.parameter_table."
+    assert set(re.findall(r"(?m)^\| `(\w+)` \|", text)) == {*DEFAULTS, *TABS}

@@ -90,6 +90,7 @@ class DetectorStudy(Study, CommonSettings):
         The seed of the simulation.
     cross_count, runs, drift, objective
         Settings of the dashboard's further views, as in its links.
+
     Attributes
     ----------
     minutes : DataFrame
@@ -153,17 +154,17 @@ class DetectorStudy(Study, CommonSettings):
         default="poisson",
         objects=list(SCORES),
         label="Score: how badly a label fits",
-        doc="The non-conformity score.",
+        doc="The non-conformity score, which measures how badly a count fits a label.",
         metadata={"options": {name: score.title for name, score in SCORES.items()}},
     )
     seed: int = seed_setting(
-        "Seed", "Picks the simulated minutes.", unit="picks the simulated sample"
+        "Seed", "The random seed of the simulated minutes.", unit="picks the simulated sample"
     )
     lambda_r: float = number(
         "Ray rate",
         0.2,
         (0, 10),
-        "Rays per minute.",
+        "The mean number of cosmic rays in a minute.",
         slider=(0, 2, 0.01),
         unit="rays per minute",
         symbol="λ_r",
@@ -190,17 +191,22 @@ class DetectorStudy(Study, CommonSettings):
         "Calibration size",
         5000,
         (1, 100_000),
-        "Minutes to calibrate on.",
+        "The number of simulated minutes to calibrate on.",
         whole=True,
         unit="minutes",
     )
     n_test: int = number(
-        "Test size", 1000, (1, 10_000), "Minutes to test on.", whole=True, unit="minutes"
+        "Test size",
+        1000,
+        (1, 10_000),
+        "The number of simulated minutes to test on.",
+        whole=True,
+        unit="minutes",
     )
     mondrian: bool = choice(
         "Calibration",
         {True: "Mondrian: each label separately", False: "Standard: both labels together"},
-        "Whether each label is calibrated separately.",
+        "Whether each label is calibrated separately, so that coverage holds for both.",
     )
     random_ties: bool = choice(
         "Tied scores",
@@ -219,7 +225,7 @@ class DetectorStudy(Study, CommonSettings):
         "Count at the cross",
         None,
         (0, 2000),
-        "The count that the maps mark; by default, a ray's mean count.",
+        "The count that the cross on the maps marks; by default, a ray's mean count.",
         whole=True,
         unit="per minute; if empty, a ray's mean",
         empty="mean",
@@ -228,7 +234,7 @@ class DetectorStudy(Study, CommonSettings):
         "Repeats of the experiment",
         MOST_RUNS,
         (1, MOST_RUNS),
-        "How many fresh calibrations “How it works” shows.",
+        "How many times the experiment is repeated, each time with a fresh calibration.",
         whole=True,
         unit="in “How it works”",
     )

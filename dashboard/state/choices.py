@@ -5,7 +5,7 @@ suggests, else the default. It is worked out anew whenever the data change, so a
 removed leaves nothing behind, and one that is brought back finds its settings again.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from cpcore.quoting import shorten
@@ -19,13 +19,13 @@ _OF_ONE_TABLE = (
     *("weight_kind", "observing_time", "split", "pinned_cut"),
 )
 # These are chosen for all tables, but a saved calibration suggests values for them.
-_OF_ALL_TABLES = ("alpha", "window_s", "combine")
+_OF_ALL_TABLES = [name for name in DEFAULTS if (Settings.param[name].metadata or {}).get("saved")]
 # A link gives these as a place in one of the files' lists. They are remembered by name, as the
 # place moves when a file comes or goes. Each has that list, and the word for what it holds.
 _BY_NAME = {"only": ("pipelines", "pipeline"), "split_by": ("split_columns", "column")}
 
 # The choices for each table, and under None those for all tables.
-Chosen = Mapping[Hashable, Mapping[str, Any]]
+Chosen = Mapping[Hashable, Mapping, Sequence[str, Any]]
 
 
 class Choices:
@@ -50,6 +50,7 @@ class Choices:
                 names = self._names(setting)
                 values[setting] = names.index(name) + 1 if name in names else 0
                 if name not in names:
+                    values |= {other: DEFAULTS[other] for other in _tied_to(setting)}
                     notices.append(
                         f"No file has the {noun} “{shorten(name)}” any more, so it is not chosen."
                     )
@@ -68,7 +69,8 @@ class Choices:
         own = self._chosen[self._table]
         for setting in _BY_NAME:
             if isinstance(own.get(setting), str) and own[setting] not in self._names(setting):
-                del own[setting]
+                for name in (setting, *_tied_to(setting)):
+                    own.pop(name, None)
 
     def kept(self) -> Chosen:
         """Return the choices, for another session to `restore`."""
@@ -89,16 +91,21 @@ class Choices:
     def _remember(self) -> None:
         """Take each setting that has changed since it was shown as the visitor's choice."""
         own, values = self._chosen[self._table], self._values()
-        for name, value in values.items():
+        changed = [name for name, value in values.items() if value != self._shown[name]]
+        for name in set(changed).union(*map(_tied_to, changed)):
             chosen = own if name in _OF_ONE_TABLE else self._chosen[None]
-            if value != self._shown[name]:
-                chosen[name] = value
-                if value == self.defaults[name]:
-                    del chosen[name]
+            chosen[name] = values[name]
+            if values[name] == self.defaults[name]:
+                del chosen[name]
         self._shown = values
         for setting in _BY_NAME:
             if isinstance(place := own.get(setting), int) and place <= len(self._names(setting)):
                 own[setting] = self._names(setting)[place - 1]
+
+
+def _tied_to(setting: str) -> Sequence[str]:
+    """Name the settings that mean nothing without this one, as bin edges without their column."""
+    return tuple(Settings.param[setting].metadata.get("resets", ()))
 
 
 def _suggestions(files: TriggerFiles | None) -> tuple[dict[str, Any], list[str]]:

@@ -105,14 +105,16 @@ class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc
         {"triggers": "The triggers", "detector": "The simulated detector"},
         "What the views `choose` and `drift` work on.",
     )
-    colour: str = choice("Colour the minutes by", COLOURINGS, "What colours the minutes.")
+    colour: str = choice("Colour the minutes by", COLOURINGS, "What the colour of a minute shows.")
     pinned: str = text(
         "Pinned curves",
         pinned_study,
         "“defaults”, or settings such as “score:far,mondrian:false”",
-        "The detector's curves to compare with, by their settings that are off the defaults.",
+        "The detector's curves to compare with, given by the settings that differ from the defaults.",
     )
-    step: int = number("Step", 1, (1, len(steps())), "The lesson's open step.", whole=True)
+    step: int = number(
+        "Step", 1, (1, len(steps())), "The step of the lesson that is open.", whole=True
+    )
     kiosk: int = number(
         "Kiosk",
         0,
@@ -122,13 +124,15 @@ class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc
     )
     theme: str = choice("Theme", {"light": "Light", "dark": "Dark"}, "The page's colours.")
     projector: bool = choice(
-        "Projector", {False: "Off", True: "On"}, "One plot at a time, in large type."
+        "Projector",
+        {False: "Off", True: "On"},
+        "Whether to show one plot at a time, in large type.",
     )
     plot: str = text(
         "Enlarged plot",
         _check_plot_name,
         "empty, “all”, or a plot's name such as “coverage”",
-        "The enlarged plot, by its name as in its downloads or by its figure, as in `fig12`. `all` "
+        "The plot to enlarge: its name, as in its downloads, or its figure, as in `fig12`. `all` "
         "shows every plot on a projector.",
     )
 

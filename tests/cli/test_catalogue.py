@@ -9,7 +9,7 @@ from scipy.stats import binom, norm
 
 import cpcore
 from cpcore.studies import PipelineStudy
-from cpcore.studies.tuning import TuneStudy
+from cpcore.studies.labelled import CombinationStudy, LabelledStudy
 
 REFERENCE = {0.5: (262, 135), 0.6: (214, 122), 0.7: (137, 99), 0.9: (0, 0)}
 
@@ -238,11 +238,16 @@ def test_a_meta_pipeline_saves_as_plain_numbers_and_gives_the_same_catalogue(run
 
 
 def test_the_tune_page_s_model_loads(run, tmp_path):
-    study = TuneStudy()
-    (tmp_path / "page.cpcal").write_bytes(study.meta_file())
+    study = PipelineStudy()
+    (tmp_path / "page.cpcal").write_bytes(CombinationStudy(study).calibration_file())
     run("simulate --seed 1 -o c.csv")
     scores = run("catalogue c.csv --calibration page.cpcal").table["meta_score"]
-    assert np.isin(scores, study.rivals["meta"].model.log_odds(TuneStudy(seed=1).listed)).all()
+    assert np.isin(
+        scores,
+        CombinationStudy(study)
+        .tables["meta"]
+        .model.log_odds(LabelledStudy(PipelineStudy(seed=1)).events),
+    ).all()
     assert len(scores) > 1000
 
 

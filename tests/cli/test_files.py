@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import cpcore
-from cpcore.cli.corrections import as_flags
 from cpcore.io.files import write_whole
+from cpcore.records import correction_flags
 from cpcore.studies import PipelineStudy
 
 HEADER = "pipeline,id,gps,far_hz,p_astro,stat,snr,label,weight\n"
@@ -49,13 +49,13 @@ def test_every_correction_has_a_flag_that_says_the_same(run):
         "pipeline": "-my search",
     }
     content = "-chi=2,rate,class,snr\n1,2,-1,7\n3,4,a=b,8\n5,6,?!,9\n"
-    run(["convert", "t.csv", "-o", "t.parquet", *as_flags(said)], t=content)
+    run(["convert", "t.csv", "-o", "t.parquet", *correction_flags(said)], t=content)
     table = cpcore.read_triggers("t.csv", **said)
     assert table["label"].fillna("").tolist() == ["noise", "signal", ""]
     pd.testing.assert_frame_equal(cpcore.read_triggers("t.parquet").iloc[:, :9], table.iloc[:, :9])
-    assert as_flags({"table": "a", "live_time_s": 5.0, "observing_time_s": {"A": 86_400.0}}) == [
-        *("--table", "a", "--live-time", "5.0", "--observing-time", "A=1d")
-    ]
+    assert correction_flags(
+        {"table": "a", "live_time_s": 5.0, "observing_time_s": {"A": 86_400.0}}
+    ) == [*("--table", "a", "--live-time", "5.0", "--observing-time", "A=1d")]
 
 
 def test_any_score_with_labels_will_do(run):

@@ -12,8 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cpcore.cli.shell import shell_line
 from cpcore.io.spreadsheet import RISKY_CELL
+from cpcore.records import shell_line
 from tests.exact_csv import read_csv
 from tests.shell import words_of
 

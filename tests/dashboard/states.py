@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
+from cpcore.studies.files import TriggerFiles
+from cpcore.triggers.inputs import Input
 from dashboard.export.report import request_for
 from dashboard.pages import PAGES, TABS
 from dashboard.pages.learn.steps import LINKED_TABS
@@ -25,15 +27,21 @@ LINKS = [
 _MOVED = "alpha=0.4&lambda_b=7&far_threshold=0.3&injection_rate=90&fault_size=2&purity=0.7"
 
 
-def opened(link):
-    """A link's tab, and its request."""
-    request = request_for(parse_link(link))
+def opened(link, table=None):
+    """A link's tab and its request, on this trigger table if one is given."""
+    files = None if table is None else TriggerFiles([Input.alone("t.csv", table)])
+    request = request_for(parse_link(link), files)
     return TABS[request.settings["view"]], request
 
 
-def answer_to(link):
-    tab, request = opened(link)
+def answer_to(link, table=None):
+    tab, request = opened(link, table)
     return tab.answer(request)
+
+
+def changed(request, **settings):
+    """The request with other settings. It keeps its studies, and so their results."""
+    return replace(request, settings={**request.settings, **settings})
 
 
 @cache
@@ -42,7 +50,7 @@ def plots(link, moved=False):
     tab, request = opened(f"{link}&{_MOVED}" if moved else link)
     # A corner for the detector's own page; without rays there is no score to tune.
     if moved and tab in PAGES[0].tabs:
-        request = replace(request, settings={**request.settings, "lambda_r": 0})
+        request = changed(request, lambda_r=0)
     if moved:
         request = replace(request, selection=replace(tab.answer(request).selection, clicked=(7,)))
     answer = tab.answer(request)

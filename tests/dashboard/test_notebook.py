@@ -86,7 +86,7 @@ def test_a_user_s_own_table_is_not_marked_and_its_names_stay_text():
 
 def test_the_cut_view_has_both_its_names():
     study = PipelineStudy(injection_rate=20)
-    assert list(plots(study)) == list(plots(study, "cut")) == ["cut_far", "trade", "cut_p_astro"]
+    assert list(plots(study, "cut")) == ["cut_far", "trade", "cut_p_astro"]
     assert list(plots(study, "catalogue")) == ["cut_far", "size", "real"]
     assert study.cut_on == "auto"
 

@@ -10,9 +10,9 @@ import pytest
 
 from cpcore.settings import settings_of
 from cpcore.studies.game import ANSWERS, MINUTES_A_ROUND
+from dashboard import reconnection
 from dashboard.pages.learn.game import GameState
 from dashboard.reconnection import KeptTabs
-from dashboard.state import kept
 from dashboard.state.background import BackgroundTask
 from tests.dashboard.visit import Visit
 
@@ -112,7 +112,7 @@ def test_every_state_of_a_game_follows_from_its_presses():
 
 
 def session_of(size):
-    state = SimpleNamespace(data=SimpleNamespace(uploaded=SimpleNamespace(size=size)))
+    state = SimpleNamespace(size=size)
     return lambda: state
 
 
@@ -133,15 +133,15 @@ def test_the_oldest_files_make_room_and_too_many_displace_none():
 
 
 def test_the_number_of_closed_tabs_is_bounded(monkeypatch):
-    monkeypatch.setattr(kept, "MOST_TABS", 2)
+    monkeypatch.setattr(reconnection, "MOST_TABS", 2)
     assert held(closed(KeptTabs(), a=0, b=0, c=0), "abc") == "bc"
 
 
 @pytest.mark.parametrize(("seconds", "left"), [(599, "a"), (601, "")])
 def test_a_closed_tab_is_forgotten_after_ten_minutes(monkeypatch, seconds, left):
-    monkeypatch.setattr(kept, "time", SimpleNamespace(monotonic=lambda: 0))
+    monkeypatch.setattr(reconnection, "time", SimpleNamespace(monotonic=lambda: 0))
     tabs = closed(KeptTabs(), a=1)
-    kept.time.monotonic = lambda: seconds
+    reconnection.time.monotonic = lambda: seconds
     tabs.forget_old()
     assert held(tabs, "a") == left
 

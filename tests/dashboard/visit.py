@@ -16,10 +16,10 @@ from tests.io.readers.parsing import parse_triggers
 
 
 class Visit:
-    """`files` are dropped in."""
+    """`files` are dropped in, and `triggers` is the file named at start-up."""
 
-    def __init__(self, link="", *files):
-        self.app = App(parse_link(link))
+    def __init__(self, link="", *files, triggers=None):
+        self.app = App(parse_link(link), triggers)
         self.session, self.settings = self.app.session, self.app.settings
         self.uploaded = self.session.data.uploads
         assert self.session.notices == []

@@ -4,11 +4,13 @@ import re
 from pathlib import Path
 
 import pytest
-from dashboard.pages.workspace import Workspace
 
-from cpcore.settings import as_text
-from dashboard.pages import PAGES
-from dashboard.state.address import OLD_NAMES, apply_link, parse_link
+from cpcore.settings import as_text, settings_of
+from dashboard.app import App
+from dashboard.pages import TABS
+from dashboard.state.address import apply_link, parse_link
+from dashboard.state.settings import Settings
+from tests.dashboard.states import answer_to, opened
 from tests.released.pins import Pins
 
 PINS = Pins("links")
@@ -36,22 +38,16 @@ FIGURE_LINKS = re.findall(
 )
 
 
-def opened(link):
-    space = Workspace(PAGES)
-    assert apply_link(space.settings, parse_link(link)) == []
-    return space
-
-
-def has_settings(space, link):
+def has_settings(settings, link):
     wanted = parse_link(link)
-    return {name: as_text(getattr(space.settings, name)) for name in wanted} == wanted
+    return {name: as_text(settings[name]) for name in wanted} == wanted
 
 
 @pytest.mark.parametrize("link", LINKS)
 def test_a_link_opens_its_view_with_its_settings(link):
-    space = opened(link)
-    assert space.result().answer.plots
-    assert has_settings(space, link)
+    tab, request = opened(link)
+    assert tab.answer(request).plots
+    assert has_settings(request.settings, link)
 
 
 @pytest.mark.parametrize(
@@ -59,38 +55,36 @@ def test_a_link_opens_its_view_with_its_settings(link):
     [
         ("view=catalogue&purity=0.7&only=3", "cut_on=purity&purity=0.7&only=3"),
         ("cut_on=stat&view=catalogue", "cut_on=stat"),
-        ("view=catalogue&data_score=stat&data_only=2", "trigger_score=auto&only=0"),
         ("view=bursts&purity=0.8&split=blocks", "cut_on=purity&purity=0.8&split=blocks"),
     ],
 )
 def test_another_name_of_the_cut_view_opens_it(link, settings):
-    space = opened(link)
-    assert space.result().answer.plots
-    assert has_settings(space, f"view=cut&{settings}")
+    tab, request = opened(link)
+    assert tab.answer(request).plots
+    assert has_settings(request.settings, f"view=cut&{settings}")
 
 
 @pytest.mark.parametrize(
     ("link", "settings"),
     [
-        ("view=candidates&data_split_by=6&data_bins=8", "view=candidates&split_by=6&bins=8"),
-        ("view=picks&purity=0.7&data_only=2", "view=cut&cut_on=purity&purity=0.7&only=2"),
+        ("view=candidates&split_by=6&bins=8", "view=candidates&split_by=6&bins=8"),
+        ("view=picks&purity=0.7&only=2", "view=cut&cut_on=purity&purity=0.7&only=2"),
     ],
 )
 def test_a_link_s_settings_are_meant_for_the_files_that_follow(inputs, link, settings):
-    space = opened(link)
-    space.page.open()
+    app = App(parse_link(link))
     for name in ("known.csv", "candidates.csv"):
-        space.session.data.uploaded.receive(name, (inputs / name).read_bytes())
-    assert len(space.result().answer.rows.table)
-    assert has_settings(space, f"data=upload&{settings}")
+        app.session.data.uploads.receive(name, (inputs / name).read_bytes())
+    assert len(app.page.areas[app.settings.view].answer.rows.table)
+    assert has_settings(settings_of(app.settings), f"data=upload&{settings}")
 
 
 @pytest.mark.parametrize("link", FIGURE_LINKS)
 def test_a_figure_s_link_shows_that_figure(link, real_data):
-    number, space = int(parse_link(link)["figure"]), opened(link)
-    plots = space.result().answer.plots.values()
+    number, (tab, request) = int(parse_link(link)["figure"]), opened(link)
+    plots = tab.answer(request).plots.values()
     assert any(plot.figure == number and not plot.empty for plot in plots)
-    assert 4 <= number <= 16 or space.settings.window_s == 0.1
+    assert 4 <= number <= 16 or request.settings["window_s"] == 0.1
 
 
 @pytest.mark.parametrize(
@@ -101,15 +95,14 @@ def test_a_figure_s_link_shows_that_figure(link, real_data):
     ],
 )
 def test_the_numbers_quoted_of_a_figure(link, quoted, real_data):
-    said = opened(link).result().answer.sentence.striptags()
+    said = answer_to(link).sentence.striptags()
     assert [words for words in quoted if words not in said] == []
 
 
 def test_every_parameter_takes_its_default_and_its_choices():
-    settings, tried = (Workspace(PAGES).settings for _ in range(2))
+    settings, tried = (Settings(list(TABS)) for _ in range(2))
 
-    def accepted(key):
-        name = OLD_NAMES.get(key, key)
+    def accepted(name):
         parameter = settings.param[name]
         ends = getattr(parameter, "objects", None) or getattr(parameter, "bounds", None) or ()
         return [value for value in (getattr(settings, name), *ends) if value is not None]

@@ -8,6 +8,8 @@ from scipy import stats
 
 from cpcore.detector.maps import CONFIDENCES
 from cpcore.studies import DetectorStudy
+from cpcore.studies.maps import MapStudy
+from cpcore.studies.workings import WorkingsStudy
 
 SMALL = {"n_calibration": 400, "n_test": 150}
 CASES = [
@@ -24,12 +26,12 @@ CASES = [
 def test_cells_equal_a_study_at_their_rates(case):
     settings = SMALL | case
     study = DetectorStudy(**settings)
-    for _, cell in study.rate_map.iloc[::20].iterrows():
+    for _, cell in MapStudy(study).rate_map.iloc[::20].iterrows():
         rates = cell[["lambda_b", "lambda_c"]].to_dict()
         there = DetectorStudy(**settings | rates)
         assert cell["share_single"] == there.minutes["set"].isin([1, 2]).mean()
         np.testing.assert_equal(cell["purity_kept"], there.summary["purity_kept"].item())
-    rows = list(study.brightness_map.groupby("lambda_c"))
+    rows = list(MapStudy(study).brightness_map.groupby("lambda_c"))
     for lambda_c, row in rows[::10]:
         there = DetectorStudy(**settings | {"lambda_c": lambda_c}).confidence_map
         both = row.merge(there, on="count", suffixes=("", "_there"))
@@ -41,9 +43,9 @@ def test_cells_equal_a_study_at_their_rates(case):
 def test_a_row_of_confidences_equals_a_count_in_fractions():
     """The likelihood ratio only orders the counts, so a p-value is a share of minutes."""
     study = DetectorStudy(score="likelihood-ratio", n_calibration=60, lambda_c=14, lambda_r=0.7)
-    piles = study.histogram
+    piles = WorkingsStudy(study).histogram
     study.lambda_c = 55
-    for cell in study.brightness_map.query("lambda_c == 14").itertuples():
+    for cell in MapStudy(study).brightness_map.query("lambda_c == 14").itertuples():
         louder = piles["noise"][piles["count"] >= cell.count].sum()
         fainter = piles["signal"][piles["count"] <= cell.count].sum()
         p_noise = Fraction(1 + int(louder), 1 + int(piles["noise"].sum()))
@@ -56,7 +58,7 @@ def test_purity_follows_the_poisson_distribution_over_the_whole_map():
     study = DetectorStudy(
         score="likelihood-ratio", n_calibration=20_000, n_test=10_000, lambda_r=0.7
     )
-    cells, rays = study.rate_map.query("lambda_c > 0 and lambda_b > 1"), 1 - np.exp(-0.7)
+    cells, rays = MapStudy(study).rate_map.query("lambda_c > 0 and lambda_b > 1"), 1 - np.exp(-0.7)
     bright = cells["lambda_b"] + cells["lambda_c"]
 
     def purity(shift):
@@ -81,17 +83,17 @@ def test_purity_follows_the_poisson_distribution_over_the_whole_map():
     ],
 )
 def test_a_slider_redoes_only_the_maps_that_depend_on_it(change, redone):
-    study = DetectorStudy(**SMALL)
+    maps = MapStudy(DetectorStudy(**SMALL))
     names = ("set_map", "brightness_map", "rate_map", "_rate_grid")
-    before = {name: getattr(study, name) for name in names}
-    study.param.update(change)
-    assert {name for name in names if getattr(study, name) is not before[name]} == redone
+    before = {name: getattr(maps, name) for name in names}
+    maps.study.param.update(change)
+    assert {name for name in names if getattr(maps, name) is not before[name]} == redone
 
 
 @pytest.mark.parametrize("count", [0, 2000])
 def test_the_maps_reach_out_to_any_count_at_the_cross_and_stay_small(count):
     study = DetectorStudy(**SMALL, cross_count=count)
-    assert study.cross["count"].item() == count
-    for cells in (study.set_map, study.brightness_map):
+    assert MapStudy(study).cross["count"].item() == count
+    for cells in (MapStudy(study).set_map, MapStudy(study).brightness_map):
         assert cells["count"].min() <= count <= cells["count"].max()
-    assert len(study.brightness_map) < 17_000
+    assert len(MapStudy(study).brightness_map) < 17_000

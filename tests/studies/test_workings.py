@@ -9,24 +9,32 @@ from cpcore.conformal import tail
 from cpcore.conformal.band import coverage_band
 from cpcore.studies import DetectorStudy
 from cpcore.studies.game import ALPHAS, ANSWERS, Game, tally
+from cpcore.studies.tuning import DetectorTuning
+from cpcore.studies.workings import WorkingsStudy
 
 
 @pytest.mark.parametrize("alpha", ["0.1", "0.7", "0.005"])
 def test_the_cut_has_the_formula_s_rank(alpha):
     study = DetectorStudy(alpha=float(alpha), n_calibration=99, mondrian=False, score="broken")
     rank = math.ceil(100 * (1 - Fraction(alpha)))
-    assert study.cut["rank"].tolist() == ([rank] if rank <= 99 else [])
+    assert WorkingsStudy(study).cut["rank"].tolist() == ([rank] if rank <= 99 else [])
 
 
 def test_the_landmarks():
     study = DetectorStudy()
-    assert study.crossing == 110
-    assert study.overlap == pytest.approx(1 - 0.5846, abs=1e-4)
-    assert study.histogram[["noise", "signal"]].sum().tolist() == study.calibration.sizes.tolist()
+    assert WorkingsStudy(study).crossing == 110
+    assert WorkingsStudy(study).overlap == pytest.approx(1 - 0.5846, abs=1e-4)
+    assert (
+        WorkingsStudy(study).histogram[["noise", "signal"]].sum().tolist()
+        == study.calibration.sizes.tolist()
+    )
 
 
 def test_the_runs_scatter_as_the_beta_binomial_does():
-    runs = [DetectorStudy(seed=seed, n_calibration=99, n_test=200).reruns for seed in range(8)]
+    runs = [
+        WorkingsStudy(DetectorStudy(seed=seed, n_calibration=99, n_test=200)).reruns
+        for seed in range(8)
+    ]
     coverage = np.concatenate([run["coverage"] for run in runs])
     law = stats.betabinom(200, 90, 10)
     assert coverage.mean() == pytest.approx(0.9, abs=3 * stats.sem(coverage))
@@ -35,7 +43,7 @@ def test_the_runs_scatter_as_the_beta_binomial_does():
 
 
 def test_a_wrong_model_moves_the_far_test_alone():
-    rates = DetectorStudy(score="far", alpha=0.05, n_test=10_000).wrong_model
+    rates = WorkingsStudy(DetectorStudy(score="far", alpha=0.05, n_test=10_000)).wrong_model
     exact = stats.poisson.sf(stats.poisson.isf(0.05, rates["assumed"]), 100)
     np.testing.assert_allclose(rates["far_test"], exact, atol=0.015)
     assert rates["conformal"].nunique() == 1
@@ -44,7 +52,12 @@ def test_a_wrong_model_moves_the_far_test_alone():
 
 def test_a_new_alpha_sorts_nothing(monkeypatch):
     def read_all(study):
-        return study.cut, study.reruns, study.wrong_model, study.wrong_model_now
+        return (
+            WorkingsStudy(study).cut,
+            WorkingsStudy(study).reruns,
+            WorkingsStudy(study).wrong_model,
+            WorkingsStudy(study).wrong_model_now,
+        )
 
     study = DetectorStudy(n_calibration=200, n_test=200)
     read_all(study)
@@ -56,7 +69,7 @@ def test_a_new_alpha_sorts_nothing(monkeypatch):
 
 
 def test_without_background_minutes_the_wrong_model_has_no_rows():
-    assert DetectorStudy(lambda_r=10, n_test=5).wrong_model.empty
+    assert WorkingsStudy(DetectorStudy(lambda_r=10, n_test=5)).wrong_model.empty
 
 
 def test_a_more_careful_computer_dares_less_and_errs_less():
@@ -90,13 +103,13 @@ def test_short_rounds_fall_on_both_sides_of_a_promise_that_the_long_run_keeps():
 def test_every_band_beside_random_ties_is_the_one_for_random_ties():
     study = DetectorStudy(n_calibration=30, alpha=0.03, random_ties=True, mondrian=False)
     expected = coverage_band(30, 1000, np.array([0.03]), random_ties=True)[0].tolist()
-    assert study.rerun_summary["inside"] >= 90
-    assert study.reruns.loc[0, ["low", "high"]].tolist() == expected
+    assert WorkingsStudy(study).rerun_summary["inside"] >= 90
+    assert WorkingsStudy(study).reruns.loc[0, ["low", "high"]].tolist() == expected
     assert study.curves.set_index("alpha").loc[0.03, ["low_all", "high_all"]].tolist() == expected
     study.random_ties = False
     assert study.curves.set_index("alpha").loc[0.03, "low_all"] == 1
     # Nearly every minute has a ray, so the pool of background is too small for this alpha.
-    timeline = DetectorStudy(lambda_r=5, drift=0).timeline
+    timeline = DetectorTuning(DetectorStudy(lambda_r=5, drift=0)).timeline
     assert not timeline.can_reject(0.02)
     assert timeline.over_time(0.02, study.band)["low"].min() < 1
     assert timeline.curves(study.band)[0].set_index("alpha").loc[0.02, "low_noise"] < 1

@@ -17,14 +17,7 @@ class CataloguesPage(TriggerPage):
     """Two of its tabs can work on the toy detector too, as the setting `subject` says."""
 
     title = "Catalogues"
-    tabs = (
-        CUT,
-        RULES,
-        COMBINING,
-        SCORES_TAB,
-        CLASSES,
-        DRIFT,
-    )
+    tabs = (CUT, RULES, COMBINING, SCORES_TAB, CLASSES, DRIFT)
 
     def actions(self) -> Actions:
         return {"cut": partial(choose_cut, self.session), "pin": partial(pin_cut, self.session)}

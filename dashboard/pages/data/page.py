@@ -17,10 +17,7 @@ class DataPage(TriggerPage):
     """Works on the uploaded files, whichever triggers the other pages had."""
 
     title = "Your data"
-    tabs = (
-        FILES,
-        CANDIDATES,
-    )
+    tabs = (FILES, CANDIDATES)
 
     def open(self) -> None:
         super().open()

@@ -21,13 +21,7 @@ class DetectorPage(Page):
     """The simulated detector. Its control for the setting `pinned` is a button."""
 
     title = "Cosmic-ray detector"
-    tabs = (
-        SETS,
-        CLASSICAL,
-        SCORES,
-        INSIDE,
-        MAPS,
-    )
+    tabs = (SETS, CLASSICAL, SCORES, INSIDE, MAPS)
     side_notes = "remarks"
     find_hint = "a minute's number"
 

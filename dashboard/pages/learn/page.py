@@ -42,11 +42,7 @@ class LearnPage(Page):
     """
 
     title = "Learn"
-    tabs = (
-        LESSON,
-        PRESETS,
-        GAME,
-    )
+    tabs = (LESSON, PRESETS, GAME)
     side_notes = "quiz"
 
     def __init__(self, session: Session, *savers: Any) -> None:

@@ -21,13 +21,7 @@ class PipelinesPage(TriggerPage):
     """Views of one table, split and calibration. The control "pair" chooses two pipelines."""
 
     title = "Search pipelines"
-    tabs = (
-        PURITY,
-        RELIABILITY,
-        EVENTS,
-        DISAGREE,
-        DIFFERENCES,
-    )
+    tabs = (PURITY, RELIABILITY, EVENTS, DISAGREE, DIFFERENCES)
     side_notes = "remarks"
     find_hint = "part of a name, or a GPS time"
 

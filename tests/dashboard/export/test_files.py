@@ -12,14 +12,14 @@ from PIL import Image
 from pypdf import PdfReader
 
 from cpcore.studies import DetectorStudy
-from cpcore.triggers.inputs import Input
 from dashboard.cli import main
 from dashboard.export.files import export
 from dashboard.export.paper import paper_figure
 from dashboard.export.picture import draw_figure
+from dashboard.pages import TABS
 from dashboard.plots.layers import Area, Cells, Line, Points
 from dashboard.state.record import FORMATS
-from tests.dashboard.states import LINKS, plots, workspace
+from tests.dashboard.states import LINKS, changed, opened, plots
 from tests.exact_csv import read_csv
 from tests.io.readers.parsing import parse_triggers
 
@@ -91,9 +91,13 @@ def test_a_printed_plot_has_the_screens_data_colours_and_axes_and_all_its_words_
 
 
 def test_each_format_records_the_settings_and_the_link_gives_the_same_files():
-    space = workspace("alpha=0.25&lambda_c=31&mondrian=false&pinned=score:far")
-    plot, record = space.result().answer.plots["coverage"], space.record()
-    files = export([plot], record, FORMATS)
+    def saved(link):
+        tab, request = opened(link)
+        answer = tab.answer(request)
+        record = tab.record(request, answer)
+        return export([answer.plots["coverage"]], record, FORMATS), record
+
+    files, record = saved("alpha=0.25&lambda_c=31&mondrian=false&pinned=score:far")
     assert "lambda_c=31" in record.link
     assert record.link in "".join(ElementTree.fromstring(files["svg"]).itertext())
     picture = Image.open(io.BytesIO(files["png"]))
@@ -106,8 +110,7 @@ def test_each_format_records_the_settings_and_the_link_gives_the_same_files():
     for part, curves in (("curves", study), ("pinned_curves", DetectorStudy(score="far"))):
         ours = table.loc[table["part"] == part, "coverage_signal"]
         np.testing.assert_array_equal(ours, curves.curves["coverage_signal"])
-    again = workspace(record.link[1:])
-    assert export([again.result().answer.plots["coverage"]], again.record(), FORMATS) == files
+    assert saved(record.link)[0] == files
 
 
 def test_users_words_stay_text_in_every_file():
@@ -115,13 +118,12 @@ def test_users_words_stay_text_in_every_file():
     file = io.StringIO()
     rows = [("pipeline", "id", "gps", "p_astro"), (name, "=cmd#1", 1, 0.2), ("B", "b", 1, 0.8)]
     csv.writer(file).writerows(rows)
-    space = workspace("view=differences&pair_first=1")
     table = parse_triggers(file.getvalue().encode(), "t.csv")
-    space.session.data.use_upload([Input.alone("t.csv", table)])
-    both = [space.result().answer.plots["difference_0"]]
-    space.settings.view = "disagree"
-    both.append(space.result().answer.plots["p_astro"])
-    files = export(both, space.record(), FORMATS)
+    tab, request = opened("view=differences&pair_first=1", table)
+    both = [tab.answer(request).plots["difference_0"]]
+    tab, request = TABS["disagree"], changed(request, view="disagree")
+    answer = tab.answer(request)
+    files = export([*both, answer.plots["p_astro"]], tab.record(request, answer), FORMATS)
     assert "$\\bad$ <b>" in pdf_text(files["pdf"])
     assert not [
         node for node in ElementTree.fromstring(files["svg"]).iter() if node.tag[-2:] == "}b"

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from dashboard.pages import PAGES
+from cpcore.studies import PipelineStudy
+from dashboard.pages import TABS
 from tests.classifier import GLITCHES, glitches
 from tests.dashboard.visit import Visit
 
@@ -99,6 +100,6 @@ def test_the_plots_draw_the_study_s_numbers(upload, count):
 
 def test_every_other_view_says_why_it_has_no_answer(upload):
     visit = upload("view=data", new=NEW, known=KNOWN)
-    views = [v.name for page in PAGES if "files" in page.study_type.param for v in page.tabs]
+    views = [name for name, tab in TABS.items() if tab.study is PipelineStudy]
     for view in sorted(set(views) - {"data", "candidates", "classes"}):
         assert "only sets over classes" in visit.go(f"view={view}").words, view

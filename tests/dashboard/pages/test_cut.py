@@ -6,10 +6,11 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from dashboard.pages.tune.cut import CutView
 
+from cpcore.studies.catalogue import CutStudy
 from cpcore.wording import catalogue, times
 from dashboard.app import App
+from dashboard.pages.catalogues.cut import CUT
 from dashboard.state.settings import Settings, settings_named_in
 from tests.dashboard.visit import Visit, without_record
 from tests.shell import words_of
@@ -58,13 +59,13 @@ def test_each_download_is_what_its_recorded_command_writes(run, real_data, link)
 
 def test_a_slider_does_not_list_all_events_again():
     visit = Visit(f"view=catalogue&{SMALL}")
-    events = visit.study.event_table
-    assert visit.go("purity=0.6").study.event_table is events
+    events = CutStudy(visit.study).event_table
+    assert CutStudy(visit.go("purity=0.6").study).event_table is events
 
 
 def test_a_fixed_cut_has_its_own_purity_and_none_asked(real_data):
     visit = Visit("view=cut&data=gwtc3")
-    assert f"which leaves it {visit.study.outcome.purity:.1%} pure" in headline(visit)
+    assert f"which leaves it {CutStudy(visit.study).outcome.purity:.1%} pure" in headline(visit)
     assert "asked" not in visit.words
     assert "method" not in visit.controls
     assert "method" in visit.go("method=rate").controls
@@ -96,10 +97,10 @@ def test_a_combined_score_is_plotted_but_not_dragged():
 )
 def test_a_pin_keeps_its_list_and_says_what_it_holds(change, held):
     visit = Visit(f"view=catalogue&{SMALL}")
-    rows = visit.study.outcome.rows
+    rows = CutStudy(visit.study).outcome.rows
     visit.press("pin", "far purity")
     visit.go(change).go("purity=0.8")
-    pd.testing.assert_frame_equal(visit.study.report.pinned.rows, rows)
+    pd.testing.assert_frame_equal(CutStudy(visit.study).report.pinned.rows, rows)
     assert f"Since the pin at 90% purity asked ({held})" in headline(visit)
 
 
@@ -110,7 +111,7 @@ def test_a_link_s_pin_follows_that_link_s_settings():
         assert "0 arrive and 0 leave" in headline(visit)
     visit.go("combine=best").go("combine=meta")
     assert visit.settings.pinned_cut == "purity:0.9&combine=mean"
-    visit.app.page.reset(visit.app.workspace.view)
+    visit.app.page.reset()
     assert visit.settings.pinned_cut == ""
 
 
@@ -153,7 +154,7 @@ def test_each_control_that_a_refusal_names_has_that_label_and_is_not_folded_away
     assert len(quoted) >= 5
     for words in quoted:
         (name,) = settings_named_in(words)
-        assert name in CutView.controls
+        assert name in CUT.controls
 
 
 @pytest.mark.parametrize("view", ["disagree", "differences", "rules", "meta"])

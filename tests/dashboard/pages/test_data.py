@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from cpcore.studies import triggers
+from dashboard.state import uploads
 from dashboard.state.roles import ROLES
-from dashboard.state.uploads import entry
 from tests.dashboard.visit import Visit
 from tests.io.readers.files import hdf5
 
@@ -100,7 +100,7 @@ def test_one_of_several_tables_is_chosen(page):
 @pytest.mark.parametrize(
     "argument",
     [
-        *("0:live_time=soon", "0:live_time=nan", "0:column.gps=99", "0:column.mass=0"),
+        *("0:column.gps=99", "0:column.mass=0"),
         *("0:direction=up", "0:label.7=signal", "0:label.0=maybe", "0:table=0"),
     ],
 )
@@ -112,13 +112,27 @@ def test_a_bad_correction_changes_nothing(page, argument):
     assert page.session.notices[-1].endswith("It stays as it was.")
 
 
+@pytest.mark.parametrize(
+    ("box", "refused", "good"),
+    [("live_time", "soon", "2d"), ("live_time", "nan", "2d"), ("injected", "many", "50")],
+)
+def test_refused_text_stays_as_typed_and_its_file_is_not_used_meanwhile(page, box, refused, good):
+    page.uploaded.receive("a.csv", LABELLED)
+    page.uploaded.edit(f"0:{box}={refused}")
+    assert f'value="{refused}"' in page.html
+    assert page.study.files.given == ()
+    assert refused in page.uploaded.current.entries[0].trouble
+    page.uploaded.edit(f"0:{box}={good}")
+    assert len(page.study.files.given) == 1
+
+
 def test_a_visitor_s_files_are_bounded(page, monkeypatch):
-    for _ in range(entry.MOST_FILES + 1):
+    for _ in range(uploads.MOST_FILES + 1):
         page.uploaded.receive("a.csv", TRIGGERS)
-    assert len(roles(page)) == entry.MOST_FILES
+    assert len(roles(page)) == uploads.MOST_FILES
     assert "remove one to add" in words(page)
     page.uploaded.remove("0")
-    monkeypatch.setattr(entry, "IN_PAGE", replace(entry.IN_PAGE, size=19 * len(TRIGGERS) + 1))
+    monkeypatch.setattr(uploads, "IN_PAGE", replace(uploads.IN_PAGE, size=19 * len(TRIGGERS) + 1))
     page.uploaded.receive("b.csv", TRIGGERS)
     assert "would pass the page's limit" in words(page)
 

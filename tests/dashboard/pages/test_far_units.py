@@ -3,12 +3,13 @@
 import re
 
 import pytest
-from dashboard.pages.tune.page import TunePage
 
+from cpcore.studies.catalogue import CatalogueStudy, CutStudy
+from dashboard.pages.catalogues.page import CataloguesPage
 from dashboard.pages.pipelines.page import PipelinesPage
 from tests.dashboard.visit import Visit
 
-VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.tabs]
+VIEWS = [view.name for page in (PipelinesPage, CataloguesPage) for view in page.tabs]
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +30,7 @@ def test_no_axis_or_table_is_left_in_years_or_hertz(visit, view):
 
 def test_an_event_is_found_by_part_of_its_name_and_its_card_has_the_unit(real_data):
     visit = Visit("view=disagree&data=gwtc3&far_unit=hz")
-    event = visit.app.page.find(visit.study, "GW200129")
+    event = visit.app.page.find(visit.app.page.request(), "GW200129")
     assert visit.study.event_names[event] == "GW200129_065458"
     visit.app.page.select(clicked=(event,))
     fars = visit.study.candidates["far_hz"][visit.study.events == event]
@@ -40,6 +41,6 @@ def test_an_event_is_found_by_part_of_its_name_and_its_card_has_the_unit(real_da
 def test_a_catalogue_s_cut_in_another_unit_keeps_its_count(visit):
     words = visit.go("view=catalogue&only=1").words
     far = float(re.search(r"FAR \(per day\) ≤.*?Pipeline A</t[hd]><td>([^<]+)", words)[1])
-    table = visit.study.thresholds
+    table = CatalogueStudy(visit.study).thresholds
     tested_hz = -table.events.best("far")[table.members]
-    assert (tested_hz * 86_400 <= far).sum() == visit.study.outcome.count > 10
+    assert (tested_hz * 86_400 <= far).sum() == CutStudy(visit.study).outcome.count > 10

@@ -1,13 +1,17 @@
 import math
 import re
+from dataclasses import replace
 
 import pytest
-from dashboard.pages.learn.facts import reading
 
 from cpcore.studies import DetectorStudy
+from cpcore.studies.tuning import DetectorTuning
+from cpcore.studies.workings import WorkingsStudy
 from dashboard.cli import main
 from dashboard.pages.learn.prose import prose
+from dashboard.pages.learn.steps import step_reading
 from dashboard.state.teaching_texts import presets, steps
+from tests.dashboard.states import opened
 from tests.dashboard.visit import Visit
 
 # What theory says that each step's measure does.
@@ -67,7 +71,7 @@ def test_a_verdict_is_for_the_settings_at_the_guess_even_after_a_reload(lesson):
     lesson.app.page.settings.alpha = 0.1
     assert quiz(lesson, "verdict") == marked != other
     back = Visit("view=lesson&step=7")
-    back.app.workspace.resume(lesson.app.workspace.answers())
+    back.app.page.resume(lesson.app.page.answers())
     assert quiz(back, "verdict") == marked
     assert quiz(back, "moved") == quiz(lesson, "moved") != []
 
@@ -85,7 +89,7 @@ def test_the_curve_that_answers_a_question_waits_for_the_guess(lesson, number, t
 
 def test_the_piles_of_counts_are_histograms(lesson):
     lesson.press("step", "to=1")
-    plot, counts = lesson.answer.plots["lesson"], DetectorStudy().histogram
+    plot, counts = lesson.answer.plots["lesson"], WorkingsStudy(DetectorStudy()).histogram
     drawn = zip(plot.chart.layers, plot.chart.columns(plot.tables), strict=True)
     noise, signal, _ = (columns for layer, columns in drawn if layer.look.width)
     for bars, label in ((noise, "noise"), (signal, "signal")):
@@ -99,7 +103,7 @@ def test_what_each_preset_says_to_look_at_is_there():
     def study(title):
         place = [preset.title for preset in presets()].index(title)
         visit.go("view=presets").press("preset", str(place))
-        return visit.study
+        return visit.app.page.request().study(DetectorStudy)
 
     def now(title):
         return study(title).summary.iloc[0]
@@ -109,10 +113,10 @@ def test_what_each_preset_says_to_look_at_is_there():
     assert now("Faint rays")["share_both"] > 0.5
     assert now("Rare rays")["purity_kept"] < 0.05 < 0.85 < now("Rare rays")["coverage_signal"]
     assert "“cosmic ray” stays in every set" in study("A tiny calibration set").warnings[0]
-    wrong = study("A wrong model").wrong_model_now.iloc[0]
+    wrong = WorkingsStudy(study("A wrong model")).wrong_model_now.iloc[0]
     assert wrong["conformal"] < 0.06 < 0.11 < wrong["far_test"]
     assert now("The broken score").filter(like="share_").between(0.18, 0.32).all()
-    assert study("A drifting detector").timeline.alarm
+    assert DetectorTuning(study("A drifting detector")).timeline.alarm
 
 
 def test_a_teacher_s_text_is_markdown_and_no_more():
@@ -123,7 +127,7 @@ def test_a_teacher_s_text_is_markdown_and_no_more():
     with pytest.raises(ValueError, match="does not define “quark”"):
         prose("[[quark]]", {})
     with pytest.raises(ValueError, match=r"quotes \{mass\}"):
-        reading("{mass}", None)
+        step_reading(replace(steps()[0], reading="{mass}"), opened("")[1])
 
 
 @pytest.mark.parametrize(

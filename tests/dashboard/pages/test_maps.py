@@ -1,10 +1,13 @@
 """The maps against the detector's other views, and what a click on each sets."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from dashboard.components.numbers import percent
-from tests.dashboard.states import workspace
+from dashboard.state.settings import Settings
+from tests.dashboard.states import answer_to, opened
 
 SMALL = "n_calibration=500&n_test=200"
 CONFIDENCES = {
@@ -40,9 +43,9 @@ def sets_drawn_at(plot, count, alpha):
     ],
 )
 def test_at_the_cross_each_map_has_the_value_of_the_other_views(link):
-    space = workspace(f"{SMALL}&{link}&view=maps")
-    maps, settings = space.result().answer, space.settings
-    others = workspace(f"{SMALL}&{link}").result().answer.plots
+    tab, request = opened(f"{SMALL}&{link}&view=maps")
+    maps, settings = tab.answer(request), SimpleNamespace(**request.settings)
+    others = answer_to(f"{SMALL}&{link}").plots
     now = others["set_sizes"].tables["now"].iloc[0]
     by_count = others["confidence"].tables["map"].set_index("count").loc[settings.cross_count]
     for name, column in CONFIDENCES.items():
@@ -61,21 +64,21 @@ def test_at_the_cross_each_map_has_the_value_of_the_other_views(link):
 
 
 def test_the_map_of_sets_gives_each_minute_the_set_that_it_has():
-    space, names = workspace(SMALL), ("empty", "{background}", "{cosmic ray}", "both")
-    plot = workspace(f"{SMALL}&view=maps").result().answer.plots["map_sets"]
+    names = ("empty", "{background}", "{cosmic ray}", "both")
+    plot = answer_to(f"{SMALL}&view=maps").plots["map_sets"]
     seen = set()
-    for space.settings.alpha in (0.02, 0.5):
-        minutes = space.result().answer.plots["scatter"].tables["minutes"]
+    for alpha in (0.02, 0.5):
+        minutes = answer_to(f"{SMALL}&alpha={alpha}").plots["scatter"].tables["minutes"]
         for minute in minutes.drop_duplicates("count").itertuples():
-            assert sets_drawn_at(plot, minute.count, space.settings.alpha) == [names[minute.set]]
+            assert sets_drawn_at(plot, minute.count, alpha) == [names[minute.set]]
             seen.add(minute.set)
     assert len(seen) == 4
 
 
 def test_between_cells_the_cross_has_the_exact_value():
     link = f"{SMALL}&lambda_b=104&lambda_c=17"
-    purity = workspace(link).result().answer.plots["coverage"].tables["now"]["purity_kept"].item()
-    plot = workspace(f"{link}&view=maps").result().answer.plots["map_purity"]
+    purity = answer_to(link).plots["coverage"].tables["now"]["purity_kept"].item()
+    plot = answer_to(f"{link}&view=maps").plots["map_purity"]
     assert plot.chart.columns(plot.tables)[-1]["color"].tolist() == [purity]
     assert drawn_at(plot, 104, 17) != pytest.approx(purity)
 
@@ -97,7 +100,7 @@ def test_between_cells_the_cross_has_the_exact_value():
     ],
 )
 def test_a_click_picks_the_cell_under_it_within_the_settings_bounds(link, plot, place, expected):
-    space = workspace(f"view=maps&{link}")
-    changes = space.view.pointed(plot, *place, space.request())
+    tab, request = opened(f"view=maps&{link}")
+    changes = tab.pointed(plot, *place, request)
     assert changes == expected
-    space.settings.param.update(changes)
+    Settings(["maps"]).param.update(changes)

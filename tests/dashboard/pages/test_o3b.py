@@ -3,13 +3,15 @@
 import shlex
 
 import pytest
-from dashboard.pages.tune.page import TunePage
 
+from cpcore.studies.catalogue import CutStudy
+from cpcore.studies.labelled import LabelledStudy
+from dashboard.pages.catalogues.page import CataloguesPage
 from dashboard.pages.pipelines.page import PipelinesPage
 from tests.dashboard.visit import Visit
 from tests.exact_csv import read_csv
 
-VIEWS = [view.name for page in (PipelinesPage, TunePage) for view in page.tabs]
+VIEWS = [view.name for page in (PipelinesPage, CataloguesPage) for view in page.tabs]
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +61,7 @@ def test_the_comparison_has_the_published_counts_and_doubts_the_fit(visit):
 def test_with_no_signal_to_fit_the_other_lists_are_still_compared():
     rows = (f"{name},{t},{t},{int(t == 59)}\n" for t in range(60) for name in "AB")
     visit = Visit("view=data").use("pipeline,gps,stat,label\n" + "".join(rows)).go("view=meta")
-    assert visit.study.roles[59] != 0
+    assert LabelledStudy(visit.study).roles[59] != 0
     assert "the mean over pipelines finds" in visit.answer.sentence
     assert "needs both signals and noise" in visit.words
     assert not visit.answer.downloads
@@ -71,4 +73,8 @@ def test_the_pages_command_gives_its_catalogue_by_blocks(visit, run):
     assert visit.study.split_used == "blocks"
     run(shlex.split(line)[1:], o3b=visit.download("o3b.csv"))
     table = read_csv("catalogue.csv", comment="#")
-    assert table["mean_score"].tolist() == visit.study.outcome.rows["mean_score"].tolist() != []
+    assert (
+        table["mean_score"].tolist()
+        == CutStudy(visit.study).outcome.rows["mean_score"].tolist()
+        != []
+    )

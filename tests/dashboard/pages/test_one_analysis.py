@@ -11,6 +11,10 @@ import pytest
 
 import cpcore
 from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy, CutStudy
+from cpcore.studies.labelled import ClassStudy, CombinationStudy, LabelledStudy, RuleStudy
+from cpcore.studies.pipelines import ComparisonStudy
+from cpcore.studies.tuning import TriggerTuning
 from tests.dashboard.visit import Visit, without_record
 from tests.exact_csv import read_csv
 
@@ -78,15 +82,15 @@ def test_the_same_halves_give_the_same_numbers_everywhere(run, kind):
         study = visit.go("view=pipelines").study
         kept = [summary["kept"][0] for summary in study.summaries.values()]
         assert kept == report["kept"].tolist()
-        triggers = visit.go("view=events").study.confidences["B"].triggers
+        triggers = ComparisonStudy(visit.go("view=events").study).confidences["B"].triggers
         own = scored.table.query("pipeline == 'B'").dropna(subset="p_noise")
         assert set(own["p_noise"]) <= set(triggers["p_noise"])
     sets = scored.table.dropna(subset="label").query("prediction_set in ('signal', 'both')")
     assert sets.groupby("pipeline")["weight"].agg(lambda w: w.fillna(1).sum()).tolist() == kept
 
     size, tune = len(picked.table), whole.go("view=catalogue").study
-    assert tune.rule_outcomes.query("split == 0 and rule == 'asked'")["size"].item() == size
-    assert tune.rival_summary.loc["best", "size"] == size
+    assert RuleStudy(tune).outcomes.query("split == 0 and rule == 'asked'")["size"].item() == size
+    assert CombinationStudy(tune).summary.loc["best", "size"] == size
     assert f"<td>{size:,}</td>" in whole.go("view=rules").words
 
 
@@ -98,17 +102,19 @@ def test_weights_reach_every_view_of_tune():
         visit.uploaded.receive("t.csv", table.to_csv(index=False).encode())
         studies.append(visit.go("view=catalogue").study)
     ours, theirs = studies
-    events, tests = ours.listed, ours.roles == 2
+    events, tests = LabelledStudy(ours).events, LabelledStudy(ours).roles == 2
     noise = ~tests & (events.labels == 0)
-    assert ours.thresholds.calibration.floors[0] == 1 / (1 + events.weights[noise].sum())
-    first = ours.timeline.calibration
+    assert CatalogueStudy(ours).thresholds.calibration.floors[0] == 1 / (
+        1 + events.weights[noise].sum()
+    )
+    first = TriggerTuning(ours).timeline.calibration
     assert first.floors[0] < 0.5 / first.sizes[0]
-    assert ours.class_result.calibrations[""].floors[-1] < 0.5 / noise.sum()
-    assert ours.class_summary["low"].isna().all()
+    assert ClassStudy(ours).result.calibrations[""].floors[-1] < 0.5 / noise.sum()
+    assert ClassStudy(ours).summary["low"].isna().all()
     # Three times the noise takes log 3 off the log odds.
-    odds = [study.rivals["meta"].model.log_odds(events) for study in studies]
+    odds = [CombinationStudy(study).tables["meta"].model.log_odds(events) for study in studies]
     assert np.median(odds[1] - odds[0]) == pytest.approx(np.log(3), abs=0.2)
-    assert not ours.contest.ranked.equals(theirs.contest.ranked)
+    assert not TriggerTuning(ours).contest.ranked.equals(TriggerTuning(theirs).contest.ranked)
 
 
 def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
@@ -131,7 +137,7 @@ def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
 def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_data, link):
     visit = Visit(link)
     catalogue = download(visit, "catalogue", "catalogue.csv")
-    name = visit.study.files.given[0].name if visit.study.files.given else "simulated.csv"
+    name = visit.study.inputs.given[0].name
     Path(name).write_text(download(visit, "catalogue", name), encoding="utf-8")
     result = run(command(visit))
     assert without_record(Path("catalogue.csv").read_text(encoding="utf-8")) == catalogue
@@ -170,7 +176,7 @@ def test_each_choice_of_data_keeps_its_own_time(run, real_data):
     Path("loud.csv").write_text("far_hz\n1e-9\n")
     visit = Visit("observing_time=3d", "loud.csv")
     study = visit.go("view=catalogue&data=gwtc3").study
-    assert (study.observing_time, study.outcome.count) == ("", 31)
+    assert (study.observing_time, CutStudy(study).outcome.count) == ("", 31)
     visit.go("view=picks")
     assert (visit.session.data.current.key, visit.study.observing_time) == ("upload", "3d")
 

@@ -97,7 +97,7 @@ def test_weights_are_not_passed_off_as_rows(visit):
 
 def test_a_new_sample_of_a_file_is_a_new_split(visit):
     before = visit.use("stat,label\n" + "1,noise\n" * 40).go("view=pipelines").study.calibrates
-    visit.app.page.new_sample(visit.app.workspace.view)
+    visit.app.page.new_sample()
     assert (visit.study.calibrates != before).any()
 
 

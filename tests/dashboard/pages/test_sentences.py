@@ -7,10 +7,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from cpcore.triggers.inputs import Input
-from dashboard.pages import PAGES
+from dashboard.pages import PAGES, TABS
+from dashboard.state.data import Data
 from dashboard.state.teaching_texts import steps
-from tests.dashboard.states import workspace
+from dashboard.state.uploads import Uploads
+from tests.dashboard.states import changed, opened
+from tests.dashboard.visit import Visit
 from tests.io.readers.parsing import parse_triggers
 
 _NOUNS = (
@@ -69,14 +71,11 @@ def views_of(*titles):
     return [view.name for page in PAGES if page.title in titles for view in page.tabs]
 
 
-def texts(space):
+def texts(tab, request):
     """The words of a view, with a card open, a paragraph or a table's cell at a time."""
-    request = space.request()
-    selection = space.page.result(space.view, request).selection
-    selection = replace(selection, clicked=(int(space.page.title == PAGES[0].title),))
-    result = space.page.result(space.view, replace(request, selection=selection))
-    answer = result.answer
-    parts = [answer.sentence, answer.above, answer.below, answer.notes, answer.preface, result.card]
+    selection = replace(tab.answer(request).selection, clicked=(int(tab in PAGES[0].tabs),))
+    answer = tab.answer(replace(request, selection=selection))
+    parts = [answer.sentence, answer.above, answer.below, answer.notes, answer.preface, answer.card]
     parts += [*answer.warnings, *answer.remarks, *answer.selections]
     parts += [words for plot in answer.plots.values() for words in (plot.caption, plot.empty)]
     blocks = (b for part in parts for b in re.split(r"</(?:p|t[dh]|h\d|li|span)>", str(part)))
@@ -85,17 +84,16 @@ def texts(space):
     return [text for text in words if re.search("[a-z]", text)]
 
 
-def faults(space):
-    found = texts(space)
+def faults(request, tab=None):
+    found = texts(tab or TABS[request.settings["view"]], request)
     assert found
     return {f"{m[0]!r} in {text}" for text in found for m in FAULT.finditer(text)}
 
 
-def faults_of_triggers(space):
-    found = set()
-    for view in (*views_of("Search pipelines", "Tune"), "catalogue"):
-        space.session.open_link({"view": view})
-        found |= faults(space)
+def faults_of_triggers(request):
+    found = faults(changed(request, view="cut", cut_on="purity"))
+    for view in views_of("Search pipelines", "Catalogues"):
+        found |= faults(changed(request, view=view))
     return found
 
 
@@ -109,9 +107,9 @@ def test_a_fault_is_noticed(text):
 
 @pytest.mark.parametrize("corner", DETECTOR_CORNERS)
 def test_the_detector(corner):
-    space, found = workspace(f"{corner}&subject=detector"), set()
-    for space.settings.view in (*views_of(PAGES[0].title), "choose", "drift"):
-        found |= faults(space)
+    request, found = opened(f"{corner}&subject=detector")[1], set()
+    for view in (*views_of(PAGES[0].title), "choose", "drift"):
+        found |= faults(changed(request, view=view))
     assert not found, "\n".join(found)
 
 
@@ -120,30 +118,26 @@ def test_the_detector(corner):
 def test_the_views_of_triggers(table):
     found = set()
     for corner in TRIGGER_CORNERS:
-        space = workspace(corner)
-        read = parse_triggers(TABLES[table], "t.csv")
-        space.session.data.use_upload([Input.alone("t.csv", read)])
-        found |= faults_of_triggers(space)
+        found |= faults_of_triggers(opened(corner, parse_triggers(TABLES[table], "t.csv"))[1])
     assert not found, "\n".join(found)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("corner", TRIGGER_CORNERS)
 def test_the_simulated_triggers_with_hardly_a_signal(corner):
-    found = faults_of_triggers(workspace(f"injection_rate=0.1&{corner}"))
+    found = faults_of_triggers(opened(f"injection_rate=0.1&{corner}")[1])
     assert not found, "\n".join(found)
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_the_views_of_your_data(table):
-    found = set()
+    uploads = Uploads().with_file("known.csv", TABLES[table])
+    uploads = uploads.with_file("new.csv", triggers(0, 1, "A", labelled=False))
+    data, found = Data.of("upload", uploads.files, uploads=uploads), set()
     for corner in TRIGGER_CORNERS:
-        space = workspace(corner)
-        space.session.data.uploaded.receive("known.csv", TABLES[table])
-        space.session.data.uploaded.receive("new.csv", triggers(0, 1, "A", labelled=False))
-        space.settings.cut_on = "purity"
-        for space.settings.view in (*views_of("Your data"), "cut"):
-            found |= faults(space)
+        request = replace(opened(f"{corner}&cut_on=purity")[1], data=data)
+        for view in (*views_of("Your data"), "cut"):
+            found |= faults(changed(request, view=view))
     assert not found, "\n".join(found)
 
 
@@ -154,13 +148,12 @@ def test_a_short_line_of_a_file_has_one_cell():
 
 @pytest.mark.slow
 def test_each_step_of_the_lesson_at_the_ends_of_its_controls():
-    space, found = workspace("view=lesson"), set()
-    space.request()
-    own = space.view.settings
-    for space.settings.step, step in enumerate(steps(), 1):
+    visit, found = Visit("view=lesson"), set()
+    for visit.settings.step, step in enumerate(steps(), 1):
+        own = visit.app.page.settings
         for name in step.controls:
             for end in getattr(own.param[name], "softbounds", ()) if name in own.param else ():
                 low, high = own.param[name].bounds
                 setattr(own, name, min(max(end, low), high))
-                found |= faults(space)
+                found |= faults(visit.app.page.request(), visit.app.page.tab)
     assert not found, "\n".join(found)

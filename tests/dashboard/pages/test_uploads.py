@@ -10,6 +10,7 @@ import panel as pn
 import pytest
 
 from dashboard.pages import PAGES
+from dashboard.pages.trigger_words import SCORE_NAMES
 from dashboard.state.uploads import MOST_FILES
 from tests.dashboard.visit import Visit, shown, without_record
 from tests.io.readers.files import hdf5
@@ -31,7 +32,7 @@ NEW = KNOWN[25:].drop(columns="label").eval("gps = gps + 1000")
 RESULT_VIEWS = [
     view.name
     for page in PAGES
-    if page.title in ("Search pipelines", "Tune", "Your data")
+    if page.title in ("Search pipelines", "Catalogues", "Your data")
     for view in page.tabs
 ]
 
@@ -169,12 +170,12 @@ def test_a_role_keeps_the_times_that_it_has_no_use_for():
         assert page.study.files.given[0].live_time_s is None
         page.uploaded.edit("0:role=background")
         assert page.study.files.given[0].live_time_s == 100
-        assert page.study.pipelines == ["mine"]
+        assert page.study.inputs.pipelines == ["mine"]
 
 
 def test_bin_edges_go_with_their_column():
     page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW)).go("view=candidates")
-    columns = page.study.split_columns
+    columns = page.study.inputs.split_columns
     page.go(f"bins=20&split_by={columns.index('mass') + 1}")
     assert page.study.grouping.edges == (20,)
     menu(page, "split_by").value = columns.index("net") + 1
@@ -184,7 +185,7 @@ def test_bin_edges_go_with_their_column():
 def test_a_chosen_column_is_followed_by_its_name_until_it_is_gone():
     page = dropped("first.csv", csv(KNOWN[::2].drop(columns=["mass", "stat"])))
     page.uploaded.receive("k.csv", csv(KNOWN[1::2]))
-    page.go(f"view=candidates&bins=20&split_by={page.study.split_columns.index('mass') + 1}")
+    page.go(f"view=candidates&bins=20&split_by={page.study.inputs.split_columns.index('mass') + 1}")
     page.uploaded.remove("0")
     assert (page.study.grouping.column, page.study.grouping.edges) == ("mass", (20,))
     page.uploaded.undo_removal("0")
@@ -195,20 +196,16 @@ def test_a_chosen_column_is_followed_by_its_name_until_it_is_gone():
     assert (page.study.grouping.column, page.study.grouping.edges) == ("mass", (20,))
 
 
-def test_the_controls_show_what_a_calibration_has_set(run):
+def test_the_controls_show_what_a_calibration_suggests(run):
     flags = "--alpha 0.2 --score stat --split-by mass --bins 20,45"
     run(f"calibrate k.csv {flags} -o k.cpcal", k=KNOWN, new=NEW)
     page = Visit("view=candidates", "new.csv", "k.cpcal")
-    assert (page.settings.alpha, page.settings.bins) == (0.2, "20, 45")
-    assert "statistic" in chosen(page, "trigger_score")
-    assert "FAR" not in chosen(page, "trigger_score")
-    assert chosen(page, "split_by").endswith("mass")
-    assert "bins" in page.controls
-    expected = run("predict new.csv --calibration k.cpcal").out
-    assert page.download("scored.csv") == expected
-    menu(page, "split_by").value = 0
+    settings = page.settings
+    assert (settings.alpha, settings.trigger_score, settings.split_by) == (0.2, "auto", 0)
+    assert page.answer.controls.hints["trigger_score"] == SCORE_NAMES["stat"]
     assert chosen(page, "split_by") == "As saved: mass"
-    assert page.download("scored.csv") == expected
+    assert (page.study.grouping.column, page.study.grouping.edges) == ("mass", (20, 45))
+    assert page.download("scored.csv") == run("predict new.csv --calibration k.cpcal").out
     page.settings.alpha = 0.3
     page.uploaded.remove("1")
     page.uploaded.undo_removal("1")

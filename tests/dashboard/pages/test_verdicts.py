@@ -7,16 +7,15 @@ import pandas as pd
 import pytest
 
 from cpcore.studies import PipelineStudy
-from cpcore.triggers.inputs import Input
+from cpcore.studies.catalogue import CutStudy
 from cpcore.triggers.table import trigger_table
-from tests.dashboard.states import workspace
+from dashboard.pages import TABS
+from tests.dashboard.states import answer_to, opened
 
 
 def sentence(link, table=None):
-    space = workspace(link)
-    if table is not None:
-        space.session.data.use_upload([Input.alone("t.csv", trigger_table(dict(table.items())))])
-    return space.result().answer.sentence.striptags()
+    triggers = None if table is None else trigger_table(dict(table.items()))
+    return answer_to(link, triggers).sentence.striptags()
 
 
 def pairs(events=3000, far_scatter=0.1, p_scatter=0.1, signals=0.5):
@@ -138,12 +137,12 @@ def test_an_empty_catalogue_promises_no_cure(run, noise, cause):
     ["", "trigger_score=p_astro", "trigger_score=stat&only=3", "combine=meta&purity=0.95"],
 )
 def test_each_printed_cut_keeps_the_count_beside_it(settings):
-    space = workspace(f"view=catalogue&{settings}")
-    study, split = space.page.study(space.view, space.request()), PipelineStudy()
-    printed = space.result().answer.below.partition("<th>Cut of</th>")[2]
+    tab, request = opened(f"view=catalogue&{settings}")
+    study, split = request.study(PipelineStudy), PipelineStudy()
+    printed = tab.answer(request).below.partition("<th>Cut of</th>")[2]
     tests = split.candidates.assign(event=split.events)[~split.calibrates]
     tests["far_per_yr"] = tests["far_hz"] * 31_557_600
-    every = study.outcome.every_row()
+    every = CutStudy(study).outcome.every_row()
     every["far_per_yr"] = every["far_hz"] * 31_557_600
     heads = re.findall("<th>(.*?)</th>", printed)[:-2]
     columns = {"FAR": "far_per_yr", "p_a": "p_astro", "Sta": "stat", "Met": "meta_score"}
@@ -162,12 +161,12 @@ def test_each_printed_cut_keeps_the_count_beside_it(settings):
 
 def test_the_source_classes_name_their_score_and_offer_it():
     assert "loudest trigger in ranking statistic" in sentence("view=classes&trigger_score=stat")
-    assert "trigger_score" in workspace("view=classes").view.controls
+    assert "trigger_score" in TABS["classes"].controls
 
 
 def test_no_view_calls_a_sample_s_purity_actual_or_real():
     for name in ("pipelines", "catalogue", "rules", "meta"):
-        answer = workspace(f"view={name}").result().answer
+        answer = answer_to(f"view={name}")
         charts = [plot.chart for plot in answer.plots.values()]
         labels = [
             (c.x.label, c.y.label, list(c.key), [n for n, _ in c.tooltip.rows]) for c in charts

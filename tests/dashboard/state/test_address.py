@@ -1,11 +1,12 @@
 import param
 import pytest
-from dashboard.pages.workspace import Workspace
 
 from cpcore.settings import as_text, settings_of
-from cpcore.studies import DetectorStudy
-from dashboard.pages import PAGES
+from cpcore.studies import DetectorStudy, PipelineStudy
+from dashboard.app import App
+from dashboard.pages import TABS
 from dashboard.state.address import apply_link, parse_link, write_link
+from dashboard.state.session import Session
 from dashboard.state.settings import link_names
 from tests.dashboard.visit import Visit
 
@@ -26,7 +27,7 @@ DEFAULTS = (
 
 @pytest.fixture
 def settings():
-    return Workspace(PAGES).settings
+    return Session(list(TABS)).settings
 
 
 def test_the_parameters_and_their_defaults(settings):
@@ -35,7 +36,7 @@ def test_the_parameters_and_their_defaults(settings):
     assert apply_link(settings, written) == []
 
 
-@pytest.mark.parametrize("study", [DetectorStudy, *(page.study_type for page in PAGES)])
+@pytest.mark.parametrize("study", [DetectorStudy, PipelineStudy])
 def test_every_setting_of_every_study_is_in_the_url(study):
     assert set(study.param) - set(link_names(study)) <= {"name", "triggers", "files"}
 
@@ -73,7 +74,7 @@ def test_every_setting_survives_the_url(settings):
         else:
             value = typed.get(name, 7 if isinstance(parameter, param.Integer) else 1 / 3)
         setattr(settings, name, value)
-    reopened = Workspace(PAGES).settings
+    reopened = Session(list(TABS)).settings
     assert apply_link(reopened, parse_link(write_link(settings_of(settings), defaults))) == []
     assert settings_of(reopened) == settings_of(settings)
 
@@ -112,9 +113,7 @@ def test_a_figure_stands_for_its_settings_and_gives_way_to_others(settings):
 @pytest.mark.parametrize(("linked", "other"), [("simulated", "file"), ("file", "simulated")])
 def test_what_a_link_says_of_its_table_is_not_said_of_another(tmp_path, linked, other):
     (tmp_path / "t.csv").write_text("far_hz\n1e-9\n")
-    space = Workspace(PAGES, tmp_path / "t.csv")
-    space.session.open_link({"view": "catalogue", "data": linked, "observing_time": "5d"})
-    space.page.open()
+    app = App({"view": "catalogue", "data": linked, "observing_time": "5d"}, tmp_path / "t.csv")
     for data, time in ((linked, "5d"), (other, ""), (linked, "5d")):
-        space.settings.data = data
-        assert (space.session.data.current.key, space.settings.observing_time) == (data, time)
+        app.settings.data = data
+        assert (app.session.data.current.key, app.settings.observing_time) == (data, time)

@@ -1,12 +1,12 @@
 """Odd tables and corners of the settings, through every view but without a browser."""
 
 import pytest
-from dashboard.pages.tune.page import TunePage
 
 import cpcore
+from dashboard.pages.catalogues.page import CataloguesPage
 from tests.dashboard.visit import Visit
 
-VIEWS = ["catalogue", *(view.name for view in TunePage.tabs)]
+VIEWS = ["catalogue", *(view.name for view in CataloguesPage.tabs)]
 PAIRS = "pipeline,gps,far_hz,label\n" + "".join(
     f"{name},{t},{'0' if t % 2 else 'inf'},{t % 2}\n" for t in range(60) for name in ("<i>A", "B")
 )
@@ -133,7 +133,7 @@ def test_a_download_that_the_settings_no_longer_give_is_explained():
 
 def test_reset_on_the_detector_resets_the_whole_page_but_for_its_subject():
     visit = opened("drift", link="subject=detector drift=0.2 purity=0.7 n_test=9")
-    visit.app.page.reset(visit.app.workspace.view)
+    visit.app.page.reset()
     settings = visit.settings
     assert (settings.subject, settings.drift, settings.purity, settings.n_test) == (
         "detector",
