@@ -390,7 +390,7 @@ class TriggerSettings(CommonSettings):
     cut_on: str = choice(
         "Cut on",
         {AUTO: "Automatic", **_SCORES, "purity": "Purity"},
-        "What the cut is on. By default, the first of far, p_astro and stat that the triggers have.",
+        "What the cut is on. By default, the first of far, p_astro and stat that the data have.",
     )
     far_cut_per_yr: float = number(
         "FAR below",

@@ -72,7 +72,8 @@ def test_a_new_declaration_is_all_that_a_control_needs():
         depth = number("Depth of the lake", 3.0, (1, 9), "How deep it is.", unit="fathoms")
 
     settings = More(list(TABS))
-    parts = list(shown(Controls(settings, lambda *notices: None).widget("depth"), pn.widgets.Widget))
+    control = Controls(settings, lambda *notices: None).widget("depth")
+    parts = list(shown(control, pn.widgets.Widget))
     assert any("Depth of the lake" in part.value and "fathoms" in part.value for part in parts)
     (box,) = (part for part in parts if part.value == "3")
     box.value = "4"

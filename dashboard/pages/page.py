@@ -140,7 +140,10 @@ class Page(pn.viewable.Viewer):
 
     def settings_to_reset(self) -> set[str]:
         """Name the settings that "Reset" restores: by default, those with a control on the page."""
-        tabs = [tab.under(settings_of(self.settings)) for tab in self.tabs]
+        tabs = list(self.tabs)
+        # The detector's settings are left alone unless the open tab works on it.
+        if self.tab not in tabs:
+            tabs += [tab.on_detector for tab in self.tabs if tab.on_detector]
         return {name for tab in tabs for name in (*tab.controls, *tab.more) if name in DEFAULTS}
 
     # What every page does

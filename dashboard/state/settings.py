@@ -110,7 +110,7 @@ class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc
         "Pinned curves",
         pinned_study,
         "“defaults”, or settings such as “score:far,mondrian:false”",
-        "The detector's curves to compare with, given by the settings that differ from the defaults.",
+        "The detector's curves to compare with, as their settings that differ from the defaults.",
     )
     step: int = number(
         "Step", 1, (1, len(steps())), "The step of the lesson that is open.", whole=True

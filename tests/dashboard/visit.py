@@ -1,6 +1,7 @@
 """One visitor's whole app, without a browser, so that each background job ends at once."""
 
 import html
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,8 +24,19 @@ class Visit:
         self.session, self.settings = self.app.session, self.app.settings
         self.uploaded = self.session.data.uploads
         assert self.session.notices == []
-        for name in files:
-            self.uploaded.receive(name, Path(name).read_bytes())
+        if files:
+            with self._drawn_once():
+                for name in files:
+                    self.uploaded.receive(name, Path(name).read_bytes())
+
+    @contextmanager
+    def _drawn_once(self):
+        """Draw after all the changes, as a server does. Without one, each change would draw."""
+        self.app._scheduled = True
+        try:
+            yield
+        finally:
+            self.app._update()
 
     def use(self, table):
         """Work on a trigger table or a file's text, without its card."""
@@ -35,8 +47,9 @@ class Visit:
         return self
 
     def go(self, link):
-        self.session.open_link(parse_link(link))
-        assert self.session.notices == []
+        with self._drawn_once():
+            self.session.open_link(parse_link(link))
+            assert self.session.notices == []
         return self
 
     @property

@@ -6,10 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.stats import poisson
 from sklearn.metrics import confusion_matrix, precision_score, recall_score
 
 from cpcore.conformal import confidence, tail
+from cpcore.conformal.sets import set_ranges
 from cpcore.detector.count_rules import RULES
 from cpcore.detector.scores import SCORES
 from cpcore.studies import DetectorStudy, detector
@@ -398,3 +401,30 @@ def test_a_wrong_result_is_named_and_the_study_recovers(score, message):
 def test_what_cannot_be_a_score_is_refused_at_once(score, message):
     with pytest.raises(ValueError, match=message):
         DetectorStudy(score=score)
+
+
+# Why a minute gets its set.
+
+TENTHS = st.integers(1, 10).map(lambda n: n / 10)
+
+
+@given(TENTHS, TENTHS)
+def test_the_ranges_tile_alpha_with_the_sets_that_it_gives(p_noise, p_signal):
+    ranges = set_ranges(np.array([p_noise, p_signal]))
+    for alpha in np.arange(20) / 20:
+        codes = [code for code, low, high in ranges if low <= alpha < high]
+        assert codes == [(p_noise > alpha) + 2 * (p_signal > alpha)]
+
+
+@pytest.mark.parametrize("mondrian", [True, False])
+@pytest.mark.parametrize("score", SCORES)
+def test_a_minutes_ranks_give_its_p_values_and_set(score, mondrian):
+    study = DetectorStudy(score=score, mondrian=mondrian, n_test=12, alpha=0.3)
+    for row in study.minutes.itertuples():
+        why = study.explain(row.minute)
+        ranks = [(1 + s.as_high) / (1 + s.pool_size) for s in why.standings]
+        assert ranks == [s.p_value for s in why.standings] == [row.p_noise, row.p_signal]
+        assert (why.set_at(0.3), why.confidence) == (row.set, row.confidence)
+        assert all((s.as_high > 0) == (s.score <= s.highest) for s in why.standings)
+    with pytest.raises(ValueError, match="from 1 to 12"):
+        study.explain(0)

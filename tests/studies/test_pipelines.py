@@ -5,15 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import cpcore
 from cpcore.conformal import tail
-from cpcore.conformal.sets import set_ranges
-from cpcore.detector.scores import SCORES
 from cpcore.io.datasets import DATASETS
-from cpcore.studies import DetectorStudy, PipelineStudy, triggers
+from cpcore.studies import PipelineStudy, triggers
 from cpcore.studies.pipelines import ComparisonStudy
 from cpcore.triggers import event_list
 from cpcore.triggers.comparison import held_out
@@ -113,6 +109,7 @@ def test_the_real_search_keeps_coverage_but_is_not_pure(real_data):
 
 
 STUDY = PipelineStudy(injection_rate=25)
+COMPARED = ComparisonStudy(STUDY)
 TABLE = STUDY.candidates.assign(event=STUDY.events, calibrates=STUDY.calibrates)
 # Of one pipeline's triggers in an event, the loudest stands for it.
 LEADING = TABLE.sort_values("far_hz").drop_duplicates(["event", "pipeline"])
@@ -144,23 +141,18 @@ def test_small_cases():
 
 
 def test_the_pairs_hold_each_shared_event_once():
-    assert ComparisonStudy(STUDY).pairs == list(combinations("ABCD", 2))
+    assert COMPARED.pairs == list(combinations("ABCD", 2))
     straddling = set()
-    for code, pair in enumerate(ComparisonStudy(STUDY).pairs):
-        rows, ours = (
-            shared(*pair),
-            ComparisonStudy(STUDY).pair_reports[
-                ComparisonStudy(STUDY).pair_reports["pair"] == code
-            ],
-        )
+    for code, pair in enumerate(COMPARED.pairs):
+        rows, ours = shared(*pair), COMPARED.pair_reports.query(f"pair == {code}")
         expected = sorted((a.event, a.p_astro, b.p_astro, b.far_hz * 31_557_600) for a, b in rows)
         columns = ["event", "p_astro_first", "p_astro_second", "far_per_yr_second"]
         np.testing.assert_array_equal(ours[columns], expected)
         straddling |= {
             a.event for a, b in rows if a.p_astro <= 0.5 < b.p_astro or b.p_astro <= 0.5 < a.p_astro
         }
-    assert ComparisonStudy(STUDY).straddling.tolist() == sorted(straddling) != []
-    events = ComparisonStudy(STUDY).event_reports
+    assert COMPARED.straddling.tolist() == sorted(straddling) != []
+    events = COMPARED.event_reports
     assert set(events.index[events["straddles"]]) == straddling
     p_astro = LEADING.groupby("event")["p_astro"]
     gaps = (p_astro.max() - p_astro.min()).where(p_astro.count() > 1)
@@ -184,7 +176,7 @@ def test_a_pair_can_be_chosen(first, second, pairs):
 
 def test_the_confidences_are_those_of_the_test_half_without_early_warnings():
     assert len(STUDY.table) > len(TABLE)
-    for name, ours in ComparisonStudy(STUDY).confidences.items():
+    for name, ours in COMPARED.confidences.items():
         rows = [row for row in TABLE.itertuples() if row.pipeline == name and not row.calibrates]
         rows.sort(key=lambda row: (row.event, row.far_hz))
         assert ours.triggers["ifar_yr"].is_monotonic_increasing
@@ -201,7 +193,7 @@ def test_the_confidences_are_those_of_the_test_half_without_early_warnings():
 
 
 def test_both_differences_are_over_the_same_held_out_events():
-    for pair, ours in ComparisonStudy(STUDY).differences.items():
+    for pair, ours in COMPARED.differences.items():
         tested = sorted((a, b) for a, b in shared(*pair) if not a.calibrates)
         rows = [(a, b) for a, b in tested if not np.isnan(a.p_astro + b.p_astro)]
         assert ours.without_p_astro == len(tested) - len(rows)
@@ -237,46 +229,18 @@ def test_an_event_is_named_by_its_id_or_its_time_or_its_number():
 
 
 def test_the_gwtc3_candidates_form_the_events_that_their_source_counts(real_data):
-    study = PipelineStudy(triggers=DATASETS["gwtc3"].load(), window_s=1)
-    seen_by = ComparisonStudy(study).event_reports.filter(like="far_per_yr").notna().sum(axis=1)
+    study = ComparisonStudy(PipelineStudy(triggers=DATASETS["gwtc3"].load(), window_s=1))
+    seen_by = study.event_reports.filter(like="far_per_yr").notna().sum(axis=1)
     assert seen_by.value_counts().to_dict() == {1: 487, 2: 39, 3: 7, 4: 17}
-    assert ComparisonStudy(study).shared_event_count == 63
-    assert len(ComparisonStudy(study).pair_reports) == 39 + 3 * 7 + 6 * 17
+    assert study.shared_event_count == 63
+    assert len(study.pair_reports) == 39 + 3 * 7 + 6 * 17
 
 
 def test_the_overall_spreads_leave_out_a_pair_that_lacks_a_measure():
     table = STUDY.table.assign(p_astro=STUDY.table["p_astro"].where(STUDY.table["pipeline"] > "B"))
-    study = PipelineStudy(triggers=table)
-    assert ComparisonStudy(study).differences["A", "B"].spreads["not_noise_confidence"].count > 0
-    assert (
-        ComparisonStudy(study).overall_spreads
-        == ComparisonStudy(study).differences["C", "D"].spreads
-    )
-
-
-TENTHS = st.integers(1, 10).map(lambda n: n / 10)
-
-
-@given(TENTHS, TENTHS)
-def test_the_ranges_tile_alpha_with_the_sets_that_it_gives(p_noise, p_signal):
-    ranges = set_ranges(np.array([p_noise, p_signal]))
-    for alpha in np.arange(20) / 20:
-        codes = [code for code, low, high in ranges if low <= alpha < high]
-        assert codes == [(p_noise > alpha) + 2 * (p_signal > alpha)]
-
-
-@pytest.mark.parametrize("mondrian", [True, False])
-@pytest.mark.parametrize("score", SCORES)
-def test_a_minutes_ranks_give_its_p_values_and_set(score, mondrian):
-    study = DetectorStudy(score=score, mondrian=mondrian, n_test=12, alpha=0.3)
-    for row in study.minutes.itertuples():
-        why = study.explain(row.minute)
-        ranks = [(1 + s.as_high) / (1 + s.pool_size) for s in why.standings]
-        assert ranks == [s.p_value for s in why.standings] == [row.p_noise, row.p_signal]
-        assert (why.set_at(0.3), why.confidence) == (row.set, row.confidence)
-        assert all((s.as_high > 0) == (s.score <= s.highest) for s in why.standings)
-    with pytest.raises(ValueError, match="from 1 to 12"):
-        study.explain(0)
+    study = ComparisonStudy(PipelineStudy(triggers=table))
+    assert study.differences["A", "B"].spreads["not_noise_confidence"].count > 0
+    assert study.overall_spreads == study.differences["C", "D"].spreads
 
 
 @pytest.mark.parametrize("score", ["far", "p_astro", "stat"])

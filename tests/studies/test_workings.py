@@ -52,12 +52,8 @@ def test_a_wrong_model_moves_the_far_test_alone():
 
 def test_a_new_alpha_sorts_nothing(monkeypatch):
     def read_all(study):
-        return (
-            WorkingsStudy(study).cut,
-            WorkingsStudy(study).reruns,
-            WorkingsStudy(study).wrong_model,
-            WorkingsStudy(study).wrong_model_now,
-        )
+        shown = WorkingsStudy(study)
+        return shown.cut, shown.reruns, shown.wrong_model, shown.wrong_model_now
 
     study = DetectorStudy(n_calibration=200, n_test=200)
     read_all(study)

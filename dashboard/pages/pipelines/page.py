@@ -31,7 +31,8 @@ class PipelinesPage(TriggerPage):
         return super().control(name)
 
     def settings_to_reset(self) -> set[str]:
-        return super().settings_to_reset() | set(PAIR)
+        # The split is chosen on the catalogues page, but holds here too.
+        return super().settings_to_reset() | {*PAIR, "split"}
 
     def find(self, request: Request, text: str) -> int:
         study = request.study(PipelineStudy)

@@ -132,12 +132,13 @@ def test_a_download_that_the_settings_no_longer_give_is_explained():
 
 
 def test_reset_on_the_detector_resets_the_whole_page_but_for_its_subject():
-    visit = opened("drift", link="subject=detector drift=0.2 purity=0.7 n_test=9")
+    visit = opened("drift", link="subject=detector drift=0.2 purity=0.7 half_life=0.3 n_test=9")
     visit.app.page.reset()
-    settings = visit.settings
-    assert (settings.subject, settings.drift, settings.purity, settings.n_test) == (
-        "detector",
-        0.1,
-        0.9,
-        9,
-    )
+    names = ("subject", "drift", "purity", "half_life", "n_test")
+    assert [getattr(visit.settings, name) for name in names] == ["detector", 0.1, 0.9, 0.05, 9]
+
+
+def test_reset_on_triggers_leaves_the_detector_alone():
+    visit = opened("cut", "stat\n1\n", "subject=detector lambda_b=7 stat_cut=3")
+    visit.app.page.reset()
+    assert (visit.settings.lambda_b, visit.settings.stat_cut) == (7, None)

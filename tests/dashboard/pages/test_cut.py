@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
+from cpcore.settings import TriggerSettings, read_pin
 from cpcore.studies.catalogue import CutStudy
 from cpcore.wording import catalogue, times
 from dashboard.app import App
@@ -88,11 +89,11 @@ def test_a_combined_score_is_plotted_but_not_dragged():
 @pytest.mark.parametrize(
     ("change", "held"),
     [
-        ("combine=meta", "An event's score is: Its loudest trigger's"),
-        ("only=2", "List: Events of all pipelines"),
-        ("trigger_score=stat", "Score to calibrate: FAR, else p_astro, else statistic"),
-        ("method=storey", "Promise it: Rate rule, if times are known"),
-        ("split_seed=4&window_s=0.01", "Split seed: 0; Matching window: 1 s"),
+        ("combine=meta", {"combine": "best"}),
+        ("only=2", {"only": 0}),
+        ("trigger_score=stat", {"score": "auto"}),
+        ("method=storey", {"method": "auto"}),
+        ("split_seed=4&window_s=0.01", {"split_seed": 0, "window_s": 1}),
     ],
 )
 def test_a_pin_keeps_its_list_and_says_what_it_holds(change, held):
@@ -101,7 +102,12 @@ def test_a_pin_keeps_its_list_and_says_what_it_holds(change, held):
     visit.press("pin", "far purity")
     visit.go(change).go("purity=0.8")
     pd.testing.assert_frame_equal(CutStudy(visit.study).report.pinned.rows, rows)
-    assert f"Since the pin at 90% purity asked ({held})" in headline(visit)
+    assert read_pin(visit.settings.pinned_cut)[1] == held
+    said = re.search(r"pin at 90%[^(]*\((.*?)\)", headline(visit))[1]
+    for words, (name, value) in zip(said.split("; "), held.items(), strict=True):
+        parameter = TriggerSettings.param[name]
+        options = parameter.metadata.get("options", {0: parameter.metadata.get("zero", 0)})
+        assert words.startswith(f"{parameter.label}: {options.get(value, value)}")
 
 
 def test_a_link_s_pin_follows_that_link_s_settings():

@@ -59,7 +59,7 @@ def test_the_same_halves_give_the_same_numbers_everywhere(run, kind):
     rows, known = split.candidates, split.calibrates
     labelled = rows.groupby(split.events)["label"].transform("count").to_numpy() > 0
     halves = {"known": rows[known], "candidates": rows[~known & labelled]}
-    flags, link = "--weight-kind count", "weight_kind=count&purity=0.7"
+    flags, link = "--weight-kind count", "view=data&weight_kind=count&purity=0.7"
     pair = f"candidates.csv --calibration known.csv {flags}"
     picked = run(f"catalogue {pair} --purity 0.7", whole=table, **halves)
     scored, report = run(f"predict {pair}"), run(f"evaluate whole.csv {flags}").table
@@ -98,7 +98,7 @@ def test_weights_reach_every_view_of_tune():
     weighted = challenge("plain").assign(weight=lambda t: np.where(t["label"] == "noise", 3.0, 1.0))
     studies = []
     for table in (weighted, weighted.assign(weight=1.0)):
-        visit = Visit("weight_kind=count")
+        visit = Visit("view=data&weight_kind=count")
         visit.uploaded.receive("t.csv", table.to_csv(index=False).encode())
         studies.append(visit.go("view=catalogue").study)
     ours, theirs = studies

@@ -42,17 +42,14 @@ def test_every_setting_of_every_study_is_in_the_url(study):
 
 
 def test_every_page_follows_the_one_set_of_settings():
-    visit = Visit("lambda_b=7&injection_rate=9&purity=0.6&alpha=0.3&seed=4")
+    link = "lambda_b=7&injection_rate=9&purity=0.6&alpha=0.3&seed=4"
+    visit = Visit(f"view=data&{link}&n_calibration=50&n_test=20").use("stat\n")
     views = ("detector", "pipelines", "catalogue", "data", "drift&subject=detector")
-    detector, pipelines, tune, data, toy = (visit.go(f"view={view}").study for view in views)
-    assert {study.alpha for study in (detector, pipelines, tune, data, toy)} == {0.3}
-    assert (detector.lambda_b, toy.lambda_b, toy.seed, tune.seed) == (7, 7, 4, 0)
-    assert (pipelines.injection_rate, tune.injection_rate, tune.purity, data.purity) == (
-        9,
-        9,
-        0.6,
-        0.6,
-    )
+    detector, pipelines, cut, data, toy = (visit.go(f"view={view}").study for view in views)
+    assert {study.alpha for study in (detector, pipelines, cut, data, toy)} == {0.3}
+    assert (detector.lambda_b, toy.lambda_b, toy.seed, cut.seed) == (7, 7, 4, 0)
+    assert (pipelines.injection_rate, cut.injection_rate) == (9, 9)
+    assert (cut.purity, data.purity) == (0.6, 0.6)
 
 
 def test_every_setting_survives_the_url(settings):
