@@ -212,7 +212,8 @@ class Tab:
     def record(self, request: Request, answer: Answer) -> Record:
         """Say where an answer comes from. Its link has the settings that show or were changed."""
         tab, values = self.under(request.settings), request.settings
-        shown = {*tab.controls, *tab.more} - (answer.controls or ControlState()).unused
+        # A picture's legend takes α from the link, as paper has no slider.
+        shown = {"alpha", *tab.controls, *tab.more} - (answer.controls or ControlState()).unused
         names = [name for name in tab.settings if name in shown or values[name] != DEFAULTS[name]]
         link = query_string({"view": self.name, **{name: values[name] for name in names}})
         return Record(answer.simulated, answer.source, f"?{link}")

@@ -25,7 +25,7 @@ _OF_ALL_TABLES = [name for name in DEFAULTS if (Settings.param[name].metadata or
 _BY_NAME = {"only": ("pipelines", "pipeline"), "split_by": ("split_columns", "column")}
 
 # The choices for each table, and under None those for all tables.
-Chosen = Mapping[Hashable, Mapping, Sequence[str, Any]]
+Chosen = Mapping[Hashable, Mapping[str, Any]]
 
 
 class Choices:

@@ -91,7 +91,7 @@ def test_a_study_waits_for_the_result_that_another_thread_is_computing():
     class Slow(Study):
         @stage
         def result(self):
-            computed.append(self.name)
+            computed.append(self)
             started.set()
             assert go_on.wait(30)
             return object()
@@ -106,7 +106,7 @@ def test_a_study_waits_for_the_result_that_another_thread_is_computing():
         wait([second], 0.05)
         go_on.set()
     assert first.result() is second.result()
-    assert computed == [one.name]
+    assert computed == [one]
 
 
 def test_two_studies_in_python_share_nothing():
