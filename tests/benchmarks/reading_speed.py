@@ -10,11 +10,11 @@ from contextlib import redirect_stderr
 from pathlib import Path
 
 import pandas as pd
+from cpcore.studies.candidates import CandidateStudy
 
 from cpcore.cli.reading import read_files
 from cpcore.io.files import write_whole
 from cpcore.io.writers import table_chunks
-from cpcore.studies.candidates import CandidateStudy
 from tests.benchmarks.large_table import simulated_triggers
 from tests.benchmarks.report import heading, median_seconds, table
 

@@ -8,8 +8,7 @@ from playwright.sync_api import expect
 
 from cpcore.studies.game import Game
 from dashboard.export.game import game_page
-from dashboard.pages.learn.game_scenes import scene
-from dashboard.pages.learn.game_state import GameState
+from dashboard.pages.learn.game import GameState, scene
 from tests.browser.visitor import DOUBLE_CLICK_MS, LAPTOP, PHONE
 
 LABELS = Path(__file__).with_name("labels.js").read_text()

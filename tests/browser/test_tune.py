@@ -6,8 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.cli import main
-from cpcore.studies.tuning import TuneStudy
-from cpcore.studies.tuning.detector import DetectorTuning
+from cpcore.studies.tuning import DetectorTuning, TuneStudy
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.visitor import PHONE, Visitor
 from tests.dashboard.visit import without_record

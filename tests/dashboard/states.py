@@ -3,12 +3,14 @@
 from dataclasses import replace
 from functools import cache
 
-from dashboard.pages import PAGES
-from dashboard.pages.answer import Selection
-from dashboard.pages.workspace import Workspace
-from dashboard.state.address import apply_link, parse_link
+from cpcore.studies.files import TriggerFiles
+from cpcore.triggers.inputs import Input
+from dashboard.export.report import request_for
+from dashboard.pages import PAGES, TABS
+from dashboard.pages.learn.steps import LINKED_TABS
+from dashboard.state.address import parse_link
 
-VIEWS = [view.name for page in PAGES if page.linkable for view in page.view_types]
+VIEWS = list(LINKED_TABS)
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",
@@ -25,20 +27,32 @@ LINKS = [
 _MOVED = "alpha=0.4&lambda_b=7&far_threshold=0.3&injection_rate=90&fault_size=2&purity=0.7"
 
 
-def workspace(link):
-    space = Workspace(PAGES)
-    assert apply_link(space.settings, parse_link(link)) == []
-    return space
+def opened(link, table=None):
+    """A link's tab and its request, on this trigger table if one is given."""
+    files = None if table is None else TriggerFiles([Input.alone("t.csv", table)])
+    request = request_for(parse_link(link), files)
+    return TABS[request.settings["view"]], request
+
+
+def answer_to(link, table=None):
+    tab, request = opened(link, table)
+    return tab.answer(request)
+
+
+def changed(request, **settings):
+    """The request with other settings. It keeps its studies, and so their results."""
+    return replace(request, settings={**request.settings, **settings})
 
 
 @cache
 def plots(link, moved=False):
     """One of each kind of chart in the view, and the view's record."""
-    space = workspace(f"{link}&{_MOVED}" if moved else link)
+    tab, request = opened(f"{link}&{_MOVED}" if moved else link)
     # A corner for the detector's own page; without rays there is no score to tune.
-    if moved and space.page.title == PAGES[0].title:
-        space.settings.lambda_r = 0
-    request = space.request()
-    selection = replace(space.result().selection, clicked=(7,)) if moved else Selection()
-    found = space.page.result(space.view, replace(request, selection=selection)).answer.plots
-    return {n: plot for n, plot in found.items() if n[-1] not in "12345"}, space.record()
+    if moved and tab in PAGES[0].tabs:
+        request = changed(request, lambda_r=0)
+    if moved:
+        request = replace(request, selection=replace(tab.answer(request).selection, clicked=(7,)))
+    answer = tab.answer(request)
+    found = {name: plot for name, plot in answer.plots.items() if name[-1] not in "12345"}
+    return found, tab.record(request, answer)

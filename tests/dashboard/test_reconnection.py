@@ -8,12 +8,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from cpcore.settings import settings_of
 from cpcore.studies.game import ANSWERS, MINUTES_A_ROUND
-from cpcore.studies.settings import settings_of
-from dashboard.pages.learn.game_state import GameState
-from dashboard.state import kept
+from dashboard import reconnection
+from dashboard.pages.learn.game import GameState
+from dashboard.reconnection import KeptTabs
 from dashboard.state.background import BackgroundTask
-from dashboard.state.kept import KeptTabs
 from tests.dashboard.visit import Visit
 
 LABELLED = b"p_astro,label\n" + b"".join(b"0.%d,noise\n0.9%d,signal\n" % (n, n) for n in range(40))
@@ -96,10 +96,10 @@ def test_the_tab_alone_restores_the_lesson_and_the_game():
         first.press("game", action)
     game = first.html
     first.go("view=lesson&step=2").press("guess", "falls")
-    first.app.workspace.page.settings.alpha = 0.37
+    first.app.page.settings.alpha = 0.37
     second = tab("view=lesson&step=2", note=first.app.reconnection.note)
     assert second.html == first.html
-    assert second.app.workspace.page.settings.alpha == 0.37
+    assert second.app.page.settings.alpha == 0.37
     assert second.go("view=game").html == game
 
 
@@ -112,7 +112,7 @@ def test_every_state_of_a_game_follows_from_its_presses():
 
 
 def session_of(size):
-    state = SimpleNamespace(data=SimpleNamespace(uploaded=SimpleNamespace(size=size)))
+    state = SimpleNamespace(size=size)
     return lambda: state
 
 
@@ -133,15 +133,15 @@ def test_the_oldest_files_make_room_and_too_many_displace_none():
 
 
 def test_the_number_of_closed_tabs_is_bounded(monkeypatch):
-    monkeypatch.setattr(kept, "MOST_TABS", 2)
+    monkeypatch.setattr(reconnection, "MOST_TABS", 2)
     assert held(closed(KeptTabs(), a=0, b=0, c=0), "abc") == "bc"
 
 
 @pytest.mark.parametrize(("seconds", "left"), [(599, "a"), (601, "")])
 def test_a_closed_tab_is_forgotten_after_ten_minutes(monkeypatch, seconds, left):
-    monkeypatch.setattr(kept, "time", SimpleNamespace(monotonic=lambda: 0))
+    monkeypatch.setattr(reconnection, "time", SimpleNamespace(monotonic=lambda: 0))
     tabs = closed(KeptTabs(), a=1)
-    kept.time.monotonic = lambda: seconds
+    reconnection.time.monotonic = lambda: seconds
     tabs.forget_old()
     assert held(tabs, "a") == left
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import cpcore
 from cpcore.messages.catalogue import ReportedFarPromise
-from cpcore.studies.tuning import TuneStudy
+from cpcore.studies import PipelineStudy
 from tests.exact_csv import read_csv
 
 YEAR, DAY = 31_557_600, 86_400
@@ -181,7 +181,7 @@ def test_nothing_is_picked_below_a_background_s_stricter_cut(run):
 
 
 def test_the_band_is_poisson_s(real_data):
-    study = TuneStudy(triggers=cpcore.read_triggers(real_data / "gwtc_triggers.csv"))
+    study = PipelineStudy(triggers=cpcore.read_triggers(real_data / "gwtc_triggers.csv"))
     study.observing_time = "142d"
     noise, steps = study.curves["far"].noise, study.curves["far"].counts
     band = stats.poisson.ppf([0.025, 0.975], noise[["expected"]])

@@ -9,7 +9,6 @@ import cpcore
 from cpcore.messages.prediction import ScoreUsed, SetPromise
 from cpcore.quoting import some
 from cpcore.studies import PipelineStudy
-from cpcore.studies.tuning import TuneStudy
 from cpcore.triggers.catalogue.event_scores import MetaModel, fit_meta
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.events import EventList
@@ -133,7 +132,7 @@ def test_the_command_names_the_candidates_without_a_set_and_evaluation_leaves_th
     ]
     study = PipelineStudy(files=files)
     assert study.results["unnamed"].evaluation.sizes.sum() == len(new) - len(faint)
-    assert f"no set: {len(faint)}," in study.doubts[0]
+    assert f"no set: {len(faint)}," in study.table_warnings[0]
 
 
 def test_candidates_below_the_cut_get_no_set_of_classes():
@@ -196,7 +195,7 @@ def test_a_column_that_one_label_mostly_lacks_enters_no_contest(label):
     rng = np.random.default_rng(0)
     table = triggers(rng, snr=rng.normal(8, size=600))
     table["snr"] = table["snr"].mask((table["label"] == label) & (rng.random(600) < 0.9))
-    assert TuneStudy(triggers=trigger_table(table)).contest.ranked.index.tolist() == ["stat"]
+    assert PipelineStudy(triggers=trigger_table(table)).contest.ranked.index.tolist() == ["stat"]
 
 
 def test_a_fitted_combination_picks_lone_loud_events_and_loses_no_signals():

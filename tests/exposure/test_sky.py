@@ -8,7 +8,6 @@ import pytest
 
 from cpcore.messages.purity import TunedOnInjections
 from cpcore.studies import PipelineStudy
-from cpcore.studies.tuning import TuneStudy
 
 DAY = 86_400
 FILES = {
@@ -88,7 +87,7 @@ def test_what_it_lacks_is_named(run, flags, lack):
 
 
 def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
-    study = TuneStudy(signal_rate=5, only=2, method="bh", cut_on="purity")
+    study = PipelineStudy(signal_rate=5, only=2, method="bh", cut_on="purity")
     now = study.thresholds.curve(np.array([0.9]), 5).iloc[0]
     cut, counts = study.catalogue.rows["far_hz"].max(), []
     for seed in range(1, 21):
@@ -115,7 +114,7 @@ def test_at_the_challenge_s_own_rate_it_is_the_sample_s_with_one_more_noise_row(
         labels = rows[: int(triggers)].drop_duplicates("event")["label"]
         assert purity == pytest.approx((labels == "signal").sum() / (len(labels) + 1))
     assert result.purity.query("actual == 1")["sky"].isna().all()
-    study = TuneStudy(signal_rate=125)
+    study = PipelineStudy(signal_rate=125)
     first = study.rule_outcomes.query("split == 0 and purity < 1").set_index("rule")
     assert len(first) == 5
     for rule, row in first.iterrows():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import cpcore
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
-from cpcore.studies.tuning import TuneStudy
+from cpcore.studies import PipelineStudy
 from cpcore.triggers.noise import find_bursts
 from cpcore.triggers.table import trigger_table
 from tests.exposure.runs import DAY_S, START
@@ -160,7 +160,7 @@ def test_bursts_count_in_q_values_and_in_a_fixed_cut_s_purity(rows, time_s, leve
     # FARs that are far apart leave no pattern in the faint end.
     far_hz = [float(noise(x) / time_s) for x in loud]
     triggers = trigger_table({"gps": START + 1 + np.array(seconds), "far_hz": far_hz})
-    study = TuneStudy(triggers=triggers, observing_time=str(time_s), purity=purity)
+    study = PipelineStudy(triggers=triggers, observing_time=str(time_s), purity=purity)
     check_table(study.catalogue.every_row(), loud, {x: noise(x) for x in loud}, purity, allowance)
     if size := count(loud, level):
         at_cut = 2 * noise(level)
@@ -192,7 +192,7 @@ def test_a_trial_scales_its_noise_and_injections_by_each_part_s_share(
 ):
     table = labelled_run(only, unlabelled)
     asked = {"split": split, "only": only, "combine": combine, "signal_rate": 2, "purity": 0.7}
-    study = TuneStudy(triggers=table, observing_time="41d", **asked)
+    study = PipelineStudy(triggers=table, observing_time="41d", **asked)
     roles, found = study.roles, study.thresholds
     units = table["gps"] // DAY_S if split == "blocks" else table.index.to_series()
     tests, others = roles == TEST, np.isin(roles, [CALIBRATE] + [FIT] * (combine != "meta"))

@@ -10,7 +10,8 @@ import panel as pn
 import pytest
 
 from dashboard.pages import PAGES
-from dashboard.state.uploads.entry import MOST_FILES
+from dashboard.pages.trigger_words import SCORE_NAMES
+from dashboard.state.uploads import MOST_FILES
 from tests.dashboard.visit import Visit, shown, without_record
 from tests.io.readers.files import hdf5
 from tests.shell import words_of
@@ -31,8 +32,8 @@ NEW = KNOWN[25:].drop(columns="label").eval("gps = gps + 1000")
 RESULT_VIEWS = [
     view.name
     for page in PAGES
-    if page.title in ("Search pipelines", "Tune", "Your data")
-    for view in page.view_types
+    if page.title in ("Search pipelines", "Catalogues", "Your data")
+    for view in page.tabs
 ]
 
 
@@ -56,7 +57,7 @@ def roles(page):
 
 
 def menu(page, setting):
-    menus = shown(page.app.panel.side.layout, pn.widgets.Select)
+    menus = shown(page.app.page.side.layout, pn.widgets.Select)
     return next(menu for menu in menus if f"setting-{setting}" in menu.css_classes)
 
 
@@ -80,7 +81,7 @@ def test_every_view_names_what_was_refused_or_left_out():
         assert "Column far of odd.csv does not give its unit" in said, view
         assert "k (2).csv is left out" in said or "No result" in said, view
     page.settings.view = "pipelines"
-    note = page.app.workspace.record().source
+    note = page.record.source
     assert all(name in note for name in ("paper.pdf", "odd.csv is not", "k (2).csv is left out"))
 
 
@@ -153,7 +154,7 @@ def test_another_table_keeps_the_corrections_that_fit_and_names_the_others():
         page.uploaded.edit(f"0:{edit}")
     page.uploaded.edit("0:observing_time=3d")
     page.uploaded.edit("0:table=1")
-    (file,) = page.study.files
+    (file,) = page.study.files.given
     assert file.table[["pipeline", "far_hz"]].to_numpy().tolist() == [["mine", 1 / 86_400]]
     assert list(file.observing_times_s.values()) == [3 * 86_400]
     assert "no longer hold: the column “chi” as stat, the direction" in page.words
@@ -166,15 +167,15 @@ def test_a_role_keeps_the_times_that_it_has_no_use_for():
         page = dropped("background", content)
         for edit in ("role=background", "pipeline=mine", "live_time=100", "role=found"):
             page.uploaded.edit(f"0:{edit}")
-        assert page.study.files[0].live_time_s is None
+        assert page.study.files.given[0].live_time_s is None
         page.uploaded.edit("0:role=background")
-        assert page.study.files[0].live_time_s == 100
-        assert page.study.pipelines == ["mine"]
+        assert page.study.files.given[0].live_time_s == 100
+        assert page.study.inputs.pipelines == ["mine"]
 
 
 def test_bin_edges_go_with_their_column():
     page = dropped("k.csv", csv(KNOWN), "new.csv", csv(NEW)).go("view=candidates")
-    columns = page.study.split_columns
+    columns = page.study.inputs.split_columns
     page.go(f"bins=20&split_by={columns.index('mass') + 1}")
     assert page.study.grouping.edges == (20,)
     menu(page, "split_by").value = columns.index("net") + 1
@@ -184,7 +185,7 @@ def test_bin_edges_go_with_their_column():
 def test_a_chosen_column_is_followed_by_its_name_until_it_is_gone():
     page = dropped("first.csv", csv(KNOWN[::2].drop(columns=["mass", "stat"])))
     page.uploaded.receive("k.csv", csv(KNOWN[1::2]))
-    page.go(f"view=candidates&bins=20&split_by={page.study.split_columns.index('mass') + 1}")
+    page.go(f"view=candidates&bins=20&split_by={page.study.inputs.split_columns.index('mass') + 1}")
     page.uploaded.remove("0")
     assert (page.study.grouping.column, page.study.grouping.edges) == ("mass", (20,))
     page.uploaded.undo_removal("0")
@@ -195,20 +196,16 @@ def test_a_chosen_column_is_followed_by_its_name_until_it_is_gone():
     assert (page.study.grouping.column, page.study.grouping.edges) == ("mass", (20,))
 
 
-def test_the_controls_show_what_a_calibration_has_set(run):
+def test_the_controls_show_what_a_calibration_suggests(run):
     flags = "--alpha 0.2 --score stat --split-by mass --bins 20,45"
     run(f"calibrate k.csv {flags} -o k.cpcal", k=KNOWN, new=NEW)
     page = Visit("view=candidates", "new.csv", "k.cpcal")
-    assert (page.settings.alpha, page.settings.bins) == (0.2, "20, 45")
-    assert "statistic" in chosen(page, "trigger_score")
-    assert "FAR" not in chosen(page, "trigger_score")
-    assert chosen(page, "split_by").endswith("mass")
-    assert "bins" in page.controls
-    expected = run("predict new.csv --calibration k.cpcal").out
-    assert page.download("scored.csv") == expected
-    menu(page, "split_by").value = 0
+    settings = page.settings
+    assert (settings.alpha, settings.trigger_score, settings.split_by) == (0.2, "auto", 0)
+    assert page.answer.controls.hints["trigger_score"] == SCORE_NAMES["stat"]
     assert chosen(page, "split_by") == "As saved: mass"
-    assert page.download("scored.csv") == expected
+    assert (page.study.grouping.column, page.study.grouping.edges) == ("mass", (20, 45))
+    assert page.download("scored.csv") == run("predict new.csv --calibration k.cpcal").out
     page.settings.alpha = 0.3
     page.uploaded.remove("1")
     page.uploaded.undo_removal("1")
@@ -234,7 +231,7 @@ def test_a_file_comes_back_beside_a_newer_one_of_its_name_within_the_limits():
     page.uploaded.remove("0")
     page.uploaded.receive("a.csv", b"stat\n1\n")
     page.uploaded.undo_removal("0")
-    assert {f.name: len(f.table) for f in page.study.files} == {"a (2).csv": 3, "a.csv": 1}
+    assert {f.name: len(f.table) for f in page.study.files.given} == {"a (2).csv": 3, "a.csv": 1}
     for key in range(2, MOST_FILES + 5):
         page.uploaded.receive("b.csv", TRIGGERS)
         page.uploaded.remove(str(key))

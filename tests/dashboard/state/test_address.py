@@ -1,12 +1,13 @@
 import param
 import pytest
 
-from cpcore.studies.settings import as_text, settings_of
-from cpcore.studies.tuning.detector import DetectorTuning
-from dashboard.pages import PAGES
-from dashboard.pages.workspace import Workspace
+from cpcore.settings import as_text, settings_of
+from cpcore.studies import DetectorStudy, PipelineStudy
+from dashboard.app import App
+from dashboard.pages import TABS
 from dashboard.state.address import apply_link, parse_link, write_link
-from dashboard.state.settings import settings_used_by
+from dashboard.state.session import Session
+from dashboard.state.settings import link_names
 from tests.dashboard.visit import Visit
 
 # Links leave out most settings at their defaults, so a changed default would change old links.
@@ -26,7 +27,7 @@ DEFAULTS = (
 
 @pytest.fixture
 def settings():
-    return Workspace(PAGES).settings
+    return Session(list(TABS)).settings
 
 
 def test_the_parameters_and_their_defaults(settings):
@@ -35,23 +36,20 @@ def test_the_parameters_and_their_defaults(settings):
     assert apply_link(settings, written) == []
 
 
-@pytest.mark.parametrize("study", [DetectorTuning, *(page.study_type for page in PAGES)])
+@pytest.mark.parametrize("study", [DetectorStudy, PipelineStudy])
 def test_every_setting_of_every_study_is_in_the_url(study):
-    assert set(study.param) - set(settings_used_by(study)) <= {"name", "triggers", "files"}
+    assert set(study.param) - set(link_names(study)) <= {"name", "triggers", "files"}
 
 
 def test_every_page_follows_the_one_set_of_settings():
-    visit = Visit("lambda_b=7&injection_rate=9&purity=0.6&alpha=0.3&seed=4")
+    link = "lambda_b=7&injection_rate=9&purity=0.6&alpha=0.3&seed=4"
+    visit = Visit(f"view=data&{link}&n_calibration=50&n_test=20").use("stat\n")
     views = ("detector", "pipelines", "catalogue", "data", "drift&subject=detector")
-    detector, pipelines, tune, data, toy = (visit.go(f"view={view}").study for view in views)
-    assert {study.alpha for study in (detector, pipelines, tune, data, toy)} == {0.3}
-    assert (detector.lambda_b, toy.lambda_b, toy.seed, tune.seed) == (7, 7, 4, 0)
-    assert (pipelines.injection_rate, tune.injection_rate, tune.purity, data.purity) == (
-        9,
-        9,
-        0.6,
-        0.6,
-    )
+    detector, pipelines, cut, data, toy = (visit.go(f"view={view}").study for view in views)
+    assert {study.alpha for study in (detector, pipelines, cut, data, toy)} == {0.3}
+    assert (detector.lambda_b, toy.lambda_b, toy.seed, cut.seed) == (7, 7, 4, 0)
+    assert (pipelines.injection_rate, cut.injection_rate) == (9, 9)
+    assert (cut.purity, data.purity) == (0.6, 0.6)
 
 
 def test_every_setting_survives_the_url(settings):
@@ -73,7 +71,7 @@ def test_every_setting_survives_the_url(settings):
         else:
             value = typed.get(name, 7 if isinstance(parameter, param.Integer) else 1 / 3)
         setattr(settings, name, value)
-    reopened = Workspace(PAGES).settings
+    reopened = Session(list(TABS)).settings
     assert apply_link(reopened, parse_link(write_link(settings_of(settings), defaults))) == []
     assert settings_of(reopened) == settings_of(settings)
 
@@ -112,9 +110,7 @@ def test_a_figure_stands_for_its_settings_and_gives_way_to_others(settings):
 @pytest.mark.parametrize(("linked", "other"), [("simulated", "file"), ("file", "simulated")])
 def test_what_a_link_says_of_its_table_is_not_said_of_another(tmp_path, linked, other):
     (tmp_path / "t.csv").write_text("far_hz\n1e-9\n")
-    space = Workspace(PAGES, tmp_path / "t.csv")
-    space.session.open_link({"view": "catalogue", "data": linked, "observing_time": "5d"})
-    space.page.open()
+    app = App({"view": "catalogue", "data": linked, "observing_time": "5d"}, tmp_path / "t.csv")
     for data, time in ((linked, "5d"), (other, ""), (linked, "5d")):
-        space.settings.data = data
-        assert (space.session.data.current.key, space.settings.observing_time) == (data, time)
+        app.settings.data = data
+        assert (app.session.data.current.key, app.settings.observing_time) == (data, time)
