@@ -10,6 +10,7 @@ from scipy import stats
 import cpcore
 from cpcore.messages.catalogue import ReportedFarPromise
 from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy, CutStudy
 from tests.exact_csv import read_csv
 
 YEAR, DAY = 31_557_600, 86_400
@@ -183,12 +184,12 @@ def test_nothing_is_picked_below_a_background_s_stricter_cut(run):
 def test_the_band_is_poisson_s(real_data):
     study = PipelineStudy(triggers=cpcore.read_triggers(real_data / "gwtc_triggers.csv"))
     study.observing_time = "142d"
-    noise, steps = study.curves["far"].noise, study.curves["far"].counts
+    noise, steps = CutStudy(study).curves["far"].noise, CutStudy(study).curves["far"].counts
     band = stats.poisson.ppf([0.025, 0.975], noise[["expected"]])
     np.testing.assert_array_equal(noise[["low", "high"]], band)
     # GstLAL has two names in this file.
     np.testing.assert_allclose(noise["expected"] * noise["ifar_yr"], 5 * 142 * DAY / YEAR)
-    best = np.sort(study.catalogue.every_row()["expected_noise"])
+    best = np.sort(CatalogueStudy(study).outcome.every_row()["expected_noise"])
     assert (best[steps["count"][1::2] - 1] <= steps["expected"][1::2]).all()
     assert steps["count"].iloc[[0, -1]].tolist() == [1, len(best)]
 

@@ -9,6 +9,8 @@ import cpcore
 from cpcore.messages.prediction import ScoreUsed, SetPromise
 from cpcore.quoting import some
 from cpcore.studies import PipelineStudy
+from cpcore.studies.files import TriggerFiles
+from cpcore.studies.tuning import TriggerTuning
 from cpcore.triggers.catalogue.event_scores import MetaModel, fit_meta
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.events import EventList
@@ -130,7 +132,7 @@ def test_the_command_names_the_candidates_without_a_set_and_evaluation_leaves_th
     files = [
         Input(r, r, trigger_table(t)) for r, t in (("calibration", known), ("candidates", new))
     ]
-    study = PipelineStudy(files=files)
+    study = PipelineStudy(files=TriggerFiles(files))
     assert study.results["unnamed"].evaluation.sizes.sum() == len(new) - len(faint)
     assert f"no set: {len(faint)}," in study.table_warnings[0]
 
@@ -195,7 +197,9 @@ def test_a_column_that_one_label_mostly_lacks_enters_no_contest(label):
     rng = np.random.default_rng(0)
     table = triggers(rng, snr=rng.normal(8, size=600))
     table["snr"] = table["snr"].mask((table["label"] == label) & (rng.random(600) < 0.9))
-    assert PipelineStudy(triggers=trigger_table(table)).contest.ranked.index.tolist() == ["stat"]
+    assert TriggerTuning(
+        PipelineStudy(triggers=trigger_table(table))
+    ).contest.ranked.index.tolist() == ["stat"]
 
 
 def test_a_fitted_combination_picks_lone_loud_events_and_loses_no_signals():
@@ -251,7 +255,9 @@ def test_pipelines_may_differ_in_direction(run):
 
 def test_a_table_in_both_roles_is_tested_on_half_of_its_rows():
     table = trigger_table(triggers(np.random.default_rng(0)))
-    study = PipelineStudy(files=[Input(r, r, table) for r in ("calibration", "candidates")])
+    study = PipelineStudy(
+        files=TriggerFiles([Input(r, r, table) for r in ("calibration", "candidates")])
+    )
     assert study.results["unnamed"].evaluation.sizes.sum() == 300
 
 

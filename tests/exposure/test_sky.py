@@ -8,6 +8,8 @@ import pytest
 
 from cpcore.messages.purity import TunedOnInjections
 from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy, CutStudy
+from cpcore.studies.labelled import RuleStudy
 
 DAY = 86_400
 FILES = {
@@ -88,8 +90,8 @@ def test_what_it_lacks_is_named(run, flags, lack):
 
 def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
     study = PipelineStudy(signal_rate=5, only=2, method="bh", cut_on="purity")
-    now = study.thresholds.curve(np.array([0.9]), 5).iloc[0]
-    cut, counts = study.catalogue.rows["far_hz"].max(), []
+    now = CatalogueStudy(study).thresholds.curve(np.array([0.9]), 5).iloc[0]
+    cut, counts = CatalogueStudy(study).outcome.rows["far_hz"].max(), []
     for seed in range(1, 21):
         rows = PipelineStudy(seed=seed, injection_rate=5).candidates
         counts.append(
@@ -100,7 +102,7 @@ def test_it_is_the_purity_of_that_cut_in_challenges_at_that_rate():
     # The estimate rests on about 20 noise rows and 600 signals.
     assert now["sky"] == pytest.approx(mean["signal"] / mean.sum(), abs=0.12)
     assert now["detections_per_day"] == pytest.approx(mean["signal"] / 40, rel=0.15)
-    assert study.verdict.outlook == str(TunedOnInjections(125))
+    assert CutStudy(study).verdict.outlook == str(TunedOnInjections(125))
 
 
 def test_at_the_challenge_s_own_rate_it_is_the_sample_s_with_one_more_noise_row():
@@ -115,10 +117,12 @@ def test_at_the_challenge_s_own_rate_it_is_the_sample_s_with_one_more_noise_row(
         assert purity == pytest.approx((labels == "signal").sum() / (len(labels) + 1))
     assert result.purity.query("actual == 1")["sky"].isna().all()
     study = PipelineStudy(signal_rate=125)
-    first = study.rule_outcomes.query("split == 0 and purity < 1").set_index("rule")
+    first = RuleStudy(study).outcomes.query("split == 0 and purity < 1").set_index("rule")
     assert len(first) == 5
     for rule, row in first.iterrows():
-        assert study.rule_skies[rule] == pytest.approx(row["signals"] / (row["size"] + 1))
+        assert RuleStudy(study).purities_at_real_rate[rule] == pytest.approx(
+            row["signals"] / (row["size"] + 1)
+        )
 
 
 def test_evaluate_gives_the_page_s(run):

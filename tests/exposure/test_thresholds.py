@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 import cpcore
 from cpcore.conformal.splits import CALIBRATE, FIT, TEST
 from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy, CutStudy
+from cpcore.studies.labelled import LabelledStudy, RuleStudy
 from cpcore.triggers.noise import find_bursts
 from cpcore.triggers.table import trigger_table
 from tests.exposure.runs import DAY_S, START
@@ -161,12 +163,23 @@ def test_bursts_count_in_q_values_and_in_a_fixed_cut_s_purity(rows, time_s, leve
     far_hz = [float(noise(x) / time_s) for x in loud]
     triggers = trigger_table({"gps": START + 1 + np.array(seconds), "far_hz": far_hz})
     study = PipelineStudy(triggers=triggers, observing_time=str(time_s), purity=purity)
-    check_table(study.catalogue.every_row(), loud, {x: noise(x) for x in loud}, purity, allowance)
+    check_table(
+        CatalogueStudy(study).outcome.every_row(),
+        loud,
+        {x: noise(x) for x in loud},
+        purity,
+        allowance,
+    )
     if size := count(loud, level):
         at_cut = 2 * noise(level)
         study.far_cut_per_yr = float(at_cut / time_s * 31_557_600)
-        assert (study.outcome.count, study.outcome.noise) == (size, pytest.approx(float(at_cut)))
-        assert study.outcome.purity == pytest.approx(float(1 - (at_cut + allowance(level)) / size))
+        assert (CutStudy(study).outcome.count, CutStudy(study).outcome.noise) == (
+            size,
+            pytest.approx(float(at_cut)),
+        )
+        assert CutStudy(study).outcome.purity == pytest.approx(
+            float(1 - (at_cut + allowance(level)) / size)
+        )
 
 
 def labelled_run(seed, unlabelled):
@@ -193,27 +206,31 @@ def test_a_trial_scales_its_noise_and_injections_by_each_part_s_share(
     table = labelled_run(only, unlabelled)
     asked = {"split": split, "only": only, "combine": combine, "signal_rate": 2, "purity": 0.7}
     study = PipelineStudy(triggers=table, observing_time="41d", **asked)
-    roles, found = study.roles, study.thresholds
+    roles, found = LabelledStudy(study).roles, CatalogueStudy(study).thresholds
     units = table["gps"] // DAY_S if split == "blocks" else table.index.to_series()
     tests, others = roles == TEST, np.isin(roles, [CALIBRATE] + [FIT] * (combine != "meta"))
     tested, calibrating = (Fraction(units[p].nunique(), units.nunique()) for p in (tests, others))
     own = table["label"].notna() & ((table["pipeline"] == "A") | (not only))
-    loud = found.model.log_odds(study.listed) if found.model else table["stat"].to_numpy()
+    loud = (
+        found.model.log_odds(LabelledStudy(study).events)
+        if found.model
+        else table["stat"].to_numpy()
+    )
     noise = loud[own & others & (table["label"] == "noise")]
     listed = sorted(loud[own & tests], reverse=True)
     assert found.loud.tolist() == listed
     expected = [(1 + count(noise, x)) * tested / calibrating for x in listed if x >= noise.min()]
     np.testing.assert_allclose(found.expected[: len(expected)], np.array(expected, dtype=float))
 
-    level = study.catalogue.level
+    level = CatalogueStudy(study).outcome.level
     signals, false = (
         count(loud[own & tests & (table["label"] == label)], level) for label in ("signal", "noise")
     )
     efficiency = signals / (200 * tested)
     detected = 2 * 41 * tested * efficiency
-    measured = study.catalogue.measures(2)
+    measured = CatalogueStudy(study).outcome.measures(2)
     assert signals
     assert measured["efficiency"] == pytest.approx(float(efficiency))
     assert measured["sky"] == pytest.approx(float(detected / (detected + false + 1)))
     if false:
-        assert study.rule_skies["rate"] == pytest.approx(measured["sky"])
+        assert RuleStudy(study).purities_at_real_rate["rate"] == pytest.approx(measured["sky"])

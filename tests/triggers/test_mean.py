@@ -10,6 +10,7 @@ import pytest
 import cpcore
 from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
+from cpcore.studies.labelled import CombinationStudy
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NAMES = "ABC"
@@ -105,14 +106,16 @@ def test_the_least_p_values_of_noise_are_no_more_common_than_they_say():
 
 @pytest.mark.parametrize(("combine", "expected"), [("mean", [6, 11, 13]), ("best", [2, 6, 11])])
 def test_the_known_events_above_o3bs_first_false_ones(real_data, combine, expected):
-    leads = PipelineStudy(triggers=DATASETS["o3b"].load(), window_s=0.1).whole_leads
+    leads = CombinationStudy(
+        PipelineStudy(triggers=DATASETS["o3b"].load(), window_s=0.1)
+    ).signals_in_all_events
     assert leads.loc[combine].tolist() == expected
     alone = leads.filter(like="own", axis=0)[5]
     assert (len(alone), alone.min(), alone.max()) == (4, 5, 8)
 
 
 def test_on_the_simulator_the_mean_lies_between_the_best_far_and_the_fit():
-    runs = [PipelineStudy(seed=seed, purity=0.95).rival_summary for seed in range(5)]
+    runs = [CombinationStudy(PipelineStudy(seed=seed, purity=0.95)).summary for seed in range(5)]
     mean = pd.concat(runs).groupby(level=0).mean()
     assert mean["at_equal"]["best"] < mean["at_equal"]["mean"] < mean["at_equal"]["meta"]
     assert mean["real"]["mean"] >= 0.95
