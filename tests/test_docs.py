@@ -24,7 +24,7 @@ def test_the_python_examples_run():
 @pytest.mark.skipif(sys.platform == "win32", reason="The example is for a POSIX shell.")
 @pytest.mark.parametrize("example", [0, 1])
 def test_a_worked_example_prints_what_it_says(tmp_path, example):
-    page = (DOCS / "analysis.md").read_text(encoding="utf-8")
+    page = (DOCS / "prediction-sets.md").read_text(encoding="utf-8")
     script, printed = re.findall(r"```sh\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL)[example]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "text": True}
@@ -53,7 +53,7 @@ assert figure.renderers[0].data_source.data["count"][0] == 120
 
 
 def test_the_recipes_for_a_score_a_format_and_a_view_work(tmp_path):
-    page = (DOCS / "extending.md").read_text(encoding="utf-8")
+    page = (DOCS / "development.md").read_text(encoding="utf-8")
     for folder in ("cpcore", "dashboard", "assets", "tests"):
         shutil.copytree(DOCS.parent / folder, tmp_path / folder)
     code = r"\s+```python\n(.*?)```"
@@ -76,7 +76,7 @@ def test_the_recipes_for_a_score_a_format_and_a_view_work(tmp_path):
 
 
 def test_every_link_between_the_docs_has_its_file_and_heading():
-    for page in (DOCS.parent / "README.md", *DOCS.glob("*.md")):
+    for page in (DOCS.parent / "README.md", DOCS.parent / "CHANGELOG.md", *DOCS.glob("*.md")):
         links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
         for file, anchor in links:
             target = page.parent / file if file else page
