@@ -68,21 +68,24 @@ SCORES = {
     "poisson": Score(
         compute=_poisson,
         plain=lambda scores: -np.expm1(-scores),
-        title="Poisson probability (as in the paper)",
+        title="Poisson (as in the paper)",
         word="Poisson",
         axis="1 − probability",
-        formulas=("1 − the count's probability",) * 2,
-        remark="This score asks how unusual a count is, whether too high or too low. So a very "
-        "bright ray fits neither label, and gets the empty set.",
+        formulas=("1 − the probability of this count",) * 2,
+        remark="This score measures how unusual a count is, whether too high or too low. So a "
+        "very high count fits neither label, and gets the empty set.",
     ),
     "likelihood-ratio": Score(
         compute=_likelihood_ratio,
         title="Likelihood ratio",
         word="likelihood ratio",
         axis="log likelihood ratio",
-        formulas=("the log likelihood ratio for a ray", "the same for background"),
-        remark="This score asks which label explains a count better. With the right rates, it "
-        "gives the most single-label answers.",
+        formulas=(
+            "the log of how much likelier this count is with a ray",
+            "the log of how much likelier this count is without a ray",
+        ),
+        remark="This score asks which label explains a count better. If it assumes the true rates, "
+        "it gives the most sets with exactly one label.",
     ),
     "far": Score(
         compute=_far,
@@ -90,17 +93,20 @@ SCORES = {
         title="False alarm rate (FAR)",
         word="FAR",
         axis="log₁₀ of FAR or 1/FAR (minutes)",
-        formulas=("log₁₀ of 1/FAR in minutes", "log₁₀ of the FAR per minute"),
+        formulas=(
+            "log₁₀ of the minutes between false alarms",
+            "log₁₀ of the false alarms per minute",
+        ),
     ),
     "broken": Score(
         compute=_broken,
         plain=lambda scores: -np.expm1(-scores),
-        title="Broken on purpose (random for rays)",
+        title="Broken (random for rays)",
         word="broken",
         axis="1 − probability or random",
-        formulas=("1 − the count's probability", "a random number"),
-        remark="The ray's score is a random number. Coverage still holds, but the sets say little, "
-        "and the confidence map shows one random draw for each count.",
+        formulas=("1 − the probability of this count", "a random number"),
+        remark="The score for “cosmic ray” is a random number. Coverage is still as promised, but "
+        "the sets tell you little. Plots against the count show one random draw for each count.",
     ),
 }
 # The name of each score's column in a table.
@@ -131,7 +137,7 @@ def _user_score(function: ScoreFunction) -> Score:
         title="Your function",
         word="your own",
         axis="your own",
-        formulas=("by your function",) * 2,
+        formulas=("from your function",) * 2,
     )
 
 

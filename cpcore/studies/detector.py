@@ -165,7 +165,7 @@ class DetectorStudy(Study, CommonSettings):
         metadata={"options": {name: score.title for name, score in SCORES.items()}},
     )
     seed: int = seed_setting(
-        "Seed", "The random seed of the simulated minutes.", unit="picks the simulated sample"
+        "Random seed", "The random seed of the simulated minutes.", unit="picks the random sample"
     )
     lambda_r: float = number(
         "Ray rate",
@@ -177,22 +177,22 @@ class DetectorStudy(Study, CommonSettings):
         symbol="λ_r",
     )
     assumed_lambda_b: float | None = number(
-        "The score assumes",
+        "Assumed background",
         None,
         _BACKGROUND_BOUNDS,
         "The background rate that the score assumes; by default, the true one.",
-        unit="counts per minute",
+        unit="counts per minute, in the score",
         symbol="λ_b",
-        empty="the truth",
+        empty="correct",
     )
     assumed_lambda_c: float | None = number(
-        "The score assumes",
+        "Assumed brightness",
         None,
         _BURST_BOUNDS,
         "The ray brightness that the score assumes; by default, the true one.",
-        unit="extra counts per ray",
+        unit="extra counts per ray, in the score",
         symbol="λ_c",
-        empty="the truth",
+        empty="correct",
     )
     n_calibration: int = number(
         "Calibration size",
@@ -200,7 +200,7 @@ class DetectorStudy(Study, CommonSettings):
         (1, 100_000),
         "The number of simulated minutes to calibrate on.",
         whole=True,
-        unit="minutes",
+        unit="minutes whose label is known",
     )
     n_test: int = number(
         "Test size",
@@ -208,7 +208,7 @@ class DetectorStudy(Study, CommonSettings):
         (1, 10_000),
         "The number of simulated minutes to test on.",
         whole=True,
-        unit="minutes",
+        unit="minutes to predict",
     )
     mondrian: bool = choice(
         "Calibration",
@@ -217,7 +217,7 @@ class DetectorStudy(Study, CommonSettings):
     )
     random_ties: bool = choice(
         "Tied scores",
-        {False: "Keep the label", True: "Break at random"},
+        {False: "Keep the label in the set", True: "Break at random"},
         "Whether ties between scores are broken at random.",
     )
     far_threshold: float = number(
@@ -232,18 +232,18 @@ class DetectorStudy(Study, CommonSettings):
         "Count at the cross",
         None,
         (0, 2000),
-        "The count that the cross on the maps marks; by default, a ray's mean count.",
+        "The count at the cross on the parameter maps; by default, the mean count with a ray.",
         whole=True,
-        unit="per minute; if empty, a ray's mean",
+        unit="if empty, the mean count with a ray",
         empty="mean",
     )
     runs: int = number(
-        "Repeats of the experiment",
+        "Number of runs",
         MOST_RUNS,
         (1, MOST_RUNS),
-        "How many times the experiment is repeated, each time with a fresh calibration.",
+        "How many times the experiment is repeated, each time with a new calibration.",
         whole=True,
-        unit="in “How it works”",
+        unit="for the tab “How it works”",
     )
     drift: float = number(
         "Drift of the background",
@@ -251,7 +251,7 @@ class DetectorStudy(Study, CommonSettings):
         (-0.5, 0.5),
         "The background rate's relative change by the end of the run.",
         slider=(-0.2, 0.2, 0.01),
-        unit="relative change by the end",
+        unit="by the end of the run; 0.1 is +10%",
     )
 
     @stage

@@ -12,22 +12,22 @@ from dashboard.plots import theme
 from dashboard.plots.promise import Names
 
 _CARD = Markup('<section aria-label="{0}"><header><h2>{0}</h2>{1}</header><div>{2}</div></section>')
-_STANDING = Markup(
-    "<h4>{label}: p-value <b>{p}</b>, {fate}</h4>"
-    "<p>Its score, {formula}, is <b>{score}</b>. {rank}</p>"
+_LABEL = Markup(
+    "<h4>{label}: p-value <b>{p}</b>, {membership}</h4>"
+    "<p>The score is <b>{score}</b> ({formula}). {rank}</p>"
 )
 _RANK_BAR = Markup(
     '<div class="rank" aria-hidden="true">'
     '<i style="width: {share:.3%}; background: {colour}"></i></div>'
     '<p class="ends"><span>{lowest}</span>'
-    "<span>calibration scores, in order</span><span>{highest}</span></p>"
+    "<span>sorted calibration scores</span><span>{highest}</span></p>"
 )
-_STRETCH = Markup('<i style="width: {:.4%}; background: {}"></i>')
-_RANGE = Markup(
+_BAR_SEGMENT = Markup('<i style="width: {:.4%}; background: {}"></i>')
+_ALPHA_ROW = Markup(
     '<tr{now}><td><i style="background: {colour}"></i>{name}</td><td>{alphas}</td></tr>'
 )
-_RANGES = Markup(
-    '<div class="alphas" aria-hidden="true">{stretches}<u style="left: {alpha:.2%}"></u></div>'
+_SETS_BY_ALPHA = Markup(
+    '<div class="alphas" aria-hidden="true">{segments}<u style="left: {alpha:.2%}"></u></div>'
     '<p class="ends"><span>0</span><span>α</span><span>1</span></p><table>{rows}</table>'
 )
 
@@ -37,79 +37,93 @@ def card(parts: Iterable[Markup], title: str = "Why this set?") -> Markup:
     return _CARD.format(title, action_button("Close", "close"), Markup().join(parts))
 
 
+def set_in_words(code: int, names: Names) -> str:
+    """Name a prediction set, to follow the word "gets"."""
+    return {0: "the empty set", 3: "both labels"}.get(code, f"the set {names.sets[code]}")
+
+
 def verdict(explanation: Explanation, names: Names, alpha: float) -> Markup:
     """Say which set a minute or trigger gets at this alpha."""
-    code = explanation.set_at(alpha)
-    words = {0: "the empty set", 3: "both labels"}.get(code, names.sets[code])
+    words = set_in_words(explanation.set_at(alpha), names)
     return Markup("At α&nbsp;=&nbsp;{:g} it gets <b>{}</b>.").format(alpha, words)
 
 
 def reasons(
     explanation: Explanation, names: Names, formulas: Sequence[str], alpha: float
 ) -> Markup:
-    """Show each label's score, rank and p-value; the sets along alpha; and the confidences."""
+    """Show each label's score, rank and p-value; the set at each alpha; and the confidences."""
     code = explanation.set_at(alpha)
     labels = zip((names.noise, names.signal), (theme.NOISE, theme.SIGNAL), formulas, strict=True)
     parts = [
-        _standing(standing, *label, kept=bool(code >> column & 1))
-        for column, (standing, label) in enumerate(zip(explanation.standings, labels, strict=True))
+        _label_rank(rank, *label, kept=bool(code >> column & 1))
+        for column, (rank, label) in enumerate(zip(explanation.standings, labels, strict=True))
     ]
     return Markup().join(
-        [*parts, _ranges(explanation, names, alpha), _confidences(explanation, names)]
+        [*parts, _sets_by_alpha(explanation, names, alpha), _confidences(explanation, names)]
     )
 
 
-def _standing(
-    standing: LabelRank, label: str, look: theme.Look, formula: str, kept: bool
-) -> Markup:
-    size, lowest, highest = standing.pool_size, standing.lowest, standing.highest
-    reach = counted(standing.as_high, "reaches", "reach")
-    rank = f"Of {counted(size, 'calibration score')}, {reach} it."
-    words = _STANDING.format(
+def _label_rank(rank: LabelRank, label: str, look: theme.Look, formula: str, kept: bool) -> Markup:
+    """Show one label's p-value, and where its score lies among the calibration scores."""
+    comparison = "The calibration has no example of this label to compare it with."
+    bar = Markup()
+    if rank.pool_size:
+        comparison = (
+            f"Of {counted(rank.pool_size, 'calibration score')}, "
+            f"{counted(rank.as_high, 'is', 'are')} at least as large."
+        )
+        bar = _RANK_BAR.format(
+            share=rank.as_high / rank.pool_size,
+            colour=look.colour,
+            lowest=figure(rank.lowest),
+            highest=figure(rank.highest),
+        )
+    words = _LABEL.format(
         label=label.capitalize(),
-        p=figure(standing.p_value),
-        fate="kept" if kept else "left out",
+        p=figure(rank.p_value),
+        membership="in the set" if kept else "left out",
         formula=formula,
-        score=figure(standing.score),
-        rank=rank if size else "No calibration row has this label.",
+        score=figure(rank.score),
+        rank=comparison,
     )
-    if not size:
-        return words
-    share = standing.as_high / size
-    ends = {"lowest": figure(lowest), "highest": figure(highest)}
-    return words + _RANK_BAR.format(share=share, colour=look.colour, **ends)
+    return words + bar
 
 
-def _ranges(explanation: Explanation, names: Names, alpha: float) -> Markup:
-    stretches, rows = [], []
+def _sets_by_alpha(explanation: Explanation, names: Names, alpha: float) -> Markup:
+    segments, rows = [], []
     for code, low, high in explanation.ranges:
         colour = theme.SETS[code].colour
-        stretches.append(_STRETCH.format(high - low, colour))
+        segments.append(_BAR_SEGMENT.format(high - low, colour))
         alphas = f"{figure(low)} ≤ α" if low > 0 else "α"
         if high < 1:
             alphas += f" < {figure(high)}"
         now = Markup(' class="now"') if code == explanation.set_at(alpha) else ""
         rows.append(
-            _RANGE.format(
+            _ALPHA_ROW.format(
                 now=now,
                 colour=colour,
                 name=names.sets[code],
                 alphas="every α" if alphas == "α" else alphas,
             )
         )
-    return Markup("<h4>Its set, at each α</h4>") + _RANGES.format(
-        stretches=Markup().join(stretches), alpha=alpha, rows=Markup().join(rows)
+    return Markup("<h4>How the set changes with α</h4>") + _SETS_BY_ALPHA.format(
+        segments=Markup().join(segments), alpha=alpha, rows=Markup().join(rows)
     )
 
 
 def _confidences(explanation: Explanation, names: Names) -> Markup:
-    ceiling = figure(explanation.not_noise_ceiling)
-    values = {
-        "confidence": f"{figure(explanation.confidence)}, {names.favoured[explanation.favoured]}",
-        "credibility": figure(explanation.credibility),
-        f"not {names.noise}": f"{figure(explanation.not_noise_confidence)} (at most {ceiling})",
-    }
-    row = Markup("<tr><td>{}</td><td>{}</td></tr>")
-    return Markup("<h4>Confidences</h4><table>{}</table>").format(
-        Markup().join(row.format(*pair) for pair in values.items())
+    favoured = names.favoured[explanation.favoured]
+    rows = (
+        ("Confidence", f"{figure(explanation.confidence)}, {favoured}", "1 − the smaller p-value"),
+        ("Credibility", figure(explanation.credibility), "the larger p-value"),
+        (
+            "Not-noise confidence",
+            figure(explanation.not_noise_confidence),
+            f"1 − the p-value for {names.noise}; this calibration allows at most "
+            f"{figure(explanation.not_noise_ceiling)}",
+        ),
+    )
+    row = Markup("<p>{}: {}<br><small>{}</small></p>")
+    return Markup("<h4>Measures that do not depend on α</h4>{}").format(
+        Markup().join(row.format(*cells) for cells in rows)
     )

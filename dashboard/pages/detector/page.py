@@ -18,7 +18,7 @@ from dashboard.state.settings import pin_text
 
 
 class DetectorPage(Page):
-    """The simulated detector. Its control for the setting `pinned` is a button."""
+    """The simulated detector. The setting `pinned` has a button in place of a text box."""
 
     title = "Cosmic-ray detector"
     tabs = (SETS, CLASSICAL, SCORES, INSIDE, MAPS)
@@ -27,7 +27,7 @@ class DetectorPage(Page):
 
     def control(self, name: str) -> Any:
         if name == "pinned":
-            return button(pn.bind(_pin_words, self.settings.param.pinned), self._toggle_pin)
+            return button(pn.bind(_pin_label, self.settings.param.pinned), self._toggle_pin)
         return super().control(name)
 
     def find(self, request: Request, text: str) -> int:
@@ -41,5 +41,5 @@ class DetectorPage(Page):
         self.settings.pinned = "" if self.settings.pinned else pin_text(self.settings)
 
 
-def _pin_words(pinned: str) -> str:
+def _pin_label(pinned: str) -> str:
     return "Unpin the curves" if pinned else "Pin these curves to compare"

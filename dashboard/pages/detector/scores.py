@@ -5,14 +5,14 @@ import math
 from markupsafe import Markup
 
 from cpcore.detector.far_test import CountRules
-from cpcore.quoting import plural
+from cpcore.quoting import counted
 from cpcore.studies import DetectorStudy
 from dashboard.components.numbers import figure
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.detector.shared import (
     MAIN_CONTROLS,
     detector_tab,
-    out_of_frame,
+    off_axis_note,
     setting_remarks,
 )
 from dashboard.plots.counts import count_span
@@ -20,22 +20,23 @@ from dashboard.plots.plot import Plot, padded
 from dashboard.plots.scores import rules_chart, rules_tables, score_chart
 
 _SENTENCE = Markup(
-    "<p>The FAR test has one threshold, at <b>{lowest:,}</b> {counts}. Conformal prediction has "
-    "one for each label: at α&nbsp;=&nbsp;{alpha:g} it keeps background {noise}, "
-    "and a cosmic ray {signal}.</p>"
+    "<p>Conformal prediction tests each label in turn, and keeps it if its score is low enough. "
+    "At α&nbsp;=&nbsp;{alpha:g}, the prediction set contains “cosmic ray” <b>{counts}</b>.</p>"
 )
-_KEPT = "A label is kept at or below its threshold: {} for background, {} for a ray."
-_NO_THRESHOLD = "none (too few rows)"
-_GENERALISES = (
-    "With the FAR as the score and α equal to the FAR threshold, background's threshold is the "
-    "FAR threshold, measured instead of assumed. The ray's threshold is what conformal "
-    "prediction adds."
+_THRESHOLDS = (
+    "A label is kept if its score is at most its threshold: {} for background, {} for a ray."
+)
+_NO_THRESHOLD = "no limit (too few calibration minutes)"
+_LINK_TO_FAR_TEST = (
+    "Choose the false alarm rate (FAR) as the score, and set α to the FAR threshold. The threshold "
+    "for background then matches the classical test's, but is measured instead of assumed. "
+    "Conformal prediction adds a second one, for rays."
 )
 
 
 def scores_view(study: DetectorStudy, request: Request) -> Answer:
     """Show the scores (the paper's Fig. 7), and how their thresholds generalise the FAR test."""
-    remarks = [_GENERALISES, *setting_remarks(study)]
+    remarks = [_LINK_TO_FAR_TEST, *setting_remarks(study)]
     return Answer(_sentence(study), plots=_plots(study, request), remarks=remarks)
 
 
@@ -50,47 +51,49 @@ SCORES = detector_tab(
 
 def _plots(study: DetectorStudy, request: Request) -> dict[str, Plot]:
     scores, thresholds = study.score_curves, study.score_thresholds
-    across, away = (
-        {"x": count_span(scores["count"])},
-        out_of_frame(study, request, "scores", "x"),
-    )
-    values = [_NO_THRESHOLD if math.isnan(v) else figure(v) for v in thresholds.iloc[0]]
-    caption = _KEPT.format(*values)
+    x_span = {"x": count_span(scores["count"])}
+    off_axis = off_axis_note(study, request, "scores", "x")
+    limits = [_NO_THRESHOLD if math.isnan(v) else figure(v) for v in thresholds.iloc[0]]
     return {
         "scores": Plot(
             score_chart(study.score),
             {"scores": scores, "thresholds": thresholds},
-            {**across, "y": padded(scores[["score_noise", "score_signal"]])},
+            {**x_span, "y": padded(scores[["score_noise", "score_signal"]])},
             figure=7,
-            caption=caption,
-            empty=away,
+            caption=_THRESHOLDS.format(*limits),
+            empty=off_axis,
         ),
-        "thresholds": Plot(rules_chart(), rules_tables(study.count_rules), across, empty=away),
+        "thresholds": Plot(
+            rules_chart(),
+            rules_tables(study.count_rules),
+            x_span,
+            caption=f"The set contains “background” {_counts_keeping(study.count_rules, 'noise')}. "
+            "The classical test has only one threshold, at "
+            f"{counted(study.far_test.lowest_count, 'count')}.",
+            empty=off_axis,
+        ),
     }
 
 
 def _sentence(study: DetectorStudy) -> Markup:
-    rules, lowest = study.count_rules, study.far_test.lowest_count
-    return _SENTENCE.format(
-        lowest=lowest,
-        counts=plural(lowest, "count"),
-        alpha=study.alpha,
-        noise=_kept(rules, "noise"),
-        signal=_kept(rules, "signal", at_random=study.score == "broken"),
-    )
+    counts = _counts_keeping(study.count_rules, "signal", at_random=study.score == "broken")
+    return _SENTENCE.format(alpha=study.alpha, counts=counts)
 
 
-def _kept(rules: CountRules, label: str, at_random: bool = False) -> str:
-    """Say at which of the plotted counts a label is kept."""
+def _counts_keeping(rules: CountRules, label: str, at_random: bool = False) -> str:
+    """Say for which of the plotted counts a label is in the set."""
     if (share := rules.kept_shares[label]) in (0, 1):
-        return Markup("at <b>{}</b> of these counts").format("all" if share else "none")
+        return f"for {'all' if share else 'none'} of the plotted counts"
     if at_random:
         return "at random"
+    # An end is NaN if the label is still kept at the edge of the plot.
     low, high = (rules.thresholds[f"{end}_{label}"].iloc[0] for end in ("lowest", "highest"))
+    if math.isnan(low) and math.isnan(high):
+        return "for the lowest and highest counts, with a gap between"
+    if math.isnan(low):
+        return f"for counts up to {high:,.0f}"
+    if math.isnan(high):
+        return f"for counts of {low:,.0f} or more"
     if low == high:
-        return Markup("only at a count of <b>{:,.0f}</b>").format(low)
-    ends = {word: count for word, count in (("from", low), ("up to", high)) if count >= 0}
-    if not ends:
-        return "at both ends of these counts, with a gap between"
-    parts = [Markup("{} <b>{:,.0f}</b>").format(*end) for end in ends.items()]
-    return Markup(" ").join([*parts, plural([*ends.values()][-1], "count")])
+        return f"only for a count of {low:,.0f}"
+    return f"for counts from {low:,.0f} to {high:,.0f}"

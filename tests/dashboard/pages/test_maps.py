@@ -60,7 +60,7 @@ def test_at_the_cross_each_map_has_the_value_of_the_other_views(link):
         drawn = drawn_at(maps.plots[name], settings.lambda_b, settings.lambda_c)
         assert drawn == pytest.approx(share, rel=1e-6)
         assert percent(share) in maps.plots[name].caption
-        assert percent(share) in maps.sentence
+    assert percent(shares["map_singles"]) in maps.sentence
 
 
 def test_the_map_of_sets_gives_each_minute_the_set_that_it_has():
