@@ -12,8 +12,8 @@ from dashboard.state.record import FORMATS
 from dashboard.state.startup import startup_files
 from dashboard.state.teaching_texts import Lesson, built_in_lesson
 
-_LOOPBACK, _USUAL_PORT = "127.0.0.1", 5006
-_OWN_LESSON = "a lesson of your own, in place of the built-in one"
+_LOOPBACK, _DEFAULT_PORT = "127.0.0.1", 5006
+_LESSON_HELP = "a lesson of your own, in place of the built-in one"
 _ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
 
 
@@ -28,46 +28,65 @@ def main(arguments: Sequence[str] | None = None) -> int:
         epilog="Options after -- go to `panel serve`, such as: -- --num-procs 4",
     )
     parser.add_argument(
-        "--triggers", type=Path, metavar="FILE", help="a trigger file for the pages on triggers"
+        "--triggers", type=Path, metavar="FILE", help="a file of search triggers to show"
     )
-    parser.add_argument("--lesson", type=Path, metavar="FILE.toml", help=_OWN_LESSON)
-    parser.add_argument("--port", type=int, help=f"default: that of --room, else {_USUAL_PORT}")
+    parser.add_argument("--lesson", type=Path, metavar="FILE.toml", help=_LESSON_HELP)
+    parser.add_argument(
+        "--port",
+        type=int,
+        help=f"the port to serve on (default: the one in --room, or {_DEFAULT_PORT})",
+    )
     parser.add_argument(
         "--room",
         metavar="HOST[:PORT]",
-        help="serve other computers too; HOST is the name or address that they type for this one",
+        help="let other computers open the page; HOST is this computer's name or IP address",
     )
-    commands = parser.add_subparsers(dest="command", title="instead of serving")
-    about = "write the paper's 20 figures, fig01 to fig20"
+    commands = parser.add_subparsers(
+        dest="command", title="commands that write files instead of serving"
+    )
+    about = "write the paper's 20 figures as the files fig01 to fig20"
     figures = commands.add_parser(
         "figures", given=parser.given, help=about, description=f"{about.capitalize()}."
     )
-    figures.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
     figures.add_argument(
-        "--format", action="append", choices=FORMATS, help="may be repeated; default: all four"
+        "folder", type=Path, metavar="FOLDER", help="the folder to write to; created if needed"
+    )
+    figures.add_argument(
+        "--format",
+        action="append",
+        choices=FORMATS,
+        help="a format to write; repeat it for several (default: all four)",
     )
     about = "write one view as one HTML file, which needs no Python and no network"
     hand_out = commands.add_parser("report", given=parser.given, help=about, description=about)
-    hand_out.add_argument("file", type=Path, metavar="FILE.html")
+    hand_out.add_argument("file", type=Path, metavar="FILE.html", help="the file to write")
     hand_out.add_argument(
         "--link", default="", help="the view's address, or settings such as 'lambda_c=5&score=far'"
     )
-    hand_out.add_argument("--triggers", type=Path, metavar="FILE", default=argparse.SUPPRESS)
-    about = "write the lesson, the presets and the game as a site that needs no server or network"
+    hand_out.add_argument(
+        "--triggers",
+        type=Path,
+        metavar="FILE",
+        default=argparse.SUPPRESS,
+        help="a file of search triggers to show",
+    )
+    about = "write the lesson, the ready-made set-ups and the game as web pages that work offline"
     course = commands.add_parser("course", given=parser.given, help=about, description=about)
-    course.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
     course.add_argument(
-        "--lesson", type=Path, metavar="FILE.toml", default=argparse.SUPPRESS, help=_OWN_LESSON
+        "folder", type=Path, metavar="FOLDER", help="the folder to write to; created if needed"
+    )
+    course.add_argument(
+        "--lesson", type=Path, metavar="FILE.toml", default=argparse.SUPPRESS, help=_LESSON_HELP
     )
     given = list(sys.argv[1:] if arguments is None else arguments)
-    own = given.index("--") if "--" in given else len(given)
-    options, for_panel = parser.parse_args(given[:own]), given[own + 1 :]
+    dashes = given.index("--") if "--" in given else len(given)
+    options, for_panel = parser.parse_args(given[:dashes]), given[dashes + 1 :]
     if options.command and for_panel:
-        parser.error(f"{options.command} serves nothing, so it takes no options after --")
+        parser.error(f"{options.command} starts no server, so it takes no options after --")
     if options.command == "figures" and options.triggers:
-        parser.error("figures draws the built-in data; download a plot of your own from the page")
+        parser.error("figures takes no --triggers; download plots of your own data from the page")
     if options.command == "course" and options.triggers:
-        parser.error("a course shows simulated data; write a view of your own with report")
+        parser.error("course takes no --triggers; use report to save a view of your own data")
     if options.lesson and options.command not in (None, "course"):
         parser.error(f"{options.command} shows no lesson, so it takes no --lesson")
     if options.port is not None and not 0 < options.port < 2**16:
@@ -75,54 +94,55 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command:
             with stopping_cleanly():
-                for path in _write(options):
+                for path in _run_command(options):
                     print_line(str(path), sys.stdout)
             return 0
         port = options.port or (
-            _room(options.room, _USUAL_PORT)[1] if options.room else _USUAL_PORT
+            _parse_room(options.room, _DEFAULT_PORT)[1] if options.room else _DEFAULT_PORT
         )
-        for_serving = serve_arguments(
+        panel_arguments = serve_arguments(
             port, options.room, options.triggers, for_panel, options.lesson
         )
         if options.lesson:
-            _lesson(options.lesson)
+            _load_lesson(options.lesson)
         if options.triggers:
             startup_files(options.triggers)
     except ValueError as error:
-        _say(str(error))
+        _print_error(str(error))
         return 2
     from panel.command import main as panel
 
     if options.room:
         print(
-            f"Hand out this address: {_address(*_room(options.room, port), for_panel)}", flush=True
+            f"Hand out this address: {_address(*_parse_room(options.room, port), for_panel)}",
+            flush=True,
         )
-    sys.argv = ["panel", *for_serving]
+    sys.argv = ["panel", *panel_arguments]
     panel()
     return 0
 
 
-def _write(options: argparse.Namespace) -> Iterable[Path]:
-    """Run a command, and give each file that it writes."""
+def _run_command(options: argparse.Namespace) -> Iterable[Path]:
+    """Run `figures`, `report` or `course`, and return the files that it writes."""
     if options.command == "report":
-        _report(options.file, options.link, options.triggers)
+        _write_report(options.file, options.link, options.triggers)
         return [options.file]
     if options.command == "course":
         from dashboard.export.course import write_course
 
-        return write_course(options.folder, _lesson(options.lesson))
+        return write_course(options.folder, _load_lesson(options.lesson))
     from dashboard.export.paper import write_figures
 
-    return write_figures(options.folder, options.format or FORMATS, _say)
+    return write_figures(options.folder, options.format or FORMATS, _print_error)
 
 
-def _lesson(path: Path | None) -> Lesson:
+def _load_lesson(path: Path | None) -> Lesson:
     from dashboard.pages.learn.own_lesson import own_lesson
 
     return own_lesson(path) if path else built_in_lesson()
 
 
-def _report(file: Path, link: str, triggers: Path | None) -> None:
+def _write_report(file: Path, link: str, triggers: Path | None) -> None:
     from dashboard.export.report import HAND_OUT, report, request_for
     from dashboard.state.address import parse_link
 
@@ -134,12 +154,12 @@ def _report(file: Path, link: str, triggers: Path | None) -> None:
     write_whole(file, report(request_for(settings, files)))
 
 
-def _say(message: str) -> None:
+def _print_error(message: str) -> None:
     say(f"cpcore-dashboard: {line}" for line in message.split("\n"))
 
 
-def _room(room: str, port: int) -> tuple[str, int]:
-    """Return a room's host as a browser writes it, and its own port or else `port`."""
+def _parse_room(room: str, port: int) -> tuple[str, int]:
+    """Return a room's host as a browser writes it, and its port (by default, `port`)."""
     found = _ROOM.fullmatch(room.strip().lower())
     if not found or not 0 < int(found[2] or port) < 2**16:
         raise ValueError(
@@ -150,7 +170,7 @@ def _room(room: str, port: int) -> tuple[str, int]:
 
 
 def _address(host: str, port: int, for_panel: Sequence[str]) -> str:
-    """Return the page's address, which two options of `panel serve` change."""
+    """Return the page's address, allowing for --prefix and --ssl-certfile of `panel serve`."""
     parser = argparse.ArgumentParser(prog="cpcore-dashboard", add_help=False)
     parser.add_argument("--prefix", default="")
     parser.add_argument("--ssl-certfile")
@@ -169,10 +189,10 @@ def serve_arguments(
     """Return the arguments for the `panel` command."""
     origins = [("localhost", port), (_LOOPBACK, port)]
     if room:
-        origins.append(_room(room, port))
+        origins.append(_parse_room(room, port))
     for_app = [f"--lesson={lesson}"] if lesson else []
     for_app += [str(triggers.absolute())] if triggers else []
-    # Naming the host that visitors type, for a room or a proxy, is asking to serve them.
+    # Whoever names a host for a room or a proxy means its visitors to see the start-up files.
     if for_app and (room or any(option.startswith("--allow-websocket") for option in more)):
         for_app.append("--share")
     return [

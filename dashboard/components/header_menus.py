@@ -9,12 +9,12 @@ from dashboard.components.text import Text
 from dashboard.state.figures import FIGURES
 from dashboard.state.session import Session
 
-# The menu of figures stands in the header if there is room, and else under "More".
+# The menu of figures is written twice: CSS shows it in the header, or under "More" if that is full.
 _MENUS = Markup(
     '{figures}<details class="more"><summary>More</summary><div>{figures}'
     '<button type="button" data-action="theme" aria-pressed="{dark}">Dark theme</button>'
     '<button type="button" data-action="projector" aria-pressed="{projector}">'
-    "Projector: one plot at a time, large</button>"
+    "Projector: one large plot at a time</button>"
     '<button type="button" data-action="report">Save this view as one HTML file</button>'
     '<a href="https://arxiv.org/abs/2402.19313" rel="noreferrer" target="_blank">'
     "The paper: Ashton et al. (2024)</a></div></details>"

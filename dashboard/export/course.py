@@ -16,7 +16,7 @@ from dashboard.state.teaching_texts import Lesson, Preset, presets
 
 _APPEARANCES = (Appearance(), Appearance(large=True))
 _INDEX = "index.html"
-# A page, the game, or the script that draws the plots.
+# How the files of an earlier course begin: a page, the game, or the script that draws the plots.
 _PART = OutputKind(
     "part of a course",
     rb'(?:<.*\n){,9}<meta name="generator" content="cpcore-dashboard course">'
@@ -26,7 +26,7 @@ _PART = OutputKind(
 
 
 def write_course(folder: Path, lesson: Lesson) -> list[Path]:
-    """Write the site, and return its files. Of a folder's files, it replaces only a course's."""
+    """Write the site, and return its files. It replaces only files of an earlier course."""
     set_ups = {f"preset-{number}.html": preset for number, preset in enumerate(presets(), 1)}
     makers: dict[str, Callable[[], bytes]] = {
         _INDEX: lambda: offline_page(

@@ -14,7 +14,7 @@ from dashboard.state.figures import FIGURES
 from dashboard.state.record import Record
 from dashboard.state.settings import SIMULATED
 
-# `Record.maker`, where PDF, PNG, SVG and CSV each have it.
+# A figure of ours is recognised by `Record.maker`, in the place where its format stores that.
 _FIGURE = OutputKind(
     "a figure", rb"(?s).*?(?:/Creator \(|Software\0|<dc:title>|\n# )cpcore \S+, after Ashton"
 )
@@ -23,7 +23,7 @@ _FIGURE = OutputKind(
 def write_figures(
     folder: Path, kinds: Sequence[str], warn: Callable[[str], None]
 ) -> Iterator[Path]:
-    """Write fig01 to fig20 in each format, and yield each file. It replaces only figures."""
+    """Write fig01 to fig20 in each format, and yield each file. No other file is replaced."""
     paths = {(n, kind): folder / f"fig{n:02}.{kind}" for n in FIGURES for kind in kinds}
     for path in paths.values():
         _FIGURE.check(path)
@@ -35,20 +35,20 @@ def write_figures(
             warn(f"{error} Its figures use the simulated challenge instead.")
             missing.add(key)
     for number, figure in FIGURES.items():
-        plots, record = paper_figure(number, stand_in=figure.settings.get("data") in missing)
+        plots, record = paper_figure(number, simulated=figure.settings.get("data") in missing)
         for kind, content in export(plots, record, kinds).items():
             write_whole(paths[number, kind], content)
             yield paths[number, kind]
 
 
-def paper_figure(number: int, stand_in: bool = False) -> tuple[list[Plot], Record]:
-    """Return the panels that a figure's link opens; with `stand_in`, on the simulated challenge."""
-    request = request_for({"figure": str(number), **({"data": SIMULATED} if stand_in else {})})
+def paper_figure(number: int, simulated: bool = False) -> tuple[list[Plot], Record]:
+    """Return a figure's plots. With `simulated`, the simulated challenge replaces its real data."""
+    request = request_for({"figure": str(number), **({"data": SIMULATED} if simulated else {})})
     tab = TABS[request.settings["view"]]
     answer = tab.answer(request)
     plots = [plot for plot in answer.plots.values() if plot.figure == number]
-    if stand_in:
+    if simulated:
         absent = DATASETS[FIGURES[number].settings["data"]].title
-        note = f"The simulated challenge stands in for the {absent}, which were not at hand."
+        note = f"The simulated challenge stands in for the {absent}, which were unavailable."
         plots = [replace(plot, caption=f"{note} {plot.caption}".strip()) for plot in plots]
     return plots, tab.record(request, answer)

@@ -1,4 +1,4 @@
-"""One view as one HTML file, in which alpha still moves."""
+"""A hand-out: one view as a single HTML file, with a slider for alpha that works offline."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -43,10 +43,11 @@ def request_for(link: Mapping[str, str], files: TriggerFiles | None = None) -> R
 
 
 def report(request: Request) -> bytes:
-    """Write the request's view, or raise a ValueError that says why it cannot be handed out."""
+    """Return the hand-out of the request's view, or raise a ValueError if it has none."""
     if not (tab := LINKED_TABS.get(request.settings["view"])):
         raise ValueError(
-            "A hand-out is of a view of the detector, the pipelines or the catalogues."
+            "This view cannot be saved as a hand-out. Choose one on the page "
+            "“Cosmic-ray detector”, “Search pipelines” or “Catalogues”."
         )
     answer = tab.answer(request)
     if not answer.plots:
@@ -67,8 +68,8 @@ def view_frames(
     settings, store = request.settings, FrameStore(appearances)
     first, tab = {"alpha": settings["alpha"]}, TABS[settings["view"]]
     slider = control_of(Settings.param.alpha, [*alphas, settings["alpha"]])
-    at_each = (replace(request, settings={**settings, "alpha": alpha}) for alpha in slider.values)
-    frames = [_frame(tab.answer(moved), store) for moved in at_each]
+    requests = (replace(request, settings={**settings, "alpha": alpha}) for alpha in slider.values)
+    frames = [_frame(tab.answer(moved), store) for moved in requests]
     if all(frame == frames[0] for frame in frames):
         return {"scenes": [scene([], first, frames[:1])], **store.packed()}
     return {"scenes": [scene([slider], first, frames)], **store.packed()}

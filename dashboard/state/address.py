@@ -10,12 +10,12 @@ from cpcore.settings import apply_setting, as_text
 from dashboard.state.figures import FIGURES
 from dashboard.state.settings import ALL_PLOTS, DEFAULTS, UPLOAD, Settings
 
-_ON_A_PURITY = {"view": "cut", "cut_on": "purity"}
-# Other names for a view, with the settings that each stands for unless the link says otherwise.
+_PURITY_CUT = {"view": "cut", "cut_on": "purity"}
+# Aliases for a view, each with the settings that it implies. A link's own parameters override them.
 VIEW_NAMES = {
-    "catalogue": _ON_A_PURITY,
-    "bursts": _ON_A_PURITY,
-    "picks": {"data": UPLOAD, **_ON_A_PURITY},
+    "catalogue": _PURITY_CUT,
+    "bursts": _PURITY_CUT,
+    "picks": {"data": UPLOAD, **_PURITY_CUT},
 }
 # These are written even at their defaults, so that every link shows how to edit it.
 _ALWAYS_WRITTEN = ("view", "alpha", "lambda_b", "lambda_c", "score", "seed")
@@ -26,8 +26,8 @@ class _FigureShortcut(param.Parameterized):
     figure = param.Integer(default=None, bounds=(1, len(FIGURES)))
 
 
-def spelled_out(link: Mapping[str, str]) -> dict[str, str]:
-    """Return a link's parameters, with another name for a view replaced by what it stands for."""
+def expand_view_alias(link: Mapping[str, str]) -> dict[str, str]:
+    """Return a link's parameters, with an alias in `VIEW_NAMES` replaced by its settings."""
     implied = VIEW_NAMES.get(link.get("view", ""))
     return {**implied, **link, "view": implied["view"]} if implied else dict(link)
 
@@ -35,17 +35,17 @@ def spelled_out(link: Mapping[str, str]) -> dict[str, str]:
 def apply_link(settings: Settings, link: Mapping[str, str]) -> list[str]:
     """Set what a link's parameters ask for, and return a notice for each that is refused.
 
-    `figure` stands for that figure's settings, which the other parameters override.
+    `figure` is short for the settings of that figure of the paper. Other parameters override them.
     """
-    values, shortcut, notices = spelled_out(link), _FigureShortcut(), []
+    values, shortcut, notices = expand_view_alias(link), _FigureShortcut(), []
     if "figure" in values:
         notices += _apply(shortcut, "figure", values.pop("figure"))
     if shortcut.figure:
         values = {**FIGURES[shortcut.figure].settings, **values}
-    # A figure is shown alone on a projector, and else among its view's other plots.
+    # A projector shows the figure alone. Any other screen shows all of the view's plots.
     shows_figure = shortcut.figure and "plot" not in values and settings.plot != ALL_PLOTS
-    # Each choice of data has its own settings, so it comes first. The pin comes last, or it would
-    # hold the settings that this same link replaces.
+    # Each choice of data has its own settings, so `data` is set first. `pinned_cut` is set last,
+    # or it would record settings that this same link then replaces.
     for key in sorted(values, key=lambda key: {"data": -1, "pinned_cut": 1}.get(key, 0)):
         if key in DEFAULTS:
             notices += _apply(settings, key, values[key])

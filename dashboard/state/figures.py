@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Figure:
-    """A figure of the paper: the plots that carry its number under these URL parameters."""
+    """A figure of the paper. The URL parameters in `settings` open the view that has its plots."""
 
     title: str
     settings: Mapping[str, str]
@@ -22,24 +22,26 @@ _BROKEN = {**_SETS, "score": "broken"}
 _CHALLENGE = {"data": "simulated", "trigger_score": "auto", **_MATCHED}
 
 FIGURES = {
-    1: Figure("p_astro against p_astro", _CATALOGUE),
-    2: Figure("FAR against FAR", _CATALOGUE),
-    3: Figure("FAR against p_astro", _CATALOGUE),
-    4: Figure("Minutes under a FAR threshold", _CLASSICAL),
-    5: Figure("ROC curve", _CLASSICAL),
+    1: Figure("p_astro of one pipeline against another", _CATALOGUE),
+    2: Figure("False alarm rate of one pipeline against another", _CATALOGUE),
+    3: Figure("False alarm rate against p_astro", _CATALOGUE),
+    4: Figure("Minutes and the false alarm threshold", _CLASSICAL),
+    5: Figure("Rays found against false alarms (ROC curve)", _CLASSICAL),
     6: Figure("Precision and miss rate", _CLASSICAL),
-    7: Figure("The two scores", {**_PAPER, "view": "scores"}),
-    8: Figure("Coverage, standard", {**_SETS, "mondrian": "false"}),
-    9: Figure("Coverage, Mondrian", _SETS),
-    10: Figure("Minutes by prediction set", {"colour": "set", **_SETS}),
-    11: Figure("Minutes by confidence", {"colour": "signed-confidence", **_SETS}),
+    7: Figure("The score of each label", {**_PAPER, "view": "scores"}),
+    8: Figure("Coverage with standard calibration", {**_SETS, "mondrian": "false"}),
+    9: Figure("Coverage with Mondrian calibration", _SETS),
+    10: Figure("Minutes coloured by prediction set", {"colour": "set", **_SETS}),
+    11: Figure("Minutes coloured by confidence", {"colour": "signed-confidence", **_SETS}),
     12: Figure("Confidence against count", _SETS),
-    13: Figure("Minutes by conditional confidence", {"colour": "conditional-confidence", **_SETS}),
-    14: Figure("Set sizes", _SETS),
-    15: Figure("Minutes, broken score", {"colour": "set", **_BROKEN}),
-    16: Figure("Set sizes, broken score", _BROKEN),
-    17: Figure("Estimated purity, and the sample's", {**_CHALLENGE, "view": "pipelines"}),
-    18: Figure("Coverage by pipeline", {**_CHALLENGE, "view": "pipelines"}),
-    19: Figure("Confidences against inverse FAR", {**_CHALLENGE, "view": "events"}),
+    13: Figure(
+        "Minutes coloured by conditional confidence", {"colour": "conditional-confidence", **_SETS}
+    ),
+    14: Figure("Sizes of the prediction sets", _SETS),
+    15: Figure("Minutes, with the broken score", {"colour": "set", **_BROKEN}),
+    16: Figure("Set sizes, with the broken score", _BROKEN),
+    17: Figure("Estimated and actual purity", {**_CHALLENGE, "view": "pipelines"}),
+    18: Figure("Coverage of each pipeline", {**_CHALLENGE, "view": "pipelines"}),
+    19: Figure("Confidence against inverse false alarm rate", {**_CHALLENGE, "view": "events"}),
     20: Figure("Differences between pipelines", {**_CHALLENGE, "view": "differences"}),
 }

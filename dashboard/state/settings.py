@@ -35,7 +35,7 @@ def link_names(study_type: type[Study]) -> dict[str, str]:
 
 
 def pin_text(settings: Any) -> str:
-    """Return the text from which `pinned_study` gets back the curves of these settings."""
+    """Write the detector's settings as a value of `pinned`, which `pinned_study` reads back."""
     changed = pinned_differences(settings, DetectorStudy())
     return ",".join(f"{name}:{value}" for name, value in changed.items()) or _NOTHING_CHANGED
 
@@ -59,7 +59,7 @@ def pinned_differences(settings: Any, other: DetectorStudy) -> dict[str, str]:
 
 def _check_plot_name(name: str) -> None:
     if not re.fullmatch("[a-z][a-z0-9_]{0,39}", name):
-        raise ValueError(f"{name} is no plot's name.")
+        raise ValueError(f"{name} is not the name of a plot.")
 
 
 def _copied_from(*study_types: type[Study]) -> Any:
@@ -92,25 +92,25 @@ class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc
             FILE: "The file named at start-up",
             UPLOAD: "Your files",
         },
-        "The triggers in use; `file` by default if one was named at start-up. A link never carries "
-        "an upload or its name.",
+        "The triggers to analyse. The default is `file` if the server was started with one. A link "
+        "never contains an uploaded file or its name.",
     )
     far_unit: str = choice(
-        "Show FARs",
+        "Show false alarm rates",
         {name: unit.rate for name, unit in RATE_UNITS.items()} | {"hz": "in Hz"},
-        "The unit in which FARs are shown.",
+        "The unit in which false alarm rates (FARs) are shown.",
     )
     subject: str = choice(
-        "Work on",
+        "Analyse",
         {"triggers": "The triggers", "detector": "The simulated detector"},
-        "What the views `choose` and `drift` work on.",
+        "Whether the views `choose` and `drift` analyse the triggers or the simulated detector.",
     )
     colour: str = choice("Colour the minutes by", COLOURINGS, "What the colour of a minute shows.")
     pinned: str = text(
         "Pinned curves",
         pinned_study,
         "“defaults”, or settings such as “score:far,mondrian:false”",
-        "The detector's curves to compare with, as their settings that differ from the defaults.",
+        "The detector's pinned curves, given by those of their settings that are not the defaults.",
     )
     step: int = number(
         "Step", 1, (1, len(steps())), "The step of the lesson that is open.", whole=True
@@ -119,7 +119,7 @@ class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc
         "Kiosk",
         0,
         (0, 3600),
-        "Idle seconds until the game resets. Above 0, the navigation is hidden.",
+        "Restart the game after this many idle seconds, and hide the navigation. 0 turns this off.",
         whole=True,
     )
     theme: str = choice("Theme", {"light": "Light", "dark": "Dark"}, "The page's colours.")
@@ -132,8 +132,8 @@ class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc
         "Enlarged plot",
         _check_plot_name,
         "empty, “all”, or a plot's name such as “coverage”",
-        "The plot to enlarge: its name, as in its downloads, or its figure, as in `fig12`. `all` "
-        "shows every plot on a projector.",
+        "The plot to enlarge: the name that its downloads have, or the paper's figure, such as "
+        "`fig12`. With `projector`, `all` shows every plot.",
     )
 
     def __init__(self, views: Sequence[str], **values: Any) -> None:

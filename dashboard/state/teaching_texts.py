@@ -1,4 +1,4 @@
-"""The words in assets/learn, and a teacher's own lesson in the same form."""
+"""Read the lesson, the presets and the game's words from assets/learn, or a teacher's lesson."""
 
 import re
 import tomllib
@@ -54,7 +54,7 @@ def _is_text(value: object) -> bool:
     return isinstance(value, str)
 
 
-def _is_texts(value: object) -> bool:
+def _is_text_list(value: object) -> bool:
     return isinstance(value, list) and all(map(_is_text, value))
 
 
@@ -63,12 +63,12 @@ def _is_change(value: object) -> bool:
     return bool(pairs) and all(isinstance(pair, list) and len(pair) == 2 for pair in pairs)
 
 
-# For each key of a step, the test of its value, and the words for what passes.
-_FORMS: dict[str, tuple[Callable[[object], bool], str]] = {
+# For each key of a step: a check of its value, and a description of a valid one.
+_KEY_CHECKS: dict[str, tuple[Callable[[object], bool], str]] = {
     **dict.fromkeys(Step.__annotations__, (_is_text, "text in quotes")),
-    "controls": (_is_texts, 'a list of names, such as ["alpha"]'),
-    "hidden": (_is_texts, 'a list of curves, such as ["conformal prediction"]'),
-    "change": (_is_change, "the values before and after, such as { alpha = [0.1, 0.4] }"),
+    "controls": (_is_text_list, 'a list of names, such as ["alpha"]'),
+    "hidden": (_is_text_list, 'a list of curves, such as ["conformal prediction"]'),
+    "change": (_is_change, "values before and after, such as { alpha = [0.1, 0.4] }"),
 }
 
 
@@ -84,13 +84,13 @@ def words_of(name: str) -> dict[str, Any]:
 @cache
 def built_in_lesson() -> Lesson:
     """Return the lesson that comes with the dashboard."""
-    return _lesson("assets/learn/lesson.toml", asset("lesson.toml", "learn"))
+    return _build_lesson("assets/learn/lesson.toml", asset("lesson.toml", "learn"))
 
 
 def read_lesson(path: Path) -> Lesson:
     """Read a lesson. A ValueError has a line for each key that is missing or of the wrong form."""
     try:
-        return _lesson(path.name, path.read_text(encoding="utf-8-sig"))
+        return _build_lesson(path.name, path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise ValueError(f"Cannot read {path}: {error.strerror}.") from None
     except UnicodeDecodeError:
@@ -106,16 +106,16 @@ def presets() -> list[Preset]:
     """Return the ready-made set-ups, in order."""
     entries = words_of("presets")["presets"]
     for number, fields in enumerate(entries, 1):
-        if odd := fields.keys() ^ Preset.__annotations__.keys():
+        if wrong_keys := fields.keys() ^ Preset.__annotations__.keys():
             raise ValueError(
-                f"Entry {number} of assets/learn/presets.toml lacks, or should not have: "
-                f"{', '.join(sorted(odd))}."
+                f"Entry {number} of assets/learn/presets.toml has missing or unknown keys: "
+                f"{', '.join(sorted(wrong_keys))}."
             )
     return [Preset(**fields) for fields in entries]
 
 
-def _lesson(name: str, text: str) -> Lesson:
-    content = _parse(name, text)
+def _build_lesson(name: str, text: str) -> Lesson:
+    content = _parse_toml(name, text)
     entries, terms = content.pop("steps", None), content.pop("terms", {})
     if not (entries and isinstance(entries, list) and all(isinstance(e, dict) for e in entries)):
         raise ValueError(f"{name} has no steps. Each begins with the line [[steps]].")
@@ -126,13 +126,13 @@ def _lesson(name: str, text: str) -> Lesson:
     if mistakes := [
         f"{_place(name, number, fields.get('title'))}: {mistake}"
         for number, fields in enumerate(entries, 1)
-        for mistake in _mistakes_of_form(fields)
+        for mistake in _key_mistakes(fields)
     ]:
         raise ValueError("\n".join(mistakes))
     return Lesson(name, [Step(**fields) for fields in entries], terms)
 
 
-def _parse(name: str, text: str) -> dict[str, Any]:
+def _parse_toml(name: str, text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -142,13 +142,17 @@ def _parse(name: str, text: str) -> dict[str, Any]:
         raise ValueError(f"{_place(name, number) if number else name}: {error}.") from None
 
 
-def _mistakes_of_form(fields: Mapping[str, object]) -> list[str]:
-    mistakes = [f"It lacks the key {key}." for key in _FORMS if key not in {*fields, "hidden"}]
+def _key_mistakes(fields: Mapping[str, object]) -> list[str]:
+    mistakes = [
+        f"The key {key} is missing." for key in _KEY_CHECKS if key not in {*fields, "hidden"}
+    ]
     for key, value in fields.items():
-        if key not in _FORMS:
-            mistakes.append(f"“{key}” is not a key; there are {', '.join(_FORMS)}.")
-        elif not _FORMS[key][0](value):
-            mistakes.append(f"The key {key} must have {_FORMS[key][1]}.")
+        if key not in _KEY_CHECKS:
+            mistakes.append(
+                f"“{key}” is not a key of a step. The keys are: {', '.join(_KEY_CHECKS)}."
+            )
+        elif not _KEY_CHECKS[key][0](value):
+            mistakes.append(f"The value of {key} must be {_KEY_CHECKS[key][1]}.")
     return mistakes
 
 

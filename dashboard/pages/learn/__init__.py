@@ -1,1 +1,1 @@
-"""For a class and for a stand: a guided lesson, ready-made set-ups and a game."""
+"""For teaching and outreach: a guided lesson, ready-made set-ups and a game."""

@@ -1,6 +1,6 @@
-"""For a ten-year-old at a stand: cosmic ray, background, or not sure?
+"""A game for children at a science fair: was it a cosmic ray, background, or are you not sure?
 
-Its scenes are HTML, for the live page and for the file that needs no server.
+Its scenes are plain HTML, so that the live page and the offline file can share them.
 """
 
 import random
@@ -31,13 +31,16 @@ from dashboard.state.teaching_texts import words_of
 # The first and last click, as shares of the animation's time. A particle needs time to arrive.
 _FIRST_CLICK, _LAST_CLICK = 0.14, 0.8
 # How far from straight above a particle may come, in degrees.
-_WIDEST = 66
+_WIDEST_ANGLE = 66
 _FIRST_LEVEL = len(ALPHAS) // 2
 
 
 @dataclass(frozen=True)
 class GameState:
-    """`minute` is the one on show, from 0: None before a round, and past the last after it."""
+    """How far a visitor has got.
+
+    `minute` counts from 0. It is None before a round, and `MINUTES_A_ROUND` after one.
+    """
 
     round: int
     minute: int | None = None
@@ -52,7 +55,7 @@ class GameState:
 
     @property
     def buttons(self) -> tuple[str, ...]:
-        """The actions that take the game on from here, in the order of their buttons."""
+        """The actions of the scene's main buttons, in order."""
         if self.minute in (None, MINUTES_A_ROUND):
             return ("start",)
         return ("next",) if self.answered else ("noise", "both", "signal")
@@ -73,7 +76,7 @@ class GameState:
         return replace(self, sound=not self.sound) if action == "sound" else self
 
     def presses(self) -> list[str]:
-        """List buttons that lead to this state, from a new game that is one round behind."""
+        """List the button presses that recreate this state from a new game at the round before."""
         presses = ["reset" if self.minute is None else "start"]
         for minute, answer in enumerate(self.answers):
             presses += [answer] if minute == self.minute else [answer, "next"]
@@ -149,10 +152,10 @@ def _minute(game: Game, state: GameState, minute: int) -> dict[str, Markup]:
 
 
 def _results(game: Game, level: int, machine: AnswerCounts) -> dict[str, Markup]:
-    dared, _ = game.long_run(level)
+    one_label_percent, _ = game.long_run(level)
     return {
         "promise": _draw("promise", ALPHAS[level], machine, game.long_tally(level)),
-        "dial": _draw("dial", level, round(100 - dared)),
+        "dial": _draw("dial", level, round(100 - one_label_percent)),
         "talk": _draw("idea"),
     }
 
@@ -160,21 +163,23 @@ def _results(game: Game, level: int, machine: AnswerCounts) -> dict[str, Markup]
 def _clicks(count: int) -> list[tuple[float, int, int]]:
     """Give each click a time, a direction in degrees, and a distance for the still picture.
 
-    They depend on the count alone, so that they tell nothing more about the truth.
+    They depend only on the count, so that they give no clue to whether there was a ray.
     """
-    chance = random.Random(count)
+    rng = random.Random(count)
     gap = (_LAST_CLICK - _FIRST_CLICK) / max(count, 1)
-    times = [round(_FIRST_CLICK + gap * (place + chance.random()), 3) for place in range(count)]
-    directions = [round(2 * _WIDEST * (place + 0.5) / count) - _WIDEST for place in range(count)]
-    chance.shuffle(directions)
-    distances = [chance.randint(10, 70) for _ in range(count)]
+    times = [round(_FIRST_CLICK + gap * (place + rng.random()), 3) for place in range(count)]
+    directions = [
+        round(2 * _WIDEST_ANGLE * (place + 0.5) / count) - _WIDEST_ANGLE for place in range(count)
+    ]
+    rng.shuffle(directions)
+    distances = [rng.randint(10, 70) for _ in range(count)]
     return list(zip(times, directions, distances, strict=True))
 
 
 def _stars() -> list[tuple[int, int, int]]:
     """Scatter the night sky's stars: x, y and size."""
-    chance = random.Random(0)
-    return [(chance.randrange(100), chance.randrange(100), chance.randint(1, 2)) for _ in range(45)]
+    rng = random.Random(0)
+    return [(rng.randrange(100), rng.randrange(100), rng.randint(1, 2)) for _ in range(45)]
 
 
 @cache

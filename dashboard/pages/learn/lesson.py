@@ -10,32 +10,33 @@ from markupsafe import Markup
 from dashboard.components.markup import action_button, action_menu
 from dashboard.pages.answer import Answer, Request, Tab, Values
 from dashboard.pages.learn.prose import prose
-from dashboard.pages.learn.steps import FACTS, change_of, step_measure, step_plot, step_reading
+from dashboard.pages.learn.steps import QUANTITIES, change_of, step_measure, step_plot, step_reading
 from dashboard.state.teaching_texts import Lesson, Step
 
 GUESSES = {"falls": "It falls", "stays": "It stays", "rises": "It rises"}
-_LEAVE = Markup('<p class="leave">{}</p>').format(
+_OPEN_IN_DASHBOARD = Markup('<p class="leave">{}</p>').format(
     action_button("Open this step in the full dashboard", "open-step")
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """A `guess` at a `step`, and the settings that it was `tried` under, with the change made."""
+    """A visitor's `guess` at a `step`. `tried` has all the settings after the step's change."""
 
     step: Step
     guess: str
     tried: Values
 
     @cached_property
-    def marked(self) -> Markup:
-        """The verdict. It has studies of its own, so that the plot's keep their results."""
+    def measured(self) -> tuple[float, float]:
+        """The step's measure before its change, and after it."""
+        # A request of its own, so that the studies behind the plot keep their results.
         trial = Request(self.tried)
         before, after = (
             step_measure(self.step, replace(trial, settings={**self.tried, **moment}))
             for moment in change_of(self.step)
         )
-        return verdict(self.step, self.guess, before, after)
+        return before, after
 
 
 def lesson_view(request: Request) -> Answer:
@@ -44,17 +45,17 @@ def lesson_view(request: Request) -> Answer:
     The request's `progress` is the lesson, and the visitor's prediction if they have made one.
     """
     (lesson, prediction), settings = request.progress, request.settings
-    step, found = lesson.steps[settings["step"] - 1], Markup()
+    step, feedback = lesson.steps[settings["step"] - 1], Markup()
     request = Request(settings, studies=request.studies)
     if prediction and prediction.tried["step"] == settings["step"]:
-        found = prediction.marked
+        feedback = verdict(step, prediction.guess, *prediction.measured)
         if settings != prediction.tried:
-            found += moved_since(step, step_measure(step, request))
-        found += prose(step.moral, lesson.terms)
+            feedback += moved_since(step, step_measure(step, request))
+        feedback += prose(step.moral, lesson.terms)
     return Answer(
         prose(step_reading(step, request), lesson.terms),
-        plots={"lesson": step_plot(step, request, revealed=bool(found))},
-        notes=question(step, lesson.terms, found) + _LEAVE,
+        plots={"lesson": step_plot(step, request, revealed=bool(feedback))},
+        notes=question(step, lesson.terms, feedback) + _OPEN_IN_DASHBOARD,
         preface=story(lesson, settings["step"]),
         about=settings["step"],
         simulated=True,
@@ -66,15 +67,15 @@ LESSON = Tab("lesson", "Guided lesson", lesson_view, layout="fill one-plot", sty
 
 
 def story(lesson: Lesson, number: int) -> Markup:
-    """Tell the step of this number, counted from 1."""
-    every = lesson.steps
-    options = {n: f"{n} of {len(every)}: {step.title}" for n, step in enumerate(every, 1)}
+    """Show the text of a step, counted from 1, under the buttons that lead to the others."""
+    steps = lesson.steps
+    options = {n: f"{n} of {len(steps)}: {step.title}" for n, step in enumerate(steps, 1)}
     return Markup('<div class="pager">{}{}{}</div><h2>{}</h2>{}').format(
         action_button("← Back", "step", "back", enabled=number > 1, repeats=True),
         action_menu("Step", "step", "to", options, number),
-        action_button("Next →", "step", "next", enabled=number < len(every), repeats=True),
-        every[number - 1].title,
-        prose(every[number - 1].text, lesson.terms),
+        action_button("Next →", "step", "next", enabled=number < len(steps), repeats=True),
+        steps[number - 1].title,
+        prose(steps[number - 1].text, lesson.terms),
     )
 
 
@@ -88,27 +89,29 @@ def question(step: Step, terms: Mapping[str, str], answer: str) -> Markup:
 
 
 def verdict(step: Step, guess: str, before: float, after: float) -> Markup:
-    """Judge a guess by the step's measure before and after its change."""
-    fact = FACTS[step.measure]
+    """Say whether a guess was right, from the step's measure before and after its change."""
+    quantity = QUANTITIES[step.measure]
     if math.isnan(before + after):
         return Markup(
-            '<p class="verdict"><b>Cannot tell</b>, because with your other settings there is '
-            "nothing to measure it on.</p>"
+            '<p class="verdict"><b>Cannot tell:</b> with your other settings, there is nothing to '
+            "measure.</p>"
         )
-    found = "stays"
-    if abs(after - before) > fact.same:
-        found = "rises" if after > before else "falls"
+    trend = "stays"
+    if abs(after - before) > quantity.tolerance:
+        trend = "rises" if after > before else "falls"
     return Markup('<p class="verdict"><b>{}</b> It {}: from {} to {}.</p>').format(
-        "Right." if found == guess else f"You said that it {guess}, but no.",
-        "stays about the same" if found == "stays" else found,
-        fact.write(before),
-        fact.write(after),
+        "Right." if trend == guess else f"No: you said that it {guess}.",
+        "stays about the same" if trend == "stays" else trend,
+        quantity.write(before),
+        quantity.write(after),
     )
 
 
 def moved_since(step: Step, now: float) -> Markup:
-    """Say what the step's measure is `now` that the settings are no longer the verdict's."""
-    found = Markup("there is nothing to measure it on")
+    """Give the step's measure `now`, for a visitor who has changed a setting since the verdict."""
+    result = Markup("there is nothing to measure")
     if not math.isnan(now):
-        found = Markup("it is <b>{}</b>").format(FACTS[step.measure].write(now))
-    return Markup('<p class="moved">You have moved a control since, and now {}.</p>').format(found)
+        result = Markup("the value is <b>{}</b>").format(QUANTITIES[step.measure].write(now))
+    return Markup('<p class="moved">You have moved a control since then, and now {}.</p>').format(
+        result
+    )

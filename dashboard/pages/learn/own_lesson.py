@@ -1,4 +1,4 @@
-"""Read a teacher's own lesson, and try each of its steps before a class does."""
+"""Read a teacher's own lesson, and run each step once to find mistakes before a class does."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -8,7 +8,7 @@ from string import Formatter
 from dashboard.pages.answer import Request
 from dashboard.pages.learn.prose import prose
 from dashboard.pages.learn.steps import (
-    FACTS,
+    QUANTITIES,
     RECALIBRATE,
     change_of,
     curves_of,
@@ -37,7 +37,7 @@ def own_lesson(path: Path) -> Lesson:
             settings = set_up(step)
             request = replace(request, settings=settings)
             _check_controls(step, request)
-            _check_numbers(step, request)
+            _check_quantities(step, request)
             _check_plot(step, request)
             for text in (step.text, step.question, step.moral, step_reading(step, request)):
                 prose(text, lesson.terms)
@@ -55,26 +55,28 @@ def _check_controls(step: Step, request: Request) -> None:
         raise ValueError("A lesson shows only simulated data, so it cannot set “data”.")
     for name in step.controls:
         if name not in CONTROLS:
-            raise ValueError(f"“{name}” is not a control; there are {', '.join(CONTROLS)}.")
+            raise ValueError(f"“{name}” is not a control. Choose from: {', '.join(CONTROLS)}.")
     view = tab_shown(request.settings)
     for name in (*step.controls, *change_of(step)[1]):
         if ("runs" if name == RECALIBRATE else name) not in view.settings:
             raise ValueError(f"“{name}” has no effect on the view {view.name}.")
 
 
-def _check_numbers(step: Step, request: Request) -> None:
+def _check_quantities(step: Step, request: Request) -> None:
     try:
         quoted = [name for _, name, _, _ in Formatter().parse(step.reading) if name is not None]
     except ValueError:
-        raise ValueError("In reading, a brace has no partner. Write {{ or }} for one.") from None
+        raise ValueError("In reading, a brace is unmatched. To show one, write {{ or }}.") from None
     for key, name in (("measure", step.measure), *(("reading", name) for name in quoted)):
-        if name not in FACTS:
-            raise ValueError(f"In {key}, “{name}” is not a number; there are {', '.join(FACTS)}.")
+        if name not in QUANTITIES:
+            raise ValueError(
+                f"In {key}, “{name}” is not a known quantity. Choose from: {', '.join(QUANTITIES)}."
+            )
         try:
-            FACTS[name].read(step_study(request))
+            QUANTITIES[name].read(step_study(request))
         except (AttributeError, KeyError):
             view = request.settings["view"]
-            raise ValueError(f"In {key}, “{name}” is not a number of the view {view}.") from None
+            raise ValueError(f"In {key}, “{name}” cannot be measured in the view {view}.") from None
 
 
 def _check_plot(step: Step, request: Request) -> None:

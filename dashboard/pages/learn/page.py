@@ -1,4 +1,4 @@
-"""The lesson, the presets and the game. None of them changes another page's settings by itself."""
+"""The page Learn: the guided lesson, the ready-made set-ups and the game."""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -36,9 +36,9 @@ _RUNS_A_FRAME, _FRAME_MS = 3, 120
 
 
 class LearnPage(Page):
-    """Its `settings` are the lesson's own, which each step sets up.
+    """Has `settings` of its own, so that the lesson's steps leave the other pages' settings alone.
 
-    It knows one more control: "recalibrate".
+    Besides the usual controls, it has the button "recalibrate".
     """
 
     title = "Learn"
@@ -49,11 +49,11 @@ class LearnPage(Page):
         super().__init__(session, *savers)
         self._game_state = GameState(round=random.randrange(10**6))
         self._game = Game(self._game_state.round)
-        self._playing: Any = None
+        self._animation: Any = None
         self._prediction: Prediction | None = None
-        self._set_up(session.settings.step)
-        pn.bind(self._set_up, session.settings.param.step, watch=True)
-        self.settings.param.watch(lambda *events: session.redraw(), list(self._set_up_values))
+        self._open_step(session.settings.step)
+        pn.bind(self._open_step, session.settings.param.step, watch=True)
+        self.settings.param.watch(lambda *events: session.redraw(), list(self._step_defaults))
 
     @property
     def step(self) -> Step:
@@ -70,16 +70,16 @@ class LearnPage(Page):
 
     def control(self, name: str) -> Any:
         if name == RECALIBRATE:
-            return button(RECALIBRATE_WORDS, self._play_runs)
+            return button(RECALIBRATE_WORDS, self._animate_runs)
         return super().control(name)
 
     def actions(self) -> Actions:
         return {
-            "step": self._turn,
+            "step": self._go_to_step,
             "guess": self._predict,
             "open-step": self._open_in_dashboard,
             "preset": partial(open_preset, self.session),
-            "game": self._press,
+            "game": self._press_in_game,
         }
 
     def request(self) -> Request:
@@ -90,17 +90,20 @@ class LearnPage(Page):
         return tab_shown(request.settings).record(request, answer)
 
     def answers(self) -> dict[str, str]:
-        """Write down what the visitor has done here that no link holds, for `resume`."""
-        values, unsaid = settings_of(self.settings), {"step": None, "guess": "", "tried": ""}
-        if made := self._prediction:
-            values |= {"guess": made.guess, "tried": write_link(made.tried, self._set_up_values)}
+        """Save the visitor's progress, which the link does not hold, for `resume`."""
+        values, omitted = settings_of(self.settings), {"step": None, "guess": "", "tried": ""}
+        if prediction := self._prediction:
+            values |= {
+                "guess": prediction.guess,
+                "tried": write_link(prediction.tried, self._step_defaults),
+            }
         return {
-            LESSON.name: write_link(values, self._set_up_values | unsaid),
+            LESSON.name: write_link(values, self._step_defaults | omitted),
             GAME.name: ",".join([str(self._game_state.round), *self._game_state.presses()]),
         }
 
     def resume(self, answers: Mapping[str, object]) -> None:
-        """Go on from another session's `answers`. A browser may send any text as those."""
+        """Restore an earlier session's `answers`. The browser may send any text for them."""
         number, *presses = str(answers.get(GAME.name, "")).split(",")
         if number.isdecimal():
             self._game_state = reduce(GameState.after, presses, GameState(int(number) - 1))
@@ -111,44 +114,44 @@ class LearnPage(Page):
         self._prediction = None
         if guess in GUESSES:
             settings = self.own_settings(self.session)
-            settings.param.update(self._set_up_values)
+            settings.param.update(self._step_defaults)
             apply_link(settings, tried)
             self._prediction = Prediction(self.step, guess, settings_of(settings))
         if notices := apply_link(self.settings, link):
             self.session.notify(*notices)
 
-    def _press(self, action: str) -> None:
+    def _press_in_game(self, action: str) -> None:
         self._game_state = self._game_state.after(action)
         self.session.redraw()
 
-    def _play_runs(self) -> None:
-        """Add the fresh calibrations to the plot, a few at a time."""
+    def _animate_runs(self) -> None:
+        """Add the runs to the plot, a few at a time."""
         runs = iter([*range(1, MOST_RUNS, _RUNS_A_FRAME), MOST_RUNS])
 
         def advance() -> None:
             if (count := next(runs, None)) is None:
-                self._stop_playing()
+                self._stop_animation()
             else:
                 self.settings.runs = count
 
-        self._stop_playing()
-        self._playing = pn.state.add_periodic_callback(advance, _FRAME_MS)
+        self._stop_animation()
+        self._animation = pn.state.add_periodic_callback(advance, _FRAME_MS)
 
-    def _turn(self, where: str) -> None:
+    def _go_to_step(self, where: str) -> None:
         settings, number = self.session.settings, where.removeprefix("to=")
         near = settings.step + {"back": -1, "next": 1}.get(where, 0)
         last = len(self.session.lesson.steps)
         settings.step = min(max(int(number) if number.isdecimal() else near, 1), last)
 
-    def _set_up(self, number: int) -> None:
-        self._stop_playing()
+    def _open_step(self, number: int) -> None:
+        self._stop_animation()
         self._prediction = None
-        self._set_up_values = set_up(self.session.lesson.steps[number - 1]) | {"step": number}
-        self.settings.param.update(self._set_up_values)
+        self._step_defaults = set_up(self.session.lesson.steps[number - 1]) | {"step": number}
+        self.settings.param.update(self._step_defaults)
 
     def _predict(self, guess: str) -> None:
         if guess in GUESSES and not self._prediction:
-            self._stop_playing()
+            self._stop_animation()
             _, after = change_of(self.step)
             self._prediction = Prediction(self.step, guess, settings_of(self.settings) | after)
             self.settings.param.update(after)
@@ -159,7 +162,7 @@ class LearnPage(Page):
         names = ["view", *tab_shown(values).settings]
         self.session.open_link({name: as_text(values[name]) for name in names})
 
-    def _stop_playing(self) -> None:
-        if self._playing:
-            self._playing.stop()
-            self._playing = None
+    def _stop_animation(self) -> None:
+        if self._animation:
+            self._animation.stop()
+            self._animation = None

@@ -1,4 +1,4 @@
-"""Set-ups that each show one thing."""
+"""Ready-made settings for the detector, each of which shows one effect."""
 
 from markupsafe import Markup
 
@@ -11,8 +11,8 @@ from dashboard.state.session import Session
 from dashboard.state.teaching_texts import presets
 
 _SENTENCE = Markup(
-    "<p>Each of these sets up the simulated detector to show one thing. For a set-up of "
-    "your own, move the controls and copy the address: it holds every setting.</p>"
+    "<p>Each button sets up the simulated detector to show one effect. To share a set-up of your "
+    "own, move the controls and copy the page's address, which records every setting.</p>"
 )
 
 
@@ -28,13 +28,13 @@ def presets_view(request: Request) -> Answer:
 PRESETS = Tab("presets", "Ready-made set-ups", presets_view, stylesheet="learn.css")
 
 
-def open_preset(session: Session, place: str) -> None:
+def open_preset(session: Session, index: str) -> None:
     """Open a preset's link, with its view's other settings at their defaults."""
-    if not place.isdecimal() or int(place) >= len(presets()):
+    if not index.isdecimal() or int(index) >= len(presets()):
         return
-    preset, fresh = presets()[int(place)], lesson_settings()
+    preset, settings = presets()[int(index)], lesson_settings()
     link = parse_link(preset.settings)
-    apply_link(fresh, link)
-    values = settings_of(fresh)
+    apply_link(settings, link)
+    values = settings_of(settings)
     defaults = {name: as_text(values[name]) for name in tab_shown(values).settings}
     session.open_link(defaults | link, f"{preset.title}: {preset.look}")

@@ -12,9 +12,9 @@ _TERM = Markup(
     '<span class="term" tabindex="0" role="term" aria-describedby="{2}">{0}'
     '<span role="tooltip" id="{2}">{1}</span></span>'
 )
-# Stands in for a formula or a term while Markdown is read.
-_MARK = "\ue000"
-# What TOML makes of the start of \beta, \frac, \times or \rho between double quotes.
+# Replaces each formula and term while the Markdown is rendered, so that Markdown leaves them alone.
+_PLACEHOLDER = "\ue000"
+# In double quotes, TOML reads the start of \beta, \frac, \times or \rho as a control character.
 _LOST_BACKSLASH = re.compile("[\b\f\t\r][a-z]")
 
 
@@ -22,12 +22,12 @@ def prose(text: str, terms: Mapping[str, str]) -> Markup:
     """Render Markdown without raw HTML. Formulas become MathML, which needs no script."""
     from markdown_it import MarkdownIt
 
-    specials = (_special(found, terms) for found in _SPECIAL.finditer(text))
-    rendered = MarkdownIt("commonmark", {"html": False}).render(_SPECIAL.sub(_MARK, text))
-    return Markup(re.sub(_MARK, lambda _: next(specials, ""), rendered))
+    specials = (_render_special(found, terms) for found in _SPECIAL.finditer(text))
+    rendered = MarkdownIt("commonmark", {"html": False}).render(_SPECIAL.sub(_PLACEHOLDER, text))
+    return Markup(re.sub(_PLACEHOLDER, lambda _: next(specials, ""), rendered))
 
 
-def _special(found: re.Match[str], terms: Mapping[str, str]) -> str:
+def _render_special(found: re.Match[str], terms: Mapping[str, str]) -> str:
     formula, words, term = found.groups()
     if formula:
         return _mathml(formula)

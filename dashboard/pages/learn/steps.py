@@ -20,7 +20,7 @@ from dashboard.pages.detector.page import DetectorPage
 from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.plots.layers import Line
 from dashboard.plots.plot import Plot
-from dashboard.state.address import parse_link, spelled_out
+from dashboard.state.address import expand_view_alias, parse_link
 from dashboard.state.settings import Settings
 from dashboard.state.teaching_texts import Step
 
@@ -28,88 +28,94 @@ from dashboard.state.teaching_texts import Step
 LINKED_TABS = {
     tab.name: tab for page in (DetectorPage, PipelinesPage, CataloguesPage) for tab in page.tabs
 }
-# The one control that is a button. It steps the setting `runs`.
+# The one control that is a button. It raises the setting `runs` bit by bit.
 RECALIBRATE, RECALIBRATE_WORDS = "recalibrate", f"Recalibrate {MOST_RUNS} times"
-_HIDDEN = "Predict first: then the rest is drawn."
-# Settings that elsewhere are typed, with the start, end and step of their sliders here.
+_HIDDEN_NOTE = "Make your prediction to see the rest of this plot."
+# Settings that have a slider only in the lesson, with its start, end and step.
 _SLIDERS = {"assumed_lambda_b": (88, 112, 1), "n_calibration": (20, 5000, 20)}
 # The count whose confidences the lesson follows.
-_COUNT = 120
+_EXAMPLE_COUNT = 120
 
 
 @dataclass(frozen=True)
-class Fact:
-    """How to `read` a number from a study and `write` it. A change below `same` counts as none."""
+class Quantity:
+    """A number that a lesson can quote or ask about: how to `read` it from a study and `write` it.
+
+    If it changes by no more than `tolerance`, it counts as staying the same.
+    """
 
     read: Callable[[Any], float]
     write: Callable[[float], str] = percent
-    same: float = 0.015
+    tolerance: float = 0.015
 
 
-def _whole(read: Callable[[Any], float]) -> Fact:
-    return Fact(read, "{:,.0f}".format, 0.5)
+def _whole_number(read: Callable[[Any], float]) -> Quantity:
+    return Quantity(read, "{:,.0f}".format, 0.5)
 
 
-def _now(column: str) -> Callable[[Any], float]:
+def _in_summary(column: str) -> Callable[[Any], float]:
     return lambda study: float(study.summary[column].iloc[0])
 
 
-def _of_count(column: str) -> Fact:
-    return Fact(
-        lambda s: s.confidence_map.loc[s.confidence_map["count"] == _COUNT, column].max(), figure
+def _at_example_count(column: str) -> Quantity:
+    return Quantity(
+        lambda s: s.confidence_map.loc[s.confidence_map["count"] == _EXAMPLE_COUNT, column].max(),
+        figure,
     )
 
 
-FACTS = {
-    "overlap": Fact(lambda s: WorkingsStudy(s).overlap),
-    "missed": Fact(lambda s: s.far_summary["miss_rate"].iloc[0]),
-    "far_fires": Fact(lambda s: s.far_summary["false_positive_rate"].iloc[0]),
-    "conformal_fires": Fact(lambda s: WorkingsStudy(s).wrong_model_now["conformal"].max()),
-    "crossing": _whole(lambda s: WorkingsStudy(s).crossing),
-    "pool": _whole(lambda s: len(WorkingsStudy(s).sorted_scores)),
-    "rank": _whole(lambda s: WorkingsStudy(s).cut["rank"].max()),
-    "singles": Fact(lambda s: _now("share_noise")(s) + _now("share_signal")(s)),
-    "doubles": Fact(_now("share_both")),
-    "empties": Fact(_now("share_empty")),
-    "coverage": Fact(_now("coverage_all")),
-    "noise_coverage": Fact(_now("coverage_noise")),
-    "ray_coverage": Fact(_now("coverage_signal")),
-    "purity": Fact(_now("purity_kept")),
-    "runs": _whole(lambda s: s.runs),
-    "inside": _whole(lambda s: WorkingsStudy(s).rerun_summary["inside"]),
-    "mean_coverage": Fact(lambda s: WorkingsStudy(s).rerun_summary["mean"]),
-    "scatter": Fact(lambda s: WorkingsStudy(s).rerun_summary["scatter"], same=0.003),
-    "confidence": _of_count("confidence"),
-    "conditional": _of_count("p_signal"),
-    "not_noise": _of_count("not_noise_confidence"),
-    "straddling": _whole(lambda s: len(ComparisonStudy(s).straddling)),
-    "picked": _whole(lambda s: CatalogueStudy(s).outcome.count),
-    "real_purity": Fact(lambda s: CatalogueStudy(s).outcome.measures(s.rate_used)["purity"]),
+QUANTITIES = {
+    "overlap": Quantity(lambda s: WorkingsStudy(s).overlap),
+    "missed": Quantity(lambda s: s.far_summary["miss_rate"].iloc[0]),
+    "far_fires": Quantity(lambda s: s.far_summary["false_positive_rate"].iloc[0]),
+    "conformal_fires": Quantity(lambda s: WorkingsStudy(s).wrong_model_now["conformal"].max()),
+    "crossing": _whole_number(lambda s: WorkingsStudy(s).crossing),
+    "pool": _whole_number(lambda s: len(WorkingsStudy(s).sorted_scores)),
+    "rank": _whole_number(lambda s: WorkingsStudy(s).cut["rank"].max()),
+    "singles": Quantity(lambda s: _in_summary("share_noise")(s) + _in_summary("share_signal")(s)),
+    "doubles": Quantity(_in_summary("share_both")),
+    "empties": Quantity(_in_summary("share_empty")),
+    "coverage": Quantity(_in_summary("coverage_all")),
+    "noise_coverage": Quantity(_in_summary("coverage_noise")),
+    "ray_coverage": Quantity(_in_summary("coverage_signal")),
+    "purity": Quantity(_in_summary("purity_kept")),
+    "runs": _whole_number(lambda s: s.runs),
+    "inside": _whole_number(lambda s: WorkingsStudy(s).rerun_summary["inside"]),
+    "mean_coverage": Quantity(lambda s: WorkingsStudy(s).rerun_summary["mean"]),
+    "scatter": Quantity(lambda s: WorkingsStudy(s).rerun_summary["scatter"], tolerance=0.003),
+    "confidence": _at_example_count("confidence"),
+    "conditional": _at_example_count("p_signal"),
+    "not_noise": _at_example_count("not_noise_confidence"),
+    "straddling": _whole_number(lambda s: len(ComparisonStudy(s).straddling)),
+    "picked": _whole_number(lambda s: CatalogueStudy(s).outcome.count),
+    "real_purity": Quantity(lambda s: CatalogueStudy(s).outcome.measures(s.rate_used)["purity"]),
 }
-_NO_VALUE = {
-    "crossing": "At no count above the background's mean does a ray fit better.",
+_WHY_NO_VALUE = {
+    "crossing": "No count above the background's mean fits a ray better than background.",
     "rank": "There are too few background scores for this α, so there is no cut.",
-    "purity": "No set holds a ray, so the list is empty.",
-    "real_purity": "The catalogue is empty: no list of these events can promise that purity.",
-    **dict.fromkeys(("missed", "ray_coverage"), "None of these minutes holds a ray."),
+    "purity": "No set contains “cosmic ray”, so the list is empty.",
+    "real_purity": "The catalogue is empty: that purity cannot be promised for these events.",
+    **dict.fromkeys(("missed", "ray_coverage"), "None of these minutes has a cosmic ray."),
     **dict.fromkeys(
         ("far_fires", "conformal_fires", "noise_coverage"),
-        "Every one of these minutes holds a ray.",
+        "Every one of these minutes has a cosmic ray.",
     ),
 }
 
 
-def _filled_in(template: str, study: Any) -> str:
-    """Fill in the facts that `template` quotes. If one has no value, say why instead."""
+def _fill_in(template: str, study: Any) -> str:
+    """Fill in the quantities that `template` quotes. If one has no value, say why instead."""
     written = {}
     for _, name, _, _ in Formatter().parse(template):
         if name is None:
             continue
-        if name not in FACTS:
-            raise ValueError(f"The lesson quotes {{{name}}}; it knows {', '.join(FACTS)}.")
-        if math.isnan(value := FACTS[name].read(study)):
-            return _NO_VALUE.get(name, "With these settings, there is nothing to measure.")
-        written[name] = FACTS[name].write(value)
+        if name not in QUANTITIES:
+            raise ValueError(
+                f"The lesson quotes {{{name}}}, which is not one of {', '.join(QUANTITIES)}."
+            )
+        if math.isnan(value := QUANTITIES[name].read(study)):
+            return _WHY_NO_VALUE.get(name, "With these settings, there is nothing to measure.")
+        written[name] = QUANTITIES[name].write(value)
     return template.format_map(written)
 
 
@@ -119,26 +125,27 @@ def lesson_settings() -> Settings:
     for name, (start, end, step) in _SLIDERS.items():
         parameter: Any = settings.param[name]
         parameter.softbounds, parameter.step = (start, end), step
-    settings.param.assumed_lambda_b.label = "Assumed background"
     return settings
 
 
 def set_up(step: Step) -> dict[str, Any]:
     """Return every setting's value as a step opens."""
-    return _values("settings", spelled_out(parse_link(step.settings)))
+    return _parse_settings("settings", expand_view_alias(parse_link(step.settings)))
 
 
 def change_of(step: Step) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the settings that a step's trial changes, before it and after it."""
+    """Return the settings that a step's question changes: their values before, and after."""
 
     def at(moment: int) -> dict[str, Any]:
-        values = _values("change", {k: as_text(pair[moment]) for k, pair in step.change.items()})
+        values = _parse_settings(
+            "change", {k: as_text(pair[moment]) for k, pair in step.change.items()}
+        )
         return {name: values[name] for name in step.change}
 
     return at(0), at(1)
 
 
-def _values(key: str, texts: Mapping[str, str]) -> dict[str, Any]:
+def _parse_settings(key: str, texts: Mapping[str, str]) -> dict[str, Any]:
     settings = lesson_settings()
     known = settings_of(settings)
     for name, text in texts.items():
@@ -165,7 +172,7 @@ def step_plot(step: Step, request: Request, revealed: bool) -> Plot:
     if step.plot not in answer.plots:
         others = ", ".join(answer.plots)
         raise ValueError(
-            answer.refusal or f"The view {tab.name} has no plot {step.plot}, only: {others}."
+            answer.refusal or f"The view {tab.name} has no plot “{step.plot}”. It has: {others}."
         )
     plot = replace(answer.plots[step.plot].without_clicks(), figure=None)
     if revealed or not step.hidden:
@@ -174,19 +181,19 @@ def step_plot(step: Step, request: Request, revealed: bool) -> Plot:
     for curve in curves_of(plot):
         if curve.label in step.hidden:
             tables[curve.table] = tables[curve.table].assign(**{curve.y: np.nan})
-    return replace(plot, tables=tables, caption=f"{plot.caption} {_HIDDEN}".strip())
+    return replace(plot, tables=tables, caption=f"{plot.caption} {_HIDDEN_NOTE}".strip())
 
 
 def step_reading(step: Step, request: Request) -> str:
     """Return the step's sentence with its numbers, as Markdown."""
-    return _filled_in(step.reading, step_study(request))
+    return _fill_in(step.reading, step_study(request))
 
 
 def step_measure(step: Step, request: Request) -> float:
     """Return the number that the step asks to predict."""
-    return float(FACTS[step.measure].read(step_study(request)))
+    return float(QUANTITIES[step.measure].read(step_study(request)))
 
 
 def curves_of(plot: Plot) -> list[Line]:
-    """Return the curves that a plot's key names, which are those that a step can hide."""
+    """Return the curves that are named in a plot's legend. A step can hide only these."""
     return [layer for layer in plot.chart.layers if isinstance(layer, Line) and layer.label]

@@ -32,7 +32,8 @@ def test_each_answer_is_what_theory_says(lesson, number, expected):
     assert getattr(own, name) == before
     lesson.press("guess", expected)
     assert getattr(own, name) == after
-    assert f"<b>Right.</b> It {expected}" in lesson.html
+    [verdict] = quiz(lesson, "verdict")
+    assert re.findall("Right|rises|stays|falls", verdict) == ["Right", expected]
     assert lesson.settings.alpha == 0.77
 
 
@@ -45,16 +46,15 @@ def test_a_prediction_is_marked_once_and_a_later_move_is_named(lesson):
     own = lesson.app.page.settings
     lesson.press("guess", "rises")
     [marked] = quiz(lesson, "verdict")
-    assert "You said that it rises, but no." in marked
+    assert re.findall("Right|rises|stays|falls", marked) == ["rises", "falls"]
     assert (quiz(lesson, "moved"), lesson.html.count("disabled")) == ([], 3)
     own.alpha = 0.25
     lesson.press("guess", "falls")
     pool = int(re.search(r"Of <strong>([\d,]+)", lesson.html)[1].replace(",", ""))
     rank = math.ceil((pool + 1) * 0.75)
     assert (own.alpha, quiz(lesson, "verdict")) == (0.25, [marked])
-    assert quiz(lesson, "moved") == [
-        f"You have moved a control since, and now it is <b>{rank:,}</b>."
-    ]
+    [moved] = quiz(lesson, "moved")
+    assert f"<b>{rank:,}</b>" in moved
     own.alpha = 0.4
     assert quiz(lesson, "moved") == []
 
@@ -87,7 +87,7 @@ def test_the_curve_that_answers_a_question_waits_for_the_guess(lesson, number, t
     assert lesson.answer.plots["lesson"].tables[table][answer].notna().all()
 
 
-def test_the_piles_of_counts_are_histograms(lesson):
+def test_the_first_step_draws_each_label_s_histogram(lesson):
     lesson.press("step", "to=1")
     plot, counts = lesson.answer.plots["lesson"], WorkingsStudy(DetectorStudy()).histogram
     drawn = zip(plot.chart.layers, plot.chart.columns(plot.tables), strict=True)
@@ -112,7 +112,9 @@ def test_what_each_preset_says_to_look_at_is_there():
     assert set(study("The paper's set-up").minutes.query("count == 110")["set"]) == {3}
     assert now("Faint rays")["share_both"] > 0.5
     assert now("Rare rays")["purity_kept"] < 0.05 < 0.85 < now("Rare rays")["coverage_signal"]
-    assert "“cosmic ray” stays in every set" in study("A tiny calibration set").warnings[0]
+    tiny = study("A tiny calibration set")
+    assert (tiny.minutes["p_signal"] > tiny.alpha).all()
+    assert "“cosmic ray”" in tiny.warnings[0]
     wrong = WorkingsStudy(study("A wrong model")).wrong_model_now.iloc[0]
     assert wrong["conformal"] < 0.06 < 0.11 < wrong["far_test"]
     assert now("The broken score").filter(like="share_").between(0.18, 0.32).all()
@@ -134,7 +136,7 @@ def test_a_teacher_s_text_is_markdown_and_no_more():
     ("link", "message"),
     [
         ("alpha=7", "alpha is “7”"),
-        ("view=game", "A hand-out is of"),
+        ("view=game", "cannot be saved"),
         ("view=rules&data=upload", "no file"),
     ],
 )
@@ -147,4 +149,4 @@ def test_a_report_that_cannot_be_made_says_why(tmp_path, capsys, link, message):
 def test_the_game_has_no_hand_out():
     visit = Visit("view=game")
     visit.app.menus.text.act("report")
-    assert visit.session.notices[0].startswith("A hand-out is of a view of")
+    assert "cannot be saved" in visit.session.notices[0]
