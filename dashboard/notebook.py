@@ -11,7 +11,7 @@ from cpcore.studies.study import Study
 from dashboard.pages.answer import Request
 from dashboard.pages.learn.steps import LINKED_TABS
 from dashboard.plots.plot import Plot
-from dashboard.state.address import spelled_out
+from dashboard.state.address import expand_view_alias
 from dashboard.state.data import Data
 from dashboard.state.settings import DEFAULTS, link_names
 
@@ -55,7 +55,7 @@ def plots(study: Study, view: str | None = None) -> dict[str, Any]:
             f"study must be a DetectorStudy or a PipelineStudy; it is a {type(study).__name__}."
         )
     tabs = {name: tab for name, tab in LINKED_TABS.items() if tab.study is kind}
-    link = spelled_out({"view": view or next(iter(tabs))})
+    link = expand_view_alias({"view": view or next(iter(tabs))})
     if link["view"] not in tabs:
         raise ValueError(f"view is {view!r}; it must be one of {', '.join(tabs)}.")
     own = {key: getattr(study, name) for name, key in link_names(kind).items()}
