@@ -19,9 +19,9 @@ from matplotlib.figure import Figure
 from dashboard.export.sheet import Sheet
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis
-from dashboard.plots.far_units import power_of_ten
+from dashboard.plots.coverage import YOUR_ALPHA
 from dashboard.plots.plot import Plot
-from dashboard.plots.promise import YOUR_ALPHA
+from dashboard.plots.score_axes import power_of_ten
 from dashboard.state.address import parse_link
 from dashboard.state.record import Record
 
@@ -118,12 +118,18 @@ def _finish(axes: Axes, plot: Plot) -> None:
     axes.minorticks_off()
     axes.tick_params(color=theme.AXIS, labelcolor=theme.MUTED, labelsize=8, length=3)
     for drawn, axis in ((axes.xaxis, plot.chart.x), (axes.yaxis, plot.chart.y)):
-        drawn.label.set(text=axis.label, color=theme.INK, fontsize=9)
+        drawn.label.set(color=theme.INK, fontsize=9, **_label(axis.label))
         _format_ticks(drawn, axis)
     if plot.empty:
         backing = {"facecolor": "white", "edgecolor": theme.AXIS}
         place: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
         axes.text(0.5, 0.5, textwrap.fill(plot.empty, 45), bbox=backing, **place)
+
+
+def _label(words: str) -> dict[str, Any]:
+    """Return the properties of a text with these words, in which λ_b has a real subscript."""
+    marked, count = theme.SUBSCRIPT.subn(r"$_\\mathregular{\1}$", words.replace("$", r"\$"))
+    return {"text": marked if count else words, "parse_math": bool(count)}
 
 
 def _format_ticks(drawn: Any, axis: Axis) -> None:

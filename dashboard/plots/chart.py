@@ -31,7 +31,8 @@ class Axis:
 
     Without a `span`, the axis takes the one given with the tables. `whole` keeps the ticks on whole
     numbers, and `ticks` replaces them by positions with their labels. `far` is 1 for FARs per year
-    and -1 for their inverses, which the page then shows in the visitor's unit.
+    and -1 for their inverses, which the page then shows in the visitor's unit. In the label, λ_b
+    is drawn with a subscript.
     """
 
     label: str
@@ -55,7 +56,7 @@ class Chart:
     `question` is the title. `picks` is the column that identifies the row under a click. With
     `selects`, a drag selects points. With `clicks`, the view is told where a click was, and with
     `drags`, where a drag is too. `indent` is the least margin left of the plot, in pixels. Of a
-    `crowded` chart, which has thousands of rows, the live page gets only what `visible.py` leaves.
+    `crowded` chart, which has thousands of rows, the live page gets only what `thinning.py` leaves.
     """
 
     question: str
@@ -96,6 +97,15 @@ class Chart:
         """The colour scales of the chart's points, which the legend shows."""
         points = (layer for layer in self.layers if isinstance(layer, Points))
         return list(dict.fromkeys(layer.scale for layer in points if layer.scale))
+
+    @property
+    def table_columns(self) -> dict[str, list[str]]:
+        """The names of the columns that the chart draws or quotes, by table."""
+        found: dict[str, dict[str, None]] = {}
+        for layer in self.layers:
+            quoted = self.tooltip.columns if layer.hover else []
+            found.setdefault(layer.table, {}).update(dict.fromkeys([*layer.reads, *quoted]))
+        return {table: list(names) for table, names in found.items()}
 
     def columns(self, tables: TablesOrArrays) -> list[Columns]:
         """Return each layer's glyph data without drawing it; empty if its table is not given."""

@@ -10,10 +10,11 @@ from cpcore.triggers.comparison.confidences import Confidences
 from cpcore.triggers.far import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
+from dashboard.plots.coverage import TRIGGERS
 from dashboard.plots.layers import Layer, Line, Points, Rules
-from dashboard.plots.pipelines import known_fars, pipeline_looks, short
 from dashboard.plots.plot import Plot, padded
-from dashboard.plots.promise import TRIGGERS
+from dashboard.plots.score_axes import known_fars
+from dashboard.plots.theme import pipeline_looks, short
 from dashboard.plots.thinning import MOST_POINTS, thin, thin_bulk, thinned
 from dashboard.plots.tooltip import Tooltip
 
@@ -87,7 +88,7 @@ def confidence_plots(
             layer = (Line if joined else Points)(table=f"triggers_{slot}", x=x, y=y, look=look)
             layer = replace(layer, only=only, label=short(name), hover=True)
             if in_noise:
-                layer = replace(layer, label="in noise", key_look=_in_grey(look))
+                layer = replace(layer, label="best label is noise", key_look=_in_grey(look))
             layers.append(layer)
         return layers
 
@@ -97,7 +98,9 @@ def confidence_plots(
         chart = Chart(question, axis, measure, every_layer, tooltip, picks="event", crowded=True)
         return Plot(chart, tables, spans, caption=caption, empty=empty)
 
-    neither = Points(table="_no_label", x=x, y="confidence", look=theme.NO_LABEL, label="neither")
+    neither = Points(
+        table="_no_label", x=x, y="confidence", look=theme.NO_LABEL, label="neither label"
+    )
     branches = [
         *marks("confidence", ("favoured", 1)),
         *marks("confidence", ("favoured", 0), in_noise=True),
@@ -111,24 +114,24 @@ def confidence_plots(
             upright=False,
             look=replace(look, dash="dotted", width=1),
             key_look=replace(theme.ALL, dash="dotted", width=1),
-            label="ceiling",
+            label="highest possible",
         )
         for column, look in zip(ceilings, looks.values(), strict=True)
     ]
-    close = plot("How near 1 does it get?", y, Axis("Not-noise confidence"), marks(y) + tops)
+    close = plot("How close to 1 does it get?", y, Axis("Not-noise confidence"), marks(y) + tops)
     step = max((1 - p.triggers[y].max() for p in by_name.values() if len(p.triggers)), default=1)
-    standard = plot("How sure is the best label?", "confidence", Axis("Confidence"), branches)
+    standard = plot("How confident is the best label?", "confidence", Axis("Confidence"), branches)
     lowest = np.floor(10 * every["confidence"].to_numpy().min(initial=0.9)) / 10
     return {
         "standard": replace(standard, spans={**spans, "y": _up_to_one(1 - lowest)}),
         "conditional": plot(
-            "How much like a signal is it?",
+            "How typical of a signal is it?",
             "p_signal",
             Axis("Conditional confidence", _FULL),
             marks("p_signal"),
         ),
         "not_noise": plot(
-            "How unlike noise is it?", y, Axis("Not-noise confidence", _FULL), marks(y)
+            "How unusual is it for noise?", y, Axis("Not-noise confidence", _FULL), marks(y)
         ),
         "close": replace(close, spans={**spans, "y": _up_to_one(min(_CLOSE_STEPS * step, 1))}),
     }

@@ -1,4 +1,4 @@
-"""The plots of a cut: the count above each threshold, with a line to drag; and the trade."""
+"""The plots of a cut: the count above each threshold, with a line to drag; and its purity."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,8 +17,8 @@ from cpcore.wording.sentences import sentence
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Band, Blocks, Layer, Line, Points, Rules
-from dashboard.plots.pipelines import P_ASTRO_SPAN
 from dashboard.plots.plot import Plot, padded
+from dashboard.plots.score_axes import P_ASTRO_SPAN
 from dashboard.plots.tooltip import Tooltip
 
 # A logarithmic axis has no room for a count of 0.
@@ -28,7 +28,7 @@ _AXES = {
     "p_astro": Axis("p_astro (probability)", P_ASTRO_SPAN),
     "stat": Axis("Ranking statistic"),
     "meta_score": Axis("Meta-pipeline's score (log odds)"),
-    "mean_score": Axis("Mean over pipelines (decades)"),
+    "mean_score": Axis("Mean score over pipelines (log scale)"),
 }
 _LINE = replace(theme.CURRENT, dash="solid", width=2.2)
 _HANDLE = replace(theme.CURRENT, size=11, opacity=1)
@@ -36,8 +36,8 @@ _MARKS = {"cut": _HANDLE, "pinned": replace(theme.FAR_CUT, size=11, opacity=0)}
 # Noise that is counted in the list itself, or read off p_astro, has no Poisson spread about it.
 _NOISE_WITHOUT_BAND = {
     BY_LABELS: "labelled noise",
-    BY_P_ASTRO: "noise, by p_astro",
-    BY_SHARE: "noise, at most",
+    BY_P_ASTRO: "noise expected from p_astro",
+    BY_SHARE: "upper limit on noise",
 }
 
 
@@ -65,7 +65,7 @@ def count_plot(report: CutReport, curves: Curves) -> Plot:
     source = table.noise.source if table.noise else ""
     chart = _count_chart(score, source, bool(report.spread), "pinned" in cuts)
     spans = {"y": (_FLOOR, top)} | ({} if chart.x.span else {"x": span})
-    said = ["Drag the line, or click."] if chart.drags else []
+    said = ["Drag the line or click to move the cut."] if chart.drags else []
     said += [sentence(curves.check)] if curves.check else []
     return Plot(chart, tables, spans, caption=" ".join(said))
 
@@ -98,7 +98,7 @@ def trade_plot(
         ("purity", "@purity{share}"),
     )
     chart = Chart(
-        "What does purity cost?",
+        "How many signals does a purer list lose?",
         Axis(efficiency, percent=True),
         share_axis(purity),
         tuple(layers),
@@ -135,7 +135,7 @@ def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
     sure, pale = replace(theme.SIGNAL, opacity=0.18), replace(theme.NOISE, opacity=0.2)
     thick, banded = replace(theme.ALL, width=2), source and source not in _NOISE_WITHOUT_BAND
     layers = (
-        shaded and Blocks(table="_interval", look=sure, label="how sure"),
+        shaded and Blocks(table="_interval", look=sure, label="uncertainty of the cut"),
         banded and Band(table="_band", x=x, low="low", high="high", look=pale, label="95% band"),
         source and Line(table="noise", x=x, y="expected", look=theme.NOISE, label=noise),
         Line(table="counts", x=x, y="count", look=thick, label="candidates", hover=True),
@@ -149,7 +149,7 @@ def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
         *([(noise, "@expected{number}")] if source else []),
     )
     return Chart(
-        f"How many by {NAMES[score] if score in SCORES else 'combined score'}?",
+        f"How many events pass a cut on {NAMES[score] if score in SCORES else 'combined score'}?",
         _AXES[score],
         Axis("Events at least as loud", log=True),
         tuple(layer for layer in layers if isinstance(layer, Layer)),

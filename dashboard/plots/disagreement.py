@@ -1,4 +1,4 @@
-"""Scatter plots of what pipelines reported for the same events (the paper's Figs. 1 to 3)."""
+"""Plots of what pipelines reported for the same events (the paper's Figs. 1 to 3, and 20)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpcore.triggers.comparison.agreement import Pair
+from cpcore.triggers.comparison.agreement import MEASURES, Pair
 from cpcore.triggers.far import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
 from cpcore.triggers.table import LABELS, numbers
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, Spans
 from dashboard.plots.layers import Blocks, Layer, Line, Points, Rules
-from dashboard.plots.pipelines import P_ASTRO_SPAN, known_fars, short
 from dashboard.plots.plot import Plot, padded
-from dashboard.plots.theme import Look
+from dashboard.plots.score_axes import P_ASTRO_SPAN, known_fars
+from dashboard.plots.theme import Look, short
 from dashboard.plots.thinning import MOST_POINTS, thin_bulk, thinned
 from dashboard.plots.tooltip import Tooltip
 
@@ -42,8 +42,12 @@ _STRADDLES = ("straddles", ("no", "yes"))
 # The points that get a halo: a column, its value for them, and the legend's words.
 _Halo = tuple[str, int, str]
 _SIGNAL = LABELS.index("signal")
-_STRADDLING: _Halo = ("straddles", 1, "straddles 0.5")
+_STRADDLING: _Halo = ("straddles", 1, "disagree on p_astro > 0.5")
 _SIGNALS: _Halo = ("label", _SIGNAL, "signal")
+
+MEASURE_NAMES = dict(zip(MEASURES, ("p_astro", "not-noise confidence"), strict=True))
+# A logarithmic axis has no 0: bars rise from just under one event.
+_FLOOR = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +116,7 @@ def pair_cloud(
         ("pipelines", "@pair{pair}"),
         ("p_astro", "@p_astro_first{number} and @p_astro_second{number}"),
         ("FAR", "@far_per_yr_first{far} and @far_per_yr_second{far}"),
-        ("straddles 0.5", "@straddles{straddles}"),
+        ("disagree on p_astro > 0.5", "@straddles{straddles}"),
     )
     guides: tuple[Layer, ...] = (Blocks(table="_corners", look=Look("#7f8b96", opacity=0.1)),)
     if far:
@@ -156,10 +160,10 @@ def significance_cloud(reports: pd.DataFrame, looks: Mapping[str, Look]) -> Clou
         ("pipeline", "@pipeline{pipeline}"),
         ("p_astro", "@p_astro{number}"),
         ("FAR", "@far_per_yr{far}"),
-        ("event straddles 0.5", "@straddles{straddles}"),
+        ("pipelines disagree on p_astro > 0.5", "@straddles{straddles}"),
     )
     chart = Chart(
-        "What is a FAR worth?",
+        "Which p_astro goes with each FAR?",
         _far_axis(""),
         _p_astro_axis(""),
         (_KNOWN, Rules(table="_half", at="at", upright=False, look=theme.LANDMARK)),
@@ -182,7 +186,9 @@ def _owners(pairs: Sequence[Pair]) -> list[str]:
     owners = []
     for side, fallback in enumerate(("first", "second")):
         names = {pair[side] for pair in pairs}
-        owners.append(f" of {short(names.pop())}" if len(names) == 1 else f" of the {fallback}")
+        owners.append(
+            f" of {short(names.pop())}" if len(names) == 1 else f" of the {fallback} pipeline"
+        )
     return owners
 
 
@@ -258,3 +264,41 @@ def _far_span(fars: NDArray[np.float64]) -> Span:
     """Return the range of the FARs, with a margin for a logarithmic axis."""
     low, high = (fars.min(), fars.max()) if fars.size else (1, 1)
     return float(low) / 3, float(high) * 3
+
+
+def difference_plot(pair: Pair, histogram: pd.DataFrame, tallest: float) -> Plot:
+    """Plot a pair's histogram of differences, with the two measures' bars side by side in each bin.
+
+    The y axis reaches a count of `tallest`, so that several plots can share a scale.
+    """
+    left, right = histogram["left"].to_numpy(), histogram["right"].to_numpy()
+    middle, gap = (left + right) / 2, (right - left) / 12
+    counts = {measure: histogram[measure].to_numpy() for measure in MEASURES}
+    bins = {"low": left, "high": right, **counts}
+    tables = {"bins": histogram}
+    sides = ((left + gap, middle), (middle, right - gap))
+    for measure, (start, end) in zip(MEASURES, sides, strict=True):
+        top = counts[measure].clip(min=_FLOOR)
+        tables[f"_{measure}"] = pd.DataFrame(
+            {**bins, "left": start, "right": end, "bottom": _FLOOR, "top": top}
+        )
+    layers = tuple(
+        Blocks(table=f"_{measure}", look=look, label=MEASURE_NAMES[measure], hover=True)
+        for measure, look in zip(MEASURES, (theme.P_ASTRO, theme.NOT_NOISE), strict=True)
+    )
+    rows = (
+        ("difference", "@low{number} to @high{number}"),
+        *(
+            (f"events, by {name}", f"@{measure}{{count}}")
+            for measure, name in MEASURE_NAMES.items()
+        ),
+    )
+    chart = Chart(
+        "How far apart are they?",
+        Axis("Relative difference, (first − second) / sum", (-1.03, 1.03)),
+        Axis("Events in the bin", log=True),
+        layers,
+        Tooltip(rows),
+    )
+    subject = " and ".join(map(short, pair))
+    return Plot(chart, tables, {"y": (_FLOOR, max(tallest, 10) * 1.4)}, subject=subject)

@@ -8,15 +8,15 @@ import pandas as pd
 
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span
-from dashboard.plots.counts import COUNT_AXIS
+from dashboard.plots.coverage import MINUTES
+from dashboard.plots.detector import COUNT_AXIS
 from dashboard.plots.layers import Band, Cells, Layer, Line, Points, Rules, Scale
-from dashboard.plots.promise import MINUTES
 from dashboard.plots.tooltip import CELL, Tooltip
 
 _AXES = {
     "count": (COUNT_AXIS, "count"),
-    "lambda_b": (Axis("Background λ_b (counts per minute)"), "λ_b"),
-    "lambda_c": (Axis("λ_c (counts per ray)"), "λ_c"),
+    "lambda_b": (Axis("Background λ_b (counts per minute)"), "background rate"),
+    "lambda_c": (Axis("λ_c (counts per ray)"), "ray brightness"),
 }
 _TO_ONE = ("0", "0.2", "0.4", "0.6", "0.8", "1")
 _PER_CENT = ("0%", "20%", "40%", "60%", "80%", "100%")
@@ -31,34 +31,34 @@ def _rising(column: str, ticks: tuple[str, ...]) -> Scale:
 # cell without a value means.
 _MAPS = {
     "signed_confidence": (
-        "How sure is the best label?",
+        "How confident is the best label?",
         ("confidence (+ ray, − background)", "number"),
         Scale("signed_confidence", theme.SIGNED_SCALE, -1, 1, ("", ""), _SIGNED, steps=20),
-        "neither",
+        "neither label",
     ),
     "p_signal": (
-        "How much like a ray is it?",
+        "How typical of a ray is the count?",
         ("conditional confidence in a ray", "number"),
         _rising("p_signal", _TO_ONE),
         "",
     ),
     "not_noise_confidence": (
-        "How unlike background is it?",
+        "How unusual is it for background?",
         ("not-noise confidence", "number"),
         _rising("not_noise_confidence", _TO_ONE),
         "",
     ),
     "share_single": (
-        "How often is there one label?",
+        "How often does a set have one label?",
         ("sets with a single label", "share"),
         _rising("share_single", _PER_CENT),
         "",
     ),
     "purity_kept": (
-        "How pure are the rays kept?",
-        ("purity of the sets with a ray", "share"),
+        "How many possible rays are real?",
+        ("real rays, among sets that include a ray", "share"),
         _rising("purity_kept", _PER_CENT),
-        "none kept",
+        "no set includes a ray",
     ),
 }
 

@@ -8,14 +8,16 @@ from bokeh.models import (
     BoxZoomTool,
     CustomJS,
     Drag,
+    HoverTool,
     LogAxis,
     NoOverlap,
     NumeralTickFormatter,
     PlainText,
     SaveTool,
 )
+from bokeh.models.dom import Div, Span
 
-from dashboard.plots.theme import AXIS, GRID, INK, MUTED
+from dashboard.plots.theme import AXIS, GRID, INK, MUTED, SUBSCRIPT
 
 _FONT = "system-ui, sans-serif"
 # Bokeh would typeset these as mathematics, and a label can hold a user's name for a pipeline.
@@ -24,14 +26,35 @@ _TEX = re.compile(r"[$\\]")
 _LET_FINGERS_SCROLL = """
 if (matchMedia("(pointer: coarse)").matches) {
   drag.active = false
-  cb_obj.toolbar.active_changed.emit()  // Bokeh 3.10 does not notice by itself
+  cb_obj.toolbar.active_drag = null
 }
 """
+_HTML_LABEL = {
+    "position": "absolute",
+    "color": f"var(--ink, {INK})",
+    "font": f"0.75rem/1.3 {_FONT}",
+    "text-align": "center",
+    "white-space": "nowrap",
+    "pointer-events": "none",
+}
+_UNDER = {"inset": "auto 0 1px"}
+_BESIDE = {"inset": "0 auto 28px 0", "writing-mode": "vertical-rl", "rotate": "180deg"}
+_LOWERED = {"vertical-align": "sub", "font-size": "smaller", "line-height": "0"}
 
 
 def _literal(words: str) -> str | PlainText:
     """Return `words` in a form that Bokeh draws as it is, and not as mathematics."""
     return PlainText(text=words) if _TEX.search(words) else words
+
+
+def _html_label(words: str, place: dict[str, str]) -> Div:
+    """Return an axis's label with real subscripts.
+
+    Bokeh's canvas has them only by way of MathJax, which would double the scripts to be loaded.
+    """
+    pieces = SUBSCRIPT.split(words)
+    children = [Span(children=[p], style=_LOWERED) if n % 2 else p for n, p in enumerate(pieces)]
+    return Div(children=children, style=_HTML_LABEL | place)
 
 
 def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent: int) -> None:
@@ -66,6 +89,9 @@ def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent:
         active_scroll=None,
     )
     figure.js_on_change("inner_width", CustomJS(args={"drag": drag}, code=_LET_FINGERS_SCROLL))
+    for hover in figure.select(HoverTool):
+        for only_nearest in hover.filters.values():
+            only_nearest.args["figure"] = figure
     if drags:
         # A finger that moves sideways drags, and one that moves up or down scrolls the page.
         figure.styles = {"touch-action": "pan-y"}
@@ -74,6 +100,11 @@ def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent:
     for grid in figure.grid:
         grid.grid_line_color = GRID
     for axis in figure.axis:
+        if SUBSCRIPT.search(axis.axis_label):
+            # Bokeh's own label stays, unseen, to keep the room.
+            axis.axis_label_text_alpha = 0
+            place = _UNDER if axis in figure.below else _BESIDE
+            figure.elements.append(_html_label(axis.axis_label, place))
         axis.axis_label = _literal(axis.axis_label)
         axis.major_label_overrides = {
             at: _literal(words) for at, words in axis.major_label_overrides.items()

@@ -3,6 +3,8 @@
 Labels and sets take Okabe and Ito's palette, and pipelines take Paul Tol's muted one.
 """
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bokeh.palettes import viridis
@@ -51,6 +53,9 @@ MUTED = "#566573"
 GRID = "#eceff2"
 AXIS = "#b4bdc6"
 POINTS_PER_PIXEL = 0.7
+_LONGEST_NAME = 24
+# In an axis's label, the "_b" of "λ_b". Unicode has no subscript b or c.
+SUBSCRIPT = re.compile(r"(?<=λ)_([a-z])\b")
 
 NOISE = Look("#e69f00", "circle", "dashdot", size=4)
 SIGNAL = Look("#0072b2", "triangle", size=6.5)
@@ -113,3 +118,17 @@ SIGNAL_SCALE = ("#e3e8ec", "#56b4e9", SIGNAL.colour, "#004a75")
 def marked(look: Look) -> Look:
     """Return the look of the marker that shows the current setting on a curve."""
     return replace(look, size=look.size + 3.5, opacity=1)
+
+
+def pipeline_looks(on_page: Sequence[str], compared: Sequence[str] = ()) -> dict[str, Look]:
+    """Return each pipeline's look, by its place on its page, whatever it is compared with."""
+    return dict(zip(dict.fromkeys([*on_page, *compared]), PIPELINES, strict=False))
+
+
+def short(name: str) -> str:
+    """Return a pipeline's name, shortened to fit a legend or an axis."""
+    name = " ".join(name.split())
+    if len(name) <= _LONGEST_NAME:
+        return name
+    # Long names tend to differ at their ends.
+    return f"{name[: _LONGEST_NAME // 2]}…{name[1 - _LONGEST_NAME // 2 :]}"

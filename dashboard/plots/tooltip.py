@@ -12,18 +12,23 @@ CELL = "@image"
 # How far from a point a click or the pointer still means it: about the width of a fingertip.
 REACH_PX = 20
 # Bokeh would name the first point that it finds in each layer. This lets through only the nearest
-# of all, by the rule of `picking.nearest`. Bokeh asks for each point in reach, so it is kept.
+# of all, by the rule of `plot.nearest`. Bokeh asks once for each point in reach, so the answer is
+# kept. screen.py supplies the `figure`.
 _ONLY_NEAREST = """
-const {glyph_view, indices, index, sx, sy} = cb_data.vars
+const {glyph_view, indices, index, x, y} = cb_data.vars
 if (window.nearestPoint?.among !== indices) {
-  const {x_scale, y_scale, bbox} = glyph_view.renderer.plot_view.frame
+  const along = ({start, end}, scale) => scale.type == "LogScale"
+    ? value => Math.log(value / start) / Math.log(end / start)
+    : value => (value - start) / (end - start)
+  const across = along(figure.x_range, figure.x_scale), up = along(figure.y_range, figure.y_scale)
   const best = window.nearestPoint = {among: indices, distance: reach}
   for (const {glyph, data_source: {data}} of cb_obj.renderers) {
     const [xs, ys] = [data[glyph.x.field], data[glyph.y.field]]
     for (let row = 0; row < xs.length; row++) {
-      const [x, y] = [x_scale.compute(xs[row]), y_scale.compute(ys[row])]
-      const distance = Math.hypot(x - sx, y - sy)
-      if (distance < best.distance && bbox.contains(x, y))
+      const [a, b] = [across(xs[row]), up(ys[row])]
+      const distance = Math.hypot(
+        (a - across(x)) * figure.inner_width, (b - up(y)) * figure.inner_height)
+      if (distance < best.distance && Math.min(a, b) >= 0 && Math.max(a, b) <= 1)
         Object.assign(best, {distance, glyph, row})
     }
   }

@@ -1,17 +1,27 @@
-"""Charts of the detector's steps: its counts, its sorted scores, many runs, and a wrong model."""
+"""Charts of the steps behind the detector's sets: counts, scores, thresholds and repeated runs."""
 
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from cpcore.detector.count_rules import RULES, CountRules
 from cpcore.detector.reruns import MOST_RUNS
+from cpcore.detector.scores import ScoreChoice, score_of
 from dashboard.plots import theme
-from dashboard.plots.chart import Axis, Chart
-from dashboard.plots.counts import COUNT_AXIS
-from dashboard.plots.layers import Band, Blocks, Line, Points, Rules
-from dashboard.plots.promise import MINUTES
+from dashboard.plots.chart import Axis, Chart, Tables
+from dashboard.plots.coverage import MINUTES, YOUR_ALPHA
+from dashboard.plots.detector import COUNT_AXIS
+from dashboard.plots.layers import Band, Blocks, Layer, Line, Points, Rules
 from dashboard.plots.tooltip import Tooltip
 
-_EDGE = "95% of background is left of this"
+_EDGE = "95% of background is below this"
 RUN_SPAN = (0, MOST_RUNS + 1)
+
+_RULE_NAMES = ("FAR test", "background\nis kept", "cosmic ray\nis kept", "prediction set")
+_HALF_HEIGHT = 0.3
+# Room for the names of the rules, so that the two count axes line up.
+_INDENT = 92
 
 
 def overlap_chart() -> Chart:
@@ -41,7 +51,7 @@ def overlap_chart() -> Chart:
         *((f"{name} minutes", f"@{y}{{count}}") for y, name, _ in labels),
     )
     return Chart(
-        "Can a count tell them apart?",
+        "Can a count tell a ray from background?",
         COUNT_AXIS,
         Axis("Minutes with this count", whole=True),
         (*bars, *lines, Rules(table="edge", at="count", look=theme.FAR_CUT, label=_EDGE)),
@@ -57,11 +67,11 @@ def sorted_chart() -> Chart:
     look = replace(theme.NOISE, dash="solid")
     layers = (
         Line(table="scores", x="rank", y="score", look=look, label="sorted scores", hover=True),
-        Rules(table="cut", at="rank", look=theme.CURRENT, label="the cut that α picks"),
+        Rules(table="cut", at="rank", look=theme.CURRENT, label="threshold at your α"),
         Rules(table="cut", at="score", look=theme.CURRENT, upright=False),
     )
     return Chart(
-        "Where does α cut the background's scores?",
+        "Where does α put the background's threshold?",
         Axis("Rank among the calibration minutes", whole=True),
         Axis("Score"),
         layers,
@@ -79,17 +89,17 @@ def reruns_chart() -> Chart:
     layers = (
         Band(table="band", x="run", low="low", high="high", look=band, label="95% band"),
         Line(table="band", x="run", y="promised", look=theme.PROMISE, label="1 − α"),
-        replace(dots, only=("inside", 1), look=replace(theme.ALL, size=6), label="inside"),
+        replace(dots, only=("inside", 1), look=replace(theme.ALL, size=6), label="inside the band"),
         replace(
             dots,
             only=("inside", 0),
             look=theme.Look(theme.CURRENT.colour, "diamond", size=10),
-            label="outside",
+            label="outside the band",
         ),
     )
     return Chart(
         "How much does coverage vary between runs?",
-        Axis("Run, with a fresh calibration and test", RUN_SPAN, whole=True),
+        Axis("Run (each with new data)", RUN_SPAN, whole=True),
         Axis("Measured coverage", percent=True),
         layers,
         Tooltip((("run", "@run{count}"), ("coverage", "@coverage{share}"))),
@@ -115,11 +125,97 @@ def wrong_model_chart() -> Chart:
         for y, name, look in rules
     ]
     promise = Rules(table="promise", at="alpha", look=theme.CURRENT, label="α", upright=False)
-    rows = (("assumed", "@assumed{number}"), *((name, f"@{y}{{share}}") for y, name, _ in rules))
+    rows = (
+        ("assumed background", "@assumed{number}"),
+        *((name, f"@{y}{{share}}") for y, name, _ in rules),
+    )
     return Chart(
         "What if the background rate is wrong?",
         Axis("Assumed background (counts per minute)"),
-        Axis("Background ruled out", percent=True),
+        Axis("Background minutes wrongly rejected", percent=True),
         (*lines, promise, *marks),
         Tooltip(rows, across=True),
     )
+
+
+def score_chart(score: ScoreChoice) -> Chart:
+    """Return the chart of `score` against count, from the tables `scores` and `thresholds`."""
+    layers: list[Layer] = []
+    for label, look in (("noise", theme.NOISE), ("signal", theme.SIGNAL)):
+        name, first = getattr(MINUTES, label), not layers
+        layers.append(
+            Line(table="scores", x="count", y=f"score_{label}", look=look, label=name, hover=first)
+        )
+    for label, look in (("noise", theme.NOISE), ("signal", theme.SIGNAL)):
+        cut = Rules(
+            table="thresholds", at=f"threshold_{label}", upright=False, look=_threshold_look(look)
+        )
+        layers.append(replace(cut, label=f"thresholds at {YOUR_ALPHA}", pinnable=True))
+    rows = (
+        ("count", "@count{count}"),
+        (f"score for {MINUTES.noise}", "@score_noise{number}"),
+        (f"score for {MINUTES.signal}", "@score_signal{number}"),
+    )
+    return Chart(
+        "How badly does each label fit a count?",
+        COUNT_AXIS,
+        Axis(f"Score, {score_of(score).axis}"),
+        tuple(layers),
+        Tooltip(rows, across=True),
+        indent=_INDENT,
+    )
+
+
+def rules_chart() -> Chart:
+    """Return the chart with a row of blocks for each of `RULES`, which draws `rules_tables`."""
+    names = (MINUTES.sets[0], MINUTES.noise, MINUTES.signal, MINUTES.sets[3])
+    blocks = [
+        Blocks(table=f"answer_{code}", look=look, label=name, hover=True)
+        for code, (name, look) in enumerate(zip(names, theme.SETS, strict=True))
+    ]
+    cut = Rules(table="_cuts", at="far", look=theme.FAR_CUT, label="FAR threshold")
+    conformal = replace(cut, label="conformal thresholds")
+    rows = (
+        ("rule", "@rule{rule}"),
+        ("answer", "@answer{answer}"),
+        ("counts", "@first{count} to @last{count}"),
+    )
+    return Chart(
+        "Which counts does each rule keep?",
+        COUNT_AXIS,
+        Axis("", (0.5 - len(RULES), 0.5), ticks=tuple((-i, n) for i, n in enumerate(_RULE_NAMES))),
+        (
+            *blocks,
+            cut,
+            replace(conformal, at="noise", look=_threshold_look(theme.NOISE)),
+            replace(conformal, at="signal", look=_threshold_look(theme.SIGNAL)),
+        ),
+        Tooltip(
+            rows,
+            (("rule", tuple(" ".join(name.split()) for name in _RULE_NAMES)), ("answer", names)),
+        ),
+        indent=_INDENT,
+    )
+
+
+def rules_tables(rules: CountRules) -> Tables:
+    """Return the tables for `rules_chart`. Blocks and thresholds end halfway between two counts."""
+    ranges, thresholds = rules.ranges, rules.thresholds
+    blocks = ranges.assign(
+        left=ranges["first"] - 0.5,
+        right=ranges["last"] + 0.5,
+        bottom=-ranges["rule"] - _HALF_HEIGHT,
+        top=-ranges["rule"] + _HALF_HEIGHT,
+    )
+    at = thresholds.iloc[0]
+    # A score that is high in both tails meets its threshold twice.
+    ends = {k: [at[f"lowest_{k}"] - 0.5, at[f"highest_{k}"] + 0.5] for k in ("noise", "signal")}
+    cuts = pd.DataFrame({"far": [at["lowest_called"] - 0.5, np.nan], **ends})
+    by_answer = {f"answer_{c}": blocks[blocks["answer"] == c] for c in range(len(theme.SETS))}
+    return {**by_answer, "thresholds": thresholds, "_cuts": cuts}
+
+
+def _threshold_look(look: theme.Look) -> theme.Look:
+    """Return the look of a label's threshold line."""
+    # The two often coincide, and then the dashes of one lie on the other.
+    return replace(look, dash="solid" if look is theme.NOISE else "dashed", width=1.2)

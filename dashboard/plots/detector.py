@@ -1,4 +1,4 @@
-"""The detector's charts against count: its minutes, and the confidence that each count earns."""
+"""Charts of the detector's minutes, by conformal prediction and by the classical FAR test."""
 
 import math
 from collections.abc import Sequence
@@ -8,9 +8,10 @@ import pandas as pd
 
 from cpcore.evaluation.explanation import NO_LABEL_CODES
 from dashboard.plots import theme
-from dashboard.plots.chart import Axis, Chart, Span
+from dashboard.plots.chart import Axis, Chart, Span, share_axis
+from dashboard.plots.coverage import MINUTES, YOUR_ALPHA
 from dashboard.plots.layers import Layer, Line, Points, Rules, Scale
-from dashboard.plots.promise import MINUTES, YOUR_ALPHA
+from dashboard.plots.theme import Look
 from dashboard.plots.tooltip import Tooltip
 
 COLOURINGS = {
@@ -30,6 +31,8 @@ MINUTE_ROWS = (
     ("truth", "@ray{truth}"),
 )
 TRUTH = ("truth", (MINUTES.noise, MINUTES.signal))
+
+_CUT_ROW = ("FAR per minute", "@far{number} (counts of @lowest_count{count} or more)")
 
 
 def scatter_chart(colouring: str, minutes: int) -> Chart:
@@ -96,7 +99,7 @@ def confidence_map_chart() -> Chart:
     )
     rows = (("count", "@count{count}"), ("test minutes", "@minutes{count}"), *_CONFIDENCE_ROWS)
     return Chart(
-        "How sure is it, for each count?",
+        "How confident is the label at each count?",
         COUNT_AXIS,
         Axis("Confidence or p-value", (-0.03, 1.03)),
         layers,
@@ -115,6 +118,90 @@ def count_span(counts: pd.Series) -> Span:
 def _without_label(points: Points) -> list[Layer]:
     """Return the layers for the points whose confidence is in neither label."""
     return [
-        replace(points, only=("favoured", code), look=theme.NO_LABEL, label="neither")
+        replace(points, only=("favoured", code), look=theme.NO_LABEL, label="neither label")
         for code in NO_LABEL_CODES
     ]
+
+
+def calls_chart(minutes: int) -> Chart:
+    """Return the chart of the minutes that the FAR test calls a ray.
+
+    It draws the tables `minutes`, with the calls, and `cut`, with the count that divides them.
+    """
+    base = Points(table="minutes", x="minute", y="count", look=theme.NOISE, hover=True)
+    calls = ("called background", "called a ray")
+    layers = (
+        replace(base, only=("called", 0), label=calls[0]),
+        replace(base, only=("called", 1), look=theme.SIGNAL, label=calls[1]),
+        Rules(table="cut", at="count", upright=False, look=theme.FAR_CUT, label="FAR threshold"),
+    )
+    rows = (
+        *MINUTE_ROWS,
+        ("FAR per minute", "@far{number}"),
+        ("the test's answer", "@called{called}"),
+    )
+    tooltip = Tooltip(rows, (TRUTH, ("called", calls)))
+    return minutes_chart("Which minutes pass the FAR threshold?", minutes, layers, tooltip)
+
+
+def roc_chart() -> Chart:
+    """Return the chart of the FAR test's true-positive rate against its false-positive rate.
+
+    It draws the tables `cuts`, with a row for each possible cut, and `now`, with the one in use.
+    """
+    line = Line(table="cuts", x="false_positive_rate", y="true_positive_rate", look=theme.SIGNAL)
+    rows = (_CUT_ROW, _rate_row("rays found", line.y), _rate_row("background called a ray", line.x))
+    return Chart(
+        "How many false alarms come with more rays?",
+        share_axis("False-positive rate"),
+        share_axis("True-positive rate"),
+        (
+            _closed_form(replace(line, x=f"exact_{line.x}")),
+            replace(line, look=_thin(line.look), label="measured", hover=True),
+            _current_marker(line),
+        ),
+        Tooltip(rows, across=True),
+    )
+
+
+def precision_chart() -> Chart:
+    """Return the chart of the FAR test's precision and miss rate, from `roc_chart`'s tables."""
+    precision = Line(table="cuts", x="one_minus_far", y="precision", look=_thin(theme.SIGNAL))
+    miss = replace(precision, y="miss_rate", look=_thin(theme.NOISE))
+    rows = (_CUT_ROW, _rate_row("precision", precision.y), _rate_row("miss rate", miss.y))
+    return Chart(
+        "How many rays does a stricter test miss?",
+        share_axis("1 − FAR threshold (FAR per minute)"),
+        share_axis("Precision or miss rate"),
+        (
+            replace(_closed_form(precision), hover=True),
+            _closed_form(miss),
+            replace(precision, label="precision"),
+            replace(miss, label="miss rate"),
+            _current_marker(precision),
+            _current_marker(miss),
+        ),
+        Tooltip(rows, across=True),
+    )
+
+
+def _rate_row(name: str, column: str) -> tuple[str, str]:
+    """Return the tooltip row of a measured rate, with its closed form beside it."""
+    return name, f"@{column}{{share}} (exact formula: @exact_{column}{{share}})"
+
+
+def _thin(look: Look) -> Look:
+    """Return `look` with the thin line of a measured curve."""
+    return replace(look, width=1.6)
+
+
+def _closed_form(line: Line) -> Line:
+    """Return the broad, pale line of a measured line's closed form."""
+    look = Look(theme.PALE[line.look.colour], width=6)
+    return replace(line, y=f"exact_{line.y}", look=look, label="exact formula", pinnable=False)
+
+
+def _current_marker(line: Line) -> Layer:
+    """Return the marker of the threshold in use on `line`."""
+    look = theme.marked(line.look)
+    return Points(table="now", x=line.x, y=line.y, look=look, label="at the threshold", on_top=True)

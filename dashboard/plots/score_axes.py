@@ -1,4 +1,7 @@
-"""Show a plot's FARs in another unit. Its tables stay in years: only ticks and words change."""
+"""Axes of p_astro and of FAR, and how to show FARs in another unit.
+
+A plot's tables always stay in years: only its ticks and words change.
+"""
 
 import re
 from dataclasses import replace
@@ -7,9 +10,17 @@ from cpcore.triggers.far import FarUnit
 from dashboard.plots.chart import Axis
 from dashboard.plots.plot import Plot
 
+P_ASTRO_SPAN = (-0.03, 1.03)
+KNOWN_FARS = ("2/day", "1/month", "2/yr", "1/yr")
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Bokeh warns of a tick beyond 2 to the 53rd.
 _POWERS, _LARGEST_TICK = range(-20, 21), 1e15
+
+
+def known_fars(rising: bool) -> str:
+    """Return the legend's label for the usual FAR thresholds, in `rising` or falling order."""
+    return "FAR " + ", ".join(KNOWN_FARS[::-1] if rising else KNOWN_FARS)
 
 
 def in_far_unit(plot: Plot, unit: FarUnit) -> Plot:
