@@ -23,7 +23,7 @@ const connection = (() => {
   const sending = new Map()
   // The number of the ping that follows the visitor's last change.
   let changed = 0
-  const controls = {action: "*", input: "input:not([type=file]), select", keydown: "[role=slider]", pointerup: ".dragged"}
+  const controls = {action: "*", input: "input:not([type=file]), select"}
   for (const [type, selector] of Object.entries(controls)) {
     addEventListener(type, event => {
       if (event.composedPath().some(node => node.matches?.(selector))) changed = pings + 1

@@ -1,9 +1,7 @@
-// Words for screen readers, on what Bokeh draws without any. They are written once the page is
-// at rest, so that a slider does not wait for them.
-let describing = "soon"
-function describePlot({model, canvas_view}) {
+// Words for screen readers, on a figure that Bokeh draws without any.
+function describePlot(model) {
   const [x, y] = [model.below[0], model.left[0]].map(axis => ({
-    name: axis.axis_label.text ?? axis.axis_label,
+    name: (axis.axis_label.text ?? axis.axis_label).replace("λ_", "λ "),
     write: value => axis.formatter.format?.includes("%")
       ? `${Number((100 * value).toPrecision(3))}%` : Number(value.toPrecision(4)).toLocaleString("en", {maximumSignificantDigits: 4}),
   }))
@@ -32,18 +30,5 @@ function describePlot({model, canvas_view}) {
     const marks = glyph.type == "Scatter" && rows.length > 1 ? `${rows.length.toLocaleString("en")} marks, ` : ""
     return `${name}: ${marks}${span(up, y)} at ${span(across, x)}`
   })
-  canvas_view.el.setAttribute("role", "img")
-  canvas_view.el.setAttribute("aria-label", `${y.name || "Bars"} against ${x.name}. ${[...new Set(parts)].join(". ")}.`)
-}
-function describeAll() {
-  describing = null
-  for (const view of Bokeh.index.all_views()) {
-    if (!view.el?.checkVisibility?.()) continue
-    if (view.frame && view.model.renderers) describePlot(view)
-    view.shadow_el?.querySelector(".noUi-handle")?.setAttribute("aria-label", view.model.title)
-  }
-}
-function describeSoon() {
-  clearTimeout(describing)
-  describing = setTimeout(describeAll, 700)
+  return `${y.name || "Bars"} against ${x.name}. ${[...new Set(parts)].join(". ")}.`
 }

@@ -16,34 +16,34 @@ function write(element, html) {
   if (element.written != html) element.innerHTML = element.written = html
 }
 
+// A column, from its place among the values. A map's column is one image, in Bokeh's notation.
+function column(place) {
+  if (!Array.isArray(place)) return data.values[place]
+  const [flat, ...shape] = place
+  return [{type: "ndarray", array: data.values[flat], shape, dtype: "float64", order: "little"}]
+}
+
 // The place of one plot. Where a control changes the kind of chart, another figure takes it.
 class Card {
-  constructor() {
+  constructor(name) {
     this.element = part(".plots").appendChild(document.createElement("figure"))
-    this.element.innerHTML = '<figcaption class="heading"></figcaption><div></div>'
+    this.element.innerHTML = '<figcaption class="heading"></figcaption>'
+    this.figure = new Figure(name)
+    this.element.append(this.figure.element)
   }
 
-  async show({figure, heading, spans, layers}, holdAxes) {
+  async show({figure, heading, spans, sources}, holdAxes) {
     write(this.element.firstChild, data.values[heading])
-    if (figure !== this.figure) {
-      this.view?.remove()
-      const views = await Bokeh.embed.embed_item(data.figures[figure][onProjector ? "large" : "small"], this.element.lastChild)
-      Object.assign(this, {figure, view: [...views][0]})
-      holdAxes = false
-    }
-    const {model} = this.view
-    // A map's column is a list of one image, whose shape all the frames of a figure share.
-    const like = ([image], flat) => image?.shape ? [new image.constructor(flat, image.shape)] : flat
-    for (const [layer, columns] of Object.entries(layers)) {
-      const source = model.renderers[layer].data_source
-      const entries = Object.entries(columns).map(([key, place]) => [key, like(source.data[key], data.values[place])])
-      source.data = Object.fromEntries(entries)
-    }
-    for (const [axis, [start, end]] of holdAxes ? [] : Object.entries(spans)) {
-      const range = model[`${axis}_range`]
-      if (range.reset_start == start && range.reset_end == end) continue
-      range.setv({start, end, reset_start: start, reset_end: end})
-    }
+    const item = figure === this.number ? null : data.figures[figure][onProjector ? "large" : "small"]
+    this.number = figure
+    const moved = Object.entries(spans).filter(([axis, span]) => span && (item || !holdAxes && `${span}` != this.spans[axis]))
+    this.spans = {...this.spans, ...Object.fromEntries(moved)}
+    await this.figure.show({
+      item,
+      sources: mapValues(sources, columns => mapValues(columns, column)),
+      spans: this.spans,
+      shown: Object.fromEntries(moved),
+    })
   }
 }
 
@@ -92,10 +92,9 @@ class Player {
   async draw(holdAxes) {
     const {frame} = this, names = this.shown(frame)
     write(part(".sentence"), data.values[frame.sentence])
-    for (const name of names) if (!this.cards.has(name)) this.cards.set(name, new Card())
+    for (const name of names) if (!this.cards.has(name)) this.cards.set(name, new Card(name))
     for (const [name, card] of this.cards) card.element.hidden = !names.includes(name)
     for (const name of names) await this.cards.get(name).show(frame.plots[name], holdAxes)
-    describeSoon()
   }
 }
 

@@ -51,18 +51,21 @@ function patchElement(shown, wanted) {
   if (shown.matches("select, input") && !shown.beingTyped) shown.value = value
 }
 
-// A heading that grows takes room from its plot. Bokeh may miss that, and go on drawing the plot
-// over its card's edge, so it is asked for one more layout.
-let relayout
-function watchHeight(el, view) {
-  let last = 0
-  new ResizeObserver(([{contentRect: {height}}]) => {
-    if (last && height && height != last) {
-      cancelAnimationFrame(relayout)
-      relayout = requestAnimationFrame(() => view.invalidate_layout())
-    }
-    last = height
-  }).observe(el)
+// Return a function that sends a drag's messages, of which only the latest matters. Each waits until
+// the server has drawn the one before. The `last` is sent at once, and is never dropped.
+function pace(model) {
+  let awaited = 0, latest = null
+  function send(message, last = false) {
+    latest = awaited && !last ? message : null
+    if (latest) return
+    if (!last) awaited++
+    model.send_msg({...message, paced: !last})
+  }
+  model.on("msg:custom", () => {
+    awaited = 0
+    if (latest) send(latest)
+  })
+  return send
 }
 
 // Do what a control on show with this action does, and return whether there was one.
@@ -83,7 +86,7 @@ addEventListener("keydown", event => {
     return openMenu.querySelector("summary").focus()
   }
   // A slider or a box keeps its arrow keys. A clicker has to work wherever the focus is.
-  const taken = event.composedPath()[0].matches("input, select, [role=slider], .scrolls")
+  const taken = event.composedPath()[0].matches("input, select, .scrolls")
   const arrows = taken ? {} : {ArrowRight: "next", ArrowLeft: "back"}
   const where = {PageDown: "next", PageUp: "back", ...arrows}[event.key]
   if (!where || !act("step", where)) return
@@ -91,17 +94,17 @@ addEventListener("keydown", event => {
   event.stopPropagation()
 }, true)
 
-// Fill the element `el`, and return the function that brings it up to date with `data.content`.
-window.mountText = (el, data, view) => {
-  const root = el.getRootNode()
-  if (view.model.css_classes.some(role => ["heading", "sentence"].includes(role))) watchHeight(el, view)
+// Keep the element `el` filled with the model's HTML.
+function mountText({model, el: parent}) {
+  const el = parent.appendChild(document.createElement("div")), root = el.getRootNode()
+  el.className = "text"
 
   function update() {
     if (pressed) return postponed.add(update)
     const focused = root.activeElement, wanted = document.createElement("template")
-    wanted.innerHTML = data.content.html
+    wanted.innerHTML = model.html
     patch(el, wanted.content)
-    root.host.hidden = !data.content.html
+    root.host.hidden = !model.html
     // A refusal names controls in quotes, and those stand at the top of the side bar.
     if (el.querySelector(".refusal")?.textContent.includes("“")) document.querySelector("aside").scrollTop = 0
     if (focused && !focused.isConnected) {
@@ -112,7 +115,8 @@ window.mountText = (el, data, view) => {
   }
 
   function send(action, argument) {
-    el.dispatchEvent(new CustomEvent("action", {detail: {action, argument}, composed: true, bubbles: true}))
+    model.send_msg({action, argument})
+    el.dispatchEvent(new CustomEvent("action", {composed: true, bubbles: true}))
   }
 
   el.addEventListener("click", ({target, ctrlKey, metaKey}) => {
@@ -130,12 +134,14 @@ window.mountText = (el, data, view) => {
     if (openMenu) openMenu.open = false
     send(target.dataset.action, `${target.name}=${target.value}`)
   })
-  addEventListener("shortcut", event => {
+  const shortcut = event => {
     const {action, argument} = event.detail
     if (!el.querySelector(`[data-action=${action}]`)?.checkVisibility()) return
     event.preventDefault()
     send(action, argument)
-  })
+  }
+  addEventListener("shortcut", shortcut)
+  model.on("remove", () => removeEventListener("shortcut", shortcut))
+  model.on("html", update)
   update()
-  return update
 }

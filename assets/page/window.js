@@ -6,7 +6,7 @@ const within = (event, selector) => event.composedPath().some(node => node.match
 function boxBeingTypedIn() {
   let focused = document.activeElement
   while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement
-  return focused?.matches("input") ? focused : null
+  return focused?.matches("input:not([type=range])") ? focused : null
 }
 
 // These rules hold for every button, whether it is Panel's or in a block of text.
@@ -34,16 +34,16 @@ function guardButtons() {
 // Scroll to a figure of the paper once it is drawn, and outline it for a moment.
 function reveal(number) {
   const timer = setInterval(() => {
-    if (!Bokeh.documents[0].is_idle || document.querySelector(".working, .waiting, .progress:not([hidden])")) return
+    if (!Bokeh.documents[0].is_idle || !Figure.allDrawn || document.querySelector(".working, .waiting")) return
     clearInterval(timer)
-    const headings = [...Bokeh.index.all_views()].filter(
-      ({model, el}) => model.css_classes?.includes("heading") && el.checkVisibility()
-        && model.data.content.html.includes(`Fig. ${number}</small`))
+    const cards = [...Figure.all].map(({element}) => element.getRootNode())
+      .filter(root => root.host?.checkVisibility() && root.querySelector("h3 small")?.textContent.endsWith(`Fig. ${number}`))
+      .map(root => root.host)
     // On a small screen, the foot of the page is where a card would open.
-    headings[0]?.parent.el.scrollIntoView({block: innerWidth > 1150 ? "nearest" : "start"})
-    for (const {parent} of headings) {
+    cards[0]?.scrollIntoView({block: innerWidth > 1150 ? "nearest" : "start"})
+    for (const card of cards) {
       const boxShadow = ["inset 0 0 0 3px #0072b2", "inset 0 0 0 3px #0072b200"]
-      parent.el.animate({boxShadow}, {duration: 3000, easing: "ease-in"})
+      card.animate({boxShadow}, {duration: 3000, easing: "ease-in"})
     }
   }, 200)
 }
@@ -66,10 +66,6 @@ export function render({model}) {
   })
   addEventListener("action", () => ask("working"))
   addEventListener("click", event => within(event, "nav") && !within(event, "select") && ask("waiting"))
-  // Panel holds a slider's value back for 50 ms, in case more follow, or until any message comes.
-  // After a key or a drag's end, none follows.
-  addEventListener("keydown", event => within(event, "[role=slider]") && !event.repeat && model.send_msg(0))
-  addEventListener("mouseup", event => within(event, ".dragged") && model.send_msg(0))
   addEventListener("input", event => {
     const [menu] = event.composedPath()
     if (!menu.matches("select")) return
@@ -110,8 +106,6 @@ export function render({model}) {
   const starting = setInterval(() => {
     if (!Bokeh.documents[0].is_idle) return
     clearInterval(starting)
-    Bokeh.documents[0].on_change(describeSoon)
-    describeSoon()
     connection.start(model)
   }, 200)
   const linkedFigure = Number(new URLSearchParams(location.search).get("figure"))

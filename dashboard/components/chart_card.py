@@ -1,11 +1,12 @@
 """A plot on the page: its question, its legend, a caption, its buttons and the figure."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-import panel as pn
+import param
 from markupsafe import Markup
 
-from dashboard.components.layout import box
 from dashboard.components.legend import legend
 from dashboard.components.live_figure import LiveFigure
 from dashboard.components.markup import action_button, paragraphs
@@ -36,32 +37,38 @@ class Place:
     count: int
 
 
-class ChartCard(pn.viewable.Viewer):
-    """A `figure` under its heading.
+class ChartCard(Text):
+    """A `figure` under its heading, which is the text.
 
     Of the `actions`, "save" gets a file name, such as "roc.svg". If there is an "enlarge", it gets
     the plot's name; "step" then gets "back" or "next", and "shrink" nothing.
     """
 
+    message: Any = param.Dict(doc="The figure's last message for the browser.")
+
+    _esm = "export const render = parts => mountChart(parts)"
+
     def __init__(self, name: str, figure: LiveFigure, actions: Actions) -> None:
-        super().__init__()
+        super().__init__("chart", actions=actions, message=figure.message)
         self.figure = figure
-        self.heading = Text("heading", actions=actions)
+        figure.param.watch(lambda event: setattr(self, "message", event.new), "message")
         files = (action_button(kind.upper(), "save", f"{name}.{kind}") for kind in FORMATS)
         self._menu = _SAVE.format(_ICON.format(_DOWNLOAD), Markup().join(files))
         self._enlarge = Markup()
         if "enlarge" in actions:
             self._enlarge = _button("enlarge", name, "Enlarge", "M9 3h4v4M13 3L3 13M3 9v4h4")
-        self.layout = box("chart", self.heading, figure.pane)
 
-    def __panel__(self) -> pn.Column:
-        return self.layout
+    def receive(self, message: Mapping[str, Any]) -> None:
+        if "action" in message:
+            super().receive(message)
+        else:
+            self.figure.receive(message)
 
     def show_heading(self, plot: Plot, simulated: bool, titled: bool, place: Place | None) -> None:
         """Show the plot's words. With `titled`, its subject stands before its question."""
         buttons = _alone_buttons(place) if place else self._enlarge
         tools = Markup('<div class="tools">{}{}</div>').format(buttons, self._menu)
-        self.heading.display(tools + heading(plot, simulated, titled))
+        self.display(tools + heading(plot, simulated, titled))
 
 
 def heading(plot: Plot, simulated: bool, titled: bool) -> Markup:

@@ -1,23 +1,31 @@
 """Widgets that are made from a parameter, set it, and follow it."""
 
+import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import panel as pn
 import param
-from markupsafe import Markup
 
 from cpcore.studies.settings import apply_setting, as_text
-from dashboard.components.layout import box
-from dashboard.components.slider import Reach, Slider
-from dashboard.components.text import label
+from dashboard.components.text import Block
 from dashboard.resources import asset
 
 LONGEST_QUESTION = 100
 _LONGEST_NUMBER, _LONGEST_TEXT = 32, 500
-_LABEL = Markup("<b>{}</b> {}<sub>{}</sub><small>{}</small>")
+_SLIDER_STEPS = 200
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The values that a slider spans, and where it is `resting` while its setting is empty."""
+
+    start: float
+    end: float
+    resting: float | None = None
 
 
 class Controls(param.Parameterized):
@@ -32,140 +40,212 @@ class Controls(param.Parameterized):
         super().__init__()
         self._settings, self._notify = settings, notify
         self._menus: dict[str, ChangingMenu] = {}
-        self._sliders: dict[str, Slider] = {}
-        self._entries: dict[str, pn.widgets.TextInput] = {}
+        self._fields: dict[str, Field] = {}
 
     def widget(self, name: str) -> Any:
         """Make the control that suits a parameter: a menu, a line of text, a box or a slider."""
-        parameter: Any = self._settings.param[name]
-        metadata = parameter.metadata or {}
+        metadata = self._settings.param[name].metadata or {}
         if "options" in metadata:
-            return pn.widgets.Select.from_param(
-                parameter,
-                options=menu_options(metadata["options"]),
-                description=None,
-                **styled("menu", name),
-            )
+            return ChangingMenu(self._settings, name, metadata["options"])
         if "zero" in metadata:
-            menu = self._menus[name] = ChangingMenu(self._settings, name)
-            menu.options = {0: metadata["zero"]}
-            return menu
-        if isinstance(parameter, param.String) and "unit" not in metadata:
-            return self._entry(name, "typed-line", _LONGEST_TEXT)
-        parts = [self._label(name), self._entry(name, "typed", _LONGEST_NUMBER)]
-        if getattr(parameter, "softbounds", None):
-            moved, look = partial(self._slide, name), styled("dragged", name)
-            self._sliders[name] = Slider(self._settings, name, moved, self._drop, **look)
-            parts.append(self._sliders[name].widget)
-        return box("field sliding" if name in self._sliders else "field", *parts)
+            self._menus[name] = ChangingMenu(self._settings, name, {0: metadata["zero"]})
+            return self._menus[name]
+        self._fields[name] = Field(self._settings, name, self._notify, self._drag)
+        return self._fields[name]
 
     def stretch(self, name: str, reach: Reach) -> None:
         """Give its range to a slider that depends on the data, if it has been made."""
-        if slider := self._sliders.get(name):
-            slider.stretch(reach)
+        if name in self._fields:
+            self._fields[name].stretch(reach)
 
     def hint(self, name: str, words: str) -> None:
-        """Say in an empty box what it stands for with these data, if it has been made."""
-        if entry := self._entries.get(name):
-            entry.placeholder = words
+        """Say in an empty box which value is used with these data, if it has been made."""
+        if name in self._fields:
+            self._fields[name].hint(words)
 
     def offer(self, name: str, options: Mapping[Any, str]) -> None:
         """Give its options to a menu that depends on the data, if it has been made."""
         if menu := self._menus.get(name):
             menu.options = {0: (self._settings.param[name].metadata or {})["zero"], **options}
 
-    def _unit(self, name: str) -> tuple[str, float]:
-        """Return the words for the unit that a number is shown in, and its factor to that unit."""
-        metadata = self._settings.param[name].metadata or {}
-        if "unit_from" in metadata:
-            unit: tuple[str, float] = metadata["units"][
-                getattr(self._settings, metadata["unit_from"])
-            ]
+    def _drag(self, name: str) -> None:
+        self.dragged = name
+
+
+class Field(Block):
+    """A setting's name, a box to type its value in, and a slider if it has `softbounds`.
+
+    `dragged` gets the setting's name while the slider is held, and "" when it is let go.
+
+    Panel's number inputs would change a bad value in silence. Its sliders hold a value back for
+    50 ms, and forget it if the server moves the slider meanwhile. Here each value is a message.
+    """
+
+    state: Any = param.Dict(doc="All that field.js shows.")
+
+    _esm = "export const render = parts => mountField(parts)"
+
+    def __init__(
+        self,
+        settings: param.Parameterized,
+        name: str,
+        notify: Callable[..., None],
+        dragged: Callable[[str], None],
+    ) -> None:
+        self._parameter: Any = settings.param[name]
+        self._metadata = self._parameter.metadata or {}
+        self._settings, self._setting, self._notify, self._dragged = settings, name, notify, dragged
+        self._hint = self._metadata.get("empty", "")
+        self._is_line = isinstance(self._parameter, param.String) and "unit" not in self._metadata
+        self._track = (
+            _Track(self._parameter) if getattr(self._parameter, "softbounds", ()) else None
+        )
+        self._slid_to: float | None = None
+        self._refusals = 0
+        role = f"field setting-{name} {'sliding' if self._track else ''}"
+        super().__init__(role, ("field.css",), state=self._state())
+        unit_setting = [self._metadata["unit_from"]] if "unit_from" in self._metadata else []
+        settings.param.watch(self._show, [name, *unit_setting])
+
+    def stretch(self, reach: Reach) -> None:
+        """Have the slider span other values."""
+        if self._track and reach != self._track.reach:
+            self._track.stretch(reach)
+            self._slid_to = None
+            self._show()
+
+    def hint(self, words: str) -> None:
+        """Show these words in the box while it is empty."""
+        self._hint = words
+        self._show()
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        if "text" in message:
+            self._type(str(message["text"])[:_LONGEST_TEXT])
+        elif self._track:
+            self._slid_to = self._track.value_at(float(message["place"]))
+            self._dragged(self._setting if message["held"] else "")
+            self._set(as_text(self._slid_to))
+
+    @property
+    def _unit(self) -> tuple[str, float]:
+        """The words for the unit that the number is shown in, and its factor to that unit."""
+        if chooser := self._metadata.get("unit_from"):
+            unit: tuple[str, float] = self._metadata["units"][getattr(self._settings, chooser)]
             return unit
-        return metadata.get("unit", ""), 1
+        return self._metadata.get("unit", ""), 1
 
-    def _on_unit(self, name: str, show: Callable[..., Any]) -> None:
-        if chooser := (self._settings.param[name].metadata or {}).get("unit_from"):
-            self._settings.param.watch(show, chooser)
+    def _state(self) -> dict[str, Any]:
+        value, (unit, factor) = getattr(self._settings, self._setting), self._unit
+        if value != self._slid_to:
+            self._slid_to = None
+        return {
+            "name": self._setting,
+            "label": self._parameter.label,
+            "symbol": self._metadata.get("symbol", ""),
+            "unit": unit,
+            "line": self._is_line,
+            "longest": _LONGEST_TEXT if self._is_line else _LONGEST_NUMBER,
+            "hint": self._hint,
+            "text": as_text(value) if factor == 1 else f"{value * factor:.4g}",
+            "track": self._track and self._track.describe(value),
+            # A value that came from the slider must not move it: the pointer may have gone on.
+            "slid": self._slid_to is not None,
+            # After a refusal the state must differ, so that the box is put back.
+            "refusals": self._refusals,
+        }
 
-    def _label(self, name: str) -> pn.widgets.StaticText:
-        parameter = self._settings.param[name]
-        symbol, _, subscript = (parameter.metadata or {}).get("symbol", "").partition("_")
+    def _show(self, *events: Any) -> None:
+        if (state := self._state()) != self.state:
+            self.state = state
 
-        def words() -> Markup:
-            return _LABEL.format(parameter.label, symbol, subscript, self._unit(name)[0])
+    def _type(self, text: str) -> None:
+        if text == (before := self.state["text"]):
+            return
+        if (factor := self._unit[1]) != 1:
+            with suppress(ValueError):
+                text = f"{float(text) / factor:.12g}"
+        self._set(text)
+        self._refusals += self.state["text"] == before
+        self._show()
 
-        made = label(words())
-        self._on_unit(name, lambda *events: made.param.update(value=str(words())))
-        return made
-
-    def _entry(self, name: str, role: str, length: int) -> pn.widgets.TextInput:
-        """Make a box to type in. Panel's number inputs would change a bad value in silence."""
-        parameter = self._settings.param[name]
-
-        def shown() -> str:
-            value, factor = getattr(self._settings, name), self._unit(name)[1]
-            return as_text(value) if factor == 1 else f"{value * factor:.4g}"
-
-        entry = self._entries[name] = pn.widgets.TextInput(
-            label=parameter.label,
-            value=shown(),
-            placeholder=(parameter.metadata or {}).get("empty", ""),
-            max_length=length,
-            **styled(role, name),
-        )
-
-        def show(*events: Any) -> None:
-            entry.value = shown()
-
-        def typed(text: str) -> None:
-            if text != shown():
-                if (factor := self._unit(name)[1]) != 1:
-                    with suppress(ValueError):
-                        text = f"{float(text) / factor:.12g}"
-                self._set(name, text)
-                show()
-
-        self._settings.param.watch(show, name)
-        self._on_unit(name, show)
-        pn.bind(typed, entry, watch=True)
-        return entry
-
-    def _slide(self, name: str, value: float, held: bool) -> None:
-        self.dragged = name if held else ""
-        self._set(name, as_text(value))
-
-    def _drop(self) -> None:
-        self.dragged = ""
-
-    def _set(self, name: str, text: str) -> None:
-        called, metadata = (
-            getattr(self._settings.param[name], key) for key in ("label", "metadata")
-        )
-        if self._unit(name)[1] != 1:
-            called = f"{called}, {metadata['unit']},"
+    def _set(self, text: str) -> None:
+        called = self._parameter.label
+        if self._unit[1] != 1:
+            called = f"{called}, {self._metadata['unit']},"
         try:
-            apply_setting(self._settings, name, text, str(called))
+            apply_setting(self._settings, self._setting, text, str(called))
         except ValueError as error:
             self._notify(f"{error} It stays as it was.")
         else:
             self._notify()
 
 
+class _Track:
+    """Converts between a parameter's values and places on its slider.
+
+    With the metadata `inverse`, a place is the logarithm of the value's inverse.
+    """
+
+    def __init__(self, parameter: Any) -> None:
+        self.reach = Reach(*parameter.softbounds)
+        self._bounds, self._step = parameter.bounds, parameter.step
+        self._inverse = parameter.metadata.get("inverse", False)
+        self._ends = sorted(map(self._place_of, parameter.softbounds))
+
+    def stretch(self, reach: Reach) -> None:
+        """Span other values, in round steps."""
+        self.reach = reach
+        start, end = sorted(map(self._place_of, (reach.start, reach.end)))
+        if not self._inverse:
+            self._step = 10.0 ** math.floor(math.log10((end - start) / _SLIDER_STEPS))
+        step = self._step
+        self._ends = [step * math.floor(start / step), step * math.ceil(end / step)]
+
+    def describe(self, value: float | None) -> dict[str, float]:
+        """Return the attributes of the slider that shows a value, or rests at the nearer end."""
+        value, (start, end) = self.reach.resting if value is None else value, self._ends
+        place = start if value is None else min(max(self._place_of(value), start), end)
+        # A browser takes these as decimals, and float noise would cost the slider its last step.
+        start, end = (float(f"{at:.12g}") for at in self._ends)
+        return {"min": start, "max": end, "step": self._step, "value": place}
+
+    def value_at(self, place: float) -> float:
+        """Return the value at a place."""
+        # Rounding drops the browser's float noise: alpha must be 0.3, not 0.30000000000000004.
+        value = round(place, 3 - math.floor(math.log10(self._step)))
+        if self._inverse:
+            value = float(f"{10**-place:.2g}")
+        low, high = self._bounds
+        return float(min(max(value, low), high))
+
+    def _place_of(self, value: float) -> float:
+        return -math.log10(value) if self._inverse else float(value)
+
+
 class ChangingMenu(pn.viewable.Viewer):
     """A menu for a parameter, which shows its first option while the value is not on offer.
 
     One from `from_param` would then overwrite the value, which a link may have set for data that
-    is still being loaded.
+    is still being loaded. It is also several times slower to make.
     """
 
     options: Any = param.Dict(default={}, doc="The words for each value.")
 
-    def __init__(self, settings: param.Parameterized, name: str) -> None:
+    def __init__(
+        self, settings: param.Parameterized, name: str, options: Mapping[Any, str] | None = None
+    ) -> None:
         super().__init__()
         self._value = partial(getattr, settings, name)
         self._settings, self._name = settings, name
-        self._select = pn.widgets.Select(label=settings.param[name].label, **styled("menu", name))
+        with param.discard_events(self):
+            self.options = dict(options or {})
+        self._select = pn.widgets.Select(
+            label=settings.param[name].label,
+            options=menu_options(self.options),
+            value=self._shown,
+            **styled("menu", name),
+        )
         settings.param.watch(self._show, name)
         pn.bind(self._chosen, self._select, watch=True)
 

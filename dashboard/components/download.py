@@ -8,6 +8,7 @@ from typing import Any
 
 from panel.custom import JSComponent
 
+from dashboard.components.delivery import deliver_soon
 from dashboard.resources import asset
 from dashboard.state.background import BackgroundTask
 
@@ -54,6 +55,7 @@ class Download(JSComponent):
         else:
             self._sent_bytes += len(piece)
             self._send_msg({"piece": piece})
+        deliver_soon()
 
     def _give_up(self, reason: str) -> None:
         self._notify(f"{reason} {self._files[0][0]} was not saved.")

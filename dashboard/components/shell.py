@@ -1,9 +1,10 @@
 """The frame around the pages: tabs, questions, notices, side bar, main area and card."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
+import jinja2
 import panel as pn
 from bokeh.document import Document
 from bokeh.events import ConnectionLost
@@ -23,15 +24,13 @@ from dashboard.state.session import Session
 from dashboard.state.settings import ALL_PLOTS
 
 _TITLE = "Conformal prediction in astronomy"
+_SCRIPTS = (
+    *("connection.js", "text.js", "field.js"),
+    *("describe.js", "figure.js", "chart.js"),
+    *("upload.js", "game.js"),
+)
 _VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="Question">{}</select>')
 _PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
-
-
-class _Template(pn.Template):
-    """Panel's template describes all its parts each time that it gets one, which is slow."""
-
-    def __repr__(self) -> str:
-        return _TITLE
 
 
 class Shell:
@@ -72,6 +71,14 @@ class Shell:
         # Panel sets this only as it writes the HTML. With --num-procs another process may have done
         # that, and this one's widgets would ask a CDN for their stylesheets.
         document.template_variables["dist_url"] = LOCAL_DIST
+        document.template, document.title = _template(), _TITLE
+        document.template_variables.update(
+            css=asset("colours.css") + dark_colours() + asset("shell.css"),
+            script="".join(map(asset, _SCRIPTS)),
+            kept_minutes=KEPT_MINUTES,
+            marks=self.window.marks,
+        )
+        document.js_on_event(ConnectionLost, CustomJS(code="connection.close()"))
         roots = {
             "unseen": pn.Row(self.window, *unseen),
             "tabs": self._tabs,
@@ -84,20 +91,11 @@ class Shell:
             "main": self._main,
             "card": self._card,
         }
-        template = _Template(asset("shell.html"), items=roots)
-        template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
-        template.add_variable(
-            "script", "".join(map(asset, ("connection.js", "describe.js", "upload.js", "game.js")))
-        )
-        template.add_variable("text_script", asset("text.js"))
-        template.add_variable("kept_minutes", KEPT_MINUTES)
-        template.add_variable("marks", self.window.marks)
-        document.js_on_event(ConnectionLost, CustomJS(code="connection.close()"))
-        # A template looks through every model that it is given, so the plots are put in after it.
-        contents, self._main.objects = self._main.objects, []
-        with document.models.freeze():
-            template.server_doc(document, title=_TITLE, location=False)
-            self._main.objects = contents
+        # `pn.Template` would compile the page and walk every model again, for each visitor.
+        with document.models.freeze(), pn.config.set(browser_info=False):
+            for name, part in roots.items():
+                pn.panel(part).server_doc(document, title=_TITLE, location=False)
+                document.roots[-1].name = name
 
     def _choose(self, view: str) -> None:
         settings = self._settings
@@ -116,6 +114,11 @@ class Shell:
 
     def _show_progress(self, activities: Mapping[object, str]) -> None:
         self._progress.display(Markup().join(map(_PROGRESS.format, activities.values())))
+
+
+@cache
+def _template() -> jinja2.Template:
+    return jinja2.Template(asset("shell.html"))
 
 
 def _revisit(session: Session, place: Mapping[str, object]) -> None:

@@ -8,6 +8,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
+from dashboard.components.delivery import deliver_soon
 from dashboard.resources import asset
 
 
@@ -33,10 +34,11 @@ class Window(JSComponent):
         self._greet = greet
 
     def _handle_msg(self, data: Any) -> None:
-        # Message 0 needs no answer. For others, the redrawing that was scheduled comes first.
+        # Before an answer, the redrawing that was scheduled comes first.
         if isinstance(data, dict):
             if "secret" in data:
                 self._greet(data["secret"], data["note"])
             pn.state.execute(partial(self._send_msg, {"pong": data["ping"]}), schedule=True)
-        elif number := int(data):
-            pn.state.execute(partial(setattr, self, "answered", number), schedule=True)
+        else:
+            pn.state.execute(partial(setattr, self, "answered", int(data)), schedule=True)
+            deliver_soon()

@@ -4,6 +4,7 @@ The engine works out every such frame beforehand, so the page computes nothing; 
 """
 
 import gzip
+import json
 import math
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,14 +13,14 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from bokeh.embed import json_item
 from markupsafe import Markup
 
 from cpcore.studies.settings import as_text
 from dashboard.components.appearance import Appearance
-from dashboard.components.live_figure import LiveFigure, source_columns
+from dashboard.components.figure_json import figure_json, source_columns
 from dashboard.components.markup import options_of
 from dashboard.pages.page import Values
+from dashboard.plots.chart import Chart
 from dashboard.plots.plot import Plot
 
 Frame = dict[str, Any]
@@ -98,7 +99,7 @@ class FrameStore:
     def __init__(self, appearances: Sequence[Appearance]) -> None:
         self._appearances = appearances
         self._places: dict[bytes | str | tuple[Any, ...], int] = {}
-        self._figures: dict[object, tuple[int, list[Any]]] = {}
+        self._figures: dict[Chart, int] = {}
 
     def add(self, value: str | np.ndarray) -> int:
         """Keep a text or a column, and return its place."""
@@ -109,7 +110,7 @@ class FrameStore:
 
     def frame(self, sentence: str, plots: Mapping[str, tuple[str, Plot]]) -> Frame:
         """Keep a sentence, and each plot with its heading."""
-        shown = {name: self._plot(name, *plot) for name, plot in plots.items()}
+        shown = {name: self._plot(*plot) for name, plot in plots.items()}
         return {"sentence": self.add(sentence), "plots": shown}
 
     def packed(self) -> dict[str, Any]:
@@ -118,41 +119,32 @@ class FrameStore:
         Each of `values` is a text, a list of words, or the length of the next run of `numbers`.
         """
         numbers = b"".join(key for key in self._places if isinstance(key, bytes))
-        sizes = ["large" if appearance.large else "small" for appearance in self._appearances]
         return {
             "values": [len(key) // 8 if isinstance(key, bytes) else key for key in self._places],
             "numbers": b64encode(gzip.compress(numbers, 6, mtime=0)).decode(),
             "figures": [
-                dict(zip(sizes, map(json_item, figures), strict=True))
-                for _, figures in self._figures.values()
+                {
+                    "large" if look.large else "small": json.loads(figure_json(chart, look))
+                    for look in self._appearances
+                }
+                for chart in self._figures
             ],
         }
 
-    def _plot(self, name: str, heading: str, plot: Plot) -> dict[str, Any]:
+    def _plot(self, heading: str, plot: Plot) -> dict[str, Any]:
         # With no server to ask on a zoom or a hover, even a crowded plot needs all its rows.
-        plot = replace(plot, chart=replace(plot.without_clicks().chart, crowded=False))
-        # A map's image keeps the shape that its figure was made with.
-        images = (layer.get("image") for layer in plot.chart.columns(plot.tables))
-        kind = name, plot.chart, tuple(image.shape for image in images if image is not None)
-        if kind not in self._figures:
-            figures = [_figure(name, plot, appearance) for appearance in self._appearances]
-            self._figures[kind] = len(self._figures), figures
-        place, (figure, *_) = self._figures[kind]
-        sources = [renderer.data_source for renderer in figure.renderers]
+        chart = replace(plot.without_clicks().chart, crowded=False)
         return {
-            "figure": place,
+            "figure": self._figures.setdefault(chart, len(self._figures)),
             "heading": self.add(heading),
-            "spans": dict(plot.spans),
-            "layers": {
-                sources.index(source): {key: self.add(column) for key, column in columns.items()}
-                for source, columns in source_columns(figure, plot.chart, plot.tables).items()
+            "spans": {name: plot.spans.get(name, axis.span) for name, axis in chart.axes.items()},
+            "sources": {
+                layer: {name: self._column(column) for name, column in columns.items()}
+                for layer, columns in source_columns(chart, plot.tables).items()
             },
         }
 
-
-def _figure(name: str, plot: Plot, appearance: Appearance) -> Any:
-    live = LiveFigure(name)
-    live.show(plot, appearance=appearance)
-    figure = live.pane.object
-    figure.sizing_mode = "stretch_both"
-    return figure
+    def _column(self, column: np.ndarray) -> int | list[int]:
+        """Keep a column, and return its place. A map's one image also has its height and width."""
+        place = self.add(column)
+        return place if column.ndim == 1 else [place, *column.shape[1:]]

@@ -61,7 +61,10 @@ def visit(browser, server, profiles):
     def open_page(query="", size=LAPTOP, at=server, alone=False):
         already_logged = len(at.log.read_text())
         visitor = Visitor(
-            browser, f"{at.url}?{query}", size, context=None if alone else profiles.get(size)
+            browser,
+            f"{at.url}?{query}",
+            size,
+            context=None if alone else profiles[PHONE if size == PHONE else LAPTOP],
         )
         visits.append((visitor, at, already_logged))
         return visitor

@@ -8,7 +8,16 @@ from selenium import webdriver
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.support.wait import WebDriverWait
 
-from tests.browser.visitor import DOUBLE_CLICK_MS, LAPTOP, MARKS, PATIENCE_S, PIXEL
+from tests.browser.visitor import (
+    AT_REST,
+    DOUBLE_CLICK_MS,
+    DRAWN,
+    HANDLE,
+    LAPTOP,
+    MARKS,
+    PATIENCE_S,
+    PIXEL,
+)
 
 MISSING = "Firefox or geckodriver was not found on PATH."
 # The visible elements that match the last selector, inside those that match the ones before.
@@ -19,8 +28,6 @@ return arguments[0].reduce(
   (found, selector) => found.flatMap(e => all(e.shadowRoot ?? e)).filter(e => e.matches(selector)),
   [document],
 ).filter(e => e.checkVisibility())"""
-_AT_REST = """return window.Bokeh?.documents[0]?.is_idle && window.eval("!describing")
-  && !document.querySelector(".waiting, .working")"""
 
 
 def launch(downloads):
@@ -58,8 +65,8 @@ class FirefoxVisitor:
         return WebDriverWait(self.browser, PATIENCE_S, 0.1).until(lambda browser: check())
 
     def rest(self):
-        time.sleep(0.5)
-        self.eventually(lambda: self.browser.execute_script(_AT_REST))
+        self.browser.set_script_timeout(PATIENCE_S)
+        self.browser.execute_script(f"return ({AT_REST})()")
 
     def _find(self, *selectors):
         return self.browser.execute_script(_FIND, selectors)
@@ -84,7 +91,7 @@ class FirefoxVisitor:
         return self.eventually(lambda: self._find(".rows", "tbody button"))[0].text
 
     def marks(self, figure):
-        script = f"return window.Bokeh?.documents.at(-1)?.is_idle && ({MARKS})(arguments[0])"
+        script = f"return {DRAWN} && ({MARKS})(arguments[0])"
         return self.browser.execute_script(script, figure)
 
     def press_key(self, key):
@@ -96,13 +103,15 @@ class FirefoxVisitor:
         self.eventually(lambda: self.browser.execute_script(script, ["button"], words)).click()
 
     def drag(self, setting, fraction):
-        handle, track = (
-            self._find(f".dragged.setting-{setting}", part)[0]
-            for part in (".noUi-handle", ".noUi-base")
+        slider = self._find(f".dragged.setting-{setting}", "input")[0]
+        script = (
+            f"arguments[0].scrollIntoView({{block: 'nearest'}}); return ({HANDLE})(...arguments)"
         )
-        moves = webdriver.ActionChains(self.browser).click_and_hold(handle)
-        offset = round((fraction - 0.5) * track.size["width"])
-        moves.move_to_element_with_offset(track, offset, 0).release().perform()
+        start, end = (self.browser.execute_script(script, slider, at) for at in (None, fraction))
+        moves = ActionBuilder(self.browser)
+        pointer = moves.pointer_action.move_to_location(*map(round, start)).pointer_down()
+        pointer.move_to_location(*map(round, end)).pointer_up()
+        moves.perform()
 
     def tap(self, figure, x, y):
         place = self.browser.execute_script(

@@ -2,13 +2,18 @@
 
 import socket
 import threading
+import time
 from contextlib import suppress
 
 
 class Relay:
-    """Passes connections to its own `port` on to the `target` port, which may be changed."""
+    """Passes connections to its own `port` on to the `target` port, which may be changed.
 
-    def __init__(self):
+    While it has `bytes_per_s`, it is as slow as a crowded wireless network, with small buffers.
+    """
+
+    def __init__(self, bytes_per_s=None):
+        self.bytes_per_s = bytes_per_s
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port, self.target = self._listener.getsockname()[1], None
         self._pairs, self._websockets, self._silenced, self._up = [], set(), set(), True
@@ -44,6 +49,9 @@ class Relay:
             while True:
                 browser, _ = self._listener.accept()
                 server = socket.socket()
+                if self.bytes_per_s:
+                    server.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 8192)
+                    server.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 536)
                 if not self._up or server.connect_ex(("127.0.0.1", self.target)):
                     browser.close()
                     server.close()
@@ -57,6 +65,8 @@ class Relay:
             while data := source.recv(2**16):
                 if data.startswith(b"HTTP/1.1 101"):
                     self._websockets.update((source, sink))
+                if (rate := self.bytes_per_s) and source in self._websockets:
+                    time.sleep(len(data) / rate)
                 if source not in self._silenced:
                     sink.sendall(data)
         if source not in self._silenced:

@@ -17,7 +17,7 @@ def animate(visitor, path):
     frames = []
     for setting, value in moves:
         visitor.type(setting, value)
-        visitor.page.wait_for_timeout(700)
+        visitor.rest()
         frame = Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB")
         frames.append(frame.resize((1024, 576), Image.Resampling.LANCZOS))
     palette = frames[0].quantize(96, Image.Quantize.FASTOCTREE)

@@ -27,7 +27,7 @@ def press_slowly(visitor, locator, meanwhile=lambda: None):
     visitor.page.mouse.move(*centre(locator))
     visitor.page.mouse.down()
     meanwhile()
-    visitor.page.wait_for_timeout(2000)
+    visitor.rest()
     visitor.page.mouse.up()
 
 

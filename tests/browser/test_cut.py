@@ -168,7 +168,8 @@ def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
     visitor.rest()
     visitor.handle("purity").evaluate(
         """(handle, pin) => {
-          handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}))
+          handle.stepDown()
+          handle.dispatchEvent(new Event("input"))
           pin.click()
         }""",
         pin,

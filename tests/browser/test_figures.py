@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from cpcore.studies import DetectorStudy
-from dashboard.plots.visible import live_chart, visible_part
+from dashboard.plots.thinning import live_chart, visible_part
 from tests.browser.server import ROOT
 from tests.browser.visitor import PHONE
 from tests.conftest import SHARED
@@ -64,7 +64,7 @@ def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, w
 
 def test_the_classical_views_follow_the_threshold_and_are_drawn_only_when_opened(visit):
     visitor = visit()
-    assert not visitor.page.evaluate("Bokeh.documents[0].get_model_by_name('roc') != null")
+    assert not visitor.page.evaluate("[...Figure.all].some(figure => figure.name == 'roc')")
     visitor.click("What would a FAR threshold do?")
     visitor.type("far_threshold", 0.2)
     study = DetectorStudy(far_threshold=0.2)

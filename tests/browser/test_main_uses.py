@@ -19,11 +19,7 @@ class Fingers(Visitor):
 
     def drag(self, setting, fraction):
         self.handle(setting).scroll_into_view_if_needed()
-        handle = self.handle(setting).bounding_box()
-        track = self.page.locator(f".setting-{setting} .noUi-base:visible").bounding_box()
-        y = handle["y"] + handle["height"] / 2
-        end = track["x"] + fraction * track["width"]
-        self.swipe((handle["x"] + handle["width"] / 2, y), (end, y))
+        self.swipe(self.place(setting), self.place(setting, fraction))
 
     def tap(self, figure, x, y):
         self.page.touchscreen.tap(*self.pixel(figure, x, y))
@@ -38,17 +34,17 @@ class Fingers(Visitor):
         return self.page.locator(".rows tbody button").first.inner_text()
 
     def leave(self):
-        self.context.close()
+        self.page.close()
 
 
 @pytest.fixture(params=["firefox", "touch"])
-def use(request, browser, server, downloads):
+def use(request, browser, server, profiles, downloads):
     visitors = []
 
     def open_page(query):
         url = f"{server.url}?{query}"
         if request.param == "touch":
-            visitors.append(Fingers(browser, url, PHONE))
+            visitors.append(Fingers(browser, url, PHONE, context=profiles[PHONE]))
         else:
             launched = request.getfixturevalue("running_firefox")
             visitors.append(firefox.FirefoxVisitor(launched, url, downloads))

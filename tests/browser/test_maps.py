@@ -30,9 +30,7 @@ def test_a_click_on_a_map_moves_the_sliders_and_the_other_views_agree(visit):
     visitor = opened(visit, "view=maps")
     visitor.tap("map_purity", 61, 14)
     moved_to(visitor, lambda_b=60, lambda_c=15)
-    assert float(visitor.handle("lambda_b").get_attribute("aria-valuenow")) == pytest.approx(
-        60, 0.01
-    )
+    expect(visitor.handle("lambda_b")).to_have_value("60")
     visitor.rest()
     visitor.tap("map_sets", 70, 0.3)
     moved_to(visitor, alpha=0.3, cross_count=70)

@@ -15,12 +15,17 @@ from cpcore.studies import DetectorStudy
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.relay import Relay
 from tests.browser.server import serve
-from tests.browser.visitor import Visitor
+from tests.browser.visitor import DRAWN, Visitor
 
 # CPCORE_TOKEN_S=300 is Bokeh's own lifetime of a token, and the first test then waits that long.
 TOKEN_S = int(os.environ.get("CPCORE_TOKEN_S", 15))
 NO_UNIT = b"FAR,label\n" + b"".join(b"%d,noise\n0.0%d,signal\n" % (n, n) for n in range(1, 60))
 UNIT = "Unit of the FAR, mine.csv"
+# connection.js pings the server from a timer of one second, which would shake a late message loose.
+NO_PINGS = """
+const every = setInterval
+window.setInterval = (call, ms) => ms == 1000 ? 0 : every(call, ms)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +45,7 @@ def network(browser):
 def relay(network):
     relay, server = network
     relay.target = urlsplit(server.url).port
+    relay.bytes_per_s = None
     relay.resume()
     yield relay
     # Tornado logs a traceback of its own if a connection ends in mid-message.
@@ -52,9 +58,9 @@ def visit(browser, relay):
     errors = []
     context.on("weberror", lambda error: errors.append(str(error.error)))
 
-    def open_page(query):
+    def open_page(query, script=None):
         url = f"http://127.0.0.1:{relay.port}/dashboard?{query}"
-        return Visitor(browser, url, context=context)
+        return Visitor(browser, url, script=script, context=context)
 
     yield open_page
     context.close()
@@ -68,7 +74,7 @@ def come_back(visitor, relay):
 
 
 def is_back(visitor):
-    visitor.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+    visitor.page.wait_for_function(DRAWN)
     visitor.page.locator(".returning").wait_for(state="detached")
 
 
@@ -183,3 +189,21 @@ def test_another_server_keeps_the_settings_and_answers_and_names_the_lost_files(
         visitor.eventually(
             lambda: np.testing.assert_array_equal(visitor.plotted("scatter", "count"), counts)
         )
+
+
+def test_a_slider_s_last_value_lands_on_a_slow_network_with_no_further_message(visit, relay):
+    relay.bytes_per_s = 1_000_000
+    visitor = visit("view=detector&n_test=5000", NO_PINGS)
+
+    def lands():
+        value = float(visitor.handle("lambda_b").input_value())
+        counts = DetectorStudy(lambda_b=value, n_test=5000).minutes["count"]
+        visitor.eventually(lambda: np.array_equal(visitor.plotted("scatter", "count"), counts))
+
+    for presses in (3, 4, 5, 4):
+        for _ in range(presses):
+            visitor.handle("lambda_b").press("ArrowRight", delay=100)
+        lands()
+    for fraction in (0.2, 0.7):
+        visitor.drag("lambda_b", fraction)
+        lands()

@@ -3,7 +3,7 @@ import pytest
 
 from cpcore.studies import DetectorStudy, PipelineStudy
 from dashboard.cli import main
-from dashboard.plots.pipelines import short
+from dashboard.plots.theme import short
 from tests.browser.visitor import PHONE, Visitor
 from tests.io.readers.parsing import parse_triggers
 

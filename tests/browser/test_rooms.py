@@ -23,7 +23,7 @@ _CONTROLS = """() => {
   const all = root => [...root.querySelectorAll("*")]
     .flatMap(e => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
   window.unreached = new Set(all(document).filter(e =>
-    e.matches("button, select, input:not([type=file]), summary, a, [role=slider], .term")
+    e.matches("button, select, input:not([type=file]), summary, a, .term")
     && e.checkVisibility({visibilityProperty: true}) && !e.disabled
     && !e.matches("[class*=bk-tool]")))
   document.addEventListener("keyup", event => unreached.delete(event.composedPath()[0]), true)

@@ -19,17 +19,18 @@ _IN_SIGHT = """element => {
 
 
 @pytest.fixture
-def screen(browser, server):
+def screen(browser, server, profiles):
     visitors = []
 
     def open_page(query, size):
-        visitors.append(Visitor(browser, f"{server.url}?{query}", size, script=LABELS))
+        url, profile = f"{server.url}?{query}", profiles[PHONE if size == PHONE else LAPTOP]
+        visitors.append(Visitor(browser, url, size, script=LABELS, context=profile))
         visitors[-1].rest()
         return visitors[-1]
 
     yield open_page
     for visitor in visitors:
-        visitor.context.close()
+        visitor.page.close()
         assert visitor.complaints == []
 
 
@@ -48,7 +49,7 @@ def first_plot(visitor):
 
 
 def main_control_is_in_sight(visitor):
-    controls = visitor.page.locator("aside .noUi-handle:visible")
+    controls = visitor.page.locator("aside .dragged input:visible")
     if not controls.count():
         controls = visitor.page.locator("aside .menu select:visible")
     return controls.first.evaluate(_IN_SIGHT)
@@ -113,7 +114,7 @@ def test_the_check_of_labels_would_find_a_fault(screen):
     visitor = screen("view=scores", LAPTOP)
     visitor.page.evaluate(
         """() => {
-          const {below: [x], left: [y]} = Bokeh.documents[0].get_model_by_name("scores")
+          const {below: [x], left: [y]} = [...Figure.all].find(f => f.name == "scores").plot
           x.major_label_policy = new (Bokeh.Models.AllLabels)()
           x.major_label_text_font_size = "90px"
           y.axis_label = "long ".repeat(40)

@@ -11,8 +11,27 @@ PATIENCE_S = 60
 # A click that follows another in one place within this time is ignored.
 DOUBLE_CLICK_MS = 500
 
+# window.js sets the history's state once Panel has started the page's components.
+DRAWN = """window.Bokeh?.documents[0]?.is_idle && (history.state || location.protocol == "file:")
+  && Figure.allDrawn && !document.querySelector("#progress .progress")?.checkVisibility()"""
+# Resolves once the server has dealt with all that was sent before, and nothing is left to draw.
+AT_REST = f"""async () => {{
+  const frame = () => new Promise(requestAnimationFrame)
+  const until = async done => {{ while (!done()) await frame() }}
+  const quiet = () => {DRAWN} && !document.querySelector(".waiting, .working")
+  await until(quiet)
+  // The first answer may bring a figure, which then tells the server its size.
+  for (const round of [1, 2]) {{
+    dispatchEvent(new Event("action"))
+    await until(quiet)
+    await frame()
+    await frame()
+  }}
+  await until(quiet)
+}}"""
 _VIEW = """
-const view = [...Bokeh.index.all_views()].find(v => v.model.name == name && v.frame != null)
+const figure = [...Figure.all].find(figure => figure.plot?.name == name)
+const view = figure && Bokeh.index.get(figure.plot)
 """
 _LAYERS = f"""([name, column]) => {{
   {_VIEW}
@@ -55,7 +74,7 @@ MARKS = f"""name => {{
 }}"""
 _DESCRIBED = f"""name => {{
   {_VIEW}
-  return view.canvas_view.el.ariaLabel ?? ""
+  return figure && !figure.describing && [figure.summary.ariaLabel]
 }}"""
 _LINE_WIDTH = f"""name => {{
   {_VIEW}
@@ -64,13 +83,20 @@ _LINE_WIDTH = f"""name => {{
 _OVERHANG = f"""name => {{
   {_VIEW}
   const bottom = el => el.getBoundingClientRect().bottom
-  return bottom(view.canvas_view.primary.el) - bottom(view.el)
+  return bottom(view.canvas_view.primary.el) - bottom(figure.element)
 }}"""
 _VIEW_NAMED = """(menu, words) => [...menu.options]
   .find(option => [option.text, option.parentElement.label].includes(words))?.value"""
-_FIGURES = """() => Object.fromEntries([...Bokeh.index.all_views()]
-  .filter(v => v.frame != null && v.model.renderers && v.model.name && v.el.checkVisibility())
-  .map(v => [v.model.name, {id: v.model.id, box: v.el.getBoundingClientRect().toJSON()}]))"""
+_FIGURES = """() => Object.fromEntries([...Figure.all]
+  .filter(({plot, element}) => plot?.name && element.checkVisibility())
+  .map(({plot, element}) => [plot.name, {
+    id: plot.test_id ??= Math.random(), box: element.getBoundingClientRect().toJSON()}]))"""
+# The middle of a slider's handle, which is 18 pixels wide: where it is, or at a share of its way.
+HANDLE = """(slider, share) => {
+  const {left, top, width, height} = slider.getBoundingClientRect()
+  share ??= (slider.value - slider.min) / (slider.max - slider.min)
+  return [left + 9 + share * (width - 18), top + height / 2]
+}"""
 
 
 class Visitor:
@@ -99,20 +125,16 @@ class Visitor:
 
     def go(self, url):
         self.page.goto(url)
-        self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        self.page.wait_for_function(DRAWN)
 
     def rest(self):
-        """Wait until nothing is being worked on or drawn, and the plots have been described."""
-        for _ in range(2):
-            self.page.wait_for_timeout(250)
-            self.page.locator(".progress:visible, .waiting, .working").first.wait_for(
-                state="detached"
-            )
-            self.page.wait_for_function("Bokeh.documents[0].is_idle")
-        self.page.wait_for_function("!describing")
+        """Wait until nothing is being worked on or drawn."""
+        self.page.evaluate("() => { window.rested = false }")
+        self.page.evaluate(f"() => {{ ({AT_REST})().then(() => {{ window.rested = true }}) }}")
+        self.page.wait_for_function("window.rested")
 
     def described(self, figure):
-        return self.page.evaluate(_DESCRIBED, figure)
+        return self.page.wait_for_function(_DESCRIBED, arg=figure).json_value()[0]
 
     def line_width(self, figure):
         return self.page.evaluate(_LINE_WIDTH, figure)
@@ -165,16 +187,20 @@ class Visitor:
         return self.page.evaluate(PIXEL, [figure, float(x), float(y)])
 
     def handle(self, setting):
-        return self.page.locator(f".dragged.setting-{setting} .noUi-handle:visible")
+        return self.page.locator(f".dragged.setting-{setting} input:visible")
+
+    def place(self, setting, fraction=None):
+        """Where the slider's handle is, or would be at this fraction of its length."""
+        return self.handle(setting).evaluate(HANDLE, fraction)
 
     def grab(self, setting):
         self.handle(setting).hover()
+        self.page.mouse.move(*self.place(setting))
         self.page.mouse.down()
 
     def pull(self, setting, fraction, steps=4):
         """Move a grabbed slider to this fraction of its length."""
-        box = self.page.locator(f".dragged.setting-{setting} .noUi-base:visible").bounding_box()
-        self.page.mouse.move(box["x"] + fraction * box["width"], box["y"], steps=steps)
+        self.page.mouse.move(*self.place(setting, fraction), steps=steps)
 
     def drag(self, setting, fraction):
         self.grab(setting)
@@ -214,6 +240,10 @@ class Visitor:
             menu.select_option(value)
             return
         self.press(self.page.get_by_text(words, exact=True).filter(visible=True))
+
+    def open(self, view):
+        """Open a view by its name in a link, as the menu of a narrow screen does."""
+        self.page.locator("#views select").select_option(view, force=True)
 
     def press(self, button):
         button.click()

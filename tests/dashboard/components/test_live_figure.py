@@ -1,5 +1,6 @@
 """A figure that has been updated holds what HoloViews would draw afresh."""
 
+import json
 import re
 from dataclasses import replace
 
@@ -10,24 +11,51 @@ import pytest
 from cpcore.studies import PipelineStudy
 from cpcore.triggers.comparison.purity import purity_curve
 from cpcore.triggers.table import numbers
+from dashboard.components.appearance import Appearance
+from dashboard.components.figure_json import empty_figure, figure_json
 from dashboard.components.live_figure import LiveFigure
-from dashboard.plots import picking, purity
-from dashboard.plots.coverage import coverage_chart
-from dashboard.plots.plot import Plot
-from dashboard.plots.promise import TRIGGERS
-from dashboard.plots.visible import live_chart, visible_part
+from dashboard.plots import purity
+from dashboard.plots.coverage import TRIGGERS, coverage_chart
+from dashboard.plots.plot import Plot, nearest
+from dashboard.plots.thinning import live_chart, visible_part
 from tests.dashboard.states import LINKS, plots, workspace
+
+SIZE = {"x": 320, "y": 320}
+
+
+class Tab:
+    """Does to a Bokeh figure what figure.js does with each of a live figure's messages."""
+
+    def __init__(self, **listeners):
+        self.live, self.messages, self.figure = LiveFigure("figure", **listeners), [], None
+        self.live.param.watch(lambda event: self.messages.append(event.new), "message")
+
+    def show(self, plot, hold=False):
+        self.live.show(plot, hold)
+        return self.live.shown
+
+    def send(self, kind, zoom=None, **message):
+        self.live.receive({"kind": kind, "size": SIZE, "zoom": zoom or {}, **message})
+
+    def draw(self, chart):
+        for message in self.messages:
+            if "figure" in message:
+                self.figure = empty_figure(live_chart(chart), Appearance())
+            for layer, columns in message["sources"].items():
+                source = self.figure.renderers[int(layer)].data_source
+                source.data = {**source.data, **columns}
+            for name, (start, end) in message["spans"].items():
+                getattr(self.figure, f"{name}_range").update(start=start, end=end)
+        return self.figure
 
 
 def check_update(first, second):
-    live, chart = LiveFigure("figure"), second.chart
-    live.show(first)
-    figure = live.pane.object
-    live.spans.clear()
-    live.show(second)
-    assert live.pane.object is figure
-    sent = visible_part(second, live.shown, {"x": 320, "y": 320})
-    fresh = hv.render(live_chart(chart).draw(sent, second.spans))
+    tab, chart = Tab(), second.chart
+    tab.show(first)
+    tab.live.spans.clear()
+    sent = visible_part(second, tab.show(second), SIZE)
+    assert sum("figure" in message for message in tab.messages) == 1
+    figure, fresh = tab.draw(chart), hv.render(live_chart(chart).draw(sent, second.spans))
     assert [a.axis_label for a in figure.below + figure.left] == [chart.x.label, chart.y.label]
     for view in ("x_range", "y_range"):
         ours, theirs = getattr(figure, view), getattr(fresh, view)
@@ -61,36 +89,46 @@ def test_so_do_those_that_only_a_users_table_shows():
 
 
 @pytest.mark.parametrize("link", ["colour=signed-confidence&mondrian=false", "view=disagree"])
-def test_a_figure_from_the_cache_looks_as_holoviews_drew_it(link):
+def test_a_figure_that_was_rendered_empty_looks_as_holoviews_draws_it(link):
     def looks(figure):
         parts = [*figure.below, *figure.left, *figure.center, *figure.toolbar.tools]
         parts += [renderer.glyph for renderer in figure.renderers]
         described = (str(sorted(part.properties_with_values().items())) for part in parts)
         return [re.sub(r"id='\w+'", "", text) for text in described]
 
-    plot, live = next(iter(plots(link)[0].values())), LiveFigure("figure")
-    live.show(plot)
-    sent = visible_part(plot, live.shown, {"x": 320, "y": 320})
+    plot, tab = next(iter(plots(link)[0].values())), Tab()
+    sent = visible_part(plot, tab.show(plot), SIZE)
     fresh = hv.render(live_chart(plot.chart).draw(sent, plot.spans))
-    assert looks(live.pane.object) == looks(fresh)
+    assert looks(tab.draw(plot.chart)) == looks(fresh)
 
 
-def test_two_figures_of_one_chart_share_nothing():
-    figures = LiveFigure("mine"), LiveFigure("yours")
-    for live, moved in zip(figures, (False, True), strict=True):
-        live.show(plots("colour=signed-confidence&mondrian=false", moved)[0]["scatter"])
-    mine, yours = (live.pane.object.references() for live in figures)
-    assert not mine & yours
+def test_a_chart_is_rendered_once_and_holds_no_visitor_s_data():
+    tabs = Tab(), Tab()
+    for tab, moved in zip(tabs, (False, True), strict=True):
+        tab.show(plots("colour=signed-confidence&mondrian=false", moved)[0]["scatter"])
+    mine, yours = (tab.messages[0] for tab in tabs)
+    assert mine["figure"] is yours["figure"]
+    assert not np.array_equal(mine["sources"]["0"]["count"], yours["sources"]["0"]["count"])
+    assert '["count",[]]' in mine["figure"]
+    assert "ndarray" not in mine["figure"]
 
 
-def test_alpha_sends_only_the_columns_that_it_changes():
-    space, live = workspace("colour=signed-confidence"), LiveFigure("scatter")
-    live.show(space.result().answer.plots["scatter"])
-    source = live.pane.object.renderers[0].data_source
-    before = dict(source.data)
-    space.settings.alpha = 0.3
-    live.show(space.result().answer.plots["scatter"])
-    assert [name for name in before if source.data[name] is not before[name]] == ["set"]
+def test_the_dark_theme_has_a_figure_of_its_own():
+    chart = plots("view=detector")[0]["coverage"].chart
+    light, dark = (figure_json(chart, Appearance(dark)) for dark in (False, True))
+    assert ("#56b4e9" in light, "#56b4e9" in dark) == (False, True)
+    assert "defs" not in json.loads(dark)["doc"]
+
+
+def test_alpha_sends_only_the_columns_that_it_changes_and_all_if_the_browser_missed_one():
+    space, tab = workspace("colour=signed-confidence"), Tab()
+    for space.settings.alpha in (0.1, 0.3, 0.3):
+        tab.show(space.result().answer.plots["scatter"])
+    tab.send("missed")
+    first, change, again = tab.messages
+    assert {layer: list(own) for layer, own in change["sources"].items()} == {"0": ["set"]}
+    assert (again["number"], again["figure"]) == (3, first["figure"])
+    np.testing.assert_equal(again["sources"]["0"], first["sources"]["0"] | change["sources"]["0"])
 
 
 @pytest.mark.parametrize("view", ["events", "disagree", "differences"])
@@ -104,19 +142,20 @@ def test_alpha_costs_nothing_in_a_view_that_does_not_depend_on_it(view):
 
 
 def test_the_free_axis_holds_during_a_drag_and_leaves_a_zoom_alone():
-    plot, live = plots("view=detector")[0]["confidence"], LiveFigure("map")
+    plot, tab = plots("view=detector")[0]["confidence"], Tab()
 
     def view_after(span, hold=False):
-        live.show(replace(plot, spans={"x": span}), hold)
-        return live.shown["x"]
+        return tab.show(replace(plot, spans={"x": span}), hold)["x"]
 
     assert view_after((50, 180)) == (50, 180)
     assert view_after((60, 170)) == (50, 180)
     assert view_after((90, 250), hold=True) == (50, 180)
     assert view_after((90, 250)) == (90, 250)
-    live.pane.object.x_range.update(start=100, end=120)
+    tab.send("view", zoom={"x": [100, 120]})
     assert view_after((50, 180)) == (100, 120)
+    assert tab.messages[-1]["shown"] == {}
     assert view_after((0, 20)) == (0, 20)
+    assert tab.messages[-1]["shown"] == {"x": (0, 20)}
 
 
 def test_a_click_picks_the_nearest_point_on_screen_and_nothing_from_afar():
@@ -124,5 +163,5 @@ def test_a_click_picks_the_nearest_point_on_screen_and_nothing_from_afar():
     rows, size = plot.tables["events"], {"x": 300, "y": 300}
     row = rows.loc[(rows["drawn_y"] / rows["drawn_x"]).idxmax()]
     near = {"x": row["drawn_x"] / 1.2, "y": row["drawn_y"] * 1.2}
-    assert picking.nearest(plot, near, plot.spans, size) == row["event"]
-    assert picking.nearest(plot, {"x": 1e4, "y": 1e-5}, plot.spans, size) is None
+    assert nearest(plot, near, plot.spans, size) == row["event"]
+    assert nearest(plot, {"x": 1e4, "y": 1e-5}, plot.spans, size) is None

@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from dashboard.plots.layers import Series
-from dashboard.plots.visible import live_chart, visible_part
+from dashboard.plots.thinning import live_chart, visible_part
 from tests.dashboard.states import plots
 
 SIDE_PX = 320
