@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The processes fill the cores, so NumPy's own threads would only wait for one.
 PYTEST = OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal
 
-.PHONY: run test test-slow lint wheel lowest bench screenshots
+.PHONY: run test test-slow lint wheel lowest bench bench-tiny screenshots
 
 # Such as: make run ARGS="--triggers triggers.csv --port 8000"
 run: .venv/.app
@@ -29,10 +29,13 @@ lowest:
 	build/lowest/bin/pip install --quiet --editable '.[dev]' $$($(PYTHON) -m tests.lowest)
 	$(MAKE) --old-file=.venv/.dev test BIN=build/lowest/bin
 
-BENCHMARKS ?= engine_speed reading_speed writing_speed upload_speed release_speed page_speed opening_speed million_speed \
-	classifier_speed class_speed crowd_speed neighbour_speed session_memory page_profile
+# Such as: make bench ARGS="opening --against main". ARGS=--help lists the benchmarks.
 bench: browser
-	@for name in $(BENCHMARKS); do $(BIN)/python -m tests.benchmarks.$$name $(ARGS) || exit; done
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Runs each benchmark once at a tiny size, to check that it still works.
+bench-tiny: browser
+	OMP_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks --tiny
 
 screenshots: browser
 	$(BIN)/python -m tests.browser.screenshots

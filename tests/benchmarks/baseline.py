@@ -5,7 +5,10 @@ from pathlib import Path
 
 import panel as pn
 
+import dashboard.components.chart_card
 import dashboard.components.live_figure
+from dashboard.components.text import Text
+from dashboard.resources import asset
 
 
 class RebuiltFigure:
@@ -14,23 +17,28 @@ class RebuiltFigure:
         self.spans = {}
         self._name, self._last = name, None
 
-    def suits(self, plot, appearance=None):
-        return self._shown(plot) == self._last
-
     def show(self, plot, hold=False, appearance=None):
+        shown = [id(table) for name, table in plot.tables.items() if not name.startswith("_")]
         # Letting go of a slider redraws the page with nothing changed; that is not charged here.
-        if not self.suits(plot):
-            self._last, self._plot, self.spans = self._shown(plot), plot, plot.spans
+        if shown != self._last:
+            self._last, self._plot, self.spans = shown, plot, plot.spans
             overlay = plot.chart.draw(plot.tables, plot.spans)
             self.pane.object = overlay.opts(backend_opts={"plot.name": self._name})
 
     def reset_zoom(self):
         pass
 
-    @staticmethod
-    def _shown(plot):
-        return [id(table) for name, table in plot.tables.items() if not name.startswith("_")]
+
+class RebuiltCard(pn.Column):
+    def __init__(self, name, figure, actions):
+        look = {"css_classes": ["chart"], "stylesheets": [asset("text.css")], "margin": 0}
+        super().__init__(Text("heading"), figure.pane, sizing_mode="stretch_width", **look)
+        self.figure = figure
+
+    def show_heading(self, plot, simulated, titled, place):
+        self[0].display(dashboard.components.chart_card.heading(plot, simulated, titled))
 
 
 dashboard.components.live_figure.LiveFigure = RebuiltFigure
+dashboard.components.chart_card.ChartCard = RebuiltCard
 runpy.run_path(str(Path(dashboard.__file__).with_name("main.py")), run_name=__name__)

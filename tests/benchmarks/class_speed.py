@@ -1,164 +1,226 @@
-"""A class on one server, each student moving a slider once a second, beside one user.
+"""Many visitors on one server: their wait, their delay, and the memory that they take."""
 
-Real tabs show that nothing fails. But they take the server's cores, so the delay is measured again
-with one real tab, whose classmates load the server as tabs do and draw nothing.
-"""
-
-import argparse
 import asyncio
 import re
 import time
 from collections import defaultdict
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
-from threading import Thread
-from urllib.parse import urlsplit
 
 import numpy as np
 
 from cpcore.studies import DetectorStudy
-from tests.benchmarks.classmate import Classmate
-from tests.benchmarks.report import heading, table
-from tests.benchmarks.timing import KEEP_SESSIONS, TimedVisitor, browser_to_time, cpu_ms
+from tests.benchmarks.running import KEEP_SESSIONS, comparison, main, table, verdict
+from tests.benchmarks.tabs import Classmate, TimedVisitor, cpu_ms, memory_mb
 from tests.browser.server import serve
 
-MOVES = Path(__file__).with_name("moves.js").read_text()
-STARTS = {"alpha": 0.1, "lambda_b": 100}
+# Each slider's start and step.
+MOVES = {"alpha": (0.1, 0.01), "lambda_b": (100, 1)}
+VISITS = {"detector": "alpha", "pipelines": "alpha", "catalogue": "purity", "lesson": "lambda_c"}
+# Bokeh's own are 15 s and 17 s, which would only make the wait longer.
+SOON, CLEARED_S = ("--unused-session-lifetime=5000", "--check-unused-sessions=1000"), 16
 
 
-def slider_of(seat):
-    return list(STARTS)[seat % 2]
+def in_background(coroutine):
+    """Playwright has the main thread's event loop."""
+    return ThreadPoolExecutor(1).submit(asyncio.run, coroutine)
 
 
-def check_last_move(student, last, plotted):
-    """Fails unless the scatter plot holds the engine's numbers for that value."""
-    study = DetectorStudy(seed=student.seat, **{student.slider: last})
-    for column in ("count", "set"):
-        np.testing.assert_array_equal(plotted(column), study.minutes[column])
+async def join_at_once(server, seats, view="detector"):
+    """The seconds until each student has the page, with the numbers of their own seed."""
+    mates = {seat: Classmate(server, f"view={view}&seed={seat}") for seat in seats}
+    begin = time.monotonic()
+
+    async def wait_of(mate):
+        await mate.join()
+        return time.monotonic() - begin
+
+    waits = await asyncio.gather(*map(wait_of, mates.values()))
+    for seat, mate in mates.items():
+        if view == "detector":
+            counts = DetectorStudy(seed=seat).minutes["count"].to_numpy(float)
+            assert counts.tobytes() in mate.buffers.values()
+        await mate.leave()
+    return waits
 
 
-class Student(TimedVisitor):
-    """In each turn, its slider moves a step at a time from a low start."""
-
-    def __init__(self, browser, server, seat):
-        super().__init__(browser, server, f"seed={seat}")
-        self.seat, self.slider = seat, slider_of(seat)
-
-    def start(self, moves, wait=0):
-        arguments = [self.slider, moves, wait]
-        begin = f"(handle, rest) => {{ window.moving = ({MOVES})([handle, ...rest]) }}"
-        self.handle(self.slider).evaluate(begin, arguments)
-
-    def go_back(self):
-        self.type(self.slider, start := STARTS[self.slider])
-        self.eventually(lambda: float(self.query().get(self.slider, start)) == start)
-
-    def finish(self):
-        self._found = self.page.evaluate("moving")
-
-    def delays(self):
-        check_last_move(self, self._found["last"], lambda column: self.plotted("scatter", column))
-        assert None not in self._found["delays"]
-        assert not self.complaints, self.complaints
-        assert self.hosts() == {urlsplit(self.server.url).netloc}
-        return self._found["delays"]
+def opening(run):
+    """The wait of 29 students who open the detector at once, and a tab's cost; takes --against"""
+    students, measures = run.size(29, 2), defaultdict(lambda: defaultdict(list))
+    for _ in range(run.rounds):
+        for source, server in run.servers.items():
+            # The lecturer has the page open already.
+            for view in ("presets", "detector"):
+                in_background(join_at_once(server, [0], view)).result()
+            used = cpu_ms(server)
+            waits = in_background(join_at_once(server, range(1, 1 + students))).result()
+            found = {
+                "server CPU a tab (ms)": (cpu_ms(server) - used) / students,
+                "wait of the middle student (s)": median(waits),
+                "wait of the last student (s)": max(waits),
+            }
+            used, tabs = cpu_ms(server), run.size(5, 1)
+            in_background(join_at_once(server, range(tabs), "presets")).result()
+            found["server CPU a tab with no plot (ms)"] = (cpu_ms(server) - used) / tabs
+            for name, value in found.items():
+                measures[name][source].append(value)
+    comparison(run, measures, most=0.5)
 
 
-class Classmates:
-    """They run in a thread of their own, while the real tab is driven."""
-
-    def __init__(self, server, seats):
-        self._loop = asyncio.new_event_loop()
-        Thread(target=self._loop.run_forever, daemon=True).start()
-        self.all = [Classmate(server, seat, slider_of(seat)) for seat in seats]
-        self._each(Classmate.join).result()
-
-    def start(self, moves):
-        places = {mate: place / (len(self.all) + 1) for place, mate in enumerate(self.all, 1)}
-        self._moving = self._each(lambda m: m.move(STARTS[m.slider], moves, 1000 * places[m]))
-
-    def finish(self):
-        self._found = self._moving.result()
-
-    def delays(self):
-        for mate, (_, last) in zip(self.all, self._found, strict=True):
-            check_last_move(mate, last, mate.columns.get)
-        return [delay for delays, _ in self._found for delay in delays]
-
-    def go_back(self):
-        self._each(lambda mate: mate.go_to(STARTS[mate.slider])).result()
-
-    def leave(self):
-        self._each(Classmate.leave).result()
-
-    def _each(self, act):
-        async def together():
-            return await asyncio.gather(*map(act, self.all))
-
-        return asyncio.run_coroutine_threadsafe(together(), self._loop)
+async def move_sliders(server, seats, seconds, started):
+    """Each student moves a slider once a second. Fails unless every last move lands."""
+    mates = {seat: Classmate(server, f"seed={seat}") for seat in seats}
+    sliders = {seat: list(MOVES)[seat % 2] for seat in seats}
+    for seat, mate in mates.items():
+        await mate.join()
+        await mate.take_slider(sliders[seat])
+    started.append(cpu_ms(server))
+    moves = (m.move(*MOVES[sliders[n]], seconds, n / len(mates)) for n, m in mates.items())
+    found = await asyncio.gather(*moves)
+    used = cpu_ms(server) - started[0]
+    for (seat, mate), (_, last) in zip(mates.items(), found, strict=True):
+        minutes = DetectorStudy(seed=seat, **{sliders[seat]: last}).minutes
+        for column in ("count", "set"):
+            np.testing.assert_array_equal(mate.columns[column], minutes[column])
+        await mate.leave()
+    return [delay for delays, _ in found for delay in delays], used
 
 
-def turn(students, moves, classmates=None):
-    """All moves are spread over each second. Gives the tabs' delays, and the CPU a move."""
-    others = [classmates] if classmates else []
-    used = cpu_ms(students[0].server)
-    for place, student in enumerate(students):
-        student.start(moves, 1000 * place / len(students))
-    if classmates:
-        classmates.start(moves)
-    for student in (*students, *others):
-        student.finish()
-    used = cpu_ms(students[0].server) - used
-    delays = [delay for student in students for delay in student.delays()]
-    theirs = classmates.delays() if classmates else []
-    for student in (*students, *others):
-        student.go_back()
-    time.sleep(1)
-    return *np.quantile(delays, [0.5, 0.95, 1]), used / len(delays + theirs)
+def delays_until(user, done, least, slider="alpha"):
+    """Move a real tab's slider to and fro, and give the delay of each move."""
+    delays = []
+    while len(delays) < least or not done():
+        assert len(delays) < 300, "the other visitors never finished"
+        key = ("ArrowRight", "ArrowLeft")[len(delays) % 2]
+        delays.append(user.nudge(slider, key, rest=False))
+        user.page.wait_for_timeout(200)
+    return delays
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--students", type=int, choices=range(2, 101), default=30, metavar="N")
-    parser.add_argument("--seconds", type=int, choices=range(1, 61), default=60, metavar="S")
-    parser.add_argument("--rounds", type=int, default=3, help="the real tabs have only one")
-    parser.add_argument("--tabs", action="store_true", help="add a turn with every tab real")
-    options = parser.parse_args()
-    size, seconds, results = options.students, options.seconds, defaultdict(list)
-    with (
-        browser_to_time() as browser,
-        serve("dashboard", KEEP_SESSIONS) as single,
-        serve("dashboard", KEEP_SESSIONS, "--num-procs=2") as double,
-    ):
-        servers = dict(enumerate((single, double), 1))
-        # Seat 1 has λ_b, the slider with the more work.
-        rooms = {
-            processes: ([Student(browser, server, 1)], Classmates(server, range(2, size + 1)))
-            for processes, server in servers.items()
-        }
-        for processes, (tab, mates) in [*rooms.items()] * options.rounds:
-            results[processes, "one tab alone"].append(turn(tab, min(seconds, 10)))
-            results[processes, f"one tab, {size - 1} classmates"].append(turn(tab, seconds, mates))
-        for (tab,), mates in rooms.values():
-            tab.leave()
-            mates.leave()
-        for processes, server in servers.items():
-            if options.tabs:
-                students = [Student(browser, server, seat) for seat in range(size)]
-                results[processes, f"{size} tabs"].append(turn(students, seconds))
-                for student in students:
-                    student.leave()
-            log = server.log.read_text()
-            assert not re.search("traceback|error", log, re.IGNORECASE), log
-    heading("A class", more="no error, and every last move landed")
-    rows = []
-    for (processes, who), turns in sorted(results.items(), key=lambda item: item[0][0]):
-        figures = [median(column) for column in zip(*turns, strict=True)]
-        alone = median(found[0] for found in results[processes, "one tab alone"])
-        rows.append([processes, who, *(f"{x:,.0f}" for x in figures), f"{figures[0] / alone:.1f}"])
-    delays = ["Median delay (ms)", "95th percentile", "Longest"]
-    table(["Processes", "Who", *delays, "Server CPU a move (ms)", "Beside one user"], rows)
+def moving(run):
+    """One real tab's delay, while 29 classmates each move a slider once a second"""
+    user, started = TimedVisitor(run.browser, run.server), []
+    user.first_view()
+    alone = delays_until(user, lambda: True, run.size(10, 1), "lambda_b")
+    seats, seconds = range(1, run.size(30, 3)), run.size(20, 1)
+    classmates = in_background(move_sliders(run.server, seats, seconds, started))
+    while not (started or classmates.done()):
+        time.sleep(0.1)
+    in_class = delays_until(user, classmates.done, 1, "lambda_b")
+    theirs, used = classmates.result()
+    user.leave()
+    assert not re.search("traceback|error", log := run.server.log.read_text(), re.IGNORECASE), log
+    turns = {"the tab alone": alone, "the tab in class": in_class, "classmates, undrawn": theirs}
+    rows = [
+        [who, *(f"{ms:,.0f}" for ms in np.quantile(delays, [0.5, 0.95, 1]))]
+        for who, delays in turns.items()
+    ]
+    table(["Who", "Median delay (ms)", "95th percentile", "Longest"], rows)
+    print(f"\nEvery last move landed. A move cost {used / len(theirs + in_class):.0f} ms of CPU.")
 
+
+def chores(run, other):
+    """By name: how to start each, and how to tell that it is done."""
+
+    def download():
+        other.page.once("download", saved.append)
+        other.ask_for("rivals", "pdf")
+
+    def has_plot(name):
+        return lambda: name in other.figures()
+
+    saved = []
+    return {
+        "nothing": (lambda: None, lambda: True),
+        "uploads a million triggers, and calibrates them": (
+            lambda: other.drop(run.large_file("csv")),
+            lambda: f"{run.rows:,} triggers" in other.text("sentence"),
+        ),
+        "compares their pipelines": (lambda: other.open("disagree"), has_plot("p_astro")),
+        "fits a meta-pipeline to them": (lambda: other.open("meta"), has_plot("rivals")),
+        "downloads a plot": (download, lambda: saved),
+    }
+
+
+def neighbour(run):
+    """One tab's α, while another tab on the same server does heavy work"""
+    user, results = TimedVisitor(run.browser, run.server), defaultdict(list)
+    run.large_file("csv")
+    for _ in range(run.rounds):
+        other = TimedVisitor(run.browser, run.server, "view=pipelines")
+        other.first_view()
+        for name, (start, done) in chores(run, other).items():
+            start()
+            results[name].append(np.quantile(delays_until(user, done, run.size(4, 1)), [0.5, 1]))
+        other.leave()
+    user.leave()
+    found = {name: np.median(turns, axis=0) for name, turns in results.items()}
+    quiet, rows = found["nothing"][0], []
+    for name, (usual, longest) in found.items():
+        # In the first turn, the server has rendered none of the other tab's charts yet.
+        ratios = [verdict(ms / quiet, most=3) for ms in (longest, results[name][0][1])]
+        rows.append([name, f"{usual:,.0f}", f"{longest:,.0f}", *ratios])
+    heads = ["Median delay of α (ms)", "Longest", "Longest, in quiet repaints", "In the first turn"]
+    table(["The other tab", *heads], rows)
+
+
+def shared_file(run):
+    """What each of three open tabs costs, on a start-up file of a million rows; takes --against"""
+    measures = defaultdict(lambda: defaultdict(list))
+    for source, root in run.sources.items():
+        arguments = KEEP_SESSIONS, "--args", run.large_file("parquet")
+        server = run.server_with_file if run.tiny else None
+        server = server or run.enter_context(serve("dashboard", *arguments, root=root))
+        for view in run.views or run.size(["pipelines", "cut"], ["cut"]):
+            for tab in ("first", "second", "third")[: run.size(3, 2)]:
+                cpu, memory = cpu_ms(server), memory_mb(server)
+                visitor = TimedVisitor(run.browser, server, f"view={view}&data=file")
+                found = {"wait (ms)": visitor.first_view(), "server CPU (ms)": cpu_ms(server) - cpu}
+                found["memory (MB)"] = max(memory_mb(server) - memory, 0.1)
+                for name, value in found.items():
+                    measures[f"`{view}`, {tab} tab, {name}"][source].append(value)
+                # The server keeps the session, as if the tab were still open.
+                visitor.leave()
+    comparison(run, measures, most=1)
+
+
+def memory(run):
+    """The server's memory as 300 sessions move a slider, and 30 upload a million rows"""
+
+    def move_a_slider(visitor, number):
+        view, slider = list(VISITS.items())[number % len(VISITS)]
+        visitor.go(f"{visitor.server.url}?view={view}&seed={number}&challenge_seed={number}")
+        visitor.page.wait_for_function("paints.some(paint => typeof paint.sum == 'number')")
+        visitor.handle(slider).press("ArrowRight")
+
+    def upload(visitor, number):
+        # Another link is another visit, and claims no earlier one's files.
+        visitor.go(f"{visitor.server.url}?view=data&split_seed={number}")
+        visitor.drop(run.large_file("csv"))
+        visitor.page.locator(".file h3").wait_for(timeout=300_000)
+        visitor.open("pipelines")
+        visitor.page.wait_for_function("paints.some(paint => typeof paint.sum == 'number')")
+
+    steps = run.size(6, 1)
+    for visit, each in ((move_a_slider, run.size(50, 1)), (upload, run.size(5, 1))):
+        server = run.server if run.tiny else run.enter_context(serve("dashboard", *SOON))
+        visitor, sizes = TimedVisitor(run.browser, server, "view=presets"), {}
+        for number in range(steps * each):
+            visit(visitor, number)
+            if (number + 1) % each == 0:
+                visitor.page.goto("about:blank")
+                time.sleep(run.size(CLEARED_S, 0))
+                sizes[number + 1] = memory_mb(server)
+        visitor.context.close()
+        found = list(sizes.values())
+        growth = verdict(max(found[-3:]) / max(found[:3]), most=1.1)
+        table(
+            ["Sessions closed", *sizes, "Peak of the second half, beside the first"],
+            [[f"Memory (MB): {visit.__name__.replace('_', ' ')}", *map(round, found), growth]],
+        )
+
+
+BENCHMARKS = opening, moving, neighbour, shared_file, memory
 
 if __name__ == "__main__":
-    main()
+    main(*BENCHMARKS)

@@ -10,7 +10,7 @@ from mapie.classification import SplitConformalClassifier
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 import cpcore
-from tests.benchmarks.report import heading, median_seconds, table, verdict
+from tests.benchmarks.running import main, median_seconds, table, verdict
 
 ALPHAS = np.arange(1, 201) / 201
 
@@ -94,23 +94,26 @@ def row(work, other, ours, theirs, unit, **target):
     return work, amounts[0], f"{other}: {amounts[1]}", words, verdict(ratio, **target)
 
 
-def main():
+def engine(run):
+    """The engine beside crepes, NumPy and MAPIE, and on ten times the rows"""
     warnings.simplefilter("ignore")
-    heading("The engine", "numpy", "crepes", "mapie")
-    times, _ = race(our_p_values, crepes_p_values, 10**5, rounds=3)
-    rows = [row("p-values, 10⁵ rows", "crepes", *times, "s", least=300)]
-    times, _ = race(our_p_values, numpy_p_values, 10**6, rounds=9)
-    rows.append(row("p-values, 10⁶ rows", "NumPy", *times, "s", most=0.5))
+    few, many, most = run.size((10**5, 10**6, 10**7), (1000, 2000, 20_000))
+    times, _ = race(our_p_values, crepes_p_values, few, run.rounds)
+    rows = [row(f"p-values, {few:,} rows", "crepes", *times, "s", least=300)]
+    times, _ = race(our_p_values, numpy_p_values, many, 3 * run.rounds)
+    rows.append(row(f"p-values, {many:,} rows", "NumPy", *times, "s", most=0.5))
     # MAPIE's quantile is up to one rank higher, which moves a test row or a few.
-    times, works = race(our_coverage, mapie_coverage, 10**5, rounds=9, tolerance=2e-4)
-    rows.append(row("coverage at 200 α, 10⁵ rows", "MAPIE", *times, "s", least=30))
+    times, works = race(our_coverage, mapie_coverage, few, 3 * run.rounds, tolerance=20 / few)
+    rows.append(row(f"coverage at 200 α, {few:,} rows", "MAPIE", *times, "s", least=30))
     rows.append(row("its memory", "MAPIE", *map(peak_mb, works), "MB", least=10))
-    works = {n: partial(our_p_values, *sample(n)) for n in (10**7, 10**6)}
-    times = median_seconds(works, 5).values()
-    rows.append(row("p-values, 10⁷ rows", "10⁶ rows", *times, "s", most=15))
-    rows.append(row("its memory", "10⁶ rows", *map(peak_mb, works.values()), "MB", most=11))
+    works = {n: partial(our_p_values, *sample(n)) for n in (most, many)}
+    times = median_seconds(works, run.rounds).values()
+    rows.append(row(f"p-values, {most:,} rows", f"{many:,} rows", *times, "s", most=15))
+    rows.append(row("its memory", f"{many:,} rows", *map(peak_mb, works.values()), "MB", most=11))
     table(["Work", "cpcore", "Beside", "Target", "Ratio"], rows)
 
 
+BENCHMARKS = (engine,)
+
 if __name__ == "__main__":
-    main()
+    main(*BENCHMARKS)

@@ -18,7 +18,7 @@ function checksum(figure) {
 }
 
 function note(name, sum) {
-  const record = {name, sum, at: performance.now(), setting: window.followed?.value}
+  const record = {name, sum, at: performance.now()}
   paints.push(record)
   // A task queued from a frame's callback runs once the browser has drawn that frame.
   setTimeout(() => { record.at = performance.now() })
@@ -36,16 +36,17 @@ Element.prototype.attachShadow = function (options) {
   return root
 }
 
-const waiting = setInterval(() => {
-  if (!window.Bokeh?.require) return
-  clearInterval(waiting)
-  const view = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
-  const paint = view._actual_paint
-  view._actual_paint = function () {
-    paint.call(this)
-    note(this.model.name, checksum(this.model))
+// Bokeh clears a canvas before it paints on it.
+const figureOf = new WeakMap(), {clearRect} = CanvasRenderingContext2D.prototype
+CanvasRenderingContext2D.prototype.clearRect = function (...area) {
+  if (!figureOf.has(this)) {
+    const place = this.canvas.getRootNode().host?.getRootNode().host
+    figureOf.set(this, Bokeh.index.query_one(view => view.el == place)?.model)
   }
-}, 1)
+  const figure = figureOf.get(this)
+  if (figure?.renderers) queueMicrotask(() => note(figure.name, checksum(figure)))
+  return clearRect.apply(this, area)
+}
 
 // When the last figure to change first showed what it shows now.
 window.settledAt = () => {
