@@ -6,22 +6,24 @@ let scene = scenes[firstScenes[Math.floor(Math.random() * firstScenes.length)]]
 let score = scores[noScore]
 let sound = false
 
-const content = {
+// It has what `mountText` needs of a `Text`'s model.
+const watchers = {}
+const model = {
   get html() {
     const visitors = {you: score.part, footer: footers[sound ? "on" : "off"]}
     return scene.parts.map(part => visitors[part] ?? parts[part]).join("")
   },
+  on(name, watcher) { watchers[name] = watcher },
+  send_msg({argument: action}) {
+    if (action == "sound") sound = !sound
+    if (action in scene.moves) {
+      scene = scenes[scene.moves[action]]
+      if (action == "start") score = scores[noScore]
+      if (scene.outcome) score = scores[score.moves[scene.outcome]]
+    }
+    watchers.html()
+  },
 }
 const root = document.getElementById("game").attachShadow({mode: "open"})
 root.append(document.getElementById("board").content)
-const update = mountText(root.querySelector(".text"), {content}, {model: {css_classes: []}})
-
-addEventListener("action", ({detail: {argument: action}}) => {
-  if (action == "sound") sound = !sound
-  if (action in scene.moves) {
-    scene = scenes[scene.moves[action]]
-    if (action == "start") score = scores[noScore]
-    if (scene.outcome) score = scores[score.moves[scene.outcome]]
-  }
-  update()
-})
+mountText({model, el: root})

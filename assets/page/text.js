@@ -95,7 +95,7 @@ addEventListener("keydown", event => {
 }, true)
 
 // Keep the element `el` filled with the model's HTML.
-function mountText({model, el: parent}) {
+window.mountText = ({model, el: parent}) => {
   const el = parent.appendChild(document.createElement("div")), root = el.getRootNode()
   el.className = "text"
 
@@ -116,7 +116,7 @@ function mountText({model, el: parent}) {
 
   function send(action, argument) {
     model.send_msg({action, argument})
-    el.dispatchEvent(new CustomEvent("action", {composed: true, bubbles: true}))
+    el.dispatchEvent(new Event("action", {composed: true, bubbles: true}))
   }
 
   el.addEventListener("click", ({target, ctrlKey, metaKey}) => {

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from typing import Any
+from weakref import WeakKeyDictionary, ref
 
 import panel as pn
 from markupsafe import Markup
 
 from dashboard.components.text import label
 from dashboard.resources import asset
+
+_CONTAINERS: WeakKeyDictionary[Any, ref[pn.Column]] = WeakKeyDictionary()
 
 
 def box(role: str, *contents: Any) -> pn.Column:
@@ -34,8 +37,16 @@ def fold(title: str) -> pn.Card:
 
 def fill(container: pn.Column, contents: Sequence[Any]) -> None:
     """Give a container these contents, and send nothing if it has them already."""
-    if list(contents) != container.objects:
-        container.objects = list(contents)
+    if list(contents) == container.objects:
+        return
+    for part in contents:
+        # Panel disconnects a part that leaves a container, even if it is in another by then. So it
+        # has to leave the old one first.
+        old = _CONTAINERS[part]() if part in _CONTAINERS else None
+        if old is not None and old is not container:
+            old.objects = [kept for kept in old.objects if kept not in contents]
+        _CONTAINERS[part] = ref(container)
+    container.objects = list(contents)
 
 
 def show_only(container: pn.Column, shown: Sequence[Any]) -> None:

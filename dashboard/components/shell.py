@@ -94,7 +94,8 @@ class Shell:
         # `pn.Template` would compile the page and walk every model again, for each visitor.
         with document.models.freeze(), pn.config.set(browser_info=False):
             for name, part in roots.items():
-                pn.panel(part).server_doc(document, title=_TITLE, location=False)
+                root: Any = pn.panel(part)
+                root.server_doc(document, title=_TITLE, location=False)
                 document.roots[-1].name = name
 
     def _choose(self, view: str) -> None:
@@ -118,7 +119,7 @@ class Shell:
 
 @cache
 def _template() -> jinja2.Template:
-    return jinja2.Template(asset("shell.html"))
+    return jinja2.Environment().from_string(asset("shell.html"))
 
 
 def _revisit(session: Session, place: Mapping[str, object]) -> None:

@@ -132,7 +132,7 @@ def wrong_model_chart() -> Chart:
     return Chart(
         "What if the background rate is wrong?",
         Axis("Assumed background (counts per minute)"),
-        Axis("Background minutes wrongly rejected", percent=True),
+        Axis("Background rejected", percent=True),
         (*lines, promise, *marks),
         Tooltip(rows, across=True),
     )

@@ -52,3 +52,13 @@ def test_the_command_writes_one_of_a_user_s_table_whose_names_stay_text(offline,
     np.testing.assert_array_equal(reader.layers("coverage_0", "coverage_signal")[-1], expected)
     assert short(MARKUP) in reader.page.locator("figcaption").first.inner_text()
     assert not reader.page.locator("img").count()
+
+
+def test_a_map_is_the_same_offline_and_its_axes_have_subscripts(visit, offline):
+    visitor = visit("view=maps")
+    visitor.click("More")
+    reader = offline(visitor.save("Save this view as one HTML file"))
+    assert "A map, with values of" in reader.described("map_purity")
+    assert reader.described("map_purity") == visitor.described("map_purity")
+    for page in (visitor.page, reader.page):
+        assert set(page.locator('.figure span[style*="sub"]').all_inner_texts()) == {"b", "c"}

@@ -90,7 +90,8 @@ _VIEW_NAMED = """(menu, words) => [...menu.options]
 _FIGURES = """() => Object.fromEntries([...Figure.all]
   .filter(({plot, element}) => plot?.name && element.checkVisibility())
   .map(({plot, element}) => [plot.name, {
-    id: plot.test_id ??= Math.random(), box: element.getBoundingClientRect().toJSON()}]))"""
+    id: plot.test_id ??= Math.random(), box: element.getBoundingClientRect().toJSON()}])
+  .sort(([, {box: a}], [, {box: b}]) => a.bottom - b.bottom || a.left - b.left))"""
 # The middle of a slider's handle, which is 18 pixels wide: where it is, or at a share of its way.
 HANDLE = """(slider, share) => {
   const {left, top, width, height} = slider.getBoundingClientRect()

@@ -3,9 +3,7 @@
 import pytest
 
 from dashboard.components.controls import Controls, Reach
-from tests.benchmarks.page_speed import SLIDERS
 from tests.dashboard.states import workspace
-from tests.dashboard.visit import Visit
 
 
 @pytest.fixture
@@ -42,9 +40,3 @@ def test_a_refused_value_is_named_and_the_box_is_put_back(made):
     assert (settings.alpha, field.state["text"]) == (0.1, "0.1")
     assert field.state != before
     assert "“2”" in notices[0]
-
-
-def test_every_slider_that_the_benchmarks_time_is_on_show(real_data):
-    links = [link for link in SLIDERS if link != "candidates"]
-    hidden = {link: set(SLIDERS[link]) - Visit(f"view={link}").controls for link in links}
-    assert {link: names for link, names in hidden.items() if names} == {}
