@@ -1,6 +1,7 @@
 """The same app, but every change builds new HoloViews objects from the same charts."""
 
 import runpy
+from contextlib import ExitStack
 from pathlib import Path
 
 import panel as pn
@@ -22,6 +23,11 @@ class RebuiltFigure:
         # Letting go of a slider redraws the page with nothing changed; that is not charged here.
         if shown != self._last:
             self._last, self._plot, self.spans = shown, plot, plot.spans
+            if pn.state.loaded:
+                # Unless the document is frozen, Bokeh walks all of it for each new model.
+                frozen = ExitStack()
+                frozen.enter_context(pn.state.curdoc.models.freeze())
+                pn.state.execute(frozen.close, schedule=True)
             overlay = plot.chart.draw(plot.tables, plot.spans)
             self.pane.object = overlay.opts(backend_opts={"plot.name": self._name})
 

@@ -197,7 +197,7 @@ def memory(run):
         # Another link is another visit, and claims no earlier one's files.
         visitor.go(f"{visitor.server.url}?view=data&split_seed={number}")
         visitor.drop(run.large_file("csv"))
-        visitor.page.locator(".file h3").wait_for(timeout=300_000)
+        visitor.page.locator(".file h3", has_text=".csv").wait_for(timeout=300_000)
         visitor.open("pipelines")
         visitor.page.wait_for_function("paints.some(paint => typeof paint.sum == 'number')")
 

@@ -54,7 +54,7 @@ def open_view(browser, server, view, file=None):
         return visitor, visitor.first_view()
     visitor = TimedVisitor(browser, server, "view=data")
     visitor.drop(file) if file else visitor.click("Try two simulated files")
-    visitor.page.locator(".file h3").first.wait_for()
+    visitor.page.locator(".file h3", has_text=".").first.wait_for()
     visitor.rest()
     visitor.open("candidates")
     visitor.rest()
@@ -66,7 +66,7 @@ def measure(run, server, view, results):
     visitor, first = open_view(run.browser, server, view)
     if first:
         results[view, "", "first view"].append(first)
-    changes, timed = run.size(3, 1), sliders_of(run, view)
+    changes, timed = run.size(3, 1), on_show(visitor, run, view)
     for slider in timed:
         used, key = cpu_ms(server), forward(slider)
         results[view, slider, "repaint"] += [visitor.nudge(slider, key) for _ in range(changes)]
@@ -79,6 +79,14 @@ def measure(run, server, view, results):
 
 def sliders_of(run, view):
     return SLIDERS[view][: run.size(None, 1)]
+
+
+def on_show(visitor, run, view):
+    """A page hides the sliders that its data have no use for, as when a public list is missing."""
+    shown = [slider for slider in sliders_of(run, view) if visitor.handle(slider).count()]
+    for slider in set(sliders_of(run, view)) - set(shown):
+        print(f"`{view}` does not show `{slider}`, which is not timed.", flush=True)
+    return shown
 
 
 def detector_rows(run, ours, theirs):
@@ -105,7 +113,7 @@ def other_rows(run, ours, views):
         for what in MEASURES
     }
     for view in views:
-        for slider in sliders_of(run, view):
+        for slider in (s for s in sliders_of(run, view) if (view, s, "repaint") in ours):
             yield (
                 f"`{view}`",
                 f"`{slider}`",
@@ -212,7 +220,7 @@ def profile(run):
     for view in run.views or run.size(SLIDERS, ["detector"]):
         visitor, _ = open_view(run.browser, run.server, view)
         # Twice this many steps must fit on each slider: the noise's drift has room for 15.
-        rows += [change_row(visitor, view, s, run.size(7, 1)) for s in sliders_of(run, view)]
+        rows += [change_row(visitor, view, s, run.size(7, 1)) for s in on_show(visitor, run, view)]
         visitor.leave()
     table(["View", "Slider", *PARTS, "Browser", "Sent (kB)"], rows)
 
@@ -248,7 +256,7 @@ def uploads(run):
         visitor.rest()
         start, cpu = time.perf_counter(), cpu_ms(run.server)
         visitor.upload(*(part for file in files for part in file))
-        visitor.page.locator(".file h3").nth(count - 1).wait_for()
+        visitor.page.locator(".file h3", has_text=".csv").nth(count - 1).wait_for()
         times[count].append((1000 * (time.perf_counter() - start), cpu_ms(run.server) - cpu))
         visitor.leave()
     found = {n: [*map(median, zip(*turns, strict=True))] for n, turns in times.items()}
