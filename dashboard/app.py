@@ -13,7 +13,6 @@ from bokeh.settings import settings as bokeh_settings
 
 from cpcore.settings import as_text, settings_of
 from dashboard.components.download import Download
-from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.components.header_menus import HeaderMenus
 from dashboard.components.shell import Shell
 from dashboard.components.window import Window
@@ -51,8 +50,9 @@ class App:
         self.settings = self.session.settings
         self._defaults = settings_of(self.settings)
         self.session.open_link(link)
-        questions = {p.title: {tab.name: tab.title for tab in p.tabs} for p in PAGES}
-        self._shell = Shell(self.session, Window(self.greet), questions)
+        titles = {page.title: {tab.name: tab.title for tab in page.tabs} for page in PAGES}
+        specialist = {name for name, tab in TABS.items() if tab.specialist}
+        self._shell = Shell(self.session, Window(self.greet), titles, specialist)
         self.menus = HeaderMenus(self.session, self._save_hand_out)
         self.download = Download(BackgroundTask(self.session.progress), self.session.notify)
         self.reconnection = Reconnection(self.session, self.download, self._answers, self._resume)
@@ -156,7 +156,6 @@ def prepare_process() -> None:
     """Set the server's process up for many visitors, once the app's modules are loaded."""
     # A test validates a view of each page, so that no visitor waits for it.
     bokeh_settings.perform_document_validation = False
-    pn.state.schedule_task("copy figures ahead", FIGURE_CACHE.copy_ahead, period="0.1s")
     pn.state.schedule_task("forget closed tabs", KEPT_TABS.forget_old, period="10s")
     # The collector stops every visitor's page while it looks through the modules' objects.
     gc.freeze()

@@ -47,8 +47,8 @@ visit.go("view=loud&lowest_count=120")
 assert f"<b>{(visit.study.minutes['count'] >= 120).sum()}</b> simulated minutes" in visit.html
 assert "lowest_count" in visit.controls
 assert "lowest_count=120" in visit.record.link
-figure = visit.panel.cards["loud"].figure.pane.object
-assert figure.renderers[0].data_source.data["count"][0] == 120
+figure = visit.panel.cards["loud"].figure
+assert figure.sources[0]["count"][0] == 120
 """
 
 

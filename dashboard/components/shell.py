@@ -1,9 +1,10 @@
-"""The frame around the pages: tabs, questions, notices, side bar, main area and card."""
+"""The frame around the pages: their tabs, notices, side bar, main area and card."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Collection, Mapping
+from functools import cache, partial
 from typing import Any
 
+import jinja2
 import panel as pn
 from bokeh.document import Document
 from bokeh.events import ConnectionLost
@@ -12,7 +13,6 @@ from markupsafe import Markup
 from panel.io.resources import LOCAL_DIST
 
 from dashboard.components.appearance import dark_colours
-from dashboard.components.controls import menu_options
 from dashboard.components.layout import box, show_only
 from dashboard.components.markup import options_of, paragraphs
 from dashboard.components.text import Text
@@ -23,33 +23,41 @@ from dashboard.state.settings import ALL_PLOTS
 from dashboard.state.uploads import KEPT_MINUTES
 
 _TITLE = "Conformal prediction in astronomy"
-_VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="Question">{}</select>')
+_SCRIPTS = (
+    *("connection.js", "text.js", "field.js"),
+    *("describe.js", "figure.js", "chart.js"),
+    *("upload.js", "game.js"),
+)
+_VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="View">{}</select>')
+_TAB = Markup('<button type="button" data-action="view" value="{}" aria-current="{}">{}</button>')
+_MORE_VIEWS = Markup(
+    '<select data-action="view" name="view" aria-label="More views" aria-current="{}">'
+    '<option value="" hidden>More views…</option>{}</select>'
+)
 _PROGRESS = Markup('<p>{0}</p><progress aria-label="{0}"></progress>')
-
-
-class _Template(pn.Template):
-    """Panel's template describes all its parts each time that it gets one, which is slow."""
-
-    def __repr__(self) -> str:
-        return _TITLE
 
 
 class Shell:
     """Shows a session's notices and progress, and lets its visitor choose a view.
 
-    `pages` has each page's title, with the question of each of its views by name.
+    `pages` has each page's title, with the title of each of its views by name. The `specialist`
+    views stand in a menu after their page's tabs.
     """
 
     def __init__(
-        self, session: Session, window: Window, pages: Mapping[str, Mapping[str, str]]
+        self,
+        session: Session,
+        window: Window,
+        pages: Mapping[str, Mapping[str, str]],
+        specialist: Collection[str],
     ) -> None:
-        self._settings, self._pages = session.settings, pages
+        self._settings, self._pages, self._specialist = session.settings, pages, specialist
         self._last_views = {title: next(iter(views)) for title, views in pages.items()}
         self.window = window
-        self._tabs, self._questions = _tabs("tabs"), _tabs("questions")
-        self._tabs.options = list(pages)
-        # On a narrow screen, one menu stands in for both rows of tabs.
         actions = {"view": lambda chosen: self._choose(chosen.removeprefix("view="))}
+        self._page_tabs = Text("tabs", sheet="tabs.css", actions={"view": self._open_page})
+        self._view_tabs = Text("questions", sheet="tabs.css", actions=actions)
+        # On a narrow screen, one menu stands in for both rows of tabs.
         self._menu = Text("views", sheet="menus.css", actions=actions)
         self._side, self._main, self._card = box("sides"), box("mains"), box("cards")
         self._notice, self._progress = Text("notice"), Text("progress")
@@ -58,8 +66,6 @@ class Shell:
         pn.bind(self._show_notices, session.param.notices, watch=True)
         pn.bind(self._show_progress, session.progress.param.activities, watch=True)
         pn.bind(self._show_view, session.settings.param.view, watch=True)
-        pn.bind(lambda title: self._choose(self._last_views[title]), self._tabs, watch=True)
-        pn.bind(self._choose, self._questions, watch=True)
         pn.bind(partial(_revisit, session), window.param.revisited, watch=True)
 
     def show(self, side: Any, main: Any, card: Any) -> None:
@@ -72,43 +78,51 @@ class Shell:
         # Panel sets this only as it writes the HTML. With --num-procs another process may have done
         # that, and this one's widgets would ask a CDN for their stylesheets.
         document.template_variables["dist_url"] = LOCAL_DIST
+        document.template, document.title = _template(), _TITLE
+        document.template_variables.update(
+            css=asset("colours.css") + dark_colours() + asset("shell.css"),
+            script="".join(map(asset, _SCRIPTS)),
+            kept_minutes=KEPT_MINUTES,
+            marks=self.window.marks,
+        )
+        document.js_on_event(ConnectionLost, CustomJS(code="connection.close()"))
         roots = {
             "unseen": pn.Row(self.window, *unseen),
-            "tabs": self._tabs,
+            "tabs": self._page_tabs,
             "views": self._menu,
             "menus": menus,
-            "questions": self._questions,
+            "questions": self._view_tabs,
             "notice": self._notice,
             "progress": self._progress,
             "side": self._side,
             "main": self._main,
             "card": self._card,
         }
-        template = _Template(asset("shell.html"), items=roots)
-        template.add_variable("css", asset("colours.css") + dark_colours() + asset("shell.css"))
-        template.add_variable(
-            "script", "".join(map(asset, ("connection.js", "describe.js", "upload.js", "game.js")))
-        )
-        template.add_variable("text_script", asset("text.js"))
-        template.add_variable("kept_minutes", KEPT_MINUTES)
-        template.add_variable("marks", self.window.marks)
-        document.js_on_event(ConnectionLost, CustomJS(code="connection.close()"))
-        # A template looks through every model that it is given, so the plots are put in after it.
-        contents, self._main.objects = self._main.objects, []
-        with document.models.freeze():
-            template.server_doc(document, title=_TITLE, location=False)
-            self._main.objects = contents
+        # `pn.Template` would compile the page and walk every model again, for each visitor.
+        with document.models.freeze(), pn.config.set(browser_info=False):
+            for name, part in roots.items():
+                root: Any = pn.panel(part)
+                root.server_doc(document, title=_TITLE, location=False)
+                document.roots[-1].name = name
 
     def _choose(self, view: str) -> None:
         settings = self._settings
         if view != settings.view and view in settings.param.view.objects:
             settings.param.update(view=view, plot=ALL_PLOTS if settings.plot == ALL_PLOTS else "")
 
+    def _open_page(self, title: str) -> None:
+        self._choose(self._last_views.get(title, ""))
+
     def _show_view(self, view: str) -> None:
         title = next(title for title, views in self._pages.items() if view in views)
         self._last_views[title] = view
-        self._questions.param.update(options=menu_options(self._pages[title]), value=view)
-        self._tabs.value = title
+        views = self._pages[title]
+        more = {name: words for name, words in views.items() if name in self._specialist}
+        tabs = _tabs({name: words for name, words in views.items() if name not in more}, view)
+        if more:
+            tabs += _MORE_VIEWS.format(str(view in more).lower(), options_of(more, view))
+        self._page_tabs.display(_tabs({title: title for title in self._pages}, title))
+        self._view_tabs.display(tabs)
         self._menu.display(_view_menu(self._pages, view))
 
     def _show_notices(self, notices: list[str]) -> None:
@@ -116,6 +130,11 @@ class Shell:
 
     def _show_progress(self, activities: Mapping[object, str]) -> None:
         self._progress.display(Markup().join(map(_PROGRESS.format, activities.values())))
+
+
+@cache
+def _template() -> jinja2.Template:
+    return jinja2.Environment().from_string(asset("shell.html"))
 
 
 def _revisit(session: Session, place: Mapping[str, object]) -> None:
@@ -131,7 +150,7 @@ def _view_menu(pages: Mapping[str, Mapping[str, str]], chosen: str) -> Markup:
     return _VIEW_MENU.format(groups)
 
 
-def _tabs(role: str) -> pn.widgets.RadioButtonGroup:
-    return pn.widgets.RadioButtonGroup(
-        margin=0, css_classes=[role], stylesheets=[asset("tabs.css")]
+def _tabs(titles: Mapping[str, str], chosen: str) -> Markup:
+    return Markup().join(
+        _TAB.format(name, str(name == chosen).lower(), words) for name, words in titles.items()
     )

@@ -6,9 +6,8 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.components.controls import Controls
+from dashboard.components.controls import Controls, Reach
 from dashboard.components.layout import box, fill, fold
-from dashboard.components.slider import Reach
 from dashboard.components.text import Text
 
 

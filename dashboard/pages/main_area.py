@@ -1,6 +1,6 @@
 """The main area of one view."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,6 @@ from markupsafe import Markup
 
 from dashboard.components.appearance import Appearance
 from dashboard.components.chart_card import ChartCard, Place
-from dashboard.components.figure_cache import FIGURE_CACHE
 from dashboard.components.layout import box, fill
 from dashboard.components.live_figure import LiveFigure
 from dashboard.components.markup import action_button, paragraphs
@@ -68,11 +67,10 @@ class MainArea(pn.viewable.Viewer):
         """The whole range of each plot's free axes."""
         return {name: dict(card.figure.spans) for name, card in self.cards.items()}
 
-    def prepare(self, answer: Answer, appearance: Appearance) -> None:
-        """Make the figures that `display` will need. No widget changes, so a job may do this."""
+    def plots_shown(self, answer: Answer) -> Mapping[str, Plot]:
+        """Return those of an answer's plots that would be in sight."""
         alone = self._shown_alone(answer)
-        plots = {alone: answer.plots[alone]} if alone else answer.plots
-        FIGURE_CACHE.prepare(self._without_figures(plots, appearance), appearance)
+        return {alone: answer.plots[alone]} if alone else answer.plots
 
     def display(self, answer: Answer, hold: bool, appearance: Appearance) -> None:
         """Show an answer. With `hold`, as during a drag, the axes stay as they are."""
@@ -80,15 +78,12 @@ class MainArea(pn.viewable.Viewer):
             self._about = answer.about
             self.reset_zoom()
         self.answer, self._alone = answer, self._shown_alone(answer)
-        plots, place = answer.plots, None
+        plots, place = self.plots_shown(answer), None
         if self._alone:
-            place = Place(list(plots).index(self._alone) + 1, len(plots))
-            plots = {self._alone: plots[self._alone]}
-        if not pn.state.loaded:
-            FIGURE_CACHE.expect_class(plots.values(), appearance)
+            place = Place(list(answer.plots).index(self._alone) + 1, len(answer.plots))
         # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
         # costs one such walk, which is too much for a change that adds no model.
-        with pn.io.hold(freeze=bool(self._without_figures(plots, appearance))):
+        with pn.io.hold(freeze=not plots.keys() <= self.cards.keys()):
             for name, plot in plots.items():
                 card = self.cards.get(name) or self._new_card(name)
                 card.figure.show(plot, hold, appearance)
@@ -129,13 +124,6 @@ class MainArea(pn.viewable.Viewer):
             names = list(self.answer.plots)
             self._enlarge(names[(names.index(now) + (-1 if where == "back" else 1)) % len(names)])
 
-    def _without_figures(self, plots: Mapping[str, Plot], appearance: Appearance) -> list[Plot]:
-        return [
-            plot
-            for name, plot in plots.items()
-            if name not in self.cards or not self.cards[name].figure.suits(plot, appearance)
-        ]
-
     def _new_card(self, name: str) -> ChartCard:
         figure = LiveFigure(
             name,
@@ -156,12 +144,12 @@ class MainArea(pn.viewable.Viewer):
             self._parts["plots"] = box(self._tab.layout)
         grid, classes = self._parts["plots"], self._tab.layout.split()
         if self._alone:
-            classes, contents = ["alone"], self._layouts([self._alone])
+            classes, contents = ["alone"], [self.cards[self._alone]]
         elif answer.groups:
             classes += ["single"] if len(answer.groups) == 1 else []
             contents = self._filled_groups(answer)
         else:
-            contents = self._layouts(list(answer.plots))
+            contents = [self.cards[name] for name in answer.plots]
         if classes != grid.css_classes:
             grid.css_classes = classes
         fill(grid, contents)
@@ -171,11 +159,8 @@ class MainArea(pn.viewable.Viewer):
             self._groups.append(box("pipeline", Text("pipeline"), box("tiles")))
         for (heading, charts), (words, names) in zip(self._groups, answer.groups, strict=False):
             heading.display(words)
-            fill(charts, self._layouts(names))
+            fill(charts, [self.cards[name] for name in names])
         return self._groups[: len(answer.groups)]
-
-    def _layouts(self, names: Sequence[str]) -> list[pn.Column]:
-        return [self.cards[name].layout for name in names]
 
     def _show_texts(self, answer: Answer) -> None:
         below = Markup() + answer.below

@@ -11,6 +11,7 @@ from cpcore.settings import LARGEST_SEED, settings_of
 from cpcore.studies.study import Study
 from dashboard.components.appearance import Appearance
 from dashboard.components.controls import LONGEST_QUESTION, Controls, button, question_box
+from dashboard.components.figure_json import figure_json
 from dashboard.components.layout import box, show_only
 from dashboard.components.markup import paragraphs
 from dashboard.components.side_bar import SideBar
@@ -18,6 +19,7 @@ from dashboard.components.text import Actions, Text
 from dashboard.pages.answer import Answer, Request, Selection, Tab
 from dashboard.pages.main_area import MainArea
 from dashboard.plots.plot import Plot
+from dashboard.plots.thinning import live_chart
 from dashboard.state.background import BackgroundTask
 from dashboard.state.record import FORMATS, Record
 from dashboard.state.session import Session
@@ -181,9 +183,18 @@ class Page(pn.viewable.Viewer):
         if opening or (has_results and self._answered != subject):
             self._answered = None
         show = partial(self._show, subject, request)
+        appearance = Appearance.of(settings_of(self.session.settings))
+
+        def work() -> Answer:
+            answer = tab.answer(request)
+            # A chart's first rendering is slow, and on the server's loop it would hold up everyone.
+            for plot in area.plots_shown(answer).values():
+                figure_json(live_chart(plot.chart), appearance)
+            return answer
+
         self._task.submit(
             tab.activity,
-            partial(tab.answer, request),
+            work,
             show,
             lambda reason: show(Answer(paragraphs([reason], "warning"))),
             replaceable=True,

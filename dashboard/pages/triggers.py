@@ -35,8 +35,8 @@ from dashboard.pages.trigger_words import (
     no_result,
     source_name,
 )
-from dashboard.plots.far_units import in_far_unit
-from dashboard.plots.pipelines import short
+from dashboard.plots.score_axes import in_far_unit
+from dashboard.plots.theme import short
 from dashboard.state.data import Data
 from dashboard.state.session import Session
 from dashboard.state.settings import FILE, UPLOAD, Settings, link_names, settings_named_in

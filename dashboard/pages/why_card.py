@@ -9,7 +9,7 @@ from cpcore.quoting import counted
 from dashboard.components.markup import action_button
 from dashboard.components.numbers import figure
 from dashboard.plots import theme
-from dashboard.plots.promise import Names
+from dashboard.plots.coverage import Names
 
 _CARD = Markup('<section aria-label="{0}"><header><h2>{0}</h2>{1}</header><div>{2}</div></section>')
 _LABEL = Markup(

@@ -12,7 +12,7 @@ from cpcore.settings import apply_setting, as_text, choice, number, text
 from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.studies.study import Study
 from cpcore.units import RATE_UNITS
-from dashboard.plots.counts import COLOURINGS
+from dashboard.plots.detector import COLOURINGS
 from dashboard.state.teaching_texts import steps
 
 SIMULATED, FILE, UPLOAD = "simulated", "file", "upload"

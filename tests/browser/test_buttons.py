@@ -5,7 +5,7 @@ import io
 import pytest
 from playwright.sync_api import expect
 
-from cpcore.studies.tuning import TuneStudy
+from cpcore.studies import PipelineStudy
 from tests.browser.visitor import LAPTOP, PHONE
 from tests.exact_csv import read_csv
 
@@ -27,7 +27,7 @@ def press_slowly(visitor, locator, meanwhile=lambda: None):
     visitor.page.mouse.move(*centre(locator))
     visitor.page.mouse.down()
     meanwhile()
-    visitor.page.wait_for_timeout(2000)
+    visitor.rest()
     visitor.page.mouse.up()
 
 
@@ -45,7 +45,8 @@ def test_a_download_is_of_what_was_typed_without_enter(visit, press):
     with visitor.page.expect_download() as download:
         {"click": save.click, "tap": save.tap, "slow": lambda: press_slowly(visitor, save)}[press]()
     expected = [
-        TuneStudy(purity=p, injection_rate=40).catalogue.rows["id"].tolist() for p in (0.95, 0.9)
+        PipelineStudy(purity=p, injection_rate=40).catalogue.rows["id"].tolist()
+        for p in (0.95, 0.9)
     ]
     assert saved_ids(download) == expected[0] != expected[1]
     visitor.says("sentence", "for 95% purity")
@@ -60,7 +61,7 @@ def test_a_button_stays_put_while_an_answer_arrives(visit):
     visitor.entry("purity").fill("0.6")
     with visitor.page.expect_download() as download:
         press_slowly(visitor, save, lambda: visitor.page.keyboard.press("Enter"))
-    expected = TuneStudy(injection_rate=40, purity=0.6).catalogue.rows
+    expected = PipelineStudy(injection_rate=40, purity=0.6).catalogue.rows
     assert saved_ids(download) == expected["id"].tolist()
     visitor.says("sentence", "for 60% purity")
     assert abs(centre(save)[1] - place[1]) > save.bounding_box()["height"] / 2

@@ -4,7 +4,7 @@ import shlex
 import pytest
 from playwright.sync_api import expect
 
-from cpcore.studies.tuning import TuneStudy
+from cpcore.studies import PipelineStudy
 from tests.browser.visitor import LAPTOP, PHONE
 from tests.exact_csv import read_csv
 
@@ -146,7 +146,7 @@ def test_a_drag_that_starts_on_a_purity_goes_on_as_a_fixed_cut(visit, real_data)
 
 
 def test_a_pin_keeps_its_list_and_so_does_its_link(visit):
-    then, now = (TuneStudy(combine=combine).catalogue.kept for combine in ("best", "mean"))
+    then, now = (PipelineStudy(combine=combine).catalogue.kept for combine in ("best", "mean"))
     changes = f"{(now & ~then).sum()} arrive and {(then & ~now).sum()} leave"
     visitor = visit("view=catalogue")
     visitor.click("Pin this cut")
@@ -168,7 +168,8 @@ def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
     visitor.rest()
     visitor.handle("purity").evaluate(
         """(handle, pin) => {
-          handle.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}))
+          handle.stepDown()
+          handle.dispatchEvent(new Event("input"))
           pin.click()
         }""",
         pin,

@@ -51,7 +51,7 @@ def test_the_plots_follow_each_main_control_and_the_url_reopens_them(visit):
     visitor.choose("score", "Likelihood ratio")
     settings["score"] = "likelihood-ratio"
     study = shows(visitor, **settings)
-    assert f"{study.summary['purity_kept'][0]:.1%} really had one" in visitor.text("sentence")
+    assert f"{study.summary['purity_kept'][0]:.1%} really had one" in visitor.text("heading")
     assert {name: figure["id"] for name, figure in visitor.figures().items()} == figures
 
     visitor.eventually(lambda: visitor.query().get("score") == "likelihood-ratio")
@@ -95,12 +95,12 @@ def test_the_folded_settings_and_every_corner(visit):
     visitor.click("More settings")
     settings = {}
     steps = [
-        ("assumed_lambda_b", 95, "would fire on 12.6%"),
+        ("assumed_lambda_b", 95, "would raise them in 12.6%"),
         ("lambda_c", 0, "no score can tell it from background"),
-        ("lambda_b", 0.001, "Most background minutes count 0"),
+        ("lambda_b", 0.001, "background minutes have a count of 0"),
         ("n_calibration", 20, "“cosmic ray” stays in every set"),
-        ("lambda_r", 0, "No test minute holds a ray"),
-        ("n_test", 1, "No test minute holds a ray"),
+        ("lambda_r", 0, "No test minute has a cosmic ray"),
+        ("n_test", 1, "No test minute has a cosmic ray"),
     ]
     for name, value, explanation in steps:
         visitor.type(name, value)
@@ -109,9 +109,9 @@ def test_the_folded_settings_and_every_corner(visit):
         expect(visitor.page.get_by_text(explanation)).to_be_in_viewport()
     visitor.click("Reset")
     shows(visitor)
-    visitor.choose("mondrian", "Standard: one pool")
+    visitor.choose("mondrian", "Standard: both labels together")
     visitor.choose("random_ties", "Break at random")
-    visitor.choose("band", "Binomial (the paper's; too narrow)")
+    visitor.choose("band", "Binomial (too narrow)")
     visitor.click("New sample")
     study = shows(visitor, mondrian=False, random_ties=True, seed=1, band="binomial")
     np.testing.assert_array_equal(visitor.plotted("coverage", "low_all"), study.curves["low_all"])

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from cpcore.studies import DetectorStudy
-from dashboard.plots.visible import live_chart, visible_part
+from dashboard.plots.thinning import live_chart, visible_part
 from tests.browser.server import ROOT
 from tests.browser.visitor import PHONE
 from tests.conftest import SHARED
@@ -64,8 +64,8 @@ def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, w
 
 def test_the_classical_views_follow_the_threshold_and_are_drawn_only_when_opened(visit):
     visitor = visit()
-    assert not visitor.page.evaluate("Bokeh.documents[0].get_model_by_name('roc') != null")
-    visitor.click("What would a FAR threshold do?")
+    assert not visitor.page.evaluate("[...Figure.all].some(figure => figure.name == 'roc')")
+    visitor.click("False alarm threshold")
     visitor.type("far_threshold", 0.2)
     study = DetectorStudy(far_threshold=0.2)
     now = study.far_summary.iloc[0]
@@ -76,7 +76,7 @@ def test_the_classical_views_follow_the_threshold_and_are_drawn_only_when_opened
             visitor.plotted("calls", "called"), study.far_minutes["called"]
         )
         assert visitor.layers("precision", "miss_rate")[-1].tolist() == [now["miss_rate"]]
-        assert f"false negatives {now['false_negatives']:.0f} " in visitor.text("heading")
+        assert f" {now['false_negatives']:.0f} missed" in visitor.text("heading")
 
     visitor.eventually(check)
     visitor.page.get_by_role("combobox", name="Find a figure").select_option("7")
@@ -101,7 +101,7 @@ def test_pinned_curves_stay_while_a_setting_changes_and_go_into_the_download(vis
             np.testing.assert_array_equal(curve, study.curves["share_both"])
 
     visitor.eventually(check)
-    assert "Pinned: poisson score." in visitor.text("heading")
+    assert "Pinned: Poisson score." in visitor.text("heading")
     visitor.eventually(lambda: visitor.query().get("pinned") == "mondrian:false")
 
     name, content = visitor.download("set_sizes", "csv")

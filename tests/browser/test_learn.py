@@ -57,13 +57,13 @@ def test_the_step_menu_keeps_the_focus(visit):
         visitor.page.keyboard.press("ArrowDown")
         visitor.says("story", step.title)
     visitor.click("More")
-    assert b"where do the scores cut?" in visitor.save("Save this view as one HTML file")
+    assert b"scores and thresholds" in visitor.save("Save this view as one HTML file")
 
 
 def test_a_preset_is_one_click_and_says_what_to_look_at(visit):
     visitor = visit("view=presets&lambda_b=50")
     visitor.click("Faint rays")
-    visitor.says("notice", "most sets now hold both labels")
+    visitor.says("notice", "most sets now contain both labels")
     expected = DetectorStudy(lambda_c=5).minutes["count"]
     visitor.eventually(
         lambda: np.testing.assert_array_equal(visitor.plotted("scatter", "count"), expected)

@@ -30,20 +30,18 @@ def test_a_click_on_a_map_moves_the_sliders_and_the_other_views_agree(visit):
     visitor = opened(visit, "view=maps")
     visitor.tap("map_purity", 61, 14)
     moved_to(visitor, lambda_b=60, lambda_c=15)
-    assert float(visitor.handle("lambda_b").get_attribute("aria-valuenow")) == pytest.approx(
-        60, 0.01
-    )
+    expect(visitor.handle("lambda_b")).to_have_value("60")
     visitor.rest()
     visitor.tap("map_sets", 70, 0.3)
     moved_to(visitor, alpha=0.3, cross_count=70)
     purity = percent(DetectorStudy(lambda_b=60, lambda_c=15, alpha=0.3).summary["purity_kept"][0])
-    visitor.says("sentence", f"{purity} really had one")
+    visitor.says("heading", f"Purity at the cross: {purity}")
     assert visitor.plotted("map_singles", "lambda_b").tolist() == [60]
     visitor.page.mouse.move(*visitor.pixel("map_purity", 62, 16), steps=2)
     expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text(purity)
-    visitor.click("What do the prediction sets say?")
-    visitor.says("sentence", "We promised the true label in at least 70%")
-    assert f"{purity} really had one" in visitor.text("sentence")
+    visitor.click("Prediction sets")
+    visitor.says("sentence", "at least 70%")
+    assert f"{purity} really had one" in visitor.text("heading")
 
 
 def test_a_tap_moves_the_cross_on_a_phone(visit):

@@ -12,7 +12,7 @@ from dashboard.pages import PAGES
 from tests.browser import axe
 from tests.browser.visitor import LAPTOP, PHONE
 
-PAGE_TYPES = {page.view_types[0].name: page for page in PAGES}
+PAGE_TYPES = {page.tabs[0].name: page for page in PAGES}
 # FilePond's markup is its own. The rest is ours, or ours to label.
 _FINDINGS = """async () => {
   const {violations} = await axe.run(document, {resultTypes: ["violations"]})
@@ -23,7 +23,7 @@ _CONTROLS = """() => {
   const all = root => [...root.querySelectorAll("*")]
     .flatMap(e => [e, ...(e.shadowRoot ? all(e.shadowRoot) : [])])
   window.unreached = new Set(all(document).filter(e =>
-    e.matches("button, select, input:not([type=file]), summary, a, [role=slider], .term")
+    e.matches("button, select, input:not([type=file]), summary, a, .term")
     && e.checkVisibility({visibilityProperty: true}) && !e.disabled
     && !e.matches("[class*=bk-tool]")))
   document.addEventListener("keyup", event => unreached.delete(event.composedPath()[0]), true)
@@ -52,7 +52,7 @@ def findings(visitor):
     ],
 )
 def test_axe_finds_nothing_serious_and_nothing_scrolls_sideways(visit, page, theme, size):
-    first, *others = PAGE_TYPES[page].view_types
+    first, *others = PAGE_TYPES[page].tabs
     visitor = visit(f"view={first.name}&theme={theme}&injection_rate=20", size)
     if page == "data":
         visitor.click("Try two simulated files")
@@ -105,7 +105,7 @@ def test_the_theme_and_the_projector_reach_the_plots_and_the_link(visit):
         return ground, ink, float(size.removesuffix("px")), visitor.line_width("scores")
 
     light = looks()
-    for setting in ("Dark theme", "Projector: one plot at a time, large"):
+    for setting in ("Dark theme", "Projector: one large plot at a time"):
         visitor.click("More")
         visitor.click(setting)
     visitor.eventually(

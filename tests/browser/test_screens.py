@@ -19,17 +19,18 @@ _IN_SIGHT = """element => {
 
 
 @pytest.fixture
-def screen(browser, server):
+def screen(browser, server, profiles):
     visitors = []
 
     def open_page(query, size):
-        visitors.append(Visitor(browser, f"{server.url}?{query}", size, script=LABELS))
+        url, profile = f"{server.url}?{query}", profiles[PHONE if size == PHONE else LAPTOP]
+        visitors.append(Visitor(browser, url, size, script=LABELS, context=profile))
         visitors[-1].rest()
         return visitors[-1]
 
     yield open_page
     for visitor in visitors:
-        visitor.context.close()
+        visitor.page.close()
         assert visitor.complaints == []
 
 
@@ -48,7 +49,7 @@ def first_plot(visitor):
 
 
 def main_control_is_in_sight(visitor):
-    controls = visitor.page.locator("aside .noUi-handle:visible")
+    controls = visitor.page.locator("aside .dragged input:visible")
     if not controls.count():
         controls = visitor.page.locator("aside .menu select:visible")
     return controls.first.evaluate(_IN_SIGHT)
@@ -81,7 +82,7 @@ def test_every_view_has_room_for_its_first_plot_and_whole_labels(screen, room):
     visitor, found = screen(f"{query}&injection_rate=40", size), {}
     for page in (page for page in PAGES if page.linkable):
         visitor.click(page.title)
-        for view in page.view_types:
+        for view in page.tabs:
             visitor.click(view.question)
             visitor.rest()
             found[view.name] = shortfalls(visitor, least)
@@ -113,7 +114,7 @@ def test_the_check_of_labels_would_find_a_fault(screen):
     visitor = screen("view=scores", LAPTOP)
     visitor.page.evaluate(
         """() => {
-          const {below: [x], left: [y]} = Bokeh.documents[0].get_model_by_name("scores")
+          const {below: [x], left: [y]} = [...Figure.all].find(f => f.name == "scores").plot
           x.major_label_policy = new (Bokeh.Models.AllLabels)()
           x.major_label_text_font_size = "90px"
           y.axis_label = "long ".repeat(40)
@@ -188,7 +189,7 @@ def test_back_goes_to_the_previous_view_and_a_preset_opens_at_its_top(visit):
     visitor = visit("view=scores", PHONE)
     visitor.type("alpha", 0.2)
     visitor.type("alpha", 0.3)
-    for view in PAGES[-1].view_types[:2]:
+    for view in PAGES[-1].tabs[:2]:
         visitor.click(view.question)
         expect(visitor.page).to_have_url(re.compile(f"view={view.name}"), timeout=30_000)
     visitor.page.locator(".view-presets button").last.click()

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.cli import main
-from cpcore.studies.tuning import DetectorTuning, TuneStudy
+from cpcore.studies import DetectorStudy, PipelineStudy
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.visitor import PHONE, Visitor
 from tests.dashboard.visit import without_record
@@ -24,7 +24,7 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor.choose("cut_on", "Purity")
     visitor.type("purity", 0.95)
     visitor.choose("combine", "The meta-pipeline's (fitted)")
-    study = TuneStudy(purity=0.95, combine="meta")
+    study = PipelineStudy(purity=0.95, combine="meta")
     expected = study.catalogue.rows
     visitor.says("sentence", f"Picked {len(expected):,} of 2,350 test events for 95% purity")
     np.testing.assert_array_equal(visitor.plotted("size", "size"), study.size_curve["size"])
@@ -119,7 +119,7 @@ def test_every_view_draws_its_data_on_a_phone(visit):
     visitor.click("What if it drifts?")
     draws("drift_time", "drift_check", "drift_coverage", "drift_repaired")
     visitor.type("drift", -0.05)
-    expected = DetectorTuning(drift=-0.05).timeline.over_time(0.1, "beta-binomial")["repaired"]
+    expected = DetectorStudy(drift=-0.05).timeline.over_time(0.1, "beta-binomial")["repaired"]
     visitor.eventually(
         lambda: np.testing.assert_array_equal(visitor.plotted("drift_time", "repaired"), expected)
     )

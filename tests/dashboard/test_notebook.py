@@ -28,7 +28,7 @@ def test_the_example_runs_in_a_kernel_and_its_sliders_grow_the_sets_but_keep_cov
     shown = [
         "".join(o.get("data", {}).get("text/html", "") for o in c.get("outputs", [])) for c in cells
     ]
-    titles = ("Score, your own", "Your score: which", "how often is the answer", "Pipeline B")
+    titles = ("Score, your own", "Your score: which", "how often is each set", "Pipeline B")
     for words in ("share_single", "Blur (counts)", *titles):
         assert any(words in html for html in shown), words
     said = "".join(output.get("text", "") for output in cells[-1].outputs)
@@ -80,7 +80,7 @@ def test_a_user_s_own_table_is_not_marked_and_its_names_stay_text():
     figure = hv.render(plots(PipelineStudy(triggers=table))["purity_0"])
     assert (
         getattr(figure.title.text, "text", None)
-        == "Pipeline {x} $$a$$: as pure as it claims?\nFig. 17"
+        == "Pipeline {x} $$a$$: is it as pure as estimated?\nFig. 17"
     )
 
 

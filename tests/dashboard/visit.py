@@ -82,7 +82,7 @@ class Visit:
     @property
     def controls(self):
         """The settings whose controls can be seen."""
-        widgets = shown(self.app.page.side.layout, pn.widgets.Widget)
+        widgets = shown(self.app.page.side.layout, pn.viewable.Viewable)
         classes = (name for widget in widgets for name in widget.css_classes)
         return {name.removeprefix("setting-") for name in classes if name.startswith("setting-")}
 

@@ -26,7 +26,7 @@ from dashboard.pages.trigger_words import (
     unlisted,
 )
 from dashboard.pages.triggers import table_downloads
-from dashboard.plots.classes import coverage_plot, sizes_plot
+from dashboard.plots.coverage import coverage_plot, sizes_plot
 from dashboard.state.settings import UPLOAD
 
 _MOST_WARNINGS = 6

@@ -27,10 +27,9 @@ from dashboard.pages.trigger_words import (
     source_name,
 )
 from dashboard.pages.triggers import automatic
-from dashboard.plots import purity_asked
-from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.coverage import TRIGGERS, coverage_chart
 from dashboard.plots.plot import Plot, from_zero
-from dashboard.plots.promise import TRIGGERS
+from dashboard.plots.purity import rivals_chart
 
 _FITTED = Markup(
     "the meta-pipeline finds <b>{meta:,.0f}</b> of the test half's signals, and the mean over "
@@ -70,7 +69,7 @@ def combining_view(study: PipelineStudy, request: Request) -> Answer:
         ),
         plots={
             "rivals": Plot(
-                purity_asked.rivals_chart(best, pipelines, fitted=bool(fit)),
+                rivals_chart(best, pipelines, fitted=bool(fit)),
                 {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
                 {"y": from_zero(curves.drop(columns="purity"))},
             ),

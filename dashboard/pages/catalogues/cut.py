@@ -21,9 +21,9 @@ from cpcore.triggers.catalogue.summary import interval_notes
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.purity import PurityEfficiency
 from cpcore.units import RATE_UNITS
+from dashboard.components.controls import Reach
 from dashboard.components.markup import paragraphs
 from dashboard.components.side_bar import ControlState
-from dashboard.components.slider import Reach
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request
 from dashboard.pages.catalogues import cut_text
@@ -40,10 +40,11 @@ from dashboard.pages.trigger_words import (
     source_name,
 )
 from dashboard.pages.triggers import automatic
-from dashboard.plots import purity_asked, theme
+from dashboard.plots import theme
 from dashboard.plots.cut import count_plot, trade_plot
-from dashboard.plots.pipelines import pipeline_looks, short
 from dashboard.plots.plot import Plot, from_zero
+from dashboard.plots.purity import real_chart, size_chart
+from dashboard.plots.theme import pipeline_looks, short
 from dashboard.state.address import query_string
 from dashboard.state.session import Session
 from dashboard.state.settings import DEFAULTS, UPLOAD, link_names
@@ -180,9 +181,9 @@ def _purity_plots(cut: CutStudy) -> dict[str, Plot]:
     tables = {"curve": curve, "now": table.curve(np.array([cut.study.purity]), cut.study.rate_used)}
     known = table.sample is not None
     plots = _count_plot(cut, table.score)
-    plots["size"] = Plot(purity_asked.size_chart(known), tables, {"y": from_zero(curve["size"])})
+    plots["size"] = Plot(size_chart(known), tables, {"y": from_zero(curve["size"])})
     if known or "sky" in curve:
-        chart = purity_asked.real_chart(known, "sky" in curve)
+        chart = real_chart(known, "sky" in curve)
         empty = "" if curve["size"].any() else "No purity from 50% up picks anything."
         caption = f"The real rate is {_real_rate(cut)}." if "sky" in curve else ""
         plots["real"] = Plot(chart, tables, caption=caption, empty=empty)

@@ -24,7 +24,8 @@ from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD, RATE_UNITS
 from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import cell, figure, percent
 from dashboard.pages.trigger_words import pipeline_title
-from dashboard.plots.pipelines import KNOWN_FARS, short
+from dashboard.plots.score_axes import KNOWN_FARS
+from dashboard.plots.theme import short
 from dashboard.state.settings import Settings, link_names
 
 _KNOWN_CUTS = {

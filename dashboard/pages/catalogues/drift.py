@@ -19,10 +19,9 @@ from dashboard.pages.catalogues.shared import (
     with_detector,
 )
 from dashboard.pages.trigger_words import about_source
-from dashboard.plots import drift
-from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.coverage import MINUTES, TRIGGERS, Names, coverage_chart
 from dashboard.plots.plot import Plot, padded
-from dashboard.plots.promise import MINUTES, TRIGGERS, Names
+from dashboard.plots.tuning import LEAST_P, check_chart, time_chart
 
 _CHECK = (
     f"The check compares each label with its calibration, at ten times. With no drift it warns in "
@@ -73,7 +72,7 @@ def _answer(
 ) -> Answer:
     alpha, time = study.alpha, f"Time ({unit}s)"
     periods = timeline.over_time(alpha, study.band)
-    periods["drawn"] = periods["check"].clip(lower=drift.LEAST_P)
+    periods["drawn"] = periods["check"].clip(lower=LEAST_P)
     promise, spans = pd.DataFrame({"promised": [1 - alpha]}), {"x": padded(periods["time"])}
     plain, repaired = (
         {"curves": curves, "now": evaluation.at(alpha)}
@@ -89,12 +88,12 @@ def _answer(
         about_source(source, "{} {}", coverage, _check(timeline, names.noise, unit)),
         plots={
             "drift_time": Plot(
-                drift.time_chart(time, names.noise),
+                time_chart(time, names.noise),
                 {"periods": periods, "promise": promise},
                 {**spans, "y": padded(periods[["plain", "repaired", "low", "high"]])},
             ),
             "drift_check": Plot(
-                drift.check_chart(time),
+                check_chart(time),
                 {"periods": periods, "alarm": pd.DataFrame({"level": [FALSE_ALARM_RATE]})},
                 spans,
                 caption="Values below 10⁻¹² are drawn there.",

@@ -25,8 +25,8 @@ from dashboard.pages.catalogues.shared import (
 )
 from dashboard.pages.trigger_words import about_source, at_real_rate, not_followed
 from dashboard.pages.triggers import automatic
-from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
+from dashboard.plots.purity import rules_chart, splits_chart
 
 _NAMES = {
     "p_astro": "p_astro > 0.5",
@@ -79,12 +79,12 @@ def rules_view(study: PipelineStudy, request: Request) -> Answer:
         above=_table(study, names | {"far": far_cut}, splits, chosen),
         plots={
             "splits": Plot(
-                purity_asked.splits_chart(names),
+                splits_chart(names),
                 {"splits": coded, "now": now},
                 {"x": from_zero(outcomes["signals"])},
                 caption="A mark for each catalogue that is not empty.",
             ),
-            "promises": Plot(purity_asked.rules_chart(names), {"curve": rules.curves, "now": now}),
+            "promises": Plot(rules_chart(names), {"curve": rules.curves, "now": now}),
         },
         remarks=remarks,
         controls=ControlState(hints=automatic(method=lists.method)),

@@ -14,7 +14,7 @@ from dashboard.components.side_bar import ControlState
 from dashboard.pages.answer import Answer, Request, Tab
 from dashboard.pages.trigger_words import not_followed, pipeline_title, source_name
 from dashboard.pages.triggers import SIMULATION_CONTROLS, TriggerView, answer_on_triggers, automatic
-from dashboard.plots.pipelines import short
+from dashboard.plots.theme import short
 
 DETECTOR = "Simulated detector"
 # What decides a list besides its cut, and how its numbers are shown.

@@ -13,8 +13,7 @@ from dashboard.pages.detector.shared import (
     off_axis_note,
     wrong_model_warnings,
 )
-from dashboard.plots.classical import calls_chart, precision_chart, roc_chart
-from dashboard.plots.counts import count_span
+from dashboard.plots.detector import calls_chart, count_span, precision_chart, roc_chart
 from dashboard.plots.plot import Plot
 
 _SENTENCE = Markup(

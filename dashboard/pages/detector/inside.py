@@ -12,7 +12,7 @@ from dashboard.components.numbers import percent, promised
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.detector.shared import detector_tab
 from dashboard.plots import workings
-from dashboard.plots.counts import count_span
+from dashboard.plots.detector import count_span
 from dashboard.plots.plot import Plot, from_zero, padded
 from dashboard.plots.thinning import thin
 

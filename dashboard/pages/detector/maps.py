@@ -17,9 +17,9 @@ from dashboard.pages.detector.shared import (
     setting_remarks,
 )
 from dashboard.pages.why_card import set_in_words
+from dashboard.plots.coverage import MINUTES
 from dashboard.plots.maps import cell_chart, cell_span, set_chart, set_tables
 from dashboard.plots.plot import Plot
-from dashboard.plots.promise import MINUTES
 
 _SENTENCE = Markup(
     "<p>The cross marks your settings: click a map to move it. Here, a minute with a count of "

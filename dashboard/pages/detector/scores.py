@@ -15,9 +15,9 @@ from dashboard.pages.detector.shared import (
     off_axis_note,
     setting_remarks,
 )
-from dashboard.plots.counts import count_span
+from dashboard.plots.detector import count_span
 from dashboard.plots.plot import Plot, padded
-from dashboard.plots.scores import rules_chart, rules_tables, score_chart
+from dashboard.plots.workings import rules_chart, rules_tables, score_chart
 
 _SENTENCE = Markup(
     "<p>Conformal prediction tests each label in turn, and keeps it if its score is low enough. "

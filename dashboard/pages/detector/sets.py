@@ -13,11 +13,9 @@ from dashboard.pages.detector.shared import (
     off_axis_note,
     setting_remarks,
 )
-from dashboard.plots.counts import confidence_map_chart, count_span, scatter_chart
-from dashboard.plots.coverage import coverage_chart
+from dashboard.plots.coverage import MINUTES, coverage_chart, set_size_chart
+from dashboard.plots.detector import confidence_map_chart, count_span, scatter_chart
 from dashboard.plots.plot import Plot
-from dashboard.plots.promise import MINUTES
-from dashboard.plots.set_sizes import set_size_chart
 
 _SENTENCE = Markup(
     "<p>Each minute gets a prediction set: the labels that could be true. We promised that at "

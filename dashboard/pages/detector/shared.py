@@ -16,8 +16,8 @@ from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import percent
 from dashboard.pages import why_card
 from dashboard.pages.answer import Answer, Request, Selection, Tab
+from dashboard.plots.coverage import MINUTES
 from dashboard.plots.plot import with_pin
-from dashboard.plots.promise import MINUTES
 from dashboard.state.settings import pinned_differences, pinned_study
 
 DetectorView = Callable[[DetectorStudy, Request], Answer]

@@ -16,7 +16,7 @@ from dashboard.pages.pipelines.shared import (
     why_no_pairs,
 )
 from dashboard.pages.trigger_words import about_source, source_name
-from dashboard.plots.differences import MEASURE_NAMES, difference_plot
+from dashboard.plots.disagreement import MEASURE_NAMES, difference_plot
 from dashboard.plots.plot import Plot
 
 _BOTH = Markup(

@@ -26,8 +26,8 @@ from dashboard.plots.disagreement import (
     significance_cloud,
     statistic_cloud,
 )
-from dashboard.plots.pipelines import pipeline_looks, short
 from dashboard.plots.plot import Plot
+from dashboard.plots.theme import pipeline_looks, short
 
 _FINDING = Markup("of {events}, <b>{shared:,}</b> {were} seen by two pipelines or more. ")
 _STRADDLING = Markup(

@@ -12,7 +12,7 @@ from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import figure
 from dashboard.pages import why_card
 from dashboard.pages.trigger_words import pipeline_title
-from dashboard.plots.promise import TRIGGERS
+from dashboard.plots.coverage import TRIGGERS
 
 _FORMULAS = {
     "far": ("1/FAR in years", "the FAR per year"),

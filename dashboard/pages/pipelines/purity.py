@@ -25,10 +25,9 @@ from dashboard.pages.pipelines.shared import (
 from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title, source_name
 from dashboard.plots import purity
 from dashboard.plots.chart import Span
-from dashboard.plots.coverage import coverage_chart
-from dashboard.plots.pipelines import short
+from dashboard.plots.coverage import TRIGGERS, coverage_chart
 from dashboard.plots.plot import Plot
-from dashboard.plots.promise import TRIGGERS
+from dashboard.plots.theme import short
 
 _KINDS = ("purity", "coverage", "catalogue")
 _FAULTS = {pipeline.name: pipeline.fault for pipeline in PIPELINES}

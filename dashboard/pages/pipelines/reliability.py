@@ -10,7 +10,7 @@ from dashboard.pages.pipelines.shared import (
 from dashboard.pages.trigger_words import about_source, pipeline_title, source_name
 from dashboard.pages.triggers import SIMULATION_CONTROLS
 from dashboard.plots.plot import Plot
-from dashboard.plots.reliability import RELIABILITY_CHART, reliability_tables
+from dashboard.plots.purity import RELIABILITY_CHART, reliability_tables
 
 _CLAIM = (
     "if p_astro is a probability, 70% of the triggers at 0.7 are signals. This is measured on {} "
