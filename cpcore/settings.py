@@ -342,7 +342,7 @@ class TriggerSettings(CommonSettings):
     split_seed: int = seed_setting(
         "Split seed",
         "The random seed of the split into halves.",
-        unit="picks the calibration half",
+        unit="picks the two halves",
         flag="--split-seed",
         metavar="N",
     )
@@ -378,12 +378,12 @@ class TriggerSettings(CommonSettings):
         metavar="EDGES",
     )
     half_life: float = number(
-        "Half-life of a weight",
+        "Half-life of the weights",
         0.05,
         (0.001, 10),
         "Under drift, the age at which a row's weight has halved, as a share of the whole run.",
         slider=(0.01, 0.5, 0.01),
-        unit="share of the whole run",
+        unit="as a share of the run",
     )
 
     # Cuts and catalogues

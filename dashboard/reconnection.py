@@ -1,6 +1,6 @@
 """Give a tab that has reloaded what it had before, and tell it what is gone.
 
-Bokeh's own reconnection cannot serve: it fails on NumPy columns, and once its token has expired.
+Bokeh's own reconnection is no use: it fails on NumPy columns, and once its token has expired.
 So connection.js reloads the page, and greets the new session with a secret and the last `note`.
 """
 
@@ -37,7 +37,7 @@ class Kept:
     def names(self) -> list[str]:
         """The names of its files, with those that were still being read."""
         arriving = [change.name for change in self.data.unfinished if change.name]
-        return [*(entry.name for entry in self.data.uploads.entries), *arriving]
+        return [*(upload.name for upload in self.data.uploads.present), *arriving]
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class KeptTabs:
         self._closed: dict[str, _Closed] = {}
 
     def claim(self, secret: str, state: Callable[[], Kept]) -> Kept | None:
-        """Return what is kept under a secret, which from now on stands for the session `state`."""
+        """Return what is kept under a secret, and hand the secret to the session `state`."""
         last, closed = self._open.get(secret), self._closed.pop(secret, None)
         self._open[secret] = state
         if last:
@@ -114,7 +114,7 @@ class Reconnection:
         uploads = self._session.data.uploads
         return {
             "answers": self._answers(),
-            "files": [*(entry.name for entry in uploads.current.entries), *uploads.arriving],
+            "files": [*(upload.name for upload in uploads.current.present), *uploads.arriving],
             "saving": self._download.unsaved,
         }
 
@@ -135,7 +135,7 @@ class Reconnection:
         elif files:
             lost.append(
                 f"The server no longer has your files and their corrections: {_listed(files)}. "
-                f"It keeps them for up to {KEPT_MINUTES} minutes, and not over a restart. "
+                f"It keeps them for up to {KEPT_MINUTES} minutes, and loses them if it restarts. "
                 "Drop them in again."
             )
         if answers := kept.answers if kept else note.get("answers"):
@@ -143,14 +143,14 @@ class Reconnection:
         if sending:
             lost.append(
                 f"Not added, as the connection ended during the upload: {_listed(sending)}. "
-                "Drop in again what you need."
+                "Drop them in again."
             )
         if lost:
             data.uploads.report_lost(*lost)
         if saving := note.get("saving"):
             lost.append(
                 f"Not saved, as the connection ended during the download: {_listed(saving)}. "
-                "Download again what you need."
+                "Download them again."
             )
         if note.get("unconfirmed"):
             lost.append("Your last change may not have reached the server: check that it is there.")

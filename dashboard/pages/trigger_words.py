@@ -1,4 +1,4 @@
-"""What the views of triggers say of their source, files, pipelines, classes and command."""
+"""Sentences that the views of triggers share: headlines, warnings about files, and commands."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from cpcore.triggers.calibration.classes import CLASS_SET, SET_SIZE, Classes
 from cpcore.triggers.challenge import DAYS
 from cpcore.triggers.inputs import CANDIDATES, TIME_LIST_ROLES
 from cpcore.triggers.table import UNNAMED
-from dashboard.components.markup import action_button
+from dashboard.components.markup import action_button, paragraphs
 from dashboard.components.numbers import percent
 from dashboard.state.data import Data
 from dashboard.state.upload import Upload
@@ -20,10 +20,9 @@ from dashboard.state.uploads import Uploads
 
 _COMMAND = Markup(
     "<h3>The same on the command line</h3><pre>{}</pre>"
-    '<p class="caption">Run it in a folder that has the files under these names.{}</p>'
+    '<p class="caption">Run it in the folder that holds these files.{}</p>'
 )
-SCORE_NAMES = {"far": "FAR", "p_astro": "p_astro", "stat": "ranking statistic"}
-BACK = action_button("your files", "view", "data")
+FILES_BUTTON = action_button("your files", "view", "data")
 _MOST_UNFOLDED = 5
 _BANNER = Markup('<p class="warning">{} See {}</p>')
 _FOLDED = Markup('<details class="warning"><summary>And {:,} more</summary>{}</details>')
@@ -43,37 +42,52 @@ def source_name(study: TriggerStudy, data: Data) -> str:
     return f"{data.name} (has simulated triggers)" if study.simulated else data.name
 
 
-def about_source(source: str, text: str, *values: object) -> Markup:
-    """Make an answer's sentence about a `source`. `text` is markup, with a {} for each value."""
+def headline(source: str, text: str, *values: object) -> Markup:
+    """Make an answer's sentence: one idea, with at most three numbers besides the `source`'s name.
+
+    `text` is markup, with a {} for each value.
+    """
     return Markup("<p><b>{}</b>: {}</p>").format(source, Markup(text).format(*values))
 
 
-def at_real_rate(purity: float | None, rate: float | None, whose: str) -> Markup:
-    """Add a catalogue's purity at a real signal rate to a sentence, if it is known."""
+def details(*sentences: str) -> Markup:
+    """Make the paragraph that follows a headline, from those `sentences` that are not empty."""
+    return paragraphs([Markup(" ").join(filter(None, sentences))], "causes")
+
+
+def at_real_rate(purity: float | None, rate: float | None, catalogue: str) -> Markup:
+    """Give a `catalogue`'s purity at a real signal rate, if it is known."""
     if purity is None or rate is None or math.isnan(purity):
         return Markup()
-    return Markup(" At {} a day, {} catalogue would be <b>{}</b> pure.").format(
-        counted(rate, "real signal", spec="g"), whose, percent(purity)
+    return Markup("At {} a day, {} would be <b>{}</b> pure.").format(
+        counted(rate, "real signal", spec="g"), catalogue, percent(purity)
     )
 
 
-def not_followed(faults: Iterable[str]) -> list[str]:
-    """Warn of each setting that the data cannot follow. Empty faults are none."""
-    return [f"{fault} That setting is not followed." for fault in faults if fault]
+def real_rate_head(rate: float | None) -> str:
+    """Return the heading of a table's column of purities at a real signal rate."""
+    return f"Purity at {counted(rate or 0, 'real signal', spec='g')} a day"
+
+
+def ignored_settings(faults: Iterable[str]) -> list[str]:
+    """Warn of each setting that cannot be used with these data. Empty `faults` are skipped."""
+    return [f"{fault} That setting is ignored." for fault in faults if fault]
 
 
 def command_block(line: str, study: TriggerStudy) -> Markup:
     """Show a command line for `study`, ready to copy, and say which files it needs to be saved."""
     renamed = renamed_files(study.inputs.in_use)
-    lacking = [
+    to_download = [
         *renamed,
         *(file.name for file in study.inputs.in_use if file.sha256 and not file.path),
     ]
     advice = (
-        f" Download each of these above, under this name: {some(lacking, 20)}." if lacking else ""
+        f" First download these, with the buttons above: {some(to_download, 20)}."
+        if to_download
+        else ""
     )
     if renamed:
-        advice = f" Different files came under one name.{advice}"
+        advice = f" Some of your files had the same name, so they were renamed.{advice}"
     return _COMMAND.format(line, advice)
 
 
@@ -83,25 +97,25 @@ def files_left_out(uploads: Uploads, study: TriggerStudy) -> list[str]:
 
 
 def banner(sentences: Sequence[str]) -> Markup:
-    """Put sentences on the files above a result, with a button that leads to them."""
+    """Show warnings about the files above a result, with a button that opens the files."""
     if not sentences:
         return Markup()
-    return _BANNER.format(" ".join(sentences[:_MOST_UNFOLDED]), BACK) + _folded(sentences)
+    return _BANNER.format(" ".join(sentences[:_MOST_UNFOLDED]), FILES_BUTTON) + _folded(sentences)
 
 
 def no_result(reason: str, uploads: Uploads) -> Markup:
     """Say why the visitor's files give no result, starting with those that are not used.
 
-    `reason` is the analysis's own. It is left unsaid where it only follows from such a file.
+    `reason` comes from the analysis. It is left out if an unusable file is the likely cause.
     """
-    in_use = {_purpose(entry) for entry in uploads.entries if entry.file}
-    lacking = {_purpose(entry) for entry in uploads.entries if not entry.file} - in_use
-    said = uploads.unused[:_MOST_UNFOLDED]
-    if not said:
-        said = [reason]
+    in_use = {_purpose(upload) for upload in uploads.present if upload.file}
+    lacking = {_purpose(upload) for upload in uploads.present if not upload.file} - in_use
+    causes = uploads.unused[:_MOST_UNFOLDED]
+    if not causes:
+        causes = [reason]
     elif in_use and not lacking:
-        said.append(f"With the other files: {reason}")
-    return _NO_RESULT.format(" ".join(said), BACK) + _folded(uploads.unused)
+        causes.append(f"With the other files: {reason}")
+    return _NO_RESULT.format(" ".join(causes), FILES_BUTTON) + _folded(uploads.unused)
 
 
 def _folded(sentences: Sequence[str]) -> Markup:
@@ -109,20 +123,20 @@ def _folded(sentences: Sequence[str]) -> Markup:
     return _FOLDED.format(len(rest), " ".join(rest)) if rest else Markup()
 
 
-def _purpose(entry: Upload) -> str:
-    """Group the roles in which one file can stand in for another."""
-    if entry.role in TIME_LIST_ROLES:
+def _purpose(upload: Upload) -> str:
+    """Say what a file supplies. Files that supply the same thing can replace each other."""
+    if upload.role in TIME_LIST_ROLES:
         return "times"
-    return CANDIDATES if entry.role == CANDIDATES else "labelled"
+    return CANDIDATES if upload.role == CANDIDATES else "labelled"
 
 
 def first_columns(classes: Classes) -> tuple[str, ...]:
     """Name the columns that a table of sets over these classes lists first."""
-    own = (CLASS_SET, SET_SIZE, "source_class", "label", *classes.p_value_columns)
-    return "pipeline", "id", "gps", *own
+    results = (CLASS_SET, SET_SIZE, "source_class", "label", *classes.p_value_columns)
+    return "pipeline", "id", "gps", *results
 
 
-def unlisted(rows: int) -> str:
-    """Return the note under a summary of so many rows, if not all of them are shown."""
+def rows_not_shown(rows: int) -> str:
+    """Return the note for a table of this many `rows`, if it is too long to show in full."""
     shown = MOST_CLASS_ROWS
     return f"These are the first {shown} of {rows:,} rows." if rows > shown else ""

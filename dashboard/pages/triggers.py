@@ -1,4 +1,4 @@
-"""What every view of triggers does around its own answer, and the page that such views are on."""
+"""What all views of triggers have in common, and the base class of their pages."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,6 +12,7 @@ from markupsafe import Markup
 from numpy.typing import NDArray
 
 from cpcore.io.writers import table_chunks
+from cpcore.messages import SCORE_NAMES
 from cpcore.records import renamed_files
 from cpcore.settings import AUTO
 from cpcore.studies import PipelineStudy
@@ -28,13 +29,7 @@ from dashboard.components.text import Text, label
 from dashboard.components.upload import drop_zone
 from dashboard.pages.answer import Answer, Offer, Request, refusal
 from dashboard.pages.page import Page
-from dashboard.pages.trigger_words import (
-    SCORE_NAMES,
-    banner,
-    files_left_out,
-    no_result,
-    source_name,
-)
+from dashboard.pages.trigger_words import banner, files_left_out, no_result, source_name
 from dashboard.plots.far_units import in_far_unit
 from dashboard.plots.pipelines import short
 from dashboard.state.data import Data
@@ -47,17 +42,17 @@ SIMULATION_CONTROLS = ("injection_rate", "fault_size")
 _MOST_OPTIONS = 500
 _TIME = "gps"
 _INVITATION = Markup(
-    "<b>Your own files</b><small>They join those on “Your data”, where you can correct them</small>"
+    "<b>Add your own files</b><small>Check how they were read on the page “Your data”</small>"
 )
 _PREFIXES = {FILE: "File: ", UPLOAD: "Upload: "}
 
 
 def answer_on_triggers(
-    view: TriggerView, request: Request, ways_on: Callable[[PipelineStudy], str] | None = None
+    view: TriggerView, request: Request, after_refusal: Callable[[PipelineStudy], str] | None = None
 ) -> Answer:
-    """Call a view of triggers. Add what is to be said of the files, and fit the side bar to them.
+    """Call a view of triggers. Add any warnings about the files, and fit the side bar to them.
 
-    `ways_on` gives the HTML that follows a refusal, with buttons that lead to an answer.
+    `after_refusal` gives the HTML that follows a refusal, with buttons that lead to an answer.
     """
     data, study = request.data, request.study(PipelineStudy)
     status = paragraphs([data.status], "warning")
@@ -68,7 +63,7 @@ def answer_on_triggers(
         answer = _in_unit(view(study, request), request.settings["far_unit"])
         sentence = banner([*left_out, *data.remarks]) + answer.sentence
     except ValueError as error:
-        answer = replace(refusal(str(error)), above=ways_on(study) if ways_on else "")
+        answer = replace(refusal(str(error)), above=after_refusal(study) if after_refusal else "")
         sentence = banner(data.uploads.unused) + answer.sentence
         if data.key == UPLOAD:
             sentence = no_result(str(error), data.uploads)
@@ -88,7 +83,7 @@ def answer_on_triggers(
 
 def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
     """Hide the controls that the data have no use for, besides those that the answer hides."""
-    inputs, own = study.inputs, answer.controls or ControlState()
+    inputs, of_view = study.inputs, answer.controls or ControlState()
     tables = [] if study.is_simulation else [file.table for file in inputs.in_use]
     classes_alone = bool(tables) and all(map(has_classes_alone, tables))
     has_fars = study.is_simulation or any(has_values(table["far_hz"]) for table in tables)
@@ -114,24 +109,26 @@ def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
     columns = numbered(inputs.split_columns)
     if inputs.saved and inputs.saved.grouping:
         columns[0] = f"As saved: {short(inputs.saved.grouping.column)}"
-    alone = {place: f"{words}, alone" for place, words in numbered(inputs.pipelines).items()}
+    alone = {place: f"{words} only" for place, words in numbered(inputs.pipelines).items()}
     hints = automatic(split=study.split_used)
     if inputs.saved and inputs.saved.reference.score != AUTO:
         hints |= automatic(trigger_score=inputs.saved.reference.score)
-    # Once the visitor has chosen, nobody has worked out what "Automatic" would choose.
+    # What "Automatic" would choose is only worked out while it is selected.
     values = {key: getattr(study, name) for name, key in link_names(PipelineStudy).items()}
-    hints = {n: words if values[n] == AUTO else "" for n, words in {**hints, **own.hints}.items()}
+    hints = {
+        n: words if values[n] == AUTO else "" for n, words in {**hints, **of_view.hints}.items()
+    }
     return replace(
-        own,
-        unused=own.unused | {name for name, in_use in used.items() if not in_use},
+        of_view,
+        unused=of_view.unused | {name for name, in_use in used.items() if not in_use},
         named=settings_named_in(answer.refusal),
-        options={"only": alone, "split_by": columns, **own.options},
+        options={"only": alone, "split_by": columns, **of_view.options},
         hints=hints,
     )
 
 
 def automatic(**chosen: str) -> dict[str, str]:
-    """Word the value that each of these settings takes when it is left on "Automatic"."""
+    """Return, for each of these settings, the words for the value that "Automatic" chose."""
     words = {}
     for name, value in chosen.items():
         options = Settings.param[name].metadata["options"] | SCORE_NAMES
@@ -140,7 +137,7 @@ def automatic(**chosen: str) -> dict[str, str]:
 
 
 def numbered(names: Sequence[str]) -> dict[int, str]:
-    """Number names from 1 for a menu, which keeps two apart that are cut to the same words."""
+    """Number the names for a menu, so that two which shorten to the same text still differ."""
     return {place: f"{place}. {short(n)}" for place, n in enumerate(names[:_MOST_OPTIONS], 1)}
 
 
@@ -153,8 +150,8 @@ def table_downloads(table: pd.DataFrame, stem: str, words: str) -> dict[str, Off
 
 
 def _files_to_save(study: PipelineStudy, data: Data) -> dict[str, Offer]:
-    """Offer the files that a command names, and that the visitor has under no such name."""
-    contents = {entry.sha256: entry.source.content for entry in data.uploads.entries}
+    """Offer the files that a command needs but the visitor lacks: examples and renamed files."""
+    contents = {upload.sha256: upload.source.content for upload in data.uploads.present}
     examples = {file.name: file for file in study.inputs.in_use if not file.path}
     return {
         name: Offer(name, [contents[file.sha256]].copy)
@@ -208,12 +205,12 @@ class TriggerPage(Page):
         return "challenge_seed" if self.session.data.current.files is None else "split_seed"
 
     def settings_to_reset(self) -> set[str]:
-        # These describe the table, and are not the visitor's to try out.
+        # These are facts about the table, so a reset must not lose them.
         return super().settings_to_reset() - {"data", "weight_kind", "observing_time"}
 
 
 class DataMenu(pn.viewable.Viewer):
-    """Sets the setting `data`, and follows what is on offer."""
+    """The menu of trigger tables, with their credit and a drop zone for more files."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()

@@ -39,7 +39,7 @@ class Choices:
         self.defaults = dict(DEFAULTS)
 
     def show(self, table: Hashable, files: TriggerFiles | None) -> list[str]:
-        """Set the controls for another table, or other files. Say what they cannot follow."""
+        """Set the controls for another table, or other files. Say which choices no longer fit."""
         self._remember()
         self._table, self._files = table, files
         suggested, notices = _suggestions(files)
@@ -52,7 +52,7 @@ class Choices:
                 if name not in names:
                     values |= {other: DEFAULTS[other] for other in _tied_to(setting)}
                     notices.append(
-                        f"No file has the {noun} “{shorten(name)}” any more, so it is not chosen."
+                        f"No file has the {noun} “{shorten(name)}” any more, so it is deselected."
                     )
         self._shown = {name: values[name] for name in self._shown}
         self._settings.param.update(dict(self._shown))

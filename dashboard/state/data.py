@@ -67,7 +67,7 @@ class Data:
 
     @property
     def remarks(self) -> list[str]:
-        """What has changed with the files that the visitor did not ask for."""
+        """Notices of what was changed automatically when the files changed."""
         return [*self.uploads.notices, *self.notices]
 
 
@@ -119,14 +119,14 @@ class DataChoice(param.Parameterized):
             trouble = str(error)
         if settings.data not in self._names():
             settings.data = self._default
-            trouble = trouble or "A link does not carry an uploaded file: drop it in again."
+            trouble = trouble or "A link cannot include uploaded files, so drop them in again."
         if trouble:
             self._notify(f"{trouble} Shown instead: {self._names()[settings.data]}.")
         self._started, self._last_shown = True, self._default
         self._update()
 
     def dismiss(self) -> None:
-        """Forget why files were not added, and what changed unasked."""
+        """Forget why files were not added, and the notices of automatic changes."""
         self.choices.forget_missing()
         self.uploads.dismiss()
 
@@ -155,14 +155,14 @@ class DataChoice(param.Parameterized):
         return _BUILT_IN | own
 
     def _table(self) -> Hashable:
-        """Name the chosen table, for its settings. Each fresh start with files is another."""
+        """Return the key of the chosen table's settings. Each batch of uploads has its own."""
         key = self._settings.data
         return (key, self.uploads.current.batch) if key == UPLOAD else key
 
     def _follow_uploads(self, event: Any) -> None:
         old, new, settings = event.old, event.new, self._settings
-        # What a link says, or what is typed before the first file is dropped in, is meant for it.
-        if new.entries and new.batch >= old.next_key and settings.data == SIMULATED:
+        # Settings from a link, or typed before the first upload, are meant for that upload.
+        if new.present and new.batch >= old.next_key and settings.data == SIMULATED:
             self.choices.carry_over((UPLOAD, new.batch))
         self._loaded.pop(UPLOAD, None)
         if new.files.given:

@@ -36,9 +36,9 @@ def with_new(uploads: Sequence[Upload], new: Upload, notices: list[str]) -> list
     Another file's guess changes in two cases, and `notices` then says so.
     """
     uploads = list(uploads)
-    # It calibrated only because there was nothing else to split in halves.
+    # A lone file of labelled candidates was only used to calibrate because it was alone.
     if len(uploads) == 1 and (lone := uploads[0]).guessed and _named_as_candidates(lone):
-        uploads = [_moved(lone, _likely_role(lone, [new]), f"{new.name} has joined it", notices)]
+        uploads = [_moved(lone, _likely_role(lone, [new]), f"you added {new.name}", notices)]
     if new.guessed:
         new = in_role(new, _likely_role(new, uploads), notices)
     to_label = [u for u in uploads if u.guessed and u.role == CANDIDATES and _may_be_labelled(u)]
@@ -54,8 +54,8 @@ def guessed_again(
 ) -> Upload:
     """Return a `corrected` upload in the role that it now seems to have among the `uploads`.
 
-    One that was in use as labelled triggers `before` stays so, as does one of which the correction
-    shows nothing new.
+    It keeps its role if it was in use as labelled triggers `before`, or if the correction does not
+    change what it looks like.
     """
     if not corrected.guessed or (before.file and before.role in LABELLED_ROLES):
         return corrected
@@ -64,13 +64,13 @@ def guessed_again(
     role = _likely_role(corrected, [upload for upload in uploads if upload is not before])
     if not before.sheet:
         return in_role(corrected, role, notices)
-    return _moved(corrected, role, "your correction suggests", notices)
+    return _moved(corrected, role, "your correction suggests that", notices)
 
 
 def _moved(upload: Upload, role: str, reason: str, notices: list[str]) -> Upload:
     if role != upload.role:
         old, new = (ROLES[name].partition(":")[0].lower() for name in (upload.role, role))
-        notices.append(f"{upload.name} was taken as {old}, and is now taken as {new}, as {reason}.")
+        notices.append(f"The role of {upload.name} changed from “{old}” to “{new}”, as {reason}.")
     return in_role(upload, role, notices)
 
 
@@ -124,10 +124,10 @@ def _named_as_candidates(upload: Upload) -> bool:
 
 def _label_meanings(upload: Upload) -> set[str | None]:
     """Return what the file's labels mean, with None for any that is not understood."""
-    sheet, said = upload.sheet, upload.corrections
-    if not (sheet and (header := assign(sheet, said).headers.get("label"))):
+    sheet, corrections = upload.sheet, upload.corrections
+    if not (sheet and (header := assign(sheet, corrections).headers.get("label"))):
         return set()
-    return {label_meaning(value, said.labels) for value in label_values(sheet, header)}
+    return {label_meaning(value, corrections.labels) for value in label_values(sheet, header)}
 
 
 def _can_calibrate(upload: Upload) -> bool:

@@ -138,14 +138,14 @@ def edited(upload: Upload, control: str, value: str, notices: list[str]) -> Uplo
         return replace(upload, typed={**upload.typed, control: value.strip()})
     if not upload.sheet:
         return upload
-    said, (kind, _, column) = upload.corrections, control.partition(".")
+    corrections, (kind, _, column) = upload.corrections, control.partition(".")
     if kind != "column":
-        changes = _changes(upload.sheet, said, control, value)
-        return replace(upload, corrections=replace(said, **changes))
+        changes = _changes(upload.sheet, corrections, control, value)
+        return replace(upload, corrections=replace(corrections, **changes))
     header = "" if value == NO_HEADER else _picked(upload.sheet.headers, value)
-    # What was said of the last header's values says nothing of this one's.
-    said = replace(said, columns={**said.columns, column: header})
-    return _without_meanings(upload, said, [column], [], notices)
+    # The last header's unit, direction or labels need not hold for this one.
+    corrections = replace(corrections, columns={**corrections.columns, column: header})
+    return _without_meanings(upload, corrections, [column], [], notices)
 
 
 def label_values(sheet: Sheet, header: str) -> list[str]:
@@ -156,29 +156,35 @@ def label_values(sheet: Sheet, header: str) -> list[str]:
 
 def _with_table(upload: Upload, table: str | None, notices: list[str]) -> Upload:
     """Read another table of a file, and keep the corrections that fit it."""
-    said, old = replace(upload.corrections, table=table), upload.sheet
-    upload = replace(upload, corrections=said).with_sheet()
+    corrections, old = replace(upload.corrections, table=table), upload.sheet
+    upload = replace(upload, corrections=corrections).with_sheet()
     if not (sheet := upload.sheet):
         return upload
-    gone = {c: h for c, h in said.columns.items() if h and not find_header(sheet, h)}
-    kept = replace(said, columns={c: h for c, h in said.columns.items() if c not in gone})
-    before, now = assign(old or sheet, said).headers, assign(sheet, kept).headers
+    gone = {c: h for c, h in corrections.columns.items() if h and not find_header(sheet, h)}
+    kept = replace(
+        corrections, columns={c: h for c, h in corrections.columns.items() if c not in gone}
+    )
+    before, now = assign(old or sheet, corrections).headers, assign(sheet, kept).headers
     moved = [column for column in _OF_COLUMN if before.get(column) != now.get(column)]
     lost = [f"the column “{shorten(header)}” as {column}" for column, header in gone.items()]
     return _without_meanings(upload, kept, moved, lost, notices)
 
 
 def _without_meanings(
-    upload: Upload, said: Corrections, columns: Sequence[str], lost: list[str], notices: list[str]
+    upload: Upload,
+    corrections: Corrections,
+    columns: Sequence[str],
+    lost: list[str],
+    notices: list[str],
 ) -> Upload:
-    """Apply `said`, but for what it says of the values of `columns`, which have new headers."""
+    """Apply `corrections`, less those that describe `columns`, which have new headers."""
     for name, words in (_OF_COLUMN[column] for column in columns if column in _OF_COLUMN):
-        if getattr(said, name) != (default := getattr(Corrections(), name)):
-            said = replace(said, **{name: default})
+        if getattr(corrections, name) != (default := getattr(Corrections(), name)):
+            corrections = replace(corrections, **{name: default})
             lost.append(words)
     if lost:
-        notices.append(f"These corrections of {upload.name} no longer hold: {', '.join(lost)}.")
-    return replace(upload, corrections=said)
+        notices.append(f"These corrections to {upload.name} were undone: {', '.join(lost)}.")
+    return replace(upload, corrections=corrections)
 
 
 def _changes(sheet: Sheet, now: Corrections, control: str, value: str) -> Mapping[str, Any]:
@@ -201,7 +207,7 @@ def _changes(sheet: Sheet, now: Corrections, control: str, value: str) -> Mappin
 
 def _picked(choices: Sequence[str], place: str) -> str:
     if not place.isdecimal() or int(place) >= len(choices):
-        raise ValueError("That choice is no longer on offer.")
+        raise ValueError("That choice is no longer available.")
     return choices[int(place)]
 
 

@@ -35,16 +35,16 @@ class Uploads:
 
     Attributes
     ----------
-    entries, files
+    present, files
         Every upload in the order in which they came, and those that can be used.
     removed
         The uploads that can be brought back, the last removed last.
     refusals, notices
-        Why other files were not added, and what changed unasked. They stay until they are
-        dismissed: of files that are dropped together, a good one must not hide a refused one.
+        Why other files were not added, and what was changed automatically. They stay until they
+        are dismissed, so that a good file does not hide a refused one that was dropped with it.
     """
 
-    entries: Sequence[Upload] = ()
+    present: Sequence[Upload] = ()
     files: TriggerFiles = field(default_factory=TriggerFiles)
     removed: Sequence[Upload] = ()
     refusals: Sequence[str] = ()
@@ -53,31 +53,31 @@ class Uploads:
 
     @property
     def batch(self) -> int:
-        """The key of the first file since there last were none; or of the next to come."""
-        return self.entries[0].batch if self.entries else self.next_key
+        """The key of the first file added since the list was last empty, or else the next key."""
+        return self.present[0].batch if self.present else self.next_key
 
     @property
     def unused(self) -> list[str]:
         """For each file that cannot be used or was not added, a sentence that says why."""
-        troubles = [f"{e.name} is not used. {e.trouble}" for e in self.entries if e.trouble]
+        troubles = [f"{e.name} is not used. {e.trouble}" for e in self.present if e.trouble]
         return [*troubles, *self.refusals]
 
     @property
     def size(self) -> int:
         """The bytes of memory that the files and their tables take."""
-        tables = [entry.sheet.cells for entry in self.entries if entry.sheet]
+        tables = [upload.sheet.cells for upload in self.present if upload.sheet]
         tables += [file.table for file in self.files.given]
         in_tables = sum(int(table.memory_usage(deep=True).sum()) for table in tables)
-        return _bytes_of([*self.entries, *self.removed]) + in_tables
+        return _bytes_of([*self.present, *self.removed]) + in_tables
 
     def with_file(self, name: str, content: bytes, example: bool = False) -> "Uploads":
         """Add a file or, if no correction could mend it, the reason why not."""
         notices: list[str] = []
         try:
-            entries = with_new(self.entries, self._read(name, content, example), notices)
+            present = with_new(self.present, self._read(name, content, example), notices)
         except ValueError as error:
             return self.with_refusals(f"Not added: {error}")
-        return replace(self._with_entries(entries, notices), next_key=self.next_key + 1)
+        return replace(self._with_uploads(present, notices), next_key=self.next_key + 1)
 
     def with_examples(self) -> "Uploads":
         """Add two simulated challenges, one with labels and one without, unless they are there."""
@@ -88,7 +88,7 @@ class Uploads:
         }
         uploads = self
         for name, table in tables.items():
-            if name not in (entry.name for entry in self.entries):
+            if name not in (upload.name for upload in self.present):
                 content = b"".join(table_chunks(table.dropna(axis=1, how="all"), "csv"))
                 uploads = uploads.with_file(name, content, example=True)
         return uploads
@@ -96,30 +96,30 @@ class Uploads:
     def with_edit(self, key: str, control: str, value: str) -> "Uploads":
         """Correct the file with this key, as one control of its card does."""
         notices: list[str] = []
-        entries = [
-            guessed_again(e, edited(e, control, value, notices), self.entries, notices)
+        present = [
+            guessed_again(e, edited(e, control, value, notices), self.present, notices)
             if str(e.key) == key
             else e
-            for e in self.entries
+            for e in self.present
         ]
-        return self._with_entries(entries, notices)
+        return self._with_uploads(present, notices)
 
     def without(self, key: str) -> "Uploads":
         """Take the file with this key out of use. The others keep their roles."""
-        return self._with_entries([entry for entry in self.entries if str(entry.key) != key])
+        return self._with_uploads([upload for upload in self.present if str(upload.key) != key])
 
     def with_removal_undone(self, key: str) -> "Uploads":
         """Put the removed file with this key back in its place, with its role and corrections."""
         back = [
             replace(
-                entry,
-                source=replace(entry.source, name=self._free_name(entry.name)),
-                batch=self.batch if self.entries else entry.batch,
+                upload,
+                source=replace(upload.source, name=self._free_name(upload.name)),
+                batch=self.batch if self.present else upload.batch,
             ).with_sheet()
-            for entry in self.removed
-            if str(entry.key) == key
+            for upload in self.removed
+            if str(upload.key) == key
         ]
-        return self._with_entries(sorted([*self.entries, *back], key=lambda entry: entry.key))
+        return self._with_uploads(sorted([*self.present, *back], key=lambda upload: upload.key))
 
     def with_refusals(self, *sentences: str) -> "Uploads":
         """Add sentences on files that were not added."""
@@ -133,12 +133,12 @@ class Uploads:
         # A file of a dropped folder comes with its path in that folder, after a slash.
         name = name.lstrip("/")[:_LONGEST_PATH]
         source = Source(self._free_name(name), content, IN_PAGE)
-        if len(self.entries) >= MOST_FILES:
-            raise ValueError(f"The page holds {MOST_FILES} files; remove one to add {source.name}.")
-        if _bytes_of(self.entries) + len(content) > IN_PAGE.size:
+        if len(self.present) >= MOST_FILES:
+            raise ValueError(f"At most {MOST_FILES} files fit; remove one to add {source.name}.")
+        if _bytes_of(self.present) + len(content) > IN_PAGE.size:
             raise ValueError(
-                f"With {source.name}, the files would pass the page's limit of "
-                f"{IN_PAGE.size // MB} MB in all. The command line takes more."
+                f"With {source.name}, the files would exceed the page's limit of "
+                f"{IN_PAGE.size // MB} MB in all. The command line can read more."
             )
         path = "" if example else name
         upload = Upload(self.next_key, self.batch, source, fingerprint(source), path)
@@ -149,26 +149,26 @@ class Uploads:
             raise ValueError(upload.unread)
         return upload
 
-    def _with_entries(self, entries: Sequence[Upload], notices: Sequence[str] = ()) -> "Uploads":
+    def _with_uploads(self, present: Sequence[Upload], notices: Sequence[str] = ()) -> "Uploads":
         """Removed files stay, without their cells, for as long as the page's limits leave room."""
-        keys = {entry.key for entry in entries}
-        gone = (entry for entry in (*self.removed, *self.entries) if entry.key not in keys)
-        removed = [replace(entry, sheet=None) for entry in gone]
+        keys = {upload.key for upload in present}
+        gone = (upload for upload in (*self.removed, *self.present) if upload.key not in keys)
+        removed = [replace(upload, sheet=None) for upload in gone]
         while removed and (
-            len(held := [*entries, *removed]) > MOST_FILES or _bytes_of(held) > IN_PAGE.size
+            len(held := [*present, *removed]) > MOST_FILES or _bytes_of(held) > IN_PAGE.size
         ):
             del removed[0]
-        usable = tuple(entry.file for entry in entries if entry.file)
+        usable = tuple(upload.file for upload in present if upload.file)
         return replace(
             self,
-            entries=entries,
+            present=present,
             files=self.files if usable == self.files.given else TriggerFiles(usable),
             removed=removed,
             notices=[*self.notices, *notices][-_MOST_SENTENCES:],
         )
 
     def _free_name(self, name: str) -> str:
-        taken, path = {entry.name for entry in self.entries}, PurePath(name)
+        taken, path = {upload.name for upload in self.present}, PurePath(name)
         copies = (f"{path.stem[:100]} ({n}){path.suffix}" for n in range(2, len(taken) + 2))
         return next(free for free in (name, *copies) if Source(free, b"").name not in taken)
 
@@ -231,7 +231,7 @@ class UploadQueue(param.Parameterized):
         self.submit(Change("Listing the files", lambda now: now.with_refusals(*sentences)))
 
     def dismiss(self) -> None:
-        """Forget why files were not added, and what changed unasked."""
+        """Forget why files were not added, and the notices of automatic changes."""
         self.submit(Change("Listing the files", Uploads.dismissed))
 
     def submit(self, change: Change) -> None:

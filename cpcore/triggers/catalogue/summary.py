@@ -95,12 +95,14 @@ def condition(cut: Cut, far_unit: str = PER_YEAR) -> str:
 
 
 def describe_cut(
-    outcome: CutResult,
-    signals_per_day: float | None,
-    far_unit: str = PER_YEAR,
-    stress: Callable[[str], str] = str,
+    outcome: CutResult, signals_per_day: float | None, far_unit: str = PER_YEAR
 ) -> str:
-    """Say what a cut keeps, then its noise and purities. `stress` marks up the main numbers."""
+    """Say what a cut keeps, then its noise and purities."""
+    return " ".join([describe_count(outcome, far_unit), *describe_purity(outcome, signals_per_day)])
+
+
+def describe_count(outcome: CutResult, far_unit: str, stress: Callable[[str], str] = str) -> str:
+    """Say how many events a cut keeps. `stress` marks up the main number."""
     table, cut = outcome.table, outcome.cut
     noun = (
         "event"
@@ -109,11 +111,16 @@ def describe_cut(
     )
     noun = "known signal" if outcome.injected else f"test {noun}" if table.lists.is_split else noun
     counts = f"{stress(f'{outcome.count:,}')} of {counted(table.is_candidate.sum(), noun)}"
-    headline = f"{condition(cut, far_unit)} keeps {counts}."
     if cut.kind == PURITY:
-        headline = f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity."
-    details = _by_expected_noise(outcome, stress) + _by_labels(outcome, signals_per_day, stress)
-    return " ".join([headline, *details])
+        return f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity."
+    return f"{condition(cut, far_unit)} keeps {counts}."
+
+
+def describe_purity(
+    outcome: CutResult, signals_per_day: float | None, stress: Callable[[str], str] = str
+) -> list[str]:
+    """Give a cut's noise, purities and efficiency, as far as they are known."""
+    return _by_expected_noise(outcome, stress) + _by_labels(outcome, signals_per_day, stress)
 
 
 def _by_expected_noise(outcome: CutResult, stress: Callable[[str], str]) -> list[str]:

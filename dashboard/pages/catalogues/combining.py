@@ -1,10 +1,10 @@
-"""One score from all the pipelines, beside each one's own and the best of theirs."""
+"""Whether a score that combines the pipelines finds more signals than any one of them."""
 
 import pandas as pd
 from markupsafe import Markup
 
 from cpcore.io.saved import SUFFIX
-from cpcore.messages import paragraph, sentences
+from cpcore.messages import SCORE_NAMES, paragraph, sentences
 from cpcore.studies import PipelineStudy
 from cpcore.studies.labelled import CombinationStudy, LabelledStudy
 from cpcore.triggers.catalogue.event_scores import COMBINATIONS, ONE_LABEL, MetaModel
@@ -15,15 +15,13 @@ from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import asked, figure, percent
 from dashboard.components.side_bar import ControlState
 from dashboard.pages.answer import Answer, Offer, Request
-from dashboard.pages.catalogues.shared import (
-    catalogues_tab,
-    needs_labels,
-)
+from dashboard.pages.catalogues.shared import catalogues_tab, needs_labels
 from dashboard.pages.trigger_words import (
-    SCORE_NAMES,
-    about_source,
     at_real_rate,
+    details,
+    headline,
     pipeline_title,
+    real_rate_head,
     source_name,
 )
 from dashboard.pages.triggers import automatic
@@ -32,15 +30,11 @@ from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.plots.promise import TRIGGERS
 
-_FITTED = Markup(
-    "the meta-pipeline finds <b>{meta:,.0f}</b> of the test half's signals, and the mean over "
-    "pipelines <b>{mean:,.0f}</b>"
-)
-_UNFITTED = Markup("the mean over pipelines finds <b>{mean:,.0f}</b> of the test half's signals")
-_TOGETHER = "where this sample is {} pure, {}. The {} finds <b>{:,.0f}</b>"
-_FOUND = _TOGETHER + ", and the best single one, {}, <b>{:,.0f}</b>."
-_NONE_ALONE = _TOGETHER + ". Cannot tell which single one is best, because none finds any."
-_UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold odds", "stat": "unit of statistic"}
+_COMBINED = "At {} purity in this sample, {} finds <b>{:,.0f}</b> of the test half's signals. {}"
+_BEST_ALONE = Markup("{}, the best on its own, finds <b>{:,.0f}</b>.")
+_NONE_ALONE = "Cannot tell which single pipeline is best, because none finds any."
+_META = "The meta-pipeline is a fitted model that combines all the pipelines' scores for an event."
+_UNITS = {"far": "tenfold lower FAR", "p_astro": "tenfold higher odds", "stat": "unit of statistic"}
 
 
 def combining_view(study: PipelineStudy, request: Request) -> Answer:
@@ -50,47 +44,52 @@ def combining_view(study: PipelineStudy, request: Request) -> Answer:
     summary, model = combinations.summary, combinations.combined.model
     fit = model if isinstance(model, MetaModel) else None
     pipelines = list(labelled.data.events.rows)
-    best = f"best {SCORE_NAMES[labelled.score]} of any"
-    names = {"meta": "Meta-pipeline", "mean": "The mean over pipelines", "best": f"The {best}"}
+    names = {"meta": "Meta-pipeline", "mean": "Mean over pipelines"}
+    names["best"] = f"Loudest trigger, by {SCORE_NAMES[labelled.score]}"
     names |= {f"own_{n}": pipeline_title(name) for n, name in enumerate(pipelines)}
-    equal = summary["at_equal"]
-    alone = equal.drop(list(COMBINATIONS), errors="ignore")
-    single = str(alone.idxmax())
+    found = summary["at_equal"]
+    alone = found.drop(list(COMBINATIONS), errors="ignore")
+    best_alone = _BEST_ALONE.format(names[str(alone.idxmax())], alone.max())
     curves, evaluation = combinations.curves, combinations.evaluation
-    finding = _FOUND if alone.any() else _NONE_ALONE
-    whose = "the meta-pipeline's" if fit else "the mean's"
-    offer = Offer("The model, with its calibration", lambda: [combinations.calibration_file()])
+    combined = "the meta-pipeline" if fit else "the mean over pipelines"
+    real_purity = summary.iloc[0].get("sky")
+    offer = Offer("Meta-pipeline and its calibration", lambda: [combinations.calibration_file()])
     return Answer(
-        about_source(
+        headline(
             source_name(study, request.data),
-            finding + "{}",
-            *(asked(study.purity), (_FITTED if fit else _UNFITTED).format_map(dict(equal))),
-            *(best, equal["best"], *([names[single], equal[single]] if alone.any() else [])),
-            at_real_rate(summary.iloc[0].get("sky"), study.rate_used, whose),
+            _COMBINED,
+            asked(study.purity),
+            combined,
+            found["meta" if fit else "mean"],
+            best_alone if alone.any() else _NONE_ALONE,
+        ),
+        details=details(
+            _META if fit else "",
+            at_real_rate(real_purity, study.rate_used, f"the catalogue of {combined}"),
         ),
         plots={
             "rivals": Plot(
-                purity_asked.rivals_chart(best, pipelines, fitted=bool(fit)),
+                purity_asked.rivals_chart("loudest trigger", pipelines, fitted=bool(fit)),
                 {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
                 {"y": from_zero(curves.drop(columns="purity"))},
             ),
             "meta_coverage": Plot(
                 coverage_chart(TRIGGERS, evaluation.banded),
                 {"curves": combinations.coverage, "now": evaluation.at(study.alpha)},
-                caption=f"The {'meta-pipeline' if fit else 'mean'}'s sets, calibrated like any "
-                "pipeline's.",
+                caption=f"Prediction sets of {combined}, calibrated like a single pipeline.",
             ),
         },
         below=Markup('<div class="tables">{}{}{}</div>').format(
             _comparison(summary, names, study.purity, study.rate_used),
-            _leads(study, names),
+            _signals_before_noise(combinations, names),
             _weights(fit) if fit else "",
         ),
         controls=ControlState(hints=automatic(method=combinations.combined.lists.method)),
         downloads={f"meta-pipeline{SUFFIX}": offer} if fit else {},
         remarks=[
-            "A quarter of the events fit the model, a quarter calibrate it, and half test. The "
-            "other lists fit nothing, so half calibrate them.",
+            "The meta-pipeline is fitted on a quarter of the events, calibrated on another "
+            "quarter, and tested on the other half. The other scores need no fit, so they are "
+            "calibrated on a whole half.",
             *(sentences(few_signals(combinations.combined)) if fit else [ONE_LABEL]),
             *labelled.split_notes,
             *sentences(matching_notes(labelled.data.events.triggers)),
@@ -105,8 +104,8 @@ COMBINING = catalogues_tab(
     needs_labels(combining_view),
     ("purity", "method", "trigger_score", "observing_time", "signal_rate", "alpha"),
     activity="Fitting the meta-pipeline",
-    # A refusal may name a control that chooses one list, which only the cut view has.
-    ways_on=lambda study: action_button("Pick a catalogue instead", "view", "catalogue"),
+    # A refusal may tell the user to choose one pipeline, which this view has no control for.
+    after_refusal=lambda study: action_button("Pick a catalogue instead", "view", "catalogue"),
 )
 
 
@@ -122,28 +121,27 @@ def _comparison(
         for key, row in summary.to_dict("index").items()
     ]
     heads = [
-        "Signals found by",
-        f"Where the sample is {asked(purity)} pure",
-        f"Asked for {asked(purity)}",
-        "Its purity, in this sample",
-        *([f"Its purity at {rate:g} a day"] if "sky" in summary else []),
+        "Score",
+        f"Signals at the best {asked(purity)} pure cut",
+        f"Signals when asked for {asked(purity)}",
+        "Purity of that catalogue, in this sample",
+        *([real_rate_head(rate)] if "sky" in summary else []),
     ]
-    note = "A cut at the sample's purity needs the test half's truth. Asking for it does not."
+    note = "Finding the best cut needs the test half's labels. Asking for a purity does not."
     return small_table(heads, rows, note, marked=0)
 
 
-def _leads(study: PipelineStudy, names: dict[str, str]) -> Markup:
-    combinations = CombinationStudy(study)
+def _signals_before_noise(combinations: CombinationStudy, names: dict[str, str]) -> Markup:
     tables = [
-        leads.T.to_dict("list")
-        for leads in (combinations.signals_in_test_half, combinations.signals_in_all_events)
+        counts.T.to_dict("list")
+        for counts in (combinations.signals_in_test_half, combinations.signals_in_all_events)
     ]
     rows = [
         [name, *(" · ".join(f"{n:,}" for n in table.get(key, ())) or "–" for table in tables)]
         for key, name in names.items()
     ]
-    heads = ["Signals above the 1st · 5th · 20th false event", "Test half", "All events"]
-    note = "What fits nothing can be judged on all events, with all their noise calibrating."
+    heads = ["Signals louder than the 1st · 5th · 20th noise event", "Test half", "All events"]
+    note = "A score that needs no fit can also be tested on all events, calibrated on all noise."
     return small_table(heads, rows, note)
 
 
@@ -153,8 +151,9 @@ def _weights(model: MetaModel) -> Markup:
         for name, term in model.terms.items()
     ]
     note = (
-        f"Log odds of a signal start at {figure(model.intercept)}. A pipeline that saw nothing "
-        "adds nothing. A slope is never below 0, so a louder trigger never counts against."
+        f"An event's log odds of being a signal start at {figure(model.intercept)}. Each pipeline "
+        "that saw it adds these amounts. The last column is never negative, so a louder trigger "
+        "never lowers the odds."
     )
-    heads = ["The model's weights", "For a trigger", f"For each {_UNITS[model.score]}"]
+    heads = ["Meta-pipeline's weights", "Added for a trigger", f"Added per {_UNITS[model.score]}"]
     return small_table(heads, rows, note)

@@ -1,4 +1,4 @@
-"""Take hold of a threshold, or ask for a purity, and see what it keeps."""
+"""Drag a threshold, or ask for a purity, and see which events are kept."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ from cpcore.io.writers import latex_chunks, table_chunks
 from cpcore.messages import SCORE_NAMES
 from cpcore.quoting import counted
 from cpcore.records import cut_caption, cut_command, cut_record
-from cpcore.settings import CUT_VALUES
+from cpcore.settings import AUTO, CUT_VALUES
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CutStudy
 from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
@@ -27,15 +27,11 @@ from dashboard.components.slider import Reach
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request
 from dashboard.pages.catalogues import cut_text
-from dashboard.pages.catalogues.shared import (
-    LIST_CONTROLS,
-    catalogues_tab,
-    list_name,
-)
+from dashboard.pages.catalogues.shared import LIST_CONTROLS, catalogues_tab, list_name
 from dashboard.pages.trigger_words import (
     command_block,
     files_left_out,
-    not_followed,
+    ignored_settings,
     pipeline_title,
     source_name,
 )
@@ -56,51 +52,54 @@ _FIRST = (
 _PAGE_ROWS = 40
 _FILE_KINDS = {"csv": "CSV", "parquet": "Parquet", "tex": "LaTeX"}
 _LOUDEST = replace(theme.ALL, width=2.4)
-_Q_VALUE = "A q-value is the least share of noise that you must allow for an event to be picked"
+_Q_VALUE = "An event's q-value is the share of noise that you must accept for it to be picked"
 
 
 def cut_view(study: PipelineStudy, request: Request) -> Answer:
     """Show a cut at a threshold or a purity, the cuts that keep as many, and its events."""
     cut = CutStudy(study)
-    outcome, said, unit = cut.outcome, cut.verdict, request.settings["far_unit"]
+    outcome, summary, unit = cut.outcome, cut.verdict, request.settings["far_unit"]
     events, report = cut.event_table, cut.report
-    # Why a catalogue is empty, or that a cut keeps all, is part of the answer.
+    # Why a catalogue is empty, or that a cut keeps everything, belongs above the plots.
     urgent = not outcome.count or cut.kind != PURITY
     by = ", by Benjamini-Hochberg" if study.method == "certain" else ""
     return Answer(
         cut_text.sentence(cut, list_name(study, request), unit),
         warnings=[
-            *(*not_followed(cut.faults), *cut.pin_faults, *said.warnings),
-            *([said.outlook] if urgent and said.outlook else []),
+            *(*ignored_settings(cut.faults), *cut.pin_faults, *summary.warnings),
+            *([summary.outlook] if urgent and summary.outlook else []),
         ],
+        details=cut_text.noise_and_purity(cut) + cut_text.since_pin(cut, unit),
         above=cut_text.buttons(cut, can_pin=True),
         plots=_purity_plots(cut) if cut.kind == PURITY else _fixed_plots(cut),
         below=cut_text.changes(report)
-        + cut_text.basis(said, "" if urgent else said.outlook)
-        + cut_text.read_across(cut, unit)
+        + cut_text.basis(summary, "" if urgent else summary.outlook)
+        + cut_text.equivalent_cuts(cut, unit)
         + cut_text.by_pipeline(outcome, unit),
         downloads=_downloads(cut, request),
         rows=Rows(
             events.assign(kept=outcome.kept[events.index]),
             _FIRST,
             page_size=_PAGE_ROWS,
-            titles={"best_far_hz": "best FAR", "best_far_hz_by": "best FAR by"},
+            titles={"best_far_hz": "best FAR", "best_far_hz_by": "pipeline of best FAR"},
             only="kept",
         ),
         remarks=[f"{_Q_VALUE}{by}."] if "q_value" in events else [],
-        notes=paragraphs([*said.notes, *interval_notes(report)])
+        notes=paragraphs([*summary.notes, *interval_notes(report)])
         + command_block(cut_command(cut, "catalogue.csv"), study),
         controls=_controls(cut),
     )
 
 
-def _ways_on(study: PipelineStudy) -> str:
+def _other_cuts(study: PipelineStudy) -> str:
+    """Offer the usual cuts after a refusal, as one of them may work."""
     with suppress(ValueError):
         return cut_text.buttons(CutStudy(study), can_pin=False)
     return ""
 
 
-def _pointed(plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
+def _cut_at(plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
+    """Return the settings for a cut at this place on a plot, rounded to a readable value."""
     score = plot.removeprefix("cut_")
     if score == "far":
         value = min(max(float(f"{1 / x:.2g}"), 1e-9), 1e9)
@@ -112,34 +111,30 @@ def _pointed(plot: str, x: float, y: float, request: Request) -> Mapping[str, ob
     return {CUT_VALUES[score]: value, "cut_on": score}
 
 
-_TAB = catalogues_tab(
+def _unused_controls(study: PipelineStudy) -> set[str]:
+    """Name the controls that only other kinds of cut use."""
+    try:
+        kind = CutStudy(study).kind
+    except ValueError:
+        return set()
+    unused = {name for other, name in CUT_VALUES.items() if other != kind}
+    if kind != PURITY:
+        unused |= {"combine", "trigger_score"}
+        unused |= {"method"} if study.method == AUTO else set()
+    return unused
+
+
+CUT = catalogues_tab(
     "cut",
     "Choosing a cut",
     cut_view,
     ("cut_on", *CUT_VALUES.values(), *LIST_CONTROLS),
     layout="tiles deep",
     activity="Ranking the events",
-    ways_on=_ways_on,
-    pointed=_pointed,
+    after_refusal=_other_cuts,
+    unused=_unused_controls,
+    pointed=_cut_at,
 )
-
-
-def _answer(request: Request) -> Answer:
-    """Show the controls of the cut's own kind alone, also beside a refusal."""
-    answer = _TAB.view(request)
-    with suppress(ValueError):
-        if state := answer.controls:
-            study = request.study(PipelineStudy)
-            kind = CutStudy(study).kind
-            unused = {name for other, name in CUT_VALUES.items() if other != kind}
-            if kind != PURITY:
-                unused |= {"combine", "trigger_score"}
-                unused |= {"method"} if study.method == "auto" else set()
-            return replace(answer, controls=replace(state, unused=state.unused | unused))
-    return answer
-
-
-CUT = replace(_TAB, view=_answer)
 
 
 def _controls(cut: CutStudy) -> ControlState:
@@ -175,7 +170,7 @@ def _count_plot(cut: CutStudy, score: str) -> dict[str, Plot]:
 
 
 def _purity_plots(cut: CutStudy) -> dict[str, Plot]:
-    """The ranking score's counts; and the size and any known purity, against the purity asked."""
+    """Plot the ranking score's counts, and the size and purity for each purity wanted."""
     table, curve = cut.outcome.table, cut.catalogue.size_curve
     tables = {"curve": curve, "now": table.curve(np.array([cut.study.purity]), cut.study.rate_used)}
     known = table.sample is not None
@@ -183,48 +178,48 @@ def _purity_plots(cut: CutStudy) -> dict[str, Plot]:
     plots["size"] = Plot(purity_asked.size_chart(known), tables, {"y": from_zero(curve["size"])})
     if known or "sky" in curve:
         chart = purity_asked.real_chart(known, "sky" in curve)
-        empty = "" if curve["size"].any() else "No purity from 50% up picks anything."
-        caption = f"The real rate is {_real_rate(cut)}." if "sky" in curve else ""
+        empty = "" if curve["size"].any() else "Nothing is picked at any purity of 50% or more."
+        caption = f"Assumes a real rate of {_real_rate(cut)}." if "sky" in curve else ""
         plots["real"] = Plot(chart, tables, caption=caption, empty=empty)
     return plots
 
 
 def _fixed_plots(cut: CutStudy) -> dict[str, Plot]:
-    """The first score's counts, the trade, and the counts of the cut's score or else the next."""
+    """Plot purity against efficiency, and the counts for two scores, including the cut's."""
     first, *others = cut.tables
     plots = _count_plot(cut, first)
     if truth := cut.table.truth(cut.study.rate_used):
-        plots["trade"] = _trade(cut, truth)
+        plots["trade"] = _efficiency_plot(cut, truth)
     for score in [cut.kind] if cut.kind in others else others[:1]:
         plots |= _count_plot(cut, score)
     return plots
 
 
-def _trade(cut: CutStudy, truth: PurityEfficiency) -> Plot:
-    """Each list's purity in the sample and, for the cut's own list, at the real rate too."""
-    rivals, report, sky = cut.truth_by_pipeline, cut.report, bool(truth.signals_per_day)
-    names = [name for name in rivals if name is not None]
+def _efficiency_plot(cut: CutStudy, truth: PurityEfficiency) -> Plot:
+    """Plot each pipeline's purity in the sample, and the cut's at the real signal rate."""
+    by_pipeline, report, has_rate = cut.truth_by_pipeline, cut.report, bool(truth.signals_per_day)
+    names = [name for name in by_pipeline if name is not None]
     curves = {
         short(name if len(names) > 1 else pipeline_title(name)): (
             replace(look, width=1.3),
-            rivals[name].curve,
+            by_pipeline[name].curve,
         )
         for name, look in pipeline_looks(names).items()
     }
-    if None in rivals:
-        curves["all, by the loudest"] = _LOUDEST, rivals[None].curve
-    if sky:
+    if None in by_pipeline:
+        curves["all, by the loudest"] = _LOUDEST, by_pipeline[None].curve
+    if has_rate:
         curves[f"at {_real_rate(cut)}"] = theme.SKY, truth.curve.assign(purity=truth.curve["sky"])
     marks = {}
     for name, outcome in (("cut", report.outcome), ("pinned", report.pinned)):
         if outcome:
             now = outcome.measures(cut.study.rate_used)
-            purities = [now["purity"], now["sky"]][: 1 + sky]
+            purities = [now["purity"], now["sky"]][: 1 + has_rate]
             marks[name] = pd.DataFrame({"efficiency": now["efficiency"], "purity": purities})
     of = "all injections" if truth.counts_missed else "listed signals"
-    purity = "Purity" if sky else "Purity of this sample"
+    purity = "Purity" if has_rate else "Purity of this sample"
     plot = trade_plot(curves, marks, f"Efficiency (of {of})", purity)
-    limit = " Above all noise, the real rate's purity is a lower limit." if sky else ""
+    limit = " Where no noise passes, purity at the real rate is a lower limit." if has_rate else ""
     return replace(plot, caption=f"Cuts on {SCORE_NAMES[cut.kind]}.{limit}")
 
 

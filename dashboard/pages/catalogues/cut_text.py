@@ -6,7 +6,7 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from cpcore.messages import SCORE_NAMES
-from cpcore.quoting import plural, shorten
+from cpcore.quoting import shorten
 from cpcore.settings import CUT_VALUES, as_text, read_pin
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CutStudy
@@ -15,19 +15,20 @@ from cpcore.triggers.catalogue.report import CutReport
 from cpcore.triggers.catalogue.summary import (
     CutSummary,
     condition,
-    describe_cut,
+    describe_count,
     describe_intervals,
+    describe_purity,
 )
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.table import has_values
 from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD, RATE_UNITS
 from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import cell, figure, percent
-from dashboard.pages.trigger_words import pipeline_title
+from dashboard.pages.trigger_words import details, headline, pipeline_title, real_rate_head
 from dashboard.plots.pipelines import KNOWN_FARS, short
 from dashboard.state.settings import Settings, link_names
 
-_KNOWN_CUTS = {
+_USUAL_CUTS = {
     **{
         Cut("far", far): f"FAR {words}"
         for far, words in zip(KNOWN_FARS_PER_YR, KNOWN_FARS, strict=True)
@@ -36,10 +37,10 @@ _KNOWN_CUTS = {
     **{Cut(PURITY, purity): f"{purity:.0%} pure" for purity in (0.5, 0.9, 0.99)},
 }
 _NOISE = {
-    BY_RATE: "{} by noise rows",
-    BY_FARS: "{} by FAR",
-    BY_LABELS: "{} labelled",
-    BY_P_ASTRO: "{} by p_astro",
+    BY_RATE: "{} (from the noise rows)",
+    BY_FARS: "{} (from the FAR)",
+    BY_LABELS: "{} (from the labels)",
+    BY_P_ASTRO: "{} (from p_astro)",
     BY_SHARE: "at most {}",
 }
 _THRESHOLDS = {
@@ -49,44 +50,55 @@ _THRESHOLDS = {
     "meta_score": "Meta-pipeline's score ≥",
     "mean_score": "Mean over pipelines ≥",
 }
-_OWN_CUT = (
-    "A pipeline's cut is where its trigger is picked on its own; a fainter one is listed if its "
-    "event is. A dash means that no cut on that column keeps just those."
+_THRESHOLDS_NOTE = (
+    "A trigger that passes its pipeline's threshold puts its event in the catalogue. That event's "
+    "fainter triggers are then listed too. A dash means that no threshold on that column keeps "
+    "exactly these triggers."
 )
 _MOST_NAMES = 30
 _ROW = Markup('<div class="row cuts"><b>Cut at</b>{}<p></p>{}</div>')
-_SAID = Markup('<p class="said"><b>{}</b> {}</p>')
+_TITLED = Markup('<p class="said"><b>{}</b> {}</p>')
 _CHANGES = Markup('<p class="said changes"><b>{}</b> {}</p>')
-_SINCE = Markup("<p>Since the pin at {}: <b>{:,}</b> {} and <b>{:,}</b> {}.{}</p>")
+_SINCE = Markup("Compared with the pinned cut, {}: <b>{:,}</b> added and <b>{:,}</b> dropped.")
+_UNLIKE = "A cut on purity lists only the test half, while a fixed cut lists all events."
+# The engine's sentences are plain text, so their main numbers are marked, and then made bold.
+_STRESS = "[{}]".format
 
 
 def sentence(cut: CutStudy, source: str, far_unit: str) -> Markup:
-    """Say what the cut keeps, and how many events the pinned one had that differ."""
-    report, trial = cut.report, cut.table.lists.is_split
-    kept = escape(describe_cut(cut.outcome, cut.study.rate_used, far_unit, "[{}]".format))
-    words = Markup("<p><b>{}</b>{}: {}</p>").format(
-        source,
-        ", in a trial on its test half" if trial else "",
-        kept.replace("[", Markup("<b>")).replace("]", Markup("</b>")),
+    """Say how many events the cut keeps."""
+    if cut.table.lists.is_split:
+        source += ", test half only"
+    return headline(source, "{}", _bold(describe_count(cut.outcome, far_unit, _STRESS)))
+
+
+def noise_and_purity(cut: CutStudy) -> Markup:
+    """Say how much of what the cut keeps is noise."""
+    return details(*map(_bold, describe_purity(cut.outcome, cut.study.rate_used, _STRESS)))
+
+
+def since_pin(cut: CutStudy, far_unit: str) -> Markup:
+    """Count the events that this cut adds to the pinned one, and those that it drops."""
+    if not (pinned := cut.report.pinned):
+        return Markup()
+    added, dropped = (int(which.sum()) for which in cut.report.changes)
+    return details(
+        _SINCE.format(_pin_title(cut, pinned, far_unit), added, dropped),
+        _UNLIKE if pinned.table.lists.is_split != cut.table.lists.is_split else "",
     )
-    if not report.pinned:
-        return words
-    new, gone = (int(which.sum()) for which in report.changes)
-    unlike = report.pinned.table.lists.is_split != trial
-    return words + _SINCE.format(
-        _pin_title(cut, report.pinned, far_unit),
-        *(new, plural(new, "arrives", "arrive"), gone, plural(gone, "leaves", "leave")),
-        " A purity lists only the test half, and a fixed cut all events." if unlike else "",
-    )
+
+
+def _bold(text: str) -> Markup:
+    return escape(text).replace("[", Markup("<b>")).replace("]", Markup("</b>"))
 
 
 def buttons(cut: CutStudy, can_pin: bool) -> Markup:
-    """Offer the known cuts that the data allow, and the pin."""
+    """Offer the usual cuts that the data allow, and the button that pins a cut."""
     kinds = [*cut.tables, PURITY]
     chosen = Cut(cut.kind, getattr(cut.study, CUT_VALUES[cut.kind]))
     known = Markup().join(
         action_button(words, "cut", str(usual), enabled=usual != chosen)
-        for usual, words in _KNOWN_CUTS.items()
+        for usual, words in _USUAL_CUTS.items()
         if usual.kind in kinds
     )
     pin = action_button("Pin this cut", "pin", " ".join(kinds), enabled=can_pin)
@@ -95,58 +107,63 @@ def buttons(cut: CutStudy, can_pin: bool) -> Markup:
     )
 
 
-def basis(said: CutSummary, outlook: str) -> Markup:
-    """Give the promise, what the noise is counted by, and how far the result carries over."""
+def basis(summary: CutSummary, outlook: str) -> Markup:
+    """Give the promise, how the noise is counted, and what to expect on other data."""
     parts = {
-        "What does it rest on?": f"{said.promise} {said.basis}".strip(),
-        "Does it carry over?": f"{outlook} {said.real}".strip(),
+        "Assumptions:": f"{summary.promise} {summary.basis}".strip(),
+        "On other data:": f"{outlook} {summary.real}".strip(),
     }
-    return Markup().join(_SAID.format(title, text) for title, text in parts.items() if text)
+    return Markup().join(_TITLED.format(title, text) for title, text in parts.items() if text)
 
 
 def changes(report: CutReport) -> Markup:
-    """Name the events that arrive and leave between the pinned cut and this one."""
+    """Name the events that this cut adds to the pinned one, and those that it drops."""
     if not report.pinned:
         return Markup()
-    said = Markup()
-    for title, which in zip(("Arrive since the pin:", "Leave:"), report.changes, strict=True):
-        own = np.flatnonzero(which)
-        names = ", ".join(map(cell, report.all_events.names(own[:_MOST_NAMES]))) or "none"
-        more = f" and {len(own) - _MOST_NAMES:,} more" if len(own) > _MOST_NAMES else ""
-        said += _CHANGES.format(title, f"{names}{more}.")
-    return said
+    listed = Markup()
+    for title, which in zip(
+        ("Added to the pinned cut:", "Dropped from it:"), report.changes, strict=True
+    ):
+        events = np.flatnonzero(which)
+        names = ", ".join(map(cell, report.all_events.names(events[:_MOST_NAMES]))) or "none"
+        more = f" and {len(events) - _MOST_NAMES:,} more" if len(events) > _MOST_NAMES else ""
+        listed += _CHANGES.format(title, f"{names}{more}.")
+    return listed
 
 
-def read_across(cut: CutStudy, far_unit: str) -> Markup:
-    """Set the cut beside those on the other scores that keep as many, and beside the pinned one."""
+def equivalent_cuts(cut: CutStudy, far_unit: str) -> Markup:
+    """Compare the cut with the pinned one, and with other scores' cuts that keep as many."""
     report, rate = cut.report, cut.study.rate_used
-    sure = _SAID.format("How sure?", describe_intervals(report, far_unit))
-    own = {_title(report.outcome, far_unit): report.outcome}
+    uncertainty = _TITLED.format("Uncertainty:", describe_intervals(report, far_unit))
+    this = {_title(report.outcome, far_unit): report.outcome}
     named = (
-        own
+        this
         | {_title(outcome, far_unit): outcome for outcome in report.equivalent_cuts.values()}
-        | own
+        | this
     )
     if report.pinned:
         named[f"Pinned: {_pin_title(cut, report.pinned, far_unit)}"] = report.pinned
     if len(named) == 1:
-        return sure
+        return uncertainty
     outcomes = named.values()
     measured = [outcome.measures(rate) for outcome in outcomes]
     columns = {
         "Kept": [f"{outcome.count:,}" for outcome in outcomes],
-        "In common": [f"{report.in_common(outcome):,}" for outcome in outcomes],
+        "Shared with this cut": [f"{report.in_common(outcome):,}" for outcome in outcomes],
         "Noise events": [_noise(outcome) for outcome in outcomes],
         "Expected purity": [percent(outcome.purity) for outcome in outcomes],
         "Purity of this sample": [percent(now["purity"]) for now in measured],
-        f"Purity at {rate or 0:g} a day": [
-            _sky(outcome, rate, now["sky"]) for outcome, now in zip(outcomes, measured, strict=True)
+        real_rate_head(rate): [
+            _at_real_rate(outcome, rate, now["sky"])
+            for outcome, now in zip(outcomes, measured, strict=True)
         ],
-        "Efficiency": [percent(now["efficiency"]) for now in measured],
+        "Efficiency (signals found)": [percent(now["efficiency"]) for now in measured],
     }
     known = {title: cells for title, cells in columns.items() if set(cells) != {"–"}}
-    heads = ["The cut, and others that keep as many", *known]
-    return sure + small_table(heads, list(zip(named, *known.values(), strict=True)), marked=0)
+    heads = ["This cut, and cuts that keep as many", *known]
+    return uncertainty + small_table(
+        heads, list(zip(named, *known.values(), strict=True)), marked=0
+    )
 
 
 def by_pipeline(outcome: CutResult, far_unit: str) -> Markup:
@@ -165,8 +182,8 @@ def by_pipeline(outcome: CutResult, far_unit: str) -> Markup:
         for row in cuts.to_dict("records")
     ]
     thresholds = [_THRESHOLDS[name].format(unit.rate) for name in columns]
-    heads = ["Cut of", *thresholds, "It keeps", "In the catalogue"]
-    return small_table(heads, rows, _OWN_CUT if len(cuts) > 1 else "")
+    heads = ["Threshold for", *thresholds, "Number passing", "Number listed"]
+    return small_table(heads, rows, _THRESHOLDS_NOTE if len(cuts) > 1 else "")
 
 
 def _noise(outcome: CutResult) -> str:
@@ -175,18 +192,18 @@ def _noise(outcome: CutResult) -> str:
     return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.size else "–"
 
 
-def _sky(outcome: CutResult, rate: float | None, least: float) -> str:
-    """Give the `least` purity at a real rate, which above all the noise is a lower limit."""
+def _at_real_rate(outcome: CutResult, rate: float | None, purity: float) -> str:
+    """Write a purity at a real signal rate. It is a lower limit if no noise passes the cut."""
     truth = outcome.table.truth(rate)
-    if not truth or math.isnan(least):
+    if not truth or math.isnan(purity):
         return "–"
-    return ("≥ " if truth.above_all_noise(np.array([outcome.level]))[0] else "") + percent(least)
+    return ("≥ " if truth.above_all_noise(np.array([outcome.level]))[0] else "") + percent(purity)
 
 
 def _title(outcome: CutResult, far_unit: str) -> str:
     cut = outcome.cut
     if cut.value is None or not math.isfinite(cut.value):
-        return f"No {SCORE_NAMES[cut.kind]} keeps as many"
+        return f"No cut on {SCORE_NAMES[cut.kind]} keeps as many"
     return condition(cut, far_unit)
 
 

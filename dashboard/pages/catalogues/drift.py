@@ -1,4 +1,4 @@
-"""Break exchangeability, catch it, and repair it."""
+"""What drifting noise does to coverage, a check that detects it, and weights that repair it."""
 
 from dataclasses import replace
 
@@ -18,15 +18,16 @@ from dashboard.pages.catalogues.shared import (
     needs_labels,
     with_detector,
 )
-from dashboard.pages.trigger_words import about_source
+from dashboard.pages.trigger_words import details, headline
 from dashboard.plots import drift
 from dashboard.plots.coverage import coverage_chart
 from dashboard.plots.plot import Plot, padded
 from dashboard.plots.promise import MINUTES, TRIGGERS, Names
 
 _CHECK = (
-    f"The check compares each label with its calibration, at ten times. With no drift it warns in "
-    f"at most {asked(FALSE_ALARM_RATE)} of runs, whatever the share of signals does."
+    "At ten points in time, the drift check compares the new rows of each label with the "
+    f"calibration. If nothing drifts, it warns in at most {asked(FALSE_ALARM_RATE)} of runs, even "
+    "if the share of signals changes."
 )
 
 
@@ -37,9 +38,9 @@ def drift_view(study: PipelineStudy, request: Request) -> Answer:
         source += ", with growing noise"
     answer = _answer(TriggerTuning(study).timeline, study, source, TRIGGERS, "day")
     repair = (
-        "The first third of the events calibrates. The repair calibrates each period on all "
-        "before it, and recent events weigh more. Its guarantee is only approximate: it lags "
-        "behind a drift, and needs the labels as time goes on."
+        "The calibration made once uses the first third of the events. The weighted one uses all "
+        "earlier events, and gives recent ones more weight. Its guarantee is only approximate, as "
+        "it lags behind a drift. It also needs new labels as time goes on."
     )
     return replace(answer, remarks=[repair, *answer.remarks])
 
@@ -48,8 +49,8 @@ def detector_drift_view(study: DetectorStudy) -> Answer:
     """Follow coverage while the detector's background drifts."""
     answer = _answer(DetectorTuning(study).timeline, study, DETECTOR, MINUTES, "minute")
     repair = (
-        "Each calibration minute is weighted by how much likelier its count has become. With "
-        "these exact weights the guarantee holds, on average. Ties are broken at random."
+        "Each calibration minute is weighted by how much more likely the drift has made its count. "
+        "These weights are exact, so the guarantee holds on average. Ties are broken at random."
     )
     return replace(answer, remarks=[repair, *answer.remarks])
 
@@ -82,11 +83,12 @@ def _answer(
         )
     )
     weighted = replace(coverage_chart(names, ()), question="Do weights repair it?")
-    covered = [percent(own["now"]["coverage_noise"].iloc[0]) for own in (plain, repaired)]
+    covered = [percent(tables["now"]["coverage_noise"].iloc[0]) for tables in (plain, repaired)]
     coverage = _coverage(timeline, alpha, names.noise, *covered)
     banded = timeline.evaluations[0].banded
     return Answer(
-        about_source(source, "{} {}", coverage, _check(timeline, names.noise, unit)),
+        headline(source, "{}", coverage),
+        details=details(_check(timeline, names.noise, unit)),
         plots={
             "drift_time": Plot(
                 drift.time_chart(time, names.noise),
@@ -97,14 +99,14 @@ def _answer(
                 drift.check_chart(time),
                 {"periods": periods, "alarm": pd.DataFrame({"level": [FALSE_ALARM_RATE]})},
                 spans,
-                caption="Values below 10⁻¹² are drawn there.",
+                caption="Smaller values are drawn at 10⁻¹².",
             ),
             "drift_coverage": Plot(coverage_chart(names, banded), plain),
             "drift_repaired": Plot(
                 weighted,
                 repaired,
-                caption=f"By the end, the {names.noise} pool's weights count as "
-                f"{counted(timeline.effective[-1], 'row')}.",
+                caption=f"By the end, the weighted {names.noise} is worth "
+                f"{counted(timeline.effective[-1], 'unweighted row')}.",
             ),
         },
         remarks=[_CHECK],
@@ -115,21 +117,21 @@ def _coverage(timeline: Timeline, alpha: float, noise: str, plain: str, repaired
     first, later = timeline.noise_rows
     if later and timeline.can_reject(alpha):
         return Markup(
-            "promised {}, a calibration made once covers <b>{}</b> of the later {}, and a weighted "
-            "one <b>{}</b>."
-        ).format(promised(alpha), plain, noise, repaired)
-    cause = f"the calibration has {counted(first, 'row')} of it, too few to leave it out of a set"
-    return Markup("<b>cannot tell</b> whether the {} stays covered, because {}.").format(
-        noise, cause if later else "none comes later"
+            "A calibration made once covers <b>{}</b> of the later {}, and a weighted one "
+            "<b>{}</b>. The promise is {}."
+        ).format(plain, noise, repaired, promised(alpha))
+    cause = f"the calibration has {counted(first, 'row')} of it, too few to ever rule it out"
+    return Markup("<b>Cannot tell</b> whether the {} stays covered, because {}.").format(
+        noise, cause if later else "there is none after the calibration"
     )
 
 
 def _check(timeline: Timeline, noise: str, unit: str) -> Markup:
     if (alarm := timeline.alarm) is not None:
-        return Markup("The check <b>warns of drift by {} {:,.4g}</b>.").format(unit, alarm)
+        return Markup("The drift check <b>warns of drift by {} {:,.4g}</b>.").format(unit, alarm)
     if timeline.can_warn:
-        return Markup("The check <b>gives no warning</b>.")
+        return Markup("The drift check <b>gives no warning</b>.")
     return Markup(
-        "The check <b>cannot tell</b> whether the {} drifts, because it has {} of it to compare "
-        "with {}."
+        "The drift check <b>cannot tell</b> whether the {} drifts, because it has only {} of it to "
+        "compare with {}."
     ).format(noise, *map(counted, timeline.noise_rows, ("row", "later one")))

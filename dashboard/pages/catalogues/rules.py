@@ -1,4 +1,4 @@
-"""The usual rules and the paper's, beside the one that is asked for a purity."""
+"""Compare rules that pick a catalogue: fixed cuts, the paper's two, and those for a purity."""
 
 from typing import Any
 
@@ -17,13 +17,14 @@ from dashboard.components.markup import small_table
 from dashboard.components.numbers import asked, percent
 from dashboard.components.side_bar import ControlState
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.catalogues.shared import (
-    LIST_CONTROLS,
-    catalogues_tab,
-    list_name,
-    needs_labels,
+from dashboard.pages.catalogues.shared import LIST_CONTROLS, catalogues_tab, list_name, needs_labels
+from dashboard.pages.trigger_words import (
+    at_real_rate,
+    details,
+    headline,
+    ignored_settings,
+    real_rate_head,
 )
-from dashboard.pages.trigger_words import about_source, at_real_rate, not_followed
 from dashboard.pages.triggers import automatic
 from dashboard.plots import purity_asked
 from dashboard.plots.plot import Plot, from_zero
@@ -36,9 +37,14 @@ _NAMES = {
     "rate": "rate rule",
 }
 _METHODS = {"bh": "Benjamini-Hochberg", "storey": "Storey's rule", "certain": "95% certainty"}
+_IN_A_SENTENCE = _METHODS | {"rate": "the rate rule", "certain": "the certainty method"}
+_IN_SET = Markup(
+    "The paper's rule, which picks every event with “signal” in its set, is <b>{}</b> pure in this "
+    "sample."
+)
 _HEADS = (
     *("Rule", "Picked", "Signals", "Purity of this sample"),
-    *("Mean signals", "Mean purity", "Empty", "Purity of the rest (5% to 95%)"),
+    *("Mean signals", "Mean purity", "Empty catalogues", "Purity if not empty (5% to 95%)"),
 )
 
 
@@ -53,41 +59,45 @@ def rules_view(study: PipelineStudy, request: Request) -> Answer:
     coded = outcomes.assign(rule=summary.index.get_indexer(pd.Index(outcomes["rule"])))
     now = pd.DataFrame({"purity": [study.purity]})
     far_cut = condition(Cut("far", study.far_cut_per_yr), request.settings["far_unit"])
-    ours = summary.loc[chosen].to_dict()
+    method = "rate" if chosen == "rate" else lists.method
     remarks = [
-        "The paper's two rules take α to be 1 minus the purity. The promise is an average in "
-        "which an empty catalogue counts as pure. When signals are rare most are empty, and "
-        "the others fall short.",
+        "The paper's two rules pick an event if “signal” is in its prediction set, or is alone in "
+        "it. Here their α is 1 minus the purity wanted.",
+        "A promised purity is an average over catalogues, in which an empty one counts as pure. "
+        "When signals are rare, most catalogues are empty and the rest are less pure than asked.",
         *labelled.split_notes,
         *sentences(matching_notes(labelled.events.triggers)),
         paragraph(purity_caveats(lists.data, lists.pipelines, study.rate_used)),
     ]
     if "rate" not in names:
-        remarks.append("The rate rule is left out, as these triggers' time is not known.")
+        remarks.append("The rate rule is left out, because the observing time is not known.")
+    real_purity = rules.purities_at_real_rate.get(chosen)
+    other_purities = details(
+        at_real_rate(real_purity, study.rate_used, "the current split's catalogue"),
+        _IN_SET.format(percent(summary["mean_purity"]["in_set"])),
+    )
     return Answer(
-        about_source(
+        headline(
             list_name(study, request),
-            "asked for {} by {}, {}{} In this sample, the paper's “signal in the set” is "
-            "<b>{}</b> pure.",
+            "Asked for {} purity, {} gives {}.",
             asked(study.purity),
-            "the rate rule" if chosen == "rate" else names[chosen],
-            _finding(ours, splits),
-            at_real_rate(rules.purities_at_real_rate.get(chosen), study.rate_used, "this split's"),
-            percent(summary["mean_purity"]["in_set"]),
+            _IN_A_SENTENCE[method],
+            _finding(summary.loc[chosen].to_dict(), splits),
         ),
-        warnings=not_followed([CatalogueStudy(study).combine_fault]),
-        above=_table(study, names | {"far": far_cut}, splits, chosen),
+        warnings=ignored_settings([CatalogueStudy(study).combine_fault]),
+        details=other_purities,
+        above=_table(rules, names | {"far": far_cut}, splits, chosen),
         plots={
             "splits": Plot(
                 purity_asked.splits_chart(names),
                 {"splits": coded, "now": now},
                 {"x": from_zero(outcomes["signals"])},
-                caption="A mark for each catalogue that is not empty.",
+                caption="Each mark is one split's catalogue. Empty ones are not drawn.",
             ),
             "promises": Plot(purity_asked.rules_chart(names), {"curve": rules.curves, "now": now}),
         },
         remarks=remarks,
-        controls=ControlState(hints=automatic(method=lists.method)),
+        controls=ControlState(hints=automatic(method=method)),
     )
 
 
@@ -100,41 +110,44 @@ RULES = catalogues_tab(
 )
 
 
-def _finding(ours: dict[Any, Any], splits: int) -> Markup:
-    if ours["empty"] == 1:
-        return Markup("<b>every catalogue is empty</b> in {} splits.").format(splits)
-    if not ours["empty"]:
+def _finding(means: dict[Any, Any], splits: int) -> Markup:
+    empty, purity = means["empty"], percent(means["rest"])
+    if empty == 1:
+        return Markup("<b>an empty catalogue</b> in all {} splits").format(splits)
+    if not empty:
         return Markup(
-            "this sample's catalogues are <b>{}</b> pure on average over {} splits."
-        ).format(percent(ours["rest"]), splits)
+            "catalogues that are <b>{}</b> pure in this sample, on average over {} splits"
+        ).format(purity, splits)
     return Markup(
-        "<b>{}</b> of the catalogues of {} splits are empty, and the others are <b>{}</b> pure on "
-        "average."
-    ).format(percent(ours["empty"]), splits, percent(ours["rest"]))
+        "an empty catalogue in <b>{}</b> of the splits. In this sample, the others are <b>{}</b> "
+        "pure on average"
+    ).format(percent(empty), purity)
 
 
-def _table(study: PipelineStudy, titles: dict[str, str], splits: int, chosen: str) -> str:
-    rules = RuleStudy(study)
+def _table(rules: RuleStudy, titles: dict[str, str], splits: int, chosen: str) -> Markup:
     first = rules.outcomes.query("split == 0").set_index("rule").to_dict("index")
-    skies = rules.purities_at_real_rate
+    real_purities = rules.purities_at_real_rate
     rows = [
         [
             titles[str(rule)],
             *(f"{first[rule][name]:,.0f}" for name in ("size", "signals")),
             percent(first[rule]["purity"]),
-            f"{over['signals']:,.1f}",
-            percent(over["mean_purity"]),
-            percent(over["empty"]),
+            f"{means['signals']:,.1f}",
+            percent(means["mean_purity"]),
+            percent(means["empty"]),
             "–"
-            if over["empty"] == 1
-            else f"{percent(over['rest'])} ({percent(over['low'])} to {percent(over['high'])})",
-            *([percent(skies[str(rule)])] if skies else []),
+            if means["empty"] == 1
+            else f"{percent(means['rest'])} ({percent(means['low'])} to {percent(means['high'])})",
+            *([percent(real_purities[str(rule)])] if real_purities else []),
         ]
-        for rule, over in rules.summary.to_dict("index").items()
+        for rule, means in rules.summary.to_dict("index").items()
     ]
-    note = f"The first three numbers are of this split's test half, and the others of all {splits}."
+    note = (
+        "Each split divides the events into a calibration half and a test half. The first three "
+        f"numbers are for the current split, and the next four for all {splits}."
+    )
     heads = list(_HEADS)
-    if skies:
-        heads.append(f"Purity at {study.rate_used:g} a day")
-        note += " The last is of this split's cut, at the real signal rate."
+    if real_purities:
+        heads.append(real_rate_head(rules.study.rate_used))
+        note += " The last is for the current split."
     return small_table(heads, rows, note, marked=list(titles).index(chosen))

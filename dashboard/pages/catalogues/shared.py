@@ -12,7 +12,7 @@ from cpcore.studies.labelled import LabelledStudy
 from cpcore.studies.triggers import SIMULATED_RATE
 from dashboard.components.side_bar import ControlState
 from dashboard.pages.answer import Answer, Request, Tab
-from dashboard.pages.trigger_words import not_followed, pipeline_title, source_name
+from dashboard.pages.trigger_words import ignored_settings, pipeline_title, source_name
 from dashboard.pages.triggers import SIMULATION_CONTROLS, TriggerView, answer_on_triggers, automatic
 from dashboard.plots.pipelines import short
 
@@ -35,17 +35,23 @@ def catalogues_tab(
     controls: tuple[str, ...],
     *,
     layout: str = "tiles two-wide",
-    ways_on: Callable[[PipelineStudy], str] | None = None,
+    after_refusal: Callable[[PipelineStudy], str] | None = None,
+    unused: Callable[[PipelineStudy], set[str]] = lambda study: set(),
     **more: Any,
 ) -> Tab:
-    """Make a tab of the catalogues page. `ways_on` is as in `answer_on_triggers`."""
+    """Make a tab of the catalogues page.
+
+    `after_refusal` is as in `answer_on_triggers`. `unused` names more controls to hide.
+    """
 
     def answer(request: Request) -> Answer:
-        found = answer_on_triggers(view, request, ways_on)
+        found = answer_on_triggers(view, request, after_refusal)
         if not (state := found.controls):
             return found
         rate = f"default {SIMULATED_RATE:g}" if request.data.files is None else "none"
-        return replace(found, controls=replace(state, hints={**state.hints, "signal_rate": rate}))
+        hidden = state.unused | unused(request.study(PipelineStudy))
+        hints = {**state.hints, "signal_rate": rate}
+        return replace(found, controls=replace(state, unused=hidden, hints=hints))
 
     controls = (*controls, "weight_kind", "data")
     return Tab(name, title, answer, PipelineStudy, controls, _MORE_CONTROLS, layout, **more)
@@ -60,12 +66,13 @@ def with_detector(tab: Tab, view: Callable[[DetectorStudy], Answer], *controls: 
         return replace(found, controls=ControlState(), simulated=True, source=source)
 
     more = "lambda_r", "seed", "band", "buttons"
-    own = replace(tab, view=answer, study=DetectorStudy, controls=("subject", *controls), more=more)
-    return replace(tab, controls=("subject", *tab.controls), on_detector=own)
+    controls = "subject", *controls
+    on_detector = replace(tab, view=answer, study=DetectorStudy, controls=controls, more=more)
+    return replace(tab, controls=("subject", *tab.controls), on_detector=on_detector)
 
 
 def needs_labels(view: TriggerView, *, ranks_by_score: bool = True) -> TriggerView:
-    """Wrap a view that needs the truth, and so works on the halves of the labelled table."""
+    """Wrap a view that needs labels, and so works on the two halves of the labelled table."""
     return partial(_on_labelled, view, ranks_by_score)
 
 
@@ -77,9 +84,9 @@ def _on_labelled(
     found = view(study, request)
     remarks = [*found.remarks, *labelled.left_out]
     if study.inputs.candidates and study.inputs.labelled:
-        remarks.append("This is of your labelled triggers. The candidates play no part in it.")
+        remarks.append("This view uses your labelled triggers only, and not the candidates.")
     hints = {**automatic(trigger_score=labelled.score), **(found.controls or ControlState()).hints}
-    faults = not_followed([labelled.score_fault] if ranks_by_score else [])
+    faults = ignored_settings([labelled.score_fault] if ranks_by_score else [])
     return replace(
         found,
         warnings=[*faults, *found.warnings],

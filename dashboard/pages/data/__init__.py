@@ -1,1 +1,1 @@
-"""The user's own files: what was understood of them, and their candidates' results."""
+"""The user's own files: how they were read, and their candidates' results."""

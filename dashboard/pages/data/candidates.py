@@ -1,4 +1,4 @@
-"""The candidates with their results, to search and to take away."""
+"""The candidates with their results, to search and to download."""
 
 from functools import partial
 
@@ -7,23 +7,23 @@ from markupsafe import Markup
 from cpcore.io.saved import SUFFIX
 from cpcore.io.writers import table_chunks
 from cpcore.messages import sentences
-from cpcore.quoting import counted, shorten
+from cpcore.quoting import counted, plural, shorten
 from cpcore.records import predict_command
 from cpcore.studies import PipelineStudy
 from cpcore.studies.prediction import PredictionStudy
-from cpcore.triggers.calibration.classes import ClassPrediction
 from dashboard.components.markup import paragraphs, small_table
 from dashboard.components.numbers import percent
 from dashboard.components.side_bar import ControlState
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Offer, Request, Tab
 from dashboard.pages.trigger_words import (
-    BACK,
+    FILES_BUTTON,
     MOST_CLASS_ROWS,
     command_block,
+    details,
     first_columns,
-    not_followed,
-    unlisted,
+    ignored_settings,
+    rows_not_shown,
 )
 from dashboard.pages.triggers import answer_on_triggers, automatic, table_downloads
 
@@ -31,10 +31,18 @@ _FIRST: tuple[str, ...] = (
     *("pipeline", "id", "gps", "prediction_set", "class_set", "p_noise", "p_signal"),
     *("not_noise_confidence", "far_hz", "p_astro", "stat", "confidence", "confidence_label"),
 )
-_SETS = {"signal": "signal alone", "noise": "noise alone", "both": "both", "empty": "neither"}
+_SOME = Markup("At α = {:g}, <b>{:,}</b> of {} {} a prediction set with {}.")
+_LABEL_COUNTS = Markup(
+    "The other sets: <b>{noise:,}</b> with only “noise”, <b>{both:,}</b> with both labels, "
+    "<b>{empty:,}</b> empty."
+)
+_CLASS_COUNTS = Markup(
+    "Sets over {classes}: <b>{one:,}</b> with one class, <b>{several:,}</b> with several, "
+    "<b>{none:,}</b> empty."
+)
 _HEADS = (
-    *("Class", "Calibration rows", "Sets that hold it", "Sets of it alone"),
-    *("Candidates known to be it", "Their coverage"),
+    *("Class", "Calibration rows", "Sets with this class", "Sets with only this class"),
+    *("Candidates truly in this class", "Their coverage"),
 )
 
 
@@ -43,17 +51,20 @@ def candidates_view(study: PipelineStudy, request: Request) -> Answer:
     if not study.inputs.given:
         if request.data.uploads.unused:
             raise ValueError("No file can be used.")
-        return Answer(Markup("<p>There is nothing to score yet. Start with {}</p>").format(BACK))
+        return Answer(
+            Markup("<p>There is nothing to score yet. Start with {}</p>").format(FILES_BUTTON)
+        )
     sets = PredictionStudy(study)
     if not study.inputs.labelled:
         if study.inputs.candidates and all(f.of_classifier for f in study.inputs.candidates):
             raise ValueError(
-                "Sets over classes need rows to calibrate on, with the same probabilities and "
-                "a column of true classes. Add such a file, or say so on a file's card."
+                "Sets over classes need a file to calibrate on, with the same probabilities and "
+                "a column of true classes. Add one or, if a file has that column, choose it as "
+                "“True class” under “Your files”."
             )
         raise ValueError(
-            "Prediction sets need triggers to calibrate on. A catalogue needs only FARs and "
-            "their observing time: it is on the page “Catalogues”."
+            "Prediction sets need triggers to calibrate on. If you have only FARs and an "
+            "observing time, you can still pick a catalogue on the page “Catalogues”."
         )
     reference = study.reference
     calibration = {
@@ -66,7 +77,9 @@ def candidates_view(study: PipelineStudy, request: Request) -> Answer:
         truth = reference.table["source_class" if sets.classes_alone else "label"]
         labelled = counted(truth.count(), "labelled trigger")
         return Answer(
-            Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(labelled, BACK),
+            Markup("<p>Calibrated on <b>{}</b>. Add candidates to {}</p>").format(
+                labelled, FILES_BUTTON
+            ),
             warnings=[*filter(None, [reference.weight_fault]), *sentences(study.data.warnings)],
             downloads=calibration,
             notes=paragraphs(sentences(reference.notes)),
@@ -76,7 +89,8 @@ def candidates_view(study: PipelineStudy, request: Request) -> Answer:
         first = first_columns(classes.classes)
     return Answer(
         _sentence(sets),
-        warnings=[*not_followed(sets.faults), *sets.warnings],
+        details=details(*_other_counts(sets)),
+        warnings=[*ignored_settings(sets.faults), *sets.warnings],
         downloads=table_downloads(sets.scored, "scored", "Candidates") | calibration,
         rows=Rows(sets.scored, first),
         notes=_class_table(sets)
@@ -89,7 +103,7 @@ def candidates_view(study: PipelineStudy, request: Request) -> Answer:
 
 CANDIDATES = Tab(
     "candidates",
-    "Your candidates' sets",
+    "Prediction sets",
     partial(answer_on_triggers, candidates_view),
     PipelineStudy,
     ("alpha", "split_by", "bins", "trigger_score", "far_unit", "weight_kind", "injection_window_s"),
@@ -98,27 +112,34 @@ CANDIDATES = Tab(
 
 
 def _sentence(sets: PredictionStudy) -> Markup:
-    parts = [Markup("<b>Includes simulated triggers.</b>")] if sets.study.simulated else []
-    if not sets.classes_alone:
-        parts.append(_counts(sets))
-    if classes := sets.class_prediction:
-        parts.append(_class_counts(sets, classes))
-    return Markup("<p>{}</p>").format(Markup(" ").join(parts))
+    alpha, candidates = sets.study.alpha, counted(len(sets.scored), "candidate")
+    if sets.class_prediction and sets.classes_alone:
+        counts, kind, words = sets.class_prediction.size_counts(alpha), "one", "just one class"
+    else:
+        counts, kind, words = sets.prediction.set_counts(alpha), "signal", "only “signal”"
+    finding = Markup("<b>{}</b>; none has a prediction set.").format(candidates)
+    if any(counts.values()):
+        have = plural(counts[kind], "has", "have")
+        finding = _SOME.format(alpha, counts[kind], candidates, have, words)
+    mark = Markup("<b>Includes simulated triggers.</b> ") if sets.study.simulated else ""
+    return Markup("<p>{}{}</p>").format(mark, finding)
 
 
-def _class_counts(sets: PredictionStudy, classes: ClassPrediction) -> Markup:
-    total, sizes = len(sets.scored), classes.size_counts(sets.study.alpha)
-    opening = Markup("Their sets")
-    if sets.classes_alone:
-        opening = Markup("At α = {:g}, the sets of <b>{}</b>").format(
-            sets.study.alpha, counted(total, "candidate")
-        )
-    unknown = total - sum(sizes.values())
-    rest = f" {counted(unknown, 'has', 'have')} no set." if unknown else ""
-    return Markup(
-        "{} over {}: <b>{one:,}</b> with one class, <b>{several:,}</b> with several, "
-        "<b>{none:,}</b> empty.{}"
-    ).format(opening, counted(len(classes.classes.names), "class", "classes"), rest, **sizes)
+def _other_counts(sets: PredictionStudy) -> list[str]:
+    """Count each kind of set, and the candidates that have none."""
+    alpha, total, found = sets.study.alpha, len(sets.scored), list[str]()
+    if not sets.classes_alone and any((counts := sets.prediction.set_counts(alpha)).values()):
+        found += [_LABEL_COUNTS.format(**counts), _without_set(total - sum(counts.values()))]
+    if prediction := sets.class_prediction:
+        sizes = prediction.size_counts(alpha)
+        classes = counted(len(prediction.classes.names), "class", "classes")
+        found.append(_CLASS_COUNTS.format(classes=classes, **sizes))
+        found.append(_without_set(total - sum(sizes.values())))
+    return found
+
+
+def _without_set(count: int) -> str:
+    return f"Candidates without such a set: {count:,}." if count else ""
 
 
 def _class_table(sets: PredictionStudy) -> Markup:
@@ -131,16 +152,4 @@ def _class_table(sets: PredictionStudy) -> Markup:
         [shorten(name), *(f"{count:,}" for count in counts), percent(coverage)][: len(heads)]
         for name, *counts, coverage in summary[:MOST_CLASS_ROWS].itertuples(index=False)
     ]
-    return small_table(heads, rows, unlisted(len(summary)))
-
-
-def _counts(sets: PredictionStudy) -> Markup:
-    total, counts = len(sets.scored), sets.prediction.set_counts(sets.study.alpha)
-    if (unknown := total - sum(counts.values())) == total:
-        return Markup("<b>{}</b>; none has a prediction set.").format(counted(total, "candidate"))
-    return Markup("At α = {:g}, the sets of <b>{}</b>: {}.{}").format(
-        sets.study.alpha,
-        counted(total, "candidate"),
-        Markup(", ").join(Markup("<b>{:,}</b> {}").format(counts[k], w) for k, w in _SETS.items()),
-        f" {counted(unknown, 'has', 'have')} no set." if unknown else "",
-    )
+    return small_table(heads, rows, rows_not_shown(len(summary)))

@@ -1,4 +1,4 @@
-"""What was understood of one file, and the menus that correct it."""
+"""How one file was read, and the menus that correct it."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from cpcore.io.interpretation import time_header
 from cpcore.io.saved import Saved
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import TIMES
-from cpcore.messages import sentences
+from cpcore.messages import SCORE_NAMES, sentences
 from cpcore.messages.prediction import CalibratedByGroup
 from cpcore.messages.times import describe_times
 from cpcore.quoting import counted, shorten, some
@@ -22,7 +22,6 @@ from cpcore.triggers.inputs import Input
 from cpcore.triggers.table import MOCK, UNNAMED, class_columns, has_classes_alone, is_kind
 from dashboard.components.markup import action_button, action_entry, action_menu, paragraphs
 from dashboard.components.numbers import cell
-from dashboard.pages.trigger_words import SCORE_NAMES
 from dashboard.state.roles import ROLES
 from dashboard.state.upload import BOXES, NO_HEADER, Upload, label_values
 
@@ -41,7 +40,7 @@ _COLUMNS = {
     "p_bns": "P(BNS)",
     "p_nsbh": "P(NSBH)",
     "p_bbh": "P(BBH)",
-    "kind": "Kind",
+    "kind": "Kind of trigger",
 }
 _UNITS = {
     unit: "Hz" if unit == "hz" else unit.replace("ifar-", "inverse FAR, ").replace("-", " ")
@@ -53,59 +52,59 @@ _MEANINGS = {"signal": "signal", "noise": "noise", NO_LABEL: "no label"}
 _BOX_WORDS = {
     "observing_time": ("Observing time", "such as 142d"),
     "live_time": ("Live time of the noise", "such as 100yr"),
-    "injected": ("Injections made", "missed ones too"),
+    "injected": ("Injections made", "including missed ones"),
 }
 _ROWS_SHOWN, _MOST_LABELS = 2, 24
 _ROW = Markup('<tr><th scope="row">{}</th><td class="row">{}</td><td>{}</td><td>{}</td></tr>')
 _HEAD = Markup("<tr><th>Column</th><th>Taken from</th><th>In the file</th><th>Read as</th></tr>")
 
 
-def file_card(entry: Upload) -> Markup:
+def file_card(upload: Upload) -> Markup:
     """Describe a file, with the menus that correct it and the button that removes it."""
-    file, sheet = entry.file, entry.sheet
+    file, sheet = upload.file, upload.sheet
     rows = file.table if file else None
     mock = rows is not None and is_kind(rows, MOCK).any()
     top = Markup('<div class="row"><h3>{} <small>{}</small></h3>{}{}</div>').format(
-        entry.name,
+        upload.name,
         "simulated" if mock else "",
-        Markup() if isinstance(file, Saved) else _choices(entry),
-        action_button("Remove", "remove", str(entry.key)),
+        Markup() if isinstance(file, Saved) else _choices(upload),
+        action_button("Remove", "remove", str(upload.key)),
     )
-    body = paragraphs([entry.trouble], "warning")
+    body = paragraphs([upload.trouble], "warning")
     if isinstance(file, Saved):
         body += _saved(file)
     elif sheet:
         body = (
-            paragraphs([_summary(entry, sheet)], "summary")
+            paragraphs([_summary(upload, sheet)], "summary")
             + body
-            + _ColumnForm(entry, sheet).html()
+            + _ColumnForm(upload, sheet).html()
         )
         body += paragraphs(file.notes if file else sheet.notes)
-    return Markup('<section class="file" id="file{}">{}{}</section>').format(entry.key, top, body)
+    return Markup('<section class="file" id="file{}">{}{}</section>').format(upload.key, top, body)
 
 
-def removed_card(entry: Upload) -> Markup:
-    """Stand in for a removed file, with the button that brings it back."""
+def removed_card(upload: Upload) -> Markup:
+    """Say that a file was removed, with the button that brings it back."""
     card = Markup('<section class="file"><div class="row"><p>Removed {}.</p>{}</div></section>')
-    return card.format(entry.name, action_button("Undo", "undo", str(entry.key)))
+    return card.format(upload.name, action_button("Undo", "undo", str(upload.key)))
 
 
-def _choices(entry: Upload) -> Markup:
+def _choices(upload: Upload) -> Markup:
     labelled = Markup("<label>{} {}</label>")
-    words = "Guessed to be" if entry.guessed else "Used as"
-    menus = labelled.format(words, _menu(entry, "role", "Role", ROLES, entry.role))
-    if len(entry.tables) > 1:
-        table = entry.sheet.table if entry.sheet else None
-        now = entry.tables.index(table) if table in entry.tables else None
-        tables = _menu(entry, "table", "Table", _by_place(entry.tables), now)
+    words = "Guessed role" if upload.guessed else "Used as"
+    menus = labelled.format(words, _menu(upload, "role", "Role", ROLES, upload.role))
+    if len(upload.tables) > 1:
+        table = upload.sheet.table if upload.sheet else None
+        now = upload.tables.index(table) if table in upload.tables else None
+        tables = _menu(upload, "table", "Table", _by_place(upload.tables), now)
         menus = labelled.format("Table", tables) + menus
     return menus
 
 
-def _summary(entry: Upload, sheet: Sheet) -> str:
+def _summary(upload: Upload, sheet: Sheet) -> str:
     facts = [f"{sheet.format}, {counted(len(sheet.cells), 'row')}."]
-    if isinstance(entry.file, Input) and PURPOSES[entry.role] != TIMES:
-        facts += _contents(entry.file.table)
+    if isinstance(upload.file, Input) and PURPOSES[upload.role] != TIMES:
+        facts += _contents(upload.file.table)
     return " ".join(facts)
 
 
@@ -118,10 +117,14 @@ def _contents(table: pd.DataFrame) -> list[str]:
     if has_classes_alone(table):
         known = table["source_class"].count() if "source_class" in table else 0
         truth = f"Rows with a true class: {known:,}." if known else "No true classes."
-        return [*facts, f"Columns p_<class>: {len(class_columns(table.columns)):,}.", truth]
-    told = [f"{count:,} {label}" for label, count in labels.items()]
-    told += [f"{missing:,} without"] if (missing := len(table) - labels.sum()) else []
-    return [*facts, f"Labels: {', '.join(told)}." if len(labels) else "No labels."]
+        return [
+            *facts,
+            f"Columns of class probabilities: {len(class_columns(table.columns)):,}.",
+            truth,
+        ]
+    counts = [f"{count:,} {label}" for label, count in labels.items()]
+    counts += [f"{missing:,} unlabelled"] if (missing := len(table) - labels.sum()) else []
+    return [*facts, f"Labels: {', '.join(counts)}." if len(labels) else "No labels."]
 
 
 def _saved(file: Saved) -> Markup:
@@ -138,9 +141,7 @@ def _saved(file: Saved) -> Markup:
         facts.append(f"Observing time: {describe_times(observed)}.")
     return (
         paragraphs([" ".join(facts)], "summary")
-        + paragraphs(
-            ["Its settings apply unless you choose others, and for as long as it is here."]
-        )
+        + paragraphs(["Its settings apply until you choose others or remove this file."])
         + paragraphs(sentences(reference.warnings), "warning")
         + paragraphs(map(_made_from, reference.inputs))
     )
@@ -151,29 +152,29 @@ def _made_from(used: Mapping[str, Any]) -> str:
         f"Made from {shorten(used['name'])} ({shorten(used['role'])}), "
         f"SHA-256 {shorten(used['sha256'], 64)}."
     )
-    said = "; ".join(
+    corrections = "; ".join(
         f"{k} {value}" for k, value in used["corrections"].items() if value != "larger"
     )
-    return f"{words} Corrections: {shorten(said, 300)}." if said else words
+    return f"{words} Corrections: {shorten(corrections, 300)}." if corrections else words
 
 
-def _menu(entry: Upload, control: str, label: str, options: Mapping[Any, str], now: Any) -> Markup:
+def _menu(upload: Upload, control: str, label: str, options: Mapping[Any, str], now: Any) -> Markup:
     """Make a menu that corrects one `control` of a file. `now` is the option that holds."""
-    return action_menu(f"{label}, {entry.name}", "edit", f"{entry.key}:{control}", options, now)
+    return action_menu(f"{label}, {upload.name}", "edit", f"{upload.key}:{control}", options, now)
 
 
 def _by_place(names: Sequence[str]) -> dict[Any, str]:
-    """Make a menu's options of names, each of which it sends as its position."""
+    """Make a menu's options. Their values are positions, so that no name is sent back."""
     return {place: shorten(name, 40) for place, name in enumerate(names)}
 
 
 class _ColumnForm:
     """A form with a row for each column of the trigger table. Unused ones are folded away."""
 
-    def __init__(self, entry: Upload, sheet: Sheet) -> None:
-        self._entry, self._sheet = entry, sheet
-        self._assignment = assign(sheet, entry.corrections)
-        self._times_only = PURPOSES[entry.role] == TIMES
+    def __init__(self, upload: Upload, sheet: Sheet) -> None:
+        self._upload, self._sheet = upload, sheet
+        self._assignment = assign(sheet, upload.corrections)
+        self._times_only = PURPOSES[upload.role] == TIMES
         self._headers = self._assignment.headers
         if self._times_only:
             header = time_header(sheet, self._assignment)
@@ -184,71 +185,75 @@ class _ColumnForm:
         table = Markup('<table class="form">{}</table>')
         if self._times_only:
             return table.format(_HEAD + self._row("gps"))
-        entry, used = self._entry, [c for c in _COLUMNS if c in self._headers]
+        upload, used = self._upload, [c for c in _COLUMNS if c in self._headers]
         # Without a score nothing can be done, so its menus are not hidden.
         scores = [] if {"far_hz", "p_astro", "stat"} & set(used) else ["far_hz", "p_astro", "stat"]
-        classifier = isinstance(entry.file, Input) and entry.file.of_classifier
-        # A classifier's output needs no score and no time, but its true classes.
+        classifier = isinstance(upload.file, Input) and upload.file.of_classifier
+        # A classifier's output needs its true classes, and no score or time.
         scores = ["source_class"] if classifier else scores
-        shown = [c for c in _COLUMNS if c in (*used, *scores, *entry.corrections.columns)]
+        shown = [c for c in _COLUMNS if c in (*used, *scores, *upload.corrections.columns)]
         more = [self._row(column) for column in _COLUMNS if column not in shown]
-        name = self._entry_box("pipeline", "Pipeline of rows that name none", UNNAMED)
+        name = self._text_box("pipeline", "Pipeline name, for rows without one", UNNAMED)
         times = Markup().join(
-            self._entry_box(control, label, hint)
+            self._text_box(control, label, hint)
             for control, (label, hint) in _BOX_WORDS.items()
-            if entry.role in BOXES[control] and not classifier
+            if upload.role in BOXES[control] and not classifier
         )
-        own = [header for header in self._sheet.headers if header not in self._headers.values()]
+        extra = [header for header in self._sheet.headers if header not in self._headers.values()]
         return (
             table.format(_HEAD + Markup().join(map(self._row, shown)))
             + Markup('<div class="row">{}</div>').format(times)
             + Markup(
-                '<details id="more{}"><summary>Other columns, pipeline name</summary>'
+                '<details id="more{}"><summary>Other columns and pipeline name</summary>'
                 '<div class="row">{}</div>{}</details>'
-            ).format(entry.key, name, table.format(Markup().join(more)))
-            + paragraphs([f"Your own columns, carried through: {some(own, 12)}."] if own else [])
+            ).format(upload.key, name, table.format(Markup().join(more)))
+            + paragraphs(
+                [f"Extra columns, copied to the results: {some(extra, 12)}."] if extra else []
+            )
         )
 
-    def _entry_box(self, control: str, label: str, hint: str) -> Markup:
-        entry = self._entry
+    def _text_box(self, control: str, label: str, hint: str) -> Markup:
+        upload = self._upload
         value = as_text(
-            entry.corrections.pipeline if control == "pipeline" else entry.typed.get(control)
+            upload.corrections.pipeline if control == "pipeline" else upload.typed.get(control)
         )
-        box = action_entry(f"{label}, {entry.name}", "edit", f"{entry.key}:{control}", value, hint)
+        box = action_entry(
+            f"{label}, {upload.name}", "edit", f"{upload.key}:{control}", value, hint
+        )
         return Markup("<label>{} {}</label>").format(label, box)
 
     def _row(self, column: str) -> Markup:
-        entry, sheet, header = self._entry, self._sheet, self._headers.get(column)
+        upload, sheet, header = self._upload, self._sheet, self._headers.get(column)
         now: object = sheet.headers.index(header) if header else NO_HEADER
         unit_unknown = column == "far_hz" and not self._assignment.far
         if column in self._assignment.doubts and not unit_unknown:
             now = None
         options = {NO_HEADER: "no column", **_by_place(sheet.headers)}
-        menus = _menu(entry, f"column.{column}", _COLUMNS[column], options, now)
+        menus = _menu(upload, f"column.{column}", _COLUMNS[column], options, now)
         if not header:
             return _ROW.format(_COLUMNS[column], menus, "", "")
         raw = " | ".join(shorten(t, 24) for t in sheet.cells[header][:_ROWS_SHOWN].pipe(_as_typed))
-        file = entry.file
+        file = upload.file
         read = file.table[column][:_ROWS_SHOWN].tolist() if isinstance(file, Input) else []
         values = " | ".join(shorten(cell(value, column == "gps"), 24) for value in read)
         return _ROW.format(_COLUMNS[column], menus + self._meaning(column, header), raw, values)
 
     def _meaning(self, column: str, header: str) -> Markup:
-        entry, said = self._entry, self._entry.corrections
+        upload, corrections = self._upload, self._upload.corrections
         if column == "far_hz":
             far, units = self._assignment.far, dict(_UNITS)
             unit = unit_name(far) if far else None
             # A file may state a unit that the menu does not offer, such as nHz.
             if unit and unit not in units:
                 units[unit] = shorten(self._sheet.units[header].text, 24)
-            menu = _menu(entry, "unit", "Unit of the FAR", units, unit)
+            menu = _menu(upload, "unit", "Unit of the FAR", units, unit)
             return Markup("<label>in {}</label>").format(menu)
         if column == "stat":
-            return _menu(entry, "direction", "Direction", _DIRECTIONS, said.direction)
+            return _menu(upload, "direction", "Direction", _DIRECTIONS, corrections.direction)
         if column != "label":
             return Markup()
         meanings = [
-            (place, value, label_meaning(value, said.labels))
+            (place, value, label_meaning(value, corrections.labels))
             for place, value in enumerate(label_values(self._sheet, header)[: 10 * _MOST_LABELS])
             if value
         ]
@@ -257,7 +262,7 @@ class _ColumnForm:
         return Markup().join(
             Markup("<label>“{}” is {}</label>").format(
                 shorten(value, 24),
-                _menu(entry, f"label.{place}", f"Meaning of {shorten(value, 24)}", _MEANINGS, now),
+                _menu(upload, f"label.{place}", f"Meaning of {shorten(value, 24)}", _MEANINGS, now),
             )
             for place, value, now in meanings[:_MOST_LABELS]
         )

@@ -1,4 +1,4 @@
-"""From the user's files to calibrated candidates."""
+"""The page where users add their files, and get prediction sets for their candidates."""
 
 from dataclasses import replace
 from typing import Any

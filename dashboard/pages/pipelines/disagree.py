@@ -1,5 +1,6 @@
 """What the pipelines themselves reported for the events that they share."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +14,8 @@ from cpcore.triggers.table import text_column
 from dashboard.components.legend import shared_legend
 from dashboard.components.table import Rows
 from dashboard.pages.answer import Answer, Request, Selection
-from dashboard.pages.pipelines.shared import (
-    CONTROLS,
-    pipelines_tab,
-    why_no_pairs,
-)
-from dashboard.pages.trigger_words import about_source, source_name
+from dashboard.pages.pipelines.shared import CONTROLS, pipelines_tab, why_no_pairs
+from dashboard.pages.trigger_words import details, headline, source_name
 from dashboard.plots.disagreement import (
     Choice,
     Cloud,
@@ -29,22 +26,25 @@ from dashboard.plots.disagreement import (
 from dashboard.plots.pipelines import pipeline_looks, short
 from dashboard.plots.plot import Plot
 
-_FINDING = Markup("of {events}, <b>{shared:,}</b> {were} seen by two pipelines or more. ")
-_STRADDLING = Markup(
-    "On <b>{straddling:,}</b> of those, one pipeline puts p_astro above 0.5 and another does not."
+_DISAGREEING = Markup(
+    "Of {shared} seen by two or more pipelines, <b>{count:,}</b> {have} a p_astro above 0.5 in one "
+    "pipeline but not in another."
 )
-_UNJUDGED = Markup("None of those has a p_astro from two pipelines.")
-_SIGNALS = Markup("They include <b>{:,}</b> of the {}. ")
-_NO_FIGURES = "There is no FAR, which the paper's Figs. 2 and 3 need, so the statistics stand in."
+_SHARED = Markup(
+    "<b>{shared:,}</b> of {events} {were} seen by two or more pipelines. None has a p_astro from "
+    "two pipelines to compare."
+)
+_SIGNALS = Markup("Two or more pipelines saw <b>{:,}</b> of the {}.")
+_NO_FARS = "The paper's Figs. 2 and 3 need FARs. There are none, so the statistic is drawn instead."
 _LISTED = Markup("<h3>{} <small>{}</small></h3>")
 _REMARK = (
-    "Drag a box to select events, and click a point or a row for its card. A pair has "
-    "the colour of its first pipeline and the marker of its second."
+    "Drag a box to select events. Click a point or a row for its details. A point that compares "
+    "two pipelines has the colour of the first and the shape of the second."
 )
 _TITLES = {
     "name": "Event",
     "label": "Label",
-    "straddles": "Straddles\n0.5",
+    "straddles": "Disagree\nat 0.5",
     "gap": "Gap in\np_astro",
 }
 _REPORTED = {"p_astro": "p_astro", "far_per_yr": "FAR", "stat": "statistic"}
@@ -70,9 +70,14 @@ class Scatters(Substudy[PipelineStudy]):
             clouds["stat"] = statistic_cloud(both.pair_statistics, both.pairs, looks)
         return clouds
 
+    @property
+    def by_statistic(self) -> bool:
+        """Whether there are no FARs, but some event has a statistic from two pipelines."""
+        return "stat" in self.clouds and len(self.clouds["stat"].rows) > 0
+
     @stage
     def event_table(self) -> pd.DataFrame:
-        """`event_reports`, with words for whether each event straddles p_astro 0.5."""
+        """`event_reports`, with "yes" where pipelines put p_astro on both sides of 0.5."""
         events = ComparisonStudy(self.study).event_reports
         straddles = events["straddles"].to_numpy(dtype=int)
         # Without any p_astro the column is left empty, and so is not listed.
@@ -85,22 +90,26 @@ def disagree_view(study: PipelineStudy, request: Request) -> Answer:
 
     A box selects events, which stay in colour and in the table. A click rings one.
     """
-    compared = ComparisonStudy(study)
-    selection = request.selection
-    rows = _rows(study, selection)
-    every = counted(len(Scatters(study).event_table), "event")
+    compared, scatters, selection = ComparisonStudy(study), Scatters(study), request.selection
+    rows = _rows(scatters.event_table, compared.compared, selection)
+    every = counted(len(scatters.event_table), "event")
     title = f"All {every}"
     if selection.boxed is not None:
         title = f"{len(rows.table):,} selected, of {every}"
-    selections = {"Select those that straddle": compared.straddling}
-    remarks = [_REMARK, "Weights play no part here."] if study.weighted else [_REMARK]
-    if _by_statistic(study):
-        remarks.append(_NO_FIGURES)
+    selections = {"Select where they disagree": compared.straddling}
+    remarks = [_REMARK, "This view ignores the weights."] if study.weighted else [_REMARK]
+    signals = ""
+    if scatters.by_statistic:
+        remarks.append(_NO_FARS)
+        if count := len(compared.signals):
+            signals = _SIGNALS.format(compared.shared_signal_count, counted(count, "signal"))
     if "p_astro" not in study.scores:
         selections = {"Select the signals": compared.signals} if len(compared.signals) else {}
-    plots = _plots(study, Choice(selection.boxed, selection.clicked))
+    no_pairs = why_no_pairs(study)
+    plots = _plots(scatters, Choice(selection.boxed, selection.clicked), no_pairs)
     return Answer(
-        about_source(source_name(study, request.data), "{}", _finding(study)),
+        headline(source_name(study, request.data), "{}", no_pairs or _finding(compared, scatters)),
+        details=details(signals),
         above=shared_legend(plot.chart for plot in plots.values()),
         plots=plots,
         below=_LISTED.format(title, "simulated" if study.simulated else ""),
@@ -119,9 +128,7 @@ DISAGREE = pipelines_tab(
 )
 
 
-def _plots(study: PipelineStudy, choice: Choice) -> dict[str, Plot]:
-    scatters = Scatters(study)
-    no_pairs = why_no_pairs(study)
+def _plots(scatters: Scatters, choice: Choice, no_pairs: str) -> dict[str, Plot]:
     reasons = {
         "p_astro": no_pairs or "No event has a p_astro from two pipelines.",
         "far": no_pairs or "No event has a FAR from two pipelines.",
@@ -132,45 +139,29 @@ def _plots(study: PipelineStudy, choice: Choice) -> dict[str, Plot]:
         plot = scatters.clouds[name].plot(choice)
         empty = "" if len(plot.tables["events"]) else reason
         plots[name] = replace(plot, figure=number, empty=empty)
-    if not _by_statistic(study):
+    if not scatters.by_statistic:
         return plots
     drawn = {name: plot for name, plot in plots.items() if not plot.empty}
     return drawn | {"stat": scatters.clouds["stat"].plot(choice)}
 
 
-def _by_statistic(study: PipelineStudy) -> bool:
-    """Tell whether there are no FARs, but some event has a statistic from two pipelines."""
-    scatters = Scatters(study)
-    return "stat" in scatters.clouds and len(scatters.clouds["stat"].rows) > 0
+def _finding(compared: ComparisonStudy, scatters: Scatters) -> Markup:
+    shared = compared.shared_event_count
+    if len(scatters.clouds["p_astro"].rows):
+        count = len(compared.straddling)
+        have = plural(count, "has", "have")
+        return _DISAGREEING.format(shared=counted(shared, "event"), count=count, have=have)
+    events = counted(len(compared.event_reports), "event")
+    return _SHARED.format(shared=shared, events=events, were=plural(shared, "was", "were"))
 
 
-def _finding(study: PipelineStudy) -> str:
-    compared = ComparisonStudy(study)
-    judged = len(Scatters(study).clouds["p_astro"].rows)
-    if no_pairs := why_no_pairs(study):
-        return no_pairs
-    finding = _FINDING.format(
-        events=counted(len(compared.event_reports), "event"),
-        shared=compared.shared_event_count,
-        were=plural(compared.shared_event_count, "was", "were"),
-    )
-    if _by_statistic(study) and len(compared.signals):
-        finding += _SIGNALS.format(
-            compared.shared_signal_count, counted(len(compared.signals), "signal")
-        )
-    return finding + (
-        _STRADDLING.format(straddling=len(compared.straddling)) if judged else _UNJUDGED
-    )
-
-
-def _rows(study: PipelineStudy, selection: Selection) -> Rows:
-    events = Scatters(study).event_table
+def _rows(events: pd.DataFrame, pipelines: Sequence[str], selection: Selection) -> Rows:
     if selection.boxed is not None:
         events = events[events.index.isin(selection.boxed)]
     titles = _TITLES | {
         f"{column}_{place}": f"{short(name)}\n{words}"
         for column, words in _REPORTED.items()
-        for place, name in enumerate(ComparisonStudy(study).compared)
+        for place, name in enumerate(pipelines)
     }
     return Rows(
         events, ("name", "label"), page_size=_ROWS_A_PAGE, titles=titles, chosen=selection.clicked

@@ -27,54 +27,56 @@ _REPORTED = {
 }
 _EVENT = Markup("<h3>{name} <small>{mark}</small></h3><p>{time}Seen by {seen} of {all}.</p>")
 _PIPELINE = Markup("<tr><td>{name}</td><td>{verdict}<small>{reported}</small></td></tr>")
-_UNRANKED = (
-    "A trigger gets p-values and sets only if it has the score, and its pipeline a calibration."
+_NO_SET = (
+    "A trigger has no prediction set if it lacks the score, or its pipeline has no calibration."
 )
 
 
 def event_card(study: PipelineStudy, event: int, unit: FarUnit) -> Markup:
     """Explain an event: all the pipelines that saw it in brief, and then each one's reasons."""
-    sightings = ComparisonStudy(study).sightings(event)
-    gps = sightings[0].reported["gps"]
+    triggers = ComparisonStudy(study).sightings(event)
+    gps = triggers[0].reported["gps"]
     about = _EVENT.format(
         name=study.event_names[event],
         mark="simulated" if study.simulated else "",
         time="" if math.isnan(gps) else f"GPS {gps:.3f} s. ",
-        seen=f"{len(sightings):,}",
+        seen=f"{len(triggers):,}",
         all=counted(len(study.names), "pipeline"),
     )
-    briefs = Markup().join(_brief(sighting, study.alpha, unit) for sighting in sightings)
+    briefs = Markup().join(_brief(trigger, study.alpha, unit) for trigger in triggers)
     notes = []
-    if any(sighting.explanation is None for sighting in sightings):
-        notes.append(_UNRANKED)
-    if any(sighting.pooled for sighting in sightings):
-        notes.append("This event helped to calibrate, so it is ranked among the others that did.")
+    if any(trigger.explanation is None for trigger in triggers):
+        notes.append(_NO_SET)
+    if any(trigger.pooled for trigger in triggers):
+        notes.append(
+            "This event was used to calibrate, so it is compared with the other such events."
+        )
     if study.weighted:
-        notes.append("The p-values count weight, not rows.")
+        notes.append("The p-values add up the rows' weights, instead of counting rows.")
     reasons = [
-        Markup("<h3 class='pipeline'>{}</h3>").format(pipeline_title(sighting.pipeline))
-        + why_card.reasons(sighting.explanation, TRIGGERS, _FORMULAS[study.score_used], study.alpha)
-        for sighting in sightings
-        if sighting.explanation
+        Markup("<h3 class='pipeline'>{}</h3>").format(pipeline_title(trigger.pipeline))
+        + why_card.reasons(trigger.explanation, TRIGGERS, _FORMULAS[study.score_used], study.alpha)
+        for trigger in triggers
+        if trigger.explanation
     ]
     table = Markup('<table class="briefs">{}</table>').format(briefs)
     parts = [about, table, paragraphs(notes, "caption"), *reasons]
     return why_card.card(parts) if reasons else why_card.card(parts, "What was reported?")
 
 
-def _brief(sighting: PipelineTrigger, alpha: float, unit: FarUnit) -> Markup:
-    values = {column: sighting.reported[column] for column in _REPORTED}
+def _brief(trigger: PipelineTrigger, alpha: float, unit: FarUnit) -> Markup:
+    values = {column: trigger.reported[column] for column in _REPORTED}
     values["far_per_yr"] *= unit.years
     reported = [
         _REPORTED[column].format(figure(value), rate=unit.rate)
         for column, value in values.items()
         if not math.isnan(value)
     ]
-    if sighting.label:
-        reported.append(f"labelled {sighting.label}")
-    explanation = sighting.explanation
+    if trigger.label:
+        reported.append(f"labelled {trigger.label}")
+    explanation = trigger.explanation
     return _PIPELINE.format(
-        name=sighting.pipeline,
+        name=trigger.pipeline,
         verdict=why_card.verdict(explanation, TRIGGERS, alpha) if explanation else "",
         reported=", ".join(reported),
     )

@@ -1,4 +1,4 @@
-"""The confidence that one trigger earns, from each pipeline."""
+"""Each trigger's confidence against its FAR, for each pipeline."""
 
 import math
 from collections.abc import Iterable
@@ -12,55 +12,55 @@ from cpcore.triggers.table import has_values
 from dashboard.components.legend import shared_legend
 from dashboard.components.numbers import figure
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.pipelines.shared import (
-    NO_LABELS,
-    pipelines_tab,
-)
-from dashboard.pages.trigger_words import about_source, source_name
+from dashboard.pages.pipelines.shared import NO_LABELS, pipelines_tab
+from dashboard.pages.trigger_words import details, headline, source_name
 from dashboard.plots.confidence import confidence_plots
 from dashboard.plots.plot import Plot
 
-_LANDMARKS = Markup(
-    "At an inverse FAR of 1 year, not-noise confidence is <b>{not_noise}</b>. At 1,000 years, the "
-    "conditional confidence in a signal is <b>{conditional}</b> (in the paper, from about 0.5)."
+_NOT_NOISE = Markup("A trigger with a FAR of 1 per year gets a not-noise confidence of <b>{}</b>.")
+_CONDITIONAL = Markup(
+    "At a FAR of 1 per 1,000 years, the conditional confidence in a signal is <b>{}</b>. In the "
+    "paper, it is as low as about 0.5."
+)
+_TERMS = (
+    "Not-noise confidence is 1 minus the p-value for noise: roughly, the share of noise triggers "
+    "that are quieter. The conditional confidence in a signal is the p-value for a signal."
 )
 
 
 def events_view(study: PipelineStudy, request: Request) -> Answer:
     """Show each trigger's confidences against its inverse FAR: the paper's Fig. 19."""
-    remark = "Click a curve to see why that trigger gets its set."
-    if ComparisonStudy(study).confidence_axis == "far":
+    compared = ComparisonStudy(study)
+    remark = "Click a curve to see why that trigger gets its prediction set."
+    if compared.confidence_axis == "far":
         remark += " The axis stops at 10⁴ years."
-    plots = _plots(study, list(request.selection.clicked))
+    plots = _plots(compared, list(request.selection.clicked))
+    first, *rest = _findings(compared)
     return Answer(
-        _sentence(study, source_name(study, request.data)),
+        headline(source_name(study, request.data), "{}", first),
+        details=details(*rest),
         above=shared_legend(plot.chart for plot in plots.values()),
         plots=plots,
-        remarks=[remark],
+        remarks=[_TERMS, remark],
     )
 
 
 EVENTS = pipelines_tab("events", "Confidence in one trigger", events_view, layout="fill one-key")
 
 
-def _plots(study: PipelineStudy, clicked: list[int]) -> dict[str, Plot]:
-    compared = ComparisonStudy(study)
+def _plots(compared: ComparisonStudy, clicked: list[int]) -> dict[str, Plot]:
+    study = compared.study
     by_name, axis = compared.confidences, compared.confidence_axis
     plots = confidence_plots(by_name, axis, axis == study.score_used, clicked)
     ranked = [part for part in by_name.values() if len(part.triggers)]
-    empty = ""
-    if not ranked:
-        labelled = has_values(study.candidates["label"])
-        empty = (
-            "No pipeline here has triggers to both calibrate and test." if labelled else NO_LABELS
-        )
+    empty = "" if ranked else _why_empty(study)
     cuts = [part.far_cut_per_yr for part in ranked if not math.isnan(part.far_cut_per_yr)]
     ceilings = [part.not_noise_ceiling for part in ranked]
     captions = {
-        "not_noise": f"Unlike p_astro, it depends on the FAR cut: {_range(cuts)} a year."
+        "not_noise": f"Unlike p_astro, it depends on the largest FAR: {_range(cuts)} per year."
         if cuts
         else "",
-        "close": f"The ceiling is n / (n + 1) for n noise rows: {_range(ceilings)}."
+        "close": f"With n noise rows, it cannot exceed n / (n + 1): {_range(ceilings)}."
         if ranked
         else "",
     }
@@ -75,19 +75,26 @@ def _plots(study: PipelineStudy, clicked: list[int]) -> dict[str, Plot]:
     }
 
 
-def _sentence(study: PipelineStudy, source: str) -> Markup:
-    parts = ComparisonStudy(study).confidences.values()
-    marks = [part.landmarks for part in parts if len(part.landmarks)]
-    finding = ""
-    if marks:
-        finding = _LANDMARKS.format(
-            not_noise=_range(mark["not_noise_confidence"].iloc[0] for mark in marks),
-            conditional=_range(mark["p_signal"].iloc[1] for mark in marks),
-        )
-    elif any(len(part.triggers) and not part.pool_sizes.all() for part in parts):
-        finding = "One label has no calibration rows, so its p-value is always 1 and says nothing."
-    count = counted(sum(len(part.triggers) for part in parts), "trigger")
-    return about_source(source, "{}, held out of calibration. {}", count, finding)
+def _why_empty(study: PipelineStudy) -> str:
+    labelled = has_values(study.candidates["label"])
+    return "There are too few triggers to both calibrate and test." if labelled else NO_LABELS
+
+
+def _findings(compared: ComparisonStudy) -> list[str]:
+    """Return the view's sentences, with its headline first."""
+    parts = compared.confidences.values()
+    if not (count := sum(len(part.triggers) for part in parts)):
+        return [_why_empty(compared.study)]
+    shown = f"The plots show the confidence of {counted(count, 'trigger')} not used to calibrate."
+    if marks := [part.landmarks for part in parts if len(part.landmarks)]:
+        return [
+            _NOT_NOISE.format(_range(mark["not_noise_confidence"].iloc[0] for mark in marks)),
+            _CONDITIONAL.format(_range(mark["p_signal"].iloc[1] for mark in marks)),
+            shown,
+        ]
+    if any(len(part.triggers) and not part.pool_sizes.all() for part in parts):
+        return ["One label has no calibration rows, so its p-value is always 1.", shown]
+    return [shown]
 
 
 def _range(values: Iterable[float]) -> str:

@@ -23,7 +23,7 @@ class PipelinesPage(TriggerPage):
     title = "Search pipelines"
     tabs = (PURITY, RELIABILITY, EVENTS, DISAGREE, DIFFERENCES)
     side_notes = "remarks"
-    find_hint = "part of a name, or a GPS time"
+    find_hint = "an event's name or GPS time"
 
     def control(self, name: str) -> Any:
         if name == "pair":

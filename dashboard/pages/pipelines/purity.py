@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
-from cpcore.messages import paragraph
+from cpcore.messages import SCORE_NAMES, paragraph
 from cpcore.messages.prediction import describe_pools
 from cpcore.quoting import counted, plural
 from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
@@ -17,12 +17,8 @@ from dashboard.components.legend import shared_legend
 from dashboard.components.markup import paragraphs
 from dashboard.components.numbers import figure, percent, promised
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.pipelines.shared import (
-    MAIN_CONTROLS,
-    NO_LABELS,
-    pipelines_tab,
-)
-from dashboard.pages.trigger_words import SCORE_NAMES, about_source, pipeline_title, source_name
+from dashboard.pages.pipelines.shared import MAIN_CONTROLS, NO_LABELS, pipelines_tab
+from dashboard.pages.trigger_words import headline, pipeline_title, source_name
 from dashboard.plots import purity
 from dashboard.plots.chart import Span
 from dashboard.plots.coverage import coverage_chart
@@ -33,11 +29,11 @@ from dashboard.plots.promise import TRIGGERS
 _KINDS = ("purity", "coverage", "catalogue")
 _FAULTS = {pipeline.name: pipeline.fault for pipeline in PIPELINES}
 _PROMISE = Markup(
-    "Each pipeline's {score} is calibrated on {rows}, and promises to keep at least "
-    "<b>{promise}</b> of its signals, on average. That is coverage, not purity."
+    "Each pipeline's {score} is calibrated on {rows} to keep at least <b>{promise}</b> of its "
+    "signals, on average. That promises coverage, not purity."
 )
-_ACCOUNT = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
-_ACCOUNTS = Markup('<div class="pipelines">{}</div>')
+_SUMMARY = Markup("<h2>{name} <small>{about}</small></h2><p>{measured}</p>")
+_SUMMARIES = Markup('<div class="pipelines">{}</div>')
 _ROW = Markup('<div class="row-title"><h2>{}</h2>{}</div>')
 
 
@@ -53,11 +49,11 @@ def purity_view(study: PipelineStudy, request: Request) -> Answer:
         plots=plots,
         remarks=_remarks(study, plots),
     )
-    accounts = [_account(study, name) for name in study.results]
-    if len(accounts) == 1:
-        return replace(answer, groups=[(accounts[0], list(plots))])
-    below = _ACCOUNTS.format(Markup().join(map(Markup("<div>{}</div>").format, accounts)))
-    return replace(answer, groups=_rows(plots, len(accounts)), below=below)
+    summaries = [_pipeline_summary(study, name) for name in study.results]
+    if len(summaries) == 1:
+        return replace(answer, groups=[(summaries[0], list(plots))])
+    below = _SUMMARIES.format(Markup().join(map(Markup("<div>{}</div>").format, summaries)))
+    return replace(answer, groups=_rows(plots, len(summaries)), below=below)
 
 
 PURITY = pipelines_tab(
@@ -96,7 +92,7 @@ def _plots(study: PipelineStudy) -> dict[str, Plot]:
             {} if chart.x.span else {"x": spans[name]},
             figure=17,
             subject=subject,
-            caption=_fault(study, name) if several else "",
+            caption=_simulated_error(study, name) if several else "",
             empty=_why_no_purity(result),
         )
         plots[f"coverage_{slot}"] = Plot(
@@ -104,7 +100,7 @@ def _plots(study: PipelineStudy) -> dict[str, Plot]:
             curves,
             figure=18,
             subject=subject,
-            caption=_kept(study, name) if several else "",
+            caption=_coverage_caption(study, name) if several else "",
             empty=no_tests,
         )
         plots[f"catalogue_{slot}"] = Plot(
@@ -122,20 +118,20 @@ def _threshold_spans(study: PipelineStudy) -> dict[str, Span]:
     return spans
 
 
-def _fault(study: PipelineStudy, name: str) -> str:
+def _simulated_error(study: PipelineStudy, name: str) -> str:
     """Say what is wrong with a simulated pipeline; return no text for any other."""
     if not study.is_simulation:
         return ""
-    return f"Simulated fault: {_FAULTS[name]}." if study.fault_size else "Simulated, with no fault."
+    return f"Simulated error: {_FAULTS[name]}." if study.fault_size else "Simulated without errors."
 
 
-def _kept(study: PipelineStudy, name: str) -> str:
+def _coverage_caption(study: PipelineStudy, name: str) -> str:
     """Give a pipeline's coverage of signals at the current alpha, and the purity beside it."""
     now = study.summaries[name].iloc[0]
     if math.isnan(now["coverage_signal"]):
         return ""
     signals = counted(study.results[name].evaluation.sizes[1], "test signal")
-    pure = f", {percent(now['purity_kept'])} pure in this sample" if now["kept"] else ""
+    pure = f"; {percent(now['purity_kept'])} pure in this sample" if now["kept"] else ""
     return f"Keeps {percent(now['coverage_signal'])} of {signals}{pure}."
 
 
@@ -157,36 +153,33 @@ def _sentence(study: PipelineStudy, source: str) -> Markup:
     if any(result.labelled for result in study.results.values()):
         claim = _PROMISE.format(
             score=SCORE_NAMES[study.score_used],
-            rows="your calibration" if study.data.tests_candidates else "half of the events",
+            rows="your labelled rows" if study.data.tests_candidates else "half of the events",
             promise=promised(study.alpha),
         )
     elif ComparisonStudy(study).pairs:
         claim += " The pipelines can still be compared, under “Where pipelines disagree”."
-    triggers, events = (
-        counted(len(study.candidates), "trigger"),
-        counted(study.event_count, "event"),
-    )
-    return about_source(source, "{} in {}. {}", triggers, events, claim)
+    return headline(source, "{}", claim)
 
 
 def _remarks(study: PipelineStudy, plots: Mapping[str, Plot]) -> list[str]:
+    triggers = counted(len(study.candidates), "trigger")
     found = [
-        "Coverage is among the signals in the table; it is no detection efficiency. Only below "
-        "its band is a failure: tied scores can lift a curve above it."
+        f"The table has {triggers} in {counted(study.event_count, 'event')}.",
+        "Purity is the share of the kept triggers that are signals. Coverage is the share of the "
+        "table's signals that are kept; signals that the pipeline never saw do not count.",
+        "Coverage below its band is a failure. Above the band is not: tied scores can cause that.",
     ]
     if any(result.labelled for result in study.results.values()):
         found.append(paragraph(purity_caveats(study.shown, (), study.signal_rate)))
     thresholds = (plots[f"purity_{slot}"] for slot in range(len(study.results)))
     if len({(plot.chart.x, plot.spans.get("x")) for plot in thresholds}) > 1:
-        found.insert(0, "These pipelines' scores are unlike, so their thresholds share no axis.")
+        found.insert(0, "These pipelines' scores are on different scales, so their axes differ.")
     if study.weighted:
-        found.append(
-            "Shares are weighted, and tooltips count weight. Weighted coverage has no band."
-        )
+        found.append("Shares and tooltips use the rows' weights. Weighted coverage has no band.")
     return found
 
 
-def _account(study: PipelineStudy, name: str) -> Markup:
+def _pipeline_summary(study: PipelineStudy, name: str) -> Markup:
     """Return a pipeline's name and fault, its numbers at the current alpha, and its row counts."""
     result, now = study.results[name], study.summaries[name].iloc[0]
     measured = []
@@ -206,14 +199,16 @@ def _account(study: PipelineStudy, name: str) -> Markup:
         if not math.isnan(now.get("sky_kept", math.nan)):
             measured.append(
                 Markup(
-                    "At a real rate of {:g} a day, the signals come to {} a day, and the "
-                    "list is <b>{}</b> pure."
+                    "At a real signal rate of {:g} a day, it would detect {} a day, and its "
+                    "list would be <b>{}</b> pure."
                 ).format(
                     study.signal_rate, figure(now["detections_per_day"]), percent(now["sky_kept"])
                 )
             )
-    return _ACCOUNT.format(
-        name=pipeline_title(name), about=_fault(study, name), measured=Markup(" ").join(measured)
+    return _SUMMARY.format(
+        name=pipeline_title(name),
+        about=_simulated_error(study, name),
+        measured=Markup(" ").join(measured),
     ) + paragraphs([_row_counts(study, result)], "caption")
 
 
@@ -222,7 +217,7 @@ def _why_no_purity(result: PipelineResult) -> str:
     if not result.labelled and result.purity_score != "p_astro":
         return "Without labels or p_astro there is no purity to draw."
     if (result.purity["triggers"] > 0).sum() < 2:
-        return f"These triggers have no range of {SCORE_NAMES[result.purity_score]} to draw."
+        return f"There are too few different values of {SCORE_NAMES[result.purity_score]} to draw."
     return ""
 
 
@@ -250,10 +245,12 @@ def _row_counts(study: PipelineStudy, result: PipelineResult) -> str:
         "a label": result.unlabelled,
         SCORE_NAMES[study.score_used]: result.unscored,
     }
-    parts += [f"Left out, without {what}: {rows:,}." for what, rows in lacking.items() if rows]
+    parts += [
+        f"Triggers left out for lack of {what}: {rows:,}." for what, rows in lacking.items() if rows
+    ]
     if result.purity_score != study.score_used and result.without_purity_score:
         parts.append(
-            f"Not in the first plot, without {SCORE_NAMES[result.purity_score]}: "
+            f"Left out of the first plot for lack of {SCORE_NAMES[result.purity_score]}: "
             f"{result.without_purity_score:,}."
         )
     return " ".join(parts)

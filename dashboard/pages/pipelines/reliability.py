@@ -4,26 +4,24 @@ from cpcore.quoting import counted
 from cpcore.studies.pipelines import ComparisonStudy, PipelineStudy
 from cpcore.triggers.purity import purity_caveats
 from dashboard.pages.answer import Answer, Request
-from dashboard.pages.pipelines.shared import (
-    pipelines_tab,
-)
-from dashboard.pages.trigger_words import about_source, pipeline_title, source_name
+from dashboard.pages.pipelines.shared import pipelines_tab
+from dashboard.pages.trigger_words import headline, pipeline_title, source_name
 from dashboard.pages.triggers import SIMULATION_CONTROLS
 from dashboard.plots.plot import Plot
 from dashboard.plots.reliability import RELIABILITY_CHART, reliability_tables
 
 _CLAIM = (
-    "if p_astro is a probability, 70% of the triggers at 0.7 are signals. This is measured on {} "
-    "with a p_astro and a label."
+    "If p_astro is a probability, 70% of the triggers with a p_astro of 0.7 are signals. The plots "
+    "test that on {}."
 )
-_NEEDS = "{} To test it, bring triggers that have both a p_astro and a label."
+_NEEDS = "Is p_astro a probability? {} To test it, add triggers with both a p_astro and a label."
 _RATE = (
-    "A p_astro is for the signal rate that its pipeline assumed. In a sample with another share of "
-    "signals, a right one misses too, and the same way in every bin."
+    "Each pipeline assumes a signal rate to work out p_astro. If this sample has a different rate, "
+    "even a correct p_astro will be too high in every bin, or too low in every bin."
 )
 _INTERVALS = (
-    "Each interval is for its own bin, and is wider where triggers come in bursts. The verdict "
-    "allows for there being several bins."
+    "Each error bar is for one bin, and is wider where triggers come in bursts. The verdict under "
+    "a plot allows for one of many bins being off by chance."
 )
 
 
@@ -34,7 +32,7 @@ def reliability_view(study: PipelineStudy, request: Request) -> Answer:
     judged = sum(part.bins["triggers"].sum() for part in found.values())
     if not judged:
         reasons = " ".join(dict.fromkeys(verdicts.values()))
-        return Answer(about_source(source, "is p_astro a probability? " + _NEEDS, reasons))
+        return Answer(headline(source, _NEEDS, reasons))
     plots = {
         f"reliability_{slot}": Plot(
             RELIABILITY_CHART,
@@ -47,8 +45,8 @@ def reliability_view(study: PipelineStudy, request: Request) -> Answer:
     }
     remarks = [f"{_RATE} {purity_caveats(study.shown, (), None)[0]}", _INTERVALS]
     if study.weighted:
-        remarks.append("Shares are weighted, and their intervals allow for that.")
-    about = about_source(source, _CLAIM, counted(judged, "trigger"))
+        remarks.append("The shares and their error bars use the rows' weights.")
+    about = headline(source, _CLAIM, counted(judged, "labelled trigger"))
     return Answer(about, plots=plots, remarks=remarks)
 
 

@@ -14,7 +14,7 @@ from cpcore.units import RATE_UNITS
 from dashboard.components.side_bar import ControlState
 from dashboard.pages.answer import Answer, Request, Selection, Tab
 from dashboard.pages.pipelines.event_card import event_card
-from dashboard.pages.trigger_words import not_followed
+from dashboard.pages.trigger_words import ignored_settings
 from dashboard.pages.triggers import (
     SIMULATION_CONTROLS,
     TriggerView,
@@ -56,7 +56,7 @@ def _answer(view: TriggerView, request: Request) -> Answer:
     with suppress(ValueError):
         names, pages = study.names, len(study.pages)
     unused = {"pipeline_page"} if pages < 2 else set()
-    # Here, time serves only the purity at a real rate.
+    # On this page, the observing time is only needed for the purity at a real signal rate.
     if "signal_rate" in state.unused and not study.observing_time:
         unused.add("observing_time")
     options = dict.fromkeys(PAIR, numbered(names))
@@ -64,7 +64,7 @@ def _answer(view: TriggerView, request: Request) -> Answer:
 
 
 def _with_notes(view: TriggerView, study: PipelineStudy, request: Request) -> Answer:
-    # Another table or window numbers its events afresh.
+    # Events are numbered anew for another table or matching window, so a selection ends there.
     selection = request.selection
     if selection.among is not study.events:
         selection = Selection(among=study.events)
@@ -83,10 +83,10 @@ def _with_notes(view: TriggerView, study: PipelineStudy, request: Request) -> An
 
 def _warnings(study: PipelineStudy) -> list[str]:
     """Say where the page could not do what was asked."""
-    found = not_followed([study.score_fault])
+    found = ignored_settings([study.score_fault])
     if len(study.pages) > 1:
         found.append(
-            f"This is page {study.page_used:,} of {len(study.pages):,} of the table's pipelines."
+            f"Not all pipelines fit: this is page {study.page_used:,} of {len(study.pages):,}."
         )
     return found + study.table_warnings
 
@@ -96,9 +96,9 @@ def _left_out(study: PipelineStudy) -> list[str]:
     found = sentences(matching_notes(study.candidates) + study.shown.left_out_notes())
     if study.data.candidates is not None and study.data.has_calibration:
         found.append(
-            "These are your candidates, each ranked against all of its pipeline's calibration."
+            "The plots show your candidates. Each is compared with its pipeline's calibration rows."
             if study.data.tests_candidates
-            else "These are your labelled triggers. For the candidates, see “Catalogues”."
+            else "The plots show your labelled triggers. Your candidates are on “Catalogues”."
         )
     if study.shown.candidates is None and study.shown.has_calibration:
         found += sentences(split_notes(study.shown))
