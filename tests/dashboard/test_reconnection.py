@@ -31,7 +31,7 @@ def reloaded(visit, link, **more):
 
 
 def names(visit):
-    return [entry.name for entry in visit.uploaded.current.entries]
+    return [upload.name for upload in visit.uploaded.current.present]
 
 
 def test_only_the_same_secret_gets_the_files_and_each_table_keeps_its_settings():
@@ -49,7 +49,7 @@ def test_only_the_same_secret_gets_the_files_and_each_table_keeps_its_settings()
     assert second.settings.observing_time == ""
     assert second.go("data=upload").settings.observing_time == "30d"
     second.uploaded.receive("more.csv", b"p_astro\n0.5\n")
-    assert len({entry.key for entry in second.uploaded.current.entries}) == 2
+    assert len({upload.key for upload in second.uploaded.current.present}) == 2
 
 
 def test_a_short_secret_is_never_kept():
@@ -69,7 +69,7 @@ def test_changes_that_were_under_way_are_finished_in_order(monkeypatch):
     first.app.reconnection.close()
     second = tab("view=data", first.secret, {**note, "sending": ["late.csv", "cut.csv"]})
     assert names(second) == ["mine.csv", "late.csv"]
-    assert second.uploaded.current.entries[0].corrections.pipeline == "Mine"
+    assert second.uploaded.current.present[0].corrections.pipeline == "Mine"
     assert "during the upload: cut.csv." in second.session.notices[0]
 
 

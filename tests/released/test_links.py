@@ -10,6 +10,7 @@ from dashboard.app import App
 from dashboard.pages import TABS
 from dashboard.state.address import apply_link, parse_link
 from dashboard.state.settings import Settings
+from tests.dashboard.pages.reading import findings
 from tests.dashboard.states import answer_to, opened
 from tests.released.pins import Pins
 
@@ -90,12 +91,12 @@ def test_a_figure_s_link_shows_that_figure(link, real_data):
 @pytest.mark.parametrize(
     ("link", "quoted"),
     [
-        ("figure=1", ["62 were seen by two", "On 9 of those"]),
+        ("figure=1", ["Of 62 events", ", 9 have"]),
         ("figure=20", ["0.062 in p_astro and 0.012", "0.135 and 0.028", "Cannot tell"]),
     ],
 )
 def test_the_numbers_quoted_of_a_figure(link, quoted, real_data):
-    said = answer_to(link).sentence.striptags()
+    said = findings(answer_to(link))
     assert [words for words in quoted if words not in said] == []
 
 

@@ -3,7 +3,10 @@
 import pytest
 
 import cpcore
+from cpcore.messages.catalogue import CertaintyPromise
+from cpcore.messages.refusals import NeedsNoiseRows
 from dashboard.pages.catalogues.page import CataloguesPage
+from tests.dashboard.pages.reading import findings
 from tests.dashboard.visit import Visit
 
 VIEWS = ["catalogue", *(view.name for view in CataloguesPage.tabs)]
@@ -23,6 +26,8 @@ def opened(view, table=None, link=""):
 
 NO_VALUE, BOTH_LABELS = "no trigger with a value", "Choosing a score needs both labels"
 ONE_PIPELINE, FEW_EVENTS = "combines 2 to 12 pipelines", "needs at least 30 labelled events"
+NO_NOISE = str(NeedsNoiseRows())
+ALL_EMPTY = "an empty catalogue in all 100 splits"
 ODD_VIEWS = ["catalogue", "rules", "meta", "choose", "classes", "drift"]
 # Each table, and what those views say of it, in their order.
 ODD_TABLES = {
@@ -33,7 +38,7 @@ ODD_TABLES = {
     "one row": (
         "stat,label\n1,noise\n",
         [
-            *("0 of 0 test triggers", "every catalogue is empty", ONE_PIPELINE, BOTH_LABELS),
+            *("0 of 0 test triggers", ALL_EMPTY, ONE_PIPELINE, BOTH_LABELS),
             *("fell in the test half", FEW_EVENTS),
         ],
     ),
@@ -44,24 +49,24 @@ ODD_TABLES = {
     "signals alone": (
         "stat,label\n" + "1,signal\n" * 40,
         [
-            *("needs noise triggers", "needs noise triggers", ONE_PIPELINE, BOTH_LABELS),
-            *("Of 20 test triggers, 0.0% get one label", FEW_EVENTS),
+            *(NO_NOISE, NO_NOISE, ONE_PIPELINE, BOTH_LABELS),
+            *("0.0% of 20 test triggers", FEW_EVENTS),
         ],
     ),
     # The statistic alternates in sign whatever the label, so it tells nothing.
     "huge": (
         "gps,stat,label\n" + "".join(f"{t},{1e308 * (-1) ** t},{t % 3 % 2}\n" for t in range(60)),
         [
-            *("0 of 30 test triggers", "every catalogue is empty", ONE_PIPELINE),
-            *("signals found 0.0%", "Of 30 test triggers, 0.0% get one", "gives no warning"),
+            *("0 of 30 test triggers", ALL_EMPTY, ONE_PIPELINE),
+            *("finds 0.0%", "0.0% of 30 test triggers", "gives no warning"),
         ],
     ),
     # Every signal has a FAR of 0, and all noise an infinite one.
     "infinite": (
         PAIRS,
         [
-            *("of 30 test events", "the others are 100.0% pure", "best FAR of any finds 15"),
-            *("too few noise rows", "Of 30 test events, 100.0% get one", "covers 100.0%"),
+            *("of 30 test events", "the others are 100.0% pure", "finds 15"),
+            *("too few noise rows", "100.0% of 30 test events", "covers 100.0%"),
         ],
     ),
 }
@@ -74,7 +79,7 @@ def test_an_odd_table_gets_its_answer_or_its_reason(view, kind):
     visit = opened(view, table)
     assert visit.answer.sentence.striptags()
     if view in ODD_VIEWS:
-        assert sentences[ODD_VIEWS.index(view)] in visit.answer.sentence.striptags()
+        assert sentences[ODD_VIEWS.index(view)] in findings(visit.answer)
     assert "nan" not in visit.words.lower().split()
 
 
@@ -82,12 +87,12 @@ def test_an_odd_table_gets_its_answer_or_its_reason(view, kind):
     ("view", "table", "link", "expected"),
     [
         ("rules", "stat\n1\n", "", "have no labels"),
-        ("catalogue", "stat\n1\n", "", "needs noise triggers with the candidates' score"),
+        ("catalogue", "stat\n1\n", "", NO_NOISE),
         ("catalogue", "far_hz\n1\n", "", "Give the observing time"),
-        ("catalogue", None, "purity=0.9999", "whether a deeper background would pick anything"),
+        ("catalogue", None, "purity=0.9999", "Cannot tell whether a longer background"),
         ("catalogue", None, "method=bh purity=0.9999", "too few noise rows"),
         ("catalogue", None, "method=certain purity=0.9999", "too few calibration rows"),
-        ("catalogue", None, "method=certain", "inflated injection rate"),
+        ("catalogue", None, "method=certain", str(CertaintyPromise(0.9, automatic=False))),
         ("catalogue", "stat,label,weight\n" + "1,0,5\n" * 9, "", "Say whether each is a count"),
         ("meta", "stat,label\n" + "1,0\n2,1\n" * 9, "", "combines 2 to 12 pipelines"),
         ("meta", None, "injection_rate=0", "both signals and noise"),

@@ -27,7 +27,7 @@ def upload(tmp_path, monkeypatch):
 
 
 def roles(visit):
-    return [entry.role for entry in visit.uploaded.current.entries]
+    return [upload.role for upload in visit.uploaded.current.present]
 
 
 def test_the_download_is_what_the_page_s_command_writes(upload, run):
@@ -36,8 +36,8 @@ def test_the_download_is_what_the_page_s_command_writes(upload, run):
     run(shlex.split(command)[1:])
     assert visit.download("scored.csv") == Path("scored.csv").read_text()
     sizes = visit.answer.rows.table["class_set_size"]
-    assert f"<b>{(sizes > 1).sum()}</b> with several" in visit.answer.sentence
-    assert "Their coverage" not in visit.html
+    assert f"<b>{(sizes > 1).sum()}</b> with several" in visit.answer.details
+    assert "coverage</th>" not in visit.html
 
 
 def test_candidates_with_true_classes_show_their_coverage(upload):
@@ -47,6 +47,7 @@ def test_candidates_with_true_classes_show_their_coverage(upload):
     own = holds[table["source_class"] == "Blip"]
     counts = (KNOWN["label"] == "Blip").sum(), holds.sum(), (table["class_set"] == "Blip").sum()
     cells = ["Blip", *counts, len(own), f"{own.mean():.1%}"]
+    assert "coverage</th>" in visit.html
     assert "".join(f"<td>{cell}</td>" for cell in cells) in visit.html
 
 

@@ -8,19 +8,17 @@ import pyarrow.parquet as pq
 import pytest
 
 from cpcore.messages import refusals, times
+from cpcore.messages.inputs import UntimedTriggers
 from cpcore.settings import TriggerSettings, read_pin
 from cpcore.studies.catalogue import CutStudy
 from dashboard.app import App
 from dashboard.pages.catalogues.cut import CUT
 from dashboard.state.settings import Settings, settings_named_in
+from tests.dashboard.pages.reading import findings
 from tests.dashboard.visit import Visit, without_record
 from tests.shell import words_of
 
 SMALL = "injection_rate=30"
-
-
-def headline(visit):
-    return visit.answer.sentence.striptags()
 
 
 @pytest.mark.parametrize(
@@ -46,16 +44,18 @@ def test_each_download_is_what_its_recorded_command_writes(run, real_data, link)
         assert ("Simulated data." in record) == (SMALL in link)
         run(words_of(re.search("Command, in .*?: (.*)", record)[1]))
     assert without_record(Path("catalogue.csv").read_text("utf-8")) == without_record(texts["csv"])
-    ours, theirs = (pd.read_parquet(f"{whose}catalogue.parquet") for whose in ("page-", ""))
-    pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+    from_page, from_command = (
+        pd.read_parquet(f"{whose}catalogue.parquet") for whose in ("page-", "")
+    )
+    pd.testing.assert_frame_equal(from_page, from_command, check_exact=True)
     rows = [
         [line for line in text.splitlines() if line.endswith(r"\\") and "caption" not in line]
         for text in (texts["tex"], Path("catalogue.tex").read_text("utf-8"))
     ]
     assert rows[0] == rows[1]
     listed = visit.answer.rows.table.query("kept")
-    assert len(rows[0]) == len(ours) > 10
-    assert sorted(listed["gps"]) == sorted(ours["gps"])
+    assert len(rows[0]) == len(from_page) > 10
+    assert sorted(listed["gps"]) == sorted(from_page["gps"])
 
 
 def test_a_slider_does_not_list_all_events_again():
@@ -66,7 +66,7 @@ def test_a_slider_does_not_list_all_events_again():
 
 def test_a_fixed_cut_has_its_own_purity_and_none_asked(real_data):
     visit = Visit("view=cut&data=gwtc3")
-    assert f"which leaves it {CutStudy(visit.study).outcome.purity:.1%} pure" in headline(visit)
+    assert f"{CutStudy(visit.study).outcome.purity:.1%} pure" in findings(visit.answer)
     assert "asked" not in visit.words
     assert "method" not in visit.controls
     assert "method" in visit.go("method=rate").controls
@@ -75,9 +75,9 @@ def test_a_fixed_cut_has_its_own_purity_and_none_asked(real_data):
 @pytest.mark.parametrize("view", ["cut", "catalogue", "rules", "meta"])
 def test_the_simulation_s_purity_at_one_signal_a_day_needs_no_asking(view):
     visit = Visit(f"view={view}&{SMALL}&purity=0.7&far_cut_per_yr=500")
-    assert re.search(r"sample.* At 1 real signal a day, .* would be [\d.]+% pure", headline(visit))
-    assert ("in a trial on its test half" in headline(visit)) == (view == "catalogue")
-    assert "At 5 real signals a day" in headline(visit.go("signal_rate=5"))
+    assert re.search(r"sample.* 1 real signal a day, .* [\d.]+% pure", findings(visit.answer))
+    assert ("test half only" in findings(visit.answer)) == (view == "catalogue")
+    assert "At 5 real signals a day" in findings(visit.go("signal_rate=5").answer)
 
 
 def test_a_combined_score_is_plotted_but_not_dragged():
@@ -103,7 +103,7 @@ def test_a_pin_keeps_its_list_and_says_what_it_holds(change, held):
     visit.go(change).go("purity=0.8")
     pd.testing.assert_frame_equal(CutStudy(visit.study).report.pinned.rows, rows)
     assert read_pin(visit.settings.pinned_cut)[1] == held
-    said = re.search(r"pin at 90%[^(]*\((.*?)\)", headline(visit))[1]
+    said = re.search(r"pinned cut, 90%[^(]*\((.*?)\)", findings(visit.answer))[1]
     for words, (name, value) in zip(said.split("; "), held.items(), strict=True):
         parameter = TriggerSettings.param[name]
         options = parameter.metadata.get("options", {0: parameter.metadata.get("zero", 0)})
@@ -114,7 +114,7 @@ def test_a_link_s_pin_follows_that_link_s_settings():
     link = f"view=catalogue&{SMALL}&pinned_cut=purity:0.9&combine=mean&only=0"
     for visit in (Visit(link), Visit("pinned_cut=purity:0.9").go(link)):
         assert visit.settings.pinned_cut == "purity:0.9"
-        assert "0 arrive and 0 leave" in headline(visit)
+        assert not any(which.any() for which in CutStudy(visit.study).report.changes)
     visit.go("combine=best").go("combine=meta")
     assert visit.settings.pinned_cut == "purity:0.9&combine=mean"
     visit.app.page.reset()
@@ -148,10 +148,10 @@ def test_a_pin_takes_the_first_score_where_the_triggers_lack_the_one_asked_for()
 def test_a_refusal_has_its_control_and_no_result(table, link, control):
     visit = Visit("view=data").use(table).go(f"view=catalogue&{link}")
     answer = visit.answer
-    assert f"“{Settings.param[control].label}”" in headline(visit)
+    assert f"“{Settings.param[control].label}”" in answer.refusal
     assert {control, "cut_on"} <= visit.controls
     assert (answer.plots, answer.downloads, answer.rows) == ({}, {}, None)
-    assert "keeps" in headline(visit.go("cut_on=auto"))
+    assert visit.go("cut_on=auto").answer.refusal == ""
 
 
 def test_each_control_that_a_refusal_names_has_that_label_and_is_not_folded_away():
@@ -167,10 +167,10 @@ def test_each_control_that_a_refusal_names_has_that_label_and_is_not_folded_away
 def test_triggers_that_cannot_be_matched_are_remarked_on(view):
     rows = (f"{n},{t if t % 9 else ''},{t},{int(t > 40)}\n" for t in range(60) for n in "AB")
     visit = Visit("view=data").use("pipeline,gps,stat,label\n" + "".join(rows)).go(f"view={view}")
-    assert "Triggers without a GPS time, each taken as its own event: 14." in visit.words
+    assert str(UntimedTriggers(14)) in visit.words
 
 
 def test_an_old_link_to_the_picks_asks_for_its_files_again():
     visit = Visit(f"view=cut&{SMALL}").go("view=picks")
     assert (visit.settings.data, visit.settings.cut_on) == ("simulated", "purity")
-    assert "drop it in again" in App({"view": "picks"}).session.notices[0]
+    assert "drop them in again" in App({"view": "picks"}).session.notices[0]

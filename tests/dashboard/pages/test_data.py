@@ -26,7 +26,7 @@ def words(page, view="data"):
 
 
 def roles(page):
-    return {entry.name: entry.role for entry in page.uploaded.current.entries}
+    return {upload.name: upload.role for upload in page.uploaded.current.present}
 
 
 @pytest.mark.parametrize("order", list(itertools.permutations(["run", "inj", "candidates"])))
@@ -61,8 +61,8 @@ def test_a_time_is_found_as_it_is_shown(page, shown):
 
 
 def test_nothing_is_calibrated_until_it_is_asked_for(page, monkeypatch):
-    calibrated, assemble = [], triggers.assemble
-    monkeypatch.setattr(triggers, "assemble", lambda *a: calibrated.append(a) or assemble(*a))
+    calibrated, build = [], triggers.build_reference
+    monkeypatch.setattr(triggers, "build_reference", lambda *a: calibrated.append(a) or build(*a))
     page.uploaded.receive("a.csv", LABELLED)
     assert calibrated == []
     assert "2 candidates" in words(page, "candidates")
@@ -106,9 +106,9 @@ def test_one_of_several_tables_is_chosen(page):
 )
 def test_a_bad_correction_changes_nothing(page, argument):
     page.uploaded.receive("a.csv", LABELLED)
-    before = page.uploaded.current.entries
+    before = page.uploaded.current.present
     page.uploaded.edit(argument)
-    assert page.uploaded.current.entries == before
+    assert page.uploaded.current.present == before
     assert page.session.notices[-1].endswith("It stays as it was.")
 
 
@@ -121,7 +121,7 @@ def test_refused_text_stays_as_typed_and_its_file_is_not_used_meanwhile(page, bo
     page.uploaded.edit(f"0:{box}={refused}")
     assert f'value="{refused}"' in page.html
     assert page.study.files.given == ()
-    assert refused in page.uploaded.current.entries[0].trouble
+    assert refused in page.uploaded.current.present[0].trouble
     page.uploaded.edit(f"0:{box}={good}")
     assert len(page.study.files.given) == 1
 
@@ -134,13 +134,14 @@ def test_a_visitor_s_files_are_bounded(page, monkeypatch):
     page.uploaded.remove("0")
     monkeypatch.setattr(uploads, "IN_PAGE", replace(uploads.IN_PAGE, size=19 * len(TRIGGERS) + 1))
     page.uploaded.receive("b.csv", TRIGGERS)
-    assert "would pass the page's limit" in words(page)
+    assert "the page's limit" in words(page)
+    assert "b.csv" not in roles(page)
 
 
 def test_every_sample_can_be_given_every_role(page, real_data):
     for key, path in enumerate(p for p in real_data.iterdir() if p.suffix != ".md"):
         page.uploaded.receive(path.name, path.read_bytes())
-        assert page.uploaded.current.entries[-1].file, path.name
+        assert page.uploaded.current.present[-1].file, path.name
         for role in ROLES:
             page.uploaded.edit(f"{key}:role={role}")
             assert roles(page) == {path.name: role}

@@ -4,8 +4,11 @@ import shlex
 
 import pytest
 
+from cpcore.messages.purity import NoPAstro, PurityOfSample
 from cpcore.studies.catalogue import CutStudy
-from cpcore.studies.labelled import LabelledStudy
+from cpcore.studies.labelled import CombinationStudy, LabelledStudy
+from cpcore.triggers.catalogue.event_scores import ONE_LABEL
+from cpcore.triggers.comparison.rules import few_signals
 from dashboard.pages.catalogues.page import CataloguesPage
 from dashboard.pages.pipelines.page import PipelinesPage
 from tests.dashboard.visit import Visit
@@ -24,13 +27,13 @@ def test_a_view_answers_with_the_credit_and_the_limits(visit, view):
     words = visit.go(f"view={view}&combine=best&purity=0.5&window_s=1").words
     assert "O3b searches" in visit.answer.sentence
     if view == "p_astro":
-        assert "bring triggers that have both a p_astro and a label" in words
+        assert str(NoPAstro()) in words
     else:
         assert any(not plot.empty for plot in visit.answer.plots.values())
     assert "Zelenka" in words
     assert "no FAR, p_astro or observing time" in words
     assert not {"nan", "simulated"} & set(words.lower().split())
-    assert "were put into it" not in words
+    assert str(PurityOfSample(None)) not in words
 
 
 def test_without_fars_the_statistics_and_labels_are_listed_and_drawn(visit):
@@ -46,7 +49,7 @@ def test_without_fars_the_statistics_and_labels_are_listed_and_drawn(visit):
     assert list(answer.plots) == ["stat"]
     drawn = answer.plots["stat"].tables["events"]
     assert set(drawn["event"][drawn["label"] == 1]) == set(answer.selections["Select the signals"])
-    assert "24 of the 24 signals" in answer.sentence.striptags()
+    assert "24 of the 24 signals" in answer.details.striptags()
 
 
 def test_the_comparison_has_the_published_counts_and_doubts_the_fit(visit):
@@ -54,8 +57,9 @@ def test_the_comparison_has_the_published_counts_and_doubts_the_fit(visit):
     assert not visit.answer.warnings
     assert "6 · 11 · 13" in words
     assert "2 · 6 · 11" in words
-    assert "Signals that fitted" in words
-    assert "Signals that fitted" not in Visit("view=meta").words
+    (doubt,) = few_signals(CombinationStudy(visit.study).combined)
+    assert str(doubt) in visit.answer.remarks
+    assert not few_signals(CombinationStudy(Visit("view=meta").study).combined)
 
 
 def test_with_no_signal_to_fit_the_other_lists_are_still_compared():
@@ -63,7 +67,7 @@ def test_with_no_signal_to_fit_the_other_lists_are_still_compared():
     visit = Visit("view=data").use("pipeline,gps,stat,label\n" + "".join(rows)).go("view=meta")
     assert LabelledStudy(visit.study).roles[59] != 0
     assert "the mean over pipelines finds" in visit.answer.sentence
-    assert "needs both signals and noise" in visit.words
+    assert ONE_LABEL in visit.answer.remarks
     assert not visit.answer.downloads
 
 

@@ -15,6 +15,7 @@ from cpcore.studies.catalogue import CatalogueStudy, CutStudy
 from cpcore.studies.labelled import ClassStudy, CombinationStudy, LabelledStudy, RuleStudy
 from cpcore.studies.pipelines import ComparisonStudy
 from cpcore.studies.tuning import TriggerTuning
+from tests.dashboard.pages.reading import findings
 from tests.dashboard.visit import Visit, without_record
 from tests.exact_csv import read_csv
 
@@ -88,36 +89,36 @@ def test_the_same_halves_give_the_same_numbers_everywhere(run, kind):
     sets = scored.table.dropna(subset="label").query("prediction_set in ('signal', 'both')")
     assert sets.groupby("pipeline")["weight"].agg(lambda w: w.fillna(1).sum()).tolist() == kept
 
-    size, tune = len(picked.table), whole.go("view=catalogue").study
-    assert RuleStudy(tune).outcomes.query("split == 0 and rule == 'asked'")["size"].item() == size
-    assert CombinationStudy(tune).summary.loc["best", "size"] == size
+    size, study = len(picked.table), whole.go("view=catalogue").study
+    assert RuleStudy(study).outcomes.query("split == 0 and rule == 'asked'")["size"].item() == size
+    assert CombinationStudy(study).summary.loc["best", "size"] == size
     assert f"<td>{size:,}</td>" in whole.go("view=rules").words
 
 
-def test_weights_reach_every_view_of_tune():
+def test_weights_reach_every_view_of_the_catalogues():
     weighted = challenge("plain").assign(weight=lambda t: np.where(t["label"] == "noise", 3.0, 1.0))
     studies = []
     for table in (weighted, weighted.assign(weight=1.0)):
         visit = Visit("view=data&weight_kind=count")
         visit.uploaded.receive("t.csv", table.to_csv(index=False).encode())
         studies.append(visit.go("view=catalogue").study)
-    ours, theirs = studies
-    events, tests = LabelledStudy(ours).events, LabelledStudy(ours).roles == 2
+    heavy, plain = studies
+    events, tests = LabelledStudy(heavy).events, LabelledStudy(heavy).roles == 2
     noise = ~tests & (events.labels == 0)
-    assert CatalogueStudy(ours).thresholds.calibration.floors[0] == 1 / (
+    assert CatalogueStudy(heavy).thresholds.calibration.floors[0] == 1 / (
         1 + events.weights[noise].sum()
     )
-    first = TriggerTuning(ours).timeline.calibration
+    first = TriggerTuning(heavy).timeline.calibration
     assert first.floors[0] < 0.5 / first.sizes[0]
-    assert ClassStudy(ours).result.calibrations[""].floors[-1] < 0.5 / noise.sum()
-    assert ClassStudy(ours).summary["low"].isna().all()
+    assert ClassStudy(heavy).result.calibrations[""].floors[-1] < 0.5 / noise.sum()
+    assert ClassStudy(heavy).summary["low"].isna().all()
     # Three times the noise takes log 3 off the log odds.
     odds = [CombinationStudy(study).tables["meta"].model.log_odds(events) for study in studies]
     assert np.median(odds[1] - odds[0]) == pytest.approx(np.log(3), abs=0.2)
-    assert not TriggerTuning(ours).contest.ranked.equals(TriggerTuning(theirs).contest.ranked)
+    assert not TriggerTuning(heavy).contest.ranked.equals(TriggerTuning(plain).contest.ranked)
 
 
-def test_tune_picks_the_loud_events_that_one_pipeline_saw(run):
+def test_the_meta_pipeline_picks_the_loud_events_that_one_pipeline_saw(run):
     times = PipelineStudy().table["gps"].min() + 1000 + np.arange(8) * 4e5
     lonely = {"pipeline": "D", "gps": times, "far_hz": 1e-14, "label": "signal"}
     table = pd.concat([pd.DataFrame(lonely), PipelineStudy().table])
@@ -141,7 +142,7 @@ def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_dat
     Path(name).write_text(download(visit, "catalogue", name), encoding="utf-8")
     result = run(command(visit))
     assert without_record(Path("catalogue.csv").read_text(encoding="utf-8")) == catalogue
-    assert result.said.splitlines()[0].removeprefix("cpcore: ") in visit.answer.sentence.striptags()
+    assert result.said.splitlines()[0].removeprefix("cpcore: ") in findings(visit.answer)
     if link == "data=gwtc3":
         assert read_csv(io.StringIO(catalogue))["id"].str.startswith(
             "GW"
@@ -164,7 +165,7 @@ def test_a_file_dropped_anywhere_is_corrected_once_and_serves_every_page(run):
     ].tolist() == pytest.approx([0.0015])
     assert written(run, visit) == download(visit, "picks", "catalogue.csv")
     visit.go("view=disagree")
-    assert "<b>1</b> was seen by two" in visit.words
+    assert ComparisonStudy(visit.study).shared_event_count == 1
     visit.uploaded.remove("0")
     assert (visit.session.data.current.key, "upload" in visit.session.data.current.names) == (
         "simulated",
@@ -186,4 +187,7 @@ def test_files_that_do_not_go_together_say_so_on_every_page(run, view):
     Path("injections.txt").write_text("tc\n1\n")
     visit = Visit("", "injections.txt")
     visit.go(f"view={view}")
-    assert "label calibration triggers, and none were given" in visit.words
+    with pytest.raises(ValueError, match="injection") as refused:
+        _ = visit.study.data
+    assert visit.answer.refusal == str(refused.value)
+    assert visit.answer.refusal in visit.words

@@ -5,9 +5,22 @@ import re
 import numpy as np
 import pytest
 
+from cpcore.messages import sentences
+from cpcore.messages.inputs import CoarseTimes, UntimedTriggers
+from cpcore.messages.purity import (
+    NoPAstro,
+    PAstroCalibrated,
+    PAstroLacksLabels,
+    PAstroMiscalibrated,
+    PAstroUncertain,
+    PurityOfSample,
+)
+from cpcore.studies.pipelines import ComparisonStudy
 from cpcore.triggers.table import trigger_table
 from dashboard.plots import picking
 from tests.dashboard.visit import Visit
+
+AXES_DIFFER = "different scales"
 
 
 @pytest.fixture
@@ -24,14 +37,14 @@ def visit():
         ("stat,label\n1,noise\n", 1, "fell in the test half"),
         ("stat\n1\n2\n", 1, "have no labels"),
         ("p_astro\n0.1\n", 1, "have no labels"),
-        ("far_hz,label\n0,signal\ninf,noise\n", 1, "no range of FAR"),
+        ("far_hz,label\n0,signal\ninf,noise\n", 1, "different values of FAR"),
         ("far_hz,label\n5e-324,signal\n1e308,noise\n", 1, "Too few calibration rows"),
         ("stat,label\n-1e308,signal\n1e308,noise\n", 1, "Too few calibration rows"),
         ("stat,label\n" + "1,noise\n" * 30, 1, "“signal” stays in every set"),
-        ("pipeline,gps,stat\nA,1300000000,1\nB,1300000128,1\n", 2, "too coarse to match"),
-        ("pipeline,gps,stat\nA,1300000001,1\nB,,1\n", 2, "its own event: 1"),
+        ("pipeline,gps,stat\nA,1300000000,1\nB,1300000128,1\n", 2, str(CoarseTimes())),
+        ("pipeline,gps,stat\nA,1300000001,1\nB,,1\n", 2, str(UntimedTriggers(1))),
         ("pipeline,far_hz,stat,label\nA,1,,1\nB,,1,0\n", 2, "gives no FAR. Choose another score"),
-        ("pipeline,far_hz,stat,label\nA,1,1,1\nB,,1,0\n", 2, "ranking statistic is calibrated"),
+        ("pipeline,far_hz,stat,label\nA,1,1,1\nB,,1,0\n", 2, "statistic is calibrated"),
         ("pipeline,stat,label\n" + "".join(f"p{i},1,0\n" for i in range(9)), 4, "page 1 of 3"),
     ],
 )
@@ -53,7 +66,7 @@ def test_pipelines_share_an_axis_that_holds_them_all(visit, column):
     visit.use(f"pipeline,{column},label\n{rows}").go("view=pipelines")
     ((low, high),) = set(ranges(visit))
     assert low < 1 < 29 < high
-    assert "share no axis" not in visit.words
+    assert AXES_DIFFER not in visit.words
     assert len(ranges(visit.go("pipeline_page=2"))) == 2
 
 
@@ -61,30 +74,32 @@ def test_statistics_on_unlike_scales_keep_their_own_axes_and_say_so(visit):
     rows = "".join(f"A,{n / 20},{n % 2}\nB,{50 * n},{n % 2}\n" for n in range(20))
     visit.use(f"pipeline,stat,label\n{rows}").go("view=pipelines")
     assert ranges(visit)[0][1] < 2 < 900 < ranges(visit)[1][1]
-    assert "share no axis" in visit.words
+    assert AXES_DIFFER in visit.words
 
 
 def test_p_astro_is_found_at_fault_only_where_it_is(visit):
     def verdicts(link):
-        return {plot.caption.split(":")[0] for plot in visit.go(link).answer.plots.values()}
+        found = [p.verdict for p in ComparisonStudy(visit.go(link).study).reliabilities.values()]
+        assert [plot.caption for plot in visit.answer.plots.values()] == sentences(found)
+        return set(map(type, found))
 
-    assert verdicts("view=p_astro") == {"Not in this sample"}
-    assert "too low in 10 of 10 bins" in visit.answer.plots["reliability_1"].caption
-    assert "125 injections a day" in visit.words
-    assert verdicts("fault_size=0") == {"No sign against it"}
+    assert verdicts("view=p_astro") == {PAstroMiscalibrated}
+    assert visit.answer.plots["reliability_1"].caption == str(PAstroMiscalibrated(10, 0, 10))
+    assert str(PurityOfSample(125)) in visit.words
+    assert verdicts("fault_size=0") == {PAstroCalibrated}
 
 
 def test_the_share_of_signals_takes_the_rows_weights(visit):
     visit.use("p_astro,label,weight\n" + "0.5,noise,0.1\n" * 900 + "0.5,signal,1\n" * 90)
     plot = visit.go("view=p_astro&weight_kind=count").answer.plots["reliability_0"]
     assert plot.tables["bins"]["share"].tolist() == [pytest.approx(0.5)]
-    assert plot.caption.startswith("No sign against it")
+    assert plot.caption == str(PAstroCalibrated(1))
 
 
 def test_a_challenge_without_injections_is_explained(visit):
     visit.go("view=pipelines&injection_rate=0")
     assert "“signal” stays in every set" in visit.words
-    assert "no range of p_astro" in visit.words
+    assert "different values of p_astro" in visit.words
     assert "its p-value is always 1" in visit.go("view=events").words
 
 
@@ -116,25 +131,25 @@ PAIR = "pipeline,gps,{}\nA,1,{}\nB,{},{}\n"
             PAIR.format("far_hz", 0, 1, "inf"),
             "FARs above 10⁸ per year are drawn at that value (1)",
         ),
-        ("disagree", PAIR.format("far_hz", 1, 1, 2), "None of those has a p_astro"),
-        ("disagree", PAIR.format("stat,weight", "1,5", 1, "2,5"), "Weights play no part"),
+        ("disagree", PAIR.format("far_hz", 1, 1, 2), "None has a p_astro"),
+        ("disagree", PAIR.format("stat,weight", "1,5", 1, "2,5"), "ignores the weights"),
         ("events", "stat,label\n", "no trigger with a value"),
         ("events", "p_astro\n0.1\n", "have no labels"),
         ("events", "stat,label\n1,noise\n", "to both calibrate and test"),
-        ("events", "far_hz,label\n" + "0,signal\ninf,noise\n" * 9, "At an inverse FAR of 1 year"),
+        ("events", "far_hz,label\n" + "0,signal\ninf,noise\n" * 9, "a FAR of 1 per year"),
         ("events", "stat,label\n" + "-1e308,signal\ninf,noise\n" * 9, "9 triggers"),
         (
             "events",
             "far_hz,label\n" + "0,signal\n1e-20,noise\n" * 9,
             "beyond the ends of this axis",
         ),
-        ("p_astro", "stat,label\n1,noise\n2,signal\n", "have no p_astro"),
-        ("p_astro", "p_astro\n0.1\n", "no trigger with a p_astro has a label"),
-        ("p_astro", "p_astro,label\n0.1,noise\n", "is labelled noise"),
-        ("p_astro", "p_astro,label\n0.2,noise\n0.9,signal\n", "too few triggers in 2 of 2 bins"),
-        ("p_astro", "pipeline,stat,p_astro,label\nA,1,0,0\nA,2,1,1\nB,1,,0\n", "have no p_astro"),
+        ("p_astro", "stat,label\n1,noise\n2,signal\n", str(NoPAstro())),
+        ("p_astro", "p_astro\n0.1\n", str(PAstroLacksLabels(None))),
+        ("p_astro", "p_astro,label\n0.1,noise\n", str(PAstroLacksLabels("noise"))),
+        ("p_astro", "p_astro,label\n0.2,noise\n0.9,signal\n", str(PAstroUncertain(2, 2))),
+        ("p_astro", "pipeline,stat,p_astro,label\nA,1,0,0\nA,2,1,1\nB,1,,0\n", str(NoPAstro())),
         ("differences", "p_astro\n0.1\n", "This table has one pipeline"),
-        ("differences", PAIR.format("p_astro", 0.9, 1, 0.1), "Confidence would need labels"),
+        ("differences", PAIR.format("p_astro", 0.9, 1, 0.1), "needs labels"),
         ("differences", PAIR.format("stat", 9, 1, 1), "neither a p_astro nor a calibration"),
     ],
 )

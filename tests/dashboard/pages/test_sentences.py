@@ -76,7 +76,7 @@ def texts(tab, request):
     selection = replace(tab.answer(request).selection, clicked=(int(tab in PAGES[0].tabs),))
     answer = tab.answer(replace(request, selection=selection))
     parts = [answer.sentence, answer.above, answer.below, answer.notes, answer.preface, answer.card]
-    parts += [*answer.warnings, *answer.remarks, *answer.selections]
+    parts += [answer.details, *answer.warnings, *answer.remarks, *answer.selections]
     parts += [words for plot in answer.plots.values() for words in (plot.caption, plot.empty)]
     blocks = (b for part in parts for b in re.split(r"</(?:p|t[dh]|h\d|li|span)>", str(part)))
     words = (html.unescape(re.sub("<[^>]*>", "", block)).strip() for block in blocks)

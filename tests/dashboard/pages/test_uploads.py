@@ -9,8 +9,8 @@ import pandas as pd
 import panel as pn
 import pytest
 
+from cpcore.messages import SCORE_NAMES
 from dashboard.pages import PAGES
-from dashboard.pages.trigger_words import SCORE_NAMES
 from dashboard.state.uploads import MOST_FILES
 from tests.dashboard.visit import Visit, shown, without_record
 from tests.io.readers.files import hdf5
@@ -53,7 +53,7 @@ def words(page, view):
 
 
 def roles(page):
-    return {entry.name: entry.role for entry in page.uploaded.current.entries}
+    return {upload.name: upload.role for upload in page.uploaded.current.present}
 
 
 def menu(page, setting):
@@ -128,7 +128,7 @@ def test_a_cause_of_its_own_is_given_beside_a_file_in_trouble():
 
 def test_no_file_takes_the_role_of_another():
     page = dropped("run", TRIGGERS, "inj", TIMES)
-    assert "run was taken as candidates to score, and is now taken as triggers to" in page.words
+    assert "run changed from “candidates to score” to “triggers to calibrate on”" in page.words
     page.uploaded.receive("larger", b"gps,stat\n11,5\n12,6\n13,7\n14,8\n")
     assert roles(page) == {"run": "calibration", "inj": "injections", "larger": "candidates"}
     page.uploaded.edit("0:pipeline=mine")
@@ -142,9 +142,9 @@ def test_no_file_takes_the_role_of_another():
 def test_a_lone_file_that_stops_calibrating_is_said_to():
     page = dropped("cands.csv", csv(KNOWN[::2]), "k.csv", csv(KNOWN[1::2]))
     assert roles(page) == {"cands.csv": "candidates", "k.csv": "calibration"}
-    assert "cands.csv was taken as triggers to calibrate on" in words(page, "candidates")
+    assert "cands.csv changed from “triggers to calibrate on”" in words(page, "candidates")
     page.go("view=data").press("dismiss")
-    assert "was taken as" not in page.words
+    assert "changed from" not in page.words
 
 
 def test_another_table_keeps_the_corrections_that_fit_and_names_the_others():
@@ -157,7 +157,7 @@ def test_another_table_keeps_the_corrections_that_fit_and_names_the_others():
     (file,) = page.study.files.given
     assert file.table[["pipeline", "far_hz"]].to_numpy().tolist() == [["mine", 1 / 86_400]]
     assert list(file.observing_times_s.values()) == [3 * 86_400]
-    assert "no longer hold: the column “chi” as stat, the direction" in page.words
+    assert "undone: the column “chi” as stat, the direction" in page.words
 
 
 def test_a_role_keeps_the_times_that_it_has_no_use_for():
@@ -250,7 +250,7 @@ def check_command(page, run, on_disk, saved=()):
         run(line)
         written = Path(line[-1]).read_text(encoding="utf-8")
         assert without_record(written) == without_record(page.download(table))
-        assert ("under this name" in page.words) == bool(saved)
+        assert ("First download" in page.words) == bool(saved)
 
 
 @pytest.mark.parametrize(

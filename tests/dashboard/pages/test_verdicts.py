@@ -6,16 +6,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cpcore.messages.catalogue import HighestPurity, NoiseAsLoud, TooFewNoiseRows
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CutStudy
+from cpcore.triggers.comparison import agreement
 from cpcore.triggers.table import trigger_table
 from dashboard.pages import TABS
+from dashboard.pages.pipelines.differences import CLOSER_BY_CHANCE, VERDICTS
+from tests.dashboard.pages.reading import findings
 from tests.dashboard.states import answer_to, opened
 
 
 def sentence(link, table=None):
     triggers = None if table is None else trigger_table(dict(table.items()))
-    return answer_to(link, triggers).sentence.striptags()
+    return findings(answer_to(link, triggers))
 
 
 def pairs(events=3000, far_scatter=0.1, p_scatter=0.1, signals=0.5):
@@ -52,20 +56,23 @@ def without_a_common_pair():
 @pytest.mark.parametrize(
     ("table", "verdict"),
     [
-        (lambda: pairs(p_scatter=1), "As in the paper, confidence is the closer"),
-        (lambda: pairs(far_scatter=0.7), "p_astro is the closer"),
-        (pairs, "because both gain about as much"),
-        (lambda: pairs(far_scatter=100, p_scatter=100), "about as close between unrelated events"),
-        (shuffled_challenge, "about as close between unrelated events"),
-        (lambda: pairs(signals=1), "because a pipeline has no noise rows"),
-        (lambda: pairs(30), "because that needs 30 pairs"),
-        (without_a_common_pair, "because no pair of pipelines has both"),
+        (lambda: pairs(p_scatter=1), agreement.CLOSER),
+        (lambda: pairs(far_scatter=0.7), agreement.NO_CLOSER),
+        (pairs, agreement.ALIKE),
+        (lambda: pairs(far_scatter=100, p_scatter=100), agreement.AS_SHUFFLED),
+        (shuffled_challenge, agreement.AS_SHUFFLED),
+        (lambda: pairs(signals=1), agreement.NO_NOISE),
+        (lambda: pairs(30), agreement.FEW_PAIRS),
+        (without_a_common_pair, agreement.UNLIKE_PAIRS),
     ],
 )
 def test_reconciliation_is_judged_against_shuffled_pairs(table, verdict):
     said = sentence("view=differences", table().reset_index(drop=True))
-    assert verdict in said
-    assert ("As in the paper" in said) == verdict.startswith("As in")
+    assert [code for code, words in VERDICTS.items() if words in said] == [verdict]
+
+
+def test_confidence_gets_no_credit_for_what_unrelated_events_show_too():
+    assert CLOSER_BY_CHANCE in sentence("view=differences&injection_rate=40")
 
 
 def run_of(first_label, later_scale, rows=300):
@@ -82,7 +89,7 @@ def run_of(first_label, later_scale, rows=300):
         (run_of("noise", 1000), "made once covers", "warns of drift"),
         (
             run_of("signal", 0.001),
-            "cannot tell whether the noise stays covered",
+            "Cannot tell whether the noise stays covered",
             "check cannot tell",
         ),
     ],
@@ -98,7 +105,7 @@ def test_drift_needs_noise_on_both_sides(table, coverage, check):
     [
         (pairs(p_scatter=5)[["far_hz", "label"]], "FAR is the only score"),
         (pairs(), "Cannot tell whether it beats"),
-        (pairs(40), "cannot tell which score is best, because there are too few noise rows"),
+        (pairs(40), "Cannot tell which score is best"),
     ],
 )
 def test_a_ranking_of_scores_needs_enough_rows(table, verdict):
@@ -110,7 +117,7 @@ def test_a_score_that_is_clearly_better_is_called_so():
     real, shared = rng.random(8000) < 0.5, rng.normal(0, 3, 8000)
     columns = {"stat": rng.normal(2 * real) + shared, "snr": -shared}
     table = pd.DataFrame({**columns, "label": np.where(real, "signal", "noise")})
-    assert "That is clearly ahead of ranking statistic" in sentence("view=choose", table)
+    assert "That is clearly ahead of statistic" in sentence("view=choose", table)
 
 
 @pytest.mark.parametrize(
@@ -118,12 +125,10 @@ def test_a_score_that_is_clearly_better_is_called_so():
     [
         (
             [1] * 23,
-            "picking 2 of the 5 candidates needs at least 24, and the calibration has 23. Cannot "
-            "tell whether that many would pick anything, because they may hold louder noise. The "
-            "highest purity that picks anything is 89.5%, with 2",
+            f"{TooFewNoiseRows(2, 5, 24, 23)} {HighestPurity(89.5, 2)}",
         ),
-        ([9] * 100 + [1] * 900, "would not cure: 100 of 1,000 noise rows are as loud as the top 2"),
-        ([9] * 2 + [1] * 38, "Cannot tell whether more noise rows would pick anything"),
+        ([9] * 100 + [1] * 900, str(NoiseAsLoud(100, 1000, 2, certain=True))),
+        ([9] * 2 + [1] * 38, str(NoiseAsLoud(2, 40, 2, certain=False))),
         ([1] * 24, "Picked 2 of 5"),
     ],
 )
@@ -139,7 +144,7 @@ def test_an_empty_catalogue_promises_no_cure(run, noise, cause):
 def test_each_printed_cut_keeps_the_count_beside_it(settings):
     tab, request = opened(f"view=catalogue&{settings}")
     study, split = request.study(PipelineStudy), PipelineStudy()
-    printed = tab.answer(request).below.partition("<th>Cut of</th>")[2]
+    printed = tab.answer(request).below.partition("<th>Threshold for</th>")[2]
     tests = split.candidates.assign(event=split.events)[~split.calibrates]
     tests["far_per_yr"] = tests["far_hz"] * 31_557_600
     every = CutStudy(study).outcome.every_row()
@@ -160,7 +165,7 @@ def test_each_printed_cut_keeps_the_count_beside_it(settings):
 
 
 def test_the_source_classes_name_their_score_and_offer_it():
-    assert "loudest trigger in ranking statistic" in sentence("view=classes&trigger_score=stat")
+    assert "ranked by statistic" in " ".join(answer_to("view=classes&trigger_score=stat").remarks)
     assert "trigger_score" in TABS["classes"].controls
 
 
@@ -171,4 +176,4 @@ def test_no_view_calls_a_sample_s_purity_actual_or_real():
         labels = [
             (c.x.label, c.y.label, list(c.key), [n for n, _ in c.tooltip.rows]) for c in charts
         ]
-        assert not re.search(r"(?i)actual|real purity|'real'", f"{labels} {answer.sentence}")
+        assert not re.search(r"(?i)actual|real purity|'real'", f"{labels} {findings(answer)}")

@@ -115,7 +115,7 @@ def test_a_time_comes_back_as_it_was_typed(files):
     visit = Visit("view=data", "new.csv")
     visit.uploaded.edit("0:observing_time=1yr")
     assert 'value="1yr"' in visit.html
-    assert list(visit.uploaded.current.entries[0].file.observing_times_s.values()) == [31_557_600]
+    assert list(visit.uploaded.current.present[0].file.observing_times_s.values()) == [31_557_600]
 
 
 def test_a_lost_file_is_named_until_the_visitor_dismisses_it(files):
