@@ -76,7 +76,7 @@ def view_frames(
 
 def _frame(answer: Answer, store: FrameStore) -> Frame:
     return store.frame(
-        escape(answer.sentence) + paragraphs(answer.warnings, "warning"),
+        escape(answer.sentence) + answer.details + paragraphs(answer.warnings, "warning"),
         {
             name: (heading(plot, answer.simulated, bool(plot.subject)), plot)
             for name, plot in answer.plots.items()

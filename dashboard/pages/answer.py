@@ -95,8 +95,8 @@ class Answer:
 
     Attributes
     ----------
-    sentence
-        The answer in numbers, as a paragraph.
+    sentence, details
+        The headline, with one idea and at most three numbers, and the paragraphs that follow it.
     warnings, remarks
         Sentences on what may mislead, and on how to read the plots.
     plots
@@ -125,6 +125,7 @@ class Answer:
 
     sentence: str
     warnings: Sequence[str] = ()
+    details: str = ""
     above: str = ""
     plots: Mapping[str, Plot] = field(default_factory=dict)
     groups: Sequence[tuple[str, Sequence[str]]] = ()

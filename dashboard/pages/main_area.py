@@ -189,7 +189,7 @@ class MainArea(pn.viewable.Viewer):
             below += _ROW.format("", Markup("<b>Download</b>"), buttons)
         contents = {
             "sentence": answer.sentence,
-            "above": paragraphs(answer.warnings, "warning") + answer.above,
+            "above": answer.details + paragraphs(answer.warnings, "warning") + answer.above,
             "below": below,
             "notes": paragraphs(answer.remarks) + answer.notes,
         }
