@@ -148,8 +148,9 @@ def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
         ("events", "@count{count}"),
         *([(noise, "@expected{number}")] if source else []),
     )
+    name = SCORE_NAMES[score] if score in SCORES else "combined score"
     return Chart(
-        f"How many events pass a cut on {SCORE_NAMES[score] if score in SCORES else 'combined score'}?",
+        f"How many events pass a cut on {name}?",
         _AXES[score],
         Axis("Events at least as loud", log=True),
         tuple(layer for layer in layers if isinstance(layer, Layer)),

@@ -1,4 +1,4 @@
-"""The numbers in docs/tuning.md: what each way to combine pipelines finds."""
+"""The numbers in docs/pipelines.md: what each way to combine pipelines finds."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,7 @@ import pandas as pd
 from cpcore.conformal.selection import BH
 from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
+from cpcore.studies.labelled import CombinationStudy, RuleStudy
 from cpcore.triggers.catalogue.thresholds import rank_split
 from tests.benchmarks.running import main, table
 
@@ -20,7 +21,9 @@ def list_names(best, pipelines):
 def meta_gain(run):
     """The signals that the meta-pipeline and the other lists find, in 20 simulated challenges"""
     seeds, rows = range(run.size(20, 2)), []
-    runs = pd.concat(PipelineStudy(seed=seed, purity=0.95).rival_summary for seed in seeds)
+    runs = pd.concat(
+        CombinationStudy(PipelineStudy(seed=seed, purity=0.95)).summary for seed in seeds
+    )
     names = list_names("Best FAR of any pipeline", [f"Pipeline {name}" for name in "ABCD"])
     for key, name in names.items():
         mean, error = runs.loc[key].mean(), runs.loc[key].sem()
@@ -34,9 +37,18 @@ def o3b_searches(run):
     """Each way to combine the O3b searches, and what splits by blocks do to the spread"""
     study = PipelineStudy(triggers=DATASETS["o3b"].load())
     names, rows = list_names("Largest statistic", ("E3", "E5", "R3", "R4")), []
-    leads = pd.concat([study.rival_leads for study.split_seed in range(run.size(40, 2))])
+    leads = pd.concat(
+        [
+            CombinationStudy(study).signals_in_test_half
+            for study.split_seed in range(run.size(40, 2))
+        ]
+    )
     for key, name in names.items():
-        whole = ", ".join(map(str, study.whole_leads.loc[key])) if key != "meta" else "–"
+        whole = (
+            ", ".join(map(str, CombinationStudy(study).signals_in_all_events.loc[key]))
+            if key != "meta"
+            else "–"
+        )
         rows.append([name, whole, ", ".join(f"{n:.1f}" for n in leads.loc[[key]].mean())])
     table(["List", "All events", "Test half"], rows)
     print(f"\nSplits with a signal to fit the meta-pipeline: {len(leads.loc[['meta']])}")
@@ -47,7 +59,7 @@ def o3b_searches(run):
     study.method, rows, seeds = BH, [], range(run.size(200, 2))
     for key, study.only, combine in run.size(lists, lists[:1]):
         for study.split in ("random", "blocks"):
-            tables = (rank_split(study.labelled_lists, seed, combine) for seed in seeds)
+            tables = (rank_split(RuleStudy(study).lists, seed, combine) for seed in seeds)
             sizes, _, purities = np.concatenate([found.picks(HALF) for found in tables]).T
             false, long = np.nan_to_num(1 - purities).mean(), np.mean(sizes > 100)
             figures = f"{false:.2f}", f"{long:.1%}", f"{sizes.max():.0f}"

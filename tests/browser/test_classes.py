@@ -23,9 +23,9 @@ def upload(visitor, **tables):
 
 
 def open_classes(visitor):
-    visitor.click("Tune")
-    visitor.click("Which class?")
-    visitor.says("sentence", "each class is promised")
+    visitor.click("Catalogues")
+    visitor.click("Source classes")
+    visitor.says("sentence", "promised for each class")
     visitor.rest()
 
 
@@ -38,9 +38,10 @@ def test_a_real_classifier_s_sets_are_those_of_crepes(visit):
     labelled, candidates = digit_tables()
     upload(visitor, known=labelled, new=candidates.drop(columns="label"))
     visitor.click("score the candidates")
-    visitor.says("sentence", "697 candidates over 10 classes")
+    visitor.says("sentence", "of 697 candidates")
+    visitor.says("above", "over 10 classes")
     visitor.type("alpha", 0.05)
-    visitor.says("sentence", f"{((expected > 0.05).sum(axis=1) == 1).sum()} with one class")
+    visitor.says("above", f"{((expected > 0.05).sum(axis=1) == 1).sum()} with one class")
     saved = read_csv(io.BytesIO(visitor.save("Candidates, CSV")))
     np.testing.assert_allclose(saved.filter(like="p_value_"), expected, rtol=1e-12)
     open_classes(visitor)

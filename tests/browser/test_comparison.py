@@ -62,7 +62,7 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
         visitor.says("rows", shown)
         visitor.click("Next")
     visitor.eventually(lambda: listed(visitor) == by_name["name"].iloc[16:24].tolist())
-    visitor.click("Select those that straddle")
+    visitor.click("Select where they disagree")
     first_page = by_name.loc[by_name["straddles"], "name"].iloc[:8].tolist()
     visitor.eventually(lambda: listed(visitor) == first_page)
     fars = visitor.page.locator(".rows tbody td:last-child").all_inner_texts()

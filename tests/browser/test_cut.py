@@ -23,7 +23,7 @@ def pull_line(visitor, figure, x):
 @pytest.mark.main_path
 def test_dragging_the_line_on_gwtc_3(visit, real_data):
     visitor = visit("data=gwtc3")
-    visitor.click("Tune")
+    visitor.click("Catalogues")
     visitor.says("sentence", "FAR < 2 per year keeps 31 of 550 events")
     visitor.rest()
     axes = visitor.ranges("cut_far")
@@ -44,13 +44,13 @@ def test_dragging_the_line_on_gwtc_3(visit, real_data):
     visitor.click("FAR 2/yr")
     visitor.says("sentence", "keeps 31 of")
     visitor.click("Pin this cut")
-    visitor.says("sentence", "0 arrive and 0 leave")
+    visitor.says("above", "0 added and 0 dropped")
     visitor.rest()
     take_line(visitor, "cut_p_astro", 0.62)
     pull_line(visitor, "cut_p_astro", 0.5)
     visitor.page.mouse.up()
     visitor.says("sentence", "p_astro > 0.5 keeps 32 of 550 events")
-    visitor.says("sentence", "7 arrive and 6 leave")
+    visitor.says("above", "7 added and 6 dropped")
     arrive, leave = visitor.page.locator(".changes:visible").all_inner_texts()[:2]
     assert (arrive.count("GW"), leave.count(","), leave.count("GW")) == (7, 5, 0)
     expect(visitor.entry("p_astro_cut")).to_have_value("0.5")
@@ -147,12 +147,12 @@ def test_a_drag_that_starts_on_a_purity_goes_on_as_a_fixed_cut(visit, real_data)
 
 def test_a_pin_keeps_its_list_and_so_does_its_link(visit):
     then, now = (PipelineStudy(combine=combine).catalogue.kept for combine in ("best", "mean"))
-    changes = f"{(now & ~then).sum()} arrive and {(then & ~now).sum()} leave"
+    changes = f"{(now & ~then).sum()} added and {(then & ~now).sum()} dropped"
     visitor = visit("view=catalogue")
     visitor.click("Pin this cut")
-    visitor.says("sentence", "pin at 90% purity asked: 0 arrive and 0 leave")
-    visitor.choose("combine", "The mean over pipelines")
-    visitor.says("sentence", f"(An event's score is: Its loudest trigger's): {changes}")
+    visitor.says("above", "pinned cut, 90% purity asked: 0 added and 0 dropped")
+    visitor.choose("combine", "Mean over pipelines")
+    visitor.says("above", f"(Event score: Loudest trigger): {changes}")
     expect(visitor.page.get_by_role("row", name="Pinned:")).to_contain_text(f"{then.sum():,}")
     visitor.eventually(lambda: visitor.query()["pinned_cut"] == "purity:0.9&combine=best")
     visit(visitor.page.url.partition("?")[2]).says("sentence", changes)
@@ -164,7 +164,7 @@ def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
     pin = visitor.page.get_by_text("Pin this cut").element_handle()
     # Both happen in one turn of the browser, so nothing can be repainted between them.
     visitor.page.get_by_text("99% pure").evaluate("(cut, pin) => { cut.click(); pin.click() }", pin)
-    visitor.says("sentence", "pin at 99% purity asked: 0 arrive and 0 leave")
+    visitor.says("above", "pinned cut, 99% purity asked: 0 added and 0 dropped")
     visitor.rest()
     visitor.handle("purity").evaluate(
         """(handle, pin) => {
@@ -174,7 +174,7 @@ def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
         }""",
         pin,
     )
-    visitor.says("sentence", "pin at 98% purity asked: 0 arrive and 0 leave")
+    visitor.says("above", "pinned cut, 98% purity asked: 0 added and 0 dropped")
 
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])

@@ -137,12 +137,12 @@ def test_any_score_is_corrected_by_keyboard_and_a_large_table_comes_whole(visit,
     for value, meaning in (("ok", "signal"), ("bad", "noise")):
         correct(visitor, f"Meaning of {value}, wines.csv", meaning)
     visitor.says("sentence", "1 file read")
-    box = visitor.page.get_by_label("Pipeline of rows that name none, wines.csv")
+    box = visitor.page.get_by_label("Pipeline name, for rows without one, wines.csv")
     box.fill("cellar=1")
     box.press("Enter")
     visitor.says("files", "Pipelines: cellar=1 (60,000)")
     visitor.click("score the candidates")
-    visitor.says("above", "both calibrates and is scored")
+    visitor.says("above", "is both the calibration and the candidates")
     downloaded = visitor.save("Candidates, CSV")
     assert len(downloaded) > 8_000_000
     assert downloaded == command(
@@ -164,5 +164,5 @@ def test_a_repeat_is_named_and_a_removal_is_undone(visit):
     visitor.click("Undo")
     visitor.says("sentence", "3 files read")
     visitor.click("score the candidates")
-    visitor.says("sentence", "the sets of 1 candidate")
+    visitor.says("sentence", "of 1 candidate ")
     visitor.says("sentence", "new (2).csv is left out")

@@ -14,7 +14,7 @@ from dashboard.plots.thinning import live_chart, visible_part
 from tests.browser.server import ROOT
 from tests.browser.visitor import PHONE
 from tests.conftest import SHARED
-from tests.dashboard.states import workspace
+from tests.dashboard.states import answer_to
 from tests.exact_csv import read_csv
 
 DOCS = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
@@ -33,7 +33,7 @@ def test_the_docs_link_to_all_twenty():
 @pytest.mark.parametrize(("words", "query"), LINKS, ids=[query for _, query in LINKS])
 def test_each_link_in_the_docs_opens_a_figure_with_the_engine_s_numbers(visit, words, query):
     visitor = visit(query)
-    plots = workspace(query).result().answer.plots
+    plots = answer_to(query).plots
     visitor.eventually(lambda: set(visitor.figures()) == set(plots))
     visitor.rest()
     names = list(plots)

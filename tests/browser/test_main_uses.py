@@ -78,7 +78,7 @@ def test_the_pipelines_follow_alpha_and_name_an_event(use):
     visitor = use("view=pipelines&injection_rate=20")
     visitor.drag("alpha", 0.3)
     visitor.says("sentence", f"at least {100 - 100 * value_of(visitor, 'alpha', 0.1):.4g}%")
-    visitor.click("Where do they disagree?")
+    visitor.click("Where pipelines disagree")
     visitor.click(name := visitor.first_row())
     visitor.eventually(lambda: name in visitor.card())
 
@@ -99,7 +99,7 @@ def test_a_file_is_read_and_its_candidates_scored(use):
     visitor.upload("own_candidates.csv", OWN)
     visitor.says("sentence", "3 files read")
     visitor.click("score the candidates")
-    visitor.says("sentence", "the sets of")
+    visitor.says("sentence", "a prediction set with")
     scored = read_csv(io.BytesIO(visitor.save("Candidates, CSV")))
     assert scored["id"].tolist()[-2:] == ["loud", "faint"]
 

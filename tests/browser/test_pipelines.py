@@ -87,7 +87,7 @@ def test_an_upload_stays_text_outlives_a_bad_one_and_stays_private(visit):
     assert "csv" not in link
     other = visit(link)
     shows(other)
-    assert "does not carry an uploaded file" in other.text("notice")
+    assert "cannot include uploaded files" in other.text("notice")
 
 
 def test_the_real_search_can_be_uploaded(visit, real_data):
@@ -98,7 +98,7 @@ def test_the_real_search_can_be_uploaded(visit, real_data):
     visitor.eventually(lambda: "scatter" in visitor.figures())
     visitor.click("Search pipelines")
     shows(visitor, triggers=cpcore.read_triggers(path))
-    assert "10,610 triggers" in visitor.text("sentence")
+    assert "10,610 triggers" in visitor.text("remarks")
     assert visitor.plotted("purity_0", "actual")[0] == 514 / 10_610
     visitor.page.mouse.move(*visitor.pixel("purity_0", 0.6, 0.5), steps=2)
     expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("this sample")
@@ -150,7 +150,7 @@ def test_with_a_card_open_long_names_leave_the_plots_their_room(visit):
     visitor.says("sentence", "long.csv")
     visitor.page.locator("tr.clickable").first.click()
     visitor.eventually(lambda: "Seen by 4" in visitor.card())
-    for question in ("Where do they disagree?", "How sure is one trigger?"):
+    for question in ("Where pipelines disagree", "Confidence in one trigger"):
         visitor.click(question)
         visitor.rest()
         assert "a rather long name 3" in visitor.page.locator(".key:visible").inner_text()

@@ -125,9 +125,9 @@ def test_a_file_that_is_read_during_the_drop_gives_its_result(visit, relay, tmp_
     visitor.drop(tmp_path / "long.csv")
     visitor.page.get_by_text("Reading long.csv").wait_for()
     relay.silence()
-    assert "300,000" not in visitor.text("sentence")
+    assert "300,000" not in visitor.text("remarks")
     drop(visitor, relay, 2, server_notices=False)
-    visitor.says("sentence", "300,000 triggers")
+    visitor.says("remarks", "300,000 triggers")
     assert visitor.text("notice") == ""
 
 

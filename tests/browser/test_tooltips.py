@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.dashboard.states import workspace
+from tests.dashboard.states import answer_to
 
 # The places, among a figure's four ends, of the x and y of two opposite corners.
 _CORNERS = ((0, 2), (1, 3))
@@ -41,7 +41,7 @@ def on_screen(visitor, name, plot):
 def test_the_tooltip_names_the_nearest_point_and_a_click_opens_its_card(visit, link, column):
     visitor = visit(link)
     visitor.rest()
-    plots = workspace(link).result().answer.plots
+    plots = answer_to(link).plots
     name, plot = next((name, plot) for name, plot in plots.items() if plot.chart.is_scatter)
     points, rng = on_screen(visitor, name, plot), np.random.default_rng(0)
     places, asked = points[["px_x", "px_y"]].to_numpy(), []

@@ -20,10 +20,10 @@ def saved_table(visitor):
 @pytest.mark.main_path
 def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor = visit()
-    visitor.click("Tune")
+    visitor.click("Catalogues")
     visitor.choose("cut_on", "Purity")
     visitor.type("purity", 0.95)
-    visitor.choose("combine", "The meta-pipeline's (fitted)")
+    visitor.choose("combine", "Meta-pipeline")
     study = PipelineStudy(purity=0.95, combine="meta")
     expected = study.catalogue.rows
     visitor.says("sentence", f"Picked {len(expected):,} of 2,350 test events for 95% purity")
@@ -75,7 +75,7 @@ def test_a_bare_list_dropped_on_tune_is_corrected_on_its_card(visit):
     box.fill("1yr")
     box.press("Enter")
     visitor.rest()
-    visitor.click("Tune")
+    visitor.click("Catalogues")
     visitor.says("sentence", "loud.csv: Picked 2 of 3 triggers for 90% purity")
 
 
@@ -108,15 +108,15 @@ def test_every_view_draws_its_data_on_a_phone(visit):
 
     draws("splits", "promises")
     assert not visitor.entry("drift").count()
-    visitor.click("Better together?")
+    visitor.click("Combining pipelines")
     draws("rivals", "meta_coverage")
-    visitor.click("Which class?")
+    visitor.click("Source classes")
     draws("class_coverage", "class_sizes")
-    visitor.click("Which score is best?")
+    visitor.click("Comparing scores")
     draws("contest")
     visitor.choose("subject", "The simulated detector")
     draws("contest", "rates")
-    visitor.click("What if it drifts?")
+    visitor.click("Drift over time")
     draws("drift_time", "drift_check", "drift_coverage", "drift_repaired")
     visitor.type("drift", -0.05)
     expected = DetectorStudy(drift=-0.05).timeline.over_time(0.1, "beta-binomial")["repaired"]
@@ -141,8 +141,8 @@ def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, mo
         assert saved_table(visitor) == without_record((tmp_path / "catalogue.csv").read_text())
         visitor.choose("only", "3. C, alone")
     visitor.says("sentence", "(has simulated triggers), Pipeline C")
-    visitor.click("Which rule is honest?")
-    visitor.says("notes", "This is of your labelled triggers")
+    visitor.click("Comparing rules")
+    visitor.says("notes", "This view uses your labelled triggers only")
 
 
 def test_an_answer_about_other_data_does_not_stay_while_a_large_table_is_worked_on(visit):

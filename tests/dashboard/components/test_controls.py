@@ -3,12 +3,12 @@
 import pytest
 
 from dashboard.components.controls import Controls, Reach
-from tests.dashboard.states import workspace
+from dashboard.state.settings import Settings
 
 
 @pytest.fixture
 def made():
-    settings, notices = workspace("").settings, []
+    settings, notices = Settings(["detector"]), []
     return settings, Controls(settings, lambda *said: notices.extend(said)), notices
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 import holoviews as hv
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 from cpcore.studies import PipelineStudy
+from cpcore.studies.study import stage
 from cpcore.triggers.purity import purity_curve
 from cpcore.triggers.table import numbers
 from dashboard.components.appearance import Appearance
@@ -18,7 +20,7 @@ from dashboard.plots import purity
 from dashboard.plots.coverage import TRIGGERS, coverage_chart
 from dashboard.plots.plot import Plot, nearest
 from dashboard.plots.thinning import live_chart, visible_part
-from tests.dashboard.states import LINKS, plots, workspace
+from tests.dashboard.states import LINKS, changed, opened, plots
 
 SIZE = {"x": 320, "y": 320}
 
@@ -121,9 +123,9 @@ def test_the_dark_theme_has_a_figure_of_its_own():
 
 
 def test_alpha_sends_only_the_columns_that_it_changes_and_all_if_the_browser_missed_one():
-    space, tab = workspace("colour=signed-confidence"), Tab()
-    for space.settings.alpha in (0.1, 0.3, 0.3):
-        tab.show(space.result().answer.plots["scatter"])
+    (view, request), tab = opened("colour=signed-confidence"), Tab()
+    for alpha in (0.1, 0.3, 0.3):
+        tab.show(view.answer(changed(request, alpha=alpha)).plots["scatter"])
     tab.send("missed")
     first, change, again = tab.messages
     assert {layer: list(own) for layer, own in change["sources"].items()} == {"0": ["set"]}
@@ -132,13 +134,21 @@ def test_alpha_sends_only_the_columns_that_it_changes_and_all_if_the_browser_mis
 
 
 @pytest.mark.parametrize("view", ["events", "disagree", "differences"])
-def test_alpha_costs_nothing_in_a_view_that_does_not_depend_on_it(view):
-    space = workspace(f"view={view}")
-    before = space.result().answer.plots
-    space.settings.alpha = 0.3
-    assert space.result().answer.plots is before
-    space.settings.fault_size = 0
-    assert space.result().answer.plots is not before
+def test_alpha_computes_and_sends_nothing_in_a_view_that_does_not_depend_on_it(view, monkeypatch):
+    view, request = opened(f"view={view}")
+    tabs, computed, compute = defaultdict(Tab), [], stage.compute
+    monkeypatch.setattr(stage, "compute", lambda *own: computed.append(own) or compute(*own))
+
+    def sent(**settings):
+        computed.clear()
+        for name, plot in view.answer(changed(request, **settings)).plots.items():
+            tabs[name].show(plot)
+        return sum(len(tab.messages) for tab in tabs.values())
+
+    before = sent()
+    assert (sent(alpha=0.3), computed) == (before, [])
+    assert sent(fault_size=0.123) > before
+    assert computed
 
 
 def test_the_free_axis_holds_during_a_drag_and_leaves_a_zoom_alone():
