@@ -419,7 +419,7 @@ class TriggerSettings(CommonSettings):
         empty="top 30",
     )
     purity: float = number(
-        "Purity wanted",
+        "Target purity",
         0.9,
         (0.01, 0.9999),
         "The share of the catalogue that should be signals.",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from cpcore.io.files import OutputKind
 from cpcore.settings import settings_of
@@ -77,7 +77,7 @@ def view_frames(
 
 def _frame(answer: Answer, store: FrameStore) -> Frame:
     return store.frame(
-        escape(answer.sentence) + answer.details + paragraphs(answer.warnings, "warning"),
+        answer.lead + paragraphs(answer.warnings, "warning"),
         {
             name: (heading(plot, answer.simulated, bool(plot.subject)), plot)
             for name, plot in answer.plots.items()

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
+from markupsafe import Markup, escape
 from numpy.typing import NDArray
 
 from cpcore.studies.study import Study
@@ -143,6 +144,12 @@ class Answer:
     simulated: bool = False
     source: str = ""
     refusal: str = ""
+
+    @property
+    def lead(self) -> Markup:
+        """The sentence, followed by its details in smaller type."""
+        details = Markup('<div class="details">{}</div>').format(self.details)
+        return escape(self.sentence) + (details if self.details else "")
 
 
 def refusal(reason: str) -> Answer:

@@ -173,8 +173,8 @@ class MainArea(pn.viewable.Viewer):
             buttons = _buttons("download", offers) + (_WHOLE if answer.rows else "")
             below += _ROW.format("", Markup("<b>Download</b>"), buttons)
         contents = {
-            "sentence": answer.sentence,
-            "above": answer.details + paragraphs(answer.warnings, "warning") + answer.above,
+            "sentence": answer.lead,
+            "above": paragraphs(answer.warnings, "warning") + answer.above,
             "below": below,
             "notes": paragraphs(answer.remarks) + answer.notes,
         }

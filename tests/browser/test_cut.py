@@ -44,13 +44,13 @@ def test_dragging_the_line_on_gwtc_3(visit, real_data):
     visitor.click("FAR 2/yr")
     visitor.says("sentence", "keeps 31 of")
     visitor.click("Pin this cut")
-    visitor.says("above", "0 added and 0 dropped")
+    visitor.says("details", "0 added and 0 dropped")
     visitor.rest()
     take_line(visitor, "cut_p_astro", 0.62)
     pull_line(visitor, "cut_p_astro", 0.5)
     visitor.page.mouse.up()
     visitor.says("sentence", "p_astro > 0.5 keeps 32 of 550 events")
-    visitor.says("above", "7 added and 6 dropped")
+    visitor.says("details", "7 added and 6 dropped")
     arrive, leave = visitor.page.locator(".changes:visible").all_inner_texts()[:2]
     assert (arrive.count("GW"), leave.count(","), leave.count("GW")) == (7, 5, 0)
     expect(visitor.entry("p_astro_cut")).to_have_value("0.5")
@@ -150,9 +150,9 @@ def test_a_pin_keeps_its_list_and_so_does_its_link(visit):
     changes = f"{(now & ~then).sum()} added and {(then & ~now).sum()} dropped"
     visitor = visit("view=catalogue")
     visitor.click("Pin this cut")
-    visitor.says("above", "pinned cut, 90% purity asked: 0 added and 0 dropped")
+    visitor.says("details", "pinned cut, 90% purity asked: 0 added and 0 dropped")
     visitor.choose("combine", "Mean over pipelines")
-    visitor.says("above", f"(Event score: Loudest trigger): {changes}")
+    visitor.says("details", f"(Event score: Loudest trigger): {changes}")
     expect(visitor.page.get_by_role("row", name="Pinned:")).to_contain_text(f"{then.sum():,}")
     visitor.eventually(lambda: visitor.query()["pinned_cut"] == "purity:0.9&combine=best")
     visit(visitor.page.url.partition("?")[2]).says("sentence", changes)
@@ -164,7 +164,7 @@ def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
     pin = visitor.page.get_by_text("Pin this cut").element_handle()
     # Both happen in one turn of the browser, so nothing can be repainted between them.
     visitor.page.get_by_text("99% pure").evaluate("(cut, pin) => { cut.click(); pin.click() }", pin)
-    visitor.says("above", "pinned cut, 99% purity asked: 0 added and 0 dropped")
+    visitor.says("details", "pinned cut, 99% purity asked: 0 added and 0 dropped")
     visitor.rest()
     visitor.handle("purity").evaluate(
         """(handle, pin) => {
@@ -174,7 +174,7 @@ def test_a_quick_pin_takes_the_cut_just_chosen(visit, real_data):
         }""",
         pin,
     )
-    visitor.says("above", "pinned cut, 98% purity asked: 0 added and 0 dropped")
+    visitor.says("details", "pinned cut, 98% purity asked: 0 added and 0 dropped")
 
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])

@@ -62,7 +62,7 @@ def rules_view(study: PipelineStudy, request: Request) -> Answer:
     method = "rate" if chosen == "rate" else lists.method
     remarks = [
         "The paper's two rules pick an event if “signal” is in its prediction set, or is alone in "
-        "it. Here their α is 1 minus the purity wanted.",
+        "it. Here their α is 1 minus the target purity.",
         "A promised purity is an average over catalogues, in which an empty one counts as pure. "
         "When signals are rare, most catalogues are empty and the rest are less pure than asked.",
         *labelled.split_notes,
