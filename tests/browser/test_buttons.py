@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy
 from tests.browser.visitor import LAPTOP, PHONE
 from tests.exact_csv import read_csv
 
@@ -45,7 +46,7 @@ def test_a_download_is_of_what_was_typed_without_enter(visit, press):
     with visitor.page.expect_download() as download:
         {"click": save.click, "tap": save.tap, "slow": lambda: press_slowly(visitor, save)}[press]()
     expected = [
-        PipelineStudy(purity=p, injection_rate=40).catalogue.rows["id"].tolist()
+        CatalogueStudy(PipelineStudy(purity=p, injection_rate=40)).outcome.rows["id"].tolist()
         for p in (0.95, 0.9)
     ]
     assert saved_ids(download) == expected[0] != expected[1]
@@ -61,7 +62,7 @@ def test_a_button_stays_put_while_an_answer_arrives(visit):
     visitor.entry("purity").fill("0.6")
     with visitor.page.expect_download() as download:
         press_slowly(visitor, save, lambda: visitor.page.keyboard.press("Enter"))
-    expected = PipelineStudy(injection_rate=40, purity=0.6).catalogue.rows
+    expected = CatalogueStudy(PipelineStudy(injection_rate=40, purity=0.6)).outcome.rows
     assert saved_ids(download) == expected["id"].tolist()
     visitor.says("sentence", "for 60% purity")
     assert abs(centre(save)[1] - place[1]) > save.bounding_box()["height"] / 2

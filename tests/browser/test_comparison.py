@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from cpcore.io.datasets import DATASETS
 from cpcore.studies import PipelineStudy
+from cpcore.studies.pipelines import ComparisonStudy
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.server import serve
 
@@ -35,7 +36,11 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
         visit("figure=1"),
         PipelineStudy(triggers=DATASETS["gwtc3"].load(), window_s=0.1),
     )
-    pairs, triggers, events = study.pair_reports, study.trigger_reports, study.event_reports
+    pairs, triggers, events = (
+        ComparisonStudy(study).pair_reports,
+        ComparisonStudy(study).trigger_reports,
+        ComparisonStudy(study).event_reports,
+    )
     assert "stricter cut than the paper's" in visitor.text("about")
     visitor.page.mouse.move(*visitor.pixel("p_astro", 0.1347, 0.9432), steps=2)
     expect(visitor.page.locator(".bk-tooltip-content:visible")).to_contain_text("GW191103_012549")
@@ -73,7 +78,9 @@ def test_a_selection_is_linked_across_the_plots_and_the_sortable_table(visit, re
         rtol=5e-3,
     )
     visitor.eventually(
-        lambda: coloured(visitor, "far") == pairs["event"].isin(study.straddling).sum()
+        lambda: (
+            coloured(visitor, "far") == pairs["event"].isin(ComparisonStudy(study).straddling).sum()
+        )
     )
     visitor.click("Show all")
     visitor.eventually(lambda: coloured(visitor, "far") == len(pairs))
@@ -104,7 +111,7 @@ def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(v
     visitor = visit("view=events&injection_rate=30")
     study = PipelineStudy(injection_rate=30)
     visitor.says("remarks", "Early-warning triggers, left out")
-    triggers = study.confidences["A"].triggers
+    triggers = ComparisonStudy(study).confidences["A"].triggers
     row = triggers[triggers["ifar_yr"] > 5].iloc[0]
     visitor.tap("conditional", row["ifar_yr"], row["p_signal"])
     visitor.eventually(lambda: f"{row['name']} simulated" in visitor.card())
@@ -118,7 +125,9 @@ def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(v
 def test_a_zoom_or_an_enlargement_brings_the_points_that_were_hidden(visit):
     visitor = visit("view=disagree")
     visitor.rest()
-    pairs = PipelineStudy().pair_reports.dropna(subset=["p_astro_first", "p_astro_second"])
+    pairs = ComparisonStudy(PipelineStudy()).pair_reports.dropna(
+        subset=["p_astro_first", "p_astro_second"]
+    )
     whole = coloured(visitor, "p_astro")
     assert whole < 0.8 * len(pairs)
     visitor.heading("p_astro").get_by_label("Enlarge").click()

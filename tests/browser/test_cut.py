@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy
 from tests.browser.visitor import LAPTOP, PHONE
 from tests.exact_csv import read_csv
 
@@ -146,7 +147,9 @@ def test_a_drag_that_starts_on_a_purity_goes_on_as_a_fixed_cut(visit, real_data)
 
 
 def test_a_pin_keeps_its_list_and_so_does_its_link(visit):
-    then, now = (PipelineStudy(combine=combine).catalogue.kept for combine in ("best", "mean"))
+    then, now = (
+        CatalogueStudy(PipelineStudy(combine=combine)).outcome.kept for combine in ("best", "mean")
+    )
     changes = f"{(now & ~then).sum()} added and {(then & ~now).sum()} dropped"
     visitor = visit("view=catalogue")
     visitor.click("Pin this cut")

@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 from cpcore.cli import main
 from cpcore.studies import DetectorStudy, PipelineStudy
+from cpcore.studies.catalogue import CatalogueStudy
+from cpcore.studies.tuning import DetectorTuning
 from tests.benchmarks.large_table import simulated_triggers
 from tests.browser.visitor import PHONE, Visitor
 from tests.dashboard.visit import without_record
@@ -25,9 +27,11 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     visitor.type("purity", 0.95)
     visitor.choose("combine", "Meta-pipeline")
     study = PipelineStudy(purity=0.95, combine="meta")
-    expected = study.catalogue.rows
+    expected = CatalogueStudy(study).outcome.rows
     visitor.says("sentence", f"Picked {len(expected):,} of 2,350 test events for 95% purity")
-    np.testing.assert_array_equal(visitor.plotted("size", "size"), study.size_curve["size"])
+    np.testing.assert_array_equal(
+        visitor.plotted("size", "size"), CatalogueStudy(study).size_curve["size"]
+    )
     table = read_csv(io.BytesIO(visitor.save("Catalogue, CSV")), comment="#")
     assert table["id"].tolist() == expected["id"].tolist()
     assert 0 < table["q_value"].max() <= 0.05
@@ -40,7 +44,7 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
     for fraction in (0.8, 0.2, 0.6, 0):
         visitor.pull("purity", fraction)
     visitor.page.mouse.up()
-    visitor.says("sentence", f"Picked {study.thresholds.size(0.5):,} of")
+    visitor.says("sentence", f"Picked {CatalogueStudy(study).thresholds.size(0.5):,} of")
     visitor.type("purity", 0.9999)
     visitor.says("above", "The highest purity that picks anything")
     expect(visitor.page.get_by_text("Catalogue, CSV").filter(visible=True)).to_have_count(0)
@@ -119,7 +123,9 @@ def test_every_view_draws_its_data_on_a_phone(visit):
     visitor.click("Drift over time")
     draws("drift_time", "drift_check", "drift_coverage", "drift_repaired")
     visitor.type("drift", -0.05)
-    expected = DetectorStudy(drift=-0.05).timeline.over_time(0.1, "beta-binomial")["repaired"]
+    expected = DetectorTuning(DetectorStudy(drift=-0.05)).timeline.over_time(0.1, "beta-binomial")[
+        "repaired"
+    ]
     visitor.eventually(
         lambda: np.testing.assert_array_equal(visitor.plotted("drift_time", "repaired"), expected)
     )
