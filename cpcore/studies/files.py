@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from cpcore.io.saved import Saved
-from cpcore.messages import Finding, sentences
+from cpcore.messages import sentences
 from cpcore.messages.inputs import RepeatedCalibration
-from cpcore.messages.refusals import MixedDirections
 from cpcore.quoting import refuse
 from cpcore.triggers.calibration.pools import splitting_columns
-from cpcore.triggers.calibration.score_choice import quiet_pipelines
+from cpcore.triggers.calibration.score_choice import mixed_directions, quiet_pipelines
 from cpcore.triggers.catalogue.event_scores import META
 from cpcore.triggers.data import TriggerData
-from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, TIME_LIST_ROLES, Input
+from cpcore.triggers.inputs import CANDIDATES, INJECTIONS, LABELLED_ROLES, Input
+from cpcore.triggers.reference import Reference
 from cpcore.triggers.repeats import Deduplicated, without_repeats
 from cpcore.triggers.table import MOCK, is_kind
 from cpcore.triggers.weights import has_weights
@@ -126,22 +126,12 @@ class TriggerFiles:
         return list(dict.fromkeys(names))
 
 
+def sources(files: Sequence[File]) -> list[Input | Reference]:
+    """Return `files` as the analysis takes them: a saved calibration by its labelled rows."""
+    return [file.reference if isinstance(file, Saved) else file for file in files]
+
+
 def check_direction(files: Sequence[File], data: TriggerData, score: str) -> None:
     """Refuse `score` if one pipeline's `files` disagree on its direction, or its labels do."""
-    refuse(sentences(mixed_directions(files) if data.rests_on_stat(score) else []))
+    refuse(sentences(mixed_directions(sources(files)) if data.rests_on_stat(score) else []))
     refuse(sentences(quiet_pipelines(data, score)))
-
-
-def mixed_directions(files: Sequence[File]) -> list[Finding]:
-    """Report each pipeline whose statistic is louder if smaller in some files, but not in all."""
-    names: dict[str, dict[str, list[str]]] = {}
-    for file in files:
-        records = file.reference.inputs if isinstance(file, Saved) else [file.record()]
-        records = [record for record in records if record["role"] not in TIME_LIST_ROLES]
-        ways = {record["corrections"].get("direction", "larger") for record in records}
-        # A saved calibration does not tell which of its files had which pipeline.
-        if len(ways) == 1:
-            for pipeline in file.table["pipeline"][file.table["stat"].notna()].unique():
-                own = names.setdefault(pipeline, {}).setdefault(min(ways), [])
-                own += [record["name"] for record in records]
-    return [MixedDirections(**ways) for ways in names.values() if len(ways) > 1]

@@ -10,9 +10,10 @@ import param
 from cpcore.messages import sentences
 from cpcore.quoting import refuse, shorten, some
 from cpcore.settings import AUTO, TriggerSettings, apply_setting
-from cpcore.studies.files import File, TriggerFiles, mixed_directions
+from cpcore.studies.files import File, TriggerFiles, sources
 from cpcore.studies.study import Study, stage
 from cpcore.triggers.calibration.pools import Grouping, chosen_grouping
+from cpcore.triggers.calibration.score_choice import mixed_directions
 from cpcore.triggers.catalogue.event_scores import MEAN, META
 from cpcore.triggers.challenge import simulate_challenge
 from cpcore.triggers.data import BLOCKS, RANDOM, TriggerData, build_trigger_data
@@ -147,7 +148,7 @@ class TriggerStudy(Study, TriggerSettings):
         reference = replace(
             self.reference,
             split_by_blocks=self.split_used == BLOCKS,
-            mixed_directions=mixed_directions(inputs.in_use),
+            mixed_directions=mixed_directions(sources(inputs.in_use)),
             real_signals=bool(real) and all(real),
         )
         return build_trigger_data(

@@ -1,13 +1,17 @@
 """Which score an analysis uses, and whether that score runs the right way."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import AboutPipeline, Finding
-from cpcore.messages.refusals import ScoreMissing, SignalsQuieterThanNoise
+from cpcore.messages.refusals import MixedDirections, ScoreMissing, SignalsQuieterThanNoise
 from cpcore.triggers.data import TriggerData
+from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
+from cpcore.triggers.reference import Reference
 from cpcore.triggers.table import (
     CUT_SCALES,
     SCORE_COLUMNS,
@@ -18,6 +22,7 @@ from cpcore.triggers.table import (
     has_values,
     label_codes,
     loudness,
+    numbers,
     rows_by_pipeline,
 )
 from cpcore.triggers.weights import weights_or_ones
@@ -115,13 +120,29 @@ def _tables(data: TriggerData) -> dict[str, pd.DataFrame]:
     """Return the tables that must have the score, by name. An empty table is left out."""
     labelled, tables = data.reference.table, {}
     if (known := labelled["label"].notna()).any():
-        tables["calibration rows"] = labelled[list(SCORE_COLUMNS)][known]
+        tables["calibration rows"] = labelled if known.all() else labelled[[*SCORE_COLUMNS]][known]
     if data.candidates is not None and len(data.candidates):
         tables["candidates"] = data.candidates
     return tables or {"triggers": data.table}
 
 
 # A score that runs the wrong way
+
+
+def mixed_directions(files: Sequence[Input | Reference]) -> list[Finding]:
+    """Report each pipeline whose statistic is louder if smaller in some files, but not in all."""
+    names: dict[str, dict[str, list[str]]] = {}
+    for file in files:
+        records = file.inputs if isinstance(file, Reference) else [file.record()]
+        records = [record for record in records if record["role"] not in TIME_LIST_ROLES]
+        ways = {record["corrections"].get("direction", "larger") for record in records}
+        # A saved calibration does not tell which of its files had which pipeline.
+        if len(ways) == 1:
+            has_stat = ~np.isnan(numbers(file.table, "stat"))
+            for pipeline in file.table["pipeline"].array[has_stat].unique():
+                own = names.setdefault(pipeline, {}).setdefault(min(ways), [])
+                own += [record["name"] for record in records]
+    return [MixedDirections(**ways) for ways in names.values() if len(ways) > 1]
 
 
 def quiet_pipelines(data: TriggerData, score: str) -> list[Finding]:
