@@ -6,11 +6,12 @@ import pytest
 from cpcore.cli import main
 from cpcore.cli.commands import COMMANDS
 from cpcore.conformal.coverage import BANDS
+from cpcore.conformal.selection import BH, RATE, STOREY
 from cpcore.conformal.tuning import OBJECTIVES
 from cpcore.settings import AUTO, CUT_VALUES, LIST_SETTINGS, TriggerSettings, number
 from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.triggers.catalogue.cut import DEFAULT_COUNT, KINDS
-from cpcore.triggers.catalogue.event_lists import METHODS
+from cpcore.triggers.catalogue.event_lists import CERTAIN
 from cpcore.triggers.catalogue.event_scores import COMBINATIONS
 from cpcore.triggers.data import SPLITS
 from cpcore.triggers.table import SCORES
@@ -28,7 +29,7 @@ OPTIONS = {
     "weight_kind": ("unknown", *WEIGHT_KINDS),
     "split": (AUTO, *SPLITS),
     "cut_on": (AUTO, *KINDS),
-    "method": (AUTO, *METHODS),
+    "method": (AUTO, BH, STOREY, CERTAIN, RATE),
     "combine": COMBINATIONS,
 }
 DECLARED = {name: TriggerSettings.param[name] for name in TriggerSettings.param if name != "name"}

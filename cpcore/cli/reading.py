@@ -180,8 +180,9 @@ def _applicable(general: Corrections, sheet: Sheet, role: str) -> Corrections:
     if PURPOSES[role] == TIMES:
         return Corrections({c: h for c, h in columns.items() if c == "gps"}, table=general.table)
     fitting = replace(general, columns=columns)
-    has_stat = "stat" in assign(sheet, fitting).headers
-    return fitting if has_stat else replace(fitting, direction=Corrections.direction)
+    if fitting.direction == Corrections.direction or "stat" in assign(sheet, fitting).headers:
+        return fitting
+    return replace(fitting, direction=Corrections.direction)
 
 
 def _summary(file: Input, sheet: Sheet, corrections: Corrections) -> str:

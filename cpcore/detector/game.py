@@ -36,10 +36,6 @@ class AnswerCounts:
         """The score that the answers earn."""
         return sum(stars * getattr(self, name) for name, stars in STARS.items())
 
-    def below_promise(self, alpha: float) -> bool:
-        """Return whether a share of less than 1 - `alpha` of the answers held the true label."""
-        return self.wrong > alpha * self.total
-
 
 def outcome(answer: str, truth: str) -> str:
     """Return whether an answer is "right", "wrong" or "unsure"."""

@@ -354,12 +354,14 @@ def add_up_to_one(sheet: Sheet) -> bool:
 
 def _holds_numbers(cells: pd.Series) -> bool:
     """Return whether most of a column's first values are numbers, which may end in %."""
-    if pd.api.types.is_string_dtype(cells):
-        top = cells.head(100).fillna("")
-        if are_missing(top).all():
-            top = cells[~are_missing(cells.fillna(""))].head(100)
-        cells = top.str.strip().str.rstrip("% ")
-    return are_numbers(cells)
+    if are_numbers(cells):
+        return True
+    if not pd.api.types.is_string_dtype(cells):
+        return False
+    top = cells.head(100).fillna("")
+    if are_missing(top).all():
+        top = cells[~are_missing(cells.fillna(""))].head(100)
+    return are_numbers(top.str.strip().str.rstrip("% "))
 
 
 def _percentages(values: Mapping[str, Floats]) -> list[str]:

@@ -42,7 +42,10 @@ def are_numbers(cells: pd.Series) -> bool:
     """Return whether most of a column's first cells are numbers."""
     if not pd.api.types.is_string_dtype(cells):
         return pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells)
-    text = cells.head(100).dropna()
+    text = cells.iloc[:100].dropna()
+    # Nearly all numbers are in plain form, and those are many times quicker to recognise.
+    if len(text) and (plain := _plain_numbers(text)) is not None and np.isnan(plain).mean() < 0.5:
+        return True
     text = text[~are_missing(text)]
     return bool(len(text)) and bool(_in_plain_form(text).str.fullmatch(NUMBER).mean() > 0.5)
 

@@ -29,10 +29,10 @@ from cpcore.messages.times import (
 from cpcore.quoting import MOST_PIPELINES_LISTED, shorten
 from cpcore.triggers.inputs import BACKGROUND, WHOLE_TABLE, Input
 from cpcore.triggers.table import (
+    SCORES,
     STRETCH_COLUMN,
     TIME_COLUMNS,
     UNNAMED,
-    available_scores,
     free_name,
     label_codes,
     loudness,
@@ -248,7 +248,7 @@ def find_stretches(files: Sequence[Input], table: pd.DataFrame) -> dict[str, lis
     is_noise, start = label_codes(table) == NOISE, 0
     for file in files:
         noise = is_noise[start : start + len(file.table)]
-        for pipeline in sorted(file.table["pipeline"][noise].unique()):
+        for pipeline in sorted(file.table["pipeline"].array[noise].unique()):
             found.setdefault(pipeline, []).extend(
                 replace(stretch, rows=start + stretch.rows[noise[stretch.rows]])
                 for stretch in stretches_of(file, pipeline)
@@ -394,8 +394,8 @@ def _lost_its_times(file: Input) -> bool:
 
 def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> Finding | None:
     """Return what plainly differs between two stretches' noise; None if nothing does."""
-    sides = [table.iloc[stretch.rows] for stretch in (first, second)]
-    weights = [weights_or_ones(side) for side in sides]
+    sides = first.rows, second.rows
+    weights = [weights_or_ones(table, rows) for rows in sides]
     if not all(w.any() for w in weights):
         return None
     error = math.sqrt(sum(((w / w.sum()) ** 2).sum() for w in weights))
@@ -403,8 +403,8 @@ def _difference(first: Stretch, second: Stretch, table: pd.DataFrame) -> Finding
         ratio = weights[0].sum() / first.span_s / (weights[1].sum() / second.span_s)
         if abs(math.log(ratio)) > max(_RATE_DEVIATIONS * error, math.log(_LEAST_RATE_RATIO)):
             return BackgroundsDiffer(first.pipeline, first.name, second.name, max(ratio, 1 / ratio))
-    for score in available_scores(*sides):
-        louds = [loudness(side, score) for side in sides]
+    for score in SCORES:
+        louds = [loudness(table, score, rows) for rows in sides]
         tails = [
             Tail(x[~np.isnan(x)], w[~np.isnan(x)]) for x, w in zip(louds, weights, strict=True)
         ]

@@ -87,7 +87,7 @@ class Input:
         A stretch with no rows at all counts for every pipeline.
         """
         table, recorded = self.table, self.recorded_times_s
-        mine = np.flatnonzero(table["pipeline"] == pipeline)
+        mine = np.flatnonzero(table["pipeline"].array == pipeline)
         column = TIME_COLUMNS[0] if carries_times(table) else STRETCH_COLUMN
         if len(recorded) < 2 or column not in table:
             observing, live = next(iter(recorded.values()), (None, None))
@@ -190,4 +190,4 @@ def concatenate_tables(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         )
         for table in tables
     ]
-    return trigger_table(dict(pd.concat(same_types, ignore_index=True).items()))  # type: ignore[arg-type]
+    return trigger_table(pd.concat(same_types, ignore_index=True))

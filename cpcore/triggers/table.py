@@ -60,22 +60,23 @@ _NEVER_A_CLASS = re.compile(r"p_(?:astro$|val(?:ue)?s?(?:$|_))", re.IGNORECASE)
 _OWN_RESULTS = ("p_noise", "p_signal")
 
 
-def trigger_table(columns: Mapping[str, Any]) -> pd.DataFrame:
+def trigger_table(columns: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
     """Build a trigger table: the nine standard columns with fixed types, then any others."""
-    given = pd.DataFrame(dict(columns), copy=False)
+    frame = pd.DataFrame(columns, copy=False)
+    given = dict(frame.items())
     typed: dict[Any, Any] = {}
     for name in (*COLUMNS, *(name for name in given if name not in COLUMNS)):
         if name in NUMBER_COLUMNS:
             typed[name] = given[name].astype(float) if name in given else np.nan
         elif name not in given:
             filler = UNNAMED if name == "pipeline" else None
-            typed[name] = pd.array([filler], dtype="str").take(np.zeros(len(given), dtype=np.intp))
+            typed[name] = pd.array([filler], dtype="str").take(np.zeros(len(frame), dtype=np.intp))
         else:
             is_text = name in (*COLUMNS, *OPTIONAL_COLUMNS)
             typed[name] = given[name].astype("str") if is_text else given[name]
     if "pipeline" in given:
         typed["pipeline"] = typed["pipeline"].fillna(UNNAMED)
-    return pd.DataFrame(typed, given.index, copy=False)
+    return pd.DataFrame(typed, frame.index, copy=False)
 
 
 def text_column(choices: Sequence[str | None], codes: NDArray[np.integer[Any]]) -> pd.Series:
@@ -97,7 +98,7 @@ def renamings(table: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
 
 def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
     """Return the positions of each pipeline's rows in the table, in order of name."""
-    codes, names = pd.factorize(table["pipeline"], sort=True)
+    codes, names = pd.factorize(table["pipeline"].array, sort=True)
     order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
     ends = np.bincount(codes, minlength=len(names)).cumsum()
     return dict(zip(names.tolist(), np.split(order, ends[:-1]), strict=False))
@@ -105,7 +106,7 @@ def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
 
 def has_values(cells: pd.Series) -> bool:
     """Return whether any cell has a value. The first few nearly always tell, so they go first."""
-    return any(part.notna().any() for part in (cells.iloc[:64], cells))
+    return not all(part.isna().all() for part in (cells.array[:64], cells.array))
 
 
 def are_missing(cells: pd.Series) -> Bools:
@@ -115,7 +116,7 @@ def are_missing(cells: pd.Series) -> Bools:
 
 def has_noise(table: pd.DataFrame) -> bool:
     """Return whether any row of the table is labelled noise."""
-    return bool((table["label"] == LABELS[0]).any())
+    return bool(np.any(table["label"].array == LABELS[0]))
 
 
 def numbers(table: pd.DataFrame, column: str) -> Floats:
@@ -134,7 +135,7 @@ def is_kind(table: pd.DataFrame, kind: str) -> Bools:
     """Return which rows have `kind`, such as "mock", in the optional column of that name."""
     if "kind" not in table:
         return np.zeros(len(table), dtype=bool)
-    return (table["kind"] == kind).to_numpy(dtype=bool)
+    return np.asarray(table["kind"].array == kind, dtype=bool)
 
 
 def column_text(cells: pd.Series) -> pd.Series:
@@ -148,10 +149,10 @@ def column_text(cells: pd.Series) -> pd.Series:
 # Scores
 
 
-def loudness(table: pd.DataFrame, score: str) -> Floats:
-    """Return each trigger's `score`, signed so that larger is more like a signal, or NaN."""
+def loudness(table: pd.DataFrame, score: str, rows: Ints | slice = slice(None)) -> Floats:
+    """Return the `score` of each row, or each of `rows`, signed so that larger is louder."""
     column, sign = CUT_SCALES[score]
-    return sign * numbers(table, column)
+    return sign * numbers(table, column)[rows]
 
 
 def evidence(table: pd.DataFrame, score: str) -> Floats:

@@ -35,9 +35,9 @@ def row_weights(table: pd.DataFrame) -> Floats | None:
     return weights_or_ones(table) if has_weights(table) else None
 
 
-def weights_or_ones(table: pd.DataFrame) -> Floats:
-    """Return each row's weight, with 1 where it has none."""
-    return np.nan_to_num(numbers(table, "weight"), nan=1.0)
+def weights_or_ones(table: pd.DataFrame, rows: Ints | slice = slice(None)) -> Floats:
+    """Return the weight of each row, or each of `rows`, with 1 where it has none."""
+    return np.nan_to_num(numbers(table, "weight")[rows], nan=1.0)
 
 
 def some_weights(weights: Floats | None, rows: Bools | Ints) -> Floats | None:

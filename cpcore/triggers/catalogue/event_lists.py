@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.conformal.selection import BH, RATE, STOREY
+from cpcore.conformal.selection import BH, RATE
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Finding
 from cpcore.messages.inputs import ScoredAgainstItself
@@ -34,12 +34,11 @@ from cpcore.triggers.events import EventList, single_precision
 from cpcore.triggers.exposure import span_s
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.repeats import repeated_candidates
-from cpcore.triggers.table import UNNAMED, has_noise, has_values, numbers
+from cpcore.triggers.table import UNNAMED, has_noise, numbers
 from cpcore.triggers.weights import RELATIVE, weights_or_ones
 from cpcore.units import P_ASTRO_THRESHOLD
 
 CERTAIN = "certain"
-METHODS = (BH, STOREY, CERTAIN, RATE)
 
 _FEWEST_FOR_A_PATTERN = 10
 _CHANCE, _MIX_RATIO = 0.001, 2
@@ -305,7 +304,7 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     has_depths = data.exposure.depths(lists.pipelines)
     if several and not has_depths and (known.slides.any() or _mix_differs(lists)):
         found.append(UnknownLiveTimes(lists.pipelines))
-    if not has_values(known.triggers["p_astro"][known.labels[known.event_of] == NOISE]):
+    if np.isnan(numbers(known.triggers, "p_astro")[known.labels[known.event_of] == NOISE]).all():
         found += _chosen_by_p_astro(lists)
     return found
 
