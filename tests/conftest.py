@@ -1,3 +1,4 @@
+import gc
 import io
 import socket
 import threading
@@ -29,6 +30,11 @@ def pytest_collection_modifyitems(items):
             "main_path"
         ):
             item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    # What the imports made lives to the end, so the garbage collector need not search it again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

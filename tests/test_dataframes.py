@@ -8,6 +8,7 @@ import pytest
 
 import cpcore
 from cpcore import dataframes
+from cpcore.messages.inputs import ScoredAgainstItself
 
 KNOWN = pd.DataFrame({"stat": range(40), "label": ["noise"] * 30 + ["signal"] * 10})
 
@@ -91,9 +92,10 @@ def test_a_foreground_given_as_background_is_refused(samples):
 
 
 def test_warnings_are_issued_and_kept():
-    with pytest.warns(UserWarning, match="both calibrates and is scored"):
+    with pytest.warns(UserWarning, match="candidates") as issued:
         scored = cpcore.predict(KNOWN, KNOWN)
-    assert "both calibrates" in scored.attrs["warnings"][0]
+    expected = str(ScoredAgainstItself("candidates"))
+    assert (str(issued[0].message), scored.attrs["warnings"][0]) == (expected, expected)
 
 
 def test_a_saved_calibration_brings_its_alpha(run):

@@ -135,13 +135,15 @@ def test_candidates_cut_on_their_statistic_are_ranked_against_noise_cut_alike(ru
 def test_what_breaks_a_promise_in_the_challenge_is_refused(run):
     known, candidates = (PipelineStudy(seed=seed).table for seed in (0, 1))
     line = "catalogue c.csv --calibration k.csv"
-    for options in ("", "--combine meta", "--method certain"):
-        assert "Warning" not in run(f"{line} {options}", c=candidates, k=known).said
+    assert "Warning" not in run(line, c=candidates, k=known).said
+    for options in ("--combine meta", "--method certain"):
+        assert "Warning" not in run(f"{line} {options}").said
     rare = PipelineStudy(seed=1, injection_rate=12).table
-    assert "Signals are rarer" in run(f"{line} --method certain", 2, c=rare).said
+    said = run("catalogue rare.csv --calibration k.csv --method certain", 2, rare=rare).said
+    assert "Signals are rarer" in said
     noise = known["label"] == "noise"
     apart = known["gps"] + noise * 100 * known["pipeline"].map(ord)
-    said = run(f"{line} --combine meta", 2, c=candidates, k=known.assign(gps=apart)).said
+    said = run(f"{line} --combine meta", 2, k=known.assign(gps=apart)).said
     assert "separate for each pipeline" in said
     slides = dict(list(known[noise].groupby("pipeline")))
     line += " --combine meta --background A.csv B.csv C.csv D.csv"

@@ -1,5 +1,6 @@
 """Sets over any classes, from the commands and from Python."""
 
+import contextlib
 import io
 import re
 import subprocess
@@ -12,6 +13,7 @@ import pandas as pd
 import pytest
 
 import cpcore
+from cpcore.cli import main
 from cpcore.messages.prediction import CandidatesWithoutProbability, ColumnRenamed, RowsWithoutClass
 from cpcore.studies import PipelineStudy
 from tests.classifier import GLITCHES, digit_tables, digits, glitches
@@ -19,6 +21,7 @@ from tests.exact_csv import read_csv
 
 PREDICT = "predict new.csv --calibration known.csv"
 KNOWN, NEW = glitches(3000, 1), glitches(60, 2).drop(columns="label")
+KNOWN_CSV = KNOWN.to_csv(index=False)
 FEW = "label,p_A,p_B\nA,0.9,0.1\nA,0.6,0.4\nA,0.3,0.7\nB,0.2,0.8\nB,0.5,0.5\nB,0.877,0.123\n"
 ONE = "p_A,p_B\n0.877,0.123\n"
 
@@ -58,7 +61,7 @@ def test_a_real_classifier_s_p_values_and_sets_equal_those_of_crepes(tmp_path):
 
 
 def test_a_glitch_classifier_s_sets_equal_a_count_in_fractions(run):
-    table = run(f"{PREDICT} --alpha 0.05", known=KNOWN, new=NEW).table
+    table = run(f"{PREDICT} --alpha 0.05", known=KNOWN_CSV, new=NEW).table
     p = np.array([by_counting(KNOWN, NEW, name) for name in GLITCHES]).T
     assert (table[[f"p_value_{name}" for name in GLITCHES]] == p).all(axis=None)
     assert (held(table, GLITCHES) == (p > 0.05)).all()
@@ -100,7 +103,7 @@ def test_a_search_s_candidates_get_sets_of_sources_from_their_own_pipeline(run):
 
 
 def test_python_and_a_saved_calibration_give_what_the_command_gives(run):
-    printed = run(f"{PREDICT} --alpha 0.2", known=KNOWN.assign(secret="x"), new=NEW)
+    printed = run(f"{PREDICT} --alpha 0.2", known=with_column(KNOWN_CSV, "secret", "x"), new=NEW)
     assert "Saved 3,000 labelled rows" in run("calibrate known.csv --alpha 0.2 -o g.cpcal").said
     assert run("predict new.csv --calibration g.cpcal").out == printed.out
     assert "secret" not in pd.read_parquet("g.cpcal")
@@ -149,6 +152,23 @@ def test_files_that_spell_a_class_differently_are_joined(run):
     assert run(f"{PREDICT} --calibration more.csv", **files).table["p_value_B"][0] == 3 / 5
 
 
+def with_column(text, column, value):
+    """Add a column to CSV text, which is much quicker than writing every float again."""
+    header, *rows = text.splitlines()
+    cell = "" if value is None else value
+    return "\n".join([f"{header},{column}", *(f"{row},{cell}" for row in rows), ""])
+
+
+@pytest.fixture(scope="module")
+def plain_results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("glitches")
+    (folder / "known.csv").write_text(KNOWN_CSV)
+    NEW.to_csv(folder / "new.csv", index=False)
+    with contextlib.chdir(folder):
+        assert main([*PREDICT.split(), "-o", "sets.csv"]) == 0
+    return results(read_csv(folder / "sets.csv"))
+
+
 @pytest.mark.parametrize(
     ("column", "value"),
     [
@@ -156,11 +176,10 @@ def test_files_that_spell_a_class_differently_are_joined(run):
         *(("p_loud", 0.5), ("p_x", 350.0), ("p_comment", "fine"), ("p_unused", None)),
     ],
 )
-def test_a_column_that_is_no_class_changes_no_set(run, column, value):
-    expected = results(run(PREDICT, known=KNOWN, new=NEW).table)
-    files = {"known": KNOWN.assign(**{column: value}), "new": NEW.assign(**{column: value})}
+def test_a_column_that_is_no_class_changes_no_set(run, plain_results, column, value):
+    files = {"known": with_column(KNOWN_CSV, column, value), "new": NEW.assign(**{column: value})}
     found = run(PREDICT, **files)
-    assert results(found.table).equals(expected)
+    assert results(found.table).equals(plain_results)
     assert "Warning" not in found.said
 
 
@@ -173,7 +192,7 @@ def test_classes_may_be_called_noise_signal_or_none(run):
 
 
 def test_an_earlier_result_can_be_scored_again(run):
-    first = run(PREDICT, known=KNOWN, new=NEW)
+    first = run(PREDICT, known=KNOWN_CSV, new=NEW)
     again = run(PREDICT, new=first.out)
     assert results(again.table).equals(results(first.table))
     assert str(ColumnRenamed("class_set", "input_class_set")) in again.said
@@ -204,8 +223,8 @@ def test_a_row_with_a_gap_is_counted_and_has_no_set(run):
 
 
 def test_only_the_same_rows_are_said_to_be_scored_against_themselves(run):
-    assert "itself" not in run(PREDICT, known=KNOWN, new=glitches(3000, 5)).said
-    assert run(PREDICT, new=KNOWN).said.count("Warning: new.csv") == 1
+    assert "itself" not in run(PREDICT, known=KNOWN_CSV, new=glitches(3000, 5)).said
+    assert run(PREDICT, new=KNOWN_CSV).said.count("Warning: new.csv") == 1
 
 
 def test_true_classes_that_are_the_classifier_s_own_picks_are_refused(run):
@@ -213,12 +232,12 @@ def test_true_classes_that_are_the_classifier_s_own_picks_are_refused(run):
     assert (
         "classifier's prediction" in run(PREDICT, 2, known=KNOWN.assign(label=picks), new=NEW).said
     )
-    assert "classifier's prediction" not in run(PREDICT, known=KNOWN).said
+    assert "classifier's prediction" not in run(PREDICT, known=KNOWN_CSV).said
 
 
 def test_candidates_of_a_classifier_with_other_classes_are_refused(run):
     other = glitches(60, 2, [*(name[2:] for name in KNOWN.filter(like="p_")), "Other"])
-    assert "add up to 1 in all" in run(PREDICT, 2, known=KNOWN, new=other).said
+    assert "add up to 1 in all" in run(PREDICT, 2, known=KNOWN_CSV, new=other).said
 
 
 def test_odd_names_stay_text_and_sets_stay_unambiguous(run):

@@ -1,11 +1,13 @@
 """A command gives its result first, and what it rests on in a few lines."""
 
 import re
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from cpcore.cli import reading
 from cpcore.studies import PipelineStudy
 from tests.cli import backgrounds
 
@@ -19,12 +21,23 @@ FIRST_LINES = {
 }
 
 
-@pytest.mark.parametrize("count", [1, 46])
-@pytest.mark.parametrize("command", FIRST_LINES)
-def test_the_result_is_first_and_verbose_has_the_rest(run, command, count):
+@pytest.fixture(scope="module", params=[1, 46])
+def split_run(request):
+    """Candidates, and a labelled run in one file or many, as CSV."""
     known, candidates = (PipelineStudy(seed=seed).table[:2300] for seed in (0, 1))
-    size = len(known) // count
-    parts = {f"k{n}": known[n * size : (n + 1) * size] for n in range(count)}
+    size = len(known) // request.param
+    parts = {f"k{n}": known[n * size : (n + 1) * size] for n in range(request.param)}
+    texts = {name: part.to_csv(index=False) for name, part in parts.items()}
+    # Reading is most of the work, and each command would get the same from the same files.
+    read = cache(partial(reading.read_files, flags={}))
+    return candidates.to_csv(index=False), texts, read
+
+
+@pytest.mark.parametrize("command", FIRST_LINES)
+def test_the_result_is_first_and_verbose_has_the_rest(run, monkeypatch, split_run, command):
+    candidates, parts, read = split_run
+    monkeypatch.setattr(reading, "read_files", lambda paths, flags: read(tuple(paths)))
+    count, size = len(parts), 2300 // len(parts)
     files = " ".join(f"{name}.csv" for name in parts)
     line = command.format(files=files, known=f"--calibration {files}")
     short, long = run(line, c=candidates, **parts), run(f"{line} --verbose")

@@ -17,6 +17,7 @@ from cpcore.triggers.data import build_trigger_data
 from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, CANDIDATES, Input, carried_times
 from cpcore.triggers.reference import build_reference
 from cpcore.triggers.table import trigger_table
+from cpcore.triggers.weights import weights_or_ones
 from cpcore.units import to_seconds_by_pipeline
 
 DAY_S, START = 86_400.0, 1.3e9
@@ -55,8 +56,8 @@ def picked(candidates, **settings):
         return cpcore.catalogue(candidates, **settings)
 
 
-def analysed(candidates, calibration=(), background=(), **settings):
-    """Return the rows that `picked` does, without the time that reading and wording take."""
+def trigger_data(candidates, calibration=(), background=(), **settings):
+    """Return the data that `picked` analyses, without the time that reading takes."""
 
     def inputs(role, given):
         for number, frame in enumerate([given] if isinstance(given, pd.DataFrame) else given or ()):
@@ -68,41 +69,46 @@ def analysed(candidates, calibration=(), background=(), **settings):
 
     labelled = [*inputs(CALIBRATION, calibration), *inputs(BACKGROUND, background)]
     reference = build_reference(labelled, INJECTION_WINDOW_S, settings.get("weight_kind"))
-    data = build_trigger_data(
+    return build_trigger_data(
         [*inputs(CANDIDATES, candidates)],
         replace(reference, split_by_blocks=True),
         to_seconds_by_pipeline(settings.get("observing_time_s"), "The observing time"),
         labelled=labelled,
     )
-    score = choose_score(data, settings.get("score", "auto"))
-    lists = event_lists(data, score, settings.get("method") or "auto", None, for_purity=True)
-    table = rank_split(lists, 0, settings.get("combine", "best"))
+
+
+def analysed(data, method, score="auto", combine="best"):
+    """Return the rows that `picked` does, without the time that wording takes."""
+    lists = event_lists(data, choose_score(data, score), method or "auto", None, for_purity=True)
+    table = rank_split(lists, 0, combine)
     assert not table.refusals
     kept = CutResult.of(table, Cut(PURITY, 1 - ALLOWED)).kept
     return table.events.triggers.iloc[np.sort(table.loudest_triggers[kept])]
 
 
-def measure(make, runs):
-    """Return the mean false share with its standard error, and the mean number of signals.
+def measure(make, runs, methods=(None,)):
+    """Return, by method, each run's false share and each run's number of signals.
 
     The first runs also go through `cpcore.catalogue`, whose defaults must pick the same events.
     """
-    shares, found = [], []
+    measured = {method: ([], []) for method in methods}
     for seed in range(runs):
         asked = make(np.random.default_rng(seed))
-        table = analysed(**asked)
-        if seed < RUNS_BOTH_WAYS:
-            columns = ["gps", "stat", "real"]
-            np.testing.assert_array_equal(table[columns], picked(**asked)[columns])
-        weights, real = table["weight"].fillna(1), table["real"] == 1
-        shares.append(weights[~real].sum() / max(weights.sum(), 1))
-        found.append(real.sum())
-    return np.mean(shares), stats.sem(shares), np.mean(found)
+        data = trigger_data(**asked)
+        ranking = {name: asked[name] for name in ("score", "combine") if name in asked}
+        for method, (shares, found) in measured.items():
+            table = analysed(data, method, **ranking)
+            if seed < RUNS_BOTH_WAYS:
+                columns, whole = ["gps", "stat", "real"], picked(**asked, method=method)
+                np.testing.assert_array_equal(table[columns], whole[columns])
+            weights, real = weights_or_ones(table), table["real"].to_numpy() == 1
+            shares.append(weights[~real].sum() / max(weights.sum(), 1))
+            found.append(real.sum())
+    return measured
 
 
-def check_promise(make, least_found, runs=60):
+def check_promise(make, least_found, runs=60, methods=(None,)):
     """Picking nothing would keep any promise, so at least `least_found` signals must be picked."""
-    share, error, found = measure(make, runs)
-    print(f"false share {share:.3f} ± {error:.3f}, signals found {found:.1f}")
-    assert share <= ALLOWED + 3 * error
-    assert found >= least_found
+    for method, (shares, found) in measure(make, runs, methods).items():
+        assert np.mean(shares) <= ALLOWED + 3 * stats.sem(shares), method
+        assert np.mean(found) >= least_found, method

@@ -24,6 +24,7 @@ from tests.exposure.runs import (
 
 pytestmark = pytest.mark.slow
 RUN = {"observing_time_s": "100d"}
+METHODS = (None, "bh")
 COUNTS = pytest.mark.parametrize("count", [0, 100])
 
 
@@ -115,14 +116,13 @@ def four_pipelines(rng, count, shared, scatter_s=0.0):
 
 @COUNTS
 @pytest.mark.parametrize("shared", [0, 0.5, 1])
-@pytest.mark.parametrize("method", [None, "bh"])
-def test_four_pipelines_with_separate_slides(count, shared, method):
+def test_four_pipelines_with_separate_slides(count, shared):
     def make(rng):
         slides = [timed(noise(rng, slides=5).assign(pipeline=n), slides=5, name=n) for n in "ABCD"]
         candidates = four_pipelines(rng, count, shared)
-        return {"candidates": candidates, "background": slides, "method": method, **RUN}
+        return {"candidates": candidates, "background": slides, **RUN}
 
-    check_promise(make, count / 5, runs=30)
+    check_promise(make, count / 5, runs=30, methods=METHODS)
 
 
 @COUNTS
@@ -149,9 +149,8 @@ def test_each_signal_uploaded_four_times(count):
 
 
 @COUNTS
-@pytest.mark.parametrize("method", [None, "bh"])
 @pytest.mark.parametrize("join", [list, lambda tables: joined(*tables)], ids=["list", "concat"])
-def test_two_stretches_of_unequal_depth(count, method, join):
+def test_two_stretches_of_unequal_depth(count, join):
     """The second has louder noise, and a twentieth of the slides."""
 
     def make(rng):
@@ -159,9 +158,9 @@ def test_two_stretches_of_unequal_depth(count, method, join):
         deep = timed(noise(rng, 50, 100), 50, 100, "deep")
         shallow = timed(noise(rng, 50, 5, start=50, scale=1.4), 50, 5, "shallow")
         candidates = joined(calm, rough, signals(rng, count))
-        return {"candidates": candidates, "background": join([deep, shallow]), "method": method}
+        return {"candidates": candidates, "background": join([deep, shallow])}
 
-    check_promise(make, count / 5, runs=40)
+    check_promise(make, count / 5, runs=40, methods=METHODS)
 
 
 @COUNTS
@@ -243,5 +242,5 @@ def test_without_bursts_their_allowance_costs_nothing():
         found, background = one_run(rng, 30), timed(noise(rng, slides=10), slides=10)
         return {"candidates": found.drop(columns=list(dropped)), "background": background, **RUN}
 
-    without_times = measure(lambda rng: make(rng, ["gps"]), runs=60)[2]
-    check_promise(make, 0.98 * without_times)
+    _, without_times = measure(lambda rng: make(rng, ["gps"]), runs=60)[None]
+    check_promise(make, 0.98 * np.mean(without_times))

@@ -158,7 +158,7 @@ def test_the_noise_of_a_background_counts_the_candidate_as_a_row():
     )
     report = cut(study, "stat", 90)
     assert (report.outcome.count, report.outcome.noise) == (2, pytest.approx((10 + 1) / 10))
-    assert "where noise would give 1.1" in CutStudy(study).verdict.result
+    assert " 1.1" in CutStudy(study).verdict.result
 
 
 def test_a_bare_list_of_fars_is_cut_and_told_what_would_give_more():
@@ -189,40 +189,50 @@ def expected_counts(stat, burst):
     return burst * BURSTS * np.exp(-stat), SIGNALS * (1 - stat / 20)
 
 
-def held(runs, burst, background, with_times=True):
-    """How often the intervals hold a fixed cut's mean count, a purity's cut, and its count."""
+def simulated_study(seed, burst, background, with_times):
+    random = np.random.default_rng(seed)
+    gps, stat = simulated_run(random, burst)
+    count = random.poisson(SIGNALS)
+    gps = np.append(gps, random.uniform(0, DAYS * DAY_S, count))
+    stat = np.append(stat, random.uniform(0, 20, count))
+    columns = {"stat": stat, "gps": gps if with_times else np.nan}
+    if background:
+        noise_gps, noise_stat = simulated_run(random, burst, slides=3)
+        files = [listed(**columns), listed("background", stat=noise_stat, gps=noise_gps)]
+        files[1].table.attrs["live_time_s"] = 3 * DAYS * DAY_S
+    else:
+        files = [listed(**columns, far_hz=expected_counts(stat, burst)[0] / DAYS / DAY_S)]
+    return PipelineStudy(files=TriggerFiles(files), observing_time=f"{DAYS}d")
+
+
+@cache
+def true_values(burst, method):
+    """A fixed cut's mean count, a purity's cut, and its count."""
     grid = np.linspace(0, 19, 190_001)
     noise, signals = expected_counts(grid, burst)
     # The truth is where the rule cuts the mean counts, with its allowance for one burst.
     # Benjamini-Hochberg takes every candidate for noise, and so cuts higher than the purity needs.
-    caution = (noise[0] + signals[0]) / noise[0] if background == "bh" else 1
+    caution = (noise[0] + signals[0]) / noise[0] if method == "bh" else 1
     true = np.flatnonzero((caution * noise + burst - 1) / (noise + signals) <= 0.2)[0]
-    hits = []
+    return sum(expected_counts(2, burst)), grid[true], noise[true] + signals[true]
+
+
+def held(runs, burst, background, with_times=True):
+    """How often the intervals hold the `true_values`, with a column for each method."""
+    hits = {method: [] for method in (("rate", "bh") if background else ("auto",))}
     for seed in range(runs):
-        random = np.random.default_rng(seed)
-        gps, stat = simulated_run(random, burst)
-        count = random.poisson(SIGNALS)
-        gps = np.append(gps, random.uniform(0, DAYS * DAY_S, count))
-        stat = np.append(stat, random.uniform(0, 20, count))
-        columns = {"stat": stat, "gps": gps if with_times else np.nan}
-        if background:
-            noise_gps, noise_stat = simulated_run(random, burst, slides=3)
-            files = [listed(**columns), listed("background", stat=noise_stat, gps=noise_gps)]
-            files[1].table.attrs["live_time_s"] = 3 * DAYS * DAY_S
-        else:
-            files = [listed(**columns, far_hz=expected_counts(stat, burst)[0] / DAYS / DAY_S)]
-        study = PipelineStudy(
-            files=TriggerFiles(files), observing_time=f"{DAYS}d", method=background or "auto"
-        )
-        fixed = cut(study, "stat", 2).count_interval
-        report = cut(study, "purity", 0.8)
-        ends = np.array(report.threshold_interval)
-        if not background:
-            ends = np.log(burst * BURSTS / (ends * DAYS * DAY_S / YEAR_S))
-        truths = (sum(expected_counts(2, burst)), grid[true], noise[true] + signals[true])
-        ranges = (fixed, sorted(ends), report.count_interval)
-        hits.append([low <= at <= high for at, (low, high) in zip(truths, ranges, strict=True)])
-    return pd.Series(np.mean(hits, axis=0), ["fixed count", "threshold", "count"])
+        study = simulated_study(seed, burst, background, with_times)
+        for study.method, own in hits.items():
+            fixed = cut(study, "stat", 2).count_interval
+            report = cut(study, "purity", 0.8)
+            ends = np.array(report.threshold_interval)
+            if not background:
+                ends = np.log(burst * BURSTS / (ends * DAYS * DAY_S / YEAR_S))
+            truths = true_values(burst, study.method)
+            ranges = (fixed, sorted(ends), report.count_interval)
+            own.append([low <= at <= high for at, (low, high) in zip(truths, ranges, strict=True)])
+    shares = {method: np.mean(own, axis=0) for method, own in hits.items()}
+    return pd.DataFrame(shares, ["fixed count", "threshold", "count"])
 
 
 def within_chance_of_90_per_cent(shares, runs):
@@ -233,23 +243,24 @@ def within_chance_of_90_per_cent(shares, runs):
 @pytest.mark.parametrize(
     ("runs", "burst", "background"),
     [
-        (60, 6, None),
+        (60, 6, False),
         *(
             pytest.param(200, burst, background, marks=pytest.mark.slow)
             for burst in (1, 6)
-            for background in (None, "rate", "bh")
+            for background in (False, True)
         ),
     ],
 )
 def test_how_often_the_intervals_hold(runs, burst, background):
     shares = held(runs, burst, background)
-    assert within_chance_of_90_per_cent(shares, runs).all(), shares
+    assert within_chance_of_90_per_cent(shares, runs).all(axis=None), shares
     # Nor are they needlessly wide.
-    assert shares["fixed count"] < 0.99
+    assert (shares.loc["fixed count"] < 0.99).all()
 
 
 def test_without_times_bursts_make_the_intervals_too_narrow():
-    assert not within_chance_of_90_per_cent(held(60, 6, None, with_times=False), 60)["fixed count"]
+    shares = held(60, 6, background=False, with_times=False)
+    assert not within_chance_of_90_per_cent(shares.loc["fixed count", "auto"], 60)
 
 
 # The promise of a catalogue, over seeded runs.

@@ -8,6 +8,7 @@ from scipy import stats
 import cpcore
 from cpcore.io.datasets import DATASETS
 from cpcore.io.inputs import input_from_frame
+from cpcore.messages.inputs import EventsOutsideBlocks, NoTimesForBlocks, SplitByBlocks
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CatalogueStudy
 from cpcore.studies.files import TriggerFiles
@@ -132,7 +133,7 @@ def test_groups_by_value_and_by_bin():
         (Grouping("label"), "cannot be split by label"),
         (Grouping("mass"), "no column “mass”"),
         (Grouping("x"), "Give bin edges, such as 10, 20"),
-        (Grouping("word", (1,)), "holds “a”, which is no number"),
+        (Grouping("word", (1,)), "“word” holds “a”"),
     ],
 )
 def test_a_split_that_cannot_work_says_why(grouping, message):
@@ -205,22 +206,23 @@ def test_the_commands_and_python_split_by_blocks_and_say_so(run):
     table = run_of(0)
     result = run("catalogue --calibration t.csv --split blocks --all --verbose", t=table)
     assert len(days_of(result.table, slice(None))) == 20
-    assert "whole blocks of time (40, of 24 hours each)" in result.said
+    assert str(SplitByBlocks(40, DAY_S)) in result.said
     ours = cpcore.catalogue(None, table, split="blocks", all_candidates=True)
     assert ours["gps"].tolist() == result.table["gps"].tolist()
     report = run("evaluate t.csv --split blocks --verbose")
     tested = (table["gps"] // DAY_S).isin(days_of(ours, slice(None)))
     assert report.table[["test_noise", "test_signal"]].sum(axis=None) == tested.sum()
-    assert "whole blocks" in report.said
-    assert "whole blocks" not in run("evaluate t.csv --split random --verbose").said
+    assert str(SplitByBlocks(40, DAY_S)) in report.said
+    assert "blocks" not in run("evaluate t.csv --split random --verbose").said
 
 
 def test_events_without_a_time_are_dealt_out_singly_and_counted(run):
     table = run_of(0)
     some, none = table.assign(gps=table["gps"].mask(table.index < 7)), table.drop(columns="gps")
-    assert "dealt out singly: 7" in run("evaluate t.csv --split blocks --verbose", t=some).said
+    said = run("evaluate t.csv --split blocks --verbose", t=some).said
+    assert str(EventsOutsideBlocks(7)) in said
     result = run("evaluate t.csv --split blocks --verbose", t=none)
-    assert "they are split at random" in result.said
+    assert str(NoTimesForBlocks()) in result.said
     assert result.out == run("evaluate t.csv").out
 
 

@@ -50,12 +50,20 @@ def test_events_are_split_evenly_and_stay_whole():
     assert (study.calibrates != first).mean() == pytest.approx(0.5, abs=0.05)
 
 
-@pytest.mark.parametrize("score", SCORES)
-def test_every_pipeline_keeps_its_coverage_whatever_its_fault(score):
-    runs = []
+@pytest.fixture(scope="module")
+def coverages():
+    """By score, each pipeline's coverage of noise and of signals in each of 25 challenges."""
+    runs, columns = {score: [] for score in SCORES}, ["coverage_noise", "coverage_signal"]
     for seed in range(25):
-        summaries = PipelineStudy(seed=seed, score=score, fault_size=2).summaries
-        runs.append([s[["coverage_noise", "coverage_signal"]].iloc[0] for s in summaries.values()])
+        study = PipelineStudy(seed=seed, fault_size=2)
+        for study.score in SCORES:
+            runs[study.score].append([own[columns].iloc[0] for own in study.summaries.values()])
+    return runs
+
+
+@pytest.mark.parametrize("score", SCORES)
+def test_every_pipeline_keeps_its_coverage_whatever_its_fault(coverages, score):
+    runs = coverages[score]
     excess, error = np.mean(runs, axis=0) - 0.9, np.std(runs, axis=0) / np.sqrt(len(runs))
     assert (excess > -3.5 * error).all()
     assert (excess < 0.02).all()
