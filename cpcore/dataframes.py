@@ -19,12 +19,12 @@ from cpcore.triggers import inputs
 from cpcore.units import Duration, as_typed, to_seconds, to_seconds_by_pipeline
 
 Tables = pd.DataFrame | Sequence[pd.DataFrame]
-Calibration = Tables | str | PathLike[str]
+TablesOrPath = Tables | str | PathLike[str]
 
 
 def predict(
     candidates: Tables,
-    calibration: Calibration | None = None,
+    calibration: TablesOrPath | None = None,
     *,
     alpha: float | None = None,
     score: str | None = None,
@@ -127,7 +127,7 @@ def predict(
 
 def catalogue(
     candidates: Tables | None,
-    calibration: Calibration | None = None,
+    calibration: TablesOrPath | None = None,
     *,
     purity: float = 0.9,
     observing_time_s: Duration | Mapping[str, Duration] | None = None,

@@ -33,12 +33,12 @@ import param
 from param.parameterized import batch_call_watchers
 
 from cpcore.quoting import shorten
+from cpcore.triggers import AUTO as AUTO
 from cpcore.triggers import INJECTION_WINDOW_S, INJECTIONS_PER_DAY, WINDOW_S
 
 if TYPE_CHECKING:
     from cpcore.triggers.catalogue.cut import Cut
 
-AUTO = "auto"
 LARGEST_SEED = 2**32 - 1
 PIPELINES_PER_PAGE = 4
 # The setting that holds the value of each kind of cut.

@@ -1,9 +1,12 @@
-"""Run large array work in several threads; NumPy and Arrow release Python's lock for it."""
+"""Run large array work in several threads, and let threads take turns with process-wide state."""
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -11,6 +14,7 @@ R = TypeVar("R")
 # With fewer rows, starting threads costs more than they save.
 _FROM_ROWS = 50_000
 _MOST_THREADS = 8
+_WARNING_FILTERS = threading.RLock()
 
 
 def may_use_threads() -> bool:
@@ -31,3 +35,13 @@ def each(work: Callable[[T], R], items: Sequence[T], rows: int = _FROM_ROWS) -> 
         return list(map(work, items))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         return list(pool.map(work, items))
+
+
+@contextmanager
+def own_warning_filters() -> Iterator[None]:
+    """Let this thread alone change the warning filters, and restore them afterwards.
+
+    The filters belong to the whole process, so two threads would undo each other's.
+    """
+    with _WARNING_FILTERS, warnings.catch_warnings():
+        yield

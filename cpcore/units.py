@@ -18,7 +18,7 @@ YEAR_S = 31_557_600.0
 KNOWN_FARS_PER_YR = (2 * YEAR_S / DAY_S, 12.0, 2.0, 1.0)
 P_ASTRO_THRESHOLD = 0.5
 
-# Stands for every pipeline that has no duration under its own name.
+# The key of the duration for all pipelines that are not named.
 EVERY_PIPELINE = ""
 Duration = float | str
 FORMAT = "seconds or a number with a unit (s, min, h, d, yr), such as 142d"

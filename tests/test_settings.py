@@ -13,7 +13,7 @@ from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.triggers.catalogue.cut import DEFAULT_COUNT, KINDS
 from cpcore.triggers.catalogue.event_lists import CERTAIN
 from cpcore.triggers.catalogue.event_scores import COMBINATIONS
-from cpcore.triggers.data import SPLITS
+from cpcore.triggers.data import BLOCKS, RANDOM
 from cpcore.triggers.table import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
 from dashboard.components.controls import Controls
@@ -27,7 +27,7 @@ OPTIONS = {
     "objective": tuple(OBJECTIVES),
     "score": (AUTO, *SCORES),
     "weight_kind": ("unknown", *WEIGHT_KINDS),
-    "split": (AUTO, *SPLITS),
+    "split": (AUTO, RANDOM, BLOCKS),
     "cut_on": (AUTO, *KINDS),
     "method": (AUTO, BH, STOREY, CERTAIN, RATE),
     "combine": COMBINATIONS,

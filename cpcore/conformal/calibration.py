@@ -449,7 +449,6 @@ def _distinct(labels: NDArray[Any]) -> NDArray[Any]:
 
 
 def _check_columns(scores: Floats, name: str, classes: Sequence[Hashable]) -> None:
-    """Raise a ValueError unless the argument called `name` has one column for each class."""
     if scores.shape[1] != len(classes):
         raise ValueError(
             f"{name} has {counted(scores.shape[1], 'column')} but there "

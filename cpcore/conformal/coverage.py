@@ -120,7 +120,6 @@ class SetCounts:
         return Tail(values[rows], None if self._weights is None else self._weights[rows])
 
     def _split_by_truth(self, values: Floats) -> list[Tail]:
-        """Return the sorted `values` of the rows of each true label."""
         return [self._tail(values, rows) for rows in self._rows]
 
     @cached_property

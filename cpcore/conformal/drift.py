@@ -69,7 +69,7 @@ class Timeline:
         """The evaluations of the plain p-values, and of the repaired ones."""
         plain, repaired = (
             Evaluation(self.calibration, p, self.labels, self.weights, self.random_ties)
-            for p in self._plain_and_repaired
+            for p in (self.plain, self.repaired)
         )
         return plain, repaired
 
@@ -137,9 +137,5 @@ class Timeline:
         noise = self.labels == NOISE
         starts = periods_of(len(noise))[noise].searchsorted(np.arange(1, PERIODS))
         weights = np.ones(len(noise)) if self.weights is None else self.weights
-        columns = (*(p[:, NOISE] for p in self._plain_and_repaired), weights)
+        columns = self.plain[:, NOISE], self.repaired[:, NOISE], weights
         return [np.split(column[noise], starts) for column in columns]
-
-    @property
-    def _plain_and_repaired(self) -> tuple[Floats, Floats]:
-        return self.plain, self.repaired

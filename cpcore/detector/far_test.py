@@ -72,7 +72,9 @@ def rates_by_cut(
 ) -> pd.DataFrame:
     """Return each cut's FAR, with the test's rates as measured on `minutes` and in closed form.
 
-    `true_rates` are lambda_b, lambda_c and lambda_r.
+    `true_rates` are lambda_b, lambda_c and lambda_r. With Poisson tails T for a ray and F for
+    background, and a share r of minutes with a ray, precision is rT / (rT + (1 - r)F), and the
+    miss rate is 1 - T.
     """
     log_far = log_tail(cuts, assumed_lambda_b)
     return pd.DataFrame(

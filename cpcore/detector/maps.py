@@ -21,7 +21,7 @@ CONFIDENCES = ("signed_confidence", "p_signal", "not_noise_confidence")
 BRIGHTNESS_CELLS, RATE_CELLS = 51, 21
 # A map's axis ends at the first of these that includes the current rate. Sliders end at the first.
 _BACKGROUND_ENDS = (200, 400, 700)
-_BURST_ENDS = (100, 200, 500, 1000)
+_EXTRA_ENDS = (100, 200, 500, 1000)
 _MOST_COUNTS = 300
 
 
@@ -41,23 +41,23 @@ class Experiment:
 
     def scores(self, counts: Ints, dice: Floats, lambda_b: float, lambda_c: float) -> Floats:
         """Return the (n, 2) scores of these counts, where the true rates are as given."""
-        background, burst = self.assumed
+        background, extra = self.assumed
         return score_counts(
             self.score,
             counts,
             dice,
             lambda_b if background is None else background,
-            lambda_c if burst is None else burst,
+            lambda_c if extra is None else extra,
         )
 
-    def minutes(self, uniforms: Floats, lambda_b: float, bursts: Floats) -> Iterator[Minutes]:
-        """Yield the minutes that `uniforms` give, for each lambda_c in `bursts`."""
-        return simulate_brightnesses(uniforms, lambda_b, bursts, self.lambda_r)
+    def minutes(self, uniforms: Floats, lambda_b: float, extras: Floats) -> Iterator[Minutes]:
+        """Yield the minutes that `uniforms` give, for each lambda_c in `extras`."""
+        return simulate_brightnesses(uniforms, lambda_b, extras, self.lambda_r)
 
-    def calibrations(self, lambda_b: float, bursts: Floats) -> Iterator[Calibration]:
-        """Yield the calibration for each lambda_c in `bursts`."""
-        for burst, known in zip(bursts, self.minutes(self.uniforms, lambda_b, bursts), strict=True):
-            scores = self.scores(known.counts, known.dice, lambda_b, burst)
+    def calibrations(self, lambda_b: float, extras: Floats) -> Iterator[Calibration]:
+        """Yield the calibration for each lambda_c in `extras`."""
+        for extra, known in zip(extras, self.minutes(self.uniforms, lambda_b, extras), strict=True):
+            scores = self.scores(known.counts, known.dice, lambda_b, extra)
             yield calibrate(scores, known.labels, (NOISE, SIGNAL), self.mondrian)
 
 
@@ -68,7 +68,7 @@ def rate_steps(lambda_b: float, lambda_c: float) -> tuple[float, float]:
     ((10.0, 5.0), (20.0, 5.0))
     """
     steps = RATE_CELLS - 1
-    return _end(_BACKGROUND_ENDS, lambda_b) / steps, _end(_BURST_ENDS, lambda_c) / steps
+    return _end(_BACKGROUND_ENDS, lambda_b) / steps, _end(_EXTRA_ENDS, lambda_c) / steps
 
 
 def brightness_step(lambda_c: float) -> float:
@@ -77,7 +77,7 @@ def brightness_step(lambda_c: float) -> float:
     >>> brightness_step(20), brightness_step(101)
     (2.0, 4.0)
     """
-    return _end(_BURST_ENDS, lambda_c) / (BRIGHTNESS_CELLS - 1)
+    return _end(_EXTRA_ENDS, lambda_c) / (BRIGHTNESS_CELLS - 1)
 
 
 def count_grid(low: int, high: int) -> Ints:
@@ -94,21 +94,21 @@ def count_grid(low: int, high: int) -> Ints:
 
 
 def confidence_by_brightness(
-    experiment: Experiment, lambda_b: float, bursts: Floats, counts: Ints, dice: Floats
+    experiment: Experiment, lambda_b: float, extras: Floats, counts: Ints, dice: Floats
 ) -> pd.DataFrame:
-    """Return the `CONFIDENCES` of each count at each lambda_c in `bursts`, with ties kept.
+    """Return the `CONFIDENCES` of each count at each lambda_c in `extras`, with ties kept.
 
     `dice` has a uniform number for each count. Rows run through the counts first.
     """
     p, floors = [], []
-    for burst, calibration in zip(bursts, experiment.calibrations(lambda_b, bursts), strict=True):
-        p.append(calibration.p_values(experiment.scores(counts, dice, lambda_b, burst)))
+    for extra, calibration in zip(extras, experiment.calibrations(lambda_b, extras), strict=True):
+        p.append(calibration.p_values(experiment.scores(counts, dice, lambda_b, extra)))
         floors.append(calibration.floors)
     found = confidence_columns(np.concatenate(p), np.repeat(floors, len(counts), axis=0))
     return pd.DataFrame(
         {
-            "count": np.tile(counts, len(bursts)),
-            "lambda_c": np.repeat(bursts, len(counts)),
+            "count": np.tile(counts, len(extras)),
+            "lambda_c": np.repeat(extras, len(counts)),
             **{name: found[name] for name in CONFIDENCES},
         }
     )
@@ -125,18 +125,18 @@ class RateGrid:
         experiment: Experiment,
         uniforms: Floats,
         backgrounds: Floats,
-        bursts: Floats,
+        extras: Floats,
         tie_seed: int | None,
     ) -> None:
         self._rates = {
-            "lambda_b": np.tile(backgrounds, len(bursts)),
-            "lambda_c": np.repeat(bursts, len(backgrounds)),
+            "lambda_b": np.tile(backgrounds, len(extras)),
+            "lambda_c": np.repeat(extras, len(backgrounds)),
         }
         cells = {}
         for column, background in enumerate(backgrounds):
-            calibrations = experiment.calibrations(background, bursts)
-            for row, tests in enumerate(experiment.minutes(uniforms, background, bursts)):
-                scores = experiment.scores(tests.counts, tests.dice, background, bursts[row])
+            calibrations = experiment.calibrations(background, extras)
+            for row, tests in enumerate(experiment.minutes(uniforms, background, extras)):
+                scores = experiment.scores(tests.counts, tests.dice, background, extras[row])
                 p = next(calibrations).p_values(scores, tie_seed=tie_seed)
                 cells[row * len(backgrounds) + column] = _distinct(p, tests.labels)
         self._p, self._minutes, self._rays = map(np.concatenate, zip(*cells.values(), strict=True))

@@ -54,15 +54,15 @@ def simulate_minutes(
 
 
 def simulate_brightnesses(
-    uniforms: Floats, lambda_b: float, bursts: Iterable[float], lambda_r: float
+    uniforms: Floats, lambda_b: float, extras: Iterable[float], lambda_r: float
 ) -> Iterator[Minutes]:
-    """Yield `simulate_minutes` for each lambda_c in `bursts`, drawing the background only once."""
-    for_ray, for_background, for_burst, dice = uniforms.T
+    """Yield `simulate_minutes` for each lambda_c in `extras`, drawing the background only once."""
+    for_ray, for_background, for_extra, dice = uniforms.T
     labels = (for_ray < ray_share(lambda_r)).astype(np.intp)
     rays, background = np.flatnonzero(labels), inverse_cdf(for_background, lambda_b)
-    for lambda_c in bursts:
+    for lambda_c in extras:
         counts = background.copy()
-        counts[rays] += inverse_cdf(for_burst[rays], lambda_c)
+        counts[rays] += inverse_cdf(for_extra[rays], lambda_c)
         yield Minutes(counts, labels, dice)
 
 

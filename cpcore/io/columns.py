@@ -94,7 +94,6 @@ class Corrections:
 
 
 def _check(what: str, value: str, allowed: tuple[str, ...]) -> None:
-    """Raise a ValueError about `what` unless `value` is one of those `allowed`."""
     if value not in allowed:
         raise ValueError(
             f"{what} is “{shorten(str(value))}”; it must be one of {', '.join(allowed)}."

@@ -172,7 +172,11 @@ def _known_event_names(index: pd.DataFrame, triggers: pd.DataFrame) -> pd.Series
 
 
 def _read_gwtc3(path: Path) -> pd.DataFrame:
-    """Return the index's GWTC-3 rows, each with the name of its event if it has one."""
+    """Return the index's GWTC-3 rows, each with the name of its event if it has one.
+
+    The index's rows from GWTC-2.1 and 4-OGC are not used. A trigger near no named event keeps its
+    GPS second as its id.
+    """
     index = read_triggers(path)
     rows = index[index["source"].isin(_GWTC3_PIPELINES)]
     table = trigger_table(

@@ -170,5 +170,4 @@ def _resolve_marks(
 
 
 def _has_comma(columns: dict[str, pd.Series]) -> bool:
-    """Return whether any cell of `columns` holds a comma."""
     return any(text.str.contains(",", regex=False).any() for text in columns.values())

@@ -21,6 +21,7 @@ from cpcore.io.source import Source, library_errors
 from cpcore.io.writers import guard, parquet_bytes
 from cpcore.messages import sentences
 from cpcore.messages.inputs import SavedText
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.classes import find_classes
 from cpcore.triggers.calibration.pools import Grouping, parse_edges
 from cpcore.triggers.catalogue.event_scores import MetaFit, MetaModel
@@ -73,7 +74,7 @@ def calibration_bytes(
 ) -> bytes:
     """Return the bytes of a calibration file. Of a user's columns, it keeps those that it needs.
 
-    Those are the probabilities of classes, which version 2 did not keep, and `grouping`'s.
+    Those are the probabilities of classes, and the column of `grouping`.
     """
     reference, exposure = data.reference, data.labelled_alone.exposure
     kept = (*COLUMNS, *OPTIONAL_COLUMNS, TIME_SLIDE, EVENT_NAME)
@@ -253,7 +254,7 @@ def _is_sound(about: dict[str, Any]) -> bool:
     try:
         settings = about["settings"]
         return bool(
-            settings["score"] in ("auto", *SCORES)
+            settings["score"] in (AUTO, *SCORES)
             and 0 < settings["alpha"] < 1
             and settings["weight_kind"] in (None, *WEIGHT_KINDS)
             and settings["injection_window_s"] >= 0

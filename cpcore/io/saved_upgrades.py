@@ -61,7 +61,7 @@ def _from_version_1(
     """Give the settings of format 1 their times, and say what it `pooled` at unknown depths."""
     settings = about["settings"]
     live_times_s = settings["live_times_s"]
-    # Live times that differ would now weigh one pipeline's noise against another's.
+    # Live times that differ would weigh one pipeline's noise against another's.
     equal = len(set(live_times_s.values())) < 2
     times = {
         "spans_s": live_times_s if equal else {},

@@ -26,7 +26,8 @@ _DOCUMENT, _LINE = re.compile(rb"\s*[<{[]|PK\x03"), re.compile(rb"[\r\n]")
 # Titles, comments and empty lines, which a quick count of line ends cannot tell from rows.
 _OTHER_LINES = 1_000
 # What a user may ask for a file that is over the limits.
-WHOLE, THIN = LARGE_CHOICES = ("whole", "thin")
+THIN = "thin"
+LARGE_CHOICES = ("whole", THIN)
 # What a file is read for. Some formats have a different table for each purpose.
 TRIGGERS, BACKGROUND, TIMES = "triggers", "background", "times"
 _LONGEST_NAME = 120

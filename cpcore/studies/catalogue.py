@@ -1,4 +1,4 @@
-"""A catalogue of a wanted purity; and any cut, with its equivalents, intervals and pin."""
+"""Studies of a catalogue of a wanted purity, and of a cut on any score."""
 
 from itertools import islice
 
@@ -123,7 +123,7 @@ class CutStudy(Substudy[TriggerStudy]):
 
     @property
     def catalogue(self) -> CatalogueStudy:
-        """The study of the cut, where that is on a purity."""
+        """The study that makes the cut if it is on a purity."""
         return CatalogueStudy(self.study)
 
     @stage
@@ -162,7 +162,7 @@ class CutStudy(Substudy[TriggerStudy]):
 
     @stage
     def verdict(self) -> CutSummary:
-        """What is said of the `outcome`."""
+        """The `outcome` in words, with its warnings."""
         if self.kind == PURITY:
             unused = self.catalogue.unused_settings
         else:
@@ -189,7 +189,7 @@ class CutStudy(Substudy[TriggerStudy]):
 
     @stage
     def truth_by_pipeline(self) -> dict[str | None, PurityEfficiency]:
-        """What labels tell of cuts on the cut's score: by pipeline and, under None, for all."""
+        """Purity and efficiency on the cut's score: by pipeline and, under None, for all."""
         data, score = self.study.data.labelled_alone, self.table.lists.score
         names = list(islice(data.events.rows, _MOST_PIPELINE_CURVES))
         lists: dict[str | None, EventList] = {n: data.weighted_events([n]) for n in names}
@@ -208,7 +208,7 @@ class CutStudy(Substudy[TriggerStudy]):
 
     @stage
     def purity_spread(self) -> PurityBootstrap | None:
-        """The cut by purity in each of the `resamples`; None for the high-certainty bound."""
+        """The cut by purity in each of the `resamples`; None for the method "certain"."""
         table, runs = self.catalogue.thresholds, self.resamples
         if table.lists.method == CERTAIN or not table.noise:
             return None

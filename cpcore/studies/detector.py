@@ -33,7 +33,7 @@ from cpcore.studies.study import Study, stage
 LABEL_NAMES = ("background", "cosmic ray")
 # Above about 700, the FARs of low counts all round to 1 even as logarithms, and tie.
 _BACKGROUND_BOUNDS = (0.001, 700)
-_BURST_BOUNDS = (0, 1000)
+_EXTRA_BOUNDS = (0, 1000)
 # Random streams. Stream 0 is the bare seed, which breaks ties and must not also draw minutes.
 _CALIBRATION, _TEST, _MAP = 1, 2, 3
 
@@ -151,7 +151,7 @@ class DetectorStudy(Study, CommonSettings):
     lambda_c: float = number(
         "Ray brightness",
         20.0,
-        _BURST_BOUNDS,
+        _EXTRA_BOUNDS,
         "The mean extra count in a minute with a ray.",
         slider=(0, 100, 1),
         unit="extra counts per ray",
@@ -188,7 +188,7 @@ class DetectorStudy(Study, CommonSettings):
     assumed_lambda_c: float | None = number(
         "Assumed brightness",
         None,
-        _BURST_BOUNDS,
+        _EXTRA_BOUNDS,
         "The ray brightness that the score assumes; by default, the true one.",
         unit="extra counts per ray, in the score",
         symbol="λ_c",
@@ -282,10 +282,10 @@ class DetectorStudy(Study, CommonSettings):
     @stage
     def assumed_rates(self) -> tuple[float, float]:
         """The lambda_b and lambda_c that the score uses."""
-        background, burst = self.assumed_lambda_b, self.assumed_lambda_c
+        background, extra = self.assumed_lambda_b, self.assumed_lambda_c
         return (
             self.lambda_b if background is None else background,
-            self.lambda_c if burst is None else burst,
+            self.lambda_c if extra is None else extra,
         )
 
     @stage

@@ -1,25 +1,13 @@
 """The guessing game: rounds of minutes that a visitor and a calibrated computer both answer."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from cpcore.conformal.sets import SET_NAMES
-from cpcore.detector.game import STARS, UNSURE, AnswerCounts, outcome, percentages, tally
 from cpcore.studies.detector import DetectorStudy
 from cpcore.triggers.table import LABELS
-
-__all__ = [
-    "ALPHAS",
-    "ANSWERS",
-    "BACKGROUND",
-    "EXTRA",
-    "MINUTES_A_ROUND",
-    "STARS",
-    "AnswerCounts",
-    "Game",
-    "outcome",
-    "tally",
-]
 
 MINUTES_A_ROUND = 10
 # Counts per minute, low enough that a visitor can hear each one as a click.
@@ -27,8 +15,54 @@ BACKGROUND, EXTRA = 10, 8
 # The computer's levels, from bold to careful. At the boldest, one label ends where the other
 # begins; beyond it, some counts would get the empty set, for which the game has no button.
 ALPHAS = (0.17, 0.1, 0.04, 0.015, 0.003)
+# Answers and truths are names from `SET_NAMES`.
+UNSURE = "both"
 ANSWERS = (*LABELS[::-1], UNSURE)
+# With these, "not sure" earns more than a guess that is right less than two times in three.
+STARS = {"right": 3, "unsure": 2, "wrong": 0}
 _TEST_MINUTES = 10_000
+
+
+@dataclass(frozen=True)
+class AnswerCounts:
+    """The numbers of answers that named the right label, the wrong one, and both."""
+
+    right: int
+    wrong: int
+    unsure: int = 0
+
+    @property
+    def dared(self) -> int:
+        """The number of answers that named a single label."""
+        return self.right + self.wrong
+
+    @property
+    def covered(self) -> int:
+        """The number of answers that held the true label."""
+        return self.right + self.unsure
+
+    @property
+    def total(self) -> int:
+        """The number of answers."""
+        return self.covered + self.wrong
+
+    @property
+    def stars(self) -> int:
+        """The score that the answers earn."""
+        return sum(stars * getattr(self, name) for name, stars in STARS.items())
+
+
+def outcome(answer: str, truth: str) -> str:
+    """Return whether an answer is "right", "wrong" or "unsure"."""
+    if answer == UNSURE:
+        return "unsure"
+    return "right" if answer == truth else "wrong"
+
+
+def tally(answers: Sequence[str], truths: Sequence[str]) -> AnswerCounts:
+    """Count the `answers` by outcome. There may be fewer answers than `truths`."""
+    outcomes = list(map(outcome, answers, truths))
+    return AnswerCounts(outcomes.count("right"), outcomes.count("wrong"), outcomes.count("unsure"))
 
 
 class Game:
@@ -70,7 +104,8 @@ class Game:
 
     def long_run(self, level: int) -> tuple[float, float]:
         """Return in how many of 100 minutes the computer names one label, and is wrong."""
-        return percentages(self._all_answers(level), self._all_truths)
+        counts = self.long_tally(level)
+        return 100 * counts.dared / counts.total, 100 * counts.wrong / counts.total
 
     def long_tally(self, level: int) -> AnswerCounts:
         """Count the computer's answers over the whole test sample."""

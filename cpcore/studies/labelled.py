@@ -85,7 +85,7 @@ class RuleStudy(Substudy[TriggerStudy]):
 
     @stage
     def chosen_rule(self) -> str:
-        """The rule of the `trials` that the method in use is: "rate", or "asked" for any other."""
+        """The key of the method in use in the `trials`: "rate", or "asked" for any other."""
         return RATE if self.lists.method == RATE else "asked"
 
     @stage
@@ -162,7 +162,7 @@ class CombinationStudy(Substudy[TriggerStudy]):
 
     @stage
     def signals_in_all_events(self) -> pd.DataFrame:
-        """As `signals_in_test_half` but among all labelled events, for those that fit nothing."""
+        """As `signals_in_test_half`, but in all labelled events and without the meta-pipeline."""
         labelled = LabelledStudy(self.study)
         return rules.signals_at_false_counts(labelled.data, labelled.score)
 

@@ -19,7 +19,7 @@ class MapStudy(Substudy[DetectorStudy]):
     """
 
     @stage
-    def _count_read(self) -> int:
+    def _cross_count(self) -> int:
         return (
             round(self.study.lambda_b + self.study.lambda_c)
             if self.study.cross_count is None
@@ -30,7 +30,7 @@ class MapStudy(Substudy[DetectorStudy]):
     def set_map(self) -> pd.DataFrame:
         """Each count's p-values and confidences, as in `confidence_map`, but out to the cross."""
         wanted = plausible_counts(
-            self.study.lambda_b, self.study.lambda_c, np.array([self._count_read])
+            self.study.lambda_b, self.study.lambda_c, np.array([self._cross_count])
         )
         first, *_, last = maps.count_grid(wanted[0], wanted[-1])
         counts = np.arange(first, last + 1)
@@ -46,7 +46,7 @@ class MapStudy(Substudy[DetectorStudy]):
     def cross(self) -> pd.DataFrame:
         """One row with the present settings, and the value of every map at them."""
         by_count, now = self.set_map, self.study.summary.iloc[0]
-        row = by_count.iloc[self._count_read - by_count["count"].iloc[0]]
+        row = by_count.iloc[self._cross_count - by_count["count"].iloc[0]]
         p = np.array([[row["p_noise"], row["p_signal"]]])
         found = {
             **{name: getattr(self.study, name) for name in ("alpha", "lambda_b", "lambda_c")},
@@ -61,10 +61,10 @@ class MapStudy(Substudy[DetectorStudy]):
     def brightness_map(self) -> pd.DataFrame:
         """The confidence, in its three definitions, over `count` and `lambda_c`."""
         counts = maps.count_grid(self._lowest_count, self._highest_count)
-        bursts = self._brightness_step * np.arange(maps.BRIGHTNESS_CELLS, dtype=float)
+        extras = self._brightness_step * np.arange(maps.BRIGHTNESS_CELLS, dtype=float)
         dice = self.study.dice_of(counts)
         return maps.confidence_by_brightness(
-            self._experiment, self.study.lambda_b, bursts, counts, dice
+            self._experiment, self.study.lambda_b, extras, counts, dice
         )
 
     @stage
@@ -79,7 +79,7 @@ class MapStudy(Substudy[DetectorStudy]):
             self._experiment,
             self.study.test_uniforms,
             (self._background_step * cells).clip(*DetectorStudy.param.lambda_b.bounds),
-            self._burst_step * cells,
+            self._extra_step * cells,
             self.study.seed if self.study.random_ties else None,
         )
 
@@ -98,7 +98,7 @@ class MapStudy(Substudy[DetectorStudy]):
         return maps.rate_steps(self.study.lambda_b, self.study.lambda_c)[0]
 
     @stage
-    def _burst_step(self) -> float:
+    def _extra_step(self) -> float:
         return maps.rate_steps(self.study.lambda_b, self.study.lambda_c)[1]
 
     @stage
@@ -115,4 +115,4 @@ class MapStudy(Substudy[DetectorStudy]):
 
     def _mapped_counts(self) -> Ints:
         brightest = self._brightness_step * (maps.BRIGHTNESS_CELLS - 1)
-        return plausible_counts(self.study.lambda_b, brightest, np.array([self._count_read]))
+        return plausible_counts(self.study.lambda_b, brightest, np.array([self._cross_count]))

@@ -31,7 +31,6 @@ from cpcore.triggers.comparison.held_out import (
     HeldOut,
     PipelineTrigger,
     calibrating_rows,
-    compared_data,
     confidences_of,
     event_triggers,
 )
@@ -117,7 +116,7 @@ class PipelineStudy(TriggerStudy):
         # Rows that calibrate can test nothing, so a table in both roles is split as a lone one is.
         if any(isinstance(found, ScoredAgainstItself) for found in self.data.warnings):
             return self.data.labelled_alone
-        data = compared_data(self.data)
+        data = self.data if self.data.tests_candidates else self.data.labelled_alone
         if data.candidates is None or not can_score(data):
             return data
         return with_common_cut(data, choose_score(data, self.score))
@@ -243,7 +242,7 @@ class PipelineStudy(TriggerStudy):
 
     @stage
     def warnings(self) -> dict[str, list[str]]:
-        """The labels that have too few calibration rows, for each one on the page, by name."""
+        """By pipeline on the page, a warning for each label with too few calibration rows."""
         return {
             name: sentences(too_few_rows(result.evaluation.calibration, self.alpha, LABELS))
             for name, result in self.results.items()

@@ -10,6 +10,7 @@ from cpcore.detector.far_test import FarTest, WrongModels, far_test, nearby_rate
 from cpcore.studies.detector import DetectorStudy
 from cpcore.studies.study import Substudy, stage
 
+# Each repeated run calibrates on at most this many minutes, and tests on at most as many.
 _MOST_RERUN_MINUTES = 5_000
 _ORDINARY_SHARE = 0.95
 
@@ -52,9 +53,8 @@ class WorkingsStudy(Substudy[DetectorStudy]):
     @stage
     def rerun_sizes(self) -> tuple[int, int]:
         """The numbers of calibration and test minutes in each rerun."""
-        return min(self.study.n_calibration, _MOST_RERUN_MINUTES), min(
-            self.study.n_test, _MOST_RERUN_MINUTES
-        )
+        study, most = self.study, _MOST_RERUN_MINUTES
+        return min(study.n_calibration, most), min(study.n_test, most)
 
     @stage
     def _rerun_p_values(self) -> Floats:

@@ -299,12 +299,10 @@ def estimate_p_astro(pipeline: Pipeline, fault_size: float, stat: Floats, inject
 
 
 def _assumed_live_time_s(pipeline: Pipeline, fault_size: float) -> float:
-    """Return the live time that the pipeline credits its background with."""
     return BACKGROUND_TIME_S / (1 + fault_size * pipeline.live_time_shortfall)
 
 
 def _assumed_noise(pipeline: Pipeline, fault_size: float) -> NoiseModel:
-    """Return the noise model that the pipeline's background follows."""
     glitches = pipeline.glitch_share * (1 + fault_size * pipeline.extra_glitches)
     return NoiseModel(GLITCH_RATE_HZ * glitches, pipeline.glitch_scale)
 

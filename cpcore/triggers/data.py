@@ -51,7 +51,7 @@ from cpcore.units import durations_of
 # Detectors observe for at least this share of a run.
 _LEAST_DUTY = 1 / 3
 
-RANDOM, BLOCKS = SPLITS = ("random", "blocks")
+RANDOM, BLOCKS = "random", "blocks"
 
 
 @dataclass(frozen=True, eq=False)

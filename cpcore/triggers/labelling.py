@@ -115,7 +115,6 @@ def _check_overlap(gps: Floats, times: Floats, window_s: float) -> None:
 
 
 def _count_found(table: pd.DataFrame, found: Ints, injected: int, window_s: float) -> list[Finding]:
-    """Count the injections that each pipeline found."""
     notes = list[Finding]()
     for name, rows in list(rows_by_pipeline(table).items())[:MOST_PIPELINES_LISTED]:
         matches = found[rows][found[rows] >= 0]
@@ -146,8 +145,8 @@ def injections_from_totals(
 ) -> Injections | None:
     """Take each signal row as one injection; None unless each file of signals has its total.
 
-    `table` has the files' rows in turn. The totals of one pipeline's files add up. A row may stand
-    for a count of injections, but relative weights say nothing of the missed ones.
+    `table` has the files' rows in turn. The totals of one pipeline's files add up. A row's weight
+    may count injections, but relative weights say nothing of the missed ones.
     """
     if not any(file.injected for file in files):
         return None

@@ -145,7 +145,8 @@ def find_bursts(gps: Floats, time_s: float | None, unseen: float) -> Bursts:
     A block is a thousandth of the observing time, or of the events' span if that is less. Where the
     fullest block holds more of the k loudest than chance allows, all but one of those are noise.
     A pair or a triple that grows no further does harm only where a shallow background lacks it, so
-    each of those counts as the background's `unseen` row does.
+    each of those counts as the background's `unseen` row does. With reported FARs there is no
+    unseen row, so such a pair or triple adds nothing.
     """
     blocks, timed = np.full(len(gps), -1), np.flatnonzero(np.isfinite(gps))
     since = gps[timed] / 2 - gps[timed].min(initial=np.inf) / 2

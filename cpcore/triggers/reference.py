@@ -23,7 +23,7 @@ from cpcore.messages.times import (
     WeightedLiveTime,
 )
 from cpcore.quoting import MOST_PIPELINES_LISTED
-from cpcore.triggers import INJECTION_WINDOW_S
+from cpcore.triggers import AUTO, INJECTION_WINDOW_S
 from cpcore.triggers.exposure import (
     NoiseTimes,
     Stretch,
@@ -102,7 +102,7 @@ class Reference:
     inputs: Sequence[Mapping[str, Any]] = ()
     notes: Sequence[Finding] = ()
     warnings: Sequence[Finding] = ()
-    score: str = "auto"
+    score: str = AUTO
     split_by_blocks: bool = False
     real_signals: bool = False
     stretches: Sequence[Stretch] = ()

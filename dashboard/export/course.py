@@ -6,9 +6,9 @@ from pathlib import Path
 
 from cpcore.io.files import OutputKind, write_together
 from dashboard.components.appearance import Appearance
+from dashboard.export.frames import bokeh_script, offline_page
 from dashboard.export.game import game_page
 from dashboard.export.lesson_frames import lesson_frames
-from dashboard.export.offline_page import bokeh_script, offline_page
 from dashboard.export.report import request_for, view_frames
 from dashboard.pages import TABS
 from dashboard.state.address import parse_link

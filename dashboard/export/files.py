@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
+from cpcore.io.writers import csv_chunks
 from dashboard.plots.plot import Plot
 from dashboard.state.record import Record
 
@@ -15,7 +18,39 @@ def export(plots: Sequence[Plot], record: Record, kinds: Sequence[str]) -> dict[
 
         files |= write_pictures(plots, record, pictures)
     if "csv" in kinds:
-        from dashboard.export.numbers import write_numbers
-
-        files["csv"] = write_numbers(plots, record)
+        files["csv"] = _as_csv(plots, record)
     return files
+
+
+def _as_csv(plots: Sequence[Plot], record: Record) -> bytes:
+    """Write comment lines, then one table. Its column `part` tells the plots' tables apart."""
+    parts = []
+    comments = []
+    for plot in plots:
+        comments += [f"{plot.title} {plot.tag(record.simulated)}", plot.caption, plot.empty]
+        for name in plot.tables:
+            if not name.startswith("_"):
+                heads = {"plot": plot.title} if len(plots) > 1 else {}
+                part = _numbers(plot, name)
+                parts.append(pd.DataFrame(heads | {"part": name}, part.index).join(part))
+    comments += [record.source, f"Settings: {record.link}", record.maker]
+    return b"".join(csv_chunks(pd.concat(parts), list(filter(None, comments))))
+
+
+def _numbers(plot: Plot, name: str) -> pd.DataFrame:
+    """Return the columns that are drawn or quoted, with words in place of codes."""
+    table, tooltip = plot.tables[name], plot.chart.tooltip
+    wanted = {
+        column
+        for layer in plot.chart.layers
+        if layer.table == name
+        for column in (*layer.reads, *(tooltip.columns if layer.hover else ()))
+    }
+    numbers = table[[column for column in table if column in wanted or not wanted]]
+    # Whole numbers stay whole where another part leaves their column empty.
+    numbers = numbers.astype(dict.fromkeys(numbers.select_dtypes("integer"), "Int64"))
+    words = dict(tooltip.words)
+    for column, kind in tooltip.formats.items():
+        if column in wanted and kind in words:
+            numbers[column] = [words[kind][int(code)] for code in numbers[column]]
+    return numbers.reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""What a page with no server shows at each position of its controls.
+"""Pages that need no server, and what they show at each position of their controls.
 
 The engine works out every such frame beforehand, so the page computes nothing; see frames.js.
 """
@@ -6,22 +6,26 @@ The engine works out every such frame beforehand, so the page computes nothing; 
 import gzip
 import json
 import math
+import re
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
+import jinja2
 import numpy as np
+from bokeh.resources import Resources
 from markupsafe import Markup
 
 from cpcore.settings import as_text
-from dashboard.components.appearance import Appearance
+from dashboard.components.appearance import Appearance, dark_colours
 from dashboard.components.figure_json import figure_json, source_columns
 from dashboard.components.markup import options_of
 from dashboard.pages.answer import Values
 from dashboard.plots.chart import Chart
 from dashboard.plots.plot import Plot
+from dashboard.resources import asset
 
 Frame = dict[str, Any]
 
@@ -32,6 +36,29 @@ _SLIDER = Markup(
     '<span class="track"><input type="range" name="{}" min="0" max="{}">'
     '<output aria-hidden="true"></output></span></label>'
 )
+_SHEETS = ("colours.css", "text.css", "buttons.css", "learn.css", "offline.css")
+# The live page's blocks of text are shadow trees. Here, they are elements with the same classes.
+_HOST = re.compile(r":host\(([^()]*)\)")
+
+
+def offline_page(template: str, **context: Any) -> bytes:
+    """Fill a template of assets/page that extends offline.html."""
+    templates = jinja2.Environment(loader=jinja2.FunctionLoader(asset), autoescape=True)
+    # Bokeh defines a model where it first names it, so keys must stay in their order.
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    page = templates.get_template(template).render(
+        css=Markup(_HOST.sub(r"\1", "".join(map(asset, _SHEETS))) + dark_colours()),
+        script=lambda name: Markup(asset(name)),
+        bokeh=bokeh_script,
+        **context,
+    )
+    return page.encode()
+
+
+def bokeh_script() -> Markup:
+    """Return the script that draws the plots."""
+    # Its rendered tags would also link to the scripts of Panel's widgets.
+    return Markup("\n".join(Resources(mode="inline", components=["bokeh"]).js_raw))
 
 
 @dataclass(frozen=True)
@@ -81,7 +108,7 @@ def positions(controls: Sequence[Control], values: Values) -> dict[str, int]:
 
 
 def scene(controls: Sequence[Control], first: Values, frames: Sequence[Frame]) -> dict[str, Any]:
-    """Describe some controls, the settings that they start at, and a frame a combination."""
+    """Describe some controls, their first settings, and a frame for each of `combinations`."""
     return {
         "controls": [{"name": c.name, "count": len(c.values), "words": c.words} for c in controls],
         "html": Markup().join(control.html for control in controls),
@@ -93,7 +120,7 @@ def scene(controls: Sequence[Control], first: Values, frames: Sequence[Frame]) -
 class FrameStore:
     """Keeps each text, column and figure once, however many frames have it.
 
-    Each figure is drawn in every one of the `appearances`, which differ in being large or not.
+    Each figure is drawn once for each of the `appearances`: small, large or both.
     """
 
     def __init__(self, appearances: Sequence[Appearance]) -> None:

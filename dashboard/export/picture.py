@@ -3,23 +3,31 @@
 import io
 import math
 import textwrap
-import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+import numpy as np
 from holoviews.plotting.mpl import MPLRenderer
 from matplotlib import ticker
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.legend_handler import HandlerTuple
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.transforms import Affine2D
 
-from dashboard.export.sheet import Sheet
+from cpcore.quoting import printable
+from cpcore.threads import own_warning_filters
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis
 from dashboard.plots.coverage import YOUR_ALPHA
+from dashboard.plots.layers import Area, Layer, Points, Scale
 from dashboard.plots.plot import Plot
 from dashboard.plots.score_axes import power_of_ten
 from dashboard.state.address import parse_link
@@ -28,9 +36,9 @@ from dashboard.state.record import Record
 # In inches. One panel fills a slide's half, and still reads when shrunk to a journal's column.
 _PANEL_WIDTH, _PLOT_HEIGHT = 4.8, 2.7
 _EDGE, _LEFT, _RIGHT, _BELOW, _TICK_LETTER = 0.12, 0.72, 0.22, 0.6, 0.07
+_GAP, _BAR_WIDTH, _BAR_HEIGHT = 0.04, 1.1, 0.11
 _DPI = 300
-# A style is the whole process's, and visitors' downloads are drawn in threads.
-_ONE_AT_A_TIME = threading.Lock()
+_KEY_POINTS = 8
 _MOST_LOG_TICKS = 9
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -48,7 +56,8 @@ def write_pictures(plots: Sequence[Plot], record: Record, kinds: Sequence[str]) 
     """Write SVG, PDF or PNG files, with the settings at the foot and in the metadata."""
     files = {kind: io.BytesIO() for kind in kinds}
     # The default style first, so that a user's matplotlibrc cannot upset the layout.
-    with _ONE_AT_A_TIME, mpl.style.context(["default", _STYLE]), warnings.catch_warnings():
+    # A style belongs to the whole process too, so it changes inside the same lock.
+    with own_warning_filters(), mpl.style.context(["default", _STYLE]):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = draw_figure(plots, record)
         for kind, file in files.items():
@@ -61,15 +70,15 @@ def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
     columns = min(len(plots), 2) if len(plots) <= 4 else 3
     figure = Figure(figsize=(columns * _PANEL_WIDTH, 1), dpi=_DPI)
     FigureCanvasAgg(figure)
-    sheet, panels, top = Sheet(figure), [], _EDGE
+    layout, panels, top = _Layout(figure), [], _EDGE
     for first in range(0, len(plots), columns):
         row = [(n * _PANEL_WIDTH, plot) for n, plot in enumerate(plots[first : first + columns])]
-        top = max(_heading(sheet, plot, record, left + _EDGE, top) for left, plot in row) + 0.06
+        top = max(_heading(layout, plot, record, left + _EDGE, top) for left, plot in row) + 0.06
         for left, plot in row:
             names = [len(line) for _, name in plot.chart.y.ticks for line in name.splitlines()]
             margin = max(_LEFT, _EDGE + _TICK_LETTER * max(names, default=0))
             width = _PANEL_WIDTH - margin - _RIGHT
-            panels.append(sheet.axes(left + margin, top, width, _PLOT_HEIGHT))
+            panels.append(layout.axes(left + margin, top, width, _PLOT_HEIGHT))
             overlay = plot.chart.draw(plot.tables, plot.spans, "matplotlib")
             _render(overlay, figure, panels[-1])
         top += _PLOT_HEIGHT + _BELOW
@@ -81,30 +90,30 @@ def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
     )
     for line in (f"{record.source} {record.maker}.", settings):
         width = columns * _PANEL_WIDTH - 2 * _EDGE
-        top = sheet.text(line, _EDGE, top, width, fontsize=5.5, color=theme.MUTED)
-    sheet.finish(top + _EDGE)
+        top = layout.text(line, _EDGE, top, width, fontsize=5.5, color=theme.MUTED)
+    layout.finish(top + _EDGE)
     return figure
 
 
 def _render(overlay: Any, figure: Figure, axes: Axes) -> None:
-    with warnings.catch_warnings():
+    with own_warning_filters():
         # HoloViews looks for a map's range though it is given one, and a map may have no value.
         warnings.filterwarnings("ignore", "All-NaN slice", RuntimeWarning)
         # A renderer keeps its last plot, so the shared one would hold on to a visitor's data.
         MPLRenderer.instance().get_plot(overlay, fig=figure, axis=axes)
 
 
-def _heading(sheet: Sheet, plot: Plot, record: Record, left: float, top: float) -> float:
+def _heading(layout: "_Layout", plot: Plot, record: Record, left: float, top: float) -> float:
     width = _PANEL_WIDTH - 2 * _EDGE
-    top = sheet.text(plot.title, left, top, width, fontsize=10.5, fontweight="bold")
+    top = layout.text(plot.title, left, top, width, fontsize=10.5, fontweight="bold")
     words = ". ".join(filter(None, [plot.tag(record.simulated), plot.caption]))
-    top = sheet.text(
+    top = layout.text(
         words[:1].upper() + words[1:], left, top, width, fontsize=7.5, color=theme.MUTED
     )
     # On paper there is no slider to read the value from.
     alpha = f"α = {parse_link(record.link)['alpha']}"
     key = {label.replace(YOUR_ALPHA, alpha): marks for label, marks in plot.chart.key.items()}
-    return sheet.key(plot.chart.scales, key, left, top, width)
+    return layout.key(plot.chart.scales, key, left, top, width)
 
 
 def _finish(axes: Axes, plot: Plot) -> None:
@@ -156,3 +165,119 @@ def _metadata(plots: Sequence[Plot], record: Record, kind: str) -> dict[str, str
         return {"Title": title, "Subject": about, "Creator": record.maker, "CreationDate": None}
     maker = {"Creator": record.maker, "Date": None} if kind == "svg" else {"Software": record.maker}
     return {"Title": title, "Description": about, **maker}
+
+
+class _Layout:
+    """Lays out words, legends and axes in inches from the top left, before the height is known.
+
+    Each method that sets words returns the top of what may follow them.
+    """
+
+    def __init__(self, figure: Figure) -> None:
+        self._figure = figure
+        self._from_top = Affine2D().scale(1, -1)
+        self._inches = self._from_top + figure.dpi_scale_trans
+        self._places: dict[Axes, tuple[float, float, float, float]] = {}
+
+    def axes(self, left: float, top: float, width: float, height: float) -> Axes:
+        """Add axes, which `finish` puts in this place."""
+        axes = self._figure.add_axes((0, 0, 1, 1))
+        self._places[axes] = left, top, width, height
+        return axes
+
+    def text(self, words: str, left: float, top: float, width: float, **style: Any) -> float:
+        """Set a paragraph, wrapped to the width."""
+        if not words:
+            return top
+        words = printable(words)
+        text = self._words(words, left, top, **style)
+        letters = len(words)
+        while (wide := self._size(text)[0]) > width and letters > 1:
+            letters = min(letters - 1, int(letters * width / wide))
+            text.set_text(textwrap.fill(words, max(letters, 1), break_on_hyphens=False))
+        return top + self._size(text)[1] + _GAP
+
+    def key(
+        self,
+        scales: Sequence[Scale],
+        key: Mapping[str, Sequence[Layer]],
+        left: float,
+        top: float,
+        width: float,
+    ) -> float:
+        """Set a legend: colour scales, and then labels in as few rows as fit."""
+        for scale in scales:
+            top = self._scale(scale, left, top + _GAP)
+        handles: list[Any] = [tuple(map(_handle, layers)) for layers in key.values()]
+        for columns in range(len(handles), 0, -1):
+            legend = self._figure.legend(
+                handles,
+                list(key),
+                handler_map={tuple: HandlerTuple(ndivide=None, pad=0.15)},
+                ncols=columns,
+                loc="upper left",
+                bbox_to_anchor=(left, top),
+                bbox_transform=self._inches,
+                fontsize=_KEY_POINTS,
+                frameon=False,
+                borderaxespad=0,
+                borderpad=0.1,
+                columnspacing=1.1,
+                handletextpad=0.4,
+                labelspacing=0.25,
+            )
+            wide, high = self._size(legend)
+            if wide <= width or columns == 1:
+                return top + high + _GAP
+            legend.remove()
+        return top
+
+    def finish(self, height: float) -> None:
+        """Give the figure its height."""
+        width = self._figure.get_figwidth()
+        self._figure.set_size_inches(width, height)
+        self._from_top.translate(0, height)
+        for axes, (left, top, wide, high) in self._places.items():
+            axes.set_position(
+                (left / width, 1 - (top + high) / height, wide / width, high / height)
+            )
+
+    def _scale(self, scale: Scale, left: float, top: float) -> float:
+        left += self._size(self._words(scale.ends[0], left, top, fontsize=_KEY_POINTS))[0] + _GAP
+        width, bottom = _BAR_WIDTH, top + _BAR_HEIGHT + _GAP
+        if scale.ticks:
+            left, width = left + _BAR_HEIGHT, 2 * _BAR_WIDTH
+        bar = self.axes(left, top, width, _BAR_HEIGHT)
+        steps = np.linspace([0], [1], scale.steps).T
+        bar.imshow(steps, ListedColormap(scale.palette), aspect="auto", interpolation="nearest")
+        bar.set_axis_off()
+        self._words(scale.ends[1], left + width + _GAP, top, fontsize=_KEY_POINTS)
+        places = np.linspace(left, left + width, len(scale.ticks))
+        for tick, at in zip(scale.ticks, places, strict=True):
+            self._words(tick, at, bottom, fontsize=_KEY_POINTS, ha="center")
+        return bottom + (_BAR_HEIGHT + _GAP if scale.ticks else 0)
+
+    def _words(self, words: str, left: float, top: float, **style: Any) -> Any:
+        return self._figure.text(left, top, words, va="top", transform=self._inches, **style)
+
+    def _size(self, artist: Artist) -> tuple[float, float]:
+        extent = artist.get_window_extent()
+        return extent.width / self._figure.dpi, extent.height / self._figure.dpi
+
+
+def _handle(layer: Layer) -> Artist:
+    style, look = layer.style("matplotlib"), layer.look
+    if isinstance(layer, Area):
+        return Patch(facecolor=look.colour, alpha=look.opacity)
+    if not isinstance(layer, Points):
+        return Line2D([], [], **style)
+    return Line2D(
+        [],
+        [],
+        linestyle="",
+        marker=style["marker"],
+        markersize=max(4, style["s"] ** 0.5),
+        color=look.colour,
+        markerfacecolor=look.colour if look.opacity else "none",
+        markeredgewidth=style["linewidth"],
+    )

@@ -14,8 +14,7 @@ from cpcore.studies.files import TriggerFiles
 from dashboard.components.appearance import Appearance
 from dashboard.components.chart_card import heading
 from dashboard.components.markup import paragraphs
-from dashboard.export.frames import Frame, FrameStore, control_of, scene
-from dashboard.export.offline_page import offline_page
+from dashboard.export.frames import Frame, FrameStore, control_of, offline_page, scene
 from dashboard.pages import TABS
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.learn.steps import LINKED_TABS

@@ -170,13 +170,13 @@ class Chart:
         """Return the columns of each table that a layer draws."""
         drawn = {layer.table for layer in self.layers}
         return {
-            name: _arrays(table) if isinstance(table, pd.DataFrame) else table
+            name: _as_arrays(table) if isinstance(table, pd.DataFrame) else table
             for name, table in tables.items()
             if name in drawn
         }
 
 
-def _arrays(table: pd.DataFrame) -> Columns:
+def _as_arrays(table: pd.DataFrame) -> Columns:
     """Return a copy of a table's columns, as floats unless they hold text."""
     if any(dtype.kind == "O" for dtype in table.dtypes):
         return {

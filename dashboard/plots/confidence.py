@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from cpcore.triggers.catalogue.report import drawn_column
 from cpcore.triggers.comparison.held_out import Confidences
 from cpcore.units import KNOWN_FARS_PER_YR
 from dashboard.plots import theme
@@ -13,19 +14,13 @@ from dashboard.plots.chart import Axis, Chart, Span
 from dashboard.plots.coverage import TRIGGERS
 from dashboard.plots.layers import Layer, Line, Points, Rules
 from dashboard.plots.plot import Plot, padded
-from dashboard.plots.score_axes import known_fars
+from dashboard.plots.score_axes import SCORE_AXES, known_fars
 from dashboard.plots.theme import pipeline_looks, short
 from dashboard.plots.thinning import MOST_POINTS, thin, thin_bulk, thinned
 from dashboard.plots.tooltip import Tooltip
 
 _LARGEST_IFAR_YR = 1e4
 _SMALLEST_IFAR_YR = 1e-12
-# The column and the x axis of each score.
-_X_AXES = {
-    "far": ("ifar_yr", Axis("Inverse FAR (years)", log=True, far=-1)),
-    "p_astro": ("p_astro", Axis("p_astro (probability)")),
-    "stat": ("stat", Axis("Ranking statistic")),
-}
 _FULL = (-0.03, 1.03)
 # The close view reaches this many times as far below 1 as the lowest curve ends.
 _CLOSE_STEPS = 10
@@ -41,7 +36,7 @@ def confidence_plots(
     `joined`, the triggers lie on a curve along that axis and are drawn as a line. The events in
     `clicked` get a ring.
     """
-    x, axis = _X_AXES[across]
+    x, axis = drawn_column(across), SCORE_AXES[across]
     looks = pipeline_looks(list(by_name))
     share = MOST_POINTS // len(by_name)
     tables = {
@@ -138,7 +133,6 @@ def confidence_plots(
 
 
 def _up_to_one(depth: float) -> Span:
-    """Return a span from ``1 - depth`` to just above 1."""
     return 1 - depth, 1 + depth / 30
 
 
@@ -150,5 +144,5 @@ def _ifar_span(ifar_yr: pd.Series) -> Span:
 
 
 def _in_grey(look: theme.Look) -> theme.Look:
-    """Return a grey version of `look`, for a legend entry that stands for every pipeline."""
+    """Return a grey version of `look`, for a legend entry that all pipelines share."""
     return replace(look, colour=theme.MUTED, marker="circle", size=5)

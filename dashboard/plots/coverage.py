@@ -160,7 +160,7 @@ def coverage_chart(names: Names, banded: tuple[str, ...]) -> Chart:
                 )
             )
     return promise_chart(
-        "Is coverage as high as promised?", "Measured coverage", curves, tuple(bands), diagonal=""
+        "Is coverage as high as promised?", _COVERAGE, curves, tuple(bands), diagonal=""
     )
 
 
@@ -173,7 +173,7 @@ def set_size_chart(names: Names) -> Chart:
 def coverage_plot(classes: Sequence[str], curves: Tables, coverage: pd.DataFrame) -> Plot:
     """Plot each class's coverage: as a curve against alpha or, for many, as a row at one alpha.
 
-    `curves` has a study's `class_curves` and `class_now`, and `coverage` is its `class_coverage`.
+    `curves` has a `ClassStudy`'s tables `curves` and `now`; `coverage` is its table of that name.
     """
     if len(classes) <= _FEW_CLASSES:
         own = [

@@ -16,15 +16,13 @@ from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart, Span, share_axis
 from dashboard.plots.layers import Band, Blocks, Layer, Line, Points, Rules
 from dashboard.plots.plot import Plot, padded
-from dashboard.plots.score_axes import P_ASTRO_SPAN
+from dashboard.plots.score_axes import P_ASTRO_SPAN, SCORE_AXES
 from dashboard.plots.tooltip import Tooltip
 
 # A logarithmic axis has no room for a count of 0.
 _FLOOR = 0.5
-_AXES = {
-    "far": Axis("Inverse FAR (years)", log=True, far=-1),
-    "p_astro": Axis("p_astro (probability)", P_ASTRO_SPAN),
-    "stat": Axis("Ranking statistic"),
+_AXES = SCORE_AXES | {
+    "p_astro": replace(SCORE_AXES["p_astro"], span=P_ASTRO_SPAN),
     "meta_score": Axis("Meta-pipeline's score (log odds)"),
     "mean_score": Axis("Mean score over pipelines (log scale)"),
 }
@@ -40,7 +38,7 @@ _NOISE_WITHOUT_BAND = {
 
 
 def count_plot(report: CutReport, curves: CumulativeCounts) -> Plot:
-    """Plot the count above each threshold, with the cut or the one that keeps as many there."""
+    """Plot the count above each threshold, with the cut or its equivalent on this score."""
     table, noise = curves.table, curves.noise
     score, top = table.score, 2.0 * max(len(table.sorted_loudness), 5)
     cuts = {
@@ -123,7 +121,7 @@ def _span(score: str, thresholds: list[float]) -> Span:
 
 
 def _mark(outcome: CutResult, span: Span) -> pd.DataFrame:
-    """A cut beyond the axis is drawn at its end, so that the line can always be taken hold of."""
+    """Place a cut on the axis, or at its end if it lies beyond, where it can still be dragged."""
     score = outcome.table.score
     place = drawn_at(score, [_threshold(outcome)]).clip(*span)
     return pd.DataFrame({drawn_column(score): place, "count": [outcome.count or np.nan]})

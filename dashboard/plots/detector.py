@@ -191,7 +191,6 @@ def _rate_row(name: str, column: str) -> tuple[str, str]:
 
 
 def _thin(look: Look) -> Look:
-    """Return `look` with the thin line of a measured curve."""
     return replace(look, width=1.6)
 
 
@@ -202,6 +201,5 @@ def _closed_form(line: Line) -> Line:
 
 
 def _current_marker(line: Line) -> Layer:
-    """Return the marker of the threshold in use on `line`."""
     look = theme.marked(line.look)
     return Points(table="now", x=line.x, y=line.y, look=look, label="at the threshold", on_top=True)

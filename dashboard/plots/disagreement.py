@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cpcore.conformal.sets import SIGNAL
 from cpcore.triggers.comparison.agreement import MEASURES, Pair
 from cpcore.triggers.table import LABELS, numbers
 from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD
@@ -22,7 +23,6 @@ from dashboard.plots.tooltip import Tooltip
 # Per year. The loudest events reach 1e-33, and would squeeze all the others into a corner.
 _FAR_LIMITS = (1e-8, 1e8)
 _UNSELECTED = Look("#cfd5db", size=5, opacity=0.6)
-_INVISIBLE = Look(theme.INK, size=8, width=0, opacity=0)
 # Past this many points, markers take the smaller size and the lower opacity.
 _MANY_POINTS, _SPARSE, _CROWDED = 1500, (1.0, 0.8), (0.6, 0.55)
 (_LOW, _HIGH), _HALF = P_ASTRO_SPAN, P_ASTRO_THRESHOLD
@@ -41,9 +41,8 @@ _XY_INDEX = pd.Index(_XY)
 _STRADDLES = ("straddles", ("no", "yes"))
 # The points that get a halo: a column, its value for them, and the legend's words.
 _Halo = tuple[str, int, str]
-_SIGNAL = LABELS.index("signal")
 _STRADDLING: _Halo = ("straddles", 1, "disagree on p_astro > 0.5")
-_SIGNALS: _Halo = ("label", _SIGNAL, "signal")
+_SIGNALS: _Halo = ("label", SIGNAL, "signal")
 
 MEASURE_NAMES = dict(zip(MEASURES, ("p_astro", "not-noise confidence"), strict=True))
 # A logarithmic axis has no 0: bars rise from just under one event.
@@ -220,7 +219,7 @@ def _cloud(
     rows = reports[placed].assign(drawn_x=at[0], drawn_y=at[1])
     drawn = thin_bulk(rows, _loudness(rows), MOST_POINTS) if len(rows) > MOST_POINTS else rows
     # Where signals are few, each is drawn, however faint.
-    if halo == _SIGNALS and (signals := rows["label"] == _SIGNAL).sum() <= _MANY_POINTS:
+    if halo == _SIGNALS and (signals := rows["label"] == SIGNAL).sum() <= _MANY_POINTS:
         drawn = rows[signals | rows.index.isin(drawn.index)]
     logs = [name for name, axis in chart.axes.items() if axis.log]
     spans = dict.fromkeys(logs, _far_span(at[is_far]))
@@ -249,7 +248,7 @@ def _point_layers(
 
     return (
         # One invisible layer has the tooltip, so that a pile of points gives one and not six.
-        Points(table="events", x=_XY[0], y=_XY[1], look=_INVISIBLE, hover=True),
+        Points(table="events", x=_XY[0], y=_XY[1], look=theme.UNSEEN, hover=True),
         points("_unselected", _UNSELECTED),
         points("_straddling", theme.STRADDLING, halo),
         *(
@@ -261,7 +260,6 @@ def _point_layers(
 
 
 def _far_span(fars: NDArray[np.float64]) -> Span:
-    """Return the range of the FARs, with a margin for a logarithmic axis."""
     low, high = (fars.min(), fars.max()) if fars.size else (1, 1)
     return float(low) / 3, float(high) * 3
 

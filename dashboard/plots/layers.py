@@ -35,7 +35,7 @@ class Layer(ABC):
     label: str = ""
     hover: bool = False
     pinnable: bool = False  # whether a copy of it stays when the plot is pinned
-    key_look: Look | None = None  # where one mark in the key stands for several colours
+    key_look: Look | None = None  # where several colours share one entry in the legend
 
     @property
     @abstractmethod
@@ -301,7 +301,6 @@ def _draw_on_top(plot: Any, element: Any) -> None:
 
 
 def _stroke(look: Look, backend: Backend) -> Style:
-    """Return a line's look as HoloViews options for `backend`."""
     if backend == "bokeh":
         # A canvas takes a width of 0 for none given.
         unseen = {} if look.width else {"line_alpha": 0}

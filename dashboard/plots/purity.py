@@ -161,7 +161,7 @@ def catalogue_chart(sky: bool = False) -> Chart:
     ]
     if sky:
         curves.append(Curve("sky_kept", f"includes signal, {SKY_LABEL}", theme.SKY))
-    y = "Purity" if sky else "Purity of this sample"
+    y = "Purity" if sky else _SAMPLE
     return promise_chart("How pure is the catalogue?", y, curves, diagonal="1 − α")
 
 
@@ -198,7 +198,7 @@ def real_chart(sample: bool, sky: bool) -> Chart:
 
 
 def rules_chart(names: Mapping[str, str]) -> Chart:
-    """Return the chart of mean purity over many splits, for the rules that follow the one asked."""
+    """Return the chart of mean purity over many splits, for the rules that take a target."""
     following = [rule for rule in names if rule not in ("p_astro", "far")]
     curves = [Curve(rule, names[rule], RULE_LOOKS[rule]) for rule in following]
     curves.append(Curve("empty", "share of catalogues that are empty", theme.ESTIMATE))

@@ -1,4 +1,4 @@
-"""Axes of p_astro and of FAR, and how to show FARs in another unit.
+"""The axes of the scores, and how to show FARs in another unit.
 
 A plot's tables always stay in years: only its ticks and words change.
 """
@@ -11,6 +11,12 @@ from dashboard.plots.chart import Axis
 from dashboard.plots.plot import Plot
 
 P_ASTRO_SPAN = (-0.03, 1.03)
+# The axis of each score. Louder is to the right.
+SCORE_AXES = {
+    "far": Axis("Inverse FAR (years)", log=True, far=-1),
+    "p_astro": Axis("p_astro (probability)"),
+    "stat": Axis("Ranking statistic"),
+}
 KNOWN_FARS = ("2/day", "1/month", "2/yr", "1/yr")
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

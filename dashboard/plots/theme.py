@@ -65,6 +65,8 @@ EMPTY = Look("#cc79a7", "diamond", size=7.5)
 SETS = (EMPTY, NOISE, SIGNAL, BOTH)
 
 ALL = Look(INK, size=4, width=1.5)
+# For marks that only carry a tooltip.
+UNSEEN = Look(INK, size=8, width=0, opacity=0)
 NO_LABEL = Look("#7f8b96", "x", size=6, width=1.3)
 TRUTH_RING = Look(INK, size=9.5, width=0.8, opacity=0)
 PROMISE = Look("#7f8b96", dash="dotted", width=1.2)

@@ -24,7 +24,6 @@ MOST_POINTS = 12_000
 _LOUD_PART = 4
 
 _HOVERED = "_hovered"
-_UNSEEN = theme.Look(theme.INK, size=8, width=0, opacity=0)
 # A table of so few rows costs too little to be worth thinning.
 _FEW_ROWS = 1000
 # The size of a spot in pixels: half of the smallest marker, and less for a curve.
@@ -98,7 +97,7 @@ def hovered_part(plot: Plot, row: pd.DataFrame | None) -> TablesOrArrays:
 def _with_hovered_point(chart: Chart) -> Chart:
     """Give the tooltip to one unseen point. Layers that only served the tooltip are left out."""
     first = next(layer for layer in chart.layers if layer.hover and isinstance(layer, Series))
-    point = Points(table=_HOVERED, x=first.x, y=first.y, look=_UNSEEN, hover=True, on_top=True)
+    point = Points(table=_HOVERED, x=first.x, y=first.y, look=theme.UNSEEN, hover=True, on_top=True)
     seen = (layer for layer in chart.layers if layer.look.opacity or layer.look.width)
     return replace(chart, layers=(point, *(replace(layer, hover=False) for layer in seen)))
 

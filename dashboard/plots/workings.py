@@ -216,6 +216,5 @@ def rules_tables(rules: CountRules) -> Tables:
 
 
 def _threshold_look(look: theme.Look) -> theme.Look:
-    """Return the look of a label's threshold line."""
     # The two often coincide, and then the dashes of one lie on the other.
     return replace(look, dash="solid" if look is theme.NOISE else "dashed", width=1.2)

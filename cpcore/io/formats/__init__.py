@@ -91,7 +91,6 @@ def _read(request: Request) -> Sheet:
 
 
 def _match(formats: dict[str, bytes], content: bytes) -> str | None:
-    """Return the first of `formats` whose pattern matches the start of `content`."""
     return next((name for name, start in formats.items() if re.match(start, content)), None)
 
 

@@ -1,6 +1,5 @@
 """Run astropy without the network, and turn its tables into sheets with their masks and units."""
 
-import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,9 +12,8 @@ from cpcore.io.headers import likely_column, stated_units
 from cpcore.io.sheet import Sheet, as_column, named_cells, nested_columns_note, with_missing
 from cpcore.io.source import Request, UnreadableError
 from cpcore.quoting import shorten, some
+from cpcore.threads import own_warning_filters
 
-# astropy's settings and Python's warning filters belong to the whole process.
-_ONE_AT_A_TIME = threading.Lock()
 _LONGEST_CAUSE = 200
 
 
@@ -27,12 +25,13 @@ def astropy_offline() -> Iterator[None]:
     """
     from astropy.utils import data, iers
 
+    # astropy's settings belong to the whole process too, so they change inside the same lock.
     with (
-        _ONE_AT_A_TIME,
+        own_warning_filters(),
         data.conf.set_temp("allow_internet", False),
         iers.conf.set_temp("auto_download", False),
-        warnings.catch_warnings(action="ignore"),
     ):
+        warnings.simplefilter("ignore")
         yield
 
 

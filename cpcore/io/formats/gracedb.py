@@ -20,10 +20,10 @@ HEADERS = ("pipeline", "id", "gps", "far_hz")
 _CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
 # The labels for an injection near the time, and for the veto that retracts an alert.
 _INJECTED, _VETOED = "INJ", "ADVNO"
-_Record = dict[str, Any]
+Record = dict[str, Any]
 
 
-def is_entry(record: _Record) -> bool:
+def is_entry(record: Record) -> bool:
     """Return whether a JSON object is an event, a superevent or an alert."""
     return any(
         record.keys() >= keys
@@ -36,8 +36,8 @@ def is_entry(record: _Record) -> bool:
 
 
 def triggers(
-    records: list[_Record], name: str, notes: list[str]
-) -> tuple[str, list[_Record], tuple[str, ...]]:
+    records: list[Record], name: str, notes: list[str]
+) -> tuple[str, list[Record], tuple[str, ...]]:
     """Return the format's name, a row for each pipeline's trigger, and the retracted ids."""
     rows, by_alert, by_label = [], [], []
     for number, record in enumerate(records, 1):
@@ -66,7 +66,7 @@ def triggers(
     return "IGWN alert" if alerts else "GraceDB JSON", rows, tuple(sorted(retracted))
 
 
-def _labels(record: _Record) -> list[str]:
+def _labels(record: Record) -> list[str]:
     """Return the labels of one entry, which GraceDB lists as names, as objects or as keys."""
     labels = record.get("labels")
     if not isinstance(labels, list | dict):
@@ -74,7 +74,7 @@ def _labels(record: _Record) -> list[str]:
     return [str(label.get("name") if isinstance(label, dict) else label) for label in labels]
 
 
-def _all_labels(record: _Record) -> set[str]:
+def _all_labels(record: Record) -> set[str]:
     """Return the labels of a superevent and its events, or of an event and its superevent."""
     others = _part(record, "pipeline_preferred_events")
     related = [
@@ -86,14 +86,14 @@ def _all_labels(record: _Record) -> set[str]:
     return {label for entry in related for label in _labels(entry)}
 
 
-def _part(record: _Record, *path: str) -> _Record:
+def _part(record: Record, *path: str) -> Record:
     """Return the object at `path` inside `record`, or an empty one."""
     for key in path:
         record = record[key] if isinstance(record.get(key), dict) else {}
     return record
 
 
-def _event(event: _Record, owner: _Record | None = None) -> _Record:
+def _event(event: Record, owner: Record | None = None) -> Record:
     """Return the row of an `event`, with the id of the superevent or alert that is its `owner`."""
     attributes = _part(event, "extra_attributes")
     found = _part(attributes, "CoincInspiral") or _part(attributes, "MultiBurst")
@@ -115,7 +115,7 @@ def _event(event: _Record, owner: _Record | None = None) -> _Record:
     }
 
 
-def _superevent(record: _Record) -> list[_Record]:
+def _superevent(record: Record) -> list[Record]:
     """Return the rows of a superevent: its preferred event, and then each other pipeline's."""
     own = {"gpstime": record["t_0"], "far": record.get("far")}
     preferred = own | _part(record, "preferred_event_data")
@@ -125,7 +125,7 @@ def _superevent(record: _Record) -> list[_Record]:
     return [_event(event, record) for event in (preferred, *rest)]
 
 
-def _alert(record: _Record, place: str) -> _Record:
+def _alert(record: Record, place: str) -> Record:
     """Return the row of an IGWN alert. `place` names the entry in an error."""
     event, classes = record["event"], _part(record, "event", "classification")
     time, terrestrial = event.get("time"), classes.get("Terrestrial")
@@ -147,7 +147,7 @@ def _alert(record: _Record, place: str) -> _Record:
     return row | {"alert_type": record["alert_type"]}
 
 
-def _kind(event: _Record, owner: _Record) -> str | None:
+def _kind(event: Record, owner: Record) -> str | None:
     """Return whether `event` is an early warning, a test or a mock, or None if it is real.
 
     The early-warning mark comes first, because such a row would count its event twice.

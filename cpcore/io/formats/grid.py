@@ -164,7 +164,6 @@ def collect(
     lines, skipped = list[int](), Counter[str]()
 
     def pack() -> None:
-        """Move the rows in `batch` into an Arrow array for each column."""
         request.limits.check_shape(request.name, len(lines), width)
         for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=False):
             chunk.append(pa.array(cells, pa.large_string()))

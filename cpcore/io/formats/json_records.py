@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cpcore.io.formats import gracedb
+from cpcore.io.formats.gracedb import Record
 from cpcore.io.headers import meaning
 from cpcore.io.sheet import Sheet, index_columns, named_cells, nested_columns_note
 from cpcore.io.source import DEEPEST_NESTING, LARGEST_DOCUMENT, Request, UnreadableError, too_deep
@@ -19,7 +20,6 @@ _CONTAINERS = (dict, list)
 # The key under which a record keeps its label in the index of a pandas frame.
 _INDEX = "__index_level_0__"
 _SPACE = re.compile(r"\s*")
-Record = dict[str, Any]
 # GraceDB's name for the number of entries on all pages, and GWOSC's.
 _TOTALS = ("numRows", "results_count")
 
@@ -50,7 +50,6 @@ def _documents(text: str, name: str) -> Iterator[Any]:
     """Yield each JSON document in `text`, and refuse an object that has a key twice."""
 
     def record(pairs: list[tuple[str, Any]]) -> Record:
-        """Return an object's `pairs` as a dict, unless a key comes twice."""
         found = dict(pairs)
         if len(found) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]

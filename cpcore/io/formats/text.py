@@ -291,7 +291,6 @@ def _lines(request: Request, header: Header) -> Iterator[tuple[int, str]]:
 
 
 def _is_comment(line: str) -> bool:
-    """Return whether `line` starts with #."""
     return line.lstrip().startswith("#")
 
 
@@ -301,7 +300,6 @@ def _title(header: Header) -> str:
 
 
 def _cut(line: str, spans: list[tuple[int, int]]) -> list[str]:
-    """Return the stripped text of `line` in each of `spans`."""
     return [line[start:end].strip() for start, end in spans]
 
 

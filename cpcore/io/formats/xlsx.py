@@ -18,6 +18,7 @@ from openpyxl.utils import column_index_from_string
 from cpcore.io.formats.grid import WITHIN_LINES, best_row, collect, is_headless, tidy
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import LARGEST_DOCUMENT, MB, Request, UnreadableError, library_errors
+from cpcore.threads import own_warning_filters
 
 _MOST_ROWS = 1 << 20  # Excel's own limit
 # Styles and the like are parsed whole, where sheets and their strings are streamed.
@@ -30,7 +31,7 @@ _UNCOMPUTED = re.compile(
 
 def read(request: Request) -> Sheet:
     """Return the cells of the sheet that was asked for, or of the one most like triggers."""
-    with library_errors(request.name, "xlsx or zip"), warnings.catch_warnings():
+    with library_errors(request.name, "xlsx or zip"), own_warning_filters():
         warnings.filterwarnings("ignore", module="openpyxl")
         _check_parts(request)
         book = openpyxl.load_workbook(

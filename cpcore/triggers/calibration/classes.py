@@ -26,8 +26,8 @@ from cpcore.messages.prediction import (
     RowsWithoutClass,
 )
 from cpcore.quoting import shorten, some
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.pools import Grouping, rows_by_group
-from cpcore.triggers.calibration.score_choice import AUTO
 from cpcore.triggers.calibration.unequal_cuts import common_cut, too_many_for_chance
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.reference import Reference
@@ -184,7 +184,7 @@ def find_classes(table: pd.DataFrame) -> Classes | None:
         keys.add(next((key for key in _NOISE_KEYS if key in found), ""))
     if not (is_search or keys & found.keys()):
         return None
-    kept = _sift(table, found, keys | set(_SOURCE_KEYS if is_search else ()))
+    kept = _class_keys(table, found, keys | set(_SOURCE_KEYS if is_search else ()))
     if is_search and set(kept) - set(_NOISE_KEYS) == set(_SOURCE_KEYS):
         kept = list(_SOURCE_KEYS)
     columns = tuple(found[key][0] for key in kept)
@@ -208,7 +208,7 @@ def require_classes(table: pd.DataFrame) -> Classes:
     )
 
 
-def _sift(table: pd.DataFrame, found: dict[str, list[str]], certain: set[str]) -> list[str]:
+def _class_keys(table: pd.DataFrame, found: dict[str, list[str]], certain: set[str]) -> list[str]:
     """Return the keys of those `found` columns that are classes, as the `certain` ones are."""
     if found.keys() <= certain:
         return list(found)
@@ -306,7 +306,7 @@ class ClassPrediction:
         return {"one": one, "several": several, "none": none}
 
     def summary(self, alpha: float) -> pd.DataFrame:
-        """Return a row a class: its `calibration` rows, and the sets `holding` it, or it `alone`.
+        """Count each class's `calibration` rows, and the sets `holding` it or holding it `alone`.
 
         `coverage` is among the `known` candidates, whose own true class it is.
         """

@@ -94,7 +94,6 @@ class Grouping:
         return np.asarray(np.append(bins, len(self.edges) + 1)[codes])
 
     def _too_many(self, count: int, numbers: np.ndarray) -> str:
-        """Write the error message for a column that has too many values to split by."""
         cause = (
             f"Column “{shorten(self.column)}” has {count:,} values, and a calibration can be split "
             f"into {MOST_GROUPS} groups at most."
@@ -125,7 +124,7 @@ class Pools:
         calibrating: Bools | None = None,
         grouping: Grouping | None = None,
     ) -> None:
-        self.score, self._relative, table = score, reference.relative, reference.table
+        self._relative, table = reference.relative, reference.table
         self._table = table[list(dict.fromkeys(["label", "weight", "far_hz", SCORES[score][0]]))]
         usable = usable_rows(table, score)
         used = np.flatnonzero(usable if calibrating is None else usable & calibrating)

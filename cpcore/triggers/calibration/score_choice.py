@@ -9,6 +9,7 @@ from cpcore.conformal.arrays import Floats, Ints, Tail
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import AboutPipeline, Finding
 from cpcore.messages.refusals import MixedDirections, ScoreMissing, SignalsQuieterThanNoise
+from cpcore.triggers import AUTO
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
 from cpcore.triggers.reference import Reference
@@ -26,8 +27,6 @@ from cpcore.triggers.table import (
     rows_by_pipeline,
 )
 from cpcore.triggers.weights import weights_or_ones
-
-AUTO = "auto"
 
 # Chance goes this many standard errors to one side once in a thousand times.
 RARE_ERRORS = 3.1

@@ -160,6 +160,7 @@ def strictest_file_cut(candidates: EventList, sizes: Sequence[int], score: str) 
     """Return the loudest cut of any one file of candidates, whose `sizes` are in rows.
 
     A file whose times lie among the others' adds to their list, and is not a separate stretch.
+    This applies only where noise is counted as a share of the candidates, which uses no times.
     """
     loud, gps, cut = candidates.loudness(score), numbers(candidates.triggers, "gps"), -np.inf
     files = np.cumsum(sizes).searchsorted(candidates.positions, "right")

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats
 from cpcore.conformal.selection import noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.quoting import MOST_PIPELINES_LISTED
@@ -132,11 +132,6 @@ class CutResult:
         """The noise expected among the kept events that are not `unjudged`; NaN if unknown."""
         noise = self.table.noise
         return float(noise.at(np.array([self.level]))[0]) if noise else np.nan
-
-    @property
-    def burst(self) -> Ints:
-        """The kept events that make a burst, all but one of which count as noise."""
-        return self.table.members[self.table.bursts.among(self.size)]
 
     @property
     def injected(self) -> bool:

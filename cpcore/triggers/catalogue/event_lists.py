@@ -27,6 +27,7 @@ from cpcore.messages.refusals import (
     TooManyFaintCandidates,
     UnknownLiveTimes,
 )
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.score_choice import quiet_pipelines
 from cpcore.triggers.calibration.unequal_cuts import rows_below_cuts
 from cpcore.triggers.data import TriggerData
@@ -105,9 +106,8 @@ class EventLists:
         if self.counts_labels:
             return BY_LABELS
         if self.pipelines_with_noise and (rows & self.pipelines_with_noise or not rows):
-            if self.requested_method in ("auto", RATE) and exposure.slides(
-                self.pipelines_with_noise
-            ):
+            has_times = exposure.slides(self.pipelines_with_noise)
+            if has_times and self.requested_method in (AUTO, RATE):
                 return BY_RATE
             if self.requested_method != RATE:
                 return BY_SHARE
@@ -118,13 +118,9 @@ class EventLists:
     @property
     def method(self) -> str:
         """The method in use: the one asked for, or else the one that follows from the `source`."""
-        return (
-            self.requested_method
-            if self.requested_method != "auto"
-            else BH
-            if self.source == BY_SHARE
-            else RATE
-        )
+        if self.requested_method != AUTO:
+            return self.requested_method
+        return BH if self.source == BY_SHARE else RATE
 
     @cached_property
     def pipelines(self) -> list[str]:
@@ -134,11 +130,9 @@ class EventLists:
         if self.source == BY_RATE:
             return self.pipelines_with_noise
         names = list(self.candidates.rows)
-        return (
-            [n for n in names if n in self.pipelines_with_noise]
-            if self.source == BY_SHARE
-            else names
-        )
+        if self.source == BY_SHARE:
+            return [n for n in names if n in self.pipelines_with_noise]
+        return names
 
     @property
     def time_s(self) -> float | None:

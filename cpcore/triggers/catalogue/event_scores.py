@@ -56,6 +56,7 @@ class MeanModel:
 
         `calibrating` marks the events that the model was made from. Their noise is ranked among
         the rest, as a candidate is: counting itself, it would look fainter than like candidates.
+        With four pipelines, the least p-value would then come up to four times too often.
         """
         loud, gains = loudness(events.triggers, self.score), np.zeros(events.count)
         itself = np.zeros(len(loud))

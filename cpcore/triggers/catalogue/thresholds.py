@@ -17,6 +17,7 @@ from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.conformal.splits import FIT, TEST
 from cpcore.messages import Finding
 from cpcore.messages.refusals import TooManyFaintCandidates
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.unequal_cuts import strictest_file_cut
 from cpcore.triggers.catalogue.event_lists import (
     CERTAIN,
@@ -278,10 +279,13 @@ class ThresholdTable:
 
     def truth(self, signals_per_day: float | None) -> PurityEfficiency | None:
         """Return the labelled events' purity and efficiency; None unless they have both labels."""
-        if signals_per_day not in self._truths:
+        # Tabs with other rates share this table, and may drop the entry at any moment.
+        try:
+            return self._truths[signals_per_day]
+        except KeyError:
             self._truths.clear()
-            self._truths[signals_per_day] = self._truth(signals_per_day)
-        return self._truths[signals_per_day]
+        truth = self._truths[signals_per_day] = self._truth(signals_per_day)
+        return truth
 
     def picks(self, purities: Floats) -> Floats:
         """Return the size, the signals and the sample's purity of each purity's catalogue.
@@ -366,7 +370,7 @@ def rank_events(
         model = mean_of(lists.comparable_labelled, lists.score, calibrating)
     table = ThresholdTable(lists, model, listed, calibrating, part)
     # More faint candidates than the times allow may be signals, or show that a time is wrong.
-    by_times = lists.requested_method == "auto" and lists.source == BY_RATE and not lists.is_split
+    by_times = lists.requested_method == AUTO and lists.source == BY_RATE and not lists.is_split
     if by_times and any(isinstance(cause, TooManyFaintCandidates) for cause in table.refusals):
         return rank_events(
             replace(lists, requested_method=BH, times_rejected=True), seed, fitted, mean

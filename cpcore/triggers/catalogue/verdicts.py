@@ -59,6 +59,7 @@ from cpcore.messages.purity import (
     TunedOnSampleSignals,
 )
 from cpcore.messages.refusals import SignalsRarerInCandidates
+from cpcore.triggers import AUTO
 from cpcore.triggers.catalogue.cut import PURITY, CutResult, threshold_values
 from cpcore.triggers.catalogue.event_lists import CERTAIN
 from cpcore.triggers.catalogue.event_scores import MeanModel, MetaModel
@@ -97,7 +98,7 @@ def promise(outcome: CutResult) -> list[Finding]:
     if cut.kind != PURITY or not cut.value:
         return []
     kind = ReportedFarPromise if lists.source == BY_FARS else _PROMISES[lists.method]
-    found: list[Finding] = [kind(cut.value, automatic=lists.requested_method == "auto")]
+    found: list[Finding] = [kind(cut.value, automatic=lists.requested_method == AUTO)]
     if lists.pipeline and len(lists.data.events.rows) > 1:
         found.append(PromiseForOnePipeline())
     return found
@@ -228,7 +229,7 @@ def _why_empty(table: ThresholdTable, purity: float) -> list[Finding]:
         return [NoCandidates()]
     allowed, noise = float(noise_allowed(purity)), table.noise
     if table.lists.method == CERTAIN:
-        causes = [_why_bound_fails(table, purity)]
+        causes = [_why_certainty_fails(table, purity)]
     elif table.size_without_bursts(purity):
         causes = [OnlyABurst()]
     elif table.lists.source == BY_SHARE:
@@ -242,7 +243,7 @@ def _why_empty(table: ThresholdTable, purity: float) -> list[Finding]:
             noise.source == BY_RATE and noise.rows and not noise.rows.at_least(table.loud[:1]).any()
         )
         causes = [TooMuchNoiseExpected(table.expected[0], allowed, is_limit)]
-    # The high-certainty bound starts further down for a higher purity, so it has no shortcut.
+    # The method "certain" starts further down for a higher purity, so it has no shortcut.
     start = 1 if table.lists.method == CERTAIN else 1 - table.q_values.min(initial=1)
     for step in range(min(math.ceil(1000 * start), 999), 0, -1):
         if size := table.size(step / 1000):
@@ -278,8 +279,8 @@ def _why_p_values_fail(table: ThresholdTable, share: float) -> Finding:
     return NoiseAsLoud(louder[0] * rows, rows, top, certain=not chance > 1 - _CERTAINTY)
 
 
-def _why_bound_fails(table: ThresholdTable, purity: float) -> Finding:
-    """Find why the high-certainty bound picks no candidate."""
+def _why_certainty_fails(table: ThresholdTable, purity: float) -> Finding:
+    """Find why the method "certain" picks no candidate."""
     first, labels = first_test_size(purity), table.lists.comparable_labelled.labels
     known = np.where(labels >= 0, table.noise_loud, np.nan)
     if (rows := np.count_nonzero(~np.isnan(known))) < first:

@@ -60,8 +60,11 @@ class ClassResult:
         return not self.found.columns
 
     def curves(self, alphas: Floats) -> pd.DataFrame:
-        """Return a row an alpha: `coverage_K` of class K, and `size_K`, the share of such sets."""
-        coverage, sizes = self._tally.coverage(alphas)[:, 1:], self._tally.set_sizes(alphas)
+        """By alpha: `coverage_K` of class K, and `size_K`, the share of sets with K classes."""
+        coverage, sizes = (
+            self._set_counts.coverage(alphas)[:, 1:],
+            self._set_counts.set_sizes(alphas),
+        )
         names = ["alpha", "promised", *(f"coverage_{k}" for k in range(coverage.shape[1]))]
         names += [f"size_{k}" for k in range(sizes.shape[1])]
         columns = [alphas, 1 - alphas, coverage, sizes]
@@ -94,7 +97,7 @@ class ClassResult:
         )
 
     def pooled(self, summary: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
-        """Return a row a class, from the `summary` and the `curves` at one alpha.
+        """Return a row for each class, from the `summary` and the `curves` at one alpha.
 
         A class that is calibrated in several groups has no band.
         """
@@ -109,7 +112,7 @@ class ClassResult:
         return with_sets(self.tests, self.found, self.p, alpha)
 
     @cached_property
-    def _tally(self) -> SetCounts:
+    def _set_counts(self) -> SetCounts:
         return SetCounts(self.p, self.truth, self.weights)
 
 

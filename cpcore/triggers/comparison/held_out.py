@@ -54,11 +54,6 @@ def unused_event_notes(data: TriggerData, events: EventList, score: str) -> list
     return data.left_out_notes() + nonzero(UnusableEvents(int(unusable.sum())))
 
 
-def compared_data(data: TriggerData) -> TriggerData:
-    """Return the data to compare pipelines on: with candidates, or the labelled table alone."""
-    return data if data.tests_candidates else data.labelled_alone
-
-
 def calibrating_rows(data: TriggerData, seed: int) -> Bools:
     """Return which triggers of `data.events` calibrate: half of the events, or no candidate."""
     if data.candidates is None:
@@ -108,6 +103,7 @@ class HeldOut:
         name = self.table["pipeline"].iloc[row]
         calibration = self.calibration(name)
         if self.pooled[row]:
+            # A trigger that calibrated is ranked in its pool without itself, as a new one would be.
             calibration = self.pools.calibration_without(name, self.data.events.positions[row])
         if not (self.scored[row] and calibration.sizes.any()):
             return None

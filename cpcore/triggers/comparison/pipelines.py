@@ -173,7 +173,7 @@ def pipeline_reliability(held_out: HeldOut, name: str) -> Reliability:
     rows = held_out.rows[name]
     p_astro = numbers(held_out.table, "p_astro")
     if np.isnan(p_astro[rows]).all():
-        return _nothing(NoPAstro())
+        return _without_bins(NoPAstro())
     rows = rows[~np.isnan(p_astro[rows]) & (held_out.labels[rows] >= 0)]
     blocks = time_blocks(numbers(held_out.table, "gps")[rows])
     return reliability(
@@ -203,9 +203,9 @@ def reliability(
     used = weights > 0
     p_astro, signal, blocks, weights = p_astro[used], signal[used], blocks[used], weights[used]
     if not len(signal):
-        return _nothing(PAstroLacksLabels(only_label=None))
+        return _without_bins(PAstroLacksLabels(only_label=None))
     if signal.all() or not signal.any():
-        return _nothing(PAstroLacksLabels("signal" if signal[0] else "noise"))
+        return _without_bins(PAstroLacksLabels("signal" if signal[0] else "noise"))
     edges = np.arange(_BINS + 1) / _BINS
     used, place = np.unique(edges[1:-1].searchsorted(p_astro, "right"), return_inverse=True)
     counts = _Counts(place, signal, weights / weights.max(), blocks)
@@ -275,7 +275,7 @@ class _Counts:
         return np.bincount(self._place, values).astype(np.float64)
 
 
-def _nothing(reason: Finding) -> Reliability:
+def _without_bins(reason: Finding) -> Reliability:
     columns = ["start", "end", "triggers", "claimed", "share", "low", "high"]
     return Reliability(pd.DataFrame(columns=columns, dtype=float), reason)
 

@@ -149,7 +149,7 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def promise_curves(results: Sequence[SplitResult], purities: Floats, rule: str) -> pd.DataFrame:
-    """Return a row a purity asked: each rule's mean purity, and how often `rule` is `empty`."""
+    """For each purity asked, give each rule's mean purity and how often `rule` is `empty`."""
     found = [result.asked(purities) for result in results]
     counts = {name: np.array([split[name] for split in found]) for name in found[0]}
     means = {

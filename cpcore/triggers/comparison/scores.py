@@ -69,24 +69,24 @@ class ScoreColumns:
 
     def contest(self, blend: dict[str, float], objective: str, alpha: float) -> ScoreRanking:
         """Rank the columns, and their blend with the weights `blend`, by `objective`."""
-        contestants = dict(self._plain)
+        calibrated = dict(self._single_columns)
         if blend:
             scores = blend_scores(self._features, np.array([*blend.values()]))
-            contestants[BLEND] = self._contestant(scores)
-        return rank_scores(contestants, objective, alpha)
+            calibrated[BLEND] = self._calibrated(scores)
+        return rank_scores(calibrated, objective, alpha)
 
     @cached_property
     def _features(self) -> Floats:
         return np.array([standardise(values, self.fitted) for values in self._columns.values()])
 
     @cached_property
-    def _plain(self) -> dict[str, CalibratedScore]:
+    def _single_columns(self) -> dict[str, CalibratedScore]:
         return {
-            name: self._contestant(score_loudness(np.where(np.isnan(column), -np.inf, column)))
+            name: self._calibrated(score_loudness(np.where(np.isnan(column), -np.inf, column)))
             for name, column in self._columns.items()
         }
 
-    def _contestant(self, scores: Floats) -> CalibratedScore:
+    def _calibrated(self, scores: Floats) -> CalibratedScore:
         return CalibratedScore(scores, self._labels, self._roles, self._counts)
 
 

@@ -176,7 +176,6 @@ def read_plain(contents: Contents, table: str) -> Sheet:
 
 
 def _unit(array: Any) -> str:
-    """Return the unit in an array's attributes, or "" if it has none."""
     unit = array.attrs.get("unit", array.attrs.get("units"))
     if isinstance(unit, bytes):
         return unit.decode(errors="replace")

@@ -120,7 +120,10 @@ def _pipelines(headers: list[str]) -> dict[str, dict[str, str]]:
 
 
 def _fars(listed: pd.DataFrame, own: dict[str, str]) -> tuple[Floats, Bools]:
-    """Return one pipeline's FARs per year, and which injections it found."""
+    """Return one pipeline's FARs per year, and which injections it found.
+
+    A miss has an infinite or missing FAR, or an inverse FAR of 0.
+    """
     values = {q: listed[own[q]].to_numpy(dtype=float) for q in _UNITS if q in own}
     fars = (
         values["far"] if "far" in values else np.copysign(invert(values["ifar"], 1), values["ifar"])
