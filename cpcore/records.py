@@ -9,11 +9,12 @@ from typing import Any
 
 from cpcore.io.writers import RISKY_CELL
 from cpcore.quoting import counted
-from cpcore.settings import AUTO, CORRECTION_FLAGS, as_text
+from cpcore.settings import CORRECTION_FLAGS, as_text
 from cpcore.studies.catalogue import CutStudy
 from cpcore.studies.files import File
 from cpcore.studies.prediction import PredictionStudy
 from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers import AUTO
 from cpcore.triggers.catalogue.summary import describe_cut, describe_intervals, interval_notes
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, WHOLE_TABLE, Input
 from cpcore.units import EVERY_PIPELINE, PER_YEAR, as_typed

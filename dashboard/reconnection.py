@@ -2,6 +2,7 @@
 
 Bokeh's own reconnection is no use: it fails on NumPy columns, and once its token has expired.
 So connection.js reloads the page, and greets the new session with a secret and the last `note`.
+The secret travels over the websocket alone.
 """
 
 import re

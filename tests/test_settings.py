@@ -8,18 +8,18 @@ from cpcore.cli.commands import COMMANDS
 from cpcore.conformal.coverage import BANDS
 from cpcore.conformal.selection import BH, RATE, STOREY
 from cpcore.conformal.tuning import OBJECTIVES
-from cpcore.settings import AUTO, CUT_VALUES, LIST_SETTINGS, TriggerSettings, number
+from cpcore.settings import CUT_VALUES, LIST_SETTINGS, TriggerSettings, number
 from cpcore.studies import DetectorStudy, PipelineStudy
+from cpcore.triggers import AUTO
 from cpcore.triggers.catalogue.cut import DEFAULT_COUNT, KINDS
 from cpcore.triggers.catalogue.event_lists import CERTAIN
 from cpcore.triggers.catalogue.event_scores import COMBINATIONS
 from cpcore.triggers.data import BLOCKS, RANDOM
 from cpcore.triggers.table import SCORES
 from cpcore.triggers.weights import WEIGHT_KINDS
-from dashboard.components.controls import Controls
+from dashboard.components.controls import Controls, Field
 from dashboard.pages import TABS
 from dashboard.state.settings import DEFAULTS, Settings, link_names
-from tests.dashboard.visit import shown
 
 # cpcore.settings spells these out, because importing them would make --help wait for pandas.
 OPTIONS = {
@@ -75,15 +75,18 @@ def test_a_new_declaration_is_all_that_a_control_needs():
 
     settings = More(list(TABS))
     control = Controls(settings, lambda *notices: None).widget("depth")
-    parts = list(shown(control, pn.widgets.Widget))
-    assert any("Depth of the lake" in part.value and "fathoms" in part.value for part in parts)
-    (box,) = (part for part in parts if part.value == "3")
-    box.value = "4"
+    assert [control.state[key] for key in ("label", "unit", "text")] == [
+        "Depth of the lake",
+        "fathoms",
+        "3",
+    ]
+    control.receive({"text": "4"})
     assert settings.depth == 4
 
 
 def test_each_control_has_its_setting_s_label():
     controls = Controls(Settings(list(TABS)), pytest.fail)
     for name in DEFAULTS.keys() - {"view"}:
-        widgets = shown(pn.panel(controls.widget(name)), pn.widgets.Widget)
-        assert Settings.param[name].label in [widget.label for widget in widgets], name
+        control = pn.panel(controls.widget(name))
+        label = control.state["label"] if isinstance(control, Field) else control.label
+        assert label == Settings.param[name].label, name

@@ -7,7 +7,8 @@ from typing import Any
 
 import param
 
-from cpcore.settings import AUTO, CORRECTION_FLAGS, TriggerSettings, as_text
+from cpcore.settings import CORRECTION_FLAGS, TriggerSettings, as_text
+from cpcore.triggers import AUTO
 
 ROLES = {
     "background": "triggers that are all noise",

@@ -8,9 +8,10 @@ from cpcore.messages import Finding, sentences
 from cpcore.messages.catalogue import EventScoreUnused, GroupingUnused, ScoreUnused
 from cpcore.messages.refusals import NothingToCutOn
 from cpcore.quoting import refuse
-from cpcore.settings import AUTO, CUT_VALUES, LIST_SETTINGS, apply_setting, read_pin
+from cpcore.settings import CUT_VALUES, LIST_SETTINGS, apply_setting, read_pin
 from cpcore.studies.study import Substudy, stage
 from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.score_choice import (
     check_labelled,
     choose_score,

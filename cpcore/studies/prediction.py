@@ -16,11 +16,11 @@ from cpcore.messages.prediction import (
     too_few_rows_in,
 )
 from cpcore.quoting import refuse
-from cpcore.settings import AUTO
 from cpcore.studies.catalogue import CatalogueStudy
 from cpcore.studies.files import check_direction
 from cpcore.studies.study import Substudy, stage
 from cpcore.studies.triggers import TriggerStudy
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.classes import (
     ClassPrediction,
     find_classes,

@@ -9,9 +9,10 @@ import param
 
 from cpcore.messages import sentences
 from cpcore.quoting import refuse, shorten, some
-from cpcore.settings import AUTO, TriggerSettings, apply_setting
+from cpcore.settings import TriggerSettings, apply_setting
 from cpcore.studies.files import File, TriggerFiles, sources
 from cpcore.studies.study import Study, stage
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.pools import Grouping, chosen_grouping
 from cpcore.triggers.calibration.score_choice import mixed_directions
 from cpcore.triggers.catalogue.event_scores import MEAN, META

@@ -10,7 +10,8 @@ from typing import Any
 import panel as pn
 import param
 
-from cpcore.settings import AUTO, apply_setting, as_text
+from cpcore.settings import apply_setting, as_text
+from cpcore.triggers import AUTO
 from dashboard.components.text import Block
 from dashboard.resources import asset
 

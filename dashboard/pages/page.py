@@ -83,6 +83,8 @@ class Page(pn.viewable.Viewer):
         self.side = SideBar(self.controls, self.control, self._notes, self.optional_controls)
         pn.bind(lambda name: session.redraw(), self.controls.param.dragged, watch=True)
 
+        session.data.param.watch(self._data_changed, "current")
+
     def __panel__(self) -> pn.Column:
         return self.main
 
@@ -205,6 +207,11 @@ class Page(pn.viewable.Viewer):
         if opening:
             show_only(self.main, [area.layout])
 
+    def _data_changed(self, event: Any) -> None:
+        """Let go of the results on other files, which may be large and may have been removed."""
+        if event.new.files is not event.old.files:
+            self._studies = {}
+
     def _new_area(self, tab: Tab) -> MainArea:
         actions = {
             "view": lambda name: self.session.open_link({"view": name}),
@@ -234,7 +241,8 @@ class Page(pn.viewable.Viewer):
 
     def _point(self, plot: str, x: float, y: float, held: bool) -> None:
         """Apply the settings that a place on a plot stands for, as their sliders would."""
-        changes = self.tab.pointed(plot, x, y, self.request()) if self.tab.pointed else {}
+        request = replace(self.request(), held_spans=self.areas[self.tab.name].spans)
+        changes = self.tab.pointed(plot, x, y, request) if self.tab.pointed else {}
         self.controls.dragged = next(iter(changes), "") if held else ""
         self.settings.param.update(dict(changes))
 

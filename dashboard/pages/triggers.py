@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from cpcore.io.writers import table_chunks
 from cpcore.messages import SCORE_NAMES
 from cpcore.records import renamed_files
-from cpcore.settings import AUTO
 from cpcore.studies import PipelineStudy
+from cpcore.triggers import AUTO
 from cpcore.triggers.events import near_time
 from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
 from cpcore.triggers.table import column_text, has_classes_alone, has_values

@@ -66,7 +66,7 @@ def count_plot(report: CutReport, curves: CumulativeCounts) -> Plot:
     return Plot(chart, tables, spans, caption=" ".join(said))
 
 
-def trade_plot(
+def purity_efficiency_plot(
     curves: Mapping[str, tuple[theme.Look, pd.DataFrame]],
     marks: Mapping[str, pd.DataFrame],
     efficiency: str,

@@ -240,7 +240,7 @@ def splits_chart(names: Mapping[str, str]) -> Chart:
     )
 
 
-def rivals_chart(best: str, pipelines: Sequence[str], fitted: bool) -> Chart:
+def combinations_chart(best: str, pipelines: Sequence[str], fitted: bool) -> Chart:
     """Return the chart of the signals that each list of events finds at each purity.
 
     `best` labels the list by loudest trigger. `pipelines` have the columns own_0, own_1 and so on.

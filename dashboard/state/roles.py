@@ -5,6 +5,7 @@ in its final role.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cpcore.io.columns import NO_LABEL, add_up_to_one, assign, label_meaning, names_classes
 from cpcore.io.interpretation import time_header
@@ -38,14 +39,16 @@ def with_new(uploads: Sequence[Upload], new: Upload, notices: list[str]) -> list
     uploads = list(uploads)
     # A lone file of labelled candidates was only used to calibrate because it was alone.
     if len(uploads) == 1 and (lone := uploads[0]).guessed and _named_as_candidates(lone):
-        uploads = [_moved(lone, _likely_role(lone, [new]), f"you added {new.name}", notices)]
+        uploads = [
+            _moved_by(new, lone, _likely_role(lone, [new]), f"you added {new.name}", notices)
+        ]
     if new.guessed:
         new = in_role(new, _likely_role(new, uploads), notices)
     to_label = [u for u in uploads if u.guessed and u.role == CANDIDATES and _may_be_labelled(u)]
     if new.role == INJECTIONS and to_label and all(u.role != CALIBRATION for u in uploads):
         largest = max(to_label, key=lambda upload: len(upload.source.content))
         reason = f"the injections in {new.name} need triggers to label"
-        uploads[uploads.index(largest)] = _moved(largest, CALIBRATION, reason, notices)
+        uploads[uploads.index(largest)] = _moved_by(new, largest, CALIBRATION, reason, notices)
     return [*uploads, new]
 
 
@@ -65,6 +68,24 @@ def guessed_again(
     if not before.sheet:
         return in_role(corrected, role, notices)
     return _moved(corrected, role, "your correction suggests that", notices)
+
+
+def with_guesses_reversed(
+    uploads: Sequence[Upload], other: Upload, reason: str, notices: list[str]
+) -> list[Upload]:
+    """Reverse each guess that the `other` file changed, as it is removed or brought back."""
+    return [
+        _moved_by(other, upload, upload.moved_by[1], reason, notices)
+        if upload.guessed and upload.moved_by and upload.moved_by[0] == other.key
+        else upload
+        for upload in uploads
+    ]
+
+
+def _moved_by(other: Upload, upload: Upload, role: str, reason: str, notices: list[str]) -> Upload:
+    if role == upload.role:
+        return upload
+    return _moved(replace(upload, moved_by=(other.key, upload.role)), role, reason, notices)
 
 
 def _moved(upload: Upload, role: str, reason: str, notices: list[str]) -> Upload:

@@ -44,6 +44,9 @@ class Upload:
         The name under which the user has the file; empty for an example.
     guessed
         Whether its `role` is still a guess.
+    moved_by
+        If another file changed that guess: the other file's key, and the role to go back to when
+        that file is removed, or brought back again.
     typed
         The text of each of the `BOXES`, exactly as it was typed.
     saved, sheet, unread
@@ -59,6 +62,7 @@ class Upload:
     path: str
     role: str = CANDIDATES
     guessed: bool = True
+    moved_by: tuple[int, str] | None = None
     corrections: Corrections = field(default_factory=Corrections)
     typed: Mapping[str, str] = field(default_factory=dict)
     saved: Saved | None = None

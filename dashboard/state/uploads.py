@@ -18,7 +18,7 @@ from cpcore.studies import PipelineStudy
 from cpcore.studies.files import TriggerFiles
 from cpcore.triggers.inputs import CALIBRATION
 from dashboard.state.background import USUAL_WAIT_S, BackgroundTask
-from dashboard.state.roles import guessed_again, with_new
+from dashboard.state.roles import guessed_again, with_guesses_reversed, with_new
 from dashboard.state.upload import Upload, edited
 
 MOST_FILES = 20
@@ -105,21 +105,24 @@ class Uploads:
         return self._with_uploads(present, notices)
 
     def without(self, key: str) -> "Uploads":
-        """Take the file with this key out of use. The others keep their roles."""
-        return self._with_uploads([upload for upload in self.present if str(upload.key) != key])
+        """Take the file with this key out of use, and undo any guess that it changed."""
+        if not (gone := _with_key(self.present, key)):
+            return self
+        notices: list[str] = []
+        others = [upload for upload in self.present if upload is not gone]
+        others = with_guesses_reversed(others, gone, f"you removed {gone.name}", notices)
+        return self._with_uploads(others, notices)
 
     def with_removal_undone(self, key: str) -> "Uploads":
         """Put the removed file with this key back in its place, with its role and corrections."""
-        back = [
-            replace(
-                upload,
-                source=replace(upload.source, name=self._free_name(upload.name)),
-                batch=self.batch if self.present else upload.batch,
-            ).with_sheet()
-            for upload in self.removed
-            if str(upload.key) == key
-        ]
-        return self._with_uploads(sorted([*self.present, *back], key=lambda upload: upload.key))
+        if not (back := _with_key(self.removed, key)):
+            return self
+        source = replace(back.source, name=self._free_name(back.name))
+        back = replace(back, source=source, batch=self.batch if self.present else back.batch)
+        notices: list[str] = []
+        others = with_guesses_reversed(self.present, back, f"{back.name} is back", notices)
+        present = sorted([*others, back.with_sheet()], key=lambda upload: upload.key)
+        return self._with_uploads(present, notices)
 
     def with_refusals(self, *sentences: str) -> "Uploads":
         """Add sentences on files that were not added."""
@@ -171,6 +174,10 @@ class Uploads:
         taken, path = {upload.name for upload in self.present}, PurePath(name)
         copies = (f"{path.stem[:100]} ({n}){path.suffix}" for n in range(2, len(taken) + 2))
         return next(free for free in (name, *copies) if Source(free, b"").name not in taken)
+
+
+def _with_key(uploads: Sequence[Upload], key: str) -> Upload | None:
+    return next((upload for upload in uploads if str(upload.key) == key), None)
 
 
 def _bytes_of(uploads: Sequence[Upload]) -> int:

@@ -27,7 +27,7 @@ from dashboard.pages.trigger_words import (
 from dashboard.pages.triggers import automatic
 from dashboard.plots.coverage import TRIGGERS, coverage_chart
 from dashboard.plots.plot import Plot, from_zero
-from dashboard.plots.purity import rivals_chart
+from dashboard.plots.purity import combinations_chart
 
 _COMBINED = "At {} purity in this sample, {} finds <b>{:,.0f}</b> of the test half's signals. {}"
 _BEST_ALONE = Markup("{}, the best on its own, finds <b>{:,.0f}</b>.")
@@ -68,7 +68,7 @@ def combining_view(study: PipelineStudy, request: Request) -> Answer:
         ),
         plots={
             "rivals": Plot(
-                rivals_chart("loudest trigger", pipelines, fitted=bool(fit)),
+                combinations_chart("loudest trigger", pipelines, fitted=bool(fit)),
                 {"curve": curves, "now": pd.DataFrame({"purity": [study.purity]})},
                 {"y": from_zero(curves.drop(columns="purity"))},
             ),

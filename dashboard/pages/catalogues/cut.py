@@ -13,9 +13,10 @@ from cpcore.io.writers import latex_chunks, table_chunks
 from cpcore.messages import SCORE_NAMES
 from cpcore.quoting import counted
 from cpcore.records import cut_caption, cut_command, cut_record
-from cpcore.settings import AUTO, CUT_VALUES
+from cpcore.settings import CUT_VALUES
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CutStudy
+from cpcore.triggers import AUTO
 from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
 from cpcore.triggers.catalogue.summary import interval_notes
 from cpcore.triggers.inputs import Input
@@ -37,7 +38,7 @@ from dashboard.pages.trigger_words import (
 )
 from dashboard.pages.triggers import automatic
 from dashboard.plots import theme
-from dashboard.plots.cut import count_plot, trade_plot
+from dashboard.plots.cut import count_plot, purity_efficiency_plot
 from dashboard.plots.plot import Plot, from_zero
 from dashboard.plots.purity import real_chart, size_chart
 from dashboard.plots.theme import pipeline_looks, short
@@ -219,7 +220,7 @@ def _efficiency_plot(cut: CutStudy, truth: PurityEfficiency) -> Plot:
             marks[name] = pd.DataFrame({"efficiency": now["efficiency"], "purity": purities})
     of = "all injections" if truth.counts_missed else "listed signals"
     purity = "Purity" if has_rate else "Purity of this sample"
-    plot = trade_plot(curves, marks, f"Efficiency (of {of})", purity)
+    plot = purity_efficiency_plot(curves, marks, f"Efficiency (of {of})", purity)
     limit = " Where no noise passes, purity at the real rate is a lower limit." if has_rate else ""
     return replace(plot, caption=f"Cuts on {SCORE_NAMES[cut.kind]}.{limit}")
 

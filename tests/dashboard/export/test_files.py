@@ -43,7 +43,11 @@ def test_a_printed_plot_has_the_screens_data_colours_and_axes_and_all_its_words_
     panels = [axes for axes in figure.axes if axes.axison]
     for axes, plot in zip(panels, found.values(), strict=True):
         chart = plot.chart
-        assert (axes.get_xlabel(), axes.get_ylabel()) == (chart.x.label, chart.y.label)
+        labels = (
+            re.sub(r"\$_\\mathregular\{(\w)\}\$", r"_\1", axis.label.get_text())
+            for axis in (axes.xaxis, axes.yaxis)
+        )
+        assert tuple(labels) == (chart.x.label, chart.y.label)
         assert axes.get_xlim() == plot.spans.get("x", chart.x.span)
         assert axes.get_ylim() == plot.spans.get("y", chart.y.span)
         lines = [(to_hex(line.get_color()), line.get_xydata()) for line in axes.lines]

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import panel as pn
 import pyarrow.parquet as pq
 import pytest
 
@@ -15,7 +16,7 @@ from dashboard.app import App
 from dashboard.pages.catalogues.cut import CUT
 from dashboard.state.settings import Settings, settings_named_in
 from tests.dashboard.pages.reading import findings
-from tests.dashboard.visit import Visit, without_record
+from tests.dashboard.visit import Visit, shown, without_record
 from tests.shell import words_of
 
 SMALL = "injection_rate=30"
@@ -174,3 +175,24 @@ def test_an_old_link_to_the_picks_asks_for_its_files_again():
     visit = Visit(f"view=cut&{SMALL}").go("view=picks")
     assert (visit.settings.data, visit.settings.cut_on) == ("simulated", "purity")
     assert "drop them in again" in App({"view": "picks"}).session.notices[0]
+
+
+@pytest.mark.parametrize(("score", "setting"), [("stat", "stat_cut"), ("p_astro", "p_astro_cut")])
+def test_a_click_on_a_score_s_plot_moves_the_cut_there(score, setting):
+    visit = Visit(f"view=cut&cut_on={score}")
+    figure = visit.panel.cards[f"cut_{score}"].figure
+    at = {name: sum(span) / 2 for name, span in figure.shown.items()}
+    figure.receive({"kind": "click", "at": at, "size": {"x": 300, "y": 300}, "zoom": {}})
+    assert getattr(visit.settings, setting) == pytest.approx(at["x"], abs=0.01)
+
+
+def test_an_automatic_choice_shows_what_it_chose_until_another_is_made():
+    visit = Visit("view=catalogue")
+
+    def first_option(setting):
+        menus = shown(visit.app.page.side.layout, pn.widgets.Select)
+        return next(iter(next(m for m in menus if f"setting-{setting}" in m.css_classes).options))
+
+    assert first_option("trigger_score") == "Automatic (FAR)"
+    visit.go("trigger_score=stat")
+    assert first_option("trigger_score") == "Automatic"

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 from markupsafe import Markup
 
-from cpcore.settings import AUTO
+from cpcore.triggers import AUTO
 from dashboard.pages import PAGES, TABS
 from dashboard.pages.catalogues.page import CataloguesPage
 from dashboard.pages.data.page import DataPage

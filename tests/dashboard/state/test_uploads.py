@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from cpcore.io import inputs
-from tests.dashboard.visit import Visit
+from dashboard.components.controls import Field
+from tests.dashboard.visit import Visit, shown
 
 KNOWN = pd.DataFrame(
     {
@@ -137,3 +138,29 @@ def test_each_file_is_interpreted_once(files, monkeypatch):
     assert read == ["k.csv", "new.csv"]
     visit.uploaded.edit("1:pipeline=mine")
     assert read[2:] == ["new.csv"]
+
+
+def test_a_guess_that_a_file_changed_goes_and_comes_back_with_that_file():
+    visit = Visit("view=candidates")
+    visit.uploaded.receive("candidates.csv", KNOWN[::2].to_csv(index=False).encode())
+    alone = state(visit)
+    visit.uploaded.receive("k.csv", KNOWN[1::2].to_csv(index=False).encode())
+    together = state(visit)
+    assert together != alone
+    visit.uploaded.remove("1")
+    assert state(visit) == alone
+    visit.uploaded.undo_removal("1")
+    assert state(visit) == together
+
+
+def test_a_refused_time_in_the_side_bar_stays_and_holds_back_the_result(files):
+    visit = Visit("view=catalogue&purity=0.5&observing_time=2d", "new.csv")
+    before = visit.answer.rows.table
+    box = next(f for f in shown(visit.app.page.side.layout, Field) if f.state["line"])
+    box.receive({"text": "1 month"})
+    visit.go("purity=0.6")
+    assert box.state["text"] == "1 month"
+    assert "1 month" in visit.answer.refusal
+    assert not visit.answer.downloads
+    box.receive({"text": "2d"})
+    assert visit.go("purity=0.5").answer.rows.table.equals(before)
