@@ -94,7 +94,6 @@ class Corrections:
 
 
 def _check(what: str, value: str, allowed: tuple[str, ...]) -> None:
-    """Raise a ValueError about `what` unless `value` is one of those `allowed`."""
     if value not in allowed:
         raise ValueError(
             f"{what} is “{shorten(str(value))}”; it must be one of {', '.join(allowed)}."
@@ -354,12 +353,14 @@ def add_up_to_one(sheet: Sheet) -> bool:
 
 def _holds_numbers(cells: pd.Series) -> bool:
     """Return whether most of a column's first values are numbers, which may end in %."""
-    if pd.api.types.is_string_dtype(cells):
-        top = cells.head(100).fillna("")
-        if are_missing(top).all():
-            top = cells[~are_missing(cells.fillna(""))].head(100)
-        cells = top.str.strip().str.rstrip("% ")
-    return are_numbers(cells)
+    if are_numbers(cells):
+        return True
+    if not pd.api.types.is_string_dtype(cells):
+        return False
+    top = cells.head(100).fillna("")
+    if are_missing(top).all():
+        top = cells[~are_missing(cells.fillna(""))].head(100)
+    return are_numbers(top.str.strip().str.rstrip("% "))
 
 
 def _percentages(values: Mapping[str, Floats]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from cpcore.conformal.arrays import Bools, Floats
-from cpcore.conformal.selection import BH, RATE, STOREY
+from cpcore.conformal.selection import BH, RATE
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Finding
 from cpcore.messages.inputs import ScoredAgainstItself
@@ -27,6 +27,7 @@ from cpcore.messages.refusals import (
     TooManyFaintCandidates,
     UnknownLiveTimes,
 )
+from cpcore.triggers import AUTO
 from cpcore.triggers.calibration.score_choice import quiet_pipelines
 from cpcore.triggers.calibration.unequal_cuts import rows_below_cuts
 from cpcore.triggers.data import TriggerData
@@ -34,12 +35,11 @@ from cpcore.triggers.events import EventList, single_precision
 from cpcore.triggers.exposure import span_s
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.repeats import repeated_candidates
-from cpcore.triggers.table import UNNAMED, has_noise, has_values, numbers
+from cpcore.triggers.table import UNNAMED, has_noise, numbers
 from cpcore.triggers.weights import RELATIVE, weights_or_ones
 from cpcore.units import P_ASTRO_THRESHOLD
 
 CERTAIN = "certain"
-METHODS = (BH, STOREY, CERTAIN, RATE)
 
 _FEWEST_FOR_A_PATTERN = 10
 _CHANCE, _MIX_RATIO = 0.001, 2
@@ -106,9 +106,8 @@ class EventLists:
         if self.counts_labels:
             return BY_LABELS
         if self.pipelines_with_noise and (rows & self.pipelines_with_noise or not rows):
-            if self.requested_method in ("auto", RATE) and exposure.slides(
-                self.pipelines_with_noise
-            ):
+            has_times = exposure.slides(self.pipelines_with_noise)
+            if has_times and self.requested_method in (AUTO, RATE):
                 return BY_RATE
             if self.requested_method != RATE:
                 return BY_SHARE
@@ -119,13 +118,9 @@ class EventLists:
     @property
     def method(self) -> str:
         """The method in use: the one asked for, or else the one that follows from the `source`."""
-        return (
-            self.requested_method
-            if self.requested_method != "auto"
-            else BH
-            if self.source == BY_SHARE
-            else RATE
-        )
+        if self.requested_method != AUTO:
+            return self.requested_method
+        return BH if self.source == BY_SHARE else RATE
 
     @cached_property
     def pipelines(self) -> list[str]:
@@ -135,11 +130,9 @@ class EventLists:
         if self.source == BY_RATE:
             return self.pipelines_with_noise
         names = list(self.candidates.rows)
-        return (
-            [n for n in names if n in self.pipelines_with_noise]
-            if self.source == BY_SHARE
-            else names
-        )
+        if self.source == BY_SHARE:
+            return [n for n in names if n in self.pipelines_with_noise]
+        return names
 
     @property
     def time_s(self) -> float | None:
@@ -305,7 +298,7 @@ def _unfit_noise_rows(lists: EventLists, combined: bool) -> list[Finding]:
     has_depths = data.exposure.depths(lists.pipelines)
     if several and not has_depths and (known.slides.any() or _mix_differs(lists)):
         found.append(UnknownLiveTimes(lists.pipelines))
-    if not has_values(known.triggers["p_astro"][known.labels[known.event_of] == NOISE]):
+    if np.isnan(numbers(known.triggers, "p_astro")[known.labels[known.event_of] == NOISE]).all():
         found += _chosen_by_p_astro(lists)
     return found
 
