@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # The processes fill the cores, so NumPy's own threads would only wait for one.
+# Each server and command that a test starts would otherwise compile the project again.
+unexport PYTHONDONTWRITEBYTECODE
 PYTEST = OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=2 --dist=worksteal
 
 .PHONY: run test test-slow lint wheel lowest bench bench-tiny screenshots

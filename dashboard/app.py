@@ -125,7 +125,10 @@ class App:
             if opening:
                 self._shell.show(self.page.side.layout, self.page.main, self.page.card)
             values, window = settings_of(self.settings), self._shell.window
-            window.query = write_link(values, self._defaults)
+            # A link must also hold what would otherwise be left to a saved calibration.
+            files = self.session.data.current.files
+            suggested = dict.fromkeys(files.defaults if files else ())
+            window.query = write_link(values, self._defaults | suggested)
             window.marks = {name: as_text(values[name]) for name in _MARKED}
             self._update_note()
 

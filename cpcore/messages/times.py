@@ -195,3 +195,13 @@ class OriginalValuesKept(Finding):
 
 class FarUpperLimits(Count):
     what = "Triggers louder than all the background, whose FAR is an upper limit"
+
+
+class WholeRunTimeUnused(Finding):
+    """Each file of candidates has its own observing time, which goes before the whole run's."""
+
+    def __str__(self) -> str:
+        return (
+            "The observing time given for the whole run is not used, because each file of "
+            "candidates was given its own."
+        )

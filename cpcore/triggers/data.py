@@ -19,7 +19,11 @@ from cpcore.messages.inputs import (
     ScoredAgainstItself,
     SplitByBlocks,
 )
-from cpcore.messages.times import CandidatesOutsideBackground, TimeFromBackground
+from cpcore.messages.times import (
+    CandidatesOutsideBackground,
+    TimeFromBackground,
+    WholeRunTimeUnused,
+)
 from cpcore.triggers import WINDOW_S
 from cpcore.triggers.events import EventList
 from cpcore.triggers.exposure import (
@@ -197,6 +201,10 @@ def build_trigger_data(
         warnings += _overlap_warnings(candidates, reference, labelled)
         own_s, too_short = observing_times(candidates, observing_times_s)
         too_short += too_short_for(table, own_s)
+        if any(
+            own_s[name] != run_s for name, run_s in durations_of(observing_times_s, own_s).items()
+        ):
+            notes.append(WholeRunTimeUnused())
         own_s = durations_of(observing_times_s, calibrated - with_triggers) | own_s
         exposure = _candidate_exposure(own_s, reference, table, notes)
         notes += span_notes(table, exposure.observing_times_s)

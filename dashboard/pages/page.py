@@ -160,8 +160,7 @@ class Page(pn.viewable.Viewer):
     def reset(self) -> None:
         """Put the page's settings back to their defaults, and show each plot whole."""
         self.session.notify()
-        defaults = self.session.data.choices.defaults
-        self.settings.param.update({name: defaults[name] for name in self.settings_to_reset()})
+        self.session.data.choices.reset(self.settings_to_reset())
         self.select(clicked=())
         for area in self.areas.values():
             area.reset_zoom()

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from cpcore.io.writers import table_chunks
 from cpcore.messages import SCORE_NAMES
 from cpcore.records import renamed_files
+from cpcore.settings import as_text
 from cpcore.studies import PipelineStudy
 from cpcore.triggers import AUTO
 from cpcore.triggers.events import near_time
@@ -74,6 +75,7 @@ def answer_on_triggers(
         answer,
         sentence=status + sentence,
         downloads=answer.downloads and {**answer.downloads, **_files_to_save(study, data)},
+        remarks=[*answer.remarks, *_overridden(study)],
         about=data.files,
         controls=controls_for(study, answer),
         simulated=study.simulated,
@@ -110,7 +112,7 @@ def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
     if inputs.saved and inputs.saved.grouping:
         columns[0] = f"As saved: {short(inputs.saved.grouping.column)}"
     alone = {place: f"{words} only" for place, words in numbered(inputs.pipelines).items()}
-    hints = automatic(split=study.split_used)
+    hints = automatic(split=study.split_used, trigger_score=AUTO, method=AUTO, cut_on=AUTO)
     if inputs.saved and inputs.saved.reference.score != AUTO:
         hints |= automatic(trigger_score=inputs.saved.reference.score)
     # What "Automatic" would choose is only worked out while it is selected.
@@ -147,6 +149,18 @@ def table_downloads(table: pd.DataFrame, stem: str, words: str) -> dict[str, Off
         f"{stem}.csv": Offer(f"{words}, CSV", lambda: table_chunks(table, "csv")),
         f"{stem}.parquet": Offer(f"{words}, Parquet", lambda: table_chunks(table, "parquet")),
     }
+
+
+def _overridden(study: PipelineStudy) -> list[str]:
+    """Name each of a saved calibration's settings for which the visitor has chosen another."""
+    if study.is_simulation or not (saved := study.inputs.saved):
+        return []
+    return [
+        f"{saved.name} was saved with {as_text(value)} under “{study.param[name].label}”. "
+        f"Your choice, {as_text(getattr(study, name))}, is used instead."
+        for name, value in study.inputs.defaults.items()
+        if value != getattr(study, name)
+    ]
 
 
 def _files_to_save(study: PipelineStudy, data: Data) -> dict[str, Offer]:

@@ -61,7 +61,7 @@ class Names:
     @property
     def favoured(self) -> tuple[str, str, str, str]:
         """The words for the engine's `favoured` codes; negative codes index from the end."""
-        return f"in {self.noise}", f"in {self.signal}", "unlike either", "undecided"
+        return f"for “{self.noise}”", f"for “{self.signal}”", "unlike either", "undecided"
 
 
 MINUTES = Names("minutes", *LABEL_NAMES)

@@ -152,7 +152,7 @@ def roc_chart() -> Chart:
     line = Line(table="cuts", x="false_positive_rate", y="true_positive_rate", look=theme.SIGNAL)
     rows = (_CUT_ROW, _rate_row("rays found", line.y), _rate_row("background called a ray", line.x))
     return Chart(
-        "How many false alarms come with more rays?",
+        "What do more rays cost in false alarms?",
         share_axis("False-positive rate"),
         share_axis("True-positive rate"),
         (
@@ -171,7 +171,7 @@ def precision_chart() -> Chart:
     rows = (_CUT_ROW, _rate_row("precision", precision.y), _rate_row("miss rate", miss.y))
     return Chart(
         "How many rays does a stricter test miss?",
-        share_axis("1 − FAR threshold (FAR per minute)"),
+        share_axis("Strictness, 1 − FAR threshold"),
         share_axis("Precision or miss rate"),
         (
             replace(_closed_form(precision), hover=True),

@@ -293,7 +293,7 @@ def difference_plot(pair: Pair, histogram: pd.DataFrame, tallest: float) -> Plot
     )
     chart = Chart(
         "How far apart are they?",
-        Axis("Relative difference, (first − second) / sum", (-1.03, 1.03)),
+        Axis("Normalised difference, (first − second) / sum", (-1.03, 1.03)),
         Axis("Events in the bin", log=True),
         layers,
         Tooltip(rows),

@@ -5,7 +5,7 @@ suggests, else the default. It is worked out anew whenever the data change, so a
 removed leaves nothing behind, and one that is brought back finds its settings again.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 from cpcore.quoting import shorten
@@ -36,15 +36,17 @@ class Choices:
         self._files: TriggerFiles | None = None
         self._chosen: dict[Hashable, dict[str, Any]] = {None: {}, table: {}}
         self._shown = self._values()
-        self.defaults = dict(DEFAULTS)
+        self._defaults = dict(DEFAULTS)
+        # A value that is moved away and back again has been chosen too.
+        settings.param.watch(lambda *events: self._remember(), list(_OF_ALL_TABLES))
 
     def show(self, table: Hashable, files: TriggerFiles | None) -> list[str]:
         """Set the controls for another table, or other files. Say which choices no longer fit."""
         self._remember()
         self._table, self._files = table, files
         suggested, notices = _suggestions(files)
-        self.defaults = {**DEFAULTS, **suggested}
-        values = {**self.defaults, **self._chosen[None], **self._chosen.setdefault(table, {})}
+        self._defaults = {**DEFAULTS, **suggested}
+        values = {**self._defaults, **self._chosen[None], **self._chosen.setdefault(table, {})}
         for setting, (_, noun) in _BY_NAME.items():
             if isinstance(name := values[setting], str):
                 names = self._names(setting)
@@ -58,10 +60,24 @@ class Choices:
         self._settings.param.update(dict(self._shown))
         return notices
 
-    def carry_over(self, table: Hashable) -> None:
-        """Let what is chosen for the present table hold for this other one too."""
+    def choose(self, names: Collection[str]) -> None:
+        """Count the present values of these settings as choices, even if they are defaults."""
+        for name in set(names).intersection(_OF_ALL_TABLES):
+            self._chosen[None][name] = getattr(self._settings, name)
+
+    def reset(self, names: Collection[str]) -> None:
+        """Forget what was chosen for these settings, and show their defaults."""
+        defaults = {name: self._defaults[name] for name in names}
         self._remember()
-        self._chosen[table] = self._chosen[self._table] | self._chosen.get(table, {})
+        for name in self._shown.keys() & defaults.keys():
+            self._chosen[None if name in _OF_ALL_TABLES else self._table].pop(name, None)
+            self._shown[name] = defaults[name]
+        self._settings.param.update(defaults)
+
+    def carry_over(self, source: Hashable, table: Hashable) -> None:
+        """Let what was chosen for the `source` hold for this `table`, unless it has its own."""
+        self._remember()
+        self._chosen[table] = self._chosen.get(source, {}) | self._chosen.get(table, {})
 
     def forget_missing(self) -> None:
         """Forget a chosen pipeline or column that no file has."""
@@ -95,7 +111,7 @@ class Choices:
         for name in set(changed).union(*map(_tied_to, changed)):
             chosen = own if name in _OF_ONE_TABLE else self._chosen[None]
             chosen[name] = values[name]
-            if values[name] == self.defaults[name]:
+            if name in _OF_ONE_TABLE and values[name] == self._defaults[name]:
                 del chosen[name]
         self._shown = values
         for setting in _BY_NAME:

@@ -163,7 +163,11 @@ class DataChoice(param.Parameterized):
         old, new, settings = event.old, event.new, self._settings
         # Settings from a link, or typed before the first upload, are meant for that upload.
         if new.present and new.batch >= old.next_key and settings.data == SIMULATED:
-            self.choices.carry_over((UPLOAD, new.batch))
+            self.choices.carry_over(SIMULATED, (UPLOAD, new.batch))
+        # A file that comes back beside newer ones brings its settings along.
+        for upload in old.removed:
+            if any(upload.key == present.key for present in new.present):
+                self.choices.carry_over((UPLOAD, upload.batch), (UPLOAD, new.batch))
         self._loaded.pop(UPLOAD, None)
         if new.files.given:
             self._loaded[UPLOAD] = new.files

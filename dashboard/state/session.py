@@ -11,7 +11,7 @@ from cpcore.studies import PipelineStudy
 from dashboard.state.address import apply_link
 from dashboard.state.background import Progress
 from dashboard.state.data import DataChoice
-from dashboard.state.settings import FILE, SIMULATED, Settings, link_names
+from dashboard.state.settings import FILE, SIMULATED, UPLOAD, Settings, link_names
 from dashboard.state.teaching_texts import Lesson, built_in_lesson
 
 # By a setting that a pinned cut can hold, its name in the pin.
@@ -50,6 +50,9 @@ class Session(param.Parameterized):
     def open_link(self, link: Mapping[str, str], *notices: str) -> None:
         """Apply a link's parameters. Show a notice for each that is refused, and then `notices`."""
         self.notify(*apply_link(self.settings, link), *notices)
+        # A link to uploads is of one analysis, which must come out the same once they are back.
+        if link.get("data") == UPLOAD:
+            self.data.choices.choose(link)
 
     def _keep_pin(self, *events: Any) -> None:
         """Have the pinned cut hold the old values of what changed, unless it was set with them."""

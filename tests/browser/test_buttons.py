@@ -118,15 +118,15 @@ def test_a_double_click_does_not_unpin_but_does_turn_two_pages(visit):
     visitor.says("rows", "17 to 24 of")
 
 
-def test_a_refused_correction_leaves_its_box_and_a_fold_stays_open(visit):
+def test_a_time_stays_as_it_was_typed_even_if_refused_and_a_fold_stays_open(visit):
     visitor = visit("view=data")
     visitor.upload(*FILES[:2])
     visitor.page.get_by_text("Other columns").click()
     box = visitor.page.get_by_label("Observing time, a.csv")
-    for typed, notice, kept in (("3d", "", "3d"), ("soon", "It stays as it was", "3d")):
+    for typed, refused in (("1yr", False), ("1 month", True), ("3d", False)):
         box.fill(typed)
         box.press("Enter")
         visitor.rest()
-        visitor.says("notice", notice)
-        expect(box).to_have_value(kept)
+        assert (f"“{typed}”" in visitor.text("files")) == refused
+        expect(box).to_have_value(typed)
     expect(visitor.page.get_by_label("SNR, a.csv")).to_be_visible()

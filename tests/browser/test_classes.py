@@ -24,6 +24,7 @@ def upload(visitor, **tables):
 
 def open_classes(visitor):
     visitor.click("Catalogues")
+    visitor.rest()
     visitor.click("Source classes")
     visitor.says("sentence", "promised for each class")
     visitor.rest()

@@ -115,7 +115,7 @@ def test_a_click_on_a_confidence_curve_gives_every_pipeline_that_saw_the_event(v
     row = triggers[triggers["ifar_yr"] > 5].iloc[0]
     visitor.tap("conditional", row["ifar_yr"], row["p_signal"])
     visitor.eventually(lambda: f"{row['name']} simulated" in visitor.card())
-    sightings = study.sightings(row["event"])
+    sightings = ComparisonStudy(study).sightings(row["event"])
     assert len(sightings) > 1
     for sighting in sightings:
         p_noise = sighting.explanation.standings[0].p_value
@@ -165,7 +165,8 @@ def test_a_missing_list_is_explained_and_is_fetched_once_it_can_be(
     visitor.eventually(lambda: "data" not in visitor.query())
     shutil.copy(real_data / "alltrigs.hdf", tmp_path)
     visitor.choose("data", "GWTC-3 candidates")
-    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates: of 551"))
+    visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates"))
+    visitor.says("sentence", "551")
     assert "simulated" not in visitor.title("p_astro")
     assert (tmp_path / "cache" / "cpcore" / "alltrigs.hdf").exists()
 

@@ -88,6 +88,9 @@ def test_a_messy_csv_and_an_injection_list_give_the_command_line_s_table(visit, 
     other.upload("own.cpcal", (tmp_path / "own.cpcal").read_bytes(), "new.csv", converted)
     other.says("sentence", "2 files read")
     other.click("score the candidates")
+    # The link's α is a choice, and goes before the saved one.
+    other.says("sentence", "At α = 0.4")
+    other.type("alpha", 0.2)
     other.says("sentence", "At α = 0.2")
     assert other.save("Candidates, CSV") == expected
 

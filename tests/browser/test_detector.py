@@ -67,10 +67,10 @@ def test_axes_hold_still_in_a_drag_and_zoom_is_kept(visit):
     visitor.pull("lambda_b", 0.1, steps=25)
     shows(visitor, lambda_b=20)
     assert visitor.ranges("scatter") == whole
-    assert "left the frame" in visitor.text("heading")
+    assert "outside the plot" in visitor.text("heading")
     visitor.page.mouse.up()
     visitor.eventually(lambda: visitor.ranges("scatter")[2] <= 0)
-    assert "left the frame" not in visitor.text("heading")
+    assert "outside the plot" not in visitor.text("heading")
 
     whole = visitor.ranges("scatter")
     visitor.zoom("scatter", (200, 10), (500, 40))

@@ -43,7 +43,7 @@ def shows(visitor, **settings):
 def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     visitor = visit("alpha=0.2&score=broken")
     visitor.click("Search pipelines")
-    expect(visitor.page.locator("body")).to_have_class("waiting")
+    expect(visitor.page.locator("body")).to_contain_class("waiting")
     study = shows(visitor, alpha=0.2)
     np.testing.assert_array_equal(
         visitor.plotted("purity_1", "estimated"), study.results["B"].purity["estimated"]

@@ -58,7 +58,7 @@ def test_axe_finds_nothing_serious_and_nothing_scrolls_sideways(visit, page, the
         visitor.click("Try two simulated files")
         visitor.says("sentence", "2 files read")
     for view in (first, *others):
-        visitor.click(view.question)
+        visitor.click(view.title)
         assert findings(visitor) == [], view.name
         assert visitor.page.evaluate("document.documentElement.scrollWidth") == size[0], view.name
         for name in visitor.figures():

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.pages import PAGES
+from dashboard.pages.learn.steps import LINKED_TABS
 from dashboard.state.teaching_texts import steps
 from tests.browser.visitor import LAPTOP, PHONE, Visitor
 
@@ -80,12 +81,10 @@ ROOMS = {
 def test_every_view_has_room_for_its_first_plot_and_whole_labels(screen, room):
     query, size, least = ROOMS[room]
     visitor, found = screen(f"{query}&injection_rate=40", size), {}
-    for page in (page for page in PAGES if page.linkable):
-        visitor.click(page.title)
-        for view in page.tabs:
-            visitor.click(view.question)
-            visitor.rest()
-            found[view.name] = shortfalls(visitor, least)
+    for name in LINKED_TABS:
+        visitor.open(name)
+        visitor.rest()
+        found[name] = shortfalls(visitor, least)
     assert {name: faults for name, faults in found.items() if faults} == {}
 
 
@@ -190,7 +189,7 @@ def test_back_goes_to_the_previous_view_and_a_preset_opens_at_its_top(visit):
     visitor.type("alpha", 0.2)
     visitor.type("alpha", 0.3)
     for view in PAGES[-1].tabs[:2]:
-        visitor.click(view.question)
+        visitor.click(view.title)
         expect(visitor.page).to_have_url(re.compile(f"view={view.name}"), timeout=30_000)
     visitor.page.locator(".view-presets button").last.click()
     visitor.eventually(lambda: visitor.query()["view"] != "presets")

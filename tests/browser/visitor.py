@@ -185,6 +185,7 @@ class Visitor:
         return self.page.evaluate(_Y_LABEL, figure)
 
     def pixel(self, figure, x, y):
+        self.page.wait_for_function(f"name => {{ {_VIEW} return view && {DRAWN} }}", arg=figure)
         return self.page.evaluate(PIXEL, [figure, float(x), float(y)])
 
     def handle(self, setting):

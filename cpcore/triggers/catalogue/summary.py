@@ -184,7 +184,8 @@ def describe_intervals(report: CutReport, far_unit: str) -> str:
     level = f"{CONFIDENCE:.0%} interval"
     words = "Cannot tell how much the count would vary: its events lie in too few blocks of time."
     if counts := report.count_interval:
-        words = f"In runs like this, the mean count is {counts[0]:,} to {counts[1]:,} ({level})."
+        events = f"{counts[0]:,} to {counts[1]:,} events"
+        words = f"In runs like this, the cut would keep {events} on average ({level})."
     if not (ends := report.threshold_interval):
         return words
     score, cut = report.outcome.table.score, report.outcome.cut

@@ -43,7 +43,7 @@ _IN_SET = Markup(
     "sample."
 )
 _HEADS = (
-    *("Rule", "Picked", "Signals", "Purity of this sample"),
+    *("Rule", "Picked", "Signals", "Purity in this split"),
     *("Mean signals", "Mean purity", "Empty catalogues", "Purity if not empty (5% to 95%)"),
 )
 
@@ -115,9 +115,9 @@ def _finding(means: dict[Any, Any], splits: int) -> Markup:
     if empty == 1:
         return Markup("<b>an empty catalogue</b> in all {} splits").format(splits)
     if not empty:
-        return Markup(
-            "catalogues that are <b>{}</b> pure in this sample, on average over {} splits"
-        ).format(purity, splits)
+        return Markup("catalogues that are <b>{}</b> pure, on average over {} splits").format(
+            purity, splits
+        )
     return Markup(
         "an empty catalogue in <b>{}</b> of the splits. In this sample, the others are <b>{}</b> "
         "pure on average"

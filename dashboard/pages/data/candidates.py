@@ -129,17 +129,17 @@ def _other_counts(sets: PredictionStudy) -> list[str]:
     """Count each kind of set, and the candidates that have none."""
     alpha, total, found = sets.study.alpha, len(sets.scored), list[str]()
     if not sets.classes_alone and any((counts := sets.prediction.set_counts(alpha)).values()):
-        found += [_LABEL_COUNTS.format(**counts), _without_set(total - sum(counts.values()))]
+        found += [_LABEL_COUNTS.format(**counts), _without("a set", total - sum(counts.values()))]
     if prediction := sets.class_prediction:
         sizes = prediction.size_counts(alpha)
         classes = counted(len(prediction.classes.names), "class", "classes")
         found.append(_CLASS_COUNTS.format(classes=classes, **sizes))
-        found.append(_without_set(total - sum(sizes.values())))
+        found.append(_without("a set of classes", total - sum(sizes.values())))
     return found
 
 
-def _without_set(count: int) -> str:
-    return f"Candidates without such a set: {count:,}." if count else ""
+def _without(what: str, count: int) -> str:
+    return f"Candidates without {what}: {count:,}." if count else ""
 
 
 def _class_table(sets: PredictionStudy) -> Markup:

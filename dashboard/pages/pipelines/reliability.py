@@ -20,8 +20,8 @@ _RATE = (
     "even a correct p_astro will be too high in every bin, or too low in every bin."
 )
 _INTERVALS = (
-    "Each error bar is for one bin, and is wider where triggers come in bursts. The verdict under "
-    "a plot allows for one of many bins being off by chance."
+    "Each error bar is for one bin, and is wider where triggers come in bursts. The verdict "
+    "above a plot allows for one of many bins being off by chance."
 )
 
 

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from cpcore.io import inputs
+from cpcore.messages.times import WholeRunTimeUnused
 from dashboard.components.controls import Field
+from dashboard.state.address import parse_link
 from tests.dashboard.visit import Visit, shown
 
 KNOWN = pd.DataFrame(
@@ -164,3 +166,33 @@ def test_a_refused_time_in_the_side_bar_stays_and_holds_back_the_result(files):
     assert not visit.answer.downloads
     box.receive({"text": "2d"})
     assert visit.go("purity=0.5").answer.rows.table.equals(before)
+
+
+def test_an_alpha_at_the_usual_default_can_be_chosen_and_its_link_keeps_it(files):
+    visit = Visit("view=candidates", "new.csv", "b.cpcal").go("alpha=0.1&window_s=1")
+    again = Visit("view=data")
+    again.session.open_link(parse_link(visit.app._shell.window.query))
+    for name in ("new.csv", "b.cpcal"):
+        drop(again, name)
+    assert (again.settings.alpha, again.settings.window_s) == (0.1, 1)
+    assert again.download("scored.csv") == visit.download("scored.csv")
+    visit.go("view=pipelines").app.page.reset()
+    assert (visit.settings.alpha, visit.settings.window_s) == (0.4, 2)
+    visit.uploaded.remove("1")
+    assert (visit.settings.alpha, visit.settings.window_s) == (0.1, 1)
+
+
+def test_a_file_that_comes_back_beside_a_newer_one_brings_its_observing_time(files):
+    visit = Visit("view=cut", "new.csv").go("observing_time=40d")
+    visit.uploaded.remove("0")
+    drop(visit, "k.csv")
+    assert visit.settings.observing_time == ""
+    visit.uploaded.undo_removal("0")
+    assert visit.settings.observing_time == "40d"
+
+
+def test_a_time_in_the_side_bar_that_a_card_overrides_is_said_to_be_unused(files):
+    visit = Visit("view=cut", "new.csv").go("observing_time=40d")
+    assert WholeRunTimeUnused() not in visit.study.data.notes
+    visit.uploaded.edit("0:observing_time=1yr")
+    assert str(WholeRunTimeUnused()) in visit.words

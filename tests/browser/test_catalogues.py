@@ -65,7 +65,7 @@ def test_the_real_catalogue_of_gwtc_3(visit, real_data, run, tmp_path):
         run(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:])
         assert saved_table(visitor) == without_record((tmp_path / "catalogue.csv").read_text())
     visitor.type("observing_time", "a while")
-    visitor.says("notice", "Observing time is “a while”")
+    visitor.says("sentence", "“a while”")
 
 
 def test_a_bare_list_dropped_on_tune_is_corrected_on_its_card(visit):
@@ -145,7 +145,7 @@ def test_a_catalogue_of_one_s_own_files_equals_the_command_s(visit, tmp_path, mo
         visitor.says("sentence", listed)
         assert main(shlex.split(visitor.page.locator("pre:visible").inner_text())[1:]) == 0
         assert saved_table(visitor) == without_record((tmp_path / "catalogue.csv").read_text())
-        visitor.choose("only", "3. C, alone")
+        visitor.choose("only", "3. C only")
     visitor.says("sentence", "(has simulated triggers), Pipeline C")
     visitor.click("Comparing rules")
     visitor.says("notes", "This view uses your labelled triggers only")
