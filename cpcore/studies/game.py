@@ -51,6 +51,10 @@ class AnswerCounts:
         """The score that the answers earn."""
         return sum(stars * getattr(self, name) for name, stars in STARS.items())
 
+    def below_promise(self, alpha: float) -> bool:
+        """Tell whether less than 1 - `alpha` of the answers held the truth; scenes ask this."""
+        return self.wrong > alpha * self.total
+
 
 def outcome(answer: str, truth: str) -> str:
     """Return whether an answer is "right", "wrong" or "unsure"."""

@@ -84,6 +84,7 @@ def test_playing_safe_is_neither_right_nor_wrong():
     )
     assert (total.right, total.wrong, total.dared) == (2, 1, 3)
     assert (total.covered, total.total, total.stars) == (3, 4, 8)
+    assert [total.below_promise(alpha) for alpha in (0.2, 0.25, 0.3)] == [True, False, False]
 
 
 def test_short_rounds_fall_on_both_sides_of_a_promise_that_the_long_run_keeps():
@@ -91,7 +92,7 @@ def test_short_rounds_fall_on_both_sides_of_a_promise_that_the_long_run_keeps():
     for number in range(1000):
         game.round = number
         rounds.append(tally(game.computer(2), game.truths))
-    assert {counts.wrong > ALPHAS[2] * counts.total for counts in rounds} == {True, False}
+    assert {counts.below_promise(ALPHAS[2]) for counts in rounds} == {True, False}
     assert sum(counts.covered for counts in rounds) == game.long_tally(2).covered >= 9600
 
 

@@ -115,9 +115,9 @@ def _finding(means: dict[Any, Any], splits: int) -> Markup:
     if empty == 1:
         return Markup("<b>an empty catalogue</b> in all {} splits").format(splits)
     if not empty:
-        return Markup("catalogues that are <b>{}</b> pure, on average over {} splits").format(
-            purity, splits
-        )
+        return Markup(
+            "catalogues that are <b>{}</b> pure in this sample, on average over {} splits"
+        ).format(purity, splits)
     return Markup(
         "an empty catalogue in <b>{}</b> of the splits. In this sample, the others are <b>{}</b> "
         "pure on average"

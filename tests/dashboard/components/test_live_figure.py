@@ -68,6 +68,7 @@ def check_update(first, second):
             np.testing.assert_array_equal(ours.data_source.data[column], values, column)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", LINKS)
 def test_an_updated_figure_equals_a_fresh_one(link):
     (before, _), (after, _) = plots(link), plots(link, moved=True)
