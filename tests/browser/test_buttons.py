@@ -57,6 +57,8 @@ def test_a_button_stays_put_while_an_answer_arrives(visit):
     # The names of the events that arrive will push the button down.
     visitor = visit("view=catalogue&injection_rate=40&pinned_cut=purity:0.9")
     visitor.says("sentence", "for 90% purity")
+    # The browser might otherwise scroll by as much, and hide the push.
+    visitor.page.locator("main").evaluate("main => { main.style.overflowAnchor = 'none' }")
     save = button(visitor, "Catalogue, CSV")
     place = centre(save)
     visitor.entry("purity").fill("0.6")

@@ -166,7 +166,7 @@ def test_a_missing_list_is_explained_and_is_fetched_once_it_can_be(
     shutil.copy(real_data / "alltrigs.hdf", tmp_path)
     visitor.choose("data", "GWTC-3 candidates")
     visitor.eventually(lambda: visitor.text("sentence").startswith("GWTC-3 candidates"))
-    visitor.says("sentence", "551")
+    visitor.says("sentence", "Of 62 events")
     assert "simulated" not in visitor.title("p_astro")
     assert (tmp_path / "cache" / "cpcore" / "alltrigs.hdf").exists()
 
