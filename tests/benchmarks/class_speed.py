@@ -51,7 +51,9 @@ def opening(run):
         for source, server in run.servers.items():
             # The lecturer has the page open already.
             for view in ("presets", "detector"):
-                in_background(join_at_once(server, [0], view)).result()
+                lecturer = TimedVisitor(run.browser, server, f"view={view}")
+                lecturer.page.wait_for_selector(".sentence p:has(b), .view-presets button")
+                lecturer.leave()
             used = cpu_ms(server)
             waits = in_background(join_at_once(server, range(1, 1 + students))).result()
             found = {
