@@ -207,8 +207,9 @@ class TooManyFaintCandidates(Finding):
             else "The observing time is too short, or the live time too long. Check "
             "--observing-time and --live-time"
         )
+        expected = float(f"{self.expected:.3g}")
         return (
-            f"There are too many faint candidates: {self.seen:,} seen, {self.expected:,.3g} "
+            f"There are too many faint candidates: {self.seen:,} seen, {expected:,.12g} "
             f"expected from noise, and the excess grows towards the faint end. {cause}, or the "
             "file's card and “Observing time”."
         )

@@ -136,7 +136,7 @@ def chores(run, other):
         "nothing": (lambda: None, lambda: True),
         "uploads a million triggers, and calibrates them": (
             lambda: other.drop(run.large_file("csv")),
-            lambda: f"{run.rows:,} triggers" in other.text("sentence"),
+            lambda: f"{run.rows:,} triggers" in other.text("remarks"),
         ),
         "compares their pipelines": (lambda: other.open("disagree"), has_plot("p_astro")),
         "fits a meta-pipeline to them": (lambda: other.open("meta"), has_plot("rivals")),

@@ -35,7 +35,10 @@ def meta_gain(run):
 
 def o3b_searches(run):
     """Each way to combine the O3b searches, and what splits by blocks do to the spread"""
-    study = PipelineStudy(triggers=DATASETS["o3b"].load())
+    if (triggers := DATASETS["o3b"].at_hand()) is None:
+        print("\nSkipped: the O3b searches are neither in CPCORE_DATA nor in the cache.")
+        return
+    study = PipelineStudy(triggers=triggers)
     names, rows = list_names("Largest statistic", ("E3", "E5", "R3", "R4")), []
     leads = pd.concat(
         [

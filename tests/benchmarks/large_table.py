@@ -17,7 +17,8 @@ def simulated_triggers(rows, seed):
             "pipeline": np.array(list("ABCD"))[pipelines],
             "id": [f"simulated-{row}" for row in range(rows)],
             "gps": 1.3e9 + 30 * events + chance.normal(0, 0.01, rows),
-            "far_hz": 2e-5 * np.exp(-stat),
+            # A pipeline has about one noise trigger in 100 s.
+            "far_hz": 1e-2 * np.exp(-stat),
             "p_astro": 1 - np.exp(-stat / 4),
             "stat": stat,
             "snr": 6 + np.sqrt(stat),

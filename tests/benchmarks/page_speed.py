@@ -36,7 +36,7 @@ SLIDERS = {
 }
 MEASURES = ("repaint", "server CPU", "after a drag")
 SIMULATING, STATISTICS, PLOTS, SENDING = PARTS = ("Simulating", "Statistics", "Plots", "Sending")
-_SIMULATIONS = ("/triggers/challenge/", "/detector/simulation.py")
+_SIMULATIONS = ("/triggers/challenge", "/detector/simulation.py")
 # py-spy takes a thread that has just been woken for a busy one.
 _WAITING = re.compile(r"/(selectors|threading|futures/thread)\.py")
 _OWNERS = {"/cpcore/": STATISTICS, "/dashboard/": PLOTS, "/bokeh/": SENDING, "/panel/": SENDING}
