@@ -11,7 +11,6 @@ import panel as pn
 import param
 
 from cpcore.settings import apply_setting, as_text
-from cpcore.triggers import AUTO
 from dashboard.components.text import Block
 from dashboard.resources import asset
 
@@ -64,7 +63,8 @@ class Controls(param.Parameterized):
             self._fields[name].hint(words)
         elif menu := self._menus.get(name):
             options = (self._settings.param[name].metadata or {})["options"]
-            menu.options = options | ({AUTO: f"{options[AUTO]} ({words})"} if words else {})
+            default = self._settings.param[name].default
+            menu.options = options | ({default: f"{options[default]} ({words})"} if words else {})
 
     def offer(self, name: str, options: Mapping[Any, str]) -> None:
         """Give its options to a menu that depends on the data, if it has been made."""
