@@ -33,8 +33,7 @@ import param
 from param.parameterized import batch_call_watchers
 
 from cpcore.quoting import shorten
-from cpcore.triggers import AUTO as AUTO
-from cpcore.triggers import INJECTION_WINDOW_S, INJECTIONS_PER_DAY, WINDOW_S
+from cpcore.triggers import AUTO, INJECTION_WINDOW_S, INJECTIONS_PER_DAY, WINDOW_S
 
 if TYPE_CHECKING:
     from cpcore.triggers.catalogue.cut import Cut

@@ -13,7 +13,7 @@ from dashboard.pages.learn.steps import LINKED_TABS
 from dashboard.plots.plot import Plot
 from dashboard.state.address import expand_view_alias
 from dashboard.state.data import Data
-from dashboard.state.settings import DEFAULTS, link_names
+from dashboard.state.settings import DEFAULTS, link_values
 
 __all__ = ["plots"]
 
@@ -58,7 +58,7 @@ def plots(study: Study, view: str | None = None) -> dict[str, Any]:
     link = expand_view_alias({"view": view or next(iter(tabs))})
     if link["view"] not in tabs:
         raise ValueError(f"view is {view!r}; it must be one of {', '.join(tabs)}.")
-    own = {key: getattr(study, name) for name, key in link_names(kind).items()}
+    own = link_values(study)
     # Another name for a view implies settings, which must not change the user's study.
     used = study if len(link) == 1 else kind(**settings_of(study))
     data = Data(files=getattr(study, "files", None), shared=study.shared)

@@ -35,7 +35,7 @@ from dashboard.plots.score_axes import in_far_unit
 from dashboard.plots.theme import short
 from dashboard.state.data import Data
 from dashboard.state.session import Session
-from dashboard.state.settings import FILE, UPLOAD, Settings, link_names, settings_named_in
+from dashboard.state.settings import FILE, UPLOAD, Settings, link_values, settings_named_in
 
 TriggerView = Callable[[PipelineStudy, Request], Answer]
 
@@ -116,7 +116,7 @@ def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
     if inputs.saved and inputs.saved.reference.score != AUTO:
         hints |= automatic(trigger_score=inputs.saved.reference.score)
     # What "Automatic" would choose is only worked out while it is selected.
-    values = {key: getattr(study, name) for name, key in link_names(PipelineStudy).items()}
+    values = link_values(study)
     hints = {
         n: words if values[n] == AUTO else "" for n, words in {**hints, **of_view.hints}.items()
     }

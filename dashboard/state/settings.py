@@ -34,6 +34,11 @@ def link_names(study_type: type[Study]) -> dict[str, str]:
     return {name: about.get("url", name) for name, about in declared.items()}
 
 
+def link_values(study: Study) -> dict[str, Any]:
+    """Return a study's settings under their names in a link."""
+    return {key: getattr(study, name) for name, key in link_names(type(study)).items()}
+
+
 def pin_text(settings: Any) -> str:
     """Write the detector's settings as a value of `pinned`, which `pinned_study` reads back."""
     changed = pinned_differences(settings, DetectorStudy())
