@@ -26,6 +26,8 @@ _PAGE = Markup(
     '<div class="scrolls" tabindex="0"><table><thead><tr>{}</tr></thead><tbody>{}</tbody>'
     '</table></div><div class="row"><p>{}</p>{}</div>'
 )
+_NONE = Markup("<p>No row holds “{}”.</p>")
+_NONE_SELECTED = Markup("<p>No selected row holds “{}”. Show all the rows to search them.</p>")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Rows:
     If `only` names a column, the rows where it is false are listed only when a search finds them.
     A column is shown times its entry in `factors`, and those in `times` to the millisecond. A
     search looks through those and the columns of text, and `holds` tells which cells hold a word.
+    If the rows were `selected` from a longer table, a search says that it looks no further.
     """
 
     table: pd.DataFrame
@@ -49,6 +52,7 @@ class Rows:
     factors: Mapping[str, float] = field(default_factory=dict)
     times: tuple[str, ...] = ()
     holds: Callable[[pd.Series, str], NDArray[np.bool_]] | None = None
+    selected: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,8 +92,15 @@ class Table(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._layout
 
+    def forget(self) -> None:
+        """Let go of the rows, until there are others."""
+        self.rows, self._order, self._columns = None, _RowOrder(), []
+        self.text.display("")
+
     @param.depends("rows", "search", "sort", "descending", "page", watch=True)
     def _update(self) -> None:
+        if self.rows is None:
+            return
         rows, chosen = self.rows, self.rows.chosen or ()
         reveal = chosen[-1] if chosen and chosen != self._revealed else None
         asked = {"search": self.search, "sort": self.sort or rows.sort}
@@ -125,7 +136,7 @@ class Table(pn.viewable.Viewer):
         self.param.update(search=(text or "")[:LONGEST_QUESTION], page=0)
 
     def _sort_by(self, place: str) -> None:
-        if place.isdecimal() and int(place) < len(self._columns):
+        if self.rows and place.isdecimal() and int(place) < len(self._columns):
             column = self._columns[int(place)]
             again = column == (self.sort or self.rows.sort)
             self.param.update(sort=column, descending=again and not self.descending, page=0)
@@ -137,7 +148,8 @@ class Table(pn.viewable.Viewer):
 
     def _click(self, argument: str) -> None:
         """Choose one row or, where the argument starts with +, add it or take it away."""
-        if (text := argument.removeprefix("+")).isdecimal() and int(text) in self.rows.table.index:
+        text = argument.removeprefix("+")
+        if self.rows and text.isdecimal() and int(text) in self.rows.table.index:
             row, chosen = int(text), self.rows.chosen if text != argument else ()
             self._choose([r for r in chosen if r != row] if row in chosen else [*chosen, row])
 
@@ -197,12 +209,14 @@ def _page_html(rows: Rows, order: _RowOrder, page: int, last: int) -> Markup:
     if not len(found):
         if not order.search.split():
             return Markup("<p>No row is listed, but a search looks through all of them.</p>")
-        return Markup("<p>No row holds “{}”.</p>").format(order.search)
+        return (_NONE_SELECTED if rows.selected else _NONE).format(order.search)
     start = page * rows.page_size
     shown = rows.table.iloc[found[start : start + rows.page_size]][columns]
     shown = shown.assign(**{c: shown[c] * f for c, f in rows.factors.items() if c in columns})
     place = f"{start + 1:,} to {start + len(shown):,} of {counted(len(found), 'row')}"
-    if order.search.split() and len(found) < len(rows.table):
+    if order.search.split() and rows.selected:
+        place += f" found among the {len(rows.table):,} selected"
+    elif order.search.split() and len(found) < len(rows.table):
         place += f" found among {len(rows.table):,}"
     if unshown := len(order.columns) - len(columns):
         place += f". A download has {counted(unshown, 'more column')}"

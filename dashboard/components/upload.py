@@ -1,6 +1,5 @@
 """The place where a user drops files."""
 
-from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -9,8 +8,9 @@ from dashboard.resources import asset
 from dashboard.state.uploads import LARGEST_FILE_MB
 
 
-def drop_zone(receive: Callable[[str, bytes], None]) -> Any:
-    """Make a drop zone that gives `receive` each file's name and content. upload.js clears it."""
+def drop_zone(uploads: Any) -> Any:
+    """Make a drop zone that gives `uploads` each file's name and content. upload.js clears it."""
+    receive = getattr(uploads, "__self__", uploads).receive
     # It sends chunks, so a file may be larger than one websocket message.
     dropper = pn.widgets.FileDropper(
         max_file_size=f"{LARGEST_FILE_MB}MB",

@@ -32,7 +32,7 @@ class DataPage(TriggerPage):
         return replace(request, data=Data.of(UPLOAD, uploads.files, uploads=uploads))
 
     def below_sentence(self) -> Any:
-        return drop_zone(self.session.data.uploads.receive) if self.tab is FILES else None
+        return drop_zone(self.session.data.uploads) if self.tab is FILES else None
 
     def actions(self) -> Actions:
         data = self.session.data
