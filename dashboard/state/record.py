@@ -5,6 +5,10 @@ from importlib.metadata import version
 
 # The kinds of file that a plot can be saved as.
 FORMATS = ("svg", "pdf", "png", "csv")
+# A bare figure, as wide as a journal's column.
+FOR_PAPER = "paper.pdf"
+# The words on each button of a plot's menu, by the ending of its file's name.
+PLOT_FILES = {kind: kind.upper() for kind in FORMATS} | {FOR_PAPER: "For a paper"}
 
 
 @dataclass(frozen=True)
