@@ -8,12 +8,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.messages import Finding
 from cpcore.messages.inputs import (
@@ -71,11 +72,13 @@ def without_repeats(files: Sequence[Input]) -> Deduplicated:
         return Deduplicated({file: file for file in files}, [], [])
     kept, repeats, faults = dict[Input, _Table](), list[Finding](), list[Finding]()
     copies = dict[str, list[str]]()
-    for given in sorted(map(_Table, files), key=_Table.fullness, reverse=True):
+    tables = sorted(map(_Table, files), key=_Table.fullness, reverse=True)
+    overlaps = _Overlaps(tables)
+    for given in tables:
         table = given
         for other in kept.values():
-            if (shared := _shared_rows(table, other)) is None:
-                if not _share_slides(table, other):
+            if (shared := _shared_rows(table, other, overlaps)) is None:
+                if not _share_slides(table, other, overlaps):
                     continue
                 copies.setdefault(other.file.name, []).append(table.file.name)
                 break
@@ -88,7 +91,7 @@ def without_repeats(files: Sequence[Input]) -> Deduplicated:
                 faults.append(OverlappingRuns(file.name, other.file.name, count))
             else:
                 repeats.append(RepeatedRows(file.name, other.file.name, count, bool(file.exposure)))
-            table = _Table(replace(file, table=file.table[~shared].reset_index(drop=True)))
+            table = _Table(replace(file, table=file.table[~shared].reset_index(drop=True)), given)
         else:
             kept[given.file] = table
     repeats += [OverlappingBackgrounds(names, other) for other, names in copies.items()]
@@ -96,16 +99,28 @@ def without_repeats(files: Sequence[Input]) -> Deduplicated:
 
 
 class _Table:
-    """An input, with what each comparison needs of it worked out once."""
+    """An input, with what each comparison needs of it worked out once.
 
-    def __init__(self, file: Input) -> None:
-        self.file, self.rows = file, len(file.table)
-        self._sorted_hashes: dict[tuple[str, ...], NDArray[np.uint64]] = {}
+    If it has lost rows as repeats, `whole` is the table that was given.
+    """
+
+    def __init__(self, file: Input, whole: "_Table | None" = None) -> None:
+        self.file, self.rows, self.whole = file, len(file.table), whole or self
 
     @cached_property
     def columns(self) -> set[str]:
         """The columns that have a value."""
         return {str(name) for name, cells in self.file.table.items() if has_values(cells)}
+
+    @cached_property
+    def floats(self) -> set[str]:
+        """The columns that hold numbers in double precision."""
+        return {str(name) for name, kind in self.file.table.dtypes.items() if kind == np.float64}
+
+    @cached_property
+    def untimed(self) -> int:
+        """The number of rows without a GPS time."""
+        return int(self.file.table["gps"].isna().sum())
 
     @cached_property
     def weighted(self) -> bool:
@@ -132,18 +147,68 @@ class _Table:
         """The time and the scores of the first row."""
         return {name: float(self.file.table[name].iloc[0]) for name in _MAIN}
 
-    def sorted_hashes(self, columns: tuple[str, ...]) -> NDArray[np.uint64]:
-        """Return the rows' hashes in these `columns` of numbers, in rising order."""
-        if columns not in self._sorted_hashes:
-            self._sorted_hashes[columns] = np.sort(_hashes(self.file.table, columns))
-        return self._sorted_hashes[columns]
-
     def fullness(self) -> tuple[int, bool, int]:
         """Return a key that is larger for the table that is better to keep."""
         return self.rows, bool(self.file.exposure), len(self.columns.intersection(_STANDARD))
 
 
-def _shared_rows(table: _Table, other: _Table) -> Bools | None:
+class _Overlaps:
+    """What any two of the given tables have in common.
+
+    One sort of all their rows tells that for every pair, so a hundred files cost little more than
+    one file with their rows.
+    """
+
+    def __init__(self, tables: Sequence[_Table]) -> None:
+        self._tables, self._places = tables, {table: n for n, table in enumerate(tables)}
+        self._counts: dict[tuple[str, tuple[str, ...], bool], Ints] = {}
+
+    def rows(self, one: _Table, other: _Table, columns: tuple[str, ...]) -> int:
+        """Count the rows of `one` that each have a row of `other` with the same `columns`."""
+        return self._count(one, other, columns, each_once=True)
+
+    def pairs(self, one: _Table, other: _Table, columns: tuple[str, ...]) -> int:
+        """Count the pairs of a row of `one` and a row of `other` that have the same `columns`."""
+        return self._count(one, other, columns, each_once=False)
+
+    def _count(self, one: _Table, other: _Table, columns: tuple[str, ...], each_once: bool) -> int:
+        if (key := (one.file.role, columns, each_once)) not in self._counts:
+            hashes = [
+                _hashes(table.file.table, columns)
+                if table.file.role == one.file.role and table.columns.issuperset(columns)
+                else np.empty(0, np.uint64)
+                for table in self._tables
+            ]
+            self._counts[key] = _matches(hashes, each_once)
+        return int(self._counts[key][self._places[one.whole], self._places[other.whole]])
+
+
+def _matches(hashes: Sequence[NDArray[np.uint64]], each_once: bool) -> Ints:
+    """Count the pairs of equal values between every two arrays, as a square matrix.
+
+    With `each_once`, the nth copy of a value pairs only with the nth copy in the other array.
+    """
+    from scipy import sparse
+
+    # Each value carries its array's place through the sort, in place of its last bits.
+    bits = len(hashes).bit_length()
+    keys = np.concatenate([own >> bits << bits | place for place, own in enumerate(hashes)])
+    keys.sort()
+    values, places = _starts_of_runs(keys >> bits), (keys % 2**bits).astype(np.intp)
+    if each_once:
+        values += np.arange(len(keys)) - _starts_of_runs(keys)
+    holds = sparse.csr_array((np.ones_like(places), (values, places)), (len(keys), len(hashes)))
+    return np.asarray((holds.T @ holds).toarray())
+
+
+def _starts_of_runs(rising: NDArray[np.integer[Any]]) -> Ints:
+    """Return, for each value, the position of the first that equals it."""
+    starts = np.arange(len(rising))
+    starts[1:] *= rising[1:] != rising[:-1]
+    return np.maximum.accumulate(starts)
+
+
+def _shared_rows(table: _Table, other: _Table, overlaps: _Overlaps) -> Bools | None:
     """Return which rows of `table` are in `other`; None if none is, or chance may explain it."""
     (first, last), (start, end) = table.span, other.span
     apart = first > end + _SAME_TIME_S or last < start - _SAME_TIME_S
@@ -163,12 +228,14 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     scored = both & ({"gps"} if is_list else set(SCORE_COLUMNS))
     if not (scored or (both and table.file.of_classifier and other.file.of_classifier)):
         return None
-    if not _may_share(table, other, tuple(name for name in _MAIN if name in both)):
-        return None
     ours, theirs, same_size = table.file.table, other.file.table, table.rows == other.rows
-    if same_size and all(_nearly_equal(ours[name], theirs[name]) for name in columns):
+    if (
+        same_size
+        and all(_close(table.first_row[n], other.first_row[n], n) for n in both.intersection(_MAIN))
+        and all(_nearly_equal(ours[name], theirs[name]) for name in columns)
+    ):
         return np.ones(table.rows, dtype=bool)
-    if not (same_size or both & {"gps", "id"}):
+    if not ((same_size or both & {"gps", "id"}) and _may_share(table, other, columns, overlaps)):
         return None
     shared = _found_in(ours, theirs, columns)
     if shared.all():
@@ -182,7 +249,7 @@ def _shared_rows(table: _Table, other: _Table) -> Bools | None:
     return shared if shared.sum() > at_shared_times.sum() / 2 else None
 
 
-def _share_slides(table: _Table, other: _Table) -> bool:
+def _share_slides(table: _Table, other: _Table, overlaps: _Overlaps) -> bool:
     """Return whether two backgrounds without times have more scores in common than chance gives.
 
     Among many rows, or with few digits, scores are often equal by chance. The equal scores within
@@ -192,51 +259,54 @@ def _share_slides(table: _Table, other: _Table) -> bool:
     comparable = table.file.role == other.file.role and table.bare_slides <= other.bare_slides
     if not (comparable and table.bare_slides and scores and min(table.rows, other.rows) > 1):
         return False
-    ours, theirs = table.sorted_hashes(scores), other.sorted_hashes(scores)
-    n, m, across = table.rows, other.rows, _equal_pairs(ours, theirs)
-    our_ties, their_ties = (
-        (_equal_pairs(ours, ours) - n) / 2,
-        (_equal_pairs(theirs, theirs) - m) / 2,
-    )
+    n, m, across = table.rows, other.rows, overlaps.pairs(table, other, scores)
+    our_ties, their_ties = ((overlaps.pairs(t, t, scores) - t.rows) / 2 for t in (table, other))
     by_chance = our_ties * m / (n - 1) + their_ties * n / (m - 1)
     return across - by_chance > _BEYOND_CHANCE * math.sqrt(across + our_ties + their_ties)
 
 
-def _equal_pairs(one: NDArray[np.uint64], rising: NDArray[np.uint64]) -> int:
-    """Count the pairs of equal values that have one value from each array."""
-    return int((rising.searchsorted(one, "right") - rising.searchsorted(one)).sum())
-
-
-def _may_share(table: _Table, other: _Table, main: tuple[str, ...]) -> bool:
-    """Return False if the `main` columns show that no row is shared, as they quickly do."""
-    ours, theirs = table.first_row, other.first_row
-    if table.rows == other.rows and all(_close(ours[n], theirs[n], n) for n in main):
-        return True
-    wanted, there = table.sorted_hashes(main), other.sorted_hashes(main)
-    return bool((there.take(there.searchsorted(wanted), mode="clip") == wanted).any())
+def _may_share(table: _Table, other: _Table, columns: Sequence[str], overlaps: _Overlaps) -> bool:
+    """Return False if the `overlaps` show that too few rows can be shared for it to count."""
+    # Text is slow to compare, so only the ids are, and only where there are no times.
+    quick = table.floats & other.floats | (set() if "gps" in columns else {"id"})
+    most = overlaps.rows(table, other, tuple(name for name in columns if name in quick))
+    if not most or "gps" not in columns:
+        return most >= table.rows
+    unsure = table.untimed + sum(own.whole.rows - own.rows for own in (table, other))
+    return most > (overlaps.rows(table, other, ("gps", "pipeline")) - unsure) / 2
 
 
 def _hashes(table: pd.DataFrame, columns: Sequence[str]) -> NDArray[np.uint64]:
     """Return a number for each row, which is the same where its rounded `columns` are."""
     hashes = np.zeros(len(table), dtype=np.uint64)
     for name in columns:
-        if has_values(table[name]):
+        if table[name].dtype == np.float64:
             # Zero and NaN each have several forms in memory.
             values = _rounded(numbers(table, name), name) + 0.0
             values[np.isnan(values)] = np.nan
-            hashes = pd.util.hash_array(hashes ^ values.view(np.uint64))
+            bits = values.view(np.uint64)
+        else:
+            codes, distinct = pd.factorize(column_text(table[name]).str.strip())
+            bits = pd.util.hash_array(distinct.to_numpy(object), categorize=False)[codes]
+        hashes = pd.util.hash_array(hashes ^ bits)
     return hashes
 
 
-def _close(one: ArrayLike, other: ArrayLike, column: object) -> bool:
+def _close(one: float | Floats, other: float | Floats, column: object) -> bool:
+    """Return whether numbers are equal but for rounding. `np.allclose` is slow on single ones."""
     ratio, gap = (0.0, _SAME_TIME_S) if column == "gps" else (_SAME_RATIO, 0.0)
+    are_single = isinstance(one, float) and isinstance(other, float)
+    if are_single and math.fabs(one - other) > gap + ratio * math.fabs(other):
+        return False
     return np.allclose(one, other, ratio, gap, equal_nan=True)
 
 
 def _nearly_equal(ours: pd.Series, theirs: pd.Series) -> bool:
     """Return whether two columns have the same values in the same order, but for rounding."""
     one, other = _comparable(ours, theirs)
-    return _close(one, other, ours.name) if one.dtype == float else bool((one == other).all())
+    if one.dtype != float:
+        return bool((one == other).all())
+    return _close(one.to_numpy(), other.to_numpy(), ours.name)
 
 
 def _found_in(ours: pd.DataFrame, theirs: pd.DataFrame, columns: Sequence[str]) -> Bools:

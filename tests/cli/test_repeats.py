@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 import cpcore
+from cpcore.triggers import repeats
+from cpcore.triggers.inputs import Input
+from cpcore.triggers.table import trigger_table
 
 RNG = np.random.default_rng(0)
 ROWS = pd.DataFrame(
@@ -138,3 +141,43 @@ def test_python_counts_a_repeat_once_and_warns():
         picked = cpcore.catalogue([ROWS, ROWS[::-1]], observing_time_s="1yr")
     assert len(picked) == 30
     assert "count once" in picked.attrs["warnings"][0]
+
+
+def as_backgrounds(tables):
+    return [Input("background", str(n), trigger_table(t)) for n, t in enumerate(tables)]
+
+
+@pytest.mark.parametrize("columns", ["gps stat", "gps stat pipeline", "id stat", "stat mass"])
+def test_the_quick_look_at_all_files_rules_out_no_repeat(columns, monkeypatch):
+    rng = np.random.default_rng(1)
+    pool = pd.DataFrame(rng.integers(0, 6, (12, 3)) + 0.5, columns=["gps", "stat", "mass"])
+    pool = pool.assign(
+        gps=pool["gps"].mask(pool.index < 2), id=pool.index, pipeline=rng.choice([*"AB"], 12)
+    )[columns.split()]
+    runs = [
+        as_backgrounds(
+            pool.iloc[rng.integers(0, 12 if run % 2 else 3, size)].reset_index(drop=True)
+            for size in rng.integers(1, 6, 4)
+        )
+        for run in range(12)
+    ]
+
+    def found():
+        return [list(map(str, repeats.without_repeats(files).repeats)) for files in runs]
+
+    quick = found()
+    monkeypatch.setattr(repeats, "_may_share", lambda *pair: True)
+    assert any(quick)
+    assert quick == found()
+
+
+@pytest.mark.parametrize("columns", ["gps stat", "id stat", "stat"])
+def test_of_many_files_only_the_repeat_is_compared_row_by_row(columns, monkeypatch):
+    """Time slides share their times and ids, and many a rounded score."""
+    rng, compared, found_in = np.random.default_rng(2), [], repeats._found_in
+    monkeypatch.setattr(repeats, "_found_in", lambda *pair: compared.append(1) or found_in(*pair))
+    shared = pd.DataFrame({"gps": np.arange(200) + 0.5, "id": np.arange(200)})
+    tables = [shared.assign(stat=rng.normal(size=200).round(1))[columns.split()] for _ in range(20)]
+    distinct = repeats.without_repeats(as_backgrounds([*tables, tables[7][::-1]]))
+    assert [(repeat.file, repeat.other) for repeat in distinct.repeats] == [("20", "7")]
+    assert len(compared) == 1
