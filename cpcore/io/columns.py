@@ -68,6 +68,7 @@ class Corrections:
     observing_time_s: Duration | Mapping[str, Duration] | None = None
     injected: float | None = None
     large: str | None = None
+    time_unit: str | None = None
 
     def __post_init__(self) -> None:
         columns = {_ALIASES.get(name, name): header for name, header in self.columns.items()}

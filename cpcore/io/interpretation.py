@@ -92,7 +92,7 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
 
 
 def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
-    """Return a list of injections or events as a trigger table with only `gps` and `weight`."""
+    """Return a list of injections or events as a trigger table without scores or labels."""
     assignment = assign(sheet, corrections)
     if "gps" in assignment.doubts:
         raise assignment.doubts["gps"]
@@ -106,12 +106,16 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
         except ValueError as error:
             # The times can still label triggers.
             notes.append(f"The weights are not used. {error}")
-    table = trigger_table(values)
+    used, commas = (header, weight, *COLUMNS, *OPTIONAL_COLUMNS), DECIMAL_COMMAS in notes
+    others = {h: _user_column(sheet, h, commas) for h in sheet.headers if h not in used}
+    table = trigger_table(values | others)
     table.attrs = {
         "notes": tuple(notes),
         "coarse_times": _why_times_are_coarse(sheet, header, table),
+        "injected": sheet.injected,
+        "injection_lists": sheet.injection_lists,
+        "units": {header: unit.text for header, unit in sheet.units.items()},
     }
-    table.attrs["injected"] = sheet.injected
     return table
 
 
@@ -183,6 +187,8 @@ def _table(
         "live_time_s": corrections.live_time_s,
         "recorded_times_s": carried_times(table) or dict(sheet.recorded_times_s),
         "injected": corrections.injected or sheet.injected,
+        "injection_lists": sheet.injection_lists,
+        "units": {header: unit.text for header, unit in sheet.units.items()},
         "retracted": list(sheet.retracted),
     }
     return table

@@ -45,6 +45,8 @@ class Sheet:
     recorded_times_s: Mapping[str, list[float | None]] = field(default_factory=dict)
     # If the rows are found injections, the number that were made, missed ones included.
     injected: int | None = None
+    # The injections behind such rows, missed ones included, as `InjectionList.packed` gives them.
+    injection_lists: tuple[Mapping[str, Any], ...] = ()
     # The ids of the events that the file retracts, whose triggers may be in another file.
     retracted: tuple[str, ...] = ()
     # If each pipeline has separate columns, the pipeline that each of those headers belongs to.

@@ -37,6 +37,10 @@ class UnreadableError(ValueError):
     """A file cannot be read. The message names the file and the cause."""
 
 
+class TooLargeError(UnreadableError):
+    """A file is over a limit, or does not fit in the memory."""
+
+
 class CorrectableError(UnreadableError):
     """A file can be read only once the user gives a correction.
 
@@ -72,18 +76,18 @@ class Limits:
         limit = min(self.size, most or self.size)
         if size > limit:
             advice = "Split it, or leave out columns." if most else self.advice
-            raise UnreadableError(
+            raise TooLargeError(
                 f"{name} is larger than the limit of {limit // MB:,} MB once unpacked. {advice}"
             )
 
     def check_shape(self, name: str, rows: int, columns: int = 0) -> None:
         """Refuse a table with too many rows, columns or cells."""
         if rows > self.rows:
-            raise UnreadableError(
+            raise TooLargeError(
                 f"{name} has more than the limit of {self.rows:,} rows. {self.advice}"
             )
         if columns > MOST_COLUMNS:
-            raise UnreadableError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns.")
+            raise TooLargeError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns.")
         self.check_size(name, 8 * rows * columns)
 
     def check_lines(self, name: str, lines: int) -> None:
@@ -189,7 +193,7 @@ def enough_memory(name: str) -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise UnreadableError(f"There is not enough memory to read {name}.") from None
+        raise TooLargeError(f"There is not enough memory to read {name}.") from None
 
 
 @contextmanager

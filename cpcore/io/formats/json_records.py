@@ -12,7 +12,14 @@ from cpcore.io.formats import gracedb
 from cpcore.io.formats.gracedb import Record
 from cpcore.io.headers import meaning
 from cpcore.io.sheet import Sheet, index_columns, named_cells, nested_columns_note
-from cpcore.io.source import DEEPEST_NESTING, LARGEST_DOCUMENT, Request, UnreadableError, too_deep
+from cpcore.io.source import (
+    DEEPEST_NESTING,
+    LARGEST_DOCUMENT,
+    Request,
+    TooLargeError,
+    UnreadableError,
+    too_deep,
+)
 from cpcore.quoting import shorten, some
 
 _MOST_CONTAINERS = 10_000_000
@@ -29,7 +36,7 @@ def read(request: Request) -> Sheet:
     content, name = request.content, request.name
     request.limits.check_size(name, len(content), LARGEST_DOCUMENT)
     if content.count(b"{") + content.count(b"[") > _MOST_CONTAINERS:
-        raise UnreadableError(
+        raise TooLargeError(
             f"{name} has more than the limit of {_MOST_CONTAINERS:,} JSON objects and lists."
         )
     documents = list(_documents(content.decode(), name))

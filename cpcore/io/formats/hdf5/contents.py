@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cpcore.io.formats.astropy_tables import as_sheet, astropy_reading
 from cpcore.io.headers import likely_column, stated_units
 from cpcore.io.sheet import Sheet, as_column, named_cells, nested_columns_note
-from cpcore.io.source import Request, UnreadableError
+from cpcore.io.source import Request, TooLargeError, UnreadableError
 from cpcore.quoting import shorten, some
 
 ROOT = "/"
@@ -106,7 +106,7 @@ class Contents:
             path = f"{start}{name}"
             met = (self.datasets, self.groups, self._links, self._too_deep)
             if sum(map(len, met)) > _MOST_OBJECTS:
-                raise UnreadableError(
+                raise TooLargeError(
                     f"{self.request.name} has more than the limit of {_MOST_OBJECTS:,} objects."
                 )
             if not isinstance(group.get(name, getlink=True), h5py.HardLink):
