@@ -229,7 +229,7 @@ class DataMenu(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._menu, self._about = ChangingMenu(session.settings, "data"), Text("about")
-        self._zone = drop_zone(session.data.uploads.receive)
+        self._zone = drop_zone(session.data.uploads)
         self._show(session.data.current)
         pn.bind(self._show, session.data.param.current, watch=True)
 

@@ -164,5 +164,10 @@ def _rows(events: pd.DataFrame, pipelines: Sequence[str], selection: Selection) 
         for place, name in enumerate(pipelines)
     }
     return Rows(
-        events, ("name", "label"), page_size=_ROWS_A_PAGE, titles=titles, chosen=selection.clicked
+        events,
+        ("name", "label"),
+        page_size=_ROWS_A_PAGE,
+        titles=titles,
+        chosen=selection.clicked,
+        selected=selection.boxed is not None,
     )
