@@ -133,7 +133,7 @@ class App:
             self._update_note()
 
     def _save_plot(self, plot: Plot, record: Record, name: str) -> None:
-        kind = name.rpartition(".")[2]
+        kind = name.partition(".")[2]
 
         def chunks() -> Iterator[bytes]:
             yield export([plot], record, [kind])[kind]

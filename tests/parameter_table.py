@@ -6,6 +6,7 @@ import param
 
 from cpcore.settings import accepted_values, as_text
 from cpcore.studies import DetectorStudy, PipelineStudy
+from cpcore.studies.chirp import ChirpStudy
 from dashboard.pages import PAGES, TABS
 from dashboard.state.address import VIEW_NAMES, query_string
 from dashboard.state.figures import FIGURES
@@ -15,7 +16,12 @@ PAGE = Path(__file__).parents[1] / "docs" / "links.md"
 START = "<!-- Written by `python -m tests.parameter_table`, from here on. -->"
 END = "<!-- End of what `python -m tests.parameter_table` writes. -->"
 # The heading for the settings that only the views of one study follow, and for all others.
-HEADINGS = {None: "General", DetectorStudy: "The cosmic-ray detector", PipelineStudy: "Triggers"}
+HEADINGS = {
+    None: "General",
+    DetectorStudy: "The cosmic-ray detector",
+    ChirpStudy: "The real search",
+    PipelineStudy: "Triggers",
+}
 
 
 def up_to_date(text):

@@ -93,3 +93,13 @@ window.Figure = class Figure {
     }, 400)
   }
 }
+
+// A button in a plot's heading plays its sound, in place of the last one.
+const plotSound = new Audio()
+addEventListener("click", event => {
+  const button = event.composedPath().find(node => node.matches?.("button[data-sound]"))
+  if (!button) return
+  plotSound.src = button.dataset.sound
+  // The promise fails if another sound is asked for before this one has begun.
+  plotSound.play().catch(() => {})
+})

@@ -12,6 +12,7 @@ from cpcore.conformal.calibration import Calibration, calibrate
 from cpcore.conformal.coverage import Evaluation
 from cpcore.conformal.sets import NOISE, SIGNAL, Explanation, explain, set_codes
 from cpcore.detector import tables
+from cpcore.detector.examples import MOST_DROPS
 from cpcore.detector.experiments import MOST_RUNS
 from cpcore.detector.far_test import (
     CountRules,
@@ -95,7 +96,7 @@ class DetectorStudy(Study, CommonSettings):
         The false alarms per minute that the classical test allows, from 0.000001 to 0.9999.
     seed : int, default 0
         The seed of the simulation.
-    cross_count, runs, drift, objective
+    cross_count, runs, drops, example_count, drift, objective
         Settings of the dashboard's further views, as in its links.
 
     Attributes
@@ -244,6 +245,24 @@ class DetectorStudy(Study, CommonSettings):
         "How many times the experiment is repeated, each time with a new calibration.",
         whole=True,
         unit="for the tab “How it works”",
+    )
+    drops: int = number(
+        "Tenth dots dropped",
+        MOST_DROPS,
+        (0, MOST_DROPS),
+        "How many times a tenth minute is ranked among nine others, each time with ten new ones.",
+        whole=True,
+        slider=(0, MOST_DROPS, 1),
+        unit="each among nine new dots",
+    )
+    example_count: int = number(
+        "The new minute's count",
+        120,
+        (0, 2000),
+        "The count of the minute that the worked examples follow.",
+        whole=True,
+        slider=(70, 170, 1),
+        unit="counts per minute",
     )
     drift: float = number(
         "Drift of the background",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import starmap
 from typing import Any
 
 import param
@@ -22,6 +23,8 @@ _SAVE = Markup(
     '<details class="save" name="save"><summary title="Download" aria-label="Download this plot">'
     "{}</summary><div>{}</div></details>"
 )
+_SOUNDS = Markup('<p class="sounds">{}</p>')
+_SOUND = Markup('<button type="button" data-sound="{1}" data-repeats>{0}</button>')
 _DOWNLOAD = "M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10"
 _BUTTON = Markup(
     '<button type="button" data-action="{0}" value="{1}" title="{2}" aria-label="{2}" {3}>{4}'
@@ -73,13 +76,14 @@ class ChartCard(Text):
 
 def heading(plot: Plot, simulated: bool, titled: bool) -> Markup:
     """Return all the words around a figure, as `ChartCard.show_heading` describes."""
-    title = plot.chart.question
+    title, sounds = plot.chart.question, plot.sounds.items()
     if titled:
         title = _TITLE.format(plot.subject, plot.title.removeprefix(plot.subject))
     return (
         _HEADING.format(title, plot.tag(simulated))
         + legend(plot.chart)
-        + paragraphs([plot.caption], "caption")
+        + paragraphs([f"{plot.caption} {plot.hint}".strip()], "caption")
+        + (_SOUNDS.format(Markup().join(starmap(_SOUND.format, sounds))) if sounds else "")
         + paragraphs([plot.empty], "empty")
     )
 

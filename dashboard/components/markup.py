@@ -1,5 +1,6 @@
 """Pieces of HTML for a `Text`. Each escapes whatever it is given that is not `Markup`."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -43,6 +44,11 @@ def action_button(
     flags = [flag for flag, on in (("disabled", not enabled), ("data-repeats", repeats)) if on]
     button = Markup('<button type="button" data-action="{}" value="{}" {}>{}</button>')
     return button.format(action, argument, " ".join(flags), words)
+
+
+def without_buttons(html: Markup) -> Markup:
+    """Leave only the words of each `action_button`, for a page that has no server to act."""
+    return Markup(re.sub("</?button[^>]*>", "", html))
 
 
 def action_menu(

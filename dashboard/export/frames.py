@@ -160,7 +160,7 @@ class FrameStore:
 
     def _plot(self, heading: str, plot: Plot) -> dict[str, Any]:
         # With no server to ask on a zoom or a hover, even a crowded plot needs all its rows.
-        chart = replace(plot.without_clicks().chart, crowded=False)
+        chart = replace(plot.chart, crowded=False)
         return {
             "figure": self._figures.setdefault(chart, len(self._figures)),
             "heading": self.add(heading),

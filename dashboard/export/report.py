@@ -13,11 +13,12 @@ from cpcore.studies import PipelineStudy
 from cpcore.studies.files import TriggerFiles
 from dashboard.components.appearance import Appearance
 from dashboard.components.chart_card import heading
-from dashboard.components.markup import paragraphs
+from dashboard.components.markup import paragraphs, without_buttons
 from dashboard.export.frames import Frame, FrameStore, control_of, offline_page, scene
 from dashboard.pages import TABS
 from dashboard.pages.answer import Answer, Request
 from dashboard.pages.learn.steps import LINKED_TABS
+from dashboard.plots.plot import naming_the_paper
 from dashboard.state.address import apply_link
 from dashboard.state.data import Data, built_in_data
 from dashboard.state.settings import UPLOAD, Settings
@@ -75,10 +76,11 @@ def view_frames(
 
 
 def _frame(answer: Answer, store: FrameStore) -> Frame:
+    plots = {name: plot.without_clicks() for name, plot in naming_the_paper(answer.plots).items()}
     return store.frame(
-        answer.lead + paragraphs(answer.warnings, "warning"),
+        without_buttons(answer.lead) + paragraphs(answer.warnings, "warning"),
         {
-            name: (heading(plot, answer.simulated, bool(plot.subject)), plot)
-            for name, plot in answer.plots.items()
+            n: (heading(plot, answer.simulated, bool(plot.subject)), plot)
+            for n, plot in plots.items()
         },
     )

@@ -16,7 +16,7 @@ from dashboard.components.table import Table
 from dashboard.components.text import Actions, Text
 from dashboard.pages.answer import Answer, Tab
 from dashboard.plots.chart import Spans
-from dashboard.plots.plot import Plot
+from dashboard.plots.plot import Plot, naming_the_paper
 from dashboard.state.background import BackgroundTask
 from dashboard.state.session import Session
 from dashboard.state.settings import ALL_PLOTS
@@ -84,7 +84,7 @@ class MainArea(pn.viewable.Viewer):
         # Bokeh walks the whole document for each new model, unless the document is frozen. Freezing
         # costs one such walk, which is too much for a change that adds no model.
         with pn.io.hold(freeze=not plots.keys() <= self.cards.keys()):
-            for name, plot in plots.items():
+            for name, plot in naming_the_paper(plots).items():
                 card = self.cards.get(name) or self._new_card(name)
                 card.figure.show(plot, hold, appearance)
                 card.show_heading(plot, answer.simulated, self._tab.titled, place)

@@ -21,7 +21,7 @@ from dashboard.pages.main_area import MainArea
 from dashboard.plots.plot import Plot
 from dashboard.plots.thinning import live_chart
 from dashboard.state.background import BackgroundTask
-from dashboard.state.record import FORMATS, Record
+from dashboard.state.record import PLOT_FILES, Record
 from dashboard.state.session import Session
 from dashboard.state.settings import DEFAULTS
 
@@ -275,11 +275,11 @@ class Page(pn.viewable.Viewer):
         # The axes must be those of the present settings too.
         self.update(self.tab.name, opening=False)
         tab, request = self.tab, self.request()
-        name, _, kind = file_name.rpartition(".")
+        name, _, kind = file_name.partition(".")
 
         def plot_and_record() -> tuple[Plot, Record]:
             answer = tab.answer(request)
-            if name not in answer.plots or kind not in FORMATS:
+            if name not in answer.plots or kind not in PLOT_FILES:
                 raise ValueError("These settings give no such plot.")
             return answer.plots[name], self.record(tab, request, answer)
 

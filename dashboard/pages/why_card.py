@@ -43,9 +43,11 @@ def set_in_words(code: int, names: Names) -> str:
 
 
 def verdict(explanation: Explanation, names: Names, alpha: float) -> Markup:
-    """Say which set a minute or trigger gets at this alpha."""
-    words = set_in_words(explanation.set_at(alpha), names)
-    return Markup("At α&nbsp;=&nbsp;{:g} it gets <b>{}</b>.").format(alpha, words)
+    """Say which set a minute or trigger gets at this alpha, and why, if it is the empty one."""
+    code = explanation.set_at(alpha)
+    why = "" if code else ": its score for each label is above that label's cut"
+    words = set_in_words(code, names)
+    return Markup("At α&nbsp;=&nbsp;{:g} it gets <b>{}</b>{}.").format(alpha, words, why)
 
 
 def reasons(

@@ -116,7 +116,8 @@ def promise_chart(
                 hover=hover,
             )
         )
-    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label=YOUR_ALPHA))
+    promise = f"1 − α for {YOUR_ALPHA}"
+    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label=promise))
     for curve in curves:
         look = theme.marked(curve.look)
         layers.append(

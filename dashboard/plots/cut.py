@@ -61,9 +61,8 @@ def count_plot(report: CutReport, curves: CumulativeCounts) -> Plot:
     source = table.noise.source if table.noise else ""
     chart = _count_chart(score, source, bool(report.bootstrap), "pinned" in cuts)
     spans = {"y": (_FLOOR, top)} | ({} if chart.x.span else {"x": span})
-    said = ["Drag the line or click to move the cut."] if chart.drags else []
-    said += [str(curves.check)] if curves.check else []
-    return Plot(chart, tables, spans, caption=" ".join(said))
+    hint = "Drag the line or click to move the cut." if chart.drags else ""
+    return Plot(chart, tables, spans, caption=str(curves.check or ""), hint=hint)
 
 
 def purity_efficiency_plot(

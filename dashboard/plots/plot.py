@@ -22,6 +22,10 @@ class Plot:
     `figure` is the plot's number in the paper, and `subject` what it is of, such as one pipeline.
     `empty` says why there is nothing on it. `rows` has what a selection box can hold, as the
     columns drawn_x, drawn_y and the chart's `picks`.
+
+    `hint` says what a pointer can do, so only a live page shows it. `origin` says what is real and
+    what is simulated, where a view has both. `sounds` has the address of each sound, by its
+    button's words. With `names_paper`, the figure's number says whose figure it is.
     """
 
     chart: Chart
@@ -32,6 +36,10 @@ class Plot:
     caption: str = ""
     empty: str = ""
     rows: pd.DataFrame | None = None
+    hint: str = ""
+    origin: str = ""
+    sounds: Mapping[str, str] = field(default_factory=dict)
+    names_paper: bool = False
 
     @property
     def title(self) -> str:
@@ -42,14 +50,20 @@ class Plot:
     def without_clicks(self) -> "Plot":
         """Return a copy that offers no clicking or selecting, for use away from a live page."""
         still = replace(self.chart, picks="", selects=False, clicks=False, drags=False)
-        return replace(self, chart=still)
+        return replace(self, chart=still, hint="")
 
     def tag(self, simulated: bool) -> str:
         """Return the note after the title: whether it is simulated, and its figure number."""
-        parts = ["simulated"] if simulated else []
+        parts = [self.origin or ("simulated" if simulated else "")]
         if self.figure:
-            parts.append(f"Fig. {self.figure}")
-        return " · ".join(parts)
+            parts.append(f"{'Ashton et al., ' if self.names_paper else ''}Fig. {self.figure}")
+        return " · ".join(filter(None, parts))
+
+
+def naming_the_paper(plots: Mapping[str, Plot]) -> dict[str, Plot]:
+    """Have the first of these plots that is a figure of the paper name it."""
+    first = next((name for name, plot in plots.items() if plot.figure), None)
+    return {n: replace(plot, names_paper=True) if n == first else plot for n, plot in plots.items()}
 
 
 def with_pin(plot: Plot, pinned: Plot, label: str) -> Plot:

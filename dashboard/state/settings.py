@@ -10,6 +10,7 @@ import param
 from cpcore.io.datasets import DATASETS
 from cpcore.settings import apply_setting, as_text, choice, number, text
 from cpcore.studies import DetectorStudy, PipelineStudy
+from cpcore.studies.chirp import ChirpStudy
 from cpcore.studies.study import Study
 from cpcore.units import RATE_UNITS
 from dashboard.plots.detector import COLOURINGS
@@ -82,7 +83,7 @@ def _copied_from(*study_types: type[Study]) -> Any:
     return param.parameterized_class("StudySettings", copies)
 
 
-class Settings(_copied_from(DetectorStudy, PipelineStudy)):  # type: ignore[misc]
+class Settings(_copied_from(DetectorStudy, ChirpStudy, PipelineStudy)):  # type: ignore[misc]
     """Everything that a link describes. Links leave most defaults out, so they must not change.
 
     `cpcore.settings` explains how a setting is declared.

@@ -117,7 +117,7 @@ def test_the_table_is_searched_and_sorted_and_a_bad_file_loses_nothing(visit):
     expect(visitor.page.locator(".rows tbody td:nth-child(2)")).to_have_text(ids[12:24])
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == PHONE[0]
 
-    visitor.click("Search pipelines")
+    visitor.open("pipelines")
     visitor.says("sentence", "simulated-labelled.csv")
     visitor.eventually(lambda: bool(visitor.figures()))
     visitor.says("sentence", "has simulated triggers")

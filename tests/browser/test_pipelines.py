@@ -42,7 +42,7 @@ def shows(visitor, **settings):
 @pytest.mark.main_path
 def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     visitor = visit("alpha=0.2&score=broken")
-    visitor.click("Search pipelines")
+    visitor.open("pipelines")
     expect(visitor.page.locator("body")).to_contain_class("waiting")
     study = shows(visitor, alpha=0.2)
     np.testing.assert_array_equal(
@@ -61,7 +61,7 @@ def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     visitor.click("Cosmic-ray detector")
     visitor.eventually(lambda: visitor.plotted("confidence", "alpha").tolist() == [0.5])
     visitor.type("alpha", 0.05)
-    visitor.click("Search pipelines")
+    visitor.open("pipelines")
     shows(visitor, alpha=0.05, fault_size=0, injection_rate=40, score="p_astro")
 
 
@@ -96,7 +96,7 @@ def test_the_real_search_can_be_uploaded(visit, real_data):
     visitor.upload(path.name, path.read_bytes())
     visitor.click("Cosmic-ray detector")  # which must not cut the upload off
     visitor.eventually(lambda: "scatter" in visitor.figures())
-    visitor.click("Search pipelines")
+    visitor.open("pipelines")
     shows(visitor, triggers=cpcore.read_triggers(path))
     assert "10,610 triggers" in visitor.text("remarks")
     assert visitor.plotted("purity_0", "actual")[0] == 514 / 10_610

@@ -106,7 +106,7 @@ def test_an_old_tab_comes_back_with_its_files_corrections_and_answers(visit, rel
     assert (visitor.text("quiz"), visitor.text("sentence"), visitor.sources("lesson")) == lesson
     assert visitor.text("notice") == ""
     # By the end of this drop the server has closed the session.
-    visitor.click("Search pipelines")
+    visitor.open("pipelines")
     visitor.says("sentence", "mine.csv")
     sentence = visitor.text("sentence")
     drop(visitor, relay, 10)

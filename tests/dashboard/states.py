@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from cpcore.studies import PipelineStudy
 from cpcore.studies.files import TriggerFiles
 from cpcore.triggers.inputs import Input
 from dashboard.export.report import request_for
@@ -11,6 +12,7 @@ from dashboard.pages.learn.steps import LINKED_TABS
 from dashboard.state.address import parse_link
 
 VIEWS = list(LINKED_TABS)
+TRIGGER_VIEWS = [name for name, tab in LINKED_TABS.items() if tab.study is PipelineStudy]
 LINKS = [
     *(f"view={view}" for view in VIEWS),
     "colour=signed-confidence&mondrian=false",
@@ -25,6 +27,7 @@ LINKS = [
     "view=drift&subject=detector",
 ]
 _MOVED = "alpha=0.4&lambda_b=7&far_threshold=0.3&injection_rate=90&fault_size=2&purity=0.7"
+_MOVED += "&event=GW151012&template_mass=80&hidden_snr=7&drops=0"
 
 
 def opened(link, table=None):

@@ -22,7 +22,7 @@ from dashboard.plots.maps import cell_chart, cell_span, set_chart, set_tables
 from dashboard.plots.plot import Plot
 
 _SENTENCE = Markup(
-    "<p>The cross marks your settings: click a map to move it. Here, a minute with a count of "
+    "<p>The cross marks your settings. Here, a minute with a count of "
     "<b>{count:,.0f}</b> gets <b>{set}</b>, and <b>{single}</b> of all simulated minutes get "
     "exactly one label.</p>"
 )
@@ -31,6 +31,7 @@ _CONFIDENCE_MAPS = dict(
     zip(("map_confidence", "map_conditional", "map_not_noise"), CONFIDENCES, strict=True)
 )
 _HOW_TO_READ = (
+    "Click a map to move the cross.",
     "Each cell repeats the whole experiment at its own rates, with the same random numbers. The "
     "disc on a cross has the colour for your exact settings.",
     "Purity is the share of real rays among the minutes with “cosmic ray” in their set.",

@@ -9,6 +9,7 @@ from cpcore.studies import DetectorStudy
 from dashboard.components.controls import button
 from dashboard.pages.answer import Request
 from dashboard.pages.detector.classical import CLASSICAL
+from dashboard.pages.detector.examples import EXAMPLES
 from dashboard.pages.detector.inside import INSIDE
 from dashboard.pages.detector.maps import MAPS
 from dashboard.pages.detector.scores import SCORES
@@ -21,7 +22,7 @@ class DetectorPage(Page):
     """The simulated detector. The setting `pinned` has a button in place of a text box."""
 
     title = "Cosmic-ray detector"
-    tabs = (SETS, CLASSICAL, SCORES, INSIDE, MAPS)
+    tabs = (SETS, CLASSICAL, SCORES, INSIDE, MAPS, EXAMPLES)
     side_notes = "remarks"
     find_hint = "a minute's number"
 

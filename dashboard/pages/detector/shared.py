@@ -32,6 +32,10 @@ _MINUTE = Markup(
     "<h3>Minute {minute:,} <small>simulated</small></h3>"
     "<p>Its count was <b>{count:,.0f}</b>, and it really {truth}. {verdict}</p>"
 )
+_TOO_BRIGHT = (
+    "The count is unusually high even for a ray, and this score holds that against a ray too. The "
+    "likelihood ratio does not."
+)
 _HOW_SETS_ARE_MADE = (
     "A score says how badly a label fits. The p-value is roughly the share of calibration scores "
     "that are at least as large. A label is in the set if its p-value is above α."
@@ -182,6 +186,7 @@ def _pin_caption(pinned: DetectorStudy, study: DetectorStudy) -> str:
 
 def _card(study: DetectorStudy, clicked: int) -> str:
     minute, explanation = study.minutes.iloc[clicked - 1], study.explain(clicked)
+    too_bright = not minute["set"] and minute["count"] > study.lambda_b + study.lambda_c
     about = _MINUTE.format(
         minute=clicked,
         count=minute["count"],
@@ -194,4 +199,5 @@ def _card(study: DetectorStudy, clicked: int) -> str:
     if not study.mondrian:
         notes.append("Standard calibration ranks the scores of both labels together.")
     reasons = why_card.reasons(explanation, MINUTES, score_of(study.score).formulas, study.alpha)
+    about += paragraphs([_TOO_BRIGHT] if too_bright and study.score == "poisson" else [], "")
     return why_card.card([about, reasons, paragraphs(notes, "caption")])

@@ -68,6 +68,7 @@ DIFFERENCES = pipelines_tab(
     (*CONTROLS, "pair"),
     layout="tiles roomy",
     titled=True,
+    specialist=True,
 )
 
 

@@ -45,7 +45,9 @@ def events_view(study: PipelineStudy, request: Request) -> Answer:
     )
 
 
-EVENTS = pipelines_tab("events", "Confidence in one trigger", events_view, layout="fill one-key")
+EVENTS = pipelines_tab(
+    "events", "Confidence in one trigger", events_view, layout="fill one-key", specialist=True
+)
 
 
 def _plots(compared: ComparisonStudy, clicked: list[int]) -> dict[str, Plot]:

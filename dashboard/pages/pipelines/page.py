@@ -1,13 +1,15 @@
-"""The pipelines of a mock data challenge, of a public list, or of the user's trigger table."""
+"""A search of real strain; and the pipelines of the challenge, a public list or a user's table."""
 
 from typing import Any
 
 import pandas as pd
 
 from cpcore.studies import PipelineStudy
+from cpcore.studies.chirp import ChirpStudy
 from cpcore.triggers.events import find_event
 from dashboard.components.layout import box
 from dashboard.pages.answer import Request
+from dashboard.pages.pipelines.chirp import CHIRP, find_second
 from dashboard.pages.pipelines.differences import DIFFERENCES
 from dashboard.pages.pipelines.disagree import DISAGREE
 from dashboard.pages.pipelines.events import EVENTS
@@ -18,10 +20,10 @@ from dashboard.pages.triggers import TriggerPage
 
 
 class PipelinesPage(TriggerPage):
-    """Views of one table, split and calibration. The control "pair" chooses two pipelines."""
+    """All views but the first share a table and its split. The control "pair" picks pipelines."""
 
     title = "Search pipelines"
-    tabs = (PURITY, RELIABILITY, EVENTS, DISAGREE, DIFFERENCES)
+    tabs = (CHIRP, PURITY, RELIABILITY, DISAGREE, EVENTS, DIFFERENCES)
     side_notes = "remarks"
     find_hint = "an event's name or GPS time"
 
@@ -35,5 +37,7 @@ class PipelinesPage(TriggerPage):
         return super().settings_to_reset() | {*PAIR, "split"}
 
     def find(self, request: Request, text: str) -> int:
+        if request.settings["view"] == CHIRP.name:
+            return find_second(request.study(ChirpStudy), text)
         study = request.study(PipelineStudy)
         return find_event(study.candidates, study.events, pd.Series(study.event_names), text)

@@ -5,11 +5,8 @@ import re
 import pytest
 
 from cpcore.studies.catalogue import CatalogueStudy, CutStudy
-from dashboard.pages.catalogues.page import CataloguesPage
-from dashboard.pages.pipelines.page import PipelinesPage
+from tests.dashboard.states import TRIGGER_VIEWS
 from tests.dashboard.visit import Visit
-
-VIEWS = [view.name for page in (PipelinesPage, CataloguesPage) for view in page.tabs]
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +14,7 @@ def visit():
     return Visit("view=cut&far_unit=per-day&injection_rate=30&trigger_score=far")
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", TRIGGER_VIEWS)
 def test_no_axis_or_table_is_left_in_years_or_hertz(visit, view):
     answer = visit.go(f"view={view}").answer
     labels = [axis.label for plot in answer.plots.values() for axis in plot.chart.axes.values()]

@@ -9,21 +9,18 @@ from markupsafe import Markup
 
 from cpcore.triggers import AUTO
 from dashboard.pages import PAGES, TABS
-from dashboard.pages.catalogues.page import CataloguesPage
 from dashboard.pages.data.page import DataPage
 from dashboard.pages.detector.page import DetectorPage
-from dashboard.pages.pipelines.page import PipelinesPage
 from dashboard.pages.trigger_words import headline
 from dashboard.state.data import Data
 from dashboard.state.settings import DEFAULTS
 from dashboard.state.uploads import Uploads
 from tests.classifier import glitches
-from tests.dashboard.states import changed, opened
+from tests.dashboard.states import TRIGGER_VIEWS, changed, opened
 
 # A digit inside a name, such as O3b or GWTC-3, is no number.
 NUMBER = re.compile(r"(?<![\w.,-])\d+(?:[.,]\d+)*(?:e[+−-]?\d+)?(?![A-Za-z])")
 DATA_NAME = re.compile("^<p><b>[^<]*</b>:")
-TRIGGER_VIEWS = [tab.name for page in (PipelinesPage, CataloguesPage) for tab in page.tabs]
 
 
 def numbers(sentence):

@@ -9,12 +9,9 @@ from cpcore.studies.catalogue import CutStudy
 from cpcore.studies.labelled import CombinationStudy, LabelledStudy
 from cpcore.triggers.catalogue.event_scores import ONE_LABEL
 from cpcore.triggers.comparison.rules import few_signals
-from dashboard.pages.catalogues.page import CataloguesPage
-from dashboard.pages.pipelines.page import PipelinesPage
+from tests.dashboard.states import TRIGGER_VIEWS
 from tests.dashboard.visit import Visit
 from tests.exact_csv import read_csv
-
-VIEWS = [view.name for page in (PipelinesPage, CataloguesPage) for view in page.tabs]
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +19,7 @@ def visit(real_data):
     return Visit("view=catalogue&data=o3b")
 
 
-@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("view", TRIGGER_VIEWS)
 def test_a_view_answers_with_the_credit_and_the_limits(visit, view):
     words = visit.go(f"view={view}&combine=best&purity=0.5&window_s=1").words
     assert "O3b searches" in visit.answer.sentence

@@ -11,7 +11,7 @@ from dashboard.pages import PAGES, TABS
 from dashboard.state.data import Data
 from dashboard.state.teaching_texts import steps
 from dashboard.state.uploads import Uploads
-from tests.dashboard.states import changed, opened
+from tests.dashboard.states import TRIGGER_VIEWS, changed, opened
 from tests.dashboard.visit import Visit
 from tests.io.readers.parsing import parse_triggers
 
@@ -92,7 +92,7 @@ def faults(request, tab=None):
 
 def faults_of_triggers(request):
     found = faults(changed(request, view="cut", cut_on="purity"))
-    for view in views_of("Search pipelines", "Catalogues"):
+    for view in TRIGGER_VIEWS:
         found |= faults(changed(request, view=view))
     return found
 

@@ -34,6 +34,7 @@ RESULT_VIEWS = [
     for page in PAGES
     if page.title in ("Search pipelines", "Catalogues", "Your data")
     for view in page.tabs
+    if view.name != "chirp"
 ]
 
 

@@ -22,6 +22,7 @@ DEFAULTS = (
     "&far_cut_per_yr=2&objective=signals&split_by=0&bins=&noise_drift=1.5&half_life=0.05"
     "&cut_on=auto&p_astro_cut=0.5&stat_cut=&pinned_cut=&far_unit=per-year"
     "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false&plot="
+    "&event=GW150914&template_mass=30&hidden_snr=0&drops=1000&example_count=120"
 )
 
 
@@ -57,6 +58,7 @@ def test_every_setting_survives_the_url(settings):
     typed = {
         "pinned": "score:far,assumed_lambda_b:1e+02,mondrian:false",
         "bins": "5, 20",
+        "template_mass": 100 / 3,
         "plot": "coverage_1",
         "pinned_cut": "far:100&observing_time=A%26B%3D2d&only=2",
         "observing_time": "142d; A&B=1.5e+6",

@@ -1,0 +1,1 @@
+"""A small search of real LIGO strain for merging black holes, for teaching."""
