@@ -89,6 +89,10 @@ class LiveFigure(param.Parameterized):
         if changed or spans != self.spans:
             self._send(changed, {name: self.shown[name] for name in zoom.keys() - self._zoom})
 
+    def forget(self) -> None:
+        """Let go of the plot and its tables. The next one is drawn afresh."""
+        self._plot, self.spans, self._zoom = None, {}, {}
+
     def reset_zoom(self) -> None:
         """Show each axis whole."""
         if self._plot and self._zoom:

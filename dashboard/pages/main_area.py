@@ -53,7 +53,8 @@ class MainArea(pn.viewable.Viewer):
         self._tab, self._session, self._select, self._point = tab, session, select, point
         self._actions = {**actions, "select": self._select_by_button}
         self._parts: dict[str, Any] = {}
-        self._about: object = None
+        # What the last answer that named its subject was about.
+        self.about: object = None
         self._groups: list[Any] = []
         self._alone = ""
         if below_sentence is not None:
@@ -74,8 +75,8 @@ class MainArea(pn.viewable.Viewer):
 
     def display(self, answer: Answer, hold: bool, appearance: Appearance) -> None:
         """Show an answer. With `hold`, as during a drag, the axes stay as they are."""
-        if answer.plots and answer.about != self._about:
-            self._about = answer.about
+        if (answer.plots or answer.about) and answer.about != self.about:
+            self.about = answer.about
             self.reset_zoom()
         self.answer, self._alone = answer, self._shown_alone(answer)
         plots, place = self.plots_shown(answer), None
@@ -93,6 +94,14 @@ class MainArea(pn.viewable.Viewer):
             self._show_rows(answer)
             order = _ORDER_ALONE if self._alone else _ORDER
             fill(self.layout, [self._parts[name] for name in order if name in self._parts])
+
+    def forget(self) -> None:
+        """Let go of all that the answers so far were made from."""
+        self.answer, self.about = Answer(""), None
+        for card in self.cards.values():
+            card.figure.forget()
+        if self.table:
+            self.table.forget()
 
     def reset_zoom(self) -> None:
         """Show every plot whole."""

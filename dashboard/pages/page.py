@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
+from weakref import ref
 
 import panel as pn
 
@@ -178,7 +179,8 @@ class Page(pn.viewable.Viewer):
             self.areas[view] = self._new_area(tab)
         self.side.offer(*self.control_names())
         area, request = self.areas[view], self.request()
-        subject = self._asked = tab, request.data.files, request.data.loading
+        files = request.data.files
+        subject = self._asked = tab, ref(files) if files else None, request.data.loading
         # What is on show may stay while its settings are overtaken, but not for other data.
         has_results = bool(area.answer.plots or area.answer.downloads)
         if opening or (has_results and self._answered != subject):
@@ -208,8 +210,16 @@ class Page(pn.viewable.Viewer):
 
     def _data_changed(self, event: Any) -> None:
         """Let go of the results on other files, which may be large and may have been removed."""
-        if event.new.files is not event.old.files:
-            self._studies = {}
+        if (old := event.old.files) is event.new.files:
+            return
+        self._studies = {}
+        if self._selection.among is not None:
+            self._selection = Selection()
+        for view, area in self.areas.items():
+            if old and area.about is old:
+                area.forget()
+                if view == self.tab.name:
+                    self._answered = None
 
     def _new_area(self, tab: Tab) -> MainArea:
         actions = {

@@ -123,7 +123,7 @@ class FirefoxVisitor:
 
     def upload(self, name, content):
         (path := self.folder / name).write_bytes(content)
-        self._find(".filepond--root", "input[type=file]")[0].send_keys(str(path))
+        self._find("input[type=file]")[0].send_keys(str(path))
 
     def save(self, button):
         def new_files():

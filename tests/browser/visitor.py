@@ -280,7 +280,7 @@ class Visitor:
         self.drop([{"name": name, "mimeType": "text/csv", "buffer": data} for name, data in pairs])
 
     def drop(self, files):
-        self.page.locator(".filepond--root:visible input[type=file]").set_input_files(files)
+        self.page.locator("input[type=file]:visible").set_input_files(files)
 
     def save(self, button):
         self.page.wait_for_timeout(DOUBLE_CLICK_MS)
