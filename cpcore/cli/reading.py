@@ -1,10 +1,11 @@
 """Read a command's files, each in its role and with the corrections that are meant for it."""
 
+import operator
 import re
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, reduce
+from functools import cache, cached_property, partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +13,15 @@ from cpcore.cli.arguments import EVERY_FILE, ROLES, flag_of
 from cpcore.io.columns import Corrections, assign, find_header
 from cpcore.io.formats import read_sheet
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
-from cpcore.io.saved import Saved, load_calibration
+from cpcore.io.saved import Saved, is_calibration, load_calibration
 from cpcore.io.sheet import Sheet
-from cpcore.io.source import TIMES, Source, limits_for
+from cpcore.io.source import MOST_ROWS_IN_ALL, ON_DISK, THIN, TIMES, Source, limits_for
+from cpcore.io.thinning import read_thinned
 from cpcore.quoting import counted, some
 from cpcore.settings import TriggerSettings
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.threads import each
-from cpcore.triggers.inputs import CALIBRATION, Input
+from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, Input
 
 _Given = Mapping[str, Any]
 
@@ -106,40 +108,44 @@ def read_files(paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]) -
     ROLE:N:PATH for the Nth use of one file in that role.
     """
     general = Corrections(**flags.get(EVERY_FILE, {}))
-    uses = [(role, path, paths[:n].count((role, path)) + 1) for n, (role, path) in enumerate(paths)]
+    named = [
+        (role, path, paths[:n].count((role, path)) + 1) for n, (role, path) in enumerate(paths)
+    ]
     for scope in flags.keys() - {EVERY_FILE}:
-        if not any(_scope_matches(scope, *use) for use in uses):
+        if not any(_scope_matches(scope, *name) for name in named):
             raise ValueError(f"--for {scope} is none of the command's files.")
+    uses = [
+        _Use(
+            *name[:2],
+            general,
+            [given for scope, given in flags.items() if scope and _scope_matches(scope, *name)],
+            is_alone=len(paths) == 1,
+        )
+        for name in named
+    ]
     wanted, headers = {header for header in general.columns.values() if header}, list[str]()
+    thinned, sizes = sum(use.is_thinned for use in uses), list[int]()
 
-    def read(use: tuple[str, Path, int]) -> tuple[Input | Saved, list[str]]:
-        role, path, _ = use
-        own = [given for scope, given in flags.items() if scope and _scope_matches(scope, *use)]
-        large = next((given["large"] for given in own if "large" in given), general.large)
-        source = Source.from_path(path, limits_for(large))
-        if role == CALIBRATION and (saved := load_calibration(source)):
-            if any("observing_time_s" in given for given in own):
-                raise ValueError(
-                    f"{saved.name} is a saved calibration, which keeps the times that it was made "
-                    "with. For the candidates' observing time, give the flag before any --for."
-                )
-            said = [f"a saved calibration of {counted(len(saved.table), 'row')}."]
-            if general.live_time_s or any("live_time_s" in given for given in own):
-                said.append(
-                    "It keeps the live time that it was made with, so the flag is not used."
-                )
-            if general.pipeline or any("pipeline" in given for given in own):
-                said.append("It keeps the names of its pipelines, so --pipeline is not used on it.")
-            return saved, said
-        table = next((given["table"] for given in own if "table" in given), general.table)
-        sheet = read_sheet(source, table, PURPOSES[role])
-        sha256 = fingerprint(source)
-        del source
-        corrections = _applicable(general, sheet, role) if len(paths) > 1 else general
-        wanted.difference_update(corrections.columns.values())
+    def read(use: _Use) -> tuple[Input | Saved, list[str]]:
+        source = Source.from_path(use.path, limits_for(use.flag("large")), use.is_thinned)
+        if use.role == CALIBRATION and not source.path and (saved := load_calibration(source)):
+            return saved, _notes_on_saved(saved, use)
+        jobs: list[Callable[[], Any]] = [
+            partial(use.sheet, source, thinned),
+            partial(fingerprint, source),
+        ]
+        sheet, sha256 = each(operator.call, jobs)
+        del source, jobs
+        sizes.append(0 if use.flag("large") else len(sheet.cells))
+        if sum(sizes) > MOST_ROWS_IN_ALL:
+            raise ValueError(
+                f"The files have more than the limit of {MOST_ROWS_IN_ALL:,} rows in all. "
+                f"{ON_DISK.advice}"
+            )
+        wanted.difference_update(use.general_for(sheet).columns.values())
         headers.extend(sheet.headers)
-        corrections = reduce(_overridden, own, corrections)
-        file = input_from_sheet(role, sheet, sha256, corrections)
+        corrections = use.corrections_for(sheet)
+        file = input_from_sheet(use.role, sheet, sha256, corrections)
         return file, [_summary(file, sheet, corrections), *file.notes]
 
     found = each(read, uses)
@@ -152,12 +158,69 @@ def read_files(paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]) -
         rest += [f"{path}: {note}" for note in (summary, *notes)]
         if sum(role == other for other, _ in paths) == 1:
             lines += [f"{path}: {note}" for note in notes]
-    read_as = [
-        f"{own[0].path if len(own) == 1 else counted(len(own), 'file')} "
-        f"({counted(sum(len(file.table) for file in own), 'row')}) as {role}"
-        for role, own in kinds.items()
-    ]
+    read_as = [f"{_files_and_rows(own)} as {role}" for role, own in kinds.items()]
     return Reading(files, [f"Read {'; '.join(read_as)}.", *lines], rest)
+
+
+@dataclass(frozen=True)
+class _Use:
+    """A file in one role, with the `general` corrections and its `own`."""
+
+    role: str
+    path: Path
+    general: Corrections
+    own: list[_Given]
+    is_alone: bool
+
+    def flag(self, name: str) -> Any:
+        """Return the correction `name`, which is needed before the file's headers are known."""
+        return next((own[name] for own in self.own if name in own), getattr(self.general, name))
+
+    @cached_property
+    def is_thinned(self) -> bool:
+        """Whether the file's noise is to be thinned."""
+        may_be = self.flag("large") == THIN and self.role in (BACKGROUND, CALIBRATION)
+        return may_be and not is_calibration(self.path)
+
+    def sheet(self, source: Source, thinned: int) -> Sheet:
+        """Return the cells in `source`. So many of the command's files are `thinned` together."""
+        table, purpose = self.flag("table"), PURPOSES[self.role]
+        if not self.is_thinned:
+            return read_sheet(source, table, purpose)
+        is_noise = self.role == BACKGROUND
+        return read_thinned(source, table, purpose, self.corrections_for, is_noise, thinned)
+
+    def general_for(self, sheet: Sheet) -> Corrections:
+        """Return the general corrections that hold for `sheet`."""
+        return self.general if self.is_alone else _applicable(self.general, sheet, self.role)
+
+    def corrections_for(self, sheet: Sheet) -> Corrections:
+        """Return all the corrections that hold for `sheet`."""
+        return reduce(_overridden, self.own, self.general_for(sheet))
+
+
+def _notes_on_saved(saved: Saved, use: _Use) -> list[str]:
+    """Describe a saved calibration, and the flags that have no effect on it."""
+    if any("observing_time_s" in given for given in use.own):
+        raise ValueError(
+            f"{saved.name} is a saved calibration, which keeps the times that it was made with. "
+            "For the candidates' observing time, give the flag before any --for."
+        )
+    said = [f"a saved calibration of {counted(len(saved.table), 'row')}."]
+    if use.flag("live_time_s"):
+        said.append("It keeps the live time that it was made with, so the flag is not used.")
+    if use.flag("pipeline"):
+        said.append("It keeps the names of its pipelines, so --pipeline is not used on it.")
+    return said
+
+
+def _files_and_rows(files: Sequence[Input | Saved]) -> str:
+    """Name a lone file or count several, and count their rows."""
+    rows = sum(len(file.table) for file in files)
+    left_out = sum(file.table.attrs.get("thinned_out", 0) for file in files)
+    thinned = f", thinned to {rows:,}" if left_out else ""
+    name = files[0].path if len(files) == 1 else counted(len(files), "file")
+    return f"{name} ({counted(rows + left_out, 'row')}{thinned})"
 
 
 def _overridden(corrections: Corrections, given: _Given) -> Corrections:
@@ -171,14 +234,15 @@ def _scope_matches(scope: str, role: str, path: Path, number: int) -> bool:
     """Return whether `scope`, the text after --for, names this use of `path` in `role`."""
     numbered = f"{role}:{number}:"
     name = scope.removeprefix(numbered if scope.startswith(numbered) else f"{role}:")
-    return Path(name) == path or name == path.name
+    return name == path.name or (path.name in name and Path(name) == path)
 
 
 def _applicable(general: Corrections, sheet: Sheet, role: str) -> Corrections:
     """Return those of the `general` corrections that apply to the columns of `sheet`."""
     columns = {c: h for c, h in general.columns.items() if not h or find_header(sheet, h)}
     if PURPOSES[role] == TIMES:
-        return Corrections({c: h for c, h in columns.items() if c == "gps"}, table=general.table)
+        times = {c: h for c, h in columns.items() if c == "gps"}
+        return Corrections(times, table=general.table, time_unit=general.time_unit)
     fitting = replace(general, columns=columns)
     if fitting.direction == Corrections.direction or "stat" in assign(sheet, fitting).headers:
         return fitting

@@ -1,18 +1,21 @@
 """Read a file, or a DataFrame, as a trigger table or as one input of an analysis."""
 
 import hashlib
+import io
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from os import PathLike
+from typing import cast
 
 import pandas as pd
 
 from cpcore.io import source
 from cpcore.io.columns import Corrections
 from cpcore.io.formats import read_sheet
-from cpcore.io.interpretation import interpret, interpret_times, thinned
+from cpcore.io.interpretation import interpret, interpret_times
 from cpcore.io.sheet import Sheet, apply_mask_columns, index_columns, named_cells
 from cpcore.io.source import THIN, CorrectableError, Source, limits_for
+from cpcore.io.thinning import read_thinned
 from cpcore.io.writers import guard
 from cpcore.triggers import inputs
 from cpcore.triggers.exposure import whole_stretches, with_time_columns
@@ -128,11 +131,12 @@ def read_triggers(
         injected,
         large,
     )
-    sheet = read_sheet(Source.from_path(path, limits_for(large)), table)
-    triggers = interpret(sheet, corrections)
+    file = Source.from_path(path, limits_for(large), in_pieces=large == THIN)
     if large == THIN:
-        triggers = thinned(triggers, may_be_background=True)
-    return _with_times(sheet.name, triggers)
+        sheet = read_thinned(file, table, source.TRIGGERS, lambda _: corrections, True)
+    else:
+        sheet = read_sheet(file, table)
+    return _with_times(sheet.name, interpret(sheet, corrections))
 
 
 def _with_times(name: str, triggers: pd.DataFrame) -> pd.DataFrame:
@@ -160,8 +164,6 @@ def input_from_sheet(role: str, sheet: Sheet, sha256: str, corrections: Correcti
             "than candidates.",
             "Give it with --found, or drop its labels with --for FILE --column label=",
         )
-    if corrections.large == THIN and role in (inputs.BACKGROUND, inputs.CALIBRATION):
-        table = thinned(table, may_be_background=role == inputs.BACKGROUND)
     return Input(role, sheet.name, table, sha256, said)
 
 
@@ -187,7 +189,8 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
 
 def fingerprint(file: Source) -> str:
     """Return the SHA-256 of a file's content, in hexadecimal."""
-    return hashlib.sha256(file.content).hexdigest()
+    with file.open() as stream:
+        return hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
 
 
 def _as_sheet(name: str, frame: pd.DataFrame) -> Sheet:

@@ -33,7 +33,6 @@ from cpcore.triggers.table import (
     EARLY_WARNING,
     EVENT_NAME,
     HARDWARE_INJECTION,
-    LABELS,
     MOCK,
     NUMBER_COLUMNS,
     OPTIONAL_COLUMNS,
@@ -44,14 +43,13 @@ from cpcore.triggers.table import (
     UNNAMED,
     are_missing,
     free_name,
-    has_values,
     is_kind,
     is_retracted,
     numbers,
     trigger_table,
     with_retractions,
 )
-from cpcore.triggers.weights import COUNT, LOUDEST_KEPT, decimate, has_weights
+from cpcore.triggers.weights import COUNT
 from cpcore.units import invert
 
 _LARGEST = np.finfo(np.float64).max
@@ -119,6 +117,13 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     return table
 
 
+def read_values(
+    sheet: Sheet, assignment: Assignment, corrections: Corrections
+) -> dict[str, Floats]:
+    """Return the trigger table's numbers alone, with the FAR and statistic as the file has them."""
+    return _numbers(sheet, {c: h for c, h in assignment.headers.items() if c in NUMBER_COLUMNS}, [])
+
+
 def time_header(sheet: Sheet, assignment: Assignment) -> str | None:
     """Return the header of the GPS times in a list of times, where a lone column needs no name."""
     return assignment.headers.get("gps", sheet.headers[0] if len(sheet.headers) == 1 else None)
@@ -153,6 +158,8 @@ def _table(
     ]
     values, texts = each(operator.call, jobs, len(sheet.cells))
     read: dict[str, Any] = values | sources | texts
+    if sheet.weights is not None:
+        read["weight"] = sheet.weights
     if name := (corrections.pipeline or "").strip():
         read["pipeline"] = _with_pipeline_name(read.get("pipeline"), name, notes)
     commas = DECIMAL_COMMAS in notes
@@ -178,7 +185,8 @@ def _table(
     coarse = _why_times_are_coarse(sheet, headers["gps"], table) if "gps" in headers else ""
     table.attrs = {
         "notes": (*dict.fromkeys(notes), *_remarks(table), *filter(None, [coarse])),
-        "weight_kind": None if "weight" in corrections.columns else _weight_kind(sheet, headers),
+        "weight_kind": _weight_kind(sheet, headers, corrections),
+        "thinned_out": sheet.thinned_out,
         "coarse_times": coarse,
         "table": sheet.table,
         "rows": len(table),
@@ -194,11 +202,13 @@ def _table(
     return table
 
 
-def _weight_kind(sheet: Sheet, headers: dict[str, str]) -> str | None:
+def _weight_kind(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> str | None:
     """Return the kind of weights that the file has, if its format or its headers say so.
 
     Decimation factors are counts, and so are the weights of time slides that carry their live time.
     """
+    if "weight" in corrections.columns and sheet.weights is None:
+        return None
     are_counts = plain(headers.get("weight", "")) == "decimationfactor"
     are_counts |= _has_times(sheet.headers) and plain(TIME_SLIDE) in map(plain, sheet.headers)
     return COUNT if are_counts else sheet.weight_kind
@@ -389,31 +399,3 @@ def _why_times_are_coarse(sheet: Sheet, header: str, table: pd.DataFrame) -> str
                 "precision (float32), so they cannot be matched."
             )
     return ""
-
-
-def thinned(table: pd.DataFrame, may_be_background: bool) -> pd.DataFrame:
-    """Return `table` with its noise rows thinned, and a note of that in its `attrs`.
-
-    If it `may_be_background` and has no labels, every row is noise.
-    """
-    noise = (table["label"] == LABELS[0]).to_numpy(dtype=bool)
-    if may_be_background and not has_values(table["label"]):
-        noise = np.ones(len(table), dtype=bool)
-    result, count = decimate(table, noise), int(noise.sum())
-    if not count:
-        note = "The whole file is used: only noise can be thinned, and no row is known to be noise."
-    elif len(result) == len(table):
-        note = (
-            f"The noise is not thinned, as each pipeline keeps its {LOUDEST_KEPT:,} loudest rows."
-        )
-    else:
-        note = (
-            f"The {count:,} noise rows were thinned to {count - len(table) + len(result):,}. Each "
-            f"pipeline's {LOUDEST_KEPT:,} loudest are all kept. A fainter row's weight is the "
-            "number of rows that it replaces, so faint triggers cannot be matched between "
-            "pipelines."
-        )
-    result.attrs = table.attrs | {"notes": (*table.attrs["notes"], note), "rows": len(result)}
-    if count and not has_weights(table):
-        result.attrs["weight_kind"] = COUNT
-    return result

@@ -1,5 +1,7 @@
 """The `Sheet` that every format's reader returns, and the helpers that build one."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
@@ -8,14 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpcore.conformal.arrays import Bools, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.io.headers import Meaning, StatedUnit, likely_column
 from cpcore.io.source import CorrectableError, UnreadableError
-from cpcore.quoting import shorten, some
+from cpcore.quoting import count_notes, shorten, some
 from cpcore.triggers.table import column_text, free_name
 
 _MASK_ENDING = ".mask"
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
+_PIECE_ROWS, _PIECE_CELLS = 1 << 22, 1 << 25
+_COUNT_NOTE = re.compile(r"(.*): ([0-9,]+)\.")
 # One level of an index: its name, if it has one, and its values.
 IndexLevel = tuple[str | None, pd.Series]
 
@@ -53,6 +57,11 @@ class Sheet:
     pipeline_of: Mapping[str, str] = field(default_factory=dict)
     # The units that the file stores with its columns, by header.
     units: Mapping[str, StatedUnit] = field(default_factory=dict)
+    # If these are only some of the file's rows, the position of each in the file.
+    places: pd.Index | None = None
+    # The weights that thinning gave the rows, in place of the file's, and the rows it left out.
+    weights: Floats | None = None
+    thinned_out: int = 0
 
     @property
     def headers(self) -> list[str]:
@@ -63,13 +72,55 @@ class Sheet:
         """Return the column under `header` as text, with "" where it has no value."""
         return column_text(self.cells[header])
 
+    def part(self, rows: Ints | slice) -> "Sheet":
+        """Return the sheet with only these `rows`."""
+        places = self.cells.index if self.places is None else self.places
+        return replace(
+            self, cells=self.cells.iloc[rows].reset_index(drop=True), places=places[rows]
+        )
+
     def refuse(self, rows: Bools, header: str, reason: str, advice: str = "") -> NoReturn:
         """Raise an error that names the first of `rows`, its cell under `header`, and `reason`."""
         row = int(rows.argmax())
         cell = shorten(column_text(self.cells[header].iloc[[row]]).iloc[0].strip())
+        row = row if self.places is None else int(self.places[row])
         line = "" if self.lines is None else f" (line {self.lines[row]})"
         cause = f"Row {row + 1} of {self.name}{line}: {shorten(header)} is {cell}; {reason}."
         raise CorrectableError(cause, advice) if advice else UnreadableError(cause)
+
+
+class IndivisibleError(UnreadableError):
+    """A table's pieces do not add up to the table, so it has to be read whole."""
+
+
+def rows_in_piece(columns: int) -> int:
+    """Return how many rows of a table with so many `columns` are read at a time."""
+    return min(_PIECE_ROWS, _PIECE_CELLS // max(columns, 1))
+
+
+def joined_pieces(pieces: Sequence[Sheet]) -> Sheet:
+    """Return one sheet of the `pieces`, of which its format must have said the same."""
+    first, *others = pieces
+    if not others:
+        return first
+    for piece in others:
+        if piece.recorded_times_s != first.recorded_times_s or {*first.headers} - {*piece.headers}:
+            raise IndivisibleError
+    # Later pieces also keep an index of row numbers, which the first shows to be no more than that.
+    notes = [note for note in first.notes if not _COUNT_NOTE.fullmatch(note)]
+    counts = Counter[str]()
+    # The pieces of a sheet that was read whole share its list of notes.
+    for own in {id(piece.notes): piece.notes for piece in pieces}.values():
+        for found in filter(None, map(_COUNT_NOTE.fullmatch, own)):
+            counts[found[1]] += int(found[2].replace(",", ""))
+    weights = [piece.weights for piece in pieces if piece.weights is not None]
+    return replace(
+        first,
+        cells=pd.concat([piece.cells[first.headers] for piece in pieces], ignore_index=True),
+        notes=[*notes, *count_notes(counts)],
+        places=pd.Index(np.concatenate([np.asarray(piece.places) for piece in pieces])),
+        weights=np.concatenate(weights) if weights else None,
+    )
 
 
 def named_cells(name: str, columns: Iterable[tuple[str, Any]]) -> pd.DataFrame:
@@ -93,7 +144,8 @@ def as_column(values: NDArray[Any]) -> pd.Series:
     if values.dtype.kind not in "biuf":
         return pd.Series(values.astype(str), dtype="str")
     wide = values.dtype.kind == "f" and values.dtype.itemsize not in (4, 8)
-    return pd.Series(values.astype(np.float64 if wide else values.dtype.newbyteorder("=")))
+    kind = np.float64 if wide else values.dtype.newbyteorder("=")
+    return pd.Series(np.require(values, kind, ("C", "W")), copy=False)
 
 
 def first_detector_time(times: pd.DataFrame) -> pd.Series:

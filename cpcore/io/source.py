@@ -3,10 +3,11 @@
 Each limit is checked before the memory for it is taken.
 """
 
+import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
@@ -31,6 +32,10 @@ LARGE_CHOICES = ("whole", THIN)
 # What a file is read for. Some formats have a different table for each purpose.
 TRIGGERS, BACKGROUND, TIMES = "triggers", "background", "times"
 _LONGEST_NAME = 120
+# How the formats start that can be read a piece at a time. A block of other data may come before
+# HDF5, as in MATLAB's files.
+IN_PIECES = {"hdf5": rb"(?s)(?:.{512}|.{1024}|.{2048})??\x89HDF", "parquet": rb"PAR1"}
+_START = 4096
 
 
 class UnreadableError(ValueError):
@@ -115,6 +120,8 @@ ON_DISK = Limits(
     advice="Use --large whole to read all of it, if you have the memory, or --large thin to "
     "reduce a background to fewer, weighted rows. In Python, read_triggers has the argument large.",
 )
+# The most rows in all of a command's files together.
+MOST_ROWS_IN_ALL = 20_000_000
 LIFTED = Limits(size=200_000 * MB, rows=1_000_000_000)
 IN_PAGE = Limits(
     size=500 * MB,
@@ -132,22 +139,40 @@ def limits_for(large: str | None) -> Limits:
 
 @dataclass(frozen=True)
 class Source:
-    """A file's bytes and the limits on it. `name` is for messages, and never tells the format."""
+    """A file's bytes and the limits on it. `name` is for messages, and never tells the format.
+
+    A file with a `path` stays on disk, and its `content` is only its start.
+    """
 
     name: str
     content: bytes
     limits: Limits = ON_DISK
+    path: Path | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", shorten(self.name, _LONGEST_NAME))
 
+    def open(self) -> BinaryIO:
+        """Return a stream of all the file's bytes."""
+        return self.path.open("rb") if self.path else io.BytesIO(self.content)
+
     @classmethod
-    def from_path(cls, path: str | PathLike[str], limits: Limits = ON_DISK) -> "Source":
-        """Read the file or pipe at `path`, within `limits`."""
+    def from_path(
+        cls, path: str | PathLike[str], limits: Limits = ON_DISK, in_pieces: bool = False
+    ) -> "Source":
+        """Read the file or pipe at `path`, within `limits`.
+
+        One that is wanted `in_pieces` stays on disk, if its format allows.
+        """
         file = Path(path)
         name = shorten(file.name, _LONGEST_NAME)
         try:
             with enough_memory(name), file.open("rb") as stream:
+                if in_pieces and file.is_file():
+                    start = stream.read(_START)
+                    if any(re.match(mark, start) for mark in IN_PIECES.values()):
+                        return cls(name, start, limits, path=file)
+                    stream.seek(0)
                 return cls(name, _read_within(limits, name, stream, file.stat().st_size), limits)
         except OSError as error:
             raise UnreadableError(f"Cannot read {file}: {error.strerror}.") from None

@@ -141,6 +141,17 @@ class OverlappingRuns(Finding):
         )
 
 
+class OverlapAfterThinning(Finding):
+    file: str
+    other: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.file} and {self.other} share rows, which cannot be counted once after "
+            "thinning. Give files that do not overlap, or use --large whole."
+        )
+
+
 class RepeatedCalibration(Finding):
     file: str
     other: str

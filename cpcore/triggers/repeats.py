@@ -18,6 +18,7 @@ from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE
 from cpcore.messages import Finding
 from cpcore.messages.inputs import (
+    OverlapAfterThinning,
     OverlappingBackgrounds,
     OverlappingRuns,
     RepeatedRows,
@@ -28,9 +29,11 @@ from cpcore.triggers.inputs import LABELLED_ROLES, TIME_LIST_ROLES, Input
 from cpcore.triggers.labelling import nearest_within
 from cpcore.triggers.table import (
     COLUMNS,
+    FEWEST_KEPT,
     LABELS,
     OPTIONAL_COLUMNS,
     SCORE_COLUMNS,
+    SCORES,
     STRETCH_COLUMN,
     column_text,
     has_values,
@@ -87,7 +90,9 @@ def without_repeats(files: Sequence[Input]) -> Deduplicated:
                 other_times = bool(file.exposure) and file.exposure != other.file.exposure
                 repeats.append(RepeatedTable(file.name, other.file.name, count, other_times))
                 break
-            if file.exposure and file.role in LABELLED_ROLES:
+            if table.thinned or other.thinned:
+                faults.append(OverlapAfterThinning(file.name, other.file.name))
+            elif file.exposure and file.role in LABELLED_ROLES:
                 faults.append(OverlappingRuns(file.name, other.file.name, count))
             else:
                 repeats.append(RepeatedRows(file.name, other.file.name, count, bool(file.exposure)))
@@ -106,46 +111,57 @@ class _Table:
 
     def __init__(self, file: Input, whole: "_Table | None" = None) -> None:
         self.file, self.rows, self.whole = file, len(file.table), whole or self
+        self.thinned = bool(file.table.attrs.get("thinned_out"))
+        # pandas copies a table's `attrs` whenever a column is taken.
+        self.cells = pd.DataFrame(file.table, copy=False)
 
     @cached_property
     def columns(self) -> set[str]:
         """The columns that have a value."""
-        return {str(name) for name, cells in self.file.table.items() if has_values(cells)}
+        return {str(name) for name, cells in self.cells.items() if has_values(cells)}
 
     @cached_property
     def floats(self) -> set[str]:
         """The columns that hold numbers in double precision."""
-        return {str(name) for name, kind in self.file.table.dtypes.items() if kind == np.float64}
+        return {str(name) for name, kind in self.cells.dtypes.items() if kind == np.float64}
 
     @cached_property
     def untimed(self) -> int:
         """The number of rows without a GPS time."""
-        return int(self.file.table["gps"].isna().sum())
+        return int(self.cells["gps"].isna().sum())
 
     @cached_property
     def weighted(self) -> bool:
         """Whether any row has a weight other than 1."""
-        return has_weights(self.file.table)
+        return has_weights(self.cells)
 
     @cached_property
     def bare_slides(self) -> set[str]:
         """The pipelines of a background that has a live time, and no GPS times or ids."""
         file = self.file
         live = file.live_time_s or any(live for _, live in file.recorded_times_s.values())
-        if not live or self.columns & {"gps", "id"} or (file.table["label"] == LABELS[1]).any():
+        if not live or self.columns & {"gps", "id"} or (self.cells["label"] == LABELS[1]).any():
             return set()
-        return set(file.table["pipeline"].unique())
+        return set(self.cells["pipeline"].unique())
 
     @cached_property
     def span(self) -> tuple[float, float]:
         """The first and the last GPS time; NaN if there is none."""
-        gps = self.file.table["gps"]
+        gps = self.cells["gps"]
         return gps.min(), gps.max()
 
     @cached_property
     def first_row(self) -> dict[str, float]:
         """The time and the scores of the first row."""
-        return {name: float(self.file.table[name].iloc[0]) for name in _MAIN}
+        return {name: float(self.cells[name].iloc[0]) for name in _MAIN}
+
+    def sample(self, scores: tuple[str, ...]) -> pd.DataFrame:
+        """Return rows whose `scores` tie as often as chance has it, which thinned ones do not."""
+        table = self.cells
+        if not self.weighted or self.rows <= FEWEST_KEPT:
+            return table
+        score = next(name for name, (column, _) in SCORES.items() if column == scores[0])
+        return table.iloc[np.argpartition(-loudness(table, score), FEWEST_KEPT)[:FEWEST_KEPT]]
 
     def fullness(self) -> tuple[int, bool, int]:
         """Return a key that is larger for the table that is better to keep."""
@@ -168,13 +184,13 @@ class _Overlaps:
         return self._count(one, other, columns, each_once=True)
 
     def pairs(self, one: _Table, other: _Table, columns: tuple[str, ...]) -> int:
-        """Count the pairs of a row of `one` and a row of `other` that have the same `columns`."""
+        """Count the pairs of a row from each table's `sample` that have the same `columns`."""
         return self._count(one, other, columns, each_once=False)
 
     def _count(self, one: _Table, other: _Table, columns: tuple[str, ...], each_once: bool) -> int:
         if (key := (one.file.role, columns, each_once)) not in self._counts:
             hashes = [
-                _hashes(table.file.table, columns)
+                _hashes(table.cells if each_once else table.sample(columns), columns)
                 if table.file.role == one.file.role and table.columns.issuperset(columns)
                 else np.empty(0, np.uint64)
                 for table in self._tables
@@ -215,7 +231,8 @@ def _shared_rows(table: _Table, other: _Table, overlaps: _Overlaps) -> Bools | N
     if table.file.role != other.file.role or apart:
         return None
     # Rows with and without weights are not the same rows, and a calibration refuses the mixture.
-    if table.file.role in LABELLED_ROLES and table.weighted != other.weighted:
+    is_mixture = table.weighted != other.weighted and not (table.thinned or other.thinned)
+    if table.file.role in LABELLED_ROLES and is_mixture:
         return None
     both = table.columns & other.columns
     if "gps" in both:
@@ -228,7 +245,7 @@ def _shared_rows(table: _Table, other: _Table, overlaps: _Overlaps) -> Bools | N
     scored = both & ({"gps"} if is_list else set(SCORE_COLUMNS))
     if not (scored or (both and table.file.of_classifier and other.file.of_classifier)):
         return None
-    ours, theirs, same_size = table.file.table, other.file.table, table.rows == other.rows
+    ours, theirs, same_size = table.cells, other.cells, table.rows == other.rows
     if (
         same_size
         and all(_close(table.first_row[n], other.first_row[n], n) for n in both.intersection(_MAIN))
@@ -259,8 +276,10 @@ def _share_slides(table: _Table, other: _Table, overlaps: _Overlaps) -> bool:
     comparable = table.file.role == other.file.role and table.bare_slides <= other.bare_slides
     if not (comparable and table.bare_slides and scores and min(table.rows, other.rows) > 1):
         return False
-    n, m, across = table.rows, other.rows, overlaps.pairs(table, other, scores)
-    our_ties, their_ties = ((overlaps.pairs(t, t, scores) - t.rows) / 2 for t in (table, other))
+    n, m = (min(own.rows, FEWEST_KEPT) if own.weighted else own.rows for own in (table, other))
+    across = overlaps.pairs(table, other, scores)
+    our_ties = (overlaps.pairs(table, table, scores) - n) / 2
+    their_ties = (overlaps.pairs(other, other, scores) - m) / 2
     by_chance = our_ties * m / (n - 1) + their_ties * n / (m - 1)
     return across - by_chance > _BEYOND_CHANCE * math.sqrt(across + our_ties + their_ties)
 

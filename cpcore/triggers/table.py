@@ -49,6 +49,8 @@ CUT_SCALES = SCORES | {"snr": ("snr", 1.0)}
 
 RETRACTED, HARDWARE_INJECTION = "retracted", "hardware-injection"
 TIME_SLIDE = "time_slide"
+# However a background was thinned, it still has all of this many loudest rows.
+FEWEST_KEPT = 1_000
 
 PREFIX = "p_"
 # Single precision, in which most classifiers work, may round a probability to just over 1.

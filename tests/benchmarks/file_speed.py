@@ -9,14 +9,17 @@ from collections import defaultdict
 from contextlib import redirect_stderr
 from functools import partial
 
+import h5py
 import numpy as np
 import pandas as pd
 
 import cpcore
 from cpcore.cli import main as command
-from cpcore.io.writers import csv_chunks
+from cpcore.io.files import write_whole
+from cpcore.io.writers import csv_chunks, table_chunks
 from tests.benchmarks.large_table import simulated_triggers
 from tests.benchmarks.running import comparison, main, median_seconds, table, verdict
+from tests.browser.server import ROOT
 
 WIDTHS = 20, 200, 2000
 PAIR = "candidates.parquet --calibration known.parquet"
@@ -30,13 +33,74 @@ LINES = (
     "catalogue candidates.parquet --observing-time 300d",
 )
 # A child's peak memory would count its parent's, so the child reads its own from the system.
-_COMMAND = """
-import sys
-from cpcore.cli import main
-status = main()
+_PEAK = """
 print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
-sys.exit(status)
 """
+_COMMAND = f"""
+from cpcore.cli import main
+assert not main()
+{_PEAK}"""
+_READ_AND_SORT = f"""
+import sys, numpy
+if sys.argv[1].endswith("parquet"):
+    from pyarrow.parquet import read_table
+    column = read_table(sys.argv[1:], columns=["stat"])["stat"].to_numpy()
+else:
+    from h5py import File
+    column = numpy.concatenate([File(path)["stat"][()] for path in sys.argv[1:]])
+numpy.sort(column)
+{_PEAK}"""
+FILES = 100
+
+
+def in_child(program, arguments, folder, root=ROOT):
+    """The seconds and the MB that a Python program takes, from its start."""
+    start = time.perf_counter()
+    peak_kb = subprocess.check_output(
+        [sys.executable, "-c", program, *map(str, arguments)],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(root)},
+        stderr=subprocess.DEVNULL,
+    )
+    return time.perf_counter() - start, int(peak_kb.split()[-1]) / 1024
+
+
+def medians_in_children(works, run):
+    """The median seconds and MB of each program with its arguments, when all take turns."""
+    found = [[in_child(*work, run.folder) for work in works] for _ in range(run.rounds)]
+    return np.median(found, axis=0)
+
+
+def write_background(path, columns):
+    if path.suffix == ".hdf":
+        with h5py.File(path, "w") as file:
+            file.update(columns)
+    else:
+        write_whole(path, table_chunks(pd.DataFrame(columns, copy=False), path.suffix[1:]))
+    return path
+
+
+def write_chunks(run, kind, columns, files):
+    parts = [np.array_split(values, files) for values in columns.values()]
+    return [
+        write_background(run.folder / f"chunk{n}.{kind}", dict(zip(columns, own, strict=True)))
+        for n, own in enumerate(zip(*parts, strict=True))
+    ]
+
+
+def catalogue_of(run, files, slides):
+    """The arguments for a catalogue of 100 days, whose background `files` have so many slides."""
+    chance = np.random.default_rng(1)
+    stat = np.append(5 + chance.exponential(size=1950), 14 / chance.random(50) ** (1 / 3))
+    candidates = {"gps": 1.3e9 + 8.64e6 * chance.random(2000), "stat": stat}
+    path = write_background(run.folder / "candidates.csv", candidates)
+    times = [
+        "--observing-time",
+        f"{100 / len(files)}d",
+        "--live-time",
+        f"{100 * slides / len(files)}d",
+    ]
+    return ["catalogue", path, "-o", "o.csv", "--background", *files, "--for", *files, *times], stat
 
 
 def read_exactly(path, types):
@@ -103,19 +167,57 @@ def commands(run):
     for line in run.size(LINES, LINES[:1]) * run.rounds:
         name = f"`{line.replace(PAIR, '…').replace('.parquet', '')}`"
         for source, root in run.sources.items():
-            start = time.perf_counter()
-            peak_kb = subprocess.check_output(
-                [sys.executable, "-c", _COMMAND, *line.split(), "-o", "o.parquet"],
-                cwd=run.folder,
-                env=os.environ | {"PYTHONPATH": str(root)},
-                stderr=subprocess.DEVNULL,
-            )
-            measures[f"{name} (s)"][source].append(time.perf_counter() - start)
-            measures[f"{name} (MB)"][source].append(int(peak_kb.split()[-1]) / 1024)
+            seconds, mb = in_child(_COMMAND, [*line.split(), "-o", "o.parquet"], run.folder, root)
+            measures[f"{name} (s)"][source].append(seconds)
+            measures[f"{name} (MB)"][source].append(mb)
     comparison(run, measures, most=1.25)
 
 
-BENCHMARKS = reading, writing, commands
+def many_files(run):
+    """A catalogue from 100 background files of 20,000 rows, beside one file with those rows"""
+    chance, rows, found = np.random.default_rng(0), run.size(2 * 10**6, 2000), []
+    stat, gps = 5 + chance.exponential(size=rows), 1.3e9 + 8.64e6 * chance.random(rows)
+    kinds = {
+        "CSV without times": ("csv", {"stat": stat}),
+        "CSV, each file a stretch of time": ("csv", {"gps": np.sort(gps), "stat": stat}),
+        "HDF5, each file some slides of the run": ("hdf", {"gps": gps, "stat": stat.astype("f4")}),
+    }
+    for name, (kind, columns) in list(kinds.items())[: run.size(3, 1)]:
+        whole = [write_background(run.folder / f"whole.{kind}", columns)]
+        chunks = write_chunks(run, kind, columns, run.size(FILES, 2))
+        works = [(_COMMAND, catalogue_of(run, files, 1000)[0]) for files in (whole, chunks)]
+        (one, _), (many, _) = medians_in_children(works, run)
+        found.append([name, f"{one:.1f}", f"{many:.1f}", verdict(many / one, most=2)])
+    table(["Background", "One file (s)", f"{FILES} files (s)", "Ratio (target 2)"], found)
+
+
+def large_background(run):
+    """A catalogue from 10⁸ background rows with --large thin, beside reading and sorting them"""
+    rows, found = run.size(10**8, 20_000), []
+    doubles = 5 + np.random.default_rng(0).exponential(size=rows)
+    for kind, precision in run.size((("parquet", 8), ("hdf", 8), ("hdf", 4)), [("hdf", 4)]):
+        stat = doubles.astype(f"f{precision}", copy=False)
+        rising = np.sort(stat).astype(float, copy=False)
+        for count in run.size((1, FILES), [2]):
+            files = write_chunks(run, kind, {"stat": stat}, count)
+            arguments, candidates = catalogue_of(run, files, slides := rows / 2000)
+            works = (_READ_AND_SORT, files), (_COMMAND, [*arguments, "--all", "--large", "thin"])
+            (sorting, _), (seconds, mb) = medians_in_children(works, run)
+            listed = pd.read_csv(run.folder / "o.csv").dropna(subset="expected_noise")
+            exact = (1 + rows - rising.searchsorted(listed["stat"])) / slides
+            excess = listed["expected_noise"] / exact - 1
+            assert len(listed) > 0.99 * len(candidates)
+            assert excess.min() > -1e-9
+            ratios = verdict(seconds / sorting, most=3), verdict(mb, most=2000)
+            name = f"{count} × {kind}, float{8 * precision}"
+            found.append([name, f"{sorting:.1f}", f"{seconds:.1f}", *ratios, f"{excess.max():.3%}"])
+            for file in files:
+                file.unlink()
+    heads = ["Files", "Read and sort (s)", "Catalogue (s)", "Ratio (target 3)", "MB (target 2,000)"]
+    table([*heads, "Expected noise overstated by at most"], found)
+
+
+BENCHMARKS = reading, writing, commands, many_files, large_background
 
 if __name__ == "__main__":
     main(*BENCHMARKS)

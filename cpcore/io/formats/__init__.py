@@ -8,15 +8,18 @@ import codecs
 import gzip
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import BinaryIO, cast
 
 import chardet
+import pandas as pd
 
 from cpcore.io.headers import FAR_UNITS, Meaning, plain
 from cpcore.io.sheet import Sheet, apply_mask_columns, first_detector_time
 from cpcore.io.source import (
+    IN_PIECES,
     TRIGGERS,
     Request,
     Source,
@@ -30,9 +33,7 @@ from cpcore.triggers.table import EVENT_NAME, VERSION
 # Each format's module, and a pattern for a file's first bytes. The first that matches reads the
 # file, and only that module is imported.
 _BINARY = {
-    # A block of other data may come first, as in MATLAB's files.
-    "hdf5": rb"(?s)(?:.{512}|.{1024}|.{2048})??\x89HDF",
-    "parquet": rb"PAR1",
+    **IN_PIECES,
     "fits": rb"SIMPLE  =",
     "xlsx": rb"PK\x03\x04",
 }
@@ -70,11 +71,28 @@ def read_sheet(source: Source, table: str | None = None, purpose: str = TRIGGERS
         packed = source.content.startswith(b"\x1f\x8b")
         content = _unpack(source) if packed else source.content
         source.limits.check_size(source.name, len(content))
-        sheet = _read(Request(source.name, content, source.limits, table, purpose))
-        sheet = _as_catalogue(apply_mask_columns(sheet))
-    if table is not None and not sheet.tables:
-        raise UnreadableError(f"{source.name} holds one table, so --table does not apply to it.")
+        request = Request(source.name, content, source.limits, table, purpose, path=source.path)
+        sheet = _finished(_read(request), table)
     return replace(sheet, format=f"{sheet.format}, gzip") if packed else sheet
+
+
+def read_pieces(source: Source, table: str | None, purpose: str) -> Iterator[Sheet]:
+    """Yield what `read_sheet` returns, in several sheets if the file is long and still on disk."""
+    if not source.path:
+        yield read_sheet(source, table, purpose)
+        return
+    request = Request(source.name, source.content, source.limits, table, purpose, path=source.path)
+    start = 0
+    for piece in import_module(f"{__name__}.{_match(_BINARY, source.content)}").pieces(request):
+        places = pd.RangeIndex(start, start := start + len(piece.cells))
+        yield _finished(replace(piece, places=places), table)
+
+
+def _finished(sheet: Sheet, table: str | None) -> Sheet:
+    """Return a reader's `sheet` with its masks applied, and as the catalogue that it may be."""
+    if table is not None and not sheet.tables:
+        raise UnreadableError(f"{sheet.name} holds one table, so --table does not apply to it.")
+    return _as_catalogue(apply_mask_columns(sheet))
 
 
 def _read(request: Request) -> Sheet:

@@ -1,10 +1,11 @@
 """Parquet tables, with the index that pandas gave them, or astropy's masks and units."""
 
-import io
 import json
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,18 +14,31 @@ import pyarrow.parquet
 from cpcore.io.formats import votable
 from cpcore.io.formats.astropy_tables import as_sheet, astropy_reading
 from cpcore.io.headers import StatedUnit, stated_units
-from cpcore.io.sheet import IndexLevel, Sheet, index_columns, named_cells, nested_columns_note
+from cpcore.io.sheet import (
+    IndexLevel,
+    Sheet,
+    index_columns,
+    named_cells,
+    nested_columns_note,
+    rows_in_piece,
+)
 from cpcore.io.source import Request, Source, damaged, library_errors
 
-_BATCH_ROWS = 16_384
+_BATCH_ROWS, _BUFFER = 16_384, 1 << 20
 _UNNAMED_INDEX = "__index_level_"
 
 
 def read(request: Request) -> Sheet:
     """Return the cells of a Parquet file. Numbers keep their type; nested columns are left out."""
-    with library_errors(request.name, "Parquet"):
-        file = _open(request)
-        metadata = file.metadata
+    [sheet] = pieces(request, whole=True)
+    return sheet
+
+
+def pieces(request: Request, whole: bool = False) -> Iterator[Sheet]:
+    """Yield the cells of a Parquet file, some rows at a time unless they are wanted `whole`."""
+    with library_errors(request.name, "Parquet"), _stream(request) as stream:
+        file = _open(stream)
+        metadata, footer = file.metadata, file.schema_arrow.metadata or {}
         request.limits.check_shape(request.name, metadata.num_rows, metadata.num_columns)
         size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
         request.limits.check_size(request.name, size)
@@ -33,27 +47,40 @@ def read(request: Request) -> Sheet:
         names = [field.name for field in fields if field.name not in nested]
         # Refuse a repeated name before the columns are picked by name.
         named_cells(request.name, ((name, []) for name in names))
+        by_astropy = b"table_meta_yaml" in footer
+        step = metadata.num_rows if whole or by_astropy else rows_in_piece(len(names))
+        for table in _tables(request, _open(stream, read_dictionary=names), names, step):
+            if by_astropy:
+                yield _read_with_astropy(request, table, footer)
+                continue
+            notes = [nested_columns_note(nested)] if nested else []
+            columns = {name: _series(table[name]) for name in names}
+            levels = _take_index(columns, json.loads(footer.get(b"pandas", "{}")), table.num_rows)
+            index = index_columns(levels, columns, notes)
+            cells = named_cells(request.name, [*columns.items(), *index])
+            yield Sheet(
+                request.name, "Parquet", cells, notes, units=_units(request, fields, footer)
+            )
+
+
+def _tables(request: Request, file: Any, names: list[str], step: int) -> Iterator[pa.Table]:
+    """Yield the columns `names` of an open `file`, in tables of `step` rows and one of the rest."""
+    batches, size, rows, done = list[pa.RecordBatch](), 0, 0, 0
+    for batch in file.iter_batches(_BATCH_ROWS, columns=names, use_threads=False):
         # A million rows may share one long text, so measure it before each row gets a copy.
-        file = _open(request, read_dictionary=names)
-        batches, size = [], 0
-        for batch in file.iter_batches(_BATCH_ROWS, columns=names, use_threads=False):
-            size += sum(map(_expanded_size, batch.columns))
-            request.limits.check_size(request.name, size)
-            batches.append(batch)
-        table = pa.Table.from_batches(batches) if batches else file.schema_arrow.empty_table()
-        # A page's header has no checksum, and Arrow silently stops at one that is damaged.
-        if names and table.num_rows != metadata.num_rows:
-            raise damaged(request.name, "Parquet")
-        footer = file.schema_arrow.metadata or {}
-        if b"table_meta_yaml" in footer:
-            return _read_with_astropy(request, table, footer)
-        notes = [nested_columns_note(nested)] if nested else []
-        columns = {name: _series(table[name]) for name in names}
-        levels = _take_index(columns, json.loads(footer.get(b"pandas", "{}")), metadata.num_rows)
-        index = index_columns(levels, columns, notes)
-        cells = named_cells(request.name, [*columns.items(), *index])
-        units = _units(request, fields, footer)
-    return Sheet(request.name, "Parquet", cells, notes, units=units)
+        size += sum(map(_expanded_size, batch.columns))
+        request.limits.check_size(request.name, size)
+        batches.append(batch)
+        if (rows := rows + batch.num_rows) > file.metadata.num_rows:
+            break
+        if rows > done + step:
+            table, done = pa.Table.from_batches(batches), done + step
+            batches = table[step:].to_batches()
+            yield table[:step]
+    # A page's header has no checksum, and Arrow silently stops at one that is damaged.
+    if names and rows != file.metadata.num_rows:
+        raise damaged(request.name, "Parquet")
+    yield pa.Table.from_batches(batches) if batches else file.schema_arrow.empty_table()
 
 
 def _units(
@@ -93,8 +120,8 @@ def _read_with_astropy(request: Request, scanned: pa.Table, footer: dict[bytes, 
     # astropy gives every cell of a column the length of the longest.
     width = sum(int(size) for key, size in footer.items() if key.startswith(b"table::len::"))
     request.limits.check_size(request.name, width * scanned.num_rows)
-    with astropy_reading(request.name, "Parquet"):
-        table = Table.read(io.BytesIO(request.content), format="parquet")
+    with astropy_reading(request.name, "Parquet"), request.open() as stream:
+        table = Table.read(stream, format="parquet")
         # astropy would take a null among text for the word None.
         for name in set(scanned.column_names) & set(table.columns):
             if scanned[name].null_count and table[name].dtype.kind in "SU":
@@ -103,13 +130,18 @@ def _read_with_astropy(request: Request, scanned: pa.Table, footer: dict[bytes, 
         return as_sheet(request, "astropy Parquet", table)
 
 
-def _open(source: Source, **options: Any) -> Any:
-    """Open `source` as a Parquet file whose pages are checked against their checksums."""
+def _stream(source: Source) -> Any:
+    """Return Arrow's own kind of stream of `source`, which it reads without a copy."""
+    return pa.OSFile(os.fsencode(source.path)) if source.path else pa.BufferReader(source.content)
+
+
+def _open(stream: Any, **options: Any) -> Any:
+    """Open a Parquet file whose pages are checked against their checksums.
+
+    Without a buffer, Arrow would hold all of a row group at once.
+    """
     return pyarrow.parquet.ParquetFile(
-        pa.BufferReader(source.content),
-        page_checksum_verification=True,
-        pre_buffer=False,
-        **options,
+        stream, page_checksum_verification=True, pre_buffer=False, buffer_size=_BUFFER, **options
     )
 
 
@@ -124,7 +156,7 @@ def _series(cells: pa.ChunkedArray) -> pd.Series:
     """Return an Arrow column as a Series of numbers or booleans, or else of text."""
     kind = cells.type.value_type if pa.types.is_dictionary(cells.type) else cells.type
     if pa.types.is_floating(kind):
-        return pd.Series(cells.cast(kind).to_numpy())
+        return pd.Series(np.require(cells.cast(kind).to_numpy(), None, "W"), copy=False)
     if pa.types.is_integer(kind) or pa.types.is_boolean(kind):
         return pd.Series(pd.arrays.ArrowExtensionArray(cells.cast(kind)))
     try:

@@ -1,18 +1,37 @@
 """A background past the limits is used whole, or thinned with weights."""
 
 import re
+import tracemalloc
 from dataclasses import replace
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from astropy.table import Table
+from hypothesis import given
+from hypothesis import strategies as st
 
 import cpcore
-from cpcore.io import source
-from cpcore.triggers.table import trigger_table
-from cpcore.triggers.weights import decimate
+from cpcore.cli import reading
+from cpcore.io import sheet, source, thinning
+from cpcore.io.thinning import Schedule, thin_rows
+from tests.io.readers.files import WRITERS, hdf5
 
-LOUDEST = 200
+LOUDEST, PIECE = 200, 7000
+
+
+@pytest.fixture
+def small(monkeypatch):
+    """A few thousand rows are then a large file."""
+    monkeypatch.setattr(thinning, "LOUDEST_KEPT", LOUDEST)
+    monkeypatch.setattr(thinning, "FEWEST_KEPT", LOUDEST // 2)
+    monkeypatch.setattr(sheet, "_PIECE_ROWS", PIECE)
+
+
+def thinned(tmp_path, content, **corrections):
+    (tmp_path / "b").write_bytes(content)
+    return cpcore.read_triggers(tmp_path / "b", large="thin", **corrections)
 
 
 def at_least(table, column, cuts):
@@ -20,8 +39,24 @@ def at_least(table, column, cuts):
     return np.array([weights[values >= cut].sum() for cut in cuts])
 
 
+@given(
+    st.lists(st.floats() | st.sampled_from([1, 1 + 2e-16, 1 + 5e-16, -1, -1 - 2e-16]), max_size=40)
+)
+def test_a_kept_row_is_the_loudest_of_those_that_it_stands_for(values):
+    loud = np.array(values, dtype=float)
+    rows, weights = thin_rows([loud], None, Schedule(3, 2))
+    assert weights.sum() == len(loud)
+    falling, firsts = -np.sort(-loud), (weights.cumsum() - weights).astype(int)
+    np.testing.assert_array_equal(loud[rows], falling[firsts])
+    assert (weights[:3] == 1).all() or np.isnan(falling[:3]).any()
+
+
 @pytest.mark.parametrize("weighted", [False, True])
-def test_thinning_keeps_the_loud_rows_and_never_understates_the_noise(weighted):
+def test_thinning_keeps_the_loud_rows_and_never_understates_the_noise(
+    weighted, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(thinning, "LOUDEST_KEPT", LOUDEST)
+    monkeypatch.setattr(thinning, "FEWEST_KEPT", LOUDEST)
     rng, rows = np.random.default_rng(0), 40_000
     columns = {
         "pipeline": rng.choice(["A", "B"], rows, p=[0.9, 0.1]),
@@ -31,14 +66,15 @@ def test_thinning_keeps_the_loud_rows_and_never_understates_the_noise(weighted):
         "label": np.where(np.arange(rows) % 50, "noise", "signal"),
         "weight": rng.integers(1, 4, rows) if weighted else np.nan,
     }
-    table = trigger_table(columns)
-    thinned = decimate(table, (table["label"] == "noise").to_numpy(), LOUDEST)
-    assert len(thinned) < rows / 7
-    assert thinned["id"].astype(int).is_monotonic_increasing
-    assert (thinned["label"] == "signal").sum() == rows / 50
+    table = pd.DataFrame(columns)
+    kept = thinned(tmp_path, table.to_parquet())
+    assert len(kept) < rows / 7
+    assert kept["id"].astype(int).is_monotonic_increasing
+    assert (kept["label"] == "signal").sum() == rows / 50
+    assert kept.attrs["weight_kind"] == (None if weighted else "count")
     for name in "AB":
         before, after = (
-            t.query(f"pipeline == '{name}' and label == 'noise'") for t in (table, thinned)
+            t.query(f"pipeline == '{name}' and label == 'noise'") for t in (table, kept)
         )
         assert after["weight"].sum() == before["weight"].fillna(1).sum()
         for column in ("p_astro", "stat"):
@@ -58,17 +94,17 @@ def test_the_flags_that_the_refusal_names_give_the_p_values_of_the_whole(run, mo
     noise = pd.DataFrame({"stat": np.random.default_rng(0).permutation(rows)})
     line = "predict c.csv --background b.csv --found f.csv"
     refusal = run(line, 2, b=noise, c=pd.DataFrame({"stat": stats}), f="stat\n1e6\n").said
-    whole, thinned = (run(f"{line} {flag}") for flag in re.findall(r"--large \w+", refusal))
+    whole, thin = (run(f"{line} {flag}") for flag in re.findall(r"--large \w+", refusal))
     exact = [(rows - np.ceil(stat) + 1) / (rows + 1) for stat in stats]
     np.testing.assert_allclose(whole.table["p_noise"], exact, rtol=1e-12)
-    np.testing.assert_allclose(thinned.table["p_noise"], exact, rtol=2e-5)
-    assert "300,000 noise rows were thinned to 175,000" in thinned.said
+    np.testing.assert_allclose(thin.table["p_noise"], exact, rtol=2e-5)
+    assert "300,000 noise rows were thinned to 175,002" in thin.said
     with pytest.raises(ValueError, match="limit of 1,000 rows"):
         cpcore.read_triggers("b.csv")
     assert len(cpcore.read_triggers("b.csv", large="whole")) == rows
     table = cpcore.read_triggers("b.csv", large="thin")
     assert (len(table), table["weight"].sum(), table.attrs["weight_kind"]) == (
-        175_000,
+        175_002,
         rows,
         "count",
     )
@@ -79,3 +115,155 @@ def test_candidates_are_never_thinned(run):
     many = pd.DataFrame({"stat": np.arange(110_000), "label": "noise"})
     done = run("predict c.csv --calibration k.csv --large thin", c=many, k=many[:50])
     assert len(done.table) == len(many)
+
+
+STAT = 5 + np.random.default_rng(1).exponential(size=3 * PIECE + 11)
+NOISE = pd.DataFrame({"gps": 1.3e9 + np.arange(len(STAT)), "stat": STAT})
+
+
+def saved_by(write):
+    def content(table, path):
+        write(table, path)
+        return path.read_bytes()
+
+    return content
+
+
+def in_pandas(layout, **more):
+    return saved_by(lambda t, path: t.assign(**more).to_hdf(path, key="slides", format=layout))
+
+
+LARGE_FORMATS = {
+    **{
+        name: lambda table, path, name=name: WRITERS[name](table)
+        for name in ("csv", "parquet", "hdf5-arrays", "hdf5-records")
+    },
+    "short row groups": lambda t, path: t.to_parquet(row_group_size=3000, index=True),
+    "a longer array beside": lambda t, path: hdf5({**t, "psd": np.zeros(5 * PIECE)}),
+    "pandas fixed": in_pandas("fixed"),
+    "pandas table": in_pandas("table", passed=True),
+    "pandas pickled text": in_pandas("fixed", ifo="H1"),
+    "astropy": saved_by(lambda t, path: Table.from_pandas(t).write(path, format="parquet")),
+}
+
+
+@pytest.mark.parametrize("name", LARGE_FORMATS)
+def test_a_file_in_pieces_gives_whole_rows_that_count_all_the_noise(name, small, tmp_path):
+    kept = thinned(tmp_path, LARGE_FORMATS[name](NOISE, tmp_path / "written"))
+    assert len(kept) < 5 * LOUDEST
+    assert "index" not in kept
+    np.testing.assert_array_equal(kept["stat"], STAT[(kept["gps"] - 1.3e9).astype(int)])
+    cuts = np.sort(STAT)[::-1]
+    ranks = np.r_[:LOUDEST, LOUDEST : len(STAT) : 50, len(STAT) - 1]
+    ratio = at_least(kept, "stat", cuts[ranks]) / (ranks + 1)
+    assert (ratio[:LOUDEST] == 1).all()
+    assert ratio.min() == 1
+    assert (kept["stat"].min(), kept["weight"].sum()) == (STAT.min(), len(STAT))
+
+
+@pytest.mark.parametrize("order", ["random", "rising"])
+def test_pieces_overstate_the_noise_by_under_a_thousandth(order, monkeypatch, tmp_path):
+    monkeypatch.setattr(sheet, "_PIECE_ROWS", 500_000)
+    rising = np.arange(2e6)
+    stat = rising if order == "rising" else np.random.default_rng(0).permutation(rising)
+    kept = thinned(tmp_path, hdf5({"stat": stat})).sort_values("stat", ascending=False)
+    # A cut at a kept row is the worst, as it counts all that the row stands for.
+    ratio = kept["weight"].cumsum() / (len(stat) - kept["stat"])
+    assert (ratio[:100_000] == 1).all()
+    assert 1 <= ratio.min() <= ratio.max() < 1.001
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "corrections"),
+    [
+        ("far_hz", 1 / STAT, {}),
+        ("ifar_yr", STAT, {}),
+        ("chisq", -STAT, {"columns": {"stat": "chisq"}, "direction": "smaller"}),
+    ],
+)
+def test_the_loud_end_stays_whichever_way_the_score_runs(
+    header, values, corrections, small, tmp_path
+):
+    content = NOISE[["gps"]].assign(**{header: values}).to_parquet()
+    kept = thinned(tmp_path, content, **corrections)
+    assert set(kept["gps"]) >= set(NOISE.nlargest(LOUDEST, "stat")["gps"])
+
+
+@pytest.mark.parametrize("name", ["csv", "parquet", "hdf5-arrays"])
+@pytest.mark.parametrize(("column", "value"), [("far_hz", -1.0), ("gps", np.inf), ("label", 7.0)])
+def test_a_bad_value_in_a_later_piece_is_refused_by_its_row(name, column, value, small, tmp_path):
+    table = NOISE.assign(far_hz=1 / STAT, label=0.0)
+    table.loc[2 * PIECE + 4, column] = value
+    line = r" \(line 14006\)" if name == "csv" else ""
+    with pytest.raises(ValueError, match=f"Row 14005 of b{line}: {column} is"):
+        thinned(tmp_path, WRITERS[name](table))
+
+
+@pytest.mark.parametrize("name", ["parquet", "hdf5-arrays"])
+def test_only_a_few_pieces_are_in_memory(name, small, tmp_path):
+    stat = np.random.default_rng(2).normal(size=30 * PIECE)
+    content = WRITERS[name](pd.DataFrame({"stat": stat, **dict.fromkeys("abcdefgh", stat)}))
+    thinned(tmp_path, WRITERS[name](NOISE[:9]))
+    tracemalloc.start()
+    thinned(tmp_path, content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 9 * stat.nbytes / 3
+
+
+@pytest.mark.parametrize("singles", [20, 2 * PIECE])
+def test_pycbc_s_combinations_keep_their_own_weight_and_times(singles, small, tmp_path):
+    rows, slid = len(STAT), np.arange(len(STAT)) < len(STAT) - singles
+    with_l1 = np.arange(rows) % 3 > 0
+    columns = {
+        "stat": STAT,
+        "decimation_factor": np.where(STAT < 6, 10.0, 1.0),
+        "timeslide_id": slid.astype(int),
+        "H1/time": NOISE["gps"],
+        "L1/time": NOISE["gps"].where(slid & with_l1, -1),
+        "V1/time": NOISE["gps"].where(slid & ~with_l1, -1),
+    }
+
+    def add_times(file: h5py.File):
+        file.attrs["foreground_time"] = 1e5
+        for name, live_s in (("H1L1", 1e9), ("H1V1", 1e8), ("H1", 1e5)):
+            file.create_group(name).attrs.update(foreground_time=1e5, background_time=live_s)
+
+    content = hdf5({f"background/{name}": cells for name, cells in columns.items()}, add_times)
+    kept, whole = thinned(tmp_path, content), cpcore.read_triggers(tmp_path / "b")
+    assert len(kept) < len(whole) / 3
+    assert kept.attrs["recorded_times_s"] == whole.attrs["recorded_times_s"]
+    assert set(kept.attrs["notes"]) > set(whole.attrs["notes"])
+    totals = (table.groupby("detector_combination")["weight"].sum() for table in (kept, whole))
+    pd.testing.assert_series_equal(*totals)
+
+
+@pytest.mark.parametrize("digits", [2, 3, 15])
+def test_many_files_share_the_rows_that_stay_and_each_keeps_its_times(digits, run, monkeypatch):
+    monkeypatch.setattr(thinning, "LOUDEST_KEPT", 4000)
+    stats = (5 + np.random.default_rng(3).exponential(size=(4, 50_000))).round(digits)
+    for number, stat in enumerate(stats):
+        pd.DataFrame({"stat": stat}).to_parquet(f"b{number}")
+    line = "catalogue c.csv --all --background b0 b1 b2 b3 --observing-time 4d --large thin"
+    line += "".join(f" --for b{n} --observing-time 1d --live-time {1 + n}000d" for n in range(4))
+    done = run(line, c=pd.DataFrame({"stat": (cuts := np.array([30, 12, 9, 7, 5.1]))}))
+    assert re.search(r"4 files \(200,000 rows, thinned to 1\d,\d+\)", done.said)
+    assert "count once" not in done.said
+    exact = 1e-3 + (stats[:, :, None] >= cuts).sum(axis=1).T @ (1e-3 / np.arange(1, 5))
+    ratio = done.table["expected_noise"] / exact
+    assert ratio[:3].tolist() == pytest.approx([1, 1, 1])
+    assert ratio.between(1 - 1e-12, 1.002).all()
+
+
+def test_thinned_files_that_repeat_count_once_and_those_that_overlap_are_refused(run, small):
+    NOISE.to_parquet("again")
+    line = "predict c.csv --large thin --background a.csv"
+    assert "again is left out" in run(f"{line} again", a=NOISE, c="stat\n9\n").said
+    assert "cannot be counted once after thinning" in run(f"{line} b.csv", 2, b=NOISE[9000:]).said
+
+
+def test_files_that_are_too_long_together_are_refused(run, monkeypatch):
+    monkeypatch.setattr(reading, "MOST_ROWS_IN_ALL", 15)
+    said = run("convert a.csv b.csv", 2, a=NOISE[:9], b=NOISE[9:18]).said
+    assert "limit of 15 rows in all. Use --large whole" in said
+    assert len(run("convert a.csv b.csv --large whole").table) == 18

@@ -6,6 +6,7 @@ A file in no known layout is read as a plain table: a group of arrays, or an arr
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import h5py
@@ -28,6 +29,15 @@ _STRINGS_AT_ONCE = 4096
 _ASTROPY_HEADER = ".__table_column_meta__"
 
 
+@dataclass
+class Window:
+    """The `rows` to read of each dataset that has this `length`."""
+
+    length: int
+    rows: slice
+    was_used: bool = False
+
+
 class Contents:
     """An open HDF5 file's `datasets` and `groups`, by path without a slash at either end."""
 
@@ -35,6 +45,7 @@ class Contents:
         self.request = request
         self.datasets: dict[str, Any] = {}
         self.groups: dict[str, Any] = {ROOT: file}
+        self.window: Window | None = None
         self._links: list[str] = []
         self._too_deep: list[str] = []
         self._size = 0
@@ -54,14 +65,17 @@ class Contents:
         return {path.removeprefix(start): path for path in self.datasets if path.startswith(start)}
 
     def read(self, path: str) -> NDArray[Any]:
-        """Return the dataset at `path`, once its unpacked size is known to be within the limits."""
-        dataset = self.datasets[path]
-        self.check(path)
+        """Return the dataset at `path`, or the `window` on it, if its size is within the limits."""
+        dataset, rows = self.datasets[path], slice(None)
+        if self.window and dataset.shape[:1] == (self.window.length,):
+            rows, self.window.was_used = self.window.rows, True
+        if not rows.start:
+            self.check(path)
         if dataset.dtype.kind != "O" or dataset.ndim != 1:
-            return _whole(dataset)
-        pieces, start, step = [np.empty(0, object)], 0, 1
-        while start < len(dataset):
-            pieces.append(dataset[start : start + step])
+            return _values(dataset, rows)
+        pieces, (start, end, step) = [np.empty(0, object)], rows.indices(len(dataset))
+        while start < end:
+            pieces.append(dataset[start : min(start + step, end)])
             self._count_bytes(sum(map(len, pieces[-1])))
             start, step = start + step, min(2 * step, _STRINGS_AT_ONCE)
         return np.concatenate(pieces)
@@ -123,17 +137,22 @@ class Contents:
                 self._too_deep.append(path)
 
 
-def _whole(dataset: Any) -> NDArray[Any]:
-    """Read a dataset. h5py cannot convert every kind of bit field, so those are read as stored.
+def _values(dataset: Any, rows: slice) -> NDArray[Any]:
+    """Read a dataset's `rows`. h5py cannot convert every bit field, so those are read as stored.
 
     PyTables keeps truth values in them.
     """
     stored, kind = dataset.id.get_type(), dataset.dtype
     as_stored = not kind.hasobject and kind.itemsize == stored.get_size()
     if not (as_stored and dataset.size and stored.detect_class(h5py.h5t.BITFIELD)):
-        return np.asarray(dataset[()])
-    values = np.empty(dataset.shape, kind)
-    dataset.id.read(h5py.h5s.ALL, h5py.h5s.ALL, values, stored)
+        return np.asarray(dataset[rows if dataset.ndim else ()])
+    shape, chosen = dataset.shape, dataset.id.get_space()
+    if shape:
+        start, end, _ = rows.indices(shape[0])
+        shape = (end - start, *shape[1:])
+        chosen.select_hyperslab((start, *[0] * len(shape[1:])), shape)
+    values = np.empty(shape, kind)
+    dataset.id.read(h5py.h5s.create_simple(shape), chosen, values, stored)
     return values
 
 

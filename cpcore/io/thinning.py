@@ -1,0 +1,265 @@
+"""Read a background of any size: keep its loud rows, and replace the faint ones by fewer.
+
+A kept row has the weight of those that it replaces, and is the loudest of them by the first score.
+By that score, the noise above any cut is therefore never understated. Rows are picked from a
+sheet's cells, a piece at a time, so only those that stay become a trigger table.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.io.columns import Assignment, Corrections, assign, read_labels
+from cpcore.io.formats import read_pieces, read_sheet
+from cpcore.io.headers import plain
+from cpcore.io.interpretation import interpret, read_values
+from cpcore.io.sheet import IndivisibleError, Sheet, joined_pieces, rows_in_piece
+from cpcore.io.source import Source, enough_memory
+from cpcore.threads import each
+from cpcore.triggers.table import (
+    FEWEST_KEPT,
+    LABELS,
+    RETRACTED,
+    SCORE_COLUMNS,
+    STRETCH_COLUMN,
+    TIME_COLUMNS,
+    TIME_SLIDE,
+    has_values,
+)
+from cpcore.triggers.weights import COUNT
+
+# So many of the loudest rows stay. Several files share that number.
+LOUDEST_KEPT = 100_000
+# Only rows that agree in all of these may replace each other.
+_KINDS = ("pipeline", "label", "kind")
+_OTHER_KINDS = {plain(name) for name in (STRETCH_COLUMN, TIME_COLUMNS[0], TIME_SLIDE, RETRACTED)}
+# The pieces of a file are held together before they are thinned as one, so each is thinned more.
+_PIECES_STEEPER = 5
+# Two pieces of at most this many columns fit in memory together.
+_NARROW = 4
+_LARGEST = np.finfo(np.float64).max
+
+
+def read_thinned(
+    source: Source,
+    table: str | None,
+    purpose: str,
+    corrections_for: Callable[[Sheet], Corrections],
+    may_be_background: bool,
+    files: int = 1,
+) -> Sheet:
+    """Return a file's cells, with its noise thinned as one of so many `files`.
+
+    If it `may_be_background` and has no labels, every row is noise.
+    """
+    share = max(LOUDEST_KEPT // files, FEWEST_KEPT)
+    schedule = Schedule(min(2 * share, LOUDEST_KEPT), share)
+    thin = partial(_thinned, corrections_for=corrections_for, may_be_background=may_be_background)
+    with enough_memory(source.name):
+        try:
+            parts = _thinned_pieces(read_pieces(source, table, purpose), thin, schedule)
+            sheet = joined_pieces([part.sheet for part in parts])
+        except IndivisibleError:
+            parts = _thinned_pieces(iter([read_sheet(source, table, purpose)]), thin, schedule)
+            sheet = joined_pieces([part.sheet for part in parts])
+        if len(parts) > 1:
+            sheet = thin(sheet, schedule).sheet
+    if not (noise := sum(part.noise for part in parts)):
+        note = "The whole file is used: only noise can be thinned, and no row is known to be noise."
+        return replace(sheet, notes=[*sheet.notes, note], weights=None)
+    note = f"The noise is not thinned, as each pipeline keeps its {schedule.whole:,} loudest rows."
+    if dropped := sum(part.rows for part in parts) - len(sheet.cells):
+        note = (
+            f"The {noise:,} noise rows were thinned to {noise - dropped:,}. Each pipeline's "
+            f"{schedule.whole:,} loudest are all kept. A fainter row's weight is the number of "
+            "rows that it replaces, so faint triggers cannot be matched between pipelines."
+        )
+    # The format says nothing of weights that the user took from another column.
+    kind = None if "weight" in corrections_for(sheet).columns else sheet.weight_kind
+    kind = kind if any(part.had_weights for part in parts) else COUNT
+    return replace(sheet, notes=[*sheet.notes, note], weight_kind=kind, thinned_out=dropped)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The `whole` loudest rows all stay. Past those, ever fewer do, by their rank.
+
+    From the rank `halving` on, 1 in 2 stays; from twice that rank, 1 in 4; and so on. The number of
+    rows above a cut is then overstated by less than 2 parts in `halving`.
+    """
+
+    whole: int
+    halving: int
+
+    def doublings(self, count: int) -> NDArray[np.int8]:
+        """Return, for each of `count` ranks, the power of 2 of the rows that one row replaces."""
+        ends = self.halving << np.arange((count // self.halving).bit_length() + 1)
+        sizes = np.diff(ends.clip(max=count), prepend=0)
+        doublings = np.arange(len(ends), dtype=np.int8).repeat(sizes)
+        doublings[: self.whole] = 0
+        return doublings
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """What is left of a piece, which had so many `rows`, and so many of `noise`."""
+
+    sheet: Sheet
+    rows: int
+    noise: int
+    had_weights: bool
+
+
+def _thinned_pieces(
+    sheets: Iterator[Sheet], thin: Callable[[Sheet, Schedule], _Part], schedule: Schedule
+) -> list[_Part]:
+    """Thin each of a file's `sheets`, in pieces if it is long. Few are in memory at a time."""
+    pieces, parts = chain.from_iterable(map(_split, sheets)), list[_Part]()
+    batch = list(islice(pieces, 2))
+    if len(batch) > 1:
+        schedule = replace(schedule, halving=max(schedule.halving // _PIECES_STEEPER, FEWEST_KEPT))
+    together = 2 if len(batch[0].headers) <= _NARROW else 1
+    while batch:
+        parts += each(lambda piece: thin(piece, schedule), batch)
+        batch.clear()
+        batch += islice(pieces, together)
+    return parts
+
+
+def _split(sheet: Sheet) -> Iterator[Sheet]:
+    """Yield a `sheet` in pieces, or whole if it is no longer than one."""
+    step = rows_in_piece(len(sheet.headers))
+    for start in range(0, max(len(sheet.cells), 1), step):
+        yield sheet.part(slice(start, start + step))
+
+
+def _thinned(
+    sheet: Sheet,
+    schedule: Schedule,
+    corrections_for: Callable[[Sheet], Corrections],
+    may_be_background: bool,
+) -> _Part:
+    """Thin the noise of one piece. A value that cannot be read is refused, kept or not."""
+    count, corrections = len(sheet.cells), corrections_for(sheet)
+    assignment = assign(sheet, corrections)
+    if assignment.doubts or not assignment.headers.keys() & set(SCORE_COLUMNS):
+        # A table that cannot be read is refused now, before the rest of its pieces.
+        interpret(sheet.part(slice(1000)), corrections)
+        return _Part(sheet, count, 0, False)
+    values = read_values(sheet, assignment, corrections)
+    given = values.get("weight") if sheet.weights is None else sheet.weights
+    signs = {
+        "far_hz": 1 if assignment.far and assignment.far.inverse else -1,
+        "stat": -1 if corrections.direction == "smaller" else 1,
+    }
+    scores = [
+        values[name] if signs.get(name, 1) > 0 else -values[name]
+        for name in SCORE_COLUMNS
+        if name in values
+    ]
+    places, weights, noise = list[Ints](), list[Floats](), 0
+    for rows, is_noise in _kinds_of_row(sheet, assignment, corrections, may_be_background):
+        own = None if given is None else given[rows]
+        if is_noise:
+            noise += len(scores[0][rows])
+            kept, sums = thin_rows([loud[rows] for loud in scores], own, schedule)
+        else:
+            kept = np.arange(len(scores[0][rows]))
+            sums = np.full(len(kept), np.nan) if own is None else own
+        places.append(kept if isinstance(rows, slice) else rows[kept])
+        weights.append(sums)
+    order = np.argsort(kept := np.concatenate(places))
+    sheet = replace(sheet.part(kept[order]), weights=np.concatenate(weights)[order])
+    return _Part(sheet, count, noise, given is not None and bool(((given < 1) | (given > 1)).any()))
+
+
+def _kinds_of_row(
+    sheet: Sheet, assignment: Assignment, corrections: Corrections, may_be_background: bool
+) -> Iterator[tuple[Ints | slice, bool]]:
+    """Yield each set of rows that may replace each other, and whether they are noise."""
+    headers = [header for column, header in assignment.headers.items() if column in _KINDS]
+    headers += [header for header in sheet.headers if plain(header) in _OTHER_KINDS]
+    cells = sheet.cells
+    varied = [h for h in dict.fromkeys(headers) if len(cells) and _varies(cells[h])]
+    kinds: list[Ints | slice] = [slice(None)]
+    firsts = np.arange(min(len(cells), 1))
+    if varied:
+        found = cells[varied].groupby(varied, dropna=False, sort=False).indices.values()
+        groups = sorted(map(np.asarray, found), key=lambda rows: rows[0])
+        kinds, firsts = [*groups], np.array([rows[0] for rows in groups])
+    noise = np.full(len(kinds), may_be_background)
+    if header := assignment.headers.get("label"):
+        labels = read_labels(sheet.part(firsts), header, corrections.labels)["label"]
+        if has_values(labels):
+            noise = (labels == LABELS[0]).to_numpy()
+    yield from zip(kinds, noise.tolist(), strict=True)
+
+
+def _varies(cells: pd.Series) -> bool:
+    """Return whether `cells` are not all alike, sooner than grouping them would."""
+    return cells.hasnans or bool((cells != cells.iloc[0]).any())
+
+
+def thin_rows(
+    scores: Sequence[Floats], weights: Floats | None, schedule: Schedule
+) -> tuple[Ints, Floats]:
+    """Return the positions of the rows that stay, and the weight of those that each stands for.
+
+    Larger `scores` are louder. A row counts by its best rank in any of them. The faintest row stays
+    too, as it shows where the background was cut.
+    """
+    count = len(scores[0])
+    scores = [loud for loud in scores if not np.isnan(loud).all()] or scores[:1]
+    orders, by_rank = [_loudest_first(loud) for loud in scores], schedule.doublings(count)
+    order, groups, bits = orders[0], by_rank, 0
+    missing: list[Bools] = [np.isnan(loud) for loud in scores]
+    if len(scores) > 1 or missing[0].any():
+        # A row replaces only rows that lack the same scores.
+        groups, bits = np.full(count, by_rank.max(initial=0), np.int16), len(scores)
+        for lacks, own in zip(missing, orders, strict=True):
+            ranked = own[: count - np.count_nonzero(lacks)]
+            groups[ranked] = np.minimum(groups[ranked], by_rank[: len(ranked)])
+        for lacks in missing:
+            groups = 2 * groups + lacks
+        order = order[np.argsort(groups[order], kind="stable")]
+        groups = groups[order]
+    ends = [*np.flatnonzero(groups[1:] != groups[:-1]) + 1, count] if count else []
+    blocks = (
+        np.append(np.arange(start, end - 1, 2 ** (int(groups[start]) >> bits)), end - 1)
+        for start, end in zip([0, *ends], ends, strict=False)
+    )
+    starts = np.concatenate([np.empty(0, np.intp), *blocks])
+    if weights is None or not count:
+        return order[starts], np.diff(starts, append=count).astype(float)
+    return order[starts], np.add.reduceat(np.where(np.isnan(weights), 1, weights)[order], starts)
+
+
+def _loudest_first(loud: Floats) -> Ints:
+    """Return the order of falling loudness, with NaN last.
+
+    `np.argsort` takes four times as long as `np.sort`. So each value carries its position through
+    the sort in its last bits, and only values that this made alike are put in order afterwards.
+    """
+    keys = np.negative(loud)
+    np.fmax(np.fmin(keys, _LARGEST, out=keys), -_LARGEST, out=keys)
+    packed, last_bits = keys.view(np.int64), 2 ** len(loud).bit_length() - 1
+    is_rounded = np.bitwise_or.reduce(packed) & last_bits
+    packed &= ~last_bits
+    packed |= np.arange(len(loud))
+    keys.sort()
+    order: Ints = packed
+    if not is_rounded:
+        order &= last_bits
+        return order
+    alike = np.zeros(len(loud) + 1, dtype=bool)
+    np.less_equal((packed[1:] ^ packed[:-1]).view(np.uint64), last_bits, out=alike[1:-1])
+    order &= last_bits
+    unsure = order[places := np.flatnonzero(alike[1:] | alike[:-1])]
+    order[places] = unsure[np.argsort(-loud[unsure], kind="stable")]
+    return order
