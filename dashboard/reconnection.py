@@ -15,10 +15,13 @@ from typing import Any
 from cpcore.quoting import shorten
 from dashboard.components.download import Download
 from dashboard.state.data import KeptData
+from dashboard.state.drop import Drop
+from dashboard.state.room import TAB_BYTES
 from dashboard.state.session import Session
-from dashboard.state.uploads import KEPT_MINUTES, MOST_FILES
+from dashboard.state.uploads import KEPT_MINUTES
 
-MOST_BYTES, MOST_TABS = 1_000_000_000, 1000
+MOST_TABS = 1000
+_MOST_NAMED = 20
 _SECRET = re.compile("[0-9a-f]{64}")
 
 
@@ -32,13 +35,17 @@ class Kept:
     @property
     def size(self) -> int:
         """The bytes of memory that its files take."""
-        return self.data.uploads.size + sum(change.size for change in self.data.unfinished)
+        return self.data.uploads.size + sum(drop.size for drop in self._drops)
 
     @property
     def names(self) -> list[str]:
         """The names of its files, with those that were still being read."""
-        arriving = [change.name for change in self.data.unfinished if change.name]
+        arriving = [name for drop in self._drops for name in drop.names]
         return [*(upload.name for upload in self.data.uploads.present), *arriving]
+
+    @property
+    def _drops(self) -> list[Drop]:
+        return [change.drop for change in self.data.unfinished if change.drop]
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class KeptTabs:
     Beyond `most_bytes` of files or `MOST_TABS` closed sessions, the oldest go first.
     """
 
-    def __init__(self, most_bytes: int = MOST_BYTES) -> None:
+    def __init__(self, most_bytes: int = TAB_BYTES) -> None:
         self._most_bytes = most_bytes
         self._open: dict[str, Callable[[], Kept]] = {}
         self._closed: dict[str, _Closed] = {}
@@ -168,4 +175,6 @@ class Reconnection:
 
 
 def _listed(names: Iterable[str]) -> str:
-    return ", ".join(shorten(str(name)) for name in list(names)[:MOST_FILES])
+    names = list(names)
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(shorten(str(name)) for name in names[:_MOST_NAMED]) + more

@@ -3,24 +3,26 @@ const connection = (() => {
   const PING_EVERY_S = 5, LONGEST_SILENCE_S = 30, SLOWEST_UPLOAD_BYTES_PER_S = 50000, PROBE_MS = 4000
   const classes = document.body.classList
 
-  // The secret is in storage only between two pages, as a duplicated tab gets a copy of that.
+  // Each entry that a visit makes in the history has its name, so Back finds the visit again, from
+  // whatever page. Its secret is in storage only while it is away, as a duplicated tab gets a copy.
   // A browser that forbids storage throws, and its tab comes back with the link's settings alone.
-  let left = null
+  const randomHex = bytes => Array.from(
+    crypto.getRandomValues(new Uint8Array(bytes)), byte => byte.toString(16).padStart(2, "0")).join("")
+  let visit = history.state?.visit, left = null
   try {
-    left = JSON.parse(sessionStorage.getItem("tab"))
-    sessionStorage.removeItem("tab")
+    // The same address, entered again, has a new entry. Another link starts afresh.
+    const last = JSON.parse(sessionStorage.getItem("last"))
+    if (last?.address == location.href) visit ??= last.visit
+    left = JSON.parse(sessionStorage.getItem(visit))
+    for (const key of ["last", visit]) sessionStorage.removeItem(key)
   } catch {}
-  // Another link starts afresh.
-  const reloaded = performance.getEntriesByType("navigation")[0]?.type == "reload"
-  if (!reloaded && left?.address != location.href) left = null
-  const secret = left?.secret ?? Array.from(
-    crypto.getRandomValues(new Uint8Array(32)), byte => byte.toString(16).padStart(2, "0")).join("")
+  visit ??= `visit-${randomHex(8)}`
+  const secret = left?.secret ?? randomHex(32)
   // Until they are back, the page would show other data in place of the visitor's.
   if (left) classes.add("returning")
 
   let model, greeted = false, closed = false, pings = 0, answered = 0, silentS = 0
-  // The files that may not have arrived, each with the number of the ping that followed it.
-  const sending = new Map()
+  const drops = new Set()
   // The number of the ping that follows the visitor's last change.
   let changed = 0
   const controls = {action: "*", input: "input:not([type=file]), select"}
@@ -33,27 +35,23 @@ const connection = (() => {
   addEventListener("pagehide", () => {
     const note = !greeted ? left?.note : {
       ...model.note,
-      sending: [...sending.keys()].map(file => file.name),
+      sending: [...drops].flatMap(drop => drop.names),
       unconfirmed: changed > answered && classes.contains("disconnected"),
     }
     if (!note) return
     try {
-      sessionStorage.setItem("tab", JSON.stringify({secret, note, address: location.href}))
+      sessionStorage.setItem(visit, JSON.stringify({secret, note}))
+      sessionStorage.setItem("last", JSON.stringify({visit, address: location.href}))
     } catch {}
   })
   // Closing the tab would lose the files.
   addEventListener("beforeunload", event => {
-    if (greeted && model.note.files.length && !classes.contains("disconnected")) event.preventDefault()
+    if (greeted && (model.note.files.length || drops.size) && !classes.contains("disconnected")) event.preventDefault()
   })
 
   function ping(more) {
     if (model && !closed) model.send_msg({ping: ++pings, ...more})
   }
-  document.addEventListener("FilePond:addfile", ({detail: {file, error}}) => error || sending.set(file.source, Infinity))
-  document.addEventListener("FilePond:processfile", ({detail: {file}}) => {
-    sending.set(file.source, pings + 1)
-    ping()
-  })
 
   // A connection may also die without closing. Silence is counted in ticks, so sleep adds none.
   let seconds = 0, probing = false
@@ -61,8 +59,8 @@ const connection = (() => {
     if (greeted && (++seconds % PING_EVERY_S == 0 || changed > pings)) ping()
     // A page that has come back may lose the network again before it has connected.
     if (pings > answered || (left && !greeted)) silentS++
-    // A ping waits behind the files that are being sent.
-    const bytes = [...sending.keys()].reduce((sum, file) => sum + file.size, 0)
+    // A ping waits behind the pieces of files that are being sent.
+    const bytes = [...drops].reduce((sum, drop) => sum + drop.pieceBytes, 0)
     const lost = closed || silentS > LONGEST_SILENCE_S + bytes / SLOWEST_UPLOAD_BYTES_PER_S
     classes.toggle("disconnected", lost)
     if (!lost || probing) return
@@ -77,6 +75,9 @@ const connection = (() => {
   }, 1000)
 
   return {
+    visit,
+    // The drops that have not all arrived; see upload.js.
+    drops,
     start(windowModel) {
       model = windowModel
       model.on("msg:custom", ({pong}) => {
@@ -85,7 +86,6 @@ const connection = (() => {
         answered = pong
         silentS = 0
         classes.remove("returning")
-        for (const [file, number] of sending) if (number <= pong) sending.delete(file)
       })
       ping({secret, note: left?.note ?? {}})
     },

@@ -108,9 +108,11 @@ window.mountText = ({model, el: parent}) => {
     // A refusal names controls in quotes, and those stand at the top of the side bar.
     if (el.querySelector(".refusal")?.textContent.includes("“")) document.querySelector("aside").scrollTop = 0
     if (focused && !focused.isConnected) {
-      // A menu may move to another table, and each scene of the game has other buttons.
+      // A menu may move to another table, Undo takes the name of Remove, and each scene of the game
+      // has other buttons.
       const moved = [...el.querySelectorAll("[name]")].find(({name}) => name == focused.name)
       ;(moved ?? el.querySelector(".answers button"))?.focus({preventScroll: true})
+      if (moved?.matches("button:focus-visible")) moved.scrollIntoView({block: "nearest"})
     }
   }
 

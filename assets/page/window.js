@@ -79,23 +79,27 @@ export function render({model}) {
   // Safari throws past 100 changes of the address in 10 seconds, hence the timer.
   let timer
   const marks = document.documentElement.dataset
-  history.replaceState({view: marks.view}, "")
+  const {visit} = connection
+  history.replaceState({view: marks.view, visit}, "")
   model.on("query", () => {
     timer ??= setTimeout(() => {
       timer = null
       // Only another view is a step for the Back button.
       const view = new URLSearchParams(model.query).get("view")
       const write = view == history.state?.view ? "replaceState" : "pushState"
-      history[write]({view}, "", `?${model.query}${location.hash}`)
+      history[write]({view, visit}, "", `?${model.query}${location.hash}`)
     }, 120)
   })
-  addEventListener("popstate", ({state, timeStamp}) => {
-    if (!state) return
+  function revisit({timeStamp}) {
+    if (!history.state) return
     clearTimeout(timer)
     timer = null
-    model.revisited = {view: state.view, plot: new URLSearchParams(location.search).get("plot") ?? "", timeStamp}
+    model.revisited = {view: history.state.view, plot: new URLSearchParams(location.search).get("plot") ?? "", timeStamp}
     ask("waiting")
-  })
+  }
+  addEventListener("popstate", revisit)
+  // A visit comes back in the view in which it was left, and Back may have led to an earlier one.
+  if (performance.getEntriesByType("navigation")[0]?.type == "back_forward") addEventListener("returned", revisit)
   model.on("marks", () => {
     if (["view", "step"].some(mark => marks[mark] != model.marks[mark])) {
       for (const part of document.querySelectorAll("html, aside, main")) part.scrollTop = 0

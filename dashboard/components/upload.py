@@ -1,34 +1,45 @@
 """The place where a user drops files."""
 
+from collections.abc import Mapping
 from typing import Any
 
-import panel as pn
+from dashboard.components.text import Block
+from dashboard.state.drop import Drop
+from dashboard.state.upload_queue import UploadQueue
 
-from dashboard.resources import asset
-from dashboard.state.uploads import LARGEST_FILE_MB
+_UNSENT = "The browser could not read all of it. Has a file been moved or changed?"
 
 
-def drop_zone(uploads: Any) -> Any:
-    """Make a drop zone that gives `uploads` each file's name and content. upload.js clears it."""
-    receive = getattr(uploads, "__self__", uploads).receive
-    # It sends chunks, so a file may be larger than one websocket message.
-    dropper = pn.widgets.FileDropper(
-        max_file_size=f"{LARGEST_FILE_MB}MB",
-        chunk_size=2_000_000,
-        multiple=True,
-        previews=[],
-        layout="compact",
-        margin=0,
-        sizing_mode="stretch_width",
-        stylesheets=[asset("upload.css")],
-    )
+class DropZone(Block):
+    """Gives `uploads` what is dropped on it; see upload.js.
 
-    def arrived(event: Any) -> None:
-        while event.new:
-            name, content = event.new.popitem()
-            # The widget has decoded whatever the browser called text, if it was UTF-8.
-            raw = content.encode() if isinstance(content, str) else content
-            receive(name, raw)
+    The browser first lists a drop's names and sizes, and then sends a piece each time that it is
+    asked for one. Panel's `FileDropper` does not say where a drop ends, and sends all of it before
+    the server can refuse any.
+    """
 
-    dropper.param.watch(arrived, "value")
-    return dropper
+    _esm = "export const render = parts => mountDropZone(parts)"
+
+    def __init__(self, uploads: UploadQueue) -> None:
+        super().__init__("upload", ("upload.css",))
+        self._uploads = uploads
+        self._drops: dict[int, Drop] = {}
+
+    def receive(self, message: Mapping[str, Any]) -> None:
+        number = int(message["drop"])
+        if "names" in message:
+            sizes = [max(int(size), 0) for size in message["sizes"]]
+            more = self._uploads.expect(drop := Drop(list(map(str, message["names"])), sizes))
+        elif "piece" in message:
+            more = self._uploads.take(drop := self._drops.pop(number), message["piece"])
+        else:
+            more = False
+            self._uploads.give_up(self._drops.pop(number), _UNSENT)
+        if more:
+            self._drops[number] = drop
+        self._send_msg({"drop": number, "more": more})
+
+
+def drop_zone(uploads: UploadQueue) -> DropZone:
+    """Make a place to drop files on."""
+    return DropZone(uploads)

@@ -20,7 +20,8 @@ from dashboard.state.background import BackgroundTask, Progress
 from dashboard.state.choices import Choices, Chosen
 from dashboard.state.settings import FILE, SIMULATED, UPLOAD, Settings
 from dashboard.state.startup import startup_files
-from dashboard.state.uploads import Change, UploadQueue, Uploads
+from dashboard.state.upload_queue import UploadQueue
+from dashboard.state.uploads import Change, Uploads
 
 _BUILT_IN = {key: Settings.param.data.metadata["options"][key] for key in (SIMULATED, *DATASETS)}
 # Every tab that works on the same triggers uses the same results.
@@ -131,8 +132,8 @@ class DataChoice(param.Parameterized):
         self.uploads.dismiss()
 
     def kept(self) -> KeptData:
-        """Return the visitor's files and settings, with the changes that are still under way."""
-        files = self.uploads.current, tuple(self.uploads.unfinished)
+        """Hand over the visitor's files and settings, with the changes that are still under way."""
+        files = self.uploads.hand_over()
         return KeptData(*files, self.choices.kept(), settings_of(self._settings), self._started)
 
     def restore(self, kept: KeptData) -> None:
@@ -165,7 +166,7 @@ class DataChoice(param.Parameterized):
         if new.present and new.batch >= old.next_key and settings.data == SIMULATED:
             self.choices.carry_over(SIMULATED, (UPLOAD, new.batch))
         # A file that comes back beside newer ones brings its settings along.
-        for upload in old.removed:
+        for upload, *_ in old.removals:
             if any(upload.key == present.key for present in new.present):
                 self.choices.carry_over((UPLOAD, upload.batch), (UPLOAD, new.batch))
         self._loaded.pop(UPLOAD, None)

@@ -7,7 +7,7 @@ in its final role.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cpcore.io.columns import NO_LABEL, add_up_to_one, assign, label_meaning, names_classes
+from cpcore.io.columns import NO_LABEL, add_up_to_one, label_meaning, names_classes
 from cpcore.io.interpretation import time_header
 from cpcore.triggers.inputs import (
     BACKGROUND,
@@ -19,7 +19,7 @@ from cpcore.triggers.inputs import (
     LABELLED_ROLES,
 )
 from cpcore.triggers.table import SCORE_COLUMNS, SOURCE_CLASSES, class_columns
-from dashboard.state.upload import Upload, in_role, label_values
+from dashboard.state.upload import Notices, Upload, in_role
 
 ROLES = {
     CANDIDATES: "Candidates to score",
@@ -31,7 +31,7 @@ ROLES = {
 }
 
 
-def with_new(uploads: Sequence[Upload], new: Upload, notices: list[str]) -> list[Upload]:
+def with_new(uploads: Sequence[Upload], new: Upload, notices: Notices) -> list[Upload]:
     """Return the uploads and a `new` one, in its likeliest role.
 
     Another file's guess changes in two cases, and `notices` then says so.
@@ -48,12 +48,17 @@ def with_new(uploads: Sequence[Upload], new: Upload, notices: list[str]) -> list
     if new.role == INJECTIONS and to_label and all(u.role != CALIBRATION for u in uploads):
         largest = max(to_label, key=lambda upload: len(upload.source.content))
         reason = f"the injections in {new.name} need triggers to label"
-        uploads[uploads.index(largest)] = _moved_by(new, largest, CALIBRATION, reason, notices)
+        uploads = [
+            _moved_by(new, upload, CALIBRATION, reason, notices)
+            if upload in to_label and _same_run(upload, largest)
+            else upload
+            for upload in uploads
+        ]
     return [*uploads, new]
 
 
 def guessed_again(
-    before: Upload, corrected: Upload, uploads: Sequence[Upload], notices: list[str]
+    before: Upload, corrected: Upload, uploads: Sequence[Upload], notices: Notices
 ) -> Upload:
     """Return a `corrected` upload in the role that it now seems to have among the `uploads`.
 
@@ -71,27 +76,37 @@ def guessed_again(
 
 
 def with_guesses_reversed(
-    uploads: Sequence[Upload], other: Upload, reason: str, notices: list[str]
+    uploads: Sequence[Upload], others: Sequence[Upload], reason: str, notices: Notices
 ) -> list[Upload]:
-    """Reverse each guess that the `other` file changed, as it is removed or brought back."""
-    return [
-        _moved_by(other, upload, upload.moved_by[1], reason, notices)
-        if upload.guessed and upload.moved_by and upload.moved_by[0] == other.key
-        else upload
-        for upload in uploads
-    ]
+    """Reverse each guess that one of the `others` changed, as they are removed or brought back."""
+    by_key, found = {other.key: other for other in others}, []
+    lists = [upload for upload in uploads if upload.role == INJECTIONS]
+    for upload in uploads:
+        key, role = upload.moved_by or (-1, "")
+        if upload.guessed and (other := by_key.get(key)):
+            if other.role == INJECTIONS and lists:
+                # The lists that are left still need triggers to label.
+                upload = replace(upload, moved_by=(lists[0].key, role))
+            else:
+                upload = _moved_by(other, upload, role, reason, notices)
+        found.append(upload)
+    return found
 
 
-def _moved_by(other: Upload, upload: Upload, role: str, reason: str, notices: list[str]) -> Upload:
+def _same_run(one: Upload, other: Upload) -> bool:
+    return one.series == other.series and one.kind == other.kind
+
+
+def _moved_by(other: Upload, upload: Upload, role: str, reason: str, notices: Notices) -> Upload:
     if role == upload.role:
         return upload
     return _moved(replace(upload, moved_by=(other.key, upload.role)), role, reason, notices)
 
 
-def _moved(upload: Upload, role: str, reason: str, notices: list[str]) -> Upload:
+def _moved(upload: Upload, role: str, reason: str, notices: Notices) -> Upload:
     if role != upload.role:
         old, new = (ROLES[name].partition(":")[0].lower() for name in (upload.role, role))
-        notices.append(f"The role of {upload.name} changed from “{old}” to “{new}”, as {reason}.")
+        notices.add("The role of", upload, f"changed from “{old}” to “{new}”, as {reason}.")
     return in_role(upload, role, notices)
 
 
@@ -100,9 +115,11 @@ def _likely_role(upload: Upload, uploads: Sequence[Upload]) -> str:
     role, taken = _role_by_itself(upload), {other.role for other in uploads}
     if role != CANDIDATES:
         return role
-    # A list of injections needs triggers to label.
-    if INJECTIONS in taken and CALIBRATION not in taken and _may_be_labelled(upload):
-        return CALIBRATION
+    # A list of injections needs triggers to label, and then all the chunks of their run.
+    if INJECTIONS in taken and _may_be_labelled(upload):
+        labelled = [other for other in uploads if other.role == CALIBRATION]
+        if not labelled or any(other.guessed and _same_run(upload, other) for other in labelled):
+            return CALIBRATION
     # Labelled triggers with nothing to rank them against can still be split in halves.
     return CALIBRATION if not uploads and _can_calibrate(upload) else role
 
@@ -112,10 +129,9 @@ def _may_be_labelled(upload: Upload) -> bool:
 
 
 def _role_by_itself(upload: Upload) -> str:
-    if not upload.sheet:
+    if not (upload.sheet and (assignment := upload.assignment)):
         return upload.role
-    assignment, name = assign(upload.sheet, upload.corrections), upload.name.lower()
-    headers = assignment.headers
+    headers, name = assignment.headers, upload.name.lower()
     if "source_class" in headers and not _named_as_candidates(upload):
         named = set(names_classes(upload.sheet, headers["source_class"]).str.upper())
         # A search's found injections have their kinds of source too, and calibrate nothing alone.
@@ -145,17 +161,14 @@ def _named_as_candidates(upload: Upload) -> bool:
 
 def _label_meanings(upload: Upload) -> set[str | None]:
     """Return what the file's labels mean, with None for any that is not understood."""
-    sheet, corrections = upload.sheet, upload.corrections
-    if not (sheet and (header := assign(sheet, corrections).headers.get("label"))):
-        return set()
-    return {label_meaning(value, corrections.labels) for value in label_values(sheet, header)}
+    return {label_meaning(value, upload.corrections.labels) for value in upload.labels}
 
 
 def _can_calibrate(upload: Upload) -> bool:
     """Return whether a file has noise labels or, in place of any labels, true classes."""
     if not upload.sheet:
         return False
-    assignment, meanings = assign(upload.sheet, upload.corrections), _label_meanings(upload)
-    if "source_class" in assignment.headers and not meanings - {NO_LABEL}:
+    meanings = _label_meanings(upload)
+    if "source_class" in upload.used_headers and not meanings - {NO_LABEL}:
         return len(class_columns(upload.sheet.headers)) > 1
     return "noise" in meanings

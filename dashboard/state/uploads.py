@@ -1,55 +1,57 @@
-"""A visitor's files as one value that never changes, and the queue that replaces it."""
+"""A visitor's files as one value that never changes."""
 
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import PurePath
-from typing import Any
 
-import param
-
-from cpcore.io.inputs import fingerprint
-from cpcore.io.saved import load_calibration
-from cpcore.io.source import IN_PAGE, LARGEST_UPLOAD, MB, Source
+from cpcore.io.source import Source
 from cpcore.io.writers import table_chunks
-from cpcore.quoting import shorten
+from cpcore.quoting import plural
 from cpcore.studies import PipelineStudy
 from cpcore.studies.files import TriggerFiles
-from cpcore.triggers.inputs import CALIBRATION
-from dashboard.state.background import USUAL_WAIT_S, BackgroundTask
+from dashboard.state import room
+from dashboard.state.cards import Card, cards_of, meant_by
+from dashboard.state.drop import Drop
 from dashboard.state.roles import guessed_again, with_guesses_reversed, with_new
-from dashboard.state.upload import Upload, edited
+from dashboard.state.upload import Notices, Upload, named, troubles
 
-MOST_FILES = 20
 # How long the server keeps a closed tab's files.
 KEPT_MINUTES = 10
-LARGEST_FILE_MB = LARGEST_UPLOAD // MB
 _MOST_SENTENCES = 500
-_LONGEST_PATH = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Uploads:
     """A visitor's files at one moment. Each method returns the next such value.
 
+    A method raises a ValueError as soon as the files would not fit a tab. A `key` names one file
+    or several; see `meant_by`.
+
     Attributes
     ----------
     present, files
         Every upload in the order in which they came, and those that can be used.
-    removed
-        The uploads that can be brought back, the last removed last.
+    removals
+        The uploads that can be brought back, as they were removed together, and the latest last.
     refusals, notices
         Why other files were not added, and what was changed automatically. They stay until they
         are dismissed, so that a good file does not hide a refused one that was dropped with it.
+    apart
+        By the key of a file that was given a card of its own, the keys of all that went with it.
     """
 
     present: Sequence[Upload] = ()
     files: TriggerFiles = field(default_factory=TriggerFiles)
-    removed: Sequence[Upload] = ()
+    removals: Sequence[Sequence[Upload]] = ()
     refusals: Sequence[str] = ()
     notices: Sequence[str] = ()
+    apart: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     next_key: int = 0
+
+    @property
+    def cards(self) -> list[Card]:
+        """The present files, on their cards."""
+        return cards_of(self.present, self.apart)
 
     @property
     def batch(self) -> int:
@@ -57,27 +59,37 @@ class Uploads:
         return self.present[0].batch if self.present else self.next_key
 
     @property
+    def removed(self) -> list[Upload]:
+        """Every upload that can be brought back."""
+        return [upload for removal in self.removals for upload in removal]
+
+    @property
     def unused(self) -> list[str]:
-        """For each file that cannot be used or was not added, a sentence that says why."""
-        troubles = [f"{e.name} is not used. {e.trouble}" for e in self.present if e.trouble]
-        return [*troubles, *self.refusals]
+        """For the files that cannot be used or were not added, sentences that say why."""
+        said = [
+            f"{named(names)} {plural(len(names), 'is', 'are')} not used. {trouble}"
+            for trouble, names in troubles(self.present).items()
+        ]
+        return [*said, *self.refusals]
 
     @property
     def size(self) -> int:
-        """The bytes of memory that the files and their tables take."""
-        tables = [upload.sheet.cells for upload in self.present if upload.sheet]
-        tables += [file.table for file in self.files.given]
-        in_tables = sum(int(table.memory_usage(deep=True).sum()) for table in tables)
-        return _bytes_of([*self.present, *self.removed]) + in_tables
+        """The bytes of memory that the files and their tables take, with the removed ones."""
+        return size_of([*self.present, *self.removed])
 
-    def with_file(self, name: str, content: bytes, example: bool = False) -> "Uploads":
-        """Add a file or, if no correction could mend it, the reason why not."""
-        notices: list[str] = []
-        try:
-            present = with_new(self.present, self._read(name, content, example), notices)
-        except ValueError as error:
-            return self.with_refusals(f"Not added: {error}")
-        return replace(self._with_uploads(present, notices), next_key=self.next_key + 1)
+    def with_drop(self, drop: Drop, examples: bool = False) -> "Uploads":
+        """Add a drop that has been read. Say why of any file that no correction could mend."""
+        notices, present, key = Notices(), list(self.present), self.next_key
+        for upload in drop.uploads:
+            upload = replace(upload, key=key, batch=self.batch)
+            upload = _with_free_name(replace(upload, path="") if examples else upload, present)
+            present, key = _fitting(with_new(present, upload, notices)), key + 1
+        refusals = (f"Not added: {reason}" for reason in drop.unreadable)
+        return replace(self._with_uploads(present, notices), next_key=key).with_refusals(*refusals)
+
+    def with_file(self, name: str, content: bytes) -> "Uploads":
+        """Add one file."""
+        return self.with_drop(Drop.of((name, content)).read())
 
     def with_examples(self) -> "Uploads":
         """Add two simulated challenges, one with labels and one without, unless they are there."""
@@ -86,43 +98,48 @@ class Uploads:
             "simulated-labelled.csv": labelled,
             "simulated-candidates.csv": other.drop(columns=["label", "source_class"]),
         }
-        uploads = self
-        for name, table in tables.items():
-            if name not in (upload.name for upload in self.present):
-                content = b"".join(table_chunks(table.dropna(axis=1, how="all"), "csv"))
-                uploads = uploads.with_file(name, content, example=True)
-        return uploads
+        files = [
+            (name, b"".join(table_chunks(table.dropna(axis=1, how="all"), "csv")))
+            for name, table in tables.items()
+            if name not in (upload.name for upload in self.present)
+        ]
+        return self.with_drop(Drop.of(*files).read(), examples=True)
 
     def with_edit(self, key: str, control: str, value: str) -> "Uploads":
-        """Correct the file with this key, as one control of its card does."""
-        notices: list[str] = []
-        present = [
-            guessed_again(e, edited(e, control, value, notices), self.present, notices)
-            if str(e.key) == key
-            else e
-            for e in self.present
-        ]
+        """Correct files, as one control of their card does."""
+        card, notices, present = meant_by(key, self.cards), Notices(), list(self.present)
+        for upload in card.uploads:
+            corrected = card.edited(upload, control, value, notices)
+            present[present.index(upload)] = guessed_again(upload, corrected, self.present, notices)
+            _fitting(present)
         return self._with_uploads(present, notices)
+
+    def with_own_card(self, key: str) -> "Uploads":
+        """Take files off the card that they share, so that they can be corrected apart."""
+        keys = tuple(upload.key for upload in meant_by(key, self.cards).uploads)
+        return replace(self, apart={**self.apart, **dict.fromkeys(keys, keys)})
 
     def without(self, key: str) -> "Uploads":
-        """Take the file with this key out of use, and undo any guess that it changed."""
-        if not (gone := _with_key(self.present, key)):
+        """Take files out of use, and undo any guess that they changed."""
+        if not (gone := meant_by(key, self.cards)).uploads:
             return self
-        notices: list[str] = []
-        others = [upload for upload in self.present if upload is not gone]
-        others = with_guesses_reversed(others, gone, f"you removed {gone.name}", notices)
-        return self._with_uploads(others, notices)
+        notices, others = Notices(), [u for u in self.present if u not in gone.uploads]
+        others = with_guesses_reversed(others, gone.uploads, f"you removed {gone.name}", notices)
+        removal = [replace(upload, sheet=None) for upload in gone.uploads]
+        return replace(self, removals=[*self.removals, removal])._with_uploads(others, notices)
 
     def with_removal_undone(self, key: str) -> "Uploads":
-        """Put the removed file with this key back in its place, with its role and corrections."""
-        if not (back := _with_key(self.removed, key)):
+        """Put back the file with this key and those removed with it, as they were."""
+        if not (back := next((r for r in self.removals if str(r[0].key) == key), None)):
             return self
-        source = replace(back.source, name=self._free_name(back.name))
-        back = replace(back, source=source, batch=self.batch if self.present else back.batch)
-        notices: list[str] = []
-        others = with_guesses_reversed(self.present, back, f"{back.name} is back", notices)
-        present = sorted([*others, back.with_sheet()], key=lambda upload: upload.key)
-        return self._with_uploads(present, notices)
+        reason = f"{named([upload.name for upload in back])} {plural(len(back), 'is', 'are')} back"
+        notices = Notices()
+        present = with_guesses_reversed(self.present, back, reason, notices)
+        for upload in back:
+            upload = replace(upload, batch=self.batch if self.present else upload.batch)
+            present = _fitting([*present, _with_free_name(upload, present).with_sheet()])
+        rest = replace(self, removals=[removal for removal in self.removals if removal is not back])
+        return rest._with_uploads(sorted(present, key=lambda upload: upload.key), notices)
 
     def with_refusals(self, *sentences: str) -> "Uploads":
         """Add sentences on files that were not added."""
@@ -132,133 +149,46 @@ class Uploads:
         """Forget the refusals and the notices."""
         return replace(self, refusals=(), notices=())
 
-    def _read(self, name: str, content: bytes, example: bool) -> Upload:
-        # A file of a dropped folder comes with its path in that folder, after a slash.
-        name = name.lstrip("/")[:_LONGEST_PATH]
-        source = Source(self._free_name(name), content, IN_PAGE)
-        if len(self.present) >= MOST_FILES:
-            raise ValueError(f"At most {MOST_FILES} files fit; remove one to add {source.name}.")
-        if _bytes_of(self.present) + len(content) > IN_PAGE.size:
-            raise ValueError(
-                f"With {source.name}, the files would exceed the page's limit of "
-                f"{IN_PAGE.size // MB} MB in all. The command line can read more."
-            )
-        path = "" if example else name
-        upload = Upload(self.next_key, self.batch, source, fingerprint(source), path)
-        if saved := load_calibration(source):
-            return replace(upload, role=CALIBRATION, guessed=False, saved=saved)
-        upload = upload.with_sheet()
-        if not (upload.sheet or upload.tables):
-            raise ValueError(upload.unread)
-        return upload
-
-    def _with_uploads(self, present: Sequence[Upload], notices: Sequence[str] = ()) -> "Uploads":
-        """Removed files stay, without their cells, for as long as the page's limits leave room."""
-        keys = {upload.key for upload in present}
-        gone = (upload for upload in (*self.removed, *self.present) if upload.key not in keys)
-        removed = [replace(upload, sheet=None) for upload in gone]
-        while removed and (
-            len(held := [*present, *removed]) > MOST_FILES or _bytes_of(held) > IN_PAGE.size
-        ):
-            del removed[0]
+    def _with_uploads(self, present: Sequence[Upload], notices: Notices) -> "Uploads":
+        """Removed files stay, without their cells, for as long as the tab's limits leave room."""
         usable = tuple(upload.file for upload in present if upload.file)
-        return replace(
+        uploads = replace(
             self,
             present=present,
             files=self.files if usable == self.files.given else TriggerFiles(usable),
-            removed=removed,
-            notices=[*self.notices, *notices][-_MOST_SENTENCES:],
+            notices=[*self.notices, *notices.sentences()][-_MOST_SENTENCES:],
         )
-
-    def _free_name(self, name: str) -> str:
-        taken, path = {upload.name for upload in self.present}, PurePath(name)
-        copies = (f"{path.stem[:100]} ({n}){path.suffix}" for n in range(2, len(taken) + 2))
-        return next(free for free in (name, *copies) if Source(free, b"").name not in taken)
-
-
-def _with_key(uploads: Sequence[Upload], key: str) -> Upload | None:
-    return next((upload for upload in uploads if str(upload.key) == key), None)
-
-
-def _bytes_of(uploads: Sequence[Upload]) -> int:
-    return sum(len(upload.source.content) for upload in uploads)
+        while uploads.removals and (
+            len(present) + len(uploads.removed) > room.MOST_FILES or uploads.size > room.TAB_BYTES
+        ):
+            uploads = replace(uploads, removals=uploads.removals[1:])
+        return uploads
 
 
 @dataclass(frozen=True)
 class Change:
-    """A step from one `Uploads` to the next. One that adds a file has its `name` and `size`."""
+    """A step from one `Uploads` to the next. One that adds files has their `drop`."""
 
     activity: str
     apply: Callable[[Uploads], Uploads]
-    name: str = ""
-    size: int = 0
+    drop: Drop | None = None
 
 
-class UploadQueue(param.Parameterized):
-    """Applies changes to `current` in the background, in order. The rest are `unfinished`."""
+def size_of(uploads: Iterable[Upload]) -> int:
+    """Return the bytes of memory that these files and their tables take."""
+    return sum(upload.size for upload in uploads)
 
-    current: Any = param.ClassSelector(class_=Uploads, default=Uploads(), instantiate=False)
 
-    def __init__(self, notify: Callable[..., None], task: BackgroundTask) -> None:
-        super().__init__()
-        self._notify, self._task = notify, task
-        self.unfinished: deque[Change] = deque()
+def _fitting(uploads: list[Upload]) -> list[Upload]:
+    room.check_tab(len(uploads), size_of(uploads))
+    return uploads
 
-    @property
-    def arriving(self) -> list[str]:
-        """The names of the files that are still being read."""
-        return [change.name for change in self.unfinished if change.name]
 
-    def receive(self, name: str, content: bytes) -> None:
-        """Add a file."""
-        add = partial(Uploads.with_file, name=name, content=content)
-        self.submit(Change(f"Reading {shorten(name)}", add, name, len(content)))
-
-    def add_examples(self) -> None:
-        """Add the two simulated files."""
-        self.submit(Change("Simulating", Uploads.with_examples))
-
-    def edit(self, argument: str) -> None:
-        """Correct a file. The argument is ``key:control=value``, as a file's card sends it."""
-        name, _, value = argument.partition("=")
-        key, _, control = name.partition(":")
-        edit = partial(Uploads.with_edit, key=key, control=control, value=value)
-        self.submit(Change("Reading the file again", edit))
-
-    def remove(self, key: str) -> None:
-        """Take a file out of use."""
-        self.submit(Change("Removing the file", partial(Uploads.without, key=key)))
-
-    def undo_removal(self, key: str) -> None:
-        """Bring a removed file back."""
-        self.submit(Change("Reading the file again", partial(Uploads.with_removal_undone, key=key)))
-
-    def report_lost(self, *sentences: str) -> None:
-        """Say that files never arrived, or are gone, until the visitor dismisses it."""
-        self.submit(Change("Listing the files", lambda now: now.with_refusals(*sentences)))
-
-    def dismiss(self) -> None:
-        """Forget why files were not added, and the notices of automatic changes."""
-        self.submit(Change("Listing the files", Uploads.dismissed))
-
-    def submit(self, change: Change) -> None:
-        """Make a change, after those that came before it."""
-
-        def keep(uploads: Uploads) -> None:
-            self.unfinished.popleft()
-            self.current = uploads
-
-        def refuse(reason: str) -> None:
-            if change.name:
-                keep(self.current.with_refusals(f"Not added: {reason}"))
-            else:
-                self.unfinished.popleft()
-                self._notify(f"{reason} It stays as it was.")
-
-        self._notify()
-        self.unfinished.append(change)
-        # Not waiting for a file lets those that were dropped with it arrive first.
-        wait_s = 0 if change.name else USUAL_WAIT_S
-        self._task.submit(
-            change.activity, lambda: change.apply(self.current), keep, refuse, wait_s=wait_s
-        )
+def _with_free_name(upload: Upload, others: Sequence[Upload]) -> Upload:
+    """Number a file whose name is taken. Its cells are read again, as their messages name it."""
+    taken, path = {other.name for other in others}, PurePath(upload.path or upload.name)
+    if upload.name not in taken:
+        return upload
+    copies = (f"{path.stem[:100]} ({n}){path.suffix}" for n in range(2, len(taken) + 2))
+    name = next(free for free in copies if Source(free, b"").name not in taken)
+    return replace(upload, source=replace(upload.source, name=name)).with_sheet()

@@ -10,7 +10,7 @@ from cpcore.studies.catalogue import CatalogueStudy
 from tests.browser.visitor import LAPTOP, PHONE
 from tests.exact_csv import read_csv
 
-FILES = [part for name in "abc" for part in (f"{name}.csv", b"gps,stat\n1,5\n")]
+FILES = [part for n in "abc" for part in (f"{n}.csv", f"gps,stat,{n}\n1,5,0\n".encode())]
 
 
 def button(visitor, words):

@@ -1,18 +1,20 @@
 """The first view: drop files in, and check and correct how each was read."""
 
 from dataclasses import replace
-from weakref import WeakKeyDictionary
 
 from markupsafe import Markup
 
+from cpcore.io.source import LARGEST_UPLOAD, MB
 from cpcore.quoting import counted
 from cpcore.studies import PipelineStudy
-from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.markup import action_button
 from dashboard.pages.answer import Answer, Request, Tab
-from dashboard.pages.data.file_card import file_card, removed_card
+from dashboard.pages.data.file_card import file_card, removed_card, warnings
 from dashboard.pages.triggers import controls_for
-from dashboard.state.upload import Upload
-from dashboard.state.uploads import KEPT_MINUTES, LARGEST_FILE_MB, Uploads
+from dashboard.state.cards import Card
+from dashboard.state.room import MOST_FILES
+from dashboard.state.upload import named
+from dashboard.state.uploads import KEPT_MINUTES, Uploads
 
 _REFUSED = Markup('<div class="row refused"><div>{}</div>{}</div>')
 _FILES = Markup('<div class="files">{}</div>')
@@ -28,33 +30,32 @@ _GUIDE = Markup(
     "to calibrate on also needs the true class.</p>"
     "<p>Formats: CSV, TSV or aligned text, xlsx, Parquet, ECSV, FITS, VOTable, HDF5 (pandas, "
     "astropy, PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB and alert JSON, GWOSC and OGC lists. Files "
-    "may be gzipped, and up to {} MB each. Only this browser tab can use them. The server keeps "
-    "them in memory until about {} minutes after you close it.</p>"
+    "may be gzipped, and up to {} MB each. Drop a run's chunks together, up to {} files. Only this "
+    "browser tab can use them. The server keeps them in memory until about {} minutes after you "
+    "close it.</p>"
     '<div class="row">{}</div></section>'
-).format(LARGEST_FILE_MB, KEPT_MINUTES, action_button("Try two simulated files", "examples"))
-
-
-_CARDS = WeakKeyDictionary[Upload, Markup]()
+).format(
+    LARGEST_UPLOAD // MB,
+    MOST_FILES,
+    KEPT_MINUTES,
+    action_button("Try two simulated files", "examples"),
+)
 
 
 def files_view(request: Request) -> Answer:
-    """Show a card for each file. Nothing is calibrated while this view is open."""
+    """Show the files on their cards. Nothing is calibrated while this view is open."""
     data, study = request.data, request.study(PipelineStudy)
     uploads = data.uploads
-    for upload in uploads.present:
-        if upload not in _CARDS:
-            _CARDS[upload] = file_card(upload)
-    by_key = {upload.key: _CARDS[upload] for upload in uploads.present}
-    by_key |= {upload.key: removed_card(upload) for upload in uploads.removed}
+    by_key = {card.uploads[0].key: file_card(card) for card in uploads.cards}
+    by_key |= {removal[0].key: removed_card(Card(removal)) for removal in uploads.removals}
     cards = Markup().join(by_key[key] for key in sorted(by_key))
     cards += "" if uploads.present else _GUIDE
     if uploads.refusals or data.remarks:
-        reasons = paragraphs([*uploads.refusals, *data.remarks], "warning")
+        reasons = warnings([*uploads.refusals[::-1], *data.remarks])
         cards = _REFUSED.format(reasons, action_button("Dismiss", "dismiss")) + cards
     answer = Answer(
         Markup("<p>{}</p>").format(_sentence(uploads)),
-        study.inputs.repeats,
-        above=_FILES.format(cards),
+        above=warnings(study.inputs.repeats) + _FILES.format(cards),
     )
     return replace(answer, controls=controls_for(study, answer))
 
@@ -75,7 +76,7 @@ def _sentence(uploads: Uploads) -> Markup:
         return Markup("Drop in your files. You can then check and correct how each was read.")
     if waiting := [upload.name for upload in present if not upload.file]:
         return Markup("<b>{}</b> of {} cannot be used yet. See below: {}.").format(
-            len(waiting), counted(len(present), "file"), ", ".join(waiting)
+            len(waiting), counted(len(present), "file"), named(waiting)
         )
     return Markup("<b>{}</b> read. Check each one's role and columns, then {} or {}").format(
         counted(len(present), "file"),

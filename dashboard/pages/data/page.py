@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.components.text import Actions
-from dashboard.components.upload import drop_zone
+from dashboard.components.upload import DropZone
 from dashboard.pages.answer import Request
 from dashboard.pages.data.candidates import CANDIDATES
 from dashboard.pages.data.files import FILES
@@ -32,12 +32,13 @@ class DataPage(TriggerPage):
         return replace(request, data=Data.of(UPLOAD, uploads.files, uploads=uploads))
 
     def below_sentence(self) -> Any:
-        return drop_zone(self.session.data.uploads) if self.tab is FILES else None
+        return DropZone(self.session.data.uploads) if self.tab is FILES else None
 
     def actions(self) -> Actions:
         data = self.session.data
         return {
             "edit": data.uploads.edit,
+            "apart": data.uploads.set_apart,
             "remove": data.uploads.remove,
             "undo": data.uploads.undo_removal,
             "examples": lambda _: data.uploads.add_examples(),

@@ -1,12 +1,10 @@
 """The page of the user's own files, without a browser."""
 
 import itertools
-from dataclasses import replace
 
 import pytest
 
 from cpcore.studies import triggers
-from dashboard.state import uploads
 from dashboard.state.roles import ROLES
 from tests.dashboard.visit import Visit
 from tests.io.readers.files import hdf5
@@ -109,7 +107,7 @@ def test_a_bad_correction_changes_nothing(page, argument):
     before = page.uploaded.current.present
     page.uploaded.edit(argument)
     assert page.uploaded.current.present == before
-    assert page.session.notices[-1].endswith("It stays as it was.")
+    assert page.session.notices[-1].startswith("Nothing was changed.")
 
 
 @pytest.mark.parametrize(
@@ -124,18 +122,6 @@ def test_refused_text_stays_as_typed_and_its_file_is_not_used_meanwhile(page, bo
     assert refused in page.uploaded.current.present[0].trouble
     page.uploaded.edit(f"0:{box}={good}")
     assert len(page.study.files.given) == 1
-
-
-def test_a_visitor_s_files_are_bounded(page, monkeypatch):
-    for _ in range(uploads.MOST_FILES + 1):
-        page.uploaded.receive("a.csv", TRIGGERS)
-    assert len(roles(page)) == uploads.MOST_FILES
-    assert "remove one to add" in words(page)
-    page.uploaded.remove("0")
-    monkeypatch.setattr(uploads, "IN_PAGE", replace(uploads.IN_PAGE, size=19 * len(TRIGGERS) + 1))
-    page.uploaded.receive("b.csv", TRIGGERS)
-    assert "the page's limit" in words(page)
-    assert "b.csv" not in roles(page)
 
 
 def test_every_sample_can_be_given_every_role(page, real_data):

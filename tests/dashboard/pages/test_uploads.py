@@ -11,7 +11,7 @@ import pytest
 
 from cpcore.messages import SCORE_NAMES
 from dashboard.pages import PAGES
-from dashboard.state.uploads import MOST_FILES
+from dashboard.state import room
 from tests.dashboard.visit import Visit, shown, without_record
 from tests.io.readers.files import hdf5
 from tests.shell import words_of
@@ -227,16 +227,17 @@ def test_removals_are_undone_with_the_corrections_the_order_and_the_settings():
     assert page.settings.observing_time == "2d"
 
 
-def test_a_file_comes_back_beside_a_newer_one_of_its_name_within_the_limits():
+def test_a_file_comes_back_beside_a_newer_one_of_its_name_within_the_limits(monkeypatch):
+    monkeypatch.setattr(room, "MOST_FILES", 6)
     page = dropped("a.csv", TRIGGERS)
     page.uploaded.remove("0")
     page.uploaded.receive("a.csv", b"stat\n1\n")
     page.uploaded.undo_removal("0")
     assert {f.name: len(f.table) for f in page.study.files.given} == {"a (2).csv": 3, "a.csv": 1}
-    for key in range(2, MOST_FILES + 5):
+    for key in range(2, 11):
         page.uploaded.receive("b.csv", TRIGGERS)
         page.uploaded.remove(str(key))
-    assert len(page.uploaded.current.removed) == MOST_FILES - 2
+    assert len(page.uploaded.current.removed) == 4
 
 
 def check_command(page, run, on_disk, saved=()):
