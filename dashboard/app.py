@@ -19,8 +19,9 @@ from dashboard.components.window import Window
 from dashboard.export.files import export
 from dashboard.pages import PAGES, TABS
 from dashboard.pages.answer import Request
-from dashboard.pages.learn.lesson import LESSON
+from dashboard.pages.learn.lesson import LESSONS
 from dashboard.pages.learn.page import LearnPage
+from dashboard.pages.learn.steps import step_request
 from dashboard.pages.page import Page
 from dashboard.plots.plot import Plot
 from dashboard.reconnection import KEPT_TABS, Reconnection
@@ -143,13 +144,12 @@ class App:
     def _save_hand_out(self) -> None:
         room = {"theme": self.settings.theme, "projector": self.settings.projector}
         request = Request(settings_of(self.settings), self.session.data.current)
-        if self.settings.view == LESSON.name:
-            request = Request(settings_of(self.page.settings) | room)
+        step = settings_of(self.page.settings) | room if self.settings.view in LESSONS else None
 
         def chunks() -> Iterator[bytes]:
             from dashboard.export.report import report
 
-            yield report(request)
+            yield report(step_request(step) if step else request)
 
         self.download.send(f"{self.settings.view}.html", chunks())
 

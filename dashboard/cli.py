@@ -1,4 +1,4 @@
-"""The `cpcore-dashboard` command: serve the app, or write figures, a hand-out or a course."""
+"""The `cpcore-dashboard` command: serve the app, or write figures, a course or homework."""
 
 import argparse
 import re
@@ -10,11 +10,13 @@ from cpcore.cli.output import open_standard_error, print_line, say, stopping_cle
 from cpcore.io.files import write_whole
 from dashboard.state.record import FORMATS
 from dashboard.state.startup import startup_files
-from dashboard.state.teaching_texts import Lesson, built_in_lesson
+from dashboard.state.teaching_texts import Lesson
 
 _LOOPBACK, _DEFAULT_PORT = "127.0.0.1", 5006
 _LESSON_HELP = "a lesson of your own, in place of the built-in one"
 _ROOM = re.compile(r"(?:http://)?([\w.*-]+)(?::([0-9]{1,5}))?/?")
+_HTTP_PORT, _HTTPS_PORT = 80, 443
+_SEEDS, _MOST_STUDENTS = re.compile("([0-9]{1,12})(?:-([0-9]{1,12}))?"), 2000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -70,13 +72,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         default=argparse.SUPPRESS,
         help="a file of search triggers to show",
     )
-    about = "write the lesson, the ready-made set-ups and the game as web pages that work offline"
+    about = "write the lessons, the ready-made set-ups and the game as web pages that work offline"
     course = commands.add_parser("course", given=parser.given, help=about, description=about)
     course.add_argument(
         "folder", type=Path, metavar="FOLDER", help="the folder to write to; created if needed"
     )
     course.add_argument(
         "--lesson", type=Path, metavar="FILE.toml", default=argparse.SUPPRESS, help=_LESSON_HELP
+    )
+    about = "write a sheet of questions and a file of counts for each student, and their key"
+    homework = commands.add_parser("homework", given=parser.given, help=about, description=about)
+    homework.add_argument(
+        "folder", type=Path, metavar="FOLDER", help="the folder to write to; created if needed"
+    )
+    homework.add_argument(
+        "--seeds",
+        default="1-30",
+        metavar="LIST",
+        help="each student's seed, such as 1-30 (the default) or 4711,4802,5000-5009",
     )
     given = list(sys.argv[1:] if arguments is None else arguments)
     dashes = given.index("--") if "--" in given else len(given)
@@ -85,8 +98,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error(f"{options.command} starts no server, so it takes no options after --")
     if options.command == "figures" and options.triggers:
         parser.error("figures takes no --triggers; download plots of your own data from the page")
-    if options.command == "course" and options.triggers:
-        parser.error("course takes no --triggers; use report to save a view of your own data")
+    if options.command in ("course", "homework") and options.triggers:
+        parser.error(f"{options.command} takes no --triggers; report saves a view of your own data")
     if options.lesson and options.command not in (None, "course"):
         parser.error(f"{options.command} shows no lesson, so it takes no --lesson")
     if options.port is not None and not 0 < options.port < 2**16:
@@ -123,23 +136,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run_command(options: argparse.Namespace) -> Iterable[Path]:
-    """Run `figures`, `report` or `course`, and return the files that it writes."""
+    """Run a command that writes files, and return them."""
     if options.command == "report":
         _write_report(options.file, options.link, options.triggers)
         return [options.file]
     if options.command == "course":
         from dashboard.export.course import write_course
 
-        return write_course(options.folder, _load_lesson(options.lesson))
+        return write_course(options.folder, _load_lesson(options.lesson), _print_error)
+    if options.command == "homework":
+        from dashboard.export.homework import write_homework
+
+        return write_homework(options.folder, _parse_seeds(options.seeds))
     from dashboard.export.paper import write_figures
 
     return write_figures(options.folder, options.format or FORMATS, _print_error)
 
 
-def _load_lesson(path: Path | None) -> Lesson:
+def _load_lesson(path: Path | None) -> Lesson | None:
     from dashboard.pages.learn.own_lesson import own_lesson
 
-    return own_lesson(path) if path else built_in_lesson()
+    return own_lesson(path) if path else None
 
 
 def _write_report(file: Path, link: str, triggers: Path | None) -> None:
@@ -152,6 +169,20 @@ def _write_report(file: Path, link: str, triggers: Path | None) -> None:
         files = startup_files(triggers)
         settings = {"view": "pipelines", **settings}
     write_whole(file, report(request_for(settings, files)))
+
+
+def _parse_seeds(text: str) -> list[int]:
+    """Return the distinct seeds in a list of numbers and ranges, such as "1-3, 7"."""
+    parts = [
+        _SEEDS.fullmatch(part) for part in re.findall(r"[^,\s]+", re.sub(r" *[-–] *", "-", text))
+    ]
+    ranges = [range(int(part[1]), int(part[2] or part[1]) + 1) for part in parts if part]
+    if not (parts and all(parts) and all(ranges) and sum(map(len, ranges)) <= _MOST_STUDENTS):
+        raise ValueError(
+            f"--seeds is “{text}”; it must list up to {_MOST_STUDENTS:,} whole numbers of at most "
+            "12 digits, such as 1-30 or 4711,4802,5000-5009."
+        )
+    return sorted(set().union(*ranges))
 
 
 def _print_error(message: str) -> None:
@@ -176,7 +207,8 @@ def _address(host: str, port: int, for_panel: Sequence[str]) -> str:
     parser.add_argument("--ssl-certfile")
     options, _ = parser.parse_known_args(for_panel)
     path = f"/{options.prefix.strip('/')}".rstrip("/")
-    return f"{'https' if options.ssl_certfile else 'http'}://{host}:{port}{path}/dashboard"
+    scheme = "https" if options.ssl_certfile or port == _HTTPS_PORT else "http"
+    return f"{scheme}://{host}:{port}{path}/dashboard"
 
 
 def serve_arguments(
@@ -190,6 +222,8 @@ def serve_arguments(
     origins = [("localhost", port), (_LOOPBACK, port)]
     if room:
         origins.append(_parse_room(room, port))
+    # A browser leaves HTTPS's port out of its origin, and Bokeh then assumes HTTP's.
+    origins += [(host, _HTTP_PORT) for host, number in origins if number == _HTTPS_PORT]
     for_app = [f"--lesson={lesson}"] if lesson else []
     for_app += [str(triggers.absolute())] if triggers else []
     # Whoever names a host for a room or a proxy means its visitors to see the start-up files.

@@ -14,7 +14,7 @@ from urllib.request import ProxyHandler, build_opener
 from tests.browser.server import free_port
 
 ROOT = Path(__file__).parents[1]
-VIEWS = ("detector", "pipelines", "cut", "data", "lesson", "presets", "game")
+VIEWS = ("detector", "chirp", "pipelines", "cut", "data", "lesson", "seminar", "presets", "game")
 
 
 def wheel(folder):
@@ -38,7 +38,7 @@ def check(folder, origin):
     run(programs / "cpcore", "simulate", "-o", "t.parquet")
     meta = ("--calibration", "t.parquet", "--combine", "meta")
     assert "q_value" in run(programs / "cpcore", "catalogue", *meta)
-    run(programs / "cpcore-dashboard", "report", "r.html")
+    run(programs / "cpcore-dashboard", "report", "r.html", "--link", "view=chirp")
     port, fetch = free_port(), build_opener(ProxyHandler({})).open
     log, url = folder / "log", f"http://127.0.0.1:{port}/dashboard"
     command = [programs / "cpcore-dashboard", f"--port={port}"]

@@ -1,4 +1,4 @@
-// Sound and an idle timer for the game.
+// The game's sound, its idle timer, and the wait for the counter.
 const state = document.documentElement.dataset
 
 let speaker
@@ -17,6 +17,12 @@ document.addEventListener("click", event => {
     source.start()
   })
 })
+
+// While the counter runs, game.css dims the calls and keeps pointers off them. This stops keys too.
+addEventListener("click", event => {
+  const call = event.composedPath().find(node => node.matches?.("[data-scene=asking] .answers button"))
+  if (call?.getAnimations().length) event.stopPropagation()
+}, true)
 
 let idle
 function restartIdleTimer() {

@@ -1,6 +1,7 @@
 // Stands in for the server in the game's own file, by looking up what export/game.py drew.
 const {scenes, parts, firstScenes, scores, noScore, footers} = JSON.parse(document.getElementById("data").textContent)
-document.documentElement.dataset.kiosk = new URLSearchParams(location.search).get("kiosk") ?? 0
+document.documentElement.dataset.kiosk = new URLSearchParams(location.search).get("kiosk") ?? 0// The way back to the course passes its projector setting on.
+document.querySelector("nav a").search = location.search
 
 let scene = scenes[firstScenes[Math.floor(Math.random() * firstScenes.length)]]
 let score = scores[noScore]
@@ -10,7 +11,7 @@ let sound = false
 const watchers = {}
 const model = {
   get html() {
-    const visitors = {you: score.part, footer: footers[sound ? "on" : "off"]}
+    const visitors = {you: score.part, winner: parts[scene.winners?.[score.stars]], footer: footers[sound ? "on" : "off"]}
     return scene.parts.map(part => visitors[part] ?? parts[part]).join("")
   },
   on(name, watcher) { watchers[name] = watcher },

@@ -1,4 +1,4 @@
-// The guided lesson; see export/lesson_frames.py. A prediction is marked once, as on the live page.
+// A lesson; see export/lesson_frames.py. A prediction is marked once, as on the live page.
 const PLAY_MS = 350
 let step, prediction, playing
 
@@ -34,7 +34,6 @@ const actions = {
     for (const button of document.querySelectorAll(".guesses button")) button.disabled = true
     player.move(player.scene.after)
     prediction = {guess, tried: player.frame}
-    player.drawn.then(() => part(".quiz [role=status]").scrollIntoView({block: "nearest"}))
   },
   play(name) {
     const {count} = player.scene.controls.find(control => control.name == name)

@@ -7,6 +7,10 @@ from typing import Any
 from markupsafe import Markup
 
 LONGEST_ENTRY = 200
+# Without autocomplete="off", the Back button would put an old choice over the page's own.
+_MENU = Markup(
+    '<select required autocomplete="off" data-action="{}" name="{}" aria-label="{}">{}</select>'
+)
 _OPTION = Markup('<option value="{}"{}>{}</option>')
 
 
@@ -58,8 +62,18 @@ def action_menu(
     choices = options_of(options, chosen)
     if chosen not in options:
         choices = _OPTION.format("", " selected disabled", "Choose…") + choices
-    menu = Markup('<select required data-action="{}" name="{}" aria-label="{}">{}</select>')
-    return menu.format(action, name, label, choices)
+    return _MENU.format(action, name, label, choices)
+
+
+def grouped_menu(
+    label: str, action: str, name: str, groups: Mapping[str, Mapping[Any, str]], chosen: object
+) -> Markup:
+    """Make a menu whose options stand under the titles of their `groups`, where those have one."""
+    choices = Markup()
+    for title, options in groups.items():
+        own = options_of(options, chosen)
+        choices += Markup('<optgroup label="{}">{}</optgroup>').format(title, own) if title else own
+    return _MENU.format(action, name, label, choices)
 
 
 def options_of(options: Mapping[Any, str], chosen: object) -> Markup:

@@ -14,7 +14,7 @@ from panel.io.resources import LOCAL_DIST
 
 from dashboard.components.appearance import dark_colours
 from dashboard.components.layout import box, show_only
-from dashboard.components.markup import options_of, paragraphs
+from dashboard.components.markup import grouped_menu, options_of, paragraphs
 from dashboard.components.text import Text
 from dashboard.components.window import Window
 from dashboard.resources import asset
@@ -26,9 +26,8 @@ _TITLE = "Conformal prediction in astronomy"
 _SCRIPTS = (
     *("connection.js", "text.js", "field.js"),
     *("describe.js", "figure.js", "chart.js"),
-    *("upload.js", "game.js"),
+    *("upload.js", "game.js", "verdict.js", "door.js"),
 )
-_VIEW_MENU = Markup('<select data-action="view" name="view" aria-label="View">{}</select>')
 _TAB = Markup('<button type="button" data-action="view" value="{}" aria-current="{}">{}</button>')
 _MORE_VIEWS = Markup(
     '<select data-action="view" name="view" aria-label="More views" aria-current="{}">'
@@ -123,7 +122,7 @@ class Shell:
             tabs += _MORE_VIEWS.format(str(view in more).lower(), options_of(more, view))
         self._page_tabs.display(_tabs({title: title for title in self._pages}, title))
         self._view_tabs.display(tabs)
-        self._menu.display(_view_menu(self._pages, view))
+        self._menu.display(grouped_menu("View", "view", "view", self._pages, view))
 
     def _show_notices(self, notices: list[str]) -> None:
         self._notice.display(paragraphs(notices, "warning"))
@@ -140,14 +139,6 @@ def _template() -> jinja2.Template:
 def _revisit(session: Session, place: Mapping[str, object]) -> None:
     """Open the view that Back or Forward leads to. The other settings stay as they are now."""
     session.open_link({name: str(place.get(name, "")) for name in ("view", "plot")})
-
-
-def _view_menu(pages: Mapping[str, Mapping[str, str]], chosen: str) -> Markup:
-    groups = Markup().join(
-        Markup('<optgroup label="{}">{}</optgroup>').format(title, options_of(views, chosen))
-        for title, views in pages.items()
-    )
-    return _VIEW_MENU.format(groups)
 
 
 def _tabs(titles: Mapping[str, str], chosen: str) -> Markup:

@@ -1,4 +1,4 @@
-"""The lesson, the presets and the game as a site that needs no server and no network."""
+"""The lessons, the presets and the game as a site that needs no server and no network."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,12 +7,13 @@ from pathlib import Path
 from cpcore.io.files import OutputKind, write_together
 from dashboard.components.appearance import Appearance
 from dashboard.export.frames import bokeh_script, offline_page
-from dashboard.export.game import game_page
+from dashboard.export.game import game_page, stand_card
 from dashboard.export.lesson_frames import lesson_frames
 from dashboard.export.report import request_for, view_frames
 from dashboard.pages import TABS
+from dashboard.pages.learn.lesson import LESSONS
 from dashboard.state.address import parse_link
-from dashboard.state.teaching_texts import Lesson, Preset, presets
+from dashboard.state.teaching_texts import Lesson, Preset, lessons_with, presets
 
 _APPEARANCES = (Appearance(), Appearance(large=True))
 _INDEX = "index.html"
@@ -25,20 +26,25 @@ _PART = OutputKind(
 )
 
 
-def write_course(folder: Path, lesson: Lesson) -> list[Path]:
-    """Write the site, and return its files. It replaces only files of an earlier course."""
+def write_course(folder: Path, own: Lesson | None, warn: Callable[[str], None]) -> list[Path]:
+    """Write the site, and return its files. It replaces only files of an earlier course.
+
+    `own` is a teacher's lesson. `warn` is told of each step whose data cannot be fetched.
+    """
     set_ups = {f"preset-{number}.html": preset for number, preset in enumerate(presets(), 1)}
+    lessons = lessons_with(own)
+
+    def lesson_page(name: str) -> bytes:
+        data = lesson_frames(lessons[name], _APPEARANCES, warn)
+        return offline_page("lesson.html", title=LESSONS[name].title, course=True, data=data)
+
     makers: dict[str, Callable[[], bytes]] = {
         _INDEX: lambda: offline_page(
-            _INDEX, title="Conformal prediction", course=True, lesson=lesson, presets=set_ups
+            _INDEX, title="Conformal prediction", course=True, presets=set_ups, **lessons
         ),
-        "lesson.html": lambda: offline_page(
-            "lesson.html",
-            title="Guided lesson",
-            course=True,
-            data=lesson_frames(lesson, _APPEARANCES),
-        ),
+        **{f"{name}.html": partial(lesson_page, name) for name in lessons},
         "game.html": game_page,
+        "stand.html": stand_card,
         **{name: partial(_preset_page, preset) for name, preset in set_ups.items()},
         "bokeh.js": lambda: bokeh_script().encode(),
     }

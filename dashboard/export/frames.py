@@ -30,10 +30,11 @@ from dashboard.resources import asset
 Frame = dict[str, Any]
 
 _MOST_STOPS = 25
-_MENU = Markup('<label><b>{}</b> <select name="{}">{}</select></label>')
+# Without autocomplete="off", the Back button would put an old value over a plot that starts afresh.
+_MENU = Markup('<label><b>{}</b> <select name="{}" autocomplete="off">{}</select></label>')
 _SLIDER = Markup(
     "<label><span><b>{}</b> {}<sub>{}</sub> <small>{}</small></span> "
-    '<span class="track"><input type="range" name="{}" min="0" max="{}">'
+    '<span class="track"><input type="range" name="{}" min="0" max="{}" autocomplete="off">'
     '<output aria-hidden="true"></output></span></label>'
 )
 _SHEETS = ("colours.css", "text.css", "buttons.css", "learn.css", "offline.css")
@@ -78,6 +79,8 @@ def control_of(parameter: Any, included: Iterable[Any]) -> Control:
         choices = options_of(dict(enumerate(options.values())), None)
         return Control(name, list(options), html=_MENU.format(parameter.label, name, choices))
     values = sorted({*_stops(parameter), *included}, key=lambda value: (value is not None, value))
+    if metadata.get("inverse"):
+        values.reverse()
     symbol, _, subscript = metadata.get("symbol", "").partition("_")
     return Control(
         name,
@@ -89,6 +92,9 @@ def control_of(parameter: Any, included: Iterable[Any]) -> Control:
 
 def _stops(parameter: Any) -> list[float]:
     start, end = parameter.softbounds
+    if parameter.metadata.get("inverse"):
+        powers = range(round(math.log10(start)), round(math.log10(end)))
+        return [*(float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5)), end]
     gaps = (parameter.step * factor for factor in (1, 2, 5, 10, 20, 50, 100))
     gap = next(gap for gap in gaps if (end - start) / gap <= _MOST_STOPS)
     multiples = range(math.ceil(start / gap), math.floor(end / gap) + 1)

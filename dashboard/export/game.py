@@ -1,4 +1,4 @@
-"""The game as one HTML file that needs no server.
+"""The game as one HTML file that needs no server, and a card for whoever runs it at a stand.
 
 Every scene of some rounds is drawn beforehand, with the scene that each button leads to. The
 file's script only looks them up.
@@ -11,14 +11,25 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from cpcore.studies.game import MINUTES_A_ROUND, STARS, AnswerCounts, Game, outcome
-from dashboard.pages.learn.game import GameState, footer, scene, visitor_score
+from cpcore.studies.game import (
+    ALPHAS,
+    BACKGROUND,
+    EXTRA,
+    MINUTES_A_ROUND,
+    STARS,
+    AnswerCounts,
+    Game,
+    outcome,
+    tally,
+)
+from dashboard.export.frames import offline_page
+from dashboard.pages.learn.game import GameState, footer, scene, visitor_score, winner
 from dashboard.resources import asset
 from dashboard.state.teaching_texts import words_of
 
 _ROUNDS = 20
 # The script fills these parts in, because they depend on what the visitor did before.
-_VISITORS_PARTS = ("you", "footer")
+_VISITORS_PARTS = ("you", "winner", "footer")
 
 
 def game_page() -> bytes:
@@ -37,6 +48,22 @@ def game_page() -> bytes:
         title=words_of("game")["title"], data=data, asset=lambda name: Markup(asset(name))
     )
     return page.encode()
+
+
+def stand_card() -> bytes:
+    """Write one page to print, which tells a volunteer how to run the game and what to say."""
+    level = GameState(0).level
+    return offline_page(
+        "stand.html",
+        title="Running the game at a stand",
+        course=True,
+        say=words_of("game"),
+        stars=STARS,
+        minutes=MINUTES_A_ROUND,
+        quiet=BACKGROUND,
+        loud=BACKGROUND + EXTRA,
+        promise=round(100 * (1 - ALPHAS[level])),
+    )
 
 
 def _scenes() -> tuple[dict[str, Any], list[str]]:
@@ -62,6 +89,12 @@ def _scenes() -> tuple[dict[str, Any], list[str]]:
         if state.answered:
             truth = game.truths[len(state.answers) - 1]
             scenes[_name(state)]["outcome"] = outcome(state.answers[-1], truth)
+        if "winner" in drawn:
+            machines = tally(game.computer(state.level), game.truths).stars
+            scenes[_name(state)]["winners"] = [
+                parts.setdefault(winner(stars, machines), len(parts))
+                for stars in range(MINUTES_A_ROUND * max(STARS.values()) + 1)
+            ]
     return scenes, list(parts)
 
 
@@ -77,6 +110,7 @@ def _scores() -> dict[str, Any]:
     return {
         _score_name(counts): {
             "part": visitor_score(counts),
+            "stars": counts.stars,
             "moves": {found: _score_name(counts, found) for found in STARS},
         }
         for counts in every

@@ -13,8 +13,8 @@ from dashboard.plots.coverage import Names
 
 _CARD = Markup('<section aria-label="{0}"><header><h2>{0}</h2>{1}</header><div>{2}</div></section>')
 _LABEL = Markup(
-    "<h4>{label}: p-value <b>{p}</b>, {membership}</h4>"
-    "<p>The score is <b>{score}</b> ({formula}). {rank}</p>"
+    "<h4>{label}: p-value <b class='number'>{p}</b>, {membership}</h4>"
+    "<p>The score is <b class='number'>{score}</b> ({formula}). {rank}</p>"
 )
 _RANK_BAR = Markup(
     '<div class="rank" aria-hidden="true">'

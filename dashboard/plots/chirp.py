@@ -17,9 +17,9 @@ from dashboard.plots.tooltip import Tooltip
 
 NAMES = Names("seconds", *LABELS)
 _REAL, _WITH_SIMULATED = "real LIGO data", "real noise, simulated chirps"
-_MATCH = "Match (signal-to-noise ratio)"
+_MATCH = "Match (signal-to-noise)"
 # Hanford's curves are drawn this far above Livingston's.
-_RAISED = {DETECTORS[0]: 10, DETECTORS[1]: 0}
+_RAISED = {DETECTORS[0]: 13, DETECTORS[1]: 0}
 _TEMPLATE = replace(theme.CURRENT, dash="solid", width=2)
 _HIDEOUT = replace(theme.TRUTH_RING, marker="square", size=15, width=1.3)
 _LOG_TICKS = tuple((at, str(at)) for at in (4, 5, 6, 8, 10, 15, 20, 30, 40, 100, 300, 1000))
@@ -28,10 +28,10 @@ _STRAIN = Chart(
     "Does the template fit the strain?",
     Axis("Time from the event (s)", DRAWN_S),
     Axis(
-        "Whitened strain (σ of the noise)",
-        (-5.5, 15.5),
+        "Whitened strain (σ)",
+        (-6, 21),
         ticks=tuple(
-            (base + at, f"{at}".replace("-", "−")) for base in _RAISED.values() for at in (-3, 0, 3)
+            (base + at, f"{at}".replace("-", "−")) for base in _RAISED.values() for at in (-4, 0, 4)
         ),
     ),
     (
@@ -109,7 +109,7 @@ _PILES = Chart(
             x="hidden",
             y="height",
             look=replace(_HIDEOUT, size=10, width=2),
-            label="your hidden chirp",
+            label="your chirp's second",
             on_top=True,
         ),
     ),
@@ -131,7 +131,7 @@ _SETS = Chart(
             replace(_SECOND, only=("set", code), look=replace(look, size=look.size + 4), label=name)
             for code, (name, look) in enumerate(zip(NAMES.sets, theme.SETS, strict=True))
         ),
-        replace(_SECOND, table="hidden", look=_HIDEOUT, label="your hidden chirp", hover=False),
+        replace(_SECOND, table="hidden", look=_HIDEOUT, label="your chirp's second", hover=False),
         replace(_SECOND, table="_clicked", look=theme.CLICKED, hover=False, on_top=True),
     ),
     Tooltip(

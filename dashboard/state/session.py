@@ -12,7 +12,7 @@ from dashboard.state.address import apply_link
 from dashboard.state.background import Progress
 from dashboard.state.data import DataChoice
 from dashboard.state.settings import FILE, SIMULATED, UPLOAD, Settings, link_names
-from dashboard.state.teaching_texts import Lesson, built_in_lesson
+from dashboard.state.teaching_texts import Lesson, lessons_with
 
 # By a setting that a pinned cut can hold, its name in the pin.
 _HELD_AS = {link_names(PipelineStudy)[name]: name for name in LIST_SETTINGS}
@@ -33,8 +33,8 @@ class Session(param.Parameterized):
     ) -> None:
         super().__init__()
         self.settings = Settings(views, data=FILE if triggers else SIMULATED)
-        self.lesson = lesson or built_in_lesson()
-        self.settings.param.step.bounds = 1, len(self.lesson.steps)
+        self.lessons = lessons_with(lesson)
+        self.settings.param.step.bounds = 1, max(len(own.steps) for own in self.lessons.values())
         self.progress = Progress()
         self.data = DataChoice(self.settings, triggers, self.notify, self.progress)
         self.settings.param.watch(self._keep_pin, [*_HELD_AS, "pinned_cut"], onlychanged=False)

@@ -1,9 +1,9 @@
-"""Read the lesson, the presets and the game's words from assets/learn, or a teacher's lesson."""
+"""Read the lessons, the presets and the game's words from assets/learn, or a teacher's lesson."""
 
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,11 +21,12 @@ class Step:
     controls: list[str]
     text: str
     reading: str
-    question: str
-    change: Mapping[str, list[Any]]
-    measure: str
-    moral: str
+    question: str = ""
+    change: Mapping[str, list[Any]] = field(default_factory=dict)
+    measure: str = ""
+    moral: str = ""
     hidden: Sequence[str] = ()
+    chapter: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,16 @@ class Lesson:
     name: str
     steps: Sequence[Step]
     terms: Mapping[str, str]
+
+    @property
+    def chapters(self) -> dict[str, dict[int, Step]]:
+        """Each chapter's steps by their numbers, under its title. The first may have no title."""
+        chapters: dict[str, dict[int, Step]] = {}
+        title = ""
+        for number, step in enumerate(self.steps, 1):
+            title = step.chapter or title
+            chapters.setdefault(title, {})[number] = step
+        return chapters
 
     def place(self, number: int) -> str:
         """Name a step, counted from 1, for a message about it."""
@@ -70,6 +81,8 @@ _KEY_CHECKS: dict[str, tuple[Callable[[object], bool], str]] = {
     "hidden": (_is_text_list, 'a list of curves, such as ["conformal prediction"]'),
     "change": (_is_change, "values before and after, such as { alpha = [0.1, 0.4] }"),
 }
+# A step that has any key of a prediction needs all of them but `hidden`.
+_PREDICTION = {"question", "change", "measure", "moral", "hidden"}
 
 
 @cache
@@ -82,9 +95,14 @@ def words_of(name: str) -> dict[str, Any]:
 
 
 @cache
-def built_in_lesson() -> Lesson:
-    """Return the lesson that comes with the dashboard."""
-    return _build_lesson("assets/learn/lesson.toml", asset("lesson.toml", "learn"))
+def built_in_lesson(name: str = "lesson") -> Lesson:
+    """Return a lesson that comes with the dashboard: "lesson" or "seminar"."""
+    return _build_lesson(f"assets/learn/{name}.toml", asset(f"{name}.toml", "learn"))
+
+
+def lessons_with(own: Lesson | None) -> dict[str, Lesson]:
+    """Return the lessons by the names of their views. A teacher's `own` replaces the first."""
+    return {"lesson": own or built_in_lesson(), "seminar": built_in_lesson("seminar")}
 
 
 def read_lesson(path: Path) -> Lesson:
@@ -143,8 +161,9 @@ def _parse_toml(name: str, text: str) -> dict[str, Any]:
 
 
 def _key_mistakes(fields: Mapping[str, object]) -> list[str]:
+    optional = {"hidden", "chapter", *(() if _PREDICTION & fields.keys() else _PREDICTION)}
     mistakes = [
-        f"The key {key} is missing." for key in _KEY_CHECKS if key not in {*fields, "hidden"}
+        f"The key {key} is missing." for key in _KEY_CHECKS if key not in {*fields, *optional}
     ]
     for key, value in fields.items():
         if key not in _KEY_CHECKS:

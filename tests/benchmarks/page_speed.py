@@ -21,6 +21,7 @@ from tests.classifier import GLITCHES, glitches
 SLIDERS = {
     "detector": ("alpha", "lambda_b", "lambda_c"),
     "maps": ("alpha", "lambda_b", "lambda_c"),
+    "chirp": ("template_mass", "hidden_snr", "alpha"),
     "pipelines": ("alpha", "injection_rate"),
     # One slider each: the one that has the most to compute and to draw.
     **dict.fromkeys(("classical", "scores", "inside"), ("lambda_b",)),

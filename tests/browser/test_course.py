@@ -1,16 +1,21 @@
 """The course's folder, opened as files with the network off."""
 
+import io
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 from selenium.webdriver import Keys
 from selenium.webdriver.common.by import By
 
 from cpcore.studies import DetectorStudy
 from dashboard.cli import main, serve_arguments
-from dashboard.state.teaching_texts import presets, steps
+from dashboard.pages.learn.lesson import LESSONS
+from dashboard.state.teaching_texts import built_in_lesson, presets, steps
 from tests.browser.firefox import FirefoxVisitor
 from tests.browser.server import serve
+from tests.browser.test_chirp import heard
 from tests.browser.test_main_uses import play_a_minute
 from tests.browser.test_screens import LABELS, PROJECTOR, WIDE_PROJECTOR
 from tests.browser.visitor import LAPTOP, PHONE, Visitor
@@ -32,7 +37,7 @@ class Reader(Visitor):
 
 
 @pytest.fixture(scope="module")
-def folder(browser, tmp_path_factory):
+def folder(browser, real_data, tmp_path_factory):
     written = tmp_path_factory.mktemp("course")
     assert main(["course", str(written)]) == 0
     return written.rename(written.with_name("moved to a stick"))
@@ -78,9 +83,10 @@ def move(reader, visitor, name):
         visitor.choose(name, other)
 
 
-def test_the_whole_lesson_works_offline_and_its_numbers_are_the_live_page_s(read, visit):
-    reader, visitor = read("index.html"), visit("view=lesson")
-    reader.click("Guided lesson")
+@pytest.mark.parametrize("view", LESSONS)
+def test_a_whole_lesson_works_offline_and_its_numbers_are_the_live_page_s(read, visit, view):
+    reader, visitor, every = read("index.html"), visit(f"view={view}"), built_in_lesson(view).steps
+    reader.click(LESSONS[view].title)
 
     def agreed(step):
         reader.rest()
@@ -101,24 +107,65 @@ def test_the_whole_lesson_works_offline_and_its_numbers_are_the_live_page_s(read
         assert reader.marks("lesson") > 0
         return expected
 
-    for number, step in enumerate(steps(), 1):
-        reader.says("story", step.title)
-        last = agreed(step)
-        for name in step.controls:
-            move(reader, visitor, name)
-            assert last != (last := agreed(step))
+    def predict(step, guess):
         for each in (reader, visitor):
-            each.click(GUESSES[number % 3])
+            each.click(guess)
         marked, *_ = agreed(step)[2]
         assert ": from " in marked
         expect(reader.page.get_by_text("It rises", exact=True)).to_be_disabled()
         move(reader, visitor, step.controls[-1])
         again, since, *_ = agreed(step)[2]
         assert (again, since.startswith("You have moved a control")) == (marked, True)
+
+    for number, step in enumerate(every, 1):
+        reader.says("story", step.title)
+        last = agreed(step)
+        for name in step.controls:
+            move(reader, visitor, name)
+            assert last != (last := agreed(step))
+        if step.question:
+            predict(step, GUESSES[number % 3])
         for each in (reader, visitor):
             each.page.keyboard.press("PageDown")
     reader.page.reload()
-    reader.says("story", steps()[-1].title)
+    reader.says("story", every[-1].title)
+
+
+@pytest.mark.parametrize("name", ["lesson.html?step=9", "preset-2.html"])
+def test_after_back_every_control_shows_what_the_plot_shows(read, name):
+    def state():
+        reader.rest()
+        controls = reader.page.locator("input, select").evaluate_all("c => c.map(e => e.value)")
+        return controls, reader.text("sentence")
+
+    reader = read(name)
+    first = state()
+    reader.page.get_by_role("slider").press("ArrowLeft")
+    for menu in reader.page.locator(".controls select").all():
+        menu.select_option(index=0)
+    moved = state()
+    assert moved[0] != first[0]
+    reader.click("Game")
+    reader.page.wait_for_url("**/game.html")
+    reader.page.go_back()
+    assert state() in (first, moved)
+
+
+def test_the_chirp_is_heard_offline(read):
+    reader = read("lesson.html?step=16")
+    reader.rest()
+    assert heard(reader, "Hear it") == pytest.approx(2)
+
+
+def test_the_game_leads_back_and_the_stand_s_card_is_one_page(read):
+    reader = read("game.html?projector=true")
+    reader.page.get_by_role("link", name="Back to the course").click()
+    reader.page.wait_for_url("**/index.html?projector=true")
+    reader.click("Card for a stand")
+    reader.page.wait_for_url("**/stand.html?*")
+    for paper in ("A4", "Letter"):
+        printed = reader.page.pdf(format=paper, margin=dict.fromkeys(("top", "bottom"), "1cm"))
+        assert len(PdfReader(io.BytesIO(printed)).pages) == 1
 
 
 def test_firefox_draws_and_marks_each_step_and_plays_the_game(running_firefox, folder, downloads):
@@ -127,8 +174,9 @@ def test_firefox_draws_and_marks_each_step_and_plays_the_game(running_firefox, f
         reader.says("story", step.title)
         reader.eventually(lambda: running_firefox.find_elements(By.CSS_SELECTOR, "body.ready"))
         reader.eventually(lambda: reader.marks("lesson"))
-        reader.click("It falls")
-        reader.says("quiz", ": from ")
+        if step.question:
+            reader.click("It falls")
+            reader.says("quiz", ": from ")
         reader.press_key(Keys.PAGE_DOWN)
     running_firefox.get((folder / "game.html").as_uri())
     play_a_minute(reader)
@@ -160,11 +208,12 @@ def test_each_plot_is_in_sight_with_its_control(read, size):
     if size != PHONE:
         reader.click("Projector")
         reader.page.wait_for_url("**projector=true")
-    reader.click("Guided lesson")
-    for step in steps():
-        reader.says("story", step.title)
-        found[step.title] = shortfalls(reader, (340, 200) if size == PHONE else (600, 380))
-        reader.page.keyboard.press("PageDown")
+    for view in LESSONS:
+        reader.click(view.title())
+        for step in built_in_lesson(view).steps:
+            reader.says("story", step.title)
+            found[step.text] = shortfalls(reader, (340, 200) if size == PHONE else (600, 380))
+            reader.page.keyboard.press("PageDown")
     for preset in presets():
         reader.click("Contents")
         reader.page.locator(".cards").get_by_text(preset.title, exact=True).click()
@@ -196,14 +245,14 @@ def test_the_site_is_small_and_each_link_leads_to_a_file_of_it(read, folder):
 
 @pytest.fixture
 def own_server(browser, tmp_path):
-    path = written(tmp_path, EXAMPLE + 13 * STEP.replace("A quieter detector", "Once more"))
+    path = written(tmp_path, EXAMPLE + 23 * STEP.replace("A quieter detector", "Once more"))
     arguments = serve_arguments(5006, None, None, lesson=path)
     with serve("dashboard", *arguments[arguments.index("--args") :]) as running:
         yield running
 
 
 def test_the_server_shows_a_teacher_s_lesson_of_any_length(own_server, visit):
-    visitor = visit("view=lesson&step=14", at=own_server)
+    visitor = visit("view=lesson&step=24", at=own_server)
     visitor.says("story", "Once more")
     visitor.click("It falls")
     both = (DetectorStudy(lambda_b=rate).summary["share_both"].iloc[0] for rate in (100, 20))

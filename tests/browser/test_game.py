@@ -112,6 +112,9 @@ def test_a_round_by_touch_at_a_kiosk(visit):
     rays = sum(ray for _, ray in seen)
     yours = f"You: {rays} right, 0 not sure, {10 - rays} wrong: {3 * rays} stars"
     expect(page.get_by_role("img", name=yours)).to_be_visible()
+    machines = int(re.search(r"\d+", page.locator(".score.machine b").inner_text())[0])
+    lead = (3 * rays > machines) - (3 * rays < machines)
+    expect(page.locator(".winner")).to_contain_text(("draw", "You win", "machine wins")[lead])
     for level in ("Bold:", "Very bold:"):
         tap(page, "bolder")
         page.get_by_text(level, exact=True).wait_for()
@@ -182,3 +185,19 @@ def test_the_counter_climbs_unless_motion_is_reduced(offline):
     for action, name in (("both", "told"), ("next", "asking"), ("reset", "welcome")):
         offline.evaluate("action => act('game', action)", action)
         assert board(offline, name).evaluate(_ANIMATIONS) == 0
+
+
+def test_the_rule_comes_first_and_a_call_waits_for_the_counter(offline):
+    expect(board(offline, "welcome")).to_contain_text("particle from space")
+    expect(board(offline, "welcome")).to_contain_text("Right: 3 ★ Not sure: 2 ★ Wrong: 0 ★")
+    tap(offline, "start")
+    board(offline, "asking").evaluate(
+        "b => b.getAnimations({subtree: true}).forEach(a => a.pause())"
+    )
+    offline.wait_for_timeout(DOUBLE_CLICK_MS)
+    button(offline, "both").press("Enter")
+    button(offline, "both").tap(force=True)
+    expect(board(offline, "asking")).to_be_visible()
+    board(offline).evaluate("b => b.getAnimations({subtree: true}).forEach(a => a.finish())")
+    tap(offline, "both")
+    board(offline, "told").wait_for()

@@ -11,6 +11,7 @@ from tests.browser import firefox
 from tests.browser.visitor import DOUBLE_CLICK_MS, PHONE, Visitor
 from tests.exact_csv import read_csv
 
+COUNTING_S = 4
 OWN = b"id,gps,far_per_yr\nloud,1400000100,0.001\nfaint,1400000900,300\n"
 
 
@@ -118,7 +119,7 @@ def test_a_step_of_the_lesson_is_tried(use):
 
 def play_a_minute(visitor):
     for words in ("Play", "Not sure", "Next"):
-        time.sleep(DOUBLE_CLICK_MS / 1000)
+        time.sleep(COUNTING_S if words == "Not sure" else DOUBLE_CLICK_MS / 1000)
         visitor.click(words)
 
 

@@ -6,16 +6,31 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from dashboard.pages import PAGES
+from cpcore.studies import DetectorStudy
+from dashboard.pages.learn.lesson import LESSON
+from dashboard.pages.learn.presets import PRESETS
 from dashboard.pages.learn.steps import LINKED_TABS
-from dashboard.state.teaching_texts import steps
+from dashboard.state.teaching_texts import built_in_lesson
 from tests.browser.visitor import LAPTOP, PHONE, Visitor
 
 LABELS = Path(__file__).with_name("labels.js").read_text()
 PROJECTOR, WIDE_PROJECTOR = (1024, 768), (1280, 720)
-_IN_SIGHT = """element => {
+IN_SIGHT = """element => {
   const {left, right, bottom} = element.getBoundingClientRect()
   return element.contains(element.getRootNode().elementFromPoint((left + right) / 2, bottom - 2))
+}"""
+_BROKEN_NUMBERS = r"""card => {
+  const texts = document.createTreeWalker(card, NodeFilter.SHOW_TEXT), broken = []
+  for (let node; (node = texts.nextNode());) {
+    for (const {0: number, index} of node.data.matchAll(/−?\d[\d.,e−]*/g)) {
+      const range = new Range()
+      range.setStart(node, index)
+      range.setEnd(node, index + number.length)
+      const lines = [...range.getClientRects()].filter(part => part.width)
+      if (lines.length > 1) broken.push(number)
+    }
+  }
+  return broken
 }"""
 
 
@@ -50,10 +65,10 @@ def first_plot(visitor):
 
 
 def main_control_is_in_sight(visitor):
-    controls = visitor.page.locator("aside .dragged input:visible")
-    if not controls.count():
-        controls = visitor.page.locator("aside .menu select:visible")
-    return controls.first.evaluate(_IN_SIGHT)
+    """A slider, or else a menu, or else the pager of a step that has no control."""
+    kinds = (".dragged input", ".menu select", ".pager select")
+    controls = (visitor.page.locator(f"aside {kind}:visible") for kind in kinds)
+    return next(found for found in controls if found.count()).first.evaluate(IN_SIGHT)
 
 
 def shortfalls(visitor, least):
@@ -89,15 +104,42 @@ def test_every_view_has_room_for_its_first_plot_and_whole_labels(screen, room):
 
 
 @pytest.mark.parametrize("room", ROOMS)
-def test_every_step_of_the_lesson_has_room_too(screen, room):
+def test_every_step_of_the_lessons_has_room_too(screen, room, real_data):
     query, size, least = ROOMS[room]
     visitor, found = screen(f"{query}&view=lesson", size), {}
-    for number, step in enumerate(steps(), 1):
-        visitor.says("story", step.title)
-        visitor.rest()
-        found[number] = shortfalls(visitor, (340, 200) if size == PHONE else least)
-        visitor.page.keyboard.press("PageDown")
+    for view in ("lesson", "seminar"):
+        visitor.open(view)
+        for step in built_in_lesson(view).steps:
+            visitor.says("story", step.title)
+            visitor.rest()
+            found[view, step.title] = shortfalls(visitor, (340, 200) if size == PHONE else least)
+            visitor.page.keyboard.press("PageDown")
     assert {name: faults for name, faults in found.items() if faults} == {}
+
+
+@pytest.mark.parametrize("size", [PROJECTOR, WIDE_PROJECTOR], ids=str)
+def test_on_a_projector_the_card_leaves_its_minute_in_sight_and_its_numbers_whole(screen, size):
+    visitor, minutes = screen("projector=true", size), DetectorStudy().minutes
+    for row in (minutes["count"].idxmin(), minutes["count"].idxmax()):
+        at = minutes["minute"][row], minutes["count"][row]
+        visitor.tap("scatter", *at)
+        visitor.eventually(lambda at=at: f"Minute {at[0]} " in visitor.card())
+        visitor.rest()
+        plot, card = visitor.figures()["scatter"]["box"], visitor.page.locator("#card")
+        corner = card.bounding_box()
+        assert plot["bottom"] <= corner["y"] or plot["right"] <= corner["x"]
+        assert plot["height"] > 200
+        assert card.locator("section").evaluate(_BROKEN_NUMBERS) == []
+    assert "unusually high even for a ray" in visitor.card()
+
+
+def test_on_a_projector_pinned_plots_keep_their_height_and_warnings_cover_nothing(screen):
+    wrong = "assumed_lambda_b=95&assumed_lambda_c=10"
+    visitor = screen(f"projector=true&plot=all&pinned=defaults&{wrong}", PROJECTOR)
+    assert min(figure["box"]["height"] for figure in visitor.figures().values()) > 200
+    visitor.says("warnings", "The score assumes")
+    for control in visitor.page.locator("aside :is(input, select):visible").all():
+        assert control.evaluate(IN_SIGHT)
 
 
 def test_a_tab_keeps_its_place_under_the_pointer(screen):
@@ -188,7 +230,7 @@ def test_back_goes_to_the_previous_view_and_a_preset_opens_at_its_top(visit):
     visitor = visit("view=scores", PHONE)
     visitor.type("alpha", 0.2)
     visitor.type("alpha", 0.3)
-    for view in PAGES[-1].tabs[:2]:
+    for view in (LESSON, PRESETS):
         visitor.click(view.title)
         expect(visitor.page).to_have_url(re.compile(f"view={view.name}"), timeout=30_000)
     visitor.page.locator(".view-presets button").last.click()

@@ -20,6 +20,7 @@ def test_only_this_computer_is_served_unless_a_room_is_named():
         ("--room 192.168.1.20:8000", 8000, "http://192.168.1.20:8000/dashboard"),
         ("--room Lectern:8000 --port 7000", 7000, "http://lectern:8000/dashboard"),
         ("--room http://Hörsaal/ --port 7000", 7000, "http://xn--hrsaal-wxa:7000/dashboard"),
+        ("--room lectern:443 --port 7000", 7000, "https://lectern:443/dashboard"),
         ("--room lectern -- --prefix /cp/", 5006, "http://lectern:5006/cp/dashboard"),
     ],
 )
@@ -31,7 +32,9 @@ def test_a_room_admits_the_address_that_is_printed(arguments, port, address, mon
     assert capsys.readouterr().out == f"Hand out this address: {address}\n"
     assert f"--port={port}" in served
     origins = [option.partition("=")[2] for option in served if "websocket-origin" in option]
-    assert check_allowlist(urlsplit(address).netloc, create_hosts_allowlist(origins, port))
+    # A browser leaves out the port that its scheme implies.
+    origin = urlsplit(address).netloc.removesuffix(":443")
+    assert check_allowlist(origin, create_hosts_allowlist(origins, port))
 
 
 @pytest.mark.parametrize("room", ["lectern:0", "lectern:99999", "lectern:http", "my pc", "::1"])

@@ -96,7 +96,8 @@ GAME = Tab("game", "Game", game_view, stylesheet="game.css")
 def scene(game: Game, state: GameState) -> dict[str, Markup]:
     """Draw `state`, as named parts that are joined in order. This sets the round of `game`.
 
-    Only the part "you" depends on the visitor's earlier answers, and only "footer" on the sound.
+    Only the parts "you" and "winner" depend on the visitor's earlier answers, and only "footer" on
+    the sound.
     """
     game.round = state.round
     if state.minute is None:
@@ -108,17 +109,15 @@ def scene(game: Game, state: GameState) -> dict[str, Markup]:
         }
     else:
         truths, sets = game.truths, game.computer(state.level)
-        machine = tally(sets[: len(state.answers)], truths)
-        parts = {
-            "you": visitor_score(tally(state.answers, truths)),
-            "machine": _draw("score", "machine", machine),
-        }
+        yours, machine = tally(state.answers, truths), tally(sets[: len(state.answers)], truths)
+        parts = {"you": visitor_score(yours), "machine": _draw("score", "machine", machine)}
         if state.minute < MINUTES_A_ROUND:
             name = "told" if state.answered else "asking"
             parts |= _minute(game, state, state.minute)
         else:
             name = "results"
             parts |= _results(game, state.level, machine)
+            parts["winner"] = winner(yours.stars, machine.stars)
     return {
         "opening": _draw("opening", name),
         **parts,
@@ -131,6 +130,11 @@ def scene(game: Game, state: GameState) -> dict[str, Markup]:
 def visitor_score(counts: AnswerCounts) -> Markup:
     """Draw the part "you" of a scene."""
     return _draw("score", "you", counts)
+
+
+def winner(yours: int, machines: int) -> Markup:
+    """Draw the part "winner" of a scene, from the visitor's stars and the machine's."""
+    return _draw("winner", "you" if yours > machines else "machine" if yours < machines else "draw")
 
 
 def footer(sound: bool) -> Markup:
@@ -156,7 +160,6 @@ def _results(game: Game, level: int, machine: AnswerCounts) -> dict[str, Markup]
     return {
         "promise": _draw("promise", ALPHAS[level], machine, game.long_tally(level)),
         "dial": _draw("dial", level, round(100 - one_label_percent)),
-        "talk": _draw("idea"),
     }
 
 

@@ -7,10 +7,17 @@ from functools import cached_property
 
 from markupsafe import Markup
 
-from dashboard.components.markup import action_button, action_menu
-from dashboard.pages.answer import Answer, Request, Tab, Values
+from dashboard.components.markup import action_button, grouped_menu
+from dashboard.pages.answer import Answer, Request, Tab, Values, refusal
 from dashboard.pages.learn.prose import prose
-from dashboard.pages.learn.steps import QUANTITIES, change_of, step_measure, step_plot, step_reading
+from dashboard.pages.learn.quantities import QUANTITIES
+from dashboard.pages.learn.steps import (
+    change_of,
+    step_answer,
+    step_measure,
+    step_reading,
+    step_request,
+)
 from dashboard.state.teaching_texts import Lesson, Step
 
 GUESSES = {"falls": "It falls", "stays": "It stays", "rises": "It rises"}
@@ -31,7 +38,7 @@ class Prediction:
     def measured(self) -> tuple[float, float]:
         """The step's measure before its change, and after it."""
         # A request of its own, so that the studies behind the plot keep their results.
-        trial = Request(self.tried)
+        trial = step_request(self.tried)
         before, after = (
             step_measure(self.step, replace(trial, settings={**self.tried, **moment}))
             for moment in change_of(self.step)
@@ -40,47 +47,69 @@ class Prediction:
 
 
 def lesson_view(request: Request) -> Answer:
-    """Show the open step, with one plot of another page's view on simulated data.
+    """Show the open step, with one plot of another page's view.
 
     The request's `progress` is the lesson, and the visitor's prediction if they have made one.
     """
+    lesson, number = request.progress[0], request.settings["step"]
+    try:
+        answer = _step_view(request)
+    except ValueError as error:
+        # The step's words stay, and with them the way to the next step.
+        answer = refusal(str(error))
+    return replace(answer, preface=story(lesson, number), about=(lesson, number))
+
+
+def _step_view(request: Request) -> Answer:
     (lesson, prediction), settings = request.progress, request.settings
     step, feedback = lesson.steps[settings["step"] - 1], Markup()
-    request = Request(settings, studies=request.studies)
+    request = step_request(settings, request.studies)
     if prediction and prediction.tried["step"] == settings["step"]:
         feedback = verdict(step, prediction.guess, *prediction.measured)
         if settings != prediction.tried:
             feedback += moved_since(step, step_measure(step, request))
         feedback += prose(step.moral, lesson.terms)
-    return Answer(
-        prose(step_reading(step, request), lesson.terms),
-        plots={"lesson": step_plot(step, request, revealed=bool(feedback))},
+    return replace(
+        step_answer(step, request, revealed=bool(feedback)),
+        sentence=prose(step_reading(step, request), lesson.terms),
         notes=question(step, lesson.terms, feedback) + _OPEN_IN_DASHBOARD,
-        preface=story(lesson, settings["step"]),
-        about=settings["step"],
-        simulated=True,
-        source="Simulated data, from the guided lesson.",
     )
 
 
-LESSON = Tab("lesson", "Guided lesson", lesson_view, layout="fill one-plot", stylesheet="learn.css")
+LESSON = Tab(
+    "lesson",
+    "Guided lesson",
+    lesson_view,
+    layout="fill one-plot",
+    activity="Preparing the step",
+    stylesheet="learn.css",
+)
+SEMINAR = replace(LESSON, name="seminar", title="Ten-minute seminar")
+LESSONS = {tab.name: tab for tab in (LESSON, SEMINAR)}
 
 
 def story(lesson: Lesson, number: int) -> Markup:
     """Show the text of a step, counted from 1, under the buttons that lead to the others."""
-    steps = lesson.steps
-    options = {n: f"{n} of {len(steps)}: {step.title}" for n, step in enumerate(steps, 1)}
-    return Markup('<div class="pager">{}{}{}</div><h2>{}</h2>{}').format(
+    step, last = lesson.steps[number - 1], len(lesson.steps)
+    options = {
+        title: {n: f"{n}. {own.title}" for n, own in steps.items()}
+        for title, steps in lesson.chapters.items()
+    }
+    chapter = next(title for title, steps in options.items() if number in steps)
+    return Markup('<div class="pager">{}{}{}</div><h2>{} <small>{}</small></h2>{}').format(
         action_button("← Back", "step", "back", enabled=number > 1, repeats=True),
-        action_menu("Step", "step", "to", options, number),
-        action_button("Next →", "step", "next", enabled=number < len(steps), repeats=True),
-        steps[number - 1].title,
-        prose(steps[number - 1].text, lesson.terms),
+        grouped_menu("Step", "step", "to", options, number),
+        action_button("Next →", "step", "next", enabled=number < last, repeats=True),
+        step.title,
+        " · ".join(filter(None, [chapter, f"{number} of {last}"])),
+        prose(step.text, lesson.terms),
     )
 
 
 def question(step: Step, terms: Mapping[str, str], answer: str) -> Markup:
     """Ask the step's question, with a button for each guess until there is an `answer`."""
+    if not step.question:
+        return Markup()
     buttons = (action_button(w, "guess", key, enabled=not answer) for key, w in GUESSES.items())
     return Markup(
         '<section><h3>Predict, then try</h3>{}<div class="guesses">{}</div>'

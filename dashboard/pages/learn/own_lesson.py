@@ -5,26 +5,30 @@ from functools import lru_cache
 from pathlib import Path
 from string import Formatter
 
-from dashboard.pages.answer import Request
+from cpcore.io.datasets import UnavailableError
+from dashboard.pages.answer import Request, Values
 from dashboard.pages.learn.prose import prose
+from dashboard.pages.learn.quantities import QUANTITIES
 from dashboard.pages.learn.steps import (
-    QUANTITIES,
     RECALIBRATE,
     change_of,
     curves_of,
     set_up,
+    step_answer,
     step_measure,
-    step_plot,
     step_reading,
+    step_request,
     step_study,
     tab_shown,
 )
-from dashboard.state.settings import SIMULATED
+from dashboard.state.settings import FILE, UPLOAD
 from dashboard.state.teaching_texts import Lesson, Step, read_lesson
 
 CONTROLS = (
     *("alpha", "lambda_b", "lambda_c", "lambda_r", "score", "far_threshold", "mondrian"),
-    *("assumed_lambda_b", "n_calibration", RECALIBRATE, "fault_size", "purity"),
+    *("assumed_lambda_b", "n_calibration", RECALIBRATE, "drops", "example_count", "drift"),
+    *("event", "template_mass", "hidden_snr", "fault_size", "signal_rate", "far_cut_per_yr"),
+    "purity",
 )
 
 
@@ -35,14 +39,17 @@ def own_lesson(path: Path) -> Lesson:
     for number, step in enumerate(lesson.steps, 1):
         try:
             settings = set_up(step)
-            request = replace(request, settings=settings)
-            _check_controls(step, request)
+            _check_controls(step, settings)
+            request = step_request(settings, request.studies)
             _check_quantities(step, request)
             _check_plot(step, request)
             for text in (step.text, step.question, step.moral, step_reading(step, request)):
                 prose(text, lesson.terms)
             for moment in change_of(step):
                 step_measure(step, replace(request, settings=settings | moment))
+        except UnavailableError:
+            # That is no mistake of the teacher's. The step says how to get its public list.
+            continue
         except ValueError as error:
             mistakes.append(f"{lesson.place(number)}: {error}")
     if mistakes:
@@ -50,13 +57,13 @@ def own_lesson(path: Path) -> Lesson:
     return lesson
 
 
-def _check_controls(step: Step, request: Request) -> None:
-    if request.settings["data"] != SIMULATED or "data" in step.change:
-        raise ValueError("A lesson shows only simulated data, so it cannot set “data”.")
+def _check_controls(step: Step, settings: Values) -> None:
+    if settings["data"] in (FILE, UPLOAD) or "data" in step.change:
+        raise ValueError("A step shows simulated data or one public list, and none of your files.")
     for name in step.controls:
         if name not in CONTROLS:
             raise ValueError(f"“{name}” is not a control. Choose from: {', '.join(CONTROLS)}.")
-    view = tab_shown(request.settings)
+    view = tab_shown(settings)
     for name in (*step.controls, *change_of(step)[1]):
         if ("runs" if name == RECALIBRATE else name) not in view.settings:
             raise ValueError(f"“{name}” has no effect on the view {view.name}.")
@@ -67,7 +74,8 @@ def _check_quantities(step: Step, request: Request) -> None:
         quoted = [name for _, name, _, _ in Formatter().parse(step.reading) if name is not None]
     except ValueError:
         raise ValueError("In reading, a brace is unmatched. To show one, write {{ or }}.") from None
-    for key, name in (("measure", step.measure), *(("reading", name) for name in quoted)):
+    measured = [("measure", step.measure)] if step.question else []
+    for key, name in (*measured, *(("reading", name) for name in quoted)):
         if name not in QUANTITIES:
             raise ValueError(
                 f"In {key}, “{name}” is not a known quantity. Choose from: {', '.join(QUANTITIES)}."
@@ -80,7 +88,8 @@ def _check_quantities(step: Step, request: Request) -> None:
 
 
 def _check_plot(step: Step, request: Request) -> None:
-    labels = [curve.label for curve in curves_of(step_plot(step, request, revealed=True))]
+    plot = step_answer(step, request, revealed=True).plots["lesson"]
+    labels = [curve.label for curve in curves_of(plot)]
     for label in step.hidden:
         if label not in labels:
             known = ", ".join(f"“{label}”" for label in labels) or "none"

@@ -1,4 +1,4 @@
-"""The page Learn: the guided lesson, the ready-made set-ups and the game."""
+"""The page Learn: the guided lesson, the seminar, the ready-made set-ups and the game."""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ from dashboard.components.controls import button
 from dashboard.components.text import Actions
 from dashboard.pages.answer import Answer, Request, Tab
 from dashboard.pages.learn.game import GAME, GameState
-from dashboard.pages.learn.lesson import GUESSES, LESSON, Prediction
+from dashboard.pages.learn.lesson import GUESSES, LESSON, LESSONS, SEMINAR, Prediction
 from dashboard.pages.learn.presets import PRESETS, open_preset
 from dashboard.pages.learn.steps import (
     RECALIBRATE,
@@ -30,7 +30,7 @@ from dashboard.state.address import apply_link, parse_link, write_link
 from dashboard.state.record import Record
 from dashboard.state.session import Session
 from dashboard.state.settings import Settings
-from dashboard.state.teaching_texts import Step
+from dashboard.state.teaching_texts import Lesson, Step
 
 _RUNS_A_FRAME, _FRAME_MS = 3, 120
 
@@ -42,7 +42,7 @@ class LearnPage(Page):
     """
 
     title = "Learn"
-    tabs = (LESSON, PRESETS, GAME)
+    tabs = (LESSON, SEMINAR, PRESETS, GAME)
     side_notes = "quiz"
 
     def __init__(self, session: Session, *savers: Any) -> None:
@@ -51,14 +51,24 @@ class LearnPage(Page):
         self._game = Game(self._game_state.round)
         self._animation: Any = None
         self._prediction: Prediction | None = None
+        # The two lessons share the setting `step`, so each one's is kept while the other is open.
+        self._view = session.settings.view if session.settings.view in LESSONS else LESSON.name
+        self._left_at = dict.fromkeys(LESSONS, 1)
+        self.side.layout.css_classes = [*self.side.layout.css_classes, "steps"]
         self._open_step(session.settings.step)
         pn.bind(self._open_step, session.settings.param.step, watch=True)
+        pn.bind(self._open_lesson, session.settings.param.view, watch=True)
         self.settings.param.watch(lambda *events: session.redraw(), list(self._step_defaults))
+
+    @property
+    def lesson(self) -> Lesson:
+        """The lesson that is open, or that was open last."""
+        return self.session.lessons[self._view]
 
     @property
     def step(self) -> Step:
         """The lesson's open step."""
-        return self.session.lesson.steps[int(self.settings.step) - 1]
+        return self.lesson.steps[int(self.settings.step) - 1]
 
     def own_settings(self, session: Session) -> Settings:
         settings = lesson_settings()
@@ -66,7 +76,7 @@ class LearnPage(Page):
         return settings
 
     def control_names(self) -> tuple[Sequence[str], Sequence[str]]:
-        return ("preface", *self.step.controls) if self.tab is LESSON else (), ()
+        return ("preface", *self.step.controls) if self.tab.name in LESSONS else (), ()
 
     def control(self, name: str) -> Any:
         if name == RECALIBRATE:
@@ -83,7 +93,7 @@ class LearnPage(Page):
         }
 
     def request(self) -> Request:
-        in_lesson, in_game = (self.session.lesson, self._prediction), (self._game, self._game_state)
+        in_lesson, in_game = (self.lesson, self._prediction), (self._game, self._game_state)
         return replace(super().request(), progress=in_game if self.tab is GAME else in_lesson)
 
     def record(self, tab: Tab, request: Request, answer: Answer) -> Record:
@@ -98,7 +108,7 @@ class LearnPage(Page):
                 "tried": write_link(prediction.tried, self._step_defaults),
             }
         return {
-            LESSON.name: write_link(values, self._step_defaults | omitted),
+            self._view: write_link(values, self._step_defaults | omitted),
             GAME.name: ",".join([str(self._game_state.round), *self._game_state.presses()]),
         }
 
@@ -107,12 +117,12 @@ class LearnPage(Page):
         number, *presses = str(answers.get(GAME.name, "")).split(",")
         if number.isdecimal():
             self._game_state = reduce(GameState.after, presses, GameState(int(number) - 1))
-        link = parse_link(str(answers.get(LESSON.name, "")))
+        link = parse_link(str(answers.get(self._view, "")))
         guess, tried = link.pop("guess", ""), parse_link(link.pop("tried", ""))
         if link.get("step") != str(self.settings.step):
             return
         self._prediction = None
-        if guess in GUESSES:
+        if guess in GUESSES and self.step.question:
             settings = self.own_settings(self.session)
             settings.param.update(self._step_defaults)
             apply_link(settings, tried)
@@ -140,17 +150,25 @@ class LearnPage(Page):
     def _go_to_step(self, where: str) -> None:
         settings, number = self.session.settings, where.removeprefix("to=")
         near = settings.step + {"back": -1, "next": 1}.get(where, 0)
-        last = len(self.session.lesson.steps)
-        settings.step = min(max(int(number) if number.isdecimal() else near, 1), last)
+        settings.step = self._within(int(number) if number.isdecimal() else near)
+
+    def _within(self, number: int) -> int:
+        return min(max(number, 1), len(self.lesson.steps))
+
+    def _open_lesson(self, view: str) -> None:
+        if view in LESSONS and view != self._view:
+            self._left_at[self._view], self._view = self.settings.step, view
+            self._open_step(self._left_at[view])
 
     def _open_step(self, number: int) -> None:
         self._stop_animation()
         self._prediction = None
-        self._step_defaults = set_up(self.session.lesson.steps[number - 1]) | {"step": number}
+        number = self.session.settings.step = self._within(number)
+        self._step_defaults = set_up(self.lesson.steps[number - 1]) | {"step": number}
         self.settings.param.update(self._step_defaults)
 
     def _predict(self, guess: str) -> None:
-        if guess in GUESSES and not self._prediction:
+        if guess in GUESSES and self.step.question and not self._prediction:
             self._stop_animation()
             _, after = change_of(self.step)
             self._prediction = Prediction(self.step, guess, settings_of(self.settings) | after)

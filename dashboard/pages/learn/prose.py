@@ -16,6 +16,8 @@ _TERM = Markup(
 _PLACEHOLDER = "\ue000"
 # In double quotes, TOML reads the start of \beta, \frac, \times or \rho as a control character.
 _LOST_BACKSLASH = re.compile("[\b\f\t\r][a-z]")
+# With these attributes, a formula could run a script, fetch a file, or pass for part of the page.
+_NOT_MATHEMATICS = ("href", "style", "class", "id")
 
 
 def prose(text: str, terms: Mapping[str, str]) -> Markup:
@@ -24,6 +26,8 @@ def prose(text: str, terms: Mapping[str, str]) -> Markup:
 
     specials = (_render_special(found, terms) for found in _SPECIAL.finditer(text))
     rendered = MarkdownIt("commonmark", {"html": False}).render(_SPECIAL.sub(_PLACEHOLDER, text))
+    # A link that took the lesson's tab would end the class's place in it.
+    rendered = rendered.replace("<a href=", '<a target="_blank" rel="noreferrer" href=')
     return Markup(re.sub(_PLACEHOLDER, lambda _: next(specials, ""), rendered))
 
 
@@ -50,4 +54,6 @@ def _mathml(formula: str) -> str:
     # The library's own `convert` would let markup through, from within \text{}.
     for element in math.iter():
         element.text = element.text and html.unescape(element.text)
+        for name in _NOT_MATHEMATICS:
+            element.attrib.pop(name, None)
     return tostring(math, encoding="unicode", short_empty_elements=False)

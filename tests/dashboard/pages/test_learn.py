@@ -8,14 +8,20 @@ from cpcore.studies import DetectorStudy
 from cpcore.studies.tuning import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
 from dashboard.cli import main
+from dashboard.export.report import view_frames
 from dashboard.pages.learn.prose import prose
-from dashboard.pages.learn.steps import step_reading
-from dashboard.state.teaching_texts import presets, steps
+from dashboard.pages.learn.steps import LINKED_TABS, step_reading
+from dashboard.state.teaching_texts import built_in_lesson, presets, steps
 from tests.dashboard.states import opened
 from tests.dashboard.visit import Visit
 
-# What theory says that each step's measure does.
-THEORY = "rises rises rises falls rises rises rises stays falls falls falls rises falls"
+# What theory says that each step's measure does. A dash is a step that asks nothing.
+THEORY = {
+    "lesson": "rises rises rises falls stays falls rises "
+    "rises rises stays falls falls falls falls rises "
+    "rises falls rises falls rises falls falls -",
+    "seminar": "- stays falls falls falls -",
+}
 
 
 @pytest.fixture(scope="module")
@@ -23,11 +29,24 @@ def lesson():
     return Visit("view=lesson&alpha=0.77")
 
 
-@pytest.mark.parametrize(("number", "expected"), list(enumerate(THEORY.split(), 1)))
-def test_each_answer_is_what_theory_says(lesson, number, expected):
-    lesson.press("step", f"to={number}")
-    step, own = steps()[number - 1], lesson.app.page.settings
+@pytest.mark.parametrize(
+    ("view", "number", "expected"),
+    [(view, *step) for view, all_ in THEORY.items() for step in enumerate(all_.split(), 1)],
+)
+def test_each_answer_is_what_theory_says(lesson, view, number, expected, request):
+    assert len(built_in_lesson(view).steps) == len(THEORY[view].split())
+    step, own = built_in_lesson(view).steps[number - 1], lesson.app.page.settings
+    if "gwtc3" in step.settings:
+        request.getfixturevalue("real_data")
+    request.addfinalizer(lambda: lesson.go("view=lesson"))
+    lesson.go(f"view={view}").press("step", f"to={number}")
     assert lesson.controls == {"action" if c == "recalibrate" else c for c in step.controls}
+    [plot] = lesson.answer.plots.values()
+    is_real = "gwtc3" in step.settings or "chirp" in step.settings
+    assert (plot.tag(lesson.answer.simulated) != "simulated") == is_real == ("Data:" in step.text)
+    if expected == "-":
+        assert "guess" not in lesson.html
+        return
     name, (before, after) = next(iter(step.change.items()))
     assert getattr(own, name) == before
     lesson.press("guess", expected)
@@ -37,12 +56,49 @@ def test_each_answer_is_what_theory_says(lesson, number, expected):
     assert lesson.settings.alpha == 0.77
 
 
+def test_each_lesson_keeps_its_own_place_also_after_a_reload():
+    visit = Visit("view=seminar&step=3")
+    assert visit.app.page.step.title == "Coverage is not purity"
+    visit.go("view=lesson").press("step", "to=9")
+    assert (visit.go("view=seminar").settings.step, visit.app.page.settings.view) == (
+        3,
+        "pipelines",
+    )
+    visit.press("guess", "falls")
+    for view, marked in (("seminar", 1), ("lesson", 0)):
+        back = Visit(f"view={view}&step=3")
+        back.app.page.resume(visit.app.page.answers())
+        back.session.redraw()
+        assert len(quiz(back, "verdict")) == marked
+    assert visit.go("view=lesson").settings.step == 9
+
+
+def test_the_numbers_that_the_lesson_works_through(lesson):
+    lesson.press("step", "to=5")
+    assert "(0 + 1) / (5 + 1) = 0.167" in lesson.answer.sentence
+    lesson.press("step", "to=13")
+    assert "59.2%" in lesson.answer.sentence
+    assert lesson.answer.plots["lesson"].tables["example"]["count"].item() == 120
+    lesson.press("step", "to=15")
+    tables = lesson.answer.plots["lesson"].tables
+    assert len(tables["_held"]) + len(tables["_missed"]) == 50
+    assert f"intervals: <strong>{len(tables['_missed'])}<" in lesson.answer.sentence
+
+
+def test_a_step_without_its_public_list_says_so_and_leads_on(monkeypatch, tmp_path):
+    monkeypatch.setenv("CPCORE_DATA", str(tmp_path))
+    visit = Visit("view=seminar")
+    assert "Could not fetch" in visit.answer.refusal
+    visit.press("step", "next")
+    assert visit.answer.plots
+
+
 def quiz(visit, kind):
     return re.findall(f'<p class="{kind}">(.*?)</p>', visit.html)
 
 
 def test_a_prediction_is_marked_once_and_a_later_move_is_named(lesson):
-    lesson.press("step", "to=4")
+    lesson.press("step", "to=6")
     own = lesson.app.page.settings
     lesson.press("guess", "rises")
     [marked] = quiz(lesson, "verdict")
@@ -61,7 +117,7 @@ def test_a_prediction_is_marked_once_and_a_later_move_is_named(lesson):
 
 def test_a_verdict_is_for_the_settings_at_the_guess_even_after_a_reload(lesson):
     def guess_at(alpha):
-        lesson.press("step", "to=6")
+        lesson.press("step", "to=8")
         lesson.press("step", "next")
         lesson.app.page.settings.alpha = alpha
         lesson.press("guess", "rises")
@@ -70,14 +126,14 @@ def test_a_verdict_is_for_the_settings_at_the_guess_even_after_a_reload(lesson):
     other, marked = guess_at(0.1), guess_at(0.5)
     lesson.app.page.settings.alpha = 0.1
     assert quiz(lesson, "verdict") == marked != other
-    back = Visit("view=lesson&step=7")
+    back = Visit("view=lesson&step=9")
     back.app.page.resume(lesson.app.page.answers())
     assert quiz(back, "verdict") == marked
     assert quiz(back, "moved") == quiz(lesson, "moved") != []
 
 
 @pytest.mark.parametrize(
-    ("number", "table", "answer"), [(8, "rates", "conformal"), (13, "curve", "size")]
+    ("number", "table", "answer"), [(10, "rates", "conformal"), (21, "curve", "size")]
 )
 def test_the_curve_that_answers_a_question_waits_for_the_guess(lesson, number, table, answer):
     lesson.press("step", "to=1")
@@ -126,6 +182,9 @@ def test_a_teacher_s_text_is_markdown_and_no_more():
     for part in ("<strong>a</strong>", "&lt;script&gt;", "<msub>", "odd<span"):
         assert part in html
     assert "<img" not in prose(r"$\text{<img src=x>} a < b$", {})
+    for formula in (r"\href{javascript:alert(1)}{x}", r"\style{background:url(x)}{x}"):
+        assert not re.search("href=|style=", prose(f"${formula}$", {}))
+    assert "href" not in prose("[x](javascript:alert(1))", {})
     with pytest.raises(ValueError, match="does not define “quark”"):
         prose("[[quark]]", {})
     with pytest.raises(ValueError, match=r"quotes \{mass\}"):
@@ -150,3 +209,12 @@ def test_the_game_has_no_hand_out():
     visit = Visit("view=game")
     visit.app.menus.text.act("report")
     assert "cannot be saved" in visit.session.notices[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("view", LINKED_TABS)
+def test_a_hand_out_offers_no_click(view):
+    frames = view_frames(opened(f"view={view}&injection_rate=30")[1], [], [])
+    words = " ".join(value for value in frames["values"] if isinstance(value, str))
+    assert "<h3>" in words
+    assert re.findall(r"(?i)\bclick|\bdrag|<button(?! type=.button. data-sound)", words) == []

@@ -14,6 +14,14 @@ EXAMPLE = re.search(r"```toml\n(.*?)```", DOCS.read_text(encoding="utf-8"), re.D
 STEP = EXAMPLE[EXAMPLE.index("[[steps]]") :]
 
 
+@pytest.fixture
+def lesson_alone(monkeypatch):
+    """A course has nothing else that takes time to write."""
+    monkeypatch.setattr("dashboard.export.course.presets", list)
+    monkeypatch.setattr("dashboard.export.course.game_page", bytes)
+    monkeypatch.setattr("dashboard.export.course.lessons_with", lambda own: {"lesson": own})
+
+
 def written(folder, text):
     (folder / "mine.toml").write_text(text, encoding="utf-8")
     return folder / "mine.toml"
@@ -30,7 +38,7 @@ def written(folder, text):
         ("{ lambda_b", "{ purity = [0.6, 0.7], lambda_b", "“purity” has no effect on the view"),
         ("view=detector", "view=game", "In settings, view is “game”"),
         ("view=detector", "view=detector&alpah=0.2", "“alpah” is not a setting"),
-        ("view=detector", "view=disagree&data=gwtc3", "only simulated data"),
+        ("view=detector", "view=disagree&data=upload", "none of your files"),
         ('["lambda_b"]', '["volume"]', "“volume” is not a control"),
         ('"scatter"', '"pie"', "no plot “pie”. It has: scatter"),
         ('detector"\nplot = "scatter"', 'inside"\nplot = "pie"', "no plot “pie”. It has: overlap"),
@@ -72,8 +80,31 @@ def test_a_file_that_is_no_lesson_is_refused(tmp_path, content, message):
         own_lesson(tmp_path / "mine.toml")
 
 
-def test_a_copy_of_the_built_in_lesson_has_no_mistake(tmp_path):
-    assert len(own_lesson(written(tmp_path, asset("lesson.toml", "learn"))).steps) == 13
+def test_each_chapter_of_the_built_in_lesson_works_alone_even_without_a_network(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("CPCORE_DATA", str(tmp_path))
+    terms, *chapters = re.split(r"(?=\[\[steps]]\nchapter)", asset("lesson.toml", "learn"))
+    found = {}
+    for number, chapter in enumerate(chapters):
+        (folder := tmp_path / str(number)).mkdir()
+        found |= own_lesson(written(folder, terms + chapter)).chapters
+    assert [list(steps) for steps in found.values()] == [[*range(1, n + 1)] for n in (7, 8, 8)]
+
+
+def test_the_seminar_has_no_mistake(tmp_path, real_data):
+    assert len(own_lesson(written(tmp_path, asset("seminar.toml", "learn"))).steps) == 6
+
+
+def test_a_course_is_written_without_a_public_list_and_says_what_it_lacks(
+    tmp_path, capsys, monkeypatch, lesson_alone
+):
+    monkeypatch.setenv("CPCORE_DATA", str(tmp_path))
+    lesson = written(tmp_path, EXAMPLE + STEP.replace("view=detector", "view=detector&data=gwtc3"))
+    assert main(["course", str(tmp_path / "site"), "--lesson", str(lesson)]) == 0
+    assert re.search("step 2 .* has no plot. Could not fetch", capsys.readouterr().err)
+    page = (tmp_path / "site" / "lesson.html").read_text(encoding="utf-8")
+    assert ("could not be fetched" in page, str(tmp_path) in page) == (True, False)
 
 
 def test_a_step_with_too_many_controls_for_a_course_is_named(tmp_path, capsys):
@@ -83,10 +114,8 @@ def test_a_step_with_too_many_controls_for_a_course_is_named(tmp_path, capsys):
 
 
 def test_a_course_replaces_an_earlier_one_but_no_page_of_the_teacher_s(
-    tmp_path, capsys, monkeypatch
+    tmp_path, capsys, lesson_alone
 ):
-    monkeypatch.setattr("dashboard.export.course.presets", list)
-    monkeypatch.setattr("dashboard.export.course.game_page", bytes)
     (tmp_path / "index.html").write_text("My course page")
     lesson = ["--lesson", str(written(tmp_path, EXAMPLE))]
     assert main(["course", str(tmp_path), *lesson]) == 2
