@@ -124,7 +124,7 @@ _PILES = Chart(
 _SECOND = Points(table="seconds", x="second", y="match", look=theme.ALL, hover=True)
 _SETS = Chart(
     "Which seconds may hold a signal?",
-    Axis("Time in the recording (s)", (SECONDS[0] - 1, SECONDS[-1] + 1), whole=True),
+    Axis("Time in the recording (s)", (int(SECONDS[0]) - 1, int(SECONDS[-1]) + 1), whole=True),
     Axis(_MATCH, log=True, ticks=_LOG_TICKS),
     (
         *(

@@ -1,3 +1,4 @@
+import json
 import math
 import re
 from dataclasses import replace
@@ -215,6 +216,8 @@ def test_the_game_has_no_hand_out():
 @pytest.mark.parametrize("view", LINKED_TABS)
 def test_a_hand_out_offers_no_click(view):
     frames = view_frames(opened(f"view={view}&injection_rate=30")[1], [], [])
-    words = " ".join(value for value in frames["values"] if isinstance(value, str))
+    words = " ".join(
+        value for value in json.loads(json.dumps(frames))["values"] if isinstance(value, str)
+    )
     assert "<h3>" in words
     assert re.findall(r"(?i)\bclick|\bdrag|<button(?! type=.button. data-sound)", words) == []
