@@ -10,7 +10,7 @@ from dashboard.app import App, prepare_process
 from dashboard.pages.learn.own_lesson import own_lesson
 from dashboard.state.startup import is_from_this_computer
 
-pn.extension("filedropper", respect_explicit_sizing=True)
+pn.extension(respect_explicit_sizing=True)
 
 prepare_process()
 link = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}

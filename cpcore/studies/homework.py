@@ -67,7 +67,7 @@ def homework(seed: int) -> Homework:
         answers={
             "1": by_hand[0, NOISE],
             "2": rows_needed(strict_alpha),
-            **dict(zip(("3a", "3b", "3c", "3d"), sets[[1, 2, 3, 0]].tolist(), strict=True)),
+            **dict(zip(("3a", "3b", "3c"), sets[1:].tolist(), strict=True)),
             "4a": now["coverage_signal"],
             "4b": now["purity_kept"],
             "4c": now["coverage_signal"] / (now["coverage_signal"] + (one_in - 1) * false_share),

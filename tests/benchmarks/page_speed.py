@@ -5,12 +5,12 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter, defaultdict
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
+from tests.benchmarks.page_files import too_much, whole_run
 from tests.benchmarks.running import KEEP_SESSIONS, comparison, main, table, verdict
 from tests.benchmarks.tabs import TimedVisitor, cpu_ms
 from tests.browser.server import serve
@@ -248,26 +248,6 @@ def classifier(run):
     table(["View", "Case", "Repaint (ms)", "Beside the detector"], rows)
 
 
-def uploads(run):
-    """Drop twenty one-row files on the page at once, beside dropping one"""
-    times = defaultdict(list)
-    for count in (1, run.size(20, 2)) * run.rounds:
-        visitor = TimedVisitor(run.browser, run.server, "view=data")
-        files = [(f"{n}.csv", b"gps,p_astro\n%d,0.5\n" % (1_300_000_000 + n)) for n in range(count)]
-        visitor.rest()
-        start, cpu = time.perf_counter(), cpu_ms(run.server)
-        visitor.upload(*(part for file in files for part in file))
-        visitor.page.locator(".file h3", has_text=".csv").nth(count - 1).wait_for()
-        times[count].append((1000 * (time.perf_counter() - start), cpu_ms(run.server) - cpu))
-        visitor.leave()
-    found = {n: [*map(median, zip(*turns, strict=True))] for n, turns in times.items()}
-    rows = [
-        (n, f"{wait:,.0f}", f"{cpu:,.0f}", verdict(wait / found[1][0], most=5))
-        for n, (wait, cpu) in found.items()
-    ]
-    table(["Files", "Until all are read (ms)", "Server CPU (ms)", "Beside one file"], rows)
-
-
 def million(run):
     """α with a million triggers loaded, beside the same view of the simulated challenge"""
     usual = ["pipelines", "events", "disagree", "differences", "meta", "choose", "classes", "drift"]
@@ -301,7 +281,7 @@ def million(run):
     table(["View", *heads], rows)
 
 
-BENCHMARKS = sliders, first_views, profile, classifier, uploads, million
+BENCHMARKS = sliders, first_views, profile, classifier, whole_run, too_much, million
 
 if __name__ == "__main__":
     main(*BENCHMARKS)

@@ -49,7 +49,7 @@ function linesOf(element) {
 window.labelFaults = () => {
   const shown = everyElement(document).filter(element => element.checkVisibility())
   const canvases = shown.filter(element => painted.get(element)?.length)
-  const texts = shown.filter(element => element.matches(".text, .parts, label, .bk-btn") && !element.getRootNode().host?.matches(".search, .upload, [class*=FileDropper]"))
+  const texts = shown.filter(element => element.matches(".text, .parts, label, .bk-btn") && !element.getRootNode().host?.matches(".search, .upload"))
   const screen = {left: 0, right: innerWidth, top: -Infinity, bottom: Infinity}
   const room = element => {
     const {left, right} = (element.getRootNode().host ?? element).getBoundingClientRect()

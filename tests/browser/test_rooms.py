@@ -13,11 +13,10 @@ from tests.browser import axe
 from tests.browser.visitor import LAPTOP, PHONE
 
 PAGE_TYPES = {page.tabs[0].name: page for page in PAGES}
-# FilePond's markup is its own. The rest is ours, or ours to label.
 _FINDINGS = """async () => {
   const {violations} = await axe.run(document, {resultTypes: ["violations"]})
   return violations.filter(({impact}) => ["serious", "critical"].includes(impact)).flatMap(
-    ({id, nodes}) => nodes.filter(n => !/filepond/.test(n.html)).map(n => [id, n.html]))
+    ({id, nodes}) => nodes.map(n => [id, n.html]))
 }"""
 _CONTROLS = """() => {
   const all = root => [...root.querySelectorAll("*")]

@@ -55,7 +55,7 @@ def worked(numbers, minutes):
     return [
         p_value(background[:9], numbers["new_count"]),
         next(n for n in itertools.count() if Fraction(1, n + 1) <= numbers["strict_alpha"]),
-        *map((quiet + rays).count, [(1, 0), (0, 1), (1, 1), (0, 0)]),
+        *map((quiet + rays).count, [(1, 0), (0, 1), (1, 1)]),
         Fraction(true, len(rays)),
         Fraction(true, true + false),
         rare / (rare + common),
@@ -78,7 +78,7 @@ def test_a_worked_homework_equals_its_key(folder, seed, capsys):
     code = html.unescape(re.search("<pre>(.*?)</pre>", page, re.DOTALL)[1])
     assert len(code.splitlines()) <= 10
     exec(code, {"file": file, "alpha": float(numbers["alpha"])})
-    assert capsys.readouterr().out == f"{[int(answer) for answer in answers[2:6]]}\n"
+    assert capsys.readouterr().out == f"{[int(answer) for answer in answers[2:5]]}\n"
 
 
 def test_each_student_has_other_answers_and_none_is_handed_out(folder):
