@@ -14,6 +14,8 @@ from cpcore.io.source import IN_PAGE, LARGEST_UPLOAD, MB
 MOST_FILES = 200
 TAB_BYTES = 1_000 * MB
 SERVER_BYTES = 2_000 * MB
+# A file's size is known only once it is read, so only two are read at a time.
+READING = threading.Semaphore(2)
 
 _HELD = WeakKeyDictionary[object, int]()
 _COUNTING = threading.Lock()

@@ -17,6 +17,7 @@ from cpcore.quoting import counted, shorten
 from cpcore.studies.files import File
 from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, CANDIDATES, FOUND
 from cpcore.triggers.table import COLUMNS
+from dashboard.state.room import READING
 
 # The boxes on a file's card, with the roles that use each. In another role, its text is kept and
 # has no effect.
@@ -152,6 +153,8 @@ class Upload:
                 injected=_injections_made(used["injected"]) if "injected" in used else None,
             )
             file = input_from_sheet(self.role, self.sheet, self.sha256, corrections)
+        except TooLargeError:
+            raise
         except ValueError as error:
             return error.cause if isinstance(error, CorrectableError) else str(error)
         return replace(file, path=self.path)
@@ -164,7 +167,8 @@ class Upload:
         if self.saved:
             return self
         try:
-            sheet = read_sheet(self.source, self.corrections.table, PURPOSES[self.role])
+            with READING:
+                sheet = read_sheet(self.source, self.corrections.table, PURPOSES[self.role])
         except ChoiceError as error:
             reason = f"{error.cause} Choose one on its card."
             return replace(self, sheet=None, unread=reason, tables=error.tables)

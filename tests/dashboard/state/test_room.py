@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cpcore.io import interpretation
 from cpcore.io.source import MB
 from dashboard.state import room, upload, upload_queue
 from dashboard.state.drop import Drop
@@ -152,3 +153,14 @@ def test_a_correction_frees_the_tables_that_it_replaces(monkeypatch, request):
     old = ref(page.uploaded.current.present[0].file.table)
     page.press("edit", "card0:pipeline=mine")
     assert old() is None
+
+
+def test_a_file_for_which_the_memory_runs_out_refuses_its_drop(page, monkeypatch):
+    def table(sheet, *more, build=interpretation._table):
+        if sheet.name == "c2.csv":
+            raise MemoryError
+        return build(sheet, *more)
+
+    monkeypatch.setattr(interpretation, "_table", table)
+    drop(page, chunks("c", "stat\n{n}.5\n"))
+    assert "not enough memory to read c2.csv" in refusal(page)
