@@ -17,7 +17,7 @@ from dashboard.plots.tooltip import Tooltip
 
 NAMES = Names("seconds", *LABELS)
 _REAL, _WITH_SIMULATED = "real LIGO data", "real noise, simulated chirps"
-_MATCH = "Match (signal-to-noise)"
+_MATCH = "Match (SNR)"
 # Hanford's curves are drawn this far above Livingston's.
 _RAISED = {DETECTORS[0]: 13, DETECTORS[1]: 0}
 _TEMPLATE = replace(theme.CURRENT, dash="solid", width=2)
@@ -80,7 +80,7 @@ _PILE_NAMES = {"noise": "time slides", "signal": "injections"}
 _PILE_LOOKS = {"noise": theme.NOISE, "signal": theme.SIGNAL}
 _PILES = Chart(
     "How loud are known noise and known signals?",
-    Axis(_MATCH, (4, 40), log=True, ticks=_LOG_TICKS),
+    Axis("Match: the signal-to-noise ratio (SNR)", (4, 40), log=True, ticks=_LOG_TICKS),
     Axis("Share of the pile", percent=True),
     (
         *(

@@ -12,7 +12,7 @@ from dashboard.pages import PAGES
 from tests.browser import axe
 from tests.browser.visitor import LAPTOP, PHONE
 
-PAGE_TYPES = {page.tabs[0].name: page for page in PAGES}
+PAGE_TYPES = {tab.name: page for page in PAGES for tab in page.tabs}
 _FINDINGS = """async () => {
   const {violations} = await axe.run(document, {resultTypes: ["violations"]})
   return violations.filter(({impact}) => ["serious", "critical"].includes(impact)).flatMap(
