@@ -14,8 +14,8 @@ const connection = (() => {
     const last = JSON.parse(sessionStorage.getItem("last"))
     if (last?.address == location.href) visit ??= last.visit
     left = JSON.parse(sessionStorage.getItem(visit))
-    for (const key of ["last", visit]) sessionStorage.removeItem(key)
   } catch {}
+  stay()
   visit ??= `visit-${randomHex(8)}`
   const secret = left?.secret ?? randomHex(32)
   // Until they are back, the page would show other data in place of the visitor's.
@@ -32,7 +32,7 @@ const connection = (() => {
     }, true)
   }
 
-  addEventListener("pagehide", () => {
+  function leave() {
     const note = !greeted ? left?.note : {
       ...model.note,
       sending: [...drops].flatMap(drop => drop.names),
@@ -43,9 +43,18 @@ const connection = (() => {
       sessionStorage.setItem(visit, JSON.stringify({secret, note}))
       sessionStorage.setItem("last", JSON.stringify({visit, address: location.href}))
     } catch {}
-  })
-  // Closing the tab would lose the files.
+  }
+  function stay() {
+    try {
+      for (const key of ["last", visit]) sessionStorage.removeItem(key)
+    } catch {}
+  }
+  addEventListener("pagehide", leave)
   addEventListener("beforeunload", event => {
+    // On the way to another site, Firefox may lose what is stored any later than this.
+    leave()
+    addEventListener("pointerdown", stay, {once: true, capture: true})
+    // Closing the tab would lose the files.
     if (greeted && (model.note.files.length || drops.size) && !classes.contains("disconnected")) event.preventDefault()
   })
 

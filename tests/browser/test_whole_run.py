@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from cpcore.cli import main
 from cpcore.units import YEAR_S
+from tests.browser.firefox import FirefoxVisitor
 from tests.browser.test_data import correct
 from tests.browser.visitor import DRAWN, PHONE
 from tests.chunks import CHUNK_DAYS, SLIDES_YEARS, as_files, run_in_chunks
@@ -138,3 +139,20 @@ def test_back_finds_the_files_again(visit, server, away):
     if away == "two steps":
         page.go_forward()
         visitor.says("sentence", "need triggers to calibrate on")
+
+
+def test_back_from_another_site_finds_the_files_in_firefox(server, running_firefox, downloads):
+    visitor = FirefoxVisitor(running_firefox, f"{server.url}?view=data", downloads)
+    visitor.says("sentence", "Drop in your files.")
+    visitor.rest()
+    visitor.upload(*TWO[:2])
+    visitor.says("sentence", "1 file read")
+    visitor.eventually(lambda: "data=upload" in running_firefox.current_url)
+    visitor.click("score the candidates")
+    visitor.eventually(lambda: "view=candidates" in running_firefox.current_url)
+    running_firefox.get("about:blank")
+    running_firefox.execute_script("history.go(-2)")
+    visitor.eventually(lambda: "view=data" in running_firefox.current_url)
+    visitor.says("sentence", "1 file read")
+    visitor.leave()
+    assert visitor.complaints == []
