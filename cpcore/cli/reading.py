@@ -11,7 +11,7 @@ from typing import Any
 
 from cpcore.cli.arguments import EVERY_FILE, ROLES, flag_of
 from cpcore.io.columns import Corrections, assign, find_header
-from cpcore.io.formats import read_sheet
+from cpcore.io.formats import IN_PIECES, read_sheet
 from cpcore.io.inputs import PURPOSES, fingerprint, input_from_sheet
 from cpcore.io.saved import Saved, is_calibration, load_calibration
 from cpcore.io.sheet import Sheet
@@ -127,7 +127,8 @@ def read_files(paths: Sequence[tuple[str, Path]], flags: Mapping[str, _Given]) -
     thinned, sizes = sum(use.is_thinned for use in uses), list[int]()
 
     def read(use: _Use) -> tuple[Input | Saved, list[str]]:
-        source = Source.from_path(use.path, limits_for(use.flag("large")), use.is_thinned)
+        in_pieces = IN_PIECES if use.is_thinned else ()
+        source = Source.from_path(use.path, limits_for(use.flag("large")), in_pieces)
         if use.role == CALIBRATION and not source.path and (saved := load_calibration(source)):
             return saved, _notes_on_saved(saved, use)
         jobs: list[Callable[[], Any]] = [

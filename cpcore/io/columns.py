@@ -11,10 +11,28 @@ import numpy as np
 import pandas as pd
 
 from cpcore.conformal.arrays import Floats
-from cpcore.io.headers import FAR_UNITS, Meaning, guess, meaning, plain, unit_meaning, unit_name
+from cpcore.io.class_headers import (
+    ANY,
+    EVERY_CLASS,
+    guessed_classes,
+    is_class_column,
+    matching_headers,
+    with_class_headers,
+)
+from cpcore.io.headers import (
+    FAR_UNITS,
+    Meaning,
+    guess,
+    likely_column,
+    meaning,
+    plain,
+    unit_meaning,
+    unit_name,
+)
 from cpcore.io.numbers import are_numbers, read_numbers
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import LARGE_CHOICES, CorrectableError
+from cpcore.io.times import TIME_UNITS, are_times, time_unit
 from cpcore.io.writers import unguard
 from cpcore.quoting import shorten, some
 from cpcore.triggers.table import (
@@ -24,6 +42,7 @@ from cpcore.triggers.table import (
     MOST_PROBABLE,
     NUMBER_COLUMNS,
     OPTIONAL_COLUMNS,
+    PREFIX,
     SCORE_COLUMNS,
     SOURCE_CLASSES,
     SUM_SLACK,
@@ -74,7 +93,16 @@ class Corrections:
         columns = {_ALIASES.get(name, name): header for name, header in self.columns.items()}
         object.__setattr__(self, "columns", columns)
         for name in columns:
-            _check("The column to set", name, (*COLUMNS, *OPTIONAL_COLUMNS))
+            if not is_class_column(name):
+                _check("The column to set", name, (*COLUMNS, *OPTIONAL_COLUMNS, "p_<class>"))
+        if (pattern := columns.get(EVERY_CLASS)) and pattern.count(ANY) != 1:
+            raise ValueError(
+                f"The header of every class is “{shorten(pattern)}”; it must have one * in the "
+                "place of the class, as in prob_*."
+            )
+        if self.time_unit is not None:
+            object.__setattr__(self, "time_unit", self.time_unit.lower())
+            _check("The times' unit", str(self.time_unit), TIME_UNITS)
         for label in self.labels.values():
             _check("A label's meaning", label, (*LABELS, NO_LABEL))
         _check("The direction", self.direction, DIRECTIONS)
@@ -108,6 +136,7 @@ class Assignment:
     `headers` and `doubts` are keyed by column. A doubt is an error that the user must correct
     before the sheet can be read. `far` is the unit of the FAR. `kept` are chosen headers that are
     also carried through under their original names. A sheet `of_classifier` needs no score.
+    `sheet` has the headers p_<class> in place of the file's own names for them.
     """
 
     headers: dict[str, str]
@@ -116,10 +145,16 @@ class Assignment:
     doubts: dict[str, CorrectableError]
     notes: list[str]
     of_classifier: bool
+    sheet: Sheet
 
 
 def find_header(sheet: Sheet, wanted: str) -> str | None:
-    """Return the sheet's header that is `wanted`, whose case and spaces may differ."""
+    """Return the sheet's header that is `wanted`, whose case and spaces may differ.
+
+    If it has a * for a class, return the first that fits.
+    """
+    if ANY in wanted and wanted not in sheet.headers:
+        return next(iter(matching_headers(sheet, wanted)), None)
     alike = [header for header in sheet.headers if plain(header) == plain(wanted)]
     return wanted if wanted in sheet.headers else alike[0] if len(alike) == 1 else None
 
@@ -140,16 +175,52 @@ def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
     named = _by_name(sheet, free, set(corrections.columns), doubts)
     taken = {*corrections.columns, *named}
     guessed = _by_guess(sheet, [h for h in free if h not in named.values()], taken)
-    headers, of_classifier = with_true_class(sheet, given | named | guessed, corrections)
+    classes = _class_names(sheet, corrections, given | named | guessed)
+    renamed = with_class_headers(sheet, classes)
+    given = {column: header for column, header in given.items() if not is_class_column(column)}
+    for header, name in classes.items():
+        if (found := meaning(name)) and found.column not in taken:
+            named[found.column] = header
+    headers, of_classifier = with_true_class(renamed, given | named | guessed, corrections)
     guessed = {c: h for c, h in headers.items() if c not in given | named}
     notes = [f"Column {shorten(h)} was taken as {column}." for column, h in guessed.items()]
+    if "gps" not in {*headers, *corrections.columns}:
+        notes += [
+            f"Column {shorten(header)} is not used as the time. That takes seconds, Julian dates "
+            "with their fractions, or dates such as 2020-01-31 12:00:00."
+            for header in free
+            if likely_column(header) == "gps"
+            and not are_missing(sheet.part(slice(100)).text(header)).all()
+        ]
     far = None
     if "far_hz" in headers:
         far = _far_unit(sheet, headers["far_hz"], corrections, doubts, notes)
+    if header := headers.get("gps", None if headers or len(free) != 1 else free[0]):
+        try:
+            time_unit(sheet, header, corrections.time_unit)
+        except CorrectableError as doubt:
+            doubts.setdefault("gps", doubt)
     kept = {header for column, header in (given | guessed).items() if header != column}
     # The trigger table has its own label, so keeping this one would only add a renamed copy.
     kept -= {"label"} if headers.get("source_class") == "label" else set()
-    return Assignment(headers, far, kept, doubts, notes, of_classifier)
+    return Assignment(headers, far, kept, doubts, notes, of_classifier, renamed)
+
+
+def _class_names(sheet: Sheet, corrections: Corrections, chosen: dict[str, str]) -> dict[str, str]:
+    """Return the name p_<class> for each header that the user gave as a class's probability.
+
+    Without those, a sheet that could not be read otherwise is searched for such columns.
+    """
+    given = {column: header for column, header in chosen.items() if is_class_column(column)}
+    if pattern := given.pop(EVERY_CLASS, None) and corrections.columns[EVERY_CLASS]:
+        found = matching_headers(sheet, pattern)
+    elif class_columns([*corrections.columns, *sheet.headers]) or chosen.keys() & {*SCORE_COLUMNS}:
+        found = {}
+    else:
+        found = guessed_classes(sheet, chosen.values())
+    others = {header for column, header in chosen.items() if column != EVERY_CLASS}
+    names = {header: PREFIX + name for header, name in found.items() if header not in others}
+    return names | {header: column for column, header in given.items()}
 
 
 def _by_name(
@@ -182,11 +253,15 @@ def _by_guess(sheet: Sheet, free: list[str], taken: set[str]) -> dict[str, str]:
     guesses = sorted((found, header) for header in free if (found := guess(header)))
     chosen: dict[str, str] = {}
     for (column, _), header in guesses:
-        if column not in taken and (
-            column not in NUMBER_COLUMNS or are_numbers(sheet.cells[header])
-        ):
-            chosen.setdefault(column, header)
+        if column not in taken and column not in chosen and _may_give(sheet, header, column):
+            chosen[column] = header
     return chosen
+
+
+def _may_give(sheet: Sheet, header: str, column: str) -> bool:
+    if column == "gps":
+        return are_times(sheet, header)
+    return column not in NUMBER_COLUMNS or are_numbers(sheet.cells[header])
 
 
 def _far_unit(

@@ -49,7 +49,10 @@ _NAMES = {name.replace("_", ""): name for name in (*COLUMNS, *OPTIONAL_COLUMNS)}
 }
 # Vaguer names, best first. They are used only if no header names the column for certain.
 _GUESSES = {
-    "gps": ("geocenttime", "geocentendtime", "tc", "endtime", "time", "times", "injectiontime"),
+    "gps": (
+        *("geocenttime", "geocentendtime", "tc", "endtime", "time", "times", "injectiontime"),
+        *("injectiontimes", "utc", "utctime", "timeutc", "mjd", "timemjd", "jd", "timejd"),
+    ),
     "id": ("graceid", "eventid", "name", "eventname", "event"),
     "stat": ("rankingstat", "statistic", "score"),
     "label": ("issignal", "isinjection", "truth"),
@@ -135,6 +138,16 @@ class StatedUnit:
 def stated_units(texts: Mapping[str, str]) -> dict[str, StatedUnit]:
     """Return the unit that each header's text spells. A blank one states none."""
     return {header: _stated_unit(text) for header, text in texts.items() if text.strip()}
+
+
+def is_unit(unit: StatedUnit) -> bool:
+    """Return whether the text of `unit` is a unit of anything, and not some other word."""
+    from astropy import units
+
+    parsed = (units.Unit(unit.text, format=f, parse_strict="silent") for f in ("generic", "cds"))
+    known = any(not isinstance(found, units.UnrecognizedUnit) for found in parsed)
+    is_julian = unit.text.upper() in ("MJD", "JD")
+    return unit.power in (RATE, TIME) or is_julian or (known and not unit.text[0].isdigit())
 
 
 def _stated_unit(text: str) -> StatedUnit:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cpcore.io import source
 from cpcore.io.columns import Corrections
-from cpcore.io.formats import read_sheet
+from cpcore.io.formats import IN_PIECES, read_sheet
 from cpcore.io.interpretation import interpret, interpret_times
 from cpcore.io.sheet import Sheet, apply_mask_columns, index_columns, named_cells
 from cpcore.io.source import THIN, CorrectableError, Source, limits_for
@@ -47,13 +47,14 @@ def read_triggers(
     live_time_s: Duration | None = None,
     injected: float | None = None,
     large: str | None = None,
+    time_unit: str | None = None,
 ) -> pd.DataFrame:
     r"""Read a trigger file of any known format as a trigger table.
 
     The content tells the format, and the file's name does not. CSV and other text, xlsx, Parquet,
-    JSON, HDF5, FITS, ECSV, VOTable and LIGO_LW XML are read, gzipped or not, with the masks, units
-    and index that they store. Every keyword is a correction, needed only where the file does not
-    say something itself or is misunderstood.
+    JSON, HDF5, FITS, ECSV, VOTable, MRT, LaTeX, SQLite and LIGO_LW XML are read, gzipped or not,
+    with the masks, units and index that they store. Every keyword is a correction, needed only
+    where the file does not say something itself or is misunderstood.
 
     Parameters
     ----------
@@ -61,7 +62,7 @@ def read_triggers(
         The file, or a pipe.
     columns : dict of str to str, optional
         The file's header for a column of the trigger table, as in ``{"stat": "loudness"}``, or
-        ``""`` to leave that column empty.
+        ``""`` to leave that column empty. ``{"p_*": "prob *"}`` names a classifier's probabilities.
     far_unit : str, optional
         The unit of a false alarm rate (FAR) whose unit the file omits, such as ``"hz"``,
         ``"per-year"`` or ``"ifar-years"``. It overrides a unit that the file states only if
@@ -84,6 +85,8 @@ def read_triggers(
     large : {"whole", "thin"}, optional
         Read a file that is past the limits on rows and size. With ``"thin"``, fewer, weighted rows
         then replace its faint noise; a file without labels is taken to be all noise.
+    time_unit : {"seconds", "mjd", "jd"}, optional
+        What the times are, if they look like Julian dates and the file does not say.
 
     Returns
     -------
@@ -130,8 +133,9 @@ def read_triggers(
         observing_time_s,
         injected,
         large,
+        time_unit,
     )
-    file = Source.from_path(path, limits_for(large), in_pieces=large == THIN)
+    file = Source.from_path(path, limits_for(large), IN_PIECES if large == THIN else ())
     if large == THIN:
         sheet = read_thinned(file, table, source.TRIGGERS, lambda _: corrections, True)
     else:
@@ -212,4 +216,8 @@ def _as_cells(cells: pd.Series) -> pd.Series:
     """Convert a column to what a reader gives: numbers, or text guarded for spreadsheets."""
     if pd.api.types.is_float_dtype(cells):
         return cells if cells.dtype == "float32" else cells.astype(float)
-    return cells if pd.api.types.is_numeric_dtype(cells) else guard(cells.astype("str"))
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells
+    # Only an apostrophe is ever taken off, so no other text needs a guard.
+    text = cells.astype("str")
+    return guard(text) if text.str.startswith("'").any() else text

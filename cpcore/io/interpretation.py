@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats
+from cpcore.conformal.arrays import Bools, Floats
+from cpcore.io.class_headers import is_class_column
 from cpcore.io.columns import (
     Assignment,
     Corrections,
@@ -19,9 +20,17 @@ from cpcore.io.columns import (
     read_probabilities,
 )
 from cpcore.io.headers import Meaning, in_table_unit, plain, unit_name
-from cpcore.io.numbers import DECIMAL_COMMAS, are_numbers, read_numbers, with_decimal_points
+from cpcore.io.numbers import (
+    DECIMAL_COMMAS,
+    are_numbers,
+    limits_note,
+    read_numbers,
+    sampled_numbers,
+    with_decimal_points,
+)
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import CorrectableError, enough_memory
+from cpcore.io.times import are_dates, in_seconds, look_like_gps, read_dates, time_unit
 from cpcore.io.writers import unguard
 from cpcore.quoting import counted, shorten, some
 from cpcore.threads import each
@@ -32,6 +41,8 @@ from cpcore.triggers.table import (
     COLUMNS,
     EARLY_WARNING,
     EVENT_NAME,
+    EXTERNAL,
+    FAR_IS_LIMIT,
     HARDWARE_INJECTION,
     MOCK,
     NUMBER_COLUMNS,
@@ -41,6 +52,7 @@ from cpcore.triggers.table import (
     TIME_COLUMNS,
     TIME_SLIDE,
     UNNAMED,
+    VETOED,
     are_missing,
     free_name,
     is_kind,
@@ -62,6 +74,7 @@ _RANGES = {
 }
 _CARRIED = {plain(name): name for name in (*TIME_COLUMNS, TIME_SLIDE)}
 _OR_CLASSES = " A classifier's output may have columns p_<class> instead, with values from 0 to 1."
+_NAME_CLASSES = " Name a classifier's with --column 'p_*=HEADER', with a * for the class."
 # Such as 1.23821E+09: a spreadsheet has saved the digits that it showed.
 _ROUNDED_TIME = r"\s*[0-9](?:[.,][0-9]{1,7})?[eE]\+?0?9\s*"
 # This is over 3,000 years in seconds, but only three years in milliseconds.
@@ -78,6 +91,10 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     assignment = assign(sheet, corrections)
     for doubt in assignment.doubts.values():
         raise doubt
+    if assignment.sheet is not sheet:
+        others = {c: h for c, h in corrections.columns.items() if not is_class_column(c)}
+        sheet, corrections = assignment.sheet, replace(corrections, columns=others)
+        assignment = assign(sheet, corrections)
     with enough_memory(sheet.name):
         notes, shares = [*sheet.notes, *assignment.notes], {}
         if assignment.of_classifier:
@@ -97,7 +114,10 @@ def interpret_times(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     if not (header := time_header(sheet, assignment)):
         raise _missing_column(sheet, "column of GPS times", "gps")
     notes = list(sheet.notes)
-    values = _numbers(sheet, {"gps": header}, notes)
+    if "gps" not in assignment.headers and len(sheet.headers) > 1:
+        _check_is_whole_time(sheet, header)
+        notes.append(f"Column {shorten(header)} was taken as gps, as it alone has such numbers.")
+    values = _numbers(sheet, {"gps": header}, notes, corrections.time_unit)
     if (weight := assignment.headers.get("weight")) and weight != header:
         try:
             values |= _numbers(sheet, {"weight": weight}, notes)
@@ -121,12 +141,33 @@ def read_values(
     sheet: Sheet, assignment: Assignment, corrections: Corrections
 ) -> dict[str, Floats]:
     """Return the trigger table's numbers alone, with the FAR and statistic as the file has them."""
-    return _numbers(sheet, {c: h for c, h in assignment.headers.items() if c in NUMBER_COLUMNS}, [])
+    numeric = {c: h for c, h in assignment.headers.items() if c in NUMBER_COLUMNS}
+    return _numbers(sheet, numeric, [], corrections.time_unit)
 
 
 def time_header(sheet: Sheet, assignment: Assignment) -> str | None:
-    """Return the header of the GPS times in a list of times, where a lone column needs no name."""
-    return assignment.headers.get("gps", sheet.headers[0] if len(sheet.headers) == 1 else None)
+    """Return the header of the times in a list of them.
+
+    A lone column needs no name, nor does the only one whose numbers look like GPS times.
+    """
+    if "gps" in assignment.headers or len(sheet.headers) == 1:
+        return assignment.headers.get("gps", sheet.headers[0])
+    free = (header for header in sheet.headers[:100] if header not in assignment.headers.values())
+    found = [header for header in free if look_like_gps(sampled_numbers(sheet.cells[header]))]
+    return found[0] if len(found) == 1 else None
+
+
+def _check_is_whole_time(sheet: Sheet, header: str) -> None:
+    """Refuse whole seconds under `header` if the next column may be their fractions."""
+    pair = [sheet.text(h).head(100) for h in sheet.headers[sheet.headers.index(header) :][:2]]
+    if len(pair) == 2 and all(cells.str.strip().str.fullmatch("[0-9]*").all() for cells in pair):
+        seconds, rest = (shorten(cells.iloc[0].strip()) for cells in pair)
+        raise CorrectableError(
+            f"{sheet.name} is ambiguous: {seconds} and {rest} may be two columns, or one time with "
+            "a decimal comma or nanoseconds. Add a header: gps for decimal commas, or gps and "
+            "gps_ns for nanoseconds.",
+            f"For two columns, give --column gps={shorten(header)}.",
+        )
 
 
 def _missing_column(sheet: Sheet, what: str, column: str, aside: str = "") -> CorrectableError:
@@ -134,7 +175,7 @@ def _missing_column(sheet: Sheet, what: str, column: str, aside: str = "") -> Co
     numeric = [header for header in sheet.headers[:100] if are_numbers(sheet.cells[header])]
     return CorrectableError(
         f"{sheet.name} has no {what} among {some(numeric or sheet.headers)}.{aside}",
-        f"Name one with --column {column}=HEADER.",
+        f"Name one with --column {column}=HEADER.{_NAME_CLASSES if aside else ''}",
     )
 
 
@@ -153,7 +194,7 @@ def _table(
     sources = {c: shares[h] for c, h in headers.items() if c in CLASS_PROBABILITIES and h in shares}
     numeric = {c: h for c, h in headers.items() if c in NUMBER_COLUMNS and c not in sources}
     jobs: list[Callable[[], Any]] = [
-        lambda: _numbers(sheet, numeric, notes),
+        lambda: _numbers(sheet, numeric, notes, corrections.time_unit),
         lambda: _texts(sheet, headers, corrections),
     ]
     values, texts = each(operator.call, jobs, len(sheet.cells))
@@ -165,7 +206,10 @@ def _table(
     commas = DECIMAL_COMMAS in notes
     kept = set(assignment.kept)
     if assignment.far:
-        read["far_hz"] = _in_hz(read["far_hz"], headers["far_hz"], assignment.far, notes)
+        far, limits = _far_limits(sheet, headers["far_hz"], read["far_hz"], assignment.far, notes)
+        read["far_hz"] = _in_hz(far, headers["far_hz"], assignment.far, notes)
+        if limits.any() and FAR_IS_LIMIT not in sheet.headers:
+            read[FAR_IS_LIMIT] = limits
     if corrections.direction == "smaller":
         if "stat" not in read:
             raise _missing_column(sheet, "ranking statistic to reverse", "stat")
@@ -214,15 +258,23 @@ def _weight_kind(sheet: Sheet, headers: dict[str, str], corrections: Corrections
     return COUNT if are_counts else sheet.weight_kind
 
 
-def _numbers(sheet: Sheet, headers: dict[str, str], notes: list[str]) -> dict[str, Floats]:
+def _numbers(
+    sheet: Sheet, headers: dict[str, str], notes: list[str], unit_of_times: str | None = None
+) -> dict[str, Floats]:
     """Return the numeric columns in the table's units, and refuse a value out of range."""
+    if "gps" in headers and are_dates(sheet.cells[headers["gps"]]):
+        others = {column: header for column, header in headers.items() if column != "gps"}
+        return {"gps": read_dates(sheet, headers["gps"], notes), **_numbers(sheet, others, notes)}
     nanoseconds = f"{headers.get('gps')}_ns"
     extra = {"nanoseconds": nanoseconds} if nanoseconds in sheet.headers else {}
     values = read_numbers(sheet, headers | extra, notes, _SHARES)
     for column, header in headers.items():
         if sheet.blank is not None:
             values[column][values[column] == sheet.blank] = np.nan
-        if header in sheet.units:
+        if column == "gps":
+            unit = time_unit(sheet, header, unit_of_times)
+            values[column] = in_seconds(values[column], header, unit, notes)
+        elif header in sheet.units:
             values[column] = in_table_unit(
                 values[column], column, header, sheet.units[header], notes
             )
@@ -237,6 +289,44 @@ def _numbers(sheet: Sheet, headers: dict[str, str], notes: list[str]) -> dict[st
             values["gps"] += fraction
             notes.append(f"The nanoseconds in {shorten(nanoseconds)} were added to the times.")
     return values
+
+
+def _far_limits(
+    sheet: Sheet, header: str, values: Floats, unit: Meaning, notes: list[str]
+) -> tuple[Floats, Bools]:
+    """Return the FARs under `header`, and which are only upper limits.
+
+    A FAR of 0 would outrank every other. So one that was rounded to 0, as in 0.00, becomes the most
+    that it can have been.
+    """
+    cells, limits = sheet.cells[header], np.isin(values, sheet.far_floors)
+    if not pd.api.types.is_string_dtype(cells):
+        return values, limits
+    if limits_note(header) in " ".join(notes):
+        signs = (">", "≥") if unit.inverse else ("<", "≤")
+        limits |= cells.str.lstrip().str.startswith(signs).to_numpy(bool)
+    if unit.inverse or not len(zeros := np.flatnonzero(values == 0)):
+        return values, limits
+    spelled = cells.iloc[zeros].str.strip()
+    # pandas has exponents only below 1e-15, so one above that shows that it did not write the file.
+    is_json = sheet.format.startswith("JSON")
+    by_pandas = is_json and not cells[values >= 1e-15].str.contains("[eE]-").any()
+    if by_pandas and (rounded := (cells == "0.0").to_numpy(bool)).any():
+        sheet.refuse(
+            rounded,
+            header,
+            "it may have been rounded to 0, as pandas' to_json keeps only ten decimals. Save the "
+            "table as CSV or Parquet",
+        )
+    is_rounded = spelled.str.fullmatch("0?[.,]00+").to_numpy(bool)
+    if count := int(is_rounded.sum()):
+        decimals = spelled[is_rounded].str.lstrip("0").str.len().to_numpy() - 1
+        values[zeros[is_rounded]], limits[zeros[is_rounded]] = 0.5 / 10.0**decimals, True
+        notes.append(
+            f"FARs in {shorten(header)} that were rounded to 0, and are read as upper limits of "
+            f"half their last digit: {count:,}."
+        )
+    return values, limits
 
 
 def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floats:
@@ -262,11 +352,17 @@ def _texts(sheet: Sheet, headers: dict[str, str], corrections: Corrections) -> d
 def _words(sheet: Sheet, header: str, column: str) -> pd.Series:
     """Return a column of text with its blanks missing. An id keeps its spaces; a name does not."""
     cells = sheet.text(header)
-    text = unguard(cells if column == "id" else cells.str.strip())
+    if column == "id":
+        return unguard(cells).mask(cells == "")
+    # Names are few, so each is looked at once.
+    codes, names = pd.factorize(cells)
+    text = unguard(pd.Series(names).str.strip())
+    missing = are_missing(text) if column in ("kind", "source_class") else text == ""
     if column == "source_class":
         # A class may well be called None.
-        return text.mask(are_missing(text) & ~text.isin(names_classes(sheet, header)))
-    return text.mask(are_missing(text) if column == "kind" else text == "")
+        missing = missing & ~text.isin(names_classes(sheet, header))
+    text = text.mask(missing)
+    return cells if (text == names).all() else pd.Series(text.array.take(codes))
 
 
 def _user_column(sheet: Sheet, header: str, commas: bool) -> pd.Series:
@@ -348,18 +444,22 @@ def _rows_of_chosen_pipeline(sheet: Sheet, corrections: Corrections) -> Sheet:
 def _remarks(table: pd.DataFrame) -> list[str]:
     """Return notes on what may surprise the user: marked triggers, odd times, pipelines' names."""
     notes = []
-    injected, retracted = is_kind(table, HARDWARE_INJECTION), is_retracted(table)
+    excluded = {
+        "Hardware injections": is_kind(table, HARDWARE_INJECTION),
+        "External events, such as gamma-ray bursts": is_kind(table, EXTERNAL),
+        "Triggers vetoed for the quality of their data": is_kind(table, VETOED),
+    }
     kinds = {"simulated (mock)": MOCK, "test": TEST, "early-warning": EARLY_WARNING}
     marked = {word: int(is_kind(table, kind).sum()) for word, kind in kinds.items()}
     if listed := ", ".join(f"{count:,} {word}" for word, count in marked.items() if count):
-        real = len(table) - sum(marked.values()) - int(injected.sum())
+        real = len(table) - sum(marked.values()) - int(np.sum(list(excluded.values())))
         notes.append(
             f"The file mixes {counted(real, 'real trigger')} with others, which are marked: "
             f"{listed}."
             if real
             else f"Every trigger is marked: {listed}."
         )
-    for what, rows in (("Retracted triggers", retracted), ("Hardware injections", injected)):
+    for what, rows in {"Retracted triggers": is_retracted(table), **excluded}.items():
         if rows.any():
             ids = some(table["id"][rows].dropna().unique())
             named = f" ({ids})" if ids else ""
@@ -374,10 +474,8 @@ def _remarks(table: pd.DataFrame) -> list[str]:
     names = pd.Series(table["pipeline"].unique())
     if len(names) > 1 and (unnamed := (table["pipeline"] == UNNAMED).sum()):
         notes.append(f"Rows without a pipeline, which are given the name “{UNNAMED}”: {unnamed:,}.")
-    if len(alike := names[names.str.lower().duplicated(keep=False)]):
-        notes.append(
-            f"These names differ only in case, and count as different pipelines: {some(alike)}."
-        )
+    if len(alike := names[names.str.normalize("NFKC").str.lower().duplicated(keep=False)]):
+        notes.append(f"These names look alike, but count as different pipelines: {some(alike)}.")
     return notes
 
 

@@ -21,6 +21,7 @@ DECIMAL_COMMAS = "Commas in numbers were read as decimal marks."
 NUMBER = r"[+-]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
 _LIMIT = r"^[<>≤≥]=? *"
 _MAYBE_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_SAMPLED = 40
 _GROUPS = r"[+-]?[1-9][0-9]{0,2}"
 # Numbers in which a mark can only mean thousands. Points alone do not count, because some
 # spreadsheets mangle a decimal into 1.238.205.078.695.
@@ -48,6 +49,18 @@ def are_numbers(cells: pd.Series) -> bool:
         return True
     text = text[~are_missing(text)]
     return bool(len(text)) and bool(_in_plain_form(text).str.fullmatch(NUMBER).mean() > 0.5)
+
+
+def sampled_numbers(cells: pd.Series) -> Floats:
+    """Return the numbers at a column's start, middle and end, with NaN for a cell that has none."""
+    sample = cells
+    if len(cells) > 3 * _SAMPLED:
+        starts = (0, len(cells) // 2, len(cells) - _SAMPLED)
+        sample = pd.concat([cells.iloc[n : n + _SAMPLED] for n in starts], ignore_index=True)
+    if (plain := _plain_numbers(sample)) is not None:
+        return plain
+    text = _in_plain_form(sample.fillna("").str.rstrip("% "))
+    return _cast(text.where(text.str.fullmatch(NUMBER), "").str.replace(",", ".", regex=False))
 
 
 def read_numbers(
@@ -132,10 +145,13 @@ def _number_texts(sheet: Sheet, header: str, is_share: bool, notes: list[str]) -
     if (bad := ~text.str.fullmatch(NUMBER).to_numpy()).any():
         sheet.refuse(bad, header, "it must be a plain number, such as 1234.5 or 1e-8")
     if limits := cells.str.lstrip().str.contains(_LIMIT).sum():
-        notes.append(
-            f"Limits in {shorten(header)} (< or >) that were read as plain values: {limits:,}."
-        )
+        notes.append(f"{limits_note(header)}: {limits:,}.")
     return text.mask(missing, "")
+
+
+def limits_note(header: str) -> str:
+    """Return how the note starts that counts the limits under `header`."""
+    return f"Limits in {shorten(header)} (< or >) that were read as plain values"
 
 
 def _resolve_marks(

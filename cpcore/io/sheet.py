@@ -44,6 +44,8 @@ class Sheet:
     tables: tuple[str, ...] = ()
     # The number that the format writes for no value.
     blank: float | None = None
+    # The FARs, in the file's unit, to which the source rounds up all smaller ones.
+    far_floors: tuple[float, ...] = ()
     weight_kind: str | None = None
     # Each stretch's observing time and live time, in seconds, where the file records them.
     recorded_times_s: Mapping[str, list[float | None]] = field(default_factory=dict)

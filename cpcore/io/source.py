@@ -32,9 +32,7 @@ LARGE_CHOICES = ("whole", THIN)
 # What a file is read for. Some formats have a different table for each purpose.
 TRIGGERS, BACKGROUND, TIMES = "triggers", "background", "times"
 _LONGEST_NAME = 120
-# How the formats start that can be read a piece at a time. A block of other data may come before
-# HDF5, as in MATLAB's files.
-IN_PIECES = {"hdf5": rb"(?s)(?:.{512}|.{1024}|.{2048})??\x89HDF", "parquet": rb"PAR1"}
+# Enough of a file's start to tell its format.
 _START = 4096
 
 
@@ -158,11 +156,11 @@ class Source:
 
     @classmethod
     def from_path(
-        cls, path: str | PathLike[str], limits: Limits = ON_DISK, in_pieces: bool = False
+        cls, path: str | PathLike[str], limits: Limits = ON_DISK, in_pieces: Sequence[bytes] = ()
     ) -> "Source":
         """Read the file or pipe at `path`, within `limits`.
 
-        One that is wanted `in_pieces` stays on disk, if its format allows.
+        A file stays on disk if its start matches one of the patterns `in_pieces`.
         """
         file = Path(path)
         name = shorten(file.name, _LONGEST_NAME)
@@ -170,7 +168,7 @@ class Source:
             with enough_memory(name), file.open("rb") as stream:
                 if in_pieces and file.is_file():
                     start = stream.read(_START)
-                    if any(re.match(mark, start) for mark in IN_PIECES.values()):
+                    if any(re.match(mark, start) for mark in in_pieces):
                         return cls(name, start, limits, path=file)
                     stream.seek(0)
                 return cls(name, _read_within(limits, name, stream, file.stat().st_size), limits)

@@ -198,6 +198,14 @@ class HardwareInjectionsLeftOut(Count):
     what = "Hardware injections, left out"
 
 
+class ExternalEventsLeftOut(Count):
+    what = "External events, such as gamma-ray bursts, left out"
+
+
+class VetoedTriggersLeftOut(Count):
+    what = "Triggers vetoed for the quality of their data, left out"
+
+
 class UnusableEvents(Count):
     what = "Events without a label or the score, left out"
 

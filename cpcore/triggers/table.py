@@ -16,8 +16,10 @@ from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Count
 from cpcore.messages.inputs import (
     EarlyWarningsLeftOut,
+    ExternalEventsLeftOut,
     HardwareInjectionsLeftOut,
     RetractionsLeftOut,
+    VetoedTriggersLeftOut,
 )
 from cpcore.units import YEAR_S, invert, per_year
 
@@ -48,7 +50,16 @@ SCORE_COLUMNS = tuple(column for column, _ in SCORES.values())
 CUT_SCALES = SCORES | {"snr": ("snr", 1.0)}
 
 RETRACTED, HARDWARE_INJECTION = "retracted", "hardware-injection"
+# Another messenger's event, such as a gamma-ray burst; and a trigger in data known to be bad.
+EXTERNAL, VETOED = "external", "vetoed"
+_EXCLUDED_KINDS: dict[str, type[Count]] = {
+    EARLY_WARNING: EarlyWarningsLeftOut,
+    HARDWARE_INJECTION: HardwareInjectionsLeftOut,
+    EXTERNAL: ExternalEventsLeftOut,
+    VETOED: VetoedTriggersLeftOut,
+}
 TIME_SLIDE = "time_slide"
+FAR_IS_LIMIT = "far_is_upper_limit"
 # However a background was thinned, it still has all of this many loudest rows.
 FEWEST_KEPT = 1_000
 
@@ -216,7 +227,8 @@ def empirical_far(
 # Rows that are not real events
 
 
-def _says_true(table: pd.DataFrame, column: str) -> Bools:
+def says_true(table: pd.DataFrame, column: str) -> Bools:
+    """Return which rows have true in an optional `column`, as a boolean or as text."""
     if column not in table:
         return np.zeros(len(table), dtype=bool)
     cells = table[column]
@@ -227,7 +239,7 @@ def _says_true(table: pd.DataFrame, column: str) -> Bools:
 
 def is_time_slide(table: pd.DataFrame) -> Bools:
     """Return which rows are noise made by sliding data in time, and so are not real events."""
-    return _says_true(table, TIME_SLIDE)
+    return says_true(table, TIME_SLIDE)
 
 
 def with_time_slides(table: pd.DataFrame, rows: Bools) -> pd.DataFrame:
@@ -237,7 +249,7 @@ def with_time_slides(table: pd.DataFrame, rows: Bools) -> pd.DataFrame:
 
 def is_retracted(table: pd.DataFrame) -> Bools:
     """Return which rows have the kind "retracted", or "true" in the column of that name."""
-    return is_kind(table, RETRACTED) | _says_true(table, RETRACTED)
+    return is_kind(table, RETRACTED) | says_true(table, RETRACTED)
 
 
 def with_retractions(table: pd.DataFrame, ids: Collection[str]) -> pd.DataFrame:
@@ -260,12 +272,9 @@ def excluded_rows(table: pd.DataFrame) -> dict[type[Count], Bools]:
 
     An early warning would count its event twice.
     """
-    early, injected = is_kind(table, EARLY_WARNING), is_kind(table, HARDWARE_INJECTION)
-    return {
-        EarlyWarningsLeftOut: early,
-        HardwareInjectionsLeftOut: injected,
-        RetractionsLeftOut: is_retracted(table) & ~early & ~injected,
-    }
+    kinds = {finding: is_kind(table, kind) for kind, finding in _EXCLUDED_KINDS.items()}
+    others = np.logical_or.reduce(list(kinds.values()))
+    return kinds | {RetractionsLeftOut: is_retracted(table) & ~others}
 
 
 def in_events(table: pd.DataFrame) -> Bools:

@@ -128,16 +128,23 @@ def reading(run):
         "pandas reads it exactly, with ids as typed": partial(read_exactly, big, {"id": str}),
         "pandas reads it, guessing the ids' type": partial(read_exactly, big, None),
         "`read_triggers`": partial(cpcore.read_triggers, big),
-        "`predict` to Parquet, calibrated on a tenth as many": partial(predict, small, "parquet"),
+        (in_python := "`read_triggers` and `cpcore.predict`, calibrated on a tenth as many"): (
+            lambda: cpcore.predict(cpcore.read_triggers(big), cpcore.read_triggers(small))
+        ),
+        (in_command := "`predict` to Parquet, calibrated on a tenth as many"): partial(
+            predict, small, "parquet"
+        ),
         "`predict` to Parquet, calibrated on as many": partial(predict, big, "parquet"),
         "`predict` to CSV, calibrated on a tenth as many": partial(predict, small, "csv"),
     }
     medians = median_seconds(works, run.rounds)
     first = next(iter(medians.values()))
-    table(
-        ["Work", "Time (s)", "Beside the first row"],
-        [(name, f"{seconds:.2f}", f"{seconds / first:.2f}") for name, seconds in medians.items()],
-    )
+    most = dict.fromkeys((in_python, in_command), 2)
+    rows = [
+        (name, f"{seconds:.2f}", verdict(seconds / first, most=most.get(name, np.inf)))
+        for name, seconds in medians.items()
+    ]
+    table(["Work", "Time (s)", "Beside the first row (target 2 to read and score)"], rows)
 
 
 def writing(run):

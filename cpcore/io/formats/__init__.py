@@ -19,7 +19,6 @@ import pandas as pd
 from cpcore.io.headers import FAR_UNITS, Meaning, plain
 from cpcore.io.sheet import Sheet, apply_mask_columns, first_detector_time
 from cpcore.io.source import (
-    IN_PIECES,
     TRIGGERS,
     Request,
     Source,
@@ -33,10 +32,15 @@ from cpcore.triggers.table import EVENT_NAME, VERSION
 # Each format's module, and a pattern for a file's first bytes. The first that matches reads the
 # file, and only that module is imported.
 _BINARY = {
-    **IN_PIECES,
+    # A block of other data may come first, as in MATLAB's files.
+    "hdf5": rb"(?s)(?:.{512}|.{1024}|.{2048})??\x89HDF",
+    "parquet": rb"PAR1",
     "fits": rb"SIMPLE  =",
     "xlsx": rb"PK\x03\x04",
+    "sqlite": rb"SQLite format 3\x00",
 }
+# How the formats start whose modules also have a function `pieces`.
+IN_PIECES = (_BINARY["hdf5"], _BINARY["parquet"])
 # These are matched once the text is in UTF-8.
 _TEXT = {
     "ecsv": rb"\s*# *%ECSV ",
@@ -47,6 +51,8 @@ _TEXT = {
     # A title may come before the list of columns.
     "cwb": rb"(?:[^\r\n]*+[\r\n]++){0,200}?[ \t]*+"
     rb"#\s*+0?1\s+-\s+effective\s+correlated\s+amplitude",
+    "mrt": rb"(?:[^\r\n]*+[\r\n]++){0,500}?(?i:Byte-by-byte Description)",
+    "latex": rb"(?s)\s*[\\%{].{0,1000000}?(?:(?<=\\)|\\)begin\{(?:tabular|longtable|deluxetable)",
     "text": rb"",
 }
 _REFUSED = {
@@ -56,7 +62,6 @@ _REFUSED = {
     rb"%PDF-": "a PDF, not a table",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture, not a table",
     rb"\x93NUMPY": "a NumPy array; save it as CSV, Parquet or HDF5",
-    rb"SQLite format": "an SQLite database; save its triggers as CSV or LIGO_LW XML",
     rb"version https://git-lfs": "a Git LFS pointer, not the file itself; run git lfs pull",
     rb"(?i)\s*<(?:!doctype html|html)": "a web page, not a table",
 }
@@ -122,7 +127,17 @@ def _unpack(source: Source) -> bytes:
 
 def _as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
     """Return `content` as UTF-8 without byte-order marks, and a note if it was Windows-1252."""
-    content = content.removeprefix(codecs.BOM_UTF8).rstrip(_DOS_END_OF_FILE)
+    content, notes = content.removeprefix(codecs.BOM_UTF8).rstrip(_DOS_END_OF_FILE), list[str]()
+    # ASCII is UTF-8 already, and decoding it would take a third of the time to read a table.
+    if not content.isascii() or b"\0" in content:
+        content, notes = _recoded(content, name)
+    if not content or content.isspace():
+        raise UnreadableError(f"{name} is empty.")
+    return content if b"\n" in content else content.replace(b"\r", b"\n"), notes
+
+
+def _recoded(content: bytes, name: str) -> tuple[bytes, list[str]]:
+    """Return text of any encoding as `_as_utf8` does, and refuse what is not text."""
     encoding = chardet.detect(
         content,
         # The first character beyond ASCII may be in the last row.
@@ -145,8 +160,6 @@ def _as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
     content = text.replace("\ufeff", "").encode()
     if b"\0" in content:
         raise UnreadableError(f"{name} holds binary data in no known format.")
-    if not content or content.isspace():
-        raise UnreadableError(f"{name} is empty.")
     return content, notes
 
 
@@ -161,11 +174,13 @@ class _Catalogue:
     # If each version of an event has a row, the header of its name, which may end in -v2.
     event: str = ""
     note: str = ""
+    far_floors: tuple[float, ...] = ()
     # Where there is no header "time", the first of these that has a time gives it.
     detector_times: tuple[str, ...] = ()
 
 
 _GWOSC_NOTE = "GWOSC rounds the smallest FARs up to a floor, such as 1e-5 or 1e-7 a year."
+_GWOSC_FLOORS = (1e-5, 1e-7)
 _VERSION_ENDING = r"-v(\d+)$"
 _GWOSC = {"far": FAR_UNITS["per-year"], "networkmatchedfiltersnr": Meaning("snr")}
 _OGC = {"ifar": FAR_UNITS["ifar-years"], "name": Meaning("id")}
@@ -176,6 +191,7 @@ _CATALOGUES = (
         _GWOSC,
         event="commonname",
         note=_GWOSC_NOTE,
+        far_floors=_GWOSC_FLOORS,
     ),
     _Catalogue(
         "GWOSC event list",
@@ -183,6 +199,7 @@ _CATALOGUES = (
         _GWOSC | {"shortname": Meaning("id")},
         event="name",
         note=_GWOSC_NOTE,
+        far_floors=_GWOSC_FLOORS,
     ),
     _Catalogue(
         "GWOSC event list",
@@ -190,6 +207,7 @@ _CATALOGUES = (
         _GWOSC,
         event="id",
         note=_GWOSC_NOTE,
+        far_floors=_GWOSC_FLOORS,
     ),
     _Catalogue(
         "OGC table",
@@ -238,6 +256,7 @@ def _as_catalogue(sheet: Sheet) -> Sheet:
         notes=notes,
         meanings={**({} if "far_hz" in sheet.headers else meanings), **sheet.meanings},
         blank=catalogue.blank,
+        far_floors=() if "far_hz" in sheet.headers else catalogue.far_floors,
     )
 
 

@@ -1,6 +1,5 @@
 """Run astropy without the network, and turn its tables into sheets with their masks and units."""
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,32 +10,14 @@ import pandas as pd
 from cpcore.io.headers import likely_column, stated_units
 from cpcore.io.sheet import Sheet, as_column, named_cells, nested_columns_note, with_missing
 from cpcore.io.source import Request, UnreadableError
+from cpcore.io.times import astropy_offline
 from cpcore.quoting import shorten, some
-from cpcore.threads import own_warning_filters
 
 _LONGEST_CAUSE = 200
 
 
 @contextmanager
-def astropy_offline() -> Iterator[None]:
-    """Keep astropy quiet and off the network.
-
-    To convert a time, it may otherwise fetch tables of leap seconds and of the Earth's rotation.
-    """
-    from astropy.utils import data, iers
-
-    # astropy's settings belong to the whole process too, so they change inside the same lock.
-    with (
-        own_warning_filters(),
-        data.conf.set_temp("allow_internet", False),
-        iers.conf.set_temp("auto_download", False),
-    ):
-        warnings.simplefilter("ignore")
-        yield
-
-
-@contextmanager
-def astropy_reading(name: str, kind: str) -> Iterator[None]:
+def astropy_reading(name: str, kind: str, fault: str = "is cut short or damaged") -> Iterator[None]:
     """Run astropy offline, and turn what it raises into an `UnreadableError`."""
     with astropy_offline():
         try:
@@ -46,7 +27,7 @@ def astropy_reading(name: str, kind: str) -> Iterator[None]:
         except Exception as error:
             cause = shorten(str(error), _LONGEST_CAUSE).rstrip(". ")
             raise UnreadableError(
-                f"{name} starts as {kind}, but is cut short or damaged; astropy says “{cause}”."
+                f"{name} starts as {kind}, but {fault}; astropy says “{cause}”."
             ) from None
 
 

@@ -1,25 +1,34 @@
 """GraceDB's events and superevents, and IGWN alerts, as rows. Their numbers arrive as text."""
 
-from datetime import datetime
+import re
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from cpcore.io.formats.astropy_tables import astropy_offline
+import pandas as pd
+
 from cpcore.io.source import UnreadableError
+from cpcore.io.times import gps_of_utc
 from cpcore.quoting import shorten
 from cpcore.triggers.table import (
     EARLY_WARNING,
     EVENT_NAME,
+    EXTERNAL,
+    FAR_IS_LIMIT,
     HARDWARE_INJECTION,
     MOCK,
     SOURCE_CLASSES,
     TEST,
+    VETOED,
 )
 
 HEADERS = ("pipeline", "id", "gps", "far_hz")
-_CARRIED = ("group", "search", "likelihood", "far_is_upper_limit")
+_CARRIED = ("group", "search", "likelihood", FAR_IS_LIMIT)
 # The labels for an injection near the time, and for the veto that retracts an alert.
-_INJECTED, _VETOED = "INJ", "ADVNO"
+_INJECTED, _RETRACTED = "INJ", "ADVNO"
+# The labels for bad data: a data-quality veto, and a no from a detector's operator.
+_BAD_DATA = {"DQV", "H1NO", "L1NO", "V1NO"}
+# The kinds of row that would reach a catalogue.
+_LISTED = (None, MOCK, TEST)
 Record = dict[str, Any]
 
 
@@ -51,7 +60,9 @@ def triggers(
             labels = _all_labels(record)
             if _INJECTED in labels or any(row["pipeline"] == "HardwareInjection" for row in own):
                 own = [row | {"kind": row["kind"] or HARDWARE_INJECTION} for row in own]
-            if _VETOED in labels:
+            if labels & _BAD_DATA and _RETRACTED not in labels:
+                own = [row | {"kind": VETOED} if row["kind"] in _LISTED else row for row in own]
+            if _RETRACTED in labels:
                 by_label.append(own[0][EVENT_NAME] or own[0]["id"])
             rows += own
         elif isinstance(record["event"], dict) and record["alert_type"] != "RETRACTION":
@@ -148,9 +159,9 @@ def _alert(record: Record, place: str) -> Record:
 
 
 def _kind(event: Record, owner: Record) -> str | None:
-    """Return whether `event` is an early warning, a test or a mock, or None if it is real.
+    """Return whether `event` is an early warning, external, a test or a mock; None if it is not.
 
-    The early-warning mark comes first, because such a row would count its event twice.
+    The first two marks come first, because they keep a row out of catalogues.
     """
     marks = [
         event.get("search"),
@@ -164,6 +175,8 @@ def _kind(event: Record, owner: Record) -> str | None:
     letter = str(owner.get("superevent_id", event.get("graceid")))[:1]
     if "earlywarning" in words:
         return EARLY_WARNING
+    if "external" in words or re.fullmatch("E[0-9]+", str(event.get("graceid"))):
+        return EXTERNAL
     if "test" in words or letter == "T":
         return TEST
     return MOCK if "mdc" in words or letter == "M" else None
@@ -174,14 +187,6 @@ def gps_seconds(text: str) -> float:
 
     Other text, or a time before GPS time began in 1980, raises a ValueError.
     """
-    from astropy.time import Time
-
-    text = text.strip().removesuffix(" UTC")
-    with astropy_offline():
-        # Only datetime reads time zones, and only astropy reads a leap second, second 60.
-        time = Time(text if ":60" in text else datetime.fromisoformat(text), scale="utc")
-        # astropy works in days, which leaves a rounding error of under a microsecond.
-        seconds = round(float(time.gps), 6)
-    if seconds < 0:
-        raise ValueError(f"{text} is before GPS time began.")
+    if not (seconds := float(gps_of_utc(pd.Series([text], dtype="str"))[0])) >= 0:
+        raise ValueError(f"{text} is no time since GPS time began.")
     return seconds

@@ -15,13 +15,19 @@ import pandas as pd
 import pyarrow as pa
 
 from cpcore.conformal.arrays import Floats, Ints
-from cpcore.io.headers import guess, likely_column, meaning
-from cpcore.io.numbers import NUMBER
+from cpcore.io.headers import StatedUnit, guess, is_unit, likely_column, meaning, stated_units
+from cpcore.io.numbers import NUMBER, are_numbers
 from cpcore.io.sheet import Sheet, named_cells
 from cpcore.io.source import Request, UnreadableError
 from cpcore.io.writers import unguard
 from cpcore.quoting import count_notes, counted, some
-from cpcore.triggers.table import SCORE_COLUMNS, are_missing, class_columns
+from cpcore.triggers.table import (
+    MISSING_WORDS,
+    NUMBER_COLUMNS,
+    SCORE_COLUMNS,
+    are_missing,
+    class_columns,
+)
 
 WITHIN_LINES = 200
 ROWS_TO_FIT = 10
@@ -39,6 +45,8 @@ _AVERAGE = "mean|average|median"
 # More words may follow, as in "Total of all runs". A name such as sum-of-spins is one word.
 _SUMMARY = re.compile(rf"(?:grand )?(?:totals?|sum|count|{_AVERAGE})(?:[.*]|[\s:(][^0-9]*)?")
 _LAST_ROWS = 5
+_GPS_TIME = re.compile(r"\s*(?:(?:1[0-9]|[6-9])[0-9]{8}(?:[.,][0-9]*)?|1[.,][0-9]+[eE]\+?0?9)\s*")
+_LINKING_WORDS = ("of", "the", "for", "from", "and", "with", "by", "in", "at")
 
 
 def best_row(
@@ -62,11 +70,15 @@ def best_row(
         scored = scored or len(class_columns(cell.strip(' "') for cell in filled)) > 1
         hints = len(known) + sum(bool(guess(cell.strip(' "'))) for cell in filled)
         numeric, commented = sum(map(_is_value, filled)), _is_comment(rows[place])
+        if fits:
+            is_title = bool(hints) and (commented or spaced) and _is_title(cells, below)
+        else:
+            is_title = commented and _is_prose(filled, below, scored)
         if is_headless(cells) and not commented and fits:
             tier = _HEADLESS
         elif numeric >= max(hints, 1) or (numeric and commented):
             continue
-        elif commented and not fits and _is_prose(filled, below, scored):
+        elif is_title:
             tier = _DOUBTFUL
         elif scored and (fits or (len(filled) > 1 and not spaced)):
             tier = SCORED
@@ -117,6 +129,24 @@ def _is_prose(words: list[str], rows: list[list[str]], scored: bool) -> bool:
     return 0 < widest < len(words) and (widest == 1 or not scored)
 
 
+def _is_title(words: list[str], rows: list[list[str]]) -> bool:
+    """Return whether `words` are a title, which by chance has one for each column of the `rows`.
+
+    They are if they stand over the wrong columns or, where that cannot be seen, read as a phrase.
+    """
+    if len(words) < 2:
+        return False
+    names = [likely_column(word.strip(' "')) for word in words]
+    columns = zip(names, zip(*rows, strict=False), strict=False)
+    over_times = {name for name, cells in columns if all(map(_GPS_TIME.fullmatch, cells))}
+    if "gps" in over_times or ("id" in over_times and "id" in map(str.lower, words)):
+        return False
+    if over_times and ("gps" in names or over_times & set(NUMBER_COLUMNS)):
+        return True
+    is_one_name = likely_column(" ".join(words).strip(".:")) is not None
+    return is_one_name or any(word.lower() in _LINKING_WORDS for word in words[1:-1])
+
+
 def _is_tabular(row: list[str]) -> bool:
     """Return whether `row` is neither empty nor a comment."""
     return any(cell.strip() for cell in row) and not _is_comment(row)
@@ -127,7 +157,9 @@ def _fits(header: list[str], rows: list[list[str]]) -> bool:
     needed = max(i for i, cell in enumerate(header) if cell.strip()) + 1
     wide = [len(row) >= needed and not "".join(row[len(header) :]).strip() for row in rows]
     valued = [fits and any(map(_is_value, row)) for fits, row in zip(wide, rows, strict=True)]
-    return all((wide if needed > 1 else valued)[:1]) and 2 * sum(valued) >= len(rows)
+    # Any line is one cell wide, so a lone header needs a known name, or a value right under it.
+    is_sure = needed > 1 or meaning(header[0]) is not None
+    return all((wide if is_sure else valued)[:1]) and 2 * sum(valued) >= len(rows)
 
 
 @dataclass(frozen=True)
@@ -207,6 +239,9 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     for reason, rows in _not_data(grid).items():
         skipped[reason] += int(keep[rows].sum())
         keep[rows] = False
+    units = _units(grid, int(keep.argmax())) if keep.any() else {}
+    if units:
+        keep[keep.argmax()] = False
     columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
     titles = unguard(
         pd.Series(grid.header, dtype="str").str.replace(_COLOUR, "", regex=True).str.strip()
@@ -221,7 +256,25 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
         notes.append("The file has no header, so its columns are numbered.")
     headers = _number_repeats([title for title, _ in named], notes)
     cells = named_cells(request.name, zip(headers, (cells for _, cells in named), strict=True))
-    return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep])
+    stated = {titles[place]: unit for place, unit in units.items()}
+    return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep], units=stated)
+
+
+def _units(grid: Grid, row: int) -> dict[int, StatedUnit]:
+    """Return the units in `row` by column, if it has no number, and units over the numbers."""
+    texts = {}
+    for place, cells in enumerate(grid.columns):
+        if _is_number(text := cells.iloc[row].strip()):
+            return {}
+        text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text)
+        if text.lower() not in MISSING_WORDS and not re.fullmatch(RULE, text[:100]):
+            texts[place] = text
+    numeric = {str(p): text for p, text in texts.items() if are_numbers(grid.columns[p][row + 1 :])}
+    # A table without rows may have its units too.
+    if row + 1 == len(grid.lines):
+        numeric = {str(p): t for p, t in texts.items() if likely_column(grid.header[p]) == "far_hz"}
+    units = stated_units(numeric) if numeric else {}
+    return {int(p): unit for p, unit in units.items()} if any(map(is_unit, units.values())) else {}
 
 
 def _number_repeats(titles: list[str], notes: list[str]) -> list[str]:

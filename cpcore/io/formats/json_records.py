@@ -10,7 +10,7 @@ import pandas as pd
 
 from cpcore.io.formats import gracedb
 from cpcore.io.formats.gracedb import Record
-from cpcore.io.headers import meaning
+from cpcore.io.headers import meaning, stated_units
 from cpcore.io.sheet import Sheet, index_columns, named_cells, nested_columns_note
 from cpcore.io.source import (
     DEEPEST_NESTING,
@@ -26,6 +26,7 @@ _MOST_CONTAINERS = 10_000_000
 _CONTAINERS = (dict, list)
 # The key under which a record keeps its label in the index of a pandas frame.
 _INDEX = "__index_level_0__"
+_PARAMETERS = "default_parameters"
 _SPACE = re.compile(r"\s*")
 # GraceDB's name for the number of entries on all pages, and GWOSC's.
 _TOTALS = ("numRows", "results_count")
@@ -47,10 +48,33 @@ def read(request: Request) -> Sheet:
     if not any(map(gracedb.is_entry, records)):
         if not records:
             return Sheet(name, "JSON", _cells(request, [], [], gracedb.HEADERS), notes)
-        return Sheet(name, "JSON", _cells(request, records, notes), notes)
+        units: dict[str, str] = {}
+        records = [_with_parameters(record, units, name) for record in records]
+        cells = _cells(request, records, notes)
+        return Sheet(name, "JSON", cells, notes, units=stated_units(units))
     kind, rows, retracted = gracedb.triggers(records, name, notes)
     cells = _cells(request, rows, notes, gracedb.HEADERS)
     return Sheet(name, kind, cells, notes, retracted=retracted)
+
+
+def _with_parameters(record: Record, units: dict[str, str], name: str) -> Record:
+    """Return `record` with a field for each parameter that GWOSC lists. Add theirs to `units`."""
+    if not isinstance(listed := record.get(_PARAMETERS), list) or not _holds_records(listed):
+        return record
+    record = {key: value for key, value in record.items() if key != _PARAMETERS}
+    for parameter in listed:
+        header, best, unit = (
+            _text(parameter.get("name")),
+            parameter.get("best"),
+            parameter.get("unit"),
+        )
+        sign = (
+            "<" if parameter.get("is_upper_limit") else ">" * bool(parameter.get("is_lower_limit"))
+        )
+        record.setdefault(header, None if best is None else f"{sign}{best}")
+        if unit and units.setdefault(header, _text(unit)) != unit and meaning(header):
+            raise UnreadableError(f"{name} gives {shorten(header)} in more than one unit.")
+    return record
 
 
 def _documents(text: str, name: str) -> Iterator[Any]:
@@ -102,7 +126,7 @@ def _records(document: Any, name: str) -> list[Record]:
         return [record for item in document for record in _item(item, name)]
     if not isinstance(document, dict):
         raise UnreadableError(f"{name} is JSON, but holds something other than a list of records.")
-    if gracedb.is_entry(document):
+    if gracedb.is_entry(document) or _PARAMETERS in document:
         return [document]
     # A notification has its event under both of these.
     for key in ("object", "data"):

@@ -1,6 +1,7 @@
-"""LIGO_LW XML: the coincidences of `coinc_inspiral`, or the injections of `sim_inspiral`."""
+"""LIGO_LW: a search's coincidences, single detectors' triggers, or injections."""
 
 import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -18,13 +19,17 @@ from cpcore.quoting import counted, shorten
 from cpcore.triggers.table import TIME_SLIDE, has_values
 
 _COINCIDENCES, _INJECTIONS = "coinc_inspiral", "sim_inspiral"
-_WANTED = (_COINCIDENCES, _INJECTIONS, "coinc_event", "process", "time_slide")
-_MEANINGS = {
-    "coinc_event_id": Meaning("id"),
-    "combined_far": FAR_UNITS["hz"],
-    "end_time": Meaning("gps"),
-    "geocent_end_time": Meaning("gps"),
+_ID, _GPS = Meaning("id"), Meaning("gps")
+# The tables that can be read, the likeliest first, and what their columns mean.
+TABLES = {
+    _COINCIDENCES: {"coinc_event_id": _ID, "combined_far": FAR_UNITS["hz"], "end_time": _GPS},
+    "sngl_inspiral": {"event_id": _ID, "end_time": _GPS},
+    "sngl_burst": {"event_id": _ID, "peak_time": _GPS},
+    _INJECTIONS: {"geocent_end_time": _GPS},
+    "sim_burst": {"time_geocent_gps": _GPS},
 }
+_LINKED = ("coinc_event", "process", "time_slide")
+_WANTED = (*TABLES, *_LINKED)
 
 
 @dataclass
@@ -42,19 +47,31 @@ def read(request: Request) -> Sheet:
     collector = _TableCollector(request.name)
     parse_xml(request, collector)
     tables = collector.tables
-    names = [name for name in (_COINCIDENCES, _INJECTIONS) if name in tables]
-    if not names:
-        raise UnreadableError(
-            f"{request.name} is XML, but has no LIGO_LW table {_COINCIDENCES} or {_INJECTIONS}."
-        )
-    name = request.choose(names, names[-1:] if request.purpose == TIMES else names[:1])
-    frames = {key: _cells(request, key, table) for key, table in tables.items()}
+    if not tables.keys() & TABLES.keys():
+        known = ", ".join(TABLES)
+        raise UnreadableError(f"{request.name} is XML, but has no LIGO_LW table of: {known}.")
+    return as_sheet(request, "LIGO_LW XML", tables, lambda key: _cells(request, key, tables[key]))
+
+
+def as_sheet(
+    request: Request, kind: str, present: Collection[str], cells_of: Callable[[str], pd.DataFrame]
+) -> Sheet:
+    """Return the table that suits `request`, of those `present` in a document or a database."""
+    names = [name for name in TABLES if name in present]
+    injections = [name for name in names if name.startswith("sim_") and request.purpose == TIMES]
+    name = request.choose(names, (injections or names)[:1])
+    frames = {key: _with_plain_ids(cells_of(key)) for key in (name, *_LINKED) if key in present}
     cells, notes = frames[name], list[str]()
-    if name == _COINCIDENCES:
+    if not name.startswith("sim_"):
         cells = _joined(cells, frames, notes)
-    return Sheet(
-        request.name, "LIGO_LW XML", cells, notes, None, _MEANINGS, table=name, tables=tuple(names)
-    )
+    meanings = TABLES[name]
+    return Sheet(request.name, kind, cells, notes, None, meanings, table=name, tables=tuple(names))
+
+
+def _with_plain_ids(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return `cells` with each id as new files have it: 7 for "coinc_event:coinc_event_id:7"."""
+    ids = [header for header in cells.columns if header.endswith("_id")]
+    return cells.assign(**{h: cells[h].str.replace(r"^\w+:\w+:", "", regex=True) for h in ids})
 
 
 class _TableCollector:
@@ -111,16 +128,12 @@ def _cells(request: Request, name: str, table: _Table) -> pd.DataFrame:
             f"Table {shorten(name)} of {request.name} has a stray quote, or cells that do not "
             f"fill its {counted(width, 'column')}."
         )
-    columns = {place: pd.Series(cells[place::width], dtype="str") for place in range(width)}
-    for place, header in enumerate(table.columns):
-        # "coinc_event:coinc_event_id:7" in old files is 7 in new ones.
-        if header.endswith("_id"):
-            columns[place] = columns[place].str.replace(r"^\w+:\w+:", "", regex=True)
-    return named_cells(request.name, zip(table.columns, columns.values(), strict=True))
+    columns = (pd.Series(cells[place::width], dtype="str") for place in range(width))
+    return named_cells(request.name, zip(table.columns, columns, strict=True))
 
 
 def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[str]) -> pd.DataFrame:
-    """Return the coincidences with their program and likelihood, and time shifts labelled noise."""
+    """Return the triggers with their program and likelihood, and time shifts labelled noise."""
 
     def lookup(table: str, key: str, column: str, keys: pd.Series) -> pd.Series:
         """Return `column` of `table` for the rows whose `key` is each of `keys`."""
@@ -135,8 +148,9 @@ def _joined(cells: pd.DataFrame, frames: dict[str, pd.DataFrame], notes: list[st
         column: lookup("coinc_event", "coinc_event_id", column, ids)
         for column in ("process_id", "time_slide_id", "likelihood")
     }
+    process = cells.get("process_id", event["process_id"])
     added = {
-        "pipeline": lookup("process", "process_id", "program", event["process_id"]),
+        "pipeline": lookup("process", "process_id", "program", process),
         "likelihood": event["likelihood"],
     }
     programs = frames.get("process", pd.DataFrame()).get("program", pd.Series()).unique()

@@ -28,8 +28,6 @@ from cpcore.io.formats.grid import (
     is_headless,
     tidy,
 )
-from cpcore.io.headers import StatedUnit, stated_units
-from cpcore.io.numbers import are_numbers
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import MOST_COLUMNS, Request, UnreadableError, count_lines
 from cpcore.quoting import shorten
@@ -243,21 +241,7 @@ def _read_between_bars(request: Request, header: Header) -> Sheet:
         return [cell.strip() for cell in _split(line, "|")]
 
     rows = ((number, cells(line.rstrip())) for number, line in _lines(request, header))
-    grid = collect(request, header.cells, rows, header.above)
-    if units := _row_of_units(grid):
-        columns = [column[1:].reset_index(drop=True) for column in grid.columns]
-        grid = replace(grid, columns=columns, lines=grid.lines[1:])
-    return replace(tidy(request, _FORMATS["|"], grid), units=units)
-
-
-def _row_of_units(grid: Grid) -> dict[str, StatedUnit]:
-    """Return the units in the first row, if it holds nothing but units over columns of numbers."""
-    columns = zip(grid.header, grid.columns, strict=True)
-    filled = {title.strip(): cells for title, cells in columns if len(cells) and cells[0]}
-    if any(are_numbers(cells[:1]) or not are_numbers(cells[1:]) for cells in filled.values()):
-        return {}
-    units = stated_units({title: cells[0] for title, cells in filled.items()})
-    return units if any(unit.power is not None for unit in units.values()) else {}
+    return tidy(request, _FORMATS["|"], collect(request, header.cells, rows, header.above))
 
 
 def _split_aligned(request: Request, header: Header) -> Grid:

@@ -19,6 +19,8 @@ from cpcore.io.source import Request, UnreadableError
 from cpcore.io.writers import csv_chunks, parquet_bytes
 from cpcore.triggers.table import COLUMNS, LABELS, trigger_table
 from tests.io.readers.files import ROWS, WRITERS, ligolw, read
+from tests.io.readers.test_databases import SEARCH, database
+from tests.io.readers.test_journals import DELUXE, TABULAR, by_astropy, gwosc_event
 
 TRIES = int(os.environ.get("CPCORE_FUZZ", "60"))
 EVENT = {"graceid": "G1", "gpstime": 1.5, "far": 1e-9, "pipeline": "p", "labels": ["A"]}
@@ -35,6 +37,14 @@ SEEDS = {
     **{kind: WRITERS[kind](ROWS) for kind in WRITERS if not kind.startswith("hdf5")},
     "semicolons": b"Title\n# x\ngps;FAR (1/yr);m\n1.234,5;<1e-5;2,5\n\n7;NA;\nTotal;;3\n",
     "blank-cells": b"id   stat  label\n---  ----  -----\na b   1.5  noise\nc     2.5\n",
+    "dates and units": b"time,far\n,1/yr\n2020-01-02 03:04:05.5,0.00\n2020-01-03T00:00:00Z,2\n",
+    "julian dates": b"mjd,stat\n58850.1278,1\n58851.5,2\n",
+    "classes": b"label,prob_a,prob_b\na,0.25,0.75\nb,0.5,0.5\n",
+    "latex": TABULAR.encode(),
+    "aastex": DELUXE.encode(),
+    "mrt": by_astropy("mrt").encode(),
+    "gwosc": json.dumps({"results": [gwosc_event("A", 2.5)]}).encode(),
+    "sqlite": database(SEARCH),
     "gracedb": json.dumps(ENTRIES).encode(),
     "xml": ligolw(
         {

@@ -62,6 +62,9 @@ def written(kind, table, index):
 @settings(max_examples=12)
 @given(table=tables(), index=st.sampled_from(INDEXES))
 def test_a_table_comes_back_whole(kind, table, index):
+    if kind.startswith("json"):
+        # There, a FAR of 0 cannot be told from one that was rounded, and is refused.
+        table = table.replace({"far_hz": {0: 1e-20}})
     back = read(written(kind, table, index))
     # Some writers have a header of their own for an unnamed index.
     ids = next(header for header in ("column_1", "index", "id") if _holds_ids(back, header, table))

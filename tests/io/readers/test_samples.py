@@ -110,3 +110,33 @@ def test_the_three_files_of_one_search_agree(tables):
     pd.testing.assert_frame_equal(
         tables["output_32000.hdf"].drop(columns="label"), evaluated.drop(columns="label")
     )
+
+
+JOURNAL = {"gps": [1260000010.5, 1260000950.1], "far_hz": [6.3376e-10, 3.9610e-7]}
+
+
+@pytest.mark.parametrize(
+    ("name", "corrections", "expected"),
+    [
+        ("utc.csv", {"columns": {"gps": "start"}}, {"gps": [1261969463.5, 1267056018]}),
+        ("gwosc_v2.json", {}, {"far_hz": [7.9220e-8, 3.1688e-13], "p_astro": [0.75, 0.99]}),
+        *((name, {}, JOURNAL) for name in ("units_row.csv", "paper.mrt", "paper.tex")),
+        (
+            "omicron.xml",
+            {"columns": {"stat": "snr"}},
+            {"gps": [1260000010.5, 1260000090.25], "stat": [7.5, 31]},
+        ),
+        ("search.sqlite", {}, {"far_hz": [2e-10, 4e-6]}),
+        ("glitch_scores.csv", {}, {"p_2": [0.1, 0.1, 0.6, 0.1]}),
+    ],
+)
+def test_tables_as_people_have_them(samples, name, corrections, expected):
+    table = cpcore.read_triggers(samples / "tables" / name, **corrections)
+    for column, values in expected.items():
+        np.testing.assert_allclose(table[column], values, 1e-4 if column == "far_hz" else 1e-15)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("mjd.csv", "Julian"), ("rounded.json", "rounded")])
+def test_tables_that_would_be_misread_are_refused(samples, name, cause):
+    with pytest.raises(ValueError, match=cause):
+        cpcore.read_triggers(samples / "tables" / name)

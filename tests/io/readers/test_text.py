@@ -94,6 +94,8 @@ VARIANTS = {
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_file_as_people_save_it_reads_as_the_clean_one(name, clean):
+    if name == "limit":
+        clean = clean.assign(far_is_upper_limit=clean["far_hz"] == 1e-8)
     pd.testing.assert_frame_equal(read(VARIANTS[name]), clean, check_exact=True)
 
 
@@ -283,8 +285,9 @@ def test_a_full_last_row_is_a_total_only_if_it_adds_up():
     assert len(read("id,stat\na,1\nb,2\nTotal,4\n")) == 3
 
 
-def test_times_in_milliseconds_get_a_note():
-    assert "too large to be GPS seconds: 1" in read("gps,stat\n1400000100250,1\n").attrs["notes"][0]
+def test_a_stray_time_in_milliseconds_gets_a_note():
+    table = read("gps,stat\n1400000100250,1\n1400000100.25,1\n")
+    assert "too large to be GPS seconds: 1" in table.attrs["notes"][0]
     assert not read("gps,stat\n1400000100.25,1\n").attrs["notes"]
 
 

@@ -1,0 +1,206 @@
+"""Tables from papers and archives: rows of units, MRT, LaTeX, and FARs that were rounded."""
+
+import gzip
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from astropy.table import MaskedColumn, Table
+
+from cpcore.units import YEAR_S
+from tests.io.readers.files import as_input, read, xlsx
+from tests.io.readers.parsing import notes
+
+ROWS = [["007", 1260000010.5, 0.02, 0.99], ["EV_2", 1260000950.1, 12.5, np.nan]]
+HEADERS = ["Name", "GPS", "FAR", "pastro"]
+
+
+def check(table):
+    assert table["id"].tolist() == ["007", "EV_2"]
+    np.testing.assert_allclose(
+        table[["gps", "far_hz", "p_astro"]] * [1, YEAR_S, 1], [row[1:] for row in ROWS], 1e-15
+    )
+
+
+def by_astropy(kind, **options):
+    table = Table(rows=ROWS, names=HEADERS, units={"GPS": "s", "FAR": "1/yr"})
+    table["pastro"] = MaskedColumn(table["pastro"], mask=[False, True])
+    table.write(stream := io.StringIO(), format=f"ascii.{kind}", **options)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("mark", [",", ";", "\t", "|", "  ", "xlsx"])
+@pytest.mark.parametrize(
+    "units",
+    [["---", "s", "yr-1", "---"], ["-", "(s)", "(1/yr)", "-"], ["-", "[s]", "[yr⁻¹]", "N/A"]],
+)
+def test_a_row_of_units(mark, units):
+    rows = [HEADERS, units, *([str(cell) for cell in row] for row in ROWS)]
+    check(read(xlsx({"t": rows}) if mark == "xlsx" else "\n".join(map(mark.join, rows))))
+
+
+def test_units_as_vizier_writes_them():
+    text = (
+        "#RESOURCE=made-up\n#Column\tFAR\t(F5.2)\tFalse alarm rate\n\n"
+        'Name\tRA\tGPS\tFAR\tpastro\tMass\n \t"h:m:s"\ts\tyr-1\t \tsolMass\n'
+        "----\t--------\t----\t-----\t----\t---\n"
+        "007\t01 02 03\t1260000010.5\t 0.02\t0.99\t30\n"
+        "EV_2\t04 05 06\t1260000950.1\t12.50\t    \t9\n\n"
+    )
+    check(read(text))
+
+
+def test_units_over_one_row_or_none_and_units_of_other_things():
+    assert read("id,far\n,Hz\na,2\n")["far_hz"].tolist() == [2]
+    assert read("id,far\n,1/yr\n").empty
+    assert read("stat,mass\n,Msun\n9,30\n8,20\n")["stat"].tolist() == [9, 8]
+
+
+def test_a_first_row_without_numbers_is_not_always_units():
+    assert read("id,stat\ns,N/A\nb,9\nc,8\n")["id"].tolist() == ["s", "b", "c"]
+    with pytest.raises(ValueError, match=r"Row 1 .* stat is failed"):
+        read("id,stat\na,failed\nb,9\nc,8\n")
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("kind", ["mrt", "latex", "aastex", "ecsv"])
+def test_what_astropy_writes_with_any_line_end(kind, end):
+    check(read(f"{by_astropy(kind)}\n \n".replace("\n", end)))
+
+
+def test_a_readme_without_its_rows_is_refused():
+    with pytest.raises(ValueError, match="describes a machine-readable table, but has none of its"):
+        read(by_astropy("mrt").partition("007 ")[0] + "(End)\n")
+
+
+TABULAR = r"""% Table 2 of the paper
+\begin{table*}[t]
+\caption{Candidates with $p_\mathrm{astro} > 0.5$ \& more.}\label{tab:events}
+\begin{tabular}{@{}l r@{\quad}r c c@{}}
+\hline\hline
+ & & \multicolumn{2}{c}{Significance} & \\ \cline{3-4}
+\textbf{Name} & GPS time (s) & FAR (yr$^{-1}$) & $p_{\rm astro}$ & SNR \\[2pt] \hline
+\multicolumn{5}{c}{First half} \\
+007$^{a}$ & 1260000010.5 & $2.0 \times 10^{-2}$ & $>0.99$ & $12.3^{+0.2}_{-0.1}$ \\ % loud
+% old & 1 & 2 & 0.3 & 4 \\
+{\bf EV\_2} & 1\,260\,000\,950.1 &
+   12.5 & \ldots & $8.0\pm0.5$
+\end{tabular}
+\end{table*}
+"""
+DELUXE = r"""\documentclass{aastex631}
+\begin{document}
+\begin{deluxetable*}{lccc}
+\tablecaption{Candidates}
+\tablehead{
+\colhead{Name} & \colhead{GPS} &
+\colhead{FAR} & \colhead{$p_\mathrm{astro}$} \\
+\colhead{} & \colhead{(s)} & \colhead{($\mathrm{yr}^{-1}$)} & \colhead{}
+}
+\startdata
+\cutinhead{First half}
+007\tablenotemark{a} & 1260000010.5 & \phn0.02 & 0.99 \\
+EV\_2 & 1260000950.1 & 12.5 & \nodata
+\enddata
+\tablecomments{A \& B.}
+\end{deluxetable*}
+\end{document}
+"""
+LONG = r"""{\small\begin{longtable}{lrrr}
+\caption{Candidates} \\
+\toprule Event & GPS & FAR (per year) & pastro \\ \midrule \endfirsthead
+Event & GPS & FAR (per year) & pastro \\ \endhead
+007 & 1260000010.5 & $0.02$ & 0.99 \\
+EV\_2 & 1260000950.1 & $12.5$ & -- \\
+\bottomrule
+\end{longtable}}
+"""
+
+
+@pytest.mark.parametrize("text", [TABULAR, DELUXE, LONG])
+def test_latex_as_papers_have_it(text):
+    check(read(text))
+
+
+def test_latex_loses_its_errors_and_keeps_its_limits():
+    table = read(TABULAR.replace(r"2.0 \times 10^{-2}", r"\leq 10^{-5}"))
+    assert table["snr"].tolist() == [12.3, 8]
+    assert table["far_hz"][0] * YEAR_S == pytest.approx(1e-5)
+    assert table["far_is_upper_limit"].tolist() == [True, False]
+    assert "errors beside the table's numbers were left out" in notes(table)
+
+
+def test_of_several_latex_tables_one_is_chosen():
+    other = r"\begin{tabular}{ll} Detector & Range \\ H1 & 100 \\ \end{tabular}"
+    check(read(other + LONG))
+    with pytest.raises(ValueError, match=r"several tables\. Choose one of “1”, “2”"):
+        read(LONG + DELUXE)
+    check(as_input("candidates", (LONG + DELUXE).encode(), "2").table)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LONG.replace("& $12.5$", ""), "LaTeX table, but is not one that can be read"),
+        (LONG.partition("bottomrule")[0], "LaTeX table that is empty or cut short"),
+        (LONG.replace("$12.5$", r"\FAR{EV2}"), r"Row 2 .* is \\FAREV2; it must be a plain number"),
+    ],
+)
+def test_latex_that_cannot_be_read_is_refused(text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize("orient", ["records", "columns", "split", "index", "table"])
+def test_fars_that_pandas_rounded_to_zero_are_refused(orient):
+    table = pd.DataFrame({"id": [*"abc"], "far_hz": [3e-18, 4e-11, 3e-7]})
+    text = table.to_json(orient=orient).encode()
+    for content in (text, gzip.compress(text)):
+        with pytest.raises(ValueError, match=r"Row 2 .* rounded to 0.* CSV or Parquet"):
+            read(content)
+
+
+def test_a_far_that_is_really_zero_stays():
+    rows = [{"far_hz": 0.0}, {"far_hz": 4e-11}]
+    for text in (json.dumps(rows), "far_hz\n0.0\n4e-11\n", "far_hz\n0.00E+00\n4.00E-11\n"):
+        assert read(text)["far_hz"].tolist() == [0, 4e-11]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,far_per_yr\na,0.00\nb,12.50\n",
+        "id;far_per_yr\na;0,00\nb;12,50\n",
+        by_astropy("mrt").replace(" 0.02 ", " 0.00 "),
+        LONG.replace("0.02", "0.00"),
+    ],
+)
+def test_a_far_printed_as_zeros_is_an_upper_limit(text):
+    table = read(text)
+    assert (table["far_hz"] * YEAR_S).tolist() == pytest.approx([0.005, 12.5])
+    assert table["far_is_upper_limit"].tolist() == [True, False]
+
+
+def gwosc_event(name, far, unit="1/yr", **limits):
+    parameters = [
+        {"name": "far", "unit": unit, "best": far, **limits},
+        {"name": "p_astro", "unit": "", "best": None if far > 1 else 0.99, "is_lower_limit": True},
+        {"name": "network_matched_filter_snr", "unit": "", "best": 8.5},
+    ]
+    names = {"name": name, "shortName": f"{name}-v2", "catalog": "MADE-UP", "version": 2}
+    return names | {"gps": 1.4e9, "detectors": ["H1"], "default_parameters": parameters}
+
+
+def test_gwosc_s_second_api():
+    events = [gwosc_event("A", 2.5), gwosc_event("B", 1e-3, is_upper_limit=True)]
+    events += [gwosc_event("C", 1e-5), gwosc_event("D", 1) | {"default_parameters": []}]
+    table = read(json.dumps({"next": None, "results_count": 4, "results": events}))
+    np.testing.assert_allclose(table["far_hz"] * YEAR_S, [2.5, 1e-3, 1e-5, np.nan])
+    np.testing.assert_array_equal(table["p_astro"], [np.nan, 0.99, 0.99, np.nan])
+    assert table["far_is_upper_limit"].tolist() == [False, True, True, False]
+    assert table.loc[0, ["id", "event_name", "snr"]].tolist() == ["A-v2", "A", 8.5]
+    assert read(json.dumps(events[0]))["far_hz"].item() == table["far_hz"][0]
+    with pytest.raises(ValueError, match="far in more than one unit"):
+        read(json.dumps([*events, gwosc_event("E", 1, "Hz")]))

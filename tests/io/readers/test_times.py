@@ -1,0 +1,176 @@
+"""Times as people have them: UTC, Julian dates, and bare lists under a title."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from astropy.table import Table
+from astropy.time import Time
+
+from cpcore.io.inputs import input_from_frame
+from tests.io.readers.files import as_input, read, xlsx
+from tests.io.readers.parsing import notes
+
+MOMENTS = pd.to_datetime(["2020-01-02 03:04:05.5", "2020-03-01 00:00:00.0"])
+GPS = [1261969463.5, 1267056018]
+MJD = np.array([57023.25, 58850.1278, 58850.1911])
+GPS_OF_MJD = Time(MJD, format="mjd", scale="utc").gps
+
+
+def gps(content, role="candidates", **corrections):
+    content = content if isinstance(content, bytes) else content.encode()
+    return as_input(role, content, **corrections).table["gps"].tolist()
+
+
+def csv(header, cells):
+    return pd.DataFrame({header: cells, "stat": 9.5}).to_csv(index=False)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["2020-01-02 03:04:05.5", "2020-03-01 00:00:00"],
+        ["2020-01-02T03:04:05.500000000Z", "2020-03-01T00:00:00+00:00"],
+        ["2020-01-02T04:04:05,5+0100", "2020-02-29 19:00:00 -05:00"],
+        ["2020/01/02 03:04:05.5 UTC", "2020/3/1 0:00:00 GMT"],
+    ],
+)
+@pytest.mark.parametrize("header", ["time", "UTC", "Time (UTC)", "gps", "start"])
+def test_utc_times_become_gps_times(header, cells):
+    columns = {"gps": header} if header == "start" else {}
+    found = gps(csv(header, [*cells, "", "n/a"]), columns=columns)
+    np.testing.assert_array_equal(found, [*GPS, np.nan, np.nan])
+
+
+@pytest.mark.parametrize("zone", [None, "UTC", "Europe/Rome"])
+def test_stored_dates_become_gps_times(zone):
+    times = MOMENTS.tz_localize("UTC").tz_convert(zone)
+    table = pd.DataFrame({"time": times, "stat": 9.5})
+    assert gps(table.to_parquet()) == GPS
+    assert gps(table.to_json(orient="records", date_format="iso")) == GPS
+    assert input_from_frame("candidates", "t", table).table["gps"].tolist() == GPS
+    assert gps(xlsx({"run": [["time", "stat"], *([t, 9] for t in MOMENTS.to_pydatetime())]})) == GPS
+
+
+def test_utc_times_agree_with_astropy_around_every_leap_second():
+    days = [f"{year}-{day}" for year in range(1981, 2025) for day in ("06-30", "12-31", "01-01")]
+    cells = [f"{day}T23:59:59.25" for day in days] + ["2016-12-31T23:59:60.5"]
+    assert gps(csv("utc", cells)) == pytest.approx(Time(cells).gps, abs=1e-5, rel=0)
+
+
+@pytest.mark.parametrize(
+    "cell", ["01/02/2020 03:04:05", "2020-01-02", "2020-01-02 03:04", "2020-02-30 03:04:05", "3:04"]
+)
+def test_a_date_that_is_ambiguous_or_too_coarse_is_refused(cell):
+    with pytest.raises(ValueError, match=r"Row 1 .* year first and the time to a second"):
+        gps(csv("start", [cell]), columns={"gps": "start"})
+
+
+def test_such_dates_under_a_vague_header_are_only_carried_along():
+    for header, cells in (("time", ["2020-01-02"]), ("mjd", [58850]), ("utc", ["1/2/20 3:04"])):
+        table = read(csv(header, cells))
+        assert table["gps"].isna().all()
+        assert f"Column {header} is not used as the time" in notes(table)
+    with pytest.raises(ValueError, match="whole days or single precision"):
+        gps(csv("mjd", [58850, 58851]), columns={"gps": "mjd"})
+
+
+@pytest.mark.parametrize("days", [MJD, MJD + 2_400_000.5])
+def test_julian_dates_are_never_taken_for_seconds_unasked(days):
+    for content, columns in ((csv("time", days), {}), (csv("t0", [*days, -1]), {"gps": "t0"})):
+        with pytest.raises(ValueError, match=r"look like Julian dates.* --time-unit"):
+            gps(content, columns=columns)
+    with pytest.raises(ValueError, match="look like Julian dates"):
+        gps("\n".join(map(str, days)), "injections")
+    assert gps(csv("time", days), time_unit="seconds") == days.tolist()
+    assert gps(csv("time (s)", days)) == gps(csv("gps", days)) == days.tolist()
+    for found in (
+        gps(csv("time", days), time_unit="mjd"),
+        gps(csv("MJD", days)),
+        gps(csv("time_jd", days)),
+        gps(csv("t (d)", days), columns={"gps": "t (d)"}),
+        gps("time,stat\nMJD,\n" + "".join(f"{day},1\n" for day in days)),
+    ):
+        assert found == pytest.approx(GPS_OF_MJD, abs=1e-4, rel=0)
+
+
+def test_days_with_a_stored_unit_are_julian_dates_if_they_can_be():
+    for days, expected in ((MJD, GPS_OF_MJD), ([0.5, 2.25], [43_200, 194_400])):
+        table = Table({"time": days, "stat": days}, units={"time": "d"})
+        table.write(stream := io.StringIO(), format="ascii.ecsv")
+        assert gps(stream.getvalue()) == pytest.approx(expected, abs=1e-4, rel=0)
+
+
+@pytest.mark.parametrize(("unit", "parts"), [("ms", 10**3), ("us", 10**6), ("ns", 10**9)])
+def test_finer_units_are_not_taken_for_seconds(unit, parts):
+    cells, named = [1_400_000_000 * parts + parts // 4], f"time [{unit}]"
+    for header in ("gps", "time"):
+        with pytest.raises(ValueError, match="look like milliseconds or finer"):
+            gps(csv(header, cells))
+    found = gps(csv(named, cells), columns={"gps": named})
+    assert found == pytest.approx([1_400_000_000.25], abs=1e-6, rel=0)
+    assert gps(csv("time", cells), time_unit="seconds") == [float(cells[0])]
+
+
+def test_a_bad_first_cell_is_not_skipped_as_a_title():
+    with pytest.raises(ValueError, match=r"Row 1 .* gps is about 13"):
+        gps("gps\nabout 1300000000\n1300000100\n1300000200\n", "injections")
+
+
+def test_seconds_since_the_start_need_no_flag():
+    assert gps(csv("time", [12.5, 58850.5, 80_000])) == [12.5, 58850.5, 80_000]
+
+
+TIMES = [1300002237.116, 1300006666.884, 1300014015.698]
+
+
+@pytest.mark.parametrize(
+    ("title", "row"),
+    [
+        ("# injection times", "{} 9.5"),
+        ("# injection time", "{}\t9.5"),
+        ("Injection times", "{} 9.5"),
+        ("% event times", "{} 9.5"),
+        ("# my injections", "{} 9.5"),
+        ("# list of times", "{} 9.5 1.4"),
+        ("# times of injections", "7 {} 1.4"),
+        ("# O3, times", "{},9.5"),
+        ("# injection times", "{},9.5"),
+        ("# injection times", "{}"),
+        ("# injection time", "7 {}"),
+        ("# snr gps", "9.5 {}"),
+        ("", "{} 9.5"),
+    ],
+)
+def test_a_title_is_no_header(title, row):
+    assert gps("\n".join([title, *map(row.format, TIMES)]), "injections") == TIMES
+
+
+@pytest.mark.parametrize("title", ["# snr values", "# ranking statistic", "# best stat"])
+def test_a_title_names_no_score(title):
+    rows = "1300002237.1 9.5\n" if "snr" in title else "9.5 1300002237.1\n"
+    with pytest.raises(ValueError, match=r"no score column .*“column_1”"):
+        read(f"{title}\n{rows * 3}")
+
+
+def test_a_title_over_times_that_are_no_gps_times_is_refused():
+    with pytest.raises(ValueError, match=r"no column of GPS times among “column_1”"):
+        gps("# injection times\n100.5 9.5\n200.5 10.5\n", "injections")
+    assert gps("# snr time\n9.5 100.5\n10.5 200.5\n", "injections") == [100.5, 200.5]
+
+
+@pytest.mark.parametrize("mark", [",", " "])
+def test_whole_seconds_beside_whole_numbers_are_ambiguous(mark):
+    rows = "\n".join(str(time).replace(".", mark) for time in TIMES)
+    with pytest.raises(ValueError, match="ambiguous: 1300002237 and 116 may be two columns"):
+        gps(rows, "injections")
+    assert gps(rows, "injections", columns={"gps": "column_1"}) == [*map(int, TIMES)]
+
+
+def test_decimal_commas_that_are_not_ambiguous():
+    cells = [str(time).replace(".", ",") for time in TIMES]
+    for top, row in (("gps", "{}"), ("# injection times", "{}"), ("", "{};9,5"), ("", "{} 9,5")):
+        table = as_input("injections", "\n".join([top, *map(row.format, cells)]).encode()).table
+        assert table["gps"].tolist() == TIMES
+        assert "read as decimal marks" in notes(table)
