@@ -11,7 +11,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats
 from cpcore.io.headers import likely_column
 from cpcore.io.numbers import sampled_numbers
-from cpcore.io.sheet import Sheet
+from cpcore.io.sheet import UNTITLED, Sheet
 from cpcore.quoting import some
 from cpcore.triggers.table import (
     COLUMNS,
@@ -47,7 +47,8 @@ def matching_headers(sheet: Sheet, pattern: str) -> dict[str, str]:
 
 def guessed_classes(sheet: Sheet, taken: Collection[str]) -> dict[str, str]:
     """Return the class of each of the columns, other than those `taken`, that add up to 1."""
-    numbers = _sample(sheet, [header for header in sheet.headers if header not in taken])
+    free = [h for h in sheet.headers if not (h in taken or h.startswith(UNTITLED))]
+    numbers = _sample(sheet, free)
     for shares in (_shares(numbers), _shares(numbers / 100)):
         for headers in _families(sheet, shares):
             rows = shares[headers].dropna().to_numpy()

@@ -52,6 +52,7 @@ _GUESSES = {
     "gps": (
         *("geocenttime", "geocentendtime", "tc", "endtime", "time", "times", "injectiontime"),
         *("injectiontimes", "utc", "utctime", "timeutc", "mjd", "timemjd", "jd", "timejd"),
+        *("bjd", "timed", "timedays"),
     ),
     "id": ("graceid", "eventid", "name", "eventname", "event"),
     "stat": ("rankingstat", "statistic", "score"),

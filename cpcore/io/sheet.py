@@ -16,6 +16,8 @@ from cpcore.io.source import CorrectableError, UnreadableError
 from cpcore.quoting import count_notes, shorten, some
 from cpcore.triggers.table import column_text, free_name
 
+# With its number, the header of a column that has none.
+UNTITLED = "column_"
 _MASK_ENDING = ".mask"
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
 _PIECE_ROWS, _PIECE_CELLS = 1 << 22, 1 << 25

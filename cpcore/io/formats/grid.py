@@ -17,7 +17,7 @@ import pyarrow as pa
 from cpcore.conformal.arrays import Floats, Ints
 from cpcore.io.headers import StatedUnit, guess, is_unit, likely_column, meaning, stated_units
 from cpcore.io.numbers import NUMBER, are_numbers
-from cpcore.io.sheet import Sheet, named_cells
+from cpcore.io.sheet import UNTITLED, Sheet, named_cells
 from cpcore.io.source import Request, UnreadableError
 from cpcore.io.writers import unguard
 from cpcore.quoting import count_notes, counted, some
@@ -25,6 +25,7 @@ from cpcore.triggers.table import (
     MISSING_WORDS,
     NUMBER_COLUMNS,
     SCORE_COLUMNS,
+    SUM_SLACK,
     are_missing,
     class_columns,
 )
@@ -32,12 +33,13 @@ from cpcore.triggers.table import (
 WITHIN_LINES = 200
 ROWS_TO_FIT = 10
 # How good a header a line is, from worst to best.
-_DOUBTFUL, _HEADLESS, _COMMENT, _FAMILIAR, _FITTING, SCORED = range(6)
+_DOUBTFUL, HEADLESS, _COMMENT, _FAMILIAR, _FITTING, SCORED = range(6)
 _NUMBER = re.compile(rf"\s*[<>]?{NUMBER}\s*", re.IGNORECASE)
 RULE = r"[-=+:|_ \t]*[-=]{2}[-=+:|_ \t]*"
 # The kinds of row that are skipped, as the notes name them.
 _ABOVE, _EMPTY, _COMMENTS = "Lines above the header", "Empty rows", "Comment lines"
 _REPEATS, _FOOTER = "Repeats of the header", "Rows of totals or remarks under the table"
+_UNITS = "Rows that give the columns' units"
 _BATCH_CELLS = 200_000
 # A terminal's colour code, as in a table that a program printed.
 _COLOUR = "\x1b\\[[0-9;]*m"
@@ -70,12 +72,14 @@ def best_row(
         scored = scored or len(class_columns(cell.strip(' "') for cell in filled)) > 1
         hints = len(known) + sum(bool(guess(cell.strip(' "'))) for cell in filled)
         numeric, commented = sum(map(_is_value, filled)), _is_comment(rows[place])
+        if not commented and _numbers_classes(cells, below):
+            return (SCORED, hints, fits, len(filled), True, -place), place
         if fits:
             is_title = bool(hints) and (commented or spaced) and _is_title(cells, below)
         else:
             is_title = commented and _is_prose(filled, below, scored)
-        if is_headless(cells) and not commented and fits:
-            tier = _HEADLESS
+        if all(map(_is_number, cells)) and not commented and fits:
+            tier = HEADLESS
         elif numeric >= max(hints, 1) or (numeric and commented):
             continue
         elif is_title:
@@ -95,14 +99,9 @@ def best_row(
         ranked.append(((tier, hints, fits, len(filled), not commented, -place), place))
         # Once the rows have begun, a later header belongs to another table.
         begun = bool(below) and _fits(cells, below[:1]) and not commented
-        if begun and (tier == _HEADLESS or (tier == SCORED and len(filled) > 1)):
+        if begun and (tier == HEADLESS or (tier == SCORED and len(filled) > 1)):
             break
     return max(ranked, default=None)
-
-
-def is_headless(cells: list[str]) -> bool:
-    """Return whether `cells`, a table's first row, are all numbers and so no header."""
-    return all(map(_is_number, cells))
 
 
 def _is_number(cell: str) -> bool:
@@ -138,13 +137,28 @@ def _is_title(words: list[str], rows: list[list[str]]) -> bool:
         return False
     names = [likely_column(word.strip(' "')) for word in words]
     columns = zip(names, zip(*rows, strict=False), strict=False)
-    over_times = {name for name, cells in columns if all(map(_GPS_TIME.fullmatch, cells))}
-    if "gps" in over_times or ("id" in over_times and "id" in map(str.lower, words)):
+    over_times = [name for name, cells in columns if all(map(_GPS_TIME.fullmatch, cells))]
+    if over_times == ["gps"] or (over_times == ["id"] and "id" in map(str.lower, words)):
         return False
-    if over_times and ("gps" in names or over_times & set(NUMBER_COLUMNS)):
+    is_misplaced = "gps" in names or any(name in NUMBER_COLUMNS for name in over_times)
+    if over_times and "gps" not in over_times and is_misplaced:
         return True
     is_one_name = likely_column(" ".join(words).strip(".:")) is not None
-    return is_one_name or any(word.lower() in _LINKING_WORDS for word in words[1:-1])
+    is_of_times = len(words) == 2 and words[1].lower().strip(".:") == "times"
+    return is_one_name or is_of_times or any(w.lower() in _LINKING_WORDS for w in words[1:-1])
+
+
+def _numbers_classes(cells: list[str], rows: list[list[str]]) -> bool:
+    """Return whether the numbers in `cells` are 0, 1, 2 and so on, over rows of probabilities."""
+    places = [place for place, cell in enumerate(cells) if _is_number(cell)]
+    counts_up = [cells[place].strip() for place in places] == [*map(str, range(len(places)))]
+    if not (rows and counts_up and len(places) > 1 and len(cells) > 2):
+        return False
+    shares = _numbers(
+        pd.Series([cell for p, cell in enumerate(rows[0]) if p in places], dtype="str")
+    )
+    is_named = len(places) > 2 or any(map(likely_column, cells))
+    return is_named and bool(abs(shares.sum() - 1) <= SUM_SLACK)
 
 
 def _is_tabular(row: list[str]) -> bool:
@@ -241,13 +255,13 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
         keep[rows] = False
     units = _units(grid, int(keep.argmax())) if keep.any() else {}
     if units:
-        keep[keep.argmax()] = False
+        keep[keep.argmax()], skipped[_UNITS] = False, 1
     columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
     titles = unguard(
         pd.Series(grid.header, dtype="str").str.replace(_COLOUR, "", regex=True).str.strip()
     )
     named = [
-        (title or f"column_{place}", cells)
+        (title or f"{UNTITLED}{place}", cells)
         for place, (title, cells) in enumerate(zip(titles, columns, strict=True), 1)
         if title or (cells.str.strip() != "").any()
     ]

@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from cpcore.io.formats.grid import (
+    HEADLESS,
     ROWS_TO_FIT,
     RULE,
     SCORED,
@@ -25,7 +26,6 @@ from cpcore.io.formats.grid import (
     as_series,
     best_row,
     collect,
-    is_headless,
     tidy,
 )
 from cpcore.io.sheet import Sheet
@@ -89,8 +89,8 @@ def _find_header_line(content: bytes, name: str) -> Header:
     if not options:
         start = next((line.strip() for line in lines if line.strip()), "")
         raise UnreadableError(f"{name} holds no table: it starts “{shorten(start)}”.")
-    _, above, delimiter, cells = max(options, key=lambda option: option[0])
-    if is_headless(cells):
+    rank, above, delimiter, cells = max(options, key=lambda option: option[0])
+    if rank[0] == HEADLESS:
         return Header([""] * len(cells), delimiter, above, "", sum(map(len, raw[:above])))
     return Header(cells, delimiter, above, lines[above], sum(map(len, raw[: above + 1])))
 

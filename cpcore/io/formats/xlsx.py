@@ -15,7 +15,7 @@ import openpyxl
 from defusedxml import ElementTree  # type: ignore[import-untyped]
 from openpyxl.utils import column_index_from_string
 
-from cpcore.io.formats.grid import WITHIN_LINES, best_row, collect, is_headless, tidy
+from cpcore.io.formats.grid import HEADLESS, WITHIN_LINES, best_row, collect, tidy
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import LARGEST_DOCUMENT, MB, Request, UnreadableError, library_errors
 from cpcore.threads import own_warning_filters
@@ -48,8 +48,8 @@ def read(request: Request) -> Sheet:
             raise UnreadableError(f"{request.name} has no sheet with a table.")
         tier = max(rank[0] for rank, _, _ in found.values())
         title = request.choose(list(found), [t for t in found if found[t][0][0] == tier])
-        _, above, header = found[title]
-        headless = is_headless(header)
+        rank, above, header = found[title]
+        headless = rank[0] == HEADLESS
         first = above if headless else above + 1
         below = islice(enumerate(_rows(request, book[title]), 1), first, None)
         rows = _filled_down(below, _merged_cells(request, title))

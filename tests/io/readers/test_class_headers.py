@@ -26,10 +26,16 @@ def test_probabilities_that_add_up_to_one_give_the_same_sets_under_any_name(run,
     line = "predict c.csv --calibration k.csv --alpha 0.3"
     usual = run(line, c=scores("p_*", classes)[:5], k=scores("p_*", classes)).out
     table = scores(pattern, classes)
-    if pattern != "*" or classes == CLASSES:
-        assert run(line, c=table[:5], k=table).out == usual
+    assert run(line, c=table[:5], k=table).out == usual
     if pattern != "*":
         assert run([*line.split(), "--column", f"p_*={pattern}"]).out == usual
+
+
+def test_what_predict_proba_gives_and_a_table_without_a_header():
+    table = pd.DataFrame(SHARES)
+    np.testing.assert_array_equal(read(table.to_csv(index=False))[["p_0", "p_1", "p_2"]], SHARES)
+    with pytest.raises(ValueError, match="no score column"):
+        read(table.to_csv(index=False, header=False))
 
 
 def test_percentages_numbered_columns_and_dataframes():

@@ -89,7 +89,7 @@ def test_julian_dates_are_never_taken_for_seconds_unasked(days):
         gps(csv("time", days), time_unit="mjd"),
         gps(csv("MJD", days)),
         gps(csv("time_jd", days)),
-        gps(csv("t (d)", days), columns={"gps": "t (d)"}),
+        gps(csv("time (d)", days)),
         gps("time,stat\nMJD,\n" + "".join(f"{day},1\n" for day in days)),
     ):
         assert found == pytest.approx(GPS_OF_MJD, abs=1e-4, rel=0)
@@ -154,9 +154,17 @@ def test_a_title_names_no_score(title):
         read(f"{title}\n{rows * 3}")
 
 
-def test_a_title_over_times_that_are_no_gps_times_is_refused():
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# injection times\n100.5 9.5\n200.5 10.5\n",
+        "# trigger times\n100.5 9.5\n200.5 10.5\n",
+        "# injection time\n1300002237.1 1300002239.5\n",
+    ],
+)
+def test_a_title_over_columns_that_may_each_be_the_times_is_refused(text):
     with pytest.raises(ValueError, match=r"no column of GPS times among “column_1”"):
-        gps("# injection times\n100.5 9.5\n200.5 10.5\n", "injections")
+        gps(text, "injections")
     assert gps("# snr time\n9.5 100.5\n10.5 200.5\n", "injections") == [100.5, 200.5]
 
 
