@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from cpcore.io.class_headers import EVERY_CLASS
 from cpcore.io.columns import assign
 from cpcore.io.headers import FAR_UNITS
 from cpcore.io.inputs import PURPOSES
@@ -107,6 +108,9 @@ class Card:
             return {"labels": {**now.labels, _picked(self.labels, which): value}}
         if kind == "direction":
             return {"direction": value}
+        if kind == "classes":
+            others = {c: header for c, header in now.columns.items() if c != EVERY_CLASS}
+            return {"columns": others | ({EVERY_CLASS: value.strip()} if value.strip() else {})}
         if kind == "time_unit":
             return {"time_unit": value}
         if kind == "pipeline":

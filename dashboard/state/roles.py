@@ -133,12 +133,12 @@ def _role_by_itself(upload: Upload) -> str:
         return upload.role
     headers, name = assignment.headers, upload.name.lower()
     if "source_class" in headers and not _named_as_candidates(upload):
-        named = set(names_classes(upload.sheet, headers["source_class"]).str.upper())
+        named = set(names_classes(assignment.sheet, headers["source_class"]).str.upper())
         # A search's found injections have their kinds of source too, and calibrate nothing alone.
         if named - set(() if assignment.of_classifier else SOURCE_CLASSES):
             return CALIBRATION
     # A list of injections may have columns such as p_draw.
-    if assignment.of_classifier and "label" not in headers and add_up_to_one(upload.sheet):
+    if assignment.of_classifier and "label" not in headers and add_up_to_one(assignment.sheet):
         return CANDIDATES
     if not headers.keys() & set(SCORE_COLUMNS) and "label" not in headers:
         # Triggers whose score has an unknown name look the same, until the user corrects them.
@@ -166,9 +166,9 @@ def _label_meanings(upload: Upload) -> set[str | None]:
 
 def _can_calibrate(upload: Upload) -> bool:
     """Return whether a file has noise labels or, in place of any labels, true classes."""
-    if not upload.sheet:
+    if not upload.assignment:
         return False
     meanings = _label_meanings(upload)
     if "source_class" in upload.used_headers and not meanings - {NO_LABEL}:
-        return len(class_columns(upload.sheet.headers)) > 1
+        return len(class_columns(upload.assignment.sheet.headers)) > 1
     return "noise" in meanings

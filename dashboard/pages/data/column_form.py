@@ -1,12 +1,15 @@
 """The menus and boxes that correct how a card's files are read."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.io.columns import NO_LABEL, Assignment, label_meaning
+from cpcore.io.class_headers import EVERY_CLASS
+from cpcore.io.columns import NO_LABEL, Assignment, assign, label_meaning
 from cpcore.io.headers import FAR_UNITS, unit_name
 from cpcore.io.inputs import PURPOSES
 from cpcore.io.interpretation import time_header
@@ -49,6 +52,7 @@ BOX_WORDS = {
     "live_time": ("Live time of the noise", "such as 100yr"),
     "injected": ("Injections made", "including missed ones"),
 }
+_CLASSES = "Class probabilities, with * for the class"
 _EACH = "What you type holds for each file, and adds up. In the list, each file can have its own."
 _ROWS_SHOWN, _MOST_LABELS = 2, 24
 _ROW = Markup('<tr><th scope="row">{}</th><td class="row">{}</td><td>{}</td><td>{}</td></tr>')
@@ -108,8 +112,16 @@ class ColumnForm:
         scores = ["source_class"] if classifier else scores
         shown = [c for c in _COLUMNS if c in (*used, *scores, *upload.corrections.columns)]
         more = [self._row(column) for column in _COLUMNS if column not in shown]
-        words = "Pipeline name, for rows without one"
-        name = entry(card, "pipeline", words, upload.corrections.pipeline, UNNAMED)
+        boxes = (
+            (
+                "pipeline",
+                "Pipeline name, for rows without one",
+                upload.corrections.pipeline,
+                UNNAMED,
+            ),
+            ("classes", _CLASSES, upload.corrections.columns.get(EVERY_CLASS), "such as prob_*"),
+        )
+        names = Markup().join(_LABELLED.format(box[1], entry(card, *box)) for box in boxes)
         times = Markup().join(map(self._box, boxes_of(card)))
         extra = [header for header in card.headers if header not in self._headers.values()]
         return (
@@ -121,7 +133,7 @@ class ColumnForm:
                 '<div class="row">{}</div>{}</details>'
             ).format(
                 card.uploads[0].key,
-                _LABELLED.format(words, name),
+                names,
                 table.format(Markup().join(more)),
             )
             + paragraphs(
@@ -153,9 +165,13 @@ class ColumnForm:
         values = " | ".join(shorten(cell(value, column == "gps"), 24) for value in read)
         return _ROW.format(_COLUMNS[column], menus + self._meaning(column, header), raw, values)
 
-    @property
+    @cached_property
     def _asks_time_unit(self) -> bool:
-        return bool(self._upload.corrections.time_unit) or "gps" in self._assignment.doubts
+        """Whether the times have been given a unit, or one would settle the doubt about them."""
+        corrections = self._upload.corrections
+        if "gps" not in self._assignment.doubts:
+            return bool(corrections.time_unit)
+        return "gps" not in assign(self._sheet, replace(corrections, time_unit="seconds")).doubts
 
     def _meaning(self, column: str, header: str) -> Markup:
         card, corrections = self._card, self._upload.corrections

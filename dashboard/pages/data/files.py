@@ -26,13 +26,13 @@ _GUIDE = Markup(
     "calibration instead.</p>"
     "<p><b>Candidates to score</b>, from the same pipelines and with the same cuts. If they have "
     "FARs and you know the observing time, they are enough for a catalogue.</p>"
-    "<p>Or <b>a classifier's output</b>, with a column p_&lt;class&gt; for each class. The file "
+    "<p>Or <b>a classifier's output</b>, with a column of probabilities for each class. The file "
     "to calibrate on also needs the true class.</p>"
-    "<p>Formats: CSV, TSV or aligned text, xlsx, Parquet, ECSV, FITS, VOTable, HDF5 (pandas, "
-    "astropy, PyCBC, MLGWSC-1), LIGO_LW XML, GraceDB and alert JSON, GWOSC and OGC lists. Files "
-    "may be gzipped, and up to {} MB each. Drop a run's chunks together, up to {} files. Only this "
-    "browser tab can use them. The server keeps them in memory until about {} minutes after you "
-    "close it.</p>"
+    "<p>Formats: CSV, TSV or aligned text, LaTeX and journals' tables, xlsx, Parquet, ECSV, FITS, "
+    "VOTable, HDF5 (pandas, astropy, PyCBC, MLGWSC-1), LIGO_LW XML and SQLite, GraceDB and alert "
+    "JSON, GWOSC and OGC lists. Files may be gzipped, and up to {} MB each. Drop a run's chunks "
+    "together, up to {} files. Only this browser tab can use them. The server keeps them in memory "
+    "until about {} minutes after you close it.</p>"
     '<div class="row">{}</div></section>'
 ).format(
     LARGEST_UPLOAD // MB,
