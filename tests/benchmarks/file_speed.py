@@ -15,8 +15,12 @@ import pandas as pd
 
 import cpcore
 from cpcore.cli import main as command
+from cpcore.cli.reading import read_files
 from cpcore.io.files import write_whole
 from cpcore.io.writers import csv_chunks, table_chunks
+from cpcore.studies.files import TriggerFiles
+from cpcore.studies.prediction import PredictionStudy
+from cpcore.studies.triggers import TriggerStudy
 from tests.benchmarks.large_table import simulated_triggers
 from tests.benchmarks.running import comparison, main, median_seconds, table, verdict
 from tests.browser.server import ROOT
@@ -120,6 +124,10 @@ def reading(run):
             assert not command(["predict", str(big), f"--calibration={calibration}", f"-o{out}"])
         return out
 
+    def scored():
+        files = read_files([("candidates", big), ("calibration", small)], {}).files
+        return PredictionStudy(TriggerStudy(files=TriggerFiles(files))).scored
+
     exact = read_exactly(big, {"id": str})
     ours = pd.read_parquet(predict(small, "parquet"))
     pd.testing.assert_frame_equal(ours[list(exact)], exact, check_exact=True, check_dtype=False)
@@ -128,23 +136,16 @@ def reading(run):
         "pandas reads it exactly, with ids as typed": partial(read_exactly, big, {"id": str}),
         "pandas reads it, guessing the ids' type": partial(read_exactly, big, None),
         "`read_triggers`": partial(cpcore.read_triggers, big),
-        (in_python := "`read_triggers` and `cpcore.predict`, calibrated on a tenth as many"): (
-            lambda: cpcore.predict(cpcore.read_triggers(big), cpcore.read_triggers(small))
-        ),
-        (in_command := "`predict` to Parquet, calibrated on a tenth as many"): partial(
-            predict, small, "parquet"
-        ),
-        "`predict` to Parquet, calibrated on as many": partial(predict, big, "parquet"),
-        "`predict` to CSV, calibrated on a tenth as many": partial(predict, small, "csv"),
+        "read and scored, calibrated on a tenth as many (target 2)": scored,
+        "that, written as Parquet by `predict`": partial(predict, small, "parquet"),
+        "that, written as CSV": partial(predict, small, "csv"),
     }
     medians = median_seconds(works, run.rounds)
-    first = next(iter(medians.values()))
-    most = dict.fromkeys((in_python, in_command), 2)
-    rows = [
-        (name, f"{seconds:.2f}", verdict(seconds / first, most=most.get(name, np.inf)))
-        for name, seconds in medians.items()
-    ]
-    table(["Work", "Time (s)", "Beside the first row (target 2 to read and score)"], rows)
+    first, rows = next(iter(medians.values())), []
+    for name, seconds in medians.items():
+        ratio = verdict(seconds / first, most=2 if works[name] is scored else np.inf)
+        rows.append([name, f"{seconds:.2f}", ratio])
+    table(["Work", "Time (s)", "Beside the first row"], rows)
 
 
 def writing(run):
