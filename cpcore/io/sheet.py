@@ -154,8 +154,10 @@ def as_column(values: NDArray[Any]) -> pd.Series:
 
 def first_detector_time(times: pd.DataFrame) -> pd.Series:
     """Return each row's first time, given a column for each detector. -1 marks a missing time."""
-    seconds: pd.DataFrame = times.apply(pd.to_numeric, errors="coerce")
-    return seconds.where(seconds > 0).bfill(axis=1).iloc[:, 0]
+    first, *others = (pd.to_numeric(cells, errors="coerce") for _, cells in times.items())
+    for seconds in others:
+        first = first.where(first > 0, seconds)
+    return first.where(first > 0)
 
 
 def nested_columns_note(headers: Iterable[str]) -> str:

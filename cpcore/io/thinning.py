@@ -188,7 +188,7 @@ def _kinds_of_row(
     cells = sheet.cells
     varied = [h for h in dict.fromkeys(headers) if len(cells) and _varies(cells[h])]
     kinds: list[Ints | slice] = [slice(None)]
-    firsts = np.arange(min(len(cells), 1))
+    firsts: Ints | slice = slice(1)
     if varied:
         found = cells[varied].groupby(varied, dropna=False, sort=False).indices.values()
         groups = sorted(map(np.asarray, found), key=lambda rows: rows[0])
@@ -215,9 +215,12 @@ def thin_rows(
     too, as it shows where the background was cut.
     """
     count = len(scores[0])
-    scores = [loud for loud in scores if not np.isnan(loud).all()] or scores[:1]
-    orders, by_rank = [_loudest_first(loud) for loud in scores], schedule.doublings(count)
-    order, groups, bits = orders[0], by_rank, 0
+    first, *others = [loud for loud in scores if not np.isnan(loud).all()] or scores[:1]
+    order, by_rank = _loudest_first(first), schedule.doublings(count)
+    # A FAR often only repeats the order of the statistic.
+    others = [loud for loud in others if not _falls(loud[order])]
+    scores, orders = [first, *others], [order, *map(_loudest_first, others)]
+    groups, bits = by_rank, 0
     missing: list[Bools] = [np.isnan(loud) for loud in scores]
     if len(scores) > 1 or missing[0].any():
         # A row replaces only rows that lack the same scores.
@@ -238,6 +241,11 @@ def thin_rows(
     if weights is None or not count:
         return order[starts], np.diff(starts, append=count).astype(float)
     return order[starts], np.add.reduceat(np.where(np.isnan(weights), 1, weights)[order], starts)
+
+
+def _falls(values: Floats) -> bool:
+    """Return whether `values` never rise, and none is missing."""
+    return bool((values[1:] <= values[:-1]).all())
 
 
 def _loudest_first(loud: Floats) -> Ints:

@@ -51,8 +51,9 @@ if sys.argv[1].endswith("parquet"):
     column = read_table(sys.argv[1:], columns=["stat"])["stat"].to_numpy()
 else:
     from h5py import File
-    column = numpy.concatenate([File(path)["stat"][()] for path in sys.argv[1:]])
-numpy.sort(column)
+    parts = [File(path)["stat"][()] for path in sys.argv[1:]]
+    column = numpy.concatenate(parts) if parts[1:] else parts[0]
+numpy.require(column, None, "W").sort()
 {_PEAK}"""
 FILES = 100
 
@@ -203,11 +204,16 @@ def large_background(run):
     """A catalogue from 10⁸ background rows with --large thin, beside reading and sorting them"""
     rows, found = run.size(10**8, 20_000), []
     doubles = 5 + np.random.default_rng(0).exponential(size=rows)
-    for kind, precision in run.size((("parquet", 8), ("hdf", 8), ("hdf", 4)), [("hdf", 4)]):
-        stat = doubles.astype(f"f{precision}", copy=False)
+    kinds = {
+        "Parquet, float64": ("parquet", "f8", {}),
+        "HDF5, float64 with times": ("hdf", "f8", {"gps": np.linspace(1.3e9, 1.30864e9, rows)}),
+        "HDF5, float32": ("hdf", "f4", {}),
+    }
+    for title, (kind, precision, others) in list(kinds.items())[: run.size(3, 1)]:
+        stat = doubles.astype(precision, copy=False)
         rising = np.sort(stat).astype(float, copy=False)
         for count in run.size((1, FILES), [2]):
-            files = write_chunks(run, kind, {"stat": stat}, count)
+            files = write_chunks(run, kind, {"stat": stat, **others}, count)
             arguments, candidates = catalogue_of(run, files, slides := rows / 2000)
             works = (_READ_AND_SORT, files), (_COMMAND, [*arguments, "--all", "--large", "thin"])
             (sorting, _), (seconds, mb) = medians_in_children(works, run)
@@ -217,7 +223,7 @@ def large_background(run):
             assert len(listed) > 0.99 * len(candidates)
             assert excess.min() > -1e-9
             ratios = verdict(seconds / sorting, most=3), verdict(mb, most=2000)
-            name = f"{count} × {kind}, float{8 * precision}"
+            name = f"{count} × {title}"
             found.append([name, f"{sorting:.1f}", f"{seconds:.1f}", *ratios, f"{excess.max():.3%}"])
             for file in files:
                 file.unlink()
