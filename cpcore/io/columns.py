@@ -332,7 +332,7 @@ def label_meaning(value: str, given: Mapping[str, str]) -> str | None:
 
 def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str, pd.Series]:
     """Return the column `label` from `header`, and `source_class` if some labels name a class."""
-    codes, values = pd.factorize(sheet.text(header))
+    codes, values = pd.factorize(cells := sheet.text(header))
     labels = []
     for code, value in enumerate(values):
         if not (label := label_meaning(value, given)):
@@ -350,7 +350,10 @@ def read_labels(sheet: Sheet, header: str, given: Mapping[str, str]) -> dict[str
         if with_column[code] and labels[code] and label_meaning(value, {}) is None:
             classes[code] = value.strip()
     found = {"label": labels} | ({"source_class": classes} if any(classes) else {})
-    return {name: text_column(choices, codes) for name, choices in found.items()}
+    return {
+        name: cells if choices == list(values) else text_column(choices, codes)
+        for name, choices in found.items()
+    }
 
 
 def with_true_class(

@@ -1,11 +1,9 @@
 """Read a file, or a DataFrame, as a trigger table or as one input of an analysis."""
 
 import hashlib
-import io
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from os import PathLike
-from typing import cast
 
 import pandas as pd
 
@@ -193,8 +191,10 @@ def input_from_frame(role: str, name: str, frame: pd.DataFrame) -> Input:
 
 def fingerprint(file: Source) -> str:
     """Return the SHA-256 of a file's content, in hexadecimal."""
-    with file.open() as stream:
-        return hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
+    if not file.path:
+        return hashlib.sha256(file.content).hexdigest()
+    with file.path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _as_sheet(name: str, frame: pd.DataFrame) -> Sheet:

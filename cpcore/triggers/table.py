@@ -94,7 +94,8 @@ def trigger_table(columns: Mapping[str, Any] | pd.DataFrame) -> pd.DataFrame:
 
 def text_column(choices: Sequence[str | None], codes: NDArray[np.integer[Any]]) -> pd.Series:
     """Build a column of text from `codes`, which are positions in `choices`, or -1 for missing."""
-    return pd.Series(pd.array([*choices, None], dtype="str").take(codes.astype(np.intp)))
+    places = np.where(codes < 0, np.intp(len(choices)), codes)
+    return pd.Series(pd.array(pa.array([*choices, None], pa.large_string()).take(places), "str"))
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
@@ -111,10 +112,11 @@ def renamings(table: pd.DataFrame, added: Iterable[str]) -> dict[str, str]:
 
 def rows_by_pipeline(table: pd.DataFrame) -> dict[str, Ints]:
     """Return the positions of each pipeline's rows in the table, in order of name."""
-    codes, names = pd.factorize(table["pipeline"].array, sort=True)
+    codes, names = pd.factorize(table["pipeline"].array)
     order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")
     ends = np.bincount(codes, minlength=len(names)).cumsum()
-    return dict(zip(names.tolist(), np.split(order, ends[:-1]), strict=False))
+    rows = dict(zip(names.tolist(), np.split(order, ends[:-1]), strict=False))
+    return {name: rows[name] for name in sorted(rows)}
 
 
 def has_values(cells: pd.Series) -> bool:
