@@ -15,7 +15,7 @@ from cpcore.io.sheet import Sheet
 from cpcore.io.source import CorrectableError
 from cpcore.quoting import shorten
 from cpcore.threads import own_warning_filters
-from cpcore.triggers.table import are_missing
+from cpcore.triggers.table import COLUMNS, are_missing
 from cpcore.units import DAY_S
 
 SECONDS, *_JULIAN = TIME_UNITS = ("seconds", "mjd", "jd")
@@ -71,7 +71,9 @@ def time_unit(sheet: Sheet, header: str, said: str | None) -> StatedUnit:
             "Or say which they are, with --time-unit mjd, jd or seconds.",
         )
     is_finer = any(look_like_gps(values / parts) for parts in (1e3, 1e6, 1e9))
-    if is_finer and unit in (None, _SECOND) and said != SECONDS:
+    # A table that cpcore wrote, such as a saved calibration, has been through this before.
+    is_settled = said == SECONDS or {*sheet.headers} >= {*COLUMNS}
+    if is_finer and unit in (None, _SECOND) and not is_settled:
         raise CorrectableError(
             f"{subject} look like milliseconds or finer, as in {values[values > 0][0]:.0f}. "
             "Convert them to GPS seconds, or to dates such as 2020-01-31 12:00:00.",

@@ -6,9 +6,9 @@ from dataclasses import replace
 from cpcore.io.formats.astropy_tables import astropy_reading, choose_table
 from cpcore.io.formats.grid import WITHIN_LINES, best_row, collect, tidy
 from cpcore.io.sheet import Sheet
-from cpcore.io.source import MB, Request, UnreadableError
+from cpcore.io.source import MB, Request, TooLargeError, UnreadableError
 
-_LARGEST = 20 * MB
+_LARGEST, _MOST_TABLES = 5 * MB, 100
 # Text in braces, which may be nested six deep.
 _GROUP = r"\{(?:[^{}]++|" * 5 + r"\{[^{}]*+\}" + r")*+\}" * 5
 _OPTION = r"\[[^\[\]]*+\]"
@@ -49,6 +49,8 @@ def read(request: Request) -> Sheet:
     request.limits.check_size(request.name, len(request.content), _LARGEST)
     text = re.sub(r"(?<!\\)%.*", "", request.content.decode())
     found, parts = dict[str, tuple[int, list[list[str]]]](), _START.split(text)
+    if len(parts) // 2 > _MOST_TABLES:
+        raise TooLargeError(f"{request.name} has more than the limit of {_MOST_TABLES} tables.")
     failures = [UnreadableError(f"{request.name} is LaTeX, but has no table with a header.")]
     for number, (kind, rest) in enumerate(zip(parts[1::2], parts[2::2], strict=True), 1):
         try:

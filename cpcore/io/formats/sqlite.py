@@ -4,6 +4,7 @@ Only stored tables are read, from a copy in memory. No view, trigger or formula 
 """
 
 import sqlite3
+from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
@@ -11,13 +12,14 @@ import pandas as pd
 
 from cpcore.io.formats import ligolw
 from cpcore.io.formats.astropy_tables import choose_table
+from cpcore.io.formats.grid import collect
 from cpcore.io.sheet import Sheet, named_cells
 from cpcore.io.source import Request, library_errors
 
 # A virtual table has no page of its own.
 _TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
 _COLUMNS = "SELECT name FROM pragma_table_xinfo(?) WHERE NOT hidden"
-_ROWS_AT_ONCE, _LONGEST_ROW = 1000, 100_000
+_LONGEST_ROW = 100_000
 
 
 def read(request: Request) -> Sheet:
@@ -49,15 +51,18 @@ def _cells(
 ) -> pd.DataFrame:
     """Return the columns `headers` of `table`. A cell may have any type, whatever its column's."""
     found = database.execute(f"SELECT {', '.join(map(_quoted, headers))} FROM {_quoted(table)}")
-    columns, size = [list[str]() for _ in headers], 0
-    while rows := found.fetchmany(_ROWS_AT_ONCE):
-        for column, values in zip(columns, zip(*rows, strict=True), strict=True):
-            column += (texts := ["" if value is None else str(value) for value in values])
-            size += sum(map(len, texts))
-        request.limits.check_shape(request.name, len(columns[0]), len(columns))
-        request.limits.check_size(request.name, size)
-    cells = (pd.Series(column, dtype="str") for column in columns)
-    return named_cells(request.name, zip(headers, cells, strict=True))
+    size = 0
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        """Yield each row as text. Many may share one long default, so their size is counted."""
+        nonlocal size
+        for number, row in enumerate(found):
+            texts = ["" if value is None else str(value) for value in row]
+            request.limits.check_size(request.name, size := size + sum(map(len, texts)))
+            yield number, texts
+
+    columns = collect(request, headers, rows(), 0).columns
+    return named_cells(request.name, zip(headers, columns, strict=True))
 
 
 def _quoted(name: str) -> str:

@@ -113,6 +113,11 @@ def test_finer_units_are_not_taken_for_seconds(unit, parts):
     assert gps(csv("time", cells), time_unit="seconds") == [float(cells[0])]
 
 
+def test_times_that_were_said_to_be_seconds_are_read_back():
+    table = as_input("background", b"time,stat\n1400000000250,9\n", time_unit="seconds").table
+    assert gps(table.to_parquet()) == [1400000000250]
+
+
 def test_a_bad_first_cell_is_not_skipped_as_a_title():
     with pytest.raises(ValueError, match=r"Row 1 .* gps is about 13"):
         gps("gps\nabout 1300000000\n1300000100\n1300000200\n", "injections")
