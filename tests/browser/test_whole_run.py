@@ -113,6 +113,8 @@ def test_the_focus_goes_from_remove_to_undo_and_back(visit):
         page.keyboard.press("Enter")
         visitor.says("sentence", "3 files read")
         expect(remove).to_be_focused()
+    page.locator("tr", has_text="c.csv").get_by_text("Own card").press("Enter")
+    expect(page.get_by_label("Role, c.csv")).to_be_focused()
 
 
 @pytest.mark.parametrize("away", ["another link", "two steps"])

@@ -18,15 +18,15 @@ from cpcore.messages.prediction import CalibratedByGroup
 from cpcore.messages.times import describe_times
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.table import MOCK, class_columns, has_classes_alone, is_kind
-from dashboard.components.markup import action_button, paragraphs
+from dashboard.components.markup import paragraphs
 from dashboard.pages.data.column_form import BOX_WORDS, ColumnForm, boxes_of, by_place, entry, menu
 from dashboard.state.cards import SERIES, Card
 from dashboard.state.roles import ROLES
 from dashboard.state.upload import Upload, named, troubles
 
 _MOST_PIPELINES, _MOST_SERIES, _MOST_UNFOLDED = 8, 8, 3
-# Remove and its Undo have one name, by which text.js passes the focus from each to the other.
-_REMOVAL = Markup('<button type="button" data-action="{}" value="{}" name="removal{}">{}</button>')
+# When one of these buttons goes, text.js passes the focus to the control that then has its name.
+_BUTTON = Markup('<button type="button" data-action="{}" value="{}" name="{}">{}</button>')
 _FOLDED = Markup('<details class="warning"><summary>And {:,} more</summary>{}</details>')
 _LIST = Markup(
     '<details id="list{}"{}><summary>The {:,} files, one by one</summary>'
@@ -71,7 +71,7 @@ def removed_card(card: Card) -> Markup:
     key = card.uploads[0].key
     return Markup(
         '<section class="file" id="removed{}"><div class="row"><p>Removed {}.</p>{}</div></section>'
-    ).format(key, card.name, _REMOVAL.format("undo", key, key, "Undo"))
+    ).format(key, card.name, _BUTTON.format("undo", key, f"removal{key}", "Undo"))
 
 
 def warnings(said: Sequence[str]) -> Markup:
@@ -83,7 +83,11 @@ def warnings(said: Sequence[str]) -> Markup:
 
 def _remove_button(card: Card) -> Markup:
     words = {1: "Remove", 2: "Remove both"}.get(count := len(card.uploads), f"Remove all {count}")
-    return _REMOVAL.format("remove", card.key, card.uploads[0].key, words)
+    return _BUTTON.format("remove", card.key, f"removal{card.uploads[0].key}", words)
+
+
+def _apart_button(key: str, to_be: Card, words: str) -> Markup:
+    return _BUTTON.format("apart", key, f"{to_be.key}:role", words)
 
 
 def _choices(card: Card) -> Markup:
@@ -108,10 +112,10 @@ def _series_buttons(card: Card) -> Markup:
     """Offer to part files that their names tell apart, as they may well differ in their role."""
     parts = [files for files in card.series if 1 < len(files) < len(card.uploads)]
     buttons = Markup().join(
-        action_button(
-            f"Own card for the {len(files)} named {files[0].series}",
-            "apart",
+        _apart_button(
             f"{SERIES}{files[0].key}",
+            Card(files),
+            f"Own card for the {len(files)} named {files[0].series}",
         )
         for files in parts[:_MOST_SERIES]
     )
@@ -140,7 +144,7 @@ def _member(upload: Upload, boxes: Sequence[str], shared_notes: Sequence[str]) -
         ),
         f"{len(upload.sheet.cells):,}" if upload.sheet else "",
         *(entry(alone, box, BOX_WORDS[box][0], upload.typed.get(box)) for box in boxes),
-        action_button("Own card", "apart", alone.key) + " " + _remove_button(alone),
+        _apart_button(alone.key, alone, "Own card") + " " + _remove_button(alone),
     ]
     row = Markup().join(map(Markup("<td>{}</td>").format, cells))
     return Markup('<tr id="member{}">{}</tr>').format(upload.key, row)
