@@ -123,7 +123,9 @@ class ColumnForm:
         )
         names = Markup().join(_LABELLED.format(box[1], entry(card, *box)) for box in boxes)
         times = Markup().join(map(self._box, boxes_of(card)))
-        extra = [header for header in card.headers if header not in self._headers.values()]
+        # Columns of class probabilities have other names in the assignment's sheet.
+        unused = set(self._assignment.sheet.headers) - set(self._headers.values())
+        extra = [header for header in card.headers if header in unused]
         return (
             table.format(head + Markup().join(map(self._row, shown)))
             + Markup('<div class="row">{}</div>').format(times)

@@ -64,6 +64,7 @@ def test_a_card_names_the_columns_of_class_probabilities():
     page.press("edit", "0:classes=out_*")
     assert table_of(page)[["p_cat", "p_dog"]].to_numpy().tolist() == [[0.9, 0.6], [0.1, 0.3]]
     assert page.study.files.given[0].role == "calibration"
+    assert "Extra columns" not in page.words
     page.press("edit", "0:classes=")
     assert not page.study.files.given
 
