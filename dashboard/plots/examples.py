@@ -156,7 +156,7 @@ def list_plot(results: ExamplesStudy) -> Plot:
     parts = {"_listed": listed.assign(share=shares), "_missed": rest[:1], "_background": rest[1:]}
     return Plot(
         _LIST,
-        {"shares": now, **parts},
+        {"shares": now, **{name: part.dropna() for name, part in parts.items()}},
         caption="The list has each test minute whose set contains “cosmic ray”.",
         empty="There are no rays, and the list is empty." if np.isnan(shares).all() else "",
     )
