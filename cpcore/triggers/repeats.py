@@ -210,11 +210,15 @@ def _matches(hashes: Sequence[NDArray[np.uint64]], each_once: bool) -> Ints:
     bits = len(hashes).bit_length()
     keys = np.concatenate([own >> bits << bits | place for place, own in enumerate(hashes)])
     keys.sort()
+    # Most values pair only with themselves.
+    tied = np.pad((keys[1:] ^ keys[:-1]) < 2**bits, 1)
+    keys = keys[(tied[1:] | tied[:-1])[: len(keys)]]
     values, places = _starts_of_runs(keys >> bits), (keys % 2**bits).astype(np.intp)
     if each_once:
         values += np.arange(len(keys)) - _starts_of_runs(keys)
     holds = sparse.csr_array((np.ones_like(places), (values, places)), (len(keys), len(hashes)))
-    return np.asarray((holds.T @ holds).toarray())
+    alone = [len(own) for own in hashes] - np.bincount(places, minlength=len(hashes))
+    return np.asarray((holds.T @ holds).toarray() + np.diag(alone))
 
 
 def _starts_of_runs(rising: NDArray[np.integer[Any]]) -> Ints:

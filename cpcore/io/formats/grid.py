@@ -52,7 +52,7 @@ _LINKING_WORDS = ("of", "the", "for", "from", "and", "with", "by", "in", "at")
 
 
 def best_row(
-    heads: Sequence[list[str]], rows: Sequence[list[str]], spaced: bool = False
+    heads: Iterable[list[str]], rows: Sequence[list[str]], spaced: bool = False
 ) -> tuple[tuple[int, ...], int] | None:
     """Return the rank and position of the likeliest header among `rows`, if there is one.
 
@@ -61,7 +61,7 @@ def best_row(
     """
     ranked = []
     tabular = [i for i, row in enumerate(rows) if _is_tabular(row)]
-    for place, cells in enumerate(heads[:WITHIN_LINES]):
+    for place, cells in enumerate(islice(heads, WITHIN_LINES)):
         filled = [cell for cell in cells if cell.strip()]
         if not filled:
             continue

@@ -79,11 +79,13 @@ def _find_header_line(content: bytes, name: str) -> Header:
     raw = content[:_WITHIN_BYTES].splitlines(keepends=True)[: WITHIN_LINES + ROWS_TO_FIT]
     lines = [line.decode(errors="ignore").rstrip("\r\n") for line in raw]
     options, depth = [], WITHIN_LINES
-    for delimiter in _DELIMITERS:
+    # The delimiters that no line has would all give the same single column.
+    absent = [mark for mark in _DELIMITERS[:-1] if not any(mark in line for line in lines)]
+    for delimiter in (mark for mark in _DELIMITERS if mark not in absent[1:]):
         rows = [_split(line, delimiter) for line in lines]
-        heads = [_header_cells(line, delimiter) for line in lines[:depth]]
+        heads = (_header_cells(line, delimiter) for line in lines[:depth])
         if found := best_row(heads, rows, delimiter == _SPACES):
-            options.append((*found, delimiter, heads[found[1]]))
+            options.append((*found, delimiter, _header_cells(lines[found[1]], delimiter)))
             tier, _, fits, width, *_ = found[0]
             depth = found[1] + 1 if tier == SCORED and fits and width > 1 else depth
     if not options:
