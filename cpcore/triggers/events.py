@@ -31,7 +31,7 @@ from cpcore.triggers.table import (
     numbers,
     rows_by_pipeline,
 )
-from cpcore.triggers.weights import row_weights, some_weights
+from cpcore.triggers.weights import row_weights, some_weights, volume_factors, with_volumes
 
 # Rows further apart than this share a word such as "unknown", and not an event's name.
 _LONGEST_EVENT_S = 600
@@ -40,6 +40,8 @@ _LONGEST_EVENT_S = 600
 _NEAR_S = 1.0
 # Fewer digits before the point are a count or a part of a time, and no whole GPS time.
 _GPS_DIGITS = 9
+# So few triggers are matched sooner one by one.
+_FEW_TRIGGERS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,8 +170,10 @@ class EventList:
 
     def calibrate(self, loud: Floats, events: Bools | Ints) -> Calibration:
         """Calibrate on `events`, each of which must have a label and a value in `loud`."""
-        weights = self.weights_of(events)
-        return calibrate_loudness(loud[events], self.labels[events], weights, self.relative)
+        labels, factors = self.labels[events], volume_factors(self.triggers)
+        volumes = None if factors is None else self.largest(factors)[events]
+        weights = with_volumes(self.weights_of(events), volumes, labels)
+        return calibrate_loudness(loud[events], labels, weights, self.relative)
 
     def largest(self, values: Floats) -> Floats:
         """Return each event's largest value, given one value for each trigger."""
@@ -246,7 +250,7 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     # A run of close triggers is one event, unless it is longer than the window.
     if len(long := timed[(times[ends] - times[starts] >= width_s)[runs]]):
         rows = order[long]
-        first[long] = long[_take_in_turn(gps[rows], loudest_first(table, rows), width_s)]
+        first[long] = long[_take_in_turn(table, rows, gps[rows], width_s)]
     if EVENT_NAME in table:
         first = _tied(first, np.where(slides, -1, _name_codes(table))[order])
     events = np.empty(len(gps), dtype=np.intp)
@@ -288,19 +292,68 @@ def single_precision(gps: Floats) -> bool:
     return bool((gps != gps[:1]).any())
 
 
-def _take_in_turn(times: Floats, turns: Ints, width_s: float) -> Ints:
-    """Return, for triggers in order of time, the position of the first of each one's event."""
-    lows = np.minimum(times.searchsorted(times - width_s, "right"), times.searchsorted(times))
-    highs = np.maximum(times.searchsorted(times + width_s), times.searchsorted(times, "right"))
-    free, first = bytearray(b"\1" * len(times)), np.zeros(len(times), dtype=np.intp)
-    for trigger, low, high in zip(
+def _take_in_turn(table: pd.DataFrame, rows: Ints, times: Floats, width_s: float) -> Ints:
+    """Return, for the triggers `rows` in order of time, the place of the first of each one's event.
+
+    The triggers that lead an event are found many at a time, and the last few one by one.
+    """
+    scores = available_scores(table)
+    loud = loudness(table, scores[0], rows) if scores else -np.arange(len(rows), dtype=float)
+    loud[np.isnan(loud)] = -np.inf
+    free, leads = np.arange(len(rows)), np.zeros(len(rows), dtype=bool)
+    while len(free) > _FEW_TRIGGERS:
+        found = _loudest_around(free_times := times[free], loud[free], width_s)
+        leads[free[found]] = True
+        before, free = len(free), free[~_within(free_times, free_times[found], width_s)]
+        if len(free) > 0.9 * before:
+            break
+    lows, highs = _windows(times[free], times[free], width_s)
+    turns, untaken = loudest_first(table, rows[free]), bytearray(b"\1" * len(free))
+    for turn, low, high in zip(
         *(a.tolist() for a in (turns, lows[turns], highs[turns])), strict=True
     ):
-        if free[trigger]:
-            # What louder triggers took lies at the window's ends, so the rest is in one piece.
-            low, high = free.find(1, low, high), free.rfind(1, low, high) + 1
-            free[low:high], first[low] = bytes(high - low), low
-    return np.maximum.accumulate(first)
+        if untaken[turn]:
+            untaken[low:high], leads[free[turn]] = bytes(high - low), True
+    # Where two leaders' windows overlap, the louder took its triggers first.
+    leaders = np.flatnonzero(leads)
+    lows, highs = _windows(times, times[leaders], width_s)
+    rank = np.empty(len(leaders), dtype=np.intp)
+    rank[loudest_first(table, rows[leaders])] = np.arange(len(leaders))
+    lows[1:] = np.where(rank[:-1] < rank[1:], np.maximum(highs[:-1], lows[1:]), lows[1:])
+    return np.repeat(lows, np.diff(lows, append=len(rows)))
+
+
+def _windows(times: Floats, centres: Floats, width_s: float) -> tuple[Ints, Ints]:
+    """Return where the `times` closer than `width_s` to each of `centres` start, and end."""
+    starts = np.minimum(centres - width_s, np.nextafter(centres, -np.inf))
+    ends = np.maximum(centres + width_s, np.nextafter(centres, np.inf))
+    return times.searchsorted(starts, "right"), times.searchsorted(ends)
+
+
+def _within(times: Floats, centres: Floats, width_s: float) -> Bools:
+    """Return which rising `times` lie in the window of any of the rising `centres`."""
+    lows, highs = _windows(times, centres, width_s)
+    lows[1:] = np.maximum(lows[1:], highs[:-1])
+    edges = np.concatenate([[0], np.column_stack([lows, highs]).ravel(), [len(times)]])
+    return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+
+
+def _loudest_around(times: Floats, loud: Floats, width_s: float) -> Ints:
+    """Return some triggers that are louder than every other within `width_s`.
+
+    Time is cut into cells a little wider than that. These top their own cell and the two beside it.
+    """
+    with np.errstate(all="ignore"):
+        cells = np.floor(
+            (times - times[0]) / (1.001 * width_s + 4 * np.spacing(np.abs(times).max()))
+        )
+    starts = np.flatnonzero(np.append(True, cells[1:] > cells[:-1]))
+    tops, apart = np.maximum.reduceat(loud, starts), np.diff(cells[starts]) > 1
+    at_top = loud == np.repeat(tops, np.diff(starts, append=len(loud)))
+    alone = np.add.reduceat(at_top, starts, dtype=np.intp) == 1
+    alone[1:] &= apart | (tops[1:] > tops[:-1])
+    alone[:-1] &= apart | (tops[:-1] > tops[1:])
+    return np.flatnonzero(at_top & np.repeat(alone, np.diff(starts, append=len(loud))))
 
 
 def _name_codes(table: pd.DataFrame) -> Ints:
@@ -384,3 +437,13 @@ def find_event(triggers: pd.DataFrame, events: Ints, names: pd.Series, text: str
     if not len(found):
         raise ValueError(f"No event has “{shorten(text)}” in its name, or as its GPS time.")
     return int(found[0])
+
+
+def find_events(events: EventList, text: str) -> list[int]:
+    """Return the events in a list of names or GPS times, parted by commas or else by spaces."""
+    names, found = pd.Series(event_names(events.triggers, events.event_of)), dict[int, None]()
+    for part in filter(None, map(str.strip, re.split("[,;]", text))):
+        is_one = (names.str.lower() == part.lower()).any() or re.fullmatch(r"(?i)gps +\S+", part)
+        for word in [part] if is_one else part.split():
+            found[find_event(events.triggers, events.event_of, names, word)] = None
+    return list(found)

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -76,6 +77,17 @@ def test_matching_equals_taking_triggers_in_turn(rows, eighths):
     gps = START + table.pop("eighths").astype(float) / 8
     found = groups({"window_s": eighths / 8}, gps=gps, **table)
     assert found == in_turn(rows, Fraction(eighths, 8))
+
+
+@pytest.mark.parametrize("span", [300, 3000])
+@pytest.mark.parametrize("loudness", ["distinct", "tied", "rising"])
+def test_matching_a_dense_burst_equals_taking_its_triggers_in_turn(span, loudness):
+    rng = np.random.default_rng(0)
+    eighths = np.sort(rng.integers(0, span, 600))
+    stat = {"distinct": rng.random(600), "tied": rng.integers(0, 9, 600), "rising": eighths}
+    table = pd.DataFrame({"eighths": eighths, "stat": stat[loudness]})
+    rows = table.assign(time_slide=False, event_name=None).to_dict("records")
+    assert groups(gps=START + eighths / 8, stat=table["stat"]) == in_turn(rows, 1)
 
 
 @given(
