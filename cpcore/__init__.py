@@ -3,6 +3,7 @@
 `calibrate` turns the scores of labelled rows into a `Calibration`, which gives p-values and
 prediction sets for new rows. `confidence`, `credibility`, `coverage_curve` and `select` work on
 those p-values. `read_triggers`, `predict` and `catalogue` do the same jobs for tables of triggers.
+`cut` lists what a threshold keeps, and `sensitivity` measures what it costs.
 
 The names in ``__all__``, here and in `cpcore.studies`, are the public interface.
 """
@@ -16,7 +17,7 @@ from cpcore.conformal.sets import confidence, credibility
 
 if TYPE_CHECKING:
     from cpcore.conformal.coverage import coverage_curve
-    from cpcore.dataframes import catalogue, predict
+    from cpcore.dataframes import catalogue, cut, predict, sensitivity
     from cpcore.io.inputs import read_triggers
 
 __all__ = [
@@ -26,15 +27,19 @@ __all__ = [
     "confidence",
     "coverage_curve",
     "credibility",
+    "cut",
     "predict",
     "read_triggers",
     "select",
+    "sensitivity",
 ]
 # These load pandas, which `import cpcore` should not wait for.
 _LAZY = {
     "catalogue": "dataframes",
     "coverage_curve": "conformal.coverage",
+    "cut": "dataframes",
     "predict": "dataframes",
+    "sensitivity": "dataframes",
     "read_triggers": "io.inputs",
 }
 

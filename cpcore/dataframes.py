@@ -1,25 +1,33 @@
-"""The commands `predict` and `catalogue`, for DataFrames."""
+"""The commands `predict`, `catalogue`, `cut` and `sensitivity`, for DataFrames."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cpcore.io.inputs import input_from_frame
 from cpcore.io.saved import load_calibration
 from cpcore.io.source import Source
-from cpcore.quoting import refuse
-from cpcore.studies.catalogue import CutStudy
+from cpcore.quoting import refuse, shorten
+from cpcore.settings import SENSITIVITY_TABLES
+from cpcore.studies.catalogue import CutStudy, cut_settings
 from cpcore.studies.files import File
 from cpcore.studies.prediction import PredictionStudy
+from cpcore.studies.sensitivity import SensitivityStudy, sensitivity_settings
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers import inputs
 from cpcore.units import Duration, as_typed, to_seconds, to_seconds_by_pipeline
+from cpcore.wording import method_paragraph, sensitivity_messages
 
 Tables = pd.DataFrame | Sequence[pd.DataFrame]
 TablesOrPath = Tables | str | PathLike[str]
+_OF_CUTS = (
+    *("only", "leave_out", "method", "score", "combine", "window_s", "split", "split_seed"),
+    *("signal_rate", "weight_kind", "injection_window_s"),
+)
 
 
 def predict(
@@ -37,6 +45,7 @@ def predict(
     weight_kind: str | None = None,
     split_by: str | None = None,
     bins: Sequence[float] | None = None,
+    injection_weights: str | None = None,
 ) -> pd.DataFrame:
     """Give each candidate its p-values, prediction set and confidences, as `cpcore predict` does.
 
@@ -69,6 +78,9 @@ def predict(
         A column, for each of whose values a separate calibration is made.
     bins : sequence of float, optional
         Rising edges, to calibrate for each bin of `split_by` instead.
+    injection_weights : {"volume", "equal"}, optional
+        Whether found injections whose distances are known calibrate as sources uniform in volume,
+        which is the default, or all alike.
 
     Returns
     -------
@@ -117,7 +129,8 @@ def predict(
         injection_window_s=injection_window_s,
         weight_kind=weight_kind,
         split_by=split_by,
-        bins=bins if bins is None or isinstance(bins, str) else " ".join(map(str, bins)),
+        bins=_as_edges(bins),
+        injection_weights=injection_weights,
     )
     sets = PredictionStudy(study)
     refuse(sets.faults)
@@ -140,13 +153,16 @@ def catalogue(
     injection_window_s: float | None = None,
     live_time_s: Duration | None = None,
     weight_kind: str | None = None,
-    only: str | None = None,
+    only: str | Sequence[str] | None = None,
     combine: str | None = None,
     window_s: float | None = None,
     split: str | None = None,
     split_seed: int | None = None,
     signal_rate: float | None = None,
     all_candidates: bool = False,
+    leave_out: str | Sequence[str | float] | None = None,
+    sigma: float | None = None,
+    injection_weights: str | None = None,
 ) -> pd.DataFrame:
     """Pick the candidates that make a catalogue of known purity, as `cpcore catalogue` does.
 
@@ -166,8 +182,10 @@ def catalogue(
         "bh" for noise rows without times, else "rate".
     score, background, found, injections, known_events, injection_window_s, live_time_s, weight_kind
         As in `predict`.
-    only : str, optional
-        One pipeline, whose triggers are listed in place of the events of all.
+    injection_weights
+        As in `predict`.
+    only : str or list of str, optional
+        The pipelines whose events are listed, in place of those of all.
     combine : {"best", "mean", "meta"}, optional
         An event's score: its loudest trigger's; the mean over pipelines of the log FAR or log
         rank, which needs only noise; or a fitted one. By default "meta" if one was saved, else
@@ -183,6 +201,10 @@ def catalogue(
         A real rate of the injected population, per day. The notes then give the purity at it.
     all_candidates : bool, default False
         Whether to return the candidates that are not picked too, with the column `picked`.
+    leave_out : str or list, optional
+        The names or GPS times of events that are never listed.
+    sigma : float, optional
+        A significance, for which the notes say how much background it needs.
 
     Returns
     -------
@@ -227,13 +249,209 @@ def catalogue(
         split=split,
         split_seed=split_seed,
         signal_rate=signal_rate,
+        leave_out=leave_out,
+        sigma=sigma,
+        injection_weights=injection_weights,
     )
-    cut = CutStudy(study)
-    refuse(cut.faults)
-    outcome, said = cut.outcome, cut.verdict
-    notes = [said.result, said.promise, said.basis, said.real, said.outlook, *said.notes]
-    table = outcome.every_row() if all_candidates else outcome.rows
-    return _with_messages(table, [*filter(None, notes)], [*study.inputs.repeats, *said.warnings])
+    return _kept(study, all_candidates)
+
+
+def cut(
+    candidates: Tables | None,
+    calibration: TablesOrPath | None = None,
+    *,
+    at: str | Sequence[str],
+    observing_time_s: Duration | Mapping[str, Duration] | None = None,
+    background: Tables | None = None,
+    found: Tables | None = None,
+    injections: Tables | None = None,
+    known_events: Tables | None = None,
+    live_time_s: Duration | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """List the events that a threshold keeps, as `cpcore cut` does.
+
+    Parameters
+    ----------
+    candidates : DataFrame, list of DataFrame or None
+        The triggers to cut. If None, the labelled events are cut.
+    at : str or list of str
+        The cut: "far:2" (below, per year), "p_astro:0.5" (above), "stat:8" (at least) or
+        "purity:0.9". An event must pass every cut of a list, each by any of its triggers.
+    calibration, observing_time_s, background, found, injections, known_events, live_time_s
+        As in `catalogue`.
+    **settings
+        `only`, `leave_out`, `sigma`, `method`, `score`, `combine`, `window_s`, `split`,
+        `split_seed`, `signal_rate`, `weight_kind` and `injection_window_s`, as in `catalogue`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each event kept, the loudest first, with the columns and `attrs` that `catalogue`
+        gives. ``attrs["method"]`` is a paragraph for a paper. `dashboard.notebook.plots` takes it.
+
+    Raises
+    ------
+    ValueError
+        If a table or a setting is not valid.
+
+    Examples
+    --------
+    >>> loud = pd.DataFrame({"far_per_yr": [0.001, 30, 0.15], "p_astro": [0.99, 0.6, 0.4]})
+    >>> cut(loud.assign(id=[*"abc"]), at=["far:1", "p_astro:0.5"])["id"].tolist()
+    ['a']
+    """
+    tables = (candidates, calibration, background, found, injections, known_events)
+    if all(table is None for table in tables):
+        raise ValueError("candidates is None, and there are no labelled triggers to cut.")
+    asked = _known(settings, (*_OF_CUTS, "sigma"), observing_time_s)
+    study = _study(tables, live_time_s, **asked, **cut_settings(_as_cuts(at), "at"))
+    return _with_study(_kept(study, False), study, "cut", described=True)
+
+
+def sensitivity(
+    calibration: TablesOrPath | None = None,
+    *,
+    at: str | Sequence[str] | None = None,
+    pin: str | None = None,
+    show: str | None = None,
+    observing_time_s: Duration | Mapping[str, Duration] | None = None,
+    candidates: Tables | None = None,
+    background: Tables | None = None,
+    found: Tables | None = None,
+    injections: Tables | None = None,
+    known_events: Tables | None = None,
+    live_time_s: Duration | None = None,
+    distance_bins: Sequence[float] | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Measure the injections and the volume-time that a cut finds, as `cpcore sensitivity` does.
+
+    Parameters
+    ----------
+    calibration : DataFrame, list of DataFrame or path, optional
+        Found injections as `read_triggers` gives them, or triggers for `injections` to label.
+    at : str or list of str, optional
+        The cut, as in `cut`. Without it, the result is the curve over many thresholds.
+    pin : str, optional
+        Another cut. The notes then say what moving from it gains or loses, with an interval.
+    show : {"pipelines", "curve", "found", "efficiency", "pairs", "unshared"}, optional
+        Another table: the injections that the cut finds, with their weights; the efficiency in
+        bins of distance and mass; each pair of pipelines, compared at equal FAR; or the signals
+        that only one of a pair finds.
+    observing_time_s : float, str or dict, optional
+        The analysed time, for files that do not record it.
+    injections : DataFrame or list of DataFrame, optional
+        The injections made in analysed time, with their GPS times and any distances and masses.
+    candidates : DataFrame or list of DataFrame, optional
+        The candidates that a cut on purity is made on.
+    background, found, known_events, live_time_s
+        As in `catalogue`.
+    distance_bins : sequence of float, optional
+        The edges of the bins of distance, in Mpc.
+    **settings
+        `wanted_error`, a share of the sensitivity for which the notes say how many injections it
+        needs; `false_events`, the noise event above which pipelines without FARs are compared, by
+        default the 5th; and those of `cut`, but for `sigma`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pipeline, with `found`, `injected`, `efficiency`, `vt_gpc3_yr`,
+        `vt_error_gpc3_yr` and `effective_size`. The volume-time is NaN where the files cannot tell
+        it. Its `attrs` are as in `cut`, and `dashboard.notebook.plots` takes it.
+
+    Raises
+    ------
+    ValueError
+        If a table or a setting is not valid, or the missed injections are not known.
+
+    Examples
+    --------
+    >>> made = pd.DataFrame({"gps": [10.0, 20, 30, 40], "distance": [100, 200, 300, 400]})
+    >>> seen = pd.DataFrame({"gps": [10.0, 20], "far_per_yr": [0.01, 5]})
+    >>> table = sensitivity(seen, injections=made, at="far:1", observing_time_s="1yr")
+    >>> table[["found", "injected", "efficiency", "vt_gpc3_yr"]].round(4)
+       found  injected  efficiency  vt_gpc3_yr
+    0      1         4        0.25      0.0141
+    """
+    if calibration is None and found is None:
+        raise ValueError("Give found injections, or triggers and the injections made.")
+    cuts = [] if at is None else _as_cuts(at)
+    show = show or ("pipelines" if cuts else "curve")
+    if show not in SENSITIVITY_TABLES:
+        raise ValueError(
+            f"show is “{shorten(str(show))}”; it must be one of {', '.join(SENSITIVITY_TABLES)}."
+        )
+    if not cuts and show in ("pipelines", "found", "efficiency"):
+        raise ValueError(f"show={show!r} needs a cut, such as at='far:1'.")
+    asked = _known(settings, (*_OF_CUTS, "wanted_error", "false_events"), observing_time_s)
+    asked |= sensitivity_settings(cuts, pin, settings.get("score"), str)
+    tables = (candidates, calibration, background, found, injections, known_events)
+    study = _study(tables, live_time_s, distance_bins=_as_edges(distance_bins), **asked)
+    made = SensitivityStudy(study)
+    table = getattr(made, show).copy()
+    refuse([*CutStudy(study).faults, *made.pin_faults])
+    said = sensitivity_messages(made, bool(cuts), compared=show in ("pairs", "unshared"))
+    return _with_study(_with_messages(table, *said), study, "sensitivity", described=bool(cuts))
+
+
+def _kept(study: TriggerStudy, all_candidates: bool) -> pd.DataFrame:
+    """Make the study's cut, and return its events with its messages."""
+    made = CutStudy(study)
+    refuse(made.faults)
+    outcome, said = made.outcome, made.verdict
+    notes = [said.result, said.promise, said.basis, said.planning, said.real, said.outlook]
+    table = outcome.every_row() if all_candidates else outcome.rows.copy()
+    warned = [*study.inputs.repeats, *said.warnings]
+    return _with_messages(table, [*filter(None, notes), *said.notes], warned, depth=4)
+
+
+class ViewOf(str):
+    """In a result's `attrs`, the name of the view that shows it, which holds on to its `study`.
+
+    It is text, because pandas copies `attrs` at every step and saves them as JSON.
+    """
+
+    study: TriggerStudy
+
+    def __deepcopy__(self, memo: object) -> "ViewOf":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+def _with_study(
+    table: pd.DataFrame, study: TriggerStudy, view: str, described: bool
+) -> pd.DataFrame:
+    """Let a result be plotted and, if it is `described`, give it its paragraph on the method."""
+    table.attrs["view"] = ViewOf(view)
+    table.attrs["view"].study = study
+    if described:
+        table.attrs["method"] = method_paragraph(study)
+    return table
+
+
+def _as_cuts(at: str | Sequence[str]) -> list[str]:
+    cuts = list(at) if isinstance(at, list | tuple) else [at]
+    return [str(own) for own in cuts] or [""]
+
+
+def _as_edges(edges: Sequence[float] | None) -> str | None:
+    return edges if edges is None or isinstance(edges, str) else " ".join(map(str, edges))
+
+
+def _known(
+    settings: Mapping[str, Any],
+    names: Sequence[str],
+    observing_time_s: Duration | Mapping[str, Duration] | None,
+) -> dict[str, Any]:
+    """Return the `settings` with the observing time. Refuse any that is not among the `names`."""
+    for name in settings.keys() - set(names):
+        raise ValueError(f"There is no setting {name}; there are {', '.join(names)}.")
+    seconds = to_seconds_by_pipeline(observing_time_s, "observing_time_s")
+    return {**settings, "observing_time": as_typed(seconds)}
 
 
 def _study(tables: Sequence[Any], live_time_s: Duration | None, **asked: Any) -> TriggerStudy:
@@ -263,15 +481,31 @@ def _read(role: str, given: Any, live_time_s: float | None) -> list[File]:
     if several and not given:
         raise ValueError(f"{name} is an empty list; it must hold at least one DataFrame.")
     named = {f"{name}[{n}]": frame for n, frame in enumerate(given)} if several else {name: given}
-    files: list[File] = [input_from_frame(role, *own) for own in named.items()]
+    files: list[File] = [
+        input_from_frame(role, own, _in_native_order(frame)) for own, frame in named.items()
+    ]
     for file in files:
         file.table.attrs["live_time_s"] = file.table.attrs.get("live_time_s") or live_time_s
     return files
 
 
-def _with_messages(table: pd.DataFrame, notes: list[str], found: list[str]) -> pd.DataFrame:
+def _in_native_order(frame: Any) -> Any:
+    """Return a frame whose numbers are in this computer's byte order, as those of FITS are not."""
+    if not isinstance(frame, pd.DataFrame):
+        return frame
+    native = {
+        name: kind.newbyteorder("=")
+        for name, kind in frame.dtypes.items()
+        if isinstance(kind, np.dtype) and not kind.isnative
+    }
+    return frame.astype(native) if native else frame
+
+
+def _with_messages(
+    table: pd.DataFrame, notes: list[str], found: list[str], depth: int = 3
+) -> pd.DataFrame:
     """Issue the warnings in `found`, and return `table` with all messages in its `attrs`."""
     for warning in found:
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=depth)
     table.attrs = {"notes": tuple(notes), "warnings": tuple(found)}
     return table

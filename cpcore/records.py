@@ -1,23 +1,27 @@
 """What goes with a result so that it can be made again: its command line, and a cut's record."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from importlib.metadata import version
 from itertools import chain, count
 from pathlib import PurePath
 from typing import Any
 
+from cpcore.io.latex import event_columns, latex_table
 from cpcore.io.writers import RISKY_CELL
 from cpcore.quoting import counted
 from cpcore.settings import CORRECTION_FLAGS, as_text
 from cpcore.studies.catalogue import CutStudy
 from cpcore.studies.files import File
 from cpcore.studies.prediction import PredictionStudy
+from cpcore.studies.sensitivity import SensitivityStudy
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers import AUTO
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
 from cpcore.triggers.catalogue.summary import describe_cut, describe_intervals, interval_notes
 from cpcore.triggers.inputs import CALIBRATION, CANDIDATES, WHOLE_TABLE, Input
-from cpcore.units import EVERY_PIPELINE, PER_YEAR, as_typed
+from cpcore.units import EVERY_PIPELINE, PER_YEAR, RATE_UNITS, as_typed
+from cpcore.wording import describe_sensitivity, sensitivity_messages
 
 # zsh expands a word that starts with =.
 _PLAIN = re.compile(r"(?!=)[\w@%+=:,./-]+", re.ASCII)
@@ -29,7 +33,40 @@ def cut_caption(cut: CutStudy, far_unit: str) -> str:
     return mark + describe_cut(cut.outcome, cut.study.rate_used, far_unit)
 
 
-def cut_record(cut: CutStudy, output: str) -> list[str]:
+def cut_as_latex(
+    cut: CutStudy, record: Sequence[str], far_unit: str = PER_YEAR, source: str = ""
+) -> Iterable[bytes]:
+    """Return the catalogue as a table for a paper, whose caption ends in its `source`."""
+    rows, caption = cut.outcome.rows, cut_caption(cut, far_unit)
+    if "best_p_astro" in rows:
+        caption += " An event's p_astro is the largest that any pipeline gave it."
+    columns = event_columns(rows, cut.outcome.fars_by_pipeline(), RATE_UNITS[far_unit])
+    return latex_table(columns, f"{caption} {source}", record)
+
+
+def sensitivity_caption(study: SensitivityStudy, far_unit: str = PER_YEAR) -> str:
+    """Say what a cut's sensitivity is, what it rests on, and whether it is simulated."""
+    mark = ["Simulated data."] if study.study.simulated else []
+    return " ".join([*mark, *describe_sensitivity(study, far_unit), *map(str, study.basis)])
+
+
+def sensitivity_record(study: SensitivityStudy, show: str, output: str) -> list[str]:
+    """Return the lines that tell how to make the table `show`, in the file `output`, again."""
+    said, warnings = sensitivity_messages(study)
+    lines = [*["Simulated data."] * study.study.simulated, *said, *warned(warnings)]
+    command = sensitivity_command(study, show, output)
+    return [*lines, *_inputs(study.study), f"Command, in cpcore {version('cpcore')}: {command}"]
+
+
+def _inputs(study: TriggerStudy) -> list[str]:
+    return [
+        f"Input: {file['name']}, as {file['role']}, {counted(file['rows'], 'row', spec='d')}"
+        + (f", SHA-256 {file['sha256']}" if file["sha256"] else "")
+        for file in study.data.inputs
+    ]
+
+
+def cut_record(cut: CutStudy, output: str, flags: Sequence[str] = ()) -> list[str]:
     """Return the lines that tell how to make the catalogue in the file `output` again."""
     said, data = cut.verdict, cut.study.data
     lines = [
@@ -38,15 +75,10 @@ def cut_record(cut: CutStudy, output: str) -> list[str]:
         *warned(said.warnings),
     ]
     lines += [*filter(None, [said.promise, said.basis]), *interval_notes(cut.report)]
-    for file in data.inputs:
-        digest = f", SHA-256 {file['sha256']}" if file["sha256"] else ""
-        lines.append(
-            f"Input: {file['name']}, as {file['role']}, "
-            f"{counted(file['rows'], 'row', spec='d')}{digest}"
-        )
+    lines += _inputs(cut.study)
     if times := data.exposure.observing_times_s:
         lines.append(f"Observing time: {as_typed(times)}")
-    lines.append(f"Command, in cpcore {version('cpcore')}: {cut_command(cut, output)}")
+    lines.append(f"Command, in cpcore {version('cpcore')}: {cut_command(cut, output, flags)}")
     return lines
 
 
@@ -55,8 +87,29 @@ def warned(warnings: Iterable[str]) -> list[str]:
     return [f"Warning: {warning}" for warning in warnings]
 
 
-def cut_command(cut: CutStudy, output: str) -> str:
-    """Write the command line that makes the same catalogue."""
+def cut_command(cut: CutStudy, output: str, flags: Sequence[str] = ()) -> str:
+    """Write the command line that makes the same catalogue, with any more `flags`."""
+    flags = [*_time_flags(cut.study), *_cut_flags(cut), *flags]
+    return _command_line("cut", cut.study.inputs.in_use, flags, output)
+
+
+def sensitivity_command(sensitivity: SensitivityStudy, show: str, output: str) -> str:
+    """Write the command line that gives the table `show` of the sensitivity."""
+    study, files = sensitivity.study, list(sensitivity.study.inputs.in_use)
+    values = {name: getattr(study, name) for name in ("false_events", "distance_bins")}
+    flags = [*_cut_flags(CutStudy(study)), *_setting_flags(study, values, of_files=False)]
+    flags += {"pipelines": [], "paragraph": ["--paragraph"]}.get(show, ["--show", show])
+    # A built-in list's own files have the missed injections, which its table as CSV lacks.
+    if origins := files[0].table.attrs.get("origins"):
+        files = [Input(CALIBRATION, name, files[0].table.iloc[:0]) for name in origins]
+        flags += correction_flags({"observing_time_s": study.whole_run_s})
+    else:
+        flags += _time_flags(study)
+    return _command_line("sensitivity", files, flags, output)
+
+
+def _cut_flags(cut: CutStudy) -> list[str]:
+    """Return the flags for a cut, and for the settings that decide what it keeps."""
     study, catalogue = cut.study, cut.catalogue
     # A page falls back from a setting that the data cannot follow, where a command would refuse.
     values = {
@@ -66,17 +119,25 @@ def cut_command(cut: CutStudy, output: str) -> str:
         "signal_rate": study.rate_used,
         "score": AUTO if catalogue.faults else study.score,
     }
-    flags = [*_time_flags(study), "--at", str(cut.outcome.cut), *_setting_flags(study, values)]
-    if study.pipeline:
-        flags.append(f"--only={study.pipeline}")
-    return _command_line("cut", study.inputs.in_use, flags, output)
+    cuts = {own.kind: own for own in sorted((cut.outcome.cut, *cut.outcome.also), key=_strictness)}
+    flags = [part for own in cuts.values() for part in ("--at", str(own))]
+    flags += [*_setting_flags(study, values), *(f"--only={name}" for name in study.chosen)]
+    return flags + ([f"--leave-out={study.leave_out}"] if catalogue.left_out else [])
+
+
+def _strictness(cut: Cut) -> tuple[int, float]:
+    return KINDS.index(cut.kind), cut.level if cut.kind != PURITY else 0
 
 
 def predict_command(prediction: PredictionStudy, output: str) -> str:
     """Write the command line that gives the same prediction sets."""
     study = prediction.study
     score = prediction.score_used if prediction.faults else study.score
-    flags = ["--alpha", as_text(study.alpha), *_setting_flags(study, {"score": score})]
+    flags = [
+        "--alpha",
+        as_text(study.alpha),
+        *_setting_flags(study, {"score": score, "injection_weights": study.injection_weights}),
+    ]
     if grouping := study.grouping:
         flags.append(f"--split-by={grouping.column}")
         if grouping.edges:
@@ -87,11 +148,14 @@ def predict_command(prediction: PredictionStudy, output: str) -> str:
 
 def _command_line(command: str, files: Sequence[File], flags: Sequence[str], output: str) -> str:
     paths = command_paths(files)
+    namesakes = {name for path in paths.values() if (name := PurePath(path).name) != path}
     candidates, in_roles, uses = [], [], []
+    # The command `sensitivity` takes labelled files first, and its candidates after a flag.
+    own_role = CALIBRATION if command == "sensitivity" else CANDIDATES
     for file in files:
         role = file.role if isinstance(file, Input) else CALIBRATION
-        path = _as_argument(paths[file], list(paths.values()))
-        if role == CANDIDATES:
+        path = _as_argument(paths[file], namesakes)
+        if role == own_role:
             candidates.append(path)
         else:
             in_roles += [f"--{role}", path]
@@ -101,11 +165,13 @@ def _command_line(command: str, files: Sequence[File], flags: Sequence[str], out
     return shell_line(["cpcore", command, *candidates, *in_roles, *flags, *scoped, "-o", output])
 
 
-def _setting_flags(study: TriggerStudy, values: Mapping[str, Any]) -> list[str]:
+def _setting_flags(
+    study: TriggerStudy, values: Mapping[str, Any], of_files: bool = True
+) -> list[str]:
     """Return the flags for those `values`, and settings for the files, that are no default."""
-    of_files = {name: getattr(study, name) for name in ("weight_kind", "injection_window_s")}
+    names = ("weight_kind", "injection_window_s") if of_files else ()
     flags = []
-    for name, value in {**values, **of_files}.items():
+    for name, value in {**values, **{name: getattr(study, name) for name in names}}.items():
         parameter: Any = study.param[name]
         if value != study.inputs.defaults.get(name, parameter.default):
             flags += [parameter.metadata["flag"], as_text(value)]
@@ -162,10 +228,9 @@ def renamed_files(files: Sequence[File]) -> dict[str, File]:
     return {path: file for file, path in paths.items() if file.path in shared}
 
 
-def _as_argument(path: str, paths: Sequence[str]) -> str:
-    """Spell `path` so that it is taken for no flag, no role, and no other of the `paths`."""
-    namesake = any(other != path and PurePath(other).name == path for other in paths)
-    unclear = path.startswith("-") or ":" in path or namesake
+def _as_argument(path: str, namesakes: Collection[str]) -> str:
+    """Spell `path` so that it is taken for no flag, no role, and none of other files' names."""
+    unclear = path.startswith("-") or ":" in path or path in namesakes
     return f"./{path}" if unclear and not PurePath(path).is_absolute() else path
 
 

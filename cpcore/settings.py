@@ -47,15 +47,27 @@ CUT_VALUES = {
     "stat": "stat_cut",
     "purity": "purity",
 }
+CUTS = "far:2 (below, per year), p_astro:0.5 (above), stat:8 (at least) or purity:0.9"
+# What can be asked of the sensitivity, and the words for each.
+SENSITIVITY_TABLES = {
+    "pipelines": "a row for each pipeline, at the cut",
+    "curve": "the same at many thresholds",
+    "found": "the injections that the cut finds, with their parameters and weights",
+    "efficiency": "the efficiency in bins of distance and of mass",
+    "pairs": "each pair of pipelines, compared at equal FAR",
+    "unshared": "the signals that only one of a pair finds",
+}
 # Besides the cut itself, these decide which events it keeps. A pinned cut can hold on to them.
 LIST_SETTINGS = (
     *("method", "combine", "score", "only", "observing_time"),
     *("window_s", "split", "split_seed", "weight_kind", "injection_window_s"),
+    *("also_cut", "without_pipelines", "leave_out"),
 )
 _SCORES = {"far": "False alarm rate", "p_astro": "p_astro", "stat": "Ranking statistic"}
 _TRUTH_VALUES = {"true": True, "1": True, "false": False, "0": False}
 _LONGEST_QUOTE = 40
 _LAST_PLACE = 1_000_000
+_MOST_LEFT_OUT = 1_000
 
 
 def number(
@@ -205,6 +217,24 @@ def _check_duration(typed: str) -> None:
     to_seconds_by_pipeline(typed, "The observing time")
 
 
+def read_places(typed: str) -> set[int]:
+    """Read the places of some pipelines, such as "1,3"."""
+    if not re.fullmatch(r"([0-9]{1,6}(, *[0-9]{1,6})*)?", typed):
+        raise ValueError(f"“{shorten(typed)}” is no list of pipelines' places, such as 1,3.")
+    return set(map(int, re.findall("[0-9]+", typed)))
+
+
+def _check_further_cuts(typed: str) -> None:
+    from cpcore.triggers.catalogue.cut import further_cuts
+
+    further_cuts(typed)
+
+
+def _check_events(typed: str) -> None:
+    if typed.count(",") >= _MOST_LEFT_OUT:
+        raise ValueError(f"At most {_MOST_LEFT_OUT:,} events can be left out.")
+
+
 def _check_edges(typed: str) -> None:
     from cpcore.triggers.calibration.pools import parse_edges
 
@@ -320,6 +350,13 @@ class TriggerSettings(CommonSettings):
         flag="--injection-window",
         metavar="S",
     )
+    injection_weights: str = choice(
+        "Injections calibrate",
+        {"volume": "As sources uniform in volume", "equal": "As they were injected"},
+        "How found injections count in prediction sets, if their distances are known: weighted as "
+        "real sources, which are uniform in volume, or all alike.",
+        flag="--injection-weights",
+    )
     window_s: float = number(
         "Matching window",
         WINDOW_S,
@@ -417,6 +454,13 @@ class TriggerSettings(CommonSettings):
         unit="in the pipeline's units",
         empty="top 30",
     )
+    also_cut: str = text(
+        "And also",
+        _check_further_cuts,
+        "empty, or cuts on other scores, such as “p_astro:0.5” or “far:1; stat:8”",
+        "Further cuts that an event must pass too, each by any of its triggers. A FAR is per year.",
+        empty="such as p_astro > 0.5",
+    )
     purity: float = number(
         "Target purity",
         0.9,
@@ -454,9 +498,36 @@ class TriggerSettings(CommonSettings):
     only: int = _place(
         "Pipelines",
         "All together",
-        "List this pipeline's triggers, in place of the events of all pipelines.",
+        "List this pipeline's triggers, in place of the events of all pipelines. A command takes "
+        "it several times, for the events of those pipelines.",
         flag="--only",
         metavar="PIPELINE",
+    )
+    without_pipelines: str = text(
+        "Pipelines left out",
+        read_places,
+        "empty, or places such as “1,3”",
+        "The pipelines that a cut leaves out, by their places in order of name.",
+    )
+    leave_out: str = text(
+        "Leave out events",
+        _check_events,
+        f"up to {_MOST_LEFT_OUT:,} names or GPS times, parted by commas",
+        "Events that no cut keeps, by name or GPS time, parted by commas.",
+        empty="names or GPS times",
+        flag="--leave-out",
+        metavar="EVENTS",
+    )
+    sigma: float | None = number(
+        "Significance wanted",
+        None,
+        (0.1, 20),
+        "Say how much background this significance needs, in sigma. By default, that is said of 5 "
+        "sigma if an event is louder than all the background.",
+        unit="sigma",
+        empty="5",
+        flag="--sigma",
+        metavar="S",
     )
     pinned_cut: str = text(
         "Pinned cut",
@@ -464,6 +535,37 @@ class TriggerSettings(CommonSettings):
         "empty, or a cut such as “far:2” or “p_astro:0.5”",
         "A cut to compare with. Settings that it holds follow it, as in "
         "`purity:0.9%26combine%3Dbest`.",
+    )
+
+    # Sensitivity
+    wanted_error: float = number(
+        "Error wanted",
+        0.01,
+        (1e-6, 1),
+        "Say how many injections this error of the sensitivity needs, as a share of its value.",
+        unit="share of the sensitivity",
+        flag="--wanted-error",
+        metavar="E",
+    )
+    distance_bins: str = text(
+        "Bins of distance",
+        _check_edges,
+        "empty, or rising numbers such as “40, 80, 120”",
+        "The edges of the bins in which efficiency is given against distance, in Mpc.",
+        empty="edges, such as 40, 80, 120",
+        flag="--distance-bins",
+        metavar="EDGES",
+    )
+    false_events: int = number(
+        "Compare above false event",
+        5,
+        (1, 10**9),
+        "Pipelines without FARs are compared on the signals above each one's nth loudest noise "
+        "event.",
+        whole=True,
+        unit="1 is the loudest",
+        flag="--false-events",
+        metavar="N",
     )
 
     # Comparing pipelines
@@ -486,13 +588,19 @@ CORRECTION_FLAGS = {
     "columns": (
         "--column",
         "NAME=HEADER",
-        "take gps, far, p_astro, stat, label, pipeline, id, snr, weight or source_class (the true "
-        "class) from this header; with nothing after =, from no header",
+        "take gps, far, p_astro, stat, label, pipeline, id, snr, weight, source_class (the true "
+        "class) or p_<class> from this header; with nothing after =, from no header. "
+        "'p_*=prob *' takes every class",
     ),
     "far_unit": (
         "--far-unit",
         "UNIT",
         "hz, per-year, per-day, ifar-years, ifar-days…, for a FAR whose unit the file omits",
+    ),
+    "time_unit": (
+        "--time-unit",
+        "seconds|mjd|jd",
+        "for times that look like Julian dates, where the file does not say what they are",
     ),
     "direction": ("--direction", "larger|smaller", "which stat looks more like a signal"),
     "labels": ("--label", "VALUE=MEANING", "a label's meaning: signal, noise or none"),

@@ -4,7 +4,9 @@ import textwrap
 from typing import Any
 
 import holoviews as hv
+import pandas as pd
 
+from cpcore.dataframes import ViewOf
 from cpcore.settings import settings_of
 from cpcore.studies import DetectorStudy, PipelineStudy
 from cpcore.studies.study import Study
@@ -18,18 +20,18 @@ from dashboard.state.settings import DEFAULTS, link_values
 __all__ = ["plots"]
 
 
-def plots(study: Study, view: str | None = None) -> dict[str, Any]:
-    """Return the plots of one of the dashboard's views, drawn from a study.
+def plots(study: Study | pd.DataFrame, view: str | None = None) -> dict[str, Any]:
+    """Return the plots of one of the dashboard's views, drawn from a study or a result.
 
     The plots show the study's settings at the time of the call. Each has its title and legend.
 
     Parameters
     ----------
     study
-        A `DetectorStudy` or a `PipelineStudy`.
+        A `DetectorStudy` or a `PipelineStudy`; or what `cpcore.cut` or `cpcore.sensitivity` gave.
     view
         A view of such a study, named as in a link, such as "classical", "events" or "cut". By
-        default, it is "detector" or "pipelines".
+        default, it is "detector" or "pipelines", or the result's own.
 
     Returns
     -------
@@ -49,10 +51,14 @@ def plots(study: Study, view: str | None = None) -> dict[str, Any]:
     >>> list(plots(DetectorStudy(), view="classical"))
     ['calls', 'roc', 'precision']
     """
+    if isinstance(study, pd.DataFrame) and isinstance(own_view := study.attrs.get("view"), ViewOf):
+        study, view = PipelineStudy(**settings_of(own_view.study)), view or str(own_view)
+        study.shared = own_view.study.shared
     kind = next((kind for kind in (DetectorStudy, PipelineStudy) if isinstance(study, kind)), None)
-    if not kind:
+    if not kind or isinstance(study, pd.DataFrame):
         raise ValueError(
-            f"study must be a DetectorStudy or a PipelineStudy; it is a {type(study).__name__}."
+            "study must be a DetectorStudy or a PipelineStudy, or a result of cpcore.cut or "
+            f"cpcore.sensitivity; it is a {type(study).__name__}."
         )
     tabs = {name: tab for name, tab in LINKED_TABS.items() if tab.study is kind}
     link = expand_view_alias({"view": view or next(iter(tabs))})

@@ -15,7 +15,7 @@ KNOWN = pd.DataFrame({"stat": range(40), "label": ["noise"] * 30 + ["signal"] * 
 
 def test_the_examples_run():
     results = doctest.testmod(dataframes, extraglobs={"pd": pd})
-    assert (results.failed, results.attempted) == (0, 8)
+    assert (results.failed, results.attempted) == (0, 14)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ OPTIONS = {
     "objective": tuple(OBJECTIVES),
     "score": (AUTO, *SCORES),
     "weight_kind": ("unknown", *WEIGHT_KINDS),
+    "injection_weights": ("volume", "equal"),
     "split": (AUTO, RANDOM, BLOCKS),
     "cut_on": (AUTO, *KINDS),
     "method": (AUTO, BH, STOREY, CERTAIN, RATE),

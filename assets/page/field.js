@@ -21,6 +21,7 @@ function mountField({model, el}) {
     const {state} = model
     write("small", state.unit)
     box.placeholder = state.hint
+    box.parentElement.style.setProperty("--letters", state.text.length)
     // A new hint or range must not wipe what is being typed.
     if (state.text !== shown.text || state.refusals != shown.refusals) box.value = state.text
     if (slider) {

@@ -2,12 +2,11 @@
 
 from argparse import Action, ArgumentError, ArgumentParser, Namespace
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import param
 
-from cpcore.settings import CORRECTION_FLAGS, TriggerSettings, as_text
+from cpcore.settings import CORRECTION_FLAGS, CUTS, SENSITIVITY_TABLES, TriggerSettings, as_text
 from cpcore.triggers import AUTO
 
 ROLES = {
@@ -16,15 +15,17 @@ ROLES = {
     "injections": "injected times: calibration triggers near one are signals, and the rest noise",
     "known-events": "times of real events: calibration triggers near one are signals",
 }
-CUTS = "far:2 (below, per year), p_astro:0.5 (above), stat:8 (at least) or purity:0.9"
 # The key of the corrections that come before any --for.
 EVERY_FILE = ""
 SIMULATION = ("seed", "injection_rate", "fault_size")
 _TWICE = "it takes one value, and is given twice"
 _PAIRS = ("columns", "labels")
 _OF_EVENTS = ("window_s", "split", "split_seed")
-_OF_CATALOGUES = ("method", "only", "score", "combine", *_OF_EVENTS, "signal_rate")
-_OF_SETS = ("alpha", "score", "split_by", "bins")
+_OF_CATALOGUES = ("method", "only", "score", "combine", *_OF_EVENTS, "signal_rate", "leave_out")
+_OF_SETS = ("alpha", "score", "split_by", "bins", "injection_weights")
+_OF_SENSITIVITY = ("wanted_error", "distance_bins", "false_events")
+# These settings' flags may be repeated.
+_LISTS = ("only", "leave_out")
 
 
 class Parser(ArgumentParser):
@@ -80,22 +81,45 @@ def command_parser() -> Parser:
     own = command("catalogue", "print the candidates that make a catalogue of known purity")
     _add_candidates(own, "half of the labelled events are the candidates")
     own.add_argument("--all", action="store_true", help="print those that are not picked too")
-    _add_settings(own, ("purity", *_OF_CATALOGUES))
+    _add_settings(own, ("purity", *_OF_CATALOGUES, "sigma", "injection_weights"))
     _add_output(own)
     _add_files(own)
 
     own = command("cut", "print the events that a cut on FAR, p_astro, statistic or purity keeps")
     _add_candidates(own, "the labelled events are cut")
-    own.add_argument("--at", required=True, metavar="CUT", help=f"such as {CUTS}")
-    _add_settings(own, _OF_CATALOGUES)
-    _add_output(own, "a LaTeX table if in .tex, ")
+    _add_cuts(own, required=True)
+    _add_settings(own, (*_OF_CATALOGUES, "sigma"))
+    _add_output(own, "LaTeX if in .tex, ")
+    _add_files(own)
+
+    own = command("sensitivity", "print the injections, and the volume-time, that a cut finds")
+    own.add_argument(
+        "calibration", nargs="*", metavar="FILE", help="found injections, or triggers to label"
+    )
+    _add_cuts(own, required=False)
+    own.add_argument("--pin", metavar="CUT", help="say what moving from this cut gains or loses")
+    tables = "; ".join(f"{name}: {words}" for name, words in SENSITIVITY_TABLES.items())
+    own.add_argument(
+        "--show",
+        choices=SENSITIVITY_TABLES,
+        help=f"{tables}. Default: pipelines with --at, and else curve",
+    )
+    # Not under the name "candidates", which would make them the command's own files.
+    own.add_argument(
+        "--candidates",
+        dest="flagged_candidates",
+        action="extend",
+        nargs="+",
+        metavar="FILE",
+        help="the candidates that a cut on purity is made on",
+    )
+    _add_settings(own, (*_OF_SENSITIVITY, *_OF_CATALOGUES))
+    _add_output(own, "LaTeX if in .tex, ")
     _add_files(own)
 
     own = command("calibrate", "save a calibration in one file, for predict and for the page")
     own.add_argument("calibration", nargs="*", metavar="FILE", help="triggers to calibrate on")
-    own.add_argument(
-        "--output", "-o", type=Path, required=True, metavar="FILE", help="such as run.cpcal"
-    )
+    own.add_argument("--output", "-o", required=True, metavar="FILE", help="such as run.cpcal")
     _add_settings(own, (*_OF_SETS, "combine", *_OF_EVENTS))
     _add_files(own)
 
@@ -103,7 +127,7 @@ def command_parser() -> Parser:
         "evaluate", "print each pipeline's coverage, set sizes and purity, on half of the events"
     )
     own.add_argument("calibration", nargs="*", metavar="FILE", help="labelled triggers")
-    _add_settings(own, ("alpha", "score", *_OF_EVENTS, "signal_rate"))
+    _add_settings(own, ("alpha", "score", *_OF_EVENTS, "signal_rate", "injection_weights"))
     _add_output(own)
     _add_files(own)
     return parser
@@ -120,7 +144,9 @@ def _add_settings(parser: Any, names: Sequence[str]) -> None:
         parameter: Any = TriggerSettings.param[name]
         about, default = parameter.metadata, parameter.default
         options: dict[str, Any] = {"metavar": about.get("metavar")}
-        if isinstance(parameter, param.Selector):
+        if name in _LISTS:
+            options["action"] = "append"
+        elif isinstance(parameter, param.Selector):
             options["choices"] = [v for v in parameter.objects if v not in (AUTO, "unknown")]
         # A flag names a pipeline or a column, where a link has its place.
         elif isinstance(parameter, param.Number) and "zero" not in about:
@@ -129,6 +155,22 @@ def _add_settings(parser: Any, names: Sequence[str]) -> None:
         if default is not None and ("type" in options or default in options.get("choices", ())):
             words += f" Default: {'as saved, or ' if about.get('saved') else ''}{as_text(default)}."
         parser.add_argument(about["flag"], dest=name, help=words, **options)
+
+
+def _add_cuts(parser: ArgumentParser, required: bool) -> None:
+    """Declare --at, and --paragraph."""
+    parser.add_argument(
+        "--at",
+        action="append",
+        required=required,
+        metavar="CUT",
+        help=f"such as {CUTS}; repeat it for cuts on several scores, which must all be passed",
+    )
+    parser.add_argument(
+        "--paragraph",
+        action="store_true",
+        help="in place of the table, print a paragraph on the method, with this run's numbers",
+    )
 
 
 def _add_candidates(parser: ArgumentParser, without: str = "") -> None:
@@ -157,7 +199,6 @@ def _add_output(parser: ArgumentParser, others: str = "") -> None:
     parser.add_argument(
         "--output",
         "-o",
-        type=Path,
         metavar="FILE",
         help=f"write here, whole or not at all: Parquet if FILE ends in .parquet, {others}else CSV",
     )

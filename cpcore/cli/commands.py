@@ -4,28 +4,29 @@ from argparse import Namespace
 
 import pandas as pd
 
-from cpcore.cli.arguments import CUTS, SIMULATION, flag_of
-from cpcore.cli.output import report, say, write_table
+from cpcore.cli.arguments import SIMULATION, flag_of
+from cpcore.cli.output import report, say, write_chunks, write_table
 from cpcore.cli.reading import set_up
 from cpcore.io.files import write_whole
-from cpcore.io.writers import latex_chunks
+from cpcore.io.latex import latex_paragraph, latex_table, sensitivity_columns
 from cpcore.messages import paragraph, sentences
 from cpcore.messages.prediction import CalibratedByGroup
-from cpcore.quoting import counted, refuse, shorten
-from cpcore.records import cut_caption, cut_record, warned
-from cpcore.settings import CUT_VALUES, apply_setting
-from cpcore.studies.catalogue import CatalogueStudy, CutStudy
+from cpcore.quoting import counted, refuse
+from cpcore.records import cut_as_latex, cut_record, sensitivity_caption, sensitivity_record, warned
+from cpcore.settings import apply_setting
+from cpcore.studies.catalogue import CatalogueStudy, CutStudy, cut_settings
 from cpcore.studies.pipelines import PipelineStudy
 from cpcore.studies.prediction import PredictionStudy
+from cpcore.studies.sensitivity import SensitivityStudy, sensitivity_settings
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.score_choice import check_labelled
-from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult
+from cpcore.triggers.catalogue.cut import PURITY, CutResult
 from cpcore.triggers.catalogue.event_scores import MEAN, META
 from cpcore.triggers.catalogue.summary import thresholds_in_words
 from cpcore.triggers.challenge import DAYS
 from cpcore.triggers.data import split_notes
 from cpcore.triggers.purity import purity_caveats
-from cpcore.units import PER_YEAR, RATE_UNITS
+from cpcore.wording import method_paragraph, sensitivity_messages
 
 
 def simulate(options: Namespace) -> None:
@@ -75,19 +76,71 @@ def catalogue(options: Namespace) -> None:
 
 def cut(options: Namespace) -> None:
     """List the events that a threshold keeps, with the record of how."""
-    try:
-        asked = Cut.parse(options.at)
-    except ValueError:
-        raise ValueError(f"--at is “{shorten(options.at)}”; it must be such as {CUTS}.") from None
-    study = TriggerStudy(cut_on=asked.kind)
-    apply_setting(study, CUT_VALUES[asked.kind], asked.value, "The value of --at")
-    rows = _apply_cut(study, options).rows
-    record = cut_record(CutStudy(study), options.output.name if options.output else "catalogue.csv")
-    if options.output and options.output.suffix.lower() == ".tex":
-        caption = cut_caption(CutStudy(study), PER_YEAR)
-        write_whole(options.output, latex_chunks(rows, caption, record, RATE_UNITS[PER_YEAR]))
+    study = TriggerStudy(**cut_settings(options.at, "--at"))
+    rows, made = _apply_cut(study, options).rows, CutStudy(study)
+    name = options.output.name if options.output else "catalogue.csv"
+    record = cut_record(made, name, ["--paragraph"] * options.paragraph)
+    if options.paragraph:
+        _write_paragraph(study, options, record)
+    elif _wants_latex(options):
+        write_whole(options.output, cut_as_latex(made, record))
     else:
         write_table(rows, options.output, record)
+
+
+def sensitivity(options: Namespace) -> None:
+    """Measure what a cut, or each of many, finds of the injections."""
+    if not _has_labelled_files(options):
+        raise ValueError("Name the files of injections.")
+    show = options.show or ("pipelines" if options.at else "curve")
+    if not options.at and (options.paragraph or show in ("pipelines", "found", "efficiency")):
+        asked = "--paragraph" if options.paragraph else f"--show {show}"
+        raise ValueError(f"{asked} needs a cut, such as --at far:1.")
+    if _wants_latex(options) and show not in ("pipelines", "curve"):
+        raise ValueError(f"--show {show} has no LaTeX form; write it as CSV or Parquet.")
+    if options.flagged_candidates:
+        options.candidates, options.calibration = options.flagged_candidates, [options.calibration]
+    study = TriggerStudy(
+        **sensitivity_settings(options.at or (), options.pin, options.score, "--{}".format)
+    )
+    read, made = set_up(study, options), SensitivityStudy(study)
+    table = getattr(made, show)
+    refuse([*CutStudy(study).faults, *made.pin_faults])
+    said, warnings = sensitivity_messages(
+        made, at_cut=bool(options.at), compared=show in ("pairs", "unshared")
+    )
+    report(
+        options,
+        [said[0], *warned(warnings), *said[1:], read.lines[0]],
+        [*read.rest, *sentences(study.data.notes)],
+    )
+    if options.paragraph or _wants_latex(options):
+        record = sensitivity_record(
+            made,
+            "paragraph" if options.paragraph else show,
+            options.output.name if options.output else "method.txt",
+        )
+        if options.paragraph:
+            _write_paragraph(study, options, record)
+        else:
+            caption = sensitivity_caption(made) if options.at else " ".join(said)
+            write_whole(options.output, latex_table(sensitivity_columns(table), caption, record))
+    else:
+        write_table(table, options.output)
+
+
+def _wants_latex(options: Namespace) -> bool:
+    return bool(options.output and options.output.suffix.lower() == ".tex")
+
+
+def _write_paragraph(study: TriggerStudy, options: Namespace, record: list[str]) -> None:
+    """Write the paragraph on the method. In a file, the command that made it comes first."""
+    words = method_paragraph(study)
+    if _wants_latex(options):
+        write_whole(options.output, latex_paragraph(words, record))
+    else:
+        comment = f"# {record[-1]}\n" if options.output else ""
+        write_chunks([f"{comment}{words}\n".encode()], options.output)
 
 
 def calibrate(options: Namespace) -> None:
@@ -140,7 +193,8 @@ def evaluate(options: Namespace) -> None:
 
 
 COMMANDS = {
-    run.__name__: run for run in (simulate, convert, predict, catalogue, cut, calibrate, evaluate)
+    run.__name__: run
+    for run in (simulate, convert, predict, catalogue, cut, sensitivity, calibrate, evaluate)
 }
 
 
@@ -154,6 +208,7 @@ def _apply_cut(study: TriggerStudy, options: Namespace) -> CutResult:
     threshold, *by_pipeline = thresholds_in_words(outcome) or [""]
     lines = [said.result, *warned([*said.warnings, *study.inputs.repeats])]
     lines += [threshold if outcome.count else said.outlook, said.promise, said.basis]
+    lines += [said.planning]
     lines += [read.lines[0], said.real, *read.lines[1:]]
     report(options, lines, [said.outlook, *by_pipeline, *said.notes, *read.rest])
     return outcome

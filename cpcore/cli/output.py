@@ -15,6 +15,7 @@ from cpcore.io.files import (
     RESULTS,
     SIMULATION,
     TRIGGER_TABLE,
+    OutputKind,
     remove_partial_files,
     write_whole,
 )
@@ -26,17 +27,33 @@ if TYPE_CHECKING:
 _MOST_LINES = 8
 _STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 # The commands that write something other than results.
-_WRITES = {"calibrate": CALIBRATION, "convert": TRIGGER_TABLE, "simulate": SIMULATION}
+_WRITES = {
+    "calibrate": CALIBRATION,
+    "convert": TRIGGER_TABLE,
+    "simulate": SIMULATION,
+    "sensitivity": OutputKind(
+        "a table of sensitivity",
+        rb"(?:[#%] .*\n)*?[#%] Command, in cpcore \S+ cpcore sensitivity "
+        rb"|pipeline,(?:\w+,)?found,injected,|pipeline,parameter,low,|first,second,found_first,"
+        rb"|pipeline,id,.*,(?:missed_by,its_|injected,analysed_time_s,effective_size\n)",
+    ),
+}
 
 
 def check_output(options: Namespace) -> None:
-    """Refuse, before any work, an output that has nowhere to go or would replace another kind."""
+    """Refuse, before any work, an output that has nowhere to go or would replace another kind.
+
+    The option becomes a path only here, as that forgets the slash at the end of a folder's name.
+    """
     from cpcore.io.saved import SUFFIX, is_calibration
 
-    if not (path := options.output):
+    if options.output is None:
         if sys.stdout is None:
             raise ValueError("Cannot write the table: standard output is closed. Give --output.")
         return
+    if options.output.endswith(("/", os.sep)):
+        raise ValueError(f"Cannot write {options.output}: it is a folder, not a file.")
+    path = options.output = Path(options.output)
     kind = _WRITES.get(options.command, RESULTS)
     if kind != CALIBRATION and (path.suffix.lower() == SUFFIX or is_calibration(path)):
         raise ValueError(
@@ -86,9 +103,17 @@ def write_table(table: "pd.DataFrame", path: Path | None, record: Sequence[str] 
     if path:
         kind = "parquet" if path.suffix.lower() in (".parquet", ".pq") else "csv"
         write_whole(path, table_chunks(table, kind, record))
+    else:
+        write_chunks(table_chunks(table, "csv", record), None)
+
+
+def write_chunks(chunks: Iterable[bytes], path: Path | None) -> None:
+    """Write bytes to the file, or else to standard output."""
+    if path:
+        write_whole(path, chunks)
         return
     try:
-        sys.stdout.buffer.writelines(table_chunks(table, "csv", record))
+        sys.stdout.buffer.writelines(chunks)
         sys.stdout.buffer.flush()
     except OSError as error:
         _discard(sys.stdout)

@@ -6,7 +6,8 @@ The project holds no copy of them. Each is fetched once from its origin, and the
 import hashlib
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cache
 from http import HTTPStatus
 from pathlib import Path
@@ -15,13 +16,16 @@ import numpy as np
 import pandas as pd
 
 from cpcore.io.inputs import read_triggers
-from cpcore.triggers.inputs import with_known_time
+from cpcore.quoting import counted
+from cpcore.triggers.injections import INDEX
+from cpcore.triggers.inputs import FOUND, Input, concatenate_tables, with_known_time
 from cpcore.triggers.labelling import nearest_within
 from cpcore.triggers.table import LABELS, numbers, text_column, trigger_table
 from cpcore.units import DAY_S
 
 FOLDER_VARIABLE = "CPCORE_DATA"
 _TIMEOUT_S = 10
+_MOST_NAMED = 5
 
 
 class UnavailableError(ValueError):
@@ -45,11 +49,9 @@ class PinnedFile:
         return self.url.rpartition("/")[2]
 
     def find(self) -> Path | None:
-        """Return the file's path if it is in the CPCORE_DATA folder or in the cache."""
-        if (folder := _named_folder()) and self._is_at(folder / self.name):
-            return folder / self.name
-        cached = cache_folder() / self.name
-        return cached if self._is_at(cached) else None
+        """Return the file's path if it is in a folder that CPCORE_DATA names, or in the cache."""
+        paths = (folder / self.name for folder in (*_named_folders(), cache_folder()))
+        return next(filter(self._is_at, paths), None)
 
     def fetch(self) -> Path:
         """Fetch the file into the cache. A failure is an OSError or a ValueError."""
@@ -100,15 +102,16 @@ class Dataset:
 
     def _advice(self, error: Exception) -> str:
         """Return a message that says why the fetch failed, and where to put the files by hand."""
-        response, folder = getattr(error, "response", None), _named_folder()
+        response, folder = getattr(error, "response", None), next(iter(_named_folders()), None)
         missing = [file for file in self.files if not file.find()]
         if response is not None:
             cause = f"its server answered {response.status_code}"
         elif isinstance(error, _BrokenOffError):
             cause = "the download broke off partway, so trying again may help"
         elif isinstance(error, OSError):
-            # Errors of the network are OSErrors too, but have no number.
-            cause = "the cache cannot be written" if error.errno else "there is no connection"
+            # Errors of the network are OSErrors too, but have no number. Nor has pooch's own.
+            on_disk = error.errno or isinstance(error, PermissionError)
+            cause = "the cache cannot be written" if on_disk else "there is no connection"
         else:
             cause = "what arrived has the wrong SHA-256"
         place = f"{cache_folder()}, or in the folder that {FOLDER_VARIABLE} names"
@@ -117,7 +120,9 @@ class Dataset:
             for path in (folder / file.name for file in missing):
                 if os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise)
                     cause += f", and {path} is unreadable or has the wrong SHA-256"
-        downloads = ", ".join(f"{file.name} from {file.url}" for file in missing)
+        downloads = ", ".join(f"{file.name} from {file.url}" for file in missing[:_MOST_NAMED])
+        if more := missing[_MOST_NAMED:]:
+            downloads += f", and {counted(len(more), 'more file')} of that folder,"
         return (
             f"Could not fetch the {self.title}: {cause}. Download {downloads} and, on the computer "
             f"that runs the dashboard, put {'it' if len(missing) == 1 else 'them'} in {place}."
@@ -131,10 +136,10 @@ def cache_folder() -> Path:
     return Path(pooch.os_cache("cpcore"))
 
 
-def _named_folder() -> Path | None:
-    """Return the folder that CPCORE_DATA names, if that is set."""
-    folder = os.environ.get(FOLDER_VARIABLE)
-    return Path(folder).expanduser() if folder else None
+def _named_folders() -> list[Path]:
+    """Return the folders that CPCORE_DATA names, which it parts as PATH does."""
+    folders = os.environ.get(FOLDER_VARIABLE, "").split(os.pathsep)
+    return [Path(folder).expanduser() for folder in folders if folder]
 
 
 @cache
@@ -164,6 +169,23 @@ _NAMING_WINDOW_S = 0.5
 _O3B_OBSERVING_TIME_S = 142 * DAY_S
 
 
+# GWOSC's marginal candidates of O3b, which the index lacks. A name is its event's time in UTC.
+_MARGINAL_EVENTS = (
+    *("GW191118_212859", "191223_014159", "191225_215715", "GW200105_162426", "200114_020818"),
+    *("200121_031748", "GW200201_203549", "200214_224526", "200219_201407", "GW200311_103121"),
+)
+# The GPS time at the start of 2020. No leap second fell in O3b.
+_NEW_YEAR, _NEW_YEAR_GPS = datetime(2020, 1, 1, tzinfo=UTC), 1_261_872_018
+
+
+def _marginal_event_names(triggers: pd.DataFrame) -> pd.Series:
+    """Return, for each trigger, the name of the marginal candidate at its time, if any."""
+    dates = [datetime.strptime(f"{n[-13:]}Z", "%y%m%d_%H%M%S%z") for n in _MARGINAL_EVENTS]
+    times = np.array([_NEW_YEAR_GPS + (date - _NEW_YEAR).total_seconds() for date in dates])
+    nearest = nearest_within(numbers(triggers, "gps"), times + 0.5, 1)
+    return text_column(_MARGINAL_EVENTS, nearest).set_axis(triggers.index)
+
+
 def _known_event_names(index: pd.DataFrame, triggers: pd.DataFrame) -> pd.Series:
     """Return, for each trigger, the name of the `index`'s known event at its time, if any."""
     named = index[index["source"] == _NAMED_EVENTS].sort_values("gps")
@@ -179,10 +201,11 @@ def _read_gwtc3(path: Path) -> pd.DataFrame:
     """
     index = read_triggers(path)
     rows = index[index["source"].isin(_GWTC3_PIPELINES)]
+    names = _known_event_names(index, rows).fillna(_marginal_event_names(rows))
     table = trigger_table(
         {
             "pipeline": rows["source"].map(_GWTC3_PIPELINES).to_numpy(),
-            "id": _known_event_names(index, rows).fillna(rows["id"]).to_numpy(),
+            "id": names.fillna(rows["id"]).to_numpy(),
             **{column: numbers(rows, column) for column in ("gps", "far_hz", "p_astro", "snr")},
         }
     )
@@ -190,11 +213,12 @@ def _read_gwtc3(path: Path) -> pd.DataFrame:
 
 
 GWTC3 = Dataset(
-    title="GWTC-3 candidates",
+    title="O3b candidates of GWTC-3",
     files=(_TRIGGER_INDEX,),
     credit="Data: LIGO-Virgo-KAGRA (GWTC-3, Zenodo 5546665), compiled by jkanner/trigger-index; "
     "event names from GWOSC.",
-    limits="The list stops at a FAR of 1 a day, a stricter cut than the paper's. So a pipeline "
+    limits="These are the candidates that GWTC-3 added, from the run O3b alone. "
+    "The list stops at a FAR of 1 a day, a stricter cut than the paper's. So a pipeline "
     "that is missing from an event may have had a weaker trigger. The list has no labels, and does "
     "not include cWB. Every pipeline is assumed to have observed for 142 days, which is a cautious "
     "choice for one that needs two detectors.",
@@ -285,4 +309,69 @@ O3B = Dataset(
     "other triggers count as noise, though a few may be real.",
     read=_read_o3b,
 )
-DATASETS: dict[str, Dataset] = {"gwtc3": GWTC3, "mlgwsc1": MLGWSC1, "o3b": O3B}
+
+
+# The injections of a PyCBC search of O3b, in its 21 chunks
+
+
+_INJECTIONS_ORIGIN = (
+    "https://raw.githubusercontent.com/rahuldhurkunde/Eccentric-search-O3/"
+    "6fcaf5cd89d2b102107dcf396b0fdfe79fbba450/sensitivity/injection-results/"
+    "H1L1V1-HDFINJFIND_ALL_INJECTIONS"
+)
+# Each chunk's start and length, and its file's SHA-256.
+_CHUNKS = {
+    "1257131340-417973": "9c78c66e6ddafc08bd559b22d24e275dd16b5f1e657dcfc90e44f942860930f8",
+    "1257549313-592334": "d21fbbb6ad5e9335071885e33a89c596449086b01eb5a5fa32921bd5b9b9088f",
+    "1258141647-451496": "fc0a22671b7d2b1958b458af329cd3ce80ac9ad2977035e0671f93da8d0d0aae",
+    "1258929433-546126": "5f0a1103d9c51bc62f46f350e27808ba22df794b2bb8bdb6803c39faa401dba2",
+    "1259475559-380280": "e60ed1178d41fd86c1e438491c02a02be31937524c3aa018d2a4d55d8d703b5f",
+    "1260433875-473178": "29efd836254451ff95b6278f597a42d2280d0a128320e7787ff5c51cb885adea",
+    "1260907053-354899": "31fb45018f750dbbfff375e2a0c616bc7c1beb1d945bcf3c1025641fc19bce08",
+    "1261261952-321902": "a66014412b7618433c813d26b9f7e856e46491b9714a5dd7b49d7619348fcb41",
+    "1261583854-270805": "924629d0706f35ebef73e386ddcf6dfedf3a39fc4eeefcdb0dbe372f59e17806",
+    "1261854659-336251": "92dfc8978130adbedf476fff7af4e1011efccf876414ab92fbc9f509b4c1ce1a",
+    "1262190910-450083": "a1a0ab1a7f8086efaedce93c4a806985600eef29f04a42c77eef593290571611",
+    "1262640993-433532": "5ac835ef5d3aba3b1b92e5f5507f5ab2b6bf38ffac613eef58bee86600f0de44",
+    "1263074525-600248": "7b041d6ca6fc0b4b108664357363cc3ebd28859b6e9bdf0eb07cf06426fa956d",
+    "1263674773-470874": "3591f4f18636d5b87146d6781dfb7b5124b782ec6eded538ad239c5d4b81aba9",
+    "1264145647-646968": "6a4025f6dab6b7a29f3b3b1001b1114e8199a7515eea2be87a1977bc9d823ef4",
+    "1265521080-482123": "cc89e10172f1955db7221505f93ff54b8794f472b821c8a63372b805064b4f2f",
+    "1266003203-512770": "7289d81d142390306fcec28e461591d8f3aafd111e958bbfb987a3b1a287f2ac",
+    "1267145389-411115": "16673c56eaeff68c44da6d7a41c8d6d15e6dcad2ad3b6db86b473c69fd56daf1",
+    "1267556504-208206": "1f69732f67f7daf042529b6caf02fe2c4be1e9b9a1bf3b5cbb6e833ad7f98723",
+    "1267764710-360474": "5ab8aebc981579ee703d786b278aa94f6059cc812405ccb2998833a1749fe081",
+    "1268125184-303573": "f2959ec53548c28cd99be183e283953cd1fedd4ebcb6cb9b54ef97f74391bf55",
+}
+
+
+def _read_injections(*paths: Path) -> pd.DataFrame:
+    """Return the chunks' found injections as one table, numbered through all the chunks."""
+    tables, lists, start = [], [], 0
+    for path in paths:
+        table = read_triggers(path)
+        (listed,) = Input(FOUND, path.name, table).injection_lists
+        tables.append(table.assign(**{INDEX: table[INDEX] + start}))
+        index = listed.columns["index"] + start
+        lists.append(replace(listed, columns={**listed.columns, "index": index}))
+        start = int(index.max()) + 1
+    joined = concatenate_tables(tables)
+    joined.attrs = {"origins": [path.name for path in paths]}
+    return with_known_time(joined, sum(listed.time_s or 0 for listed in lists), lists)
+
+
+INJECTIONS = Dataset(
+    title="O3b injections of a PyCBC search",
+    files=tuple(PinnedFile(f"{_INJECTIONS_ORIGIN}-{n}.hdf", sha) for n, sha in _CHUNKS.items()),
+    credit="Data: Rahul Dhurkunde and Alexander H. Nitz (Eccentric-search-O3, CC BY-SA 3.0 US), "
+    "whose signals are simulated injections into LIGO and Virgo data.",
+    limits="A search for eccentric binaries with neutron stars, with chirp masses of 1.2 to 3.1 "
+    "solar masses. It has injections alone, and no candidates or noise.",
+    read=_read_injections,
+)
+DATASETS: dict[str, Dataset] = {
+    "gwtc3": GWTC3,
+    "mlgwsc1": MLGWSC1,
+    "o3b": O3B,
+    "injections": INJECTIONS,
+}

@@ -38,7 +38,7 @@ from cpcore.triggers.table import (
     class_columns,
     column_text,
 )
-from cpcore.triggers.weights import WEIGHT_KINDS
+from cpcore.triggers.weights import VOLUME_WEIGHT, WEIGHT_KINDS
 from cpcore.units import to_seconds
 
 VERSION = 4
@@ -77,7 +77,7 @@ def calibration_bytes(
     Those are the probabilities of classes, and the column of `grouping`.
     """
     reference, exposure = data.reference, data.labelled_alone.exposure
-    kept = (*COLUMNS, *OPTIONAL_COLUMNS, TIME_SLIDE, EVENT_NAME)
+    kept = (*COLUMNS, *OPTIONAL_COLUMNS, TIME_SLIDE, EVENT_NAME, VOLUME_WEIGHT)
     rows = reference.table[[column for column in kept if column in reference.table]]
     stretch_of = np.full(len(rows), -1)
     for number, stretch in enumerate(reference.stretches):

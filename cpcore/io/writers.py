@@ -1,14 +1,12 @@
-"""Write a table as CSV, Parquet or LaTeX. In CSV, no text can run as a spreadsheet formula.
+"""Write a table as CSV or Parquet. In CSV, no text can run as a spreadsheet formula.
 
 Arrow formats and joins the CSV cells. Its CSV writer is not used, because it quotes all text and
 writes 1.0 as 1; `DataFrame.to_csv` is four times slower, and leaves semicolons unquoted.
 """
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pandas as pd
 import pyarrow as pa
@@ -20,12 +18,9 @@ from cpcore.triggers.table import (
     COLUMNS,
     EVENT_NAME,
     OPTIONAL_COLUMNS,
-    UNNAMED,
     are_missing,
     column_text,
-    has_values,
 )
-from cpcore.units import FarUnit
 
 # Leading zeros, and more digits than a number holds, mark a code that must stay text.
 _INTEGER = r"-?(?:0|[1-9][0-9]{0,17})"
@@ -41,21 +36,6 @@ _NEEDS_QUOTES = r'[",;\t\r\n]|^[ #]'
 _CHUNK_CELLS, _FEWEST_ROWS = 500_000, 1000
 # Short columns are formatted together, about this many cells at a time.
 _BATCH_CELLS = 50_000
-# `DataFrame.to_latex` needs the package booktabs, and leaves [ and * to break the start of a row,
-# and <, > and | to print as other signs.
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-        **{sign: f"{{{sign}}}" for sign in "[*"},
-        **{sign: f"${sign}$" for sign in "<>|"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "≥": r"$\geq$",
-        "−": "$-$",
-    }
-)
-_ROWS_ON_A_PAGE = 40
 
 
 def table_chunks(table: pd.DataFrame, kind: str, record: Sequence[str] = ()) -> Iterable[bytes]:
@@ -85,6 +65,10 @@ def parquet_bytes(table: pd.DataFrame, metadata: Mapping[str, str] | None = None
 def _typed(cells: pd.Series) -> pd.Series:
     """Return a user's column of text as numbers if it holds nothing else, or else unchanged."""
     if not pd.api.types.is_string_dtype(cells):
+        return cells
+    # The first few cells nearly always show that a column has words.
+    top = cells.head(100).dropna().str.strip()
+    if not (top.str.fullmatch(f"{_INTEGER}|{_FLOAT}") | are_missing(top)).all():
         return cells
     text = cells.fillna("").str.strip()
     missing = are_missing(text)
@@ -171,70 +155,3 @@ def _is_formula(text: pd.Series) -> pd.Series:
     """Return which cells a spreadsheet would run as a formula, apostrophes before them aside."""
     starts = text.str.match(_FORMULA)
     return starts & ~text.str.fullmatch(_NUMBER) if starts.any() else starts
-
-
-def latex_chunks(
-    table: pd.DataFrame, caption: str, record: Sequence[str], unit: FarUnit
-) -> Iterator[bytes]:
-    """Yield a table of the events' main columns, after the `record` as comments.
-
-    One that is too long for a page is a longtable, which needs the package of that name.
-    """
-    columns: dict[str, tuple[str, Callable[[Any], str]]] = {
-        "id": ("Event", _latex_text),
-        "gps": ("GPS time (s)", "{:.2f}".format),
-        "seen_by" if "seen_by" in table else "pipeline": ("Seen by", _latex_text),
-        "far_hz": (f"FAR ({unit.rate})", lambda far: _latex_number(far * unit.seconds)),
-        "p_astro": (r"$p_\mathrm{astro}$", lambda p: "$>0.99$" if p > 0.99 else f"{p:.2f}"),
-        "stat": ("Statistic", lambda stat: _latex_number(stat, 4)),
-        "snr": ("SNR", "{:.1f}".format),
-        "label": ("Label", _latex_text),
-    }
-    if (table["pipeline"] == UNNAMED).all():
-        columns.pop("pipeline", None)
-    shown = {name: column for name, column in columns.items() if has_values(table[name])} or columns
-    aligned = "".join("l" if write is _latex_text else "r" for _, write in shown.values())
-    titles = " & ".join(title for title, _ in shown.values())
-    title, head = rf"\caption{{{_latex_text(caption)}}}", rf"\hline {titles} \\ \hline"
-    start = [
-        r"\begin{table*}",
-        r"\centering\small",
-        title,
-        rf"\begin{{tabular}}{{{aligned}}}",
-        head,
-    ]
-    end = [r"\hline", r"\end{tabular}", r"\end{table*}"]
-    if len(table) > _ROWS_ON_A_PAGE:
-        start = [r"% Needs \usepackage{longtable}.", rf"{{\small\begin{{longtable}}{{{aligned}}}"]
-        start += [rf"{title} \\", head, r"\endfirsthead", head, r"\endhead"]
-        end = [r"\hline", r"\end{longtable}}"]
-    yield _lines([*(f"% {printable(line)}" for line in record), *start])
-    writers = [write for _, write in shown.values()]
-    yield _lines(
-        [
-            " & ".join(
-                "--" if pd.isna(v) else write(v) for write, v in zip(writers, row, strict=True)
-            )
-            + r" \\"
-            for row in table[list(shown)].itertuples(index=False, name=None)
-        ]
-    )
-    yield _lines(end)
-
-
-def _lines(lines: Sequence[str]) -> bytes:
-    return "".join(f"{line}\n" for line in lines).encode()
-
-
-def _latex_text(words: object) -> str:
-    return "".join(filter(str.isprintable, " ".join(str(words).split()))).translate(_LATEX_ESCAPES)
-
-
-def _latex_number(value: float, digits: int = 2) -> str:
-    if math.isinf(value):
-        return r"$\infty$" if value > 0 else r"$-\infty$"
-    rounded = float(f"{value:.{digits}g}")
-    if rounded == 0 or 1e-3 <= abs(rounded) < 1e5:
-        return f"${rounded:g}$"
-    mantissa, power = f"{value:.{digits - 1}e}".split("e")
-    return rf"${mantissa}\times10^{{{int(power)}}}$"

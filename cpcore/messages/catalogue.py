@@ -11,6 +11,12 @@ from cpcore.units import in_words
 _ASSUMPTIONS = "the score was chosen beforehand, and that the noise rows are like the real noise"
 _EMPTY_IS_PURE = "(an empty catalogue counts as pure)"
 
+
+def noise_in_words(events: float) -> str:
+    """Write a number of noise events, which may be a small fraction."""
+    return f"{events:,.0f}" if events >= 100 else f"{events:.3g}"
+
+
 # What a method guarantees
 
 
@@ -137,6 +143,71 @@ class NoiseUnknown(Finding):
 
     def __str__(self) -> str:
         return f"Cannot tell how much of this is noise. {self.cause}"
+
+
+class OnlyPipelines(Finding):
+    pipelines: Sequence[str]
+
+    def __str__(self) -> str:
+        return f"Only the triggers of {some(self.pipelines)} are used."
+
+
+class LeftOutByName(Finding):
+    names: Sequence[str]
+
+    def __str__(self) -> str:
+        return f"Left out beforehand: {some(self.names, 50)}. That takes nothing off the noise."
+
+
+class LastEvents(Finding):
+    """The `noise` among a list's last `count` events, and their mean p_astro; NaN if unknown."""
+
+    count: int
+    noise: float
+    is_labelled: bool
+    p_astro: float
+
+    def __str__(self) -> str:
+        facts = []
+        if not math.isnan(self.noise):
+            how = "their labels" if self.is_labelled else "the expected noise"
+            facts.append(f"are {1 - self.noise / self.count:.0%} pure by {how}")
+        if not math.isnan(self.p_astro):
+            facts.append(f"have a mean p_astro of {self.p_astro:.2f}")
+        return f"Its last {self.count:,} events {', and '.join(facts)}."
+
+
+# How much background is needed
+
+
+class BackgroundNeeded(Finding):
+    """For a `goal`, the time slides `needed`, beside those that there are, each of `time_s`."""
+
+    goal: str
+    needed: float
+    slides: float
+    time_s: float
+
+    def __str__(self) -> str:
+        needed = math.ceil(round(self.needed, 6))
+        count = f"{needed / 1e6:.2g} million" if 1e6 <= needed < 1e8 else f"{needed:,}"
+        count = f"{needed:.2g}" if needed >= 1e8 else count
+        text = (
+            f"{self.goal} needs at least {count} time {plural(needed, 'slide')}, or "
+            f"{in_words(self.needed * self.time_s)} of live time. The background has "
+            f"{self.slides:,.{0 if self.slides >= 100 else 1}f}"
+        ).removesuffix(".0")
+        if self.slides >= self.needed:
+            return f"{text}, which is enough."
+        return f"{text}. A longer one may hold louder noise."
+
+
+class BackgroundDepthUnknown(Finding):
+    def __str__(self) -> str:
+        return (
+            "Cannot tell how many time slides a significance needs, without a background that has "
+            "its live time and observing time."
+        )
 
 
 # Events that need a word of warning
@@ -423,6 +494,11 @@ class CandidatesInBackground(Count):
 class EventScoreUnused(Finding):
     def __str__(self) -> str:
         return "A fixed cut uses each event's loudest trigger, so the combined score is not used."
+
+
+class PurityWithFurtherCuts(Finding):
+    def __str__(self) -> str:
+        return "A cut on purity takes no further cut, as its guarantee is for the whole list."
 
 
 class GroupingUnused(Finding):

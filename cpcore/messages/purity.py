@@ -20,7 +20,7 @@ class PurityOfSample(Finding):
         rate = self.injections_per_day
         injected = f" ({counted(rate, 'injection', spec=',.4g')} a day)" if rate else ""
         return (
-            f"The purity of this sample depends on how many signals{injected} and how much noise "
+            f"A labelled sample's purity depends on how many signals{injected} and how much noise "
             "were put into it."
         )
 

@@ -29,6 +29,14 @@ class ScoreMissing(Finding):
         )
 
 
+class InjectionsHaveNoPurity(Finding):
+    def __str__(self) -> str:
+        return (
+            "These triggers are all known signals, so they have no purity. Give the candidates "
+            "too, or cut on a score."
+        )
+
+
 class NothingToCutOn(Finding):
     score: str
 

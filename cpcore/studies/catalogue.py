@@ -1,14 +1,28 @@
 """Studies of a catalogue of a wanted purity, and of a cut on any score."""
 
+from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
 import pandas as pd
 
 from cpcore.messages import Finding, sentences
-from cpcore.messages.catalogue import EventScoreUnused, GroupingUnused, ScoreUnused
+from cpcore.messages.catalogue import (
+    EventScoreUnused,
+    GroupingUnused,
+    PurityWithFurtherCuts,
+    ScoreUnused,
+)
 from cpcore.messages.refusals import NothingToCutOn
-from cpcore.quoting import refuse
-from cpcore.settings import CUT_VALUES, LIST_SETTINGS, apply_setting, read_pin
+from cpcore.quoting import refuse, shorten
+from cpcore.settings import (
+    CUT_VALUES,
+    CUTS,
+    LIST_SETTINGS,
+    TriggerSettings,
+    apply_setting,
+    read_pin,
+)
 from cpcore.studies.study import Substudy, stage
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers import AUTO
@@ -19,7 +33,7 @@ from cpcore.triggers.calibration.score_choice import (
     score_faults,
 )
 from cpcore.triggers.catalogue import verdicts
-from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult, event_rows
+from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut, CutResult, event_rows, further_cuts
 from cpcore.triggers.catalogue.event_lists import CERTAIN, EventLists, event_lists
 from cpcore.triggers.catalogue.event_scores import BEST, MEAN, META, MetaFit, mean_fault, meta_fault
 from cpcore.triggers.catalogue.report import (
@@ -30,12 +44,12 @@ from cpcore.triggers.catalogue.report import (
 )
 from cpcore.triggers.catalogue.summary import CutSummary, summarise_cut
 from cpcore.triggers.catalogue.thresholds import ThresholdTable, fit_for, rank_events
-from cpcore.triggers.events import EventList
+from cpcore.triggers.events import EventList, find_events
 from cpcore.triggers.purity import PurityEfficiency
 from cpcore.triggers.table import available_scores, has_noise, has_values
 
 _MOST_PIPELINE_CURVES = 6
-_DATA_SETTINGS = ("triggers", "files", "seed", "injection_rate", "fault_size")
+_DATA_SETTINGS = ("triggers", "files", "seed", "injection_rate", "fault_size", "injection_weights")
 
 
 class CatalogueStudy(Substudy[TriggerStudy]):
@@ -75,7 +89,18 @@ class CatalogueStudy(Substudy[TriggerStudy]):
             check_labelled(data)
         by_fars = not by_rows and (has_values(data.table["far_hz"]) or not len(data.table))
         score = "far" if by_fars else choose_score(data, self.score_asked)
-        return event_lists(data, score, study.method, study.pipeline, for_purity=True)
+        return event_lists(data, score, study.method, study.chosen, True, self.left_out)
+
+    @stage
+    def left_out(self) -> list[int]:
+        """The events that `leave_out` names."""
+        if not self.study.leave_out.strip():
+            return []
+        events = self.study.data.events
+        try:
+            return find_events(events, self.study.leave_out)
+        except ValueError as error:
+            raise ValueError(f"{error} Correct “Leave out events” (--leave-out).") from None
 
     @stage
     def fitted(self) -> MetaFit | None:
@@ -119,6 +144,29 @@ class CatalogueStudy(Substudy[TriggerStudy]):
         return [*faults, self.combine_fault] if self.combine_fault else faults
 
 
+def cut_settings(cuts: Sequence[str], called: str) -> dict[str, Any]:
+    """Return the settings for some `cuts` such as "far:1", which an event must all pass."""
+    parsed = []
+    for text in cuts:
+        try:
+            parsed.append(Cut.parse(text))
+        except (ValueError, AttributeError):
+            raise ValueError(
+                f"{called} is “{shorten(str(text))}”; it must be such as {CUTS}."
+            ) from None
+    first, *others = sorted(parsed, key=lambda cut: KINDS.index(cut.kind))
+    if len({cut.kind for cut in parsed}) < len(parsed):
+        raise ValueError(f"{called} has two cuts on one score; give one on each.")
+    if others and others[-1].kind == PURITY:
+        raise ValueError(str(PurityWithFurtherCuts()))
+    if any(cut.value is None for cut in others):
+        raise ValueError(f"Beside another cut, {called} needs the statistic's value, as in stat:8.")
+    also = "; ".join(map(str, others))
+    checked = TriggerSettings()
+    apply_setting(checked, CUT_VALUES[first.kind], first.value, f"The value of {called}")
+    return {"cut_on": first.kind, CUT_VALUES[first.kind]: first.value, "also_cut": also}
+
+
 class CutStudy(Substudy[TriggerStudy]):
     """Makes the cut that `cut_on` names, on the candidates or else on the labelled events."""
 
@@ -130,12 +178,13 @@ class CutStudy(Substudy[TriggerStudy]):
     @stage
     def tables(self) -> dict[str, ThresholdTable]:
         """The table of thresholds on each score that the events have, the default first."""
-        data, pipeline, method = self.study.data, self.study.pipeline, self.study.method
-        events = data.events.of_pipelines([pipeline]) if pipeline else data.events
+        data, chosen, method = self.study.data, self.study.chosen, self.study.method
+        events = data.events.of_pipelines(chosen) if chosen else data.events
         if not (scores := available_scores(events.triggers)):
             refuse_classes_alone(data.reference.table if data.has_calibration else data.table)
             raise ValueError("There is no trigger with a FAR, a p_astro or a statistic to cut on.")
-        lists = {s: event_lists(data, s, method, pipeline, for_purity=False) for s in scores}
+        left_out = self.catalogue.left_out
+        lists = {s: event_lists(data, s, method, chosen, False, left_out) for s in scores}
         return {score: rank_events(own) for score, own in lists.items()}
 
     @stage
@@ -154,7 +203,12 @@ class CutStudy(Substudy[TriggerStudy]):
         """What the cut keeps. A purity that the data cannot promise is refused."""
         if self.kind == PURITY:
             return self.catalogue.outcome
-        return CutResult.of(self.table, Cut(self.kind, getattr(self.study, CUT_VALUES[self.kind])))
+        cut = Cut(self.kind, getattr(self.study, CUT_VALUES[self.kind]))
+        return CutResult.of(self.table, cut, [c for c in self._also if c.kind in self.tables])
+
+    @stage
+    def _also(self) -> tuple[Cut, ...]:
+        return further_cuts(self.study.also_cut)
 
     @stage
     def event_table(self) -> pd.DataFrame:
@@ -168,7 +222,9 @@ class CutStudy(Substudy[TriggerStudy]):
             unused = self.catalogue.unused_settings
         else:
             unused = [] if self.catalogue.combine_used == BEST else [EventScoreUnused()]
-        return summarise_cut(self.outcome, self.study.rate_used, unused, self._table_notes)
+        return summarise_cut(
+            self.outcome, self.study.rate_used, self.study.sigma, unused, self._table_notes
+        )
 
     @stage
     def _table_notes(self) -> list[str]:
@@ -178,9 +234,11 @@ class CutStudy(Substudy[TriggerStudy]):
     def faults(self) -> list[str]:
         """The settings that the cut cannot follow. A command refuses them; a page warns."""
         if self.kind == PURITY:
-            return self.catalogue.faults
-        asked = self.study.cut_on
-        return sentences([] if asked in (AUTO, self.kind) else [NothingToCutOn(asked)])
+            return self.catalogue.faults + sentences(
+                [PurityWithFurtherCuts()] if self._also else []
+            )
+        asked = [self.study.cut_on, *(cut.kind for cut in self._also)]
+        return sentences(NothingToCutOn(kind) for kind in asked if kind not in (AUTO, *self.tables))
 
     @stage
     def curves(self) -> dict[str, CumulativeCounts]:
@@ -236,6 +294,11 @@ class CutStudy(Substudy[TriggerStudy]):
         except ValueError as error:
             return [f"The pinned cut cannot be made. {error}"]
 
+    @property
+    def pinned(self) -> CutResult | None:
+        """What the pinned cut keeps, if there is one."""
+        return None if isinstance(self._pin, list) else self._pin
+
     @stage
     def pin_faults(self) -> list[str]:
         """Why the pinned cut is not shown; empty if it is, or if there is none."""
@@ -244,7 +307,7 @@ class CutStudy(Substudy[TriggerStudy]):
     @stage
     def report(self) -> CutReport:
         """The `outcome` beside the other scores' cuts and the pinned one, with its intervals."""
-        outcome, pinned = self.outcome, None if isinstance(self._pin, list) else self._pin
+        outcome, pinned = self.outcome, self.pinned
         spread = self.purity_spread if self.kind == PURITY else None
         events = self.study.data.events
         return CutReport(outcome, self.tables, events, self.resamples, spread, pinned)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.coverage import ALPHAS, Evaluation
 from cpcore.conformal.selection import RATE
 from cpcore.io.saved import calibration_bytes
@@ -17,6 +17,7 @@ from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.score_choice import can_score, choose_score, score_faults
 from cpcore.triggers.catalogue.event_lists import EventLists, split_lists
 from cpcore.triggers.catalogue.event_scores import MetaFit
+from cpcore.triggers.catalogue.report import BlockBootstrap
 from cpcore.triggers.catalogue.thresholds import PURITIES, ThresholdTable, rank_split
 from cpcore.triggers.comparison import rules
 from cpcore.triggers.comparison.classes import ClassResult, calibrate_classes, calibrate_classifier
@@ -148,8 +149,34 @@ class CombinationStudy(Substudy[TriggerStudy]):
 
     @stage
     def summary(self) -> pd.DataFrame:
-        """The size, signals and purity of each one's catalogue at `purity`."""
-        return rules.event_score_summary(self.tables, self.study.purity, self.study.rate_used)
+        """The size, signals and purity of each one's catalogue at `purity`, with errors."""
+        summary = rules.event_score_summary(self.tables, self.study.purity, self.study.rate_used)
+        return rules.with_errors(summary, self._resampled, self.study.purity)
+
+    @stage
+    def _runs(self) -> BlockBootstrap:
+        return BlockBootstrap(LabelledStudy(self.study).data.events, self.study.split_seed)
+
+    @stage
+    def _resampled(self) -> dict[str, rules.ResampledSignals]:
+        return {
+            name: rules.ResampledSignals(own.events, own.event_loud, self._runs)
+            for name, own in self.tables.items()
+        }
+
+    @stage
+    def _unfitted(self) -> dict[str, tuple[EventList, Floats]]:
+        labelled = LabelledStudy(self.study)
+        return rules.unfitted_scores(labelled.data, labelled.score)
+
+    @stage
+    def errors_above_false(self) -> tuple[dict[str, list[float]], ...]:
+        """The errors of `signals_in_test_half`, and of `signals_in_all_events`."""
+        of_all = {n: rules.ResampledSignals(*own, self._runs) for n, own in self._unfitted.items()}
+        return tuple(
+            {name: own.errors_above_false() for name, own in resampled.items()}
+            for resampled in (self._resampled, of_all)
+        )
 
     @stage
     def signals_in_test_half(self) -> pd.DataFrame:
@@ -163,8 +190,7 @@ class CombinationStudy(Substudy[TriggerStudy]):
     @stage
     def signals_in_all_events(self) -> pd.DataFrame:
         """As `signals_in_test_half`, but in all labelled events and without the meta-pipeline."""
-        labelled = LabelledStudy(self.study)
-        return rules.signals_at_false_counts(labelled.data, labelled.score)
+        return rules.signals_at_false_counts(self._unfitted)
 
     @stage
     def evaluation(self) -> Evaluation:

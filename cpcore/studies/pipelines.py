@@ -44,7 +44,7 @@ from cpcore.triggers.comparison.pipelines import (
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.events import EventList, event_names
 from cpcore.triggers.table import LABELS, available_scores
-from cpcore.triggers.weights import has_weights
+from cpcore.triggers.weights import has_weights, volume_factors
 
 
 class PipelineStudy(TriggerStudy):
@@ -154,7 +154,10 @@ class PipelineStudy(TriggerStudy):
     @stage
     def weighted(self) -> bool:
         """Whether the triggers, or those that calibrate them, have weights."""
-        return has_weights(self.shown.reference.table) or has_weights(self.candidates)
+        table = self.shown.reference.table
+        return (
+            has_weights(table) or has_weights(self.candidates) or volume_factors(table) is not None
+        )
 
     @stage
     def scores(self) -> list[str]:

@@ -59,7 +59,7 @@ class PredictionStudy(Substudy[TriggerStudy]):
             return study.data
         labelled = study.inputs.labelled_tables
         return build_trigger_data(
-            self.scored_files, study.reference, study.whole_run_s, labelled=labelled
+            self.scored_files, study.weighted_reference, study.whole_run_s, labelled=labelled
         )
 
     @stage

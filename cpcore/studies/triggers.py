@@ -9,7 +9,7 @@ import param
 
 from cpcore.messages import sentences
 from cpcore.quoting import refuse, shorten, some
-from cpcore.settings import TriggerSettings, apply_setting
+from cpcore.settings import TriggerSettings, apply_setting, read_places
 from cpcore.studies.files import File, TriggerFiles, sources
 from cpcore.studies.study import Study, stage
 from cpcore.triggers import AUTO
@@ -22,6 +22,7 @@ from cpcore.triggers.exposure import whole_stretches, with_time_columns
 from cpcore.triggers.inputs import Input
 from cpcore.triggers.reference import Reference, build_reference
 from cpcore.triggers.table import COLUMNS, has_values
+from cpcore.triggers.weights import VOLUME_WEIGHT
 from cpcore.units import to_seconds_by_pipeline
 
 # The real rate, per day, at which the simulated challenge shows its purity unless told another.
@@ -45,14 +46,17 @@ class TriggerStudy(Study, TriggerSettings):
     ) -> None:
         """Take the settings and files of a command or a Python call.
 
-        Settings that were not `asked` for are None, and `only` and `split_by` are names. `called`
-        gives the name under which the user knows a setting. Bad settings are refused before any
-        file is read.
+        Settings that were not `asked` for are None, and `only` and `split_by` are names. `only`
+        and `leave_out` may be lists. `called` gives the name under which the user knows a setting.
+        Bad settings are refused before any file is read.
         """
         given = {name: value for name, value in asked.items() if value is not None}
         if given.get("bins") and not given.get("split_by"):
             raise ValueError(f"{called('bins')} needs {called('split_by')}, to name the column.")
-        if given.get("only") and given.get("combine") in (META, MEAN):
+        only = _as_list(given.pop("only", ()))
+        if "leave_out" in given:
+            given["leave_out"] = ", ".join(_as_list(given["leave_out"]))
+        if len(only) == 1 and "," not in only[0] and given.get("combine") in (META, MEAN):
             raise ValueError(
                 f"{called('only')} lists one pipeline, so there is nothing to {called('combine')}."
             )
@@ -60,13 +64,21 @@ class TriggerStudy(Study, TriggerSettings):
         self.param.alpha.bounds, self.param.alpha.inclusive_bounds = (0, 1), (False, False)
         if isinstance(alpha := given.get("alpha"), int | float) and not 0 < alpha < 1:
             raise ValueError(f"{called('alpha')} is {alpha}; it must lie above 0 and below 1.")
-        for name in given.keys() - {"only", "split_by"}:
+        for name in given.keys() - {"split_by"}:
             apply_setting(self, name, given[name], called(name))
         files = self.files = TriggerFiles(read_files())
         for name in files.defaults.keys() - given.keys():
             apply_setting(self, name, files.defaults[name], f"The saved {name}")
-        if "only" in given:
-            self.only = _place(called("only"), given["only"], files.pipelines)
+        places = {
+            _place(called("only"), name, files.pipelines)
+            for names in only
+            for name in ([names] if names in files.pipelines else map(str.strip, names.split(",")))
+        }
+        if len(places) == 1:
+            self.only = places.pop()
+        elif places:
+            others = set(range(1, len(files.pipelines) + 1)) - places
+            self.without_pipelines = ",".join(map(str, sorted(others)))
         if "split_by" in given:
             self.split_by = _place(called("split_by"), given["split_by"], files.split_columns)
 
@@ -95,6 +107,17 @@ class TriggerStudy(Study, TriggerSettings):
         """The name of the pipeline that `only` selects; None for all pipelines."""
         names = self.inputs.pipelines
         return names[self.only - 1] if 0 < self.only <= len(names) else None
+
+    @stage
+    def chosen(self) -> list[str]:
+        """The pipelines whose events a cut lists; none if those of all."""
+        if self.pipeline:
+            return [self.pipeline]
+        names, without = self.inputs.pipelines, read_places(self.without_pipelines)
+        chosen = [name for place, name in enumerate(names, 1) if place not in without]
+        if names and not chosen:
+            raise ValueError("Every pipeline is left out. Choose at least one.")
+        return chosen if len(chosen) < len(names) else []
 
     @stage
     def grouping(self) -> Grouping | None:
@@ -136,6 +159,14 @@ class TriggerStudy(Study, TriggerSettings):
         )
 
     @stage
+    def weighted_reference(self) -> Reference:
+        """The `reference`, with the volumes of its injections only if they are to be used."""
+        reference = self.reference
+        if VOLUME_WEIGHT not in reference.table or self.injection_weights == "volume":
+            return reference
+        return replace(reference, table=reference.table.drop(columns=VOLUME_WEIGHT))
+
+    @stage
     def whole_run_s(self) -> dict[str, float]:
         """The `observing_time` in seconds, by pipeline; empty for the simulation."""
         typed = "" if self.is_simulation else self.observing_time
@@ -147,7 +178,7 @@ class TriggerStudy(Study, TriggerSettings):
         inputs = self.inputs
         real = [file.table.attrs.get("real_signals") for file in inputs.in_use]
         reference = replace(
-            self.reference,
+            self.weighted_reference,
             split_by_blocks=self.split_used == BLOCKS,
             mixed_directions=mixed_directions(sources(inputs.in_use)),
             real_signals=bool(real) and all(real),
@@ -180,6 +211,10 @@ class TriggerStudy(Study, TriggerSettings):
         if not has_values(table["label"]):
             stretches = whole_stretches(self.inputs.labelled_tables)
         return with_time_columns(table, stretches)
+
+
+def _as_list(names: Any) -> list[str]:
+    return [str(name) for name in (names if isinstance(names, list | tuple | set) else [names])]
 
 
 def _place(setting: str, name: str, names: list[str]) -> int:

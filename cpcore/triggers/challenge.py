@@ -11,6 +11,7 @@ from scipy import special
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.triggers import INJECTIONS_PER_DAY
+from cpcore.triggers.injections import InjectionList
 from cpcore.triggers.inputs import with_known_time
 from cpcore.triggers.table import (
     CLASS_PROBABILITIES,
@@ -30,6 +31,8 @@ DURATION_S = DAYS * DAY_S
 START_GPS = 1_400_000_000.0
 FAINTEST_SNR = 4.0
 CLASS_SHARES = np.array([0.3, 0.2, 0.5])  # BNS, NSBH, BBH
+# The least and the largest chirp mass of each class, in solar masses.
+_CHIRP_MASSES = np.array([(1.0, 1.7), (1.7, 5.0), (5.0, 50.0)])
 GLITCH_RATE_HZ = 0.5 / HOUR_S
 
 LOWEST_STAT = 5.5
@@ -90,7 +93,7 @@ def simulate_challenge(
     columns["pipeline"] = text_column([pipeline.name for pipeline in PIPELINES], makers[order])
     columns |= {name: text_column(choices, columns[name]) for name, choices in WORDS.items()}
     columns["id"] = "simulated-" + column_text(pd.Series(np.arange(1, len(order) + 1)))
-    return with_known_time(trigger_table(columns), DURATION_S, len(sky.snr))
+    return with_known_time(trigger_table(columns), DURATION_S, [list_injections(sky, seed)])
 
 
 # The sky, which every pipeline searches
@@ -125,6 +128,22 @@ def draw_sky(seed: int, injections_per_day: float) -> Sky:
         glitch_times=START_GPS + DURATION_S * glitches.random(glitch_count),
         glitch_strengths=glitches.standard_normal(glitch_count),
     )
+
+
+def list_injections(sky: Sky, seed: int) -> InjectionList:
+    """List the injections, each at its distance as a share of the farthest for its mass.
+
+    The pipelines respond to a source's class, and so its mass is any within that class.
+    """
+    least, most = _CHIRP_MASSES[sky.source_classes].T
+    columns = {
+        "index": np.arange(len(sky.snr), dtype=float),
+        "gps": sky.times,
+        "distance": FAINTEST_SNR / sky.snr,
+        "mass": least * (most / least) ** np.random.default_rng([seed, 2]).random(len(least)),
+    }
+    names = [pipeline.name for pipeline in PIPELINES]
+    return InjectionList(columns, len(sky.snr), DURATION_S, None, True, "Chirp mass", names)
 
 
 # The pipelines. None is modelled on a real one

@@ -237,7 +237,9 @@ def _labelled_exposure(
     times, with_noise = reference.times, [file for file in files if not _of_injections(file)]
     observing = times.observing_times_s | durations_of(whole_run_s, pipelines)
     observing |= observing_times(with_noise, whole_run_s)[0]
-    spans = times.spans_s if times.has_live_time else observing
+    # Injections alone are no run in which noise could have been seen.
+    is_run = with_noise or not files
+    spans = times.spans_s if times.has_live_time else observing if is_run else {}
     return Exposure(observing, spans, times.has_live_time)
 
 

@@ -158,6 +158,8 @@ def _file_time_s(file: Input, pipeline: str) -> float | None:
     """Return a file's observing time for `pipeline`: as given, or else as its format records."""
     if given := duration_of(file.observing_times_s, pipeline):
         return given
+    if not file.recorded_times_s:
+        return None
     recorded = [observing for _, observing, _ in file.recorded_for(pipeline).values()]
     return sum(filter(None, recorded)) if recorded and all(recorded) else None
 

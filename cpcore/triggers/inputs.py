@@ -9,6 +9,7 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Ints
 from cpcore.quoting import shorten
+from cpcore.triggers.injections import InjectionList
 from cpcore.triggers.table import (
     STRETCH_COLUMN,
     TIME_COLUMNS,
@@ -53,8 +54,9 @@ class Input:
 
     @classmethod
     def alone(cls, name: str, table: pd.DataFrame, built_in: bool = False) -> "Input":
-        """Make the input for a lone table: a calibration if it can be one, else candidates."""
-        return cls(CALIBRATION if calibrates(table) else CANDIDATES, name, table, built_in=built_in)
+        """Make the input for a lone table: candidates, unless it calibrates or is of injections."""
+        labelled = calibrates(table) or (table.attrs.get("injected") and has_values(table["label"]))
+        return cls(CALIBRATION if labelled else CANDIDATES, name, table, built_in=built_in)
 
     @property
     def notes(self) -> list[str]:
@@ -102,6 +104,11 @@ class Input:
     def injected(self) -> float | None:
         """How many injections were made for the table's signals, the missed ones included."""
         return self.table.attrs.get("injected")
+
+    @property
+    def injection_lists(self) -> list[InjectionList]:
+        """Those injections, if the table's format lists them."""
+        return list(map(InjectionList.unpacked, self.table.attrs.get("injection_lists") or ()))
 
     @property
     def exposure(self) -> dict[str, Any]:
@@ -156,11 +163,14 @@ def calibrates(table: pd.DataFrame) -> bool:
 
 
 def with_known_time(
-    table: pd.DataFrame, observing_time_s: float, injected: int | None = None
+    table: pd.DataFrame, observing_time_s: float, lists: Sequence[InjectionList] = ()
 ) -> pd.DataFrame:
-    """Record a built-in table's observing time on it, as a reader does for a file."""
-    table.attrs |= {"recorded_times_s": {WHOLE_TABLE: [observing_time_s, None]}}
-    table.attrs |= {"injected": injected}
+    """Record a built-in table's observing time and injections on it, as a reader does."""
+    table.attrs |= {
+        "recorded_times_s": {WHOLE_TABLE: [observing_time_s, None]},
+        "injected": sum(listed.total for listed in lists) if lists else None,
+        "injection_lists": tuple(listed.packed() for listed in lists),
+    }
     return table
 
 

@@ -1,12 +1,12 @@
 """Label triggers by their file's role or by their time, and track which injections they found."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Floats, Ints
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.inputs import (
@@ -19,9 +19,12 @@ from cpcore.messages.inputs import (
     RepeatedListedTimes,
     UnmatchableTriggers,
 )
+from cpcore.messages.sensitivity import BY_SHELLS, BY_WEIGHTS
 from cpcore.quoting import MOST_PIPELINES_LISTED, plural, some
+from cpcore.triggers.injections import INDEX, InjectionList, InjectionSet, RunShareError
 from cpcore.triggers.inputs import CALIBRATION, FOUND, INJECTIONS, Input
 from cpcore.triggers.table import (
+    COLUMNS,
     EARLY_WARNING,
     LABELS,
     is_kind,
@@ -30,7 +33,10 @@ from cpcore.triggers.table import (
     rows_by_pipeline,
     text_column,
 )
-from cpcore.triggers.weights import COUNT, has_weights, weights_or_ones
+from cpcore.triggers.weights import COUNT, VOLUME_WEIGHT, has_weights, weights_or_ones
+
+# A found injection that does not give its number is the one within this time of it.
+_SAME_INJECTION_S = 1.0
 
 
 def nearest_within(gps: Floats, times: Floats, window_s: float) -> Ints:
@@ -133,11 +139,15 @@ class Injections:
     number: for each row, the number of the injection that it found, or -1.
     share: for each row, that injection's share of all that were made, or 0.
     total: how many injections were made, the missed ones included.
+    totals: how many each pipeline was tried on, where that is known.
+    made: the injections themselves, if every file lists them. `number` is then a number in it.
     """
 
     number: Ints
     share: Floats
     total: float
+    totals: Mapping[str, float] = field(default_factory=dict)
+    made: InjectionSet | None = None
 
 
 def injections_from_totals(
@@ -174,7 +184,8 @@ def injections_from_totals(
             notes.append(MoreSignalsThanInjections(name, share[rows].sum(), totals[name]))
             return None
         share[rows] /= totals.get(name, 1)
-    return Injections(np.where(signal, np.arange(len(table)), -1), share, max(totals.values()))
+    number = np.where(signal, np.arange(len(table)), -1)
+    return Injections(number, share, max(totals.values()), totals)
 
 
 def injections_from_list(
@@ -187,7 +198,7 @@ def injections_from_list(
     counts, or the calibration `files` say so.
     """
     lists = [file for file in files if file.role == INJECTIONS]
-    listed: float = len(weights)
+    listed: float = int(np.count_nonzero(weights))
     share = weights / weights.sum()
     if any(file.injected for file in lists):
         listed = sum(file.injected or len(file.table) for file in lists)
@@ -216,3 +227,127 @@ def _stated_total(files: Sequence[Input]) -> float:
         for name in file.table["pipeline"].unique():
             totals[name] = totals.get(name, 0) + (file.injected or 0)
     return max(totals.values(), default=0)
+
+
+# The injections themselves, with their distances and masses
+
+
+def with_injections_made(
+    counted: Injections,
+    files: Sequence[Input],
+    lists: Sequence[Input],
+    table: pd.DataFrame,
+    window_s: float,
+    notes: list[Finding],
+) -> tuple[Injections | None, pd.DataFrame]:
+    """Add the injections that were made to those `counted`, and their volumes to the `table`.
+
+    They are in the `lists` that labelled the table, or else in its own `files`. Where a file does
+    not list them, they stay as they were counted.
+    """
+    found = counted.number >= 0
+    linked = (
+        _from_lists(lists, table, found, counted.total, window_s)
+        if lists
+        else _from_files(files, table, found)
+    )
+    if not linked:
+        return counted, table
+    (made, place), share, volume = linked, np.zeros(len(table)), np.full(len(table), np.nan)
+    number, totals = np.append(made.numbers, -1)[place], dict[str, float]()
+    for name, rows in rows_by_pipeline(table).items():
+        if not any(name in names for names in made.searched_by):
+            continue
+        try:
+            population = made.population([name])
+        except RunShareError as error:
+            notes.append(error.args[0])
+            return None, table
+        rows, totals[name] = rows[number[rows] >= 0], population.total
+        share[rows] = population.shares[number[rows]]
+        # A release's found injections have their own weights already.
+        if population.kind == BY_SHELLS or (population.kind == BY_WEIGHTS and lists):
+            volume[rows] = population.weights[number[rows]]
+    if not np.isnan(volume).all():
+        table = table.assign(**{VOLUME_WEIGHT: volume})
+    return Injections(number, share, max(totals.values(), default=0), totals, made), table
+
+
+def _from_files(
+    files: Sequence[Input], table: pd.DataFrame, found: Bools
+) -> tuple[InjectionSet, Ints] | None:
+    """Return the injections that `files` list, and each row's place among them, or -1."""
+    lists, searched_by = list[InjectionList](), list[set[str]]()
+    place, start = np.full(len(table), -1), 0
+    every = set(table["pipeline"][found].unique())
+    for file in files:
+        rows = np.flatnonzero(found[start : start + len(file.table)])
+        own = _with_corrections(file.injection_lists, file)
+        if not own and (len(rows) or (file.injected and not len(file.table))):
+            return None
+        if own:
+            places = _places(file.table, rows, own)
+            if (places < 0).any():
+                return None
+            place[start + rows] = sum(map(len, lists)) + places
+            names = {*file.table["pipeline"].unique(), *filter(file.is_empty_for, every)}
+            if not file.corrections.keys() & {"pipeline", "columns"}:
+                names.update(own[0].pipelines)
+            lists, searched_by = lists + own, searched_by + [names] * len(own)
+        start += len(file.table)
+    return (InjectionSet(lists, searched_by, _by_pipeline(table, place)), place) if lists else None
+
+
+def _with_corrections(lists: list[InjectionList], file: Input) -> list[InjectionList]:
+    """Give a file's one list the total and the time that the user gave for that file."""
+    if len(lists) != 1:
+        return lists
+    time_s = max(file.observing_times_s.values(), default=lists[0].time_s)
+    return [replace(lists[0], total=file.injected or lists[0].total, time_s=time_s)]
+
+
+def _places(table: pd.DataFrame, rows: Ints, lists: Sequence[InjectionList]) -> Ints:
+    """Return the place in the `lists`, end to end, of the injection that each of `rows` found."""
+    name, wanted, within = "gps", numbers(table, "gps")[rows], _SAME_INJECTION_S
+    if INDEX in table:
+        name, wanted, within = "index", pd.to_numeric(table[INDEX]).to_numpy(float)[rows], 0
+    return _nearest(wanted, np.concatenate([listed.columns[name] for listed in lists]), within)
+
+
+def _nearest(wanted: Floats, values: Floats, within: float) -> Ints:
+    """Do as `nearest_within` does, for `values` in any order."""
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+    return np.append(order, -1)[nearest_within(wanted, values[order], within)]
+
+
+def _by_pipeline(table: pd.DataFrame, place: Ints) -> dict[str, Ints]:
+    return {name: place[rows][place[rows] >= 0] for name, rows in rows_by_pipeline(table).items()}
+
+
+def _from_lists(
+    files: Sequence[Input], table: pd.DataFrame, found: Bools, total: float, window_s: float
+) -> tuple[InjectionSet, Ints]:
+    """Return the injections of files of times, and each row's place among them, or -1."""
+    lists, entries = list[InjectionList](), list[pd.DataFrame]()
+    for file in files:
+        for listed in file.injection_lists or [_plain_list(file)]:
+            own = file.table.iloc[listed.columns["index"].astype(np.intp)]
+            entries.append(own.drop(columns=list(COLUMNS)).assign(injection_time=own["gps"]))
+            lists.append(listed)
+    unlisted = max(total - sum(listed.total for listed in lists), 0)
+    lists[0] = replace(lists[0], total=lists[0].total + unlisted)
+    times = np.concatenate([listed.columns["gps"] for listed in lists])
+    place = np.where(found, _nearest(numbers(table, "gps"), times, window_s), -1)
+    by_pipeline = _by_pipeline(table, place)
+    joined = pd.concat(entries, ignore_index=True)
+    return InjectionSet(lists, [by_pipeline.keys()] * len(lists), by_pipeline, joined), place
+
+
+def _plain_list(file: Input) -> InjectionList:
+    """Take a user's table of times as a list. A weight of 0 marks one outside the analysed time."""
+    table, weights = file.table, weights_or_ones(file.table)
+    rows = np.flatnonzero(table["gps"].notna() & ~table["gps"].duplicated() & (weights > 0))
+    known = {"index": rows, "gps": numbers(table, "gps")[rows]}
+    if len(np.unique(weights[rows])) > 1:
+        known["weight"] = weights[rows] / weights[rows].mean()
+    return InjectionList.of(table.iloc[rows], known, table.attrs.get("units"))

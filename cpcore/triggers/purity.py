@@ -127,7 +127,11 @@ class PurityEfficiency:
         # An injection with several triggers counts once, at its loudest.
         found = found[np.argsort(-loud[found])]
         found = found[np.unique(number[found], return_index=True)[1]]
-        return Tail(loud[found], events.largest(injections.share[events.positions])[found]), 1.0
+        shares = events.largest(injections.share[events.positions])[found]
+        if injections.made:
+            # Pipelines that searched different runs were tried on more injections together.
+            shares = injections.made.population(events.rows).shares[number[found].astype(np.intp)]
+        return Tail(loud[found], shares), 1.0
 
 
 def missing_for_real_purity(data: TriggerData, pipelines: Collection[str] = ()) -> list[Need]:

@@ -49,8 +49,10 @@ from cpcore.triggers.labelling import (
     injections_from_totals,
     label_all,
     label_by_time,
+    with_injections_made,
 )
 from cpcore.triggers.table import (
+    FAR_IS_LIMIT,
     STRETCH_COLUMN,
     empirical_far,
     free_name,
@@ -71,8 +73,6 @@ from cpcore.triggers.weights import (
     weight_fault,
     weights_or_ones,
 )
-
-_IS_LIMIT = "far_is_upper_limit"
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,8 +152,12 @@ def build_reference(files: Sequence[Input], window_s: float, weight_kind: str | 
     rows = concatenate_tables(tables)
     table, kind = _with_one_weight_kind(labelled, rows, weight_kind)
     made = injections_from_totals(labelled, rows, weight_kind, notes)
+    lists = list[Input]()
     if listed and not has_weights(rows, label_codes(rows) == SIGNAL):
         made = injections_from_list(*listed, len(table), files)
+        lists = [file for file in files if file.role == INJECTIONS]
+    if made:
+        made, table = with_injections_made(made, labelled, lists, table, window_s, notes)
     stretches = find_stretches(labelled, table)
     warnings = pooling_warnings(labelled, stretches, table)
     notes += _overridden_times(labelled)
@@ -311,9 +315,9 @@ def with_measured_fars(
         )
         notes.append(FarsMeasured(name, weights.sum(), live_times_s[name]))
     replaced = ["far_hz"] if has_values(table["far_hz"][measured]) else []
-    if _IS_LIMIT in table:
-        replaced.append(_IS_LIMIT)
+    if FAR_IS_LIMIT in table:
+        replaced.append(FAR_IS_LIMIT)
     kept = {free_name(column, table.columns): table[column] for column in replaced}
     notes += [OriginalValuesKept(column) for column in kept]
     notes += nonzero(FarUpperLimits(int(is_limit.sum())))
-    return table.assign(**kept, far_hz=far, **{_IS_LIMIT: is_limit}), notes
+    return table.assign(**kept, far_hz=far, **{FAR_IS_LIMIT: is_limit}), notes

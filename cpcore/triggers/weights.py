@@ -1,4 +1,4 @@
-"""The weights of a trigger table: counts or relative weights, and decimating a background."""
+"""The weights of a trigger table: counts, relative weights, and the volumes of injections."""
 
 from collections.abc import Collection
 
@@ -7,21 +7,19 @@ import pandas as pd
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.calibration import Pool, unit_weight
-from cpcore.conformal.sets import NOISE
+from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.quoting import plural
 from cpcore.triggers.table import (
-    STRETCH_COLUMN,
-    TIME_COLUMNS,
-    available_scores,
     label_codes,
-    loudness,
     numbers,
+    rows_by_pipeline,
 )
 
 COUNT, RELATIVE = WEIGHT_KINDS = ("count", "relative")
 _HOW_TO_SAY = "with --weight-kind (weight_kind in Python), or under “The weights are”"
 
-LOUDEST_KEPT = 100_000
+# The column in which a found injection has the volume of sky that it stands for.
+VOLUME_WEIGHT = "volume_weight"
 
 
 def has_weights(table: pd.DataFrame, rows: Bools | None = None) -> bool:
@@ -44,6 +42,35 @@ def some_weights(weights: Floats | None, rows: Bools | Ints) -> Floats | None:
     """Return the weights of `rows`; None if they are all 1."""
     chosen = None if weights is None else weights[rows]
     return None if chosen is None or (chosen == 1).all() else chosen
+
+
+def volume_factors(table: pd.DataFrame) -> Floats | None:
+    """Return the factor that makes each found injection count as real sources would; or None.
+
+    Injections are put too near on purpose, so sets that cover most of them miss many real signals.
+    Each pipeline's signals have a mean factor of 1, and every other row has 1.
+    """
+    if VOLUME_WEIGHT not in table:
+        return None
+    volumes = pd.to_numeric(table[VOLUME_WEIGHT], errors="coerce").to_numpy(float, na_value=np.nan)
+    usable = (label_codes(table) == SIGNAL) & (volumes > 0) & np.isfinite(volumes)
+    factors = np.ones(len(table))
+    for rows in rows_by_pipeline(table).values():
+        if len(rows := rows[usable[rows]]) and np.ptp(volumes[rows]) > 1e-9 * volumes[rows].max():
+            factors[rows] = volumes[rows] / volumes[rows].mean()
+    return None if (factors == 1).all() else factors
+
+
+def with_volumes(weights: Floats | None, factors: Floats | None, labels: Ints) -> Floats | None:
+    """Return the weights with which some rows calibrate, given their `volume_factors`.
+
+    The factors are relative, so the largest counts as one row.
+    """
+    if factors is None or (factors == 1).all():
+        return weights
+    signal = labels == SIGNAL
+    factors = np.where(signal, factors / unit_weight(factors[signal]), 1)
+    return factors if weights is None else weights * factors
 
 
 def candidate_weights(candidates: pd.DataFrame, relative: bool) -> Floats | None:
@@ -105,43 +132,3 @@ def relative_as_counts(table: pd.DataFrame, relative: Bools) -> pd.DataFrame:
     weights = numbers(table, "weight").copy()
     weights[relative] /= units.fillna(1).to_numpy()
     return table.assign(weight=weights)
-
-
-# Decimation: keep the loud rows, and replace the faint ones by fewer rows with weights
-
-
-def decimate(table: pd.DataFrame, noise: Bools, loudest: int = LOUDEST_KEPT) -> pd.DataFrame:
-    """Return `table` with fewer of its `noise` rows, whose weights add up as before.
-
-    Each pipeline and stretch keeps its `loudest` rows by every score. Of as many again it keeps 1
-    in 2, of twice as many after those 1 in 4, and so on. A kept row has the weight of those that it
-    replaces, and is the loudest of them by the default score. By that score, the noise above any
-    cut is therefore never understated.
-    """
-    weights, kept = numbers(table, "weight").copy(), ~noise
-    places = np.flatnonzero(noise)
-    keys = table.filter(["pipeline", STRETCH_COLUMN, TIME_COLUMNS[0], "kind"]).iloc[places]
-    scores = [loudness(table, score) for score in available_scores(table)]
-    before = weights_or_ones(table)
-    for group in keys.groupby(list(keys), dropna=False).indices.values():
-        rows = places[group]
-        order, starts = _blocks([loud[rows] for loud in scores], len(rows), loudest)
-        kept[rows[order[starts]]] = True
-        weights[rows[order[starts]]] = np.add.reduceat(before[rows[order]], starts)
-    return table.assign(weight=weights)[kept].reset_index(drop=True)
-
-
-def _blocks(scores: list[Floats], count: int, loudest: int) -> tuple[Ints, Ints]:
-    """Return an order for `count` rows, and where in it each block that becomes one row starts."""
-    orders = [np.argsort(-loud, kind="stable") for loud in scores] or [np.arange(count)]
-    best_rank, missing = np.full(count, count), np.zeros(count, dtype=np.intp)
-    for loud, order in zip(scores, orders, strict=False):
-        ranked = order[~np.isnan(loud[order])]
-        best_rank[ranked] = np.minimum(best_rank[ranked], np.arange(len(ranked)))
-        missing = 2 * missing + np.isnan(loud)
-    doublings = np.frexp(best_rank // loudest)[1]
-    # A row replaces only rows that lack the same scores.
-    groups = (doublings * 2 ** len(scores) + missing).astype(np.int16)
-    order = orders[0][np.argsort(groups[orders[0]], kind="stable")]
-    place_in_group = np.arange(count) - groups[order].searchsorted(groups[order])
-    return order, np.flatnonzero(place_in_group % 2 ** doublings[order] == 0)

@@ -13,7 +13,7 @@ from dashboard.components.live_figure import LiveFigure
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.components.text import Actions, Text
 from dashboard.plots.plot import Plot
-from dashboard.state.record import FORMATS
+from dashboard.state.record import PLOT_FILES
 
 _HEADING = Markup("<h3>{} <small>{}</small></h3>")
 # Under a heading that asks the question of a whole row of plots, the style sheet hides it here.
@@ -55,7 +55,9 @@ class ChartCard(Text):
         super().__init__("chart", actions=actions, message=figure.message)
         self.figure = figure
         figure.param.watch(lambda event: setattr(self, "message", event.new), "message")
-        files = (action_button(kind.upper(), "save", f"{name}.{kind}") for kind in FORMATS)
+        files = (
+            action_button(words, "save", f"{name}.{kind}") for kind, words in PLOT_FILES.items()
+        )
         self._menu = _SAVE.format(_ICON.format(_DOWNLOAD), Markup().join(files))
         self._enlarge = Markup()
         if "enlarge" in actions:

@@ -5,6 +5,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import matplotlib as mpl
@@ -31,10 +32,12 @@ from dashboard.plots.layers import Area, Layer, Points, Scale
 from dashboard.plots.plot import Plot
 from dashboard.plots.score_axes import power_of_ten
 from dashboard.state.address import parse_link
-from dashboard.state.record import Record
+from dashboard.state.record import FOR_PAPER, Record
 
 # In inches. One panel fills a slide's half, and still reads when shrunk to a journal's column.
 _PANEL_WIDTH, _PLOT_HEIGHT = 4.8, 2.7
+# A column of Physical Review is 3.375 inches wide, and other journals' are close to that.
+_COLUMN_WIDTH, _COLUMN_HEIGHT = 3.375, 2.15
 _EDGE, _LEFT, _RIGHT, _BELOW, _TICK_LETTER = 0.12, 0.72, 0.22, 0.6, 0.07
 _GAP, _BAR_WIDTH, _BAR_HEIGHT = 0.04, 1.1, 0.11
 _DPI = 300
@@ -59,9 +62,16 @@ def write_pictures(plots: Sequence[Plot], record: Record, kinds: Sequence[str]) 
     # A style belongs to the whole process too, so it changes inside the same lock.
     with own_warning_filters(), mpl.style.context(["default", _STYLE]):
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = draw_figure(plots, record)
+        figures = {
+            bare: draw(plots, record)
+            for bare, draw in ((False, draw_figure), (True, draw_bare))
+            if any((kind == FOR_PAPER) == bare for kind in kinds)
+        }
         for kind, file in files.items():
-            figure.savefig(file, format=kind, metadata=_metadata(plots, record, kind))
+            ending = kind.rpartition(".")[2]
+            figures[kind == FOR_PAPER].savefig(
+                file, format=ending, metadata=_metadata(plots, record, ending)
+            )
     return {kind: file.getvalue() for kind, file in files.items()}
 
 
@@ -95,6 +105,33 @@ def draw_figure(plots: Sequence[Plot], record: Record) -> Figure:
     return figure
 
 
+def draw_bare(plots: Sequence[Plot], record: Record) -> Figure:
+    """Draw the plots one above the other, as wide as a journal's column, with their legends alone.
+
+    The paper's caption says the rest. What is simulated still says so.
+    """
+    figure = Figure(figsize=(_COLUMN_WIDTH, 1), dpi=_DPI)
+    FigureCanvasAgg(figure)
+    layout, panels, top = _Layout(figure), [], _GAP
+    width = _COLUMN_WIDTH - 2 * _GAP
+    for plot in plots:
+        origin = replace(plot, figure=None).tag(record.simulated)
+        words = ". ".join(filter(None, [plot.subject, origin[:1].upper() + origin[1:]]))
+        top = layout.text(words, _GAP, top, width, fontsize=_KEY_POINTS)
+        top = layout.key(plot.chart.scales, _key(plot, record), _GAP, top, width) + _GAP
+        panels.append(layout.axes(_LEFT, top, _COLUMN_WIDTH - _LEFT - _EDGE, _COLUMN_HEIGHT))
+        _render(plot.chart.draw(plot.tables, plot.spans, "matplotlib"), figure, panels[-1])
+        top += _COLUMN_HEIGHT + _BELOW
+    for axes, plot in zip(panels, plots, strict=True):
+        _finish(axes, plot)
+        axes.tick_params(color=theme.INK, labelcolor=theme.INK)
+        axes.spines[["left", "bottom"]].set_color(theme.INK)
+    layout.finish(top - _EDGE)
+    for axes in panels:
+        layout.fit_labels(axes)
+    return figure
+
+
 def _render(overlay: Any, figure: Figure, axes: Axes) -> None:
     with own_warning_filters():
         # HoloViews looks for a map's range though it is given one, and a map may have no value.
@@ -110,10 +147,13 @@ def _heading(layout: "_Layout", plot: Plot, record: Record, left: float, top: fl
     top = layout.text(
         words[:1].upper() + words[1:], left, top, width, fontsize=7.5, color=theme.MUTED
     )
+    return layout.key(plot.chart.scales, _key(plot, record), left, top, width)
+
+
+def _key(plot: Plot, record: Record) -> dict[str, list[Layer]]:
     # On paper there is no slider to read the value from.
     alpha = f"α = {parse_link(record.link)['alpha']}"
-    key = {label.replace(YOUR_ALPHA, alpha): marks for label, marks in plot.chart.key.items()}
-    return layout.key(plot.chart.scales, key, left, top, width)
+    return {label.replace(YOUR_ALPHA, alpha): marks for label, marks in plot.chart.key.items()}
 
 
 def _finish(axes: Axes, plot: Plot) -> None:
@@ -241,6 +281,16 @@ class _Layout:
             axes.set_position(
                 (left / width, 1 - (top + high) / height, wide / width, high / height)
             )
+
+    def fit_labels(self, axes: Axes) -> None:
+        """Shrink a label that is longer than its axis, and fit the left margin to its words."""
+        for label, side in ((axes.xaxis.label, 0), (axes.yaxis.label, 1)):
+            if (over := self._size(label)[side] / self._size(axes)[side]) > 1:
+                label.set_fontsize(float(label.get_fontsize()) / over)
+        if extent := axes.yaxis.get_tightbbox():
+            shift = (_GAP - extent.x0 / self._figure.dpi) / self._figure.get_figwidth()
+            left, bottom, width, height = axes.get_position().bounds
+            axes.set_position((left + shift, bottom, width - shift, height))
 
     def _scale(self, scale: Scale, left: float, top: float) -> float:
         left += self._size(self._words(scale.ends[0], left, top, fontsize=_KEY_POINTS))[0] + _GAP

@@ -18,8 +18,9 @@ from cpcore.settings import as_text
 from cpcore.studies import PipelineStudy
 from cpcore.triggers import AUTO
 from cpcore.triggers.events import near_time
-from cpcore.triggers.inputs import TIME_LIST_ROLES, Input
+from cpcore.triggers.inputs import INJECTIONS, TIME_LIST_ROLES, Input
 from cpcore.triggers.table import column_text, has_classes_alone, has_values
+from cpcore.triggers.weights import VOLUME_WEIGHT
 from cpcore.units import PER_YEAR, RATE_UNITS, FarUnit
 from dashboard.components.controls import ChangingMenu
 from dashboard.components.layout import box
@@ -27,7 +28,7 @@ from dashboard.components.markup import paragraphs
 from dashboard.components.side_bar import ControlState
 from dashboard.components.table import Rows
 from dashboard.components.text import Text, label
-from dashboard.components.upload import drop_zone
+from dashboard.components.upload import DropZone
 from dashboard.pages.answer import Answer, Offer, Request, refusal
 from dashboard.pages.page import Page
 from dashboard.pages.trigger_words import banner, files_left_out, no_result, source_name
@@ -40,6 +41,8 @@ from dashboard.state.settings import FILE, UPLOAD, Settings, link_values, settin
 TriggerView = Callable[[PipelineStudy, Request], Answer]
 
 SIMULATION_CONTROLS = ("injection_rate", "fault_size")
+# Two menus side by side, which are the one control "pair".
+PAIR = ("pair_first", "pair_second")
 _MOST_OPTIONS = 500
 _TIME = "gps"
 _INVITATION = Markup(
@@ -102,6 +105,7 @@ def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
         "injection_window_s": any(
             isinstance(file, Input) and file.role in TIME_LIST_ROLES for file in inputs.in_use
         ),
+        "injection_weights": study.injection_weights != "volume" or _may_have_volumes(study),
         "only": several,
         "combine": several
         and not study.pipeline
@@ -126,6 +130,17 @@ def controls_for(study: PipelineStudy, answer: Answer) -> ControlState:
         named=settings_named_in(answer.refusal),
         options={"only": alone, "split_by": columns, **of_view.options},
         hints=hints,
+    )
+
+
+def _may_have_volumes(study: PipelineStudy) -> bool:
+    """Tell, without calibrating, whether the user's injections may stand for unequal volumes."""
+    inputs = study.inputs
+    if inputs.saved:
+        return VOLUME_WEIGHT in inputs.saved.reference.table
+    return not study.is_simulation and any(
+        isinstance(file, Input) and (file.role == INJECTIONS or file.injection_lists)
+        for file in inputs.in_use
     )
 
 
@@ -186,7 +201,9 @@ def _trigger_rows(rows: Rows, unit: FarUnit) -> Rows:
     """Give rows their units, and let a search find a GPS time."""
     floats = [str(name) for name, kind in rows.table.dtypes.items() if kind.kind == "f"]
     factors = {name: unit.seconds for name in floats if name in ("far_hz", "best_far_hz")}
-    factors |= {name: unit.years for name in floats if re.fullmatch(r"far_per_yr(_\d+)?", name)}
+    factors |= {
+        name: unit.years for name in floats if re.fullmatch(r"(its_)?far_per_yr(_\d+)?", name)
+    }
     titles = {name: f"{rows.titles.get(name, 'FAR')} ({unit.rate})" for name in factors}
     titles = {_TIME: "gps (s)", **rows.titles, **titles}
     return replace(rows, titles=titles, factors=factors, times=(_TIME,), holds=_holds)
@@ -206,6 +223,7 @@ class TriggerPage(Page):
             *(*SIMULATION_CONTROLS, "trigger_score", "weight_kind", "observing_time"),
             *("signal_rate", "only", "combine", "bins", "far_unit", "pipeline_page"),
             *("p_astro_cut", "stat_cut", "injection_window_s"),
+            *("injection_weights", "sigma", "false_events"),
         }
     )
 
@@ -213,6 +231,8 @@ class TriggerPage(Page):
         self.session.data.start()
 
     def control(self, name: str) -> Any:
+        if name == "pair":
+            return box("buttons", *map(self.controls.widget, PAIR))
         return DataMenu(self.session) if name == "data" else super().control(name)
 
     def seed_name(self) -> str:
@@ -229,7 +249,7 @@ class DataMenu(pn.viewable.Viewer):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._menu, self._about = ChangingMenu(session.settings, "data"), Text("about")
-        self._zone = drop_zone(session.data.uploads)
+        self._zone = DropZone(session.data.uploads)
         self._show(session.data.current)
         pn.bind(self._show, session.data.param.current, watch=True)
 

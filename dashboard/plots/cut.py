@@ -21,14 +21,15 @@ from dashboard.plots.tooltip import Tooltip
 
 # A logarithmic axis has no room for a count of 0.
 _FLOOR = 0.5
-_AXES = SCORE_AXES | {
+THRESHOLD_AXES = SCORE_AXES | {
     "p_astro": replace(SCORE_AXES["p_astro"], span=P_ASTRO_SPAN),
     "meta_score": Axis("Meta-pipeline's score (log odds)"),
     "mean_score": Axis("Mean score over pipelines (log scale)"),
 }
-_LINE = replace(theme.CURRENT, dash="solid", width=2.2)
-_HANDLE = replace(theme.CURRENT, size=11, opacity=1)
-_MARKS = {"cut": _HANDLE, "pinned": replace(theme.FAR_CUT, size=11, opacity=0)}
+DRAG_HINT = "Drag the line or click to move the cut."
+CUT_LINE = replace(theme.CURRENT, dash="solid", width=2.2)
+CUT_HANDLE = replace(theme.CURRENT, size=11, opacity=1)
+_MARKS = {"cut": CUT_HANDLE, "pinned": replace(theme.FAR_CUT, size=11, opacity=0)}
 # Noise that is counted in the list itself, or read off p_astro, has no Poisson spread about it.
 _NOISE_WITHOUT_BAND = {
     BY_LABELS: "labelled noise",
@@ -49,7 +50,9 @@ def count_plot(report: CutReport, curves: CumulativeCounts) -> Plot:
         )
         if cut
     }
-    span = _span(score, [*curves.span, *(_threshold(cut) for cut in cuts.values() if cut.count)])
+    span = threshold_span(
+        score, [*curves.span, *(_threshold(cut) for cut in cuts.values() if cut.count)]
+    )
     left, right = np.sort(drawn_at(score, report.threshold_interval or [np.nan] * 2).clip(*span))
     tables = {
         "counts": curves.counts,
@@ -61,7 +64,7 @@ def count_plot(report: CutReport, curves: CumulativeCounts) -> Plot:
     source = table.noise.source if table.noise else ""
     chart = _count_chart(score, source, bool(report.bootstrap), "pinned" in cuts)
     spans = {"y": (_FLOOR, top)} | ({} if chart.x.span else {"x": span})
-    hint = "Drag the line or click to move the cut." if chart.drags else ""
+    hint = DRAG_HINT if chart.drags else ""
     return Plot(chart, tables, spans, caption=str(curves.check or ""), hint=hint)
 
 
@@ -112,7 +115,8 @@ def _threshold(outcome: CutResult) -> float:
     return float(threshold_values(outcome.table.score, np.array([outcome.level]))[0])
 
 
-def _span(score: str, thresholds: list[float]) -> Span:
+def threshold_span(score: str, thresholds: list[float]) -> Span:
+    """Return the range of an axis of `score` that shows these `thresholds`."""
     places = drawn_at(score, thresholds)
     if score == "far":
         return float(places.min()) / 1.5, float(min(places.max(), 1e9)) * 1.5
@@ -137,8 +141,8 @@ def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
         source and Line(table="noise", x=x, y="expected", look=theme.NOISE, label=noise),
         Line(table="counts", x=x, y="count", look=thick, label="candidates", hover=True),
         pinned and Rules(table="pinned", at=x, look=theme.FAR_CUT, label="pinned"),
-        Rules(table="cut", at=x, look=_LINE, label="cut"),
-        Points(table="cut", x=x, y="count", look=_HANDLE, on_top=True),
+        Rules(table="cut", at=x, look=CUT_LINE, label="cut"),
+        Points(table="cut", x=x, y="count", look=CUT_HANDLE, on_top=True),
     )
     rows = (
         ("inverse FAR", f"@{x}{{ifar}}") if score == "far" else (score, f"@{x}{{number}}"),
@@ -148,7 +152,7 @@ def _count_chart(score: str, source: str, shaded: bool, pinned: bool) -> Chart:
     name = SCORE_NAMES[score] if score in SCORES else "combined score"
     return Chart(
         f"How many events pass a cut on {name}?",
-        _AXES[score],
+        THRESHOLD_AXES[score],
         Axis("Events at least as loud", log=True),
         tuple(layer for layer in layers if isinstance(layer, Layer)),
         Tooltip(rows, across=True),

@@ -20,8 +20,6 @@ from dashboard.plots.plot import Plot, shares_along
 
 # More points than a plot has room to tell apart, and few enough for a browser.
 MOST_POINTS = 12_000
-# One point in this many is kept for being among the loudest.
-_LOUD_PART = 4
 
 _HOVERED = "_hovered"
 # A table of so few rows costs too little to be worth thinning.
@@ -36,21 +34,28 @@ def thin(table: pd.DataFrame, most: int = MOST_POINTS) -> pd.DataFrame:
 
 
 def thin_bulk(table: pd.DataFrame, loud: NDArray[np.float64], most: int) -> pd.DataFrame:
-    """Return at most `most` rows, in order: all the loudest, and an even spread of the rest."""
+    """Return at most `most` rows, in order: all the loudest, and ever fewer of the fainter.
+
+    A row twice as far down is half as likely to be kept. A sudden step would draw a ridge.
+    """
     if len(table) <= most:
         return table
-    loudest, kept = most // _LOUD_PART, np.zeros(len(table), dtype=bool)
-    kept[np.argpartition(loud, -loudest)[-loudest:]] = True
-    bulk = np.flatnonzero(~kept)
-    kept[bulk[_spread(len(bulk), most - loudest)]] = True
-    return table.iloc[np.flatnonzero(kept)]
+    loudest, order = _all_kept(len(table), most), np.argsort(-loud, kind="stable")
+    ranks = np.unique(np.geomspace(loudest, len(table), most - loudest + 1).round().astype(np.intp))
+    return table.iloc[np.sort(order[np.append(np.arange(loudest - 1), ranks - 1)])]
+
+
+def _all_kept(rows: int, most: int) -> int:
+    """Return the number k of loudest rows for which k + k ln(rows / k) rows are `most`."""
+    counts = np.arange(1, most + 1)
+    return max(int(np.count_nonzero(counts * (1 + np.log(rows / counts)) <= most)), 1)
 
 
 def thinned(drawn: int, rows: int, most: int, whose: str) -> str:
     """Return the caption that says how many rows `thin_bulk` kept; "" if it kept them all."""
     if drawn >= rows:
         return ""
-    loudest = f"with {whose} loudest {most // _LOUD_PART:,}"
+    loudest = f"with {whose} loudest {_all_kept(rows, most):,} and ever fewer of the fainter"
     return f"Drawn: {drawn:,} of {rows:,} points, {loudest}. The numbers use all of them."
 
 

@@ -17,6 +17,7 @@ from dashboard.state.settings import DEFAULTS, Settings
 _OF_ONE_TABLE = (
     *("pipeline_page", "pair_first", "pair_second", "only", "split_by", "bins"),
     *("weight_kind", "observing_time", "split", "pinned_cut"),
+    *("also_cut", "without_pipelines", "leave_out", "distance_bins"),
 )
 # These are chosen for all tables, but a saved calibration suggests values for them.
 _OF_ALL_TABLES = [name for name in DEFAULTS if (Settings.param[name].metadata or {}).get("saved")]

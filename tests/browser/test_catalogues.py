@@ -53,7 +53,7 @@ def test_from_95_per_cent_pure_to_a_downloaded_catalogue(visit):
 @pytest.mark.main_path
 def test_the_real_catalogue_of_gwtc_3(visit, real_data, run, tmp_path):
     visitor = visit("view=catalogue")
-    visitor.choose("data", "GWTC-3 candidates")
+    visitor.choose("data", "O3b candidates of GWTC-3")
     visitor.says("sentence", "Picked 31 of 550 events")
     expect(visitor.page.locator(".rows tbody tr")).to_have_count(31)
     expect(visitor.page.locator(".rows tbody")).to_contain_text("GW200129_065458")

@@ -210,9 +210,8 @@ def test_the_rows_of_a_latex_table(run):
 def test_latex_prints_odd_names_as_text(run, rows):
     names = ODD_NAMES + [f"event{n}" for n in range(rows - len(ODD_NAMES))]
     run("cut c.csv --at stat:0 -o out.tex", c=pd.DataFrame({"id": names, "stat": range(rows)}))
-    packages = r"\usepackage{longtable}" if rows > 40 else ""
     Path("paper.tex").write_text(
-        rf"\documentclass{{article}}{packages}\begin{{document}}\input{{out}}\end{{document}}"
+        r"\documentclass{article}\begin{document}\input{out}\end{document}"
     )
     subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], check=True, capture_output=True)
     printed = "".join(page.extract_text() for page in pypdf.PdfReader("paper.pdf").pages)

@@ -24,7 +24,7 @@ def write(*names):
     [
         (main, "predict c.csv --calibration k.csv --alpha 0.1 --alpha 0.2"),
         (main, "simulate -o a.csv --output b.csv"),
-        (main, "cut c.csv --at far:2 --at stat:8"),
+        (main, "cut c.csv --at far:2 --window 1 --window 2"),
         (main, "catalogue c.csv --purity 0.9 --pur=0.9"),
         (main, "convert c.csv --injection-window 1 --injection-window 2"),
         (main, "convert --background a.csv --live-time 1d --background b.csv --live-time 2d"),

@@ -23,6 +23,7 @@ LINKS = [
     "view=catalogue",
     "view=catalogue&combine=meta&method=bh&pinned_cut=purity:0.8",
     "view=cut&pinned_cut=far:12&cut_on=stat&far_unit=hz",
+    "view=sensitivity&pinned_cut=p_astro:0.9&cut_on=p_astro&only=2",
     "view=choose&subject=detector",
     "view=drift&subject=detector",
 ]

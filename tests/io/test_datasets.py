@@ -63,6 +63,16 @@ def test_a_file_with_another_hash_is_neither_read_nor_kept_nor_overwritten(
     assert (tmp_path / "list.csv").read_bytes() == b"other"
 
 
+def test_a_cache_without_the_right_to_write_is_not_taken_for_no_connection(origin, monkeypatch):
+    def refuse(*arguments, **settings):
+        raise PermissionError(13, "Permission denied")
+
+    # The tests may run as root, whom no mode keeps out.
+    monkeypatch.setattr("os.makedirs", refuse)
+    with pytest.raises(UnavailableError, match="the cache cannot be written"):
+        origin[0].load()
+
+
 def test_each_failure_names_its_cause_and_the_advice_works(origin, tmp_path):
     dataset, url = origin[0], origin[0].files[0].url
     (tmp_path / "cache").write_text("not a folder")

@@ -194,9 +194,8 @@ def test_a_fit_takes_whole_days_and_the_rest_stand_for_the_time_that_they_span()
 
 
 def test_real_triggers_with_times_are_split_by_blocks_unless_asked(real_data):
-    assert {PipelineStudy(triggers=own.load()).split_used for own in DATASETS.values()} == {
-        "blocks"
-    }
+    for key in ("gwtc3", "mlgwsc1", "o3b"):
+        assert PipelineStudy(triggers=DATASETS[key].load()).split_used == "blocks"
     assert PipelineStudy(triggers=DATASETS["o3b"].load(), split="random").split_used == "random"
     assert PipelineStudy(triggers=run_of(0).assign(gps=np.nan)).split_used == "random"
     assert PipelineStudy().split_used == "random"

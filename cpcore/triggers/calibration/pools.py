@@ -1,5 +1,6 @@
 """The pools of a calibration: one for each pipeline or, if asked, for each group of its rows."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -22,12 +23,19 @@ from cpcore.triggers.table import (
     rows_by_pipeline,
     text_column,
 )
-from cpcore.triggers.weights import row_weights, some_weights
+from cpcore.triggers.weights import (
+    VOLUME_WEIGHT,
+    row_weights,
+    some_weights,
+    volume_factors,
+    with_volumes,
+)
 
 MOST_GROUPS = 20
 NO_VALUE = "missing"
+_NUMBERED = re.compile(r"(below |from |)(-?[0-9]+(?:\.[0-9]+)?(?:e[+-][0-9]+)?)(?: to \S+)?")
 # A group must be known before the truth is, and must hold more than one row.
-_UNFIT = ("label", "source_class", "weight", "id")
+_UNFIT = ("label", "source_class", "weight", "id", VOLUME_WEIGHT)
 
 
 def splitting_columns(table: pd.DataFrame) -> list[str]:
@@ -132,7 +140,7 @@ class Pools:
         groups = rows_by_group(named, grouping, "calibration rows")
         self.rows = {name: used[rows] for name, rows in groups.items()}
         self._labels, self._loud = label_codes(table), loudness(table, score)
-        self._weights = row_weights(table)
+        self._weights, self._volumes = row_weights(table), volume_factors(table)
         self._calibrations: dict[str, Calibration] = {}
 
     def table_of(self, name: str) -> pd.DataFrame:
@@ -154,8 +162,9 @@ class Pools:
         return self.rows.get(name, np.array([], dtype=np.intp))
 
     def _calibrate(self, rows: Ints) -> Calibration:
-        weights = some_weights(self._weights, rows)
-        return calibrate_loudness(self._loud[rows], self._labels[rows], weights, self._relative)
+        labels, volumes = self._labels[rows], some_weights(self._volumes, rows)
+        weights = with_volumes(some_weights(self._weights, rows), volumes, labels)
+        return calibrate_loudness(self._loud[rows], labels, weights, self._relative)
 
 
 def usable_rows(table: pd.DataFrame, score: str) -> Bools:
@@ -165,7 +174,22 @@ def usable_rows(table: pd.DataFrame, score: str) -> Bools:
 
 def rows_by_group(table: pd.DataFrame, grouping: Grouping | None, whose: str) -> dict[str, Ints]:
     """Return the positions of each pipeline's rows or, with a `grouping`, each group's."""
-    if grouping:
-        groups = f", {grouping.column} " + grouping.names(table, whose)
-        table = (table["pipeline"] + groups).to_frame("pipeline")
-    return rows_by_pipeline(table)
+    if not grouping:
+        return rows_by_pipeline(table)
+    groups = grouping.names(table, whose)
+    names = table["pipeline"] + f", {grouping.column} " + groups
+    found = rows_by_pipeline(names.to_frame("pipeline"))
+    firsts = {name: rows[0] for name, rows in found.items()}
+    order = {n: (table["pipeline"].iloc[k], group_order(groups.iloc[k])) for n, k in firsts.items()}
+    return {name: found[name] for name in sorted(found, key=order.__getitem__)}
+
+
+def group_order(name: str) -> tuple[int, float, str]:
+    """Return a key that sorts groups: bins and numbers by their value, then words, then the rest.
+
+    >>> sorted(["missing", "from 20", "10 to 20", "5 to 10", "below 5"], key=group_order)
+    ['below 5', '5 to 10', '10 to 20', 'from 20', 'missing']
+    """
+    if not (found := _NUMBERED.fullmatch(name)):
+        return 1 + (name == NO_VALUE), 0, name
+    return 0, -np.inf if found[1] == "below " else float(found[2]), name

@@ -1,5 +1,7 @@
 """A cut, the events that it keeps, and the score thresholds that reproduce it."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context, Decimal
 from functools import cached_property
@@ -8,15 +10,23 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.conformal.selection import noise_allowed
 from cpcore.conformal.sets import NOISE, SIGNAL
-from cpcore.quoting import MOST_PIPELINES_LISTED
+from cpcore.quoting import MOST_PIPELINES_LISTED, shorten
 from cpcore.triggers.catalogue.event_lists import CERTAIN
 from cpcore.triggers.catalogue.event_scores import event_scores
 from cpcore.triggers.catalogue.thresholds import ThresholdTable
-from cpcore.triggers.noise import BY_LABELS, BY_NOISE_ROWS, significance
-from cpcore.triggers.table import SCORES, has_values, renamings
+from cpcore.triggers.noise import (
+    BY_LABELS,
+    BY_NOISE_ROWS,
+    BY_P_ASTRO,
+    by_labels,
+    by_p_astro,
+    significance,
+)
+from cpcore.triggers.purity import PurityEfficiency, SamplePurity
+from cpcore.triggers.table import FAR_IS_LIMIT, SCORES, has_values, numbers, renamings, says_true
 from cpcore.units import YEAR_S, per_year
 
 PURITY = "purity"
@@ -27,7 +37,7 @@ DEFAULT_COUNT = 30
 _FAR_ROUNDING = 1e-12
 
 # By score, the column of its threshold.
-_COLUMNS = {"far": "far_per_yr", "p_astro": "p_astro", "stat": "stat"}
+THRESHOLD_COLUMNS = {"far": "far_per_yr", "p_astro": "p_astro", "stat": "stat"}
 THRESHOLDS = {"far_per_yr": "≤", "p_astro": "≥", "stat": "≥", "meta_score": "≥", "mean_score": "≥"}
 _FEWEST_DIGITS = 3
 
@@ -72,6 +82,27 @@ class Cut:
         return float(np.nextafter(self.value, np.inf)) if self.kind == "p_astro" else self.value
 
 
+def further_cuts(text: str) -> tuple[Cut, ...]:
+    """Read cuts on scores, such as "p_astro:0.5", or "FAR < 1; stat >= 8" with each one's sign."""
+    cuts = []
+    for part in filter(str.strip, re.split(r";|,(?![0-9])|\band\b", text.lower())):
+        spelt = re.sub(r"^far<|(?<=^p_astro)>|(?<=^stat)(>=|≥)", _with_colon, "".join(part.split()))
+        try:
+            cuts.append(cut := Cut.parse(spelt))
+        except ValueError:
+            cut = Cut(PURITY, None)
+        if cut.kind == PURITY or cut.value is None:
+            raise ValueError(
+                f"“And also” is “{shorten(text)}”; it must be cuts such as far:1 (below, per "
+                "year), p_astro:0.5 (above) or stat:8 (at least)."
+            )
+    return tuple(cuts)
+
+
+def _with_colon(sign: re.Match[str]) -> str:
+    return "far:" if sign[0].startswith("far") else ":"
+
+
 def threshold_values(score: str, loud: Floats) -> Floats:
     """Turn loudness into the values of cuts: for the FAR, per year."""
     return -per_year(loud) if score == "far" else loud
@@ -95,7 +126,7 @@ class CutResult:
     """What a `cut` does. It picks the row number `size` of `table`, and keeps the events `kept`.
 
     `level` is the least loudness that it keeps. A fixed cut may also keep events whose noise the
-    table cannot count.
+    table cannot count. It keeps none that fails one of the further cuts, `also`.
     """
 
     table: ThresholdTable
@@ -103,16 +134,20 @@ class CutResult:
     level: float
     size: int
     kept: Bools
+    also: tuple[Cut, ...] = ()
 
     @classmethod
-    def of(cls, table: ThresholdTable, cut: Cut) -> "CutResult":
+    def of(cls, table: ThresholdTable, cut: Cut, also: Sequence[Cut] = ()) -> "CutResult":
         """Apply `cut` to `table`, which must be ranked by its score unless it is a purity."""
         if cut.value is None:
-            return cls.of(table, cut_keeping(table, DEFAULT_COUNT))
+            return cls.of(table, cut_keeping(table, DEFAULT_COUNT), also)
         if cut.kind != PURITY:
             floor = table.noise.floor if table.noise else -np.inf
             size = int(np.count_nonzero(table.loud >= max(cut.level, floor)))
-            return cls(table, cut, cut.level, size, table.event_loud >= cut.level)
+            kept = table.event_loud >= cut.level
+            for other in also:
+                kept &= table.events.best(other.kind) >= other.level
+            return cls(table, cut, cut.level, size, kept, tuple(also))
         size, kept = table.size(cut.value), np.zeros(table.events.count, dtype=bool)
         kept[table.members[:size]] = True
         return cls(table, cut, table.loud[size - 1] if size else np.inf, size, kept)
@@ -125,12 +160,27 @@ class CutResult:
     @property
     def unjudged(self) -> int:
         """How many of the kept events lie where noise cannot be counted."""
-        return self.count - self.size
+        return self.count - len(self.judged)
+
+    @cached_property
+    def judged(self) -> Ints:
+        """The kept events whose noise can be counted, the loudest first."""
+        members = self.table.members[: self.size]
+        return members[self.kept[members]] if self.also else members
+
+    @property
+    def noise_is_limit(self) -> bool:
+        """Whether `noise` leaves the further cuts aside, and so is an upper limit."""
+        return bool(self.also) and self.table.lists.source not in (BY_LABELS, BY_P_ASTRO)
 
     @property
     def noise(self) -> float:
         """The noise expected among the kept events that are not `unjudged`; NaN if unknown."""
-        noise = self.table.noise
+        noise, table = self.table.noise, self.table
+        if noise and self.also and not self.noise_is_limit:
+            loud = np.where(self.kept, table.event_loud, np.nan)
+            by_label = noise.source == BY_LABELS
+            noise = by_labels(table.events, loud) if by_label else by_p_astro(loud[self.judged])
         return float(noise.at(np.array([self.level]))[0]) if noise else np.nan
 
     @property
@@ -147,15 +197,25 @@ class CutResult:
             return np.nan
         noise = self.noise + self.table.bursts.allowance[self.size - 1] + self.unjudged
         whole = self.table.counts[self.size - 1] + self.unjudged
+        if self.also:
+            sizes = np.diff(self.table.counts[: self.size], prepend=0)
+            whole -= sizes[~self.kept[self.table.members[: self.size]]].sum()
         return float(np.clip(1 - noise / whole, 0, 1)) if whole else np.nan
+
+    def truth(self, signals_per_day: float | None) -> PurityEfficiency | None:
+        """Return the table's `truth`, among the labelled events that pass the further cuts."""
+        return self.table.truth(signals_per_day, tuple((c.kind, c.level) for c in self.also))
 
     def measures(self, signals_per_day: float | None) -> dict[str, float]:
         """Return the `efficiency`, the sample's `purity` and, as `sky`, that at the real rate.
 
         Each is NaN where it is not known. The purity is the candidates' own if they have labels.
         """
-        at, truth = np.array([self.level]), self.table.truth(signals_per_day)
-        sample = self.table.sample or (truth.sample if truth else None)
+        at, truth, table = np.array([self.level]), self.truth(signals_per_day), self.table
+        sample = table.sample or (truth.sample if truth else None)
+        if table.sample and self.also:
+            loud = np.where(self.kept[table.members], table.loud, np.nan)
+            sample = SamplePurity(loud, table.labels, table.events.weights_of(table.members))
         return {
             "efficiency": truth.efficiency(at)[0] if truth else np.nan,
             "purity": sample.at(at)[0] if sample and self.count else np.nan,
@@ -165,7 +225,23 @@ class CutResult:
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The kept events: a purity's in the candidates' order, and else the loudest first."""
-        return self._rows(self.kept, in_file_order=self.cut.kind == PURITY).reset_index(drop=True)
+        return self._kept_rows.reset_index(drop=True)
+
+    @cached_property
+    def _kept_rows(self) -> pd.DataFrame:
+        return self._rows(self.kept, in_file_order=self.cut.kind == PURITY)
+
+    def fars_by_pipeline(self) -> dict[str, list[tuple[float, bool]]]:
+        """Return each pipeline's FAR for each of the `rows`, and whether it is an upper limit."""
+        found, chosen = {}, self._kept_rows.index.to_numpy()
+        for name in self.table.events.rows:
+            own = self.table.events.of_pipelines([name])
+            rows = own.loudest_triggers("far")[chosen]
+            fars = np.append(numbers(own.triggers, "far_hz"), np.nan)[rows]
+            if not np.isnan(fars).all():
+                limits = np.append(says_true(own.triggers, FAR_IS_LIMIT), False)[rows]
+                found[name] = list(zip(fars.tolist(), limits.tolist(), strict=True))
+        return found
 
     def every_row(self) -> pd.DataFrame:
         """Return all the candidates in their order, with `p_signal` and `picked`."""
@@ -278,7 +354,7 @@ def threshold_text(value: float) -> str:
 
 def _thresholds(louds: dict[str, Floats], kept: Bools, far_unit_s: float) -> dict[str, float]:
     return {
-        _COLUMNS[score]: -shortest_threshold(per_year(loud) * (far_unit_s / YEAR_S), kept)
+        THRESHOLD_COLUMNS[score]: -shortest_threshold(per_year(loud) * (far_unit_s / YEAR_S), kept)
         if score == "far"
         else shortest_threshold(loud, kept)
         for score, loud in louds.items()

@@ -1,5 +1,6 @@
 """The candidates and noise events behind a catalogue, and the conditions that they must meet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -57,25 +58,27 @@ _DEVIATIONS, _LEAST_EXCESS, _SIGNALS_GROWTH, _MOST_GROWTH = 3, 1.5, 3, 30
 
 @dataclass(frozen=True, eq=False)
 class EventLists:
-    """The `candidates` and the `labelled` events of one `pipeline` or, for None, of all.
+    """The `candidates` and the `labelled` events of the `chosen` pipelines; with none, of all.
 
     requested_method: the method that the user chose, which may be "auto".
     is_candidate: which events of `candidates` are real events, and not time slides.
     is_split: whether both are one table, of which a seed picks the half that is tested.
     counts_labels: whether both are one table, whose noise is counted from its labels.
     times_rejected: whether the times looked wrong, so that a method without them is used.
+    left_out: the names of the events that the user has left out.
     """
 
     data: TriggerData
     score: str
     requested_method: str
-    pipeline: str | None
+    chosen: tuple[str, ...]
     labelled: EventList
     candidates: EventList
     is_candidate: Bools
     is_split: bool = False
     counts_labels: bool = False
     times_rejected: bool = False
+    left_out: Sequence[str] = ()
 
     @cached_property
     def pipelines_with_noise(self) -> list[str]:
@@ -83,7 +86,7 @@ class EventLists:
         known, times = self.labelled, self.data.exposure.noise_times_s
         noise = (known.labels == NOISE)[known.event_of]
         usable = noise & ~np.isnan(known.loudness(self.score))
-        names = [self.pipeline] if self.pipeline else sorted({*known.rows, *times})
+        names = self.chosen or sorted({*known.rows, *times})
         rows = {name: known.rows.get(name, known.event_of[:0]) for name in names}
         return [
             n for n in names if usable[rows[n]].any() or (n in times and not noise[rows[n]].any())
@@ -94,7 +97,7 @@ class EventLists:
         """The observing time of each pipeline with FARs or no trigger, if all are known."""
         far, exposure = ~np.isnan(numbers(self.candidates.triggers, "far_hz")), self.data.exposure
         names = [name for name, rows in self.candidates.rows.items() if far[rows].any()]
-        names += [] if self.pipeline else self.data.pipelines_without_triggers
+        names += [] if self.chosen else self.data.pipelines_without_triggers
         return (
             {n: exposure.observing_times_s[n] for n in names} if exposure.total_s(names) else None
         )
@@ -190,20 +193,30 @@ def _without(events: EventList, triggers: Bools) -> EventList:
 
 
 def event_lists(
-    data: TriggerData, score: str, method: str, pipeline: str | None, for_purity: bool
+    data: TriggerData,
+    score: str,
+    method: str,
+    pipelines: Sequence[str] | None,
+    for_purity: bool,
+    left_out: Sequence[int] = (),
 ) -> EventLists:
-    """List the events to cut at a fixed threshold, or `for_purity`.
+    """List the events to cut at a fixed threshold, or `for_purity`, without those `left_out`.
 
     A labelled table alone, whose noise is not time slides, is cut whole at a fixed threshold. For a
     purity, half of it calibrates and the other half is tested.
     """
-    names = [pipeline] if pipeline else None
+    names = list(pipelines) if pipelines else None
     candidates = known = data.weighted_events(names)
     if data.candidates is not None:
         candidates = data.events.of_pipelines(names) if names else data.events
         candidates = candidates.weighted(data.reference.weight_kind == RELATIVE)
+    if left_out:
+        rest = _without(candidates, np.isin(candidates.event_of, left_out))
+        candidates, known = rest, rest if known is candidates else known
     listed = (candidates.sizes > 0) & ~candidates.slides
-    lists = EventLists(data, score, method, pipeline, known, candidates, listed)
+    lists = EventLists(data, score, method, tuple(names or ()), known, candidates, listed)
+    if left_out:
+        lists = replace(lists, left_out=data.events.names(np.array(left_out)))
     if known is not candidates or not (listed & (known.labels == NOISE)).any():
         return lists
     return replace(lists, is_split=for_purity, counts_labels=not for_purity)
@@ -211,8 +224,11 @@ def event_lists(
 
 def split_lists(data: TriggerData, score: str, method: str, pipeline: str | None) -> EventLists:
     """List a labelled table to compare rules on. Its time slides stand in for a run's noise."""
-    known = data.weighted_events([pipeline] if pipeline else None)
-    return EventLists(data, score, method, pipeline, known, known, known.sizes > 0, is_split=True)
+    known, chosen = (
+        data.weighted_events([pipeline] if pipeline else None),
+        (pipeline,) if pipeline else (),
+    )
+    return EventLists(data, score, method, chosen, known, known, known.sizes > 0, is_split=True)
 
 
 # Conditions of the guarantee that the data can show to fail
@@ -270,7 +286,7 @@ def _unseen_pipelines(lists: EventLists) -> list[Finding]:
     """Check that a list of reported FARs is long enough to show every pipeline that ran."""
     names = list(lists.candidates.rows)
     short = 0 < lists.is_candidate.sum() < _FEWEST_FOR_A_PATTERN
-    if not short or lists.pipeline or lists.data.pipelines_are_known or names == [UNNAMED]:
+    if not short or lists.chosen or lists.data.pipelines_are_known or names == [UNNAMED]:
         return []
     return [PipelinesMayBeMissing(example=names[0])]
 

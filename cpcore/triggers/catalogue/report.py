@@ -282,9 +282,9 @@ class CutReport:
     def _equivalent_to(self, result: CutResult) -> dict[str, CutResult]:
         tables = {} if result.table.lists.is_split else self.tables
         return {
-            score: CutResult.of(
-                table, result.cut if score == result.cut.kind else cut_keeping(table, result.count)
-            )
+            score: CutResult.of(table, result.cut, result.also)
+            if score == result.cut.kind
+            else CutResult.of(table, cut_keeping(table, result.count))
             for score, table in tables.items()
         }
 

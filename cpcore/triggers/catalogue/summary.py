@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpcore.messages import SCORE_NAMES, Finding, paragraph, sentences
+from cpcore.messages.catalogue import noise_in_words
 from cpcore.quoting import counted, shorten
 from cpcore.triggers.catalogue import verdicts
 from cpcore.triggers.catalogue.cut import (
@@ -40,6 +41,7 @@ class CutSummary:
     basis: where its expected noise comes from.
     real: what it finds at a real signal rate.
     notes: how the list was made.
+    planning: how much background a significance needs.
     """
 
     result: str
@@ -49,20 +51,28 @@ class CutSummary:
     basis: str
     real: str
     notes: list[str]
+    planning: str
 
 
 def summarise_cut(
-    outcome: CutResult, signals_per_day: float | None, unused: list[Finding], notes: list[str]
+    outcome: CutResult,
+    signals_per_day: float | None,
+    sigma: float | None,
+    unused: list[Finding],
+    notes: list[str],
 ) -> CutSummary:
     """Put a cut's `outcome` into words, with the `unused` settings and the `notes`."""
     return CutSummary(
-        describe_cut(outcome, signals_per_day),
+        " ".join(
+            [describe_cut(outcome, signals_per_day), *sentences(verdicts.last_events(outcome))]
+        ),
         sentences(verdicts.event_warnings(outcome)),
         paragraph(verdicts.promise(outcome)),
         paragraph(verdicts.outlook(outcome)),
         paragraph(verdicts.basis(outcome.table) + unused),
         paragraph(verdicts.at_real_rate(outcome, signals_per_day)),
         notes,
+        paragraph(verdicts.background_for_sigma(outcome.table, sigma)),
     )
 
 
@@ -94,6 +104,11 @@ def condition(cut: Cut, far_unit: str = PER_YEAR) -> str:
     return f"{SCORE_NAMES[cut.kind]} {_SIGNS.get(cut.kind, '≥')} {value}"
 
 
+def conditions(outcome: CutResult, far_unit: str = PER_YEAR) -> str:
+    """Write all that an event must meet to be kept."""
+    return " and ".join(condition(cut, far_unit) for cut in (outcome.cut, *outcome.also))
+
+
 def describe_cut(
     outcome: CutResult, signals_per_day: float | None, far_unit: str = PER_YEAR
 ) -> str:
@@ -113,7 +128,7 @@ def describe_count(outcome: CutResult, far_unit: str, stress: Callable[[str], st
     counts = f"{stress(f'{outcome.count:,}')} of {counted(table.is_candidate.sum(), noun)}"
     if cut.kind == PURITY:
         return f"Picked {counts} for {amount(PURITY, cut.value or 0)} purity."
-    return f"{condition(cut, far_unit)} keeps {counts}."
+    return f"{conditions(outcome, far_unit)} keeps {counts}."
 
 
 def describe_purity(
@@ -125,21 +140,23 @@ def describe_purity(
 
 def _by_expected_noise(outcome: CutResult, stress: Callable[[str], str]) -> list[str]:
     """Say how much of what a cut keeps is noise and, for a fixed cut, how pure that makes it."""
-    if not (outcome.table.noise and outcome.size):
+    if not (outcome.table.noise and len(outcome.judged)):
         return []
-    noise = stress(f"{outcome.noise:,.0f}" if outcome.noise >= 100 else f"{outcome.noise:.3g}")
-    among = f" among the loudest {outcome.size:,}" if outcome.unjudged else ""
-    template = _NOISE.get(outcome.table.noise.source, "Expected from noise{among}: {noise}")
+    noise = stress(noise_in_words(outcome.noise))
+    among = f" among the loudest {len(outcome.judged):,}" if outcome.unjudged else ""
+    source = BY_SHARE if outcome.noise_is_limit else outcome.table.noise.source
+    template = _NOISE.get(source, "Expected from noise{among}: {noise}")
     text = template.format(among=among, noise=noise)
     if outcome.cut.kind != PURITY and not math.isnan(outcome.purity):
-        text += f", so the list is about {stress(f'{outcome.purity:.1%}')} pure"
+        about = "at least" if outcome.noise_is_limit else "about"
+        text += f", so the list is {about} {stress(f'{outcome.purity:.1%}')} pure"
     return [f"{text}."]
 
 
 def _by_labels(outcome: CutResult, rate: float | None, stress: Callable[[str], str]) -> list[str]:
     """Give a cut's purity and efficiency by the labels, and its purity at a real `rate`."""
     table, measured, said = outcome.table, outcome.measures(rate), []
-    truth, shown = table.truth(rate), {k: stress(f"{v:.1%}") for k, v in measured.items()}
+    truth, shown = outcome.truth(rate), {k: stress(f"{v:.1%}") for k, v in measured.items()}
     if not math.isnan(measured["purity"]):
         where = (
             "In this sample, the list is"

@@ -58,6 +58,9 @@ from cpcore.triggers.table import score_loudness
 
 # Dividing gives the floats nearest to 0.5, 0.505, ..., which are the purities that users type.
 PURITIES = np.arange(100, 200) / 200
+# Some scores, each with the least loudness that passes a cut on it.
+Levels = tuple[tuple[str, float], ...]
+_TRUTHS_KEPT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,7 @@ class ThresholdTable:
     is_candidate: Bools
     calibrating: Bools
     run_share: float
-    _truths: dict[float | None, PurityEfficiency | None] = field(default_factory=dict, init=False)
+    _truths: dict[object, PurityEfficiency | None] = field(default_factory=dict, init=False)
 
     @property
     def events(self) -> EventList:
@@ -277,14 +280,18 @@ class ThresholdTable:
             return None
         return SamplePurity(self.loud, self.labels, self.events.weights_of(self.members))
 
-    def truth(self, signals_per_day: float | None) -> PurityEfficiency | None:
-        """Return the labelled events' purity and efficiency; None unless they have both labels."""
+    def truth(self, signals_per_day: float | None, also: Levels = ()) -> PurityEfficiency | None:
+        """Return the labelled events' purity and efficiency; None unless they have both labels.
+
+        An event must `also` reach these levels of other scores. Noise that lacks one is kept.
+        """
         # Tabs with other rates share this table, and may drop the entry at any moment.
         try:
-            return self._truths[signals_per_day]
+            return self._truths[signals_per_day, also]
         except KeyError:
-            self._truths.clear()
-        truth = self._truths[signals_per_day] = self._truth(signals_per_day)
+            if len(self._truths) >= _TRUTHS_KEPT:
+                self._truths.clear()
+        truth = self._truths[signals_per_day, also] = self._truth(signals_per_day, also)
         return truth
 
     def picks(self, purities: Floats) -> Floats:
@@ -321,7 +328,7 @@ class ThresholdTable:
         loud = event_scores(events, self.lists.score, self.model, self.calibrating)
         return np.where(used, loud, np.nan)
 
-    def _truth(self, signals_per_day: float | None) -> PurityEfficiency | None:
+    def _truth(self, signals_per_day: float | None, also: Levels) -> PurityEfficiency | None:
         lists, data = self.lists, self.lists.data
         events, used, part = (
             lists.labelled.of_pipelines(lists.pipelines),
@@ -339,6 +346,9 @@ class ThresholdTable:
         loud = self._known_loud(events, used)
         if not all((events.labels[~np.isnan(loud)] == label).any() for label in (NOISE, SIGNAL)):
             return None
+        for score, level in also:
+            other = events.best(score)
+            loud[(other < level) | (np.isnan(other) & (events.labels == SIGNAL))] = np.nan
         return PurityEfficiency(data, events, loud, signals_per_day, part)
 
 

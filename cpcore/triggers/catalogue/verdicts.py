@@ -10,6 +10,8 @@ from cpcore.conformal.selection import BH, RATE, STOREY, first_test_size, noise_
 from cpcore.conformal.sets import NOISE, SIGNAL
 from cpcore.messages import Finding, nonzero
 from cpcore.messages.catalogue import (
+    BackgroundDepthUnknown,
+    BackgroundNeeded,
     BelowBackground,
     BenjaminiHochbergPromise,
     Burst,
@@ -18,6 +20,8 @@ from cpcore.messages.catalogue import (
     HighestPurity,
     KeptWithoutLabel,
     LabelledTableSplit,
+    LastEvents,
+    LeftOutByName,
     LoudButNotPicked,
     MeanScoreUsed,
     MergedTriggers,
@@ -34,6 +38,7 @@ from cpcore.messages.catalogue import (
     NoiseFromShare,
     NoiseUnknown,
     OnlyABurst,
+    OnlyPipelines,
     PipelinesWithoutCandidates,
     Promise,
     PromiseForOnePipeline,
@@ -58,7 +63,8 @@ from cpcore.messages.purity import (
     TunedOnRealSignals,
     TunedOnSampleSignals,
 )
-from cpcore.messages.refusals import SignalsRarerInCandidates
+from cpcore.messages.refusals import InjectionsHaveNoPurity, SignalsRarerInCandidates
+from cpcore.quoting import counted
 from cpcore.triggers import AUTO
 from cpcore.triggers.catalogue.cut import PURITY, CutResult, threshold_values
 from cpcore.triggers.catalogue.event_lists import CERTAIN
@@ -66,7 +72,7 @@ from cpcore.triggers.catalogue.event_scores import MeanModel, MetaModel
 from cpcore.triggers.catalogue.thresholds import ThresholdTable
 from cpcore.triggers.data import split_notes
 from cpcore.triggers.events import matching_notes
-from cpcore.triggers.noise import BY_FARS, BY_NOISE_ROWS, BY_RATE, BY_SHARE
+from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_NOISE_ROWS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.purity import injections_per_day, missing_for_real_purity, purity_caveats
 
 _PROMISES: dict[str, type[Promise]] = {
@@ -77,11 +83,16 @@ _PROMISES: dict[str, type[Promise]] = {
 }
 _CERTAINTY, _CHANCE, _LIKE_SHARE = 0.95, 0.01, 0.85
 _MOST_NAMES = 5
+# A list's last events are so many, or this share of it if that is more.
+_LAST_FEW, _LAST_SHARE = 5, 0.1
+_DISCOVERY_SIGMA = 5
 
 
 def refusals(outcome: CutResult) -> list[Finding]:
     """List why a cut at a purity has no result."""
     table = outcome.table
+    if table.lists.source == BY_FARS and outcome.injected and table.is_candidate.any():
+        return [InjectionsHaveNoPurity()]
     if table.refusals or not (table.lists.method == CERTAIN and outcome.size and table.noise):
         return table.refusals
     known = table.noise_loud[table.noise_loud >= table.noise.floor]
@@ -99,7 +110,7 @@ def promise(outcome: CutResult) -> list[Finding]:
         return []
     kind = ReportedFarPromise if lists.source == BY_FARS else _PROMISES[lists.method]
     found: list[Finding] = [kind(cut.value, automatic=lists.requested_method == AUTO)]
-    if lists.pipeline and len(lists.data.events.rows) > 1:
+    if len(lists.chosen) == 1 and len(lists.data.events.rows) > 1:
         found.append(PromiseForOnePipeline())
     return found
 
@@ -107,7 +118,68 @@ def promise(outcome: CutResult) -> list[Finding]:
 def basis(table: ThresholdTable) -> list[Finding]:
     """Report where the expected noise comes from, or why it is unknown."""
     by_stat = len(table.events.rows) > 1 and table.score == "stat"
-    return _counted_by(table) + ([StatisticsMayDiffer()] if by_stat else [])
+    found, lists = _counted_by(table) + ([StatisticsMayDiffer()] if by_stat else []), table.lists
+    found += [OnlyPipelines(lists.chosen)] if len(lists.chosen) > 1 else []
+    return found + ([LeftOutByName(lists.left_out)] if lists.left_out else [])
+
+
+def last_events(outcome: CutResult) -> list[Finding]:
+    """Report how pure the last few kept events are, which the purity of the whole list hides."""
+    table, kept = outcome.table, outcome.judged
+    count = max(_LAST_FEW, round(_LAST_SHARE * len(kept)))
+    if len(kept) <= count or outcome.unjudged or outcome.injected:
+        return []
+    last, noise, source = kept[-count:], np.nan, table.lists.source
+    unweighted = table.events.weights_of(kept) is None
+    if source == BY_LABELS and unweighted:
+        noise = float(np.count_nonzero(table.events.labels[last] == NOISE))
+    elif table.noise and source != BY_P_ASTRO and unweighted and not outcome.also:
+        before, after = table.loud[[outcome.size - count - 1, outcome.size - count]]
+        # Among events that tie, none is the last.
+        if before > after:
+            noise = min(outcome.noise - table.noise.at(np.array([before]))[0], count)
+    p_astro = table.events.best("p_astro")[last]
+    mean = float(np.nanmean(p_astro)) if 2 * np.isnan(p_astro).sum() < count else np.nan
+    return (
+        []
+        if np.isnan([noise, mean]).all()
+        else [LastEvents(count, noise, source == BY_LABELS, mean)]
+    )
+
+
+def _background_needed(table: ThresholdTable, goal: str, room: float) -> list[Finding]:
+    """Report the background with which an event louder than all of it expects `room` of noise."""
+    lists, noise = table.lists, table.noise
+    slides = lists.data.exposure.slides(lists.pipelines)
+    if not (noise and slides and lists.time_s) or lists.source != BY_RATE or lists.is_split:
+        return []
+    return [
+        BackgroundNeeded(goal, slides * noise.scale * noise.unseen / room, slides, lists.time_s)
+    ]
+
+
+def background_for_sigma(table: ThresholdTable, sigma: float | None) -> list[Finding]:
+    """Report the background that `sigma` needs; for None, only where it limits an event's."""
+    wanted, noise = sigma or _DISCOVERY_SIGMA, table.noise
+    room = float(-special.log_ndtr(wanted))
+    found = _background_needed(table, f"A significance of {wanted:g} sigma", room)
+    if sigma:
+        return found or [BackgroundDepthUnknown()]
+    if not (found and noise and noise.rows and len(table.loud)):
+        return []
+    tops_all = not noise.rows.at_least(table.loud[:1]).any()
+    return found if tops_all and noise.scale * noise.unseen > room else []
+
+
+def _background_for_purity(table: ThresholdTable, purity: float) -> list[Finding]:
+    """Report the least background with which `purity` could pick anything, if any could."""
+    assert table.noise
+    louder = table.expected - table.noise.scale * table.noise.unseen + table.bursts.allowance
+    rooms = np.nan_to_num(float(noise_allowed(purity)) * table.counts - louder)
+    if rooms.max(initial=0) <= 1e-12:
+        return []
+    goal = f"Picking {counted(int(rooms.argmax()) + 1, 'event')} at {100 * purity:.6g}% purity"
+    return _background_needed(table, goal, float(rooms.max()))
 
 
 def _counted_by(table: ThresholdTable) -> list[Finding]:
@@ -118,7 +190,9 @@ def _counted_by(table: ThresholdTable) -> list[Finding]:
         return [NoiseFromFars(lists.far_times_s or {})]
     if lists.source not in BY_NOISE_ROWS:
         return [NoiseFromLabels() if lists.counts_labels else NoiseFromPAstro()]
-    rows = len(table.noise.rows.values) if table.noise.rows else 0
+    tail = table.noise.rows
+    # A thinned background's rows stand for more events, and those of a deeper one for less.
+    rows = max(len(tail.values), round(tail.total)) if tail else 0
     if lists.source == BY_SHARE:
         return [NoiseFromShare(table.score, rows, lists.times_rejected)]
     if lists.is_split:
@@ -195,7 +269,7 @@ def notes(table: ThresholdTable) -> list[Finding]:
 def at_real_rate(outcome: CutResult, signals_per_day: float | None) -> list[Finding]:
     """Report what the sample's purity depends on, and the detections at a real signal rate."""
     table, lists = outcome.table, outcome.table.lists
-    truth, at = table.truth(signals_per_day), np.array([outcome.level])
+    truth, at = outcome.truth(signals_per_day), np.array([outcome.level])
     if not outcome.count or not (truth or table.sample or signals_per_day):
         return []
     if not (truth and truth.signals_per_day):
@@ -243,6 +317,7 @@ def _why_empty(table: ThresholdTable, purity: float) -> list[Finding]:
             noise.source == BY_RATE and noise.rows and not noise.rows.at_least(table.loud[:1]).any()
         )
         causes = [TooMuchNoiseExpected(table.expected[0], allowed, is_limit)]
+        causes += _background_for_purity(table, purity)
     # The method "certain" starts further down for a higher purity, so it has no shortcut.
     start = 1 if table.lists.method == CERTAIN else 1 - table.q_values.min(initial=1)
     for step in range(min(math.ceil(1000 * start), 999), 0, -1):

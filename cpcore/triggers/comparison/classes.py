@@ -20,7 +20,7 @@ from cpcore.triggers.calibration.classes import (
     require_classes,
     with_sets,
 )
-from cpcore.triggers.calibration.pools import Grouping
+from cpcore.triggers.calibration.pools import Grouping, group_order
 from cpcore.triggers.comparison.held_out import labelled_events
 from cpcore.triggers.data import TriggerData, event_roles, split_notes
 from cpcore.triggers.events import EventList
@@ -183,7 +183,9 @@ class _Split:
         known = (truth >= 0) & ~np.isnan(scores).any(axis=1)
         if not (tests := known & self.tests).any():
             raise ValueError("No row with a true class and all its scores fell in the test half.")
-        codes, names = pd.factorize(self.groups.where(known), sort=True)
+        groups = self.groups.where(known)
+        names = sorted(groups.dropna().unique(), key=_pipeline_then_group)
+        codes = pd.Index(names).get_indexer(groups)
         p, calibrations = np.ones(scores.shape), {}
         for code, name in enumerate(names):
             in_group = codes == code
@@ -198,3 +200,8 @@ class _Split:
             p[in_group & tests] = calibrations[name].p_values(scores[in_group & tests])
         kept = self.rows[tests], p[tests], truth[tests], codes[tests], self.weights_of(tests)
         return ClassResult(classes, calibrations, *kept, int((~known).sum()))
+
+
+def _pipeline_then_group(name: str) -> tuple[str, tuple[int, float, str]]:
+    pipeline, _, group = name.rpartition(", ")
+    return pipeline, group_order(group)

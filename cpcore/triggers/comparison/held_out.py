@@ -26,7 +26,7 @@ from cpcore.triggers.table import (
     plain_scores,
     score_loudness,
 )
-from cpcore.triggers.weights import row_weights, some_weights
+from cpcore.triggers.weights import row_weights, some_weights, volume_factors, weights_or_ones
 from cpcore.units import YEAR_S, invert, per_year
 
 
@@ -80,6 +80,9 @@ class HeldOut:
         calibrating[positions[calibrates] if data.candidates is None else positions] = True
         self.pools = Pools(data.reference, score, calibrating)
         self._weights = row_weights(self.table)
+        # Coverage is measured on the population that was calibrated for.
+        if (volumes := volume_factors(self.table)) is not None:
+            self._weights = volumes * weights_or_ones(self.table)
 
     def weights(self, rows: Ints) -> Floats | None:
         """Return the weights of the triggers at `rows`; None if they are all 1."""

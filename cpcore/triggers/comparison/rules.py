@@ -14,7 +14,8 @@ from cpcore.messages import Finding
 from cpcore.messages.catalogue import FewSignalsToFit
 from cpcore.triggers.catalogue.cut import Cut
 from cpcore.triggers.catalogue.event_lists import EventLists, split_lists
-from cpcore.triggers.catalogue.event_scores import MetaFit, OneLabelError, mean_of
+from cpcore.triggers.catalogue.event_scores import COMBINATIONS, MetaFit, OneLabelError, mean_of
+from cpcore.triggers.catalogue.report import BlockBootstrap
 from cpcore.triggers.catalogue.thresholds import (
     PURITIES,
     ThresholdTable,
@@ -32,6 +33,7 @@ _SPREAD = (0.05, 0.95)
 _MOST_SPLITS, _LEAST_SPLITS, _EVENTS_IN_ALL = 100, 5, 3_000_000
 
 FALSE_EVENTS = (1, 5, 20)
+_RESAMPLED_CUTS, _TWO_SIDED_95 = 200, 1.96
 # With fewer signals than this for each of its weights, a logistic fit is mostly chance.
 _SIGNALS_FOR_A_WEIGHT = 5
 
@@ -189,16 +191,20 @@ def signals_above_false(events: EventList, members: Ints, loud: Floats) -> list[
     """
     labels = events.labels[members]
     noise = labels == NOISE
-    weights = events.counts_of(members[noise])
-    so_far = np.arange(1, noise.sum() + 1) if weights is None else weights.cumsum()
-    places = so_far.searchsorted(np.array(FALSE_EVENTS) * (1 - 1e-9))
-    # Where there is less noise than that, the cut is NaN, and no signal lies at or below it.
-    cuts = np.append(loud[noise], np.nan)[places]
+    cuts = nth_false(loud[noise], events.counts_of(members[noise]), FALSE_EVENTS)
+    # No signal lies at or below a cut of NaN.
     return [int((~(loud[labels == SIGNAL] <= cut)).sum()) for cut in cuts]
 
 
-def signals_at_false_counts(data: TriggerData, score: str) -> pd.DataFrame:
-    """Return `signals_above_false` over all labelled events, for each score without a fit."""
+def nth_false(falling: Floats, weights: Floats | None, places: Sequence[int]) -> Floats:
+    """Return the loudness of the noise events at these `places`; NaN where there are fewer."""
+    so_far = np.arange(1, len(falling) + 1) if weights is None else weights.cumsum()
+    rows: Ints = so_far.searchsorted(np.array(places) * (1 - 1e-9))
+    return np.append(falling, np.nan)[rows]
+
+
+def unfitted_scores(data: TriggerData, score: str) -> dict[str, tuple[EventList, Floats]]:
+    """Return all labelled events and their loudness, by each score that needs no fit."""
     events = data.weighted_events()
     every = np.ones(events.count, dtype=bool)
     scores = {"mean": (events, mean_of(events, score, every).scores(events))}
@@ -206,6 +212,11 @@ def signals_at_false_counts(data: TriggerData, score: str) -> pd.DataFrame:
     for place, name in enumerate(data.events.rows):
         ranked = data.weighted_events([name])
         scores[f"own_{place}"] = ranked, ranked.best(score)
+    return scores
+
+
+def signals_at_false_counts(scores: Mapping[str, tuple[EventList, Floats]]) -> pd.DataFrame:
+    """Return `signals_above_false` for each of the `unfitted_scores`."""
     found = {}
     for name, (ranked, loud) in scores.items():
         members = np.argsort(-loud)[: np.count_nonzero(~np.isnan(loud))]
@@ -253,3 +264,56 @@ def evaluate_sets(catalogue: ThresholdTable) -> Evaluation:
     """Measure the prediction sets of a catalogue's labelled candidates."""
     weights = catalogue.events.weights_of(catalogue.members)
     return Evaluation(catalogue.calibration, catalogue.p, catalogue.labels, weights)
+
+
+class ResampledSignals:
+    """The signals that a score finds in resampled `runs`, which are the same for every score.
+
+    `loud` has the score of each of `events`, or NaN to leave it out. A cut is chosen anew in each
+    run, so the errors allow for the few noise events that set it.
+    """
+
+    def __init__(self, events: EventList, loud: Floats, runs: BlockBootstrap) -> None:
+        signal, noise = (np.where(events.labels == k, loud, np.nan) for k in (SIGNAL, NOISE))
+        rising = np.unique(signal[~np.isnan(signal)])
+        places = np.linspace(0, len(rising) - 1, min(len(rising), _RESAMPLED_CUTS))
+        grid = rising[places.round().astype(np.intp)][::-1]
+        self._signals = runs.at_least(signal, grid)[:, :-1]
+        self._noise = runs.at_least(noise, grid, events.weights)[:, :-1]
+        weight = self._signals
+        if events.weights is not None:
+            weight = runs.at_least(signal, grid, events.weights)[:, :-1]
+        self._purity = share(weight, weight + self._noise)
+        if events.relative and events.weights is not None and not np.isnan(noise).all():
+            self._noise = self._noise / events.weights[~np.isnan(noise)].mean()
+
+    def at_purity(self, purity: float) -> Floats:
+        """Return, for each run, the most signals above any cut that is at least that pure."""
+        return self._most(self._purity >= purity)
+
+    def errors_above_false(self) -> list[float]:
+        """Return the standard errors of `signals_above_false`."""
+        return [float(self._most(self._noise < n * (1 - 1e-9)).std()) for n in FALSE_EVENTS]
+
+    def _most(self, allowed: Bools) -> Floats:
+        return np.asarray(self._signals.max(axis=1, where=allowed, initial=0))
+
+
+def with_errors(
+    summary: pd.DataFrame, resampled: Mapping[str, ResampledSignals], purity: float
+) -> pd.DataFrame:
+    """Add the `error` of `at_equal`, and its `lead` over the best pipeline alone.
+
+    The lead's 95% interval, `lead_low` to `lead_high`, is paired: both count in the same runs.
+    """
+    runs, found = (
+        {name: own.at_purity(purity) for name, own in resampled.items()},
+        summary["at_equal"],
+    )
+    best = str(found.drop(list(COMBINATIONS), errors="ignore").idxmax())
+    lead = found - found[best]
+    margin = _TWO_SIDED_95 * pd.Series(
+        {name: (own - runs[best]).std() for name, own in runs.items()}
+    )
+    error = pd.Series({name: own.std() for name, own in runs.items()})
+    return summary.assign(error=error, lead=lead, lead_low=lead - margin, lead_high=lead + margin)

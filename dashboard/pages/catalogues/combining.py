@@ -1,5 +1,7 @@
 """Whether a score that combines the pipelines finds more signals than any one of them."""
 
+from typing import Any
+
 import pandas as pd
 from markupsafe import Markup
 
@@ -63,6 +65,7 @@ def combining_view(study: PipelineStudy, request: Request) -> Answer:
             best_alone if alone.any() else _NONE_ALONE,
         ),
         details=details(
+            _lead(summary.loc["meta" if fit else "mean"].to_dict()) if alone.any() else "",
             _META if fit else "",
             at_real_rate(real_purity, study.rate_used, f"the catalogue of {combined}"),
         ),
@@ -108,13 +111,32 @@ COMBINING = catalogues_tab(
 )
 
 
+def _lead(row: dict[Any, float]) -> str:
+    """Say whether the combined score's lead over the best single pipeline is more than chance."""
+    verdict = "Cannot tell which is better"
+    if row["lead_low"] > 0 or row["lead_high"] < 0:
+        verdict = "Combining is better" if row["lead"] > 0 else "That pipeline alone is better"
+    return f"{verdict}: the difference is {_interval(row)}, with its 95% interval."
+
+
+def _interval(row: dict[Any, float]) -> str:
+    lead, low, high = (f"{round(row[c]):+,}" for c in ("lead", "lead_low", "lead_high"))
+    return (
+        f"{lead} ({low} to {high})".replace("-", "−")
+        if row["lead_low"] < row["lead_high"]
+        else lead
+    )
+
+
 def _comparison(
     summary: pd.DataFrame, names: dict[str, str], purity: float, rate: float | None
 ) -> Markup:
     rows = [
         [
             names[str(key)],
-            *(f"{row[c]:,.0f}" for c in ("at_equal", "signals")),
+            f"{row['at_equal']:,.0f} ± {row['error']:,.0f}",
+            _interval(row),
+            f"{row['signals']:,.0f}",
             *(percent(row[c]) for c in ("real", "sky") if c in summary),
         ]
         for key, row in summary.to_dict("index").items()
@@ -122,11 +144,15 @@ def _comparison(
     heads = [
         "Score",
         f"Signals at the best {asked(purity)} pure cut",
+        "Lead over the best alone (95% interval)",
         f"Signals when asked for {asked(purity)}",
         "Purity of that catalogue, in this sample",
         *([real_rate_head(rate)] if "sky" in summary else []),
     ]
-    note = "Finding the best cut needs the test half's labels. Asking for a purity does not."
+    note = (
+        "Finding the best cut needs the test half's labels. Asking for a purity does not. The "
+        "errors come from resampling blocks of time, alike for every score."
+    )
     return small_table(heads, rows, note, marked=0)
 
 
@@ -135,10 +161,13 @@ def _signals_before_noise(combinations: CombinationStudy, names: dict[str, str])
         counts.T.to_dict("list")
         for counts in (combinations.signals_in_test_half, combinations.signals_in_all_events)
     ]
-    rows = [
-        [name, *(" · ".join(f"{n:,}" for n in table.get(key, ())) or "–" for table in tables)]
-        for key, name in names.items()
-    ]
+
+    def cell(key: str, counts: dict[Any, list[int]], errors: dict[str, list[float]]) -> str:
+        pairs = zip(counts.get(key, ()), errors.get(key, ()), strict=True)
+        return " · ".join(f"{count:,} ± {error:,.0f}" for count, error in pairs) or "–"
+
+    halves = list(zip(tables, combinations.errors_above_false, strict=True))
+    rows = [[name, *(cell(key, *half) for half in halves)] for key, name in names.items()]
     heads = ["Signals louder than the 1st · 5th · 20th noise event", "Test half", "All events"]
     note = "A score that needs no fit can also be tested on all events, calibrated on all noise."
     return small_table(heads, rows, note)

@@ -1,7 +1,7 @@
 """Drag a threshold, or ask for a purity, and see which events are kept."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,19 +9,20 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cpcore.io.writers import latex_chunks, table_chunks
+from cpcore.io.writers import table_chunks
 from cpcore.messages import SCORE_NAMES
 from cpcore.quoting import counted
-from cpcore.records import cut_caption, cut_command, cut_record
-from cpcore.settings import CUT_VALUES
+from cpcore.records import cut_as_latex, cut_command, cut_record
+from cpcore.settings import CUT_VALUES, read_places
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CutStudy
+from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers import AUTO
 from cpcore.triggers.catalogue.cut import KINDS, PURITY, Cut
 from cpcore.triggers.catalogue.summary import interval_notes
 from cpcore.triggers.inputs import Input
+from cpcore.triggers.noise import BY_RATE
 from cpcore.triggers.purity import PurityEfficiency
-from cpcore.units import RATE_UNITS
 from dashboard.components.controls import Reach
 from dashboard.components.markup import paragraphs
 from dashboard.components.side_bar import ControlState
@@ -34,7 +35,6 @@ from dashboard.pages.trigger_words import (
     files_left_out,
     ignored_settings,
     pipeline_title,
-    source_name,
 )
 from dashboard.pages.triggers import automatic
 from dashboard.plots import theme
@@ -88,6 +88,7 @@ def cut_view(study: PipelineStudy, request: Request) -> Answer:
         ),
         remarks=[f"{_Q_VALUE}{by}."] if "q_value" in events else [],
         notes=paragraphs([*summary.notes, *interval_notes(report)])
+        + cut_text.for_a_paper(study, unit)
         + command_block(cut_command(cut, "catalogue.csv"), study),
         controls=_controls(cut),
     )
@@ -100,9 +101,9 @@ def _other_cuts(study: PipelineStudy) -> str:
     return ""
 
 
-def _cut_at(plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
+def cut_at(plot: str, x: float, y: float, request: Request) -> Mapping[str, object]:
     """Return the settings for a cut at this place on a plot, rounded to a readable value."""
-    score = plot.removeprefix("cut_")
+    score = plot.partition("_")[2]
     if score == "far":
         value = min(max(float(f"{1 / x:.2g}"), 1e-9), 1e9)
     elif score == "p_astro":
@@ -113,7 +114,7 @@ def _cut_at(plot: str, x: float, y: float, request: Request) -> Mapping[str, obj
     return {CUT_VALUES[score]: value, "cut_on": score}
 
 
-def _unused_controls(study: PipelineStudy) -> set[str]:
+def unused_controls(study: PipelineStudy) -> set[str]:
     """Name the controls that only other kinds of cut use."""
     try:
         kind = CutStudy(study).kind
@@ -123,6 +124,8 @@ def _unused_controls(study: PipelineStudy) -> set[str]:
     if kind != PURITY:
         unused |= {"combine", "trigger_score"}
         unused |= {"method"} if study.method == AUTO else set()
+    elif not study.also_cut:
+        unused.add("also_cut")
     return unused
 
 
@@ -130,12 +133,12 @@ CUT = catalogues_tab(
     "cut",
     "Choosing a cut",
     cut_view,
-    ("cut_on", *CUT_VALUES.values(), *LIST_CONTROLS),
+    ("cut_on", *CUT_VALUES.values(), "also_cut", *LIST_CONTROLS, "leave_out", "sigma"),
     layout="tiles deep",
     activity="Ranking the events",
     after_refusal=_other_cuts,
-    unused=_unused_controls,
-    pointed=_cut_at,
+    unused=unused_controls,
+    pointed=cut_at,
 )
 
 
@@ -146,7 +149,9 @@ def _controls(cut: CutStudy) -> ControlState:
         resting = cut.outcome.cut.value if kind == "stat" and cut.study.stat_cut is None else None
         reaches[CUT_VALUES[kind]] = Reach(*cut.curves[kind].span, resting)
     chosen = automatic(cut_on=kind, trigger_score=lists.score, method=lists.method)
-    return ControlState(reaches=reaches, hints=chosen)
+    has_slides = lists.source == BY_RATE and not lists.is_split
+    unused = frozenset(() if has_slides or cut.study.sigma else ("sigma",))
+    return ControlState(unused, reaches=reaches, hints=chosen)
 
 
 def choose_cut(session: Session, text: str) -> None:
@@ -154,6 +159,13 @@ def choose_cut(session: Session, text: str) -> None:
     kind, _, value = text.partition(":")
     if kind in KINDS:
         session.open_link({"cut_on": kind, CUT_VALUES[kind]: value})
+
+
+def switch_pipeline(session: Session, place: str) -> None:
+    """Leave the pipeline at this place out of the cut, or take it back in."""
+    with suppress(ValueError):
+        places = read_places(session.settings.without_pipelines) ^ read_places(place)
+        session.settings.without_pipelines = ",".join(map(str, sorted(places)))
 
 
 def pin_cut(session: Session, offered: str) -> None:
@@ -219,7 +231,8 @@ def _efficiency_plot(cut: CutStudy, truth: PurityEfficiency) -> Plot:
             purities = [now["purity"], now["sky"]][: 1 + has_rate]
             marks[name] = pd.DataFrame({"efficiency": now["efficiency"], "purity": purities})
     of = "all injections" if truth.counts_missed else "listed signals"
-    purity = "Purity" if has_rate else "Purity of this sample"
+    sample = "Purity of this sample" if cut.table.sample else "Purity on the labelled triggers"
+    purity = "Purity" if has_rate else sample
     plot = purity_efficiency_plot(curves, marks, f"Efficiency (of {of})", purity)
     limit = " Where no noise passes, purity at the real rate is a lower limit." if has_rate else ""
     return replace(plot, caption=f"Cuts on {SCORE_NAMES[cut.kind]}.{limit}")
@@ -236,31 +249,43 @@ def _downloads(cut: CutStudy, request: Request) -> dict[str, Offer]:
         for kind, words in _FILE_KINDS.items()
         if cut.outcome.count
     }
-    return catalogues | {
+    record = partial(_record, cut, request, "method.tex", ["--paragraph"])
+    method = cut_text.method_download(cut.study, request.settings["far_unit"], record)
+    return catalogues | method | built_in_tables(cut.study)
+
+
+def built_in_tables(study: TriggerStudy) -> dict[str, Offer]:
+    """Offer a built-in table as a file, for the command line."""
+    return {
         file.name: Offer("All triggers, CSV", partial(table_chunks, file.table, "csv"))
-        for file in cut.study.inputs.in_use
+        for file in study.inputs.in_use
         if isinstance(file, Input) and file.built_in
     }
 
 
-def _file(cut: CutStudy, request: Request, kind: str) -> Iterable[bytes]:
+def page_record(study: TriggerStudy, request: Request, view: str) -> list[str]:
+    """Return what a page adds to a file's record: its triggers, and the link to its `view`."""
     settings, data = request.settings, request.data
     changed = {
         name: settings[name]
         for name in (*link_names(PipelineStudy).values(), "far_unit")
         if settings[name] != DEFAULTS[name]
     }
-    source = (
-        f"{source_name(cut.study, data)}. {data.dataset.credit if data.dataset else ''}".strip()
-    )
-    record = [
-        *cut_record(cut, f"catalogue.{kind}"),
-        f"Triggers: {source}",
-        *(files_left_out(data.uploads, cut.study) if data.key == UPLOAD else ()),
-        f"Link: ?{query_string({'view': 'cut', 'data': data.key, **changed})}",
+    return [
+        f"Triggers: {cut_text.source(study, request)}",
+        *(files_left_out(data.uploads, study) if data.key == UPLOAD else ()),
+        f"Link: ?{query_string({'view': view, 'data': data.key, **changed})}",
     ]
+
+
+def _record(cut: CutStudy, request: Request, name: str, flags: Sequence[str] = ()) -> list[str]:
+    return [*cut_record(cut, name, flags), *page_record(cut.study, request, "cut")]
+
+
+def _file(cut: CutStudy, request: Request, kind: str) -> Iterable[bytes]:
+    record = _record(cut, request, f"catalogue.{kind}")
     if kind != "tex":
         return table_chunks(cut.outcome.rows, kind, record)
-    unit = settings["far_unit"]
-    caption = f"{cut_caption(cut, unit)} {source}"
-    return latex_chunks(cut.outcome.rows, caption, record, RATE_UNITS[unit])
+    return cut_as_latex(
+        cut, record, request.settings["far_unit"], cut_text.source(cut.study, request)
+    )

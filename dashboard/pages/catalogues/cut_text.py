@@ -1,30 +1,42 @@
 """The words, buttons and small tables around a cut's plots."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from markupsafe import Markup, escape
 
-from cpcore.messages import SCORE_NAMES
+from cpcore.io.latex import latex_paragraph
+from cpcore.messages import SCORE_NAMES, paragraph
 from cpcore.quoting import shorten
 from cpcore.settings import CUT_VALUES, as_text, read_pin
 from cpcore.studies import PipelineStudy
 from cpcore.studies.catalogue import CutStudy
+from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.catalogue.cut import PURITY, Cut, CutResult, cut_table, threshold_text
 from cpcore.triggers.catalogue.report import CutReport
 from cpcore.triggers.catalogue.summary import (
     CutSummary,
-    condition,
+    conditions,
     describe_count,
     describe_intervals,
     describe_purity,
 )
+from cpcore.triggers.catalogue.verdicts import last_events
 from cpcore.triggers.noise import BY_FARS, BY_LABELS, BY_P_ASTRO, BY_RATE, BY_SHARE
 from cpcore.triggers.table import has_values
 from cpcore.units import KNOWN_FARS_PER_YR, P_ASTRO_THRESHOLD, RATE_UNITS
+from cpcore.wording import method_paragraph
 from dashboard.components.markup import action_button, small_table
 from dashboard.components.numbers import cell, figure, percent
-from dashboard.pages.trigger_words import details, headline, pipeline_title, real_rate_head
+from dashboard.pages.answer import Offer, Request
+from dashboard.pages.trigger_words import (
+    details,
+    headline,
+    pipeline_title,
+    real_rate_head,
+    source_name,
+)
 from dashboard.plots.score_axes import KNOWN_FARS
 from dashboard.plots.theme import short
 from dashboard.state.settings import Settings, link_names
@@ -56,26 +68,33 @@ _THRESHOLDS_NOTE = (
     "fainter triggers are then listed too. A dash means that no threshold on that column keeps "
     "exactly these triggers."
 )
-_MOST_NAMES = 30
+_MOST_NAMES, _MOST_SWITCHES = 30, 12
+_SWITCHES = Markup('<div class="row"><b>Pipelines</b>{}</div>')
+_SWITCH = Markup(
+    '<button type="button" data-action="pipeline" value="{}" aria-pressed="{}" data-repeats {}>'
+    '<span aria-hidden="true">{}</span>{}</button>'
+)
+_METHOD = Markup("<h3>The method, for a paper</h3><p>{}</p>")
 _ROW = Markup('<div class="row cuts"><b>Cut at</b>{}<p></p>{}</div>')
 _TITLED = Markup('<p class="said"><b>{}</b> {}</p>')
 _CHANGES = Markup('<p class="said changes"><b>{}</b> {}</p>')
 _SINCE = Markup("Compared with the pinned cut, {}: <b>{:,}</b> added and <b>{:,}</b> dropped.")
 _UNLIKE = "A cut on purity lists only the test half, while a fixed cut lists all events."
 # The engine's sentences are plain text, so their main numbers are marked, and then made bold.
-_STRESS = "[{}]".format
+STRESS = "\x02{}\x03".format
 
 
 def sentence(cut: CutStudy, source: str, far_unit: str) -> Markup:
     """Say how many events the cut keeps."""
     if cut.table.lists.is_split:
         source += ", test half only"
-    return headline(source, "{}", _bold(describe_count(cut.outcome, far_unit, _STRESS)))
+    return headline(source, "{}", bold(describe_count(cut.outcome, far_unit, STRESS)))
 
 
 def noise_and_purity(cut: CutStudy) -> Markup:
-    """Say how much of what the cut keeps is noise."""
-    return details(*map(_bold, describe_purity(cut.outcome, cut.study.rate_used, _STRESS)))
+    """Say how much of what the cut keeps is noise, and how much of its last few events."""
+    purities = map(bold, describe_purity(cut.outcome, cut.study.rate_used, STRESS))
+    return details(*purities, paragraph(last_events(cut.outcome)))
 
 
 def since_pin(cut: CutStudy, far_unit: str) -> Markup:
@@ -84,18 +103,20 @@ def since_pin(cut: CutStudy, far_unit: str) -> Markup:
         return Markup()
     added, dropped = (int(which.sum()) for which in cut.report.changes)
     return details(
-        _SINCE.format(_pin_title(cut, pinned, far_unit), added, dropped),
+        _SINCE.format(pin_title(cut, pinned, far_unit), added, dropped),
         _UNLIKE if pinned.table.lists.is_split != cut.table.lists.is_split else "",
     )
 
 
-def _bold(text: str) -> Markup:
-    return escape(text).replace("[", Markup("<b>")).replace("]", Markup("</b>"))
+def bold(text: str) -> Markup:
+    """Make bold what `STRESS` has marked in a sentence."""
+    return escape(text).replace("\x02", Markup("<b>")).replace("\x03", Markup("</b>"))
 
 
 def buttons(cut: CutStudy, can_pin: bool) -> Markup:
     """Offer the usual cuts that the data allow, and the button that pins a cut."""
-    kinds = [*cut.tables, PURITY]
+    of_injections = can_pin and cut.outcome.injected and cut.table.lists.source == BY_FARS
+    kinds = [*cut.tables, *[PURITY] * (not of_injections)]
     chosen = Cut(cut.kind, getattr(cut.study, CUT_VALUES[cut.kind]))
     known = Markup().join(
         action_button(words, "cut", str(usual), enabled=usual != chosen)
@@ -103,9 +124,27 @@ def buttons(cut: CutStudy, can_pin: bool) -> Markup:
         if usual.kind in kinds
     )
     pin = action_button("Pin this cut", "pin", " ".join(kinds), enabled=can_pin)
-    return _ROW.format(
-        known, pin + action_button("Unpin", "pin", enabled=bool(cut.study.pinned_cut))
+    unpin = action_button("Unpin", "pin", enabled=bool(cut.study.pinned_cut))
+    return _ROW.format(known, pin + unpin) + _pipeline_switches(cut.study)
+
+
+def _pipeline_switches(study: TriggerStudy) -> Markup:
+    """Offer to leave each pipeline out, where the menu of single pipelines is not enough."""
+    names = study.inputs.pipelines
+    if study.pipeline or not (2 < len(names) <= _MOST_SWITCHES or study.chosen):
+        return Markup()
+    used = study.chosen or names
+    switches = (
+        _SWITCH.format(
+            place,
+            str(name in used).lower(),
+            "disabled" * (used == [name]),
+            "✓ " * (name in used),
+            short(name),
+        )
+        for place, name in enumerate(names[:_MOST_SWITCHES], 1)
     )
+    return _SWITCHES.format(Markup().join(switches))
 
 
 def basis(summary: CutSummary, outlook: str) -> Markup:
@@ -113,8 +152,36 @@ def basis(summary: CutSummary, outlook: str) -> Markup:
     parts = {
         "Assumptions:": f"{summary.promise} {summary.basis}".strip(),
         "On other data:": f"{outlook} {summary.real}".strip(),
+        "How much background:": summary.planning,
     }
+    return titled(parts)
+
+
+def titled(parts: Mapping[str, str]) -> Markup:
+    """Make a paragraph of each text that is not empty, after its title."""
     return Markup().join(_TITLED.format(title, text) for title, text in parts.items() if text)
+
+
+def source(study: TriggerStudy, request: Request) -> str:
+    """Name the triggers, with their credit."""
+    data = request.data
+    return f"{source_name(study, data)}. {data.dataset.credit if data.dataset else ''}".strip()
+
+
+def for_a_paper(study: TriggerStudy, far_unit: str) -> Markup:
+    """Show the paragraph on the method, ready to copy."""
+    return _METHOD.format(method_paragraph(study, far_unit))
+
+
+def method_download(
+    study: TriggerStudy, far_unit: str, record: Callable[[], Sequence[str]]
+) -> dict[str, Offer]:
+    """Offer that paragraph as LaTeX, with the lines that `record` gives as comments."""
+
+    def chunks() -> list[bytes]:
+        return [latex_paragraph(method_paragraph(study, far_unit), record())]
+
+    return {"method.tex": Offer("Method, LaTeX", chunks)}
 
 
 def changes(report: CutReport) -> Markup:
@@ -143,7 +210,7 @@ def equivalent_cuts(cut: CutStudy, far_unit: str) -> Markup:
         | this
     )
     if report.pinned:
-        named[f"Pinned: {_pin_title(cut, report.pinned, far_unit)}"] = report.pinned
+        named[f"Pinned: {pin_title(cut, report.pinned, far_unit)}"] = report.pinned
     if len(named) == 1:
         return uncertainty
     outcomes = named.values()
@@ -153,7 +220,9 @@ def equivalent_cuts(cut: CutStudy, far_unit: str) -> Markup:
         "Shared with this cut": [f"{report.in_common(outcome):,}" for outcome in outcomes],
         "Noise events": [_noise(outcome) for outcome in outcomes],
         "Expected purity": [percent(outcome.purity) for outcome in outcomes],
-        "Purity of this sample": [percent(now["purity"]) for now in measured],
+        "Purity of this sample" if cut.table.sample else "Purity on the labelled triggers": [
+            percent(now["purity"]) for now in measured
+        ],
         real_rate_head(rate): [
             _at_real_rate(outcome, rate, now["sky"])
             for outcome, now in zip(outcomes, measured, strict=True)
@@ -190,12 +259,16 @@ def by_pipeline(outcome: CutResult, far_unit: str) -> Markup:
 def _noise(outcome: CutResult) -> str:
     """Give the noise with the way in which it was counted, which may differ from row to row."""
     noise = outcome.table.noise
-    return _NOISE[noise.source].format(figure(outcome.noise)) if noise and outcome.size else "–"
+    if not (noise and outcome.size):
+        return "–"
+    return _NOISE[BY_SHARE if outcome.noise_is_limit else noise.source].format(
+        figure(outcome.noise)
+    )
 
 
 def _at_real_rate(outcome: CutResult, rate: float | None, purity: float) -> str:
     """Write a purity at a real signal rate. It is a lower limit if no noise passes the cut."""
-    truth = outcome.table.truth(rate)
+    truth = outcome.truth(rate)
     if not truth or math.isnan(purity):
         return "–"
     return ("≥ " if truth.above_all_noise(np.array([outcome.level]))[0] else "") + percent(purity)
@@ -205,10 +278,10 @@ def _title(outcome: CutResult, far_unit: str) -> str:
     cut = outcome.cut
     if cut.value is None or not math.isfinite(cut.value):
         return f"No cut on {SCORE_NAMES[cut.kind]} keeps as many"
-    return condition(cut, far_unit)
+    return conditions(outcome, far_unit)
 
 
-def _pin_title(cut: CutStudy, pinned: CutResult, far_unit: str) -> str:
+def pin_title(cut: CutStudy, pinned: CutResult, far_unit: str) -> str:
     """Name the pinned cut, with each setting that it holds in the words of its control."""
     held, settings = [], link_names(PipelineStudy)
     for name, value in read_pin(cut.study.pinned_cut)[1].items():
@@ -216,8 +289,12 @@ def _pin_title(cut: CutStudy, pinned: CutResult, far_unit: str) -> str:
         control = Settings.param[settings[name]]
         about = control.metadata or {}
         words = {as_text(option): words for option, words in about.get("options", {}).items()}
-        if name == "only":
-            words[text] = short(pinned.table.lists.pipeline or "") or about["zero"]
+        if name in ("only", "without_pipelines"):
+            chosen = ", ".join(map(short, pinned.table.lists.chosen)) or "All together"
+            held.append(f"Pipelines: {chosen}")
+            continue
+        if name == "also_cut":
+            continue
         shown = words.get(text) or shorten(text) or "not given"
         held.append(f"{control.label}: {shown}{' s' if name.endswith('_s') else ''}")
-    return _title(pinned, far_unit) + (f" ({'; '.join(held)})" if held else "")
+    return _title(pinned, far_unit) + (f" ({'; '.join(dict.fromkeys(held))})" if held else "")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 from markupsafe import Markup
 
-from cpcore.conformal.tuning import ScoreRanking
+from cpcore.conformal.tuning import OBJECTIVES, ScoreRanking
 from cpcore.detector.experiments import TUNED
 from cpcore.detector.scores import IDENTIFIERS, SCORES
 from cpcore.messages import SCORE_NAMES
@@ -151,6 +151,13 @@ def _finding(ranking: ScoreRanking, words: Mapping[str, str], objective: str) ->
     lead = "That is clearly ahead of {}."
     if not ranking.clear_lead:
         lead = "Cannot tell whether it beats {}, because the difference could be chance."
+    lead = lead.format(others[0])
+    tests = OBJECTIVES[objective] * ranking.ranked[objective]
+    if percent(tests.max()) != percent(tests.iloc[0]):
+        best = str(tests.idxmax())
+        lead = (
+            f"But {words[best]} does better there, with {percent(ranking.ranked[objective][best])}."
+        )
     return Markup("<b>{}</b> ranks first in tuning. In the test, it {}. {}").format(
-        first, tested, lead.format(others[0])
+        first, tested, lead
     )

@@ -100,4 +100,6 @@ def list_name(study: PipelineStudy, request: Request) -> str:
     source = source_name(study, request.data)
     if len(study.inputs.pipelines) > 1 and study.pipeline:
         source += f", {short(pipeline_title(study.pipeline))}"
+    elif request.settings["view"] in ("cut", "sensitivity") and study.chosen and not study.pipeline:
+        source += f", {len(study.chosen):,} of {len(study.inputs.pipelines):,} pipelines"
     return source

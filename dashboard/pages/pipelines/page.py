@@ -15,8 +15,7 @@ from dashboard.pages.pipelines.disagree import DISAGREE
 from dashboard.pages.pipelines.events import EVENTS
 from dashboard.pages.pipelines.purity import PURITY
 from dashboard.pages.pipelines.reliability import RELIABILITY
-from dashboard.pages.pipelines.shared import PAIR
-from dashboard.pages.triggers import TriggerPage
+from dashboard.pages.triggers import PAIR, TriggerPage
 
 
 class PipelinesPage(TriggerPage):

@@ -208,7 +208,7 @@ def _pipeline_summary(study: PipelineStudy, name: str) -> Markup:
         name=pipeline_title(name),
         about=_simulated_error(study, name),
         measured=Markup(" ").join(measured),
-    ) + paragraphs([_row_counts(study, result)], "caption")
+    ) + paragraphs([_row_counts(study, name, result)], "caption")
 
 
 def _why_no_purity(result: PipelineResult) -> str:
@@ -231,14 +231,14 @@ def _why_no_coverage(study: PipelineStudy, result: PipelineResult) -> str:
     return ""
 
 
-def _row_counts(study: PipelineStudy, result: PipelineResult) -> str:
+def _row_counts(study: PipelineStudy, name: str, result: PipelineResult) -> str:
     if not result.labelled:
         return f"{counted(result.unlabelled, 'trigger')}, none with a label."
     parts = [f"Calibrated on {describe_pools(result.evaluation.calibration)}."]
     if (made := study.shown.reference.injections) and not study.data.tests_candidates:
+        total = made.totals.get(name, made.total)
         parts.append(
-            f"Signals found: {result.signals:,}, of "
-            f"{counted(made.total, 'injection', spec=',.10g')}."
+            f"Signals found: {result.signals:,}, of {counted(total, 'injection', spec=',.10g')}."
         )
     lacking = {
         "a label": result.unlabelled,

@@ -16,6 +16,7 @@ from dashboard.pages.answer import Answer, Request, Selection, Tab
 from dashboard.pages.pipelines.event_card import event_card
 from dashboard.pages.trigger_words import ignored_settings
 from dashboard.pages.triggers import (
+    PAIR,
     SIMULATION_CONTROLS,
     TriggerView,
     answer_on_triggers,
@@ -23,10 +24,8 @@ from dashboard.pages.triggers import (
     numbered,
 )
 
-MAIN_CONTROLS = ("alpha", "trigger_score", *SIMULATION_CONTROLS, "weight_kind")
+MAIN_CONTROLS = ("alpha", "trigger_score", *SIMULATION_CONTROLS, "weight_kind", "injection_weights")
 CONTROLS = (*MAIN_CONTROLS, "pipeline_page", "far_unit")
-# Two menus side by side, which are one control.
-PAIR = ("pair_first", "pair_second")
 NO_LABELS = "These triggers have no labels. Calibration needs a label column: signal or noise."
 _MORE_CONTROLS = ("window_s", "split_seed", "why", "band", "challenge_seed", "buttons")
 

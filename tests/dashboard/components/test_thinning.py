@@ -8,7 +8,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from dashboard.plots.layers import Series
-from dashboard.plots.thinning import live_chart, visible_part
+from dashboard.plots.thinning import live_chart, thin_bulk, visible_part
 from tests.dashboard.states import plots
 
 SIDE_PX = 320
@@ -42,3 +42,11 @@ def test_every_mark_has_one_of_its_own_kind_within_a_marker_s_width(link):
                 compared += len(whole)
     assert compared > 10_000
     assert size < 300_000
+
+
+def test_thinning_draws_no_ridge_where_the_noise_falls_off():
+    loud = np.random.default_rng(0).exponential(1, 200_000)
+    drawn = thin_bulk(pd.DataFrame({"loud": loud}), loud, 12_000)["loud"]
+    counts = np.histogram(drawn, np.arange(0, 7, 0.25))[0]
+    assert (counts[1:] < 1.15 * np.minimum.accumulate(counts)[:-1] + 10).all()
+    assert len(drawn) == 12_000

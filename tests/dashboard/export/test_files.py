@@ -15,10 +15,10 @@ from cpcore.studies import DetectorStudy
 from dashboard.cli import main
 from dashboard.export.files import export
 from dashboard.export.paper import paper_figure
-from dashboard.export.picture import draw_figure
+from dashboard.export.picture import draw_bare, draw_figure
 from dashboard.pages import TABS
 from dashboard.plots.layers import Area, Cells, Line, Points
-from dashboard.state.record import FORMATS
+from dashboard.state.record import FOR_PAPER, FORMATS
 from tests.dashboard.states import LINKS, changed, opened, plots
 from tests.exact_csv import read_csv
 from tests.io.readers.parsing import parse_triggers
@@ -173,3 +173,26 @@ def test_a_folder_that_cannot_be_written_is_refused_plainly(tmp_path, capsys):
     assert main(["figures", str(tmp_path / "file"), "--format", "csv"]) == 2
     assert "is not a folder" in capsys.readouterr().err
     assert (tmp_path / "file").read_text() == "mine"
+
+
+@pytest.mark.parametrize("link", ["view=cut", "view=sensitivity&pinned_cut=far:99"])
+def test_a_figure_for_a_paper_is_bare_and_as_wide_as_a_column(link):
+    found, record = plots(link)
+    for plot in found.values():
+        content = export([plot], record, [FOR_PAPER])[FOR_PAPER]
+        assert PdfReader(io.BytesIO(content)).pages[0].mediabox.width == 72 * 3.375
+        text = pdf_text(content)
+        assert plot.chart.x.label in text
+        assert "Simulated" in text
+        assert not re.search(r"Drag|=|\?|cpcore", text)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("link", LINKS)
+def test_no_word_of_a_figure_for_a_paper_is_cut_off(link):
+    found, record = plots(link)
+    for plot in found.values():
+        figure = draw_bare([plot], record)
+        inside, whole = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
+        assert whole.contains(inside.x0, inside.y0), plot.title
+        assert whole.contains(inside.x1, inside.y1), plot.title

@@ -1,5 +1,6 @@
 """Every view on the four real searches, which have only a statistic and a few signals."""
 
+import re
 import shlex
 
 import pytest
@@ -52,8 +53,8 @@ def test_without_fars_the_statistics_and_labels_are_listed_and_drawn(visit):
 def test_the_comparison_has_the_published_counts_and_doubts_the_fit(visit):
     words = visit.go("view=meta&window_s=0.1").words
     assert not visit.answer.warnings
-    assert "6 · 11 · 13" in words
-    assert "2 · 6 · 11" in words
+    assert re.search(r"\b6 ± \d · 11 ± \d · 13 ± \d", words)
+    assert re.search(r"\b2 ± \d · 6 ± \d · 11 ± \d", words)
     (doubt,) = few_signals(CombinationStudy(visit.study).combined)
     assert str(doubt) in visit.answer.remarks
     assert not few_signals(CombinationStudy(Visit("view=meta").study).combined)

@@ -146,7 +146,7 @@ def test_a_built_in_list_s_catalogue_is_the_command_s_and_python_s(run, real_dat
     if link == "data=gwtc3":
         assert read_csv(io.StringIO(catalogue))["id"].str.startswith(
             "GW"
-        ).value_counts().tolist() == [25, 6]
+        ).value_counts().tolist() == [29, 2]
         same(cpcore.catalogue(cpcore.read_triggers(name), observing_time_s="142d"), catalogue)
 
 

@@ -23,6 +23,8 @@ DEFAULTS = (
     "&cut_on=auto&p_astro_cut=0.5&stat_cut=&pinned_cut=&far_unit=per-year"
     "&drift=0.1&subject=triggers&runs=100&step=1&kiosk=0&theme=light&projector=false&plot="
     "&event=GW150914&template_mass=30&hidden_snr=0&drops=1000&example_count=120"
+    "&also_cut=&without_pipelines=&leave_out=&sigma=&injection_weights=volume"
+    "&wanted_error=0.01&distance_bins=&false_events=5"
 )
 
 
@@ -58,6 +60,10 @@ def test_every_setting_survives_the_url(settings):
     typed = {
         "pinned": "score:far,assumed_lambda_b:1e+02,mondrian:false",
         "bins": "5, 20",
+        "distance_bins": "40, 80",
+        "also_cut": "p_astro > 0.5; stat:8",
+        "without_pipelines": "2, 3",
+        "leave_out": "GW150914, 1126259462.4",
         "template_mass": 100 / 3,
         "plot": "coverage_1",
         "pinned_cut": "far:100&observing_time=A%26B%3D2d&only=2",
@@ -99,7 +105,8 @@ def test_no_setting_is_unbounded(settings):
     for key in settings_of(settings):
         for value in ("1e12", "-1e12", "inf", "1," * 5_000):
             # A bin edge or a statistic may lie anywhere, and costs the same. So does a long time.
-            anywhere = dict.fromkeys(("bins", "stat_cut"), ("1e12", "-1e12"))
+            anywhere = dict.fromkeys(("bins", "distance_bins", "stat_cut"), ("1e12", "-1e12"))
+            anywhere["leave_out"] = ("1e12", "-1e12", "inf")
             fine = value in {**anywhere, "observing_time": ("1e12",), "plot": ("inf",)}.get(key, ())
             assert bool(apply_link(settings, {key: value})) != fine, (key, value[:9])
 

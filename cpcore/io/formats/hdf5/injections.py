@@ -5,6 +5,7 @@ O3's files have a group `injections` with far_gstlal and the like; O4's have an 
 """
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,9 @@ from cpcore.io.headers import FAR_UNITS, Meaning, meaning
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import TIMES, Request, UnreadableError
 from cpcore.quoting import counted, shorten, some
+from cpcore.triggers.injections import INDEX, InjectionList
 from cpcore.triggers.inputs import WHOLE_TABLE
-from cpcore.triggers.table import free_name, text_column
+from cpcore.triggers.table import column_text, free_name, text_column
 from cpcore.units import invert
 
 _FORMAT = "LVK injections (HDF5)"
@@ -30,6 +32,11 @@ _PATHS = ("injections", "events")
 # The table with a row for each injection, found or not.
 _ALL = "times"
 _TOTAL, _DURATIONS = "total_generated", ("analysis_time_s", "total_analysis_time")
+# The volume-time over which the injections were spread, in Gpc³ yr.
+_SURVEYED = ("N_exp/R(z=0)", "surveyed_VT")
+# GPS times that part O1, O2, O3a, O3b, O4a, O4b and O4c.
+_BETWEEN_RUNS = (1.15e9, 1.2e9, 1.255e9, 1.3e9, 1.393e9, 1_422_118_818)
+_RUN = "[oO][0-9][a-c]?"
 # What a pipeline's own column may hold, by the word before or after the pipeline's name.
 _QUANTITIES = {
     "far": "far",
@@ -70,10 +77,28 @@ def read(contents: Contents, table: str) -> Sheet:
     notes = [*listed.notes, note]
     pipelines = _pipelines(listed.headers)
     units = {own[q]: _UNITS[q] for own in pipelines.values() for q in _UNITS if q in own}
+    seconds, surveyed = (
+        next(filter(None, (_attribute(contents, path, key) for key in keys)), None)
+        for keys in (_DURATIONS, _SURVEYED)
+    )
+    injections = InjectionList.of(
+        listed.cells,
+        _known_columns(listed.cells, list(pipelines)),
+        total=made,
+        time_s=seconds,
+        surveyed_gpc3_yr=surveyed,
+        pipelines=tuple(pipelines),
+    )
+    lists = (injections.packed(),)
     if table == _ALL or request.purpose == TIMES:
-        return Sheet(request.name, _FORMAT, listed.cells, notes, meanings=_MEANINGS, injected=made)
+        sheet = Sheet(request.name, _FORMAT, listed.cells, notes, meanings=_MEANINGS)
+        return replace(sheet, injected=made, injection_lists=lists)
     cells = _found(request, listed.cells, pipelines, notes)
-    seconds = next(filter(None, (_attribute(contents, path, key) for key in _DURATIONS)), None)
+    if injections.has_runs:
+        notes.append(
+            "The injections span several observing runs. Each pipeline is judged on the runs in "
+            "which it found any."
+        )
     if seconds:
         notes.append(recorded_times_note(WHOLE_TABLE, seconds, None))
     return Sheet(
@@ -85,8 +110,29 @@ def read(contents: Contents, table: str) -> Sheet:
         weight_kind="count",
         recorded_times_s={WHOLE_TABLE: [seconds, None]} if seconds else {},
         injected=made,
+        injection_lists=lists,
         pipeline_of={header: name for name, own in pipelines.items() for header in own.values()},
     )
+
+
+def _known_columns(listed: pd.DataFrame, pipelines: list[str]) -> dict[str, Floats]:
+    """Return each injection's time and weight and, if there are several, its observing run.
+
+    The run is NaN where the pipelines' names show several, and the times do not.
+    """
+    known = {"weight": np.ones(len(listed)), "gps": np.full(len(listed), np.nan)}
+    for header, defined in reversed(_MEANINGS.items()):
+        if header in listed:
+            known[defined.column] = listed[header].to_numpy(dtype=float)
+    runs = np.where(np.isnan(known["gps"]), np.nan, np.searchsorted(_BETWEEN_RUNS, known["gps"]))
+    if "name" in listed and column_text(listed["name"]).str.fullmatch(_RUN).all():
+        runs = pd.factorize(listed["name"])[0].astype(float)
+    named = {found[0].lower() for name in pipelines if (found := re.match(f"{_RUN}_", name))}
+    if len(np.unique(runs)) > 1:
+        known["run"] = runs
+    elif len(named) > 1:
+        known["run"] = np.full(len(listed), np.nan)
+    return known
 
 
 def _path(contents: Contents) -> str:
@@ -148,6 +194,7 @@ def _found(
         "id": injection,
         "far_per_yr": np.array(fars)[finder, injection],
         "label": text_column(["signal"], np.zeros_like(finder)),
+        INDEX: injection,
     }
     for quantity in ("p_astro", "stat"):
         if any(quantity in own for own in pipelines.values()):

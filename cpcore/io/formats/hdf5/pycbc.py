@@ -5,15 +5,17 @@ import re
 import numpy as np
 import pandas as pd
 
+from cpcore.conformal.arrays import Ints
 from cpcore.io.formats.hdf5.contents import (
     ROOT,
     Contents,
     recorded_times_note,
 )
-from cpcore.io.headers import FAR_UNITS, Meaning
+from cpcore.io.headers import FAR_UNITS, Meaning, likely_column
 from cpcore.io.sheet import Sheet, first_detector_time, named_cells
 from cpcore.io.source import BACKGROUND, TIMES, TRIGGERS, UnreadableError
 from cpcore.quoting import counted
+from cpcore.triggers.injections import INDEX, InjectionList
 from cpcore.triggers.inputs import WHOLE_TABLE
 from cpcore.triggers.table import STRETCH_COLUMN, text_column
 
@@ -64,14 +66,17 @@ def read(contents: Contents, table: str) -> Sheet:
     if times and "time" not in cells:
         cells["time"] = first_detector_time(cells[times])
     recorded: _Times = {}
-    injected = None
+    injected, lists = None, list[InjectionList]()
     if table == _INJECTIONS:
         injected = _weigh_analysed(contents, cells, notes)
+        if injected:
+            lists = [_listed(contents, cells, np.flatnonzero(cells["weight"]))]
     else:
         recorded = _recorded_times(contents, table, cells, notes)
     if table in _FOUND:
         cells["label"] = pd.Series("signal", cells.index, dtype="str")
         injected = _injections(contents, table, cells, notes)
+        cells, lists = _with_parameters(contents, table, cells)
     elif table in _NOISE:
         cells["label"] = pd.Series("noise", cells.index, dtype="str")
         cells, recorded = _time_slides(cells, recorded, notes)
@@ -87,6 +92,7 @@ def read(contents: Contents, table: str) -> Sheet:
         weight_kind="count",
         recorded_times_s=recorded,
         injected=injected,
+        injection_lists=tuple(listed.packed() for listed in lists),
     )
 
 
@@ -94,6 +100,12 @@ def _seconds(contents: Contents, group: str, attribute: str) -> float | None:
     """Return a time in the attributes of `group`, or None if it has no usable one."""
     value = contents.groups[group].attrs.get(attribute)
     return float(value) if isinstance(value, np.number) and 0 < value < 1e100 else None
+
+
+def _analysed_time_s(contents: Contents) -> float | None:
+    """Return the time that injections were searched in, which leaves out that around candidates."""
+    times = (_seconds(contents, ROOT, f"foreground_time{ending}") for ending in ("_exc", ""))
+    return next(filter(None, times), None)
 
 
 def _recorded_times(
@@ -126,6 +138,8 @@ def _recorded_times(
         if len(found) > 1 or len(names) > 1:
             cells[STRETCH_COLUMN] = text_column(names, codes)
     whole = of_group(ROOT)
+    if table in _FOUND:
+        whole[0] = _analysed_time_s(contents)
     if whole[0] and not is_noise:
         found = {WHOLE_TABLE: whole}
     elif len(found) < 2:
@@ -203,6 +217,39 @@ def _injections(
             f"{counted(made - len(cells), 'missed one gets', 'missed ones get')} no row."
         )
     return made
+
+
+def _with_parameters(
+    contents: Contents, table: str, cells: pd.DataFrame
+) -> tuple[pd.DataFrame, list[InjectionList]]:
+    """Return found injections with their parameters, and the list of those in analysed time.
+
+    There is no list where the file does not say which those are.
+    """
+    paths = contents.within(_INJECTIONS)
+    if "injection_time" not in cells:
+        return cells, []
+    count = len(contents.datasets[paths.get("tc") or paths["end_time"]])
+    made, found = pd.DataFrame(contents.columns(paths, count)[0]), cells[INDEX].to_numpy()
+    # A parameter must not be taken for what the search reported, such as its time or SNR.
+    own = [
+        h for h in made.columns if h not in cells and h not in _MEANINGS and not likely_column(h)
+    ]
+    cells = pd.concat([cells, made[own].iloc[found].set_axis(cells.index)], axis=1)
+    if _MISSED[table] not in contents.datasets:
+        return cells, []
+    analysed = np.union1d(found, contents.read(_MISSED[table])).astype(np.intp)
+    if ((analysed < 0) | (analysed >= count)).any():
+        raise UnreadableError(f"In {contents.request.name}, {_MISSED[table]} matches no injection.")
+    return cells, [_listed(contents, made, analysed)]
+
+
+def _listed(contents: Contents, made: pd.DataFrame, analysed: Ints) -> InjectionList:
+    """List the injections at the places `analysed` among those `made`."""
+    rows, known = made.iloc[analysed], {"index": analysed}
+    if time := next((header for header in ("tc", "end_time") if header in made), None):
+        known["gps"] = rows[time].to_numpy()
+    return InjectionList.of(rows, known, time_s=_analysed_time_s(contents))
 
 
 def _weigh_analysed(contents: Contents, cells: pd.DataFrame, notes: list[str]) -> int | None:
