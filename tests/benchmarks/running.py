@@ -98,7 +98,8 @@ def main(*benchmarks):
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in by_name]:
         parser.error(f"There is no benchmark {unknown[0]}. There are {', '.join(by_name)}.")
-    os.environ.setdefault("CPCORE_DATA", str(ROOT.parent / "shared" / "data"))
+    folders = (str(ROOT.parent / "shared" / name) for name in ("data", "injections"))
+    os.environ.setdefault("CPCORE_DATA", os.pathsep.join(folders))
     with Run(options) as run:
         for name in options.names or by_name:
             start = time.monotonic()

@@ -102,6 +102,13 @@ def test_days_with_a_stored_unit_are_julian_dates_if_they_can_be():
         assert gps(stream.getvalue()) == pytest.approx(expected, abs=1e-4, rel=0)
 
 
+def test_the_flag_keeps_events_an_hour_apart_separate_and_leaves_gps_times_alone(run):
+    files = {"a": csv("time", MJD), "b": csv("time", GPS)}
+    assert "Julian dates" in run("cut a.csv b.csv --at stat:1", 2, **files).said
+    kept = run("cut a.csv b.csv --at stat:1 --time-unit mjd").table["gps"]
+    assert sorted(kept) == pytest.approx(sorted([*GPS_OF_MJD, *GPS]), abs=1e-4, rel=0)
+
+
 @pytest.mark.parametrize(("unit", "parts"), [("ms", 10**3), ("us", 10**6), ("ns", 10**9)])
 def test_finer_units_are_not_taken_for_seconds(unit, parts):
     cells, named = [1_400_000_000 * parts + parts // 4], f"time [{unit}]"
