@@ -105,7 +105,8 @@ def test_days_with_a_stored_unit_are_julian_dates_if_they_can_be():
 def test_the_flag_keeps_events_an_hour_apart_separate_and_leaves_gps_times_alone(run):
     files = {"a": csv("time", MJD), "b": csv("time", GPS)}
     assert "Julian dates" in run("cut a.csv b.csv --at stat:1", 2, **files).said
-    kept = run("cut a.csv b.csv --at stat:1 --time-unit mjd").table["gps"]
+    run("cut a.csv b.csv --at stat:1 --time-unit mjd -o kept.csv")
+    kept = pd.read_csv("kept.csv", comment="#")["gps"]
     assert sorted(kept) == pytest.approx(sorted([*GPS_OF_MJD, *GPS]), abs=1e-4, rel=0)
 
 
