@@ -40,20 +40,25 @@ def cut_as_latex(
     rows, caption = cut.outcome.rows, cut_caption(cut, far_unit)
     if "best_p_astro" in rows:
         caption += " An event's p_astro is the largest that any pipeline gave it."
-    columns = event_columns(rows, cut.outcome.fars_by_pipeline(), RATE_UNITS[far_unit])
+    fars = cut.outcome.fars_by_pipeline()
+    if cut.outcome.cut.kind == PURITY:
+        # These rows are in their file's order, which means nothing to a paper's reader.
+        rows = rows.sort_values("gps", kind="stable")
+        fars = {name: [own[row] for row in rows.index] for name, own in fars.items()}
+    columns = event_columns(rows, fars, RATE_UNITS[far_unit])
     return latex_table(columns, f"{caption} {source}", record)
 
 
 def sensitivity_caption(study: SensitivityStudy, far_unit: str = PER_YEAR) -> str:
     """Say what a cut's sensitivity is, what it rests on, and whether it is simulated."""
     mark = ["Simulated data."] if study.study.simulated else []
-    return " ".join([*mark, *describe_sensitivity(study, far_unit), *map(str, study.basis)])
+    return " ".join([*mark, describe_sensitivity(study, far_unit)[0], *map(str, study.basis)])
 
 
 def sensitivity_record(study: SensitivityStudy, show: str, output: str) -> list[str]:
     """Return the lines that tell how to make the table `show`, in the file `output`, again."""
     said, warnings = sensitivity_messages(study)
-    lines = [*["Simulated data."] * study.study.simulated, *said, *warned(warnings)]
+    lines = [*said, *warned(warnings)]
     command = sensitivity_command(study, show, output)
     return [*lines, *_inputs(study.study), f"Command, in cpcore {version('cpcore')}: {command}"]
 
@@ -101,7 +106,7 @@ def sensitivity_command(sensitivity: SensitivityStudy, show: str, output: str) -
     flags += {"pipelines": [], "paragraph": ["--paragraph"]}.get(show, ["--show", show])
     # A built-in list's own files have the missed injections, which its table as CSV lacks.
     if origins := files[0].table.attrs.get("origins"):
-        files = [Input(CALIBRATION, name, files[0].table.iloc[:0]) for name in origins]
+        files = [Input(CALIBRATION, name, files[0].table) for name in origins]
         flags += correction_flags({"observing_time_s": study.whole_run_s})
     else:
         flags += _time_flags(study)

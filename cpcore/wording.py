@@ -66,15 +66,14 @@ def sensitivity_messages(
     pairs, cost = sentences([*study.comparisons(), *study.why_no_comparison]), study.cost()
     basis, warnings = paragraph(study.basis), list(study.study.inputs.repeats)
     if compared and pairs:
-        return [*pairs, basis], warnings
-    if not at_cut:
-        mark = "Simulated data. " if study.study.simulated else ""
-        return [
-            f"{mark}The sensitivity at each cut on {SCORE_NAMES[study.now.search.score]}.",
-            basis,
-        ], warnings
-    said = [" ".join(describe_sensitivity(study)), *sentences([cost] if cost else []), basis]
-    return [*said, *sentences(study.planning), *pairs], [*sentences(study.warnings), *warnings]
+        said = [*pairs, basis]
+    elif at_cut:
+        said = [" ".join(describe_sensitivity(study)), *sentences([cost] if cost else []), basis]
+        said += [*sentences(study.planning), *pairs]
+        warnings = [*sentences(study.warnings), *warnings]
+    else:
+        said = [f"The sensitivity at each cut on {SCORE_NAMES[study.now.search.score]}.", basis]
+    return ["Simulated data. " * study.study.simulated + said[0], *said[1:]], warnings
 
 
 def method_paragraph(study: TriggerStudy, far_unit: str = PER_YEAR) -> str:

@@ -192,11 +192,12 @@ class BackgroundNeeded(Finding):
         needed = math.ceil(round(self.needed, 6))
         count = f"{needed / 1e6:.2g} million" if 1e6 <= needed < 1e8 else f"{needed:,}"
         count = f"{needed:.2g}" if needed >= 1e8 else count
+        has = f"{self.slides:,.{0 if self.slides >= 100 else 1}f}".removesuffix(".0")
         text = (
             f"{self.goal} needs at least {count} time {plural(needed, 'slide')}, or "
-            f"{in_words(self.needed * self.time_s)} of live time. The background has "
-            f"{self.slides:,.{0 if self.slides >= 100 else 1}f}"
-        ).removesuffix(".0")
+            f"{in_words(self.needed * self.time_s)} of live time. The background is as long as "
+            f"{has} {'slide' if has == '1' else 'slides'}"
+        )
         if self.slides >= self.needed:
             return f"{text}, which is enough."
         return f"{text}. A longer one may hold louder noise."

@@ -254,6 +254,8 @@ class SearchComparison(Finding):
             )
         elif math.isnan(change.ratio):
             evidence = f"{first} finds {self.found[0]:,} and {second} {self.found[1]:,}"
+        elif not change.only_first + change.only_second and change.ratio == 1:
+            evidence = f"{first} and {second} find the same injections"
         else:
             evidence = f"the sensitivity of {first} over that of {second} is {change}"
         verdict = (

@@ -139,8 +139,7 @@ def _may_have_volumes(study: PipelineStudy) -> bool:
     if inputs.saved:
         return VOLUME_WEIGHT in inputs.saved.reference.table
     return not study.is_simulation and any(
-        isinstance(file, Input) and (file.role == INJECTIONS or file.injection_lists)
-        for file in inputs.in_use
+        file.role == INJECTIONS or file.table.attrs.get("injection_lists") for file in inputs.in_use
     )
 
 

@@ -81,11 +81,9 @@ def combining_view(study: PipelineStudy, request: Request) -> Answer:
                 caption=f"Prediction sets of {combined}, calibrated like a single pipeline.",
             ),
         },
-        below=Markup('<div class="tables">{}{}{}</div>').format(
-            _comparison(summary, names, study.purity, study.rate_used),
-            _signals_before_noise(combinations, names),
-            _weights(fit) if fit else "",
-        ),
+        below=_comparison(summary, names, study.purity, study.rate_used)
+        + _signals_before_noise(combinations, names)
+        + (_weights(fit) if fit else ""),
         controls=ControlState(hints=automatic(method=combinations.combined.lists.method)),
         downloads={f"meta-pipeline{SUFFIX}": offer} if fit else {},
         remarks=[
@@ -121,11 +119,8 @@ def _lead(row: dict[Any, float]) -> str:
 
 def _interval(row: dict[Any, float]) -> str:
     lead, low, high = (f"{round(row[c]):+,}" for c in ("lead", "lead_low", "lead_high"))
-    return (
-        f"{lead} ({low} to {high})".replace("-", "−")
-        if row["lead_low"] < row["lead_high"]
-        else lead
-    )
+    text = f"{lead} ({low} to {high})" if row["lead_low"] < row["lead_high"] else lead
+    return "0" if text == "+0" else text.replace("-", "−")
 
 
 def _comparison(

@@ -74,7 +74,7 @@ _SWITCH = Markup(
     '<button type="button" data-action="pipeline" value="{}" aria-pressed="{}" data-repeats {}>'
     '<span aria-hidden="true">{}</span>{}</button>'
 )
-_METHOD = Markup("<h3>The method, for a paper</h3><p>{}</p>")
+_METHOD = Markup('<h3>The method, for a paper</h3><p class="method">{}</p>')
 _ROW = Markup('<div class="row cuts"><b>Cut at</b>{}<p></p>{}</div>')
 _TITLED = Markup('<p class="said"><b>{}</b> {}</p>')
 _CHANGES = Markup('<p class="said changes"><b>{}</b> {}</p>')
