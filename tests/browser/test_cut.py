@@ -53,7 +53,7 @@ def test_dragging_the_line_on_gwtc_3(visit, real_data):
     visitor.says("sentence", "p_astro > 0.5 keeps 32 of 550 events")
     visitor.says("details", "7 added and 6 dropped")
     arrive, leave = visitor.page.locator(".changes:visible").all_inner_texts()[:2]
-    assert (arrive.count("GW"), leave.count(","), leave.count("GW")) == (7, 5, 0)
+    assert (arrive.count("GW"), leave.count(","), leave.count("GW")) == (7, 5, 4)
     expect(visitor.entry("p_astro_cut")).to_have_value("0.5")
     expect(visitor.page.locator(".rows tbody tr")).to_have_count(32)
     wanted = {"cut_on": "p_astro", "pinned_cut": "far:2"}

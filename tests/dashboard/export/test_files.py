@@ -157,7 +157,7 @@ def test_the_command_writes_all_twenty_and_says_where_a_simulation_stands_in(
         assert text.count(f"Simulated · Fig. {number}") == {17: 4, 18: 4, 19: 4, 20: 6}.get(
             number, 1
         )
-        assert ("stands in for the GWTC-3" in text) == (number <= 3)
+        assert ("stands in for the O3b candidates" in text) == (number <= 3)
         assert len(numbers((folder / f"fig{number:02}.csv").read_bytes())) > 100
 
 
