@@ -138,9 +138,8 @@ def _may_have_volumes(study: PipelineStudy) -> bool:
     inputs = study.inputs
     if inputs.saved:
         return VOLUME_WEIGHT in inputs.saved.reference.table
-    return not study.is_simulation and any(
-        file.role == INJECTIONS or file.table.attrs.get("injection_lists") for file in inputs.in_use
-    )
+    files = [] if study.is_simulation else [f for f in inputs.in_use if isinstance(f, Input)]
+    return any(f.role == INJECTIONS or f.table.attrs.get("injection_lists") for f in files)
 
 
 def automatic(**chosen: str) -> dict[str, str]:
