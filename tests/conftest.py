@@ -1,5 +1,6 @@
 import gc
 import io
+import os
 import socket
 import threading
 from functools import partial
@@ -45,7 +46,7 @@ def no_internet(tmp_path_factory):
         patch.setenv("https_proxy", f"http://127.0.0.1:{closed.getsockname()[1]}")
         patch.setenv("no_proxy", "127.0.0.1")
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
-        patch.setenv("CPCORE_DATA", str(DATA))
+        patch.setenv("CPCORE_DATA", os.pathsep.join([str(DATA), str(SHARED / "injections")]))
         yield
 
 

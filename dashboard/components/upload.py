@@ -38,8 +38,3 @@ class DropZone(Block):
         if more:
             self._drops[number] = drop
         self._send_msg({"drop": number, "more": more})
-
-
-def drop_zone(uploads: UploadQueue) -> DropZone:
-    """Make a place to drop files on."""
-    return DropZone(uploads)

@@ -26,7 +26,7 @@ SLIDERS = {
     # One slider each: the one that has the most to compute and to draw.
     **dict.fromkeys(("classical", "scores", "inside"), ("lambda_b",)),
     **dict.fromkeys(("p_astro", "events", "disagree", "differences"), ("injection_rate",)),
-    "cut": ("far_cut_per_yr",),
+    **dict.fromkeys(("cut", "sensitivity", "sensitivity&data=injections"), ("far_cut_per_yr",)),
     **dict.fromkeys(("catalogue", "rules", "meta"), ("purity",)),
     **dict.fromkeys(("choose", "classes", "candidates"), ("alpha",)),
     "drift": ("noise_drift",),

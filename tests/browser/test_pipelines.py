@@ -42,8 +42,9 @@ def shows(visitor, **settings):
 @pytest.mark.main_path
 def test_the_simulated_challenge_follows_its_controls_and_shares_alpha(visit):
     visitor = visit("alpha=0.2&score=broken")
-    visitor.open("pipelines")
+    visitor.click("Search pipelines")
     expect(visitor.page.locator("body")).to_contain_class("waiting")
+    visitor.click("Purity and coverage")
     study = shows(visitor, alpha=0.2)
     np.testing.assert_array_equal(
         visitor.plotted("purity_1", "estimated"), study.results["B"].purity["estimated"]

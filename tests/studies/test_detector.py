@@ -90,6 +90,8 @@ def test_a_changed_study_equals_a_fresh_one():
         "far_threshold": 0.2,
         "cross_count": 50,
         "runs": 3,
+        "drops": 4,
+        "example_count": 45,
         "drift": 0.2,
         "objective": "singles",
     }

@@ -1,13 +1,10 @@
 """A search of real strain; and the pipelines of the challenge, a public list or a user's table."""
 
-from typing import Any
-
 import pandas as pd
 
 from cpcore.studies import PipelineStudy
 from cpcore.studies.chirp import ChirpStudy
 from cpcore.triggers.events import find_event
-from dashboard.components.layout import box
 from dashboard.pages.answer import Request
 from dashboard.pages.pipelines.chirp import CHIRP, find_second
 from dashboard.pages.pipelines.differences import DIFFERENCES
@@ -19,17 +16,12 @@ from dashboard.pages.triggers import PAIR, TriggerPage
 
 
 class PipelinesPage(TriggerPage):
-    """All views but the first share a table and its split. The control "pair" picks pipelines."""
+    """All views but the first share a table and its split."""
 
     title = "Search pipelines"
     tabs = (CHIRP, PURITY, RELIABILITY, DISAGREE, EVENTS, DIFFERENCES)
     side_notes = "remarks"
     find_hint = "an event's name or GPS time"
-
-    def control(self, name: str) -> Any:
-        if name == "pair":
-            return box("buttons", *map(self.controls.widget, PAIR))
-        return super().control(name)
 
     def settings_to_reset(self) -> set[str]:
         # The split is chosen on the catalogues page, but holds here too.

@@ -59,7 +59,7 @@ def test_a_course_replaces_each_of_its_files_and_no_other_under_its_name(short, 
     line = ["course", str(tmp_path)]
     assert [main(line), main(line)] == [0, 0]
     written = contents(tmp_path)
-    assert len(written) == 5
+    assert len(written) == 7
     assert refuses(["report", tmp_path / "preset-1.html"], tmp_path / "preset-1.html", capsys)
     for name, content in written.items():
         (tmp_path / name).write_text("<!doctype html>\n<p>Mine")
