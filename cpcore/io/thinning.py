@@ -158,11 +158,11 @@ def _thinned(
         "far_hz": 1 if assignment.far and assignment.far.inverse else -1,
         "stat": -1 if corrections.direction == "smaller" else 1,
     }
-    scores = [
-        values[name] if signs.get(name, 1) > 0 else -values[name]
-        for name in SCORE_COLUMNS
-        if name in values
-    ]
+    signs = {name: signs.get(name, 1) for name in SCORE_COLUMNS if name in values}
+    scores = [values[name] if sign > 0 else -values[name] for name, sign in signs.items()]
+    are_bare = [kind.kind for kind in sheet.cells.dtypes] == ["f"] and len(scores) == 1
+    if are_bare and may_be_background and given is None and not np.isnan(scores[0]).any():
+        return _Part(_thinned_numbers(sheet, 1 in signs.values(), schedule), count, count, False)
     places, weights, noise = list[Ints](), list[Floats](), 0
     for rows, is_noise in _kinds_of_row(sheet, assignment, corrections, may_be_background):
         own = None if given is None else given[rows]
@@ -232,15 +232,33 @@ def thin_rows(
             groups = 2 * groups + lacks
         order = order[np.argsort(groups[order], kind="stable")]
         groups = groups[order]
-    ends = [*np.flatnonzero(groups[1:] != groups[:-1]) + 1, count] if count else []
+    starts = _block_starts(groups, bits)
+    if weights is None or not count:
+        return order[starts], np.diff(starts, append=count).astype(float)
+    return order[starts], np.add.reduceat(np.where(np.isnan(weights), 1, weights)[order], starts)
+
+
+def _block_starts(groups: NDArray[np.integer], bits: int = 0) -> Ints:
+    """Return where each block of sorted rows starts, of which only the first row stays.
+
+    Above its last `bits`, a row's group is the power of 2 that is its block's length.
+    """
+    ends = [*np.flatnonzero(groups[1:] != groups[:-1]) + 1, len(groups)] if len(groups) else []
     blocks = (
         np.append(np.arange(start, end - 1, 2 ** (int(groups[start]) >> bits)), end - 1)
         for start, end in zip([0, *ends], ends, strict=False)
     )
-    starts = np.concatenate([np.empty(0, np.intp), *blocks])
-    if weights is None or not count:
-        return order[starts], np.diff(starts, append=count).astype(float)
-    return order[starts], np.add.reduceat(np.where(np.isnan(weights), 1, weights)[order], starts)
+    return np.concatenate([np.empty(0, np.intp), *blocks])
+
+
+def _thinned_numbers(sheet: Sheet, larger_is_louder: bool, schedule: Schedule) -> Sheet:
+    """Thin a lone column of scores. With no other cell to carry along, a plain sort will do."""
+    [(header, cells)] = sheet.cells.items()
+    starts = _block_starts(schedule.doublings(len(cells)))
+    kept = np.sort(cells.to_numpy())[-1 - starts if larger_is_louder else starts]
+    part = sheet.part(starts)
+    weights = np.diff(starts, append=len(cells)).astype(float)
+    return replace(part, cells=pd.DataFrame({header: kept}, part.cells.index), weights=weights)
 
 
 def _falls(values: Floats) -> bool:

@@ -267,3 +267,15 @@ def test_files_that_are_too_long_together_are_refused(run, monkeypatch):
     said = run("convert a.csv b.csv", 2, a=NOISE[:9], b=NOISE[9:18]).said
     assert "limit of 15 rows in all. Use --large whole" in said
     assert len(run("convert a.csv b.csv --large whole").table) == 18
+
+
+@pytest.mark.parametrize("header", ["stat", "far_hz", "ifar_yr"])
+def test_a_lone_column_is_thinned_as_one_with_company(header, small, tmp_path):
+    lone = {header: STAT.astype("f4")}
+    found = [
+        thinned(tmp_path, hdf5(columns))[["stat", "far_hz", "weight"]]
+        for columns in (lone, lone | {"gps": NOISE["gps"]})
+    ]
+    alone, beside = (table.sort_values(list(table), ignore_index=True) for table in found)
+    pd.testing.assert_frame_equal(alone, beside)
+    assert len(alone) < alone["weight"].sum() == len(STAT)
