@@ -355,7 +355,7 @@ def predict_classes(
     named = (labelled if grouping else labelled[["pipeline"]]).iloc[used]
     pools = rows_by_group(named, grouping, "calibration rows")
     p, calibrations, uncalibrated = np.full(scores.shape, np.nan), {}, {}
-    for name, rows in rows_by_group(candidates, grouping, "candidates").items():
+    for name, rows in cut.groups.items():
         if name not in pools:
             uncalibrated[name] = len(rows)
             continue

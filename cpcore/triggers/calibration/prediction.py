@@ -30,7 +30,7 @@ from cpcore.messages.prediction import (
 )
 from cpcore.quoting import MOST_PIPELINES_LISTED, some
 from cpcore.threads import each
-from cpcore.triggers.calibration.pools import Grouping, Pools, rows_by_group
+from cpcore.triggers.calibration.pools import Grouping, Pools
 from cpcore.triggers.calibration.score_choice import check_labelled
 from cpcore.triggers.calibration.unequal_cuts import common_cut
 from cpcore.triggers.data import TriggerData
@@ -110,7 +110,7 @@ def predict(data: TriggerData, score: str, grouping: Grouping | None = None) -> 
     weights, warnings = candidate_weights(candidates, data.reference.relative), list(cut.findings)
     if has_weights(candidates):
         notes.append(CandidateWeights(used=weights is not None))
-    groups = rows_by_group(candidates, grouping, "candidates")
+    groups = cut.groups
     if grouping:
         notes.append(CalibratedByGroup(grouping.column, grouping.edges))
     uncalibrated = {name: len(rows) for name, rows in groups.items() if name not in pools.rows}

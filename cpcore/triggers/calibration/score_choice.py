@@ -130,17 +130,21 @@ def _tables(data: TriggerData) -> dict[str, pd.DataFrame]:
 
 def mixed_directions(files: Sequence[Input | Reference]) -> list[Finding]:
     """Report each pipeline whose statistic is louder if smaller in some files, but not in all."""
-    names: dict[str, dict[str, list[str]]] = {}
+    by_direction: dict[str, list[tuple[pd.DataFrame, list[str]]]] = {}
     for file in files:
         records = file.inputs if isinstance(file, Reference) else [file.record()]
         records = [record for record in records if record["role"] not in TIME_LIST_ROLES]
         ways = {record["corrections"].get("direction", "larger") for record in records}
         # A saved calibration does not tell which of its files had which pipeline.
         if len(ways) == 1:
-            has_stat = ~np.isnan(numbers(file.table, "stat"))
-            for pipeline in file.table["pipeline"].array[has_stat].unique():
-                own = names.setdefault(pipeline, {}).setdefault(min(ways), [])
-                own += [record["name"] for record in records]
+            by_direction.setdefault(min(ways), []).append(
+                (file.table, [r["name"] for r in records])
+            )
+    names: dict[str, dict[str, list[str]]] = {}
+    for way, tables in by_direction.items() if len(by_direction) > 1 else ():
+        for table, own in tables:
+            for pipeline in table["pipeline"].array[~np.isnan(numbers(table, "stat"))].unique():
+                names.setdefault(pipeline, {}).setdefault(way, []).extend(own)
     return [MixedDirections(**ways) for ways in names.values() if len(ways) > 1]
 
 

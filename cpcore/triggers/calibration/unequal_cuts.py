@@ -36,11 +36,12 @@ _MOST_NAMED = 3
 class CommonCut:
     """Which `labelled` rows and which `candidates` pass the calibration's cuts.
 
-    `findings` say which candidates do not.
+    `groups` has the positions of each pool's candidates, and `findings` say which do not pass.
     """
 
     labelled: Bools
     candidates: Bools
+    groups: dict[str, Ints]
     findings: list[Finding]
 
 
@@ -52,18 +53,19 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
     """
     known, new = data.reference.table, data.table
     kept, passing = np.ones(len(known), dtype=bool), ~data.without_background
+    groups = rows_by_group(new, grouping, "candidates")
     if score not in SCORES:
-        return CommonCut(kept, np.ones(len(new), dtype=bool), [])
+        return CommonCut(kept, np.ones(len(new), dtype=bool), groups, [])
     labels, truth, weights = label_codes(known), label_codes(new), weights_or_ones(known)
     their_scores, our_scores = loudness(known, score), loudness(new, score)
     pools, found = rows_by_group(known, grouping, "calibration rows"), list[Finding]()
     if len(lacking := np.flatnonzero(~passing)):
         names = _names(new, lacking[np.argsort(-our_scores[lacking])[:_MOST_NAMED]])
         found.append(WithoutBackground(len(lacking), names, pipelines=[]))
-    for name, rows in rows_by_group(new, grouping, "candidates").items():
+    for name, rows in groups.items():
         pool, rows = pools.get(name, rows[:0]), rows[passing[rows]]
         for scale in dict.fromkeys([score, *CUT_SCALES]):
-            theirs, ours = loudness(known, scale)[pool], loudness(new, scale)[rows]
+            theirs, ours = loudness(known, scale, pool), loudness(new, scale, rows)
             labels_and_weights = labels[pool], weights[pool]
             if (cut := _cut(theirs, *labels_and_weights, ours, truth[rows])) is None:
                 continue
@@ -79,7 +81,7 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
             column, sign = CUT_SCALES[scale]
             below = FainterThanCalibration(column, sign * cut, len(faint), _names(new, loudest))
             found.append(AboutPipeline(name, below))
-    return CommonCut(kept, passing, found[:MOST_PIPELINES_LISTED])
+    return CommonCut(kept, passing, groups, found[:MOST_PIPELINES_LISTED])
 
 
 def with_common_cut(data: TriggerData, score: str) -> TriggerData:
