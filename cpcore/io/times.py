@@ -23,7 +23,7 @@ _SECOND, _DAY = StatedUnit("s", TIME), StatedUnit("days", TIME, DAY_S)
 # The years 1999 to 2043, as GPS times; and 1968 to 2050, as modified Julian dates.
 _GPS_RANGE, _MJD_RANGE = (6e8, 2e9), (40_000, 70_000)
 _JD_OF_MJD_0, _MJD_OF_GPS_0, _MJD_OF_1970 = 2_400_000.5, 44_244, 40_587
-_UTC = (
+UTC_TIME = (
     r"(?i)\s*[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}[T ][0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:[.,][0-9]+)?"
     r" ?(?:Z|UTC?|GMT|[+-][0-9]{2}(?::?[0-9]{2})?)?\s*"
 )
@@ -39,7 +39,7 @@ def are_times(sheet: Sheet, header: str) -> bool:
     cells = sheet.cells[header]
     if are_numbers(cells):
         return not (_says_julian(sheet, header) and _are_coarse_days(cells))
-    return _mostly(cells, _UTC)
+    return _mostly(cells, UTC_TIME)
 
 
 def are_dates(cells: pd.Series) -> bool:
@@ -118,7 +118,7 @@ def read_dates(sheet: Sheet, header: str, notes: list[str]) -> Floats:
 
 def gps_of_utc(cells: pd.Series) -> Floats:
     """Return the GPS times of ISO 8601 times, in UTC unless they name a zone; NaN for others."""
-    text = cells.where(cells.str.fullmatch(_UTC)).str.strip().str.upper()
+    text = cells.where(cells.str.fullmatch(UTC_TIME)).str.strip().str.upper()
     # pandas knows no leap second, second 60.
     is_leap: Bools = text.str.contains(r":[0-9]{2}:60").to_numpy(bool)
     for old, new in ((_LEAP_SECOND, r"\1:59"), (",", "."), (" ?(?:UTC?|GMT)$", "Z")):

@@ -19,6 +19,7 @@ from cpcore.io.headers import StatedUnit, guess, is_unit, likely_column, meaning
 from cpcore.io.numbers import NUMBER, are_numbers
 from cpcore.io.sheet import UNTITLED, Sheet, named_cells
 from cpcore.io.source import Request, UnreadableError
+from cpcore.io.times import UTC_TIME
 from cpcore.io.writers import unguard
 from cpcore.quoting import count_notes, counted, some
 from cpcore.triggers.table import (
@@ -78,7 +79,7 @@ def best_row(
             is_title = bool(hints) and (commented or spaced) and _is_title(cells, below)
         else:
             is_title = commented and _is_prose(filled, below, scored)
-        if all(map(_is_number, cells)) and not commented and fits:
+        if all(map(_is_number_or_time, cells)) and not commented and fits:
             tier = HEADLESS
         elif numeric >= max(hints, 1) or (numeric and commented):
             continue
@@ -109,9 +110,13 @@ def _is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell[:100]))
 
 
+def _is_number_or_time(cell: str) -> bool:
+    return _is_number(cell) or bool(re.fullmatch(UTC_TIME, cell[:100]))
+
+
 def _is_value(cell: str) -> bool:
-    """Return whether `cell` is a number, or a word for a missing one."""
-    return _is_number(cell) or cell.strip().lower() in ("na", "n/a", "nan", "none", "null")
+    """Return whether `cell` is a number, a date with its time, or a word for a missing one."""
+    return _is_number_or_time(cell) or cell.strip().lower() in ("na", "n/a", "nan", "none", "null")
 
 
 def _is_comment(row: list[str]) -> bool:

@@ -195,3 +195,14 @@ def test_decimal_commas_that_are_not_ambiguous():
         table = as_input("injections", "\n".join([top, *map(row.format, cells)]).encode()).table
         assert table["gps"].tolist() == TIMES
         assert "read as decimal marks" in notes(table)
+
+
+@pytest.mark.parametrize("top", ["", "# my events\n", "when\n"])
+@pytest.mark.parametrize("between", [" ", "T"])
+def test_a_bare_list_of_utc_times_loses_none(top, between):
+    lines = "\n".join(moment.isoformat(between) for moment in MOMENTS)
+    assert gps(top + lines, "injections") == GPS
+
+
+def test_the_time_at_which_a_file_was_written_is_no_row_of_it():
+    assert read("2024-05-06 07:08:09\nstat\n5.5\n6.5\n")["stat"].tolist() == [5.5, 6.5]
