@@ -3,7 +3,7 @@
 import gc
 import sys
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -54,7 +54,8 @@ class App:
         titles = {page.title: {tab.name: tab.title for tab in page.tabs} for page in PAGES}
         specialist = {name for name, tab in TABS.items() if tab.specialist}
         self._shell = Shell(self.session, Window(self.greet), titles, specialist)
-        self.menus = HeaderMenus(self.session, self._save_hand_out)
+        hand_out = partial(self.session.data.uploads.after_changes, self._save_hand_out)
+        self.menus = HeaderMenus(self.session, hand_out)
         self.download = Download(BackgroundTask(self.session.progress), self.session.notify)
         self.reconnection = Reconnection(self.session, self.download, self._answers, self._resume)
         self._pages: dict[type[Page], Any] = {}

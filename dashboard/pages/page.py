@@ -224,8 +224,8 @@ class Page(pn.viewable.Viewer):
     def _new_area(self, tab: Tab) -> MainArea:
         actions = {
             "view": lambda name: self.session.open_link({"view": name}),
-            "download": self._download,
-            "save": self._download_plot,
+            "download": partial(self.session.data.uploads.after_changes, self._download),
+            "save": partial(self.session.data.uploads.after_changes, self._download_plot),
             **self.actions(),
         }
         return MainArea(tab, self.session, actions, self.select, self._point, self.below_sentence())

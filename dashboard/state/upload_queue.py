@@ -140,6 +140,14 @@ class UploadQueue(param.Parameterized):
         if is_large:
             self._task.submit("Freeing memory", room.free_unused, lambda _: None, self._notify)
 
+    def after_changes(self, action: Callable[..., None], *arguments: str) -> None:
+        """Call `action` once the changes that are under way are made, so that it sees them."""
+        if not self.unfinished:
+            action(*arguments)
+            return
+        waiting = self.unfinished[-1].activity
+        self._task.submit(waiting, lambda: None, lambda _: action(*arguments), self._notify)
+
     def hand_over(self) -> tuple[Uploads, tuple[Change, ...]]:
         """Return the files and the unfinished changes, which another holder now answers for."""
         room.count(self, 0)
