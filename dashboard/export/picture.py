@@ -27,7 +27,7 @@ from cpcore.quoting import printable
 from cpcore.threads import own_warning_filters
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis
-from dashboard.plots.coverage import YOUR_ALPHA
+from dashboard.plots.coverage import YOUR_ALPHA, YOUR_PROMISE
 from dashboard.plots.layers import Area, Layer, Points, Scale
 from dashboard.plots.plot import Plot
 from dashboard.plots.score_axes import power_of_ten
@@ -153,7 +153,10 @@ def _heading(layout: "_Layout", plot: Plot, record: Record, left: float, top: fl
 def _key(plot: Plot, record: Record) -> dict[str, list[Layer]]:
     # On paper there is no slider to read the value from.
     alpha = f"α = {parse_link(record.link)['alpha']}"
-    return {label.replace(YOUR_ALPHA, alpha): marks for label, marks in plot.chart.key.items()}
+    return {
+        label.replace(YOUR_PROMISE, f"1 − α, for {alpha}").replace(YOUR_ALPHA, alpha): marks
+        for label, marks in plot.chart.key.items()
+    }
 
 
 def _finish(axes: Axes, plot: Plot) -> None:

@@ -19,7 +19,7 @@ from dashboard.plots.plot import Plot
 from dashboard.plots.theme import Look, short
 from dashboard.plots.tooltip import Tooltip
 
-YOUR_ALPHA = "your α"
+YOUR_ALPHA, YOUR_PROMISE = "your α", "your 1 − α"
 
 _BAND_OPACITY = 0.2
 
@@ -116,8 +116,7 @@ def promise_chart(
                 hover=hover,
             )
         )
-    promise = f"1 − α for {YOUR_ALPHA}"
-    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label=promise))
+    layers.append(Rules(table="now", at="promised", look=theme.CURRENT, label=YOUR_PROMISE))
     for curve in curves:
         look = theme.marked(curve.look)
         layers.append(

@@ -149,6 +149,7 @@ def test_hover_gives_each_plots_numbers(visit):
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
 def test_the_page_fits(visit, size):
     visitor = visit(size=size)
+    visitor.rest()
     figures = visitor.figures()
     assert set(figures) == FIGURES
     overflow = visitor.page.evaluate(

@@ -80,7 +80,7 @@ def test_every_control_of_the_detector_is_reached_and_worked_by_keyboard(visit):
         visitor.page.keyboard.press("Tab")
     assert visitor.page.evaluate("[...unreached].map(e => e.outerHTML)") == []
     visitor.page.get_by_role("slider", name="Allowed error rate").press("ArrowRight")
-    visitor.eventually(lambda: "1 − α for your α: a line at 89%" in visitor.described("coverage"))
+    visitor.eventually(lambda: "your 1 − α: a line at 89%" in visitor.described("coverage"))
     box = visitor.page.get_by_label("Why this set?")
     box.fill("7")
     box.press("Enter")

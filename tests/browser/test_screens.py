@@ -178,7 +178,7 @@ def test_a_plot_is_enlarged_follows_its_slider_and_stays_so_in_the_link(visit):
     width, height = first_plot(visitor)
     assert (width > 1000, height > 450) == (True, True)
     visitor.type("alpha", 0.3)
-    visitor.eventually(lambda: "1 − α for your α: a line at 70%" in visitor.described("coverage"))
+    visitor.eventually(lambda: "your 1 − α: a line at 70%" in visitor.described("coverage"))
     visitor.page.keyboard.press("Escape")
     visitor.eventually(lambda: list(visitor.figures()) == every)
     visitor.eventually(lambda: "plot" not in visitor.query())
