@@ -30,7 +30,7 @@ if __name__ == "__main__":
         browser = chromium.launch(playwright)
         if browser is None:
             raise SystemExit(chromium.NO_BROWSER)
-        animate(Visitor(browser, server.url), ROOT / "assets" / "detector.gif")
+        animate(Visitor(browser, f"{server.url}?view=detector"), ROOT / "assets" / "detector.gif")
         for view, more in (("pipelines", ""), ("cut", "&far_cut_per_yr=500&pinned_cut=far:2")):
             visitor = Visitor(browser, f"{server.url}?view={view}{more}")
             visitor.rest()
