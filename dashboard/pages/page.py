@@ -222,7 +222,7 @@ class Page(pn.viewable.Viewer):
                     self._answered = None
 
     def _new_area(self, tab: Tab) -> MainArea:
-        actions = {
+        actions: Actions = {
             "view": lambda name: self.session.open_link({"view": name}),
             "download": partial(self.session.data.uploads.after_changes, self._download),
             "save": partial(self.session.data.uploads.after_changes, self._download_plot),
