@@ -46,7 +46,7 @@ def describe_sensitivity(
         whole = (
             "the injections" if search.population.kind == BY_COUNT else "the volume-time surveyed"
         )
-        head = f"{cut} reaches {value} of {whole}."
+        head = f"{cut} reaches {least}{value} of {whole}."
     by = f" in any of {len(search.pipelines):,} pipelines" if len(search.pipelines) > 1 else ""
     text = f"It finds {found} of {counted(total, 'injection', spec=',.10g')}{by}"
     if now["effective_size"] < now["found"] - 0.5:
@@ -106,7 +106,7 @@ def _on_the_catalogue(cut: CutStudy, far_unit: str) -> list[str]:
         allowed = 100 * (1 - (outcome.cut.value or 0))
         said.append(
             f"We ranked them by their {ranking}, and kept the longest list whose expected share of "
-            f"noise is at most {allowed:.6g}%. It has {counted(outcome.count, 'event')}."
+            f"noise is at most {allowed:.6g}%. That list has {counted(outcome.count, 'event')}."
         )
         said += _threshold(outcome, far_unit)
     else:
@@ -147,7 +147,7 @@ def _noise(outcome: CutResult) -> str:
 
 def _on_the_sensitivity(study: SensitivityStudy, far_unit: str) -> list[str]:
     if study.of_known_events:
-        return []
+        return sentences(study.comparisons(far_unit))
     search, now = study.now.search, study.now.search.now(study.now.level)
     population, measure = search.population, search.measure
     if not search.unit and population.kind != BY_COUNT:
@@ -160,12 +160,15 @@ def _on_the_sensitivity(study: SensitivityStudy, far_unit: str) -> list[str]:
         cut += f" in {_listed(list(search.pipelines), 'or')}"
     value = "at least " * bool(study.warnings) + with_error(now["value"], now["error"], search.unit)
     together = ", in which those that share a random draw stay together" * search.reuses_draws
-    return [
-        f"We measured the sensitivity with {signals} injected{into}.",
-        _WEIGHTING[population.kind].format(
-            shells=counted(population.shells, "shell"), distance=distance
-        ),
+    shells = counted(population.shells.count if population.shells else 0, "shell")
+    masses = f", with {search.masses}" if search.masses else ""
+    said = [
+        f"We measured the sensitivity with {signals} injected{into}{masses}.",
+        _WEIGHTING[population.kind].format(shells=shells, distance=distance),
         f"With {cut}, {now['found']:,.0f} are found, with an effective number of "
         f"{now['effective_size']:,.0f}, and the {measure} is {value}.",
         f"The error is one standard deviation under resampling of the injections{together}.",
     ]
+    if (cost := study.cost()) and not cost.change.obstacle:
+        said.append(f"Its ratio to the {measure} with {cost.pinned} is {cost.change}.")
+    return [*said, *sentences(study.comparisons(far_unit))]

@@ -174,7 +174,7 @@ class LastEvents(Finding):
             facts.append(f"are {1 - self.noise / self.count:.0%} pure by {how}")
         if not math.isnan(self.p_astro):
             facts.append(f"have a mean p_astro of {self.p_astro:.2f}")
-        return f"Its last {self.count:,} events {', and '.join(facts)}."
+        return f"The list's last {self.count:,} events {', and '.join(facts)}."
 
 
 # How much background is needed

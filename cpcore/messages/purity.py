@@ -54,7 +54,7 @@ class RealPurityUnknown(Finding):
 
     def __str__(self) -> str:
         needs = {
-            "labels": "triggers labelled signal and noise",
+            "labels": "noise and signals that both have the cut's score",
             "time": "the labelled triggers' observing time or live time",
             "injections": "the number of injections made, missed ones included",
         }

@@ -12,6 +12,10 @@ from cpcore.units import in_words
 # are uniform in volume, or equally for want of anything better. Listed signals are no injections.
 BY_SHELLS, BY_WEIGHTS, UNIFORM, BY_COUNT, LISTED = "shells", "weights", "uniform", "count", "listed"
 VOLUME_TIME, VOLUME = "Gpc³ yr", "Gpc³"
+# Why two sensitivities have no ratio.
+NOTHING_FOUND = "one of the two finds nothing"
+TOO_SHALLOW = "the background is too shallow for so strict a cut"
+OTHER_INJECTIONS = "they were tried on different injections"
 
 
 def with_error(value: float, error: float, unit: str = "") -> str:
@@ -42,8 +46,8 @@ class NoInjections(Finding):
     def __str__(self) -> str:
         if not self.has_signals:
             return (
-                "Sensitivity is measured with injections, and these triggers have none. Give a "
-                "file of found injections, or triggers and the list of injections made."
+                "Sensitivity is measured with found injections, and these triggers have none. Give "
+                "a file of them, or triggers and the list of injections made."
             )
         return (
             "Sensitivity needs the missed injections too. Give their list (--injections), or how "
@@ -62,6 +66,17 @@ class RunShareUnknown(Finding):
         )
 
 
+class SameInjectionsTwice(Finding):
+    count: int
+
+    def __str__(self) -> str:
+        return (
+            f"Two files give one pipeline different results for the same "
+            f"{counted(self.count, 'injection')}. Leave one out or, to compare them, name each "
+            "file's pipeline: --for FILE --pipeline NAME, or “Pipeline” on its card."
+        )
+
+
 class InjectionsLackScore(Finding):
     score: str
 
@@ -75,15 +90,29 @@ class InjectionsLackScore(Finding):
 # What the sensitivity rests on
 
 
+class MassRange(Finding):
+    name: str
+    least: float
+    most: float
+
+    def __str__(self) -> str:
+        ends = dict.fromkeys(f"{float(f'{mass:.2g}'):g}" for mass in (self.least, self.most))
+        return f"a {self.name.lower()} of {' to '.join(ends)} solar masses"
+
+
 class WeightedByShells(Finding):
     shells: int
     distance: str
+    reach_mpc: float
+    masses: MassRange | None
 
     def __str__(self) -> str:
+        masses = f", with {self.masses}" if self.masses else ""
         return (
             f"The injections are weighted to be uniform in volume, in "
-            f"{counted(self.shells, 'shell')} of {self.distance}, which is read as Mpc unless the "
-            "file gives a unit. The volume is Euclidean, and for the masses as injected."
+            f"{counted(self.shells, 'shell')} of {self.distance} out to "
+            f"{float(f'{self.reach_mpc:.3g}'):,g} Mpc. The volume is Euclidean, and an average "
+            f"over the masses as injected{masses}."
         )
 
 
@@ -144,13 +173,35 @@ class ReusedDraws(Finding):
         )
 
 
-class VolumeIsLowerLimit(Finding):
-    found_share: float
-
+class FarthestAreFound(Finding):
     def __str__(self) -> str:
         return (
-            f"The volume is a lower limit: {self.found_share:.1%} of the farthest injections are "
-            "still found, so the search reaches beyond them."
+            "The volume is a lower limit: some of the farthest injections are still found, so the "
+            "search reaches beyond them."
+        )
+
+
+class NearestAreMissed(Finding):
+    def __str__(self) -> str:
+        return (
+            "The volume is a lower limit: many of the nearest injections are missed, and none was "
+            "put nearer, where the search would find more."
+        )
+
+
+class TooFewDistances(Finding):
+    def __str__(self) -> str:
+        return (
+            "The volume is a lower limit: the injections lie at only a few distances, so each one "
+            "stands for the space inside it, where the search would find more."
+        )
+
+
+class BackgroundTooShallow(Finding):
+    def __str__(self) -> str:
+        return (
+            f"This is a lower limit: {TOO_SHALLOW}. Some injections fail it although their FAR is "
+            "the smallest that the background can measure. More slides would tell."
         )
 
 
@@ -180,7 +231,8 @@ class InjectionsNeeded(Finding):
 class Ratio(Finding):
     """One sensitivity over another, with its standard `error` and its 95% interval.
 
-    `only_first` and `only_second` count the signals that only one of the two finds.
+    `only_first` and `only_second` count the signals that only one of the two finds. If the ratio
+    is NaN, `obstacle` says why.
     """
 
     ratio: float
@@ -189,6 +241,7 @@ class Ratio(Finding):
     high: float
     only_first: int
     only_second: int
+    obstacle: str = ""
 
     def __str__(self) -> str:
         return (
@@ -208,7 +261,7 @@ class CostOfMove(Finding):
         ratio, (then, now) = self.change.ratio, self.noise
         start = f"Compared with the pinned cut, {self.pinned}"
         if math.isnan(ratio):
-            text = f"{start}: cannot tell the ratio, as one of the two finds nothing."
+            text = f"{start}: cannot tell the ratio, as {self.change.obstacle}."
         elif not self.change.only_first + self.change.only_second and ratio == 1:
             text = f"{start}, this cut finds the same signals."
         else:
@@ -240,7 +293,7 @@ class SearchComparison(Finding):
     def winner(self) -> str:
         """The search that is better by more than chance; empty if neither is."""
         change = self.change
-        if self.p_value is not None:
+        if self.p_value is not None and not change.obstacle:
             better = self.first if change.only_first > change.only_second else self.second
             return better if self.p_value < 0.05 else ""
         return self.first if change.low > 1 else self.second if change.high < 1 else ""
@@ -252,15 +305,17 @@ class SearchComparison(Finding):
                 f"{first} finds {counted(self.found[0], 'known event')} and {second} "
                 f"{self.found[1]:,} (sign test: p = {self.p_value:.2g})"
             )
-        elif math.isnan(change.ratio):
+        elif change.obstacle:
             evidence = f"{first} finds {self.found[0]:,} and {second} {self.found[1]:,}"
         elif not change.only_first + change.only_second and change.ratio == 1:
             evidence = f"{first} and {second} find the same injections"
         else:
             evidence = f"the sensitivity of {first} over that of {second} is {change}"
-        verdict = (
-            f"{shorten(self.winner)} is better" if self.winner else "Cannot tell which is better"
-        )
+        verdict = "Cannot tell which is better"
+        if self.winner:
+            verdict = f"{shorten(self.winner)} is better"
+        elif change.obstacle:
+            verdict += f", as {change.obstacle}"
         return f"{self.where}, {evidence}. {verdict}."
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.messages.sensitivity import BY_COUNT, BY_SHELLS, BY_WEIGHTS, UNIFORM, RunShareUnknown
 from cpcore.quoting import shorten
+from cpcore.triggers.shells import Shells
 
 # The column in which a found injection has its number in its file's list.
 INDEX = "injection_index"
@@ -23,11 +24,9 @@ _CHIRP_DISTANCES = ("chirpdistance", "chirpdist")
 _FRAMES = ("source", "", "detector", "det")
 _MPC = {"": 1.0, "mpc": 1.0, "gpc": 1e3, "kpc": 1e-3, "pc": 1e-6}
 
-_SHELLS, _MOST_IN_A_SHELL, _FEWEST_IN_A_SHELL = 20, 128, 5
-# In ln distance. Efficiency falls within a shell, and that biases it by about the square of this.
-_THICKEST = 0.11
-# Lists whose farthest injections differ by more than this factor were not drawn alike.
-_SAME_REACH = 1.25
+# Two files have the same injection if its time differs by less than this in seconds, and its
+# distance and mass by less than this share.
+_ROUNDING = 0.01
 # Fewer different distances than this are a grid, on which equal ones are no sign of a reused draw.
 _FEWEST_DRAWS = 100
 _BEYOND_CHANCE = 4
@@ -159,7 +158,6 @@ class Population:
         shells, a volume-time in Gpc³ yr if `is_volume_time`, and else a share of the whole.
     shares: the sum over the found ones is the efficiency.
     tried: which are in its analysed time. `total` counts them, with any that no list has.
-    outermost: the farthest of them, where the weights are by shells.
     """
 
     kind: str
@@ -169,8 +167,7 @@ class Population:
     total: float
     time_s: float | None = None
     is_volume_time: bool = False
-    outermost: Bools | None = None
-    shells: int = 0
+    shells: Shells | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,9 +193,12 @@ class InjectionSet:
             return np.arange(len(owner))
         gps = self._joined("gps")
         # Without times, nothing shows that two lists have the same injections.
-        keys = pd.DataFrame({"gps": np.where(np.isnan(gps), -1.0 - owner, gps)})
-        keys["distance"] = np.nan_to_num(self._joined("distance"))
-        keys["nth"] = keys.groupby([owner, "gps", "distance"]).cumcount()
+        same = _with_equal(np.zeros_like(owner), np.where(np.isnan(gps), -1.0 - owner, gps))
+        for name in ("distance", "mass" * bool(self.mass_name)):
+            if _are_positive(values := self._joined(name)):
+                same = _with_equal(same, np.log(values))
+        keys = pd.DataFrame({"same": same})
+        keys["nth"] = keys.groupby([owner, "same"]).cumcount()
         return keys.groupby(list(keys), sort=False).ngroup().to_numpy().astype(np.intp)
 
     @cached_property
@@ -257,6 +257,11 @@ class InjectionSet:
             return np.arange(self.count)
         return codes.astype(np.intp)
 
+    def found_twice(self, pipeline: str) -> int:
+        """Return how many injections have a trigger of `pipeline` in more than one list."""
+        places = np.unique(self.found_by.get(pipeline, np.empty(0, np.intp)))
+        return int(np.count_nonzero(np.bincount(self.numbers[places]) > 1))
+
     def population(self, pipelines: Iterable[str]) -> Population:
         """Return the injections that any of `pipelines` was tried on.
 
@@ -283,14 +288,16 @@ class InjectionSet:
     def _weighed(self, parts: Sequence["_Part"]) -> Population:
         """Weigh the injections of `parts`: by their lists' own weights, or else by shells."""
         stretches = _stretches(parts)
-        tried, (own, seconds, stated) = np.zeros(self.count, bool), np.zeros((3, self.count))
+        tried = np.zeros(self.count, dtype=bool)
+        own, seconds, stated, stretch_of = np.zeros((4, self.count))
         totals = [sum(part.listed.total for part in stretch) for stretch in stretches]
         times = [_longest(part.listed.time_s for part in stretch) for stretch in stretches]
         time_s = sum(filter(None, times)) if all(times) else None
         parts = [part for stretch in stretches for part in stretch]
-        for stretch, total, length_s in zip(stretches, totals, times, strict=True):
-            for listed, rows in ((part.listed, part.numbers) for part in stretch):
-                tried[rows], own[rows] = True, listed.columns.get("weight", 1)
+        for place, (total, length_s) in enumerate(zip(totals, times, strict=True)):
+            for listed, rows in ((part.listed, part.numbers) for part in stretches[place]):
+                tried[rows], stretch_of[rows] = True, place
+                own[rows] = listed.columns.get("weight", 1)
                 seconds[rows] = length_s / total if time_s and length_s and total else 1
                 stated[rows] = own[rows] * (listed.surveyed_gpc3_yr or 0) / (total or 1)
         shares, lists = own / (sum(totals) or 1), [part.listed for part in parts]
@@ -301,51 +308,12 @@ class InjectionSet:
             return replace(counted, kind=BY_WEIGHTS, weights=stated, is_volume_time=True)
         if any("weight" in listed.columns for listed in lists):
             return replace(counted, kind=BY_WEIGHTS)
-        if not self.drawn_distance[0] or tried.sum() < counted.total or not tried.any():
+        name, drawn = self.drawn_distance
+        if not name or tried.sum() < counted.total or not tried.any():
             return counted
-        return self._by_shells(counted, parts, seconds / seconds.sum())
-
-    def _by_shells(
-        self, counted: Population, parts: Sequence["_Part"], time_shares: Floats
-    ) -> Population:
-        """Weigh by shells of distance. Lists that reach equally far share their shells."""
-        drawn, groups = self.drawn_distance[1], list[list[Ints]]()
-        rising = sorted((p.numbers for p in parts if len(p.numbers)), key=lambda n: drawn[n].max())
-        for rows in rising:
-            if not groups or drawn[rows].max() > _SAME_REACH * drawn[groups[-1][0]].max():
-                groups.append([])
-            groups[-1].append(rows)
-        weights, outermost, count = np.zeros(self.count), np.zeros(self.count, dtype=bool), 0
-        for rows in map(np.concatenate, groups):
-            shell, edges = shells(drawn[rows])
-            volumes, shares = 4 / 3 * np.pi * np.diff((edges / 1e3) ** 3), time_shares[rows]
-            weights[rows] = (volumes / np.bincount(shell, shares))[shell] * shares * shares.sum()
-            outermost[rows] = drawn[rows] >= np.quantile(drawn[rows], 1 - 1 / _SHELLS)
-            count = max(count, len(volumes))
-        weights *= (self.column("distance") / drawn) ** 3
-        return replace(counted, kind=BY_SHELLS, weights=weights, outermost=outermost, shells=count)
-
-
-def shells(distance: Floats) -> tuple[Ints, Floats]:
-    """Return the shell of each `distance`, and the shells' edges, of which the first is 0.
-
-    There are 20 of equal counts. That is doubled where they would be thick, as for distances
-    drawn in their logarithm, or where many draws make the error smaller than their bias.
-    """
-    distinct, count = np.unique(distance), _SHELLS
-    if len(distinct) <= 2 * count:
-        inner = (distinct[1:] + distinct[:-1]) / 2
-    else:
-        while True:
-            inner = np.quantile(distance, np.arange(1, count) / count)
-            thick = np.median(np.diff(np.log(inner))) > _THICKEST
-            full = len(distinct) > _MOST_IN_A_SHELL * count
-            if not (thick or full) or len(distinct) < 2 * count * _FEWEST_IN_A_SHELL:
-                break
-            count *= 2
-    # Equal distances can leave a shell empty. It then joins the next.
-    used, shell = np.unique(inner.searchsorted(distance, "right"), return_inverse=True)
-    return shell, np.append(0, np.append(inner, distinct[-1])[used])
+        traits = [stretch_of, np.nan_to_num(self.column("mass"))]
+        shells = Shells.of(self.column("distance"), drawn, seconds / seconds.sum(), traits)
+        return replace(counted, kind=BY_SHELLS, weights=shells.volumes, shells=shells)
 
 
 @dataclass(frozen=True, eq=False)
@@ -402,6 +370,14 @@ def _stretches(parts: Sequence[_Part]) -> list[list[_Part]]:
             stretches.append([part])
             start, end = first, last
     return stretches
+
+
+def _with_equal(groups: Ints, values: Floats) -> Ints:
+    """Part the numbered `groups` further, wherever their `values` differ by more than rounding."""
+    order, parted = np.lexsort((values, groups)), np.zeros_like(groups)
+    is_new = (np.diff(groups[order]) > 0) | (np.diff(values[order]) > _ROUNDING)
+    parted[order[1:]] = is_new.cumsum()
+    return parted
 
 
 def _longest(times_s: Iterable[float | None]) -> float | None:

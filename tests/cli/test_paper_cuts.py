@@ -82,7 +82,7 @@ def test_the_last_few_events_are_less_pure_than_the_list(run):
     fars = [*np.geomspace(1e-6, 0.5, 15), 1, 1.5, 2, 2.5, 2.9]
     candidates = pd.DataFrame({"far_per_yr": fars, "p_astro": [1] * 15 + [0.5, 0.4, 0.3, 0.2, 0.1]})
     said = run("cut t.csv --observing-time 1yr --at far:3 -o o.csv", t=candidates).said
-    assert "about 85.0% pure. Its last 5 events are 50% pure" in said
+    assert "about 85.0% pure. The list's last 5 events are 50% pure" in said
     assert "mean p_astro of 0.30" in said
 
 

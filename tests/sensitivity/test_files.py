@@ -4,6 +4,7 @@ import copy
 import io
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -146,12 +147,73 @@ def test_two_configurations_are_compared_on_the_same_injections(run):
     assert run(line.format("same", "pairs")).table["better"].tolist() == ["cannot tell"]
 
 
+PAIR = "sensitivity found.hdf new.hdf --at far:1 --show pairs --for new.hdf --pipeline new"
+
+
+@pytest.mark.usefixtures("files")
+def test_rounding_does_not_hide_that_two_files_have_the_same_injections(run):
+    rounded = MADE.assign(distance=MADE["distance"].astype("f4"), gps=MADE["gps"].round(3))
+    Path("new.hdf").write_bytes(pycbc_file(rounded, YEAR_S))
+    pair = run(PAIR).table.iloc[0]
+    assert pair[["only_first", "only_second", "better"]].tolist() == [0, 0, "cannot tell"]
+
+
+@pytest.mark.usefixtures("files")
+def test_searches_of_different_injections_have_no_winner(run):
+    Path("new.hdf").write_bytes(pycbc_file(MADE.assign(gps=MADE["gps"] + 1e6), 2 * YEAR_S))
+    result = run(PAIR)
+    assert result.table["better"].tolist() == ["cannot tell"]
+    assert "different injections" in result.said
+
+
+@pytest.mark.usefixtures("files")
+def test_two_results_for_one_pipeline_s_injections_are_refused_unless_the_masses_differ(run):
+    other, line = MADE.assign(far_per_yr=MADE["far_per_yr"] / 9), "found.hdf new.hdf --at far:1"
+    Path("new.hdf").write_bytes(pycbc_file(other, YEAR_S))
+    assert "name each file's pipeline" in run(f"sensitivity {line}", status=2).said
+    Path("new.hdf").write_bytes(pycbc_file(other.assign(mass1=16.0), YEAR_S))
+    result = run(f"sensitivity {line}")
+    row = result.table.iloc[0]
+    assert (row["found"], row["injected"]) == (FOUND + (other["far_per_yr"] < 1).sum(), 6000)
+    assert "a chirp mass of 3.3 to 4.5 solar masses" in result.said
+
+
+def test_a_chunk_with_nothing_found_counts_however_its_empty_arrays_are_typed(run, files):
+    Path("none.hdf").write_bytes(pycbc_file(MADE.assign(gps=MADE["gps"] + 1e6, far_per_yr=1e9)))
+    with h5py.File("none.hdf", "r+") as file:
+        del file["found_after_vetoes/injection_index"]
+        file["found_after_vetoes/injection_index"] = np.array([])
+    row = run("sensitivity found.hdf none.hdf --at far:1").table.iloc[0]
+    assert (row["found"], row["injected"]) == (FOUND, 6000)
+
+
+def test_the_overlapping_times_of_detector_combinations_are_not_added_up(run, files):
+    with h5py.File("found.hdf", "r+") as file:
+        for name in ("H1L1", "H1L1V1"):
+            file.create_group(name).attrs.update(file.attrs)
+        file.attrs.clear()
+    result = run("sensitivity found.hdf --at far:1")
+    assert result.table["vt_gpc3_yr"].isna().all()
+    assert "--observing-time" in result.said
+
+
+def test_known_events_are_compared_above_the_fifth_of_the_other_triggers(run):
+    gps = 1.3e9 + 100 * np.arange(16)
+    stats = {"a": [*[20] * 6, *range(10)], "b": [*[4.5] * 6, *range(10)]}
+    seen = pd.concat(pd.DataFrame({"gps": gps, "stat": s, "pipeline": n}) for n, s in stats.items())
+    line = "sensitivity seen.csv --known-events known.csv --show pairs"
+    pair = run(line, seen=seen, known=pd.DataFrame({"gps": gps[:6]})).table.iloc[0]
+    assert pair[["found_first", "found_second", "sign_test_p"]].tolist() == [6, 0, 2 / 64]
+
+
 @pytest.mark.usefixtures("files")
 def test_a_pin_gives_the_cost_of_the_move_beside_its_noise(run):
     curve = run("sensitivity found.hdf").table.set_index("far_per_yr")["vt_gpc3_yr"]
     said = run("sensitivity found.hdf --at far:0.25 --pin far:10").said
     assert f"loses {1 - curve[0.25] / curve[10]:.1%}" in said
     assert "go from 10 to 0.25" in said
+    paragraph = run("sensitivity found.hdf --at far:0.25 --pin far:10 --paragraph").out
+    assert f"with FAR < 10 per year is {curve[0.25] / curve[10]:.3f} ±" in paragraph
     assert "gains" in run("sensitivity found.hdf --at far:10 --pin far:0.25").said
 
 

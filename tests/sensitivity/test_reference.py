@@ -3,6 +3,7 @@
 import os
 import re
 
+import h5py
 import pandas as pd
 import pytest
 
@@ -48,6 +49,17 @@ def test_the_command_and_python(run, paths):
     drawn = plots(ours)
     assert list(drawn) == ["sky_far", "by_distance", "by_mass"]
     assert drawn["sky_far"].Scatter.I.dimension_values(1)[0] == ours["vt_gpc3_yr"][0]
+
+
+def test_a_cut_beyond_the_background_s_depth_is_not_taken_for_lost_sky(run, paths):
+    def at(far):
+        return run(["sensitivity", *paths, "--at", f"far:{far}", "--pin", "far:1"])
+
+    deep, within = at(1e-4), at(1e-3)
+    assert [result.table["is_lower_limit"][0] for result in (deep, within)] == [True, False]
+    assert "cannot tell the ratio, as the background is too shallow" in deep.said
+    assert "this cut loses" in within.said
+    assert 1e-4 < run(["sensitivity", *paths]).table["far_per_yr"].min() <= 1e-3
 
 
 def test_the_page_and_the_command_that_it_gives(run, paths):
@@ -111,3 +123,11 @@ def test_every_event_that_gwosc_names_has_its_name(real_data):
     assert (pairs["id"] == pairs["name"]).all()
     assert set(pairs["id"]) == {name for name in triggers["id"] if "_" in name}
     assert "GW200105_162426" in set(pairs["id"])
+
+
+def test_pycbc_s_events_that_are_louder_than_all_the_background_have_a_limit(samples):
+    with h5py.File(samples / "pycbc/combined.hdf") as file:
+        loudest = file["background/stat"][:].max()
+    events = cpcore.read_triggers(samples / "pycbc/combined.hdf")
+    assert (events["stat"] > loudest).sum() == 6
+    assert events["far_is_upper_limit"].tolist() == (events["stat"] > loudest).tolist()

@@ -12,7 +12,7 @@ from cpcore.triggers.comparison.sensitivity import Search, ratio_of, sign_test
 from cpcore.triggers.injections import InjectionList, InjectionSet
 from tests.io.readers.files import read
 from tests.sensitivity import made_up
-from tests.sensitivity.made_up import DRAWS, VOLUME_GPC3, YEAR_S, injections, pycbc_file
+from tests.sensitivity.made_up import DRAWS, REACH_MPC, VOLUME_GPC3, YEAR_S, injections, pycbc_file
 
 
 def search_of(*chunks, far="far_per_yr"):
@@ -21,7 +21,8 @@ def search_of(*chunks, far="far_per_yr"):
     made = InjectionSet(lists, [{"a"}] * len(lists), {})
     loud = -np.log(np.concatenate([own[far] for own in chunks]))
     rows = np.arange(len(loud))
-    return Search(("a",), "stat", made.population(["a"]), loud, rows, made.draws, YEAR_S, made)
+    population, capped = made.population(["a"]), np.zeros(len(loud), dtype=bool)
+    return Search(("a",), "stat", population, loud, rows, made.draws, YEAR_S, made, capped)
 
 
 @pytest.mark.parametrize("count", [1000, 8000])
@@ -35,6 +36,50 @@ def test_the_volume_is_unbiased_and_its_interval_holds(drawn, count):
     assert abs(values.mean() - 1) < (0.035 if count < 2560 else 0.01)
     assert (abs(values - 1) < 1.96 * errors).mean() >= 0.93
     assert errors.mean() < 1.6 * values.std()
+
+
+def binaries(rng, drawn, masses, keeps_chirp_distance=True, **more):
+    """Injections of equal `masses` in a range, and their mean volume over that at 1.4."""
+    made, mass = injections(rng, 3000, drawn, **more), rng.uniform(*masses, 3000)
+    own = {"chirp_distance": made["distance"]} if keeps_chirp_distance else {}
+    distance = made["distance"] * (mass / 1.4) ** (5 / 6)
+    gain = np.diff(np.power(masses, 3.5))[0] / 3.5 / np.diff(masses)[0] / 1.4**2.5
+    return made.assign(**own, distance=distance, mass1=mass, mass2=mass), gain
+
+
+def unlike_chunks(rng):
+    near = injections(rng, 3000, "volume", start=1.4e9, reach=REACH_MPC * 1.5)
+    return [injections(rng, 3000, "log"), near], (1 + 1.5**3) / 2
+
+
+def unlike_masses(rng, keeps_chirp_distance=True):
+    light, gain = binaries(rng, "log", (1.2, 1.6), keeps_chirp_distance)
+    heavy, more = binaries(rng, "uniform", (10, 20), keeps_chirp_distance, start=1.3e9 + 5)
+    return [light, heavy], (gain + more) / 2
+
+
+def unlike_masses_in_one_file(rng):
+    sets, volume = unlike_masses(rng, keeps_chirp_distance=False)
+    return [pd.concat(sets)], volume
+
+
+def near_and_far(rng):
+    made = injections(rng, 4000)
+    return [made.query("distance < 200"), made.query("distance >= 200")], 1
+
+
+@pytest.mark.parametrize(
+    "drawn", [unlike_chunks, unlike_masses, unlike_masses_in_one_file, near_and_far]
+)
+def test_sets_that_were_drawn_differently_give_an_unbiased_volume_together(drawn):
+    rng, ratios, errors = np.random.default_rng(0), [], []
+    for _ in range(150):
+        sets, gain = drawn(rng)
+        found = search_of(*sets).now(0)
+        ratios.append(found["value"] / (gain * VOLUME_GPC3))
+        errors.append(found["error"] / (gain * VOLUME_GPC3))
+    assert np.mean(ratios) == pytest.approx(1, abs=0.025)
+    assert (abs(np.array(ratios) - 1) < 1.96 * np.array(errors)).mean() >= 0.92
 
 
 def test_a_count_of_found_injections_would_be_far_off():
@@ -143,6 +188,24 @@ def test_a_search_that_sees_beyond_the_injections_gets_a_lower_limit():
     assert row["is_lower_limit"]
     assert "at least" in said
     assert not volume(pycbc_file(injections(rng, 2000)))[0]["is_lower_limit"]
+
+
+@pytest.mark.parametrize(
+    ("distances", "cause"),
+    [
+        (lambda rng: rng.choice([25.0, 50, 100, 200, 400, 800], 4000), "only a few distances"),
+        (lambda _: np.full(4000, 300.0), "only a few distances"),
+        (lambda rng: rng.uniform(170, 600, 4000), "nearest injections are missed"),
+    ],
+)
+def test_distances_that_leave_space_untried_give_a_lower_limit_that_holds(distances, cause):
+    rng = np.random.default_rng(8)
+    made, distance = injections(rng, 4000), distances(rng)
+    far = made["far_per_yr"] * (distance / made["distance"]) ** 20
+    with pytest.warns(UserWarning, match=cause):
+        row, _ = volume(pycbc_file(made.assign(distance=distance, far_per_yr=far), YEAR_S))
+    assert row["is_lower_limit"]
+    assert 0 < row["vt_gpc3_yr"] < VOLUME_GPC3
 
 
 def test_the_injections_that_are_said_to_be_needed_give_the_wanted_error():

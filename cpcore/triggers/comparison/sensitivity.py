@@ -7,6 +7,7 @@ closed form, so nothing here is random.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,20 +22,28 @@ from cpcore.messages.sensitivity import (
     BY_SHELLS,
     BY_WEIGHTS,
     LISTED,
+    NOTHING_FOUND,
+    OTHER_INJECTIONS,
+    TOO_SHALLOW,
     UNIFORM,
     VOLUME,
     VOLUME_TIME,
     AnalysedTime,
+    BackgroundTooShallow,
+    FarthestAreFound,
     InjectionsNeeded,
+    MassRange,
+    NearestAreMissed,
     NoInjections,
     OnlyCounted,
     OnlyListedSignals,
     Ratio,
     ReusedDraws,
     RunShareUnknown,
+    SameInjectionsTwice,
     SearchComparison,
+    TooFewDistances,
     UniformInVolume,
-    VolumeIsLowerLimit,
     WeightedByFile,
     WeightedByShells,
 )
@@ -43,12 +52,20 @@ from cpcore.triggers.comparison.rules import nth_false
 from cpcore.triggers.data import TriggerData
 from cpcore.triggers.events import event_names
 from cpcore.triggers.injections import InjectionSet, Population
-from cpcore.triggers.table import has_values, label_codes, loudness, renamings
+from cpcore.triggers.table import (
+    FAR_IS_LIMIT,
+    has_values,
+    label_codes,
+    loudness,
+    renamings,
+    says_true,
+)
 from cpcore.triggers.weights import VOLUME_WEIGHT
 from cpcore.units import YEAR_S
 
-# With this share of the farthest injections found, the search sees beyond them.
-_STILL_FOUND = 0.01
+# A sensitivity is a lower limit if this share of the farthest injections are still found, or if
+# this share of it may be hidden by FARs that are only limits.
+_NOTICEABLE = 0.01
 _MOST_BINS = 12
 # A long sum's last digits are rounding, which would make 500 of 1,000 more than a half.
 _DECIMALS = 12
@@ -79,6 +96,7 @@ class Search:
     rows: the position, among the labelled triggers, of each one's loudest trigger.
     draws: each one's random draw.
     made: their parameters, if a list gives them.
+    capped: which of them may be louder than `loud`, as their FAR is only an upper limit.
     """
 
     pipelines: tuple[str, ...]
@@ -89,6 +107,7 @@ class Search:
     draws: Ints
     time_s: float | None
     made: InjectionSet | None
+    capped: Bools
 
     @property
     def unit(self) -> str:
@@ -162,12 +181,30 @@ class Search:
         """Return the values of `at` for one level."""
         return {name: float(values[0]) for name, values in self.at(np.array([level])).items()}
 
-    def farthest_found(self, levels: Floats) -> Floats:
-        """Return the share found of the farthest injections; 0 unless shells weigh them."""
-        if (outermost := self.population.outermost) is None:
-            return np.zeros(len(levels))
-        rising = self._rising[outermost[self.order]]
-        return np.asarray(rising.searchsorted(-levels, "right") / outermost.sum())
+    def _found_of(self, amounts: Floats | Bools, levels: Floats) -> Floats:
+        """Return the sum of the `amounts` over the injections found at each of `levels`."""
+        sums = np.append(0.0, amounts[self.order].cumsum())
+        return sums[self._rising.searchsorted(-levels, "right")]
+
+    def is_too_strict(self, levels: Floats) -> Bools:
+        """Return where a cut misses injections only for want of a deeper background."""
+        unsure = self.weights * self.capped
+        hidden = unsure.sum() - self._found_of(unsure, levels)
+        return np.asarray(hidden > _NOTICEABLE * (self.at(levels)["value"] + hidden))
+
+    def _limits(self, levels: Floats) -> dict[type[Finding], Bools]:
+        """Return, for each cause of a lower limit, at which of the `levels` it holds."""
+        causes: dict[type[Finding], Bools] = {BackgroundTooShallow: self.is_too_strict(levels)}
+        if (shells := self.population.shells) and shells.is_coarse:
+            causes[TooFewDistances] = np.ones(len(levels), dtype=bool)
+        elif shells:
+            farthest = self._found_of(shells.outermost, levels) / shells.outermost.sum()
+            causes[FarthestAreFound] = farthest >= _NOTICEABLE
+            # The space that was never tried counts as if it were missed as often as its shell.
+            hollow, at = self.weights * shells.hollow, self.at(levels)
+            doubt = hollow.sum() - self._found_of(hollow, levels)
+            causes[NearestAreMissed] = (doubt > at["error"]) & (at["error"] > 0)
+        return causes
 
     def table(self, levels: Floats) -> pd.DataFrame:
         """Return the command's columns, with a row for each of `levels`."""
@@ -187,7 +224,8 @@ class Search:
             years = (self.time_s or YEAR_S) / YEAR_S
             columns["volume_gpc3"] = at["value"] / years
             columns["volume_error_gpc3"] = at["error"] / years
-            columns["is_lower_limit"] = self.farthest_found(levels) >= _STILL_FOUND
+        if kind != LISTED:
+            columns["is_lower_limit"] = np.any(list(self._limits(levels).values()), axis=0)
         return pd.DataFrame(columns)
 
     @cached_property
@@ -204,6 +242,15 @@ class Search:
         return {k: v for k, v in found.items() if v[0] and np.isfinite(v[1][tried]).any()}
 
     @property
+    def masses(self) -> MassRange | None:
+        """The range of the injections' masses, if they are known."""
+        if "mass" not in self.parameters:
+            return None
+        name, values = self.parameters["mass"]
+        values = values[self.population.tried]
+        return MassRange(name, float(np.nanmin(values)), float(np.nanmax(values)))
+
+    @property
     def lists_all(self) -> bool:
         """Whether every injection that was made is listed, the hopeless ones too."""
         return bool(self.population.tried.sum() >= self.population.total)
@@ -211,8 +258,10 @@ class Search:
     def basis(self) -> list[Finding]:
         """Report how the injections are weighted, their time, and any draws that they reuse."""
         population, found = self.population, list[Finding]()
-        if population.kind == BY_SHELLS and self.made:
-            found.append(WeightedByShells(population.shells, self.made.drawn_distance[0]))
+        if population.shells and self.made:
+            name, drawn = self.made.drawn_distance
+            reach = float(drawn[population.tried].max())
+            found.append(WeightedByShells(population.shells.count, name, reach, self.masses))
         elif population.kind == BY_WEIGHTS:
             found.append(WeightedByFile(population.is_volume_time))
         else:
@@ -230,9 +279,8 @@ class Search:
         return self.draw_count < 0.9 * self.population.total
 
     def warnings(self, level: float) -> list[Finding]:
-        """Report a volume that is only a lower limit."""
-        still = float(self.farthest_found(np.array([level]))[0])
-        return [VolumeIsLowerLimit(still)] if still >= _STILL_FOUND else []
+        """Report why the sensitivity is only a lower limit, if it is."""
+        return [cause() for cause, holds in self._limits(np.array([level])).items() if holds[0]]
 
     def injections_needed(self, level: float, wanted: float) -> list[Finding]:
         """Report how many injections give a `wanted` relative error, which falls as their root."""
@@ -333,7 +381,9 @@ def thresholds_for(search: Search) -> list[Cut]:
         grid = _round_steps(values.min(), np.quantile(values, 0.9, method="higher"), 150)
     else:
         grid = np.zeros(1)
-    return [Cut(search.score, value) for value in grid.tolist()]
+    cuts = [Cut(search.score, value) for value in grid.tolist()]
+    beyond = search.is_too_strict(np.array([cut.level for cut in cuts]))
+    return list(compress(cuts, ~beyond)) or cuts
 
 
 def ratio_of(first: Search, first_level: float, second: Search, second_level: float) -> Ratio:
@@ -346,8 +396,15 @@ def ratio_of(first: Search, first_level: float, second: Search, second_level: fl
         np.bincount(search.draws[rows], search.weights[rows], len(search.loud))
         for search, rows in zip((first, second), found, strict=True)
     )
-    if not (ours.any() and theirs.any()) or first.unit != second.unit:
-        return Ratio(np.nan, np.nan, np.nan, np.nan, *only)
+    obstacles = {
+        TOO_SHALLOW: first.is_too_strict(np.array([first_level]))[0]
+        or second.is_too_strict(np.array([second_level]))[0],
+        NOTHING_FOUND: not (ours.any() and theirs.any()),
+        OTHER_INJECTIONS: first.unit != second.unit
+        or (first.made and not (first.population.tried & second.population.tried).any()),
+    }
+    if obstacle := next(filter(obstacles.get, obstacles), ""):
+        return Ratio(np.nan, np.nan, np.nan, np.nan, *only, obstacle)
     ratio, squares = ours.sum() / theirs.sum(), (ours / ours.sum() - theirs / theirs.sum()) ** 2
     error, margin = np.sqrt(squares.sum()), 0.0
     if error > 1e-12:
@@ -385,7 +442,8 @@ def compare_searches(first: SearchAtCut, second: SearchAtCut, where: str) -> Sea
     names, p_value = (first.search.pipelines[0], second.search.pipelines[0]), None
     if first.search.population.kind == LISTED:
         p_value = sign_test(change.only_first, change.only_second)
-        change = replace(change, error=np.nan, low=np.nan, high=np.nan)
+        obstacle = change.obstacle * (change.obstacle == TOO_SHALLOW)
+        change = replace(change, error=np.nan, low=np.nan, high=np.nan, obstacle=obstacle)
     return SearchComparison(*names, where, found, change, p_value)
 
 
@@ -413,6 +471,9 @@ class Signals:
             for name in self._events.rows
             if name in self.pipelines or not injections or name in injections.totals
         ]
+        for name in self.pipelines:
+            if self._made and (count := self._made.found_twice(name)):
+                raise ValueError(str(SameInjectionsTwice(count)))
         self._number, self._count = self._numbered(is_signal)
         self.search = lru_cache(maxsize=32)(self._search)
         self.bins = lru_cache(maxsize=32)(Bins)
@@ -474,7 +535,10 @@ class Signals:
             or population.time_s
             or (None if self._has_runs else _longest(dict(times_s), pipelines))
         )
-        return Search(pipelines, score, population, loud, trigger, draws, time_s, self._made)
+        is_limit = np.append(says_true(self._events.triggers, FAR_IS_LIMIT), False)[trigger]
+        capped = is_limit & ~np.isnan(loud) & (score == "far")
+        made = self._made
+        return Search(pipelines, score, population, loud, trigger, draws, time_s, made, capped)
 
     @property
     def _has_runs(self) -> bool:
@@ -510,10 +574,16 @@ class Signals:
         return cuts
 
     def _ranked_noise(self, pipeline: str, score: str) -> tuple[Floats, Floats | None] | None:
-        """Return a pipeline's noise events' loudness, falling, and their weights; or None."""
+        """Return a pipeline's false events' loudness, falling, and their weights; or None.
+
+        Where only known events are marked, all the others count as false.
+        """
         events = self._labelled.weighted_events().of_pipelines([pipeline])
         loud = events.best(score)
-        noise = np.flatnonzero((events.labels == NOISE) & ~np.isnan(loud))
+        is_false = events.labels == NOISE
+        if not (is_false.any() or self._injections):
+            is_false = events.labels != SIGNAL
+        noise = np.flatnonzero(is_false & ~np.isnan(loud))
         noise = noise[np.argsort(-loud[noise])]
         return (loud[noise], events.counts_of(noise)) if len(noise) else None
 

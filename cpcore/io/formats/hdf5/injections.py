@@ -31,7 +31,7 @@ _FORMAT = "LVK injections (HDF5)"
 _PATHS = ("injections", "events")
 # The table with a row for each injection, found or not.
 _ALL = "times"
-_TOTAL, _DURATIONS = "total_generated", ("analysis_time_s", "total_analysis_time")
+_TOTAL, _DURATIONS = "total_generated", ("analysis_time_s", "total_analysis_time", "analysis_time")
 # The volume-time over which the injections were spread, in Gpc³ yr.
 _SURVEYED = ("N_exp/R(z=0)", "surveyed_VT")
 # GPS times that part O1, O2, O3a, O3b, O4a, O4b and O4c.
@@ -44,6 +44,7 @@ _QUANTITIES = {
     "pastro": "p_astro",
     "p_astro": "p_astro",
     "detection_statistic": "stat",
+    "ranking_statistic": "stat",
 }
 _WORDS = "|".join(_QUANTITIES)
 _PIPELINE_COLUMN = re.compile(rf"({_WORDS})_(.+)|(.+?)_({_WORDS})")

@@ -18,6 +18,7 @@ from cpcore.quoting import counted
 from cpcore.triggers.injections import INDEX, InjectionList
 from cpcore.triggers.inputs import WHOLE_TABLE
 from cpcore.triggers.table import STRETCH_COLUMN, text_column
+from cpcore.units import YEAR_S
 
 _FOUND, _NOISE = ("found_after_vetoes", "found"), ("background_exc", "background")
 _INJECTIONS = "injections"
@@ -89,11 +90,38 @@ def read(contents: Contents, table: str) -> Sheet:
         cells,
         notes,
         meanings=_MEANINGS,
+        far_floors=_far_floors(contents, table, cells),
         weight_kind="count",
         recorded_times_s=recorded,
         injected=injected,
         injection_lists=tuple(listed.packed() for listed in lists),
     )
+
+
+def _far_floors(contents: Contents, table: str, cells: pd.DataFrame) -> tuple[float, ...]:
+    """Return the inverse FARs that mean "louder than all the background".
+
+    They depend on which detectors were observing. A file of injections has no live times to work
+    them out from, but its loudest injections all get the same ones.
+    """
+    header = next((header for header in _IFARS if header in cells), None)
+    if not header or table not in (*_FOUND, "foreground"):
+        return ()
+    ifars = cells[header][cells["stat"].notna()]
+    if table in _FOUND:
+        combination = cells.get(STRETCH_COLUMN, pd.Series("", cells.index))
+        loudest = cells["stat"].dropna().groupby(combination).idxmax()
+        return tuple(ifars[loudest][ifars.duplicated(keep=False)[loudest]])
+    attribute = header.replace("ifar", "background_time")
+    rates = {
+        frozenset(re.findall(_DETECTOR, group)): YEAR_S / live_s
+        for group in contents.groups
+        if (live_s := _seconds(contents, group, attribute))
+    }
+    # A candidate's FAR is summed over the combinations of the detectors that were observing.
+    floors = [1 / sum(r for d, r in rates.items() if d == on or (d and d < on)) for on in rates]
+    values = ifars.unique()
+    return tuple(values[np.isclose(values[:, None], floors).any(axis=1)])
 
 
 def _seconds(contents: Contents, group: str, attribute: str) -> float | None:
@@ -142,6 +170,8 @@ def _recorded_times(
         whole[0] = _analysed_time_s(contents)
     if whole[0] and not is_noise:
         found = {WHOLE_TABLE: whole}
+    elif table in _FOUND and len(found) > 1:
+        found = {}
     elif len(found) < 2:
         own = next(iter(found.values()), [None, None])
         own = [mine or root for mine, root in zip(own, whole, strict=True)]
@@ -206,7 +236,7 @@ def _injections(
                 raise UnreadableError(
                     f"In {contents.request.name}, an injection_index matches no injection."
                 )
-            cells["injection_time"] = times[cells["injection_index"].to_numpy()]
+            cells["injection_time"] = times[cells["injection_index"].to_numpy(np.intp)]
     if (missed := contents.datasets.get(_MISSED[table])) is not None:
         listed, made = made, len(cells) + missed.size
         if listed and listed > made:
@@ -230,7 +260,7 @@ def _with_parameters(
     if "injection_time" not in cells:
         return cells, []
     count = len(contents.datasets[paths.get("tc") or paths["end_time"]])
-    made, found = pd.DataFrame(contents.columns(paths, count)[0]), cells[INDEX].to_numpy()
+    made, found = pd.DataFrame(contents.columns(paths, count)[0]), cells[INDEX].to_numpy(np.intp)
     # A parameter must not be taken for what the search reported, such as its time or SNR.
     own = [
         h for h in made.columns if h not in cells and h not in _MEANINGS and not likely_column(h)
