@@ -3,7 +3,7 @@
 The user's `Corrections` come first, then headers with a known name, and then guesses.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -32,7 +32,7 @@ from cpcore.io.headers import (
 from cpcore.io.numbers import are_numbers, read_numbers
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import LARGE_CHOICES, CorrectableError
-from cpcore.io.times import TIME_UNITS, are_times, time_unit
+from cpcore.io.times import TIME_UNITS, are_times, may_be_times, names_the_time, time_unit
 from cpcore.io.writers import unguard
 from cpcore.quoting import shorten, some
 from cpcore.triggers.table import (
@@ -185,13 +185,7 @@ def assign(sheet: Sheet, corrections: Corrections) -> Assignment:
     guessed = {c: h for c, h in headers.items() if c not in given | named}
     notes = [f"Column {shorten(h)} was taken as {column}." for column, h in guessed.items()]
     if "gps" not in {*headers, *corrections.columns}:
-        notes += [
-            f"Column {shorten(header)} is not used as the time. That takes seconds, Julian dates "
-            "with their fractions, or dates such as 2020-01-31 12:00:00."
-            for header in free
-            if likely_column(header) == "gps"
-            and not are_missing(sheet.part(slice(100)).text(header)).all()
-        ]
+        notes += _unused_times(sheet, [h for h in free if h not in headers.values()])
     far = None
     if "far_hz" in headers:
         far = _far_unit(sheet, headers["far_hz"], corrections, doubts, notes)
@@ -255,7 +249,33 @@ def _by_guess(sheet: Sheet, free: list[str], taken: set[str]) -> dict[str, str]:
     for (column, _), header in guesses:
         if column not in taken and column not in chosen and _may_give(sheet, header, column):
             chosen[column] = header
+    if "gps" not in {*taken, *chosen}:
+        times = (h for h in free if names_the_time(sheet, h) and are_times(sheet, h))
+        if first := next(times, None):
+            chosen["gps"] = first
     return chosen
+
+
+def _unused_times(sheet: Sheet, free: list[str]) -> Iterator[str]:
+    """Yield notes on the `free` columns that may hold the times of a sheet that is given none."""
+    top = sheet.part(slice(100))
+    maybe = [
+        header
+        for header in free[:100]
+        if may_be_times(top, header)
+        or (likely_column(header) == "gps" and not are_missing(top.text(header)).all())
+    ]
+    if usable := [header for header in maybe if are_times(top, header)]:
+        yield (
+            f"The triggers' times may be in {some(usable)}, but no column was used as the time, so "
+            "each trigger is a separate event. Name one with --column gps=HEADER."
+        )
+        return
+    for header in maybe:
+        yield (
+            f"Column {shorten(header)} is not used as the time. That takes seconds, full Julian "
+            "dates with their fractions, or dates such as 2020-01-31 12:00:00."
+        )
 
 
 def _may_give(sheet: Sheet, header: str, column: str) -> bool:

@@ -30,7 +30,7 @@ from cpcore.io.numbers import (
 )
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import CorrectableError, enough_memory
-from cpcore.io.times import are_dates, in_seconds, look_like_gps, read_dates, time_unit
+from cpcore.io.times import are_dates, in_seconds, look_like_gps, read_dates
 from cpcore.io.writers import unguard
 from cpcore.quoting import counted, shorten, some
 from cpcore.threads import each
@@ -272,8 +272,7 @@ def _numbers(
         if sheet.blank is not None:
             values[column][values[column] == sheet.blank] = np.nan
         if column == "gps":
-            unit = time_unit(sheet, header, unit_of_times)
-            values[column] = in_seconds(values[column], header, unit, notes)
+            values[column] = in_seconds(values[column], sheet, header, unit_of_times, notes)
         elif header in sheet.units:
             values[column] = in_table_unit(
                 values[column], column, header, sheet.units[header], notes

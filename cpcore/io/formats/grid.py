@@ -19,7 +19,7 @@ from cpcore.io.headers import StatedUnit, guess, is_unit, likely_column, meaning
 from cpcore.io.numbers import NUMBER, are_numbers
 from cpcore.io.sheet import UNTITLED, Sheet, named_cells
 from cpcore.io.source import Request, UnreadableError
-from cpcore.io.times import UTC_TIME
+from cpcore.io.times import DATE_AND_TIME
 from cpcore.io.writers import unguard
 from cpcore.quoting import count_notes, counted, some
 from cpcore.triggers.table import (
@@ -111,7 +111,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _is_number_or_time(cell: str) -> bool:
-    return _is_number(cell) or bool(re.fullmatch(UTC_TIME, cell[:100]))
+    return _is_number(cell) or bool(re.fullmatch(DATE_AND_TIME, cell[:100]))
 
 
 def _is_value(cell: str) -> bool:

@@ -102,6 +102,118 @@ def test_days_with_a_stored_unit_are_julian_dates_if_they_can_be():
         assert gps(stream.getvalue()) == pytest.approx(expected, abs=1e-4, rel=0)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("timestamp", "datetime", "Date (UTC)", "event_time", "triggerTime", "DATE-OBS"),
+        *("merger time (UTC)", "Time of event", "UTCTime"),
+    ],
+)
+def test_dates_under_any_plain_name_for_the_time_are_used(header):
+    assert gps(csv(header, MOMENTS)) == GPS
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "MJD (UTC)",
+        "mjd_obs",
+        "peak_mjd",
+        "time [day]",
+        "event_time_days",
+        "Modified Julian Date",
+        "Date (MJD)",
+    ],
+)
+def test_julian_dates_under_any_plain_name_for_the_time_are_used(header):
+    assert gps(csv(header, MJD)) == pytest.approx(GPS_OF_MJD, abs=1e-4, rel=0)
+
+
+@pytest.mark.parametrize("header", ["trigger_time", "t_gps", "Merger time (GPS)", "mjd"])
+def test_gps_times_under_any_plain_name_for_the_time_are_used(header):
+    assert gps(csv(header, GPS)) == GPS
+
+
+def test_two_pipelines_at_one_instant_give_one_event(run):
+    rows = "pipeline,MJD (UTC),far_per_yr\nA,58850.1278,0.02\nB,58850.1278,0.05\n"
+    run("cut a.csv --at far:1 -o kept.csv", a=rows)
+    assert pd.read_csv("kept.csv", comment="#")["gps"].tolist() == pytest.approx(GPS_OF_MJD[1:2])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        *(("start", MOMENTS), ("time (TAI)", MOMENTS), ("gps_end", GPS), ("t0", MJD)),
+        *(("MJD_TT", MJD), ("timestamp", [1577934245.5]), ("date", [20200102])),
+    ],
+)
+def test_a_column_that_may_be_the_times_is_named_and_not_used(header, cells):
+    table = read(csv(header, cells))
+    assert table["gps"].isna().all()
+    assert f"times may be in “{header}”" in notes(table)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("created", MOMENTS), ("date_modified", MOMENTS), ("obs_time", [2.5]), ("template", MJD)],
+)
+def test_other_dates_and_durations_are_only_carried_along(header, cells):
+    table = read(csv(header, cells))
+    assert table["gps"].isna().all()
+    assert not notes(table)
+
+
+@pytest.mark.parametrize(
+    ("header", "offset"),
+    [
+        *(("JD-2450000", 2_450_000), ("BJD - 2457000", 2_457_000), ("JD−2400000", 2_400_000)),
+        *(("Time (HJD-2,450,000.5)", 2_450_000.5), ("MJD-58000", 2_458_000.5)),
+        ("TJD (JD - 2440000.5)", 2_440_000.5),
+    ],
+)
+@pytest.mark.parametrize("named", [True, False])
+def test_a_stated_offset_is_added_to_julian_dates(header, offset, named):
+    found = gps(csv(header, MJD + (2_400_000.5 - offset)), columns={"gps": header} if named else {})
+    assert found == pytest.approx(GPS_OF_MJD, abs=1e-4, rel=0)
+
+
+@pytest.mark.parametrize(
+    ("header", "day"), [("TJD", 18850.1), ("RJD", 58850.6), ("BTJD", 1850.1), ("JD", 8850.1)]
+)
+def test_julian_dates_that_were_shortened_by_an_unknown_amount_give_no_times(header, day):
+    with pytest.raises(ValueError, match=r"not full Julian dates.* JD-2450000"):
+        gps(csv(header, [day]), columns={"gps": header})
+    with pytest.raises(ValueError, match="not full Julian dates"):
+        gps(csv("time", [8850.1]), time_unit="jd")
+    table = read(csv(header, [day]))
+    assert table["gps"].isna().all()
+    assert f"Column {header} is not used as the time" in notes(table)
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        *("%d/%m/%Y %H:%M:%S", "%m/%d/%Y %I:%M:%S %p", "%d.%m.%Y %H:%M:%S", "%m/%d/%y %H:%M:%S"),
+        *("%d %b %Y %H:%M:%S", "%b. %d, %Y, %H:%M:%S UTC", "%Y-%b-%d %H:%M:%S.%f"),
+        *("%a %b %d %H:%M:%S GMT %Y", "%A, %dth %B %Y at %H:%M:%S +0000", "%Y.%m.%d %H:%M:%S"),
+    ],
+)
+def test_dates_in_other_spellings_are_read_if_they_have_one_reading(spelling):
+    moments = ["2020-02-01 00:04:05", "2020-01-31 12:00:00", "2019-09-30 23:59:59"]
+    cells, expected = [*pd.to_datetime(moments).strftime(spelling)], Time(moments).gps.round()
+    np.testing.assert_array_equal(gps(csv("time", [*cells, ""])), [*expected, np.nan])
+    np.testing.assert_array_equal(gps("\n".join(cells), "injections"), expected)
+
+
+def test_dates_whose_day_and_month_could_be_swapped_are_refused():
+    with pytest.raises(ValueError, match=r"Row 2 .* day could be swapped with its month"):
+        gps(csv("time", ["01/01/2020 03:04:05", "01/02/2020 03:04:05"]))
+    with pytest.raises(ValueError, match="spelled like the others"):
+        gps(csv("time", ["31/01/2020 03:04:05", "01/31/2020 03:04:05"]))
+    late = gps(csv("time", [*["02/01/2020 03:04:05.5"] * 200, "31/01/2020 03:04:05"]))
+    assert late[0] == GPS[0]
+
+
 def test_the_flag_keeps_events_an_hour_apart_separate_and_leaves_gps_times_alone(run):
     files = {"a": csv("time", MJD), "b": csv("time", GPS)}
     assert "Julian dates" in run("cut a.csv b.csv --at stat:1", 2, **files).said
