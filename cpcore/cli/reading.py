@@ -21,7 +21,7 @@ from cpcore.quoting import counted, some
 from cpcore.settings import TriggerSettings
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.threads import each
-from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, Input
+from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, FOUND, Input
 
 _Given = Mapping[str, Any]
 
@@ -62,11 +62,14 @@ def files_by_role(
 ) -> list[tuple[str, Path]]:
     """Return each file's role and path, given a command's `own` files and those after each flag.
 
-    A flag takes all the files that follow it, unless the command has none of its own. Then those
-    after a flag's first may be its own, or a pattern's: where their names do not tell, refuse.
+    A flag takes all the files that follow it, unless that leaves the command without candidates,
+    or with no triggers at all. Then those after a flag's first may be its own, or a pattern's:
+    where their names do not tell, refuse.
     """
     lists = [(own_role, own), *flagged]
-    unclear = [] if own else [place for place, (_, files) in enumerate(lists) if len(files) > 1]
+    has_triggers = any(role in (BACKGROUND, FOUND) for role, _ in flagged)
+    lacks_own = not own and (own_role == "candidates" or not has_triggers)
+    unclear = [place for place, (_, files) in enumerate(lists) if lacks_own and len(files) > 1]
     # A numbered series is one flag's, but one run may also calibrate the next.
     runs = ("calibration", "background") if own_role == "candidates" and len(unclear) == 1 else ()
     unclear = [n for n in unclear if lists[n][0] in runs or not _numbered(lists[n][1])]

@@ -19,6 +19,7 @@ from cpcore.io.columns import (
     read_labels,
     read_probabilities,
 )
+from cpcore.io.formats.gracedb import with_marks
 from cpcore.io.headers import Meaning, in_table_unit, plain, unit_name
 from cpcore.io.numbers import (
     DECIMAL_COMMAS,
@@ -77,6 +78,8 @@ _OR_CLASSES = " A classifier's output may have columns p_<class> instead, with v
 _NAME_CLASSES = " Name a classifier's with --column 'p_*=HEADER', with a * for the class."
 # Such as 1.23821E+09: a spreadsheet has saved the digits that it showed.
 _ROUNDED_TIME = r"\s*[0-9](?:[.,][0-9]{1,7})?[eE]\+?0?9\s*"
+# pandas' to_json rounds a number to this step, unless it is smaller than the second.
+_JSON_STEP, _JSON_LEAST = 1e-10, 1e-15
 # This is over 3,000 years in seconds, but only three years in milliseconds.
 _LATEST_GPS = 1e11
 
@@ -87,7 +90,7 @@ def interpret(sheet: Sheet, corrections: Corrections) -> pd.DataFrame:
     Its `attrs` are `notes`; `weight_kind`, if the format defines it; `coarse_times`, the reason
     why its times cannot be matched, if there is one; and what `Input` reads of its exposure.
     """
-    sheet = _rows_of_chosen_pipeline(sheet, corrections)
+    sheet = _rows_of_chosen_pipeline(with_marks(sheet), corrections)
     assignment = assign(sheet, corrections)
     for doubt in assignment.doubts.values():
         raise doubt
@@ -299,33 +302,59 @@ def _far_limits(
     that it can have been.
     """
     cells, limits = sheet.cells[header], np.isin(values, sheet.far_floors)
-    if not pd.api.types.is_string_dtype(cells):
-        return values, limits
-    if limits_note(header) in " ".join(notes):
+    # A journal's table has each limit's sign in a column of its own.
+    signed = [f"l_{header}"] * (f"l_{header}" in sheet.headers)
+    signed += [header] * (limits_note(header) in " ".join(notes))
+    for own in signed:
         signs = (">", "≥") if unit.inverse else ("<", "≤")
-        limits |= cells.str.lstrip().str.startswith(signs).to_numpy(bool)
-    if unit.inverse or not len(zeros := np.flatnonzero(values == 0)):
+        limits |= sheet.text(own).str.lstrip().str.startswith(signs).to_numpy(bool)
+    if unit.inverse:
         return values, limits
-    spelled = cells.iloc[zeros].str.strip()
-    # pandas has exponents only below 1e-15, so one above that shows that it did not write the file.
-    is_json = sheet.format.startswith("JSON")
-    by_pandas = is_json and not cells[values >= 1e-15].str.contains("[eE]-").any()
-    if by_pandas and (rounded := (cells == "0.0").to_numpy(bool)).any():
-        sheet.refuse(
-            rounded,
-            header,
-            "it may have been rounded to 0, as pandas' to_json keeps only ten decimals. Save the "
-            "table as CSV or Parquet",
-        )
-    is_rounded = spelled.str.fullmatch("0?[.,]00+").to_numpy(bool)
-    if count := int(is_rounded.sum()):
-        decimals = spelled[is_rounded].str.lstrip("0").str.len().to_numpy() - 1
-        values[zeros[is_rounded]], limits[zeros[is_rounded]] = 0.5 / 10.0**decimals, True
-        notes.append(
-            f"FARs in {shorten(header)} that were rounded to 0, and are read as upper limits of "
-            f"half their last digit: {count:,}."
-        )
+    if pd.api.types.is_string_dtype(cells) and len(zeros := np.flatnonzero(values == 0)):
+        spelled = cells.iloc[zeros].str.strip()
+        is_rounded = spelled.str.fullmatch("0?[.,]00+").to_numpy(bool)
+        if count := int(is_rounded.sum()):
+            decimals = spelled[is_rounded].str.lstrip("0").str.len().to_numpy() - 1
+            values[zeros[is_rounded]], limits[zeros[is_rounded]] = 0.5 / 10.0**decimals, True
+            notes.append(
+                f"FARs in {shorten(header)} that were rounded to 0, and are read as upper limits "
+                f"of half their last digit: {count:,}."
+            )
+    _check_ten_decimals(sheet, header, np.where(limits, np.nan, values), notes)
     return values, limits
+
+
+def _check_ten_decimals(sheet: Sheet, header: str, values: Floats, notes: list[str]) -> None:
+    """Refuse FARs of which pandas' to_json, which keeps ten decimals, has left too little.
+
+    Its own JSON shows in the spelling. Once saved again, it shows only in FARs that stop at just
+    the tenth decimal. As a person may type 1e-10 too, only a 0 is refused then.
+    """
+    if not (small := (values < 100 * _JSON_STEP) & ((values == 0) | (values >= _JSON_LEAST))).any():
+        return
+    steps = values[(values >= _JSON_LEAST) & (values < 1)] / _JSON_STEP
+    are_whole = np.allclose(steps, steps.round(), rtol=1e-14, atol=0)
+    # A search's own format never met pandas, and cpcore's has been through this before.
+    is_settled = header in sheet.meanings or {*sheet.headers} >= {*COLUMNS}
+    is_cut = are_whole and (steps.round() % 10).any() and not is_settled
+    lost = (values == 0) & is_cut
+    if sheet.format.startswith("JSON"):
+        cells = sheet.text(header)
+        if not cells[values >= _JSON_LEAST].str.contains("[eE]-").any():
+            lost |= (cells == "0.0").to_numpy(bool)
+            lost |= small & (values > 0) & (values < 10 * _JSON_STEP) & are_whole
+    if lost.any():
+        sheet.refuse(
+            lost,
+            header,
+            f"it may have been rounded to {'one digit' if values[lost][0] else 0}, as pandas' "
+            "to_json keeps only ten decimals. Save the original table as CSV or Parquet",
+        )
+    if is_cut:
+        notes.append(
+            f"The FARs in {shorten(header)} stop at the tenth decimal, as after pandas' to_json. "
+            f"Those that may have been rounded to one or two digits: {small.sum():,}."
+        )
 
 
 def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floats:

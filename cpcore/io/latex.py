@@ -41,11 +41,18 @@ _SIGNS = {
     },
     **{sign: rf"\{name}{{}}" for sign, name in zip("ßøØłŁı", ("ss", *"oOlLi"), strict=True)},
     **{"æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}"},
+    # These, and the ogonek, are only in the fonts of the T1 encoding, which need no package.
+    **{
+        sign: rf"\UseTextSymbol{{T1}}\{case(name)}{{}}"
+        for letter, name in {"ð": "dh", "đ": "dj", "þ": "th", "ŋ": "ng"}.items()
+        for case in (str.lower, str.upper)
+        for sign in case(letter)
+    },
 }
 _ACCENTS = dict(
     zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
-        "`'^~=u.\"rHvdc",
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0328",
+        [*"`'^~=u.\"rHvdc", r"UseTextAccent{T1}\k"],
         strict=True,
     )
 )
@@ -146,7 +153,9 @@ class Column:
 
 def _width_em(latex: str) -> float:
     """Estimate how wide some LaTeX prints."""
-    shown = re.sub(r"\\(mathrm|text\w+)|\\(?=\W|_)", "", latex.replace(_BREAK, ""))
+    shown = re.sub(
+        r"\\(mathrm|text\w+|UseText\w+\{T1\}(\\k)?)|\\(?=\W|_)", "", latex.replace(_BREAK, "")
+    )
     shown = re.sub(r"\\[a-zA-Z]+", "M", re.sub(r"\\(times|pm)", "MM", shown))
     widths = {"{}$^": 0, ".,()il": 0.35, " _": 0.42, "MW": 1.08, "mw%&#@<>=+-": 0.85}
     return sum(

@@ -137,6 +137,7 @@ def test_any_name_compiles_and_prints_as_typed(run):
     printed = "".join(unicodedata.normalize("NFKC", compiled("t")).split())
     for name in (*typed[:-1], "ΩAλ", "α", "[U+4E2D][U+6587]", r"\input{x}"):
         assert name.replace(" ", "") in printed
+    assert not [letter for letter in "ęąĘðÐđĐþÞŋŊ" if f"U+{ord(letter):04X}" in printed]
 
 
 @needs_latex

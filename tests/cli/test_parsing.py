@@ -75,6 +75,19 @@ def test_a_flag_takes_all_of_a_numbered_series(run):
     assert "Name the file of candidates" in run(line.replace("convert", "predict"), 2).said
 
 
+@pytest.mark.parametrize("names", ["background_jan.csv background_feb.csv", "x.csv a.csv y.csv"])
+@pytest.mark.parametrize(("flag", "label"), [("--background", "noise"), ("--found", "signal")])
+def test_a_flag_takes_all_its_files_if_the_command_needs_no_candidates(run, names, flag, label):
+    write(*names.split())
+    assert run(f"convert {flag} {names}").table["label"].tolist() == [label] * len(names.split())
+
+
+def test_triggers_may_follow_the_times_that_label_them(run):
+    files = {"times": "gps\n1300000000\n", "run": "gps,stat\n1300000000,9\n1300000100,5\n"}
+    said = run("calibrate --injections times.csv run.csv -o a.cpcal", **files).said
+    assert "run.csv (2 rows) as calibration" in said
+
+
 @pytest.mark.parametrize("command", ["predict", "catalogue", "cut --at stat:0"])
 @pytest.mark.parametrize(
     "line",

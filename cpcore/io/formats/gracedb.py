@@ -1,11 +1,15 @@
 """GraceDB's events and superevents, and IGWN alerts, as rows. Their numbers arrive as text."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 
+from cpcore.io.headers import plain
+from cpcore.io.sheet import Sheet
 from cpcore.io.source import UnreadableError
 from cpcore.io.times import gps_of_utc
 from cpcore.quoting import shorten
@@ -16,6 +20,7 @@ from cpcore.triggers.table import (
     FAR_IS_LIMIT,
     HARDWARE_INJECTION,
     MOCK,
+    RETRACTED,
     SOURCE_CLASSES,
     TEST,
     VETOED,
@@ -29,6 +34,9 @@ _INJECTED, _RETRACTED = "INJ", "ADVNO"
 _BAD_DATA = {"DQV", "H1NO", "L1NO", "V1NO"}
 # The kinds of row that would reach a catalogue.
 _LISTED = (None, MOCK, TEST)
+_IDS, _PREFERRED = ("graceid", "superevent_id"), "preferred_event_data"
+# The other fields that decide an entry's kind.
+_MARKS = ("labels", "group", "search", "pipeline", "category")
 Record = dict[str, Any]
 
 
@@ -56,13 +64,8 @@ def triggers(
                 "entries are."
             )
         if "alert_type" not in record or "event" not in record:
-            own = _superevent(record) if "t_0" in record else [_event(record)]
-            labels = _all_labels(record)
-            if _INJECTED in labels or any(row["pipeline"] == "HardwareInjection" for row in own):
-                own = [row | {"kind": row["kind"] or HARDWARE_INJECTION} for row in own]
-            if labels & _BAD_DATA and _RETRACTED not in labels:
-                own = [row | {"kind": VETOED} if row["kind"] in _LISTED else row for row in own]
-            if _RETRACTED in labels:
+            own = _marked_rows(record)
+            if _RETRACTED in _all_labels(record):
                 by_label.append(own[0][EVENT_NAME] or own[0]["id"])
             rows += own
         elif isinstance(record["event"], dict) and record["alert_type"] != "RETRACTION":
@@ -77,9 +80,48 @@ def triggers(
     return "IGWN alert" if alerts else "GraceDB JSON", rows, tuple(sorted(retracted))
 
 
+def with_marks(sheet: Sheet) -> Sheet:
+    """Return a table of GraceDB's entries, as pandas saves one, with the marks that its JSON gets.
+
+    Any other sheet is returned as it is.
+    """
+    ids = next((header for header in _IDS if header in sheet.cells), None)
+    if not ids or "kind" in map(plain, sheet.headers) or RETRACTED in sheet.cells:
+        return sheet
+    headers = [h for h in sheet.headers if h.removeprefix(f"{_PREFERRED}.") in (ids, *_MARKS)]
+    marks: dict[str, list[str | None]] = {"kind": [], RETRACTED: []}
+    for cells in zip(*(sheet.text(header).str.strip().tolist() for header in headers), strict=True):
+        record: Record = {_PREFERRED: {}} if ids == "graceid" else {_PREFERRED: {}, "t_0": None}
+        for header, cell in zip(headers, cells, strict=True):
+            *path, key = header.split(".")
+            _part(record, *path)[key] = cell
+        is_retracted = _RETRACTED in _all_labels(record)
+        marks["kind"].append(
+            _marked_rows(record)[0]["kind"] or (RETRACTED if is_retracted else None)
+        )
+        marks[RETRACTED].append("true" if is_retracted else None)
+    added = {header: pd.array(own, dtype="str") for header, own in marks.items() if any(own)}
+    retracted = compress(sheet.text(ids), marks[RETRACTED])
+    return replace(
+        sheet, cells=sheet.cells.assign(**added), retracted=(*sheet.retracted, *retracted)
+    )
+
+
+def _marked_rows(record: Record) -> list[Record]:
+    """Return the rows of an event or a superevent, with the kind that its labels give them."""
+    rows, labels = _superevent(record) if "t_0" in record else [_event(record)], _all_labels(record)
+    if _INJECTED in labels or any(row["pipeline"] == "HardwareInjection" for row in rows):
+        rows = [row | {"kind": row["kind"] or HARDWARE_INJECTION} for row in rows]
+    if labels & _BAD_DATA and _RETRACTED not in labels:
+        rows = [row | {"kind": VETOED} if row["kind"] in _LISTED else row for row in rows]
+    return rows
+
+
 def _labels(record: Record) -> list[str]:
-    """Return the labels of one entry, which GraceDB lists as names, as objects or as keys."""
+    """Return the labels of one entry, which are names, objects, keys, or any of those as text."""
     labels = record.get("labels")
+    if isinstance(labels, str):
+        return re.findall(r"\w+", labels)
     if not isinstance(labels, list | dict):
         return []
     return [str(label.get("name") if isinstance(label, dict) else label) for label in labels]
@@ -90,7 +132,7 @@ def _all_labels(record: Record) -> set[str]:
     others = _part(record, "pipeline_preferred_events")
     related = [
         record,
-        _part(record, "preferred_event_data"),
+        _part(record, _PREFERRED),
         _part(record, "superevent_neighbours", str(record.get("superevent"))),
         *(_part(others, name) for name in others),
     ]
@@ -129,7 +171,7 @@ def _event(event: Record, owner: Record | None = None) -> Record:
 def _superevent(record: Record) -> list[Record]:
     """Return the rows of a superevent: its preferred event, and then each other pipeline's."""
     own = {"gpstime": record["t_0"], "far": record.get("far")}
-    preferred = own | _part(record, "preferred_event_data")
+    preferred = own | _part(record, _PREFERRED)
     others = _part(record, "pipeline_preferred_events")
     events = [{"pipeline": name} | _part(others, name) for name in others]
     rest = [event for event in events if event["pipeline"] != preferred.get("pipeline")]

@@ -7,7 +7,7 @@ module finds the header among those, checks that each row fits it, and skips wha
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count, islice, pairwise
 
 import numpy as np
@@ -40,14 +40,16 @@ RULE = r"[-=+:|_ \t]*[-=]{2}[-=+:|_ \t]*"
 # The kinds of row that are skipped, as the notes name them.
 _ABOVE, _EMPTY, _COMMENTS = "Lines above the header", "Empty rows", "Comment lines"
 _REPEATS, _FOOTER = "Repeats of the header", "Rows of totals or remarks under the table"
-_UNITS = "Rows that give the columns' units"
+_UNITS, _NUMBERING = "Rows that give the columns' units", "Rows that number the columns"
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
+_ERROR = r"\s*#(?:N/A|[A-Z/0]{3,}[!?])(?:\s|$)"
 _BATCH_CELLS = 200_000
 # A terminal's colour code, as in a table that a program printed.
 _COLOUR = "\x1b\\[[0-9;]*m"
 _AVERAGE = "mean|average|median"
 # More words may follow, as in "Total of all runs". A name such as sum-of-spins is one word.
 _SUMMARY = re.compile(rf"(?:grand )?(?:totals?|sum|count|{_AVERAGE})(?:[.*]|[\s:(][^0-9]*)?")
-_LAST_ROWS = 5
+_HEADER_ROWS, _SAMPLED_ROWS, _LAST_ROWS = 4, 100, 5
 _GPS_TIME = re.compile(r"\s*(?:(?:1[0-9]|[6-9])[0-9]{8}(?:[.,][0-9]*)?|1[.,][0-9]+[eE]\+?0?9)\s*")
 _LINKING_WORDS = ("of", "the", "for", "from", "and", "with", "by", "in", "at")
 
@@ -72,13 +74,15 @@ def best_row(
         scored = any(column in SCORE_COLUMNS for column in known)
         scored = scored or len(class_columns(cell.strip(' "') for cell in filled)) > 1
         hints = len(known) + sum(bool(guess(cell.strip(' "'))) for cell in filled)
-        numeric, commented = sum(map(_is_value, filled)), _is_comment(rows[place])
+        numeric, commented = sum(map(_is_value, filled)), _is_remark(rows[place])
         if not commented and _numbers_classes(cells, below):
             return (SCORED, hints, fits, len(filled), True, -place), place
         if fits:
             is_title = bool(hints) and (commented or spaced) and _is_title(cells, below)
+        elif commented:
+            is_title = _is_prose(filled, below, scored, "weight" in known)
         else:
-            is_title = commented and _is_prose(filled, below, scored)
+            is_title = spaced and not scored and (_is_phrase(cells) or _is_title(cells, below))
         if all(map(_is_number_or_time, cells)) and not commented and fits:
             tier = HEADLESS
         elif numeric >= max(hints, 1) or (numeric and commented):
@@ -115,22 +119,31 @@ def _is_number_or_time(cell: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    """Return whether `cell` is a number, a date with its time, or a word for a missing one."""
-    return _is_number_or_time(cell) or cell.strip().lower() in ("na", "n/a", "nan", "none", "null")
+    """Return whether `cell` is a number, a date with its time, or what stands for a missing one."""
+    is_missing = cell.strip().lower() in ("na", "n/a", "nan", "none", "null")
+    return is_missing or _is_number_or_time(cell) or bool(re.match(_ERROR, cell))
 
 
-def _is_comment(row: list[str]) -> bool:
+def is_comment(text: str) -> bool:
+    """Return whether a line, or its first cell, starts a comment with #."""
+    return text.lstrip().startswith("#") and not re.match(_ERROR, text)
+
+
+def _is_remark(row: list[str]) -> bool:
     """Return whether `row` starts with # or %."""
-    return bool(row) and row[0].lstrip().startswith(("#", "%"))
+    return bool(row) and (is_comment(row[0]) or row[0].lstrip().startswith("%"))
 
 
-def _is_prose(words: list[str], rows: list[list[str]], scored: bool) -> bool:
-    """Return whether a comment has more `words` than any of the `rows` under it has cells.
+def _is_prose(words: list[str], rows: list[list[str]], scored: bool, weighted: bool) -> bool:
+    """Return whether a comment has more `words` than the `rows` under it have cells, or fewer.
 
-    One that names a score may still head a table of several columns whose last cells are blank.
+    One that names a score may still head a table of several columns whose last cells are blank. If
+    it names a score or a weight and is too short, it is a faulty header, to be refused later.
     """
-    widest = max(map(len, rows), default=0)
-    return 0 < widest < len(words) and (widest == 1 or not scored)
+    widths = [len(row) for row in rows] or [len(words)]
+    if len(words) < min(widths):
+        return not (scored or weighted)
+    return max(widths) < len(words) and (max(widths) == 1 or not scored)
 
 
 def _is_title(words: list[str], rows: list[list[str]]) -> bool:
@@ -148,9 +161,15 @@ def _is_title(words: list[str], rows: list[list[str]]) -> bool:
     is_misplaced = "gps" in names or any(name in NUMBER_COLUMNS for name in over_times)
     if over_times and "gps" not in over_times and is_misplaced:
         return True
+    return _is_phrase(words)
+
+
+def _is_phrase(words: list[str]) -> bool:
+    """Return whether `words` belong together, as in "GPS times" or "list of events"."""
     is_one_name = likely_column(" ".join(words).strip(".:")) is not None
     is_of_times = len(words) == 2 and words[1].lower().strip(".:") == "times"
-    return is_one_name or is_of_times or any(w.lower() in _LINKING_WORDS for w in words[1:-1])
+    is_linked = any(word.lower() in _LINKING_WORDS for word in words[1:-1])
+    return len(words) > 1 and (is_one_name or is_of_times or is_linked)
 
 
 def _numbers_classes(cells: list[str], rows: list[list[str]]) -> bool:
@@ -168,7 +187,7 @@ def _numbers_classes(cells: list[str], rows: list[list[str]]) -> bool:
 
 def _is_tabular(row: list[str]) -> bool:
     """Return whether `row` is neither empty nor a comment."""
-    return any(cell.strip() for cell in row) and not _is_comment(row)
+    return any(cell.strip() for cell in row) and not _is_remark(row)
 
 
 def _fits(header: list[str], rows: list[list[str]]) -> bool:
@@ -225,7 +244,7 @@ def collect(
             if not "".join(row).strip(" \t-=+"):
                 skipped[_EMPTY] += 1
                 continue
-            if row[0].lstrip().startswith("#"):
+            if is_comment(row[0]):
                 skipped[_COMMENTS] += 1
                 continue
             if len(row) < needed or "".join(row[width:]).strip():
@@ -249,6 +268,21 @@ def as_series(cells: pa.ChunkedArray) -> pd.Series:
     return pd.Series(pd.array(cells, dtype="str"), copy=False)
 
 
+def with_index_names(grid: Grid) -> Grid:
+    """Move into the header the names of an index, which pandas prints on a line of their own."""
+    if not len(grid.lines) or not any(grid.header):
+        return grid
+    names = [cells.iloc[0].strip() for cells in grid.columns]
+    if any(bool(name) == bool(title) for name, title in zip(names, grid.header, strict=True)):
+        return grid
+    return replace(
+        grid,
+        header=[name or title for name, title in zip(names, grid.header, strict=True)],
+        columns=[cells.iloc[1:].reset_index(drop=True) for cells in grid.columns],
+        lines=grid.lines[1:],
+    )
+
+
 def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     """Return `grid` as a sheet with named columns, without the rows that are not data."""
     request.limits.check_shape(request.name, len(grid.lines))
@@ -258,7 +292,9 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     for reason, rows in _not_data(grid).items():
         skipped[reason] += int(keep[rows].sum())
         keep[rows] = False
-    units = _units(grid, int(keep.argmax())) if keep.any() else {}
+    units = (
+        _units(grid, np.flatnonzero(keep[: keep.argmax() + _SAMPLED_ROWS])) if keep.any() else {}
+    )
     if units:
         keep[keep.argmax()], skipped[_UNITS] = False, 1
     columns = [c if keep.all() else c[keep].reset_index(drop=True) for c in grid.columns]
@@ -279,18 +315,20 @@ def tidy(request: Request, kind: str, grid: Grid) -> Sheet:
     return Sheet(request.name, kind, cells, [*notes, *grid.notes], grid.lines[keep], units=stated)
 
 
-def _units(grid: Grid, row: int) -> dict[int, StatedUnit]:
-    """Return the units in `row` by column, if it has no number, and units over the numbers."""
-    texts = {}
+def _units(grid: Grid, rows: Ints) -> dict[int, StatedUnit]:
+    """Return the first of `rows` as units, if it has no number, and units over the numbers."""
+    texts, row, below = {}, rows[0], rows[1:]
     for place, cells in enumerate(grid.columns):
         if _is_number(text := cells.iloc[row].strip()):
             return {}
         text = re.sub(r"^[(\[](.*)[)\]]$", r"\1", text)
         if text.lower() not in MISSING_WORDS and not re.fullmatch(RULE, text[:100]):
             texts[place] = text
-    numeric = {str(p): text for p, text in texts.items() if are_numbers(grid.columns[p][row + 1 :])}
+    numeric = {
+        str(p): text for p, text in texts.items() if are_numbers(grid.columns[p].iloc[below])
+    }
     # A table without rows may have its units too.
-    if row + 1 == len(grid.lines):
+    if not len(below):
         numeric = {str(p): t for p, t in texts.items() if likely_column(grid.header[p]) == "far_hz"}
     units = stated_units(numeric) if numeric else {}
     return {int(p): unit for p, unit in units.items()} if any(map(is_unit, units.values())) else {}
@@ -335,13 +373,26 @@ def _not_data(grid: Grid) -> dict[str, Ints]:
             repeats = repeats[(text == title.lstrip("# ").strip()).to_numpy()]
         if len(comments):
             text = cells.iloc[comments].str.lstrip()
-            comments = comments[(text == "" if place else text.str.startswith("#")).to_numpy()]
+            fits = text == "" if place else text.str.startswith("#") & ~text.str.match(_ERROR)
+            comments = comments[fits.to_numpy()]
     return {
         _EMPTY: empty,
         _REPEATS: repeats,
         _COMMENTS: comments,
+        _NUMBERING: _numbering_rows(grid),
         _FOOTER: _footer_rows(grid.header, grid.columns, grid.lines, empty),
     }
+
+
+def _numbering_rows(grid: Grid) -> Ints:
+    """Return the rows under the header that read (1), (2) and so on, as in a journal's table."""
+    rows = np.arange(min(len(grid.lines), _HEADER_ROWS))
+    titled = (
+        cells for title, cells in zip(grid.header, grid.columns, strict=True) if title.strip()
+    )
+    for number, cells in enumerate(titled, 1):
+        rows = rows[[cells.iloc[row].strip() == f"({number})" for row in rows]]
+    return rows if any(map(str.strip, grid.header)) else rows[:0]
 
 
 def _rows_without_number(grid: Grid) -> Ints:

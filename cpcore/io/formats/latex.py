@@ -1,12 +1,15 @@
 """A paper's LaTeX table: tabular, longtable or AASTeX's deluxetable. No macro is run."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from cpcore.io.formats.astropy_tables import astropy_reading, choose_table
-from cpcore.io.formats.grid import WITHIN_LINES, best_row, collect, tidy
+from cpcore.io.formats.grid import WITHIN_LINES, best_row, collect, tidy, with_index_names
+from cpcore.io.headers import meaning
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import MB, Request, TooLargeError, UnreadableError
+from cpcore.quoting import shorten, some
 
 _LARGEST, _MOST_TABLES = 5 * MB, 100
 # Text in braces, which may be nested six deep.
@@ -16,17 +19,20 @@ _TABLE = r"tabular[x*]?|longtable|deluxetable\*?"
 _START = re.compile(rf"\\begin\{{({_TABLE})\}}(?:{_OPTION})?\s*+(?:{_GROUP}){{1,2}}")
 _RULES = re.compile(
     r"\\(?:hline|tableline|(?:top|mid|bottom)rule|addlinespace|end(?:first|last)?(?:head|foot))"
-    rf"(?![a-z])(?:{_OPTION})?|\\(?:c(?:line|midrule)(?:\(\w++\))?|[vh]space|noalign|rowcolor"
-    rf"|rule(?:{_OPTION})?{_GROUP}|caption|label|cutinhead|sidehead){_GROUP}"
+    rf"(?![a-z])(?:{_OPTION})?|\\(?:c(?:line|midrule)(?:\(\w++\))?|[vh]space|noalign|label"
+    rf"|rule(?:{_OPTION})?{_GROUP}|(?:rowcolor|caption\*?)(?:{_OPTION})?|cutinhead|sidehead){_GROUP}"
 )
 _ROW_END = re.compile(r"\\\\(?:\[[-0-9.]++ ?[a-z]{2}\])?|\\tabularnewline")
 _SPANNING = re.compile(rf"\\multicolumn\{{([0-9]{{1,2}})\}}{_GROUP}({_GROUP})")
+_MULTIROW = rf"multirow(?:{_OPTION})?"
 _ERROR = r"(?<=[0-9])(?:(?:\^\+[0-9.]++|_-[0-9.]++){2}| ?\\pm ?[0-9.]++)"
 # What turns a cell into the text that a reader sees, in this order.
 _PLAIN = [
     (re.compile(pattern), text)
     for pattern, text in {
-        rf"\\(?:tablenotemark|footnote|tnote|[hv]?phantom|textcolor|multirow{_GROUP}){_GROUP}": "",
+        rf"\\(?:tablenotemark|footnote|tnote|[hv]?phantom|(?:text|cell)?color|{_MULTIROW}{_GROUP})"
+        rf"(?:{_OPTION})?{_GROUP}|\\footnotemark(?:{_OPTION})?": "",
+        r"\\textsuperscript": "^",
         r"\\(?:nodata|[lc]?dots)(?![a-z])": "--",
         r"\\(?:leq?|lesssim|textless)(?![a-z])": "<",
         r"\\(?:geq?|gtrsim|textgreater)(?![a-z])": ">",
@@ -36,7 +42,7 @@ _PLAIN = [
         r"|boldmath|mbox|emph)(?![a-z]) ?|\\[,;!]|(?<!\\)[${}]": "",
         r"~|\\ ": " ",
         _ERROR: "",
-        r"\^(?:[a-z*]|\\(?:d?dagger|ast|star))$": "",
+        r"\^(?:(?:[a-z]|\*++|[†‡]|\\(?:d?dag(?:ger)?|ast|star))(?:, ?|$))++$": "",
         r"^([<>]? ?)\(([-0-9.]++)\)(?= ?×)": r"\1\2",
         r"^([<>]? ?)10\^": r"\g<1>1e",
         r"\\([_%&#${}])": r"\1",
@@ -65,11 +71,24 @@ def read(request: Request) -> Sheet:
         raise failures[-1]
     name, notes = choose_table(request, {key: rows[above] for key, (above, rows) in found.items()})
     above, rows = found[name]
+    _check_is_one_header(request, rows[: above + 1])
     grid = collect(request, rows[above], enumerate(rows[above + 1 :]), above)
-    sheet = tidy(request, "LaTeX", grid)
+    sheet = tidy(request, "LaTeX", with_index_names(grid))
     if re.search(r"\\pm|\^\{\+", parts[2 * int(name)]):
         notes.append("The errors beside the table's numbers were left out.")
     return replace(sheet, notes=sheet.notes + notes, lines=None, table=name, tables=tuple(found))
+
+
+def _check_is_one_header(request: Request, rows: list[list[str]]) -> None:
+    """Refuse a header, the last of `rows`, that repeats a column under several names above it."""
+    *above, header = rows
+    twice = [title for title, count in Counter(header).items() if count > 1 and meaning(title)]
+    if above and twice:
+        raise UnreadableError(
+            f"{request.name} has a header of two rows, with {shorten(twice[0])} more than once "
+            f"under {some(filter(None, above[-1][1:]))}. Give each pipeline's trigger a row of its "
+            "own, and name the pipeline in a column “pipeline”."
+        )
 
 
 def _rows(request: Request, kind: str, text: str) -> list[list[str]]:
@@ -79,6 +98,9 @@ def _rows(request: Request, kind: str, text: str) -> list[list[str]]:
     body, end, _ = text.partition(rf"\end{{{kind}}}")
     if kind.startswith("deluxetable") and (head := re.search(rf"\\tablehead\s*({_GROUP})", body)):
         body = head[1][1:-1] + r"\\" + body.partition(r"\startdata")[2].partition(r"\enddata")[0]
+    # A longtable also has the heads and feet of its later pages.
+    first, _, rest = body.partition(r"\endfirsthead")
+    body = first + re.split(r"\\end(?:head|(?:last)?foot)", rest)[-1]
     lines = (" ".join(line.split()) for line in _ROW_END.split(_RULES.sub("", body)))
     # A row of one cell that spans the table heads a section.
     rows = [_SPANNING.sub(_spread, row) for row in lines if row and not _SPANNING.fullmatch(row)]
@@ -97,7 +119,18 @@ def _rows(request: Request, kind: str, text: str) -> list[list[str]]:
             converters={"*": str},
             fill_values=None,
         )
-    return [[_plain(str(cell)) for cell in row] for row in table.iterrows()]
+    columns = [_plain_column(list(map(str, cells))) for cells in table.itercols()]
+    return list(map(list, zip(*columns, strict=True)))
+
+
+def _plain_column(cells: list[str]) -> list[str]:
+    """Return `cells` as plain text. One that spans rows is repeated in those left empty."""
+    texts, end = list[str](), 0
+    for place, cell in enumerate(cells):
+        texts.append(texts[-1] if place < end and not cell.strip() else _plain(cell))
+        if tall := re.search(rf"\\{_MULTIROW}\{{([0-9]{{1,4}})\}}", cell):
+            end = place + int(tall[1])
+    return texts
 
 
 def _spread(spanning: re.Match[str]) -> str:

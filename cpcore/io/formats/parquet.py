@@ -43,13 +43,14 @@ def pieces(request: Request, whole: bool = False) -> Iterator[Sheet]:
         size = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
         request.limits.check_size(request.name, size)
         fields = list(file.schema_arrow)
-        nested = [field.name for field in fields if pa.types.is_nested(field.type)]
+        nested = [f.name for f in fields if pa.types.is_nested(f.type) and not _are_labels(f)]
         names = [field.name for field in fields if field.name not in nested]
         # Refuse a repeated name before the columns are picked by name.
         named_cells(request.name, ((name, []) for name in names))
         by_astropy = b"table_meta_yaml" in footer
         step = metadata.num_rows if whole or by_astropy else rows_in_piece(len(names))
-        for table in _tables(request, _open(stream, read_dictionary=names), names, step):
+        paths = [file.schema.column(place).path for place in range(metadata.num_columns)]
+        for table in _tables(request, _open(stream, read_dictionary=paths), names, step):
             if by_astropy:
                 yield _read_with_astropy(request, table, footer)
                 continue
@@ -61,6 +62,12 @@ def pieces(request: Request, whole: bool = False) -> Iterator[Sheet]:
             yield Sheet(
                 request.name, "Parquet", cells, notes, units=_units(request, fields, footer)
             )
+
+
+def _are_labels(field: pa.Field) -> bool:
+    """Return whether `field` is GraceDB's lists of labels, which can veto a row."""
+    is_list = field.name == "labels" and isinstance(field.type, pa.ListType | pa.LargeListType)
+    return is_list and not pa.types.is_nested(field.type.value_type)
 
 
 def _tables(request: Request, file: Any, names: list[str], step: int) -> Iterator[pa.Table]:
@@ -147,6 +154,8 @@ def _open(stream: Any, **options: Any) -> Any:
 
 def _expanded_size(cells: pa.Array) -> int:
     """Return the bytes that `cells` take once each row has its own copy of its text."""
+    if isinstance(cells, pa.ListArray | pa.LargeListArray):
+        return int(cells.nbytes) + _expanded_size(cells.flatten())
     if not pa.types.is_dictionary(cells.type) or pa.types.is_primitive(cells.type.value_type):
         return int(cells.nbytes)
     return int(pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)

@@ -26,7 +26,9 @@ from cpcore.io.formats.grid import (
     as_series,
     best_row,
     collect,
+    is_comment,
     tidy,
+    with_index_names,
 )
 from cpcore.io.sheet import Sheet
 from cpcore.io.source import MOST_COLUMNS, Request, UnreadableError, count_lines
@@ -68,7 +70,8 @@ def read(request: Request) -> Sheet:
     header = _find_header_line(content, request.name)
     request.limits.check_shape(request.name, 0, len(header.cells))
     if header.delimiter == _SPACES:
-        return tidy(request, "space-aligned text", _split_aligned(request, header))
+        grid = with_index_names(_split_aligned(request, header))
+        return tidy(request, "space-aligned text", grid)
     if header.delimiter == "|" and header.line.startswith("| ") and header.line.endswith(" |"):
         return _read_between_bars(request, header)
     return tidy(request, _FORMATS[header.delimiter], _split_delimited(request, header))
@@ -253,7 +256,7 @@ def _split_aligned(request: Request, header: Header) -> Grid:
     off.
     """
     words = (
-        (n, ["#"] if _is_comment(line) else _split_words(line.expandtabs()))
+        (n, ["#"] if is_comment(line) else _split_words(line.expandtabs()))
         for n, line in _lines(request, header)
     )
     try:
@@ -262,7 +265,7 @@ def _split_aligned(request: Request, header: Header) -> Grid:
         if not (spans := _spans(request, header)):
             raise
     rows = (
-        (number, ["#"] if _is_comment(line) else _cut(line.expandtabs(), spans))
+        (number, ["#"] if is_comment(line) else _cut(line.expandtabs(), spans))
         for number, line in _lines(request, header)
     )
     return collect(request, _cut(_title(header), spans), rows, header.above)
@@ -274,10 +277,6 @@ def _lines(request: Request, header: Header) -> Iterator[tuple[int, str]]:
     stream.seek(header.end)
     for number, line in enumerate(io.TextIOWrapper(stream, "utf-8"), header.first_row_line):
         yield number, "" if re.fullmatch(RULE, line[:1000].strip()) else line
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
 
 
 def _title(header: Header) -> str:
@@ -299,7 +298,7 @@ def _spans(request: Request, header: Header) -> list[tuple[int, int]]:
             line and not line.endswith("\n") and len(line) < len(title.rstrip())
         ):
             return []
-        if not _is_comment(line):
+        if not is_comment(line):
             filled[: len(line)] |= np.frombuffer(line.encode("utf-32-le"), np.uint32) > ord(" ")
     both = "".join(
         "x" if used or letter != " " else " "

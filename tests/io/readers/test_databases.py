@@ -5,8 +5,10 @@ import sqlite3
 from contextlib import closing
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
+from cpcore.io.inputs import input_from_frame
 from cpcore.io.source import ON_DISK, TooLargeError
 from tests.io.readers.files import as_input, ligolw, read
 from tests.io.readers.parsing import parse_triggers
@@ -87,6 +89,31 @@ def test_any_stored_table_of_a_database_is_read_and_no_view_or_formula():
 def event(number, letter="G", **fields):
     entry = {"graceid": f"{letter}{number}", "group": "CBC", "pipeline": "made_up", "labels": []}
     return entry | {"gpstime": 1.4e9 + 1e5 * number, "far": 1e-10} | fields
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet", "frame"])
+@pytest.mark.parametrize("are_superevents", [False, True])
+def test_a_list_that_pandas_saved_is_marked_as_its_json_is(kind, are_superevents):
+    entries = [
+        event(1, labels=["EM_READY"]),
+        event(2, group="External"),
+        *(event(n, labels=["PE_READY", x]) for n, x in enumerate(["DQV", "INJ", "ADVNO"], 3)),
+        event(6, "M", search="MDC"),
+    ]
+    if are_superevents:
+        entries = [
+            {"superevent_id": f"S{n}", "t_0": 1.4e9, "far": 1e-10, "labels": entry.pop("labels")}
+            | {"preferred_event_data": entry}
+            for n, entry in enumerate(entries)
+        ]
+    frame = pd.json_normalize(entries).rename(columns={"far": "far_hz"})
+    if kind == "frame":
+        table = input_from_frame("candidates", "t", frame).table
+    else:
+        table = read(frame.to_parquet() if kind == "parquet" else frame.to_csv(index=False))
+    kinds = ["", "external", "vetoed", "hardware-injection", "retracted", "mock"]
+    assert table["kind"].fillna("").tolist() == kinds
+    assert read(json.dumps(entries))["kind"].fillna("").tolist() == kinds
 
 
 def test_other_messengers_and_vetoed_events_reach_no_catalogue(run):

@@ -10,7 +10,7 @@ import pytest
 from astropy.table import MaskedColumn, Table
 
 from cpcore.units import YEAR_S
-from tests.io.readers.files import as_input, read, xlsx
+from tests.io.readers.files import WRITERS, as_input, read, xlsx
 from tests.io.readers.parsing import notes
 
 ROWS = [["007", 1260000010.5, 0.02, 0.99], ["EV_2", 1260000950.1, 12.5, np.nan]]
@@ -132,6 +132,53 @@ def test_latex_loses_its_errors_and_keeps_its_limits():
     assert "errors beside the table's numbers were left out" in notes(table)
 
 
+@pytest.mark.parametrize("index", [[], ["name"], ["pipeline", "name"]])
+@pytest.mark.parametrize("options", [{}, {"longtable": True, "caption": "Events", "label": "t"}])
+def test_latex_as_pandas_writes_it(index, options):
+    table = pd.DataFrame(ROWS, columns=["name", "gps", "far_per_yr", "p_astro"]).assign(
+        pipeline="A"
+    )
+    found = read((table.set_index(index) if index else table).to_latex(**options))
+    check(found)
+    assert found["pipeline"].tolist() == ["A", "A"]
+
+
+def test_a_named_index_as_pandas_prints_it():
+    table = pd.DataFrame({"name": ["a", "b"], "stat": [1.5, 12.5], "snr": 8.0}).set_index("name")
+    found = read(table.to_string() + "\n")
+    assert found[["id", "stat"]].to_numpy().tolist() == [["a", 1.5], ["b", 12.5]]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_row_that_numbers_the_columns(step):
+    under = [["", "(s)", "(yr-1)", ""], ["(1)", "(2)", "(3)", "(4)"]][::step]
+    rows = [HEADERS, *under, *([str(cell) for cell in row] for row in ROWS)]
+    check(read("\n".join(map("\t".join, rows))))
+    for count in (1, 2):
+        body = r" \\ ".join(map(" & ".join, rows[: 3 + count]))
+        table = read(rf"\begin{{tabular}}{{lccc}} {body} \end{{tabular}}")
+        assert (table["far_hz"] * YEAR_S).tolist() == pytest.approx([0.02, 12.5][:count])
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *(r"12.5\footnotemark[1]", r"12.5\footnotemark", r"12.5\textsuperscript{a,b}"),
+        *(r"12.5\textsuperscript{\dag}", r"\cellcolor{gray!20}12.5", r"{\color{red} 12.5}"),
+        *(r"\cellcolor[gray]{0.9} 12.5", r"1.25$\times$10\textsuperscript{1}"),
+    ],
+)
+def test_latex_loses_its_marks_and_colours(cell):
+    check(read(LONG.replace("$12.5$", cell).replace("007", r"\rowcolor[gray]{.9} 007")))
+
+
+def test_latex_with_columns_for_each_pipeline_is_refused():
+    text = r"""\begin{tabular}{lcccc} Name & \multicolumn{2}{c}{A} & \multicolumn{2}{c}{B} \\
+     & FAR (Hz) & SNR & FAR (Hz) & SNR \\ x & 0.02 & 9 & 3 & 8 \end{tabular}"""
+    with pytest.raises(ValueError, match=r"header of two rows, with FAR .* under “A”, “B”"):
+        read(text)
+
+
 def test_of_several_latex_tables_one_is_chosen():
     other = r"\begin{tabular}{ll} Detector & Range \\ H1 & 100 \\ \end{tabular}"
     check(read(other + LONG))
@@ -160,6 +207,32 @@ def test_fars_that_pandas_rounded_to_zero_are_refused(orient):
     for content in (text, gzip.compress(text)):
         with pytest.raises(ValueError, match=r"Row 2 .* rounded to 0.* CSV or Parquet"):
             read(content)
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_a_far_that_pandas_rounded_to_zero_is_refused_once_saved_again(kind):
+    text = pd.DataFrame({"id": [*"abcd"], "far_hz": [4e-11, 1.4e-10, 3e-7, 1.2345678e-5]}).to_json()
+    with pytest.raises(ValueError, match=r"Row 1 .* rounded to 0"):
+        read(WRITERS[kind](pd.read_json(io.StringIO(text))))
+
+
+def test_a_far_that_pandas_rounded_to_one_digit_is_refused():
+    table = pd.DataFrame({"far_hz": [3e-7, 1.4e-10]})
+    with pytest.raises(ValueError, match=r"Row 2 .* rounded to one digit"):
+        read(table.to_json())
+    assert read(table.to_json(double_precision=15))["far_hz"].tolist() == [3e-7, 1.4e-10]
+    # This may as well have been typed.
+    assert "stop at the tenth decimal" in notes(read("far_hz\n3e-7\n1e-10\n"))
+    assert not notes(read("far_hz\n3e-7\n1.4e-10\n0\n"))
+
+
+def test_a_column_of_limit_flags():
+    table = Table({"l_FAR": ["<", "", ">"], "FAR": [0.02, 12.5, 100]}, units={"FAR": "1/yr"})
+    table.write(stream := io.StringIO(), format="ascii.mrt")
+    for text in (stream.getvalue(), "l_FAR;FAR\n;yr-1\n-;---\n<; 0.02\n ;12.5\n>;100\n"):
+        assert read(text)["far_is_upper_limit"].tolist() == [True, False, False]
+    inverse = read("l_IFAR;IFAR\n;yr\n<;0.02\n>;100\n")
+    assert inverse["far_is_upper_limit"].tolist() == [False, True]
 
 
 def test_a_far_that_is_really_zero_stays():

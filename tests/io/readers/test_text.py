@@ -193,6 +193,17 @@ def test_a_bad_file_is_refused_with_its_cause(content, message):
         read(content)
 
 
+@pytest.mark.parametrize("error", ["#DIV/0!", "#VALUE!", "#NAME?"])
+@pytest.mark.parametrize("rows", ["stat\n1\n{}\n3\n", "stat snr\n1 5\n{} 6\n3 7\n"])
+def test_a_spreadsheet_s_error_is_no_comment(error, rows):
+    with pytest.raises(ValueError, match=r"Row 2 .* stat is #.*; it must be a plain number"):
+        read(rows.format(error))
+    marked, missing = read(rows.format("#N/A")), read(rows.format("NA"))
+    pd.testing.assert_frame_equal(marked, missing)
+    assert marked.attrs["notes"] == missing.attrs["notes"]
+    assert read(rows.format("#NOTE"))["stat"].tolist() == [1, 3]
+
+
 def test_a_missing_file_is_a_value_error(tmp_path):
     with pytest.raises(ValueError, match=r"Cannot read .*absent\.csv"):
         cpcore.read_triggers(tmp_path / "absent.csv")

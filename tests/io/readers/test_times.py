@@ -257,6 +257,9 @@ TIMES = [1300002237.116, 1300006666.884, 1300014015.698]
         ("# injection time", "{}\t9.5"),
         ("Injection times", "{} 9.5"),
         ("% event times", "{} 9.5"),
+        *((title, "{} 9.5 3") for title in ("# injection times", "# GPS times", "# merger time")),
+        *((title, "{} 9.5 3") for title in ("Injection times", "GPS times", "Times for run O3")),
+        ("# O3, times", "{},9.5,3"),
         ("# my injections", "{} 9.5"),
         ("# list of times", "{} 9.5 1.4"),
         ("# times of injections", "7 {} 1.4"),
@@ -270,6 +273,11 @@ TIMES = [1300002237.116, 1300006666.884, 1300014015.698]
 )
 def test_a_title_is_no_header(title, row):
     assert gps("\n".join([title, *map(row.format, TIMES)]), "injections") == TIMES
+
+
+def test_a_header_that_is_too_short_does_not_lose_its_weights():
+    with pytest.raises(ValueError, match="has 3 cells but the header has 2"):
+        gps("# gps weight\n1300002237.1 9.5 3\n", "injections")
 
 
 @pytest.mark.parametrize("title", ["# snr values", "# ranking statistic", "# best stat"])
