@@ -3,6 +3,8 @@
 A kept row has the weight of those that it replaces, and is the loudest of them by the first score.
 By that score, the noise above any cut is therefore never understated. Rows are picked from a
 sheet's cells, a piece at a time, so only those that stay become a trigger table.
+
+Weights count rows, so this holds only where each row is an event of its own, as a time slide is.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,13 +17,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpcore.conformal.arrays import Bools, Floats, Ints
+from cpcore.conformal.sets import SIGNAL
 from cpcore.io.columns import Assignment, Corrections, assign, read_labels
 from cpcore.io.formats import read_pieces, read_sheet
 from cpcore.io.headers import plain
 from cpcore.io.interpretation import interpret, read_values
 from cpcore.io.sheet import IndivisibleError, Sheet, joined_pieces, rows_in_piece
-from cpcore.io.source import Source, enough_memory
+from cpcore.io.source import BACKGROUND as FOR_BACKGROUND
+from cpcore.io.source import MOST_ROWS_IN_ALL, ON_DISK, Source, TooLargeError, enough_memory
 from cpcore.threads import each
+from cpcore.triggers.events import may_be_matched
+from cpcore.triggers.exposure import time_slide_rows, whole_stretches
+from cpcore.triggers.inputs import BACKGROUND, CALIBRATION, Input
 from cpcore.triggers.table import (
     FEWEST_KEPT,
     LABELS,
@@ -31,8 +38,9 @@ from cpcore.triggers.table import (
     TIME_COLUMNS,
     TIME_SLIDE,
     has_values,
+    label_codes,
 )
-from cpcore.triggers.weights import COUNT
+from cpcore.triggers.weights import COUNT, has_weights
 
 # So many of the loudest rows stay. Several files share that number.
 LOUDEST_KEPT = 100_000
@@ -43,6 +51,7 @@ _OTHER_KINDS = {plain(name) for name in (STRETCH_COLUMN, TIME_COLUMNS[0], TIME_S
 _PIECES_STEEPER = 5
 # Two pieces of at most this many columns fit in memory together.
 _NARROW = 4
+_MATCHED = "its noise triggers are matched into events by time or name, and that needs all of them."
 _LARGEST = np.finfo(np.float64).max
 
 
@@ -61,24 +70,29 @@ def read_thinned(
     share = max(LOUDEST_KEPT // files, FEWEST_KEPT)
     schedule = Schedule(min(2 * share, LOUDEST_KEPT), share)
     thin = partial(_thinned, corrections_for=corrections_for, may_be_background=may_be_background)
-    with enough_memory(source.name):
-        try:
-            parts = _thinned_pieces(read_pieces(source, table, purpose), thin, schedule)
-            sheet = joined_pieces([part.sheet for part in parts])
-        except IndivisibleError:
-            parts = _thinned_pieces(iter([read_sheet(source, table, purpose)]), thin, schedule)
-            sheet = joined_pieces([part.sheet for part in parts])
-        if len(parts) > 1:
-            sheet = thin(sheet, schedule).sheet
-    if not (noise := sum(part.noise for part in parts)):
+    sheet, parts = _read(source, table, purpose, thin, schedule)
+    rows, noise = sum(part.rows for part in parts), sum(part.noise for part in parts)
+    if not noise:
         note = "The whole file is used: only noise can be thinned, and no row is known to be noise."
         return replace(sheet, notes=[*sheet.notes, note], weights=None)
-    note = f"The noise is not thinned, as each pipeline keeps its {schedule.whole:,} loudest rows."
-    if dropped := sum(part.rows for part in parts) - len(sheet.cells):
+    if not (dropped := rows - len(sheet.cells)):
+        note = (
+            f"The noise is not thinned, as each pipeline keeps its {schedule.whole:,} loudest rows."
+        )
+    elif _splits_events(sheet, corrections_for(sheet), purpose, may_be_background):
+        if rows > min(ON_DISK.rows, MOST_ROWS_IN_ALL // files):
+            raise TooLargeError(
+                f"{source.name} has {rows:,} rows, and cannot be thinned: {_MATCHED} If its noise "
+                "is from time slides, give its --live-time. If each row is an event of its own, "
+                "leave its times out with --column gps=. Otherwise use --large whole."
+            )
+        sheet, parts = _read(source, table, purpose, thin, Schedule(rows, rows))
+        note, dropped = f"The whole file is used: {_MATCHED}", 0
+    else:
         note = (
             f"The {noise:,} noise rows were thinned to {noise - dropped:,}. Each pipeline's "
             f"{schedule.whole:,} loudest are all kept. A fainter row's weight is the number of "
-            "rows that it replaces, so faint triggers cannot be matched between pipelines."
+            "rows that it replaces."
         )
     # The format says nothing of weights that the user took from another column.
     kind = None if "weight" in corrections_for(sheet).columns else sheet.weight_kind
@@ -114,6 +128,42 @@ class _Part:
     rows: int
     noise: int
     had_weights: bool
+
+
+def _read(
+    source: Source,
+    table: str | None,
+    purpose: str,
+    thin: Callable[[Sheet, Schedule], _Part],
+    schedule: Schedule,
+) -> tuple[Sheet, list[_Part]]:
+    """Return what stays of a file, and what was left of each of its pieces."""
+    with enough_memory(source.name):
+        try:
+            parts = _thinned_pieces(read_pieces(source, table, purpose), thin, schedule)
+            sheet = joined_pieces([part.sheet for part in parts])
+        except IndivisibleError:
+            parts = _thinned_pieces(iter([read_sheet(source, table, purpose)]), thin, schedule)
+            sheet = joined_pieces([part.sheet for part in parts])
+        return thin(sheet, schedule).sheet if len(parts) > 1 else sheet, parts
+
+
+def _splits_events(
+    sheet: Sheet, corrections: Corrections, purpose: str, may_be_background: bool
+) -> bool:
+    """Return whether a thinned sheet has rows that replace others, yet are matched into events.
+
+    Such a row would give its weight to an event whose other triggers are counted already.
+    """
+    if corrections.live_time_s:
+        return False
+    table = interpret(sheet, corrections)
+    is_background = purpose == FOR_BACKGROUND or not has_values(table["label"])
+    file = Input(
+        BACKGROUND if may_be_background and is_background else CALIBRATION, sheet.name, table
+    )
+    slides = time_slide_rows([file], whole_stretches([file]))
+    return has_weights(table, may_be_matched(table) & ~slides & (label_codes(table) != SIGNAL))
 
 
 def _thinned_pieces(

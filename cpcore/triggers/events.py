@@ -258,6 +258,15 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     return events
 
 
+def may_be_matched(table: pd.DataFrame) -> Bools:
+    """Return which rows have a time or a name by which `match_events` may join them to others."""
+    gps = numbers(table, "gps")
+    tied = ~(np.isnan(gps) | single_precision(gps))
+    if EVENT_NAME in table:
+        tied |= _name_codes(table) >= 0
+    return tied & ~is_time_slide(table)
+
+
 def loudest_first(table: pd.DataFrame, rows: Ints) -> Ints:
     """Return the order of `rows` by the table's first score, with ties settled by the next."""
     keys = [-loudness(table, score)[rows] for score in reversed(available_scores(table))]

@@ -88,9 +88,10 @@ def without_repeats(files: Sequence[Input]) -> Deduplicated:
             file, count = table.file, int(shared.sum())
             if shared.all():
                 other_times = bool(file.exposure) and file.exposure != other.file.exposure
+                count += table.thinned_out
                 repeats.append(RepeatedTable(file.name, other.file.name, count, other_times))
                 break
-            if table.thinned or other.thinned:
+            if table.thinned_out or other.thinned_out:
                 faults.append(OverlapAfterThinning(file.name, other.file.name))
             elif file.exposure and file.role in LABELLED_ROLES:
                 faults.append(OverlappingRuns(file.name, other.file.name, count))
@@ -111,7 +112,7 @@ class _Table:
 
     def __init__(self, file: Input, whole: "_Table | None" = None) -> None:
         self.file, self.rows, self.whole = file, len(file.table), whole or self
-        self.thinned = bool(file.table.attrs.get("thinned_out"))
+        self.thinned_out: int = file.table.attrs.get("thinned_out", 0)
         # pandas copies a table's `attrs` whenever a column is taken.
         self.cells = pd.DataFrame(file.table, copy=False)
 
@@ -235,7 +236,7 @@ def _shared_rows(table: _Table, other: _Table, overlaps: _Overlaps) -> Bools | N
     if table.file.role != other.file.role or apart:
         return None
     # Rows with and without weights are not the same rows, and a calibration refuses the mixture.
-    is_mixture = table.weighted != other.weighted and not (table.thinned or other.thinned)
+    is_mixture = table.weighted != other.weighted and not (table.thinned_out or other.thinned_out)
     if table.file.role in LABELLED_ROLES and is_mixture:
         return None
     both = table.columns & other.columns

@@ -279,3 +279,58 @@ def test_a_lone_column_is_thinned_as_one_with_company(header, small, tmp_path):
     alone, beside = (table.sort_values(list(table), ignore_index=True) for table in found)
     pd.testing.assert_frame_equal(alone, beside)
     assert len(alone) < alone["weight"].sum() == len(STAT)
+
+
+def bursts():
+    """Noise in 300 bursts of 20 triggers, and 50 signals apart from them."""
+    rng = np.random.default_rng(4)
+    event = np.r_[np.arange(300).repeat(20), 300:350]
+    table = {
+        "gps": 1.3e9 + 100 * event + rng.uniform(0, 0.3, len(event)),
+        "event_name": [f"E{number}" for number in event],
+        "stat": np.r_[5 + rng.exponential(0.5, 6000), rng.uniform(6, 14, 50)],
+        "label": np.where(event < 300, "noise", "signal"),
+    }
+    return pd.DataFrame(table)
+
+
+@pytest.mark.parametrize("unused", ["gps", "event_name"])
+def test_noise_that_is_matched_into_events_stays_whole(unused, run, small):
+    known = bursts().drop(columns=unused)
+    loudest = bursts().query("label == 'noise'").groupby("event_name")["stat"].max()
+    line = "cut --calibration k.csv --at stat:6.5 --large thin -o cut.csv"
+    assert f"Labelled as noise: {(loudest >= 6.5).sum()}." in run(line, k=known).said
+    run("convert k.csv --large thin -o converted.csv")
+    line, candidates = "catalogue c.csv --all --calibration", "stat\n5.5\n6.5\n7.5\n"
+    whole = run(f"{line} k.csv", c=candidates).table["p_noise"]
+    for rest in ("k.csv --large thin", "converted.csv"):
+        assert run(f"{line} {rest}").table["p_noise"].tolist() == whole.tolist()
+    assert len(cpcore.read_triggers("k.csv", large="thin")) == len(known)
+
+
+@pytest.mark.parametrize(
+    ("flags", "columns", "is_thinned"),
+    [
+        ("--background b.csv", {}, True),
+        ("--background b.csv", {"pipeline": np.arange(len(NOISE)) // PIECE}, False),
+        ("--background b.csv --live-time 9yr", {"pipeline": np.arange(len(NOISE)) % 2}, True),
+        ("b.csv", {}, False),
+        ("b.csv", {"time_slide": True}, True),
+        ("b.csv --live-time 9yr", {}, True),
+        ("b.csv --column gps=", {}, True),
+    ],
+)
+def test_noise_is_thinned_where_each_row_is_an_event(flags, columns, is_thinned, run, small):
+    table = run(f"convert {flags} --large thin", b=NOISE.assign(label="noise", **columns)).table
+    assert (len(table) < len(NOISE), table["weight"].sum()) == (is_thinned, len(NOISE))
+
+
+def test_too_much_noise_to_match_is_refused_with_the_cause(run, small, monkeypatch):
+    monkeypatch.setattr(thinning, "ON_DISK", replace(source.ON_DISK, rows=1000))
+    said = run("cut --calibration k.csv --at stat:7 --large thin", 2, k=bursts()).said
+    assert "k.csv has 6,050 rows, and cannot be thinned: its noise triggers are matched" in said
+
+
+def test_a_thinned_repeat_is_counted_by_the_rows_of_its_file(run, small):
+    said = run("convert --background b1.csv b2.csv --large thin", b1=NOISE, b2=NOISE).said
+    assert f"all of its rows ({len(NOISE):,})" in said
