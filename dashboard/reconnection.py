@@ -16,9 +16,9 @@ from cpcore.quoting import shorten
 from dashboard.components.download import Download
 from dashboard.state.data import KeptData
 from dashboard.state.drop import Drop
-from dashboard.state.room import TAB_BYTES
+from dashboard.state.room import MOST_FILES, TAB_BYTES
 from dashboard.state.session import Session
-from dashboard.state.uploads import KEPT_MINUTES
+from dashboard.state.uploads import KEPT_MINUTES, Refusal
 
 MOST_TABS = 1000
 _MOST_NAMED = 20
@@ -135,26 +135,19 @@ class Reconnection:
         if self._secret or not _SECRET.fullmatch(secret):
             return
         self._secret = secret
-        kept, lost, data = KEPT_TABS.claim(secret, self._state), [], self._session.data
+        kept, missing, data = KEPT_TABS.claim(secret, self._state), [], self._session.data
         files, sending = Counter(note.get("files", ())), Counter(note.get("sending", ()))
         if kept:
             data.restore(kept.data)
             sending -= Counter(kept.names) - files
         elif files:
-            lost.append(
-                f"The server no longer has your files and their corrections: {_listed(files)}. "
-                f"It keeps them for up to {KEPT_MINUTES} minutes, and loses them if it restarts. "
-                "Drop them in again."
-            )
+            missing.append(Refusal(list(map(str, files))[:MOST_FILES], _no_longer_held))
         if answers := kept.answers if kept else note.get("answers"):
             self._resume(answers)
         if sending:
-            lost.append(
-                f"Not added, as the connection ended during the upload: {_listed(sending)}. "
-                "Drop them in again."
-            )
-        if lost:
-            data.uploads.report_lost(*lost)
+            missing.append(Refusal(list(map(str, sending))[:MOST_FILES], _never_arrived))
+        if lost := list(map(str, missing)):
+            data.uploads.report_lost(*missing)
         if saving := note.get("saving"):
             lost.append(
                 f"Not saved, as the connection ended during the download: {_listed(saving)}. "
@@ -172,6 +165,21 @@ class Reconnection:
 
     def _state(self) -> Kept:
         return Kept(self._session.data.kept(), self._answers())
+
+
+def _no_longer_held(names: Iterable[str]) -> str:
+    return (
+        f"The server no longer has your files and their corrections: {_listed(names)}. "
+        f"It keeps them for up to {KEPT_MINUTES} minutes, and loses them if it restarts. "
+        "Drop them in again."
+    )
+
+
+def _never_arrived(names: Iterable[str]) -> str:
+    return (
+        f"Not added, as the connection ended during the upload: {_listed(names)}. "
+        "Drop them in again."
+    )
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -63,6 +63,12 @@ class TriggerFiles:
         return [f for f in self.in_use if isinstance(f, Input) and f.role == CANDIDATES]
 
     @cached_property
+    def untimed_candidates(self) -> list[Input]:
+        """The `candidates` with rows and no observing time, if others have one."""
+        timed = {f for f in self.candidates if f.observing_times_s or f.recorded_times_s}
+        return [f for f in self.candidates if timed and f not in timed and len(f.table)]
+
+    @cached_property
     def labelled(self) -> list[File]:
         """The files that hold triggers to calibrate on."""
         return [f for f in self.in_use if isinstance(f, Saved) or f.role in LABELLED_ROLES]

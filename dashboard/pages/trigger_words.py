@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from cpcore.quoting import counted, some
+from cpcore.quoting import counted, plural, some
 from cpcore.records import renamed_files
 from cpcore.studies.triggers import TriggerStudy
 from cpcore.triggers.calibration.classes import CLASS_SET, SET_SIZE, Classes
@@ -15,7 +15,7 @@ from cpcore.triggers.table import UNNAMED
 from dashboard.components.markup import action_button, paragraphs
 from dashboard.components.numbers import percent
 from dashboard.state.data import Data
-from dashboard.state.upload import Upload
+from dashboard.state.upload import Upload, named
 from dashboard.state.uploads import Uploads
 
 _COMMAND = Markup(
@@ -92,8 +92,19 @@ def command_block(line: str, study: TriggerStudy) -> Markup:
 
 
 def files_left_out(uploads: Uploads, study: TriggerStudy) -> list[str]:
-    """Name each file that cannot be used, was refused, or repeats another of the study's."""
-    return [*uploads.unused, *study.inputs.repeats]
+    """Name each file that cannot be used, was refused, repeats another, or lacks its time."""
+    return [*uploads.unused, *study.inputs.repeats, *missing_times(study)]
+
+
+def missing_times(study: TriggerStudy) -> list[str]:
+    """Name the files for want of whose observing time the others' do not add up to the run's."""
+    names = [file.name for file in study.inputs.untimed_candidates]
+    if not names or study.observing_time:
+        return []
+    return [
+        f"{named(names)} {plural(len(names), 'has', 'have')} no observing time, unlike the other "
+        "files of candidates."
+    ]
 
 
 def banner(sentences: Sequence[str]) -> Markup:

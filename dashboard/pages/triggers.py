@@ -31,7 +31,13 @@ from dashboard.components.text import Text, label
 from dashboard.components.upload import DropZone
 from dashboard.pages.answer import Answer, Offer, Request, refusal
 from dashboard.pages.page import Page
-from dashboard.pages.trigger_words import banner, files_left_out, no_result, source_name
+from dashboard.pages.trigger_words import (
+    banner,
+    files_left_out,
+    missing_times,
+    no_result,
+    source_name,
+)
 from dashboard.plots.score_axes import in_far_unit
 from dashboard.plots.theme import short
 from dashboard.state.data import Data
@@ -70,7 +76,7 @@ def answer_on_triggers(
         answer = replace(refusal(str(error)), above=after_refusal(study) if after_refusal else "")
         sentence = banner(data.uploads.unused) + answer.sentence
         if data.key == UPLOAD:
-            sentence = no_result(str(error), data.uploads)
+            sentence = no_result(" ".join([*missing_times(study), str(error)]), data.uploads)
     source = [f"{source_name(study, data)}."]
     source += [data.dataset.credit, data.dataset.limits] if data.dataset else []
     source += left_out if data.key == UPLOAD else []

@@ -20,7 +20,7 @@ class Drop:
     Attributes
     ----------
     uploads, unreadable
-        The files that have been read so far, and why others cannot be.
+        The files that have been read so far, and the name of each other one with the reason.
     size
         The least memory that its files will take, as far as that is known yet.
     """
@@ -30,7 +30,7 @@ class Drop:
         self.names = [name.lstrip("/")[:_LONGEST_PATH] for name in names]
         self.sizes, self.size = sizes, sum(sizes)
         self.uploads: list[Upload] = []
-        self.unreadable: list[str] = []
+        self.unreadable: list[tuple[str, str]] = []
         self._awaited = deque(zip(self.names, sizes, strict=True))
         self._arrived: deque[tuple[str, bytes]] = deque()
         self._stream = bytearray()
@@ -69,7 +69,7 @@ class Drop:
                 except TooLargeError:
                     raise
                 except ValueError as error:
-                    self.unreadable.append(str(error))
+                    self.unreadable.append((name, str(error)))
                 self._arrived.popleft()
                 check_room()
         return self

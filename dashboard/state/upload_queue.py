@@ -1,7 +1,7 @@
 """The queue that takes a visitor's files from one value to the next."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from dashboard.state import room
 from dashboard.state.background import USUAL_WAIT_S, BackgroundTask
 from dashboard.state.drop import Drop
 from dashboard.state.upload import named
-from dashboard.state.uploads import Change, Uploads, size_of
+from dashboard.state.uploads import Change, Refusal, Uploads, size_of
 
 _LARGE_BYTES = 20 * MB
 
@@ -101,9 +101,9 @@ class UploadQueue(param.Parameterized):
         """Bring removed files back."""
         self.submit(Change("Reading again", partial(Uploads.with_removal_undone, key=key)))
 
-    def report_lost(self, *sentences: str) -> None:
-        """Say that files never arrived, or are gone, until the visitor dismisses it."""
-        self.submit(Change("Listing the files", lambda now: now.with_refusals(*sentences)))
+    def report_lost(self, *refusals: Refusal) -> None:
+        """Say that files never arrived, or are gone, until they come or that is dismissed."""
+        self.submit(Change("Listing the files", lambda now: now.with_refusals(*refusals)))
 
     def dismiss(self) -> None:
         """Forget why files were not added, and the notices of automatic changes."""
@@ -170,13 +170,13 @@ class UploadQueue(param.Parameterized):
 
 
 def _reading(drop: Drop) -> str:
-    return f"Reading {_name_of(drop)}"
+    return f"Reading {_listed(drop.names)}"
 
 
-def _not_added(drop: Drop, reason: str) -> str:
+def _not_added(drop: Drop, reason: str) -> Refusal:
     whole = ", as a drop is added whole or not at all" if len(drop.names) > 1 else ""
-    return f"Not added{whole}: {_name_of(drop)}. {reason}"
+    return Refusal(drop.names, lambda names: f"Not added{whole}: {_listed(names)}. {reason}")
 
 
-def _name_of(drop: Drop) -> str:
-    return named(list(map(shorten, drop.names)))
+def _listed(names: Sequence[str]) -> str:
+    return named(list(map(shorten, names)))

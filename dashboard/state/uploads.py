@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 from pathlib import PurePath
 
 from cpcore.io.source import Source
@@ -20,6 +21,22 @@ KEPT_MINUTES = 10
 _MOST_SENTENCES = 500
 
 
+@dataclass(frozen=True)
+class Refusal:
+    """The `paths` of files that are missing for one reason. `words` makes a sentence of them."""
+
+    paths: Sequence[str]
+    words: Callable[[Sequence[str]], str]
+
+    @classmethod
+    def unreadable(cls, path: str, reason: str) -> "Refusal":
+        """Refuse one file, for a `reason` that names it."""
+        return cls([path], lambda _: f"Not added: {reason}")
+
+    def __str__(self) -> str:
+        return self.words(self.paths)
+
+
 @dataclass(frozen=True, eq=False)
 class Uploads:
     """A visitor's files at one moment. Each method returns the next such value.
@@ -36,6 +53,7 @@ class Uploads:
     refusals, notices
         Why other files were not added, and what was changed automatically. They stay until they
         are dismissed, so that a good file does not hide a refused one that was dropped with it.
+        A file that comes again is no longer among the refused.
     apart
         By the key of a file that was given a card of its own, the keys of all that went with it.
     """
@@ -43,7 +61,7 @@ class Uploads:
     present: Sequence[Upload] = ()
     files: TriggerFiles = field(default_factory=TriggerFiles)
     removals: Sequence[Sequence[Upload]] = ()
-    refusals: Sequence[str] = ()
+    refusals: Sequence[Refusal] = ()
     notices: Sequence[str] = ()
     apart: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     next_key: int = 0
@@ -70,7 +88,7 @@ class Uploads:
             f"{named(names)} {plural(len(names), 'is', 'are')} not used. {trouble}"
             for trouble, names in troubles(self.present).items()
         ]
-        return [*said, *self.refusals]
+        return [*said, *map(str, self.refusals)]
 
     @property
     def size(self) -> int:
@@ -84,8 +102,9 @@ class Uploads:
             upload = replace(upload, key=key, batch=self.batch)
             upload = _with_free_name(replace(upload, path="") if examples else upload, present)
             present, key = _fitting(with_new(present, upload, notices)), key + 1
-        refusals = (f"Not added: {reason}" for reason in drop.unreadable)
-        return replace(self._with_uploads(present, notices), next_key=key).with_refusals(*refusals)
+        standing = _still_missing(self.refusals, (upload.path for upload in drop.uploads))
+        uploads = replace(self._with_uploads(present, notices), next_key=key, refusals=standing)
+        return uploads.with_refusals(*starmap(Refusal.unreadable, drop.unreadable))
 
     def with_file(self, name: str, content: bytes) -> "Uploads":
         """Add one file."""
@@ -141,9 +160,10 @@ class Uploads:
         rest = replace(self, removals=[removal for removal in self.removals if removal is not back])
         return rest._with_uploads(sorted(present, key=lambda upload: upload.key), notices)
 
-    def with_refusals(self, *sentences: str) -> "Uploads":
-        """Add sentences on files that were not added."""
-        return replace(self, refusals=[*self.refusals, *sentences][-_MOST_SENTENCES:])
+    def with_refusals(self, *refusals: Refusal) -> "Uploads":
+        """Say why files were not added, in place of any earlier reason."""
+        earlier = _still_missing(self.refusals, (path for new in refusals for path in new.paths))
+        return replace(self, refusals=[*earlier, *refusals][-_MOST_SENTENCES:])
 
     def dismissed(self) -> "Uploads":
         """Forget the refusals and the notices."""
@@ -177,6 +197,26 @@ class Change:
 def size_of(uploads: Iterable[Upload]) -> int:
     """Return the bytes of memory that these files and their tables take."""
     return sum(upload.size for upload in uploads)
+
+
+def _still_missing(refusals: Sequence[Refusal], come: Iterable[str]) -> list[Refusal]:
+    """Return the `refusals` without the files that have `come` again, each in place of one.
+
+    A file may come with its folder one time, and without it the next.
+    """
+    missing = {
+        (number, place): f"/{path}"
+        for number, refusal in enumerate(refusals)
+        for place, path in enumerate(refusal.paths)
+    }
+    for new in (f"/{path}" for path in come):
+        if same := [key for key, old in missing.items() if old.endswith(new) or new.endswith(old)]:
+            del missing[min(same, key=lambda key: missing[key] != new)]
+    return [
+        replace(refusal, paths=paths)
+        for number, refusal in enumerate(refusals)
+        if (paths := [p for place, p in enumerate(refusal.paths) if (number, place) in missing])
+    ]
 
 
 def _fitting(uploads: list[Upload]) -> list[Upload]:

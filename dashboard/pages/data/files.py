@@ -10,6 +10,7 @@ from cpcore.studies import PipelineStudy
 from dashboard.components.markup import action_button
 from dashboard.pages.answer import Answer, Request, Tab
 from dashboard.pages.data.file_card import file_card, removed_card, warnings
+from dashboard.pages.trigger_words import missing_times
 from dashboard.pages.triggers import controls_for
 from dashboard.state.cards import Card
 from dashboard.state.room import MOST_FILES
@@ -51,11 +52,11 @@ def files_view(request: Request) -> Answer:
     cards = Markup().join(by_key[key] for key in sorted(by_key))
     cards += "" if uploads.present else _GUIDE
     if uploads.refusals or data.remarks:
-        reasons = warnings([*uploads.refusals[::-1], *data.remarks])
+        reasons = warnings([*map(str, uploads.refusals[::-1]), *data.remarks])
         cards = _REFUSED.format(reasons, action_button("Dismiss", "dismiss")) + cards
     answer = Answer(
         Markup("<p>{}</p>").format(_sentence(uploads)),
-        above=warnings(study.inputs.repeats) + _FILES.format(cards),
+        above=warnings([*study.inputs.repeats, *missing_times(study)]) + _FILES.format(cards),
     )
     return replace(answer, controls=controls_for(study, answer))
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from dashboard.state import room
 from dashboard.state.drop import Drop
 from tests.dashboard.pages.test_uploads import roles
 from tests.dashboard.visit import Visit
@@ -130,3 +131,50 @@ def test_the_chunks_of_a_real_search_share_a_card(real_data):
     assert [len(card) for card in cards(page)] == [21]
     page.press("edit", "card0:role=found")
     assert [file.role for file in page.study.files.in_use] == ["found"] * 21
+
+
+CUT_SHORT, CHUNK = b"gps,far_hz\n1,1e-9\n2\n", "gps,far_hz\n{n}000,{n}e-9\n"
+
+
+def refused(page):
+    return [path for refusal in page.uploaded.current.refusals for path in refusal.paths]
+
+
+@pytest.mark.parametrize(
+    ("bad", "good", "left"),
+    [
+        (["c.csv"], "c.csv", []),
+        (["run/c.csv"], "c.csv", []),
+        (["c.csv"], "run/c.csv", []),
+        (["c.csv", "abc.csv"], "c.csv", ["abc.csv"]),
+        (["a/c.csv", "b/c.csv"], "b/c.csv", ["a/c.csv"]),
+        (["a/c.csv", "b/c.csv"], "c.csv", ["b/c.csv"]),
+        (["a/c.csv"], "b/c.csv", ["a/c.csv"]),
+    ],
+)
+def test_a_file_that_comes_again_is_no_longer_refused(bad, good, left):
+    page = dropped(*(files := [(name, CUT_SHORT) for name in bad]))
+    drop(page, files)
+    assert refused(page) == bad
+    drop(page, [(good, CHUNK.format(n=1).encode())])
+    assert refused(page) == left
+    assert page.words.count("Not added") == len(left)
+
+
+def test_a_refused_drop_names_only_the_files_that_have_not_come_since(monkeypatch):
+    monkeypatch.setattr(room, "MOST_FILES", 3)
+    page = dropped(*(files := chunks("c", CHUNK)))
+    drop(page, files[:3])
+    assert "whole or not at all: c3.csv." in page.words
+
+
+def test_the_one_chunk_without_an_observing_time_is_named():
+    *early, late = chunks("c", CHUNK)
+    page = dropped(*early, (late[0], CUT_SHORT))
+    page.press("edit", "card0:observing_time=1d")
+    drop(page, [late])
+    for view in ("data", "catalogue", "picks"):
+        assert "c3.csv has no observing time" in page.go(f"view={view}").words
+    page.go("view=data").press("edit", "card0:observing_time=1d")
+    record = page.go("view=picks").download("catalogue.csv")
+    assert not re.search("Not added|no observing time", f"{page.words} {record}")

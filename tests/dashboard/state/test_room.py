@@ -46,7 +46,7 @@ def refusal(page):
     assert list(roles(page)) == ["small.csv"]
     assert sum(room._HELD.values()) < MB
     (said,) = page.uploaded.current.refusals
-    return said
+    return str(said)
 
 
 def test_one_file_too_many_refuses_the_drop_before_a_byte_is_sent(page):
