@@ -8,6 +8,7 @@ import time
 from collections import defaultdict
 from contextlib import redirect_stderr
 from functools import partial
+from itertools import pairwise
 
 import h5py
 import numpy as np
@@ -51,27 +52,38 @@ if sys.argv[1].endswith("parquet"):
     column = read_table(sys.argv[1:], columns=["stat"])["stat"].to_numpy()
 else:
     from h5py import File
-    parts = [File(path)["stat"][()] for path in sys.argv[1:]]
+    parts = [f.get("background_exc", f)["stat"][()] for f in map(File, sys.argv[1:])]
     column = numpy.concatenate(parts) if parts[1:] else parts[0]
 numpy.require(column, None, "W").sort()
 {_PEAK}"""
 FILES = 100
+# Each with the type of its statistic.
+LARGE_KINDS = {
+    "Parquet, float64": "f8",
+    "HDF5, float64 with times": "f8",
+    "HDF5, float32": "f4",
+    "Parquet with a pipeline and a label": "f8",
+    "PyCBC's statmap": "f4",
+}
 
 
 def in_child(program, arguments, folder, root=ROOT):
-    """The seconds and the MB that a Python program takes, from its start."""
-    start = time.perf_counter()
+    """The seconds, the MB and the CPU seconds that a Python program takes, from its start."""
+    start, before = time.perf_counter(), os.times()
     peak_kb = subprocess.check_output(
         [sys.executable, "-c", program, *map(str, arguments)],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(root)},
         stderr=subprocess.DEVNULL,
     )
-    return time.perf_counter() - start, int(peak_kb.split()[-1]) / 1024
+    after = os.times()
+    cpu_s = after.children_user + after.children_system
+    cpu_s -= before.children_user + before.children_system
+    return time.perf_counter() - start, int(peak_kb.split()[-1]) / 1024, cpu_s
 
 
 def medians_in_children(works, run):
-    """The median seconds and MB of each program with its arguments, when all take turns."""
+    """The median `in_child` of each program with its arguments, when all take turns."""
     found = [[in_child(*work, run.folder) for work in works] for _ in range(run.rounds)]
     return np.median(found, axis=0)
 
@@ -86,10 +98,10 @@ def write_background(path, columns):
 
 
 def write_chunks(run, kind, columns, files):
-    parts = [np.array_split(values, files) for values in columns.values()]
+    ends = np.linspace(0, len(columns["stat"]), files + 1).astype(int)
     return [
-        write_background(run.folder / f"chunk{n}.{kind}", dict(zip(columns, own, strict=True)))
-        for n, own in enumerate(zip(*parts, strict=True))
+        write_background(run.folder / f"chunk{n}.{kind}", {h: v[a:b] for h, v in columns.items()})
+        for n, (a, b) in enumerate(pairwise(ends))
     ]
 
 
@@ -176,7 +188,8 @@ def commands(run):
     for line in run.size(LINES, LINES[:1]) * run.rounds:
         name = f"`{line.replace(PAIR, '…').replace('.parquet', '')}`"
         for source, root in run.sources.items():
-            seconds, mb = in_child(_COMMAND, [*line.split(), "-o", "o.parquet"], run.folder, root)
+            arguments = [*line.split(), "-o", "o.parquet"]
+            seconds, mb, _ = in_child(_COMMAND, arguments, run.folder, root)
             measures[f"{name} (s)"][source].append(seconds)
             measures[f"{name} (MB)"][source].append(mb)
     comparison(run, measures, most=1.25)
@@ -195,40 +208,73 @@ def many_files(run):
         whole = [write_background(run.folder / f"whole.{kind}", columns)]
         chunks = write_chunks(run, kind, columns, run.size(FILES, 2))
         works = [(_COMMAND, catalogue_of(run, files, 1000)[0]) for files in (whole, chunks)]
-        (one, _), (many, _) = medians_in_children(works, run)
+        one, many = medians_in_children(works, run)[:, 0]
         found.append([name, f"{one:.1f}", f"{many:.1f}", verdict(many / one, most=2)])
     table(["Background", "One file (s)", f"{FILES} files (s)", "Ratio (target 2)"], found)
+
+
+def write_pycbc(path, stat, observing_s, slides):
+    """A combined statmap file, whose two detector combinations are equally deep."""
+    rows, with_v1 = np.arange(len(stat)), np.arange(len(stat)) >= len(stat) // 2
+    gps = np.linspace(1.3e9, 1.30864e9, len(stat))
+    with h5py.File(path, "w") as file:
+        file.attrs["foreground_time"] = observing_s
+        for name in ("H1L1", "H1L1V1"):
+            file.create_group(name).attrs.update(
+                foreground_time_exc=observing_s / 2, background_time_exc=slides * observing_s / 2
+            )
+        group = file.create_group("background_exc")
+        group["stat"], group["ifar"] = stat, np.exp(stat - 12, dtype=float)
+        group["decimation_factor"] = np.ones(len(stat), "u4")
+        group["template_id"] = (rows % 400_000).astype("u4")
+        group["timeslide_id"] = (1 + rows % slides).astype("i4")
+        for name, took_part in (("H1", True), ("L1", True), ("V1", with_v1)):
+            group[f"{name}/time"] = np.where(took_part, gps, -1)
+            group[f"{name}/trigger_id"] = np.where(took_part, rows, -1)
+    return path
+
+
+def write_large(run, kind, stat, files, slides):
+    """Write a background of one of the `LARGE_KINDS`."""
+    if kind == "PyCBC's statmap":
+        return [
+            write_pycbc(run.folder / f"chunk{n}.hdf", part, 8.64e6 / files, slides)
+            for n, part in enumerate(np.array_split(stat, files))
+        ]
+    columns = {"stat": stat}
+    if "times" in kind:
+        columns["gps"] = np.linspace(1.3e9, 1.30864e9, len(stat))
+    if "label" in kind:
+        for name, word in (("pipeline", "unnamed"), ("label", "noise")):
+            columns[name] = pd.Categorical.from_codes(np.zeros(len(stat), "i1"), [word])
+    return write_chunks(run, "parquet" if "Parquet" in kind else "hdf", columns, files)
 
 
 def large_background(run):
     """A catalogue from 10⁸ background rows with --large thin, beside reading and sorting them"""
     rows, found = run.size(10**8, 20_000), []
     doubles = 5 + np.random.default_rng(0).exponential(size=rows)
-    kinds = {
-        "Parquet, float64": ("parquet", "f8", {}),
-        "HDF5, float64 with times": ("hdf", "f8", {"gps": np.linspace(1.3e9, 1.30864e9, rows)}),
-        "HDF5, float32": ("hdf", "f4", {}),
-    }
-    for title, (kind, precision, others) in list(kinds.items())[: run.size(3, 1)]:
+    for title, precision in list(LARGE_KINDS.items())[: run.size(5, 1)]:
         stat = doubles.astype(precision, copy=False)
         rising = np.sort(stat).astype(float, copy=False)
         for count in run.size((1, FILES), [2]):
-            files = write_chunks(run, kind, {"stat": stat, **others}, count)
-            arguments, candidates = catalogue_of(run, files, slides := rows / 2000)
+            files = write_large(run, title, stat, count, slides := rows / 2000)
+            arguments, candidates = catalogue_of(run, files, slides)
             works = (_READ_AND_SORT, files), (_COMMAND, [*arguments, "--all", "--large", "thin"])
-            (sorting, _), (seconds, mb) = medians_in_children(works, run)
+            (sorting, _, sorting_cpu), (seconds, mb, cpu) = medians_in_children(works, run)
             listed = pd.read_csv(run.folder / "o.csv").dropna(subset="expected_noise")
             exact = (1 + rows - rising.searchsorted(listed["stat"])) / slides
             excess = listed["expected_noise"] / exact - 1
             assert len(listed) > 0.99 * len(candidates)
             assert excess.min() > -1e-9
-            ratios = verdict(seconds / sorting, most=3), verdict(mb, most=2000)
+            ratios = [verdict(ratio, most=3) for ratio in (seconds / sorting, cpu / sorting_cpu)]
+            ratios.append(verdict(mb, most=2000))
             name = f"{count} × {title}"
             found.append([name, f"{sorting:.1f}", f"{seconds:.1f}", *ratios, f"{excess.max():.3%}"])
             for file in files:
                 file.unlink()
-    heads = ["Files", "Read and sort (s)", "Catalogue (s)", "Ratio (target 3)", "MB (target 2,000)"]
-    table([*heads, "Expected noise overstated by at most"], found)
+    heads = ["Files", "Read and sort (s)", "Catalogue (s)", "Ratio (target 3)", "In CPU time"]
+    table([*heads, "MB (target 2,000)", "Expected noise overstated by at most"], found)
 
 
 BENCHMARKS = reading, writing, commands, many_files, large_background
