@@ -279,8 +279,9 @@ class Search:
         return self.draw_count < 0.9 * self.population.total
 
     def warnings(self, level: float) -> list[Finding]:
-        """Report why the sensitivity is only a lower limit, if it is."""
-        return [cause() for cause, holds in self._limits(np.array([level])).items() if holds[0]]
+        """Report the main reason why the sensitivity is only a lower limit, if it is."""
+        causes = self._limits(np.array([level]))
+        return [cause() for cause, holds in causes.items() if holds[0]][:1]
 
     def injections_needed(self, level: float, wanted: float) -> list[Finding]:
         """Report how many injections give a `wanted` relative error, which falls as their root."""
