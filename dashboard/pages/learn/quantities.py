@@ -11,6 +11,7 @@ from cpcore.studies.examples import ExamplesStudy
 from cpcore.studies.pipelines import ComparisonStudy
 from cpcore.studies.tuning import DetectorTuning
 from cpcore.studies.workings import WorkingsStudy
+from cpcore.units import YEAR_S
 from dashboard.components.numbers import figure, percent
 from dashboard.pages.why_card import set_in_words
 from dashboard.plots.coverage import TRIGGERS
@@ -80,6 +81,8 @@ QUANTITIES = {
     "confidence": _at_example_count("confidence"),
     "conditional": _at_example_count("p_signal"),
     "not_noise": _at_example_count("not_noise_confidence"),
+    "p_background": _at_example_count("p_noise", percent),
+    "p_ray": _at_example_count("p_signal", percent),
     "chance": _at_example_count("chance", percent),
     "example_count": _whole_number(lambda s: s.example_count),
     "as_high": _whole_number(lambda s: ExamplesStudy(s).among_few.as_high),
@@ -106,6 +109,7 @@ QUANTITIES = {
     "shared": _whole_number(lambda s: ComparisonStudy(s).shared_event_count),
     "kept": _whole_number(lambda s: CutStudy(s).outcome.count),
     "expected_noise": Quantity(lambda s: CutStudy(s).outcome.noise, figure, 0.1),
+    "faintest_far": Quantity(lambda s: CutStudy(s).outcome.rows["far_hz"].max() * YEAR_S, figure),
     "estimated_purity": Quantity(lambda s: CutStudy(s).outcome.purity),
     "straddling": _whole_number(lambda s: len(ComparisonStudy(s).straddling)),
     "picked": _whole_number(lambda s: CatalogueStudy(s).outcome.count),
@@ -115,7 +119,7 @@ _WHY_NO_VALUE = {
     "crossing": "No count above the background's mean fits a ray better than background.",
     "rank": "There are too few background scores for this α, so there is no cut.",
     "signal_cut": "There are too few injections for this α, so “signal” is in every set.",
-    "estimated_purity": "The cut keeps no event.",
+    **dict.fromkeys(("estimated_purity", "faintest_far"), "The cut keeps no event."),
     "purity": "No set contains “cosmic ray”, so the list is empty.",
     "real_purity": "The catalogue is empty: that purity cannot be promised for these events.",
     **dict.fromkeys(("missed", "ray_coverage"), "None of these minutes has a cosmic ray."),
