@@ -85,15 +85,17 @@ def with_marks(sheet: Sheet) -> Sheet:
 
     Any other sheet is returned as it is.
     """
-    ids = next((header for header in _IDS if header in sheet.cells), None)
-    if not ids or "kind" in map(plain, sheet.headers) or RETRACTED in sheet.cells:
+    headers = {plain(header): header for header in sheet.headers}
+    ids = next((name for name in _IDS if plain(name) in headers), None)
+    if not ids or headers.keys() & {"kind", RETRACTED}:
         return sheet
-    headers = [h for h in sheet.headers if h.removeprefix(f"{_PREFERRED}.") in (ids, *_MARKS)]
+    names = (prefix + name for prefix in ("", f"{_PREFERRED}.") for name in (ids, *_MARKS))
+    fields = {n: sheet.text(headers[plain(n)]).str.strip() for n in names if plain(n) in headers}
     marks: dict[str, list[str | None]] = {"kind": [], RETRACTED: []}
-    for cells in zip(*(sheet.text(header).str.strip().tolist() for header in headers), strict=True):
+    for cells in zip(*(column.tolist() for column in fields.values()), strict=True):
         record: Record = {_PREFERRED: {}} if ids == "graceid" else {_PREFERRED: {}, "t_0": None}
-        for header, cell in zip(headers, cells, strict=True):
-            *path, key = header.split(".")
+        for name, cell in zip(fields, cells, strict=True):
+            *path, key = name.split(".")
             _part(record, *path)[key] = cell
         is_retracted = _RETRACTED in _all_labels(record)
         marks["kind"].append(
@@ -101,7 +103,7 @@ def with_marks(sheet: Sheet) -> Sheet:
         )
         marks[RETRACTED].append("true" if is_retracted else None)
     added = {header: pd.array(own, dtype="str") for header, own in marks.items() if any(own)}
-    retracted = compress(sheet.text(ids), marks[RETRACTED])
+    retracted = compress(fields[ids], marks[RETRACTED])
     return replace(
         sheet, cells=sheet.cells.assign(**added), retracted=(*sheet.retracted, *retracted)
     )

@@ -91,7 +91,7 @@ def event(number, letter="G", **fields):
     return entry | {"gpstime": 1.4e9 + 1e5 * number, "far": 1e-10} | fields
 
 
-@pytest.mark.parametrize("kind", ["csv", "parquet", "frame"])
+@pytest.mark.parametrize("kind", ["csv", "capitals", "parquet", "frame"])
 @pytest.mark.parametrize("are_superevents", [False, True])
 def test_a_list_that_pandas_saved_is_marked_as_its_json_is(kind, are_superevents):
     entries = [
@@ -107,6 +107,8 @@ def test_a_list_that_pandas_saved_is_marked_as_its_json_is(kind, are_superevents
             for n, entry in enumerate(entries)
         ]
     frame = pd.json_normalize(entries).rename(columns={"far": "far_hz"})
+    if kind == "capitals":
+        frame = frame.rename(columns=str.upper)
     if kind == "frame":
         table = input_from_frame("candidates", "t", frame).table
     else:
