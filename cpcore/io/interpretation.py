@@ -328,17 +328,20 @@ def _check_ten_decimals(sheet: Sheet, header: str, values: Floats, notes: list[s
     """Refuse FARs of which pandas' to_json, which keeps ten decimals, has left too little.
 
     Its own JSON shows in the spelling. Once saved again, it shows only in FARs that stop at just
-    the tenth decimal. As a person may type 1e-10 too, only a 0 is refused then.
+    the tenth decimal. A person may type 1e-10 too, so a 0 is then refused only beside a FAR with
+    more digits than anyone would type.
     """
-    if not (small := (values < 100 * _JSON_STEP) & ((values == 0) | (values >= _JSON_LEAST))).any():
+    is_json = sheet.format.startswith("JSON")
+    if not (is_json or _stop_at_ten_decimals(values[:1000])):
         return
-    steps = values[(values >= _JSON_LEAST) & (values < 1)] / _JSON_STEP
-    are_whole = np.allclose(steps, steps.round(), rtol=1e-14, atol=0)
+    small = (values < 100 * _JSON_STEP) & ((values == 0) | (values >= _JSON_LEAST))
+    steps = (values[(values >= _JSON_LEAST) & (values < 1)] / _JSON_STEP).round()
+    steps, are_whole = steps[steps % 10 > 0], _stop_at_ten_decimals(values)
     # A search's own format never met pandas, and cpcore's has been through this before.
     is_settled = header in sheet.meanings or {*sheet.headers} >= {*COLUMNS}
-    is_cut = are_whole and (steps.round() % 10).any() and not is_settled
-    lost = (values == 0) & is_cut
-    if sheet.format.startswith("JSON"):
+    is_cut = are_whole and len(steps) > 0 and small.any() and not is_settled
+    lost = (values == 0) & (is_cut and steps.max() > 1e4)
+    if is_json:
         cells = sheet.text(header)
         if not cells[values >= _JSON_LEAST].str.contains("[eE]-").any():
             lost |= (cells == "0.0").to_numpy(bool)
@@ -353,8 +356,13 @@ def _check_ten_decimals(sheet: Sheet, header: str, values: Floats, notes: list[s
     if is_cut:
         notes.append(
             f"The FARs in {shorten(header)} stop at the tenth decimal, as after pandas' to_json. "
-            f"Those that may have been rounded to one or two digits: {small.sum():,}."
+            f"Those that may have been rounded to 0, or to one or two digits: {small.sum():,}."
         )
+
+
+def _stop_at_ten_decimals(values: Floats) -> bool:
+    steps = values[(values >= _JSON_LEAST) & (values < 1)] / _JSON_STEP
+    return np.allclose(steps, steps.round(), rtol=1e-14, atol=0)
 
 
 def _in_hz(values: Floats, header: str, unit: Meaning, notes: list[str]) -> Floats:

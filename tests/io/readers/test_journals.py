@@ -223,6 +223,7 @@ def test_a_far_that_pandas_rounded_to_one_digit_is_refused():
     assert read(table.to_json(double_precision=15))["far_hz"].tolist() == [3e-7, 1.4e-10]
     # This may as well have been typed.
     assert "stop at the tenth decimal" in notes(read("far_hz\n3e-7\n1e-10\n"))
+    assert read("far_hz\n3e-7\n1e-10\n0\n")["far_hz"].tolist() == [3e-7, 1e-10, 0]
     assert not notes(read("far_hz\n3e-7\n1.4e-10\n0\n"))
 
 
