@@ -113,9 +113,8 @@ def joined_pieces(pieces: Sequence[Sheet]) -> Sheet:
     # Later pieces also keep an index of row numbers, which the first shows to be no more than that.
     notes = [note for note in first.notes if not _COUNT_NOTE.fullmatch(note)]
     counts = Counter[str]()
-    # The pieces of a sheet that was read whole share its list of notes.
-    for own in {id(piece.notes): piece.notes for piece in pieces}.values():
-        for found in filter(None, map(_COUNT_NOTE.fullmatch, own)):
+    for piece in pieces:
+        for found in filter(None, map(_COUNT_NOTE.fullmatch, piece.notes)):
             counts[found[1]] += int(found[2].replace(",", ""))
     weights = [piece.weights for piece in pieces if piece.weights is not None]
     return replace(

@@ -47,7 +47,7 @@ LOUDEST_KEPT = 100_000
 # Only rows that agree in all of these may replace each other.
 _KINDS = ("pipeline", "label", "kind")
 _OTHER_KINDS = {plain(name) for name in (STRETCH_COLUMN, TIME_COLUMNS[0], TIME_SLIDE, RETRACTED)}
-# The pieces of a file are held together before they are thinned as one, so each is thinned more.
+# Some pieces of a file are held together before they are thinned as one, so each is thinned more.
 _PIECES_STEEPER = 5
 # Two pieces of at most this many columns fit in memory together.
 _NARROW = 4
@@ -70,8 +70,8 @@ def read_thinned(
     share = max(LOUDEST_KEPT // files, FEWEST_KEPT)
     schedule = Schedule(min(2 * share, LOUDEST_KEPT), share)
     thin = partial(_thinned, corrections_for=corrections_for, may_be_background=may_be_background)
-    sheet, parts = _read(source, table, purpose, thin, schedule)
-    rows, noise = sum(part.rows for part in parts), sum(part.noise for part in parts)
+    left = _read(source, table, purpose, thin, schedule)
+    sheet, rows, noise = left.sheet, int(left.counts.sum()), left.noise
     if not noise:
         note = "The whole file is used: only noise can be thinned, and no row is known to be noise."
         return replace(sheet, notes=[*sheet.notes, note], weights=None)
@@ -86,7 +86,7 @@ def read_thinned(
                 "is from time slides, give its --live-time. If each row is an event of its own, "
                 "leave its times out with --column gps=. Otherwise use --large whole."
             )
-        sheet, parts = _read(source, table, purpose, thin, Schedule(rows, rows))
+        sheet = _read(source, table, purpose, thin, Schedule(rows, rows)).sheet
         note, dropped = f"The whole file is used: {_MATCHED}", 0
     else:
         note = (
@@ -96,7 +96,7 @@ def read_thinned(
         )
     # The format says nothing of weights that the user took from another column.
     kind = None if "weight" in corrections_for(sheet).columns else sheet.weight_kind
-    kind = kind if any(part.had_weights for part in parts) else COUNT
+    kind = kind if left.had_weights else COUNT
     return replace(sheet, notes=[*sheet.notes, note], weight_kind=kind, thinned_out=dropped)
 
 
@@ -111,41 +111,41 @@ class Schedule:
     whole: int
     halving: int
 
-    def doublings(self, count: int) -> NDArray[np.int8]:
-        """Return, for each of `count` ranks, the power of 2 of the rows that one row replaces."""
-        ends = self.halving << np.arange((count // self.halving).bit_length() + 1)
-        sizes = np.diff(ends.clip(max=count), prepend=0)
-        doublings = np.arange(len(ends), dtype=np.int8).repeat(sizes)
-        doublings[: self.whole] = 0
-        return doublings
+    def doublings(self, count: int, counts: Ints | None = None) -> NDArray[np.int8]:
+        """Return, for each of `count` rows in order, the power of 2 of those that one replaces.
+
+        Rows that were thinned before are ranked by the `counts` of rows that they stand for.
+        """
+        total = count if counts is None else int(counts.sum())
+        ends = self.halving << np.arange((total // self.halving).bit_length() + 1)
+        ends = ends.clip(min=self.whole)
+        if counts is not None:
+            ends = (counts.cumsum() - counts).searchsorted(ends)
+        return np.arange(len(ends), dtype=np.int8).repeat(np.diff(ends.clip(max=count), prepend=0))
 
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """What is left of a piece, which had so many `rows`, and so many of `noise`."""
+    """What is left of some rows, so many of which were `noise`. Each stands for its `counts`."""
 
     sheet: Sheet
-    rows: int
+    counts: Ints
     noise: int
     had_weights: bool
 
 
+_Thin = Callable[[Sheet, Schedule, Ints | None], _Part]
+
+
 def _read(
-    source: Source,
-    table: str | None,
-    purpose: str,
-    thin: Callable[[Sheet, Schedule], _Part],
-    schedule: Schedule,
-) -> tuple[Sheet, list[_Part]]:
-    """Return what stays of a file, and what was left of each of its pieces."""
+    source: Source, table: str | None, purpose: str, thin: _Thin, schedule: Schedule
+) -> _Part:
+    """Return what is left of a file, which is read in pieces if its format allows."""
     with enough_memory(source.name):
         try:
-            parts = _thinned_pieces(read_pieces(source, table, purpose), thin, schedule)
-            sheet = joined_pieces([part.sheet for part in parts])
+            return _thinned_pieces(read_pieces(source, table, purpose), thin, schedule)
         except IndivisibleError:
-            parts = _thinned_pieces(iter([read_sheet(source, table, purpose)]), thin, schedule)
-            sheet = joined_pieces([part.sheet for part in parts])
-        return thin(sheet, schedule).sheet if len(parts) > 1 else sheet, parts
+            return _thinned_pieces(iter([read_sheet(source, table, purpose)]), thin, schedule)
 
 
 def _splits_events(
@@ -166,42 +166,59 @@ def _splits_events(
     return has_weights(table, may_be_matched(table) & ~slides & (label_codes(table) != SIGNAL))
 
 
-def _thinned_pieces(
-    sheets: Iterator[Sheet], thin: Callable[[Sheet, Schedule], _Part], schedule: Schedule
-) -> list[_Part]:
-    """Thin each of a file's `sheets`, in pieces if it is long. Few are in memory at a time."""
-    pieces, parts = chain.from_iterable(map(_split, sheets)), list[_Part]()
+def _thinned_pieces(sheets: Iterator[Sheet], thin: _Thin, schedule: Schedule) -> _Part:
+    """Thin a file's `sheets` as one. Few pieces are in memory at a time, and little of the rest."""
+    pieces, parts, steep = chain.from_iterable(map(_split, sheets)), list[_Part](), schedule
     batch = list(islice(pieces, 2))
     if len(batch) > 1:
-        schedule = replace(schedule, halving=max(schedule.halving // _PIECES_STEEPER, FEWEST_KEPT))
-    together = 2 if len(batch[0].headers) <= _NARROW else 1
+        steep = replace(schedule, halving=max(schedule.halving // _PIECES_STEEPER, FEWEST_KEPT))
+    columns = len(batch[0].headers)
     while batch:
-        parts += each(lambda piece: thin(piece, schedule), batch)
+        parts += each(lambda piece: thin(piece, steep, None), batch)
         batch.clear()
-        batch += islice(pieces, together)
-    return parts
+        earlier, *later = (len(part.counts) for part in parts)
+        if sum(later) > max(earlier, rows_in_piece(columns) // 2):
+            parts = [_merged(parts, thin, schedule)]
+        batch += islice(pieces, 2 if columns <= _NARROW else 1)
+    return _merged(parts, thin, schedule)
+
+
+def _merged(parts: Sequence[_Part], thin: _Thin, schedule: Schedule) -> _Part:
+    """Thin what is left of several pieces as one."""
+    if len(parts) == 1:
+        return parts[0]
+    counts = np.concatenate([part.counts for part in parts])
+    return replace(
+        thin(joined_pieces([part.sheet for part in parts]), schedule, counts),
+        noise=sum(part.noise for part in parts),
+        had_weights=any(part.had_weights for part in parts),
+    )
 
 
 def _split(sheet: Sheet) -> Iterator[Sheet]:
-    """Yield a `sheet` in pieces, or whole if it is no longer than one."""
+    """Yield a `sheet` in pieces, of which the first has its notes."""
     step = rows_in_piece(len(sheet.headers))
     for start in range(0, max(len(sheet.cells), 1), step):
-        yield sheet.part(slice(start, start + step))
+        yield replace(sheet.part(slice(start, start + step)), notes=[] if start else sheet.notes)
 
 
 def _thinned(
     sheet: Sheet,
     schedule: Schedule,
+    counts: Ints | None,
     corrections_for: Callable[[Sheet], Corrections],
     may_be_background: bool,
 ) -> _Part:
-    """Thin the noise of one piece. A value that cannot be read is refused, kept or not."""
+    """Thin the noise of one piece. A value that cannot be read is refused, kept or not.
+
+    If it was thinned before, `counts` says how many rows each of its rows stands for.
+    """
     count, corrections = len(sheet.cells), corrections_for(sheet)
     assignment = assign(sheet, corrections)
     if assignment.doubts or not assignment.headers.keys() & set(SCORE_COLUMNS):
         # A table that cannot be read is refused now, before the rest of its pieces.
         interpret(sheet.part(slice(1000)), corrections)
-        return _Part(sheet, count, 0, False)
+        return _Part(sheet, np.ones(count, np.intp), 0, False)
     values = read_values(sheet, assignment, corrections)
     given = values.get("weight") if sheet.weights is None else sheet.weights
     signs = {
@@ -212,21 +229,24 @@ def _thinned(
     scores = [values[name] if sign > 0 else -values[name] for name, sign in signs.items()]
     are_bare = [kind.kind for kind in sheet.cells.dtypes] == ["f"] and len(scores) == 1
     if are_bare and may_be_background and given is None and not np.isnan(scores[0]).any():
-        return _Part(_thinned_numbers(sheet, 1 in signs.values(), schedule), count, count, False)
-    places, weights, noise = list[Ints](), list[Floats](), 0
+        return _thinned_numbers(sheet, 1 in signs.values(), schedule)
+    found, noise = list[tuple[Ints, Floats, Ints]](), 0
     for rows, is_noise in _kinds_of_row(sheet, assignment, corrections, may_be_background):
-        own = None if given is None else given[rows]
+        own, before = (None if cells is None else cells[rows] for cells in (given, counts))
         if is_noise:
             noise += len(scores[0][rows])
-            kept, sums = thin_rows([loud[rows] for loud in scores], own, schedule)
+            kept, sums, sizes = thin_rows([loud[rows] for loud in scores], own, schedule, before)
         else:
             kept = np.arange(len(scores[0][rows]))
             sums = np.full(len(kept), np.nan) if own is None else own
-        places.append(kept if isinstance(rows, slice) else rows[kept])
-        weights.append(sums)
-    order = np.argsort(kept := np.concatenate(places))
-    sheet = replace(sheet.part(kept[order]), weights=np.concatenate(weights)[order])
-    return _Part(sheet, count, noise, given is not None and bool(((given < 1) | (given > 1)).any()))
+            sizes = np.ones_like(kept) if before is None else before
+        found.append((kept if isinstance(rows, slice) else rows[kept], sums, sizes))
+    kept, sums, sizes = map(np.concatenate, zip(*found, strict=True))
+    order = np.argsort(kept)
+    had_weights = given is not None and bool(((given < 1) | (given > 1)).any())
+    return _Part(
+        replace(sheet.part(kept[order]), weights=sums[order]), sizes[order], noise, had_weights
+    )
 
 
 def _kinds_of_row(
@@ -257,35 +277,42 @@ def _varies(cells: pd.Series) -> bool:
 
 
 def thin_rows(
-    scores: Sequence[Floats], weights: Floats | None, schedule: Schedule
-) -> tuple[Ints, Floats]:
-    """Return the positions of the rows that stay, and the weight of those that each stands for.
+    scores: Sequence[Floats], weights: Floats | None, schedule: Schedule, counts: Ints | None = None
+) -> tuple[Ints, Floats, Ints]:
+    """Return the rows that stay, and the weight and the number of those that each stands for.
 
     Larger `scores` are louder. A row counts by its best rank in any of them. The faintest row stays
     too, as it shows where the background was cut.
     """
     count = len(scores[0])
     first, *others = [loud for loud in scores if not np.isnan(loud).all()] or scores[:1]
-    order, by_rank = _loudest_first(first), schedule.doublings(count)
+    order = _loudest_first(first)
     # A FAR often only repeats the order of the statistic.
     others = [loud for loud in others if not _falls(loud[order])]
     scores, orders = [first, *others], [order, *map(_loudest_first, others)]
-    groups, bits = by_rank, 0
+    by_rank = [schedule.doublings(count, None if counts is None else counts[o]) for o in orders]
+    groups, bits = by_rank[0], 0
     missing: list[Bools] = [np.isnan(loud) for loud in scores]
     if len(scores) > 1 or missing[0].any():
         # A row replaces only rows that lack the same scores.
-        groups, bits = np.full(count, by_rank.max(initial=0), np.int16), len(scores)
-        for lacks, own in zip(missing, orders, strict=True):
+        groups, bits = np.full(count, groups.max(initial=0), np.int16), len(scores)
+        for lacks, own, doublings in zip(missing, orders, by_rank, strict=True):
             ranked = own[: count - np.count_nonzero(lacks)]
-            groups[ranked] = np.minimum(groups[ranked], by_rank[: len(ranked)])
+            groups[ranked] = np.minimum(groups[ranked], doublings[: len(ranked)])
         for lacks in missing:
             groups = 2 * groups + lacks
         order = order[np.argsort(groups[order], kind="stable")]
         groups = groups[order]
-    starts = _block_starts(groups, bits)
+    if counts is None:
+        starts = _block_starts(groups, bits)
+        sizes = np.diff(starts, append=count)
+    else:
+        starts = _uneven_block_starts(groups, bits, counts[order])
+        sizes = np.add.reduceat(counts[order], starts)
     if weights is None or not count:
-        return order[starts], np.diff(starts, append=count).astype(float)
-    return order[starts], np.add.reduceat(np.where(np.isnan(weights), 1, weights)[order], starts)
+        return order[starts], sizes.astype(float), sizes
+    sums = np.add.reduceat(np.where(np.isnan(weights), 1, weights)[order], starts)
+    return order[starts], sums, sizes
 
 
 def _block_starts(groups: NDArray[np.integer], bits: int = 0) -> Ints:
@@ -301,14 +328,23 @@ def _block_starts(groups: NDArray[np.integer], bits: int = 0) -> Ints:
     return np.concatenate([np.empty(0, np.intp), *blocks])
 
 
-def _thinned_numbers(sheet: Sheet, larger_is_louder: bool, schedule: Schedule) -> Sheet:
+def _uneven_block_starts(groups: NDArray[np.integer], bits: int, counts: Ints) -> Ints:
+    """Do as `_block_starts` does, for rows that already stand for their `counts` of rows."""
+    blocks = (counts.cumsum() - counts) >> (groups >> bits)
+    edges = np.diff(groups, prepend=-1, append=-1) != 0
+    return np.flatnonzero(edges[:-1] | edges[1:] | (np.diff(blocks, prepend=-1) != 0))
+
+
+def _thinned_numbers(sheet: Sheet, larger_is_louder: bool, schedule: Schedule) -> _Part:
     """Thin a lone column of scores. With no other cell to carry along, a plain sort will do."""
     [(header, cells)] = sheet.cells.items()
     starts = _block_starts(schedule.doublings(len(cells)))
     kept = np.sort(cells.to_numpy())[-1 - starts if larger_is_louder else starts]
-    part = sheet.part(starts)
-    weights = np.diff(starts, append=len(cells)).astype(float)
-    return replace(part, cells=pd.DataFrame({header: kept}, part.cells.index), weights=weights)
+    counts = np.diff(starts, append=len(cells))
+    part = replace(
+        sheet.part(starts), cells=pd.DataFrame({header: kept}), weights=counts.astype(float)
+    )
+    return _Part(part, counts, len(cells), False)
 
 
 def _falls(values: Floats) -> bool:

@@ -44,7 +44,7 @@ def at_least(table, column, cuts):
 )
 def test_a_kept_row_is_the_loudest_of_those_that_it_stands_for(values):
     loud = np.array(values, dtype=float)
-    rows, weights = thin_rows([loud], None, Schedule(3, 2))
+    rows, weights, _ = thin_rows([loud], None, Schedule(3, 2))
     assert weights.sum() == len(loud)
     falling, firsts = -np.sort(-loud), (weights.cumsum() - weights).astype(int)
     np.testing.assert_array_equal(loud[rows], falling[firsts])
