@@ -153,10 +153,15 @@ def as_column(values: NDArray[Any]) -> pd.Series:
 
 def first_detector_time(times: pd.DataFrame) -> pd.Series:
     """Return each row's first time, given a column for each detector. -1 marks a missing time."""
-    first, *others = (pd.to_numeric(cells, errors="coerce") for _, cells in times.items())
-    for seconds in others:
-        first = first.where(first > 0, seconds)
-    return first.where(first > 0)
+    first, *others = (
+        cells if cells.dtype.kind == "f" else pd.to_numeric(cells, errors="coerce")
+        for _, cells in times.items()
+    )
+    for seconds in [*others, np.nan]:
+        if (has_time := (first > 0).to_numpy(bool, na_value=False)).all():
+            break
+        first = first.where(has_time, seconds)
+    return first
 
 
 def nested_columns_note(headers: Iterable[str]) -> str:

@@ -158,11 +158,7 @@ def _recorded_times(
     }
     detectors = sorted(h[:2] for h in cells.columns if re.fullmatch(f"{_DETECTOR}/time", h))
     if detectors:
-        took_part = (cells[[f"{name}/time" for name in detectors]] > 0).to_numpy()
-        patterns, codes = np.unique(
-            took_part @ 2.0 ** np.arange(len(detectors)), return_inverse=True
-        )
-        names = ["".join(d for k, d in enumerate(detectors) if n // 2**k % 2) for n in patterns]
+        codes, names = _combinations(cells, detectors)
         if len(found) > 1 or len(names) > 1:
             cells[STRETCH_COLUMN] = text_column(names, codes)
     whole = of_group(ROOT)
@@ -178,6 +174,15 @@ def _recorded_times(
         found = {WHOLE_TABLE: own} if any(own) else {}
     notes += [recorded_times_note(name, *times) for name, times in found.items()]
     return found
+
+
+def _combinations(cells: pd.DataFrame, detectors: list[str]) -> tuple[Ints, list[str]]:
+    """Return each row's place in a list of the combinations of `detectors` that have rows."""
+    patterns = np.zeros(len(cells), np.min_scalar_type(2 ** len(detectors)))
+    for name in reversed(detectors):
+        patterns = 2 * patterns + (cells[f"{name}/time"] > 0).to_numpy()
+    codes, found = pd.factorize(patterns)
+    return codes, ["".join(d for k, d in enumerate(detectors) if int(n) >> k & 1) for n in found]
 
 
 def _time_slides(
@@ -202,11 +207,12 @@ def _time_slides(
     if unshifted.any():
         count = unshifted.sum()
         notes.append(f"Rows with timeslide_id 0, which repeat the candidates, left out: {count:,}.")
-    slides = cells[~unshifted].reset_index(drop=True)
+    slides = cells[~unshifted].reset_index(drop=True) if unshifted.any() else cells
     if STRETCH_COLUMN in cells:
         # One detector cannot be slid, so it has no background even where it has no row.
         singles = {name for name in recorded if re.fullmatch(_DETECTOR, name)}
-        gone = {*singles, *cells[STRETCH_COLUMN][unshifted]} - set(slides[STRETCH_COLUMN].unique())
+        if gone := {*singles, *cells[STRETCH_COLUMN][unshifted]}:
+            gone -= set(slides[STRETCH_COLUMN].unique())
         recorded = {name: times for name, times in recorded.items() if name not in gone}
     return slides, recorded
 
