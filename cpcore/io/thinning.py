@@ -47,7 +47,7 @@ LOUDEST_KEPT = 100_000
 # Only rows that agree in all of these may replace each other.
 _KINDS = ("pipeline", "label", "kind")
 _OTHER_KINDS = {plain(name) for name in (STRETCH_COLUMN, TIME_COLUMNS[0], TIME_SLIDE, RETRACTED)}
-# Some pieces of a file are held together before they are thinned as one, so each is thinned more.
+# What is left of a long file is held beside its next pieces, so it is thinned more.
 _PIECES_STEEPER = 5
 # Two pieces of at most this many columns fit in memory together.
 _NARROW = 4
@@ -132,6 +132,7 @@ class _Part:
     counts: Ints
     noise: int
     had_weights: bool
+    merges: int = 0
 
 
 _Thin = Callable[[Sheet, Schedule, Ints | None], _Part]
@@ -168,30 +169,31 @@ def _splits_events(
 
 def _thinned_pieces(sheets: Iterator[Sheet], thin: _Thin, schedule: Schedule) -> _Part:
     """Thin a file's `sheets` as one. Few pieces are in memory at a time, and little of the rest."""
-    pieces, parts, steep = chain.from_iterable(map(_split, sheets)), list[_Part](), schedule
-    batch = list(islice(pieces, 2))
-    if len(batch) > 1:
-        steep = replace(schedule, halving=max(schedule.halving // _PIECES_STEEPER, FEWEST_KEPT))
+    pieces, parts = chain.from_iterable(map(_split, sheets)), list[_Part]()
+    if len(batch := list(islice(pieces, 2))) == 1:
+        return thin(batch[0], schedule, None)
+    between = replace(schedule, halving=max(LOUDEST_KEPT // _PIECES_STEEPER, FEWEST_KEPT))
     columns = len(batch[0].headers)
     while batch:
-        parts += each(lambda piece: thin(piece, steep, None), batch)
+        parts += each(lambda piece: thin(piece, between, None), batch)
         batch.clear()
-        earlier, *later = (len(part.counts) for part in parts)
-        if sum(later) > max(earlier, rows_in_piece(columns) // 2):
-            parts = [_merged(parts, thin, schedule)]
+        # Each merge overstates the noise a little more, so only parts of one age are merged.
+        while len(newest := [part for part in parts if part.merges == parts[-1].merges]) > 1:
+            if sum(len(part.counts) for part in newest) < rows_in_piece(columns) // 2:
+                break
+            parts[-len(newest) :] = [_merged(newest, thin, between)]
         batch += islice(pieces, 2 if columns <= _NARROW else 1)
-    return _merged(parts, thin, schedule)
+    return _merged(parts, thin, replace(schedule, halving=min(schedule.halving, between.halving)))
 
 
 def _merged(parts: Sequence[_Part], thin: _Thin, schedule: Schedule) -> _Part:
     """Thin what is left of several pieces as one."""
-    if len(parts) == 1:
-        return parts[0]
     counts = np.concatenate([part.counts for part in parts])
     return replace(
         thin(joined_pieces([part.sheet for part in parts]), schedule, counts),
         noise=sum(part.noise for part in parts),
         had_weights=any(part.had_weights for part in parts),
+        merges=parts[0].merges + 1,
     )
 
 
@@ -232,7 +234,8 @@ def _thinned(
         return _thinned_numbers(sheet, 1 in signs.values(), schedule)
     found, noise = list[tuple[Ints, Floats, Ints]](), 0
     for rows, is_noise in _kinds_of_row(sheet, assignment, corrections, may_be_background):
-        own, before = (None if cells is None else cells[rows] for cells in (given, counts))
+        own = None if given is None else given[rows]
+        before = None if counts is None else counts[rows]
         if is_noise:
             noise += len(scores[0][rows])
             kept, sums, sizes = thin_rows([loud[rows] for loud in scores], own, schedule, before)
@@ -273,7 +276,7 @@ def _kinds_of_row(
 
 def _varies(cells: pd.Series) -> bool:
     """Return whether `cells` are not all alike, sooner than grouping them would."""
-    return cells.hasnans or bool((cells != cells.iloc[0]).any())
+    return not cells.array[1:].equals(cells.array[:-1])
 
 
 def thin_rows(

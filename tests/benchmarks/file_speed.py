@@ -214,21 +214,22 @@ def many_files(run):
 
 
 def write_pycbc(path, stat, observing_s, slides):
-    """A combined statmap file, whose two detector combinations are equally deep."""
-    rows, with_v1 = np.arange(len(stat)), np.arange(len(stat)) >= len(stat) // 2
+    """A combined statmap file, whose four detector combinations are equally deep."""
+    rows, names = np.arange(len(stat)), ("H1L1", "H1L1V1", "H1V1", "L1V1")
     gps = np.linspace(1.3e9, 1.30864e9, len(stat))
     with h5py.File(path, "w") as file:
         file.attrs["foreground_time"] = observing_s
-        for name in ("H1L1", "H1L1V1"):
+        for name in names:
             file.create_group(name).attrs.update(
-                foreground_time_exc=observing_s / 2, background_time_exc=slides * observing_s / 2
+                foreground_time_exc=observing_s / 4, background_time_exc=slides * observing_s / 4
             )
         group = file.create_group("background_exc")
         group["stat"], group["ifar"] = stat, np.exp(stat - 12, dtype=float)
         group["decimation_factor"] = np.ones(len(stat), "u4")
         group["template_id"] = (rows % 400_000).astype("u4")
         group["timeslide_id"] = (1 + rows % slides).astype("i4")
-        for name, took_part in (("H1", True), ("L1", True), ("V1", with_v1)):
+        for name in ("H1", "L1", "V1"):
+            took_part = np.repeat([name in both for both in names], len(stat) // 4)
             group[f"{name}/time"] = np.where(took_part, gps, -1)
             group[f"{name}/trigger_id"] = np.where(took_part, rows, -1)
     return path

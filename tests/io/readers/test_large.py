@@ -161,9 +161,10 @@ def test_a_file_in_pieces_gives_whole_rows_that_count_all_the_noise(name, small,
     assert (kept["stat"].min(), kept["weight"].sum()) == (STAT.min(), len(STAT))
 
 
+@pytest.mark.parametrize("piece", [100_000, 500_000])
 @pytest.mark.parametrize("order", ["random", "rising"])
-def test_pieces_overstate_the_noise_by_under_a_thousandth(order, monkeypatch, tmp_path):
-    monkeypatch.setattr(sheet, "_PIECE_ROWS", 500_000)
+def test_pieces_overstate_the_noise_by_under_a_thousandth(order, piece, monkeypatch, tmp_path):
+    monkeypatch.setattr(sheet, "_PIECE_ROWS", piece)
     rising = np.arange(2e6)
     stat = rising if order == "rising" else np.random.default_rng(0).permutation(rising)
     kept = thinned(tmp_path, hdf5({"stat": stat})).sort_values("stat", ascending=False)
@@ -209,6 +210,21 @@ def test_only_a_few_pieces_are_in_memory(name, small, tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 9 * stat.nbytes / 3
+
+
+def test_what_is_left_of_the_pieces_does_not_pile_up(small, tmp_path, monkeypatch):
+    joined = []
+
+    def join(pieces):
+        joined.append(sum(len(piece.cells) for piece in pieces))
+        return sheet.joined_pieces(pieces)
+
+    monkeypatch.setattr(thinning, "joined_pieces", join)
+    stat = np.random.default_rng(2).normal(size=60 * PIECE)
+    kept = thinned(tmp_path, hdf5({"stat": stat, "decimation_factor": np.full(len(stat), 3)}))
+    assert max(joined) < PIECE
+    assert kept["weight"].sum() == 3 * len(stat)
+    assert (kept.nlargest(LOUDEST, "stat")["weight"] == 3).all()
 
 
 @pytest.mark.parametrize("singles", [20, 2 * PIECE])
