@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpcore.conformal.arrays import Bools, Floats
+from cpcore.conformal.arrays import Bools, Floats, Ints
 from cpcore.io.class_headers import is_class_column
 from cpcore.io.columns import (
     Assignment,
@@ -230,10 +230,11 @@ def _table(
             columns[_user_column_name(header, sheet.cells.columns, notes)] = own
     table = with_retractions(trigger_table(columns | read), sheet.retracted)
     coarse = _why_times_are_coarse(sheet, headers["gps"], table) if "gps" in headers else ""
+    counts = np.broadcast_to(1, len(table)) if sheet.counts is None else sheet.counts
     table.attrs = {
-        "notes": (*dict.fromkeys(notes), *_remarks(table), *filter(None, [coarse])),
+        "notes": (*dict.fromkeys(notes), *_remarks(table, counts), *filter(None, [coarse])),
         "weight_kind": _weight_kind(sheet, headers, corrections),
-        "thinned_out": sheet.thinned_out,
+        "thinned_out": int(counts.sum()) - len(table),
         "coarse_times": coarse,
         "table": sheet.table,
         "rows": len(table),
@@ -477,8 +478,11 @@ def _rows_of_chosen_pipeline(sheet: Sheet, corrections: Corrections) -> Sheet:
     return replace(sheet, cells=cells, notes=[*sheet.notes, note])
 
 
-def _remarks(table: pd.DataFrame) -> list[str]:
-    """Return notes on what may surprise the user: marked triggers, odd times, pipelines' names."""
+def _remarks(table: pd.DataFrame, counts: Ints) -> list[str]:
+    """Return notes on what may surprise the user: marked triggers, odd times, pipelines' names.
+
+    Each row stands for its `counts` of the file's rows.
+    """
     notes = []
     excluded = {
         "Hardware injections": is_kind(table, HARDWARE_INJECTION),
@@ -486,9 +490,9 @@ def _remarks(table: pd.DataFrame) -> list[str]:
         "Triggers vetoed for the quality of their data": is_kind(table, VETOED),
     }
     kinds = {"simulated (mock)": MOCK, "test": TEST, "early-warning": EARLY_WARNING}
-    marked = {word: int(is_kind(table, kind).sum()) for word, kind in kinds.items()}
+    marked = {word: int(counts[is_kind(table, kind)].sum()) for word, kind in kinds.items()}
     if listed := ", ".join(f"{count:,} {word}" for word, count in marked.items() if count):
-        real = len(table) - sum(marked.values()) - int(np.sum(list(excluded.values())))
+        real = int(counts[~np.any(list(excluded.values()), axis=0)].sum()) - sum(marked.values())
         notes.append(
             f"The file mixes {counted(real, 'real trigger')} with others, which are marked: "
             f"{listed}."
@@ -500,15 +504,16 @@ def _remarks(table: pd.DataFrame) -> list[str]:
             ids = some(table["id"][rows].dropna().unique())
             named = f" ({ids})" if ids else ""
             notes.append(
-                f"{what}, which are marked and kept out of catalogues: {rows.sum():,}{named}."
+                f"{what}, which are marked and kept out of catalogues: "
+                f"{counts[rows].sum():,}{named}."
             )
-    if count := int((numbers(table, "gps") > _LATEST_GPS).sum()):
+    if count := int(counts[numbers(table, "gps") > _LATEST_GPS].sum()):
         notes.append(
             f"Times that are too large to be GPS seconds: {count:,}. They were still read as "
             "seconds. If they are milliseconds or nanoseconds, convert them first."
         )
     names = pd.Series(table["pipeline"].unique())
-    if len(names) > 1 and (unnamed := (table["pipeline"] == UNNAMED).sum()):
+    if len(names) > 1 and (unnamed := counts[table["pipeline"] == UNNAMED].sum()):
         notes.append(f"Rows without a pipeline, which are given the name “{UNNAMED}”: {unnamed:,}.")
     if len(alike := names[names.str.normalize("NFKC").str.lower().duplicated(keep=False)]):
         notes.append(f"These names look alike, but count as different pipelines: {some(alike)}.")

@@ -63,9 +63,9 @@ class Sheet:
     units: Mapping[str, StatedUnit] = field(default_factory=dict)
     # If these are only some of the file's rows, the position of each in the file.
     places: pd.Index | None = None
-    # The weights that thinning gave the rows, in place of the file's, and the rows it left out.
+    # After thinning, each row's weight, and the number of the file's rows that it stands for.
     weights: Floats | None = None
-    thinned_out: int = 0
+    counts: Ints | None = None
 
     @property
     def headers(self) -> list[str]:

@@ -86,8 +86,8 @@ def read_thinned(
                 "is from time slides, give its --live-time. If each row is an event of its own, "
                 "leave its times out with --column gps=. Otherwise use --large whole."
             )
-        sheet = _read(source, table, purpose, thin, Schedule(rows, rows)).sheet
-        note, dropped = f"The whole file is used: {_MATCHED}", 0
+        left = _read(source, table, purpose, thin, Schedule(rows, rows))
+        sheet, note = left.sheet, f"The whole file is used: {_MATCHED}"
     else:
         note = (
             f"The {noise:,} noise rows were thinned to {noise - dropped:,}. Each pipeline's "
@@ -97,7 +97,7 @@ def read_thinned(
     # The format says nothing of weights that the user took from another column.
     kind = None if "weight" in corrections_for(sheet).columns else sheet.weight_kind
     kind = kind if left.had_weights else COUNT
-    return replace(sheet, notes=[*sheet.notes, note], weight_kind=kind, thinned_out=dropped)
+    return replace(sheet, notes=[*sheet.notes, note], weight_kind=kind, counts=left.counts)
 
 
 @dataclass(frozen=True)

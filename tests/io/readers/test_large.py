@@ -350,3 +350,17 @@ def test_too_much_noise_to_match_is_refused_with_the_cause(run, small, monkeypat
 def test_a_thinned_repeat_is_counted_by_the_rows_of_its_file(run, small):
     said = run("convert --background b1.csv b2.csv --large thin", b1=NOISE, b2=NOISE).said
     assert f"all of its rows ({len(NOISE):,})" in said
+
+
+def test_a_reader_s_notes_count_the_rows_of_the_file(small, tmp_path):
+    rows = np.arange(len(NOISE))
+    table = NOISE.assign(
+        kind=np.array([None, "mock", "vetoed"])[rows % 3],
+        pipeline=np.where(rows % 2, "A", None),
+        decimation_factor=5,
+    )
+    kept = thinned(tmp_path, table.drop(columns="gps").to_parquet())
+    whole = cpcore.read_triggers(tmp_path / "b")
+    assert len(kept) < len(whole) / 2
+    assert "7,004 simulated" in " ".join(kept.attrs["notes"])
+    assert set(kept.attrs["notes"]) > set(whole.attrs["notes"])
