@@ -9,7 +9,10 @@ function mountChart({model, el}) {
 
   const sendLatest = pace(model)
   let gestures, number = null, asked = false
-  const figure = new Figure("", plot => followGestures(plot, gestures, send))
+  const figure = new Figure("", plot => {
+    figure.picks = gestures.picks
+    followGestures(plot, gestures, send)
+  })
   chartsShown.set(model, figure)
   el.append(figure.element)
 

@@ -1,6 +1,24 @@
 // Draws a plot, on the live page and in a file alike; see components/figure_json.py.
 const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]))
 
+// A projector's axis titles shrink, at most to their size at a desk, where they would be cut off.
+function fitTitles(plot) {
+  const DESK_PX = 12, pen = document.createElement("canvas").getContext("2d")
+  // A title is centred on its axis, and may reach into the margins at both ends.
+  for (const [axis, length, margins] of [[plot.below[0], "inner_width", 56], [plot.left[0], "inner_height", 10]]) {
+    const full = parseFloat(axis.axis_label_text_font_size)
+    if (full <= DESK_PX) continue
+    pen.font = `${full}px ${axis.axis_label_text_font}`
+    const {width} = pen.measureText(axis.axis_label.text ?? axis.axis_label)
+    const fit = () => {
+      const fitting = Math.floor(full * (plot[length] + margins) / width)
+      axis.axis_label_text_font_size = `${Math.max(DESK_PX, Math.min(full, fitting))}px`
+    }
+    plot.on_change(plot.properties[length], fit)
+    if (plot[length] > 0) fit()
+  }
+}
+
 // A place in the page that holds one Bokeh figure, the `plot`, and fills it with columns.
 window.Figure = class Figure {
   static all = new Set()
@@ -71,6 +89,7 @@ window.Figure = class Figure {
     this.#dispose()
     this.#embedded = {views, place}
     this.plot = views.roots[0].model
+    fitTitles(this.plot)
     this.embedded(this.plot)
   }
 

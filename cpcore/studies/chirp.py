@@ -94,7 +94,7 @@ class ChirpStudy(Study, CommonSettings):
         0.0,
         (0, 1000),
         "The signal-to-noise ratio of a simulated chirp that is added to the quietest second.",
-        slider=(0, 12, 0.1),
+        slider=(0, 8, 0.5),
         unit="its signal-to-noise ratio",
     )
 

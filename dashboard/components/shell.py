@@ -26,7 +26,7 @@ _TITLE = "Conformal prediction in astronomy"
 _SCRIPTS = (
     *("connection.js", "text.js", "field.js"),
     *("describe.js", "figure.js", "chart.js"),
-    *("upload.js", "game.js", "verdict.js", "door.js"),
+    *("upload.js", "game.js", "verdict.js", "why.js", "door.js"),
 )
 _TAB = Markup('<button type="button" data-action="view" value="{}" aria-current="{}">{}</button>')
 _MORE_VIEWS = Markup(

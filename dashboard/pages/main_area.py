@@ -158,6 +158,7 @@ class MainArea(pn.viewable.Viewer):
             classes += ["single"] if len(answer.groups) == 1 else []
             contents = self._filled_groups(answer)
         else:
+            classes += ["crowded"] if len(answer.plots) == 4 else []
             contents = [self.cards[name] for name in answer.plots]
         if classes != grid.css_classes:
             grid.css_classes = classes

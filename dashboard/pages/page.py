@@ -240,12 +240,16 @@ class Page(pn.viewable.Viewer):
         self._preface.display(answer.preface)
         if state := answer.controls:
             self.side.fit(state)
+        appearance = Appearance.of(settings_of(self.session.settings))
         if self._notes:
+            if appearance.large:
+                # In large type, the controls fill the side bar.
+                details = answer.details + paragraphs(answer.warnings, "warning")
+                answer = replace(answer, details=details, warnings=())
             remarks, warnings = self._notes
             remarks.display(paragraphs(answer.remarks) + answer.notes)
             warnings.display(paragraphs(answer.warnings, "warning"))
             answer = replace(answer, warnings=(), remarks=(), notes="")
-        appearance = Appearance.of(settings_of(self.session.settings))
         self.areas[self.tab.name].display(answer, bool(request.dragged), appearance)
 
     def _point(self, plot: str, x: float, y: float, held: bool) -> None:

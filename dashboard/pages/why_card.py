@@ -60,9 +60,9 @@ def reasons(
         _label_rank(rank, *label, kept=bool(code >> column & 1))
         for column, (rank, label) in enumerate(zip(explanation.standings, labels, strict=True))
     ]
-    return Markup().join(
-        [*parts, _sets_by_alpha(explanation, names, alpha), _confidences(explanation, names)]
-    )
+    parts += [_sets_by_alpha(explanation, names, alpha), _confidences(explanation, names)]
+    blocks = Markup().join(map(Markup("<div>{}</div>").format, parts))
+    return Markup('<div class="reasons">{}</div>').format(blocks)
 
 
 def _label_rank(rank: LabelRank, label: str, look: theme.Look, formula: str, kept: bool) -> Markup:

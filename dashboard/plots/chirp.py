@@ -1,8 +1,11 @@
 """Plots of the search of real strain: the strain, the match, the two piles and each second."""
 
 from base64 import b64encode
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
+import holoviews as hv
 import pandas as pd
 
 from cpcore.strain.search import DETECTORS, SECONDS
@@ -11,7 +14,7 @@ from cpcore.triggers.table import LABELS
 from dashboard.plots import theme
 from dashboard.plots.chart import Axis, Chart
 from dashboard.plots.coverage import YOUR_ALPHA, Names
-from dashboard.plots.layers import Blocks, Line, Points, Rules
+from dashboard.plots.layers import Backend, Blocks, Columns, Line, Points, Rules, Series, Style
 from dashboard.plots.plot import Plot
 from dashboard.plots.tooltip import Tooltip
 
@@ -22,7 +25,30 @@ _MATCH = "Match (SNR)"
 _RAISED = {DETECTORS[0]: 13, DETECTORS[1]: 0}
 _TEMPLATE = replace(theme.CURRENT, dash="solid", width=2)
 _HIDEOUT = replace(theme.TRUTH_RING, marker="square", size=15, width=1.3)
+_HIDEOUT_LABEL = "quietest second"
 _LOG_TICKS = tuple((at, str(at)) for at in (4, 5, 6, 8, 10, 15, 20, 30, 40, 100, 300, 1000))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Names(Series):
+    """Each row's `name`, written above its place."""
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return *super().reads, "name"
+
+    def columns(self, table: Columns) -> Columns:
+        return {**super().columns(table), "name": table["name"]}
+
+    def element(self, table: Columns, extra: Sequence[str]) -> Any:
+        return hv.Labels(dict(self.columns(table)), [self.x, self.y], "name")
+
+    def style(self, backend: Backend) -> Style:
+        colour = self.look.colour
+        if backend == "bokeh":
+            return {"text_color": colour, "text_baseline": "bottom", "text_font_size": "12px"}
+        return {"color": colour, "verticalalignment": "bottom", "size": 8}
+
 
 _STRAIN = Chart(
     "Does the template fit the strain?",
@@ -60,7 +86,7 @@ _STRAIN = Chart(
 )
 _BY_MASS = Chart(
     "Which mass matches best?",
-    Axis("Template's total mass (solar masses)", (14, 102)),
+    Axis("Total mass (solar masses)", (14, 102)),
     Axis(_MATCH),
     (
         Line(table="bank", x="mass", y="match", look=theme.ALL, label="every template", hover=True),
@@ -78,9 +104,18 @@ _BY_MASS = Chart(
 )
 _PILE_NAMES = {"noise": "time slides", "signal": "injections"}
 _PILE_LOOKS = {"noise": theme.NOISE, "signal": theme.SIGNAL}
+_CUTS = tuple(
+    Rules(
+        table="thresholds",
+        at=label,
+        look=replace(look, dash="dashed", width=1.3),
+        label=f"cuts at {YOUR_ALPHA}",
+    )
+    for label, look in _PILE_LOOKS.items()
+)
 _PILES = Chart(
     "How loud are known noise and known signals?",
-    Axis("Match: the signal-to-noise ratio (SNR)", (4, 40), log=True, ticks=_LOG_TICKS),
+    Axis("Match: signal-to-noise ratio (SNR)", (4, 40), log=True, ticks=_LOG_TICKS),
     Axis("Share of the pile", percent=True),
     (
         *(
@@ -88,15 +123,7 @@ _PILES = Chart(
             for label, look in _PILE_LOOKS.items()
         ),
         Line(table="piles", x="match", y="noise", look=theme.UNSEEN, hover=True),
-        *(
-            Rules(
-                table="thresholds",
-                at=label,
-                look=replace(look, dash="dashed", width=1.3),
-                label=f"cuts at {YOUR_ALPHA}",
-            )
-            for label, look in _PILE_LOOKS.items()
-        ),
+        *_CUTS,
         Points(
             table="marks",
             x="event",
@@ -109,7 +136,7 @@ _PILES = Chart(
             x="hidden",
             y="height",
             look=replace(_HIDEOUT, size=10, width=2),
-            label="your chirp's second",
+            label=_HIDEOUT_LABEL,
             on_top=True,
         ),
     ),
@@ -131,7 +158,9 @@ _SETS = Chart(
             replace(_SECOND, only=("set", code), look=replace(look, size=look.size + 4), label=name)
             for code, (name, look) in enumerate(zip(NAMES.sets, theme.SETS, strict=True))
         ),
-        replace(_SECOND, table="hidden", look=_HIDEOUT, label="your chirp's second", hover=False),
+        replace(_SECOND, table="hidden", look=_HIDEOUT, label=_HIDEOUT_LABEL, hover=False),
+        *(replace(cut, upright=False) for cut in _CUTS),
+        _Names(table="_event", x="second", y="match", look=theme.ALL),
         replace(_SECOND, table="_clicked", look=theme.CLICKED, hover=False, on_top=True),
     ),
     Tooltip(
@@ -158,7 +187,7 @@ def strain_plot(study: ChirpStudy) -> Plot:
         _STRAIN,
         tables,
         origin=_REAL,
-        sounds={f"Hear it, {PITCH_RAISED_HZ} Hz higher": heard, "Hear the best template": clean},
+        sounds={f"Hear it, {PITCH_RAISED_HZ} Hz higher": heard, "Hear the best fit": clean},
     )
 
 
@@ -193,10 +222,16 @@ def piles_plot(study: ChirpStudy) -> Plot:
 def seconds_plot(study: ChirpStudy, clicked: list[int]) -> Plot:
     """Plot each second's match, coloured by its set. The seconds in `clicked` get a ring."""
     seconds = study.seconds
-    hidden = seconds.loc[[study.search.hideout.second]]
+    event = seconds.loc[[int(study.search.recording.event_s)]]
     return Plot(
         _SETS,
-        {"seconds": seconds, "hidden": hidden, "_clicked": seconds.loc[clicked]},
-        {"y": (4, 1.2 * max(seconds["match"].max(), 14))},
+        {
+            "seconds": seconds,
+            "hidden": seconds.loc[[study.search.hideout.second]],
+            "thresholds": study.thresholds,
+            "_event": event.assign(match=1.06 * event["match"], name=study.event),
+            "_clicked": seconds.loc[clicked],
+        },
+        {"y": (4, 1.45 * max(seconds["match"].max(), 14))},
         origin=f"{_REAL}, with a simulated chirp" if study.hidden_snr else _REAL,
     )

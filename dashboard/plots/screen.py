@@ -11,7 +11,6 @@ from bokeh.models import (
     HoverTool,
     LogAxis,
     NoOverlap,
-    NumeralTickFormatter,
     PlainText,
     SaveTool,
 )
@@ -111,8 +110,8 @@ def style_figure(plot: Any, element: Any, *, selects: bool, drags: bool, indent:
         }
         if isinstance(axis, LogAxis):
             axis.major_label_policy = NoOverlap(min_distance=12)
-        elif axis in figure.below and isinstance(axis.formatter, NumeralTickFormatter):
-            # In a plot a quarter of the page wide, 80% and 100% would touch.
+        elif axis in figure.below and not axis.major_label_overrides:
+            # In a narrow plot, numbers such as 80% and 100% would touch.
             axis.major_label_policy = NoOverlap(min_distance=4)
         axis.update(
             axis_line_color=AXIS,

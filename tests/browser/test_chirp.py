@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from cpcore.strain.search import EVENTS
 from cpcore.studies.chirp import ChirpStudy
 
 
@@ -30,6 +31,24 @@ def test_gw150914_is_found_with_the_slider_and_heard(visit):
     assert max(found, key=found.get) == 69
     assert [match for match, at_peak in found.values() if at_peak] == [19.5]
     assert heard(visitor, "Hear it") == pytest.approx(2)
+
+
+def test_each_event_is_named_and_its_slider_stops_at_each_set(visit):
+    visitor = visit("view=chirp")
+    slider = visitor.handle("hidden_snr")
+    for event in EVENTS:
+        visitor.choose("event", event)
+        visitor.rest()
+        assert [event] in [layer.get("name") for layer in visitor.sources("seconds")]
+        sets = []
+        visitor.grab("hidden_snr")
+        # A hand that moves 12 pixels at a time must not jump over a set.
+        for pixels in range(0, width := int(slider.bounding_box()["width"]) - 18, 12):
+            visitor.pull("hidden_snr", pixels / width, steps=1)
+            visitor.rest()
+            sets += re.findall(r": it gets (.*?)\.", visitor.heading("seconds").inner_text())
+        visitor.page.mouse.up()
+        assert list(dict.fromkeys(sets)) == ["the set {noise}", "both labels", "the set {signal}"]
 
 
 def test_a_hidden_chirp_changes_its_second_s_set_and_the_card_says_why(visit):

@@ -17,7 +17,7 @@ from tests.browser.firefox import FirefoxVisitor
 from tests.browser.server import serve
 from tests.browser.test_chirp import heard
 from tests.browser.test_main_uses import play_a_minute
-from tests.browser.test_screens import LABELS, PROJECTOR, WIDE_PROJECTOR
+from tests.browser.test_screens import IN_SIGHT, LABELS, PROJECTOR, WIDE_PROJECTOR
 from tests.browser.visitor import LAPTOP, PHONE, Visitor
 from tests.dashboard.pages.test_own_lesson import EXAMPLE, STEP, written
 
@@ -220,6 +220,20 @@ def test_each_plot_is_in_sight_with_its_control(read, size):
         reader.page.wait_for_url("**/preset-*")
         found[preset.look] = shortfalls(reader, (340, 240) if size == PHONE else (600, 380))
     assert {name: faults for name, faults in found.items() if faults} == {}
+
+
+@pytest.mark.parametrize("size", [PHONE, PROJECTOR, WIDE_PROJECTOR], ids=str)
+def test_after_each_guess_its_verdict_and_the_way_on_are_in_sight(read, size):
+    reader = read(f"lesson.html?projector={size != PHONE}".lower(), size)
+    for step in steps():
+        reader.says("story", step.title)
+        if step.question:
+            reader.click("It rises")
+            reader.says("quiz", ": from ")
+            reader.rest()
+            for part in (".verdict", "button[value=back]", "button[value=next]"):
+                assert reader.page.locator(part).evaluate(IN_SIGHT), (step.title, part)
+        reader.page.keyboard.press("PageDown")
 
 
 def test_a_preset_has_the_engine_s_numbers_and_a_clicker_turns_its_plots(read):

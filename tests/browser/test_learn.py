@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
 from dashboard.state.teaching_texts import built_in_lesson, steps
-from tests.browser.test_screens import IN_SIGHT
+from tests.browser.test_screens import IN_SIGHT, PROJECTOR, WIDE_PROJECTOR
 from tests.browser.visitor import LAPTOP, PHONE
 
 
@@ -36,9 +36,9 @@ def test_a_term_is_defined_and_a_formula_is_typeset(visit):
     assert page.locator("math").first.bounding_box()["width"] > 50
 
 
-@pytest.mark.parametrize("height", [PHONE[1], 667])
-def test_on_a_phone_the_verdict_the_slider_and_next_are_in_sight_together(visit, height):
-    visitor = visit("view=lesson&step=8", (PHONE[0], height))
+@pytest.mark.parametrize("size", [PHONE, (PHONE[0], 667), PROJECTOR, WIDE_PROJECTOR], ids=str)
+def test_the_verdict_the_slider_and_next_are_in_sight_together(visit, size):
+    visitor = visit(f"view=lesson&step=8&projector={size[0] > PHONE[0]}".lower(), size)
     for step in steps()[7:9]:
         visitor.says("story", step.title)
         visitor.rest()

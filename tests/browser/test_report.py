@@ -54,6 +54,17 @@ def test_the_command_writes_one_of_a_user_s_table_whose_names_stay_text(offline,
     assert not reader.page.locator("img").count()
 
 
+def test_a_hand_out_of_the_search_asks_for_no_control_that_it_lacks(visit, offline):
+    visitor, requests = visit("view=chirp"), ("Move the mass", "Click a second")
+    for words in requests:
+        visitor.says("heading", words)
+    visitor.click("More")
+    reader = offline(visitor.save("Save this view as one HTML file"))
+    text = reader.page.locator("main").inner_text()
+    assert "Second 24 is the quietest" in text
+    assert [words for words in (*requests, " yet", "your chirp") if words in text] == []
+
+
 def test_a_map_is_the_same_offline_and_its_axes_have_subscripts(visit, offline):
     visitor = visit("view=maps")
     visitor.click("More")

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cpcore.studies import DetectorStudy
+from cpcore.studies.chirp import ChirpStudy
 from dashboard.pages.learn.lesson import LESSON
 from dashboard.pages.learn.presets import PRESETS
 from dashboard.pages.learn.steps import LINKED_TABS
@@ -137,9 +138,66 @@ def test_on_a_projector_pinned_plots_keep_their_height_and_warnings_cover_nothin
     wrong = "assumed_lambda_b=95&assumed_lambda_c=10"
     visitor = screen(f"projector=true&plot=all&pinned=defaults&{wrong}", PROJECTOR)
     assert min(figure["box"]["height"] for figure in visitor.figures().values()) > 200
-    visitor.says("warnings", "The score assumes")
+    visitor.says("sentence", "The score assumes")
     for control in visitor.page.locator("aside :is(input, select):visible").all():
         assert control.evaluate(IN_SIGHT)
+
+
+@pytest.mark.parametrize("size", [PROJECTOR, WIDE_PROJECTOR], ids=str)
+def test_on_a_projector_warnings_are_in_sight_with_the_whole_plot(screen, size):
+    visitor = screen("projector=true&alpha=0.001&assumed_lambda_b=95", size)
+    warnings = visitor.page.locator(".warning:visible").all()
+    assert [warning.evaluate(IN_SIGHT) for warning in warnings] == [True, True]
+    assert visitor.page.locator(".figure:visible").evaluate(IN_SIGHT)
+
+
+@pytest.mark.parametrize("size", [PROJECTOR, WIDE_PROJECTOR], ids=str)
+def test_a_projector_shows_four_plots_at_once_with_whole_labels(screen, size):
+    visitor = screen("projector=true&plot=all&pinned=defaults", size)
+    for view in ("detector", "inside", "chirp", "events", "p_astro"):
+        visitor.open(view)
+        visitor.rest()
+        boxes = [figure["box"] for figure in visitor.figures().values()]
+        assert [box["height"] > 185 and box["bottom"] <= size[1] for box in boxes] == 4 * [True]
+        assert label_faults(visitor) == []
+
+
+@pytest.mark.parametrize("room", ["phone", "projector", "wide projector", "small laptop"])
+@pytest.mark.parametrize(("view", "plot"), [("chirp", "seconds"), ("detector", "scatter")])
+def test_the_card_leaves_a_clicked_point_s_plot_in_sight(screen, room, view, plot):
+    query, size, _ = ROOMS[room]
+    visitor = screen(f"{query}&view={view}&plot=all", size)
+    points = {
+        "seconds": ChirpStudy().seconds[["second", "match"]],
+        "scatter": DetectorStudy().minutes[["minute", "count"]],
+    }[plot]
+    visitor.tap(plot, *points.iloc[points.iloc[:, 1].argmin()])
+    visitor.eventually(visitor.card)
+    visitor.rest()
+    assert is_clear_of_the_card(visitor, plot)
+    # Each label's p-value is in sight, with its bar under it.
+    blocks = visitor.page.locator(".reasons > div:has(.rank)").all()
+    assert [block.locator("h4").evaluate(IN_SIGHT) for block in blocks] == [True, True]
+    for block in blocks:
+        heading, bar = (block.locator(part).bounding_box() for part in ("h4", ".rank"))
+        assert (bar["x"], bar["y"] > heading["y"]) == (heading["x"], True)
+
+
+def is_clear_of_the_card(visitor, plot):
+    box, card = visitor.figures()[plot]["box"], visitor.page.locator("#card").bounding_box()
+    main, bar = (visitor.page.locator(part).bounding_box() for part in ("main", "body > header"))
+    end = card["y"] if card["x"] < box["right"] else visitor.page.viewport_size["height"]
+    return max(main["y"], bar["height"]) - 1 <= box["top"] and box["bottom"] <= end + 1
+
+
+def test_the_card_of_a_second_that_is_looked_up_brings_its_plot_into_sight(screen):
+    visitor = screen("view=chirp", PHONE)
+    visitor.click("More settings")
+    visitor.page.locator(".asking input").fill("24")
+    visitor.page.keyboard.press("Enter")
+    visitor.eventually(visitor.card)
+    visitor.rest()
+    assert is_clear_of_the_card(visitor, "seconds")
 
 
 def test_a_tab_keeps_its_place_under_the_pointer(screen):

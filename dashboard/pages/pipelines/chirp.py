@@ -40,12 +40,12 @@ def chirp_view(request: Request) -> Answer:
             event=study.event,
             mass=study.template_mass,
             match=study.fit.match,
-            next="That is the peak." if study.at_peak else "Move the mass until the match peaks.",
+            next="That is the peak." if study.at_peak else "Another mass matches better.",
         ),
         details=details(_limits(study)),
         warnings=study.warnings,
         plots={
-            "strain": strain_plot(study),
+            "strain": replace(strain_plot(study), hint="Move the mass until the match peaks."),
             "match": match_plot(study),
             "piles": piles_plot(study),
             "seconds": replace(
@@ -112,8 +112,8 @@ def _piles(study: ChirpStudy) -> list[str]:
 def _hidden(study: ChirpStudy) -> str:
     second = study.search.hideout.second
     gets = why_card.set_in_words(int(study.seconds["set"][second]), NAMES)
-    holds = "your chirp" if study.hidden_snr else "no chirp yet"
-    return f"Second {second} holds {holds}. Its match is {study.hidden_match:.1f}: it gets {gets}."
+    about = "holds the hidden chirp" if study.hidden_snr else "is the quietest"
+    return f"Second {second} {about}. Its match is {study.hidden_match:.1f}: it gets {gets}."
 
 
 def _card(study: ChirpStudy, second: int) -> Markup:
