@@ -1,7 +1,11 @@
 """The tables that a study of triggers starts from, as one value that never changes."""
 
+import ctypes
+import sys
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+
+import pyarrow as pa
 
 from cpcore.io.saved import Saved
 from cpcore.messages import sentences
@@ -28,6 +32,8 @@ class TriggerFiles:
 
     def __init__(self, given: Iterable[File] = ()) -> None:
         self.given = tuple(given)
+        if any(file.table.attrs.get("thinned_out") for file in self.given):
+            _release_freed_memory()
 
     @cached_property
     def distinct(self) -> Deduplicated:
@@ -130,6 +136,13 @@ class TriggerFiles:
         """The columns by which a calibration can be split."""
         names = (name for file in self.to_calibrate for name in splitting_columns(file.table))
         return list(dict.fromkeys(names))
+
+
+def _release_freed_memory() -> None:
+    """Give back what the threads that read large files have freed, which no other can reuse."""
+    pa.default_memory_pool().release_unused()
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)
 
 
 def sources(files: Sequence[File]) -> list[Input | Reference]:
