@@ -35,6 +35,8 @@ function linesOf(element) {
   for (let node; (node = walker.nextNode());) {
     const parent = node.parentElement
     if (!node.data.trim() || !parent.checkVisibility() || parent.closest(".scrolls, option")) continue
+    // A lesson's pager stands outside the box in which its words scroll, and is checked by itself.
+    if (parent.closest(".pager") != element.closest(".pager")) continue
     const range = new Range()
     range.selectNode(node)
     for (const {left, right, top, bottom} of range.getClientRects()) {
@@ -49,7 +51,7 @@ function linesOf(element) {
 window.labelFaults = () => {
   const shown = everyElement(document).filter(element => element.checkVisibility())
   const canvases = shown.filter(element => painted.get(element)?.length)
-  const texts = shown.filter(element => element.matches(".text, .parts, label, .bk-btn") && !element.getRootNode().host?.matches(".search, .upload"))
+  const texts = shown.filter(element => element.matches(".text, .pager, .parts, label, .bk-btn") && !element.getRootNode().host?.matches(".search, .upload"))
   const screen = {left: 0, right: innerWidth, top: -Infinity, bottom: Infinity}
   const room = element => {
     const {left, right} = (element.getRootNode().host ?? element).getBoundingClientRect()

@@ -47,6 +47,8 @@ def test_the_verdict_the_slider_and_next_are_in_sight_together(visit, size):
         visitor.rest()
         for part in (".verdict", ".dragged input:visible", "button[value=next]:visible"):
             assert visitor.page.locator(part).evaluate(IN_SIGHT), part
+        words, pager = (visitor.page.locator(part).bounding_box() for part in ("aside", ".pager"))
+        assert words["y"] + words["height"] <= pager["y"] + 1
         visitor.click("Next →")
 
 
