@@ -187,7 +187,7 @@ def build_trigger_data(
     tables = [_with_slides_marked(file) for file in candidates]
     table = with_retractions(concatenate_tables(tables), retracted) if candidates else None
     calibrated = set(reference.table["pipeline"].unique())
-    with_triggers = calibrated if table is None else set(table["pipeline"].unique())
+    with_triggers = {n for file in candidates for n in file.pipelines} if candidates else calibrated
     named = named_pipelines(
         [observing_times_s, *(file.observing_times_s for file in (*candidates, *labelled))],
         calibrated | with_triggers,
@@ -206,7 +206,7 @@ def build_trigger_data(
         ):
             notes.append(WholeRunTimeUnused())
         own_s = durations_of(observing_times_s, calibrated - with_triggers) | own_s
-        exposure = _candidate_exposure(own_s, reference, table, notes)
+        exposure = _candidate_exposure(own_s, reference, table, with_triggers, notes)
         notes += span_notes(table, exposure.observing_times_s)
         if reference.far_live_times_s:
             table, measured = with_measured_fars(table, reference.table, reference.far_live_times_s)
@@ -250,14 +250,17 @@ def _of_injections(file: Input) -> bool:
 
 
 def _candidate_exposure(
-    own_s: dict[str, float], reference: Reference, candidates: pd.DataFrame, notes: list[Finding]
+    own_s: dict[str, float],
+    reference: Reference,
+    candidates: pd.DataFrame,
+    listed: set[str],
+    notes: list[Finding],
 ) -> Exposure:
-    """Fill the gaps in the candidates' observing times, `own_s`, with the background's.
+    """Fill the gaps in the `listed` pipelines' observing times, `own_s`, with the background's.
 
     A labelled run's time is never used, nor is that of a background from another period.
     """
     times, lent = reference.times, dict[str, float]()
-    listed = set(candidates["pipeline"].unique())
     if times.has_live_time and listed - own_s.keys() and _lie_outside(candidates, reference):
         notes.append(CandidatesOutsideBackground())
     elif times.has_live_time:

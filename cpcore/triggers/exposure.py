@@ -112,7 +112,7 @@ def observing_times(
     A pipeline that a time names gets one even if it has no trigger. A file counts for a pipeline
     that found nothing in it, if it is empty or has a pipeline that this one ran beside.
     """
-    present = {file: set(file.table["pipeline"].unique()) for file in files}
+    present = {file: set(file.pipelines) for file in files}
     named = set[str]().union(whole_run_s, *(file.observing_times_s for file in files))
     times_s, found = dict[str, float](), list[Finding]()
     for name in sorted(named.union(*present.values()) - {EVERY_PIPELINE}):
@@ -290,7 +290,7 @@ def whole_stretches(files: Sequence[Input]) -> list[Stretch]:
     return [
         replace(stretch, rows=start + stretch.rows)
         for file, start in zip(files, starts, strict=False)
-        for pipeline in file.table["pipeline"].unique()
+        for pipeline in file.pipelines
         for stretch in stretches_of(file, pipeline)
     ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,11 @@ class Input:
         """Make the input for a lone table: candidates, unless it calibrates or is of injections."""
         labelled = calibrates(table) or (table.attrs.get("injected") and has_values(table["label"]))
         return cls(CALIBRATION if labelled else CANDIDATES, name, table, built_in=built_in)
+
+    @cached_property
+    def pipelines(self) -> tuple[str, ...]:
+        """The pipelines that have a row in the table, in order of their first."""
+        return tuple(self.table["pipeline"].unique())
 
     @property
     def notes(self) -> list[str]:

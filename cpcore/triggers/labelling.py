@@ -224,7 +224,7 @@ def _stated_total(files: Sequence[Input]) -> float:
         )
     totals: dict[str, float] = {}
     for file in stating:
-        for name in file.table["pipeline"].unique():
+        for name in file.pipelines:
             totals[name] = totals.get(name, 0) + (file.injected or 0)
     return max(totals.values(), default=0)
 
@@ -290,7 +290,7 @@ def _from_files(
             if (places < 0).any():
                 return None
             place[start + rows] = sum(map(len, lists)) + places
-            names = {*file.table["pipeline"].unique(), *filter(file.is_empty_for, every)}
+            names = {*file.pipelines, *filter(file.is_empty_for, every)}
             if not file.corrections.keys() & {"pipeline", "columns"}:
                 names.update(own[0].pipelines)
             lists, searched_by = lists + own, searched_by + [names] * len(own)

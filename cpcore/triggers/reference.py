@@ -285,7 +285,7 @@ def measurable_pipelines(
     timed = [file for file in files if file.live_time_s and len(file.table)]
     if not timed:
         return []
-    asked = {name for file in timed for name in file.table["pipeline"].unique()}
+    asked = {name for file in timed for name in file.pipelines}
     if not (asked := asked & times.spans_s.keys()):
         raise ValueError("A live time was given for a file that has no noise rows.")
     usable = (label_codes(table) == NOISE) & table["stat"].notna().to_numpy()

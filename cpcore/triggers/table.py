@@ -142,8 +142,8 @@ def numbers(table: pd.DataFrame, column: str) -> Floats:
 def label_codes(table: pd.DataFrame) -> Ints:
     """Return each row's label as a position in `LABELS`; -1 where it has none."""
     cells = table["label"].array
-    noise, signal = (np.asarray(cells == label, dtype=np.intp) for label in LABELS)
-    return noise + 2 * signal - 1
+    noise, signal = (np.asarray(cells == label, dtype=np.int8) for label in LABELS)
+    return (noise + 2 * signal - 1).astype(np.intp)
 
 
 def is_kind(table: pd.DataFrame, kind: str) -> Bools:

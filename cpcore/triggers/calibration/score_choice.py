@@ -150,12 +150,11 @@ def mixed_directions(files: Sequence[Input | Reference]) -> list[Finding]:
 
 def quiet_pipelines(data: TriggerData, score: str) -> list[Finding]:
     """Report each pipeline of `data.table` whose labelled signals are quieter than its noise."""
-    table, wanted = data.reference.table, set(data.table["pipeline"].unique())
-    found = list[Finding]()
+    table, found = data.reference.table, list[Finding]()
     scores, truth, counts = loudness(table, score), label_codes(table), weights_or_ones(table)
     for name, rows in rows_by_pipeline(table).items():
         loud, labels, weights = scores[rows], truth[rows], counts[rows]
-        if name not in wanted or not are_quiet(loud, labels, weights):
+        if not are_quiet(loud, labels, weights) or not (data.table["pipeline"] == name).any():
             continue
         # Noise that was cut on another column is loud in this one too, so cut the signals alike.
         for scale in CUT_SCALES:

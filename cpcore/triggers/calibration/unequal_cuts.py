@@ -7,6 +7,7 @@ go as faint as the candidates. A catalogue needs that of the noise alone, and in
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from cpcore.messages import AboutPipeline, Finding
 from cpcore.messages.catalogue import WithoutBackground
 from cpcore.messages.prediction import FainterThanCalibration
 from cpcore.quoting import MOST_PIPELINES_LISTED
+from cpcore.threads import each
 from cpcore.triggers.calibration.pools import Grouping, rows_by_group
 from cpcore.triggers.calibration.score_choice import RARE_ERRORS, are_quiet
 from cpcore.triggers.data import TriggerData
@@ -62,8 +64,9 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
     if len(lacking := np.flatnonzero(~passing)):
         names = _names(new, lacking[np.argsort(-our_scores[lacking])[:_MOST_NAMED]])
         found.append(WithoutBackground(len(lacking), names, pipelines=[]))
-    for name, rows in groups.items():
-        pool, rows = pools.get(name, rows[:0]), rows[passing[rows]]
+
+    def cut_pool(name: str) -> Iterator[Finding]:
+        pool, rows = pools.get(name, groups[name][:0]), groups[name][passing[groups[name]]]
         for scale in dict.fromkeys([score, *CUT_SCALES]):
             theirs, ours = loudness(known, scale, pool), loudness(new, scale, rows)
             labels_and_weights = labels[pool], weights[pool]
@@ -80,7 +83,9 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
             pool, rows = pool[kept[pool]], rows[passing[rows]]
             column, sign = CUT_SCALES[scale]
             below = FainterThanCalibration(column, sign * cut, len(faint), _names(new, loudest))
-            found.append(AboutPipeline(name, below))
+            yield AboutPipeline(name, below)
+
+    found += chain.from_iterable(each(lambda name: list(cut_pool(name)), list(groups), len(new)))
     return CommonCut(kept, passing, groups, found[:MOST_PIPELINES_LISTED])
 
 
@@ -121,7 +126,7 @@ def _comparisons(
     for label, compared in ((NOISE, scored), (SIGNAL, scored & (truth == SIGNAL))):
         pool = (labels == label) & ~np.isnan(known) & (weights > 0)
         if pool.any() and compared.any():
-            yield known[pool], weights[pool], new[compared]
+            yield known[pool], weights[pool], new if compared.all() else new[compared]
 
 
 def _names(table: pd.DataFrame, rows: Ints) -> list[str]:
