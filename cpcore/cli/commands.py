@@ -44,7 +44,7 @@ def simulate(options: Namespace) -> None:
 def convert(options: Namespace) -> None:
     """Join trigger files into one table."""
     if not _has_labelled_files(options):
-        raise ValueError("Name a file to convert.")
+        raise ValueError("Name a file of triggers to convert, before the flags.")
     read = set_up(study := TriggerStudy(), options)
     table, (first, *notes) = study.table_with_times, read.lines
     lines = [f"Converted {counted(len(table), 'trigger')}.", *_data_warnings(study)]
