@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 import pandas as pd
 
 from cpcore.strain.search import DETECTORS, SECONDS
@@ -31,14 +32,15 @@ _LOG_TICKS = tuple((at, str(at)) for at in (4, 5, 6, 8, 10, 15, 20, 30, 40, 100,
 
 @dataclass(frozen=True, kw_only=True)
 class _Names(Series):
-    """Each row's `name`, written above its place."""
+    """Each row's `name`, written to the right of its place, clear of a ring around that."""
 
     @property
     def reads(self) -> tuple[str, ...]:
         return *super().reads, "name"
 
     def columns(self, table: Columns) -> Columns:
-        return {**super().columns(table), "name": table["name"]}
+        indented = [f"\N{EM SPACE} {name}" for name in table["name"]]
+        return {**super().columns(table), "name": np.array(indented, object)}
 
     def element(self, table: Columns, extra: Sequence[str]) -> Any:
         return hv.Labels(dict(self.columns(table)), [self.x, self.y], "name")
@@ -46,8 +48,8 @@ class _Names(Series):
     def style(self, backend: Backend) -> Style:
         colour = self.look.colour
         if backend == "bokeh":
-            return {"text_color": colour, "text_baseline": "bottom", "text_font_size": "12px"}
-        return {"color": colour, "verticalalignment": "bottom", "size": 8}
+            return {"text_color": colour, "text_align": "left", "text_font_size": "12px"}
+        return {"color": colour, "horizontalalignment": "left", "size": 8}
 
 
 _STRAIN = Chart(
@@ -229,9 +231,9 @@ def seconds_plot(study: ChirpStudy, clicked: list[int]) -> Plot:
             "seconds": seconds,
             "hidden": seconds.loc[[study.search.hideout.second]],
             "thresholds": study.thresholds,
-            "_event": event.assign(match=1.06 * event["match"], name=study.event),
+            "_event": event.assign(name=study.event),
             "_clicked": seconds.loc[clicked],
         },
-        {"y": (4, 1.45 * max(seconds["match"].max(), 14))},
+        {"y": (4, 1.3 * max(seconds["match"].max(), 14))},
         origin=f"{_REAL}, with a simulated chirp" if study.hidden_snr else _REAL,
     )

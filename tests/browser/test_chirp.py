@@ -39,7 +39,8 @@ def test_each_event_is_named_and_its_slider_stops_at_each_set(visit):
     for event in EVENTS:
         visitor.choose("event", event)
         visitor.rest()
-        assert [event] in [layer.get("name") for layer in visitor.sources("seconds")]
+        names = [name for layer in visitor.sources("seconds") for name in layer.get("name", ())]
+        assert [name.strip() for name in names] == [event]
         sets = []
         visitor.grab("hidden_snr")
         # A hand that moves 12 pixels at a time must not jump over a set.
@@ -59,6 +60,8 @@ def test_a_hidden_chirp_changes_its_second_s_set_and_the_card_says_why(visit):
         visitor.type("hidden_snr", snr)
         visitor.eventually(lambda words=words: f"it gets {words}" in visitor.card())
     assert "simulated chirp" in visitor.card()
+    *_, ring = visitor.sources("seconds")
+    assert ring["second"] == [str(second)]
     assert "simulated" in visitor.title("seconds")
     visitor.click("More settings")
     visitor.page.get_by_label("Why this set?").last.wait_for()
