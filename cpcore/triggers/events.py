@@ -246,11 +246,10 @@ def match_events(table: pd.DataFrame, window_s: float = WINDOW_S) -> Ints:
     width_s = max(window_s, math.ulp(0))
     starts = np.append(True, np.diff(times) >= width_s)[: len(times)]
     runs, ends = np.cumsum(starts) - 1, np.append(starts[1:], True)[: len(times)]
-    first[timed] = timed[starts][runs]
     # A run of close triggers is one event, unless it is longer than the window.
-    if len(long := timed[(times[ends] - times[starts] >= width_s)[runs]]):
-        rows = order[long]
-        first[long] = long[_take_in_turn(table, rows, gps[rows], width_s)]
+    if (long := (times[ends] - times[starts] >= width_s)[runs]).any():
+        starts[long] = _take_in_turn(table, order[timed[long]], times[long], width_s)
+    first[timed] = np.maximum.accumulate(timed * starts)
     if EVENT_NAME in table:
         first = _tied(first, np.where(slides, -1, _name_codes(table))[order])
     events = np.empty(len(gps), dtype=np.intp)
@@ -301,23 +300,26 @@ def single_precision(gps: Floats) -> bool:
     return bool((gps != gps[:1]).any())
 
 
-def _take_in_turn(table: pd.DataFrame, rows: Ints, times: Floats, width_s: float) -> Ints:
-    """Return, for the triggers `rows` in order of time, the place of the first of each one's event.
+def _take_in_turn(table: pd.DataFrame, rows: Ints, times: Floats, width_s: float) -> Bools:
+    """Return which of the triggers `rows`, in order of time, are the first of their event.
 
     The triggers that lead an event are found many at a time, and the last few one by one.
     """
-    scores = available_scores(table)
-    loud = loudness(table, scores[0], rows) if scores else -np.arange(len(rows), dtype=float)
-    loud[np.isnan(loud)] = -np.inf
+    scores = [loudness(table, score, rows) for score in available_scores(table)]
+    scores = [np.fmax(loud, -np.inf, out=loud) for loud in scores] or [-times]
     free, leads = np.arange(len(rows)), np.zeros(len(rows), dtype=bool)
+    free_times, loud = times, scores[0]
     while len(free) > _FEW_TRIGGERS:
-        found = _loudest_around(free_times := times[free], loud[free], width_s)
+        found = _loudest_around(free_times, loud, width_s)
         leads[free[found]] = True
-        before, free = len(free), free[~_within(free_times, free_times[found], width_s)]
+        _, near_last, near_next = _between_leaders(free_times, found, width_s)
+        before, left = len(free), np.flatnonzero(~(near_last | near_next))
+        free, free_times, loud = free[left], free_times[left], loud[left]
         if len(free) > 0.9 * before:
             break
-    lows, highs = _windows(times[free], times[free], width_s)
-    turns, untaken = loudest_first(table, rows[free]), bytearray(b"\1" * len(free))
+    lows = free_times.searchsorted(free_times - width_s, "right")
+    highs = free_times.searchsorted(free_times + width_s)
+    turns, untaken = np.lexsort([-own[free] for own in scores[::-1]]), bytearray(b"\1" * len(free))
     for turn, low, high in zip(
         *(a.tolist() for a in (turns, lows[turns], highs[turns])), strict=True
     ):
@@ -325,26 +327,22 @@ def _take_in_turn(table: pd.DataFrame, rows: Ints, times: Floats, width_s: float
             untaken[low:high], leads[free[turn]] = bytes(high - low), True
     # Where two leaders' windows overlap, the louder took its triggers first.
     leaders = np.flatnonzero(leads)
-    lows, highs = _windows(times, times[leaders], width_s)
-    rank = np.empty(len(leaders), dtype=np.intp)
-    rank[loudest_first(table, rows[leaders])] = np.arange(len(leaders))
-    lows[1:] = np.where(rank[:-1] < rank[1:], np.maximum(highs[:-1], lows[1:]), lows[1:])
-    return np.repeat(lows, np.diff(lows, append=len(rows)))
+    last_wins = np.ones(len(leaders) + 1, dtype=bool)
+    for own in (own[leaders] for own in scores[::-1]):
+        last_wins[1:-1] = (own[:-1] > own[1:]) | ((own[:-1] == own[1:]) & last_wins[1:-1])
+    gaps, near_last, near_next = _between_leaders(times, leaders, width_s)
+    events = gaps + (near_next & ~(near_last & last_wins[gaps]))
+    return np.append(True, events[1:] != events[:-1])
 
 
-def _windows(times: Floats, centres: Floats, width_s: float) -> tuple[Ints, Ints]:
-    """Return where the `times` closer than `width_s` to each of `centres` start, and end."""
-    starts = np.minimum(centres - width_s, np.nextafter(centres, -np.inf))
-    ends = np.maximum(centres + width_s, np.nextafter(centres, np.inf))
-    return times.searchsorted(starts, "right"), times.searchsorted(ends)
+def _between_leaders(times: Floats, leaders: Ints, width_s: float) -> tuple[Ints, Bools, Bools]:
+    """Count the `leaders` up to each of the rising `times`.
 
-
-def _within(times: Floats, centres: Floats, width_s: float) -> Bools:
-    """Return which rising `times` lie in the window of any of the rising `centres`."""
-    lows, highs = _windows(times, centres, width_s)
-    lows[1:] = np.maximum(lows[1:], highs[:-1])
-    edges = np.concatenate([[0], np.column_stack([lows, highs]).ravel(), [len(times)]])
-    return np.repeat(np.arange(len(edges) - 1) % 2 == 1, np.diff(edges))
+    Also return which times are in the window of the last of those, and which in that of the next.
+    """
+    gaps = np.arange(len(leaders) + 1).repeat(np.diff(leaders, prepend=0, append=len(times)))
+    centres = np.concatenate([[-np.inf], times[leaders], [np.inf]])
+    return gaps, times < (centres + width_s)[gaps], times > (centres[1:] - width_s)[gaps]
 
 
 def _loudest_around(times: Floats, loud: Floats, width_s: float) -> Ints:
@@ -352,17 +350,17 @@ def _loudest_around(times: Floats, loud: Floats, width_s: float) -> Ints:
 
     Time is cut into cells a little wider than that. These top their own cell and the two beside it.
     """
-    with np.errstate(all="ignore"):
-        cells = np.floor(
-            (times - times[0]) / (1.001 * width_s + 4 * np.spacing(np.abs(times).max()))
-        )
-    starts = np.flatnonzero(np.append(True, cells[1:] > cells[:-1]))
-    tops, apart = np.maximum.reduceat(loud, starts), np.diff(cells[starts]) > 1
-    at_top = loud == np.repeat(tops, np.diff(starts, append=len(loud)))
-    alone = np.add.reduceat(at_top, starts, dtype=np.intp) == 1
-    alone[1:] &= apart | (tops[1:] > tops[:-1])
-    alone[:-1] &= apart | (tops[:-1] > tops[1:])
-    return np.flatnonzero(at_top & np.repeat(alone, np.diff(starts, append=len(loud))))
+    cell_s = 1.001 * width_s + 4 * np.spacing(np.abs(times[[0, -1]]).max())
+    cells = (times / cell_s).astype(np.intp)
+    # One empty cell stands for any number of them.
+    cells[0], cells[1:] = 1, np.diff(cells).clip(max=2)
+    cells.cumsum(out=cells)
+    tops = np.full(cells[-1] + 2, -np.inf)
+    np.maximum.at(tops, cells, loud)
+    tops[1:-1] = np.where(tops[1:-1] > np.maximum(tops[:-2], tops[2:]), tops[1:-1], np.nan)
+    found = np.flatnonzero(loud == tops[cells])
+    alone: Bools = np.diff(cells[found], prepend=-1, append=-1) != 0
+    return found[alone[:-1] & alone[1:]]
 
 
 def _name_codes(table: pd.DataFrame) -> Ints:

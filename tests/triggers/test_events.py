@@ -90,6 +90,16 @@ def test_matching_a_dense_burst_equals_taking_its_triggers_in_turn(span, loudnes
     assert groups(gps=START + eighths / 8, stat=table["stat"]) == in_turn(rows, 1)
 
 
+def test_in_a_burst_the_next_score_settles_ties_and_a_missing_score_comes_last():
+    rng = np.random.default_rng(0)
+    eighths = np.sort(rng.integers(0, 2000, 600))
+    p_astro, stat = rng.integers(-1, 2, 600), rng.integers(-1, 5, 600)
+    both = pd.DataFrame({"eighths": eighths, "stat": 10 * p_astro + stat})
+    rows = both.assign(time_slide=False, event_name=None).to_dict("records")
+    p_astro, stat = (np.where(score < 0, np.nan, score) for score in (p_astro, stat))
+    assert groups(gps=START + eighths / 8, p_astro=p_astro, stat=stat) == in_turn(rows, 1)
+
+
 @given(
     st.lists(
         st.tuples(st.integers(0, 3), st.sampled_from([1, 2, 10]), st.integers(0, 5) | st.none()),
