@@ -263,7 +263,10 @@ def _unused_times(sheet: Sheet, free: list[str]) -> Iterator[str]:
         header
         for header in free[:100]
         if may_be_times(top, header)
-        or (likely_column(header) == "gps" and not are_missing(top.text(header)).all())
+        or (
+            (likely_column(header) == "gps" or names_the_time(top, header))
+            and not are_missing(top.text(header)).all()
+        )
     ]
     if usable := [header for header in maybe if are_times(top, header)]:
         yield (

@@ -99,7 +99,7 @@ def are_times(sheet: Sheet, header: str) -> bool:
     """Return whether the cells under `header` can give times that are fine enough to match."""
     cells = sheet.cells[header]
     if not are_numbers(cells):
-        return _mostly(cells, DATE_AND_TIME)
+        return _share(cells, DATE_AND_TIME) > 0
     if not _says_julian(sheet, header):
         return True
     return _first_julian_day(sheet, header) is not None and not _are_coarse_days(cells)
@@ -107,7 +107,7 @@ def are_times(sheet: Sheet, header: str) -> bool:
 
 def are_dates(cells: pd.Series) -> bool:
     """Return whether `cells` are dates or times of day in text, however they are spelled."""
-    return not are_numbers(cells) and _mostly(cells, _DATE)
+    return not are_numbers(cells) and (_mostly(cells, _DATE) or _share(cells, DATE_AND_TIME) > 0)
 
 
 def look_like_gps(values: Floats) -> bool:
@@ -121,6 +121,8 @@ def time_unit(sheet: Sheet, header: str, said: str | None) -> StatedUnit:
     Seconds need not be stated, unless the numbers could as well be Julian dates.
     """
     cells, subject = sheet.cells[header], f"The times in column {shorten(header)} of {sheet.name}"
+    if are_dates(cells):
+        return _SECOND
     values, unit = sampled_numbers(cells), _stated_unit(sheet, header)
     may_be_julian = _first_julian_day(sheet, header) is not None
     if said and may_be_julian:
@@ -312,9 +314,13 @@ def _are_coarse_days(cells: pd.Series) -> bool:
 
 
 def _mostly(cells: pd.Series, pattern: str) -> bool:
-    """Return whether most of a column's first values are text that matches `pattern`."""
+    return _share(cells, pattern) > 0.5
+
+
+def _share(cells: pd.Series, pattern: str) -> float:
+    """Return the share of a column's first values that are text and match `pattern`."""
     if not pd.api.types.is_string_dtype(cells):
-        return False
+        return 0
     top = cells.iloc[:100].dropna()
     top = top[~are_missing(top)]
-    return bool(2 * top.str.fullmatch(pattern).sum() > len(top))
+    return float(top.str.fullmatch(pattern).sum() / max(len(top), 1))

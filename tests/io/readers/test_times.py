@@ -205,6 +205,22 @@ def test_dates_in_other_spellings_are_read_if_they_have_one_reading(spelling):
     np.testing.assert_array_equal(gps("\n".join(cells), "injections"), expected)
 
 
+@pytest.mark.parametrize("dates", [1, 2, 3])
+@pytest.mark.parametrize("other", ["43915.9993171296", "1264507218.5", "lost"])
+@pytest.mark.parametrize("header", ["time", "event_time"])
+def test_dates_among_other_cells_are_refused_in_any_share(header, other, dates):
+    cells = ["2020-01-31 12:00:00.5"] * dates + [other] * (4 - dates)
+    # A lone date among numbers of the size of Julian dates first raises the question of those.
+    cause = "may be seconds" if (dates, other[0]) == (1, "4") else f"Row . .*{header} is"
+    with pytest.raises(ValueError, match=cause):
+        gps(csv(header, cells))
+
+
+def test_a_column_that_is_named_as_the_time_is_never_dropped_in_silence():
+    table = read(csv("event_time", ["1264507218.5", "lost", "lost"]).encode())
+    assert "event_time is not used as the time" in notes(table)
+
+
 def test_dates_whose_day_and_month_could_be_swapped_are_refused():
     with pytest.raises(ValueError, match=r"Row 2 .* day could be swapped with its month"):
         gps(csv("time", ["01/01/2020 03:04:05", "01/02/2020 03:04:05"]))
