@@ -49,6 +49,11 @@ class Drop:
         """Whether every file has arrived."""
         return not self._awaited
 
+    @property
+    def has_unread(self) -> bool:
+        """Whether a whole file has arrived, and is still to be read."""
+        return bool(self._arrived)
+
     def take(self, piece: bytes) -> None:
         """Add the next bytes of the stream."""
         self._stream += piece

@@ -57,6 +57,8 @@ class UploadQueue(param.Parameterized):
         if drop.complete:
             self.submit(Change(_reading(drop), partial(Uploads.with_drop, drop=drop), drop))
             return False
+        if not drop.has_unread:
+            return True
 
         def stop(reason: str) -> None:
             # Once all has arrived, the change that adds the drop finds the same fault.

@@ -123,7 +123,8 @@ def test_a_file_that_is_read_during_the_drop_gives_its_result(visit, relay, tmp_
     visitor = visit("view=pipelines")
     write_whole(tmp_path / "long.csv", table_chunks(simulated_triggers(300_000, 0), "csv"))
     visitor.drop(tmp_path / "long.csv")
-    visitor.page.get_by_text("Reading long.csv").wait_for()
+    # It is emptied once the server has the last piece, and has begun to read.
+    visitor.page.wait_for_function("document.getElementById('progress').dataset.uploading === ''")
     relay.silence()
     assert "300,000" not in visitor.text("remarks")
     drop(visitor, relay, 2, server_notices=False)
