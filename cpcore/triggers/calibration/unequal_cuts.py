@@ -7,7 +7,6 @@ go as faint as the candidates. A catalogue needs that of the noise alone, and in
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -65,8 +64,10 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
         names = _names(new, lacking[np.argsort(-our_scores[lacking])[:_MOST_NAMED]])
         found.append(WithoutBackground(len(lacking), names, pipelines=[]))
 
-    def cut_pool(name: str) -> Iterator[Finding]:
-        pool, rows = pools.get(name, groups[name][:0]), groups[name][passing[groups[name]]]
+    def cut_pool(name: str) -> list[Finding]:
+        """Mark one pool's rows in `kept` and `passing`; no other pool's thread shares them."""
+        rows, cuts = groups[name], list[Finding]()
+        pool, rows = pools.get(name, rows[:0]), rows[passing[rows]]
         for scale in dict.fromkeys([score, *CUT_SCALES]):
             theirs, ours = loudness(known, scale, pool), loudness(new, scale, rows)
             labels_and_weights = labels[pool], weights[pool]
@@ -83,9 +84,11 @@ def common_cut(data: TriggerData, score: str, grouping: Grouping | None = None) 
             pool, rows = pool[kept[pool]], rows[passing[rows]]
             column, sign = CUT_SCALES[scale]
             below = FainterThanCalibration(column, sign * cut, len(faint), _names(new, loudest))
-            yield AboutPipeline(name, below)
+            cuts.append(AboutPipeline(name, below))
+        return cuts
 
-    found += chain.from_iterable(each(lambda name: list(cut_pool(name)), list(groups), len(new)))
+    for cuts in each(cut_pool, list(groups), len(new)):
+        found += cuts
     return CommonCut(kept, passing, groups, found[:MOST_PIPELINES_LISTED])
 
 
